@@ -1,0 +1,1 @@
+"""Models set against tests: predict, validate, fit, resample, design values."""

@@ -1,0 +1,1 @@
+"""Member checks and sizing."""

@@ -1,0 +1,20 @@
+"""The error that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from calibrate.messages import say
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the fix, and is shown without a traceback."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known names nearest to a mistyped one, or all of them where they are few."""
+    by_lower = {choice.lower(): choice for choice in known}
+    if close := get_close_matches(name.lower(), by_lower, n=3, cutoff=0.6):
+        return say("Did you mean {names}?", names=", ".join(by_lower[match] for match in close))
+    if 0 < len(by_lower) <= 15:
+        return say("Choose from {names}.", names=", ".join(by_lower.values()))
+    return ""

@@ -1,0 +1,1 @@
+"""Specimen tables: their columns, their checks, and the readers that bring them in."""

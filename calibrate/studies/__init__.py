@@ -1,0 +1,1 @@
+"""The procedures of the source papers, repeated on open data."""

@@ -1,0 +1,80 @@
+"""Fixtures for every test: a store of its own, the shared material, and the command line."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session", autouse=True)
+def session_store(tmp_path_factory):
+    """Keeps every test away from the user's store. Tests that write use `own_store`."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SHEARCAL_DB", str(tmp_path_factory.mktemp("store") / "bundled.duckdb"))
+        patch.delenv("SHEARCAL_SOURCES", raising=False)
+        yield
+
+
+@pytest.fixture
+def own_store(tmp_path, monkeypatch):
+    """The path of a store that does not exist yet, set as the default."""
+    path = tmp_path / "own.duckdb"
+    monkeypatch.setenv("SHEARCAL_DB", str(path))
+    return path
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder with `sources/` and `reference/`, which may not be redistributed."""
+    folder = Path(os.environ.get("SHEARCAL_SHARED", ROOT.parent / "shared")).resolve()
+    if not ((folder / "sources").is_dir() and (folder / "reference").is_dir()):
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("needs the public database files and reference results: set SHEARCAL_SHARED (docs/contributing.md)")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def public_store(shared, tmp_path_factory):
+    """A store with the public databases in it. Read only: it lasts the whole run."""
+    from calibrate.store.fetch import fetch
+    from calibrate.store.store import Store
+
+    store = Store(tmp_path_factory.mktemp("store") / "public.duckdb")
+    fetch(store, folder=shared / "sources")
+    return store
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out, parse_constant=lambda name: pytest.fail(f"{name} is not strict JSON"))
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs `shearcal` in this process."""
+    from calibrate.cli.main import main
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Run(stop.value.code or 0, *capsys.readouterr())
+
+    return run
