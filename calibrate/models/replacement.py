@@ -1,0 +1,72 @@
+"""Section replacement: a rectangular formula applied to a circular column."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from calibrate.errors import InputError, suggestion
+from calibrate.messages import say
+from calibrate.models.inputs import SYMBOLS, Array, Specimens, Values
+from calibrate.models.model import Capacity, Model
+
+SHAPES = {"square": "h = b = √Ag", "rectangle": "h = D, b = πD/4"}
+CONVENTION = (
+    "Section replacement keeps the gross area. d = h − cover − hoop diameter/2 − bar diameter/2; the tension steel "
+    "and the compression steel are each a quarter of all bars; ρw = Ash/(b s) with two legs; L = 2a. The circular "
+    "paper names rectangle replacement without defining it, so this is the project's reading."
+)
+_NEEDS = ("diameter_mm", "cover_mm", "bar_diameter_mm", "rho_long")
+_SUPPLIED = {"width_mm", "depth_mm", "effective_depth_mm", "rho_tension", "rho_compression", "rho_web"}
+_SUPPLIED |= {"compression_depth_mm", "clear_length_mm"}
+
+
+def equal_area_section(diameter: Array, shape: str) -> tuple[Array, Array]:
+    """Width and depth in mm of the square or the rectangle that has a circle's area."""
+    depth = diameter * np.sqrt(np.pi) / 2 if shape == "square" else diameter
+    return np.pi * diameter**2 / 4 / depth, depth
+
+
+def as_rectangular(s: Specimens, shape: str) -> Specimens:
+    """Circular columns as rectangular ones, by `CONVENTION`."""
+    width, depth = equal_area_section(s.diameter, shape)
+    edge = s.cover + s.hoop_diameter / 2 + s.bar_diameter / 2
+    rho_face = s.rho_long * s.gross_area / 4 / (width * (depth - edge))
+    return s.changed(
+        "rectangular",
+        width_mm=width,
+        depth_mm=depth,
+        effective_depth_mm=depth - edge,
+        compression_depth_mm=edge,
+        rho_tension=rho_face,
+        rho_compression=rho_face,
+        rho_web=s.hoop_area_per_length / width,
+        clear_length_mm=2 * s.shear_span,
+    )
+
+
+def replaced(model: Model, shape: str) -> Model:
+    """The model `NAME@shape`."""
+    if shape not in SHAPES:
+        hint = suggestion(shape, SHAPES)
+        raise InputError(say("There is no section replacement '@{shape}'. {hint}", shape=shape, hint=hint))
+    if "rectangular" not in model.needs:
+        raise InputError(
+            say("@{shape} is for rectangular models, and {name} is not one.", shape=shape, name=model.name)
+        )
+
+    def function(s: Specimens, **constants: Values) -> Capacity:
+        section = as_rectangular(s, shape)
+        result = model.function(section, **constants)
+        named = [key for key in SYMBOLS if f"{{{key}}}" in text or any(key == r.symbol for r in model.ranges)]
+        return replace(result, terms={**{key: SYMBOLS[key].of(section) for key in named}, **result.terms})
+
+    text = "".join(model.equation)
+    others = (column for column in model.needs["rectangular"] if column not in _SUPPLIED)
+    return replace(
+        model,
+        name=f"{model.name}@{shape}",
+        function=function,
+        needs={"circular": tuple(dict.fromkeys((*_NEEDS, *others)))},
+        equation=(SHAPES[shape], *model.equation),
+        notes=(*model.notes, CONVENTION),
+    )
