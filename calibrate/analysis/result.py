@@ -1,0 +1,23 @@
+"""What every analysis, study and design returns."""
+
+from dataclasses import dataclass, fields
+
+import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """Tables, and what they say in words. A subclass adds one DataFrame field for each table."""
+
+    findings: tuple[str, ...] = ()
+    """What the numbers show, in sentences computed from them."""
+    notes: tuple[str, ...] = ()
+    """Which rows were used or left out, and how."""
+    warnings: tuple[str, ...] = ()
+    """Reasons to distrust a number."""
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables by name, in the order they are declared."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, pd.DataFrame)}

@@ -1,0 +1,65 @@
+"""Arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calibrate.errors import InputError
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+
+
+_FILES = "Reading a file"
+_OUTPUT = "Output"
+
+Data = Annotated[str, typer.Argument(metavar="DATA", help="A dataset's name, or the path of a file.")]
+DataOption = Annotated[str, typer.Option("--data", metavar="DATA", help="A dataset's name, or the path of a file.")]
+Db = Annotated[Path | None, typer.Option("--db", help="The store. Default: SHEARCAL_DB, or your data folder.")]
+Where = Annotated[str | None, typer.Option(metavar="SQL", help='Keep the rows that match, as in "fc_mpa < 60".')]
+Modes = Annotated[
+    list[str] | None,
+    typer.Option("--modes", metavar="MODE", help="Failure modes to use: shear, flexure-shear, flexure, unknown, all."),
+]
+Settings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a constant.")]
+Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]
+
+OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the result.", rich_help_panel=_OUTPUT)]
+OnlyTable = Annotated[
+    str | None, typer.Option("--table", metavar="NAME", help="Print this table alone.", rich_help_panel=_OUTPUT)
+]
+Figure = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Draw the charts to an .svg, .pdf or .png file.", rich_help_panel=_OUTPUT),
+]
+
+Sheet = Annotated[str | None, typer.Option(help="The sheet that holds the data.", rich_help_panel=_FILES)]
+Map = Annotated[
+    list[str] | None,
+    typer.Option("--map", metavar="HEADER=COLUMN", help="Say what a column holds.", rich_help_panel=_FILES),
+]
+Unit = Annotated[
+    list[str] | None,
+    typer.Option("--unit", metavar="HEADER=UNIT", help="Say what unit a column is in.", rich_help_panel=_FILES),
+]
+Encoding = Annotated[str | None, typer.Option(help="The text encoding, such as cp932.", rich_help_panel=_FILES)]
+Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark: . or ,", rich_help_panel=_FILES)]
+
+
+def pairs(values: list[str] | None, option: str) -> dict[str, str]:
+    """The NAME=VALUE pairs of a repeated option."""
+    found: dict[str, str] = {}
+    for text in values or []:
+        name, equals, value = (part.strip() for part in text.rpartition("="))
+        if not (name and equals and value):
+            raise InputError(f"{option} takes NAME=VALUE, not '{text}'.")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{option} gives {name} two values; keep one.")
+    return found
