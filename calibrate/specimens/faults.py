@@ -1,0 +1,64 @@
+"""The error that names every fault of a table at once."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+
+_CAUSES_SHOWN = 20
+_CELLS_SHOWN = 3
+_LONGEST = 40
+
+
+class FaultsError(InputError):
+    """A table with faults in it.
+
+    `faults` has a row for each: `position` in the table, the file's own `row`, `column`, `value` and `cause`.
+    A fault of a whole column has no position and no row. `table` is the table as far as it was read.
+    """
+
+    def __init__(self, faults: pd.DataFrame, table: pd.DataFrame, headers: Mapping[str, str] | None = None) -> None:
+        self.faults, self.table, self.headers = faults, table, dict(headers or {})
+        super().__init__(_message(faults, self.headers))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.faults, self.table, self.headers)
+
+
+def shown(value: object) -> str:
+    """A cell or a header, short and on one line."""
+    text = f"{value:.10g}" if isinstance(value, float) else " ".join(str(value).split())
+    text = "".join(letter if letter.isprintable() else "\ufffd" for letter in text[: _LONGEST + 1])
+    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+
+
+def listed(items: Sequence[Any] | np.ndarray, most: int = 5) -> str:
+    """The first few of a list, and how many more there are."""
+    first = ", ".join(shown(item) for item in items[:most])
+    return first if len(items) <= most else say("{items} and {count:,} more", items=first, count=len(items) - most)
+
+
+def _message(faults: pd.DataFrame, headers: Mapping[str, str]) -> str:
+    lines = [
+        say("The table has a fault.") if len(faults) == 1 else say("The table has {count:,} faults.", count=len(faults))
+    ]
+    groups = faults.groupby(["column", "cause"], sort=False)
+    for number, ((name, cause), group) in enumerate(groups):
+        if number == _CAUSES_SHOWN:
+            lines.append(say("Faults of {count:,} more kinds are not shown.", count=groups.ngroups - number))
+            break
+        column = name if headers.get(name, name) == name else f"{shown(headers[name])} → {name}"
+        if group["row"].isna().all():
+            lines.append(f"  {column}: {cause}")
+            continue
+        for row, value in group[["row", "value"]].head(_CELLS_SHOWN).itertuples(index=False):
+            cell = f"{column} = {shown(value)}" if value else column
+            lines.append("  " + say("Row {row}, {cell}: {cause}", row=row, cell=cell, cause=cause))
+        if len(group) > _CELLS_SHOWN:
+            rest = listed(group["row"].to_numpy()[_CELLS_SHOWN:])
+            lines.append("  " + say("The same holds for {column} in rows {rows}.", column=column, rows=rest))
+    return "\n".join(lines)

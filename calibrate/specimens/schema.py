@@ -1,0 +1,141 @@
+"""The pandera schemas of the three kinds of specimen, and the check that every table passes through."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+import pandera.pandas as pa
+from pandera.errors import SchemaErrorReason, SchemaErrors
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.specimens import cells
+from calibrate.specimens.column import Column
+from calibrate.specimens.columns import COLUMNS, REQUIRED, kind_of
+from calibrate.specimens.faults import listed
+from calibrate.specimens.findings import Findings, Mask
+from calibrate.specimens.flags import flags
+from calibrate.specimens.ranges import possible, refuse_range
+from calibrate.specimens.relations import refuse_relations
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A table that has no faults, in its stored types."""
+
+    table: pd.DataFrame
+    kind: str
+    warnings: tuple[str, ...]
+
+
+def check(table: pd.DataFrame, *, rows: Sequence[int] | None = None, required: Sequence[str] | None = None) -> Checked:
+    """Parses a copy of a table and checks it, or raises `FaultsError` with every fault.
+
+    `rows` are the numbers by which messages name the rows; they count from 1 by default.
+    `required` replaces the required columns of the table's kind.
+    """
+    table = table.set_axis(_names(table.columns), axis="columns").reset_index(drop=True)
+    if not len(table):
+        raise InputError(say("The table has no specimens. Give one specimen a row, below the headers."))
+    kind = kind_of(table.columns)
+    parsed, unread = _parsed(table)
+    found = Findings(parsed, kind, rows)
+    for name, where in unread.items():
+        cause = say("It is not a finite number. Keep one number in the cell, and put remarks in a note column.")
+        found.refuse(where, name, cause, table[name])
+    _refuse_cells(found, schema(kind, None if required is None else tuple(required)))
+    with np.errstate(all="ignore"):
+        refuse_relations(found)
+        found.raise_faults()
+        return Checked(parsed, kind, tuple(flags(found, design=required is not None)))
+
+
+@cache
+def schema(kind: str, required: tuple[str, ...] | None = None) -> pa.DataFrameSchema:
+    """What each cell of a parsed table may hold. Columns of the other kinds are optional, and checked alike."""
+    needed = REQUIRED[kind] if required is None else required
+    columns = {
+        name: pa.Column(
+            float if name in COLUMNS and COLUMNS[name].numeric else None,
+            _checks(COLUMNS[name]) if name in COLUMNS else [],
+            required=name in needed,
+            nullable=name not in needed,
+        )
+        for name in (*COLUMNS, *needed)
+    }
+    return pa.DataFrameSchema(columns, name=kind)
+
+
+def _checks(column: Column) -> list[pa.Check]:
+    if column.numeric:
+        return [pa.Check(partial(possible, column), name="possible", ignore_na=False)]
+    return [pa.Check.isin(column.choices)] if column.choices else []
+
+
+def _names(labels: pd.Index) -> list[str]:
+    """Column names as text. A known name in another letter case is that name, so `Axial_kN` is not lost."""
+    names = [str(label).strip() for label in labels]
+    if "" in names:
+        raise InputError(say("Column {number} has no name. Give it one.", number=names.index("") + 1))
+    counts = Counter(name.lower() for name in names)
+    if twice := [name for name in names if counts[name.lower()] > 1]:
+        raise InputError(
+            say("Column names must differ in more than letter case. Rename some of {names}.", names=listed(twice))
+        )
+    return [name.lower() if name.lower() in COLUMNS else name for name in names]
+
+
+def _parsed(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Mask]]:
+    """The table in its stored types, and the cells of each numeric column that hold no number."""
+    columns, unread = {}, {}
+    for name, given in table.items():
+        if name not in COLUMNS:
+            columns[name] = cells.as_extra(given)
+        elif COLUMNS[name].numeric:
+            columns[name], unread[name] = cells.as_numbers(given, 0 if name in cells.ZERO_IF_NONE else math.nan)
+        else:
+            columns[name] = _text(COLUMNS[name], given)
+    modes = columns.get("failure_mode")
+    columns["failure_mode"] = "unknown" if modes is None else modes.fillna("unknown")
+    return pd.DataFrame(columns, copy=False), unread
+
+
+def _text(column: Column, given: pd.Series) -> pd.Series:
+    strings = cells.as_strings(given)
+    if column.choices:
+        distinct = strings.dictionary_encode()
+        choices = pd.Series([_choice(column, text) for text in distinct.dictionary.to_pylist()], dtype=object)
+        strings = cells.as_strings(choices).take(distinct.indices)
+    return cells.as_series(strings)
+
+
+def _choice(column: Column, text: str) -> str | None:
+    """A choice in any letter case, and with blanks or underscores for its hyphens."""
+    typed = cells.plain(text).lower()
+    for choice in column.choices:
+        if choice.lower().replace("_", "-") == "-".join(typed.replace("_", " ").replace("–", " ").split()):
+            return choice
+    return None if typed in cells.NOT_KNOWN or cells.NONE.fullmatch(typed) else text
+
+
+def _refuse_cells(found: Findings, rules: pa.DataFrameSchema) -> None:
+    try:
+        rules.validate(found.table, lazy=True, inplace=True)
+    except SchemaErrors as failures:
+        for error in failures.schema_errors:
+            if error.reason_code == SchemaErrorReason.COLUMN_NOT_IN_DATAFRAME:
+                cause = say("This column is required. Add it, or name the one that holds it with --map.")
+                found.refuse_column(str(error.failure_cases), cause)
+                continue
+            name, where = error.schema.name, np.zeros(len(found.table), dtype=bool)
+            where[error.failure_cases["index"].to_numpy(dtype=int)] = True
+            if error.reason_code == SchemaErrorReason.SERIES_CONTAINS_NULLS:
+                found.refuse(where, name, say("A value is required here."))
+            elif COLUMNS[name].numeric:
+                refuse_range(found, COLUMNS[name], where)
+            else:
+                found.refuse(where, name, say("Choose from {names}.", names=", ".join(COLUMNS[name].choices)))
