@@ -13,7 +13,8 @@ class InputError(ValueError):
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the known names nearest to a mistyped one, or all of them where they are few."""
     by_lower = {choice.lower(): choice for choice in known}
-    if close := get_close_matches(name.lower(), by_lower, n=3, cutoff=0.6):
+    longer = [choice for choice in by_lower if name and choice.startswith(name.lower())]
+    if close := longer[:4] or get_close_matches(name.lower(), by_lower, n=3, cutoff=0.6):
         return say("Did you mean {names}?", names=", ".join(by_lower[match] for match in close))
     if 0 < len(by_lower) <= 15:
         return say("Choose from {names}.", names=", ".join(by_lower.values()))

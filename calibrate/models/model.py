@@ -12,14 +12,13 @@ from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.models.inputs import SYMBOLS, Array, Specimens, Values
 
-Standing = Literal["reproduced", "printed", "restored", "unconfirmed", "proposal", "user", "calibrated"]
+Standing = Literal["reproduced", "printed", "restored", "unconfirmed", "user", "calibrated"]
 
 STANDINGS: dict[Standing, str] = {
     "reproduced": "Matches its source's printed results or an outside implementation.",
     "printed": "The equation is legible, but there are no results to check it against.",
     "restored": "The source is garbled or incomplete; the notes say what was supplied.",
     "unconfirmed": "Rests on something that could not be checked against its source.",
-    "proposal": "A research proposal of this project, fitted to public tests and not reviewed.",
     "user": "Your own formula.",
     "calibrated": "A saved calibration: another model with fitted constants.",
 }
@@ -132,7 +131,7 @@ class Model:
     factors: tuple[str, ...] = ()
     """What the formula takes into account, in words."""
     origin: Mapping[str, object] = field(default_factory=dict)
-    """For a model that is not built in: the record it was made from."""
+    """Where a model came from: its `formula`, its saved `calibration`, or the dataset it was `fitted_to`."""
 
     @cached_property
     def published(self) -> dict[str, float]:

@@ -1,0 +1,47 @@
+"""The datasets that shearcal knows, from `data/sources.toml`."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+
+from calibrate.files import shipped
+from calibrate.specimens.dataset import SHEAR_MODES
+
+
+@dataclass(frozen=True)
+class RemoteFile:
+    name: str
+    repository: str
+    commit: str
+    sha256: str
+    folder: str = ""
+
+    @property
+    def path(self) -> str:
+        """Its address below the host."""
+        return "/".join(filter(None, (self.repository, self.commit, self.folder, self.name)))
+
+
+@dataclass(frozen=True)
+class Source:
+    """A dataset is either `bundled`, as one CSV, or made from downloaded `files`."""
+
+    name: str
+    kind: str
+    title: str
+    credit: str
+    corrections: str = ""
+    bundled: str = ""
+    files: tuple[RemoteFile, ...] = ()
+    default_modes: tuple[str, ...] = SHEAR_MODES
+
+
+@cache
+def sources() -> dict[str, Source]:
+    listing = tomllib.loads(shipped("data", "sources.toml").read_text(encoding="utf-8"))
+    found = {}
+    for name, facts in listing["datasets"].items():
+        files = tuple(RemoteFile(file, **listing["files"][file]) for file in facts.pop("files", ()))
+        modes = tuple(facts.pop("default_modes", SHEAR_MODES))
+        found[name] = Source(name, files=files, default_modes=modes, **facts)
+    return found
