@@ -1,0 +1,100 @@
+"""Brief connections to the store's file, with DuckDB's failures turned into advice."""
+
+import os
+import random
+import re
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+import duckdb
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+
+Connection: TypeAlias = duckdb.DuckDBPyConnection
+
+# A process cannot hold one file for reading and for writing at once, and file locks do not keep its threads apart.
+_ONE_THREAD = threading.RLock()
+_LOCKED = re.compile(r"set lock|conflicting lock|another process|already open", re.IGNORECASE)
+_NO_ROOM = re.compile(r"no space|not enough space|disk full|too large|quota", re.IGNORECASE)
+_NO_ACCESS = re.compile(r"permission denied|access is denied|read-only file system", re.IGNORECASE)
+
+
+class StoreError(InputError):
+    """The store cannot be used as it is. It has not been changed."""
+
+
+def identifier(name: str) -> str:
+    """A name quoted for SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def in_memory() -> Connection:
+    """An empty database that loads no extensions, spills to no file and sees no Python variables."""
+    off = ("autoinstall_known_extensions", "autoload_known_extensions", "python_enable_replacements")
+    return duckdb.connect(config={**dict.fromkeys(off, False), "temp_directory": ""})
+
+
+def attach(connection: Connection, path: Path, alias: str, *, write: bool) -> None:
+    """Attach a file, waiting while another process holds it."""
+    # The storage version is pinned so that a store outlives a change of DuckDB in either direction.
+    options = "STORAGE_VERSION 'v1.2.0'" if write else "READ_ONLY"
+    literal = str(path).replace("'", "''")
+    deadline = time.monotonic() + float(os.environ.get("SHEARCAL_WAIT", 60))
+    while True:
+        try:
+            connection.execute(f"ATTACH '{literal}' AS {alias} (TYPE duckdb, {options})")
+            return
+        except duckdb.IOException as error:
+            if not _LOCKED.search(str(error)) or time.monotonic() > deadline:
+                raise
+            time.sleep(random.uniform(0.005, 0.05))
+
+
+@contextmanager
+def opened(path: Path, *, write: bool = False) -> Iterator[Connection]:
+    """The store as the default database. What is written is one transaction, committed if the block ends well."""
+    with _ONE_THREAD:
+        try:
+            with in_memory() as connection:
+                attach(connection, path, "store", write=write)
+                connection.execute("USE store")
+                if write:
+                    connection.begin()
+                yield connection
+                if write:
+                    connection.commit()
+        except duckdb.Error as error:
+            raise explained(error, path) from error
+
+
+def explained(error: Exception, path: Path) -> StoreError:
+    detail = str(error).splitlines()[0]
+    if _LOCKED.search(detail):
+        return StoreError(
+            say("Another program is holding the store {path}. Close it there, then try again.", path=path)
+        )
+    if _NO_ROOM.search(str(error)):
+        return StoreError(say("There is no room on the disk for {path}. Free some space, then try again.", path=path))
+    if isinstance(error, duckdb.OutOfMemoryException):
+        return StoreError(say("There is not enough memory for this. The store {path} is as it was.", path=path))
+    if isinstance(error, OSError) or _NO_ACCESS.search(detail):
+        return StoreError(
+            say("Cannot open {path} ({detail}). Choose another place with --db.", path=path, detail=detail)
+        )
+    return damaged(path, detail)
+
+
+def damaged(path: Path, detail: str) -> StoreError:
+    return StoreError(
+        say(
+            "{path} is damaged, or is not a shearcal store ({detail}). It has not been touched. Put a backup in "
+            "its place, move it away so that a new store is built, or name another with --db.",
+            path=path,
+            detail=detail,
+        )
+    )

@@ -1,0 +1,92 @@
+"""Putting a user's own file into the store."""
+
+from dataclasses import replace
+from typing import Literal
+
+import pandas as pd
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.reader.read import Reading
+from calibrate.specimens.repeats import repeats
+from calibrate.specimens.schema import check
+from calibrate.store.layout import Entry
+from calibrate.store.store import Store, check_name
+
+Mode = Literal["new", "append", "replace"]
+
+# Absent from a whole file these mean none; absent from some rows of a joined table they may be an oversight.
+_ZERO_IF_ABSENT = ("axial_kn", "rho_web", "hoop_diameter_mm")
+
+
+def import_reading(
+    store: Store, reading: Reading, name: str, *, file: str, mode: Mode = "new", credit: str = ""
+) -> list[str]:
+    """Store what was read from `file` as the dataset `name`, all or nothing. Returns warnings."""
+    check_name(name)
+    warnings = likely_repeats(store, reading, ignore=name if mode == "replace" else None)
+    new = Entry(Dataset(name, reading.kind, reading.table, credit), "imported", (file,), (reading.checksum,))
+
+    def change(existing: Entry | None) -> Entry:
+        if existing is None and mode == "append":
+            raise InputError(say("There is no dataset '{name}' to append to. Import it as a new one.", name=name))
+        if existing is None or mode == "replace":
+            return new
+        if mode == "new":
+            raise InputError(
+                say("The dataset '{name}' exists already. Choose another name, or --append or --replace.", name=name)
+            )
+        warnings.extend(
+            say("Only one of the file and {name} has {column}; the other's rows count as 0.", name=name, column=column)
+            for column in _ZERO_IF_ABSENT
+            if (column in reading.table) != (column in existing.dataset.table)
+        )
+        return _joined(existing, new)
+
+    store.revise(name, change)
+    return warnings
+
+
+def likely_repeats(store: Store, reading: Reading, ignore: str | None = None) -> list[str]:
+    """A warning for each stored dataset that seems to hold some of these tests already."""
+    listing = store.datasets().dropna(subset="rows")
+    warnings = []
+    for name in listing.loc[(listing["kind"] == reading.kind) & (listing["name"] != ignore), "name"]:
+        if pairs := repeats(reading.table, store.load(name).table):
+            examples = "; ".join(f"{ours} = {theirs}" for ours, theirs in pairs[:5])
+            warnings.append(
+                say(
+                    "Specimens that seem to be in {name} already: {count}, such as {examples}.",
+                    name=name,
+                    count=len({ours for ours, _ in pairs}),
+                    examples=examples,
+                )
+            )
+    return warnings
+
+
+def _joined(existing: Entry, new: Entry) -> Entry:
+    old, added = existing.dataset, new.dataset
+    if old.kind != added.kind:
+        raise InputError(
+            say(
+                "{name} holds {old} specimens and the file {new} ones. Import it under another name.",
+                name=old.name,
+                old=old.kind,
+                new=added.kind,
+            )
+        )
+    table = pd.concat([old.table, added.table], ignore_index=True)
+    clashes = table.loc[table.duplicated([key for key in ("series", "specimen") if key in table]), "specimen"]
+    if len(clashes):
+        raise InputError(
+            say(
+                "{name} has specimens of these names already: {names}. Rename them, give them a series, or --replace.",
+                name=old.name,
+                names=", ".join(clashes[:8]),
+            )
+        )
+    credit = " ".join(dict.fromkeys(filter(None, (old.credit, added.credit))))
+    dataset = replace(old, table=check(table).table, credit=credit)
+    return Entry(dataset, "imported", existing.files + new.files, existing.checksums + new.checksums)
