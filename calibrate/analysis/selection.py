@@ -1,0 +1,142 @@
+"""From a name, a file or a DataFrame to the rows that an analysis uses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from calibrate.errors import InputError, suggestion
+from calibrate.messages import say
+from calibrate.models.inputs import Specimens
+from calibrate.specimens.columns import FAILURE_MODES
+from calibrate.specimens.dataset import SHEAR_MODES, Dataset
+from calibrate.specimens.reader.options import ReadOptions
+from calibrate.store import sql
+from calibrate.store.store import Store
+
+Data: TypeAlias = Dataset | pd.DataFrame | str | Path
+
+_LABELS = {"specimen", "series", "reference", "note", "failure_mode", "failure_detail"}
+
+
+def open_data(data: Data, options: ReadOptions | None = None, store: Store | None = None) -> Dataset:
+    """A stored dataset by its name, a file by its path, or a DataFrame in the project's columns, checked."""
+    if isinstance(data, Dataset):
+        return data
+    if isinstance(data, pd.DataFrame):
+        from calibrate.specimens.schema import check  # pandera is slow to import, and stored data has passed it
+
+        checked, modes = check(data), tuple(data.attrs.get("default_modes", SHEAR_MODES))
+        name, credit = data.attrs.get("name", "DataFrame"), data.attrs.get("credit", "")
+        return Dataset(name, checked.kind, checked.table, credit, modes, checked.warnings)
+    if isinstance(data, str) and not any(mark in data for mark in "./\\"):
+        try:
+            return (store or Store()).load(data)
+        except InputError:
+            if not Path(data).is_file():
+                raise
+    from calibrate.specimens.reader.read import read
+
+    reading = read(Path(data), options or ReadOptions())
+    return Dataset(str(data), reading.kind, reading.table, warnings=tuple(reading.warnings))
+
+
+def filtered(dataset: Dataset, where: str | None) -> pd.DataFrame:
+    """The rows that meet a SQL condition, under their own index."""
+    if not where or not where.strip():
+        return dataset.table
+    rows = dataset.table[sql.matching(dataset.table, where)]
+    if rows.empty:
+        raise InputError(say("No row of {name} meets the filter {where}. Widen it.", name=dataset.name, where=where))
+    return rows
+
+
+def as_specimens(table: pd.DataFrame, kind: str) -> Specimens:
+    """A checked table as the arrays that models take."""
+    columns = {
+        name: values.to_numpy(float, na_value=np.nan)
+        if values.dtype.kind in "fiub"
+        else values.astype(object).where(values.notna(), "").to_numpy()
+        for name, values in table.items()
+        if name not in _LABELS
+    }
+    return Specimens(columns or {"fc_mpa": np.full(len(table), np.nan)}, kind)
+
+
+def check_column(table: pd.DataFrame, column: str) -> None:
+    if column not in table:
+        raise InputError(say("There is no column '{column}'. {hint}", column=column, hint=suggestion(column, table)))
+
+
+@dataclass(frozen=True)
+class Tests:
+    """The rows that count as tests, and an account of the others."""
+
+    table: pd.DataFrame
+    modes: tuple[str, ...]
+    account: str
+
+
+def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str] | None = None) -> Tests:
+    """The rows that meet the filter, have a test value, and failed in one of `modes`.
+
+    A member that yielded first gives only a lower bound on its shear strength, so it is left out by default.
+    """
+    chosen = parse_modes(modes) or dataset.default_modes
+    rows = filtered(dataset, where)
+    tested = rows[rows["v_test_kn"].notna()] if "v_test_kn" in rows else rows[:0]
+    if tested.empty:
+        raise InputError(
+            say("These rows of {name} have no test values (v_test_kn). Use `predict` for them.", name=dataset.name)
+        )
+    wanted = tested["failure_mode"].isin(chosen)
+    others = tested.loc[~wanted, "failure_mode"].value_counts()
+    reasons = [say("{count} by the filter", count=len(dataset.table) - len(rows))] if rows is not dataset.table else []
+    reasons += [say("{count} with no test value", count=len(rows) - len(tested))] if len(tested) < len(rows) else []
+    reasons += [say("{count} with failure mode {mode}", count=count, mode=mode) for mode, count in others.items()]
+    if not wanted.any():
+        raise InputError(
+            say(
+                "No test is left in {name}. Left out: {reasons}. Choose other failure modes with --modes.",
+                name=dataset.name,
+                reasons=", ".join(reasons),
+            )
+        )
+    account = say(
+        "Using {used} of the {total} rows of {name}. Left out: {reasons}.",
+        used=int(wanted.sum()),
+        total=len(dataset.table),
+        name=dataset.name,
+        reasons=", ".join(reasons) or say("none"),
+    )
+    return Tests(tested[wanted], chosen, account)
+
+
+def parse_modes(modes: Sequence[str] | None) -> tuple[str, ...]:
+    named = [part.strip().lower() for mode in as_list(modes) for part in mode.split(",")]
+    for mode in named:
+        if mode not in (*FAILURE_MODES, "all"):
+            hint = suggestion(mode, (*FAILURE_MODES, "all"))
+            raise InputError(say("There is no failure mode '{mode}'. {hint}", mode=mode, hint=hint))
+    return FAILURE_MODES if "all" in named else tuple(dict.fromkeys(named))
+
+
+def as_list(names: Sequence[str] | None) -> list[str]:
+    """One name, several or none, as a list."""
+    return [names] if isinstance(names, str) else list(names or [])
+
+
+def lower_bound_warnings(table: pd.DataFrame) -> list[str]:
+    """A warning if members that yielded first are being treated as shear tests."""
+    count = int(table["failure_mode"].isin(("flexure", "flexure-shear")).sum())
+    if not count:
+        return []
+    return [
+        say(
+            "{count} of these members yielded first, so their peak is only a lower bound on shear strength.",
+            count=count,
+        )
+    ]
