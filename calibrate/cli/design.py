@@ -1,0 +1,110 @@
+"""`design hoops`, `design suzuki` and their example files."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calibrate.cli import options as o
+from calibrate.errors import InputError
+from calibrate.files import shipped
+from calibrate.messages import say
+
+app = typer.Typer(help="Check or size members, one a row.", no_args_is_help=True)
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A spreadsheet or CSV file with one member a row.")]
+SheetFile = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the calculation sheet to this .html file.")
+]
+
+
+class Example(StrEnum):
+    HOOPS = "hoops"
+    SUZUKI = "suzuki"
+
+
+@app.command()
+def hoops(
+    file: File,
+    target: SheetFile = None,
+    form: o.OutputFormat = o.Format.TABLE,
+    only: o.OnlyTable = None,
+    sheet: o.Sheet = None,
+    mapping: o.Map = None,
+    unit: o.Unit = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+) -> None:
+    """Check the shear of members with OT685 or Super Hoop 785 hoops. Exits 1 unless every member passes."""
+    _refuse_other_than_html(target, file)
+    from calibrate.cli import output
+    from calibrate.design.hoops import check_hoops
+
+    result = check_hoops(file, o.read_options(sheet, mapping, unit, encoding, decimal))
+    output.show(result, form, only)
+    if target:
+        from calibrate.views.sheets import hoop_sheet
+
+        output.write_file(target, hoop_sheet(result))
+    if not result.passed:
+        raise typer.Exit(1)
+
+
+@app.command()
+def suzuki(
+    file: File,
+    target: SheetFile = None,
+    form: o.OutputFormat = o.Format.TABLE,
+    only: o.OnlyTable = None,
+    sheet: o.Sheet = None,
+    mapping: o.Map = None,
+    unit: o.Unit = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+) -> None:
+    """Size main bars and stirrups together by Suzuki's method. Exits 1 unless every member has a design."""
+    _refuse_other_than_html(target, file)
+    from calibrate.cli import output
+    from calibrate.design.suzuki import design_suzuki
+
+    result = design_suzuki(file, o.read_options(sheet, mapping, unit, encoding, decimal))
+    output.show(result, form, only)
+    if target:
+        from calibrate.views.sheets import suzuki_sheet
+
+        output.write_file(target, suzuki_sheet(result))
+    if not result.passed:
+        raise typer.Exit(1)
+
+
+@app.command()
+def example(
+    command: Annotated[Example, typer.Argument(help="The command that the file is for.")],
+    target: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write it to this new .csv file.")
+    ] = None,
+) -> None:
+    """Give an example file to start from."""
+    text = shipped("data", "examples", f"{command.value}.csv").read_text(encoding="utf-8")
+    if target is None:
+        print(text, end="")
+        return
+    if target.suffix.lower() != ".csv":
+        raise InputError(say("The example is CSV text, so give a name that ends in .csv, not {path}.", path=target))
+    if target.exists():
+        raise InputError(say("{path} exists and may hold your members. Choose another name.", path=target))
+    from calibrate.cli import output
+
+    output.write_file(target, text)
+
+
+def _refuse_other_than_html(target: Path | None, source: Path) -> None:
+    """Also keeps a slip from writing the sheet over the members."""
+    if target and (target.suffix.lower() not in (".html", ".htm") or target.resolve() == source.resolve()):
+        raise InputError(
+            say(
+                "The calculation sheet needs an .html file of its own, not {path}. For the tables, use --format.",
+                path=target,
+            )
+        )

@@ -1,0 +1,95 @@
+"""The working of a design, member by member: what a calculation sheet sets out."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from calibrate.messages import say, translate
+from calibrate.models.equations import number_text
+from calibrate.models.inputs import Array
+from calibrate.models.model import STANDINGS, Model
+from calibrate.specimens.faults import listed
+
+PASS, FAIL, NOT_CHECKED = "pass", "fail", "not checked"
+
+_FIELD = re.compile(r"\{([^{}]+)\}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """One check or stage of a design."""
+
+    title: str
+    lines: tuple[str, ...] = ()
+    """Formulas: the symbols, then the numbers, then the result."""
+    model: Model | None = None
+    verdict: str = ""
+    remarks: tuple[str, ...] = ()
+    """What was assumed, and what follows from the numbers."""
+    flags: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calculation:
+    """One member's inputs, steps and verdict."""
+
+    specimen: str
+    inputs: Mapping[str, Any]
+    steps: tuple[Step, ...]
+    verdict: str
+    conclusion: str
+
+
+def worked(line: str, values: Mapping[str, float], unit: str = "") -> str:
+    """`symbol = expression`, with symbols in braces, followed by its numbers and the value of `symbol`."""
+    symbol, _, expression = line.partition(" = ")
+
+    def number(field: re.Match[str]) -> str:
+        text = number_text(values[field[1]], 5)
+        return f"({text})" if values[field[1]] < 0 else text
+
+    steps = (symbol, _FIELD.sub(r"\1", expression), _FIELD.sub(number, expression), number_text(values[symbol], 5))
+    return f"{' = '.join(dict.fromkeys(steps))} {unit}".rstrip()
+
+
+def holding(conditions: Mapping[str, Array], row: int = 0) -> list[str]:
+    """Those of a model's branches, flags or reasons that hold for one row, in the current language."""
+    return [translate(text) for text, where in conditions.items() if where.flat[row]]
+
+
+def overall(verdicts: Iterable[str]) -> str:
+    """A member passes only if every check was made and passed."""
+    found = set(verdicts)
+    return FAIL if FAIL in found else PASS if found == {PASS} else NOT_CHECKED
+
+
+def flag_warnings(calculations: Sequence[Calculation]) -> list[str]:
+    """One warning for each flag, with the members that have it."""
+    members: dict[str, dict[str, None]] = {}
+    for calculation in calculations:
+        for flag in (flag for step in calculation.steps for flag in step.flags):
+            members.setdefault(flag, {})[calculation.specimen] = None
+    return [say("{members}: {flag}.", members=listed(list(names)), flag=flag) for flag, names in members.items()]
+
+
+def models_used(calculations: Sequence[Calculation]) -> list[Model]:
+    return list({step.model.name: step.model for each in calculations for step in each.steps if step.model}.values())
+
+
+def standing_of(model: Model) -> str:
+    meaning = translate(STANDINGS[model.standing])
+    return say("{model} is {standing}: {meaning}", model=model.name, standing=model.standing, meaning=meaning)
+
+
+def findings(calculations: Sequence[Calculation]) -> tuple[str, ...]:
+    """How many members pass, and what stops each of the others."""
+    verdicts = [calculation.verdict for calculation in calculations]
+    count = say(
+        "Members that pass: {passed} of {total}. Failing: {failed}. Not checked: {unchecked}.",
+        passed=verdicts.count(PASS),
+        total=len(verdicts),
+        failed=verdicts.count(FAIL),
+        unchecked=verdicts.count(NOT_CHECKED),
+    )
+    return count, *(f"{each.specimen}: {each.conclusion}" for each in calculations if each.verdict != PASS)

@@ -1,0 +1,98 @@
+"""A table of members to design: read, checked, and taken a row at a time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from calibrate.errors import InputError, suggestion
+from calibrate.messages import say
+from calibrate.models.hoop_bars import plain
+from calibrate.specimens.columns import COLUMNS
+from calibrate.specimens.reader.options import ReadOptions, Upload
+
+Members: TypeAlias = pd.DataFrame | Path | str | Upload
+
+
+class CannotCheckError(Exception):
+    """Why one member, or one check of it, cannot be made. The others go on."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """The cells of one row that hold something, in stored units."""
+
+    cells: Mapping[str, Any]
+
+    @property
+    def name(self) -> str:
+        return str(self.cells["specimen"])
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def numbers(self, *columns: str) -> list[float]:
+        """Values that must be there: an empty cell is never taken as zero."""
+        if missing := [column for column in columns if column not in self]:
+            raise CannotCheckError(say("It needs a value for {columns}.", columns=", ".join(missing)))
+        return [float(self.cells[column]) for column in columns]
+
+    def choice(self, column: str, spellings: Mapping[str, str], absent: str | None = None) -> str:
+        """What a word stands for. Case, blanks, hyphens and underscores do not matter in `spellings`."""
+        choices = dict.fromkeys(spellings.values())
+        if column not in self:
+            if absent is None:
+                raise CannotCheckError(say("It needs {column}: {choices}.", column=column, choices=", ".join(choices)))
+            return absent
+        word = str(self.cells[column])
+        known = {_squeezed(spelling): meaning for spelling, meaning in spellings.items()}
+        if _squeezed(word) not in known:
+            hint = suggestion(word, choices)
+            raise CannotCheckError(say("There is no {column} '{word}'. {hint}", column=column, word=word, hint=hint))
+        return known[_squeezed(word)]
+
+
+def _squeezed(word: str) -> str:
+    return "".join(letter for letter in plain(word).removesuffix(".0") if letter not in " _-‐–−")
+
+
+def read_members(
+    members: Members, options: ReadOptions, columns: Sequence[str], command: str
+) -> tuple[pd.DataFrame, list[str]]:
+    """The checked table and its warnings. `columns` must exist, but an empty cell stops only its own row."""
+    if isinstance(members, pd.DataFrame):
+        from calibrate.specimens.schema import check  # pandera is slow to import
+
+        checked = check(members, required=["specimen"])
+        table, warnings = checked.table, list(checked.warnings)
+    else:
+        from calibrate.specimens.reader.read import read
+
+        reading = read(Path(members) if isinstance(members, str) else members, options, required=["specimen"])
+        table, warnings = reading.table, list(reading.warnings)
+    if missing := [column for column in columns if column not in table]:
+        raise InputError(
+            say(
+                "The table has no {columns}. Add what is missing, or name the column that holds it with --map. "
+                "`shearcal design example {command}` gives a file to start from.",
+                columns=", ".join(missing),
+                command=command,
+            )
+        )
+    # A mistyped optional column would otherwise give way to its default unseen.
+    absent = [name for name in COLUMNS if name not in table]
+    for name in table:
+        if name not in COLUMNS and (close := get_close_matches(name.lower(), absent, n=1, cutoff=0.8)):
+            warnings.append(say("The column '{name}' is not used. Did you mean {close}?", name=name, close=close[0]))
+    return table.reset_index(drop=True), warnings
+
+
+def each_member(table: pd.DataFrame) -> list[Member]:
+    known = table[[name for name in table if name in COLUMNS]]
+    return [
+        Member({name: value for name, value in row.items() if pd.notna(value) and value != ""})
+        for row in known.to_dict("records")
+    ]
