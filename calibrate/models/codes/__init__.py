@@ -1,0 +1,1 @@
+"""Current international codes and assessment models, with measured strengths and every safety factor 1."""

@@ -1,0 +1,116 @@
+"""The fib Model Code 2010."""
+
+import numpy as np
+
+from calibrate.models.codes.cautions import MEASURED, short_span
+from calibrate.models.inputs import Array, Specimens, Values
+from calibrate.models.model import Capacity, Constant, Range
+from calibrate.models.plane_sections import STEEL_MODULUS
+from calibrate.models.registry import BEAM, register
+from calibrate.models.roots import bracketed_root
+
+SMOOTH_CRACK_STRENGTH = 70
+"""MPa. In stronger concrete the crack runs through the aggregate, whose size then counts as zero."""
+
+
+@register(
+    "mc-2010",
+    title="fib Model Code 2010",
+    citation="fib Model Code for Concrete Structures 2010, §7.3.3: level II without stirrups, level III with",
+    family="codes",
+    standing="reproduced",
+    needs={"rectangular": BEAM},
+    equation=(
+        "z = {lever_ratio} · {d}",
+        "εx = max(({V} · (max({a} − {d}, 0) / {z} + 1) − {N} / 2) / (2 · {steel_modulus_mpa} · {ρ} · {b} · {d}), 0)",
+        "θ = {angle_deg} + {angle_slope_deg} · {εx}",
+        "cot θ = 1 / tan({θ}°)",
+        "kε = min(1 / (1.2 + 55 · ({εx} + ({εx} + 0.002) · {cot θ}²)), 0.65)",
+        "Vmax = {crushing_factor} · {kε} · min((30 / {fc})^(1/3), 1) · {fc} · {b} · {z} / ({cot θ} + 1 / {cot θ})",
+        "kdg = max(32 / (16 + {dg}), 0.75)",
+        "k = max(1 − {V} / {Vmax}, 0) if {ρw} > 0 else {size_factor_mm} / ({size_offset_mm} + {kdg} · {z})",
+        "Vc = {concrete_factor} / (1 + {strain_factor} · {εx}) · {k} · min(√{fc}, {root_cap}) · {b} · {z}",
+        "Vs = min({hoop_factor} · {ρw} · {fyw} · {b} · {z} · {cot θ}, {Vmax})",
+        "V = {Vc} + {Vs}",
+    ),
+    ranges=(Range("fc", high=120, decimals=1),),
+    notes=(
+        f"{MEASURED} The code was not at hand; the model is checked against fib's structuralcodes.",
+        "The capacity depends on the load, so V is the least load that equals its own capacity. The section is at d "
+        "from the greatest moment: M = V (a − d), and no less than zero. The axial force acts midway between the "
+        "chords, and εx is no less than zero.",
+        "θ is the least angle that the code allows. Where the web crushes at that angle, the capacity is the "
+        "crushing force; a steeper strut, which level II would allow, is not tried.",
+        "dg is aggregate_mm, 16 mm where that is absent, and zero for fc above 70 MPa.",
+    ),
+    factors=("concrete strength", "tension steel", "a/d", "stirrups", "axial force", "size"),
+)
+def mc_2010(
+    s: Specimens,
+    *,
+    concrete_factor: Values = Constant(0.4, 0.001, 4, "kv of an unstrained member"),
+    strain_factor: Values = Constant(1500, 0, 20_000, "Factor on εx in kv"),
+    size_factor_mm: Values = Constant(1300, 10, 100_000, "Numerator of the size factor", "mm"),
+    size_offset_mm: Values = Constant(1000, 0, 100_000, "Added to kdg z in the size factor", "mm"),
+    root_cap: Values = Constant(8, 1, np.inf, "Cap on the square root of fc", "√MPa"),
+    angle_deg: Values = Constant(20, 10, 45, "Strut angle of an unstrained member", "°"),
+    angle_slope_deg: Values = Constant(10_000, 0, 30_000, "Rise of the strut angle with εx", "°"),
+    hoop_factor: Values = Constant(1, 0, 5, "Factor on the yield force of the stirrups"),
+    crushing_factor: Values = Constant(1, 0.1, 10, "Factor on the force that crushes the web"),
+    lever_ratio: Values = Constant(0.9, 0.5, 1, "Lever arm z over d"),
+    steel_modulus_mpa: Values = Constant(STEEL_MODULUS, 20_000, 400_000, "Young's modulus of the main bars", "MPa"),
+) -> Capacity:
+    """§7.3.3.2 and §7.3.3.3, for vertical stirrups. N, mm, MPa."""
+    lever = lever_ratio * s.effective_depth
+    area = s.width * lever
+    stiffness = 2 * steel_modulus_mpa * s.rho_tension * s.width * s.effective_depth
+    chord_force = np.maximum(s.shear_span - s.effective_depth, 0) / lever + 1
+    aggregate = np.where(s.fc > SMOOTH_CRACK_STRENGTH, 0.0, s.aggregate)
+    roughness = np.maximum(32 / (16 + aggregate), 0.75)
+    size = size_factor_mm / (size_offset_mm + roughness * lever)
+    unstrained = concrete_factor * np.minimum(np.sqrt(s.fc), root_cap) * area
+    strut = crushing_factor * np.minimum(np.cbrt(30 / s.fc), 1) * s.fc * area
+    stirrups, has_stirrups = hoop_factor * s.web_stress * area, s.rho_web > 0
+
+    def under(load: Array) -> dict[str, Array]:
+        strain = np.maximum((load * chord_force - s.axial / 2) / stiffness, 0)
+        angle = angle_deg + angle_slope_deg * strain
+        cot = 1 / np.tan(np.radians(np.minimum(angle, 90)))
+        softening = np.minimum(1 / (1.2 + 55 * (strain + (strain + 0.002) * cot**2)), 0.65)
+        crushing = softening * strut / (cot + 1 / cot)
+        share = np.where(has_stirrups, np.maximum(1 - load / crushing, 0), size)
+        forces = {"Vc": unstrained * share / (1 + strain_factor * strain), "Vs": np.minimum(stirrups * cot, crushing)}
+        return {"εx": strain, "θ": angle, "cot θ": cot, "kε": softening, "Vmax": crushing, "k": share, **forces}
+
+    def reserve(load: Array) -> Array:
+        state = under(load)
+        return state["Vc"] + state["Vs"] - load
+
+    # The crushing force rises once the chord is in tension, so a column that crushes before then has later roots too.
+    decompression = np.maximum(s.axial / 2 / chord_force, 0)
+    fails_before = reserve(decompression) < 0
+    beyond = 2 * (unstrained * size + strut)
+    load = bracketed_root(
+        reserve, np.where(fails_before, 0, decompression), np.where(fails_before, decompression, beyond)
+    )
+    state = under(load)
+    crushed = has_stirrups & (state["Vs"] == state["Vmax"])
+    return Capacity(
+        parts={"concrete": state["Vc"], "steel": state["Vs"]},
+        terms={**state, "z": lever, "dg": aggregate, "kdg": roughness},
+        governs={
+            "level II, without stirrups": ~has_stirrups,
+            "level III, with stirrups": has_stirrups & ~crushed,
+            "web crushing": crushed,
+            "εx held at zero": state["εx"] == 0,
+            "√fc capped": np.sqrt(s.fc) > root_cap,
+        },
+        flags={
+            "axial tension raises the strain and lowers the capacity": s.axial < 0,
+            "the main bars would yield first": 2 * state["εx"] * steel_modulus_mpa > s.fy,
+            "the strut is steeper than 45°": has_stirrups & (state["θ"] > 45),
+            "the web crushes at the least strut angle, and a steeper strut may carry more": crushed,
+            **short_span(s.span_ratio),
+        },
+        no_value={"axial tension alone turns the strut to 90°": has_stirrups & (state["θ"] >= 90)},
+    )
