@@ -1,7 +1,9 @@
 """What every analysis, study and design returns."""
 
 from dataclasses import dataclass, fields
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 
@@ -21,3 +23,11 @@ class Result:
         """The tables by name, in the order they are declared."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, pd.DataFrame)}
+
+
+def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table as values that strict JSON can hold: None for whatever is missing or infinite."""
+    present = table.notna() & ~table.select_dtypes("number").isin([np.inf, -np.inf]).reindex(
+        columns=table.columns, fill_value=False
+    )
+    return table.astype(object).where(present, None).to_dict("records")

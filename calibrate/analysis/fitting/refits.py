@@ -1,0 +1,79 @@
+"""Refits on changed weights: with each series held out, and on bootstrap draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.analysis.fitting.least_squares import LeastSquares, joined
+from calibrate.analysis.fitting.setup import Setup
+from calibrate.analysis.resample import Units
+from calibrate.analysis.series import series_of
+from calibrate.messages import say
+from calibrate.models.inputs import Array
+
+Progress = Callable[[int, int], None]
+
+FOLDS = 10
+_MOST_FOLDS = 200
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    ratios: Array
+    """Each test over its prediction by constants that were fitted without its fold; NaN where that failed."""
+    values: Array
+    """The constants of each fold."""
+    by_series: bool
+    method: str
+    warnings: list[str]
+
+
+def held_out(setup: Setup, seed: int) -> HeldOut:
+    """Hold out each series in turn; with only one, each of ten random folds."""
+    folds, names = series_of(setup.tests)
+    by_series, warnings = len(np.unique(folds[setup.exact])) > 1, []
+    if by_series:
+        folds = folds % _MOST_FOLDS
+        method = say("each of {count} series held out", count=len(names))
+        if len(names) < 5:
+            warnings.append(say("The held-out score rests on only {count} series.", count=len(names)))
+    else:
+        folds = np.random.default_rng(seed).permutation(len(folds)) % FOLDS
+        method = say("{count} random folds, optimistic", count=folds.max() + 1)
+        warnings.append(
+            say(
+                "These tests are one series, or name none, so no laboratory can be held out. The held-out score uses "
+                "random folds and is optimistic."
+            )
+        )
+    ratios, values = np.full(len(folds), np.nan), np.full((folds.max() + 1, len(setup.names)), np.nan)
+    size = max(1_000_000 // len(folds), 1)
+    for first in range(0, len(values), size):
+        block = np.arange(first, min(first + size, len(values)))
+        inside = folds == block[:, None]
+        # Each refit starts from the published values: the full fit has seen the held-out tests.
+        found = setup.problem.solve_many(setup.start_vector[None], (~inside).astype(float))
+        sound = found.converged & ((~inside & setup.exact).sum(axis=1) > len(setup.names))
+        values[block[sound]] = found.values[sound]
+        member, row = np.nonzero(inside & sound[:, None])
+        ratios[row] = setup.ratios(found.values)[member, row]
+    if failed := int(np.isnan(ratios[setup.exact]).sum()):
+        warnings.append(
+            say("{count} tests have no held-out prediction, because the refit without them failed.", count=failed)
+        )
+    return HeldOut(ratios, values, by_series, method, warnings)
+
+
+def bootstrap(
+    problem: LeastSquares, values: Array, units: Units, count: int, seed: int, progress: Progress | None = None
+) -> Array:
+    """The constants refitted to each draw, (count, p); NaN where a refit did not converge."""
+    blocks, done = [], 0
+    for counts in units.draws(count, seed):
+        blocks.append(problem.solve_many(values[None], counts[:, units.of_row]))
+        done += len(counts)
+        if progress:
+            progress(done, count)
+    found = joined(blocks)
+    return np.where(found.converged[:, None], found.values, np.nan)

@@ -1,0 +1,189 @@
+"""From a user's request to a problem for the solver: which rows, which constants, which bounds."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.fitting.censored import Censored
+from calibrate.analysis.fitting.least_squares import LeastSquares
+from calibrate.analysis.predict import labels
+from calibrate.analysis.resolve import within_bounds
+from calibrate.analysis.selection import as_specimens, lower_bound_warnings, parse_modes, select_tests
+from calibrate.errors import InputError, suggestion
+from calibrate.messages import say
+from calibrate.models.inputs import Array
+from calibrate.models.model import Constant, Model
+from calibrate.specimens.dataset import Dataset
+
+ERRORS = ("log", "additive")
+_YIELDED_FIRST = ("flexure-shear", "flexure")
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """Everything but the model and the data that decides a fit's result."""
+
+    free: Sequence[str]
+    constants: Mapping[str, float] = field(default_factory=dict)
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    where: str | None = None
+    modes: Sequence[str] = ()
+    error: str = "log"
+    censored: bool = False
+    bootstrap: int = 0
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Setup:
+    model: Model
+    kind: str
+    tests: pd.DataFrame
+    exact: Array
+    """The rows that are shear tests, and not lower bounds."""
+    start: dict[str, float]
+    """Every constant's fixed or starting value."""
+    names: list[str]
+    """The constants that move, in the solver's order."""
+    idle: list[str]
+    """Those that were freed but have no effect on these tests."""
+    problem: LeastSquares
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def start_vector(self) -> Array:
+        return np.array([self.start[name] for name in self.names])
+
+    def ratios(self, values: Array) -> Array:
+        """Test/calc of every row for constants of shape (m, p); NaN where there is no positive capacity."""
+        with np.errstate(all="ignore"):
+            predicted = self.problem.predict(values)
+            return np.where(predicted > 0, self.problem.observed / predicted, np.nan)
+
+
+def set_up(model: Model, dataset: Dataset, options: FitOptions) -> Setup:
+    if options.error not in ERRORS:
+        raise InputError(
+            say("There is no error model '{name}'. {hint}", name=options.error, hint=suggestion(options.error, ERRORS))
+        )
+    if options.censored and options.error != "log":
+        raise InputError(say("The censored likelihood is lognormal, so it cannot have additive errors."))
+    free, limits, start = _constants(model, options)
+
+    modes = parse_modes(options.modes) or dataset.default_modes
+    selected = select_tests(dataset, options.where, (*modes, *_YIELDED_FIRST) if options.censored else modes)
+    tests, warnings = _rows_with_values(model, selected.table, dataset.kind, start)
+    exact = tests["failure_mode"].isin(modes).to_numpy()
+    notes = [selected.account]
+    if options.censored:
+        if exact.all():
+            raise InputError(say("None of these members yielded first, so there is nothing to censor."))
+        notes.append(
+            say(
+                "{count} members that yielded first count as lower bounds. The statistics are of the other {exact}.",
+                count=int((~exact).sum()),
+                exact=int(exact.sum()),
+            )
+        )
+
+    def problem_for(names: list[str]) -> LeastSquares:
+        def predict(values: Array) -> Array:
+            moving = {name: values[:, i, None] for i, name in enumerate(names)}
+            return np.broadcast_to(model.capacity(specimens, {**start, **moving}) / 1000, (len(values), len(tests)))
+
+        low, high = (np.array([getattr(limits[name], side) for name in names], float) for side in ("low", "high"))
+        scale = np.array([abs(start[name]) or min(limits[name].high - limits[name].low, 1) for name in names], float)
+        parts = predict, tests["v_test_kn"].to_numpy(float), low, high, scale
+        return (
+            Censored(*parts, lower_bound=~exact) if options.censored else LeastSquares(*parts, options.error == "log")
+        )
+
+    specimens = as_specimens(tests, dataset.kind)
+    effective = _has_effect(problem_for(free), np.array([start[name] for name in free]))
+    names = [name for name, matters in zip(free, effective, strict=True) if matters]
+    idle = [name for name in free if name not in names]
+    if not names:
+        raise InputError(
+            say(
+                "{names}: no effect on these tests, so there is nothing to fit. Free another constant.",
+                names=", ".join(idle),
+            )
+        )
+    if exact.sum() < len(names) + 3:
+        raise InputError(
+            say(
+                "Too few tests: {count}, where a fit of {free} constants needs at least {least}. Free fewer, or widen the filter.",
+                count=int(exact.sum()),
+                free=len(names),
+                least=len(names) + 3,
+            )
+        )
+    warnings = [*dataset.warnings, *warnings, *lower_bound_warnings(tests[exact])]
+    return Setup(model, dataset.kind, tests, exact, start, names, idle, problem_for(names), notes, warnings)
+
+
+def _constants(model: Model, options: FitOptions) -> tuple[list[str], dict[str, Constant], dict[str, float]]:
+    """The freed names, every constant with its bounds, and every constant's fixed or starting value."""
+    if not options.free:
+        raise InputError(
+            say("Name the constants to fit. {model} has {names}.", model=model.name, names=", ".join(model.constants))
+        )
+    limits = dict(model.constants)
+    for name, (low, high) in options.bounds.items():
+        if not low < high:
+            raise InputError(say("The lower bound of {name} must be below its upper bound.", name=name))
+        limits[name] = Constant(model.constant(name), low, high, start=model.constant(name).start)
+    # "all" leaves alone what the user has set, and caps that are off.
+    unset = [name for name, value in model.published.items() if name not in options.constants and math.isfinite(value)]
+    free = list(dict.fromkeys(name for asked in options.free for name in (unset if asked == "all" else [asked])))
+    start = dict(model.published)
+    for name in (*free, *options.constants):
+        model.constant(name)
+        if name in options.constants:
+            start[name] = within_bounds(name, options.constants[name], limits[name])
+        if name in free:
+            value = start[name] if math.isfinite(start[name]) else limits[name].start
+            start[name] = float(np.clip(value, limits[name].low, limits[name].high))
+    for name in options.bounds.keys() - free:
+        raise InputError(say("{name} has bounds but is not free. Free it, or drop its bounds.", name=name))
+    return free, limits, start
+
+
+def _rows_with_values(
+    model: Model, tests: pd.DataFrame, kind: str, start: Mapping[str, float]
+) -> tuple[pd.DataFrame, list[str]]:
+    answer = model.evaluate(as_specimens(tests, kind), start)
+    usable = answer.total > 0
+    if usable.all():
+        return tests, []
+    reasons = pd.Series(labels({**answer.no_value, "the capacity is zero": answer.total == 0}, len(tests))[~usable])
+    facts = {"model": model.name, "count": len(reasons), "reasons": "; ".join(reasons.unique()[:4])}
+    # Dropping the tests that a formula gets most wrong would flatter it.
+    if not usable.any() or answer.no_value["the formula gives a negative capacity"].any():
+        raise InputError(
+            say(
+                "{model} has no value for {count} of these tests: {reasons}. Mend the formula or its starting values, "
+                "or filter those tests out.",
+                **facts,
+            )
+        )
+    return tests[usable], [say("{model} leaves out {count} tests: {reasons}.", **facts)]
+
+
+def _has_effect(problem: LeastSquares, start: Array) -> Array:
+    """Whether moving each constant changes any prediction, from the start or from a point beside it.
+
+    The second point matters where one constant starts at zero and so hides another.
+    """
+    effect = np.zeros(len(start), bool)
+    for base in (start, np.clip(start + 0.05 * problem.scale, problem.low, problem.high)):
+        moves = np.vstack([np.zeros(len(start)), np.diag(0.2 * problem.scale), np.diag(-0.2 * problem.scale)])
+        with np.errstate(all="ignore"):
+            predicted = problem.predict(np.clip(base + moves, problem.low, problem.high))
+        changed = ~np.isclose(predicted[1:], predicted[0], rtol=1e-11, atol=0, equal_nan=True)
+        effect |= changed.any(axis=1).reshape(2, -1).any(axis=0)
+    return effect

@@ -1,0 +1,181 @@
+"""From what a user calls a model to the model, and which models suit a dataset."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from calibrate.analysis import formulas, records
+from calibrate.errors import InputError, suggestion
+from calibrate.messages import say, translate
+from calibrate.models import registry
+from calibrate.models.model import Constant, Model
+from calibrate.models.replacement import SHAPES, replaced
+from calibrate.specimens.columns import COLUMNS
+from calibrate.specimens.dataset import Dataset
+from calibrate.store.store import Store
+
+ModelLike: TypeAlias = Model | str | Path
+
+# The comparisons that the source papers make.
+PROPOSED = {
+    "psr": ("psr-jsce", "psr-arakawa-1", "psr-arakawa-2", "psr-aij-allowable"),
+    "circular": (
+        "circular-direct",
+        "circular-direct-derived",
+        "arakawa-mean@square",
+        "arakawa-mean@rectangle",
+        "aij-method-a@rectangle",
+    ),
+}
+
+
+def resolve(model: ModelLike, store: Store | None = None) -> Model:
+    """A registered model, a saved calibration or a `.toml` formula; each may end in @square or @rectangle."""
+    if isinstance(model, Model):
+        return model
+    name = str(model)
+    if name.lower().endswith(".toml"):
+        return formulas.from_toml(Path(name))
+    base, at, shape = name.rpartition("@")
+    if at:
+        return replaced(resolve(base, store), shape)
+    if name in (models := registry.all_models()):
+        return models[name]
+    saved = (store or Store()).calibrations()
+    if name not in saved:
+        raise registry.unknown_model(name, [*models, *saved])
+    return records.as_model(name, saved[name])
+
+
+def models_for(
+    dataset: Dataset, models: ModelLike | Sequence[ModelLike] | None, store: Store | None = None
+) -> list[Model]:
+    """The named models, each checked against the dataset; with none named, the usual ones for it."""
+    named = [models] if isinstance(models, Model | str | Path) else list(models or [])
+    if not named:
+        return usual_models(dataset)
+    chosen = [resolve(model, store) for model in dict.fromkeys(named)]
+    if len({model.name for model in chosen}) < len(chosen):
+        raise InputError(say("Two of these models have the same name. Give each formula a name of its own."))
+    for model in chosen:
+        check_applies(model, dataset)
+    return chosen
+
+
+def usual_models(dataset: Dataset) -> list[Model]:
+    """The papers' own comparison, then every model written for this kind whose columns are there."""
+    own = [
+        model for model in registry.all_models().values() if dataset.kind in model.needs and model.standing != "user"
+    ]
+    proposed = [registry.get(name) for name in PROPOSED.get(dataset.kind, ())]
+    candidates = {model.name: model for model in (*proposed, *own)}
+    usual = [model for model in candidates.values() if not missing_columns(model, dataset)]
+    if not usual:
+        check_applies(next(iter(candidates.values())), dataset)
+    return usual
+
+
+def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
+    """Everything that can run on a dataset: the usual models first, then the other built-in and saved ones."""
+    known = list(registry.all_models().values())
+    for name, record in store.calibrations().items():
+        if records.is_available(record):
+            known.append(records.as_model(name, record))
+    known += [replaced(model, shape) for model in known if "rectangular" in model.needs for shape in SHAPES]
+    able = [m for m in known if m.needs_for(dataset.kind) is not None and not missing_columns(m, dataset)]
+    return list({model.name: model for model in (*usual_models(dataset), *able)}.values())
+
+
+def missing_columns(model: Model, dataset: Dataset) -> list[str]:
+    table = dataset.table
+    return [name for name in model.needs_for(dataset.kind) or () if name not in table or table[name].isna().all()]
+
+
+def check_applies(model: Model, dataset: Dataset) -> None:
+    if model.needs_for(dataset.kind) is None:
+        by_replacement = dataset.kind == "circular" and "rectangular" in model.needs
+        raise InputError(
+            say(
+                "{model} is for {kinds} specimens, and {name} holds {kind} ones. {hint}",
+                model=model.name,
+                kinds=", ".join(model.needs),
+                name=dataset.name,
+                kind=dataset.kind,
+                hint=say("Use {model}@square or {model}@rectangle.", model=model.name)
+                if by_replacement
+                else say("`shearcal models` shows what each model is for."),
+            )
+        )
+    missing = missing_columns(model, dataset)
+    for name in missing:
+        if name not in COLUMNS:
+            raise InputError(
+                say(
+                    "{model} uses '{name}', which is neither a column of {data} nor one of its constants. {hint}",
+                    model=model.name,
+                    name=name,
+                    data=dataset.name,
+                    hint=suggestion(name, [*dataset.table.select_dtypes("number"), *model.constants]),
+                )
+            )
+    if missing:
+        raise InputError(
+            say(
+                "{model} needs {columns}, which {name} does not have. Add the columns, or choose another model.",
+                model=model.name,
+                columns=", ".join(missing),
+                name=dataset.name,
+            )
+        )
+
+
+def overrides(models: Sequence[Model], constants: Mapping[str, float] | None) -> dict[str, dict[str, float]]:
+    """Each model's share of the overridden constants, by model name. Every constant must belong to some model."""
+    shares: dict[str, dict[str, float]] = {model.name: {} for model in models}
+    for name, value in (constants or {}).items():
+        owners = [model for model in models if name in model.constants]
+        if not owners:
+            known = [key for model in models for key in model.constants]
+            names = ", ".join(model.name for model in models[:4]) + (", …" if len(models) > 4 else "")
+            raise InputError(
+                say("{model} has no constant '{name}'. {hint}", model=names, name=name, hint=suggestion(name, known))
+            )
+        for model in owners:
+            shares[model.name][name] = within_bounds(name, value, model.constants[name])
+    return shares
+
+
+def within_bounds(name: str, value: float, constant: Constant) -> float:
+    if not (constant.low <= value <= constant.high and (math.isfinite(value) or constant.high == value > 0)):
+        raise InputError(
+            say(
+                "{name} = {value:g} is outside its bounds, {low:g} to {high:g}.",
+                name=name,
+                value=value,
+                low=constant.low,
+                high=constant.high,
+            )
+        )
+    return float(value)
+
+
+def list_models() -> pd.DataFrame:
+    """The registered models: name, standing, the kinds of specimen they are for, and their source."""
+    return describe_models(list(registry.all_models().values()))
+
+
+def describe_models(models: Sequence[Model]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "name": model.name,
+            "standing": model.standing,
+            "kinds": ", ".join(model.needs),
+            "family": model.family,
+            "title": translate(model.title),
+            "citation": model.citation,
+        }
+        for model in models
+    )
