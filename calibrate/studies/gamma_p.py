@@ -1,0 +1,162 @@
+"""Recalibrating γp, the effectiveness of a post-installed bar."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.fitting.fit import Fit, fit
+from calibrate.analysis.quantities import with_derived
+from calibrate.analysis.regression import Line, line_table, straight_line
+from calibrate.analysis.resolve import PROPOSED
+from calibrate.analysis.result import Result
+from calibrate.analysis.selection import Data, as_specimens, open_data
+from calibrate.analysis.validate import validate
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.models import registry
+
+MODEL = "psr-arakawa-2"
+# The slabs of the paper's Fig. 11, which differ within each group in their bars' length.
+LENGTH_GROUPS = {
+    "Nos 3–5": ("No.3", "No.4", "No.5"),
+    "Nos 17–18": ("No.17", "No.18"),
+    "Nos 3-3 to 3-6": ("No.3-3", "No.3-4", "No.3-5", "No.3-6"),
+}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GammaP(Result):
+    constants: pd.DataFrame
+    statistics: pd.DataFrame
+    regressions: pd.DataFrame
+    """Back-calculated γp on published γp, where the formula implies 0 and 1."""
+    exponents: pd.DataFrame
+    """The exponents on γp and on k, each fitted with `bias`."""
+    specimens: pd.DataFrame
+    ratios: pd.DataFrame
+    """Test/calc of the four formulas, with Lpe/D as `length_ratio`."""
+    lengths: pd.DataFrame
+    """Capacity against insertion length for `LENGTH_GROUPS`, each at its mean concrete strength."""
+    profiles: pd.DataFrame
+
+
+def gamma_p(data: Data = "psr-slabs", *, where: str | None = None, modes: Sequence[str] | None = None) -> GammaP:
+    """Fit the anchorage length, then back-calculate each slab's γp and set it against the published one."""
+    dataset = open_data(data)
+    # Without bias the fit would spend γp on removing the formula's intended margin.
+    anchorage, *exponents = (
+        fit(MODEL, dataset, [name, "bias"], where=where, modes=modes)
+        for name in ("anchorage_multiple", "gamma_exponent", "section_exponent")
+    )
+    if not anchorage.converged:
+        raise InputError(anchorage.warnings[0])
+    specimens = _back_calculated(anchorage.tests, anchorage.values["bias"])
+    line = straight_line(specimens["gamma_published"], specimens["gamma_back"])
+    exponent_table = pd.DataFrame(_exponent(result) for result in exponents)
+    four = validate(dataset, PROPOSED["psr"], where=where, modes=modes)
+    ratios = four.ratios[
+        [name for name in ("specimen", "series", "model", "v_test_kn", "v_calc_kn", "ratio") if name in four.ratios]
+    ]
+    lost = specimens.loc[specimens["gamma_back"].isna(), "specimen"]
+    unexplained = say("No γp gives the test strength of {names}; left out of the regression.", names=", ".join(lost))
+    return GammaP(
+        constants=anchorage.constants,
+        statistics=anchorage.statistics,
+        regressions=line_table({"gamma": line}, {"gamma": (0, 1)}),
+        exponents=exponent_table,
+        specimens=specimens,
+        ratios=ratios.assign(length_ratio=with_derived(four.tests, "psr")["length_ratio"]),
+        lengths=_lengths(four.tests),
+        profiles=anchorage.profiles,
+        findings=(*_length_first(anchorage), *_findings(line, specimens, exponent_table)),
+        notes=anchorage.notes,
+        warnings=(*anchorage.warnings, *([unexplained] if len(lost) else [])),
+    )
+
+
+def _length_first(anchorage: Fit) -> list[str]:
+    return sorted(anchorage.findings, key=lambda sentence: "anchorage_multiple" not in sentence)
+
+
+def _back_calculated(tests: pd.DataFrame, bias: float) -> pd.DataFrame:
+    """One γp for all of a slab's post-installed bars; hooked stirrups stay at 1."""
+    answer = registry.get(MODEL).evaluate(as_specimens(tests, "psr"), {"bias": bias})
+    terms = answer.terms
+    with np.errstate(all="ignore"):
+        steel_share = (1000 * tests["v_test_kn"].to_numpy() - answer.parts["concrete"]) / answer.parts["steel"]
+        needed = np.where(steel_share > 0, terms["w"] * steel_share**2, np.nan)  # the steel term goes as √w
+        at_yield = np.where(terms["ρfy1"] + terms["ρfy2"] > 0, terms["ρfy1"] + terms["ρfy2"], np.nan)
+    return tests[[name for name in ("specimen", "series") if name in tests]].assign(
+        length_ratio=terms["Lpe/h"],
+        section_ratio=terms["k"],
+        gamma_published=(terms["w"] - terms["ρfy0"]) / at_yield,
+        gamma_back=(needed - terms["ρfy0"]) / at_yield,
+    )
+
+
+def _exponent(result: Fit) -> dict[str, object]:
+    stage = result.statistics.set_index("stage")["cov"]
+    row = result.constants[result.constants["name"] != "bias"].iloc[0]
+    return {
+        **row[["name", "published", "estimate", "low", "high", "status"]],
+        "cov": stage["fitted"],
+        "held_out_cov": stage["held-out"],
+    }
+
+
+def _lengths(tests: pd.DataFrame) -> pd.DataFrame:
+    blocks = []
+    for group, names in LENGTH_GROUPS.items():
+        rows = tests[tests["specimen"].isin(names)]
+        if len(rows) < 2:
+            continue
+        lengths = np.linspace(rows["psr_length_mm"].min(), rows["psr_length_mm"].max(), 25)
+        s = as_specimens(rows.iloc[[0] * len(lengths)], "psr").changed(
+            psr_length_mm=lengths, fc_mpa=rows["fc_mpa"].mean()
+        )
+        for model in PROPOSED["psr"]:
+            capacity = registry.get(model).evaluate(s).total / 1000
+            blocks.append(pd.DataFrame({"group": group, "model": model, "psr_length_mm": lengths, "v_kn": capacity}))
+        blocks.append(rows[["specimen", "psr_length_mm"]].assign(group=group, model="test", v_kn=rows["v_test_kn"]))
+    columns = ["group", "model", "specimen", "psr_length_mm", "v_kn"]
+    return pd.concat(blocks, ignore_index=True)[columns] if blocks else pd.DataFrame(columns=columns)
+
+
+def _findings(line: Line | None, specimens: pd.DataFrame, exponents: pd.DataFrame) -> list[str]:
+    if line is None:
+        return [say("The published γp does not vary among these slabs, so it cannot be regressed.")]
+    regression = say(
+        "Back-calculated γp rises with the published γp at a slope of {estimate:.2f} (95 %: {low:.2f} to {high:.2f}), "
+        "from an intercept of {intercept:.2f}; {above} of {total} slabs need a γp above 1.",
+        intercept=line.intercept.estimate,
+        above=int((specimens["gamma_back"] > 1).sum()),
+        total=len(specimens),
+        **asdict(line.slope),
+    )
+    if line.slope.low > 1:
+        verdict = say(
+            "That excludes the published slope of 1: strength falls with a shorter bar faster than the formula says. "
+            "This does not conflict with the fit of the anchorage length, which moves the γp of long and short bars "
+            "almost alike and so cannot mend the slope."
+        )
+    elif line.slope.high < 1:
+        verdict = say(
+            "That excludes the published slope of 1: strength falls with a shorter bar more slowly than the formula says."
+        )
+    else:
+        verdict = say("These tests do not contradict the published slope of 1.")
+    gamma, section = exponents.itertuples()
+    if exponents[["estimate", "cov"]].isna().to_numpy().any():
+        return [f"{regression} {verdict}"]
+    exponent = say(
+        "Fitted with bias, the exponent on γp is {gamma:.2f} and leaves a CoV of {gamma_cov:.1f} %; the exponent on k is "
+        "{section:.2f} and leaves {section_cov:.1f} %. γp and k correlate at {r:.2f} in these slabs.",
+        gamma=gamma.estimate,
+        gamma_cov=100 * gamma.cov,
+        section=section.estimate,
+        section_cov=100 * section.cov,
+        r=specimens["gamma_published"].corr(specimens["section_ratio"]),
+    )
+    return [f"{regression} {verdict}", exponent]
