@@ -1,0 +1,44 @@
+"""The columns of result tables in words."""
+
+from calibrate.analysis.quantities import DERIVED, label
+from calibrate.messages import translate
+from calibrate.specimens.columns import COLUMNS
+
+INTERVAL = "95 % interval"
+HEADINGS = {
+    "n": "n",
+    "method": "Method",
+    "sd": "SD",
+    "cov": "CoV",
+    "other_cov": "Its CoV",
+    "held_out_cov": "Held-out CoV",
+    "share_below_1": "Below 1",
+    "fractile_5": "5 % fractile",
+    "v_calc_kn": "Calc (kN)",
+    "v_test_kn": "Test (kN)",
+    "ratio": "Test/calc",
+    "p_value": "p",
+    "series_interval": "Series interval",
+    "bootstrap_interval": "Bootstrap interval",
+    "b": "b",
+    "v_delta": "Vδ",
+    "v_rt": "Vrt",
+    "k_n": "kn",
+    "k_dn": "kd,n",
+    "sd_between": "SD between series",
+    "sd_within": "SD within series",
+}
+_UNITS = {"kn": "kN", "knm": "kN·m", "mm": "mm", "mm2": "mm²", "mpa": "MPa", "deg": "°"}
+
+
+def heading(name: str) -> str:
+    if name in HEADINGS:
+        return translate(HEADINGS[name])
+    if name in COLUMNS or name in DERIVED:
+        return label(name)
+    if name.endswith("interval"):
+        return translate(INTERVAL)
+    stem, _, suffix = name.rpartition("_")
+    words, unit = (stem, f" ({_UNITS[suffix]})") if stem and suffix in _UNITS else (name, "")
+    words = words.replace("_", " ")
+    return translate(words if "-" in words else words[:1].upper() + words[1:]) + unit

@@ -1,0 +1,98 @@
+"""Charts of models against tests."""
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.quantities import label, with_derived
+from calibrate.analysis.selection import check_column
+from calibrate.analysis.validate import Validation
+from calibrate.messages import say, translate
+from calibrate.views.chart import Chart, Trace
+
+_WIDE = 30  # greatest over least, beyond which an axis is logarithmic
+
+
+def names(rows: pd.DataFrame) -> list[str]:
+    """What hovering says: the specimen, and its series."""
+    if "series" not in rows:
+        return list(rows["specimen"])
+    pairs = zip(rows["specimen"], rows["series"], strict=True)
+    return [name if pd.isna(series) or series in name else f"{name} ({series})" for name, series in pairs]
+
+
+def points(rows: pd.DataFrame, x: pd.Series, y: pd.Series, name: str = "") -> Trace:
+    return Trace("points", x.to_numpy(), y.to_numpy(), name, hover=names(rows), rows=rows.index.to_numpy())
+
+
+def is_wide(values: pd.Series) -> bool:
+    return bool(values.min() > 0 and values.max() > _WIDE * values.min())
+
+
+def against_calc(ratios: pd.DataFrame, by: str = "model") -> Chart:
+    """Test against calc, on equal axes with the 1:1 line. Points below the line are unsafe."""
+    rows = ratios.dropna(subset="ratio")
+    forces = pd.concat([rows["v_test_kn"], rows["v_calc_kn"]])
+    wide = is_wide(forces)
+    span = (forces.min() / 1.2, forces.max() * 1.2) if wide else (0.0, forces.max() * 1.06)
+    clouds = (
+        points(block, block["v_calc_kn"], block["v_test_kn"], name if by == "model" else translate(name))
+        for name, block in rows.groupby(by, sort=False)
+    )
+    return Chart(
+        "test-against-calc",
+        say("Test against calculated strength"),
+        say("Calculated shear strength (kN)"),
+        say("Peak shear in the test (kN)"),
+        (Trace("guide", span, span), *clouds),
+        equal_axes=True,
+        log_x=wide,
+        log_y=wide,
+        x_range=span,
+        y_range=span,
+    )
+
+
+def ratio_against(validation: Validation, name: str) -> Chart:
+    """Test/calc against one input, with the line at 1."""
+    quantities = with_derived(validation.tests, validation.kind).select_dtypes("number")
+    check_column(quantities, name)
+    x = quantities[name].astype(float)
+    clouds = (
+        points(block, x, block["ratio"], model) for model, block in validation.ratios.groupby("model", sort=False)
+    )
+    return Chart(
+        f"ratio-against-{name}",
+        say("Test/calc against {input}", input=label(name)),
+        label(name),
+        say("Test/calc"),
+        (Trace("guide", [x.min(), x.max()], [1, 1]), *clouds),
+        log_x=is_wide(x),
+    )
+
+
+def ranking(summary: pd.DataFrame) -> Chart:
+    """Each model's CoV with its interval, the least first."""
+    traces = tuple(
+        Trace("intervals", [100 * row.cov], [row.model], row.model, low=[100 * row.cov_low], high=[100 * row.cov_high])
+        for row in summary.dropna(subset="cov").sort_values("cov").itertuples()
+    )
+    return Chart(
+        "ranking", say("Scatter of each model"), say("CoV of test/calc (%), with its 95 % interval"), "", traces
+    )
+
+
+def by_series(summary: pd.DataFrame, model: str) -> Chart:
+    """One model's mean and range of test/calc in each series, the least safe first."""
+    rows = summary[(summary["model"] == model) & (summary["n"] > 0)].sort_values("mean")
+    series = [
+        f"{say('no series') if pd.isna(name) else name} ({n})"
+        for name, n in zip(rows["series"], rows["n"], strict=True)
+    ]
+    spread = Trace("intervals", rows["mean"], series, model, low=rows["least"], high=rows["greatest"])
+    return Chart(
+        "by-series",
+        say("{model} in each series", model=model),
+        say("Test/calc: mean, least and greatest"),
+        "",
+        (spread, Trace("guide", np.ones(2), [series[0], series[-1]])),
+    )

@@ -1,0 +1,132 @@
+"""Result tables rounded for reading, and written as Markdown or LaTeX."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from calibrate.messages import say, translate
+from calibrate.models.equations import number_text
+from calibrate.views.headings import heading
+
+_PER_CENT = re.compile(r"(\w+_)?cov|share_\w+|difference|change|v_delta|v_rt")
+_RATIOS = re.compile(r"mean|sd|least|greatest|fractile_5|ratio|partial_factor")
+# Columns that hold the program's own words, which are translated. All other text may be a user's.
+_OWN_WORDS = {"standing", "status", "stage", "verdict", "origin", "kind", "errors", "regression", "term", "unit"}
+_NONE = "–"
+
+_LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "–": "--",
+    "−": "$-$",
+    "²": "$^2$",
+    "°": r"$^\circ$",
+    "\n": " ",
+}
+_SIGNS = {"≤": "le", "≥": "ge", "·": "cdot", "×": "times", "∞": "infty", "√": "surd", "Σ": "Sigma", "′": "prime"}
+_GREEK = "alpha beta gamma delta epsilon eta theta lambda mu nu pi rho sigma tau phi psi omega"
+_SIGNS |= dict(zip("αβγδεηθλμνπρστφψω", _GREEK.split(), strict=True))
+_LATEX |= {char: f"$\\{name}$" for char, name in _SIGNS.items()}
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A table as text. Headings may repeat, so they are kept apart from the columns."""
+
+    headings: list[str]
+    columns: list[list[str]]
+    numeric: list[bool]
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*self.columns, strict=True))
+
+
+def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
+    """Round a table and join each pair of `low` and `high`. A `raw` table keeps its column names and more digits."""
+    headings, columns, numeric = [], [], []
+    for position, name in enumerate(map(str, table.columns)):
+        values, stem = table.iloc[:, position], name.removesuffix("low").removesuffix("high")
+        is_end = not raw and stem[-1:] in ("", "_") and f"{stem}low" in table and f"{stem}high" in table
+        if is_end and name.endswith("high"):
+            continue
+        if is_end:
+            cells = _intervals(table, stem)
+        elif values.dtype.kind == "f":
+            cells = _numbers(values, (lambda value: number_text(value, 7)) if raw else _formatter(name))
+        else:
+            own = name in _OWN_WORDS and not raw
+            texts = (_text(value, own) for value in values.astype(object).where(values.notna(), None))
+            cells = list(texts)
+        headings.append(name if raw else heading(f"{stem}interval" if is_end else name))
+        columns.append(cells)
+        numeric.append(values.dtype.kind in "fiu")
+    return Shown(headings, columns, numeric)
+
+
+def markdown(table: pd.DataFrame, *, raw: bool = False) -> str:
+    text = shown(table, raw=raw)
+    rule = ["--:" if number else ":--" for number in text.numeric]
+    rows = [map(escape_markdown, text.headings), rule, *(map(escape_markdown, row) for row in text.rows)]
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def escape_markdown(text: str) -> str:
+    """Text that Markdown shows as it is. An underscore inside a word is safe, and stays readable."""
+    return re.sub(r"[\\`*\[\]<>|$~&]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(text.splitlines()))
+
+
+def latex(table: pd.DataFrame, *, raw: bool = False) -> str:
+    """A `tabular` for the booktabs package."""
+    text = shown(table, raw=raw)
+
+    def line(cells: tuple[str, ...] | list[str]) -> str:
+        escaped = (cell.translate(str.maketrans(_LATEX)) for cell in cells)
+        return " & ".join(re.sub(r"(^|(?<= ))-(?=\d)", "$-$", cell) for cell in escaped) + r" \\"
+
+    alignment = "".join("r" if number else "l" for number in text.numeric)
+    head = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(text.headings), r"\midrule"]
+    return "\n".join([*head, *map(line, text.rows), r"\bottomrule", r"\end{tabular}", ""])
+
+
+def _formatter(name: str) -> Callable[[float], str]:
+    if _PER_CENT.fullmatch(name):
+        return lambda value: f"{100 * value:.1f} %"
+    if _RATIOS.fullmatch(name):
+        return lambda value: f"{value:.2f}" if not 0 < abs(value) < 0.01 else f"{value:.1g}"
+    if name.endswith(("_kn", "_knm")):
+        return lambda value: f"{value:.{0 if abs(value) >= 100 else 1}f}"
+    if name == "p_value":
+        return lambda value: "< 0.001" if value < 0.001 else f"{value:.3f}"
+    return number_text
+
+
+def _numbers(values: pd.Series, formatter: Callable[[float], str], missing: str = _NONE) -> list[str]:
+    return [missing if np.isnan(value) else formatter(value) for value in values.to_numpy(float, na_value=np.nan)]
+
+
+def _intervals(table: pd.DataFrame, stem: str) -> list[str]:
+    low, high = (table[stem + side].astype(float) for side in ("low", "high"))
+    absent = low.isna() & high.isna()
+    if not stem and "status" in table:
+        absent &= table["status"] != "not pinned down"
+    ends = (_numbers(end, _formatter(stem.rstrip("_")), say("open")) for end in (low, high))
+    return [
+        _NONE if none else say("{low} to {high}", low=first.removesuffix(" %"), high=last)
+        for none, first, last in zip(absent, *ends, strict=True)
+    ]
+
+
+def _text(value: object, own_words: bool) -> str:
+    if isinstance(value, bool | np.bool_):
+        return say("yes") if value else say("no")
+    return "" if value is None else translate(str(value)) if own_words else str(value)
