@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 import typer
 
 from calibrate.errors import InputError
+from calibrate.specimens.reader.options import ReadOptions
 
 
 class Format(StrEnum):
@@ -17,12 +19,25 @@ class Format(StrEnum):
     LATEX = "latex"
 
 
+def _use_store(path: Path | None) -> Path | None:
+    """--db acts through the environment, so that it reaches every later use of the store, the dashboard's too."""
+    if path:
+        os.environ["SHEARCAL_DB"] = str(path)
+    return path
+
+
 _FILES = "Reading a file"
 _OUTPUT = "Output"
 
 Data = Annotated[str, typer.Argument(metavar="DATA", help="A dataset's name, or the path of a file.")]
 DataOption = Annotated[str, typer.Option("--data", metavar="DATA", help="A dataset's name, or the path of a file.")]
-Db = Annotated[Path | None, typer.Option("--db", help="The store. Default: SHEARCAL_DB, or your data folder.")]
+Db = Annotated[
+    Path | None, typer.Option("--db", callback=_use_store, help="The store. Default: SHEARCAL_DB, or your data folder.")
+]
+Models = Annotated[
+    list[str] | None,
+    typer.Option("--model", "-m", metavar="MODEL", help="A model, a saved calibration or a .toml formula; repeatable."),
+]
 Where = Annotated[str | None, typer.Option(metavar="SQL", help='Keep the rows that match, as in "fc_mpa < 60".')]
 Modes = Annotated[
     list[str] | None,
@@ -63,3 +78,20 @@ def pairs(values: list[str] | None, option: str) -> dict[str, str]:
         if found.setdefault(name, value) != value:
             raise InputError(f"{option} gives {name} two values; keep one.")
     return found
+
+
+def number(text: str, option: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{option} takes a number, not '{text}'.") from None
+
+
+def numbers(values: list[str] | None, option: str = "--set") -> dict[str, float]:
+    return {name: number(text, f"{option} {name}") for name, text in pairs(values, option).items()}
+
+
+def read_options(
+    sheet: str | None, mapping: list[str] | None, unit: list[str] | None, encoding: str | None, decimal: str | None
+) -> ReadOptions:
+    return ReadOptions(sheet, pairs(mapping, "--map"), pairs(unit, "--unit"), encoding, decimal)

@@ -1,0 +1,3 @@
+from calibrate.cli.main import main
+
+main()

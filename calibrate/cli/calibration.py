@@ -1,0 +1,82 @@
+"""`calibration`: the fits saved with `fit --save`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calibrate.cli import options as o
+from calibrate.cli.fitting import FIT_TABLES
+from calibrate.cli.options import Format
+
+app = typer.Typer(help="List, show, repeat, export, import and remove saved calibrations.", no_args_is_help=True)
+
+
+@app.command("list")
+def list_(form: o.OutputFormat = Format.TABLE, db: o.Db = None) -> None:
+    """List the saved calibrations."""
+    from calibrate.analysis.calibrations import list_calibrations
+    from calibrate.cli import output
+
+    listing = list_calibrations()
+    output.show_tables({"calibrations": listing}, form)
+    if listing.empty:
+        output.tell(["Nothing is saved yet. Save a calibration with `shearcal fit ... --save NAME`."])
+
+
+@app.command()
+def show(name: str, form: o.OutputFormat = Format.TABLE, table: o.OnlyTable = None, db: o.Db = None) -> None:
+    """Show a calibration's constants and statistics, and how it was made."""
+    from calibrate.analysis.calibrations import describe_calibration
+    from calibrate.cli import output
+
+    output.show(describe_calibration(name), form, table)
+
+
+@app.command()
+def repeat(
+    name: str,
+    data: Annotated[str | None, typer.Option(metavar="DATA", help="Where the data is now, if it has moved.")] = None,
+    form: o.OutputFormat = Format.TABLE,
+    table: o.OnlyTable = None,
+    db: o.Db = None,
+) -> None:
+    """Run a saved fit again, and say whether it comes out the same."""
+    from calibrate.analysis.calibrations import repeat_calibration
+    from calibrate.cli import output
+
+    output.show(repeat_calibration(name, data), form, table, FIT_TABLES)
+
+
+@app.command()
+def export(name: str, file: Path, db: o.Db = None) -> None:
+    """Write a calibration's whole record as JSON."""
+    from calibrate.analysis.calibrations import export_calibration
+    from calibrate.cli import output
+
+    export_calibration(name, file)
+    output.tell([f"Wrote {file}."])
+
+
+@app.command("import")
+def import_(
+    file: Path,
+    name: Annotated[str | None, typer.Option(help="Save it under this name, and not its own.")] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Replace one of that name.")] = False,
+    db: o.Db = None,
+) -> None:
+    """Save a calibration from an exported JSON file."""
+    from calibrate.analysis.calibrations import import_calibration
+    from calibrate.cli import output
+
+    output.tell([f"Saved as {import_calibration(file, name, replace=replace)}."])
+
+
+@app.command()
+def remove(name: str, db: o.Db = None) -> None:
+    """Remove a saved calibration."""
+    from calibrate.analysis.calibrations import remove_calibration
+    from calibrate.cli import output
+
+    remove_calibration(name)
+    output.tell([f"Removed {name}."])

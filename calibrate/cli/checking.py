@@ -1,0 +1,128 @@
+"""`models`, `predict`, `validate` and `compare`."""
+
+from typing import Annotated
+
+import typer
+
+from calibrate.cli import options as o
+from calibrate.cli.options import Format
+from calibrate.cli.reading import reads_files
+from calibrate.specimens.reader.options import ReadOptions
+
+app = typer.Typer()
+
+
+@app.command()
+def models(
+    name: Annotated[str | None, typer.Argument(help="Show this model's equation, constants and range.")] = None,
+    form: o.OutputFormat = Format.TABLE,
+    db: o.Db = None,
+) -> None:
+    """List the models, or describe one."""
+    from calibrate.analysis.resolve import list_models, resolve
+    from calibrate.cli import output
+    from calibrate.views.model_facts import model_facts, model_record
+
+    if name is None:
+        listing = list_models()
+        output.show_tables(
+            {"models": listing.drop(columns=["family", "citation"]) if form is Format.TABLE else listing}, form
+        )
+        output.tell(["NAME@square and NAME@rectangle apply a rectangular model to circular columns."])
+        return
+    model = resolve(name)
+    facts = model_facts(model)
+    if form is Format.TABLE:
+        output.paragraphs([f"{model.name}: {model.title}", "", *(f"  {line}" for line in facts.equation), ""])
+    if form is Format.JSON:
+        output.show_tables({"models": model_record(model)}, form)
+    else:
+        output.show(facts, form)
+
+
+@app.command()
+@reads_files
+def predict(
+    data: o.Data,
+    model: o.Models = None,
+    settings: o.Settings = None,
+    where: o.Where = None,
+    form: o.OutputFormat = Format.TABLE,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Compute the capacity of every row."""
+    from calibrate.analysis.predict import predict
+    from calibrate.analysis.selection import open_data
+    from calibrate.cli import output
+
+    dataset = open_data(data, reading)
+    table = predict(dataset, model, constants=o.numbers(settings), where=where)
+    if form is Format.TABLE:
+        table = table[[name for name in table if not name.startswith("part_") and name != "series"]]
+    output.show_tables({"predictions": table}, form)
+    output.warn(dataset.warnings)
+
+
+@app.command()
+@reads_files
+def validate(
+    data: o.Data,
+    model: o.Models = None,
+    settings: o.Settings = None,
+    where: o.Where = None,
+    modes: o.Modes = None,
+    by: Annotated[str | None, typer.Option(metavar="COLUMN", help="Split the statistics by a column.")] = None,
+    common: Annotated[bool, typer.Option("--common", help="Use only the tests that every model covers.")] = False,
+    trends: Annotated[bool, typer.Option("--trends", help="Regress ln(test/calc) on each input.")] = False,
+    against: Annotated[
+        str | None, typer.Option(metavar="INPUT", help="In the figure, plot test/calc against this.")
+    ] = None,
+    form: o.OutputFormat = Format.TABLE,
+    table: o.OnlyTable = None,
+    figure: o.Figure = None,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Compare models with tests. The ratio is test/calc, so below 1 is unsafe."""
+    from calibrate.analysis.selection import open_data
+    from calibrate.analysis.validate import validate
+    from calibrate.cli import output
+    from calibrate.views import ratio_charts
+
+    dataset = open_data(data, reading)
+    constants, trends = o.numbers(settings), trends or table == "trends"
+    result = validate(
+        dataset, model, constants=constants, where=where, modes=modes, by=by, common=common, trends=trends
+    )
+    output.write_figure(
+        figure,
+        lambda: [ratio_charts.ratio_against(result, against) if against else ratio_charts.against_calc(result.ratios)],
+    )
+    output.show(result, form, table, ["summary", "trends"])
+
+
+@app.command()
+@reads_files
+def compare(
+    data: o.Data,
+    model: o.Models = None,
+    settings: o.Settings = None,
+    where: o.Where = None,
+    modes: o.Modes = None,
+    bootstrap: Annotated[int, typer.Option(metavar="N", help="Number of draws.")] = 2000,
+    seed: o.Seed = 0,
+    form: o.OutputFormat = Format.TABLE,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Test whether one model scatters less than another on the same tests."""
+    from calibrate.analysis.compare import compare
+    from calibrate.analysis.selection import open_data
+    from calibrate.cli import output
+
+    dataset, constants = open_data(data, reading), o.numbers(settings)
+    result = compare(
+        dataset, model or [], constants=constants, where=where, modes=modes, bootstrap=bootstrap, seed=seed
+    )
+    output.show(result, form)

@@ -1,0 +1,117 @@
+"""`fit` and `design-values`."""
+
+import math
+from typing import Annotated
+
+import typer
+
+from calibrate.cli import options as o
+from calibrate.cli.options import Format
+from calibrate.cli.reading import reads_files
+from calibrate.errors import InputError
+from calibrate.specimens.reader.options import ReadOptions
+
+app = typer.Typer()
+
+Model = Annotated[str, typer.Argument(metavar="MODEL", help="A model, a saved calibration or a .toml formula.")]
+FIT_TABLES = ("constants", "statistics", "correlations", "variance", "series", "influence")
+
+
+@app.command()
+@reads_files
+def fit(
+    model: Model,
+    data: o.DataOption,
+    free: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A constant to fit, or all; repeatable.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Fix a constant, or start a free one here.")
+    ] = None,
+    bound: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=LOW:HIGH", help="Bounds of a free constant; either may be empty.")
+    ] = None,
+    where: o.Where = None,
+    modes: o.Modes = None,
+    error: Annotated[str, typer.Option(metavar="log|additive", help="Minimise ln(test/calc), or test - calc.")] = "log",
+    censored: Annotated[
+        bool, typer.Option("--censored", help="Add members that yielded first, as lower bounds.")
+    ] = False,
+    bootstrap: Annotated[int, typer.Option(metavar="N", help="Refit on N draws of whole series.")] = 0,
+    seed: o.Seed = 0,
+    series_effects: Annotated[
+        bool, typer.Option("--series-effects", help="Estimate the scatter between series.")
+    ] = False,
+    influence: Annotated[bool, typer.Option("--influence", help="Refit without each test and each series.")] = False,
+    save: Annotated[str | None, typer.Option(metavar="NAME", help="Keep the calibration under this name.")] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="With --save, replace one of that name.")] = False,
+    form: o.OutputFormat = Format.TABLE,
+    table: o.OnlyTable = None,
+    figure: o.Figure = None,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Recalibrate a model's constants, with intervals and a held-out score."""
+    from calibrate.analysis.calibrations import check_free_name, save_calibration
+    from calibrate.analysis.fitting.fit import fit
+    from calibrate.analysis.selection import open_data
+    from calibrate.cli import output
+    from calibrate.views.fit_charts import fit_charts
+
+    if save is not None:
+        check_free_name(save)
+    with output.progress_bar("Bootstrap") as progress:
+        result = fit(
+            model,
+            open_data(data, reading),
+            [name.strip() for names in free or () for name in names.split(",")],
+            constants=o.numbers(settings),
+            bounds={name: _bounds(name, text) for name, text in o.pairs(bound, "--bound").items()},
+            where=where,
+            modes=modes,
+            error=error,
+            censored=censored,
+            bootstrap=bootstrap,
+            seed=seed,
+            series_effects=series_effects or table in ("variance", "series"),
+            influence=influence or table == "influence",
+            progress=progress,
+        )
+    output.write_figure(figure, lambda: fit_charts(result))
+    output.show(result, form, table, FIT_TABLES)
+    if save:
+        save_calibration(result, save, replace=replace, read_options=reading)
+        output.tell([f"Saved as {save}. Use that name wherever a model's goes."])
+
+
+@app.command("design-values")
+@reads_files
+def design_values(
+    model: Model,
+    data: o.DataOption,
+    cov: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=COV", help="An input's own CoV, as in fc_mpa=0.15; repeatable.")
+    ] = None,
+    settings: o.Settings = None,
+    where: o.Where = None,
+    modes: o.Modes = None,
+    form: o.OutputFormat = Format.TABLE,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Characteristic and design values, and the partial factor, by EN 1990 Annex D."""
+    from calibrate.analysis.design_values import design_values
+    from calibrate.analysis.selection import open_data
+    from calibrate.cli import output
+
+    dataset, covs = open_data(data, reading), o.numbers(cov, "--cov")
+    output.show(
+        design_values(model, dataset, input_covs=covs, constants=o.numbers(settings), where=where, modes=modes), form
+    )
+
+
+def _bounds(name: str, text: str) -> tuple[float, float]:
+    low, colon, high = text.partition(":")
+    if not colon:
+        raise InputError(f"--bound takes NAME=LOW:HIGH, as in {name}=0:10.")
+    return o.number(low, "--bound") if low else -math.inf, o.number(high, "--bound") if high else math.inf

@@ -1,0 +1,86 @@
+"""The `shearcal` command."""
+
+import codecs
+import os
+import runpy
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calibrate import __version__
+from calibrate.cli import calibration, checking, data, design, fitting, study, viewing
+from calibrate.cli.options import Db
+from calibrate.errors import InputError
+
+app = typer.Typer(
+    name="shearcal",
+    help="Validate and recalibrate shear formulas for reinforced concrete against real tests.",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for group in (viewing.app, checking.app, fitting.app):
+    app.add_typer(group)
+app.command()(study.reproduce)
+app.add_typer(study.app, name="study")
+app.add_typer(design.app, name="design")
+app.add_typer(data.app, name="data")
+app.add_typer(calibration.app, name="calibration")
+
+# What a console in a legacy code page gets in place of a character that it lacks.
+_PLAIN = {"–": "-", "−": "-", "≤": "<=", "≥": ">=", "²": "2", "³": "3", "·": "*", "√": "sqrt", "∞": "inf", "′": "'"}
+_PLAIN |= {"“": '"', "”": '"', "…": "...", "×": "x", "°": "deg", "─": "-"}
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"shearcal {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    db: Db = None,
+    plugin: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE.py", help="Run a Python file of your own that defines models with @calibrate.formula."
+        ),
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    for path in plugin or ():
+        try:
+            runpy.run_path(str(path))
+        except Exception as error:
+            raise InputError(f"The plugin {path} failed: {type(error).__name__}: {error}") from error
+
+
+def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+    import unicodedata
+
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name = unicodedata.name(character, "")
+    greek = name.split()[-1].lower() if name.startswith("GREEK") else None
+    return _PLAIN.get(character) or greek or ascii(character)[1:-1], error.start + 1
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 0; 1 if a design check fails; or 2 with a message for bad input."""
+    codecs.register_error("shearcal", _spelt_out)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="shearcal")
+    store = os.environ.get("SHEARCAL_DB", "")
+    try:
+        app(arguments, prog_name="shearcal")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        os.environ["SHEARCAL_DB"] = store

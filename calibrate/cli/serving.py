@@ -1,0 +1,66 @@
+"""Starting Streamlit: on loopback unless told otherwise, with no usage statistics and no prompt."""
+
+import ipaddress
+import os
+import socket
+import sys
+import threading
+import webbrowser
+
+from calibrate.errors import InputError
+from calibrate.files import shipped
+from calibrate.store.store import Store
+
+_PORTS = range(8501, 8521)
+_MEGABYTES = 200
+SETTINGS = {
+    "server.headless": "true",
+    "server.fileWatcherType": "none",
+    "server.maxUploadSize": str(_MEGABYTES),
+    "browser.gatherUsageStats": "false",
+    "client.toolbarMode": "viewer",
+    "client.showErrorDetails": "none",
+    "global.developmentMode": "false",
+    "logger.hideWelcomeMessage": "true",
+    "runner.magicEnabled": "false",
+    "theme.light.primaryColor": "#0072B2",
+    "theme.dark.primaryColor": "#2B8CC8",
+}
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def is_read_only(host: str, asked: bool | None) -> bool:
+    """There is no login, so a dashboard that others can reach takes no changes unless the user says so."""
+    return not is_loopback(host) if asked is None else asked
+
+
+def serve(host: str, port: int | None, read_only: bool | None, browser: bool) -> None:
+    from streamlit.web import cli
+
+    Store().revision()  # a store that cannot be used is reported here, and not on the page
+    port = _free_port(host, port)
+    read_only = is_read_only(host, read_only)
+    os.environ["SHEARCAL_READ_ONLY"] = "1" if read_only else ""
+    address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
+    print(f"The dashboard is at {address}{' (read-only)' * read_only}. Ctrl+C stops it.", file=sys.stderr, flush=True)
+    if browser and sys.stderr.isatty() and is_loopback(host):
+        threading.Timer(1.5, webbrowser.open, [address]).start()
+    settings = {**SETTINGS, "server.address": host, "server.port": str(port)}
+    flags = [f"--{name}={value}" for name, value in settings.items()]
+    cli.main(["run", str(shipped("dashboard", "app.py")), *flags], prog_name="streamlit")
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    for port in [wanted] if wanted else _PORTS:
+        try:
+            with socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET):
+                return port
+        except OSError as error:
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
+    raise InputError(f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host.")
