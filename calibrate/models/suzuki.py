@@ -104,6 +104,12 @@ def shear_at_span(moment: Values, stirrups: Values, span: Values) -> Array:
     return np.asarray(2 * moment / (np.sqrt(span**2 + 2 * moment / stirrups) + span))
 
 
+def least_steel_tangent(c: Section, block: Values, stirrup_length: Values, fyw: Values) -> Array:
+    """Eq. 19: tan α0, the crack angle that needs least steel, from dp and a stirrup's bv + 2 dv. mm, MPa."""
+    lever_arm = c.effective_depth - block / 2
+    return np.asarray((c.depth - block) * np.sqrt(fyw / (2 * lever_arm * stirrup_length * c.fy)))
+
+
 def _balanced_depth(c: Section) -> Array:
     return np.asarray(c.effective_depth * c.concrete_strain / (c.concrete_strain + c.fy / c.steel_modulus))
 
