@@ -20,11 +20,14 @@ NOT_KNOWN = frozenset({"", "na", "n/a", "n.a.", "n.a", "nan", "null", "nr", "n.r
 ZERO_IF_NONE = frozenset({"axial_kn", "rho_web", "rho_compression", "rho_horizontal", "psr_rho"})
 
 _BLANKS = " \t\r\n\v\f\u00a0\u2009\u202f\u3000\u200b\ufeff"
+_RAISED_DIGIT = re.compile(r"(?<=[\d.,])(?=[¹²³⁰-⁹₀-₉①-⒛¼-¾⅐-⅟])")
 _EXACT_WHOLE = 2**53
 
 
 def plain(text: str) -> str:
     """Text with full-width characters, minus signs and stray blanks made ordinary."""
+    # Normalising alone would turn 310 with a footnote mark ¹ into 3101.
+    text = _RAISED_DIGIT.sub("^", text)
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("\u200b", "").strip()
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 UNITS = {
     "length": "mm",
+    "area": "mm²",
     "stress": "MPa",
     "force": "kN",
     "moment": "kN·m",

@@ -23,7 +23,7 @@ def _ratio(name: str, label: str, usual: float, absent: str = "") -> Column:
 
 def _post_installed(bar: str, label: str) -> tuple[Column, ...]:
     return (
-        Column(f"{bar}_anchor", f"{label}: anchors", "text", choices=_ANCHORS),
+        Column(f"{bar}_anchor", f"{label}: anchors", "text", choices=_ANCHORS, absent="standard"),
         _size(f"{bar}_diameter_mm", f"{label}: nominal size", 2, 100, zero=True),
         _ratio(f"{bar}_rho", f"{label}: steel ratio", 0.03),
         _steel(f"{bar}_fy_mpa", f"{label}: yield strength"),

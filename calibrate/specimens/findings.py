@@ -1,6 +1,7 @@
 """A table under examination, and the faults and warnings found in it so far."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,10 +14,18 @@ Mask = NDArray[np.bool_]
 Numbers = NDArray[np.float64]
 
 
+class Refusal(NamedTuple):
+    """A fault that the reader of a file has already found."""
+
+    column: str
+    where: Mask
+    cause: str
+
+
 class Findings:
     """A refused cell reads as NaN from then on and is not refused again, so that one slip is one fault."""
 
-    def __init__(self, table: pd.DataFrame, kind: str, rows: Sequence[int] | None) -> None:
+    def __init__(self, table: pd.DataFrame, kind: str, rows: Sequence[int] | np.ndarray | None) -> None:
         self.table, self.kind = table, kind
         self.rows = np.arange(1, len(table) + 1) if rows is None else np.asarray(rows)
         if len(self.rows) != len(table):

@@ -62,6 +62,11 @@ def _hidden_values(t: Findings, design: bool) -> Iterator[str]:
         yield say(
             "A blank axial_kn counts as no axial force; write 0 to confirm (rows: {rows}).", rows=t.rows_of(blank)
         )
+    for bar in ("psr", "psr2"):
+        if (blank := (t[f"{bar}_rho"] > 0) & ~t.given(f"{bar}_anchor")).any():
+            yield say(
+                "A blank {column} counts as standard (rows: {rows}).", column=f"{bar}_anchor", rows=t.rows_of(blank)
+            )
     steel = "hoop_diameter_mm" if t.kind == "circular" else "rho_web"
     named, blank = named_hoops(t), ~t.given(steel)
     described = (t["fyw_mpa"] > 0) | (t["hoop_spacing_mm"] > 0) | (t["hoop_diameter_mm"] > 0)

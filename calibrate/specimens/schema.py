@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -16,10 +16,11 @@ from calibrate.messages import say
 from calibrate.specimens import cells
 from calibrate.specimens.column import Column
 from calibrate.specimens.columns import COLUMNS, REQUIRED, kind_of
-from calibrate.specimens.faults import listed
-from calibrate.specimens.findings import Findings, Mask
+from calibrate.specimens.faults import listed, shown
+from calibrate.specimens.findings import Findings, Mask, Refusal
 from calibrate.specimens.flags import flags
 from calibrate.specimens.ranges import possible, refuse_range
+from calibrate.specimens.reader.headers import parse_cell
 from calibrate.specimens.relations import refuse_relations
 
 
@@ -38,12 +39,25 @@ def check(table: pd.DataFrame, *, rows: Sequence[int] | None = None, required: S
     `rows` are the numbers by which messages name the rows; they count from 1 by default.
     `required` replaces the required columns of the table's kind.
     """
+    checked = examine(table, rows, required, ())
+    return replace(checked, warnings=(*_unused_symbols(checked.table), *checked.warnings))
+
+
+def examine(
+    table: pd.DataFrame,
+    rows: Sequence[int] | np.ndarray | None,
+    required: Sequence[str] | None,
+    refusals: Sequence[Refusal],
+) -> Checked:
+    """`check` for the reader of files, whose own faults join the others and take precedence in their cells."""
     table = table.set_axis(_names(table.columns), axis="columns").reset_index(drop=True)
     if not len(table):
         raise InputError(say("The table has no specimens. Give one specimen a row, below the headers."))
     kind = kind_of(table.columns)
     parsed, unread = _parsed(table)
     found = Findings(parsed, kind, rows)
+    for refusal in refusals:
+        found.refuse(refusal.where, refusal.column, refusal.cause)
     for name, where in unread.items():
         cause = say("It is not a finite number. Keep one number in the cell, and put remarks in a note column.")
         found.refuse(where, name, cause, table[name])
@@ -87,6 +101,25 @@ def _names(labels: pd.Index) -> list[str]:
             say("Column names must differ in more than letter case. Rename some of {names}.", names=listed(twice))
         )
     return [name.lower() if name.lower() in COLUMNS else name for name in names]
+
+
+def _unused_symbols(table: pd.DataFrame) -> list[str]:
+    """A DataFrame is not converted as a file is, so `pw` or `axial_tf` in one would be passed over."""
+    inputs = {
+        "axial_kn": {"axial_kn", "axial_ratio", "axial_stress_mpa"},
+        "hoop_diameter_mm" if "diameter_mm" in table else "rho_web": {"rho_web", "web_area_mm2", "web_stress_mpa"},
+    }
+    return [
+        say(
+            "The table has no {column}, so it counts as zero, although {header} seems to hold it. Convert that column "
+            "to {column}.",
+            column=column,
+            header=shown(name),
+        )
+        for column, targets in inputs.items()
+        for name in table
+        if column not in table and name not in COLUMNS and any(s.target in targets for s in parse_cell(name).senses)
+    ]
 
 
 def _parsed(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Mask]]:

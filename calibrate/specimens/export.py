@@ -1,0 +1,169 @@
+"""Tables as CSV, xlsx and Parquet, written so that text stays text and reading them back changes nothing."""
+
+import io
+import math
+import os
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from calibrate.errors import InputError, suggestion
+from calibrate.messages import say
+from calibrate.specimens.cells import as_series, cell_text
+from calibrate.specimens.columns import COLUMNS, OF_KIND, REQUIRED
+from calibrate.specimens.escapes import MARK, all_values, escaped
+from calibrate.specimens.reader.headers import parse_cell
+
+SUFFIXES = (".csv", ".xlsx", ".parquet")
+_SHEET_ROWS, _SHEET_COLUMNS, _CELL_LETTERS = 1_048_575, 16_384, 32_767
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe, which the reader takes off again."""
+    columns = {}
+    for number, (name, column) in enumerate(_plain_columns(table)):
+        if isinstance(column, pa.Array):
+            keep_type = _holds_specimens(table) and name not in COLUMNS and all_values(column)
+            column = as_series(escaped(column, values_too=keep_type))
+        columns[number] = column
+    headers = [MARK + name if name.startswith(tuple("=+-@\t\r")) else name for name in _headers(table)]
+    text = pd.DataFrame(columns).to_csv(index=False, header=headers, lineterminator="\r\n")
+    # A lone carriage return is quoted only if it is part of the line end, so the ends are changed afterwards.
+    pieces = text.split('"')
+    pieces[::2] = [piece.replace("\r\n", "\n") for piece in pieces[::2]]
+    return '"'.join(pieces)
+
+
+def to_bytes(table: pd.DataFrame, suffix: str) -> bytes:
+    """The table without its index, in the format of one of `SUFFIXES`."""
+    match suffix.lower():
+        case ".csv":
+            text = csv_text(table)
+            # Without a byte-order mark, Excel reads UTF-8 in the local code page.
+            return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+        case ".xlsx":
+            return _workbook(table)
+        case ".parquet":
+            return _parquet(table)
+    raise InputError(say("The file's name must end in one of {suffixes}.", suffixes=", ".join(SUFFIXES)))
+
+
+def write(table: pd.DataFrame, path: Path) -> None:
+    """Writes the whole file or, if that fails, leaves what was there."""
+    path = Path(path)
+    content = to_bytes(table, path.suffix)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except FileNotFoundError:
+        raise InputError(say("There is no folder {folder}. Create it, or name another.", folder=path.parent)) from None
+    except OSError as error:
+        raise InputError(
+            say(
+                "{path} cannot be written: {reason}. Close it if it is open in another program, or name another file.",
+                path=path,
+                reason=error.strerror or type(error).__name__,
+            )
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def template(kind: str) -> pd.DataFrame:
+    """The headers of a kind of specimen with no rows, the required ones first."""
+    if kind not in OF_KIND:
+        raise InputError(f"{say('There is no kind of specimen called {kind}.', kind=kind)} {suggestion(kind, OF_KIND)}")
+    names = dict.fromkeys(["specimen", "series", *REQUIRED[kind], *(column.name for column in OF_KIND[kind])])
+    return pd.DataFrame({name: pd.Series(dtype=float if COLUMNS[name].numeric else str) for name in names})
+
+
+def _holds_specimens(table: pd.DataFrame) -> bool:
+    return {"specimen", "fc_mpa"} <= set(table.columns)
+
+
+def _headers(table: pd.DataFrame) -> list[str]:
+    """An extra column whose name the reader would take for an input is marked as one to keep."""
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in table.columns]
+    if not _holds_specimens(table):
+        return names
+    return [MARK + name if name not in COLUMNS and _needs_mark(name) else name for name in names]
+
+
+def _needs_mark(name: str) -> bool:
+    return name.startswith(MARK) or bool(parse_cell(name).senses and name not in ("a/d", "a/D", "M/Qd", "M/QD"))
+
+
+def _plain_columns(table: pd.DataFrame) -> list[tuple[object, pd.Series | pa.Array]]:
+    """Each column as numbers or truth values in a Series, or as text in an Arrow array."""
+    columns = []
+    for name, column in table.reset_index(drop=True).items():
+        held = pd.api.types.infer_dtype(column, skipna=True)
+        if held == "string":
+            column = pa.array(column, pa.large_string(), from_pandas=True)
+            column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+        elif held not in ("boolean", "integer", "floating", "mixed-integer-float"):
+            column = pa.array([cell_text(value) for value in column.array], pa.large_string())
+        columns.append((name, column))
+    return columns
+
+
+def _parquet(table: pd.DataFrame) -> bytes:
+    import pyarrow.parquet as pq
+
+    columns = [
+        column if isinstance(column, pa.Array) else pa.array(column, from_pandas=True)
+        for _, column in _plain_columns(table)
+    ]
+    pq.write_table(pa.table(columns, names=_headers(table)), buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+class _Exact(float):
+    """XlsxWriter formats numbers to 16 figures, and a float needs 17."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).upper()
+
+
+def _workbook(table: pd.DataFrame) -> bytes:
+    from xlsxwriter import Workbook
+
+    if len(table) > _SHEET_ROWS or len(table.columns) > _SHEET_COLUMNS:
+        raise InputError(say("The table is too large for a worksheet. Write it as .csv or .parquet."))
+    columns = [
+        column.to_pylist() if isinstance(column, pa.Array) else column.to_numpy(dtype=object, na_value=None)
+        for _, column in _plain_columns(table)
+    ]
+    with Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
+        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        # In a text cell, a name such as 007 or 1-30 that is typed later stays as it is.
+        as_text = book.add_format({"num_format": "@"})
+        sheet.freeze_panes(1, 0)
+        for number, (name, values) in enumerate(zip(_headers(table), columns, strict=True)):
+            sheet.set_column(
+                number, number, min(len(name), 40) + 3, as_text if name in ("specimen", "series") else None
+            )
+            sheet.write_string(0, number, name, bold)
+            for row, value in enumerate(values, 1):
+                if isinstance(value, bool):
+                    sheet.write_boolean(row, number, value)
+                elif isinstance(value, str) and len(value) > _CELL_LETTERS:
+                    raise InputError(
+                        say("A text is too long for a worksheet's cell. Write the table as .csv or .parquet.")
+                    )
+                elif isinstance(value, str) or (value is not None and math.isinf(value)):
+                    sheet.write_string(row, number, str(value))
+                elif value is not None:
+                    sheet.write_number(row, number, _Exact(value))
+    return buffer.getvalue()

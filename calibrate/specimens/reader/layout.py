@@ -1,0 +1,133 @@
+"""Where the headers are in a grid, and what stands above each column."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.specimens.cells import plain
+from calibrate.specimens.reader.grid import Grid, letters
+from calibrate.specimens.reader.headers import Header, count_known, parse_cell, parse_header
+from calibrate.specimens.reader.options import ReadOptions
+from calibrate.specimens.reader.vocabulary import group_of
+from calibrate.specimens.units import PURE, find_unit
+
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?\s*(?P<unit>\D.*)?", re.IGNORECASE)
+_MOST_ROWS = 3
+"""Header rows on each side of the one with the most known headers."""
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Everything above one column."""
+
+    index: int
+    label: str
+    """Unique in the file: the name by which messages and options refer to the column."""
+    parts: tuple[str, ...]
+    header: Header
+
+
+@dataclass(frozen=True)
+class Layout:
+    headings: list[Heading]
+    rows: range
+    """The header rows."""
+
+
+def best_header_row(grid: Grid, options: ReadOptions) -> tuple[int, int]:
+    """The first row with the most known headers, and their number; failing any, the first of the fullest rows."""
+    scores = [count_known(row, options.mapping) for row in grid.head[: 1 if grid.records else None]]
+    if max(scores, default=0) >= 2 or grid.records:
+        return scores.index(max(scores)) if scores else 0, max(scores, default=0)
+    filled = [sum(map(bool, row)) for row in grid.head]
+    return next((row for row, count in enumerate(filled) if count > max(filled) / 2), 0), 0
+
+
+def find_layout(grid: Grid, options: ReadOptions) -> Layout:
+    if not any(any(row) for row in grid.head):
+        raise InputError(say("There is no table near the top of the file. Put its headers in the first rows."))
+    anchor, known = best_header_row(grid, options)
+    if grid.records:
+        return _layout(grid, range(1))
+    if max(count_known(column, {}) for column in list(zip(*grid.head, strict=True))[:3]) > max(4, 2 * known):
+        raise InputError(say("The specimens seem to run across the sheet. Transpose it, so that each has a row."))
+    top = bottom = anchor
+    while bottom + 1 < min(len(grid.head), anchor + _MOST_ROWS + 1) and _continues_below(grid.head[bottom + 1]):
+        bottom += 1
+    while top > max(0, anchor - _MOST_ROWS) and _continues_above(grid, top - 1):
+        top -= 1
+    return _layout(grid, range(top, bottom + 1))
+
+
+def _is_number(cell: str) -> bool:
+    match = _NUMBER.fullmatch(plain(cell))
+    return bool(match and (not match["unit"] or find_unit(match["unit"])))
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    units = [find_unit(cell) for cell in row if cell]
+    return sum(map(bool, units)) >= 0.6 * len(units) and any(unit and unit != PURE for unit in units)
+
+
+def _continues_below(row: list[str]) -> bool:
+    if _is_unit_row(row):
+        return sum(_is_number(cell) and not find_unit(cell) for cell in row) == 0
+    if any(map(_is_number, row)):
+        return False
+    return count_known(row[1:], {}) > 0 or any(find_unit(cell) not in (None, PURE) for cell in row)
+
+
+def _continues_above(grid: Grid, number: int) -> bool:
+    """Whether a row holds headings, and not a title."""
+    row, below = grid.head[number], grid.head[number + 1]
+    filled = [column for column, cell in enumerate(row) if cell]
+    if not filled or any(map(_is_number, row)):
+        return False
+    left = next(column for column in range(len(row)) if row[column] or below[column])
+    merges = [merge for merge in grid.merges if merge.top == number]
+    if any(merge.bottom > number for merge in merges):
+        return True
+    if filled == [left]:
+        return not below[left] and bool(parse_cell(row[left]).senses)
+    if row[left].endswith((":", "：")) or (len(filled) == 1 and re.search("unit|単位", row[filled[0]], re.IGNORECASE)):
+        return False
+    named = any(group_of(parse_cell(cell).name) or parse_cell(cell).senses for cell in row if cell)
+    return bool(merges) or named or _is_unit_row(row)
+
+
+def _layout(grid: Grid, rows: range) -> Layout:
+    block = [list(grid.head[row]) for row in rows]
+    unit_rows = [len(rows) > 1 and _is_unit_row(row) for row in block]
+    merges = [merge for merge in grid.merges if merge.top in rows and merge.left < len(grid.columns)]
+    for merge in merges:
+        row = block[merge.top - rows.start]
+        row[merge.left : merge.right + 1] = [row[merge.left]] * len(row[merge.left : merge.right + 1])
+    headings, labels, beside = [], Counter[str](), ""
+    for index, cells in enumerate(zip(*block, strict=True)):
+        words, unit = _words_and_unit(cells, unit_rows)
+        if cells[0] and len(rows) - sum(unit_rows) > 1 and not merges:
+            beside = parse_cell(cells[0]).name if group_of(parse_cell(cells[0]).name) else ""
+        label = re.sub(r"\s*[\r\n]\s*|\xa0", " ", " ".join(words)) or f"column {letters(index)}"
+        while labels[label]:
+            labels[label] += 1
+            label = f"{label} #{labels[label]}"
+        labels[label] = 1
+        headings.append(Heading(index, label, words, parse_header(words, unit, "" if cells[0] else beside)))
+    return Layout(headings, rows)
+
+
+def _words_and_unit(cells: tuple[str, ...], unit_rows: list[bool]) -> tuple[tuple[str, ...], str]:
+    words: list[str] = []
+    unit = ""
+    for cell, in_unit_row in zip(cells, unit_rows, strict=True):
+        if not cell or cell in words:
+            continue
+        # Outside a row of units, a lone letter is a symbol: N, t.
+        is_unit = bool(find_unit(cell)) and (in_unit_row or (bool(words) and (len(cell) > 1 or not cell.isalpha())))
+        if is_unit or (in_unit_row and words and not parse_cell(cell).senses):
+            unit = cell
+        else:
+            words.append(cell)
+    return tuple(words), unit

@@ -1,0 +1,113 @@
+"""The letter d: an effective depth, an overall depth or a diameter, by its case and by the columns beside it."""
+
+import re
+
+from calibrate.messages import say
+from calibrate.specimens.reader.fields import Field, Plan
+from calibrate.specimens.reader.options import KEEP
+from calibrate.specimens.reader.vocabulary import LETTER_D, SPAN_RATIO
+
+_SIZES = ("effective_depth_mm", "depth_mm", "diameter_mm")
+_OF_BEAMS = ("tension_area_mm2", "depth_mm", "effective_depth_mm")
+_OF_CIRCLES = ("shape", "rho_long", "long_area_mm2", "bar_count", "hoop_diameter_mm", "cover_mm")
+
+
+def _letter(one: Field) -> str:
+    """The d or D that a header's symbol is or ends in; nothing where it is all words."""
+    found = re.findall(r"(?:(?<![A-Za-z])|(?<=[/(][QVqv]))([dD])(?![A-Za-z])", one.heading.header.name)
+    return found[-1] if found else ""
+
+
+def settle_letter_d(plan: Plan) -> None:
+    letters = plan.holding(LETTER_D)
+    if len({_letter(one) for one in letters}) < len(letters):
+        for one in letters:
+            _ask(one, *_SIZES)
+        return
+    small = next((one for one in letters if _letter(one) == "d"), None)
+    capital = next((one for one in letters if one is not small), None)
+    if plan.holding("width_mm"):
+        _in_a_rectangle(plan, small, capital)
+    elif plan.holding("diameter_mm"):
+        for one in letters:
+            one.target = None
+    else:
+        _without_a_width(plan, small, capital)
+
+
+def _in_a_rectangle(plan: Plan, small: Field | None, capital: Field | None) -> None:
+    if small:
+        small.target = None if plan.holding("effective_depth_mm") else "effective_depth_mm"
+    if not capital:
+        return
+    depth = plan.holding("depth_mm")
+    if not plan.holding("effective_depth_mm"):
+        if depth and depth[0].heading.header.name.isupper() and _all_capitals(plan):
+            capital.target = "effective_depth_mm"
+            plan.warnings.append(
+                say(
+                    "{header} was read as the effective depth, because {other} gives the overall depth.",
+                    header=capital.short,
+                    other=depth[0].short,
+                )
+            )
+        elif depth and not depth[0].heading.header.name.endswith("H"):
+            capital.target = "effective_depth_mm"
+        else:
+            _ask(capital, "effective_depth_mm", "depth_mm")
+    elif not depth:
+        capital.target = "depth_mm"
+    elif depth[0].mapped or depth[0].heading.header.own:
+        capital.target = None
+    else:
+        # In Japanese tables of columns, D is the depth and h or H the height of the member.
+        _ask(capital, "depth_mm", "bar_diameter_mm")
+
+
+def _without_a_width(plan: Plan, small: Field | None, capital: Field | None) -> None:
+    either = [one for one in plan.holding("rho_tension") if len(one.heading.header.senses) > 1]
+    beam = plan.holding(*_OF_BEAMS) or (plan.holding("rho_tension") and not either)
+    if plan.holding(*_OF_CIRCLES) and not beam and (diameter := capital or small):
+        diameter.target = "diameter_mm"
+        if small and capital:
+            small.target = None
+        return
+    if small:
+        small.target = None if plan.holding("effective_depth_mm") else "effective_depth_mm"
+    if capital:
+        _ask(capital, "diameter_mm", "depth_mm", "effective_depth_mm")
+
+
+def settle_span_ratios(plan: Plan) -> None:
+    """a/d and a/D divide by the column that has the same letter."""
+    ratios = plan.holding(SPAN_RATIO)
+    for one in sorted(ratios, key=lambda one: _letter(one) != "d"):
+        letter = _letter(one)
+        namesakes = [size.target for size in plan.holding(*_SIZES) if letter and _letter(size) == letter]
+        if plan.holding("diameter_mm"):
+            target = "a_over_h" if namesakes or letter != "d" else None
+        elif len(namesakes) == 1:
+            target = "a_over_d" if namesakes == ["effective_depth_mm"] else "a_over_h"
+        elif letter == "d" and not namesakes:
+            target = "a_over_d"
+        else:
+            target = "a_over_h" if letter and not namesakes and not _all_capitals(plan) else None
+        if target and not plan.holding(target):
+            one.target = target
+        elif plan.holding("shear_span_mm", "a_over_d", "a_over_h"):
+            one.target, one.quiet = None, True
+        else:
+            _ask(one, "a_over_d", "a_over_h")
+
+
+def _all_capitals(plan: Plan) -> bool:
+    return not any(re.search("[a-z]", one.heading.header.name) for one in plan.fields if one.target)
+
+
+def _ask(one: Field, *targets: str) -> None:
+    one.target = None
+    one.doubt = say(
+        "{header} has more than one usual meaning. Say what it holds: {options}.",
+        header=one.short,
+        options=one.choices("map", *targets, KEEP),
+    )

@@ -1,0 +1,86 @@
+"""Reads a file of specimens, as its author saved it, into a checked table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.specimens.cells import as_series
+from calibrate.specimens.faults import FaultsError, listed
+from calibrate.specimens.reader.body import Body, find_body
+from calibrate.specimens.reader.convert import Converted, convert
+from calibrate.specimens.reader.fields import Plan
+from calibrate.specimens.reader.grid import Grid
+from calibrate.specimens.reader.layout import find_layout
+from calibrate.specimens.reader.matching import match
+from calibrate.specimens.reader.options import ReadOptions, Upload
+from calibrate.specimens.reader.source import open_source
+from calibrate.specimens.schema import examine
+
+_DEFAULTS = ReadOptions()
+_DOUBTS_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Reading:
+    table: pd.DataFrame
+    kind: str
+    columns: pd.DataFrame
+    """`header`, `column`, `unit` and `how` for each column of the file, and, with no header, for each derived one."""
+    warnings: tuple[str, ...]
+    checksum: str
+    """SHA-256 of the file."""
+    sheet: str | None
+
+
+def read(source: Path | Upload, options: ReadOptions = _DEFAULTS, *, required: Sequence[str] | None = None) -> Reading:
+    """Raises `FaultsError` for faults in the cells, and `InputError` for a doubt or a file that cannot be read."""
+    opened = open_source(source, options)
+    if opened.doubts:
+        raise InputError("\n".join(opened.doubts))
+    grid = opened.grid
+    layout = find_layout(grid, options)
+    plan = match(layout.headings, options, required or ())
+    if not any(one.target or one.doubt for one in plan.fields):
+        raise InputError(
+            say(
+                "No header was understood; the first row of the table seems to be {headers}. Check that the file has "
+                "headers, and say what they hold with --map HEADER=COLUMN.",
+                headers=listed([one.label for one in plan.fields], 12),
+            )
+        )
+    body = find_body(grid, layout, plan)
+    converted = convert(grid, plan, body, options.decimal)
+    if doubts := [one.doubt for one in plan.fields if one.doubt]:
+        raise InputError("\n".join(doubts[:_DOUBTS_SHOWN]))
+    try:
+        checked = examine(converted.table, body.rows, required, converted.refusals)
+    except FaultsError as error:
+        raise _as_written(error, converted, body) from None
+    warnings = (*grid.warnings, *_encoding_warnings(grid, plan), *plan.warnings, *checked.warnings)
+    return Reading(checked.table, checked.kind, converted.columns, warnings, opened.checksum, grid.sheet)
+
+
+def _as_written(error: FaultsError, converted: Converted, body: Body) -> FaultsError:
+    """The same faults with the file's own headers and cells, and the unused headers where a column is missing."""
+    faults = error.faults.copy()
+    for name, group in faults.dropna(subset="position").groupby("column"):
+        if name in converted.fields:
+            cells = body.columns[converted.fields[name].heading.index].text.take(group["position"].to_numpy(dtype=int))
+            faults.loc[group.index, "value"] = as_series(cells.fill_null("")).to_numpy()
+    unused = [one.label for one in converted.fields.values() if not one.target]
+    if unused and len(missing := faults.index[faults["position"].isna()]):
+        faults.loc[missing[-1], "cause"] += " " + say("The unused headers are {headers}.", headers=listed(unused, 12))
+    return FaultsError(faults, error.table, {name: one.label for name, one in converted.fields.items()})
+
+
+def _encoding_warnings(grid: Grid, plan: Plan) -> list[str]:
+    """A guessed encoding is confirmed where it gives a header beyond ASCII that is understood."""
+    if not grid.guessed_encoding or any(one.target and not one.label.isascii() for one in plan.fields):
+        return []
+    return [
+        say("The text was read as {encoding}. If names look wrong, give --encoding.", encoding=grid.guessed_encoding)
+    ]
