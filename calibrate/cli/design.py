@@ -42,11 +42,11 @@ def hoops(
     from calibrate.design.hoops import check_hoops
 
     result = check_hoops(file, o.read_options(sheet, mapping, unit, encoding, decimal))
-    output.show(result, form, only)
     if target:
         from calibrate.views.sheets import hoop_sheet
 
         output.write_file(target, hoop_sheet(result))
+    output.show(result, form, only)
     if not result.passed:
         raise typer.Exit(1)
 
@@ -69,11 +69,11 @@ def suzuki(
     from calibrate.design.suzuki import design_suzuki
 
     result = design_suzuki(file, o.read_options(sheet, mapping, unit, encoding, decimal))
-    output.show(result, form, only)
     if target:
         from calibrate.views.sheets import suzuki_sheet
 
         output.write_file(target, suzuki_sheet(result))
+    output.show(result, form, only)
     if not result.passed:
         raise typer.Exit(1)
 

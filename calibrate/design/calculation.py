@@ -77,9 +77,13 @@ def models_used(calculations: Sequence[Calculation]) -> list[Model]:
     return list({step.model.name: step.model for each in calculations for step in each.steps if step.model}.values())
 
 
-def standing_of(model: Model) -> str:
-    meaning = translate(STANDINGS[model.standing])
-    return say("{model} is {standing}: {meaning}", model=model.name, standing=model.standing, meaning=meaning)
+def standings(models: Sequence[Model]) -> list[str]:
+    """One sentence for each standing, with the models that have it."""
+    return [
+        say("Standing of {models}: {standing}. {meaning}", models=names, standing=standing, meaning=translate(meaning))
+        for standing, meaning in STANDINGS.items()
+        if (names := ", ".join(model.name for model in models if model.standing == standing))
+    ]
 
 
 def findings(calculations: Sequence[Calculation]) -> tuple[str, ...]:

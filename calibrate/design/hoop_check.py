@@ -148,7 +148,8 @@ def _add_capacity(check: Check, model: Model, section: Specimens, kind: str) -> 
     check.capacity = float(answer.total[0]) / 1000
     check.web_ratio = float(np.ravel(answer.terms["ρw"])[0])
     check.governs = holding(answer.governs)
-    check.lines += with_numbers(replace(model, equation=equation_for(model, kind)), section)
+    lines = with_numbers(replace(model, equation=equation_for(model, kind)), section)
+    check.lines += [" = ".join(dict.fromkeys(line.split(" = "))) for line in lines]  # not "k4 = 1.22 = 1.22"
     flags = dict(answer.flags)
     if TENSION_GAIN in flags and flags.pop(TENSION_GAIN)[0]:
         check.flags.append(

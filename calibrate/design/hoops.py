@@ -24,14 +24,14 @@ _COLUMNS = ("product", "member", "route", "fc_mpa")
 _DEFAULT_OPTIONS = ReadOptions()
 _MEMBER_ROW = {
     **dict.fromkeys(("specimen", "product", "member", "route", "verdict", "governing_check"), ""),
-    **dict.fromkeys(("ratio", "rho_web", "hoop_spacing_mm", "widest_spacing_mm"), math.nan),
+    **dict.fromkeys(("demand_ratio", "rho_web", "hoop_spacing_mm", "widest_spacing_mm"), math.nan),
     **dict.fromkeys(("spacing_limit", "flags", "reason"), ""),
 }
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class HoopCheck(Result):
-    """A verdict is `pass`, `fail` or `not checked`; a ratio is demand over capacity."""
+    """A verdict is `pass`, `fail` or `not checked`; `demand_ratio` is demand over capacity."""
 
     members: pd.DataFrame
     """One row for each member, in the order of the input."""
@@ -64,7 +64,7 @@ def check_hoops(members: Members, options: ReadOptions = _DEFAULT_OPTIONS) -> Ho
         checks=pd.DataFrame(check_rows),
         calculations=tuple(calculations),
         findings=calculation.findings(calculations),
-        notes=(scope, *map(calculation.standing_of, calculation.models_used(calculations))),
+        notes=(scope, *calculation.standings(calculation.models_used(calculations))),
         warnings=(*warnings, *calculation.flag_warnings(calculations)),
     )
 
@@ -91,7 +91,7 @@ def _check_member(member: Member) -> tuple[dict[str, Any], list[Check], Calculat
     # The largest ratio among some of the checks would read as the member's.
     if not any(math.isnan(check.ratio) for check in checks):
         worst = max(checks, key=lambda check: check.ratio)
-        row |= {"governing_check": worst.name, "ratio": worst.ratio}
+        row |= {"governing_check": worst.name, "demand_ratio": worst.ratio}
     row["widest_spacing_mm"], row["spacing_limit"], advice = _widest_spacing(checks)
     conclusion = " ".join(filter(None, (_reasons(checks) or say("Every check passes."), advice)))
     row["reason"] = "" if verdict == PASS else conclusion
@@ -125,7 +125,7 @@ def _widest_spacing(checks: list[Check]) -> tuple[float, str, str]:
     spacing = widest(tried, passes)
     wider = tried == spacing + 1
     limit = ", ".join(name for name, search in searches.items() if (wider & ~search.passes).any()) or "minimum pw"
-    advice = say("The widest spacing that passes is {spacing:.0f} mm ({limit}).", spacing=spacing, limit=limit)
+    advice = say("The widest spacing that passes is {spacing:.0f} mm (limit: {limit}).", spacing=spacing, limit=limit)
     if not passes[tried <= spacing].all():
         advice += " " + say("Some closer spacings fail, so check the one that you choose.")
     return spacing, limit, advice
@@ -139,7 +139,7 @@ def _check_row(member: Member, check: Check) -> dict[str, Any]:
         "standing": check.model.standing if check.model else "",
         "demand_kn": check.demand,
         "capacity_kn": check.capacity,
-        "ratio": check.ratio,
+        "demand_ratio": check.ratio,
         "verdict": check.verdict,
         "widest_spacing_mm": check.widest,
         "governs": "; ".join(check.governs),

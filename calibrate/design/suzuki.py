@@ -98,7 +98,7 @@ def design_suzuki(members: Members, options: ReadOptions = _DEFAULT_OPTIONS) -> 
         conventional=frame(_CONVENTIONAL).assign(model=conventional.name, standing=conventional.standing),
         calculations=tuple(calculations),
         findings=(*calculation.findings(calculations), *_angles(symbols["α0"][designed])),
-        notes=(*_scope(table), calculation.standing_of(model), calculation.standing_of(conventional)),
+        notes=(*_scope(table), *calculation.standings((model, conventional))),
         warnings=(*warnings, *calculation.flag_warnings(calculations)),
     )
 

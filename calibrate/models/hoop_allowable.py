@@ -206,8 +206,8 @@ def _register_safety(product: Product) -> None:
         most = np.where(hoops.column, column_alpha_limit, beam_alpha_limit)
         alpha, held = _alpha(s.span_ratio, most)
         stress = concrete_factor * allowable.long_term_stress(s.fc)
-        short = hoops.column & (s.clear_length / s.depth < short_column_ratio)
-        beta_co = np.where(short, 2 * alpha / 3, 1.0)
+        stocky = s.clear_length / s.depth < short_column_ratio
+        beta_co, short = np.where(stocky, 2 * alpha / 3, 1.0), hoops.column & stocky
         concrete = np.where(hoops.column, beta_co, alpha) * stress
         steel = hoop_factor * hoop_stress_mpa * (pw - pw_offset)
         terms = {"pw": pw, "fs": stress, "αmax": most, "α": alpha, "βco": beta_co, "τc": concrete, "τw": steel}

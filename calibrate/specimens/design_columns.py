@@ -20,8 +20,8 @@ def _rotation(name: str, label: str) -> Column:
 
 
 HOOP_SECTION = (
-    Column("member", "Member: beam or column", "text"),
-    Column("hoop_bar", "Hoop bar, such as OD13, K13 or U13", "text"),
+    Column("member", "Member", "text"),
+    Column("hoop_bar", "Hoop bar", "text"),
     Column("hoop_legs", "Legs in one set of hoops", "count", 1, 100),
     Column("long_term_span_mm", "M/Q under long-term load", "length", 5, 100_000, absent="shear_span_mm"),
     Column("tension_bar_count", "Number of tension bars in the outer row", "count", 1, 200),
@@ -33,11 +33,11 @@ HOOP_SECTION = (
     _rotation("hinge_rotation", "Hinge rotation to be assured, in radians"),
 )
 HOOP_DEMAND = (
-    Column("product", "Hoop product: ot685 or superhoop785", "text"),
-    Column("route", "Design route: 1, 2-1, 2-2, 2-3, 3 or limit-strength", "text"),
-    Column("method", "Ultimate method: arakawa, plastic or ductility", "text"),
-    Column("safety_demand", "Demand of the safety check: yield, seismic or lesser", "text"),
-    Column("hinges", "Ends that form a hinge: both, one or none", "text"),
+    Column("product", "Product", "text"),
+    Column("route", "Route", "text"),
+    Column("method", "Method", "text"),
+    Column("safety_demand", "Demand of the safety check", "text"),
+    Column("hinges", "Ends that form a hinge", "text"),
     _rotation("end_rotation", "Largest rotation of a hinged end, in radians"),
     _shear("long_term_shear_kn", "Shear from long-term load, QL"),
     _shear("seismic_shear_kn", "Shear from seismic load, QE"),
@@ -52,7 +52,7 @@ SUZUKI = (
     _shear("design_shear_kn", "Design shear"),
     Column("stirrup_width_mm", "Width of a stirrup", "length", 10, 20_000),
     Column("stirrup_height_mm", "Height of a stirrup", "length", 10, 20_000),
-    Column("crack_angle_deg", "Angle of the crack to the axis", "angle", 5, 85, absent="the angle of least steel"),
+    Column("crack_angle_deg", "Crack angle", "angle", 5, 85, absent="the angle of least steel"),
 )
 
 DESIGN: tuple[Column, ...] = (*HOOP_SECTION, *HOOP_DEMAND, *SUZUKI)

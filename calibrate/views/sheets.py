@@ -8,7 +8,7 @@ import jinja2
 import pandas as pd
 
 from calibrate import __version__
-from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, Calculation, models_used, standing_of
+from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, Calculation, models_used, standings
 from calibrate.design.hoops import HoopCheck
 from calibrate.design.suzuki import SuzukiDesign
 from calibrate.messages import LANGUAGE, say, translate
@@ -21,7 +21,7 @@ def hoop_sheet(result: HoopCheck) -> str:
         (say("Product"), result.members["product"], ""),
         (say("Route"), result.members["route"], ""),
         (say("Governing check"), result.members["governing_check"], ""),
-        (say("Demand over capacity"), result.members["ratio"], ".3f"),
+        (say("Demand over capacity"), result.members["demand_ratio"], ".3f"),
         (say("Spacing, mm"), result.members["hoop_spacing_mm"], "g"),
         (say("Widest spacing, mm"), result.members["widest_spacing_mm"], "g"),
     ]
@@ -59,14 +59,12 @@ def _page(
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    models = models_used(result.calculations)
-    standings = [standing_of(model) for model in models]
     return environment.from_string(source).render(
         language=LANGUAGE.get(),
         title=title,
         finding=result.findings[0],
         warnings=result.warnings,
-        notes=[*(note for note in result.notes if note not in standings), notation],
+        notes=[*result.notes, notation],
         headers=[(header, bool(style)) for header, _, style in summary],
         members=[
             {
@@ -77,9 +75,9 @@ def _page(
             for row, working in enumerate(result.calculations)
         ],
         methods=[
-            {"title": translate(model.title), "citation": translate(model.citation), "standing": standing}
+            {"title": translate(model.title), "citation": translate(model.citation), "standing": standings([model])[0]}
             | {"notes": [translate(note) for note in model.notes]}
-            for model, standing in zip(models, standings, strict=True)
+            for model in models_used(result.calculations)
         ],
         verdicts={PASS: say("Pass"), FAIL: say("Fail"), NOT_CHECKED: say("Not checked")},
         words={
@@ -100,11 +98,11 @@ def _cell(value: Any, style: str) -> str:
 
 
 def _inputs(working: Calculation) -> list[tuple[str, str]]:
-    """Each given value in words. What a label says after a colon lists the choices, and is left out."""
+    """Each given value in words."""
     shown = []
     for name, value in working.inputs.items():
         column = COLUMNS[name]
         if name not in ("specimen", "failure_mode"):
             text = f"{value:.10g} {column.unit}".rstrip() if column.numeric else str(value)
-            shown.append((translate(column.label).partition(":")[0], text))
+            shown.append((translate(column.label), text))
     return shown
