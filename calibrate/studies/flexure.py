@@ -40,7 +40,10 @@ class NmCurve(Result):
     member: pd.DataFrame
     """One row: the capacity under the member's own axial force, and its test if it has one."""
     curve: pd.DataFrame
-    """From pure tension to crushing. The neutral axis has no depth at crushing, where the strain is uniform."""
+    """From pure tension to crushing. The neutral axis has no depth at crushing, where the strain is uniform.
+
+    With the confined core, `unconfined_moment_knm` is the whole section's, where that carries a moment.
+    """
 
 
 def flexure(
@@ -147,7 +150,8 @@ def nm_curve(data: Data, *, where: str | None = None, specimen: str | None = Non
         )
     )
     extent = say(
-        "The curve runs from {low:.0f} to {high:.0f} kN. Its greatest moment is about {moment:.0f} kN·m, near {axial:.0f} kN.",
+        "The curve runs from {low:.0f} to {high:.0f} kN. "
+        "Its greatest moment is about {moment:.0f} kN·m, near {axial:.0f} kN.",
         low=axial[0] / 1000,
         high=axial[-1] / 1000,
         moment=moment.max() / 1e6,

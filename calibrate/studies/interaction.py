@@ -196,8 +196,8 @@ def _findings(capacity: dict[str, object], check: pd.DataFrame) -> list[str]:
     return [
         *said,
         say(
-            "At N = {axial_kn:.0f} kN the member carries {m0_knm:.1f} kN·m without shear, and {v_calc_kn:.1f} kN of shear "
-            "at its shear span of {shear_span_mm:.0f} mm.",
+            "At N = {axial_kn:.0f} kN the member carries {m0_knm:.1f} kN·m without shear, "
+            "and {v_calc_kn:.1f} kN of shear at its shear span of {shear_span_mm:.0f} mm.",
             **capacity,
         ),
         say(

@@ -67,7 +67,7 @@ def flexure_charts(result: FlexureStudy) -> list[Chart]:
     at_flexure, model = say("Shear at flexural capacity, M/a (kN)"), rows["model"].iloc[0]
     tested, both = rows[rows["ratio"].notna()], rows[rows["predicted_mode"] != ""]
     if tested.empty:
-        title = say("Shear against flexural capacity; shear governs below the line")
+        title = say("Shear failure is predicted below the line")
         capacity = say("Shear capacity by {model} (kN)", model=model)
         return [_one_to_one("shear-against-flexure", title, both, "v_calc_kn", at_flexure, capacity)]
     title = say("Tests against flexural capacity")
@@ -128,17 +128,17 @@ def _sweep(factor: str, rows: pd.DataFrame) -> list[Chart]:
     name = say("Models that do not change ({count})", count=flat) if flat else ""
     guide = Trace("guide", [rows["factor_value"].min(), rows["factor_value"].max()], [1, 1], name)
     lead = [lines.pop("suzuki")] if "suzuki" in lines else []
-    others = sorted(lines.values(), key=lambda line: line.y.max() / line.y.min(), reverse=True)
+    others = sorted(lines, key=lambda model: lines[model].y.max() - lines[model].y.min(), reverse=True)
     panels = max(-(-len(others) // (_MOST_LINES - len(lead))), 1)
     size = -(-len(others) // panels)
-    title = say("Capacity against {factor}", factor=_factor_title(factor))
+    title = say("Sweep: {factor}", factor=_factor_title(factor))
     return [
         Chart(
             f"sweep-{factor}" + (f"-{panel + 1}" if panels > 1 else ""),
             f"{title}, {panel + 1}/{panels}" if panels > 1 else title,
             _factor_title(factor),
             say("Capacity over that at the reference"),
-            (guide, *lead, *others[panel * size : (panel + 1) * size]),
+            (guide, *lead, *(lines[model] for model in sorted(others[panel * size : (panel + 1) * size]))),
         )
         for panel in range(panels)
     ]

@@ -112,7 +112,7 @@ def ceb_1978(
     equation=(
         "Vc = {concrete_factor} · (1 + √({size_depth_mm} / {d})) · ({pt} · {fc})^{exponent} · {b} · {d}",
         "Vs = {hoop_factor} · {ρw} · {fyw} · {b} · {d}",
-        "M0 = {axial_factor} · N · h",
+        "M0 = {axial_factor} · {N h}",
         "B = {Vc} + {Vs} + {M0} / {a}",
         "V = ({B} + √({B}² − 4 · {Vs} · {M0} / {a})) / 2",
     ),
@@ -139,13 +139,14 @@ def ceb_1990(
     size = 1 + np.sqrt(size_depth_mm / s.effective_depth)
     concrete = concrete_factor * size * (100 * s.rho_tension * s.fc) ** exponent * area
     steel = hoop_factor * s.web_stress * area
-    decompression = np.where(s.axial == 0, 0.0, axial_factor * s.axial * s.depth)
+    axial_depth = np.where(s.axial == 0, 0.0, s.axial * s.depth)
+    decompression = axial_factor * axial_depth
     relief = decompression / s.shear_span
     linear = concrete + steel + relief
     total = (linear + np.sqrt(linear**2 - 4 * steel * relief)) / 2
     return Capacity(
         parts={"concrete": concrete, "steel": steel, "axial": total - (concrete + steel)},
-        terms={"Vc": concrete, "Vs": steel, "M0": decompression, "B": linear},
+        terms={"Vc": concrete, "Vs": steel, "N h": axial_depth, "M0": decompression, "B": linear},
         flags={"axial tension lowers the concrete term": s.axial < 0},
         no_value={"needs depth_mm where there is axial force": (s.axial != 0) & np.isnan(s.depth)},
     )
