@@ -40,7 +40,7 @@ def cell_text(value: Any) -> str | None:
     if isinstance(value, float | np.floating):
         if math.isnan(value):
             return None
-        return str(int(value)) if abs(value) < _EXACT_WHOLE and value == int(value) else str(value)
+        return str(int(value)) if math.fabs(value) < _EXACT_WHOLE and value == int(value) else str(value)
     if value is None or value is pd.NA or value is pd.NaT:
         return None
     if isinstance(value, datetime.datetime):

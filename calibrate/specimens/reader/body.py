@@ -102,7 +102,8 @@ def _summaries(grid: Grid, plan: Plan, keep: NDArray[np.bool_]) -> NDArray[np.bo
     for index in {0, *(one.heading.index for one in plan.holding("specimen"))}:
         named |= keep & mask(pc.match_substring_regex(grid.columns[index].text, _SUMMARY))
     last = np.flatnonzero(keep & ~named).max(initial=-1)
-    foot = named & (np.arange(grid.height) > last) & (not plan.own)
+    # In the project's own columns, "mean" may well name a case to predict.
+    foot = named & (np.arange(grid.height) > last) & (not plan.own or bool(plan.holding("v_test_kn")))
     if foot.any():
         rows = listed(np.flatnonzero(foot) + 1)
         plan.warnings.append(say("Rows of means or totals were left out (rows: {rows}).", rows=rows))

@@ -16,6 +16,7 @@ from calibrate.specimens.reader.derive import derive
 from calibrate.specimens.reader.extras import extra_name, extra_values, looks_like_a_quantity, text_of
 from calibrate.specimens.reader.fields import Field, Plan
 from calibrate.specimens.reader.grid import Cells, Grid, Stored, letters
+from calibrate.specimens.reader.letter_d import confirm_letter_d
 from calibrate.specimens.reader.quantities import read_quantities
 from calibrate.specimens.reader.targets import unit_choices
 from calibrate.specimens.reader.words import as_choices
@@ -36,6 +37,7 @@ class Converted:
 def convert(grid: Grid, plan: Plan, body: Body, decimal: str | None) -> Converted:
     with np.errstate(all="ignore"):
         found = read_quantities(plan, body, decimal, grid.separator)
+        confirm_letter_d(plan, found.values)
         formulas = derive(plan, found, body.rows)
     table: dict[str, object] = {}
     fields: dict[str, Field] = {}

@@ -44,7 +44,7 @@ class Plan:
     fields: list[Field]
     warnings: list[str] = field(default_factory=list)
     own: bool = False
-    """Whether the file is in the project's own columns, where nothing is filled in or left out."""
+    """Whether the file is in the project's own columns, where a blank is taken as meant."""
 
     def holding(self, *targets: str) -> list[Field]:
         return [one for one in self.fields if one.target in targets]

@@ -13,6 +13,7 @@ from calibrate.specimens.units import PURE, Unit, find_unit, units_of
 
 _BRACKETS = re.compile(r"[(\[【〔<]([^()\[\]【】〔〕<>]*)[)\]】〕>]")
 _BEFORE_UNIT = re.compile(r"\s+in\s+|[\s_,/:]+|(?=%)|(?<=[\u3000-\u9fff])(?=[A-Za-z])")
+_UNCLOSED = re.compile(r"[(\[][^)\]]*$")
 _FOOTNOTE_MARK = re.compile(r"\s*[*†‡※]+\d?\)?$")
 _STEMS = {stem(name): name for name in TARGETS}
 _LONGEST = 150
@@ -51,7 +52,7 @@ def parse_cell(text: str) -> Header:
         return whole
     for gap in _BEFORE_UNIT.finditer(text):
         unit = find_unit(text[gap.end() :].replace("_", "/")) if gap.start() else None
-        if unit and unit != PURE:
+        if unit and unit != PURE and not _UNCLOSED.search(text, 0, gap.start()):
             return _in_unit(_named(text[: gap.start()]), unit)
     last = _BRACKETS.search(text)
     if last and last.end() == len(text) and (named := _named(text[: last.start()].strip())).senses:

@@ -54,8 +54,10 @@ def find_layout(grid: Grid, options: ReadOptions) -> Layout:
     if max(count_known(column, {}) for column in list(zip(*grid.head, strict=True))[:3]) > max(4, 2 * known):
         raise InputError(say("The specimens seem to run across the sheet. Transpose it, so that each has a row."))
     top = bottom = anchor
-    while bottom + 1 < min(len(grid.head), anchor + _MOST_ROWS + 1) and _continues_below(grid.head[bottom + 1]):
-        bottom += 1
+    for number in [row for row in range(anchor + 1, len(grid.head)) if any(grid.head[row])][:_MOST_ROWS]:
+        if not _continues_below(grid.head[number]):
+            break
+        bottom = number
     while top > max(0, anchor - _MOST_ROWS) and _continues_above(grid, top - 1):
         top -= 1
     return _layout(grid, range(top, bottom + 1))

@@ -1,12 +1,15 @@
 """The letter d: an effective depth, an overall depth or a diameter, by its case and by the columns beside it."""
 
 import re
+from collections.abc import Mapping
 
 from calibrate.messages import say
+from calibrate.specimens.findings import Numbers
 from calibrate.specimens.reader.fields import Field, Plan
 from calibrate.specimens.reader.options import KEEP
 from calibrate.specimens.reader.vocabulary import LETTER_D, SPAN_RATIO
 
+_PRESUMED = "presumed"
 _SIZES = ("effective_depth_mm", "depth_mm", "diameter_mm")
 _OF_BEAMS = ("tension_area_mm2", "depth_mm", "effective_depth_mm")
 _OF_CIRCLES = ("shape", "rho_long", "long_area_mm2", "bar_count", "hoop_diameter_mm", "cover_mm")
@@ -42,17 +45,8 @@ def _in_a_rectangle(plan: Plan, small: Field | None, capital: Field | None) -> N
         return
     depth = plan.holding("depth_mm")
     if not plan.holding("effective_depth_mm"):
-        if depth and depth[0].heading.header.name.isupper() and _all_capitals(plan):
-            capital.target = "effective_depth_mm"
-            plan.warnings.append(
-                say(
-                    "{header} was read as the effective depth, because {other} gives the overall depth.",
-                    header=capital.short,
-                    other=depth[0].short,
-                )
-            )
-        elif depth and not depth[0].heading.header.name.endswith("H"):
-            capital.target = "effective_depth_mm"
+        if depth:
+            capital.target, capital.trust = "effective_depth_mm", _PRESUMED
         else:
             _ask(capital, "effective_depth_mm", "depth_mm")
     elif not depth:
@@ -62,6 +56,13 @@ def _in_a_rectangle(plan: Plan, small: Field | None, capital: Field | None) -> N
     else:
         # In Japanese tables of columns, D is the depth and h or H the height of the member.
         _ask(capital, "depth_mm", "bar_diameter_mm")
+
+
+def confirm_letter_d(plan: Plan, values: Mapping[str, Numbers]) -> None:
+    """D beside H is an effective depth in a header of capitals, but a depth where H is the height of a column."""
+    for one in plan.holding("effective_depth_mm"):
+        if one.trust == _PRESUMED and (values["effective_depth_mm"] < 0.7 * values["depth_mm"]).any():
+            _ask(one, "effective_depth_mm", "depth_mm")
 
 
 def _without_a_width(plan: Plan, small: Field | None, capital: Field | None) -> None:

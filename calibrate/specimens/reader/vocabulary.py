@@ -83,14 +83,13 @@ def _under(heading: str, text: str, depth: int) -> tuple[Sense, ...]:
     if group not in _MEMBERS:
         return ()
     found = senses(text, depth - 1) if group == "any" else senses(f"{group} {text}", 0) or senses(text, depth - 1)
-    if group != "any" and len(words := _WORD.findall(text)) > 1 and not senses(f"{group} {text}", 0):
-        found = _agreed(f"{group} {' '.join(words[:-1])}", f"{group} {words[-1]}", depth) or found
     return tuple(sense for sense in found if any(part in sense.target for part in _MEMBERS[group]))
 
 
 def _agreed(left: str, right: str, depth: int) -> tuple[Sense, ...]:
     first = senses(left, depth - 1)
-    second = senses(right, depth - 1) if first else ()
+    # After "Stirrup yield strength", a plain fy is the web's.
+    second = (*senses(right, depth - 1), *senses(f"web {right}", 0)) if first else ()
     return tuple(
         Sense(one.target, "doubt" if one.trust == other.trust == "doubt" else "")
         for these, those in ((first, second), (second, first))

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from calibrate.specimens.reader.read import read
+from calibrate.specimens.repeats import repeats
+from tests.specimens.beams import MESSY, frame
+
+STORED = frame(specimen=["A", "B", "C"])
+
+
+@pytest.mark.parametrize("name", ["us_units.csv", "kgf_cm.csv"])
+def test_the_same_tests_in_other_units_are_found(name):
+    assert repeats(read(MESSY / name).table, STORED) == [("007", "A"), ("1E2", "B"), ("NA", "C")]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"v_test_kn": [315, 225.5, 2480]},
+        {"rho_web": [0, 0, 0.003]},
+        {"axial_kn": [200, 0, np.nan]},
+        {"v_test_kn": [np.nan, 225.5, 2480]},
+    ],
+)
+def test_a_companion_specimen_is_not_a_repeat(changes):
+    assert repeats(frame(**changes), STORED) == [("1E2", "B"), ("NA", "C")]
+
+
+def test_a_column_that_one_table_lacks_does_not_hide_a_repeat():
+    assert len(repeats(frame(depth_mm=None), STORED)) == 3
+
+
+def test_cases_and_other_kinds_are_never_repeats():
+    assert repeats(frame(v_test_kn=None), STORED) == []
+    assert repeats(frame(diameter_mm=400), STORED) == []
+
+
+def test_thousands_of_equal_rows_give_one_pair_each():
+    many = STORED.iloc[[0] * 5000]
+    assert repeats(many, many) == [("A", "A")] * 5000
