@@ -82,6 +82,22 @@ def test_aci_gives_a_600_mm_circle_its_known_concrete_and_hoop_terms():
     assert [parts["concrete"].item(), parts["steel"].item()] == pytest.approx([244_800, 211_100], abs=50)
 
 
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        pytest.param({"rho_tension": 0.03}, 325.337, id="eq. (b)"),
+        pytest.param({"rho_web": 0}, 114.900, id="eq. (c)"),
+        pytest.param({"axial_kn": 600}, 384.213, id="compression"),
+        pytest.param({"axial_kn": -500}, 219.213, id="tension"),
+        pytest.param({"axial_kn": 3000, "rho_tension": 0.04}, 516.040, id="concrete capped"),
+        pytest.param({"rho_web": 0.02, "fyw_mpa": 500}, 736.468, id="stirrups capped"),
+        pytest.param({"rho_web": 0.0006, "fyw_mpa": 785}, 155.724, id="below the minimum once fyw is capped"),
+    ],
+)
+def test_aci_gives_the_nominal_strengths_that_mento_0_5_2_computes(change, expected):
+    assert kn("aci-318-19", beam(**change)) == pytest.approx(expected, abs=0.0005)
+
+
 def test_aci_caps_the_concrete_and_the_stirrups():
     capacity = kn("aci-318-19", beam(fc_mpa=49, rho_web=0.03, axial_kn=5000))
     assert capacity == pytest.approx((0.42 + 0.66) * 7 * 162)

@@ -25,21 +25,22 @@ def _web(s: Specimens) -> tuple[Array, Array]:
     standing="reproduced",
     needs={"rectangular": BEAM, "circular": ("diameter_mm", "fc_mpa", "rho_long")},
     equation=(
+        "w = {ρw} · min({fyw}, {yield_cap_mpa})",
         "wmin = max({minimum_factor} · √{fc}, {minimum_mpa})",
-        "r = √{fc} if {ρw} · {fyw} ≥ {wmin} else min(√{fc}, {root_cap})",
+        "r = √{fc} if {w} ≥ {wmin} else min(√{fc}, {root_cap})",
         "λs = min(√(2 / (1 + {de} / {size_depth_mm})), 1)",
         "vb = {concrete_factor} · {ρl}^{steel_exponent} · {r}",
-        "v = max({simple_factor} · {r}, {vb}) if {ρw} · {fyw} ≥ {wmin} else {λs} · {vb}",
+        "v = max({simple_factor} · {r}, {vb}) if {w} ≥ {wmin} else {λs} · {vb}",
         "vc = min(max({v} + min({axial_factor} · {N/Ag}, {axial_cap} · {fc}), 0), {concrete_cap} · {r})",
-        "vs = min({hoop_factor} · {ρw} · min({fyw}, {yield_cap_mpa}), {steel_cap} · √{fc})",
+        "vs = min({hoop_factor} · {w}, {steel_cap} · √{fc})",
         "V = ({vc} + {vs}) · {bw} · {de}",
     ),
     notes=(
         f"{cautions.MEASURED} The concrete is of normal weight.",
-        "The standard was not at hand. Outside values check λs, and eq. (a) with the hoop term for a circle; nothing "
-        "outside checks eq. (b), the axial term or the caps.",
+        "The standard was not at hand. Rectangles are checked against the package mento 0.5.2, which has no cap on "
+        "√fc; a circle is checked against one worked value.",
         "With the minimum stirrups the larger of eqs (a) and (b) is taken; with less, eq. (c). The minimum is tested "
-        "with the measured yield strength, before its cap.",
+        "with the capped yield strength.",
         f"{_CIRCLE} ρl is rho_tension, or half of a circle's bars over bw de.",
     ),
     factors=("concrete strength", "tension steel", "stirrups", "axial force", "size"),
@@ -67,7 +68,8 @@ def aci_318_19(
     rho = s.rho_long * s.gross_area / 2 / area if s.kind == "circular" else s.rho_tension
     full_root = np.sqrt(s.fc)
     minimum = np.maximum(minimum_factor * full_root, minimum_mpa)
-    reinforced = s.web_stress >= minimum
+    web = s.rho_web * np.minimum(s.fyw, yield_cap_mpa)
+    reinforced = web >= minimum
     root = np.where(reinforced, full_root, np.minimum(full_root, root_cap))
     size = np.minimum(np.sqrt(2 / (1 + depth / size_depth_mm)), 1)
     simple, detailed = simple_factor * root, concrete_factor * rho**steel_exponent * root
@@ -75,7 +77,7 @@ def aci_318_19(
     axial = np.minimum(axial_factor * s.axial_stress, axial_cap * s.fc)
     most = concrete_cap * root
     concrete = np.clip(plain + axial, 0, most)
-    truss = hoop_factor * s.rho_web * np.minimum(s.fyw, yield_cap_mpa)
+    truss = hoop_factor * web
     steel = np.minimum(truss, steel_cap * full_root)
     unloaded = np.minimum(plain, most)
     section = {"bw": width, "de": depth, "ρl": rho, "N/Ag": s.axial_stress}
@@ -83,6 +85,7 @@ def aci_318_19(
         parts={"concrete": unloaded * area, "steel": steel * area, "axial": (concrete - unloaded) * area},
         terms={
             **section,
+            "w": web,
             "wmin": minimum,
             "r": root,
             "λs": size,

@@ -102,5 +102,5 @@ def en_1992_2004(
             "the truss governs, and it takes no account of axial force": by_truss & (s.axial != 0),
             **short_span(s.span_ratio),
         },
-        no_value=needs_depth(s),
+        no_value={**needs_depth(s), "ν is not positive for concrete this strong": (nu <= 0) & (web > 0)},
     )
