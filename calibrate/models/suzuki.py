@@ -18,6 +18,9 @@ BLOCK_DEPTH = Constant(0.8, 0.1, 1, "Depth of the compression block over that of
 CONCRETE_STRAIN = Constant(0.0035, 0.001, 0.02, "Strain at the compression face")
 STEEL_MODULUS = Constant(plane_sections.STEEL_MODULUS, 20_000, 400_000, "Young's modulus of the main bars", "MPa")
 
+_ROUNDING = 1.05
+"""All bars may exceed those at the faces by this much through the rounding of a table's ratios alone."""
+
 
 @dataclass(frozen=True)
 class Section:
@@ -178,6 +181,7 @@ def suzuki(
     stirrups = hoop_factor * s.web_stress * s.width
     shear = shear_at_span(state.moment, stirrups, s.shear_span)
     tension, compression = axial_limits(section)
+    at_faces = section.tension_area + section.compression_area
     return Capacity(
         parts={"steel": shear},
         terms={
@@ -200,6 +204,7 @@ def suzuki(
         },
         flags={
             "the crack is longer than the shear span": shear > stirrups * s.shear_span,
+            "the bars between the two faces are not counted": s.rho_long * s.gross_area > _ROUNDING * at_faces,
             "the whole section is in compression": state.neutral_axis >= s.depth,
         },
         no_value={

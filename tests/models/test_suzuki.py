@@ -64,6 +64,11 @@ def test_a_crack_longer_than_the_span_is_flagged():
     assert holding(MODEL.evaluate(beam(shear_span_mm=540)).flags) == {"the crack is longer than the shear span"}
 
 
+def test_side_bars_are_flagged_as_not_counted():
+    flags = MODEL.evaluate(beam(rho_long=[0.0135, 0.02, np.nan])).flags
+    assert list(flags["the bars between the two faces are not counted"]) == [False, True, False]
+
+
 def test_a_small_step_in_a_constant_gives_the_same_slope_as_a_large_one():
     s = beam(rho_tension=0.05, axial_kn=400)
     small, large = (
