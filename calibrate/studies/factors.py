@@ -62,8 +62,10 @@ def factors(data: Data, *, where: str | None = None, models: ModelLike | Sequenc
         summary=summary,
         sweeps=sweeps.drop(columns=["reference_kn", "steel_kn"]),
         stirrup_terms=_stirrup_terms(sweeps, rows, dataset.kind),
-        surfaces=suzuki_surfaces.surfaces(member) if around else pd.DataFrame(),
-        crack_angles=suzuki_surfaces.crack_angles(member) if around else pd.DataFrame(),
+        surfaces=suzuki_surfaces.surfaces(member) if around else pd.DataFrame(columns=["figure", "v_calc_kn"]),
+        crack_angles=suzuki_surfaces.crack_angles(member)
+        if around
+        else pd.DataFrame(columns=["least_steel_angle_deg"]),
         findings=tuple(_findings(sweeps, summary)),
         notes=tuple(notes),
         warnings=(*dataset.warnings, *_warnings(sweeps, chosen)),

@@ -181,14 +181,16 @@ def _check(
 def _findings(capacity: dict[str, object], check: pd.DataFrame) -> list[str]:
     said = [
         say(
-            "M = {moment_knm:.1f} kN·m and V = {shear_kn:.1f} kN at N = {axial_kn:.0f} kN use {utilisation:.1%} of the "
+            "M = {moment_knm:.1f} kN·m and V = {shear_kn:.1f} kN at N = {axial_kn:.0f} kN use {percent:.1f} % of the "
             "capacity, so they lie inside the surface.",
+            percent=100 * forces["utilisation"],
             **forces,
         )
         if forces["utilisation"] <= 1
         else say(
-            "M = {moment_knm:.1f} kN·m and V = {shear_kn:.1f} kN at N = {axial_kn:.0f} kN use {utilisation:.1%} of the "
+            "M = {moment_knm:.1f} kN·m and V = {shear_kn:.1f} kN at N = {axial_kn:.0f} kN use {percent:.1f} % of the "
             "capacity, so the member fails.",
+            percent=100 * forces["utilisation"],
             **forces,
         )
         for forces in check.to_dict("records")

@@ -76,6 +76,7 @@ def test_the_surfaces_come_only_with_suzuki():
     assert list(result.summary["model"]) == ["en-1992-2004"]
     assert result.surfaces.empty
     assert result.crack_angles.empty
+    assert all(len(table.columns) for table in result.tables.values())
 
 
 def test_the_circular_grid_is_swept_about_the_worked_column():
