@@ -15,8 +15,8 @@ STRESS = {"MPa": 1, "N/mm2": 1, "kgf/cm2": 0.0980665, "psi": 6.894757e-3, "ksi":
 FORCE = {"kN": 1, "N": 0.001, "tf": 9.80665, "kips": 4.448222}
 QUANTITIES = {
     "width_mm": (["b", "bw", "幅 b", "Width"], LENGTH, 150, 1500),
-    "depth_mm": (["h", "せい D", "Overall depth"], LENGTH, 600, 1200),
-    "effective_depth_mm": (["d", "有効せい d", "Effective depth"], LENGTH, 300, 590),
+    "depth_mm": (["h", "せい D", "Overall depth"], LENGTH, 600, 700),
+    "effective_depth_mm": (["d", "有効せい d", "Effective depth"], LENGTH, 500, 590),
     "shear_span_mm": (["a", "せん断スパン"], LENGTH, 500, 4000),
     "fc_mpa": (["fc", "f'c", "σB"], STRESS, 20, 120),
     "rho_tension": (["pt", "引張鉄筋比"], {"%": 0.01, "-": 1}, 0.004, 0.05),

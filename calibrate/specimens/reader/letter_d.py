@@ -46,7 +46,8 @@ def _in_a_rectangle(plan: Plan, small: Field | None, capital: Field | None) -> N
     depth = plan.holding("depth_mm")
     if not plan.holding("effective_depth_mm"):
         if depth:
-            capital.target, capital.trust = "effective_depth_mm", _PRESUMED
+            capital.target = "effective_depth_mm"
+            capital.trust = _PRESUMED if depth[0].heading.header.name in ("h", "H") and not depth[0].mapped else ""
         else:
             _ask(capital, "effective_depth_mm", "depth_mm")
     elif not depth:
