@@ -105,7 +105,7 @@ def test_hidden_rows_are_reported():
 
 def test_an_ods_workbook_with_percentages_merges_and_formulas():
     merged = '<table:table-cell office:value-type="string" table:number-rows-spanned="3">'
-        "<text:p>A</text:p></table:table-cell>"
+    merged += "<text:p>A</text:p></table:table-cell>"
     percent = '<table:table-cell office:value-type="percentage" office:value="0.0155"/>'
     rows = sheet({"pt (%)": [percent, 2, 1.2], "Series": [merged, *["<table:covered-table-cell/>"] * 2]})
     result = reading(ods(rows))
