@@ -51,6 +51,16 @@ def test_any_usual_separator_and_line_end(separator, end):
     assert_beams(reading(("Tests, 2nd campaign; draft\n" + text(sheet(), separator)).replace("\n", end)))
 
 
+def test_wordy_headers_and_notes_do_not_make_the_blank_a_separator():
+    header = "see s N QL QE QM Q0 jt Cs Cb Rp be je db dg end"
+    result = reading(sheet({header: [" ".join("1" * 25)] * 3}))
+    assert_beams(result)
+
+
+def test_empty_columns_do_not_count_towards_the_limit():
+    assert_beams(reading([row + [None] * 1000 for row in sheet()]))
+
+
 def test_aligned_columns_need_a_dash_for_an_empty_cell():
     assert_beams(reading(text(sheet({"fyw (MPa)": [345, "-", 390]}), "   ")))
     assert "Write -" in refusal(text(sheet(), "   "))
@@ -61,6 +71,15 @@ def test_titles_blank_rows_repeated_headers_and_footnotes_are_passed_over():
     result = reading(rows)
     assert_beams(result)
     assert result.warnings == ()
+
+
+def test_units_in_a_title_are_not_passed_over():
+    assert_beams(reading([["Table 1 (units: mm", " MPa", " kN)"], *sheet()]))
+    assert '--unit "V=tf"' in refusal([["単位: mm", " tf"], *sheet({"V": [31.6, 23, 253]}, without=["V"])])
+
+
+def test_a_heading_that_is_not_understood_is_reported():
+    assert "Berechnet V (kN) was read as v_test_kn" in said(reading([[None] * 9 + ["Berechnet"], *sheet()]))
 
 
 def test_group_headings_that_were_merged_before_saving_still_govern_their_columns():
@@ -96,6 +115,8 @@ def test_a_series_name_and_ditto_marks_run_down():
         (text(sheet({"Note": ['"open', None, None]})), "Row 2 has a quotation mark"),
         (text([*sheet(), [header.replace("mm", "cm") for header in HEADERS], ROWS[0]]), "Row 5"),
         (text(zip(*sheet(), strict=True)), "Transpose"),
+        (text(sheet({"N (kN, tension +)": [100, 0, 0]})), "cut by a separator"),
+        (text(sheet({"Failure": ["DT", "S", "S"]})), '--map "Failure=failure_detail"'),
         (text([HEADERS]), "no specimens"),
         (text(ROWS), "No header was understood"),
         ("", "empty"),

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.specimens.cells import mask
-from calibrate.specimens.faults import listed
+from calibrate.specimens.faults import listed, shown
 from calibrate.specimens.reader.delimited import SPACES
 from calibrate.specimens.reader.fields import Field, Plan
 from calibrate.specimens.reader.grid import Cells, Grid
-from calibrate.specimens.reader.layout import Layout
+from calibrate.specimens.reader.layout import Layout, unbalanced
 from calibrate.specimens.reader.targets import TARGETS
 
 _FOOTNOTE = re.compile(r"[*＊†‡※#(（]|注|備考|出典|(notes?|sources?|remarks?)\b", re.IGNORECASE)
@@ -134,6 +134,12 @@ def _check_lengths(
     headed = max((heading.index + 1 for heading in layout.headings if heading.parts), default=0)
     if (short := keep & (grid.lengths < headed)).any():
         rows = listed(np.flatnonzero(short) + 1)
+        if cut := [heading.label for heading in layout.headings if unbalanced(heading.label)]:
+            raise InputError(
+                say(
+                    "The header {header} is cut by a separator. Put quotes round the whole of it.", header=shown(cut[0])
+                )
+            )
         if grid.separator == SPACES:
             raise InputError(
                 say(

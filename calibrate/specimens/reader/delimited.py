@@ -23,7 +23,7 @@ from calibrate.specimens.reader.headers import count_known
 from calibrate.specimens.reader.options import ReadOptions
 
 SPACES = " "
-_SEPARATORS = ("\t", ";", ",", "|", "，", "、", SPACES)
+_SEPARATORS = ("\t", ";", ",", "|", "，", "、")
 _DECLARED = re.compile(r'"?sep=([^"\r\n])"?[ ,;\t]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE = 200_000
 _CHUNK_ROWS = 2000
@@ -35,7 +35,7 @@ def read_delimited(text: str, options: ReadOptions, guessed_encoding: str | None
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fitness(text[:_SAMPLE], candidate, options))
+        separator = _separator(text[:_SAMPLE], options)
     try:
         columns, lengths, lines = _columns(_rows(text, separator, strict=True))
     except _QuoteError as error:
@@ -62,6 +62,13 @@ def _single_spaced(text: str) -> str:
     """Aligned columns, with a unit in brackets joined to its header."""
     text = re.sub(r"(?<=[^\s)\]]) (?=[(\[（])", "\u00a0", text.replace("\u3000", " ").replace("\t", " "))
     return re.sub(r"(?<! ) +(?=[\r\n]|$)", "", text)
+
+
+def _separator(sample: str, options: ReadOptions) -> str:
+    """Blanks come last, because they also split a wordy header into many known words."""
+    fitness = {separator: _fitness(sample, separator, options) for separator in _SEPARATORS}
+    best = max(_SEPARATORS, key=fitness.__getitem__)
+    return best if fitness[best][0] >= 3 or _fitness(sample, SPACES, options) <= fitness[best] else SPACES
 
 
 def _fitness(sample: str, separator: str, options: ReadOptions) -> tuple[int, int]:
@@ -98,6 +105,9 @@ def _columns(reader: Any) -> tuple[list[Cells], np.ndarray, int]:
             ) from None
         if not rows:
             break
+        if max(map(len, rows)) > limits.COLUMNS:
+            # A spreadsheet saves empty columns too, as far as its formatting reaches.
+            rows = [row if any(row[limits.COLUMNS :]) else row[: limits.COLUMNS] for row in rows]
         before = len(lengths)
         lengths.extend(map(len, rows))
         width = max(len(pieces), *lengths[before:])

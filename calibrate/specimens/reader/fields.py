@@ -43,6 +43,7 @@ class Field:
 class Plan:
     fields: list[Field]
     warnings: list[str] = field(default_factory=list)
+    title_units: frozenset[Unit] = frozenset()
     own: bool = False
     """Whether the file is in the project's own columns, where a blank is taken as meant."""
 

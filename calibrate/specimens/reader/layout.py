@@ -11,9 +11,11 @@ from calibrate.specimens.reader.grid import Grid, letters
 from calibrate.specimens.reader.headers import Header, count_known, parse_cell, parse_header
 from calibrate.specimens.reader.options import ReadOptions
 from calibrate.specimens.reader.vocabulary import group_of
-from calibrate.specimens.units import PURE, find_unit
+from calibrate.specimens.units import PURE, Unit, find_unit
 
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?\s*(?P<unit>\D.*)?", re.IGNORECASE)
+_UNITS = re.compile(r"\bunits?\b|単位", re.IGNORECASE)
+_TITLE = re.compile(rf"^(table\b|tab\.|表(?!面))|:$|{_UNITS.pattern}", re.IGNORECASE)
 _MOST_ROWS = 3
 """Header rows on each side of the one with the most known headers."""
 
@@ -34,6 +36,8 @@ class Layout:
     headings: list[Heading]
     rows: range
     """The header rows."""
+    title_units: frozenset[Unit]
+    """Units that the lines above the headers name."""
 
 
 def best_header_row(grid: Grid, options: ReadOptions) -> tuple[int, int]:
@@ -93,10 +97,29 @@ def _continues_above(grid: Grid, number: int) -> bool:
         return True
     if filled == [left]:
         return not below[left] and bool(parse_cell(row[left]).senses)
-    if row[left].endswith((":", "：")) or (len(filled) == 1 and re.search("unit|単位", row[filled[0]], re.IGNORECASE)):
+    first = plain(row[filled[0]])
+    if _TITLE.search(first) or any(unbalanced(row[column]) for column in filled):
         return False
     named = any(group_of(parse_cell(cell).name) or parse_cell(cell).senses for cell in row if cell)
-    return bool(merges) or named or _is_unit_row(row)
+    # Short words that stand apart head columns; a title that commas have split fills the first cells.
+    apart = filled[-1] > left + len(filled) and all(len(row[column].split()) <= 3 for column in filled)
+    return bool(merges) or named or apart or _is_unit_row(row)
+
+
+def unbalanced(cell: str) -> bool:
+    """Whether a separator has cut a cell inside its brackets."""
+    text = plain(cell)
+    return text.count("(") + text.count("[") > text.count(")") + text.count("]")
+
+
+def _title_units(titles: list[list[str]]) -> frozenset[Unit]:
+    """Short names such as "in" and "t" count only in a line that speaks of units."""
+    return frozenset(
+        unit
+        for line in (plain(" ".join(row)) for row in titles)
+        for word in re.findall(r"[A-Za-z][A-Za-z/2]*", line)
+        if (unit := find_unit(word)) and (_UNITS.search(line) or word.lower() not in ("in", "m", "t", "kg", "foot"))
+    )
 
 
 def _layout(grid: Grid, rows: range) -> Layout:
@@ -117,7 +140,7 @@ def _layout(grid: Grid, rows: range) -> Layout:
             label = f"{label} #{labels[label]}"
         labels[label] = 1
         headings.append(Heading(index, label, words, parse_header(words, unit, "" if cells[0] else beside)))
-    return Layout(headings, rows)
+    return Layout(headings, rows, _title_units(grid.head[: rows.start]))
 
 
 def _words_and_unit(cells: tuple[str, ...], unit_rows: list[bool]) -> tuple[tuple[str, ...], str]:

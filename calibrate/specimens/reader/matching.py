@@ -8,7 +8,7 @@ from calibrate.specimens.cells import plain
 from calibrate.specimens.columns import COLUMNS
 from calibrate.specimens.faults import listed
 from calibrate.specimens.reader.fields import Field, Plan
-from calibrate.specimens.reader.layout import Heading
+from calibrate.specimens.reader.layout import Layout
 from calibrate.specimens.reader.letter_d import settle_letter_d, settle_span_ratios
 from calibrate.specimens.reader.options import KEEP, ReadOptions
 from calibrate.specimens.reader.targets import TARGETS, map_targets, unit_choices
@@ -20,8 +20,10 @@ _OPEN_QUANTITIES = {LETTER_D: "length", SPAN_RATIO: "number"}
 _STAND_INS = {"axial_kn": ("axial_ratio", "axial_stress_mpa"), "rho_web": ("web_area_mm2", "hoop_diameter_mm")}
 
 
-def match(headings: list[Heading], options: ReadOptions, required: Collection[str]) -> Plan:
-    plan = Plan([Field(heading, unit=heading.header.unit) for heading in headings])
+def match(layout: Layout, options: ReadOptions, required: Collection[str]) -> Plan:
+    plan = Plan(
+        [Field(heading, unit=heading.header.unit) for heading in layout.headings], title_units=layout.title_units
+    )
     for one, target in _addressed(plan, options.mapping, "--map"):
         if target.lower() not in map_targets():
             message = say("--map names {name}, which is not a column that shearcal knows.", name=target)

@@ -47,10 +47,10 @@ def preview(
         columns = pd.DataFrame(columns=["header", "column", "unit", "how"])
         return Preview(opened.sheets, grid.sheet, columns, pd.DataFrame(grid.head[:_ROWS]), (*doubts, str(error)))
     try:
-        plan = match(layout.headings, options, required or ())
+        plan = match(layout, options, required or ())
     except InputError as error:
         doubts.append(str(error))
-        plan = match(layout.headings, replace(options, mapping={}, units={}), required or ())
+        plan = match(layout, replace(options, mapping={}, units={}), required or ())
     try:
         body = find_body(grid, layout, plan)
     except InputError as error:

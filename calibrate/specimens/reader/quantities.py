@@ -34,7 +34,7 @@ def read_quantities(plan: Plan, body: Body, decimal: str | None, separator: str 
     written = {name: read_numbers(body.columns[one.heading.index]) for name, one in fields.items()}
     mark = decimal or proven_mark(written.values())
     named = {one.unit for one in fields.values() if not one.heading.header.own or one.unit_given}
-    named |= {unit for column in written.values() for unit in column.units}
+    named |= {unit for column in written.values() for unit in column.units} | plan.title_units
     foreign = sorted(unit.name for unit in named if unit and unit.name in _OTHER_SYSTEMS)
     found, assumed = Quantities({}, [], mark), []
     for name, one in fields.items():
@@ -114,10 +114,11 @@ def _settle_unit(one: Field, name: str, cells: Written, bare: Numbers, foreign: 
     """Decides the unit of the numbers that carry none. True where it had to be assumed."""
     column, odd = TARGETS[name], one.heading.header.odd_unit
     stored = next(iter(units_of(column.quantity)), None)
+    choices = unit_choices(name) or ("-",)
     fix = say(
         "Name its unit, as in {option}; the choices are {units}.",
-        option=one.option("unit", stored.name if stored else "-"),
-        units=", ".join(unit_choices(name)) or "-",
+        option=one.option("unit", next((unit for unit in foreign if unit in choices), choices[0])),
+        units=", ".join(choices),
     )
     doubt, assumed = "", False
     if one.unit and not one.unit.fits(column.quantity):
@@ -128,7 +129,11 @@ def _settle_unit(one: Field, name: str, cells: Written, bare: Numbers, foreign: 
             unit=one.unit.name,
         )
     elif odd and not one.unit_given and (stored or not one.mapped):
-        doubt = say("It is not clear what ({unit}) means for the unit of {header}.", unit=shown(odd), header=one.short)
+        doubt = say(
+            "It is not clear what ({unit}) means for the unit of {header}.",
+            unit=shown(odd.strip("()[]（）")),
+            header=one.short,
+        )
     elif one.unit is None and stored and not len(bare):
         one.unit = next(iter(cells.units)) if len(cells.units) == 1 else None
     elif one.unit is None and stored:
@@ -138,7 +143,7 @@ def _settle_unit(one: Field, name: str, cells: Written, bare: Numbers, foreign: 
             )
         elif foreign and stored != PURE and column.quantity != "angle" and not cells.units:
             doubt = say(
-                "{header} names no unit, and other columns are in {units}.", header=one.short, units=listed(foreign)
+                "{header} names no unit, and the file uses {units} elsewhere.", header=one.short, units=listed(foreign)
             )
         elif (
             stored == PURE

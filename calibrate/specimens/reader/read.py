@@ -43,7 +43,7 @@ def read(source: Path | Upload, options: ReadOptions = _DEFAULTS, *, required: S
         raise InputError("\n".join(opened.doubts))
     grid = opened.grid
     layout = find_layout(grid, options)
-    plan = match(layout.headings, options, required or ())
+    plan = match(layout, options, required or ())
     if not any(one.target or one.doubt for one in plan.fields):
         raise InputError(
             say(
@@ -71,6 +71,11 @@ def _as_written(error: FaultsError, converted: Converted, body: Body) -> FaultsE
         if name in converted.fields:
             cells = body.columns[converted.fields[name].heading.index].text.take(group["position"].to_numpy(dtype=int))
             faults.loc[group.index, "value"] = as_series(cells.fill_null("")).to_numpy()
+    if "failure_mode" in converted.fields:
+        option = converted.fields["failure_mode"].option("map", "failure_detail")
+        faults.loc[faults["column"] == "failure_mode", "cause"] += " " + say(
+            "Or keep your own words with {option}.", option=option
+        )
     unused = [one.label for one in converted.fields.values() if not one.target]
     if unused and len(missing := faults.index[faults["position"].isna()]):
         faults.loc[missing[-1], "cause"] += " " + say("The unused headers are {headers}.", headers=listed(unused, 12))
