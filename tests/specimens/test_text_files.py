@@ -91,6 +91,11 @@ def test_a_blank_row_may_part_the_headers_from_their_units():
     assert_beams(reading([[header.split()[0] for header in HEADERS], [], UNITS, *ROWS]))
 
 
+@pytest.mark.parametrize("dash", ["-", "---"])
+def test_a_row_of_dashes_below_the_headers_is_no_specimen(dash):
+    assert_beams(reading([HEADERS, [None, *[dash] * 9], *ROWS]))
+
+
 def test_subheadings_and_means_are_left_out_and_that_is_said():
     mean = ["Mean", 583, 700, 627, 1657, 35, 1.6, 0.2, 367, 1005]
     result = reading([HEADERS, ["Series A"], *ROWS, mean])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.specimens.cells import plain
+from calibrate.specimens.cells import NONE, plain
 from calibrate.specimens.reader.grid import Grid, letters
 from calibrate.specimens.reader.headers import Header, count_known, parse_cell, parse_header
 from calibrate.specimens.reader.options import ReadOptions
@@ -77,7 +77,14 @@ def _is_unit_row(row: list[str]) -> bool:
     return sum(map(bool, units)) >= 0.6 * len(units) and any(unit and unit != PURE for unit in units)
 
 
+def _is_rule(row: list[str]) -> bool:
+    """A row of dashes alone underlines the headers."""
+    return all(NONE.fullmatch(plain(cell)) for cell in row if cell)
+
+
 def _continues_below(row: list[str]) -> bool:
+    if _is_rule(row):
+        return True
     if _is_unit_row(row):
         return sum(_is_number(cell) and not find_unit(cell) for cell in row) == 0
     if any(map(_is_number, row)):
@@ -123,7 +130,7 @@ def _title_units(titles: list[list[str]]) -> frozenset[Unit]:
 
 
 def _layout(grid: Grid, rows: range) -> Layout:
-    block = [list(grid.head[row]) for row in rows]
+    block = [[""] * len(row) if _is_rule(row) else list(row) for row in grid.head[rows.start : rows.stop]]
     unit_rows = [len(rows) > 1 and _is_unit_row(row) for row in block]
     merges = [merge for merge in grid.merges if merge.top in rows and merge.left < len(grid.columns)]
     for merge in merges:
