@@ -26,8 +26,8 @@ LEAST_SAFETY_FACTOR = 1.5
 
 _METHODS = {method: method for method in SUPERHOOP785.methods}
 _METHODS |= {"荒川式": "arakawa", "塑性理論式": "plastic", "靱性指針式": "ductility"}
-_HINGES = {"both": "both", "one": "one", "none": "none", "2": "both", "1": "one", "0": "none"}
-_BASES = {basis: basis for basis in ("yield", "seismic", "lesser")}
+HINGES = {"both": "both", "one": "one", "none": "none", "2": "both", "1": "one", "0": "none"}
+BASES = {basis: basis for basis in ("yield", "seismic", "lesser")}
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def demand_of(check: str, member: Member, kind: str, route: str, formula: str) -
 
 def hinge_rotation(member: Member) -> tuple[float, str]:
     """Rp of the end that governs, which is the one that rotates more, and how it was found."""
-    if member.choice("hinges", _HINGES, "") == "none":
+    if member.choice("hinges", HINGES, "") == "none":
         return 0.0, say("No hinge forms, so Rp is 0.")
     (given,) = member.numbers("hinge_rotation")
     if "end_rotation" not in member:
@@ -122,7 +122,7 @@ def _safety(member: Member, kind: str) -> Demand:
     yields, seismic = "yield_moment_sum_knm" in member, "seismic_shear_kn" in member
     if not (yields or seismic):
         raise CannotCheckError(say("It needs a value for yield_moment_sum_knm or seismic_shear_kn."))
-    basis = member.choice("safety_demand", _BASES, "lesser" if yields and seismic else "yield" if yields else "seismic")
+    basis = member.choice("safety_demand", BASES, "lesser" if yields and seismic else "yield" if yields else "seismic")
     if basis == "yield":
         return _yielding(member, kind)
     if basis == "seismic":
@@ -143,7 +143,7 @@ def _route_2_3(member: Member) -> Demand:
 
 def _ultimate(member: Member, kind: str, method: str) -> Demand:
     long_term, mechanism = member.numbers("long_term_shear_kn", "mechanism_shear_kn")
-    both = member.choice("hinges", _HINGES, "") == "both"
+    both = member.choice("hinges", HINGES, "") == "both"
     default = MECHANISM_FACTORS[method]["both" if both else kind]
     factor = member.cells.get("mechanism_factor", default)
     assumed = [] if "method" in member else [say("The method is the default, arakawa.")]

@@ -14,6 +14,9 @@ from calibrate.models.hoop_bars import plain
 from calibrate.specimens.columns import COLUMNS
 from calibrate.specimens.reader.options import ReadOptions, Upload
 
+REQUIRED = ("specimen",)
+"""Any other empty cell stops only its own row."""
+
 Members: TypeAlias = pd.DataFrame | Path | str | Upload
 
 
@@ -66,12 +69,12 @@ def read_members(
     if isinstance(members, pd.DataFrame):
         from calibrate.specimens.schema import check  # pandera is slow to import
 
-        checked = check(members, required=["specimen"])
+        checked = check(members, required=REQUIRED)
         table, warnings = checked.table, list(checked.warnings)
     else:
         from calibrate.specimens.reader.read import read
 
-        reading = read(Path(members) if isinstance(members, str) else members, options, required=["specimen"])
+        reading = read(Path(members) if isinstance(members, str) else members, options, required=REQUIRED)
         table, warnings = reading.table, list(reading.warnings)
     if missing := [column for column in columns if column not in table]:
         raise InputError(

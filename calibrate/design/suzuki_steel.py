@@ -7,7 +7,7 @@ import numpy as np
 from calibrate.models import registry
 from calibrate.models.inputs import Array, Specimens, Values
 from calibrate.models.roots import bracketed_root
-from calibrate.models.suzuki import BLOCK_STRESS, Section, balanced_ratio, plastic_centroid
+from calibrate.models.suzuki import BLOCK_STRESS, Section, balanced_ratio, least_steel_tangent, plastic_centroid
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def size_steel(s: Specimens, moment: Values, shear: Values, axial: Values) -> St
         return Section(s.width, s.depth, s.effective_depth, s.fc, s.fy, (block_force * block - axial) / s.fy)
 
     def tangents(block: Array) -> tuple[Array, Array]:
-        least = (s.depth - block) * np.sqrt(s.fyw / (2 * (s.effective_depth - block / 2) * stirrup_length * s.fy))
+        least = least_steel_tangent(section(block), block, stirrup_length, s.fyw)
         return least, np.where(np.isnan(given), least, given)
 
     def areas(block: Array) -> tuple[Array, Array, Array]:

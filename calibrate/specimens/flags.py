@@ -50,7 +50,10 @@ def _unusual_relations(t: Findings) -> Iterator[str]:
         yield say("The peak shear is unusual for the section: check the units (rows: {rows}).", rows=t.rows_of(odd))
     if (odd := (t["psr_length_mm"] == t["depth_mm"]) | (t["psr2_length_mm"] == t["depth_mm"])).any():
         yield say("A post-installed bar is exactly as long as the slab is deep (rows: {rows}).", rows=t.rows_of(odd))
-    if t.kind == "circular" and (odd := t.given("width_mm") & t.given("effective_depth_mm")).any():
+    if (
+        t.kind == "circular"
+        and (odd := t.given("width_mm") & t.given("effective_depth_mm") & ~t.given("product")).any()
+    ):
         yield say(
             "The table has diameter_mm, so it is read as circular although it gives widths too (rows: {rows}).",
             rows=t.rows_of(odd),

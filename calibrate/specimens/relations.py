@@ -27,8 +27,8 @@ def shear_stress(t: Findings) -> Numbers:
 
 
 def named_hoops(t: Findings) -> Mask:
-    """Rows whose hoops are a named product, from which a design check takes their area and strength."""
-    return t.given("hoop_bar") | t.given("product")
+    """Rows whose hoops are left to a design: a named product, or stirrups that are yet to be sized."""
+    return t.given("hoop_bar") | t.given("product") | ("design_shear_kn" in t.table)
 
 
 def refuse_relations(t: Findings) -> None:
@@ -81,15 +81,15 @@ def _forces(t: Findings) -> None:
 
 
 def _hoops(t: Findings) -> None:
-    size, spacing = t["hoop_diameter_mm"], t["hoop_spacing_mm"]
+    size, spacing, plain = t["hoop_diameter_mm"], t["hoop_spacing_mm"], ~named_hoops(t)
     cause = say(
         "Circular models read the hoops from hoop_diameter_mm and hoop_spacing_mm, and would take this column to have "
         "none. Give those two."
     )
-    t.refuse((t["rho_web"] > 0) & t.lacks("hoop_diameter_mm") & t.lacks("hoop_spacing_mm"), "rho_web", cause)
+    t.refuse((t["rho_web"] > 0) & t.lacks("hoop_diameter_mm") & t.lacks("hoop_spacing_mm") & plain, "rho_web", cause)
     cause = say("The hoops are given in part. Give their diameter, spacing and yield strength, or none of these.")
     for name in ("hoop_diameter_mm", "hoop_spacing_mm", "fyw_mpa"):
-        t.refuse(((size > 0) | (spacing > 0)) & t.lacks(name), name, cause)
+        t.refuse(((size > 0) | (spacing > 0)) & t.lacks(name) & plain, name, cause)
     t.refuse(spacing < size, "hoop_spacing_mm", say("The hoops are closer than their own diameter. Check the units."))
 
 

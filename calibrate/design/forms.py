@@ -1,0 +1,23 @@
+"""What a form for one member needs: examples to start from, and the words that each text column takes."""
+
+import pandas as pd
+
+from calibrate.design.hoop_demands import BASES, HINGES, ROUTES
+from calibrate.files import shipped
+from calibrate.models.hoop_bars import MEMBERS, PRODUCTS, SUPERHOOP785
+from calibrate.specimens.columns import COLUMNS
+
+CHOICES = {
+    "product": list(PRODUCTS),
+    "member": list(dict.fromkeys(MEMBERS.values())),
+    "route": list(dict.fromkeys(ROUTES.values())),
+    "method": list(SUPERHOOP785.methods),
+    "hinges": list(dict.fromkeys(HINGES.values())),
+    "safety_demand": list(BASES),
+}
+
+
+def examples(command: str) -> pd.DataFrame:
+    """The shipped example of `hoops` or `suzuki`."""
+    text_columns = {name: str for name, column in COLUMNS.items() if not column.numeric}
+    return pd.read_csv(shipped("data", "examples", f"{command}.csv"), dtype=text_columns)
