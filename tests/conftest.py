@@ -16,12 +16,18 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 
 
+def _missing(reason):
+    """CI has everything, so there a skip would hide a fault."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def session_store(tmp_path_factory):
     """Keeps every test away from the user's store. Tests that write use `own_store`."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SHEARCAL_DB", str(tmp_path_factory.mktemp("store") / "bundled.duckdb"))
         patch.delenv("SHEARCAL_SOURCES", raising=False)
+        patch.setenv("SHEARCAL_MIRROR", "http://127.0.0.1:9")  # a download by mistake goes nowhere
         yield
 
 
@@ -38,8 +44,7 @@ def shared():
     """The folder with `sources/` and `reference/`, which may not be redistributed."""
     folder = Path(os.environ.get("SHEARCAL_SHARED", ROOT.parent / "shared")).resolve()
     if not ((folder / "sources").is_dir() and (folder / "reference").is_dir()):
-        stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop("needs the public database files and reference results: set SHEARCAL_SHARED (docs/contributing.md)")
+        _missing("needs the public database files and reference results: set SHEARCAL_SHARED (docs/contributing.md)")
     return folder
 
 
@@ -52,6 +57,20 @@ def public_store(shared, tmp_path_factory):
     store = Store(tmp_path_factory.mktemp("store") / "public.duckdb")
     fetch(store, folder=shared / "sources")
     return store
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    from tests.browser import launch
+
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        if not browser:
+            _missing("needs Chromium: run `playwright install chromium`, or set SHEARCAL_CHROMIUM")
+        yield browser
+        browser.close()
 
 
 @dataclass

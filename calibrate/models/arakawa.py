@@ -1,5 +1,7 @@
 """Arakawa's empirical shear strength, and the two stresses that every formula of its family is built from."""
 
+from typing import Any
+
 import numpy as np
 
 from calibrate.models.inputs import Array, Specimens, Values
@@ -32,7 +34,7 @@ def web_stress(factor: Values, rho_fy: Values) -> Array:
     return np.asarray(factor * np.sqrt(rho_fy))
 
 
-_FACTS = {
+_FACTS: dict[str, Any] = {
     "family": "arakawa",
     "standing": "printed",
     "needs": {"rectangular": BEAM},

@@ -1,6 +1,7 @@
 """The direct method for circular columns: equilibrium on a failure plane, with a Mohr–Coulomb line."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _NOTES = (
     "The hoop term has tan θ, as in eq. 5; eq. 8 leaves it out. They agree at the paper's 45°.",
     "The paper lists no specimens, so its own statistics cannot be recomputed.",
 )
-_FACTS = {
+_FACTS: dict[str, Any] = {
     "family": "circular",
     "needs": {"circular": ("diameter_mm", "fc_mpa")},
     "ranges": (

@@ -74,7 +74,7 @@ def _check(node: ast.expr, depth: int) -> list[str]:
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _BINARY:
             in_left, in_right = _check(left, depth + 1), _check(right, depth + 1)
             with np.errstate(all="ignore"):
-                if isinstance(op, ast.Pow) and not in_right and not abs(_evaluate(right, {})) <= MAX_EXPONENT:
+                if isinstance(op, ast.Pow) and not in_right and not np.abs(_evaluate(right, {})) <= MAX_EXPONENT:
                     raise InputError(say("An exponent must lie within ±{limit}.", limit=MAX_EXPONENT))
             return in_left + in_right
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Values: TypeAlias = Array | float
+T = TypeVar("T")
 
 KGF_CM2 = 0.0980665
 """MPa in one kgf/cm²."""
@@ -54,12 +55,16 @@ class Specimens:
     def __init__(self, columns: Mapping[str, Any], kind: str) -> None:
         self.columns = {name: np.atleast_1d(np.asarray(values)) for name, values in columns.items()}
         self.kind = kind
+        self._analysed: dict[Callable[..., Any], Any] = {}
         self.count = len(next(iter(self.columns.values())))
 
     def number(self, column: str, absent: Values = np.nan) -> Array:
-        """Any numeric column, in its stored unit."""
-        values = self.columns[column].astype(float) if column in self.columns else np.full(self.count, np.nan)
-        return np.where(np.isnan(values), absent, values)
+        """Any numeric column, in its stored unit. It may be the caller's own array, so never write to it."""
+        if column not in self.columns:
+            return np.broadcast_to(np.asarray(absent, float), self.count)
+        values = np.asarray(self.columns[column], float)
+        gaps = np.isnan(values)
+        return np.where(gaps, absent, values) if gaps.any() else values
 
     def text(self, column: str, absent: str = "") -> Array:
         """Any text column."""
@@ -75,6 +80,12 @@ class Specimens:
         """The same specimens with some columns replaced, in their stored units."""
         new = {name: np.broadcast_to(values, self.count) for name, values in columns.items()}
         return Specimens({**self.columns, **new}, kind or self.kind)
+
+    def once(self, analysis: Callable[["Specimens"], T]) -> T:
+        """An analysis that depends on no constant, kept so that a fit does not repeat it at every step."""
+        if analysis not in self._analysed:
+            self._analysed[analysis] = analysis(self)
+        return self._analysed[analysis]
 
     @cached_property
     def axial(self) -> Array:

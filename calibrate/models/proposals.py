@@ -18,7 +18,8 @@ _STATUS = "A research proposal of this project. It has not been reviewed, and it
     origin={"fitted_to": "deep-beams"},
     needs={"rectangular": (*BEAM, "load_plate_mm")},
     equation=(
-        "strut = {strut_factor} · {b/d}^{width_exponent} · (1 + {plate_factor} · {lb} / {d}) / (1 + {span_factor} · {a/d}²)",
+        "strut = {strut_factor} · {b/d}^{width_exponent} · (1 + {plate_factor} · {lb} / {d}) / (1 + "
+        "{span_factor} · {a/d}²)",
         "web = {stirrup_factor} · √({ρw} · {fyw}) · {a/d} + {horizontal_factor} · √{ρh fyh}",
         "V = ({strut} + {web}) · √{fc} · {pt}^{steel_exponent} · {b} · {d}",
     ),
@@ -84,7 +85,8 @@ def shearcal_deep(
     equation=(
         "α = min(max(3 − {a/D}, 1), 1.5)",
         "β = min(0.5 + 0.2 · {pg}, 1)",
-        "V = ({concrete_factor} · {α} · {β} · √{fc} + {hoop_factor} · √({ρw} · {fyw}) + {axial_factor} · {N/Ag} / {a/D}) · {Ag}",
+        "V = ({concrete_factor} · {α} · {β} · √{fc} + {hoop_factor} · √({ρw} · {fyw}) + {axial_factor} · {N/Ag} "
+        "/ {a/D}) · {Ag}",
     ),
     ranges=(
         Range("D", 254, 610, 0),

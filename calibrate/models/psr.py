@@ -1,5 +1,7 @@
 """The four formulas of Takaine and Okayasu for slabs with post-installed shear reinforcement (PSR)."""
 
+from typing import Any
+
 import numpy as np
 
 from calibrate.models import allowable, arakawa
@@ -18,7 +20,7 @@ HOOP_FACTOR = arakawa.HOOP_FACTOR.at(0.846)
 
 _SOURCE = "Takaine and Okayasu, out-of-plane shear strength of plates with post-installed reinforcement"
 _BAR = ("psr_anchor", "psr_diameter_mm", "psr_rho", "psr_fy_mpa", "psr_length_mm")
-_FACTS = {
+_FACTS: dict[str, Any] = {
     "family": "psr",
     "standing": "reproduced",
     "needs": {"psr": (*BEAM, "depth_mm", "near_cover_mm", "far_cover_mm", *_BAR)},

@@ -58,9 +58,13 @@ def replaced(model: Model, shape: str) -> Model:
         section = as_rectangular(s, shape)
         result = model.function(section, **constants)
         named = [key for key in SYMBOLS if f"{{{key}}}" in text or any(key == r.symbol for r in model.ranges)]
-        return replace(result, terms={**{key: SYMBOLS[key].of(section) for key in named}, **result.terms})
+        terms = {**{key: SYMBOLS[key].of(section) for key in named}, **result.terms}
+        other_length = np.abs(s.clear_length / section.clear_length - 1) > 0.01
+        flags = {"section replacement takes the clear length as 2a, not as given": other_length & uses_length}
+        return replace(result, terms=terms, flags={**result.flags, **flags})
 
     text = "".join(model.equation)
+    uses_length = "{L}" in text
     others = (column for column in model.needs["rectangular"] if column not in _SUPPLIED)
     return replace(
         model,

@@ -52,7 +52,7 @@ def kowalsky_priestley(
     axial_factor: Values = Constant(1, 0, 5, "Factor on the shear that the axial strut carries"),
 ) -> Capacity:
     """Concrete, hoops and the inclined strut of the axial force. N, mm, MPa."""
-    bending = flexure.flexural_capacity(s)
+    bending = s.once(flexure.flexural_capacity)
     alpha = np.clip(span_intercept - s.span_ratio, 1, span_cap)
     beta = np.minimum(steel_intercept + steel_factor * s.rho_long, 1)
     concrete = alpha * beta * concrete_factor * np.sqrt(s.fc) * area_factor * s.gross_area
