@@ -1,7 +1,8 @@
 """Users' SQL. It runs on copies in memory, with no way to the store or to any file."""
 
+import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Self
 
@@ -11,6 +12,7 @@ import pandas as pd
 
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
+from calibrate.specimens.columns import COLUMNS
 from calibrate.store.connection import identifier, in_memory
 
 _FILTER_SECONDS = 20
@@ -89,3 +91,36 @@ def _not_understood(error: duckdb.Error, names: list[str]) -> InputError:
     if "not found" in detail and detail.count('"') >= 2:
         hint = suggestion(detail.split('"')[1], (name for name in names if not name.startswith("_"))) or hint
     return InputError(say("The SQL cannot be run: {detail}. {hint}", detail=detail.rstrip(".!"), hint=hint))
+
+
+def literal(value: object) -> str:
+    """A value as SQL."""
+    if isinstance(value, str):
+        return "'" + value.replace("'", "''") + "'"
+    return repr(np.asarray(value).item()).removesuffix(".0")
+
+
+def column_name(name: str) -> str:
+    """A column as SQL, quoted unless it plainly needs no quotes."""
+    return name if name in COLUMNS else identifier(name)
+
+
+def between(column: str, low: float, high: float) -> str:
+    return f"{column_name(column)} BETWEEN {literal(low)} AND {literal(high)}"
+
+
+def one_of(column: str, values: Sequence[object]) -> str:
+    return f"{column_name(column)} IN ({', '.join(map(literal, values))})"
+
+
+def both(first: str, second: str) -> str:
+    """Two conditions at once. The first may be empty."""
+    if not first.strip():
+        return second
+    return f"({first}) AND {second}" if re.search(r"\bor\b", first, re.IGNORECASE) else f"{first} AND {second}"
+
+
+def select_all(dataset: str, where: str) -> str:
+    name = plain_name(dataset)
+    plain = re.fullmatch(r"[a-z]\w*_\w+", name)  # two words joined are no keyword
+    return f"SELECT * FROM {name if plain else identifier(name)}" + (f" WHERE {where}" if where.strip() else "")

@@ -48,7 +48,7 @@ class Store:
             stored = _catalogue(connection)
         listing = []
         for name in dict.fromkeys([*sources(), *sorted(stored)]):
-            facts = {"origin": "not downloaded", "rows": None, "files": []} | stored.get(name, {})
+            facts: dict[str, Any] = {"origin": "not downloaded", "rows": None, "files": []} | stored.get(name, {})
             if facts["origin"] == "imported":
                 facts["title"] = ", ".join(facts["files"])
             else:

@@ -1,0 +1,66 @@
+"""A builder for a store of each released format, in plain SQL. Never change one; add the next beside it."""
+
+import json
+
+import duckdb
+
+CALIBRATION_1 = {
+    "format": 1,
+    "name": "mine",
+    "model": "arakawa-mean",
+    "formula": None,
+    "values": {"bias": 1.5},
+    "start": {"bias": 1.0},
+    "options": {
+        "free": ["bias"],
+        "constants": {},
+        "bounds": {},
+        "where": None,
+        "modes": [],
+        "error": "log",
+        "censored": False,
+        "bootstrap": 0,
+        "seed": 0,
+    },
+    "data": "my-beams",
+    "read_options": {"sheet": None, "mapping": {}, "units": {}, "encoding": None, "decimal": None},
+    "rows_hash": "0" * 64,
+    "fingerprints": [],
+    "constants": [
+        {"name": "bias", "published": 1.0, "estimate": 1.5, "low": None, "high": None, "status": "too few tests"}
+    ],
+    "statistics": [{"stage": stage, "n": 1, "mean": 1.0, "cov": None} for stage in ("published", "fitted", "held-out")],
+    "warnings": [],
+    "version": "0.1.0",
+}
+
+
+def format_1(path):
+    """A user's dataset, a calibration, and a bundled dataset from an earlier release."""
+    with duckdb.connect() as connection:
+        connection.execute(f"ATTACH '{path}' AS s (STORAGE_VERSION 'v1.2.0'); USE s")
+        connection.execute(
+            """
+            CREATE SCHEMA meta;
+            CREATE TABLE meta.format AS SELECT 1 AS version;
+            CREATE TABLE meta.datasets (
+                name VARCHAR, kind VARCHAR, origin VARCHAR, rows BIGINT, credit VARCHAR, files VARCHAR[],
+                checksums VARCHAR[], corrections VARCHAR, default_modes VARCHAR[], revision VARCHAR
+            );
+            CREATE TABLE meta.calibrations (name VARCHAR, record VARCHAR);
+            CREATE TABLE "my-beams" (
+                specimen VARCHAR, failure_mode VARCHAR, width_mm DOUBLE, effective_depth_mm DOUBLE,
+                shear_span_mm DOUBLE, fc_mpa DOUBLE, rho_tension DOUBLE, rho_web DOUBLE, fyw_mpa DOUBLE,
+                v_test_kn DOUBLE, "Prüfer" VARCHAR
+            );
+            INSERT INTO "my-beams" VALUES ('007', 'unknown', 250, 440, 1100, 27.5, 0.0155, 0.0025, 345, 310, '試験所');
+            CREATE TABLE "psr-slabs" AS SELECT 'old' AS specimen;
+            INSERT INTO meta.datasets VALUES
+                ('my-beams', 'rectangular', 'imported', 1, 'Ours', ['a.csv'], ['00'], '', ['shear', 'unknown'], 'a'),
+                ('psr-slabs', 'psr', 'bundled', 1, '', ['psr_slabs.csv'], ['00'], '', ['shear', 'unknown'], 'b');
+            """
+        )
+        connection.execute("INSERT INTO meta.calibrations VALUES ('mine', ?)", [json.dumps(CALIBRATION_1)])
+
+
+BUILDERS = {1: format_1}

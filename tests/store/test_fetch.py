@@ -1,0 +1,73 @@
+"""Downloads, from a server on loopback."""
+
+import shutil
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from calibrate.store.store import Store
+
+
+@pytest.fixture
+def mirror(shared, tmp_path, monkeypatch, own_store):
+    """A folder of the public files, served under any path."""
+    folder = shutil.copytree(shared / "sources", tmp_path / "served", copy_function=shutil.copyfile)
+    folder.chmod(0o755)
+    asked = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            file = folder / self.path.rpartition("/")[2]
+            self.send_response(200 if file.exists() else 404)
+            self.end_headers()
+            self.wfile.write(file.read_bytes() if file.exists() else b"")
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        monkeypatch.setenv("SHEARCAL_MIRROR", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield folder, asked
+        server.shutdown()
+
+
+def rows():
+    return Store().datasets().set_index("name")["rows"].dropna().to_dict()
+
+
+def test_fetch_asks_for_pinned_commits_and_stores_all_three(cli, mirror):
+    assert cli("data", "fetch").code == 0
+    assert "/kmegahed/Deep-beam-ML-models/a3bb23fb3f428b82c69376e4ad8d56e21b6b1e17/deep_beam2222.xlsx" in mirror[1]
+    assert {"circular-columns": 176, "rectangular-columns": 326, "deep-beams": 819}.items() <= rows().items()
+
+
+@pytest.mark.parametrize("from_folder", [False, True])
+def test_a_wrong_checksum_leaves_the_store_as_it_was(cli, mirror, from_folder):
+    before = Store().revision()
+    (mirror[0] / "deep_beam2222.xlsx").write_bytes(b"changed")
+    run = cli("data", "fetch", *(["--from", mirror[0]] if from_folder else []))
+    assert (run.code, "checksum" in run.err, "deep_beam2222.xlsx" in run.err) == (2, True, True)
+    assert Store().revision() == before
+
+
+def test_a_folder_in_the_environment_replaces_the_network(cli, mirror, monkeypatch):
+    monkeypatch.setenv("SHEARCAL_SOURCES", str(mirror[0]))
+    assert cli("data", "fetch", "deep-beams").code == 0
+    assert (mirror[1], rows()["deep-beams"]) == ([], 819)
+
+
+def test_a_failed_download_does_not_stop_the_report(cli, mirror, tmp_path):
+    (mirror[0] / "deep_beam2222.xlsx").unlink()
+    run = cli("report", "--fetch", "-o", tmp_path / "report.html")
+    assert (run.code, "HTTP 404" in run.err) == (0, True)
+    assert "1.079" in run.out
+    assert "HTTP 404" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_nothing_is_downloaded_unless_asked(cli, mirror):
+    run = cli("validate", "circular-columns")
+    assert (run.code, "shearcal data fetch" in run.err, mirror[1]) == (2, True, [])
