@@ -15,11 +15,11 @@ from calibrate.analysis.fitting.setup import FitOptions
 from calibrate.analysis.result import Result, as_records
 from calibrate.analysis.selection import Data, open_data
 from calibrate.errors import InputError
-from calibrate.writing import write_whole
 from calibrate.messages import say
 from calibrate.models import registry
 from calibrate.specimens.reader.options import ReadOptions
 from calibrate.store.store import Store, check_name, unknown_calibration
+from calibrate.writing import write_whole
 
 _SHAPE = {
     "name": str,

@@ -1,6 +1,7 @@
 """A user's own formula as a model: from a Python function, a TOML file, or a typed expression."""
 
 import inspect
+import json
 import math
 import re
 import tomllib
@@ -120,9 +121,21 @@ def parse_constants(text: str) -> dict[str, Any]:
         raise InputError(say("Write one constant on each line, as in c = 0.17 ({cause}).", cause=error)) from error
 
 
+def as_toml(model: Model) -> str:
+    """The file of a formula that was typed."""
+    record: Any = model.origin["formula"]
+    lines = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in record.items() if key != "constants"]
+    lines += ["", "[constants]"]
+    for name in record["constants"]:
+        constant = model.constants[name]
+        facts = f"value = {float(constant)!r}, low = {constant.low!r}, high = {constant.high!r}"
+        lines.append(f"{json.dumps(name, ensure_ascii=False)} = {{ {facts} }}")
+    return "\n".join([*lines, ""])
+
+
 def _constant(name: str, given: Any) -> Constant:
     facts = given if isinstance(given, dict) else {"value": given}
-    numbers = [facts.get("value"), facts.get("low", -math.inf), facts.get("high", math.inf)]
+    numbers: list[Any] = [facts.get("value"), facts.get("low", -math.inf), facts.get("high", math.inf)]
     if set(facts) - set(_CONSTANT_KEYS) or any(type(number) not in (int, float) for number in numbers):
         raise InputError(
             say("Write the constant {name} as a number, or as {{value = 1, low = 0, high = 2}}.", name=name)

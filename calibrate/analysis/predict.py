@@ -8,6 +8,7 @@ import pandas as pd
 from calibrate.analysis.resolve import ModelLike, models_for, overrides
 from calibrate.analysis.selection import Data, as_specimens, filtered, open_data
 from calibrate.messages import translate
+from calibrate.models.equations import with_numbers
 from calibrate.models.inputs import Array
 from calibrate.models.model import Model
 
@@ -18,14 +19,20 @@ def predict(
     *,
     constants: Mapping[str, float] | None = None,
     where: str | None = None,
+    working: bool = False,
 ) -> pd.DataFrame:
     """One row for each specimen and model, in the order of the input. Forces are in kN.
 
     `v_calc_kn` is missing only where `flags` says why. The columns `part_…_kn` sum to it.
+    `working` adds a column with each formula written out with the numbers put in.
     """
     dataset = open_data(data)
     chosen = models_for(dataset, models)
-    table = predictions(filtered(dataset, where), dataset.kind, chosen, overrides(chosen, constants))
+    rows, shares = filtered(dataset, where), overrides(chosen, constants)
+    table = predictions(rows, dataset.kind, chosen, shares)
+    if working:
+        singly = [as_specimens(rows.iloc[[position]], dataset.kind) for position in range(len(rows))]
+        table["working"] = ["\n".join(with_numbers(model, s, shares[model.name])) for model in chosen for s in singly]
     return table.sort_index(kind="stable").reset_index(drop=True)
 
 

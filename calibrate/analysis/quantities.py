@@ -4,7 +4,8 @@ import pandas as pd
 
 from calibrate.analysis.selection import as_specimens
 from calibrate.messages import translate
-from calibrate.models.inputs import SYMBOLS
+from calibrate.models import registry
+from calibrate.models.inputs import SYMBOLS, Values
 from calibrate.specimens.columns import COLUMNS
 
 DERIVED = {
@@ -19,11 +20,13 @@ _NOT_INPUTS = {"v_test_kn", "aci_id", "peer_no", "factor_value"}
 def with_derived(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     """The table with the `DERIVED` columns that apply to it. A column of the user's by the same name is kept."""
     s = as_specimens(table, kind)
-    derived = {"span_ratio": s.span_ratio, "axial_ratio": SYMBOLS["η"].of(s), "web_stress_mpa": s.web_stress}
+    derived: dict[str, Values] = {
+        "span_ratio": s.span_ratio,
+        "axial_ratio": SYMBOLS["η"].of(s),
+        "web_stress_mpa": s.web_stress,
+    }
     if kind == "psr":
-        from calibrate.models.registry import get
-
-        derived["length_ratio"] = get("psr-arakawa-2").evaluate(s).terms["Lpe/h"]
+        derived["length_ratio"] = registry.get("psr-arakawa-2").evaluate(s).terms["Lpe/h"]
     return table.assign(**{name: values for name, values in derived.items() if name not in table})
 
 

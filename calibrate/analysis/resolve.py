@@ -32,6 +32,9 @@ PROPOSED = {
 }
 
 
+_FIRST_LOOK = ("arakawa-mean", "en-1992-2004", "aci-318-19", "okamura-higai")
+
+
 def resolve(model: ModelLike, store: Store | None = None) -> Model:
     """A registered model, a saved calibration or a `.toml` formula; each may end in @square or @rectangle."""
     if isinstance(model, Model):
@@ -76,6 +79,12 @@ def usual_models(dataset: Dataset) -> list[Model]:
     if not usual:
         check_applies(next(iter(candidates.values())), dataset)
     return usual
+
+
+def first_look(dataset: Dataset) -> list[str]:
+    """A few models to begin with: the papers' own comparison, or well-known formulas for plain rectangles."""
+    usual = [model.name for model in usual_models(dataset)]
+    return [name for name in PROPOSED.get(dataset.kind, _FIRST_LOOK) if name in usual] or usual[:4]
 
 
 def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
@@ -167,8 +176,8 @@ def list_models() -> pd.DataFrame:
     return describe_models(list(registry.all_models().values()))
 
 
-def describe_models(models: Sequence[Model]) -> pd.DataFrame:
-    return pd.DataFrame(
+def describe_models(models: Sequence[Model], *, brief: bool = False) -> pd.DataFrame:
+    table = pd.DataFrame(
         {
             "name": model.name,
             "standing": model.standing,
@@ -179,3 +188,4 @@ def describe_models(models: Sequence[Model]) -> pd.DataFrame:
         }
         for model in models
     )
+    return table.drop(columns=["family", "citation"]) if brief else table

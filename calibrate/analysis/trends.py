@@ -8,8 +8,8 @@ import pandas as pd
 from calibrate.analysis.quantities import inputs, label
 from calibrate.analysis.regression import straight_line
 from calibrate.analysis.resample import FEWEST_SERIES
-from calibrate.analysis.series import series_of
 from calibrate.analysis.result import Result
+from calibrate.analysis.series import series_of
 from calibrate.messages import say
 
 _COLUMNS = ["model", "input", "n", "slope", "slope_low", "slope_high", "p_value", "change", "errors"]
@@ -55,9 +55,11 @@ def _finding(model: str, rows: pd.DataFrame) -> str:
     # Bonferroni: the clearest of many trends must be clearer than one picked beforehand.
     if not clearest["p_value"] < 0.05 / len(rows):
         return say("{model}: these tests show no clear trend.", model=model)
-    return say(
-        "{model}: test/calc changes by {change:+.0f} % over the range of “{input}”, a clear trend.",
+    trend = say(
+        "{model}: test/calc changes by {change:+.0f} % over the range of “{input}”, its clearest trend.",
         model=model,
         change=100 * clearest["change"],
         input=label(clearest["input"]),
     )
+    doubt = say("It may only be a difference between laboratories.")
+    return f"{trend} {doubt}" if clearest["errors"] == "independent" else trend

@@ -24,7 +24,7 @@ _MOST_GROUPS = 2000
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Validation(Result):
     summary: pd.DataFrame
-    """One row for each model, or for each model and group."""
+    """One row for each model, or for each model and group. `in_sample` marks a model fitted to these tests."""
     trends: pd.DataFrame | None = None
     """`change` is the fractional change of test/calc from an input's least value to its greatest."""
     ratios: pd.DataFrame
@@ -79,6 +79,8 @@ def validate(
             raise InputError(say("There is no test for which all these models give a value. Compare fewer of them."))
         notes.append(say("Only the {count} tests that every model covers are used.", count=int(everywhere.sum())))
         tests, ratios = tests[everywhere], ratios[np.tile(everywhere, len(chosen))]
+    elif not everywhere.any():
+        warnings.append(say("The models cover different tests and share none, so their statistics do not compare."))
     elif not (covered == covered[0]).all():
         warnings.append(
             say(
@@ -88,13 +90,13 @@ def validate(
             )
         )
 
-    overall = _summary(ratios, tests, None)
+    overall = _summary(ratios, tests, None, in_sample)
     result = Validation(
-        summary=_summary(ratios, tests, by) if by else overall,
+        summary=_summary(ratios, tests, by, in_sample) if by else overall,
         ratios=ratios,
         tests=tests,
         kind=dataset.kind,
-        findings=_findings(overall, len(tests), in_sample),
+        findings=_findings(overall, len(tests)),
         notes=(*notes, *_flag_notes(ratios)),
         warnings=(*warnings, *_cautions(overall, tests)),
     )
@@ -108,7 +110,7 @@ def validate(
     )
 
 
-def _summary(ratios: pd.DataFrame, tests: pd.DataFrame, by: str | None) -> pd.DataFrame:
+def _summary(ratios: pd.DataFrame, tests: pd.DataFrame, by: str | None, in_sample: list[str]) -> pd.DataFrame:
     groups: list[tuple[dict[str, object], np.ndarray | slice]] = [({}, slice(None))]
     if by:
         check_column(tests, by)
@@ -117,7 +119,9 @@ def _summary(ratios: pd.DataFrame, tests: pd.DataFrame, by: str | None) -> pd.Da
             raise InputError(
                 say("{column} has more than {limit} values; group by another.", column=by, limit=_MOST_GROUPS)
             )
-        key = f"by_{by}" if by in {"model", "standing", "flagged", "left_out", *asdict(describe([]))} else by
+        key = (
+            f"by_{by}" if by in {"model", "standing", "flagged", "left_out", "in_sample", *asdict(describe([]))} else by
+        )
         groups = [({key: value}, codes == code) for code, value in enumerate(values)]
     series, records = series_of(tests)[0], []
     for (model, standing), block in ratios.groupby(["model", "standing"], sort=False):
@@ -128,7 +132,8 @@ def _summary(ratios: pd.DataFrame, tests: pd.DataFrame, by: str | None) -> pd.Da
             records.append(
                 {"model": model, "standing": standing, **label, **asdict(describe(ratio[rows], series[rows])), **counts}
             )
-    return pd.DataFrame(records)
+    table = pd.DataFrame(records)
+    return table.assign(in_sample=table["model"].isin(in_sample))
 
 
 def _gaps(model: Model, block: pd.DataFrame) -> list[str]:
@@ -144,10 +149,17 @@ def _gaps(model: Model, block: pd.DataFrame) -> list[str]:
 
 
 def _flag_notes(ratios: pd.DataFrame) -> list[str]:
-    if not (ratios.loc[ratios["ratio"].notna(), "flags"] != "").any():
+    flagged = ratios[ratios["ratio"].notna() & (ratios["flags"] != "")]
+    if flagged.empty:
         return []
+    model, flags = flagged.value_counts(["model", "flags"]).index[0]
     return [
-        say("Flagged tests lie outside a model's range or assumptions, and are counted. `predict` gives the reasons.")
+        say(
+            "Flagged tests lie outside a model's range or assumptions, and are counted. The commonest case is "
+            "{model}: {flags}.",
+            model=model,
+            flags=flags,
+        )
     ]
 
 
@@ -158,7 +170,8 @@ def _cautions(overall: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
     if len(series_of(tests)[1]) < JACKKNIFE_SERIES:
         cautions.append(
             say(
-                "With fewer than {count} series named, the intervals treat the tests as independent and may be too narrow.",
+                "With fewer than {count} series named, the intervals treat the tests as independent and may be "
+                "too narrow.",
                 count=JACKKNIFE_SERIES,
             )
         )
@@ -173,10 +186,10 @@ def _cautions(overall: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
     return cautions
 
 
-def _findings(overall: pd.DataFrame, tests: int, in_sample: list[str]) -> tuple[str, ...]:
+def _findings(overall: pd.DataFrame, tests: int) -> tuple[str, ...]:
     """Only models that cover every test, and were not fitted to them, are ranked."""
-    scored = overall.dropna(subset="cov").assign(cov=100 * overall["cov"])
-    ranked = scored[(scored["n"] == tests) & ~scored["model"].isin(in_sample)].sort_values("cov")
+    scored = overall.assign(cov=100 * overall["cov"]).dropna(subset="cov")
+    ranked = scored[(scored["n"] == tests) & ~scored["in_sample"]].sort_values("cov")
     if len(ranked) < 2:
         return tuple(
             say("On {n} tests, {model} has a mean test/calc of {mean:.2f} and a CoV of {cov:.1f} %.", **row)

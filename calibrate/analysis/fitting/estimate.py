@@ -9,7 +9,7 @@ from calibrate.analysis.fitting.profile import Profiles, profile
 from calibrate.models.inputs import Array
 
 _SINGULAR = 1e-6  # of the Jacobian with columns of length 1; its differences are good to about 1e-9
-_RESTARTS = 3
+_RESTARTS = 6
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,7 @@ def fit(
         model=chosen,
         data=dataset.name,
         options=options,
-        findings=tuple(verdicts.findings(table, statistics)),
+        findings=tuple(verdicts.findings(setup, table, statistics)),
         notes=tuple(setup.notes),
         warnings=(*verdicts.warnings(setup, best, table, held), *warnings),
     )
@@ -115,7 +115,7 @@ def fit(
 
 
 def _constants(setup: Setup, best: Estimate, held: refits.HeldOut) -> pd.DataFrame:
-    status = verdicts.statuses(best)
+    status = verdicts.statuses(setup, best)
     table = pd.DataFrame(
         {
             "name": setup.names,
@@ -193,7 +193,8 @@ def _with_series_effects(result: Fit) -> Fit:
     fitted = result.ratios[result.ratios["stage"] == "fitted"]
     variance, series, cautions = diagnostics.series_effects(fitted, fitted["ratio"].to_numpy())
     finding = say(
-        "{share:.0f} % of the remaining variance lies between series: SD {between:.3f} between them and {within:.3f} within.",
+        "{share:.0f} % of the remaining variance lies between series: SD {between:.3f} between them and "
+        "{within:.3f} within.",
         share=100 * variance.at[0, "share_between"],
         between=variance.at[0, "sd_between"],
         within=variance.at[0, "sd_within"],

@@ -10,7 +10,8 @@ from scipy.special import fdtri
 from calibrate.models.inputs import Array
 
 _BLOCK = 50_000  # members times rows in one pass, so that the arrays stay in the processor's cache
-_ITERATIONS = 100
+_ITERATIONS = 50
+_CLOSE_ENOUGH = 1e-8  # on the share of the cost that scipy's last step removed
 _TOLERANCE = 1e-10  # on the share of the cost that a further step could still remove
 
 
@@ -84,9 +85,11 @@ class LeastSquares:
             cost = np.sum(residuals(start[free]) ** 2)
             if not (np.isfinite(cost) and free.any()):
                 return Solutions(values[None], np.array([np.nan_to_num(cost, nan=np.inf)]), np.isfinite([cost]))
-            tight = dict.fromkeys(("ftol", "xtol", "gtol"), 1e-14)
-            bounds = self.low[free], self.high[free]
-            found = least_squares(residuals, start[free], jacobian, bounds, x_scale="jac", max_nfev=2000, **tight)
+            limits = {"bounds": (self.low[free], self.high[free]), "x_scale": "jac", "xtol": 1e-14, "gtol": 1e-14}
+            found = least_squares(residuals, start[free], jacobian, ftol=_CLOSE_ENOUGH, max_nfev=1000, **limits)
+            if found.status > 0 and weights is None:
+                # The estimate itself is polished. On a kink or a ridge that never ends, and it need not.
+                found.update(least_squares(residuals, found.x, jacobian, ftol=1e-15, max_nfev=100, **limits), status=1)
         return Solutions(whole(found.x)[None], np.array([2 * found.cost]), np.array([found.status > 0]))
 
     def solve_many(self, starts: Array, weights: Array, free: Array | None = None) -> Solutions:
@@ -133,9 +136,15 @@ class LeastSquares:
                 new_residuals = self._weighted(trial, root[members])
                 new_cost = np.sum(new_residuals**2, axis=1)
                 better = new_cost < cost[members]
+                taken = (trial - here[trying]) * np.where(np.isinf(norms[trying]), 0, norms[trying])
+                expected = -np.sum(
+                    taken * (2 * gradient[trying] + (hessian[trying] @ taken[..., None])[..., 0]), axis=1
+                )
+                damping[members] = _next_damping(
+                    damping[members], better * (cost[members] - new_cost) / np.abs(expected)
+                )
                 moved = members[better]
                 values[moved], residuals[moved], cost[moved] = trial[better], new_residuals[better], new_cost[better]
-                damping[members] = np.maximum(damping[members] * np.where(better, 0.1, 10), 1e-9)
                 trying = trying[~better & (damping[members] < 1e6)]
             # A member that no step improves has stalled, as at a kink; scipy gets the last word on it.
             active = active[~converged[active] & (damping[active] < 1e6)]
@@ -168,6 +177,12 @@ class LeastSquares:
 
 def joined(blocks: list[Solutions]) -> Solutions:
     return Solutions(*(np.concatenate([getattr(b, name) for b in blocks]) for name in ("values", "cost", "converged")))
+
+
+def _next_damping(damping: Array, gain: Array) -> Array:
+    """More damping where a step gained far less than the linear model expected, and less where it gained as much."""
+    poor = ~(gain > 0.25)
+    return np.where(poor, np.maximum(4 * damping, 1e-3), np.maximum(np.where(gain > 0.75, damping / 10, damping), 1e-9))
 
 
 def _damped_step(hessian: Array, gradient: Array, damping: Array) -> Array:

@@ -68,7 +68,7 @@ def profile(problem: LeastSquares, estimate: Array, cost: float, degrees: int, w
     rise = max(problem.cost_limit(cost, degrees) - cost, 1e-20)
     size = np.maximum(np.abs(estimate), problem.scale)
     first_steps = np.clip(np.nan_to_num(problem.standard_errors(estimate)), 1e-9 * size, 0.2 * size)
-    searches = [Search(i, side, estimate, first_steps[i]) for i in np.flatnonzero(which) for side in (-1, 1)]
+    searches = [Search(int(i), side, estimate, first_steps[i]) for i in np.flatnonzero(which) for side in (-1, 1)]
     points = [(int(i), float(estimate[i]), 0.0) for i in np.flatnonzero(which)]
     better, lowest = None, cost - 1e-3 * rise
     for turn in range(_ROUNDS):

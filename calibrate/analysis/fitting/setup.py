@@ -58,6 +58,11 @@ class Setup:
     def start_vector(self) -> Array:
         return np.array([self.start[name] for name in self.names])
 
+    @property
+    def too_few(self) -> bool:
+        """Whether there are under 10 tests, or under 5 for each constant."""
+        return bool(self.exact.sum() < max(10, 5 * len(self.names)))
+
     def ratios(self, values: Array) -> Array:
         """Test/calc of every row for constants of shape (m, p); NaN where there is no positive capacity."""
         with np.errstate(all="ignore"):
@@ -113,13 +118,14 @@ def set_up(model: Model, dataset: Dataset, options: FitOptions) -> Setup:
                 names=", ".join(idle),
             )
         )
-    if exact.sum() < len(names) + 3:
+    if exact.sum() < len(names) + 2:
         raise InputError(
             say(
-                "Too few tests: {count}, where a fit of {free} constants needs at least {least}. Free fewer, or widen the filter.",
+                "Too few tests: {count}, where a fit of {free} constants needs at least {least}. Free fewer, or "
+                "widen the filter.",
                 count=int(exact.sum()),
                 free=len(names),
-                least=len(names) + 3,
+                least=len(names) + 2,
             )
         )
     warnings = [*dataset.warnings, *warnings, *lower_bound_warnings(tests[exact])]

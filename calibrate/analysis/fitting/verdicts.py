@@ -9,12 +9,11 @@ from calibrate.analysis.fitting.setup import Setup
 from calibrate.analysis.scatter import JACKKNIFE_SERIES, jackknife_error
 from calibrate.messages import say
 
-_TESTS_PER_CONSTANT = 5
 _NARROW = 1.3  # between-series over linearised standard error, above which the profile interval misleads
 
 
-def statuses(best: Estimate) -> np.ndarray:
-    """One word on each moving constant. Only `ok` has an interval closed on both sides."""
+def statuses(setup: Setup, best: Estimate) -> np.ndarray:
+    """What is wrong with each moving constant, or `ok`."""
     is_open = np.isnan(best.profiles.low) | np.isnan(best.profiles.high)
     cases = {
         "not converged": np.full(len(best.values), not best.converged),
@@ -22,13 +21,16 @@ def statuses(best: Estimate) -> np.ndarray:
         "not separable": best.inseparable,
         "on a bound": best.on_bound,
         "not pinned down": is_open,
+        "too few tests": np.full(len(best.values), setup.too_few),
     }
     return np.select(list(cases.values()), list(cases), "ok")
 
 
-def findings(constants: pd.DataFrame, statistics: pd.DataFrame) -> list[str]:
+def findings(setup: Setup, constants: pd.DataFrame, statistics: pd.DataFrame) -> list[str]:
     if (constants["status"] == "not converged").any():
         return []
+    if setup.too_few:
+        return [say("With only {count} tests, this fit cannot be relied on.", count=int(setup.exact.sum()))]
     stage = statistics.set_index("stage")
     said = [
         say(
@@ -52,14 +54,22 @@ def findings(constants: pd.DataFrame, statistics: pd.DataFrame) -> list[str]:
 
 
 def _on_constant(row: dict) -> str:
-    # Where there is a bootstrap too, the published value is rejected only if both intervals reject it.
-    lows, highs = (np.array([row[side], row.get(f"bootstrap_{side}", row[side])]) for side in ("low", "high"))
-    rejected = (row["published"] < lows).all() or (row["published"] > highs).all()
-    verdict = (
-        say("The starting value {published:g} lies outside it.", **row)
-        if rejected
-        else say("These tests do not contradict {published:g}.", **row)
-    )
+    def rejects(kind: str) -> bool:
+        return row["published"] < row[f"{kind}low"] or row["published"] > row[f"{kind}high"]
+
+    wider = [
+        kind
+        for kind in ("series_", "bootstrap_")
+        if np.isfinite([row.get(kind + end, np.nan) for end in ("low", "high")]).any()
+    ]
+    if not rejects(""):
+        verdict = say("These tests do not contradict {published:g}.", **row)
+    elif all(map(rejects, wider)):
+        verdict = say("The published {published:g} lies outside it.", **row)
+    else:
+        verdict = say(
+            "The published {published:g} lies outside it, but within the series or bootstrap interval.", **row
+        )
     if row["status"] == "ok":
         return say(
             "{name} is {estimate:.4g}, with a 95 % interval of {low:.4g} to {high:.4g}. {verdict}",
@@ -101,10 +111,11 @@ def warnings(setup: Setup, best: Estimate, constants: pd.DataFrame, held: HeldOu
         )
     if names := named("on a bound"):
         said.append(say("{names}: ended on a bound, so the bound set the value and the tests did not.", names=names))
-    if setup.exact.sum() < max(10, _TESTS_PER_CONSTANT * len(setup.names)):
+    if setup.too_few:
         said.append(
             say(
-                "Too few tests for a reliable fit: {count} tests, {free} free. Allow at least 10 tests, and 5 for each constant.",
+                "Too few tests for a reliable fit: {count} tests, {free} free. Allow at least 10 tests, and 5 "
+                "for each constant.",
                 count=int(setup.exact.sum()),
                 free=len(setup.names),
             )

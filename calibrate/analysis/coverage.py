@@ -1,0 +1,69 @@
+"""Where specimens cover a model's stated range, and where they do not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.resolve import ModelLike, models_for
+from calibrate.analysis.result import Result
+from calibrate.analysis.selection import Data, as_specimens, filtered, open_data
+from calibrate.messages import say
+from calibrate.models.model import symbol_values
+
+_GAP = 0.25  # of a range: a stretch this wide with no specimen in it is named
+_COLUMNS = [
+    "symbol",
+    "stated_from",
+    "stated_to",
+    "specimens_from",
+    "specimens_to",
+    "inside",
+    "outside",
+    "gap_from",
+    "gap_to",
+]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Coverage(Result):
+    ranges: pd.DataFrame
+    """`gap_from` and `gap_to` bound the widest stretch of a closed range that holds no specimen."""
+    values: pd.DataFrame
+    """One column for each symbol."""
+
+
+def coverage(data: Data, model: ModelLike, *, where: str | None = None) -> Coverage:
+    dataset = open_data(data)
+    (chosen,) = models_for(dataset, [model])
+    s = as_specimens(filtered(dataset, where), dataset.kind)
+    terms = chosen.evaluate(s).terms
+    rows, values, gaps, anywhere = [], {}, [], np.zeros(s.count, bool)
+    for stated in chosen.ranges:
+        values[stated.symbol] = every = np.broadcast_to(symbol_values(stated.symbol, s, terms), s.count)
+        known = every[np.isfinite(every)]
+        if not len(known):
+            continue
+        outside, gap = stated.outside(known), (np.nan, np.nan)
+        anywhere |= stated.outside(every)
+        if np.isfinite(stated.high - stated.low):
+            marks = np.sort([stated.low, *np.clip(known, stated.low, stated.high), stated.high])
+            widest = int(np.diff(marks).argmax())
+            gap = marks[widest], marks[widest + 1]
+            if gap[1] - gap[0] > _GAP * (stated.high - stated.low):
+                gaps.append(say("{symbol} from {low:.4g} to {high:.4g}", symbol=stated.symbol, low=gap[0], high=gap[1]))
+        rows.append(
+            [stated.symbol, stated.low, stated.high, known.min(), known.max(), (~outside).sum(), outside.sum(), *gap]
+        )
+    findings = [
+        say(
+            "{inside} of {total} specimens lie within the stated range of {model}.",
+            inside=(~anywhere).sum(),
+            total=s.count,
+            model=chosen.name,
+        )
+        if rows
+        else say("{model} states no range that these specimens can be set against.", model=chosen.name)
+    ]
+    findings += [say("Parts of that range have no specimen: {gaps}.", gaps="; ".join(gaps))] if gaps else []
+    return Coverage(ranges=pd.DataFrame(rows, columns=_COLUMNS), values=pd.DataFrame(values), findings=tuple(findings))
