@@ -19,15 +19,13 @@ def models(
     db: o.Db = None,
 ) -> None:
     """List the models, or describe one."""
-    from calibrate.analysis.resolve import list_models, resolve
+    from calibrate.analysis.resolve import describe_models, resolve
     from calibrate.cli import output
+    from calibrate.models.registry import all_models
     from calibrate.views.model_facts import model_facts, model_record
 
     if name is None:
-        listing = list_models()
-        output.show_tables(
-            {"models": listing.drop(columns=["family", "citation"]) if form is Format.TABLE else listing}, form
-        )
+        output.show_tables({"models": describe_models(list(all_models().values()), brief=form is Format.TABLE)}, form)
         output.tell(["NAME@square and NAME@rectangle apply a rectangular model to circular columns."])
         return
     model = resolve(name)
@@ -47,6 +45,7 @@ def predict(
     model: o.Models = None,
     settings: o.Settings = None,
     where: o.Where = None,
+    working: Annotated[bool, typer.Option("--working", help="Also show each formula with the numbers put in.")] = False,
     form: o.OutputFormat = Format.TABLE,
     *,
     reading: ReadOptions,
@@ -57,10 +56,14 @@ def predict(
     from calibrate.cli import output
 
     dataset = open_data(data, reading)
-    table = predict(dataset, model, constants=o.numbers(settings), where=where)
-    if form is Format.TABLE:
-        table = table[[name for name in table if not name.startswith("part_") and name != "series"]]
-    output.show_tables({"predictions": table}, form)
+    table = predict(dataset, model, constants=o.numbers(settings), where=where, working=working)
+    if form is not Format.TABLE:
+        output.show_tables({"predictions": table}, form)
+    elif working:
+        output.show_tables({"predictions": table.drop(columns="working")}, form)
+        output.paragraphs(f"\n{row.specimen}, {row.model}\n{row.working}" for row in table.itertuples())
+    else:
+        output.show_tables({"predictions": table.loc[:, ~table.columns.str.fullmatch("series|part_.*")]}, form)
     output.warn(dataset.warnings)
 
 
@@ -100,6 +103,28 @@ def validate(
         lambda: [ratio_charts.ratio_against(result, against) if against else ratio_charts.against_calc(result.ratios)],
     )
     output.show(result, form, table, ["summary", "trends"])
+
+
+@app.command()
+@reads_files
+def coverage(
+    data: o.Data,
+    model: Annotated[str, typer.Option("--model", "-m", metavar="MODEL", help="The model whose range is meant.")],
+    where: o.Where = None,
+    form: o.OutputFormat = Format.TABLE,
+    figure: o.Figure = None,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Show where specimens cover a model's stated range, and where they do not."""
+    from calibrate.analysis.coverage import coverage
+    from calibrate.analysis.selection import open_data
+    from calibrate.cli import output
+    from calibrate.views.data_charts import coverage_charts
+
+    result = coverage(open_data(data, reading), model, where=where)
+    output.write_figure(figure, lambda: coverage_charts(result))
+    output.show(result, form, usual=["ranges"])
 
 
 @app.command()

@@ -60,7 +60,7 @@ def fit(
 
     if save is not None:
         check_free_name(save)
-    with output.progress_bar("Bootstrap") as progress:
+    with output.progress_bar("Fitting") as progress:
         result = fit(
             model,
             open_data(data, reading),

@@ -26,12 +26,15 @@ _WRAP_AT = 44  # a column of text that is longer than this may fold
 _MANY_ROWS = 1000  # rich is too slow beyond this
 
 
-def show(result: Result, form: Format, only: str | None = None, usual: Sequence[str] | None = None) -> None:
-    """Print a result: its `usual` tables, or all of them, unless the user asks for `only` one."""
+def show(
+    result: Result, form: Format, only: str | None = None, usual: Sequence[str] | None = None, brief: Sequence[str] = ()
+) -> None:
+    """Print `only` one table of a result, or else its `usual` ones or all; on a terminal, the `brief` ones."""
     tables = result.tables
     if only and only not in tables:
         raise InputError(f"This result has no table '{only}'. {suggestion(only, tables)}")
-    names = [only] if only else [name for name in usual or tables if name in tables]
+    wanted = brief if brief and form is Format.TABLE else usual or tables
+    names = [only] if only else [name for name in wanted if name in tables]
     tell(result.notes)
     if form is Format.TABLE:
         paragraphs(result.findings)
@@ -39,6 +42,8 @@ def show(result: Result, form: Format, only: str | None = None, usual: Sequence[
         tell(result.findings)
     show_tables({name: tables[name] for name in names}, form)
     warn(result.warnings)
+    if form is Format.TABLE and not only and (others := [name for name in tables if name not in names]) and brief:
+        tell([f"--table shows another table: {', '.join(others)}."])
 
 
 def show_tables(tables: Mapping[str, pd.DataFrame], form: Format, *, raw: bool = False) -> None:
@@ -51,6 +56,8 @@ def show_tables(tables: Mapping[str, pd.DataFrame], form: Format, *, raw: bool =
         return
     for name, table in tables.items():
         title = name.replace("_", " ").capitalize()
+        if table.empty and (several or form is Format.TABLE):
+            continue
         if form is Format.TABLE:
             _on_terminal(shown(table, raw=raw), title if several else None)
         elif form is Format.CSV:
@@ -88,18 +95,19 @@ def write_figure(path: Path | None, charts: Callable[[], Sequence[Chart]]) -> No
     if path:
         from calibrate.views import printed
 
-        write_file(path, printed.render(charts(), printed.figure_format(path)))
+        printed.save(charts(), path)
+        tell([f"Wrote {path}."])
 
 
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
-    """A callback that draws a bar on a terminal from its first call on."""
+    """A bar on a terminal. It pulses until the callback says how far the work is."""
     from rich.progress import Progress
 
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(description, visible=False)
-        yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
+        task = bar.add_task(description, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def _text(text: str) -> Text:

@@ -35,7 +35,7 @@ def nu_c(
 
     result = nu_c(open_data(data, reading), where=where, modes=modes)
     output.write_figure(figure, lambda: nu_c_charts(result))
-    output.show(result, form, table, ["regressions", "statistics"] if form is Format.TABLE else None)
+    output.show(result, form, table, brief=["regressions", "statistics"])
 
 
 @app.command("gamma-p")
@@ -58,9 +58,7 @@ def gamma_p(
 
     result = gamma_p(open_data(data, reading), where=where, modes=modes)
     output.write_figure(figure, lambda: gamma_p_charts(result))
-    output.show(
-        result, form, table, ["constants", "statistics", "regressions", "exponents"] if form is Format.TABLE else None
-    )
+    output.show(result, form, table, brief=["constants", "statistics", "regressions", "exponents"])
 
 
 @app.command()
@@ -83,7 +81,7 @@ def factors(
 
     result = factors(open_data(data, reading), where=where, models=model or None)
     output.write_figure(figure, lambda: factor_charts(result))
-    output.show(result, form, table)
+    output.show(result, form, table, brief=["summary"])
 
 
 @app.command()
@@ -110,7 +108,7 @@ def interaction(
     dataset = open_data(data, reading)
     result = interaction(dataset, where=where, specimen=specimen, moment_knm=moment, shear_kn=shear, axial_kn=axial)
     output.write_figure(figure, lambda: interaction_charts(result))
-    output.show(result, form, table)
+    output.show(result, form, table, brief=["capacity", "check"])
 
 
 @app.command()
@@ -134,7 +132,7 @@ def flexure(
 
     result = flexure(open_data(data, reading), where=where, model=model, confined=confined)
     output.write_figure(figure, lambda: flexure_charts(result))
-    output.show(result, form, table)
+    output.show(result, form, table, brief=["statistics", "confusion"])
 
 
 @app.command("nm-curve")
@@ -143,6 +141,7 @@ def nm_curve(
     data: o.DataOption = "circular-cases",
     specimen: Specimen = None,
     confined: Confined = False,
+    where: o.Where = None,
     form: o.OutputFormat = Format.TABLE,
     table: o.OnlyTable = None,
     figure: o.Figure = None,
@@ -155,7 +154,7 @@ def nm_curve(
     from calibrate.studies.flexure import nm_curve
     from calibrate.views.formula_charts import nm_charts
 
-    result = nm_curve(open_data(data, reading), specimen=specimen, confined=confined)
+    result = nm_curve(open_data(data, reading), where=where, specimen=specimen, confined=confined)
     output.write_figure(figure, lambda: nm_charts(result))
     output.show(result, form, table)
 

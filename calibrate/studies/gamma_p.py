@@ -143,7 +143,8 @@ def _findings(line: Line | None, specimens: pd.DataFrame, exponents: pd.DataFram
         )
     elif line.slope.high < 1:
         verdict = say(
-            "That excludes the published slope of 1: strength falls with a shorter bar more slowly than the formula says."
+            "That excludes the published slope of 1: strength falls with a shorter bar more slowly than the "
+            "formula says."
         )
     else:
         verdict = say("These tests do not contradict the published slope of 1.")
@@ -151,7 +152,8 @@ def _findings(line: Line | None, specimens: pd.DataFrame, exponents: pd.DataFram
     if exponents[["estimate", "cov"]].isna().to_numpy().any():
         return [f"{regression} {verdict}"]
     exponent = say(
-        "Fitted with bias, the exponent on γp is {gamma:.2f} and leaves a CoV of {gamma_cov:.1f} %; the exponent on k is "
+        "Fitted with bias, the exponent on γp is {gamma:.2f} and leaves a CoV of {gamma_cov:.1f} %; the exponent "
+        "on k is "
         "{section:.2f} and leaves {section_cov:.1f} %. γp and k correlate at {r:.2f} in these slabs.",
         gamma=gamma.estimate,
         gamma_cov=100 * gamma.cov,

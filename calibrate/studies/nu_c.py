@@ -100,8 +100,10 @@ def _findings(lines: dict[str, Line | None], stage: pd.DataFrame) -> list[str]:
     if size := lines["size"]:
         said.append(
             say(
-                "Refitted, eq. 12 is νc = ({intercept:.3f} {sign} D/{diameter:.0f}) exp(−fc/41), where the paper has 1.4 and 740. "
-                "Test/calc goes from a mean of {mean_before:.2f} and a CoV of {before:.1f} % to {mean_after:.2f} and {after:.1f} %.",
+                "Refitted, eq. 12 is νc = ({intercept:.3f} {sign} D/{diameter:.0f}) exp(−fc/41), where the paper "
+                "has 1.4 and 740. "
+                "Test/calc goes from a mean of {mean_before:.2f} and a CoV of {before:.1f} % to {mean_after:.2f} "
+                "and {after:.1f} %.",
                 intercept=size.intercept.estimate,
                 sign="−" if size.slope.estimate < 0 else "+",
                 diameter=1 / abs(size.slope.estimate),

@@ -63,6 +63,7 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
             )
         blocks.append(rival)
     leak = say(
-        "Each form was chosen for its held-out score, which flatters that score. Only a set-aside score is free of this."
+        "Each form was chosen for its held-out score, which flatters that score. Only a set-aside score is free "
+        "of this."
     )
     return Proposals(scores=pd.concat(blocks, ignore_index=True)[_COLUMNS], findings=tuple(findings), warnings=(leak,))

@@ -8,6 +8,12 @@ INTERVAL = "95 % interval"
 HEADINGS = {
     "n": "n",
     "method": "Method",
+    "in_sample": "In-sample",
+    "gamma_published": "Published γp",
+    "gamma_back": "Back-calculated γp",
+    "member": "Member",
+    "product": "Product",
+    "route": "Route",
     "sd": "SD",
     "cov": "CoV",
     "other_cov": "Its CoV",

@@ -2,6 +2,7 @@
 
 import zlib
 
+from calibrate.models.registry import all_models
 from calibrate.views.chart import Chart
 
 # The palette of Okabe and Ito without its yellow and black, which vanish on a light or a dark page, and two of Tol's.
@@ -31,8 +32,6 @@ _FIXED = {name: COLOURS[place] for group in _TOGETHER for place, name in enumera
 
 def looks(chart: Chart) -> dict[str, tuple[str, int]]:
     """Each trace name's colour and style number. A model's colour follows from its name; others take turns."""
-    from calibrate.models.registry import all_models
-
     models = all_models()
     names = dict.fromkeys(trace.name for trace in chart.traces if trace.kind != "guide")
     colours = {

@@ -18,6 +18,7 @@ from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.views.chart import Chart, Trace
 from calibrate.views.palette import GUIDE, looks
+from calibrate.writing import write_whole
 
 FORMATS = ("svg", "pdf", "png")
 
@@ -35,7 +36,9 @@ def figure_format(path: Path) -> str:
 
 
 def save(charts: Sequence[Chart], path: Path) -> None:
-    Path(path).write_bytes(render(charts, figure_format(Path(path))))
+    if not charts:
+        raise InputError(say("This result has nothing to draw."))
+    write_whole(path, render(charts, figure_format(path)))
 
 
 def render(charts: Sequence[Chart], file_format: str) -> bytes:
@@ -56,7 +59,8 @@ def render(charts: Sequence[Chart], file_format: str) -> bytes:
 
 
 def _draw(axes: Any, chart: Chart) -> None:
-    styles, legend = looks(chart), {}
+    styles = looks(chart)
+    legend: dict[str, Any] = {}
     for trace in chart.traces:
         colour, style = styles.get(trace.name, (GUIDE, 0))
         mark = _mark(axes, trace, trace.colour or colour, style)
@@ -66,6 +70,8 @@ def _draw(axes: Any, chart: Chart) -> None:
     axes.set(xlabel=fill(chart.x_title, 60), ylabel=fill(chart.y_title, 50))
     if chart.z_title:
         axes.set_zlabel(chart.z_title)
+        axes.tick_params(labelsize=7, pad=0)
+        axes.locator_params(nbins=5)
         axes.set_box_aspect(None, zoom=0.85)
         return
     for logarithmic, set_scale, axis in (
@@ -88,7 +94,7 @@ def _draw(axes: Any, chart: Chart) -> None:
     axes.grid(color="#e4e4e4", linewidth=0.5)
     axes.set_axisbelow(True)
     if len(legend) > 5:
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "ncols": 3}
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "ncols": 3 if max(map(len, legend)) < 18 else 2}
         axes.legend(legend.values(), legend, fontsize=7, frameon=False, **below)
     elif legend:
         axes.legend(legend.values(), legend, fontsize=7)

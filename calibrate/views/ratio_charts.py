@@ -62,7 +62,7 @@ def ratio_against(validation: Validation, name: str) -> Chart:
     )
     return Chart(
         f"ratio-against-{name}",
-        say("Test/calc against {input}", input=label(name)),
+        say("Trend of test/calc: {input}", input=label(name)),
         label(name),
         say("Test/calc"),
         (Trace("guide", [x.min(), x.max()], [1, 1]), *clouds),
@@ -71,14 +71,16 @@ def ratio_against(validation: Validation, name: str) -> Chart:
 
 
 def ranking(summary: pd.DataFrame) -> Chart:
-    """Each model's CoV with its interval, the least first."""
-    traces = tuple(
-        Trace("intervals", [100 * row.cov], [row.model], row.model, low=[100 * row.cov_low], high=[100 * row.cov_high])
-        for row in summary.dropna(subset="cov").sort_values("cov").itertuples()
-    )
-    return Chart(
-        "ranking", say("Scatter of each model"), say("CoV of test/calc (%), with its 95 % interval"), "", traces
-    )
+    """The CoV of each model that covers every test, with its interval, the least first."""
+    rows = summary[summary["left_out"] == 0].dropna(subset="cov").sort_values("cov")
+    traces = []
+    for row in rows.itertuples():
+        name = say("{model} (in-sample)", model=row.model) if row.in_sample else row.model
+        traces.append(
+            Trace("intervals", [100 * row.cov], [name], row.model, low=[100 * row.cov_low], high=[100 * row.cov_high])
+        )
+    title = say("Scatter of the models that cover every test")
+    return Chart("ranking", title, say("CoV of test/calc (%), with its 95 % interval"), "", tuple(traces))
 
 
 def by_series(summary: pd.DataFrame, model: str) -> Chart:

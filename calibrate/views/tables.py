@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from html import escape
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,17 @@ _RATIOS = re.compile(r"mean|sd|least|greatest|fractile_5|ratio|partial_factor")
 # Columns that hold the program's own words, which are translated. All other text may be a user's.
 _OWN_WORDS = {"standing", "status", "stage", "verdict", "origin", "kind", "errors", "regression", "term", "unit"}
 _NONE = "–"
+
+STYLE = """
+.table { overflow-x: auto; }
+.table table { border-collapse: collapse; font-size: 0.86rem; font-variant-numeric: tabular-nums; }
+.table th, .table td { padding: 0.25em 0.55em; text-align: left; border-bottom: 1px solid rgba(128, 128, 128, 0.3); }
+.table th { vertical-align: bottom; font-weight: 600; word-break: keep-all; }
+.table td { white-space: nowrap; vertical-align: top; }
+.table td.prose { white-space: normal; min-width: 15em; }
+.table .number { text-align: right; }
+"""
+"""The CSS that goes with `html`."""
 
 _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -57,7 +69,7 @@ def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
     for position, name in enumerate(map(str, table.columns)):
         values, stem = table.iloc[:, position], name.removesuffix("low").removesuffix("high")
         is_end = not raw and stem[-1:] in ("", "_") and f"{stem}low" in table and f"{stem}high" in table
-        if is_end and name.endswith("high"):
+        if (is_end and name.endswith("high")) or (name in ("in_sample", "left_out") and not raw and not values.any()):
             continue
         if is_end:
             cells = _intervals(table, stem)
@@ -74,10 +86,25 @@ def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
 
 
 def markdown(table: pd.DataFrame, *, raw: bool = False) -> str:
+    """A result table in Markdown, rounded for a paper."""
     text = shown(table, raw=raw)
     rule = ["--:" if number else ":--" for number in text.numeric]
     rows = [map(escape_markdown, text.headings), rule, *(map(escape_markdown, row) for row in text.rows)]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def html(table: pd.DataFrame, *, raw: bool = False) -> str:
+    """A <table> in which every cell is escaped. Cells of numbers have the class `number`, and long text `prose`."""
+    text = shown(table, raw=raw)
+    longest = [max(map(len, column), default=0) for column in text.columns]
+    kinds = ["number" if n else "prose" if size > 32 else "" for n, size in zip(text.numeric, longest, strict=True)]
+
+    def row(tag: str, cells: tuple[str, ...] | list[str]) -> str:
+        inner = (f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for cell, kind in zip(cells, kinds, strict=True))
+        return f"<tr>{''.join(inner)}</tr>"
+
+    body = "".join(row("td", cells) for cells in text.rows)
+    return f'<div class="table"><table><thead>{row("th", text.headings)}</thead><tbody>{body}</tbody></table></div>'
 
 
 def escape_markdown(text: str) -> str:
@@ -86,7 +113,7 @@ def escape_markdown(text: str) -> str:
 
 
 def latex(table: pd.DataFrame, *, raw: bool = False) -> str:
-    """A `tabular` for the booktabs package."""
+    """A result table as a `tabular` for the booktabs package, rounded for a paper."""
     text = shown(table, raw=raw)
 
     def line(cells: tuple[str, ...] | list[str]) -> str:

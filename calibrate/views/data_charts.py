@@ -1,0 +1,88 @@
+"""Charts of what a dataset holds."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.coverage import Coverage
+from calibrate.analysis.quantities import label
+from calibrate.messages import say, translate
+from calibrate.models.inputs import SYMBOLS
+from calibrate.views.chart import Chart, Trace
+from calibrate.views.ratio_charts import is_wide, points
+
+_BINS = 24
+_GROUPS = 8  # as many as there are colours
+
+
+def histogram(values: pd.Series, title: str) -> Chart:
+    """Counts in equal bins, or of the commonest values where they are not numbers."""
+    known = values.dropna()
+    if values.dtype.kind in "fiu":
+        counts, edges = np.histogram(known.to_numpy(float), _BINS)
+        bars = Trace("bars", (edges[:-1] + edges[1:]) / 2, counts)
+    else:
+        tally = known.astype(str).value_counts().head(_BINS)
+        bars = Trace("bars", tally.index.to_numpy(object), tally.to_numpy())
+    return Chart("histogram", say("Distribution: {input}", input=title), title, say("Number of specimens"), (bars,))
+
+
+def scatter(rows: pd.DataFrame, x: str, y: str, by: str | None = None) -> Chart:
+    """Any column against any other, coloured by the commonest values of a third."""
+    groups = pd.Series("", rows.index)
+    if by:
+        names = rows[by].astype(object).where(rows[by].notna(), "–").astype(str)
+        groups = names.where(names.isin(names.value_counts().index[: _GROUPS - 1]), say("others"))
+    axes = {name: rows[name].astype(float if rows[name].dtype.kind in "fiu" else str) for name in (x, y)}
+    clouds = tuple(
+        points(block, axes[x][block.index], axes[y][block.index], name) for name, block in rows.groupby(groups)
+    )
+    log_x, log_y = (axes[name].dtype.kind == "f" and is_wide(axes[name]) for name in (x, y))
+    title = say("{y} against {x}", x=label(x), y=label(y))
+    return Chart("scatter", title, label(x), label(y), clouds, log_x=log_x, log_y=log_y)
+
+
+def coverage_charts(result: Coverage) -> list[Chart]:
+    """For each stated range: the specimens' distribution, between its limits."""
+    charts = []
+    for number, row in enumerate(result.ranges.itertuples(), start=1):
+        symbol = SYMBOLS.get(row.symbol)
+        title = f"{translate(symbol.words)}, {row.symbol} ({symbol.unit})".removesuffix(" ()") if symbol else row.symbol
+        chart = histogram(result.values[row.symbol], title)
+        top = chart.traces[0].y.max()
+        limits = (
+            Trace("dashed", [end, end], [0, top], say("Stated range"))
+            for end in (row.stated_from, row.stated_to)
+            if np.isfinite(end)
+        )
+        charts.append(replace(chart, name=f"coverage-{number}", traces=(*chart.traces, *limits)))
+    return charts
+
+
+def parts_chart(predictions: pd.DataFrame) -> Chart:
+    """One specimen: each model's capacity beside the test."""
+    rows = predictions.dropna(subset="v_calc_kn")
+    traces = [
+        Trace("intervals", [r.v_calc_kn], [r.model], r.model, low=[0.0], high=[r.v_calc_kn]) for r in rows.itertuples()
+    ]
+    if len(rows) and pd.notna(tested := rows.iloc[0].get("v_test_kn")):
+        traces.insert(0, Trace("intervals", [tested], [say("Test")], low=[0.0], high=[tested], colour="#888888"))
+    return Chart("capacities", say("Capacity by each model"), say("Shear strength (kN)"), "", tuple(traces))
+
+
+def case_charts(cases: pd.DataFrame) -> list[Chart]:
+    """Method against method over a grid of cases, one factor at a time."""
+    return [
+        Chart(
+            f"cases-{factor}",
+            say("Computed cases: {input}", input=label(factor)),
+            label(factor),
+            say("Calculated shear strength (kN)"),
+            tuple(
+                Trace("line", block["factor_value"], block["v_calc_kn"], model)
+                for model, block in rows.groupby("model", sort=False)
+            ),
+        )
+        for factor, rows in cases.groupby("factor", sort=False)
+    ]

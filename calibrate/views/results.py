@@ -1,0 +1,32 @@
+"""The charts that go with each kind of result."""
+
+from collections.abc import Callable
+from typing import Any
+
+from calibrate.analysis.coverage import Coverage
+from calibrate.analysis.fitting.fit import Fit
+from calibrate.analysis.result import Result
+from calibrate.analysis.validate import Validation
+from calibrate.studies.factors import Factors
+from calibrate.studies.flexure import FlexureStudy, NmCurve
+from calibrate.studies.gamma_p import GammaP
+from calibrate.studies.interaction import Interaction
+from calibrate.studies.nu_c import NuC
+from calibrate.views import data_charts, fit_charts, formula_charts, ratio_charts, study_charts
+from calibrate.views.chart import Chart
+
+_CHARTS: dict[type, Callable[[Any], list[Chart]]] = {
+    Validation: lambda result: [ratio_charts.against_calc(result.ratios)],
+    Fit: fit_charts.fit_charts,
+    Coverage: data_charts.coverage_charts,
+    NuC: study_charts.nu_c_charts,
+    GammaP: study_charts.gamma_p_charts,
+    Factors: formula_charts.factor_charts,
+    Interaction: formula_charts.interaction_charts,
+    FlexureStudy: formula_charts.flexure_charts,
+    NmCurve: formula_charts.nm_charts,
+}
+
+
+def charts_of(result: Result) -> list[Chart]:
+    return _CHARTS[type(result)](result) if type(result) in _CHARTS else []

@@ -1,0 +1,41 @@
+import pytest
+
+import calibrate
+
+
+@pytest.fixture
+def report(cli, tmp_path):
+    def run(*arguments):
+        done = cli("report", "-o", tmp_path / "report.html", *arguments)
+        assert done.code == 0, done.err
+        return done, (tmp_path / "report.html").read_text(encoding="utf-8")
+
+    return run
+
+
+def test_without_downloads_it_runs_on_the_bundled_tests_and_says_how_to_get_more(report):
+    run, page = report()
+    assert all(words in run.out for words in ("427 tests", "not pinned down", "computed cases, which are not tests"))
+    assert "shearcal report --fetch" in run.err
+    assert all(f">{name}</td>" in page for name in calibrate.load("psr-slabs")["specimen"])
+    assert all(words in page for words in ("Takaine and Okayasu", "Reineck", "shearcal report --fetch"))
+    assert "Recalibrating νc" not in page
+
+
+def test_with_them_it_has_both_recalibrations_and_the_doubtful_tests_apart(report, public_store):
+    run, page = report("--db", public_store.path)
+    assert all(figure in run.out for figure in ("1.079", "21.9 %", "1.244", "12.8 %", "15.6 %"))
+    assert all(
+        words in page for words in ("Recalibrating νc", "without hoopless columns", "Berry, Parrish and Eberhard")
+    )
+
+
+def test_it_draws_every_chart_with_no_network(report, chromium, tmp_path):
+    report()
+    page, requests, errors = chromium.new_context(offline=True).new_page(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.goto((tmp_path / "report.html").as_uri())
+    page.wait_for_selector("body[data-drawn]", timeout=240_000)
+    assert page.locator(".js-plotly-plot").count() == page.locator(".charts > div").count() > 20
+    assert ([url for url in requests if url.startswith("http")], errors) == ([], [])
