@@ -1,0 +1,78 @@
+"""The Python API is a promise. Names and arguments may be added; none may go or move."""
+
+import inspect
+
+import pandas as pd
+import pytest
+
+import calibrate
+from tests.conftest import ROOT
+
+# Positional arguments, then keyword-only ones after the star.
+PROMISED = {
+    "Constant": "published low high meaning unit * start",
+    "InputError": None,
+    "check_hoops": "members options *",
+    "compare": "data models * constants where modes bootstrap seed",
+    "design_suzuki": "members options *",
+    "design_values": "model data * input_covs constants where modes",
+    "export_calibration": "name path *",
+    "fetch": "names * folder",
+    "fit": "model data free * constants bounds where modes error censored bootstrap seed series_effects influence progress",
+    "formula": "function * name kind unit title",
+    "import_calibration": "path name * replace",
+    "list_calibrations": "*",
+    "list_datasets": "*",
+    "list_models": "*",
+    "load": "data * where sheet mapping units encoding decimal",
+    "predict": "data models * constants where working",
+    "remove_calibration": "name *",
+    "repeat_calibration": "name data *",
+    "reproduce": "paper *",
+    "save_calibration": "result name * replace",
+    "save_figure": "result path *",
+    "study": "name data *",
+    "to_latex": "table *",
+    "to_markdown": "table *",
+    "validate": "data models * constants where modes by common trends",
+}
+
+
+def test_the_public_names_are_those_promised():
+    assert set(calibrate.__all__) == set(PROMISED)
+
+
+@pytest.mark.parametrize("name", [name for name, arguments in PROMISED.items() if arguments])
+def test_each_function_keeps_its_arguments_and_has_a_docstring(name):
+    function = getattr(calibrate, name)
+    positional, keywords = (part.split() for part in PROMISED[name].split("*"))
+    arguments = list(inspect.signature(function).parameters)
+    assert arguments[: len(positional)] == positional
+    assert set(keywords) <= set(arguments)
+    assert inspect.getdoc(function)
+
+
+def test_load_takes_a_file_with_its_options():
+    file = ROOT / "tests/specimens/messy/percent_without_unit.csv"
+    with pytest.raises(calibrate.InputError, match="rho_tension"):
+        calibrate.load(file)
+    table = calibrate.load(file, units={"rho_tension": "%", "rho_web": "%"}, where="fc_mpa < 40")
+    assert list(table["rho_tension"]) == pytest.approx([0.0155, 0.02])
+
+
+def test_a_users_dataframe_is_checked():
+    with pytest.raises(calibrate.InputError, match="fc_mpa"):
+        calibrate.predict(calibrate.load("psr-slabs").assign(fc_mpa=4000))
+
+
+def test_tables_for_a_paper_are_rounded_and_say_where_an_interval_is_open():
+    table = pd.DataFrame(
+        {"mean": [1.2502], "cov": [0.0938], "v_calc_kn": [374.6], "low": [float("nan")], "high": [16.749]}
+    )
+    assert calibrate.to_markdown(table).splitlines()[2] == "| 1.25 | 9.4 % | 375 | open to 16.75 |"
+    assert r"1.25 & 9.4 \% & 375 & open to 16.75 \\" in calibrate.to_latex(table)
+
+
+def test_a_fit_can_be_drawn(tmp_path):
+    calibrate.save_figure(calibrate.fit("psr-jsce", "psr-slabs", "bias"), tmp_path / "fit.pdf")
+    assert (tmp_path / "fit.pdf").read_bytes().startswith(b"%PDF")
