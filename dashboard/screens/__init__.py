@@ -1,0 +1,1 @@
+"""The dashboard's pages. They choose and draw; all computing is in `calibrate`."""

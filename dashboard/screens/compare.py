@@ -1,0 +1,117 @@
+"""Compare: models on the same tests."""
+
+from typing import Any
+
+import streamlit as st
+
+from calibrate.analysis.compare import compare
+from calibrate.analysis.predict import predict
+from calibrate.analysis.quantities import inputs, label
+from calibrate.analysis.trends import input_trends
+from calibrate.analysis.validate import Validation, validate
+from calibrate.messages import say
+from calibrate.views import ratio_charts
+from calibrate.views.commands import command
+from screens import show
+from screens.selection import Selection, select
+from screens.specimen import open_specimen
+from screens.state import remembered
+
+
+def page() -> None:
+    selected = select()
+    if "v_test_kn" not in selected.rows or selected.rows["v_test_kn"].isna().all():
+        _predictions(selected)
+        return
+    common = st.toggle(say("Only the tests that every model covers"), value=True, key="common")
+    options: dict[str, Any] = {**selected.tests, "common": common}
+    key = selected.key, tuple(selected.names), common
+    checked = remembered(("validate", key), lambda: validate(selected.dataset, selected.models, **options))
+    line = {"model": selected.names, **options}
+
+    show.lead(checked)
+    left, right = st.columns(2)
+    with left:
+        open_specimen(selected, show.chart(ratio_charts.against_calc(checked.ratios), clickable=True))
+    with right:
+        show.chart(ratio_charts.ranking(checked.summary))
+        show.notes([say("Points below the diagonal are unsafe. Click one to see its specimen."), *checked.notes])
+    show.table(checked.summary.sort_values("cov"), "summary")
+    show.repeat(command("validate", selected.dataset.name, **line))
+
+    with show.problems():
+        _difference(selected, checked)
+    _trends(selected, checked, key, line)
+    st.subheader(say("Which series does a model fail on?"), anchor=False)
+    if "series" not in checked.tests:
+        st.info(say("These tests name no series. Add a column series to see them laboratory by laboratory."))
+        return
+    split = remembered(
+        ("series", key), lambda: validate(selected.dataset, selected.models, by="series", **options)
+    ).summary
+    model = st.selectbox(say("Model"), selected.names, format_func=selected.titled, key="series-model")
+    rows = split[(split["model"] == model) & (split["n"] > 0)].sort_values("mean")
+    least, most = (rows.fillna({"series": "–"}).iloc[end] for end in (0, -1))
+    show.words(
+        [
+            say(
+                "Test/calc is lowest in {least} (mean {low:.2f}) and highest in {most} (mean {high:.2f}).",
+                least=least["series"],
+                low=least["mean"],
+                most=most["series"],
+                high=most["mean"],
+            )
+        ]
+    )
+    left, right = st.columns(2)
+    with left:
+        show.chart(ratio_charts.by_series(split, model))
+    with right:
+        show.table(rows[["series", "n", "mean", "cov", "least", "share_below_1"]], "series")
+    show.repeat(command("validate", selected.dataset.name, **line, by="series"))
+
+
+def _predictions(selected: Selection) -> None:
+    st.info(
+        say(
+            "These rows have no test values, so only the models' capacities are shown. Choose a dataset of tests "
+            "to score them."
+        )
+    )
+    key = "predict", selected.key, tuple(selected.names)
+    show.table(remembered(key, lambda: predict(selected.dataset, selected.models, where=selected.where)), "predictions")
+    show.repeat(command("predict", selected.dataset.name, model=selected.names, where=selected.where))
+
+
+def _difference(selected: Selection, checked: Validation) -> None:
+    st.subheader(say("Is the difference real?"), anchor=False)
+    if len(selected.names) < 2:
+        st.info(say("Choose two or more models in the sidebar."))
+        return
+    left, right = st.columns(2)
+    first = left.selectbox(say("This model"), selected.names, format_func=selected.titled)
+    ranked = [name for name in checked.summary.sort_values("cov")["model"] if name != first]
+    pair = [first, right.selectbox(say("against this one"), ranked, format_func=selected.titled)]
+    models = [selected.available[name] for name in pair]
+    paired = remembered(
+        ("compare", selected.key, tuple(pair)), lambda: compare(selected.dataset, models, **selected.tests)
+    )
+    show.words(paired.findings)
+    show.warnings(warning for warning in paired.warnings if warning not in checked.warnings)
+    show.table(paired.pairs, "difference")
+    show.repeat(command("compare", selected.dataset.name, model=pair, **selected.tests))
+
+
+def _trends(selected: Selection, checked: Validation, key: tuple[Any, ...], line: dict[str, Any]) -> None:
+    st.subheader(say("Where does a model go wrong?"), anchor=False)
+    varying = remembered(("inputs", key), lambda: list(inputs(checked.tests, checked.kind)))
+    if not varying:
+        st.info(say("No input varies among these tests. Widen the filter."))
+        return
+    found = remembered(("trends", key), lambda: input_trends(checked.ratios, checked.tests, checked.kind))
+    show.words(found.findings)
+    against = st.selectbox(say("Plot test/calc against"), varying, format_func=label)
+    open_specimen(selected, show.chart(ratio_charts.ratio_against(checked, against), clickable=True))
+    show.table(found.trends[found.trends["input"] == against].drop(columns="input"), "trends")
+    show.notes(found.notes)
+    show.repeat(command("validate", selected.dataset.name, **line, trends=True))

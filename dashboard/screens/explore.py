@@ -1,0 +1,72 @@
+"""Explore: what a dataset holds, and where its gaps are."""
+
+import streamlit as st
+
+from calibrate.analysis.coverage import coverage
+from calibrate.analysis.quantities import label, with_derived
+from calibrate.messages import say
+from calibrate.store import sql
+from calibrate.views.commands import command
+from calibrate.views.data_charts import coverage_charts, histogram, scatter
+from screens import show
+from screens.selection import Selection, datasets, select
+from screens.specimen import open_specimen
+from screens.state import remembered
+
+
+def page() -> None:
+    selected = select()
+    name, rows = selected.dataset.name, selected.rows
+    facts = datasets().set_index("name").loc[name]
+    tested = int(rows["v_test_kn"].notna().sum()) if "v_test_kn" in rows else 0
+    show.words(
+        [
+            say(
+                "{title}: {count} of {total} rows, {tested} of them with a test value.",
+                title=facts["title"],
+                count=len(rows),
+                total=facts["rows"],
+                tested=tested,
+            )
+        ]
+    )
+    _charts(selected)
+
+    st.subheader(say("Rows, with their source and corrections"), anchor=False)
+    show.notes([facts["credit"], facts["corrections"]])
+    first = [column for column in ("specimen", "series", "note", "reference") if column in rows]
+    noted = "note" in rows and st.toggle(say("Only rows with a note or a correction"))
+    show.table((rows.dropna(subset="note") if noted else rows)[[*first, *rows.columns.drop(first)]], "rows", raw=True)
+    where = sql.both(selected.where, "note IS NOT NULL") if noted else selected.where
+    show.repeat(command("data", "query", sql.select_all(name, where)))
+
+    st.subheader(say("Where the specimens cover a formula's range"), anchor=False)
+    others = [model for model in selected.available if model not in selected.names]
+    model = st.selectbox(say("Model"), [*selected.names, *others], format_func=selected.titled)
+    covered = remembered(
+        ("coverage", selected.key, model),
+        lambda: coverage(selected.dataset, selected.available[model], where=selected.where),
+    )
+    show.lead(covered)
+    show.charts(coverage_charts(covered))
+    show.table(covered.ranges, "coverage")
+    show.repeat(command("coverage", name, model=model, where=selected.where))
+
+
+def _charts(selected: Selection) -> None:
+    rows = remembered(
+        ("derived", selected.key), lambda: with_derived(selected.rows, selected.dataset.kind).dropna(axis=1, how="all")
+    )
+    columns = list(rows)
+    groups = [None, *(name for name in columns if rows[name].dtype.kind not in "f" and name != "specimen")]
+    left, middle, right = st.columns(3)
+    x = left.selectbox(say("Horizontal axis"), columns, columns.index("fc_mpa"), format_func=label)
+    y = middle.selectbox(say("Vertical axis"), columns, columns.index("span_ratio"), format_func=label)
+    by = right.selectbox(
+        say("Colour"), groups, groups.index("failure_mode"), format_func=lambda name: label(name) if name else "–"
+    )
+    left, right = st.columns(2)
+    with left:
+        show.chart(histogram(rows[x], label(x)))
+    with right:
+        open_specimen(selected, show.chart(scatter(rows, x, y, by), clickable=True))

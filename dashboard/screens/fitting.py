@@ -1,0 +1,110 @@
+"""The fit of one formula: choosing it and its constants, and showing what came out."""
+
+from typing import Any
+
+import streamlit as st
+
+from calibrate.analysis import formulas
+from calibrate.analysis.fitting.fit import Fit, fit
+from calibrate.analysis.resolve import check_applies
+from calibrate.messages import say, translate
+from calibrate.models.equations import in_symbols
+from calibrate.models.expression import FUNCTIONS
+from calibrate.models.model import Model
+from calibrate.views.commands import command
+from calibrate.views.fit_charts import fit_charts
+from screens import after_fit, show
+from screens.selection import Selection
+from screens.state import remembered_here
+
+_FILE = "my-formula.toml"
+_EXAMPLES = {
+    "circular": ("c * fc_mpa^p * diameter_mm^2", "c = 0.35\np = 0.5"),
+    "rectangular": ("c * fc_mpa^p * width_mm * effective_depth_mm", "c = 0.3\np = 0.5"),
+}
+
+
+def page(selected: Selection) -> None:
+    typed = st.toggle(say("Type a formula of my own"), key="typed")
+    model = _typed(selected) if typed else _listed(selected)
+    st.code("\n".join(in_symbols(model)), language=None, wrap_lines=True)
+    free = _free(model, [name for name in model.constants if (name != "bias") == typed] or ["bias"])
+    options = {**selected.tests, **_options()}
+    if not free:
+        st.info(say("Tick the constants to fit."))
+        return
+
+    def run() -> Fit:
+        with show.progress(say("Fitting")) as advance:
+            return fit(model, selected.dataset, free, progress=advance, **options)
+
+    key = st.session_state["revision"], selected.key, model.name, repr(model.origin), tuple(free), repr(options)
+    result, argument = remembered_here("fit", key, run), _FILE if typed else model.name
+    show.lead(result)
+    show.table(result.constants, "fit-constants", say("Constants"))
+    show.table(result.statistics, "fit-statistics", say("Before, after and held out"))
+    show.charts(fit_charts(result))
+    show.result_tables(result, "fit", ["correlations", "variance", "series", "influence"])
+    show.notes(result.notes)
+    show.repeat(command("fit", argument, data=selected.dataset.name, free=free, **options))
+    if result.converged:
+        for section in (after_fit.save, after_fit.sliders, after_fit.design):
+            with show.problems():
+                section(selected, result, argument)
+
+
+def _listed(selected: Selection) -> Model:
+    others = [name for name in selected.available if name not in selected.names]
+    name = st.selectbox(
+        say("Model"), [*selected.names, *others], format_func=selected.titled, key=f"fit-{selected.dataset.name}"
+    )
+    return selected.available[name]
+
+
+def _typed(selected: Selection) -> Model:
+    kind = selected.dataset.kind
+    example, start = _EXAMPLES.get(kind, _EXAMPLES["rectangular"])
+    left, right = st.columns([3, 1])
+    expression = left.text_area(
+        say("Shear strength in N, from columns in mm, MPa and kN"), example, key=f"expression-{kind}"
+    )
+    constants = right.text_area(say("Constants, one on each line"), start, key=f"constants-{kind}")
+    columns = selected.rows.select_dtypes("number").columns.drop("v_test_kn", errors="ignore")
+    show.notes(
+        [say("Columns: {columns}. Functions: {functions}.", columns=", ".join(columns), functions=", ".join(FUNCTIONS))]
+    )
+    record = {"name": "my-formula", "expression": expression, "constants": formulas.parse_constants(constants)}
+    model = formulas.from_record(record)
+    check_applies(model, selected.dataset)
+    show.download(
+        say("This formula as a file, for the command line"), _FILE, lambda: formulas.as_toml(model), type="tertiary"
+    )
+    return model
+
+
+def _free(model: Model, ticked: list[str]) -> list[str]:
+    st.markdown(f"**{show.plain(say('Constants to fit'))}**")
+    free = []
+    with st.container(horizontal=True):
+        for name, constant in model.constants.items():
+            meaning = show.plain(translate(constant.meaning)) or None
+            if st.checkbox(show.plain(name), name in ticked, key=f"free-{model.name}-{name}", help=meaning):
+                free.append(name)
+    return free
+
+
+def _options() -> dict[str, Any]:
+    with st.expander(say("More options")):
+        left, middle, right = st.columns(3)
+        errors = {"log": say("ln(test/calc)"), "additive": say("test − calc")}
+        options = {
+            "error": left.selectbox(
+                say("Minimise the squares of"), list(errors), format_func=errors.__getitem__, key="error"
+            ),
+            "bootstrap": middle.selectbox(say("Bootstrap refits"), [0, 500, 2000], key="bootstrap"),
+            "seed": right.number_input(say("Seed"), 0, 2**31, 0, key="seed"),
+            "censored": left.checkbox(say("Use members that yielded first as lower bounds"), key="censored"),
+            "series_effects": middle.checkbox(say("Scatter between series"), key="series-effects"),
+            "influence": right.checkbox(say("Influence of each test"), key="influence"),
+        }
+    return {name: value for name, value in options.items() if value and value != "log"}

@@ -1,0 +1,130 @@
+"""Formulas: what each model is, and how the formulas behave apart from any test."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from calibrate.analysis.resolve import describe_models
+from calibrate.analysis.result import Result
+from calibrate.messages import say, translate
+from calibrate.models import registry
+from calibrate.studies.factors import factors
+from calibrate.studies.flexure import flexure, nm_curve
+from calibrate.studies.interaction import interaction
+from calibrate.views.commands import command
+from calibrate.views.model_facts import model_facts
+from calibrate.views.results import charts_of
+from screens import show
+from screens.selection import Selection, load, select
+from screens.specimen import pick
+from screens.state import remembered
+
+_GRID = "suzuki-cases"
+
+
+def page() -> None:
+    views: dict[str, tuple[str, Callable[[Selection], None]]] = {
+        "models": (say("Models"), _models),
+        "factors": (say("Factor sweeps"), _factors),
+        "interaction": (say("Interaction"), _interaction),
+        "nm-curve": (say("N–M curve"), _nm_curve),
+        "flexure": (say("Failure modes"), _flexure),
+    }
+    view = show.views("formulas", {name: title for name, (title, _) in views.items()})
+    views[view][1](select())
+
+
+def _models(selected: Selection) -> None:
+    models = {model.name: model for model in selected.models} | registry.all_models() | selected.available
+    name = st.selectbox(
+        say("Model"), list(models), format_func=lambda name: f"{name} · {translate(models[name].standing)}"
+    )
+    facts = model_facts(models[name])
+    st.subheader(show.plain(translate(models[name].title)), anchor=False)
+    st.code("\n".join(facts.equation), language=None, wrap_lines=True)
+    show.words(facts.findings)
+    show.table(facts.constants, "constants")
+    show.repeat(command("models", name))
+    show.table(describe_models(list(registry.all_models().values()), brief=True), "models", say("All models"))
+
+
+def _shown(name: str, run: Callable[[], Result], tables: list[str], **line: Any) -> None:
+    with st.spinner(say("Computing")):
+        result = remembered((name, repr(line)), run)
+    show.lead(result)
+    show.charts(charts_of(result))
+    show.result_tables(result, name, tables)
+    with st.expander(say("The data of the charts")):
+        show.result_tables(result, name, [table for table in result.tables if table not in tables])
+    show.notes(result.notes)
+    show.repeat(command("study", name, **line))
+
+
+def _factors(selected: Selection) -> None:
+    grid = load(_GRID)
+    offered = [
+        name
+        for name, model in registry.all_models().items()
+        if model.family in ("suzuki", "arakawa", "codes") and "rectangular" in model.needs
+    ]
+    models = st.multiselect(say("Formulas to sweep"), offered, placeholder=say("All that Suzuki compares"))
+    _shown("factors", lambda: factors(grid, models=models or None), ["summary"], model=models)
+
+
+def _interaction(selected: Selection) -> None:
+    dataset, where = load(_GRID), None
+    if "suzuki" in selected.available:
+        if not (picked := pick(selected)):
+            return
+        dataset, where = selected.dataset, picked[1]
+    else:
+        st.info(
+            show.plain(
+                say(
+                    "{chosen} does not suit this study, so it is shown on all of {name}.",
+                    chosen=selected.dataset.name,
+                    name=_GRID,
+                )
+            )
+        )
+    titles = say("Moment to check (kN·m)"), say("Shear to check (kN)"), say("Axial force (kN), positive in compression")
+    moment, shear, axial = (
+        column.number_input(title, value=None, step=10.0, format="%g")
+        for column, title in zip(st.columns(3), titles, strict=True)
+    )
+    _shown(
+        "interaction",
+        lambda: interaction(dataset, where=where, moment_knm=moment, shear_kn=shear, axial_kn=axial),
+        ["capacity", "check"],
+        data=dataset.name,
+        where=where,
+        moment=moment,
+        shear=shear,
+        axial=axial,
+    )
+
+
+def _nm_curve(selected: Selection) -> None:
+    if picked := pick(selected):
+        options: dict[str, Any] = {"where": picked[1], "confined": _confined(selected)}
+        _shown(
+            "nm-curve", lambda: nm_curve(selected.dataset, **options), ["member"], data=selected.dataset.name, **options
+        )
+
+
+def _flexure(selected: Selection) -> None:
+    name = st.selectbox(say("Shear model"), selected.names, format_func=selected.titled)
+    options: dict[str, Any] = {"where": selected.where, "confined": _confined(selected)}
+    _shown(
+        "flexure",
+        lambda: flexure(selected.dataset, model=selected.available[name], **options),
+        ["statistics", "confusion"],
+        data=selected.dataset.name,
+        model=name,
+        **options,
+    )
+
+
+def _confined(selected: Selection) -> bool:
+    return selected.dataset.kind == "circular" and st.toggle(say("Also try the confined core (unconfirmed)"))

@@ -1,0 +1,127 @@
+"""My data: import, export and removal."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from calibrate.analysis.calibrations import as_json, list_calibrations, saved_record
+from calibrate.messages import say
+from calibrate.specimens.columns import OF_KIND
+from calibrate.specimens.export import template, to_bytes
+from calibrate.specimens.faults import FaultsError
+from calibrate.specimens.reader.read import read
+from calibrate.store.importing import Mode, import_reading
+from calibrate.store.store import Store
+from calibrate.views.commands import command
+from screens import show, upload
+from screens.selection import datasets, load
+from screens.state import choice, note_revision, read_only, remembered, remembered_here
+
+
+def page() -> None:
+    if message := st.session_state.pop("removed", ""):
+        st.success(show.plain(message))
+    st.subheader(say("Import"), anchor=False)
+    with show.problems():
+        _import()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.notes([say("Empty tables to fill in:")])
+        for kind in OF_KIND:
+            show.download(kind, f"{kind}.xlsx", partial(to_bytes, template(kind), ".xlsx"), type="tertiary")
+    for section in (_datasets, _calibrations):
+        with show.problems():
+            section()
+
+
+def _import() -> None:
+    if not (given := upload.uploaded("data")):
+        return
+    source, options, key = given
+    try:
+        with st.spinner(say("Checking")):
+            reading = remembered_here("reading", key, lambda: read(source, options))
+    except FaultsError as error:
+        st.error(
+            show.plain(
+                say(
+                    "Nothing is imported. Correct a column or unit above, or mend the marked cells and upload "
+                    "the file again."
+                )
+            )
+        )
+        upload.faulty_cells(error)
+        return
+    show.warnings(reading.warnings)
+    show.table(reading.table, "read", say("{count} specimens, in mm, MPa and kN", count=len(reading.table)), raw=True)
+    modes: dict[Mode, str] = {"new": say("As a new dataset"), "append": say("Add to it"), "replace": say("Replace it")}
+    with st.form("import", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        suggested = re.sub(r"[\W_]+", "-", Path(source.name).stem).strip("-")[:64]
+        name = st.text_input(say("Name of the dataset"), suggested, width=320).strip()
+        mode = st.selectbox(say("Import"), list(modes), format_func=modes.__getitem__, width=220)
+        pressed = st.form_submit_button(say("Import"), type="primary")
+    if pressed:
+        with st.spinner(say("Importing")):
+            warnings = import_reading(Store(), reading, name, file=source.name, mode=mode)
+        note_revision()
+        choice().open_dataset(name)
+        st.success(show.plain(say("Stored {count} specimens in {name}.", count=len(reading.table), name=name)))
+        show.warnings(warnings)
+        st.page_link(
+            st.session_state["pages"]["compare"], label=say("Compare formulas with it"), icon=":material/arrow_forward:"
+        )
+    chosen = {mode: True} if mode != "new" else {}
+    show.repeat(command("data", "import", source.name, name=name, **upload.flags(options), **chosen))
+
+
+def _datasets() -> None:
+    st.subheader(say("Export or remove a dataset"), anchor=False)
+    stored = datasets().dropna(subset="rows").set_index("name")
+    names = sorted(stored.index, key=lambda name: stored.at[name, "origin"] != "imported")
+    name = st.selectbox(say("Dataset"), names, key=f"manage-{len(names)}", width=420)
+    table = load(name).table
+    with st.container(horizontal=True):
+        for title, suffix in (("Excel", ".xlsx"), ("CSV", ".csv"), ("Parquet", ".parquet")):
+            show.download(title, f"{name}-export{suffix}", partial(to_bytes, table, suffix))
+        question = say("Remove {name} and its {count} rows for good?", name=name, count=len(table))
+        if stored.at[name, "origin"] != "bundled" and _confirmed(f"dataset-{name}", question):
+            Store().remove(name)
+            if choice().data == name:
+                choice().open_dataset("")
+            _removed(name)
+    show.repeat(command("data", "export", name, f"{name}.xlsx"))
+
+
+def _calibrations() -> None:
+    st.subheader(say("Saved calibrations"), anchor=False)
+    saved = remembered("calibrations", list_calibrations)
+    if saved.empty:
+        st.page_link(
+            st.session_state["pages"]["calibrate"],
+            label=say("None yet: fit a formula, then save it"),
+            icon=":material/arrow_forward:",
+        )
+        return
+    show.table(saved, "calibrations")
+    name = st.selectbox(say("Calibration"), list(saved["name"]), width=420)
+    with st.container(horizontal=True):
+        show.download("JSON", f"{name}.json", lambda: as_json(saved_record(name)))
+        if _confirmed(f"calibration-{name}", say("Remove the calibration {name} for good?", name=name)):
+            Store().remove_calibration(name)
+            choice().model = [model for model in choice().model if model.partition("@")[0] != name]
+            _removed(name)
+    show.repeat(command("calibration", "export", name, f"{name}.json"))
+
+
+def _confirmed(key: str, question: str) -> bool:
+    if read_only():
+        return False
+    with st.popover(say("Remove"), icon=":material/delete:", key=f"ask-{key}"):
+        show.words([question])
+        return st.button(say("Yes, remove it"), key=f"remove-{key}", type="primary")
+
+
+def _removed(name: str) -> None:
+    st.session_state["removed"] = say("Removed {name}.", name=name)
+    st.rerun()

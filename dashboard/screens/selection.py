@@ -1,0 +1,152 @@
+"""The sidebar: dataset, models and filter, which carry from page to page."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from calibrate.analysis.quantities import label
+from calibrate.analysis.resolve import applicable_models, first_look
+from calibrate.analysis.selection import filtered, parse_modes
+from calibrate.errors import InputError
+from calibrate.messages import say, translate
+from calibrate.models.model import Model
+from calibrate.specimens.columns import FAILURE_MODES
+from calibrate.specimens.dataset import Dataset
+from calibrate.store import sql
+from calibrate.store.fetch import fetch_missing
+from calibrate.store.store import NotDownloadedError, Store
+from screens import show
+from screens.state import bound, choice, read_only, remembered
+
+_MOST_VALUES = 2000
+
+
+@dataclass(frozen=True)
+class Selection:
+    dataset: Dataset
+    rows: pd.DataFrame
+    """Those that meet the filter."""
+    models: list[Model]
+    available: dict[str, Model]
+    where: str
+    modes: list[str]
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        """The tests chosen, for a cache key."""
+        return self.dataset.name, self.where, tuple(self.modes)
+
+    @property
+    def names(self) -> list[str]:
+        return [model.name for model in self.models]
+
+    @property
+    def tests(self) -> dict[str, Any]:
+        """The keyword arguments that choose these tests, for an analysis and for its command alike."""
+        return {"where": self.where, "modes": self.modes}
+
+    def titled(self, name: str) -> str:
+        """A model's name with its standing."""
+        return f"{name} · {translate(self.available[name].standing)}"
+
+
+def datasets() -> pd.DataFrame:
+    return remembered("datasets", Store().datasets)
+
+
+def load(name: str) -> Dataset:
+    """Only by name: the address must never lead to a file."""
+    return remembered(("dataset", name), lambda: Store().load(name))
+
+
+def select() -> Selection:
+    """Draw the sidebar and return what it says. Raises `InputError` where that cannot be used."""
+    chosen, listing = choice(), datasets().set_index("name")
+    chosen.data = chosen.data or (
+        "psr-slabs" if pd.isna(listing.at["circular-columns", "rows"]) else "circular-columns"
+    )
+    st.session_state["choice-data"] = chosen.data if chosen.data in listing.index else None
+    st.sidebar.selectbox(
+        say("Dataset"),
+        list(listing.index),
+        key="choice-data",
+        on_change=lambda: chosen.open_dataset(st.session_state["choice-data"] or ""),
+    )
+    if chosen.data not in listing.index:
+        raise InputError(say("The store has no dataset '{name}'. Choose one in the sidebar.", name=chosen.data))
+    dataset = load(chosen.data)
+    available = remembered(("models", dataset.name), lambda: {m.name: m for m in applicable_models(dataset, Store())})
+    unusable = [name for name in chosen.model if name not in available]
+    names = [name for name in dict.fromkeys(chosen.model) if name in available] if chosen.model else first_look(dataset)
+    with st.sidebar:
+        st.multiselect(say("Models"), list(available), **bound("model", names))
+        modes = [mode for mode in chosen.modes if mode in FAILURE_MODES] or list(dataset.default_modes)
+        st.multiselect(
+            say("Failure modes that count as tests"), FAILURE_MODES, format_func=translate, **bound("modes", modes)
+        )
+        _filter(dataset.table)
+    if unusable:
+        st.button(say("Use the usual models"), on_click=chosen.model.clear)
+        raise InputError(
+            say(
+                "These models do not exist, or do not apply to {name}: {models}. Choose others in the sidebar.",
+                name=dataset.name,
+                models=", ".join(unusable),
+            )
+        )
+    chosen.model, chosen.modes = names, list(parse_modes(chosen.modes))
+    rows = remembered(("rows", dataset.name, chosen.where), lambda: filtered(dataset, chosen.where))
+    return Selection(dataset, rows, [available[name] for name in names], available, chosen.where, list(chosen.modes))
+
+
+def offer_download(error: NotDownloadedError | None = None) -> None:
+    """One button for all the public databases."""
+    if error:
+        st.info(say("This needs a public database that is not downloaded yet."))
+    if read_only():
+        show.notes(
+            [say("This dashboard is read-only. Its owner can download the databases with `shearcal data fetch`.")]
+        )
+    elif st.button(say("Download the public databases"), type="primary", icon=":material/download:"):
+        with show.progress(say("Downloading and checking")) as advance:
+            failures = fetch_missing(Store(), advance)
+        if not failures:
+            st.rerun()
+        st.error(show.plain("\n".join(failures)))
+
+
+def _filter(table: pd.DataFrame) -> None:
+    chosen = choice()
+    columns = [name for name in table if table[name].notna().any()]
+    column = st.selectbox(
+        say("Filter by"),
+        columns,
+        index=None,
+        format_func=label,
+        placeholder=say("Choose a column"),
+        key="filter-column",
+    )
+    if column:
+        condition = _condition(table[column].dropna(), column)
+        st.button(say("Add to the filter"), on_click=_narrow, args=[condition], disabled=not condition, type="primary")
+    st.text_input(say("Filter, as SQL"), placeholder="fc_mpa < 60", **bound("where", chosen.where))
+    if chosen.where:
+        st.button(say("Clear the filter"), on_click=setattr, args=[chosen, "where", ""])
+
+
+def _condition(values: pd.Series, column: str) -> str:
+    key = f"filter-{choice().data}-{column}"
+    if values.dtype.kind not in "fiu":
+        kept = st.multiselect(say("Keep"), sorted(values.unique().tolist())[:_MOST_VALUES], key=key)
+        return sql.one_of(column, kept) if kept else ""
+    left, right = st.columns(2)
+    low = left.number_input(say("From"), value=float(values.min()), format="%g", key=f"{key}-from")
+    high = right.number_input(say("To"), value=float(values.max()), format="%g", key=f"{key}-to")
+    return sql.between(column, low, high)
+
+
+def _narrow(condition: str) -> None:
+    choice().where = sql.both(choice().where, condition)
+    st.session_state["filter-column"] = None

@@ -1,0 +1,102 @@
+"""Specimen: one member, drawn, with each model's working."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from calibrate.analysis.predict import predict
+from calibrate.messages import say
+from calibrate.store import sql
+from calibrate.views.commands import command
+from calibrate.views.data_charts import parts_chart
+from calibrate.views.drawing import drawing
+from calibrate.views.ratio_charts import names
+from screens import show
+from screens.selection import Selection, select
+from screens.state import choice
+
+_MOST_NAMES = 5000
+
+
+def open_specimen(selected: Selection, row: int | None) -> None:
+    """Go to the page of a row that was clicked."""
+    if row in selected.rows.index:
+        _choose(selected.rows.loc[row])
+        st.switch_page(st.session_state["pages"]["specimen"])
+
+
+def pick(selected: Selection) -> tuple[pd.DataFrame, str] | None:
+    """A box to pick a specimen by name. Returns its row and the condition that finds it."""
+    rows, chosen = selected.rows, choice()
+    matches = rows.index[:1]
+    if chosen.specimen:
+        same_series = rows["series"].fillna("") == chosen.series if "series" in rows and chosen.series else True
+        matches = rows.index[(rows["specimen"] == chosen.specimen) & same_series][:1]
+    offered = rows.loc[rows.index[:_MOST_NAMES].union(matches)]
+    titles = dict(zip(offered.index.tolist(), names(offered), strict=True))
+    st.session_state["specimen"] = int(matches[0]) if len(matches) else None
+    st.selectbox(
+        say("Specimen"),
+        list(titles),
+        format_func=titles.__getitem__,
+        key="specimen",
+        on_change=lambda: _choose(rows.loc[st.session_state["specimen"]]),
+    )
+    if not len(matches):
+        st.error(
+            show.plain(
+                say(
+                    "There is no specimen '{name}' among these rows. Pick another, or clear the filter.",
+                    name=chosen.specimen,
+                )
+            )
+        )
+        return None
+    row = rows.loc[matches]
+    where = f"specimen = {sql.literal(row['specimen'].iloc[0])}"
+    if (selected.dataset.table["specimen"] == row["specimen"].iloc[0]).sum() > 1:
+        series = row["series"].iloc[0]
+        where += " AND series IS NULL" if pd.isna(series) else f" AND series = {sql.literal(series)}"
+    return row, where
+
+
+def page() -> None:
+    selected = select()
+    if not (picked := pick(selected)):
+        return
+    row, where = picked
+    given, kind = row.iloc[0].dropna(), selected.dataset.kind
+    capacities = predict(replace(selected.dataset, table=row), selected.models, working=True)
+    facts = [say("{name} is a computed case, with no test value.", name=given["specimen"])]
+    if "v_test_kn" in given:
+        facts = [
+            say(
+                "{name} carried {load:.4g} kN; its failure mode is {mode}.",
+                name=given["specimen"],
+                load=given["v_test_kn"],
+                mode=given["failure_mode"],
+            )
+        ]
+    show.words([*facts, *given.reindex(["note"]).dropna()])
+    drawn = drawing(given, kind)
+    show.charts([*drawn.charts, parts_chart(capacities)])
+    show.notes([*drawn.notes, *given.reindex(["reference"]).dropna()])
+    show.table(
+        capacities.drop(columns=["specimen", "series", "working"], errors="ignore"),
+        "capacities",
+        say("Each model's parts"),
+    )
+    show.repeat(command("predict", selected.dataset.name, model=selected.names, where=where, working=True))
+
+    st.subheader(say("The formulas with the numbers put in"), anchor=False)
+    show.notes([say("Forces are in N, lengths in mm and stresses in MPa, unless a line says otherwise.")])
+    for model, flags, working in capacities[["model", "flags", "working"]].to_numpy():
+        st.markdown(f"**{show.plain(selected.titled(model))}**")
+        show.warnings([flags] if flags else [])
+        st.code(working, language=None, wrap_lines=True)
+    show.table(row.dropna(axis=1), "specimen", say("Its row in the dataset"), raw=True)
+
+
+def _choose(row: pd.Series) -> None:
+    choice().specimen, choice().series = row["specimen"], row.dropna().get("series", "")

@@ -1,0 +1,143 @@
+"""Taking in a file: how each column was read, with the means to correct it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from calibrate.messages import say, translate
+from calibrate.specimens.faults import FaultsError
+from calibrate.specimens.reader.options import KEEP, ReadOptions, Upload
+from calibrate.specimens.reader.preview import Preview, map_targets, preview, unit_choices
+from calibrate.specimens.reader.targets import TARGETS
+from screens import show
+from screens.state import read_only, remembered_here
+
+_ENCODINGS = ("utf-8", "utf-16", "cp932", "euc-jp", "cp1252")
+_MOST_MARKED = 200
+
+
+def uploaded(slot: str, required: Sequence[str] | None = None) -> tuple[Upload, ReadOptions, str] | None:
+    """The file, the visitor's corrections to how it is read, and a key that names both."""
+    if read_only():
+        st.info(say("Read-only: nothing can be uploaded, saved or removed."))
+        return None
+    file = st.file_uploader(
+        say("A spreadsheet as it is: xlsx, xls, ods, CSV, text, Parquet or JSON"), key=f"upload-{slot}"
+    )
+    if file is None:
+        return None
+    source, kept = Upload(file.name, file.getvalue()), f"options-{file.file_id}"
+    options = st.session_state.setdefault(kept, ReadOptions())
+    key = f"{file.file_id} {options!r}"
+    if options != ReadOptions():
+        st.button(say("Undo my corrections"), on_click=st.session_state.pop, args=[kept])
+    with st.spinner(say("Reading")):
+        seen = remembered_here(f"preview-{slot}", key, lambda: preview(source, options, required=required))
+    show.table(seen.columns, "columns", say("How each column was read"))
+    with st.expander(say("Correct a column, a unit or the sheet"), expanded=True):
+        _corrections(seen, kept)
+    return source, options, key
+
+
+def flags(options: ReadOptions) -> dict[str, Any]:
+    """The corrections as options of a command."""
+    given = vars(options).copy()
+    return {"map": dict(given.pop("mapping")), "unit": dict(given.pop("units")), **given}
+
+
+def faulty_cells(error: FaultsError) -> None:
+    """The rows that have faults, with those cells marked and shown as the file has them."""
+    faults = error.faults.dropna(subset="position")
+    faults = faults[
+        faults["position"].isin(faults["position"].unique()[:_MOST_MARKED]) & faults["column"].isin(error.table)
+    ]
+    if len(faults):
+        rows = faults.drop_duplicates("position").sort_values("position")
+        cells = (
+            error.table.iloc[rows["position"].astype(int)]
+            .set_axis(rows["row"])
+            .map(lambda cell: "" if pd.isna(cell) else str(cell))
+        )
+        marks = pd.DataFrame("", cells.index, cells.columns)
+        for fault in faults.itertuples():
+            cells.at[fault.row, fault.column] = f"⚠ {fault.value}"
+            marks.at[fault.row, fault.column] = "background-color: #D55E00; color: white"
+        st.dataframe(cells.rename_axis(say("Row")).style.apply(lambda _: marks, axis=None))
+    show.table(error.faults.drop(columns="position"), "faults")
+
+
+def _corrections(seen: Preview, kept: str) -> None:
+    options: ReadOptions = st.session_state[kept]
+
+    def box(place: Any, title: str, name: str, choices: Sequence[Any], shown: Any, change: Any, **look: Any) -> None:
+        key = f"{kept}-{name}"
+        st.session_state[key] = shown if shown in choices else None
+        place.selectbox(
+            title,
+            choices,
+            index=None,
+            key=key,
+            on_change=lambda: st.session_state.update({kept: change(st.session_state[key])}),
+            **look,
+        )
+
+    left, middle, right = st.columns(3)
+    auto = {"placeholder": say("Found from the file")}
+    if seen.sheets:
+        box(left, say("Sheet"), "sheet", seen.sheets, seen.sheet, lambda value: ReadOptions(sheet=value))
+    else:
+        box(
+            left,
+            say("Encoding"),
+            "encoding",
+            _ENCODINGS,
+            options.encoding,
+            lambda value: ReadOptions(encoding=value),
+            **auto,
+        )
+    box(
+        middle,
+        say("Decimal mark"),
+        "decimal",
+        (".", ","),
+        options.decimal,
+        lambda value: replace(options, decimal=value),
+        **auto,
+    )
+
+    in_file = seen.columns[seen.columns["header"].fillna("") != ""].set_index("header")
+    left, middle, right = st.columns(3)
+    header = left.selectbox(say("Column of the file"), list(in_file.index), key=f"{kept}-header")
+    if header is not None:
+        target, unit = in_file.loc[header, ["column", "unit"]]
+        others = {
+            name: {k: v for k, v in getattr(options, name).items() if k != header} for name in ("mapping", "units")
+        }
+
+        def mapped(value: str | None) -> ReadOptions:
+            return replace(
+                options, mapping=others["mapping"] | ({header: value} if value else {}), units=others["units"]
+            )
+
+        def in_unit(value: str | None) -> ReadOptions:
+            return replace(options, units=others["units"] | ({header: value} if value else {}))
+
+        box(
+            middle,
+            say("It holds"),
+            "target",
+            map_targets(),
+            options.mapping.get(header, target),
+            mapped,
+            format_func=_target,
+            placeholder=say("Not used"),
+        )
+        box(right, say("Its unit"), "unit", unit_choices(target), options.units.get(header, unit), in_unit, **auto)
+    st.dataframe(seen.cells.astype(str).where(seen.cells.notna(), "").rename(columns=str))
+
+
+def _target(name: str) -> str:
+    return say("Keep it, unused") if name == KEEP else f"{translate(TARGETS[name].label)} ({name})"

@@ -1,0 +1,167 @@
+"""The dashboard in a real browser, checked against the command line."""
+
+import json
+import shlex
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import cells, dashboard, settled, visit
+from tests.conftest import ROOT
+from tests.members import beams
+
+MESSY = ROOT / "tests/specimens/messy"
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    return tmp_path_factory.mktemp("served") / "store.duckdb"
+
+
+@pytest.fixture(scope="module")
+def address(store):
+    with dashboard(store) as address:
+        yield address
+
+
+@pytest.fixture
+def page(chromium):
+    with chromium.new_context(viewport={"width": 1366, "height": 900}) as context:
+        context.set_default_timeout(90_000)
+        yield context.new_page()
+
+
+@pytest.fixture
+def shown_command(cli, store):
+    """Runs the first command on a page that starts with the given words."""
+
+    def run(page, start):
+        line = page.get_by_test_id("stCode").filter(has_text=f"shearcal {start}").first.inner_text()
+        return cli("--db", store, *shlex.split(line)[1:], "--format", "json").json
+
+    return run
+
+
+def upload(page, address, name):
+    page.goto(f"{address}/my-data")
+    page.locator("input[type=file]").set_input_files(MESSY / name)
+    expect(page.locator(".st-key-table-columns")).to_be_visible()
+    settled(page)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def downloaded(page, file_name):
+    with page.expect_download() as download:
+        page.locator(f".st-key-download-{file_name.replace('.', '-')} button").click()
+    return download.value.path()
+
+
+def test_from_a_japanese_spreadsheet_to_a_saved_formula_and_a_figure(page, address, store, cli, shown_command):
+    upload(page, address, "japanese_cp932.csv")
+    assert ["せい D（mm）", "depth_mm"] in [row[:2] for row in cells(page, "columns")]
+    page.get_by_role("button", name="Import", exact=True).click()
+    page.get_by_role("link", name="Compare formulas with it").click()
+
+    on_page = {row[0]: row for row in cells(page, "summary")}
+    settled(page)
+    assert "data=japanese-cp932" in page.url
+    for row in shown_command(page, "validate"):
+        assert [on_page[row["model"]][i] for i in (2, 3, 6)] == ["3", f"{row['mean']:.2f}", f"{100 * row['cov']:.1f} %"]
+
+    point = page.locator(".st-key-figure-test-against-calc .scatterlayer .point").nth(2).bounding_box()
+    page.mouse.move(point["x"], point["y"])
+    page.mouse.click(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2, delay=100)
+    expect(page.get_by_text("NA carried 2480 kN")).to_be_visible()
+    settled(page)
+    assert cells(page, "capacities")[0][:3] == [
+        "arakawa-mean",
+        "printed",
+        f"{shown_command(page, 'predict')[0]['v_calc_kn']:.0f}",
+    ]
+    expect(page.get_by_test_id("stCode").filter(has_text="= 2404 kN")).to_be_visible()
+
+    visit(page, "Calibrate")
+    fitted = shown_command(page, "fit")["constants"][0]
+    assert [cells(page, "fit-constants")[0][i] for i in (0, 2, -1)] == [
+        "bias",
+        f"{fitted['estimate']:.4g}",
+        "too few tests",
+    ]
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.get_by_text("Saved as my-fit")).to_be_visible()
+    settled(page)
+    assert cli("calibration", "show", "my-fit", "--db", store, "--format", "json").json["constants"] == [fitted]
+
+    assert downloaded(page, "fit.pdf").read_bytes().startswith(b"%PDF")
+    assert pd.read_csv(downloaded(page, "fit-constants.csv")).at[0, "estimate"] == pytest.approx(
+        fitted["estimate"], rel=1e-14
+    )
+    assert json.loads(downloaded(page, "calibration.json").read_bytes())["values"]["bias"] == fitted["estimate"]
+
+
+def test_faulty_cells_are_listed_and_a_unit_can_be_corrected(page, address):
+    upload(page, address, "three_faults.csv")
+    assert [row[0] for row in cells(page, "faults")] == ["2", "3", "4"]
+    expect(page.get_by_role("button", name="Import", exact=True)).to_have_count(0)
+
+    upload(page, address, "percent_without_unit.csv")
+    for header in ("rho_tension", "rho_web"):
+        page.get_by_role("combobox", name="Column of the file").fill(header)
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("combobox", name="It holds")).to_have_value(
+            f"{'Web' if 'web' in header else 'Tension'} steel ratio ({header})"
+        )
+        choose(page, "Its unit", "%")
+        expect(page.locator(".st-key-table-columns tr").filter(has_text=header)).to_contain_text("%")
+        settled(page)
+    expect(page.get_by_text("3 specimens, in mm, MPa and kN")).to_be_visible()
+
+
+def test_the_choice_is_in_the_address_and_carries_to_other_pages_and_languages(page, address):
+    page.goto(f"{address}/explore?data=psr-slabs&model=psr-jsce&where=depth_mm%3E600")
+    expect(page.get_by_text("4 of 34 rows")).to_be_visible()
+    visit(page, "Compare")
+    before = cells(page, "summary")
+    page.get_by_text("日本語").click()
+    expect(page.locator("h2").first).to_have_text("比較")
+    settled(page)
+    page.reload()
+    settled(page)
+    assert all(part in page.url for part in ("model=psr-jsce", "where=depth_mm", "lang=ja"))
+    assert [row[2:4] for row in cells(page, "summary")] == [row[2:4] for row in before] == [["4", before[0][3]]]
+
+
+def test_eight_visitors_get_their_own_results_while_a_command_imports(chromium, address, store, cli, tmp_path):
+    beams(2000).assign(series="<b>*mine*</b>").to_csv(tmp_path / "new.csv", index=False)
+    filters = [f"fc_mpa < {limit}" for limit in range(22, 54, 4)]
+    visitors = [chromium.new_context().new_page() for _ in filters]
+    for visitor, where in zip(visitors, filters, strict=True):
+        visitor.goto(f"{address}/compare?data=slender-beams&model=zsutty&where={where}", wait_until="commit")
+    expect(visitors[0].locator("h2").first).to_be_visible()
+    assert cli("data", "import", tmp_path / "new.csv", "--name", "arrived", "--db", store).code == 0
+    for visitor, where in zip(visitors, filters, strict=True):
+        (row,) = cli("validate", "slender-beams", "-m", "zsutty", "--where", where, "--format", "json").json
+        assert cells(visitor, "summary")[0][2:4] == [str(row["n"]), f"{row['mean']:.2f}"]
+        settled(visitor)
+    for visitor in visitors[1:]:
+        visitor.context.close()
+    visit(visitors[0], "Overview")
+    assert ["arrived", "2000"] in [[row[0], row[3]] for row in cells(visitors[0], "datasets")]
+    visitors[0].goto(f"{address}/compare?data=arrived&model=arakawa-mean")
+    expect(visitors[0].get_by_text("Test/calc is lowest in <b>*mine*</b>")).to_be_visible()
+
+
+def test_read_only_takes_no_upload_and_the_page_calls_no_other_host(page, store):
+    hosts = set()
+    page.on("request", lambda request: hosts.add(request.url.split("/")[2]) if request.url.startswith("http") else None)
+    with dashboard(store, "--read-only") as address:
+        page.goto(f"{address}/my-data")
+        expect(page.get_by_text("Export or remove a dataset")).to_be_visible()
+        settled(page)
+        expect(page.locator("input[type=file]")).to_have_count(0)
+    assert hosts == {address.removeprefix("http://")}

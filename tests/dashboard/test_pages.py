@@ -1,0 +1,161 @@
+"""Every page and view, run without a browser."""
+
+import shutil
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import calibrate
+from screens.frame import pages
+from screens.show import plain
+from tests.members import beams
+
+# The frame, with the page under test first, so that navigation lands on it.
+SCRIPT = """
+from unittest import mock
+from screens import frame
+every = frame.pages
+with mock.patch.object(frame, "pages", lambda: {{{path!r}: None, **every()}}):
+    frame.run()
+"""
+
+
+def open_page(path, view=None, **address):
+    app = AppTest.from_string(SCRIPT.format(path=path), default_timeout=180)
+    app.query_params.update(address)
+    if view:
+        app.session_state[f"view-{path}"] = view
+    return rerun(app)
+
+
+def rerun(thing):
+    app = thing.run()
+    assert not app.exception, app.exception[0].stack_trace
+    return app
+
+
+def said(app, kind="markdown"):
+    return " ".join(element.value for element in getattr(app, kind)).replace("\\", "")
+
+
+@pytest.fixture
+def public(public_store, monkeypatch):
+    monkeypatch.setenv("SHEARCAL_DB", str(public_store.path))
+
+
+@pytest.mark.parametrize("lang", ["en", "ja"])
+@pytest.mark.parametrize("path", pages())
+def test_every_page_opens_on_a_new_store(path, lang):
+    app = open_page(path, lang=lang)
+    assert (said(app, "error"), app.header[0].value.isascii()) == ("", lang == "en")
+
+
+@pytest.mark.parametrize("path", ["explore", "compare", "specimen", "calibrate"])
+@pytest.mark.parametrize("data", ["slender-beams", "circular-columns", "rectangular-columns", "deep-beams"])
+def test_every_dataset_of_tests_works_on_every_page(public, path, data):
+    app = open_page(path, data=data)
+    assert said(app, "error") == ""
+    assert any(data in line.value.replace("_", "-") for line in app.code)
+
+
+@pytest.mark.parametrize(
+    ("path", "view", "words"),
+    [
+        ("calibrate", "nu-c", "1.279"),
+        ("calibrate", "gamma-p", "not pinned down"),
+        ("formulas", "factors", "At the reference"),
+        ("formulas", "interaction", "kN·m"),
+        ("formulas", "nm-curve", "neutral axis"),
+        ("formulas", "flexure", "predicts shear failure"),
+        ("design", "suzuki", "Members"),
+    ],
+)
+def test_every_view_leads_with_its_finding(public, path, view, words):
+    app = open_page(path, view)
+    assert (said(app, "error"), words in said(app)) == ("", True)
+
+
+def test_compare_opens_on_the_slabs_until_the_columns_are_there(public_store, monkeypatch):
+    assert "psr-arakawa-2" in said(open_page("compare"))
+    monkeypatch.setenv("SHEARCAL_DB", str(public_store.path))
+    assert "21.9 % for circular-direct and 12.8 % for arakawa-mean@rectangle" in said(open_page("compare"))
+
+
+def test_a_button_gets_a_dataset_that_is_missing(own_store, shared, monkeypatch):
+    monkeypatch.setenv("SHEARCAL_SOURCES", str(shared / "sources"))
+    app = open_page("compare", data="deep-beams")
+    assert "819 tests" in said(rerun(app.main.button[0].click()))
+
+
+@pytest.mark.parametrize(
+    ("address", "advice"),
+    [
+        ({"data": "gone"}, "Choose one in the sidebar"),
+        ({"data": "data/psr_slabs.csv"}, "Choose one in the sidebar"),
+        ({"model": "circular-direct"}, "Choose others in the sidebar"),
+        ({"model": "formula.toml"}, "Choose others in the sidebar"),
+        ({"where": "fc_mpa > 999"}, "Widen it"),
+        ({"where": "fc_mpa >"}, "cannot be run"),
+        ({"modes": "sheer"}, "Did you mean shear"),
+    ],
+)
+def test_a_stale_address_says_what_to_do_and_shows_no_result(address, advice):
+    app = open_page("compare", **address)
+    assert (advice in said(app, "error"), len(app.code)) == (True, 0)
+
+
+def test_a_bad_filter_takes_away_the_results_of_the_one_before():
+    app = open_page("compare")
+    assert len(app.code) > 0
+    app = rerun(app.sidebar.text_input(key="choice-where").set_value("fc_mpa > 999"))
+    assert ("scatters least" in said(app), len(app.code)) == (False, 0)
+
+
+def test_a_filter_is_built_without_sql_and_lands_in_the_address():
+    app = rerun(open_page("compare").sidebar.selectbox(key="filter-column").set_value("fc_mpa"))
+    app = rerun(app.sidebar.number_input[1].set_value(30.0))
+    app = rerun(app.sidebar.button[0].click())
+    assert "fc_mpa BETWEEN 25.2 AND 30" in app.query_params["where"]
+    assert f"same {(calibrate.load('psr-slabs')['fc_mpa'] <= 30).sum()} tests" in said(app)
+
+
+def test_a_typed_formula_is_fitted_and_a_bad_one_is_explained():
+    app = rerun(open_page("calibrate", data="slender-beams").toggle(key="typed").set_value(True))
+    assert "p is 0." in said(app)
+    app = rerun(app.text_area[0].set_value("c * fc^p"))
+    assert ("Did you mean fc_mpa" in said(app, "error"), "p is 0." in said(app)) == (True, False)
+
+
+def test_a_slider_changes_the_statistics():
+    app = open_page("calibrate", model="psr-arakawa-2")
+    assert "mean test/calc of 1.25" in said(rerun(app.slider[-1].set_value(1.0)))
+
+
+def test_the_hoop_form_fails_a_member_whose_hoops_are_too_far_apart():
+    app = open_page("design")
+    assert len(app.success) == 1
+    app = rerun(app.number_input(key="hoops-0-hoop_spacing_mm").set_value(400))
+    assert (len(app.success), len(app.error)) == (0, 1)
+
+
+def test_removal_asks_first_and_read_only_offers_no_change(cli, own_store, tmp_path, monkeypatch):
+    beams().to_csv(tmp_path / "mine.csv", index=False)
+    cli("data", "import", tmp_path / "mine.csv", "--name", "mine")
+    with monkeypatch.context() as patch:
+        patch.setenv("SHEARCAL_READ_ONLY", "1")
+        for path in ("overview", "my-data", "calibrate"):
+            app = open_page(path)
+            assert (len(app.button), len(app.get("file_uploader"))) == (0, 0)
+    app = open_page("my-data")
+    assert "Remove mine and its 60 rows for good?" in said(app)
+    rerun(app.button(key="remove-dataset-mine").click())
+    assert "mine" not in set(calibrate.list_datasets()["name"])
+
+
+def test_a_damaged_store_is_a_message(own_store):
+    shutil.copyfile(__file__, own_store)
+    assert "Put a backup" in said(open_page("overview"), "error")
+
+
+def test_markup_in_users_text_is_escaped():
+    assert plain(":red[a] *b* <i> $c$") == r"\:red\[a\] \*b\* \<i\> \$c\$"
