@@ -4,34 +4,10 @@ import numpy as np
 import pandas as pd
 
 import calibrate
+from tests.models import members
 
-COLUMN = {
-    "specimen": "worked",
-    "diameter_mm": 400,
-    "shear_span_mm": 700,
-    "fc_mpa": 30,
-    "axial_kn": 600,
-    "cover_mm": 20,
-    "bar_count": 16,
-    "bar_diameter_mm": 16,
-    "rho_long": 0.0256,
-    "fy_mpa": 400,
-    "hoop_diameter_mm": 6,
-    "hoop_spacing_mm": 75,
-    "fyw_mpa": 350,
-}
-BEAM = {
-    "specimen": "base",
-    "width_mm": 300,
-    "depth_mm": 600,
-    "effective_depth_mm": 540,
-    "shear_span_mm": 1620,
-    "fc_mpa": 30,
-    "fy_mpa": 345,
-    "rho_tension": 0.015,
-    "rho_web": 0.003,
-    "fyw_mpa": 295,
-}
+BEAM = {"specimen": "base", **members.BEAM}
+COLUMN = {"specimen": "worked", **members.COLUMN}
 
 
 def one(member, model, constants=None, **changes):

@@ -18,7 +18,8 @@ PROMISED = {
     "design_values": "model data * input_covs constants where modes",
     "export_calibration": "name path *",
     "fetch": "names * folder",
-    "fit": "model data free * constants bounds where modes error censored bootstrap seed series_effects influence progress",
+    "fit": "model data free * constants bounds where modes error censored bootstrap seed series_effects influence "
+    "progress",
     "formula": "function * name kind unit title",
     "import_calibration": "path name * replace",
     "list_calibrations": "*",

@@ -2,10 +2,6 @@
 
 import io
 import math
-import os
-import uuid
-from contextlib import suppress
-from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
@@ -49,35 +45,6 @@ def to_bytes(table: pd.DataFrame, suffix: str) -> bytes:
         case ".parquet":
             return _parquet(table)
     raise InputError(say("The file's name must end in one of {suffixes}.", suffixes=", ".join(SUFFIXES)))
-
-
-def write(table: pd.DataFrame, path: Path) -> None:
-    """Writes the whole file or, if that fails, leaves what was there."""
-    path = Path(path)
-    content = to_bytes(table, path.suffix)
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.is_file():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    except FileNotFoundError:
-        raise InputError(say("There is no folder {folder}. Create it, or name another.", folder=path.parent)) from None
-    except OSError as error:
-        raise InputError(
-            say(
-                "{path} cannot be written: {reason}. Close it if it is open in another program, or name another file.",
-                path=path,
-                reason=error.strerror or type(error).__name__,
-            )
-        ) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def template(kind: str) -> pd.DataFrame:

@@ -32,9 +32,8 @@ def pages() -> dict[str, tuple[str, Callable[[], None]]]:
 
 
 def run() -> None:
-    st.set_page_config(
-        page_title="shearcal", page_icon=":material/foundation:", layout="wide", initial_sidebar_state=330
-    )
+    # A Material icon here would be fetched from another host.
+    st.set_page_config(page_title="shearcal", page_icon="📐", layout="wide", initial_sidebar_state=330)
     state.read_address()
     st.html(f"<style>{_STYLE}{tables.STYLE}</style>")
     st.session_state["pages"] = {

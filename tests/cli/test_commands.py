@@ -27,7 +27,8 @@ KEYS = {
     "validate psr-slabs": f"model standing {SCATTER} flagged left_out in_sample",
     "validate psr-slabs --table trends": "model input n slope slope_low slope_high p_value change errors",
     "compare psr-slabs": "model other n cov other_cov difference difference_low difference_high better",
-    "coverage psr-slabs -m psr-jsce": "symbol stated_from stated_to specimens_from specimens_to inside outside gap_from gap_to",
+    "coverage psr-slabs -m psr-jsce": "symbol stated_from stated_to specimens_from specimens_to inside outside "
+    "gap_from gap_to",
     "design-values psr-jsce --data psr-slabs": "model n b v_delta v_rt k_n characteristic below_characteristic k_dn "
     "design below_design partial_factor standing",
     "fit psr-jsce --data psr-slabs --free bias --free gamma_exponent --bootstrap 100 --series-effects --influence": {
@@ -60,14 +61,17 @@ KEYS = {
         "claims": "claim found verdict",
     },
     "study factors": {
-        "summary": "model standing reference_kn rho_tension_spread span_ratio_spread fc_kgf_cm2_spread rho_web_spread axial_kn_spread",
+        "summary": "model standing reference_kn rho_tension_spread span_ratio_spread fc_kgf_cm2_spread "
+        "rho_web_spread axial_kn_spread",
         "sweeps": "factor factor_value specimen model standing v_calc_kn relative flags",
         "stirrup_terms": "model factor_value v_stirrups_kn",
-        "surfaces": "figure rho_tension rho_web span_ratio fc_mpa axial_kn phi psi phi_over_psi axial_ratio v_calc_kn omega flags",
+        "surfaces": "figure rho_tension rho_web span_ratio fc_mpa axial_kn phi psi phi_over_psi axial_ratio "
+        "v_calc_kn omega flags",
         "crack_angles": "width_mm depth_mm rho_over_balanced rho_tension least_steel_angle_deg",
     },
     "study interaction --moment 100": {
-        "capacity": "specimen axial_kn m0_knm v0_kn shear_span_mm v_calc_kn tension_limit_kn balanced_axial_kn compression_limit_kn standing flags",
+        "capacity": "specimen axial_kn m0_knm v0_kn shear_span_mm v_calc_kn tension_limit_kn balanced_axial_kn "
+        "compression_limit_kn standing flags",
         "check": "moment_knm shear_kn axial_kn demand_knm m0_knm utilisation flags",
         "sections": "plane axial_kn shear_kn moment_knm equation shear_span_mm",
         "surface": "axial_kn shear_kn moment_knm equation",
@@ -75,19 +79,24 @@ KEYS = {
     "study flexure": {
         "statistics": "failure_mode n mean mean_low mean_high sd cov least greatest",
         "confusion": "failure_mode predicted_shear predicted_flexure no_prediction",
-        "specimens": "specimen series failure_mode predicted_mode m_calc_knm neutral_axis_mm v_flexure_kn model v_calc_kn v_test_kn ratio flags",
+        "specimens": "specimen series failure_mode predicted_mode m_calc_knm neutral_axis_mm v_flexure_kn model "
+        "v_calc_kn v_test_kn ratio flags",
     },
     "study nm-curve": {
         "member": "specimen axial_kn m_calc_knm neutral_axis_mm m_test_knm flags",
         "curve": "axial_kn moment_knm neutral_axis_mm",
     },
     "design hoops {data}/examples/hoops.csv": {
-        "members": "specimen product member route verdict governing_check demand_ratio rho_web hoop_spacing_mm widest_spacing_mm spacing_limit flags reason",
-        "checks": "specimen check model standing demand_kn capacity_kn demand_ratio verdict widest_spacing_mm governs flags reason",
+        "members": "specimen product member route verdict governing_check demand_ratio rho_web hoop_spacing_mm "
+        "widest_spacing_mm spacing_limit flags reason",
+        "checks": "specimen check model standing demand_kn capacity_kn demand_ratio verdict widest_spacing_mm "
+        "governs flags reason",
     },
     "design suzuki {data}/examples/suzuki.csv": {
-        "members": "specimen tension_steel_mm2 stirrup_area_mm2 hoop_spacing_mm crack_angle_deg least_steel_angle_deg standing verdict flags reason",
-        "details": "specimen block_depth_mm plastic_centroid_mm steel_for_moment_mm2 steel_for_shear_mm2 steel_for_axial_mm2 rho_tension rho_web shear_span_mm capacity_kn",
+        "members": "specimen tension_steel_mm2 stirrup_area_mm2 hoop_spacing_mm crack_angle_deg "
+        "least_steel_angle_deg standing verdict flags reason",
+        "details": "specimen block_depth_mm plastic_centroid_mm steel_for_moment_mm2 steel_for_shear_mm2 "
+        "steel_for_axial_mm2 rho_tension rho_web shear_span_mm capacity_kn",
         "conventional": "specimen tension_steel_mm2 stirrup_area_mm2 ks kv model standing",
     },
     "data check {data}/psr_slabs.csv": "header column unit how",
@@ -149,7 +158,7 @@ def test_every_way_of_saving_the_three_beams_gives_their_capacities(cli, name):
         ("reproduce hoops", "psr, circular, suzuki"),
         ("data template round", "rectangular, circular, psr"),
         ("data fetch --from nowhere", "Cannot read"),
-        ("data export psr-slabs nowhere/a.csv", "Cannot write"),
+        ("data export psr-slabs nowhere/a.csv", "no folder nowhere"),
         ("--plugin nowhere.py models", "plugin"),
     ],
 )

@@ -111,8 +111,7 @@ def test_faulty_cells_are_listed_and_a_unit_can_be_corrected(page, address):
 
     upload(page, address, "percent_without_unit.csv")
     for header in ("rho_tension", "rho_web"):
-        page.get_by_role("combobox", name="Column of the file").fill(header)
-        page.keyboard.press("Enter")
+        choose(page, "Column of the file", header)
         expect(page.get_by_role("combobox", name="It holds")).to_have_value(
             f"{'Web' if 'web' in header else 'Tension'} steel ratio ({header})"
         )

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from calibrate.errors import InputError
 from calibrate.files import shipped
 from calibrate.specimens.columns import REQUIRED, kind_of
-from calibrate.specimens.export import SUFFIXES, csv_text, template, to_bytes, write
+from calibrate.specimens.export import SUFFIXES, csv_text, template, to_bytes
 from calibrate.specimens.reader.read import read
 from calibrate.specimens.schema import check
 from tests.specimens.beams import MESSY, frame, reading
