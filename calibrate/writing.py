@@ -44,6 +44,4 @@ def _check_replaceable(path: Path) -> None:
         raise InputError(say("{path} is not an ordinary file. Name a file to write.", path=path))
     with path.open("rb") as file:
         if file.read(12)[8:] == b"DUCK":
-            raise InputError(
-                say("{path} is a DuckDB store and will not be overwritten. Choose another name.", path=path)
-            )
+            raise InputError(say("{path} is a store, and will not be overwritten. Choose another name.", path=path))

@@ -13,10 +13,11 @@ from calibrate.analysis import records
 from calibrate.analysis.fitting.fit import Fit, fit
 from calibrate.analysis.fitting.setup import FitOptions
 from calibrate.analysis.result import Result, as_records
-from calibrate.analysis.selection import Data, open_data
+from calibrate.analysis.selection import Data, as_specimens, open_data
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.models import registry
+from calibrate.models.inputs import SYMBOLS
 from calibrate.specimens.reader.options import ReadOptions
 from calibrate.store.store import Store, check_name, unknown_calibration
 from calibrate.writing import write_whole
@@ -27,6 +28,11 @@ _SHAPE = {
     "formula": dict | None,
     "values": dict,
     "start": dict,
+    "limits": dict,
+    "fitted": list,
+    "started_from": str,
+    "ranges": list,
+    "probe": dict | None,
     "options": dict,
     "data": str,
     "read_options": dict,
@@ -46,21 +52,27 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
     options = asdict(result.options)
     options["constants"] = _numbers(options["constants"])
     options["bounds"] = {key: [records.to_number(end) for end in ends] for key, ends in options["bounds"].items()}
-    earlier: Any = result.model.origin.get("calibration", {})
+    reference = records.model_reference(result.model)
+    is_function = not reference["formula"] and records.base_model(reference).standing == "user"
     reading = read_options or ReadOptions()
     return {
         "format": records.RECORD_FORMAT,
         "name": name,
-        **records.model_reference(result.model),
+        **reference,
         "values": _numbers(result.values),
         "start": _numbers(result.model.published),
+        "limits": records.limits_of(result.model, result.options.bounds),
+        "fitted": sorted({*records.fitted_constants(result.model), *result.constants["name"]}),
+        "started_from": result.model.name,
+        "ranges": records.tested_ranges(result.model, as_specimens(result.tests, result.kind)),
+        "probe": records.probe(result.model, result.tests, result.kind, result.values) if is_function else None,
         "options": options,
         "data": result.data,
         "read_options": {
             key: dict(value) if key in ("mapping", "units") else value for key, value in vars(reading).items()
         },
         "rows_hash": records.rows_hash(result.tests),
-        "fingerprints": sorted({*records.fingerprints(result.tests), *earlier.get("fingerprints", ())}),
+        "fingerprints": sorted({*records.fingerprints(result.tests), *records.seen_tests(result.model)}),
         "constants": as_records(result.constants),
         "statistics": as_records(result.statistics),
         "warnings": list(result.warnings),
@@ -93,7 +105,9 @@ def list_calibrations(store: Store | None = None) -> pd.DataFrame:
     for name, record in (store or Store()).calibrations().items():
         stage = {row["stage"]: row for row in record["statistics"]}
         free = ", ".join(row["name"] for row in record["constants"])
-        rows.append([name, record["model"], record["data"], free, stage["fitted"]["n"], stage["held-out"]["cov"]])
+        rows.append(
+            [name, record["started_from"], record["data"], free, stage["fitted"]["n"], stage["held-out"]["cov"]]
+        )
     return pd.DataFrame(rows, columns=["name", "model", "data", "free", "n", "held_out_cov"])
 
 
@@ -112,7 +126,7 @@ class Saved(Result):
 
 def describe_calibration(name: str, store: Store | None = None) -> Saved:
     record = saved_record(name, store)
-    facts = [say("{name} is {model} fitted to {data} by shearcal {version}.", **record)]
+    facts = [say("{name} is {started_from} fitted to {data} by shearcal {version}.", **record)]
     facts += [f"{key}: {value}" for key, value in record["options"].items() if value or key == "seed"]
     facts += [f"expression: {record['formula']['expression']}"] if record["formula"] else []
     # A column in which every value is null is a column of missing numbers.
@@ -164,12 +178,19 @@ def remove_calibration(name: str, *, store: Store | None = None) -> None:
 def repeat_calibration(name: str, data: Data | None = None, *, store: Store | None = None) -> Fit:
     """Run a saved fit again, on the data it names or on `data`, and say whether it comes out the same."""
     record = saved_record(name, store)
-    base = records.base_model(record)
-    starts = {key: base.constant(key).at(float(value)) for key, value in record["start"].items()}
+    model = records.with_constants(record, "start")
+    if record["started_from"] != record["model"] or "fitted_to" in model.origin:
+        # Constants that an earlier fit set may have seen these tests; the record's own score says whether they had.
+        leaked = record["statistics"][-1]["n"] == 0
+        model = replace(model, origin={"calibration": record} if leaked else {})
     dataset = open_data(record["data"] if data is None else data, ReadOptions(**record["read_options"]), store)
-    result = fit(replace(base, constants={**base.constants, **starts}), dataset, **asdict(_options(record)))
+    result = fit(model, dataset, **asdict(_options(record)))
     if records.rows_hash(result.tests) != record["rows_hash"]:
-        warning = say("These are not the rows that {name} was fitted to: the data has changed.", name=name)
+        warning = say(
+            "These are not the rows that {name} was fitted to: the data has changed, or was filtered first. Give "
+            "those rows as the data.",
+            name=name,
+        )
     elif not all(
         math.isclose(result.values[key], float(value), rel_tol=1e-6) for key, value in record["values"].items()
     ):
@@ -211,5 +232,10 @@ def _check(record: dict[str, Any]) -> None:
         isinstance(row["name"], str) for row in record["constants"]
     ):
         raise ValueError("constants, statistics")
+    if not all(
+        symbol in SYMBOLS and float(low) <= float(high) and not isinstance(low, str)
+        for symbol, low, high in record["ranges"]
+    ):
+        raise ValueError("ranges")
     if records.is_available(record):
         records.as_model(record["name"], record)

@@ -58,7 +58,7 @@ def design_values(
     log_errors = np.log(test / (b * calc))
     v_delta = np.sqrt(np.expm1(log_errors.var(ddof=1)))
     for column, cov in (input_covs or {}).items():
-        check_column(checked.tests.select_dtypes("number").drop(columns="v_test_kn"), column)
+        check_column(checked.tests.drop(columns="v_test_kn"), column, numeric=True)
         if not 0 <= cov < 1:
             raise InputError(say("The CoV of {column} is a fraction below 1, such as 0.15.", column=column))
     values = overrides([chosen], constants)[chosen.name]
@@ -74,8 +74,13 @@ def design_values(
     row |= {"partial_factor": row["characteristic"] / row["design"], "standing": "unconfirmed"}
 
     warnings = [say("The steps follow EN 1990 Annex D but are unconfirmed: they were not checked against its text.")]
-    if not input_covs:
-        warnings.append(say("No scatter of the inputs is included. Give it with --cov, as in --cov fc_mpa=0.15."))
+    if not v_rt:
+        warnings.append(
+            say(
+                "No scatter of the inputs is included. Give it for a column that the model uses, as in --cov "
+                "fc_mpa=0.15."
+            )
+        )
     if abs(log_errors.mean()) > 0.05:
         warnings.append(
             say(

@@ -16,9 +16,11 @@ from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.models import registry
 from calibrate.models.expression import FUNCTIONS, Expression
-from calibrate.models.inputs import Specimens, Values
+from calibrate.models.inputs import Array, Specimens, Values
 from calibrate.models.model import BIAS, Capacity, Constant, Model
 from calibrate.specimens.columns import COLUMNS, OF_KIND, kind_of
+
+Compute = Callable[[Mapping[str, Values]], Values]
 
 _NEWTONS = {"N": 1, "kN": 1000}
 _KEYS = ("name", "title", "citation", "kind", "unit", "expression", "constants")
@@ -63,8 +65,8 @@ def formula(
 
         def compute(values: Mapping[str, Values]) -> Values:
             try:
-                return np.asarray(function(**values), float)
-            except (TypeError, ValueError) as error:
+                return np.asarray(function(**{name: np.array(value) for name, value in values.items()}), float)
+            except Exception as error:  # the user's own code
                 raise InputError(
                     say(
                         "{name} failed on arrays ({error}). Use NumPy, such as np.sqrt, np.minimum and np.where.",
@@ -148,7 +150,7 @@ def _constant(name: str, given: Any) -> Constant:
 
 def _model(
     facts: Mapping[str, Any],
-    compute: Callable[[Mapping[str, Values]], Values],
+    compute: Compute,
     columns: Sequence[str],
     constants: Mapping[str, Constant],
     written: str,
@@ -166,15 +168,21 @@ def _model(
                 say("A formula cannot use {column}: it is the result of the test, or text.", column=column)
             )
 
+    def read_inputs(s: Specimens) -> dict[str, Array]:
+        inputs = {column: _column(s, column) for column in columns}
+        _check_row_by_row(name, compute, inputs, constants, s.count)
+        return inputs
+
     def function(s: Specimens, **values: Values) -> Capacity:
+        inputs = s.once(read_inputs)
+        flags = {} if "axial_kn" in columns else {"axial force is not taken into account": s.axial != 0}
         for column in columns:
-            if column in s.columns and s.columns[column].dtype.kind != "f":
-                raise InputError(
-                    say("A formula cannot use {column}: it is the result of the test, or text.", column=column)
+            if column in _IF_ABSENT and column not in s.columns and (column, s.kind) != ("rho_web", "circular"):
+                absent = say(
+                    "{column} is not in the data, and counts as {value:g}", column=column, value=_IF_ABSENT[column]
                 )
-        inputs = {column: s.number(column, _IF_ABSENT.get(column, np.nan)) for column in columns}
-        ignored = {} if "axial_kn" in columns else {"axial force is not taken into account": s.axial != 0}
-        return Capacity({"total": _NEWTONS[unit] * compute({**inputs, **values})}, terms=inputs, flags=ignored)
+                flags[absent] = np.full(s.count, True)
+        return Capacity({"total": _NEWTONS[unit] * compute({**inputs, **values})}, terms=inputs, flags=flags)
 
     known = {*columns, *constants}
     template = re.sub(r"\b[^\W\d]\w*", lambda word: f"{{{word[0]}}}" if word[0] in known else word[0], written)
@@ -190,6 +198,44 @@ def _model(
         needs={_kind(facts.get("kind", ""), columns): needs},
         equation=(f"V = {template}" if unit == "N" else f"V = 1000 · ({template})",),
     )
+
+
+def _column(s: Specimens, column: str) -> Array:
+    if column in s.columns and s.columns[column].dtype.kind != "f":
+        raise InputError(say("A formula cannot use {column}: it is the result of the test, or text.", column=column))
+    # fyh is also a usual symbol for the yield of hoops, so taking it as absent steel would hide a slip.
+    if column in ("fyh_mpa", "rho_horizontal") and column not in s.columns:
+        raise InputError(
+            say(
+                "The data has no {column}, which is for horizontal web steel. Stirrups are rho_web and fyw_mpa.",
+                column=column,
+            )
+        )
+    return s.rho_web if column == "rho_web" else s.number(column, _IF_ABSENT.get(column, np.nan))
+
+
+def _check_row_by_row(
+    name: str, compute: Compute, inputs: Mapping[str, Array], constants: Mapping[str, Constant], count: int
+) -> None:
+    """np.min for np.minimum gives plausible numbers that depend on the other rows."""
+    values = {key: np.float64(value) for key, value in constants.items()}
+    together = compute({**inputs, **values})
+    rows = np.unique(np.linspace(0, count - 1, 8).astype(int))
+    alone = [compute({**{key: column[[row]] for key, column in inputs.items()}, **values}) for row in rows]
+    shaped = np.shape(together) in ((), (count,)) and all(np.size(value) == 1 for value in alone)
+    if not (
+        shaped
+        and np.allclose(
+            np.broadcast_to(together, count)[rows], [np.ravel(value)[0] for value in alone], rtol=1e-9, equal_nan=True
+        )
+    ):
+        raise InputError(
+            say(
+                "{name} must give one value for each row, from that row alone. Look for np.min or np.max where "
+                "np.minimum or np.maximum is meant.",
+                name=name,
+            )
+        )
 
 
 def _kind(given: str, columns: Sequence[str]) -> str:

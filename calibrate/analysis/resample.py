@@ -33,6 +33,8 @@ class Units:
             raise InputError(
                 say("A bootstrap takes {low} to {high} draws; 2000 is usual.", low=FEWEST_DRAWS, high=MOST_DRAWS)
             )
+        if seed < 0:
+            raise InputError(say("A seed is a whole number from 0."))
         random = np.random.default_rng(seed)
         size = int(np.clip(_BLOCK // len(self.of_row), 1, 500))
         for done in range(0, total, size):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -91,7 +92,7 @@ def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
     """Everything that can run on a dataset: the usual models first, then the other built-in and saved ones."""
     known = list(registry.all_models().values())
     for name, record in store.calibrations().items():
-        if records.is_available(record):
+        with suppress(InputError):  # a calibration of a Python function that is not defined here
             known.append(records.as_model(name, record))
     known += [replaced(model, shape) for model in known if "rectangular" in model.needs for shape in SHAPES]
     able = [m for m in known if m.needs_for(dataset.kind) is not None and not missing_columns(m, dataset)]
@@ -155,6 +156,11 @@ def overrides(models: Sequence[Model], constants: Mapping[str, float] | None) ->
         for model in owners:
             shares[model.name][name] = within_bounds(name, value, model.constants[name])
     return shares
+
+
+def override_notes(model: Model, constants: Mapping[str, float]) -> list[str]:
+    changed = ", ".join(f"{name} = {value:g}" for name, value in constants.items())
+    return [say("{model} is computed with {constants}.", model=model.name, constants=changed)] if constants else []
 
 
 def within_bounds(name: str, value: float, constant: Constant) -> float:

@@ -66,7 +66,9 @@ def as_specimens(table: pd.DataFrame, kind: str) -> Specimens:
     return Specimens(columns or {"fc_mpa": np.full(len(table), np.nan)}, kind)
 
 
-def check_column(table: pd.DataFrame, column: str) -> None:
+def check_column(table: pd.DataFrame, column: str, *, numeric: bool = False) -> None:
+    if numeric and column in table and table[column].dtype.kind not in "fiu":
+        raise InputError(say("The column '{column}' does not hold numbers. Choose one that does.", column=column))
     if column not in table:
         raise InputError(say("There is no column '{column}'. {hint}", column=column, hint=suggestion(column, table)))
 

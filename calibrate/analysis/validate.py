@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.predict import predictions
-from calibrate.analysis.records import in_sample_warnings
-from calibrate.analysis.resolve import ModelLike, models_for, overrides
+from calibrate.analysis.records import calibration_warnings, in_sample_warnings
+from calibrate.analysis.resolve import ModelLike, models_for, override_notes, overrides
 from calibrate.analysis.result import Result
 from calibrate.analysis.scatter import JACKKNIFE_SERIES, describe
 from calibrate.analysis.selection import Data, check_column, lower_bound_warnings, open_data, select_tests
-from calibrate.analysis.series import series_of
+from calibrate.analysis.series import series_of, unnamed_warnings
 from calibrate.errors import InputError
 from calibrate.messages import say, translate
 from calibrate.models.model import Model
@@ -55,7 +55,7 @@ def validate(
     tests, shares = selected.table, overrides(chosen, constants)
     ratios = predictions(tests, dataset.kind, chosen, shares)
     covered = ratios["ratio"].notna().to_numpy().reshape(len(chosen), len(tests))
-    notes, warnings = [selected.account], [*dataset.warnings, *lower_bound_warnings(tests)]
+    notes, warnings = [selected.account], [*dataset.warnings, *lower_bound_warnings(tests), *unnamed_warnings(tests)]
 
     if not models and covered.any():  # models that nobody asked for are dropped where they have nothing to say
         useful = covered.any(axis=1)
@@ -67,11 +67,9 @@ def validate(
     for index, model in enumerate(chosen):
         block = ratios.iloc[index * len(tests) : (index + 1) * len(tests)]
         flattered = in_sample_warnings(model, dataset.name, tests[covered[index]])
-        warnings += _gaps(model, block) + flattered
+        warnings += _gaps(model, block) + flattered + calibration_warnings(model)
         in_sample += [model.name] if flattered else []
-        if shares[model.name]:
-            changed = ", ".join(f"{name} = {value:g}" for name, value in shares[model.name].items())
-            notes.append(say("{model} is computed with {constants}.", model=model.name, constants=changed))
+        notes += override_notes(model, shares[model.name])
 
     everywhere = covered.all(axis=0)
     if common:

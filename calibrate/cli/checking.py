@@ -64,6 +64,7 @@ def predict(
         output.paragraphs(f"\n{row.specimen}, {row.model}\n{row.working}" for row in table.itertuples())
     else:
         output.show_tables({"predictions": table.loc[:, ~table.columns.str.fullmatch("series|part_.*")]}, form)
+    output.tell([f"Computed with {', '.join(settings)}."] if settings else [])
     output.warn(dataset.warnings)
 
 

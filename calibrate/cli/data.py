@@ -92,16 +92,28 @@ def import_(
 
 
 @app.command()
-def export(name: str, file: Path, where: o.Where = None, db: o.Db = None) -> None:
+def export(
+    name: str,
+    file: Path,
+    where: o.Where = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Overwrite the file if it exists.")] = False,
+    db: o.Db = None,
+) -> None:
     """Write a dataset to a .csv, .xlsx or .parquet file."""
     from calibrate.analysis.selection import filtered
     from calibrate.cli import output
+    from calibrate.specimens.dataset import SHEAR_MODES
     from calibrate.specimens.export import to_bytes
     from calibrate.store.store import Store
 
     dataset = Store().load(name)
+    if file.is_file() and file.stat().st_size and not replace:
+        raise InputError(f"{file} exists, and may be your own spreadsheet. Choose another name, or --replace it.")
     output.write_file(file, to_bytes(filtered(dataset, where), file.suffix))
     output.tell([f"Credit: {dataset.credit}"] if dataset.credit else [])
+    output.warn(dataset.warnings)
+    if dataset.default_modes != SHEAR_MODES:
+        output.warn([f"On the file, give --modes {','.join(dataset.default_modes)} to count the same tests as {name}."])
 
 
 @app.command()

@@ -1,6 +1,7 @@
 """The `shearcal` command."""
 
 import codecs
+import gc
 import os
 import runpy
 import sys
@@ -72,12 +73,15 @@ def _spelt_out(error: UnicodeError) -> tuple[str, int]:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0; 1 if a design check fails; or 2 with a message for bad input."""
+    gc.set_threshold(50_000)  # importing pandas makes many objects and no garbage
     codecs.register_error("shearcal", _spelt_out)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="shearcal")
     store = os.environ.get("SHEARCAL_DB", "")
     try:
+        if sum(word.partition("=")[0] == "--where" for word in (sys.argv if arguments is None else arguments)) > 1:
+            raise InputError("Give --where once, and join its conditions with AND.")
         app(arguments, prog_name="shearcal")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

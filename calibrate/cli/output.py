@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from rich import box
 from rich.cells import cell_len
@@ -18,11 +19,12 @@ from calibrate.analysis.result import Result, as_records
 from calibrate.cli.options import Format
 from calibrate.errors import InputError, suggestion
 from calibrate.views.chart import Chart
+from calibrate.views.headings import INTERVAL
 from calibrate.views.tables import Shown, escape_markdown, latex, markdown, shown
 from calibrate.writing import write_whole
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_WRAP_AT = 44  # a column of text that is longer than this may fold
+_WRAP_AT = 30  # a column of text that is longer than this may fold
 _MANY_ROWS = 1000  # rich is too slow beyond this
 
 
@@ -116,7 +118,12 @@ def _text(text: str) -> Text:
 
 
 def _plain(value: object) -> object:
-    return value.tolist() if hasattr(value, "tolist") else str(value)
+    """What a query can return beyond plain values: lists, in which NaN becomes null, and dates."""
+    return (
+        json.loads(pd.Series(value).to_json(orient="values", double_precision=15))
+        if isinstance(value, np.ndarray)
+        else str(value)
+    )
 
 
 def _on_terminal(text: Shown, title: str | None) -> None:
@@ -139,8 +146,9 @@ def _on_terminal(text: Shown, title: str | None) -> None:
     least = [min(width, _WRAP_AT) + 2 for width in widths]
     parts = [[0]]
     for index in range(1, len(widths)):
-        if len(parts[-1]) > 1 and sum(least[i] for i in (*parts[-1], index)) > console.width:
-            parts.append([0])
+        if len(parts[-1]) > 2 and sum(least[i] for i in (*parts[-1], index)) > console.width:
+            # An interval takes its value along.
+            parts.append([0, parts[-1].pop()] if text.headings[index] == INTERVAL else [0])
         parts[-1].append(index)
     console.print()
     if title:

@@ -26,23 +26,35 @@ def import_reading(
     """Store what was read from `file` as the dataset `name`, all or nothing. Returns warnings."""
     check_name(name)
     warnings = likely_repeats(store, reading, ignore=name if mode == "replace" else None)
-    new = Entry(Dataset(name, reading.kind, reading.table, credit), "imported", (file,), (reading.checksum,))
+    # What was doubtful in the file stays doubtful in the store, and is said again at each use.
+    doubts = tuple(f"{file}: {warning}" for warning in reading.warnings)
+    new = Entry(
+        Dataset(name, reading.kind, reading.table, credit, warnings=doubts), "imported", (file,), (reading.checksum,)
+    )
 
     def change(existing: Entry | None) -> Entry:
         if existing is None and mode == "append":
             raise InputError(say("There is no dataset '{name}' to append to. Import it as a new one.", name=name))
-        if existing is None or mode == "replace":
+        if existing is None:
             return new
+        if mode == "replace":
+            return replace(new, dataset=replace(new.dataset, credit=credit or existing.dataset.credit))
         if mode == "new":
             raise InputError(
                 say("The dataset '{name}' exists already. Choose another name, or --append or --replace.", name=name)
             )
-        warnings.extend(
-            say("Only one of the file and {name} has {column}; the other's rows count as 0.", name=name, column=column)
+        gaps = [
+            say(
+                "Only one of {file} and {name} has {column}; the other's rows count as 0.",
+                file=file,
+                name=name,
+                column=column,
+            )
             for column in _ZERO_IF_ABSENT
             if (column in reading.table) != (column in existing.dataset.table)
-        )
-        return _joined(existing, new)
+        ]
+        warnings.extend(gaps)
+        return _joined(existing, new, gaps)
 
     store.revise(name, change)
     return warnings
@@ -66,7 +78,7 @@ def likely_repeats(store: Store, reading: Reading, ignore: str | None = None) ->
     return warnings
 
 
-def _joined(existing: Entry, new: Entry) -> Entry:
+def _joined(existing: Entry, new: Entry, gaps: list[str]) -> Entry:
     old, added = existing.dataset, new.dataset
     if old.kind != added.kind:
         raise InputError(
@@ -88,5 +100,5 @@ def _joined(existing: Entry, new: Entry) -> Entry:
             )
         )
     credit = " ".join(dict.fromkeys(filter(None, (old.credit, added.credit))))
-    dataset = replace(old, table=check(table).table, credit=credit)
+    dataset = replace(old, table=check(table).table, credit=credit, warnings=(*old.warnings, *added.warnings, *gaps))
     return Entry(dataset, "imported", existing.files + new.files, existing.checksums + new.checksums)

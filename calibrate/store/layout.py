@@ -13,7 +13,7 @@ CREATE SCHEMA meta;
 CREATE TABLE meta.format AS SELECT {FORMAT_VERSION} AS version;
 CREATE TABLE meta.datasets (
     name VARCHAR, kind VARCHAR, origin VARCHAR, rows BIGINT, credit VARCHAR, files VARCHAR[], checksums VARCHAR[],
-    corrections VARCHAR, default_modes VARCHAR[], revision VARCHAR
+    corrections VARCHAR, default_modes VARCHAR[], warnings VARCHAR[], revision VARCHAR
 );
 CREATE TABLE meta.calibrations (name VARCHAR, record VARCHAR);
 """
@@ -51,7 +51,8 @@ def put(connection: Connection, entry: Entry) -> None:
     identity = [dataset.name, dataset.kind, entry.origin, len(dataset.table), dataset.credit]
     provenance = [list(entry.files), list(entry.checksums), entry.corrections, list(dataset.default_modes)]
     connection.execute(
-        "INSERT INTO meta.datasets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", [*identity, *provenance, uuid.uuid4().hex]
+        "INSERT INTO meta.datasets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [*identity, *provenance, list(dataset.warnings), uuid.uuid4().hex],
     )
 
 

@@ -244,7 +244,7 @@ def _facts(connection: Connection, name: str) -> dict[str, Any]:
 def _load(connection: Connection, name: str) -> Dataset:
     facts = _facts(connection, name)
     table = connection.execute(f"FROM {identifier(name)}").df()
-    return Dataset(name, facts["kind"], table, facts["credit"], tuple(facts["default_modes"]))
+    return Dataset(name, facts["kind"], table, facts["credit"], tuple(facts["default_modes"]), tuple(facts["warnings"]))
 
 
 def _delete_calibration(connection: Connection, name: str) -> bool:

@@ -78,7 +78,7 @@ def nu_c(data: Data = "circular-columns", *, where: str | None = None, modes: Se
         specimens=specimens,
         findings=tuple(_findings(lines, statistics.set_index("stage"))),
         notes=checked.notes[:1],
-        warnings=(*_warnings(specimens, lines, statistics), *checked.warnings),
+        warnings=(*_warnings(specimens, lines, statistics), *_by_series(s, scaled, series), *checked.warnings),
     )
 
 
@@ -93,6 +93,21 @@ def _held_out(s: Specimens, scaled: Array, series: Array) -> Array:
         if line := straight_line(s.diameter[~held], scaled[~held]):
             capacity[held] = _capacity(s, line)[held]
     return capacity
+
+
+def _by_series(s: Specimens, scaled: Array, series: Array) -> list[str]:
+    """A programme usually has one diameter, so the size trend is the one that laboratories can mimic."""
+    plain = straight_line(s.diameter, scaled)
+    clustered = straight_line(s.diameter, scaled, series) if series.max() > 1 else None
+    if not (plain and clustered and clustered.slope.covers(0) and not plain.slope.covers(0)):
+        return []
+    return [
+        say(
+            "With errors clustered by series, the slope on D lies between {low:.3g} and {high:.3g}: these tests then "
+            "show no size effect for certain.",
+            **asdict(clustered.slope),
+        )
+    ]
 
 
 def _findings(lines: dict[str, Line | None], stage: pd.DataFrame) -> list[str]:

@@ -13,6 +13,8 @@ from calibrate.store.store import Store
 
 # Each proposal, with the published formula that it is set against.
 RIVALS = {"shearcal-deep": "arakawa-mean", "shearcal-circular": "arakawa-mean@rectangle"}
+FORMS_TRIED = {"shearcal-deep": 16, "shearcal-circular": 28}
+"""As listed in benchmarks/formula_search.toml."""
 _COLUMNS = ["model", "standing", "method", "n", "mean", "cov", "cov_low", "cov_high"]
 
 
@@ -66,4 +68,11 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
         "Each form was chosen for its held-out score, which flatters that score. Only a set-aside score is free "
         "of this."
     )
-    return Proposals(scores=pd.concat(blocks, ignore_index=True)[_COLUMNS], findings=tuple(findings), warnings=(leak,))
+    return Proposals(
+        scores=pd.concat(blocks, ignore_index=True)[_COLUMNS],
+        findings=tuple(findings),
+        notes=tuple(
+            say("{model} was the best of {count} forms tried.", model=name, count=FORMS_TRIED[name]) for name in names
+        ),
+        warnings=(leak,),
+    )

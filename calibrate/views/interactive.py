@@ -5,6 +5,7 @@ from textwrap import wrap
 from typing import Any
 
 import numpy as np
+from plotly.io.json import to_json_plotly
 
 from calibrate.views.chart import Chart, Trace
 from calibrate.views.palette import GUIDE, looks
@@ -18,7 +19,7 @@ _MANY_POINTS = 20_000  # beyond this, SVG is too slow
 
 
 def figure(chart: Chart) -> dict[str, Any]:
-    """The figure as plain data, which plotly.js and Streamlit both take."""
+    """The figure as plain data, with one entry of `data` for each trace, in order."""
     styles, seen, data = looks(chart), set(), []
     for trace in chart.traces:
         colour, style = styles.get(trace.name, (GUIDE, 0))
@@ -59,6 +60,11 @@ def figure(chart: Chart) -> dict[str, Any]:
     return {"data": data, "layout": layout}
 
 
+def as_json(chart: Chart) -> str:
+    """The figure as JSON in which <, > and / are escaped, so that it can stand inside a <script>."""
+    return to_json_plotly(figure(chart), engine="json")
+
+
 def _axis(title: str, logarithmic: bool, span: tuple[float, float] | None) -> dict[str, Any]:
     axis = {
         "title": {"text": _text(title, 55)},
@@ -79,8 +85,6 @@ def _mark(trace: Trace, colour: str, style: int) -> dict[str, Any]:
     mark: dict[str, Any] = {"type": "scatter", "x": _values(trace.x), "y": _values(trace.y)}
     if trace.hover is not None:
         mark |= {"text": _values(trace.hover), "hovertemplate": "%{text}<br>%{x:.4~r}, %{y:.4~r}"}
-    if trace.rows is not None:
-        mark["customdata"] = [[row] for row in _values(trace.rows)]
     match trace.kind:
         case "points":
             marker = {
@@ -128,8 +132,9 @@ def _text(text: str, width: int = 10_000) -> str:
     return "<br>".join(html.escape(line, quote=False) for line in wrap(text, width))
 
 
-def _values(values: Any) -> list[Any]:
+def _values(values: Any) -> np.ndarray:
+    """An array, because plotly checks a list item by item."""
     array = np.asarray(values)
     if array.dtype.kind in "OU":
-        return [html.escape(str(value), quote=False) for value in array]
-    return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
+        return np.array([html.escape(str(value), quote=False) for value in array.tolist()], dtype=object)
+    return array.astype(float)

@@ -16,8 +16,8 @@ def names(rows: pd.DataFrame) -> list[str]:
     """What hovering says: the specimen, and its series."""
     if "series" not in rows:
         return list(rows["specimen"])
-    pairs = zip(rows["specimen"], rows["series"], strict=True)
-    return [name if pd.isna(series) or series in name else f"{name} ({series})" for name, series in pairs]
+    pairs = zip(rows["specimen"].tolist(), rows["series"].fillna("").tolist(), strict=True)
+    return [name if series in name else f"{name} ({series})" for name, series in pairs]
 
 
 def points(rows: pd.DataFrame, x: pd.Series, y: pd.Series, name: str = "") -> Trace:
@@ -54,8 +54,8 @@ def against_calc(ratios: pd.DataFrame, by: str = "model") -> Chart:
 
 def ratio_against(validation: Validation, name: str) -> Chart:
     """Test/calc against one input, with the line at 1."""
-    quantities = with_derived(validation.tests, validation.kind).select_dtypes("number")
-    check_column(quantities, name)
+    quantities = with_derived(validation.tests, validation.kind)
+    check_column(quantities, name, numeric=True)
     x = quantities[name].astype(float)
     clouds = (
         points(block, x, block["ratio"], model) for model, block in validation.ratios.groupby("model", sort=False)

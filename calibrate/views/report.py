@@ -62,7 +62,7 @@ def report_html(results: Survey, store: Store, problems: Sequence[str] = ()) -> 
         sections=sections,
         datasets=results.datasets.dropna(subset="rows").to_dict("records"),
         standings=[(translate(name), translate(text)) for name, text in list(STANDINGS.items())[:4]],
-        figure=interactive.figure,
+        figure=interactive.as_json,
         config=interactive.CONFIG,
         table_html=tables.html,
         table_style=tables.STYLE,

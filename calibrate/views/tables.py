@@ -73,6 +73,8 @@ def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
             continue
         if is_end:
             cells = _intervals(table, stem)
+            if stem == "series_" and set(cells) == {_NONE}:
+                continue
         elif values.dtype.kind == "f":
             cells = _numbers(values, (lambda value: number_text(value, 7)) if raw else _formatter(name))
         else:

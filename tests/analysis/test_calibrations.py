@@ -4,7 +4,8 @@ import pytest
 
 import calibrate
 from calibrate.analysis.formulas import from_record
-from tests.members import COLUMN, beams, one
+from calibrate.models import registry
+from tests.members import BEAM, COLUMN, beams, one
 
 FIT = (
     "fit",
@@ -94,3 +95,50 @@ def test_a_broken_record_is_refused(cli, saved, tmp_path, change):
     file.write_text(json.dumps(json.loads(file.read_text()) | {"name": "broken"} | change))
     assert cli("calibration", "import", file).code == 2
     assert list(calibrate.list_calibrations()["name"]) == ["mine"]
+
+
+def test_constants_kept_from_an_earlier_fit_forfeit_the_held_out_score(own_store):
+    table = beams()
+    calibrate.save_calibration(calibrate.fit("arakawa-mean", table, ["hoop_factor", "steel_exponent"]), "first")
+    leaked = calibrate.fit("first", table, "bias")
+    assert (leaked.statistics.at[2, "n"], any("no held-out score" in text for text in leaked.warnings)) == (0, True)
+    calibrate.save_calibration(leaked, "second")
+    assert calibrate.repeat_calibration("second", table).statistics.at[2, "n"] == 0
+    for data, free in ((table, ["hoop_factor", "steel_exponent"]), (beams(seed=2), "bias")):
+        assert calibrate.fit("first", data, free).statistics.at[2, "n"] == 60
+
+
+def test_a_repeat_keeps_the_bounds_that_it_inherited(own_store):
+    first = calibrate.fit(
+        "psr-arakawa-2", "psr-slabs", ["bias", "gamma_exponent"], bounds={"gamma_exponent": (None, 1.5)}
+    )
+    calibrate.save_calibration(first, "first")
+    calibrate.save_calibration(calibrate.fit("first", "psr-slabs", ["bias", "gamma_exponent"]), "second")
+    assert calibrate.repeat_calibration("second").values["gamma_exponent"] == 1.5
+
+
+def test_a_calibration_brings_its_doubts_and_the_range_of_its_tests(own_store):
+    calibrate.save_calibration(calibrate.fit("arakawa-mean", beams(4), "bias"), "thin")
+    flags = one(BEAM, "thin", fc_mpa=120)["flags"]
+    assert ("≤ fc ≤" in flags, "did not determine" in flags) == (True, True)
+    assert any("bias (too few tests)" in text for text in calibrate.validate(beams(seed=2), "thin").warnings)
+    assert not calibrate.predict(beams(4), "thin")["flags"].str.contains("outside").any()
+
+
+def test_a_calibration_refuses_a_function_that_has_changed(own_store, monkeypatch):
+    monkeypatch.setattr(registry, "_MODELS", registry.all_models())
+
+    def define(exponent):
+        return calibrate.formula(lambda fc_mpa, *, c=5e4: c * fc_mpa**exponent, name="mine")
+
+    result = calibrate.fit(define(0.5), beams(), "c")
+    calibrate.save_calibration(result, "kept")
+    assert one(BEAM, "kept")["v_calc_kn"] == pytest.approx(result.values["c"] * 30**0.5 / 1000)
+    define(0.4)
+    with pytest.raises(calibrate.InputError, match="has changed"):
+        one(BEAM, "kept")
+
+
+def test_a_proposal_knows_its_own_tests_under_any_name(public_store, monkeypatch):
+    monkeypatch.setenv("SHEARCAL_DB", str(public_store.path))
+    assert calibrate.validate(public_store.load("deep-beams").table, "shearcal-deep").summary.at[0, "in_sample"]

@@ -100,3 +100,25 @@ def test_a_typed_formula_comes_back_from_its_file(root_fc, tmp_path):
     (tmp_path / "again.toml").write_text(formulas.as_toml(formulas.from_toml(root_fc)), encoding="utf-8")
     again = formulas.from_toml(tmp_path / "again.toml")
     assert (again.constants["p"].high, one(BEAM, again)["v_calc_kn"]) == (1, one(BEAM, root_fc)["v_calc_kn"])
+
+
+def test_a_function_that_mixes_rows_is_refused_and_one_that_edits_its_input_does_no_harm():
+    mixing = calibrate.formula(lambda fc_mpa, *, c=1e4: c * np.min([fc_mpa, np.full_like(fc_mpa, 50)]), name="mixing")
+    with pytest.raises(calibrate.InputError, match="from that row alone"):
+        calibrate.validate(beams(), mixing)
+
+    @calibrate.formula
+    def editing(fc_mpa, *, c=1e4):
+        fc_mpa *= 0.85
+        return c * fc_mpa
+
+    assert one(BEAM, editing)["v_calc_kn"] == pytest.approx(255)
+
+
+def test_a_column_that_is_absent_is_never_zero_in_silence():
+    web = formulas.from_record({"expression": "1e5 + 1e7 * rho_web"})
+    assert "rho_web is not in the data" in calibrate.predict("slender-beams", web).at[0, "flags"]
+    hoops = formulas.from_record({"expression": "rho_web * fyw_mpa * diameter_mm^2"})
+    assert one(COLUMN, hoops)["v_calc_kn"] == pytest.approx(18 * math.pi / 75 * 350 * 0.4)
+    with pytest.raises(calibrate.InputError, match="horizontal web steel"):
+        one(BEAM, formulas.from_record({"expression": "rho_web * fyh_mpa"}))

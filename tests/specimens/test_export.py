@@ -16,6 +16,7 @@ from calibrate.specimens.columns import REQUIRED, kind_of
 from calibrate.specimens.export import SUFFIXES, csv_text, template, to_bytes
 from calibrate.specimens.reader.read import read
 from calibrate.specimens.schema import check
+from calibrate.writing import write_whole
 from tests.specimens.beams import MESSY, frame, reading
 
 AWKWARD = [
@@ -36,6 +37,10 @@ AWKWARD = [
     "true",
 ]
 AWKWARD += ["NA", "-", "inf", "試験", "１２", "_x0041_", "#1", "12 mm"]
+
+
+def write(table, path):
+    write_whole(path, to_bytes(table, path.suffix))
 
 
 def assert_round_trip(table, suffix):

@@ -11,6 +11,11 @@ CALIBRATION_1 = {
     "formula": None,
     "values": {"bias": 1.5},
     "start": {"bias": 1.0},
+    "limits": {"bias": [0.01, 100]},
+    "fitted": ["bias"],
+    "started_from": "arakawa-mean",
+    "ranges": [["fc", 27.5, 27.5]],
+    "probe": None,
     "options": {
         "free": ["bias"],
         "constants": {},
@@ -45,7 +50,8 @@ def format_1(path):
             CREATE TABLE meta.format AS SELECT 1 AS version;
             CREATE TABLE meta.datasets (
                 name VARCHAR, kind VARCHAR, origin VARCHAR, rows BIGINT, credit VARCHAR, files VARCHAR[],
-                checksums VARCHAR[], corrections VARCHAR, default_modes VARCHAR[], revision VARCHAR
+                checksums VARCHAR[], corrections VARCHAR, default_modes VARCHAR[], warnings VARCHAR[],
+                revision VARCHAR
             );
             CREATE TABLE meta.calibrations (name VARCHAR, record VARCHAR);
             CREATE TABLE "my-beams" (
@@ -56,8 +62,8 @@ def format_1(path):
             INSERT INTO "my-beams" VALUES ('007', 'unknown', 250, 440, 1100, 27.5, 0.0155, 0.0025, 345, 310, '試験所');
             CREATE TABLE "psr-slabs" AS SELECT 'old' AS specimen;
             INSERT INTO meta.datasets VALUES
-                ('my-beams', 'rectangular', 'imported', 1, 'Ours', ['a.csv'], ['00'], '', ['shear', 'unknown'], 'a'),
-                ('psr-slabs', 'psr', 'bundled', 1, '', ['psr_slabs.csv'], ['00'], '', ['shear', 'unknown'], 'b');
+                ('my-beams', 'rectangular', 'imported', 1, 'Ours', ['a.csv'], ['0'], '', ['shear', 'unknown'], [], 'a'),
+                ('psr-slabs', 'psr', 'bundled', 1, '', ['psr_slabs.csv'], ['00'], '', ['shear', 'unknown'], [], 'b');
             """
         )
         connection.execute("INSERT INTO meta.calibrations VALUES ('mine', ?)", [json.dumps(CALIBRATION_1)])

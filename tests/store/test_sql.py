@@ -13,6 +13,10 @@ def test_a_query_finds_a_dataset_under_either_spelling(cli):
     assert cli("data", "query", statement, "--format", "json").json == [{"n": 34, "fc": 63.1}]
 
 
+def test_a_list_in_a_result_is_strict_json_too(cli):
+    assert cli("data", "query", "SELECT [1, 'nan'::DOUBLE] AS x", "--format", "json").json == [{"x": [1, None]}]
+
+
 @pytest.mark.parametrize(
     "statement",
     [

@@ -128,3 +128,21 @@ def test_threads_each_get_their_own_result(own_store):
     names = ["psr-slabs", "slender-beams"] * 8
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(lambda name: len(Store().load(name).table), names)) == [34, 393] * 8
+
+
+def test_a_files_warnings_and_credit_stay_with_the_dataset(cli, own_store, tmp_path):
+    table = (
+        pd.read_csv(CLEAN, dtype=str, na_filter=False).drop(columns=["rho_web", "fyw_mpa"]).assign(Stirrups="D6@150")
+    )
+    table.to_csv(tmp_path / "odd.csv", index=False)
+    for flags in (["--credit", "Our laboratory"], ["--replace"]):
+        assert cli("data", "import", tmp_path / "odd.csv", "--name", "mine", *flags).code == 0
+    assert all("Stirrups" in cli(verb, "mine", "--model", "arakawa-mean").err for verb in ("predict", "validate"))
+    assert Store().load("mine").credit == "Our laboratory"
+
+
+def test_export_overwrites_no_file_unasked_and_says_which_modes_count(cli, public_store, tmp_path):
+    (tmp_path / "mine.csv").write_text("my only copy")
+    line = "data", "export", "rectangular-columns", tmp_path / "mine.csv", "--db", public_store.path
+    assert (cli(*line).code, (tmp_path / "mine.csv").read_text()) == (2, "my only copy")
+    assert "--modes shear" in cli(*line, "--replace").err

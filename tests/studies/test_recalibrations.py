@@ -1,12 +1,16 @@
 """νc, γp, the proposals and `reproduce`. Expected regressions were computed apart from this code."""
 
+import tomllib
+
 import pandas as pd
 import pytest
 
 import calibrate
+from benchmarks.formula_search import candidates
 from calibrate.models import registry
-from calibrate.studies.proposals import proposals, set_aside
+from calibrate.studies.proposals import FORMS_TRIED, proposals, set_aside
 from calibrate.studies.reproduce import reproduce
+from tests.conftest import ROOT
 from tests.members import BEAM, COLUMN, one
 
 
@@ -24,7 +28,10 @@ def test_the_nu_c_regressions_on_the_38(columns):
     assert list(terms["published"][:6]) == pytest.approx([0.68, -1 / 135, -0.10536, -1 / 41, 1.4, -1 / 740], abs=1e-5)
     assert list(terms.loc[("linear", "slope"), ["low", "high"]]) == pytest.approx([-0.0154, 0.0013], abs=5e-5)
     assert terms.at[("axial", "slope"), "estimate"] == pytest.approx(0.586, abs=5e-4)
-    assert all(any(words in warning for warning in result.warnings) for words in ("19 to 45 MPa", "29 of the 38"))
+    assert all(
+        any(words in warning for warning in result.warnings)
+        for words in ("19 to 45 MPa", "29 of the 38", "clustered by series")
+    )
 
 
 def test_columns_that_obey_eq_12_give_it_back():
@@ -104,3 +111,8 @@ def test_a_quarter_of_the_deep_series_is_set_aside_and_no_test_is_dropped(public
     aside = set_aside(beams)
     assert beams.loc[aside, "series"].nunique() == 55 // 4
     assert list(proposals(public_store).scores["n"]) == [819, 819, aside.sum(), 819, 38, 38, 38]
+
+
+def test_the_count_of_forms_is_that_of_the_listed_search():
+    searches = tomllib.loads((ROOT / "benchmarks/formula_search.toml").read_text(encoding="utf-8"))
+    assert [len(candidates(search)) for search in searches.values()] == list(FORMS_TRIED.values())

@@ -45,7 +45,8 @@ def test_users_names_are_not_markup_on_the_screen_or_mathematics_in_print():
     table = beams(6).assign(specimen=[f"<b>{i}</b>" for i in range(6)], series=["$\\bad{$", "<a href='x'>"] * 3)
     checked = calibrate.validate(table, "arakawa-mean", by="series")
     charts = [ratio_charts.against_calc(checked.ratios), ratio_charts.by_series(checked.summary, "arakawa-mean")]
-    on_screen = json.dumps([interactive.figure(chart) for chart in charts])
+    assert "<" not in interactive.as_json(charts[0])
+    on_screen = str([json.loads(interactive.as_json(chart)) for chart in charts])
     assert ("<b>" in on_screen, "<a " in on_screen, "&lt;b&gt;0" in on_screen) == (False, False, True)
     assert printed.render(charts, "png").startswith(b"\x89PNG")
 

@@ -10,11 +10,11 @@ from scipy.special import stdtrit
 from calibrate.analysis.fitting import diagnostics, refits, verdicts
 from calibrate.analysis.fitting.estimate import Estimate, estimate
 from calibrate.analysis.fitting.setup import FitOptions, Setup, set_up
-from calibrate.analysis.records import in_sample_warnings
+from calibrate.analysis.records import fitted_constants, in_sample_warnings
 from calibrate.analysis.resample import units_of
 from calibrate.analysis.resolve import ModelLike, models_for
 from calibrate.analysis.result import Result
-from calibrate.analysis.scatter import JACKKNIFE_SERIES, describe, jackknife_error
+from calibrate.analysis.scatter import describe, jackknife_error
 from calibrate.analysis.selection import Data, as_list, as_specimens, open_data
 from calibrate.analysis.series import series_of
 from calibrate.messages import say
@@ -40,6 +40,7 @@ class Fit(Result):
     converged: bool
     model: Model
     data: str
+    kind: str
     options: FitOptions
 
 
@@ -49,7 +50,7 @@ def fit(
     free: Sequence[str],
     *,
     constants: Mapping[str, float] | None = None,
-    bounds: Mapping[str, tuple[float, float]] | None = None,
+    bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
     where: str | None = None,
     modes: Sequence[str] | None = None,
     error: str = "log",
@@ -67,26 +68,19 @@ def fit(
     """
     dataset = open_data(data)
     (chosen,) = models_for(dataset, [model])
+    values = {name: float(value) for name, value in (constants or {}).items()}
+    limits = {
+        name: (-np.inf if low is None else float(low), np.inf if high is None else float(high))
+        for name, (low, high) in (bounds or {}).items()
+    }
     options = FitOptions(
-        as_list(free),
-        dict(constants or {}),
-        dict(bounds or {}),
-        where,
-        as_list(modes),
-        error,
-        censored,
-        bootstrap,
-        seed,
+        as_list(free), values, limits, where, as_list(modes), error, bool(censored), int(bootstrap), int(seed)
     )
     setup = set_up(chosen, dataset, options)
     best = estimate(setup.problem, setup.start_vector, setup.exact)
-    held = refits.held_out(setup, seed)
+    held = _unless_leaked(refits.held_out(setup, options.seed), setup, dataset.name, options)
     table, ratios = _constants(setup, best, held), _ratios(setup, best, held)
     warnings = [*setup.warnings, *held.warnings]
-    if in_sample_warnings(chosen, dataset.name, setup.tests):
-        warnings.append(
-            say("{model} was itself fitted to these tests, so its starting values have seen them.", model=chosen.name)
-        )
     if bootstrap and best.converged:
         warnings += _add_bootstrap(table, setup, best, options, progress)
     statistics = _statistics(ratios, series_of(setup.tests[setup.exact])[0], held.method)
@@ -103,8 +97,9 @@ def fit(
         converged=best.converged,
         model=chosen,
         data=dataset.name,
+        kind=dataset.kind,
         options=options,
-        findings=tuple(verdicts.findings(setup, table, statistics)),
+        findings=tuple(verdicts.findings(setup, table, statistics, held)),
         notes=tuple(setup.notes),
         warnings=(*verdicts.warnings(setup, best, table, held), *warnings),
     )
@@ -112,6 +107,27 @@ def fit(
         moved = diagnostics.influence_table(setup, best)
         result = replace(result, influence=moved, findings=(*result.findings, *diagnostics.influence_findings(moved)))
     return _with_series_effects(result) if series_effects and best.converged else result
+
+
+def _unless_leaked(held: refits.HeldOut, setup: Setup, data: str, options: FitOptions) -> refits.HeldOut:
+    """A constant that an earlier fit took from these tests, and that stays fixed, has seen every series."""
+    if not in_sample_warnings(setup.model, data, setup.tests):
+        return held
+    kept = [
+        name for name in fitted_constants(setup.model) if name not in (*setup.names, *setup.idle, *options.constants)
+    ]
+    if not kept:
+        warning = say(
+            "{model} was itself fitted to these tests, so its score before the fit is in-sample.",
+            model=setup.model.name,
+        )
+        return replace(held, warnings=[*held.warnings, warning])
+    warning = say(
+        "There is no held-out score: {names} of {model} were fitted to these tests and stay fixed. Free them too.",
+        names=", ".join(kept),
+        model=setup.model.name,
+    )
+    return replace(held, ratios=np.full(len(held.ratios), np.nan), method=say("not possible"), warnings=[warning])
 
 
 def _constants(setup: Setup, best: Estimate, held: refits.HeldOut) -> pd.DataFrame:
@@ -128,11 +144,14 @@ def _constants(setup: Setup, best: Estimate, held: refits.HeldOut) -> pd.DataFra
             "status": status,
         }
     )
-    if held.by_series and len(held.values) >= JACKKNIFE_SERIES:
+    if held.gives_interval:
         # The jackknife over series, from the held-out refits. It may widen the profile interval, never narrow it.
         reach = stdtrit(len(held.values) - 1, 0.975) * jackknife_error(held.values)
-        table["series_low"] = np.minimum(np.maximum(best.values - reach, setup.problem.low), table["low"])
-        table["series_high"] = np.maximum(np.minimum(best.values + reach, setup.problem.high), table["high"])
+        low, high = np.minimum(best.values - reach, table["low"]), np.maximum(best.values + reach, table["high"])
+        table["series_low"], table["series_high"] = (
+            low.where(low > setup.problem.low),
+            high.where(high < setup.problem.high),
+        )
     table = table.set_index("name").reindex([*setup.names, *setup.idle]).reset_index()
     return table.assign(published=table["name"].map(setup.model.published), status=table["status"].fillna("no effect"))
 

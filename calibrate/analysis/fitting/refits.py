@@ -8,6 +8,7 @@ import numpy as np
 from calibrate.analysis.fitting.least_squares import LeastSquares, joined
 from calibrate.analysis.fitting.setup import Setup
 from calibrate.analysis.resample import Units
+from calibrate.analysis.scatter import JACKKNIFE_SERIES
 from calibrate.analysis.series import series_of
 from calibrate.messages import say
 from calibrate.models.inputs import Array
@@ -28,16 +29,24 @@ class HeldOut:
     method: str
     warnings: list[str]
 
+    @property
+    def gives_interval(self) -> bool:
+        """Whether the refits make a jackknife over series."""
+        return self.by_series and len(self.values) >= JACKKNIFE_SERIES and bool(np.isfinite(self.values).all())
+
 
 def held_out(setup: Setup, seed: int) -> HeldOut:
     """Hold out each series in turn; with only one, each of ten random folds."""
     folds, names = series_of(setup.tests)
-    by_series, warnings = len(np.unique(folds[setup.exact])) > 1, []
+    scored = len(np.unique(folds[setup.exact]))
+    by_series, warnings = scored > 1, []
     if by_series:
         folds = folds % _MOST_FOLDS
-        method = say("each of {count} series held out", count=len(names))
-        if len(names) < 5:
-            warnings.append(say("The held-out score rests on only {count} series.", count=len(names)))
+        method = say("each of {count} series held out", count=scored)
+        if "" in names:
+            method = say("{count} groups held out, some tests with no series", count=scored)
+        if scored < 5:
+            warnings.append(say("The held-out score rests on only {count} series.", count=scored))
     else:
         folds = np.random.default_rng(seed).permutation(len(folds)) % FOLDS
         method = say("{count} random folds, optimistic", count=folds.max() + 1)

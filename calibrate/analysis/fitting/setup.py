@@ -10,8 +10,9 @@ import pandas as pd
 from calibrate.analysis.fitting.censored import Censored
 from calibrate.analysis.fitting.least_squares import LeastSquares
 from calibrate.analysis.predict import labels
-from calibrate.analysis.resolve import within_bounds
+from calibrate.analysis.resolve import override_notes, within_bounds
 from calibrate.analysis.selection import as_specimens, lower_bound_warnings, parse_modes, select_tests
+from calibrate.analysis.series import unnamed_warnings
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.models.inputs import Array
@@ -19,6 +20,7 @@ from calibrate.models.model import Constant, Model
 from calibrate.specimens.dataset import Dataset
 
 ERRORS = ("log", "additive")
+_HUGE = 1e30
 _YIELDED_FIRST = ("flexure-shear", "flexure")
 
 
@@ -75,6 +77,8 @@ def set_up(model: Model, dataset: Dataset, options: FitOptions) -> Setup:
         raise InputError(
             say("There is no error model '{name}'. {hint}", name=options.error, hint=suggestion(options.error, ERRORS))
         )
+    if options.seed < 0:
+        raise InputError(say("A seed is a whole number from 0."))
     if options.censored and options.error != "log":
         raise InputError(say("The censored likelihood is lognormal, so it cannot have additive errors."))
     free, limits, start = _constants(model, options)
@@ -83,7 +87,8 @@ def set_up(model: Model, dataset: Dataset, options: FitOptions) -> Setup:
     selected = select_tests(dataset, options.where, (*modes, *_YIELDED_FIRST) if options.censored else modes)
     tests, warnings = _rows_with_values(model, selected.table, dataset.kind, start)
     exact = tests["failure_mode"].isin(modes).to_numpy()
-    notes = [selected.account]
+    fixed = {name: value for name, value in options.constants.items() if name not in free}
+    notes = [selected.account, *override_notes(model, fixed)]
     if options.censored:
         if exact.all():
             raise InputError(say("None of these members yielded first, so there is nothing to censor."))
@@ -114,7 +119,8 @@ def set_up(model: Model, dataset: Dataset, options: FitOptions) -> Setup:
     if not names:
         raise InputError(
             say(
-                "{names}: no effect on these tests, so there is nothing to fit. Free another constant.",
+                "{names}: no effect on these tests near the starting value, so there is nothing to fit. Free "
+                "another constant, or start a cap elsewhere with --set.",
                 names=", ".join(idle),
             )
         )
@@ -128,7 +134,7 @@ def set_up(model: Model, dataset: Dataset, options: FitOptions) -> Setup:
                 least=len(names) + 2,
             )
         )
-    warnings = [*dataset.warnings, *warnings, *lower_bound_warnings(tests[exact])]
+    warnings = [*dataset.warnings, *warnings, *lower_bound_warnings(tests[exact]), *unnamed_warnings(tests)]
     return Setup(model, dataset.kind, tests, exact, start, names, idle, problem_for(names), notes, warnings)
 
 
@@ -140,8 +146,10 @@ def _constants(model: Model, options: FitOptions) -> tuple[list[str], dict[str, 
         )
     limits = dict(model.constants)
     for name, (low, high) in options.bounds.items():
-        if not low < high:
-            raise InputError(say("The lower bound of {name} must be below its upper bound.", name=name))
+        if not low < high or low > _HUGE or high < -_HUGE or high - low < 1 / _HUGE:
+            raise InputError(
+                say("The lower bound of {name} must be below its upper bound, and of a usual size.", name=name)
+            )
         limits[name] = Constant(model.constant(name), low, high, start=model.constant(name).start)
     # "all" leaves alone what the user has set, and caps that are off.
     unset = [name for name, value in model.published.items() if name not in options.constants and math.isfinite(value)]

@@ -6,7 +6,7 @@ import pandas as pd
 from calibrate.analysis.fitting.estimate import Estimate
 from calibrate.analysis.fitting.refits import HeldOut
 from calibrate.analysis.fitting.setup import Setup
-from calibrate.analysis.scatter import JACKKNIFE_SERIES, jackknife_error
+from calibrate.analysis.scatter import jackknife_error
 from calibrate.messages import say
 
 _NARROW = 1.3  # between-series over linearised standard error, above which the profile interval misleads
@@ -26,7 +26,7 @@ def statuses(setup: Setup, best: Estimate) -> np.ndarray:
     return np.select(list(cases.values()), list(cases), "ok")
 
 
-def findings(setup: Setup, constants: pd.DataFrame, statistics: pd.DataFrame) -> list[str]:
+def findings(setup: Setup, constants: pd.DataFrame, statistics: pd.DataFrame, refitted: HeldOut) -> list[str]:
     if (constants["status"] == "not converged").any():
         return []
     if setup.too_few:
@@ -48,20 +48,18 @@ def findings(setup: Setup, constants: pd.DataFrame, statistics: pd.DataFrame) ->
             said.append(say("Held out, the CoV is {cov:.1f} % ({method}). That is the figure to quote.", **held))
         else:
             said.append(say("Held out, the CoV is {cov:.1f} % ({method}): no better than before the fit.", **held))
+    wider = ["series_"] * refitted.gives_interval + ["bootstrap_"] * ("bootstrap_low" in constants)
     return said + [
-        _on_constant(row) for row in constants.to_dict("records") if row["status"] in ("ok", "not pinned down")
+        _on_constant(row, wider) for row in constants.to_dict("records") if row["status"] in ("ok", "not pinned down")
     ]
 
 
-def _on_constant(row: dict) -> str:
+def _on_constant(row: dict, wider: list[str]) -> str:
+    """`wider` are the prefixes of the other intervals that were computed."""
+
     def rejects(kind: str) -> bool:
         return row["published"] < row[f"{kind}low"] or row["published"] > row[f"{kind}high"]
 
-    wider = [
-        kind
-        for kind in ("series_", "bootstrap_")
-        if np.isfinite([row.get(kind + end, np.nan) for end in ("low", "high")]).any()
-    ]
     if not rejects(""):
         verdict = say("These tests do not contradict {published:g}.", **row)
     elif all(map(rejects, wider)):
@@ -100,7 +98,13 @@ def warnings(setup: Setup, best: Estimate, constants: pd.DataFrame, held: HeldOu
         ]
     said = []
     if names := named("no effect"):
-        said.append(say("{names}: no effect on these tests, so no estimate.", names=names))
+        said.append(
+            say(
+                "{names}: no effect on these tests near the value reached, so no estimate. A cap or a threshold "
+                "may matter elsewhere; start it there with --set.",
+                names=names,
+            )
+        )
     if names := named("not separable"):
         said.append(
             say(
@@ -134,12 +138,11 @@ def warnings(setup: Setup, best: Estimate, constants: pd.DataFrame, held: HeldOu
 
 def _series_warnings(best: Estimate, held: HeldOut) -> list[str]:
     """The profile takes the tests as independent. The held-out refits show how far that is from true."""
-    folds = held.values[np.isfinite(held.values).all(axis=1)]
-    if not held.by_series or len(folds) < JACKKNIFE_SERIES:
+    if not held.gives_interval:
         return []
     with np.errstate(all="ignore"):
         factor = np.nan_to_num(
-            jackknife_error(folds) / np.where(best.errors > 1e-9 * np.abs(best.values), best.errors, np.nan)
+            jackknife_error(held.values) / np.where(best.errors > 1e-9 * np.abs(best.values), best.errors, np.nan)
         )
     if factor.max() < _NARROW:
         return []

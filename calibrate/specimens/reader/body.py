@@ -23,7 +23,7 @@ _SUMMARY = (
     r"(?i)^(mean|average|avg\.?|median|total|sum|max\.?|min\.?|maximum|minimum|s\.?d\.?|std\.?( ?dev\.?)?|stdev|"
     r"standard deviation|c\.?o\.?v\.?|平均値?|合計|最大値?|最小値?|標準偏差|変動係数):?$"
 )
-_DITTO = pa.array(["〃", "同上", "″", "ditto", "Ditto", "do."], pa.large_string())
+_DITTO = pa.array(["〃", "同上", "″", '"', "ditto", "Ditto", "do."], pa.large_string())
 
 
 @dataclass(frozen=True)

@@ -252,3 +252,20 @@ def test_the_intervals_cover_a_known_truth(between):
     assert shares[["mean", "bias, series", "hoop_factor, series"]].between(0.88, 1).all(), shares
     if not between:
         assert 0.88 <= shares["bias, profile"] < 1
+
+
+def test_series_that_are_blank_or_differ_in_case_do_not_pass_for_laboratories():
+    table = beams()
+    table.loc[:11, "series"] = table.loc[:11, "series"].str.lower()
+    assert calibrate.fit("arakawa-mean", table, "bias").statistics.at[2, "method"] == "each of 12 series held out"
+    table.loc[:29, "series"] = None
+    result = calibrate.fit("arakawa-mean", table, "bias")
+    assert "no series" in result.statistics.at[2, "method"]
+    assert any("30 of the 60 tests name no series" in warning for warning in result.warnings)
+
+
+def test_no_interval_ends_on_a_bound():
+    result = calibrate.fit("psr-arakawa-2", "psr-slabs", "all")
+    for row in result.constants.itertuples():
+        constant = result.model.constants[row.name]
+        assert not {row.low, row.series_low, row.high, row.series_high} & {constant.low, constant.high}
