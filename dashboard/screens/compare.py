@@ -39,10 +39,22 @@ def page() -> None:
     show.table(checked.summary.sort_values("cov"), "summary")
     show.repeat(command("validate", selected.dataset.name, **line))
 
-    with show.problems():
-        _difference(selected, checked)
-    _trends(selected, checked, key, line)
-    st.subheader(say("Which series does a model fail on?"), anchor=False)
+    st.divider()
+    questions = {
+        "difference": say("Is the difference real?"),
+        "trends": say("Where does a model go wrong?"),
+        "series": say("Which series does a model fail on?"),
+    }
+    match show.views("compare", questions):
+        case "difference":
+            _difference(selected, checked)
+        case "trends":
+            _trends(selected, checked, key, line)
+        case _:
+            _series(selected, checked, key, options)
+
+
+def _series(selected: Selection, checked: Validation, key: tuple[Any, ...], options: dict[str, Any]) -> None:
     if "series" not in checked.tests:
         st.info(say("These tests name no series. Add a column series to see them laboratory by laboratory."))
         return
@@ -68,7 +80,7 @@ def page() -> None:
         show.chart(ratio_charts.by_series(split, model))
     with right:
         show.table(rows[["series", "n", "mean", "cov", "least", "share_below_1"]], "series")
-    show.repeat(command("validate", selected.dataset.name, **line, by="series"))
+    show.repeat(command("validate", selected.dataset.name, model=selected.names, **options, by="series"))
 
 
 def _predictions(selected: Selection) -> None:
@@ -84,7 +96,6 @@ def _predictions(selected: Selection) -> None:
 
 
 def _difference(selected: Selection, checked: Validation) -> None:
-    st.subheader(say("Is the difference real?"), anchor=False)
     if len(selected.names) < 2:
         st.info(say("Choose two or more models in the sidebar."))
         return
@@ -103,7 +114,6 @@ def _difference(selected: Selection, checked: Validation) -> None:
 
 
 def _trends(selected: Selection, checked: Validation, key: tuple[Any, ...], line: dict[str, Any]) -> None:
-    st.subheader(say("Where does a model go wrong?"), anchor=False)
     varying = remembered(("inputs", key), lambda: list(inputs(checked.tests, checked.kind)))
     if not varying:
         st.info(say("No input varies among these tests. Widen the filter."))

@@ -12,7 +12,7 @@ from screens.selection import offer_download
 
 _STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; max-width: 84rem; }
-[data-testid="stMultiSelectTagsContainer"] { max-height: none; }
+[data-testid="stMultiSelect"] div { max-height: none; }
 [data-testid="stMultiSelect"] [data-tag] { max-width: 100%; font-size: 0.8rem; }
 """
 

@@ -138,10 +138,10 @@ def chart(drawn: Chart, *, clickable: bool = False) -> int | None:
             figure, key=f"chart-{drawn.name}", config=interactive.CONFIG, height=figure["layout"]["height"], **select
         )
         _downloads(drawn.name, {kind.upper(): (kind, partial(_printed, drawn, kind)) for kind in ("svg", "pdf", "png")})
-    clicked = (
-        [point["customdata"] for point in event["selection"]["points"] if "customdata" in point] if clickable else []
-    )
-    return int(clicked[0][0] if isinstance(clicked[0], list) else clicked[0]["0"]) if clicked else None
+    for point in event["selection"]["points"] if clickable else ():
+        if (rows := drawn.traces[point["curve_number"]].rows) is not None:
+            return int(rows[point["point_index"]])
+    return None
 
 
 def charts(several: Sequence[Chart]) -> None:

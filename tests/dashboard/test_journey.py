@@ -152,6 +152,7 @@ def test_eight_visitors_get_their_own_results_while_a_command_imports(chromium, 
     visit(visitors[0], "Overview")
     assert ["arrived", "2000"] in [[row[0], row[3]] for row in cells(visitors[0], "datasets")]
     visitors[0].goto(f"{address}/compare?data=arrived&model=arakawa-mean")
+    visitors[0].get_by_text("Which series does a model fail on?").click()
     expect(visitors[0].get_by_text("Test/calc is lowest in <b>*mine*</b>")).to_be_visible()
 
 

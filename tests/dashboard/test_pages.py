@@ -61,6 +61,8 @@ def test_every_dataset_of_tests_works_on_every_page(public, path, data):
 @pytest.mark.parametrize(
     ("path", "view", "words"),
     [
+        ("compare", "trends", "its clearest trend"),
+        ("compare", "series", "lowest in"),
         ("calibrate", "nu-c", "1.279"),
         ("calibrate", "gamma-p", "not pinned down"),
         ("formulas", "factors", "At the reference"),
