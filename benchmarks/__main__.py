@@ -1,0 +1,36 @@
+"""Measure speed and memory beside their peers, and print a Markdown table. Needs the public databases.
+
+python -m benchmarks [NAME]...
+"""
+
+import os
+import platform
+import sys
+
+from benchmarks.commands import growth, start_up
+from benchmarks.formulas import eurocode, flexure
+from benchmarks.redraw import redraw
+from benchmarks.refits import refits
+from calibrate.errors import InputError
+from calibrate.store.store import Store
+
+BENCHMARKS = {run.__name__: run for run in (eurocode, flexure, refits, start_up, growth, redraw)}
+
+
+def main() -> None:
+    names = sys.argv[1:] or list(BENCHMARKS)
+    if not set(names) <= set(BENCHMARKS):
+        sys.exit(f"Choose from {', '.join(BENCHMARKS)}.")
+    try:
+        Store().load("deep-beams"), Store().load("circular-columns")
+    except InputError as error:
+        sys.exit(str(error))
+    print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}, {os.cpu_count()} cores\n")
+    print("| Measure | shearcal | Peer or limit | Ratio | Target | |\n|:--|--:|--:|--:|--:|:--|")
+    for name in names:
+        for line in BENCHMARKS[name]():
+            print(line, flush=True)
+
+
+if __name__ == "__main__":
+    main()
