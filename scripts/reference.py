@@ -1,0 +1,130 @@
+"""Write the reference pages that come from the code: the models, the columns and the datasets.
+
+python -m scripts.reference
+"""
+
+from pathlib import Path
+
+import pandas as pd
+
+from calibrate.models import registry
+from calibrate.models.model import STANDINGS, Model
+from calibrate.models.replacement import CONVENTION, SHAPES
+from calibrate.specimens import columns
+from calibrate.specimens.column import Column
+from calibrate.specimens.design_columns import DESIGN
+from calibrate.specimens.sources import sources
+from calibrate.views.model_facts import model_facts
+from calibrate.views.tables import escape_markdown, markdown
+
+DOCS = Path(__file__).parent.parent / "docs"
+MARK = "<!-- From here on, written by `python -m scripts.reference`. -->\n"
+FAMILIES = {
+    "psr": "Slabs with post-installed bars",
+    "circular": "The direct method for circular columns",
+    "arakawa": "Arakawa",
+    "suzuki": "Suzuki, and the formulas of his Table 1",
+    "hoops": "OT685 and Super Hoop 785",
+    "codes": "Current international codes",
+    "proposals": "This project's research proposals",
+}
+
+
+def generated() -> dict[str, str]:
+    """What follows `MARK` on each page, by the page's path under docs/."""
+    by_family: dict[str, list[Model]] = {family: [] for family in FAMILIES}
+    for model in registry.all_models().values():
+        by_family[model.family].append(model)
+    pages = {f"models/{family}.md": _family(family, models) for family, models in by_family.items()}
+    return pages | {"models.md": _index(by_family), "columns.md": _columns(), "datasets.md": _datasets()}
+
+
+def current(page: str, text: str) -> str:
+    """The page as it should be: its own introduction, then the generated text."""
+    path = DOCS / page
+    return (path.read_text(encoding="utf-8").partition(MARK)[0] if path.exists() else "") + MARK + "\n" + text
+
+
+def _table(rows: list[dict[str, object]]) -> str:
+    return markdown(pd.DataFrame(rows), raw=True)
+
+
+def _family(family: str, models: list[Model]) -> str:
+    parts = [
+        f"# {FAMILIES[family]}\n",
+        "Equations are in N, mm and MPa unless they say otherwise. [All models](../models.md).\n",
+    ]
+    if any(model.factors for model in models):
+        factors = dict.fromkeys(factor for model in models for factor in model.factors)
+        rows: list[dict[str, object]] = [
+            {"Model": model.name, "Standing": model.standing, **{f: "●" * (f in model.factors) for f in factors}}
+            for model in models
+        ]
+        parts += ["What each takes into account:\n", _table(rows)]
+    for model in models:
+        facts = model_facts(model)
+        parts += [
+            f"## {model.name}\n",
+            f"{escape_markdown(model.title)}.\n",
+            "```text\n" + "\n".join(facts.equation) + "\n```\n",
+        ]
+        parts += ["".join(f"- {escape_markdown(fact)}\n" for fact in facts.findings), markdown(facts.constants)]
+    return "\n".join(parts)
+
+
+def _index(by_family: dict[str, list[Model]]) -> str:
+    parts = ["## Standing\n", _table([{"Standing": name, "Meaning": text} for name, text in STANDINGS.items()])]
+    parts += [
+        "## Section replacement\n",
+        "".join(f"- `NAME@{shape}`: {rule}\n" for shape, rule in SHAPES.items()),
+        CONVENTION + "\n",
+    ]
+    for family, models in by_family.items():
+        rows: list[dict[str, object]] = [
+            {"Model": m.name, "Standing": m.standing, "For": ", ".join(m.needs), "Title": m.title} for m in models
+        ]
+        parts += [f"## [{FAMILIES[family]}](models/{family}.md)\n", _table(rows)]
+    return "\n".join(parts)
+
+
+def _columns() -> str:
+    def row(column: Column, required: tuple[str, ...]) -> dict[str, object]:
+        span = f"{column.low:g} to {column.high:,.10g}" + ", or 0" * column.zero if column.high < float("inf") else ""
+        absent = "required" if column.name in required else column.absent
+        return {
+            "Column": column.name,
+            "Meaning": column.label,
+            "Possible": ", ".join(column.choices) or span,
+            "If absent": absent,
+        }
+
+    groups = {
+        "Every kind": (columns.EVERY_KIND, "rectangular"),
+        "rectangular": (columns.RECTANGULAR, "rectangular"),
+        "circular": (columns.CIRCULAR, "circular"),
+        "psr, beside the rectangular columns": (columns.PSR, "psr"),
+        "Design checks": (DESIGN, "rectangular"),
+    }
+    return "\n".join(
+        f"## {title}\n\n" + _table([row(column, columns.REQUIRED[kind]) for column in group])
+        for title, (group, kind) in groups.items()
+    )
+
+
+def _datasets() -> str:
+    parts = []
+    for name, source in sources().items():
+        how = "Bundled" if source.bundled else "Downloaded"
+        parts += [f"## {name}\n", f"{source.title}. {how}; {source.kind}.\n", f"**Credit.** {source.credit}\n"]
+        parts += [f"**Corrections and gaps.** {source.corrections}\n"] if source.corrections else []
+        parts += ["".join(f"- `{file.path}`\n" for file in source.files)] if source.files else []
+    return "\n".join(parts)
+
+
+def main() -> None:
+    for page, text in generated().items():
+        (DOCS / page).write_text(current(page, text), encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""The manual is true: its commands and code run, print what it shows, and its links and generated pages hold."""
+
+import json
+import re
+import shlex
+import shutil
+
+import pytest
+
+import calibrate
+from calibrate.models import registry
+from scripts import reference
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+EXAMPLES = [
+    page
+    for page in PAGES
+    if re.search(r"^(\$ shearcal |```python|```\nshearcal )", page.read_text(encoding="utf-8"), re.MULTILINE)
+]
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+@pytest.fixture
+def workplace(tmp_path, monkeypatch, own_store):
+    shutil.copytree(ROOT / "docs/example", tmp_path / "docs/example")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(registry, "_MODELS", registry.all_models())
+
+
+@pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: page.name)
+def test_a_pages_examples_run_and_print_what_it_shows(page, workplace, own_store, cli, request):
+    blocks, names = BLOCK.findall(page.read_text(encoding="utf-8")), {}
+    if re.search("-columns|deep-beams|study (nu-c|flexure|proposals)", str(blocks)):
+        shutil.copyfile(request.getfixturevalue("public_store").path, own_store)
+    for language, block in blocks:
+        if language == "python":
+            exec(block, names)
+        for line in block.splitlines() if language in ("console", "") else ():
+            if line.startswith("$ " if language else "shearcal "):
+                run = cli(*shlex.split(line.removeprefix("$ "), comments=True)[1:])
+                assert run.code == 0, (line, run.err)
+            elif language:
+                assert squeezed(line) in squeezed(run.out + run.err)
+
+
+def test_the_notebook_runs(workplace, tmp_path):
+    cells, names = json.loads((ROOT / "docs/example/notebook.ipynb").read_bytes())["cells"], {}
+    for cell in cells:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert (names["mine"].converged, (tmp_path / "fit.pdf").exists()) == (True, True)
+
+
+def test_the_generated_pages_are_current():
+    stale = [
+        page
+        for page, text in reference.generated().items()
+        if (reference.DOCS / page).read_text(encoding="utf-8") != reference.current(page, text)
+    ]
+    assert stale == [], "run python -m scripts.reference"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", BLOCK.sub("", page.read_text(encoding="utf-8"))):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_counts_the_models_and_names_every_unconfirmed_one():
+    readme, models = (ROOT / "README.md").read_text(encoding="utf-8"), calibrate.list_models()
+    assert f"{len(models)} formulas" in readme
+    assert [name for name in models.query("standing == 'unconfirmed'")["name"] if f"`{name}`" not in readme] == []
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {calibrate.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
