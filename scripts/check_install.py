@@ -1,0 +1,33 @@
+"""Run an installed `shearcal` away from the checkout: the report, and the dashboard in a browser.
+
+python -m scripts.check_install PATH/TO/shearcal
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from tests.browser import cells, dashboard, launch, settled, visit
+
+
+def main(program: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        store = Path(folder, "store.duckdb")
+        summary = subprocess.run([program, "report", "--db", store], cwd=folder, check=True, capture_output=True).stdout
+        assert b"427 tests" in summary
+        assert "No.4-4" in Path(folder, "shearcal-report.html").read_text(encoding="utf-8")
+        with dashboard(store, program=[program], folder=folder) as address, sync_playwright() as playwright:
+            page = launch(playwright).new_page(viewport={"width": 1366, "height": 900})
+            page.goto(f"{address}/compare")
+            assert cells(page, "summary")[0][:4] == ["psr-arakawa-2", "reproduced", "34", "1.25"]
+            settled(page)
+            visit(page, "Design")
+            assert cells(page, "hoops-members")[0][4] == "pass"
+    print(f"{program} runs the report and the dashboard.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
