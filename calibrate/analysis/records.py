@@ -128,7 +128,7 @@ def as_model(name: str, record: Mapping[str, Any]) -> Model:
         result = base.function(s, **constants)
         return replace(result, flags={**result.flags, _DOUBTFUL: np.full(s.count, True)})
 
-    title = say("{model} ({standing}), fitted to {data}", model=base.name, standing=base.standing, data=record["data"])
+    title = say("{model} ({standing}), fitted to {data}", model=base.name, standing=translate(base.standing), data=record["data"])
     return replace(
         base,
         name=name,

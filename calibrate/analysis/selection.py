@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.errors import InputError, suggestion
-from calibrate.messages import say
+from calibrate.messages import say, translate
 from calibrate.models.inputs import Specimens
 from calibrate.specimens.columns import FAILURE_MODES
 from calibrate.specimens.dataset import SHEAR_MODES, Dataset
@@ -98,7 +98,7 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
     others = tested.loc[~wanted, "failure_mode"].value_counts()
     reasons = [say("{count} by the filter", count=len(dataset.table) - len(rows))] if rows is not dataset.table else []
     reasons += [say("{count} with no test value", count=len(rows) - len(tested))] if len(tested) < len(rows) else []
-    reasons += [say("{count} with failure mode {mode}", count=count, mode=mode) for mode, count in others.items()]
+    reasons += [say("{count} with failure mode {mode}", count=count, mode=translate(mode)) for mode, count in others.items()]
     if not wanted.any():
         raise InputError(
             say(
@@ -138,7 +138,7 @@ def lower_bound_warnings(table: pd.DataFrame) -> list[str]:
         return []
     return [
         say(
-            "{count} of these members yielded first, so their peak is only a lower bound on shear strength.",
+            "Members here that yielded first: {count}. Such a peak is only a lower bound on shear strength.",
             count=count,
         )
     ]

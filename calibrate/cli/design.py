@@ -7,9 +7,11 @@ from typing import Annotated
 import typer
 
 from calibrate.cli import options as o
+from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
 from calibrate.files import shipped
 from calibrate.messages import say
+from calibrate.specimens.reader.options import ReadOptions
 
 app = typer.Typer(help="Check or size members, one a row.", no_args_is_help=True)
 
@@ -25,23 +27,21 @@ class Example(StrEnum):
 
 
 @app.command()
+@reads_files
 def hoops(
     file: File,
     target: SheetFile = None,
     form: o.OutputFormat = o.Format.TABLE,
     only: o.OnlyTable = None,
-    sheet: o.Sheet = None,
-    mapping: o.Map = None,
-    unit: o.Unit = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Check the shear of members with OT685 or Super Hoop 785 hoops. Exits 1 unless every member passes."""
     _refuse_other_than_html(target, file)
     from calibrate.cli import output
     from calibrate.design.hoops import check_hoops
 
-    result = check_hoops(file, o.read_options(sheet, mapping, unit, encoding, decimal))
+    result = check_hoops(file, reading)
     if target:
         from calibrate.views.sheets import hoop_sheet
 
@@ -52,23 +52,21 @@ def hoops(
 
 
 @app.command()
+@reads_files
 def suzuki(
     file: File,
     target: SheetFile = None,
     form: o.OutputFormat = o.Format.TABLE,
     only: o.OnlyTable = None,
-    sheet: o.Sheet = None,
-    mapping: o.Map = None,
-    unit: o.Unit = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Size main bars and stirrups together by Suzuki's method. Exits 1 unless every member has a design."""
     _refuse_other_than_html(target, file)
     from calibrate.cli import output
     from calibrate.design.suzuki import design_suzuki
 
-    result = design_suzuki(file, o.read_options(sheet, mapping, unit, encoding, decimal))
+    result = design_suzuki(file, reading)
     if target:
         from calibrate.views.sheets import suzuki_sheet
 

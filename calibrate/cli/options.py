@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from calibrate.errors import InputError
-from calibrate.specimens.reader.options import ReadOptions
 
 
 class Format(StrEnum):
@@ -89,9 +88,3 @@ def number(text: str, option: str) -> float:
 
 def numbers(values: list[str] | None, option: str = "--set") -> dict[str, float]:
     return {name: number(text, f"{option} {name}") for name, text in pairs(values, option).items()}
-
-
-def read_options(
-    sheet: str | None, mapping: list[str] | None, unit: list[str] | None, encoding: str | None, decimal: str | None
-) -> ReadOptions:
-    return ReadOptions(sheet, pairs(mapping, "--map"), pairs(unit, "--unit"), encoding, decimal)

@@ -5,7 +5,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from calibrate.cli.options import Db, Decimal, Encoding, Map, Sheet, Unit, read_options
+from calibrate.cli.options import Db, Decimal, Encoding, Map, Sheet, Unit, pairs
+from calibrate.specimens.reader.options import ReadOptions
 
 _OPTIONS = {"sheet": Sheet, "mapping": Map, "unit": Unit, "encoding": Encoding, "decimal": Decimal}
 
@@ -16,7 +17,8 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
         del arguments["db"]
-        reading = read_options(*(arguments.pop(name) for name in _OPTIONS))
+        sheet, mapping, unit, encoding, decimal = (arguments.pop(name) for name in _OPTIONS)
+        reading = ReadOptions(sheet, pairs(mapping, "--map"), pairs(unit, "--unit"), encoding, decimal)
         command(**arguments, reading=reading)
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]

@@ -1,6 +1,7 @@
 """`study` and `reproduce`: the papers' own procedures."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,6 +9,9 @@ from calibrate.cli import options as o
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.specimens.reader.options import ReadOptions
+
+if TYPE_CHECKING:
+    from calibrate.analysis.result import Result
 
 app = typer.Typer(help="Repeat the papers' own procedures on open data or on yours.", no_args_is_help=True)
 
@@ -29,13 +33,10 @@ def nu_c(
 ) -> None:
     """Recalibrate the concrete factor of the direct method for circular columns."""
     from calibrate.analysis.selection import open_data
-    from calibrate.cli import output
     from calibrate.studies.nu_c import nu_c
-    from calibrate.views.study_charts import nu_c_charts
 
     result = nu_c(open_data(data, reading), where=where, modes=modes)
-    output.write_figure(figure, lambda: nu_c_charts(result))
-    output.show(result, form, table, brief=["regressions", "statistics"])
+    _present(result, form, table, figure, "regressions", "statistics")
 
 
 @app.command("gamma-p")
@@ -52,13 +53,10 @@ def gamma_p(
 ) -> None:
     """Recalibrate the effectiveness of post-installed bars."""
     from calibrate.analysis.selection import open_data
-    from calibrate.cli import output
     from calibrate.studies.gamma_p import gamma_p
-    from calibrate.views.study_charts import gamma_p_charts
 
     result = gamma_p(open_data(data, reading), where=where, modes=modes)
-    output.write_figure(figure, lambda: gamma_p_charts(result))
-    output.show(result, form, table, brief=["constants", "statistics", "regressions", "exponents"])
+    _present(result, form, table, figure, "constants", "statistics", "regressions", "exponents")
 
 
 @app.command()
@@ -75,13 +73,10 @@ def factors(
 ) -> None:
     """Sweep one factor at a time through Suzuki's formula and those he compares it with."""
     from calibrate.analysis.selection import open_data
-    from calibrate.cli import output
     from calibrate.studies.factors import factors
-    from calibrate.views.formula_charts import factor_charts
 
     result = factors(open_data(data, reading), where=where, models=model or None)
-    output.write_figure(figure, lambda: factor_charts(result))
-    output.show(result, form, table, brief=["summary"])
+    _present(result, form, table, figure, "summary")
 
 
 @app.command()
@@ -101,14 +96,11 @@ def interaction(
 ) -> None:
     """Suzuki's moment-shear-axial surface of one member, and how much of it given forces use."""
     from calibrate.analysis.selection import open_data
-    from calibrate.cli import output
     from calibrate.studies.interaction import interaction
-    from calibrate.views.formula_charts import interaction_charts
 
     dataset = open_data(data, reading)
     result = interaction(dataset, where=where, specimen=specimen, moment_knm=moment, shear_kn=shear, axial_kn=axial)
-    output.write_figure(figure, lambda: interaction_charts(result))
-    output.show(result, form, table, brief=["capacity", "check"])
+    _present(result, form, table, figure, "capacity", "check")
 
 
 @app.command()
@@ -126,13 +118,10 @@ def flexure(
 ) -> None:
     """Flexural capacity, the predicted failure mode, and how often that is right."""
     from calibrate.analysis.selection import open_data
-    from calibrate.cli import output
     from calibrate.studies.flexure import flexure
-    from calibrate.views.formula_charts import flexure_charts
 
     result = flexure(open_data(data, reading), where=where, model=model, confined=confined)
-    output.write_figure(figure, lambda: flexure_charts(result))
-    output.show(result, form, table, brief=["statistics", "confusion"])
+    _present(result, form, table, figure, "statistics", "confusion")
 
 
 @app.command("nm-curve")
@@ -150,13 +139,10 @@ def nm_curve(
 ) -> None:
     """The axial force-moment curve of one section."""
     from calibrate.analysis.selection import open_data
-    from calibrate.cli import output
     from calibrate.studies.flexure import nm_curve
-    from calibrate.views.formula_charts import nm_charts
 
     result = nm_curve(open_data(data, reading), where=where, specimen=specimen, confined=confined)
-    output.write_figure(figure, lambda: nm_charts(result))
-    output.show(result, form, table)
+    _present(result, form, table, figure)
 
 
 @app.command()
@@ -181,3 +167,11 @@ def reproduce(
     from calibrate.studies.reproduce import reproduce
 
     output.show(reproduce(paper), form, table)
+
+
+def _present(result: "Result", form: Format, table: str | None, figure: Path | None, *brief: str) -> None:
+    from calibrate.cli import output
+    from calibrate.views.results import charts_of
+
+    output.write_figure(figure, lambda: charts_of(result))
+    output.show(result, form, table, brief=brief)

@@ -37,8 +37,6 @@ class WebSteel:
     """ρ fy of the hooked stirrups."""
     installed: Array
     """Σ γp ρ fy of the post-installed bars."""
-    installed_at_yield: Array
-    """Σ ρ fy of the post-installed bars."""
     section_ratio: Array
     """k = Lpe/(D − far cover), at most 1."""
     terms: dict[str, Values]
@@ -77,4 +75,4 @@ def web_steel(s: Specimens, anchorage_multiple: Values, gamma_exponent: Values, 
         "PSR ratio (%)": 100 * (ratio - s.rho_web),
     }
     flags = {"γp = 1 assumes that a bar with two end anchors reaches the far main bars": short_with_end_anchors}
-    return WebSteel(ratio, hooked, installed, at_yield, section_ratio, terms, flags)
+    return WebSteel(ratio, hooked, installed, section_ratio, terms, flags)

@@ -18,6 +18,8 @@ def is_reference(table: pd.DataFrame) -> pd.Series:
 def one_member(dataset: Dataset, where: str | None, specimen: str | None) -> tuple[pd.DataFrame, str]:
     """The named row, or else a grid's reference, or else the first row; and a sentence that says which."""
     rows = filtered(dataset, where)
+    if specimen is None and len(rows) == 1:
+        specimen = rows["specimen"].iloc[0]
     if specimen is not None:
         return _named(rows, specimen, dataset.name), say(
             "The member is {member} of {name}.", member=specimen, name=dataset.name

@@ -10,6 +10,7 @@ from calibrate.analysis.quantities import label
 from calibrate.messages import say, translate
 from calibrate.models.inputs import SYMBOLS
 from calibrate.views.chart import Chart, Trace
+from calibrate.views.palette import GUIDE
 from calibrate.views.ratio_charts import is_wide, points
 
 _BINS = 24
@@ -33,6 +34,7 @@ def scatter(rows: pd.DataFrame, x: str, y: str, by: str | None = None) -> Chart:
     groups = pd.Series("", rows.index)
     if by:
         names = rows[by].astype(object).where(rows[by].notna(), "–").astype(str)
+        names = names.map(translate) if by == "failure_mode" else names
         groups = names.where(names.isin(names.value_counts().index[: _GROUPS - 1]), say("others"))
     axes = {name: rows[name].astype(float if rows[name].dtype.kind in "fiu" else str) for name in (x, y)}
     clouds = tuple(
@@ -60,14 +62,14 @@ def coverage_charts(result: Coverage) -> list[Chart]:
     return charts
 
 
-def parts_chart(predictions: pd.DataFrame) -> Chart:
+def capacities_chart(predictions: pd.DataFrame) -> Chart:
     """One specimen: each model's capacity beside the test."""
     rows = predictions.dropna(subset="v_calc_kn")
     traces = [
         Trace("intervals", [r.v_calc_kn], [r.model], r.model, low=[0.0], high=[r.v_calc_kn]) for r in rows.itertuples()
     ]
     if len(rows) and pd.notna(tested := rows.iloc[0].get("v_test_kn")):
-        traces.insert(0, Trace("intervals", [tested], [say("Test")], low=[0.0], high=[tested], colour="#888888"))
+        traces.insert(0, Trace("intervals", [tested], [say("Test")], low=[0.0], high=[tested], colour=GUIDE))
     return Chart("capacities", say("Capacity by each model"), say("Shear strength (kN)"), "", tuple(traces))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from plotly.io.json import to_json_plotly
 
 from calibrate.views.chart import Chart, Trace
-from calibrate.views.palette import GUIDE, looks
+from calibrate.views.palette import GUIDE, area_opacity, looks
 
 CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 
@@ -113,7 +113,7 @@ def _mark(trace: Trace, colour: str, style: int) -> dict[str, Any]:
                 "mode": "lines",
                 "fill": "toself",
                 "fillcolor": colour,
-                "opacity": 0.5,
+                "opacity": area_opacity(colour),
                 "line": {"color": colour, "width": 1},
             }
         case "surface":

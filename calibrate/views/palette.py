@@ -30,6 +30,11 @@ _TOGETHER = (
 _FIXED = {name: COLOURS[place] for group in _TOGETHER for place, name in enumerate(group)}
 
 
+def area_opacity(colour: str) -> float:
+    """Grey is a background, such as concrete, and the steel in it must stand out."""
+    return 0.3 if colour == GUIDE else 0.9
+
+
 def looks(chart: Chart) -> dict[str, tuple[str, int]]:
     """Each trace name's colour and style number. A model's colour follows from its name; others take turns."""
     models = all_models()

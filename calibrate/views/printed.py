@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.views.chart import Chart, Trace
-from calibrate.views.palette import GUIDE, looks
+from calibrate.views.palette import GUIDE, area_opacity, looks
 from calibrate.writing import write_whole
 
 FORMATS = ("svg", "pdf", "png")
@@ -50,7 +50,8 @@ def render(charts: Sequence[Chart], file_format: str) -> bytes:
     down = math.ceil(len(charts) / across)
     with _SETTINGS_LOCK, matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(4.8 * across, 4.4 * down), layout="constrained")
+        listed = max(sum(len(trace.y) for trace in chart.traces if trace.kind == "intervals") for chart in charts)
+        figure = Figure(figsize=(4.8 * across, max(4.4, 0.17 * listed) * down), layout="constrained")
         for place, chart in enumerate(charts, start=1):
             _draw(figure.add_subplot(down, across, place, projection="3d" if chart.z_title else None), chart)
         buffer = io.BytesIO()
@@ -112,7 +113,7 @@ def _mark(axes: Any, trace: Trace, colour: str, style: int) -> Any:
             axes.hlines(y, trace.low, trace.high, color=colour)
             return axes.scatter(x, y, s=24, color=colour, zorder=3)
         case "area":
-            return axes.fill(x, y, facecolor=colour, edgecolor=colour, alpha=0.45)[0]
+            return axes.fill(x, y, facecolor=colour, edgecolor=colour, alpha=area_opacity(colour))[0]
         case "surface":
             return axes.plot_surface(x, y, np.asarray(trace.z), cmap="viridis", linewidth=0, alpha=0.9)
         case "guide":

@@ -16,6 +16,7 @@ _PER_CENT = re.compile(r"(\w+_)?cov|share_\w+|difference|change|v_delta|v_rt")
 _RATIOS = re.compile(r"mean|sd|least|greatest|fractile_5|ratio|partial_factor")
 # Columns that hold the program's own words, which are translated. All other text may be a user's.
 _OWN_WORDS = {"standing", "status", "stage", "verdict", "origin", "kind", "errors", "regression", "term", "unit"}
+_OWN_WORDS |= {"failure_mode", "predicted_mode", "member", "check", "governing_check", "spacing_limit"}
 _NONE = "–"
 
 STYLE = """

@@ -90,6 +90,7 @@ def _predictions(selected: Selection) -> None:
             "to score them."
         )
     )
+    show.warnings(selected.dataset.warnings)
     key = "predict", selected.key, tuple(selected.names)
     show.table(remembered(key, lambda: predict(selected.dataset, selected.models, where=selected.where)), "predictions")
     show.repeat(command("predict", selected.dataset.name, model=selected.names, where=selected.where))

@@ -101,7 +101,11 @@ def _fields(start: pd.Series, names: pd.Index, key: str) -> dict[str, Any]:
                 )
             elif COLUMNS[name].numeric:
                 cells[name] = place.number_input(
-                    title, value=value if value is None else float(value), format="%g", key=own
+                    title,
+                    value=value if value is None else float(value),
+                    step=0.001 if COLUMNS[name].high < 1 else 1.0,
+                    format="%g",
+                    key=own,
                 )
             else:
                 cells[name] = place.text_input(title, value or "", key=own)

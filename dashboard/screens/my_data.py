@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from calibrate.analysis.calibrations import as_json, list_calibrations, saved_record
-from calibrate.messages import say
+from calibrate.messages import say, translate
 from calibrate.specimens.columns import OF_KIND
 from calibrate.specimens.export import template, to_bytes
 from calibrate.specimens.faults import FaultsError
@@ -29,7 +29,7 @@ def page() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         show.notes([say("Empty tables to fill in:")])
         for kind in OF_KIND:
-            show.download(kind, f"{kind}.xlsx", partial(to_bytes, template(kind), ".xlsx"), type="tertiary")
+            show.download(translate(kind), f"{kind}.xlsx", partial(to_bytes, template(kind), ".xlsx"), type="tertiary")
     for section in (_datasets, _calibrations):
         with show.problems():
             section()

@@ -18,7 +18,7 @@ from calibrate.views import interactive, tables
 from calibrate.views.chart import Chart
 from calibrate.views.headings import heading
 
-_SHORT = 45  # rows: a longer table scrolls and sorts
+_SHORT = 80  # rows: a longer table scrolls and sorts
 _MOST_ROWS = 20_000
 
 

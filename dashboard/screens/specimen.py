@@ -6,10 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from calibrate.analysis.predict import predict
-from calibrate.messages import say
+from calibrate.analysis.selection import lower_bound_warnings
+from calibrate.messages import say, translate
 from calibrate.store import sql
 from calibrate.views.commands import command
-from calibrate.views.data_charts import parts_chart
+from calibrate.views.data_charts import capacities_chart
 from calibrate.views.drawing import drawing
 from calibrate.views.ratio_charts import names
 from screens import show
@@ -75,12 +76,13 @@ def page() -> None:
                 "{name} carried {load:.4g} kN; its failure mode is {mode}.",
                 name=given["specimen"],
                 load=given["v_test_kn"],
-                mode=given["failure_mode"],
+                mode=translate(given["failure_mode"]),
             )
         ]
     show.words([*facts, *given.reindex(["note"]).dropna()])
+    show.warnings([*lower_bound_warnings(row), *selected.dataset.warnings])
     drawn = drawing(given, kind)
-    show.charts([*drawn.charts, parts_chart(capacities)])
+    show.charts([*drawn.charts, capacities_chart(capacities)])
     show.notes([*drawn.notes, *given.reindex(["reference"]).dropna()])
     show.table(
         capacities.drop(columns=["specimen", "series", "working"], errors="ignore"),
