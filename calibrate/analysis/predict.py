@@ -1,6 +1,6 @@
 """Capacities of every row by one or more models."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,7 @@ def predict(
     dataset = open_data(data)
     chosen = models_for(dataset, models)
     rows, shares = filtered(dataset, where), overrides(chosen, constants)
-    table = predictions(rows, dataset.kind, chosen, shares)
+    table = pd.concat(predictions(rows, dataset.kind, chosen, shares))
     if working:
         singly = [as_specimens(rows.iloc[[position]], dataset.kind) for position in range(len(rows))]
         table["working"] = ["\n".join(with_numbers(model, s, shares[model.name])) for model in chosen for s in singly]
@@ -38,9 +38,9 @@ def predict(
 
 def predictions(
     rows: pd.DataFrame, kind: str, models: Sequence[Model], constants: Mapping[str, Mapping[str, float]]
-) -> pd.DataFrame:
-    """The models one below another, each under the index of `rows`."""
-    specimens, blocks = as_specimens(rows, kind), []
+) -> Iterator[pd.DataFrame]:
+    """Each model's table in turn, under the index of `rows`."""
+    specimens = as_specimens(rows, kind)
     for model in models:
         answer = model.evaluate(specimens, constants.get(model.name))
         block = rows[[name for name in ("specimen", "series") if name in rows]].assign(
@@ -52,8 +52,7 @@ def predictions(
         block["governs"] = labels(answer.governs, len(rows))
         block["flags"] = labels({**answer.no_value, **answer.flags}, len(rows))
         parts = {f"part_{name.replace(' ', '_')}_kn": part / 1000 for name, part in answer.parts.items()}
-        blocks.append(block.assign(**parts))
-    return pd.concat(blocks)
+        yield block.assign(**parts)
 
 
 def labels(masks: Mapping[str, Array], count: int) -> Array:

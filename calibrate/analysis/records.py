@@ -15,7 +15,7 @@ from calibrate.analysis.selection import select_tests
 from calibrate.errors import InputError
 from calibrate.messages import say, translate
 from calibrate.models import registry
-from calibrate.models.inputs import Specimens, Values
+from calibrate.models.inputs import Array, Specimens, Values
 from calibrate.models.model import Capacity, Model, Range, symbol_values
 from calibrate.models.replacement import replaced
 from calibrate.store.store import NotDownloadedError, Store
@@ -128,7 +128,12 @@ def as_model(name: str, record: Mapping[str, Any]) -> Model:
         result = base.function(s, **constants)
         return replace(result, flags={**result.flags, _DOUBTFUL: np.full(s.count, True)})
 
-    title = say("{model} ({standing}), fitted to {data}", model=base.name, standing=translate(base.standing), data=record["data"])
+    title = say(
+        "{model} ({standing}), fitted to {data}",
+        model=base.name,
+        standing=translate(base.standing),
+        data=record["data"],
+    )
     return replace(
         base,
         name=name,
@@ -174,9 +179,13 @@ def seen_tests(model: Model) -> set[str]:
     return set()
 
 
-def in_sample_warnings(model: Model, data_name: str, table: pd.DataFrame) -> list[str]:
+def in_sample_warnings(
+    model: Model, data_name: str, table: pd.DataFrame, used: Array | slice = slice(None)
+) -> list[str]:
     """A warning if a model is being judged on tests that set its constants."""
-    seen = seen_tests(model)
+    if not fitted_constants(model):
+        return []
+    seen, table = seen_tests(model), table[used]
     count = (
         sum(mark in seen for mark in fingerprints(table))
         if seen

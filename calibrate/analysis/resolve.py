@@ -33,7 +33,7 @@ PROPOSED = {
 }
 
 
-_FIRST_LOOK = ("arakawa-mean", "en-1992-2004", "aci-318-19", "okamura-higai")
+_FIRST_LOOK = ("arakawa-mean", "en-1992-2004", "aci-318-19")
 
 
 def resolve(model: ModelLike, store: Store | None = None) -> Model:

@@ -98,7 +98,9 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
     others = tested.loc[~wanted, "failure_mode"].value_counts()
     reasons = [say("{count} by the filter", count=len(dataset.table) - len(rows))] if rows is not dataset.table else []
     reasons += [say("{count} with no test value", count=len(rows) - len(tested))] if len(tested) < len(rows) else []
-    reasons += [say("{count} with failure mode {mode}", count=count, mode=translate(mode)) for mode, count in others.items()]
+    reasons += [
+        say("{count} with failure mode {mode}", count=count, mode=translate(mode)) for mode, count in others.items()
+    ]
     if not wanted.any():
         raise InputError(
             say(

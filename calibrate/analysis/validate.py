@@ -1,5 +1,6 @@
 """How well models predict tests."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
@@ -16,6 +17,9 @@ from calibrate.analysis.series import series_of, unnamed_warnings
 from calibrate.errors import InputError
 from calibrate.messages import say, translate
 from calibrate.models.model import Model
+
+Blocks = dict[Model, pd.DataFrame]
+"""Each model's predictions for the tests."""
 
 _FEW_TESTS = 10
 _MOST_GROUPS = 2000
@@ -43,72 +47,67 @@ def validate(
     by: str | None = None,
     common: bool = False,
     trends: bool = False,
+    keep_ratios: bool = True,
 ) -> Validation:
     """Statistics of test/calc for each model; below 1 is unsafe.
 
     `by` splits them by a column. `common` keeps only the tests for which every model gives a value.
-    `trends` regresses ln(test/calc) on each input.
+    `trends` regresses ln(test/calc) on each input. `keep_ratios=False` leaves `ratios` empty, to save memory.
     """
     dataset = open_data(data)
     chosen = models_for(dataset, models)
     selected = select_tests(dataset, where, modes)
     tests, shares = selected.table, overrides(chosen, constants)
-    ratios = predictions(tests, dataset.kind, chosen, shares)
-    covered = ratios["ratio"].notna().to_numpy().reshape(len(chosen), len(tests))
     notes, warnings = [selected.account], [*dataset.warnings, *lower_bound_warnings(tests), *unnamed_warnings(tests)]
+    detailed = keep_ratios or trends
+    blocks: Blocks = {
+        model: block if detailed else block[["ratio", "flags"]].astype({"flags": "category"})
+        for model, block in zip(chosen, predictions(tests, dataset.kind, chosen, shares), strict=True)
+    }
 
-    if not models and covered.any():  # models that nobody asked for are dropped where they have nothing to say
-        useful = covered.any(axis=1)
-        if silent := [model.name for model, kept in zip(chosen, useful, strict=True) if not kept]:
-            notes.append(say("No value for any of these tests: {models}.", models=", ".join(silent)))
-        chosen = [model for model in chosen if model.name not in silent]
-        ratios, covered = ratios[np.repeat(useful, len(tests))], covered[useful]
-    in_sample: list[str] = []
-    for index, model in enumerate(chosen):
-        block = ratios.iloc[index * len(tests) : (index + 1) * len(tests)]
-        flattered = in_sample_warnings(model, dataset.name, tests[covered[index]])
+    silent = [model for model, block in blocks.items() if block["ratio"].isna().all()]
+    if silent and not models and len(silent) < len(blocks):  # nobody asked for these, so they are no error
+        notes.append(say("No value for any of these tests: {models}.", models=", ".join(m.name for m in silent)))
+        blocks = {model: block for model, block in blocks.items() if model not in silent}
+    in_sample = []
+    for model, block in blocks.items():
+        flattered = in_sample_warnings(model, dataset.name, tests, block["ratio"].notna().to_numpy())
         warnings += _gaps(model, block) + flattered + calibration_warnings(model)
-        in_sample += [model.name] if flattered else []
+        in_sample += [model] if flattered else []
         notes += override_notes(model, shares[model.name])
 
+    covered = np.array([block["ratio"].notna() for block in blocks.values()])
     everywhere = covered.all(axis=0)
     if common:
         if not everywhere.any():
             raise InputError(say("There is no test for which all these models give a value. Compare fewer of them."))
-        notes.append(say("Only the {count} tests that every model covers are used.", count=int(everywhere.sum())))
-        tests, ratios = tests[everywhere], ratios[np.tile(everywhere, len(chosen))]
-    elif not everywhere.any():
-        warnings.append(say("The models cover different tests and share none, so their statistics do not compare."))
+        if not everywhere.all():
+            notes.append(say("Only the {count} tests that every model covers are used.", count=int(everywhere.sum())))
+            tests, blocks = tests[everywhere], {model: block[everywhere] for model, block in blocks.items()}
     elif not (covered == covered[0]).all():
-        warnings.append(
-            say(
-                "The models cover different tests, so their statistics do not compare. --common uses the {count} "
-                "that they share.",
-                count=int(everywhere.sum()),
-            )
-        )
+        warnings.append(_different_tests(int(everywhere.sum())))
 
-    overall = _summary(ratios, tests, None, in_sample)
+    overall = _summary(blocks, tests, None, in_sample)
     result = Validation(
-        summary=_summary(ratios, tests, by, in_sample) if by else overall,
-        ratios=ratios,
+        summary=_summary(blocks, tests, by, in_sample) if by else overall,
+        ratios=pd.concat(blocks.values()) if detailed else pd.DataFrame(),
         tests=tests,
         kind=dataset.kind,
         findings=_findings(overall, len(tests)),
-        notes=(*notes, *_flag_notes(ratios)),
+        notes=(*notes, *_flag_notes(blocks)),
         warnings=(*warnings, *_cautions(overall, tests)),
     )
     if not trends:
         return result
     from calibrate.analysis.trends import input_trends  # statsmodels is slow to import
 
-    found = input_trends(ratios, tests, dataset.kind)
+    found = input_trends(result.ratios, tests, dataset.kind)
     return replace(
         result, trends=found.trends, findings=result.findings + found.findings, notes=result.notes + found.notes
     )
 
 
-def _summary(ratios: pd.DataFrame, tests: pd.DataFrame, by: str | None, in_sample: list[str]) -> pd.DataFrame:
+def _summary(blocks: Blocks, tests: pd.DataFrame, by: str | None, in_sample: list[Model]) -> pd.DataFrame:
     groups: list[tuple[dict[str, object], np.ndarray | slice]] = [({}, slice(None))]
     if by:
         check_column(tests, by)
@@ -122,20 +121,36 @@ def _summary(ratios: pd.DataFrame, tests: pd.DataFrame, by: str | None, in_sampl
         )
         groups = [({key: value}, codes == code) for code, value in enumerate(values)]
     series, records = series_of(tests)[0], []
-    for (model, standing), block in ratios.groupby(["model", "standing"], sort=False):
+    for model, block in blocks.items():
         ratio, flagged = block["ratio"].to_numpy(), (block["flags"] != "").to_numpy()
         for label, rows in groups:
-            valued = np.isfinite(ratio[rows])
+            valued, scatter = np.isfinite(ratio[rows]), asdict(describe(ratio[rows], series[rows]))
             counts = {"flagged": int((flagged[rows] & valued).sum()), "left_out": int((~valued).sum())}
             records.append(
-                {"model": model, "standing": standing, **label, **asdict(describe(ratio[rows], series[rows])), **counts}
+                {
+                    "model": model.name,
+                    "standing": model.standing,
+                    **label,
+                    **scatter,
+                    **counts,
+                    "in_sample": model in in_sample,
+                }
             )
-    table = pd.DataFrame(records)
-    return table.assign(in_sample=table["model"].isin(in_sample))
+    return pd.DataFrame(records)
+
+
+def _different_tests(shared: int) -> str:
+    if not shared:
+        return say("The models cover different tests and share none, so their statistics do not compare.")
+    return say(
+        "The models cover different tests, so their statistics do not compare. --common uses the {count} that "
+        "they share.",
+        count=shared,
+    )
 
 
 def _gaps(model: Model, block: pd.DataFrame) -> list[str]:
-    missing = block.loc[block["ratio"].isna(), "flags"].value_counts()
+    missing = block.loc[block["ratio"].isna(), "flags"].astype(str).value_counts()
     reasons = "; ".join(f"{reason} ({count})" for reason, count in missing.head(4).items())
     if missing.sum() == len(block):
         raise InputError(
@@ -146,11 +161,16 @@ def _gaps(model: Model, block: pd.DataFrame) -> list[str]:
     return [say("{model} leaves out {count} tests: {reasons}.", model=model.name, count=missing.sum(), reasons=reasons)]
 
 
-def _flag_notes(ratios: pd.DataFrame) -> list[str]:
-    flagged = ratios[ratios["ratio"].notna() & (ratios["flags"] != "")]
-    if flagged.empty:
+def _flag_notes(blocks: Blocks) -> list[str]:
+    cases = {
+        (model.name, flags): count
+        for model, block in blocks.items()
+        for flags, count in Counter(block.loc[block["ratio"].notna(), "flags"].tolist()).items()
+        if flags
+    }
+    if not cases:
         return []
-    model, flags = flagged.value_counts(["model", "flags"]).index[0]
+    model, flags = max(cases, key=cases.__getitem__)
     return [
         say(
             "Flagged tests lie outside a model's range or assumptions, and are counted. The commonest case is "

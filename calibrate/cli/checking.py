@@ -97,7 +97,15 @@ def validate(
     dataset = open_data(data, reading)
     constants, trends = o.numbers(settings), trends or table == "trends"
     result = validate(
-        dataset, model, constants=constants, where=where, modes=modes, by=by, common=common, trends=trends
+        dataset,
+        model,
+        constants=constants,
+        where=where,
+        modes=modes,
+        by=by,
+        common=common,
+        trends=trends,
+        keep_ratios=bool(figure or table),
     )
     output.write_figure(
         figure,

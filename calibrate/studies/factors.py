@@ -111,7 +111,7 @@ def _papers_models(dataset: Dataset) -> list[Model]:
 def _sweeps(rows: pd.DataFrame, references: pd.DataFrame, kind: str, models: Sequence[Model]) -> pd.DataFrame:
     blocks, at_reference = [], as_specimens(references, kind)
     for model in models:
-        block = predictions(rows, kind, [model], {})
+        block = pd.concat(predictions(rows, kind, [model], {}))
         by_factor = pd.Series(model.evaluate(at_reference).total / 1000, references["factor"].to_numpy())
         reference = rows["factor"].map(by_factor).astype(float)
         columns = {
