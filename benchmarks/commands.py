@@ -45,10 +45,12 @@ def growth() -> Iterator[Line]:
         _python("-m", "calibrate", "data", "list", *store)
         commands = {
             "Import": ("data", "import", file, "--name", "beams", "--replace"),
-            "Validate": ("validate", "beams", "--model", "arakawa-mean", "--model", "en-1992-2004"),
+            "Validate": ("validate", "beams"),
         }
         for rows in (10_000, 100_000, 1_000_000):
-            simulated(np.random.default_rng(0), rows // 100, 100, 0).table.round(5).to_csv(file, index=False)
+            simulated(np.random.default_rng(0), rows // 100, 100, 0).table.assign(depth_mm=560, fy_mpa=500).round(
+                5
+            ).to_csv(file, index=False)
             for name, command in commands.items():
                 ((time, printed),) = timed(partial(_python, "-c", _WITH_PEAK, *command, *store), repeats=2)
                 assert name == "Import" or f" {rows} " in printed

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from concreteproperties import stress_strain_profile as profiles
 from concreteproperties.concrete_section import ConcreteSection
 from concreteproperties.material import Concrete, SteelBar
@@ -13,10 +14,12 @@ from sectionproperties.pre.library import circular_section_by_area
 from structuralcodes.codes import ec2_2004
 
 from benchmarks.measure import Line, faster, timed
+from calibrate.analysis.predict import predict
 from calibrate.analysis.selection import as_specimens
 from calibrate.models import registry
 from calibrate.models.flexure import flexural_capacity
 from calibrate.models.inputs import Specimens
+from calibrate.specimens.dataset import Dataset
 from calibrate.store.store import Store
 
 _MEMBERS = 100_000
@@ -38,6 +41,15 @@ def eurocode() -> Iterator[Line]:
     members |= {"depth_mm": members["effective_depth_mm"] + 50, "shear_span_mm": 3 * members["effective_depth_mm"]}
     yield _eurocode("Eurocode, 100,000 members with stirrups", members)
     yield _eurocode("Eurocode, 100,000 members without", members | {"rho_web": np.zeros(_MEMBERS)})
+    table = pd.DataFrame(members).assign(specimen=np.arange(_MEMBERS).astype(str))
+    rows = np.column_stack(list(members.values())).tolist()
+    (ours, found), (peer, expected) = timed(
+        lambda: predict(Dataset("members", "rectangular", table), "en-1992-2004")["v_calc_kn"],
+        lambda: np.array([_by_structuralcodes(*row) for row in rows]),
+        repeats=3,
+    )
+    np.testing.assert_allclose(1000 * found, expected, rtol=1e-9)
+    yield faster("The first again, as `predict`'s table with parts and flags", ours, peer, None)
 
 
 def _eurocode(what: str, members: dict[str, Any]) -> Line:

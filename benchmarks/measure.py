@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from calibrate.models.equations import number_text
+
 T = TypeVar("T")
 
 
@@ -25,8 +27,8 @@ class Line:
 
     def __str__(self) -> str:
         target = f"≥ {self.at_least:g}" if self.at_least else f"≤ {self.at_most:g}" if self.at_most else "none"
-        verdict = "met" if self.met else "MISSED"
-        return f"| {self.what} | {self.ours} | {self.peer} | {self.ratio:.3g} | {target} | {verdict} |"
+        verdict = "" if target == "none" else "met" if self.met else "MISSED"
+        return f"| {self.what} | {self.ours} | {self.peer} | {number_text(self.ratio, 3)} | {target} | {verdict} |"
 
 
 def timed(*jobs: Callable[[], T], repeats: int = 1) -> list[tuple[float, T]]:

@@ -48,7 +48,7 @@ def _refits(data: str, name: str, free: list[str], target: float) -> Iterator[Li
     same = np.isclose(*costs, rtol=1e-5).mean()
     # A rare draw has two minima, and each solver may find either.
     assert same > 0.99, f"only {same:.1%} of the refits agree"
-    yield faster(f"2,000 refits on {data} ({same:.1%} agree)", ours, peer, target)
+    yield faster(f"2,000 refits on {data} ({100 * same:.1f} % agree)", ours, peer, target)
 
     tracemalloc.start()
     batch()

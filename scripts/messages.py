@@ -32,6 +32,7 @@ _CELLS = (
     *("published", "fitted", "held-out", "intercept", "slope", "gamma", "by series", "independent"),
     *("holds", "partly", "does not hold", "agrees", "differs", "other tests"),
     *("series", "test", "bundled", "downloaded", "imported", "not downloaded"),
+    *("long-term", "damage", "ultimate", "safety", "minimum pw"),
 )
 _COLUMNS = ("lower_bound", "upper_bound", "meaning", "working", "data", "free", "row", "cell", "cause")
 _ON_SUZUKI_SHEET = ("suzuki", "jsce-1986")

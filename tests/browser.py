@@ -19,7 +19,7 @@ _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
-    "--enable-unsafe-swiftshader",
+    "--disable-gpu",
 ]
 
 

@@ -23,6 +23,7 @@ SETTINGS = {
     "global.developmentMode": "false",
     "logger.hideWelcomeMessage": "true",
     "runner.magicEnabled": "false",
+    "runner.postScriptGC": "false",  # a full collection after every click delays the redraw
     "theme.light.primaryColor": "#0072B2",
     "theme.dark.primaryColor": "#2B8CC8",
 }

@@ -80,7 +80,12 @@ def models_used(calculations: Sequence[Calculation]) -> list[Model]:
 def standings(models: Sequence[Model]) -> list[str]:
     """One sentence for each standing, with the models that have it."""
     return [
-        say("Standing of {models}: {standing}. {meaning}", models=names, standing=standing, meaning=translate(meaning))
+        say(
+            "Standing of {models}: {standing}. {meaning}",
+            models=names,
+            standing=translate(standing),
+            meaning=translate(meaning),
+        )
         for standing, meaning in STANDINGS.items()
         if (names := ", ".join(model.name for model in models if model.standing == standing))
     ]

@@ -58,6 +58,8 @@ class Constant(float):
         )
 
 
+_BLOCK = 12_500  # specimens at a time: larger temporary arrays fall out of the processor's cache
+
 BIAS = Constant(1, 0.01, 100, "Multiplier on the whole capacity")
 
 
@@ -149,6 +151,8 @@ class Model:
 
     def capacity(self, s: Specimens, constants: Mapping[str, Values] | None = None) -> Array:
         """The capacity in N alone, NaN where there is none: the quick path for a fit."""
+        if s.count > _BLOCK and all(np.shape(value)[-1:] in ((), (1,)) for value in (constants or {}).values()):
+            return np.concatenate([self.capacity(block, constants) for block in s.once(_in_blocks)], axis=-1)
         result, bias = self._call(s, constants)
         total = bias * np.asarray(sum(result.parts.values())) + np.zeros(s.count)
         for where in result.no_value.values():
@@ -195,6 +199,11 @@ class Model:
             say("outside the range {range}", range=stated): stated.outside(symbol_values(stated.symbol, s, terms))
             for stated in self.ranges
         }
+
+
+def _in_blocks(s: Specimens) -> list[Specimens]:
+    starts = range(0, s.count, _BLOCK)
+    return [Specimens({name: values[i : i + _BLOCK] for name, values in s.columns.items()}, s.kind) for i in starts]
 
 
 def symbol_values(symbol: str, s: Specimens, terms: Mapping[str, Values]) -> Values:

@@ -1,6 +1,7 @@
 """Charts for the screen, as plotly figures. They set no background or text colour, so they suit any theme."""
 
 import html
+import math
 from textwrap import wrap
 from typing import Any
 
@@ -15,6 +16,7 @@ CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtonsToRemove": ["
 _MARKERS = ("circle", "square", "triangle-up", "diamond")
 _DASHES = ("solid", "dashdot", "dot", "longdashdot")
 _GRID = "rgba(128,128,128,0.22)"
+_NARROW = 350  # pixels: the plot in half of a laptop's page
 _MANY_POINTS = 20_000  # beyond this, SVG is too slow
 
 
@@ -28,13 +30,17 @@ def figure(chart: Chart) -> dict[str, Any]:
         seen.add(trace.name)
         data.append({"name": _text(trace.name), "legendgroup": _text(trace.name), "showlegend": in_legend, **mark})
     listed = len({y for trace in chart.traces if trace.kind == "intervals" for y in trace.y})
-    entries = sum(mark["showlegend"] for mark in data)
+    legend = [mark["name"] for mark in data if mark["showlegend"]]
+    # Margins that are wide enough already: where plotly has to widen one, it draws every point twice.
+    rows = math.ceil(sum(55 + 6 * len(name) for name in legend) / _NARROW)
+    left, top, bottom = (10, 50, 10) if chart.z_title else (85, 55, 75 + 30 * rows)
+    inner = max(24 * listed, 130) if listed else 380 if chart.z_title else 330
     layout: dict[str, Any] = {
         "title": {"text": _text(chart.title, 60), "font": {"size": 15}, "x": 0, "xref": "container", "pad": {"l": 8}},
-        "height": max(130 + 24 * listed, 260) if listed else 430 + 12 * entries,
-        "margin": {"l": 10, "r": 10, "t": 50, "b": 10},
-        "showlegend": entries > 0,
-        "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
+        "height": top + inner + bottom,
+        "margin": {"l": left, "r": 20, "t": top, "b": bottom},
+        "showlegend": bool(legend),
+        "legend": {"orientation": "h", "y": -62 / inner, "yanchor": "top", "x": 0},
         "hovermode": "closest",
         "bargap": 0.05,
         "paper_bgcolor": "rgba(0,0,0,0)",
