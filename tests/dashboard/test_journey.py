@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from contextlib import suppress
 
 import pandas as pd
 import pytest
@@ -50,9 +51,34 @@ def upload(page, address, name):
     settled(page)
 
 
+def until(page, act, outcome):
+    """Repeats a gesture until it has its outcome: a list closes while the page scrolls, and a chart wakes late."""
+    for _ in range(30):
+        act()
+        with suppress(AssertionError):
+            expect(outcome).to_be_visible(timeout=4000)
+            page.wait_for_timeout(200)
+            if outcome.is_visible():
+                return
+    expect(outcome).to_be_visible(timeout=1)
+
+
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option, exact=True).click()
+    wanted = page.get_by_role("option", name=option, exact=True)
+    until(page, page.get_by_role("combobox", name=label).click, wanted)
+    wanted.click()
+
+
+def click_point(page, index, hover, outcome):
+    def point_at():
+        box = page.locator(".st-key-figure-test-against-calc .scatterlayer .point").nth(index).bounding_box()
+        page.mouse.move(box["x"] - 30, box["y"] - 30)
+        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+
+    until(page, point_at, page.locator(".hovertext").filter(has_text=hover))
+    page.mouse.down()
+    page.mouse.up()
+    expect(outcome).to_be_visible()
 
 
 def downloaded(page, file_name):
@@ -73,10 +99,7 @@ def test_from_a_japanese_spreadsheet_to_a_saved_formula_and_a_figure(page, addre
     for row in shown_command(page, "validate"):
         assert [on_page[row["model"]][i] for i in (2, 3, 6)] == ["3", f"{row['mean']:.2f}", f"{100 * row['cov']:.1f} %"]
 
-    point = page.locator(".st-key-figure-test-against-calc .scatterlayer .point").nth(2).bounding_box()
-    page.mouse.move(point["x"], point["y"])
-    page.mouse.click(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2, delay=100)
-    expect(page.get_by_text("NA carried 2480 kN")).to_be_visible()
+    click_point(page, 2, "NA", page.get_by_text("NA carried 2480 kN"))
     settled(page)
     assert cells(page, "capacities")[0][:3] == [
         "arakawa-mean",
