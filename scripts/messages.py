@@ -96,7 +96,7 @@ def _models() -> list[Model]:
 @cache
 def _specimens(kind: str) -> Specimens:
     """The slabs come from their shipped file, so that the user's store is not opened."""
-    return as_specimens(bundled.entry("psr-slabs").dataset.table, kind) if kind == "psr" else members(kind)
+    return as_specimens(bundled.entry("psr-slabs").dataset.table, kind) if kind == "psr" else members(kind).changed()
 
 
 def _result_names() -> set[str]:

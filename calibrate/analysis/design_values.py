@@ -76,10 +76,7 @@ def design_values(
     warnings = [say("The steps follow EN 1990 Annex D but are unconfirmed: they were not checked against its text.")]
     if not v_rt:
         warnings.append(
-            say(
-                "No scatter of the inputs is included. Give it for a column that the model uses, as in --cov "
-                "fc_mpa=0.15."
-            )
+            say("No scatter of the inputs is included. Give it with --cov, for a column that the model uses.")
         )
     if abs(log_errors.mean()) > 0.05:
         warnings.append(

@@ -104,7 +104,7 @@ def from_record(record: Mapping[str, Any]) -> Model:
                 say("In a formula, constants is a table and the other keys are text; check {key}.", key=key)
             )
     if not record.get("expression", "").strip():
-        raise InputError(say('A formula needs an expression, as in expression = "c * width_mm * effective_depth_mm".'))
+        raise InputError(say("A formula needs an expression, such as c * width_mm * effective_depth_mm."))
     expression = Expression(record["expression"])
     constants = {name: _constant(name, given) for name, given in record.get("constants", {}).items()}
     for name in constants:

@@ -56,9 +56,11 @@ def check(file: Path, form: o.OutputFormat = Format.TABLE, *, reading: ReadOptio
     """Show how each column of a file is read, and everything that is wrong with it. Nothing is stored."""
     from calibrate.cli import output
     from calibrate.specimens.reader.read import read
+    from calibrate.store.importing import assumed_absent
 
     found = read(file, reading)
     output.show_tables({"columns": found.columns}, form)
+    output.tell(assumed_absent(found))
     output.warn(found.warnings)
     output.tell([f"{file} holds {len(found.table)} {found.kind} specimens and can be used."])
 
@@ -78,7 +80,7 @@ def import_(
     """Store a file as a dataset, all or nothing."""
     from calibrate.cli import output
     from calibrate.specimens.reader.read import read
-    from calibrate.store.importing import Mode, import_reading
+    from calibrate.store.importing import Mode, assumed_absent, import_reading
     from calibrate.store.store import Store
 
     if append and replace:
@@ -87,6 +89,7 @@ def import_(
     found = read(file, reading)
     warnings = import_reading(Store(), found, name, file=file.name, mode=mode, credit=credit)
     output.show_tables({"columns": found.columns}, form)
+    output.tell(assumed_absent(found))
     output.warn([*found.warnings, *warnings])
     output.tell([f"Stored {len(found.table)} {found.kind} specimens in {name}."])
 

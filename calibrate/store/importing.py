@@ -60,6 +60,17 @@ def import_reading(
     return warnings
 
 
+def assumed_absent(reading: Reading) -> list[str]:
+    """A note on the steel and the force that a file has no column for."""
+    web = "hoop_diameter_mm" if reading.kind == "circular" else "rho_web"
+    absent = [column for column in (web, "axial_kn") if column not in reading.table]
+    return (
+        [say("The file has no column for {columns}, so that counts as none.", columns=", ".join(absent))]
+        if absent
+        else []
+    )
+
+
 def likely_repeats(store: Store, reading: Reading, ignore: str | None = None) -> list[str]:
     """A warning for each stored dataset that seems to hold some of these tests already."""
     listing = store.datasets().dropna(subset="rows")

@@ -11,7 +11,7 @@ from calibrate.messages import say, translate
 from calibrate.models.inputs import SYMBOLS
 from calibrate.views.chart import Chart, Trace
 from calibrate.views.palette import GUIDE
-from calibrate.views.ratio_charts import is_wide, points
+from calibrate.views.ratio_charts import is_wide, of_model, points
 
 _BINS = 24
 _GROUPS = 8  # as many as there are colours
@@ -66,7 +66,8 @@ def capacities_chart(predictions: pd.DataFrame) -> Chart:
     """One specimen: each model's capacity beside the test."""
     rows = predictions.dropna(subset="v_calc_kn")
     traces = [
-        Trace("intervals", [r.v_calc_kn], [r.model], r.model, low=[0.0], high=[r.v_calc_kn]) for r in rows.itertuples()
+        of_model(Trace("intervals", [r.v_calc_kn], [r.model], r.model, low=[0.0], high=[r.v_calc_kn]))
+        for r in rows.itertuples()
     ]
     if len(rows) and pd.notna(tested := rows.iloc[0].get("v_test_kn")):
         traces.insert(0, Trace("intervals", [tested], [say("Test")], low=[0.0], high=[tested], colour=GUIDE))

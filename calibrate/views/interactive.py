@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from plotly.io.json import to_json_plotly
+from rich.cells import cell_len
 
 from calibrate.views.chart import Chart, Trace
 from calibrate.views.palette import GUIDE, area_opacity, looks
@@ -135,6 +136,7 @@ def _mark(trace: Trace, colour: str, style: int) -> dict[str, Any]:
 
 def _text(text: str, width: int = 10_000) -> str:
     """plotly reads a subset of HTML in every label, and users' names must stay text."""
+    width = width * len(text) // max(cell_len(text), 1) or 1  # Japanese characters are twice as wide
     return "<br>".join(html.escape(line, quote=False) for line in wrap(text, width))
 
 

@@ -30,6 +30,10 @@ _TOGETHER = (
 _FIXED = {name: COLOURS[place] for group in _TOGETHER for place, name in enumerate(group)}
 
 
+def model_colour(name: str) -> str:
+    return _FIXED.get(name) or COLOURS[zlib.crc32(name.encode()) % len(COLOURS)]
+
+
 def area_opacity(colour: str) -> float:
     """Grey is a background, such as concrete, and the steel in it must stand out."""
     return 0.3 if colour == GUIDE else 0.9
@@ -39,11 +43,8 @@ def looks(chart: Chart) -> dict[str, tuple[str, int]]:
     """Each trace name's colour and style number. A model's colour follows from its name; others take turns."""
     models = all_models()
     names = dict.fromkeys(trace.name for trace in chart.traces if trace.kind != "guide")
-    colours = {
-        name: _FIXED.get(name) or COLOURS[zlib.crc32(name.encode()) % len(COLOURS)]
-        for name in names
-        if name.partition("@")[0] in models
-    }
+    colours = {name: model_colour(name) for name in names if name.partition("@")[0] in models}
+    colours |= {trace.name: trace.colour for trace in chart.traces if trace.colour and trace.name in names}
     spare = [colour for colour in COLOURS if colour not in colours.values()] or list(COLOURS)
     colours |= {name: spare[i % len(spare)] for i, name in enumerate(name for name in names if name not in colours)}
     ordered = [colours[name] for name in names]

@@ -1,5 +1,7 @@
 """Charts of models against tests."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from calibrate.analysis.selection import check_column
 from calibrate.analysis.validate import Validation
 from calibrate.messages import say, translate
 from calibrate.views.chart import Chart, Trace
+from calibrate.views.palette import model_colour
 
 _WIDE = 30  # greatest over least, beyond which an axis is logarithmic
 
@@ -22,6 +25,11 @@ def names(rows: pd.DataFrame) -> list[str]:
 
 def points(rows: pd.DataFrame, x: pd.Series, y: pd.Series, name: str = "") -> Trace:
     return Trace("points", x.to_numpy(), y.to_numpy(), name, hover=names(rows), rows=rows.index.to_numpy())
+
+
+def of_model(trace: Trace) -> Trace:
+    """In the colour of the model that it is named for, a user's own or a saved calibration included."""
+    return replace(trace, colour=model_colour(trace.name))
 
 
 def is_wide(values: pd.Series) -> bool:
@@ -43,7 +51,7 @@ def against_calc(ratios: pd.DataFrame, by: str = "model") -> Chart:
         say("Test against calculated strength"),
         say("Calculated shear strength (kN)"),
         say("Peak shear in the test (kN)"),
-        (Trace("guide", span, span), *clouds),
+        (Trace("guide", span, span), *(map(of_model, clouds) if by == "model" else clouds)),
         equal_axes=True,
         log_x=wide,
         log_y=wide,
@@ -65,7 +73,7 @@ def ratio_against(validation: Validation, name: str) -> Chart:
         say("Trend of test/calc: {input}", input=label(name)),
         label(name),
         say("Test/calc"),
-        (Trace("guide", [x.min(), x.max()], [1, 1]), *clouds),
+        (Trace("guide", [x.min(), x.max()], [1, 1]), *map(of_model, clouds)),
         log_x=is_wide(x),
     )
 
@@ -80,7 +88,9 @@ def ranking(summary: pd.DataFrame) -> Chart:
             Trace("intervals", [100 * row.cov], [name], row.model, low=[100 * row.cov_low], high=[100 * row.cov_high])
         )
     title = say("Scatter of the models that cover every test")
-    return Chart("ranking", title, say("CoV of test/calc (%), with its 95 % interval"), "", tuple(traces))
+    return Chart(
+        "ranking", title, say("CoV of test/calc (%), with its 95 % interval"), "", tuple(map(of_model, traces))
+    )
 
 
 def by_series(summary: pd.DataFrame, model: str) -> Chart:
@@ -96,5 +106,5 @@ def by_series(summary: pd.DataFrame, model: str) -> Chart:
         say("{model} in each series", model=model),
         say("Test/calc: mean, least and greatest"),
         "",
-        (spread, Trace("guide", np.ones(2), [series[0], series[-1]])),
+        (of_model(spread), Trace("guide", np.ones(2), [series[0], series[-1]])),
     )

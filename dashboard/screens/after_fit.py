@@ -14,7 +14,7 @@ from calibrate.views.commands import command
 from calibrate.views.ratio_charts import against_calc
 from screens import show
 from screens.selection import Selection
-from screens.state import choice, read_only
+from screens.state import choice, kept, read_only
 
 _SCATTERING = ("fc_mpa", "fyw_mpa", "effective_depth_mm", "diameter_mm")
 
@@ -24,11 +24,11 @@ def save(selected: Selection, result: Fit, argument: str) -> None:
     if not read_only():
         with st.form("save", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
             name = st.text_input(say("Name of the calibration"), "my-fit", width=320).strip()
-            replace = st.checkbox(say("Replace one of that name"))
+            replace = st.checkbox(say("Replace it"))
             pressed = st.form_submit_button(say("Save"), type="primary")
         if pressed:
             save_calibration(result, name, replace=replace)
-            choice().model = list(dict.fromkeys([*choice().model, name]))
+            choice().model = list(dict.fromkeys([*selected.names, name]))
             st.success(show.plain(say("Saved as {name}. It is now among the models on every page.", name=name)))
     show.download(say("The calibration as JSON"), "calibration.json", lambda: as_json(record_of(result, "my-fit")))
 
@@ -61,8 +61,14 @@ def design(selected: Selection, result: Fit, argument: str) -> None:
     st.subheader(say("Design values of the fitted formula"), anchor=False)
     inputs = [name for name in _SCATTERING if name in selected.rows]
     covs = {
-        name: column.number_input(
-            say("CoV in practice: {input}", input=label(name)), 0.0, 0.9, 0.0, 0.01, key=f"cov-{name}"
+        name: kept(
+            column.number_input,
+            f"{say('CoV in practice')}: {label(name)}",
+            f"cov-{name}",
+            0.0,
+            min_value=0.0,
+            max_value=0.9,
+            step=0.01,
         )
         for name, column in zip(inputs, st.columns(len(inputs)), strict=True)
     }

@@ -15,7 +15,7 @@ from calibrate.views.commands import command
 from screens import show
 from screens.selection import Selection, select
 from screens.specimen import open_specimen
-from screens.state import remembered
+from screens.state import kept, pick, remembered
 
 
 def page() -> None:
@@ -23,7 +23,7 @@ def page() -> None:
     if "v_test_kn" not in selected.rows or selected.rows["v_test_kn"].isna().all():
         _predictions(selected)
         return
-    common = st.toggle(say("Only the tests that every model covers"), value=True, key="common")
+    common = kept(st.toggle, say("Only the tests that every model covers"), "common", True)
     options: dict[str, Any] = {**selected.tests, "common": common}
     key = selected.key, tuple(selected.names), common
     checked = remembered(("validate", key), lambda: validate(selected.dataset, selected.models, **options))
@@ -61,7 +61,7 @@ def _series(selected: Selection, checked: Validation, key: tuple[Any, ...], opti
     split = remembered(
         ("series", key), lambda: validate(selected.dataset, selected.models, by="series", **options)
     ).summary
-    model = st.selectbox(say("Model"), selected.names, format_func=selected.titled, key="series-model")
+    model = pick(st, say("Model"), "series-model", selected.names, format_func=selected.titled)
     rows = split[(split["model"] == model) & (split["n"] > 0)].sort_values("mean")
     least, most = (rows.fillna({"series": "–"}).iloc[end] for end in (0, -1))
     show.words(
@@ -101,9 +101,9 @@ def _difference(selected: Selection, checked: Validation) -> None:
         st.info(say("Choose two or more models in the sidebar."))
         return
     left, right = st.columns(2)
-    first = left.selectbox(say("This model"), selected.names, format_func=selected.titled)
+    first = pick(left, say("This model"), "first", selected.names, format_func=selected.titled)
     ranked = [name for name in checked.summary.sort_values("cov")["model"] if name != first]
-    pair = [first, right.selectbox(say("against this one"), ranked, format_func=selected.titled)]
+    pair = [first, pick(right, say("against this one"), "second", ranked, format_func=selected.titled)]
     models = [selected.available[name] for name in pair]
     paired = remembered(
         ("compare", selected.key, tuple(pair)), lambda: compare(selected.dataset, models, **selected.tests)
@@ -121,7 +121,7 @@ def _trends(selected: Selection, checked: Validation, key: tuple[Any, ...], line
         return
     found = remembered(("trends", key), lambda: input_trends(checked.ratios, checked.tests, checked.kind))
     show.words(found.findings)
-    against = st.selectbox(say("Plot test/calc against"), varying, format_func=label)
+    against = pick(st, say("Plot test/calc against"), "against", varying, format_func=label)
     open_specimen(selected, show.chart(ratio_charts.ratio_against(checked, against), clickable=True))
     show.table(found.trends[found.trends["input"] == against].drop(columns="input"), "trends")
     show.notes(found.notes)

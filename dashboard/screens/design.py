@@ -20,7 +20,7 @@ from calibrate.specimens.faults import FaultsError
 from calibrate.views.commands import command
 from calibrate.views.sheets import hoop_sheet, suzuki_sheet
 from screens import show, upload
-from screens.state import remembered_here
+from screens.state import kept, pick, remembered_here
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def page() -> None:
         show.views("design", {"hoops": say("Check high-strength hoops"), "suzuki": say("Size by Suzuki's method")})
     ]
     examples = forms.examples(method.name)
-    if not st.toggle(say("Many members from a file"), key="many"):
+    if not kept(st.toggle, say("Many members from a file"), "many", False):
         member = _form(method.name, examples)
         _result(method, method.run(member), command("design", method.name, "member.csv", output="sheet.html"))
         show.download(
@@ -73,14 +73,15 @@ def _form(method: str, examples: pd.DataFrame) -> pd.DataFrame:
         ", ".join(row.reindex(["specimen", "product", "member", "route", "method"]).dropna())
         for _, row in examples.iterrows()
     ]
-    start = examples.iloc[
-        titles.index(st.selectbox(say("Start from an example"), titles, key=f"example-{method}", width=420))
-    ]
+    start = examples.iloc[titles.index(pick(st, say("Start from an example"), f"example-{method}", titles, width=420))]
     given, others = start.dropna().index, start.index[start.isna()]
-    cells = _fields(start, given, f"{method}-{start.name}")
-    if len(others):
-        with st.expander(say("Other columns, for other routes, methods and shapes")):
-            cells |= _fields(start, others, f"{method}-{start.name}")
+    # In a form, so that the result and the sheet change together, and only when the button is pressed.
+    with st.form(f"member-{method}", border=False):
+        cells = _fields(start, given, f"{method}-{start.name}")
+        if len(others):
+            with st.expander(say("Other columns, for other routes, methods and shapes")):
+                cells |= _fields(start, others, f"{method}-{start.name}")
+        st.form_submit_button(say("Calculate with these values"), type="primary")
     return pd.DataFrame([{name: value for name, value in cells.items() if value not in (None, "")}])
 
 
@@ -90,33 +91,21 @@ def _fields(start: pd.Series, names: pd.Index, key: str) -> dict[str, Any]:
         for place, name in zip(st.columns(4, vertical_alignment="bottom"), names[first : first + 4], strict=False):
             value, title, own = None if pd.isna(start[name]) else start[name], show.plain(label(name)), f"{key}-{name}"
             if name in forms.CHOICES:
-                choices = forms.CHOICES[name]
-                cells[name] = place.selectbox(
-                    title,
-                    choices,
-                    choices.index(value) if value else None,
-                    format_func=translate,
-                    key=own,
-                    placeholder="",
-                )
+                look: dict[str, Any] = {"index": None, "format_func": translate, "placeholder": ""}
+                cells[name] = pick(place, title, own, forms.CHOICES[name], value, **look)
             elif COLUMNS[name].numeric:
-                cells[name] = place.number_input(
-                    title,
-                    value=value if value is None else float(value),
-                    step=0.001 if COLUMNS[name].high < 1 else 1.0,
-                    format="%g",
-                    key=own,
-                )
+                look = {"value": None, "step": 0.001 if COLUMNS[name].high < 1 else 1.0, "format": "%g"}
+                cells[name] = kept(place.number_input, title, own, value if value is None else float(value), **look)
             else:
-                cells[name] = place.text_input(title, value or "", key=own)
+                cells[name] = kept(place.text_input, title, own, value or "")
     return cells
 
 
 def _result(method: Method, result: Any, line: str) -> None:
     st.subheader(say("Result"), anchor=False)
-    (st.success if result.passed else st.error)("\n\n".join(map(show.plain, result.findings)))
+    (st.success if result.passed else st.error)("\n\n".join(map(show.advice, result.findings)))
     show.warnings(result.warnings)
-    show.download(say("The calculation sheet"), "sheet.html", partial(method.sheet, result), type="primary")
+    show.download(say("The calculation sheet"), "sheet.html", partial(method.sheet, result))
     show.result_tables(result, method.name)
     show.notes(result.notes)
     show.repeat(line)

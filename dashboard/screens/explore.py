@@ -11,7 +11,7 @@ from calibrate.views.data_charts import coverage_charts, histogram, scatter
 from screens import show
 from screens.selection import Selection, datasets, select
 from screens.specimen import open_specimen
-from screens.state import remembered
+from screens.state import pick, remembered
 
 
 def page() -> None:
@@ -42,7 +42,7 @@ def page() -> None:
 
     st.subheader(say("Where the specimens cover a formula's range"), anchor=False)
     others = [model for model in selected.available if model not in selected.names]
-    model = st.selectbox(say("Model"), [*selected.names, *others], format_func=selected.titled)
+    model = pick(st, say("Model"), f"covered-{name}", [*selected.names, *others], format_func=selected.titled)
     covered = remembered(
         ("coverage", selected.key, model),
         lambda: coverage(selected.dataset, selected.available[model], where=selected.where),
@@ -58,12 +58,12 @@ def _charts(selected: Selection) -> None:
         ("derived", selected.key), lambda: with_derived(selected.rows, selected.dataset.kind).dropna(axis=1, how="all")
     )
     columns = list(rows)
-    groups = [None, *(name for name in columns if rows[name].dtype.kind not in "f" and name != "specimen")]
+    groups = ["", *(name for name in columns if rows[name].dtype.kind not in "f" and name != "specimen")]
     left, middle, right = st.columns(3)
-    x = left.selectbox(say("Horizontal axis"), columns, columns.index("fc_mpa"), format_func=label)
-    y = middle.selectbox(say("Vertical axis"), columns, columns.index("span_ratio"), format_func=label)
-    by = right.selectbox(
-        say("Colour"), groups, groups.index("failure_mode"), format_func=lambda name: label(name) if name else "–"
+    x = pick(left, say("Horizontal axis"), "x", columns, "fc_mpa", format_func=label)
+    y = pick(middle, say("Vertical axis"), "y", columns, "span_ratio", format_func=label)
+    by = pick(
+        right, say("Colour"), "colour", groups, "failure_mode", format_func=lambda name: label(name) if name else "–"
     )
     left, right = st.columns(2)
     with left:

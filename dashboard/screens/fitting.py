@@ -15,7 +15,7 @@ from calibrate.views.commands import command
 from calibrate.views.fit_charts import fit_charts
 from screens import after_fit, show
 from screens.selection import Selection
-from screens.state import remembered_here
+from screens.state import kept, pick, remembered_here
 
 _FILE = "my-formula.toml"
 _EXAMPLES = {
@@ -25,7 +25,7 @@ _EXAMPLES = {
 
 
 def page(selected: Selection) -> None:
-    typed = st.toggle(say("Type a formula of my own"), key="typed")
+    typed = kept(st.toggle, say("Type a formula of my own"), "typed", False)
     model = _typed(selected) if typed else _listed(selected)
     st.code("\n".join(in_symbols(model)), language=None, wrap_lines=True)
     free = _free(model, [name for name in model.constants if (name != "bias") == typed] or ["bias"])
@@ -55,20 +55,20 @@ def page(selected: Selection) -> None:
 
 def _listed(selected: Selection) -> Model:
     others = [name for name in selected.available if name not in selected.names]
-    name = st.selectbox(
-        say("Model"), [*selected.names, *others], format_func=selected.titled, key=f"fit-{selected.dataset.name}"
+    name = pick(
+        st, say("Model"), f"fit-{selected.dataset.name}", [*selected.names, *others], format_func=selected.titled
     )
     return selected.available[name]
 
 
 def _typed(selected: Selection) -> Model:
-    kind = selected.dataset.kind
-    example, start = _EXAMPLES.get(kind, _EXAMPLES["rectangular"])
+    kind = "circular" if selected.dataset.kind == "circular" else "rectangular"
+    example, start = _EXAMPLES[kind]
     left, right = st.columns([3, 1])
-    expression = left.text_area(
-        say("Shear strength in N, from columns in mm, MPa and kN"), example, key=f"expression-{kind}"
+    expression = kept(
+        left.text_area, say("Shear strength in N, from columns in mm, MPa and kN"), f"expression-{kind}", example
     )
-    constants = right.text_area(say("Constants, one on each line"), start, key=f"constants-{kind}")
+    constants = kept(right.text_area, say("Constants, one on each line"), f"constants-{kind}", start)
     columns = selected.rows.select_dtypes("number").columns.drop("v_test_kn", errors="ignore")
     show.notes(
         [say("Columns: {columns}. Functions: {functions}.", columns=", ".join(columns), functions=", ".join(FUNCTIONS))]
@@ -88,7 +88,7 @@ def _free(model: Model, ticked: list[str]) -> list[str]:
     with st.container(horizontal=True):
         for name, constant in model.constants.items():
             meaning = show.plain(translate(constant.meaning)) or None
-            if st.checkbox(show.plain(name), name in ticked, key=f"free-{model.name}-{name}", help=meaning):
+            if kept(st.checkbox, show.plain(name), f"free-{model.name}-{name}", name in ticked, help=meaning):
                 free.append(name)
     return free
 
@@ -98,13 +98,11 @@ def _options() -> dict[str, Any]:
         left, middle, right = st.columns(3)
         errors = {"log": say("ln(test/calc)"), "additive": say("test − calc")}
         options = {
-            "error": left.selectbox(
-                say("Minimise the squares of"), list(errors), format_func=errors.__getitem__, key="error"
-            ),
-            "bootstrap": middle.selectbox(say("Bootstrap refits"), [0, 500, 2000], key="bootstrap"),
-            "seed": right.number_input(say("Seed"), 0, 2**31, 0, key="seed"),
-            "censored": left.checkbox(say("Use members that yielded first as lower bounds"), key="censored"),
-            "series_effects": middle.checkbox(say("Scatter between series"), key="series-effects"),
-            "influence": right.checkbox(say("Influence of each test"), key="influence"),
+            "error": pick(left, say("Minimise the squares of"), "error", list(errors), format_func=errors.__getitem__),
+            "bootstrap": pick(middle, say("Bootstrap refits"), "bootstrap", [0, 500, 2000]),
+            "seed": kept(right.number_input, say("Seed"), "seed", 0, min_value=0, max_value=2**31),
+            "censored": kept(left.checkbox, say("Use members that yielded first as lower bounds"), "censored", False),
+            "series_effects": kept(middle.checkbox, say("Scatter between series"), "series-effects", False),
+            "influence": kept(right.checkbox, say("Influence of each test"), "influence", False),
         }
     return {name: value for name, value in options.items() if value and value != "log"}

@@ -17,8 +17,8 @@ from calibrate.views.model_facts import model_facts
 from calibrate.views.results import charts_of
 from screens import show
 from screens.selection import Selection, load, select
-from screens.specimen import pick
-from screens.state import remembered
+from screens.specimen import pick_specimen
+from screens.state import kept, pick, remembered
 
 _GRID = "suzuki-cases"
 
@@ -37,8 +37,12 @@ def page() -> None:
 
 def _models(selected: Selection) -> None:
     models = {model.name: model for model in selected.models} | registry.all_models() | selected.available
-    name = st.selectbox(
-        say("Model"), list(models), format_func=lambda name: f"{name} · {translate(models[name].standing)}"
+    name = pick(
+        st,
+        say("Model"),
+        "described",
+        list(models),
+        format_func=lambda name: f"{name} · {translate(models[name].standing)}",
     )
     facts = model_facts(models[name])
     st.subheader(show.plain(translate(models[name].title)), anchor=False)
@@ -75,7 +79,7 @@ def _factors(selected: Selection) -> None:
 def _interaction(selected: Selection) -> None:
     dataset, where = load(_GRID), None
     if "suzuki" in selected.available:
-        if not (picked := pick(selected)):
+        if not (picked := pick_specimen(selected)):
             return
         dataset, where = selected.dataset, picked[1]
     else:
@@ -106,7 +110,7 @@ def _interaction(selected: Selection) -> None:
 
 
 def _nm_curve(selected: Selection) -> None:
-    if picked := pick(selected):
+    if picked := pick_specimen(selected):
         options: dict[str, Any] = {"where": picked[1], "confined": _confined(selected)}
         _shown(
             "nm-curve", lambda: nm_curve(selected.dataset, **options), ["member"], data=selected.dataset.name, **options
@@ -114,7 +118,7 @@ def _nm_curve(selected: Selection) -> None:
 
 
 def _flexure(selected: Selection) -> None:
-    name = st.selectbox(say("Shear model"), selected.names, format_func=selected.titled)
+    name = pick(st, say("Shear model"), "shear-model", selected.names, format_func=selected.titled)
     options: dict[str, Any] = {"where": selected.where, "confined": _confined(selected)}
     _shown(
         "flexure",
@@ -127,4 +131,6 @@ def _flexure(selected: Selection) -> None:
 
 
 def _confined(selected: Selection) -> bool:
-    return selected.dataset.kind == "circular" and st.toggle(say("Also try the confined core (unconfirmed)"))
+    return selected.dataset.kind == "circular" and kept(
+        st.toggle, say("Also try the confined core (unconfirmed)"), "confined", False
+    )

@@ -12,12 +12,12 @@ from calibrate.specimens.columns import OF_KIND
 from calibrate.specimens.export import template, to_bytes
 from calibrate.specimens.faults import FaultsError
 from calibrate.specimens.reader.read import read
-from calibrate.store.importing import Mode, import_reading
+from calibrate.store.importing import Mode, assumed_absent, import_reading
 from calibrate.store.store import Store
 from calibrate.views.commands import command
 from screens import show, upload
 from screens.selection import datasets, load
-from screens.state import choice, note_revision, read_only, remembered, remembered_here
+from screens.state import choice, kept, note_revision, pick, read_only, remembered, remembered_here
 
 
 def page() -> None:
@@ -54,13 +54,22 @@ def _import() -> None:
         upload.faulty_cells(error)
         return
     show.warnings(reading.warnings)
+    show.notes(assumed_absent(reading))
     show.table(reading.table, "read", say("{count} specimens, in mm, MPa and kN", count=len(reading.table)), raw=True)
     modes: dict[Mode, str] = {"new": say("As a new dataset"), "append": say("Add to it"), "replace": say("Replace it")}
-    with st.form("import", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         suggested = re.sub(r"[\W_]+", "-", Path(source.name).stem).strip("-")[:64]
-        name = st.text_input(say("Name of the dataset"), suggested, width=320).strip()
-        mode = st.selectbox(say("Import"), list(modes), format_func=modes.__getitem__, width=220)
-        pressed = st.form_submit_button(say("Import"), type="primary")
+        name = kept(st.text_input, say("Name of the dataset"), f"name-{reading.checksum}", suggested, width=320).strip()
+        mode = pick(
+            st, say("Import"), f"mode-{reading.checksum}", list(modes), format_func=modes.__getitem__, width=220
+        )
+        stored = datasets().set_index("name")["rows"].dropna()
+        if mode == "replace" and name in stored.index:
+            with st.popover(say("Import"), type="primary"):
+                show.words([say("Remove {name} and its {count} rows for good?", name=name, count=stored[name])])
+                pressed = st.button(say("Replace it"), type="primary")
+        else:
+            pressed = st.button(say("Import"), type="primary")
     if pressed:
         with st.spinner(say("Importing")):
             warnings = import_reading(Store(), reading, name, file=source.name, mode=mode)
@@ -109,7 +118,7 @@ def _calibrations() -> None:
         show.download("JSON", f"{name}.json", lambda: as_json(saved_record(name)))
         if _confirmed(f"calibration-{name}", say("Remove the calibration {name} for good?", name=name)):
             Store().remove_calibration(name)
-            choice().model = [model for model in choice().model if model.partition("@")[0] != name]
+            choice().model = [model for model in choice().model or () if model.partition("@")[0] != name] or None
             _removed(name)
     show.repeat(command("calibration", "export", name, f"{name}.json"))
 

@@ -18,7 +18,7 @@ from calibrate.store import sql
 from calibrate.store.fetch import fetch_missing
 from calibrate.store.store import NotDownloadedError, Store
 from screens import show
-from screens.state import bound, choice, read_only, remembered
+from screens.state import bound, choice, pick, read_only, remembered
 
 _MOST_VALUES = 2000
 
@@ -78,8 +78,9 @@ def select() -> Selection:
         raise InputError(say("The store has no dataset '{name}'. Choose one in the sidebar.", name=chosen.data))
     dataset = load(chosen.data)
     available = remembered(("models", dataset.name), lambda: {m.name: m for m in applicable_models(dataset, Store())})
-    unusable = [name for name in chosen.model if name not in available]
-    names = [name for name in dict.fromkeys(chosen.model) if name in available] if chosen.model else first_look(dataset)
+    unusable = [name for name in chosen.model or () if name not in available]
+    wanted = first_look(dataset) if chosen.model is None else chosen.model
+    names = [name for name in dict.fromkeys(wanted) if name in available]
     with st.sidebar:
         st.multiselect(say("Models"), list(available), **bound("model", names))
         modes = [mode for mode in chosen.modes if mode in FAILURE_MODES] or list(dataset.default_modes)
@@ -87,8 +88,9 @@ def select() -> Selection:
             say("Failure modes that count as tests"), FAILURE_MODES, format_func=translate, **bound("modes", modes)
         )
         _filter(dataset.table)
+    if unusable or not names:
+        st.button(say("Use the usual models"), on_click=setattr, args=[chosen, "model", None])
     if unusable:
-        st.button(say("Use the usual models"), on_click=chosen.model.clear)
         raise InputError(
             say(
                 "These models do not exist, or do not apply to {name}: {models}. Choose others in the sidebar.",
@@ -96,6 +98,8 @@ def select() -> Selection:
                 models=", ".join(unusable),
             )
         )
+    if not names:
+        raise InputError(say("Choose one or more models in the sidebar."))
     chosen.model, chosen.modes = names, list(parse_modes(chosen.modes))
     rows = remembered(("rows", dataset.name, chosen.where), lambda: filtered(dataset, chosen.where))
     return Selection(dataset, rows, [available[name] for name in names], available, chosen.where, list(chosen.modes))
@@ -120,13 +124,8 @@ def offer_download(error: NotDownloadedError | None = None) -> None:
 def _filter(table: pd.DataFrame) -> None:
     chosen = choice()
     columns = [name for name in table if table[name].notna().any()]
-    column = st.selectbox(
-        say("Filter by"),
-        columns,
-        index=None,
-        format_func=label,
-        placeholder=say("Choose a column"),
-        key="filter-column",
+    column = pick(
+        st, say("Filter by"), "filter-column", columns, None, format_func=label, placeholder=say("Choose a column")
     )
     if column:
         condition = _condition(table[column].dropna(), column)
@@ -148,5 +147,5 @@ def _condition(values: pd.Series, column: str) -> str:
 
 
 def _narrow(condition: str) -> None:
-    choice().where = sql.both(choice().where, condition)
-    st.session_state["filter-column"] = None
+    if condition not in choice().where:
+        choice().where = sql.both(choice().where, condition)

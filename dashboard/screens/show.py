@@ -17,6 +17,7 @@ from calibrate.specimens.export import to_bytes
 from calibrate.views import interactive, tables
 from calibrate.views.chart import Chart
 from calibrate.views.headings import heading
+from screens.state import kept
 
 _SHORT = 80  # rows: a longer table scrolls and sorts
 _MOST_ROWS = 20_000
@@ -30,8 +31,31 @@ def plain(text: object) -> str:
 def views(page: str, titles: dict[str, str]) -> str:
     """A switch between the views of a page. Unlike tabs, it computes only the one that is shown."""
     first = next(iter(titles))
-    look: Any = {"format_func": titles.__getitem__, "label_visibility": "collapsed", "key": f"view-{page}"}
-    return st.segmented_control(page, list(titles), default=first, **look) or first
+    look = {"options": list(titles), "format_func": titles.__getitem__, "label_visibility": "collapsed"}
+    return kept(st.segmented_control, page, f"view-{page}", first, **look) or first
+
+
+def advice(text: object) -> str:
+    """A message as plain text, with each option of the command line named as the control that does its job here."""
+    controls = {
+        "--append": say("Add to it"),
+        "--axial": say("Axial force (kN), positive in compression"),
+        "--common": say("Only the tests that every model covers"),
+        "--cov": say("CoV in practice"),
+        "--decimal": say("Decimal mark"),
+        "--encoding": say("Encoding"),
+        "--map": say("It holds"),
+        "--modes": say("Failure modes that count as tests"),
+        "--replace": say("Replace it"),
+        "--sheet": say("Sheet"),
+        "--specimen": say("Specimen"),
+        "--unit": say("Its unit"),
+        "--where": say("Filter, as SQL"),
+        "`predict`": say("Compare"),
+        "`shearcal design example hoops`": say("An example file to start from"),
+        "`shearcal design example suzuki`": say("An example file to start from"),
+    }
+    return plain(re.sub("|".join(controls), lambda found: f"“{controls[found[0]]}”", str(text)))
 
 
 def words(sentences: Iterable[str]) -> None:
@@ -40,12 +64,12 @@ def words(sentences: Iterable[str]) -> None:
 
 
 def warnings(sentences: Iterable[str]) -> None:
-    if text := "\n\n".join(map(plain, dict.fromkeys(sentences))):
+    if text := "\n\n".join(map(advice, dict.fromkeys(sentences))):
         st.warning(text, icon=":material/warning:")
 
 
 def notes(sentences: Iterable[str]) -> None:
-    if text := " ".join(map(plain, dict.fromkeys(sentences))):
+    if text := " ".join(map(advice, dict.fromkeys(sentences))):
         st.caption(text)
 
 
@@ -66,7 +90,7 @@ def problems() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        st.error(plain(error), icon=":material/error:")
+        st.error(advice(error), icon=":material/error:")
 
 
 @contextmanager

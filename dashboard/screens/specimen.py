@@ -27,13 +27,15 @@ def open_specimen(selected: Selection, row: int | None) -> None:
         st.switch_page(st.session_state["pages"]["specimen"])
 
 
-def pick(selected: Selection) -> tuple[pd.DataFrame, str] | None:
+def pick_specimen(selected: Selection) -> tuple[pd.DataFrame, str] | None:
     """A box to pick a specimen by name. Returns its row and the condition that finds it."""
     rows, chosen = selected.rows, choice()
     matches = rows.index[:1]
     if chosen.specimen:
-        same_series = rows["series"].fillna("") == chosen.series if "series" in rows and chosen.series else True
-        matches = rows.index[(rows["specimen"] == chosen.specimen) & same_series][:1]
+        named = rows[rows["specimen"] == chosen.specimen]
+        # The name alone is enough where it is unique; otherwise no series means the row that has none.
+        by_series = "series" in rows and (chosen.series or len(named) > 1)
+        matches = named.index[named["series"].fillna("") == chosen.series] if by_series else named.index
     offered = rows.loc[rows.index[:_MOST_NAMES].union(matches)]
     titles = dict(zip(offered.index.tolist(), names(offered), strict=True))
     st.session_state["specimen"] = int(matches[0]) if len(matches) else None
@@ -64,7 +66,7 @@ def pick(selected: Selection) -> tuple[pd.DataFrame, str] | None:
 
 def page() -> None:
     selected = select()
-    if not (picked := pick(selected)):
+    if not (picked := pick_specimen(selected)):
         return
     row, where = picked
     given, kind = row.iloc[0].dropna(), selected.dataset.kind

@@ -1,7 +1,7 @@
 """What a visitor has chosen. It lives in the session, and is mirrored in the address so that it can be bookmarked."""
 
 import os
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
@@ -18,7 +18,8 @@ class Choice:
     """Each field is a parameter of the address."""
 
     data: str = ""
-    model: list[str] = field(default_factory=list)
+    model: list[str] | None = None
+    """None until the visitor or the address chooses."""
     where: str = ""
     modes: list[str] = field(default_factory=list)
     specimen: str = ""
@@ -27,7 +28,7 @@ class Choice:
 
     def open_dataset(self, name: str) -> None:
         """Models, filter and specimen belong to one dataset, so they start afresh."""
-        self.data, self.model, self.where, self.modes, self.specimen, self.series = name, [], "", [], "", ""
+        self.data, self.model, self.where, self.modes, self.specimen, self.series = name, None, "", [], "", ""
 
 
 def choice() -> Choice:
@@ -54,10 +55,31 @@ def bound(name: str, value: object) -> dict[str, Any]:
     """Arguments that make a widget show `value` and write what the visitor enters to a field of the choice."""
     key = f"choice-{name}"
     st.session_state[key] = value
-    return {
-        "key": key,
-        "on_change": lambda: setattr(choice(), name, st.session_state[key] or type(vars(choice())[name])()),
-    }
+
+    def write() -> None:
+        if st.session_state[key] is not None:
+            setattr(choice(), name, st.session_state[key])
+
+    return {"key": key, "on_change": write}
+
+
+def kept(widget: Callable[..., Any], label: str, name: str, default: Any, **look: Any) -> Any:
+    """Draw a widget whose value outlasts a change of page or language, and return that value.
+
+    Streamlit forgets a widget that is not drawn, and knows an option by its label, which the language changes.
+    """
+    values, key = st.session_state.setdefault("kept", {}), name + "-ja" * (LANGUAGE.get() == "ja")
+    value = st.session_state.get(key, values.get(name, default))
+    gone = "options" in look and value is not None and value not in look["options"]
+    if gone or key not in st.session_state:
+        st.session_state[key] = default if gone else value
+    values[name] = widget(label, key=key, **look)
+    return values[name]
+
+
+def pick(place: Any, label: str, name: str, options: Sequence[Any], default: Any = ..., **look: Any) -> Any:
+    """A select box that is `kept`. It starts on its first option unless a default is given."""
+    return kept(place.selectbox, label, name, options[0] if default is ... else default, options=options, **look)
 
 
 def read_only() -> bool:

@@ -87,7 +87,14 @@ def _corrections(seen: Preview, kept: str) -> None:
     left, middle, right = st.columns(3)
     auto = {"placeholder": say("Found from the file")}
     if seen.sheets:
-        box(left, say("Sheet"), "sheet", seen.sheets, seen.sheet, lambda value: ReadOptions(sheet=value))
+        box(
+            left,
+            say("Sheet"),
+            "sheet",
+            seen.sheets,
+            options.sheet if seen.doubts else seen.sheet,
+            lambda value: ReadOptions(sheet=value),
+        )
     else:
         box(
             left,

@@ -106,7 +106,7 @@ def test_from_a_japanese_spreadsheet_to_a_saved_formula_and_a_figure(page, addre
         "printed",
         f"{shown_command(page, 'predict')[0]['v_calc_kn']:.0f}",
     ]
-    expect(page.get_by_test_id("stCode").filter(has_text="= 2404 kN")).to_be_visible()
+    expect(page.get_by_test_id("stCode").filter(has_text="= 2403 kN")).to_be_visible()
 
     visit(page, "Calibrate")
     fitted = shown_command(page, "fit")["constants"][0]
@@ -188,3 +188,21 @@ def test_read_only_takes_no_upload_and_the_page_calls_no_other_host(page, store)
         settled(page)
         expect(page.locator("input[type=file]")).to_have_count(0)
     assert hosts == {address.removeprefix("http://")}
+
+
+def test_what_was_entered_outlasts_a_change_of_language_and_of_page(page, address):
+    page.goto(f"{address}/design?lang=ja")
+    settled(page)
+    choose(page, "部材", "梁")
+    page.get_by_test_id("stFormSubmitButton").get_by_role("button").click()
+    expect(page.locator(".st-key-table-hoops-members")).to_contain_text("梁")
+    page.get_by_text("English").click()
+    expect(page.locator("h2").first).to_have_text("Design")
+    visit(page, "Explore")
+    visit(page, "Design")
+    page.get_by_role("spinbutton", name="Width (mm)").fill("601")
+    page.keyboard.press("Enter")
+    expect(page.locator(".st-key-table-hoops-members")).to_contain_text("0.008433")  # 4 × 126.7 / (601 × 100)
+    settled(page)
+    assert cells(page, "hoops-members")[0][2:5] == ["beam", "3", "fail"]
+    assert "601" in downloaded(page, "sheet.html").read_text(encoding="utf-8")

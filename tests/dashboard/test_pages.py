@@ -136,7 +136,8 @@ def test_a_slider_changes_the_statistics():
 def test_the_hoop_form_fails_a_member_whose_hoops_are_too_far_apart():
     app = open_page("design")
     assert len(app.success) == 1
-    app = rerun(app.number_input(key="hoops-0-hoop_spacing_mm").set_value(400))
+    app.number_input(key="hoops-0-hoop_spacing_mm").set_value(400)
+    app = rerun(app.main.button[0].click())
     assert (len(app.success), len(app.error)) == (0, 1)
 
 
@@ -161,3 +162,22 @@ def test_a_damaged_store_is_a_message(own_store):
 
 def test_markup_in_users_text_is_escaped():
     assert plain(":red[a] *b* <i> $c$") == r"\:red\[a\] \*b\* \<i\> \$c\$"
+
+
+def test_a_specimen_without_a_series_is_not_taken_for_its_namesake(cli, own_store, tmp_path):
+    beams(2).assign(specimen="B1", series=["Kani", None], v_test_kn=[310, 111]).to_csv(
+        tmp_path / "two.csv", index=False
+    )
+    cli("data", "import", tmp_path / "two.csv", "--name", "two")
+    app = open_page("specimen", data="two")
+    assert "carried 310" in said(app)
+    assert "carried 111" in said(rerun(app.selectbox(key="specimen").set_value(1)))
+
+
+def test_removing_the_last_model_asks_for_another():
+    app = rerun(open_page("compare").sidebar.multiselect(key="choice-model").set_value([]))
+    assert (app.sidebar.multiselect(key="choice-model").value, "one or more models" in said(app, "error")) == ([], True)
+
+
+def test_a_message_names_the_control_and_not_the_option():
+    assert "“Failure modes that count as tests”" in said(open_page("compare", modes="flexure"), "error")
