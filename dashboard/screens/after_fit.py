@@ -12,6 +12,7 @@ from calibrate.analysis.validate import validate
 from calibrate.messages import say
 from calibrate.views.commands import command
 from calibrate.views.ratio_charts import against_calc
+from calibrate.views.tables import escape_markdown
 from screens import show
 from screens.selection import Selection
 from screens.state import choice, kept, read_only
@@ -46,7 +47,7 @@ def sliders(selected: Selection, result: Fit, argument: str) -> None:
         # The key holds the fitted value, so that a new fit puts the slider back.
         key = f"try-{result.model.name}-{name}-{fitted!r}"
         tried[name] = left.slider(
-            show.plain(name), float(low), float(high), fitted, (high - low) / 200, "%.4g", key=key
+            escape_markdown(name), float(low), float(high), fitted, (high - low) / 200, "%.4g", key=key
         )
     changed = {name: value for name, value in tried.items() if value != result.model.published[name]}
     checked = validate(selected.dataset, result.model, constants=changed, **selected.tests)

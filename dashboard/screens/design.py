@@ -89,7 +89,7 @@ def _fields(start: pd.Series, names: pd.Index, key: str) -> dict[str, Any]:
     cells: dict[str, Any] = {}
     for first in range(0, len(names), 4):
         for place, name in zip(st.columns(4, vertical_alignment="bottom"), names[first : first + 4], strict=False):
-            value, title, own = None if pd.isna(start[name]) else start[name], show.plain(label(name)), f"{key}-{name}"
+            value, title, own = None if pd.isna(start[name]) else start[name], label(name), f"{key}-{name}"
             if name in forms.CHOICES:
                 look: dict[str, Any] = {"index": None, "format_func": translate, "placeholder": ""}
                 cells[name] = pick(place, title, own, forms.CHOICES[name], value, **look)

@@ -13,6 +13,7 @@ from calibrate.models.expression import FUNCTIONS
 from calibrate.models.model import Model
 from calibrate.views.commands import command
 from calibrate.views.fit_charts import fit_charts
+from calibrate.views.tables import escape_markdown
 from screens import after_fit, show
 from screens.selection import Selection
 from screens.state import kept, pick, remembered_here
@@ -88,7 +89,7 @@ def _free(model: Model, ticked: list[str]) -> list[str]:
     with st.container(horizontal=True):
         for name, constant in model.constants.items():
             meaning = show.plain(translate(constant.meaning)) or None
-            if kept(st.checkbox, show.plain(name), f"free-{model.name}-{name}", name in ticked, help=meaning):
+            if kept(st.checkbox, escape_markdown(name), f"free-{model.name}-{name}", name in ticked, help=meaning):
                 free.append(name)
     return free
 
