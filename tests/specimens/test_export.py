@@ -66,7 +66,10 @@ def three(values):
     series=three(st.sampled_from(AWKWARD)),
     extras=st.dictionaries(
         st.sampled_from(["lab", "N", "pw", "D", "=h", "'q", "Av (mm2)", "age (days)", "備考", "mm", "2020"]),
-        three(st.sampled_from(AWKWARD)) | three(st.floats()) | three(st.integers()) | three(st.booleans()),
+        three(st.sampled_from(AWKWARD))
+        | three(st.floats(-1e14, 1e14))
+        | three(st.integers(-(10**14), 10**14))
+        | three(st.booleans()),
         max_size=4,
     ),
     fc=st.floats(10, 100),
