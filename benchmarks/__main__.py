@@ -12,11 +12,13 @@ from benchmarks.curation import audit, edits
 from benchmarks.formulas import eurocode, flexure
 from benchmarks.redraw import redraw
 from benchmarks.refits import refits
+from benchmarks.reliability import reliability
 from calibrate.errors import InputError
 from calibrate.store.store import Store
 
 BENCHMARKS = {
-    run.__name__: run for run in (eurocode, flexure, refits, whole_fit, start_up, growth, audit, edits, redraw)
+    run.__name__: run
+    for run in (eurocode, flexure, refits, reliability, whole_fit, start_up, growth, audit, edits, redraw)
 }
 
 

@@ -54,6 +54,7 @@ __all__ = [  # noqa: F405
     "predict",
     "purge",
     "query",
+    "reliability",
     "remove_calibration",
     "remove_dataset",
     "repeat_calibration",

@@ -13,6 +13,7 @@ from calibrate.analysis.fitting.options import FitOptions
 from calibrate.analysis.leaderboard import Leaderboard
 from calibrate.analysis.learning import CrossValidation
 from calibrate.analysis.record import Calibration
+from calibrate.analysis.reliability.reliability import Reliability
 from calibrate.analysis.resolve import ModelLike
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data
@@ -68,6 +69,7 @@ __all__ = [
     "NuC",
     "Proposals",
     "ReadOptions",
+    "Reliability",
     "Reproduction",
     "Result",
     "SavedCalibration",

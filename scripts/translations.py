@@ -57,6 +57,7 @@ def _in_facts() -> Iterator[str]:
     yield NOT_STEEL
     for name, kind in all_kinds().items():
         yield from (rule.caution for rule in kind.derivations)
+        yield from (variable.words for variable in kind.random_inputs)
         with np.errstate(all="ignore"):
             yield from [*(gap.reason for gap in kind.gaps(_empty(name))), *kind.contradictions(_empty(name))]
     yield from (target.label for target in TARGETS.values())

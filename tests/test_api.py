@@ -58,6 +58,7 @@ PROMISED = {
     "list_models": "*",
     "load": "data * where sheet mapping units encoding decimal",
     "predict": "data models * constants where working",
+    "reliability": "model data * cases factor target load_ratios uncertainty variables constants where modes seed",
     "remove_calibration": "name *",
     "repeat_calibration": "name data *",
     "reproduce": "paper *",

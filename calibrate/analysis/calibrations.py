@@ -74,6 +74,13 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
     )
 
 
+def fitted_model(result: Fit) -> Model:
+    """A fit as the model that saving it would give."""
+    if not result.converged:
+        raise InputError(Statement("not-converged"))
+    return calibrated.as_model(record_of(result, f"{result.model.name.replace('@', '-')}-fitted"))
+
+
 def _reference(model: Model) -> tuple[str, Any]:
     """What a record needs to find a model again: its name, and its formula if it has one."""
     if not (earlier := calibration_of(model)):

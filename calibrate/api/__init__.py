@@ -14,6 +14,7 @@ from calibrate.analysis.design_values import design_values
 from calibrate.analysis.formulas import formula
 from calibrate.analysis.leaderboard import leaderboard
 from calibrate.analysis.predict import predict
+from calibrate.analysis.reliability.reliability import reliability
 from calibrate.analysis.resolve import list_models
 from calibrate.analysis.versions import diff, history, merge, purge, undo
 from calibrate.api.datasets import (

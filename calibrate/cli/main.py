@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from calibrate import __version__
-from calibrate.cli import calibration, checking, data, design, fitting, leaderboard, study, viewing
+from calibrate.cli import calibration, checking, data, design, fitting, leaderboard, reliability, study, viewing
 from calibrate.cli.options import Db
 from calibrate.errors import InputError
 
@@ -23,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (viewing.app, checking.app, leaderboard.app, fitting.app):
+for group in (viewing.app, checking.app, leaderboard.app, fitting.app, reliability.app):
     app.add_typer(group)
 app.command()(study.reproduce)
 app.add_typer(study.app, name="study")

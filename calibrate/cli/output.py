@@ -97,6 +97,11 @@ def tell(sentences: Iterable[str], prefix: str = "", style: str = "dim") -> None
         console.print(as_text(prefix + sentence), style=style, soft_wrap=not console.is_terminal)
 
 
+def tell_table(table: pd.DataFrame) -> None:
+    """A short table that goes with the notes."""
+    print_table(shown(table), None, stderr=True)
+
+
 def to_copy(line: str) -> None:
     """A command, never folded, so that it can be copied."""
     Console(stderr=True).print(as_text(line), soft_wrap=True)

@@ -20,12 +20,12 @@ def as_text(text: str) -> Text:
     return Text(_CONTROL.sub("?", text))
 
 
-def print_table(text: Shown, title: str | None) -> None:
+def print_table(text: Shown, title: str | None, *, stderr: bool = False) -> None:
     """A table that is too wide goes on below, with its first column again. No number is ever cut."""
     if len(text.columns[0]) > _MANY_ROWS:
         _print_plainly(text)
         return
-    console = Console()
+    console = Console(stderr=stderr)
     if not console.is_terminal:
         console.width = 10_000
     widths = [

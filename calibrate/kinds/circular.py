@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from calibrate.arrays import Array
+from calibrate.kinds.core import practice
 from calibrate.kinds.core.column import Column, size
 from calibrate.kinds.core.columns import BEAMS_AND_COLUMNS
 from calibrate.kinds.core.kind import Columns, Derivation, Gap, Symbol
@@ -74,6 +75,21 @@ class Circular(LinearMember):
     formula_symbols = {**LinearMember.formula_symbols, "D": (_D,), "Ag": (_D,)}
     main_symbols = {"fc": "fc_mpa", "D": "diameter_mm", "a/D": ""}
     trend_inputs = ("fc_mpa", "diameter_mm", "axial_ratio", "span_ratio")
+
+    random_inputs = (
+        practice.CONCRETE,
+        practice.in_column("D", "Diameter", "D", _D, "rho_long", power=-2),
+        practice.bar_area("As", "Area of the main bars", "rho_long", diameter="bar_diameter_mm"),
+        practice.MAIN_YIELD,
+        practice.bar_area("Aw", "Area of the web steel", diameter="hoop_diameter_mm"),
+        practice.WEB_YIELD,
+    )
+    grid = (
+        practice.Axis("D", (250, 300, 400, 500, 600, 800, 1000, 1500), is_size=True),
+        practice.STRENGTHS,
+        practice.Axis("pg", (1, 1.5, 2, 3, 4), {"rho_long": 1, "bar_diameter_mm": 0.5}),
+        practice.Axis("a/D", practice.SPAN_RATIOS, practice.SPANS),
+    )
 
     compared_models = (
         "circular-direct",

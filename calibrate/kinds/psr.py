@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from calibrate.arrays import Array, Values
+from calibrate.kinds.core import practice
 from calibrate.kinds.core.column import Column, size, steel_ratio, yield_strength
 from calibrate.kinds.core.kind import Symbol
 from calibrate.kinds.core.registry import register_kind
@@ -76,6 +77,14 @@ class Psr(Rectangular):
         ),
     }
     trend_inputs = ("length_ratio", "span_ratio")
+
+    random_inputs = (
+        *Rectangular.random_inputs,
+        practice.bar_area("Ap", "Area of the post-installed bars", "psr_rho"),
+        practice.in_column("fyp", "Yield strength of the post-installed bars", "fyw", "psr_fy_mpa"),
+        practice.bar_area("Ap2", "Area of the second post-installed bars", "psr2_rho"),
+        practice.in_column("fyp2", "Yield strength of the second post-installed bars", "fyw", "psr2_fy_mpa"),
+    )
 
     compared_models = first_models = ("psr-jsce", "psr-arakawa-1", "psr-arakawa-2", "psr-aij-allowable")
     parent = "rectangular"

@@ -8,6 +8,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.kinds.core import columns as shared
+from calibrate.kinds.core import practice
 from calibrate.kinds.core.column import Column, size
 from calibrate.kinds.core.kind import Columns, Derivation, Kind, Symbol
 from calibrate.kinds.core.linear import FROM_CUBES
@@ -134,6 +135,19 @@ class Punching(Kind):
         ),
     }
     trend_inputs = ("effective_depth_mm", "rho_tension", "perimeter_ratio")
+    random_inputs = (
+        practice.CONCRETE,
+        practice.in_column("d", "Effective depth", "d", "effective_depth_mm", "rho_tension"),
+        practice.in_column("c1", "Diameter or side of the column", "b", "column_mm", "column_radius_mm", power=1),
+        practice.in_column("c2", "Other side of a rectangular column", "b", "column2_mm"),
+        practice.bar_area("As", "Area of the main bars", "rho_tension"),
+        practice.MAIN_YIELD,
+    )
+    grid = (
+        practice.Axis("d", practice.DEPTHS, is_size=True),
+        practice.STRENGTHS,
+        practice.Axis("pt", practice.STEEL_PER_CENT, {"rho_tension": 1}),
+    )
     first_models = ("punching-csct", "punching-en-1992-2023", "punching-aci-318-19")
     example_formula = ("V = c * fc^p * (u0 + 3.14 * d) * d", "c = 0.5\np = 0.5")
 

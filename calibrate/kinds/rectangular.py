@@ -7,6 +7,7 @@ import numpy as np
 
 from calibrate.arrays import Array, Values
 from calibrate.kinds.core import columns as shared
+from calibrate.kinds.core import practice
 from calibrate.kinds.core.column import Column, size, steel_ratio
 from calibrate.kinds.core.kind import Columns, Derivation, Gap, Symbol
 from calibrate.kinds.core.linear import LinearMember, describes_web_steel, named_hoops
@@ -24,6 +25,10 @@ BEAM = ("width_mm", "effective_depth_mm", "shear_span_mm", "fc_mpa", "rho_tensio
 
 _B, _H, _D, _S, _FC = "width_mm", "depth_mm", "effective_depth_mm", "hoop_spacing_mm", "fc_mpa"
 _PSI = 0.006894757293168
+_MAIN_RATIOS = ("rho_tension", "rho_compression", "rho_long")
+_WEB_RATIOS = ("rho_web", "web_stress_mpa")
+# Post-installed bars are among them, so that a slab needs no width of its own.
+_OVER_WIDTH = (*_MAIN_RATIOS, *_WEB_RATIOS, "rho_horizontal", "psr_rho", "psr2_rho")
 
 
 def beam_without(*unused: str) -> tuple[str, ...]:
@@ -155,6 +160,25 @@ class Rectangular(LinearMember):
     }
     main_symbols = {"fc": "fc_mpa", "d": "effective_depth_mm", "a/d": "", "pt": "rho_tension"}
     trend_inputs = ("effective_depth_mm", "span_ratio")
+
+    random_inputs: ClassVar[tuple[practice.RandomInput, ...]] = (
+        practice.CONCRETE,
+        practice.in_column("d", "Effective depth", "d", _D, "rho_tension", "rho_compression"),
+        practice.in_column("b", "Width", "b", _B, *_OVER_WIDTH),
+        practice.bar_area("As", "Area of the main bars", *_MAIN_RATIOS),
+        practice.MAIN_YIELD,
+        practice.bar_area("Aw", "Area of the web steel", *_WEB_RATIOS),
+        practice.WEB_YIELD,
+        practice.bar_area("Ah", "Area of the horizontal web steel", "rho_horizontal"),
+        practice.in_column("fyh", "Yield strength of the horizontal web steel", "fyw", "fyh_mpa"),
+    )
+    grid = (
+        practice.Axis("d", practice.DEPTHS, is_size=True),
+        practice.Axis("b", (150, 200, 300, 400, 600), {_B: 1, "core_width_mm": 1, "axial_kn": 1}, count=1),
+        practice.STRENGTHS,
+        practice.Axis("pt", practice.STEEL_PER_CENT, dict.fromkeys(_MAIN_RATIOS, 1)),
+        practice.Axis("a/d", practice.SPAN_RATIOS, practice.SPANS),
+    )
 
     first_models: ClassVar[tuple[str, ...]] = ("arakawa-mean", "en-1992-2004", "aci-318-19")
     example_formula = ("V = c * fc^p * b * d", "c = 0.3\np = 0.5")

@@ -7,6 +7,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.kinds.core import columns as shared
+from calibrate.kinds.core import practice
 from calibrate.kinds.core.column import Column, size, steel_ratio, yield_strength
 from calibrate.kinds.core.kind import Columns, Derivation, Kind, Symbol
 from calibrate.kinds.core.linear import FROM_CUBES, LinearMember
@@ -30,6 +31,26 @@ _ONE_STEEL = "That holds if all the bars are of one steel."
 
 def _steel(name: str, label: str, usual: float, **facts: Any) -> Column:
     return Column(name, label, "stress", 0, 250, usual=(0, usual), **facts)
+
+
+# For each set of bars: its letter, its ρ fy, its ratio and its yield strength.
+_BARS = {
+    "vertical web steel": ("v", "web_vertical_mpa", "rho_vertical", "fy_vertical_mpa"),
+    "horizontal web steel": ("h", "web_horizontal_mpa", "rho_horizontal", "fyh_mpa"),
+    "boundary's bars": ("b", "boundary_vertical_mpa", "rho_boundary", "fy_boundary_mpa"),
+}
+
+
+def _random_inputs() -> Iterator[practice.RandomInput]:
+    """Flanges vary with the web's thickness, and each ρ fy is an area times a yield strength."""
+    yield practice.CONCRETE
+    steel = {column: -1.0 for _, product, ratio, _ in _BARS.values() for column in (product, ratio)}
+    yield practice.RandomInput("tw", "Thickness of the web", "b", {_T: 1, _AG: 1, "boundary_area_mm2": 1, **steel}, _T)
+    for bars, (letter, product, ratio, strength) in _BARS.items():
+        yield practice.bar_area(f"A{letter}", f"Area of the {bars}", product, ratio)
+        words, powers = f"Yield strength of the {bars}", {product: 1.0, strength: 1.0}
+        rule = "fyw" if letter == "h" else "fy"
+        yield practice.RandomInput(f"fy{letter}", words, rule, powers, otherwise=practice.PRODUCT_YIELD_MPA)
 
 
 def web_area(columns: Columns) -> Array:
@@ -145,6 +166,13 @@ class Wall(Kind):
         **{name: LinearMember.derived[name] for name in ("span_ratio", "axial_ratio")},
     }
     trend_inputs = ("aspect_ratio", "axial_ratio", "web_horizontal_mpa")
+    random_inputs = tuple(_random_inputs())
+    grid = (
+        practice.Axis("tw", (150, 200, 250, 300), is_size=True, count=2),
+        practice.STRENGTHS,
+        practice.Axis("hw/lw", (0.5, 0.75, 1, 1.5, 2, 3), {_H: 1, "shear_span_mm": 1, "height_over_length": 1}),
+        practice.Axis("wh", (1, 1.5, 2, 3, 4, 6), {"web_horizontal_mpa": 1, "rho_horizontal": 1}),
+    )
     first_models = ("wall-asce-43", "wall-aci-318-19")
     example_formula = ("V = (c * sqrt(fc) + k * wh) * tw * lw", "c = 0.3\nk = 0.5")
 

@@ -21,13 +21,14 @@ from calibrate.reader.lacking import test_answers, test_candidates
 from calibrate.reader.names import formula_name, stored_name
 from calibrate.reader.numbers import proven_mark, read_numbers
 from calibrate.reader.options import ReadOptions
+from calibrate.reader.purpose import Purpose
 from calibrate.reader.quantities import own_mark, with_decimal_mark
 from calibrate.reader.refusal import Refusal
 from calibrate.reader.words import as_choices
 from calibrate.statements import Statement
 
 
-def convert_free_form(grid: Grid, plan: Plan, body: Body, options: ReadOptions) -> Converted:
+def convert_free_form(grid: Grid, plan: Plan, body: Body, options: ReadOptions, purpose: Purpose) -> Converted:
     kind, known = plan.kind, known_columns(plan.kind)
     mark = options.decimal or proven_mark(field.sample.written for field in plan.fields if field.sample.is_numeric)
     table: dict[str, object] = {}
@@ -47,7 +48,9 @@ def convert_free_form(grid: Grid, plan: Plan, body: Body, options: ReadOptions) 
         fields[name] = field
         refusals += cell_faults(field, name, cells, plan, body)
         account.append((field.label, name, _unit(field), _how(field, name, is_number=name in numbers)))
-    if kind.test_column not in fields:
+    if kind.test_column not in fields and purpose.has_own_formula and not purpose.needs_tests:
+        table.setdefault(kind.marker, "the formula's unit")  # members to predict need no test value
+    elif kind.test_column not in fields:
         question = say("Say which column is the strength in the test, with --test.")
         plan.table_doubts.append(Doubt(question, tuple(test_answers(test_candidates(plan)))))
     elif kind.marker not in table:

@@ -88,7 +88,10 @@ def attempt(opened: Source, options: ReadOptions, purpose: Purpose, *, dares: bo
         body = Body([column.take(positions) for column in grid.columns], positions + 1)
     if not len(body.rows):
         error = error or InputError(say("The table has no specimens. Give one specimen a row, below the headers."))
-    converted = (convert_free_form if plan.kind.is_free_form else convert)(grid, plan, body, options)
+    if plan.kind.is_free_form:
+        converted = convert_free_form(grid, plan, body, options, purpose)
+    else:
+        converted = convert(grid, plan, body, options)
     first = {f.label: as_series(body.columns[f.heading.index].text[:_ROWS_SHOWN]) for f in converted.fields.values()}
     numbers = body.rows[:_ROWS_SHOWN]
     cells = pd.DataFrame(first, index=range(len(numbers))).set_axis(numbers)

@@ -6,6 +6,7 @@ from typing import Any
 from calibrate.analysis.coverage import Coverage
 from calibrate.analysis.fitting.fit import Fit
 from calibrate.analysis.leaderboard import Leaderboard
+from calibrate.analysis.reliability.reliability import Reliability
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
 from calibrate.errors import InputError
@@ -17,11 +18,13 @@ from calibrate.studies.interaction import Interaction
 from calibrate.studies.nu_c import NuC
 from calibrate.views import data_charts, fit_charts, formula_charts, ratio_charts, study_charts
 from calibrate.views.chart import Chart
+from calibrate.views.reliability_charts import reliability_charts
 
 _CHARTS: dict[type, Callable[[Any], list[Chart]]] = {
     Validation: lambda result: [ratio_charts.against_calc(result.ratios)],
     Leaderboard: ratio_charts.board_charts,
     Fit: fit_charts.fit_charts,
+    Reliability: reliability_charts,
     Coverage: data_charts.coverage_charts,
     NuC: study_charts.nu_c_charts,
     GammaP: study_charts.gamma_p_charts,

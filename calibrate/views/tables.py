@@ -12,8 +12,11 @@ from calibrate.messages import say, translate
 from calibrate.models.core.equations import number_text
 from calibrate.views.headings import heading
 
-_PER_CENT = re.compile(r"(\w+_)?cov(_with_excluded)?|share_\w+|difference|change|v_delta|v_rt")
-_RATIOS = re.compile(r"mean(_with_excluded)?|held_out_mean|sd|least|greatest|fractile_5|ratio|partial_factor")
+_PER_CENT = re.compile(r"alpha_squared\w*|(\w+_)?cov(_with_excluded)?|share_\w+|difference|change|v_delta|v_rt")
+_RATIOS = re.compile(
+    r"mean(_with_excluded)?|held_out_mean|sd|least|greatest|fractile_5|ratio|partial_factor"
+    r"|beta(_\w+)?|phi|factor(_as_measured|_with_excluded)?"
+)
 # Columns that hold the program's own words, which are translated. All other text may be a user's.
 _OWN_WORDS = {"standing", "status", "stage", "verdict", "origin", "kind", "errors", "regression", "term", "unit"}
 _OWN_WORDS |= {
@@ -26,6 +29,9 @@ _OWN_WORDS |= {
     "action",
     "apart",
     "change",
+    "distribution",
+    "source",
+    "method",
 }
 _ONLY_IF_ANY = {
     "in_sample",

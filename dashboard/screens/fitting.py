@@ -18,7 +18,7 @@ from calibrate.views.commands import command
 from calibrate.views.fit_charts import fit_charts
 from calibrate.views.tables import escape_markdown
 from calibrate.views.typeset import formula_latex
-from screens import after_fit, show
+from screens import after_fit, safety, show
 from screens.selection import Selection
 from screens.state import kept, pick, remembered_here
 
@@ -60,7 +60,7 @@ def page(selected: Selection) -> None:
     show.notes(result.notes)
     show.repeat(command("fit", argument, data=selected.dataset.name, free=free, **options))
     if result.converged:
-        for section in (after_fit.save, after_fit.sliders, after_fit.design):
+        for section in (after_fit.save, after_fit.sliders, after_fit.design, safety.section):
             with show.problems():
                 section(selected, result, argument)
 

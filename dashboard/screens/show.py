@@ -40,6 +40,8 @@ def advice(text: object) -> str:
     controls = {
         "--append": say("Add to it"),
         "--axial": say("Axial force (kN), positive in compression"),
+        "--cases": "shearcal reliability --cases",
+        "--variables": say("Your own variables"),
         "--common": say("Only the tests that every model covers"),
         "--cov": say("CoV in practice"),
         "--decimal": say("Decimal mark"),

@@ -128,6 +128,13 @@ def test_a_typed_formula_is_fitted_and_a_bad_one_is_explained():
     assert ("Did you mean fc_mpa" in said(app, "error"), "p is 0." in said(app)) == (True, False)
 
 
+def test_a_fit_leads_on_to_the_partial_factor_that_python_gives():
+    app = rerun(open_page("calibrate", model="psr-arakawa-2").toggle(key="reliability").set_value(True))
+    factor = calibrate.reliability(calibrate.fit("psr-arakawa-2", "psr-slabs", "bias")).calibration.at[0, "factor"]
+    assert (f"γR of {factor:.2f}" in said(app), f"{factor:.2f}" in app.latex[-1].value) == (True, True)
+    assert "no distribution" in said(rerun(app.text_area[0].set_value("[fc]\ndistribution = 'x'")), "error")
+
+
 def test_a_slider_changes_the_statistics():
     app = open_page("calibrate", model="psr-arakawa-2")
     assert "mean test/calc of 1.25" in said(rerun(app.slider[-1].set_value(1.0)))

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.calibrated import as_model, calibration_warnings
+from calibrate.analysis.calibrated import calibration_warnings
 from calibrate.analysis.changed import changed_constants, model_label
 from calibrate.analysis.exclusions import beside_excluded, scores
 from calibrate.analysis.fitting import diagnostics, intervals, refits, verdicts
@@ -19,7 +19,6 @@ from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_list, as_specimens, taking_back
 from calibrate.analysis.series import series_of
 from calibrate.analysis.validate import bar_warnings
-from calibrate.errors import InputError
 from calibrate.messages import say, translate
 from calibrate.models.core.model import Model
 from calibrate.statements import Statement
@@ -80,12 +79,9 @@ class Fit(Result):
             where: A SQL condition on the rows, such as "fc_mpa < 60".
             working: Add a column with each formula written out with the numbers put in.
         """
-        from calibrate.analysis.calibrations import record_of  # that module saves fits, and so imports this one
+        from calibrate.analysis.calibrations import fitted_model  # that module saves fits, and so imports this one
 
-        if not self.converged:
-            raise InputError(Statement("not-converged"))
-        model = as_model(record_of(self, f"{self.model.name.replace('@', '-')}-fitted"))
-        return predict(data, model, where=where, working=working)
+        return predict(data, fitted_model(self), where=where, working=working)
 
 
 def fit(

@@ -9,6 +9,7 @@ import numpy as np
 from calibrate.arrays import Array, Values
 from calibrate.kinds.core.column import Column
 from calibrate.kinds.core.columns import EVERY_KIND
+from calibrate.kinds.core.practice import Axis, RandomInput
 from calibrate.kinds.core.sketch import Sketch
 from calibrate.statements import Statement
 
@@ -120,6 +121,11 @@ class Kind:
     """Another kind whose models also apply."""
     parent_flag: ClassVar[str] = ""
     """What those models leave out."""
+
+    random_inputs: ClassVar[tuple[RandomInput, ...]] = ()
+    """What scatters in practice, for a reliability analysis."""
+    grid: ClassVar[tuple[Axis, ...]] = ()
+    """The practical members that it takes as cases. Without a grid, the tests are the cases."""
 
     companion_columns: ClassVar[tuple[str, ...]] = ()
     """Columns in which two rows that agree in `same_test` may differ, and are then different tests."""

@@ -1,0 +1,274 @@
+"""`reliability`: how safe a member designed by a formula is, and which partial factor makes it safe enough."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.calibrated import calibration_warnings
+from calibrate.analysis.calibrations import fitted_model
+from calibrate.analysis.changed import model_label, model_notes
+from calibrate.analysis.exclusions import beside_excluded, curation_warnings
+from calibrate.analysis.fitting.fit import Fit
+from calibrate.analysis.reliability import solving, tables, verdicts
+from calibrate.analysis.reliability.cases import grid_of_cases, judged
+from calibrate.analysis.reliability.limit_state import Demand, Resistance
+from calibrate.analysis.reliability.uncertainty import Uncertainty, from_tests, stated
+from calibrate.analysis.reliability.variables import Assumptions, Variables, assumptions
+from calibrate.analysis.resample import check_draws
+from calibrate.analysis.resolve import ModelLike, check_applies, models_for, open_for, overrides
+from calibrate.analysis.result import Result
+from calibrate.analysis.selection import Data, as_specimens, taking_back
+from calibrate.arrays import Array
+from calibrate.errors import InputError
+from calibrate.kinds.core.columns import FAILURE_MODES
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say
+from calibrate.models.core.model import Model
+from calibrate.specimens.dataset import Dataset
+from calibrate.statements import Statement
+
+CASE_WEIGHT = "case_weight"
+_MOST_CASES, _MOST_LOAD_RATIOS = 50_000, 50
+_GREATEST_TARGET = 8
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Reliability(Result):
+    calibration: pd.DataFrame
+    """One row. `factor` is γR, which divides the capacity at nominal values, and `phi` is 1/γR.
+
+    `factor` allows for few tests and series, and `factor_as_measured` does not. `factor_low` and `factor_high` are
+    the 95 % interval of the factor that the true model uncertainty needs.
+    """
+    load_ratios: pd.DataFrame
+    importance: pd.DataFrame
+    """Each variable's α², as a weighted mean over the scenarios, with the least and the greatest."""
+    uncertainty: pd.DataFrame
+    """θR as it was measured or stated. `widened_cov` is the CoV that was used."""
+    variables: pd.DataFrame
+    scenarios: pd.DataFrame
+    """One row for each case and load ratio, under the case's index. `beta` is missing only where `reason` says why."""
+    cases: pd.DataFrame
+    """The nominal values and capacity of each case."""
+    kind: str
+
+    per_specimen = ("scenarios", "cases")
+
+
+def reliability(
+    model: ModelLike | Fit,
+    data: Data | None = None,
+    *,
+    cases: Data | None = None,
+    factor: float | None = None,
+    target: float | None = None,
+    load_ratios: Sequence[float] | None = None,
+    uncertainty: tuple[float, float] | None = None,
+    variables: Variables | None = None,
+    constants: Mapping[str, float] | None = None,
+    where: str | None = None,
+    modes: Sequence[str] | None = None,
+    with_excluded: bool = False,
+    seed: int = 0,
+) -> Reliability:
+    """The reliability index β of members designed by a formula, and the partial factor that reaches a target.
+
+    The result depends on the assumed variables, and is no approval under any code.
+
+    Args:
+        model: A model's name, a saved calibration's name, a .toml formula, a function made by `formula`, or a fit.
+        data: The tests that give the model uncertainty. For a fit, by default its own.
+        cases: The members to assess, with their nominal values. By default, a grid of practical ones.
+        factor: The partial factor γR. By default it is calibrated.
+        target: The β to reach. By default 4.7, which EN 1990 asks for one year.
+        load_ratios: Values of Qk/(Gk + Qk). By default 0.2 to 0.7.
+        uncertainty: The mean and the CoV of θR, in place of `data`. It needs `cases`.
+        variables: A TOML file, or the same as a dictionary, that overrides the default variables.
+        constants: Values by name, in place of the published constants.
+        where: A SQL condition on the tests, such as "fc_mpa < 60".
+        modes: The failure modes that count as tests, or "all". By default, shear and unknown.
+        with_excluded: Take the excluded tests back.
+        seed: The seed of the importance sampling, and of any random folds.
+    """
+    check_draws(None, seed)
+    carried: tuple[Statement, ...] = ()
+    if isinstance(model, Fit):
+        if data is None and uncertainty is None:
+            data, carried = _tests_of(model), curation_warnings(model)
+        model = fitted_model(model)
+    _check_sources(data, cases, uncertainty, chooses_tests=bool(where or modes or with_excluded))
+    dataset = None if data is None else taking_back(open_for(data, model), with_excluded)
+    members = None if cases is None else open_for(cases, model, needs_tests=False)
+    source: Any = dataset or members
+    (chosen,) = models_for(source, [model])
+    values = overrides([chosen], constants)[chosen.name]
+    theta = from_tests(chosen, values, dataset, where, modes, seed) if dataset else stated(*uncertainty or ())
+    members = _checked_cases(chosen, members, source.kind) if members else _grid(chosen, values, theta, source.kind)
+    assumed = _overridden(assumptions(variables, get_kind(members.kind), members.table), target, load_ratios)
+
+    result = _analysed(chosen, values, members, theta, assumed, factor, seed)
+    result = replace(result, warnings=tuple(dict.fromkeys((*carried, *result.warnings))))
+    if isinstance(cases, pd.DataFrame):
+        result = result.under(cases.index)
+    options: dict[str, Any] = {"factor": factor, "target": target, "load_ratios": load_ratios, "variables": variables}
+    options |= {"cases": members, "constants": constants, "where": where, "modes": modes, "seed": seed}
+    return beside_excluded(
+        result,
+        theta.excluded,
+        lambda: reliability(chosen, taking_back(source), **options),
+        lambda other: (other.findings[0].parts or other.findings)[0].rstrip(".。"),
+        {"calibration": (["model"], ["factor", "beta_least"])},
+    )
+
+
+def _tests_of(fit: Fit) -> Dataset:
+    """Without the members that a censored fit took as lower bounds."""
+    tests = fit.tests[fit.tests.index.isin(fit.ratios.index)].reset_index(drop=True)
+    return Dataset(fit.data, fit.kind, tests, default_modes=FAILURE_MODES, with_excluded=True)
+
+
+def _check_sources(data: object, cases: object, uncertainty: Any, *, chooses_tests: bool) -> None:
+    if (data is None) == (uncertainty is None):
+        raise InputError(say("The model uncertainty comes from --data or from --uncertainty. Give one of the two."))
+    if uncertainty is None:
+        return
+    if np.shape(uncertainty) != (2,):
+        raise InputError(say("Give the model uncertainty as two numbers: its mean and its CoV."))
+    if cases is None:
+        raise InputError(say("--uncertainty needs --cases, since there are no tests to lay a grid over."))
+    if chooses_tests:
+        raise InputError(say("--where, --modes and --with-excluded choose tests, and --uncertainty uses none."))
+
+
+def _checked_cases(model: Model, cases: Dataset, kind: str) -> Dataset:
+    if cases.kind != kind:
+        raise InputError(
+            say("The cases are {cases} members, and the tests {tests} ones.", cases=cases.kind, tests=kind)
+        )
+    check_applies(model, cases)
+    return cases
+
+
+def _grid(model: Model, constants: Mapping[str, float], theta: Uncertainty, kind: str) -> Dataset:
+    return Dataset("", kind, grid_of_cases(model, constants, theta.tests, get_kind(kind)))
+
+
+def _overridden(assumed: Assumptions, target: float | None, load_ratios: Sequence[float] | None) -> Assumptions:
+    if load_ratios is not None:
+        if assumed.weights:
+            raise InputError(say("The variables give weights for their own load ratios, so leave out --load-ratio."))
+        assumed = replace(assumed, load_ratios=tuple(dict.fromkeys(np.atleast_1d(load_ratios).astype(float).tolist())))
+    ratios = assumed.load_ratios
+    if not (0 < len(ratios) <= _MOST_LOAD_RATIOS and all(0 <= ratio <= 1 for ratio in ratios)):
+        raise InputError(say("A load ratio is Qk/(Gk + Qk), from 0 to 1. Give between 1 and 50 of them."))
+    assumed = assumed if target is None else replace(assumed, target=float(target))
+    if not 0 < assumed.target <= _GREATEST_TARGET:
+        raise InputError(
+            say("No factor can be found for β = {target:g}. Give a target above 0 and up to 8.", target=assumed.target)
+        )
+    return assumed
+
+
+def _case_weights(table: pd.DataFrame) -> Array:
+    if len(table) > _MOST_CASES:
+        raise InputError(say("There are more than {limit} cases. Give fewer with --cases.", limit=_MOST_CASES))
+    weights = pd.to_numeric(table.get(CASE_WEIGHT, pd.Series(1.0, table.index)), errors="coerce").astype(float)
+    if not (weights.gt(0) & np.isfinite(weights)).all():
+        raise InputError(say("The column {column} needs a positive number in every row.", column=CASE_WEIGHT))
+    return weights.to_numpy()
+
+
+def _analysed(
+    model: Model,
+    constants: Mapping[str, float],
+    members: Dataset,
+    theta: Uncertainty,
+    assumed: Assumptions,
+    factor: float | None,
+    seed: int,
+) -> Reliability:
+    if factor is not None and not solving.FACTORS[0] <= factor <= solving.FACTORS[1]:
+        raise InputError(say("The partial factor must lie between 0.05 and 50, such as 1.5."))
+    weights, ratios = _case_weights(members.table), np.array(assumed.load_ratios)
+    cases = judged(model, constants, members, theta.tests)
+    solvable = (cases["reason"] == "").to_numpy()
+    if not solvable.any():
+        raise _no_beta(cases["reason"])
+    resistance = Resistance(model, constants, as_specimens(members.table[solvable], members.kind), assumed)
+    weights = np.outer(weights[solvable], assumed.weights or np.ones(len(ratios)))
+    problem = solving.Problem(resistance, Demand(assumed, ratios), theta.used, weights, assumed.target, seed)
+    solution = solving.calibrated(problem) if factor is None else solving.at_factor(problem, factor)
+    scenarios = tables.scenarios_table(cases, ratios, solution)
+    if scenarios["beta"].isna().all():
+        raise _no_beta(scenarios["reason"])
+
+    calibration = _calibration(problem, solution, theta, is_calibrated=factor is None)
+    calibration = calibration.assign(model_label=model_label(model, constants))
+    importance = tables.importance_table(problem, solution)
+    warnings = [
+        *verdicts.trend_warnings(theta, problem, solution),
+        *verdicts.case_warnings(scenarios),
+        *theta.warnings,
+        *members.warnings,
+        *calibration_warnings(model),
+        *verdicts.variable_warnings(problem, assumed),
+        Statement("no-code-approval"),
+    ]
+    notes = [*(theta.notes or model_notes(model, constants)), _cases_note(members)]
+    calc = get_kind(members.kind).calc_column
+    return Reliability(
+        calibration=calibration,
+        load_ratios=tables.load_ratio_table(scenarios),
+        importance=importance,
+        uncertainty=theta.table,
+        variables=tables.variables_table(problem),
+        scenarios=scenarios,
+        cases=members.table.assign(**{calc: cases[calc]}),
+        kind=members.kind,
+        findings=tuple(verdicts.findings(calibration, scenarios, importance)),
+        notes=(*notes, *verdicts.method_notes(problem, assumed, scenarios)),
+        warnings=tuple(warnings),
+    )
+
+
+def _no_beta(reasons: pd.Series) -> InputError:
+    return InputError(
+        say("No case has a β: {reasons}. Choose others with --cases.", reasons=verdicts.commonest(reasons))
+    )
+
+
+def _cases_note(members: Dataset) -> str:
+    count = len(members.table)
+    if members.name:
+        return say(
+            "The cases are the rows of {name}, taken as nominal values: {count}.", count=count, name=members.name
+        )
+    if not get_kind(members.kind).grid:
+        return say("The cases are the {count} tests, with their measured values taken as nominal ones.", count=count)
+    return say("The cases are {count} practical members within the range of the tests.", count=count)
+
+
+def _calibration(
+    problem: solving.Problem, solution: solving.Solution, theta: Uncertainty, *, is_calibrated: bool
+) -> pd.DataFrame:
+    measured = low = high = np.nan
+    if is_calibrated and theta.estimated:
+        measured, low, high = solving.factor_interval(problem, solution, theta.estimated)
+    beta = solution.beta[solution.usable]
+    row = {
+        "model": problem.resistance.model.name,
+        "factor": solution.factor,
+        "factor_low": low,
+        "factor_high": high,
+        "phi": 1 / solution.factor,
+        "target": problem.target,
+        "beta_least": beta.min(),
+        "beta_mean": np.average(beta, weights=problem.weights[solution.usable]),
+        "beta_greatest": beta.max(),
+        "factor_as_measured": measured,
+        "is_calibrated": is_calibrated,
+    }
+    return pd.DataFrame([row])

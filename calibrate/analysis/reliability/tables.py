@@ -1,0 +1,84 @@
+"""The tables of a reliability analysis."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.reliability.solving import Problem, Solution
+from calibrate.analysis.reliability.variables import LOADS
+from calibrate.arrays import Array
+from calibrate.kinds.core.registry import known_columns
+from calibrate.messages import say, translate
+from calibrate.stats.distributions import Distribution
+
+_NEAR = 0.2
+"""A design point says which variables matter only if its distance is this near to the β that is given."""
+
+
+def scenarios_table(cases: pd.DataFrame, load_ratios: Array, solution: Solution) -> pd.DataFrame:
+    """A row for each case and load ratio. `solution` has the cases with no `reason` alone."""
+    solved, shape = (cases["reason"] == "").to_numpy(), (len(cases), len(load_ratios))
+
+    def spread(values: Array, otherwise: Any) -> Array:
+        every = np.empty(shape, values.dtype)
+        every[:], every[solved] = otherwise, np.where(solution.usable, values, otherwise)
+        return every.ravel()
+
+    reasons = np.repeat(cases["reason"].to_numpy(object)[:, None], shape[1], axis=1)
+    reasons[solved] = solution.reasons
+    form = np.where(solution.form.converged, solution.form.beta, np.nan).reshape(solution.sampled.shape)
+    columns = {
+        "specimen": np.repeat(cases["specimen"].to_numpy(), shape[1]),
+        "load_ratio": np.tile(load_ratios, shape[0]),
+        "beta": spread(solution.beta, np.nan),
+        "method": spread(np.where(solution.by_form, "FORM", "sampling").astype(object), None),
+        "beta_form": spread(form, np.nan),
+        "beta_sampled": spread(solution.sampled, np.nan),
+        "reason": reasons.ravel(),
+        "flags": np.repeat(cases["flags"].to_numpy(), shape[1]),
+    }
+    return pd.DataFrame(columns, np.repeat(cases.index, shape[1]))
+
+
+def load_ratio_table(scenarios: pd.DataFrame) -> pd.DataFrame:
+    groups = scenarios.groupby("load_ratio")["beta"]
+    return groups.agg(n="count", beta_least="min", beta_mean="mean", beta_greatest="max").reset_index()
+
+
+def importance_table(problem: Problem, solution: Solution) -> pd.DataFrame:
+    """Each variable's α²: the weighted mean over the scenarios, the least and the greatest."""
+    names = ["theta_R", *LOADS, *(variable.source.name for variable in problem.resistance.variables)]
+    distance = np.linalg.norm(solution.form.points, axis=1)
+    telling = (np.abs(distance - np.abs(solution.beta.ravel())) < _NEAR) & (distance > 0)
+    shares = solution.form.importance[telling] if telling.any() else np.full((1, len(names)), np.nan)
+    mean = np.average(shares, axis=0, weights=problem.weights.ravel()[telling] if telling.any() else None)
+    ends = {"alpha_squared_least": shares.min(axis=0), "alpha_squared_greatest": shares.max(axis=0)}
+    table = pd.DataFrame({"variable": names, "alpha_squared": mean, **ends})
+    fixed = [name for name, found in zip(LOADS, problem.demand.distributions, strict=True) if not found]
+    return table[~table["variable"].isin(fixed)].sort_values("alpha_squared", ascending=False, ignore_index=True)
+
+
+def variables_table(problem: Problem) -> pd.DataFrame:
+    """Every variable that was taken as random."""
+    theta, known = problem.theta, known_columns(problem.resistance.cases.kind)
+    rows = [["theta_R", say("Model uncertainty"), "lognormal", theta.cov, np.nan, f"{theta.mean:.4g}"]]
+    for variable in problem.resistance.variables:
+        source = variable.source
+        unit = known[source.column].unit if source.column in known else ""
+        rows.append([source.name, translate(source.words), *_described(variable.distribution, unit)])
+    meanings = say("Permanent load"), say("Variable load"), say("Uncertainty of the load effect")
+    for name, meaning, found in zip(LOADS, meanings, problem.demand.distributions, strict=True):
+        rows += [[name, meaning, *_described(found, "")]] if found else []
+    table = pd.DataFrame(rows, columns=["variable", "meaning", "distribution", "cov", "standard_deviation", "mean_is"])
+    return table.astype({"cov": float, "standard_deviation": float})
+
+
+def _described(found: Distribution, unit: str) -> list[object]:
+    if found.fractile is not None:
+        centre = say("nominal at {share:g} % fractile", share=100 * found.fractile)
+    elif found.shift:
+        centre = say("nominal {shift:+g} {unit}", shift=found.shift, unit=unit).strip()
+    else:
+        centre = say("nominal") if found.bias == 1 else say("{bias:g} × nominal", bias=found.bias)
+    return [found.family, found.cov, found.sd, centre]

@@ -1,0 +1,161 @@
+"""The model uncertainty θR, from test/calc or as it is stated."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from calibrate.analysis.fitting import refits
+from calibrate.analysis.fitting.options import FitOptions
+from calibrate.analysis.fitting.setup import set_up
+from calibrate.analysis.in_sample import exposure, fitted_constants, joined
+from calibrate.analysis.record import calibration_of
+from calibrate.analysis.reliability.cases import barred
+from calibrate.analysis.selection import as_specimens
+from calibrate.analysis.series import series_of
+from calibrate.analysis.validate import validate
+from calibrate.arrays import Array
+from calibrate.errors import InputError
+from calibrate.kinds.core.columns import FAILURE_MODES
+from calibrate.messages import say
+from calibrate.models.core.model import Model
+from calibrate.specimens.dataset import Dataset
+from calibrate.statements import Statement
+from calibrate.stats.annex_d import FEWEST_TESTS
+from calibrate.stats.lognormal import FEWEST_DEGREES, Estimated, Lognormal, estimate_lognormal
+
+_LEAST_COV, _GREATEST_COV = 0.01, 1.5
+_MOST_OUTSIDE = 0.1
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    used: Lognormal
+    """With the allowance for few tests and series, if it comes from tests."""
+    source: str
+    estimated: Estimated | None = None
+    tests: pd.DataFrame | None = None
+    ratios: Array | None = None
+    excluded: int = 0
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Statement, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        found, tests = self.estimated, self.tests
+        measured = found.measured if found else self.used
+        row = {
+            "source": self.source,
+            "n": None if tests is None else len(tests),
+            "series_count": None if tests is None else len(series_of(tests)[1]),
+            "mean": measured.mean,
+            "cov": measured.cov,
+            "effective_tests": found.effective_tests if found else np.nan,
+            "degrees_of_freedom": found.degrees if found else np.nan,
+            "widened_cov": self.used.cov if found else np.nan,
+        }
+        return pd.DataFrame([row])
+
+
+def stated(mean: float, cov: float) -> Uncertainty:
+    if not (0 < mean < np.inf and _LEAST_COV <= cov <= _GREATEST_COV):
+        raise InputError(
+            say("The model uncertainty is a positive mean and a CoV from 0.01 to 1.5, such as 1.137 and 0.238.")
+        )
+    return Uncertainty(Lognormal.of(mean, cov), "stated", warnings=(Statement("uncertainty-stated"),))
+
+
+def from_tests(
+    model: Model,
+    constants: Mapping[str, float],
+    dataset: Dataset,
+    where: str | None,
+    modes: Sequence[str] | None,
+    seed: int,
+) -> Uncertainty:
+    checked = validate(dataset, model, constants=constants, where=where, modes=modes, common=True)
+    tests, ratios = checked.tests, checked.ratios["ratio"].to_numpy()
+    if len(tests) < FEWEST_TESTS:
+        raise InputError(say("Too few tests for a model uncertainty: {count}, and 4 are needed.", count=len(tests)))
+    source, notes = "test/calc", [*checked.notes]
+    warnings = [warning for warning in checked.warnings if warning.code != "with-excluded"]
+    if free := exposure(model, constants, tests, dataset).fitted_here:
+        growth, held = _when_held_out(model, constants, free, replace(dataset, table=tests), seed)
+        ratios, source = ratios * growth, "held-out test/calc"
+        tests, ratios = tests[np.isfinite(ratios)], ratios[np.isfinite(ratios)]
+        warnings = [*(warning for warning in warnings if warning.code != "in-sample"), *held.warnings]
+        notes.append(
+            say("The formula was fitted to these tests, so θR is from held-out ratios: {how}.", how=held.method)
+        )
+
+    found = estimate_lognormal(ratios, series_of(tests)[0])
+    if not found.measured.cov >= _LEAST_COV:
+        raise InputError(say("Test/calc hardly scatters, so these cannot be real tests of this formula."))
+    if found.degrees < FEWEST_DEGREES - 1e-9:
+        raise InputError(
+            say(
+                "Too few independent tests for a model uncertainty. These {count} lie in {series} series that differ "
+                "so much that they weigh like {effective:.1f} tests, and 4 are needed.",
+                count=len(tests),
+                series=len(series_of(tests)[1]),
+                effective=found.degrees + 1,
+            )
+        )
+    outside = np.any(list(barred(model, constants, as_specimens(tests, dataset.kind)).values()), axis=0)
+    warnings += [*_range_warnings(ratios, outside), *_tail_warnings(ratios, tests)]
+    return Uncertainty(found.widened, source, found, tests, ratios, checked.excluded, tuple(notes), tuple(warnings))
+
+
+def _when_held_out(
+    model: Model, constants: Mapping[str, float], free: list[str], dataset: Dataset, seed: int
+) -> tuple[Array, refits.HeldOut]:
+    """Each test's held-out ratio over its fitted one; 1 for a test that no fit has seen.
+
+    On the very tests of the fit, this turns the model's ratios into the fit's held-out ones. On a part of them, the
+    held-out ratios of a new fit would hide how this model, with the constants that it has, errs on that part.
+    """
+    seen = joined(fitted_constants(model, constants).values()).among(dataset.table, dataset.kind)
+    seen = seen if seen.any() else ~seen  # a proposal may know its tests only by the name of their dataset
+    record = calibration_of(model)
+    options = FitOptions(free, dict(constants), modes=FAILURE_MODES, error=record.options.error if record else "log")
+    try:
+        setup = set_up(model, replace(dataset, table=dataset.table[seen], with_excluded=True), options)
+    except InputError as error:
+        raise InputError(
+            say(
+                "{model} was fitted to {count} of these tests, and they cannot be held out: {cause} Leave them out "
+                "with --where, or use all the tests of the fit.",
+                model=model.name,
+                count=int(seen.sum()),
+                cause=error,
+            )
+        ) from error
+    held, growth = refits.held_out(setup, seed), np.ones(len(seen))
+    growth[seen] = held.ratios / setup.ratios(setup.problem.solve(setup.start_vector).values)[0]
+    if np.isfinite(growth).sum() < max(FEWEST_TESTS, 0.9 * len(growth)):
+        raise InputError(say("Too many held-out refits failed for a model uncertainty. Fit fewer constants."))
+    return growth, held
+
+
+def _range_warnings(ratios: Array, outside: Array) -> list[Statement]:
+    """The cases lie within the formula's range, so θR should come from tests that do."""
+    if outside.all():
+        return [Statement("uncertainty-all-outside")]
+    if outside.mean() <= _MOST_OUTSIDE:
+        return []
+    means = {"mean": ratios.mean(), "inside": ratios[~outside].mean()}
+    return [Statement("uncertainty-partly-outside", count=int(outside.sum()), total=len(ratios), **means)]
+
+
+def _tail_warnings(ratios: Array, tests: pd.DataFrame) -> list[Statement]:
+    """A warning if a lognormal θR would hardly ever give the weakest test, by Grubbs's test at 5 %."""
+    weakest = int(np.argmin(ratios))
+    others = np.log(np.delete(ratios, weakest))
+    with np.errstate(all="ignore"):
+        distance = (np.log(ratios[weakest]) - others.mean()) / others.std(ddof=1) / np.sqrt(1 + 1 / len(others))
+    chance = stdtr(len(others) - 1, distance)
+    if chance * len(ratios) > 0.05:
+        return []
+    return [Statement("tail-not-lognormal", specimen=tests["specimen"].iloc[weakest], ratio=ratios[weakest])]

@@ -1,0 +1,133 @@
+"""What a reliability analysis shows, and why it may mislead, in words."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.quantities import inputs, label
+from calibrate.analysis.reliability.solving import Problem, Solution
+from calibrate.analysis.reliability.uncertainty import Uncertainty
+from calibrate.analysis.reliability.variables import Assumptions
+from calibrate.analysis.series import series_of
+from calibrate.messages import say
+from calibrate.quoting import listed
+from calibrate.statements import Statement, together
+
+_END_SHARE = 0.1
+_LEAST_DROP = 0.05
+_MOST_TRENDS = 2
+_WIDE = 1.5
+"""The upper end of an interval over the lower, beyond which a factor is called unsure."""
+_LITTLE_SPREAD = 0.05
+"""Cases whose β differs by less are called alike."""
+
+
+def findings(calibration: pd.DataFrame, scenarios: pd.DataFrame, importance: pd.DataFrame) -> list[Statement]:
+    row = calibration.iloc[0].to_dict()
+    row["model"] = row["model_label"]
+    if not row["is_calibrated"]:
+        first = [Statement("beta-at-factor", **row), _against_target(scenarios, row["target"])]
+    elif np.isnan(row["factor_low"]):
+        first = [Statement("factor-calibrated", **row)]
+    else:
+        first = [Statement("factor-calibrated", **row), Statement("factor-interval", **row)]
+        first += [Statement("factor-hardly-fixed")] if row["factor_high"] > _WIDE * row["factor_low"] else []
+    said = [together(first), _least_safe(scenarios)]
+    if importance["alpha_squared"].notna().any():
+        leading = importance.iloc[0]
+        said.append(Statement("most-important", variable=leading["variable"], share=100 * leading["alpha_squared"]))
+    return said
+
+
+def _against_target(scenarios: pd.DataFrame, target: float) -> Statement:
+    beta = scenarios["beta"].dropna()
+    return Statement("beta-against-target", count=int((beta < target).sum()), total=len(beta), target=target)
+
+
+def _least_safe(scenarios: pd.DataFrame) -> Statement:
+    worst = scenarios.iloc[np.nanargmin(scenarios["beta"])].to_dict()
+    beside = scenarios.loc[scenarios["load_ratio"] == worst["load_ratio"], "beta"].dropna()
+    if len(beside) > 1 and np.ptp(beside) < _LITTLE_SPREAD:
+        return Statement("least-safe-load-ratio", **worst)
+    return Statement("least-safe", **worst)
+
+
+def trend_warnings(theta: Uncertainty, problem: Problem, solution: Solution) -> list[Statement]:
+    """Where test/calc falls with an input, one θR hides an unsafe corner. Says how deep it is."""
+    if theta.tests is None or theta.ratios is None:
+        return []
+    from calibrate.stats.line import straight_line  # statsmodels is slow to import
+
+    quantities, logs = inputs(theta.tests, problem.resistance.cases.kind.name), np.log(theta.ratios)
+    series, corners = series_of(theta.tests)[0], []
+    for name, column in quantities.items():
+        values = column.to_numpy()
+        line = straight_line(values, logs, series)
+        if line and line.slope.p_value < 0.05:
+            falls = line.slope.estimate < 0
+            limit = np.nanquantile(values, 1 - _END_SHARE if falls else _END_SHARE, method="nearest")
+            end = values >= limit if falls else values <= limit
+            corners.append((logs[end].mean() - logs.mean(), name, falls, limit, int(end.sum())))
+    said = []
+    for shift, name, falls, limit, count in sorted(corners)[:_MOST_TRENDS]:
+        if shift < -_LEAST_DROP:
+            lost = solution.sampled - problem.sampled(solution.samples, solution.factor * np.exp(shift))
+            facts = {"input": label(name), "count": count, "sign": "≥" if falls else "≤", "limit": limit}
+            drop = {"drop": -100 * np.expm1(shift), "loss": lost[solution.usable].mean()}
+            said.append(Statement("uncertainty-trends", **facts, **drop))
+    return said
+
+
+def case_warnings(scenarios: pd.DataFrame) -> list[Statement]:
+    said, without = [], scenarios["beta"].isna()
+    if without.any():
+        reasons = commonest(scenarios.loc[without, "reason"])
+        said.append(Statement("scenarios-without-beta", count=without.sum(), total=len(scenarios), reasons=reasons))
+    flagged = scenarios.loc[~without & (scenarios["flags"] != ""), "flags"]
+    if len(flagged):
+        said.append(Statement("scenarios-flagged", count=len(flagged), reasons=commonest(flagged)))
+    return said
+
+
+def commonest(reasons: pd.Series) -> str:
+    counts = Counter(part for reason in reasons for part in reason.split("; "))
+    return "; ".join(f"{reason} ({count})" for reason, count in counts.most_common(4))
+
+
+def variable_warnings(problem: Problem, assumed: Assumptions) -> list[Statement]:
+    resistance, said = problem.resistance, []
+    if unread := [name for name in assumed.columns if name not in resistance.read]:
+        said.append(Statement("variables-not-read", names=listed(unread)))
+    if not resistance.variables:
+        said.append(Statement("no-random-input"))
+    if "axial_kn" in resistance.read and "axial_kn" not in assumed.columns and resistance.cases["axial_kn"].any():
+        said.append(Statement("axial-force-fixed"))
+    for variable in resistance.variables:
+        if variable.source.rule == "d" and np.nanmin(variable.nominal) < 150 and variable.distribution.sd:
+            said.append(Statement("small-cases", depth=np.nanmin(variable.nominal), sd=variable.distribution.sd))
+    return said
+
+
+def method_notes(problem: Problem, assumed: Assumptions, scenarios: pd.DataFrame) -> list[str]:
+    resistance, methods = problem.resistance, scenarios["method"].value_counts()
+    notes = [
+        say(
+            "Each case is designed to V/γR = {permanent:g} Gk + {variable:g} Qk, with its nominal values in V.",
+            permanent=assumed.permanent_factor,
+            variable=assumed.variable_factor,
+        ),
+        say(
+            "β is by FORM in {form} scenarios. In {sampled} it is by importance sampling, because a branch changes "
+            "near the design point or FORM is not accurate there.",
+            form=methods.get("FORM", 0),
+            sampled=methods.get("sampling", 0),
+        ),
+    ]
+    random = {name for variable in resistance.variables for name in (variable.source.column, *variable.source.powers)}
+    given = [
+        name for name, values in resistance.read.items() if values.dtype.kind == "f" and np.nan_to_num(values).any()
+    ]
+    if fixed := [name for name in given if name not in random]:
+        notes.append(say("These inputs are taken as certain: {names}.", names=", ".join(fixed)))
+    return notes

@@ -1,0 +1,87 @@
+"""The first-order reliability method (FORM) for many limit states at once.
+
+It is the iteration of Hasofer, Lind, Rackwitz and Fiessler, with steps halved until they lower a merit function.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.arrays import Array
+
+Margin = Callable[[Array, Array], Array]
+"""From the numbers of some limit states and a point in standard normal space for each, their margins.
+
+Below zero is failure. A limit state may be named several times.
+"""
+
+_STEP = 1e-6
+_MOST_STEPS = 60
+_MOST_HALVINGS = 6
+_LONGEST_MOVE = 6.0
+_TOLERANCE = 2e-3
+"""Of the next move. β errs by about its square."""
+
+
+@dataclass(frozen=True)
+class DesignPoints:
+    points: Array
+    """The likeliest point of failure in standard normal space, or else where the search stopped."""
+    beta: Array
+    converged: Array
+
+    @property
+    def importance(self) -> Array:
+        """Each variable's α², which sum to 1."""
+        with np.errstate(all="ignore"):
+            return self.points**2 / np.sum(self.points**2, axis=1, keepdims=True)
+
+
+def design_points(margin: Margin, start: Array) -> DesignPoints:
+    """Search from one row of `start` for each limit state."""
+    points, rows = start.copy(), np.arange(len(start))
+    beta, converged = np.full(len(rows), np.nan), np.zeros(len(rows), bool)
+    values = margin(rows, points)
+    for _ in range(_MOST_STEPS):
+        if not len(rows):
+            break
+        here = points[rows]
+        with np.errstate(all="ignore"):
+            gradient = (_nudged(margin, rows, here) - values[:, None]) / _STEP
+            steepness = np.linalg.norm(gradient, axis=1)
+            beta[rows] = (values - np.sum(gradient * here, axis=1)) / steepness
+            move = -beta[rows, None] * gradient / steepness[:, None] - here
+        length = np.linalg.norm(move, axis=1)
+        converged[rows] = length < _TOLERANCE
+        points[rows[converged[rows]]] += move[converged[rows]]
+        going = length >= _TOLERANCE
+        rows, move = rows[going], move[going] * np.minimum(1, _LONGEST_MOVE / length[going, None])
+        penalty = 2 * np.maximum(np.abs(beta[rows]), np.linalg.norm(points[rows], axis=1)) / steepness[going]
+        points[rows], values, moved = _descended(margin, rows, points[rows], values[going], move, penalty)
+        rows, values = rows[moved], values[moved]
+    return DesignPoints(points, beta, converged)
+
+
+def _nudged(margin: Margin, rows: Array, points: Array) -> Array:
+    """The margin after a small step along each axis."""
+    size = points.shape[1]
+    nudged = points[:, None, :] + _STEP * np.eye(size)
+    return margin(np.repeat(rows, size), nudged.reshape(-1, size)).reshape(-1, size)
+
+
+def _descended(
+    margin: Margin, rows: Array, points: Array, values: Array, move: Array, penalty: Array
+) -> tuple[Array, Array, Array]:
+    """The new points and margins, and whether any part of each move lowered |u|²/2 + penalty × |margin|."""
+    merit = np.sum(points**2, axis=1) / 2 + penalty * np.abs(values)
+    points, values, waiting = points.copy(), values.copy(), np.arange(len(rows))
+    for halvings in range(_MOST_HALVINGS):
+        if not len(waiting):
+            break
+        trial = points[waiting] + move[waiting] / 2**halvings
+        found = margin(rows[waiting], trial)
+        better = np.sum(trial**2, axis=1) / 2 + penalty[waiting] * np.abs(found) < merit[waiting]
+        points[waiting[better]], values[waiting[better]] = trial[better], found[better]
+        waiting = waiting[~better]
+    return points, values, ~np.isin(np.arange(len(rows)), waiting)

@@ -1,0 +1,74 @@
+"""After a fit: the partial factor that reaches a target reliability, and the design equation."""
+
+from typing import Any
+
+import streamlit as st
+
+from calibrate.analysis.fitting.fit import Fit
+from calibrate.analysis.quantities import label
+from calibrate.analysis.reliability.reliability import reliability
+from calibrate.analysis.reliability.variables import default_text, parse_variables
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say
+from calibrate.views import reliability_charts as charts
+from calibrate.views.commands import command
+from screens import show
+from screens.selection import Selection
+from screens.state import kept, pick, remembered_here
+
+_FILE = "variables.toml"
+
+
+def section(selected: Selection, fitted: Fit, argument: str) -> None:
+    st.subheader(say("Partial factor for a target reliability"), anchor=False)
+    if not kept(st.toggle, say("Find the reliability of the fitted formula"), "reliability", False):
+        return
+    options, text = _options(fitted)
+    key = st.session_state["kept-fit"][0], repr(options), text
+    with st.spinner(say("Computing")):
+        result = remembered_here(
+            "reliability",
+            key,
+            lambda: reliability(fitted, selected.dataset, variables=parse_variables(text), **options, **selected.tests),
+        )
+    show.lead(result)
+    st.latex(rf"V_{{Rd}} = V / \gamma_R = V / {result.calibration.at[0, 'factor']:.2f}")
+    show.notes([say("V is the fitted formula above, with nominal values such as the characteristic strengths.")])
+    left, right = st.columns(2)
+    with left:
+        show.chart(charts.beta_against_load_ratio(result))
+    with right:
+        if varying := charts.varying_inputs(result):
+            place = st.container()
+            against = pick(st, say("Plot β against"), "beta-against", varying, format_func=label)
+            with place:
+                show.chart(charts.beta_against(result, against))
+    show.result_tables(result, "reliability", ["calibration", "importance", "uncertainty", "variables"])
+    with st.expander(say("Every case and load ratio")):
+        show.result_tables(result, "reliability", ["scenarios", "cases"])
+    show.notes([*result.notes, say("To repeat this with the command below, save the fit as my-fit.")])
+    variables = _FILE if text.strip() else None
+    show.repeat(
+        command("reliability", "my-fit", data=selected.dataset.name, variables=variables, **options, **selected.tests)
+    )
+
+
+def _options(fitted: Fit) -> tuple[dict[str, Any], str]:
+    """The target and the factor, and the text of the user's own variables."""
+    kind = get_kind(fitted.kind)
+    left, right = st.columns(2)
+    limits = {"min_value": 0.1, "step": 0.1}
+    options = {
+        "target": kept(left.number_input, say("Target β"), "target", None, placeholder="4.7", max_value=8.0, **limits),
+        "factor": kept(
+            right.number_input, say("Partial factor γR"), "factor", None, placeholder=say("Calibrate it"), **limits
+        ),
+    }
+    with st.expander(say("Your own variables"), expanded=kind.is_free_form):
+        left, right = st.columns(2)
+        example = '[fc]\ndistribution = "lognormal"\ncov = 0.10'
+        title = say("Variables that replace the defaults, or that are named for your columns")
+        text = kept(left.text_area, title, f"variables-{fitted.kind}", "", placeholder=example, height=240)
+        right.code(default_text(), language="toml", height=270)
+        show.download(say("These variables as a file"), _FILE, lambda: text, type="tertiary")
+    return options, text
