@@ -35,6 +35,7 @@ __all__ = [  # noqa: F405
     "design_values",
     "diff",
     "edit",
+    "equation_latex",
     "exclude",
     "export_calibration",
     "export_dataset",

@@ -16,8 +16,9 @@ from calibrate.models.core import registry
 from calibrate.models.core.model import STANDINGS, Model
 from calibrate.models.core.replacement import CONVENTION, SHAPES
 from calibrate.specimens.sources import noted_doubts, sources
-from calibrate.views.model_facts import model_facts
+from calibrate.views.model_facts import model_facts, places_of_constants, symbol_first
 from calibrate.views.tables import escape_markdown, markdown
+from calibrate.views.typeset import aligned, equation_latex
 
 DOCS = Path(__file__).parent.parent / "docs"
 MARK = "<!-- From here on, written by `python -m scripts.reference`. -->\n"
@@ -59,9 +60,12 @@ def _family(family: str, models: list[Model]) -> str:
         parts += [
             f"## {model.name}\n",
             f"{escape_markdown(model.title)}.\n",
-            "```text\n" + "\n".join(facts.equation) + "\n```\n",
+            f"```math\n{equation_latex(model)}\n```\n",
         ]
-        parts += ["".join(f"- {escape_markdown(fact)}\n" for fact in facts.findings), markdown(facts.constants)]
+        parts += ["".join(f"- {escape_markdown(fact)}\n" for fact in facts.findings)]
+        places = f"```math\n{aligned(places_of_constants(model))}\n```\n"
+        parts += ["<details><summary>Its constants, and where they stand</summary>\n", places]
+        parts += [markdown(symbol_first(facts.constants)), "</details>\n"]
     return "\n".join(parts)
 
 

@@ -19,6 +19,7 @@ from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import Said, catalogue_path
 from calibrate.models.core import registry
 from calibrate.models.core.model import NOT_STEEL, STANDINGS, Model
+from calibrate.models.core.notation import in_notation
 from calibrate.models.core.replacement import replacements
 from calibrate.models.hoops.ductility import BOND
 from calibrate.models.mechanics import flexure
@@ -76,6 +77,8 @@ def _in_models() -> Iterator[str]:
         yield from (model.title, *model.notes, *model.factors, *model.steps, *model.corrections)
         if model.family == "hoops" or model.name in _ON_SUZUKI_SHEET:  # only calculation sheets translate a citation
             yield model.citation
+        expressions = (line.partition(" = ")[2] for line in model.equation)
+        yield from (words for words in expressions if in_notation(words) is None)
         yield from (*model.fit_notes.values(), *(constant.meaning for constant in model.constants.values()))
         yield from (text for text in _conditions(model) if not isinstance(text, Said))
     for kind in flexure.NEEDS:

@@ -2,6 +2,8 @@
 
 import json
 import os
+import shutil
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -73,6 +75,23 @@ def chromium():
             _missing("needs Chromium: run `playwright install chromium`, or set SHEARCAL_CHROMIUM")
         yield browser
         browser.close()
+
+
+@pytest.fixture
+def pdflatex(tmp_path):
+    """Compiles a document's body, with the packages that the docs name, and gives the text of its log."""
+    if not shutil.which("pdflatex"):
+        _missing("needs pdflatex: on Debian, install texlive-latex-recommended")
+
+    def compile_body(body):
+        preamble = r"\documentclass{article}\usepackage{amsmath,booktabs}"
+        (tmp_path / "paper.tex").write_text(f"{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n", "utf-8")
+        line = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper.tex"]
+        run = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+        assert run.returncode == 0, run.stdout[-1500:]
+        return run.stdout
+
+    return compile_body
 
 
 @dataclass

@@ -22,6 +22,7 @@ PROMISED = {
     "backup": "path *",
     "diff": "name data *",
     "edit": "name where values reason *",
+    "equation_latex": "model *",
     "exclude": "name where reason *",
     "leaderboard": "data models * where modes with_excluded",
     "cross_validate": "estimator data features * where modes seed with_excluded",

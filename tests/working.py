@@ -26,6 +26,9 @@ def calculated(text, column):
 
 def check_line(line, column=False):
     """Asserts that all parts of a line that are numbers agree, to their printed digits. Returns their count."""
+    if line.startswith("since "):
+        assert calculated(line.removesuffix(":").rpartition(", ")[2], column) == 1, line
+        return 1
     symbol, *parts = _UNIT.sub("", line).split(" = ")
     assert "n/a" not in line and "{" not in line, line
     values = [value for part in parts if (value := calculated(part, column)) is not None]

@@ -39,7 +39,15 @@ from calibrate.api.labelled import (
     repeat_calibration,
     validate,
 )
-from calibrate.api.showing import dashboard, describe_model, design_example, report, save_figure, save_sheet
+from calibrate.api.showing import (
+    dashboard,
+    describe_model,
+    design_example,
+    equation_latex,
+    report,
+    save_figure,
+    save_sheet,
+)
 from calibrate.api.studies import study
 from calibrate.errors import InputError
 from calibrate.models.core.model import Constant

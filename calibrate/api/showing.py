@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from calibrate.analysis.fitting.fit import Fit
 from calibrate.analysis.resolve import ModelLike, resolve
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import as_list
@@ -15,6 +16,7 @@ from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.statements import Statement
 from calibrate.store.store import Store
+from calibrate.views.fitted_equation import displayed_latex
 from calibrate.views.model_facts import ModelFacts, model_facts
 from calibrate.views.results import charts_of
 from calibrate.views.sheets import Design, sheet_of
@@ -28,6 +30,15 @@ def describe_model(model: ModelLike) -> ModelFacts:
         model: A model's name, a saved calibration's name, a .toml formula, or a function made by `formula`.
     """
     return model_facts(resolve(model))
+
+
+def equation_latex(model: ModelLike | Fit) -> str:
+    """An equation as LaTeX, for the amsmath package. That of a fit has the fitted constants, rounded for print.
+
+    Args:
+        model: A fit, a model's name, a saved calibration's name, a .toml formula, or a function made by `formula`.
+    """
+    return displayed_latex(model if isinstance(model, Fit) else resolve(model))
 
 
 def report(path: str | Path = "shearcal-report.html", *, data: Sequence[str] = (), fetch: bool = False) -> Result:

@@ -1,5 +1,6 @@
 """`models`, `predict`, `validate` and `compare`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -7,6 +8,7 @@ import typer
 from calibrate.cli import options as o
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
+from calibrate.errors import InputError
 from calibrate.reader.options import ReadOptions
 
 app = typer.Typer()
@@ -17,27 +19,36 @@ def models(
     name: Annotated[str | None, typer.Argument(help="Show this model's equation, constants and range.")] = None,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
+    equation: o.Equation = None,
     db: o.Db = None,
 ) -> None:
     """List the models, or describe one."""
     from calibrate.analysis.resolve import describe_models, resolve
     from calibrate.cli import output
     from calibrate.models.core.registry import all_models
-    from calibrate.views.model_facts import model_facts, model_record
+    from calibrate.views.model_facts import model_facts, model_record, symbol_first
+    from calibrate.views.typeset import displayed, equation_latex
 
     if name is None:
+        if equation:
+            raise InputError("--equation needs a model's name, as in `shearcal models zsutty --equation zsutty.tex`.")
         listing = describe_models(list(all_models().values()), brief=form is Format.TABLE)
         output.show_table(listing, form, notes=notes)
         output.tell(["NAME@square and NAME@rectangle apply a rectangular model to circular columns."])
         return
     model = resolve(name)
     facts = model_facts(model)
+    if equation:
+        output.write_file(equation, displayed(equation_latex(model)))
     if form is Format.TABLE:
         output.paragraphs([f"{model.name}: {model.title}", "", *(f"  {line}" for line in facts.equation), ""])
+        facts = replace(facts, constants=symbol_first(facts.constants))
     if form is Format.JSON:
         output.show_tables({"models": model_record(model)}, form, notes=facts if notes else None)
     else:
         output.show(facts, form, notes=notes)
+    if form is Format.TABLE:
+        output.paragraphs(["", "Where the constants stand:", *(f"  {line}" for line in facts.places)])
 
 
 @app.command()

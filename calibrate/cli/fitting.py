@@ -50,6 +50,7 @@ def fit(
     notes: o.Notes = False,
     table: o.OnlyTable = None,
     figure: o.Figure = None,
+    equation: o.Equation = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -59,6 +60,7 @@ def fit(
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
     from calibrate.views.fit_charts import fit_charts
+    from calibrate.views.fitted_equation import displayed_latex, fitted_equation
 
     if save is not None:
         check_free_name(save)
@@ -83,6 +85,12 @@ def fit(
     output.write_figure(figure, lambda: fit_charts(result))
     try:
         output.show(result, form, table, FIT_TABLES, notes=notes)
+        if form is Format.TABLE and not table and result.converged:
+            fitted = fitted_equation(result)
+            output.paragraphs(["", "The fitted equation:", *(f"  {line}" for line in fitted.text)])
+            output.tell([fitted.note])
+        if equation:
+            output.write_file(equation, displayed_latex(result))
     finally:  # a closed pipe, as after `| head`, must not lose the calibration
         if save:
             save_calibration(result, save, replace=replace, read_options=reading)

@@ -74,6 +74,11 @@ Figure = Annotated[
     typer.Option(metavar="FILE", help="Draw the charts to an .svg, .pdf or .png file.", rich_help_panel=_OUTPUT),
 ]
 
+Equation = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Write the equation as LaTeX to this file.", rich_help_panel=_OUTPUT),
+]
+
 Sheet = Annotated[str | None, typer.Option(help="The sheet that holds the data.", rich_help_panel=_FILES)]
 Map = Annotated[
     list[str] | None,

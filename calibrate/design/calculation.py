@@ -1,20 +1,18 @@
 """The working of a design, member by member: what a calculation sheet sets out."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from calibrate.arrays import Array
 from calibrate.messages import say, translate
-from calibrate.models.core.equations import number_text
 from calibrate.models.core.model import STANDINGS, Model
+from calibrate.models.core.notation import Symbol, parsed
+from calibrate.models.core.working import Worked, filled_in, number
 from calibrate.quoting import listed
 from calibrate.statements import Statement
 
 PASS, FAIL, NOT_CHECKED = "pass", "fail", "not checked"
-
-_FIELD = re.compile(r"\{([^{}]+)\}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,14 +42,9 @@ class Calculation:
 
 def worked(line: str, values: Mapping[str, float], unit: str = "") -> str:
     """`symbol = expression`, with symbols in braces, followed by its numbers and the value of `symbol`."""
-    symbol, _, expression = line.partition(" = ")
-
-    def number(field: re.Match[str]) -> str:
-        text = number_text(values[field[1]], 5)
-        return f"({text})" if values[field[1]] < 0 else text
-
-    steps = (symbol, _FIELD.sub(r"\1", expression), _FIELD.sub(number, expression), number_text(values[symbol], 5))
-    return f"{' = '.join(dict.fromkeys(steps))} {unit}".rstrip()
+    symbol, expression = parsed(line)
+    numbers = filled_in(expression, values.__getitem__, 5)
+    return Worked.of((Symbol(symbol), expression, numbers, number(values[symbol], 5)), unit)
 
 
 def holding(conditions: Mapping[str, Array], row: int = 0) -> list[str]:

@@ -5,8 +5,9 @@ import pandas as pd
 from calibrate.design.hoops.demands import BASES, HINGES, ROUTES
 from calibrate.design.suzuki.verdicts import AXES
 from calibrate.files import shipped
+from calibrate.kinds.core.design_columns import MEMBERS
 from calibrate.kinds.core.registry import COLUMNS
-from calibrate.models.hoops.bars import MEMBERS, PRODUCTS, SUPERHOOP785
+from calibrate.models.hoops.bars import PRODUCTS, SUPERHOOP785
 
 METHODS = ("hoops", "suzuki")
 CHOICES = {

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from calibrate.errors import InputError, suggestion
+from calibrate.kinds.core.design_columns import plain
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.messages import say
-from calibrate.models.hoops.bars import plain
 from calibrate.reader.options import ReadOptions, Upload
 from calibrate.reader.purpose import Purpose
 from calibrate.statements import Statement

@@ -8,9 +8,11 @@ from calibrate.analysis.resolve import describe_models
 from calibrate.analysis.result import Result, as_records
 from calibrate.kinds.core.registry import SYMBOLS
 from calibrate.messages import translate
-from calibrate.models.core.equations import in_symbols, symbols_used
+from calibrate.models.core.equations import Line, constant_symbols, equation_of, in_symbols, symbols_used
 from calibrate.models.core.model import STANDINGS, Model
+from calibrate.models.core.notation import plain
 from calibrate.statements import Statement
+from calibrate.views.typeset import result_first, with_constants
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -19,6 +21,8 @@ class ModelFacts(Result):
 
     constants: pd.DataFrame
     equation: tuple[str, ...]
+    places: tuple[str, ...] = ()
+    """The lines that have constants, with the symbols of `constants` in place of their values."""
 
 
 def model_facts(model: Model) -> ModelFacts:
@@ -55,14 +59,25 @@ def model_facts(model: Model) -> ModelFacts:
             "upper_bound": c.high,
             "unit": c.unit,
             "meaning": translate(c.meaning),
+            "symbol": constant_symbols(model)[name],
         }
         for name, c in model.constants.items()
     ).astype({"lower_bound": float, "upper_bound": float})
     return ModelFacts(
         constants=constants,
         equation=tuple(in_symbols(model)),
+        places=tuple(f"{symbol} = {plain(expression)}" for symbol, expression in places_of_constants(model)),
         findings=(*facts, *(Statement("model-note", text=translate(note)) for note in model.notes)),
     )
+
+
+def places_of_constants(model: Model) -> list[Line]:
+    return with_constants(result_first(equation_of(model, as_symbols=model.constants)), model.constants)
+
+
+def symbol_first(constants: pd.DataFrame) -> pd.DataFrame:
+    """The table of constants in the order in which it is read."""
+    return constants[["symbol", "meaning", "published", "unit", "lower_bound", "upper_bound", "name"]]
 
 
 def model_record(model: Model) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from calibrate.design.hoops.verdicts import HoopCheck
 from calibrate.design.suzuki.verdicts import SuzukiDesign
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.messages import LANGUAGE, say, translate
+from calibrate.views.typeset import MATH_STYLE, line_html
 
 Design: TypeAlias = HoopCheck | SuzukiDesign
 
@@ -70,6 +71,8 @@ def _page(
     return environment.from_string(source).render(
         language=LANGUAGE.get(),
         title=title,
+        typeset=line_html,
+        math_style=MATH_STYLE,
         finding=result.findings[0],
         warnings=result.warnings,
         notes=[*result.notes, notation],

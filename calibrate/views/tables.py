@@ -11,6 +11,7 @@ import pandas as pd
 from calibrate.messages import say, translate
 from calibrate.models.core.equations import number_text
 from calibrate.views.headings import heading
+from calibrate.views.latex_text import escaped, with_engine_note
 
 _PER_CENT = re.compile(r"alpha_squared\w*|(\w+_)?cov(_with_excluded)?|share_\w+|difference|change|v_delta|v_rt")
 _RATIOS = re.compile(
@@ -57,26 +58,6 @@ STYLE = """
 .table .number { text-align: right; }
 """
 """The CSS that goes with `html`."""
-
-_LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "–": "--",
-    "−": "$-$",
-    "²": "$^2$",
-    "°": r"$^\circ$",
-    "\n": " ",
-}
-_SIGNS = {"≤": "le", "≥": "ge", "·": "cdot", "×": "times", "∞": "infty", "√": "surd", "Σ": "Sigma", "′": "prime"}
-_GREEK = "alpha beta gamma delta epsilon eta theta lambda mu nu pi rho sigma tau phi psi omega"
-_SIGNS |= dict(zip("αβγδεηθλμνπρστφψω", _GREEK.split(), strict=True))
-_LATEX |= {char: f"$\\{name}$" for char, name in _SIGNS.items()}
 
 
 @dataclass(frozen=True)
@@ -171,12 +152,11 @@ def latex(table: pd.DataFrame, *, raw: bool = False) -> str:
     text = shown(table, raw=raw)
 
     def line(cells: tuple[str, ...] | list[str]) -> str:
-        escaped = (cell.translate(str.maketrans(_LATEX)) for cell in cells)
-        return " & ".join(re.sub(r"(^|(?<= ))-(?=\d)", "$-$", cell) for cell in escaped) + r" \\"
+        return " & ".join(re.sub(r"(^|(?<= ))-(?=\d)", "$-$", cell) for cell in map(escaped, cells)) + r" \\"
 
     alignment = "".join("r" if number else "l" for number in text.numeric)
     head = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(text.headings), r"\midrule"]
-    return "\n".join([*head, *map(line, text.rows), r"\bottomrule", r"\end{tabular}", ""])
+    return with_engine_note("\n".join([*head, *map(line, text.rows), r"\bottomrule", r"\end{tabular}", ""]))
 
 
 def _formatter(name: str) -> Callable[[float], str]:

@@ -77,6 +77,6 @@ def test_a_formula_that_is_unclear_is_refused(expression, words):
 
 def test_it_is_typeset_with_the_brackets_that_it_needs():
     latex = formula_latex(TypedFormula("V = k*(pt*fc)^(1/3)*(b - (d - 1))/rho_w; k = √d"))
-    assert r"{\left(p_{\text{t}} \cdot f_{\text{c}}\right)}^{1/3}" in latex
+    assert r"{\left(p_{\text{t}}\,f_{\text{c}}\right)}^{1/3}" in latex
     assert r"\left(b - \left(d - 1\right)\right)}{\rho_{\text{w}}}" in latex
     assert r"k &= \sqrt{d}" in latex

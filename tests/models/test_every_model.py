@@ -13,6 +13,7 @@ from calibrate.analysis.selection import as_specimens, open_data
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core import equations, registry
 from calibrate.models.core.model import symbol_values
+from calibrate.models.core.notation import in_notation
 from tests.models.members import random_beams, random_columns, random_slabs, random_walls, row
 
 MODELS = {name: model for name, model in registry.all_models().items() if model.standing != "user"}
@@ -146,7 +147,7 @@ def test_the_equation_shown_is_the_computation(model, kind):
     for line in model.equation:
         symbol, _, expression = line.partition(" = ")
         code, fields = as_python(expression)
-        if not fields or re.search(r"[a-z]{2,} [a-z]{2,} [a-z]", code.replace(" if column else ", "")):
+        if not fields or in_notation(expression) is None:
             continue  # a line in words
         columns = [np.broadcast_to(symbol_values(field, s, terms), s.count).astype(float) for field in fields]
         for index in np.flatnonzero(np.isfinite(answer.total)):

@@ -51,11 +51,15 @@ def test_the_printed_numbers_give_the_printed_result(pages, name):
     functions = {"sqrt": math.sqrt, "pi": math.pi, "degree": math.pi / 180, "tan": math.tan}
     functions["atan"] = lambda tangent: math.degrees(math.atan(tangent))
     signs = {"·": "*", "−": "-", "^": "**", "²": "**2", "√": "sqrt", "≤": "<=", "≥": ">=", "°": "*degree"}
-    lines = [line.split(" = ") for line in re.findall(r'<p class="formula">(.*)</p>', pages[name])]
+    lines = [
+        line.split(" = ") for line in re.findall(r'<p class="formula" role="math" aria-label="([^"]*)">', pages[name])
+    ]
     worked = [line for line in lines if len(line) == 4]
     assert len(worked) > 80
     for symbol, _, numbers, result in worked:
-        value = eval(numbers.replace("√π", "√(pi)").translate(str.maketrans(signs)), functions)
+        value = eval(
+            re.sub(r"√([\w.]+)", r"√(\1)", numbers).replace("π", "pi").translate(str.maketrans(signs)), functions
+        )
         scale = 1000 if symbol == "V" else 1
         assert value == pytest.approx(scale * float(result.split()[0]), rel=2e-3, abs=1e-4), symbol
 

@@ -91,7 +91,8 @@ def _has(cells: dict[str, Any], *columns: str) -> bool:
 def _make_square(cells: dict[str, Any]) -> list[str]:
     """Replaces a circle by its square. What the row gives holds; the rest follows the convention of `@square`."""
     side = float(equal_area_section(np.asarray(cells["diameter_mm"]), "square")[0])
-    lines = [worked("b = {D} · √π / 2", {"b": side, "D": cells["diameter_mm"]}, "mm"), "h = b"]
+    lines = [worked("b = {D} · √π / 2", {"b": side, "D": cells["diameter_mm"]}, "mm")]
+    lines.append(worked("h = {b}", {"h": side, "b": side}, "mm"))
     hoop = hoop_bar(cells["hoop_bar"])[1] if "hoop_bar" in cells else np.nan
     square = as_rectangular(Specimens({**cells, "hoop_diameter_mm": hoop}, "circular"), "square")
     cells |= {"width_mm": side, "depth_mm": side}

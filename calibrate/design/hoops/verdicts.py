@@ -16,8 +16,9 @@ from calibrate.design.hoops.demands import ROUTES, checks_of
 from calibrate.design.hoops.section import section_of
 from calibrate.design.hoops.spacing import widest
 from calibrate.design.members import CannotCheckError, Member, Members, each_member, read_members
+from calibrate.kinds.core.design_columns import MEMBERS
 from calibrate.messages import say
-from calibrate.models.hoops.bars import MEMBERS, PRODUCTS
+from calibrate.models.hoops.bars import PRODUCTS
 from calibrate.reader.options import ReadOptions
 
 _PRODUCTS = {name: name for name in PRODUCTS} | {"スーパーフープ785": "superhoop785", "OT685フープ": "ot685"}

@@ -4,7 +4,17 @@ The text columns list no `choices`: a table of tests may have a `member` or a `m
 reports a word that it does not know on that row alone.
 """
 
+import unicodedata
+
 from calibrate.kinds.core.column import Column
+
+MEMBERS = {"beam": "beam", "梁": "beam", "はり": "beam", "column": "column", "柱": "column"}
+"""What each word in the column `member` means."""
+
+
+def plain(word: str) -> str:
+    """A word as typed, without its case, its padding or full-width letters."""
+    return unicodedata.normalize("NFKC", word).strip().lower()
 
 
 def _shear(name: str, label: str) -> Column:

@@ -26,7 +26,7 @@ from calibrate.models.mechanics.terms import (
         "dv = max({lever_ratio} · {d}, 0.72 · {h})",
         "ag = {dg} · min(max((70 − {fc}) / 10, 0), 1)",
         "sze = 300 if {ρw} · {fyw} ≥ {minimum_factor} · √{fc} else max(35 · {dv} / (15 + {ag}), 0.85 · {dv})",
-        "VE = the load that equals V",
+        "VE = the load that equals {V}",
         "εx = min(max(({VE} · max({a} / {dv}, 2) − {N} / 2) / (2 · {steel_modulus_mpa} · {ρ} · {b} · {d}), 0),"
         " {strain_cap})",
         "β = max({concrete_factor} / (1 + {strain_factor} · {εx}) · {size_factor_mm} / ({size_offset_mm} + {sze}),"

@@ -31,7 +31,7 @@ from calibrate.models.mechanics.terms import (
         ROUGHNESS_LINE,
         "acs = max({a} − {d}, {d})",
         "av = min(√({acs} · {d} / 4), {d})",
-        "VE = the load that equals τc b z",
+        "VE = the load that equals {τc} {b} {z}",
         "kvp = max(1 − {axial_factor} · {N} · {d} / (3 · {acs} · {VE}), {axial_floor})",
         "τc = max({concrete_factor} · ({pt} · {fc} · {ddg} / ({kvp} · {av}))^{exponent},"
         " {minimum_factor} · √({fc} · {ddg} / ({fy} · {d})))",

@@ -56,9 +56,9 @@ def _circle(s: Specimens, compression_depth: Array) -> Section:
     also_reads=("rho_long", "compression_depth_mm"),
     equation=(
         "x = the depth of the neutral axis at the flexural capacity",
-        "Ac = b d, or the core of a circle",
-        "ρtot = all the main bars over Ac",
-        "Vw = ρw fyw b (d − d′), or for a circle (π/2) (Ah/s) fyw times the core's diameter",
+        "Ac = {b} {d}, or the core of a circle",
+        "ρtot = all the main bars over {Ac}",
+        "Vw = {ρw} {fyw} {b} ({d} − {d′}), or for a circle (π/2) ({Ah/s}) {fyw} times the core's diameter",
         "Vn = max({h} − {x}, 0) / (2 · {a}) · min(max({N}, 0), {axial_cap} · {Ac} · {fc})",
         "Vc = {concrete_factor} · max(100 · {ρtot}, 0.5) · (1 − {span_factor} · min({a} / {h}, 5)) · √{fc} · {Ac}",
         "V = {Vn} + (1 − {ductility_factor} · min({ductility}, 5)) · ({Vc} + {hoop_factor} · {Vw})",

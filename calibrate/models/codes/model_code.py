@@ -26,11 +26,11 @@ SMOOTH_CRACK_STRENGTH = 70
         "z = {lever_ratio} · {d}",
         "wmin = {minimum_factor} · √{fc}",
         "w = {ρw} · {fyw} if {ρw} · {fyw} ≥ {wmin} else 0",
-        "VE = the least load that equals Vc + Vs",
+        "VE = the least load that equals {Vc} + {Vs}",
         "εx = min(max(({VE} · (max({a} − {d}, 0) / {z} + 1) − {N} / 2) / (2 · {steel_modulus_mpa} · {ρ} · {b} · {d}),"
         " 0), {strain_cap})",
         "θmin = min({angle_deg} + {angle_slope_deg} · {εx}, 45)",
-        "θ = the least angle from θmin to 45° at which the stirrups yield before the web crushes, or else 45°",
+        "θ = the least angle from {θmin} to 45° at which the stirrups yield before the web crushes, or else 45°",
         "cot θ = 1 / tan({θ}°)",
         "kε = min(1 / (1.2 + 55 · ({εx} + ({εx} + 0.002) · {cot θ}²)), 0.65)",
         "Vmax = {crushing_factor} · {kε} · min((30 / {fc})^(1/3), 1) · {fc} · {b} · {z} / ({cot θ} + 1 / {cot θ})",

@@ -1,75 +1,164 @@
-"""A model's equation as text: in symbols, or with one specimen's numbers put in."""
+"""A model's equation: with its constants' values or symbols, or with one specimen's numbers put in."""
 
-import re
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from calibrate.arrays import Values
+from calibrate.kinds.core import design_columns
 from calibrate.kinds.core.registry import SYMBOLS
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say, translate
 from calibrate.models.core.model import Model, symbol_values
+from calibrate.models.core.notation import (
+    FIELD,
+    Apply,
+    Node,
+    Number,
+    Symbol,
+    Words,
+    leaves,
+    parsed,
+    plain,
+    rebuilt,
+    simplified,
+)
+from calibrate.models.core.working import Worked, branch_taken, filled_in, number, number_text
 
-_FIELD = re.compile(r"\{([^{}]+)\}")
+__all__ = [
+    "constant_symbols",
+    "equation_of",
+    "in_symbols",
+    "number_text",
+    "symbols_used",
+    "with_numbers",
+    "without_unused",
+]
+
+Line = tuple[str, Node]
+"""A symbol, and the expression that defines it."""
+
 _DIGITS = 6
 """Enough that a line which subtracts two near numbers still comes out on a calculator."""
+_THIRDS = {1 / 3: "1/3", 2 / 3: "2/3"}
 
 
-def number_text(value: float, digits: int = 4) -> str:
-    """A number to a few significant digits, without an exponent; a cap that is off reads ∞."""
-    if not np.isfinite(value):
-        return {np.inf: "∞", -np.inf: "−∞"}.get(value, "n/a")
-    if abs(value) >= 10**digits:
-        return f"{value:.0f}"
-    return np.format_float_positional(value, precision=digits, fractional=False, trim="-")
+def constant_symbols(model: Model) -> dict[str, str]:
+    """The symbol of each constant: C0 for the bias, then C1, C2 and so on. A user's constant is its own symbol."""
+    names = [name for name in model.constants if name != "bias"]
+    if model.legend is not None:
+        is_taken = "C0" in (*names, *model.legend, *(line.partition(" = ")[0] for line in model.equation))
+        return {**{name: name for name in names}, "bias": "bias" if is_taken else "C0"}
+    return {**{name: f"C{place}" for place, name in enumerate(names, start=1)}, "bias": "C0"}
+
+
+def equation_of(
+    model: Model, constants: Mapping[str, float] | None = None, as_symbols: Iterable[str] = (), digits: int = _DIGITS
+) -> list[Line]:
+    """Every line with the values of its constants, but for those named in `as_symbols`. The last line gives V."""
+    before = map(parsed, model.preamble.lines if model.preamble else ())
+    return [*before, *_with_constants(model, model.equation, constants, as_symbols, digits)]
 
 
 def in_symbols(model: Model, constants: Mapping[str, float] | None = None) -> list[str]:
-    """The equation with the values of its constants and the symbols of everything else."""
-    values = {**model.published, **(constants or {})}
-    before = model.preamble.lines if model.preamble else ()
-    return [*(_symbolic(line, {}) for line in before), *(_symbolic(line, values) for line in _lines(model, values))]
+    """The equation as text, with the values of its constants and the symbols of everything else."""
+    return [f"{symbol} = {plain(expression)}" for symbol, expression in equation_of(model, constants)]
 
 
 def with_numbers(model: Model, s: Specimens, constants: Mapping[str, float] | None = None) -> list[str]:
-    """Each line of the equation for the first specimen: symbols, then numbers, then the result."""
-    values = {**model.published, **(constants or {})}
-    answer = model.evaluate(s, values)
+    """Each line that applies to the first specimen: symbols, then numbers, then the result.
+
+    Where a line has branches, the condition that chose one stands before it.
+    """
+    answer = model.evaluate(s, {**model.published, **(constants or {})})
     if np.isnan(answer.total[0]):
         reason = next(reason for reason, where in answer.no_value.items() if where[0])
         return [say("There is no capacity: {reason}.", reason=translate(reason))]
-    terms = {**answer.terms, **values, "V": answer.total}
-    before = [_worked(line, {}, s, model.preamble.terms(s)) for line in model.preamble.lines] if model.preamble else []
-    return [*before, *(_worked(line, values, s, terms) for line in _lines(model, values))]
-
-
-def _symbolic(line: str, constants: Mapping[str, float]) -> str:
-    def show(field: re.Match[str]) -> str:
-        name = field[1]
-        return _operand(constants[name]) if name in constants else f"({name})" if "/" in name or "+" in name else name
-
-    return _FIELD.sub(show, line)
-
-
-def _worked(line: str, constants: Mapping[str, float], s: Specimens, terms: Mapping[str, Values]) -> str:
+    written: Sequence[str] = model.equation
     if np.isnan(s.rho_web[0]):  # the table gives only the product
-        line = line.replace("{ρw} · {fyw}", "{ρw·fyw}")
-    symbol, _, expression = line.partition(" = ")
-    steps = [symbol, _symbolic(expression, constants)]
-    if _FIELD.search(expression):
-        steps.append(_FIELD.sub(lambda field: _operand(_first(symbol_values(field[1], s, terms))), expression))
-    if symbol == "V":
-        steps.append(f"{number_text(_first(terms['V']) / s.kind.capacity_per_unit)} {s.test_unit}".rstrip())
-    elif symbol in terms:
-        steps.append(number_text(_first(terms[symbol]), _DIGITS))
-    return " = ".join(dict.fromkeys(steps))
+        written = [line.replace("{ρw} · {fyw}", "{ρw·fyw}") for line in written]
+    before = _worked(list(map(parsed, model.preamble.lines)), s, model.preamble.terms(s)) if model.preamble else []
+    return [*before, *_worked(_with_constants(model, written, constants), s, {**answer.terms, "V": answer.total})]
+
+
+def _with_constants(
+    model: Model,
+    written: Sequence[str],
+    constants: Mapping[str, float] | None,
+    as_symbols: Iterable[str] = (),
+    digits: int = _DIGITS,
+) -> list[Line]:
+    values, symbols, named = {**model.published, **(constants or {})}, constant_symbols(model), set(as_symbols)
+
+    def put_in(node: Node) -> Node:
+        if not isinstance(node, Symbol) or node.name not in values:
+            return node
+        if node.name in named:
+            return Symbol(symbols[node.name], node.name)
+        value = values[node.name]
+        return Number(value, _THIRDS.get(value) or number_text(value, digits), node.name)
+
+    *steps, (result, last) = map(parsed, written)
+    lines = [*steps, (result, _times(Symbol("bias"), last))]
+    filled = [(symbol, simplified(rebuilt(expression, put_in))) for symbol, expression in lines]
+    return [line for line in filled if not _tells_of_a_cap_that_is_off(line[1])]
+
+
+def _times(factor: Node, expression: Node) -> Node:
+    """The factor goes at the head of a product, which then needs no brackets."""
+    match expression:
+        case Apply("·", (first, rest)):
+            return Apply("·", (_times(factor, first), rest))
+    return Apply("·", (factor, expression))
+
+
+def _tells_of_a_cap_that_is_off(node: Node) -> bool:
+    return isinstance(node, Words) and any(isinstance(leaf, Number) and math.isinf(leaf.value) for leaf in leaves(node))
+
+
+def _worked(lines: list[Line], s: Specimens, terms: Mapping[str, Values]) -> list[str]:
+    def value_of(symbol: str) -> float:
+        return float(np.ravel(symbol_values(symbol, s, terms))[0])
+
+    is_column = design_columns.MEMBERS.get(design_columns.plain(s.text("member")[0])) == "column"
+    taken = [(symbol, *branch_taken(expression, value_of, is_column=is_column)) for symbol, expression in lines]
+    whole = _drawn_on([(symbol, [expression]) for symbol, expression in lines])
+    idle = whole - _drawn_on([(symbol, [branch, *conditions]) for symbol, branch, conditions in taken])
+    working: list[str] = []
+    for symbol, branch, conditions in taken:
+        if symbol not in idle:
+            working += [Worked.of(_both(condition, value_of), is_condition=True) for condition in conditions]
+            steps = [Symbol(symbol), *_both(branch, value_of)]
+            if symbol == "V":
+                capacity = number(value_of("V") / s.kind.capacity_per_unit, 4)
+                working.append(Worked.of([*steps, capacity], s.test_unit))
+            else:
+                working.append(Worked.of([*steps, number(value_of(symbol), _DIGITS)] if symbol in terms else steps))
+    return working
+
+
+def _both(expression: Node, value_of: Callable[[str], float]) -> list[Node]:
+    return [expression, filled_in(expression, value_of, _DIGITS)]
+
+
+def _drawn_on(lines: list[tuple[str, list[Node]]]) -> set[str]:
+    """The symbols that the last line depends on, however indirectly."""
+    uses = {
+        symbol: {leaf.name for node in nodes for leaf in leaves(node) if isinstance(leaf, Symbol)}
+        for symbol, nodes in lines
+    }
+    found, unread = set(), {lines[-1][0]}
+    while unread:
+        found |= unread
+        unread = {name for symbol in unread for name in uses.get(symbol, ())} - found
+    return found
 
 
 def symbols_used(model: Model) -> list[str]:
     """The standard symbols that the equation uses and does not define itself."""
     defined = {line.partition(" = ")[0] for line in model.equation}
-    named = dict.fromkeys(_FIELD.findall("".join(model.equation)))
+    named = dict.fromkeys(FIELD.findall("".join(model.equation)))
     return [name for name in named if name in SYMBOLS and name not in defined and name not in model.constants]
 
 
@@ -77,22 +166,6 @@ def without_unused(lines: Sequence[str]) -> tuple[str, ...]:
     """The last line, and those that it draws on."""
     kept: list[str] = []
     for line in reversed(lines):
-        if not kept or line.partition(" = ")[0] in _FIELD.findall("".join(kept)):
+        if not kept or line.partition(" = ")[0] in FIELD.findall("".join(kept)):
             kept.append(line)
     return tuple(reversed(kept))
-
-
-def _lines(model: Model, values: Mapping[str, float]) -> list[str]:
-    *steps, last = model.equation
-    if values["bias"] != 1:
-        last = f"V = {{bias}} · ({last.partition(' = ')[2]})"
-    return [*steps, last]
-
-
-def _first(values: Values) -> float:
-    return float(np.ravel(values)[0])
-
-
-def _operand(value: float) -> str:
-    text = number_text(value, _DIGITS)
-    return f"({text})" if value < 0 else text

@@ -1,7 +1,6 @@
 """The two high-strength hoop products of the SABTEC manual, their bars, and what their formulas share."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from calibrate.arrays import Array, Values
+from calibrate.kinds.core.design_columns import MEMBERS, plain
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core.model import Constant, Range
 
@@ -30,7 +30,6 @@ OT685 = Product("ot685", "OT685", "§2.3", 685, 0.012, ("OD", "OS"), ("arakawa",
 SUPERHOOP785 = Product("superhoop785", "Super Hoop 785", "§3.3", 785, 0.010, ("K",), (*OT685.methods, "ductility"))
 PRODUCTS = {product.name: product for product in (OT685, SUPERHOOP785)}
 
-MEMBERS = {"beam": "beam", "梁": "beam", "はり": "beam", "column": "column", "柱": "column"}
 LEAST_RATIO = 0.002
 """pw below this fails every check."""
 TOO_FEW_HOOPS = "pw is below the minimum of 0.2 %"
@@ -58,11 +57,6 @@ DEFORMED_BARS = {
 """Nominal area in mm² and perimeter in mm of Japanese deformed bars, by the size in their name."""
 _HOOP_SIZES = (10, 13, 16)
 _HOOP_NAME = re.compile(r"(od|os|k|u)?[ -]?(\d{1,2}(?:\.\d+)?)")
-
-
-def plain(word: str) -> str:
-    """A word as typed, without its case, its padding or full-width letters."""
-    return unicodedata.normalize("NFKC", word).strip().lower()
 
 
 def main_bar(size: Values) -> tuple[Array, Array]:

@@ -51,7 +51,7 @@ _WEB = (
     "γp1 = mean of min(distance from a tip / {ly}, 1) between the main bars, and 1 with two end anchors",
     "w = {ρfy0} + {γp1}^{gamma_exponent} · {ρfy1} + {γp2}^{gamma_exponent} · {ρfy2}",
 )
-_SECTION = ("Lpe = Σ ρ fy length / Σ ρ fy", "k = min({Lpe} / ({h} − {far cover}), 1)")
+_SECTION = ("Lpe = the mean length of the web bars, weighted by {ρ fy}", "k = min({Lpe} / ({h} − {far cover}), 1)")
 _ARAKAWA = (
     "τc = {concrete_factor} · {depth_factor} · 0.82 · {pt}^{steel_exponent} · ({fc} + {fc_offset_mpa})"
     " / ({a/d} + {span_offset})"
@@ -70,10 +70,11 @@ def _not_covered(s: Specimens) -> dict[str, Array]:
     title="PSR slab, JSCE form",
     citation=f"{_SOURCE}, eqs 2–6",
     equation=(
+        "fy = the yield strength of each kind of web steel, and at most {yield_cap_mpa}",
         *_WEB,
         "βd = min((1000 / {d})^(1/4), 1.5)",
         "βp = min({pt}^(1/3), 1.5)",
-        "βn = 1 + 2 M0/Mud in compression, 1 + 4 M0/Mud in tension, within 0 to 2",
+        "βn = 1 + 2 {M0/Mud} in compression, 1 + 4 {M0/Mud} in tension, within 0 to 2",
         "Vc = {βd} · {βp} · {βn} · min({concrete_factor} · {fc}^(1/3), {concrete_cap_mpa}) · {b} · {d}",
         "Vs = ({ρfy0} · {sin α0 + cos α0} + ({w} − {ρfy0}) · {sin α + cos α}) · {b} · {d} / 1.15",
         "V = {Vc} / {concrete_member_factor} + {Vs} / {steel_member_factor}",

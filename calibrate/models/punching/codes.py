@@ -119,7 +119,7 @@ def punching_en_1992_2023(
     standing="reproduced",
     needs={"punching": SLAB[:-1]},
     equation=(
-        "b0 = u0 + 4 d, or u0 + π d for a circle",
+        "b0 = {u0} + 4 {d}, or {u0} + π {d} for a circle",
         "β = the column's long side over its short",
         "λs = min(√(2 / (1 + {d} / {size_depth_mm})), 1)",
         "k = min({concrete_factor}, {shape_factor} · (1 + 2 / {β}), {perimeter_factor} · (2 + {position_factor} · {d}"

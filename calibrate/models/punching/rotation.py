@@ -23,7 +23,7 @@ FLEXURE_FACTOR = Constant(8, 1, 50, "Load that yields the slab, over mR")
 _LINES = (
     PERIMETER_LINE,
     "mR = {ρ} · {fy} · {d}² · (1 − {ρ} · {fy} / (2 · {fc}))",
-    "VE = the load that equals V",
+    "VE = the load that equals {V}",
     "ψ = {rotation_factor} · {rs} / {d} · {fy} / 200000 · ({VE} / ({flexure_factor} · {mR}))^{rotation_exponent}",
 )
 _FACTS: dict[str, Any] = {

@@ -29,7 +29,7 @@ from calibrate.models.mechanics.terms import (
     equation=(
         "n = {steel_modulus_mpa} / (10000 · {fc}^(1/3))",
         DEPTH_LINE,
-        "VE = the load that equals V",
+        "VE = the load that equals {V}",
         "ε = {VE} · max({a} − {d} / 2, 0) · max({control_depth} − {k}, 0)"
         " / ({ρ} · {b} · {steel_modulus_mpa} · {d}² · (1 − {k} / 3) · (1 − {k}))",
         "V = {concrete_factor} · √{fc} · {b} · {d} / (1 + {crack_factor} · {ε} · {d} / ({roughness_mm} + {dg}))",

@@ -31,7 +31,7 @@ _UNSEEN = (
     standing="unconfirmed",
     equation=(
         "fcu = {fc} / {cylinder_ratio}",
-        "vc = the tabulated stress for pt and fcu",
+        "vc = the tabulated stress for {pt} and {fcu}",
         "V = ({concrete_factor} · {vc} + {hoop_factor} · {ρw} · {fyw}) · {b} · {d}",
     ),
     ranges=(Range("pt", low=0.25), Range("cube strength (MPa)", low=20)),
@@ -73,7 +73,7 @@ def cp110(
     standing="unconfirmed",
     equation=(
         IN_KGF,
-        "τ = the tabulated stress for σB",
+        "τ = the tabulated stress for {σB}",
         f"V = max({{concrete_factor}} · {KGF_CM2} · {{τ}}, {{hoop_factor}} · {{ρw}} · {{fyw}}) · {{b}} · {{j}}",
     ),
     ranges=(Range("fc", low=round(_JSCE_STRENGTHS[0] * KGF_CM2, 2), decimals=2),),

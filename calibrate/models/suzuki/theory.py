@@ -142,7 +142,7 @@ def _resultant(c: Section, x: Array) -> Array:
     needs={"rectangular": (*BEAM, "depth_mm", "fy_mpa")},
     equation=(
         "As = {ρ} · {b} · {d}",
-        "x = the depth at which block_stress · fc · b · dp + As′ fs′ − As fs equals N",
+        "x = the depth at which {block_stress} {fc} {b} {dp} + {As′} {fs′} − {As} {fs} equals {N}",
         "dp = min({block_depth} · {x}, {h})",
         "fs = min(max({steel_modulus_mpa} · {concrete_strain} · ({d} / {x} − 1), −{fy}), {fy})",
         "fs′ = min(max({steel_modulus_mpa} · {concrete_strain} · (1 − {d′} / {x}), −{fy}), {fy})",

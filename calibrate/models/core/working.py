@@ -1,0 +1,85 @@
+"""A line of an equation with one member's numbers put in, and only the branch that applies."""
+
+import math
+import operator
+from collections.abc import Callable, Iterable
+from typing import Self
+
+import numpy as np
+
+from calibrate.messages import say
+from calibrate.models.core.notation import RELATIONS, Apply, Node, Number, Symbol, Words, plain, rebuilt
+
+_OPERATIONS: dict[str, Callable[..., float]] = {
+    **{"+": operator.add, "−": operator.sub, "·": operator.mul, "/": np.divide, "^": np.power, "neg": operator.neg},
+    **{"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge, "sqrt": np.sqrt, "min": min, "max": max},
+}
+
+
+class Worked(str):
+    """A line of working. It reads as plain text, and `steps` are the trees from which it is typeset."""
+
+    steps: tuple[Node, ...]
+    """The symbol, its expression, that with numbers, and the result. Of a condition, the middle two alone."""
+    unit: str
+    is_condition: bool
+
+    @classmethod
+    def of(cls, steps: Iterable[Node], unit: str = "", *, is_condition: bool = False) -> Self:
+        distinct = {plain(step): step for step in steps}
+        if is_condition:
+            self = cls(say("since {condition}:", condition=", ".join(distinct)))
+        else:
+            self = cls(f"{' = '.join(distinct)} {unit}".rstrip())
+        self.steps, self.unit, self.is_condition = tuple(distinct.values()), unit, is_condition
+        return self
+
+
+def number_text(value: float, digits: int = 4) -> str:
+    """A number to a few significant digits, without an exponent; a cap that is off reads ∞."""
+    if not np.isfinite(value):
+        return {np.inf: "∞", -np.inf: "−∞"}.get(value, "n/a")
+    if abs(value) >= 10**digits:
+        return f"{value:.0f}"
+    return np.format_float_positional(value, precision=digits, fractional=False, trim="-")
+
+
+def number(value: float, digits: int) -> Number:
+    return Number(value, number_text(value + 0.0, digits))
+
+
+def filled_in(node: Node, value_of: Callable[[str], float], digits: int) -> Node:
+    """The expression with a number for each symbol. Words stay as they are."""
+    if isinstance(node, Words):
+        return node
+    return rebuilt(node, lambda each: number(value_of(each.name), digits) if isinstance(each, Symbol) else each)
+
+
+def branch_taken(node: Node, value_of: Callable[[str], float], *, is_column: bool) -> tuple[Node, list[Node]]:
+    """The expression without the branches that do not apply, and the conditions that chose it, each as it holds."""
+    conditions: list[Node] = []
+
+    def choose(node: Node) -> Node:
+        match node:
+            case Apply("member", (column, beam)):
+                return choose(column if is_column else beam)
+            case Apply("if", (Apply(relation, sides) as condition, then, otherwise)):
+                holds = _value(condition, value_of)
+                conditions.append(condition if holds else Apply(RELATIONS[relation], sides))
+                return choose(then if holds else otherwise)
+            case Apply(name, operands):
+                return Apply(name, tuple(map(choose, operands)))
+        return node
+
+    return choose(node), conditions
+
+
+def _value(node: Node, value_of: Callable[[str], float]) -> float:
+    match node:
+        case Number(value):
+            return value
+        case Symbol(name):
+            return value_of(name)
+        case Apply(name, operands):
+            return _OPERATIONS[name](*(_value(operand, value_of) for operand in operands))
+    return math.nan

@@ -1,0 +1,70 @@
+"""The equation of a fit, with its constants rounded for print."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.analysis.fitting.fit import Fit
+from calibrate.analysis.selection import as_specimens
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.models.core.equations import Line, equation_of
+from calibrate.models.core.model import Model
+from calibrate.models.core.notation import plain
+from calibrate.statements import Statement
+from calibrate.views import typeset
+
+TOLERANCE = 0.001
+"""The most by which rounding the constants may change the capacity of any test."""
+_FEWEST_DIGITS, _EVERY_DIGIT = 3, 17
+
+
+@dataclass(frozen=True)
+class FittedEquation:
+    lines: list[Line]
+    """The result comes first."""
+    values: Mapping[str, float]
+    """Every constant, as it is printed."""
+    free: tuple[str, ...]
+    digits: int
+
+    @property
+    def text(self) -> list[str]:
+        return [f"{symbol} = {plain(expression)}" for symbol, expression in self.lines]
+
+    @property
+    def latex(self) -> str:
+        return typeset.aligned(self.lines)
+
+    @property
+    def main_lines(self) -> list[Line]:
+        """The result, and the other lines in which a fitted constant stands."""
+        return [self.lines[0], *typeset.with_constants(self.lines[1:], self.free)]
+
+    @property
+    def note(self) -> str:
+        return say(
+            "The fitted constants are rounded to {digits} digits, which changes no test's capacity by more than 0.1 %.",
+            digits=self.digits,
+        )
+
+
+def fitted_equation(result: Fit) -> FittedEquation:
+    """With the fewest digits that keep every test's capacity. Constants that offset each other need many."""
+    if not result.converged:
+        raise InputError(Statement("not-converged"))
+    s, free = as_specimens(result.tests, result.kind), tuple(result.constants["name"])
+    exact = result.model.evaluate(s, result.values).total
+    for digits in range(_FEWEST_DIGITS, _EVERY_DIGIT + 1):
+        values = {**result.values, **{name: float(f"{result.values[name]:.{digits}g}") for name in free}}
+        if np.allclose(result.model.evaluate(s, values).total, exact, rtol=TOLERANCE, atol=0, equal_nan=True):
+            break
+    lines = equation_of(result.model, values, digits=max(digits, 6))
+    return FittedEquation(typeset.result_first(lines), values, free, digits)
+
+
+def displayed_latex(subject: Model | Fit) -> str:
+    """An `equation` environment, ready to be put in a paper that loads amsmath."""
+    inner = fitted_equation(subject).latex if isinstance(subject, Fit) else typeset.equation_latex(subject)
+    return typeset.displayed(inner)
