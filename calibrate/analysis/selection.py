@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
@@ -56,6 +57,8 @@ def open_data(
                     )
                 )
             return stored
+    if not isinstance(data, str | PathLike):
+        raise InputError(say("Give a table as a dataset's name, a file's path or a DataFrame."))
     from calibrate.specimens.reading import read
 
     reading = read(Path(data), options or ReadOptions(), purpose=purpose)

@@ -51,8 +51,8 @@ def reliability(
     reading: ReadOptions,
 ) -> None:
     """The reliability of members designed by a model, and the partial factor that reaches a target."""
-    from calibrate.analysis.reliability.reliability import reliability
-    from calibrate.analysis.resolve import open_for
+    from calibrate.analysis.reliability.reliability import open_cases, reliability
+    from calibrate.analysis.resolve import open_for, resolve
     from calibrate.cli import output
     from calibrate.views.reliability_charts import reliability_charts
 
@@ -61,9 +61,11 @@ def reliability(
     members = None
     if cases:
         kind = tests.kind if tests and (reading.kind or tests.kind == "custom") else None
+        if not tests and set(resolve(model).needs) == {"custom"}:
+            kind = "custom"
         own = ReadOptions() if is_file else reading
         try:
-            members = open_for(cases, model, ReadOptions(kind=kind) | own, needs_tests=False)
+            members = open_cases(cases, model, ReadOptions(kind=kind) | own)
         except InputError as error:
             if not is_file:
                 raise

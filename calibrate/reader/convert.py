@@ -21,6 +21,7 @@ from calibrate.reader.grid import Cells, Grid, Stored, letters
 from calibrate.reader.guessing import guess_warnings
 from calibrate.reader.letter_d import confirm_letter_d
 from calibrate.reader.options import ReadOptions
+from calibrate.reader.purpose import ANY_USE, Purpose
 from calibrate.reader.quantities import read_quantities
 from calibrate.reader.refusal import Refusal
 from calibrate.reader.targets import INDIRECT_NAMES, unit_choices
@@ -40,7 +41,7 @@ class Converted:
     """The column of the file behind each column of the table."""
 
 
-def convert(grid: Grid, plan: Plan, body: Body, options: ReadOptions) -> Converted:
+def convert(grid: Grid, plan: Plan, body: Body, options: ReadOptions, purpose: Purpose = ANY_USE) -> Converted:
     filler, known = Filler(plan, options.fill, len(body.rows)), known_columns(plan.kind)
     with np.errstate(all="ignore"):
         found = read_quantities(plan, body, options.decimal, grid.separator)
@@ -64,7 +65,8 @@ def convert(grid: Grid, plan: Plan, body: Body, options: ReadOptions) -> Convert
             name = extra_name(field, taken)
             table[name] = values = extra_values(cells, found.mark)
             if not (field.target or field.quiet or field.doubt or field.heading.is_marked):
-                unused += [field] if looks_like_a_quantity(field, cells, values) else []
+                is_unused = looks_like_a_quantity(field, cells, values) and not purpose.reads(plan.kind, name)
+                unused += [field] if is_unused else []
         fields[name] = field
         refusals += cell_faults(field, name, cells, plan, body)
         account.append((field.label, field.target or name, field.unit.name if field.unit else "", _how(field, known)))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from calibrate.kinds.core.kind import Kind
+from calibrate.reader.names import name_in_formula
 
 
 @dataclass(frozen=True)
@@ -14,10 +15,16 @@ class Purpose:
     has_own_formula: bool = False
     design_columns: tuple[str, ...] | None = None
     """For members to design, the columns that every row must fill, in place of those of the kind."""
+    own_columns: tuple[str, ...] = ()
+    """Columns that no kind has, and that the analysis reads all the same."""
 
     @property
     def is_design(self) -> bool:
         return self.design_columns is not None
+
+    def reads(self, kind: Kind, column: str) -> bool:
+        """Whether a column of the user's own is used, under its header or under its name in a formula."""
+        return not {column, name_in_formula(column)}.isdisjoint([*self.own_columns, *(self.uses(kind.name) or ())])
 
     def unused(self, kind: Kind) -> set[str]:
         """The kind's columns that nothing will read, so that the table need not give them."""

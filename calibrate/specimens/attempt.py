@@ -91,7 +91,7 @@ def attempt(opened: Source, options: ReadOptions, purpose: Purpose, *, dares: bo
     if plan.kind.is_free_form:
         converted = convert_free_form(grid, plan, body, options, purpose)
     else:
-        converted = convert(grid, plan, body, options)
+        converted = convert(grid, plan, body, options, purpose)
     first = {f.label: as_series(body.columns[f.heading.index].text[:_ROWS_SHOWN]) for f in converted.fields.values()}
     numbers = body.rows[:_ROWS_SHOWN]
     cells = pd.DataFrame(first, index=range(len(numbers))).set_axis(numbers)

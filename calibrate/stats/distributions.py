@@ -23,7 +23,10 @@ def from_standard(family: str, mean: Values, sd: Values, u: Values) -> Array:
 
 @dataclass(frozen=True)
 class Distribution:
-    """A variable's scatter about its nominal value. Give `cov` or `sd`, and at most one of the last three."""
+    """A variable's scatter about its nominal value. Give `cov` or `sd`, and at most one of the last three.
+
+    Where the nominal value is negative, as a tension is, all of it describes the magnitude.
+    """
 
     family: str
     cov: float | None = None
@@ -36,8 +39,8 @@ class Distribution:
     """The mean less the nominal value."""
 
     def moments(self, nominal: Values) -> tuple[Array, Array]:
-        """The mean and the standard deviation."""
-        mean = np.asarray(self.bias * np.asarray(nominal, float) + self.shift)
+        """The mean and the standard deviation of the magnitude."""
+        mean = np.asarray(self.bias * np.abs(nominal, dtype=float) + self.shift)
         if self.fractile is not None and self.cov is not None:
             mean = mean / from_standard(self.family, 1.0, self.cov, ndtri(self.fractile))
         elif self.fractile is not None:
@@ -45,4 +48,4 @@ class Distribution:
         return mean, np.abs(mean) * self.cov if self.cov is not None else np.full(mean.shape, self.sd)
 
     def value(self, nominal: Values, u: Values) -> Array:
-        return from_standard(self.family, *self.moments(nominal), u)
+        return np.where(np.less(nominal, 0), -1, 1) * from_standard(self.family, *self.moments(nominal), u)

@@ -59,7 +59,8 @@ class Estimated:
 def estimate_lognormal(ratios: Array, series: Array) -> Estimated:
     """Tests of one series are alike, so they count for less. The degrees of freedom are Satterthwaite's.
 
-    A jackknife lowers both counts where the tests scatter in ways that a random effect of the series does not explain.
+    A jackknife lowers both counts where the series scatter in ways that a random effect does not explain. It is noisy
+    with few series, so it goes no lower than if each series were one test.
     """
     logs, series = np.log(ratios), renumbered(series)
     sizes, n = np.bincount(series), len(logs)
@@ -72,10 +73,11 @@ def estimate_lognormal(ratios: Array, series: Array) -> Estimated:
     sd = np.sqrt(np.sum((logs - logs.mean()) ** 2) / expected)
     effective, degrees = n**2 / of_sum, expected**2 / spread
 
-    mean_error, sd_error = _jackknife(logs, series if len(sizes) >= JACKKNIFE_SERIES else np.arange(n))
-    with np.errstate(all="ignore"):
-        effective = min(effective, np.fmax((sd / mean_error) ** 2, 1))
-        degrees = min(degrees, np.fmax(1 / (2 * sd_error**2), FEWEST_DEGREES))
+    if len(sizes) >= JACKKNIFE_SERIES:
+        mean_error, sd_error = _jackknife(logs, series)
+        with np.errstate(all="ignore"):
+            effective = min(effective, np.fmax((sd / mean_error) ** 2, len(sizes)))
+            degrees = min(degrees, np.fmax(1 / (2 * sd_error**2), len(sizes) - 1))
     return Estimated(Lognormal(float(logs.mean()), float(sd)), float(effective), float(degrees))
 
 

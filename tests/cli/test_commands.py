@@ -47,7 +47,7 @@ KEYS = {
         "load_ratios": "load_ratio n beta_least beta_mean beta_greatest",
         "importance": "variable alpha_squared alpha_squared_least alpha_squared_greatest",
         "uncertainty": "source n series_count mean cov effective_tests degrees_of_freedom widened_cov",
-        "variables": "variable meaning distribution cov standard_deviation mean_is",
+        "variables": "variable meaning distribution cov standard_deviation unit mean_is",
         "scenarios": "specimen load_ratio beta method beta_form beta_sampled reason flags",
         "cases": "specimen loading width_mm depth_mm effective_depth_mm shear_span_mm fc_mpa rho_tension near_cover_mm "
         "far_cover_mm rho_web psr_cap psr_anchor psr_diameter_mm psr_spacing_mm psr_rho psr_fy_mpa psr_length_mm "

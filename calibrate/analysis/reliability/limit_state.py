@@ -11,8 +11,10 @@ import numpy as np
 from calibrate.analysis.reliability.variables import LOADS, Assumptions
 from calibrate.analysis.tested import columns_read
 from calibrate.arrays import Array
+from calibrate.errors import InputError
 from calibrate.kinds.core.practice import RandomInput
 from calibrate.kinds.core.specimens import Specimens
+from calibrate.messages import say
 from calibrate.models.core.model import Model
 from calibrate.stats import sampling
 from calibrate.stats.distributions import Distribution
@@ -34,6 +36,13 @@ class Variable:
         """Whether it is a column that the user named. That may be zero or negative, and nothing follows it."""
         return not self.source.powers
 
+    def check(self) -> None:
+        """Refuses a shift that takes the mean to zero or past it, where the variable cannot go."""
+        if self.is_plain_column and self.distribution.family != "lognormal":
+            return
+        if (self.distribution.moments(self.nominal[self.nominal != 0])[0] <= 0).any():
+            raise InputError(say("The mean of {name} is not positive. Check its shift.", name=self.source.name))
+
 
 class Resistance:
     """The capacity of each case as a function of standard normal variables, one for each of `variables`."""
@@ -46,6 +55,8 @@ class Resistance:
         self.cases = Specimens(columns, cases.kind)
         self.nominal = model.capacity(self.cases, constants)
         self.variables = list(self._variables(assumed))
+        for variable in self.variables:
+            variable.check()
 
     def _variables(self, assumed: Assumptions) -> Iterator[Variable]:
         s = self.cases

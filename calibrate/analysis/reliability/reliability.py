@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,15 +19,17 @@ from calibrate.analysis.reliability.limit_state import Demand, Resistance
 from calibrate.analysis.reliability.uncertainty import Uncertainty, from_tests, stated
 from calibrate.analysis.reliability.variables import Assumptions, Variables, assumptions
 from calibrate.analysis.resample import check_draws
-from calibrate.analysis.resolve import ModelLike, check_applies, models_for, open_for, overrides
+from calibrate.analysis.resolve import ModelLike, check_applies, models_for, open_for, overrides, purpose_of
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, taking_back
+from calibrate.analysis.selection import Data, as_specimens, open_data, taking_back
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import FAILURE_MODES
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.models.core.model import Model
+from calibrate.reader.names import name_in_formula
+from calibrate.reader.options import ReadOptions
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
 
@@ -94,6 +97,7 @@ def reliability(
         seed: The seed of the importance sampling, and of any random folds.
     """
     check_draws(None, seed)
+    _check_numbers(factor=factor, target=target, load_ratios=load_ratios, uncertainty=uncertainty)
     carried: tuple[Statement, ...] = ()
     if isinstance(model, Fit):
         if data is None and uncertainty is None:
@@ -101,12 +105,12 @@ def reliability(
         model = fitted_model(model)
     _check_sources(data, cases, uncertainty, chooses_tests=bool(where or modes or with_excluded))
     dataset = None if data is None else taking_back(open_for(data, model), with_excluded)
-    members = None if cases is None else open_for(cases, model, needs_tests=False)
+    members = None if cases is None else open_cases(cases, model)
     source: Any = dataset or members
     (chosen,) = models_for(source, [model])
     values = overrides([chosen], constants)[chosen.name]
     theta = from_tests(chosen, values, dataset, where, modes, seed) if dataset else stated(*uncertainty or ())
-    members = _checked_cases(chosen, members, source.kind) if members else _grid(chosen, values, theta, source.kind)
+    members = _checked_cases(chosen, members, source) if members else _grid(chosen, values, theta, source.kind)
     assumed = _overridden(assumptions(variables, get_kind(members.kind), members.table), target, load_ratios)
 
     result = _analysed(chosen, values, members, theta, assumed, factor, seed)
@@ -130,6 +134,16 @@ def _tests_of(fit: Fit) -> Dataset:
     return Dataset(fit.data, fit.kind, tests, default_modes=FAILURE_MODES, with_excluded=True)
 
 
+def open_cases(cases: Data, model: ModelLike, options: ReadOptions | None = None) -> Dataset:
+    return open_data(cases, options, None, replace(purpose_of(model, needs_tests=False), own_columns=(CASE_WEIGHT,)))
+
+
+def _check_numbers(**arguments: Any) -> None:
+    for name, given in arguments.items():
+        if given is not None and not all(isinstance(value, Real) for value in np.ravel(np.array(given, object))):
+            raise InputError(say("{name} takes numbers, and not {given}.", name=name, given=repr(given)))
+
+
 def _check_sources(data: object, cases: object, uncertainty: Any, *, chooses_tests: bool) -> None:
     if (data is None) == (uncertainty is None):
         raise InputError(say("The model uncertainty comes from --data or from --uncertainty. Give one of the two."))
@@ -143,11 +157,32 @@ def _check_sources(data: object, cases: object, uncertainty: Any, *, chooses_tes
         raise InputError(say("--where, --modes and --with-excluded choose tests, and --uncertainty uses none."))
 
 
-def _checked_cases(model: Model, cases: Dataset, kind: str) -> Dataset:
-    if cases.kind != kind:
+def _own_units(dataset: Dataset) -> dict[str, str]:
+    """Each column of the user's own that names its unit, as `Vf (%)`, by its name in a formula."""
+    table = dataset.table
+    named = {name_in_formula(column): column for column in table if not column.isidentifier()}
+    for text in table["input_units"].dropna().unique() if "input_units" in table else ():
+        for name, _, unit in (part.partition(": ") for part in text.split("; ")):
+            named[name_in_formula(name)] = f"{name} ({unit})"
+    return named
+
+
+def _checked_cases(model: Model, cases: Dataset, tests: Dataset) -> Dataset:
+    if cases.kind != tests.kind:
         raise InputError(
-            say("The cases are {cases} members, and the tests {tests} ones.", cases=cases.kind, tests=kind)
+            say("The cases are {cases} members, and the tests {tests} ones.", cases=cases.kind, tests=tests.kind)
         )
+    tested, given = _own_units(tests), _own_units(cases)
+    for name in map(name_in_formula, model.needs_for(tests.kind) or ()):
+        if name in tested and name in given and tested[name] != given[name]:
+            raise InputError(
+                say(
+                    "The tests have {tested} and the cases have {given}. Your own columns are not converted, so give "
+                    "both in one unit, under one header.",
+                    tested=tested[name],
+                    given=given[name],
+                )
+            )
     check_applies(model, cases)
     return cases
 

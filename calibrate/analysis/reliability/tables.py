@@ -62,7 +62,7 @@ def importance_table(problem: Problem, solution: Solution) -> pd.DataFrame:
 def variables_table(problem: Problem) -> pd.DataFrame:
     """Every variable that was taken as random."""
     theta, known = problem.theta, known_columns(problem.resistance.cases.kind)
-    rows = [["theta_R", say("Model uncertainty"), "lognormal", theta.cov, np.nan, f"{theta.mean:.4g}"]]
+    rows = [["theta_R", say("Model uncertainty"), "lognormal", theta.cov, np.nan, "", f"{theta.mean:.4g}"]]
     for variable in problem.resistance.variables:
         source = variable.source
         unit = known[source.column].unit if source.column in known else ""
@@ -70,7 +70,8 @@ def variables_table(problem: Problem) -> pd.DataFrame:
     meanings = say("Permanent load"), say("Variable load"), say("Uncertainty of the load effect")
     for name, meaning, found in zip(LOADS, meanings, problem.demand.distributions, strict=True):
         rows += [[name, meaning, *_described(found, "")]] if found else []
-    table = pd.DataFrame(rows, columns=["variable", "meaning", "distribution", "cov", "standard_deviation", "mean_is"])
+    columns = ["variable", "meaning", "distribution", "cov", "standard_deviation", "unit", "mean_is"]
+    table = pd.DataFrame(rows, columns=columns)
     return table.astype({"cov": float, "standard_deviation": float})
 
 
@@ -81,4 +82,4 @@ def _described(found: Distribution, unit: str) -> list[object]:
         centre = say("nominal {shift:+g} {unit}", shift=found.shift, unit=unit).strip()
     else:
         centre = say("nominal") if found.bias == 1 else say("{bias:g} × nominal", bias=found.bias)
-    return [found.family, found.cov, found.sd, centre]
+    return [found.family, found.cov, found.sd, unit if found.sd else "", centre]

@@ -28,6 +28,7 @@ from calibrate.stats.lognormal import FEWEST_DEGREES, Estimated, Lognormal, esti
 
 _LEAST_COV, _GREATEST_COV = 0.01, 1.5
 _MOST_OUTSIDE = 0.1
+_GREATEST_MEAN = 100
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,14 @@ def from_tests(
     found = estimate_lognormal(ratios, series_of(tests)[0])
     if not found.measured.cov >= _LEAST_COV:
         raise InputError(say("Test/calc hardly scatters, so these cannot be real tests of this formula."))
+    if not 1 / _GREATEST_MEAN < found.measured.mean < _GREATEST_MEAN:
+        raise InputError(
+            say(
+                "Mean test/calc is {mean:.3g}, so the formula and the tests seem to differ in their unit. A formula "
+                'gives N, unless it says unit = "kN".',
+                mean=found.measured.mean,
+            )
+        )
     if found.degrees < FEWEST_DEGREES - 1e-9:
         raise InputError(
             say(

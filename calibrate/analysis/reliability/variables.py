@@ -4,6 +4,7 @@ import math
 import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
@@ -21,8 +22,9 @@ LOADS = ("G", "Q", "theta_E")
 
 _SCATTER, _CENTRE = ("cov", "sd"), ("fractile", "bias", "shift")
 _DESIGN = ("permanent_factor", "variable_factor", "target", "load_ratios", "weights")
-_NUMBERS = {"cov": (0, 1), "sd": (0, math.inf), "fractile": (0, 1), "bias": (0, math.inf)}
-"""What each lies strictly between."""
+_NUMBERS = {"cov": (0, 1), "sd": (0, math.inf), "fractile": (0, 1), "bias": (0, 10)}
+"""What each lies strictly between. The upper limits refuse a percentage."""
+_LOAD_NUMBERS = _NUMBERS | {"sd": (0, 1), "shift": (-1, 1)}
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,10 @@ def parse_variables(text: str) -> dict[str, Any]:
 
 
 def read_variables(variables: Variables | None) -> Mapping[str, Any]:
-    if not isinstance(variables, str | Path):
+    if variables is None or isinstance(variables, Mapping):
         return variables or {}
+    if not isinstance(variables, str | Path):
+        raise InputError(say("Give the variables as a TOML file, or as a dictionary of its tables."))
     try:
         return parse_variables(Path(variables).read_bytes().decode("utf-8-sig"))
     except OSError as error:
@@ -78,6 +82,8 @@ def assumptions(variables: Variables | None, kind: Kind, cases: pd.DataFrame) ->
             given[known] = keys
         elif (column := column_named(name, numeric)) in numeric:
             columns[column] = _distribution(name, {}, keys)
+        elif name == "theta_R":
+            _refuse(name, say("The model uncertainty comes from --data or from --uncertainty. Give one of the two."))
         else:
             hint = suggestion(name, [*rules, *own, *numeric])
             _refuse(name, say("It is neither a variable nor a numeric column of the cases. {hint}", hint=hint))
@@ -114,7 +120,7 @@ def _merged(rule: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _number(name: str, key: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not low < value < high:
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
         _refuse(name, say("{key} must be a number between {low:g} and {high:g}.", key=key, low=low, high=high))
     return float(value)
 
@@ -123,6 +129,8 @@ def _distribution(name: str, rule: Mapping[str, Any], given: Mapping[str, Any]) 
     _check_keys(name, given, ("distribution", *_SCATTER, *_CENTRE))
     keys = _merged(rule, given)
     family = str(keys.pop("distribution", "")).lower()
+    if not family:
+        _refuse(name, say('Name its distribution, as in distribution = "normal".'))
     if family not in (*FAMILIES, "fixed"):
         hint = suggestion(family, (*FAMILIES, "fixed"))
         _refuse(name, say("There is no distribution '{name}'. {hint}", name=family, hint=hint))
@@ -136,7 +144,8 @@ def _distribution(name: str, rule: Mapping[str, Any], given: Mapping[str, Any]) 
         _refuse(name, say("Give either cov or sd, and at most one of fractile, bias and shift."))
     if family == "lognormal" and {"sd", "fractile"} <= keys.keys():
         _refuse(name, say("A lognormal variable with a fractile needs cov, not sd."))
-    found = Distribution(family, **{key: _number(name, key, keys[key], *_NUMBERS.get(key, ())) for key in keys})
+    limits = _LOAD_NUMBERS if name in LOADS else _NUMBERS
+    found = Distribution(family, **{key: _number(name, key, keys[key], *limits.get(key, ())) for key in keys})
     if found.cov and found.fractile and not found.moments(1.0)[0] > 0:
         _refuse(name, say("With this cov, that fractile would be negative."))
     return found

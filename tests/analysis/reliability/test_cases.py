@@ -106,6 +106,13 @@ def test_a_target_that_no_factor_reaches_is_refused():
         ({"variables": {"fc": {"cov": "0.1"}}}, "cov must be a number"),
         ({"variables": {"fc": {"cov": 0.1, "sd": 4}}}, "either cov or sd"),
         ({"variables": {"fc": {"cov": 0}}}, "fixed"),
+        ({"variables": {"fc": {"bias": 115}}}, "bias must be a number between 0 and 10"),
+        ({"variables": {"G": {"sd": 10}}}, "sd must be a number between 0 and 1"),
+        ({"variables": {"fc": {"shift": -50}}}, "mean of fc is not positive"),
+        ({"variables": {"theta_R": {"cov": 0.1}}}, "--uncertainty"),
+        ({"variables": {"shear_span_mm": {"cov": 0.1}}}, "Name its distribution"),
+        ({"factor": "1.5"}, "factor takes numbers"),
+        ({"cases": [SLAB]}, "a file's path or a DataFrame"),
         ({"variables": {"fc": 0.1}}, "as a table"),
         ({"variables": {"fc": FIXED, "fc_mpa": FIXED}}, "twice"),
         ({"variables": {"design": {"weights": [1]}}}, "one positive weight for each"),
@@ -148,3 +155,41 @@ def test_a_custom_table_takes_the_variables_that_the_user_names(cli, tmp_path):
     own = cli(*line, "--cases", tmp_path / "cases.csv").json
     assert own["calibration"][0]["factor"] == pytest.approx(found["calibration"][0]["factor"], abs=1e-3)
     assert "grout is outside the tests" in own["scenarios"][-1]["flags"]
+    stated = "--uncertainty", "1:0.1", "--cases", tmp_path / "cases.csv", "--variables", tmp_path / "random.toml"
+    assert "needs a partial factor" in cli(*line[:2], *stated).out
+
+
+def test_cases_in_another_unit_than_the_tests_are_refused(cli, tmp_path):
+    rows = "".join(f"T{i},{20 + i},{(20 + i) * (4.5 + i % 4 / 3):.1f}\n" for i in range(20))
+    (tmp_path / "keys.csv").write_text("specimen,key (mm),P (kN)\n" + rows)
+    (tmp_path / "cases.csv").write_text("specimen,key (cm)\nA,3\n")
+    (tmp_path / "key.toml").write_text('kind = "custom"\nexpression = "5 * key"')
+    tests = "--data", tmp_path / "keys.csv", "--kind", "custom", "--test", "P (kN)"
+    said = cli("reliability", tmp_path / "key.toml", *tests, "--cases", tmp_path / "cases.csv").err
+    assert "The tests have key (mm) and the cases have key (cm)" in said
+
+
+def test_a_weight_and_a_column_that_the_formula_reads_are_not_called_unused(tmp_path):
+    cases = table(**{**SLAB, "fc_mpa": [30, 40, 50]}).assign(case_weight=[1.5, 2.5, 3.5])
+    cases.assign(**{"Vf (%)": [0.5, 1.5, 0.75], "Lf (mm)": [30.5, 60, 45]}).to_csv(tmp_path / "c.csv", index=False)
+    result = run(typed("b * d * (sqrt(fc) / 6 + Vf)"), tmp_path / "c.csv")
+    (warning,) = (said for said in result.warnings if said.code == "unused-quantities")
+    assert warning.values["headers"].strip("'\"") == "Lf (mm)"
+
+
+@pytest.mark.parametrize("keys", [{"distribution": "lognormal"}, {"distribution": "gumbel", "fractile": 0.95}])
+def test_a_variable_with_a_negative_nominal_value_mirrors_the_positive_one(keys):
+    def beta(expression, value):
+        variables = {"pull": {**keys, "cov": np.float32(0.25)}}
+        result = run(typed(expression), table(**SLAB, pull=value), variables=variables, factor=1.5)
+        return list(result.scenarios["beta"])
+
+    assert beta("1000 * (300 + pull)", -60) == pytest.approx(beta("1000 * (300 - pull)", 60))
+
+
+def test_a_lognormal_tension_lowers_beta_to_the_value_found_independently():
+    member = {"width_mm": 400, "effective_depth_mm": 350, "depth_mm": 400, "shear_span_mm": 1200, "fc_mpa": 30}
+    cases = table(**{**SLAB, **member, "rho_tension": 0.012, "axial_kn": -400})
+    variables = {"axial_kn": {"distribution": "lognormal", "cov": 0.2}}
+    result = run(cases=cases, variables=variables, uncertainty=(1.1, 0.2), load_ratios=[0.4], factor=1.5)
+    assert result.scenarios["beta"].iloc[0] == pytest.approx(3.79, abs=0.05)

@@ -6,6 +6,7 @@ from scipy import stats
 
 import calibrate
 from calibrate import InputError
+from calibrate.analysis import formulas
 from calibrate.stats.lognormal import estimate_lognormal
 from tests.analysis.reliability.oracles import SLAB, eurocode, table
 
@@ -33,6 +34,18 @@ def test_the_allowance_is_that_of_annex_d(count, printed):
     """Its table is for a probability of 0.1 %, and 3.04 stands for 0.118 %."""
     found = estimate_lognormal(np.exp(np.linspace(-0.2, 0.2, count)), np.zeros(count, int))
     assert 3.04 * found.widened.log_sd / found.measured.log_sd == pytest.approx(printed, rel=0.03)
+
+
+def test_independent_tests_count_in_full_whatever_their_tails():
+    for seed in range(30):
+        found = estimate_lognormal(np.random.default_rng(seed).lognormal(0, 0.15, 12), np.arange(12))
+        assert (found.effective_tests, found.degrees) == pytest.approx((12, 11))
+
+
+def test_a_formula_in_the_wrong_unit_is_told_so():
+    with pytest.raises(InputError, match="differ in their unit"):
+        in_kn = {"name": "in-kn", "expression": "0.2 * sqrt(fc) * b * d / 1000"}
+        run(simulated(scatter(20)), formulas.from_record(in_kn))
 
 
 @pytest.mark.parametrize(("series", "each", "between"), [(1, 12, 0), (8, 6, 0.1), (25, 8, 0.1)])
