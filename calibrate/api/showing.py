@@ -16,6 +16,7 @@ from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.statements import Statement
 from calibrate.store.store import Store
+from calibrate.views.figure_options import FigureOptions
 from calibrate.views.fitted_equation import displayed_latex
 from calibrate.views.model_facts import ModelFacts, model_facts
 from calibrate.views.results import charts_of
@@ -112,13 +113,25 @@ def save_sheet(result: Design, path: str | Path) -> None:
     write_whole(Path(path), sheet_of(result))
 
 
-def save_figure(result: Result, path: str | Path) -> None:
-    """Draw the charts of a result to a file.
+def save_figure(
+    result: Result,
+    path: str | Path,
+    *,
+    width_mm: int | None = None,
+    titles: bool = False,
+    mark_by: str | None = None,
+    against: str | None = None,
+) -> None:
+    """Draw the charts of a result to a file, at the size at which a journal prints it.
 
     Args:
         result: A validation, a fit or a study.
         path: An .svg, .pdf or .png file.
+        width_mm: 90 for one column, or 180 for two. By default, one column for a single panel.
+        titles: Print each chart's title in the figure.
+        mark_by: For a validation or a fit, the column whose values give the points their shapes, such as "series".
+        against: For a validation, plot test/calc against this input, with its trend.
     """
     from calibrate.views.printed import save
 
-    save(charts_of(result), Path(path))
+    save(charts_of(result, mark_by, against), Path(path), FigureOptions(width_mm, titles))

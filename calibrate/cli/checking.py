@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from calibrate.cli import options as o
+from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
@@ -90,6 +91,7 @@ def predict(
 
 @app.command()
 @reads_files
+@draws_figures
 def validate(
     data: o.Data,
     model: o.Models = None,
@@ -106,8 +108,9 @@ def validate(
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     table: o.OnlyTable = None,
-    figure: o.Figure = None,
+    mark_by: o.MarkBy = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """Compare models with tests. The ratio is test/calc, so below 1 is unsafe."""
@@ -127,18 +130,22 @@ def validate(
         by=by,
         common=common,
         trends=trends,
-        keep_ratios=bool(figure or table),
+        keep_ratios=bool(figure.path or table),
         with_excluded=with_excluded,
     )
-    output.write_figure(
-        figure,
-        lambda: [ratio_charts.ratio_against(result, against) if against else ratio_charts.against_calc(result.ratios)],
+    figure.write(
+        lambda: [
+            ratio_charts.ratio_against(result, against, mark_by)
+            if against
+            else ratio_charts.validation_chart(result, mark_by)
+        ]
     )
     output.show(result, form, table, ["summary", "trends"], notes=notes)
 
 
 @app.command()
 @reads_files
+@draws_figures
 def coverage(
     data: o.Data,
     model: Annotated[str, typer.Option("--model", "-m", metavar="MODEL", help="The model whose range is meant.")],
@@ -146,8 +153,8 @@ def coverage(
     with_excluded: o.WithExcluded = False,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
-    figure: o.Figure = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """Show where specimens cover a model's stated range, and where they do not."""
@@ -159,7 +166,7 @@ def coverage(
     result = coverage(
         open_for(data, model, reading, needs_tests=False), model, where=o.condition(where), with_excluded=with_excluded
     )
-    output.write_figure(figure, lambda: coverage_charts(result))
+    figure.write(lambda: coverage_charts(result))
     output.show(result, form, usual=["ranges"], notes=notes)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from calibrate.cli import options as o
+from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
@@ -19,6 +20,7 @@ FIT_TABLES = ("constants", "statistics", "correlations", "variance", "series", "
 
 @app.command()
 @reads_files
+@draws_figures
 def fit(
     model: Model,
     data: o.DataOption,
@@ -49,9 +51,10 @@ def fit(
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     table: o.OnlyTable = None,
-    figure: o.Figure = None,
+    mark_by: o.MarkBy = None,
     equation: o.Equation = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """Recalibrate a model's constants, with intervals and a held-out score."""
@@ -82,7 +85,7 @@ def fit(
             progress=progress,
             with_excluded=with_excluded,
         )
-    output.write_figure(figure, lambda: fit_charts(result))
+    figure.write(lambda: fit_charts(result, mark_by))
     try:
         output.show(result, form, table, FIT_TABLES, notes=notes)
         if form is Format.TABLE and not table and result.converged:

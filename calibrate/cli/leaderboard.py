@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from calibrate.cli import options as o
+from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.reader.options import ReadOptions
@@ -14,6 +15,7 @@ app = typer.Typer()
 
 @app.command()
 @reads_files
+@draws_figures
 def leaderboard(
     data: Annotated[
         str | None, typer.Argument(metavar="[DATA]", help="A dataset or a file. Default: each public dataset of tests.")
@@ -27,8 +29,8 @@ def leaderboard(
     with_excluded: o.WithExcluded = False,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
-    figure: o.Figure = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """Rank the models that are meant for each family of tests, with ties named."""
@@ -40,7 +42,7 @@ def leaderboard(
     with output.progress_bar("Ranking"):
         dataset = None if data is None else open_for(data, model, reading)
         result = leaderboard(dataset, model, where=o.condition(where), modes=modes, with_excluded=with_excluded)
-    output.write_figure(figure, lambda: board_charts(result))
+    figure.write(lambda: board_charts(result))
     if form is not Format.TABLE:
         output.show(result, form, notes=notes)
         return

@@ -1,9 +1,11 @@
 """Arguments and options that several commands share."""
 
+import inspect
 import os
+from collections.abc import Callable, Mapping
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -73,7 +75,19 @@ Figure = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Draw the charts to an .svg, .pdf or .png file.", rich_help_panel=_OUTPUT),
 ]
-
+FigureWidth = Annotated[
+    int | None,
+    typer.Option(
+        metavar="90|180", help="The figure's width in mm: one journal column or two.", rich_help_panel=_OUTPUT
+    ),
+]
+FigureTitle = Annotated[
+    bool | None, typer.Option("--figure-title", help="Print titles in the figure.", rich_help_panel=_OUTPUT)
+]
+MarkBy = Annotated[
+    str | None,
+    typer.Option(metavar="COLUMN", help="Shape the figure's points by this, such as series.", rich_help_panel=_OUTPUT),
+]
 Equation = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Write the equation as LaTeX to this file.", rich_help_panel=_OUTPUT),
@@ -113,6 +127,17 @@ Profile = Annotated[
 SaveProfile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Keep these answers in a .toml file.", rich_help_panel=_FILES)
 ]
+
+
+def replace_argument(command: Callable[..., Any], wrapper: Any, name: str, options: Mapping[str, Any]) -> None:
+    """Make typer see a command's wrapper as that command, with several options in place of one argument."""
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != name]
+    added = [
+        inspect.Parameter(option, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for option, annotation in options.items()
+    ]
+    wrapper.__signature__ = inspect.Signature([*own, *added])
+    wrapper.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
 
 
 def condition(where: list[str] | None) -> str | None:

@@ -15,7 +15,6 @@ from calibrate.cli.options import Format
 from calibrate.cli.terminal import as_text, print_table
 from calibrate.errors import InputError, suggestion
 from calibrate.statements import as_json
-from calibrate.views.chart import Chart
 from calibrate.views.tables import escape_markdown, latex, markdown, shown
 from calibrate.writing import write_whole
 
@@ -114,14 +113,6 @@ def warn(sentences: Iterable[str]) -> None:
 def write_file(path: Path, content: str | bytes) -> None:
     write_whole(path, content)
     tell([f"Wrote {path}."])
-
-
-def write_figure(path: Path | None, charts: Callable[[], Sequence[Chart]]) -> None:
-    if path:
-        from calibrate.views import printed
-
-        printed.save(charts(), path)
-        tell([f"Wrote {path}."])
 
 
 @contextmanager

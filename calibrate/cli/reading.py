@@ -1,7 +1,6 @@
 """Giving a command the options that say how to read a file, without writing them out on each one."""
 
 import functools
-import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -35,13 +34,7 @@ def reads_files(command: Callable[..., ReadOptions | None]) -> Callable[..., Non
 
             output.write_file(target, profile_text(reading))
 
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
-    added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in _OPTIONS.items()
-    ]
-    with_options.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-    with_options.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
+    o.replace_argument(command, with_options, "reading", _OPTIONS)
     return with_options
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from calibrate.cli import options as o
+from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.fitting import Model
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
@@ -19,6 +20,7 @@ _BRIEF = ("load_ratios", "importance", "uncertainty", "variables")
 
 @app.command()
 @reads_files
+@draws_figures
 def reliability(
     model: Model,
     data: Annotated[
@@ -46,8 +48,8 @@ def reliability(
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     table: o.OnlyTable = None,
-    figure: o.Figure = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """The reliability of members designed by a model, and the partial factor that reaches a target."""
@@ -86,7 +88,7 @@ def reliability(
         with_excluded=with_excluded,
         seed=seed,
     )
-    output.write_figure(figure, lambda: reliability_charts(result))
+    figure.write(lambda: reliability_charts(result))
     output.show(result, form, table, brief=_BRIEF, notes=notes)
     if table and table != "variables":
         output.tell_table(result.variables)

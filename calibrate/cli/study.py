@@ -1,11 +1,11 @@
 """`study` and `reproduce`: the papers' own procedures."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from calibrate.cli import options as o
+from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.reader.options import ReadOptions
@@ -21,6 +21,7 @@ Confined = Annotated[bool, typer.Option("--confined", help="Also try the confine
 
 @app.command("nu-c")
 @reads_files
+@draws_figures
 def nu_c(
     data: o.DataOption = "circular-columns",
     where: o.Where = None,
@@ -29,8 +30,8 @@ def nu_c(
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     table: o.OnlyTable = None,
-    figure: o.Figure = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """Recalibrate the concrete factor of the direct method for circular columns."""
@@ -43,6 +44,7 @@ def nu_c(
 
 @app.command("gamma-p")
 @reads_files
+@draws_figures
 def gamma_p(
     data: o.DataOption = "psr-slabs",
     where: o.Where = None,
@@ -51,8 +53,8 @@ def gamma_p(
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     table: o.OnlyTable = None,
-    figure: o.Figure = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """Recalibrate the effectiveness of post-installed bars."""
@@ -65,6 +67,7 @@ def gamma_p(
 
 @app.command()
 @reads_files
+@draws_figures
 def factors(
     data: o.DataOption = "suzuki-cases",
     model: o.Models = None,
@@ -72,8 +75,8 @@ def factors(
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     table: o.OnlyTable = None,
-    figure: o.Figure = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """Sweep one factor at a time through Suzuki's formula and those he compares it with."""
@@ -86,6 +89,7 @@ def factors(
 
 @app.command()
 @reads_files
+@draws_figures
 def interaction(
     data: o.DataOption = "suzuki-cases",
     specimen: Specimen = None,
@@ -96,8 +100,8 @@ def interaction(
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     table: o.OnlyTable = None,
-    figure: o.Figure = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """Suzuki's moment-shear-axial surface of one member, and how much of it given forces use."""
@@ -113,6 +117,7 @@ def interaction(
 
 @app.command()
 @reads_files
+@draws_figures
 def flexure(
     data: o.DataOption = "circular-columns",
     model: Annotated[str | None, typer.Option(help="The shear model that predicts the mode.")] = None,
@@ -122,8 +127,8 @@ def flexure(
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     table: o.OnlyTable = None,
-    figure: o.Figure = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """Flexural capacity, the predicted failure mode, and how often that is right."""
@@ -138,6 +143,7 @@ def flexure(
 
 @app.command("nm-curve")
 @reads_files
+@draws_figures
 def nm_curve(
     data: o.DataOption = "circular-cases",
     specimen: Specimen = None,
@@ -146,8 +152,8 @@ def nm_curve(
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     table: o.OnlyTable = None,
-    figure: o.Figure = None,
     *,
+    figure: FigureFile,
     reading: ReadOptions,
 ) -> None:
     """The axial force-moment curve of one section."""
@@ -216,9 +222,9 @@ def reproduce(
     output.show(reproduce(paper), form, table, notes=notes)
 
 
-def _present(result: "Result", form: Format, notes: bool, table: str | None, figure: Path | None, *brief: str) -> None:
+def _present(result: "Result", form: Format, notes: bool, table: str | None, figure: FigureFile, *brief: str) -> None:
     from calibrate.cli import output
     from calibrate.views.results import charts_of
 
-    output.write_figure(figure, lambda: charts_of(result))
+    figure.write(lambda: charts_of(result))
     output.show(result, form, table, brief=brief, notes=notes)

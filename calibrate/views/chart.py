@@ -1,6 +1,7 @@
 """A chart as plain data, so that the screen (plotly) and the printed page (matplotlib) draw the same thing."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 
@@ -23,11 +24,13 @@ class Trace:
     z: Any = None
     """The heights of a `surface`. Its x, y and z are grids of one shape."""
     colour: str | None = None
+    panel: str = ""
+    """The panel that it is drawn in. A trace that names none is in all of them."""
 
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """Axis titles are words with units. `name` is the stem of a downloaded file."""
+    """Axis titles are words with units, or an `AxisTitle`. `name` is the stem of a downloaded file."""
 
     name: str
     title: str
@@ -40,3 +43,31 @@ class Chart:
     log_y: bool = False
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
+    label: str = ""
+    """What tells it from charts like it, in a figure without titles."""
+    corners: Mapping[str, str] = field(default_factory=dict)
+    """The lines in the corner of each panel."""
+    is_drawing: bool = False
+    """Whether it shows a member, whose lines are all solid."""
+
+    @property
+    def panels(self) -> list["Chart"]:
+        """One chart for each panel, under that panel's name as its `label`. They share their axes."""
+        names = dict.fromkeys(trace.panel for trace in self.traces if trace.panel)
+        return [
+            replace(self, label=name, traces=tuple(trace for trace in self.traces if trace.panel in ("", name)))
+            for name in names
+        ] or [self]
+
+    @property
+    def legend(self) -> list[str]:
+        named = (trace for trace in self.traces if trace.name and trace.kind not in ("intervals", "surface"))
+        return list(dict.fromkeys(trace.name for trace in named))
+
+    @property
+    def categories(self) -> list[str]:
+        """The names down the side of a chart of intervals."""
+        return list(dict.fromkeys(y for trace in self.traces if trace.kind == "intervals" for y in trace.y))
+
+    def without(self, names: Collection[str]) -> "Chart":
+        return replace(self, traces=tuple(trace for trace in self.traces if trace.name not in names))

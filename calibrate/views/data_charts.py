@@ -9,12 +9,14 @@ from calibrate.analysis.coverage import Coverage
 from calibrate.analysis.quantities import label
 from calibrate.kinds.core.registry import SYMBOLS
 from calibrate.messages import say, translate
+from calibrate.views.axes import AxisTitle, column_axis, is_wide
 from calibrate.views.chart import Chart, Trace
+from calibrate.views.marks import groups_of
 from calibrate.views.palette import GUIDE
-from calibrate.views.ratio_charts import is_wide, of_model, points, strength_columns
+from calibrate.views.ratio_charts import of_model, points, strength_columns
+from calibrate.views.titles import model_title
 
 _BINS = 24
-_GROUPS = 8  # as many as there are colours
 
 
 def histogram(values: pd.Series, title: str) -> Chart:
@@ -30,19 +32,16 @@ def histogram(values: pd.Series, title: str) -> Chart:
 
 
 def scatter(rows: pd.DataFrame, x: str, y: str, by: str | None = None) -> Chart:
-    """Any column against any other, coloured by the commonest values of a third."""
-    groups = pd.Series("", rows.index)
-    if by:
-        names = rows[by].astype(object).where(rows[by].notna(), "–").astype(str)
-        names = names.map(translate) if by == "failure_mode" else names
-        groups = names.where(names.isin(names.value_counts().index[: _GROUPS - 1]), say("others"))
+    """Any column against any other, marked by a third."""
+    groups = groups_of(rows[by]) if by else pd.Series("", rows.index)
     axes = {name: rows[name].astype(float if rows[name].dtype.kind in "fiu" else str) for name in (x, y)}
     clouds = tuple(
-        points(block, axes[x][block.index], axes[y][block.index], name) for name, block in rows.groupby(groups)
+        points(block, axes[x][block.index], axes[y][block.index], name)
+        for name, block in rows.groupby(groups, observed=True)
     )
     log_x, log_y = (axes[name].dtype.kind == "f" and is_wide(axes[name]) for name in (x, y))
     title = say("{y} against {x}", x=label(x), y=label(y))
-    return Chart("scatter", title, label(x), label(y), clouds, log_x=log_x, log_y=log_y)
+    return Chart("scatter", title, column_axis(x), column_axis(y), clouds, log_x=log_x, log_y=log_y)
 
 
 def coverage_charts(result: Coverage) -> list[Chart]:
@@ -50,7 +49,7 @@ def coverage_charts(result: Coverage) -> list[Chart]:
     charts = []
     for number, row in enumerate(result.ranges.itertuples(), start=1):
         symbol = SYMBOLS.get(row.symbol)
-        title = f"{translate(symbol.words)}, {row.symbol} ({symbol.unit})".removesuffix(" ()") if symbol else row.symbol
+        title = AxisTitle(translate(symbol.words), row.symbol, symbol.unit) if symbol else row.symbol
         chart = histogram(result.values[row.symbol], title)
         top = chart.traces[0].y.max()
         limits = (
@@ -67,7 +66,7 @@ def capacities_chart(predictions: pd.DataFrame) -> Chart:
     test, calc, unit = strength_columns(predictions)
     rows = predictions.dropna(subset=calc)
     traces = [
-        of_model(Trace("intervals", [value], [model], model, low=[0.0], high=[value]))
+        of_model(Trace("intervals", [value], [model_title(model)], model, low=[0.0], high=[value]))
         for model, value in zip(rows["model"], rows[calc], strict=True)
     ]
     if len(rows) and pd.notna(tested := rows.iloc[0].get(test)):
@@ -83,10 +82,10 @@ def case_charts(cases: pd.DataFrame) -> list[Chart]:
         Chart(
             f"cases-{factor}",
             say("Computed cases: {input}", input=label(factor)),
-            label(factor),
-            say("Calculated shear strength (kN)"),
+            column_axis(factor),
+            AxisTitle(say("Calculated"), "V_calc", "kN"),
             tuple(
-                Trace("line", block["factor_value"], block["v_calc_kn"], model)
+                of_model(Trace("line", block["factor_value"], block["v_calc_kn"], model))
                 for model, block in rows.groupby("model", sort=False)
             ),
         )

@@ -37,4 +37,6 @@ def _chart(view: View) -> Chart:
     traces = (
         Trace(shape.style, shape.x, shape.y, shape.name, colour=_COLOURS[shape.material]) for shape in view.shapes
     )
-    return Chart(view.name, view.title, view.across, view.up, tuple(traces), equal_axes=True)
+    return Chart(
+        view.name, view.title, view.across, view.up, tuple(traces), equal_axes=True, label=view.title, is_drawing=True
+    )

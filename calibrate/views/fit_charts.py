@@ -5,32 +5,39 @@ from dataclasses import replace
 import pandas as pd
 
 from calibrate.analysis.fitting.fit import Fit
-from calibrate.messages import say
+from calibrate.messages import say, translate
+from calibrate.models.core.equations import constant_symbols
+from calibrate.models.core.model import Model
+from calibrate.views.axes import AxisTitle
 from calibrate.views.chart import Chart, Trace
+from calibrate.views.marks import marks_by
 from calibrate.views.ratio_charts import against_calc
+from calibrate.views.titles import model_title
 
 _TOP = 1.6  # of a profile chart, in units of the interval's limit
 
 
-def fit_charts(result: Fit) -> list[Chart]:
+def fit_charts(result: Fit, mark_by: str | None = None) -> list[Chart]:
     """Test against calc before, after and held out; then each constant's profile."""
-    title = say("{model} before and after the fit", model=result.model_label)
+    title = say("{model} before and after the fit", model=model_title(result.model_label))
     ratios = result.ratios.replace({"stage": {"published": say("set values")}}) if result.fixed else result.ratios
-    stages = replace(against_calc(ratios, by="stage"), name="fit", title=title)
-    return [stages, *profile_charts(result.profiles, result.constants)]
+    stages = against_calc(ratios, "stage", marks_by(result.tests, result.kind, mark_by))
+    return [replace(stages, name="fit", title=title), *profile_charts(result.profiles, result.constants, result.model)]
 
 
-def profile_charts(profiles: pd.DataFrame, constants: pd.DataFrame) -> list[Chart]:
+def profile_charts(profiles: pd.DataFrame, constants: pd.DataFrame, model: Model) -> list[Chart]:
+    symbols = constant_symbols(model)
     charts = []
     for row in constants[constants["name"].isin(profiles["name"])].itertuples():
         curve = profiles[profiles["name"] == row.name]
         span = [curve["value"].min(), curve["value"].max()]
         traces = [
-            Trace("line", curve["value"], curve["height"], say("Profile")),
+            Trace("line", curve["value"], curve["height"]),
             Trace("dashed", span, [1, 1], say("Limit of the 95 % interval")),
         ]
         if span[0] <= row.published <= span[1]:
             traces.append(Trace("guide", [row.published] * 2, [0, _TOP], say("Published")))
-        title, misfit = say("Profile of {name}", name=row.name), say("Misfit, as a share of the 95 % limit")
-        charts.append(Chart(f"profile-{row.name}", title, row.name, misfit, tuple(traces), y_range=(0, _TOP)))
+        axis = AxisTitle(translate(model.constants[row.name].meaning), symbols[row.name])
+        title, misfit = say("Profile of {name}", name=axis.symbol), say("Misfit, as a share of the 95 % limit")
+        charts.append(Chart(f"profile-{row.name}", title, axis, misfit, tuple(traces), y_range=(0, _TOP)))
     return charts

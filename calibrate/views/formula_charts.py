@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import pandas as pd
 
-from calibrate.analysis.quantities import label
 from calibrate.kinds.core.columns import FAILURE_MODES
 from calibrate.kinds.core.registry import COLUMNS, DERIVED
 from calibrate.messages import say, translate
 from calibrate.studies.factors import STIRRUP_FACTOR, Factors
 from calibrate.studies.flexure import FlexureStudy, NmCurve
 from calibrate.studies.interaction import Interaction
+from calibrate.views.axes import AxisTitle, column_axis, is_wide
 from calibrate.views.chart import Chart, Trace
 from calibrate.views.palette import COLOURS, GUIDE
-from calibrate.views.ratio_charts import points
+from calibrate.views.ratio_charts import of_model, points
+from calibrate.views.titles import model_title
 
 _MOST_LINES = 9
 _STIRRUP_LAWS = ("aci-318-83", "ohno-arakawa", "aij-1980", "muguruma-watanabe")
@@ -66,14 +67,18 @@ def interaction_charts(result: Interaction) -> list[Chart]:
 def flexure_charts(result: FlexureStudy) -> list[Chart]:
     """Tests against flexural capacity, and the margin that predicts the mode. Without tests, the two capacities."""
     rows = result.specimens
-    at_flexure, model = say("Shear at flexural capacity, M/a (kN)"), rows["model"].iloc[0]
+    at_flexure, model = say("Shear at flexural capacity, M/a (kN)"), model_title(rows["model"].iloc[0])
     tested, both = rows[rows["ratio"].notna()], rows[rows["predicted_mode"] != ""]
     if tested.empty:
         title = say("Shear failure is predicted below the line")
         capacity = say("Shear capacity by {model} (kN)", model=model)
         return [_one_to_one("shear-against-flexure", title, both, "v_calc_kn", at_flexure, capacity)]
     title = say("Tests against flexural capacity")
-    charts = [_one_to_one("test-against-flexure", title, tested, "v_test_kn", at_flexure, say("Test (kN)"))]
+    charts = [
+        _one_to_one(
+            "test-against-flexure", title, tested, "v_test_kn", at_flexure, AxisTitle(say("Tested"), "V_test", "kN")
+        )
+    ]
     margins = both[both["ratio"].notna()].assign(margin=both["v_calc_kn"] / both["v_flexure_kn"])
     if margins.empty:
         return charts
@@ -116,13 +121,13 @@ def _axial_title() -> str:
 def _factor_title(factor: str) -> str:
     if factor == "fc_kgf_cm2":
         return say("Concrete cylinder strength (kgf/cm²)")
-    return label(factor) if factor in COLUMNS or factor in DERIVED else factor
+    return column_axis(factor) if factor in COLUMNS or factor in DERIVED else factor
 
 
 def _sweep(factor: str, rows: pd.DataFrame) -> list[Chart]:
     """The models that respond, in as many panels as keep the lines apart. `suzuki` is in each."""
     lines = {
-        model: Trace("line", own["factor_value"], own["relative"], model, list(own["specimen"]))
+        model: of_model(Trace("line", own["factor_value"], own["relative"], model, list(own["specimen"])))
         for model, own in rows.sort_values("factor_value", kind="stable").groupby("model", sort=False)
         if ((own["relative"] - 1).abs() > 1e-9).any()
     }
@@ -151,11 +156,17 @@ def _stirrup_terms(terms: pd.DataFrame) -> list[Chart]:
         return []
     shown = terms[terms["model"].isin(_STIRRUP_LAWS)] if terms["model"].nunique() > _MOST_LINES else terms
     traces = tuple(
-        Trace("line", rows["factor_value"], rows["v_stirrups_kn"], model)
+        of_model(Trace("line", rows["factor_value"], rows["v_stirrups_kn"], model))
         for model, rows in shown.sort_values("factor_value", kind="stable").groupby("model", sort=False)
     )
     return [
-        Chart("stirrup-terms", say("The stirrup term alone"), label(STIRRUP_FACTOR), say("Stirrup term (kN)"), traces)
+        Chart(
+            "stirrup-terms",
+            say("The stirrup term alone"),
+            column_axis(STIRRUP_FACTOR),
+            say("Stirrup term (kN)"),
+            traces,
+        )
     ]
 
 
@@ -168,19 +179,19 @@ def _surface(rows: pd.DataFrame, x: str, y: str, z: str) -> Trace:
 def _surfaces(table: pd.DataFrame) -> list[Chart]:
     if table.empty:
         return []
-    omega = "ω = V/(b d fc)"
-    figures = {
+    omega = AxisTitle("", "ω = V/(b d fc)")
+    figures: dict[int, tuple[str, dict[str, str]]] = {
         3: (
-            say("suzuki against main bars and stirrups"),
-            {"phi": "φ = ρ fy/fc", "psi": "ψ = ρw fyw/fc", "omega": omega},
+            say("Suzuki's theory against main bars and stirrups"),
+            {"phi": AxisTitle("", "φ = ρ fy/fc"), "psi": AxisTitle("", "ψ = ρw fyw/fc"), "omega": omega},
         ),
         4: (
-            say("suzuki against shear span and concrete strength"),
-            {"span_ratio": "a/d", "fc_mpa": "fc (MPa)", "v_calc_kn": say("Shear (kN)")},
+            say("Suzuki's theory against shear span and concrete strength"),
+            {"span_ratio": AxisTitle("", "a/d"), "fc_mpa": AxisTitle("", "fc", "MPa"), "v_calc_kn": say("Shear (kN)")},
         ),
         5: (
-            say("suzuki against axial force and the balance of steel"),
-            {"axial_ratio": "N/(b h fc)", "phi_over_psi": "φ/ψ", "omega": omega},
+            say("Suzuki's theory against axial force and the balance of steel"),
+            {"axial_ratio": AxisTitle("", "N/(b h fc)"), "phi_over_psi": AxisTitle("", "φ/ψ"), "omega": omega},
         ),
     }
     charts = []
@@ -222,7 +233,7 @@ def _by_mode(rows: pd.DataFrame, x: str, y: str) -> list[Trace]:
 
 def _one_to_one(name: str, title: str, rows: pd.DataFrame, y: str, x_title: str, y_title: str) -> Chart:
     forces = pd.concat([rows["v_flexure_kn"], rows[y]])
-    wide = bool(forces.min() > 0 and forces.max() > 20 * forces.min())
+    wide = is_wide(forces)
     ends = (forces.min() / 1.3, forces.max() * 1.3) if wide else (0.0, 1.05 * forces.max() if len(forces) else 1.0)
     traces = (Trace("guide", ends, ends), *_by_mode(rows, "v_flexure_kn", y))
     return Chart(

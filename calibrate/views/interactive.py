@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Mapping
 from textwrap import wrap
 from typing import Any
 
@@ -9,101 +10,185 @@ import numpy as np
 from plotly.io.json import to_json_plotly
 from rich.cells import cell_len
 
+from calibrate.views.axes import AxisTitle, joined
 from calibrate.views.chart import Chart, Trace
-from calibrate.views.palette import GUIDE, area_opacity, looks
+from calibrate.views.palette import GUIDE, area_opacity, dashes, looks
+from calibrate.views.symbols import name_html
 
-CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+# Files come from the printed figure, so plotly's own picture of the screen is not offered.
+CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtonsToRemove": ["select2d", "lasso2d", "toImage"]}
+HALF_PAGE = 500
+"""The usual width of a chart, in pixels. Legends and labels are folded to suit it."""
 
-_MARKERS = ("circle", "square", "triangle-up", "diamond")
-_DASHES = ("solid", "dashdot", "dot", "longdashdot")
+_MARKERS = (
+    "circle",
+    "triangle-up",
+    "square-open",
+    "x-thin-open",
+    "diamond",
+    "triangle-down-open",
+    "cross-thin-open",
+    "star",
+)
 _GRID = "rgba(128,128,128,0.22)"
-_NARROW = 350  # pixels: the plot in half of a laptop's page
 _MANY_POINTS = 20_000  # beyond this, SVG is too slow
+_LETTER = 6.6  # pixels
+_LEAST_PANEL = 235
 
 
-def figure(chart: Chart) -> dict[str, Any]:
-    """The figure as plain data, with one entry of `data` for each trace, in order."""
-    styles, seen, data = looks(chart), set(), []
-    for trace in chart.traces:
-        colour, style = styles.get(trace.name, (GUIDE, 0))
-        mark = _mark(trace, trace.colour or colour, style)
-        in_legend = bool(trace.name) and trace.name not in seen and trace.kind not in ("intervals", "surface")
-        seen.add(trace.name)
-        data.append({"name": _text(trace.name), "legendgroup": _text(trace.name), "showlegend": in_legend, **mark})
-    listed = len({y for trace in chart.traces if trace.kind == "intervals" for y in trace.y})
-    legend = [mark["name"] for mark in data if mark["showlegend"]]
+def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bool = True) -> dict[str, Any]:
+    """The figure as plain data, with an entry of `data` for each of `drawn_traces`. `height` is that of one plot."""
+    panels = chart.panels
+    across = min(len(panels), max(width // _LEAST_PANEL, 1))
+    across = math.ceil(len(panels) / math.ceil(len(panels) / across))
+    down, each = math.ceil(len(panels) / across), width // across
+    if names := chart.categories:
+        lines = max(_text(name, _letters(0.5 * width)).count("<br>") + 1 for name in names)
+        height = max((8 + 15 * lines) * len(names), 90)
+    elif len(panels) > 1:
+        height = min(height, each - 50)
     # Margins that are wide enough already: where plotly has to widen one, it draws every point twice.
-    rows = math.ceil(sum(55 + 6 * len(name) for name in legend) / _NARROW)
-    left, top, bottom = (10, 50, 10) if chart.z_title else (85, 55, 75 + 30 * rows)
-    inner = max(24 * listed, 130) if listed else 380 if chart.z_title else 330
+    legend_rows = math.ceil(sum(min(55 + _LETTER * cell_len(name), width) for name in chart.legend) / (0.75 * width))
+    label = 38 if chart.corners else 0
+    left = 20 + _LETTER * min(max(map(cell_len, names)), _letters(0.5 * width)) if names else 62
+    top, bottom, gap = 12 + 28 * title + label, 48 + 22 * legend_rows, 34 + label
+    inner = down * height + (down - 1) * gap
     layout: dict[str, Any] = {
-        "title": {"text": _text(chart.title, 60), "font": {"size": 15}, "x": 0, "xref": "container", "pad": {"l": 8}},
         "height": top + inner + bottom,
-        "margin": {"l": left, "r": 20, "t": top, "b": bottom},
-        "showlegend": bool(legend),
-        "legend": {"orientation": "h", "y": -62 / inner, "yanchor": "top", "x": 0},
+        "margin": {"l": left, "r": 12, "t": top, "b": bottom},
+        "showlegend": bool(chart.legend),
+        # A click must not hide on the screen what an exported figure would still show.
+        "legend": {"orientation": "h", "y": -50 / inner, "yanchor": "top", "x": 0},
         "hovermode": "closest",
         "bargap": 0.05,
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
+        "annotations": [],
     }
+    layout["legend"] |= {"itemclick": False, "itemdoubleclick": False}
+    if title:
+        place = {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top", "pad": {"l": 2, "t": 6}}
+        layout["title"] = {"text": _text(chart.title, _letters(0.9 * width)), "font": {"size": 14}, **place}
+    data = _data(chart, looks(chart))
     if chart.z_title:
-        titles = {"xaxis": chart.x_title, "yaxis": chart.y_title, "zaxis": chart.z_title}
-        layout["scene"] = {
-            axis: {"title": {"text": _text(text), "font": {"size": 11}}} for axis, text in titles.items()
-        }
-        layout["scene"] |= {
-            "aspectmode": "cube",
-            "camera": {"eye": {"x": -1.5, "y": -1.6, "z": 0.8}, "center": {"z": -0.15}},
-        }
-        return {"data": data, "layout": layout}
-    layout["xaxis"] = _axis(chart.x_title, chart.log_x, chart.x_range)
-    layout["yaxis"] = _axis(chart.y_title, chart.log_y, chart.y_range)
-    if chart.equal_axes:
-        layout["xaxis"]["constrain"] = "domain"
-        layout["yaxis"] |= {"scaleanchor": "x", "constrain": "domain"}
-    if listed:
-        layout["yaxis"] |= {"type": "category", "range": [listed - 0.5, -0.5], "dtick": 1}
+        margin = {"l": 10, "r": 10, "t": top, "b": 10}
+        return {"data": data, "layout": layout | {"scene": _scene(chart), "margin": margin, "height": top + 390}}
+    for number, panel in enumerate(panels):
+        row, column = divmod(number, across)
+        x, y = _axes(panel, number, each)
+        start, end = column / across, (column + 1) / across
+        x["domain"] = [start + (42 / width) * start, end - (42 / width) * (1 - end)]
+        y["domain"] = [max(1 - (row * (height + gap) + reach) / inner, 0) for reach in (height, 0)]
+        if column:
+            del y["title"]
+        if number + across < len(panels):
+            del x["title"]
+        layout |= {f"xaxis{_suffix(number)}": x, f"yaxis{_suffix(number)}": y}
+        layout["annotations"] += _annotations(panel, number, each)
     return {"data": data, "layout": layout}
 
 
-def as_json(chart: Chart) -> str:
+def drawn_traces(chart: Chart) -> list[Trace]:
+    """In the order in which plotly numbers them."""
+    return [trace for panel in chart.panels for trace in panel.traces]
+
+
+def as_json(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bool = True) -> str:
     """The figure as JSON in which <, > and / are escaped, so that it can stand inside a <script>."""
-    return to_json_plotly(figure(chart), engine="json")
+    return to_json_plotly(figure(chart, width, height, title=title), engine="json")
 
 
-def _axis(title: str, logarithmic: bool, span: tuple[float, float] | None) -> dict[str, Any]:
+def _letters(pixels: float) -> int:
+    return int(pixels / _LETTER)
+
+
+def _suffix(number: int) -> str:
+    return str(number + 1) if number else ""
+
+
+def _data(chart: Chart, styles: Mapping[str, tuple[str, int]]) -> list[dict[str, Any]]:
+    waiting, data = set(chart.legend), []
+    for number, panel in enumerate(chart.panels):
+        is_crowded = sum(len(trace.x) for trace in panel.traces if trace.kind == "points") > 150
+        for trace in panel.traces:
+            colour, style = styles.get(trace.name, (GUIDE, 0))
+            mark = _mark(trace, trace.colour or colour, style, is_crowded)
+            place = {"xaxis": f"x{number + 1}", "yaxis": f"y{number + 1}"} if number else {}
+            data.append({"name": _text(trace.name), "showlegend": trace.name in waiting, **mark, **place})
+            waiting.discard(trace.name)
+    return data
+
+
+def _scene(chart: Chart) -> dict[str, Any]:
+    titles = {"xaxis": chart.x_title, "yaxis": chart.y_title, "zaxis": chart.z_title}
+    return {
+        **{axis: {"title": {"text": _axis_title(text, 60), "font": {"size": 11}}} for axis, text in titles.items()},
+        "aspectmode": "cube",
+        "camera": {"eye": {"x": -1.5, "y": -1.6, "z": 0.8}, "center": {"z": -0.15}},
+    }
+
+
+def _axes(panel: Chart, number: int, width: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    x = _axis(panel.x_title, panel.log_x, panel.x_range, width) | {"anchor": f"y{_suffix(number)}"}
+    y = _axis(panel.y_title, panel.log_y, panel.y_range, min(width, 350)) | {"anchor": f"x{_suffix(number)}"}
+    if panel.equal_axes:
+        x["constrain"] = "domain"
+        y |= {"scaleanchor": f"x{_suffix(number)}", "constrain": "domain"}
+    if names := panel.categories:
+        y |= {"type": "category", "range": [len(names) - 0.5, -0.5], "tickvals": _values(names).tolist()}
+        y["ticktext"] = [_text(name, _letters(0.5 * width)) for name in names]
+    return x, y
+
+
+def _axis(title: str, logarithmic: bool, span: tuple[float, float] | None, length: int) -> dict[str, Any]:
     axis = {
-        "title": {"text": _text(title, 55)},
+        "title": {"text": _axis_title(title, _letters(0.9 * length)), "font": {"size": 13}, "standoff": 6},
         "automargin": True,
         "showgrid": True,
         "gridcolor": _GRID,
         "zeroline": False,
+        "exponentformat": "none",
     }
-    axis["exponentformat"] = "none"
     if logarithmic:
-        axis |= {"type": "log", "tickvals": [digit * 10.0**power for power in range(-5, 7) for digit in (1, 2, 5)]}
+        decades = math.log10(span[1] / span[0]) if span else 2
+        digits = (1, 2, 5) if decades < length / 170 else (1, 3) if decades < length / 105 else (1,)
+        axis |= {"type": "log", "tickvals": [digit * 10.0**power for power in range(-5, 8) for digit in digits]}
     if span:
         axis["range"] = (np.log10(span) if logarithmic else np.asarray(span, float)).tolist()
     return axis
 
 
-def _mark(trace: Trace, colour: str, style: int) -> dict[str, Any]:
+def _axis_title(title: str, letters: int) -> str:
+    if isinstance(title, AxisTitle) and title.symbol:
+        return joined(_text(title.words, letters), name_html(title.symbol), _text(title.unit))
+    return _text(title, letters)
+
+
+def _annotations(panel: Chart, number: int, width: int) -> list[dict[str, Any]]:
+    """The panel's name above it, and its statistics in a corner."""
+    if panel.label not in panel.corners:
+        return []
+    where = {"xref": f"x{_suffix(number)} domain", "yref": f"y{_suffix(number)} domain", "showarrow": False}
+    name = {"text": _text(panel.label, _letters(width - 45)), "font": {"size": 12}, "align": "left"}
+    corner = {"text": "<br>".join(map(_text, panel.corners[panel.label].splitlines())), "font": {"size": 11}}
+    y, side = (0, "bottom") if panel.equal_axes else (1, "top")
+    return [
+        where | name | {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"},
+        where | corner | {"x": 1, "xanchor": "right", "y": y, "yanchor": side, "align": "right"},
+    ]
+
+
+def _mark(trace: Trace, colour: str, style: int, is_crowded: bool) -> dict[str, Any]:
     mark: dict[str, Any] = {"type": "scatter", "x": _values(trace.x), "y": _values(trace.y)}
     if trace.hover is not None:
         mark |= {"text": _values(trace.hover), "hovertemplate": "%{text}<br>%{x:.4~r}, %{y:.4~r}"}
     match trace.kind:
         case "points":
-            marker = {
-                "color": colour,
-                "symbol": _MARKERS[style],
-                "size": 8 if len(mark["x"]) < 200 else 5,
-                "opacity": 0.75,
-            }
+            shape = _MARKERS[style % len(_MARKERS)]
             return mark | {
                 "type": "scattergl" if len(mark["x"]) > _MANY_POINTS else "scatter",
                 "mode": "markers",
-                "marker": marker,
+                "marker": {"color": colour, "symbol": shape, "size": 5 if is_crowded else 7, "opacity": 0.75},
             }
         case "bars":
             return mark | {"type": "bar", "marker": {"color": colour}}
@@ -128,10 +213,8 @@ def _mark(trace: Trace, colour: str, style: int) -> dict[str, Any]:
         case "guide":
             return mark | {"mode": "lines", "line": {"color": GUIDE, "width": 1.2}, "hoverinfo": "skip"}
         case _:
-            return mark | {
-                "mode": "lines",
-                "line": {"color": colour, "dash": "dash" if trace.kind == "dashed" else _DASHES[style]},
-            }
+            dash = ",".join(f"{2 * length:g}px" for length in dashes(style)) or "solid"
+            return mark | {"mode": "lines", "line": {"color": colour, "dash": dash}}
 
 
 def _text(text: str, width: int = 10_000) -> str:

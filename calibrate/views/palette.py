@@ -2,14 +2,15 @@
 
 import zlib
 
-from calibrate.models.core.registry import all_models
 from calibrate.views.chart import Chart
 
 # The palette of Okabe and Ito without its yellow and black, which vanish on a light or a dark page, and two of Tol's.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#999933", "#AA4499")
 GUIDE = "#888888"
-STYLES = 4
-"""Where two names in a chart share a colour, they get different marks and dashes."""
+_DASHES = (
+    *((), (4, 2), (1, 1.5), (6, 1.5, 1, 1.5), (10, 2.5), (5, 1.5, 1, 1.5, 1, 1.5), (2, 4)),
+    *((9, 1.5, 3, 1.5), (1, 1.2, 1, 4), (12, 1.5, 1, 1.5, 1, 1.5, 1, 1.5)),
+)
 
 # Models that are usually shown together, so that none of them shares a colour.
 _TOGETHER = (
@@ -40,12 +41,22 @@ def area_opacity(colour: str) -> float:
 
 
 def looks(chart: Chart) -> dict[str, tuple[str, int]]:
-    """Each trace name's colour and style number. A model's colour follows from its name; others take turns."""
-    models = all_models()
-    names = dict.fromkeys(trace.name for trace in chart.traces if trace.kind != "guide")
-    colours = {name: model_colour(name) for name in names if name.partition("@")[0] in models}
-    colours |= {trace.name: trace.colour for trace in chart.traces if trace.colour and trace.name in names}
+    """Each trace name's colour and style number. Marks take turns and so do lines, so that both read in grey."""
+    drawn = [trace for trace in chart.traces if trace.kind != "guide"]
+    kinds = {trace.name: trace.kind for trace in drawn}
+    colours = {trace.name: trace.colour for trace in drawn if trace.colour}
     spare = [colour for colour in COLOURS if colour not in colours.values()] or list(COLOURS)
-    colours |= {name: spare[i % len(spare)] for i, name in enumerate(name for name in names if name not in colours)}
-    ordered = [colours[name] for name in names]
-    return {name: (ordered[i], ordered[:i].count(ordered[i]) % STYLES) for i, name in enumerate(names)}
+    colours |= {name: spare[i % len(spare)] for i, name in enumerate(name for name in kinds if name not in colours)}
+    marks = [name for name, kind in kinds.items() if kind == "points"]
+    # Style 0 is a solid line, which a dashed trace passes over.
+    lines = [name for name, kind in kinds.items() if kind == "line"] or ["(solid)"]
+    lines += [name for name, kind in kinds.items() if kind == "dashed"]
+    styles = {name: number for names in (marks, lines) for number, name in enumerate(names)}
+    if chart.is_drawing:
+        styles = {name: int(kind == "dashed") for name, kind in kinds.items()}
+    return {name: (colours[name], styles.get(name, 0)) for name in kinds}
+
+
+def dashes(style: int) -> tuple[float, ...]:
+    """The lengths of dash and gap, in line widths. There are none in a solid line."""
+    return _DASHES[style % len(_DASHES)]

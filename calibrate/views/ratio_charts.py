@@ -1,24 +1,26 @@
 """Charts of models against tests."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.quantities import label, with_derived
+from calibrate.analysis.quantities import inputs, label, with_derived
 from calibrate.analysis.selection import check_column
 from calibrate.analysis.validate import Validation
+from calibrate.errors import InputError
 from calibrate.kinds.core.registry import all_kinds
 from calibrate.messages import say, translate
+from calibrate.views.axes import AxisTitle, column_axis, is_wide, ratio_axis, span_of
 from calibrate.views.chart import Chart, Trace
-from calibrate.views.palette import model_colour
+from calibrate.views.marks import marks_by
+from calibrate.views.palette import COLOURS, GUIDE, model_colour
+from calibrate.views.titles import model_title
 
 if TYPE_CHECKING:
     from calibrate.analysis.leaderboard import Leaderboard
-
-_WIDE = 30  # greatest over least, beyond which an axis is logarithmic
 
 
 def names(rows: pd.DataFrame) -> list[str]:
@@ -34,18 +36,38 @@ def points(rows: pd.DataFrame, x: pd.Series, y: pd.Series, name: str = "") -> Tr
 
 
 def of_model(trace: Trace, model: str = "") -> Trace:
-    """In the colour of a model, by default the one that the trace is named for."""
-    return replace(trace, colour=model_colour(model or trace.name))
+    """A trace that is named for a model, under that model's title and in its colour."""
+    return replace(trace, name=model_title(trace.name), colour=model_colour(model or trace.name))
 
 
-def _by_model(ratios: pd.DataFrame, x: pd.Series | str, y: str) -> Iterator[Trace]:
-    for model, block in ratios.groupby("model", sort=False):
-        along = block[x] if isinstance(x, str) else x
-        yield of_model(points(block, along, block[y], block["model_label"].iloc[0]), model)
+def _panel_name(label: str, is_in_sample: bool) -> str:
+    return say("{model} (in-sample)", model=model_title(label)) if is_in_sample else model_title(label)
 
 
-def is_wide(values: pd.Series) -> bool:
-    return bool(values.min() > 0 and values.max() > _WIDE * values.min())
+def _panels(rows: pd.DataFrame, by: str, in_sample: Collection[str]) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """The name, the colour and the rows of each model or stage."""
+    for number, (name, block) in enumerate(rows.groupby(by, sort=False)):
+        if by == "model":
+            yield _panel_name(block["model_label"].iloc[0], name in in_sample), model_colour(name), block
+        else:
+            yield translate(name).capitalize(), COLOURS[number], block
+
+
+def _clouds(rows: pd.DataFrame, x: pd.Series, y: str, panel: str, colour: str, marks: pd.Series | None) -> list[Trace]:
+    if marks is None:
+        return [replace(points(rows, x, rows[y]), panel=panel, colour=colour)]
+    own = marks.loc[rows.index]
+    chosen = ((name, (own == name).to_numpy()) for name in marks.cat.categories)
+    return [replace(points(rows[has], x[has], rows[y][has], name), panel=panel) for name, has in chosen if has.any()]
+
+
+def _statistics(ratio: pd.Series) -> str:
+    lines = [f"n = {len(ratio)}", say("Mean {mean:.2f}", mean=ratio.mean())]
+    return "\n".join([*lines, say("CoV {cov:.1f} %", cov=100 * ratio.std() / ratio.mean())][: 2 + (len(ratio) > 1)])
+
+
+def _in_sample(validation: Validation) -> set[str]:
+    return set(validation.summary.loc[validation.summary["in_sample"], "model"])
 
 
 def strength_columns(rows: pd.DataFrame) -> tuple[str, str, str]:
@@ -54,45 +76,74 @@ def strength_columns(rows: pd.DataFrame) -> tuple[str, str, str]:
     return kind.test_column, kind.calc_column, rows["unit"].iloc[0] if kind.is_free_form else "kN"
 
 
-def against_calc(ratios: pd.DataFrame, by: str = "model") -> Chart:
-    """Test against calc, on equal axes with the 1:1 line. Points below the line are unsafe."""
+def validation_chart(validation: Validation, mark_by: str | None = None) -> Chart:
+    marks = marks_by(validation.tests, validation.kind, mark_by)
+    return against_calc(validation.ratios, marks=marks, in_sample=_in_sample(validation))
+
+
+def against_calc(
+    ratios: pd.DataFrame, by: str = "model", marks: pd.Series | None = None, in_sample: Collection[str] = ()
+) -> Chart:
+    """Test against calc, a panel for each model, on equal axes with the 1:1 line. Points below the line are unsafe."""
     rows = ratios.dropna(subset="ratio")
     test, calc, unit = strength_columns(ratios)
     forces = pd.concat([rows[test], rows[calc]])
     wide = is_wide(forces)
-    span = (forces.min() / 1.2, forces.max() * 1.2) if wide else (0.0, forces.max() * 1.06)
-    if by == "model":
-        clouds = _by_model(rows, calc, test)
-    else:
-        groups = rows.groupby(by, sort=False)
-        clouds = (points(block, block[calc], block[test], translate(name)) for name, block in groups)
+    span = span_of(forces) if wide else (0.0, forces.max() * 1.06)
+    traces, corners = [Trace("guide", span, span)], {}
+    for panel, colour, block in _panels(rows, by, in_sample):
+        traces += _clouds(block, block[calc], test, panel, colour, marks)
+        corners[panel] = _statistics(block["ratio"])
     return Chart(
         "test-against-calc",
         say("Test against calculated strength"),
-        say("Calculated shear strength ({unit})", unit=unit),
-        say("Peak shear in the test ({unit})", unit=unit),
-        (Trace("guide", span, span), *clouds),
+        AxisTitle(say("Calculated"), "V_calc", unit),
+        AxisTitle(say("Tested"), "V_test", unit),
+        tuple(traces),
         equal_axes=True,
         log_x=wide,
         log_y=wide,
         x_range=span,
         y_range=span,
+        corners=corners,
     )
 
 
-def ratio_against(validation: Validation, name: str) -> Chart:
-    """Test/calc against one input, with the line at 1."""
-    quantities = with_derived(validation.tests, validation.kind)
+def ratio_against(validation: Validation, name: str, mark_by: str | None = None) -> Chart:
+    """Test/calc against one input, a panel for each model, with the line at 1 and the trend of ln(test/calc)."""
+    tests, kind = validation.tests, validation.kind
+    quantities = with_derived(tests, kind)
     check_column(quantities, name, numeric=True)
-    x = quantities[name].astype(float)
+    along = inputs(tests, kind).get(name, quantities[name].astype(float)).dropna()
+    rows = validation.ratios[validation.ratios.index.isin(along.index)].dropna(subset="ratio")
+    if rows.empty:
+        raise InputError(say("None of these tests gives {column}. Choose another input.", column=name))
+    span, marks = span_of(along), marks_by(tests, kind, mark_by)
+    traces, corners = [Trace("guide", span, [1, 1])], {}
+    for panel, colour, block in _panels(rows, "model", _in_sample(validation)):
+        x = along.loc[block.index]
+        traces += [*_clouds(block, x, "ratio", panel, colour, marks), *trend_line(x, block["ratio"], panel)]
+        corners[panel] = _statistics(block["ratio"])
     return Chart(
         f"ratio-against-{name}",
         say("Trend of test/calc: {input}", input=label(name)),
-        label(name),
-        say("Test/calc"),
-        (Trace("guide", [x.min(), x.max()], [1, 1]), *_by_model(validation.ratios, x, "ratio")),
-        log_x=is_wide(x),
+        column_axis(name, kind),
+        ratio_axis(),
+        tuple(traces),
+        log_x=is_wide(along),
+        x_range=span,
+        y_range=(0, 1.3 * max(rows["ratio"].max(), 1)),
+        corners=corners,
     )
+
+
+def trend_line(x: pd.Series, ratio: pd.Series, panel: str = "") -> list[Trace]:
+    """The least-squares line of ln(test/calc), as in the table of trends."""
+    if len(x) < 3 or x.round(9).nunique() < 2:
+        return []
+    along = (np.geomspace if is_wide(x) else np.linspace)(x.min(), x.max(), 40)
+    line = np.polynomial.Polynomial.fit(x.to_numpy(), np.log(ratio.to_numpy()), 1)
+    return [Trace("dashed", along, np.exp(line(along)), say("Trend"), colour=GUIDE, panel=panel)]
 
 
 def ranking(summary: pd.DataFrame) -> Chart:
@@ -100,7 +151,7 @@ def ranking(summary: pd.DataFrame) -> Chart:
     rows = summary[summary["left_out"] == 0].dropna(subset="cov").sort_values("cov")
     traces = []
     for row in rows.itertuples():
-        name = say("{model} (in-sample)", model=row.model_label) if row.in_sample else row.model_label
+        name = _panel_name(row.model_label, row.in_sample)
         low, high = [100 * row.cov_low], [100 * row.cov_high]
         traces.append(
             of_model(Trace("intervals", [100 * row.cov], [name], row.model_label, low=low, high=high), row.model)
@@ -118,10 +169,11 @@ def by_series(summary: pd.DataFrame, model: str) -> Chart:
     spread = Trace("intervals", rows["mean"], series, shown, low=rows["least"], high=rows["greatest"])
     return Chart(
         "by-series",
-        say("{model} in each series", model=shown),
+        say("{model} in each series", model=model_title(shown)),
         say("Test/calc: mean, least and greatest"),
         "",
         (of_model(spread, model), Trace("guide", np.ones(2), [series[0], series[-1]])),
+        label=model_title(shown),
     )
 
 
@@ -131,5 +183,7 @@ def board_charts(result: "Leaderboard") -> list[Chart]:
     for name, board in result.boards.items():
         drawn = ranking(board.ranked.assign(left_out=0, in_sample=False, model_label=board.ranked["model"]))
         title = say("Scatter of the ranked models on {name}", name=name)
-        charts += [replace(drawn, name=f"leaderboard-{len(charts) + 1}", title=title)] if drawn.traces else []
+        charts += (
+            [replace(drawn, name=f"leaderboard-{len(charts) + 1}", title=title, label=name)] if drawn.traces else []
+        )
     return charts

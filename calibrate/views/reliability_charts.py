@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.quantities import inputs, label
+from calibrate.analysis.quantities import inputs
 from calibrate.analysis.reliability.reliability import CASE_WEIGHT, Reliability
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
+from calibrate.views.axes import AxisTitle, column_axis
 from calibrate.views.chart import Chart, Trace
 from calibrate.views.palette import COLOURS
 
@@ -39,15 +40,17 @@ def _chart(result: Reliability, name: str, x_title: str, x: pd.Series, *traces: 
     line = Trace("dashed", [x.min() - reach, x.max() + reach], [target] * 2, say("Target"), colour=COLOURS[1])
     beta = result.scenarios["beta"]
     span = min(beta.min(), target) - 0.3, max(beta.max(), target) + 0.3
-    title = say("β against {input}", input=x_title)
-    return Chart(f"beta-against-{name}", title, x_title, say("Reliability index β"), (*traces, line), y_range=span)
+    title = say("β against {input}", input=getattr(x_title, "words", x_title))
+    return Chart(
+        f"beta-against-{name}", title, x_title, AxisTitle(say("Reliability index"), "β"), (*traces, line), y_range=span
+    )
 
 
 def beta_against_load_ratio(result: Reliability) -> Chart:
     rows, means = result.scenarios.dropna(subset="beta"), result.load_ratios.dropna(subset="beta_mean")
     cases = Trace("points", rows["load_ratio"], rows["beta"], say("Cases"), rows["specimen"], colour=COLOURS[0])
     mean = Trace("line", means["load_ratio"], means["beta_mean"], say("Mean"), colour=COLOURS[2])
-    return _chart(result, "load-ratio", say("Load ratio, Qk/(Gk + Qk)"), rows["load_ratio"], cases, mean)
+    return _chart(result, "load-ratio", AxisTitle(say("Load ratio"), "Qk/(Gk + Qk)"), rows["load_ratio"], cases, mean)
 
 
 def beta_against(result: Reliability, name: str) -> Chart:
@@ -57,4 +60,4 @@ def beta_against(result: Reliability, name: str) -> Chart:
     known, names = (x.notna() & ends["min"].notna()).to_numpy(), result.cases["specimen"].to_numpy()
     words = {"min": say("Least safe load ratio"), "max": say("Safest load ratio")} if beta.shape[1] > 1 else {"min": ""}
     clouds = (Trace("points", x[known], ends[end][known], words[end] or say("Cases"), names[known]) for end in words)
-    return _chart(result, name, label(name), x.dropna(), *clouds)
+    return _chart(result, name, column_axis(name, result.kind), x.dropna(), *clouds)

@@ -21,9 +21,7 @@ from calibrate.views.chart import Chart
 from calibrate.views.reliability_charts import reliability_charts
 
 _CHARTS: dict[type, Callable[[Any], list[Chart]]] = {
-    Validation: lambda result: [ratio_charts.against_calc(result.ratios)],
     Leaderboard: ratio_charts.board_charts,
-    Fit: fit_charts.fit_charts,
     Reliability: reliability_charts,
     Coverage: data_charts.coverage_charts,
     NuC: study_charts.nu_c_charts,
@@ -35,7 +33,17 @@ _CHARTS: dict[type, Callable[[Any], list[Chart]]] = {
 }
 
 
-def charts_of(result: Result) -> list[Chart]:
-    if isinstance(result, Validation) and result.ratios.empty:
-        raise InputError(say("This validation kept no ratios to draw. Leave out keep_ratios=False."))
+def charts_of(result: Result, mark_by: str | None = None, against: str | None = None) -> list[Chart]:
+    if isinstance(result, Validation):
+        if result.ratios.empty:
+            raise InputError(say("This validation kept no ratios to draw. Leave out keep_ratios=False."))
+        if against:
+            return [ratio_charts.ratio_against(result, against, mark_by)]
+        return [ratio_charts.validation_chart(result, mark_by)]
+    if against:
+        raise InputError(say("Only a validation can be plotted against an input."))
+    if isinstance(result, Fit):
+        return fit_charts.fit_charts(result, mark_by)
+    if mark_by:
+        raise InputError(say("Only the points of a validation or a fit can be marked by a column."))
     return _CHARTS[type(result)](result) if type(result) in _CHARTS else []

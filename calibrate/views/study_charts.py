@@ -1,17 +1,19 @@
-"""The figures of the circular and PSR papers, redrawn on the tests at hand."""
+"""The figures of the circular and PSR papers, redrawn on the tests that are given."""
 
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.quantities import label
 from calibrate.arrays import Array
 from calibrate.messages import say
-from calibrate.studies.gamma_p import GammaP
+from calibrate.models.core.registry import get
+from calibrate.studies.gamma_p import MODEL, GammaP
 from calibrate.studies.nu_c import NuC, published_lines
+from calibrate.views.axes import AxisTitle, column_axis, ratio_axis
 from calibrate.views.chart import Chart, Trace
 from calibrate.views.fit_charts import profile_charts
 from calibrate.views.palette import GUIDE
-from calibrate.views.ratio_charts import points
+from calibrate.views.ratio_charts import of_model, points, trend_line
+from calibrate.views.titles import model_title
 
 
 def nu_c_charts(result: NuC) -> list[Chart]:
@@ -27,7 +29,13 @@ def nu_c_charts(result: NuC) -> list[Chart]:
     tests = points(rows, rows["fc_mpa"], rows["nu"], say("Tests"))
     traces = (tests, *curves, *_refit(result.regressions, "linear", rows["fc_mpa"]))
     charts = [
-        Chart("nu-against-fc", say("νc against concrete strength"), label("fc_mpa"), say("Back-calculated νc"), traces)
+        Chart(
+            "nu-against-fc",
+            say("νc against concrete strength"),
+            column_axis("fc_mpa"),
+            AxisTitle(say("Back-calculated"), "νc"),
+            traces,
+        )
     ]
     for name, column, title in (
         ("size", "diameter_mm", say("νc against diameter")),
@@ -38,7 +46,9 @@ def nu_c_charts(result: NuC) -> list[Chart]:
         if name == "size":
             lines.append(Trace("line", span, np.polyval(paper[name][::-1], span), say("Eq. {number}", number=12)))
         traces = (points(rows, rows[column], rows["nu_scaled"], say("Tests")), *lines)
-        charts.append(Chart(f"nu-against-{name}", title, label(column), "νc / exp(−fc/41)", traces))
+        charts.append(
+            Chart(f"nu-against-{name}", title, column_axis(column), AxisTitle("", "νc / exp(−fc/41)"), traces)
+        )
     return charts
 
 
@@ -49,15 +59,15 @@ def gamma_p_charts(result: GammaP) -> list[Chart]:
     back = Chart(
         "gamma-back-calculated",
         say("Back-calculated against published γp"),
-        say("Published γp"),
-        say("Back-calculated γp"),
+        AxisTitle(say("Published"), "γp"),
+        AxisTitle(say("Back-calculated"), "γp"),
         (
             Trace("guide", span, span, say("Published")),
             points(rows, rows["gamma_published"], rows["gamma_back"], say("Tests")),
             *_refit(result.regressions, "gamma", span),
         ),
     )
-    length = profile_charts(result.profiles, result.constants[result.constants["name"] != "bias"])
+    length = profile_charts(result.profiles, result.constants[result.constants["name"] != "bias"], get(MODEL))
     return [*length, back, *_ratio_charts(result.ratios), *_length_charts(result.lengths)]
 
 
@@ -75,11 +85,16 @@ def _ratio_charts(ratios: pd.DataFrame) -> list[Chart]:
     return [
         Chart(
             f"{model}-against-length",
-            say("{model} against bar length", model=model),
-            label("length_ratio"),
-            say("Test/calc"),
-            (Trace("guide", span, [1, 1]), points(rows, rows["length_ratio"], rows["ratio"], model)),
+            say("{model} against bar length", model=model_title(model)),
+            column_axis("length_ratio"),
+            ratio_axis(),
+            (
+                Trace("guide", span, [1, 1]),
+                of_model(points(rows, rows["length_ratio"], rows["ratio"]), model),
+                *trend_line(rows["length_ratio"], rows["ratio"]),
+            ),
             y_range=y_range,
+            label=model_title(model),
         )
         for model, rows in ratios.groupby("model", sort=False)
     ]
@@ -91,11 +106,13 @@ def _length_charts(lengths: pd.DataFrame) -> list[Chart]:
         traces = tuple(
             Trace("points", block["psr_length_mm"], block["v_kn"], say("Tests"), list(block["specimen"]), colour=GUIDE)
             if model == "test"
-            else Trace("line", block["psr_length_mm"], block["v_kn"], model)
+            else of_model(Trace("line", block["psr_length_mm"], block["v_kn"], model))
             for model, block in rows.groupby("model", sort=False)
         )
         title = say("Strength against insertion length: {group}", group=group)
         charts.append(
-            Chart(f"length-{number}", title, say("Insertion length (mm)"), say("Shear strength (kN)"), traces)
+            Chart(
+                f"length-{number}", title, say("Insertion length (mm)"), say("Shear strength (kN)"), traces, label=group
+            )
         )
     return charts

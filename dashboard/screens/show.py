@@ -172,7 +172,7 @@ def chart(drawn: Chart, *, clickable: bool = False) -> int | None:
         )
         _downloads(drawn.name, {kind.upper(): (kind, partial(_printed, drawn, kind)) for kind in ("svg", "pdf", "png")})
     for point in event["selection"]["points"] if clickable else ():
-        if (rows := drawn.traces[point["curve_number"]].rows) is not None:
+        if (rows := interactive.drawn_traces(drawn)[point["curve_number"]].rows) is not None:
             return int(rows[point["point_index"]])
     return None
 

@@ -35,12 +35,13 @@ def test_json_keeps_the_name_and_adds_the_label(cli):
 
 
 def test_charts_have_the_label():
+    title = LABEL.replace("arakawa-mean", "Arakawa, mean")
     changed = {"hoop_factor": 1.2}
     checked = calibrate.validate(beams(), "arakawa-mean", constants=changed)
     for chart in (against_calc(checked.ratios), ratio_against(checked, "fc_mpa"), ranking(checked.summary)):
-        assert [trace.name for trace in chart.traces if trace.kind != "guide"] == [LABEL]
+        assert {trace.panel or trace.name for trace in chart.traces if trace.kind != "guide"} == {title}
     stages = fit_charts(calibrate.fit("arakawa-mean", beams(), "bias", constants=changed))[0]
-    assert (LABEL in stages.title, "published" in [trace.name for trace in stages.traces]) == (True, False)
+    assert (title in stages.title, "Published" in stages.corners) == (True, False)
 
 
 def test_the_baseline_of_a_fit_is_at_the_set_values_and_nothing_is_offered_for_quoting():

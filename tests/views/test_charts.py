@@ -12,7 +12,6 @@ import calibrate
 from calibrate.views import interactive, printed, ratio_charts
 from calibrate.views.commands import command
 from calibrate.views.drawing import drawing
-from calibrate.views.palette import looks
 from calibrate.views.results import charts_of
 from tests.members import BEAM, COLUMN, beams
 
@@ -30,15 +29,15 @@ def test_a_model_keeps_its_colour_whatever_stands_beside_it():
         ratio_charts.against_calc(calibrate.validate("psr-slabs", models).ratios)
         for models in (None, ["psr-arakawa-2"])
     ]
-    assert looks(charts[0])["psr-arakawa-2"] == looks(charts[1])["psr-arakawa-2"]
-    assert len({colour for colour, _ in looks(charts[0]).values()}) == 4
+    among, alone = ({trace.panel: trace.colour for trace in chart.traces if trace.panel} for chart in charts)
+    assert (alone.items() < among.items(), len(set(among.values()))) == (True, 4)
 
 
 def test_the_ranking_leaves_out_a_model_that_skips_tests():
     table = beams(20)
     table.loc[0, "rho_web"] = 0
     chart = ratio_charts.ranking(calibrate.validate(table, ["suzuki", "arakawa-mean"]).summary)
-    assert [trace.name for trace in chart.traces] == ["arakawa-mean"]
+    assert [trace.name for trace in chart.traces] == ["Arakawa, mean"]
 
 
 def test_users_names_are_not_markup_on_the_screen_or_mathematics_in_print():

@@ -28,14 +28,14 @@ def lines(chart):
 def test_every_sweep_shows_suzuki_among_no_more_than_nine_lines(sweeps):
     panels = [lines(chart) for name, chart in sweeps.items() if name.startswith("sweep-")]
     assert len(panels) >= 5
-    assert all("suzuki" in panel and len(panel) <= 9 for panel in panels)
-    assert lines(sweeps["sweep-span_ratio"])["suzuki"].y.iloc[-1] == pytest.approx(0.56, abs=0.005)
+    assert all("Suzuki, Kang and Ozaka" in panel and len(panel) <= 9 for panel in panels)
+    assert lines(sweeps["sweep-span_ratio"])["Suzuki, Kang and Ozaka"].y.iloc[-1] == pytest.approx(0.56, abs=0.005)
 
 
 def test_a_formula_is_either_drawn_or_counted_as_unchanged(sweeps):
     assert len({name for panel in (1, 2) for name in lines(sweeps[f"sweep-rho_web-{panel}"])}) == 17
     axial = sweeps["sweep-axial_kn"]
-    assert set(lines(axial)) == {"suzuki", "arakawa-mean", "ceb-1990"}
+    assert set(lines(axial)) == {"Suzuki, Kang and Ozaka", "Arakawa, mean", "CEB Model Code 1990"}
     assert "(14)" in axial.traces[0].name
 
 

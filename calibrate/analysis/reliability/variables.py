@@ -120,6 +120,8 @@ def _merged(rule: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _number(name: str, key: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    if math.isinf(low) and (isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value)):
+        _refuse(name, say("{key} must be a number.", key=key))
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
         _refuse(name, say("{key} must be a number between {low:g} and {high:g}.", key=key, low=low, high=high))
     return float(value)

@@ -1,0 +1,42 @@
+"""Giving a command --figure, and the options that say how to print it."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from calibrate.cli import options as o
+from calibrate.errors import InputError
+from calibrate.views.chart import Chart
+from calibrate.views.figure_options import FigureOptions
+
+_OPTIONS = {"figure": o.Figure, "figure_width": o.FigureWidth, "figure_title": o.FigureTitle}
+
+
+@dataclass(frozen=True)
+class FigureFile:
+    path: Path | None
+    options: FigureOptions
+
+    def write(self, charts: Callable[[], Sequence[Chart]]) -> None:
+        if self.path:
+            from calibrate.cli import output
+            from calibrate.views import printed
+
+            printed.save(charts(), self.path, self.options)
+            output.tell([f"Wrote {self.path}."])
+
+
+def draws_figures(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's `figure: FigureFile` argument by --figure, --figure-width and --figure-title."""
+
+    @functools.wraps(command)
+    def with_options(**arguments: Any) -> None:
+        path, width, title = (arguments.pop(name) for name in _OPTIONS)
+        if not path and (width or title or arguments.get("mark_by")):
+            raise InputError("--figure-width, --figure-title and --mark-by shape a figure, so give --figure FILE too.")
+        command(**arguments, figure=FigureFile(path, FigureOptions(width, bool(title))))
+
+    o.replace_argument(command, with_options, "figure", _OPTIONS)
+    return with_options

@@ -1,0 +1,67 @@
+"""The titles of axes: words, a symbol and a unit."""
+
+from typing import Self
+
+import pandas as pd
+
+from calibrate.analysis.quantities import label
+from calibrate.kinds.core.registry import COLUMNS, DERIVED
+from calibrate.messages import say, translate
+
+_WIDE = 10  # greatest over least, beyond which an axis is logarithmic
+_SYMBOLS = {
+    **{"fc_mpa": "fc", "fy_mpa": "fy", "fyw_mpa": "fyw", "axial_kn": "N", "v_test_kn": "V_test"},
+    **{"width_mm": "b", "depth_mm": "h", "effective_depth_mm": "d", "diameter_mm": "D", "shear_span_mm": "a"},
+    **{"rho_tension": "ρ", "rho_web": "ρw", "hoop_spacing_mm": "s", "column_mm": "c1"},
+    **{"thickness_mm": "tw", "wall_length_mm": "lw", "wall_height_mm": "hw", "aspect_ratio": "hw/lw"},
+}
+
+
+class AxisTitle(str):
+    """Reads as plain text. Whatever draws it can set the symbol in italics, with its subscripts."""
+
+    words: str
+    symbol: str
+    unit: str
+
+    def __new__(cls, words: str, symbol: str = "", unit: str = "") -> Self:
+        self = str.__new__(cls, joined(words, symbol, unit))
+        self.words, self.symbol, self.unit = words, symbol, unit
+        return self
+
+
+def joined(words: str, symbol: str, unit: str) -> str:
+    return ", ".join(filter(None, (words, symbol))) + (f" ({unit})" if unit else "")
+
+
+def column_axis(name: str, kind: str = "") -> str:
+    """The axis of a column. A custom table's names mean what the user says, and get no symbol."""
+    if name == "span_ratio" and kind:
+        return AxisTitle(say("Shear span ratio"), "a/D" if kind == "circular" else "a/d")
+    if name == "axial_ratio":
+        return AxisTitle(say("Axial force ratio"), "N/(Ag fc)")
+    if name == "web_stress_mpa":
+        return AxisTitle(say("Web steel"), "ρw fyw", "MPa")
+    if name == "length_ratio":
+        return AxisTitle(say("Mean bar length over depth"), "Lpe/D")
+    if name not in _SYMBOLS or kind == "custom":
+        return label(name)
+    words, unit = (COLUMNS[name].label, COLUMNS[name].unit) if name in COLUMNS else (DERIVED[name].words, "")
+    return AxisTitle(translate(words), _SYMBOLS[name], unit)
+
+
+def ratio_axis() -> AxisTitle:
+    return AxisTitle("", "V_test/V_calc")
+
+
+def is_wide(values: pd.Series) -> bool:
+    return bool(values.min() > 0 and values.max() > _WIDE * values.min())
+
+
+def span_of(values: pd.Series) -> tuple[float, float]:
+    """The ends of an axis that holds these values with a little room."""
+    low, high = float(values.min()), float(values.max())
+    if is_wide(values):
+        return low / 1.25, high * 1.25
+    room = 0.05 * ((high - low) or abs(high) or 1)
+    return low - room, high + room

@@ -1,0 +1,42 @@
+"""Models by their titles, as a paper names them. A user's formula or calibration keeps the name that it was given."""
+
+import re
+from collections.abc import Iterator
+
+from calibrate.messages import say, translate
+from calibrate.models.core.registry import all_models
+from calibrate.statements import Statement
+
+_NAME = re.compile(r"(?<![\w.@/-])[a-z][a-z0-9]*(?:-[a-z0-9]+)*(?:@[a-z]+)?(?![\w@-])", re.ASCII)
+_NAMING_MODELS = {"model", "model_label", "models", "other", "others", "better", "started_from"}
+"""The values of a statement that hold models' names. Any other may be a user's text that only looks like one."""
+
+
+def model_title(label: str) -> str:
+    """The title for a model's name. What follows the name, such as its changed constants, is kept."""
+    name, space, rest = label.partition(" ")
+    base, _, shape = name.partition("@")
+    model = all_models().get(base)
+    title = translate(model.title) if model and model.standing != "user" else base
+    if shape == "rectangle":
+        title = say("{model}, rectangle replacement", model=title)
+    elif shape:
+        title = say("{model}, square replacement", model=title)
+    return title + space + rest
+
+
+def with_titles(sentence: str) -> list[tuple[str, bool]]:
+    """A sentence in runs of text, each with whether it is a model's title that stands in place of its name."""
+    names = {name for name in _models_named(sentence) if model_title(name) != name}
+    runs, start = [], 0
+    for found in _NAME.finditer(sentence):
+        if found[0] in names:
+            runs += [(sentence[start : found.start()], False), (model_title(found[0]), True)]
+            start = found.end()
+    return [*runs, (sentence[start:], False)]
+
+
+def _models_named(sentence: object) -> Iterator[str]:
+    for part in (sentence.parts or (sentence,)) if isinstance(sentence, Statement) else ():
+        for key, value in part.values.items():
+            yield from _NAME.findall(str(value)) if key in _NAMING_MODELS else _models_named(value)
