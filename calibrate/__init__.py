@@ -61,6 +61,7 @@ __all__ = [  # noqa: F405
     "repeat_calibration",
     "report",
     "reproduce",
+    "run",
     "save_calibration",
     "save_figure",
     "save_sheet",

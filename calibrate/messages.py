@@ -5,11 +5,23 @@ The English text is the key, and is shown where a translation is missing. The Ja
 
 import gettext
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
 LANGUAGE: ContextVar[str] = ContextVar("language", default="en")
+LANGUAGES = ("en", "ja")
+
+
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    earlier = LANGUAGE.set(language)
+    try:
+        yield
+    finally:
+        LANGUAGE.reset(earlier)
 
 
 def catalogue_path(language: str) -> Path:

@@ -34,6 +34,7 @@ from calibrate.studies.interaction import Interaction
 from calibrate.studies.nu_c import NuC
 from calibrate.studies.proposals import Proposals
 from calibrate.studies.reproduce import Reproduction
+from calibrate.study_files.running import StudyRun
 from calibrate.views.model_facts import ModelFacts
 from calibrate.views.sheets import Design
 
@@ -75,6 +76,7 @@ __all__ = [
     "SavedCalibration",
     "Statement",
     "Store",
+    "StudyRun",
     "SuzukiDesign",
     "Validation",
 ]

@@ -1,7 +1,9 @@
-"""Writing a file whole or not at all."""
+"""Writing a file, or a folder of them, whole or not at all."""
 
 import os
+import shutil
 import uuid
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -25,16 +27,65 @@ def write_whole(path: Path, content: str | bytes) -> None:
     except FileNotFoundError:
         raise InputError(say("There is no folder {folder}. Create it, or name another.", folder=path.parent)) from None
     except OSError as error:
-        raise InputError(
-            say(
-                "{path} cannot be written: {reason}. Close it if it is open in another program, or name another file.",
-                path=path,
-                reason=error.strerror or type(error).__name__,
-            )
-        ) from error
+        raise _unwritable(path, error) from error
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes], earlier: Collection[str], inputs: Collection[Path]) -> None:
+    """Put `files` in place of the `earlier` ones. Any other file is left alone, and a failure leaves all as it was.
+
+    `inputs` are files that must not be replaced, even if they are among the earlier ones.
+    """
+    root = Path(os.path.realpath(folder))
+    ours = {
+        name for name in earlier if _is_inside(root, name) and (root / name).is_file() and root / name not in inputs
+    }
+    for name in files:
+        if not _is_inside(root, name) or (os.path.lexists(root / name) and name not in ours):
+            advice = say("Move it, or name another folder.")
+            if root / name in inputs:
+                raise InputError(
+                    say("The study reads {path}, and would overwrite it. {advice}", path=folder / name, advice=advice)
+                )
+            raise InputError(
+                say("{path} is in the way, and is no earlier output. {advice}", path=folder / name, advice=advice)
+            )
+    stage, moves = root / f".{uuid.uuid4().hex}.part", []
+    try:
+        for name, content in files.items():
+            (stage / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+            (stage / "new" / name).write_bytes(content)
+        planned = [(root / name, stage / "old" / name) for name in ours]
+        for source, target in planned + [(stage / "new" / name, root / name) for name in files]:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            moves.append((source.replace(target), source))
+    except BaseException as error:
+        for moved, source in reversed(moves):
+            moved.replace(source)  # if this fails too, the stage stays, with the earlier files in it
+        shutil.rmtree(stage, ignore_errors=True)
+        if isinstance(error, OSError):
+            raise _unwritable(Path(error.filename or folder), error) from error
+        raise
+    shutil.rmtree(stage, ignore_errors=True)
+
+
+def _is_inside(root: Path, name: str) -> bool:
+    """Whether a name leads straight to a place in the folder, by no link or detour."""
+    return (
+        "\0" not in name and (root / name).is_relative_to(root) and Path(os.path.realpath(root / name)) == root / name
+    )
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        say(
+            "{path} cannot be written: {reason}. Close it if it is open in another program, or name another file.",
+            path=path,
+            reason=error.strerror or type(error).__name__,
+        )
+    )
 
 
 def _check_replaceable(path: Path) -> None:

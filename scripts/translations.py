@@ -26,7 +26,7 @@ from calibrate.models.mechanics import flexure
 from calibrate.reader.targets import TARGETS
 from calibrate.specimens.sources import sources
 from calibrate.statements import wordings
-from calibrate.views.headings import HEADINGS, INTERVAL
+from calibrate.views.headings import EXPLANATIONS, HEADINGS, INTERVAL
 
 ROOT = Path(__file__).parent.parent
 LANGUAGES = ("ja",)
@@ -55,6 +55,7 @@ def _in_wording() -> Iterator[Text]:
 def _in_facts() -> Iterator[str]:
     yield from (*STANDINGS, *STANDINGS.values(), *FAILURE_MODES, *all_kinds(), *HEADINGS.values(), INTERVAL)
     yield from (symbol.words for symbol in (*SYMBOLS.values(), *DERIVED.values()))
+    yield from EXPLANATIONS.values()
     yield NOT_STEEL
     for name, kind in all_kinds().items():
         yield from (rule.caution for rule in kind.derivations)

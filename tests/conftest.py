@@ -84,7 +84,7 @@ def pdflatex(tmp_path):
         _missing("needs pdflatex: on Debian, install texlive-latex-recommended")
 
     def compile_body(body):
-        preamble = r"\documentclass{article}\usepackage{amsmath,booktabs}"
+        preamble = r"\documentclass{article}\usepackage{amsmath,booktabs,longtable}"
         (tmp_path / "paper.tex").write_text(f"{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n", "utf-8")
         line = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper.tex"]
         run = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, errors="replace")

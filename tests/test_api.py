@@ -20,6 +20,7 @@ PROMISED = {
     "add_test": "name values reason *",
     "audit": "data models * where modes with_excluded",
     "backup": "path *",
+    "run": "study output * check",
     "diff": "name data *",
     "edit": "name where values reason *",
     "equation_latex": "model *",

@@ -205,12 +205,19 @@ def import_calibration(
         store: Another store than the one that SHEARCAL_DB names.
     """
     try:
-        record = json.loads(Path(path).read_bytes())
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(say("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
+    return save_record(parse_record(content, str(path)), name, replace=replace, store=store)
+
+
+def parse_record(content: bytes, path: str) -> dict[str, Any]:
+    """The checked record in an exported file."""
+    try:
+        record = json.loads(content)
         if record["format"] > RECORD_FORMAT:
             raise InputError(say("{path} comes from a newer shearcal. Upgrade to import it.", path=path))
         _check(record)
-    except OSError as error:
-        raise InputError(say("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
     except InputError:
         raise
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
@@ -221,10 +228,17 @@ def import_calibration(
                 cause=error,
             )
         ) from error
-    record["name"] = name or record["name"]
-    check_free_name(record["name"])
-    (store or Store()).put_calibration(record["name"], record, replace=replace)
-    return record["name"]
+    return record
+
+
+def save_record(
+    record: dict[str, Any], name: str | None = None, *, replace: bool = False, store: Store | None = None
+) -> str:
+    """Keep a record under its own name or another. Returns the name."""
+    name = name or record["name"]
+    check_free_name(name)
+    (store or Store()).put_calibration(name, record | {"name": name}, replace=replace)
+    return name
 
 
 def remove_calibration(name: str, *, store: Store | None = None) -> None:

@@ -39,7 +39,7 @@ def _joined(table: pd.DataFrame, other: pd.DataFrame, keys: Sequence[str], colum
 
 def curation_warnings(result: Result) -> tuple[Statement, ...]:
     """Those of a result's warnings that say that the user has excluded or changed tests. A headline needs them too."""
-    return tuple(dict.fromkeys(w for w in result.warnings if w.code in (CODE, "differs-from-source")))
+    return tuple(dict.fromkeys(w for w in result.warnings if w.code in (CODE, "differs-from-source", "study-edits")))
 
 
 def scores(table: pd.DataFrame, label: str) -> str:

@@ -1,12 +1,16 @@
 """What every analysis, study and design returns."""
 
 from dataclasses import dataclass, fields, replace
+from html import escape
+from textwrap import fill
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from calibrate.statements import Statement
+
+_FINDINGS_SHOWN, _WARNINGS_SHOWN = 4, 3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,6 +26,37 @@ class Result:
 
     per_specimen: ClassVar[tuple[str, ...]] = ()
     """The tables whose index is each row's position in the data."""
+
+    def __init_subclass__(cls) -> None:
+        """`dataclass` would give each subclass a repr with every cell of every table."""
+        if "__repr__" not in vars(cls):
+            cls.__repr__ = Result.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        first = [*self.findings[:_FINDINGS_SHOWN], *(f"Warning: {said}" for said in self._first_warnings())]
+        return "\n".join(
+            [type(self).__name__, *(fill(line, 100, subsequent_indent="  ") for line in first), self._rest()]
+        )
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        lines = [escape(said) for said in self.findings[:_FINDINGS_SHOWN]]
+        lines += [f"<b>Warning:</b> {escape(said)}" for said in self._first_warnings()]
+        lines = [f"<b>{type(self).__name__}</b>", *lines, f"<small>{escape(self._rest())}</small>"]
+        return "".join(f"<p>{line}</p>" for line in lines)
+
+    def _first_warnings(self) -> list[Statement]:
+        return list(dict.fromkeys(self.warnings))[:_WARNINGS_SHOWN]
+
+    def _rest(self) -> str:
+        """Where the rest is to be found."""
+        hidden = {
+            "findings": len(self.findings) - _FINDINGS_SHOWN,
+            "warnings": len(set(self.warnings)) - _WARNINGS_SHOWN,
+        }
+        more = [f"{count} more in .{name}." for name, count in hidden.items() if count > 0]
+        sizes = ", ".join(f".{name} ({len(table)})" for name, table in self.tables.items())
+        return " ".join([*more, *[f"Tables, with their rows: {sizes}."] * bool(sizes)])
 
     def under(self, index: pd.Index) -> Self:
         """The same result with the row labels of the DataFrame that it came from."""

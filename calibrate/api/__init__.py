@@ -45,6 +45,7 @@ from calibrate.api.showing import (
     design_example,
     equation_latex,
     report,
+    run,
     save_figure,
     save_sheet,
 )

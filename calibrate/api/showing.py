@@ -1,4 +1,4 @@
-"""Reports, sheets, figures and the dashboard."""
+"""Reports, study files, sheets, figures and the dashboard."""
 
 import subprocess
 import sys
@@ -16,6 +16,8 @@ from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.statements import Statement
 from calibrate.store.store import Store
+from calibrate.study_files.opening import open_study
+from calibrate.study_files.running import StudyRun, run_study
 from calibrate.views.figure_options import FigureOptions
 from calibrate.views.fitted_equation import displayed_latex
 from calibrate.views.model_facts import ModelFacts, model_facts
@@ -63,6 +65,23 @@ def report(path: str | Path = "shearcal-report.html", *, data: Sequence[str] = (
         notes=tuple(results.gaps),
         warnings=tuple(Statement("download-failed", text=problem) for problem in problems),
     )
+
+
+def run(study: str | Path, output: str | Path | None = "out", *, check: bool = False) -> StudyRun:
+    """Run a study file, and write its report, figures, tables, calibrations, references and manifest.
+
+    Args:
+        study: A study's .toml file, or a .zip that holds one.
+        output: The folder to write. With None, nothing is written.
+        check: Write nothing, and set every number against that in `output`. See `passed` and `moved` of the result.
+    """
+    from calibrate.views.study_folder import run_into
+
+    if output is not None:
+        return run_into(Path(study), Path(output), check=check)
+    if check:
+        raise InputError(say("A check needs the folder of the earlier output."))
+    return run_study(open_study(Path(study), Store()))
 
 
 def dashboard(

@@ -109,6 +109,7 @@ def validate(
     notes: o.Notes = False,
     table: o.OnlyTable = None,
     mark_by: o.MarkBy = None,
+    wide: o.Wide = False,
     *,
     figure: FigureFile,
     reading: ReadOptions,
@@ -118,6 +119,7 @@ def validate(
     from calibrate.analysis.validate import validate
     from calibrate.cli import output
     from calibrate.views import ratio_charts
+    from calibrate.views.brief import brief_summary, ranked
 
     dataset = open_for(data, model, reading)
     constants, trends = o.numbers(settings), trends or table == "trends"
@@ -140,7 +142,11 @@ def validate(
             else ratio_charts.validation_chart(result, mark_by)
         ]
     )
-    output.show(result, form, table, ["summary", "trends"], notes=notes)
+    is_brief = form is Format.TABLE and not wide and not table
+    summary = brief_summary(result.summary, titles=False) if is_brief else ranked(result.summary)
+    output.show(result, form, table, ["summary", "trends"], notes=notes, for_reading={"summary": summary})
+    if is_brief:
+        output.tell([o.WIDE_HINT])
 
 
 @app.command()

@@ -73,7 +73,7 @@ def _spelt_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit 0; 1 if a design check fails; or 2 with a message for bad input."""
+    """Exit 0; 1 if a design check fails or a study's number has moved; or 2 with a message for bad input."""
     gc.set_threshold(50_000)  # importing pandas makes many objects and no garbage
     atexit.register(gc.freeze)  # nor need they be searched for garbage on the way out
     codecs.register_error("shearcal", _spelt_out)

@@ -68,6 +68,8 @@ Notes = Annotated[
         rich_help_panel=_OUTPUT,
     ),
 ]
+Wide = Annotated[bool, typer.Option("--wide", help="Show every column on the terminal.")]
+WIDE_HINT = "--wide shows the other columns."
 OnlyTable = Annotated[
     str | None, typer.Option("--table", metavar="NAME", help="Print this table alone.", rich_help_panel=_OUTPUT)
 ]

@@ -27,20 +27,25 @@ def show(
     brief: Sequence[str] = (),
     *,
     notes: bool = False,
+    for_reading: Mapping[str, pd.DataFrame] | None = None,
 ) -> None:
-    """Print `only` one table of a result, or else its `usual` ones or all; on a terminal, the `brief` ones."""
+    """Print `only` one table of a result, or else its `usual` ones or all; on a terminal, the `brief` ones.
+
+    On a terminal, the tables `for_reading` stand in for those of the same names.
+    """
     tables = result.tables
     if only and only not in tables:
         raise InputError(f"This result has no table '{only}'. {suggestion(only, tables)}")
     wanted = brief if brief and form is Format.TABLE else usual or tables
     names = [only] if only else [name for name in wanted if name in tables]
-    tell(result.notes)
     if form is Format.TABLE:
+        tables |= for_reading or {}
         paragraphs(result.findings)
     else:
         tell(result.findings)
     show_tables({name: tables[name] for name in names}, form, notes=result if notes else None)
     warn(result.warnings)
+    tell(result.notes)
     if form is Format.TABLE and not only and (others := [name for name in tables if name not in names]) and brief:
         tell([f"--table shows another table: {', '.join(others)}."])
 

@@ -1,4 +1,4 @@
-"""`report` and `dashboard`."""
+"""`report`, `run` and `dashboard`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +8,8 @@ import typer
 from calibrate.cli import options as o
 
 app = typer.Typer()
+
+_MOVES_SHOWN = 3  # of each file
 
 
 @app.command()
@@ -39,6 +41,39 @@ def report(
     output.paragraphs(f"\n{topic}\n{sentence}" for topic, sentence in results.headlines)
     output.write_file(file, report_html(results, store, problems))
     output.tell(results.gaps)
+
+
+@app.command()
+def run(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study's .toml file, or its .zip.")],
+    folder: Annotated[Path, typer.Option("--output", "-o", help="The folder to write.")] = Path("out"),
+    check: Annotated[
+        bool, typer.Option("--check", help="Write nothing; exit 1 if a number differs from that in the folder.")
+    ] = False,
+    db: o.Db = None,
+) -> None:
+    """Run a study file: its report, figures, tables, calibrations and references."""
+    from calibrate.cli import output
+    from calibrate.views.study_folder import run_into
+    from calibrate.views.study_output import REPORT
+
+    with output.progress_bar("Running the study") as progress:
+        result = run_into(study, folder, check=check, progress=progress)
+    if result.moved is None:
+        output.paragraphs([result.study.title, *result.findings])
+        output.warn(result.warnings)
+        output.tell([f"Wrote {folder / REPORT}, with the figures and tables beside it."])
+        return
+    output.paragraphs(result.findings[:1])
+    for name, moved in result.moved.groupby("file", sort=False):
+        first = moved.head(_MOVES_SHOWN).itertuples()
+        lines = [
+            f"  {', '.join(filter(None, (m.row, m.column)))}: {m.before or '-'} -> {m.after or '-'}" for m in first
+        ]
+        output.paragraphs([f"\n{name}", *lines, *[f"  and {len(moved) - len(lines)} more"] * (len(moved) > len(lines))])
+    output.warn(warning for warning in result.warnings if warning.code.startswith("check-"))
+    if not result.passed:
+        raise typer.Exit(1)
 
 
 @app.command()

@@ -30,6 +30,10 @@ def parse_profile(content: bytes, name: str) -> ReadOptions:
         given = tomllib.loads(content.decode("utf-8-sig"))
     except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(say("{path} is not a TOML file in UTF-8: {cause}.", path=name, cause=error)) from error
+    return profile_of(given, name)
+
+
+def profile_of(given: dict[str, Any], name: str) -> ReadOptions:
     for key, value in given.items():
         if key not in _KEYS:
             raise InputError(say("A profile has no key '{key}'. {hint}", key=key, hint=suggestion(key, _KEYS)))

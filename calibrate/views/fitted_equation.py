@@ -28,10 +28,16 @@ class FittedEquation:
     """Every constant, as it is printed."""
     free: tuple[str, ...]
     digits: int
+    symbolic: list[Line]
+    """The lines in which a fitted constant stands, with its symbol in place of its value."""
 
     @property
     def text(self) -> list[str]:
         return [f"{symbol} = {plain(expression)}" for symbol, expression in self.lines]
+
+    @property
+    def places(self) -> list[str]:
+        return [f"{symbol} = {plain(expression)}" for symbol, expression in self.symbolic]
 
     @property
     def latex(self) -> str:
@@ -61,7 +67,8 @@ def fitted_equation(result: Fit) -> FittedEquation:
         if np.allclose(result.model.evaluate(s, values).total, exact, rtol=TOLERANCE, atol=0, equal_nan=True):
             break
     lines = equation_of(result.model, values, digits=max(digits, 6))
-    return FittedEquation(typeset.result_first(lines), values, free, digits)
+    symbolic = typeset.with_constants(typeset.result_first(equation_of(result.model, values, free)), free)
+    return FittedEquation(typeset.result_first(lines), values, free, digits, symbolic)
 
 
 def displayed_latex(subject: Model | Fit) -> str:

@@ -1,5 +1,7 @@
 """The columns of result tables in words."""
 
+from collections.abc import Collection
+
 from calibrate.analysis.quantities import label
 from calibrate.kinds.core.registry import COLUMNS, DERIVED
 from calibrate.messages import say, translate
@@ -75,3 +77,73 @@ def heading(name: str) -> str:
     words, unit = (stem, f" ({_UNITS[suffix]})") if stem and suffix in _UNITS else (name, "")
     words = words.replace("_", " ")
     return translate(words if "-" in words else words[:1].upper() + words[1:]) + unit
+
+
+EXPLANATIONS = {
+    "n": "The number of tests.",
+    "mean": "The mean of test/calc. Below 1, the formula overestimates the strength.",
+    "sd": "The standard deviation of test/calc.",
+    "cov": "The coefficient of variation of test/calc: its standard deviation over its mean. Lower is better.",
+    "other_cov": "The CoV of the other model, on the same tests.",
+    "held_out_cov": "The CoV when each series is predicted by constants that were fitted without it.",
+    "held_out_mean": "The mean when each series is predicted by constants that were fitted without it.",
+    "interval": "Where the true value probably lies, with 95 % confidence.",
+    "series_interval": "The 95 % interval that allows for differences between test series. Quote this one.",
+    "bootstrap_interval": "The 95 % interval from refits to random draws of the series.",
+    "least": "The least value among the tests.",
+    "greatest": "The greatest value among the tests.",
+    "share_below_1": "The share of tests that failed below the calculated strength, which is unsafe.",
+    "fractile_5": "One test in twenty has a lower test/calc than this.",
+    "demerit_points": "Penalty points for unsafe and for wasteful predictions, summed over the tests. Lower is better.",
+    "flagged": "Tests outside the model's range or assumptions. They are counted.",
+    "flags": "Why this member lies outside the model's range or assumptions.",
+    "left_out": "Tests for which the model gives no value.",
+    "outside": "Tests outside the range that the model states.",
+    "apart": "Why the model is not ranked with the others.",
+    "in_sample": "The model was fitted to these tests, so its score flatters it.",
+    "tied_with_best": "These tests cannot tell its scatter from that of the best model.",
+    "decided_by": "The test or series without which the verdict changes.",
+    "standing": "How far this implementation has been checked against the formula's source.",
+    "ratio": "The tested strength over the calculated one. Below 1 is unsafe.",
+    "v_calc_kn": "The strength by the formula, with no safety factor added.",
+    "v_test_kn": "The greatest shear force in the test.",
+    "series": "The test programme or laboratory. Its tests share errors, so they are not independent.",
+    "governs": "The branch or limit of the formula that gives the capacity.",
+    "stage": "Before the fit; after it, on the same tests; and on tests that the fit did not see.",
+    "published": "The value before the fit.",
+    "estimate": "The value that fits these tests best.",
+    "status": "Whether the tests determine this constant.",
+    "symbol": "What the constant is called in the equation.",
+    "correlation": "Near 1 or −1, the tests cannot tell the effects of the two constants apart.",
+    "difference": "This model's CoV minus the other's.",
+    "p_value": "How often chance alone would give so large an effect.",
+    "audit": "What the audit has against this test. It is a reason to read the source, and no proof.",
+    "b": "The least-squares ratio of tested to calculated strength.",
+    "v_delta": "The CoV of the model's error.",
+    "v_rt": "The CoV of the capacity that comes from the scatter of its inputs.",
+    "k_n": "The fractile factor for the characteristic value, at this number of tests.",
+    "k_dn": "The fractile factor for the design value, at this number of tests.",
+    "characteristic": "Multiply the formula by this for the 5 % fractile of the resistance.",
+    "design": "Multiply the formula by this for the design resistance.",
+    "partial_factor": "The characteristic resistance over the design resistance.",
+    "factor_as_measured": "The partial factor with no allowance for the small number of tests and series.",
+    "phi": "The strength reduction factor, 1/γR.",
+    "beta": "The reliability index. Higher is safer.",
+    "beta_least": "The reliability index of the least safe case.",
+    "beta_mean": "The weighted mean of the reliability index over the cases.",
+    "load_ratio": "The variable load over the total load.",
+    "alpha_squared": "This variable's share of the uncertainty.",
+    "widened_cov": "The CoV, widened because it comes from a limited number of tests and series.",
+    "sd_between": "The scatter of ln(test/calc) from one series to another.",
+    "sd_within": "The scatter of ln(test/calc) among the tests of one series.",
+}
+
+
+def explanation(name: str, columns: Collection[str]) -> str:
+    """What a heading says on hover, in a table with these columns. It is empty for one that explains itself."""
+    if name in ("mean", "sd", "cov", "least", "greatest") and "n" not in columns:  # then they are not of test/calc
+        return ""
+    if name.endswith("_with_excluded"):
+        return say("The same figure with the excluded tests taken back.")
+    key = name if name in EXPLANATIONS else "interval" if name.endswith("interval") else ""
+    return translate(EXPLANATIONS[key]) if key else ""

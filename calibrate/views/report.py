@@ -1,12 +1,10 @@
-"""The report: one HTML file that opens with no network."""
+"""The default report: the study of the four papers, and then the other families of tests."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import date
 
-import jinja2
 import pandas as pd
-from plotly.offline import get_plotlyjs
 
 from calibrate import __version__
 from calibrate.analysis.leaderboard import leaderboard
@@ -17,8 +15,7 @@ from calibrate.analysis.validate import Validation
 from calibrate.kinds.circular import Circular
 from calibrate.kinds.core.registry import get_kind
 from calibrate.kinds.psr import Psr
-from calibrate.messages import LANGUAGE, say, translate
-from calibrate.models.core.model import STANDINGS
+from calibrate.messages import say
 from calibrate.specimens.sources import sources
 from calibrate.store.store import Store
 from calibrate.studies.factors import factors
@@ -26,59 +23,36 @@ from calibrate.studies.flexure import flexure
 from calibrate.studies.interaction import interaction
 from calibrate.studies.reproduce import reproduce
 from calibrate.studies.survey import DIRECT, REPLACED, Survey
-from calibrate.views import formula_charts, interactive, ratio_charts, tables
+from calibrate.views import families, formula_charts, papers, ratio_charts
+from calibrate.views.brief import brief_summary, ranked
 from calibrate.views.chart import Chart
 from calibrate.views.commands import command
 from calibrate.views.data_charts import case_charts
+from calibrate.views.report_page import Section, report_page
 from calibrate.views.study_charts import gamma_p_charts, nu_c_charts
 
-
-@dataclass(frozen=True)
-class Section:
-    """The finding in words, then the charts, then the tables."""
-
-    title: str
-    result: Result
-    command: str
-    charts: Sequence[Chart] = ()
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+_FIRST_MODELS = 6
 
 
 def report_html(results: Survey, store: Store, problems: Sequence[str] = ()) -> str:
     """`problems` are the downloads that failed."""
     sections = [
-        _leaderboard(store),
         *_slabs(results),
         *_circular(results),
+        *_formulas(store),
         *_validations(results),
-        *_formulas(results, store),
+        *_failure_modes(results),
+        _leaderboard(store),
     ]
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("calibrate.views"), autoescape=True)
-    return environment.get_template("report.html").render(
-        language=LANGUAGE.get(),
-        title=say("shearcal report"),
-        subtitle=f"{results.counts}; shearcal {__version__}; {date.today()}",
-        purpose=say(
-            "The ratio is always test/calc, so below 1 is unsafe. This is a research tool and no substitute for "
-            "the codes."
-        ),
-        words={
-            "findings": say("Main findings"),
-            "credits": say("Data and credits"),
-            "standing": say("Standing of a model"),
-        },
+    stored = results.datasets.dropna(subset="rows").fillna({"credit": "", "corrections": ""})
+    return report_page(
+        say("shearcal report"),
+        f"{results.counts}; shearcal {__version__}; {date.today()}",
+        sections,
+        purpose=families.purpose(),
         gaps=[*problems, *results.gaps],
-        headlines=results.headlines,
-        sections=sections,
-        datasets=results.datasets.dropna(subset="rows").to_dict("records"),
-        standings=[
-            (translate(name), translate(text)) for name, text in STANDINGS.items() if name not in ("user", "calibrated")
-        ],
-        figure=interactive.as_json,
-        config=interactive.CONFIG,
-        table_html=tables.html,
-        table_style=tables.STYLE,
-        plotly=get_plotlyjs(),
+        families=families.families(results),
+        credits=[(f"{row.name} ({row.rows})", row.credit, row.corrections) for row in stored.itertuples()],
     )
 
 
@@ -92,19 +66,43 @@ def _test_charts(checked: Validation, models: Sequence[str], trend_inputs: Seque
     return [ratio_charts.against_calc(few.ratios), ratio_charts.ranking(checked.summary), *trends]
 
 
+def _summaries(checked: Validation) -> dict[str, pd.DataFrame]:
+    brief = brief_summary(checked.summary)
+    title = say("The first {count} of {total} models", count=_FIRST_MODELS, total=len(brief))
+    first = {title if len(brief) > _FIRST_MODELS else say("Ranking"): brief.head(_FIRST_MODELS)}
+    return first | {say("Statistics"): ranked(checked.summary)}
+
+
 def _leaderboard(store: Store) -> Section:
     result, shown = leaderboard(store=store), dict[str, pd.DataFrame]()
     for name, board in result.boards.items():
         shown |= {name: board.ranked, say("{name}, listed apart", name=name): board.apart}
     filled = {title: table for title, table in shown.items() if len(table)}
-    return Section(say("Leaderboard"), result, command("leaderboard"), ratio_charts.board_charts(result), filled)
+    return Section(
+        "leaderboard",
+        say("Leaderboard"),
+        result,
+        command("leaderboard"),
+        ratio_charts.board_charts(result),
+        filled,
+        lead=[say("Every model that applies is ranked here on each dataset, and not only the usual ones.")],
+        first_charts=0,
+        first_tables=0,
+    )
 
 
 def _slabs(results: Survey) -> Iterator[Section]:
     slabs, study = results.slabs, results.gamma_p
-    charts = _test_charts(slabs, Psr.compared_models, Psr.trend_inputs)
-    repeat = command("validate", "psr-slabs", trends=True)
-    yield Section(say("Slabs with post-installed bars"), slabs, repeat, charts, {say("Statistics"): slabs.summary})
+    yield Section(
+        "psr-slabs",
+        say("Slabs with post-installed bars"),
+        slabs,
+        command("validate", "psr-slabs", trends=True),
+        _test_charts(slabs, Psr.compared_models, Psr.trend_inputs),
+        _summaries(slabs),
+        about=papers.on_slabs(),
+        first_charts=1,
+    )
 
     every = slabs.tests[["specimen", "series", "v_test_kn"]].join(
         study.specimens[["length_ratio", "gamma_published", "gamma_back"]]
@@ -120,48 +118,79 @@ def _slabs(results: Survey) -> Iterator[Section]:
         say("Exponents"): study.exponents,
         say("Every slab: capacity in kN, and test/calc"): every,
     }
-    yield Section(say("Recalibrating γp"), study, command("study", "gamma-p"), gamma_p_charts(study), shown)
+    title, repeat = say("Recalibrating γp"), command("study", "gamma-p")
+    yield Section("gamma-p", title, study, repeat, gamma_p_charts(study), shown, lead=study.headline)
 
 
 def _circular(results: Survey) -> Iterator[Section]:
-    circular = results.circular
+    circular, about = results.circular, papers.on_circular_columns()
     if circular.validation and circular.subsets is not None:
-        charts = _test_charts(circular.validation, (DIRECT, REPLACED), Circular.trend_inputs)
-        shown = {
-            say("Statistics"): circular.validation.summary,
-            say("With and without doubtful tests"): circular.subsets,
-        }
         yield Section(
+            "circular-columns",
             say("Circular columns"),
             circular,
             command("validate", "circular-columns"),
-            charts,
-            shown,
+            _test_charts(circular.validation, (DIRECT, REPLACED), Circular.trend_inputs),
+            _summaries(circular.validation) | {say("With and without doubtful tests"): circular.subsets},
+            about=about,
+            lead=circular.headline,
+            first_charts=1,
         )
-    if results.nu_c:
-        shown = {say("Regressions"): results.nu_c.regressions, say("Statistics"): results.nu_c.statistics}
-        yield Section(say("Recalibrating νc"), results.nu_c, command("study", "nu-c"), nu_c_charts(results.nu_c), shown)
-    on_cases = Result(findings=(circular.on_cases,), notes=tuple(results.gaps))
+        about = ""
+    if study := results.nu_c:
+        shown = {say("Statistics"): study.statistics, say("Regressions"): study.regressions}
+        title, repeat = say("Recalibrating νc"), command("study", "nu-c")
+        yield Section("nu-c", title, study, repeat, nu_c_charts(study), shown, lead=study.headline)
     yield Section(
+        "circular-cases",
         say("Circular methods on computed cases"),
-        on_cases,
+        Result(findings=(circular.on_cases,), notes=tuple(results.gaps)),
         command("predict", "circular-cases"),
         case_charts(circular.cases),
+        about=about,
+    )
+
+
+def _formulas(store: Store) -> Iterator[Section]:
+    grid = store.load("suzuki-cases")
+    swept, surface, printed = factors(grid), interaction(grid), reproduce(store=store)
+    yield Section(
+        "factors",
+        say("Suzuki's factor sweeps"),
+        swept,
+        command("study", "factors"),
+        formula_charts.factor_charts(swept),
+        {say("Greatest over least capacity in each sweep"): swept.summary},
+        about=papers.on_suzuki(),
+        first_tables=0,
+    )
+    title, charts = say("Moment, shear and axial force"), formula_charts.interaction_charts(surface)
+    yield Section("interaction", title, surface, command("study", "interaction"), charts)
+    yield Section(
+        "reproduce",
+        say("The papers beside the computation"),
+        printed,
+        command("reproduce"),
+        tables={say("Printed values"): printed.tables["values"], say("Suzuki's claims"): printed.tables["claims"]},
+        about=papers.on_hoops(),
+        lead=printed.findings,
+        first_tables=0,
     )
 
 
 def _validations(results: Survey) -> Iterator[Section]:
     for name, checked in results.validations.items():
-        models = (first_look(results.data[name]) or list(checked.summary["model"]))[:3]
+        best = list(ranked(checked.summary)["model"])
+        models = list(dict.fromkeys([best[0], *(first_look(results.data[name]) or best)]))[:4]
         charts = _test_charts(checked, models, get_kind(checked.kind).trend_inputs)
-        ranked = checked.summary.sort_values("cov")
-        yield Section(results.titles[name], checked, command("validate", name), charts, {say("Statistics"): ranked})
-    if results.proposals:
-        shown = {say("Statistics"): results.proposals.scores}
-        yield Section(say("This project's proposals"), results.proposals, command("study", "proposals"), tables=shown)
+        repeat = command("validate", name)
+        yield Section(name, results.titles[name], checked, repeat, charts, _summaries(checked), first_charts=1)
+    if ours := results.proposals:
+        title, shown = say("This project's proposals"), {say("Statistics"): ours.scores}
+        yield Section("proposals", title, ours, command("study", "proposals"), tables=shown, lead=ours.headline)
 
 
-def _formulas(results: Survey, store: Store) -> Iterator[Section]:
+def _failure_modes(results: Survey) -> Iterator[Section]:
     for name, dataset in results.data.items():
         if name in sources() and "failure-modes" in sources()[name].report:
             modes = flexure(dataset)
@@ -170,19 +199,4 @@ def _formulas(results: Survey, store: Store) -> Iterator[Section]:
                 say("Test over flexural capacity"): modes.statistics,
             }
             title, repeat = say("Failure modes of {name}", name=name), command("study", "flexure", data=name)
-            yield Section(title, modes, repeat, formula_charts.flexure_charts(modes), shown)
-    grid = store.load("suzuki-cases")
-    swept, surface, printed = factors(grid), interaction(grid), reproduce(store=store)
-    charts, shown = (
-        formula_charts.factor_charts(swept),
-        {say("Greatest over least capacity in each sweep"): swept.summary},
-    )
-    yield Section(say("Suzuki's factor sweeps"), swept, command("study", "factors"), charts, shown)
-    yield Section(
-        say("Moment, shear and axial force"),
-        surface,
-        command("study", "interaction"),
-        formula_charts.interaction_charts(surface),
-    )
-    shown = {say("Printed values"): printed.tables["values"], say("Suzuki's claims"): printed.tables["claims"]}
-    yield Section(say("The papers beside the computation"), printed, command("reproduce"), tables=shown)
+            yield Section(f"modes-{name}", title, modes, repeat, formula_charts.flexure_charts(modes), shown)

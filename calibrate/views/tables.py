@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 
 import numpy as np
@@ -10,8 +10,10 @@ import pandas as pd
 
 from calibrate.messages import say, translate
 from calibrate.models.core.equations import number_text
-from calibrate.views.headings import heading
+from calibrate.views.headings import explanation, heading
 from calibrate.views.latex_text import escaped, with_engine_note
+from calibrate.views.symbols import name_html, name_latex
+from calibrate.views.titles import model_title
 
 _PER_CENT = re.compile(r"alpha_squared\w*|(\w+_)?cov(_with_excluded)?|share_\w+|difference|change|v_delta|v_rt")
 _RATIOS = re.compile(
@@ -53,6 +55,7 @@ STYLE = """
 .table table { border-collapse: collapse; font-size: 0.86rem; font-variant-numeric: tabular-nums; }
 .table th, .table td { padding: 0.25em 0.55em; text-align: left; border-bottom: 1px solid rgba(128, 128, 128, 0.3); }
 .table th { vertical-align: bottom; font-weight: 600; word-break: keep-all; }
+.table th[title] { cursor: help; text-decoration: underline dotted #888; text-underline-offset: 3px; }
 .table td { white-space: nowrap; vertical-align: top; }
 .table td.prose { white-space: normal; min-width: 15em; }
 .table .number { text-align: right; }
@@ -69,6 +72,9 @@ class Shown:
     numeric: list[bool]
     follows_its_value: list[bool]
     """The intervals that make no sense apart from the column before them."""
+    explanations: list[str] = field(default_factory=list)
+    symbols: list[bool] = field(default_factory=list)
+    """The columns whose cells are typeset as symbols, where the format allows."""
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -84,10 +90,17 @@ def labelled(table: pd.DataFrame) -> pd.DataFrame:
     return shown.drop(columns=list(labels.values()))
 
 
+def titled(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with each model under its title, as a paper names it."""
+    table = labelled(table)
+    columns = [name for name in ("model", "other", "better") if name in table and "correlation" not in table]
+    return table.assign(**{name: table[name].map(model_title, na_action="ignore") for name in columns})
+
+
 def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
     """Round a table and join each pair of `low` and `high`. A `raw` table keeps its column names and more digits."""
-    headings, columns, numeric, follows = [], [], [], []
-    table = table if raw else labelled(table)
+    headings, columns, numeric, follows, explanations = [], [], [], [], []
+    table, symbols = table if raw else labelled(table), []
     for position, name in enumerate(map(str, table.columns)):
         values, stem = table.iloc[:, position], name.removesuffix("low").removesuffix("high")
         is_end = not raw and stem[-1:] in ("", "_") and f"{stem}low" in table and f"{stem}high" in table
@@ -104,10 +117,12 @@ def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
             texts = (_text(value, own) for value in values.astype(object).where(values.notna(), None))
             cells = list(texts)
         headings.append(name if raw else heading(f"{stem}interval" if is_end else name))
+        explanations.append("" if raw else explanation(f"{stem}interval" if is_end else name, table.columns))
+        symbols.append(not raw and name == "symbol" and "meaning" in table)
         columns.append(cells)
         numeric.append(values.dtype.kind in "fiu")
         follows.append(is_end and stem not in _NAMED_INTERVALS)
-    return Shown(headings, columns, numeric, follows)
+    return Shown(headings, columns, numeric, follows, explanations, symbols)
 
 
 def markdown(table: pd.DataFrame, *, raw: bool = False) -> str:
@@ -129,12 +144,20 @@ def html(table: pd.DataFrame, *, raw: bool = False) -> str:
     longest = [max(map(len, column), default=0) for column in text.columns]
     kinds = ["number" if n else "prose" if size > 32 else "" for n, size in zip(text.numeric, longest, strict=True)]
 
-    def row(tag: str, cells: tuple[str, ...] | list[str]) -> str:
-        inner = (f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for cell, kind in zip(cells, kinds, strict=True))
+    def row(cells: tuple[str, ...]) -> str:
+        written = (
+            (name_html if is_symbol else escape)(cell) for cell, is_symbol in zip(cells, text.symbols, strict=True)
+        )
+        inner = (f'<td class="{kind}">{cell}</td>' for cell, kind in zip(written, kinds, strict=True))
         return f"<tr>{''.join(inner)}</tr>"
 
-    body = "".join(row("td", cells) for cells in text.rows)
-    return f'<div class="table"><table><thead>{row("th", text.headings)}</thead><tbody>{body}</tbody></table></div>'
+    hovers = [f' title="{escape(words)}"' if words else "" for words in text.explanations]
+    head = "".join(
+        f'<th class="{kind}"{hover}>{escape(words)}</th>'
+        for words, kind, hover in zip(text.headings, kinds, hovers, strict=True)
+    )
+    body = "".join(map(row, text.rows))
+    return f'<div class="table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
 
 
 def escape_markdown(text: str) -> str:
@@ -149,14 +172,29 @@ def latex(table: pd.DataFrame, *, raw: bool = False) -> str:
         table: A table of a result.
         raw: Keep the column names, and seven digits.
     """
-    text = shown(table, raw=raw)
+    return latex_environment(shown(table, raw=raw))
 
-    def line(cells: tuple[str, ...] | list[str]) -> str:
-        return " & ".join(re.sub(r"(^|(?<= ))-(?=\d)", "$-$", cell) for cell in map(escaped, cells)) + r" \\"
+
+def latex_environment(text: Shown, *, is_long: bool = False) -> str:
+    """A `tabular`, or a `longtable` that goes on over pages."""
+
+    def plain(cell: str) -> str:
+        return re.sub(r"(^|(?<= ))-(?=\d)", "$-$", escaped(cell))
+
+    def line(cells: tuple[str, ...]) -> str:
+        pairs = zip(cells, text.symbols, strict=True)
+        return " & ".join(f"${name_latex(cell)}$" if is_symbol else plain(cell) for cell, is_symbol in pairs) + r" \\"
 
     alignment = "".join("r" if number else "l" for number in text.numeric)
-    head = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(text.headings), r"\midrule"]
-    return with_engine_note("\n".join([*head, *map(line, text.rows), r"\bottomrule", r"\end{tabular}", ""]))
+    name = "longtable" if is_long else "tabular"
+    head = [
+        rf"\begin{{{name}}}{{{alignment}}}",
+        r"\toprule",
+        " & ".join(map(plain, text.headings)) + r" \\",
+        r"\midrule",
+    ]
+    head = ["% This table needs the longtable package.", *head, r"\endhead"] if is_long else head
+    return with_engine_note("\n".join([*head, *map(line, text.rows), r"\bottomrule", rf"\end{{{name}}}", ""]))
 
 
 def _formatter(name: str) -> Callable[[float], str]:

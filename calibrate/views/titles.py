@@ -40,3 +40,7 @@ def _models_named(sentence: object) -> Iterator[str]:
     for part in (sentence.parts or (sentence,)) if isinstance(sentence, Statement) else ():
         for key, value in part.values.items():
             yield from _NAME.findall(str(value)) if key in _NAMING_MODELS else _models_named(value)
+
+
+def in_titles(sentence: str) -> str:
+    return "".join(text for text, _ in with_titles(sentence))

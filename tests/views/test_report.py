@@ -58,5 +58,27 @@ def test_it_draws_every_chart_with_no_network(report, chromium, tmp_path):
     page.on("pageerror", lambda error: errors.append(error))
     page.goto((tmp_path / "report.html").as_uri())
     page.wait_for_selector("body[data-drawn]", timeout=240_000)
-    assert page.locator(".js-plotly-plot").count() == page.locator(".charts > div").count() > 20
+    assert 5 < page.locator(".js-plotly-plot").count() < page.locator(".chart").count()
+    page.evaluate("document.querySelectorAll('details').forEach((details) => { details.open = true; })")
+    page.wait_for_function("!document.querySelector('.chart:not(.js-plotly-plot)')", timeout=240_000)
+    assert page.locator(".js-plotly-plot").count() > 20
     assert ([url for url in requests if url.startswith("http")], errors) == ([], [])
+
+
+def test_its_first_screen_has_every_family_with_a_chart_a_sentence_and_a_link(report, public_store, chromium, tmp_path):
+    report("--db", public_store.path)
+    page = chromium.new_context(viewport={"width": 1440, "height": 900}).new_page()
+    page.goto((tmp_path / "report.html").as_uri())
+    page.wait_for_selector("body[data-drawn]", timeout=240_000)
+    cards = page.locator(".family").all()
+    assert len(cards) == 7
+    for card in cards:
+        box = card.bounding_box()
+        assert box["y"] + box["height"] <= 900
+        assert (
+            card.locator(".js-plotly-plot").count()
+            == page.locator(card.locator("a").get_attribute("href")).count()
+            == 1
+        )
+    assert "cannot tell it from 7 others" in cards[1].inner_text()
+    assert len(page.locator("body").inner_text().split()) < 5000

@@ -1,0 +1,101 @@
+"""The tests of a study: read from its file or from the store, with its own additions, edits and exclusions."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from calibrate.analysis.selection import filtered
+from calibrate.errors import InputError
+from calibrate.kinds.core.columns import EXCLUSION
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say
+from calibrate.quoting import storable
+from calibrate.reader.options import ReadOptions, Upload
+from calibrate.reader.purpose import Purpose
+from calibrate.specimens.dataset import Dataset, is_excluded, is_reason
+from calibrate.specimens.editing import edited, new_warnings
+from calibrate.specimens.patch import Patch, content_hash, with_values
+from calibrate.specimens.reading import read
+from calibrate.statements import Statement
+from calibrate.store.store import Store
+from calibrate.study_files.folder import Folder
+from calibrate.study_files.plan import Addition, Edit, Exclusion, Plan, at_key, numbered
+
+CHANGE_COLUMNS = ["specimen", "series", "column", "before", "after", "reason"]
+
+
+def names_a_file(name: str) -> bool:
+    """The name of a dataset has no dot or slash."""
+    return any(mark in name for mark in "./\\")
+
+
+def table_named(name: str, folder: Folder, options: ReadOptions, purpose: Purpose, store: Store) -> Dataset:
+    if not names_a_file(name):
+        return store.load(name)
+    reading = read(Upload(name, folder.read(name)), options, purpose=purpose)
+    return Dataset(name, reading.kind, reading.table, warnings=tuple(reading.warnings))
+
+
+def as_read(plan: Plan, folder: Folder, options: ReadOptions, purpose: Purpose, store: Store) -> Dataset:
+    """The study's data before the study's own changes."""
+    if plan.read and not names_a_file(plan.data):
+        with at_key("read"):
+            raise InputError(say("It says how to read a file, and {name} is a stored dataset.", name=plan.data))
+    with at_key("data"):
+        dataset = table_named(plan.data, folder, options, purpose, store)
+    if not names_a_file(plan.data) and (source := store.load_source(plan.data)).revision != dataset.revision:
+        if plan.stored_changes:
+            dataset = replace(dataset, warnings=(Statement("study-stored-changes", name=plan.data), *dataset.warnings))
+        else:
+            dataset = replace(source, revision="")
+    return replace(dataset, credit=plan.credit or dataset.credit)
+
+
+def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, pd.DataFrame]:
+    """The dataset as the study uses it, and each cell that was edited or added, with its reason."""
+    kind, table, changes = get_kind(dataset.kind), dataset.table, []
+    for key, entry in (*numbered("edit", plan.edit), *numbered("add", plan.add)):
+        # Every edit finds its rows in the data as it was read, so that no edit disturbs another.
+        rows = _rows(dataset, entry.where, key) if isinstance(entry, Edit) else [len(table)]
+        reason = _reason(entry, key)
+        with at_key(f"{key}.set"):
+            if not entry.set:
+                raise InputError(say("Give a column and its value, as in set = {{ fc_mpa = 27.5 }}."))
+            given = entry.set if isinstance(entry, Edit) else {"specimen": None, **entry.set}
+            after = edited(table, kind, {(row, column): value for row in rows for column, value in given.items()})
+        changes += [cell._asdict() | {"reason": reason} for cell in Patch.between(table, after).cells]
+        table = after
+    warnings = list(dataset.warnings)
+    if changes:
+        count = len({change["position"] for change in changes})
+        warnings += [
+            Statement("study-edits", name=dataset.name, count=count),
+            *new_warnings(dataset.table, table, kind),
+        ]
+    for key, exclusion in numbered("exclude", plan.exclude):
+        rows, reason = _rows(replace(dataset, table=table), exclusion.where, key), _reason(exclusion, key)
+        already = is_excluded(table)
+        table = with_values(table, {(row, EXCLUSION): reason for row in rows if not already[row]})
+    revision = dataset.revision if content_hash(table) == content_hash(dataset.table) else ""
+    used = replace(dataset, table=table, warnings=tuple(warnings), revision=revision)
+    return used, pd.DataFrame(changes, columns=CHANGE_COLUMNS, dtype=object)
+
+
+def exclusions_of(dataset: Dataset) -> pd.DataFrame:
+    """Every excluded test, whether the study, the store or the file excluded it."""
+    rows = dataset.table[is_excluded(dataset.table)].reindex(columns=["specimen", "series", EXCLUSION])
+    return rows.rename(columns={EXCLUSION: "reason"}).astype(object)
+
+
+def _rows(dataset: Dataset, where: str, key: str) -> list[int]:
+    with at_key(f"{key}.where"):
+        if not where.strip():
+            raise InputError(say("Say which rows, as in specimen = 'S1'. For every row, give true."))
+        return filtered(dataset, where).index.tolist()
+
+
+def _reason(entry: Edit | Addition | Exclusion, key: str) -> str:
+    with at_key(f"{key}.reason"):
+        if not is_reason(entry.reason):
+            raise InputError(say("Give a reason, so that the change can be defended later. Nothing was changed."))
+    return storable(entry.reason)

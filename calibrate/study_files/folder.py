@@ -1,0 +1,154 @@
+"""The files that a study may read: those in or below its own folder, or those in its own zip."""
+
+import io
+import lzma
+import os
+import posixpath
+import zipfile
+import zlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from pathlib import Path, PurePosixPath, PureWindowsPath
+
+from calibrate.errors import InputError, suggestion
+from calibrate.messages import say
+from calibrate.quoting import listed
+from calibrate.reader import limits
+from calibrate.reader.options import Upload
+
+STUDY = "study.toml"
+_MOST_FILES = 2000
+_DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
+
+
+class Folder(ABC):
+    study: str
+    """The name of the study's own file."""
+
+    def __init__(self) -> None:
+        self.used: dict[str, bytes] = {}
+        """Every file that has been read, by its name in the study."""
+
+    def read(self, name: str) -> bytes:
+        plain = posixpath.normpath(name.replace("\\", "/"))
+        if plain.startswith("/") or PureWindowsPath(plain).drive or ".." in plain.split("/") or "\0" in plain:
+            raise _outside(name)
+        if plain not in self.used:
+            if (content := self._content(plain)) is None:
+                hint = suggestion(plain, set(self._names()) - {self.study}) or say("Put it beside the study file.")
+                raise InputError(say("The study has no file '{name}'. {hint}", name=name, hint=hint))
+            self.used[plain] = content
+        return self.used[plain]
+
+    @property
+    def paths(self) -> list[Path]:
+        """What has been read from the disk, and so must not be overwritten."""
+        return []
+
+    @abstractmethod
+    def _content(self, name: str) -> bytes | None: ...
+
+    @abstractmethod
+    def _names(self) -> Iterable[str]: ...
+
+
+class OnDisk(Folder):
+    def __init__(self, study: Path) -> None:
+        super().__init__()
+        real = Path(os.path.realpath(study))
+        self.root, self.study = real.parent, real.name
+
+    @property
+    def paths(self) -> list[Path]:
+        return [Path(os.path.realpath(self.root / name)) for name in self.used]
+
+    def _content(self, name: str) -> bytes | None:
+        path = Path(os.path.realpath(self.root / name))  # a link may lead elsewhere
+        if not path.is_relative_to(self.root):
+            raise _outside(name)
+        return _bytes_of(path) if os.path.isfile(path) else None  # noqa: PTH113, Path.is_file raises for a long name
+
+    def _names(self) -> Iterable[str]:
+        found = (Path(folder, name) for folder, _, names in os.walk(self.root) for name in names)
+        return [path.relative_to(self.root).as_posix() for path in islice(found, _MOST_FILES)]
+
+
+class InZip(Folder):
+    """Nothing is unpacked to the disk."""
+
+    def __init__(self, archive: Upload) -> None:
+        super().__init__()
+        limits.check_size(len(archive.content))
+        self.name = archive.name
+        try:
+            self.archive = zipfile.ZipFile(io.BytesIO(archive.content))
+        except _DAMAGED as error:
+            raise self._damaged(error) from error
+        entries = [entry for entry in self.archive.infolist() if not entry.filename.endswith("/")]
+        limits.check_unpacked(sum(entry.file_size for entry in entries))
+        names = [entry.filename for entry in entries]
+        if len(set(names)) < len(names):
+            raise InputError(say("{path} holds two files of one name. Make the zip again.", path=self.name))
+        study = PurePosixPath(self._study_among(names))
+        self.study, prefix = study.name, str(study).removesuffix(study.name)
+        self.entries = {e.filename.removeprefix(prefix): e for e in entries if e.filename.startswith(prefix)}
+
+    def _study_among(self, names: list[str]) -> str:
+        """It may lie in a folder, as it does when a folder is zipped."""
+        tomls = [name for name in names if name.endswith(".toml") and not PurePosixPath(name).name.startswith(".")]
+        found = [name for name in tomls if PurePosixPath(name).name == STUDY] or tomls
+        if len(found) != 1:
+            held = listed(names) if names else say("none")
+            raise InputError(
+                say("{path} must hold one study.toml. Its files are: {names}.", path=self.name, names=held)
+            )
+        return found[0]
+
+    def _content(self, name: str) -> bytes | None:
+        if not (entry := self.entries.get(name)):
+            return None
+        limits.check_size(entry.file_size)
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            # Python unpacks the other methods without a bound, whatever size the zip declares.
+            raise InputError(say("{path} is packed in an unusual way. Make an ordinary zip of it.", path=self.name))
+        try:
+            with self.archive.open(entry) as file:
+                return file.read(entry.file_size + 1)
+        except _DAMAGED as error:
+            raise self._damaged(error) from error
+
+    def _names(self) -> Iterable[str]:
+        return islice(self.entries, _MOST_FILES)
+
+    def _damaged(self, cause: Exception) -> InputError:
+        return InputError(say("{path} is not a zip that can be read ({cause}).", path=self.name, cause=cause))
+
+
+def open_folder(study: Path | Upload) -> Folder:
+    """A path names a study file or a zip. An upload is a zip, or a study file that needs no other."""
+    is_zip = study.name.lower().endswith(".zip")
+    if isinstance(study, Upload):
+        return InZip(study if is_zip else Upload(study.name, zipped({STUDY: study.content})))
+    if not os.path.isfile(study):  # noqa: PTH113
+        raise InputError(say("There is no study file {path}. Give a .toml file, or a study's .zip.", path=study))
+    return InZip(Upload(study.name, _bytes_of(study))) if is_zip else OnDisk(study)
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def _bytes_of(path: Path) -> bytes:
+    try:
+        limits.check_size(path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(say("Cannot read {path}: {cause}.", path=path.name, cause=error.strerror)) from error
+
+
+def _outside(name: str) -> InputError:
+    return InputError(say("A study reads only files in or below its own folder. Copy '{name}' there.", name=name))

@@ -1,0 +1,107 @@
+"""A study as a zip that repeats anywhere: its file, with the user's own data, changes, formulas and calibrations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from calibrate.analysis.calibrations import as_json
+from calibrate.errors import InputError
+from calibrate.kinds.core.columns import EXCLUSION
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say
+from calibrate.reader.options import LACKING, Upload
+from calibrate.specimens.dataset import SHEAR_MODES, Dataset, is_excluded
+from calibrate.specimens.export import to_bytes
+from calibrate.specimens.patch import Patch, Value
+from calibrate.specimens.sources import sources
+from calibrate.store import log, sql
+from calibrate.store.store import Store
+from calibrate.study_files.folder import STUDY, zipped
+from calibrate.study_files.opening import open_study
+from calibrate.study_files.plan import Addition, Edit, Exclusion, Plan, plan_text
+
+
+def packed(plan: Plan, files: Mapping[str, bytes], store: Store) -> dict[str, bytes]:
+    """The files of a study of a stored dataset. `files` are those that the plan names already.
+
+    The study is opened once, to be sure that it gives the table that the store holds.
+    """
+    plan, files = _with_calibrations(plan, files, store)
+    now, source = store.load(plan.data), store.load_source(plan.data)
+    attempts = [(_with_changes(plan, source.table, now.table, store), source), (plan, now)]
+    for changed, dataset in attempts:
+        if dataset is source and dataset.name in sources():
+            whole, own = replace(changed, stored_changes=False), dict[str, bytes]()
+        else:
+            whole, own = _with_own_data(changed, dataset)
+        content = {STUDY: plan_text(whole).encode(), **own, **files}
+        try:
+            opened = open_study(Upload("study.zip", zipped(content)), store)
+        except InputError:
+            if dataset is now:
+                raise
+        else:
+            if _are_same(opened.dataset.table, now.table):
+                return content
+    raise InputError(say("{name} cannot be written so that it reads back the same. Export it instead.", name=now.name))
+
+
+def _are_same(first: pd.DataFrame, second: pd.DataFrame) -> bool:
+    """What the reader assumed is a record of one reading, and no value of a test."""
+    return len(first) == len(second) and all(cell.column == "assumed" for cell in Patch.between(first, second).cells)
+
+
+def _with_calibrations(plan: Plan, files: Mapping[str, bytes], store: Store) -> tuple[Plan, dict[str, bytes]]:
+    saved, content = store.calibrations(), dict(files)
+    fits = {entry.name for entry in plan.fit}
+
+    def as_file(model: str) -> str:
+        name, at, shape = model.partition("@")
+        if name not in saved or name in fits:
+            return model
+        content[f"{name}.json"] = as_json(saved[name]).encode()
+        return f"{name}.json{at}{shape}"
+
+    models = plan.models and [as_file(name) for name in plan.models]
+    return replace(plan, models=models, fit=[replace(entry, model=as_file(entry.model)) for entry in plan.fit]), content
+
+
+def _with_own_data(plan: Plan, dataset: Dataset) -> tuple[Plan, dict[str, bytes]]:
+    name, table = f"{dataset.name}.csv", dataset.table
+    read: dict[str, object] = {"kind": dataset.kind}
+    if lacking := [
+        column for column in get_kind(dataset.kind).required if column not in table or table[column].isna().any()
+    ]:
+        read["fill"] = dict.fromkeys(lacking, LACKING)
+    modes = plan.modes or ([] if dataset.default_modes == SHEAR_MODES else list(dataset.default_modes))
+    return replace(plan, data=name, read=read, modes=modes, credit=dataset.credit), {name: to_bytes(table, ".csv")}
+
+
+def _with_changes(plan: Plan, source: pd.DataFrame, now: pd.DataFrame, store: Store) -> Plan:
+    """The net effect of the store's changes, row by row."""
+    values: dict[int, dict[str, Value]] = {}
+    for cell in Patch.between(source, now).cells:
+        if cell.column not in (EXCLUSION, "assumed") and cell.position is not None:
+            values.setdefault(cell.position, {})[cell.column] = "" if cell.after is None else cell.after
+    reasons = _reasons(plan.data, list(values), store)
+    excluded_before = is_excluded(source).reindex(now.index, fill_value=False)
+    return replace(
+        plan,
+        edit=[Edit(sql.row_condition(source, row), values[row], reasons[row]) for row in values if row < len(source)],
+        add=[Addition(values[row], reasons[row]) for row in values if row >= len(source)],
+        exclude=[
+            Exclusion(sql.row_condition(now, row), now.at[row, EXCLUSION])
+            for row in now.index[is_excluded(now) & ~excluded_before]
+        ],
+    )
+
+
+def _reasons(name: str, rows: Sequence[int], store: Store) -> dict[int, str]:
+    every, patches = store.changes(name)
+    given: dict[int | None, list[str]] = {row: [] for row in rows}
+    for change in log.in_force(every):
+        for cell in patches[change.number].cells:
+            if cell.position in given and cell.column != EXCLUSION:
+                given[cell.position].append(change.reason)
+    return {row: "; ".join(dict.fromkeys(given[row])) for row in rows}

@@ -1,0 +1,207 @@
+"""What a study file asks for. Each field of these classes is a key of the file, and its annotation is checked."""
+
+import math
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from types import NoneType, UnionType
+from typing import Any, get_args, get_origin
+
+import tomli_w
+
+from calibrate.errors import InputError, suggestion
+from calibrate.messages import say
+
+MOST_BYTES = 5_000_000
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    where: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Edit:
+    where: str
+    set: dict[str, Any]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Addition:
+    set: dict[str, Any]
+    reason: str
+
+
+@dataclass(frozen=True)
+class FitPlan:
+    name: str
+    model: str
+    free: list[str]
+    set: dict[str, float] = field(default_factory=dict)
+    bounds: dict[str, list[float]] = field(default_factory=dict)
+    error: str = "log"
+    censored: bool = False
+    bootstrap: int = 0
+    series_effects: bool = False
+    influence: bool = False
+
+
+@dataclass(frozen=True)
+class DesignValuesPlan:
+    model: str
+    cov: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ReliabilityPlan:
+    model: str
+    cases: str | None = None
+    factor: float | None = None
+    target: float | None = None
+    load_ratios: list[float] | None = None
+    variables: str | None = None
+
+
+@dataclass(frozen=True)
+class FigurePlan:
+    width_mm: int | None = None
+    titles: bool = False
+    mark_by: str | None = None
+    against: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    title: str = ""
+    data: str
+    credit: str = ""
+    stored_changes: bool = True
+    """Whether a stored dataset is taken with the exclusions and edits that the store holds."""
+    where: str = ""
+    modes: list[str] = field(default_factory=list)
+    with_excluded: bool = False
+    models: list[str] | None = None
+    """None stands for the usual ones, and an empty list for no comparison."""
+    common: bool = False
+    by: str | None = None
+    trends: bool = False
+    seed: int = 0
+    language: str = "en"
+    read: dict[str, Any] = field(default_factory=dict)
+    figures: FigurePlan = FigurePlan()
+    add: list[Addition] = field(default_factory=list)
+    edit: list[Edit] = field(default_factory=list)
+    exclude: list[Exclusion] = field(default_factory=list)
+    fit: list[FitPlan] = field(default_factory=list)
+    design_values: list[DesignValuesPlan] = field(default_factory=list)
+    reliability: list[ReliabilityPlan] = field(default_factory=list)
+
+    @property
+    def tests(self) -> dict[str, Any]:
+        """The arguments that choose the tests of every analysis."""
+        return {"where": self.where, "modes": self.modes, "with_excluded": self.with_excluded}
+
+
+class StudyError(InputError):
+    """Bad input that has been traced to a key of the study."""
+
+
+@contextmanager
+def at_key(key: str) -> Iterator[None]:
+    """Bad input within this block is blamed on a key."""
+    try:
+        yield
+    except StudyError:
+        raise
+    except InputError as error:
+        raise StudyError(say("In the study, check {key}: {cause}", key=key, cause=error)) from error
+
+
+def numbered(key: str, entries: list[Any]) -> Iterator[tuple[str, Any]]:
+    """Each entry under the name that messages give it, such as fit[1] for the first."""
+    return ((f"{key}[{number}]", entry) for number, entry in enumerate(entries, 1))
+
+
+def parse_toml(content: bytes, name: str) -> dict[str, Any]:
+    if len(content) > MOST_BYTES:
+        raise InputError(say("{path} is too large to be a study or a formula.", path=name))
+    try:
+        return tomllib.loads(content.decode("utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(say("{path} is not a TOML file in UTF-8: {cause}.", path=name, cause=error)) from error
+
+
+def parse_plan(content: bytes, name: str) -> Plan:
+    return _entry(Plan, parse_toml(content, name), "")
+
+
+def plan_text(plan: Plan) -> str:
+    """The file of a plan, without the keys that have their defaults."""
+    given = _written(plan)
+    entries = {key: given.pop(key) for key, value in list(given.items()) if _is_list_of_tables(value)}
+    blocks = [f"[[{key}]]\n{_entry_text(key, entry)}" for key, several in entries.items() for entry in several]
+    return "\n".join([tomli_w.dumps(given), *blocks])
+
+
+def _is_list_of_tables(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _entry_text(key: str, entry: dict[str, Any]) -> str:
+    """tomli-w would write a short entry inline, which is harder to edit than a [[block]]."""
+    return tomli_w.dumps({key: entry}).removeprefix(f"[{key}]\n")
+
+
+def _written(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_written(entry) for entry in value]
+    if not is_dataclass(value):
+        return value
+    defaults = {f.name: f.default if f.default_factory is MISSING else f.default_factory() for f in fields(value)}
+    return {name: _written(given) for name, given in vars(value).items() if given != defaults[name]}
+
+
+def _entry(kind: Any, given: Mapping[str, Any], prefix: str) -> Any:
+    known = {each.name: each for each in fields(kind)}
+    for name in given:
+        if name not in known:
+            hint = suggestion(name, known) or say("The keys are {names}.", names=", ".join(known))
+            if prefix and name in Plan.__annotations__:
+                hint = say("If it is meant for the whole study, move it above the first heading in brackets.")
+            raise StudyError(say("A study has no key '{key}'. {hint}", key=prefix + name, hint=hint))
+    for name, each in known.items():
+        if name not in given and each.default is MISSING and each.default_factory is MISSING:
+            raise StudyError(say("The study lacks the key '{key}'. Add it.", key=prefix + name))
+    return kind(**{name: _value(known[name].type, value, prefix + name) for name, value in given.items()})
+
+
+def _value(kind: Any, given: Any, key: str) -> Any:
+    if isinstance(kind, UnionType):
+        (kind,) = set(get_args(kind)) - {NoneType}
+    if kind is Any:
+        return given
+    if get_origin(kind) is list:
+        # One entry may stand without brackets.
+        entries = numbered(key, given if isinstance(given, list) else [given])
+        return [_value(get_args(kind)[0], entry, name) for name, entry in entries]
+    if isinstance(given, dict) and is_dataclass(kind):
+        return _entry(kind, given, f"{key}.")
+    if isinstance(given, dict) and get_origin(kind) is dict:
+        return {name: _value(get_args(kind)[1], entry, f"{key}.{name}") for name, entry in given.items()}
+    if kind is float and type(given) in (int, float) and _is_number(given):
+        return float(given)
+    if kind in (str, int, bool) and type(given) is kind:
+        return given
+    wanted = {str: say("text in quotes"), int: say("a whole number"), float: say("a number"), bool: "true / false"}
+    words = wanted.get(kind) or say("a table of keys and values")
+    raise StudyError(say("In the study, {key} takes {wanted}.", key=key, wanted=words))
+
+
+def _is_number(given: float) -> bool:
+    try:
+        return not math.isnan(given)
+    except OverflowError:
+        return False

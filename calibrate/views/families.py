@@ -1,0 +1,69 @@
+"""Each family of tests at a glance, for the overview and the top of the report."""
+
+from dataclasses import dataclass, replace
+
+from calibrate.analysis.exclusions import curation_warnings
+from calibrate.analysis.validate import Validation
+from calibrate.messages import say
+from calibrate.specimens.sources import sources
+from calibrate.statements import Statement
+from calibrate.studies.survey import Survey
+from calibrate.views.axes import AxisTitle
+from calibrate.views.brief import ranked
+from calibrate.views.chart import Chart
+from calibrate.views.ratio_charts import against_calc
+
+SMALL = 195, 125
+"""The width of a family's chart and the height of its plot, in pixels."""
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    """That of its dataset."""
+    title: str
+    sentence: Statement
+    chart: Chart
+    """Test against calc for the model that the sentence names."""
+    caution: str
+    models: list[str]
+
+
+def purpose() -> str:
+    return say(
+        "shearcal tests formulas for the shear strength of reinforced concrete against real specimens, and "
+        "recalibrates them. Each chart sets a family's tested strengths against the formula that scatters least."
+    )
+
+
+def families(results: Survey) -> list[Family]:
+    validations = {"psr-slabs": results.slabs, "circular-columns": results.circular.validation, **results.validations}
+    return [family(name, results.titles[name], checked) for name, checked in validations.items() if checked]
+
+
+def family(name: str, title: str, checked: Validation) -> Family:
+    best = ranked(checked.summary).iloc[0]
+    chart = against_calc(checked.ratios[checked.ratios["model"] == best["model"]])
+    unit = getattr(chart.x_title, "unit", "")
+    x_title, y_title = AxisTitle("", "V_calc", unit), AxisTitle("", "V_test", unit)
+    small = replace(chart, name=f"family-{name}", corners={}, x_title=x_title, y_title=y_title)
+    caution = ""
+    if curation_warnings(checked):
+        caution = say("You have excluded or changed tests.")
+    elif name not in sources() and checked.warnings:
+        caution = say("Read its warnings before you quote this.")
+    return Family(name, title, _verdict(checked), small, caution, list(checked.summary["model"]))
+
+
+def _verdict(checked: Validation) -> Statement:
+    """The ranking in one sentence, which claims no more than the ranking does."""
+    rivals = checked.summary.dropna(subset="tied_with_best").sort_values("cov")
+    if len(rivals) < 2:
+        return checked.findings[0]
+    best, tied = rivals.iloc[0], int(rivals["tied_with_best"].iloc[1:].sum())
+    values = {"n": best["n"], "count": len(rivals), "model": best["model_label"], "cov": 100 * best["cov"]}
+    said = {part.code for finding in checked.findings for part in finding.parts or (finding,)}
+    if tied:
+        return Statement("family-tied", tied=tied, **values)
+    is_narrow = bool(said & {"ranking-tied-without", "ranking-turns-on"})
+    return Statement("family-narrow" if is_narrow else "family-clear", **values)

@@ -1,0 +1,128 @@
+"""The files that a study gives, by their names in its output folder. All are made in memory."""
+
+import hashlib
+import json
+import platform
+import re
+from collections.abc import Callable, Iterator, Sequence
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from calibrate import __version__
+from calibrate.analysis.calibrations import as_json
+from calibrate.analysis.fitting.fit import Fit
+from calibrate.analysis.result import as_records
+from calibrate.analysis.validate import Validation
+from calibrate.messages import speaking
+from calibrate.specimens.export import to_bytes
+from calibrate.specimens.patch import content_hash
+from calibrate.statements import as_json as statements_as_json
+from calibrate.study_files.running import StudyRun
+from calibrate.views import printed
+from calibrate.views.bibliography import bibtex
+from calibrate.views.brief import brief_statistics, brief_summary, fitted_constants, without_excluded_figures
+from calibrate.views.chart import Chart
+from calibrate.views.figure_options import FigureOptions
+from calibrate.views.fitted_equation import displayed_latex
+from calibrate.views.latex_text import escaped
+from calibrate.views.plotted import plotted
+from calibrate.views.report_page import Section
+from calibrate.views.study_report import cited, study_report, study_sections
+from calibrate.views.tables import latex_environment, shown, titled
+
+MANIFEST, REPORT = "manifest.json", "report.html"
+MANIFEST_FORMAT = 1
+_LIBRARIES = ("duckdb", "matplotlib", "numpy", "pandas", "scipy", "statsmodels")
+_ROWS_ON_A_PAGE = 40
+
+
+def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda done, total: None) -> dict[str, bytes]:
+    with speaking(run.study.plan.language):
+        sections, figures = study_sections(run), run.study.plan.figures
+        files = _numbers(run, sections) | {REPORT: study_report(run, sections).encode()}
+        for stem, table, for_print, warnings in _tables(run, sections):
+            files[f"{stem}.xlsx"] = to_bytes(table, ".xlsx")
+            files[f"{stem}.tex"] = _latex(for_print, warnings).encode()
+        charts = dict(_charts(sections))
+        for done, (stem, chart) in enumerate(charts.items(), 1):
+            drawn = printed.rendered([chart], printed.FORMATS, FigureOptions(figures.width_mm, figures.titles))
+            files |= {f"{stem}.{suffix}": content for suffix, content in drawn.items()}
+            progress(done, len(charts))
+        files |= {f"equations/{name}.tex": displayed_latex(run.fits[name]).encode() for name in run.calibrations}
+        files["references.bib"] = bibtex(cited(run)).encode()
+    said = {"findings": statements_as_json(run.findings), "warnings": statements_as_json(run.warnings)}
+    record = provenance(run) | said | {"files": sorted(files)}
+    return files | {MANIFEST: json.dumps(record, indent=1, ensure_ascii=False, allow_nan=False).encode()}
+
+
+def number_files(run: StudyRun) -> dict[str, bytes]:
+    """Those of the files that hold every number unrounded. The others are made from the same numbers."""
+    with speaking(run.study.plan.language):
+        return _numbers(run, study_sections(run))
+
+
+def provenance(run: StudyRun) -> dict[str, Any]:
+    """The part of the manifest that says what the results came from."""
+    study, dataset = run.study, run.study.dataset
+    versions = {"shearcal": __version__, "python": platform.python_version()}
+    return {
+        "format": MANIFEST_FORMAT,
+        "title": study.title,
+        "study": study.folder.study,
+        "versions": versions | {name: version(name) for name in _LIBRARIES},
+        "seeds": {"seed": study.plan.seed},
+        "data": {
+            "name": dataset.name,
+            "kind": dataset.kind,
+            "rows": len(dataset.table),
+            "hash": content_hash(dataset.table),
+        },
+        "inputs": {name: hashlib.sha256(content).hexdigest() for name, content in study.folder.used.items()},
+        "exclusions": as_records(run.exclusions),
+        "changes": as_records(run.changes),
+    }
+
+
+def _numbers(run: StudyRun, sections: Sequence[Section]) -> dict[str, bytes]:
+    files = {f"{stem}.csv": to_bytes(table, ".csv") for stem, table, *_ in _tables(run, sections)}
+    files |= {f"{stem}.csv": to_bytes(plotted(chart), ".csv") for stem, chart in _charts(sections)}
+    return files | {f"calibrations/{name}.json": as_json(r.to_json()).encode() for name, r in run.calibrations.items()}
+
+
+def _tables(
+    run: StudyRun, sections: Sequence[Section]
+) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame, Sequence[str]]]:
+    """The stem of each table's files, the table, as much of it as a printed page holds, and its warnings."""
+    for section in sections:
+        result, short = section.result, dict[str, pd.DataFrame]()
+        if isinstance(result, Validation):
+            short = {"summary": brief_summary(result.summary)}
+        elif isinstance(result, Fit):
+            short = {"constants": fitted_constants(result), "statistics": brief_statistics(result.statistics)}
+        for name, table in result.tables.items():
+            if len(table) and name not in ("tests", "profiles"):
+                yield f"tables/{section.name}-{name}", table, short.get(name, table), result.warnings
+    for name in ("exclusions", "changes"):
+        if len(table := run.tables[name]):
+            yield f"tables/{name}", table, table, ()
+
+
+def _latex(table: pd.DataFrame, warnings: Sequence[str]) -> str:
+    """The warnings travel with the table, as comments."""
+    text = shown(titled(without_excluded_figures(table)))
+    comments = "".join(f"% {escaped(warning)}\n" for warning in dict.fromkeys(warnings))
+    return comments + latex_environment(text, is_long=len(table) > _ROWS_ON_A_PAGE)
+
+
+def _charts(sections: Sequence[Section]) -> Iterator[tuple[str, Chart]]:
+    """A chart may be named for a user's column, and so for anything."""
+    taken: set[str] = set()
+    for section in sections:
+        for chart in section.charts:
+            stem = f"figures/{section.name}-" + re.sub(r"[^\w-]+", "_", chart.name)[:80]
+            while stem.casefold() in taken:
+                stem += "_"
+            taken.add(stem.casefold())
+            yield stem, chart
