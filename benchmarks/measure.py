@@ -27,7 +27,7 @@ class Line:
 
     def __str__(self) -> str:
         target = f"≥ {self.at_least:g}" if self.at_least else f"≤ {self.at_most:g}" if self.at_most else "none"
-        verdict = "" if target == "none" else "met" if self.met else "MISSED"
+        verdict = "" if target == "none" else "met" if self.met else "not met"
         return f"| {self.what} | {self.ours} | {self.peer} | {number_text(self.ratio, 3)} | {target} | {verdict} |"
 
 

@@ -13,6 +13,11 @@ from playwright.sync_api import expect
 
 expect.set_options(timeout=90_000)
 
+PAGES = {
+    path: path.replace("-", " ").capitalize()
+    for path in "overview explore compare leaderboard specimen calibrate formulas design curate my-data".split()  # noqa: SIM905
+}
+"""The English title of each page, by its path."""
 _QUIET = [
     "--disable-quic",
     "--no-first-run",

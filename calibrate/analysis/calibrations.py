@@ -63,6 +63,7 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
         data=result.data,
         data_revision=result.data_revision,
         with_excluded=result.with_excluded,
+        study=result.study or None,
         read_options=read_options or ReadOptions(),
         rows_hash=rows_hash(result.tests),
         fingerprints=tuple(sorted(seen.fingerprints)),
@@ -260,6 +261,10 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
         store: Another store than the one that SHEARCAL_DB names.
     """
     record = Calibration.from_json(saved_json(name, store))
+    if record.study:
+        raise InputError(
+            say("{name} is no ordinary fit. Repeat it with `shearcal study {study}`.", name=name, study=record.study)
+        )
     model, options = calibrated.with_constants(record, record.start), record.options
     # Constants that an earlier fit set may have seen these tests; the record's own score says whether they had.
     leaked = record.score("held-out")["n"] == 0

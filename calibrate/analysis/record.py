@@ -51,6 +51,8 @@ class Calibration:
     data_revision: str = ""
     """The revision of a stored dataset. Empty for a file, and in a record of release 0.1."""
     with_excluded: bool = False
+    study: str | None = None
+    """The study that set the constants by a method of its own. The key is absent for an ordinary fit."""
     read_options: ReadOptions
     rows_hash: str
     fingerprints: tuple[str, ...]
@@ -115,6 +117,7 @@ class Calibration:
             probe=value("probe", dict | None),
             data_revision=value("data_revision", str) if "data_revision" in record else "",
             with_excluded=value("with_excluded", bool) if "with_excluded" in record else False,
+            study=value("study", str) if "study" in record else None,
             options=FitOptions(**options | numbers),
             read_options=ReadOptions(**value("read_options", dict)),
             fingerprints=_texts(record["fingerprints"]),

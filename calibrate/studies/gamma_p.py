@@ -45,6 +45,8 @@ class GammaP(Result):
     profiles: pd.DataFrame
     headline: tuple[Statement, ...] = ()
     """The findings on the anchorage length and on the slope."""
+    fit: Fit | None = None
+    """That of the anchorage length and the bias, which `save_calibration` takes."""
 
     per_specimen = ("specimens", "ratios")
 
@@ -88,6 +90,7 @@ def gamma_p(
         profiles=anchorage.profiles,
         findings=(*headline, *others, *(_on_exponents(specimens, exponent_table) if line else [])),
         headline=headline,
+        fit=anchorage,
         notes=anchorage.notes,
         warnings=(*anchorage.warnings, *([unexplained] if len(lost) else [])),
     )

@@ -1,12 +1,13 @@
 """Recalibrating νc, the concrete factor of the direct method, by the circular paper's own steps."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from calibrate.analysis.exclusions import beside_excluded
+from calibrate.analysis.fitting.fit import Fit
 from calibrate.analysis.regression import line_table, slope_interval, turns_on
 from calibrate.analysis.resolve import open_for
 from calibrate.analysis.result import Result
@@ -21,8 +22,8 @@ from calibrate.models.core import registry
 from calibrate.statements import Statement, together
 from calibrate.stats.line import Line, straight_line
 from calibrate.stats.scatter import describe
+from calibrate.studies.nu_c_fit import MODEL, line_as_fit
 
-MODEL = "circular-direct"
 _FEWEST = 5
 _QUANTITIES = {"linear": "fc", "size": "D", "axial": "η"}
 
@@ -36,6 +37,8 @@ class NuC(Result):
     """`nu` is back-calculated, and `nu_scaled` is ν / exp(−fc/41)."""
     headline: tuple[Statement, ...] = ()
     """The findings on the refitted eq. 12."""
+    fit: Fit | None = None
+    """The refitted eq. 12, which `save_calibration` takes. It needs two series, and a νc that falls with D."""
 
     per_specimen = ("specimens",)
 
@@ -105,13 +108,16 @@ def nu_c(
         notes=(*checked.notes, other_fit),
         warnings=(*_warnings(specimens, lines, statistics), *checked.warnings),
     )
-    return beside_excluded(
+    result = beside_excluded(
         result,
         checked.excluded,
         lambda: nu_c(taking_back(dataset), where=where, modes=modes),
         lambda other: " ".join(other.findings[:2]).rstrip(".。"),
         {"regressions": (["regression", "term"], ["estimate"]), "statistics": (["stage"], ["n", "mean", "cov"])},
     )
+    if not lines["size"] or "held-out" not in stages:
+        return result
+    return replace(result, fit=line_as_fit(lines["size"], result, dataset, tests, where, modes))
 
 
 def _capacity(s: Specimens, size: Line) -> Array:

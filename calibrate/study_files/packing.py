@@ -56,26 +56,30 @@ def _with_calibrations(plan: Plan, files: Mapping[str, bytes], store: Store) -> 
     saved, content = store.calibrations(), dict(files)
     fits = {entry.name for entry in plan.fit}
 
-    def as_file(model: str) -> str:
+    def file_of(model: str) -> str:
         name, at, shape = model.partition("@")
         if name not in saved or name in fits:
             return model
         content[f"{name}.json"] = as_json(saved[name]).encode()
         return f"{name}.json{at}{shape}"
 
-    models = plan.models and [as_file(name) for name in plan.models]
-    return replace(plan, models=models, fit=[replace(entry, model=as_file(entry.model)) for entry in plan.fit]), content
+    models = plan.models and [file_of(name) for name in plan.models]
+    return replace(plan, models=models, fit=[replace(entry, model=file_of(entry.model)) for entry in plan.fit]), content
+
+
+def as_file(dataset: Dataset) -> tuple[Upload, dict[str, object]]:
+    """A dataset as a CSV file, with the keys of `[read]` that read it back."""
+    table, read = dataset.table, dict[str, object](kind=dataset.kind)
+    required = get_kind(dataset.kind).required
+    if lacking := [column for column in required if column not in table or table[column].isna().any()]:
+        read["fill"] = dict.fromkeys(lacking, LACKING)
+    return Upload(f"{dataset.name}.csv", to_bytes(table, ".csv")), read
 
 
 def _with_own_data(plan: Plan, dataset: Dataset) -> tuple[Plan, dict[str, bytes]]:
-    name, table = f"{dataset.name}.csv", dataset.table
-    read: dict[str, object] = {"kind": dataset.kind}
-    if lacking := [
-        column for column in get_kind(dataset.kind).required if column not in table or table[column].isna().any()
-    ]:
-        read["fill"] = dict.fromkeys(lacking, LACKING)
+    file, read = as_file(dataset)
     modes = plan.modes or ([] if dataset.default_modes == SHEAR_MODES else list(dataset.default_modes))
-    return replace(plan, data=name, read=read, modes=modes, credit=dataset.credit), {name: to_bytes(table, ".csv")}
+    return replace(plan, data=file.name, read=read, modes=modes, credit=dataset.credit), {file.name: file.content}
 
 
 def _with_changes(plan: Plan, source: pd.DataFrame, now: pd.DataFrame, store: Store) -> Plan:

@@ -50,8 +50,9 @@ class StudyRun(Result):
 
 
 def headline(result: Result) -> tuple[Statement, ...]:
-    """The first finding. That of a fit is in-sample, so its held-out score goes with it."""
-    return result.findings[:1] + tuple(finding for finding in result.findings[1:] if finding.code == "held-out-cov")
+    """The first finding. That of a fit needs its held-out score beside it, and any constant that is in doubt."""
+    needed = ("held-out-cov", "constant-not-pinned-down")
+    return result.findings[:1] + tuple(finding for finding in result.findings[1:] if finding.code in needed)
 
 
 def run_study(study: Study, progress: Callable[[int, int], None] = lambda done, total: None) -> StudyRun:

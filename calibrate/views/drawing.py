@@ -30,10 +30,10 @@ def drawing(specimen: pd.Series, kind: str) -> Drawing:
     if lacking := [name for name in get_kind(kind).required if name not in row]:
         return Drawing([], [say("It is not drawn, for want of {columns}.", columns=", ".join(lacking))])
     sketch = get_kind(kind).sketch(row)
-    return Drawing([_chart(view) for view in sketch.views], list(sketch.notes))
+    return Drawing([view_chart(view) for view in sketch.views], list(sketch.notes))
 
 
-def _chart(view: View) -> Chart:
+def view_chart(view: View) -> Chart:
     traces = (
         Trace(shape.style, shape.x, shape.y, shape.name, colour=_COLOURS[shape.material]) for shape in view.shapes
     )

@@ -27,12 +27,19 @@ class Family:
     """Test against calc for the model that the sentence names."""
     caution: str
     models: list[str]
+    """The few that scatter least."""
 
 
 def purpose() -> str:
     return say(
         "shearcal tests formulas for the shear strength of reinforced concrete against real specimens, and "
         "recalibrates them. Each chart sets a family's tested strengths against the formula that scatters least."
+    )
+
+
+def caution() -> str:
+    return say(
+        "The ratio is always test/calc, so below 1 is unsafe. This is a research tool and no substitute for the codes."
     )
 
 
@@ -47,12 +54,12 @@ def family(name: str, title: str, checked: Validation) -> Family:
     unit = getattr(chart.x_title, "unit", "")
     x_title, y_title = AxisTitle("", "V_calc", unit), AxisTitle("", "V_test", unit)
     small = replace(chart, name=f"family-{name}", corners={}, x_title=x_title, y_title=y_title)
-    caution = ""
+    doubt = ""
     if curation_warnings(checked):
-        caution = say("You have excluded or changed tests.")
+        doubt = say("You have excluded or changed tests.")
     elif name not in sources() and checked.warnings:
-        caution = say("Read its warnings before you quote this.")
-    return Family(name, title, _verdict(checked), small, caution, list(checked.summary["model"]))
+        doubt = say("Read its warnings before you quote this.")
+    return Family(name, title, _verdict(checked), small, doubt, list(ranked(checked.summary)["model"][:4]))
 
 
 def _verdict(checked: Validation) -> Statement:

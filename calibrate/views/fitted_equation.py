@@ -17,7 +17,7 @@ from calibrate.views import typeset
 
 TOLERANCE = 0.001
 """The most by which rounding the constants may change the capacity of any test."""
-_FEWEST_DIGITS, _EVERY_DIGIT = 3, 17
+_FEWEST_DIGITS, _EVERY_DIGIT = 4, 17  # findings and tables give four
 
 
 @dataclass(frozen=True)

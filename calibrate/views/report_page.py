@@ -14,7 +14,7 @@ from calibrate.models.core.equations import Line
 from calibrate.models.core.model import STANDINGS
 from calibrate.views import interactive, tables, typeset
 from calibrate.views.chart import Chart
-from calibrate.views.families import SMALL, Family
+from calibrate.views.families import SMALL, Family, caution
 from calibrate.views.titles import with_titles
 
 _PAGE = 1180
@@ -73,10 +73,7 @@ def report_page(
         references=references,
         standings=[(translate(name), translate(STANDINGS[name])) for name in standings],
         words={
-            "caution": say(
-                "The ratio is always test/calc, so below 1 is unsafe. This is a research tool and no substitute for "
-                "the codes."
-            ),
+            "caution": caution(),
             "warned": say("Read its warnings before you quote this."),
             "contents": say("Contents"),
             "more": say("More findings, charts and tables"),

@@ -1,6 +1,7 @@
-"""What can be done with a fit: save it, try other values, and derive design values."""
+"""What can be done with a fit: save it, read it, try other values, and derive design values."""
 
 import math
+from functools import partial
 from itertools import cycle
 
 import streamlit as st
@@ -11,36 +12,60 @@ from calibrate.analysis.fitting.fit import Fit
 from calibrate.analysis.quantities import label
 from calibrate.analysis.validate import validate
 from calibrate.kinds.core.registry import get_kind
-from calibrate.messages import say
+from calibrate.messages import say, translate
+from calibrate.models.core.equations import constant_symbols
+from calibrate.study_files.running import headline
+from calibrate.views.brief import fitted_constants
 from calibrate.views.commands import command
+from calibrate.views.fit_charts import profile_charts
+from calibrate.views.fitted_equation import displayed_latex, fitted_equation
 from calibrate.views.ratio_charts import against_calc
-from calibrate.views.tables import escape_markdown
-from screens import show
+from calibrate.views.symbols import name_latex
+from screens import exhibits, show
 from screens.selection import Selection
 from screens.state import choice, kept, read_only
 
 _SCATTERING = ("fc_mpa", "fyw_mpa", "effective_depth_mm", "diameter_mm")
 
 
-def save(selected: Selection, result: Fit, argument: str) -> None:
-    st.subheader(say("Keep it"), anchor=False)
+def save(selected: Selection | None, result: Fit, suggested: str) -> None:
+    """The calibration joins the models of `selected`."""
     if not read_only():
-        with st.form("save", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-            name = st.text_input(say("Name of the calibration"), "my-fit", width=320).strip()
-            replace = st.checkbox(say("Replace it"))
-            pressed = st.form_submit_button(say("Save"), type="primary")
+        with st.form("save", border=False):
+            name = st.text_input(say("Name of the calibration"), suggested).strip()
+            with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
+                pressed = st.form_submit_button(say("Save"), type="primary", width=120)
+                replace = st.checkbox(say("Replace it"))
         if pressed:
             save_calibration(result, name, replace=replace)
-            choice().model = list(dict.fromkeys([*selected.names, name]))
+            if selected:
+                choice().model = list(dict.fromkeys([*selected.names, name]))
             st.success(show.plain(say("Saved as {name}. It is now among the models on every page.", name=name)))
+    record = partial(record_of, result, suggested)
     show.download(
-        say("The calibration as JSON"), "calibration.json", lambda: as_json(record_of(result, "my-fit").to_json())
+        say("The calibration as JSON"), "calibration.json", lambda: as_json(record().to_json()), type="tertiary"
     )
 
 
+def constants(result: Fit) -> None:
+    show.words(finding for finding in result.findings if finding not in headline(result))
+    exhibits.table(fitted_constants(result), "fit-constants", whole=result.constants)
+    exhibits.table(result.statistics, "fit-statistics", say("Before, after and held out"))
+    exhibits.charts(profile_charts(result.profiles, result.constants, result.model), 220)
+    exhibits.result_tables(result, "fit", ["correlations", "variance", "series", "influence"])
+
+
+def whole_equation(result: Fit) -> None:
+    equation, latex = fitted_equation(result), displayed_latex(result)
+    exhibits.equation(equation.lines, "whole", equation.free)
+    show.notes([equation.note])
+    st.code(latex, language="latex", wrap_lines=True)
+    show.download("LaTeX", "equation.tex", lambda: latex)
+
+
 def sliders(selected: Selection, result: Fit, argument: str) -> None:
-    st.subheader(say("Try other values"), anchor=False)
-    left, right = st.columns([2, 3])
+    left, right = st.columns(2)
+    symbols = constant_symbols(result.model)
     tried = {}
     for name, constant in result.model.constants.items():
         fitted = result.values[name]
@@ -49,22 +74,24 @@ def sliders(selected: Selection, result: Fit, argument: str) -> None:
         reach = max(abs(fitted), abs(constant.start)) or min(constant.high - constant.low, 1)
         low, high = max(constant.low, fitted - reach), min(constant.high, fitted + reach)
         # The key holds the fitted value, so that a new fit puts the slider back.
-        key = f"try-{result.model.name}-{name}-{fitted!r}"
-        value = left.slider(
-            escape_markdown(name), float(low), float(high), float(fitted), (high - low) / 200, "%.4g", key=key
+        key, title = (
+            f"try-{name}-{fitted:.9g}",
+            f"${name_latex(symbols[name])}$ {show.plain(translate(constant.meaning))}",
         )
+        look = {"min_value": float(low), "max_value": float(high), "step": (high - low) / 200, "format": "%.4g"}
+        value = kept(left.slider, title, key, float(fitted), **look)
         # The fit's own value remembers the tests that set it.
         tried[name] = fitted if value == fitted else value
     changed = {name: value for name, value in tried.items() if value != result.model.published[name]}
     checked = validate(selected.dataset, result.model, constants=changed, **selected.tests)
     with right:
         show.lead(checked)
-        show.chart(against_calc(checked.ratios))
+        exhibits.chart(against_calc(checked.ratios))
     show.repeat(command("validate", selected.dataset.name, model=argument, set=changed, **selected.tests))
 
 
-def design(selected: Selection, result: Fit, argument: str) -> None:
-    st.subheader(say("Design values of the fitted formula"), anchor=False)
+def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
+    """Returns the CoVs of the inputs."""
     is_free_form = get_kind(result.kind).is_free_form
     inputs = [
         name for name in (result.model.needs[result.kind] if is_free_form else _SCATTERING) if name in selected.rows
@@ -86,5 +113,6 @@ def design(selected: Selection, result: Fit, argument: str) -> None:
     values = design_values(result.model, selected.dataset, input_covs=covs, constants=fitted, **selected.tests)
     show.words(values.findings)
     show.warnings(values.warnings)
-    show.table(values.factors, "design-values")
+    exhibits.table(values.factors, "design-values")
     show.repeat(command("design-values", argument, data=selected.dataset.name, set=fitted, cov=covs, **selected.tests))
+    return covs

@@ -1,13 +1,19 @@
 """Calibrate: fit a formula's constants, or repeat the papers' own recalibrations."""
 
+from typing import Any
+
 import streamlit as st
 
 from calibrate.messages import say
 from calibrate.studies.gamma_p import gamma_p
 from calibrate.studies.nu_c import nu_c
+from calibrate.study_files.plan import FitPlan
+from calibrate.views import papers
+from calibrate.views.brief import brief_statistics
 from calibrate.views.commands import command
+from calibrate.views.fitted_equation import fitted_equation
 from calibrate.views.results import charts_of
-from screens import fitting, show
+from screens import after_fit, exhibits, fitting, show, study_saving
 from screens.selection import Selection, load, select
 from screens.state import remembered
 
@@ -20,7 +26,7 @@ def page() -> None:
         "nu-c": say("νc of circular columns"),
         "gamma-p": say("γp of post-installed bars"),
     }
-    view = show.views("calibrate", views)
+    view = show.views("calibrate", views, show.toolbar())
     selected = select()
     if view == "fit":
         fitting.page(selected)
@@ -33,20 +39,37 @@ def _study(name: str, selected: Selection) -> None:
     run, kind, usual = _STUDIES[name]
     suits = selected.dataset.kind == kind and not selected.test_values.empty
     dataset, tests = (selected.dataset, selected.tests) if suits else (load(usual), {})
-    if not suits:
-        st.info(
-            show.plain(
-                say(
-                    "{chosen} does not suit this study, so it is shown on all of {name}.",
-                    chosen=selected.dataset.name,
-                    name=usual,
-                )
-            )
-        )
     with st.spinner(say("Recalibrating")):
-        result = remembered((name, dataset.name, repr(tests)), lambda: run(dataset, **tests))  # type: ignore[operator]
-    show.lead(result)
-    show.charts(charts_of(result))
-    show.result_tables(result, name, ["constants", "statistics", "regressions", "exponents", "specimens"])
+        result: Any = remembered((name, dataset.name, repr(tests)), lambda: run(dataset, **tests))  # type: ignore[operator]
+    left, right = st.columns([1, 2], gap="medium")
+    with left:
+        show.notes([papers.on_circular_columns() if name == "nu-c" else papers.on_slabs()])
+        if not suits:
+            elsewhere = say(
+                "{chosen} does not suit this study, so it is shown on all of {name}.",
+                chosen=selected.dataset.name,
+                name=usual,
+            )
+            st.info(show.plain(elsewhere))
+        with show.problems():
+            if result.fit:
+                after_fit.save(selected if suits else None, result.fit, name)
+            else:
+                st.info(say("This refit can be saved only with two series or more, and a νc that falls with size."))
+        show.warnings(result.warnings)
+    charts = charts_of(result)
+    with right:
+        if result.fit:
+            equation = fitted_equation(result.fit)
+            exhibits.equation(equation.main_lines, "fitted", equation.free)
+        show.answer(result.headline or result.findings)
+        exhibits.table(brief_statistics(result.statistics), f"{name}-statistics", whole=result.statistics)
+        exhibits.chart(charts[1], 700, 220)
+    show.words(finding for finding in result.findings if result.headline and finding not in result.headline)
+    exhibits.charts([charts[0], *charts[2:]])
+    exhibits.result_tables(result, name, ["constants", "regressions", "exponents", "specimens"])
     show.notes(result.notes)
     show.repeat(command("study", name, data=dataset.name, **tests))
+    if suits and result.fit and not result.fit.study:
+        entry = FitPlan(study_saving.fit_name(selected), result.fit.model.name, list(result.fit.options.free))
+        study_saving.offer(selected, "fit", {"fit": [entry]})

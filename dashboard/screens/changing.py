@@ -53,7 +53,10 @@ def exclusion(dataset: Dataset, row: int, slot: str) -> None:
                 args=[slot, partial(include, dataset.name, where)],
             )
     elif not read_only():
-        with st.popover(say("Exclude"), key=f"ask-{key}"), st.form(f"exclude-{key}", border=False):
+        with (
+            st.popover(say("Exclude"), icon=":material/block:", key=f"ask-{key}"),
+            st.form(f"exclude-{key}", border=False),
+        ):
             st.text_input(say("Reason"), key=f"reason-{key}")
             st.form_submit_button(
                 say("Exclude this test"),

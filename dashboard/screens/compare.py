@@ -8,11 +8,12 @@ from calibrate.analysis.compare import compare
 from calibrate.analysis.predict import predicted
 from calibrate.analysis.quantities import inputs, label
 from calibrate.analysis.trends import input_trends
-from calibrate.analysis.validate import Validation, validate, worst_tests
+from calibrate.analysis.validate import Validation, validate
 from calibrate.messages import say
 from calibrate.views import ratio_charts
+from calibrate.views.brief import brief_summary, ranked
 from calibrate.views.commands import command
-from screens import changing, show
+from screens import each_test, exhibits, show, study_saving
 from screens.selection import Selection, offer_own_formula, select
 from screens.specimen import open_specimen
 from screens.state import kept, pick, remembered
@@ -26,51 +27,51 @@ def page() -> None:
     if selected.test_values.empty:
         _predictions(selected)
         return
-    common = kept(st.toggle, say("Only the tests that every model covers"), "common", True)
+    common = kept(show.toolbar().toggle, say("Only the tests that every model covers"), "common", True)
     options: dict[str, Any] = {**selected.tests, "common": common}
     key = selected.key, tuple(selected.names), common
     checked = remembered(("validate", key), lambda: validate(selected.dataset, selected.models, **options))
     line = {"model": selected.names, **options}
+    study: dict[str, Any] = {"models": selected.names, "common": common}
 
-    show.lead(checked)
-    left, right = st.columns(2)
+    show.answer(checked.findings)
+    left, right = st.columns([5, 3])
     with left:
-        open_specimen(selected, show.chart(ratio_charts.against_calc(checked.ratios), clickable=True))
+        exhibits.table(brief_summary(checked.summary), "summary", whole=checked.summary)
     with right:
-        show.chart(ratio_charts.ranking(checked.summary))
-        show.notes([say("Points below the diagonal are unsafe. Click one to see its specimen."), *checked.notes])
-    show.table(checked.summary.sort_values("cov"), "summary")
-    show.repeat(command("validate", selected.dataset.name, **line))
-
-    st.divider()
+        show.warnings(checked.warnings)
     questions = {
+        "worst": say("Each test"),
+        "charts": say("Each model"),
         "difference": say("Is the difference real?"),
-        "trends": say("Where does a model go wrong?"),
-        "series": say("Which series does a model fail on?"),
-        "worst": say("Which tests fit worst?"),
+        "trends": say("Trends"),
+        "series": say("Each series"),
+        "statistics": say("All statistics"),
     }
-    match show.views("compare", questions):
-        case "difference":
-            _difference(selected, checked)
-        case "trends":
-            _trends(selected, checked, key, line)
-        case "worst":
-            _worst(selected, checked)
-        case _:
-            _series(selected, checked, key, options)
+    with show.problems():
+        match show.views("compare", questions):
+            case "worst":
+                each_test.view(selected, checked)
+            case "charts":
+                _charts(selected, checked)
+            case "difference":
+                _difference(selected, checked)
+            case "trends":
+                study |= _trends(selected, checked, key, line)
+            case "series":
+                _series(selected, checked, key, options)
+            case _:
+                exhibits.table(ranked(checked.summary), "statistics")
+    show.notes(checked.notes)
+    show.repeat(command("validate", selected.dataset.name, **line))
+    study_saving.offer(selected, "compare", study)
 
 
-def _worst(selected: Selection, checked: Validation) -> None:
-    model = pick(st, say("Model"), "worst-model", selected.names, format_func=selected.titled)
-    worst = worst_tests(checked, model)
-    show.words([say("These lie farthest from the model's median. A poor fit alone is no reason to exclude a test.")])
-    lines = {
-        row: (name, say("Test/calc is {ratio:.2f}.", ratio=ratio) + f" ({flags})" * bool(flags))
-        for row, name, ratio, flags in zip(
-            worst.index, ratio_charts.names(worst), worst["ratio"], worst["flags"], strict=True
-        )
-    }
-    changing.exclusion_list(selected.dataset, lines, "worst")
+def _charts(selected: Selection, checked: Validation) -> None:
+    chart = ratio_charts.validation_chart(checked, selected.mark_by)
+    open_specimen(selected, exhibits.chart(chart, exhibits.PAGE, clickable=True, title=False))
+    show.notes([say("Points below the diagonal are unsafe. Click one to see its specimen.")])
+    exhibits.chart(ratio_charts.ranking(checked.summary), exhibits.PAGE)
 
 
 def _series(selected: Selection, checked: Validation, key: tuple[Any, ...], options: dict[str, Any]) -> None:
@@ -96,9 +97,9 @@ def _series(selected: Selection, checked: Validation, key: tuple[Any, ...], opti
     )
     left, right = st.columns(2)
     with left:
-        show.chart(ratio_charts.by_series(split, model))
+        exhibits.chart(ratio_charts.by_series(split, model))
     with right:
-        show.table(rows[["series", "n", "mean", "cov", "least", "share_below_1"]], "series")
+        exhibits.table(rows[["series", "n", "mean", "cov", "least", "share_below_1"]], "series")
     show.repeat(command("validate", selected.dataset.name, model=selected.names, **options, by="series"))
 
 
@@ -112,7 +113,7 @@ def _predictions(selected: Selection) -> None:
     key = "predict", selected.key, tuple(selected.names)
     result = remembered(key, lambda: predicted(selected.dataset, selected.models, where=selected.where))
     show.warnings(result.warnings)
-    show.table(result.predictions, "predictions")
+    exhibits.table(result.predictions, "predictions")
     show.repeat(command("predict", selected.dataset.name, model=selected.names, where=selected.where))
 
 
@@ -122,27 +123,30 @@ def _difference(selected: Selection, checked: Validation) -> None:
         return
     left, right = st.columns(2)
     first = pick(left, say("This model"), "first", selected.names, format_func=selected.titled)
-    ranked = [name for name in checked.summary.sort_values("cov")["model"] if name != first]
-    pair = [first, pick(right, say("against this one"), "second", ranked, format_func=selected.titled)]
+    others = [name for name in checked.summary.sort_values("cov")["model"] if name != first]
+    pair = [first, pick(right, say("against this one"), "second", others, format_func=selected.titled)]
     models = [selected.available[name] for name in pair]
     paired = remembered(
         ("compare", selected.key, tuple(pair)), lambda: compare(selected.dataset, models, **selected.tests)
     )
     show.words(paired.findings)
     show.warnings(warning for warning in paired.warnings if warning not in checked.warnings)
-    show.table(paired.pairs, "difference")
+    exhibits.table(paired.pairs, "difference")
     show.repeat(command("compare", selected.dataset.name, model=pair, **selected.tests))
 
 
-def _trends(selected: Selection, checked: Validation, key: tuple[Any, ...], line: dict[str, Any]) -> None:
+def _trends(selected: Selection, checked: Validation, key: tuple[Any, ...], line: dict[str, Any]) -> dict[str, Any]:
+    """Returns what it adds to the study."""
     varying = remembered(("inputs", key), lambda: list(inputs(checked.tests, checked.kind)))
     if not varying:
         st.info(say("No input varies among these tests. Widen the filter."))
-        return
+        return {}
     found = remembered(("trends", key), lambda: input_trends(checked.ratios, checked.tests, checked.kind))
+    against = pick(st, say("Plot test/calc against"), "against", varying, format_func=label, width=420)
+    chart = ratio_charts.ratio_against(checked, against, selected.mark_by)
+    open_specimen(selected, exhibits.chart(chart, exhibits.PAGE, clickable=True, title=False))
     show.words(found.findings)
-    against = pick(st, say("Plot test/calc against"), "against", varying, format_func=label)
-    open_specimen(selected, show.chart(ratio_charts.ratio_against(checked, against), clickable=True))
-    show.table(found.trends[found.trends["input"] == against].drop(columns="input"), "trends")
+    exhibits.table(found.trends[found.trends["input"] == against].drop(columns="input"), "trends")
     show.notes(found.notes)
     show.repeat(command("validate", selected.dataset.name, **line, trends=True))
+    return {"trends": True, "against": [against]}

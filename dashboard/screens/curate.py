@@ -12,7 +12,7 @@ from calibrate.messages import say
 from calibrate.specimens.dataset import is_excluded
 from calibrate.views.commands import command
 from calibrate.views.ratio_charts import names
-from screens import changing, grid, show
+from screens import changing, exhibits, grid, show
 from screens.selection import Selection, select
 from screens.state import remembered
 
@@ -21,7 +21,7 @@ _LISTED = 10
 
 def page() -> None:
     views = {"audit": say("Audit"), "edit": say("Correct or add a test"), "history": say("History")}
-    view = show.views("curate", views)
+    view = show.views("curate", views, show.toolbar())
     {"audit": _audit, "edit": grid.grid, "history": _history}[view](select())
 
 
@@ -32,20 +32,20 @@ def _audit(selected: Selection) -> None:
     line = {"model": [model.name for model in own], **selected.tests}
     with st.spinner(say("Auditing")):
         found = remembered(("audit", selected.key, repr(line)), lambda: audit(dataset, own, **selected.tests))
-    show.words(found.findings)
+    show.answer(found.findings)
     details = found.suspects.groupby(level=0, sort=False)["detail"].agg(" ".join)[:_LISTED]
     titles = names(dataset.table.loc[details.index])
     changing.exclusion_list(dataset, dict(zip(details.index, zip(titles, details, strict=True), strict=True)), "audit")
     show.warnings(found.warnings)
     show.notes(found.notes)
-    show.table(found.suspects, "suspects", say("Every suspect"))
+    exhibits.table(found.suspects, "suspects", say("Every suspect"))
     show.repeat(command("data", "audit", dataset.name, **line))
 
 
 def _history(selected: Selection) -> None:
     name = selected.dataset.name
     found = remembered(("history", name), partial(history, name))
-    show.words(found.findings)
+    show.answer(found.findings)
     with st.container(horizontal=True):
         if found.next_undo:
             reverse = partial(undo, name, number=found.next_undo)
@@ -54,9 +54,9 @@ def _history(selected: Selection) -> None:
             question = say("Forget the earlier versions of {name} for good? The changes in force stay.", name=name)
             changing.confirmed(say("Purge"), question, "history", f"purge-{name}", partial(purge, name))
     changing.outcome("history")
-    show.table(found.changes.sort_values("number", ascending=False, kind="stable"), "history")
+    exhibits.table(found.changes.sort_values("number", ascending=False, kind="stable"), "history")
     table = selected.dataset.table
     if is_excluded(table).any():
         excluded = table[is_excluded(table)].filter(["specimen", "series", EXCLUSION])
-        show.table(excluded, "excluded", say("Excluded tests; the Specimen page takes one back"))
+        exhibits.table(excluded, "excluded", say("Excluded tests; the Specimen page takes one back"))
     show.repeat(command("data", "history", name))

@@ -1,6 +1,6 @@
 """Design: the hoop check and Suzuki's sizing, for one member from a form or many from a file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,13 +12,15 @@ from calibrate.analysis.quantities import label
 from calibrate.design import forms
 from calibrate.design.hoops.verdicts import check_hoops
 from calibrate.design.members import FOR_DESIGN
+from calibrate.design.sketch import member_view
 from calibrate.design.suzuki.verdicts import design_suzuki
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.messages import say, translate
 from calibrate.specimens.export import to_bytes
 from calibrate.views.commands import command
+from calibrate.views.drawing import view_chart
 from calibrate.views.sheets import hoop_sheet, suzuki_sheet
-from screens import show, upload
+from screens import exhibits, show, upload
 from screens.state import kept, pick, remembered_here
 
 
@@ -33,52 +35,70 @@ _METHODS = {"hoops": Method("hoops", check_hoops, hoop_sheet), "suzuki": Method(
 
 
 def page() -> None:
-    method = _METHODS[
-        show.views("design", {"hoops": say("Check high-strength hoops"), "suzuki": say("Size by Suzuki's method")})
-    ]
+    titles = {"hoops": say("Check high-strength hoops"), "suzuki": say("Size by Suzuki's method")}
+    method = _METHODS[show.views("design", titles, show.toolbar())]
     examples = forms.examples(method.name)
-    if not kept(st.toggle, say("Many members from a file"), "many", False):
-        member = _form(method.name, examples)
-        _result(method, method.run(member), command("design", method.name, "member.csv", output="sheet.html"))
-        show.download(
-            say("This member as a file, for the command line"),
-            "member.csv",
-            partial(to_bytes, member, ".csv"),
-            type="tertiary",
-        )
+    if kept(show.toolbar().toggle, say("Many members from a file"), "many", False):
+        _many(method, examples)
         return
-    show.download(
-        say("An example file to start from"),
-        f"{method.name}.xlsx",
-        partial(to_bytes, examples, ".xlsx"),
-        type="tertiary",
-    )
+    left, right = st.columns([8, 5], gap="medium")
+    with right:
+        start = _example(method.name, examples)
+    with left:
+        member = _form(start, f"{method.name}-{start.name}")
+    result = None
+    with right, show.problems():
+        result = method.run(member)
+        _verdict(method, result, [calculation.conclusion for calculation in result.calculations])
+        if view := member_view(member.iloc[0].to_dict()):
+            exhibits.chart(view_chart(view), 520, 170, title=False)
+        checks = result.tables.get("checks", pd.DataFrame())
+        exhibits.table(checks.filter(["check", "demand_kn", "capacity_kn", "verdict"]), "verdicts", whole=checks)
+    if result:
+        _details(method, result, command("design", method.name, "member.csv", output="sheet.html"))
+    file = partial(to_bytes, member, ".csv")
+    show.download(say("This member as a file, for the command line"), "member.csv", file, type="tertiary")
+
+
+def _many(method: Method, examples: pd.DataFrame) -> None:
+    file = partial(to_bytes, examples, ".xlsx")
+    show.download(say("An example file to start from"), f"{method.name}.xlsx", file, type="tertiary")
     if given := upload.uploaded(method.name, FOR_DESIGN):
-        with st.spinner(say("Checking")):
-            result = remembered_here(method.name, given.key, lambda: method.run(given.source, given.options))
-        line = command("design", method.name, given.source.name, output="sheet.html", **given.options.flags())
-        _result(method, result, line)
+        with given.place:
+            with st.spinner(say("Checking")):
+                result = remembered_here(method.name, given.key, lambda: method.run(given.source, given.options))
+            _verdict(method, result)
+            line = command("design", method.name, given.source.name, output="sheet.html", **given.options.flags())
+            _details(method, result, line)
 
 
-def _form(method: str, examples: pd.DataFrame) -> pd.DataFrame:
+def _example(method: str, examples: pd.DataFrame) -> pd.Series:
     titles = [
         ", ".join(row.reindex(["specimen", "product", "member", "route", "method"]).dropna())
         for _, row in examples.iterrows()
     ]
-    start = examples.iloc[titles.index(pick(st, say("Start from an example"), f"example-{method}", titles, width=420))]
-    given, others = start.dropna().index, start.index[start.isna()]
-    # These are not in a Streamlit form, which would leave the old verdict beside new values until it was sent.
-    cells = _fields(start, given, f"{method}-{start.name}")
-    if len(others):
-        with st.expander(say("Other columns, for other routes, methods and shapes")):
-            cells |= _fields(start, others, f"{method}-{start.name}")
-    return pd.DataFrame([{name: value for name, value in cells.items() if value not in (None, "")}])
+    return examples.iloc[titles.index(pick(st, say("Start from an example"), f"example-{method}", titles))]
 
 
-def _fields(start: pd.Series, names: pd.Index, key: str) -> dict[str, Any]:
+def _form(start: pd.Series, key: str) -> pd.DataFrame:
+    """Not a Streamlit form, which would leave the old verdict beside new values until it was sent."""
     cells: dict[str, Any] = {}
-    for first in range(0, len(names), 4):
-        for place, name in zip(st.columns(4, vertical_alignment="bottom"), names[first : first + 4], strict=False):
+    for title, names in forms.groups(start.dropna().index).items():
+        with st.container(border=True):
+            st.markdown(f"**{show.plain(title)}**")
+            cells |= _fields(start, names, key)
+    if others := list(start.index[start.isna()]):
+        with st.expander(say("Other columns, for other routes, methods and shapes")):
+            cells |= _fields(start, others, key)
+    return pd.DataFrame([{name: cells[name] for name in start.index if cells[name] not in (None, "")}])
+
+
+def _fields(start: pd.Series, names: list[str], key: str) -> dict[str, Any]:
+    cells: dict[str, Any] = {}
+    across = 6 if len(names) > 5 else 5
+    for first in range(0, len(names), across):
+        places = st.columns(across, vertical_alignment="bottom", gap="xsmall")
+        for place, name in zip(places, names[first : first + across], strict=False):
             value, title, own = None if pd.isna(start[name]) else start[name], label(name), f"{key}-{name}"
             if name in forms.CHOICES:
                 look: dict[str, Any] = {"index": None, "format_func": translate, "placeholder": ""}
@@ -91,11 +111,15 @@ def _fields(start: pd.Series, names: pd.Index, key: str) -> dict[str, Any]:
     return cells
 
 
-def _result(method: Method, result: Any, line: str) -> None:
-    st.subheader(say("Result"), anchor=False)
-    (st.success if result.passed else st.error)("\n\n".join(map(show.advice, result.findings)))
+def _verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) -> None:
+    with st.container(key="answer"):
+        (st.success if result.passed else st.error)("\n\n".join(map(show.advice, [*conclusions, *result.findings])))
     show.warnings(result.warnings)
-    show.download(say("The calculation sheet"), "sheet.html", partial(method.sheet, result))
-    show.result_tables(result, method.name)
+    with st.container(key="main-button"):
+        show.download(say("The calculation sheet"), "sheet.html", partial(method.sheet, result), type="primary")
+
+
+def _details(method: Method, result: Any, line: str) -> None:
+    exhibits.result_tables(result, method.name)
     show.notes(result.notes)
     show.repeat(line)

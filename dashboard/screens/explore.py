@@ -11,17 +11,17 @@ from calibrate.messages import say
 from calibrate.store import sql
 from calibrate.views.commands import command
 from calibrate.views.data_charts import coverage_charts, histogram, scatter
-from screens import show
+from screens import exhibits, show
 from screens.selection import Selection, datasets, select
 from screens.specimen import open_specimen
-from screens.state import pick, remembered
+from screens.state import kept, pick, remembered
 
 
 def page() -> None:
     selected = select()
     name, rows = selected.dataset.name, selected.rows
     facts = datasets().set_index("name").loc[name]
-    show.words(
+    show.answer(
         [
             say(
                 "{title}: {count} of {total} rows, {tested} of them with a test value.",
@@ -37,8 +37,10 @@ def page() -> None:
     st.subheader(say("Rows, with their source and corrections"), anchor=False)
     show.notes([facts["credit"], facts["corrections"]])
     first = [column for column in ("specimen", "series", "note", "reference") if column in rows]
-    noted = "note" in rows and st.toggle(say("Only rows with a note or a correction"))
-    show.table((rows.dropna(subset="note") if noted else rows)[[*first, *rows.columns.drop(first)]], "rows", raw=True)
+    noted = "note" in rows and kept(st.toggle, say("Only rows with a note or a correction"), "noted", False)
+    exhibits.table(
+        (rows.dropna(subset="note") if noted else rows)[[*first, *rows.columns.drop(first)]], "rows", raw=True
+    )
     where = sql.both(selected.where, "note IS NOT NULL") if noted else selected.where
     show.repeat(command("data", "query", sql.select_all(name, where)))
 
@@ -57,8 +59,8 @@ def _coverage(selected: Selection) -> None:
         lambda: coverage(selected.dataset, selected.available[model], **options),
     )
     show.lead(covered)
-    show.charts(coverage_charts(covered))
-    show.table(covered.ranges, "coverage")
+    exhibits.charts(coverage_charts(covered))
+    exhibits.table(covered.ranges, "coverage")
     show.repeat(command("coverage", name, model=model, **options))
 
 
@@ -79,6 +81,6 @@ def _charts(selected: Selection) -> None:
     )
     left, right = st.columns(2)
     with left:
-        show.chart(histogram(rows[x], label(x)))
+        exhibits.chart(histogram(rows[x], label(x)))
     with right:
-        open_specimen(selected, show.chart(scatter(rows, x, y, by), clickable=True))
+        open_specimen(selected, exhibits.chart(scatter(rows, x, y, by), clickable=True))

@@ -6,19 +6,20 @@ import streamlit as st
 
 from calibrate.analysis import formulas
 from calibrate.analysis.fitting.fit import Fit, fit
-from calibrate.analysis.own_formula import OwnFormula
 from calibrate.analysis.resolve import formula_names, models_for
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say, translate
-from calibrate.models.core.equations import in_symbols
+from calibrate.models.core.equations import constant_symbols
 from calibrate.models.core.expression import FUNCTIONS
 from calibrate.models.core.model import Model
-from calibrate.models.core.typed_formula import TypedFormula
+from calibrate.study_files.plan import DesignValuesPlan, FitPlan
+from calibrate.study_files.running import headline
 from calibrate.views.commands import command
 from calibrate.views.fit_charts import fit_charts
-from calibrate.views.tables import escape_markdown
-from calibrate.views.typeset import formula_latex
-from screens import after_fit, safety, show
+from calibrate.views.fitted_equation import fitted_equation
+from calibrate.views.symbols import name_latex
+from calibrate.views.typeset import equation_latex
+from screens import after_fit, exhibits, safety, show, study_saving
 from screens.selection import Selection
 from screens.state import kept, pick, remembered_here
 
@@ -26,43 +27,71 @@ _FILE = "my-formula.toml"
 
 
 def page(selected: Selection) -> None:
-    typed = not selected.available or kept(st.toggle, say("Type a formula of my own"), "typed", False)
-    model = _typed(selected) if typed else _listed(selected)
-    if isinstance(own := model.origin.get("own"), OwnFormula) and isinstance(own.compute, TypedFormula):
-        st.latex(formula_latex(own.compute))
-        show.notes(f"{name}: {meaning}." for name, meaning in (model.legend or {}).items())
-    else:
-        st.code("\n".join(in_symbols(model)), language=None, wrap_lines=True)
-    free = _free(model, [name for name in model.constants if (name != "bias") == typed] or ["bias"])
-    options = {**selected.tests, **_options()}
+    left, right = st.columns([1, 2], gap="medium")
+    with left:
+        typed = not selected.available or kept(st.toggle, say("Type a formula of my own"), "typed", False)
+        model = _typed(selected) if typed else _listed(selected)
+        free = _free(model, [name for name in model.constants if (name != "bias") == typed] or ["bias"])
+        with st.container(horizontal=True):
+            _symbols(model, free)
+            method = _options()
     if not free:
-        st.info(say("Tick the constants to fit."))
+        right.info(say("Tick the constants to fit."))
         return
+    options = {**selected.tests, **method}
 
     def run() -> Fit:
         with show.progress(say("Fitting")) as advance:
             return fit(model, selected.dataset, free, progress=advance, **options)
 
-    key = (
-        st.session_state["revision"],
-        selected.key,
-        model.name,
-        repr(model.origin.get("formula")),
-        tuple(free),
-        repr(options),
-    )
-    result, argument = remembered_here("fit", key, run), _FILE if typed else model.name
-    show.lead(result)
-    show.table(result.constants, "fit-constants", say("Constants"))
-    show.table(result.statistics, "fit-statistics", say("Before, after and held out"))
-    show.charts(fit_charts(result))
-    show.result_tables(result, "fit", ["correlations", "variance", "series", "influence"])
+    formula = repr(model.origin.get("formula"))
+    key = st.session_state["revision"], selected.key, model.name, formula, tuple(free), repr(options)
+    with right:
+        result, argument = remembered_here("fit", key, run), _FILE if typed else model.name
+        _outcome(selected, result)
+    name = study_saving.fit_name(selected)
+    study: dict[str, Any] = {"seed": method.pop("seed", 0), "fit": [FitPlan(name, argument, free, **method)]}
+    files = {_FILE: formulas.as_toml(model).encode()} if typed else {}
+    if result.converged:
+        with left, show.problems():
+            after_fit.save(selected, result, "my-fit")
+    with show.problems():
+        study |= _next_step(selected, result, argument, name, files)
     show.notes(result.notes)
     show.repeat(command("fit", argument, data=selected.dataset.name, free=free, **options))
+    study_saving.offer(selected, "fit", study, files)
+
+
+def _outcome(selected: Selection, result: Fit) -> None:
     if result.converged:
-        for section in (after_fit.save, after_fit.sliders, after_fit.design, safety.section):
-            with show.problems():
-                section(selected, result, argument)
+        equation = fitted_equation(result)
+        exhibits.equation(equation.main_lines, "fitted", equation.free)
+    show.answer(headline(result))
+    exhibits.chart(fit_charts(result, selected.mark_by)[0], 720, title=False)
+    show.warnings(result.warnings)
+
+
+def _next_step(selected: Selection, result: Fit, argument: str, name: str, files: dict[str, bytes]) -> dict[str, Any]:
+    """Returns what the step adds to the study, in which the fit has that `name`."""
+    steps = {
+        "constants": say("Constants"),
+        "equation": say("The whole equation"),
+        "sliders": say("Try other values"),
+        "design": say("Design values"),
+        "reliability": say("Reliability"),
+    }
+    match show.views("fit", steps) if result.converged else "constants":
+        case "constants":
+            after_fit.constants(result)
+        case "equation":
+            after_fit.whole_equation(result)
+        case "sliders":
+            after_fit.sliders(selected, result, argument)
+        case "design":
+            return {"design_values": [DesignValuesPlan(name, after_fit.design(selected, result, argument))]}
+        case _:
+            return {"reliability": [safety.section(selected, result, name, files)]}
+    return {}
 
 
 def _listed(selected: Selection) -> Model:
@@ -86,44 +115,47 @@ def _typed(selected: Selection) -> Model:
         example, start = (f"V = c * {positive[0]}^p", "c = 1\np = 0.5") if positive else (example, start)
     else:
         title = say("Shear strength in N, from symbols or columns in mm and MPa")
-    left, right = st.columns([3, 1])
-    expression = kept(left.text_area, show.plain(title), f"expression-{own}", example)
-    constants = kept(right.text_area, say("Constants, one on each line"), f"constants-{own}", start)
-    show.notes(
-        [
-            say("Names: {names}. Functions: {functions}.", names=", ".join(names), functions=", ".join(FUNCTIONS)),
-            say("A line such as k = sqrt(2) defines a helper."),
-        ]
-    )
+    expression = kept(st.text_area, show.plain(title), f"expression-{own}", example, height=80)
+    known = say("Names: {names}. Functions: {functions}.", names=", ".join(names), functions=", ".join(FUNCTIONS))
+    constants = kept(st.text_area, say("Constants, one on each line"), f"constants-{own}", start, height=80)
+    with st.expander(say("What a formula may use")):
+        show.notes([known, say("A line such as k = sqrt(2) defines a helper.")])
     record = {"name": "my-formula", "expression": expression, "constants": formulas.parse_constants(constants)}
     (model,) = models_for(selected.dataset, formulas.from_record(record))
-    show.download(
-        say("This formula as a file, for the command line"), _FILE, lambda: formulas.as_toml(model), type="tertiary"
-    )
     return model
 
 
 def _free(model: Model, ticked: list[str]) -> list[str]:
-    st.markdown("**" + show.plain(say("Constants to fit")) + "**")
-    free = []
-    with st.container(horizontal=True):
-        for name, constant in model.constants.items():
-            meaning = show.plain(translate(constant.meaning)) or None
-            if kept(st.checkbox, escape_markdown(name), f"free-{model.name}-{name}", name in ticked, help=meaning):
+    """A box for each constant, with its symbol and meaning. Those that are ticked at first stand on top."""
+    symbols, free, is_own = constant_symbols(model), [], model.standing == "user"
+    st.markdown(":small[" + show.plain(say("Constants to fit")) + "]")
+    size: Any = {"height": 250} if len(model.constants) > 5 and not is_own else {"horizontal": is_own}
+    with st.container(border=True, **size):
+        for name in sorted(model.constants, key=lambda name: name not in ticked):
+            meaning = show.plain(translate(model.constants[name].meaning))
+            title = f"${name_latex(symbols[name])}$ {meaning}"
+            if kept(st.checkbox, title, f"free-{model.name}-{name}", name in ticked, help=show.plain(name)):
                 free.append(name)
-    return free
+    return [name for name in model.constants if name in free]
+
+
+def _symbols(model: Model, free: list[str]) -> None:
+    with st.popover(say("In symbols")):
+        st.latex(equation_latex(model, as_symbols=model.constants, marked=free))
+        show.notes(f"{name}: {meaning}." for name, meaning in (model.legend or {}).items())
+        if model.origin.get("formula"):
+            show.download(say("This formula as a file, for the command line"), _FILE, lambda: formulas.as_toml(model))
 
 
 def _options() -> dict[str, Any]:
-    with st.expander(say("More options")):
-        left, middle, right = st.columns(3)
+    with st.popover(say("More options")):
         errors = {"log": say("ln(test/calc)"), "additive": say("test − calc")}
         options = {
-            "error": pick(left, say("Minimise the squares of"), "error", list(errors), format_func=errors.__getitem__),
-            "bootstrap": pick(middle, say("Bootstrap refits"), "bootstrap", [0, 500, 2000]),
-            "seed": kept(right.number_input, say("Seed"), "seed", 0, min_value=0, max_value=2**31),
-            "censored": kept(left.checkbox, say("Use members that yielded first as lower bounds"), "censored", False),
-            "series_effects": kept(middle.checkbox, say("Scatter between series"), "series-effects", False),
-            "influence": kept(right.checkbox, say("Influence of each test"), "influence", False),
+            "error": pick(st, say("Minimise the squares of"), "error", list(errors), format_func=errors.__getitem__),
+            "bootstrap": pick(st, say("Bootstrap refits"), "bootstrap", [0, 500, 2000]),
+            "seed": kept(st.number_input, say("Seed"), "seed", 0, min_value=0, max_value=2**31),
+            "censored": kept(st.checkbox, say("Use members that yielded first as lower bounds"), "censored", False),
+            "series_effects": kept(st.checkbox, say("Scatter between series"), "series-effects", False),
+            "influence": kept(st.checkbox, say("Influence of each test"), "influence", False),
         }
     return {name: value for name, value in options.items() if value and value != "log"}

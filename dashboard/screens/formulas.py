@@ -3,26 +3,33 @@
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from calibrate.analysis.resolve import describe_models, missing_columns
 from calibrate.analysis.result import Result
 from calibrate.kinds.core.registry import get_kind
-from calibrate.messages import say, translate
+from calibrate.messages import say
 from calibrate.models.core import registry
+from calibrate.models.core.equations import equation_of
 from calibrate.models.mechanics.flexure import has_core
+from calibrate.statements import Statement
 from calibrate.studies.factors import factors
 from calibrate.studies.flexure import flexure, nm_curve
 from calibrate.studies.interaction import interaction
 from calibrate.views.commands import command
-from calibrate.views.model_facts import model_facts
+from calibrate.views.fitted_equation import displayed_latex
+from calibrate.views.model_facts import model_facts, symbol_first
 from calibrate.views.results import charts_of
-from screens import show
+from calibrate.views.titles import model_title
+from calibrate.views.typeset import result_first
+from screens import exhibits, show
 from screens.selection import Selection, load, offer_own_formula, select
 from screens.specimen import pick_specimen
 from screens.state import kept, pick, remembered
 
 _GRID = "suzuki-cases"
+_FIRST_FACTS = ("model-standing", "model-range")
 
 
 def page() -> None:
@@ -33,36 +40,50 @@ def page() -> None:
         "nm-curve": (say("N–M curve"), _nm_curve),
         "flexure": (say("Failure modes"), _flexure),
     }
-    view = show.views("formulas", {name: title for name, (title, _) in views.items()})
+    view = show.views("formulas", {name: title for name, (title, _) in views.items()}, show.toolbar())
     views[view][1](select())
 
 
 def _models(selected: Selection) -> None:
     models = {model.name: model for model in selected.models} | registry.all_models() | selected.available
-    name = pick(
-        st,
-        say("Model"),
-        "described",
-        list(models),
-        format_func=lambda name: f"{name} · {translate(models[name].standing)}",
-    )
-    facts = model_facts(models[name])
-    st.subheader(show.plain(translate(models[name].title)), anchor=False)
-    st.code("\n".join(facts.equation), language=None, wrap_lines=True)
-    show.words(facts.findings)
-    show.table(facts.constants, "constants")
+    with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
+        name = pick(st, say("Model"), "described", list(models), format_func=model_title, label_visibility="collapsed")
+        model = models[name]
+        show.download(say("The equation as LaTeX"), "equation.tex", lambda: displayed_latex(model), type="primary")
+    facts = model_facts(model)
+    first = [finding for finding in facts.findings if finding.code in _FIRST_FACTS]
+    if not model.ranges:
+        first.append(Statement("model-no-range"))
+    show.answer(first)
+    with st.container(border=True):
+        in_symbols = kept(st.toggle, say("Show the constants as symbols"), "in-symbols", False)
+        lines = result_first(equation_of(model, as_symbols=model.constants if in_symbols else ()))
+        exhibits.equation(lines, "model", model.constants if in_symbols else ())
+    show.notes(finding for finding in facts.findings if finding.code in ("model-symbols", "model-source"))
+    exhibits.table(symbol_first(facts.constants), "constants", say("Constants"))
+    with st.expander(say("What it needs and assumes")):
+        show.words(f for f in facts.findings if f.code not in (*_FIRST_FACTS, "model-symbols", "model-source"))
+    with st.expander(say("All models")):
+        exhibits.table(remembered("all-models", _all_models), "models")
     show.repeat(command("models", name))
-    show.table(describe_models(list(registry.all_models().values()), brief=True), "models", say("All models"))
+
+
+def _all_models() -> pd.DataFrame:
+    return describe_models(list(registry.all_models().values()), brief=True)
 
 
 def _shown(name: str, run: Callable[[], Result], tables: list[str], **line: Any) -> None:
     with st.spinner(say("Computing")):
         result = remembered((name, repr(line)), run)
-    show.lead(result)
-    show.charts(charts_of(result))
-    show.result_tables(result, name, tables)
+    show.answer(result.findings[:2])
+    charts = charts_of(result)
+    exhibits.charts(charts[:2])
+    show.warnings(result.warnings)
+    show.words(result.findings[2:])
+    exhibits.charts(charts[2:])
+    exhibits.result_tables(result, name, tables)
     with st.expander(say("The data of the charts")):
-        show.result_tables(result, name, [table for table in result.tables if table not in tables])
+        exhibits.result_tables(result, name, [table for table in result.tables if table not in tables])
     show.notes(result.notes)
     show.repeat(command("study", name, **line))
 
@@ -74,7 +95,8 @@ def _factors(selected: Selection) -> None:
         for name, model in registry.all_models().items()
         if grid.kind in model.needs and not missing_columns(model, grid)
     ]
-    models = st.multiselect(say("Formulas to sweep"), offered, placeholder=say("All that Suzuki compares"))
+    look = {"options": offered, "format_func": model_title, "placeholder": say("All that Suzuki compares")}
+    models = kept(st.multiselect, say("Formulas to sweep"), "swept", [], **look)
     _shown("factors", lambda: factors(grid, models=models or None), ["summary"], model=models)
 
 
@@ -96,8 +118,8 @@ def _interaction(selected: Selection) -> None:
         )
     titles = say("Moment to check (kN·m)"), say("Shear to check (kN)"), say("Axial force (kN), positive in compression")
     moment, shear, axial = (
-        column.number_input(title, value=None, step=10.0, format="%g")
-        for column, title in zip(st.columns(3), titles, strict=True)
+        kept(column.number_input, title, name, None, value=None, step=10.0, format="%g")
+        for column, title, name in zip(st.columns(3), titles, ("moment", "shear", "axial"), strict=True)
     )
     _shown(
         "interaction",

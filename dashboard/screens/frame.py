@@ -23,10 +23,31 @@ from screens import (
 )
 from screens.selection import offer_download
 
+_LOGO = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 104 24" width="104" height="24">
+<text y="19" textLength="100" font-family="sans-serif" font-size="21" font-weight="700" fill="#2B8CC8">shearcal</text>
+</svg>"""
 _STYLE = """
-[data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; max-width: 84rem; }
+[data-testid="stMainBlockContainer"] { padding: 3.6rem 2rem 3rem; max-width: 90rem; }
+.stMain .stVerticalBlock:not([class*="st-key-figure"], [class*="st-key-table"]) { gap: 0.65rem; }
+[data-testid="stSidebarHeader"] { height: 2.6rem; margin-bottom: 0; }
 [data-testid="stMultiSelect"] div { max-height: none; }
-[data-testid="stMultiSelect"] [data-tag] { max-width: 100%; font-size: 0.8rem; }
+[data-testid="stMultiSelect"] [data-tag] { max-width: 100%; height: auto; min-height: 1.6rem; font-size: 0.8rem; }
+[data-testid="stMultiSelect"] [data-tag] span { white-space: normal; line-height: 1.2; padding-block: 2px; }
+.st-key-toolbar > :last-child { margin-left: auto; }
+[data-testid="stAlertContainer"] { padding: 0.45rem 0.8rem; }
+[data-testid="stAlertContainer"] p { font-size: 0.88rem; }
+[data-testid="stMarkdownContainer"] p:not(:last-child) { margin-bottom: 0.35rem; }
+[class*="st-key-equation-"] [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
+[data-testid^="stNumberInputStep"] { display: none; }
+.st-key-toolbar h2 { font-size: 1.6rem; padding: 0.4rem 0.6rem 1.2rem 0; white-space: nowrap; }
+h3 { font-size: 1.2rem !important; padding: 0.4rem 0 0.8rem !important; }
+.stApp .katex-display { overflow: auto hidden; margin: 0; padding: 0.2rem 0; }
+.stApp .katex-display > .katex { text-align: left; font-size: 1.1em; }
+.st-key-equation-fitted { max-height: 11rem; overflow-y: auto; flex: none; }
+.st-key-working p { line-height: 2.6; padding-left: 2em; text-indent: -2em; }
+.st-key-working .katex { text-indent: 0; font-size: 1.1em; }
+[class*="st-key-family-"] p { font-size: 0.9rem; }
+[class*="st-key-menu-"] button { min-height: 1.6rem; opacity: 0.75; }
 """
 
 
@@ -48,35 +69,40 @@ def pages() -> dict[str, tuple[str, Callable[[], None]]]:
 
 def run() -> None:
     # A Material icon here would be fetched from another host.
-    st.set_page_config(page_title="shearcal", page_icon="📐", layout="wide", initial_sidebar_state=330)
+    st.set_page_config(page_title="shearcal", page_icon="📐", layout="wide", initial_sidebar_state=300)
+    st.logo(_LOGO)
     state.read_address()
     st.html(f"<style>{_STYLE}{tables.STYLE}</style>")
     st.session_state["pages"] = {
         path: st.Page(page, title=title, url_path=path) for path, (title, page) in pages().items()
     }
     current = st.navigation(list(st.session_state["pages"].values()), position="top")
-    _language()
-    st.header(current.title, anchor=False)
+    with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
+        st.header(current.title, anchor=False, width="content")
+        st.session_state["toolbar"] = st.container(horizontal=True, vertical_alignment="center")
+        st.session_state["study-button"] = st.container(width="content")
+        _language()
     with show.problems():
         state.note_revision()
         try:
             current.run()
         except NotDownloadedError as error:
             offer_download(error)
+    _footer()
     state.write_address()
 
 
 def _language() -> None:
     names = {"en": "English", "ja": "日本語"}
-    shown = "ja" if state.choice().lang == "ja" else "en"
-    st.sidebar.segmented_control(
+    st.segmented_control(
         "Language",
         list(names),
         format_func=names.__getitem__,
         label_visibility="collapsed",
-        **state.bound("lang", shown),
+        **state.bound("lang", state.language()),
     )
-    if shown == "ja":
-        st.sidebar.caption(say("The Japanese is model-translated."))
-    if state.read_only():
-        st.sidebar.caption(say("Read-only: nothing can be uploaded, saved or removed."))
+
+
+def _footer() -> None:
+    said = [say("The Japanese is model-translated.")] * (state.language() == "ja")
+    show.notes(said + [say("Read-only: nothing can be uploaded, saved or removed.")] * state.read_only())

@@ -7,7 +7,7 @@ from calibrate.analysis.resolve import usual_models
 from calibrate.messages import say
 from calibrate.views.commands import command
 from calibrate.views.ratio_charts import board_charts
-from screens import show
+from screens import exhibits, show
 from screens.selection import offer_own_formula, select
 from screens.state import remembered
 
@@ -25,8 +25,19 @@ def page() -> None:
             ("leaderboard", selected.key, tuple(own)), lambda: leaderboard(selected.dataset, models, **selected.tests)
         )
     board = result.boards[selected.dataset.name]
-    show.words(result.findings)
-    show.table(board.ranked, "leaderboard")
+    show.answer(result.findings[:1])
+    show.warnings(result.warnings)
+    left, right = st.columns(2)
+    with left:
+        exhibits.table(
+            board.ranked.filter(["model", "mean", "cov", "held_out_cov", "tied_with_best"]),
+            "leaderboard",
+            whole=board.ranked,
+        )
+    with right:
+        for chart in board_charts(result):
+            exhibits.chart(chart, 530, title=False)
+    show.words(result.findings[1:])
     show.notes(
         [
             say(
@@ -36,8 +47,7 @@ def page() -> None:
             *result.notes,
         ]
     )
-    show.warnings(result.warnings)
-    for chart in board_charts(result):
-        show.chart(chart)
-    show.table(board.apart, "leaderboard-apart", say("Listed apart"))
+    exhibits.table(board.apart, "leaderboard-apart", say("Listed apart"))
+    with st.expander(say("All statistics")):
+        exhibits.table(board.ranked, "leaderboard-whole")
     show.repeat(command("leaderboard", selected.dataset.name, model=own, **selected.tests))

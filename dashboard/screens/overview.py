@@ -1,45 +1,60 @@
-"""Overview: what is in the store, and the main findings."""
+"""Overview: what shearcal is, and each family of tests at a glance."""
 
 import streamlit as st
 
 from calibrate.messages import say
 from calibrate.store.store import Store
 from calibrate.studies.survey import survey
+from calibrate.views import families, interactive, papers
 from calibrate.views.commands import command
 from calibrate.views.report import report_html
-from screens import show
+from screens import exhibits, show
 from screens.selection import datasets, offer_download
-from screens.state import remembered
+from screens.state import choice, remembered
+
+_ACROSS = 3
 
 
 def page() -> None:
-    show.words(
-        [
-            say(
-                "Shear formulas for reinforced concrete, set against real tests. The ratio is always test/calc, "
-                "so below 1 is unsafe."
-            )
-        ]
-    )
-    links = st.session_state["pages"]
-    with st.container(horizontal=True):
+    links, listing = st.session_state["pages"], datasets()
+    with show.toolbar():
         st.page_link(links["my-data"], label=say("Bring in your spreadsheet"), icon=":material/counter_1:")
         st.page_link(links["compare"], label=say("Compare formulas with it"), icon=":material/counter_2:")
         st.page_link(links["calibrate"], label=say("Recalibrate one"), icon=":material/counter_3:")
-
-    st.subheader(say("In the store"), anchor=False)
-    listing = datasets()
-    show.table(listing[["name", "title", "kind", "rows", "origin"]], "datasets")
-    if listing["rows"].isna().any():
-        offer_download()
-    with st.expander(say("Data and credits")):
-        show.words(f"{row.name}: {row.credit} {row.corrections}" for row in listing.itertuples() if row.credit)
-
-    st.subheader(say("Main findings"), anchor=False)
+    show.answer([families.purpose()])
     with st.spinner(say("Validating and recalibrating")):
         results = remembered("survey", lambda: survey(Store()))
-    for topic, sentence in results.headlines:
-        st.markdown(f"**{show.plain(topic)}**  \n{show.plain(sentence)}")
-    show.download(say("The full report"), "shearcal-report.html", lambda: report_html(results, Store()))
+    cards = remembered("families", lambda: families.families(results))
+    places = [place for _ in range(len(cards) // _ACROSS + 1) for place in st.columns(_ACROSS)]
+    for place, family in zip(places, cards, strict=False):
+        with place:
+            _card(family)
+    with places[len(cards)], st.container(key="main-button"):
+        show.notes([f"{results.counts}.", families.caution()])
+        if listing["rows"].isna().any():
+            offer_download()
+        show.download(say("The full report"), "shearcal-report.html", lambda: report_html(results, Store()))
+
+    with st.expander(say("The four papers")):
+        show.words([papers.on_suzuki(), papers.on_circular_columns(), papers.on_slabs(), papers.on_hoops()])
+    with st.expander(say("Main findings")):
+        for topic, sentence in results.headlines:
+            st.markdown(f"**{show.plain(topic)}**  \n{show.titled(sentence)}")
+    with st.expander(say("Data and credits")):
+        exhibits.table(listing[["name", "title", "kind", "rows", "origin"]], "datasets")
+        show.words(f"{row.name}: {row.credit} {row.corrections}" for row in listing.itertuples() if row.credit)
     show.repeat(command("report"))
-    show.notes([say("This is a research tool and no substitute for the codes.")])
+
+
+def _card(family: families.Family) -> None:
+    with st.container(horizontal=True, border=True, key=f"family-{family.name}", gap=None, height="stretch"):
+        figure = interactive.figure(family.chart, *families.SMALL, title=False)
+        size = {"width": families.SMALL[0], "height": figure["layout"]["height"]}
+        st.plotly_chart(figure, key=f"chart-{family.chart.name}", config={"staticPlot": True}, **size)
+        with st.container():
+            st.markdown(f"**{show.plain(family.title)}**")
+            show.words([family.sentence])
+            show.warnings([family.caution] if family.caution else [])
+            address = {"data": family.name, "model": family.models} | ({"lang": choice().lang} if choice().lang else {})
+            compare = st.session_state["pages"]["compare"]
+            st.page_link(compare, label=say("Compare"), icon=":material/arrow_forward:", query_params=address)

@@ -10,19 +10,18 @@ from calibrate.analysis.reliability.reliability import reliability
 from calibrate.analysis.reliability.variables import default_text, parse_variables
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
+from calibrate.study_files.plan import ReliabilityPlan
 from calibrate.views import reliability_charts as charts
 from calibrate.views.commands import command
-from screens import show
+from screens import exhibits, show
 from screens.selection import Selection
 from screens.state import kept, pick, remembered_here
 
 _FILE = "variables.toml"
 
 
-def section(selected: Selection, fitted: Fit, argument: str) -> None:
-    st.subheader(say("Partial factor for a target reliability"), anchor=False)
-    if not kept(st.toggle, say("Find the reliability of the fitted formula"), "reliability", False):
-        return
+def section(selected: Selection, fitted: Fit, name: str, files: dict[str, bytes]) -> ReliabilityPlan:
+    """Returns its entry in the study, in which the fit has that `name`. The user's variables go into `files`."""
     options, text = _options(fitted)
     key = st.session_state["kept-fit"][0], repr(options), text
     with st.spinner(say("Computing")):
@@ -31,26 +30,29 @@ def section(selected: Selection, fitted: Fit, argument: str) -> None:
             key,
             lambda: reliability(fitted, selected.dataset, variables=parse_variables(text), **options, **selected.tests),
         )
-    show.lead(result)
+    show.words(result.findings)
     st.latex(rf"V_{{Rd}} = V / \gamma_R = V / {result.calibration.at[0, 'factor']:.2f}")
     show.notes([say("V is the fitted formula above, with nominal values such as the characteristic strengths.")])
     left, right = st.columns(2)
     with left:
-        show.chart(charts.beta_against_load_ratio(result))
+        exhibits.chart(charts.beta_against_load_ratio(result))
     with right:
         if varying := charts.varying_inputs(result):
             place = st.container()
             against = pick(st, say("Plot β against"), "beta-against", varying, format_func=label)
             with place:
-                show.chart(charts.beta_against(result, against))
-    show.result_tables(result, "reliability", ["calibration", "importance", "uncertainty", "variables"])
+                exhibits.chart(charts.beta_against(result, against))
+    show.warnings(result.warnings)
+    exhibits.result_tables(result, "reliability", ["calibration", "importance", "uncertainty", "variables"])
     with st.expander(say("Every case and load ratio")):
-        show.result_tables(result, "reliability", ["scenarios", "cases"])
+        exhibits.result_tables(result, "reliability", ["scenarios", "cases"])
     show.notes([*result.notes, say("To repeat this with the command below, save the fit as my-fit.")])
     variables = _FILE if text.strip() else None
     show.repeat(
         command("reliability", "my-fit", data=selected.dataset.name, variables=variables, **options, **selected.tests)
     )
+    files |= {_FILE: text.encode()} if variables else {}
+    return ReliabilityPlan(name, variables=variables, **options)
 
 
 def _options(fitted: Fit) -> tuple[dict[str, Any], str]:

@@ -18,8 +18,9 @@ from calibrate.specimens.dataset import Dataset, is_excluded
 from calibrate.store import sql
 from calibrate.store.fetch import fetch_missing
 from calibrate.store.store import NotDownloadedError, Store
-from screens import show
-from screens.state import bound, choice, pick, read_only, remembered
+from calibrate.views.titles import model_title
+from screens import exhibits, show
+from screens.state import bound, choice, last_kept, pick, read_only, remembered
 
 _MOST_VALUES = 2000
 
@@ -55,8 +56,14 @@ class Selection:
         return {"where": self.where, "modes": self.modes, "with_excluded": self.with_excluded}
 
     def titled(self, name: str) -> str:
-        """A model's name with its standing."""
-        return f"{name} · {translate(self.available[name].standing)}"
+        """A model's title with its standing."""
+        return f"{model_title(name)} · {translate(self.available[name].standing)}"
+
+    @property
+    def mark_by(self) -> str | None:
+        """The column that gives points their shapes."""
+        column = last_kept("mark-by", None)
+        return column if column in self.rows else None
 
 
 def datasets() -> pd.DataFrame:
@@ -78,6 +85,7 @@ def select() -> Selection:
     st.sidebar.selectbox(
         say("Dataset"),
         list(listing.index),
+        format_func=lambda name: name if listing.at[name, "origin"] == "imported" else listing.at[name, "title"],
         key="choice-data",
         on_change=lambda: chosen.open_dataset(st.session_state["choice-data"] or ""),
     )
@@ -89,7 +97,7 @@ def select() -> Selection:
     wanted = (first_look(dataset) or list(available)[:4]) if chosen.model is None else chosen.model
     names = [name for name in dict.fromkeys(wanted) if name in available]
     with st.sidebar:
-        st.multiselect(say("Models"), list(available), **bound("model", names))
+        st.multiselect(say("Models"), list(available), format_func=model_title, **bound("model", names))
         modes = [mode for mode in chosen.modes if mode in FAILURE_MODES] or list(dataset.default_modes)
         st.multiselect(
             say("Failure modes that count as tests"), FAILURE_MODES, format_func=translate, **bound("modes", modes)
@@ -98,6 +106,10 @@ def select() -> Selection:
             title = say("Take back the excluded tests ({count})", count=excluded)
             st.toggle(title, **bound("with_excluded", chosen.with_excluded))
         _filter(dataset.table)
+        with st.expander(say("Figures")):
+            columns = [name for name in dataset.table if dataset.table[name].notna().any() and name != "specimen"]
+            pick(st, say("Mark the points by"), "mark-by", columns, None, format_func=label, index=None, placeholder="")
+            exhibits.figure_controls()
     if unusable or (available and not names):
         st.button(say("Use the usual models"), on_click=setattr, args=[chosen, "model", None])
     if unusable:
@@ -142,7 +154,14 @@ def _filter(table: pd.DataFrame) -> None:
     chosen = choice()
     columns = [name for name in table if table[name].notna().any()]
     column = pick(
-        st, say("Filter by"), "filter-column", columns, None, format_func=label, placeholder=say("Choose a column")
+        st,
+        say("Filter by"),
+        "filter-column",
+        columns,
+        None,
+        format_func=label,
+        placeholder=say("Choose a column"),
+        in_address=False,
     )
     if column:
         condition = _condition(table[column].dropna(), column)

@@ -1,26 +1,20 @@
-"""Putting text, tables and charts on a page, each with its downloads."""
+"""Putting text, messages and buttons on a page."""
 
 import contextvars
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from calibrate.analysis.result import Result
 from calibrate.errors import InputError
-from calibrate.messages import say
-from calibrate.specimens.export import to_bytes
-from calibrate.views import interactive, tables
-from calibrate.views.chart import Chart
-from calibrate.views.headings import heading
+from calibrate.messages import LANGUAGE, say
+from calibrate.views.titles import in_titles, with_titles
 from screens.state import kept
 
-_SHORT = 80  # rows: a longer table scrolls and sorts
-_MOST_ROWS = 20_000
+_FIRST_WARNINGS = 2
 
 
 def plain(text: object) -> str:
@@ -28,11 +22,23 @@ def plain(text: object) -> str:
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", str(text)).replace("\n", "  \n")
 
 
-def views(page: str, titles: dict[str, str]) -> str:
+def toolbar() -> Any:
+    """The place beside the page's title."""
+    return st.session_state["toolbar"]
+
+
+def views(page: str, titles: dict[str, str], place: Any = st) -> str:
     """A switch between the views of a page. Unlike tabs, it computes only the one that is shown."""
     first = next(iter(titles))
     look = {"options": list(titles), "format_func": titles.__getitem__, "label_visibility": "collapsed"}
-    return kept(st.segmented_control, page, f"view-{page}", first, **look) or first
+    return kept(place.segmented_control, page, f"view-{page}", first, **look) or first
+
+
+def titled(sentence: str) -> str:
+    """As `plain`, with each model under its title, in bold."""
+    # Markdown ends bold after a bracket only before a space, which Japanese does not have.
+    end = "\u200b**" if LANGUAGE.get() == "ja" else "**"
+    return "".join(f"**{plain(text)}{end}" if is_title else plain(text) for text, is_title in with_titles(sentence))
 
 
 def advice(text: object) -> str:
@@ -67,18 +73,30 @@ def advice(text: object) -> str:
 
 
 def words(sentences: Iterable[str]) -> None:
-    if text := "\n\n".join(map(plain, sentences)):
+    if text := "\n\n".join(map(titled, sentences)):
         st.markdown(text)
 
 
 def warnings(sentences: Iterable[str]) -> None:
-    if text := "\n\n".join(map(advice, dict.fromkeys(sentences))):
-        st.warning(text, icon=":material/warning:")
+    """The first few are in view, and the number of the others."""
+    texts = [advice(in_titles(sentence)) for sentence in dict.fromkeys(sentences)]
+    first = texts[:_FIRST_WARNINGS] if len(texts) > _FIRST_WARNINGS + 1 else texts
+    if first:
+        st.warning("\n\n".join(first), icon=":material/warning:")
+    if others := texts[len(first) :]:
+        with st.expander(say("{count} more warnings", count=len(others)), icon=":material/warning:"):
+            st.warning("\n\n".join(others))
 
 
 def notes(sentences: Iterable[str]) -> None:
     if text := " ".join(map(advice, dict.fromkeys(sentences))):
         st.caption(text)
+
+
+def answer(sentences: Iterable[str]) -> None:
+    """What the page is there to say. It is on the first screen."""
+    with st.container(key="answer"):
+        words(sentences)
 
 
 def lead(result: Result) -> None:
@@ -124,73 +142,5 @@ def download(label: str, file_name: str, make: Callable[[], str | bytes], **look
         file_name,
         key=f"download-{file_name}",
         on_click="ignore",
-        icon=":material/download:",
-        **look,
+        **{"icon": ":material/download:", **look},
     )
-
-
-def table(frame: pd.DataFrame, name: str, title: str = "", *, raw: bool = False) -> None:
-    if frame.empty:
-        return
-    with st.container(key=f"table-{name}", gap=None):
-        if title:
-            st.markdown(f"**{plain(title)}**")
-        if len(frame) <= _SHORT and not raw:
-            st.html(tables.html(frame))
-        else:
-            rows = frame.head(_MOST_ROWS) if raw else tables.labelled(frame.head(_MOST_ROWS))
-            headings = {} if raw else {column: st.column_config.Column(heading(column)) for column in rows}
-            st.dataframe(rows, hide_index=True, column_config=headings, placeholder="")
-            if len(frame) > _MOST_ROWS:
-                notes([say("The first {count} rows are shown; the download has them all.", count=_MOST_ROWS)])
-        _downloads(
-            name,
-            {
-                "CSV": ("csv", partial(to_bytes, frame, ".csv")),
-                "Excel": ("xlsx", partial(to_bytes, frame, ".xlsx")),
-                "Markdown": ("md", partial(tables.markdown, frame, raw=raw)),
-                "LaTeX": ("tex", partial(tables.latex, frame, raw=raw)),
-            },
-        )
-
-
-def result_tables(result: Result, prefix: str, names: Sequence[str] | None = None) -> None:
-    for name, frame in result.tables.items():
-        if names is None or name in names:
-            table(frame, f"{prefix}-{name}", heading(name))
-
-
-def chart(drawn: Chart, *, clickable: bool = False) -> int | None:
-    """Draw a chart. Returns the row of the point that was just clicked, if any."""
-    with st.container(key=f"figure-{drawn.name}", gap=None):
-        figure = interactive.figure(drawn)
-        if not figure["data"]:
-            return None
-        select: Any = {"on_select": "rerun", "selection_mode": "points"} if clickable else {}
-        event = st.plotly_chart(
-            figure, key=f"chart-{drawn.name}", config=interactive.CONFIG, height=figure["layout"]["height"], **select
-        )
-        _downloads(drawn.name, {kind.upper(): (kind, partial(_printed, drawn, kind)) for kind in ("svg", "pdf", "png")})
-    for point in event["selection"]["points"] if clickable else ():
-        if (rows := interactive.drawn_traces(drawn)[point["curve_number"]].rows) is not None:
-            return int(rows[point["point_index"]])
-    return None
-
-
-def charts(several: Sequence[Chart]) -> None:
-    for first in range(0, len(several), 2):
-        for column, drawn in zip(st.columns(2), several[first : first + 2], strict=False):
-            with column:
-                chart(drawn)
-
-
-def _downloads(stem: str, makers: dict[str, tuple[str, Callable[[], Any]]]) -> None:
-    with st.container(horizontal=True):
-        for label, (suffix, make) in makers.items():
-            download(f":small[{label}]", f"{stem}.{suffix}", make, type="tertiary")
-
-
-def _printed(drawn: Chart, kind: str) -> bytes:
-    from calibrate.views.printed import render  # matplotlib is slow to import
-
-    return render([drawn], kind)

@@ -6,17 +6,21 @@ import pandas as pd
 import streamlit as st
 
 from calibrate.analysis.predict import predicted
-from calibrate.analysis.selection import lower_bound_warnings
+from calibrate.analysis.resolve import models_for
+from calibrate.analysis.selection import as_specimens, lower_bound_warnings
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.messages import say, translate
+from calibrate.models.core.equations import with_numbers
+from calibrate.models.core.working import Worked
 from calibrate.store import sql
 from calibrate.views.commands import command
 from calibrate.views.data_charts import capacities_chart
 from calibrate.views.drawing import drawing
 from calibrate.views.ratio_charts import names, strength_columns
-from screens import changing, show
+from calibrate.views.typeset import worked_latex
+from screens import changing, exhibits, show
 from screens.selection import Selection, offer_own_formula, select
-from screens.state import choice
+from screens.state import choice, pick
 
 _MOST_NAMES = 5000
 
@@ -69,9 +73,7 @@ def page() -> None:
         return
     row, where = picked
     given, kind = row.iloc[0].dropna(), selected.dataset.kind
-    capacities = predicted(replace(selected.dataset, table=row), selected.models, working=True).predictions.reset_index(
-        drop=True
-    )
+    capacities = predicted(replace(selected.dataset, table=row), selected.models).predictions.reset_index(drop=True)
     facts = [say("{name} is a computed case, with no test value.", name=given["specimen"])]
     test, _, unit = strength_columns(capacities)
     if test in given:
@@ -85,27 +87,38 @@ def page() -> None:
                 mode=translate(given["failure_mode"]),
             )
         ]
-    show.words([*facts, *given.reindex(["note"]).dropna()])
+    with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
+        show.answer([*facts, *given.reindex(["note"]).dropna()])
+        changing.exclusion(selected.dataset, row.index[0], "specimen")
     show.warnings([*lower_bound_warnings(row), *selected.dataset.warnings])
     changing.outcome("specimen")
-    changing.exclusion(selected.dataset, row.index[0], "specimen")
     drawn = drawing(given, kind)
-    show.charts([*drawn.charts, capacities_chart(capacities)])
+    exhibits.charts([capacities_chart(capacities), *drawn.charts], 250)
     show.notes([*drawn.notes, *given.reindex(["reference"]).dropna()])
-    show.table(
-        capacities.drop(columns=["specimen", "series", "working", EXCLUSION], errors="ignore"),
-        "capacities",
-        say("Each model's parts"),
-    )
+    parts = capacities.drop(columns=["specimen", "series", EXCLUSION], errors="ignore")
+    exhibits.table(parts, "capacities", say("Each model's parts"))
+    _working(selected, row, capacities)
+    with st.expander(say("Its row in the dataset")):
+        exhibits.table(row.dropna(axis=1), "specimen", raw=True)
     show.repeat(command("predict", selected.dataset.name, model=selected.names, where=where, working=True))
 
+
+def _working(selected: Selection, row: pd.DataFrame, capacities: pd.DataFrame) -> None:
     st.subheader(say("The formulas with the numbers put in"), anchor=False)
+    name = pick(st, say("Model"), "worked", selected.names, format_func=selected.titled, width=620)
+    show.warnings(filter(None, capacities.loc[capacities["model"] == name, "flags"]))
+    (model,) = models_for(selected.dataset, [selected.available[name]])
+    lines = with_numbers(model, as_specimens(row, selected.dataset.kind))
+    with st.container(key="working"):
+        st.markdown("\n\n".join(map(_typeset, lines)))
     show.notes([say("Forces are in N, lengths in mm and stresses in MPa, unless a line says otherwise.")])
-    for model, flags, working in capacities[["model", "flags", "working"]].to_numpy():
-        st.markdown(f"**{show.plain(selected.titled(model))}**")
-        show.warnings([flags] if flags else [])
-        st.code(working, language=None, wrap_lines=True)
-    show.table(row.dropna(axis=1), "specimen", say("Its row in the dataset"), raw=True)
+
+
+def _typeset(line: str) -> str:
+    """In pieces, between which a long line folds."""
+    if not isinstance(line, Worked):
+        return show.plain(line)
+    return " ".join(f"$\\displaystyle {piece}$" for piece in worked_latex(line))
 
 
 def _choose(row: pd.Series) -> None:

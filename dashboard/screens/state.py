@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from calibrate.messages import LANGUAGE
+from calibrate.messages import LANGUAGE, say
 from calibrate.store.store import Store
 
 T = TypeVar("T")
+_HUGE = 1e15
 
 
 @dataclass
@@ -38,21 +40,33 @@ def choice() -> Choice:
 
 
 def read_address() -> None:
-    """Take the choice from the address, unless it is the one last written or Streamlit cleared it for a new page."""
-    address = {f.name: st.query_params.get_all(f.name) for f in fields(Choice) if f.name in st.query_params}
-    if "choice" not in st.session_state or (address and address != st.session_state.get("address")):
-        values: Any = {name: given if name in ("model", "modes") else given[-1] for name, given in address.items()}
-        st.session_state["choice"] = Choice(**values | {"with_excluded": values.get("with_excluded") == "True"})
+    """Take the view from the address, unless it is the one last written or Streamlit cleared it for a new page."""
+    address, memory = {name: st.query_params.get_all(name) for name in st.query_params}, st.session_state
+    is_first = "choice" not in memory
+    memory["is_new_address"] = not is_first and bool(address) and address != memory.get("address")
+    memory["asked"], memory["on_page"] = {}, {}
+    if is_first or memory["is_new_address"]:
+        given = {f.name: address.pop(f.name) for f in fields(Choice) if f.name in address}
+        values: Any = {name: texts if name in ("model", "modes") else texts[-1] for name, texts in given.items()}
+        memory["choice"] = Choice(**values | {"with_excluded": values.get("with_excluded") == "True"})
+        memory["asked"] = address
     use_language()
 
 
+def language() -> str:
+    """The one that was chosen, or else the browser's."""
+    return "ja" if (choice().lang or st.context.locale or "").startswith("ja") else "en"
+
+
 def use_language() -> None:
-    LANGUAGE.set("ja" if choice().lang == "ja" else "en")
+    LANGUAGE.set(language())
 
 
 def write_address() -> None:
+    """The choice, and every control on this page that is not at its default."""
+    view = {name: value for name, value in vars(choice()).items() if value} | st.session_state["on_page"]
     address = {
-        name: value if isinstance(value, list) else [str(value)] for name, value in vars(choice()).items() if value
+        name: list(map(str, value or [""])) if isinstance(value, list) else [str(value)] for name, value in view.items()
     }
     st.session_state["address"] = address
     if address != {name: st.query_params.get_all(name) for name in st.query_params}:
@@ -72,17 +86,55 @@ def bound(name: str, value: object) -> dict[str, Any]:
 
 
 def kept(widget: Callable[..., Any], label: str, name: str, default: Any, **look: Any) -> Any:
-    """Draw a widget whose value outlasts a change of page or language, and return that value.
+    """Draw a widget whose value is in the address and outlasts a change of page or language. Returns that value.
 
+    With `in_address=False` it stays out of the address.
     Streamlit forgets a widget that is not drawn, and knows an option by its label, which the language changes.
     """
-    values, key = st.session_state.setdefault("kept", {}), name + "-ja" * (LANGUAGE.get() == "ja")
-    value = st.session_state.get(key, values.get(name, default))
-    gone = "options" in look and value is not None and value not in look["options"]
-    if gone or key not in st.session_state:
-        st.session_state[key] = default if gone else value
+    memory, in_address = st.session_state, look.pop("in_address", True)
+    values, key = memory.setdefault("kept", {}), name + "-ja" * (LANGUAGE.get() == "ja")
+    value = memory.get(key, values.get(name, default))
+    was_just_entered = key in memory and name in values and value != values[name]
+    if in_address and not was_just_entered and (name in memory["asked"] or memory["is_new_address"]):
+        texts = memory["asked"].get(name)
+        value = _from_address(texts, widget.__name__, default, look) if texts else default
+    if "options" in look and isinstance(value, list):
+        value = [entry for entry in value if entry in look["options"]]
+    elif "options" in look and value is not None and value not in look["options"]:
+        value = default
+    if key not in memory or memory[key] != value:
+        memory[key] = value
     values[name] = widget(label, key=key, **look)
+    if in_address and values[name] != default:
+        memory["on_page"][name] = "" if values[name] is None else values[name]
     return values[name]
+
+
+def last_kept(name: str, default: Any) -> Any:
+    """The value of a `kept` widget that may be on another page."""
+    return st.session_state.get("kept", {}).get(name, default)
+
+
+def _from_address(texts: list[str], widget: str, default: Any, look: dict[str, Any]) -> Any:
+    """A value that does not suit the widget is said to be so, and gives way to the default."""
+    text, options = texts[-1], {str(option): option for option in look.get("options", ())}
+    if isinstance(default, list) and all(entry in options for entry in texts if entry):
+        return [options[entry] for entry in texts if entry]
+    if text in options and not isinstance(default, list):
+        return options[text]
+    if widget in ("toggle", "checkbox") and text in ("True", "False"):
+        return text == "True"
+    if widget in ("text_input", "text_area"):
+        return text
+    if not text and (default is None or look.get("value", 0) is None or look.get("index", 0) is None):
+        return None
+    if widget in ("number_input", "slider"):
+        with suppress(ValueError):
+            number = int(text) if isinstance(default, int) else float(text)
+            if look.get("min_value", -_HUGE) <= number <= look.get("max_value", _HUGE):
+                return number
+    st.warning(say("A value in the address does not suit its control, which shows its default instead."))
+    return default
 
 
 def pick(place: Any, label: str, name: str, options: Sequence[Any], default: Any = ..., **look: Any) -> Any:

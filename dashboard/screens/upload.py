@@ -7,14 +7,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from calibrate.messages import say, translate
+from calibrate.messages import say, say_plural, translate
 from calibrate.reader.options import KEEP, ReadOptions, Upload
 from calibrate.reader.purpose import ANY_USE, Purpose
 from calibrate.reader.targets import TARGETS, map_targets, unit_choices
 from calibrate.specimens.attempt import Reading
 from calibrate.specimens.faults import FaultsError
 from calibrate.specimens.reading import Inspection, inspect_file
-from screens import questions, show
+from screens import exhibits, questions, show
 from screens.state import read_only, remembered_here
 
 _ENCODINGS = ("utf-8", "utf-16", "cp932", "euc-jp", "gb18030", "cp950", "cp949", "cp1252", "cp1251")
@@ -29,6 +29,8 @@ class Uploaded:
     key: str
     """Names both, for a cache."""
     reading: Reading
+    place: Any
+    """Where the page goes on: under the verdict and the questions, and above the detail."""
 
 
 def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
@@ -48,18 +50,49 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
         st.button(say("Undo my answers and corrections"), on_click=st.session_state.pop, args=[kept])
     with st.spinner(say("Reading")):
         seen = remembered_here(f"inspection-{slot}", key, lambda: inspect_file(source, options, purpose=purpose))
+    with st.container(key="answer" if not purpose.is_design else None):
+        _verdict(seen)
     if isinstance(seen.error, FaultsError):
-        st.error(say("Answer below, correct a column or a unit, or mend the marked cells and upload the file again."))
         faulty_cells(seen.error)
-    elif seen.error:
-        st.error(show.advice(seen.error))
     questions.ask(seen.doubts, kept, key, is_refused=not seen.reading)
-    show.table(seen.columns, "columns", say("How each column was read"))
-    with st.expander(say("Correct a column, a unit or the sheet"), expanded=not seen.doubts):
+    place = st.container()
+    exhibits.table(_by_treatment(seen.columns), "reading", say("How the columns were read"), whole=seen.columns)
+    with st.expander(say("Correct a column, a unit or the sheet"), expanded=not (seen.doubts or seen.reading)):
         _corrections(seen, kept)
         if not purpose.is_design:
             questions.more_options(list(seen.cells), kept)
-    return Uploaded(source, options, key, seen.reading) if seen.reading else None
+    return Uploaded(source, options, key, seen.reading, place) if seen.reading else None
+
+
+def _verdict(seen: Inspection) -> None:
+    if isinstance(seen.error, FaultsError):
+        st.error(say("Answer below, correct a column or a unit, or mend the marked cells and upload the file again."))
+    elif seen.error:
+        st.error(show.advice(seen.error))
+    elif seen.reading:
+        count, kind = len(seen.reading.table), translate(seen.reading.kind)
+        st.success(
+            say_plural(
+                "The file can be used: {count} row, of the kind “{kind}”.",
+                "The file can be used: {count} rows, of the kind “{kind}”.",
+                count=count,
+                kind=kind,
+            )
+        )
+    else:
+        st.error(say("The file cannot be used until these questions are answered."))
+
+
+def _by_treatment(columns: pd.DataFrame) -> pd.DataFrame:
+    """One line for all the columns that were treated alike, with the rarest treatment first."""
+    filled = columns.fillna("")
+    pairs = [
+        " → ".join(dict.fromkeys(filter(None, (row.header, row.column)))) + f" ({row.unit})" * bool(row.unit)
+        for row in filled.itertuples()
+    ]
+    grouped = filled.assign(pair=pairs).groupby("how", sort=False)["pair"]
+    lines = pd.DataFrame({"columns": grouped.agg("; ".join), "count": grouped.size()}).reset_index()
+    return lines.sort_values("count", kind="stable")[["how", "columns"]]
 
 
 def faulty_cells(error: FaultsError) -> None:
@@ -80,7 +113,7 @@ def faulty_cells(error: FaultsError) -> None:
             cells.at[fault.row, fault.column] = f"⚠ {fault.value}"
             marks.at[fault.row, fault.column] = "background-color: #D55E00; color: white"
         st.dataframe(cells.rename_axis(say("Row")).style.apply(lambda _: marks, axis=None))
-    show.table(error.faults.drop(columns="position"), "faults")
+    exhibits.table(error.faults.drop(columns="position"), "faults")
 
 
 def _corrections(seen: Inspection, kept: str) -> None:

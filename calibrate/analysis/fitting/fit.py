@@ -61,6 +61,8 @@ class Fit(Result):
     """The revision of `data`, if that is a stored dataset."""
     with_excluded: bool = False
     """Whether its excluded tests were taken back."""
+    study: str = ""
+    """The study that set these constants by a method of its own, if `fit` did not."""
 
     per_specimen = ("ratios", "tests")
 

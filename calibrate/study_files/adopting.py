@@ -1,0 +1,45 @@
+"""Taking a study's data and calibrations into the store, so that work on them can go on."""
+
+from itertools import count
+
+from calibrate.analysis.calibrations import save_record
+from calibrate.analysis.record import calibration_of
+from calibrate.reader.profile import profile_of
+from calibrate.specimens.reading import read
+from calibrate.store.importing import import_reading
+from calibrate.store.store import Store
+from calibrate.study_files.packing import as_file
+from calibrate.study_files.running import StudyRun
+
+
+def is_stored(run: StudyRun) -> bool:
+    """Whether the study's table is a stored dataset as it is now."""
+    return bool(run.study.dataset.revision)
+
+
+def adopt(run: StudyRun, name: str, store: Store) -> tuple[str, list[str]]:
+    """Returns the dataset's name, and the names of the study's models that can be chosen for it.
+
+    A table that is not stored becomes the new dataset `name`, with the study's changes. Nothing is replaced.
+    """
+    dataset = run.study.dataset
+    if not is_stored(run):
+        file, keys = as_file(dataset)
+        reading = read(file, profile_of(keys, file.name))
+        import_reading(store, reading, name, file=file.name, credit=dataset.credit)
+    models = []
+    for model in run.models:
+        if record := calibration_of(model):
+            _, at, shape = model.name.partition("@")
+            models.append(_saved(record.to_json(), store) + at + shape)
+        elif model.standing != "user":
+            models.append(model.name)
+    return dataset.name if is_stored(run) else name, models
+
+
+def _saved(record: dict[str, object], store: Store) -> str:
+    """Under its own name, or under the next that is free if another calibration has that."""
+    saved = store.calibrations()
+    names = (f"{record['name']}-{number}" if number > 1 else str(record["name"]) for number in count(1))
+    name = next(name for name in names if name not in saved or saved[name] == record | {"name": name})
+    return name if name in saved else save_record(record, name, store=store)

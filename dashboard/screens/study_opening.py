@@ -1,0 +1,86 @@
+"""Opening a study's zip: its results, its output as files, and the way to go on with it here."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import streamlit as st
+
+from calibrate.messages import say
+from calibrate.reader.options import Upload
+from calibrate.store.store import Store
+from calibrate.study_files.adopting import adopt, is_stored
+from calibrate.study_files.folder import zipped
+from calibrate.study_files.opening import open_study
+from calibrate.study_files.running import StudyRun, run_study
+from calibrate.views.report_page import Section
+from calibrate.views.study_method import method_paragraph
+from calibrate.views.study_output import output_files
+from calibrate.views.study_report import study_sections
+from screens import exhibits, show
+from screens.state import choice, read_only, remembered_here
+
+_WIDTH = 1300
+
+
+def dataset_name(file: str) -> str:
+    return re.sub(r"[\W_]+", "-", Path(file).stem).strip("-")[:64]
+
+
+def view() -> None:
+    if read_only():
+        st.info(say("Read-only: nothing can be uploaded, saved or removed."))
+        return
+    if not (file := st.file_uploader(say("A study: its zip, or a study file that needs no other"), ["zip", "toml"])):
+        show.notes([say("“Save the study”, on the pages Compare and Calibrate, makes such a zip.")])
+        return
+
+    def run() -> StudyRun:
+        with show.progress(say("Running the study")) as advance:
+            return run_study(open_study(Upload(file.name, file.getvalue()), Store()), advance)
+
+    result = remembered_here("study", (file.file_id, st.session_state["revision"]), run)
+    st.subheader(show.plain(result.study.title), anchor=False)
+    show.answer(result.findings)
+    with st.container(horizontal=True, vertical_alignment="bottom", key="main-button"):
+        show.download(
+            say("Its report, figures and tables"),
+            "study-output.zip",
+            lambda: zipped(output_files(result)),
+            type="primary",
+        )
+        name = result.study.dataset.name
+        if not is_stored(result):
+            suggested = dataset_name(name)[:58] + "-study"
+            name = st.text_input(say("Name of the new dataset"), suggested, width=260).strip()
+        goes_on = st.button(
+            say("Work on it here"), help=say("Stores its table and its calibrations. Nothing is replaced.")
+        )
+    if goes_on:
+        with show.problems():
+            _go_on(result, name)
+    show.warnings(result.warnings)
+    for section in study_sections(result):
+        _section(section)
+    exhibits.table(result.exclusions, "study-exclusions", say("Excluded tests"))
+    exhibits.table(result.changes, "study-changes", say("Edited and added tests"))
+    with st.expander(say("Method")):
+        show.words([method_paragraph(result)])
+
+
+def _go_on(result: StudyRun, name: str) -> None:
+    (data, models), plan, chosen = adopt(result, name, Store()), result.study.plan, choice()
+    chosen.open_dataset(data)
+    chosen.model, chosen.where, chosen.with_excluded = models or None, plan.where, plan.with_excluded
+    chosen.modes = plan.modes or list(result.study.dataset.default_modes)
+    st.switch_page(st.session_state["pages"]["compare"])
+
+
+def _section(section: Section) -> None:
+    st.subheader(show.plain(section.title), anchor=False)
+    if section.equation:
+        exhibits.equation(section.equation, section.name)
+    for chart in section.charts[:1]:
+        exhibits.chart(replace(chart, name=f"{section.name}-{chart.name}"), _WIDTH)
+    for number, (caption, table) in enumerate(list(section.tables.items())[: section.first_tables]):
+        exhibits.table(table, f"{section.name}-{number}", caption)
