@@ -28,11 +28,11 @@ def redraw() -> Iterator[Line]:
         page = launch(playwright).new_page(viewport={"width": 1440, "height": 900})
         page.goto(f"{address}/compare?data=deep-beams")
         settled(page)
-        yield _redraw("New filter on deep-beams, Compare as it opens", page, range(100, 45, -5), 1, at_most=0.7)
+        yield _redraw("New filter on deep-beams, Compare as it opens", page, range(100, 58, -2), 1, at_most=0.7)
         page.get_by_text("Each model", exact=True).click()
         models = page.url.count("model=")
         yield _redraw(
-            f"The same in the view with a panel for each of {models} models", page, range(102, 47, -5), models
+            f"The same in the view with a panel for each of {models} models", page, range(101, 59, -4), models
         )
         page.goto(f"{address}/compare?data=deep-beams")
         settled(page)
@@ -60,6 +60,7 @@ def _redraw(what: str, page: Page, limits: range, panels: int, at_most: float | 
     strengths, ours, peer = Store().load("deep-beams").table["fc_mpa"], [], []
     for limit in limits:
         page.get_by_label("Filter, as SQL").fill(f"fc_mpa < {limit}")
+        page.wait_for_timeout(200)  # so that the typing is not timed
         tests, start = int((strengths < limit).sum()), time.perf_counter()
         page.keyboard.press("Enter")
         page.wait_for_function(_REDRAWN, arg=[tests, panels * tests], polling=20)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 from warnings import warn
 
 import numpy as np
@@ -92,19 +91,17 @@ def predictions(
     test, calc = kind.test_column, kind.calc_column
     for model in models:
         answer = model.evaluate(specimens, constants[model.name])
-        block = rows[[name for name in ("specimen", "series") if name in rows]].assign(
-            model=model.name, standing=model.standing, **{calc: answer.total / kind.capacity_per_unit}
-        )
+        strengths = answer.total / kind.capacity_per_unit
+        columns = {name: rows[name] for name in ("specimen", "series") if name in rows}
+        columns |= {"model": model.name, "standing": model.standing, calc: strengths}
         if test in rows:
-            block[test] = rows[test]
-            block["ratio"] = rows[test] / block[calc].where(block[calc] > 0)
-        block["governs"] = labels(answer.governs, len(rows))
+            columns |= {test: rows[test], "ratio": rows[test] / np.where(strengths > 0, strengths, np.nan)}
         flags = {**answer.no_value, **answer.flags, **absent, **_assumed(rows, model, kind.name)}
-        block["flags"] = labels(flags, len(rows))
+        columns |= {"governs": labels(answer.governs, len(rows)), "flags": labels(flags, len(rows))}
         parts = {f"part_{name.replace(' ', '_')}_kn": part / 1000 for name, part in answer.parts.items()}
-        more: dict[str, Any] = {"unit": specimens.test_unit} if kind.is_free_form else parts
-        more |= {EXCLUSION: rows[EXCLUSION]} if EXCLUSION in rows else {}
-        yield block.assign(**more, model_label=model_label(model, constants[model.name]))
+        columns |= {"unit": specimens.test_unit} if kind.is_free_form else parts
+        columns |= {EXCLUSION: rows[EXCLUSION]} if EXCLUSION in rows else {}
+        yield pd.DataFrame(columns | {"model_label": model_label(model, constants[model.name])}, rows.index)
 
 
 def _assumed(rows: pd.DataFrame, model: Model, kind: str) -> dict[str, Array]:

@@ -16,9 +16,9 @@ def series_of(table: pd.DataFrame) -> tuple[Array, list[str]]:
     """Each row's series as a number from 0, and the names. Rows without a series form one group, named ''."""
     if "series" not in table:
         return np.zeros(len(table), int), [""]
-    spellings, names = pd.factorize(table["series"].astype(object).where(table["series"].notna(), ""))
+    spellings, names = pd.factorize(table["series"].to_numpy(object, na_value=""))
     # Leo and LEO are one laboratory; apart, each would help to predict the other.
-    merged = pd.factorize(pd.Index([name.casefold() for name in names], dtype=object))[0]
+    merged = pd.factorize(np.array([name.casefold() for name in names], object))[0]
     return merged[spellings], list(names[np.unique(merged, return_index=True)[1]])
 
 

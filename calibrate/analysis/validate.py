@@ -234,14 +234,14 @@ def _different_tests(blocks: Blocks) -> list[Statement]:
 
 
 def _gaps(model: Model, block: pd.DataFrame) -> list[Statement]:
+    if not block["ratio"].hasnans:
+        return []
     missing = block.loc[block["ratio"].isna(), "flags"].astype(str).value_counts()
     reasons = "; ".join(f"{reason} ({count})" for reason, count in missing.head(4).items())
     if missing.sum() == len(block):
         raise InputError(
             say("{model} gives no value for any of these tests: {reasons}.", model=model.name, reasons=reasons)
         )
-    if missing.empty:
-        return []
     return [Statement("tests-left-out", model=model.name, count=missing.sum(), reasons=reasons)]
 
 
@@ -278,14 +278,9 @@ def _cautions(overall: pd.DataFrame) -> list[Statement]:
     cautions = []
     if overall["n"].min() < FEWEST_TESTS:
         cautions.append(Statement("few-tests", count=overall["n"].min()))
-    for row in overall[(overall["standing"] == "user") & ~overall["mean"].between(0.05, 20)].itertuples():
-        cautions.append(
-            Statement(
-                "wrong-force-unit",
-                model=row.model_label,
-                mean=row.mean,
-            )
-        )
+    for label, standing, mean in zip(overall["model_label"], overall["standing"], overall["mean"], strict=True):
+        if standing == "user" and not 0.05 <= mean <= 20:
+            cautions.append(Statement("wrong-force-unit", model=label, mean=mean))
     return cautions
 
 
@@ -295,9 +290,11 @@ def _ranked(overall: pd.DataFrame, blocks: Blocks, tests: pd.DataFrame) -> tuple
     Only models that cover every test, and were not fitted to them, are ranked.
     """
     ratios = {
-        row.model_label: block["ratio"].to_numpy()
-        for row, block in zip(overall.itertuples(), blocks.values(), strict=True)
-        if row.n == len(tests) and not row.in_sample
+        label: block["ratio"].to_numpy()
+        for label, n, in_sample, block in zip(
+            overall["model_label"], overall["n"], overall["in_sample"], blocks.values(), strict=True
+        )
+        if n == len(tests) and not in_sample
     }
     if len(ratios) < 2 or len(tests) < FEWEST_TESTS:
         return overall, _scores(overall)

@@ -23,11 +23,11 @@ def half_width(estimates: Array) -> Array:
 
 def group_moments(values: Array, groups: Array) -> Array:
     """For each group: its count, its sum and its sum of squares. Resampling then only adds these up."""
-    return np.stack([np.bincount(groups, values**power) for power in range(3)], axis=-1)
+    return np.stack([np.bincount(groups, weights) for weights in (None, values, values * values)], axis=-1)
 
 
 def mean_and_cov(moments: Array) -> tuple[Array, Array]:
-    n, total, squares = np.moveaxis(moments, -1, 0)
+    n, total, squares = moments[..., 0], moments[..., 1], moments[..., 2]
     with np.errstate(all="ignore"):
         mean = total / n
         return mean, np.sqrt(np.maximum(squares - n * mean**2, 0) / (n - 1)) / mean

@@ -1,5 +1,6 @@
 """Opening the store to read or write it, once it is built and up to this release."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ from calibrate.store.layout import FORMAT_VERSION, Entry
 
 _STAND_INS: dict[Path, tuple[int, Connection]] = {}
 """For an older store that cannot be written, the time of its last change and an upgraded copy in memory."""
+_COARSEST_CLOCK = 3  # seconds: FAT keeps a file's time to 2
 
 
 @contextmanager
@@ -48,6 +50,20 @@ def writing(path: Path) -> Iterator[Connection]:
         upgrading.upgrade_file(path, _stale_entries(path))
     with opened(path, write=True) as connection:
         yield connection
+
+
+def file_state(path: Path) -> tuple[int, ...] | None:
+    """Numbers that any later change of the store will alter. None where that is not certain.
+
+    A file that was just written can be written again under the same time, and DuckDB's log holds changes apart from it.
+    """
+    try:
+        file = path.stat()
+    except OSError:
+        return None
+    if time.time() - max(file.st_mtime, file.st_ctime) < _COARSEST_CLOCK or Path(f"{path}.wal").exists():
+        return None
+    return file.st_ino, file.st_size, file.st_mtime_ns, file.st_ctime_ns
 
 
 def _is_current(connection: Connection, path: Path) -> bool:

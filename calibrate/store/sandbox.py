@@ -1,7 +1,9 @@
 """One SELECT on copies of tables in memory, with no way to the store or to any file."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import duckdb
 import numpy as np
@@ -9,7 +11,7 @@ import pandas as pd
 
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
-from calibrate.store.connection import identifier, in_memory
+from calibrate.store.connection import Connection, identifier, in_memory
 
 Tables = Mapping[tuple[str, str], pd.DataFrame]
 """Tables by their schema and name."""
@@ -45,6 +47,8 @@ class Filter:
 
     table: pd.DataFrame
     where: str
+    only_compares: bool = False
+    """Such a condition calls no function, so it leaves nothing behind, and needs no database of its own."""
 
     def run(self) -> np.ndarray:
         """Which rows meet it. A row for which it is NULL does not."""
@@ -54,9 +58,14 @@ class Filter:
             condition = duckdb.SQLExpression(f"(\n{self.where.rstrip().rstrip(';')}\n)")
         except duckdb.Error as error:
             raise _not_understood(error, []) from error
-        tables = {("main", "specimens"): self.table.assign(_position=np.arange(len(self.table)))}
+        table = self.table.assign(_position=np.arange(len(self.table)))
         # The condition is written out again from its parsed form, so nothing can stand beside it.
-        answer = _select(tables, f"SELECT _position, ({condition}) AS _meets FROM specimens")
+        tables, statement = {("main", "specimens"): table}, f"SELECT _position, ({condition}) AS _meets FROM specimens"
+        if self.only_compares:
+            with _lasting_database(os.getpid()).cursor() as connection:
+                answer = _answer(connection.register("specimens", table), tables, statement)
+        else:
+            answer = _select(tables, statement)
         if answer.shape != (len(self.table), 2) or answer["_meets"].dtype.kind != "b":
             raise InputError(
                 say("The filter '{where}' is not a condition. Write one such as fc_mpa < 60.", where=self.where)
@@ -76,22 +85,34 @@ def _select(tables: Tables, statement: str) -> pd.DataFrame:
             connection.register(f"_table{number}", table)
             for spelling in {name, plain_name(name)}:
                 connection.execute(f"CREATE VIEW memory.{schema}.{identifier(spelling)} AS FROM _table{number}")
-        connection.execute(
-            "SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem';"
-            "SET lock_configuration = true"
-        )
-        try:
-            statements = connection.extract_statements(statement)
-            if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
-                raise InputError(say("A query is one SELECT statement. It cannot change the store or write files."))
-            return connection.execute(statement).df()
-        except duckdb.PermissionException as error:
-            raise InputError(say("A filter or query cannot read or write files.")) from error
-        except (duckdb.OutOfMemoryException, MemoryError) as error:
-            raise too_much_memory() from error
-        except duckdb.Error as error:
-            names = [str(word) for (_, name), table in tables.items() for word in (plain_name(name), *table.columns)]
-            raise _not_understood(error, names) from error
+        return _answer(_sealed(connection), tables, statement)
+
+
+@cache
+def _lasting_database(process: int) -> Connection:
+    """An empty, sealed database, kept because starting one takes longer than a filter. A forked process has its own."""
+    return _sealed(in_memory().execute("SET threads = 1"))
+
+
+def _sealed(connection: Connection) -> Connection:
+    return connection.execute(
+        "SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem';SET lock_configuration = true"
+    )
+
+
+def _answer(connection: Connection, tables: Tables, statement: str) -> pd.DataFrame:
+    try:
+        statements = connection.extract_statements(statement)
+        if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
+            raise InputError(say("A query is one SELECT statement. It cannot change the store or write files."))
+        return connection.execute(statement).df()
+    except duckdb.PermissionException as error:
+        raise InputError(say("A filter or query cannot read or write files.")) from error
+    except (duckdb.OutOfMemoryException, MemoryError) as error:
+        raise too_much_memory() from error
+    except duckdb.Error as error:
+        names = [str(word) for (_, name), table in tables.items() for word in (plain_name(name), *table.columns)]
+        raise _not_understood(error, names) from error
 
 
 def _not_understood(error: duckdb.Error, names: list[str]) -> InputError:

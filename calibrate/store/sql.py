@@ -42,7 +42,7 @@ def matching(table: pd.DataFrame, where: str) -> np.ndarray:
     """Which rows meet a SQL condition. A row for which it is NULL does not."""
     _refuse_case_twins(table, where)
     if _only_compares(table, where):
-        return Filter(table, where).run()
+        return Filter(table, where, only_compares=True).run()
     from calibrate.store.worker import run_apart
 
     return run_apart(Filter(table, where), _FILTER_SECONDS)

@@ -51,14 +51,17 @@ def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bo
     legend_rows = math.ceil(sum(min(55 + _LETTER * cell_len(name), width) for name in chart.legend) / (0.75 * width))
     label = 38 if chart.corners else 0
     left = 20 + _LETTER * min(max(map(cell_len, names)), _letters(0.5 * width)) if names else 62
-    top, bottom, gap = 12 + 28 * title + label, 48 + 22 * legend_rows, 34 + label
+    heading = _text(chart.title, _letters(0.9 * width)) if title else ""
+    more_lines = heading.count("<br>")
+    top = 12 + 28 * title + 18 * more_lines + label
+    bottom, gap = 55 + (16 + 22 * legend_rows if legend_rows else 0), 34 + label
     inner = down * height + (down - 1) * gap
     layout: dict[str, Any] = {
         "height": top + inner + bottom,
         "margin": {"l": left, "r": 12, "t": top, "b": bottom},
         "showlegend": bool(chart.legend),
         # A click must not hide on the screen what an exported figure would still show.
-        "legend": {"orientation": "h", "y": -50 / inner, "yanchor": "top", "x": 0},
+        "legend": {"orientation": "h", "y": -54 / inner, "yanchor": "top", "x": 0},
         "hovermode": "closest",
         "bargap": 0.05,
         "paper_bgcolor": "rgba(0,0,0,0)",
@@ -67,8 +70,9 @@ def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bo
     }
     layout["legend"] |= {"itemclick": False, "itemdoubleclick": False}
     if title:
-        place = {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top", "pad": {"l": 2, "t": 6}}
-        layout["title"] = {"text": _text(chart.title, _letters(0.9 * width)), "font": {"size": 14}, **place}
+        place = {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"}
+        pad = {"l": 2, "t": 17 if more_lines else 6}  # plotly places several lines by their first baseline
+        layout["title"] = {"text": heading, "font": {"size": 14, "weight": 600}, "pad": pad, **place}
     data = _data(chart, looks(chart))
     if chart.z_title:
         margin = {"l": 10, "r": 10, "t": top, "b": 10}
@@ -188,7 +192,7 @@ def _mark(trace: Trace, colour: str, style: int, is_crowded: bool) -> dict[str, 
             return mark | {
                 "type": "scattergl" if len(mark["x"]) > _MANY_POINTS else "scatter",
                 "mode": "markers",
-                "marker": {"color": colour, "symbol": shape, "size": 5 if is_crowded else 7, "opacity": 0.75},
+                "marker": {"color": _translucent(colour), "symbol": shape, "size": 5 if is_crowded else 7},
             }
         case "bars":
             return mark | {"type": "bar", "marker": {"color": colour}}
@@ -215,6 +219,11 @@ def _mark(trace: Trace, colour: str, style: int, is_crowded: bool) -> dict[str, 
         case _:
             dash = ",".join(f"{2 * length:g}px" for length in dashes(style)) or "solid"
             return mark | {"mode": "lines", "line": {"color": colour, "dash": dash}}
+
+
+def _translucent(colour: str) -> str:
+    """A browser paints this faster than it does points that each have an opacity."""
+    return "rgba({},{},{},0.75)".format(*bytes.fromhex(colour[1:]))
 
 
 def _text(text: str, width: int = 10_000) -> str:

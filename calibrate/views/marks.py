@@ -41,6 +41,6 @@ def groups_of(values: pd.Series) -> pd.Series:
         names = names.map(translate) if column == "failure_mode" else names
         listed = list(names.value_counts().index)
         if len(listed) > _MOST:
-            listed = [*listed[: _MOST - 1], say("others")]
-            names = names.where(names.isin(listed), listed[-1])
+            listed = [say("others"), *listed[: _MOST - 1]]  # first, so that the named groups are drawn over them
+            names = names.where(names.isin(listed), listed[0])
     return pd.Series(pd.Categorical(names, list(dict.fromkeys(listed))), values.index)

@@ -2,6 +2,7 @@
 
 import zlib
 
+from calibrate.messages import say
 from calibrate.views.chart import Chart
 
 # The palette of Okabe and Ito without its yellow and black, which vanish on a light or a dark page, and two of Tol's.
@@ -45,6 +46,7 @@ def looks(chart: Chart) -> dict[str, tuple[str, int]]:
     drawn = [trace for trace in chart.traces if trace.kind != "guide"]
     kinds = {trace.name: trace.kind for trace in drawn}
     colours = {trace.name: trace.colour for trace in drawn if trace.colour}
+    colours |= {name: GUIDE for name in kinds if name == say("others")}
     spare = [colour for colour in COLOURS if colour not in colours.values()] or list(COLOURS)
     colours |= {name: spare[i % len(spare)] for i, name in enumerate(name for name in kinds if name not in colours)}
     marks = [name for name, kind in kinds.items() if kind == "points"]

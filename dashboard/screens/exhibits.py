@@ -16,7 +16,7 @@ from calibrate.views.chart import Chart
 from calibrate.views.figure_options import ONE_COLUMN, TWO_COLUMNS, FigureOptions
 from calibrate.views.headings import explanation, heading
 from calibrate.views.plotted import plotted
-from screens import show
+from screens import plotting, show
 from screens.state import kept, last_kept, pick
 
 PAGE = 1070
@@ -98,9 +98,7 @@ def chart(
             )
         figure = interactive.figure(shown, width, height, title=title)
         select: Any = {"on_select": "rerun", "selection_mode": "points"} if clickable else {}
-        event = place.plotly_chart(
-            figure, key=f"chart-{drawn.name}", config=interactive.CONFIG, height=figure["layout"]["height"], **select
-        )
+        event = plotting.plot(figure, drawn.name, place, config=interactive.CONFIG, **select)
     for point in event["selection"]["points"] if clickable else ():
         if (rows := interactive.drawn_traces(shown)[point["curve_number"]].rows) is not None:
             return int(rows[point["point_index"]])

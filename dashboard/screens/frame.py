@@ -17,6 +17,7 @@ from screens import (
     leaderboard,
     my_data,
     overview,
+    plotting,
     show,
     specimen,
     state,
@@ -72,7 +73,7 @@ def run() -> None:
     st.set_page_config(page_title="shearcal", page_icon="📐", layout="wide", initial_sidebar_state=300)
     st.logo(_LOGO)
     state.read_address()
-    st.html(f"<style>{_STYLE}{tables.STYLE}</style>")
+    st.html(f"<style>{_STYLE}{tables.STYLE}{plotting.STYLE}</style>")
     st.session_state["pages"] = {
         path: st.Page(page, title=title, url_path=path) for path, (title, page) in pages().items()
     }

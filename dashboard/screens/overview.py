@@ -8,7 +8,7 @@ from calibrate.studies.survey import survey
 from calibrate.views import families, interactive, papers
 from calibrate.views.commands import command
 from calibrate.views.report import report_html
-from screens import exhibits, show
+from screens import exhibits, plotting, show
 from screens.selection import datasets, offer_download
 from screens.state import choice, remembered
 
@@ -49,8 +49,7 @@ def page() -> None:
 def _card(family: families.Family) -> None:
     with st.container(horizontal=True, border=True, key=f"family-{family.name}", gap=None, height="stretch"):
         figure = interactive.figure(family.chart, *families.SMALL, title=False)
-        size = {"width": families.SMALL[0], "height": figure["layout"]["height"]}
-        st.plotly_chart(figure, key=f"chart-{family.chart.name}", config={"staticPlot": True}, **size)
+        plotting.plot(figure, family.chart.name, config={"staticPlot": True}, width=families.SMALL[0])
         with st.container():
             st.markdown(f"**{show.plain(family.title)}**")
             show.words([family.sentence])

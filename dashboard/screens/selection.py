@@ -105,9 +105,10 @@ def select() -> Selection:
         if excluded := int(is_excluded(dataset.table).sum()):
             title = say("Take back the excluded tests ({count})", count=excluded)
             st.toggle(title, **bound("with_excluded", chosen.with_excluded))
-        _filter(dataset.table)
+        filled = remembered(("filled", dataset.name), lambda: list(dataset.table.dropna(axis=1, how="all")))
+        _filter(dataset.table, filled)
         with st.expander(say("Figures")):
-            columns = [name for name in dataset.table if dataset.table[name].notna().any() and name != "specimen"]
+            columns = [name for name in filled if name != "specimen"]
             pick(st, say("Mark the points by"), "mark-by", columns, None, format_func=label, index=None, placeholder="")
             exhibits.figure_controls()
     if unusable or (available and not names):
@@ -150,9 +151,8 @@ def offer_download(error: NotDownloadedError | None = None) -> None:
         st.error(show.plain("\n".join(failures)))
 
 
-def _filter(table: pd.DataFrame) -> None:
+def _filter(table: pd.DataFrame, columns: list[str]) -> None:
     chosen = choice()
-    columns = [name for name in table if table[name].notna().any()]
     column = pick(
         st,
         say("Filter by"),

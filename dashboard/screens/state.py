@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from calibrate.messages import LANGUAGE, say
+from calibrate.store.access import file_state
 from calibrate.store.store import Store
 
 T = TypeVar("T")
@@ -148,8 +149,10 @@ def read_only() -> bool:
 
 def note_revision() -> None:
     """Once a run: what the store holds now. It is part of every cache key, so new data shows without a restart."""
-    store = Store()
-    st.session_state["revision"] = str(store.path), store.revision()
+    store, memory = Store(), st.session_state
+    state = file_state(store.path)
+    if state is None or state != memory.get("file-state"):  # opening the store would slow every click
+        memory["revision"], memory["file-state"] = (str(store.path), store.revision()), state
 
 
 def remembered(key: Hashable, compute: Callable[[], T]) -> T:

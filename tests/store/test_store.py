@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import calibrate
+from calibrate.store import access
 from calibrate.store.layout import FORMAT_VERSION
 from calibrate.store.store import Store
 from tests.conftest import ROOT
@@ -154,3 +155,15 @@ def test_export_overwrites_no_file_unasked_and_says_which_modes_count(cli, publi
     line = "data", "export", "rectangular-columns", tmp_path / "mine.csv", "--db", public_store.path
     assert (cli(*line).code, (tmp_path / "mine.csv").read_text()) == (2, "my only copy")
     assert "--modes shear" in cli(*line, "--replace").err
+
+
+def test_the_state_of_the_file_is_trusted_only_once_no_write_can_share_its_time(own_store, monkeypatch):
+    Store().revision()
+    own_store.touch()
+    assert access.file_state(own_store) is None
+    monkeypatch.setattr(access, "_COARSEST_CLOCK", -1)
+    before = access.file_state(own_store)
+    Store().load("psr-slabs")
+    assert access.file_state(own_store) == before is not None
+    calibrate.exclude("psr-slabs", "specimen = 'No.4'", "a trial")
+    assert access.file_state(own_store) != before

@@ -63,6 +63,12 @@ def all_models() -> dict[str, Model]:
     return {model.name: model for model in sorted(_MODELS.values(), key=lambda model: (model.family, model.name))}
 
 
+def find(name: str) -> Model | None:
+    """The model that is registered under exactly this name."""
+    _import_families()
+    return _MODELS.get(name)
+
+
 def family_title(family: str) -> str:
     """The `TITLE` of a family's package, or else its name."""
     return getattr(sys.modules.get(f"{_PACKAGE}.{family}"), "TITLE", family)
