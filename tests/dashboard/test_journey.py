@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from contextlib import closing, suppress
+from contextlib import closing
 from http.client import HTTPConnection
 
 import numpy as np
@@ -10,29 +10,10 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from calibrate.views.titles import model_title
 from tests.browser import cells, dashboard, settled, visit
-from tests.conftest import ROOT
+from tests.dashboard.gestures import MESSY, choose, click_point, downloaded, until, upload
 from tests.members import beams
-
-MESSY = ROOT / "tests/specimens/messy"
-
-
-@pytest.fixture(scope="module")
-def store(tmp_path_factory):
-    return tmp_path_factory.mktemp("served") / "store.duckdb"
-
-
-@pytest.fixture(scope="module")
-def address(store):
-    with dashboard(store) as address:
-        yield address
-
-
-@pytest.fixture
-def page(chromium):
-    with chromium.new_context(viewport={"width": 1366, "height": 900}) as context:
-        context.set_default_timeout(90_000)
-        yield context.new_page()
 
 
 @pytest.fixture
@@ -46,52 +27,9 @@ def shown_command(cli, store):
     return run
 
 
-def upload(page, address, name):
-    page.goto(f"{address}/my-data")
-    page.locator("input[type=file]").set_input_files(MESSY / name)
-    expect(page.locator(".st-key-table-columns")).to_be_visible()
-    settled(page)
-
-
-def until(page, act, outcome):
-    """Repeats a gesture until it has its outcome: a list closes while the page scrolls, and a chart wakes late."""
-    for _ in range(30):
-        act()
-        with suppress(AssertionError):
-            expect(outcome).to_be_visible(timeout=4000)
-            page.wait_for_timeout(200)
-            if outcome.is_visible():
-                return
-    expect(outcome).to_be_visible(timeout=1)
-
-
-def choose(page, label, option):
-    wanted = page.get_by_role("option", name=option, exact=True)
-    until(page, page.get_by_role("combobox", name=label).click, wanted)
-    wanted.click()
-
-
-def click_point(page, index, hover, outcome):
-    def point_at():
-        box = page.locator(".st-key-figure-test-against-calc .scatterlayer .point").nth(index).bounding_box()
-        page.mouse.move(box["x"] - 30, box["y"] - 30)
-        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
-
-    until(page, point_at, page.locator(".hovertext").filter(has_text=hover))
-    page.mouse.down()
-    page.mouse.up()
-    expect(outcome).to_be_visible()
-
-
-def downloaded(page, file_name):
-    with page.expect_download() as download:
-        page.locator(f".st-key-download-{file_name.replace('.', '-')} button").click()
-    return download.value.path()
-
-
 def test_from_a_japanese_spreadsheet_to_a_saved_formula_and_a_figure(page, address, store, cli, shown_command):
     upload(page, address, "japanese_cp932.csv")
-    assert ["せい D（mm）", "depth_mm"] in [row[:2] for row in cells(page, "columns")]
+    expect(page.locator(".st-key-table-reading")).to_contain_text("せい D（mm） → depth_mm")
     page.get_by_role("button", name="Import", exact=True).click()
     page.get_by_role("link", name="Compare formulas with it").click()
 
@@ -99,31 +37,31 @@ def test_from_a_japanese_spreadsheet_to_a_saved_formula_and_a_figure(page, addre
     settled(page)
     assert "data=japanese-cp932" in page.url
     for row in shown_command(page, "validate"):
-        assert [on_page[row["model"]][i] for i in (2, 3, 6)] == ["3", f"{row['mean']:.2f}", f"{100 * row['cov']:.1f} %"]
+        assert on_page[model_title(row["model"])][1:4] == ["3", f"{row['mean']:.2f}", f"{100 * row['cov']:.1f} %"]
 
     click_point(page, 2, "NA", page.get_by_text("NA carried 2480 kN"))
     settled(page)
     assert cells(page, "capacities")[0][:3] == [
-        "arakawa-mean",
+        "Arakawa, mean",
         "printed",
         f"{shown_command(page, 'predict')[0]['v_calc_kn']:.0f}",
     ]
-    expect(page.get_by_test_id("stCode").filter(has_text="= 2403 kN")).to_be_visible()
+    expect(page.locator(".st-key-working .katex-html").filter(has_text="2403").first).to_be_visible()
 
     visit(page, "Calibrate")
     fitted = shown_command(page, "fit")["constants"][0]
-    assert [cells(page, "fit-constants")[0][i] for i in (0, 2, -1)] == [
-        "bias",
+    assert [cells(page, "fit-constants")[0][i] for i in (3, -2, -1)] == [
         f"{fitted['estimate']:.4g}",
         "too few tests",
+        "bias",
     ]
     page.get_by_role("button", name="Save", exact=True).click()
     expect(page.get_by_text("Saved as my-fit")).to_be_visible()
     settled(page)
     assert cli("calibration", "show", "my-fit", "--db", store, "--format", "json").json["constants"] == [fitted]
 
-    assert downloaded(page, "fit.pdf").read_bytes().startswith(b"%PDF")
-    assert pd.read_csv(downloaded(page, "fit-constants.csv")).at[0, "estimate"] == pytest.approx(
+    assert downloaded(page, "fit.pdf", "figure-fit").read_bytes().startswith(b"%PDF")
+    assert pd.read_csv(downloaded(page, "fit-constants.csv", "fit-constants")).at[0, "estimate"] == pytest.approx(
         fitted["estimate"], rel=1e-14
     )
     assert json.loads(downloaded(page, "calibration.json").read_bytes())["values"]["bias"] == fitted["estimate"]
@@ -139,7 +77,7 @@ def test_faulty_cells_are_listed_and_a_unit_can_be_corrected(page, address):
     choose(page, "Column of the file", "rho_tension")
     expect(page.locator('[value$="steel ratio (rho_tension)"]')).to_have_count(1)
     choose(page, "Its unit", "%")
-    expect(page.locator(".st-key-table-columns tr").filter(has_text="rho_tension")).to_contain_text("%")
+    expect(page.locator(".st-key-table-reading")).to_contain_text("rho_tension (%)")
     settled(page)
     expect(page.locator(".st-key-questions")).to_contain_text("In which unit is rho_web?")
     page.get_by_role("button", name="Use these answers").click()
@@ -157,7 +95,7 @@ def test_the_choice_is_in_the_address_and_carries_to_other_pages_and_languages(p
     page.reload()
     settled(page)
     assert all(part in page.url for part in ("model=psr-jsce", "where=depth_mm", "lang=ja"))
-    assert [row[2:4] for row in cells(page, "summary")] == [row[2:4] for row in before] == [["4", before[0][3]]]
+    assert [row[1:3] for row in cells(page, "summary")] == [row[1:3] for row in before] == [["4", before[0][2]]]
 
 
 def test_eight_visitors_get_their_own_results_while_a_command_imports(chromium, address, store, cli, tmp_path):
@@ -170,15 +108,17 @@ def test_eight_visitors_get_their_own_results_while_a_command_imports(chromium, 
     assert cli("data", "import", tmp_path / "new.csv", "--name", "arrived", "--db", store).code == 0
     for visitor, where in zip(visitors, filters, strict=True):
         (row,) = cli("validate", "slender-beams", "-m", "zsutty", "--where", where, "--format", "json").json
-        assert cells(visitor, "summary")[0][2:4] == [str(row["n"]), f"{row['mean']:.2f}"]
+        assert cells(visitor, "summary")[0][1:3] == [str(row["n"]), f"{row['mean']:.2f}"]
         settled(visitor)
     for visitor in visitors[1:]:
         visitor.context.close()
     visit(visitors[0], "Overview")
+    visitors[0].get_by_text("Data and credits").click()
     assert ["arrived", "2000"] in [[row[0], row[3]] for row in cells(visitors[0], "datasets")]
     visitors[0].goto(f"{address}/compare?data=arrived&model=arakawa-mean")
-    visitors[0].get_by_text("Which series does a model fail on?").click()
+    visitors[0].get_by_text("Each series").click()
     expect(visitors[0].get_by_text("Test/calc is lowest in <b>*mine*</b>")).to_be_visible()
+    visitors[0].context.close()
 
 
 def test_read_only_takes_no_upload_and_the_page_calls_no_other_host(page, store):
@@ -186,7 +126,7 @@ def test_read_only_takes_no_upload_and_the_page_calls_no_other_host(page, store)
     page.on("request", lambda request: hosts.add(request.url.split("/")[2]) if request.url.startswith("http") else None)
     with dashboard(store, "--read-only") as address:
         page.goto(f"{address}/my-data")
-        expect(page.get_by_text("Export or remove a dataset")).to_be_visible()
+        expect(page.get_by_text("Read-only: nothing can be uploaded").first).to_be_visible()
         settled(page)
         expect(page.locator("input[type=file]")).to_have_count(0)
     assert hosts == {address.removeprefix("http://")}
@@ -240,7 +180,7 @@ def test_a_table_of_no_kind_goes_from_its_upload_to_a_fitted_formula(page, addre
     upload(page, address, shared / "field/interfaces.csv")
     expect(page.locator(".st-key-questions")).to_contain_text("fits no kind of member")
     page.get_by_role("button", name="Use these answers").click()
-    expect(page.locator(".st-key-table-columns")).to_contain_text("A formula calls it fc_old.")
+    expect(page.locator(".st-key-table-reading")).to_contain_text("A formula calls it fc_old.")
     settled(page)
     page.get_by_role("button", name="Import", exact=True).click()
     page.get_by_role("link", name="Fit a formula of your own to it").click()

@@ -78,9 +78,11 @@ def test_every_view_leads_with_its_finding(public, path, view, words):
 
 
 def test_compare_opens_on_the_slabs_until_the_columns_are_there(public_store, monkeypatch):
-    assert "psr-arakawa-2" in said(open_page("compare"))
+    assert "**PSR slab, Arakawa form with γp and the effective section**" in said(open_page("compare"))
     monkeypatch.setenv("SHEARCAL_DB", str(public_store.path))
-    assert "21.9 % for circular-direct and 12.8 % for arakawa-mean@rectangle" in said(open_page("compare"))
+    assert "21.9 % for **Direct method, as printed** and 12.8 % for **Arakawa, mean, rectangle" in said(
+        open_page("compare", "difference")
+    )
 
 
 def test_a_button_gets_a_dataset_that_is_missing(own_store, shared, monkeypatch):
@@ -129,14 +131,14 @@ def test_a_typed_formula_is_fitted_and_a_bad_one_is_explained():
 
 
 def test_a_fit_leads_on_to_the_partial_factor_that_python_gives():
-    app = rerun(open_page("calibrate", model="psr-arakawa-2").toggle(key="reliability").set_value(True))
+    app = open_page("calibrate", model="psr-arakawa-2", **{"view-fit": "reliability"})
     factor = calibrate.reliability(calibrate.fit("psr-arakawa-2", "psr-slabs", "bias")).calibration.at[0, "factor"]
     assert (f"γR of {factor:.2f}" in said(app), f"{factor:.2f}" in app.latex[-1].value) == (True, True)
     assert "no distribution" in said(rerun(app.text_area[0].set_value("[fc]\ndistribution = 'x'")), "error")
 
 
 def test_a_slider_changes_the_statistics():
-    app = open_page("calibrate", model="psr-arakawa-2")
+    app = open_page("calibrate", model="psr-arakawa-2", **{"view-fit": "sliders"})
     assert "mean test/calc of 1.25" in said(rerun(app.slider[-1].set_value(1.0)))
 
 
@@ -152,10 +154,11 @@ def test_removal_asks_first_and_read_only_offers_no_change(cli, own_store, tmp_p
     cli("data", "import", tmp_path / "mine.csv", "--name", "mine")
     with monkeypatch.context() as patch:
         patch.setenv("SHEARCAL_READ_ONLY", "1")
-        for path in ("overview", "my-data", "calibrate"):
-            app = open_page(path)
+        own_views = [("my-data", view) for view in ("import", "datasets", "calibrations", "study")]
+        for path, view in [("overview", None), ("calibrate", None), *own_views]:
+            app = open_page(path, view)
             assert (len(app.button), len(app.get("file_uploader"))) == (0, 0)
-    app = open_page("my-data")
+    app = open_page("my-data", "datasets")
     assert "Remove mine and its 60 rows? That can be undone." in said(app)
     rerun(app.button(key="remove-dataset-mine").click())
     assert "mine" not in set(calibrate.list_datasets()["name"])
@@ -227,7 +230,7 @@ def test_the_worst_test_can_be_excluded_from_its_list(own_store):
         ("curate", "history"),
         ("compare", "worst"),
         ("specimen", None),
-        ("my-data", None),
+        ("my-data", "datasets"),
     ],
 )
 def test_a_read_only_dashboard_offers_no_change(own_store, monkeypatch, tmp_path, path, view):
@@ -238,3 +241,17 @@ def test_a_read_only_dashboard_offers_no_change(own_store, monkeypatch, tmp_path
     assert open_page(path, view, data="slender-beams").button
     monkeypatch.setenv("SHEARCAL_READ_ONLY", "1")
     assert [button.label for button in open_page(path, view, data="slender-beams").button] == []
+
+
+def test_a_value_in_the_address_that_does_not_suit_its_control_is_said_to_be_so():
+    assert "does not suit its control" in said(open_page("calibrate", seed="-3"), "warning")
+
+
+@pytest.mark.parametrize(("view", "data"), [("nu-c", "circular-columns"), ("gamma-p", "psr-slabs")])
+def test_a_papers_recalibration_is_saved_and_then_gives_its_fitted_scatter(public_store, own_store, cli, view, data):
+    shutil.copyfile(public_store.path, own_store)
+    assert f"Saved as {view}" in said(press(open_page("calibrate", view, data=data), "Save"), "success")
+    stages = cli("study", view, "--format", "json").json["statistics"]
+    (saved,) = cli("validate", data, "--model", view, "--format", "json").json
+    figures = pytest.approx([saved["n"], saved["mean"], saved["cov"]], rel=1e-9)
+    assert [stage["stage"] for stage in stages if [stage["n"], stage["mean"], stage["cov"]] == figures] == ["fitted"]

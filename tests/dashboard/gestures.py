@@ -1,0 +1,59 @@
+"""What a visitor does on a page."""
+
+from contextlib import suppress
+
+from playwright.sync_api import expect
+
+from tests.browser import settled
+from tests.conftest import ROOT
+
+MESSY = ROOT / "tests/specimens/messy"
+
+
+def upload(page, address, name):
+    page.goto(f"{address}/my-data")
+    page.locator("input[type=file]").set_input_files(MESSY / name)
+    expect(page.locator(".st-key-table-reading")).to_be_visible()
+    settled(page)
+
+
+def until(page, act, outcome):
+    """Repeats a gesture until it has its outcome: a list closes while the page scrolls, and a chart wakes late."""
+    for _ in range(30):
+        act()
+        with suppress(AssertionError):
+            expect(outcome).to_be_visible(timeout=4000)
+            page.wait_for_timeout(200)
+            if outcome.is_visible():
+                return
+    expect(outcome).to_be_visible(timeout=1)
+
+
+def choose(page, label, option, exact=True):
+    wanted = page.get_by_role("option", name=option, exact=exact)
+    until(page, page.get_by_test_id("stMain").get_by_role("combobox", name=label).click, wanted)
+    wanted.click()
+
+
+def click_point(page, index, hover, outcome):
+    def point_at():
+        box = page.locator(".st-key-figure-test-against-calc .scatterlayer .point").nth(index).bounding_box()
+        page.mouse.move(box["x"] - 30, box["y"] - 30)
+        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+
+    until(page, point_at, page.locator(".hovertext").filter(has_text=hover))
+    page.mouse.down()
+    page.mouse.up()
+    expect(outcome).to_be_visible()
+
+
+def downloaded(page, file_name, menu=None):
+    """The path of a file, from its button or from the menu of that name."""
+    button = page.locator(f".st-key-download-{file_name.replace('.', '-')} button").locator("visible=true")
+    if menu:
+        until(page, page.locator(f".st-key-menu-{menu} button").first.click, button)
+    with page.expect_download() as download:
+        button.click()
+    if menu:
+        page.keyboard.press("Escape")
+    return download.value.path()
