@@ -43,13 +43,40 @@ def own_store(tmp_path, monkeypatch):
     return path
 
 
+class Shared:
+    """Files that may not be redistributed. `shared / "field/a.csv"` is a path, or skips the test if there is none."""
+
+    def __init__(self):
+        from calibrate.store.fetch import copies_folder
+        from calibrate.store.store import Store
+
+        self.folder = Path(os.environ.get("SHEARCAL_SHARED", ROOT.parent / "shared")).resolve()
+        self.fetched = copies_folder(Store())
+
+    def __truediv__(self, name):
+        top, _, rest = name.partition("/")
+        if top == "sources":
+            return self._sources() / rest
+        if not (self.folder / name).exists():
+            _missing(f"needs {name}: set SHEARCAL_SHARED (docs/contributing.md)")
+        return self.folder / name
+
+    def _sources(self):
+        from calibrate.specimens.sources import sources
+
+        names = [file.name for source in sources().values() for file in source.files]
+        for folder in (self.folder / "sources", self.fetched):
+            if all((folder / name).exists() for name in names):
+                return folder
+        return _missing("needs the public database files: run `shearcal data fetch`")
+
+
+_SHARED = Shared()  # made now, while the default store is still the user's
+
+
 @pytest.fixture(scope="session")
 def shared():
-    """The folder with `sources/`, `field/` and `reference/`, which may not be redistributed."""
-    folder = Path(os.environ.get("SHEARCAL_SHARED", ROOT.parent / "shared")).resolve()
-    if not ((folder / "sources").is_dir() and (folder / "reference").is_dir()):
-        _missing("needs the public database files and reference results: set SHEARCAL_SHARED (docs/contributing.md)")
-    return folder
+    return _SHARED
 
 
 @pytest.fixture(scope="session")

@@ -264,14 +264,7 @@ def _flag_notes(blocks: Blocks, labels: list[str]) -> list[str]:
     if not cases:
         return []
     model, flags = max(cases, key=cases.__getitem__)
-    return [
-        say(
-            "Flagged tests lie outside a model's range or assumptions, and are counted. The commonest case is "
-            "{model}: {flags}.",
-            model=model,
-            flags=flags,
-        )
-    ]
+    return [Statement("commonest-flag", model=model, flags=flags)]
 
 
 def _cautions(overall: pd.DataFrame) -> list[Statement]:

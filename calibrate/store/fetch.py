@@ -38,13 +38,18 @@ def downloadable() -> list[str]:
     return [name for name, source in sources().items() if source.files]
 
 
+def copies_folder(store: Store) -> Path:
+    """Where the public files are kept as they came."""
+    return store.path.with_name(f"{store.path.name}.downloads")
+
+
 def fetch(
     store: Store, names: Sequence[str] = (), *, folder: Path | None = None, progress: Progress | None = None
 ) -> Fetched:
     """Store the named public datasets, or all of them. Each is stored whole or not at all, whatever the others do.
 
-    The files come from `folder`, else from the folder in SHEARCAL_SOURCES, else from the network. Downloads wait
-    beside the store until their dataset is complete, so that a second attempt gets only what is missing.
+    The files come from `folder`, else from the folder in SHEARCAL_SOURCES, else from the network. A copy of each
+    stays beside the store, so that a second attempt gets only what is missing, and so that the tests can read them.
     """
     for name in names:
         if name not in downloadable():
@@ -54,7 +59,7 @@ def fetch(
     store.revision()  # a store that cannot be used is reported before any download
     wanted = [sources()[name] for name in dict.fromkeys(names or downloadable())]
     origin = folder or os.environ.get("SHEARCAL_SOURCES")
-    waiting, fetched = store.path.with_name(f"{store.path.name}.downloads"), Fetched()
+    copies, fetched = copies_folder(store), Fetched()
     for done, source in enumerate(wanted, start=1):
         if origin and source.is_addition and not names and _is_absent(source, Path(origin)):
             files = ", ".join(file.name for file in source.files)
@@ -63,10 +68,8 @@ def fetch(
             )
             continue
         try:
-            contents = {file.name: _get(file, origin, waiting, fetched.notes) for file in source.files}
+            contents = {file.name: _get(file, origin, copies, fetched.notes) for file in source.files}
             store.put(_entry(source, contents))
-            for file in source.files:
-                (waiting / file.name).unlink(missing_ok=True)
             fetched.stored.append(source.name)
         except InputError as error:
             fetched.problems.append(f"{source.name}: {error}")
@@ -74,8 +77,6 @@ def fetch(
                 break
         if progress:
             progress(done, len(wanted))
-    with suppress(OSError):  # it still holds files, or was never made
-        waiting.rmdir()
     return fetched
 
 
@@ -90,18 +91,18 @@ def _is_absent(source: Source, folder: Path) -> bool:
     return folder.is_dir() and not any((folder / file.name).exists() for file in source.files)
 
 
-def _get(file: RemoteFile, origin: Path | str | None, waiting: Path, notes: list[str]) -> bytes:
+def _get(file: RemoteFile, origin: Path | str | None, copies: Path, notes: list[str]) -> bytes:
     if origin:
         content, mended = download.from_folder(file, Path(origin))
         notes += mended
-        return content
-    with suppress(OSError):
-        if download.is_intact(file, content := (waiting / file.name).read_bytes()):
-            return content
-    content = download.from_network(file)
-    with suppress(OSError):  # the copy only saves a later download
-        waiting.mkdir(exist_ok=True)
-        (waiting / file.name).write_bytes(content)
+    else:
+        with suppress(OSError):
+            if download.is_intact(file, content := (copies / file.name).read_bytes()):
+                return content
+        content = download.from_network(file)
+    with suppress(OSError):  # the store does not need the copy
+        copies.mkdir(exist_ok=True)
+        (copies / file.name).write_bytes(content)
     return content
 
 

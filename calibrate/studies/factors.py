@@ -174,9 +174,9 @@ def _findings(sweeps: pd.DataFrame, summary: pd.DataFrame) -> list[Statement]:
             Statement(
                 "reference-capacities",
                 least=reference.min(),
-                low=reference.idxmin(),
+                model=reference.idxmin(),
                 greatest=reference.max(),
-                high=reference.idxmax(),
+                other=reference.idxmax(),
             )
         )
     for factor, values in sweeps.groupby("factor", sort=False)["factor_value"]:

@@ -106,7 +106,7 @@ def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
             max_value=0.9,
             step=0.01,
         )
-        for name, column in zip(inputs, cycle(st.columns(4)), strict=False)
+        for name, column in zip(inputs, cycle(st.columns(4, vertical_alignment="bottom")), strict=False)
     }
     covs = {name: round(cov, 6) for name, cov in covs.items() if cov}
     fitted = {name: value for name, value in result.values.items() if value != result.model.published[name]}

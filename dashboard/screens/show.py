@@ -89,7 +89,7 @@ def warnings(sentences: Iterable[str]) -> None:
 
 
 def notes(sentences: Iterable[str]) -> None:
-    if text := " ".join(map(advice, dict.fromkeys(sentences))):
+    if text := " ".join(advice(in_titles(sentence)) for sentence in dict.fromkeys(sentences)):
         st.caption(text)
 
 

@@ -52,9 +52,9 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
         seen = remembered_here(f"inspection-{slot}", key, lambda: inspect_file(source, options, purpose=purpose))
     with st.container(key="answer" if not purpose.is_design else None):
         _verdict(seen)
+    questions.ask(seen.doubts, kept, key, is_refused=not seen.reading)
     if isinstance(seen.error, FaultsError):
         faulty_cells(seen.error)
-    questions.ask(seen.doubts, kept, key, is_refused=not seen.reading)
     place = st.container()
     exhibits.table(_by_treatment(seen.columns), "reading", say("How the columns were read"), whole=seen.columns)
     with st.expander(say("Correct a column, a unit or the sheet"), expanded=not (seen.doubts or seen.reading)):

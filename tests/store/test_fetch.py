@@ -1,6 +1,9 @@
 """Downloads, from a server on loopback."""
 
+import os
 import shutil
+import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -8,6 +11,7 @@ import pytest
 
 from calibrate.store import download
 from calibrate.store.store import Store
+from tests.conftest import ROOT
 
 
 @pytest.fixture
@@ -81,7 +85,13 @@ def test_a_second_attempt_gets_only_the_files_that_did_not_arrive(cli, mirror, o
     asked.clear()
     assert cli("data", "fetch", "circular-columns").code == 0
     assert [path.rpartition("/")[2] for path in asked] == ["test_335.json"]
-    assert list(own_store.parent.glob("*.downloads")) == []
+
+
+def test_after_a_fetch_the_tests_find_the_public_files(cli, mirror, tmp_path):
+    assert cli("data", "fetch").code == 0
+    test = "tests/models/test_codes.py::test_asce_41_gives_the_strengths_in_the_circular_aci_file"
+    line, environment = [sys.executable, "-m", "pytest", test], os.environ | {"SHEARCAL_SHARED": str(tmp_path / "none")}
+    assert b"1 passed" in subprocess.run(line, cwd=ROOT, env=environment, capture_output=True).stdout
 
 
 def test_copies_with_other_line_ends_are_restored_and_the_cause_is_named(cli, mirror):

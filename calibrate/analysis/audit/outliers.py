@@ -89,5 +89,5 @@ def _method(expected: Expectation) -> str:
     if not names:
         return say("With no formula, strengths are expected from a robust regression on the numeric columns.")
     if expected.has_trends:
-        return say("Strengths are expected from {models}, less their trends on these tests.", models=names)
-    return say("Strengths are expected from {models}.", models=names)
+        return Statement("expected-less-trends", models=names)
+    return Statement("expected-from", models=names)
