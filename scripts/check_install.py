@@ -1,4 +1,4 @@
-"""Run an installed `shearcal` away from the checkout: the report, and the dashboard in a browser.
+"""Run an installed `shearcal` away from the checkout: the report, a study, and the dashboard in a browser.
 
 python -m scripts.check_install PATH/TO/shearcal
 
@@ -33,14 +33,17 @@ def main(program: str) -> None:
         assert b"427 tests" in summary
         assert "No.4-4" in Path(folder, "shearcal-report.html").read_text(encoding="utf-8")
         _report_on_public_tests(program, folder)
+        study = [program, "run", Path(__file__).resolve().parents[1] / "docs/example/study.toml", "--db", store]
+        for line in (study, [*study, "--check"]):
+            subprocess.run(line, cwd=folder, check=True, capture_output=True)
         with dashboard(store, program=[program], folder=folder) as address, sync_playwright() as playwright:
-            page = launch(playwright).new_page(viewport={"width": 1366, "height": 900})
+            page = launch(playwright).new_page(viewport={"width": 1440, "height": 900}, locale="en")
             page.goto(f"{address}/compare")
-            assert cells(page, "summary")[0][:4] == ["psr-arakawa-2", "reproduced", "34", "1.25"]
+            assert cells(page, "summary")[0][1:4] == ["34", "1.25", "9.4 %"]
             settled(page)
             visit(page, "Design")
             assert cells(page, "hoops-members")[0][4] == "pass"
-    print(f"{program} runs the report and the dashboard.")
+    print(f"{program} runs the report, a study and the dashboard.")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Write the reference pages that come from the code: the models, the columns and the datasets.
+"""Write the reference pages that come from the code: the models, columns, datasets, works and keys.
 
 python -m scripts.reference
 """
@@ -16,6 +16,8 @@ from calibrate.models.core import registry
 from calibrate.models.core.model import STANDINGS, Model
 from calibrate.models.core.replacement import CONVENTION, SHAPES
 from calibrate.specimens.sources import noted_doubts, sources
+from calibrate.views.bibliography import works
+from calibrate.views.headings import EXPLANATIONS
 from calibrate.views.model_facts import model_facts, places_of_constants, symbol_first
 from calibrate.views.tables import escape_markdown, markdown
 from calibrate.views.typeset import aligned, equation_latex
@@ -30,7 +32,13 @@ def generated() -> dict[str, str]:
     for model in registry.all_models().values():
         by_family.setdefault(model.family, []).append(model)
     pages = {f"models/{family}.md": _family(family, models) for family, models in by_family.items()}
-    return pages | {"models.md": _index(by_family), "columns.md": _columns(), "datasets.md": _datasets()}
+    return pages | {
+        "models.md": _index(by_family),
+        "columns.md": _columns(),
+        "datasets.md": _datasets(),
+        "bibliography.md": _bibliography(),
+        "json.md": _meanings(),
+    }
 
 
 def current(page: str, text: str) -> str:
@@ -124,6 +132,22 @@ def _datasets() -> str:
         parts += [_table(doubts)] if doubts else []
         parts += ["".join(f"- `{file.path}`\n" for file in source.files)] if source.files else []
     return "\n".join(parts)
+
+
+def _bibliography() -> str:
+    built_in = [name for name, model in registry.all_models().items() if model.standing != "user"]
+    entries = []
+    for work in sorted(works(), key=lambda work: (not work.author, work.author.strip("{").casefold(), work.year or 0)):
+        uses = ", ".join(f"`{name}`" for name in (*filter(work.covers, built_in), *work.datasets))
+        entries.append(f"- {escape_markdown(work.text)}" + (f" For {uses}." if uses else "") + "\n")
+    return "".join(entries)
+
+
+def _meanings() -> str:
+    """Some headings of the tables on a screen are no keys."""
+    only_headings = ("interval", "series_interval", "bootstrap_interval", "audit", "symbol")
+    keys = sorted(set(EXPLANATIONS).difference(only_headings))
+    return "| Key | Meaning |\n|:--|:--|\n" + "".join(f"| `{key}` | {EXPLANATIONS[key]} |\n" for key in keys)
 
 
 def main() -> None:

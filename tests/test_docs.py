@@ -4,11 +4,13 @@ import json
 import re
 import shlex
 import shutil
+from dataclasses import fields, is_dataclass
 
 import pytest
 
 import calibrate
 from calibrate.models.core import registry
+from calibrate.study_files import plan
 from scripts import reference
 from tests.conftest import ROOT
 
@@ -82,3 +84,13 @@ def test_the_readme_names_every_unconfirmed_model():
 
 def test_the_citation_has_this_version():
     assert f"\nversion: {calibrate.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
+def test_the_manual_has_the_example_study_and_every_key_of_a_study_and_of_its_records(workplace, tmp_path):
+    page, keys = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("study-files.md", "json.md"))
+    assert (ROOT / "docs/example/study.toml").read_text(encoding="utf-8") in page
+    names = {field.name for entry in vars(plan).values() if is_dataclass(entry) for field in fields(entry)}
+    assert [name for name in names if not re.search(rf"`\[*{name}\b", page)] == []
+    calibrate.run("docs/example/study.toml")
+    for file in ("manifest.json", "calibrations/refit.json"):
+        assert [key for key in json.loads((tmp_path / "out" / file).read_bytes()) if f"`{key}`" not in keys] == []

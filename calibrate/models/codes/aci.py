@@ -59,8 +59,8 @@ def _web(s: Specimens) -> _Web:
     ),
     notes=(
         f"{cautions.MEASURED} The concrete is of normal weight.",
-        "The standard was not at hand. Rectangles are checked against the package mento 0.5.2, which has no cap on "
-        "√fc; a circle is checked against one worked value.",
+        "It is not checked against the standard's text. Rectangles are checked against the package mento 0.5.2, "
+        "which has no cap on √fc; a circle is checked against one worked value.",
         "With the minimum stirrups the larger of eqs (a) and (b) is taken; with less, eq. (c). The minimum is tested "
         "with the capped yield strength.",
         f"{_CIRCLE} ρl is rho_tension, or half of a circle's bars over bw de.",
@@ -156,7 +156,7 @@ def aci_318_19(
     ),
     notes=(
         f"{cautions.MEASURED} The default is the strength at low ductility, k = 1.",
-        "The standard was not at hand. The model is checked against Vo1 of the ACI 369 column databases, which does "
+        "It is not checked against the standard's text, but against Vo1 of the ACI 369 column databases, which does "
         "not hold a/d within 2 to 4; set span_ratio_low=0 and span_ratio_high=inf for that. The limits on a/d and the "
         "fall of k with ductility have no outside check.",
         _CIRCLE,

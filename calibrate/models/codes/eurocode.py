@@ -57,7 +57,7 @@ def concrete_stresses(
     ),
     ranges=(Range("fc", 12, 90, 1),),
     notes=(
-        f"{MEASURED} The standard was not at hand; the model is checked against fib's structuralcodes.",
+        f"{MEASURED} It is checked against fib's structuralcodes, and not against the standard's text.",
         "With stirrups the capacity is the larger of the concrete alone and the truss at its best angle. The truss "
         "does not depend on axial force: αcw is 1, since it is for prestress.",
         "A load near the support is not reduced by β.",

@@ -42,7 +42,7 @@ SMOOTH_CRACK_STRENGTH = 70
     ),
     ranges=(Range("fc", high=120, decimals=1),),
     notes=(
-        f"{MEASURED} The code was not at hand; the model is checked against fib's structuralcodes, which has neither "
+        f"{MEASURED} It is not checked against the code's text, but against fib's structuralcodes, which has neither "
         "the caps on εx and θ nor the least stirrups, and does not search θ.",
         "The capacity depends on the load VE, so it is the least load that equals its own capacity. The section is at "
         "d from the greatest moment: M = V (a − d), and no less than zero. The axial force acts midway between the "
