@@ -41,6 +41,8 @@ def model_facts(model: Model) -> ModelFacts:
         facts.append(Statement("model-factors", factors=", ".join(map(translate, model.factors))))
     if model.ranges:
         facts.append(Statement("model-range", ranges="; ".join(map(str, model.ranges))))
+    else:
+        facts.append(Statement("model-no-range"))
     facts += [Statement("model-step", where=translate(step)) for step in model.steps]
     if model.legend:
         own = (f"{name}: {meaning}" for name, meaning in model.legend.items())

@@ -13,7 +13,6 @@ from calibrate.messages import say
 from calibrate.models.core import registry
 from calibrate.models.core.equations import equation_of
 from calibrate.models.mechanics.flexure import has_core
-from calibrate.statements import Statement
 from calibrate.studies.factors import factors
 from calibrate.studies.flexure import flexure, nm_curve
 from calibrate.studies.interaction import interaction
@@ -29,7 +28,7 @@ from screens.specimen import pick_specimen
 from screens.state import kept, pick, remembered
 
 _GRID = "suzuki-cases"
-_FIRST_FACTS = ("model-standing", "model-range")
+_FIRST_FACTS = ("model-standing", "model-range", "model-no-range")
 
 
 def page() -> None:
@@ -51,10 +50,7 @@ def _models(selected: Selection) -> None:
         model = models[name]
         show.download(say("The equation as LaTeX"), "equation.tex", lambda: displayed_latex(model), type="primary")
     facts = model_facts(model)
-    first = [finding for finding in facts.findings if finding.code in _FIRST_FACTS]
-    if not model.ranges:
-        first.append(Statement("model-no-range"))
-    show.answer(first)
+    show.answer(finding for finding in facts.findings if finding.code in _FIRST_FACTS)
     with st.container(border=True):
         in_symbols = kept(st.toggle, say("Show the constants as symbols"), "in-symbols", False)
         lines = result_first(equation_of(model, as_symbols=model.constants if in_symbols else ()))

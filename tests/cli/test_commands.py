@@ -29,12 +29,14 @@ def promised_keys():
 
 
 KEYS = promised_keys()
+PUBLIC = ("nu-c", "proposals", "flexure", "deep-beams")
+"""A line with one of these words needs a public database."""
 
 
 @pytest.mark.parametrize("line", KEYS)
 def test_the_json_keys_are_those_promised(cli, request, monkeypatch, line):
     monkeypatch.chdir(ROOT)
-    public = any(name in line for name in ("nu-c", "proposals", "flexure", "deep-beams"))
+    public = any(name in line for name in PUBLIC)
     store = ["--db", request.getfixturevalue("public_store").path] if public else []
     found = cli(*store, *line.split(), "--format", "json").json
     tables = {"": found} if "" in KEYS[line] else found

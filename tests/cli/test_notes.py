@@ -6,17 +6,16 @@ import pickle
 import pytest
 
 from calibrate.statements import Statement, together, wordings
-from tests.cli.test_commands import KEYS
+from tests.cli.test_commands import KEYS, PUBLIC
 from tests.conftest import ROOT
-
-PUBLIC = ("nu-c", "proposals", "flexure")
 
 
 @pytest.mark.parametrize(
     "line", [*(line for line in KEYS if not any(name in line for name in PUBLIC)), "calibration list"]
 )
-def test_every_command_wraps_its_plain_json_and_codes_what_it_says(cli, line):
-    words = [*(word.format(data=ROOT / "data") for word in line.split()), "--format", "json"]
+def test_every_command_wraps_its_plain_json_and_codes_what_it_says(cli, monkeypatch, line):
+    monkeypatch.chdir(ROOT)
+    words = [*line.split(), "--format", "json"]
     plain, found = cli(*words), cli(*words, "--notes").json
     assert list(found) == ["result", "findings", "warnings"]
     assert found["result"] == plain.json
