@@ -89,7 +89,7 @@ def flexure_charts(result: FlexureStudy) -> list[Chart]:
     margin = Chart(
         "predicted-failure-mode",
         say("Shear failure is predicted to the left of 1"),
-        say("Shear capacity by {model} over M/a", model=model),
+        say("Shear capacity over M/a: {model}", model=model),
         say("Test over M/a"),
         (*guides, *_by_mode(margins, "margin", "ratio")),
         log_x=bool((margins["margin"] > 0).all()),
@@ -155,8 +155,9 @@ def _stirrup_terms(terms: pd.DataFrame) -> list[Chart]:
     if terms.empty:
         return []
     shown = terms[terms["model"].isin(_STIRRUP_LAWS)] if terms["model"].nunique() > _MOST_LINES else terms
+    titles = {"muguruma-watanabe": say("Muguruma and Watanabe")}  # a term alone, and no model
     traces = tuple(
-        of_model(Trace("line", rows["factor_value"], rows["v_stirrups_kn"], model))
+        of_model(Trace("line", rows["factor_value"], rows["v_stirrups_kn"], titles.get(model, model)))
         for model, rows in shown.sort_values("factor_value", kind="stable").groupby("model", sort=False)
     )
     return [

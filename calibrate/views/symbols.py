@@ -7,7 +7,7 @@ from html import escape
 from calibrate.views.latex_text import GREEK, SIGNS
 
 _LETTERS = {name.removeprefix("var"): letter for letter, name in GREEK.items()}
-_SHORT_WORDS = ("web", "bar", "far", "sin", "cos", "tan", "cot")
+_SHORT_WORDS = ("web", "bar", "far", "sin", "cos", "tan", "cot", "exp", "log")
 _SPELT_OUT = {"ρfy0": "(ρ fy)_0", "ρfy1": "(ρ fy)_1", "ρfy2": "(ρ fy)_2", "tanθ": "tan θ", "tanα": "tan α"}
 _SPELT_OUT |= {"tanα0": "tan α0"}
 _LONG_SUBSCRIPT = re.compile(r"(?:[^\x00-\x7f].*|[VQ][a-z]+\d?|.min|.max|.\w*,\w+)")

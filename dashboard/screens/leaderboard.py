@@ -27,7 +27,7 @@ def page() -> None:
     board = result.boards[selected.dataset.name]
     show.answer(result.findings[:1])
     show.warnings(result.warnings)
-    left, right = st.columns(2)
+    left, right = st.columns([4, 3])
     with left:
         exhibits.table(
             board.ranked.filter(["model", "mean", "cov", "held_out_cov", "tied_with_best"]),
@@ -36,7 +36,7 @@ def page() -> None:
         )
     with right:
         for chart in board_charts(result):
-            exhibits.chart(chart, 530, title=False)
+            exhibits.chart(chart, 450, title=False)
     show.words(result.findings[1:])
     show.notes(
         [

@@ -30,7 +30,8 @@ def page() -> None:
         with place:
             _card(family)
     with places[len(cards)], st.container(key="main-button"):
-        show.notes([f"{results.counts}.", families.caution()])
+        show.notes([results.counts])
+        show.notes([families.caution()])
         if listing["rows"].isna().any():
             offer_download()
         show.download(say("The full report"), "shearcal-report.html", lambda: report_html(results, Store()))

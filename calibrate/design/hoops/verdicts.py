@@ -17,7 +17,7 @@ from calibrate.design.hoops.section import section_of
 from calibrate.design.hoops.spacing import widest
 from calibrate.design.members import CannotCheckError, Member, Members, each_member, read_members
 from calibrate.kinds.core.design_columns import MEMBERS
-from calibrate.messages import say
+from calibrate.messages import say, translate
 from calibrate.models.hoops.bars import PRODUCTS
 from calibrate.reader.options import ReadOptions
 
@@ -134,11 +134,12 @@ def _widest_spacing(checks: list[Check]) -> tuple[float, str, str]:
         return math.nan, ", ".join(stopped or searches), "" if stopped else say("No one spacing passes every check.")
     spacing = widest(tried, passes)
     wider = tried == spacing + 1
-    limit = ", ".join(name for name, search in searches.items() if (wider & ~search.passes).any()) or "minimum pw"
-    advice = say("The widest spacing that passes is {spacing:.0f} mm (limit: {limit}).", spacing=spacing, limit=limit)
+    limits = [name for name, search in searches.items() if (wider & ~search.passes).any()] or ["minimum pw"]
+    words = ", ".join(map(translate, limits))
+    advice = say("The widest spacing that passes is {spacing:.0f} mm (limit: {limit}).", spacing=spacing, limit=words)
     if not passes[tried <= spacing].all():
         advice += " " + say("Some closer spacings fail, so check the one that you choose.")
-    return spacing, limit, advice
+    return spacing, ", ".join(limits), advice
 
 
 def _check_row(member: Member, check: Check) -> dict[str, Any]:
