@@ -39,9 +39,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes], earlier: Collection[s
     `inputs` are files that must not be replaced, even if they are among the earlier ones.
     """
     root = Path(os.path.realpath(folder))
-    ours = {
-        name for name in earlier if _is_inside(root, name) and (root / name).is_file() and root / name not in inputs
-    }
+    ours = {name for name in own_files(folder, earlier) if root / name not in inputs}
     for name in files:
         if not _is_inside(root, name) or (os.path.lexists(root / name) and name not in ours):
             advice = say("Move it, or name another folder.")
@@ -69,6 +67,12 @@ def write_folder(folder: Path, files: Mapping[str, bytes], earlier: Collection[s
             raise _unwritable(Path(error.filename or folder), error) from error
         raise
     shutil.rmtree(stage, ignore_errors=True)
+
+
+def own_files(folder: Path, names: Collection[str]) -> list[str]:
+    """Those of the names that are files in the folder itself."""
+    root = Path(os.path.realpath(folder))
+    return [name for name in names if _is_inside(root, name) and (root / name).is_file()]
 
 
 def _is_inside(root: Path, name: str) -> bool:

@@ -1,5 +1,6 @@
 """The inputs that results are set against: a table's numeric columns, and the ratios that engineers think in."""
 
+import numpy as np
 import pandas as pd
 
 from calibrate.analysis.selection import as_specimens
@@ -24,7 +25,16 @@ def inputs(table: pd.DataFrame, kind: str) -> pd.DataFrame:
         numbers[name] = numbers[name].where(numbers[name] > 0)
     names = sorted(numbers, key=lambda name: name not in DERIVED)
     # The rounding keeps a ratio that is constant by design from varying in its last bit.
-    return numbers[[name for name in names if name not in _NOT_INPUTS and numbers[name].round(9).nunique() > 1]]
+    varying = [name for name in names if name not in _NOT_INPUTS and numbers[name].round(9).nunique() > 1]
+    derived = [numbers[name] for name in varying if name in DERIVED]
+    own = set(varying).difference(COLUMNS, DERIVED)
+    return numbers[[name for name in varying if not (name in own and _repeats(numbers[name], derived))]]
+
+
+def _repeats(column: pd.Series, ratios: list[pd.Series]) -> bool:
+    """Whether a user's column, such as a/d, is a derived ratio again, but for its rounding."""
+    given = column.dropna()
+    return any(np.allclose(given, ratio[column.notna()], rtol=0.01, atol=0) for ratio in ratios)
 
 
 def label(name: str) -> str:

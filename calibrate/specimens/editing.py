@@ -17,6 +17,7 @@ from calibrate.specimens.dataset import lacking_columns, row_keys, row_name
 from calibrate.specimens.faults import FaultsError
 from calibrate.specimens.patch import Value, types_of, values_of, with_values
 from calibrate.specimens.schema import check, chosen
+from calibrate.specimens.stale import stale_warnings
 from calibrate.statements import Statement
 
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
@@ -108,6 +109,6 @@ def _faults(table: pd.DataFrame, lacking: list[str]) -> dict[tuple[int, str, str
 
 
 def new_warnings(old: pd.DataFrame, new: pd.DataFrame, kind: Kind) -> list[Statement]:
-    """What an import would warn of in the new table, and not in the old."""
+    """What an import would warn of in the new table and not in the old, and what the edit leaves out of date."""
     before, after = (check(table, lacking=lacking_columns(table, kind.name)).warnings for table in (old, new))
-    return [warning for warning in after if warning not in before]
+    return [*(warning for warning in after if warning not in before), *dict.fromkeys(stale_warnings(old, new, kind))]

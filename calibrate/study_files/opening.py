@@ -69,7 +69,10 @@ def open_study(source: Path | Upload, store: Store) -> Study:
 def _opened(plan: Plan, folder: Folder, store: Store) -> Study:
     models = _models(plan, folder, store)
     with at_key("read"):
-        options = replace(profile_of(plan.read, folder.study), profile=None)
+        given = profile_of(plan.read, folder.study)
+    # A profile passes over a header that the file lacks. A study is written for its file, so there that is a mistake.
+    strict: dict[str, Any] = {"mapping": given.usual_mapping, "units": given.usual_units}
+    options = replace(given, **strict, usual_mapping={}, usual_units={}, profile=None)
     purpose = purpose_of([] if plan.models is None else list(models.values()), needs_tests=True)
     if any(model.legend is not None for model in models.values()):
         purpose = replace(purpose, has_own_formula=True)

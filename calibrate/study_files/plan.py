@@ -1,6 +1,7 @@
 """What a study file asks for. Each field of these classes is a key of the file, and its annotation is checked."""
 
 import math
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -14,6 +15,12 @@ from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 
 MOST_BYTES = 5_000_000
+_KEY_OF = {
+    **{f"--{name}": f"read.{name}" for name in ("sheet", "encoding", "decimal", "kind", "test", "map", "unit", "fill")},
+    **{f"--{name}": name for name in ("where", "modes", "common", "cov", "set", "free", "cases", "variables")},
+    **{"--skip-faulty": "read.skip_faulty", "--with-excluded": "with_excluded", "--bound": "bounds"},
+}
+"""The key that does the job of an option of the command line."""
 
 
 @dataclass(frozen=True)
@@ -117,7 +124,10 @@ def at_key(key: str) -> Iterator[None]:
     except StudyError:
         raise
     except InputError as error:
-        raise StudyError(say("In the study, check {key}: {cause}", key=key, cause=error)) from error
+        message = say("In the study, check {key}: {cause}", key=key, cause=error)
+        options = [option for option in dict.fromkeys(re.findall(r"--[a-z-]+", str(error))) if option in _KEY_OF]
+        hints = (say("In a study, {option} is the key {key}.", option=each, key=_KEY_OF[each]) for each in options)
+        raise StudyError(" ".join([message, *hints])) from error
 
 
 def numbered(key: str, entries: list[Any]) -> Iterator[tuple[str, Any]]:

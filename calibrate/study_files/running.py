@@ -1,7 +1,7 @@
 """Running a study: its fits, then its comparison, its design values and its reliability."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -30,6 +30,8 @@ class StudyRun(Result):
 
     study: Study
     validation: Validation | None
+    groups: Validation | None
+    """The statistics of the comparison again, split by the column `by`."""
     fits: Mapping[str, Fit]
     calibrations: Mapping[str, Calibration]
     """Of the fits that converged."""
@@ -84,11 +86,14 @@ def _run(study: Study, progress: Callable[[int, int], None]) -> StudyRun:
                 records[entry.name] = record_of(fits[entry.name], entry.name, study.read_options)
                 known[entry.name] = calibrated.as_model(records[entry.name])
         done(fits[entry.name])
-    validation, compared = None, []
+    validation, groups, compared = None, None, []
     if plan.models != []:
         with at_key("models"):
             listed = [named(name) for name in dict.fromkeys(plan.models or ())]
-            validation = validate(dataset, listed, by=plan.by, common=plan.common, trends=plan.trends, **plan.tests)
+            validation = validate(dataset, listed, common=plan.common, trends=plan.trends, **plan.tests)
+            if plan.by:
+                split = validate(dataset, listed, by=plan.by, common=plan.common, keep_ratios=False, **plan.tests)
+                groups = replace(split, findings=(), notes=(), warnings=())
         compared = [model for model in models_for(dataset, listed) if model.name in set(validation.summary["model"])]
         done(validation)
     for key, values in numbered("design_values", plan.design_values):
@@ -104,6 +109,7 @@ def _run(study: Study, progress: Callable[[int, int], None]) -> StudyRun:
     return StudyRun(
         study=study,
         validation=validation,
+        groups=groups,
         fits=fits,
         calibrations=records,
         design_values=tuple(result for result in results if isinstance(result, DesignValues)),

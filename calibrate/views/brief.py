@@ -51,7 +51,8 @@ def fitted_constants(fitted: "Fit") -> pd.DataFrame:
     names, constants = fitted.constants["name"], fitted.model.constants
     meanings = [translate(constants[name].meaning) for name in names]
     table = fitted.constants.assign(symbol=names.map(constant_symbols(fitted.model)), meaning=meanings)
-    return table[["symbol", "meaning", *fitted.constants.columns.drop("name"), "name"]]
+    table = table[["symbol", "meaning", *fitted.constants.columns.drop("name"), "name"]]
+    return table.rename(columns={"published": "start"}) if fitted.model.standing in ("user", "calibrated") else table
 
 
 def without_excluded_figures(table: pd.DataFrame) -> pd.DataFrame:

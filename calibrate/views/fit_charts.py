@@ -20,9 +20,15 @@ _TOP = 1.6  # of a profile chart, in units of the interval's limit
 def fit_charts(result: Fit, mark_by: str | None = None) -> list[Chart]:
     """Test against calc before, after and held out; then each constant's profile."""
     title = say("{model} before and after the fit", model=model_title(result.model_label))
-    ratios = result.ratios.replace({"stage": {"published": say("set values")}}) if result.fixed else result.ratios
+    before = say("set values") if result.fixed else _before_the_fit(result.model)
+    ratios = result.ratios.replace({"stage": {"published": before}})
     stages = against_calc(ratios, "stage", marks_by(result.tests, result.kind, mark_by))
     return [replace(stages, name="fit", title=title), *profile_charts(result.profiles, result.constants, result.model)]
+
+
+def _before_the_fit(model: Model) -> str:
+    """Nobody has published the values of a user's own formula or calibration."""
+    return say("Starting values") if model.standing in ("user", "calibrated") else say("Published")
 
 
 def profile_charts(profiles: pd.DataFrame, constants: pd.DataFrame, model: Model) -> list[Chart]:
@@ -36,8 +42,8 @@ def profile_charts(profiles: pd.DataFrame, constants: pd.DataFrame, model: Model
             Trace("dashed", span, [1, 1], say("Limit of the 95 % interval")),
         ]
         if span[0] <= row.published <= span[1]:
-            traces.append(Trace("guide", [row.published] * 2, [0, _TOP], say("Published")))
+            traces.append(Trace("guide", [row.published] * 2, [0, _TOP], _before_the_fit(model)))
         axis = AxisTitle(translate(model.constants[row.name].meaning), symbols[row.name])
-        title, misfit = say("Profile of {name}", name=axis.symbol), say("Misfit, as a share of the 95 % limit")
+        title, misfit = say("Profile of {name}", name=axis.symbol), say("Distance from the best fit")
         charts.append(Chart(f"profile-{row.name}", title, axis, misfit, tuple(traces), y_range=(0, _TOP)))
     return charts

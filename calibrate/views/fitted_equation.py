@@ -8,12 +8,15 @@ import numpy as np
 from calibrate.analysis.fitting.fit import Fit
 from calibrate.analysis.selection import as_specimens
 from calibrate.errors import InputError
+from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.models.core.equations import Line, equation_of
 from calibrate.models.core.model import Model
 from calibrate.models.core.notation import plain
 from calibrate.statements import Statement
 from calibrate.views import typeset
+from calibrate.views.latex_text import escaped
+from calibrate.views.model_facts import symbols_of
 
 TOLERANCE = 0.001
 """The most by which rounding the constants may change the capacity of any test."""
@@ -30,6 +33,8 @@ class FittedEquation:
     digits: int
     symbolic: list[Line]
     """The lines in which a fitted constant stands, with its symbol in place of its value."""
+    legend: str
+    """The units, and the meaning of each input."""
 
     @property
     def text(self) -> list[str]:
@@ -68,10 +73,20 @@ def fitted_equation(result: Fit) -> FittedEquation:
             break
     lines = equation_of(result.model, values, digits=max(digits, 6))
     symbolic = typeset.with_constants(typeset.result_first(equation_of(result.model, values, free)), free)
-    return FittedEquation(typeset.result_first(lines), values, free, digits, symbolic)
+    return FittedEquation(typeset.result_first(lines), values, free, digits, symbolic, legend_of(result.model))
+
+
+def legend_of(model: Model) -> str:
+    """An empirical equation is wrong in any other units."""
+    if any(get_kind(kind).is_free_form for kind in model.needs):
+        units = say("V is in the unit of the tests, and each input in that of its column.")
+    else:
+        units = say("Forces are in N, lengths in mm and stresses in MPa, unless a line says otherwise.")
+    return " ".join([units, *symbols_of(model)])
 
 
 def displayed_latex(subject: Model | Fit) -> str:
-    """An `equation` environment, ready to be put in a paper that loads amsmath."""
+    """An `equation` environment for a paper that loads amsmath, and a comment with its units and symbols."""
     inner = fitted_equation(subject).latex if isinstance(subject, Fit) else typeset.equation_latex(subject)
-    return typeset.displayed(inner)
+    legend = legend_of(subject.model if isinstance(subject, Fit) else subject)
+    return f"{typeset.displayed(inner)}% {escaped(legend)}\n"

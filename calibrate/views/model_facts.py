@@ -44,15 +44,7 @@ def model_facts(model: Model) -> ModelFacts:
     else:
         facts.append(Statement("model-no-range"))
     facts += [Statement("model-step", where=translate(step)) for step in model.steps]
-    if model.legend:
-        own = (f"{name}: {meaning}" for name, meaning in model.legend.items())
-        facts.append(Statement("model-symbols", symbols="; ".join(own)))
-    elif symbols := symbols_used(model):
-        legend = (
-            f"{name}: {translate(SYMBOLS[name].words)}" + f" ({SYMBOLS[name].unit})".removesuffix(" ()")
-            for name in symbols
-        )
-        facts.append(Statement("model-symbols", symbols="; ".join(legend)))
+    facts += symbols_of(model)
     constants = pd.DataFrame(
         {
             "name": name,
@@ -71,6 +63,16 @@ def model_facts(model: Model) -> ModelFacts:
         places=tuple(f"{symbol} = {plain(expression)}" for symbol, expression in places_of_constants(model)),
         findings=(*facts, *(Statement("model-note", text=translate(note)) for note in model.notes)),
     )
+
+
+def symbols_of(model: Model) -> list[Statement]:
+    """What the inputs in a model's equation mean, with their units."""
+    legend = model.legend or {
+        name: translate(SYMBOLS[name].words) + f" ({SYMBOLS[name].unit})".removesuffix(" ()")
+        for name in symbols_used(model)
+    }
+    listed = "; ".join(f"{name}: {meaning}" for name, meaning in legend.items())
+    return [Statement("model-symbols", symbols=listed)] if legend else []
 
 
 def places_of_constants(model: Model) -> list[Line]:

@@ -1,16 +1,21 @@
 """Running a study into a folder, or against what the folder holds."""
 
-from collections.abc import Callable
-from pathlib import Path
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from itertools import count
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 from calibrate.errors import InputError
 from calibrate.messages import say
+from calibrate.statements import Statement
 from calibrate.store.store import Store
 from calibrate.study_files.opening import open_study
 from calibrate.study_files.running import StudyRun, run_study
 from calibrate.views.study_check import checked, earlier_manifest, read_manifest
-from calibrate.views.study_output import MANIFEST, output_files
-from calibrate.writing import write_folder
+from calibrate.views.study_output import MANIFEST, checksum, output_files
+from calibrate.writing import own_files, write_folder
 
 
 def run_into(
@@ -25,5 +30,23 @@ def run_into(
     earlier = read_manifest(folder)
     run = run_study(study, progress)
     replaceable = [*earlier["files"], MANIFEST] if earlier else []
-    write_folder(folder, output_files(run, progress), replaceable, study.folder.paths)
-    return run
+    files, kept = output_files(run, progress), dict(_changed_by_the_user(folder, earlier or {}))
+    write_folder(folder, files | kept, replaceable, study.folder.paths)
+    said = [Statement("study-kept-your-changes", files=", ".join(kept))] if kept else []
+    return replace(run, warnings=(*run.warnings, *said))
+
+
+def _changed_by_the_user(folder: Path, manifest: Mapping[str, Any]) -> Iterator[tuple[str, bytes]]:
+    """Each earlier file that is no longer as it was written, such as completed references, under a free name."""
+    checksums = manifest.get("checksums")
+    for name in own_files(folder, manifest.get("files", ())) if isinstance(checksums, dict) else ():
+        try:
+            content = (folder / name).read_bytes()
+        except OSError as error:
+            raise InputError(
+                say("{path} cannot be read: {reason}.", path=folder / name, reason=error.strerror)
+            ) from error
+        if checksum(content) != manifest["checksums"].get(name):
+            path = PurePosixPath(name)
+            names = (str(path.with_stem(f"{path.stem}.edited-{number}")) for number in count(1))
+            yield next(other for other in names if not os.path.lexists(folder / other)), content

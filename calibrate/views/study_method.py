@@ -6,12 +6,15 @@ import pandas as pd
 
 from calibrate import __version__
 from calibrate.analysis.fitting.fit import Fit
+from calibrate.analysis.quantities import label
 from calibrate.analysis.reliability.reliability import Reliability
 from calibrate.analysis.series import series_of
 from calibrate.analysis.validate import Validation
 from calibrate.messages import say, say_plural, translate
 from calibrate.models.core.equations import constant_symbols
+from calibrate.study_files.plan import DesignValuesPlan
 from calibrate.study_files.running import StudyRun
+from calibrate.views.brief import quoted_interval
 from calibrate.views.titles import model_title
 
 
@@ -21,13 +24,8 @@ def method_paragraph(run: StudyRun) -> str:
         sentences += _on_the_comparison(run.validation)
     for name, fitted in run.fits.items():
         sentences += _on_a_fit(name, fitted)
-    if run.design_values:
-        sentences.append(
-            say(
-                "Characteristic and design values were derived by the procedure of EN 1990, Annex D, with a "
-                "lognormal model error."
-            )
-        )
+    for entry in plan.design_values:
+        sentences += _on_design_values(entry)
     for result in run.reliabilities:
         sentences += _on_reliability(result)
     sentences.append(
@@ -89,6 +87,11 @@ def _on_the_comparison(checked: Validation) -> Iterator[str]:
             "The 95 % intervals are by the jackknife, over single tests and, given five series, over whole series; "
             "the wider is quoted."
         )
+    if "trends" in checked.tables and len(checked.tables["trends"]):
+        yield say(
+            "Trends were found by regressing ln(test/calc) on each input alone, at a significance level of 5 % "
+            "divided by the number of inputs."
+        )
 
 
 def _on_a_fit(name: str, fitted: Fit) -> Iterator[str]:
@@ -102,8 +105,10 @@ def _on_a_fit(name: str, fitted: Fit) -> Iterator[str]:
         model=model_title(fitted.model_label),
         tests=_size(fitted.tests),
         criterion=criterion,
-        constants=", ".join(f"{symbols[free]} ({free})" for free in fitted.constants["name"]),
+        constants=", ".join(symbols[c] + f" ({c})" * (symbols[c] != c) for c in fitted.constants["name"]),
     )
+    if fitted.converged:
+        yield _on_intervals(name, fitted)
     if not fitted.converged:
         yield say("The fit {name} did not converge.", name=name)
     elif any(warning.code == "held-out-random-folds" for warning in fitted.warnings):
@@ -112,6 +117,35 @@ def _on_a_fit(name: str, fitted: Fit) -> Iterator[str]:
         yield say("{name} was cross-validated by predicting each series from a refit without it.", name=name)
     if options.bootstrap:
         yield say("Its bootstrap intervals come from {count} refits.", count=options.bootstrap)
+    if "variance" in fitted.tables:
+        yield say("The scatter of {name} between and within series is from a random intercept for each.", name=name)
+
+
+def _on_intervals(name: str, fitted: Fit) -> str:
+    if "low" not in quoted_interval(fitted.constants):
+        return say(
+            "The 95 % intervals of the constants of {name} are by the jackknife over series, and no narrower than "
+            "their profile intervals.",
+            name=name,
+        )
+    return say(
+        "The 95 % intervals of the constants of {name} are profile intervals, which take the tests as independent.",
+        name=name,
+    )
+
+
+def _on_design_values(entry: DesignValuesPlan) -> Iterator[str]:
+    yield say(
+        "Characteristic and design values were derived by the procedure of EN 1990, Annex D, with a "
+        "lognormal model error."
+    )
+    covs = "; ".join(f"{label(column)}, {100 * cov:g} %" for column, cov in entry.cov.items())
+    if covs:
+        yield say(
+            "Those of {model} allow for these CoVs of its inputs: {covs}.", model=model_title(entry.model), covs=covs
+        )
+    else:
+        yield say("Those of {model} allow for no scatter of its inputs.", model=model_title(entry.model))
 
 
 def _on_reliability(result: Reliability) -> Iterator[str]:

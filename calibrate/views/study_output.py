@@ -22,7 +22,13 @@ from calibrate.statements import as_json as statements_as_json
 from calibrate.study_files.running import StudyRun
 from calibrate.views import printed
 from calibrate.views.bibliography import bibtex
-from calibrate.views.brief import brief_statistics, brief_summary, fitted_constants, without_excluded_figures
+from calibrate.views.brief import (
+    brief_statistics,
+    brief_summary,
+    fitted_constants,
+    quoted_interval,
+    without_excluded_figures,
+)
 from calibrate.views.chart import Chart
 from calibrate.views.figure_options import FigureOptions
 from calibrate.views.fitted_equation import displayed_latex
@@ -36,6 +42,15 @@ MANIFEST, REPORT = "manifest.json", "report.html"
 MANIFEST_FORMAT = 1
 _LIBRARIES = ("duckdb", "matplotlib", "numpy", "pandas", "scipy", "statsmodels")
 _ROWS_ON_A_PAGE = 40
+_PRINTED_COLUMNS = {
+    "ratios": "specimen stage model model_label v_test_kn v_calc_kn v_test v_calc ratio",
+    "trends": "model model_label input slope slope_low slope_high p_value",
+    "factors": "n b v_delta v_rt characteristic design partial_factor",
+    "calibration": "factor factor_low factor_high target beta_least beta_mean beta_greatest",
+    "scenarios": "specimen load_ratio beta method",
+    "uncertainty": "n series_count mean cov widened_cov",
+}
+"""Of the tables that are wider than a page."""
 
 
 def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda done, total: None) -> dict[str, bytes]:
@@ -53,8 +68,14 @@ def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda do
         files |= {f"equations/{name}.tex": displayed_latex(run.fits[name]).encode() for name in run.calibrations}
         files["references.bib"] = bibtex(cited(run)).encode()
     said = {"findings": statements_as_json(run.findings), "warnings": statements_as_json(run.warnings)}
-    record = provenance(run) | said | {"files": sorted(files)}
+    checksums = {name: checksum(files[name]) for name in sorted(files)}
+    record = provenance(run) | said | {"files": sorted(files), "checksums": checksums}
     return files | {MANIFEST: json.dumps(record, indent=1, ensure_ascii=False, allow_nan=False).encode()}
+
+
+def checksum(content: bytes) -> str:
+    """It is the same after git or an editor has changed the line ends."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 def number_files(run: StudyRun) -> dict[str, bytes]:
@@ -100,13 +121,20 @@ def _tables(
         if isinstance(result, Validation):
             short = {"summary": brief_summary(result.summary)}
         elif isinstance(result, Fit):
-            short = {"constants": fitted_constants(result), "statistics": brief_statistics(result.statistics)}
+            constants = quoted_interval(fitted_constants(result)).drop(columns="name")
+            short = {"constants": constants, "statistics": brief_statistics(result.statistics)}
         for name, table in result.tables.items():
             if len(table) and name not in ("tests", "profiles"):
-                yield f"tables/{section.name}-{name}", table, short.get(name, table), result.warnings
+                yield f"tables/{section.name}-{name}", table, short.get(name, _for_print(name, table)), result.warnings
     for name in ("exclusions", "changes"):
         if len(table := run.tables[name]):
             yield f"tables/{name}", table, table, ()
+
+
+def _for_print(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    if name == "cases":
+        return table.loc[:, (table.nunique(dropna=False) > 1) | table.columns.isin(["specimen", "v_calc_kn", "v_calc"])]
+    return table.filter(_PRINTED_COLUMNS[name].split()) if name in _PRINTED_COLUMNS else table
 
 
 def _latex(table: pd.DataFrame, warnings: Sequence[str]) -> str:

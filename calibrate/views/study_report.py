@@ -6,6 +6,7 @@ import pandas as pd
 
 from calibrate import __version__
 from calibrate.analysis.fitting.fit import Fit
+from calibrate.analysis.quantities import label
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
 from calibrate.messages import say, translate
@@ -30,6 +31,11 @@ def study_sections(run: StudyRun) -> list[Section]:
     """In the order in which they are read. Their names differ, whatever the user calls the fits."""
     plan = run.study.plan
     sections = [_comparison(run.validation, plan.figures)] if run.validation else []
+    if run.groups is not None:
+        title = say("Comparison in groups: {column}", column=label(str(plan.by)))
+        sections.append(
+            Section("groups", title, run.groups, tables={say("Statistics"): brief_summary(run.groups.summary)})
+        )
     sections += [_fit(name, fitted, plan.figures) for name, fitted in run.fits.items()]
     for number, (entry, values) in enumerate(zip(plan.design_values, run.design_values, strict=True), 1):
         title = say("Design values: {model}", model=model_title(entry.model))
@@ -53,7 +59,7 @@ def study_report(run: StudyRun, sections: Sequence[Section]) -> str:
         run.study.title,
         f"{dataset.name}; shearcal {__version__}",
         [*sections, *_curation(run)],
-        answers=[(section, headline(section.result)) for section in sections],
+        answers=[(section, headline(section.result)) for section in sections if section.result.findings],
         method=method_paragraph(run),
         credits=[(dataset.name, dataset.credit, corrections)],
         references=[work.text for work in cited(run)],
@@ -69,7 +75,7 @@ def _comparison(checked: Validation, figures: FigurePlan) -> Section:
     charts = [ratio_charts.validation_chart(checked, figures.mark_by)]
     charts += [ratio_charts.ratio_against(checked, name, figures.mark_by) for name in dict.fromkeys(figures.against)]
     first = len(charts)
-    if checked.summary["model"].is_unique and len((ranking := ratio_charts.ranking(checked.summary)).traces) > 1:
+    if len((ranking := ratio_charts.ranking(checked.summary)).traces) > 1:
         charts.append(ranking)
     shown = {say("Ranking"): brief_summary(checked.summary), say("Statistics"): ranked(checked.summary)}
     shown |= _captioned(checked, "summary")
@@ -90,7 +96,7 @@ def _fit(name: str, fitted: Fit, figures: FigurePlan) -> Section:
         tables=shown | _captioned(fitted, "constants", "statistics"),
         lead=headline(fitted),
         equation=equation.lines,
-        equation_note=equation.note,
+        equation_note=f"{equation.legend} {equation.note}",
         first_charts=1,
         first_tables=2,
     )

@@ -58,7 +58,7 @@ def constants(result: Fit) -> None:
 def whole_equation(result: Fit) -> None:
     equation, latex = fitted_equation(result), displayed_latex(result)
     exhibits.equation(equation.lines, "whole", equation.free)
-    show.notes([equation.note])
+    show.notes([equation.legend, equation.note])
     st.code(latex, language="latex", wrap_lines=True)
     show.download("LaTeX", "equation.tex", lambda: latex)
 

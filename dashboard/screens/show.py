@@ -69,7 +69,9 @@ def advice(text: object) -> str:
         "`shearcal design example hoops`": say("An example file to start from"),
         "`shearcal design example suzuki`": say("An example file to start from"),
     }
-    return plain(re.sub("|".join(controls), lambda found: f"“{controls[found[0]]}”", str(text)))
+    keep = say("Keep it, unused")
+    text = re.sub(r'(--map ("[^"]*=keep"|\S*=keep\b) ?)+', lambda _: f"“{keep}” ", str(text))
+    return plain(re.sub("|".join(controls), lambda found: f"“{controls[found[0]]}”", text))
 
 
 def words(sentences: Iterable[str]) -> None:

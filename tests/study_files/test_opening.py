@@ -48,6 +48,7 @@ FIT = '[[fit]]\nname = "refit"\nmodel = "psr-jsce"\n'
         ('data = "link.csv"', ["in or below its own folder"]),
         ('data = "{outside}"', ["in or below its own folder"]),
         ('data = "slabs.csv"\n[read]\nkinds = "psr"', ["read", "kind"]),
+        ('data = "slabs.csv"\n[read.unit]\nwidht_mm = "cm"', ["widht_mm", "--unit is the key read.unit"]),
         ("data = ", ["not a TOML file"]),
         ("", ["lacks the key 'data'"]),
     ],

@@ -224,3 +224,30 @@ def test_reliability_and_japanese_go_in_the_same_file(study):
     assert "信頼性指標" in Path("out/report.html").read_text(encoding="utf-8")
     assert "partial factor" in direct.findings[0]
     assert calibrate.run(study, check=True).passed
+
+
+def test_a_file_that_the_user_changed_is_kept_and_named(study):
+    calibrate.run(study)
+    references, table = Path("out/references.bib"), Path("out/tables/exclusions.csv")
+    for number in (1, 2):
+        references.write_text(f"completed {number}")
+        table.write_bytes(table.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
+        assert calibrate.run(study).warnings[-1].values == {"files": f"references.edited-{number}.bib"}
+    calibrate.run(study)
+    assert sorted(path.read_text() for path in Path("out").rglob("*edited*")) == ["completed 1", "completed 2"]
+    assert "@misc" in references.read_text(encoding="utf-8")
+
+
+def test_groups_come_beside_the_figures_for_all_tests(study):
+    study.write_text('by = "series"' + STUDY)
+    calibrate.run(study)
+    whole, groups = (pd.read_csv(f"out/tables/{name}-summary.csv") for name in ("comparison", "groups"))
+    assert len(groups) > len(whole) == 3
+    assert groups.groupby("model")["n"].sum().to_dict() == whole.set_index("model")["n"].to_dict()
+
+
+def test_an_equation_comes_with_its_units_and_an_own_constant_is_not_called_published(written):
+    _, out = written
+    assert "% Forces are in N" in (out / "equations/refit.tex").read_text(encoding="utf-8")
+    assert "Published" not in (out / "tables/fit-refit-constants.tex").read_text(encoding="utf-8")
+    assert "Published" not in set(pd.read_csv(out / "figures/fit-refit-fit.csv")["panel"])

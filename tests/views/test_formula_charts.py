@@ -40,7 +40,7 @@ def test_a_formula_is_either_drawn_or_counted_as_unchanged(sweeps):
 
 
 def test_muguruma_watanabe_is_drawn_only_as_a_stirrup_term(sweeps):
-    assert [name for name, chart in sweeps.items() if "muguruma-watanabe" in lines(chart)] == ["stirrup-terms"]
+    assert [name for name, chart in sweeps.items() if "Muguruma and Watanabe" in lines(chart)] == ["stirrup-terms"]
 
 
 def test_each_surface_is_a_full_grid_with_x_along_its_rows(sweeps):

@@ -167,10 +167,9 @@ def _check_enough(count: int, names: list[str], idle: list[str]) -> None:
     if count < len(names) + 2:
         raise InputError(
             say(
-                "Too few tests: {count}, where a fit of {free} constants needs at least {least}. Free fewer, or "
-                "widen the filter.",
+                "Too few tests: {count}, where this fit needs at least {least}. Free fewer constants, or widen the "
+                "filter.",
                 count=count,
-                free=len(names),
                 least=len(names) + 2,
             )
         )
