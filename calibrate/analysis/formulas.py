@@ -114,6 +114,8 @@ def from_record(record: Mapping[str, Any]) -> Model:
         if name not in expression.names:
             raise InputError(say("The constant {name} has no effect: the expression does not use it.", name=name))
     names = tuple(name for name in expression.names if name not in constants)
+    if constants:
+        record = {**record, "constants": {name: _without_open_bounds(c) for name, c in record["constants"].items()}}
     own = OwnFormula(record, expression, names, constants, str(expression.result))
     return own.model(symbols=record["symbols"]) if "symbols" in record else own.model()
 
@@ -135,11 +137,19 @@ def as_toml(model: Model) -> str:
         if key not in ("constants", "symbols")
     ]
     lines += ["", "[constants]"]
-    for name in record["constants"]:
-        constant = model.constants[ordinary(name)]
-        facts = f"value = {float(constant)!r}, low = {constant.low!r}, high = {constant.high!r}"
-        lines.append(f"{json.dumps(name, ensure_ascii=False)} = {{ {facts} }}")
+    for name, given in record.get("constants", {}).items():
+        facts = given if isinstance(given, dict) else {"value": given}
+        inner = ", ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in facts.items())
+        lines.append(f"{json.dumps(name, ensure_ascii=False)} = {{ {inner} }}")
     return "\n".join([*lines, ""])
+
+
+def _without_open_bounds(given: Any) -> Any:
+    """A constant as a calibration's JSON can hold it. An infinite bound is the same as none."""
+    if not isinstance(given, dict):
+        return given
+    numbers = {key: given[key] for key in ("value", "low", "high") if key in given and abs(given[key]) != math.inf}
+    return numbers | {key: str(given[key]) for key in ("meaning", "unit") if key in given}
 
 
 def _constant(name: str, given: Any) -> Constant:

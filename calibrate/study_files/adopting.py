@@ -4,6 +4,8 @@ from itertools import count
 
 from calibrate.analysis.calibrations import save_record
 from calibrate.analysis.record import calibration_of
+from calibrate.errors import InputError
+from calibrate.messages import say
 from calibrate.reader.profile import profile_of
 from calibrate.specimens.reading import read
 from calibrate.store.importing import import_reading
@@ -24,6 +26,8 @@ def adopt(run: StudyRun, name: str, store: Store) -> tuple[str, list[str]]:
     """
     dataset = run.study.dataset
     if not is_stored(run):
+        if name in set(store.datasets()["name"]):
+            raise InputError(say("There is a dataset {name} already. Choose another name.", name=name))
         file, keys = as_file(dataset)
         reading = read(file, profile_of(keys, file.name))
         import_reading(store, reading, name, file=file.name, credit=dataset.credit)

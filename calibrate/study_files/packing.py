@@ -73,7 +73,7 @@ def as_file(dataset: Dataset) -> tuple[Upload, dict[str, object]]:
     required = get_kind(dataset.kind).required
     if lacking := [column for column in required if column not in table or table[column].isna().any()]:
         read["fill"] = dict.fromkeys(lacking, LACKING)
-    return Upload(f"{dataset.name}.csv", to_bytes(table, ".csv")), read
+    return Upload(dataset.name.removesuffix(".csv") + ".csv", to_bytes(table, ".csv")), read
 
 
 def _with_own_data(plan: Plan, dataset: Dataset) -> tuple[Plan, dict[str, bytes]]:

@@ -55,11 +55,13 @@ def page(selected: Selection) -> None:
     if result.converged:
         with left, show.problems():
             after_fit.save(selected, result, "my-fit")
+    # The study keeps each step that was shown for this fit, with the files that the step names.
+    steps, step_files = remembered_here("fit-steps", key, lambda: (dict[str, Any](), dict[str, bytes]()))
     with show.problems():
-        study |= _next_step(selected, result, argument, name, files)
+        steps |= _next_step(selected, result, argument, name, step_files)
     show.notes(result.notes)
     show.repeat(command("fit", argument, data=selected.dataset.name, free=free, **options))
-    study_saving.offer(selected, "fit", study, files)
+    study_saving.offer(selected, "fit", study | steps, files | step_files)
 
 
 def _outcome(selected: Selection, result: Fit) -> None:

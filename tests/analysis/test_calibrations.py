@@ -215,3 +215,13 @@ def test_a_proposal_knows_its_own_tests_under_any_name(public_store, monkeypatch
     assert list(rounded.summary["in_sample"]) == [True, False, False]
     assert "shearcal-deep" not in rounded.findings[0]
     assert any("(819 of 819)" in warning for warning in rounded.warnings)
+
+
+def test_a_formula_whose_bounds_are_written_as_infinite_is_saved(own_store, tmp_path):
+    constant = "c = { value = 0.2, low = -inf, high = inf, meaning = 2020-01-01 }"
+    (tmp_path / "open.toml").write_text(f'expression = "c * sqrt(fc) * b * d"\n[constants]\n{constant}')
+    fitted = calibrate.fit(tmp_path / "open.toml", "slender-beams", "c")
+    calibrate.save_calibration(fitted, "open-fit")
+    assert calibrate.predict("slender-beams", "open-fit")["v_calc_kn"].tolist() == pytest.approx(
+        fitted.predict("slender-beams")["v_calc_kn"].tolist()
+    )

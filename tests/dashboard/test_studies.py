@@ -80,3 +80,23 @@ def test_a_calibration_is_imported_from_its_file(page, address, store, cli, own_
     expect(page.get_by_text("Saved as theirs")).to_be_visible()
     line = "validate", "psr-slabs", "--model", "theirs", "--format", "json"
     assert cli(*line, "--db", store).json == cli(*line).json
+
+
+def test_a_typed_formula_and_each_step_after_it_are_in_the_study_and_in_the_address(page, address, cli, tmp_path):
+    page.goto(f"{address}/calibrate?data=slender-beams&where=fc_mpa<25&typed=True&view-fit=design")
+    settled(page)
+    page.get_by_role("spinbutton", name="CoV in practice: Concrete").fill("0.15")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**cov-fc_mpa=0.15**")
+    settled(page)
+    page.reload()
+    settled(page)
+    shown = pd.read_csv(downloaded(page, "design-values.csv", "design-values"))
+    assert shown.at[0, "v_rt"] > 0
+    page.get_by_text("Reliability", exact=True).click()
+    safety = pd.read_csv(downloaded(page, "reliability-calibration.csv", "reliability-calibration"))
+    (study := tmp_path / "study.zip").write_bytes(downloaded(page, "study.zip").read_bytes())
+    again = calibrate.run(study, None)
+    assert again.design_values[0].factors.at[0, "design"] == pytest.approx(shown.at[0, "design"], rel=1e-9)
+    assert again.reliabilities[0].calibration.at[0, "factor"] == pytest.approx(safety.at[0, "factor"], rel=1e-9)
+    assert cli("run", study, "-o", tmp_path / "out").code == 0
