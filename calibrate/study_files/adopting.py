@@ -22,15 +22,18 @@ def is_stored(run: StudyRun) -> bool:
 def adopt(run: StudyRun, name: str, store: Store) -> tuple[str, list[str]]:
     """Returns the dataset's name, and the names of the study's models that can be chosen for it.
 
-    A table that is not stored becomes the new dataset `name`, with the study's changes. Nothing is replaced.
+    A table that is not stored becomes the new dataset `name`, with the study's changes in its history.
+    Nothing is replaced.
     """
     dataset = run.study.dataset
     if not is_stored(run):
         if name in set(store.datasets()["name"]):
             raise InputError(say("There is a dataset {name} already. Choose another name.", name=name))
-        file, keys = as_file(dataset)
+        file, keys = as_file(run.study.source)
         reading = read(file, profile_of(keys, file.name))
         import_reading(store, reading, name, file=file.name, credit=dataset.credit)
+        for step in run.study.steps:
+            store.amend(name, step.applied, step.deed)
     models = []
     for model in run.models:
         if record := calibration_of(model):

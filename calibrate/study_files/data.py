@@ -1,6 +1,8 @@
 """The tests of a study: read from its file or from the store, with its own additions, edits and exclusions."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import cast
 
 import pandas as pd
 
@@ -14,14 +16,26 @@ from calibrate.reader.options import ReadOptions, Upload
 from calibrate.reader.purpose import Purpose
 from calibrate.specimens.dataset import Dataset, is_excluded, is_reason
 from calibrate.specimens.editing import edited, new_warnings
-from calibrate.specimens.patch import Patch, content_hash, with_values
+from calibrate.specimens.patch import Cell, Patch, content_hash, with_values
 from calibrate.specimens.reading import read
 from calibrate.statements import Statement
+from calibrate.store.log import Deed
 from calibrate.store.store import Store
 from calibrate.study_files.folder import Folder
 from calibrate.study_files.plan import Addition, Edit, Exclusion, Plan, at_key, numbered
 
 CHANGE_COLUMNS = ["specimen", "series", "column", "before", "after", "reason"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One edit, addition or exclusion of the study, with the cells that it sets."""
+
+    deed: Deed
+    cells: Sequence[Cell]
+
+    def applied(self, dataset: Dataset) -> pd.DataFrame:
+        return with_values(dataset.table, {(cast(int, cell.position), cell.column): cell.after for cell in self.cells})
 
 
 def names_a_file(name: str) -> bool:
@@ -51,9 +65,9 @@ def as_read(plan: Plan, folder: Folder, options: ReadOptions, purpose: Purpose, 
     return replace(dataset, credit=plan.credit or dataset.credit)
 
 
-def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, pd.DataFrame]:
-    """The dataset as the study uses it, and each cell that was edited or added, with its reason."""
-    kind, table, changes = get_kind(dataset.kind), dataset.table, []
+def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[Step]]:
+    """The dataset as the study uses it, and the steps that led there."""
+    kind, table, steps = get_kind(dataset.kind), dataset.table, []
     for key, entry in (*numbered("edit", plan.edit), *numbered("add", plan.add)):
         # Every edit finds its rows in the data as it was read, so that no edit disturbs another.
         rows = _rows(dataset, entry.where, key) if isinstance(entry, Edit) else [len(table)]
@@ -63,11 +77,11 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, pd.DataFrame]:
                 raise InputError(say("Give a column and its value, as in set = {{ fc_mpa = 27.5 }}."))
             given = entry.set if isinstance(entry, Edit) else {"specimen": None, **entry.set}
             after = edited(table, kind, {(row, column): value for row in rows for column, value in given.items()})
-        changes += [cell._asdict() | {"reason": reason} for cell in Patch.between(table, after).cells]
+        deed = Deed.checked("edit", entry.where, reason) if isinstance(entry, Edit) else Deed("add", "", reason)
+        steps.append(Step(deed, Patch.between(table, after).cells))
         table = after
     warnings = list(dataset.warnings)
-    if changes:
-        count = len({change["position"] for change in changes})
+    if count := len({cell.position for step in steps for cell in step.cells}):
         warnings += [
             Statement("study-edits", name=dataset.name, count=count),
             *new_warnings(dataset.table, table, kind),
@@ -75,10 +89,19 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, pd.DataFrame]:
     for key, exclusion in numbered("exclude", plan.exclude):
         rows, reason = _rows(replace(dataset, table=table), exclusion.where, key), _reason(exclusion, key)
         already = is_excluded(table)
-        table = with_values(table, {(row, EXCLUSION): reason for row in rows if not already[row]})
+        after = with_values(table, {(row, EXCLUSION): reason for row in rows if not already[row]})
+        steps.append(Step(Deed.checked("exclude", exclusion.where, reason), Patch.between(table, after).cells))
+        table = after
     revision = dataset.revision if content_hash(table) == content_hash(dataset.table) else ""
     used = replace(dataset, table=table, warnings=tuple(warnings), revision=revision)
-    return used, pd.DataFrame(changes, columns=CHANGE_COLUMNS, dtype=object)
+    return used, [step for step in steps if step.cells]
+
+
+def changes_of(steps: Sequence[Step]) -> pd.DataFrame:
+    """Each cell that was edited or added, with its reason."""
+    edits = (step for step in steps if step.deed.action != "exclude")
+    cells = [cell._asdict() | {"reason": step.deed.reason} for step in edits for cell in step.cells]
+    return pd.DataFrame(cells, columns=CHANGE_COLUMNS, dtype=object)
 
 
 def exclusions_of(dataset: Dataset) -> pd.DataFrame:

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import pandas as pd
-
 from calibrate.analysis import calibrated, formulas
 from calibrate.analysis.calibrations import check_free_name, parse_record
 from calibrate.analysis.fitting.options import FitOptions
@@ -38,9 +36,10 @@ WIDTHS_MM = (90, 180)
 class Study:
     plan: Plan
     folder: Folder
+    source: Dataset
+    steps: list[data.Step]
     dataset: Dataset
-    """With the study's changes."""
-    changes: pd.DataFrame
+    """The source after the study's steps."""
     read_options: ReadOptions
     models: Mapping[str, Model]
     """By what the study calls them. Its own fits are not among them."""
@@ -76,8 +75,9 @@ def _opened(plan: Plan, folder: Folder, store: Store) -> Study:
     purpose = purpose_of([] if plan.models is None else list(models.values()), needs_tests=True)
     if any(model.legend is not None for model in models.values()):
         purpose = replace(purpose, has_own_formula=True)
-    dataset, changes = data.with_changes(data.as_read(plan, folder, options, purpose, store), plan)
-    study = Study(plan, folder, dataset, changes, options, models)
+    source = data.as_read(plan, folder, options, purpose, store)
+    dataset, steps = data.with_changes(source, plan)
+    study = Study(plan, folder, source, steps, dataset, options, models)
     _check_tests(study)
     _check_models(study)
     _open_reliability(study, store)

@@ -19,7 +19,7 @@ from calibrate.errors import InputError
 from calibrate.messages import speaking
 from calibrate.models.core.model import Model
 from calibrate.statements import Statement
-from calibrate.study_files.data import exclusions_of
+from calibrate.study_files.data import changes_of, exclusions_of
 from calibrate.study_files.opening import Study, model_named
 from calibrate.study_files.plan import at_key, numbered
 
@@ -116,7 +116,7 @@ def _run(study: Study, progress: Callable[[int, int], None]) -> StudyRun:
         reliabilities=tuple(result for result in results if isinstance(result, Reliability)),
         models=tuple({model.name: model for model in (*known.values(), *compared)}.values()),
         exclusions=exclusions_of(dataset),
-        changes=study.changes,
+        changes=changes_of(study.steps),
         findings=tuple(finding for result in results for finding in headline(result)),
         notes=results[0].notes[:1],
         warnings=tuple(dict.fromkeys(warning for result in results for warning in result.warnings)),

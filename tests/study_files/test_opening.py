@@ -10,6 +10,7 @@ from calibrate.reader import limits
 from calibrate.reader.options import Upload
 from calibrate.store.store import Store
 from calibrate.study_files import running
+from calibrate.study_files.adopting import adopt
 from calibrate.study_files.folder import zipped
 from calibrate.study_files.opening import open_study
 from calibrate.study_files.packing import packed
@@ -141,3 +142,8 @@ def test_a_packed_study_gives_the_same_numbers_with_another_store(own_store, tmp
     columns = ["model", "n", "mean", "cov", "in_sample"]
     assert again.validation.summary[columns].equals(expected[columns])
     assert (list(again.exclusions["reason"]), list(again.changes["reason"])) == (["Doubt"], ["Misprint"])
+
+    assert adopt(again, "taken", Store())[0] == "taken"
+    assert calibrate.validate("taken", ["psr-arakawa-2", "saved"]).summary[columns].equals(expected[columns])
+    saved_again = parse_plan(packed(Plan(data="taken"), {}, Store())["study.toml"], "study.toml")
+    assert (saved_again.edit, saved_again.exclude) == (again.study.plan.edit, again.study.plan.exclude)
