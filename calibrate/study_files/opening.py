@@ -134,7 +134,7 @@ def _models(plan: Plan, folder: Folder, store: Store) -> dict[str, Model]:
                 found[name] = _model(name, folder, store, fits)
                 if found[name].name in fits:
                     raise InputError(
-                        say("Two of these models have the same name. Give each formula a name of its own.")
+                        say("{name} is the name of both a model and a fit. Rename the fit.", name=found[name].name)
                     )
     return found
 

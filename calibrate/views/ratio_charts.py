@@ -130,7 +130,7 @@ def ratio_against(validation: Validation, name: str, mark_by: str | None = None)
         column_axis(name, kind),
         ratio_axis(),
         tuple(traces),
-        log_x=is_wide(along),
+        log_x=is_wide(along) and is_wide(along.quantile([0.02, 0.98])),  # not for one stray value
         x_range=span,
         y_range=(0, 1.3 * max(rows["ratio"].max(), 1)),
         corners=corners,

@@ -84,8 +84,8 @@ def _on_the_comparison(checked: Validation) -> Iterator[str]:
     yield say("Scatter is given as the coefficient of variation (CoV) of that ratio.")
     if checked.summary["cov_low"].notna().any():
         yield say(
-            "The 95 % intervals are by the jackknife, over single tests and, given five series, over whole series; "
-            "the wider is quoted."
+            "The 95 % intervals of the mean and the CoV are by the jackknife, over single tests and, given five "
+            "series, over whole series; the wider is quoted."
         )
     if "trends" in checked.tables and len(checked.tables["trends"]):
         yield say(
@@ -95,7 +95,7 @@ def _on_the_comparison(checked: Validation) -> Iterator[str]:
 
 
 def _on_a_fit(name: str, fitted: Fit) -> Iterator[str]:
-    symbols, options = constant_symbols(fitted.model), fitted.options
+    symbols, options, free = constant_symbols(fitted.model), fitted.options, list(fitted.constants["name"])
     criterion = say("least squares on ln(test/calc)") if options.error == "log" else say("least squares on test − calc")
     if options.censored:
         criterion = say("maximum likelihood, with the members that yielded first as lower bounds")
@@ -105,8 +105,12 @@ def _on_a_fit(name: str, fitted: Fit) -> Iterator[str]:
         model=model_title(fitted.model_label),
         tests=_size(fitted.tests),
         criterion=criterion,
-        constants=", ".join(symbols[c] + f" ({c})" * (symbols[c] != c) for c in fitted.constants["name"]),
+        constants=", ".join(symbols[c] + f" ({c})" * (symbols[c] != c) for c in free),
     )
+    if held := [f"{symbols[c]} = {value:g}" for c, value in options.constants.items() if c not in free]:
+        yield say("For {name}, these were held at set values: {values}.", name=name, values=", ".join(held))
+    if bounds := [f"{low:g} ≤ {symbols[c]} ≤ {high:g}" for c, (low, high) in options.bounds.items()]:
+        yield say("For {name}, these bounds were set: {bounds}.", name=name, bounds=", ".join(bounds))
     if fitted.converged:
         yield _on_intervals(name, fitted)
     if not fitted.converged:
@@ -151,9 +155,9 @@ def _on_design_values(entry: DesignValuesPlan) -> Iterator[str]:
 def _on_reliability(result: Reliability) -> Iterator[str]:
     row = result.calibration.iloc[0]
     yield say(
-        "The reliability index β of {cases} cases at {ratios} load ratios was found by the first-order reliability "
-        "method, checked by importance sampling, with the model uncertainty from these tests and the other "
-        "variables as this report lists them.",
+        "The reliability index β of each case and load ratio ({cases} × {ratios}) was found by the first-order "
+        "reliability method, checked by importance sampling, with the model uncertainty from these tests and the "
+        "other variables as this report lists them.",
         cases=len(result.cases),
         ratios=len(result.load_ratios),
     )

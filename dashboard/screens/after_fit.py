@@ -99,7 +99,7 @@ def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
     covs = {
         name: kept(
             column.number_input,
-            say("CoV in practice") + f": {label(name)}",
+            say("CoV in practice") + f": {show.plain(label(name).partition(' (')[0])}",
             f"cov-{name}",
             0.0,
             min_value=0.0,

@@ -108,7 +108,12 @@ def _on_constant(row: dict[str, Any], setup: Setup, best: Estimate, held: HeldOu
     else:
         named = say("the published {value:g}", value=value)
     if not (value < low or value > high):
-        return together([said, Statement("value-not-contradicted", value=named)])
+        # An interval that is open at a bound says nothing of what lies beyond it.
+        index = list(setup.names).index(row["name"])
+        was_tried = best.problem.low[index] <= value <= best.problem.high[index]
+        return together(
+            [said, Statement("value-not-contradicted" if was_tried else "value-beyond-bounds", value=named)]
+        )
     omission = excludes_only_with(setup, best, held, row["name"], value, low if value < low else high)
     return together([said, Statement("value-excluded", value=named), *turning_on(omission)])
 
