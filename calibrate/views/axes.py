@@ -58,10 +58,10 @@ def is_wide(values: pd.Series) -> bool:
     return bool(values.min() > 0 and values.max() > _WIDE * values.min())
 
 
-def span_of(values: pd.Series) -> tuple[float, float]:
+def span_of(values: pd.Series, may_be_logarithmic: bool = True) -> tuple[float, float]:
     """The ends of an axis that holds these values with a little room."""
     low, high = float(values.min()), float(values.max())
-    if is_wide(values):
+    if may_be_logarithmic and is_wide(values):
         return low / 1.25, high * 1.25
     room = 0.05 * ((high - low) or abs(high) or 1)
     return low - room, high + room

@@ -118,7 +118,8 @@ def ratio_against(validation: Validation, name: str, mark_by: str | None = None)
     rows = validation.ratios[validation.ratios.index.isin(along.index)].dropna(subset="ratio")
     if rows.empty:
         raise InputError(say("None of these tests gives {column}. Choose another input.", column=name))
-    span, marks = span_of(along), marks_by(tests, kind, mark_by)
+    is_logarithmic = is_wide(along) and is_wide(along.quantile([0.02, 0.98]))  # not for one stray value
+    span, marks = span_of(along, is_logarithmic), marks_by(tests, kind, mark_by)
     traces, corners = [Trace("guide", span, [1, 1])], {}
     for panel, colour, block in _panels(rows, "model", _in_sample(validation)):
         x = along.loc[block.index]
@@ -130,7 +131,7 @@ def ratio_against(validation: Validation, name: str, mark_by: str | None = None)
         column_axis(name, kind),
         ratio_axis(),
         tuple(traces),
-        log_x=is_wide(along) and is_wide(along.quantile([0.02, 0.98])),  # not for one stray value
+        log_x=is_logarithmic,
         x_range=span,
         y_range=(0, 1.3 * max(rows["ratio"].max(), 1)),
         corners=corners,

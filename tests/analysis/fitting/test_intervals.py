@@ -89,3 +89,11 @@ def test_only_a_score_with_enough_series_held_out_is_the_figure_to_quote(series,
     result = calibrate.fit("arakawa-mean", beams(series=series, hoop_factor=2), "hoop_factor")
     assert ("figure to quote" in " ".join(result.findings)) == is_quoted
     assert any("intervals show little" in warning for warning in result.warnings) != is_quoted
+
+
+def test_a_published_value_beyond_the_bounds_is_not_said_to_be_uncontradicted():
+    free = calibrate.fit("psr-arakawa-2", "psr-slabs", "bias")
+    low = free.constants.loc[0, ["low", "estimate"]].mean()
+    bounded = calibrate.fit("psr-arakawa-2", "psr-slabs", "bias", bounds={"bias": (low, 3)})
+    codes = [[part.code for part in result.findings[-1].parts] for result in (free, bounded)]
+    assert [said[1] for said in codes] == ["value-excluded", "value-beyond-bounds"]
