@@ -4,10 +4,12 @@ import io
 import lzma
 import os
 import posixpath
+import unicodedata
 import zipfile
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
@@ -19,6 +21,7 @@ from calibrate.reader.options import Upload
 
 STUDY = "study.toml"
 _MOST_FILES = 2000
+_NAMED_IN_UTF8 = 0x800
 _DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -74,6 +77,16 @@ class OnDisk(Folder):
         return [path.relative_to(self.root).as_posix() for path in islice(found, _MOST_FILES)]
 
 
+def _name_of(entry: zipfile.ZipInfo) -> str:
+    """Windows and macOS write a name without saying its encoding, and PowerShell writes backslashes."""
+    name = entry.filename
+    for encoding in () if entry.flag_bits & _NAMED_IN_UTF8 else ("utf-8", "cp932"):
+        with suppress(UnicodeError):
+            name = entry.orig_filename.encode("cp437").decode(encoding)
+            break
+    return unicodedata.normalize("NFC", name).replace("\\", "/")
+
+
 class InZip(Folder):
     """Nothing is unpacked to the disk."""
 
@@ -85,14 +98,14 @@ class InZip(Folder):
             self.archive = zipfile.ZipFile(io.BytesIO(archive.content))
         except _DAMAGED as error:
             raise self._damaged(error) from error
-        entries = [entry for entry in self.archive.infolist() if not entry.filename.endswith("/")]
+        entries = [entry for entry in self.archive.infolist() if not entry.filename.endswith(("/", "\\"))]
         limits.check_unpacked(sum(entry.file_size for entry in entries))
-        names = [entry.filename for entry in entries]
+        names = [_name_of(entry) for entry in entries]
         if len(set(names)) < len(names):
             raise InputError(say("{path} holds two files of one name. Make the zip again.", path=self.name))
         study = PurePosixPath(self._study_among(names))
         self.study, prefix = study.name, str(study).removesuffix(study.name)
-        self.entries = {e.filename.removeprefix(prefix): e for e in entries if e.filename.startswith(prefix)}
+        self.entries = {n.removeprefix(prefix): e for n, e in zip(names, entries, strict=True) if n.startswith(prefix)}
 
     def _study_among(self, names: list[str]) -> str:
         """It may lie in a folder, as it does when a folder is zipped."""
@@ -106,7 +119,7 @@ class InZip(Folder):
         return found[0]
 
     def _content(self, name: str) -> bytes | None:
-        if not (entry := self.entries.get(name)):
+        if not (entry := self.entries.get(unicodedata.normalize("NFC", name))):
             return None
         limits.check_size(entry.file_size)
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

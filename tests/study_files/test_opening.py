@@ -1,4 +1,5 @@
 import io
+import unicodedata
 import zipfile
 
 import pytest
@@ -147,3 +148,15 @@ def test_a_packed_study_gives_the_same_numbers_with_another_store(own_store, tmp
     assert calibrate.validate("taken", ["psr-arakawa-2", "saved"]).summary[columns].equals(expected[columns])
     saved_again = parse_plan(packed(Plan(data="taken"), {}, Store())["study.toml"], "study.toml")
     assert (saved_again.edit, saved_again.exclude) == (again.study.plan.edit, again.study.plan.exclude)
+
+
+@pytest.mark.parametrize(("slash", "encoding", "form"), [("\\", "cp932", "NFC"), ("/", "utf-8", "NFD")])
+def test_a_zip_from_windows_or_macos_has_its_japanese_names(tmp_path, slash, encoding, form):
+    name = unicodedata.normalize(form, "スラブ").encode(encoding)
+    calibrate.load("psr-slabs").to_csv(tmp_path / "slabs.csv", index=False)
+    files = {
+        "study.toml": 'data = "スラブ.csv"'.encode(),
+        "Q" * len(name) + ".csv": (tmp_path / "slabs.csv").read_bytes(),
+    }
+    content = zipped({f"paper{slash}{file}": data for file, data in files.items()}).replace(b"Q" * len(name), name)
+    assert len(open_study(Upload("study.zip", content), Store()).dataset.table) == 34
