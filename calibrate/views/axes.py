@@ -9,7 +9,7 @@ from calibrate.kinds.core.registry import COLUMNS, DERIVED
 from calibrate.messages import say, translate
 
 _WIDE = 10  # greatest over least, beyond which an axis is logarithmic
-_SYMBOLS = {
+COLUMN_SYMBOLS = {
     **{"fc_mpa": "fc", "fy_mpa": "fy", "fyw_mpa": "fyw", "axial_kn": "N", "v_test_kn": "V_test"},
     **{"width_mm": "b", "depth_mm": "h", "effective_depth_mm": "d", "diameter_mm": "D", "shear_span_mm": "a"},
     **{"rho_tension": "ρ", "rho_web": "ρw", "hoop_spacing_mm": "s", "column_mm": "c1"},
@@ -44,10 +44,10 @@ def column_axis(name: str, kind: str = "") -> str:
         return AxisTitle(say("Web steel"), "ρw fyw", "MPa")
     if name == "length_ratio":
         return AxisTitle(say("Mean bar length over depth"), "Lpe/D")
-    if name not in _SYMBOLS or kind == "custom":
+    if name not in COLUMN_SYMBOLS or kind == "custom":
         return label(name)
     words, unit = (COLUMNS[name].label, COLUMNS[name].unit) if name in COLUMNS else (DERIVED[name].words, "")
-    return AxisTitle(translate(words), _SYMBOLS[name], unit)
+    return AxisTitle(translate(words), COLUMN_SYMBOLS[name], unit)
 
 
 def ratio_axis() -> AxisTitle:

@@ -1,20 +1,21 @@
 """The equation of a fit, with its constants rounded for print."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calibrate.analysis.fitting.fit import Fit
 from calibrate.analysis.selection import as_specimens
 from calibrate.errors import InputError
-from calibrate.kinds.core.registry import get_kind
+from calibrate.kinds.core.registry import COLUMNS, get_kind
 from calibrate.messages import say
 from calibrate.models.core.equations import Line, equation_of
 from calibrate.models.core.model import Model
-from calibrate.models.core.notation import plain
+from calibrate.models.core.notation import FIELD, plain
 from calibrate.statements import Statement
 from calibrate.views import typeset
+from calibrate.views.axes import COLUMN_SYMBOLS
 from calibrate.views.latex_text import escaped
 from calibrate.views.model_facts import symbols_of
 
@@ -71,14 +72,32 @@ def fitted_equation(result: Fit) -> FittedEquation:
         values = {**result.values, **{name: float(f"{result.values[name]:.{digits}g}") for name in free}}
         if np.allclose(result.model.evaluate(s, values).total, exact, rtol=TOLERANCE, atol=0, equal_nan=True):
             break
-    lines = equation_of(result.model, values, digits=max(digits, 6))
-    symbolic = typeset.with_constants(typeset.result_first(equation_of(result.model, values, free)), free)
-    return FittedEquation(typeset.result_first(lines), values, free, digits, symbolic, legend_of(result.model))
+    model = in_usual_symbols(result.model)
+    lines = equation_of(model, values, digits=max(digits, 6))
+    symbolic = typeset.with_constants(typeset.result_first(equation_of(model, values, free)), free)
+    return FittedEquation(typeset.result_first(lines), values, free, digits, symbolic, legend_of(model))
+
+
+def in_usual_symbols(model: Model) -> Model:
+    """For print, a user's formula with b in place of width_mm, and so on, wherever that symbol is free."""
+    if not model.legend or _is_free_form(model):
+        return model
+    taken = {*model.legend, *model.constants, *(line.partition(" = ")[0] for line in model.equation)}
+    # N would be in newtons, and its column is in kN.
+    usual = {c: symbol for c, symbol in COLUMN_SYMBOLS.items() if symbol not in taken and not c.endswith("_kn")}
+    renamed = {name: usual[name] if name in usual and name in COLUMNS else name for name in model.legend}
+    lines = (FIELD.sub(lambda found: f"{{{renamed.get(found[1], found[1])}}}", line) for line in model.equation)
+    legend = {renamed[name]: meaning for name, meaning in model.legend.items()}
+    return replace(model, equation=tuple(lines), legend=legend)
+
+
+def _is_free_form(model: Model) -> bool:
+    return any(get_kind(kind).is_free_form for kind in model.needs)
 
 
 def legend_of(model: Model) -> str:
     """An empirical equation is wrong in any other units."""
-    if any(get_kind(kind).is_free_form for kind in model.needs):
+    if _is_free_form(model):
         units = say("V is in the unit of the tests, and each input in that of its column.")
     else:
         units = say("Forces are in N, lengths in mm and stresses in MPa, unless a line says otherwise.")
@@ -87,6 +106,6 @@ def legend_of(model: Model) -> str:
 
 def displayed_latex(subject: Model | Fit) -> str:
     """An `equation` environment for a paper that loads amsmath, and a comment with its units and symbols."""
-    inner = fitted_equation(subject).latex if isinstance(subject, Fit) else typeset.equation_latex(subject)
-    legend = legend_of(subject.model if isinstance(subject, Fit) else subject)
-    return f"{typeset.displayed(inner)}% {escaped(legend)}\n"
+    model = in_usual_symbols(subject.model if isinstance(subject, Fit) else subject)
+    inner = fitted_equation(subject).latex if isinstance(subject, Fit) else typeset.equation_latex(model)
+    return f"{typeset.displayed(inner)}% {escaped(legend_of(model))}\n"

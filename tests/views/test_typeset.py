@@ -168,3 +168,10 @@ def test_every_equation_is_well_formed_mathml(language):
         LANGUAGE.reset(token)
     for page in pages:
         assert "\\" not in "".join(ElementTree.fromstring(f"<div>{page}</div>").itertext())
+
+
+def test_a_formula_in_column_names_is_printed_in_the_usual_symbols_unless_it_uses_one_itself():
+    record = {"expression": "d * sqrt(fc_mpa) * width_mm * effective_depth_mm", "constants": {"d": 0.2}}
+    printed = fitted_equation(calibrate.fit(formulas.from_record(record), "slender-beams", "d"))
+    assert printed.text == [f"V = {printed.values['d']:g} · √fc · b · effective_depth_mm"]
+    assert "b: Width (mm)" in printed.legend
