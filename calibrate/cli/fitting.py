@@ -63,7 +63,7 @@ def fit(
     from calibrate.analysis.fitting.fit import fit
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
-    from calibrate.views.brief import brief_statistics, fitted_constants, quoted_interval
+    from calibrate.views.brief import brief_statistics, fitted_constants, quoted_interval, with_start
     from calibrate.views.fit_charts import fit_charts
     from calibrate.views.fitted_equation import displayed_latex, fitted_equation
 
@@ -90,14 +90,19 @@ def fit(
     figure.write(lambda: fit_charts(result, mark_by))
     try:
         is_brief = form is Format.TABLE and not wide and not table
-        short = {"constants": quoted_interval(result.constants), "statistics": brief_statistics(result.statistics)}
+        constants = with_start(quoted_interval(result.constants), result)
+        short = {"constants": constants, "statistics": brief_statistics(result.statistics)}
         output.show(result, form, table, FIT_TABLES, notes=notes, for_reading=short if is_brief else None)
         if form is Format.TABLE and not table and result.converged:
             fitted = fitted_equation(result)
             output.paragraphs(["", "The fitted equation:", *(f"  {line}" for line in fitted.text)])
-            named = (f"  {c.symbol} is {c.name}: {c.meaning}" for c in fitted_constants(result).itertuples())
+            named = [
+                f"  {c.symbol}" + f" is {c.name}" * (c.symbol != c.name) + f": {c.meaning}" * bool(c.meaning)
+                for c in fitted_constants(result).itertuples()
+                if c.meaning or c.symbol != c.name
+            ]
             output.paragraphs(["Where the fitted constants stand:", *(f"  {line}" for line in fitted.places), *named])
-            output.tell([fitted.note, *[o.WIDE_HINT] * is_brief])
+            output.tell([fitted.legend, fitted.note, *[o.WIDE_HINT] * is_brief])
         if equation:
             output.write_file(equation, displayed_latex(result))
     finally:  # a closed pipe, as after `| head`, must not lose the calibration

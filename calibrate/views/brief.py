@@ -51,8 +51,13 @@ def fitted_constants(fitted: "Fit") -> pd.DataFrame:
     names, constants = fitted.constants["name"], fitted.model.constants
     meanings = [translate(constants[name].meaning) for name in names]
     table = fitted.constants.assign(symbol=names.map(constant_symbols(fitted.model)), meaning=meanings)
-    table = table[["symbol", "meaning", *fitted.constants.columns.drop("name"), "name"]]
-    return table.rename(columns={"published": "start"}) if fitted.model.standing in ("user", "calibrated") else table
+    return with_start(table[["symbol", "meaning", *fitted.constants.columns.drop("name"), "name"]], fitted)
+
+
+def with_start(constants: pd.DataFrame, fitted: "Fit") -> pd.DataFrame:
+    """Nobody has published the values of a user's own formula or calibration."""
+    is_own = fitted.model.standing in ("user", "calibrated")
+    return constants.rename(columns={"published": "start"}) if is_own else constants
 
 
 def without_excluded_figures(table: pd.DataFrame) -> pd.DataFrame:

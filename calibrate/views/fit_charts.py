@@ -27,7 +27,6 @@ def fit_charts(result: Fit, mark_by: str | None = None) -> list[Chart]:
 
 
 def _before_the_fit(model: Model) -> str:
-    """Nobody has published the values of a user's own formula or calibration."""
     return say("Starting values") if model.standing in ("user", "calibrated") else say("Published")
 
 
