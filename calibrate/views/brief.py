@@ -37,7 +37,7 @@ def brief_summary(summary: pd.DataFrame, *, titles: bool = True) -> pd.DataFrame
 
 def brief_statistics(statistics: pd.DataFrame) -> pd.DataFrame:
     """The same figures for the stages of a fit."""
-    return statistics[["stage", *_FIGURES]]
+    return labelled(statistics)[["stage", *_FIGURES]]
 
 
 def quoted_interval(constants: pd.DataFrame) -> pd.DataFrame:

@@ -14,7 +14,6 @@ from calibrate.messages import say, say_plural, translate
 from calibrate.models.core.equations import constant_symbols
 from calibrate.study_files.plan import DesignValuesPlan
 from calibrate.study_files.running import StudyRun
-from calibrate.views.brief import quoted_interval
 from calibrate.views.titles import model_title
 
 
@@ -126,7 +125,7 @@ def _on_a_fit(name: str, fitted: Fit) -> Iterator[str]:
 
 
 def _on_intervals(name: str, fitted: Fit) -> str:
-    if "low" not in quoted_interval(fitted.constants):
+    if fitted.constants[["series_low", "series_high"]].notna().any(axis=None):
         return say(
             "The 95 % intervals of the constants of {name} are by the jackknife over series, and no narrower than "
             "their profile intervals.",
