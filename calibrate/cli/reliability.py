@@ -56,15 +56,17 @@ def reliability(
     from calibrate.analysis.reliability.reliability import open_cases, reliability
     from calibrate.analysis.resolve import open_for, resolve
     from calibrate.cli import output
+    from calibrate.kinds.core.registry import free_form_kind
     from calibrate.views.reliability_charts import reliability_charts
 
     is_file = bool(data and Path(data).is_file())
     tests = open_for(data, model, reading if is_file or not cases else None) if data else None
     members = None
     if cases:
-        kind = tests.kind if tests and (reading.kind or tests.kind == "custom") else None
-        if not tests and set(resolve(model).needs) == {"custom"}:
-            kind = "custom"
+        free_form = free_form_kind().name
+        kind = tests.kind if tests and (reading.kind or tests.kind == free_form) else None
+        if not tests and set(resolve(model).needs) == {free_form}:
+            kind = free_form
         own = ReadOptions() if is_file else reading
         try:
             members = open_cases(cases, model, ReadOptions(kind=kind) | own)

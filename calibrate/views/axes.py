@@ -5,7 +5,7 @@ from typing import Self
 import pandas as pd
 
 from calibrate.analysis.quantities import label
-from calibrate.kinds.core.registry import COLUMNS, DERIVED
+from calibrate.kinds.core.registry import COLUMNS, DERIVED, get_kind
 from calibrate.messages import say, translate
 
 _WIDE = 10  # greatest over least, beyond which an axis is logarithmic
@@ -36,15 +36,17 @@ def joined(words: str, symbol: str, unit: str) -> str:
 
 def column_axis(name: str, kind: str = "") -> str:
     """The axis of a column. A custom table's names mean what the user says, and get no symbol."""
+    if kind and get_kind(kind).is_free_form:
+        return label(name)
     if name == "span_ratio" and kind:
-        return AxisTitle(say("Shear span ratio"), "a/D" if kind == "circular" else "a/d")
+        return AxisTitle(say("Shear span ratio"), next((s for s in get_kind(kind).symbols if s.startswith("a/")), ""))
     if name == "axial_ratio":
         return AxisTitle(say("Axial force ratio"), "N/(Ag fc)")
     if name == "web_stress_mpa":
         return AxisTitle(say("Web steel"), "ρw fyw", "MPa")
     if name == "length_ratio":
         return AxisTitle(say("Mean bar length over depth"), "Lpe/D")
-    if name not in COLUMN_SYMBOLS or kind == "custom":
+    if name not in COLUMN_SYMBOLS:
         return label(name)
     words, unit = (COLUMNS[name].label, COLUMNS[name].unit) if name in COLUMNS else (DERIVED[name].words, "")
     return AxisTitle(translate(words), COLUMN_SYMBOLS[name], unit)

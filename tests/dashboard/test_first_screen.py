@@ -1,5 +1,7 @@
 """What a visitor sees at 1440 × 900 without scrolling, in either language."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -76,7 +78,7 @@ def test_the_language_is_the_browsers_until_one_is_chosen(chromium, address, loc
 def test_a_model_is_found_by_its_title_and_a_heading_explains_itself(page, address):
     page.goto(f"{address}/compare?data=slender-beams&model=zsutty")
     settled(page)
-    assert "standard deviation" in page.get_by_role("columnheader", name="CoV").first.get_attribute("title")
+    assert "standard deviation" in page.locator(".st-key-table-summary th", has_text="CoV").get_attribute("title")
     page.get_by_role("combobox", name="Models").fill("Eurocode")
     page.get_by_role("option", name="Eurocode 2 (2023)").click()
     expect(page.locator(".st-key-table-summary")).to_contain_text("Eurocode 2 (2023)")
@@ -89,7 +91,7 @@ def test_the_address_brings_back_the_whole_view_in_another_browser(chromium, pag
     first = cells(page, "series")
     settled(page)
     choose(page, "Model", "Regan", exact=False)
-    page.wait_for_url("**series-model=regan**")
+    expect(page).to_have_url(re.compile("series-model=regan"))
     settled(page)
     with chromium.new_context() as context:
         other = context.new_page()

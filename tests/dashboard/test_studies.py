@@ -1,6 +1,7 @@
 """A study and a calibration leave the dashboard as files, and give the same numbers elsewhere."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -87,7 +88,7 @@ def test_a_typed_formula_and_each_step_after_it_are_in_the_study_and_in_the_addr
     settled(page)
     page.get_by_role("spinbutton", name="CoV in practice: Concrete").fill("0.15")
     page.keyboard.press("Enter")
-    page.wait_for_url("**cov-fc_mpa=0.15**")
+    expect(page).to_have_url(re.compile("cov-fc_mpa=0.15"))
     settled(page)
     page.reload()
     settled(page)

@@ -72,7 +72,7 @@ def test_every_statistic_takes_it(cli, joints, line):
 
 def test_its_chart_names_its_unit(cli, joints, tmp_path):
     cli("validate", joints[0], *CUSTOM, "-m", joints[1], "--figure", tmp_path / "figure.svg")
-    assert "Peak shear in the test (psi)" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
+    assert r"Tested, $V_{\mathrm{test}}$ (psi)" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
 
 
 def test_a_dataframe_and_a_function_need_no_file(joints, monkeypatch):

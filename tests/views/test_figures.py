@@ -16,6 +16,7 @@ from calibrate import InputError
 from calibrate.messages import LANGUAGE
 from calibrate.statements import Statement
 from calibrate.views import interactive, printed
+from calibrate.views.axes import column_axis
 from calibrate.views.figure_options import FigureOptions
 from calibrate.views.marks import groups_of
 from calibrate.views.palette import dashes, looks
@@ -145,3 +146,10 @@ def test_a_model_goes_by_its_title_and_a_users_own_by_its_name():
 def test_only_the_names_of_models_in_a_sentence_become_titles():
     assert ("Niwa, slender beams", True) in with_titles(Statement("scatters-less", better="niwa"))
     assert with_titles(Statement("turns-on", unit="niwa")) == [(Statement("turns-on", unit="niwa"), False)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "symbol"), [("rectangular", "a/d"), ("psr", "a/d"), ("circular", "a/D"), ("wall", "a/lw")]
+)
+def test_the_shear_span_ratio_has_the_symbol_of_its_kind(kind, symbol):
+    assert column_axis("span_ratio", kind).symbol == symbol
