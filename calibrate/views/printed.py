@@ -14,6 +14,7 @@ from typing import Any
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
 from calibrate.errors import InputError
@@ -93,7 +94,6 @@ def rendered(charts: Sequence[Chart], formats: Sequence[str], options: FigureOpt
         for file_format in formats:
             buffer = io.BytesIO()
             figure.savefig(buffer, format=file_format, dpi=dpi, metadata=_UNDATED[file_format])
-            figure.set_layout_engine("none")  # the layout is found once
             files[file_format] = buffer.getvalue()
     return files
 
@@ -116,7 +116,19 @@ def _figure(charts: Sequence[Chart], options: FigureOptions) -> Figure:
         _draw(place, block, letters, options)
     for words in figure.findobj(Text):
         words.set_linespacing(1.15)
+    _lay_out(figure)
     return figure
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once, for every format. Panels are made square afterwards: laid out square, their names can run over the edge."""
+    aspects = {axes: axes.get_aspect() for axes in figure.axes if axes.name != "3d"}
+    for axes in aspects:
+        axes.set_aspect("auto")
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine("none")
+    for axes, aspect in aspects.items():
+        axes.set_aspect(aspect)
 
 
 def _letter(number: int) -> str:

@@ -36,7 +36,7 @@ def page() -> None:
         )
     with right:
         for chart in board_charts(result):
-            exhibits.chart(chart, 450, title=False)
+            exhibits.chart(chart, 530, title=False)
     show.words(result.findings[1:])
     show.notes(
         [

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from calibrate.messages import say
+from calibrate.messages import say, speaking
 from calibrate.reader.options import Upload
 from calibrate.store.store import Store
 from calibrate.study_files.adopting import adopt, is_stored
@@ -41,7 +41,9 @@ def view() -> None:
 
     result = remembered_here("study", (file.file_id, st.session_state["revision"]), run)
     st.subheader(show.plain(result.study.title), anchor=False)
-    show.answer(result.findings)
+    language = result.study.plan.language
+    with speaking(language):
+        show.answer(result.findings)
     with st.container(horizontal=True, vertical_alignment="bottom", key="main-button"):
         show.download(
             say("Its report, figures and tables"),
@@ -59,6 +61,11 @@ def view() -> None:
     if goes_on:
         with show.problems():
             _go_on(result, name)
+    with speaking(language):
+        _details(result)
+
+
+def _details(result: StudyRun) -> None:
     show.warnings(result.warnings)
     for section in study_sections(result):
         _section(section)

@@ -9,11 +9,12 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 from matplotlib.text import Text
 
 import calibrate
 from calibrate import InputError
-from calibrate.messages import LANGUAGE
+from calibrate.messages import LANGUAGE, speaking
 from calibrate.statements import Statement
 from calibrate.views import interactive, printed
 from calibrate.views.axes import column_axis
@@ -153,3 +154,13 @@ def test_only_the_names_of_models_in_a_sentence_become_titles():
 )
 def test_the_shear_span_ratio_has_the_symbol_of_its_kind(kind, symbol):
     assert column_axis("span_ratio", kind).symbol == symbol
+
+
+@pytest.mark.parametrize("language", ["en", "ja"])
+@pytest.mark.parametrize("count", [1, 2, 3, 4])
+def test_nothing_is_cut_by_the_edge_of_a_figure(tmp_path, language, count):
+    models = ["psr-jsce", "psr-arakawa-2", "psr-arakawa-1", "psr-aij-allowable"][:count]
+    with speaking(language):
+        calibrate.save_figure(calibrate.validate("psr-slabs", models), tmp_path / "figure.png", mark_by="series")
+    pixels = imread(tmp_path / "figure.png")
+    assert [edge.min() for edge in (pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1])] == [1] * 4
