@@ -137,6 +137,8 @@ def _axes(panel: Chart, number: int, width: int) -> tuple[dict[str, Any], dict[s
     y = _axis(panel.y_title, panel.log_y, panel.y_range, min(width, 350)) | {"anchor": f"x{_suffix(number)}"}
     if panel.equal_axes:
         x["constrain"] = "domain"
+        if panel.log_x and panel.log_y:
+            x["tickvals"] = y["tickvals"]
         y |= {"scaleanchor": f"x{_suffix(number)}", "constrain": "domain"}
     if names := panel.categories:
         y |= {"type": "category", "range": [len(names) - 0.5, -0.5], "tickvals": _values(names).tolist()}
