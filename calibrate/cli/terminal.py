@@ -12,6 +12,7 @@ from calibrate.views.tables import Shown
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _WRAP_AT = 30  # a column of text that is longer than this may fold
+_SHORT = 7  # a heading of no more letters stays on one line
 _MANY_ROWS = 1000  # rich is too slow beyond this
 
 
@@ -29,7 +30,7 @@ def print_table(text: Shown, title: str | None, *, stderr: bool = False) -> None
     if not console.is_terminal:
         console.width = 10_000
     widths = [
-        max(map(cell_len, [*heading.split(), *cells]), default=1)
+        max(map(cell_len, [*([heading] if len(heading) <= _SHORT else heading.split()), *cells]), default=1)
         for heading, cells in zip(text.headings, text.columns, strict=True)
     ]
     console.print()
