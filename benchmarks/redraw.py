@@ -4,11 +4,11 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from playwright.sync_api import Page, sync_playwright
 
-from benchmarks.measure import Line, seconds
+from benchmarks.measure import Line, seconds, timed
 from calibrate.store.store import Store
 from tests.browser import PAGES, dashboard, launch, settled
 
@@ -39,14 +39,9 @@ def redraw() -> Iterator[Line]:
         yield from _openings(page)
 
 
-def _timed(job: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    job()
-    return time.perf_counter() - start
-
-
 def _import_time() -> float:
-    return _timed(lambda: subprocess.run([sys.executable, "-c", "import duckdb, pandas"], check=True))
+    ((elapsed, _),) = timed(lambda: subprocess.run([sys.executable, "-c", "import duckdb, pandas"], check=True))
+    return elapsed
 
 
 def _line(what: str, ours: list[float], peer: list[float], at_most: float | None) -> Line:

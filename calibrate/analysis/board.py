@@ -24,7 +24,7 @@ from calibrate.analysis.series import series_of, series_warnings
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.models.core.model import Model
+from calibrate.models.core.model import OWN_STANDINGS, Model
 from calibrate.models.mechanics.cautions import OTHER_MEMBER
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement, together
@@ -117,7 +117,7 @@ def _entrants(tests: pd.DataFrame, dataset: Dataset, models: Sequence[Model]) ->
             ranges = model.out_of_range(specimens, answer.terms)
         for where in (*ranges.values(), *(answer.flags.get(flag, False) for flag in OTHER_MEMBER)):
             outside |= where
-        if np.isfinite(ratios).any() or model.standing in ("user", "calibrated"):
+        if np.isfinite(ratios).any() or model.standing in OWN_STANDINGS:
             found.append(
                 _Entrant(model, ratios, block["flags"].to_numpy(), outside, exposure(model, {}, tests, dataset))
             )

@@ -37,7 +37,7 @@ def exclude(name: str, where: str, reason: str) -> Changed:
         where: A SQL condition on the rows, such as "specimen = 'S1'".
         reason: Why, in words that a reviewer can judge.
     """
-    deed, warnings = _deed("exclude", where, reason), []
+    deed, warnings = deed_of("exclude", where, reason), []
 
     def change(dataset: Dataset) -> pd.DataFrame:
         rows = _rows(dataset, where)
@@ -67,7 +67,7 @@ def include(name: str, where: str, reason: str = "") -> Changed:
             raise InputError(say("None of these rows is excluded, so nothing was changed."))
         return without_unused_reasons(with_values(dataset.table, {(row, EXCLUSION): None for row in rows.index}))
 
-    deed = _deed("include", where, reason, needs_reason=False)
+    deed = deed_of("include", where, reason, needs_reason=False)
     return _changed(Store().amend(name, change, deed).cells, "rows-included", name, [])
 
 
@@ -87,7 +87,7 @@ def edit(name: str, where: str, values: Mapping[str, object], reason: str) -> Ch
     def cells(dataset: Dataset) -> Values:
         return {(row, column): value for row in _rows(dataset, where).index for column, value in values.items()}
 
-    return _set(name, cells, _deed("edit", where, reason))
+    return _set(name, cells, deed_of("edit", where, reason))
 
 
 def add_test(name: str, values: Mapping[str, object], reason: str) -> Changed:
@@ -99,7 +99,7 @@ def add_test(name: str, values: Mapping[str, object], reason: str) -> Changed:
         reason: Why, such as the test's source.
     """
     given = {"specimen": None, **values}
-    return _set(name, lambda d: {(len(d.table), c): v for c, v in given.items()}, _deed("add", "", reason))
+    return _set(name, lambda d: {(len(d.table), c): v for c, v in given.items()}, deed_of("add", "", reason))
 
 
 def save_grid(name: str, cells: Sequence[Cell], added: Sequence[Mapping[str, object]], reason: str) -> Changed:
@@ -126,7 +126,7 @@ def save_grid(name: str, cells: Sequence[Cell], added: Sequence[Mapping[str, obj
             (position, column): value for position, row in new_rows for column, value in row.items()
         }
 
-    return _set(name, values, _deed("edit" if cells else "add", "", reason))
+    return _set(name, values, deed_of("edit" if cells else "add", "", reason))
 
 
 def _set(name: str, values: Callable[[Dataset], Values], deed: Deed) -> Changed:
@@ -150,7 +150,7 @@ def _rows(dataset: Dataset, where: str) -> pd.DataFrame:
     return filtered(dataset, where)
 
 
-def _deed(action: str, where: str, reason: str, *, needs_reason: bool = True) -> Deed:
+def deed_of(action: str, where: str, reason: str, *, needs_reason: bool = True) -> Deed:
     deed = Deed.checked(action, where, reason)
     if needs_reason and not is_reason(deed.reason):
         raise InputError(say("Give a reason, so that the change can be defended later. Nothing was changed."))

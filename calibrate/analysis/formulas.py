@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from calibrate import toml_files
 from calibrate.analysis.own_formula import OwnFormula
 from calibrate.arrays import Values
 from calibrate.errors import InputError, suggestion
@@ -87,11 +88,9 @@ def formula(
 
 def from_toml(path: Path) -> Model:
     try:
-        record = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+        record = toml_files.decoded(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(say("Cannot read the formula {path}: {cause}.", path=path, cause=error.strerror)) from error
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(say("{path} is not a TOML file in UTF-8: {cause}.", path=path, cause=error)) from error
     return from_record({"name": path.stem, **record})
 
 

@@ -1,10 +1,10 @@
 """A profile: the answers about one file, and a user's own headers, in a small TOML file."""
 
 import json
-import tomllib
 from pathlib import Path
 from typing import Any
 
+from calibrate import toml_files
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.reader.options import ReadOptions
@@ -26,11 +26,7 @@ def read_profile(path: str | Path) -> ReadOptions:
 def parse_profile(content: bytes, name: str) -> ReadOptions:
     if len(content) > _MOST_BYTES:
         raise InputError(say("{path} is too large to be a profile.", path=name))
-    try:
-        given = tomllib.loads(content.decode("utf-8-sig"))
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(say("{path} is not a TOML file in UTF-8: {cause}.", path=name, cause=error)) from error
-    return profile_of(given, name)
+    return profile_of(toml_files.decoded(content, name), name)
 
 
 def profile_of(given: dict[str, Any], name: str) -> ReadOptions:

@@ -14,7 +14,7 @@ from calibrate.analysis.validate import validate
 from calibrate.arrays import Array
 from calibrate.messages import say
 from calibrate.models.core import registry
-from calibrate.models.core.model import Model
+from calibrate.models.core.model import OWN_STANDINGS, Model
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement, together
 from calibrate.store.store import Store
@@ -90,7 +90,7 @@ def _rivals(store: Store, dataset: Dataset, usual: str, method: str) -> tuple[pd
 
 
 def _is_published(model: Model) -> bool:
-    return model.standing not in ("user", "calibrated") and "fitted_to" not in model.origin
+    return model.standing not in OWN_STANDINGS and "fitted_to" not in model.origin
 
 
 def _against(name: str, ratios: Array, rival: pd.DataFrame, tests: pd.DataFrame) -> Statement:

@@ -6,15 +6,15 @@ from typing import cast
 
 import pandas as pd
 
+from calibrate.analysis.curation import deed_of
 from calibrate.analysis.selection import filtered
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.quoting import storable
 from calibrate.reader.options import ReadOptions, Upload
 from calibrate.reader.purpose import Purpose
-from calibrate.specimens.dataset import Dataset, is_excluded, is_reason
+from calibrate.specimens.dataset import Dataset, is_excluded
 from calibrate.specimens.editing import edited, new_warnings
 from calibrate.specimens.patch import Cell, Patch, content_hash, with_values
 from calibrate.specimens.reading import read
@@ -22,7 +22,7 @@ from calibrate.statements import Statement
 from calibrate.store.log import Deed
 from calibrate.store.store import Store
 from calibrate.study_files.folder import Folder
-from calibrate.study_files.plan import Addition, Edit, Exclusion, Plan, at_key, numbered
+from calibrate.study_files.plan import Edit, Plan, at_key, numbered
 
 CHANGE_COLUMNS = ["specimen", "series", "column", "before", "after", "reason"]
 
@@ -71,13 +71,13 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[Step]]:
     for key, entry in (*numbered("edit", plan.edit), *numbered("add", plan.add)):
         # Every edit finds its rows in the data as it was read, so that no edit disturbs another.
         rows = _rows(dataset, entry.where, key) if isinstance(entry, Edit) else [len(table)]
-        reason = _reason(entry, key)
+        action, where = ("edit", entry.where) if isinstance(entry, Edit) else ("add", "")
+        deed = _deed(action, where, entry.reason, key)
         with at_key(f"{key}.set"):
             if not entry.set:
                 raise InputError(say("Give a column and its value, as in set = {{ fc_mpa = 27.5 }}."))
             given = entry.set if isinstance(entry, Edit) else {"specimen": None, **entry.set}
             after = edited(table, kind, {(row, column): value for row in rows for column, value in given.items()})
-        deed = Deed.checked("edit", entry.where, reason) if isinstance(entry, Edit) else Deed("add", "", reason)
         steps.append(Step(deed, Patch.between(table, after).cells))
         table = after
     warnings = list(dataset.warnings)
@@ -87,10 +87,10 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[Step]]:
             *new_warnings(dataset.table, table, kind),
         ]
     for key, exclusion in numbered("exclude", plan.exclude):
-        rows, reason = _rows(replace(dataset, table=table), exclusion.where, key), _reason(exclusion, key)
-        already = is_excluded(table)
-        after = with_values(table, {(row, EXCLUSION): reason for row in rows if not already[row]})
-        steps.append(Step(Deed.checked("exclude", exclusion.where, reason), Patch.between(table, after).cells))
+        rows = _rows(replace(dataset, table=table), exclusion.where, key)
+        deed, already = _deed("exclude", exclusion.where, exclusion.reason, key), is_excluded(table)
+        after = with_values(table, {(row, EXCLUSION): deed.reason for row in rows if not already[row]})
+        steps.append(Step(deed, Patch.between(table, after).cells))
         table = after
     revision = dataset.revision if content_hash(table) == content_hash(dataset.table) else ""
     used = replace(dataset, table=table, warnings=tuple(warnings), revision=revision)
@@ -117,8 +117,6 @@ def _rows(dataset: Dataset, where: str, key: str) -> list[int]:
         return filtered(dataset, where).index.tolist()
 
 
-def _reason(entry: Edit | Addition | Exclusion, key: str) -> str:
+def _deed(action: str, where: str, reason: str, key: str) -> Deed:
     with at_key(f"{key}.reason"):
-        if not is_reason(entry.reason):
-            raise InputError(say("Give a reason, so that the change can be defended later. Nothing was changed."))
-    return storable(entry.reason)
+        return deed_of(action, where, reason)

@@ -79,8 +79,9 @@ def _opened(plan: Plan, folder: Folder, store: Store) -> Study:
     dataset, steps = data.with_changes(source, plan)
     study = Study(plan, folder, source, steps, dataset, options, models)
     _check_tests(study)
-    _check_models(study)
-    _open_reliability(study, store)
+    known = _stand_ins(study)
+    _check_models(study, known)
+    _open_reliability(study, known, store)
     return study
 
 
@@ -187,8 +188,8 @@ def _stand_ins(study: Study) -> dict[str, Model]:
     return known
 
 
-def _check_models(study: Study) -> None:
-    plan, dataset, known = study.plan, study.dataset, _stand_ins(study)
+def _check_models(study: Study, known: Mapping[str, Model]) -> None:
+    plan, dataset = study.plan, study.dataset
     for key, name in _mentions(plan):
         with at_key(key):
             models_for(dataset, [model_named(name, known)])
@@ -205,8 +206,8 @@ def _check_models(study: Study) -> None:
             set_up(model, taking_back(dataset, plan.with_excluded), study.fit_options(entry))
 
 
-def _open_reliability(study: Study, store: Store) -> None:
-    known, kind = _stand_ins(study), get_kind(study.dataset.kind)
+def _open_reliability(study: Study, known: Mapping[str, Model], store: Store) -> None:
+    kind = get_kind(study.dataset.kind)
     for key, entry in numbered("reliability", study.plan.reliability):
         with at_key(f"{key}.cases"):
             if entry.cases is not None:

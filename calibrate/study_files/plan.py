@@ -2,7 +2,6 @@
 
 import math
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
@@ -11,6 +10,7 @@ from typing import Any, get_args, get_origin
 
 import tomli_w
 
+from calibrate import toml_files
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 
@@ -138,10 +138,7 @@ def numbered(key: str, entries: list[Any]) -> Iterator[tuple[str, Any]]:
 def parse_toml(content: bytes, name: str) -> dict[str, Any]:
     if len(content) > MOST_BYTES:
         raise InputError(say("{path} is too large to be a study or a formula.", path=name))
-    try:
-        return tomllib.loads(content.decode("utf-8-sig"))
-    except (ValueError, RecursionError) as error:
-        raise InputError(say("{path} is not a TOML file in UTF-8: {cause}.", path=name, cause=error)) from error
+    return toml_files.decoded(content, name)
 
 
 def parse_plan(content: bytes, name: str) -> Plan:

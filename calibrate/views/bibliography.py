@@ -11,7 +11,7 @@ from calibrate import __version__
 from calibrate.analysis.record import calibration_of
 from calibrate.files import shipped
 from calibrate.models.core.model import Model
-from calibrate.models.core.registry import all_models
+from calibrate.models.core.registry import find
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.sources import sources
 from calibrate.views.latex_text import escaped, with_engine_note
@@ -55,7 +55,7 @@ def works_behind(dataset: Dataset, models: Iterable[Model], methods: Collection[
         record = calibration_of(model)
         name = (record.model if record else model.name).partition("@")[0]
         citation = (record.formula or {}).get("citation", "") if record else model.citation
-        if name in all_models() and all_models()[name].standing != "user":
+        if (registered := find(name)) and registered.standing != "user":
             built_in.add(name)
         elif citation:
             own[str(citation)] = name

@@ -6,6 +6,7 @@ import pandas as pd
 
 from calibrate.messages import say, translate
 from calibrate.models.core.equations import constant_symbols
+from calibrate.models.core.model import OWN_STANDINGS
 from calibrate.views.tables import labelled, titled
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ def fitted_constants(fitted: "Fit") -> pd.DataFrame:
 
 def with_start(constants: pd.DataFrame, fitted: "Fit") -> pd.DataFrame:
     """Nobody has published the values of a user's own formula or calibration."""
-    is_own = fitted.model.standing in ("user", "calibrated")
+    is_own = fitted.model.standing in OWN_STANDINGS
     return constants.rename(columns={"published": "start"}) if is_own else constants
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from calibrate.analysis.fitting.fit import Fit
 from calibrate.messages import say, translate
 from calibrate.models.core.equations import constant_symbols
-from calibrate.models.core.model import Model
+from calibrate.models.core.model import OWN_STANDINGS, Model
 from calibrate.views.axes import AxisTitle
 from calibrate.views.chart import Chart, Trace
 from calibrate.views.marks import marks_by
@@ -27,7 +27,7 @@ def fit_charts(result: Fit, mark_by: str | None = None) -> list[Chart]:
 
 
 def _before_the_fit(model: Model) -> str:
-    return say("Starting values") if model.standing in ("user", "calibrated") else say("Published")
+    return say("Starting values") if model.standing in OWN_STANDINGS else say("Published")
 
 
 def profile_charts(profiles: pd.DataFrame, constants: pd.DataFrame, model: Model) -> list[Chart]:

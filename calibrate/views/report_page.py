@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 from calibrate.analysis.result import Result
 from calibrate.messages import LANGUAGE, say, translate
 from calibrate.models.core.equations import Line
-from calibrate.models.core.model import STANDINGS
+from calibrate.models.core.model import OWN_STANDINGS, STANDINGS
 from calibrate.views import interactive, tables, typeset
 from calibrate.views.chart import Chart
 from calibrate.views.families import SMALL, Family, caution
@@ -58,7 +58,7 @@ def report_page(
     """`credits` are each dataset's name, credit and corrections. `answers` are what a study says at its top."""
     environment = jinja2.Environment(loader=jinja2.PackageLoader("calibrate.views"), autoescape=True)
     environment.filters |= {"titles": _with_titles}
-    standings = [name for name in STANDINGS if name not in ("user", "calibrated")]
+    standings = [name for name in STANDINGS if name not in OWN_STANDINGS]
     return environment.get_template("report.html").render(
         language=LANGUAGE.get(),
         title=title,

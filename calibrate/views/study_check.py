@@ -71,9 +71,9 @@ def earlier_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def checked(run: StudyRun, folder: Path) -> StudyRun:
-    """The run with its table `moved`, and with the verdict as its first finding."""
-    earlier, now, files = earlier_manifest(folder), provenance(run), number_files(run)
+def checked(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun:
+    """The run with its table `moved`, and with the verdict as its first finding. `earlier` is the folder's manifest."""
+    now, files = provenance(run), number_files(run)
     written = [name for name in earlier["files"] if name.endswith((".csv", ".json"))]
     written.sort(key=lambda name: name.startswith("figures/"))  # they only repeat the tables
     pairs = [pair for name in written for pair in _pairs(name, folder, files.get(name))]

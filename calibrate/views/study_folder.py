@@ -23,8 +23,8 @@ def run_into(
 ) -> StudyRun:
     study = open_study(source, Store())
     if check:
-        earlier_manifest(folder)
-        return checked(run_study(study, progress), folder)
+        manifest = earlier_manifest(folder)
+        return checked(run_study(study, progress), folder, manifest)
     if folder.exists() and not folder.is_dir():
         raise InputError(say("{path} is a file. Name a folder for the output.", path=folder))
     earlier = read_manifest(folder)

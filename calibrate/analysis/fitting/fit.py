@@ -20,7 +20,7 @@ from calibrate.analysis.selection import Data, as_list, as_specimens, taking_bac
 from calibrate.analysis.series import series_of
 from calibrate.analysis.validate import bar_warnings
 from calibrate.messages import say, translate
-from calibrate.models.core.model import Model
+from calibrate.models.core.model import OWN_STANDINGS, Model
 from calibrate.statements import Statement
 from calibrate.stats.estimate import Estimate, estimate
 from calibrate.stats.scatter import describe
@@ -250,10 +250,7 @@ def _statistics(ratios: pd.DataFrame, setup: Setup, method: str) -> pd.DataFrame
         else say("before the fit")
     )
     methods = {"published": before, "fitted": say("in-sample"), "held-out": method}
-    is_published = not changed_constants(setup.model, setup.fixed) and setup.model.standing not in (
-        "user",
-        "calibrated",
-    )
+    is_published = not changed_constants(setup.model, setup.fixed) and setup.model.standing not in OWN_STANDINGS
     labels, series = {} if is_published else {"published": "start"}, series_of(setup.tests[setup.exact])[0]
     return pd.DataFrame(
         {

@@ -15,6 +15,7 @@ from calibrate.analysis.ranking import deciding_difference
 from calibrate.analysis.series import series_of, series_warnings
 from calibrate.arrays import Array
 from calibrate.messages import say
+from calibrate.models.core.model import OWN_STANDINGS
 from calibrate.statements import Statement, together
 from calibrate.stats.estimate import Estimate
 from calibrate.stats.groups import JACKKNIFE_SERIES
@@ -103,7 +104,7 @@ def _on_constant(row: dict[str, Any], setup: Setup, best: Estimate, held: HeldOu
             **row,
         )
     value = row["published"]
-    if setup.model.standing in ("user", "calibrated"):
+    if setup.model.standing in OWN_STANDINGS:
         named = say("the starting value {value:g}", value=value)
     else:
         named = say("the published {value:g}", value=value)

@@ -18,6 +18,8 @@ from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 
 Standing = Literal["reproduced", "printed", "restored", "unconfirmed", "user", "calibrated"]
+OWN_STANDINGS = ("user", "calibrated")
+"""Those of a user's own formulas and calibrations, whose constants nobody has published."""
 
 STANDINGS: dict[Standing, str] = {
     "reproduced": "Matches its source's printed results or an outside implementation.",
