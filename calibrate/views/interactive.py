@@ -133,7 +133,8 @@ def _scene(chart: Chart) -> dict[str, Any]:
 
 
 def _axes(panel: Chart, number: int, width: int) -> tuple[dict[str, Any], dict[str, Any]]:
-    x = _axis(panel.x_title, panel.log_x, panel.x_range, width) | {"anchor": f"y{_suffix(number)}"}
+    length = width // 2 if panel.categories else width  # the names may take the other half
+    x = _axis(panel.x_title, panel.log_x, panel.x_range, length) | {"anchor": f"y{_suffix(number)}"}
     y = _axis(panel.y_title, panel.log_y, panel.y_range, min(width, 350)) | {"anchor": f"x{_suffix(number)}"}
     if panel.equal_axes:
         x["constrain"] = "domain"
