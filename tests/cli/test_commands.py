@@ -31,11 +31,17 @@ def promised_keys():
 KEYS = promised_keys()
 PUBLIC = ("nu-c", "proposals", "flexure", "deep-beams")
 """A line with one of these words needs a public database."""
+CHANGED = ("data edit", "data history", "calibration")
+"""A line that begins so needs a store with changes in it."""
 
 
 @pytest.mark.parametrize("line", KEYS)
 def test_the_json_keys_are_those_promised(cli, request, monkeypatch, line):
     monkeypatch.chdir(ROOT)
+    if line.startswith(CHANGED):
+        request.getfixturevalue("own_store")
+        assert cli("fit", "psr-jsce", "--data", "psr-slabs", "--free", "bias", "--save", "mine").code == 0
+        calibrate.exclude("psr-slabs", "specimen = 'No.1-3'", "A trial")
     public = any(name in line for name in PUBLIC)
     store = ["--db", request.getfixturevalue("public_store").path] if public else []
     found = cli(*store, *line.split(), "--format", "json").json
@@ -45,7 +51,7 @@ def test_the_json_keys_are_those_promised(cli, request, monkeypatch, line):
 
 def test_the_manual_has_the_keys_of_every_analysis():
     commands = "models data predict validate compare coverage design-values fit reliability study leaderboard reproduce"
-    assert {line.split()[0] for line in KEYS} >= {*commands.split(), "design"}
+    assert {line.split()[0] for line in KEYS} >= {*commands.split(), "design", "calibration"}
 
 
 def test_json_is_unrounded_and_notes_stay_off_stdout(cli):

@@ -6,12 +6,12 @@ import pickle
 import pytest
 
 from calibrate.statements import Statement, together, wordings
-from tests.cli.test_commands import KEYS, PUBLIC
+from tests.cli.test_commands import CHANGED, KEYS, PUBLIC
 from tests.conftest import ROOT
 
 
 @pytest.mark.parametrize(
-    "line", [*(line for line in KEYS if not any(name in line for name in PUBLIC)), "calibration list"]
+    "line", [*(line for line in KEYS if not any(name in line for name in PUBLIC + CHANGED)), "calibration list"]
 )
 def test_every_command_wraps_its_plain_json_and_codes_what_it_says(cli, monkeypatch, line):
     monkeypatch.chdir(ROOT)
