@@ -12,6 +12,8 @@ from calibrate.analysis.quantities import with_derived
 from calibrate.analysis.resolve import first_look
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
+from calibrate.design.forms import examples
+from calibrate.design.hoops.verdicts import check_hoops
 from calibrate.kinds.circular import Circular
 from calibrate.kinds.core.registry import get_kind
 from calibrate.kinds.psr import Psr
@@ -32,6 +34,8 @@ from calibrate.views.report_page import Section, report_page
 from calibrate.views.study_charts import gamma_p_charts, nu_c_charts
 
 _FIRST_MODELS = 6
+_MEMBER_COLUMNS = ["specimen", "product", "member", "route", "governing_check", "demand_ratio", "verdict"]
+_CHECK_COLUMNS = ["specimen", "check", "model", "standing", "demand_kn", "capacity_kn", "demand_ratio", "assumptions"]
 
 
 def report_html(results: Survey, store: Store, problems: Sequence[str] = ()) -> str:
@@ -40,6 +44,8 @@ def report_html(results: Survey, store: Store, problems: Sequence[str] = ()) -> 
         *_slabs(results),
         *_circular(results),
         *_formulas(store),
+        _hoops(),
+        _printed_values(store),
         *_validations(results),
         *_failure_modes(results),
         _leaderboard(store),
@@ -153,7 +159,7 @@ def _circular(results: Survey) -> Iterator[Section]:
 
 def _formulas(store: Store) -> Iterator[Section]:
     grid = store.load("suzuki-cases")
-    swept, surface, printed = factors(grid), interaction(grid), reproduce(store=store)
+    swept, surface = factors(grid), interaction(grid)
     yield Section(
         "factors",
         say("Suzuki's factor sweeps"),
@@ -166,13 +172,34 @@ def _formulas(store: Store) -> Iterator[Section]:
     )
     title, charts = say("Moment, shear and axial force"), formula_charts.interaction_charts(surface)
     yield Section("interaction", title, surface, command("study", "interaction"), charts)
-    yield Section(
+
+
+def _hoops() -> Section:
+    checked = check_hoops(examples("hoops"))
+    caution = say(
+        "Its manual prints no results to check these against. The members here are examples, and not tests, so they "
+        "say nothing of how accurate the checks are."
+    )
+    repeat = command("design", "example", "hoops", output="hoops.csv"), command("design", "hoops", "hoops.csv")
+    return Section(
+        "hoops",
+        say("Members with high-strength hoops"),
+        checked,
+        " && ".join(repeat),
+        tables={say("Members"): checked.members[_MEMBER_COLUMNS], say("Checks"): checked.checks[_CHECK_COLUMNS]},
+        about=papers.on_hoops(),
+        lead=[caution],
+    )
+
+
+def _printed_values(store: Store) -> Section:
+    printed = reproduce(store=store)
+    return Section(
         "reproduce",
         say("The papers beside the computation"),
         printed,
         command("reproduce"),
         tables={say("Printed values"): printed.tables["values"], say("Suzuki's claims"): printed.tables["claims"]},
-        about=papers.on_hoops(),
         lead=printed.findings,
         first_tables=0,
     )

@@ -79,6 +79,7 @@ def report_page(
             "more": say("More findings, charts and tables"),
             "method": say("Method"),
             "credits": say("Data and credits"),
+            "corrections": say("Corrections"),
             "references": say("References"),
             "standing": say("Standing of a model"),
         },

@@ -204,6 +204,8 @@ def _formatter(name: str) -> Callable[[float], str]:
         return lambda value: f"{value:.2f}" if not 0 < abs(value) < 0.01 else f"{value:.1g}"
     if name.endswith(("_kn", "_knm")):
         return lambda value: f"{value:.{0 if abs(value) >= 100 else 1}f}"
+    if name == "demand_ratio":
+        return lambda value: f"{value:.4f}"
     if name == "p_value":
         return lambda value: "< 0.001" if value < 0.001 else f"{value:.3f}"
     return lambda value: f"{value:.4g}" if 0 < abs(value) < 1e-5 else number_text(value)

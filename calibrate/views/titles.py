@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from calibrate.messages import say, translate
 from calibrate.models.core.registry import find
+from calibrate.models.hoops.ductility import BOND
 from calibrate.statements import Statement
 
 _NAME = re.compile(r"(?<![\w.@/-])[a-z][a-z0-9]*(?:-[a-z0-9]+)*(?:@[a-z]+)?(?![\w@-])", re.ASCII)
@@ -16,7 +17,7 @@ def model_title(label: str) -> str:
     """The title for a model's name. What follows the name, such as its changed constants, is kept."""
     name, space, rest = label.partition(" ")
     base, _, shape = name.partition("@")
-    model = find(base)
+    model = BOND if base == BOND.name else find(base)
     title = translate(model.title) if model and model.standing != "user" else base
     if shape == "rectangle":
         title = say("{model}, rectangle replacement", model=title)

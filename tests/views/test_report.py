@@ -25,6 +25,17 @@ def test_without_downloads_it_runs_on_the_bundled_tests_and_says_how_to_get_more
     assert "Recalibrating νc" not in page
 
 
+def test_the_hoop_guideline_has_a_section_whose_command_gives_its_figures(report, cli, tmp_path, monkeypatch):
+    section = re.search(r'<section id="hoops">(.*?)</section>', report()[1], re.DOTALL)[1]
+    assert all(words in section for words in ("SABTEC", "examples, and not tests", "bond by the ductility guideline"))
+    monkeypatch.chdir(tmp_path)
+    example, check = (line.split()[1:] for line in re.search("<code>(.*)</code>", section)[1].split("&amp;&amp;"))
+    assert cli(*example).code == 0
+    ratios = [row["demand_ratio"] for row in cli(*check, "--format", "json").json["members"]]
+    assert len(ratios) == 8
+    assert all(f">{ratio:.4f}</td>" in section for ratio in ratios)
+
+
 def test_with_them_it_has_both_recalibrations_and_the_doubtful_tests_apart(report, public_store):
     run, page = report("--db", public_store.path)
     assert all(figure in run.out for figure in ("1.079", "21.9 %", "1.244", "12.8 %", "9.1 ± 12.8", "17.2 %"))
