@@ -55,4 +55,4 @@ def _refits(data: str, name: str, free: list[str], target: float) -> Iterator[Li
     batch()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    yield Line(f"Their peak allocation on {data}", f"{peak / 1e6:.0f} MB", "1 GB", peak / 1e9, at_most=1)
+    yield Line(f"Peak allocation of 2,000 refits on {data}", f"{peak / 1e6:.0f} MB", "1 GB", peak / 1e9, at_most=1)

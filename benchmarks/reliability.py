@@ -41,9 +41,9 @@ def reliability() -> Iterator[Line]:
     gap = max(np.abs(values[chosen] - expected).max() for values in (found, given))
     yield faster("FORM for 10,000 scenarios", alone, peer, 100)
     yield faster("The same as `reliability`, with each checked by sampling", checked, peer, None)
-    yield Line("Their greatest difference from pystra in β", f"{gap:.5f}", "0.005", gap / 0.005, at_most=1)
+    yield Line("FORM's greatest difference from pystra in β", f"{gap:.5f}", "0.005", gap / 0.005, at_most=1)
     tracemalloc.start()
     whole()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    yield Line("Their peak allocation", f"{peak / 1e6:.0f} MB", "1 GB", peak / 1e9, at_most=1)
+    yield Line("Peak allocation of 10,000 scenarios", f"{peak / 1e6:.0f} MB", "1 GB", peak / 1e9, at_most=1)
