@@ -19,11 +19,15 @@ _TOP = 1.6  # of a profile chart, in units of the interval's limit
 
 def fit_charts(result: Fit, mark_by: str | None = None) -> list[Chart]:
     """Test against calc before, after and held out; then each constant's profile."""
+    return [stages_chart(result, mark_by), *profile_charts(result.profiles, result.constants, result.model)]
+
+
+def stages_chart(result: Fit, mark_by: str | None = None) -> Chart:
     title = say("{model} before and after the fit", model=model_title(result.model_label))
     before = say("set values") if result.fixed else _before_the_fit(result.model)
     ratios = result.ratios.replace({"stage": {"published": before}})
     stages = against_calc(ratios, "stage", marks_by(result.tests, result.kind, mark_by))
-    return [replace(stages, name="fit", title=title), *profile_charts(result.profiles, result.constants, result.model)]
+    return replace(stages, name="fit", title=title)
 
 
 def _before_the_fit(model: Model) -> str:

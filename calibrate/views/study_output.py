@@ -13,7 +13,7 @@ import pandas as pd
 from calibrate import __version__
 from calibrate.analysis.calibrations import as_json
 from calibrate.analysis.fitting.fit import Fit
-from calibrate.analysis.result import as_records
+from calibrate.analysis.result import Result, as_records
 from calibrate.analysis.validate import Validation
 from calibrate.messages import speaking
 from calibrate.specimens.export import to_bytes
@@ -57,9 +57,9 @@ def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda do
     with speaking(run.study.plan.language):
         sections, figures = study_sections(run), run.study.plan.figures
         files = _numbers(run, sections) | {REPORT: study_report(run, sections).encode()}
-        for stem, table, for_print, warnings in _tables(run, sections):
+        for stem, name, table, result in _tables(run, sections):
             files[f"{stem}.xlsx"] = to_bytes(table, ".xlsx")
-            files[f"{stem}.tex"] = _latex(for_print, warnings).encode()
+            files[f"{stem}.tex"] = _latex(_for_print(name, table, result), result.warnings).encode()
         charts = dict(_charts(sections))
         for done, (stem, chart) in enumerate(charts.items(), 1):
             drawn = printed.rendered([chart], printed.FORMATS, FigureOptions(figures.width_mm, figures.titles))
@@ -107,31 +107,30 @@ def provenance(run: StudyRun) -> dict[str, Any]:
 
 
 def _numbers(run: StudyRun, sections: Sequence[Section]) -> dict[str, bytes]:
-    files = {f"{stem}.csv": to_bytes(table, ".csv") for stem, table, *_ in _tables(run, sections)}
+    files = {f"{stem}.csv": to_bytes(table, ".csv") for stem, _, table, _ in _tables(run, sections)}
     files |= {f"{stem}.csv": to_bytes(plotted(chart), ".csv") for stem, chart in _charts(sections)}
     return files | {f"calibrations/{name}.json": as_json(r.to_json()).encode() for name, r in run.calibrations.items()}
 
 
-def _tables(
-    run: StudyRun, sections: Sequence[Section]
-) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame, Sequence[str]]]:
-    """The stem of each table's files, the table, as much of it as a printed page holds, and its warnings."""
+def _tables(run: StudyRun, sections: Sequence[Section]) -> Iterator[tuple[str, str, pd.DataFrame, Result]]:
+    """The stem of each table's files, its name, the table, and the result that it is from."""
     for section in sections:
-        result, short = section.result, dict[str, pd.DataFrame]()
-        if isinstance(result, Validation):
-            short = {"summary": brief_summary(result.summary)}
-        elif isinstance(result, Fit):
-            constants = quoted_interval(fitted_constants(result)).drop(columns="name")
-            short = {"constants": constants, "statistics": brief_statistics(result.statistics)}
-        for name, table in result.tables.items():
+        for name, table in section.result.tables.items():
             if len(table) and name not in ("tests", "profiles"):
-                yield f"tables/{section.name}-{name}", table, short.get(name, _for_print(name, table)), result.warnings
+                yield f"tables/{section.name}-{name}", name, table, section.result
     for name in ("exclusions", "changes"):
         if len(table := run.tables[name]):
-            yield f"tables/{name}", table, table, ()
+            yield f"tables/{name}", name, table, Result()  # the study's warnings are not about these
 
 
-def _for_print(name: str, table: pd.DataFrame) -> pd.DataFrame:
+def _for_print(name: str, table: pd.DataFrame, result: Result) -> pd.DataFrame:
+    """As much of a table as a printed page holds."""
+    if isinstance(result, Validation) and name == "summary":
+        return brief_summary(table)
+    if isinstance(result, Fit) and name == "constants":
+        return quoted_interval(fitted_constants(result)).drop(columns="name")
+    if isinstance(result, Fit) and name == "statistics":
+        return brief_statistics(table)
     if name == "cases":
         return table.loc[:, (table.nunique(dropna=False) > 1) | table.columns.isin(["specimen", "v_calc_kn", "v_calc"])]
     return table.filter(_PRINTED_COLUMNS[name].split()) if name in _PRINTED_COLUMNS else table

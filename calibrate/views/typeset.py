@@ -21,10 +21,8 @@ from calibrate.models.core.notation import (
     Words,
     binding,
     leaves,
-    parsed,
     plain,
 )
-from calibrate.models.core.typed_formula import TypedFormula
 from calibrate.models.core.working import Worked
 from calibrate.views.latex_text import SIGNS, with_engine_note
 from calibrate.views.palette import COLOURS
@@ -73,12 +71,6 @@ def aligned(lines: Iterable[Line], marked: Collection[str] = ()) -> str:
 
 def displayed(latex: str) -> str:
     return with_engine_note(f"\\begin{{equation}}\n{latex}\n\\end{{equation}}\n")
-
-
-def formula_latex(formula: TypedFormula) -> str:
-    """A typed formula with its constants' names."""
-    lines = {"V": formula.result, **formula.helpers}
-    return aligned(parsed(f"{name} = {line}") for name, line in lines.items())
 
 
 def worked_latex(line: str) -> list[str]:

@@ -1,5 +1,6 @@
 """On the Compare page: one model's test, calc and ratio for each test, the worst first, with the means to exclude."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
@@ -60,11 +61,9 @@ def _audit_notes(selected: Selection) -> pd.Series:
     dataset = selected.dataset
 
     def notes() -> pd.Series:
-        if len(dataset.table) > _AUDITED:
-            return pd.Series(say("See Curate."), dataset.table.index)
-        try:
-            return audit(dataset, with_excluded=True).suspects.groupby(level=0)["detail"].agg(" ".join)
-        except InputError:
-            return pd.Series(say("See Curate."), dataset.table.index)
+        if len(dataset.table) <= _AUDITED:
+            with suppress(InputError):
+                return audit(dataset, with_excluded=True).suspects.groupby(level=0)["detail"].agg(" ".join)
+        return pd.Series(say("See Curate."), dataset.table.index)
 
     return remembered(("audit-notes", dataset.name), notes)

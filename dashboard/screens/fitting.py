@@ -15,7 +15,7 @@ from calibrate.models.core.model import Model
 from calibrate.study_files.plan import DesignValuesPlan, FitPlan
 from calibrate.study_files.running import headline
 from calibrate.views.commands import command
-from calibrate.views.fit_charts import fit_charts
+from calibrate.views.fit_charts import stages_chart
 from calibrate.views.fitted_equation import fitted_equation
 from calibrate.views.symbols import name_latex
 from calibrate.views.typeset import equation_latex
@@ -69,7 +69,7 @@ def _outcome(selected: Selection, result: Fit) -> None:
         equation = fitted_equation(result)
         exhibits.equation(equation.main_lines, "fitted", equation.free)
     show.answer(headline(result))
-    exhibits.chart(fit_charts(result, selected.mark_by)[0], 720, title=False)
+    exhibits.chart(stages_chart(result, selected.mark_by), 720, title=False)
     show.warnings(result.warnings)
 
 

@@ -144,5 +144,6 @@ def download(label: str, file_name: str, make: Callable[[], str | bytes], **look
         file_name,
         key=f"download-{file_name}",
         on_click="ignore",
-        **{"icon": ":material/download:", **look},
+        icon=":material/download:",
+        **look,
     )

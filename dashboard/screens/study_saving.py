@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from calibrate.messages import LANGUAGE, say
-from calibrate.models.core.registry import all_models
+from calibrate.models.core.registry import find
 from calibrate.store.store import Store
 from calibrate.study_files.folder import zipped
 from calibrate.study_files.packing import packed
@@ -19,7 +19,7 @@ from screens.selection import Selection
 def fit_name(selected: Selection) -> str:
     """What the fit is called in the study. No other model has that name."""
     names = ("refit" + f"-{number}" * (number > 1) for number in count(1))
-    return next(name for name in names if name not in selected.available and name not in all_models())
+    return next(name for name in names if name not in selected.available and not find(name))
 
 
 def offer(selected: Selection, page: str, keys: Mapping[str, Any], files: Mapping[str, bytes] | None = None) -> None:

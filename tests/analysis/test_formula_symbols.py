@@ -6,8 +6,7 @@ import pytest
 
 import calibrate
 from calibrate.analysis.formulas import from_record
-from calibrate.models.core.typed_formula import TypedFormula
-from calibrate.views.typeset import formula_latex
+from calibrate.views.typeset import equation_latex
 from tests.members import BEAM, COLUMN, beams, one
 
 b, d, fc, rho = (BEAM[name] for name in ("width_mm", "effective_depth_mm", "fc_mpa", "rho_tension"))
@@ -76,7 +75,7 @@ def test_a_formula_that_is_unclear_is_refused(expression, words):
 
 
 def test_it_is_typeset_with_the_brackets_that_it_needs():
-    latex = formula_latex(TypedFormula("V = k*(pt*fc)^(1/3)*(b - (d - 1))/rho_w; k = √d"))
+    latex = equation_latex(formula("V = k*(pt*fc)^(1/3)*(b - (d - 1))/rho_w; k = √d"))
     assert r"{\left(p_{\text{t}}\,f_{\text{c}}\right)}^{1/3}" in latex
     assert r"\left(b - \left(d - 1\right)\right)}{\rho_{\text{w}}}" in latex
     assert r"k &= \sqrt{d}" in latex
