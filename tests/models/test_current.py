@@ -16,6 +16,7 @@ SLENDER = {"depth_mm": 550, "effective_depth_mm": 500, "shear_span_mm": 1500, "f
 DEEP = SLENDER | {"shear_span_mm": 500, "load_plate_mm": 200, "support_plate_mm": 150}
 STIRRUPS = {"rho_web": 0.0025, "fyw_mpa": 400}
 BEAMS = [SLENDER, SLENDER | STIRRUPS, DEEP, DEEP | STIRRUPS | {"rho_horizontal": 0.0025, "fyh_mpa": 400}]
+FRP = SLENDER | {"rho_tension": 0.01, "bar_modulus_mpa": 50_000}
 NONE = np.nan
 
 
@@ -42,6 +43,13 @@ def test_the_four_worked_beams(name, expected):
     [
         ("aci-440", beam(**SLENDER, bar_modulus_mpa=50_000), 70.3),
         ("jsce-frp", beam(**SLENDER, bar_modulus_mpa=50_000), 79.9),
+        ("aci-440-22", beam(**FRP), 50.3),
+        ("aci-440-22", beam(**FRP | {"shear_span_mm": 750}), 50.3),
+        ("aci-440-22", beam(**FRP | {"rho_tension": 0.002, "fc_mpa": 80}), 0.066 * (2 / 3) ** 0.5 * 8.3 * 150),
+        ("csa-s806", beam(**FRP), 85.4),
+        ("csa-s806", beam(**FRP | {"shear_span_mm": 750}), 201.4),
+        ("csa-s806", beam(**FRP | {"rho_tension": 0.002, "fc_mpa": 80}), 0.11 * 60**0.5 * 750 / 950 * 135),
+        ("csa-s806", beam(**FRP | {"shear_span_mm": 400, "depth_mm": 700}), 0.22 * 30**0.5 * 2.5 * 750 / 950 * 151.2),
         ("punching-en-1992-2004", slab(), 830.7),
         ("punching-en-1992-2023", slab(), 781.1),
         ("punching-aci-318-19", slab(), 723.0),
