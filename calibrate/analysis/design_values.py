@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.exclusions import beside_excluded
+from calibrate.analysis.hardly_varies import check_scatter
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, overrides
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_specimens, check_column, taking_back
@@ -55,6 +56,7 @@ def design_values(
     test, calc = checked.ratios[kind.test_column].to_numpy(), checked.ratios[kind.calc_column].to_numpy()
     if len(test) < FEWEST_TESTS:
         raise InputError(say("Too few tests for design values: {count}, and 4 are needed.", count=len(test)))
+    check_scatter(test / calc)
 
     b, v_delta = model_error(test, calc)
     log_errors = np.log(test / (b * calc))

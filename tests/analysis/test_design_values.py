@@ -8,6 +8,7 @@ from scipy import stats
 import calibrate
 from calibrate.analysis.design_values import fractile_factor
 from calibrate.analysis.formulas import from_record
+from tests.conftest import FAULTS
 from tests.members import beams
 
 ROOT_FC = from_record({"expression": "0.4 * sqrt(fc_mpa) * width_mm * effective_depth_mm"})
@@ -62,3 +63,10 @@ def test_an_inputs_scatter_goes_through_the_formula():
 def test_bad_input_is_refused(count, covs, message):
     with pytest.raises(calibrate.InputError, match=message):
         calibrate.design_values(ROOT_FC, beams(count), input_covs=covs)
+
+
+@pytest.mark.parametrize("command", ["design-values", "reliability"])
+def test_values_that_the_formula_itself_computed_give_no_partial_factor(cli, command):
+    run = cli(command, FAULTS / "cube_root.toml", "--data", FAULTS / "perfect.csv")
+    assert run.code == 2
+    assert "Test/calc hardly scatters" in run.err

@@ -10,6 +10,7 @@ from scipy.special import stdtr
 from calibrate.analysis.fitting import refits
 from calibrate.analysis.fitting.options import FitOptions
 from calibrate.analysis.fitting.setup import set_up
+from calibrate.analysis.hardly_varies import LEAST_COV, check_scatter
 from calibrate.analysis.in_sample import exposure, fitted_constants, joined
 from calibrate.analysis.record import calibration_of
 from calibrate.analysis.reliability.cases import barred
@@ -26,7 +27,7 @@ from calibrate.statements import Statement
 from calibrate.stats.annex_d import FEWEST_TESTS
 from calibrate.stats.lognormal import FEWEST_DEGREES, Estimated, Lognormal, estimate_lognormal
 
-_LEAST_COV, _GREATEST_COV = 0.01, 1.5
+_GREATEST_COV = 1.5
 _MOST_OUTSIDE = 0.1
 _GREATEST_MEAN = 100
 
@@ -61,7 +62,7 @@ class Uncertainty:
 
 
 def stated(mean: float, cov: float) -> Uncertainty:
-    if not (0 < mean < np.inf and _LEAST_COV <= cov <= _GREATEST_COV):
+    if not (0 < mean < np.inf and LEAST_COV <= cov <= _GREATEST_COV):
         raise InputError(
             say("The model uncertainty is a positive mean and a CoV from 0.01 to 1.5, such as 1.137 and 0.238.")
         )
@@ -91,9 +92,8 @@ def from_tests(
             say("The formula was fitted to these tests, so θR is from held-out ratios: {how}.", how=held.method)
         )
 
+    check_scatter(ratios)
     found = estimate_lognormal(ratios, series_of(tests)[0])
-    if not found.measured.cov >= _LEAST_COV:
-        raise InputError(say("Test/calc hardly scatters, so these cannot be real tests of this formula."))
     if not 1 / _GREATEST_MEAN < found.measured.mean < _GREATEST_MEAN:
         raise InputError(
             say(
