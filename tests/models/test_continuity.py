@@ -37,6 +37,11 @@ def has_least_web_steel(s):
     return crosses_strut(s, np.degrees(np.arctan((s.effective_depth - node / 2) / s.shear_span)))
 
 
+def gains_nothing_from_a_flat_strut(s):
+    model = MODELS["en-1992-2023"]
+    return np.isclose(model.capacity(s), model.capacity(s, {"cot_cap": 1}))
+
+
 def has_web_steel(s):
     return s.rho_web + s.number("psr_rho", 0) + s.number("psr2_rho", 0) > 0
 
@@ -47,6 +52,8 @@ SIDES = {
     "wall-aci-318-19": [],
     "punching-mc-2010": [],
     "punching-csct": [],
+    "punching-en-1992-2023": [],
+    "en-1992-2023": [gains_nothing_from_a_flat_strut],
     "csct": [lambda s: s.fc > 60],
     "csa-a23": [lambda s: s.web_stress >= 0.06 * np.sqrt(s.fc)],
     "-strut": [has_least_web_steel],

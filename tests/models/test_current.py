@@ -75,8 +75,8 @@ def test_the_other_worked_members(name, member, expected):
         ("deep-beams", {"russo": (1.065, 20.8), "niwa-deep": (1.159, 29.9), "aci-318-19-strut": (1.892, 29.1)}),
         (
             "punching-slabs",
-            {"punching-en-1992-2004": (1.166, 18.0), "punching-en-1992-2023": (1.102, 17.8)}
-            | {"punching-aci-318-19": (1.468, 25.4), "punching-mc-2010": (1.209, 14.1)}
+            {"punching-en-1992-2004": (1.166, 18.0), "punching-en-1992-2023": (1.106, 17.5)}
+            | {"punching-aci-318-19": (1.468, 25.4), "punching-mc-2010": (1.215, 14.1)}
             | {"punching-csct": (1.053, 14.2), "punching-jsce": (1.210, 19.0)},
         ),
         ("walls", {"wall-aci-318-19": (1.303, 37.0), "wall-asce-43": (1.210, 29.4)}),
@@ -128,7 +128,7 @@ def test_the_earlier_forms_of_nu_are_the_papers():
 @pytest.mark.parametrize("seed", range(3))
 def test_punching_by_the_model_code_agrees_with_structuralcodes(seed):
     slabs = random_slabs(seed, 20)
-    for i, ours in enumerate(kn("punching-mc-2010", slabs)):
+    for i, ours in enumerate(kn("punching-mc-2010", slabs, side_cap=np.inf)):
         s = {name: values.item() for name, values in row(slabs, i).columns.items()}
         d, fc, fy, rho, side = (s[n] for n in ("effective_depth_mm", "fc_mpa", "fy_mpa", "rho_tension", "column_mm"))
         around = {"circle": np.pi * side, "square": 4 * side, "rectangle": 2 * (side + s["column2_mm"])}

@@ -37,7 +37,9 @@ from calibrate.models.mechanics.terms import (
         " {minimum_factor} · √({fc} · {ddg} / ({fy} · {d})))",
         "fe = {nu_factor} · min((40 / {fc})^(1/3), 1) · {fc}",
         "w = {hoop_factor} · {ρw} · {fyw}",
-        "cot θ = min(√(max({fe} / {w} − 1, 1)), {cot_cap})",
+        "VT = the least load that equals {V}",
+        "cmax = max({cot_cap} + {tension_factor} · min({N}, 0) / {VT}, 1)",
+        "cot θ = min(√(max({fe} / {w} − 1, 1)), {cmax})",
         "τs = min({w} · {cot θ}, {fe} / ({cot θ} + 1 / {cot θ}))",
         "V = max({τc}, {τs}) · {b} · {lever_ratio} · {d}",
     ),
@@ -46,9 +48,13 @@ from calibrate.models.mechanics.terms import (
         f"{MEASURED} Both terms of τc agree with Blueprints, which follows the final draft. The published standard "
         "was not checked.",
         "The section is at d from the greatest moment. With stirrups the capacity is the larger of the concrete alone "
-        "and the truss at its best angle, which does not depend on axial force.",
+        "and the truss at its best angle.",
+        "Axial tension lowers cmax, the cap on cot θ, as in a branch of fib's structuralcodes. The cap then depends on "
+        "the load, and the capacity is the least load that equals it. Compression does not act on the truss.",
         "Without fy_mpa the least concrete stress is left out, and the row is flagged. dg is 16 mm where it is absent.",
     ),
+    steps=("where axial tension is so great that the member fails before the load can flatten its strut",),
+    corrections=("axial tension lowers the cap on cot θ",),
     factors=("concrete strength", "tension steel", "a/d", "stirrups", "axial force", "size"),
 )
 def en_1992_2023(
@@ -63,6 +69,7 @@ def en_1992_2023(
     cot_cap: Values = Constant(2.5, 1, 10, "Cap on cot θ"),
     nu_factor: Values = Constant(0.5, 0.05, 2, "ν, the effectiveness of cracked concrete"),
     lever_ratio: Values = Constant(0.9, 0.5, 1, "Lever arm z over d"),
+    tension_factor: Values = Constant(0.1, 0, 2, "Fall of the cap on cot θ with the axial tension over the shear"),
 ) -> Capacity:
     """§8.2.2 and §8.2.3, for vertical stirrups. N, mm, MPa."""
     depth, rough, fy = s.effective_depth, roughness(s), s.number("fy_mpa", np.inf)
@@ -83,8 +90,16 @@ def en_1992_2023(
         load = bracketed_root(lambda v: stress(v) * area - v, 1e-30 * load, 2 * load / axial_floor**exponent)
     concrete = stress(load)
     web, strut = hoop_factor * s.web_stress, nu_factor * np.minimum(np.cbrt(40 / s.fc), 1) * s.fc
-    cot = np.minimum(np.sqrt(np.fmax(strut / web - 1, 1)), cot_cap)
-    truss = np.minimum(web * cot, strut / (cot + 1 / cot))
+    balanced, tension = np.sqrt(np.fmax(strut / web - 1, 1)), tension_factor * np.maximum(-s.axial, 0)
+
+    def truss_stress(cot: Array) -> Array:
+        return np.minimum(web * cot, strut / (cot + 1 / cot))
+
+    reached = _cotangent_reached(cot_cap, tension / (web * area), concrete / web)
+    failure = np.maximum(concrete, truss_stress(np.minimum(balanced, reached))) * area
+    flattest = np.fmax(cot_cap - tension / failure, 1)
+    cot = np.minimum(balanced, flattest)
+    truss = truss_stress(cot)
     by_truss = truss > concrete
     section = {"dg": s.aggregate, "fy": fy, "ddg": rough, "acs": effective_span, "av": span}
     return Capacity(
@@ -96,20 +111,35 @@ def en_1992_2023(
             "τc": concrete,
             "fe": strut,
             "w": web,
+            "VT": failure,
+            "cmax": flattest,
             "cot θ": cot,
             "τs": truss,
         },
         governs={
             "concrete alone": ~by_truss,
             "least concrete stress": ~by_truss & (concrete == least),
-            "stirrups yield at the flattest strut": by_truss & (cot == cot_cap),
-            "web crushing": by_truss & (cot < cot_cap),
+            "stirrups yield at the flattest strut": by_truss & (cot == flattest) & (balanced > 1),
+            "web crushing": by_truss & ((cot < flattest) | (balanced == 1)),
+            "axial tension steepens the strut": by_truss & (cot < np.minimum(balanced, cot_cap)),
         },
         flags={
             "the least concrete stress is left out, for want of fy_mpa": np.isinf(fy) & ~by_truss,
             TENSION_LOWERS: s.axial < 0,
-            "the truss governs, and it takes no account of axial force": by_truss & (s.axial != 0),
+            "the truss governs, and it takes no account of axial force": by_truss & (s.axial > 0),
             **{flag: where & by_truss for flag, where in light_stirrups(s).items()},
             **short_span(s.span_ratio),
         },
     )
+
+
+def _cotangent_reached(cap: Values, tension: Array, concrete: Array) -> Array:
+    """cot θ at which yielding stirrups fail as the shear rises under a constant tension.
+
+    Forces are over that of the stirrups at 45°, so the load is cot θ itself, and the truss holds where
+    cot θ ≤ cap − tension / cot θ: between the two roots of a quadratic. The load gets there only if the concrete, or
+    the truss at 45°, carries it as far as the lower root.
+    """
+    half_width = np.sqrt(np.square(cap) / 4 - tension)
+    gets_there = cap / 2 - half_width <= np.maximum(concrete, 1)
+    return np.where(gets_there, np.maximum(cap / 2 + half_width, 1), 1)

@@ -30,14 +30,15 @@ CONCRETE_LINE = "vc = {βd} · {βp} · min({concrete_factor} · {fc}^(1/3), {co
     equation=(
         *JSCE_LINES,
         CONCRETE_LINE,
-        "V = min({vc} + {hoop_factor} · {ρw} · {fyw} / 1.15, {crushing_factor} · √{fc}, {crushing_cap_mpa})"
-        " · {b} · {d}",
+        "w = min({ρw} · {fyw}, {steel_cap} · {fc})",
+        "V = min({vc} + {hoop_factor} · {w} / 1.15, {crushing_factor} · √{fc}, {crushing_cap_mpa}) · {b} · {d}",
     ),
     ranges=(Range("fc", high=80, decimals=1),),
     notes=(
-        f"{MEASURED} The equations agree with a public implementation of the Japanese railway standard. That the two "
-        "standards are alike here is unconfirmed.",
+        f"{MEASURED} The equations agree with a public implementation of the Japanese railway standard of 2023, which "
+        "has the caps on the stirrups and on the web's stress. That the two standards are alike here is unconfirmed.",
     ),
+    corrections=("ρw fyw counts for at most 0.1 fc",),
     factors=("concrete strength", "tension steel", "stirrups", "size"),
 )
 def jsce_2017(
@@ -50,16 +51,22 @@ def jsce_2017(
     hoop_factor: Values = Constant(1, 0, 5, "Factor on the yield force of the stirrups"),
     crushing_factor: Values = Constant(1.25, 0.1, 10, "Stress that crushes the web, over √fc", "√MPa"),
     crushing_cap_mpa: Values = Constant(9.8, 1, np.inf, "Cap on the stress that crushes the web", "MPa"),
+    steel_cap: Values = Constant(0.1, 0.005, np.inf, "Cap on ρw fyw, over fc"),
 ) -> Capacity:
     """Concrete plus a 45° truss, for vertical stirrups. N, mm, MPa."""
     area, betas = s.width * s.effective_depth, jsce_factors(s, 100 * s.rho_tension, size_exponent, steel_exponent)
     stress = concrete_factor * np.cbrt(s.fc)
     concrete = betas["βd"] * betas["βp"] * np.minimum(stress, concrete_cap_mpa)
     crushing = np.minimum(crushing_factor * np.sqrt(s.fc), crushing_cap_mpa)
-    parts, is_crushed = capped(concrete * area, hoop_factor * s.web_stress / 1.15 * area, crushing * area)
+    web = np.minimum(s.web_stress, steel_cap * s.fc)
+    parts, is_crushed = capped(concrete * area, hoop_factor * web / 1.15 * area, crushing * area)
     return Capacity(
         parts=parts,
-        terms={**betas, "vc": concrete},
-        governs={"web crushing": is_crushed, "concrete stress capped": stress > concrete_cap_mpa},
+        terms={**betas, "vc": concrete, "w": web},
+        governs={
+            "web crushing": is_crushed,
+            "concrete stress capped": stress > concrete_cap_mpa,
+            "web steel term capped": ~is_crushed & (s.web_stress > web),
+        },
         flags={**ignored_axial_force(s), **short_span(s.span_ratio)},
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.kinds.core.specimens import Specimens
+from calibrate.kinds.punching import other_side
 from calibrate.models.core.model import NOT_STEEL
 
 MEASURED = "Strengths are the measured ones, and every safety factor is 1."
@@ -12,7 +13,10 @@ TENSION_LOWERS = "axial tension lowers the concrete term"
 TENSION_EXHAUSTS = "axial tension leaves no concrete term"
 SHORT_SPAN = "a/d is below 2, and the direct strut to the support is not counted"
 NOT_FRP = "the formula is for FRP bars, and bar_modulus_mpa is that of steel"
-OTHER_MEMBER = (SHORT_SPAN, NOT_STEEL, NOT_FRP)
+NEAR_SUPPORTS = (
+    "the supports lie inside the control perimeter at 2d from the column, and the direct strut to them is not counted"
+)
+OTHER_MEMBER = (SHORT_SPAN, NEAR_SUPPORTS, NOT_STEEL, NOT_FRP)
 """The flags which say, as a stated range does, that a formula was not meant for such a member."""
 
 
@@ -22,6 +26,17 @@ def short_span(span_ratio: Array) -> dict[str, Array]:
         SHORT_SPAN: span_ratio < 2,
         "the shear span is not given, so the member is taken to be slender": np.isnan(span_ratio),
     }
+
+
+def near_supports(s: Specimens) -> dict[str, Array]:
+    """The flag of a punching formula. Wherever its own perimeter lies, it needs room for the cone to form."""
+    return {NEAR_SUPPORTS: s.once(_has_near_supports)}
+
+
+def _has_near_supports(s: Specimens) -> Array:
+    # A span that only decides this flag is no input of the formula, so it is read from a copy that is not traced.
+    span = Specimens(s.columns, s.kind)["support_span_mm"]
+    return (span - np.maximum(s["column_mm"], other_side(s))) / 2 < 2 * s.effective_depth
 
 
 def needs_depth(s: Specimens) -> dict[str, Array]:

@@ -8,6 +8,8 @@ from calibrate.kinds.core.specimens import Specimens
 DEPTH_LINE = "k = √(({n} · {ρ})² + 2 · {n} · {ρ}) − {n} · {ρ}"
 ROUGHNESS_LINE = "ddg = min(16 + {dg} · min((60 / {fc})², 1), 40)"
 JSCE_LINES = ("βd = min((1000 / {d})^{size_exponent}, 1.5)", "βp = min({pt}^{steel_exponent}, 1.5)")
+SLAB_YIELD_FACTOR = 8
+"""The load on an interior column that yields its slab, over mR."""
 
 
 def cracked_depth(modular_ratio: Values, steel_ratio: Values) -> Array:
@@ -19,6 +21,12 @@ def cracked_depth(modular_ratio: Values, steel_ratio: Values) -> Array:
 def roughness(s: Specimens) -> Array:
     """ddg of the second-generation Eurocode. In strong concrete the crack runs through the aggregate."""
     return np.minimum(16 + s.aggregate * np.minimum((60 / s.fc) ** 2, 1), 40)
+
+
+def slab_moment(s: Specimens) -> Array:
+    """mR, the flexural strength of a slab for each unit of its width."""
+    steel = s.rho_tension * s.fy
+    return steel * s.effective_depth**2 * (1 - steel / (2 * s.fc))
 
 
 def aggregate_factor(aggregate: Values) -> Array:

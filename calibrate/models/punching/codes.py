@@ -8,7 +8,7 @@ from calibrate.kinds.punching import SLAB, column_perimeter, is_circle, other_si
 from calibrate.models.codes import eurocode, jsce
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
-from calibrate.models.mechanics.cautions import MEASURED, UNCHECKED
+from calibrate.models.mechanics.cautions import MEASURED, UNCHECKED, near_supports
 from calibrate.models.mechanics.terms import (
     JSCE_LINES,
     ROUGHNESS_LINE,
@@ -19,11 +19,29 @@ from calibrate.models.mechanics.terms import (
 
 SCOPE = "It is for an interior column, loaded centrally, on a slab of normal concrete with no shear steel."
 PERIMETER_LINE = "u = {u0} + π · {d}"
+SIDE_CAP = Constant(3, 0.5, np.inf, "Cap on the length of a straight side of the column, over d")
+CAPPED_PERIMETER_LINES = (
+    "ue = the column's perimeter, with each straight side at most {side_cap} {d}",
+    "u = {ue} + π · {d}",
+)
+SIDE_NOTE = (
+    "Shear gathers at the corners of a large column, so a straight side counts for at most 3d. That rule was not "
+    "checked against the code's text, and side_cap=inf switches it off."
+)
+SIDE_CORRECTION = "each straight side of the column counts for at most 3d"
+SIDE_CAPPED = "side of the column capped"
 
 
 def control_perimeter(s: Specimens) -> Array:
     """u in mm, at d/2 from the column, with rounded corners."""
     return s.once(column_perimeter) + np.pi * s.effective_depth
+
+
+def effective_perimeter(s: Specimens, side_cap: Values) -> Array:
+    """ue in mm: the column's perimeter, with each straight side at most `side_cap` times d."""
+    longest = side_cap * s.effective_depth
+    sides = np.minimum(s["column_mm"], longest) + np.minimum(s.once(other_side), longest)
+    return np.where(s.once(is_circle), s.once(column_perimeter), 2 * sides)
 
 
 @register(
@@ -68,6 +86,7 @@ def punching_en_1992_2004(
             "size factor capped": size == size_cap,
             "tension steel ratio capped": s.rho_tension > rho_cap,
         },
+        flags=near_supports(s),
     )
 
 
@@ -78,9 +97,9 @@ def punching_en_1992_2004(
     standing="reproduced",
     needs={"punching": SLAB},
     equation=(
-        PERIMETER_LINE,
+        *CAPPED_PERIMETER_LINES,
         ROUGHNESS_LINE,
-        "kpb = min(max({gradient_factor} · √(1 − {u0} / {u}), 1), {gradient_cap})",
+        "kpb = min(max({gradient_factor} · √(1 − {ue} / {u}), 1), {gradient_cap})",
         "V = min({concrete_factor} · {kpb} · ({pt} · {fc} · {ddg} / {d})^{exponent}, {stress_cap} · √{fc}) · {u} · {d}",
     ),
     ranges=(Range("fc", 12, 100, 1),),
@@ -88,7 +107,9 @@ def punching_en_1992_2004(
         SCOPE,
         f"{MEASURED} The stress agrees with Blueprints, which follows the final draft. The optional span apd is not "
         "used in place of d. dg is 16 mm where it is absent.",
+        SIDE_NOTE,
     ),
+    corrections=(SIDE_CORRECTION,),
     factors=("concrete strength", "tension steel", "size"),
 )
 def punching_en_1992_2023(
@@ -99,16 +120,23 @@ def punching_en_1992_2023(
     gradient_factor: Values = Constant(3.6, 0.5, 20, "Factor in kpb"),
     gradient_cap: Values = Constant(2.5, 1, np.inf, "Cap on kpb"),
     stress_cap: Values = Constant(0.5, 0.05, np.inf, "Cap on the shear stress, over √fc", "√MPa"),
+    side_cap: Values = SIDE_CAP,
 ) -> Capacity:
     """§8.4.3. N, mm, MPa."""
-    perimeter, rough, depth = control_perimeter(s), roughness(s), s.effective_depth
+    column, rough, depth = effective_perimeter(s, side_cap), roughness(s), s.effective_depth
+    perimeter = column + np.pi * depth
     gradient = np.clip(gradient_factor * np.sqrt(np.pi * depth / perimeter), 1, gradient_cap)
     stress = concrete_factor * gradient * (100 * s.rho_tension * s.fc * rough / depth) ** exponent
     limit = stress_cap * np.sqrt(s.fc)
     return Capacity(
         parts={"concrete": np.minimum(stress, limit) * perimeter * depth},
-        terms={"u": perimeter, "dg": s.aggregate, "ddg": rough, "kpb": gradient},
-        governs={"concrete stress capped": stress > limit, "kpb capped": gradient == gradient_cap},
+        terms={"ue": column, "u": perimeter, "dg": s.aggregate, "ddg": rough, "kpb": gradient},
+        governs={
+            "concrete stress capped": stress > limit,
+            "kpb capped": gradient == gradient_cap,
+            SIDE_CAPPED: column < s.once(column_perimeter),
+        },
+        flags=near_supports(s),
     )
 
 
@@ -157,6 +185,7 @@ def punching_aci_318_19(
             "large column": factor == large,
             "√fc capped": np.sqrt(s.fc) > root_cap,
         },
+        flags=near_supports(s),
     )
 
 
@@ -197,4 +226,5 @@ def punching_jsce(
         parts={"concrete": factor * np.minimum(stress, concrete_cap_mpa) * perimeter * depth},
         terms={**betas, "u": perimeter},
         governs={"concrete stress capped": stress > concrete_cap_mpa},
+        flags=near_supports(s),
     )

@@ -7,21 +7,20 @@ import numpy as np
 
 from calibrate.arrays import Array, Values
 from calibrate.kinds.core.specimens import Specimens
-from calibrate.kinds.punching import SLAB
+from calibrate.kinds.punching import SLAB, column_perimeter
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
 from calibrate.models.core.roots import bracketed_root
-from calibrate.models.mechanics.cautions import MEASURED
+from calibrate.models.mechanics.cautions import MEASURED, near_supports
 from calibrate.models.mechanics.plane_sections import STEEL_MODULUS
-from calibrate.models.mechanics.terms import aggregate_factor
-from calibrate.models.punching.codes import PERIMETER_LINE, SCOPE, control_perimeter
+from calibrate.models.mechanics.terms import SLAB_YIELD_FACTOR, aggregate_factor, slab_moment
+from calibrate.models.punching import codes
 
 ROTATION_FACTOR = Constant(1.5, 0, 20, "Factor on the slab's rotation")
 ROTATION_EXPONENT = Constant(1.5, 0.5, 4, "Exponent on the load over the flexural load")
-FLEXURE_FACTOR = Constant(8, 1, 50, "Load that yields the slab, over mR")
+FLEXURE_FACTOR = Constant(SLAB_YIELD_FACTOR, 1, 50, "Load that yields the slab, over mR")
 
 _LINES = (
-    PERIMETER_LINE,
     "mR = {ρ} · {fy} · {d}² · (1 − {ρ} · {fy} / (2 · {fc}))",
     "VE = the load that equals {V}",
     "ψ = {rotation_factor} · {rs} / {d} · {fy} / 200000 · ({VE} / ({flexure_factor} · {mR}))^{rotation_exponent}",
@@ -36,15 +35,19 @@ _NOTE = "rs is half the support span. The slab is taken to yield at 8 mR. dg is 
 
 def _at_own_rotation(
     s: Specimens,
+    column: Array,
     share: Callable[[Array], Array],
     factor: Values,
     exponent: Values,
     flexure_factor: Values,
     terms: dict[str, Values],
 ) -> Capacity:
-    """`share` gives the strength over √fc u d from ψ d. It falls as the load rises, so there is one root."""
-    perimeter, depth, steel = control_perimeter(s), s.effective_depth, s.rho_tension * s.fy
-    moment, unit = steel * depth**2 * (1 - steel / (2 * s.fc)), np.sqrt(s.fc) * perimeter * depth
+    """`share` gives the strength over √fc u d from ψ d. It falls as the load rises, so there is one root.
+
+    `column` is the length of the column's perimeter that counts.
+    """
+    depth, perimeter = s.effective_depth, column + np.pi * s.effective_depth
+    moment, unit = slab_moment(s), np.sqrt(s.fc) * perimeter * depth
     at_yield, yielding = factor * s["support_span_mm"] / 2 * s.fy / STEEL_MODULUS, flexure_factor * moment
 
     def opening(load: Array) -> Array:
@@ -54,7 +57,8 @@ def _at_own_rotation(
     return Capacity(
         parts={"concrete": share(opening(load)) * unit},
         terms={**terms, "u": perimeter, "mR": moment, "VE": load, "ψ": opening(load) / depth, "dg": s.aggregate},
-        flags={"the slab would yield in flexure first": load > yielding},
+        governs={codes.SIDE_CAPPED: column < s.once(column_perimeter)},
+        flags={"the slab would yield in flexure first": load > yielding, **near_supports(s)},
         no_value={"ρ fy is at least twice fc, which leaves no flexural strength": moment <= 0},
     )
 
@@ -64,12 +68,14 @@ def _at_own_rotation(
     title="fib Model Code 2010, punching",
     citation="fib Model Code for Concrete Structures 2010, §7.3.5, level II",
     equation=(
+        *codes.CAPPED_PERIMETER_LINES,
         *_LINES,
         "kdg = max(32 / (16 + {dg}), 0.75)",
         "V = min(1 / ({intercept} + {crack_factor} · {kdg} · {ψ} · {d}), {stress_cap}) · √{fc} · {u} · {d}",
     ),
     ranges=(Range("fc", high=120, decimals=1),),
-    notes=(SCOPE, f"{MEASURED} The model is checked against fib's structuralcodes.", _NOTE),
+    notes=(codes.SCOPE, f"{MEASURED} The model is checked against fib's structuralcodes.", _NOTE, codes.SIDE_NOTE),
+    corrections=(codes.SIDE_CORRECTION,),
     **_FACTS,
 )
 def punching_mc_2010(
@@ -81,14 +87,16 @@ def punching_mc_2010(
     rotation_factor: Values = ROTATION_FACTOR,
     rotation_exponent: Values = ROTATION_EXPONENT,
     flexure_factor: Values = FLEXURE_FACTOR,
+    side_cap: Values = codes.SIDE_CAP,
 ) -> Capacity:
     """Eqs 7.3-61 to 7.3-63, at the rotation of level II. N, mm, MPa."""
-    rough = aggregate_factor(s.aggregate)
+    rough, column = aggregate_factor(s.aggregate), codes.effective_perimeter(s, side_cap)
 
     def share(opening: Array) -> Array:
         return np.minimum(1 / (intercept + crack_factor * rough * opening), stress_cap)
 
-    return _at_own_rotation(s, share, rotation_factor, rotation_exponent, flexure_factor, {"kdg": rough})
+    terms: dict[str, Values] = {"ue": column, "kdg": rough}
+    return _at_own_rotation(s, column, share, rotation_factor, rotation_exponent, flexure_factor, terms)
 
 
 @register(
@@ -96,11 +104,12 @@ def punching_mc_2010(
     title="Critical shear crack theory, punching",
     citation="Muttoni, punching shear strength of slabs without transverse reinforcement, 2008",
     equation=(
+        codes.PERIMETER_LINE,
         *_LINES,
         "V = {concrete_factor} · √{fc} · {u} · {d} / (1 + {crack_factor} · {ψ} · {d} / ({roughness_mm} + {dg}))",
     ),
     notes=(
-        SCOPE,
+        codes.SCOPE,
         f"{MEASURED} Two public implementations have the same equations, but find the flexural load in another way.",
         _NOTE,
     ),
@@ -121,4 +130,4 @@ def punching_csct(
     def share(opening: Array) -> Array:
         return concrete_factor / (1 + crack_factor * opening / (roughness_mm + s.aggregate))
 
-    return _at_own_rotation(s, share, rotation_factor, rotation_exponent, flexure_factor, {})
+    return _at_own_rotation(s, s.once(column_perimeter), share, rotation_factor, rotation_exponent, flexure_factor, {})

@@ -16,7 +16,7 @@ from calibrate.models.mechanics.terms import (
 @register(
     "wall-aci-318-19",
     title="ACI 318-19, walls",
-    citation="ACI 318-19, §11.5.4.3 and §18.10.4",
+    citation="ACI 318-19, §18.10.4, for one segment of a special structural wall",
     standing="printed",
     needs={"wall": WALL},
     equation=(
@@ -26,7 +26,8 @@ from calibrate.models.mechanics.terms import (
     ranges=(Range("fc", 17, decimals=1),),
     notes=(
         f"{MEASURED} A public implementation has the same αc. The code itself was not checked.",
-        "The cap is that for one segment of a wall. The code's lower αc under net tension is not applied.",
+        "The cap is that for one segment of a wall. For other walls §11.5.4 has the same sum with a lower cap, which "
+        "stress_cap=0.66 gives, and a lower αc under net tension, which is not applied.",
     ),
     factors=("concrete strength", "a/d", "stirrups"),
 )
