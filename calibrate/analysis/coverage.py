@@ -1,5 +1,6 @@
 """Where specimens cover a model's stated range, and where they do not."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,11 @@ import pandas as pd
 
 from calibrate.analysis.resolve import ModelLike, models_for, open_for
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, counting, filtered, taking_back
+from calibrate.analysis.selection import Data, as_specimens, counting, filtered, parse_modes, select_tests, taking_back
+from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.models.core.model import symbol_values
+from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
 
 _GAP = 0.25  # of a range: a stretch this wide with no specimen in it is named
@@ -36,18 +39,28 @@ class Coverage(Result):
     per_specimen = ("values",)
 
 
-def coverage(data: Data, model: ModelLike, *, where: str | None = None, with_excluded: bool = False) -> Coverage:
+def coverage(
+    data: Data,
+    model: ModelLike,
+    *,
+    where: str | None = None,
+    modes: Sequence[str] | None = None,
+    with_excluded: bool = False,
+) -> Coverage:
     """Where specimens cover a model's stated range, and where they do not.
+
+    It counts the tests that `validate` uses, or every row if none has a test value.
 
     Args:
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
         model: A model's name, a saved calibration's name, a .toml formula, or a function made by `formula`.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
+        modes: The failure modes that count as tests, or "all". By default, shear and unknown.
         with_excluded: Take the excluded tests back.
     """
     dataset = taking_back(open_for(data, model, needs_tests=False), with_excluded)
     (chosen,) = models_for(dataset, [model])
-    rows_used, excluded = counting(dataset, filtered(dataset, where))
+    rows_used, notes = _counted_rows(dataset, where, modes)
     s = as_specimens(rows_used, dataset.kind)
     terms = chosen.evaluate(s).terms
     rows, values, gaps, anywhere = [], {}, [], np.zeros(s.count, bool)
@@ -82,5 +95,17 @@ def coverage(data: Data, model: ModelLike, *, where: str | None = None, with_exc
         ranges=pd.DataFrame(rows, columns=_COLUMNS),
         values=pd.DataFrame(values, rows_used.index),
         findings=tuple(findings),
-        notes=(say("Excluded rows that are left out: {count}.", count=excluded),) if excluded else (),
+        notes=notes,
     )
+
+
+def _counted_rows(
+    dataset: Dataset, where: str | None, modes: Sequence[str] | None
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """The rows, and an account of those that are left out."""
+    rows, column, chosen = filtered(dataset, where), get_kind(dataset.kind).test_column, parse_modes(modes)
+    if column in rows and rows[column].notna().any():
+        selected = select_tests(dataset, where, chosen)
+        return selected.table, (selected.account,)
+    rows, excluded = counting(dataset, rows)
+    return rows, (say("Excluded rows that are left out: {count}.", count=excluded),) if excluded else ()

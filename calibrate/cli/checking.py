@@ -156,6 +156,7 @@ def coverage(
     data: o.Data,
     model: Annotated[str, typer.Option("--model", "-m", metavar="MODEL", help="The model whose range is meant.")],
     where: o.Where = None,
+    modes: o.Modes = None,
     with_excluded: o.WithExcluded = False,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
@@ -169,9 +170,8 @@ def coverage(
     from calibrate.cli import output
     from calibrate.views.data_charts import coverage_charts
 
-    result = coverage(
-        open_for(data, model, reading, needs_tests=False), model, where=o.condition(where), with_excluded=with_excluded
-    )
+    dataset = open_for(data, model, reading, needs_tests=False)
+    result = coverage(dataset, model, where=o.condition(where), modes=modes, with_excluded=with_excluded)
     figure.write(lambda: coverage_charts(result))
     output.show(result, form, usual=["ranges"], notes=notes)
 

@@ -1,7 +1,5 @@
 """Explore: what a dataset holds, and where its gaps are."""
 
-from typing import Any
-
 import streamlit as st
 
 from calibrate.analysis.coverage import coverage
@@ -53,15 +51,14 @@ def _coverage(selected: Selection) -> None:
     st.subheader(say("Where the specimens cover a formula's range"), anchor=False)
     others = [model for model in selected.available if model not in selected.names]
     model = pick(st, say("Model"), f"covered-{name}", [*selected.names, *others], format_func=selected.titled)
-    options: dict[str, Any] = {"where": selected.where, "with_excluded": selected.with_excluded}
     covered = remembered(
         ("coverage", selected.key, model),
-        lambda: coverage(selected.dataset, selected.available[model], **options),
+        lambda: coverage(selected.dataset, selected.available[model], **selected.tests),
     )
     show.lead(covered)
     exhibits.charts(coverage_charts(covered))
     exhibits.table(covered.ranges, "coverage")
-    show.repeat(command("coverage", name, model=model, **options))
+    show.repeat(command("coverage", name, model=model, **selected.tests))
 
 
 def _charts(selected: Selection) -> None:
