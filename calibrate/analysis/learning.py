@@ -1,12 +1,13 @@
 """`cross_validate`: a scikit-learn regressor, scored on the same tests and folds as a formula."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.estimators import check_refits, out_of_fold
 from calibrate.analysis.exclusions import beside_excluded, scores
 from calibrate.analysis.folds import Folds, random_folds, series_folds
 from calibrate.analysis.quantities import with_derived
@@ -58,7 +59,8 @@ def cross_validate(
 
     Args:
         estimator: A regressor or a pipeline. A copy is fitted in each fold, to a DataFrame of the features and the
-            test values in their stored unit. To fit logarithms, as `fit` does, use TransformedTargetRegressor.
+            test values in their stored unit. To fit logarithms, as `fit` does, use TransformedTargetRegressor. A
+            splitter in it that takes groups, such as GroupKFold, is given the series. A frozen predictor is refused.
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
         features: Columns, or ratios of the kind such as "span_ratio". A blank is the column's default, if it has one.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
@@ -71,8 +73,10 @@ def cross_validate(
     tests, column = selected.table, get_kind(dataset.kind).test_column
     check_size(tests, FEWEST_TESTS, 2)
     inputs, measured = feature_table(tests, dataset.kind, as_list(features)), tests[column].to_numpy(float)
-    folds = both_folds(tests, seed)
-    predicted = {method: out_of_fold(estimator, inputs, measured, each) for method, each in folds.items()}
+    frozen, folds, series = check_refits(estimator), both_folds(tests, seed), series_of(tests)[0]
+    predicted = {
+        method: out_of_fold(estimator, inputs, measured, each, series=series) for method, each in folds.items()
+    }
     ratios = {method: measured / np.where(values > 0, values, np.nan) for method, values in predicted.items()}
     table = score_table(ratios, tests)
     first = table.iloc[0]
@@ -87,7 +91,7 @@ def cross_validate(
         ratios=ratio_table(ratios, tests),
         findings=(together([score, on_random_folds(table)]),),
         notes=(selected.account,),
-        warnings=(*warnings, *folds[BY_SERIES].warnings),
+        warnings=(*frozen, *warnings, *folds[BY_SERIES].warnings),
     )
     return beside_excluded(
         result,
@@ -134,26 +138,6 @@ def feature_table(tests: pd.DataFrame, kind: str, names: list[str]) -> pd.DataFr
 def both_folds(tests: pd.DataFrame, seed: int) -> dict[str, Folds]:
     check_draws(None, seed)
     return {BY_SERIES: series_folds(tests), AT_RANDOM: random_folds(len(tests), seed)}
-
-
-def out_of_fold(
-    estimator: Any, inputs: pd.DataFrame, target: Array, folds: Folds, done: Callable[[], None] = lambda: None
-) -> Array:
-    """Each row's prediction by a copy of the estimator that was fitted without its fold."""
-    from sklearn.base import clone  # scikit-learn is slow to import
-
-    predicted = np.full(len(target), np.nan)
-    for fold in np.unique(folds.of_row):
-        held = folds.of_row == fold
-        try:
-            predicted[held] = np.ravel(clone(estimator).fit(inputs[~held], target[~held]).predict(inputs[held]))
-        except (AttributeError, TypeError, ValueError) as error:
-            blank = ", ".join(inputs.columns[inputs.isna().any()])
-            hint = say("These features have blanks: {names}.", names=blank) if blank else ""
-            cause = str(error).strip().partition("\n")[0]
-            raise InputError(say("The estimator failed: {cause} {hint}", cause=cause, hint=hint).strip()) from error
-        done()
-    return predicted
 
 
 def score_table(ratios: dict[str, Array], tests: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from calibrate.analysis import learning
 from calibrate.analysis.compare import paired_finding
+from calibrate.analysis.estimators import out_of_fold
 from calibrate.analysis.exclusions import CODE, beside_excluded, scores
 from calibrate.analysis.fitting.diagnostics import series_effects
 from calibrate.analysis.fitting.refits import Progress
@@ -130,7 +131,7 @@ def _corrected(
             progress(next(steps), total)
 
     return {
-        method: ratios / np.exp(learning.out_of_fold(_learner(seed), features, np.log(ratios), each, advance))
+        method: ratios / np.exp(out_of_fold(_learner(seed), features, np.log(ratios), each, advance))
         for method, each in folds.items()
     }
 
