@@ -32,8 +32,8 @@ class Comparison(Result):
     pairs: pd.DataFrame
     """`difference` is the first model's CoV less the second's, and its interval decides `better`.
 
-    `better` is missing where the tests cannot tell, and where either model was fitted to them (`in_sample`).
-    `decided_by` names a test or a series without which the verdict is another.
+    `better` is missing where the tests cannot tell, and where the model with the lower CoV was fitted to them.
+    `in_sample` says whether either was. `decided_by` names a test or a series without which the verdict is another.
     """
 
 
@@ -80,7 +80,10 @@ def compare(
         first, second = summary[a], summary[b]
         names, in_sample = (first["model_label"], second["model_label"]), first["in_sample"] or second["in_sample"]
         difference = cov_difference(ratios[a], ratios[b], series)
-        omission = None if in_sample else deciding_difference(ratios[a], ratios[b], tests, difference)
+        # Being fitted to the tests flatters a model, so it can lose on them but cannot win.
+        leader, trailer = sorted((first, second), key=lambda row: (round(row["cov"], 9), not row["in_sample"]))
+        has_winner = bool(difference.sign) and not leader["in_sample"]
+        omission = None if leader["in_sample"] else deciding_difference(ratios[a], ratios[b], tests, difference)
         check = units.interval(covs[a] - covs[b]) if units.is_sound or not series.any() else (np.nan, np.nan)
         records.append(
             {
@@ -92,20 +95,23 @@ def compare(
                 "difference": first["cov"] - second["cov"],
                 "difference_low": difference.estimate - difference.half_width,
                 "difference_high": difference.estimate + difference.half_width,
-                "better": None if in_sample else {-1: first["model"], 0: None, 1: second["model"]}[difference.sign],
+                "better": leader["model"] if has_winner else None,
                 "in_sample": in_sample,
                 "decided_by": omission.name if omission else None,
                 "bootstrap_low": check[0],
                 "bootstrap_high": check[1],
                 "model_label": names[0],
                 "other_label": names[1],
-                "better_label": None if in_sample or not difference.sign else names[difference.sign > 0],
+                "better_label": leader["model_label"] if has_winner else None,
             }
         )
-        if in_sample:
-            findings.append(_in_sample_finding(names, difference, first["in_sample"]))
+        if leader["in_sample"]:
+            findings.append(
+                Statement("pair-in-sample", model=leader["model_label"], figures=_figures(names, difference))
+            )
         else:
-            findings.append(paired_finding(names, ratios[a], ratios[b], tests))
+            behind = [Statement("pair-in-sample-behind", model=trailer["model_label"])] if in_sample else []
+            findings.append(together([paired_finding(names, ratios[a], ratios[b], tests), *behind]))
     several = [Statement("many-pairs")]
     result = Comparison(
         pairs=pd.DataFrame(records).replace([np.inf, -np.inf], np.nan),
@@ -174,12 +180,4 @@ def _interval(difference: Difference, series: int) -> Statement:
         estimate=100 * abs(difference.estimate),
         half_width=100 * difference.half_width,
         basis=say("over {count} series", count=series) if series > 1 else say("taking the tests as independent"),
-    )
-
-
-def _in_sample_finding(names: tuple[str, str], difference: Difference, first_is_in_sample: bool) -> Statement:
-    return Statement(
-        "pair-in-sample",
-        model=names[not first_is_in_sample],
-        figures=_figures(names, difference),
     )

@@ -46,6 +46,16 @@ def test_an_in_sample_model_never_wins(columns):
     assert (pd.isna(pair["better"]), pair["in_sample"]) == (True, True)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_in_sample_model_that_scatters_more_has_lost(own_store, order):
+    table = beams(sd=0.03)
+    calibrate.save_calibration(calibrate.fit("aij-1980", table, "bias"), "mine")
+    result = calibrate.compare(table, ["mine", "arakawa-mean"][::order])
+    assert list(result.pairs.loc[0, ["better", "better_label", "in_sample"]]) == ["arakawa-mean", "arakawa-mean", True]
+    assert result.findings[0].startswith("arakawa-mean scatters less.")
+    assert result.findings[0].endswith("mine has the higher CoV even though it was fitted to these tests.")
+
+
 def test_a_verdict_that_one_series_decides_falls_without_it(public_store):
     deep, pair = public_store.load("deep-beams"), ["ohno-arakawa", "arakawa-mean"]
     row = calibrate.compare(deep, pair).pairs.iloc[0]
