@@ -124,6 +124,7 @@ def _datasets() -> str:
     for name, source in sources().items():
         how = "Bundled" if source.bundled else "Downloaded"
         parts += [f"## {name}\n", f"{source.title}. {how}; {source.kind}.\n", f"**Credit.** {source.credit}\n"]
+        parts += [f"**Licence.** {source.licence}\n"] if source.licence else []
         parts += [f"**Corrections and gaps.** {source.corrections}\n"] if source.corrections else []
         doubts: list[dict[str, object]] = [
             {"Series": doubt.series, "Tests": "; ".join(doubt.specimens), "Doubt": doubt.note}

@@ -33,6 +33,8 @@ class Source:
     title: str
     credit: str
     corrections: str = ""
+    licence: str = ""
+    """What the place that a download comes from says of its use."""
     series_caution: str = ""
     bundled: str = ""
     files: tuple[RemoteFile, ...] = ()
