@@ -1,12 +1,12 @@
 """Changing a stored dataset: excluding, including, correcting and adding tests, each with its reason."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import filtered
+from calibrate.analysis.selection import filter_warnings, filtered
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
@@ -37,10 +37,10 @@ def exclude(name: str, where: str, reason: str) -> Changed:
         where: A SQL condition on the rows, such as "specimen = 'S1'".
         reason: Why, in words that a reviewer can judge.
     """
-    deed, warnings = deed_of("exclude", where, reason), []
+    deed, warnings = deed_of("exclude", where, reason), list[Statement]()
 
     def change(dataset: Dataset) -> pd.DataFrame:
-        rows = _rows(dataset, where)
+        rows = _rows(dataset, where, warnings)
         already = rows[is_excluded(rows)]
         if len(already) == len(rows):
             earlier = shown(already[EXCLUSION].iloc[0])
@@ -60,15 +60,16 @@ def include(name: str, where: str, reason: str = "") -> Changed:
         where: A SQL condition on the rows, such as "specimen = 'S1'".
         reason: Why.
     """
+    warnings: list[Statement] = []
 
     def change(dataset: Dataset) -> pd.DataFrame:
-        rows = _rows(dataset, where)
+        rows = _rows(dataset, where, warnings)
         if not is_excluded(rows).any():
             raise InputError(say("None of these rows is excluded, so nothing was changed."))
         return without_unused_reasons(with_values(dataset.table, {(row, EXCLUSION): None for row in rows.index}))
 
     deed = deed_of("include", where, reason, needs_reason=False)
-    return _changed(Store().amend(name, change, deed).cells, "rows-included", name, [])
+    return _changed(Store().amend(name, change, deed).cells, "rows-included", name, warnings)
 
 
 def edit(name: str, where: str, values: Mapping[str, object], reason: str) -> Changed:
@@ -83,11 +84,14 @@ def edit(name: str, where: str, values: Mapping[str, object], reason: str) -> Ch
     """
     if not values:
         raise InputError(say("Give a column and its new value, as in --set fc_mpa=27.5."))
+    warnings: list[Statement] = []
 
     def cells(dataset: Dataset) -> Values:
-        return {(row, column): value for row in _rows(dataset, where).index for column, value in values.items()}
+        rows = _rows(dataset, where, warnings).index
+        return {(row, column): value for row in rows for column, value in values.items()}
 
-    return _set(name, cells, deed_of("edit", where, reason))
+    changed = _set(name, cells, deed_of("edit", where, reason))
+    return replace(changed, warnings=(*warnings, *changed.warnings))
 
 
 def add_test(name: str, values: Mapping[str, object], reason: str) -> Changed:
@@ -144,9 +148,11 @@ def _set(name: str, values: Callable[[Dataset], Values], deed: Deed) -> Changed:
     return _changed(cells, "rows-added" if deed.action == "add" else "rows-edited", name, warnings)
 
 
-def _rows(dataset: Dataset, where: str) -> pd.DataFrame:
+def _rows(dataset: Dataset, where: str, warnings: list[Statement]) -> pd.DataFrame:
+    """The rows that meet a filter. What is to be said about it is added to `warnings`."""
     if not (isinstance(where, str) and where.strip()):
         raise InputError(say("Say which rows with --where, as in specimen = 'S1'. For every row, give true."))
+    warnings += filter_warnings(dataset, where)
     return filtered(dataset, where)
 
 

@@ -15,9 +15,10 @@ from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import get_kind
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say, translate
+from calibrate.quoting import listed
 from calibrate.reader.options import ReadOptions
 from calibrate.reader.purpose import ANY_USE, Purpose
-from calibrate.specimens.dataset import SHEAR_MODES, Dataset, is_excluded
+from calibrate.specimens.dataset import SHEAR_MODES, Dataset, Kept, is_excluded
 from calibrate.statements import Statement
 from calibrate.store import sql
 from calibrate.store.store import Store
@@ -69,14 +70,29 @@ def filtered(dataset: Dataset, where: str | None) -> pd.DataFrame:
     """The rows that meet a SQL condition, under their own index."""
     if not where or not where.strip():
         return dataset.table
-    rows = dataset.last_filter.get(where)
-    if rows is None:
-        rows = dataset.table[sql.matching(dataset.table, where)]
-        dataset.last_filter.clear()
-        dataset.last_filter[where] = rows
+    rows, warnings = _kept(dataset, where)
     if rows.empty:
-        raise InputError(say("No row of {name} meets the filter {where}. Widen it.", name=dataset.name, where=where))
+        refusal = say("No row of {name} meets the filter {where}. Widen it.", name=dataset.name, where=where)
+        raise InputError(" ".join([refusal, *warnings]))
     return rows
+
+
+def filter_warnings(dataset: Dataset, where: str | None) -> list[Statement]:
+    """A word on the rows for which a filter gives no answer, and on those that it keeps for an infinite value."""
+    return _kept(dataset, where)[1] if where and where.strip() else []
+
+
+def _kept(dataset: Dataset, where: str) -> Kept:
+    if (kept := dataset.last_filter.get(where)) is None:
+        table, verdicts = dataset.table, sql.verdicts(dataset.table, where)
+        warnings = [
+            Statement(code, count=int(rows.sum()), names=listed(table["specimen"][rows].tolist(), 3))
+            for code, rows in (("filter-undecided", verdicts.undecided), ("filter-infinite", verdicts.infinite))
+            if rows.any()
+        ]
+        dataset.last_filter.clear()
+        dataset.last_filter[where] = kept = table[verdicts.kept], warnings
+    return kept
 
 
 def as_specimens(table: pd.DataFrame, kind: Kind | str) -> Specimens:
@@ -155,7 +171,7 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
     if taken_back := int(is_excluded(counted).sum()):
         account += " " + say("Excluded tests that are taken back: {count}.", count=taken_back)
     doubts = [] if modes else _unknown_mode_warnings(dataset.table, counted)
-    return Tests(counted, chosen, account, (*dataset.warnings, *doubts), excluded)
+    return Tests(counted, chosen, account, (*dataset.warnings, *filter_warnings(dataset, where), *doubts), excluded)
 
 
 def taking_back(dataset: Dataset, with_excluded: bool = True) -> Dataset:

@@ -10,7 +10,7 @@ import pandas as pd
 from calibrate.analysis import datasets
 from calibrate.analysis.datasets import FileCheck
 from calibrate.analysis.resolve import ModelLike, purpose_of
-from calibrate.analysis.selection import Data, filtered, open_data
+from calibrate.analysis.selection import Data, filter_warnings, filtered, open_data
 from calibrate.reader.options import LACKING, ReadOptions, Upload
 from calibrate.reader.profile import read_profile
 from calibrate.reader.purpose import Purpose
@@ -66,7 +66,7 @@ def load(
         index = data.index.take(reading.rows - 1)
     else:
         dataset = open_data(data, options, None, purpose)
-    for warning in dataset.warnings:
+    for warning in (*dataset.warnings, *filter_warnings(dataset, where)):
         warn(warning, stacklevel=2)
     rows = filtered(dataset, where)
     table = rows.reset_index(drop=True) if index is None else rows.set_axis(index.take(rows.index))

@@ -14,6 +14,8 @@ ORIGIN = "source_dataset"
 
 RowKey = tuple[str | None, str]
 """A row's series and name, which no other row of its table has."""
+Kept = tuple[pd.DataFrame, list[Statement]]
+"""The rows that meet a filter, and the warnings about it."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,8 @@ class Dataset:
     """Names the content of a stored dataset, so that the same table always has the same revision."""
     with_excluded: bool = False
     """Whether statistics take the excluded tests back."""
-    last_filter: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False, compare=False)
-    """The rows that met the latest filter, by its text. One page of the dashboard asks for them several times."""
+    last_filter: dict[str, Kept] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """What the latest filter kept, by its text. One page of the dashboard asks for that several times."""
 
 
 def is_excluded(table: pd.DataFrame) -> pd.Series:

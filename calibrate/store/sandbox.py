@@ -1,7 +1,9 @@
 """One SELECT on copies of tables in memory, with no way to the store or to any file."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 
@@ -9,13 +11,16 @@ import duckdb
 import numpy as np
 import pandas as pd
 
+from calibrate.arrays import Mask
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
+from calibrate.store.conditions import Conditions
 from calibrate.store.connection import Connection, identifier, in_memory
 
 Tables = Mapping[tuple[str, str], pd.DataFrame]
 """Tables by their schema and name."""
 
+_ONE_PIVOT = re.compile(r"(?=[^;]*\bpivot)[(\s]*(pivot|select|with|from)[^;]*", re.IGNORECASE)
 _MOST_CELLS = 5_000_000
 """In the answer to a query, unless the tables themselves hold more."""
 
@@ -23,6 +28,11 @@ _MOST_CELLS = 5_000_000
 def plain_name(name: str) -> str:
     """The spelling of a dataset's name that needs no quotes in SQL."""
     return name.replace("-", "_")
+
+
+def is_named(name: str, statement: str) -> bool:
+    """Whether a statement may use the table of this name."""
+    return plain_name(name).lower() in plain_name(statement).lower()
 
 
 @dataclass(frozen=True)
@@ -33,12 +43,26 @@ class Query:
     statement: str
 
     def run(self) -> pd.DataFrame:
-        answer = _select(self.tables, self.statement)
+        with _holding(self.tables) as connection, _explaining(self.tables):
+            _check_is_select(connection, self.statement)
+            named = [table for (_, name), table in self.tables.items() if is_named(name, self.statement)]
+            answer = connection.execute(Conditions(connection, named).rewritten(self.statement)).df()
         if answer.size > max(_MOST_CELLS, sum(table.size for table in self.tables.values())):
             raise InputError(
                 say("The answer has {count} rows, which is too many to print. Add a LIMIT.", count=len(answer))
             )
         return answer
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """What a condition says of each row."""
+
+    kept: Mask
+    undecided: Mask
+    """It is neither true nor false, since a cell is blank or a value is no number. Such a row is not kept."""
+    infinite: Mask
+    """The row is kept only because a value is infinite."""
 
 
 @dataclass(frozen=True)
@@ -50,8 +74,7 @@ class Filter:
     only_compares: bool = False
     """Such a condition calls no function, so it leaves nothing behind, and needs no database of its own."""
 
-    def run(self) -> np.ndarray:
-        """Which rows meet it. A row for which it is NULL does not."""
+    def run(self) -> Verdicts:
         try:
             # Alone, a stray last word would be read as an alias; in brackets, a stray bracket could end them early.
             duckdb.SQLExpression(self.where)
@@ -61,23 +84,35 @@ class Filter:
         table = self.table.assign(_position=np.arange(len(self.table)))
         # The condition is written out again from its parsed form, so nothing can stand beside it.
         tables, statement = {("main", "specimens"): table}, f"SELECT _position, ({condition}) AS _meets FROM specimens"
-        if self.only_compares:
-            with _lasting_database(os.getpid()).cursor() as connection:
-                answer = _answer(connection.register("specimens", table), tables, statement)
-        else:
-            answer = _select(tables, statement)
+        opening = _lasting_database(os.getpid()).cursor() if self.only_compares else _holding(tables)
+        with opening as connection, _explaining(tables):
+            if self.only_compares:
+                connection.register("specimens", table)
+            _check_is_select(connection, statement)
+            usual, finite = (
+                Conditions(connection, [table], finite=finite).rewritten(statement, ("select_list",))
+                for finite in (False, True)
+            )
+            meets = self._meets(connection, usual)
+            kept = meets.fillna(False).to_numpy(bool)
+            without_infinity = meets if finite == usual else self._meets(connection, finite)
+        return Verdicts(kept, meets.isna().to_numpy(), kept & without_infinity.isna().to_numpy())
+
+    def _meets(self, connection: Connection, statement: str) -> pd.Series:
+        answer = connection.execute(statement).df()
         if answer.shape != (len(self.table), 2) or answer["_meets"].dtype.kind != "b":
             raise InputError(
                 say("The filter '{where}' is not a condition. Write one such as fc_mpa < 60.", where=self.where)
             )
-        return answer.sort_values("_position")["_meets"].fillna(False).to_numpy(bool)
+        return answer.sort_values("_position")["_meets"]
 
 
 def too_much_memory() -> InputError:
     return InputError(say("The SQL needs too much memory and was stopped. Make it simpler."))
 
 
-def _select(tables: Tables, statement: str) -> pd.DataFrame:
+@contextmanager
+def _holding(tables: Tables) -> Iterator[Connection]:
     """Each table is offered under its name, and under the same with _ for -. The database is then sealed."""
     with in_memory() as connection:
         connection.execute("CREATE SCHEMA meta")
@@ -85,7 +120,7 @@ def _select(tables: Tables, statement: str) -> pd.DataFrame:
             connection.register(f"_table{number}", table)
             for spelling in {name, plain_name(name)}:
                 connection.execute(f"CREATE VIEW memory.{schema}.{identifier(spelling)} AS FROM _table{number}")
-        return _answer(_sealed(connection), tables, statement)
+        yield _sealed(connection)
 
 
 @cache
@@ -100,12 +135,22 @@ def _sealed(connection: Connection) -> Connection:
     )
 
 
-def _answer(connection: Connection, tables: Tables, statement: str) -> pd.DataFrame:
+def _check_is_select(connection: Connection, statement: str) -> None:
+    statements = connection.extract_statements(statement)
+    if len(statements) == 1 and statements[0].type == duckdb.StatementType.SELECT:
+        return
+    # DuckDB finds the columns of such a PIVOT by a statement of its own, which creates a type.
+    if _ONE_PIVOT.fullmatch(statement.strip().rstrip(";")):
+        raise InputError(
+            say("A PIVOT must list the values that become its columns, as in ON failure_mode IN ('shear', 'flexure').")
+        )
+    raise InputError(say("A query is one SELECT statement. It cannot change the store or write files."))
+
+
+@contextmanager
+def _explaining(tables: Tables) -> Iterator[None]:
     try:
-        statements = connection.extract_statements(statement)
-        if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
-            raise InputError(say("A query is one SELECT statement. It cannot change the store or write files."))
-        return connection.execute(statement).df()
+        yield
     except duckdb.PermissionException as error:
         raise InputError(say("A filter or query cannot read or write files.")) from error
     except (duckdb.OutOfMemoryException, MemoryError) as error:

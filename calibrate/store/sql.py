@@ -10,7 +10,7 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.messages import say
 from calibrate.store.connection import identifier
-from calibrate.store.sandbox import Filter, Query, Tables, plain_name
+from calibrate.store.sandbox import Filter, Query, Tables, Verdicts, is_named, plain_name
 
 _FILTER_SECONDS = 20
 
@@ -33,13 +33,17 @@ def query(tables: Tables, statement: str, seconds: float) -> pd.DataFrame:
     from calibrate.store.worker import run_apart
 
     for (_, name), table in tables.items():
-        if plain_name(name).lower() in plain_name(statement).lower():
+        if is_named(name, statement):
             _refuse_case_twins(table, statement)
     return run_apart(Query(tables, statement), seconds)
 
 
 def matching(table: pd.DataFrame, where: str) -> np.ndarray:
     """Which rows meet a SQL condition. A row for which it is NULL does not."""
+    return verdicts(table, where).kept
+
+
+def verdicts(table: pd.DataFrame, where: str) -> Verdicts:
     _refuse_case_twins(table, where)
     if _only_compares(table, where):
         return Filter(table, where, only_compares=True).run()

@@ -13,7 +13,7 @@ from calibrate.analysis.audit.slips import lone_series, lone_values
 from calibrate.analysis.audit.suspects import Checked, Suspect
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, usual_models
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, counting, filtered, parse_modes, taking_back
+from calibrate.analysis.selection import Data, counting, filter_warnings, filtered, parse_modes, taking_back
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.statements import Statement
@@ -67,7 +67,11 @@ def audit(
         suspects=suspects,
         findings=(Statement("audit-named" if len(suspects) else "audit-clean", **facts),),
         notes=(*notes, *(note for check in checks for note in check.notes)),
-        warnings=(*(warning for check in checks for warning in check.warnings), *dataset.warnings),
+        warnings=(
+            *(warning for check in checks for warning in check.warnings),
+            *dataset.warnings,
+            *filter_warnings(dataset, where),
+        ),
     )
 
 
