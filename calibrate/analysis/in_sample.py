@@ -113,7 +113,7 @@ def exposure(model: Model, constants: Mapping[str, float], tests: pd.DataFrame, 
     among = {seen: seen.among(tests, dataset.kind) for seen in set(fitted.values())}
     # Without the download, a proposal knows its own tests only by the name of their dataset.
     unknown = [seen for seen in among if "fitted_to" in model.origin and not seen.fingerprints]
-    by_name = model.origin.get("fitted_to") == dataset.name
+    by_name = model.origin.get("fitted_to") == dataset.name and not dataset.is_imported
     among |= dict.fromkeys(unknown, np.full(len(tests), by_name))
     fitted_here = [name for name, seen in fitted.items() if among[seen].any()]
     typed = [name for name in changed_constants(model, constants) if name not in fitted]
@@ -149,7 +149,7 @@ def _seen_by(model: Model) -> Seen:
         return seen_in(record)
     with suppress(NotDownloadedError):
         dataset = Store().load_source(str(model.origin["fitted_to"]))
-        return Seen.of(select_tests(dataset).table, dataset.kind)
+        return Seen() if dataset.is_imported else Seen.of(select_tests(dataset).table, dataset.kind)
     return Seen()
 
 

@@ -108,6 +108,9 @@ def _public(
         except NotDownloadedError:
             missing.append(name)
             continue
+        if dataset.is_imported:
+            missing.append(name)
+            continue
         fitting = [bound(model, dataset) for model in own if model.needs_for(dataset.kind) is not None]
         families.append((dataset, _with_usual(dataset, [m for m in fitting if not missing_columns(m, dataset)])))
     entered = {model.name for _, entrants in families for model in entrants}

@@ -38,7 +38,8 @@ def list_(form: o.OutputFormat = Format.TABLE, notes: o.Notes = False, db: o.Db 
     else:
         output.show_table(listing, form, notes=notes)
     output.tell([f"The store is {store.path}."])
-    if listing["rows"].isna().any():
+    output.warn([*store.losses(), *(hidden := store.hidden()).values()])
+    if set(listing.loc[listing["rows"].isna(), "name"]) - set(hidden):
         output.tell(["`shearcal data fetch` downloads the rest."])
 
 
@@ -61,6 +62,7 @@ def fetch(
     output.tell(
         f"Stored {name}, {listing.at[name, 'rows']} rows. {listing.at[name, 'credit']}" for name in fetched.stored
     )
+    output.warn(store.losses())
     fetched.raise_problems()
 
 
@@ -174,8 +176,10 @@ def remove(name: str, reason: o.Reason = "", db: o.Db = None) -> None:
     from calibrate.cli import output
     from calibrate.store.store import Store
 
-    Store().remove(name, reason)
-    output.tell([f"Removed {name}. `shearcal data undo {name}` brings it back, and `data purge` forgets it for good."])
+    store = Store()
+    store.remove(name, reason)
+    undo = f" `shearcal data undo {name}` brings it back, and `data purge` forgets it for good."
+    output.tell([f"Removed {name}." + (undo if name in store.removed() else "")])
 
 
 @app.command()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from calibrate.files import shipped
-from calibrate.specimens.dataset import SHEAR_MODES
+from calibrate.specimens.dataset import SHEAR_MODES, Dataset
 
 DOUBTS = "doubts.toml"
 
@@ -42,7 +42,7 @@ class Source:
     added_columns: tuple[str, ...] = ()
     """Columns that release 0.1 did not have. Its calibrations are repeated without them."""
     is_addition: bool = False
-    """Whether a folder of files that was made for release 0.1 lacks it."""
+    """Whether release 0.1 lacked it. A folder of files may then lack it too, and a user's dataset may have its name."""
     holds_tests: bool = True
     """False for a grid of computed cases."""
     report: tuple[str, ...] = ()
@@ -59,6 +59,11 @@ def sources() -> dict[str, Source]:
         lists = {key: tuple(facts.pop(key, ())) for key in ("report", "added_columns")}
         found[name] = Source(name, files=files, default_modes=modes, **(facts | lists))
     return found
+
+
+def source_of(dataset: Dataset) -> Source | None:
+    """None for a user's own tests, whatever they are called."""
+    return None if dataset.is_imported else sources().get(dataset.name)
 
 
 @dataclass(frozen=True)

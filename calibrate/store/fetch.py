@@ -56,11 +56,14 @@ def fetch(
             raise InputError(
                 say("'{name}' is not a dataset to download. {hint}", name=name, hint=suggestion(name, downloadable()))
             )
-    store.revision()  # a store that cannot be used is reported before any download
+    hidden = store.hidden()  # a store that cannot be used is reported before any download
     wanted = [sources()[name] for name in dict.fromkeys(names or downloadable())]
     origin = folder or os.environ.get("SHEARCAL_SOURCES")
     copies, fetched = copies_folder(store), Fetched()
     for done, source in enumerate(wanted, start=1):
+        if source.name in hidden:
+            (fetched.problems if names else fetched.notes).append(hidden[source.name])
+            continue
         if origin and source.is_addition and not names and _is_absent(source, Path(origin)):
             files = ", ".join(file.name for file in source.files)
             fetched.notes.append(

@@ -1,10 +1,13 @@
 """The store's format: its tables, and how a dataset is written into them and read back."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
+from calibrate.errors import InputError
+from calibrate.messages import say
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.patch import content_hash
 from calibrate.statements import Statement
@@ -35,6 +38,10 @@ CREATE TABLE meta.cells (
     before VARCHAR, after VARCHAR
 );
 """
+_HAS_ITS_TABLE = """
+lower(name) IN (SELECT lower(table_name) FROM duckdb_tables() WHERE database_name = 'store' AND schema_name = 'main')
+AND NOT (origin = 'imported' AND lower(name) IN (SELECT lower(name) FROM meta.datasets WHERE origin <> 'imported'))
+"""
 _SQL_TYPES = {"f": "DOUBLE", "i": "BIGINT", "u": "UBIGINT", "b": "BOOLEAN"}
 
 
@@ -55,7 +62,22 @@ def create(connection: Connection) -> None:
 
 
 def catalogue(connection: Connection) -> dict[str, Facts]:
-    cursor = connection.execute("FROM meta.datasets")
+    """The datasets that have their own table, by name."""
+    return _described(connection, f"FROM meta.datasets d WHERE {_HAS_ITS_TABLE}")
+
+
+def overwritten(connection: Connection) -> dict[str, Facts]:
+    """Those that are listed but have lost their table, since release 0.2.0 let `walls` replace `Walls`."""
+    return _described(connection, f"FROM meta.datasets d WHERE NOT ({_HAS_ITS_TABLE})")
+
+
+def holder_of(stored: Iterable[str], name: str) -> str | None:
+    """The dataset that has the table of this name. DuckDB ignores letter case."""
+    return next((other for other in stored if other.lower() == name.lower()), None)
+
+
+def _described(connection: Connection, query: str) -> dict[str, Facts]:
+    cursor = connection.execute(query)
     keys = [column[0] for column in cursor.description]
     return {row[0]: dict(zip(keys, row, strict=True)) for row in cursor.fetchall()}
 
@@ -66,13 +88,18 @@ def get(connection: Connection, facts: Facts, table: pd.DataFrame | None = None)
     modes, revision = tuple(facts["default_modes"]), facts["revision"]
     warnings = tuple(Statement("stored-warning", text=text) for text in facts["warnings"])
     dataset = Dataset(facts["name"], facts["kind"], table, facts["credit"], modes, warnings, revision=revision)
+    dataset = replace(dataset, is_imported=facts["origin"] == "imported")
     return Entry(dataset, facts["origin"], tuple(facts["files"]), tuple(facts["checksums"]), facts["corrections"])
 
 
 def put(connection: Connection, entry: Entry) -> None:
-    """Write a dataset as a table of its own name, in place of any that has that name."""
+    """Write a dataset as a table of its own name, in place of any that has exactly that name, and of no other."""
     dataset = entry.dataset
+    if (holder := holder_of(catalogue(connection), dataset.name)) not in (None, dataset.name):
+        raise InputError(say("The name '{name}' is taken by {other}; choose another.", name=dataset.name, other=holder))
     drop(connection, dataset.name)
+    if entry.origin == "imported":  # an entry that has lost this table must not pass for its owner
+        connection.execute("DELETE FROM meta.datasets WHERE lower(name) = lower(?)", [dataset.name])
     connection.execute(f"CREATE TABLE store.main.{identifier(dataset.name)} AS {_typed(connection, dataset.table)}")
     connection.unregister("_incoming")
     identity = [dataset.name, dataset.kind, entry.origin, len(dataset.table), dataset.credit]
@@ -101,7 +128,9 @@ def _typed(connection: Connection, table: pd.DataFrame) -> str:
 
 
 def drop(connection: Connection, name: str) -> None:
-    connection.execute(f"DROP TABLE IF EXISTS store.main.{identifier(name)}")
+    """Take a dataset off the list, and drop its table unless that is another dataset's."""
+    if holder_of(catalogue(connection), name) in (None, name):
+        connection.execute(f"DROP TABLE IF EXISTS store.main.{identifier(name)}")
     connection.execute("DELETE FROM meta.datasets WHERE name = ?", [name])
 
 

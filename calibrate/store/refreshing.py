@@ -7,7 +7,6 @@ from dataclasses import replace
 import pandas as pd
 
 from calibrate.errors import InputError
-from calibrate.messages import say
 from calibrate.quoting import listed
 from calibrate.specimens.dataset import RowKey, row_keys, row_name
 from calibrate.specimens.patch import (
@@ -25,15 +24,15 @@ from calibrate.store import layout, log
 from calibrate.store.connection import Connection
 from calibrate.store.layout import Entry
 from calibrate.store.log import Change, Deed
+from calibrate.store.name_clashes import in_the_way
 
 
 def refresh(connection: Connection, entry: Entry) -> None:
     name = entry.dataset.name
-    facts, every = layout.catalogue(connection).get(name), log.changes(connection, name)
-    if facts and facts["origin"] == "imported":
-        raise InputError(
-            say("A dataset of yours is called {name}. Export it and remove it to get the public one.", name=name)
-        )
+    stored, every = layout.catalogue(connection), log.changes(connection, name)
+    if own := in_the_way(stored, name):
+        raise InputError(Statement("name-of-public-dataset", name=own, public=name))
+    facts = stored.get(name)
     if not (facts or every) and entry.origin == "bundled":
         layout.put(connection, entry)
         return

@@ -119,7 +119,8 @@ def _holding(tables: Tables) -> Iterator[Connection]:
         for number, ((schema, name), table) in enumerate(tables.items()):
             connection.register(f"_table{number}", table)
             for spelling in {name, plain_name(name)}:
-                connection.execute(f"CREATE VIEW memory.{schema}.{identifier(spelling)} AS FROM _table{number}")
+                view = f"memory.{schema}.{identifier(spelling)}"
+                connection.execute(f"CREATE VIEW IF NOT EXISTS {view} AS FROM _table{number}")
         yield _sealed(connection)
 
 

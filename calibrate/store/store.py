@@ -16,9 +16,9 @@ from calibrate.errors import InputError, suggestion
 from calibrate.messages import say, translate
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.patch import Patch
-from calibrate.specimens.sources import sources
+from calibrate.specimens.sources import source_of, sources
 from calibrate.statements import Statement
-from calibrate.store import history, layout, log, refreshing, sql
+from calibrate.store import history, layout, log, name_clashes, refreshing, sql
 from calibrate.store.access import reading, writing
 from calibrate.store.connection import Connection, copy_to, identifier
 from calibrate.store.layout import Entry, Facts
@@ -64,9 +64,22 @@ class Store:
 
     def load(self, name: str) -> Dataset:
         with reading(self.path) as connection:
-            entry = layout.get(connection, _facts(connection, name))
+            entry = layout.get(connection, self._facts(connection, name))
             is_own = entry.origin == "imported"
-            return _as_used(entry, () if is_own else refreshing.change_warnings(connection, name))
+            said = name_clashes.clash_warnings(name) if is_own else refreshing.change_warnings(connection, name)
+            return _as_used(entry, said)
+
+    def hidden(self) -> dict[str, Statement]:
+        """The public datasets that cannot be stored, since one of the user's has the name, each with the advice."""
+        with reading(self.path) as connection:
+            stored = layout.catalogue(connection)
+        clashes = {name: own for name in sources() if (own := name_clashes.in_the_way(stored, name))}
+        return {name: Statement("name-of-public-dataset", name=own, public=name) for name, own in clashes.items()}
+
+    def losses(self) -> list[Statement]:
+        """A warning for each of the user's datasets that an earlier release overwrote."""
+        with reading(self.path) as connection:
+            return list(name_clashes.overwritten_warnings(connection, self.path).values())
 
     def load_revision(self, name: str, revision: str) -> Dataset | None:
         """A dataset as it was, unless this store never held that revision or it was purged."""
@@ -77,7 +90,7 @@ class Store:
     def load_source(self, name: str) -> Dataset:
         """A public dataset without the user's exclusions and edits."""
         with reading(self.path) as connection:
-            facts, forced = _facts(connection, name), log.in_force(log.changes(connection, name))
+            facts, forced = self._facts(connection, name), log.in_force(log.changes(connection, name))
             entry = history.at_revision(connection, name, str(forced[0].revision_before)) if forced else None
             return _as_used(entry or layout.get(connection, facts), ())
 
@@ -116,7 +129,8 @@ class Store:
         with writing(self.path) as connection:
             facts = layout.catalogue(connection).get(name)
             if not facts or facts["origin"] != "imported":
-                _check_name_is_free(name, [*sources(), *layout.catalogue(connection)])
+                reserved = [other for other, source in sources().items() if not source.is_addition]
+                _check_name_is_free(name, [*reserved, *layout.catalogue(connection)])
             displaced = log.in_force(log.changes(connection, name))
             log.change_whole(connection, name, change(layout.get(connection, facts) if facts else None), deed)
         return displaced
@@ -124,7 +138,7 @@ class Store:
     def amend(self, name: str, change: Callable[[Dataset], pd.DataFrame], deed: Deed) -> Patch:
         """Store the cells that `change` sets in any dataset; no other writer can come between."""
         with writing(self.path) as connection:
-            entry = layout.get(connection, _facts(connection, name))
+            entry = layout.get(connection, self._facts(connection, name))
             patch = Patch.between(entry.dataset.table, change(entry.dataset))
             if not patch.cells:
                 raise InputError(say("{name} holds these values already, so nothing was changed.", name=name))
@@ -133,14 +147,18 @@ class Store:
 
     def remove(self, name: str, reason: str = "") -> None:
         with writing(self.path) as connection:
-            if _facts(connection, name)["origin"] == "bundled":
+            if name in layout.overwritten(connection):
+                layout.drop(connection, name)
+                history.purge(connection, name)
+                return
+            if self._facts(connection, name)["origin"] == "bundled":
                 raise InputError(say("{name} comes with shearcal and cannot be removed.", name=name))
             log.change_whole(connection, name, None, Deed.checked("remove", "", reason))
 
     def changes(self, name: str) -> tuple[list[Change], dict[int, Patch]]:
         """A dataset's record, also after its removal, and the patches by their change's number."""
         with reading(self.path) as connection:
-            every = _changes(connection, name)
+            every = self._changes(connection, name)
             return every, log.patches(connection, name, every)
 
     def removed(self) -> list[str]:
@@ -152,19 +170,24 @@ class Store:
     def undo(self, name: str, expected: int | None = None) -> Change:
         """Reverse a dataset's last change, and return it. `expected` is the number that it must have."""
         with writing(self.path) as connection:
-            _changes(connection, name)
-            _check_name_is_free(name, [other for other in layout.catalogue(connection) if other != name])
+            self._changes(connection, name)
+            if name in layout.overwritten(connection):
+                self._facts(connection, name)
+            if name not in (stored := layout.catalogue(connection)):
+                _check_name_is_free(name, [other for other in stored if stored[other]["origin"] == "imported"])
             return history.undo(connection, name, expected)
 
     def purge(self, name: str) -> int:
         with writing(self.path) as connection:
-            _changes(connection, name)
+            self._changes(connection, name)
             return history.purge(connection, name)
 
     def query(self, statement: str, seconds: float) -> pd.DataFrame:
         """Run one SELECT on a copy of the store in memory, where it can reach no file."""
         with reading(self.path) as connection:
-            names = [("main", name) for name in layout.catalogue(connection)]
+            stored = layout.catalogue(connection)
+            # Of two names that a query spells alike, the first is meant, so the user's own come first.
+            names = [("main", name) for name in sorted(stored, key=lambda name: stored[name]["origin"] != "imported")]
             names += [("meta", name) for name in ("datasets", "calibrations", "format", "changes", "cells")]
             tables = {
                 (schema, name): connection.execute(f"FROM store.{schema}.{identifier(name)}").df()
@@ -202,6 +225,31 @@ class Store:
                     name, [row[0] for row in connection.execute("FROM meta.calibrations").fetchall()]
                 )
 
+    def _facts(self, connection: Connection, name: str) -> Facts:
+        stored = layout.catalogue(connection)
+        if name in stored:
+            return stored[name]
+        if loss := name_clashes.overwritten_warnings(connection, self.path).get(name):
+            raise InputError(loss)
+        if name in sources() and (own := name_clashes.in_the_way(stored, name)):
+            raise NotDownloadedError(Statement("name-of-public-dataset", name=own, public=name))
+        if name in sources():
+            raise NotDownloadedError(say("{name} is not downloaded yet. Get it with `shearcal data fetch`.", name=name))
+        if os.path.isfile(name):  # noqa: PTH113, since Path.is_file raises for a name that is too long
+            raise InputError(say("'{name}' is a file, and this needs a stored dataset. Import it first.", name=name))
+        if history.next_to_undo(log.changes(connection, name)):
+            hint = say("It was removed, and `shearcal data undo` brings it back.")
+        else:
+            hint = suggestion(name, [*sources(), *stored]) or say("`shearcal data list` shows them.")
+        raise InputError(say("There is no dataset or file '{name}'. {hint}", name=name, hint=hint))
+
+    def _changes(self, connection: Connection, name: str) -> list[Change]:
+        """Refuses a name that is neither stored nor in the record."""
+        every = log.changes(connection, name)
+        if not every:
+            self._facts(connection, name)
+        return every
+
 
 def unknown_calibration(name: str, known: Sequence[str]) -> InputError:
     hint = suggestion(name, known) or say("`shearcal calibration list` shows the saved ones.")
@@ -210,36 +258,13 @@ def unknown_calibration(name: str, known: Sequence[str]) -> InputError:
 
 def _check_name_is_free(name: str, taken: Sequence[str]) -> None:
     for other in taken:
-        if sql.plain_name(other).lower() == sql.plain_name(name).lower():
+        if name_clashes.are_alike(other, name):
             raise InputError(say("The name '{name}' is taken by {other}; choose another.", name=name, other=other))
 
 
-def _facts(connection: Connection, name: str) -> Facts:
-    stored = layout.catalogue(connection)
-    if name in stored:
-        return stored[name]
-    if name in sources():
-        raise NotDownloadedError(say("{name} is not downloaded yet. Get it with `shearcal data fetch`.", name=name))
-    if os.path.isfile(name):  # noqa: PTH113, since Path.is_file raises for a name that is too long
-        raise InputError(say("'{name}' is a file, and this needs a stored dataset. Import it first.", name=name))
-    if history.next_to_undo(log.changes(connection, name)):
-        hint = say("It was removed, and `shearcal data undo` brings it back.")
-    else:
-        hint = suggestion(name, [*sources(), *stored]) or say("`shearcal data list` shows them.")
-    raise InputError(say("There is no dataset or file '{name}'. {hint}", name=name, hint=hint))
-
-
-def _changes(connection: Connection, name: str) -> list[Change]:
-    """Refuses a name that is neither stored nor in the record."""
-    every = log.changes(connection, name)
-    if not every:
-        _facts(connection, name)
-    return every
-
-
 def _as_used(entry: Entry, warnings: Sequence[Statement]) -> Dataset:
-    dataset, source = entry.dataset, sources().get(entry.dataset.name)
-    caution = source.series_caution if source and entry.origin != "imported" else ""
+    dataset, source = entry.dataset, source_of(entry.dataset)
+    caution = source.series_caution if source else ""
     return replace(dataset, warnings=(*dataset.warnings, *warnings), series_caution=caution)
 
 

@@ -31,12 +31,13 @@ def format_of(connection: Connection, path: Path) -> int:
 
 
 def stale(connection: Connection) -> list[str]:
-    """The bundled datasets that are missing or come from another release. A user's own of that name is left alone."""
+    """The bundled datasets that are missing or come from another release. None displaces a user's own."""
     stored = layout.catalogue(connection)
     return [
         name
         for name, checksums in bundled.checksums().items()
-        if name not in stored or (stored[name]["origin"] == "bundled" and stored[name]["checksums"] != checksums)
+        if not layout.holder_of(stored, name)
+        or (stored.get(name, {}).get("origin") == "bundled" and stored[name]["checksums"] != checksums)
     ]
 
 

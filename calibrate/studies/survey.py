@@ -17,7 +17,7 @@ from calibrate.kinds.psr import Psr
 from calibrate.messages import say
 from calibrate.models.core import registry
 from calibrate.specimens.dataset import Dataset
-from calibrate.specimens.sources import sources
+from calibrate.specimens.sources import source_of, sources
 from calibrate.statements import Statement, together
 from calibrate.store.store import Store
 from calibrate.studies.gamma_p import GammaP, gamma_p
@@ -96,7 +96,7 @@ class Survey:
     def _doubts(self, name: str) -> tuple[Statement, ...]:
         """The summary is all that a user may read of their own dataset, so its warnings go with it."""
         checked = self.validations[name]
-        return curation_warnings(checked) if name in sources() else checked.warnings
+        return curation_warnings(checked) if source_of(self.data[name]) else checked.warnings
 
     @property
     def gaps(self) -> list[str]:

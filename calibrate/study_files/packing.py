@@ -14,7 +14,7 @@ from calibrate.reader.options import LACKING, Upload
 from calibrate.specimens.dataset import SHEAR_MODES, Dataset, is_excluded
 from calibrate.specimens.export import to_bytes
 from calibrate.specimens.patch import Patch, Value
-from calibrate.specimens.sources import sources
+from calibrate.specimens.sources import source_of
 from calibrate.store import log, sql
 from calibrate.store.store import Store
 from calibrate.study_files.folder import STUDY, zipped
@@ -31,7 +31,7 @@ def packed(plan: Plan, files: Mapping[str, bytes], store: Store) -> dict[str, by
     now, source = store.load(plan.data), store.load_source(plan.data)
     attempts = [(_with_changes(plan, source.table, now.table, store), source), (plan, now)]
     for changed, dataset in attempts:
-        if dataset is source and dataset.name in sources():
+        if dataset is source and source_of(dataset):
             whole, own = replace(changed, stored_changes=False), dict[str, bytes]()
         else:
             whole, own = _with_own_data(changed, dataset)

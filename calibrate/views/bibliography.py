@@ -13,7 +13,7 @@ from calibrate.files import shipped
 from calibrate.models.core.model import Model
 from calibrate.models.core.registry import find
 from calibrate.specimens.dataset import Dataset
-from calibrate.specimens.sources import sources
+from calibrate.specimens.sources import source_of
 from calibrate.views.latex_text import escaped, with_engine_note
 
 _ADVICE = "% These entries hold only what shearcal knows. Complete each from the work itself before you cite it.\n"
@@ -59,13 +59,13 @@ def works_behind(dataset: Dataset, models: Iterable[Model], methods: Collection[
             built_in.add(name)
         elif citation:
             own[str(citation)] = name
-    if dataset.name not in sources() and dataset.credit:
+    if not source_of(dataset) and dataset.credit:
         own[dataset.credit] = dataset.name
     cited = [
         replace(work, note=f"Version {__version__}") if work.key == "shearcal" else work
         for work in works()
         if work.key == "shearcal"
-        or dataset.name in work.datasets
+        or (dataset.name in work.datasets and not dataset.is_imported)
         or any(map(work.covers, built_in))
         or set(work.methods) & set(methods)
     ]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from calibrate.analysis.exclusions import curation_warnings
 from calibrate.analysis.validate import Validation
 from calibrate.messages import say
-from calibrate.specimens.sources import sources
 from calibrate.statements import Statement
 from calibrate.studies.survey import Survey
 from calibrate.views.axes import AxisTitle
@@ -45,10 +44,14 @@ def caution() -> str:
 
 def families(results: Survey) -> list[Family]:
     validations = {"psr-slabs": results.slabs, "circular-columns": results.circular.validation, **results.validations}
-    return [family(name, results.titles[name], checked) for name, checked in validations.items() if checked]
+    return [
+        family(name, results.titles[name], checked, is_own=results.data[name].is_imported)
+        for name, checked in validations.items()
+        if checked
+    ]
 
 
-def family(name: str, title: str, checked: Validation) -> Family:
+def family(name: str, title: str, checked: Validation, *, is_own: bool) -> Family:
     best = ranked(checked.summary).iloc[0]
     chart = against_calc(checked.ratios[checked.ratios["model"] == best["model"]])
     unit = getattr(chart.x_title, "unit", "")
@@ -57,7 +60,7 @@ def family(name: str, title: str, checked: Validation) -> Family:
     doubt = ""
     if curation_warnings(checked):
         doubt = say("You have excluded or changed tests.")
-    elif name not in sources() and checked.warnings:
+    elif is_own and checked.warnings:
         doubt = say("Read its warnings before you quote this.")
     return Family(name, title, _verdict(checked), small, doubt, list(ranked(checked.summary)["model"][:4]))
 

@@ -18,7 +18,7 @@ from calibrate.kinds.circular import Circular
 from calibrate.kinds.core.registry import get_kind
 from calibrate.kinds.psr import Psr
 from calibrate.messages import say
-from calibrate.specimens.sources import sources
+from calibrate.specimens.sources import source_of
 from calibrate.store.store import Store
 from calibrate.studies.factors import factors
 from calibrate.studies.flexure import flexure
@@ -219,7 +219,7 @@ def _validations(results: Survey) -> Iterator[Section]:
 
 def _failure_modes(results: Survey) -> Iterator[Section]:
     for name, dataset in results.data.items():
-        if name in sources() and "failure-modes" in sources()[name].report:
+        if (source := source_of(dataset)) and "failure-modes" in source.report:
             modes = flexure(dataset)
             shown = {
                 say("Observed against predicted mode"): modes.confusion,

@@ -10,7 +10,7 @@ from calibrate.analysis.quantities import label
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
 from calibrate.messages import say, translate
-from calibrate.specimens.sources import sources
+from calibrate.specimens.sources import source_of
 from calibrate.study_files.plan import FigurePlan
 from calibrate.study_files.running import StudyRun, headline
 from calibrate.views import ratio_charts
@@ -54,7 +54,7 @@ def cited(run: StudyRun) -> list[Work]:
 
 def study_report(run: StudyRun, sections: Sequence[Section]) -> str:
     dataset = run.study.dataset
-    corrections = translate(sources()[dataset.name].corrections) if dataset.name in sources() else ""
+    corrections = translate(source.corrections) if (source := source_of(dataset)) else ""
     return report_page(
         run.study.title,
         f"{dataset.name}; shearcal {__version__}",
