@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-import calibrate
 from calibrate.analysis.predict import predicted
 from tests.models import members
 
@@ -30,5 +29,5 @@ def beams(count=60, series=12, sd=0.1, seed=1, **planted):
             "rho_web": random.uniform(0.0001, 0.01, count),
         }
     )
-    exact = calibrate.predict(table, "arakawa-mean", constants=planted)["v_calc_kn"]
+    exact = predicted(table, "arakawa-mean", constants=planted).predictions["v_calc_kn"]
     return table.assign(v_test_kn=exact * np.exp(random.normal(0, sd, count)))

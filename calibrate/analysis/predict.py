@@ -9,6 +9,7 @@ import pandas as pd
 
 from calibrate.analysis.calibrated import calibration_warnings
 from calibrate.analysis.changed import model_label, model_notes
+from calibrate.analysis.flexure_governs import flexure_warnings
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, overrides
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_specimens, filtered, unit_notes
@@ -40,7 +41,7 @@ def predict(
     """One row for each specimen and model, in the order of the input and under a DataFrame's own row labels.
 
     Forces are in kN. `v_calc_kn` is missing only where `flags` says why, and the columns `part_…_kn` sum to it.
-    Doubts about the data or about a saved calibration come as Python warnings.
+    Doubts about the data or about a saved calibration come as Python warnings, and so does word that flexure governs.
 
     Args:
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
@@ -70,7 +71,8 @@ def predicted(
     dataset = open_for(data, models, needs_tests=False)
     chosen = models_for(dataset, models)
     rows, shares = filtered(dataset, where), overrides(chosen, constants)
-    table = pd.concat(predictions(rows, dataset, chosen, shares))
+    blocks = list(predictions(rows, dataset, chosen, shares))
+    table = pd.concat(blocks)
     if working:
         singly = [as_specimens(rows.iloc[[position]], dataset.kind) for position in range(len(rows))]
         table["working"] = ["\n".join(with_numbers(model, s, shares[model.name])) for model in chosen for s in singly]
@@ -78,7 +80,11 @@ def predicted(
     return Prediction(
         predictions=table.sort_index(kind="stable"),
         notes=(*unit_notes(dataset), *(note for model in chosen for note in model_notes(model, shares[model.name]))),
-        warnings=(*dataset.warnings, *(warning for model in chosen for warning in calibration_warnings(model))),
+        warnings=(
+            *dataset.warnings,
+            *(warning for model in chosen for warning in calibration_warnings(model)),
+            *flexure_warnings(rows, get_kind(dataset.kind), blocks),
+        ),
     )
 
 

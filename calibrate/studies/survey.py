@@ -7,7 +7,7 @@ import pandas as pd
 
 from calibrate.analysis.compare import compare
 from calibrate.analysis.exclusions import CODE, curation_warnings
-from calibrate.analysis.predict import predict
+from calibrate.analysis.predict import predicted
 from calibrate.analysis.resolve import applicable_models, usual_models
 from calibrate.analysis.result import Result
 from calibrate.analysis.series import caution_warnings
@@ -140,7 +140,9 @@ def survey(store: Store, extra: Sequence[str] = ()) -> Survey:
 
 
 def _on_cases(grid: Dataset) -> DirectMethod:
-    cases = predict(grid, Circular.compared_models)[["specimen", "model", "v_calc_kn"]]
+    cases = predicted(grid, Circular.compared_models).predictions.reset_index(drop=True)[
+        ["specimen", "model", "v_calc_kn"]
+    ]
     cases = grid.table[["specimen", "factor", "factor_value"]].merge(cases, on="specimen")
     by_model = cases.pivot(index="specimen", columns="model", values="v_calc_kn")
     ratio = by_model[DIRECT] / by_model[REPLACED]

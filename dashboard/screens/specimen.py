@@ -73,7 +73,8 @@ def page() -> None:
         return
     row, where = picked
     given, kind = row.iloc[0].dropna(), selected.dataset.kind
-    capacities = predicted(replace(selected.dataset, table=row), selected.models).predictions.reset_index(drop=True)
+    result = predicted(replace(selected.dataset, table=row), selected.models)
+    capacities = result.predictions.reset_index(drop=True)
     facts = [say("{name} is a computed case, with no test value.", name=given["specimen"])]
     test, _, unit = strength_columns(capacities)
     if test in given:
@@ -90,7 +91,8 @@ def page() -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
         show.answer([*facts, *given.reindex(["note"]).dropna()])
         changing.exclusion(selected.dataset, row.index[0], "specimen")
-    show.warnings([*lower_bound_warnings(row), *selected.dataset.warnings])
+    flexure = [said for said in result.warnings if said.code == "flexure-governs"]
+    show.warnings([*lower_bound_warnings(row), *flexure, *selected.dataset.warnings])
     changing.outcome("specimen")
     drawn = drawing(given, kind)
     exhibits.charts([capacities_chart(capacities), *drawn.charts], 250)

@@ -1,0 +1,35 @@
+"""The warning that a member reaches its flexural strength before its predicted shear capacity."""
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.selection import as_specimens
+from calibrate.kinds.core.kind import Kind
+from calibrate.models.mechanics.yielding import flexural_load
+from calibrate.quoting import listed
+from calibrate.statements import Statement
+
+
+def flexure_warnings(rows: pd.DataFrame, kind: Kind, blocks: list[pd.DataFrame]) -> list[Statement]:
+    """One warning for all members and models. `blocks` are each model's predictions for `rows`.
+
+    A member that was seen to fail in shear is left out, since its test has settled the question.
+    """
+    if kind.is_free_form or "fy_mpa" not in rows:
+        return []
+    seen = rows.reindex(columns=["failure_mode", kind.test_column])
+    has_sheared = seen["failure_mode"].isin(["shear"]) & seen[kind.test_column].notna()
+    is_open = (rows["fy_mpa"].notna() & ~has_sheared).to_numpy()
+    if not is_open.any():
+        return []
+    loads = flexural_load(as_specimens(rows[is_open], kind)) / 1000
+    capacities = np.array([block[kind.calc_column].to_numpy()[is_open] for block in blocks])
+    above = (capacities > loads).sum(axis=0)
+    (governed,) = np.nonzero(above)
+    if not len(governed):
+        return []
+    names, first = rows["specimen"].to_numpy()[is_open], governed[0]
+    if len(governed) > 1:
+        return [Statement("flexure-governs-several", count=len(governed), specimens=listed(names[governed]))]
+    counts = {"count": int(above[first]), "total": int(np.isfinite(capacities[:, first]).sum())}
+    return [Statement("flexure-governs", specimen=names[first], load=loads[first], **counts)]
