@@ -16,7 +16,7 @@ from calibrate.messages import say
 from calibrate.quoting import listed
 from calibrate.statements import Statement
 from calibrate.study_files.running import StudyRun
-from calibrate.views.study_output import MANIFEST, MANIFEST_FORMAT, number_files, provenance
+from calibrate.views.study_output import MANIFEST, MANIFEST_FORMAT, correction_warnings, number_files, provenance
 
 TOLERANCE = 1e-6
 """The relative difference that another machine's arithmetic may make."""
@@ -84,7 +84,10 @@ def checked(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun
     code, count = ("check-same", len(numbers)) if moved.empty else ("check-moved", len(moved))
     verdict = Statement(code, count=count, folder=str(folder))
     return replace(
-        run, moved=moved, findings=(verdict, *run.findings), warnings=(*_causes(earlier, now), *run.warnings)
+        run,
+        moved=moved,
+        findings=(verdict, *run.findings),
+        warnings=(*correction_warnings(run, earlier), *_causes(earlier, now), *run.warnings),
     )
 
 
