@@ -213,7 +213,8 @@ def _open_reliability(study: Study, known: Mapping[str, Model], store: Store) ->
             if entry.cases is not None:
                 purpose = purpose_of(model_named(entry.model, known), needs_tests=False)
                 purpose = replace(purpose, own_columns=(CASE_WEIGHT,))
-                study.cases[key] = data.table_named(entry.cases, study.folder, ReadOptions(), purpose, store)
+                options = ReadOptions(kind=kind.name if kind.is_free_form else None)
+                study.cases[key] = data.table_named(entry.cases, study.folder, options, purpose, store)
         with at_key(f"{key}.variables"):
             if entry.variables is not None:
                 study.variables[key] = parse_toml(study.folder.read(entry.variables), entry.variables)
