@@ -75,7 +75,7 @@ def _in_models() -> Iterator[str]:
     built_in = [model for model in registry.all_models().values() if model.standing != "user"]
     replaced = [other for model in built_in for other in replacements(model)]
     for model in (*built_in, BOND, *replaced):
-        yield from (model.title, *model.notes, *model.factors, *model.steps, *model.corrections)
+        yield from (model.title, *model.notes, *model.factors, *model.steps, *model.corrections, model.code_factors)
         if model.family == "hoops" or model.name in _ON_SUZUKI_SHEET:  # only calculation sheets translate a citation
             yield model.citation
         expressions = (line.partition(" = ")[2] for line in model.equation)

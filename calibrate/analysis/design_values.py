@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.code_factors import code_factor_warnings
 from calibrate.analysis.exclusions import beside_excluded
 from calibrate.analysis.hardly_varies import check_scatter
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, overrides
@@ -18,7 +19,7 @@ from calibrate.kinds.core.registry import get_kind
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 from calibrate.models.core.model import Model
-from calibrate.statements import Statement
+from calibrate.statements import Statement, together
 from calibrate.stats.annex_d import FEWEST_TESTS, fractile_factor, model_error, resistance_factor
 
 
@@ -75,7 +76,7 @@ def design_values(
     row |= {"partial_factor": row["characteristic"] / row["design"], "standing": "unconfirmed"}
     row["model_label"] = checked.summary.at[0, "model_label"]
 
-    warnings = [Statement("annex-d-unconfirmed")]
+    warnings = [Statement("annex-d-unconfirmed"), *code_factor_warnings(chosen)]
     if not v_rt:
         warnings.append(Statement("no-input-scatter"))
     if abs(log_errors.mean()) > 0.05:
@@ -86,10 +87,7 @@ def design_values(
                 typical=b * np.exp(log_errors.mean()),
             )
         )
-    finding = Statement(
-        "design-values",
-        **row,
-    )
+    finding = together(Statement(code, **row) for code in ("design-values", "design-values-equation"))
     result = DesignValues(
         factors=pd.DataFrame([row]), findings=(finding,), notes=checked.notes, warnings=(*warnings, *checked.warnings)
     )
@@ -98,7 +96,7 @@ def design_values(
         result,
         checked.excluded,
         lambda: design_values(chosen, taking_back(dataset), **options),
-        lambda other: other.findings[0].rstrip(".。"),
+        lambda other: other.findings[0].parts[0].rstrip(".。"),
         {"factors": (["model"], ["characteristic", "design", "partial_factor"])},
     )
 

@@ -54,22 +54,18 @@ def reliability(
 ) -> None:
     """The reliability of members designed by a model, and the partial factor that reaches a target."""
     from calibrate.analysis.reliability.reliability import open_cases, reliability
-    from calibrate.analysis.resolve import open_for, resolve
+    from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
-    from calibrate.kinds.core.registry import free_form_kind
     from calibrate.views.reliability_charts import reliability_charts
 
     is_file = bool(data and Path(data).is_file())
     tests = open_for(data, model, reading if is_file or not cases else None) if data else None
     members = None
     if cases:
-        free_form = free_form_kind().name
-        kind = tests.kind if tests and (reading.kind or tests.kind == free_form) else None
-        if not tests and set(resolve(model).needs) == {free_form}:
-            kind = free_form
+        kind = tests.kind if tests and reading.kind else None
         own = ReadOptions() if is_file else reading
         try:
-            members = open_cases(cases, model, ReadOptions(kind=kind) | own)
+            members = open_cases(cases, model, ReadOptions(kind=kind) | own, tests)
         except InputError as error:
             if not is_file:
                 raise

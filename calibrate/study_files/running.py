@@ -11,6 +11,7 @@ from calibrate.analysis.calibrations import record_of
 from calibrate.analysis.design_values import DesignValues, design_values
 from calibrate.analysis.fitting.fit import Fit, fit
 from calibrate.analysis.record import Calibration
+from calibrate.analysis.reliability.one_basis import beside_design_values
 from calibrate.analysis.reliability.reliability import Reliability, reliability
 from calibrate.analysis.resolve import models_for
 from calibrate.analysis.result import Result
@@ -52,8 +53,11 @@ class StudyRun(Result):
 
 
 def headline(result: Result) -> tuple[Statement, ...]:
-    """The first finding. That of a fit needs its held-out score beside it, and any constant that is in doubt."""
-    needed = ("held-out-cov", "constant-not-pinned-down")
+    """The first finding. That of a fit needs its held-out score beside it, and any constant that is in doubt.
+
+    A partial factor needs any other that the study gives for the same model.
+    """
+    needed = ("held-out-cov", "constant-not-pinned-down", "factors-on-one-basis")
     return result.findings[:1] + tuple(finding for finding in result.findings[1:] if finding.code in needed)
 
 
@@ -103,7 +107,8 @@ def _run(study: Study, progress: Callable[[int, int], None]) -> StudyRun:
         with at_key(key):
             given: dict[str, Any] = asdict(safety)
             given |= {"cases": study.cases.get(key), "variables": study.variables.get(key)}
-            done(reliability(named(given.pop("model")), dataset, seed=plan.seed, **given, **plan.tests))
+            found = reliability(named(given.pop("model")), dataset, seed=plan.seed, **given, **plan.tests)
+            done(beside_design_values(found, (result for result in results if isinstance(result, DesignValues))))
 
     results.sort(key=lambda result: result is not validation)
     return StudyRun(

@@ -3,7 +3,7 @@
 Forces are taken over the design load, so that the margin is ln θR + ln γR + ln(V / nominal V) − ln θE − ln(G + Q).
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -74,10 +74,21 @@ class Resistance:
 
     def members(self, cases: Array, u: Array) -> Specimens:
         """The cases with these numbers, each at its row of `u`."""
+        pairs = zip(self.variables, u.T, strict=True)
+        return self._at(
+            cases, (variable.distribution.value(variable.nominal[cases], along) for variable, along in pairs)
+        )
+
+    def mean_over_nominal(self) -> Array:
+        """Each case's capacity at the means of its variables, over that at their nominal values."""
+        means = (np.where(v.nominal < 0, -1, 1) * v.distribution.moments(v.nominal)[0] for v in self.variables)
+        return self.model.capacity(self._at(np.arange(self.cases.count), means), self.constants) / self.nominal
+
+    def _at(self, cases: Array, drawn: Iterable[Array]) -> Specimens:
+        """`drawn` has the values of each variable in turn."""
         columns = {name: values[cases] for name, values in self.cases.columns.items()}
-        for variable, along in zip(self.variables, u.T, strict=True):
+        for variable, value in zip(self.variables, drawn, strict=True):
             nominal = variable.nominal[cases]
-            value = variable.distribution.value(nominal, along)
             if variable.is_plain_column:
                 columns[variable.source.column] = np.where(nominal == 0, np.nan_to_num(value), value)
                 continue

@@ -11,6 +11,7 @@ import pandas as pd
 from calibrate.analysis.calibrated import calibration_warnings
 from calibrate.analysis.calibrations import fitted_model
 from calibrate.analysis.changed import model_label, model_notes
+from calibrate.analysis.code_factors import code_factor_warnings
 from calibrate.analysis.exclusions import beside_excluded, curation_warnings
 from calibrate.analysis.fitting.fit import Fit
 from calibrate.analysis.reliability import solving, tables, verdicts
@@ -19,16 +20,16 @@ from calibrate.analysis.reliability.limit_state import Demand, Resistance
 from calibrate.analysis.reliability.uncertainty import Uncertainty, from_tests, stated
 from calibrate.analysis.reliability.variables import Assumptions, Variables, assumptions
 from calibrate.analysis.resample import check_draws
-from calibrate.analysis.resolve import ModelLike, check_applies, models_for, open_for, overrides, purpose_of
+from calibrate.analysis.resolve import ModelLike, check_applies, models_for, open_for, overrides, purpose_of, resolve
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_specimens, open_data, taking_back
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import FAILURE_MODES
-from calibrate.kinds.core.registry import get_kind
+from calibrate.kinds.core.registry import free_form_kind, get_kind
 from calibrate.messages import say
 from calibrate.models.core.model import Model
-from calibrate.reader.names import name_in_formula
+from calibrate.reader.names import column_named, name_in_formula
 from calibrate.reader.options import ReadOptions
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
@@ -57,6 +58,8 @@ class Reliability(Result):
     cases: pd.DataFrame
     """The nominal values and capacity of each case."""
     kind: str
+    mean_over_nominal: float = np.nan
+    """The capacity at mean values over that at nominal ones, as a weighted mean over the cases."""
 
     per_specimen = ("scenarios", "cases")
 
@@ -105,7 +108,7 @@ def reliability(
         model = fitted_model(model)
     _check_sources(data, cases, uncertainty, chooses_tests=bool(where or modes or with_excluded))
     dataset = None if data is None else taking_back(open_for(data, model), with_excluded)
-    members = None if cases is None else open_cases(cases, model)
+    members = None if cases is None else open_cases(cases, model, tests=dataset)
     source: Any = dataset or members
     (chosen,) = models_for(source, [model])
     values = overrides([chosen], constants)[chosen.name]
@@ -134,7 +137,15 @@ def _tests_of(fit: Fit) -> Dataset:
     return Dataset(fit.data, fit.kind, tests, default_modes=FAILURE_MODES, with_excluded=True)
 
 
-def open_cases(cases: Data, model: ModelLike, options: ReadOptions | None = None) -> Dataset:
+def open_cases(
+    cases: Data, model: ModelLike, options: ReadOptions | None = None, tests: Dataset | None = None
+) -> Dataset:
+    """No column shows that cases are of the user's own kind, so the tests or the formula must."""
+    own = free_form_kind()
+    if ({tests.kind} if tests else set(resolve(model).needs)) == {own.name}:
+        options = ReadOptions(kind=own.name) | (options or ReadOptions())
+        if isinstance(cases, pd.DataFrame) and own.marker not in cases:
+            cases = cases.assign(**{own.marker: tests.table[own.marker].iloc[0] if tests else "the formula's unit"})
     return open_data(cases, options, None, replace(purpose_of(model, needs_tests=False), own_columns=(CASE_WEIGHT,)))
 
 
@@ -183,6 +194,11 @@ def _checked_cases(model: Model, cases: Dataset, tests: Dataset) -> Dataset:
                     given=given[name],
                 )
             )
+    # A file of the user's own kind has `key` where a DataFrame has `key (mm)`, and the model knows the tests' name.
+    lacking = [name for name in model.needs_for(tests.kind) or () if name not in cases.table]
+    if get_kind(tests.kind).is_free_form and lacking:
+        names = {column_named(name_in_formula(name), cases.table.columns): name for name in lacking}
+        cases = replace(cases, table=cases.table.rename(columns=names))
     check_applies(model, cases)
     return cases
 
@@ -244,6 +260,7 @@ def _analysed(
     calibration = calibration.assign(model_label=model_label(model, constants))
     importance = tables.importance_table(problem, solution)
     warnings = [
+        *code_factor_warnings(model),
         *verdicts.trend_warnings(theta, problem, solution),
         *verdicts.case_warnings(scenarios),
         *theta.warnings,
@@ -263,10 +280,16 @@ def _analysed(
         scenarios=scenarios,
         cases=members.table.assign(**{calc: cases[calc]}),
         kind=members.kind,
+        mean_over_nominal=_mean_over_nominal(problem, solution),
         findings=tuple(verdicts.findings(calibration, scenarios, importance)),
         notes=(*notes, *verdicts.method_notes(problem, assumed, scenarios)),
         warnings=tuple(warnings),
     )
+
+
+def _mean_over_nominal(problem: solving.Problem, solution: solving.Solution) -> float:
+    ratios = np.ma.masked_invalid(problem.resistance.mean_over_nominal())
+    return float(np.ma.average(ratios, weights=(problem.weights * solution.usable).sum(axis=1)))
 
 
 def _no_beta(reasons: pd.Series) -> InputError:

@@ -40,6 +40,11 @@ class Assumptions:
     weights: tuple[float, ...]
     """Of the load ratios. Empty where they are equal."""
 
+    @property
+    def has_default_concrete(self) -> bool:
+        """Whether the concrete strength is as in the default variables, which is that of test cylinders."""
+        return self.distributions.get("fc") == _distribution("fc", parse_variables(default_text())["fc"], {})
+
 
 def default_text() -> str:
     return shipped("data", "variables.toml").read_text(encoding="utf-8")

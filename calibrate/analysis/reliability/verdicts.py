@@ -33,7 +33,7 @@ def findings(calibration: pd.DataFrame, scenarios: pd.DataFrame, importance: pd.
     else:
         first = [Statement("factor-calibrated", **row), Statement("factor-interval", **row)]
         first += [Statement("factor-hardly-fixed")] if row["factor_high"] > _WIDE * row["factor_low"] else []
-    said = [together(first), _least_safe(scenarios)]
+    said = [together([*first, Statement("reliability-equation", **row)]), _least_safe(scenarios)]
     if importance["alpha_squared"].notna().any():
         leading = importance.iloc[0]
         said.append(Statement("most-important", variable=leading["variable"], share=100 * leading["alpha_squared"]))
@@ -99,6 +99,8 @@ def variable_warnings(problem: Problem, assumed: Assumptions) -> list[Statement]
     resistance, said = problem.resistance, []
     if unread := [name for name in assumed.columns if name not in resistance.read]:
         said.append(Statement("variables-not-read", names=listed(unread)))
+    if assumed.has_default_concrete and any(variable.source.rule == "fc" for variable in resistance.variables):
+        said.append(Statement("no-in-situ-strength"))
     if not resistance.variables:
         said.append(Statement("no-random-input"))
     if "axial_kn" in resistance.read and "axial_kn" not in assumed.columns and resistance.cases["axial_kn"].any():

@@ -43,6 +43,7 @@ from calibrate.models.mechanics.terms import (
         "εx is not raised further where axial tension cracks the whole section.",
     ),
     steps=("where ρw fyw reaches 0.06 √fc, the least stirrups that remove the size effect",),
+    code_factors="multiplies the concrete by φc and the stirrups by φs, and takes the strain at the design load",
     factors=("concrete strength", "tension steel", "a/d", "stirrups", "axial force", "size"),
 )
 def csa_a23(

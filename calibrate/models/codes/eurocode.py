@@ -63,6 +63,7 @@ def concrete_stresses(
         "A load near the support is not reduced by β.",
         "For the bare regression, set size_cap=inf, rho_cap=inf and minimum_factor=0.",
     ),
+    code_factors="divides neither its least stress nor its axial term by γc, and divides the stirrups by γs",
     factors=("concrete strength", "tension steel", "stirrups", "axial force", "size"),
 )
 def en_1992_2004(

@@ -55,6 +55,7 @@ from calibrate.models.mechanics.terms import (
     ),
     steps=("where axial tension is so great that the member fails before the load can flatten its strut",),
     corrections=("axial tension lowers the cap on cot θ",),
+    code_factors="divides the concrete term by γV, the strut by γC, and each yield strength by γS",
     factors=("concrete strength", "tension steel", "a/d", "stirrups", "axial force", "size"),
 )
 def en_1992_2023(

@@ -72,6 +72,7 @@ def _circle(s: Specimens, compression_depth: Array) -> Section:
         "x comes from plane sections with the ACI stress block. Without rho_long, the main bars are those of the two "
         "faces.",
     ),
+    code_factors="divides the strength of each material too, by a partial factor and a confidence factor",
     factors=("concrete strength", "tension steel", "a/d", "stirrups", "axial force"),
 )
 def en_1998_3(

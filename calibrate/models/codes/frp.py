@@ -11,6 +11,7 @@ from calibrate.models.codes import jsce
 from calibrate.models.core.model import Capacity, Constant, is_not_steel
 from calibrate.models.core.registry import register
 from calibrate.models.mechanics.cautions import (
+    BY_MATERIAL_AND_MEMBER,
     MEASURED,
     NOT_FRP,
     UNCHECKED,
@@ -91,7 +92,10 @@ def aci_440(
         "V = max({concrete_factor} · {k}, {minimum_factor}) · {λs} · min(√{fc}, {root_cap}) · {b} · {d}",
     ),
     factors=("concrete strength", "tension steel", "size"),
-    **_FACTS | {"standing": "unconfirmed", "notes": (UNCHECKED, _SCOPE)},
+    standing="unconfirmed",
+    needs=_FACTS["needs"],
+    for_steel=False,
+    notes=(UNCHECKED, _SCOPE),
 )
 def aci_440_22(
     s: Specimens,
@@ -106,7 +110,7 @@ def aci_440_22(
     section, size = _cracked_section(s, modulus_factor), aci_size_factor(s.effective_depth, size_depth_mm)
     zone = concrete_factor * section["k"]
     stress = np.maximum(zone, minimum_factor) * size * np.minimum(np.sqrt(s.fc), root_cap)
-    governs = {"least concrete stress": zone < minimum_factor, "√fc capped": np.sqrt(s.fc) > root_cap}
+    governs = {"least concrete stress": np.less(zone, minimum_factor), "√fc capped": np.sqrt(s.fc) > root_cap}
     return _concrete_alone(s, stress * s.width * s.effective_depth, {**section, "λs": size}, governs)
 
 
@@ -173,6 +177,7 @@ def csa_s806(
         jsce.CONCRETE_LINE,
         "V = {vc} · {b} · {d}",
     ),
+    code_factors=BY_MATERIAL_AND_MEMBER,
     factors=("concrete strength", "tension steel", "size"),
     **_FACTS,
 )

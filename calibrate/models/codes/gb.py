@@ -7,7 +7,7 @@ from calibrate.kinds.core.specimens import Specimens
 from calibrate.kinds.rectangular import beam_without
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
-from calibrate.models.mechanics.cautions import MEASURED, ignored_axial_force
+from calibrate.models.mechanics.cautions import BY_MATERIAL, MEASURED, ignored_axial_force
 from calibrate.models.mechanics.terms import (
     capped,
 )
@@ -36,6 +36,7 @@ from calibrate.models.mechanics.terms import (
         "to 80 MPa. The web's height is taken as d.",
     ),
     corrections=("the stress that crushes the web is lower in a thin web and in strong concrete",),
+    code_factors=BY_MATERIAL,
     factors=("concrete strength", "a/d", "stirrups"),
 )
 def gb_50010(

@@ -7,7 +7,7 @@ from calibrate.kinds.core.specimens import Specimens
 from calibrate.kinds.rectangular import beam_without
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
-from calibrate.models.mechanics.cautions import MEASURED, ignored_axial_force, short_span
+from calibrate.models.mechanics.cautions import BY_MATERIAL_AND_MEMBER, MEASURED, ignored_axial_force, short_span
 from calibrate.models.mechanics.terms import (
     JSCE_LINES,
     capped,
@@ -39,6 +39,7 @@ CONCRETE_LINE = "vc = {βd} · {βp} · min({concrete_factor} · {fc}^(1/3), {co
         "has the caps on the stirrups and on the web's stress. That the two standards are alike here is unconfirmed.",
     ),
     corrections=("ρw fyw counts for at most 0.1 fc",),
+    code_factors=BY_MATERIAL_AND_MEMBER,
     factors=("concrete strength", "tension steel", "stirrups", "size"),
 )
 def jsce_2017(

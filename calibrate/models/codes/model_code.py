@@ -57,6 +57,7 @@ SMOOTH_CRACK_STRENGTH = 70
         "at fc = 70 MPa without stirrups, above which the aggregate's size counts as zero",
     ),
     corrections=("level III needs the least stirrups, εx and θ are capped, and a crushing web takes a steeper strut",),
+    code_factors="divides the concrete by γc and the stirrups by γs, and takes the strain at the design load",
     factors=("concrete strength", "tension steel", "a/d", "stirrups", "axial force", "size"),
 )
 def mc_2010(

@@ -165,6 +165,8 @@ class Model:
     """Each place where the source makes the capacity jump. Everywhere else it is continuous in every input."""
     corrections: tuple[str, ...] = ()
     """Changes that moved its results, oldest first. A calibration saved before one of them warns of it."""
+    code_factors: str = ""
+    """How its code applies its safety factors, if not by dividing the whole resistance. It follows "the code"."""
     fit_notes: Mapping[str, str] = field(default_factory=dict)
     """What a fit says when it frees a constant, by the constant's name."""
     preamble: "Preamble | None" = None

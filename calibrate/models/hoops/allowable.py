@@ -18,6 +18,7 @@ from calibrate.models.hoops.bars import (
     hoops_of,
 )
 from calibrate.models.mechanics import allowable
+from calibrate.models.mechanics.cautions import ALLOWABLE
 
 CONCRETE_FACTOR = Constant(1, 0, 10, "Factor on the long-term allowable shear stress of concrete")
 SHORT_TERM_FACTOR = CONCRETE_FACTOR.at(allowable.SHORT_TERM)
@@ -82,6 +83,7 @@ def _register_long_term(product: Product) -> None:
             ByMember("τw", column="0", beam=_HOOP_STRESS),
             _SUM,
         ),
+        code_factors=ALLOWABLE,
         factors=_FACTORS,
         **facts(
             product,
@@ -135,6 +137,7 @@ def _register_damage(product: Product) -> None:
             _SUM,
         ),
         steps=("at L/h = 3 for a beam, below which βc is 2/3", _SHORT_COLUMN_STEP),
+        code_factors=ALLOWABLE,
         factors=_FACTORS,
         **facts(
             product,
@@ -194,6 +197,7 @@ def _register_safety(product: Product) -> None:
         ),
         steps=(_SHORT_COLUMN_STEP,),
         also_reads=("depth_mm", "clear_length_mm"),
+        code_factors=ALLOWABLE,
         factors=_FACTORS,
         **facts(
             product,

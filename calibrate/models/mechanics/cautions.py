@@ -12,6 +12,9 @@ UNCHECKED = f"{MEASURED} It could be checked against neither its source nor an o
 TENSION_LOWERS = "axial tension lowers the concrete term"
 TENSION_EXHAUSTS = "axial tension leaves no concrete term"
 SHORT_SPAN = "a/d is below 2, and the direct strut to the support is not counted"
+BY_MATERIAL = "has one factor for the concrete and another for the steel"
+BY_MATERIAL_AND_MEMBER = "divides fc inside the formula, and has a member factor for each term"
+ALLOWABLE = "has its margin in the allowable stresses, which the formula already holds"
 NOT_FRP = "the formula is for FRP bars, and bar_modulus_mpa is that of steel"
 NEAR_SUPPORTS = (
     "the supports lie inside the control perimeter at 2d from the column, and the direct strut to them is not counted"

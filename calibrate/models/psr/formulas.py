@@ -12,6 +12,7 @@ from calibrate.models.arakawa import formulas as arakawa
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
 from calibrate.models.mechanics import allowable
+from calibrate.models.mechanics.cautions import ALLOWABLE, BY_MATERIAL_AND_MEMBER
 from calibrate.models.psr.bars import web_steel
 
 ANCHORAGE_MULTIPLE = Constant(
@@ -87,6 +88,7 @@ def _not_covered(s: Specimens) -> dict[str, Array]:
         "α0 is stirrup_angle_deg, of the existing stirrups, and α is psr_angle_deg. Both are 90° where absent.",
         "The 2 and the 4 in βn are garbled in the source. M0 = N h/6 and Mud = 0.9 As fy d are the project's reading.",
     ),
+    code_factors=BY_MATERIAL_AND_MEMBER,
     factors=(*_FACTORS, "size", "axial force"),
     **_FACTS,
 )
@@ -197,6 +199,7 @@ def psr_arakawa(
     ),
     notes=(_GAMMA_NOTE, "This is an allowable force, so test/calc is meant to lie well above 1."),
     steps=(_FIRST_BARS,),
+    code_factors=ALLOWABLE,
     factors=("concrete strength", "a/d", "stirrups", "post-installed bars"),
     **_FACTS,
 )

@@ -8,7 +8,7 @@ from calibrate.kinds.punching import SLAB, column_perimeter, is_circle, other_si
 from calibrate.models.codes import eurocode, jsce
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
-from calibrate.models.mechanics.cautions import MEASURED, UNCHECKED, near_supports
+from calibrate.models.mechanics.cautions import BY_MATERIAL_AND_MEMBER, MEASURED, UNCHECKED, near_supports
 from calibrate.models.mechanics.terms import (
     JSCE_LINES,
     ROUGHNESS_LINE,
@@ -59,6 +59,7 @@ def effective_perimeter(s: Specimens, side_cap: Values) -> Array:
         SCOPE,
         f"{MEASURED} The stress agrees with Blueprints. The limit at the column's face is not applied.",
     ),
+    code_factors="does not divide its least stress by γc",
     factors=("concrete strength", "tension steel", "size"),
 )
 def punching_en_1992_2004(
@@ -206,6 +207,7 @@ def punching_aci_318_19(
         SCOPE,
         UNCHECKED,
     ),
+    code_factors=BY_MATERIAL_AND_MEMBER,
     factors=("concrete strength", "tension steel", "size"),
 )
 def punching_jsce(

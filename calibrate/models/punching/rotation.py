@@ -76,6 +76,7 @@ def _at_own_rotation(
     ranges=(Range("fc", high=120, decimals=1),),
     notes=(codes.SCOPE, f"{MEASURED} The model is checked against fib's structuralcodes.", _NOTE, codes.SIDE_NOTE),
     corrections=(codes.SIDE_CORRECTION,),
+    code_factors="takes the slab's rotation at the design load, with design strengths",
     **_FACTS,
 )
 def punching_mc_2010(

@@ -6,7 +6,7 @@ from calibrate.arrays import Array, Values
 from calibrate.kinds.core.specimens import KGF_CM2, Specimens
 from calibrate.models.core.model import Capacity, Constant
 from calibrate.models.core.registry import register
-from calibrate.models.mechanics.cautions import ignored_axial_force, light_stirrups
+from calibrate.models.mechanics.cautions import BY_MATERIAL, ignored_axial_force, light_stirrups
 from calibrate.models.suzuki.table import HOOP_FACTOR, IN_KGF, KGF_NOTE, NO_STIRRUPS, facts
 
 NU_INTERCEPT = Constant(0.7, 0.05, 2, "Effectiveness factor ν of very weak concrete")
@@ -122,6 +122,7 @@ def nielsen(
         "q = {ρw} · {fyw} · {b}",
         "V = 2 · √({moment_factor} · {b} · {d}² · {q} · {ft})",
     ),
+    code_factors=BY_MATERIAL,
     factors=("concrete strength", "stirrups"),
     **facts(
         "USSR code",

@@ -7,7 +7,13 @@ from calibrate.kinds.core.specimens import KGF_CM2, Specimens
 from calibrate.models.core.model import Capacity, Constant
 from calibrate.models.core.registry import register
 from calibrate.models.mechanics import allowable
-from calibrate.models.mechanics.cautions import ignored_axial_force, short_span
+from calibrate.models.mechanics.cautions import (
+    ALLOWABLE,
+    BY_MATERIAL,
+    BY_MATERIAL_AND_MEMBER,
+    ignored_axial_force,
+    short_span,
+)
 from calibrate.models.suzuki.table import (
     CUBE_ROOT,
     HOOP_FACTOR,
@@ -29,6 +35,7 @@ AIJ_HOOP_FACTOR = HOOP_FACTOR.at(0.5)
         "τ = {concrete_factor} · (1000 / {d})^{size_exponent} · ({pt} · {σB})^{exponent}",
         f"V = ({KGF_CM2} · {{τ}} + {{hoop_factor}} · {{ρw}} · {{fyw}} / 1.15) · {{b}} · {{d}}",
     ),
+    code_factors=BY_MATERIAL_AND_MEMBER,
     factors=("concrete strength", "tension steel", "stirrups", "size"),
     **facts(
         "JSCE 1986",
@@ -95,6 +102,7 @@ def aci_318_83(
         "τ = {concrete_factor} · {σB}^{fc_exponent}",
         f"V = ({KGF_CM2} · {{τ}} + {{hoop_factor}} · {{ρw}} · {{fyw}}) · {{b}} · {{d}}",
     ),
+    code_factors=BY_MATERIAL,
     factors=("concrete strength", "stirrups"),
     **facts("CEB Model Code 1978", 6, KGF_NOTE, unused=("shear_span_mm", "rho_tension")),
 )
@@ -126,6 +134,7 @@ def ceb_1978(
         "B = {Vc} + {Vs} + {M0} / {a}",
         "V = ({B} + √({B}² − 4 · {Vs} · {M0} / {a})) / 2",
     ),
+    code_factors=BY_MATERIAL,
     factors=("concrete strength", "tension steel", "stirrups", "axial force", "size"),
     **facts(
         "CEB Model Code 1990",
@@ -171,6 +180,7 @@ def ceb_1990(
         "τs = {hoop_factor} · min({fyw}, {yield_cap_mpa}) · max(min({ρw}, {ratio_cap}) − {ratio_offset}, 0)",
         "V = ({α} · {fs} + {τs}) · {b} · {j}",
     ),
+    code_factors=ALLOWABLE,
     factors=("concrete strength", "a/d", "stirrups"),
     **facts(
         "AIJ 1980, short-term allowable shear",

@@ -6,6 +6,7 @@ from calibrate.arrays import Values
 from calibrate.kinds.core.specimens import KGF_CM2, Specimens
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
+from calibrate.models.mechanics.cautions import ALLOWABLE, BY_MATERIAL
 from calibrate.models.suzuki.table import HOOP_FACTOR, IN_KGF, KGF_NOTE, facts, sectional_cautions
 
 TABLE_FACTOR = Constant(1, 0, 10, "Factor on the tabulated stress")
@@ -35,6 +36,7 @@ _UNSEEN = (
         "V = ({concrete_factor} · {vc} + {hoop_factor} · {ρw} · {fyw}) · {b} · {d}",
     ),
     ranges=(Range("pt", low=0.25), Range("cube strength (MPa)", low=20)),
+    code_factors=BY_MATERIAL,
     factors=("concrete strength", "tension steel", "stirrups"),
     **facts(
         "BSI CP110",
@@ -77,6 +79,7 @@ def cp110(
         f"V = max({{concrete_factor}} · {KGF_CM2} · {{τ}}, {{hoop_factor}} · {{ρw}} · {{fyw}}) · {{b}} · {{j}}",
     ),
     ranges=(Range("fc", low=round(_JSCE_STRENGTHS[0] * KGF_CM2, 2), decimals=2),),
+    code_factors=ALLOWABLE,
     factors=("concrete strength", "stirrups"),
     **facts(
         "JSCE 1974",

@@ -1,0 +1,26 @@
+"""Annex D's design value and a reliability analysis, each as a factor that divides the capacity at nominal values."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from calibrate.analysis.design_values import DesignValues
+from calibrate.analysis.reliability.reliability import Reliability
+from calibrate.statements import Statement
+
+
+def beside_design_values(result: Reliability, design_values: Iterable[DesignValues]) -> Reliability:
+    """The result with a finding for each set of design values that is of the same model."""
+    own = result.calibration.iloc[0]
+    findings = [
+        Statement(
+            "factors-on-one-basis",
+            model=own["model_label"],
+            annex_d=1 / (other["design"] * result.mean_over_nominal),
+            factor=own["factor"],
+            mean_over_nominal=result.mean_over_nominal,
+            beta=own["beta_mean"],
+        )
+        for other in (values.factors.iloc[0] for values in design_values)
+        if other["model"] == own["model"]
+    ]
+    return replace(result, findings=(*result.findings, *dict.fromkeys(findings)))
