@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.deciding import omissions
+from calibrate.analysis.entrants import OUTSIDE
 from calibrate.analysis.exclusions import beside_excluded
 from calibrate.analysis.ranking import FEWEST_TESTS, deciding_difference
 from calibrate.analysis.resample import check_draws, units_of
@@ -20,6 +21,7 @@ from calibrate.analysis.validate import validate
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say
+from calibrate.quoting import listed
 from calibrate.statements import Statement, together
 from calibrate.stats.jackknife import Difference, cov_difference, group_moments, mean_and_cov
 
@@ -112,12 +114,14 @@ def compare(
         else:
             behind = [Statement("pair-in-sample-behind", model=trailer["model_label"])] if in_sample else []
             findings.append(together([paired_finding(names, ratios[a], ratios[b], tests), *behind]))
-    several = [Statement("many-pairs")]
+    several = [Statement("many-pairs")] if len(records) > 1 else []
+    outside = [row["model_label"] for row in summary if row["apart"] == OUTSIDE]
+    beyond = [Statement("compared-outside-range", models=listed(outside))] if outside else []
     result = Comparison(
         pairs=pd.DataFrame(records).replace([np.inf, -np.inf], np.nan),
         findings=tuple(findings),
         notes=checked.notes,
-        warnings=(*checked.warnings, *(several if len(records) > 1 else [])),
+        warnings=(*checked.warnings, *beyond, *several),
     )
     options: dict[str, Any] = {"constants": constants, "where": where, "modes": modes, "bootstrap": bootstrap}
     return beside_excluded(

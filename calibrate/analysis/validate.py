@@ -10,10 +10,11 @@ import pandas as pd
 
 from calibrate.analysis.calibrated import calibration_warnings
 from calibrate.analysis.changed import model_label, model_notes
+from calibrate.analysis.entrants import Entrant
 from calibrate.analysis.exclusions import beside_excluded, scores
 from calibrate.analysis.in_sample import exposure
 from calibrate.analysis.predict import predictions
-from calibrate.analysis.ranking import FEWEST_TESTS, rank, ranking_findings
+from calibrate.analysis.ranking import FEWEST_TESTS, Ranking, rank, ranking_findings
 from calibrate.analysis.resolve import ModelLike, lacking_notes, models_for, open_for, overrides
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import (
@@ -48,7 +49,7 @@ class Validation(Result):
     """One row for each model, or for each model and group. `in_sample` marks a model fitted to these tests.
 
     `model_label` is the name with any changed constants. `tied_with_best` says whether these tests cannot tell the
-    model's CoV from the least; it is missing for a model that is not ranked.
+    model's CoV from the least; it is missing for a model that is not ranked, and `apart` says why.
     """
     trends: pd.DataFrame | None = None
     """`change` is the fractional change of test/calc from an input's least value to its greatest."""
@@ -58,6 +59,8 @@ class Validation(Result):
     kind: str
     excluded: int = 0
     """How many tests were left out because they are excluded. `summary` then also has its figures with them."""
+    best: str | None = None
+    """The label of the ranked model with the least CoV, by the rule of `leaderboard`."""
 
     per_specimen = ("ratios", "tests")
 
@@ -107,20 +110,24 @@ def validate(
         notes += narrowed
     warnings += [*_different_tests(blocks), *bar_warnings(list(blocks), tests, dataset.kind)]
 
-    facts = {}
+    entrants, specimens = {}, as_specimens(tests, dataset.kind)
     for model, block in blocks.items():
-        seen = exposure(model, shares[model.name], tests[block["ratio"].notna()], dataset)
-        facts[model] = {"in_sample": seen.is_in_sample, "model_label": model_label(model, shares[model.name])}
+        changed = shares[model.name]
+        seen, label = exposure(model, changed, tests[block["ratio"].notna()], dataset), model_label(model, changed)
+        entrants[model.name] = Entrant.of(model, changed, specimens, block, label=label, is_in_sample=seen.is_in_sample)
         warnings += seen.warnings
-    overall, findings = _ranked(_summary(blocks, tests, None, facts), blocks, tests)
+    overall, ranking = _summary(entrants, tests, None), rank(list(entrants.values()), tests)
+    if ranking and len(ranking.ranked) > 1:
+        overall["tied_with_best"] = [ranking.is_tied(label) for label in overall["model_label"]]
     warnings += [*series_warnings(tests, dataset.series_caution), *_cautions(overall)]
     result = Validation(
-        summary=_summary(blocks, tests, by, facts) if by else overall,
+        summary=_summary(entrants, tests, by) if by else overall,
         ratios=pd.concat(blocks.values()) if keep_ratios or trends else pd.DataFrame(),
         tests=tests,
         kind=dataset.kind,
         excluded=selected.excluded,
-        findings=tuple(findings),
+        best=ranking.best if ranking else None,
+        findings=tuple(_findings(overall, list(entrants.values()), ranking)),
         notes=(*notes, *_flag_notes(blocks, list(overall["model_label"]))),
         warnings=tuple(dict.fromkeys(warnings)),
     )
@@ -192,9 +199,7 @@ def _with_trends(result: Validation) -> Validation:
     )
 
 
-def _summary(
-    blocks: Blocks, tests: pd.DataFrame, by: str | None, facts: Mapping[Model, Mapping[str, object]]
-) -> pd.DataFrame:
+def _summary(entrants: Mapping[str, Entrant], tests: pd.DataFrame, by: str | None) -> pd.DataFrame:
     groups: list[tuple[dict[str, object], np.ndarray | slice]] = [({}, slice(None))]
     if by:
         check_column(tests, by)
@@ -206,20 +211,22 @@ def _summary(
         key = f"by_{by}" if by in {*_SUMMARY_COLUMNS, *asdict(describe([]))} else by
         groups = [({key: value}, codes == code) for code, value in enumerate(values)]
     series, records = series_of(tests)[0], []
-    for model, block in blocks.items():
-        ratio, flagged = block["ratio"].to_numpy(), (block["flags"] != "").to_numpy()
+    for name, entrant in entrants.items():
         for label, rows in groups:
-            valued, scatter = np.isfinite(ratio[rows]), asdict(describe(ratio[rows], series[rows]))
-            counts = {"flagged": int((flagged[rows] & valued).sum()), "left_out": int((~valued).sum())}
+            part = entrant.on(rows)
             records.append(
                 {
-                    "model": model.name,
-                    "standing": model.standing,
+                    "model": name,
+                    "standing": part.standing,
                     **label,
-                    **scatter,
-                    **counts,
-                    **facts[model],
+                    **asdict(describe(part.ratios, series[rows])),
+                    "flagged": int(part.flagged.sum()),
+                    "left_out": int((~np.isfinite(part.ratios)).sum()),
+                    "in_sample": part.is_in_sample,
+                    "model_label": part.label,
                     "tied_with_best": None,
+                    # A user's own column of this name keeps it.
+                    **({} if by == "apart" else {"apart": part.apart}),
                 }
             )
     return pd.DataFrame(records)
@@ -277,33 +284,18 @@ def _cautions(overall: pd.DataFrame) -> list[Statement]:
     return cautions
 
 
-def _ranked(overall: pd.DataFrame, blocks: Blocks, tests: pd.DataFrame) -> tuple[pd.DataFrame, list[Statement]]:
-    """The summary with its ties, and its findings.
-
-    Only models that cover every test, and were not fitted to them, are ranked.
-    """
-    ratios = {
-        label: block["ratio"].to_numpy()
-        for label, n, in_sample, block in zip(
-            overall["model_label"], overall["n"], overall["in_sample"], blocks.values(), strict=True
-        )
-        if n == len(tests) and not in_sample
-    }
-    if len(ratios) < 2 or len(tests) < FEWEST_TESTS:
-        return overall, _scores(overall)
-    ranking = rank(ratios, tests)
-    ties = [ranking.is_tied(label) for label in overall["model_label"]]
-    return overall.assign(tied_with_best=ties), ranking_findings(ranking, overall)
-
-
-def _scores(overall: pd.DataFrame) -> list[Statement]:
-    return [
-        Statement(
-            "score",
-            n=row.n,
-            model=row.model_label,
-            mean=row.mean,
-            cov=100 * row.cov,
-        )
-        for row in overall.dropna(subset="cov").head(3).itertuples()
+def _findings(overall: pd.DataFrame, entrants: Sequence[Entrant], ranking: Ranking | None) -> list[Statement]:
+    """The ranking, or else the first few scores. A formula that was not meant for these tests never leads."""
+    if ranking and len(ranking.ranked) > 1:
+        return ranking_findings(ranking, entrants)
+    applies = np.array([entrant.applies for entrant in entrants])
+    shown = overall[applies] if applies.any() else overall
+    if ranking:
+        shown = shown.sort_values("model_label", key=lambda labels: labels != ranking.best, kind="stable")
+    said = [
+        Statement("score", n=row.n, model=row.model_label, mean=row.mean, cov=100 * row.cov)
+        for row in shown.dropna(subset="cov").head(3).itertuples()
     ]
+    if ranking:
+        return said + ranking_findings(ranking, entrants)[1:]
+    return [Statement("board-empty"), *said] if len(entrants) > 1 and not applies.any() else said

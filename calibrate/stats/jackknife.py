@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
 from calibrate.arrays import Array
 from calibrate.stats.groups import renumbered
 
+LEVEL = 0.05
+"""That of the test of one pair, which goes with a 95 % interval."""
 _ROUNDING = 1e-9  # models that differ by a constant factor have the same CoV but for this
 
 
@@ -49,6 +51,8 @@ class Difference:
     """Of the 95 % interval; infinite where too little is left without some series."""
     influence: Array
     """How much each test adds to the difference."""
+    p_value: float
+    """Two-sided. It is below `LEVEL` where the interval excludes zero."""
 
     @property
     def estimate(self) -> float:
@@ -57,7 +61,10 @@ class Difference:
     @property
     def sign(self) -> int:
         """−1 if the first scatters less, 1 if the second does, and 0 if the tests cannot tell."""
-        return int(np.sign(self.estimate)) if abs(self.estimate) > self.half_width + _ROUNDING else 0
+        return self.sign_at(LEVEL)
+
+    def sign_at(self, level: float) -> int:
+        return int(np.sign(self.estimate)) if self.p_value < level else 0
 
 
 def cov_difference(first: Array, second: Array, series: Array) -> Difference:
@@ -68,4 +75,9 @@ def cov_difference(first: Array, second: Array, series: Array) -> Difference:
     left_out = [without_each(first, groups)[1] - without_each(second, groups)[1] for groups in groupings]
     widest = np.max([half_width(differences) for differences in left_out])
     influence = covs[0] - covs[1] - left_out[0]
-    return Difference(covs[0], covs[1], np.inf if np.isnan(widest) else float(widest), influence)
+    size = abs(covs[0] - covs[1]) - _ROUNDING
+    if np.isnan(widest) or not size > 0:
+        return Difference(covs[0], covs[1], np.inf if np.isnan(widest) else float(widest), influence, 1.0)
+    with np.errstate(divide="ignore"):
+        p_value = max(2 * stdtr(len(each) - 1, -size / jackknife_error(each)) for each in left_out)
+    return Difference(covs[0], covs[1], float(widest), influence, float(p_value))

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from calibrate.analysis.compare import paired_finding
 from calibrate.analysis.exclusions import curation_warnings
 from calibrate.analysis.fitting.fit import fit
-from calibrate.analysis.resolve import applicable_models
+from calibrate.analysis.resolve import usual_models
 from calibrate.analysis.result import Result
 from calibrate.analysis.series import series_warnings
 from calibrate.analysis.validate import validate
 from calibrate.arrays import Array
 from calibrate.messages import say
 from calibrate.models.core import registry
-from calibrate.models.core.model import OWN_STANDINGS, Model
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement, together
 from calibrate.store.store import Store
@@ -47,7 +47,7 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
         dataset = store.load(str(model.origin["fitted_to"]))
         free = [constant for constant in model.constants if constant != "bias"]
         refit, label = fit(model, dataset, free), say("{model} (refitted)", model=name)
-        rivals, best = _rivals(store, dataset, RIVALS[name], say("as published"))
+        rivals, best = _rivals(dataset, RIVALS[name], say("as published"))
         blocks += [refit.statistics.iloc[1:].assign(model=name, model_label=label, standing=model.standing), rivals]
         held_out = refit.ratios.loc[refit.ratios["stage"] == "held-out", "ratio"].to_numpy()
         lead = Statement(
@@ -62,7 +62,7 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
             rest, apart = (replace(dataset, table=tests[rows]) for rows in (~aside, aside))
             method = say("{count} series set aside from the start", count=apart.table["series"].nunique())
             checked = validate(apart, model, constants=fit(model, rest, free).values)
-            rivals, best = _rivals(store, apart, RIVALS[name], method)
+            rivals, best = _rivals(apart, RIVALS[name], method)
             blocks += [checked.summary.assign(method=method, model_label=label), rivals]
             lead = Statement("proposal-set-aside")
             findings.append(together([lead, _against(name, checked.ratios["ratio"].to_numpy(), best, checked.tests)]))
@@ -79,19 +79,15 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
     )
 
 
-def _rivals(store: Store, dataset: Dataset, usual: str, method: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The statistics of the best published formula and of the `usual` one, and the ratios of the best."""
-    models = [model for model in applicable_models(dataset, store) if _is_published(model)]
-    checked = validate(dataset, models)
-    published = checked.summary[checked.summary["left_out"] == 0]
-    best = published.at[published["cov"].idxmin(), "model"]
-    shown = published[published["model"].isin([best, usual])].sort_values("cov")
+def _rivals(dataset: Dataset, usual: str, method: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The statistics of the leaderboard's best formula and of the `usual` one, and the ratios of the best."""
+    checked = validate(dataset, [model for model in usual_models(dataset) if "fitted_to" not in model.origin])
+    best = checked.best or usual
+    shown = checked.summary[checked.summary["model"].isin([best, usual])].sort_values("cov")
     return shown.assign(method=method), checked.ratios[checked.ratios["model"] == best]
 
 
-def _is_published(model: Model) -> bool:
-    return model.standing not in OWN_STANDINGS and "fitted_to" not in model.origin
-
-
 def _against(name: str, ratios: Array, rival: pd.DataFrame, tests: pd.DataFrame) -> Statement:
-    return paired_finding((name, rival["model"].iloc[0]), ratios, rival["ratio"].to_numpy(), tests)
+    theirs = rival["ratio"].to_numpy()
+    both = np.isfinite(ratios) & np.isfinite(theirs)
+    return paired_finding((name, rival["model"].iloc[0]), ratios[both], theirs[both], tests[both])

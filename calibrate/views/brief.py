@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from calibrate.analysis.entrants import OUTSIDE
 from calibrate.messages import say, translate
 from calibrate.models.core.equations import constant_symbols
 from calibrate.models.core.model import OWN_STANDINGS
@@ -18,12 +19,13 @@ _FIGURES = ["n", "mean", "cov", "cov_low", "cov_high", "share_below_1"]
 def ranked(summary: pd.DataFrame) -> pd.DataFrame:
     """A validation's summary with the least scatter first.
 
-    A model that leaves tests out, or was fitted to them, has an advantage, and so stands below the others.
+    A model that is not ranked stands below the others, and one that was fitted to the tests comes last.
     A summary by groups keeps the order of its groups.
     """
     groups = [summary.groupby(name, sort=False, dropna=False).ngroup() for name in _grouping(summary)]
+    apart = _apart(summary)
     keys = pd.concat(
-        [*groups, summary["in_sample"], summary["left_out"] > 0, summary["cov"]], axis=1, ignore_index=True
+        [*groups, summary["in_sample"], apart.notna(), apart == OUTSIDE, summary["cov"]], axis=1, ignore_index=True
     )
     return summary.loc[keys.sort_values(list(keys.columns), kind="stable").index]
 
@@ -33,6 +35,8 @@ def brief_summary(summary: pd.DataFrame, *, titles: bool = True) -> pd.DataFrame
     rows = (titled if titles else labelled)(ranked(summary))
     marked = rows["model"].map(lambda name: say("{model} (in-sample)", model=name))
     rows = rows.assign(model=rows["model"].where(~rows["in_sample"], marked))
+    marked = rows["model"].map(lambda name: say("{model} (outside its range)", model=name))
+    rows = rows.assign(model=rows["model"].where(_apart(rows) != OUTSIDE, marked))
     return rows[[*_grouping(summary), "model", *_FIGURES]]
 
 
@@ -64,6 +68,11 @@ def with_start(constants: pd.DataFrame, fitted: "Fit") -> pd.DataFrame:
 def without_excluded_figures(table: pd.DataFrame) -> pd.DataFrame:
     """For a narrow page. The warning about exclusions gives those figures too."""
     return table.loc[:, ~table.columns.str.endswith("_with_excluded")]
+
+
+def _apart(summary: pd.DataFrame) -> pd.Series:
+    """Why each model is not ranked. A summary that is split by a user's column of that name does not say."""
+    return pd.Series(None, summary.index, object) if "apart" in _grouping(summary) else summary["apart"]
 
 
 def _grouping(summary: pd.DataFrame) -> list[str]:

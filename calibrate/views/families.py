@@ -52,8 +52,8 @@ def families(results: Survey) -> list[Family]:
 
 
 def family(name: str, title: str, checked: Validation, *, is_own: bool) -> Family:
-    best = ranked(checked.summary).iloc[0]
-    chart = against_calc(checked.ratios[checked.ratios["model"] == best["model"]])
+    models = leading_models(checked)
+    chart = against_calc(checked.ratios[checked.ratios["model"] == models[0]])
     unit = getattr(chart.x_title, "unit", "")
     x_title, y_title = AxisTitle("", "V_calc", unit), AxisTitle("", "V_test", unit)
     small = replace(chart, name=f"family-{name}", corners={}, x_title=x_title, y_title=y_title)
@@ -62,16 +62,20 @@ def family(name: str, title: str, checked: Validation, *, is_own: bool) -> Famil
         doubt = say("You have excluded or changed tests.")
     elif is_own and checked.warnings:
         doubt = say("Read its warnings before you quote this.")
-    return Family(name, title, _verdict(checked), small, doubt, list(ranked(checked.summary)["model"][:4]))
+    return Family(name, title, _verdict(checked), small, doubt, models[:4])
+
+
+def leading_models(checked: Validation) -> list[str]:
+    """The best model, and then the others as its table lists them."""
+    rows = ranked(checked.summary)
+    return list(dict.fromkeys([*rows.loc[rows["model_label"] == checked.best, "model"], *rows["model"]]))
 
 
 def _verdict(checked: Validation) -> Statement:
     """The ranking in one sentence, which claims no more than the ranking does."""
-    rivals = checked.summary.dropna(subset="tied_with_best").sort_values("cov")
-    if len(rivals) < 2:
+    if checked.findings[0].code != "ranking-best":
         return checked.findings[0]
-    best, tied = rivals.iloc[0], int(rivals["tied_with_best"].iloc[1:].sum())
-    values = {"n": best["n"], "count": len(rivals), "model": best["model_label"], "cov": 100 * best["cov"]}
+    values, tied = checked.findings[0].values, int(checked.summary["tied_with_best"].sum()) - 1
     said = {part.code for finding in checked.findings for part in finding.parts or (finding,)}
     if tied:
         return Statement("family-tied", tied=tied, **values)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.entrants import OUTSIDE
 from calibrate.analysis.quantities import inputs, label, with_derived
 from calibrate.analysis.selection import check_column
 from calibrate.analysis.validate import Validation
@@ -153,6 +154,8 @@ def ranking(summary: pd.DataFrame) -> Chart:
     traces = []
     for row in rows.itertuples():
         name = _panel_name(row.model_label, row.in_sample)
+        if row.apart == OUTSIDE:
+            name = say("{model} (outside its range)", model=name)
         low, high = [100 * row.cov_low], [100 * row.cov_high]
         traces.append(
             of_model(Trace("intervals", [100 * row.cov], [name], row.model_label, low=low, high=high), row.model)
@@ -182,7 +185,7 @@ def board_charts(result: "Leaderboard") -> list[Chart]:
     """For each dataset, the CoV of its ranked models."""
     charts: list[Chart] = []
     for name, board in result.boards.items():
-        drawn = ranking(board.ranked.assign(left_out=0, in_sample=False, model_label=board.ranked["model"]))
+        drawn = ranking(board.ranked.assign(left_out=0, in_sample=False, apart=None, model_label=board.ranked["model"]))
         title = say("Scatter of the ranked models on {name}", name=name)
         charts += (
             [replace(drawn, name=f"leaderboard-{len(charts) + 1}", title=title, label=name)] if drawn.traces else []

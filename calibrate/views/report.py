@@ -91,7 +91,7 @@ def _leaderboard(store: Store) -> Section:
         command("leaderboard"),
         ratio_charts.board_charts(result),
         filled,
-        lead=[say("Every model that applies is ranked here on each dataset, and not only the usual ones.")],
+        lead=[say("These are the rankings above, side by side and with a held-out score for each model.")],
         first_charts=0,
         first_tables=0,
     )
@@ -207,7 +207,7 @@ def _printed_values(store: Store) -> Section:
 
 def _validations(results: Survey) -> Iterator[Section]:
     for name, checked in results.validations.items():
-        best = list(ranked(checked.summary)["model"])
+        best = families.leading_models(checked)
         models = list(dict.fromkeys([best[0], *(first_look(results.data[name]) or best)]))[:4]
         charts = _test_charts(checked, models, get_kind(checked.kind).trend_inputs)
         repeat = command("validate", name)

@@ -39,6 +39,7 @@ _OWN_WORDS |= {
 _ONLY_IF_ANY = {
     "in_sample",
     "tied_with_best",
+    "apart",
     "decided_by",
     "left_out",
     "data_changed",

@@ -24,13 +24,13 @@ def test_the_held_out_score_divides_by_the_other_series_geometric_mean():
     assert row["held_out_cov"] == pytest.approx(calibrate.fit("csct", table, "bias").statistics["cov"].iloc[-1])
 
 
-def test_the_ties_are_those_of_compare():
+def test_the_ties_are_those_of_compare_and_those_that_the_number_of_models_adds():
     ranked = scores_of("slender-beams").query("apart.isna()")
     assert ranked.index[0] == "en-1992-2023"
     assert ranked["cov"].is_monotonic_increasing
-    for name in ("mc-2010", "jsce-1986", "zsutty"):
+    for name, as_a_pair, on_the_board in (("mc-2010", True, True), ("zsutty", False, True), ("aij-1980", False, False)):
         pair = calibrate.compare("slender-beams", ["en-1992-2023", name]).pairs.iloc[0]
-        assert ranked.at[name, "tied_with_best"] == (pair["difference_low"] <= 0 <= pair["difference_high"])
+        assert (pair["better"] is None, ranked.at[name, "tied_with_best"]) == (as_a_pair, on_the_board)
 
 
 @pytest.mark.parametrize(("long", "apart"), [(15, False), (16, True)])

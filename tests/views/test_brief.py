@@ -14,7 +14,8 @@ def test_validate_gives_the_answer_and_then_one_sorted_block_of_80_columns(cli):
     assert heading.split() == "Model n Mean CoV 95 % interval Below 1".split()  # noqa: SIM905
     assert max(map(len, lines[2:])) <= 80
     covs = [float(row.split()[3]) for row in rows if row.split()[1] == "393"]
-    assert covs == sorted(covs) and len(covs) > 20
+    assert covs == sorted(covs) and len(covs) > 15
+    assert "(outside its range)" in rows[-1]
 
 
 def test_wide_has_the_rest_and_csv_keeps_its_order(cli):

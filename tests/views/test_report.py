@@ -53,11 +53,14 @@ def test_every_ranking_survives_compare(public_store):
     rankings = {"psr-slabs": results.slabs, "circular-columns": results.circular.validation, **results.validations}
     for name, checked in rankings.items():
         ranked = checked.summary.dropna(subset="tied_with_best").sort_values("cov")
+        allowed = sum(part.values["count"] for part in checked.findings[0].parts if part.code == "ranking-allowance")
         best, named = ranked["model"].iloc[0], re.findall(r"[\w@-]+", checked.findings[0])
         for other in ranked.iloc[1:].itertuples():
             pair = calibrate.compare(public_store.load(name), [best, other.model], bootstrap=100).pairs.iloc[0]
-            assert (pair["better"] == best) == (not other.tied_with_best), (name, other.model)
+            assert pair["better"] == best or other.tied_with_best, (name, other.model)
+            allowed -= pair["better"] == best and other.tied_with_best
             assert other.model in named or not other.tied_with_best
+        assert allowed == 0, name
     clear = [name for name, checked in rankings.items() if "than each of the others" in checked.findings[0]]
     assert clear == ["deep-beams", "walls"]
 

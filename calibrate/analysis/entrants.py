@@ -1,0 +1,81 @@
+"""The one rule for which models are ranked, and on which tests."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from calibrate.arrays import Array
+from calibrate.kinds.core.specimens import Specimens
+from calibrate.models.core.model import Model
+from calibrate.models.mechanics.cautions import OTHER_MEMBER
+
+MOST_OUTSIDE = 0.25
+"""The share of the tests that may lie outside a ranked model's range."""
+_MOST_UNCOVERED = 0.05
+"""Tests for which a ranked model has no value are dropped for all, so one model may not take many with it."""
+
+OUTSIDE = "outside its range"
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A model's results on some tests."""
+
+    label: str
+    standing: str
+    ratios: Array
+    flagged: Array
+    outside: Array
+    """The tests that it was not meant for, or has no value for."""
+    is_in_sample: bool
+
+    @classmethod
+    def of(
+        cls,
+        model: Model,
+        constants: Mapping[str, float],
+        specimens: Specimens,
+        predictions: pd.DataFrame,
+        *,
+        label: str,
+        is_in_sample: bool,
+    ) -> "Entrant":
+        ratios, flagged = predictions["ratio"].to_numpy(), (predictions["flags"] != "").to_numpy()
+        outside = np.isnan(ratios)
+        if flagged.any():
+            answer = model.evaluate(specimens, constants)
+            with np.errstate(all="ignore"):
+                ranges = model.out_of_range(specimens, answer.terms)
+            for where in (*ranges.values(), *(answer.flags.get(flag, False) for flag in OTHER_MEMBER)):
+                outside |= where
+        return cls(label, model.standing, ratios, flagged & np.isfinite(ratios), outside, is_in_sample)
+
+    def on(self, rows: Array | slice) -> "Entrant":
+        """The same model on some of the tests."""
+        arrays = self.ratios[rows], self.flagged[rows], self.outside[rows]
+        return Entrant(self.label, self.standing, *arrays, self.is_in_sample)
+
+    @property
+    def apart(self) -> str | None:
+        """Why it is not ranked, if it is not."""
+        if self.is_in_sample:
+            return "fitted to these tests"
+        if np.isnan(self.ratios).mean() > _MOST_UNCOVERED:
+            return "no value for many tests"
+        return OUTSIDE if self.outside.mean() > MOST_OUTSIDE else None
+
+    @property
+    def applies(self) -> bool:
+        """Whether it was meant for most of the tests that it has a value for."""
+        return bool(self.outside[np.isfinite(self.ratios)].mean() <= MOST_OUTSIDE)
+
+    @property
+    def cov(self) -> float:
+        return float(self.ratios.std(ddof=1) / self.ratios.mean())
+
+
+def shared_tests(entrants: Sequence[Entrant]) -> Array:
+    """The tests for which every ranked model has a value."""
+    return np.all([np.isfinite(entrant.ratios) | bool(entrant.apart) for entrant in entrants], axis=0)
