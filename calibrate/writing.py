@@ -1,6 +1,7 @@
 """Writing a file, or a folder of them, whole or not at all."""
 
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Collection, Mapping
@@ -67,6 +68,30 @@ def write_folder(folder: Path, files: Mapping[str, bytes], earlier: Collection[s
             raise _unwritable(Path(error.filename or folder), error) from error
         raise
     shutil.rmtree(stage, ignore_errors=True)
+
+
+def stages_left(folder: Path) -> list[Path]:
+    """The hidden folders of a `write_folder` that was killed. Each has `old` files, and `new` ones not yet in place."""
+    found = Path(os.path.realpath(folder)).glob(".*.part")
+    return [
+        path
+        for path in found
+        if re.fullmatch(r"\.[0-9a-f]{32}\.part", path.name) and path.is_dir() and not path.is_symlink()
+    ]
+
+
+def move_into(folder: Path, name: str, source: Path) -> None:
+    root = Path(os.path.realpath(folder))
+    if not _is_inside(root, name):
+        advice = say("Move it, or name another folder.")
+        raise InputError(
+            say("{path} is in the way, and is no earlier output. {advice}", path=folder / name, advice=advice)
+        )
+    try:
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        source.replace(root / name)
+    except OSError as error:
+        raise _unwritable(folder / name, error) from error
 
 
 def own_files(folder: Path, names: Collection[str]) -> list[str]:
