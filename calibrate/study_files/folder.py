@@ -22,6 +22,8 @@ from calibrate.reader.options import Upload
 STUDY = "study.toml"
 _MOST_FILES = 2000
 _NAMED_IN_UTF8 = 0x800
+_CODE_PAGES = ("utf-8", "cp932", "gbk", "cp949", "cp950", "cp437", "cp850", "cp852", "cp857", "cp866", "cp1252")
+"""A name's bytes are valid in several of these, so the name that the study asks for decides which is meant."""
 _DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -77,14 +79,20 @@ class OnDisk(Folder):
         return [path.relative_to(self.root).as_posix() for path in islice(found, _MOST_FILES)]
 
 
-def _name_of(entry: zipfile.ZipInfo) -> str:
-    """Windows and macOS write a name without saying its encoding, and PowerShell writes backslashes."""
+def _name_of(entry: zipfile.ZipInfo, encoding: str) -> str:
+    """Windows and macOS write a name without saying its encoding, PowerShell writes backslashes, and tar adds ./"""
     name = entry.filename
-    for encoding in () if entry.flag_bits & _NAMED_IN_UTF8 else ("utf-8", "cp932"):
+    for attempt in () if entry.flag_bits & _NAMED_IN_UTF8 else (encoding, "utf-8"):
         with suppress(UnicodeError):
-            name = entry.orig_filename.encode("cp437").decode(encoding)
+            name = entry.orig_filename.encode("cp437").decode(attempt)
             break
-    return unicodedata.normalize("NFC", name).replace("\\", "/")
+    return posixpath.normpath(unicodedata.normalize("NFC", name).replace("\\", "/"))
+
+
+def _beside(study: str, entries: Mapping[str, zipfile.ZipInfo]) -> dict[str, zipfile.ZipInfo]:
+    """The entries in or below the study's folder, by their names from there."""
+    prefix = study.removesuffix(PurePosixPath(study).name)
+    return {name.removeprefix(prefix): entry for name, entry in entries.items() if name.startswith(prefix)}
 
 
 class InZip(Folder):
@@ -100,12 +108,16 @@ class InZip(Folder):
             raise self._damaged(error) from error
         entries = [entry for entry in self.archive.infolist() if not entry.filename.endswith(("/", "\\"))]
         limits.check_unpacked(sum(entry.file_size for entry in entries))
-        names = [_name_of(entry) for entry in entries]
+        spellings = [[_name_of(entry, encoding) for entry in entries] for encoding in _CODE_PAGES]
+        names = spellings[0]
         if len(set(names)) < len(names):
             raise InputError(say("{path} holds two files of one name. Make the zip again.", path=self.name))
-        study = PurePosixPath(self._study_among(names))
-        self.study, prefix = study.name, str(study).removesuffix(study.name)
-        self.entries = {n.removeprefix(prefix): e for n, e in zip(names, entries, strict=True) if n.startswith(prefix)}
+        position = names.index(self._study_among(names))
+        self.study = PurePosixPath(names[position]).name
+        self.listings = [_beside(spelt[position], dict(zip(spelt, entries, strict=True))) for spelt in spellings]
+        """The files by their names, in each code page."""
+        self.entries = self.listings[0]
+        """The listing that suits the name last asked for."""
 
     def _study_among(self, names: list[str]) -> str:
         """It may lie in a folder, as it does when a folder is zipped."""
@@ -119,7 +131,9 @@ class InZip(Folder):
         return found[0]
 
     def _content(self, name: str) -> bytes | None:
-        if not (entry := self.entries.get(unicodedata.normalize("NFC", name))):
+        name = unicodedata.normalize("NFC", name)
+        self.entries = max(self.listings, key=lambda listing: (name in listing, len(set(name) & set("".join(listing)))))
+        if not (entry := self.entries.get(name)):
             return None
         limits.check_size(entry.file_size)
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
