@@ -1,7 +1,7 @@
 """The rows that hold specimens: without blanks, footnotes and summaries, and with merged cells filled in."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +14,7 @@ from calibrate.messages import say
 from calibrate.quoting import listed, shown
 from calibrate.reader.cells import mask
 from calibrate.reader.delimited import SPACES
+from calibrate.reader.escapes import DITTOS, unmarked_dittos
 from calibrate.reader.fields import Field, Plan
 from calibrate.reader.grid import Cells, Grid
 from calibrate.reader.layout import Layout, unbalanced
@@ -28,7 +29,7 @@ _SUMMARY = (
 )
 _TOTAL = r"(?i)^(total|sum|合計|合计|합계):?$"
 _MOST_DESCRIPTIONS = 3
-_DITTO = pa.array(["〃", "同上", "″", '"', "ditto", "Ditto", "do."], pa.large_string())
+_DITTO = pa.array(DITTOS, pa.large_string())
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ def find_body(grid: Grid, layout: Layout, plan: Plan) -> Body:
     ]
     for field in plan.fields:
         if field.target and not grid.records:
-            columns[field.heading.index] = _filled_down(columns[field.heading.index], field, plan, rows)
+            cells = _filled_down(columns[field.heading.index], field, plan, rows)
+            columns[field.heading.index] = replace(cells, text=unmarked_dittos(cells.text))
     return Body(columns, rows)
 
 

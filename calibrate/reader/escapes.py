@@ -1,5 +1,7 @@
 """The leading apostrophe that keeps text as text in a CSV file, for a spreadsheet and for the reader."""
 
+import re
+
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -8,6 +10,19 @@ from calibrate.reader.cells import NONE, NOT_KNOWN
 MARK = "'"
 _VALUE = r"(?i:[-+−]?[\p{Nd}.,．， \x{a0}\x{202f}]*\p{Nd}[.,]?(?:e[-+]?[0-9]+)?|true|false|[-+]?inf)$"
 _FORMULA = r"[=+\-@'\t\r]"
+DITTOS = ("〃", "同上", "″", '"', "ditto", "Ditto", "do.")
+_DITTO = "|".join(map(re.escape, DITTOS))
+
+
+def marked_dittos(text: pa.Array) -> pa.Array:
+    """A name that reads as a ditto mark gets an apostrophe, in a workbook too."""
+    return pc.replace_substring_regex(text, f"^({MARK}*(?:{_DITTO}))$", MARK + r"\1")
+
+
+def unmarked_dittos(text: pa.Array) -> pa.Array:
+    if not pc.any(pc.starts_with(text, MARK)).as_py():
+        return text
+    return pc.replace_substring_regex(text, f"^{MARK}({MARK}*(?:{_DITTO}))$", r"\1")
 
 
 def value_like(text: pa.Array) -> pa.Array:

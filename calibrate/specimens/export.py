@@ -10,7 +10,7 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.registry import COLUMNS, get_kind, holds_specimens, known_columns, recognise
 from calibrate.messages import say
 from calibrate.reader.cells import as_series, cell_text
-from calibrate.reader.escapes import MARK, all_values, escaped
+from calibrate.reader.escapes import MARK, all_values, escaped, marked_dittos
 from calibrate.reader.headers import parse_cell
 from calibrate.reader.lexicon import evidence
 from calibrate.reader.targets import TARGETS
@@ -25,7 +25,7 @@ def csv_text(table: pd.DataFrame) -> str:
     for number, (name, column) in enumerate(_plain_columns(table)):
         if isinstance(column, pa.Array):
             keep_type = holds_specimens(table.columns) and name not in COLUMNS and all_values(column)
-            column = as_series(escaped(column, values_too=keep_type))
+            column = as_series(_for_a_sheet(escaped(column, values_too=keep_type), name, table))
         columns[number] = column
     headers = [MARK + name if name.startswith(tuple("=+-@\t\r")) else name for name in _headers(table)]
     text = pd.DataFrame(columns).to_csv(index=False, header=headers, lineterminator="\r\n")
@@ -74,6 +74,12 @@ def _needs_mark(name: str) -> bool:
     return name.startswith(MARK) or any(evidence(header.name, target) >= 0.5 for target in TARGETS)
 
 
+def _for_a_sheet(text: pa.Array, name: object, table: pd.DataFrame) -> pa.Array:
+    """In a column that it knows, the reader takes a ditto mark for the cell above."""
+    is_known = holds_specimens(table.columns) and name in known_columns(recognise(map(str, table.columns)))
+    return marked_dittos(text) if is_known else text
+
+
 def _plain_columns(table: pd.DataFrame) -> list[tuple[object, pd.Series | pa.Array]]:
     """Each column as numbers or truth values in a Series, or as text in an Arrow array."""
     columns = []
@@ -117,8 +123,10 @@ def _workbook(table: pd.DataFrame) -> bytes:
     if len(table) > _SHEET_ROWS or len(table.columns) > _SHEET_COLUMNS:
         raise InputError(say("The table is too large for a worksheet. Write it as .csv or .parquet."))
     columns = [
-        column.to_pylist() if isinstance(column, pa.Array) else column.to_numpy(dtype=object, na_value=None)
-        for _, column in _plain_columns(table)
+        _for_a_sheet(column, name, table).to_pylist()
+        if isinstance(column, pa.Array)
+        else column.to_numpy(dtype=object, na_value=None)
+        for name, column in _plain_columns(table)
     ]
     with Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
         sheet, bold = book.add_worksheet(), book.add_format({"bold": True})

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from calibrate.errors import InputError
 from calibrate.files import shipped
 from calibrate.kinds.core.registry import all_kinds, get_kind, recognise
+from calibrate.reader.options import Upload
 from calibrate.specimens.export import SUFFIXES, csv_text, template, to_bytes
 from calibrate.specimens.reading import read
 from calibrate.specimens.schema import check
@@ -136,3 +137,10 @@ def test_options_and_export_do_not_load_the_slow_libraries():
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=MESSY.parents[2], check=True)
     assert run.stdout.split() == ["False", "False"]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
+def test_a_name_that_reads_as_a_ditto_mark_comes_back_as_it_is(suffix):
+    names = {"specimen": ["A", '"', "do."], "series": ["Ang", "同上", "'同上"]}
+    table = read(Upload(f"beams{suffix}", to_bytes(frame(**names), suffix))).table
+    assert table[list(names)].to_dict("list") == names
