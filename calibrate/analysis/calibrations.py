@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from calibrate import __version__
+from calibrate import __version__, toml_files
 from calibrate.analysis import calibrated, tested
 from calibrate.analysis.fitted_data import (
     are_same_rows,
@@ -215,7 +215,7 @@ def import_calibration(
 def parse_record(content: bytes, path: str) -> dict[str, Any]:
     """The checked record in an exported file."""
     try:
-        record = json.loads(content)
+        record = toml_files.from_json(content)
         if record["format"] > RECORD_FORMAT:
             raise InputError(say("{path} comes from a newer shearcal. Upgrade to import it.", path=path))
         _check(record)

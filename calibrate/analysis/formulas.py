@@ -3,7 +3,6 @@
 import inspect
 import json
 import math
-import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -122,8 +121,8 @@ def from_record(record: Mapping[str, Any]) -> Model:
 def parse_constants(text: str) -> dict[str, Any]:
     """Constants typed one to a line, as in the [constants] table of a formula's file."""
     try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return toml_files.from_toml(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(say("Write one constant on each line, as in c = 0.17 ({cause}).", cause=error)) from error
 
 

@@ -82,7 +82,8 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="shearcal")
     store = os.environ.get("SHEARCAL_DB", "")
     try:
-        app(arguments, prog_name="shearcal")
+        # On Windows typer would otherwise expand ~, % and * in every argument, a reason or a filter too.
+        app(arguments, prog_name="shearcal", windows_expand_args=False)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         if inspection := getattr(error, "inspection", None):

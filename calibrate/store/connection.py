@@ -21,6 +21,7 @@ Connection: TypeAlias = duckdb.DuckDBPyConnection
 # A process cannot hold one file for reading and for writing at once, and file locks do not keep its threads apart.
 _ONE_THREAD = threading.RLock()
 _LOCKED = re.compile(r"set lock|conflicting lock|another process|already open", re.IGNORECASE)
+_HELD_HERE = re.compile(r"unique file handle conflict|already attached", re.IGNORECASE)
 _DAMAGE = re.compile(r"checksum|corrupt|not a valid DuckDB|could not read (enough|all) bytes", re.IGNORECASE)
 _NO_ROOM = re.compile(r"no space|not enough space|disk full|too large|quota", re.IGNORECASE)
 _NO_ACCESS = re.compile(r"permission denied|access is denied|read-only file system", re.IGNORECASE)
@@ -123,6 +124,15 @@ def explained(error: Exception, path: Path) -> StoreError:
     if _LOCKED.search(cause):
         return StoreError(
             say("Another program is holding the store {path}. Close it there, then try again.", path=path)
+        )
+    if _HELD_HERE.search(cause):
+        return StoreError(
+            say("This program has its own DuckDB connection to the store {path}. Close it, then try again.", path=path)
+        )
+    if ".wal?" in message:  # DuckDB takes the rest of the path for the parameters of an address
+        folder = next((folder for folder in reversed(path.parents) if "?" in folder.name), path)
+        return CannotWriteError(
+            say("DuckDB cannot write in {folder}, since its name holds a ?. Rename it, or use --db.", folder=folder)
         )
     if _NO_ROOM.search(cause):
         return CannotWriteError(

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -16,6 +15,7 @@ from calibrate.messages import say
 from calibrate.quoting import listed
 from calibrate.statements import Statement
 from calibrate.study_files.running import StudyRun
+from calibrate.toml_files import from_json
 from calibrate.views.study_output import MANIFEST, MANIFEST_FORMAT, correction_warnings, number_files, provenance
 
 TOLERANCE = 1e-6
@@ -49,7 +49,7 @@ class Pair(NamedTuple):
 def read_manifest(folder: Path) -> dict[str, Any] | None:
     """That of earlier output, or None if the folder holds none."""
     try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
+        manifest = from_json((folder / MANIFEST).read_bytes())
         is_ours = isinstance(manifest["versions"]["shearcal"], str) and isinstance(manifest["format"], int)
         is_ours &= isinstance(manifest["files"], list) and all(isinstance(name, str) for name in manifest["files"])
         is_ours &= all(isinstance(manifest[key], dict) for key in ("data", "inputs")) and "exclusions" in manifest
@@ -137,7 +137,7 @@ def _rows(text: str) -> list[dict[str, str]]:
 
 def _in_json(name: str, before: str, after: str) -> Iterator[Pair]:
     """Of a calibration, the constants. Its statistics are among the tables."""
-    old, new = (json.loads(text) for text in (before, after))
+    old, new = (from_json(text) for text in (before, after))
     if not isinstance(old, dict) or not isinstance(old.get("values"), dict):
         raise ValueError(say("it has no constants"))
     for constant in dict.fromkeys([*old["values"], *new["values"]]):

@@ -1,7 +1,6 @@
 """The assumptions of a reliability analysis: the default variables file, with the user's own over it."""
 
 import math
-import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -10,6 +9,7 @@ from typing import Any, NoReturn, TypeAlias
 
 import pandas as pd
 
+from calibrate import toml_files
 from calibrate.errors import InputError, suggestion
 from calibrate.files import shipped
 from calibrate.kinds.core.kind import Kind
@@ -52,8 +52,8 @@ def default_text() -> str:
 
 def parse_variables(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return toml_files.from_toml(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(say("The variables are not valid TOML: {cause}.", cause=error)) from error
 
 
