@@ -67,11 +67,12 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
             lead = Statement("proposal-set-aside")
             findings.append(together([lead, _against(name, checked.ratios["ratio"].to_numpy(), best, checked.tests)]))
             headline += findings[-2:]
+    elsewhere = [Statement("proposal-own-tables")] if headline else []
     leak = Statement("proposal-form-chosen")
     return Proposals(
         scores=pd.concat(blocks, ignore_index=True)[_COLUMNS],
-        findings=tuple(findings),
-        headline=tuple(headline),
+        findings=(*findings, *elsewhere),
+        headline=(*headline, *elsewhere),
         notes=tuple(
             say("{model} was chosen from {count} forms.", model=name, count=FORMS_TRIED[name]) for name in names
         ),

@@ -40,6 +40,9 @@ _STATUS = "A research proposal of this project. It has not been reviewed, and it
         "A direct strut weakens as it flattens, and widens with the loading plate, whose width is lb. Stirrups count "
         "for more as more of them cross the span. ρh fyh is the horizontal web steel.",
         "Depth enters through b/d alone, so members of one shape have no size effect.",
+        "On 67 beams of another table it has a mean test/calc of 0.97 and a CoV of 33.7 %, where aij-method-a has "
+        "24.6 %. Without 13 whose load is in doubt it has 0.83 and 18.9 %, where russo has 22.5 %, and it "
+        "overestimates 91 % of them. Their loading plates had to be assumed.",
     ),
     factors=("concrete strength", "tension steel", "a/d", "stirrups"),
 )
@@ -102,6 +105,7 @@ def shearcal_deep(
         _STATUS,
         "It joins the concrete term of kowalsky-priestley, with its α and β unchanged, to Arakawa's square root of the "
         "hoops and an inclined strut for the axial force. ρw = Ash/(D s), with two legs. No section is replaced.",
+        "It has not been tried on any tests but those that it was fitted to.",
     ),
     factors=("concrete strength", "tension steel", "a/d", "stirrups", "axial force"),
 )
@@ -159,6 +163,8 @@ def shearcal_circular(
         "Ab is boundary_area_mm2, and wb is boundary_vertical_mpa. Both are 0 for a wall with no boundary element.",
         "Ag must be given, since it cannot be told from the web whether there are flanges.",
         "It predicts shear failure alone. A slender wall usually yields first, at a lower load.",
+        "On 463 walls of another table, of any failure mode, it has a mean test/calc of 1.12 and a CoV of 41.2 %, "
+        "where wall-asce-43 has 52.6 %. That is about twice its scatter on the walls that it was fitted to.",
     ),
     factors=("concrete strength", "tension steel", "a/d", "stirrups", "axial force"),
 )
