@@ -83,6 +83,9 @@ def checked(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun
     moved = pd.DataFrame([pair for pair in numbers if pair.has_moved], columns=list(Pair._fields), dtype=object)
     code, count = ("check-same", len(numbers)) if moved.empty else ("check-moved", len(moved))
     verdict = Statement(code, count=count, folder=str(folder))
+    # The release that corrected the rankings is the first whose manifest counts corrections.
+    if "corrections" not in earlier and (moved["column"] == "tied_with_best").any():
+        run = replace(run, warnings=(Statement("check-other-ranking"), *run.warnings))
     return replace(
         run,
         moved=moved,

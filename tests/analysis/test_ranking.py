@@ -1,5 +1,7 @@
 """One rule names the best formula everywhere, and it allows for the number of models."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +15,7 @@ from calibrate.analysis.entrants import Entrant
 from calibrate.analysis.ranking import rank
 from calibrate.stats.jackknife import cov_difference
 from calibrate.stats.ties import count_tied
+from calibrate.views import printed
 from calibrate.views.brief import brief_summary
 from calibrate.views.families import family
 from tests.members import beams
@@ -110,3 +113,15 @@ def test_a_model_that_lacks_a_few_tests_is_ranked_on_those_that_all_share():
 def test_a_users_column_named_apart_keeps_its_name():
     summary = calibrate.validate(beams(12).assign(apart=["x", "y"] * 6), "arakawa-mean", by="apart").summary
     assert list(brief_summary(summary)["apart"]) == ["x", "y"]
+
+
+def test_a_check_of_older_output_says_why_its_ties_have_moved(tmp_path, monkeypatch):
+    monkeypatch.setattr(printed, "rendered", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
+    (study := tmp_path / "study.toml").write_text('data = "psr-slabs"\nmodels = ["psr-jsce", "psr-arakawa-2"]')
+    calibrate.run(study, out := tmp_path / "out")
+    manifest = json.loads((out / "manifest.json").read_bytes())
+    del manifest["corrections"]
+    (out / "manifest.json").write_text(json.dumps(manifest))
+    (summary,) = out.glob("tables/*-summary.csv")
+    pd.read_csv(summary).assign(tied_with_best=[False, True]).drop(columns="apart").to_csv(summary, index=False)
+    assert "check-other-ranking" in [warning.code for warning in calibrate.run(study, out, check=True).warnings]
