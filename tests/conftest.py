@@ -35,6 +35,15 @@ def session_store(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True)
+def own_models(monkeypatch):
+    """The Python functions and the names of one test's models are not known to the next."""
+    from calibrate.models.core import registry
+
+    monkeypatch.setattr(registry, "_FUNCTIONS", dict(registry._FUNCTIONS))
+    monkeypatch.setattr(registry, "_SHARED_NAMES", set())
+
+
 @pytest.fixture
 def own_store(tmp_path, monkeypatch):
     """The path of a store that does not exist yet, set as the default."""

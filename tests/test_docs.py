@@ -31,7 +31,7 @@ def squeezed(text):
 def workplace(tmp_path, monkeypatch, own_store):
     shutil.copytree(ROOT / "docs/example", tmp_path / "docs/example")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(registry, "_MODELS", registry.all_models())
+    monkeypatch.setattr(registry, "_FUNCTIONS", {})
 
 
 @pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: page.name)

@@ -16,8 +16,8 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.registry import SYMBOLS
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say, translate
-from calibrate.models.core import registry
-from calibrate.models.core.model import Capacity, Model, Range
+from calibrate.models.core import names, registry
+from calibrate.models.core.model import OWN_STANDINGS, Capacity, Model, Range
 from calibrate.models.core.replacement import replaced
 from calibrate.reader.names import column_named
 from calibrate.statements import Statement
@@ -27,24 +27,33 @@ _DOUBTFUL = "the tests did not determine every constant of this calibration"
 
 
 def is_available(record: Calibration) -> bool:
-    return bool(record.formula) or record.model.partition("@")[0] in registry.all_models()
+    return bool(record.formula or _registered(record))
+
+
+def _registered(record: Calibration) -> Model | None:
+    """Only the record of a user's function has a probe, so a built-in model of the same name never stands in."""
+    return (registry.own_function if record.probe else registry.built_in)(names.plain(record.model))
 
 
 def base_model(record: Calibration) -> Model:
     """The model that was calibrated, with its published constants."""
-    if not is_available(record):
-        raise InputError(
-            say(
-                "This calibration is of {model}, which is not defined here. If it is a Python function, define it "
-                "first; on the command line, load its file with --plugin.",
-                model=record.model,
-            )
+    model, (_, at, shape) = _unreplaced(record), record.model.partition("@")
+    model = replaced(model, shape) if at else model
+    return as_calibrated(model, record.probe) if record.probe else model
+
+
+def _unreplaced(record: Calibration) -> Model:
+    if record.formula:
+        return formulas.from_record({"symbols": [], **record.formula})
+    if model := _registered(record):
+        return model
+    raise InputError(
+        say(
+            "This calibration is of {model}, which is not defined here. If it is a Python function, define it "
+            "first; on the command line, load its file with --plugin.",
+            model=record.model,
         )
-    if not record.formula:
-        model = registry.get(record.model)
-        return as_calibrated(model, record.probe) if record.probe else model
-    model, (_, at, shape) = formulas.from_record({"symbols": [], **record.formula}), record.model.partition("@")
-    return replaced(model, shape) if at else model
+    )
 
 
 def with_constants(record: Calibration, values: Mapping[str, float]) -> Model:
@@ -53,12 +62,13 @@ def with_constants(record: Calibration, values: Mapping[str, float]) -> Model:
     constants = {key: base.constant(key).at(value) for key, value in values.items()}
     for key, (low, high) in record.limits.items():
         constants[key].low, constants[key].high = low, high
-    needs = {kind: _columns_needed(names, record) for kind, names in base.needs.items()}
+    needs = {kind: _columns_needed(needed, record) for kind, needed in base.needs.items()}
     return replace(base, constants={**base.constants, **constants}, needs=needs)
 
 
 def as_model(record: Calibration) -> Model:
     base = with_constants(record, record.values)
+    registry.note_own_name(record.name)
     if record.probe and not is_unchanged(base, record.probe):
         raise InputError(
             say(
@@ -110,17 +120,18 @@ def as_model(record: Calibration) -> Model:
     )
 
 
-def _columns_needed(names: tuple[str, ...], record: Calibration) -> tuple[str, ...]:
+def _columns_needed(needed: tuple[str, ...], record: Calibration) -> tuple[str, ...]:
     tested = [name for name, _, _ in record.input_ranges or ()]
-    return tuple(column_named(name, tested) for name in names)
+    return tuple(column_named(name, tested) for name in needed)
 
 
 def calibration_warnings(model: Model) -> list[Statement]:
-    """Why a saved calibration may mislead: doubtful constants, changes to its formula or data, or missing ranges."""
+    """Why a user's model may mislead: its name, doubtful constants, changes to its formula or data, or few ranges."""
     record = calibration_of(model)
+    said = name_warnings(names.plain(model.name)) if model.standing in OWN_STANDINGS else []
     if not record:
-        return []
-    said = [*correction_warnings(model, record), *moved_warnings(record, Store())]
+        return said
+    said += [*correction_warnings(model, record), *moved_warnings(record, Store())]
     if record.doubtful:
         doubts = ", ".join(f"{name} ({translate(status)})" for name, status in record.doubtful.items())
         said.append(Statement("saved-in-doubt", model=model.name, doubts=doubts))
@@ -133,6 +144,11 @@ def calibration_warnings(model: Model) -> list[Statement]:
             )
         )
     return said
+
+
+def name_warnings(own: str) -> list[Statement]:
+    """How to reach the built-in model that has the name of a user's."""
+    return [Statement("name-of-built-in-model", name=own)] if registry.built_in(own) else []
 
 
 def correction_warnings(model: Model, record: Calibration) -> list[Statement]:

@@ -31,6 +31,7 @@ from calibrate.kinds.core.registry import SYMBOLS
 from calibrate.messages import say
 from calibrate.models.core import registry
 from calibrate.models.core.model import Model
+from calibrate.models.core.names import BUILT_IN
 from calibrate.reader.options import ReadOptions
 from calibrate.statements import Statement
 from calibrate.store.store import Store, check_name, unknown_calibration
@@ -42,7 +43,8 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
         raise InputError(say("A fit that did not converge cannot be saved."))
     model, s = result.model, as_specimens(result.tests, result.kind)
     base, formula = _reference(model)
-    is_function = not formula and registry.get(base).standing == "user"
+    earlier = calibration_of(model)
+    is_function = bool(earlier.probe) if earlier else model.standing == "user" and not formula
     fitted = fitted_constants(model, result.values)
     seen = joined([Seen.of(result.tests, result.kind), *fitted.values()])
     return Calibration(
@@ -53,7 +55,7 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
         start=model.published,
         limits={key: (c.low, c.high) for key, c in model.constants.items()} | dict(result.options.bounds),
         fitted=tuple(sorted({*fitted, *result.constants["name"]})),
-        started_from=model.name,
+        started_from=model.name.removeprefix(BUILT_IN),
         ranges=tuple(tested.main_spans(model, s)),
         input_ranges=tuple(tested.input_spans(model, s)),
         input_choices=tested.input_choices(model, s),
@@ -79,21 +81,23 @@ def fitted_model(result: Fit) -> Model:
     """A fit as the model that saving it would give."""
     if not result.converged:
         raise InputError(Statement("not-converged"))
-    return calibrated.as_model(record_of(result, f"{result.model.name.replace('@', '-')}-fitted"))
+    name = result.model.name.removeprefix(BUILT_IN).replace("@", "-")
+    return calibrated.as_model(record_of(result, f"{name}-fitted"))
 
 
 def _reference(model: Model) -> tuple[str, Any]:
     """What a record needs to find a model again: its name, and its formula if it has one."""
     if not (earlier := calibration_of(model)):
-        return model.name, model.origin.get("formula")
+        return model.name.removeprefix(BUILT_IN), model.origin.get("formula")
     _, at, shape = model.name.partition("@")
     return earlier.model + at + shape, earlier.formula
 
 
 def check_free_name(name: str) -> None:
     check_name(name)
-    if name in registry.all_models():
-        raise InputError(say("'{name}' is the name of a built-in model; choose another.", name=name))
+    registry.check_own_name(name)
+    if registry.own_function(name):
+        raise InputError(say("The name '{name}' is taken by a Python function; choose another.", name=name))
 
 
 def save_calibration(
@@ -173,6 +177,7 @@ def describe_calibration(name: str, store: Store | None = None) -> SavedCalibrat
             *(Statement("calibration-setting", name=key, value=value) for key, value in settings.items()),
         ),
         warnings=(
+            *calibrated.name_warnings(name),
             *moved_warnings(record, store or Store()),
             *(Statement("saved-warning", text=text) for text in record.warnings),
         ),

@@ -117,9 +117,9 @@ class OwnFormula:
         return max((usual, *kinds), key=lambda kind: len(_meanings(kind, symbols)))
 
     def _check_names(self, kind: Kind) -> None:
-        name, unit, known = self.name, self.facts.get("unit", "N"), known_columns(kind)
-        if "@" in name or (name in registry.all_models() and registry.get(name).standing != "user"):
-            raise InputError(say("'{name}' is the name of a built-in model; choose another.", name=name))
+        unit, known = self.facts.get("unit", "N"), known_columns(kind)
+        registry.check_own_name(self.name)
+        registry.note_own_name(self.name)
         if unit not in _NEWTONS and not kind.is_free_form:
             raise InputError(say("A formula's unit is N or kN, not '{unit}'.", unit=unit))
         for taken in self.constants.keys() & {"bias", "pi", "V", *FUNCTIONS}:

@@ -18,20 +18,25 @@ from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.registry import defaults, get_kind, known_columns
 from calibrate.messages import say, translate
 from calibrate.models.core import registry
-from calibrate.models.core.model import Constant, Model
+from calibrate.models.core.model import OWN_STANDINGS, Constant, Model
+from calibrate.models.core.names import BUILT_IN, RESERVED, plain
 from calibrate.models.core.replacement import replaced, replacements
 from calibrate.quoting import listed
 from calibrate.reader.names import name_in_formula
 from calibrate.reader.options import ReadOptions
 from calibrate.reader.purpose import Purpose
 from calibrate.specimens.dataset import Dataset
+from calibrate.store.connection import StoreError
 from calibrate.store.store import Store
 
 ModelLike: TypeAlias = Model | str | Path
 
 
 def resolve(model: ModelLike, store: Store | None = None) -> Model:
-    """A registered model, a saved calibration or a `.toml` formula; each may end in @square or @rectangle."""
+    """A registered model, a saved calibration or a `.toml` formula; each may end in @square or @rectangle.
+
+    The user's own comes before a built-in model of the same name, which is then `builtin:NAME`.
+    """
     if isinstance(model, Model):
         return model
     if not isinstance(model, str | Path):
@@ -42,12 +47,28 @@ def resolve(model: ModelLike, store: Store | None = None) -> Model:
     base, at, shape = name.rpartition("@")
     if at:
         return replaced(resolve(base, store), shape)
-    if name in (models := registry.all_models()):
-        return models[name]
-    saved = (store or Store()).calibrations()
+    if function := registry.own_function(name):
+        return function
+    store = store or Store()
+    if built_in := registry.built_in(name):
+        if name.startswith(BUILT_IN):
+            return registry.spelled_out(built_in)
+        if name in RESERVED or name not in store.calibration_names():
+            return built_in
+    saved = store.calibrations()
     if name not in saved:
-        raise registry.unknown_model(name, [*models, *saved])
+        raise registry.unknown_model(name, [*registry.all_models(), *saved])
     return calibrated.as_model(Calibration.from_json(saved[name]))
+
+
+def told_apart(models: Iterable[Model], saved: Iterable[str] = ()) -> list[Model]:
+    """The same models. A built-in one is `builtin:NAME` if a user's among them, or one of `saved`, has its name."""
+    given = list(models)
+    taken = {*saved, *(plain(model.name) for model in given if model.standing in OWN_STANDINGS)}
+    return [
+        registry.spelled_out(model) if model.standing not in OWN_STANDINGS and plain(model.name) in taken else model
+        for model in given
+    ]
 
 
 def models_for(
@@ -57,7 +78,7 @@ def models_for(
     named = as_models(models)
     if not named:
         return usual_models(dataset) or _refuse_for_want_of_models(dataset)
-    chosen = [bound(resolve(model, store), dataset) for model in dict.fromkeys(named)]
+    chosen = told_apart(bound(resolve(model, store), dataset) for model in dict.fromkeys(named))
     if len({model.name for model in chosen}) < len(chosen):
         raise InputError(say("Two of these models have the same name. Give each formula a name of its own."))
     for model in chosen:
@@ -103,7 +124,10 @@ def open_for(
 def written_for(kind: str) -> list[Model]:
     """The papers' own comparison, then every model written for this kind."""
     own = [model for model in registry.all_models().values() if kind in model.needs and model.standing != "user"]
-    return list({model.name: model for model in (*map(registry.get, get_kind(kind).compared_models), *own)}.values())
+    models = {model.name: model for model in (*map(registry.get, get_kind(kind).compared_models), *own)}
+    with suppress(StoreError):  # these models need no store
+        return told_apart(models.values(), Store().calibration_names())
+    return list(models.values())
 
 
 def usual_models(dataset: Dataset) -> list[Model]:
@@ -133,9 +157,9 @@ def _refuse_for_want_of_models(dataset: Dataset) -> NoReturn:
 
 def first_look(dataset: Dataset) -> list[str]:
     """A few models to begin with."""
-    usual = [model.name for model in usual_models(dataset)]
+    usual = {model.name.removeprefix(BUILT_IN): model.name for model in usual_models(dataset)}
     kind = get_kind(dataset.kind)
-    return [name for name in kind.first_models or kind.compared_models if name in usual] or usual[:4]
+    return [usual[name] for name in kind.first_models or kind.compared_models if name in usual] or [*usual.values()][:4]
 
 
 def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
@@ -146,7 +170,7 @@ def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
             known.append(calibrated.as_model(Calibration.from_json(record)))
     known += [replacement for model in known for replacement in replacements(model)]
     able = [m for m in known if m.needs_for(dataset.kind) is not None and not missing_columns(m, dataset)]
-    return list({model.name: model for model in (*usual_models(dataset), *able)}.values())
+    return list({model.name: model for model in told_apart((*usual_models(dataset), *able))}.values())
 
 
 def missing_columns(model: Model, dataset: Dataset) -> list[str]:

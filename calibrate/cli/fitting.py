@@ -59,6 +59,7 @@ def fit(
     reading: ReadOptions,
 ) -> None:
     """Recalibrate a model's constants, with intervals and a held-out score."""
+    from calibrate.analysis.calibrated import name_warnings
     from calibrate.analysis.calibrations import check_free_name, save_calibration
     from calibrate.analysis.fitting.fit import fit
     from calibrate.analysis.resolve import open_for
@@ -108,6 +109,7 @@ def fit(
     finally:  # a closed pipe, as after `| head`, must not lose the calibration
         if save:
             save_calibration(result, save, replace=replace, read_options=reading)
+            output.warn(name_warnings(save))
     if save:
         output.tell([f"Saved as {save}. Use that name wherever a model's goes."])
 

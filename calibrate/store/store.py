@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,11 @@ from calibrate.specimens.patch import Patch
 from calibrate.specimens.sources import source_of, sources
 from calibrate.statements import Statement
 from calibrate.store import history, layout, log, name_clashes, refreshing, sql
-from calibrate.store.access import reading, writing
-from calibrate.store.connection import Connection, copy_to, identifier
+from calibrate.store.access import file_state, reading, writing
+from calibrate.store.connection import Connection, copy_to, identifier, opened
 from calibrate.store.layout import Entry, Facts
 from calibrate.store.log import Change, Deed
+from calibrate.store.upgrading import format_of
 
 
 class NotDownloadedError(InputError):
@@ -208,6 +210,13 @@ class Store:
             rows = connection.execute("SELECT name, record FROM meta.calibrations ORDER BY name").fetchall()
         return {name: json.loads(record) for name, record in rows}
 
+    def calibration_names(self) -> frozenset[str]:
+        """Quick, and it neither builds nor upgrades the store, since every use of a built-in model may ask."""
+        if not os.path.isfile(self.path):  # noqa: PTH113, since Path.is_file raises where it may not look
+            return frozenset()
+        state = file_state(self.path)
+        return (_calibration_names if state else _calibration_names.__wrapped__)(self.path, state)
+
     def put_calibration(self, name: str, record: dict[str, Any], *, replace: bool = False) -> None:
         check_name(name)
         text = json.dumps(record, allow_nan=False)
@@ -266,6 +275,13 @@ def _as_used(entry: Entry, warnings: Sequence[Statement]) -> Dataset:
     dataset, source = entry.dataset, source_of(entry.dataset)
     caution = source.series_caution if source else ""
     return replace(dataset, warnings=(*dataset.warnings, *warnings), series_caution=caution)
+
+
+@lru_cache(maxsize=8)
+def _calibration_names(path: Path, state: tuple[int, ...] | None) -> frozenset[str]:
+    with opened(path) as connection:
+        format_of(connection, path)
+        return frozenset(name for (name,) in connection.execute("SELECT name FROM meta.calibrations").fetchall())
 
 
 def _delete_calibration(connection: Connection, name: str) -> bool:

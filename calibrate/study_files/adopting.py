@@ -4,6 +4,7 @@ from itertools import count
 
 from calibrate.analysis.calibrations import save_record
 from calibrate.analysis.record import calibration_of
+from calibrate.analysis.resolve import told_apart
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.reader.profile import profile_of
@@ -40,7 +41,7 @@ def adopt(run: StudyRun, name: str, store: Store) -> tuple[str, list[str]]:
             _, at, shape = model.name.partition("@")
             models.append(_saved(record.to_json(), store) + at + shape)
         elif model.standing != "user":
-            models.append(model.name)
+            models.append(told_apart([model], store.calibration_names())[0].name)
     return dataset.name if is_stored(run) else name, models
 
 

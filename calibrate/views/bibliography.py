@@ -11,7 +11,7 @@ from calibrate import __version__
 from calibrate.analysis.record import calibration_of
 from calibrate.files import shipped
 from calibrate.models.core.model import Model
-from calibrate.models.core.registry import find
+from calibrate.models.core.names import plain
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.sources import source_of
 from calibrate.views.latex_text import escaped, with_engine_note
@@ -53,9 +53,9 @@ def works_behind(dataset: Dataset, models: Iterable[Model], methods: Collection[
     built_in, own = set(), {}
     for model in models:
         record = calibration_of(model)
-        name = (record.model if record else model.name).partition("@")[0]
+        name = plain(record.model if record else model.name)
         citation = (record.formula or {}).get("citation", "") if record else model.citation
-        if (registered := find(name)) and registered.standing != "user":
+        if not ((record.formula or record.probe) if record else model.standing == "user"):
             built_in.add(name)
         elif citation:
             own[str(citation)] = name

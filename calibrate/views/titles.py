@@ -8,7 +8,7 @@ from calibrate.models.core.registry import find
 from calibrate.models.hoops.ductility import BOND
 from calibrate.statements import Statement
 
-_NAME = re.compile(r"(?<![\w.@/-])[a-z][a-z0-9]*(?:-[a-z0-9]+)*(?:@[a-z]+)?(?![\w@-])", re.ASCII)
+_NAME = re.compile(r"(?<![\w.@/-])(?:builtin:)?[a-z][a-z0-9]*(?:-[a-z0-9]+)*(?:@[a-z]+)?(?![\w@-])", re.ASCII)
 _NAMING_MODELS = {"model", "model_label", "models", "other", "others", "better", "started_from"}
 """The values of a statement that hold models' names. Any other may be a user's text that only looks like one."""
 
@@ -18,7 +18,7 @@ def model_title(label: str) -> str:
     name, space, rest = label.partition(" ")
     base, _, shape = name.partition("@")
     model = BOND if base == BOND.name else find(base)
-    title = translate(model.title) if model and model.standing != "user" else base
+    title = translate(model.title) if model else base
     if shape == "rectangle":
         title = say("{model}, rectangle replacement", model=title)
     elif shape:

@@ -177,7 +177,7 @@ def test_a_calibration_from_before_a_correction_names_it(own_store):
 
 
 def test_a_calibration_refuses_a_function_that_has_changed(own_store, monkeypatch):
-    monkeypatch.setattr(registry, "_MODELS", registry.all_models())
+    monkeypatch.setattr(registry, "_FUNCTIONS", {})
 
     def define(exponent):
         return calibrate.formula(lambda fc_mpa, *, c=5e4: c * fc_mpa**exponent, name="mine")
@@ -192,7 +192,7 @@ def test_a_calibration_refuses_a_function_that_has_changed(own_store, monkeypatc
 
 @pytest.mark.parametrize("cap", [25, 59, 100])
 def test_a_cap_that_was_added_to_a_function_is_noticed(own_store, monkeypatch, cap):
-    monkeypatch.setattr(registry, "_MODELS", registry.all_models())
+    monkeypatch.setattr(registry, "_FUNCTIONS", {})
     plain = calibrate.formula(lambda fc_mpa, *, c=5e4: c * fc_mpa**0.5, name="mine")
     calibrate.save_calibration(calibrate.fit(plain, beams(), "c"), "kept")
     calibrate.formula(lambda fc_mpa, *, c=5e4: c * np.minimum(fc_mpa, cap) ** 0.5, name="mine")

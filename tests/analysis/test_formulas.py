@@ -19,7 +19,7 @@ k = 1
 
 @pytest.fixture(autouse=True)
 def forget_user_models(monkeypatch):
-    monkeypatch.setattr(registry, "_MODELS", registry.all_models())
+    monkeypatch.setattr(registry, "_FUNCTIONS", {})
 
 
 @pytest.fixture

@@ -76,7 +76,7 @@ def test_its_chart_names_its_unit(cli, joints, tmp_path):
 
 
 def test_a_dataframe_and_a_function_need_no_file(joints, monkeypatch):
-    monkeypatch.setattr(registry, "_MODELS", registry.all_models())
+    monkeypatch.setattr(registry, "_FUNCTIONS", {})
 
     @calibrate.formula
     def joint(fc, d, D, *, c=1.0):

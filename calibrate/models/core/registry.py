@@ -5,18 +5,24 @@ import inspect
 import pkgutil
 import sys
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
 
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.models.core.model import BIAS, Capacity, Constant, Model
+from calibrate.models.core.names import BUILT_IN, RESERVED
 from calibrate.models.core.replacement import replaced
 
 Formula = TypeVar("Formula", bound=Callable[..., Capacity])
 
 _PACKAGE = "calibrate.models"
 _MODELS: dict[str, Model] = {}
+_FUNCTIONS: dict[str, Model] = {}
+"""The user's Python functions."""
+_SHARED_NAMES: set[str] = set()
+"""The built-in names that a user's model has also had in this process."""
 
 
 def constants_of(function: Callable[..., Any]) -> dict[str, Constant]:
@@ -45,9 +51,26 @@ def register(name: str, *, published: Mapping[str, float] | None = None, **facts
 
 def add(model: Model) -> None:
     """Make a model known by its name. A user's model may be defined again, as happens in a notebook."""
-    if model.name in _MODELS and _MODELS[model.name].standing != "user":
-        raise InputError(say("'{name}' is the name of a built-in model; choose another.", name=model.name))
-    _MODELS[model.name] = model
+    if model.standing == "user":
+        _FUNCTIONS[model.name] = model
+    elif _MODELS.setdefault(model.name, model) is not model:
+        raise _taken(model.name)
+
+
+def check_own_name(name: str) -> None:
+    """Refuse a name that no release has let a user's model have."""
+    if "@" in name or name in RESERVED:
+        raise _taken(name)
+
+
+def note_own_name(name: str) -> None:
+    """From now on `find` does not take this name for a built-in model's."""
+    if built_in(name):
+        _SHARED_NAMES.add(name)
+
+
+def _taken(name: str) -> InputError:
+    return InputError(say("'{name}' is the name of a built-in model; choose another.", name=name))
 
 
 @cache
@@ -60,13 +83,28 @@ def _import_families() -> None:
 def all_models() -> dict[str, Model]:
     """The registered models, by family and name."""
     _import_families()
-    return {model.name: model for model in sorted(_MODELS.values(), key=lambda model: (model.family, model.name))}
+    models = [*(spelled_out(m) if m.name in _FUNCTIONS else m for m in _MODELS.values()), *_FUNCTIONS.values()]
+    return {model.name: model for model in sorted(models, key=lambda model: (model.family, model.name))}
+
+
+def built_in(name: str) -> Model | None:
+    """The built-in model of this name, with or without `builtin:`."""
+    _import_families()
+    return _MODELS.get(name.removeprefix(BUILT_IN))
+
+
+def own_function(name: str) -> Model | None:
+    return _FUNCTIONS.get(name)
+
+
+def spelled_out(model: Model) -> Model:
+    """A built-in model under the name that no user's model can take from it."""
+    return replace(model, name=BUILT_IN + model.name.removeprefix(BUILT_IN))
 
 
 def find(name: str) -> Model | None:
-    """The model that is registered under exactly this name."""
-    _import_families()
-    return _MODELS.get(name)
+    """The built-in model that a name in a result stands for, unless it may be a user's."""
+    return None if name in _SHARED_NAMES else built_in(name)
 
 
 def family_title(family: str) -> str:
@@ -75,12 +113,11 @@ def family_title(family: str) -> str:
 
 
 def get(name: str) -> Model:
-    """A registered model, or `NAME@square` or `NAME@rectangle` of one."""
+    """A built-in model or else a user's function, or `NAME@square` or `NAME@rectangle` of one."""
     base, at, shape = name.partition("@")
-    models = all_models()
-    if base not in models:
-        raise unknown_model(base, list(models))
-    return replaced(models[base], shape) if at else models[base]
+    if not (model := built_in(base) or own_function(base)):
+        raise unknown_model(base, list(all_models()))
+    return replaced(model, shape) if at else model
 
 
 def unknown_model(name: str, known: list[str]) -> InputError:
