@@ -14,6 +14,7 @@ from calibrate.analysis.resolve import (
     models_for,
     open_for,
     resolve,
+    told_apart,
     usual_models,
     written_for,
 )
@@ -129,5 +130,4 @@ def _not_entered(dataset: Dataset, entrants: list[Model]) -> list[str]:
 
 
 def _with_usual(dataset: Dataset, own: list[Model]) -> list[Model]:
-    usual = {model.name: model for model in usual_models(dataset)}
-    return list({**usual, **{model.name: model for model in own}}.values())
+    return list({model.name: model for model in told_apart([*usual_models(dataset), *own])}.values())
