@@ -60,8 +60,8 @@ class Result:
 
     def under(self, index: pd.Index) -> Self:
         """The same result with the row labels of the DataFrame that it came from."""
-        tables = {name: getattr(self, name) for name in self.per_specimen}
-        return replace(self, **{name: t.set_axis(index.take(t.index)) for name, t in tables.items() if len(t)})
+        tables = {name: table for name, table in self.tables.items() if name in self.per_specimen and len(table)}
+        return replace(self, **{name: t.set_axis(index.take(t.index)) for name, t in tables.items()})
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

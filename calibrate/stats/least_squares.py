@@ -1,7 +1,8 @@
 """Bounded least squares: one problem by scipy, or thousands of reweighted copies of it at once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -38,8 +39,38 @@ class LeastSquares:
 
     def residuals(self, values: Array) -> Array:
         with np.errstate(all="ignore"):
-            predicted = self.predict(values)
+            return self.misfit(self.predict(values))
+
+    def misfit(self, predicted: Array) -> Array:
+        """The residuals of these predictions."""
+        with np.errstate(all="ignore"):
             return np.log(self.observed / predicted) if self.logarithmic else self.observed - predicted
+
+    def costs(self, values: Array, weights: Array) -> Array:
+        """Of members with constants (m, p) and weights (m, n). Infinite where the formula has no value."""
+        with np.errstate(all="ignore"):
+            squares = np.where(weights > 0, weights * self.residuals(values) ** 2, 0)
+            return np.nan_to_num(squares.sum(axis=1), nan=np.inf, posinf=np.inf)
+
+    def variance(self, cost: float) -> float:
+        """The rise in cost that one residual variance makes. It stays above rounding where the fit is perfect."""
+        return max(cost / len(self.observed), 1e-12 * (1 if self.logarithmic else float(np.mean(self.observed**2))))
+
+    def completed(self, values: Array) -> "LeastSquares":
+        """The plain least-squares problem that stands for this one near these constants."""
+        return self
+
+    def beyond(self, index: int, value: float, direction: int) -> Self:
+        """The problem with one constant kept at `value` or past it: above it if `direction` is 1, and else below."""
+        is_kept = np.arange(len(self.low)) == index
+        if direction > 0:
+            return replace(self, low=np.where(is_kept, value, self.low))
+        return replace(self, high=np.where(is_kept, value, self.high))
+
+    def linearised(self, values: Array, degrees: int) -> tuple[Array, Array, Array, float]:
+        """The slopes and residuals of a Gauss–Newton step, the test that each row belongs to, and a row's variance."""
+        residuals = self.residuals(values[None])[0]
+        return self.jacobian(values), residuals, np.arange(len(residuals)), float(residuals @ residuals) / degrees
 
     def jacobian(self, values: Array) -> Array:
         """(n, p) by central differences; one-sided at a bound, or where the other side has no value."""
@@ -105,17 +136,21 @@ class LeastSquares:
         No member depends on another. Those that do not converge together are solved again one by one. `rough` stops
         within a few hundredths of a standard error, which is no more than a bootstrap's own noise.
         """
+        found = self.descend(starts, weights, free, rough=rough)
+        for i in np.flatnonzero(~found.converged):
+            alone = self.solve(found.values[i], weights[i % len(weights)], None if free is None else free[i])
+            found.values[i], found.cost[i], found.converged[i] = alone.values[0], alone.cost[0], alone.converged[0]
+        return found
+
+    def descend(self, starts: Array, weights: Array, free: Array | None = None, *, rough: bool = False) -> Solutions:
+        """As `solve_many`, but a member that does not converge is left where it stopped."""
         count = max(len(starts), len(weights))
         starts, weights = (np.broadcast_to(array, (count, array.shape[1])) for array in (starts, weights))
         free = np.ones(starts.shape, bool) if free is None else free
         size = max(_BLOCK // len(self.observed), 1)
         blocks = (slice(first, first + size) for first in range(0, count, size))
         with np.errstate(all="ignore"):
-            found = joined([Solutions(*marquardt(self, starts[at], weights[at], free[at], rough)) for at in blocks])
-        for i in np.flatnonzero(~found.converged):
-            alone = self.solve(found.values[i], weights[i], free[i])
-            found.values[i], found.cost[i], found.converged[i] = alone.values[0], alone.cost[0], alone.converged[0]
-        return found
+            return joined([Solutions(*marquardt(self, starts[at], weights[at], free[at], rough)) for at in blocks])
 
 
 def joined(blocks: list[Solutions]) -> Solutions:

@@ -6,8 +6,11 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.stats.least_squares import LeastSquares
+from calibrate.stats.search import lowest
 
 _ROUNDS = 60
+_LEGS = 6
+_MOST_FOR_FRESH_STARTS = 5  # constants; the work at the ends grows as the cube of their number
 _FAR = 1e6  # times a constant's size: a profile that is still flat out here is open
 
 
@@ -26,6 +29,19 @@ class Search:
     end: float | None = None
     """NaN once the interval is known to be open on this side."""
 
+    @property
+    def reach(self) -> float:
+        """The interval's end. A walk that did not close gives the nearest value known to be outside, or else NaN."""
+        return next((value for value in (self.end, self.outside) if value is not None), np.nan)
+
+    def has_near_its_end(self, point: tuple[int, float, float]) -> bool:
+        index, value, height = point
+        return index == self.index and self.direction * (value - self.origin) > 0 and height > 0.9
+
+    def resume(self, problem: LeastSquares, values: Array, height: float) -> None:
+        self.end, self.outside, self.step = None, None, 0.02 * abs(values[self.index] - self.origin)
+        self.record(problem, values, height)
+
     def next_value(self, problem: LeastSquares, turn: int) -> float:
         here = self.inside[self.index]
         if self.outside is None:
@@ -41,7 +57,7 @@ class Search:
             self.step, self.outside = abs(value - self.inside[self.index]) / 2, None
             self.end = np.nan if self.step < 1e-9 * scale else None
         elif abs(height - 1) < 1e-5:
-            self.end = value
+            self.inside, self.end = values, value
         elif height > 1:
             self.outside, self.outside_height = value, height
         else:
@@ -73,33 +89,58 @@ def profile(
     `inflation` is each constant's variance over that which equal errors would give it. With `may_stop`, the walk
     ends as soon as it finds a lower cost than the estimate's.
     """
-    rise = max(problem.cost_limit(cost, degrees) - cost, 1e-20)
+    rises = max(problem.cost_limit(cost, degrees) - cost, 1e-20) * inflation
     size = np.maximum(np.abs(estimate), problem.scale)
-    first_steps = np.clip(np.nan_to_num(problem.standard_errors(estimate)), 1e-9 * size, 0.2 * size)
-    searches = [
+    errors = np.nan_to_num(problem.standard_errors(estimate))
+    first_steps = np.where(errors > 0, np.clip(errors, 1e-9 * size, 0.2 * size), 0.01 * size)
+    walks = [
         Search(int(i), side, estimate, first_steps[i], estimate[i]) for i in np.flatnonzero(which) for side in (-1, 1)
     ]
     points = [(int(i), float(estimate[i]), 0.0) for i in np.flatnonzero(which)]
-    better, lowest = None, cost - 1e-3 * rise
-    for turn in range(_ROUNDS):
-        walking = [search for search in searches if search.end is None]
-        if not walking:
-            break
-        free = np.array([np.arange(len(estimate)) != search.index for search in walking])
-        targets = np.array([[search.next_value(problem, turn)] for search in walking])
-        starts = np.where(free, [search.inside for search in walking], targets)
-        found = problem.solve_many(starts, np.ones((1, len(problem.observed))), free)
-        if found.cost.min() < lowest:
-            better, lowest = found.values[found.cost.argmin()], found.cost.min()
-            if may_stop:
-                break
+    better, least = None, cost - 4e-3 * problem.variance(cost)
+
+    def heights_of(costs: Array, indices: list[int]) -> Array:
         with np.errstate(all="ignore"):
-            heights = np.sqrt(np.maximum(found.cost - cost, 0) / rise / inflation[[search.index for search in walking]])
-        for search, values, height in zip(walking, found.values, heights, strict=True):
-            search.record(problem, values, height)
-            points.append((int(search.index), float(values[search.index]), float(height)))
+            return np.sqrt(np.maximum(costs - cost, 0) / rises[indices])
+
+    unchecked = walks
+    for _ in range(_LEGS):
+        for turn in range(_ROUNDS):
+            walking = [walk for walk in unchecked if walk.end is None]
+            if not walking:
+                break
+            free = np.array([np.arange(len(estimate)) != walk.index for walk in walking])
+            targets = np.array([[walk.next_value(problem, turn)] for walk in walking])
+            starts = np.where(free, [walk.inside for walk in walking], targets)
+            found = problem.solve_many(starts, np.ones((1, len(problem.observed))), free)
+            if found.cost.min() < least:
+                better, least = found.values[found.cost.argmin()], found.cost.min()
+                if may_stop:
+                    return Profiles(*np.full((2, len(estimate)), np.nan), points, better)
+            heights = heights_of(found.cost, [walk.index for walk in walking])
+            for walk, values, height in zip(walking, found.values, heights, strict=True):
+                walk.record(problem, values, height)
+                points.append((walk.index, float(values[walk.index]), float(height)))
+        # The walk follows one valley. Another may reach farther, and then the walk goes on from there.
+        beyond = [(walk, _beyond(problem, walk, cost + rises[walk.index])) for walk in unchecked]
+        unchecked = [walk for walk, values in beyond if values is not None]
+        for walk, values in beyond:
+            if values is not None:
+                height = heights_of(problem.costs(values[None], np.ones((1, len(problem.observed)))), [walk.index])[0]
+                points = [point for point in points if not walk.has_near_its_end(point)]
+                points.append((walk.index, float(values[walk.index]), float(height)))
+                walk.resume(problem, values, height)
     low, high = np.full((2, len(estimate)), np.nan)
-    for search in searches:
-        end = search.outside if search.end is None else search.end
-        (high if search.direction > 0 else low)[search.index] = np.nan if end is None else end
+    for walk in walks:
+        (high if walk.direction > 0 else low)[walk.index] = walk.reach
     return Profiles(low, high, points, better)
+
+
+def _beyond(problem: LeastSquares, walk: Search, limit: float) -> Array | None:
+    """Constants whose cost is clearly within the limit, although they lie at the walk's end or past it."""
+    if np.isnan(walk.reach):
+        return None
+    outer = problem.beyond(walk.index, walk.reach, walk.direction)
+    start = np.where(np.arange(len(walk.inside)) == walk.index, walk.reach, walk.inside)
+    found = lowest(outer, start, beat=limit, fresh_starts=len(start) <= _MOST_FOR_FRESH_STARTS)
+    return found.values if found.cost < limit - 0.02 * problem.variance(limit) else None

@@ -126,7 +126,7 @@ def _exponent(result: Fit) -> dict[str, object]:
         **row[["name", "published", "estimate", "low", "high", "status"]],
         "cov": stage["fitted"],
         "held_out_cov": stage["held-out"],
-        **row[["series_low", "series_high"]],
+        **row[["series_low", "series_high", "series_inflation"]],
     }
 
 

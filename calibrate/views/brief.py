@@ -47,8 +47,10 @@ def brief_statistics(statistics: pd.DataFrame) -> pd.DataFrame:
 
 def quoted_interval(constants: pd.DataFrame) -> pd.DataFrame:
     """A fit's constants without the profile interval, where the one over series is that to quote."""
-    has_both = "series_low" in constants and (constants["series_low"].notna() | constants["series_high"].notna()).all()
-    return constants.drop(columns=["low", "high"]) if has_both else constants
+    if "series_inflation" not in constants:
+        return constants
+    has_profile, has_series = constants[["low", "high"]].notna().any(axis=1), constants["series_inflation"].notna()
+    return constants.drop(columns=["low", "high"]) if has_series.any() and has_series[has_profile].all() else constants
 
 
 def fitted_constants(fitted: "Fit") -> pd.DataFrame:

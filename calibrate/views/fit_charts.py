@@ -26,7 +26,8 @@ def stages_chart(result: Fit, mark_by: str | None = None) -> Chart:
     title = say("{model} before and after the fit", model=model_title(result.model_label))
     before = say("set values") if result.fixed else _before_the_fit(result.model)
     ratios = result.ratios.replace({"stage": {"published": before}})
-    stages = against_calc(ratios, "stage", marks_by(result.tests, result.kind, mark_by))
+    bounds = None if result.lower_bounds is None else result.lower_bounds.replace({"stage": {"published": before}})
+    stages = against_calc(ratios, "stage", marks_by(result.tests, result.kind, mark_by), lower_bounds=bounds)
     return replace(stages, name="fit", title=title)
 
 
@@ -39,9 +40,10 @@ def profile_charts(profiles: pd.DataFrame, constants: pd.DataFrame, model: Model
     charts = []
     for row in constants[constants["name"].isin(profiles["name"])].itertuples():
         curve = profiles[profiles["name"] == row.name]
+        heights = curve["height"] / curve.get("limit", 1)
         span = [curve["value"].min(), curve["value"].max()]
         traces = [
-            Trace("line", curve["value"], curve["height"]),
+            Trace("line", curve["value"], heights),
             Trace("dashed", span, [1, 1], say("Limit of the 95 % interval")),
         ]
         if span[0] <= row.published <= span[1]:

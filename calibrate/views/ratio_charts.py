@@ -83,15 +83,27 @@ def validation_chart(validation: Validation, mark_by: str | None = None) -> Char
 
 
 def against_calc(
-    ratios: pd.DataFrame, by: str = "model", marks: pd.Series | None = None, in_sample: Collection[str] = ()
+    ratios: pd.DataFrame,
+    by: str = "model",
+    marks: pd.Series | None = None,
+    in_sample: Collection[str] = (),
+    *,
+    lower_bounds: pd.DataFrame | None = None,
 ) -> Chart:
-    """Test against calc, a panel for each model, on equal axes with the 1:1 line. Points below the line are unsafe."""
+    """Test against calc, a panel for each model, on equal axes with the 1:1 line. Points below the line are unsafe.
+
+    `lower_bounds` are members that were at least as strong as their test load. They are drawn apart, and not counted.
+    """
     rows = ratios.dropna(subset="ratio")
     test, calc, unit = strength_columns(ratios)
-    forces = pd.concat([rows[test], rows[calc]])
+    bounds = rows[:0] if lower_bounds is None else lower_bounds.dropna(subset="ratio")
+    forces = pd.concat([rows[test], rows[calc], bounds[test], bounds[calc]])
     wide = is_wide(forces)
     span = span_of(forces) if wide else (0.0, forces.max() * 1.06)
     traces, corners = [Trace("guide", span, span)], {}
+    for panel, _, block in _panels(bounds, by, in_sample):
+        yielded = points(block, block[calc], block[test], say("Yielded first: a lower bound"))
+        traces.append(replace(yielded, panel=panel, colour=GUIDE))
     for panel, colour, block in _panels(rows, by, in_sample):
         traces += _clouds(block, block[calc], test, panel, colour, marks)
         corners[panel] = _statistics(block["ratio"])

@@ -125,10 +125,10 @@ def _on_a_fit(name: str, fitted: Fit) -> Iterator[str]:
 
 
 def _on_intervals(name: str, fitted: Fit) -> str:
-    if fitted.constants[["series_low", "series_high"]].notna().any(axis=None):
+    if fitted.constants["series_inflation"].notna().any():
         return say(
-            "The 95 % intervals of the constants of {name} are by the jackknife over series, and no narrower than "
-            "their profile intervals.",
+            "The series intervals of the constants of {name} are 95 % profile intervals, widened by the ratio of "
+            "each constant's jackknife variance over series to its ordinary variance.",
             name=name,
         )
     return say(

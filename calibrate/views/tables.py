@@ -105,7 +105,8 @@ def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
     for position, name in enumerate(map(str, table.columns)):
         values, stem = table.iloc[:, position], name.removesuffix("low").removesuffix("high")
         is_end = not raw and stem[-1:] in ("", "_") and f"{stem}low" in table and f"{stem}high" in table
-        if (is_end and name.endswith("high")) or (name in _ONLY_IF_ANY and not raw and not values.any()):
+        is_hidden = name == "series_inflation" or (name in _ONLY_IF_ANY and not values.any())
+        if (is_end and name.endswith("high")) or (is_hidden and not raw):
             continue
         if is_end:
             cells = _intervals(table, stem)
@@ -219,8 +220,11 @@ def _numbers(values: pd.Series, formatter: Callable[[float], str], missing: str 
 def _intervals(table: pd.DataFrame, stem: str) -> list[str]:
     low, high = (table[stem + side].astype(float) for side in ("low", "high"))
     absent = low.isna() & high.isna()
+    # Two missing ends may also be an interval that is open on both sides.
     if not stem and "status" in table:
         absent &= table["status"] != "not pinned down"
+    if stem == "series_" and "series_inflation" in table:
+        absent &= table["series_inflation"].isna()
     ends = (_numbers(end, _formatter(stem.rstrip("_")), say("open")) for end in (low, high))
     return [
         _NONE if none else say("{low} to {high}", low=first.removesuffix(" %"), high=last)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.fitting.setup import Setup
+from calibrate.analysis.hardly_varies import check_scatter
 from calibrate.analysis.series import series_of
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -67,6 +68,7 @@ def series_effects(tests: pd.DataFrame, ratios: Array) -> tuple[pd.DataFrame, pd
     codes, names = series_of(tests)
     if len(names) < 2 or len(names) == len(tests):
         raise InputError(say("Series effects need at least two series, and a series with more than one test."))
+    check_scatter(ratios)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # convergence is reported below, and a variance of zero is an answer
         try:

@@ -19,10 +19,11 @@ from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_list, as_specimens, taking_back
 from calibrate.analysis.series import series_of
 from calibrate.analysis.validate import bar_warnings
+from calibrate.arrays import Array
 from calibrate.messages import say, translate
 from calibrate.models.core.model import OWN_STANDINGS, Model
 from calibrate.statements import Statement
-from calibrate.stats.estimate import Estimate, estimate
+from calibrate.stats.estimate import Estimate
 from calibrate.stats.scatter import describe
 
 _STAGES = 4
@@ -32,7 +33,10 @@ _STAGES = 4
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Fit(Result):
     constants: pd.DataFrame
-    """`low` and `high` are the 95 % profile interval, missing where it is open; `status` says what else is wrong."""
+    """Each 95 % interval's ends are missing where it is open, and `status` says what else is wrong.
+
+    Quote `series_low` and `series_high` where `series_inflation` has a value, and otherwise `low` and `high`.
+    """
     statistics: pd.DataFrame
     """Test/calc at three stages: published, fitted and held-out. The first is at any values that were set."""
     correlations: pd.DataFrame
@@ -40,8 +44,10 @@ class Fit(Result):
     series: pd.DataFrame | None = None
     influence: pd.DataFrame | None = None
     profiles: pd.DataFrame
-    """Points along each constant's profile; `height` is 1 at the ends of the interval."""
+    """Points along each profile; `height` is 1 at `low` and `high`, and `limit` at the ends that are quoted."""
     ratios: pd.DataFrame
+    lower_bounds: pd.DataFrame | None = None
+    """As `ratios`, for the members that a censored fit takes as lower bounds."""
     tests: pd.DataFrame
     values: Mapping[str, float]
     """Every constant of the model, fitted or fixed: pass it as `constants=` to `predict` or `validate`.
@@ -64,7 +70,7 @@ class Fit(Result):
     study: str = ""
     """The study that set these constants by a method of its own, if `fit` did not."""
 
-    per_specimen = ("ratios", "tests")
+    per_specimen = ("ratios", "lower_bounds", "tests")
 
     @property
     def model_label(self) -> str:
@@ -136,12 +142,11 @@ def fit(
     setup = set_up(chosen, dataset, options)
     advance = progress if progress and not bootstrap else lambda done, total: None
     advance(0, _STAGES)
-    best = estimate(setup.problem, setup.start_vector, setup.exact)
-    advance(2, _STAGES)
-    before = exposure(chosen, setup.fixed, setup.tests, dataset)
-    held = _unless_leaked(refits.held_out(setup, options.seed), setup, before)
+    best, held = refits.with_held_out(setup, options.seed, lambda: advance(2, _STAGES))
     advance(3, _STAGES)
-    table, ratios = intervals.constants_table(setup, best, held), _ratios(setup, best, held)
+    before = exposure(chosen, setup.fixed, setup.tests, dataset)
+    held = _unless_leaked(held, setup, before)
+    table, ratios = intervals.constants_table(setup, best), _ratios(setup, best, held, setup.exact)
     warnings = [
         *held.warnings,
         *setup.warnings,
@@ -151,16 +156,15 @@ def fit(
     if bootstrap and best.converged:
         warnings += intervals.add_bootstrap(table, setup, best, options, progress)
     statistics = _statistics(ratios, setup, held.method)
-    profiles = pd.DataFrame(best.profiles.points, columns=["name", "value", "height"])
-    profiles = profiles[np.isfinite(profiles["height"].astype(float))].sort_values(["name", "value"], ignore_index=True)
     said = verdicts.findings(setup, best, table, ratios, held, before)
     advance(_STAGES, _STAGES)
     result = Fit(
         constants=table,
         statistics=statistics,
         correlations=_correlations(setup, best),
-        profiles=profiles.assign(name=[setup.names[index] for index in profiles["name"]]),
+        profiles=intervals.profiles_table(setup, best),
         ratios=ratios,
+        lower_bounds=_ratios(setup, best, held, ~setup.exact) if censored else None,
         tests=setup.tests,
         values=_values(setup, best),
         converged=best.converged,
@@ -226,7 +230,7 @@ def _values(setup: Setup, best: Estimate) -> dict[str, float]:
     return {**setup.start, **earlier, **found}
 
 
-def _ratios(setup: Setup, best: Estimate, held: refits.HeldOut) -> pd.DataFrame:
+def _ratios(setup: Setup, best: Estimate, held: refits.HeldOut, rows: Array) -> pd.DataFrame:
     s = as_specimens(setup.tests, setup.kind)
     published = setup.model.evaluate(s, setup.fixed).total / s.kind.capacity_per_unit
     stages = {
@@ -238,8 +242,7 @@ def _ratios(setup: Setup, best: Estimate, held: refits.HeldOut) -> pd.DataFrame:
     tests = setup.tests[[name for name in ("specimen", "series", test) if name in setup.tests]]
     tests = tests.assign(unit=s.test_unit) if s.kind.is_free_form else tests
     return pd.concat(
-        tests.assign(stage=stage, **{calc: tests[test] / ratio}, ratio=ratio)[setup.exact]
-        for stage, ratio in stages.items()
+        tests.assign(stage=stage, **{calc: tests[test] / ratio}, ratio=ratio)[rows] for stage, ratio in stages.items()
     )
 
 

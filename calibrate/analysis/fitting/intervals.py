@@ -13,46 +13,52 @@ from calibrate.analysis.resample import bootstrap_warnings, units_of
 from calibrate.arrays import Array
 from calibrate.statements import Statement
 from calibrate.stats.censored import Censored
-from calibrate.stats.estimate import Estimate
-from calibrate.stats.groups import JACKKNIFE_SERIES, renumbered
-from calibrate.stats.jackknife import half_width
+from calibrate.stats.estimate import Estimate, allowance, minimum, slopes_at
 from calibrate.stats.least_squares import LeastSquares
+from calibrate.stats.search import lowest
 
-_CLEAR = 2  # times the interval's reach: a value that is farther off is not looked at again
+_CLEAR = 4  # times the rise in cost that the interval allows: a value that fits worse is not looked at again
 
 
-def constants_table(setup: Setup, best: Estimate, held: refits.HeldOut) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {
-            "name": setup.names,
-            "published": np.nan,
-            "estimate": np.where(best.flat | (not best.converged), np.nan, best.values),
-            "low": np.where(best.converged, best.profiles.low, np.nan),
-            "high": np.where(best.converged, best.profiles.high, np.nan),
-            "series_low": np.nan,
-            "series_high": np.nan,
-            "status": _statuses(setup, best),
-        }
-    )
-    if held.gives_interval:
-        # The jackknife over series, from the held-out refits. It may widen the profile interval, never narrow it.
-        reach = half_width(held.values)
-        low, high = np.minimum(best.values - reach, table["low"]), np.maximum(best.values + reach, table["high"])
-        table["series_low"] = low.where(low > setup.problem.low)
-        table["series_high"] = high.where(high < setup.problem.high)
+def constants_table(setup: Setup, best: Estimate) -> pd.DataFrame:
+    is_idle = _has_no_effect(setup, best)
+    numbers = {
+        "estimate": np.where(is_idle, np.nan, best.values),
+        "low": best.profiles.low,
+        "high": best.profiles.high,
+        "series_low": best.series_profiles.low,
+        "series_high": best.series_profiles.high,
+        "series_inflation": best.allowance.series_inflation,
+    }
+    table = pd.DataFrame({"name": setup.names, "published": np.nan, **numbers, "status": _statuses(setup, best)})
+    if not best.converged:
+        table[list(numbers)] = np.nan
     table = table.set_index("name").reindex([*setup.names, *setup.idle]).reset_index()
     return table.assign(published=table["name"].map(setup.model.published), status=table["status"].fillna("no effect"))
 
 
+def profiles_table(setup: Setup, best: Estimate) -> pd.DataFrame:
+    """The points of each constant's profile. `limit` is the height at which the interval to quote ends."""
+    points = pd.DataFrame(best.series_profiles.points, columns=["index", "value", "height"]).astype(float)
+    points = points[np.isfinite(points["height"])].sort_values(["index", "value"], ignore_index=True)
+    index, limits = points.pop("index").to_numpy(int), np.sqrt(best.allowance.quoted / best.allowance.profile)
+    return points.assign(name=np.array(setup.names, object)[index], limit=limits[index])[["name", *points, "limit"]]
+
+
+def _has_no_effect(setup: Setup, best: Estimate) -> Array:
+    """The constants that act on no test where they started, and for which the tests rule out no other value."""
+    is_free = np.isnan(best.profiles.low) & np.isnan(best.profiles.high)
+    return best.flat & is_free & (best.values == setup.start_vector)
+
+
 def _statuses(setup: Setup, best: Estimate) -> Array:
     """What is wrong with each moving constant, or `ok`."""
-    is_open = np.isnan(best.profiles.low) | np.isnan(best.profiles.high)
     cases = {
         "not converged": np.full(len(best.values), not best.converged),
-        "no effect": best.flat,
+        "no effect": _has_no_effect(setup, best),
         "not separable": best.inseparable,
-        "on a bound": best.on_bound,
-        "not pinned down": is_open,
+        "on a bound": best.on_bound & ~best.flat,
+        "not pinned down": np.isnan(best.quoted).any(axis=0),
         "too few tests": np.full(len(best.values), setup.too_few),
     }
     return np.select(list(cases.values()), list(cases), "ok")
@@ -77,29 +83,39 @@ def add_bootstrap(
     return [*bootstrap_warnings(units), *([lost] if failed else [])]
 
 
-def excludes_only_with(
-    setup: Setup, best: Estimate, held: refits.HeldOut, name: str, value: float, end: float
-) -> Omission | None:
-    """A test or a series without which a constant's interval, which now stops at `end`, would reach `value`."""
+def excludes_only_with(setup: Setup, best: Estimate, name: str, value: float) -> Omission | None:
+    """A test or a series without which a constant's interval, which now leaves out `value`, would hold it."""
     i = setup.names.index(name)
-    if abs(value - best.values[i]) > _CLEAR * abs(end - best.values[i]):
+    if not best.problem.low[i] <= value <= best.problem.high[i] or not np.isfinite(value):
         return None
-    profile_end = (best.profiles.high if value > best.values[i] else best.profiles.low)[i]
-    reach_per_error = abs(profile_end - best.values[i]) / best.problem.standard_errors(best.values)[i]
+    if _rise(best.problem, best.values, i, value, best.degrees) > _CLEAR * best.allowance.quoted[i]:
+        return None
 
     def reaches_value(kept: Array) -> bool:
-        if (kept & setup.exact).sum() < len(setup.names) + 2:
+        exact = setup.exact[kept]
+        if exact.sum() < len(setup.names) + 2:
             return False
-        rest, folds = _restricted(best.problem, kept), renumbered(held.folds[kept])
-        count = folds.max() + 1 if held.gives_interval and folds.max() + 1 >= JACKKNIFE_SERIES else 0
-        weights = (folds != np.arange(-1, count)[:, None]).astype(float)
-        values = rest.solve_many(best.values[None], weights, rough=True).values
-        reach = max(reach_per_error * rest.standard_errors(values[0])[i], half_width(values[1:, i]) if count else 0)
-        return bool(abs(value - values[0, i]) <= reach)
+        rest = minimum(_restricted(best.problem, kept), setup.start_vector, best.values, fresh_starts=False)
+        slopes = slopes_at(rest.problem, rest.lowest.values, exact)
+        allowed = allowance(rest.problem, rest.lowest.values, slopes, setup.series[kept], exact).quoted[i]
+        return bool(_rise(rest.problem, rest.lowest.values, i, value, slopes.degrees) <= allowed)
 
     jacobian = best.problem.jacobian(best.values) * best.problem.scale
-    influence = np.linalg.pinv(jacobian, rcond=1e-7)[i] * best.problem.residuals(best.values[None])[0]
+    at_value = np.where(np.arange(len(best.values)) == i, value, best.values)
+    residuals = best.problem.residuals(np.array([best.values, at_value]))
+    # A constant with no slope at the estimate has no linear influence, so each test's share of the rise stands in.
+    influence = np.diff(residuals**2, axis=0)[0] if best.flat[i] else np.linalg.pinv(jacobian, 1e-7)[i] * residuals[0]
     return deciding(setup.tests, influence, reaches_value, most_tests=1, most_series=2)
+
+
+def _rise(problem: LeastSquares, best: Array, index: int, value: float, degrees: int) -> float:
+    """How far the cost rises with one constant at `value` or beyond, over the rise that the F test allows."""
+    weights, is_held = np.ones((1, len(problem.observed))), np.arange(len(best)) == index
+    start = problem.solve_many(np.where(is_held, value, best)[None], weights, ~is_held[None]).values[0]
+    beyond = problem.beyond(index, value, np.sign(value - best[index]))
+    cost = float(problem.costs(best[None], weights)[0])
+    allowed = max(problem.cost_limit(cost, degrees) - cost, 1e-20)
+    return (lowest(beyond, start, fresh_starts=False).cost - cost) / allowed
 
 
 def _restricted(problem: LeastSquares, kept: Array) -> LeastSquares:

@@ -1,7 +1,7 @@
 """Refits on changed weights: with each series held out, and on bootstrap draws."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +10,12 @@ from calibrate.analysis.folds import series_folds
 from calibrate.arrays import Array
 from calibrate.statements import Statement
 from calibrate.stats.bootstrap import Units
-from calibrate.stats.groups import JACKKNIFE_SERIES
+from calibrate.stats.estimate import Estimate, Minimum, estimate, minimum
 from calibrate.stats.least_squares import LeastSquares, joined
+from calibrate.stats.search import lowest_of_each, nearest_to_start
 
 Progress = Callable[[int, int], None]
+_PASSES = 3
 
 
 @dataclass(frozen=True)
@@ -27,31 +29,47 @@ class HeldOut:
     by_series: bool
     method: str
     warnings: list[Statement]
+    fitted: Array
+    """The constants that fit all the tests."""
+    is_in_doubt: bool
+    """Whether a refit has several minima, and the search could not cover them all."""
 
-    @property
-    def gives_interval(self) -> bool:
-        """Whether the refits make a jackknife over series."""
-        return self.by_series and len(self.values) >= JACKKNIFE_SERIES and bool(np.isfinite(self.values).all())
+
+def with_held_out(setup: Setup, seed: int, on_estimate: Callable[[], None] = lambda: None) -> tuple[Estimate, HeldOut]:
+    """The fit and its held-out refits. If a refit suits all the tests better than the fit does, both are made again."""
+    lead, every_test = None, np.ones((1, len(setup.tests)))
+    for _ in range(_PASSES):
+        best = estimate(setup.problem, setup.start_vector, setup.exact, setup.series, lead)
+        on_estimate()
+        held = held_out(setup, seed, best.minimum)
+        costs = setup.problem.costs(np.where(np.isnan(held.values), best.values, held.values), every_test)
+        if not costs.min() < best.cost - 0.05 * setup.problem.variance(best.cost):
+            break
+        lead = held.values[costs.argmin()]
+    return best, held if lead is None else replace(held, is_in_doubt=True)
 
 
-def held_out(setup: Setup, seed: int) -> HeldOut:
-    """Hold out each series in turn; with only one, each of ten random folds."""
+def held_out(setup: Setup, seed: int, full: Minimum | None = None) -> HeldOut:
+    """Hold out each series in turn; with only one, each of ten random folds. `full` is the fit to all the tests."""
+    full = full or minimum(setup.problem, setup.start_vector)
     chosen = series_folds(setup.tests, seed, setup.exact)
-    folds, warnings = chosen.of_row, list(chosen.warnings)
+    folds, warnings, is_in_doubt = chosen.of_row, list(chosen.warnings), False
     ratios, values = np.full(len(folds), np.nan), np.full((folds.max() + 1, len(setup.names)), np.nan)
     size = max(1_000_000 // len(folds), 1)
     for first in range(0, len(values), size):
         block = np.arange(first, min(first + size, len(values)))
         inside = folds == block[:, None]
-        # Each refit starts where the fit did: the full fit has seen the held-out tests.
-        found = setup.problem.solve_many(setup.start_vector[None], (~inside).astype(float))
+        weights = (~inside).astype(float)
+        found, has_doubt = lowest_of_each(setup.problem, setup.start_vector, weights, full.lowest)
+        # The full fit has seen the held-out tests, so it must not choose among values that fit the others equally.
+        refitted = nearest_to_start(setup.problem, found.values, weights, setup.start_vector)
         sound = found.converged & ((~inside & setup.exact).sum(axis=1) > len(setup.names))
-        values[block[sound]] = found.values[sound]
+        values[block[sound]], is_in_doubt = refitted[sound], is_in_doubt or has_doubt
         member, row = np.nonzero(inside & sound[:, None])
-        ratios[row] = setup.ratios(found.values)[member, row]
+        ratios[row] = setup.ratios(refitted)[member, row]
     if failed := int(np.isnan(ratios[setup.exact]).sum()):
         warnings.append(Statement("held-out-refits-failed", count=failed))
-    return HeldOut(ratios, values, folds, chosen.by_series, chosen.method, warnings)
+    return HeldOut(ratios, values, folds, chosen.by_series, chosen.method, warnings, full.lowest.values, is_in_doubt)
 
 
 def bootstrap(

@@ -14,7 +14,7 @@ from calibrate.analysis.predict import labels
 from calibrate.analysis.resample import check_draws
 from calibrate.analysis.resolve import within_bounds
 from calibrate.analysis.selection import as_specimens, lower_bound_warnings, parse_modes, select_tests, unit_notes
-from calibrate.analysis.series import series_warnings
+from calibrate.analysis.series import series_of, series_warnings
 from calibrate.arrays import Array
 from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.specimens import Specimens
@@ -23,7 +23,9 @@ from calibrate.models.core.model import Constant, Model
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
 from calibrate.stats.censored import Censored
+from calibrate.stats.estimate import slopes_at
 from calibrate.stats.least_squares import LeastSquares
+from calibrate.stats.scan import acts_anywhere
 from calibrate.stats.sizes import good_start, rescaled
 
 ERRORS = ("log", "additive")
@@ -53,11 +55,18 @@ class Setup:
     warnings: list[Statement]
     excluded: int
     """How many tests were left out because they are excluded."""
+    leaves_bias: bool = False
+    """Whether "all" left `bias` fixed, because the other constants can stand in for it."""
 
     @property
     def too_few(self) -> bool:
         """Whether there are under 10 tests, or under 5 for each constant."""
         return bool(self.exact.sum() < max(10, 5 * len(self.names)))
+
+    @property
+    def series(self) -> Array:
+        """Each test's series, as a number."""
+        return series_of(self.tests)[0]
 
     def ratios(self, values: Array) -> Array:
         """Test/calc of every row for constants of shape (m, p); NaN where there is no positive capacity."""
@@ -81,13 +90,21 @@ def set_up(model: Model, dataset: Dataset, options: FitOptions) -> Setup:
     def problem_for(names: list[str]) -> LeastSquares:
         return _problem(model, specimens, start, {name: limits[name] for name in names}, exact, options)
 
-    vector, matters = _start(problem_for(free), np.array([start[name] for name in free]), model.standing == "user")
+    def started(names: list[str]) -> tuple[Array, Array]:
+        return _start(problem_for(names), np.array([start[name] for name in names]), model.standing == "user")
+
+    vector, matters = started(free)
+    came_with_all = "bias" in free and "bias" not in options.free and "bias" not in options.bounds
+    leaves_bias = came_with_all and bool(_others_stand_in(problem_for(free), vector, exact)[free.index("bias")])
+    if leaves_bias:
+        free.remove("bias")
+        vector, matters = started(free)
     names, idle = list(compress(free, matters)), list(compress(free, ~matters))
     _check_enough(int(exact.sum()), names, idle)
     problem = rescaled(problem_for(names), vector[matters])
     warnings = [*selected.warnings, *gaps, *lower_bound_warnings(tests[exact])]
     warnings += series_warnings(tests, dataset.series_caution)
-    account = notes, warnings, selected.excluded
+    account = notes, warnings, selected.excluded, leaves_bias
     return Setup(model, dataset.kind, tests, exact, start, names, idle, problem, vector[matters], fixed, *account)
 
 
@@ -125,6 +142,12 @@ def _start(problem: LeastSquares, given: Array, is_rough: bool) -> tuple[Array, 
     return better, matters | _has_effect(rescaled(problem, better), better)
 
 
+def _others_stand_in(problem: LeastSquares, values: Array, exact: Array) -> Array:
+    """Which constants the others can replace exactly. Too few tests would make any of them seem so."""
+    is_enough = exact.sum() > len(values)
+    return slopes_at(rescaled(problem, values), values, exact).inseparable & is_enough
+
+
 def _check_options(options: FitOptions) -> None:
     if options.error not in ERRORS:
         raise InputError(
@@ -159,8 +182,7 @@ def _check_enough(count: int, names: list[str], idle: list[str]) -> None:
     if not names:
         raise InputError(
             say(
-                "{names}: no effect on these tests near the starting value, so there is nothing to fit. Free "
-                "another constant, or start a cap elsewhere with --set.",
+                "{names}: no effect on these tests, so there is nothing to fit. Free another constant.",
                 names=", ".join(idle),
             )
         )
@@ -226,15 +248,9 @@ def _rows_with_values(
 
 
 def _has_effect(problem: LeastSquares, start: Array) -> Array:
-    """Whether moving each constant changes any prediction, from the start or from a point beside it.
+    """Whether any value of each constant changes any prediction, from the start or from a point beside it.
 
     The second point matters where one constant starts at zero and so hides another.
     """
-    effect = np.zeros(len(start), bool)
-    for base in (start, np.clip(start + 0.05 * problem.scale, problem.low, problem.high)):
-        moves = np.vstack([np.zeros(len(start)), np.diag(0.2 * problem.scale), np.diag(-0.2 * problem.scale)])
-        with np.errstate(all="ignore"):
-            predicted = problem.predict(np.clip(base + moves, problem.low, problem.high))
-        changed = ~np.isclose(predicted[1:], predicted[0], rtol=1e-11, atol=0, equal_nan=True)
-        effect |= changed.any(axis=1).reshape(2, -1).any(axis=0)
-    return effect
+    bases = start, np.clip(start + 0.05 * problem.scale, problem.low, problem.high)
+    return np.array([any(acts_anywhere(problem, base, i) for base in bases) for i in range(len(start))])

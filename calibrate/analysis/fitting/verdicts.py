@@ -17,9 +17,10 @@ from calibrate.arrays import Array
 from calibrate.messages import say
 from calibrate.models.core.model import OWN_STANDINGS
 from calibrate.statements import Statement, together
+from calibrate.stats.censored import Censored
 from calibrate.stats.estimate import Estimate
 from calibrate.stats.groups import JACKKNIFE_SERIES
-from calibrate.stats.jackknife import cov_difference, jackknife_error
+from calibrate.stats.jackknife import cov_difference
 
 _NARROW = 1.3  # between-series over linearised standard error, above which the profile interval misleads
 
@@ -47,8 +48,12 @@ def findings(
         if np.isfinite(first).all() and not before.is_in_sample:
             said += _on_gain(first, held_out, setup.tests[setup.exact], held)
         scores.append(together(said))
+    if isinstance(best.problem, Censored):
+        scores.append(Statement("censored-scatter", sigma=best.problem.sigma(best.values)))
+    if setup.leaves_bias:
+        scores.append(Statement("bias-left-out", value=setup.start["bias"]))
     rows = constants[constants["status"].isin(("ok", "not pinned down"))].to_dict("records")
-    return FitFindings(scores, {row["name"]: _on_constant(row, setup, best, held) for row in rows})
+    return FitFindings(scores, {row["name"]: _on_constant(row, setup, best) for row in rows})
 
 
 def _cov(ratios: Array) -> float:
@@ -80,29 +85,22 @@ def _on_gain(first: Array, held_out: Array, tests: pd.DataFrame, held: HeldOut) 
     return [Statement("gain-clear"), *turning_on(omission)]
 
 
-def _on_constant(row: dict[str, Any], setup: Setup, best: Estimate, held: HeldOut) -> Statement:
+def _on_constant(row: dict[str, Any], setup: Setup, best: Estimate) -> Statement:
     """Quotes the series interval where there is one, since the profile interval takes the tests as independent."""
-    low, high = (row[f"series_{side}" if held.gives_interval else side] for side in ("low", "high"))
+    index = setup.names.index(row["name"])
+    low, high = best.quoted[:, index]
     basis = (
-        say("over {count} series", count=len(held.values))
-        if held.gives_interval
+        say("over {count} series", count=len(np.unique(setup.series[setup.exact])))
+        if np.isfinite(best.allowance.series[index])
         else say("taking the tests as independent")
     )
     if np.isfinite([low, high]).all():
-        said = Statement(
-            "constant-estimate",
-            basis=basis,
-            start=low,
-            end=high,
-            **row,
-        )
+        said = Statement("constant-estimate", basis=basis, start=low, end=high, **row)
+    elif np.isfinite([low, high]).any() and _is_level(best, index, 1 if np.isfinite(low) else -1):
+        code = "constant-at-least" if np.isfinite(low) else "constant-at-most"
+        said = Statement(code, basis=basis, end=np.fmin(low, high), **row)
     else:
-        said = Statement(
-            "constant-not-pinned-down",
-            interval=_open_interval(low, high),
-            basis=basis,
-            **row,
-        )
+        said = Statement("constant-not-pinned-down", interval=_open_interval(low, high), basis=basis, **row)
     value = row["published"]
     if setup.model.standing in OWN_STANDINGS:
         named = say("the starting value {value:g}", value=value)
@@ -110,13 +108,18 @@ def _on_constant(row: dict[str, Any], setup: Setup, best: Estimate, held: HeldOu
         named = say("the published {value:g}", value=value)
     if not (value < low or value > high):
         # An interval that is open at a bound says nothing of what lies beyond it.
-        index = list(setup.names).index(row["name"])
         was_tried = best.problem.low[index] <= value <= best.problem.high[index]
         return together(
             [said, Statement("value-not-contradicted" if was_tried else "value-beyond-bounds", value=named)]
         )
-    omission = excludes_only_with(setup, best, held, row["name"], value, low if value < low else high)
+    omission = excludes_only_with(setup, best, row["name"], value)
     return together([said, Statement("value-excluded", value=named), *turning_on(omission)])
+
+
+def _is_level(best: Estimate, index: int, direction: int) -> bool:
+    """Whether every value past the estimate, on one side, fits exactly as well."""
+    beyond = (h for i, value, h in best.profiles.points if i == index and direction * (value - best.values[i]) > 0)
+    return bool(best.flat[index]) and all(height < 1e-3 for height in beyond)
 
 
 def _open_interval(low: float, high: float) -> str:
@@ -136,56 +139,25 @@ def warnings(setup: Setup, best: Estimate, constants: pd.DataFrame, held: HeldOu
     if not best.converged:
         return [Statement("not-converged")]
     said = []
-    if names := named("no effect"):
-        said.append(
-            Statement(
-                "no-effect",
-                names=names,
-            )
-        )
-    if names := named("not separable"):
-        said.append(
-            Statement(
-                "not-separable",
-                names=names,
-            )
-        )
-    if names := named("on a bound"):
-        said.append(Statement("on-a-bound", names=names))
+    for status, code in (("no effect", "no-effect"), ("not separable", "not-separable"), ("on a bound", "on-a-bound")):
+        if names := named(status):
+            said.append(Statement(code, names=names))
+    if best.minimum.lowest.is_in_doubt or held.is_in_doubt:
+        said.append(Statement("several-minima"))
     if setup.too_few:
-        said.append(
-            Statement(
-                "too-few-for-fit",
-                count=int(setup.exact.sum()),
-                free=len(setup.names),
-            )
-        )
+        said.append(Statement("too-few-for-fit", count=int(setup.exact.sum()), free=len(setup.names)))
     for i, j in zip(*np.nonzero(np.triu(np.abs(best.correlations) > 0.99, 1)), strict=True):
-        said.append(
-            Statement(
-                "strongly-correlated",
-                first=setup.names[i],
-                second=setup.names[j],
-                value=best.correlations[i, j],
-            )
-        )
-    return said + _series_warnings(best, held)
+        first, second = setup.names[i], setup.names[j]
+        said.append(Statement("strongly-correlated", first=first, second=second, value=best.correlations[i, j]))
+    return said + _series_warnings(setup, best, constants)
 
 
-def _series_warnings(best: Estimate, held: HeldOut) -> list[Statement]:
-    """The profile takes the tests as independent. The held-out refits show how far that is from true."""
-    if not held.gives_interval:
-        failed = held.by_series and len(held.values) >= JACKKNIFE_SERIES
-        return [Statement("no-series-interval")] * failed
-    with np.errstate(all="ignore"):
-        factor = np.nan_to_num(
-            jackknife_error(held.values) / np.where(best.errors > 1e-9 * np.abs(best.values), best.errors, np.nan)
-        )
-    if factor.max() < _NARROW:
+def _series_warnings(setup: Setup, best: Estimate, constants: pd.DataFrame) -> list[Statement]:
+    """The profile interval takes the tests as independent. These say where that matters."""
+    if len(np.unique(setup.series[setup.exact])) < JACKKNIFE_SERIES:
         return []
-    return [
-        Statement(
-            "profile-too-narrow",
-            factor=factor.max(),
-        )
-    ]
+    has_profile = constants[["low", "high"]].notna().any(axis=1)
+    lacking = constants.loc[has_profile & constants["series_inflation"].isna(), "name"]
+    said = [Statement("too-few-series-for-constant", names=", ".join(lacking))] if len(lacking) else []
+    factor = np.sqrt(np.nan_to_num(best.allowance.series_inflation / best.allowance.profile)).max()
+    return said + [Statement("profile-too-narrow", factor=factor)] * bool(factor >= _NARROW)

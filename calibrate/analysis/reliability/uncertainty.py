@@ -142,7 +142,7 @@ def _when_held_out(
             )
         ) from error
     held, growth = refits.held_out(setup, seed), np.ones(len(seen))
-    growth[seen] = held.ratios / setup.ratios(setup.problem.solve(setup.start_vector).values)[0]
+    growth[seen] = held.ratios / setup.ratios(held.fitted[None])[0]
     if np.isfinite(growth).sum() < max(FEWEST_TESTS, 0.9 * len(growth)):
         raise InputError(say("Too many held-out refits failed for a model uncertainty. Fit fewer constants."))
     return growth, held
