@@ -17,13 +17,14 @@ import calibrate
 from calibrate.analysis.fitting.options import FitOptions
 from calibrate.analysis.fitting.refits import with_held_out
 from calibrate.analysis.fitting.setup import set_up
-from calibrate.analysis.selection import as_specimens, open_data
+from calibrate.analysis.selection import as_specimens
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core import registry
 from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset
+from calibrate.store.store import Store
 
 ALLOWED = 0.1
 """Residual variances above the brute force's cost."""
@@ -125,6 +126,7 @@ def made_up_members(model: Model) -> Dataset:
             "side_cover_mm": 0.7 * cover,
             "bottom_cover_mm": 0.7 * cover,
             "hoop_spacing_mm": depth / 6,
+            "hoop_legs": 4.0,
             "core_width_mm": width - cover,
             "core_depth_mm": depth - cover,
             "hinge_rotation": random.uniform(0, 0.02, count),
@@ -132,13 +134,13 @@ def made_up_members(model: Model) -> Dataset:
     )
     calc = calibrate.predict(Dataset("simulated", "rectangular", table), model)["v_calc_kn"]
     errors = random.normal(0, 0.1, count) + random.normal(0, 0.1, count // 8)[series] - 0.2 * np.log(span_ratio / 2)
-    return Dataset("simulated", "rectangular", table.assign(v_test_kn=1.2 * calc * np.exp(errors)).dropna())
+    return Dataset("simulated", "rectangular", table.assign(v_test_kn=1.2 * calc * np.exp(errors)))
 
 
-def suited(model: Model) -> list[Dataset]:
+def suited(model: Model, store: Store) -> list[Dataset]:
     """Every dataset on which the model can be fitted, or else made-up members."""
     found = []
-    for dataset in map(open_data, DATASETS):
+    for dataset in map(store.load, DATASETS):
         try:
             if dataset.kind in model.needs and not set_up(model, dataset, FitOptions(["bias"])).too_few:
                 found.append(dataset)
@@ -148,7 +150,7 @@ def suited(model: Model) -> list[Dataset]:
 
 
 def outcomes(model: Model) -> Iterator[Outcome]:
-    for dataset in suited(model):
+    for dataset in suited(model, Store()):
         yield from (checked(model, dataset, name) for name in model.constants if name != "bias")
 
 

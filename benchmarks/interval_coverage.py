@@ -22,6 +22,7 @@ TRUTH = {"hoop_factor": 1.0, "bias": 1.2}
 SD = 0.12
 """Of ln(test/calc), in all."""
 _FIRST, _SECOND = (from_record({"name": name, "expression": f"1000 * {name}_kn"}) for name in ("first", "second"))
+_AWKWARD = {"divisor": ("(1.4 - d / c)", 1800.0), "cap": ("min(100 * rho_tension, c)^0.5", 2.3)}
 
 Covered = dict[str, bool]
 
@@ -87,7 +88,7 @@ def _covers(row: pd.Series, prefix: str, truth: float) -> bool:
 
 def _quoted(row: pd.Series, truth: float) -> bool:
     """Findings quote the series interval where there is one."""
-    return _covers(row, "series_" if row[["series_low", "series_high"]].notna().any() else "", truth)
+    return _covers(row, "series_" if pd.notna(row["series_inflation"]) else "", truth)
 
 
 def statistics(tests: Dataset, design: Design, random: np.random.Generator) -> Covered:
@@ -120,6 +121,20 @@ def additive_fit(tests: Dataset, design: Design, random: np.random.Generator) ->
     truth = TRUTH | {"bias": TRUTH["bias"] * np.exp(SD**2 / 2)}
     constants = calibrate.fit("arakawa-mean", tests, list(TRUTH), error="additive").constants
     return {f"{name}, additive": _quoted(row, truth[name]) for name, row in constants.set_index("name").iterrows()}
+
+
+def divisor_and_cap(tests: Dataset, design: Design, random: np.random.Generator) -> Covered:
+    """Two constants that are far from linear, each freed beside `bias`. The cap acts on about a third of the tests."""
+    covered = {}
+    for name, (expression, truth) in _AWKWARD.items():
+        constants = {"c": {"value": truth * 1.2, "low": truth / 2.5, "high": 1e3 * truth}}
+        model = from_record({"name": "awkward", "expression": f"{expression} * b * d", "constants": constants})
+        exact = calibrate.predict(tests, model, constants={"c": truth})["v_calc_kn"]
+        table = tests.table.assign(v_test_kn=exact * np.exp(design.errors(random, SD)))
+        covered[name] = _quoted(
+            calibrate.fit(model, replace(tests, table=table), ["c", "bias"]).constants.iloc[0], truth
+        )
+    return covered
 
 
 def comparison(tests: Dataset, design: Design, random: np.random.Generator) -> Covered:
@@ -158,7 +173,7 @@ def additive_on_slender_beams(trials: int) -> float:
 
 def main() -> None:
     trials = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
-    checks = statistics, lambda *given: log_fit(*given, bootstrap=400), additive_fit, comparison
+    checks = statistics, lambda *given: log_fit(*given, bootstrap=400), additive_fit, comparison, divisor_and_cap
     shares = 100 * pd.DataFrame({name: coverage(trials, design, *checks) for name, design in DESIGNS.items()})
     table = shares.round(1).astype(object)
     table.loc["shearcal warns"] = [

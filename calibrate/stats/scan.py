@@ -13,8 +13,10 @@ from calibrate.stats.least_squares import LeastSquares
 
 _DECADES = np.array([0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2, 3, 4, 6])
 _STEPS = np.array([0.1, 0.3, 1.1, 3, 10, 1e3, 1e6])  # times the constant's size
+_TOLERANCE = 1e-3  # residual variances
 _PARTS = 5
-_DEPTH = 10
+_ROUNDS = 24
+_NARROWEST = 1e-7  # a gap, as a share of the value
 _MOST_CAPACITIES = 3_000_000  # in one round, which bounds the memory
 _BLOCK = 50_000
 
@@ -55,10 +57,11 @@ def scan(
     rows, members = len(problem.observed), np.arange(len(weights))
     limits = (1, 1) if factor is None else (problem.low[factor] / base[factor], problem.high[factor] / base[factor])
     most_gaps = min(most_gaps, max(_MOST_CAPACITIES // (rows * (_PARTS + 1)), 2))
-    tolerance = 0.02 * problem.variance(beat.max())
+    tolerance = _TOLERANCE * problem.variance(beat.max())
     best, lowest = np.tile(base, (len(weights), 1)), np.full(len(weights), np.inf)
-    points, spread, is_complete = _grid(problem, base, index)[None], None, True
-    for _ in range(_DEPTH):
+    points, spread = _grid(problem, base, index)[None], None
+    gaps, floors = np.empty((0, 2)), np.empty((0, len(weights)))
+    for _ in range(_ROUNDS if most_gaps > _PARTS else _ROUNDS // 4):
         trials = np.tile(base, (points.size, 1))
         trials[:, index] = points.ravel()
         predicted = _predicted(problem, trials)
@@ -72,18 +75,20 @@ def scan(
             spread = _multiplied(trials, factor, multiples[:, -1])[_far_apart(residuals, costs[:, -1])]
 
         dips = _greatest_dips(problem, predicted, multiples[:, -1:], residuals)
-        floors = np.maximum(np.minimum(costs[:-1, :-1], costs[1:, :-1]) - dips[:, None], 0)
+        dips = np.fmin(dips, _smooth_dips(residuals.reshape(*points.shape, rows)))
+        below = np.maximum(np.minimum(costs[:-1, :-1], costs[1:, :-1]) - dips[:, None], 0)
+        ends = np.column_stack([points.ravel()[:-1], points.ravel()[1:]])
+        is_gap = np.diff(ends)[:, 0] > _NARROWEST * np.maximum(np.abs(ends[:, 0]), 1e-3 * problem.scale[index])
+        is_gap[points.shape[1] - 1 :: points.shape[1]] = False  # from the end of one gap to the start of another
+        gaps, floors = np.vstack([gaps, ends[is_gap]]), np.vstack([floors, below[is_gap]])
         promise = (np.minimum(lowest, beat) - tolerance - floors).max(axis=1)
-        promise[points.shape[1] - 1 :: points.shape[1]] = 0  # from the end of one gap to the start of another
-        gaps = np.flatnonzero(promise > 0)
-        if not len(gaps):
+        now, later = np.split(np.argsort(-promise)[: np.sum(promise > 0)], [most_gaps])
+        points, gaps, floors = _divided(*gaps[now].T), gaps[later], floors[later]
+        if not len(now):
             break
-        is_complete &= len(gaps) <= most_gaps
-        gaps = gaps[np.argsort(-promise[gaps])[:most_gaps]]
-        points = _divided(points.ravel()[gaps], points.ravel()[gaps + 1])
     assert spread is not None
     return Scan(
-        np.clip(best, problem.low, problem.high), lowest, np.clip(spread, problem.low, problem.high), is_complete
+        np.clip(best, problem.low, problem.high), lowest, np.clip(spread, problem.low, problem.high), not len(points)
     )
 
 
@@ -167,6 +172,18 @@ def _greatest_dips(problem: LeastSquares, predicted: Array, multiples: Array, re
         dips = np.minimum(dip(left, residuals[1:]), dip(left, held) + by_factor)
         costs = np.sum(residuals**2, axis=1)
         return np.where(np.isfinite(dips), dips, np.nan_to_num(0.1 * np.fmin(costs[:-1], costs[1:]), posinf=0))
+
+
+def _smooth_dips(residuals: Array) -> Array:
+    """The same dip, from how far the residuals bend. It is much the smaller where the formula has no kink nearby.
+
+    `residuals` has a block for each gap that was divided, and a row for each of its points.
+    """
+    with np.errstate(all="ignore"):
+        bends = 2 * np.abs(np.diff(residuals, 2, axis=1) * residuals[:, 1:-1]).sum(axis=2)
+        bends = np.pad(bends, ((0, 0), (1, 1)), "edge") if bends.size else np.full(residuals.shape[:2], np.inf)
+        dips = np.maximum(bends[:, :-1], bends[:, 1:]) + np.sum(np.diff(residuals, axis=1) ** 2, axis=2) / 4
+    return np.pad(dips, ((0, 0), (0, 1))).ravel()[:-1]
 
 
 def _far_apart(residuals: Array, costs: Array) -> Array:

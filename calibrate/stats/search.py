@@ -14,7 +14,7 @@ _FEW_GAPS = 4  # where several constants move, a fresh start gains more than a f
 _MOST_RIVALS = 3
 
 # These are numbers of residual variances. A 95 % interval spans a rise in cost of about 4.
-_LOWER = 1e-3
+_LOWER = 1e-4
 _WORTH_A_ROUND = 0.05
 _ANOTHER_MINIMUM = 0.1
 

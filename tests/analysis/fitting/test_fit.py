@@ -12,6 +12,7 @@ from calibrate.analysis.formulas import from_record
 from calibrate.analysis.resample import units_of
 from calibrate.models.core import registry
 from calibrate.stats import least_squares
+from tests.conftest import FAULTS
 from tests.members import beams
 
 FIVE = ["concrete_factor", "steel_exponent", "fc_offset_mpa", "span_offset", "hoop_factor"]
@@ -135,13 +136,26 @@ def test_the_bootstrap_draws_whole_series_and_follows_its_seed():
 
 
 def test_constants_that_cannot_be_separated_or_have_no_effect_get_no_interval():
-    result = calibrate.fit("arakawa-mean", beams(), "all", bootstrap=100)
+    result = calibrate.fit("arakawa-mean", beams(), ["all", "bias"], bootstrap=100)
     table = constants(result)
     assert set(table.index[table["status"] == "not separable"]) == {"bias", "concrete_factor", "hoop_factor"}
     assert (table.at["axial_factor", "status"], np.isnan(table.at["axial_factor", "estimate"])) == ("no effect", True)
     assert table.loc[["bias", "hoop_factor", "axial_factor"]].filter(regex="low|high").isna().all().all()
     assert table.loc["steel_exponent", "low"] < 0.23 < table.loc["steel_exponent", "high"]
     assert any("cannot separate" in warning for warning in result.warnings)
+
+
+def test_all_leaves_out_a_bias_that_the_formulas_own_factor_replaces():
+    result = calibrate.fit(str(FAULTS / "cube_root.toml"), str(FAULTS / "perfect.csv"), "all")
+    assert (list(result.constants["status"]), result.values["bias"]) == (["ok", "ok"], 1)
+    assert "bias-left-out" in [finding.code for finding in result.findings]
+    summed = from_record({"expression": "(sqrt(fc) + k * rho_web) * b * d", "constants": {"k": 100}})
+    assert set(calibrate.fit(summed, beams(), "all").constants["name"]) == {"bias", "k"}
+
+
+def test_series_effects_refuse_tests_that_the_formula_itself_made(cli):
+    said = cli("fit", FAULTS / "cube_root.toml", "--data", FAULTS / "perfect.csv", "--free", "c", "--series-effects")
+    assert (said.code, "Test/calc hardly scatters" in said.err) == (2, True)
 
 
 def test_a_bound_holds_and_is_named_and_a_fixed_value_stays():

@@ -4,11 +4,16 @@ import math
 import statistics
 
 import numpy as np
+import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
 import calibrate
 from benchmarks import interval_coverage as simulation
+from calibrate.analysis.formulas import from_record
+from calibrate.views.fit_charts import fit_charts
 from tests.members import beams
 
 
@@ -22,18 +27,75 @@ def with_series_effects(count, series):
 
 
 @pytest.mark.parametrize(("series", "t"), [(5, 2.776), (20, 2.093)])
-def test_the_series_interval_is_the_jackknife_with_the_tabulated_t(series, t):
-    """The best bias is the geometric mean of test/calc, so each refit has a closed form."""
+def test_the_series_interval_of_bias_is_students_over_the_series_means(series, t):
+    """ln(bias) is the mean of ln(test/calc), and the series are equally large, so the interval has a closed form."""
     table = with_series_effects(60, series)
-    logs = log_ratios(table)
-    without = [math.exp(logs[table["series"] != name].mean()) for name in table["series"].unique()]
-    reach = t * statistics.stdev(without) * (series - 1) / series**0.5
+    means = log_ratios(table).groupby(table["series"]).mean()
+    reach = t * statistics.stdev(means) / series**0.5
     result = calibrate.fit("arakawa-mean", table, "bias")
     row = result.constants.iloc[0]
-    assert [row["estimate"] - row["series_low"], row["series_high"] - row["estimate"]] == pytest.approx(
-        [reach] * 2, rel=1e-3
+    assert [math.log(row[end] / row["estimate"]) for end in ("series_low", "series_high")] == pytest.approx(
+        [-reach, reach], rel=1e-3
     )
     assert f"over {series} series: {row['series_low']:.4g} to {row['series_high']:.4g}" in result.findings[-1]
+
+
+@pytest.mark.parametrize(
+    ("model", "data", "expected"),
+    [
+        (
+            "circular-direct",
+            "circular-columns",
+            {"nu_intercept": (2.83, 0.889, 1.839), "nu_diameter_mm": (3.26, 463, np.nan)},
+        ),
+        ("psr-arakawa-2", "psr-slabs", {"anchorage_multiple": (1.34, np.nan, 23.8), "bias": (2.52, 1.155, 1.521)}),
+    ],
+)
+def test_series_intervals_are_those_computed_apart_from_this_code(public_store, model, data, expected):
+    table = calibrate.fit(model, public_store.load(data), list(expected)).constants
+    found = table[["series_inflation", "series_low", "series_high"]].to_numpy()
+    np.testing.assert_allclose(found, list(expected.values()), rtol=4e-3)
+    assert list(table["status"] == "ok") == [bool(np.isfinite(row).all()) for row in expected.values()]
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 1000), st.sampled_from([0.3, 3]), st.sampled_from(["log", "additive"]))
+def test_an_interval_is_the_same_for_a_constant_its_reciprocal_and_its_logarithm(seed, planted, error):
+    """With the smaller value the effect is often not shown, and the divisor's interval must then be open above."""
+    table, random = beams(42, 7, seed=seed), np.random.default_rng(seed)
+    errors = random.normal(0, 0.08, 42) + random.normal(0, 0.08, 7)[np.arange(42) % 7]
+    table["v_test_kn"] = 100 * (1 + planted * table["fc_mpa"] / 100) * np.exp(errors)
+    ways = {
+        "k * fc_mpa": ((1e-5, 0.01, 1), lambda k: k),
+        "fc_mpa / k": ((1, 100, 1e5), lambda k: 1 / k[::-1]),
+        "exp(k) * fc_mpa": (np.log([1e-5, 0.01, 1]), np.exp),
+    }
+    found = []
+    for term, ((low, start, high), back) in ways.items():
+        constants = {"k": {"value": float(start), "low": float(low), "high": float(high)}}
+        model = from_record({"expression": f"100 * (1 + {term})", "unit": "kN", "constants": constants})
+        row = calibrate.fit(model, table, ["k", "bias"], error=error).constants.iloc[0]
+        found.append([back(row[[f"{kind}low", f"{kind}high"]].to_numpy(float)) for kind in ("", "series_")])
+    np.testing.assert_allclose(found[1:], [found[0]] * 2, rtol=5e-3)
+
+
+def test_a_censored_fit_with_bounds_that_say_nothing_has_the_series_inflation_of_a_plain_one():
+    """They differ a little, since the censored fit estimates its scatter in the same step."""
+    table = with_series_effects(60, 12)
+    weak = table.assign(specimen=table["specimen"] + "w", failure_mode="flexure", v_test_kn=table["v_test_kn"] / 5)
+    both = pd.concat([table.assign(failure_mode="shear"), weak], ignore_index=True)
+    plain, censored = (calibrate.fit("arakawa-mean", both, "bias", censored=flag) for flag in (False, True))
+    inflations = [result.constants.at[0, "series_inflation"] for result in (censored, plain)]
+    assert inflations[0] == pytest.approx(inflations[1], rel=0.1)
+
+
+def test_the_charts_of_a_censored_fit_show_its_bounds_and_the_interval_that_is_quoted(public_store):
+    result = calibrate.fit("circular-direct", public_store.load("circular-columns"), "bias", censored=True)
+    stages, profile = fit_charts(result)
+    assert [len(trace.x) for trace in stages.traces if "lower bound" in trace.name] == [132] * 3
+    assert any("σ = 0.199" in finding for finding in result.findings)
+    curve, ends = profile.traces[0], result.constants.loc[0, ["series_low", "series_high"]].to_numpy(float)
+    assert np.interp(ends, curve.x, curve.y) == pytest.approx(profile.traces[1].y, abs=1e-3)
 
 
 def test_the_bootstrap_interval_is_that_of_scipy():
