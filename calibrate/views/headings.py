@@ -89,6 +89,7 @@ EXPLANATIONS = {
     "held_out_mean": "The mean when each series is predicted by constants that were fitted without it.",
     "interval": "Where the true value probably lies, with 95 % confidence.",
     "series_interval": "The 95 % interval that allows for differences between test series. Quote this one.",
+    "series_inflation": "The constant's variance over series, divided by that for independent tests.",
     "bootstrap_interval": "The 95 % interval from refits to random draws of the series.",
     "least": "The least value among the tests.",
     "greatest": "The greatest value among the tests.",
