@@ -6,9 +6,11 @@ import tomllib
 import pytest
 
 import calibrate
+from benchmarks import outside_tests
 from calibrate.studies.reproduce import reproduce
 from calibrate.studies.survey import DIRECT, REPLACED, survey
 from tests.conftest import ROOT
+from tests.studies.test_outside_tests import BEAMS, SURE, WALLS, rival, score_of
 
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
 NAMES = ("OT685", "Super Hoop 785", "EN 1990", "below 1 is unsafe", "95 % interval")
@@ -72,26 +74,42 @@ def on_the_proposals(results):
     yield f"have {deep_aside.cov} against {russo_aside.cov} and {wall_aside.cov} against {asce_aside.cov}"
 
 
+def on_outside_tests(found):
+    wall, deep, sure = (
+        (score_of(found, tests, model), rival(found, tests))
+        for tests, model in ((WALLS, "shearcal-wall"), (BEAMS, "shearcal-deep"), (SURE, "shearcal-deep"))
+    )
+
+    def against(ours, theirs):
+        return f"has {per_cent(ours['cov'])}, where `{theirs['model']}` has {per_cent(theirs['cov'])}"
+
+    yield f"On {wall[0]['n']} walls `shearcal-wall` {against(*wall)}"
+    yield f"On {deep[0]['n']} deep beams `shearcal-deep` {against(*deep)}"
+    yield f"Without {deep[0]['n'] - sure[0]['n']} whose load is in doubt it {against(*sure)}"
+    yield f"its mean is {sure[0]['mean']:.2f}: **it overestimates {100 * sure[0]['share_below_1']:.0f} % of them"
+
+
 def on_the_leaderboard(store):
     boards = calibrate.leaderboard(store=store).boards
     slender, deep, slabs = (
         list(boards[name].ranked.query("tied_with_best == True").itertuples())
         for name in ("slender-beams", "deep-beams", "punching-slabs")
     )
-    assert (len(deep), len(slabs)) == (1, 2)
+    assert len(deep) == 1
     yield f"`{slender[0].model}` ({per_cent(slender[0].cov)})"
     yield f"which the tests cannot tell from {len(slender) - 1} others"
     yield f"On deep beams `{deep[0].model}` ({per_cent(deep[0].cov)})"
-    yield f"`{slabs[0].model}` ({per_cent(slabs[0].cov)}), tied with `{slabs[1].model}`"
+    yield f"`{slabs[0].model}` ({per_cent(slabs[0].cov)}), tied with {len(slabs) - 1} others"
 
 
 @pytest.fixture(scope="module")
-def phrases(results, public_store):
+def phrases(results, public_store, shared):
     return [
         *on_the_project(results),
         *on_the_slabs(results, public_store),
         *on_circular_columns(results, public_store),
         *on_the_proposals(results),
+        *on_outside_tests(outside_tests.scores(shared / "field", public_store)),
         *on_the_leaderboard(public_store),
     ]
 

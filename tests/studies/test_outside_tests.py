@@ -17,7 +17,7 @@ def found(shared, public_store):
     return scores(shared / "field", public_store)
 
 
-def row(found, tests, model):
+def score_of(found, tests, model):
     return found.set_index(["tests", "model"], drop=False).loc[tests, model]
 
 
@@ -39,7 +39,7 @@ def missing(phrases, text):
 
 def test_the_manual_has_the_computed_figures(found, public_store):
     wall, deep, sure = (
-        row(found, *key) for key in ((WALLS, "shearcal-wall"), (BEAMS, "shearcal-deep"), (SURE, "shearcal-deep"))
+        score_of(found, *key) for key in ((WALLS, "shearcal-wall"), (BEAMS, "shearcal-deep"), (SURE, "shearcal-deep"))
     )
     slabs = rival(found, SLABS)
     at_home = calibrate.validate(public_store.load("punching-slabs"), slabs["model"]).summary.iloc[0]
@@ -50,7 +50,7 @@ def test_the_manual_has_the_computed_figures(found, public_store):
         f"may be the total | {cell(sure)} | {cell(rival(found, SURE))} |",
         f"| {slabs['n']} flat slabs | | {cell(slabs)} |",
         f"{wall['outside']} of the walls lie outside its range",
-        f"where `russo` has {cov(row(found, BEAMS, 'russo'))}. {deep['outside']} of them lie outside its range",
+        f"where `russo` has {cov(score_of(found, BEAMS, 'russo'))}. {deep['outside']} of them lie outside its range",
         f"it overestimates {100 * sure['share_below_1']:.0f} % of them",
         f"`{slabs['model']}` has {cov(at_home)} on our slabs",
     ]
@@ -61,12 +61,12 @@ def test_the_manual_has_the_computed_figures(found, public_store):
     ("tests", "model"), [(WALLS, "shearcal-wall"), (BEAMS, "shearcal-deep"), (SURE, "shearcal-deep")]
 )
 def test_a_models_notes_have_the_computed_figures(found, tests, model):
-    ours, theirs = row(found, tests, model), rival(found, tests)
+    ours, theirs = score_of(found, tests, model), rival(found, tests)
     figures = f"{ours['mean']:.2f} and {'' if tests == SURE else 'a CoV of '}{cov(ours)}"
     phrases = [f"{figures}, where {theirs['model']} has {cov(theirs)}"]
     if tests == SURE:
         phrases += [
-            f"Without {row(found, BEAMS, model)['n'] - ours['n']} whose",
+            f"Without {score_of(found, BEAMS, model)['n'] - ours['n']} whose",
             f"{100 * ours['share_below_1']:.0f} % of",
         ]
     else:
