@@ -23,6 +23,8 @@ SETTINGS = {
     "client.showErrorDetails": "none",
     "global.developmentMode": "false",
     "logger.hideWelcomeMessage": "true",
+    # A session then runs one script at a time, so that no press is lost or acted on twice.
+    "runner.fastReruns": "false",
     "runner.magicEnabled": "false",
     "runner.postScriptGC": "false",  # a full collection after every click delays the redraw
     "theme.light.primaryColor": "#0072B2",
