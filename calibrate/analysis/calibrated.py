@@ -7,18 +7,21 @@ import numpy as np
 
 from calibrate.analysis import formulas
 from calibrate.analysis.fitted_data import moved_warnings
+from calibrate.analysis.formula_units import unit_warnings, units_of, with_units
 from calibrate.analysis.own_formula import as_calibrated
 from calibrate.analysis.probe import is_unchanged
 from calibrate.analysis.record import Calibration, calibration_of
 from calibrate.analysis.tested import inputs_of
 from calibrate.arrays import Array, Values
 from calibrate.errors import InputError
-from calibrate.kinds.core.registry import SYMBOLS
+from calibrate.kinds.core.registry import SYMBOLS, get_kind
+from calibrate.kinds.core.released import released_columns
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say, translate
 from calibrate.models.core import names, registry
 from calibrate.models.core.model import OWN_STANDINGS, Capacity, Model, Range
 from calibrate.models.core.replacement import replaced
+from calibrate.models.core.typed_formula import TypedFormula
 from calibrate.reader.names import column_named
 from calibrate.statements import Statement
 from calibrate.store.store import Store
@@ -44,7 +47,7 @@ def base_model(record: Calibration) -> Model:
 
 def _unreplaced(record: Calibration) -> Model:
     if record.formula:
-        return formulas.from_record({"symbols": [], **record.formula})
+        return formulas.from_record({"symbols": [], **record.formula, "kind": _kind_of_formula(record)})
     if model := _registered(record):
         return model
     raise InputError(
@@ -56,6 +59,16 @@ def _unreplaced(record: Calibration) -> Model:
     )
 
 
+def _kind_of_formula(record: Calibration) -> str:
+    """Where an older record names none, it is the kind that its release chose for the formula's columns."""
+    formula = record.formula or {}
+    if formula.get("kind"):
+        return formula["kind"]
+    read = set(TypedFormula(formula["expression"]).names) - set(formula.get("constants", ()))
+    kinds = map(get_kind, sorted(released_columns(1 if record.tests is None else 2), reverse=True))
+    return next((kind.name for kind in kinds if any(map(kind.marks_formula, read))), "rectangular")
+
+
 def with_constants(record: Calibration, values: Mapping[str, float]) -> Model:
     """The base model with these values and the record's bounds."""
     base = base_model(record)
@@ -63,7 +76,7 @@ def with_constants(record: Calibration, values: Mapping[str, float]) -> Model:
     for key, (low, high) in record.limits.items():
         constants[key].low, constants[key].high = low, high
     needs = {kind: _columns_needed(needed, record) for kind, needed in base.needs.items()}
-    return replace(base, constants={**base.constants, **constants}, needs=needs)
+    return with_units(replace(base, constants={**base.constants, **constants}, needs=needs), record.input_units)
 
 
 def as_model(record: Calibration) -> Model:
@@ -116,7 +129,7 @@ def as_model(record: Calibration) -> Model:
         function=function,
         ranges=(*base.ranges, *(Range(*span) for span in record.ranges), *spans),
         notes=(*base.notes, *record.warnings),
-        origin={"calibration": record, "symbols": base.origin.get("symbols")},
+        origin={"calibration": record, "symbols": base.origin.get("symbols"), "units": units_of(base)},
     )
 
 
@@ -129,6 +142,7 @@ def calibration_warnings(model: Model) -> list[Statement]:
     """Why a user's model may mislead: its name, doubtful constants, changes to its formula or data, or few ranges."""
     record = calibration_of(model)
     said = name_warnings(names.plain(model.name)) if model.standing in OWN_STANDINGS else []
+    said += unit_warnings(model)
     if not record:
         return said
     said += [*correction_warnings(model, record), *moved_warnings(record, Store())]

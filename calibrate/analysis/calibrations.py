@@ -20,6 +20,7 @@ from calibrate.analysis.fitted_data import (
     rows_hash,
 )
 from calibrate.analysis.fitting.fit import Fit, fit
+from calibrate.analysis.formula_units import units_of
 from calibrate.analysis.in_sample import Fitted, Seen, fitted_constants, joined, seen_in
 from calibrate.analysis.probe import probe
 from calibrate.analysis.record import RECORD_FORMAT, Calibration, calibration_of
@@ -59,6 +60,7 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
         ranges=tuple(tested.main_spans(model, s)),
         input_ranges=tuple(tested.input_spans(model, s)),
         input_choices=tested.input_choices(model, s),
+        input_units=units_of(model),
         revision=len(model.corrections),
         probe=probe(model, s, result.values) if is_function else None,
         options=result.options,
@@ -88,7 +90,10 @@ def fitted_model(result: Fit) -> Model:
 def _reference(model: Model) -> tuple[str, Any]:
     """What a record needs to find a model again: its name, and its formula if it has one."""
     if not (earlier := calibration_of(model)):
-        return model.name.removeprefix(BUILT_IN), model.origin.get("formula")
+        formula: Any = model.origin.get("formula")
+        # Its kind is written down, since a later kind may know one of its columns.
+        kind = "rectangular" if "@" in model.name else next(iter(model.needs))
+        return model.name.removeprefix(BUILT_IN), formula and {**formula, "kind": kind}
     _, at, shape = model.name.partition("@")
     return earlier.model + at + shape, earlier.formula
 

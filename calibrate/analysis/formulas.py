@@ -19,7 +19,7 @@ from calibrate.models.core.expression import ordinary
 from calibrate.models.core.model import Constant, Model
 from calibrate.models.core.typed_formula import TypedFormula
 
-_KEYS = ("name", "title", "citation", "kind", "unit", "expression", "constants", "symbols")
+_KEYS = ("name", "title", "citation", "kind", "unit", "expression", "constants", "symbols", "units")
 _CONSTANT_KEYS = ("value", "low", "high", "meaning", "unit")
 
 
@@ -98,7 +98,9 @@ def from_record(record: Mapping[str, Any]) -> Model:
     for key, value in record.items():
         if key not in _KEYS:
             raise InputError(say("A formula has no key '{key}'. {hint}", key=key, hint=suggestion(key, _KEYS)))
-        if not isinstance(value, {"constants": dict, "symbols": list}.get(key, str)):
+        if key == "units" and not (isinstance(value, dict) and all(isinstance(u, str) for u in value.values())):
+            raise InputError(say('Write the units of your own columns as units = {{ Ef = "GPa" }}.'))
+        if not isinstance(value, {"constants": dict, "symbols": list, "units": dict}.get(key, str)):
             raise InputError(
                 say("In a formula, constants is a table and the other keys are text; check {key}.", key=key)
             )
@@ -112,6 +114,8 @@ def from_record(record: Mapping[str, Any]) -> Model:
         if name not in expression.names:
             raise InputError(say("The constant {name} has no effect: the expression does not use it.", name=name))
     names = tuple(name for name in expression.names if name not in constants)
+    for name in record.get("units", {}).keys() - set(names):
+        raise InputError(say("The unit of {name} has no effect: the expression reads no such column.", name=name))
     if constants:
         record = {**record, "constants": {name: _without_open_bounds(c) for name, c in record["constants"].items()}}
     own = OwnFormula(record, expression, names, constants, str(expression.result))
@@ -132,8 +136,11 @@ def as_toml(model: Model) -> str:
     lines = [
         f"{key} = {json.dumps(value, ensure_ascii=False)}"
         for key, value in record.items()
-        if key not in ("constants", "symbols")
+        if key not in ("constants", "symbols", "units")
     ]
+    if units := record.get("units"):
+        pairs = ([json.dumps(text, ensure_ascii=False) for text in pair] for pair in units.items())
+        lines += ["", "[units]", *map(" = ".join, pairs)]
     lines += ["", "[constants]"]
     for name, given in record.get("constants", {}).items():
         facts = given if isinstance(given, dict) else {"value": given}

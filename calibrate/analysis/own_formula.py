@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from calibrate.analysis.formula_units import with_table_units
 from calibrate.arrays import Array, Values
 from calibrate.errors import InputError
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns, recognise
-from calibrate.kinds.core.specimens import Specimens
+from calibrate.kinds.core.released import is_first_column, released_symbols
+from calibrate.kinds.core.specimens import Specimens, own_key
 from calibrate.messages import say, translate
 from calibrate.models.core import registry
 from calibrate.models.core.expression import FUNCTIONS
@@ -72,7 +74,8 @@ class OwnFormula:
             ),
             for_steel=False,
             legend={name: _legend(kind, meanings, name) for name in self.names},
-            origin=self._origin(kind, meanings) | {"own": self, "is_open": symbols is None, "symbols": meanings},
+            origin=self._origin(kind, meanings)
+            | {"own": self, "is_open": symbols is None, "symbols": meanings, "units": self.facts.get("units", {})},
         )
 
     def _function(
@@ -125,7 +128,8 @@ class OwnFormula:
         for taken in self.constants.keys() & {"bias", "pi", "V", *FUNCTIONS}:
             raise InputError(say("A constant cannot be called {name}; that name is taken.", name=taken))
         for column in self.names:
-            if column == kind.test_column or (column in known and not known[column].numeric):
+            is_text = is_first_column(column) and column in known and not known[column].numeric
+            if column == kind.test_column or is_text:
                 raise InputError(
                     say("A formula cannot use {column}: it is the result of the test, or text.", column=column)
                 )
@@ -133,17 +137,24 @@ class OwnFormula:
 
 def bound(model: Model, dataset: Dataset) -> Model:
     """A user's formula as it reads this table, in which a column wins over a symbol. Other models stay as they are."""
+    return with_table_units(_settled(model, dataset), dataset)
+
+
+def _settled(model: Model, dataset: Dataset) -> Model:
     own = model.origin.get("own")
     if not isinstance(own, OwnFormula):
         return model
     kind, table = get_kind(dataset.kind), dataset.table
-    for taken in own.constants.keys() & set(table) & set(known_columns(kind)):
+    for taken in filter(is_first_column, own.constants.keys() & set(table) & set(known_columns(kind))):
         raise InputError(say("A constant cannot be called {name}; that name is taken.", name=taken))
     if kind.is_free_form:
         _check_unit(own, str(table[kind.marker].iloc[0]))
     if not model.origin["is_open"]:
         return model
     symbols = [name for name in own.names if name not in table]
+    symbols = [
+        name for name in symbols if name in released_symbols(kind.name) or column_named(name, table) not in table
+    ]
     found, (_, at, shape) = own.model(symbols=symbols), model.name.partition("@")
     if at:
         return replaced(found, shape)
@@ -220,7 +231,7 @@ def _assumptions(s: Specimens, columns: list[str]) -> dict[str, Array]:
     flags = {} if "axial_kn" in columns else ignored_axial_force(s)
     known = known_columns(s.kind)
     for name in columns:
-        absent = name not in s.columns and name not in s.kind.computed_columns
+        absent = s.as_named_by_user(name) not in s.columns and name not in s.kind.computed_columns
         if absent and name in known and known[name].default is not None:
             flag = say("{column} is not in the data, and counts as {value:g}", column=name, value=known[name].default)
             flags[flag] = np.full(s.count, True)
@@ -228,9 +239,11 @@ def _assumptions(s: Specimens, columns: list[str]) -> dict[str, Array]:
 
 
 def _column(s: Specimens, name: str) -> Array:
-    column = name if name in known_columns(s.kind) else column_named(name, s.columns)
+    column = s.as_named_by_user(name) if name in known_columns(s.kind) else column_named(name, s.columns)
     if column in s.columns and s.columns[column].dtype.kind != "f":
-        raise InputError(say("A formula cannot use {column}: it is the result of the test, or text.", column=column))
+        raise InputError(say("A formula cannot use {column}: it is the result of the test, or text.", column=name))
+    if column == own_key(name):
+        return s.columns[column]
     if s.kind.is_free_form:
         return s[column]
     # fyh is also a usual symbol for the yield of hoops, so taking it as absent steel would hide a slip.

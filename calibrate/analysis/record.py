@@ -12,6 +12,7 @@ from calibrate.analysis.fitting.options import FitOptions
 from calibrate.analysis.result import as_records, to_number
 from calibrate.analysis.tested import Span
 from calibrate.models.core.model import Model
+from calibrate.reader.names import name_in_formula, unit_in_header
 from calibrate.reader.options import ReadOptions
 
 RECORD_FORMAT = 1
@@ -42,6 +43,8 @@ class Calibration:
     """The same of every other input. None in a record of release 0.1."""
     input_choices: Mapping[str, tuple[str, ...]]
     """The words that the tests have in each column of choices."""
+    input_units: Mapping[str, str]
+    """The unit of each column of the user's own that the formula reads, where its table stated one."""
     revision: int
     """How many corrections the model had had."""
     probe: Mapping[str, Any] | None
@@ -113,6 +116,7 @@ class Calibration:
             ranges=_spans(record["ranges"]),
             input_ranges=_spans(record["input_ranges"]) if "input_ranges" in record else None,
             input_choices={column: _texts(words) for column, words in record.get("input_choices", {}).items()},
+            input_units=_input_units(record),
             revision=value("revision", int) if "revision" in record else 0,
             probe=value("probe", dict | None),
             data_revision=value("data_revision", str) if "data_revision" in record else "",
@@ -136,6 +140,13 @@ def calibration_of(model: Model) -> Calibration | None:
     """The saved calibration that a model stands for, if any."""
     record = model.origin.get("calibration")
     return record if isinstance(record, Calibration) else None
+
+
+def _input_units(record: Mapping[str, Any]) -> dict[str, str]:
+    """A record of release 0.2 has them only in the headers of its ranges."""
+    headers = [span[0] for span in record.get("input_ranges", ())]
+    units = record.get("input_units", {name_in_formula(h): unit for h in headers if (unit := unit_in_header(h))})
+    return dict(zip(units, _texts(list(units.values())), strict=True))
 
 
 def _written(values: Mapping[str, float]) -> dict[str, float | str]:

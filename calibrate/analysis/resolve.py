@@ -16,6 +16,7 @@ from calibrate.analysis.selection import Data, open_data
 from calibrate.analysis.tested import columns_used
 from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.registry import defaults, get_kind, known_columns
+from calibrate.kinds.core.released import released_symbols
 from calibrate.messages import say, translate
 from calibrate.models.core import registry
 from calibrate.models.core.model import OWN_STANDINGS, Constant, Model
@@ -25,7 +26,7 @@ from calibrate.quoting import listed
 from calibrate.reader.names import name_in_formula
 from calibrate.reader.options import ReadOptions
 from calibrate.reader.purpose import Purpose
-from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.dataset import Dataset, own_columns_of
 from calibrate.store.connection import StoreError
 from calibrate.store.store import Store
 
@@ -175,7 +176,9 @@ def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
 
 def missing_columns(model: Model, dataset: Dataset) -> list[str]:
     table = dataset.table
-    return [name for name in model.needs_for(dataset.kind) or () if name not in table or table[name].isna().all()]
+    unread = own_columns_of(table) if model.legend is None else ()
+    needs = model.needs_for(dataset.kind) or ()
+    return [name for name in needs if name not in table or name in unread or table[name].isna().all()]
 
 
 def check_applies(model: Model, dataset: Dataset) -> None:
@@ -223,8 +226,8 @@ def formula_names(dataset: Dataset) -> list[str]:
     kind = get_kind(dataset.kind)
     columns = dataset.table.select_dtypes("number").columns.drop(kind.test_column, errors="ignore")
     named = {name_in_formula(column): column for column in columns}
-    # Beside a kind's symbols, a column is known by a shortened header only where no symbol has that name.
-    own = [name for name, column in named.items() if name == column or name not in kind.formula_symbols]
+    # Beside a kind's symbols, a column is known by a shortened header only where no released symbol has that name.
+    own = [name for name, column in named.items() if name == column or name not in released_symbols(kind.name)]
     symbols = (name for name, behind in kind.formula_symbols.items() if set(behind) <= {*columns, *defaults()})
     return list(dict.fromkeys([*symbols, *own]))
 

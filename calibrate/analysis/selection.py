@@ -13,12 +13,12 @@ from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.columns import EXCLUSION, FAILURE_MODES
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import get_kind
-from calibrate.kinds.core.specimens import Specimens
+from calibrate.kinds.core.specimens import Specimens, own_key
 from calibrate.messages import say, translate
 from calibrate.quoting import listed
 from calibrate.reader.options import ReadOptions
 from calibrate.reader.purpose import ANY_USE, Purpose
-from calibrate.specimens.dataset import SHEAR_MODES, Dataset, Kept, is_excluded
+from calibrate.specimens.dataset import SHEAR_MODES, Dataset, Kept, is_excluded, own_columns_of
 from calibrate.statements import Statement
 from calibrate.store import sql
 from calibrate.store.store import Store
@@ -97,12 +97,13 @@ def _kept(dataset: Dataset, where: str) -> Kept:
 
 def as_specimens(table: pd.DataFrame, kind: Kind | str) -> Specimens:
     """A checked table as the arrays that models take."""
+    own = own_columns_of(table)
     columns = {
-        name: values.to_numpy(float, na_value=np.nan)
+        own_key(name) if name in own else name: values.to_numpy(float, na_value=np.nan)
         if values.dtype.kind in "fiub"
         else values.astype(object).where(values.notna(), "").to_numpy()
         for name, values in table.items()
-        if name not in _LABELS
+        if name not in _LABELS or name in own
     }
     return Specimens(columns or {"fc_mpa": np.full(len(table), np.nan)}, kind)
 

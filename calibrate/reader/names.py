@@ -38,3 +38,9 @@ def column_named(name: str, columns: Iterable[str]) -> str:
 def name_in_formula(column: str) -> str:
     """A stored column's name as a formula writes it: `Vf (%)` is Vf."""
     return column if column.isidentifier() else formula_name(_UNIT.sub("", column))
+
+
+def unit_in_header(column: str) -> str:
+    """What `name_in_formula` leaves off a column's name, without its brackets."""
+    found = _UNIT.search(column)
+    return found[1].strip("()[]（）/ ") if found else ""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.statements import Statement
@@ -11,6 +12,8 @@ from calibrate.statements import Statement
 SHEAR_MODES = ("shear", "unknown")
 ORIGIN = "source_dataset"
 """In a merged table, the column that names the datasets in which each test was found."""
+OWN_COLUMNS = "own_columns"
+"""In a table's `attrs`, the columns that the user stored before shearcal gave their names a meaning."""
 
 RowKey = tuple[str | None, str]
 """A row's series and name, which no other row of its table has."""
@@ -44,8 +47,17 @@ class Dataset:
     """What the latest filter kept, by its text. One page of the dashboard asks for that several times."""
 
 
+def own_columns_of(table: pd.DataFrame) -> list[str]:
+    return [name for name in table.attrs.get(OWN_COLUMNS, ()) if name in table]
+
+
+def check_excludable(dataset: Dataset) -> None:
+    if EXCLUSION in own_columns_of(dataset.table):
+        raise InputError(Statement("name-of-known-column", name=dataset.name, columns=EXCLUSION, count=1))
+
+
 def is_excluded(table: pd.DataFrame) -> pd.Series:
-    if EXCLUSION not in table:
+    if EXCLUSION not in table or EXCLUSION in own_columns_of(table):
         return pd.Series(False, table.index)
     reasons = table[EXCLUSION]
     return reasons.isin([reason for reason in reasons.dropna().unique() if is_reason(reason)])

@@ -8,6 +8,7 @@ import pandas as pd
 from calibrate.kinds.core.kind import Derivation, Kind
 from calibrate.kinds.core.registry import known_columns
 from calibrate.quoting import listed
+from calibrate.specimens.raw_columns import converted_into
 from calibrate.statements import Statement
 
 
@@ -21,6 +22,10 @@ def stale_warnings(old: pd.DataFrame, new: pd.DataFrame, kind: Kind) -> Iterator
     own = [name for name in before if name not in known_columns(kind)]
     if unread := [name for name in own if changed[name].any()]:
         yield Statement("edited-own-column", columns=listed(unread))
+    for name in own:
+        stored = converted_into(old, name, kind) if changed.any(axis=None) and name not in unread else None
+        if stored and changed[stored].any():
+            yield Statement("raw-column-not-edited", header=name, column=stored)
     for rule in kind.derivations:
         if {rule.target, *rule.needs} <= set(before):
             rows = changed[list(rule.needs)].any(axis=1) & ~changed[rule.target]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from calibrate.store import bundled, layout, upgrading
+from calibrate.store import bundled, layout, own_columns, upgrading
 from calibrate.store.connection import CannotWriteError, Connection, borrowed, copy_in_memory, opened, scratch_file
 from calibrate.store.layout import FORMAT_VERSION, Entry
 
@@ -67,7 +67,8 @@ def file_state(path: Path) -> tuple[int, ...] | None:
 
 
 def _is_current(connection: Connection, path: Path) -> bool:
-    return upgrading.format_of(connection, path) == FORMAT_VERSION and not upgrading.stale(connection)
+    has_format = upgrading.format_of(connection, path) == FORMAT_VERSION
+    return has_format and own_columns.are_marked(connection) and not upgrading.stale(connection)
 
 
 def _stale_entries(path: Path) -> list[Entry]:

@@ -29,7 +29,9 @@ def at_revision(connection: Connection, name: str, revision: str) -> Entry | Non
     table = entry.dataset.table
     for patch in reversed(log.patches(connection, name, every[first:whole]).values()):
         table = patch.reversed().applied(table)
-    return replace(entry, dataset=replace(entry.dataset, table=layout.as_stored(connection, table), revision=revision))
+    table = layout.as_stored(connection, table)
+    table.attrs = entry.dataset.table.attrs
+    return replace(entry, dataset=replace(entry.dataset, table=table, revision=revision))
 
 
 def _displaced(connection: Connection, change: Change) -> Entry | None:

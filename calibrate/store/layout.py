@@ -8,9 +8,10 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.dataset import OWN_COLUMNS, Dataset
 from calibrate.specimens.patch import content_hash
 from calibrate.statements import Statement
+from calibrate.store import own_columns
 from calibrate.store.connection import Connection, identifier
 
 FORMAT_VERSION = 2
@@ -59,6 +60,7 @@ class Entry:
 
 def create(connection: Connection) -> None:
     connection.execute(_TABLES + HISTORY_TABLES)
+    own_columns.mark(connection, FORMAT_VERSION)
 
 
 def catalogue(connection: Connection) -> dict[str, Facts]:
@@ -85,6 +87,8 @@ def _described(connection: Connection, query: str) -> dict[str, Facts]:
 def get(connection: Connection, facts: Facts, table: pd.DataFrame | None = None) -> Entry:
     """A stored dataset, or another table with its facts."""
     table = connection.execute(f"FROM store.main.{identifier(facts['name'])}").df() if table is None else table
+    if own := own_columns.marked(connection, facts):
+        table.attrs[OWN_COLUMNS] = own
     modes, revision = tuple(facts["default_modes"]), facts["revision"]
     warnings = tuple(Statement("stored-warning", text=text) for text in facts["warnings"])
     dataset = Dataset(facts["name"], facts["kind"], table, facts["credit"], modes, warnings, revision=revision)

@@ -15,7 +15,7 @@ import platformdirs
 
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say, translate
-from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.dataset import Dataset, check_excludable, own_columns_of
 from calibrate.specimens.patch import Patch
 from calibrate.specimens.sources import source_of, sources
 from calibrate.statements import Statement
@@ -69,6 +69,8 @@ class Store:
             entry = layout.get(connection, self._facts(connection, name))
             is_own = entry.origin == "imported"
             said = name_clashes.clash_warnings(name) if is_own else refreshing.change_warnings(connection, name)
+            if own := own_columns_of(entry.dataset.table):
+                said.append(Statement("name-of-known-column", name=name, columns=", ".join(own), count=len(own)))
             return _as_used(entry, said)
 
     def hidden(self) -> dict[str, Statement]:
@@ -141,6 +143,8 @@ class Store:
         """Store the cells that `change` sets in any dataset; no other writer can come between."""
         with writing(self.path) as connection:
             entry = layout.get(connection, self._facts(connection, name))
+            if deed.action in ("exclude", "include"):
+                check_excludable(entry.dataset)
             patch = Patch.between(entry.dataset.table, change(entry.dataset))
             if not patch.cells:
                 raise InputError(say("{name} holds these values already, so nothing was changed.", name=name))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from calibrate.messages import say
 from calibrate.specimens.patch import content_hash
-from calibrate.store import bundled, layout
+from calibrate.store import bundled, layout, own_columns
 from calibrate.store.connection import Connection, StoreError, copy_to, damaged, opened
 from calibrate.store.layout import FORMAT_VERSION, Entry
 from calibrate.store.refreshing import refresh
@@ -54,7 +54,8 @@ def upgrade_file(path: Path, entries: list[Entry]) -> None:
 
 def upgrade(connection: Connection, path: Path, entries: list[Entry]) -> None:
     """Another process may have done some of this already."""
-    if format_of(connection, path) == 1:
+    own_columns.mark(connection, version := format_of(connection, path))
+    if version == 1:
         _from_format_1(connection)
     for entry in entries:
         if entry.dataset.name in stale(connection):

@@ -14,7 +14,7 @@ from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.reader.options import ReadOptions, Upload
 from calibrate.reader.purpose import Purpose
-from calibrate.specimens.dataset import Dataset, is_excluded
+from calibrate.specimens.dataset import Dataset, check_excludable, is_excluded
 from calibrate.specimens.editing import edited, new_warnings
 from calibrate.specimens.patch import Cell, Patch, content_hash, with_values
 from calibrate.specimens.reading import read
@@ -87,6 +87,7 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[Step]]:
             *new_warnings(dataset.table, table, kind),
         ]
     for key, exclusion in numbered("exclude", plan.exclude):
+        check_excludable(dataset)
         rows = _rows(replace(dataset, table=table), exclusion.where, key)
         deed, already = _deed("exclude", exclusion.where, exclusion.reason, key), is_excluded(table)
         after = with_values(table, {(row, EXCLUSION): deed.reason for row in rows if not already[row]})

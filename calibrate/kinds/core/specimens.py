@@ -16,6 +16,11 @@ KGF_CM2 = 0.0980665
 """MPa in one kgf/cm²."""
 
 
+def own_key(column: str) -> str:
+    """Where specimens keep a user's own column that has a known name, so that no built-in model reads it."""
+    return f"own:{column}"
+
+
 class _Number:
     """An attribute that reads one numeric column, once."""
 
@@ -85,6 +90,10 @@ class Specimens:
         known = known_columns(self.kind)
         default = known[column].default if column in known else None
         return otherwise if default is None else default
+
+    def as_named_by_user(self, column: str) -> str:
+        """The key of the column that a user's formula means by a name."""
+        return own_key(column) if own_key(column) in self.columns else column
 
     def lacks(self, column: str) -> Array:
         """Which rows have nothing in a column."""

@@ -218,7 +218,10 @@ class Model:
             flags[s.kind.parent_flag] = np.True_  # type: ignore[assignment]
         if self.for_steel and "bar_modulus_mpa" in s.columns:
             flags[NOT_STEEL] = is_not_steel(s)
-        reasons = {say("needs {column}", column=column): s.lacks(column) for column in self.needs_for(s.kind) or ()}
+        reasons = {
+            say("needs {column}", column=column): s.lacks(column if self.legend is None else s.as_named_by_user(column))
+            for column in self.needs_for(s.kind) or ()
+        }
         for reason, where in chain(
             self._open_gaps(s, constants, total), s.kind.no_value(s).items(), result.no_value.items()
         ):

@@ -1,0 +1,29 @@
+"""The names of columns and symbols that earlier releases knew. Any other may be a user's own."""
+
+import tomllib
+from functools import cache
+from typing import Any
+
+from calibrate.files import shipped
+
+FIRST_KINDS = ("rectangular", "circular", "psr")
+
+
+@cache
+def _listing() -> dict[str, Any]:
+    return tomllib.loads(shipped("data", "released_names.toml").read_text(encoding="utf-8"))
+
+
+def released_columns(store_format: int) -> dict[str, list[str]]:
+    """The columns that had a meaning in each kind of table, for the first release that wrote this format."""
+    listed = {kind: names.split() for kind, names in _listing()["columns"][str(store_format)].items()}
+    return dict.fromkeys(FIRST_KINDS, listed.pop("beams")) | listed
+
+
+def is_first_column(name: str) -> bool:
+    """Whether every release has known a column, so that no user's formula means anything else by its name."""
+    return name in released_columns(1)[FIRST_KINDS[0]]
+
+
+def released_symbols(kind: str) -> list[str]:
+    return _listing()["symbols"].get(kind, "").split()

@@ -1,0 +1,63 @@
+"""A column that a user stored stays the user's own when a later release gives its name a meaning.
+
+The store lists the columns that have had a meaning. A release that knows more marks each of them that a user's table
+has already, since nobody checked its unit or its sense when that table was read.
+"""
+
+from typing import Any
+
+from calibrate.kinds.core.registry import all_kinds, known_columns
+from calibrate.kinds.core.released import released_columns
+from calibrate.store.connection import Connection
+
+_TABLES = """
+CREATE TABLE meta.known_columns (kind VARCHAR, name VARCHAR);
+CREATE TABLE meta.own_columns (dataset VARCHAR, checksum VARCHAR, name VARCHAR);
+"""
+# A mark holds for as long as the dataset begins with the same file, so also after an edit, an append or an undo.
+_MARK = """
+INSERT INTO meta.own_columns
+SELECT d.name, d.checksums[1], c.column_name FROM meta.datasets d JOIN duckdb_columns() c ON c.table_name = d.name
+WHERE c.database_name = 'store' AND c.schema_name = 'main' AND d.origin = 'imported' AND d.kind = ?
+AND c.column_name IN (SELECT unnest(?))
+"""
+
+
+def are_marked(connection: Connection) -> bool:
+    return _has_tables(connection) and not _newly_known(connection)
+
+
+def mark(connection: Connection, store_format: int) -> None:
+    """`store_format` is the one that the store had before this upgrade."""
+    if not _has_tables(connection):
+        connection.execute(_TABLES)
+        for kind, names in released_columns(store_format).items():
+            _list(connection, kind, names)
+    listed_kinds = {kind for (kind,) in connection.execute("SELECT kind FROM meta.known_columns").fetchall()}
+    for kind, names in _newly_known(connection).items():
+        if kind in listed_kinds:  # a plugin's kind is first listed when its tables may be stored already
+            connection.execute(_MARK, [kind, names])
+        _list(connection, kind, names)
+
+
+def marked(connection: Connection, facts: dict[str, Any]) -> tuple[str, ...]:
+    """The columns of a dataset that are the user's own, although shearcal now knows their names."""
+    if facts["origin"] != "imported":
+        return ()
+    query = "SELECT name FROM meta.own_columns WHERE dataset = ? AND checksum = ?[1] ORDER BY 1"
+    return tuple(name for (name,) in connection.execute(query, [facts["name"], facts["checksums"]]).fetchall())
+
+
+def _has_tables(connection: Connection) -> bool:
+    query = "FROM duckdb_tables() WHERE database_name = 'store' AND schema_name = 'meta' AND table_name = 'own_columns'"
+    return bool(connection.execute(query).fetchall())
+
+
+def _newly_known(connection: Connection) -> dict[str, list[str]]:
+    listed = set(connection.execute("FROM meta.known_columns").fetchall())
+    new = {key: [c for c in known_columns(kind) if (key, c) not in listed] for key, kind in all_kinds().items()}
+    return {kind: names for kind, names in new.items() if names}
+
+
+def _list(connection: Connection, kind: str, names: list[str]) -> None:
+    connection.execute("INSERT INTO meta.known_columns SELECT ?, unnest(?)", [kind, names])
