@@ -14,7 +14,7 @@ from calibrate.specimens.patch import content_hash
 from calibrate.views import ratio_charts
 from calibrate.views.brief import ranked
 from calibrate.views.titles import model_title
-from screens import changing, exhibits, show
+from screens import changing, exhibits, show, tabular
 from screens.selection import Selection
 from screens.specimen import open_specimen
 from screens.state import pick, remembered
@@ -41,11 +41,11 @@ def view(selected: Selection, checked: Validation) -> None:
         button, remark = st.container(key="main-button").columns([1, 4], vertical_alignment="center")
         # The key changes with the rows, so that a selection never passes to another test.
         key = f"tests-{selected.dataset.name}-{content_hash(rows[['specimen', 'ratio']])}"
-        event = exhibits.sortable(
+        event = tabular.sortable(
             rows, height=_HEIGHT, row_height=28, key=key, on_select="rerun", selection_mode="single-row"
         )
         with st.container(horizontal=True, vertical_alignment="center"):
-            exhibits.table_menu(rows, "tests")
+            tabular.table_menu(rows, "tests")
             show.notes([say("Farthest from the median first. A poor fit alone is no reason to exclude a test.")])
         chosen = rows.iloc[event["selection"]["rows"] or [0]]
         with button:
