@@ -1,7 +1,6 @@
 """Saved calibrations: saving a fit, moving it as JSON, and repeating it."""
 
 import json
-import math
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -11,6 +10,7 @@ import pandas as pd
 
 from calibrate import __version__, toml_files
 from calibrate.analysis import calibrated, tested
+from calibrate.analysis.corrections import METHODS
 from calibrate.analysis.fitted_data import (
     are_same_rows,
     counts_excluded,
@@ -24,6 +24,8 @@ from calibrate.analysis.formula_units import units_of
 from calibrate.analysis.in_sample import Fitted, Seen, fitted_constants, joined, seen_in
 from calibrate.analysis.probe import probe
 from calibrate.analysis.record import RECORD_FORMAT, Calibration, calibration_of
+from calibrate.analysis.record_check import check_values
+from calibrate.analysis.repeating import causes, has_same_constants, moved_scores
 from calibrate.analysis.resolve import purpose_of
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_specimens, open_data
@@ -62,6 +64,8 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
         input_choices=tested.input_choices(model, s),
         input_units=units_of(model),
         revision=len(model.corrections),
+        method_revision=len(METHODS),
+        inherited_doubts=_inherited_doubts(result),
         probe=probe(model, s, result.values) if is_function else None,
         options=result.options,
         data=result.data,
@@ -77,6 +81,17 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
         warnings=result.warnings,
         version=__version__,
     )
+
+
+def _inherited_doubts(result: Fit) -> dict[str, str]:
+    """A doubt ends only when its constant is fitted again with some effect, or is set to another value."""
+    earlier = calibration_of(result.model)
+    refitted = set(result.constants.loc[result.constants["status"] != "no effect", "name"])
+    return {
+        name: status
+        for name, status in (earlier.doubtful if earlier else {}).items()
+        if name not in refitted and result.values[name] == result.model.published[name]
+    }
 
 
 def fitted_model(result: Fit) -> Model:
@@ -279,7 +294,8 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
     # Constants that an earlier fit set may have seen these tests; the record's own score says whether they had.
     leaked = record.score("held-out")["n"] == 0
     if record.started_from != record.model or "fitted_to" in model.origin:
-        model = replace(model, origin={"calibration": record} if leaked else {})
+        origin = {key: value for key, value in model.origin.items() if key in ("formula", "symbols", "units")}
+        model = replace(model, origin=origin | ({"calibration": record} if leaked else {}))
     seen = seen_in(record) if leaked else Seen()
     earlier = {key: Fitted.to(seen, value) for key, value in options.constants.items() if key in record.fitted}
     options = replace(options, constants={**options.constants, **earlier})
@@ -298,18 +314,22 @@ def _judged(result: Fit, model: Model, record: Calibration) -> Fit:
     """A repeated fit, with a word on whether it is the same as the saved one."""
     name = record.name
     if not are_same_rows(result.tests, record):
-        warning = Statement("repeat-other-rows", name=name)
-    elif not all(math.isclose(result.values[key], value, rel_tol=1e-6) for key, value in record.values.items()):
-        warning = Statement("repeat-other-constants", version=record.version)
-    else:
-        return replace(result, findings=(Statement("repeat-same", name=name), *result.findings))
-    return replace(result, warnings=(warning, *calibrated.correction_warnings(model, record), *result.warnings))
+        said = [Statement("repeat-other-rows", name=name), *calibrated.correction_warnings(model, record)]
+        return replace(result, warnings=(*said, *result.warnings))
+    moved = moved_scores(result, record)
+    if not has_same_constants(result, record):
+        said = [Statement("repeat-other-constants", version=record.version)]
+        return replace(result, warnings=(*said, *causes(result, record, moved | {"estimate"}), *result.warnings))
+    said = [Statement("repeat-other-scores", name=name), *causes(result, record, moved)] if moved else []
+    findings = Statement("repeat-same", name=name), *result.findings
+    return replace(result, findings=findings, warnings=(*said, *result.warnings))
 
 
 def _check(written: dict[str, Any]) -> None:
     """Raise now whatever using this record would raise later."""
     as_json(written)
     record = Calibration.from_json(written)
+    check_values(written, record)
     if calibrated.is_available(record):
         if not all(symbol in SYMBOLS for symbol, _, _ in record.ranges):
             raise ValueError("ranges")

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self
 
 import pandas as pd
@@ -47,6 +47,10 @@ class Calibration:
     """The unit of each column of the user's own that the formula reads, where its table stated one."""
     revision: int
     """How many corrections the model had had."""
+    method_revision: int | None = None
+    """How many the methods had had. None in a record of release 0.1 or 0.2."""
+    inherited_doubts: Mapping[str, str] = field(default_factory=dict)
+    """The status of each constant that an earlier fit left in doubt, and that this one kept."""
     probe: Mapping[str, Any] | None
     """Sample capacities of a Python function, which show whether it has changed."""
     options: FitOptions
@@ -75,11 +79,11 @@ class Calibration:
         """The status of each constant in doubt. One that has no effect is harmless, unless none was determined."""
         statuses = dict(zip(self.constants["name"], self.constants["status"], strict=True))
         harmless = ("ok", "no effect") if set(statuses.values()) != {"no effect"} else ()
-        return {name: status for name, status in statuses.items() if status not in harmless}
+        return {**self.inherited_doubts, **{name: s for name, s in statuses.items() if s not in harmless}}
 
     def to_json(self) -> dict[str, Any]:
         """As values that strict JSON can hold."""
-        record = {"format": RECORD_FORMAT, **{field.name: getattr(self, field.name) for field in fields(self)}}
+        record = {"format": RECORD_FORMAT, **{key.name: getattr(self, key.name) for key in fields(self)}}
         options = {"constants": _written(self.options.constants), "bounds": _written_ends(self.options.bounds)}
         record |= {
             "values": _written(self.values),
@@ -118,6 +122,8 @@ class Calibration:
             input_choices={column: _texts(words) for column, words in record.get("input_choices", {}).items()},
             input_units=_input_units(record),
             revision=value("revision", int) if "revision" in record else 0,
+            method_revision=value("method_revision", int) if "method_revision" in record else None,
+            inherited_doubts=_named_texts(record.get("inherited_doubts", {})),
             probe=value("probe", dict | None),
             data_revision=value("data_revision", str) if "data_revision" in record else "",
             with_excluded=value("with_excluded", bool) if "with_excluded" in record else False,
@@ -146,7 +152,11 @@ def _input_units(record: Mapping[str, Any]) -> dict[str, str]:
     """A record of release 0.2 has them only in the headers of its ranges."""
     headers = [span[0] for span in record.get("input_ranges", ())]
     units = record.get("input_units", {name_in_formula(h): unit for h in headers if (unit := unit_in_header(h))})
-    return dict(zip(units, _texts(list(units.values())), strict=True))
+    return _named_texts(units)
+
+
+def _named_texts(texts: Any) -> dict[str, str]:
+    return dict(zip(texts, _texts(list(texts.values())), strict=True))
 
 
 def _written(values: Mapping[str, float]) -> dict[str, float | str]:

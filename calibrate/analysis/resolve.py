@@ -21,7 +21,7 @@ from calibrate.messages import say, translate
 from calibrate.models.core import registry
 from calibrate.models.core.model import OWN_STANDINGS, Constant, Model
 from calibrate.models.core.names import BUILT_IN, RESERVED, plain
-from calibrate.models.core.replacement import replaced, replacements
+from calibrate.models.core.replacement import check_one_shape, replaced, replacements
 from calibrate.quoting import listed
 from calibrate.reader.names import name_in_formula
 from calibrate.reader.options import ReadOptions
@@ -47,6 +47,7 @@ def resolve(model: ModelLike, store: Store | None = None) -> Model:
         return formulas.from_toml(Path(name))
     base, at, shape = name.rpartition("@")
     if at:
+        check_one_shape(base)
         return replaced(resolve(base, store), shape)
     if function := registry.own_function(name):
         return function

@@ -20,7 +20,7 @@ from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import LANGUAGES, say, speaking
 from calibrate.models.core.model import Model
-from calibrate.models.core.replacement import replaced
+from calibrate.models.core.replacement import check_one_shape, replaced
 from calibrate.reader.options import ReadOptions, Upload
 from calibrate.reader.profile import profile_of
 from calibrate.specimens.dataset import Dataset
@@ -88,7 +88,10 @@ def _opened(plan: Plan, folder: Folder, store: Store) -> Study:
 def model_named(name: str, known: Mapping[str, Model]) -> Model:
     """A name may end in @square or @rectangle."""
     base, _, shape = name.rpartition("@")
-    return known[name] if name in known else replaced(known[base], shape)
+    if name in known:
+        return known[name]
+    check_one_shape(base)
+    return replaced(known[base], shape)
 
 
 def _mentions(plan: Plan) -> Iterator[tuple[str, str]]:
@@ -148,6 +151,7 @@ def _model(name: str, folder: Folder, store: Store, fits: list[str]) -> Model:
         return calibrated.as_model(Calibration.from_json(parse_record(folder.read(name), name)))
     base, at, shape = name.rpartition("@")
     if at:
+        check_one_shape(base)
         return replaced(_model(base, folder, store, fits), shape)
     if data.names_a_file(name):
         raise InputError(say("A model's file is a formula (.toml) or a calibration (.json). A study runs no code."))

@@ -16,7 +16,8 @@ from calibrate.quoting import listed
 from calibrate.statements import Statement
 from calibrate.study_files.running import StudyRun
 from calibrate.toml_files import from_json
-from calibrate.views.study_output import MANIFEST, MANIFEST_FORMAT, correction_warnings, number_files, provenance
+from calibrate.views.study_corrections import correction_warnings
+from calibrate.views.study_output import MANIFEST, MANIFEST_FORMAT, number_files, provenance
 
 TOLERANCE = 1e-6
 """The relative difference that another machine's arithmetic may make."""
@@ -83,14 +84,11 @@ def checked(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun
     moved = pd.DataFrame([pair for pair in numbers if pair.has_moved], columns=list(Pair._fields), dtype=object)
     code, count = ("check-same", len(numbers)) if moved.empty else ("check-moved", len(moved))
     verdict = Statement(code, count=count, folder=str(folder))
-    # The release that corrected the rankings is the first whose manifest counts corrections.
-    if "corrections" not in earlier and (moved["column"] == "tied_with_best").any():
-        run = replace(run, warnings=(Statement("check-other-ranking"), *run.warnings))
     return replace(
         run,
         moved=moved,
         findings=(verdict, *run.findings),
-        warnings=(*correction_warnings(run, earlier), *_causes(earlier, now), *run.warnings),
+        warnings=(*correction_warnings(run, earlier, moved), *_causes(earlier, now), *run.warnings),
     )
 
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import platform
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
 from typing import Any
 
@@ -12,15 +12,13 @@ import pandas as pd
 
 from calibrate import __version__
 from calibrate.analysis.calibrations import as_json
+from calibrate.analysis.corrections import METHODS
 from calibrate.analysis.fitting.fit import Fit
-from calibrate.analysis.record import calibration_of
 from calibrate.analysis.result import Result, as_records
 from calibrate.analysis.validate import Validation
-from calibrate.messages import speaking, translate
-from calibrate.models.core.model import Model
+from calibrate.messages import speaking
 from calibrate.specimens.export import to_bytes
 from calibrate.specimens.patch import content_hash
-from calibrate.statements import Statement
 from calibrate.statements import as_json as statements_as_json
 from calibrate.study_files.running import StudyRun
 from calibrate.views import printed
@@ -38,14 +36,13 @@ from calibrate.views.fitted_equation import displayed_latex
 from calibrate.views.latex_text import escaped
 from calibrate.views.plotted import plotted
 from calibrate.views.report_page import Section
+from calibrate.views.study_corrections import formula_revisions
 from calibrate.views.study_report import cited, study_report, study_sections
 from calibrate.views.tables import latex_environment, shown, titled
 
 MANIFEST, REPORT = "manifest.json", "report.html"
 MANIFEST_FORMAT = 1
 _LIBRARIES = ("duckdb", "matplotlib", "numpy", "pandas", "scipy", "statsmodels")
-_CORRECTIONS_BEFORE_RECORDED = {"mc-2010": 1}
-"""Those of release 0.2, whose manifests do not count them."""
 _ROWS_ON_A_PAGE = 40
 _PRINTED_COLUMNS = {
     "ratios": "specimen stage model model_label v_test_kn v_calc_kn v_test v_calc ratio",
@@ -98,7 +95,8 @@ def provenance(run: StudyRun) -> dict[str, Any]:
         "title": study.title,
         "study": study.folder.study,
         "versions": versions | {name: version(name) for name in _LIBRARIES},
-        "corrections": {name: len(model.corrections) for name, model in corrected_models(run).items()},
+        "corrections": formula_revisions(run),
+        "method_revision": len(METHODS),
         "seeds": {"seed": study.plan.seed},
         "data": {
             "name": dataset.name,
@@ -110,22 +108,6 @@ def provenance(run: StudyRun) -> dict[str, Any]:
         "exclusions": as_records(run.exclusions),
         "changes": as_records(run.changes),
     }
-
-
-def corrected_models(run: StudyRun) -> dict[str, Model]:
-    """The built-in formulas behind a study that have had corrections, by their own names."""
-    records = ((model, calibration_of(model)) for model in run.models if model.corrections)
-    return {(record.model if record else model.name).partition("@")[0]: model for model, record in records}
-
-
-def correction_warnings(run: StudyRun, earlier: Mapping[str, Any]) -> Iterator[Statement]:
-    """The corrections that were made to a study's formulas after it wrote this manifest."""
-    known = earlier.get("corrections")
-    known = known if isinstance(known, dict) else _CORRECTIONS_BEFORE_RECORDED
-    for name, model in corrected_models(run).items():
-        count = known.get(name)
-        for correction in model.corrections[count if isinstance(count, int) else 0 :]:
-            yield Statement("check-corrected", model=name, correction=translate(correction))
 
 
 def _numbers(run: StudyRun, sections: Sequence[Section]) -> dict[str, bytes]:

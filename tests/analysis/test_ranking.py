@@ -120,7 +120,7 @@ def test_a_check_of_older_output_says_why_its_ties_have_moved(tmp_path, monkeypa
     (study := tmp_path / "study.toml").write_text('data = "psr-slabs"\nmodels = ["psr-jsce", "psr-arakawa-2"]')
     calibrate.run(study, out := tmp_path / "out")
     manifest = json.loads((out / "manifest.json").read_bytes())
-    del manifest["corrections"]
+    del manifest["method_revision"]
     (out / "manifest.json").write_text(json.dumps(manifest))
     (summary,) = out.glob("tables/*-summary.csv")
     pd.read_csv(summary).assign(tied_with_best=[False, True]).drop(columns="apart").to_csv(summary, index=False)

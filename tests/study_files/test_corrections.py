@@ -2,6 +2,8 @@
 
 import json
 
+import pandas as pd
+
 import calibrate
 from calibrate.views import printed
 
@@ -30,6 +32,9 @@ def test_only_the_corrections_made_since_are_named(tmp_path, monkeypatch):
         warnings = calibrate.run(study, tmp_path / "out", check=True).warnings
         return {said.values["model"] for said in warnings if said.code == "check-corrected"}
 
+    older = {key: value for key, value in manifest.items() if key != "corrections"}  # as release 0.2 wrote it
+    assert named(older) == set()
+    summary = tmp_path / "out/tables/comparison-summary.csv"
+    pd.read_csv(summary).assign(mean=2.0).to_csv(summary, index=False)
+    assert named(older) == {"gb-50010"}
     assert named(manifest) == set()
-    del manifest["corrections"]  # as release 0.2 wrote it
-    assert named(manifest) == {"gb-50010", "jsce-2017"}

@@ -62,6 +62,12 @@ def replacements(model: Model) -> list[Model]:
     return [replaced(model, shape) for shape in SHAPES] if can_replace(model) else []
 
 
+def check_one_shape(base: str) -> None:
+    """`base` is what stands before the last @ in a model's name. Only a file's path may hold another."""
+    if "@" in base and not base.lower().endswith((".toml", ".json")):
+        raise InputError(say("A model takes one section replacement, @square or @rectangle."))
+
+
 def replaced(model: Model, shape: str) -> Model:
     """The model `NAME@shape`."""
     if shape not in SHAPES:

@@ -62,16 +62,15 @@ def _definitions(text: str) -> dict[str, Expression]:
 
 def _lines(text: str) -> list[str]:
     """A line goes on where a bracket is open, or an operator stands at the break."""
-    lines: list[str] = []
+    lines: list[list[str]] = []
+    depth = 0
     for piece in filter(None, map(str.strip, re.split(r"[\r\n;]", text))):
-        last = lines[-1] if lines else ""
-        if last and (
-            last.count("(") > last.count(")") or last.endswith((*_OPERATORS, "=")) or piece.startswith(_OPERATORS)
-        ):
-            lines[-1] += f" {piece}"
-        else:
-            lines.append(piece)
-    return lines
+        if not (lines and (depth > 0 or lines[-1][-1].endswith((*_OPERATORS, "=")) or piece.startswith(_OPERATORS))):
+            lines.append([])
+            depth = 0
+        lines[-1].append(piece)
+        depth += piece.count("(") - piece.count(")")
+    return [" ".join(pieces) for pieces in lines]
 
 
 def _result_name(defined: Mapping[str, Expression]) -> str:
