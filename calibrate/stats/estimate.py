@@ -162,9 +162,10 @@ def _enclosing(narrow: Profiles, wide: Profiles, is_wider: Array, allowed: Allow
 
 
 def _snapped(problem: LeastSquares, values: Array) -> Array:
-    """scipy stays a hair inside a bound; go onto it, where the formula has values there."""
+    """scipy stays a hair inside a bound; go onto it, unless the formula jumps or has no value there."""
     near = 1e-6 * problem.scale
     on = np.where(
         values - problem.low <= near, problem.low, np.where(problem.high - values <= near, problem.high, values)
     )
-    return on if np.isfinite(problem.residuals(on[None])).all() else values
+    costs = problem.costs(np.array([on, values]), np.ones((1, len(problem.observed))))
+    return on if costs[0] <= costs[1] + 1e-2 * problem.variance(costs[1]) else values

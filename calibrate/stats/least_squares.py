@@ -128,6 +128,8 @@ class LeastSquares:
             if found.status > 0 and weights is None:
                 # The estimate itself is polished. On a kink or a ridge that never ends, and it need not.
                 found.update(least_squares(residuals, found.x, jacobian, ftol=1e-15, max_nfev=100, **limits), status=1)
+        if cost < 2 * found.cost:  # the step off a bound can also cross a jump in the formula
+            return Solutions(whole(ones)[None], np.array([cost]), np.array([found.status > 0]))
         return Solutions(whole(found.x)[None], np.array([2 * found.cost]), np.array([found.status > 0]))
 
     def solve_many(self, starts: Array, weights: Array, free: Array | None = None, *, rough: bool = False) -> Solutions:

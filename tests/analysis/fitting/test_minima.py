@@ -24,6 +24,16 @@ def test_a_seeded_part_of_the_whole_scan_is_as_low_as_brute_force(public_store, 
     assert fit_minima.checked(registry.get(model), dataset, name).excess < fit_minima.ALLOWED
 
 
+def test_a_minimum_that_lies_on_a_bound_alone_is_kept():
+    """The first term jumps as soon as the constant leaves zero."""
+    table = beams(30, 6).assign(x=np.arange(30) % 2)
+    table["v_test_kn"] = 100 * (1 + table["x"]) * np.exp(np.random.default_rng(0).normal(0, 0.05, 30))
+    constants = {"least": {"value": 0.5, "low": 0, "high": 1}}
+    model = from_record({"expression": "100 + 100 * (1 - least^0.000001) * x", "unit": "kN", "constants": constants})
+    row = calibrate.fit(model, table, ["least", "bias"]).constants.iloc[0]
+    assert (row["estimate"], row["status"]) == (0, "on a bound")
+
+
 def test_held_out_refits_do_not_stall_on_the_kink_that_they_start_from(public_store):
     _, table, held_out_cov = fitted(public_store, "jsce-2017", "slender-beams", "bias", "size_exponent")
     assert (held_out_cov, round(table.at["bias", "series_low"], 2)) == (16.0, 1.25)
