@@ -7,6 +7,7 @@ import sys
 import threading
 import webbrowser
 from collections.abc import Sequence
+from pathlib import Path
 
 from calibrate.errors import InputError
 from calibrate.files import shipped
@@ -55,6 +56,7 @@ def allowed_hosts(host: str, names: Sequence[str]) -> list[str]:
 
 
 def serve(host: str, port: int | None, read_only: bool | None, browser: bool, names: Sequence[str] = ()) -> None:
+    unused = _set_aside_other_settings()
     from streamlit.web import cli
 
     Store().revision()  # a store that cannot be used is reported here, and not on the page
@@ -63,12 +65,30 @@ def serve(host: str, port: int | None, read_only: bool | None, browser: bool, na
     os.environ["SHEARCAL_READ_ONLY"] = "1" if read_only else ""
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
     print(f"The dashboard is at {address}{' (read-only)' * read_only}. Ctrl+C stops it.", file=sys.stderr, flush=True)
+    if unused:
+        print(f"It does not use Streamlit's settings in {', '.join(unused)}.", file=sys.stderr, flush=True)
     if browser and sys.stderr.isatty() and is_loopback(host):
         threading.Timer(1.5, webbrowser.open, [address]).start()
     settings = {**SETTINGS, "server.address": host, "server.port": str(port)}
     flags = [f"--{name}={value}" for name, value in settings.items()]
     flags += [f"--server.allowedHosts={name}" for name in allowed_hosts(host, names)]
     cli.main(["run", str(shipped("dashboard", "app.py")), *flags], prog_name="streamlit")
+
+
+def _set_aside_other_settings() -> list[str]:
+    """Keeps Streamlit from settings that were meant for other apps, and returns where they are.
+
+    They can move the page from its address or let other sites in, and each release of Streamlit adds more of them.
+    Its secrets.toml is set aside too, since that file sets environment variables.
+    """
+    variables = sorted(name for name in os.environ if name.startswith("STREAMLIT_"))
+    for name in variables:
+        del os.environ[name]
+    from streamlit import config
+
+    files = [path for path in dict.fromkeys(config.get_config_files("config.toml")) if Path(path).is_file()]
+    config.get_config_files = lambda file_name: []  # Streamlit has no option for this
+    return [*files, *variables]
 
 
 def _free_port(host: str, wanted: int | None) -> int:
