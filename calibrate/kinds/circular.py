@@ -149,14 +149,22 @@ class Circular(LinearMember):
         radius, hoop = row["diameter_mm"] / 2, row["hoop_diameter_mm"]
         sides = {"octagon": 8, "square": 4}.get(row["shape"], 72)
         shapes = [Shape(*polygon(radius, sides), say("Concrete"), "concrete")]
+        name = say("Hoops, {bar}", bar=row.get("hoop_bar") or f"{hoop:.3g} mm")
+        if hoop and (spacing := row.get("hoop_spacing_mm")):
+            name = say("Hoops, {size:g} mm at {spacing:.4g} mm", size=round(hoop, 1), spacing=spacing)
+        notes = []
         if hoop and "cover_mm" in row:
             outer, inner = (polygon(radius - row["cover_mm"] + side * hoop / 2) for side in (1, -1))
             x, y = (np.concatenate([outside, inside[::-1]]) for outside, inside in zip(outer, inner, strict=True))
-            name = say("Hoops, {size:g} mm at {spacing:.4g} mm", size=round(hoop, 1), spacing=row["hoop_spacing_mm"])
             shapes.append(Shape(x, y, name, "web steel"))
+        elif hoop or row.get("hoop_bar"):
+            ring = polygon(radius - row.get("cover_mm", 0.1 * radius))
+            shapes.append(Shape(*ring, name, "web steel", "dashed"))
+            if "cover_mm" not in row:
+                notes.append(say("The cover is not given, so the place of the hoops is not to scale."))
         if not {"cover_mm", "bar_count", "bar_diameter_mm"} <= row.keys():
             note = say("The main bars are not drawn: that needs cover_mm, bar_count and bar_diameter_mm.")
-            return Sketch((cross_section(shapes),), (note,))
+            return Sketch((cross_section(shapes),), (*notes, note))
         bar, count = row["bar_diameter_mm"], int(row["bar_count"])
         circle = radius - row["cover_mm"] - hoop / 2 - bar / 2
         name = say("Main bars, {count} of {size:g} mm", count=count, size=round(bar, 1))

@@ -12,7 +12,7 @@ from calibrate.kinds.core.kind import Symbol
 from calibrate.kinds.core.registry import register_kind
 from calibrate.kinds.core.sketch import Shape, Sketch, View, box
 from calibrate.kinds.core.specimens import Specimens
-from calibrate.kinds.rectangular import Rectangular
+from calibrate.kinds.rectangular import Rectangular, stirrups_in_words
 from calibrate.messages import say
 from calibrate.statements import Statement
 
@@ -139,6 +139,8 @@ class Psr(Rectangular):
         notes = []
         if "psr_spacing_mm" not in row:
             notes.append(say("The spacing of the post-installed bars is not given, and is not to scale."))
+        if stirrups_in_words(row):
+            notes.append(say("The existing stirrups are drawn in the cross-section only."))
         if row["psr_angle_deg"] != 90:
             notes.append(say("The inclined bars are drawn upright."))
         title = say("From the side, drilled face up")

@@ -43,6 +43,15 @@ def _product_alone(s: Specimens) -> Array:
     return (s["web_stress_mpa"] > 0) & ~(s["rho_web"] > 0)
 
 
+def stirrups_in_words(row: Mapping[str, Any]) -> str:
+    """The legend of a member's stirrups, in whichever way its row gives them. Empty if it has none."""
+    if row["rho_web"]:
+        return say("Stirrups, {ratio:.2f} % (position not given)", ratio=100 * row["rho_web"])
+    if row.get("web_stress_mpa"):
+        return say("Stirrups, ρw fyw = {stress:.3g} MPa (position not given)", stress=row["web_stress_mpa"])
+    return say("Hoops, {bar} (position not given)", bar=row["hoop_bar"]) if row.get("hoop_bar") else ""
+
+
 @register_kind
 class Rectangular(LinearMember):
     name = "rectangular"
@@ -252,8 +261,13 @@ class Rectangular(LinearMember):
             if half := ratio * width * effective / (width - 2 * edge) / 2:
                 strip = box(edge, width - edge, depth - level - half, depth - level + half)
                 shapes.append(Shape(*strip, say("Main bars"), "main bars"))
-        if row["rho_web"]:
-            name = say("Stirrups, {ratio:.2f} % (position not given)", ratio=100 * row["rho_web"])
+        if row["rho_horizontal"]:
+            ratio = 100 * row["rho_horizontal"]
+            notes.append(say("The horizontal web steel, {ratio:.2f} %, is not drawn.", ratio=ratio))
+        if row.get("rho_long", 0) * depth > 1.05 * (row["rho_tension"] + row["rho_compression"]) * effective:
+            ratio = 100 * row["rho_long"]
+            notes.append(say("Not all of the main bars, {ratio:.2f} % of the section, are drawn.", ratio=ratio))
+        if name := stirrups_in_words(row):
             stirrup = box(edge / 2, width - edge / 2, (depth - effective) / 2, depth - edge / 2)
             shapes.append(Shape(*stirrup, name, "web steel", "dashed"))
         return Sketch((cross_section(shapes),), tuple(notes))
