@@ -11,6 +11,7 @@ import numpy as np
 
 from calibrate import toml_files
 from calibrate.analysis.own_formula import OwnFormula
+from calibrate.analysis.typed_constants import parse_constants as parse_constants
 from calibrate.arrays import Values
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
@@ -120,14 +121,6 @@ def from_record(record: Mapping[str, Any]) -> Model:
         record = {**record, "constants": {name: _without_open_bounds(c) for name, c in record["constants"].items()}}
     own = OwnFormula(record, expression, names, constants, str(expression.result))
     return own.model(symbols=record["symbols"]) if "symbols" in record else own.model()
-
-
-def parse_constants(text: str) -> dict[str, Any]:
-    """Constants typed one to a line, as in the [constants] table of a formula's file."""
-    try:
-        return toml_files.from_toml(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(say("Write one constant on each line, as in c = 0.17 ({cause}).", cause=error)) from error
 
 
 def as_toml(model: Model) -> str:
