@@ -73,7 +73,7 @@ def _family(family: str, models: list[Model]) -> str:
         parts += ["".join(f"- {escape_markdown(fact)}\n" for fact in facts.findings)]
         places = f"```math\n{aligned(places_of_constants(model))}\n```\n"
         parts += ["<details><summary>Its constants, and where they stand</summary>\n", places]
-        parts += [markdown(symbol_first(facts.constants)), "</details>\n"]
+        parts += [markdown(symbol_first(facts.constants, model)), "</details>\n"]
     return "\n".join(parts)
 
 

@@ -43,7 +43,7 @@ def models(
         output.write_file(equation, displayed(equation_latex(model)))
     if form is Format.TABLE:
         output.paragraphs([f"{model.name}: {model.title}", "", *(f"  {line}" for line in facts.equation), ""])
-        facts = replace(facts, constants=symbol_first(facts.constants))
+        facts = replace(facts, constants=symbol_first(facts.constants, model))
     if form is Format.JSON:
         output.show_tables({"models": model_record(model)}, form, notes=facts if notes else None)
     else:

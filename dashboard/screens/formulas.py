@@ -28,7 +28,7 @@ from screens.specimen import pick_specimen
 from screens.state import kept, pick, remembered
 
 _GRID = "suzuki-cases"
-_FIRST_FACTS = ("model-standing", "model-range", "model-no-range")
+_FIRST_FACTS = ("model-standing", "model-range", "model-tested-range", "model-no-range")
 
 
 def page() -> None:
@@ -56,7 +56,7 @@ def _models(selected: Selection) -> None:
         lines = result_first(equation_of(model, as_symbols=model.constants if in_symbols else ()))
         exhibits.equation(lines, "model", model.constants if in_symbols else ())
     show.notes(finding for finding in facts.findings if finding.code in ("model-symbols", "model-source"))
-    exhibits.table(symbol_first(facts.constants), "constants", say("Constants"))
+    exhibits.table(symbol_first(facts.constants, model), "constants", say("Constants"))
     with st.expander(say("What it needs and assumes")):
         show.words(f for f in facts.findings if f.code not in (*_FIRST_FACTS, "model-symbols", "model-source"))
     with st.expander(say("All models")):
