@@ -39,10 +39,9 @@ def _of_formulas(run: StudyRun, earlier: Mapping[str, Any], moved: pd.DataFrame)
     known, plan = earlier.get("corrections"), run.study.plan
     known = known if isinstance(known, dict) else _CORRECTIONS_BEFORE_RECORDED
     sections = {f"fit-{name}": fit.model.name for name, fit in run.fits.items()}
-    for stem, entries in (("design-values", plan.design_values), ("reliability", plan.reliability)):
-        for number, entry in enumerate(entries, 1):
-            model = run.study.models.get(entry.model)
-            sections[f"{stem}-{number}"] = model.name if model else entry.model
+    named = {f"design-values-{number}": entry.model for number, entry in enumerate(plan.design_values, 1)}
+    named |= {f"reliability-{number}": entry.model for number, entry in enumerate(plan.reliability, 1)}
+    sections |= {key: run.study.models[name].name if name in run.study.models else name for key, name in named.items()}
     touched = {plain(part) for row in moved["row"] for part in row.split(", ")}
     touched |= {plain(name) for key, name in sections.items() if len(_in_section(moved, key))}
     for model in run.models:
