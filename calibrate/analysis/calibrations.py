@@ -12,7 +12,6 @@ from calibrate import __version__, toml_files
 from calibrate.analysis import calibrated, tested
 from calibrate.analysis.corrections import METHODS
 from calibrate.analysis.fitted_data import (
-    are_same_rows,
     counts_excluded,
     earlier_revision,
     earlier_versions,
@@ -20,8 +19,11 @@ from calibrate.analysis.fitted_data import (
     rows_hash,
 )
 from calibrate.analysis.fitting.fit import Fit, fit
+from calibrate.analysis.fitting.options import FitOptions
 from calibrate.analysis.formula_units import units_of
+from calibrate.analysis.frames import name_before_change
 from calibrate.analysis.in_sample import Fitted, Seen, fitted_constants, joined, seen_in
+from calibrate.analysis.noisy_records import fit_same_rows, has_same_rows
 from calibrate.analysis.probe import probe
 from calibrate.analysis.record import RECORD_FORMAT, Calibration, calibration_of
 from calibrate.analysis.record_check import check_values
@@ -36,6 +38,7 @@ from calibrate.models.core import registry
 from calibrate.models.core.model import Model
 from calibrate.models.core.names import BUILT_IN
 from calibrate.reader.options import ReadOptions
+from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
 from calibrate.store.store import Store, check_name, unknown_calibration
 from calibrate.writing import write_whole
@@ -300,20 +303,24 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
     earlier = {key: Fitted.to(seen, value) for key, value in options.constants.items() if key in record.fitted}
     options = replace(options, constants={**options.constants, **earlier})
     store, purpose = store or Store(), purpose_of(model, needs_tests=True)
+
+    def refit(dataset: Dataset, options: FitOptions) -> Fit:
+        return fit(model, dataset, with_excluded=counts_excluded(record), **asdict(options))
+
     for dataset in earlier_versions(record, store) if data is None else ():
         with suppress(InputError):
-            result = fit(model, dataset, with_excluded=counts_excluded(record), **asdict(options))
-            if are_same_rows(result.tests, record):
+            result = fit_same_rows(refit, dataset, options, record)
+            if has_same_rows(result, record):
                 as_it_was = Statement("repeat-earlier-revision", data=record.data)
                 return _judged(replace(result, warnings=(as_it_was, *result.warnings)), model, record)
-    dataset = open_data(record.data if data is None else data, record.read_options, store, purpose)
-    return _judged(fit(model, dataset, with_excluded=counts_excluded(record), **asdict(options)), model, record)
+    dataset = open_data(name_before_change(record.data) if data is None else data, record.read_options, store, purpose)
+    return _judged(fit_same_rows(refit, dataset, options, record), model, record)
 
 
 def _judged(result: Fit, model: Model, record: Calibration) -> Fit:
     """A repeated fit, with a word on whether it is the same as the saved one."""
     name = record.name
-    if not are_same_rows(result.tests, record):
+    if not has_same_rows(result, record):
         said = [Statement("repeat-other-rows", name=name), *calibrated.correction_warnings(model, record)]
         return replace(result, warnings=(*said, *result.warnings))
     moved = moved_scores(result, record)

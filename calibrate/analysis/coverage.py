@@ -8,7 +8,16 @@ import pandas as pd
 
 from calibrate.analysis.resolve import ModelLike, models_for, open_for
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, counting, filtered, parse_modes, select_tests, taking_back
+from calibrate.analysis.selection import (
+    Data,
+    as_specimens,
+    counting,
+    filter_warnings,
+    filtered,
+    parse_modes,
+    select_tests,
+    taking_back,
+)
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.models.core.model import symbol_values
@@ -96,6 +105,7 @@ def coverage(
         values=pd.DataFrame(values, rows_used.index),
         findings=tuple(findings),
         notes=notes,
+        warnings=tuple(filter_warnings(dataset, where)),
     )
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from calibrate.analysis.resolve import lacking_notes
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import filtered
+from calibrate.analysis.selection import filter_warnings, filtered
 from calibrate.analysis.series import caution_warnings
 from calibrate.errors import InputError
 from calibrate.messages import say
@@ -84,7 +84,7 @@ def export_dataset(name: str, path: Path, *, where: str | None, replace: bool) -
             say("{path} exists, and may be your own spreadsheet. Choose another name, or --replace it.", path=path)
         )
     write_whole(path, to_bytes(filtered(dataset, where), path.suffix))
-    warnings = [*dataset.warnings, *caution_warnings(dataset.series_caution)]
+    warnings = [*dataset.warnings, *filter_warnings(dataset, where), *caution_warnings(dataset.series_caution)]
     if dataset.default_modes != SHEAR_MODES:
         warnings.append(Statement("default-modes", modes=",".join(dataset.default_modes), name=name))
     notes = [say("Credit: {credit}", credit=dataset.credit)] if dataset.credit else []

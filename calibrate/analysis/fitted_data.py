@@ -10,6 +10,7 @@ import pandas as pd
 from calibrate.analysis.record import Calibration
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.noise import is_same_revision
 from calibrate.specimens.sources import sources
 from calibrate.statements import Statement
 from calibrate.store.store import Store
@@ -48,7 +49,8 @@ def earlier_revision(record: Calibration, store: Store) -> str | None:
         return None
     first, now = store.revisions(record.data)
     fitted = record.data_revision or first
-    return fitted if fitted != now and (first or now or record.data in store.removed()) else None
+    is_known = first or now or record.data in store.removed()
+    return fitted if is_known and not is_same_revision(fitted, now) else None
 
 
 def moved_warnings(record: Calibration, store: Store) -> list[Statement]:

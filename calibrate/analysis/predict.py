@@ -12,7 +12,7 @@ from calibrate.analysis.changed import model_label, model_notes
 from calibrate.analysis.flexure_governs import flexure_warnings
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, overrides
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, filtered, unit_notes
+from calibrate.analysis.selection import Data, as_specimens, filter_warnings, filtered, unit_notes
 from calibrate.analysis.tested import columns_used
 from calibrate.arrays import Array
 from calibrate.kinds.core.columns import EXCLUSION
@@ -82,6 +82,7 @@ def predicted(
         notes=(*unit_notes(dataset), *(note for model in chosen for note in model_notes(model, shares[model.name]))),
         warnings=(
             *dataset.warnings,
+            *filter_warnings(dataset, where),
             *(warning for model in chosen for warning in calibration_warnings(model)),
             *flexure_warnings(rows, get_kind(dataset.kind), blocks),
         ),

@@ -6,6 +6,7 @@ import pandas as pd
 from calibrate.analysis.selection import as_specimens
 from calibrate.kinds.core.registry import COLUMNS, DERIVED
 from calibrate.messages import translate
+from calibrate.specimens.noise import without_noise
 
 _NOT_INPUTS = {"v_test_kn", "v_test", "aci_id", "peer_no", "factor_value"}
 
@@ -15,7 +16,8 @@ def with_derived(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     s = as_specimens(table, kind)
     # A stored column of this kind, such as ρw fyw, may have blanks where the others give it.
     own = set(table) - {column.name for column in s.kind.columns}
-    return table.assign(**{name: ratio.of(s) for name, ratio in s.kind.derived.items() if name not in own})
+    derived = {name: without_noise(ratio.of(s)) for name, ratio in s.kind.derived.items() if name not in own}
+    return table.assign(**derived)
 
 
 def inputs(table: pd.DataFrame, kind: str) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.frames import as_dataset
 from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.columns import EXCLUSION, FAILURE_MODES
 from calibrate.kinds.core.kind import Kind
@@ -18,7 +19,9 @@ from calibrate.messages import say, translate
 from calibrate.quoting import listed
 from calibrate.reader.options import ReadOptions
 from calibrate.reader.purpose import ANY_USE, Purpose
-from calibrate.specimens.dataset import SHEAR_MODES, Dataset, Kept, is_excluded, own_columns_of
+from calibrate.specimens import copies
+from calibrate.specimens.dataset import Dataset, Kept, is_excluded, own_columns_of
+from calibrate.specimens.sources import source_of
 from calibrate.statements import Statement
 from calibrate.store import sql
 from calibrate.store.store import Store
@@ -35,14 +38,7 @@ def open_data(
     if isinstance(data, Dataset):
         return data
     if isinstance(data, pd.DataFrame):
-        from calibrate.specimens.schema import check  # pandera is slow to import, and stored data has passed it
-
-        checked = check(data, purpose=purpose, lacking=data.attrs.get("lacking", ()))
-        modes = tuple(data.attrs.get("default_modes", SHEAR_MODES))
-        name, credit = data.attrs.get("name", "DataFrame"), data.attrs.get("credit", "")
-        caution = data.attrs.get("series_caution", "")
-        facts = modes, checked.warnings, caution, checked.overlooked, data.attrs.get("revision", "")
-        return Dataset(name, checked.kind, checked.table, credit, *facts)
+        return as_dataset(data, purpose, store)
     if isinstance(data, str) and not any(mark in data for mark in "./\\"):
         try:
             stored = (store or Store()).load(data)
@@ -171,8 +167,16 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
     )
     if taken_back := int(is_excluded(counted).sum()):
         account += " " + say("Excluded tests that are taken back: {count}.", count=taken_back)
+    said = _warnings_for(dataset, counted)
     doubts = [] if modes else _unknown_mode_warnings(dataset.table, counted)
-    return Tests(counted, chosen, account, (*dataset.warnings, *filter_warnings(dataset, where), *doubts), excluded)
+    return Tests(counted, chosen, account, (*said, *filter_warnings(dataset, where), *doubts), excluded)
+
+
+def _warnings_for(dataset: Dataset, counted: pd.DataFrame) -> list[Statement]:
+    """The dataset's warnings. Copies matter only where both count; those of a public dataset are in its notes."""
+    others = copies.without_copy_warnings(dataset.warnings)
+    may_have_copies = len(others) < len(dataset.warnings) or (dataset.with_excluded and not source_of(dataset))
+    return others + (copies.copy_warnings(dataset.table, dataset.kind, counted.index) if may_have_copies else [])
 
 
 def taking_back(dataset: Dataset, with_excluded: bool = True) -> Dataset:

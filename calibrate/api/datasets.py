@@ -9,13 +9,14 @@ import pandas as pd
 
 from calibrate.analysis import datasets
 from calibrate.analysis.datasets import FileCheck
+from calibrate.analysis.frames import attrs_of
 from calibrate.analysis.resolve import ModelLike, purpose_of
 from calibrate.analysis.selection import Data, filter_warnings, filtered, open_data
 from calibrate.reader.options import LACKING, ReadOptions, Upload
 from calibrate.reader.profile import read_profile
 from calibrate.reader.purpose import Purpose
 from calibrate.specimens import export
-from calibrate.specimens.dataset import Dataset, lacking_columns
+from calibrate.specimens.dataset import Dataset
 from calibrate.store.store import Store
 
 if TYPE_CHECKING:
@@ -41,7 +42,8 @@ def load(
     """A dataset by its name, a file or a DataFrame, in mm, MPa and kN. Doubts come as Python warnings.
 
     A DataFrame must be in the project's columns, unless an option says how to read it; it is then read as a file is.
-    `attrs` carries the dataset's name, credit and default failure modes on to the other functions.
+    `attrs` carries the dataset's name, credit and default failure modes on to the other functions. Once the
+    frame is filtered or changed, they call it "NAME (changed)".
 
     Args:
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
@@ -70,11 +72,7 @@ def load(
         warn(warning, stacklevel=2)
     rows = filtered(dataset, where)
     table = rows.reset_index(drop=True) if index is None else rows.set_axis(index.take(rows.index))
-    table.attrs = {"name": dataset.name, "credit": dataset.credit, "default_modes": list(dataset.default_modes)}
-    table.attrs |= {"revision": dataset.revision} if dataset.revision else {}
-    lacking = lacking_columns(dataset.table, dataset.kind)
-    table.attrs |= {"lacking": lacking} if lacking else {}
-    table.attrs |= {"series_caution": dataset.series_caution} if dataset.series_caution else {}
+    table.attrs = attrs_of(dataset)
     return table
 
 

@@ -89,6 +89,7 @@ class Rectangular(LinearMember):
         "rho_long",
         "depth_mm",
         "hoop_spacing_mm",
+        "bar_modulus_mpa",
     )
 
     derivations = (

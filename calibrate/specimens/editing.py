@@ -15,6 +15,7 @@ from calibrate.quoting import listed, shown, storable
 from calibrate.reader.filling import typed_number
 from calibrate.specimens.dataset import lacking_columns, row_keys, row_name
 from calibrate.specimens.faults import FaultsError
+from calibrate.specimens.noise import without_noise
 from calibrate.specimens.patch import Value, types_of, values_of, with_values
 from calibrate.specimens.schema import check, chosen
 from calibrate.specimens.stale import stale_warnings
@@ -70,7 +71,7 @@ def _value(column: str, given: object, types: Mapping[str, str], kind: Kind) -> 
                 text=shown(text),
             )
         )
-    return number
+    return float(without_noise(number, is_measured=known is not None))
 
 
 def _no_longer_assumed(table: pd.DataFrame, values: Mapping[tuple[int, str], Value]) -> dict[tuple[int, str], Value]:

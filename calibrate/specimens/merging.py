@@ -12,6 +12,7 @@ from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say, translate
 from calibrate.quoting import listed
+from calibrate.specimens.copies import without_copy_warnings
 from calibrate.specimens.dataset import ORIGIN, Dataset, is_excluded, lacking_columns, row_keys, row_name
 from calibrate.specimens.patch import without_unused_reasons
 from calibrate.specimens.repeats import one_to_one
@@ -44,7 +45,7 @@ def merged(datasets: Sequence[Dataset], name: str, *, keep_repeats: bool = False
     modes = tuple(mode for mode in FAILURE_MODES if any(mode in dataset.default_modes for dataset in datasets))
     warnings = [*doubts, *(warning for warning in checked.warnings if warning.code == "names-repeated")]
     for dataset in datasets:
-        earlier = (*dataset.warnings, *filter(None, [translate(dataset.series_caution)]))
+        earlier = (*without_copy_warnings(dataset.warnings), *filter(None, [translate(dataset.series_caution)]))
         warnings += [Statement("stored-warning", text=f"{dataset.name}: {doubt}") for doubt in earlier]
         if dataset.table["failure_mode"].isin(set(modes) - set(dataset.default_modes)).any():
             warnings.append(Statement("merged-modes", name=dataset.name, modes=", ".join(dataset.default_modes)))

@@ -53,6 +53,11 @@ class Patch:
             tuple(sorted(cells, key=lambda cell: cell.position or 0)), (len(old), len(new)), None if same else types
         )
 
+    def starting_from(self, table: pd.DataFrame) -> "Patch":
+        """The same changes to a table that differs only by its noise, so that undoing them gives that table back."""
+        held = {column: values_of(table, column, self.rows[1]) for column in {cell.column for cell in self.cells}}
+        return Patch(tuple(c._replace(before=held[c.column][c.position]) for c in self.cells), self.rows, self.types)
+
     def reversed(self) -> "Patch":
         cells = (c._replace(before=c.after, after=c.before) for c in self.cells if c.position is not None)
         return Patch(tuple(cells), self.rows[::-1], self.types and self.types[::-1])

@@ -8,6 +8,8 @@ from calibrate.kinds.core.registry import get_kind, known_columns
 _TOLERANCE = 0.005
 """Relative. A value converted to other units and printed to three figures moves by up to this much."""
 _RATIO_TOLERANCE = 0.03
+_LOOSER = {"bar_modulus_mpa": 0.25}
+"""One paper may give the nominal modulus of an FRP bar, and another the measured one."""
 _MOST_ROUNDING = 0.05
 """Relative. A value is never taken to be rounded by more than this, which is that of two figures."""
 _NEIGHBOURS = 16
@@ -36,14 +38,48 @@ def matches(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> np.ndarray:
 
 def one_to_one(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> np.ndarray:
     """As `matches`, but no stored row is used twice, so that twins stay two tests."""
-    found, taken = np.full(len(new), -1), set[int]()
-    mine, other = pairs(new, stored, kind)
-    same_name = new["specimen"].to_numpy()[mine] == stored["specimen"].to_numpy()[other]
-    for i in np.argsort(~same_name, kind="stable"):
-        if found[mine[i]] < 0 and other[i] not in taken:
-            found[mine[i]] = other[i]
-            taken.add(other[i])
+    found = np.full(len(new), -1)
+    ours, theirs = _equal_rows(new, kind), _equal_rows(stored, kind)
+    names, stored_names = new["specimen"].tolist(), stored["specimen"].tolist()
+    # A search gives only the nearest few, so it is made again while a row has lost all of those to others.
+    while ours and theirs:
+        mine, other = pairs(new.iloc[[rows[0] for rows in ours]], stored.iloc[[rows[0] for rows in theirs]], kind)
+        for by_name in (True, False):
+            for i, j in zip(mine, other, strict=True):
+                free: dict[str | None, list[int]] = {}
+                for row in reversed(theirs[j] if ours[i] else []):
+                    free.setdefault(stored_names[row] if by_name else None, []).append(row)
+                for row in ours[i]:
+                    if partners := free.get(names[row] if by_name else None):
+                        found[row] = partners.pop()
+                taken = set(found[ours[i]].tolist())
+                ours[i] = [row for row in ours[i] if found[row] < 0]
+                theirs[j] = [row for row in theirs[j] if row not in taken]
+        ours, theirs = [ours[i] for i in np.unique(mine) if ours[i]], [rows for rows in theirs if rows]
     return found
+
+
+def _equal_rows(table: pd.DataFrame, kind: str) -> list[list[int]]:
+    """The positions of the rows, with those that are exactly alike together."""
+    numbers, groups = identity(table, kind), dict[int, list[int]]()
+    for row, group in enumerate(numbers.groupby(list(numbers), dropna=False).ngroup().tolist()):
+        groups.setdefault(group, []).append(row)
+    return list(groups.values())
+
+
+def differing(inputs: pd.DataFrame, mine: np.ndarray, other: np.ndarray, kind: str) -> pd.DataFrame:
+    """For pairs of positions in one table, in which of its further inputs they differ. A blank is its default."""
+    known, differs = known_columns(get_kind(kind)), {}
+    for name, column in inputs.drop(columns=list(get_kind(kind).same_test), errors="ignore").items():
+        if column.dtype.kind in "fiu":
+            default = known[name].default if name in known else None
+            values = column.astype(float).fillna(np.nan if default is None else default).to_numpy()
+            quantity = known[name].quantity if name in known else "number"
+            differs[name] = _differ(quantity, values[mine], values[other], _RATIO_TOLERANCE)
+        else:
+            words = pd.factorize(column)[0]
+            differs[name] = (words[mine] != words[other]) & (np.minimum(words[mine], words[other]) >= 0)
+    return pd.DataFrame(differs, range(len(mine)), dtype=bool)
 
 
 def pairs(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> tuple[np.ndarray, np.ndarray]:
@@ -86,7 +122,7 @@ def pairs(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> tuple[np.ndarra
             known[name].quantity if name in known else "number",
             first,
             second,
-            _TOLERANCE if name in keys or is_free_form else _RATIO_TOLERANCE,
+            _TOLERANCE if name in keys or is_free_form else _LOOSER.get(name, _RATIO_TOLERANCE),
         )
         if name == "shear_span_mm" and name in keys:
             alike |= _same_span_ratio(first, second, get_kind(kind).section_depth(ours.iloc[mine]))

@@ -26,6 +26,7 @@ from calibrate.reader.headers import parse_cell
 from calibrate.reader.purpose import ANY_USE, Purpose
 from calibrate.reader.refusal import Refusal
 from calibrate.specimens.naming import name_rows
+from calibrate.specimens.noise import column_without_noise, without_noise
 from calibrate.specimens.ranges import possible, refuse_range
 from calibrate.specimens.relations import refuse_relations, table_warnings
 from calibrate.specimens.table_check import TableCheck
@@ -163,11 +164,14 @@ def _overlooked(table: pd.DataFrame, kind: Kind) -> list[tuple[str, str]]:
 def _parsed(table: pd.DataFrame, known: Mapping[str, Column]) -> tuple[pd.DataFrame, dict[str, Mask]]:
     """The table in its stored types, and the cells of each numeric column that hold no number."""
     columns, unread = {}, {}
-    for name, given in table.items():
+    for name, written in table.items():
+        given = column_without_noise(written, known)
         if name not in known:
             columns[name] = cells.as_extra(given)
         elif known[name].numeric:
             columns[name], unread[name] = cells.as_numbers(given, 0 if known[name].zero_if_none else math.nan)
+            if given.dtype.kind != "f":
+                columns[name] = without_noise(columns[name])
         else:
             columns[name] = _text(known[name], given)
     modes, default = columns.get("failure_mode"), COLUMNS["failure_mode"].default

@@ -9,8 +9,10 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.specimens.attempt import Reading
+from calibrate.specimens.copies import without_copy_warnings
 from calibrate.specimens.dataset import Dataset, lacking_columns
 from calibrate.specimens.difference import difference
+from calibrate.specimens.noise import table_without_noise
 from calibrate.specimens.repeats import repeats
 from calibrate.specimens.schema import check
 from calibrate.statements import Statement
@@ -40,9 +42,10 @@ def import_reading(
     warnings = likely_repeats(store, reading, ignore=name if mode == "replace" else None)
     findings = [Statement("file-stored", name=name, count=len(reading.table), kind=reading.kind)]
     # What was doubtful in the file stays doubtful in the store, and is said again at each use.
+    # Copies are looked for then, since one of them may have been excluded.
     doubts = tuple(
         Statement("stored-warning", text=f"{file}: {warning}")
-        for warning in reading.warnings
+        for warning in without_copy_warnings(reading.warnings)
         if warning.code != "rows-numbered"
     )
     new = Entry(
@@ -59,7 +62,7 @@ def import_reading(
         if existing is None:
             return new
         if mode == "replace":
-            found = difference(existing.dataset.table, reading.table)
+            found = difference(table_without_noise(existing.dataset.table, existing.dataset.kind), reading.table)
             findings.append(Statement("replaced", name=name, **found.counts))
             return replace(new, dataset=replace(new.dataset, credit=credit or existing.dataset.credit))
         if mode == "new":

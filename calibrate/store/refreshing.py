@@ -9,6 +9,7 @@ import pandas as pd
 from calibrate.errors import InputError
 from calibrate.quoting import listed
 from calibrate.specimens.dataset import RowKey, row_keys, row_name
+from calibrate.specimens.noise import is_same_revision, without_noise
 from calibrate.specimens.patch import (
     Cell,
     Patch,
@@ -37,8 +38,8 @@ def refresh(connection: Connection, entry: Entry) -> None:
         layout.put(connection, entry)
         return
     carried = _to_carry(every, is_stored=bool(facts))
-    source_revision = carried[0].revision_before if carried else facts and facts["revision"]
-    if facts and source_revision == content_hash(entry.dataset.table):
+    source_revision = carried[0].revision_before if carried else facts["revision"] if facts else None
+    if facts and is_same_revision(source_revision, content_hash(entry.dataset.table)):
         layout.put(connection, _with_table(entry, layout.get(connection, facts).dataset.table))
         return
     log.change_whole(connection, name, entry, Deed("refresh" if entry.origin == "bundled" else "download"))
@@ -97,11 +98,16 @@ def _placed(table: pd.DataFrame, patch: Patch) -> tuple[dict[tuple[int, str], Va
         row = places.get(cell.key) if cell.key in added else positions.get(cell.key, positions.get(cell.specimen))
         suits = cell.after is None or cell.column not in types
         suits = suits or isinstance(cell.after, str) == (types[cell.column] == "text")
-        if row is not None and suits and now[cell.column][row] in (cell.before, cell.after):
+        if row is not None and suits and _plain(now[cell.column][row]) in map(_plain, (cell.before, cell.after)):
             values[row, cell.column] = cell.after
         else:
             lost.append(cell)
     return values, lost
+
+
+def _plain(value: Value) -> Value:
+    """A change that an earlier release recorded may have noise in its values."""
+    return float(without_noise(value)) if isinstance(value, float) else value
 
 
 def _positions(table: pd.DataFrame) -> dict[RowKey | str, int]:

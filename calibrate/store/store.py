@@ -15,8 +15,11 @@ import platformdirs
 
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say, translate
+from calibrate.specimens.copies import copy_warnings, without_copy_warnings
 from calibrate.specimens.dataset import Dataset, check_excludable, own_columns_of
+from calibrate.specimens.noise import table_without_noise
 from calibrate.specimens.patch import Patch
+from calibrate.specimens.relations import without_mended_warnings
 from calibrate.specimens.sources import source_of, sources
 from calibrate.statements import Statement
 from calibrate.store import history, layout, log, name_clashes, refreshing, sql
@@ -71,7 +74,9 @@ class Store:
             said = name_clashes.clash_warnings(name) if is_own else refreshing.change_warnings(connection, name)
             if own := own_columns_of(entry.dataset.table):
                 said.append(Statement("name-of-known-column", name=name, columns=", ".join(own), count=len(own)))
-            return _as_used(entry, said)
+            dataset = _as_used(entry, said)
+            is_changed = bool(entry.dataset.warnings and log.in_force(log.changes(connection, name)))
+        return without_mended_warnings(dataset, self.load_source(name).table) if is_changed else dataset
 
     def hidden(self) -> dict[str, Statement]:
         """The public datasets that cannot be stored, since one of the user's has the name, each with the advice."""
@@ -145,10 +150,11 @@ class Store:
             entry = layout.get(connection, self._facts(connection, name))
             if deed.action in ("exclude", "include"):
                 check_excludable(entry.dataset)
-            patch = Patch.between(entry.dataset.table, change(entry.dataset))
+            seen = replace(entry.dataset, table=table_without_noise(entry.dataset.table, entry.dataset.kind))
+            patch = Patch.between(seen.table, change(seen))
             if not patch.cells:
                 raise InputError(say("{name} holds these values already, so nothing was changed.", name=name))
-            history.change_cells(connection, entry, patch, deed)
+            history.change_cells(connection, entry, patch.starting_from(entry.dataset.table), deed)
         return patch
 
     def remove(self, name: str, reason: str = "") -> None:
@@ -199,6 +205,8 @@ class Store:
                 (schema, name): connection.execute(f"FROM store.{schema}.{identifier(name)}").df()
                 for schema, name in names
             }
+        for name, facts in stored.items():
+            tables["main", name] = table_without_noise(tables["main", name], facts["kind"])
         return sql.query(tables, statement, seconds)
 
     def backup(self, target: Path) -> None:
@@ -278,7 +286,11 @@ def _check_name_is_free(name: str, taken: Sequence[str]) -> None:
 def _as_used(entry: Entry, warnings: Sequence[Statement]) -> Dataset:
     dataset, source = entry.dataset, source_of(entry.dataset)
     caution = source.series_caution if source else ""
-    return replace(dataset, warnings=(*dataset.warnings, *warnings), series_caution=caution)
+    # Earlier releases stored noise. It stays on the disk, since the revisions in their records are hashes of it.
+    table = table_without_noise(dataset.table, dataset.kind)
+    copies = [] if source else copy_warnings(table, dataset.kind)
+    said = (*without_copy_warnings(dataset.warnings), *copies, *warnings)
+    return replace(dataset, table=table, warnings=said, series_caution=caution)
 
 
 @lru_cache(maxsize=8)

@@ -9,7 +9,7 @@ import pandas as pd
 from calibrate.analysis.predict import predictions
 from calibrate.analysis.resolve import ModelLike, missing_columns, models_for
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, filtered, open_data
+from calibrate.analysis.selection import Data, as_specimens, filter_warnings, filtered, open_data
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.models.core import registry
@@ -76,7 +76,7 @@ def factors(
         spans=span_sweep() if around else None,
         findings=tuple(_findings(sweeps, summary)),
         notes=tuple(notes),
-        warnings=(*dataset.warnings, *_warnings(sweeps, chosen)),
+        warnings=(*dataset.warnings, *filter_warnings(dataset, where), *_warnings(sweeps, chosen)),
     )
 
 

@@ -10,7 +10,7 @@ from calibrate.analysis.exclusions import beside_excluded, scores
 from calibrate.analysis.predict import labels
 from calibrate.analysis.resolve import ModelLike, models_for
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, counting, filtered, open_data, taking_back
+from calibrate.analysis.selection import Data, as_specimens, counting, filter_warnings, filtered, open_data, taking_back
 from calibrate.analysis.series import series_of
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -117,7 +117,12 @@ def flexure(
         specimens=specimens,
         findings=tuple(_findings(statistics, confusion, shear_model)),
         notes=(account, *_method(dataset.kind), rule, *gaps),
-        warnings=(*dataset.warnings, *_confinement(confined), *_warnings(rows, specimens, shear_model)),
+        warnings=(
+            *dataset.warnings,
+            *filter_warnings(dataset, where),
+            *_confinement(confined),
+            *_warnings(rows, specimens, shear_model),
+        ),
     )
     return beside_excluded(
         result,

@@ -13,7 +13,10 @@ import pandas as pd
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.quoting import listed
+from calibrate.specimens.noise import NOISY_RELEASES, is_same_revision
 from calibrate.statements import Statement
+from calibrate.study_files.data import names_a_file
+from calibrate.study_files.opening import Study
 from calibrate.study_files.running import StudyRun
 from calibrate.toml_files import from_json
 from calibrate.views.study_corrections import correction_warnings
@@ -88,12 +91,20 @@ def checked(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun
         run,
         moved=moved,
         findings=(verdict, *run.findings),
-        warnings=(*correction_warnings(run, earlier, moved), *_causes(earlier, now), *run.warnings),
+        warnings=(
+            *correction_warnings(run, earlier, moved),
+            *_causes(run, earlier, now, has_moved=not moved.empty),
+            *run.warnings,
+        ),
     )
 
 
-def _causes(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Statement]:
-    if earlier["data"].get("hash") != now["data"]["hash"]:
+def _causes(
+    run: StudyRun, earlier: Mapping[str, Any], now: Mapping[str, Any], *, has_moved: bool
+) -> Iterator[Statement]:
+    if earlier["versions"]["shearcal"] in NOISY_RELEASES:
+        yield from _causes_in_noisy_data(run.study, earlier, now) if has_moved else ()
+    elif earlier["data"].get("hash") != now["data"]["hash"]:
         yield Statement("check-other-data")
     if earlier["exclusions"] != now["exclusions"]:
         yield Statement("check-other-exclusions")
@@ -101,6 +112,21 @@ def _causes(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Stat
         yield Statement("check-other-files", files=listed(changed))
     if other := [f"{name} {was}" for name, was in earlier["versions"].items() if now["versions"].get(name) != was]:
         yield Statement("check-other-versions", versions=", ".join(other))
+
+
+def _causes_in_noisy_data(study: Study, earlier: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Statement]:
+    """The earlier hash is of a table with noise. For an unchanged stored dataset it is the revision."""
+    plan, release, hashed = study.plan, earlier["versions"]["shearcal"], str(earlier["data"].get("hash"))
+    if plan.where or plan.by or study.steps:
+        yield Statement("check-filters-corrected", version=release)
+    if hashed == now["data"]["hash"] or is_same_revision(hashed, study.dataset.revision):
+        return
+    if names_a_file(plan.data):
+        yield from [Statement("check-other-data")] if earlier["inputs"] != now["inputs"] else []
+    elif study.steps and earlier["inputs"] == now["inputs"] and earlier["exclusions"] == now["exclusions"]:
+        yield Statement("check-data-not-compared", version=release)
+    else:
+        yield Statement("check-other-data")
 
 
 def _absent(name: str, *, is_new: bool) -> Pair:

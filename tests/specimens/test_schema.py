@@ -159,7 +159,7 @@ def test_every_row_gets_a_name_of_its_own_within_its_series(given, names):
 
 
 def test_a_test_entered_twice_is_flagged():
-    assert "repeat another's numbers" in said(check(pd.DataFrame([BEAM, BEAM | {"specimen": "other"}])))
+    assert "count twice: B = other" in said(check(pd.DataFrame([BEAM, BEAM | {"specimen": "other"}])))
 
 
 def test_the_table_comes_back_in_stored_types_and_the_argument_is_untouched():

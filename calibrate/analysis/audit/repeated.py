@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.audit.suspects import LIMIT, Suspect
+from calibrate.analysis.frames import name_before_change
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
+from calibrate.quoting import listed
+from calibrate.specimens.copies import inputs_of
 from calibrate.specimens.dataset import ORIGIN, Dataset, is_excluded, row_keys, row_name
-from calibrate.specimens.repeats import matches, pairs
+from calibrate.specimens.repeats import differing, matches, pairs
 from calibrate.store.store import Store
 
 # Twin specimens often carry nearly the same load, so they come last. A test in two datasets is no fault of either.
@@ -19,11 +22,17 @@ _COPY, _TWIN, _ELSEWHERE = LIMIT + 1, LIMIT - 1, LIMIT - 2
 def repeated_here(table: pd.DataFrame, kind: str) -> Iterator[Suspect]:
     """The later row of each pair is named."""
     mine, other = pairs(table, table, kind)
-    later, first = np.unique(mine[other < mine], return_index=True)
+    mine, other = mine[other < mine], other[other < mine]
+    differs = differing(inputs_of(table, kind), mine, other, kind)
+    order = np.argsort(differs.any(axis="columns").to_numpy(), kind="stable")  # a whole copy comes first
     keys, loads = row_keys(table), table[get_kind(kind).test_column].to_numpy()
-    for row, earlier in zip(later, other[other < mine][first], strict=True):
-        name, is_twin = row_name(keys[earlier]), keys[row][0] is not None and keys[row][0] == keys[earlier][0]
-        if is_twin and loads[row] != loads[earlier]:
+    for pair in order[np.unique(mine[order], return_index=True)[1]]:
+        row, earlier, columns = mine[pair], other[pair], differs.columns[differs.iloc[pair]].tolist()
+        name, in_one_series = row_name(keys[earlier]), keys[row][0] is not None and keys[row][0] == keys[earlier][0]
+        if columns:  # two papers on one test may well disagree
+            detail = say("It may repeat {name}, but differs in {columns}.", name=name, columns=listed(columns))
+            yield Suspect(table.index[row], "repeat", detail, _TWIN)
+        elif in_one_series and loads[row] != loads[earlier]:
             yield Suspect(table.index[row], "repeat", say("It is a twin or a copy of {name}.", name=name), _TWIN)
         else:
             yield Suspect(table.index[row], "repeat", say("It has the same numbers as {name}.", name=name), _COPY)
@@ -31,10 +40,10 @@ def repeated_here(table: pd.DataFrame, kind: str) -> Iterator[Suspect]:
 
 def repeated_elsewhere(table: pd.DataFrame, dataset: Dataset, store: Store) -> Iterator[Suspect]:
     """A merged dataset repeats its own sources on purpose, so those are passed over."""
-    listing = store.datasets().dropna(subset="rows")
-    for name in listing.loc[(listing["kind"] == dataset.kind) & (listing["name"] != dataset.name), "name"]:
+    listing, own = store.datasets().dropna(subset="rows"), name_before_change(dataset.name)
+    for name in listing.loc[(listing["kind"] == dataset.kind) & (listing["name"] != own), "name"]:
         theirs = store.load(name).table
-        if name in _origins(dataset.table) or dataset.name in _origins(theirs):
+        if name in _origins(dataset.table) or own in _origins(theirs):
             continue
         theirs = theirs[~is_excluded(theirs)]
         found, keys = matches(table, theirs, dataset.kind), row_keys(theirs)

@@ -1,0 +1,121 @@
+"""A dataset as a DataFrame, and back: what the frame carries, and what it is once it has been changed."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calibrate.arrays import Mask
+from calibrate.errors import InputError
+from calibrate.kinds.core.columns import FAILURE_MODES
+from calibrate.kinds.core.registry import get_kind
+from calibrate.reader.purpose import Purpose
+from calibrate.specimens.dataset import SHEAR_MODES, Dataset, lacking_columns
+from calibrate.specimens.patch import content_hash
+from calibrate.statements import Statement
+from calibrate.store.store import Store
+
+_CHANGED = " (changed)"
+_MOST_LOADED = 16
+_LOADED: dict[str, Dataset] = {}
+"""The latest datasets given out as frames, of those whose `attrs` bear on a result. pandas drops `attrs` in a merge."""
+
+
+def attrs_of(dataset: Dataset) -> dict[str, object]:
+    """What a frame of a dataset's rows carries. `content` shows later whether it is still that dataset, whole."""
+    lacking = lacking_columns(dataset.table, dataset.kind)
+    if dataset.default_modes != SHEAR_MODES or dataset.series_caution or lacking:
+        _LOADED.pop(dataset.name, None)
+        _LOADED[dataset.name] = dataset
+        for name in list(_LOADED)[:-_MOST_LOADED]:
+            del _LOADED[name]
+    always = {"name": dataset.name, "credit": dataset.credit, "default_modes": list(dataset.default_modes)}
+    facts = {"revision": dataset.revision, "lacking": lacking, "series_caution": dataset.series_caution}
+    content = {dataset.name: content_hash(dataset.table)}
+    return always | {key: value for key, value in facts.items() if value} | {"content": content}
+
+
+def name_before_change(name: str) -> str:
+    return name.removesuffix(_CHANGED)
+
+
+def as_dataset(frame: pd.DataFrame, purpose: Purpose, store: Store | None = None) -> Dataset:
+    """A DataFrame in the project's columns, checked."""
+    from calibrate.specimens.schema import check  # pandera is slow to import, and stored data has passed it
+
+    attrs, has_lost_attrs = frame.attrs, "default_modes" not in frame.attrs
+    loaded = [known for known in _LOADED.values() if _rows_from(frame, known).any()] if has_lost_attrs else []
+    whole = (known for known in loaded if _rows_from(frame, known).all())
+    lacking = [name for known in whole for name in lacking_columns(known.table, known.kind)]
+    checked = check(frame, purpose=purpose, lacking=attrs.get("lacking", lacking))
+    name, revision = attrs.get("name", "DataFrame"), attrs.get("revision", "")
+    # A frame that an earlier release pickled has only the revision, and one that the user has named has neither.
+    content = attrs["content"].get(name) if isinstance(attrs.get("content"), dict) else revision
+    if not content:
+        revision = ""
+    elif content != content_hash(frame) and name != "DataFrame":
+        name, revision = name_before_change(name) + _CHANGED, ""
+    dataset = Dataset(
+        name,
+        checked.kind,
+        checked.table,
+        attrs.get("credit", ""),
+        tuple(attrs.get("default_modes", SHEAR_MODES)),
+        checked.warnings,
+        attrs.get("series_caution", ""),
+        checked.overlooked,
+        revision,
+    )
+    if not has_lost_attrs:
+        return dataset
+    return _with_facts_of(dataset, frame, loaded or _stored_origins(dataset, store or Store()))
+
+
+def _rows_from(frame: pd.DataFrame, dataset: Dataset) -> Mask:
+    """Which rows are a dataset's tests: those with a test's name, and with its series or its result."""
+    found = np.zeros(len(frame), bool)
+    for column in ("series", get_kind(dataset.kind).test_column):
+        keys = ["specimen", column]
+        if all(list(table.columns).count(key) == 1 for table in (frame, dataset.table) for key in keys):
+            theirs = dataset.table[keys].dropna() if column == "series" else dataset.table[keys]
+            known = set(map(tuple, theirs.astype(object).to_numpy(na_value=None)))
+            with suppress(TypeError):  # a cell holds a list, which the check refuses
+                named = frame["specimen"].isin(dataset.table["specimen"]).to_numpy()
+                ours = frame.loc[named, keys].astype(object).to_numpy(na_value=None)
+                found[named] |= np.array([tuple(key) in known for key in ours], bool)
+    return found
+
+
+def _stored_origins(dataset: Dataset, store: Store) -> list[Dataset]:
+    """The answer to a query never had `attrs`. The store is asked only where that can change which tests count."""
+    modes = dataset.table["failure_mode"]
+    if "series" not in dataset.table or modes.nunique() < 2 or "unknown" not in set(modes) or not store.path.is_file():
+        return []
+    with suppress(InputError):
+        listing = store.datasets().dropna(subset="rows")
+        stored = map(store.load, listing.loc[listing["kind"] == dataset.kind, "name"])
+        return [own for own in stored if own.default_modes != SHEAR_MODES and _rows_from(dataset.table, own).any()]
+    return []
+
+
+def _with_facts_of(dataset: Dataset, frame: pd.DataFrame, origins: list[Dataset]) -> Dataset:
+    """Rows of one dataset count as they do there. Where others are among them, the modes are those of a merge."""
+    origins = [origin for origin in reversed(origins) if origin.kind == dataset.kind]
+    if not origins:
+        return dataset
+    rows = [_rows_from(frame, origin) for origin in origins]
+    for origin, own in zip(origins, rows, strict=True):
+        if own.all():
+            caution, credit = origin.series_caution, dataset.credit or origin.credit
+            return replace(dataset, default_modes=origin.default_modes, series_caution=caution, credit=credit)
+    counted = {mode for origin in origins for mode in origin.default_modes}
+    counted |= set(SHEAR_MODES).intersection(dataset.table["failure_mode"][~np.any(rows, axis=0)])
+    modes = tuple(mode for mode in FAILURE_MODES if mode in counted)
+    widened = [
+        Statement("merged-modes", name=origin.name, modes=", ".join(origin.default_modes))
+        for origin, own in zip(origins, rows, strict=True)
+        if dataset.table["failure_mode"][own].isin(counted - set(origin.default_modes)).any()
+    ]
+    caution = dataset.series_caution or next((own.series_caution for own in origins if own.series_caution), "")
+    return replace(dataset, default_modes=modes, series_caution=caution, warnings=(*dataset.warnings, *widened))
