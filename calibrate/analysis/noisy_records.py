@@ -19,16 +19,21 @@ from calibrate.analysis.record import Calibration
 from calibrate.arrays import Mask
 from calibrate.errors import InputError
 from calibrate.specimens.dataset import Dataset
-from calibrate.specimens.noise import NOISY_RELEASES, is_same_revision
+from calibrate.specimens.noise import is_same_revision
 from calibrate.statements import Statement
 from calibrate.store import sql
+
+
+def _is_noisy(record: Calibration) -> bool:
+    """Whether it is of release 0.1 or 0.2, which alone wrote no revision of the methods."""
+    return record.method_revision is None
 
 
 def has_same_rows(result: Fit, record: Calibration) -> bool:
     """Whether a fit is of the record's rows: by their hash, or else by their fingerprints and their statistics."""
     if are_same_rows(result.tests, record):
         return True
-    if record.version not in NOISY_RELEASES or len(result.tests) != record.score("published")["n"]:
+    if not _is_noisy(record) or len(result.tests) != record.score("published")["n"]:
         return False
     if not _were_fitted(result.tests, result.kind, record).all():
         return False
@@ -45,7 +50,7 @@ def fit_same_rows(
     fit: Callable[[Dataset, FitOptions], Fit], dataset: Dataset, options: FitOptions, record: Calibration
 ) -> Fit:
     """The record's fit. Where its filter now chooses other tests, it is made on those that it chose then."""
-    if record.version not in NOISY_RELEASES or not options.where:
+    if not _is_noisy(record) or not options.where:
         return fit(dataset, options)
     result = None
     with suppress(InputError):

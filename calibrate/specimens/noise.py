@@ -8,8 +8,6 @@ import pandas as pd
 from calibrate.arrays import Numbers
 from calibrate.kinds.core.registry import get_kind, known_columns
 
-NOISY_RELEASES = ("0.1.0", "0.2.0")
-"""They stored the noise, so the hashes that they wrote are of other numbers."""
 REVISIONS_WITHOUT_NOISE = {
     "98a28f37ff84d8df": "50aa960a1d8ee2c0",  # circular-columns
     "f942bcc9fbda4039": "6aeccdb42e2b4505",  # rectangular-columns
@@ -55,7 +53,10 @@ def column_without_noise(column: pd.Series, known: Collection[str]) -> pd.Series
 def table_without_noise(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     """A stored table as it would be stored now."""
     known = known_columns(get_kind(kind))
-    return pd.DataFrame({name: column_without_noise(column, known) for name, column in table.items()}, copy=False)
+    columns = {name: column_without_noise(column, known) for name, column in table.items()}
+    cleaned = pd.DataFrame(columns, copy=False)
+    cleaned.attrs = table.attrs
+    return cleaned
 
 
 def is_same_revision(earlier: str | None, now: str | None) -> bool:

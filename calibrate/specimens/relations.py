@@ -9,7 +9,7 @@ import pandas as pd
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns
 from calibrate.specimens.copies import copy_warnings
-from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.dataset import Dataset, own_columns_of
 from calibrate.specimens.table_check import TableCheck
 from calibrate.statements import Statement
 
@@ -46,6 +46,7 @@ def without_mended_warnings(dataset: Dataset, as_imported: pd.DataFrame) -> Data
 
 def _causes(table: pd.DataFrame, kind: Kind) -> set[tuple[str, ...]]:
     """The words of each warning around its rows. The store has only its text, with the file's own row numbers."""
+    under_check = TableCheck(table.drop(columns=own_columns_of(table)), kind, None)
     with np.errstate(all="ignore"):
-        said = [warning for warning in table_warnings(TableCheck(table, kind, None)) if "rows" in warning.values]
+        said = [warning for warning in table_warnings(under_check) if "rows" in warning.values]
     return {tuple(Statement(warning.code, **{**warning.values, "rows": "\0"}).split("\0")) for warning in said}

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.kinds.core.registry import get_kind, known_columns
+from calibrate.specimens.dataset import own_columns_of
 
 _TOLERANCE = 0.005
 """Relative. A value converted to other units and printed to three figures moves by up to this much."""
@@ -25,7 +26,13 @@ def identity(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     others = sorted(table.select_dtypes("number")) if chosen.is_free_form else chosen.companion_columns
     known, names = known_columns(chosen), list(dict.fromkeys([*chosen.same_test, *others]))
     zeros = {name: 0.0 for name in names if name in known and known[name].default == 0}
-    return table.reindex(columns=names).astype(float).fillna(zeros).reset_index(drop=True)
+    return (
+        table.drop(columns=own_columns_of(table))
+        .reindex(columns=names)
+        .astype(float)
+        .fillna(zeros)
+        .reset_index(drop=True)
+    )
 
 
 def matches(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> np.ndarray:

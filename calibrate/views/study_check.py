@@ -13,7 +13,7 @@ import pandas as pd
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.quoting import listed
-from calibrate.specimens.noise import NOISY_RELEASES, is_same_revision
+from calibrate.specimens.noise import is_same_revision
 from calibrate.statements import Statement
 from calibrate.study_files.data import names_a_file
 from calibrate.study_files.opening import Study
@@ -102,7 +102,7 @@ def checked(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun
 def _causes(
     run: StudyRun, earlier: Mapping[str, Any], now: Mapping[str, Any], *, has_moved: bool
 ) -> Iterator[Statement]:
-    if earlier["versions"]["shearcal"] in NOISY_RELEASES:
+    if "method_revision" not in earlier:  # the manifest is of release 0.2
         yield from _causes_in_noisy_data(run.study, earlier, now) if has_moved else ()
     elif earlier["data"].get("hash") != now["data"]["hash"]:
         yield Statement("check-other-data")

@@ -1,5 +1,6 @@
 """No table holds the noise of arithmetic, and what was saved from a table that did still repeats."""
 
+import json
 import shutil
 
 import duckdb
@@ -68,6 +69,10 @@ def noisy_beams():
     return beams.assign(width_mm=np.resize([WIDTH, 250, 300, 200], len(beams)))
 
 
+def as_in_release_0_2(record):
+    return {key: value for key, value in record.items() if key != "method_revision"}
+
+
 @pytest.fixture(scope="module")
 def noisy(tmp_path_factory):
     """A folder with a store, its calibrations and a study's output, all written with the noise left in."""
@@ -78,12 +83,14 @@ def noisy(tmp_path_factory):
         patch.setenv("SHEARCAL_DB", str(folder / "store.duckdb"))
         for name in ("_BINARY", "_CONVERTED"):
             patch.setattr(noise, name, ())
-        for module in ("analysis.calibrations", "views.study_output"):
-            patch.setattr(f"calibrate.{module}.__version__", "0.2.0")
         calibrate.import_dataset(folder / "beams.csv", "beams")
         for name, where in (("whole", None), ("wide", "width_mm >= 250")):
             calibrate.save_calibration(calibrate.fit("zsutty", "beams", free=["bias"], where=where), name)
         calibrate.run(folder / "study.toml", folder / "out")
+        for name, record in Store().calibrations().items():
+            Store().put_calibration(name, as_in_release_0_2(record), replace=True)
+    manifest = folder / "out/manifest.json"
+    manifest.write_text(json.dumps(as_in_release_0_2(json.loads(manifest.read_bytes()))))
     return folder
 
 
