@@ -21,6 +21,7 @@ from calibrate.reader.options import ReadOptions
 from calibrate.reader.purpose import ANY_USE, Purpose
 from calibrate.specimens import copies
 from calibrate.specimens.dataset import Dataset, Kept, is_excluded, own_columns_of
+from calibrate.specimens.noise import without_noise
 from calibrate.specimens.sources import source_of
 from calibrate.statements import Statement
 from calibrate.store import sql
@@ -78,9 +79,19 @@ def filter_warnings(dataset: Dataset, where: str | None) -> list[Statement]:
     return _kept(dataset, where)[1] if where and where.strip() else []
 
 
+def filterable(dataset: Dataset, where: str | None = None) -> pd.DataFrame:
+    """The table with the derived ratios that a filter names, or with all. A column of the same name comes first."""
+    taken, derived = {str(name).lower() for name in dataset.table}, get_kind(dataset.kind).derived
+    names = [name for name in derived if name not in taken and (where is None or name in sql.names_in(where))]
+    if not names:
+        return dataset.table
+    s = as_specimens(dataset.table, dataset.kind)
+    return dataset.table.assign(**{name: without_noise(derived[name].of(s)) for name in names})
+
+
 def _kept(dataset: Dataset, where: str) -> Kept:
     if (kept := dataset.last_filter.get(where)) is None:
-        table, verdicts = dataset.table, sql.verdicts(dataset.table, where)
+        table, verdicts = dataset.table, sql.verdicts(filterable(dataset, where), where)
         warnings = [
             Statement(code, count=int(rows.sum()), names=listed(table["specimen"][rows].tolist(), 3))
             for code, rows in (("filter-undecided", verdicts.undecided), ("filter-infinite", verdicts.infinite))

@@ -84,7 +84,7 @@ class Filter:
         table = self.table.assign(_position=np.arange(len(self.table)))
         # The condition is written out again from its parsed form, so nothing can stand beside it.
         tables, statement = {("main", "specimens"): table}, f"SELECT _position, ({condition}) AS _meets FROM specimens"
-        opening = _lasting_database(os.getpid()).cursor() if self.only_compares else _holding(tables)
+        opening = empty_database() if self.only_compares else _holding(tables)
         with opening as connection, _explaining(tables):
             if self.only_compares:
                 connection.register("specimens", table)
@@ -122,6 +122,11 @@ def _holding(tables: Tables) -> Iterator[Connection]:
                 view = f"memory.{schema}.{identifier(spelling)}"
                 connection.execute(f"CREATE VIEW IF NOT EXISTS {view} AS FROM _table{number}")
         yield _sealed(connection)
+
+
+def empty_database() -> Connection:
+    """A connection that opens at once, for SQL that leaves nothing behind."""
+    return _lasting_database(os.getpid()).cursor()
 
 
 @cache

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from calibrate.errors import InputError
-from calibrate.kinds.core.registry import COLUMNS
+from calibrate.kinds.core.registry import COLUMNS, DERIVED
 from calibrate.messages import say
 from calibrate.store.connection import identifier
-from calibrate.store.sandbox import Filter, Query, Tables, Verdicts, is_named, plain_name
+from calibrate.store.sandbox import Filter, Query, Tables, Verdicts, is_named
 
 _FILTER_SECONDS = 20
 
@@ -50,6 +50,16 @@ def verdicts(table: pd.DataFrame, where: str) -> Verdicts:
     from calibrate.store.worker import run_apart
 
     return run_apart(Filter(table, where), _FILTER_SECONDS)
+
+
+def written_tokens(where: str) -> Iterator[re.Match[str]]:
+    """The texts, names, numbers and signs of some SQL, each with its place."""
+    return _TOKEN.finditer(where)
+
+
+def names_in(where: str) -> set[str]:
+    """The names that some SQL uses, in lower case."""
+    return {text for kind, text in _tokens(where) if kind == "name"}
 
 
 def _tokens(where: str) -> Iterator[tuple[str, str]]:
@@ -105,7 +115,7 @@ def literal(value: object) -> str:
 
 def column_name(name: str) -> str:
     """A column as SQL, quoted unless it plainly needs no quotes."""
-    return name if name in COLUMNS else identifier(name)
+    return name if name in COLUMNS or name in DERIVED else identifier(name)
 
 
 def between(column: str, low: float, high: float) -> str:
@@ -123,16 +133,3 @@ def row_condition(table: pd.DataFrame, row: int) -> str:
         return f"specimen = {literal(name)}"
     series = table.at[row, "series"]
     return f"specimen = {literal(name)} AND series " + ("IS NULL" if pd.isna(series) else f"= {literal(series)}")
-
-
-def both(first: str, second: str) -> str:
-    """Two conditions at once. The first may be empty."""
-    if not first.strip():
-        return second
-    return f"({first}) AND {second}" if re.search(r"\bor\b", first, re.IGNORECASE) else f"{first} AND {second}"
-
-
-def select_all(dataset: str, where: str) -> str:
-    name = plain_name(dataset)
-    plain = re.fullmatch(r"[a-z]\w*_\w+", name)  # two words joined are no keyword
-    return f"SELECT * FROM {name if plain else identifier(name)}" + (f" WHERE {where}" if where.strip() else "")

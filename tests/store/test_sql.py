@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from calibrate.errors import InputError
 from calibrate.store import sql
+from calibrate.store.filter_parts import joined
 from calibrate.store.store import Store
 from tests.conftest import FAULTS, ROOT
 
@@ -82,7 +83,7 @@ def test_a_filter_that_never_ends_is_stopped(monkeypatch):
 @given(st.text(st.characters(codec="utf-8", exclude_characters="\0"), min_size=1), st.floats(-1e6, 1e6))
 def test_built_conditions_keep_any_name_as_text_and_any_number_whole(name, number):
     table = pd.DataFrame({'the "name"': [name, name + "x", None], "x": [number, number, number]})
-    where = sql.both(sql.one_of('the "name"', [name]), sql.between("x", number, number))
+    where = joined([sql.one_of('the "name"', [name]), sql.between("x", number, number)])
     assert list(sql.matching(table, where)) == [True, False, False]
 
 
