@@ -32,6 +32,8 @@ _COLUMNS = ["model", "standing", "method", "n", "mean", "cov", "cov_low", "cov_h
 class Proposals(Result):
     scores: pd.DataFrame
     headline: tuple[Statement, ...] = ()
+    cautioned_headline: tuple[Statement, ...] = ()
+    """The same, with what the user has excluded or changed in a dataset after the findings on that dataset."""
 
 
 def set_aside(tests: pd.DataFrame) -> pd.Series:
@@ -41,7 +43,7 @@ def set_aside(tests: pd.DataFrame) -> pd.Series:
 
 def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)) -> Proposals:
     """Refit each proposal with every series held out in turn, beside the best published formula on the same tests."""
-    store, blocks, findings, headline, warnings = store or Store(), [], [], [], []
+    store, blocks, findings, headline, cautioned, warnings = store or Store(), [], [], [], [], []
     for name in names:
         model = registry.get(name)
         dataset = store.load(str(model.origin["fitted_to"]))
@@ -67,12 +69,14 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
             lead = Statement("proposal-set-aside")
             findings.append(together([lead, _against(name, checked.ratios["ratio"].to_numpy(), best, checked.tests)]))
             headline += findings[-2:]
+            cautioned += [*findings[-2:], *curation_warnings(refit)]
     elsewhere = [Statement("proposal-own-tables")] if headline else []
     leak = Statement("proposal-form-chosen")
     return Proposals(
         scores=pd.concat(blocks, ignore_index=True)[_COLUMNS],
         findings=(*findings, *elsewhere),
         headline=(*headline, *elsewhere),
+        cautioned_headline=(*cautioned, *elsewhere),
         notes=tuple(
             say("{model} was chosen from {count} forms.", model=name, count=FORMS_TRIED[name]) for name in names
         ),

@@ -79,17 +79,14 @@ class Survey:
     @property
     def headlines(self) -> list[tuple[str, Statement]]:
         """Each topic with its main findings."""
-        caution, titles, ours = self.slab_caution, self.titles, self.proposals.headline if self.proposals else ()
+        caution, titles = self.slab_caution, self.titles
         found = [
             (say("Slabs with post-installed bars"), (*self.slab_ranking, *caution, *curation_warnings(self.slabs))),
             (say("Recalibrating γp"), (*self.gamma_p.headline, *caution, *curation_warnings(self.gamma_p))),
             (say("Circular columns"), (*self.circular.headline, *curation_warnings(self.circular))),
             (say("Recalibrating νc"), (*self.nu_c.headline, *curation_warnings(self.nu_c)) if self.nu_c else ()),
             *((titles[name], (*checked.findings, *self._doubts(name))) for name, checked in self.validations.items()),
-            (
-                say("This project's proposals"),
-                (*ours, *curation_warnings(self.proposals)) if self.proposals and ours else (),
-            ),
+            (say("This project's proposals"), self.proposals.cautioned_headline if self.proposals else ()),
         ]
         return [(topic, together(sentences)) for topic, sentences in found if sentences]
 
