@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.quoting import listed
+from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement, together
 from calibrate.stats.jackknife import Difference, cov_difference, group_moments, mean_and_cov
 
@@ -64,6 +65,23 @@ def compare(
     """
     check_draws(bootstrap, seed)
     dataset = taking_back(open_for(data, models), with_excluded)
+    return compare_pairs(
+        dataset, models, None, constants=constants, where=where, modes=modes, bootstrap=bootstrap, seed=seed
+    )
+
+
+def compare_pairs(
+    dataset: Dataset,
+    models: Sequence[ModelLike],
+    most_pairs: int | None,
+    *,
+    constants: Mapping[str, float] | None = None,
+    where: str | None = None,
+    modes: Sequence[str] | None = None,
+    bootstrap: int = 2000,
+    seed: int = 0,
+) -> Comparison:
+    """The first pairs of `compare`, or all of them. Every model has a say in which tests are used."""
     checked = validate(dataset, models, constants=constants, where=where, modes=modes, common=True)
     tests, summary = checked.tests, checked.summary.to_dict("records")
     if len(summary) < 2:
@@ -78,7 +96,7 @@ def compare(
     covs = np.concatenate([mean_and_cov(counts @ moments)[1] for counts in units.draws(bootstrap, seed)], axis=1)
 
     records, findings = [], []
-    for a, b in combinations(range(len(summary)), 2):
+    for a, b in islice(combinations(range(len(summary)), 2), most_pairs):
         first, second = summary[a], summary[b]
         names, in_sample = (first["model_label"], second["model_label"]), first["in_sample"] or second["in_sample"]
         difference = cov_difference(ratios[a], ratios[b], series)
@@ -115,7 +133,8 @@ def compare(
             behind = [Statement("pair-in-sample-behind", model=trailer["model_label"])] if in_sample else []
             findings.append(together([paired_finding(names, ratios[a], ratios[b], tests), *behind]))
     several = [Statement("many-pairs")] if len(records) > 1 else []
-    outside = [row["model_label"] for row in summary if row["apart"] == OUTSIDE]
+    compared = {record[side] for record in records for side in ("model", "other")}
+    outside = [row["model_label"] for row in summary if row["apart"] == OUTSIDE and row["model"] in compared]
     beyond = [Statement("compared-outside-range", models=listed(outside))] if outside else []
     result = Comparison(
         pairs=pd.DataFrame(records).replace([np.inf, -np.inf], np.nan),
@@ -127,7 +146,7 @@ def compare(
     return beside_excluded(
         result,
         checked.excluded,
-        lambda: compare(taking_back(dataset), models, seed=seed, **options),
+        lambda: compare_pairs(taking_back(dataset), models, most_pairs, seed=seed, **options),
         lambda other: " ".join(other.findings[:3]).rstrip(".。"),
         {"pairs": (["model", "other"], ["cov", "other_cov", "better"])},
     )

@@ -69,7 +69,7 @@ def coverage(
     """
     dataset = taking_back(open_for(data, model, needs_tests=False), with_excluded)
     (chosen,) = models_for(dataset, [model])
-    rows_used, notes = _counted_rows(dataset, where, modes)
+    rows_used, notes = counted_rows(dataset, where, modes)
     s = as_specimens(rows_used, dataset.kind)
     terms = chosen.evaluate(s).terms
     rows, values, gaps, anywhere = [], {}, [], np.zeros(s.count, bool)
@@ -109,7 +109,7 @@ def coverage(
     )
 
 
-def _counted_rows(
+def counted_rows(
     dataset: Dataset, where: str | None, modes: Sequence[str] | None
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """The rows, and an account of those that are left out."""

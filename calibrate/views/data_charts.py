@@ -20,13 +20,16 @@ _BINS = 24
 
 
 def histogram(values: pd.Series, title: str) -> Chart:
-    """Counts in equal bins, or of the commonest values where they are not numbers."""
+    """Counts in equal bins, or of each value where they are not numbers. The rarest values share one bar."""
     known = values.dropna()
     if values.dtype.kind in "fiu":
         counts, edges = np.histogram(known.to_numpy(float), _BINS)
         bars = Trace("bars", (edges[:-1] + edges[1:]) / 2, counts)
     else:
-        tally = known.astype(str).value_counts().head(_BINS)
+        tally = known.astype(str).value_counts()
+        if len(tally) > _BINS:
+            rare = tally.iloc[_BINS - 1 :]
+            tally = pd.concat([tally.head(_BINS - 1), pd.Series({say("{count} others", count=len(rare)): rare.sum()})])
         bars = Trace("bars", tally.index.to_numpy(object), tally.to_numpy())
     return Chart("histogram", say("Distribution: {input}", input=title), title, say("Number of specimens"), (bars,))
 

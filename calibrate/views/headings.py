@@ -146,5 +146,7 @@ def explanation(name: str, columns: Collection[str]) -> str:
         return ""
     if name.endswith("_with_excluded"):
         return say("The same figure with the excluded tests taken back.")
+    if name == "bootstrap_interval" and "difference" in columns:
+        return say("The 95 % interval of the difference from random draws of the series, as a check.")
     key = name if name in EXPLANATIONS else "interval" if name.endswith("interval") else ""
     return translate(EXPLANATIONS[key]) if key else ""

@@ -1,7 +1,7 @@
 """Result tables rounded for reading, and written as Markdown or LaTeX."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 
@@ -59,6 +59,7 @@ STYLE = """
 .table th[title] { cursor: help; text-decoration: underline dotted #888; text-underline-offset: 3px; }
 .table td { white-space: nowrap; vertical-align: top; }
 .table td.prose { white-space: normal; min-width: 15em; }
+.table a { color: inherit; text-decoration: underline #2B8CC8; text-underline-offset: 3px; }
 .table .number { text-align: right; }
 """
 """The CSS that goes with `html`."""
@@ -76,6 +77,8 @@ class Shown:
     explanations: list[str] = field(default_factory=list)
     symbols: list[bool] = field(default_factory=list)
     """The columns whose cells are typeset as symbols, where the format allows."""
+    numbers: list[list[list[tuple[float, str]]]] = field(default_factory=list)
+    """For each column, the numbers behind it with their texts: none, one list of them, or two for an interval."""
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -94,14 +97,31 @@ def labelled(table: pd.DataFrame) -> pd.DataFrame:
 def titled(table: pd.DataFrame) -> pd.DataFrame:
     """The table with each model under its title, as a paper names it."""
     table = labelled(table)
-    columns = [name for name in ("model", "other", "better") if name in table and "correlation" not in table]
+    naming = ("model", "other", "better", "better_with_excluded")
+    columns = [name for name in naming if name in table and "correlation" not in table]
     return table.assign(**{name: table[name].map(model_title, na_action="ignore") for name in columns})
+
+
+def translated(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with the program's own words in the reader's language."""
+    own = [name for name in table if name in _OWN_WORDS and table[name].dtype.kind == "O"]
+    return table.assign(**{name: table[name].map(lambda word: _text(word, True), na_action="ignore") for name in own})
+
+
+def is_per_cent(name: str, columns: Collection[str]) -> bool:
+    """Whether a column holds fractions that are shown in per cent."""
+    return bool(_PER_CENT.fullmatch(_quantity(name.removesuffix("_low").removesuffix("_high"), columns)))
+
+
+def _quantity(stem: str, columns: Collection[str]) -> str:
+    """The column whose unit an interval has. The bootstrap is of a difference where the table has one."""
+    return "difference" if stem == "bootstrap" and "difference" in columns else stem
 
 
 def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
     """Round a table and join each pair of `low` and `high`. A `raw` table keeps its column names and more digits."""
     headings, columns, numeric, follows, explanations = [], [], [], [], []
-    table, symbols = table if raw else labelled(table), []
+    table, symbols, numbers = table if raw else labelled(table), [], []
     for position, name in enumerate(map(str, table.columns)):
         values, stem = table.iloc[:, position], name.removesuffix("low").removesuffix("high")
         is_end = not raw and stem[-1:] in ("", "_") and f"{stem}low" in table and f"{stem}high" in table
@@ -109,7 +129,7 @@ def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
         if (is_end and name.endswith("high")) or (is_hidden and not raw):
             continue
         if is_end:
-            cells = _intervals(table, stem)
+            cells, ends = _intervals(table, stem)
             if stem in _NAMED_INTERVALS and set(cells) == {_NONE}:
                 continue
         elif values.dtype.kind == "f":
@@ -120,11 +140,15 @@ def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
             cells = list(texts)
         headings.append(name if raw else heading(f"{stem}interval" if is_end else name))
         explanations.append("" if raw else explanation(f"{stem}interval" if is_end else name, table.columns))
+        if is_end:
+            numbers.append([_paired(table[stem + side], end) for side, end in zip(("low", "high"), ends, strict=True)])
+        else:
+            numbers.append([_paired(values, cells)] if values.dtype.kind in "fiu" else [])
         symbols.append(not raw and name == "symbol" and "meaning" in table)
         columns.append(cells)
         numeric.append(values.dtype.kind in "fiu")
         follows.append(is_end and stem not in _NAMED_INTERVALS)
-    return Shown(headings, columns, numeric, follows, explanations, symbols)
+    return Shown(headings, columns, numeric, follows, explanations, symbols, numbers)
 
 
 def markdown(table: pd.DataFrame, *, raw: bool = False) -> str:
@@ -140,16 +164,24 @@ def markdown(table: pd.DataFrame, *, raw: bool = False) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
-def html(table: pd.DataFrame, *, raw: bool = False) -> str:
-    """A <table> in which every cell is escaped. Cells of numbers have the class `number`, and long text `prose`."""
+def html(table: pd.DataFrame, *, raw: bool = False, links: Mapping[str, Sequence[str | None]] | None = None) -> str:
+    """A <table> in which every cell is escaped. Cells of numbers have the class `number`, and long text `prose`.
+
+    `links` has, for some columns, the address that each cell opens in a new tab.
+    """
     text = shown(table, raw=raw)
     longest = [max(map(len, column), default=0) for column in text.columns]
     kinds = ["number" if n else "prose" if size > 32 else "" for n, size in zip(text.numeric, longest, strict=True)]
 
-    def row(cells: tuple[str, ...]) -> str:
-        written = (
+    linked = {text.headings.index(heading(name)): addresses for name, addresses in (links or {}).items()}
+
+    def row(number: int, cells: tuple[str, ...]) -> str:
+        written = [
             (name_html if is_symbol else escape)(cell) for cell, is_symbol in zip(cells, text.symbols, strict=True)
-        )
+        ]
+        for place, addresses in linked.items():
+            if address := addresses[number]:
+                written[place] = f'<a href="{escape(address)}" target="_blank">{written[place]}</a>'
         inner = (f'<td class="{kind}">{cell}</td>' for cell, kind in zip(written, kinds, strict=True))
         return f"<tr>{''.join(inner)}</tr>"
 
@@ -158,7 +190,7 @@ def html(table: pd.DataFrame, *, raw: bool = False) -> str:
         f'<th class="{kind}"{hover}>{escape(words)}</th>'
         for words, kind, hover in zip(text.headings, kinds, hovers, strict=True)
     )
-    body = "".join(map(row, text.rows))
+    body = "".join(row(number, cells) for number, cells in enumerate(text.rows))
     return f'<div class="table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
 
 
@@ -217,7 +249,12 @@ def _numbers(values: pd.Series, formatter: Callable[[float], str], missing: str 
     return [missing if np.isnan(value) else formatter(value) for value in values.to_numpy(float, na_value=np.nan)]
 
 
-def _intervals(table: pd.DataFrame, stem: str) -> list[str]:
+def _paired(values: pd.Series, texts: list[str]) -> list[tuple[float, str]]:
+    return list(zip(values.astype(float).tolist(), texts, strict=True))
+
+
+def _intervals(table: pd.DataFrame, stem: str) -> tuple[list[str], list[list[str]]]:
+    """The text of each interval, and the texts of its two ends."""
     low, high = (table[stem + side].astype(float) for side in ("low", "high"))
     absent = low.isna() & high.isna()
     # Two missing ends may also be an interval that is open on both sides.
@@ -225,11 +262,13 @@ def _intervals(table: pd.DataFrame, stem: str) -> list[str]:
         absent &= table["status"] != "not pinned down"
     if stem == "series_" and "series_inflation" in table:
         absent &= table["series_inflation"].isna()
-    ends = (_numbers(end, _formatter(stem.rstrip("_")), say("open")) for end in (low, high))
-    return [
+    formatter = _formatter(_quantity(stem.rstrip("_"), table.columns))
+    ends = [np.where(absent, _NONE, _numbers(end, formatter, say("open"))).tolist() for end in (low, high)]
+    cells = [
         _NONE if none else say("{low} to {high}", low=first.removesuffix(" %"), high=last)
         for none, first, last in zip(absent, *ends, strict=True)
     ]
+    return cells, ends
 
 
 def _text(value: object, own_words: bool) -> str:

@@ -1,15 +1,20 @@
 """Compare: models on the same tests."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from calibrate.analysis.compare import compare
+from calibrate.analysis.comparable import comparable
+from calibrate.analysis.compare import compare_pairs
 from calibrate.analysis.predict import predicted
 from calibrate.analysis.quantities import inputs, label
+from calibrate.analysis.selection import taking_back
 from calibrate.analysis.trends import input_trends
 from calibrate.analysis.validate import Validation, validate
+from calibrate.errors import InputError
 from calibrate.messages import say
+from calibrate.quoting import listed
 from calibrate.views import ratio_charts
 from calibrate.views.brief import brief_summary, ranked
 from calibrate.views.commands import command
@@ -28,18 +33,22 @@ def page() -> None:
         _predictions(selected)
         return
     common = kept(show.toolbar().toggle, say("Only the tests that every model covers"), "common", True)
+    try:
+        checked, given_up = _validated(selected, common), list[str]()
+    except InputError:
+        selected, common, given_up = _what_can_be_compared(selected, common)
+        checked = _validated(selected, common)
     options: dict[str, Any] = {**selected.tests, "common": common}
     key = selected.key, tuple(selected.names), common
-    checked = remembered(("validate", key), lambda: validate(selected.dataset, selected.models, **options))
     line = {"model": selected.names, **options}
     study: dict[str, Any] = {"models": selected.names, "common": common}
 
     show.answer(checked.findings)
     left, right = st.columns([5, 3])
     with left:
-        exhibits.table(brief_summary(checked.summary), "summary", whole=checked.summary)
+        exhibits.table(brief_summary(checked.summary), "summary", whole=checked.summary, of=selected.subject())
     with right:
-        show.warnings(checked.warnings)
+        show.warnings([*given_up, *checked.warnings])
     questions = {
         "worst": say("Each test"),
         "charts": say("Each model"),
@@ -55,16 +64,39 @@ def page() -> None:
             case "charts":
                 _charts(selected, checked)
             case "difference":
-                _difference(selected, checked)
+                _difference(selected, checked, common)
             case "trends":
                 study |= _trends(selected, checked, key, line)
             case "series":
                 _series(selected, checked, key, options)
             case _:
-                exhibits.table(ranked(checked.summary), "statistics")
+                exhibits.table(ranked(checked.summary), "statistics", of=selected.subject())
     show.notes(checked.notes)
     show.repeat(command("validate", selected.dataset.name, **line))
     study_saving.offer(selected, "compare", study)
+
+
+def _validated(selected: Selection, common: bool) -> Validation:
+    return remembered(
+        ("validate", selected.key, tuple(selected.names), common),
+        lambda: validate(selected.dataset, selected.models, **selected.tests, common=common),
+    )
+
+
+def _what_can_be_compared(selected: Selection, common: bool) -> tuple[Selection, bool, list[str]]:
+    """Of many models, some may give no value, and the rest may share no test. The sentences say what was given up."""
+    found = remembered(
+        ("comparable", selected.key, tuple(selected.names)),
+        lambda: comparable(selected.dataset, selected.models, **selected.tests),
+    )
+    others, said = [model for model in selected.models if model.name not in found.without_values], []
+    if common and not found.has_common_tests:
+        said.append(say("No test is covered by every model, so each is scored on the tests that it covers."))
+    if silent := found.without_values:
+        said.append(
+            say("These models give no value for these tests, and are left out: {models}.", models=listed(silent, 3))
+        )
+    return replace(selected, models=others or selected.models), common and found.has_common_tests, said
 
 
 def _charts(selected: Selection, checked: Validation) -> None:
@@ -99,7 +131,8 @@ def _series(selected: Selection, checked: Validation, key: tuple[Any, ...], opti
     with left:
         exhibits.chart(ratio_charts.by_series(split, model))
     with right:
-        exhibits.table(rows[["series", "n", "mean", "cov", "least", "share_below_1"]], "series")
+        figures = rows[["series", "n", "mean", "cov", "least", "share_below_1"]]
+        exhibits.table(figures, "series", whole=figures.assign(model=model), of=selected.subject(model))
     show.repeat(command("validate", selected.dataset.name, model=selected.names, **options, by="series"))
 
 
@@ -113,11 +146,11 @@ def _predictions(selected: Selection) -> None:
     key = "predict", selected.key, tuple(selected.names)
     result = remembered(key, lambda: predicted(selected.dataset, selected.models, where=selected.where))
     show.warnings(result.warnings)
-    exhibits.table(result.predictions, "predictions")
+    exhibits.table(result.predictions, "predictions", of=selected.subject())
     show.repeat(command("predict", selected.dataset.name, model=selected.names, where=selected.where))
 
 
-def _difference(selected: Selection, checked: Validation) -> None:
+def _difference(selected: Selection, checked: Validation, common: bool) -> None:
     if len(selected.names) < 2:
         st.info(say("Choose two or more models in the sidebar."))
         return
@@ -125,14 +158,20 @@ def _difference(selected: Selection, checked: Validation) -> None:
     first = pick(left, say("This model"), "first", selected.names, format_func=selected.titled)
     others = [name for name in checked.summary.sort_values("cov")["model"] if name != first]
     pair = [first, pick(right, say("against this one"), "second", others, format_func=selected.titled)]
-    models = [selected.available[name] for name in pair]
+    # The other models narrow the tests as they do in the table above.
+    names = list(dict.fromkeys([*pair, *selected.names])) if common else pair
+    dataset, models = (
+        taking_back(selected.dataset, selected.with_excluded),
+        [selected.available[name] for name in names],
+    )
     paired = remembered(
-        ("compare", selected.key, tuple(pair)), lambda: compare(selected.dataset, models, **selected.tests)
+        ("compare", selected.key, tuple(names)),
+        lambda: compare_pairs(dataset, models, 1, where=selected.where, modes=selected.modes),
     )
     show.words(paired.findings)
     show.warnings(warning for warning in paired.warnings if warning not in checked.warnings)
-    exhibits.table(paired.pairs, "difference")
-    show.repeat(command("compare", selected.dataset.name, model=pair, **selected.tests))
+    exhibits.table(paired.pairs, "difference", of=selected.subject())
+    show.repeat(command("compare", selected.dataset.name, model=names, **selected.tests))
 
 
 def _trends(selected: Selection, checked: Validation, key: tuple[Any, ...], line: dict[str, Any]) -> dict[str, Any]:
@@ -146,7 +185,8 @@ def _trends(selected: Selection, checked: Validation, key: tuple[Any, ...], line
     chart = ratio_charts.ratio_against(checked, against, selected.mark_by)
     open_specimen(selected, exhibits.chart(chart, exhibits.PAGE, clickable=True, title=False))
     show.words(found.findings)
-    exhibits.table(found.trends[found.trends["input"] == against].drop(columns="input"), "trends")
+    rows = found.trends[found.trends["input"] == against]
+    exhibits.table(rows.drop(columns="input"), "trends", label(against), whole=rows, of=selected.subject())
     show.notes(found.notes)
     show.repeat(command("validate", selected.dataset.name, **line, trends=True))
     return {"trends": True, "against": [against]}

@@ -17,7 +17,7 @@ from calibrate.views.titles import model_title
 from screens import changing, exhibits, show, tabular
 from screens.selection import Selection
 from screens.specimen import open_specimen
-from screens.state import pick, remembered
+from screens.state import kept, pick, remembered
 
 _AUDITED = 5000  # rows: the audit of a larger table would hold up the page
 _HEIGHT = 283
@@ -33,26 +33,47 @@ def view(selected: Selection, checked: Validation) -> None:
         one = replace(checked, ratios=checked.ratios[checked.ratios["model"] == model])
         chart = ratio_charts.validation_chart(one, selected.mark_by)
         open_specimen(selected, exhibits.chart(chart, 370, 235, clickable=True, title=False))
+    unsafe, total = worst[worst["ratio"] < 1].sort_values("ratio", kind="stable"), len(worst)
+    beside = right.container(key="table-tests", gap="xsmall")
+    above, middle, below = (
+        beside.container(),
+        beside.container(),
+        beside.container(horizontal=True, vertical_alignment="center"),
+    )
+    if only_unsafe := kept(below.toggle, say("Only the unsafe tests"), "unsafe", False):
+        worst = unsafe
+    if worst.empty:
+        above.info(say("None of these tests is below this model's strength."))
+        return
     test, calc, _ = ratio_charts.strength_columns(worst)
     rows = worst.filter(["specimen", "series", test, calc, "ratio"]).assign(
         audit=_audit_notes(selected), flags=worst["flags"]
     )
-    with right, st.container(key="table-tests", gap="xsmall"):
-        button, remark = st.container(key="main-button").columns([1, 4], vertical_alignment="center")
+    with middle:
         # The key changes with the rows, so that a selection never passes to another test.
         key = f"tests-{selected.dataset.name}-{content_hash(rows[['specimen', 'ratio']])}"
         event = tabular.sortable(
             rows, height=_HEIGHT, row_height=28, key=key, on_select="rerun", selection_mode="single-row"
         )
-        with st.container(horizontal=True, vertical_alignment="center"):
-            tabular.table_menu(rows, "tests")
-            show.notes([say("Farthest from the median first. A poor fit alone is no reason to exclude a test.")])
-        chosen = rows.iloc[event["selection"]["rows"] or [0]]
-        with button:
+    with below:
+        tabular.table_menu(rows, "tests", whole=rows.assign(model=model), of=selected.subject(model))
+    with beside:
+        order = (
+            say("{count} of {total} tests are unsafe; the lowest is first.", count=len(unsafe), total=total)
+            if only_unsafe
+            else say("Farthest from the median first.")
+        )
+        show.notes([order, say("A poor fit alone is no reason to exclude a test.")])
+    chosen = rows.iloc[event["selection"]["rows"] or [0]]
+    with above, st.container(key="main-button", horizontal=True, vertical_alignment="center"):
+        if st.button(say("Open"), key="open-test", icon=":material/arrow_forward:"):
+            open_specimen(selected, chosen.index[0])
+        with st.container(width="content"):
             changing.exclusion(selected.dataset, chosen.index[0], "worst")
         name, first = ratio_charts.names(chosen)[0], chosen.fillna({"audit": ""}).iloc[0]
         said = say("{name}: test/calc is {ratio:.2f}.", name=name, ratio=first["ratio"])
-        remark.markdown(f":small[{show.plain(said)} {show.plain(first['audit'])}]")
+        st.container().markdown(f":small[{show.plain(said)} {show.plain(first['audit'])}]")
+    with beside:
         changing.outcome("worst")
 
 

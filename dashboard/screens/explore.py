@@ -1,12 +1,17 @@
 """Explore: what a dataset holds, and where its gaps are."""
 
+import pandas as pd
 import streamlit as st
 
-from calibrate.analysis.coverage import coverage
+from calibrate.analysis.coverage import counted_rows, coverage
 from calibrate.analysis.quantities import label, with_derived
+from calibrate.analysis.selection import taking_back
+from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
+from calibrate.specimens.dataset import is_excluded
 from calibrate.store import sql
+from calibrate.store.filter_parts import joined, parts_of
 from calibrate.views.commands import command
 from calibrate.views.data_charts import coverage_charts, histogram, scatter
 from screens import exhibits, show
@@ -17,33 +22,39 @@ from screens.state import kept, pick, remembered
 
 def page() -> None:
     selected = select()
-    name, rows = selected.dataset.name, selected.rows
+    name, dataset = selected.dataset.name, taking_back(selected.dataset, selected.with_excluded)
+    rows, account = remembered(("counted", selected.key), lambda: counted_rows(dataset, selected.where, selected.modes))
     facts = datasets().set_index("name").loc[name]
-    show.answer(
-        [
-            say(
-                "{title}: {count} of {total} rows, {tested} of them with a test value.",
-                title=facts["title"],
-                count=len(rows),
-                total=facts["rows"],
-                tested=len(selected.test_values),
-            )
-        ]
-    )
-    _charts(selected)
+    computed = say("{count} of {total} rows, none with a test value.", count=len(rows), total=facts["rows"])
+    show.answer([f"{facts['title']}: " + " ".join([computed, *account] if selected.test_values.empty else account)])
+    _charts(selected, rows)
 
     st.subheader(say("Rows, with their source and corrections"), anchor=False)
     show.notes([facts["credit"], facts["corrections"]])
     first = [column for column in ("specimen", "series", "note", "reference") if column in rows]
     noted = "note" in rows and kept(st.toggle, say("Only rows with a note or a correction"), "noted", False)
-    exhibits.table(
-        (rows.dropna(subset="note") if noted else rows)[[*first, *rows.columns.drop(first)]], "rows", raw=True
-    )
-    where = sql.both(selected.where, "note IS NOT NULL") if noted else selected.where
-    show.repeat(command("data", "query", sql.select_all(name, where)))
+    listed = (rows.dropna(subset="note") if noted else rows)[[*first, *rows.columns.drop(first)]]
+    exhibits.table(listed, "rows", raw=True, of=selected.subject())
+    show.repeat(command("data", "export", name, "rows.csv", where=_as_one_filter(selected, noted)))
 
     if selected.models:
         _coverage(selected)
+
+
+def _as_one_filter(selected: Selection, noted: bool) -> str:
+    """The filter that finds the chosen rows with no other option."""
+    parts, column = parts_of(selected.where, ()), get_kind(selected.dataset.kind).test_column
+    if not selected.test_values.empty:
+        modes = selected.modes or selected.dataset.default_modes
+        if not selected.rows["failure_mode"].isin(modes).all():
+            parts.append(sql.one_of("failure_mode", modes))
+        if len(selected.test_values) < len(selected.rows):
+            parts.append(f"{column} IS NOT NULL")
+    if not selected.with_excluded and is_excluded(selected.rows).any():
+        # A user's table may say "no" in that column.
+        remarks = selected.rows.loc[~is_excluded(selected.rows), EXCLUSION].dropna().unique().tolist()
+        parts.append(f"{EXCLUSION} IS NULL" + (f" OR {sql.one_of(EXCLUSION, remarks)}" if remarks else ""))
+    return joined([*parts, "note IS NOT NULL"] if noted else parts)
 
 
 def _coverage(selected: Selection) -> None:
@@ -57,13 +68,13 @@ def _coverage(selected: Selection) -> None:
     )
     show.lead(covered)
     exhibits.charts(coverage_charts(covered))
-    exhibits.table(covered.ranges, "coverage")
+    exhibits.table(covered.ranges, "coverage", of=selected.subject(model))
     show.repeat(command("coverage", name, model=model, **selected.tests))
 
 
-def _charts(selected: Selection) -> None:
+def _charts(selected: Selection, tests: pd.DataFrame) -> None:
     rows = remembered(
-        ("derived", selected.key), lambda: with_derived(selected.rows, selected.dataset.kind).dropna(axis=1, how="all")
+        ("derived", selected.key), lambda: with_derived(tests, selected.dataset.kind).dropna(axis=1, how="all")
     )
     columns = list(rows)
     groups = ["", *(name for name in columns if rows[name].dtype.kind not in "f" and name != "specimen")]

@@ -1,5 +1,6 @@
 """Leaderboard: the models that are meant for the chosen tests, ranked."""
 
+import pandas as pd
 import streamlit as st
 
 from calibrate.analysis.leaderboard import leaderboard
@@ -7,7 +8,7 @@ from calibrate.analysis.resolve import usual_models
 from calibrate.messages import say
 from calibrate.views.commands import command
 from calibrate.views.ratio_charts import board_charts
-from screens import exhibits, show
+from screens import exhibits, links, show
 from screens.selection import offer_own_formula, select
 from screens.state import remembered
 
@@ -26,10 +27,23 @@ def page() -> None:
         )
     board = result.boards[selected.dataset.name]
     show.answer(result.findings[:1])
+    subject = selected.subject()
+
+    def table(rows: pd.DataFrame, name: str, title: str = "", whole: pd.DataFrame | None = None) -> None:
+        addresses = {"model": links.to_unsafe_tests(subject, rows["model"])}
+        exhibits.table(rows, name, title, whole=whole, of=subject, links=addresses)
+
+    if len(board.ranked):
+        show.toolbar().page_link(
+            st.session_state["pages"]["compare"],
+            label=say("The unsafe tests of the best model"),
+            icon=":material/arrow_forward:",
+            query_params=links.unsafe_tests(subject, board.ranked["model"].iloc[0]),
+        )
     show.warnings(result.warnings)
     left, right = st.columns([4, 3])
     with left:
-        exhibits.table(
+        table(
             board.ranked.filter(["model", "mean", "cov", "held_out_cov", "tied_with_best"]),
             "leaderboard",
             whole=board.ranked,
@@ -40,6 +54,7 @@ def page() -> None:
     show.words(result.findings[1:])
     show.notes(
         [
+            say("Click a model to see its unsafe tests."),
             say(
                 "Every built-in model for these tests takes part. To add a saved calibration, choose it under Models "
                 "in the sidebar. The held-out CoV has the bias refitted, with each series held out."
@@ -47,7 +62,7 @@ def page() -> None:
             *result.notes,
         ]
     )
-    exhibits.table(board.apart, "leaderboard-apart", say("Listed apart"))
+    table(board.apart, "leaderboard-apart", say("Listed apart"))
     with st.expander(say("All statistics")):
-        exhibits.table(board.ranked, "leaderboard-whole")
+        table(board.ranked, "leaderboard-whole")
     show.repeat(command("leaderboard", selected.dataset.name, model=own, **selected.tests))

@@ -20,6 +20,7 @@ from calibrate.store.fetch import fetch_missing
 from calibrate.store.store import NotDownloadedError, Store
 from calibrate.views.titles import model_title
 from screens import exhibits, show
+from screens.links import Subject
 from screens.state import bound, choice, last_kept, pick, read_only, remembered
 
 _MOST_VALUES = 2000
@@ -54,6 +55,10 @@ class Selection:
     def tests(self) -> dict[str, Any]:
         """The keyword arguments that choose these tests, for an analysis and for its command alike."""
         return {"where": self.where, "modes": self.modes, "with_excluded": self.with_excluded}
+
+    def subject(self, model: str = "") -> Subject:
+        """What a table on these tests is about, with the model that its columns do not name."""
+        return Subject(self.dataset, self.names, self.where, self.modes, self.with_excluded, model)
 
     def titled(self, name: str) -> str:
         """A model's title with its standing."""

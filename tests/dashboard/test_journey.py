@@ -86,7 +86,7 @@ def test_faulty_cells_are_listed_and_a_unit_can_be_corrected(page, address):
 
 def test_the_choice_is_in_the_address_and_carries_to_other_pages_and_languages(page, address):
     page.goto(f"{address}/explore?data=psr-slabs&model=psr-jsce&where=depth_mm%3E600")
-    expect(page.get_by_text("4 of 34 rows")).to_be_visible()
+    expect(page.get_by_text("4 of the 34 rows")).to_be_visible()
     visit(page, "Compare")
     before = cells(page, "summary")
     page.get_by_text("日本語").click()
