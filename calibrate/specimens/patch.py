@@ -55,7 +55,8 @@ class Patch:
 
     def starting_from(self, table: pd.DataFrame) -> "Patch":
         """The same changes to a table that differs only by its noise, so that undoing them gives that table back."""
-        held = {column: values_of(table, column, self.rows[1]) for column in {cell.column for cell in self.cells}}
+        columns = {cell.column for cell in self.cells}
+        held: dict[str, Any] = {column: values_of(table, column, self.rows[1]) for column in columns}
         return Patch(tuple(c._replace(before=held[c.column][c.position]) for c in self.cells), self.rows, self.types)
 
     def reversed(self) -> "Patch":
