@@ -11,7 +11,7 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.columns import FAILURE_MODES
 from calibrate.kinds.core.registry import get_kind
 from calibrate.reader.purpose import Purpose
-from calibrate.specimens.dataset import SHEAR_MODES, Dataset, lacking_columns
+from calibrate.specimens.dataset import OWN_COLUMNS, SHEAR_MODES, Dataset, lacking_columns, own_columns_of
 from calibrate.specimens.patch import content_hash
 from calibrate.statements import Statement
 from calibrate.store.store import Store
@@ -32,6 +32,7 @@ def attrs_of(dataset: Dataset) -> dict[str, object]:
             del _LOADED[name]
     always = {"name": dataset.name, "credit": dataset.credit, "default_modes": list(dataset.default_modes)}
     facts = {"revision": dataset.revision, "lacking": lacking, "series_caution": dataset.series_caution}
+    facts[OWN_COLUMNS] = own_columns_of(dataset.table)
     content = {dataset.name: content_hash(dataset.table)}
     return always | {key: value for key, value in facts.items() if value} | {"content": content}
 
@@ -48,7 +49,11 @@ def as_dataset(frame: pd.DataFrame, purpose: Purpose, store: Store | None = None
     loaded = [known for known in _LOADED.values() if _rows_from(frame, known).any()] if has_lost_attrs else []
     whole = (known for known in loaded if _rows_from(frame, known).all())
     lacking = [name for known in whole for name in lacking_columns(known.table, known.kind)]
-    checked = check(frame, purpose=purpose, lacking=attrs.get("lacking", lacking))
+    own = own_columns_of(frame)
+    checked = check(frame.drop(columns=own) if own else frame, purpose=purpose, lacking=attrs.get("lacking", lacking))
+    table = checked.table.assign(**{name: frame[name].array for name in own}) if own else checked.table
+    if own:
+        table.attrs[OWN_COLUMNS] = own
     name, revision = attrs.get("name", "DataFrame"), attrs.get("revision", "")
     # A frame that an earlier release pickled has only the revision, and one that the user has named has neither.
     content = attrs["content"].get(name) if isinstance(attrs.get("content"), dict) else revision
@@ -59,7 +64,7 @@ def as_dataset(frame: pd.DataFrame, purpose: Purpose, store: Store | None = None
     dataset = Dataset(
         name,
         checked.kind,
-        checked.table,
+        table,
         attrs.get("credit", ""),
         tuple(attrs.get("default_modes", SHEAR_MODES)),
         checked.warnings,

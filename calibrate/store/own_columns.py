@@ -6,6 +6,8 @@ has already, since nobody checked its unit or its sense when that table was read
 
 from typing import Any
 
+import duckdb
+
 from calibrate.kinds.core.registry import all_kinds, known_columns
 from calibrate.kinds.core.released import released_columns
 from calibrate.store.connection import Connection
@@ -24,7 +26,10 @@ AND c.column_name IN (SELECT unnest(?))
 
 
 def are_marked(connection: Connection) -> bool:
-    return _has_tables(connection) and not _newly_known(connection)
+    try:
+        return not _newly_known(connection)
+    except duckdb.CatalogException:  # every use of the store asks, and this is quicker than looking for the table
+        return False
 
 
 def mark(connection: Connection, store_format: int) -> None:

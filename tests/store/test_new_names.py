@@ -2,12 +2,14 @@
 
 import json
 import warnings
+from functools import cache
 
 import pandas as pd
 import pytest
 
 import calibrate
 from calibrate.analysis.own_formula import _SPELLINGS
+from calibrate.analysis.resolve import resolve
 from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns
 from calibrate.models.core import registry
 from calibrate.models.core.expression import FUNCTIONS
@@ -22,9 +24,11 @@ from tests.store.releases import RELEASES, run_in_release
 USES_THE_NEW_NAMES = '''
 import json, os, shutil
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 import pandas as pd
 import calibrate
+from calibrate.analysis.selection import open_data
 from calibrate.cli.main import app
 from calibrate.errors import InputError
 
@@ -48,6 +52,8 @@ today, beams = json.loads(Path("today.json").read_bytes()), pd.read_csv("beams.c
 models = set(calibrate.list_models()["name"])
 done = {"models": sorted(models), "predictions": [], "tables": [], "stores": {}}
 
+opened = cache(open_data)
+
 def store(name, own=()):
     numbers = {header: 3.0 + i + beams.index % 4 for i, header in enumerate(own)}
     beams.assign(**numbers).to_csv("table.csv", index=False)
@@ -55,7 +61,7 @@ def store(name, own=()):
     app(["data", "import", "table.csv", "--name", name, *kept], standalone_mode=False)
 
 def predict(data, model):
-    done["predictions"].append([data, model, list(calibrate.predict(data, model)["v_calc_kn"])])
+    done["predictions"].append([data, model, list(calibrate.predict(opened(data), model)["v_calc_kn"])])
 
 def formula(name, expression="c * width_mm", constant="c"):
     text = f'expression = "{expression}"\\n[constants]\\n"{constant}" = 700'
@@ -129,10 +135,12 @@ def test_no_new_name_takes_over_a_users(release, shared, tmp_path, monkeypatch):
     assert set(done["models"]) >= RESERVED
 
     assert done["predictions"]
+    opened = cache(Store().load)
     for data, model, strengths in done["predictions"]:
         with warnings.catch_warnings(record=True) as said:
             warnings.simplefilter("always")
-            assert list(calibrate.predict(data, model)["v_calc_kn"]) == pytest.approx(strengths), (data, model)
+            found = calibrate.predict(opened(data), resolve(model))["v_calc_kn"]
+        assert list(found) == pytest.approx(strengths), (data, model)
         if registry.built_in(name := model.removesuffix(".toml")):
             assert any(f"builtin:{name}" in str(warning.message) for warning in said), model
 
@@ -141,6 +149,7 @@ def test_no_new_name_takes_over_a_users(release, shared, tmp_path, monkeypatch):
     for data, columns in done["tables"]:
         assert Store().load(data).table[list(columns)].to_dict("list") == columns
         pd.testing.assert_frame_equal(calibrate.predict(data)[shown], without)
+        pd.testing.assert_frame_equal(calibrate.predict(calibrate.load(data))[shown].reset_index(drop=True), without)
         assert len(calibrate.validate(data, "zsutty").tests) == len(table)
 
     for path, names in done["stores"].items():

@@ -23,6 +23,7 @@ FITS = {
     "all": ("leading.toml", "no-series", ["all"], {}),
     "cap": ("en-1992-2004", "slender-beams", ["bias", "rho_cap"], {"where": "fc_mpa > 50"}),
     "additive": ("zsutty", "no-series", ["bias"], {"error": "additive"}),
+    "no-number": ("zsutty", "no-series", ["bias"], {"where": "own / own > 0.5"}),
     "formula": ("mc-2010", "no-series", ["bias"], {}),
     "later-formula": ("jsce-2017", "no-series", ["bias"], {}),
 }
@@ -86,6 +87,7 @@ def test_each_calibration_repeats_or_names_its_correction(old_store):
     assert named["series"] == {"corrected-series-interval"}
     assert "corrected-free-all" in named["all"]
     assert "corrected-search" in named["cap"]
+    assert named["no-number"] == {"repeat-filter-corrected"}
     if saved["bias"]["version"] == "0.1.0":
         assert named["additive"] == {"corrected-additive"}
         assert named["formula"] == {"corrected-since-saved"}
