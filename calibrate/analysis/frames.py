@@ -9,7 +9,7 @@ import pandas as pd
 from calibrate.arrays import Mask
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import FAILURE_MODES
-from calibrate.kinds.core.registry import get_kind
+from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns, recognise
 from calibrate.reader.purpose import Purpose
 from calibrate.specimens.dataset import OWN_COLUMNS, SHEAR_MODES, Dataset, lacking_columns, own_columns_of
 from calibrate.specimens.patch import content_hash
@@ -32,9 +32,17 @@ def attrs_of(dataset: Dataset) -> dict[str, object]:
             del _LOADED[name]
     always = {"name": dataset.name, "credit": dataset.credit, "default_modes": list(dataset.default_modes)}
     facts = {"revision": dataset.revision, "lacking": lacking, "series_caution": dataset.series_caution}
-    facts[OWN_COLUMNS] = own_columns_of(dataset.table)
+    facts[OWN_COLUMNS] = [*own_columns_of(dataset.table), *_stray_markers(dataset)]
     content = {dataset.name: content_hash(dataset.table)}
     return always | {key: value for key, value in facts.items() if value} | {"content": content}
+
+
+def _stray_markers(dataset: Dataset) -> list[str]:
+    """Columns of the user's own that would make a frame pass for another kind, which came after they were stored."""
+    if recognise(dataset.table).name == dataset.kind:
+        return []
+    markers = {kind.marker for kind in all_kinds().values()} - set(known_columns(get_kind(dataset.kind)))
+    return [name for name in dataset.table if name in markers]
 
 
 def name_before_change(name: str) -> str:

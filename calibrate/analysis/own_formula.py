@@ -239,7 +239,7 @@ def _assumptions(s: Specimens, columns: list[str]) -> dict[str, Array]:
 
 
 def _column(s: Specimens, name: str) -> Array:
-    column = s.as_named_by_user(name) if name in known_columns(s.kind) else column_named(name, s.columns)
+    column = s.as_named_by_user(name if name in known_columns(s.kind) else column_named(name, s.columns))
     if column in s.columns and s.columns[column].dtype.kind != "f":
         raise InputError(say("A formula cannot use {column}: it is the result of the test, or text.", column=name))
     if column == own_key(name):

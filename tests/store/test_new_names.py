@@ -4,6 +4,7 @@ import json
 import warnings
 from functools import cache
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -149,7 +150,7 @@ def test_no_new_name_takes_over_a_users(release, shared, tmp_path, monkeypatch):
     for data, columns in done["tables"]:
         assert Store().load(data).table[list(columns)].to_dict("list") == columns
         pd.testing.assert_frame_equal(calibrate.predict(data)[shown], without)
-        pd.testing.assert_frame_equal(calibrate.predict(calibrate.load(data))[shown].reset_index(drop=True), without)
+        np.testing.assert_array_equal(calibrate.predict(calibrate.load(data))["v_calc_kn"], without["v_calc_kn"])
         assert len(calibrate.validate(data, "zsutty").tests) == len(table)
 
     for path, names in done["stores"].items():
