@@ -47,17 +47,21 @@ def import_file(
     replace: bool,
     credit: str,
     reason: str,
+    keep_changes: bool = False,
 ) -> FileCheck:
     from calibrate.specimens.reading import read  # pandera is slow to import
     from calibrate.store.importing import Mode, import_reading
 
     if append and replace:
         raise InputError(say("Choose --append or --replace, not both."))
+    if keep_changes and not (replace or append):
+        raise InputError(say("--keep-changes goes with --replace. A new dataset has no changes to keep."))
     mode: Mode = "append" if append else "replace" if replace else "new"
     reading = read(path, options, purpose=purpose)
-    return _account(
-        reading, import_reading(Store(), reading, name, file=path.name, mode=mode, credit=credit, reason=reason)
+    said = import_reading(
+        Store(), reading, name, file=path.name, mode=mode, credit=credit, reason=reason, keep_changes=keep_changes
     )
+    return _account(reading, said)
 
 
 def _account(reading: "Reading", said: tuple[list[Statement], list[Statement]]) -> FileCheck:

@@ -37,6 +37,9 @@ class History(Result):
 class Diff(Result):
     differences: pd.DataFrame
     """One record for each row that is `removed` or `added`, and for each cell that is `changed`."""
+    at_stake: pd.DataFrame
+    """Each of your changes that the other table lacks: the value `before` it, yours `after` it, the one `in_file`,
+    your `reason`, and whether a replacement `can_keep` it, or else the `obstacle`."""
     revision: str
     """Of the dataset that was compared."""
 
@@ -44,7 +47,7 @@ class Diff(Result):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Merge(Result):
     repeats: pd.DataFrame
-    """Each row that was left out as a repeat, with the row that stands for it."""
+    """Each row that was left out as a repeat, with the row that stands for it, and the reason if that is excluded."""
 
 
 def history(name: str) -> History:
@@ -116,17 +119,25 @@ def diff(name: str, data: Data) -> Diff:
         name: A stored dataset.
         data: A file's path, another dataset's name, or a DataFrame in the project's columns.
     """
-    stored, other = Store().load(name), open_data(data)
-    found = difference(stored.table, other.table)
+    from calibrate.specimens.carrying import carry  # pandera is slow to import
+
+    (stored, own), other = Store().load_with_changes(name), open_data(data)
+    found, carried = difference(stored.table, other.table), carry(stored, own, other)
     finding = Statement("differences" if len(found.records) else "no-difference", name=name, **found.counts)
     kinds = [Statement("other-kind", name=name, old=stored.kind, new=other.kind)] * (stored.kind != other.kind)
     return Diff(
-        differences=found.records, revision=stored.revision, findings=(finding,), warnings=(*kinds, *other.warnings)
+        differences=found.records,
+        at_stake=carried.at_stake(),
+        revision=stored.revision,
+        findings=(finding,),
+        warnings=(*carried.warnings_ahead(), *kinds, *other.warnings),
     )
 
 
 def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False) -> Merge:
     """Store several datasets as a new one, with each test once. `source_dataset` gives each row's origin.
+
+    Your corrections, added tests and exclusions go into the new dataset's history.
 
     Args:
         names: Two stored datasets or more, of one kind. Of a test that is in several, the first one's row is kept.
@@ -138,14 +149,15 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False) -> Mer
     store, parts = Store(), list(dict.fromkeys(as_list(names)))
     if len(parts) < 2:
         raise InputError(say("A merge needs two different datasets or more."))
-    datasets = [store.load(part) for part in parts]
-    whole = merged(datasets, name, keep_repeats=keep_repeats)
+    datasets, own = zip(*map(store.load_with_changes, parts), strict=True)
+    whole = merged(datasets, name, own, keep_repeats=keep_repeats)
 
     def change(existing: Entry | None) -> Entry:
         if existing:
             raise InputError(say("The dataset '{name}' exists already. Choose another name.", name=name))
-        return Entry(whole.dataset, "imported", tuple(parts), tuple(dataset.revision for dataset in datasets))
+        revisions = tuple(dataset.revision for dataset in datasets)
+        return Entry(whole.dataset, "imported", tuple(parts), revisions, own_changes=whole.own_changes)
 
     store.revise(name, change, Deed("merge", ", ".join(parts)))
     finding = Statement("merged", name=name, count=len(whole.dataset.table), repeats=len(whole.repeats))
-    return Merge(repeats=whole.repeats, findings=(finding,), warnings=whole.dataset.warnings)
+    return Merge(repeats=whole.repeats, findings=(finding,), warnings=(*whole.warnings, *whole.dataset.warnings))

@@ -136,6 +136,7 @@ def import_dataset(
     *,
     append: bool = False,
     replace: bool = False,
+    keep_changes: bool = False,
     credit: str = "",
     reason: str = "",
     sheet: str | None = None,
@@ -156,7 +157,8 @@ def import_dataset(
         path: A spreadsheet, or a CSV, Parquet or JSON file.
         name: The dataset's name: letters, digits, - and _.
         append: Add the rows to a dataset of yours.
-        replace: Replace a dataset of yours.
+        replace: Replace a dataset of yours. A warning names each of your changes that the file lacks.
+        keep_changes: With `replace`, make your corrections, added tests and exclusions again in the new table.
         credit: Whom to cite for these tests.
         reason: Why, for the dataset's history.
         sheet: The sheet of a workbook that holds the specimens.
@@ -174,7 +176,15 @@ def import_dataset(
     options = _options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
     purpose = purpose_of(models, needs_tests=False)
     result = datasets.import_file(
-        Path(path), options, purpose, name, append=append, replace=replace, credit=credit, reason=reason
+        Path(path),
+        options,
+        purpose,
+        name,
+        append=append,
+        replace=replace,
+        keep_changes=keep_changes,
+        credit=credit,
+        reason=reason,
     )
     for warning in result.warnings:
         warn(warning, stacklevel=2)

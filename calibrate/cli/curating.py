@@ -163,7 +163,7 @@ def diff(
     from calibrate.analysis.versions import diff
     from calibrate.cli import output
 
-    output.show(diff(name, open_data(file, reading)), form, notes=notes)
+    output.show(diff(name, open_data(file, reading)), form, usual=["differences"], notes=notes)
 
 
 @app.command()

@@ -115,6 +115,9 @@ def import_(
     name: Annotated[str, typer.Option(help="The dataset's name: letters, digits, - and _.")],
     append: Annotated[bool, typer.Option("--append", help="Add the rows to a dataset of yours.")] = False,
     replace: Annotated[bool, typer.Option("--replace", help="Replace a dataset of yours.")] = False,
+    keep_changes: Annotated[
+        bool, typer.Option("--keep-changes", help="With --replace, keep your corrections, added tests and exclusions.")
+    ] = False,
     credit: Annotated[str, typer.Option(help="Whom to cite for these tests.")] = "",
     reason: o.Reason = "",
     model: ForModels = None,
@@ -133,7 +136,17 @@ def import_(
     check_name(name)
     purpose = purpose_of(model, needs_tests=False)
     reading = answers.ask(file, reading, purpose) if ask else reading
-    stored = import_file(file, reading, purpose, name, append=append, replace=replace, credit=credit, reason=reason)
+    stored = import_file(
+        file,
+        reading,
+        purpose,
+        name,
+        append=append,
+        replace=replace,
+        keep_changes=keep_changes,
+        credit=credit,
+        reason=reason,
+    )
     _show_reading(stored, form, notes)
     return reading
 

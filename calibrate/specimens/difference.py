@@ -22,7 +22,7 @@ class Difference:
 
 def difference(old: pd.DataFrame, new: pd.DataFrame) -> Difference:
     """Rows are paired by series and name. Their order plays no part, nor does a difference in the last digits."""
-    ours, theirs = _paired(old, new)
+    ours, theirs = paired(old, new)
     old_keys, new_keys = row_keys(old), row_keys(new)
     cells = []
     for column in old.columns.union(new.columns, sort=False):
@@ -42,7 +42,7 @@ def difference(old: pd.DataFrame, new: pd.DataFrame) -> Difference:
     return Difference(pd.DataFrame(records, columns=_COLUMNS, dtype=object), counts)
 
 
-def _paired(old: pd.DataFrame, new: pd.DataFrame) -> tuple[Array, Array]:
+def paired(old: pd.DataFrame, new: pd.DataFrame) -> tuple[Array, Array]:
     """The positions of each pair. A row whose series has changed is known by a name that no other has."""
     places = {key: i for i, key in enumerate(row_keys(new))}
     partner = np.array([places.get(key, -1) for key in row_keys(old)], int)

@@ -33,7 +33,7 @@ def edited(table: pd.DataFrame, kind: Kind, given: Mapping[tuple[int, str], obje
         values.setdefault((row, "failure_mode"), "unknown")
         if kind.is_free_form:
             values.setdefault((row, kind.marker), table[kind.marker].iloc[0])
-    result = with_values(table, _no_longer_assumed(table, values) | values)
+    result = with_values(table, no_longer_assumed(table, values) | values)
     if faults := new_faults(table, result):
         more = [say("There are {count} more.", count=len(faults) - _MOST_FAULTS)] * (len(faults) > _MOST_FAULTS)
         lines = (f"  {line}" for line in (*faults[:_MOST_FAULTS], *more))
@@ -74,7 +74,7 @@ def _value(column: str, given: object, types: Mapping[str, str], kind: Kind) -> 
     return float(without_noise(number, is_measured=known is not None))
 
 
-def _no_longer_assumed(table: pd.DataFrame, values: Mapping[tuple[int, str], Value]) -> dict[tuple[int, str], Value]:
+def no_longer_assumed(table: pd.DataFrame, values: Mapping[tuple[int, str], Value]) -> dict[tuple[int, str], Value]:
     records, cleared = values_of(table, "assumed", len(table)), dict[tuple[int, str], Value]()
     for row in {row for row, _ in values if row < len(table) and isinstance(records[row], str)}:
         left = [column for column in records[row].split(", ") if (row, column) not in values]
@@ -98,6 +98,16 @@ def new_faults(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
         for (row, column, cause), value in faults.items()
         if (row, column, cause) not in earlier
     ]
+
+
+def newly_faulty_rows(old: pd.DataFrame, new: pd.DataFrame) -> set[int]:
+    """The positions of the rows that `new_faults` is about. A fault of a whole column is one of every row."""
+    if (twins := pd.Series(row_keys(new)).duplicated(keep=False)).any():
+        return set(twins.index[twins])
+    lacking = [column for column in old if old[column].isna().all()]
+    faults = _faults(new, lacking)
+    rows = [row for row, *_ in faults.keys() - _faults(old, lacking).keys()] if faults else []
+    return set(range(len(new))) if pd.isna(rows).any() else set(rows)
 
 
 def _faults(table: pd.DataFrame, lacking: list[str]) -> dict[tuple[int, str, str], str]:

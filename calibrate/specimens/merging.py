@@ -1,6 +1,6 @@
 """Several datasets as one table, with each row's origin, and each test once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,12 +14,14 @@ from calibrate.messages import say, translate
 from calibrate.quoting import listed
 from calibrate.specimens.copies import without_copy_warnings
 from calibrate.specimens.dataset import ORIGIN, Dataset, is_excluded, lacking_columns, row_keys, row_name
-from calibrate.specimens.patch import without_unused_reasons
+from calibrate.specimens.own_changes import OwnChange, are_same, described
+from calibrate.specimens.patch import values_of, without_unused_reasons
 from calibrate.specimens.repeats import one_to_one
 from calibrate.specimens.schema import check
 from calibrate.statements import Statement
 
-_REPEAT_COLUMNS = ["dataset", "specimen", "kept_from", "kept_as"]
+_REPEAT_COLUMNS = ["dataset", "specimen", "series", "kept_from", "kept_as", "kept_series", EXCLUSION]
+_ABSORBED = (EXCLUSION, "failure_mode")
 
 
 @dataclass(frozen=True)
@@ -27,18 +29,34 @@ class Merged:
     dataset: Dataset
     repeats: pd.DataFrame
     """Each row that was left out, with the one that stands for it."""
+    own_changes: tuple[OwnChange, ...]
+    """The user's changes to the datasets, at their places in the new table."""
+    warnings: tuple[Statement, ...]
+    """What the merge has done to those changes. It is said once, and not stored."""
 
 
-def merged(datasets: Sequence[Dataset], name: str, *, keep_repeats: bool = False) -> Merged:
-    """Of a test that is in two, the first dataset's row is kept."""
+@dataclass(frozen=True)
+class _Part:
+    dataset: Dataset
+    places: np.ndarray
+    """For each of its rows, the position in the merged table of that row, or of the one that stands for it."""
+    is_repeat: np.ndarray
+
+
+def merged(
+    datasets: Sequence[Dataset], name: str, own_changes: Sequence[Sequence[OwnChange]], *, keep_repeats: bool = False
+) -> Merged:
+    """Of a test that is in two, the first dataset's row is kept. `own_changes` has those of each dataset."""
     kind = _common_kind(datasets)
-    table, repeats = _labelled(datasets[0], datasets, kind), list[tuple[str, str, str, str]]()
+    table = _labelled(datasets[0], datasets, kind)
+    parts = [_Part(datasets[0], np.arange(len(table)), np.zeros(len(table), bool))]
     doubts: list[Statement] = []
     for dataset in datasets[1:]:
         new = _labelled(dataset, datasets, kind)
         partner = np.full(len(new), -1) if keep_repeats else one_to_one(new, table, kind.name)
         again, kept = new[partner >= 0], partner[partner >= 0]
-        repeats += zip(again[ORIGIN], again["specimen"], table[ORIGIN][kept], table["specimen"][kept], strict=True)
+        places = np.where(partner >= 0, partner, len(table) + np.cumsum(partner < 0) - 1)
+        parts.append(_Part(dataset, places, partner >= 0))
         doubts += [*_absorb(table, again.set_axis(kept), dataset.name), *_namesakes(table, new[partner < 0], dataset)]
         table = pd.concat([table, new[partner < 0]], ignore_index=True)
     checked = check(without_unused_reasons(table), lacking=lacking_columns(table, kind.name))
@@ -51,7 +69,58 @@ def merged(datasets: Sequence[Dataset], name: str, *, keep_repeats: bool = False
             warnings.append(Statement("merged-modes", name=dataset.name, modes=", ".join(dataset.default_modes)))
     credit = " ".join(dict.fromkeys(filter(None, (dataset.credit for dataset in datasets))))
     whole = Dataset(name, kind.name, checked.table, credit, modes, tuple(warnings))
-    return Merged(whole, pd.DataFrame(repeats, columns=_REPEAT_COLUMNS))
+    carried, left = _carried(parts, own_changes, whole.table)
+    return Merged(whole, _repeats(parts, whole.table), carried, (*_excluded_by_a_repeat(parts, whole.table), *left))
+
+
+def _repeats(parts: Sequence[_Part], table: pd.DataFrame) -> pd.DataFrame:
+    keys, reasons = row_keys(table), values_of(table, EXCLUSION, len(table))
+    reasons[~is_excluded(table)] = None
+    sources = [part.dataset.name for part in parts for _ in range((~part.is_repeat).sum())]
+    records = [
+        (part.dataset.name, *key[::-1], sources[place], *keys[place][::-1], reasons[place])
+        for part in parts
+        for key, place, is_repeat in zip(row_keys(part.dataset.table), part.places, part.is_repeat, strict=True)
+        if is_repeat
+    ]
+    return pd.DataFrame(records, columns=_REPEAT_COLUMNS, dtype=object)
+
+
+def _excluded_by_a_repeat(parts: Sequence[_Part], table: pd.DataFrame) -> Iterator[Statement]:
+    """Only the user knows whether a test was excluded as a bad one, or as a copy of the one that now goes with it."""
+    keys, excluded = row_keys(table), is_excluded(table).to_numpy()
+    for part in parts:
+        places = part.places[excluded[part.places] & ~is_excluded(part.dataset.table).to_numpy()]
+        if len(places):
+            tests = ", ".join(f"{row_name(keys[place])} (“{table.at[place, EXCLUSION]}”)" for place in places)
+            yield Statement("merged-excluded", name=part.dataset.name, count=len(places), tests=tests)
+
+
+def _carried(
+    parts: Sequence[_Part], own_changes: Sequence[Sequence[OwnChange]], table: pd.DataFrame
+) -> tuple[tuple[OwnChange, ...], list[Statement]]:
+    """The changes that the merged table holds, and a warning that names the others."""
+    carried: dict[tuple[int, str], OwnChange] = {}
+    now = {column: values_of(table, column, len(table)) for column in {c.column for own in own_changes for c in own}}
+    warnings = []
+    for part, own in zip(parts, own_changes, strict=True):
+        left = []
+        for change in own:
+            place, is_repeat = int(part.places[change.position]), part.is_repeat[change.position]
+            value = now[change.column][place]
+            if is_repeat:
+                is_held = change.column in _ABSORBED and value == change.after and (place, change.column) not in carried
+            else:
+                # The merge may have told two names apart.
+                is_held = change.column == "specimen" or are_same(value, change.after)
+            if is_held:
+                carried[place, change.column] = change._replace(position=place, after=value)
+            else:
+                left.append(change)
+        if left:
+            changes = described(left, part.dataset.table)
+            warnings.append(Statement("merged-changes-left", name=part.dataset.name, changes=changes))
+    return tuple(carried.values()), warnings
 
 
 def _absorb(table: pd.DataFrame, again: pd.DataFrame, source: str) -> list[Statement]:

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.specimens.patch import Patch
+from calibrate.specimens.own_changes import without_changes
+from calibrate.specimens.patch import Patch, content_hash
 from calibrate.store import layout, log
 from calibrate.store.connection import Connection
-from calibrate.store.layout import Entry
+from calibrate.store.layout import Entry, Facts
 from calibrate.store.log import Change, Deed
 
 _FROM_THE_SOURCE = ("download", "refresh")
@@ -32,6 +33,25 @@ def at_revision(connection: Connection, name: str, revision: str) -> Entry | Non
     table = layout.as_stored(connection, table)
     table.attrs = entry.dataset.table.attrs
     return replace(entry, dataset=replace(entry.dataset, table=table, revision=revision))
+
+
+def source(connection: Connection, facts: Facts) -> Entry:
+    """A dataset as its files gave it, without the changes in force."""
+    name, entry = facts["name"], layout.get(connection, facts)
+    every = log.changes(connection, name)
+    if not (forced := log.in_force(every)):
+        return entry
+    if forced[0].revision_before and not _appends_after(every, forced[0]):
+        return at_revision(connection, name, forced[0].revision_before) or entry
+    dataset = entry.dataset
+    table = without_changes(dataset.table, dataset.kind, log.own_changes(connection, name))
+    table = layout.as_stored(connection, table.reset_index(drop=True))
+    table.attrs = dataset.table.attrs
+    return replace(entry, dataset=replace(dataset, table=table, revision=content_hash(table)))
+
+
+def _appends_after(every: list[Change], first: Change) -> list[Change]:
+    return [change for change in log.standing(every) if change.action == log.APPEND and change.number > first.number]
 
 
 def _displaced(connection: Connection, change: Change) -> Entry | None:
@@ -77,7 +97,10 @@ def undo(connection: Connection, name: str, expected: int | None) -> Change:
 def purge(connection: Connection, name: str) -> int:
     """Forget all but the changes in force, which say how the table differs from its source. Returns how many went."""
     every = log.changes(connection, name)
-    kept = [change.number for change in log.in_force(every)] if name in layout.catalogue(connection) else []
+    forced = log.in_force(every) if name in layout.catalogue(connection) else []
+    # A change can be undone only after the appends that followed it. The tables that they keep hold nothing else.
+    appends = next((_appends_after(every, change) for change in forced if change.status != log.CARRIED), [])
+    kept = [change.number for change in (*forced, *appends)]
     for table, also in (("changes", ""), ("cells", "OR position IS NULL")):
         connection.execute(
             f"DELETE FROM meta.{table} WHERE dataset = ? AND (number NOT IN (SELECT unnest(?)) {also})",

@@ -9,6 +9,7 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.specimens.attempt import Reading
+from calibrate.specimens.carrying import carry
 from calibrate.specimens.copies import without_copy_warnings
 from calibrate.specimens.dataset import Dataset, lacking_columns
 from calibrate.specimens.difference import difference
@@ -33,10 +34,12 @@ def import_reading(
     credit: str = "",
     reason: str = "",
     expected: str | None = None,
+    keep_changes: bool = False,
 ) -> tuple[list[Statement], list[Statement]]:
     """Store what was read from `file` as the dataset `name`, all or nothing. Returns findings and warnings.
 
     `expected` is the revision that the user saw before replacing it, or "" if they saw that there was none.
+    With `keep_changes`, a replacement makes the user's changes again in the new table.
     """
     check_name(name)
     warnings = likely_repeats(store, reading, ignore=name if mode == "replace" else None)
@@ -62,9 +65,15 @@ def import_reading(
         if existing is None:
             return new
         if mode == "replace":
-            found = difference(table_without_noise(existing.dataset.table, existing.dataset.kind), reading.table)
+            old = replace(existing.dataset, table=table_without_noise(existing.dataset.table, existing.dataset.kind))
+            carried = carry(old, existing.own_changes, new.dataset)
+            table, own = carried.outcome(keep_changes=keep_changes)
+            found = difference(old.table, table)
             findings.append(Statement("replaced", name=name, **found.counts))
-            return replace(new, dataset=replace(new.dataset, credit=credit or existing.dataset.credit))
+            findings.extend(carried.findings(keep_changes=keep_changes))
+            warnings.extend(carried.warnings(keep_changes=keep_changes))
+            dataset = replace(new.dataset, table=table, credit=credit or existing.dataset.credit)
+            return replace(new, dataset=dataset, own_changes=own)
         if mode == "new":
             raise InputError(
                 say("The dataset '{name}' exists already. Choose another name, or --append or --replace.", name=name)
@@ -86,8 +95,7 @@ def import_reading(
         return _joined(existing, new, gaps)
 
     deed = Deed.checked("import" if mode == "new" else mode, file, reason)
-    if (displaced := store.revise(name, change, deed)) and mode == "replace":
-        warnings.append(Statement("changes-displaced", name=name, count=len(displaced)))
+    store.revise(name, change, deed)
     return findings, warnings
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.specimens.dataset import OWN_COLUMNS, Dataset
+from calibrate.specimens.own_changes import OwnChange
 from calibrate.specimens.patch import content_hash
 from calibrate.statements import Statement
 from calibrate.store import own_columns
@@ -56,6 +57,8 @@ class Entry:
     files: tuple[str, ...]
     checksums: tuple[str, ...]
     corrections: str = ""
+    own_changes: tuple[OwnChange, ...] = ()
+    """What the user has changed in this table. Only `Store.revise` fills it in, and records it."""
 
 
 def create(connection: Connection) -> None:

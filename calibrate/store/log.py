@@ -2,22 +2,30 @@
 
 A change of cells keeps just those cells. A change of the whole table keeps the table that it displaced, once, in the
 schema `past` under its revision. An undo is an entry too.
+
+An append only adds rows at the end, so the changes before it stay in force. Any other new table is a new start. The
+changes that it has taken over from another table follow its entry, as `CARRIED`, and are undone only with it.
 """
 
 import json
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, field, fields
 from datetime import UTC, datetime
+from itertools import groupby
 from typing import Self
 
 import pandas as pd
 
 from calibrate.quoting import storable
+from calibrate.specimens.dataset import row_keys
+from calibrate.specimens.own_changes import OwnChange, net
 from calibrate.specimens.patch import Cell, Patch
 from calibrate.store import layout
 from calibrate.store.connection import Connection, identifier
 from calibrate.store.layout import Entry
 
-UNDO, UNDONE, REAPPLIED = "undo", "undone", "reapplied"
+UNDO, APPEND = "undo", "append"
+UNDONE, REAPPLIED, CARRIED = "undone", "reapplied", "carried"
 
 
 def _now() -> str:
@@ -51,7 +59,7 @@ class Change:
     subject: str
     reason: str
     status: str
-    """Empty, `UNDONE`, or `REAPPLIED` where a later entry makes the same change to a new version of the source."""
+    """Empty, `UNDONE`, `CARRIED`, or `REAPPLIED` where a later entry makes it again in a new version of the source."""
     revision_before: str | None
     facts_before: str | None
     """For a change of the whole table, the dataset's facts as JSON, unless there was none."""
@@ -78,9 +86,29 @@ def standing(every: list[Change]) -> list[Change]:
 
 
 def in_force(every: list[Change]) -> list[Change]:
-    """The standing changes of cells since the whole table last changed."""
-    found = standing(every)
-    return found[max((i + 1 for i, change in enumerate(found) if change.is_whole), default=0) :]
+    """The changes of cells that the table holds now. Their positions are those of its rows."""
+    found, table_stands = list[Change](), True
+    for change in every:
+        stands = not change.status and change.action != UNDO
+        if change.is_whole:
+            table_stands = stands
+            if stands and change.action != APPEND:
+                found = []
+        elif stands or (change.status == CARRIED and table_stands):
+            found.append(change)
+    return found
+
+
+def own_changes(connection: Connection, name: str) -> list[OwnChange]:
+    """The net effect of the changes in force."""
+    forced = in_force(changes(connection, name))
+    found = patches(connection, name, forced) if forced else {}
+    return net(
+        OwnChange(cell.position, cell.column, cell.before, cell.after, *deed)
+        for change, deed in ((change, astuple(change.deed)) for change in forced)
+        for cell in found[change.number].cells
+        if cell.position is not None
+    )
 
 
 def patches(connection: Connection, name: str, wanted: list[Change]) -> dict[int, Patch]:
@@ -111,12 +139,20 @@ def change_whole(connection: Connection, name: str, entry: Entry | None, deed: D
         _add(connection, name, deed, None, None, None)
     if entry:
         layout.put(connection, entry)
+        _add_carried(connection, name, entry.dataset.table, entry.own_changes)
     else:
         layout.drop(connection, name)
 
 
-def add_patch(connection: Connection, name: str, revision: str, patch: Patch, deed: Deed) -> None:
-    """Record a change to the cells of a revision. The caller stores the changed table."""
+def _add_carried(connection: Connection, name: str, table: pd.DataFrame, carried: Sequence[OwnChange]) -> None:
+    keys = row_keys(table) if carried else []
+    for deed, group in groupby(carried, lambda change: Deed(change.action, change.subject, change.reason, change.time)):
+        cells = tuple(Cell(c.position, *keys[c.position], c.column, c.before, c.after) for c in group)
+        add_patch(connection, name, None, Patch(cells, (len(table), len(table))), deed)
+
+
+def add_patch(connection: Connection, name: str, revision: str | None, patch: Patch, deed: Deed) -> None:
+    """Record a change to the cells of a revision, or with None a carried one. The caller stores the changed table."""
     number = _add(connection, name, deed, revision, None, json.dumps({"rows": patch.rows, "types": patch.types}))
     if patch.cells:
         rows = [(*cell[:4], json.dumps(cell.before), json.dumps(cell.after)) for cell in patch.cells]
@@ -138,6 +174,7 @@ def _add(
     [(number,)] = connection.execute(
         "SELECT coalesce(max(number), 0) + 1 FROM meta.changes WHERE dataset = ?", [name]
     ).fetchall()
-    change = Change(name, number, deed.time, deed.action, deed.subject, deed.reason, "", revision, facts, shape)
+    status = CARRIED if shape and not revision else ""
+    change = Change(name, number, deed.time, deed.action, deed.subject, deed.reason, status, revision, facts, shape)
     connection.execute(f"INSERT INTO meta.changes VALUES ({', '.join('?' * len(fields(Change)))})", astuple(change))
     return number

@@ -18,6 +18,7 @@ from calibrate.messages import say, translate
 from calibrate.specimens.copies import copy_warnings, without_copy_warnings
 from calibrate.specimens.dataset import Dataset, check_excludable, own_columns_of
 from calibrate.specimens.noise import table_without_noise
+from calibrate.specimens.own_changes import OwnChange
 from calibrate.specimens.patch import Patch
 from calibrate.specimens.relations import without_mended_warnings
 from calibrate.specimens.sources import source_of, sources
@@ -97,11 +98,17 @@ class Store:
         return _as_used(entry, ()) if entry else None
 
     def load_source(self, name: str) -> Dataset:
-        """A public dataset without the user's exclusions and edits."""
+        """A dataset without the user's exclusions, edits and added tests."""
         with reading(self.path) as connection:
-            facts, forced = self._facts(connection, name), log.in_force(log.changes(connection, name))
-            entry = history.at_revision(connection, name, str(forced[0].revision_before)) if forced else None
-            return _as_used(entry or layout.get(connection, facts), ())
+            return _as_used(history.source(connection, self._facts(connection, name)), ())
+
+    def load_with_changes(self, name: str) -> tuple[Dataset, list[OwnChange]]:
+        """A dataset, and the cells in which the user has made it differ from its files."""
+        while True:
+            dataset = self.load(name)
+            with reading(self.path) as connection:
+                if self._facts(connection, name)["revision"] == dataset.revision:  # or a writer came between
+                    return dataset, log.own_changes(connection, name)
 
     def holds_revision(self, name: str, revision: str) -> bool:
         """Whether an earlier revision can still be loaded."""
@@ -129,20 +136,17 @@ class Store:
             for entry in entries:
                 refreshing.refresh(connection, entry)
 
-    def revise(self, name: str, change: Callable[[Entry | None], Entry], deed: Deed) -> list[Change]:
-        """Store what `change` makes of a user's dataset, or of None; no other writer can come between.
-
-        Returns the changes of cells that were in force in the table that it displaced.
-        """
+    def revise(self, name: str, change: Callable[[Entry | None], Entry], deed: Deed) -> None:
+        """Store what `change` makes of a user's dataset, or of None; no other writer can come between."""
         check_name(name)
         with writing(self.path) as connection:
             facts = layout.catalogue(connection).get(name)
             if not facts or facts["origin"] != "imported":
                 reserved = [other for other, source in sources().items() if not source.is_addition]
                 _check_name_is_free(name, [*reserved, *layout.catalogue(connection)])
-            displaced = log.in_force(log.changes(connection, name))
-            log.change_whole(connection, name, change(layout.get(connection, facts) if facts else None), deed)
-        return displaced
+            own = tuple(log.own_changes(connection, name))
+            existing = replace(layout.get(connection, facts), own_changes=own) if facts else None
+            log.change_whole(connection, name, change(existing), deed)
 
     def amend(self, name: str, change: Callable[[Dataset], pd.DataFrame], deed: Deed) -> Patch:
         """Store the cells that `change` sets in any dataset; no other writer can come between."""

@@ -188,7 +188,7 @@ def test_a_difference_lists_rows_and_cells_whatever_their_order(cli, mine, tmp_p
     calibrate.exclude("mine", B3, "x")
     replaced = cli("data", "import", file, "--name", "mine", "--replace").err
     assert "1 removed, 1 added, 2 changed, 57 the same" in replaced
-    assert "exclusions and edits of the old mine (1)" in replaced
+    assert "your changes to the old mine (1), so they were dropped: B3 (S3) excluded" in replaced
 
 
 def test_a_merge_keeps_origins_twins_and_exclusions_and_each_test_once(cli, mine, tmp_path):
