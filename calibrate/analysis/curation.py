@@ -13,7 +13,9 @@ from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.quoting import listed, shown
 from calibrate.specimens.dataset import Dataset, is_excluded, is_reason, row_keys, row_name
+from calibrate.specimens.deriving import links_of, own_units
 from calibrate.specimens.patch import Cell, values_of, with_values, without_unused_reasons
+from calibrate.specimens.stale import outdated_cells
 from calibrate.statements import Statement
 from calibrate.store.log import Deed
 from calibrate.store.store import Store
@@ -27,6 +29,8 @@ Values = dict[tuple[int, str], object]
 class Changed(Result):
     cells: pd.DataFrame
     """Each cell that changed, with its value `before` and `after`."""
+    outdated: tuple[Cell, ...] = ()
+    """The cells that were derived from the edited ones and have not followed them, each with the value that would."""
 
 
 def exclude(name: str, where: str, reason: str) -> Changed:
@@ -72,7 +76,7 @@ def include(name: str, where: str, reason: str = "") -> Changed:
     return _changed(Store().amend(name, change, deed).cells, "rows-included", name, warnings)
 
 
-def edit(name: str, where: str, values: Mapping[str, object], reason: str) -> Changed:
+def edit(name: str, where: str, values: Mapping[str, object], reason: str, *, derive: bool = False) -> Changed:
     """Correct cells. The result must pass the checks of an import.
 
     Args:
@@ -81,6 +85,7 @@ def edit(name: str, where: str, values: Mapping[str, object], reason: str) -> Ch
         values: The new value of each column: in its stored unit, or as text with a unit, such as "12.5 tf". None
             empties the cell.
         reason: Why, such as the source of the right value.
+        derive: Derive again the columns that the import derived or converted from these, as a shear span from a/d.
     """
     if not values:
         raise InputError(say("Give a column and its new value, as in --set fc_mpa=27.5."))
@@ -90,7 +95,7 @@ def edit(name: str, where: str, values: Mapping[str, object], reason: str) -> Ch
         rows = _rows(dataset, where, warnings).index
         return {(row, column): value for row in rows for column, value in values.items()}
 
-    changed = _set(name, cells, deed_of("edit", where, reason))
+    changed = _set(name, cells, deed_of("edit", where, reason), derive=derive)
     return replace(changed, warnings=(*warnings, *changed.warnings))
 
 
@@ -106,8 +111,13 @@ def add_test(name: str, values: Mapping[str, object], reason: str) -> Changed:
     return _set(name, lambda d: {(len(d.table), c): v for c, v in given.items()}, deed_of("add", "", reason))
 
 
-def save_grid(name: str, cells: Sequence[Cell], added: Sequence[Mapping[str, object]], reason: str) -> Changed:
-    """Store what a visitor typed, unless someone has changed one of those cells since the visitor saw its `before`."""
+def save_grid(
+    name: str, cells: Sequence[Cell], added: Sequence[Mapping[str, object]], reason: str, *, derive: bool = False
+) -> Changed:
+    """Store what a visitor typed, unless someone has changed one of those cells since the visitor saw its `before`.
+
+    `before` is the stored value. What was typed may be text, and is read as in `edit`.
+    """
 
     def values(dataset: Dataset) -> Values:
         table = dataset.table
@@ -125,27 +135,47 @@ def save_grid(name: str, cells: Sequence[Cell], added: Sequence[Mapping[str, obj
                         value=say("a blank") if found is None else shown(found),
                     )
                 )
-        new_rows = enumerate(({"specimen": None, **row} for row in added), len(table))
+        new_rows = enumerate(
+            ({"specimen": None} | {c: v for c, v in row.items() if v not in ("", None)} for row in added), len(table)
+        )
         return {(positions[cell.key], cell.column): cell.after for cell in cells} | {
             (position, column): value for position, row in new_rows for column, value in row.items()
         }
 
-    return _set(name, values, deed_of("edit" if cells else "add", "", reason))
+    return _set(name, values, deed_of("edit" if cells else "add", "", reason), derive=derive)
 
 
-def _set(name: str, values: Callable[[Dataset], Values], deed: Deed) -> Changed:
+def derive_again(name: str, outdated: Sequence[Cell]) -> Changed:
+    """Store the cells that an edit gave as `outdated`."""
+    return save_grid(name, outdated, (), say("Derived again from the corrected values"))
+
+
+def column_units(name: str) -> dict[str, str]:
+    """The unit of each column that a dataset has kept as its file gave it, where that is known."""
+    source = Store().load_source(name)
+    kind = get_kind(source.kind)
+    return own_units(source.table, kind, links_of(source.table, kind))
+
+
+def _set(name: str, values: Callable[[Dataset], Values], deed: Deed, *, derive: bool = False) -> Changed:
     from calibrate.specimens.editing import edited, new_warnings  # pandera is slow to import
 
-    warnings = []
+    store, warnings, outdated = Store(), list[Statement](), list[Cell]()
+    source = store.load_source(name)
+    links = links_of(source.table, get_kind(source.kind))
 
     def change(dataset: Dataset) -> pd.DataFrame:
         kind = get_kind(dataset.kind)
-        table = edited(dataset.table, kind, values(dataset))
-        warnings.extend(new_warnings(dataset.table, table, kind))
+        table = edited(dataset.table, kind, values(dataset), links, derive=derive)
+        warnings.extend(new_warnings(dataset.table, table, kind, links))
+        outdated.extend(outdated_cells(dataset.table, table, links))
         return table
 
-    cells = Store().amend(name, change, deed).cells
-    return _changed(cells, "rows-added" if deed.action == "add" else "rows-edited", name, warnings)
+    cells = store.amend(name, change, deed).cells
+    if outdated and deed.action == "edit":
+        warnings.append(Statement("can-derive-again", count=len(outdated)))
+    changed = _changed(cells, "rows-added" if deed.action == "add" else "rows-edited", name, warnings)
+    return replace(changed, outdated=tuple(outdated))
 
 
 def _rows(dataset: Dataset, where: str, warnings: list[Statement]) -> pd.DataFrame:

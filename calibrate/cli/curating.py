@@ -81,6 +81,7 @@ def edit(
     where: Rows,
     cells: Cells,
     reason: o.Reason,
+    derive: Annotated[bool, typer.Option("--derive", help="Derive again what the import derived from these.")] = False,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     db: o.Db = None,
@@ -89,7 +90,7 @@ def edit(
     from calibrate.analysis.curation import edit
     from calibrate.cli import output
 
-    output.show(edit(name, o.condition(where) or "", _values(cells), reason), form, notes=notes)
+    output.show(edit(name, o.condition(where) or "", _values(cells), reason, derive=derive), form, notes=notes)
 
 
 @app.command()

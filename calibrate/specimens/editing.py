@@ -1,6 +1,6 @@
 """Setting cells of a checked table, with the checks of an import."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Real
 
 import numpy as np
@@ -12,8 +12,11 @@ from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say
 from calibrate.quoting import listed, shown, storable
+from calibrate.reader.cells import plain
 from calibrate.reader.filling import typed_number
+from calibrate.reader.units import find_unit
 from calibrate.specimens.dataset import lacking_columns, row_keys, row_name
+from calibrate.specimens.deriving import Link, derived_again, links_of, own_units
 from calibrate.specimens.faults import FaultsError
 from calibrate.specimens.noise import without_noise
 from calibrate.specimens.patch import Value, types_of, values_of, with_values
@@ -25,10 +28,23 @@ _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 _MOST_FAULTS = 8
 
 
-def edited(table: pd.DataFrame, kind: Kind, given: Mapping[tuple[int, str], object]) -> pd.DataFrame:
-    """The table with values as a user gives them, by position and column. A position beyond the end adds a test."""
-    types = types_of(table)
-    values = {(row, column): _value(column, value, types, kind) for (row, column), value in given.items()}
+def edited(
+    table: pd.DataFrame,
+    kind: Kind,
+    given: Mapping[tuple[int, str], object],
+    links: Sequence[Link] = (),
+    *,
+    derive: bool = False,
+) -> pd.DataFrame:
+    """The table with values as a user gives them, by position and column. A position beyond the end adds a test.
+
+    With `derive`, the columns that follow from those by the `links` are derived again.
+    """
+    values = _values(table, kind, given, own_units(table, kind, links))
+    if derive:
+        typed = [place for place, value in values.items() if place[0] < len(table) or value is not None]
+        for link, found in derived_again(with_values(table, values), links, typed).items():
+            values |= {(row, link.target): None if np.isnan(value) else value for row, value in found.items()}
     for row in {row for row, _ in given if row >= len(table)}:
         values.setdefault((row, "failure_mode"), "unknown")
         if kind.is_free_form:
@@ -41,28 +57,50 @@ def edited(table: pd.DataFrame, kind: Kind, given: Mapping[tuple[int, str], obje
     return result
 
 
-def _value(column: str, given: object, types: Mapping[str, str], kind: Kind) -> Value:
-    own = {each.name: each for each in kind.all_columns}
-    if column == EXCLUSION:
-        raise InputError(say("To exclude a test or to take it back, use exclude or include."))
-    if column not in types and column not in own:
-        hint = suggestion(column, [*types, *own])
-        raise InputError(say("There is no column '{column}'. {hint}", column=column, hint=hint))
+def _values(
+    table: pd.DataFrame, kind: Kind, given: Mapping[tuple[int, str], object], units: Mapping[str, str]
+) -> dict[tuple[int, str], Value]:
+    types, values = types_of(table), {}
+    held = {each.name: "number" if each.numeric else "text" for each in kind.all_columns} | types
+    for (row, column), value in given.items():
+        if column == EXCLUSION:
+            raise InputError(say("To exclude a test or to take it back, use exclude or include."))
+        if column not in held:
+            raise InputError(say("There is no column '{column}'. {hint}", column=column, hint=suggestion(column, held)))
+        try:
+            values[row, column] = _value(column, value, held[column], units.get(column, ""), kind)
+        except InputError as error:
+            name = row_name(row_keys(table)[row]) if row < len(table) else given.get((row, "specimen"))
+            place = shown(name or say("The new test"))
+            raise InputError(say("{row}: {cause} Nothing was changed.", row=place, cause=error)) from None
+    return values
+
+
+def _value(column: str, given: object, held: str, own_unit: str, kind: Kind) -> Value:
     known = known_columns(kind).get(column)
     if not (pd.api.types.is_scalar(given) or given is None):
         raise InputError(say("Give one value for {column}.", column=column))
     text = "" if pd.isna(given) else storable(str(given))
     if known and known.choices:
         return (chosen(known, text) if text else None) or ("unknown" if column == "failure_mode" else None)
-    held = types.get(column) or ("number" if own[column].numeric else "text")
     if not text or held == "text":
         return text or None
     if held == "truth":
-        if text.lower() not in _TRUTH:
+        if plain(text).lower() not in _TRUTH:
             raise InputError(say("{column} takes true or false, not '{text}'.", column=column, text=shown(text)))
-        return _TRUTH[text.lower()]
+        return _TRUTH[plain(text).lower()]
     is_number = isinstance(given, Real) and not isinstance(given, bool)
+    if "," in plain(text):
+        raise InputError(
+            say(
+                "{column} takes a number with a decimal point and no comma, such as 1250.5, not '{text}'.",
+                column=column,
+                text=shown(text),
+            )
+        )
     number = float(text) if is_number else typed_number(text, known.quantity if known else "number")
+    if np.isnan(number) and (unit := find_unit(own_unit)):
+        number = typed_number(text, unit.quantity) / unit.factor
     if not np.isfinite(number):
         raise InputError(
             say(
@@ -119,7 +157,10 @@ def _faults(table: pd.DataFrame, lacking: list[str]) -> dict[tuple[int, str, str
     return {}
 
 
-def new_warnings(old: pd.DataFrame, new: pd.DataFrame, kind: Kind) -> list[Statement]:
+def new_warnings(
+    old: pd.DataFrame, new: pd.DataFrame, kind: Kind, links: Sequence[Link] | None = None
+) -> list[Statement]:
     """What an import would warn of in the new table and not in the old, and what the edit leaves out of date."""
+    stale = stale_warnings(old, new, kind, links_of(old, kind) if links is None else links)
     before, after = (check(table, lacking=lacking_columns(table, kind.name)).warnings for table in (old, new))
-    return [*(warning for warning in after if warning not in before), *dict.fromkeys(stale_warnings(old, new, kind))]
+    return [*(warning for warning in after if warning not in before), *dict.fromkeys(stale)]

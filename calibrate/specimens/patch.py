@@ -88,9 +88,13 @@ def with_values(table: pd.DataFrame, values: Mapping[tuple[int, str], Value]) ->
     for (_, column), value in values.items():
         if value is not None:
             held = "text" if isinstance(value, str) else "truth" if isinstance(value, bool) else "number"
-            if types.setdefault(column, held) == "whole" and not float(value).is_integer():
+            if types.setdefault(column, held) == "whole" and not _is_whole(float(value)):
                 types[column] = "number"
     return _rebuilt(table, values, max([len(table), *(position + 1 for position, _ in values)]), types)
+
+
+def _is_whole(number: float) -> bool:
+    return number.is_integer() and abs(number) < 2**53
 
 
 def without_unused_reasons(table: pd.DataFrame) -> pd.DataFrame:

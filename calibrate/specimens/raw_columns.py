@@ -6,7 +6,7 @@ import pandas as pd
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import known_columns
 from calibrate.reader.names import name_in_formula, unit_in_header
-from calibrate.reader.units import find_unit, units_of
+from calibrate.reader.units import Unit, find_unit, units_of
 
 
 def stated_units(table: pd.DataFrame, kind: Kind) -> dict[str, str]:
@@ -22,8 +22,19 @@ def are_same_unit(first: str, second: str) -> bool:
     return (find_unit(first) or first) == (find_unit(second) or second)
 
 
+def mostly_agree(first: np.ndarray, second: np.ndarray) -> bool:
+    """In more than half of the rows. Two rows of three may agree by chance."""
+    count = np.isclose(first, second, 1e-9, 0).sum()
+    return bool(2 * count > len(first) and count >= min(3, len(first)))
+
+
 def converted_into(table: pd.DataFrame, column: str, kind: Kind) -> str | None:
     """The stored column that holds the values of one of the user's in the stored unit, in most rows."""
+    return found[0] if (found := conversion(table, column, kind)) else None
+
+
+def conversion(table: pd.DataFrame, column: str, kind: Kind) -> tuple[str, Unit] | None:
+    """As `converted_into`, with the unit of the user's column."""
     if kind.is_free_form or table[column].dtype.kind not in "fiu":
         return None
     raw, stated = table[column].to_numpy(float, na_value=np.nan), find_unit(unit_in_header(column))
@@ -35,6 +46,6 @@ def converted_into(table: pd.DataFrame, column: str, kind: Kind) -> str | None:
             stored = table[name].to_numpy(float, na_value=np.nan)[given]
             for unit in units_of(known.quantity):
                 is_possible = stated in (None, unit) and not (may_be_chance and unit.factor == 1)
-                if is_possible and 2 * np.isclose(stored, raw[given] * unit.factor, 1e-9, 0).sum() > len(stored):
-                    return name
+                if is_possible and mostly_agree(stored, raw[given] * unit.factor):
+                    return name, unit
     return None

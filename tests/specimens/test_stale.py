@@ -14,7 +14,8 @@ C,300,650,600,4.0,25,40,220,7
 @pytest.mark.parametrize(
     ("values", "expected"),
     [
-        ({"a/d": 2}, {"a/d"}),
+        ({"a/d": 2}, {"shear_span_mm"}),
+        ({"batch": 8}, {"batch"}),
         ({"effective_depth_mm": 390}, {"shear_span_mm", "rho_tension"}),
         ({"effective_depth_mm": 390, "shear_span_mm": 1170}, {"rho_tension"}),
         ({"width_mm": 210}, {"rho_tension"}),
@@ -26,7 +27,9 @@ def test_an_edit_names_the_columns_that_it_leaves_behind(own_store, tmp_path, va
     (tmp_path / "lab.csv").write_text(FILE)
     calibrate.import_dataset(tmp_path / "lab.csv", "lab")
     warnings = calibrate.edit("lab", "specimen = 'A'", values, "Misprint").warnings
-    assert {said.values.get("column") or said.values["columns"] for said in warnings} == expected
+    assert {
+        said.values.get("column") or said.values["columns"] for said in warnings if said.code != "can-derive-again"
+    } == expected
 
 
 def test_a_ratio_that_the_file_gave_is_not_a_second_input_of_the_trends(tmp_path):
