@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -46,7 +46,11 @@ class Query:
         with _holding(self.tables) as connection, _explaining(self.tables):
             _check_is_select(connection, self.statement)
             named = [table for (_, name), table in self.tables.items() if is_named(name, self.statement)]
-            answer = connection.execute(Conditions(connection, named).rewritten(self.statement)).df()
+            statement = Conditions(connection, named).rewritten(self.statement)
+            answer = connection.execute(statement).df()
+            if statement != self.statement:
+                with suppress(duckdb.Error):  # a column with no alias is headed by its SQL, as the user wrote it
+                    answer.columns = connection.sql(self.statement).limit(0).df().columns
         if answer.size > max(_MOST_CELLS, sum(table.size for table in self.tables.values())):
             raise InputError(
                 say("The answer has {count} rows, which is too many to print. Add a LIMIT.", count=len(answer))

@@ -124,6 +124,11 @@ def test_a_query_chooses_rows_as_a_filter_does():
     assert answer.to_numpy().tolist() == [["infinite", np.inf], ["large", 2]]
 
 
+def test_a_count_of_rows_does_so_too_and_keeps_its_heading():
+    answer = sql.query({("main", "t"): TABLE}, "SELECT count(*) FILTER (WHERE a / b > 1) FROM t", 60)
+    assert answer.to_dict("list") == {"count_star() FILTER (WHERE ((a / b) > 1))": [2]}
+
+
 def test_a_pivot_is_told_to_list_its_values():
     with pytest.raises(InputError, match="PIVOT must list the values"):
         sql.query({("main", "t"): TABLE}, "PIVOT t ON b USING count(*)", 60)
