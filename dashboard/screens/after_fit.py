@@ -21,30 +21,37 @@ from calibrate.views.fit_charts import profile_charts
 from calibrate.views.fitted_equation import displayed_latex, fitted_equation
 from calibrate.views.ratio_charts import against_calc
 from calibrate.views.symbols import name_latex
-from screens import exhibits, show
+from screens import changing, exhibits, show
 from screens.selection import Selection
-from screens.state import choice, kept, read_only
+from screens.state import choice, kept, read_only, typed
 
 _SCATTERING = ("fc_mpa", "fyw_mpa", "effective_depth_mm", "diameter_mm")
 
 
-def save(selected: Selection | None, result: Fit, suggested: str) -> None:
-    """The calibration joins the models of `selected`."""
+def save(selected: Selection | None, result: Fit, suggested: str) -> str:
+    """The calibration joins the models of `selected`. Returns the name that it has, or would have."""
+    name = suggested
+
+    def store() -> str:
+        save_calibration(result, name, replace=replace)
+        if selected:
+            choice().model = list(dict.fromkeys([*selected.names, name]))
+        return say("Saved as {name}. It is now among the models on every page.", name=name)
+
     if not read_only():
-        with st.form("save", border=False):
-            name = st.text_input(say("Name of the calibration"), suggested).strip()
-            with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
-                pressed = st.form_submit_button(say("Save"), type="primary", width=120)
-                replace = st.checkbox(say("Replace it"))
-        if pressed:
-            save_calibration(result, name, replace=replace)
-            if selected:
-                choice().model = list(dict.fromkeys([*selected.names, name]))
-            st.success(show.plain(say("Saved as {name}. It is now among the models on every page.", name=name)))
-    record = partial(record_of, result, suggested)
+        name = typed(say("Name of the calibration"), f"name-{suggested}", suggested)
+        with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
+            place = st.container(width="content")
+            replace = kept(st.checkbox, say("Replace it"), f"replace-{suggested}", False, in_address=False)
+            with place:
+                given = name, result.model.name, result.data_revision, result.options, dict(result.values)
+                changing.button(say("Save"), "save", "save", store, given=given, type="primary", width=120)
+        changing.outcome("save")
+    record = partial(record_of, result, name or suggested)
     show.download(
         say("The calibration as JSON"), "calibration.json", lambda: as_json(record().to_json()), type="tertiary"
     )
+    return name or suggested
 
 
 def constants(result: Fit) -> None:

@@ -72,4 +72,4 @@ def _study(name: str, selected: Selection) -> None:
     show.repeat(command("study", name, data=dataset.name, **tests))
     if suits and result.fit and not result.fit.study:
         entry = FitPlan(study_saving.fit_name(selected), result.fit.model.name, list(result.fit.options.free))
-        study_saving.offer(selected, "fit", {"fit": [entry]})
+        study_saving.offer(selected, "fit", {"seed": 0, "fit": [entry], "design_values": [], "reliability": []})

@@ -1,68 +1,136 @@
-"""Controls that change a dataset. Each acts on what the visitor saw when it was drawn, and says how that went."""
+"""Buttons that change the store. Each acts once, on what the visitor saw, and says how that went."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from calibrate.analysis.curation import exclude, include
 from calibrate.analysis.result import Result
+from calibrate.analysis.versions import purge, undo
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.messages import say
 from calibrate.specimens.dataset import Dataset, is_excluded
 from calibrate.store import sql
-from screens import show
-from screens.state import read_only, use_language
+from screens import buttons, show
+from screens.state import read_only
+from screens.visit import visit
 
 
-def attempt(slot: str, change: Callable[[], Result]) -> bool:
-    """A button's callback. `outcome` then shows its result or its error under the same `slot`."""
-    use_language()
-    try:
-        if read_only():
-            raise InputError(say("Read-only: nothing can be uploaded, saved or removed."))
-        st.session_state[f"outcome-{slot}"] = change()
-    except InputError as error:
-        st.session_state[f"outcome-{slot}"] = error
-        return False
-    return True
+@dataclass(frozen=True)
+class Done:
+    findings: Sequence[str]
+    warnings: Sequence[str] = ()
 
 
-def outcome(slot: str) -> None:
-    said = st.session_state.pop(f"outcome-{slot}", None)
+@dataclass
+class Outcome:
+    said: Result | Done | InputError
+    deed: str
+    """What was done, so that the same is not tried again while this is on the screen."""
+    was_shown: bool = False
+
+
+def button(
+    label: str,
+    slot: str,
+    name: str,
+    change: Callable[..., Result | Done | str | None],
+    *,
+    seen: Any = None,
+    given: Any = None,
+    **look: Any,
+) -> None:
+    """`outcome` shows the result of `change`, or its error, under the same `slot`.
+
+    `seen` is a state of the store that the page shows. `change` gets it as it was at the click, and can refuse if it
+    has moved on. `given` is what `change` reads from the controls: with other values, a second click is a new deed.
+    """
+    if read_only() or not buttons.is_pressed(label, name, seen, **look):
+        return
+    outcomes = visit().outcomes
+    with st.spinner(label):
+        seen = buttons.take(name)
+        deed, last = repr((name, seen, given)), outcomes.get(slot)
+        if last and last.deed == deed and not isinstance(last.said, InputError):
+            return
+        try:
+            dismiss(slot)
+            if said := change() if seen is None else change(seen):
+                outcomes[slot] = Outcome(Done([said]) if isinstance(said, str) else said, deed)
+        except InputError as error:
+            outcomes[slot] = Outcome(error, deed)
+    st.rerun()
+
+
+def outcome(slot: str) -> Result | Done | None:
+    """Show what a button did, until the visitor leaves this view. Returns it, unless it failed."""
+    last = visit().outcomes.get(slot)
+    visit().drawn.add(f"outcome-{slot}")
     with st.container(key=f"outcome-box-{slot}"):
-        if isinstance(said, InputError):
-            st.error(show.advice(said), icon=":material/error:")
-        elif said:
-            st.success(show.plain(" ".join(said.findings)))
-            show.warnings(said.warnings)
+        if last is None:
+            return None
+        if isinstance(last.said, InputError):
+            st.error(show.advice(last.said), icon=":material/error:")
+            return None
+        st.success(show.advice(" ".join(last.said.findings)))
+        show.warnings(last.said.warnings)
+        return last.said
+
+
+def refuse(slot: str, error: InputError) -> None:
+    visit().outcomes[slot] = Outcome(error, "")
+
+
+def dismiss(slot: str) -> None:
+    visit().outcomes.pop(slot, None)
+
+
+def drop_old_outcomes() -> None:
+    """At the end of a run. One that the visitor left too soon to see waits for their return."""
+    current = visit()
+    for slot, last in list(current.outcomes.items()):
+        if f"outcome-{slot}" in current.drawn:
+            last.was_shown = True
+        elif last.was_shown:
+            dismiss(slot)
+
+
+def confirmed(label: str, question: str, answer: str, slot: str, name: str, change: Callable[[], Result | str]) -> None:
+    """A button that asks first."""
+    if not read_only():
+        # A new key closes the question once it has been answered.
+        with st.popover(label, icon=":material/delete:", key=f"ask-{name}-{id(visit().outcomes.get(slot))}"):
+            show.words([question])
+            button(answer, slot, name, change, given=visit().revision, type="primary")
+
+
+def undo_button(name: str, number: int, slot: str, **look: Any) -> None:
+    button(say("Undo"), slot, f"undo-{name}", lambda seen: undo(name, number=seen), seen=number, **look)
+
+
+def purge_button(name: str, question: str, slot: str) -> None:
+    confirmed(say("Purge"), question, say("Yes, forget it"), slot, f"purge-{name}", partial(purge, name))
 
 
 def exclusion(dataset: Dataset, row: int, slot: str) -> None:
     """Exclude for a test that counts, and Include beside the reason of one that does not."""
     where, reason = sql.row_condition(dataset.table, row), dataset.table.loc[row].get(EXCLUSION)
-    key = f"{slot}-{dataset.name}-{where}"
+    name = f"{slot}-{dataset.name}-{where}"
     if is_excluded(dataset.table.loc[[row]]).item():
         show.warnings([say("This test is excluded: {reason}", reason=reason)])
-        if not read_only():
-            st.button(
-                say("Include it again"),
-                key=f"include-{key}",
-                on_click=_press,
-                args=[slot, partial(include, dataset.name, where)],
-            )
+        change = partial(include, dataset.name, where)
+        button(say("Include it again"), slot, f"include-{name}", change, given=dataset.revision)
     elif not read_only():
-        with (
-            st.popover(say("Exclude"), icon=":material/block:", key=f"ask-{key}"),
-            st.form(f"exclude-{key}", border=False),
-        ):
-            st.text_input(say("Reason"), key=f"reason-{key}")
-            st.form_submit_button(
-                say("Exclude this test"),
-                type="primary",
-                on_click=_press,
-                args=[slot, lambda: exclude(dataset.name, where, st.session_state[f"reason-{key}"])],
+        # In a form, Enter presses the button.
+        with st.popover(say("Exclude"), icon=":material/block:", key=f"ask-{name}"), st.form(name, border=False):
+            reason = st.text_input(say("Reason"), key=f"reason-{name}")
+            look: dict[str, Any] = {"widget": st.form_submit_button, "type": "primary", "given": dataset.revision}
+            button(
+                say("Exclude this test"), slot, f"exclude-{name}", partial(exclude, dataset.name, where, reason), **look
             )
 
 
@@ -76,20 +144,3 @@ def exclusion_list(dataset: Dataset, lines: Mapping[int, tuple[str, str]], slot:
             middle.markdown(show.plain(words))
             with right:
                 exclusion(dataset, row, slot)
-
-
-def button(label: str, slot: str, key: str, change: Callable[[], Result], *, is_main: bool = False) -> None:
-    if not read_only():
-        st.button(label, key=key, type="primary" if is_main else "secondary", on_click=_press, args=[slot, change])
-
-
-def confirmed(label: str, question: str, slot: str, key: str, change: Callable[[], Result]) -> None:
-    """A button that asks first."""
-    if not read_only():
-        with st.popover(label, icon=":material/delete:", key=f"ask-{key}"):
-            show.words([question])
-            button(say("Yes, forget it"), slot, key, change, is_main=True)
-
-
-def _press(slot: str, change: Callable[[], Result]) -> None:
-    attempt(slot, change)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from calibrate.analysis.audit.audit import audit
 from calibrate.analysis.resolve import usual_models
-from calibrate.analysis.versions import history, purge, undo
+from calibrate.analysis.versions import history
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.messages import say
 from calibrate.specimens.dataset import is_excluded
@@ -48,11 +48,10 @@ def _history(selected: Selection) -> None:
     show.answer(found.findings)
     with st.container(horizontal=True):
         if found.next_undo:
-            reverse = partial(undo, name, number=found.next_undo)
-            changing.button(say("Undo"), "history", f"undo-{name}-{found.next_undo}", reverse, is_main=True)
+            changing.undo_button(name, found.next_undo, "history", type="primary")
         if len(found.changes):
             question = say("Forget the earlier versions of {name} for good? The changes in force stay.", name=name)
-            changing.confirmed(say("Purge"), question, "history", f"purge-{name}", partial(purge, name))
+            changing.purge_button(name, question, "history")
     changing.outcome("history")
     exhibits.table(found.changes.sort_values("number", ascending=False, kind="stable"), "history")
     table = selected.dataset.table

@@ -1,18 +1,23 @@
 """The fit of one formula: choosing it and its constants, and showing what came out."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from calibrate.analysis import formulas
 from calibrate.analysis.fitting.fit import Fit, fit
+from calibrate.analysis.record import calibration_of
 from calibrate.analysis.resolve import formula_names, models_for
+from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say, translate
 from calibrate.models.core.equations import constant_symbols
 from calibrate.models.core.expression import FUNCTIONS
 from calibrate.models.core.model import Model
-from calibrate.study_files.plan import DesignValuesPlan, FitPlan
+from calibrate.study_files.plan import DesignValuesPlan, FitPlan, ReliabilityPlan
 from calibrate.study_files.running import headline
 from calibrate.views.commands import command
 from calibrate.views.fit_charts import stages_chart
@@ -22,8 +27,18 @@ from calibrate.views.typeset import equation_latex
 from screens import after_fit, exhibits, safety, show, study_saving
 from screens.selection import Selection
 from screens.state import kept, pick, remembered_here
+from screens.visit import visit
 
 _FILE = "my-formula.toml"
+
+
+@dataclass
+class _Steps:
+    """What the steps after a fit add to its study."""
+
+    design_values: list[DesignValuesPlan] = field(default_factory=list)
+    reliability: list[ReliabilityPlan] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
 
 
 def page(selected: Selection) -> None:
@@ -45,23 +60,33 @@ def page(selected: Selection) -> None:
             return fit(model, selected.dataset, free, progress=advance, **options)
 
     formula = repr(model.origin.get("formula"))
-    key = st.session_state["revision"], selected.key, model.name, formula, tuple(free), repr(options)
+    # A saved calibration can be replaced under its name, so its fit depends on the whole store.
+    revision = visit().revision if calibration_of(model) else selected.dataset.revision
+    key = revision, selected.key, model.name, formula, tuple(free), repr(options)
     with right:
         result, argument = remembered_here("fit", key, run), _FILE if typed else model.name
         _outcome(selected, result)
-    name = study_saving.fit_name(selected)
-    study: dict[str, Any] = {"seed": method.pop("seed", 0), "fit": [FitPlan(name, argument, free, **method)]}
-    files = {_FILE: formulas.as_toml(model).encode()} if typed else {}
+    saved_as = "my-fit"
     if result.converged:
         with left, show.problems():
-            after_fit.save(selected, result, "my-fit")
-    # The study keeps each step that was shown for this fit, with the files that the step names.
-    steps, step_files = remembered_here("fit-steps", key, lambda: (dict[str, Any](), dict[str, bytes]()))
+            saved_as = after_fit.save(selected, result, saved_as)
+    # The study keeps each step that was shown for this formula, through a change of its constants or its options.
+    steps = visit().values.setdefault(f"steps-{(selected.key, model.name, formula)}", _Steps())
+    seed = method.pop("seed", 0)
     with show.problems():
-        steps |= _next_step(selected, result, argument, name, step_files)
+        _next_step(selected, result, argument, steps, safety.Context(key, saved_as, seed))
     show.notes(result.notes)
     show.repeat(command("fit", argument, data=selected.dataset.name, free=free, **options))
-    study_saving.offer(selected, "fit", study | steps, files | step_files)
+    name, steps = study_saving.fit_name(selected), steps if result.converged else _Steps()
+    study = {
+        "seed": seed,
+        "fit": [FitPlan(name, argument, free, **method)],
+        "design_values": [replace(entry, model=name) for entry in steps.design_values],
+        "reliability": [replace(entry, model=name) for entry in steps.reliability],
+    }
+    study_saving.offer(
+        selected, "fit", study, steps.files | ({_FILE: formulas.as_toml(model).encode()} if typed else {})
+    )
 
 
 def _outcome(selected: Selection, result: Fit) -> None:
@@ -73,16 +98,15 @@ def _outcome(selected: Selection, result: Fit) -> None:
     show.warnings(result.warnings)
 
 
-def _next_step(selected: Selection, result: Fit, argument: str, name: str, files: dict[str, bytes]) -> dict[str, Any]:
-    """Returns what the step adds to the study, in which the fit has that `name`."""
-    steps = {
+def _next_step(selected: Selection, result: Fit, argument: str, steps: _Steps, context: safety.Context) -> None:
+    titles = {
         "constants": say("Constants"),
         "equation": say("The whole equation"),
         "sliders": say("Try other values"),
         "design": say("Design values"),
         "reliability": say("Reliability"),
     }
-    match show.views("fit", steps) if result.converged else "constants":
+    match show.views("fit", titles) if result.converged else "constants":
         case "constants":
             after_fit.constants(result)
         case "equation":
@@ -90,10 +114,21 @@ def _next_step(selected: Selection, result: Fit, argument: str, name: str, files
         case "sliders":
             after_fit.sliders(selected, result, argument)
         case "design":
-            return {"design_values": [DesignValuesPlan(name, after_fit.design(selected, result, argument))]}
+            with _dropped_on_error(steps.design_values):
+                steps.design_values[:] = [DesignValuesPlan("", after_fit.design(selected, result, argument))]
         case _:
-            return {"reliability": [safety.section(selected, result, name, files)]}
-    return {}
+            with _dropped_on_error(steps.reliability):
+                steps.reliability[:] = [safety.section(selected, result, context, steps.files)]
+
+
+@contextmanager
+def _dropped_on_error(entries: list[Any]) -> Iterator[None]:
+    """A step that shows an error must not stay in the study as it was before."""
+    try:
+        yield
+    except InputError:
+        entries.clear()
+        raise
 
 
 def _listed(selected: Selection) -> Model:

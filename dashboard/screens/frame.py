@@ -1,14 +1,18 @@
 """What every page has around it: navigation, language, the address, and a message in place of a traceback."""
 
 from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
-from calibrate.messages import say
+from calibrate.messages import LANGUAGE, say
 from calibrate.store.store import NotDownloadedError
 from calibrate.views import tables
 from screens import (
+    buttons,
     calibration,
+    changing,
     compare,
     curate,
     design,
@@ -22,8 +26,11 @@ from screens import (
     specimen,
     state,
 )
+from screens.address import read_address, write_address
 from screens.selection import offer_download
+from screens.visit import begin_run, end_run, visit
 
+_GESTURES = Path(__file__).with_name("gestures.js").read_text(encoding="utf-8")
 _LOGO = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 104 24" width="104" height="24">
 <text y="19" textLength="100" font-family="sans-serif" font-size="21" font-weight="700" fill="#2B8CC8">shearcal</text>
 </svg>"""
@@ -34,6 +41,7 @@ _STYLE = """
 [data-testid="stMultiSelect"] div { max-height: none; }
 [data-testid="stMultiSelect"] [data-tag] { max-width: 100%; height: auto; min-height: 1.6rem; font-size: 0.8rem; }
 [data-testid="stMultiSelect"] [data-tag] span { white-space: normal; line-height: 1.2; padding-block: 2px; }
+.st-key-hidden, :has(> .st-key-hidden) { display: none; }
 .st-key-toolbar > :last-child { margin-left: auto; }
 [data-testid="stAlertContainer"] { padding: 0.45rem 0.8rem; }
 [data-testid="stAlertContainer"] p { font-size: 0.88rem; }
@@ -72,36 +80,67 @@ def run() -> None:
     # A Material icon here would be fetched from another host.
     st.set_page_config(page_title="shearcal", page_icon="📐", layout="wide", initial_sidebar_state=300)
     st.logo(_LOGO)
-    state.read_address()
+    current = begin_run()
+    if not current.page:
+        read_address()
+    LANGUAGE.set(state.language())
     st.html(f"<style>{_STYLE}{tables.STYLE}{plotting.STYLE}</style>")
-    st.session_state["pages"] = {
-        path: st.Page(page, title=title, url_path=path) for path, (title, page) in pages().items()
-    }
-    current = st.navigation(list(st.session_state["pages"].values()), position="top")
+    current.pages = {path: st.Page(page, title=title, url_path=path) for path, (title, page) in pages().items()}
+    _arrive(st.navigation(list(current.pages.values()), position="top"))
+    _draw()
+    changing.drop_old_outcomes()
+    end_run()
+    if current.has_deferred:
+        st.rerun()
+    write_address()
+
+
+def _arrive(chosen: Any) -> None:
+    """A button that was pressed just before the visitor left a page acts first."""
+    current = visit()
+    path = next(path for path, page in current.pages.items() if page.title == chosen.title)
+    if current.page and path != current.page:
+        if current.pressed:
+            current.has_deferred = True
+            return
+        read_address()
+    current.page = path
+
+
+def _draw() -> None:
+    current = visit()
+    title, page = pages()[current.page]
+    with st.container(key="hidden"):
+        st.html(f"<script>{_GESTURES}</script>", unsafe_allow_javascript=True)
+        deliveries = st.container()
     with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
-        st.header(current.title, anchor=False, width="content")
-        st.session_state["toolbar"] = st.container(horizontal=True, vertical_alignment="center")
-        st.session_state["study-button"] = st.container(width="content")
+        st.header(title, anchor=False, width="content")
+        current.places["toolbar"] = _place_of_page(horizontal=True, vertical_alignment="center")
+        current.places["study"] = st.container(width="content")
         _language()
-    with show.problems():
+    current.places["progress"] = st.empty()
+    # The page is called here, and not run by Streamlit, which would then lose what was typed just before a link.
+    with _place_of_page(), show.problems():
         state.note_revision()
         try:
-            current.run()
+            page()
         except NotDownloadedError as error:
             offer_download(error)
     _footer()
-    state.write_address()
+    with deliveries:
+        buttons.deliver()
+
+
+def _place_of_page(**look: Any) -> Any:
+    """Each page has a place of its own, so that the one before it goes at once."""
+    places = {path: st.container(**look) if path == visit().page else st.empty() for path in pages()}
+    return places[visit().page]
 
 
 def _language() -> None:
     names = {"en": "English", "ja": "日本語"}
-    st.segmented_control(
-        "Language",
-        list(names),
-        format_func=names.__getitem__,
-        label_visibility="collapsed",
-        **state.bound("lang", state.language()),
-    )
+    look = {"options": list(names), "format_func": names.__getitem__, "label_visibility": "collapsed"}
+    state.bound(st.segmented_control, "Language", "lang", state.language(), required=True, **look)
 
 
 def _footer() -> None:

@@ -1,6 +1,7 @@
 """An editable grid of a dataset's rows. What a visitor types is checked against the values that they saw."""
 
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -14,63 +15,125 @@ from calibrate.kinds.core.registry import get_kind, known_columns
 from calibrate.messages import say
 from calibrate.specimens.dataset import row_keys
 from calibrate.specimens.patch import Cell, types_of, values_of
-from screens import changing, show
+from screens import changing, show, state
 from screens.selection import Selection
-from screens.state import read_only
+from screens.visit import visit
 
 _MOST_ROWS = 5000
-_SLOT = "grid"
+_UNTOUCHED: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
 
 
-@dataclass(frozen=True)
-class _Opened:
-    """The rows as the visitor first saw them. They stay so while there is typing that is not saved."""
+@dataclass
+class _Draft:
+    """The rows as the visitor first saw them, and the typing that is not saved. It outlasts a look at another page."""
 
-    name: str
     rows: pd.DataFrame
-    key: str
+    source: str
+    """Names the revision and the filter that the rows come from."""
+    start: pd.DataFrame
+    """What the grid on the screen started from: the rows as text, with any earlier typing."""
+    typing: dict[str, Any] = field(default_factory=lambda: deepcopy(_UNTOUCHED))
+    """What that grid reports."""
+
+    @property
+    def now(self) -> pd.DataFrame:
+        table = self.start.copy()
+        for row, values in self.typing["edited_rows"].items():
+            for column, value in values.items():
+                table.at[int(row), column] = value
+        added = pd.DataFrame(self.typing["added_rows"], columns=table.columns, dtype=object)
+        return pd.concat([table, added], ignore_index=True) if len(added) else table
+
+    @property
+    def cells(self) -> list[Cell]:
+        keys, before, now = row_keys(self.rows), _as_text(self.rows), self.now[: len(self.rows)]
+        return [
+            Cell(None, *keys[row], column, values_of(self.rows, column, len(keys))[row], _given(now.at[row, column]))
+            for column in before
+            for row in before.index[before[column].fillna("") != now[column].fillna("")]
+        ]
+
+    @property
+    def added(self) -> list[dict[str, Any]]:
+        rows = (row.dropna() for _, row in self.now[len(self.rows) :].iterrows())
+        return [filled for row in rows if (filled := row[row != ""].to_dict())]
+
+    @property
+    def has_typing(self) -> bool:
+        return bool(self.cells or self.added)
 
 
 def grid(selected: Selection) -> None:
-    if read_only():
+    if state.read_only():
         st.info(say("Read-only: nothing can be uploaded, saved or removed."))
         return
-    opened = _opened(selected)
+    name = selected.dataset.name
+    slot, draft = f"grid-{name}", _draft(selected)
     show.words(
         [say("Correct a cell, or add a test in the last row. Values are in mm, MPa and kN; ratios are fractions.")]
     )
-    if len(selected.rows) > _MOST_ROWS:
-        show.notes([say("The first {count} rows are shown. Filter to reach the others.", count=_MOST_ROWS)])
+    notes = [say("The first {count} rows are shown. Filter to reach the others.", count=_MOST_ROWS)]
+    notes *= len(selected.rows) > _MOST_ROWS
+    if draft.source != _source(selected):
+        notes.append(say("The grid keeps the rows that you began to correct, until you save or reload it."))
+    show.notes(notes)
+    _editor(draft, slot, selected.dataset.kind)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        reason = state.typed(say("Reason"), f"reason-{slot}", width=520)
+        save = partial(_save, name, draft, reason)
+        # With nothing new typed since a save, this is a second click.
+        given = draft.source if draft.has_typing else state.last_kept(f"saved-{slot}", None)
+        changing.button(say("Save the changes"), slot, f"save-{slot}", save, given=given, type="primary")
+        if show.button(say("Reload the grid"), f"reload-{slot}"):
+            state.forget(slot)
+            changing.dismiss(slot)
+            st.rerun()
+    changing.outcome(slot)
+
+
+def _source(selected: Selection) -> str:
+    return f"{selected.dataset.revision} {selected.where}"
+
+
+def _draft(selected: Selection) -> _Draft:
+    slot = f"grid-{selected.dataset.name}"
+    draft = state.last_kept(slot, None)
+    if draft is None or (draft.source != _source(selected) and not draft.has_typing):
+        rows = selected.rows[:_MOST_ROWS].reset_index(drop=True)
+        first = [column for column in ("specimen", "series") if column in rows]
+        rows = rows[[*first, *rows.columns.drop(first)]]
+        state.put(slot, draft := _Draft(rows, _source(selected), _as_text(rows)))
+        state.discard_control(slot)
+    return draft
+
+
+def _editor(draft: _Draft, slot: str, kind: str) -> None:
+    if slot not in visit().controls:  # the grid is drawn afresh, with the typing so far in its cells
+        draft.start, draft.typing = draft.now, deepcopy(_UNTOUCHED)
+    own = state.claim(slot, draft.typing, partial(setattr, draft, "typing"))
     st.data_editor(
-        opened.rows,
-        key=opened.key,
+        draft.start,
+        key=own.key,
         num_rows="add",
         hide_index=True,
         disabled=[EXCLUSION],
-        column_config=_looks(opened.rows, selected.dataset.kind),
+        column_config=_looks(draft.rows, kind),
         placeholder="",
     )
-    with st.form(f"save-{opened.key}", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input(say("Reason"), key=f"reason-{opened.key}", width=520)
-        st.form_submit_button(say("Save the changes"), type="primary", on_click=_save, args=[opened])
-        st.form_submit_button(say("Reload the grid"), on_click=_close)
-    changing.outcome(_SLOT)
+    state.report(own, st.session_state[own.key])
 
 
-def _opened(selected: Selection) -> _Opened:
-    name, earlier = selected.dataset.name, st.session_state.get("grid-opened")
-    if earlier and earlier.name == name and any(_typed(earlier).values()):
-        return earlier
-    rows = selected.rows[:_MOST_ROWS].reset_index(drop=True)
-    first = [column for column in ("specimen", "series") if column in rows]
-    rows = rows[[*first, *rows.columns.drop(first)]]
-    key = f"grid-{name}-{selected.dataset.revision}-{selected.where}-{st.session_state.get('grid-round', 0)}"
-    st.session_state["grid-opened"] = _Opened(name, rows, key)
-    return st.session_state["grid-opened"]
+def _as_text(rows: pd.DataFrame) -> pd.DataFrame:
+    """A grid of numbers would round 172.5, or drop 38,5, in silence. Text reaches the checks as it was typed."""
+
+    def text(value: object) -> str | None:
+        return None if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
+
+    return pd.DataFrame({name: list(map(text, values_of(rows, name, len(rows)))) for name in rows}, dtype=object)
 
 
-def _typed(opened: _Opened) -> dict[str, Any]:
-    return st.session_state.get(opened.key) or {}
+def _given(value: Any) -> str | None:
+    return None if pd.isna(value) or value == "" else value
 
 
 def _looks(rows: pd.DataFrame, kind: str) -> dict[str, Any]:
@@ -78,32 +141,17 @@ def _looks(rows: pd.DataFrame, kind: str) -> dict[str, Any]:
     for name, held in types_of(rows).items():
         if name in known and known[name].choices:
             looks[name] = st.column_config.SelectboxColumn(options=known[name].choices)
-        elif held == "number":
-            looks[name] = st.column_config.NumberColumn(format="%.7g")
-        elif held == "text":
-            looks[name] = st.column_config.TextColumn(pinned=name == "specimen")
+        else:
+            side: Any = "right" if held == "number" else "left"
+            looks[name] = st.column_config.TextColumn(pinned=name == "specimen", alignment=side)
     return looks
 
 
-def _save(opened: _Opened) -> None:
-    if changing.attempt(_SLOT, partial(_store, opened)):
-        _close()
-
-
-def _store(opened: _Opened) -> Changed:
-    rows, typed, keys = opened.rows, _typed(opened), row_keys(opened.rows)
-    cells = [
-        Cell(None, *keys[int(row)], column, values_of(rows, column, len(rows))[int(row)], value)
-        for row, values in typed.get("edited_rows", {}).items()
-        for column, value in values.items()
-    ]
-    filled = ({c: v for c, v in row.items() if c in rows and v is not None} for row in typed.get("added_rows", ()))
-    added = [row for row in filled if row]
-    if not (cells or added):
+def _save(name: str, draft: _Draft, reason: str) -> Changed:
+    if not draft.has_typing:
         raise InputError(say("Nothing was typed in the grid."))
-    return save_grid(opened.name, cells, added, st.session_state[f"reason-{opened.key}"])
-
-
-def _close() -> None:
-    st.session_state.pop("grid-opened", None)
-    st.session_state["grid-round"] = st.session_state.get("grid-round", 0) + 1
+    changed = save_grid(name, draft.cells, draft.added, reason)
+    state.put(f"saved-grid-{name}", draft.source)
+    state.forget(f"grid-{name}")
+    state.forget(f"reason-grid-{name}")
+    return changed

@@ -16,11 +16,11 @@ _ACROSS = 3
 
 
 def page() -> None:
-    links, listing = st.session_state["pages"], datasets()
+    listing = datasets()
     with show.toolbar():
-        st.page_link(links["my-data"], label=say("Bring in your spreadsheet"), icon=":material/counter_1:")
-        st.page_link(links["compare"], label=say("Compare formulas with it"), icon=":material/counter_2:")
-        st.page_link(links["calibrate"], label=say("Recalibrate one"), icon=":material/counter_3:")
+        show.link("my-data", say("Bring in your spreadsheet"), icon=":material/counter_1:")
+        show.link("compare", say("Compare formulas with it"), icon=":material/counter_2:")
+        show.link("calibrate", say("Recalibrate one"), icon=":material/counter_3:")
     show.answer([families.purpose()])
     with st.spinner(say("Validating and recalibrating")):
         results = remembered("survey", lambda: survey(Store()))
@@ -56,5 +56,4 @@ def _card(family: families.Family) -> None:
             show.words([family.sentence])
             show.warnings([family.caution] if family.caution else [])
             address = {"data": family.name, "model": family.models} | ({"lang": choice().lang} if choice().lang else {})
-            compare = st.session_state["pages"]["compare"]
-            st.page_link(compare, label=say("Compare"), icon=":material/arrow_forward:", query_params=address)
+            show.link("compare", say("Compare"), query_params=address)

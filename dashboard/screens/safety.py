@@ -1,5 +1,7 @@
 """After a fit: the partial factor that reaches a target reliability, and the design equation."""
 
+from collections.abc import Hashable
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
@@ -20,15 +22,25 @@ from screens.state import kept, pick, remembered_here
 _FILE = "variables.toml"
 
 
-def section(selected: Selection, fitted: Fit, name: str, files: dict[str, bytes]) -> ReliabilityPlan:
-    """Returns its entry in the study, in which the fit has that `name`. The user's variables go into `files`."""
+@dataclass(frozen=True)
+class Context:
+    """What the page knows of the fit."""
+
+    key: Hashable
+    """Names it, for a cache."""
+    saved_as: str
+    seed: int
+
+
+def section(selected: Selection, fitted: Fit, context: Context, files: dict[str, bytes]) -> ReliabilityPlan:
+    """Returns its entry in the study. The user's variables go into `files`."""
     options, text = _options(fitted)
-    key = st.session_state["kept-fit"][0], repr(options), text
+    given = {**options, **selected.tests, "seed": context.seed}
     with st.spinner(say("Computing")):
         result = remembered_here(
             "reliability",
-            key,
-            lambda: reliability(fitted, selected.dataset, variables=parse_variables(text), **options, **selected.tests),
+            (context.key, repr(given), text),
+            lambda: reliability(fitted, selected.dataset, variables=parse_variables(text), **given),
         )
     show.words(result.findings)
     st.latex(rf"V_{{Rd}} = V / \gamma_R = V / {result.calibration.at[0, 'factor']:.2f}")
@@ -46,13 +58,14 @@ def section(selected: Selection, fitted: Fit, name: str, files: dict[str, bytes]
     exhibits.result_tables(result, "reliability", ["calibration", "importance", "uncertainty", "variables"])
     with st.expander(say("Every case and load ratio")):
         exhibits.result_tables(result, "reliability", ["scenarios", "cases"])
-    show.notes([*result.notes, say("To repeat this with the command below, save the fit as my-fit.")])
+    saving = say("To repeat this with the command below, save the fit as {name}.", name=context.saved_as)
+    show.notes([*result.notes, saving])
     variables = _FILE if text.strip() else None
-    show.repeat(
-        command("reliability", "my-fit", data=selected.dataset.name, variables=variables, **options, **selected.tests)
-    )
+    line = given | {"seed": context.seed or None}
+    show.repeat(command("reliability", context.saved_as, data=selected.dataset.name, variables=variables, **line))
+    files.clear()
     files |= {_FILE: text.encode()} if variables else {}
-    return ReliabilityPlan(name, variables=variables, **options)
+    return ReliabilityPlan("", variables=variables, **options)
 
 
 def _options(fitted: Fit) -> tuple[dict[str, Any], str]:

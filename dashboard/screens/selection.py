@@ -21,7 +21,7 @@ from calibrate.store.store import NotDownloadedError, Store
 from calibrate.views.titles import model_title
 from screens import exhibits, show
 from screens.links import Subject
-from screens.state import bound, choice, last_kept, pick, read_only, remembered
+from screens.state import bound, choice, control, last_kept, pick, read_only, remembered
 
 _MOST_VALUES = 2000
 
@@ -86,13 +86,14 @@ def select() -> Selection:
     chosen.data = chosen.data or (
         "psr-slabs" if pd.isna(listing.at["circular-columns", "rows"]) else "circular-columns"
     )
-    st.session_state["choice-data"] = chosen.data if chosen.data in listing.index else None
-    st.sidebar.selectbox(
+    control(
+        st.sidebar.selectbox,
         say("Dataset"),
-        list(listing.index),
+        "choice-data",
+        chosen.data if chosen.data in listing.index else None,
+        lambda name: chosen.open_dataset(name or ""),
+        options=list(listing.index),
         format_func=lambda name: name if listing.at[name, "origin"] == "imported" else listing.at[name, "title"],
-        key="choice-data",
-        on_change=lambda: chosen.open_dataset(st.session_state["choice-data"] or ""),
     )
     if chosen.data not in listing.index:
         raise InputError(say("The store has no dataset '{name}'. Choose one in the sidebar.", name=chosen.data))
@@ -102,22 +103,22 @@ def select() -> Selection:
     wanted = (first_look(dataset) or list(available)[:4]) if chosen.model is None else chosen.model
     names = [name for name in dict.fromkeys(wanted) if name in available]
     with st.sidebar:
-        st.multiselect(say("Models"), list(available), format_func=model_title, **bound("model", names))
+        bound(st.multiselect, say("Models"), "model", names, options=list(available), format_func=model_title)
         modes = [mode for mode in chosen.modes if mode in FAILURE_MODES] or list(dataset.default_modes)
-        st.multiselect(
-            say("Failure modes that count as tests"), FAILURE_MODES, format_func=translate, **bound("modes", modes)
-        )
+        title = say("Failure modes that count as tests")
+        bound(st.multiselect, title, "modes", modes, options=FAILURE_MODES, format_func=translate)
         if excluded := int(is_excluded(dataset.table).sum()):
             title = say("Take back the excluded tests ({count})", count=excluded)
-            st.toggle(title, **bound("with_excluded", chosen.with_excluded))
+            bound(st.toggle, title, "with_excluded", chosen.with_excluded)
         filled = remembered(("filled", dataset.name), lambda: list(dataset.table.dropna(axis=1, how="all")))
         _filter(dataset.table, filled)
         with st.expander(say("Figures")):
             columns = [name for name in filled if name != "specimen"]
             pick(st, say("Mark the points by"), "mark-by", columns, None, format_func=label, index=None, placeholder="")
             exhibits.figure_controls()
-    if unusable or (available and not names):
-        st.button(say("Use the usual models"), on_click=setattr, args=[chosen, "model", None])
+    if (unusable or (available and not names)) and show.button(say("Use the usual models"), "usual-models"):
+        chosen.model = None
+        st.rerun()
     if unusable:
         raise InputError(
             say(
@@ -137,7 +138,7 @@ def select() -> Selection:
 def offer_own_formula() -> None:
     """What a page shows in place of results where no model applies."""
     st.info(say("No built-in model suits this dataset. Fit a formula of your own and save it; it then shows here."))
-    st.page_link(st.session_state["pages"]["calibrate"], label=say("Calibrate"), icon=":material/arrow_forward:")
+    show.link("calibrate", say("Calibrate"))
 
 
 def offer_download(error: NotDownloadedError | None = None) -> None:
@@ -148,7 +149,7 @@ def offer_download(error: NotDownloadedError | None = None) -> None:
         show.notes(
             [say("This dashboard is read-only. Its owner can download the databases with `shearcal data fetch`.")]
         )
-    elif st.button(say("Download the public databases"), type="primary", icon=":material/download:"):
+    elif show.button(say("Download the public databases"), "fetch", type="primary", icon=":material/download:"):
         with show.progress(say("Downloading and checking")) as advance:
             failures = fetch_missing(Store(), advance)
         if not failures:
@@ -170,10 +171,12 @@ def _filter(table: pd.DataFrame, columns: list[str]) -> None:
     )
     if column:
         condition = _condition(table[column].dropna(), column)
-        st.button(say("Add to the filter"), on_click=_narrow, args=[condition], disabled=not condition, type="primary")
-    st.text_input(say("Filter, as SQL"), placeholder="fc_mpa < 60", **bound("where", chosen.where))
-    if chosen.where:
-        st.button(say("Clear the filter"), on_click=setattr, args=[chosen, "where", ""])
+        if show.button(say("Add to the filter"), "narrow", type="primary") and condition:
+            _narrow(condition)
+    bound(st.text_input, say("Filter, as SQL"), "where", chosen.where, placeholder="fc_mpa < 60")
+    if chosen.where and show.button(say("Clear the filter"), "clear-filter"):
+        chosen.where = ""
+        st.rerun()
 
 
 def _condition(values: pd.Series, column: str) -> str:

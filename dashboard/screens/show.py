@@ -1,10 +1,9 @@
 """Putting text, messages and buttons on a page."""
 
-import contextvars
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 import streamlit as st
 
@@ -12,7 +11,11 @@ from calibrate.analysis.result import Result
 from calibrate.errors import InputError
 from calibrate.messages import LANGUAGE, say
 from calibrate.views.titles import in_titles, with_titles
+from screens.buttons import button, download
 from screens.state import kept
+from screens.visit import visit
+
+__all__ = ["button", "download"]
 
 _FIRST_WARNINGS = 2
 
@@ -24,14 +27,23 @@ def plain(text: object) -> str:
 
 def toolbar() -> Any:
     """The place beside the page's title."""
-    return st.session_state["toolbar"]
+    return visit().places["toolbar"]
+
+
+def link(page: str, label: str, **look: Any) -> None:
+    """A link to another page, by its path."""
+    st.page_link(visit().pages[page], label=label, **{"icon": ":material/arrow_forward:"} | look)
+
+
+def go_to(page: str) -> NoReturn:
+    st.switch_page(visit().pages[page])
 
 
 def views(page: str, titles: dict[str, str], place: Any = st) -> str:
     """A switch between the views of a page. Unlike tabs, it computes only the one that is shown."""
     first = next(iter(titles))
     look = {"options": list(titles), "format_func": titles.__getitem__, "label_visibility": "collapsed"}
-    return kept(place.segmented_control, page, f"view-{page}", first, **look) or first
+    return kept(place.segmented_control, page, f"view-{page}", first, required=True, is_view=True, **look)
 
 
 def titled(sentence: str) -> str:
@@ -74,25 +86,30 @@ def advice(text: object) -> str:
     return plain(re.sub("|".join(controls), lambda found: f"“{controls[found[0]]}”", text))
 
 
+# These three take one place on the page even when they have nothing to say. Otherwise the browser would build anew
+# whatever follows them, and a menu there would close under the pointer.
+
+
 def words(sentences: Iterable[str]) -> None:
-    if text := "\n\n".join(map(titled, sentences)):
-        st.markdown(text)
+    text = "\n\n".join(map(titled, sentences))
+    st.markdown(text) if text else st.empty()
 
 
 def warnings(sentences: Iterable[str]) -> None:
     """The first few are in view, and the number of the others."""
     texts = [advice(in_titles(sentence)) for sentence in dict.fromkeys(sentences)]
     first = texts[:_FIRST_WARNINGS] if len(texts) > _FIRST_WARNINGS + 1 else texts
-    if first:
-        st.warning("\n\n".join(first), icon=":material/warning:")
-    if others := texts[len(first) :]:
-        with st.expander(say("{count} more warnings", count=len(others)), icon=":material/warning:"):
-            st.warning("\n\n".join(others))
+    with st.container() if texts else st.empty():
+        if first:
+            st.warning("\n\n".join(first), icon=":material/warning:")
+        if others := texts[len(first) :]:
+            with st.expander(say("{count} more warnings", count=len(others)), icon=":material/warning:"):
+                st.warning("\n\n".join(others))
 
 
 def notes(sentences: Iterable[str]) -> None:
-    if text := " ".join(advice(in_titles(sentence)) for sentence in dict.fromkeys(sentences)):
-        st.caption(text)
+    text = " ".join(advice(in_titles(sentence)) for sentence in dict.fromkeys(sentences))
+    st.caption(text) if text else st.empty()
 
 
 def answer(sentences: Iterable[str]) -> None:
@@ -123,7 +140,7 @@ def problems() -> Iterator[None]:
 
 @contextmanager
 def progress(text: str) -> Iterator[Callable[[int, int], None]]:
-    place = st.empty()
+    place = visit().places["progress"]
 
     def advance(done: int, total: int) -> None:
         place.progress(done / total, text)
@@ -133,17 +150,3 @@ def progress(text: str) -> Iterator[Callable[[int, int], None]]:
             yield advance
     finally:
         place.empty()
-
-
-def download(label: str, file_name: str, make: Callable[[], str | bytes], **look: Any) -> None:
-    """A button that makes its file only when it is pressed, in the visitor's language."""
-    context = contextvars.copy_context()
-    st.download_button(
-        label,
-        lambda: context.copy().run(make),
-        file_name,
-        key=f"download-{file_name}",
-        on_click="ignore",
-        icon=":material/download:",
-        **look,
-    )

@@ -20,7 +20,7 @@ from calibrate.views.ratio_charts import names, strength_columns
 from calibrate.views.typeset import worked_latex
 from screens import changing, exhibits, show
 from screens.selection import Selection, offer_own_formula, select
-from screens.state import choice, pick
+from screens.state import choice, control, pick
 
 _MOST_NAMES = 5000
 
@@ -29,7 +29,7 @@ def open_specimen(selected: Selection, row: int | None) -> None:
     """Go to the page of a row that was clicked."""
     if row in selected.rows.index:
         _choose(selected.rows.loc[row])
-        st.switch_page(st.session_state["pages"]["specimen"])
+        show.go_to("specimen")
 
 
 def pick_specimen(selected: Selection) -> tuple[pd.DataFrame, str] | None:
@@ -43,13 +43,14 @@ def pick_specimen(selected: Selection) -> tuple[pd.DataFrame, str] | None:
         matches = named.index[named["series"].fillna("") == chosen.series] if by_series else named.index
     offered = rows.loc[rows.index[:_MOST_NAMES].union(matches)]
     titles = dict(zip(offered.index.tolist(), names(offered), strict=True))
-    st.session_state["specimen"] = int(matches[0]) if len(matches) else None
-    st.selectbox(
+    control(
+        st.selectbox,
         say("Specimen"),
-        list(titles),
+        "specimen",
+        int(matches[0]) if len(matches) else None,
+        lambda row: _choose(rows.loc[row]),
+        options=list(titles),
         format_func=titles.__getitem__,
-        key="specimen",
-        on_change=lambda: _choose(rows.loc[st.session_state["specimen"]]),
     )
     if not len(matches):
         st.error(

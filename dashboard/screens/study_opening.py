@@ -2,13 +2,16 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import NoReturn
 
 import streamlit as st
 
+from calibrate.errors import InputError
 from calibrate.messages import say, speaking
 from calibrate.reader.options import Upload
-from calibrate.store.store import Store
+from calibrate.store.store import NotDownloadedError, Store
 from calibrate.study_files.adopting import adopt, is_stored
 from calibrate.study_files.folder import zipped
 from calibrate.study_files.opening import open_study
@@ -17,8 +20,10 @@ from calibrate.views.report_page import Section
 from calibrate.views.study_method import method_paragraph
 from calibrate.views.study_output import output_files
 from calibrate.views.study_report import study_sections
-from screens import exhibits, show
+from screens import changing, exhibits, show, state
+from screens.selection import offer_download
 from screens.state import choice, read_only, remembered_here
+from screens.visit import visit
 
 _WIDTH = 1300
 
@@ -31,7 +36,9 @@ def view() -> None:
     if read_only():
         st.info(say("Read-only: nothing can be uploaded, saved or removed."))
         return
-    if not (file := st.file_uploader(say("A study: its zip, or a study file that needs no other"), ["zip", "toml"])):
+    if not (
+        file := state.file(say("A study: its zip, or a study file that needs no other"), "study-file", ["zip", "toml"])
+    ):
         show.notes([say("“Save the study”, on the pages Compare and Calibrate, makes such a zip.")])
         return
 
@@ -39,7 +46,13 @@ def view() -> None:
         with show.progress(say("Running the study")) as advance:
             return run_study(open_study(Upload(file.name, file.getvalue()), Store()), advance)
 
-    result = remembered_here("study", (file.file_id, st.session_state["revision"]), run)
+    try:
+        result = remembered_here("study", (file.file_id, visit().revision), run)
+    except InputError as error:
+        if not isinstance(missing := error.__cause__ or error, NotDownloadedError):
+            raise
+        offer_download(missing)
+        return
     st.subheader(show.plain(result.study.title), anchor=False)
     language = result.study.plan.language
     with speaking(language):
@@ -54,13 +67,10 @@ def view() -> None:
         name = result.study.dataset.name
         if not is_stored(result):
             suggested = dataset_name(name)[:58] + "-study"
-            name = st.text_input(say("Name of the new dataset"), suggested, width=260).strip()
-        goes_on = st.button(
-            say("Work on it here"), help=say("Stores its table and its calibrations. Nothing is replaced.")
-        )
-    if goes_on:
-        with show.problems():
-            _go_on(result, name)
+            name = state.typed(say("Name of the new dataset"), f"name-{file.file_id}", suggested, width=260)
+        hint = say("Stores its table and its calibrations. Nothing is replaced.")
+        changing.button(say("Work on it here"), "study", "adopt-study", partial(_adopt, result, name), help=hint)
+    changing.outcome("study")
     with speaking(language):
         _details(result)
 
@@ -75,12 +85,15 @@ def _details(result: StudyRun) -> None:
         show.words([method_paragraph(result)])
 
 
-def _go_on(result: StudyRun, name: str) -> None:
+def _adopt(result: StudyRun, name: str) -> NoReturn:
     (data, models), plan, chosen = adopt(result, name, Store()), result.study.plan, choice()
     chosen.open_dataset(data)
     chosen.model, chosen.where, chosen.with_excluded = models or None, plan.where, plan.with_excluded
     chosen.modes = plan.modes or list(result.study.dataset.default_modes)
-    st.switch_page(st.session_state["pages"]["compare"])
+    state.put("common", plan.common)
+    state.put("seed", plan.seed)
+    state.forget("study-file")
+    show.go_to("compare")
 
 
 def _section(section: Section) -> None:

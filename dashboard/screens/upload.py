@@ -1,12 +1,14 @@
 """Taking in a file: how each column was read, with the means to correct it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from calibrate.errors import InputError
 from calibrate.messages import say, say_plural, translate
 from calibrate.reader.options import KEEP, ReadOptions, Upload
 from calibrate.reader.purpose import ANY_USE, Purpose
@@ -14,11 +16,13 @@ from calibrate.reader.targets import TARGETS, map_targets, unit_choices
 from calibrate.specimens.attempt import Reading
 from calibrate.specimens.faults import FaultsError
 from calibrate.specimens.reading import Inspection, inspect_file
-from screens import exhibits, questions, show
+from screens import changing, exhibits, questions, show, state
+from screens.questions import Answers
 from screens.state import read_only, remembered_here
 
 _ENCODINGS = ("utf-8", "utf-16", "cp932", "euc-jp", "gb18030", "cp950", "cp949", "cp1252", "cp1251")
 _MOST_MARKED = 200
+Change = Callable[[ReadOptions, str | None], ReadOptions]
 
 
 @dataclass(frozen=True)
@@ -38,30 +42,55 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
     if read_only():
         st.info(say("Read-only: nothing can be uploaded, saved or removed."))
         return None
-    file = st.file_uploader(
-        say("A spreadsheet as it is: xlsx, xls, ods, CSV, text, Parquet or JSON"), key=f"upload-{slot}"
-    )
-    if file is None:
+    title = say("A spreadsheet as it is: xlsx, xls, ods, CSV, text, Parquet or JSON")
+    if not (file := state.file(title, f"upload-{slot}")):
         return None
-    source, kept = Upload(file.name, file.getvalue()), f"options-{file.file_id}"
-    options = st.session_state.setdefault(kept, ReadOptions())
-    key = f"{file.file_id} {options!r}"
-    if options != ReadOptions():
-        st.button(say("Undo my answers and corrections"), on_click=st.session_state.pop, args=[kept])
-    with st.spinner(say("Reading")):
-        seen = remembered_here(f"inspection-{slot}", key, lambda: inspect_file(source, options, purpose=purpose))
+    source, name = Upload(file.name, file.getvalue()), f"options-{file.file_id}"
+    answers = state.last_kept(f"answers-{slot}", None)
+    if answers is None or answers.name != name:
+        state.put(f"answers-{slot}", answers := Answers(name))
+    with st.container():
+        if answers.options != ReadOptions() and show.button(say("Undo my answers and corrections"), f"undo-{name}"):
+            answers.options = ReadOptions()
+            st.rerun()
+    options, key = answers.options, f"{file.file_id} {answers.options!r}"
+    seen = _inspected(source, answers, purpose, slot, key)
     with st.container(key="answer" if not purpose.is_design else None):
         _verdict(seen)
-    questions.ask(seen.doubts, kept, key, is_refused=not seen.reading)
-    if isinstance(seen.error, FaultsError):
-        faulty_cells(seen.error)
+    questions.ask(seen.doubts, answers, is_refused=not seen.reading)
+    with st.container():
+        if isinstance(seen.error, FaultsError):
+            faulty_cells(seen.error)
     place = st.container()
-    exhibits.table(_by_treatment(seen.columns), "reading", say("How the columns were read"), whole=seen.columns)
-    with st.expander(say("Correct a column, a unit or the sheet"), expanded=not (seen.doubts or seen.reading)):
-        _corrections(seen, kept)
+    with st.container():
+        exhibits.table(_by_treatment(seen.columns), "reading", say("How the columns were read"), whole=seen.columns)
+    # Once it has opened by itself it stays open, or a correction that works would close it under the pointer.
+    is_open = state.last_kept(f"correcting-{name}", False) or not (seen.doubts or seen.reading)
+    state.put(f"correcting-{name}", is_open)
+    with st.expander(say("Correct a column, a unit or the sheet"), expanded=is_open):
+        _corrections(seen, answers)
         if not purpose.is_design:
-            questions.more_options(list(seen.cells), kept)
+            questions.more_options(list(seen.cells), answers)
     return Uploaded(source, options, key, seen.reading, place) if seen.reading else None
+
+
+def _inspected(source: Upload, answers: Answers, purpose: Purpose, slot: str, key: str) -> Inspection:
+    """An answer that the reader cannot follow is refused. The earlier ones stay, and so does its question."""
+    try:
+        with st.spinner(say("Reading")):
+            inspect = partial(inspect_file, source, answers.options, purpose=purpose)
+            seen = remembered_here(f"inspection-{slot}", key, inspect)
+    except InputError as error:
+        if answers.options == answers.followed:
+            raise
+        answers.options = answers.followed
+        changing.refuse(answers.name, error)
+        st.rerun()
+    if answers.options != answers.followed:
+        answers.followed = answers.options
+        changing.dismiss(answers.name)
+    changing.outcome(answers.name)
+    return seen
 
 
 def _verdict(seen: Inspection) -> None:
@@ -116,81 +145,52 @@ def faulty_cells(error: FaultsError) -> None:
     exhibits.table(error.faults.drop(columns="position"), "faults")
 
 
-def _corrections(seen: Inspection, kept: str) -> None:
-    options: ReadOptions = st.session_state[kept]
+def _corrections(seen: Inspection, answers: Answers) -> None:
+    options, auto = answers.options, {"placeholder": say("Found from the file")}
 
-    def box(place: Any, title: str, name: str, choices: Sequence[Any], shown: Any, change: Any, **look: Any) -> None:
-        key = f"{kept}-{name}"
-        st.session_state[key] = shown if shown in choices else None
-        place.selectbox(
-            title,
-            choices,
-            index=None,
-            key=key,
-            on_change=lambda: st.session_state.update({kept: change(st.session_state[key])}),
-            **look,
-        )
+    def box(place: Any, title: str, name: str, choices: Sequence[Any], shown: Any, change: Change, **look: Any) -> None:
+        def correct(value: str | None) -> None:
+            answers.options = change(answers.options, value)
+
+        value, look = shown if shown in choices else None, look | {"options": choices, "index": None}
+        state.control(place.selectbox, title, f"{answers.name}-{name}", value, correct, **look)
 
     left, middle, right = st.columns(3)
-    auto = {"placeholder": say("Found from the file")}
+    # Another sheet or encoding is another table, so the other answers go.
     if seen.sheets:
-        box(
-            left,
-            say("Sheet"),
-            "sheet",
-            seen.sheets,
-            options.sheet if seen.doubts else seen.sheet,
-            lambda value: ReadOptions(sheet=value),
-        )
+        sheet = options.sheet if seen.doubts else seen.sheet
+        box(left, say("Sheet"), "sheet", seen.sheets, sheet, lambda _, value: ReadOptions(sheet=value))
     else:
-        box(
-            left,
-            say("Encoding"),
-            "encoding",
-            _ENCODINGS,
-            options.encoding,
-            lambda value: ReadOptions(encoding=value),
-            **auto,
-        )
-    box(
-        middle,
-        say("Decimal mark"),
-        "decimal",
-        (".", ","),
-        options.decimal,
-        lambda value: replace(options, decimal=value),
-        **auto,
-    )
+        title = say("Encoding")
+        box(left, title, "encoding", _ENCODINGS, options.encoding, lambda _, value: ReadOptions(encoding=value), **auto)
+    title = say("Decimal mark")
+    box(middle, title, "decimal", (".", ","), options.decimal, lambda now, value: replace(now, decimal=value), **auto)
 
     in_file = seen.columns[seen.columns["header"].fillna("") != ""].set_index("header")
-    left, middle, right = st.columns(3)
-    header = left.selectbox(say("Column of the file"), list(in_file.index), key=f"{kept}-header")
-    if header is not None:
-        target, unit = in_file.loc[header, ["column", "unit"]]
-        others = {
-            name: {k: v for k, v in getattr(options, name).items() if k != header} for name in ("mapping", "units")
-        }
-
-        def mapped(value: str | None) -> ReadOptions:
-            return replace(
-                options, mapping=others["mapping"] | ({header: value} if value else {}), units=others["units"]
-            )
-
-        def in_unit(value: str | None) -> ReadOptions:
-            return replace(options, units=others["units"] | ({header: value} if value else {}))
-
-        box(
-            middle,
-            say("It holds"),
-            "target",
-            map_targets(),
-            options.mapping.get(header, target),
-            mapped,
-            format_func=_target,
-            placeholder=say("Not used"),
+    with st.container(key="column-corrections"):
+        left, middle, right = st.columns(3)
+    if len(in_file):
+        header = state.pick(
+            left, say("Column of the file"), f"{answers.name}-header", list(in_file.index), in_address=False
         )
-        box(right, say("Its unit"), "unit", unit_choices(target), options.units.get(header, unit), in_unit, **auto)
+        target, unit = in_file.loc[header, ["column", "unit"]]
+        look = {"format_func": _target, "placeholder": say("Not used")}
+        target_now, unit_now = options.mapping.get(header, target), options.units.get(header, unit)
+        box(middle, say("It holds"), f"target-{header}", map_targets(), target_now, partial(_mapped, header), **look)
+        box(right, say("Its unit"), f"unit-{header}", unit_choices(target), unit_now, partial(_in_unit, header), **auto)
     st.dataframe(seen.cells.astype(str).where(seen.cells.notna(), "").rename(columns=str))
+
+
+def _mapped(header: str, options: ReadOptions, target: str | None) -> ReadOptions:
+    return replace(options, mapping=_with(options.mapping, header, target), units=_with(options.units, header, None))
+
+
+def _in_unit(header: str, options: ReadOptions, unit: str | None) -> ReadOptions:
+    return replace(options, units=_with(options.units, header, unit))
+
+
+def _with(given: Mapping[str, str], header: str, value: str | None) -> dict[str, str]:
+    return {name: each for name, each in given.items() if name != header} | ({header: value} if value else {})
 
 
 def _target(name: str) -> str:

@@ -198,7 +198,7 @@ def test_a_table_of_no_kind_goes_from_its_upload_to_a_fitted_formula(page, addre
 def type_in_grid(page, text):
     """Into the first row's first number, which follows its name and its series."""
     canvas = page.locator("[data-testid=stDataFrame] canvas").first
-    editor = page.locator(".gdg-clip-region input")
+    editor = page.locator(".gdg-clip-region textarea")
 
     def open_cell():
         box = canvas.bounding_box()

@@ -22,9 +22,7 @@ with mock.patch.object(frame, "pages", lambda: {{{path!r}: None, **every()}}):
 
 def open_page(path, view=None, **address):
     app = AppTest.from_string(SCRIPT.format(path=path), default_timeout=180)
-    app.query_params.update(address)
-    if view:
-        app.session_state[f"view-{path}"] = view
+    app.query_params.update(address | ({f"view-{path}": view} if view else {}))
     return rerun(app)
 
 
@@ -36,6 +34,10 @@ def rerun(thing):
 
 def said(app, kind="markdown"):
     return " ".join(element.value for element in getattr(app, kind)).replace("\\", "")
+
+
+def changes_offered(app):
+    return [button.label for button in app.button if not button.key.startswith(("download-", "open-"))]
 
 
 @pytest.fixture
@@ -157,7 +159,7 @@ def test_removal_asks_first_and_read_only_offers_no_change(cli, own_store, tmp_p
         own_views = [("my-data", view) for view in ("import", "datasets", "calibrations", "study")]
         for path, view in [("overview", None), ("calibrate", None), *own_views]:
             app = open_page(path, view)
-            assert (len(app.button), len(app.get("file_uploader"))) == (0, 0)
+            assert (changes_offered(app), len(app.get("file_uploader"))) == ([], 0)
     app = open_page("my-data", "datasets")
     assert "Remove mine and its 60 rows? That can be undone." in said(app)
     rerun(app.button(key="remove-dataset-mine").click())
@@ -238,9 +240,9 @@ def test_a_read_only_dashboard_offers_no_change(own_store, monkeypatch, tmp_path
     beams().to_csv(tmp_path / "gone.csv", index=False)
     calibrate.import_dataset(tmp_path / "gone.csv", "gone")
     calibrate.remove_dataset("gone")
-    assert open_page(path, view, data="slender-beams").button
+    assert changes_offered(open_page(path, view, data="slender-beams"))
     monkeypatch.setenv("SHEARCAL_READ_ONLY", "1")
-    assert [button.label for button in open_page(path, view, data="slender-beams").button] == []
+    assert changes_offered(open_page(path, view, data="slender-beams")) == []
 
 
 def test_a_value_in_the_address_that_does_not_suit_its_control_is_said_to_be_so():
