@@ -11,11 +11,17 @@ import numpy as np
 import pandas as pd
 
 import calibrate
+from calibrate.analysis.fitting.intervals import add_bootstrap, constants_table
+from calibrate.analysis.fitting.options import FitOptions
+from calibrate.analysis.fitting.setup import set_up
 from calibrate.analysis.formulas import from_record
 from calibrate.analysis.selection import open_data
 from calibrate.analysis.series import series_of, series_warnings
 from calibrate.arrays import Array
+from calibrate.models.core import registry
+from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset
+from calibrate.stats.estimate import estimate
 from calibrate.stats.line import straight_line
 
 TRUTH = {"hoop_factor": 1.0, "bias": 1.2}
@@ -91,6 +97,16 @@ def _quoted(row: pd.Series, truth: float) -> bool:
     return _covers(row, "series_" if pd.notna(row["series_inflation"]) else "", truth)
 
 
+def _fitted(model: Model, tests: Dataset, options: FitOptions) -> pd.DataFrame:
+    """The table of constants that `fit` gives, without its held-out refits and findings, which are slow."""
+    setup = set_up(model, tests, options)
+    best = estimate(setup.problem, setup.start_vector, setup.exact, setup.series)
+    table = constants_table(setup, best)
+    if options.bootstrap:
+        add_bootstrap(table, setup, best, options, None)
+    return table
+
+
 def statistics(tests: Dataset, design: Design, random: np.random.Generator) -> Covered:
     """The mean and CoV of test/calc, and its trend with an input that is the same throughout each series."""
     checked = calibrate.validate(tests, "arakawa-mean", constants=TRUTH)
@@ -106,7 +122,7 @@ def statistics(tests: Dataset, design: Design, random: np.random.Generator) -> C
 
 def log_fit(tests: Dataset, design: Design, random: np.random.Generator, bootstrap: int = 0) -> Covered:
     seed = int(random.integers(2**31))
-    constants = calibrate.fit("arakawa-mean", tests, list(TRUTH), bootstrap=bootstrap, seed=seed).constants
+    constants = _fitted(registry.get("arakawa-mean"), tests, FitOptions(list(TRUTH), bootstrap=bootstrap, seed=seed))
     covered = {}
     for name, row in constants.set_index("name").iterrows():
         covered[name] = _quoted(row, TRUTH[name])
@@ -119,7 +135,7 @@ def log_fit(tests: Dataset, design: Design, random: np.random.Generator, bootstr
 def additive_fit(tests: Dataset, design: Design, random: np.random.Generator) -> Covered:
     """Plain residuals estimate the mean strength, which is a little above the median."""
     truth = TRUTH | {"bias": TRUTH["bias"] * np.exp(SD**2 / 2)}
-    constants = calibrate.fit("arakawa-mean", tests, list(TRUTH), error="additive").constants
+    constants = _fitted(registry.get("arakawa-mean"), tests, FitOptions(list(TRUTH), error="additive"))
     return {f"{name}, additive": _quoted(row, truth[name]) for name, row in constants.set_index("name").iterrows()}
 
 
@@ -131,9 +147,8 @@ def divisor_and_cap(tests: Dataset, design: Design, random: np.random.Generator)
         model = from_record({"name": "awkward", "expression": f"{expression} * b * d", "constants": constants})
         exact = calibrate.predict(tests, model, constants={"c": truth})["v_calc_kn"]
         table = tests.table.assign(v_test_kn=exact * np.exp(design.errors(random, SD)))
-        covered[name] = _quoted(
-            calibrate.fit(model, replace(tests, table=table), ["c", "bias"]).constants.iloc[0], truth
-        )
+        fitted = _fitted(model, replace(tests, table=table), FitOptions(["c", "bias"]))
+        covered[name] = _quoted(fitted.iloc[0], truth)
     return covered
 
 
@@ -166,15 +181,20 @@ def additive_on_slender_beams(trials: int) -> float:
     exact = calibrate.predict(beams, "okamura-higai")["v_calc_kn"]
     for _ in range(trials):
         table = beams.table.drop(columns="series").assign(v_test_kn=exact * (1 + random.normal(0, 0.13, len(exact))))
-        fitted = calibrate.fit("okamura-higai", replace(beams, table=table), "bias", error="additive")
-        held.append(_quoted(fitted.constants.iloc[0], 1))
+        fitted = _fitted(
+            registry.get("okamura-higai"), replace(beams, table=table), FitOptions(["bias"], error="additive")
+        )
+        held.append(_quoted(fitted.iloc[0], 1))
     return float(np.mean(held))
 
 
 def main() -> None:
-    trials = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
+    trials = int(sys.argv[1]) if len(sys.argv) > 1 else 500
     checks = statistics, lambda *given: log_fit(*given, bootstrap=400), additive_fit, comparison, divisor_and_cap
-    shares = 100 * pd.DataFrame({name: coverage(trials, design, *checks) for name, design in DESIGNS.items()})
+    shares = pd.DataFrame()
+    for name, design in DESIGNS.items():
+        shares[name] = 100 * coverage(trials, design, *checks)
+        print(f"Done: {name}", file=sys.stderr, flush=True)
     table = shares.round(1).astype(object)
     table.loc["shearcal warns"] = [
         bool(series_warnings(simulated(np.random.default_rng(0), design).table, "")) for design in DESIGNS.values()
