@@ -66,7 +66,7 @@ def view(selected: Selection, checked: Validation) -> None:
         show.notes([order, say("A poor fit alone is no reason to exclude a test.")])
     chosen = rows.iloc[event["selection"]["rows"] or [0]]
     with above, st.container(key="main-button", horizontal=True, vertical_alignment="center"):
-        if st.button(say("Open"), key="open-test", icon=":material/arrow_forward:"):
+        if show.button(say("Open"), "open-test", icon=":material/arrow_forward:"):
             open_specimen(selected, chosen.index[0])
         with st.container(width="content"):
             changing.exclusion(selected.dataset, chosen.index[0], "worst")

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from calibrate.analysis.curation import Changed, save_grid
+from calibrate.analysis.curation import Changed, column_units, derive_again, save_grid
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind, known_columns
@@ -70,14 +70,15 @@ def grid(selected: Selection) -> None:
     name = selected.dataset.name
     slot, draft = f"grid-{name}", _draft(selected)
     show.words(
-        [say("Correct a cell, or add a test in the last row. Values are in mm, MPa and kN; ratios are fractions.")]
+        [say("Correct a cell, or add a test in the last row. Each heading ends in its unit; ratios are fractions.")]
     )
     notes = [say("The first {count} rows are shown. Filter to reach the others.", count=_MOST_ROWS)]
     notes *= len(selected.rows) > _MOST_ROWS
     if draft.source != _source(selected):
         notes.append(say("The grid keeps the rows that you began to correct, until you save or reload it."))
     show.notes(notes)
-    _editor(draft, slot, selected.dataset.kind)
+    units = state.remembered(("units", name), partial(column_units, name))
+    _editor(draft, slot, _looks(draft.rows, selected.dataset.kind, units))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         reason = state.typed(say("Reason"), f"reason-{slot}", width=520)
         save = partial(_save, name, draft, reason)
@@ -88,7 +89,8 @@ def grid(selected: Selection) -> None:
             state.forget(slot)
             changing.dismiss(slot)
             st.rerun()
-    changing.outcome(slot)
+    if isinstance(done := changing.outcome(slot), Changed) and done.outdated:
+        changing.button(say("Derive again"), slot, f"derive-{slot}", partial(derive_again, name, done.outdated))
 
 
 def _source(selected: Selection) -> str:
@@ -107,7 +109,7 @@ def _draft(selected: Selection) -> _Draft:
     return draft
 
 
-def _editor(draft: _Draft, slot: str, kind: str) -> None:
+def _editor(draft: _Draft, slot: str, looks: dict[str, Any]) -> None:
     if slot not in visit().controls:  # the grid is drawn afresh, with the typing so far in its cells
         draft.start, draft.typing = draft.now, deepcopy(_UNTOUCHED)
     own = state.claim(slot, draft.typing, partial(setattr, draft, "typing"))
@@ -117,7 +119,7 @@ def _editor(draft: _Draft, slot: str, kind: str) -> None:
         num_rows="add",
         hide_index=True,
         disabled=[EXCLUSION],
-        column_config=_looks(draft.rows, kind),
+        column_config=looks,
         placeholder="",
     )
     state.report(own, st.session_state[own.key])
@@ -136,14 +138,15 @@ def _given(value: Any) -> str | None:
     return None if pd.isna(value) or value == "" else value
 
 
-def _looks(rows: pd.DataFrame, kind: str) -> dict[str, Any]:
+def _looks(rows: pd.DataFrame, kind: str, units: dict[str, str]) -> dict[str, Any]:
     known, looks = known_columns(get_kind(kind)), dict[str, Any]()
     for name, held in types_of(rows).items():
         if name in known and known[name].choices:
             looks[name] = st.column_config.SelectboxColumn(options=known[name].choices)
         else:
             side: Any = "right" if held == "number" else "left"
-            looks[name] = st.column_config.TextColumn(pinned=name == "specimen", alignment=side)
+            title = f"{name} ({units[name]})" if name in units else name
+            looks[name] = st.column_config.TextColumn(title, pinned=name == "specimen", alignment=side)
     return looks
 
 

@@ -52,7 +52,8 @@ def _store(given: upload.Uploaded) -> None:
             name = _existing(suggested, checksum)
         place = st.container(width="content")
         with st.popover(say("As a command"), type="tertiary", key="import-command"):
-            chosen = {mode: True} if mode != "new" else {}
+            keeps = mode == "replace" and state.last_kept(f"keep-{slot}", True)
+            chosen = ({mode: True} if mode != "new" else {}) | {"keep_changes": keeps}
             show.repeat(command("data", "import", source.name, name=name, **given.options.flags(), **chosen))
     with st.container():
         if mode == "replace":
@@ -81,17 +82,25 @@ def _replace(given: upload.Uploaded, name: str, slot: str) -> None:
     new = Dataset(given.source.name, given.reading.kind, given.reading.table)
     found = state.remembered_here("diff", (visit().revision, name, given.key), partial(diff, name, new))
     show.lead(found)
-    exhibits.table(found.differences, "differences", say("What would change"))
-    store = partial(_import, given, name, "replace")
+    with st.container():
+        exhibits.table(found.at_stake, "at-stake", say("Your changes that the file lacks"))
+        title = say("Keep my changes")
+        keeps = len(found.at_stake) > 0 and state.kept(st.checkbox, title, f"keep-{slot}", True, in_address=False)
+    exhibits.table(found.differences, "differences", say("How the file differs"))
+    store = partial(_import, given, name, "replace", keeps=keeps)
     changing.button(say("Replace it"), slot, f"replace-{name}-{given.key}", store, seen=found.revision, type="primary")
 
 
-def _import(given: upload.Uploaded, name: str, mode: Mode, seen: str | None = None) -> changing.Done:
-    _, warnings = import_reading(Store(), given.reading, name, file=given.source.name, mode=mode, expected=seen)
+def _import(
+    given: upload.Uploaded, name: str, mode: Mode, seen: str | None = None, *, keeps: bool = False
+) -> changing.Done:
+    findings, warnings = import_reading(
+        Store(), given.reading, name, file=given.source.name, mode=mode, expected=seen, keep_changes=keeps
+    )
     state.choice().open_dataset(name)
     state.put("manage", name)
     count = len(given.reading.table)
     stored = say_plural(
         "Stored {count} specimen in {name}.", "Stored {count} specimens in {name}.", count=count, name=name
     )
-    return changing.Done([stored], warnings)
+    return changing.Done([stored, *(said for said in findings if said.code != "file-stored")], warnings)

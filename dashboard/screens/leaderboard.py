@@ -34,12 +34,9 @@ def page() -> None:
         exhibits.table(rows, name, title, whole=whole, of=subject, links=addresses)
 
     if len(board.ranked):
-        show.toolbar().page_link(
-            st.session_state["pages"]["compare"],
-            label=say("The unsafe tests of the best model"),
-            icon=":material/arrow_forward:",
-            query_params=links.unsafe_tests(subject, board.ranked["model"].iloc[0]),
-        )
+        address = links.unsafe_tests(subject, board.ranked["model"].iloc[0])
+        with show.toolbar():
+            show.link("compare", say("The unsafe tests of the best model"), query_params=address)
     show.warnings(result.warnings)
     left, right = st.columns([4, 3])
     with left:
