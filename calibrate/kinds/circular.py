@@ -140,7 +140,7 @@ class Circular(LinearMember):
         yield from super().warnings(table)
         has_widths = table.given("width_mm") & table.given("effective_depth_mm") & ~table.given("product")
         yield from table.warn(has_widths, "circular-with-widths")
-        if "hoop_diameter_mm" not in table.cells and not describes_web_steel(table).any():
+        if "hoop_diameter_mm" not in table.cells and not describes_web_steel(table).any() and not table.is_design:
             yield Statement("no-hoop-column")
         if "axial_kn" not in table.cells and not table.is_design:
             yield Statement("no-axial-column")

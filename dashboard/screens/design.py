@@ -10,6 +10,7 @@ import streamlit as st
 
 from calibrate.analysis.quantities import label
 from calibrate.design import forms
+from calibrate.design.form_answer import design_member, member_table
 from calibrate.design.hoops.verdicts import check_hoops
 from calibrate.design.members import FOR_DESIGN
 from calibrate.design.sketch import member_view
@@ -32,6 +33,13 @@ class Method:
 
 
 _METHODS = {"hoops": Method("hoops", check_hoops, hoop_sheet), "suzuki": Method("suzuki", design_suzuki, suzuki_sheet)}
+# As many fields in a row as there is room for. A menu takes two places, so that its choice is never cut.
+_STYLE = """<style>
+.stMain [class*="st-key-fields-"] {
+    display: grid; grid-template-columns: repeat(auto-fill, minmax(6rem, 1fr)); align-items: end;
+}
+[class*="st-key-fields-"] > :has(.stSelectbox) { grid-column: span 2; }
+</style>"""
 
 
 def page() -> None:
@@ -41,22 +49,23 @@ def page() -> None:
     if kept(show.toolbar().toggle, say("Many members from a file"), "many", False):
         _many(method, examples)
         return
+    st.html(_STYLE)
     left, right = st.columns([8, 5], gap="medium")
     with right:
         start = _example(method.name, examples)
     with left:
-        member = _form(start, f"{method.name}-{start.name}")
+        cells = _form(start, f"{method.name}-{start.name}")
     result = None
     with right, show.problems():
-        result = method.run(member)
+        result = design_member(method.name, cells)
         _verdict(method, result, [calculation.conclusion for calculation in result.calculations])
-        if view := member_view(member.iloc[0].to_dict()):
+        if view := member_view(cells):
             exhibits.chart(view_chart(view), 520, 170, title=False)
         checks = result.tables.get("checks", pd.DataFrame())
         exhibits.table(checks.filter(["check", "demand_kn", "capacity_kn", "verdict"]), "verdicts", whole=checks)
     if result:
         _details(method, result, command("design", method.name, "member.csv", output="sheet.html"))
-    file = partial(to_bytes, member, ".csv")
+    file = partial(to_bytes, member_table(method.name, cells), ".csv")
     show.download(say("This member as a file, for the command line"), "member.csv", file, type="tertiary")
 
 
@@ -80,34 +89,32 @@ def _example(method: str, examples: pd.DataFrame) -> pd.Series:
     return examples.iloc[titles.index(pick(st, say("Start from an example"), f"example-{method}", titles))]
 
 
-def _form(start: pd.Series, key: str) -> pd.DataFrame:
-    """Not a Streamlit form, which would leave the old verdict beside new values until it was sent."""
+def _form(start: pd.Series, key: str) -> dict[str, Any]:
+    """The fields that hold something. A Streamlit form would leave the old verdict beside new values."""
     cells: dict[str, Any] = {}
     for title, names in forms.groups(start.dropna().index).items():
         with st.container(border=True):
             st.markdown(f"**{show.plain(title)}**")
             cells |= _fields(start, names, key)
     if others := list(start.index[start.isna()]):
-        with st.expander(say("Other columns, for other routes, methods and shapes")):
+        with st.expander(say("Other fields, for other routes, methods and shapes")):
             cells |= _fields(start, others, key)
-    return pd.DataFrame([{name: cells[name] for name in start.index if cells[name] not in (None, "")}])
+    return {name: cells[name] for name in start.index if cells[name] not in (None, "")}
 
 
 def _fields(start: pd.Series, names: list[str], key: str) -> dict[str, Any]:
     cells: dict[str, Any] = {}
-    across = 6 if len(names) > 5 else 5
-    for first in range(0, len(names), across):
-        places = st.columns(across, vertical_alignment="bottom", gap="xsmall")
-        for place, name in zip(places, names[first : first + across], strict=False):
+    with st.container(key=f"fields-{names[0]}"):
+        for name in names:
             value, title, own = None if pd.isna(start[name]) else start[name], label(name), f"{key}-{name}"
             if name in forms.CHOICES:
                 look: dict[str, Any] = {"index": None, "format_func": translate, "placeholder": ""}
-                cells[name] = pick(place, title, own, forms.CHOICES[name], value, **look)
+                cells[name] = pick(st, title, own, forms.CHOICES[name], value, **look)
             elif COLUMNS[name].numeric:
                 look = {"value": None, "step": 0.001 if COLUMNS[name].high < 1 else 1.0, "format": "%g"}
-                cells[name] = kept(place.number_input, title, own, value if value is None else float(value), **look)
+                cells[name] = kept(st.number_input, title, own, value if value is None else float(value), **look)
             else:
-                cells[name] = kept(place.text_input, title, own, value or "")
+                cells[name] = kept(st.text_input, title, own, value or "").strip()
     return cells
 
 

@@ -99,7 +99,7 @@ def make_check(name: str, case: Case) -> Check:
         return check
     check.model = model = BOND if formula == "bond" else registry.get(f"{case.product.name}-{formula}")
     if formula == "safety" and "method" in case.member:
-        check.flags.append(say("method is not used on this route"))
+        check.flags.append(say("the method is not used on this route"))
     try:
         demand = demands.demand_of(name, case.member, case.kind, case.route, formula)
         check.demand = demand.shear

@@ -68,7 +68,7 @@ def formula_of(check: str, member: Member, product: Product, route: str) -> str:
         return method
     if check == "safety" and route == "2-3" and "method" in member:
         if member.choice("method", _METHODS) != "arakawa":
-            raise CannotCheckError(say("On route 2-3, method is arakawa, or empty for the allowable shear."))
+            raise CannotCheckError(say("On route 2-3, the method is arakawa, or empty for the allowable shear."))
         return "arakawa"
     return check
 
@@ -89,7 +89,7 @@ def hinge_rotation(member: Member) -> tuple[float, list[str], list[str]]:
     """Rp of the end that governs, which is the one that rotates more; how it was found; and any flag."""
     if member.choice("hinges", HINGES, "") == "none":
         unused = [name for name in ("hinge_rotation", "end_rotation") if member.cells.get(name)]
-        flags = [say("hinges is none, so {column} is not used", column=name) for name in unused]
+        flags = [say("no end forms a hinge, so {column} is not used", column=name) for name in unused]
         return 0.0, [say("No hinge forms, so Rp is 0.")], flags
     (given,) = member.numbers("hinge_rotation")
     if "end_rotation" not in member:
@@ -159,7 +159,9 @@ def _ultimate(member: Member, kind: str, method: str) -> Demand:
         assumed.append(
             say("The factor is the default for hinges at both ends, {factor:.2f}.", factor=default)
             if both
-            else say("The factor is the default where hinges is not 'both', {factor:.2f}.", factor=default)
+            else say(
+                "The factor is the default for a member without hinges at both ends, {factor:.2f}.", factor=default
+            )
         )
     flags = (say("mechanism_factor is below the manual's default of {factor:.2f}", factor=default),)
     shear = long_term + factor * mechanism

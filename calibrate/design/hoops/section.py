@@ -94,7 +94,8 @@ def _make_square(cells: dict[str, Any]) -> list[str]:
     lines = [worked("b = {D} · √π / 2", {"b": side, "D": cells["diameter_mm"]}, "mm")]
     lines.append(worked("h = {b}", {"h": side, "b": side}, "mm"))
     hoop = hoop_bar(cells["hoop_bar"])[1] if "hoop_bar" in cells else np.nan
-    square = as_rectangular(Specimens({**cells, "hoop_diameter_mm": hoop}, "circular"), "square")
+    with np.errstate(divide="ignore"):  # the checks report a spacing of 0
+        square = as_rectangular(Specimens({**cells, "hoop_diameter_mm": hoop}, "circular"), "square")
     cells |= {"width_mm": side, "depth_mm": side}
     if "effective_depth_mm" not in cells:
         if np.isnan(depth := float(square.effective_depth[0])):

@@ -22,7 +22,7 @@ from calibrate.models.hoops.bars import PRODUCTS
 from calibrate.reader.options import ReadOptions
 
 _PRODUCTS = {name: name for name in PRODUCTS} | {"スーパーフープ785": "superhoop785", "OT685フープ": "ot685"}
-_COLUMNS = ("product", "member", "route", "fc_mpa")
+NEEDED = ("product", "member", "route", "fc_mpa")
 _DEFAULT_OPTIONS = ReadOptions()
 _MEMBER_ROW = {
     **dict.fromkeys(("specimen", "product", "member", "route", "verdict", "governing_check"), ""),
@@ -57,7 +57,7 @@ def check_hoops(members: Members, options: ReadOptions = _DEFAULT_OPTIONS) -> Ho
         members: A file's path or a DataFrame, with one member a row.
         options: How to read a file: its sheet, and what its columns hold.
     """
-    table, warnings = read_members(members, options, _COLUMNS, "hoops")
+    table, warnings = read_members(members, options, NEEDED, "hoops")
     rows, check_rows, calculations = [], [], []
     for member in each_member(table):
         row, checks, working = _check_member(member)

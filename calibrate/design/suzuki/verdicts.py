@@ -22,6 +22,7 @@ from calibrate.statements import Statement
 
 _SECTION = ("width_mm", "depth_mm", "effective_depth_mm", "fc_mpa", "fy_mpa")
 _POSITIVE = ("fyw_mpa", "hoop_spacing_mm", "moment_knm", "design_shear_kn")
+NEEDED = (*_SECTION, *_POSITIVE)
 _STIRRUP = ("stirrup_width_mm", "stirrup_height_mm")
 _UNUSED = ("rho_tension", "rho_web", "rho_compression", "shear_span_mm")
 _DEFAULT_OPTIONS = ReadOptions()
@@ -63,7 +64,7 @@ def design_suzuki(members: Members, options: ReadOptions = _DEFAULT_OPTIONS) -> 
         members: A file's path or a DataFrame, with one member a row.
         options: How to read a file: its sheet, and what its columns hold.
     """
-    table, warnings = read_members(members, options, (*_SECTION, *_POSITIVE), "suzuki")
+    table, warnings = read_members(members, options, NEEDED, "suzuki")
     s, each = as_specimens(table, "rectangular"), each_member(table)
     stated = solve(s, np.array([_axis(member) == MID_DEPTH for member in each]))
     at_mid_depth = solve(s, np.full(s.count, True))
@@ -179,7 +180,7 @@ def _axis_reason(about_centroid: float, reason: str) -> str:
 def _refuse_incomplete(member: Member) -> None:
     if "diameter_mm" in member:
         raise CannotCheckError(say("The method is for rectangular sections, and this row has diameter_mm."))
-    member.numbers(*_SECTION, *_POSITIVE, *(() if "crack_angle_deg" in member else _STIRRUP))
+    member.numbers(*NEEDED, *(() if "crack_angle_deg" in member else _STIRRUP))
     member.choice("moment_axis", AXES, CENTROID)
     if zero := [column for column in _POSITIVE if member.cells[column] <= 0]:
         raise CannotCheckError(say("It needs more than zero for {columns}.", columns=", ".join(zero)))

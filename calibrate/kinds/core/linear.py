@@ -34,7 +34,7 @@ FROM_CUBES = Derivation(
 
 def named_hoops(table: "TableCheck") -> Mask:
     """Rows whose hoops are left to a design: a named product, or stirrups that are yet to be sized."""
-    return table.given("hoop_bar") | table.given("product") | ("design_shear_kn" in table.cells)
+    return table.given("hoop_bar") | table.given("product") | ("design_shear_kn" in table.cells or table.is_design)
 
 
 def describes_web_steel(table: "TableCheck") -> Mask:

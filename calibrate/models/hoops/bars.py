@@ -32,6 +32,7 @@ PRODUCTS = {product.name: product for product in (OT685, SUPERHOOP785)}
 
 LEAST_RATIO = 0.002
 """pw below this fails every check."""
+NO_WEB_RATIO = "needs rho_web, or hoop_bar with hoop_legs and hoop_spacing_mm"
 TOO_FEW_HOOPS = "pw is below the minimum of 0.2 %"
 
 YIELD = Constant(685, 100, 2500, "Yield strength of the hoops", "MPa")
@@ -122,7 +123,7 @@ def hoops_of(s: Specimens, product: Product, yield_mpa: Values) -> Hoops:
         no_value={
             "member is neither beam nor column": member == "",
             "hoop_bar is not a high-strength hoop such as OD13, OS13, K13 or U13": (names != "") & np.isnan(area),
-            "needs rho_web, or hoop_bar with hoop_legs and hoop_spacing_mm": np.isnan(ratio),
+            NO_WEB_RATIO: np.isnan(ratio),
         },
     )
 
