@@ -33,14 +33,23 @@ _MARKERS = (
 _GRID = "rgba(128,128,128,0.22)"
 _MANY_POINTS = 20_000  # beyond this, SVG is too slow
 _LETTER = 6.6  # pixels
-_LEAST_PANEL = 235
+_PANEL = 235
+LEAST_PANEL = 225
+LEAST_CHART = 290
+"""The widths in pixels below which a page must not squeeze one of several panels, and a chart that stands alone."""
+_MOST_WEBGL = 4  # figures: a browser blanks the earlier ones if a page has many
+_CLEAR = {
+    "hovermode": "closest",
+    "bargap": 0.05,
+    "paper_bgcolor": "rgba(0,0,0,0)",
+    "plot_bgcolor": "rgba(0,0,0,0)",
+}
 
 
 def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bool = True) -> dict[str, Any]:
-    """The figure as plain data, with an entry of `data` for each of `drawn_traces`. `height` is that of one plot."""
+    """The figure as plain data, for a page of known width. `height` is that of one plot."""
     panels = chart.panels
-    across = min(len(panels), max(width // _LEAST_PANEL, 1))
-    across = math.ceil(len(panels) / math.ceil(len(panels) / across))
+    across = panels_across(chart, width)
     down, each = math.ceil(len(panels) / across), width // across
     if names := chart.categories:
         lines = max(_text(name, _letters(0.5 * width)).count("<br>") + 1 for name in names)
@@ -62,18 +71,15 @@ def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bo
         "showlegend": bool(chart.legend),
         # A click must not hide on the screen what an exported figure would still show.
         "legend": {"orientation": "h", "y": -54 / inner, "yanchor": "top", "x": 0},
-        "hovermode": "closest",
-        "bargap": 0.05,
-        "paper_bgcolor": "rgba(0,0,0,0)",
-        "plot_bgcolor": "rgba(0,0,0,0)",
         "annotations": [],
+        **_CLEAR,
     }
     layout["legend"] |= {"itemclick": False, "itemdoubleclick": False}
     if title:
         place = {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"}
         pad = {"l": 2, "t": 17 if more_lines else 6}  # plotly places several lines by their first baseline
         layout["title"] = {"text": heading, "font": {"size": 14, "weight": 600}, "pad": pad, **place}
-    data = _data(chart, looks(chart))
+    data = _data(chart, looks(chart), set(chart.legend))
     if chart.z_title:
         margin = {"l": 10, "r": 10, "t": top, "b": 10}
         return {"data": data, "layout": layout | {"scene": _scene(chart), "margin": margin, "height": top + 390}}
@@ -92,9 +98,56 @@ def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bo
     return {"data": data, "layout": layout}
 
 
-def drawn_traces(chart: Chart) -> list[Trace]:
-    """In the order in which plotly numbers them."""
-    return [trace for panel in chart.panels for trace in panel.traces]
+def panels_across(chart: Chart, width: int) -> int:
+    """How many panels stand side by side, so that the rows are about equally full."""
+    count = len(chart.panels)
+    return math.ceil(count / math.ceil(count / max(width // _PANEL, 1)))
+
+
+def panel_figures(chart: Chart, width: int, height: int) -> list[dict[str, Any]]:
+    """A figure for each panel, with no title or legend, for a page whose width is not known.
+
+    `width` is the usual one of the whole chart. The text is folded for the least width, so it fits any other.
+    """
+    panels, styles, waiting = chart.panels, looks(chart), set(chart.legend)
+    if chart.z_title:
+        whole = figure(chart, width, height, title=False)
+        return [whole | {"layout": whole["layout"] | {"showlegend": False}}]
+    least = LEAST_PANEL if len(panels) > 1 else LEAST_CHART
+    if len(panels) > 1:
+        height = min(height, max(width // panels_across(chart, width) - 60, 200))
+    name_lines = max((_text(name, _letters(least - 10)).count("<br>") + 1 for name in chart.corners), default=0)
+    figures = []
+    for panel in panels:
+        x, y = _axes(panel, 0, least + 60)
+        x["title"]["text"] = _axis_title(panel.x_title, _letters(least - 10))
+        y["title"]["text"] = _axis_title(panel.y_title, _letters(height + 60))
+        x_lines, y_lines = (axis["title"]["text"].count("<br>") + 1 for axis in (x, y))
+        margin = {"l": 41 + 17 * y_lines, "r": 12, "t": 10 + 16 * name_lines, "b": 30 + 17 * x_lines}
+        annotations = _annotations(panel, 0, least + 35)
+        if annotations:
+            annotations[0]["xshift"] = 10 - margin["l"]
+            x["constraintoward"] = "left"
+        if panel.categories:
+            annotations, height = _names_above(panel.categories, least)
+            y |= {"showticklabels": False}
+            y["range"] = [len(panel.categories) - 0.7, -0.9]
+            margin["l"] = 12
+        layout = {"height": margin["t"] + height + margin["b"], "margin": margin, "showlegend": False, **_CLEAR}
+        data = _data(panel, styles, waiting)
+        figures.append({"data": data, "layout": layout | {"xaxis": x, "yaxis": y, "annotations": annotations}})
+    for mark in (mark for each in figures[_MOST_WEBGL:] for mark in each["data"] if mark["type"] == "scattergl"):
+        mark["type"] = "scatter"
+    return figures
+
+
+def _names_above(names: list[str], width: int) -> tuple[list[dict[str, Any]], int]:
+    """Each interval's name above its line, since a narrow chart has no room beside it; and the height of them all."""
+    texts = [_text(name, _letters(1.15 * width)) for name in names]
+    place = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 2, "showarrow": False}
+    labels = [place | {"y": row, "text": text, "align": "left", "font": {"size": 12}} for row, text in enumerate(texts)]
+    pitch = 15 + 15 * max(text.count("<br>") + 1 for text in texts)
+    return labels, round(pitch * (len(names) + 0.2))
 
 
 def as_json(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bool = True) -> str:
@@ -110,8 +163,9 @@ def _suffix(number: int) -> str:
     return str(number + 1) if number else ""
 
 
-def _data(chart: Chart, styles: Mapping[str, tuple[str, int]]) -> list[dict[str, Any]]:
-    waiting, data = set(chart.legend), []
+def _data(chart: Chart, styles: Mapping[str, tuple[str, int]], waiting: set[str]) -> list[dict[str, Any]]:
+    """`waiting` are the names that have no entry in the legend yet, and loses those that get one here."""
+    data = []
     for number, panel in enumerate(chart.panels):
         is_crowded = sum(len(trace.x) for trace in panel.traces if trace.kind == "points") > 150
         for trace in panel.traces:

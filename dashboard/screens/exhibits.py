@@ -26,11 +26,11 @@ PAGE = 1070
 def chart(
     drawn: Chart, width: int = interactive.HALF_PAGE, height: int = 300, *, clickable: bool = False, title: bool = True
 ) -> int | None:
-    """Draw a chart whose plots are `height` high. Returns the row of the point that was just clicked, if any."""
+    """Draw a chart that is usually `width` wide, with plots `height` high. Returns the row of a clicked point."""
     if not drawn.traces:
         return None
     with st.container(key=f"figure-{drawn.name}", gap=None):
-        place = st.empty()
+        place = st.container(key=f"figure-{drawn.name}-drawn", gap=None)
         with menu(f"figure-{drawn.name}"):
             shown = _without_hidden(drawn)
             makers = {
@@ -41,13 +41,8 @@ def chart(
             show.download(
                 say("The plotted numbers"), numbers, lambda: to_bytes(plotted(shown), ".csv"), type="tertiary"
             )
-        figure = interactive.figure(shown, width, height, title=title)
-        select: Any = {"on_select": "rerun", "selection_mode": "points"} if clickable else {}
-        event = plotting.plot(figure, drawn.name, place, config=interactive.CONFIG, **select)
-    for point in event["selection"]["points"] if clickable else ():
-        if (rows := interactive.drawn_traces(shown)[point["curve_number"]].rows) is not None:
-            return int(rows[point["point_index"]])
-    return None
+        with place:
+            return plotting.draw(shown, width, height, clickable=clickable, title=title)
 
 
 def charts(several: Sequence[Chart], height: int = 300) -> None:
