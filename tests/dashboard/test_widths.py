@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.browser import dashboard, settled
 
 MODELS = ("circular-direct", "arakawa-mean@rectangle", "aij-method-a@rectangle", "kowalsky-priestley", "caltrans")
-PANELS = "compare?data=circular-columns&view-compare=models" + "".join(f"&model={name}" for name in MODELS)
+PANELS = "compare?data=circular-columns&view-compare=charts" + "".join(f"&model={name}" for name in MODELS)
 BOXES = "elements => elements.map(element => element.getBoundingClientRect().toJSON())"
 
 

@@ -15,7 +15,7 @@ from calibrate.messages import LANGUAGE
 OF_A_FILE = re.compile(r"[a-z]_[a-z]|--|`|\bRow \d|rows?:|行：|The table")
 
 
-def said(method, row, **changes):
+def said(method, row, /, **changes):
     cells = forms.examples(method).iloc[row].dropna().to_dict() | changes
     cells = {name: value for name, value in cells.items() if value is not None}
     try:
