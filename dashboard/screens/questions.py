@@ -89,7 +89,7 @@ def more_options(headers: Sequence[str], answers: Answers) -> None:
             placeholder=say("Found from the file"),
             format_func=translate if name == "kind" else str,
         )
-    with right.popover(say("Assume a value"), width="stretch", key=f"assume-{answers.name}"):
+    with right.popover(say("Assume a value"), width="stretch", key=f"ask-assume-{answers.name}"):
         look = {"in_address": False, "accept_new_options": True}
         column = state.pick(st, say("Column"), f"assumed-column-{answers.name}", list(COLUMNS), None, **look)
         value = state.typed(say("Value"), f"assumed-value-{answers.name}")
