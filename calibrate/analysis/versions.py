@@ -98,7 +98,7 @@ def undo(name: str, *, number: int | None = None) -> Result:
 def purge(name: str) -> Result:
     """Forget a dataset's earlier versions for good, or all of a dataset that was removed.
 
-    The exclusions and edits that are in force stay, with their reasons.
+    The corrections, added tests and exclusions that are in force stay, with their old values and reasons.
 
     Args:
         name: A dataset that is stored, or was removed.

@@ -78,6 +78,11 @@ def _do_without(rule: Derivation, lacking: list[str], plan: Plan) -> None:
     field.doubt = Doubt(question, (*found, *rest))
 
 
+def are_apart(rule: Derivation, derived: np.ndarray, given: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Where a value that the file gives contradicts the one that follows by a rule."""
+    return np.abs(derived - given) > _TOLERANCE * np.abs(given) + _ROUNDING.get(rule.source, 0) * np.abs(scale)
+
+
 def _apply(rule: Derivation, plan: Plan, found: Quantities, rows: np.ndarray) -> bool:
     nothing = np.full(len(rows), np.nan)
     source, given = found.values[rule.source], found.values.get(rule.target, nothing)
@@ -92,8 +97,7 @@ def _apply(rule: Derivation, plan: Plan, found: Quantities, rows: np.ndarray) ->
             break  # the source serves as it is in those rows
         lacking = np.isnan(given) & (np.abs(source) > 0) & (np.isnan(values) | (values == 0))
         found.refusals.append(Refusal(name, lacking, cause))
-    slack = _TOLERANCE * np.abs(given) + _ROUNDING.get(rule.source, 0) * np.abs(scale)
-    if (apart := np.abs(derived - given) > slack).any():
+    if (apart := are_apart(rule, derived, given, scale)).any():
         plan.warnings.append(
             Statement(
                 "derived-value-differs",

@@ -16,6 +16,7 @@ from calibrate.reader.headers import parse_cell
 from calibrate.reader.names import name_in_formula, unit_in_header
 from calibrate.reader.targets import TARGETS
 from calibrate.reader.units import PERCENT, PURE, Unit, units_of
+from calibrate.reader.vocabulary import SPAN_RATIO
 from calibrate.specimens.noise import without_noise
 from calibrate.specimens.raw_columns import conversion, mostly_agree, stated_units
 
@@ -62,8 +63,22 @@ def links_of(table: pd.DataFrame, kind: Kind) -> list[Link]:
     return links
 
 
+def checked_links(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[Link, Derivation]]:
+    """The links that the headers name, which the reader only compares where the file gives both ends."""
+    numbers = [name for name in table if table[name].dtype.kind in "fiu"]
+    free = [name for name in numbers if name not in known_columns(kind)]
+    for rule in kind.derivations:
+        units = units_of(TARGETS[rule.source].quantity) or (PURE,)
+        if {rule.target, *rule.needs} <= set(numbers):
+            for name in [name for name in free if _is_named(name, rule)]:
+                free.remove(name)
+                unit = parse_cell(name).unit or units[0]
+                yield Link(rule.target, name, unit, rule.formula, rule.needs, rule.scale), rule
+
+
 def _is_named(column: str, rule: Derivation) -> bool:
-    return any(sense.target == rule.source for sense in parse_cell(column).senses)
+    names = (rule.source, SPAN_RATIO) if rule.source in ("a_over_d", "a_over_h") else (rule.source,)
+    return any(sense.target in names for sense in parse_cell(column).senses)
 
 
 def _fitting(table: pd.DataFrame, column: str, rule: Derivation) -> Iterator[Link]:

@@ -37,8 +37,7 @@ def net(changes: Iterable[OwnChange]) -> list[OwnChange]:
     found: dict[tuple[int, str], OwnChange] = {}
     for change in changes:
         first = found.pop((change.position, change.column), change)
-        # What the reader assumed is a record of one reading, and no value of a test.
-        if change.column != "assumed" and first.before != change.after:
+        if first.before != change.after:
             reasons = [change.reason] if change.column == EXCLUSION else [*first.reason.split("; "), change.reason]
             reason = first.reason if first.reason == change.reason else "; ".join(dict.fromkeys(reasons))
             found[change.position, change.column] = change._replace(before=first.before, reason=reason)

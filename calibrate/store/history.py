@@ -44,7 +44,7 @@ def source(connection: Connection, facts: Facts) -> Entry:
     if forced[0].revision_before and not _appends_after(every, forced[0]):
         return at_revision(connection, name, forced[0].revision_before) or entry
     dataset = entry.dataset
-    table = without_changes(dataset.table, dataset.kind, log.own_changes(connection, name))
+    table = without_changes(dataset.table, dataset.kind, log.net_changes(connection, name))
     table = layout.as_stored(connection, table.reset_index(drop=True))
     table.attrs = dataset.table.attrs
     return replace(entry, dataset=replace(dataset, table=table, revision=content_hash(table)))

@@ -100,6 +100,11 @@ def in_force(every: list[Change]) -> list[Change]:
 
 
 def own_changes(connection: Connection, name: str) -> list[OwnChange]:
+    """The net changes that the user made. An edit also clears the record of what was assumed, which is none."""
+    return [change for change in net_changes(connection, name) if change.column != "assumed"]
+
+
+def net_changes(connection: Connection, name: str) -> list[OwnChange]:
     """The net effect of the changes in force."""
     forced = in_force(changes(connection, name))
     found = patches(connection, name, forced) if forced else {}

@@ -20,7 +20,6 @@ from calibrate.specimens.dataset import Dataset, check_excludable, own_columns_o
 from calibrate.specimens.noise import table_without_noise
 from calibrate.specimens.own_changes import OwnChange
 from calibrate.specimens.patch import Patch
-from calibrate.specimens.relations import without_mended_warnings
 from calibrate.specimens.sources import source_of, sources
 from calibrate.statements import Statement
 from calibrate.store import history, layout, log, name_clashes, refreshing, sql
@@ -77,7 +76,11 @@ class Store:
                 said.append(Statement("name-of-known-column", name=name, columns=", ".join(own), count=len(own)))
             dataset = _as_used(entry, said)
             is_changed = bool(entry.dataset.warnings and log.in_force(log.changes(connection, name)))
-        return without_mended_warnings(dataset, self.load_source(name).table) if is_changed else dataset
+        if not is_changed:
+            return dataset
+        from calibrate.specimens.mended import without_mended_warnings  # the reader is slow to import
+
+        return without_mended_warnings(dataset, self.load_source(name).table)
 
     def hidden(self) -> dict[str, Statement]:
         """The public datasets that cannot be stored, since one of the user's has the name, each with the advice."""

@@ -16,6 +16,7 @@ from calibrate.reader.options import ReadOptions, Upload
 from calibrate.reader.purpose import Purpose
 from calibrate.specimens.dataset import Dataset, check_excludable, is_excluded
 from calibrate.specimens.editing import edited, new_warnings
+from calibrate.specimens.mended import without_mended_warnings
 from calibrate.specimens.patch import Cell, Patch, content_hash, with_values
 from calibrate.specimens.reading import read
 from calibrate.statements import Statement
@@ -82,7 +83,8 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[Step]]:
         table = after
     warnings = list(dataset.warnings)
     if count := len({cell.position for step in steps for cell in step.cells}):
-        warnings += [
+        warnings = [
+            *without_mended_warnings(replace(dataset, table=table), dataset.table).warnings,
             Statement("study-edits", name=dataset.name, count=count),
             *new_warnings(dataset.table, table, kind),
         ]

@@ -13,9 +13,10 @@ from calibrate.messages import say
 from calibrate.reader.options import LACKING, Upload
 from calibrate.specimens.dataset import SHEAR_MODES, Dataset, is_excluded
 from calibrate.specimens.export import to_bytes
+from calibrate.specimens.own_changes import OwnChange, added_rows, without_changes
 from calibrate.specimens.patch import Patch, Value
 from calibrate.specimens.sources import source_of
-from calibrate.store import log, sql
+from calibrate.store import sql
 from calibrate.store.store import Store
 from calibrate.study_files.folder import STUDY, zipped
 from calibrate.study_files.opening import open_study
@@ -28,14 +29,15 @@ def packed(plan: Plan, files: Mapping[str, bytes], store: Store) -> dict[str, by
     The study is opened once, to be sure that it gives the table that the store holds.
     """
     plan, files = _with_calibrations(plan, files, store)
-    now, source = store.load(plan.data), store.load_source(plan.data)
-    attempts = [(_with_changes(plan, source.table, now.table, store), source), (plan, now)]
+    now, own = store.load_with_changes(plan.data)
+    source = _starting_point(now, own, store)
+    attempts = [(_with_changes(plan, source.table, now.table, own), source), (plan, now)]
     for changed, dataset in attempts:
         if dataset is source and source_of(dataset):
-            whole, own = replace(changed, stored_changes=False), dict[str, bytes]()
+            whole, data = replace(changed, stored_changes=False), dict[str, bytes]()
         else:
-            whole, own = _with_own_data(changed, dataset)
-        content = {STUDY: plan_text(whole).encode(), **own, **files}
+            whole, data = _with_own_data(changed, dataset)
+        content = {STUDY: plan_text(whole).encode(), **data, **files}
         try:
             opened = open_study(Upload("study.zip", zipped(content)), store)
         except InputError:
@@ -45,6 +47,26 @@ def packed(plan: Plan, files: Mapping[str, bytes], store: Store) -> dict[str, by
             if _are_same(opened.dataset.table, now.table):
                 return content
     raise InputError(say("{name} cannot be written so that it reads back the same. Export it instead.", name=now.name))
+
+
+def _starting_point(now: Dataset, own: Sequence[OwnChange], store: Store) -> Dataset:
+    """The dataset without the changes that a study file can make.
+
+    That takes no test back, and adds tests only at the end. Seeded draws depend on the order of the rows, so a test
+    that was added before others keeps its place, and an edit gives it its result, with the reason.
+    """
+    added, kind = added_rows(own), get_kind(now.kind)
+    last_of_a_file = max(set(range(len(now.table))) - added)
+    by_an_edit = {EXCLUSION, kind.test_column} - set(kind.required)
+    made = [
+        change
+        for change in own
+        if not (change.column == EXCLUSION and change.before is not None)
+        if change.position not in added or change.position > last_of_a_file or change.column in by_an_edit
+    ]
+    if len(made) == len(own):
+        return store.load_source(now.name)
+    return replace(now, table=without_changes(now.table, now.kind, made))
 
 
 def _are_same(first: pd.DataFrame, second: pd.DataFrame) -> bool:
@@ -82,13 +104,13 @@ def _with_own_data(plan: Plan, dataset: Dataset) -> tuple[Plan, dict[str, bytes]
     return replace(plan, data=file.name, read=read, modes=modes, credit=dataset.credit), {file.name: file.content}
 
 
-def _with_changes(plan: Plan, source: pd.DataFrame, now: pd.DataFrame, store: Store) -> Plan:
+def _with_changes(plan: Plan, source: pd.DataFrame, now: pd.DataFrame, own: Sequence[OwnChange]) -> Plan:
     """The net effect of the store's changes, row by row."""
     values: dict[int, dict[str, Value]] = {}
     for cell in Patch.between(source, now).cells:
         if cell.column not in (EXCLUSION, "assumed") and cell.position is not None:
             values.setdefault(cell.position, {})[cell.column] = "" if cell.after is None else cell.after
-    reasons = _reasons(plan.data, list(values), store)
+    reasons = _reasons(list(values), own)
     excluded_before = is_excluded(source).reindex(now.index, fill_value=False)
     return replace(
         plan,
@@ -101,11 +123,9 @@ def _with_changes(plan: Plan, source: pd.DataFrame, now: pd.DataFrame, store: St
     )
 
 
-def _reasons(name: str, rows: Sequence[int], store: Store) -> dict[int, str]:
-    every, patches = store.changes(name)
-    given: dict[int | None, list[str]] = {row: [] for row in rows}
-    for change in log.in_force(every):
-        for cell in patches[change.number].cells:
-            if cell.position in given and cell.column != EXCLUSION:
-                given[cell.position].append(change.reason)
+def _reasons(rows: Sequence[int], own: Sequence[OwnChange]) -> dict[int, str]:
+    given: dict[int, list[str]] = {row: [] for row in rows}
+    for change in own:
+        if change.position in given and change.column != EXCLUSION:
+            given[change.position] += change.reason.split("; ")
     return {row: "; ".join(dict.fromkeys(given[row])) for row in rows}
