@@ -18,7 +18,7 @@ def upload(page, address, name):
 
 
 def until(page, act, outcome):
-    """Repeats a gesture until it has its outcome: a list closes while the page scrolls, and a chart wakes late."""
+    """Repeats a gesture on a canvas, which shows nothing of whether it is awake yet, until it has its outcome."""
     for _ in range(30):
         act()
         with suppress(AssertionError):
@@ -30,9 +30,39 @@ def until(page, act, outcome):
 
 
 def choose(page, label, option, exact=True):
-    wanted = page.get_by_role("option", name=option, exact=exact)
-    until(page, page.get_by_test_id("stMain").get_by_role("combobox", name=label).click, wanted)
-    wanted.click()
+    page.get_by_test_id("stMain").get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=exact).click()
+
+
+def type_into(field, text):
+    """Leaves the text as it is typed, with no Enter."""
+    field.click(click_count=3)
+    field.press_sequentially(text)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def fetched(page, press):
+    """The content of the file that a gesture downloads."""
+    with page.expect_download() as download:
+        press()
+    return download.value.path().read_bytes()
+
+
+def type_in_grid(page, column, text):
+    """Into the first row's cell that many places from the left. The cell is left open."""
+    canvas, editor = page.locator("[data-testid=stDataFrame] canvas").first, page.locator(".gdg-clip-region textarea")
+
+    def open_cell():
+        box = canvas.bounding_box()
+        page.mouse.click(box["x"] + 60, box["y"] + 52)
+        for key in ("Home", *["ArrowRight"] * column, "Enter"):
+            page.keyboard.press(key, delay=100)
+
+    until(page, open_cell, editor)
+    editor.fill(text)
 
 
 def click_point(page, index, hover, outcome):
@@ -49,11 +79,11 @@ def click_point(page, index, hover, outcome):
 
 def downloaded(page, file_name, menu=None):
     """The path of a file, from its button or from the menu of that name."""
-    button = page.locator(f".st-key-download-{file_name.replace('.', '-')} button").locator("visible=true")
+    wanted = page.locator(f".st-key-download-{file_name.replace('.', '-')} button").locator("visible=true")
     if menu:
-        until(page, page.locator(f".st-key-menu-{menu} button").first.click, button)
+        page.locator(f".st-key-menu-{menu} button").first.click()
     with page.expect_download() as download:
-        button.click()
+        wanted.click()
     if menu:
         page.keyboard.press("Escape")
     return download.value.path()

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from calibrate.views.titles import model_title
 from tests.browser import cells, dashboard, settled, visit
-from tests.dashboard.gestures import MESSY, choose, click_point, downloaded, until, upload
+from tests.dashboard.gestures import MESSY, choose, click_point, downloaded, type_in_grid, upload
 from tests.members import beams
 
 
@@ -195,25 +195,6 @@ def test_a_table_of_no_kind_goes_from_its_upload_to_a_fitted_formula(page, addre
     expect(page.get_by_test_id("stException")).to_have_count(0)
 
 
-def type_in_grid(page, text):
-    """Into the first row's first number, which follows its name and its series."""
-    canvas = page.locator("[data-testid=stDataFrame] canvas").first
-    editor = page.locator(".gdg-clip-region textarea")
-
-    def open_cell():
-        box = canvas.bounding_box()
-        page.mouse.click(box["x"] + 60, box["y"] + 52)
-        for key in ("Home", "ArrowRight", "ArrowRight", "Enter"):
-            page.keyboard.press(key, delay=150)
-
-    until(page, open_cell, editor)
-    editor.fill(text)
-    page.keyboard.press("Enter", delay=150)
-    expect(editor).to_have_count(0)
-    page.wait_for_timeout(500)
-    settled(page)
-
-
 def test_two_visitors_who_correct_one_cell_never_overwrite_each_other_unseen(page, address, store, cli):
     def save(reason):
         page.get_by_label("Reason").fill(reason)
@@ -224,7 +205,7 @@ def test_two_visitors_who_correct_one_cell_never_overwrite_each_other_unseen(pag
 
     page.goto(f"{address}/curate?data=slender-beams")
     page.get_by_text("Correct or add a test").click()
-    type_in_grid(page, "130")
+    type_in_grid(page, 2, "130")
     other = "--where", "specimen = 'D-1'", "--set", "width_mm=125", "--reason", "theirs", "--db", store
     assert cli("data", "edit", "slender-beams", *other).code == 0
     save("ours")
@@ -233,7 +214,7 @@ def test_two_visitors_who_correct_one_cell_never_overwrite_each_other_unseen(pag
     page.get_by_role("button", name="Reload the grid").click()
     expect(page.get_by_text("Someone else")).to_have_count(0)
     settled(page)
-    type_in_grid(page, "130")
+    type_in_grid(page, 2, "130")
     save("ours")
     expect(page.get_by_text("Changed 1 row of slender-beams.")).to_be_visible()
     assert width() == {"width_mm": 130}

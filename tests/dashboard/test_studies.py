@@ -10,12 +10,12 @@ from playwright.sync_api import expect
 
 import calibrate
 from tests.browser import cells, dashboard, settled, visit
-from tests.dashboard.gestures import downloaded, until, upload
+from tests.dashboard.gestures import downloaded, upload
 from tests.members import beams
 
 
 def exclude_the_worst(page, reason):
-    until(page, page.locator(".st-key-main-button button").first.click, page.get_by_label("Reason"))
+    page.get_by_role("button", name="Exclude").click()
     page.get_by_label("Reason").fill(reason)
     page.get_by_role("button", name="Exclude this test").click()
     expect(page.get_by_text("Excluded 1 row")).to_be_visible()
