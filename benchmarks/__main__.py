@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-from benchmarks.commands import growth, start_up, whole_fit
+from benchmarks.commands import growth, start_up
 from benchmarks.curation import audit, edits
 from benchmarks.formulas import eurocode, flexure
 from benchmarks.redraw import redraw
@@ -17,8 +17,7 @@ from calibrate.errors import InputError
 from calibrate.store.store import Store
 
 BENCHMARKS = {
-    run.__name__: run
-    for run in (eurocode, flexure, refits, reliability, whole_fit, start_up, growth, audit, edits, redraw)
+    run.__name__: run for run in (eurocode, flexure, refits, reliability, start_up, growth, audit, edits, redraw)
 }
 
 

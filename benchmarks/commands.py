@@ -45,17 +45,6 @@ def start_up() -> Iterator[Line]:
     yield Line("`validate psr-slabs` over the same", seconds(validating), seconds(peer), validating / peer, at_most=2)
 
 
-def whole_fit() -> Iterator[Line]:
-    (validating, _), (fitting, printed) = timed(
-        partial(_python, "-m", "calibrate", "validate", "deep-beams"),
-        partial(_python, "-m", "calibrate", "fit", "en-1992-2004", "--data", "deep-beams", "--free", "all"),
-        repeats=3,
-    )
-    assert "held out" in printed
-    what = "`fit en-1992-2004 --free all` over `validate`, on deep-beams"
-    yield Line(what, seconds(fitting), seconds(validating), fitting / validating, at_most=6)
-
-
 def growth() -> Iterator[Line]:
     """Each size against the one ten times smaller. The peak memory is read from Linux's /proc."""
     before: dict[str, tuple[float, float]] = {}

@@ -42,9 +42,8 @@ def common_factor(problem: LeastSquares, values: Array) -> int | None:
         halved = np.where(np.arange(len(values)) == index, trials / 2, trials)
         return np.allclose(2 * _predicted(problem, halved), _predicted(problem, trials), 1e-9, 0, equal_nan=True)
 
-    return next(
-        (int(i) for i in np.flatnonzero(values > 0) if multiplies(i, probes[:1]) and multiplies(i, probes)), None
-    )
+    positive = map(int, np.flatnonzero(values > 0))
+    return next((i for i in positive if multiplies(i, probes[:1]) and multiplies(i, probes)), None)
 
 
 def scan(

@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from calibrate.analysis.quantities import label
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import COLUMNS, all_kinds
 from calibrate.messages import say, translate
@@ -61,7 +62,7 @@ def _menu(doubt: Doubt, name: str) -> ReadOptions:
     number = state.pick(st, question, name, range(len(words)), format_func=words.__getitem__, in_address=False)
     options = doubt.answers[number].options
     fill = {
-        column: state.typed(show.plain(column), f"{name}-{column}") if text == PLACEHOLDER else text
+        column: state.typed(show.plain(label(column)), f"{name}-{column}") if text == PLACEHOLDER else text
         for column, text in options.fill.items()
     }
     return replace(options, fill=fill)

@@ -85,8 +85,7 @@ def test_a_file_and_its_answers_outlast_another_view_and_a_value_that_cannot_be_
     expect(page.get_by_text("Export or remove a dataset")).to_be_visible()
     tab(page, "Import")
     expect(page.get_by_text("The file in use is weak.csv")).to_be_visible()
-    choose(page, "fc_mpa", "Assume one value for all rows")
-    value = page.get_by_role("textbox", name="fc_mpa")
+    value = page.get_by_role("textbox", name="Concrete")
     type_into(value, "abc")
     button(page, "Use these answers").click()
     expect(page.get_by_test_id("stAlertContentError").filter(has_text="abc")).to_be_visible()
@@ -102,7 +101,7 @@ def test_a_file_and_its_answers_outlast_another_view_and_a_value_that_cannot_be_
 
 def test_a_cell_that_is_still_open_is_saved_and_what_follows_from_it_is_offered(page, address, store, command):
     command("data", "import", FAULTS / "spans.csv", "--name", "spans", "--map", "P (kN)=total_load_kn")
-    column = list(Store(store).load("spans").table).index("total_load_kn")
+    column = list(Store(store).load("spans").table).index("P (kN)")
     page.goto(f"{address}/curate?data=spans&view-curate=edit")
     type_into(page.get_by_label("Reason"), "the paper's table")
     type_in_grid(page, column, "172.5")
@@ -111,7 +110,7 @@ def test_a_cell_that_is_still_open_is_saved_and_what_follows_from_it_is_offered(
     tab(page, "Correct or add a test")
     button(page, "Save the changes").click()
     expect(page.get_by_text("Changed 1 row of spans.")).to_be_visible()
-    assert list(stored(store, "spans").loc["T1", ["total_load_kn", "v_test_kn"]]) == [172.5, 85]
+    assert list(stored(store, "spans").loc["T1", ["P (kN)", "v_test_kn"]]) == [172.5, 85]
     button(page, "Derive again").dblclick()
     expect(button(page, "Derive again")).to_have_count(0)
     assert stored(store, "spans").at["T1", "v_test_kn"] == 86.25
@@ -123,7 +122,7 @@ def test_a_cell_that_is_still_open_is_saved_and_what_follows_from_it_is_offered(
     expect(button(page, "Derive again")).to_be_visible()
     settled(page)
     expect(page.get_by_text("Changed 1 row of spans.")).to_be_visible()
-    assert stored(store, "spans").at["T1", "total_load_kn"] == 175
+    assert stored(store, "spans").at["T1", "P (kN)"] == 175
 
 
 def test_a_double_click_excludes_once_and_undoes_once(page, address, store, command):
@@ -174,6 +173,7 @@ def test_a_merge_names_its_repeats_and_is_then_the_dataset_to_export_or_remove(p
     button(page, "Merge").dblclick()
     assert {"again 4", "B4"} <= set(cells(page, "repeats")[0])
     exported = fetched(page, page.get_by_role("button", name="CSV").first.click)
+    print(exported)
     assert list(pd.read_csv(io.BytesIO(exported))["source_dataset"]) == ["first"] * 6
     page.get_by_role("button", name="Remove").click()
     button(page, "Yes, remove it").dblclick()
