@@ -97,6 +97,7 @@ def profile(
         Search(int(i), side, estimate, first_steps[i], estimate[i]) for i in np.flatnonzero(which) for side in (-1, 1)
     ]
     points = [(int(i), float(estimate[i]), 0.0) for i in np.flatnonzero(which)]
+    low, high = np.full((2, len(estimate)), np.nan)
     better, least = None, cost - 4e-3 * problem.variance(cost)
 
     def heights_of(costs: Array, indices: list[int]) -> Array:
@@ -116,7 +117,7 @@ def profile(
             if found.cost.min() < least:
                 better, least = found.values[found.cost.argmin()], found.cost.min()
                 if may_stop:
-                    return Profiles(*np.full((2, len(estimate)), np.nan), points, better)
+                    return Profiles(low, high, points, better)
             heights = heights_of(found.cost, [walk.index for walk in walking])
             for walk, values, height in zip(walking, found.values, heights, strict=True):
                 walk.record(problem, values, height)
@@ -130,7 +131,6 @@ def profile(
                 points = [point for point in points if not walk.has_near_its_end(point)]
                 points.append((walk.index, float(values[walk.index]), float(height)))
                 walk.resume(problem, values, height)
-    low, high = np.full((2, len(estimate)), np.nan)
     for walk in walks:
         (high if walk.direction > 0 else low)[walk.index] = walk.reach
     return Profiles(low, high, points, better)

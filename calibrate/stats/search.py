@@ -117,7 +117,7 @@ def nearest_to_start(problem: LeastSquares, values: Array, weights: Array, start
         trials = values[members]
         trials[:, index] = tried
         is_same = np.isclose(problem.residuals(trials), before[members], rtol=1e-12, atol=1e-13)
-        return (is_same | ~is_used[members]).all(axis=1)
+        return np.asarray((is_same | ~is_used[members]).all(axis=1))
 
     for i, aim in enumerate(start):
         members = np.flatnonzero(

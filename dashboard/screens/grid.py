@@ -50,7 +50,7 @@ class _Draft:
         return [
             Cell(None, *keys[row], column, values_of(self.rows, column, len(keys))[row], _given(now.at[row, column]))
             for column in before
-            for row in before.index[before[column].fillna("") != now[column].fillna("")]
+            for row in map(int, before.index[before[column].fillna("") != now[column].fillna("")])
         ]
 
     @property

@@ -30,9 +30,9 @@ def toolbar() -> Any:
     return visit().places["toolbar"]
 
 
-def link(page: str, label: str, **look: Any) -> None:
+def link(page: str, label: str, icon: str = ":material/arrow_forward:", **look: Any) -> None:
     """A link to another page, by its path."""
-    st.page_link(visit().pages[page], label=label, **{"icon": ":material/arrow_forward:"} | look)
+    st.page_link(visit().pages[page], label=label, icon=icon, **look)
 
 
 def go_to(page: str) -> NoReturn:
