@@ -43,7 +43,7 @@ def view(selected: Selection, checked: Validation) -> None:
     if only_unsafe := kept(below.toggle, say("Only the unsafe tests"), "unsafe", False):
         worst = unsafe
     if worst.empty:
-        above.info(say("None of these tests is below this model's strength."))
+        above.info(say("This model is unsafe for none of these tests."))
         return
     test, calc, _ = ratio_charts.strength_columns(worst)
     rows = worst.filter(["specimen", "series", test, calc, "ratio"]).assign(

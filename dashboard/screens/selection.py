@@ -15,15 +15,12 @@ from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say, translate
 from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset, is_excluded
-from calibrate.store import sql
 from calibrate.store.fetch import fetch_missing
 from calibrate.store.store import NotDownloadedError, Store
 from calibrate.views.titles import model_title
-from screens import exhibits, show
+from screens import exhibits, filtering, show
 from screens.links import Subject
 from screens.state import bound, choice, control, last_kept, pick, read_only, remembered
-
-_MOST_VALUES = 2000
 
 
 @dataclass(frozen=True)
@@ -111,7 +108,7 @@ def select() -> Selection:
             title = say("Take back the excluded tests ({count})", count=excluded)
             bound(st.toggle, title, "with_excluded", chosen.with_excluded)
         filled = remembered(("filled", dataset.name), lambda: list(dataset.table.dropna(axis=1, how="all")))
-        _filter(dataset.table, filled)
+        filtering.controls(dataset)
         with st.expander(say("Figures")):
             columns = [name for name in filled if name != "specimen"]
             pick(st, say("Mark the points by"), "mark-by", columns, None, format_func=label, index=None, placeholder="")
@@ -155,41 +152,3 @@ def offer_download(error: NotDownloadedError | None = None) -> None:
         if not failures:
             st.rerun()
         st.error(show.plain("\n".join(failures)))
-
-
-def _filter(table: pd.DataFrame, columns: list[str]) -> None:
-    chosen = choice()
-    column = pick(
-        st,
-        say("Filter by"),
-        "filter-column",
-        columns,
-        None,
-        format_func=label,
-        placeholder=say("Choose a column"),
-        in_address=False,
-    )
-    if column:
-        condition = _condition(table[column].dropna(), column)
-        if show.button(say("Add to the filter"), "narrow", type="primary") and condition:
-            _narrow(condition)
-    bound(st.text_input, say("Filter, as SQL"), "where", chosen.where, placeholder="fc_mpa < 60")
-    if chosen.where and show.button(say("Clear the filter"), "clear-filter"):
-        chosen.where = ""
-        st.rerun()
-
-
-def _condition(values: pd.Series, column: str) -> str:
-    key = f"filter-{choice().data}-{column}"
-    if values.dtype.kind not in "fiu":
-        kept = st.multiselect(say("Keep"), sorted(values.unique().tolist())[:_MOST_VALUES], key=key)
-        return sql.one_of(column, kept) if kept else ""
-    left, right = st.columns(2)
-    low = left.number_input(say("From"), value=float(values.min()), format="%g", key=f"{key}-from")
-    high = right.number_input(say("To"), value=float(values.max()), format="%g", key=f"{key}-to")
-    return sql.between(column, low, high)
-
-
-def _narrow(condition: str) -> None:
-    if condition not in choice().where:
-        choice().where = sql.both(choice().where, condition)
