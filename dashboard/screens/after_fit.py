@@ -22,6 +22,7 @@ from calibrate.views.fitted_equation import displayed_latex, fitted_equation
 from calibrate.views.ratio_charts import against_calc
 from calibrate.views.symbols import name_latex
 from screens import changing, exhibits, show
+from screens.links import Subject
 from screens.selection import Selection
 from screens.state import choice, kept, read_only, typed
 
@@ -54,12 +55,17 @@ def save(selected: Selection | None, result: Fit, suggested: str) -> str:
     return name or suggested
 
 
-def constants(result: Fit) -> None:
+def subject(selected: Selection, result: Fit) -> Subject:
+    return selected.subject(say("{model} (refitted)", model=result.model.name))
+
+
+def constants(selected: Selection, result: Fit) -> None:
+    of = subject(selected, result)
     show.words(finding for finding in result.findings if finding not in headline(result))
-    exhibits.table(fitted_constants(result), "fit-constants", whole=result.constants)
-    exhibits.table(result.statistics, "fit-statistics", say("Before, after and held out"))
+    exhibits.table(fitted_constants(result), "fit-constants", whole=result.constants, of=of)
+    exhibits.table(result.statistics, "fit-statistics", say("Before, after and held out"), of=of)
     exhibits.charts(profile_charts(result.profiles, result.constants, result.model), 220)
-    exhibits.result_tables(result, "fit", ["correlations", "variance", "series", "influence"])
+    exhibits.result_tables(result, "fit", ["correlations", "variance", "series", "influence"], of)
 
 
 def whole_equation(result: Fit) -> None:
@@ -93,7 +99,7 @@ def sliders(selected: Selection, result: Fit, argument: str) -> None:
     checked = validate(selected.dataset, result.model, constants=changed, **selected.tests)
     with right:
         show.lead(checked)
-        exhibits.chart(against_calc(checked.ratios))
+        exhibits.chart_of(selected.subject(), against_calc(checked.ratios))
     show.repeat(command("validate", selected.dataset.name, model=argument, set=changed, **selected.tests))
 
 
@@ -120,6 +126,6 @@ def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
     values = design_values(result.model, selected.dataset, input_covs=covs, constants=fitted, **selected.tests)
     show.words(values.findings)
     show.warnings(values.warnings)
-    exhibits.table(values.factors, "design-values")
+    exhibits.table(values.factors, "design-values", of=subject(selected, result))
     show.repeat(command("design-values", argument, data=selected.dataset.name, set=fitted, cov=covs, **selected.tests))
     return covs

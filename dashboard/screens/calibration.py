@@ -14,6 +14,7 @@ from calibrate.views.commands import command
 from calibrate.views.fitted_equation import fitted_equation
 from calibrate.views.results import charts_of
 from screens import after_fit, exhibits, fitting, show, study_saving
+from screens.links import Subject
 from screens.selection import Selection, load, select
 from screens.state import remembered
 
@@ -57,17 +58,17 @@ def _study(name: str, selected: Selection) -> None:
             else:
                 st.info(say("This refit can be saved only with two series or more, and a νc that falls with size."))
         show.warnings(result.warnings)
-    charts = charts_of(result)
+    charts, of = charts_of(result), selected.subject() if suits else Subject(dataset)
     with right:
         if result.fit:
             equation = fitted_equation(result.fit)
             exhibits.equation(equation.main_lines, "fitted", equation.free)
         show.answer(result.headline or result.findings)
-        exhibits.table(brief_statistics(result.statistics), f"{name}-statistics", whole=result.statistics)
-        exhibits.chart(charts[1], 700, 220)
+        exhibits.table(brief_statistics(result.statistics), f"{name}-statistics", whole=result.statistics, of=of)
+        exhibits.chart_of(of, charts[1], 700, 220)
     show.words(finding for finding in result.findings if result.headline and finding not in result.headline)
-    exhibits.charts([charts[0], *charts[2:]])
-    exhibits.result_tables(result, name, ["constants", "regressions", "exponents", "specimens"])
+    exhibits.charts([charts[0], *charts[2:]], of=of)
+    exhibits.result_tables(result, name, ["constants", "regressions", "exponents", "specimens"], of)
     show.notes(result.notes)
     show.repeat(command("study", name, data=dataset.name, **tests))
     if suits and result.fit and not result.fit.study:

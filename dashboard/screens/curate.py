@@ -13,6 +13,7 @@ from calibrate.specimens.dataset import is_excluded
 from calibrate.views.commands import command
 from calibrate.views.ratio_charts import names
 from screens import changing, exhibits, grid, show
+from screens.links import Subject
 from screens.selection import Selection, select
 from screens.state import remembered
 
@@ -38,7 +39,7 @@ def _audit(selected: Selection) -> None:
     changing.exclusion_list(dataset, dict(zip(details.index, zip(titles, details, strict=True), strict=True)), "audit")
     show.warnings(found.warnings)
     show.notes(found.notes)
-    exhibits.table(found.suspects, "suspects", say("Every suspect"))
+    exhibits.table(found.suspects, "suspects", say("Every suspect"), of=selected.subject())
     show.repeat(command("data", "audit", dataset.name, **line))
 
 
@@ -53,9 +54,10 @@ def _history(selected: Selection) -> None:
             question = say("Forget the earlier versions of {name} for good? The changes in force stay.", name=name)
             changing.purge_button(name, question, "history")
     changing.outcome("history")
-    exhibits.table(found.changes.sort_values("number", ascending=False, kind="stable"), "history")
+    of = Subject(selected.dataset, selected.names)
+    exhibits.table(found.changes.sort_values("number", ascending=False, kind="stable"), "history", of=of)
     table = selected.dataset.table
     if is_excluded(table).any():
         excluded = table[is_excluded(table)].filter(["specimen", "series", EXCLUSION])
-        exhibits.table(excluded, "excluded", say("Excluded tests; the Specimen page takes one back"))
+        exhibits.table(excluded, "excluded", say("Excluded tests; the Specimen page takes one back"), of=of)
     show.repeat(command("data", "history", name))

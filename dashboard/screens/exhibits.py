@@ -14,6 +14,7 @@ from calibrate.views.chart import Chart
 from calibrate.views.figure_options import ONE_COLUMN, TWO_COLUMNS, FigureOptions
 from calibrate.views.plotted import plotted
 from screens import plotting, show
+from screens.links import Subject, open_row
 from screens.state import kept, last_kept, pick
 from screens.tabular import downloads, menu, result_tables, table
 
@@ -45,11 +46,21 @@ def chart(
             return plotting.draw(shown, width, height, clickable=clickable, title=title)
 
 
-def charts(several: Sequence[Chart], height: int = 300) -> None:
+def chart_of(
+    subject: Subject | None, drawn: Chart, width: int = interactive.HALF_PAGE, height: int = 300, *, title: bool = True
+) -> None:
+    """A chart in which a click on one of the subject's tests opens its specimen."""
+    has_tests = subject is not None and any(trace.rows is not None for trace in drawn.traces)
+    row = chart(drawn, width, height, clickable=has_tests, title=title)
+    if subject:
+        open_row(subject, row)
+
+
+def charts(several: Sequence[Chart], height: int = 300, of: Subject | None = None) -> None:
     for first in range(0, len(several), 2):
         for column, drawn in zip(st.columns(2), several[first : first + 2], strict=False):
             with column:
-                chart(drawn, height=height)
+                chart_of(of, drawn, height=height)
 
 
 def _without_hidden(drawn: Chart) -> Chart:

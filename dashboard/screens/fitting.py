@@ -94,7 +94,7 @@ def _outcome(selected: Selection, result: Fit) -> None:
         equation = fitted_equation(result)
         exhibits.equation(equation.main_lines, "fitted", equation.free)
     show.answer(headline(result))
-    exhibits.chart(stages_chart(result, selected.mark_by), 720, title=False)
+    exhibits.chart_of(selected.subject(), stages_chart(result, selected.mark_by), 720, title=False)
     show.warnings(result.warnings)
 
 
@@ -108,7 +108,7 @@ def _next_step(selected: Selection, result: Fit, argument: str, steps: _Steps, c
     }
     match show.views("fit", titles) if result.converged else "constants":
         case "constants":
-            after_fit.constants(result)
+            after_fit.constants(selected, result)
         case "equation":
             after_fit.whole_equation(result)
         case "sliders":

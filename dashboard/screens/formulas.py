@@ -23,6 +23,7 @@ from calibrate.views.results import charts_of
 from calibrate.views.titles import model_title
 from calibrate.views.typeset import result_first
 from screens import exhibits, show
+from screens.links import Subject
 from screens.selection import Selection, load, offer_own_formula, select
 from screens.specimen import pick_specimen
 from screens.state import kept, pick, remembered
@@ -56,7 +57,7 @@ def _models(selected: Selection) -> None:
         lines = result_first(equation_of(model, as_symbols=model.constants if in_symbols else ()))
         exhibits.equation(lines, "model", model.constants if in_symbols else ())
     show.notes(finding for finding in facts.findings if finding.code in ("model-symbols", "model-source"))
-    exhibits.table(symbol_first(facts.constants, model), "constants", say("Constants"))
+    exhibits.table(symbol_first(facts.constants, model), "constants", say("Constants") + f": {model_title(model.name)}")
     with st.expander(say("What it needs and assumes")):
         show.words(f for f in facts.findings if f.code not in (*_FIRST_FACTS, "model-symbols", "model-source"))
     with st.expander(say("All models")):
@@ -68,18 +69,18 @@ def _all_models() -> pd.DataFrame:
     return describe_models(list(registry.all_models().values()), brief=True)
 
 
-def _shown(name: str, run: Callable[[], Result], tables: list[str], **line: Any) -> None:
+def _shown(name: str, run: Callable[[], Result], tables: list[str], of: Subject | None = None, **line: Any) -> None:
     with st.spinner(say("Computing")):
         result = remembered((name, repr(line)), run)
     show.answer(result.findings[:2])
     charts = charts_of(result)
-    exhibits.charts(charts[:2])
+    exhibits.charts(charts[:2], of=of)
     show.warnings(result.warnings)
     show.words(result.findings[2:])
-    exhibits.charts(charts[2:])
-    exhibits.result_tables(result, name, tables)
+    exhibits.charts(charts[2:], of=of)
+    exhibits.result_tables(result, name, tables, of)
     with st.expander(say("The data of the charts")):
-        exhibits.result_tables(result, name, [table for table in result.tables if table not in tables])
+        exhibits.result_tables(result, name, [table for table in result.tables if table not in tables], of)
     show.notes(result.notes)
     show.repeat(command("study", name, **line))
 
@@ -147,6 +148,7 @@ def _flexure(selected: Selection) -> None:
         "flexure",
         lambda: flexure(selected.dataset, model=selected.available[name], **options),
         ["statistics", "confusion"],
+        Subject(selected.dataset, selected.names, selected.where, model=name),
         data=selected.dataset.name,
         model=name,
         **options,

@@ -10,6 +10,7 @@ import pandas as pd
 from calibrate.messages import say, translate
 from calibrate.specimens.dataset import Dataset
 from calibrate.views.titles import model_title
+from screens import show
 from screens.state import choice
 
 
@@ -42,6 +43,17 @@ class Subject:
         view = {"data": self.dataset.name, "model": list(self.models), "where": self.where, "modes": list(self.modes)}
         view |= {"with_excluded": "True" if self.with_excluded else "", "lang": choice().lang}
         return {name: value for name, value in view.items() if value}
+
+
+def open_row(subject: Subject, row: int | None) -> None:
+    """Go to the page of the specimen whose point was clicked, if one was."""
+    if row is not None:
+        chosen = choice()
+        if chosen.data != subject.dataset.name:
+            chosen.open_dataset(subject.dataset.name)
+        chosen.model, chosen.where = list(subject.models) or None, subject.where
+        ((chosen.specimen, chosen.series),) = _names(subject.dataset.table.loc[[row]])
+        show.go_to("specimen")
 
 
 def unsafe_tests(subject: Subject, model: str) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Overview: what shearcal is, and each family of tests at a glance."""
 
+from typing import Any
+
 import streamlit as st
 
 from calibrate.messages import say
@@ -8,8 +10,8 @@ from calibrate.studies.survey import survey
 from calibrate.views import families, interactive, papers
 from calibrate.views.commands import command
 from calibrate.views.report import report_html
-from screens import exhibits, plotting, show
-from screens.selection import datasets, offer_download
+from screens import exhibits, links, plotting, show
+from screens.selection import datasets, load, offer_download
 from screens.state import choice, remembered
 
 _ACROSS = 3
@@ -50,7 +52,11 @@ def page() -> None:
 def _card(family: families.Family) -> None:
     with st.container(horizontal=True, border=True, key=f"family-{family.name}", gap=None, height="stretch"):
         figure = interactive.figure(family.chart, *families.SMALL, title=False)
-        plotting.plot(figure, family.chart.name, config={"staticPlot": True}, width=families.SMALL[0])
+        look: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points", "width": families.SMALL[0]}
+        event = plotting.plot(figure, family.chart.name, config={"displayModeBar": False}, **look)
+        for point in event["selection"]["points"]:
+            if (rows := family.chart.panels[0].traces[point["curve_number"]].rows) is not None:
+                links.open_row(links.Subject(load(family.name), family.models), int(rows[point["point_index"]]))
         with st.container():
             st.markdown(f"**{show.plain(family.title)}**")
             show.words([family.sentence])

@@ -15,7 +15,7 @@ from calibrate.messages import say
 from calibrate.study_files.plan import ReliabilityPlan
 from calibrate.views import reliability_charts as charts
 from calibrate.views.commands import command
-from screens import exhibits, show
+from screens import after_fit, exhibits, show
 from screens.selection import Selection
 from screens.state import kept, pick, remembered_here
 
@@ -55,9 +55,10 @@ def section(selected: Selection, fitted: Fit, context: Context, files: dict[str,
             with place:
                 exhibits.chart(charts.beta_against(result, against))
     show.warnings(result.warnings)
-    exhibits.result_tables(result, "reliability", ["calibration", "importance", "uncertainty", "variables"])
+    of = after_fit.subject(selected, fitted)
+    exhibits.result_tables(result, "reliability", ["calibration", "importance", "uncertainty", "variables"], of)
     with st.expander(say("Every case and load ratio")):
-        exhibits.result_tables(result, "reliability", ["scenarios", "cases"])
+        exhibits.result_tables(result, "reliability", ["scenarios", "cases"], of)
     saving = say("To repeat this with the command below, save the fit as {name}.", name=context.saved_as)
     show.notes([*result.notes, saving])
     variables = _FILE if text.strip() else None
