@@ -11,7 +11,7 @@ import pandas as pd
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.specimens.dataset import Dataset, is_reason, row_keys
+from calibrate.specimens.dataset import Dataset, is_reason, own_columns_of, row_keys
 from calibrate.specimens.difference import paired
 from calibrate.specimens.editing import newly_faulty_rows, no_longer_assumed
 from calibrate.specimens.own_changes import (
@@ -110,6 +110,8 @@ def _fates(old: Dataset, changes: Sequence[OwnChange], new: Dataset) -> Iterator
     rows, added, types = _partners(old, changes, new.table), added_rows(changes), types_of(new.table)
     given = cache(lambda column: values_of(new.table, column, len(new.table)))
     is_alike = _kind_and_units(old) == _kind_and_units(new)
+    # A column that was the user's own when it was stored has another meaning in a file that is read now.
+    reread = {change.position for change in changes if change.column in own_columns_of(old.table)}
     other_tests = {
         change.position
         for change in changes
@@ -131,7 +133,7 @@ def _fates(old: Dataset, changes: Sequence[OwnChange], new: Dataset) -> Iterator
             yield replace(fate, obstacle=say("the file has a test of that name with other values"))
         elif row is not None and are_same(value, after):
             yield replace(fate, is_in_file=True)
-        elif not is_alike and (row is None or not is_exclusion):
+        elif (not is_alike or change.position in reread) and (row is None or not is_exclusion):
             yield replace(fate, obstacle=say("the file is of another kind or has other units"))
         elif row is not None and not (are_same(value, before) and suits):
             yield replace(fate, obstacle=say("the file has itself changed that cell"))

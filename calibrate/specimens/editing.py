@@ -16,7 +16,7 @@ from calibrate.reader.cells import plain
 from calibrate.reader.filling import typed_number
 from calibrate.reader.units import find_unit
 from calibrate.specimens.dataset import lacking_columns, row_keys, row_name
-from calibrate.specimens.deriving import Link, derived_again, links_of, own_units
+from calibrate.specimens.deriving import Link, derived_again, own_units
 from calibrate.specimens.faults import FaultsError
 from calibrate.specimens.noise import without_noise
 from calibrate.specimens.patch import Value, types_of, values_of, with_values
@@ -161,6 +161,6 @@ def new_warnings(
     old: pd.DataFrame, new: pd.DataFrame, kind: Kind, links: Sequence[Link] | None = None
 ) -> list[Statement]:
     """What an import would warn of in the new table and not in the old, and what the edit leaves out of date."""
-    stale = stale_warnings(old, new, kind, links_of(old, kind) if links is None else links)
+    stale = stale_warnings(old, new, kind, links)
     before, after = (check(table, lacking=lacking_columns(table, kind.name)).warnings for table in (old, new))
     return [*(warning for warning in after if warning not in before), *dict.fromkeys(stale)]

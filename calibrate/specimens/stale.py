@@ -8,16 +8,18 @@ from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import known_columns
 from calibrate.quoting import listed
 from calibrate.specimens.dataset import row_keys
-from calibrate.specimens.deriving import Link, Place, derived_again
+from calibrate.specimens.deriving import Link, Place, derived_again, links_of
 from calibrate.specimens.patch import Cell, Patch
 from calibrate.statements import Statement
 
 
-def stale_warnings(old: pd.DataFrame, new: pd.DataFrame, kind: Kind, links: Sequence[Link]) -> Iterator[Statement]:
-    """`new` has the rows of `old`, in the same order, and may have more after them."""
+def stale_warnings(
+    old: pd.DataFrame, new: pd.DataFrame, kind: Kind, links: Sequence[Link] | None = None
+) -> Iterator[Statement]:
+    """`new` has the rows of `old`, in the same order, and may have more. By default the links are those of `old`."""
     if kind.is_free_form:
         return
-    changed = _changed(old, new)
+    changed, links = _changed(old, new), links_of(old, kind) if links is None else links
     edits = {(row, name) for row, name in changed if row < len(old)}
     unread = {name for _, name in edits} - set(known_columns(kind)) - {link.column for link in links}
     if names := [name for name in old.select_dtypes("number") if name in unread]:
