@@ -112,12 +112,14 @@ def panel_figures(chart: Chart, width: int, height: int) -> list[dict[str, Any]]
     panels, styles, waiting = chart.panels, looks(chart), set(chart.legend)
     if chart.z_title:
         whole = figure(chart, width, height, title=False)
-        return [whole | {"layout": whole["layout"] | {"showlegend": False}}]
+        whole["layout"]["showlegend"] = False
+        whole["layout"]["scene"]["camera"]["eye"] = {"x": -1.85, "y": -1.95, "z": 1}  # far enough for a narrow chart
+        return [whole]
     least = LEAST_PANEL if len(panels) > 1 else LEAST_CHART
     if len(panels) > 1:
         height = min(height, max(width // panels_across(chart, width) - 60, 200))
     name_lines = max((_text(name, _letters(least - 10)).count("<br>") + 1 for name in chart.corners), default=0)
-    figures = []
+    figures: list[dict[str, Any]] = []
     for panel in panels:
         x, y = _axes(panel, 0, least + 60)
         x["title"]["text"] = _axis_title(panel.x_title, _letters(least - 10))
@@ -133,7 +135,12 @@ def panel_figures(chart: Chart, width: int, height: int) -> list[dict[str, Any]]
             y |= {"showticklabels": False}
             y["range"] = [len(panel.categories) - 0.7, -0.9]
             margin["l"] = 12
-        layout = {"height": margin["t"] + height + margin["b"], "margin": margin, "showlegend": False, **_CLEAR}
+        layout: dict[str, Any] = {
+            "height": margin["t"] + height + margin["b"],
+            "margin": margin,
+            "showlegend": False,
+            **_CLEAR,
+        }
         data = _data(panel, styles, waiting)
         figures.append({"data": data, "layout": layout | {"xaxis": x, "yaxis": y, "annotations": annotations}})
     for mark in (mark for each in figures[_MOST_WEBGL:] for mark in each["data"] if mark["type"] == "scattergl"):

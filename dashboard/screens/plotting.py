@@ -33,12 +33,15 @@ STYLE = (
     grid-template-columns: repeat(auto-fit, minmax(clamp(var(--least-panel), 100% / var(--across) - 1px, 100%), 1fr));
 }
 [class*="st-key-figure-across-"] > * { width: round(down, 100%, 1px) !important; min-width: 0; }
+.st-key-working { overflow: auto hidden; }
 .chart-title { font-size: 0.875rem; font-weight: 600; line-height: 1.3; padding-top: 0.3rem; }
 .chart-legend { display: flex; flex-wrap: wrap; gap: 0.1rem 0.8rem; font-size: 0.75rem; line-height: 1.3; }
 .chart-legend span { display: flex; align-items: center; gap: 0.2rem; overflow-wrap: anywhere; }
 @media (min-width: 641px) {
     .stColumn:has([class*="st-key-figure-"]) { min-width: var(--least-chart); }
     .stColumn:has([class*="st-key-family-"]) { min-width: 24rem; }
+    .st-key-list-audit .stHorizontalBlock { flex-wrap: nowrap; }
+    .st-key-list-audit .stColumn:has(.stPopover) { min-width: 7.5rem; }
 }
 @media (max-width: 1279px) {
     .stColumn:has(.st-key-table-summary) { min-width: 100%; }
@@ -47,6 +50,7 @@ STYLE = (
 }
 @media (max-width: 640px) {
     [data-testid="stMainBlockContainer"] { padding-inline: 1rem; }
+    [class*="st-key-family-"] > :last-child { min-width: 100%; }
     .stApp [class*="st-key-figure-across-"] { grid-template-columns: 100%; }
 }
 """
@@ -84,7 +88,7 @@ def plot(figure: dict[str, Any], name: str, **look: Any) -> Any:
     }
     if "on_select" in look:  # Streamlit would set these only in the copy
         layout |= {"clickmode": "event+select", "dragmode": "pan"}
-    theme = "streamlit" if "scene" in layout else None
+    theme: Any = "streamlit" if "scene" in layout else None
     return st.plotly_chart(
         {"data": data, "layout": layout}, key=f"chart-{name}", theme=theme, height=layout["height"], **look
     )

@@ -5,7 +5,9 @@ from itertools import combinations
 import pytest
 from playwright.sync_api import expect
 
+import calibrate
 from tests.browser import dashboard, settled
+from tests.dashboard.gestures import click_point
 
 MODELS = ("circular-direct", "arakawa-mean@rectangle", "aij-method-a@rectangle", "kowalsky-priestley", "caltrans")
 PANELS = "compare?data=circular-columns&view-compare=charts" + "".join(f"&model={name}" for name in MODELS)
@@ -50,6 +52,17 @@ def test_on_a_phone_the_panels_are_stacked_and_fill_the_width(page, address):
     plots, _ = panels(page, address, 390, "en")
     assert all(above["bottom"] <= below["top"] for above, below in combinations(plots, 2))
     assert all(plot["width"] >= 340 and 0 <= plot["left"] < plot["right"] <= 390 for plot in plots)
+
+
+def test_a_point_of_a_later_panel_opens_its_specimen(page, address):
+    page.goto(f"{address}/compare?data=psr-slabs&view-compare=charts&model=psr-jsce&model=psr-arakawa-2")
+    points = page.locator(".st-key-figure-test-against-calc .scatterlayer .point")
+    expect(points).to_have_count(2 * 34)
+    settled(page)
+    tops = [box["top"] for box in points.evaluate_all(BOXES)[34:]]
+    slabs = calibrate.load("psr-slabs").query("failure_mode in ('shear', 'unknown')")
+    strongest = slabs.loc[slabs["v_test_kn"].idxmax(), "specimen"]
+    click_point(page, 34 + tops.index(min(tops)), strongest, page.get_by_text(f"{strongest} carried"))
 
 
 def test_no_menu_of_the_design_form_is_cut_and_an_error_names_its_field(page, address):
