@@ -149,7 +149,8 @@ class Circular(LinearMember):
         radius, hoop = row["diameter_mm"] / 2, row["hoop_diameter_mm"]
         sides = {"octagon": 8, "square": 4}.get(row["shape"], 72)
         shapes = [Shape(*polygon(radius, sides), say("Concrete"), "concrete")]
-        name = say("Hoops, {bar}", bar=row.get("hoop_bar") or f"{hoop:.3g} mm")
+        bar = row.get("hoop_bar") or f"{hoop:.3g} mm"
+        name = say("Hoops, {bar}", bar=bar)
         if hoop and (spacing := row.get("hoop_spacing_mm")):
             name = say("Hoops, {size:g} mm at {spacing:.4g} mm", size=round(hoop, 1), spacing=spacing)
         notes = []
