@@ -173,7 +173,6 @@ def test_a_merge_names_its_repeats_and_is_then_the_dataset_to_export_or_remove(p
     button(page, "Merge").dblclick()
     assert {"again 4", "B4"} <= set(cells(page, "repeats")[0])
     exported = fetched(page, page.get_by_role("button", name="CSV").first.click)
-    print(exported)
     assert list(pd.read_csv(io.BytesIO(exported))["source_dataset"]) == ["first"] * 6
     page.get_by_role("button", name="Remove").click()
     button(page, "Yes, remove it").dblclick()
