@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import calibrate
-from calibrate.analysis.fitting.options import FitOptions
+from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.refits import with_held_out
 from calibrate.analysis.fitting.setup import set_up
 from calibrate.analysis.selection import as_specimens

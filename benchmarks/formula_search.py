@@ -12,9 +12,9 @@ from typing import Any
 import pandas as pd
 
 import calibrate
-from calibrate.analysis.formulas import from_record
+from calibrate.analysis.formulas.formula import from_record
 from calibrate.models.core.model import Model
-from calibrate.studies.proposals import set_aside
+from calibrate.papers.proposals import set_aside
 
 
 def candidates(search: dict[str, Any]) -> list[tuple[str, Model | str, list[str]]]:

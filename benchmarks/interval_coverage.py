@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 
 import calibrate
+from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.intervals import add_bootstrap, constants_table
-from calibrate.analysis.fitting.options import FitOptions
 from calibrate.analysis.fitting.setup import set_up
-from calibrate.analysis.formulas import from_record
+from calibrate.analysis.formulas.formula import from_record
+from calibrate.analysis.inference.series import series_of, series_warnings
 from calibrate.analysis.selection import open_data
-from calibrate.analysis.series import series_of, series_warnings
 from calibrate.arrays import Array
 from calibrate.models.core import registry
 from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset
-from calibrate.stats.estimate import estimate
+from calibrate.stats.fitting.estimate import estimate
 from calibrate.stats.line import straight_line
 
 TRUTH = {"hoop_factor": 1.0, "bias": 1.2}

@@ -7,10 +7,10 @@ import lmfit
 import numpy as np
 
 from benchmarks.measure import Line, faster, timed
-from calibrate.analysis.fitting.options import FitOptions
+from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.refits import bootstrap
 from calibrate.analysis.fitting.setup import set_up
-from calibrate.analysis.resample import units_of
+from calibrate.analysis.inference.resample import units_of
 from calibrate.analysis.selection import as_specimens, open_data
 from calibrate.arrays import Array
 from calibrate.models.core import registry

@@ -11,10 +11,10 @@ command line starts quickly.
 
 from typing import TYPE_CHECKING, Any
 
+from calibrate.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from calibrate.api import *  # noqa: F403
-
-__version__ = "0.3.0"
 
 __all__ = [  # noqa: F405
     "Constant",

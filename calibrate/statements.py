@@ -1,4 +1,4 @@
-"""Findings and warnings as data: a code and its values. Their words are in the files of `views/wording`."""
+"""Findings and warnings as data: a code and its values. Their words are in the files of `wording/`."""
 
 import math
 import tomllib
@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from calibrate.messages import translate, translate_plural
 
-WORDING = Path(__file__).parent / "views" / "wording"
+WORDING = Path(__file__).parent / "wording"
 
 
 class Statement(str):

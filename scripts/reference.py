@@ -16,11 +16,11 @@ from calibrate.models.core import registry
 from calibrate.models.core.model import STANDINGS, Model
 from calibrate.models.core.replacement import CONVENTION, SHAPES
 from calibrate.specimens.sources import noted_doubts, sources
-from calibrate.views.bibliography import works
-from calibrate.views.headings import EXPLANATIONS
-from calibrate.views.model_facts import model_facts, places_of_constants, symbol_first
-from calibrate.views.tables import escape_markdown, markdown
-from calibrate.views.typeset import aligned, equation_latex
+from calibrate.views.equations.model_facts import model_facts, places_of_constants, symbol_first
+from calibrate.views.equations.typeset import aligned, equation_latex
+from calibrate.views.text.bibliography import works
+from calibrate.views.text.headings import EXPLANATIONS
+from calibrate.views.text.tables import escape_markdown, markdown
 
 DOCS = Path(__file__).parent.parent / "docs"
 MARK = "<!-- From here on, written by `python -m scripts.reference`. -->\n"

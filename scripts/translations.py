@@ -23,10 +23,10 @@ from calibrate.models.core.notation import in_notation
 from calibrate.models.core.replacement import replacements
 from calibrate.models.hoops.ductility import BOND
 from calibrate.models.mechanics import flexure
-from calibrate.reader.targets import TARGETS
+from calibrate.reader.base.targets import TARGETS
 from calibrate.specimens.sources import sources
 from calibrate.statements import wordings
-from calibrate.views.headings import EXPLANATIONS, HEADINGS, INTERVAL
+from calibrate.views.text.headings import EXPLANATIONS, HEADINGS, INTERVAL
 
 ROOT = Path(__file__).parent.parent
 LANGUAGES = ("ja",)

@@ -7,10 +7,10 @@ import pytest
 
 import calibrate
 from benchmarks import outside_tests
-from calibrate.studies.reproduce import reproduce
-from calibrate.studies.survey import DIRECT, REPLACED, survey
+from calibrate.papers.reproduce import reproduce
+from calibrate.papers.survey import DIRECT, REPLACED, survey
 from tests.conftest import ROOT
-from tests.studies.test_outside_tests import BEAMS, SURE, WALLS, rival, score_of
+from tests.papers.test_outside_tests import BEAMS, SURE, WALLS, rival, score_of
 
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
 NAMES = ("OT685", "Super Hoop 785", "EN 1990", "below 1 is unsafe", "95 % interval")

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.deciding import omissions
-from calibrate.analysis.entrants import OUTSIDE
 from calibrate.analysis.exclusions import beside_excluded
-from calibrate.analysis.ranking import FEWEST_TESTS, deciding_difference
-from calibrate.analysis.resample import check_draws, units_of
+from calibrate.analysis.inference.entrants import OUTSIDE
+from calibrate.analysis.inference.ranking import FEWEST_TESTS, deciding_difference
+from calibrate.analysis.inference.resample import check_draws, units_of
+from calibrate.analysis.inference.sensitivity import omissions
+from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.resolve import ModelLike, open_for
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, taking_back
-from calibrate.analysis.series import series_of
 from calibrate.analysis.validate import validate
 from calibrate.arrays import Array
 from calibrate.errors import InputError

@@ -20,7 +20,7 @@ from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 from calibrate.models.core.model import Model
 from calibrate.statements import Statement, together
-from calibrate.stats.annex_d import FEWEST_TESTS, fractile_factor, model_error, resistance_factor
+from calibrate.stats.reliability.annex_d import FEWEST_TESTS, fractile_factor, model_error, resistance_factor
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -10,9 +10,9 @@ from calibrate.arrays import Mask
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import FAILURE_MODES
 from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns, recognise
-from calibrate.reader.purpose import Purpose
+from calibrate.reader.base.purpose import Purpose
+from calibrate.specimens.changes.patch import content_hash
 from calibrate.specimens.dataset import OWN_COLUMNS, SHEAR_MODES, Dataset, lacking_columns, own_columns_of
-from calibrate.specimens.patch import content_hash
 from calibrate.statements import Statement
 from calibrate.store.store import Store
 
@@ -51,7 +51,7 @@ def name_before_change(name: str) -> str:
 
 def as_dataset(frame: pd.DataFrame, purpose: Purpose, store: Store | None = None) -> Dataset:
     """A DataFrame in the project's columns, checked."""
-    from calibrate.specimens.schema import check  # pandera is slow to import, and stored data has passed it
+    from calibrate.specimens.checks.schema import check  # pandera is slow to import, and stored data has passed it
 
     attrs, has_lost_attrs = frame.attrs, "default_modes" not in frame.attrs
     loaded = [known for known in _LOADED.values() if _rows_from(frame, known).any()] if has_lost_attrs else []

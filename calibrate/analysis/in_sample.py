@@ -9,8 +9,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.changed import changed_constants, model_label, set_constants_warning
-from calibrate.analysis.record import Calibration, calibration_of
+from calibrate.analysis.formulas.model_labels import changed_constants, model_label, set_constants_warning
+from calibrate.analysis.saved.record import Calibration, calibration_of
 from calibrate.analysis.selection import select_tests
 from calibrate.arrays import Array
 from calibrate.errors import InputError

@@ -7,13 +7,13 @@ from warnings import warn
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.calibrated import calibration_warnings
-from calibrate.analysis.changed import model_label, model_notes
 from calibrate.analysis.flexure_governs import flexure_warnings
+from calibrate.analysis.formulas.model_labels import model_label, model_notes
+from calibrate.analysis.formulas.tested_range import columns_used
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, overrides
 from calibrate.analysis.result import Result
+from calibrate.analysis.saved.as_model import calibration_warnings
 from calibrate.analysis.selection import Data, as_specimens, filter_warnings, filtered, unit_notes
-from calibrate.analysis.tested import columns_used
 from calibrate.arrays import Array
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind

@@ -6,7 +6,7 @@ import pandas as pd
 from calibrate.analysis.selection import as_specimens
 from calibrate.kinds.core.registry import COLUMNS, DERIVED
 from calibrate.messages import translate
-from calibrate.specimens.noise import without_noise
+from calibrate.specimens.checks.noise import without_noise
 
 _NOT_INPUTS = {"v_test_kn", "v_test", "aci_id", "peer_no", "factor_value"}
 

@@ -8,12 +8,13 @@ from typing import NoReturn, TypeAlias
 
 import pandas as pd
 
-from calibrate.analysis import calibrated, formulas
+from calibrate.analysis.formulas import formula as formulas
+from calibrate.analysis.formulas.own_formula import bound
+from calibrate.analysis.formulas.tested_range import columns_used
 from calibrate.analysis.in_sample import Fitted
-from calibrate.analysis.own_formula import bound
-from calibrate.analysis.record import Calibration
+from calibrate.analysis.saved import as_model
+from calibrate.analysis.saved.record import Calibration
 from calibrate.analysis.selection import Data, open_data
-from calibrate.analysis.tested import columns_used
 from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.registry import defaults, get_kind, known_columns
 from calibrate.kinds.core.released import released_symbols
@@ -23,9 +24,9 @@ from calibrate.models.core.model import OWN_STANDINGS, Constant, Model
 from calibrate.models.core.names import BUILT_IN, RESERVED, plain
 from calibrate.models.core.replacement import check_one_shape, replaced, replacements
 from calibrate.quoting import listed
-from calibrate.reader.names import name_in_formula
-from calibrate.reader.options import ReadOptions
-from calibrate.reader.purpose import Purpose
+from calibrate.reader.base.names import name_in_formula
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.purpose import Purpose
 from calibrate.specimens.dataset import Dataset, own_columns_of
 from calibrate.store.connection import StoreError
 from calibrate.store.store import Store
@@ -60,7 +61,7 @@ def resolve(model: ModelLike, store: Store | None = None) -> Model:
     saved = store.calibrations()
     if name not in saved:
         raise registry.unknown_model(name, [*registry.all_models(), *saved])
-    return calibrated.as_model(Calibration.from_json(saved[name]))
+    return as_model.as_model(Calibration.from_json(saved[name]))
 
 
 def told_apart(models: Iterable[Model], saved: Iterable[str] = ()) -> list[Model]:
@@ -169,7 +170,7 @@ def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
     known = list(registry.all_models().values())
     for record in store.calibrations().values():
         with suppress(InputError):  # a calibration of a Python function that is not defined here
-            known.append(calibrated.as_model(Calibration.from_json(record)))
+            known.append(as_model.as_model(Calibration.from_json(record)))
     known += [replacement for model in known for replacement in replacements(model)]
     able = [m for m in known if m.needs_for(dataset.kind) is not None and not missing_columns(m, dataset)]
     return list({model.name: model for model in told_apart((*usual_models(dataset), *able))}.values())

@@ -17,11 +17,11 @@ from calibrate.kinds.core.registry import get_kind
 from calibrate.kinds.core.specimens import Specimens, own_key
 from calibrate.messages import say, translate
 from calibrate.quoting import listed
-from calibrate.reader.options import ReadOptions
-from calibrate.reader.purpose import ANY_USE, Purpose
-from calibrate.specimens import copies
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.purpose import ANY_USE, Purpose
+from calibrate.specimens.checks import copies
+from calibrate.specimens.checks.noise import without_noise
 from calibrate.specimens.dataset import Dataset, Kept, is_excluded, own_columns_of
-from calibrate.specimens.noise import without_noise
 from calibrate.specimens.sources import source_of
 from calibrate.statements import Statement
 from calibrate.store import sql

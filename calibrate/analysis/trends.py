@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.inference.regression import turns_on
+from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.quantities import inputs, label
-from calibrate.analysis.regression import turns_on
 from calibrate.analysis.result import Result
-from calibrate.analysis.series import series_of
 from calibrate.messages import say
 from calibrate.statements import Statement, together
 from calibrate.stats.groups import JACKKNIFE_SERIES

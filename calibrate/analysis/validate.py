@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.calibrated import calibration_warnings
-from calibrate.analysis.changed import model_label, model_notes
-from calibrate.analysis.entrants import Entrant
 from calibrate.analysis.exclusions import beside_excluded, scores
+from calibrate.analysis.formulas.model_labels import model_label, model_notes
 from calibrate.analysis.in_sample import exposure
+from calibrate.analysis.inference.entrants import Entrant
+from calibrate.analysis.inference.ranking import FEWEST_TESTS, Ranking, rank, ranking_findings
+from calibrate.analysis.inference.series import series_of, series_warnings
 from calibrate.analysis.predict import predictions
-from calibrate.analysis.ranking import FEWEST_TESTS, Ranking, rank, ranking_findings
 from calibrate.analysis.resolve import ModelLike, lacking_notes, models_for, open_for, overrides
 from calibrate.analysis.result import Result
+from calibrate.analysis.saved.as_model import calibration_warnings
 from calibrate.analysis.selection import (
     Data,
     as_specimens,
@@ -26,7 +27,6 @@ from calibrate.analysis.selection import (
     taking_back,
     unit_notes,
 )
-from calibrate.analysis.series import series_of, series_warnings
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say, say_plural

@@ -1,6 +1,6 @@
 """What `import calibrate` offers. The names are listed in `calibrate.__all__`."""
 
-from calibrate.analysis.calibrations import (
+from calibrate.analysis.calibrations.calibrations import (
     describe_calibration,
     export_calibration,
     import_calibration,
@@ -9,14 +9,12 @@ from calibrate.analysis.calibrations import (
     save_calibration,
 )
 from calibrate.analysis.compare import compare
-from calibrate.analysis.curation import add_test, edit, exclude, include
 from calibrate.analysis.design_values import design_values
-from calibrate.analysis.formulas import formula
-from calibrate.analysis.leaderboard import leaderboard
+from calibrate.analysis.formulas.formula import formula
+from calibrate.analysis.leaderboard.leaderboard import leaderboard
 from calibrate.analysis.predict import predict
 from calibrate.analysis.reliability.reliability import reliability
 from calibrate.analysis.resolve import list_models
-from calibrate.analysis.versions import diff, history, merge, purge, undo
 from calibrate.api.datasets import (
     backup,
     check_file,
@@ -39,6 +37,7 @@ from calibrate.api.labelled import (
     repeat_calibration,
     validate,
 )
+from calibrate.api.papers import study
 from calibrate.api.showing import (
     dashboard,
     describe_model,
@@ -49,9 +48,10 @@ from calibrate.api.showing import (
     save_figure,
     save_sheet,
 )
-from calibrate.api.studies import study
+from calibrate.curation.changes import add_test, edit, exclude, include
+from calibrate.curation.versions import diff, history, merge, purge, undo
 from calibrate.errors import InputError
 from calibrate.models.core.model import Constant
-from calibrate.studies.reproduce import reproduce
-from calibrate.views.tables import latex as to_latex
-from calibrate.views.tables import markdown as to_markdown
+from calibrate.papers.reproduce import reproduce
+from calibrate.views.text.tables import latex as to_latex
+from calibrate.views.text.tables import markdown as to_markdown

@@ -7,14 +7,14 @@ from warnings import warn
 
 import pandas as pd
 
-from calibrate.analysis import datasets
-from calibrate.analysis.datasets import FileCheck
 from calibrate.analysis.frames import attrs_of
 from calibrate.analysis.resolve import ModelLike, purpose_of
 from calibrate.analysis.selection import Data, filter_warnings, filtered, open_data
-from calibrate.reader.options import LACKING, ReadOptions, Upload
-from calibrate.reader.profile import read_profile
-from calibrate.reader.purpose import Purpose
+from calibrate.curation import datasets
+from calibrate.curation.datasets import FileCheck
+from calibrate.reader.base.options import LACKING, ReadOptions, Upload
+from calibrate.reader.base.profile import read_profile
+from calibrate.reader.base.purpose import Purpose
 from calibrate.specimens import export
 from calibrate.specimens.dataset import Dataset
 from calibrate.store.store import Store

@@ -7,11 +7,12 @@ from typing import ParamSpec, TypeVar
 
 import pandas as pd
 
-from calibrate.analysis import calibrations, learning
 from calibrate.analysis import coverage as covering
 from calibrate.analysis import validate as validating
 from calibrate.analysis.audit import audit as auditing
+from calibrate.analysis.calibrations import calibrations
 from calibrate.analysis.fitting import fit as fitting
+from calibrate.analysis.leaderboard import learning
 from calibrate.analysis.result import Result
 from calibrate.design.hoops import verdicts as hoops
 from calibrate.design.suzuki import verdicts as suzuki

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from calibrate.analysis.fitting.fit import Fit
+from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.resolve import ModelLike, resolve
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import as_list
@@ -18,11 +18,11 @@ from calibrate.statements import Statement
 from calibrate.store.store import Store
 from calibrate.study_files.opening import open_study
 from calibrate.study_files.running import StudyRun, run_study
-from calibrate.views.figure_options import FigureOptions
-from calibrate.views.fitted_equation import displayed_latex
-from calibrate.views.model_facts import ModelFacts, model_facts
-from calibrate.views.results import charts_of
-from calibrate.views.sheets import Design, sheet_of
+from calibrate.views.charts.result_charts import charts_of
+from calibrate.views.equations.fitted_equation import displayed_latex
+from calibrate.views.equations.model_facts import ModelFacts, model_facts
+from calibrate.views.figures.figure_options import FigureOptions
+from calibrate.views.reports.sheets import Design, sheet_of
 from calibrate.writing import write_whole
 
 
@@ -52,9 +52,9 @@ def report(path: str | Path = "shearcal-report.html", *, data: Sequence[str] = (
         data: The names of datasets of yours to report on as well.
         fetch: First download the public databases.
     """
+    from calibrate.papers.survey import survey
     from calibrate.store.fetch import fetch_missing
-    from calibrate.studies.survey import survey
-    from calibrate.views.report import report_html
+    from calibrate.views.reports.report import report_html
 
     store = Store()
     problems = fetch_missing(store) if fetch else []
@@ -75,7 +75,7 @@ def run(study: str | Path, output: str | Path | None = "out", *, check: bool = F
         output: The folder to write. With None, nothing is written.
         check: Write nothing, and set every number against that in `output`. See `passed` and `moved` of the result.
     """
-    from calibrate.views.study_folder import run_into
+    from calibrate.study_files.output.writing import run_into
 
     if output is not None:
         return run_into(Path(study), Path(output), check=check)
@@ -151,6 +151,6 @@ def save_figure(
         mark_by: For a validation or a fit, the column whose values give the points their shapes, such as "series".
         against: For a validation, plot test/calc against this input, with its trend.
     """
-    from calibrate.views.printed import save
+    from calibrate.views.figures.printed import save
 
     save(charts_of(result, mark_by, against), Path(path), FigureOptions(width_mm, titles))

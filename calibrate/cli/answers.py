@@ -10,11 +10,11 @@ from calibrate.cli import output
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.quoting import option_words
-from calibrate.reader.doubts import PLACEHOLDER, Doubt
-from calibrate.reader.options import ReadOptions
-from calibrate.reader.purpose import Purpose
+from calibrate.reader.base.doubts import PLACEHOLDER, Doubt
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.purpose import Purpose
 from calibrate.specimens.reading import Inspection, inspect_file
-from calibrate.views.commands import command
+from calibrate.views.text.commands import command
 
 
 def show_command(inspection: Inspection, arguments: Sequence[str]) -> None:

@@ -15,7 +15,7 @@ app = typer.Typer(help="List, show, repeat, export, import and remove saved cali
 @app.command("list")
 def list_(form: o.OutputFormat = Format.TABLE, notes: o.Notes = False, db: o.Db = None) -> None:
     """List the saved calibrations."""
-    from calibrate.analysis.calibrations import list_calibrations
+    from calibrate.analysis.calibrations.calibrations import list_calibrations
     from calibrate.cli import output
 
     listing = list_calibrations()
@@ -29,7 +29,7 @@ def show(
     name: str, form: o.OutputFormat = Format.TABLE, notes: o.Notes = False, table: o.OnlyTable = None, db: o.Db = None
 ) -> None:
     """Show a calibration's constants and statistics, and how it was made."""
-    from calibrate.analysis.calibrations import describe_calibration
+    from calibrate.analysis.calibrations.calibrations import describe_calibration
     from calibrate.cli import output
 
     output.show(describe_calibration(name), form, table, notes=notes)
@@ -45,7 +45,7 @@ def repeat(
     db: o.Db = None,
 ) -> None:
     """Run a saved fit again, and say whether it comes out the same."""
-    from calibrate.analysis.calibrations import repeat_calibration
+    from calibrate.analysis.calibrations.calibrations import repeat_calibration
     from calibrate.cli import output
 
     output.show(repeat_calibration(name, data), form, table, FIT_TABLES, notes=notes)
@@ -54,7 +54,7 @@ def repeat(
 @app.command()
 def export(name: str, file: Path, db: o.Db = None) -> None:
     """Write a calibration's whole record as JSON."""
-    from calibrate.analysis.calibrations import export_calibration
+    from calibrate.analysis.calibrations.calibrations import export_calibration
     from calibrate.cli import output
 
     export_calibration(name, file)
@@ -69,7 +69,7 @@ def import_(
     db: o.Db = None,
 ) -> None:
     """Save a calibration from an exported JSON file."""
-    from calibrate.analysis.calibrations import import_calibration
+    from calibrate.analysis.calibrations.calibrations import import_calibration
     from calibrate.cli import output
 
     output.tell([f"Saved as {import_calibration(file, name, replace=replace)}."])
@@ -78,7 +78,7 @@ def import_(
 @app.command()
 def remove(name: str, db: o.Db = None) -> None:
     """Remove a saved calibration."""
-    from calibrate.analysis.calibrations import remove_calibration
+    from calibrate.analysis.calibrations.calibrations import remove_calibration
     from calibrate.cli import output
 
     remove_calibration(name)

@@ -10,7 +10,7 @@ from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 
 app = typer.Typer()
 
@@ -27,8 +27,8 @@ def models(
     from calibrate.analysis.resolve import describe_models, resolve
     from calibrate.cli import output
     from calibrate.models.core.registry import all_models
-    from calibrate.views.model_facts import model_facts, model_record, symbol_first
-    from calibrate.views.typeset import displayed, equation_latex
+    from calibrate.views.equations.model_facts import model_facts, model_record, symbol_first
+    from calibrate.views.equations.typeset import displayed, equation_latex
 
     if name is None:
         if equation:
@@ -118,8 +118,8 @@ def validate(
     from calibrate.analysis.resolve import open_for
     from calibrate.analysis.validate import validate
     from calibrate.cli import output
-    from calibrate.views import ratio_charts
-    from calibrate.views.brief import brief_summary, ranked
+    from calibrate.views.charts import ratio_charts
+    from calibrate.views.text.brief import brief_summary, ranked
 
     dataset = open_for(data, model, reading)
     constants, trends = o.numbers(settings), trends or table == "trends"
@@ -168,7 +168,7 @@ def coverage(
     from calibrate.analysis.coverage import coverage
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
-    from calibrate.views.data_charts import coverage_charts
+    from calibrate.views.charts.data_charts import coverage_charts
 
     dataset = open_for(data, model, reading, needs_tests=False)
     result = coverage(dataset, model, where=o.condition(where), modes=modes, with_excluded=with_excluded)

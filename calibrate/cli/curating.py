@@ -8,7 +8,7 @@ from calibrate.cli import options as o
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 
 app = typer.Typer()
 
@@ -53,8 +53,8 @@ def exclude(
     db: o.Db = None,
 ) -> None:
     """Leave tests out of every statistic. They stay in the table, with the reason."""
-    from calibrate.analysis.curation import exclude
     from calibrate.cli import output
+    from calibrate.curation.changes import exclude
 
     output.show(exclude(name, o.condition(where) or "", reason), form, notes=notes)
 
@@ -69,8 +69,8 @@ def include(
     db: o.Db = None,
 ) -> None:
     """Take excluded tests back."""
-    from calibrate.analysis.curation import include
     from calibrate.cli import output
+    from calibrate.curation.changes import include
 
     output.show(include(name, o.condition(where) or "", reason), form, notes=notes)
 
@@ -87,8 +87,8 @@ def edit(
     db: o.Db = None,
 ) -> None:
     """Correct cells, with the checks of an import."""
-    from calibrate.analysis.curation import edit
     from calibrate.cli import output
+    from calibrate.curation.changes import edit
 
     output.show(edit(name, o.condition(where) or "", _values(cells), reason, derive=derive), form, notes=notes)
 
@@ -103,8 +103,8 @@ def add(
     db: o.Db = None,
 ) -> None:
     """Add one test."""
-    from calibrate.analysis.curation import add_test
     from calibrate.cli import output
+    from calibrate.curation.changes import add_test
 
     output.show(add_test(name, _values(cells), reason), form, notes=notes)
 
@@ -123,8 +123,8 @@ def _values(cells: list[str]) -> dict[str, str]:
 @app.command()
 def history(name: Name, form: o.OutputFormat = Format.TABLE, notes: o.Notes = False, db: o.Db = None) -> None:
     """List every change to a dataset: when, what it was before, and why."""
-    from calibrate.analysis.versions import history
     from calibrate.cli import output
+    from calibrate.curation.versions import history
 
     output.show(history(name), form, notes=notes)
 
@@ -132,8 +132,8 @@ def history(name: Name, form: o.OutputFormat = Format.TABLE, notes: o.Notes = Fa
 @app.command()
 def undo(name: Name, db: o.Db = None) -> None:
     """Reverse a dataset's last change, a --replace or a removal included."""
-    from calibrate.analysis.versions import undo
     from calibrate.cli import output
+    from calibrate.curation.versions import undo
 
     output.tell(undo(name).findings)
 
@@ -141,8 +141,8 @@ def undo(name: Name, db: o.Db = None) -> None:
 @app.command()
 def purge(name: Name, db: o.Db = None) -> None:
     """Forget a removed dataset, or a dataset's earlier versions, for good."""
-    from calibrate.analysis.versions import purge
     from calibrate.cli import output
+    from calibrate.curation.versions import purge
 
     result = purge(name)
     output.tell(result.findings)
@@ -161,8 +161,8 @@ def diff(
 ) -> None:
     """Show what would change if a file replaced a dataset."""
     from calibrate.analysis.selection import open_data
-    from calibrate.analysis.versions import diff
     from calibrate.cli import output
+    from calibrate.curation.versions import diff
 
     output.show(diff(name, open_data(file, reading)), form, usual=["differences"], notes=notes)
 
@@ -177,7 +177,7 @@ def merge(
     db: o.Db = None,
 ) -> None:
     """Store several datasets as one, with each row's origin and each test once."""
-    from calibrate.analysis.versions import merge
     from calibrate.cli import output
+    from calibrate.curation.versions import merge
 
     output.show(merge(names, name, keep_repeats=keep_repeats), form, notes=notes)

@@ -9,10 +9,10 @@ from calibrate.cli import curating
 from calibrate.cli import options as o
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 
 if TYPE_CHECKING:
-    from calibrate.analysis.datasets import FileCheck
+    from calibrate.curation.datasets import FileCheck
 
 app = typer.Typer(help="List, import, audit, correct, export and query datasets.", no_args_is_help=True)
 app.add_typer(curating.app)
@@ -77,10 +77,10 @@ def check(
     reading: ReadOptions,
 ) -> None:
     """Show how each column of a file is read, and everything that is wrong with it. Nothing is stored."""
-    from calibrate.analysis.datasets import file_check
     from calibrate.analysis.resolve import purpose_of
     from calibrate.analysis.result import Result
     from calibrate.cli import answers, output
+    from calibrate.curation.datasets import file_check
     from calibrate.specimens.reading import inspect_file
     from calibrate.statements import Statement
 
@@ -128,9 +128,9 @@ def import_(
     reading: ReadOptions,
 ) -> ReadOptions:
     """Store a file as a dataset, all or nothing."""
-    from calibrate.analysis.datasets import import_file
     from calibrate.analysis.resolve import purpose_of
     from calibrate.cli import answers
+    from calibrate.curation.datasets import import_file
     from calibrate.store.store import check_name
 
     check_name(name)
@@ -160,8 +160,8 @@ def export(
     db: o.Db = None,
 ) -> None:
     """Write a dataset to a .csv, .xlsx or .parquet file."""
-    from calibrate.analysis.datasets import export_dataset
     from calibrate.cli import output
+    from calibrate.curation.datasets import export_dataset
 
     result = export_dataset(name, file, where=o.condition(where), replace=replace)
     output.tell([f"Wrote {file}.", *result.notes])
@@ -218,7 +218,7 @@ def backup(
     db: o.Db = None,
 ) -> None:
     """Copy the whole store. The copy is itself a store: open it with --db, or put it back in place."""
-    from calibrate.analysis.datasets import back_up
     from calibrate.cli import output
+    from calibrate.curation.datasets import back_up
 
     output.tell([f"Wrote {back_up(file)}."])

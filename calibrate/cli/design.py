@@ -11,10 +11,10 @@ from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
 from calibrate.files import shipped
 from calibrate.messages import say
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 
 if TYPE_CHECKING:
-    from calibrate.views.sheets import Design
+    from calibrate.views.reports.sheets import Design
 
 app = typer.Typer(help="Check or size members, one a row.", no_args_is_help=True)
 
@@ -69,7 +69,7 @@ def _present(result: "Design", target: Path | None, form: o.Format, notes: bool,
     from calibrate.cli import output
 
     if target:
-        from calibrate.views.sheets import sheet_of
+        from calibrate.views.reports.sheets import sheet_of
 
         output.write_file(target, sheet_of(result))
     output.show(result, form, only, notes=notes)

@@ -8,8 +8,8 @@ from typing import Any
 
 from calibrate.cli import options as o
 from calibrate.errors import InputError
-from calibrate.views.chart import Chart
-from calibrate.views.figure_options import FigureOptions
+from calibrate.views.charts.chart import Chart
+from calibrate.views.figures.figure_options import FigureOptions
 
 _OPTIONS = {"figure": o.Figure, "figure_width": o.FigureWidth, "figure_title": o.FigureTitle}
 
@@ -22,7 +22,7 @@ class FigureFile:
     def write(self, charts: Callable[[], Sequence[Chart]]) -> None:
         if self.path:
             from calibrate.cli import output
-            from calibrate.views import printed
+            from calibrate.views.figures import printed
 
             printed.save(charts(), self.path, self.options)
             output.tell([f"Wrote {self.path}."])

@@ -10,7 +10,7 @@ from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 
 app = typer.Typer()
 
@@ -59,14 +59,14 @@ def fit(
     reading: ReadOptions,
 ) -> None:
     """Recalibrate a model's constants, with intervals and a held-out score."""
-    from calibrate.analysis.calibrated import name_warnings
-    from calibrate.analysis.calibrations import check_free_name, save_calibration
+    from calibrate.analysis.calibrations.calibrations import check_free_name, save_calibration
     from calibrate.analysis.fitting.fit import fit
     from calibrate.analysis.resolve import open_for
+    from calibrate.analysis.saved.as_model import name_warnings
     from calibrate.cli import output
-    from calibrate.views.brief import brief_statistics, fitted_constants, quoted_interval, with_start
-    from calibrate.views.fit_charts import fit_charts
-    from calibrate.views.fitted_equation import displayed_latex, fitted_equation
+    from calibrate.views.charts.fit_charts import fit_charts
+    from calibrate.views.equations.fitted_equation import displayed_latex, fitted_equation
+    from calibrate.views.text.brief import brief_statistics, fitted_constants, quoted_interval, with_start
 
     if save is not None:
         check_free_name(save)

@@ -8,7 +8,7 @@ from calibrate.cli import options as o
 from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 
 app = typer.Typer()
 
@@ -34,10 +34,10 @@ def leaderboard(
     reading: ReadOptions,
 ) -> None:
     """Rank the models that are meant for each family of tests, with ties named."""
-    from calibrate.analysis.leaderboard import leaderboard
+    from calibrate.analysis.leaderboard.leaderboard import leaderboard
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
-    from calibrate.views.ratio_charts import board_charts
+    from calibrate.views.charts.ratio_charts import board_charts
 
     with output.progress_bar("Ranking"):
         dataset = None if data is None else open_for(data, model, reading)

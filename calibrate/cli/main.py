@@ -11,10 +11,10 @@ from typing import Annotated
 
 import typer
 
-from calibrate import __version__
 from calibrate.cli import calibration, checking, data, design, fitting, leaderboard, reliability, study, viewing
 from calibrate.cli.options import Db
 from calibrate.errors import InputError
+from calibrate.version import __version__
 
 app = typer.Typer(
     name="shearcal",

@@ -15,7 +15,7 @@ from calibrate.cli.options import Format
 from calibrate.cli.terminal import as_text, print_table
 from calibrate.errors import InputError, suggestion
 from calibrate.statements import as_json
-from calibrate.views.tables import escape_markdown, latex, markdown, shown
+from calibrate.views.text.tables import escape_markdown, latex, markdown, shown
 from calibrate.writing import write_whole
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from calibrate.cli import options as o
 from calibrate.errors import InputError
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 
 _OPTIONS = {
     **{"sheet": o.Sheet, "mapping": o.Map, "unit": o.Unit, "encoding": o.Encoding, "decimal": o.Decimal},
@@ -30,7 +30,7 @@ def reads_files(command: Callable[..., ReadOptions | None]) -> Callable[..., Non
         reading = command(**arguments, reading=reading) or reading
         if target:
             from calibrate.cli import output
-            from calibrate.reader.profile import profile_text
+            from calibrate.reader.base.profile import profile_text
 
             output.write_file(target, profile_text(reading))
 
@@ -48,7 +48,7 @@ def _read_options(given: dict[str, Any]) -> ReadOptions:
     )
     if not given["profile"]:
         return typed
-    from calibrate.reader.profile import read_profile
+    from calibrate.reader.base.profile import read_profile
 
     return read_profile(given["profile"]) | typed
 

@@ -11,7 +11,7 @@ from calibrate.cli.fitting import Model
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 
 app = typer.Typer()
 
@@ -56,7 +56,7 @@ def reliability(
     from calibrate.analysis.reliability.reliability import open_cases, reliability
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
-    from calibrate.views.reliability_charts import reliability_charts
+    from calibrate.views.charts.reliability_charts import reliability_charts
 
     is_file = bool(data and Path(data).is_file())
     tests = open_for(data, model, reading if is_file or not cases else None) if data else None

@@ -8,7 +8,7 @@ from calibrate.cli import options as o
 from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 
 if TYPE_CHECKING:
     from calibrate.analysis.result import Result
@@ -36,7 +36,7 @@ def nu_c(
 ) -> None:
     """Recalibrate the concrete factor of the direct method for circular columns."""
     from calibrate.analysis.selection import open_data
-    from calibrate.studies.nu_c import nu_c
+    from calibrate.papers.nu_c import nu_c
 
     result = nu_c(open_data(data, reading), where=o.condition(where), modes=modes, with_excluded=with_excluded)
     _present(result, form, notes, table, figure, "regressions", "statistics")
@@ -59,7 +59,7 @@ def gamma_p(
 ) -> None:
     """Recalibrate the effectiveness of post-installed bars."""
     from calibrate.analysis.selection import open_data
-    from calibrate.studies.gamma_p import gamma_p
+    from calibrate.papers.gamma_p import gamma_p
 
     result = gamma_p(open_data(data, reading), where=o.condition(where), modes=modes, with_excluded=with_excluded)
     _present(result, form, notes, table, figure, "constants", "statistics", "regressions", "exponents")
@@ -81,7 +81,7 @@ def factors(
 ) -> None:
     """Sweep one factor at a time through Suzuki's formula and those he compares it with."""
     from calibrate.analysis.selection import open_data
-    from calibrate.studies.factors import factors
+    from calibrate.papers.factors import factors
 
     result = factors(open_data(data, reading), where=o.condition(where), models=model or None)
     _present(result, form, notes, table, figure, "summary")
@@ -106,7 +106,7 @@ def interaction(
 ) -> None:
     """Suzuki's moment-shear-axial surface of one member, and how much of it given forces use."""
     from calibrate.analysis.selection import open_data
-    from calibrate.studies.interaction import interaction
+    from calibrate.papers.interaction import interaction
 
     dataset = open_data(data, reading)
     result = interaction(
@@ -133,7 +133,7 @@ def flexure(
 ) -> None:
     """Flexural capacity, the predicted failure mode, and how often that is right."""
     from calibrate.analysis.selection import open_data
-    from calibrate.studies.flexure import flexure
+    from calibrate.papers.flexure import flexure
 
     result = flexure(
         open_data(data, reading), where=o.condition(where), model=model, confined=confined, with_excluded=with_excluded
@@ -158,7 +158,7 @@ def nm_curve(
 ) -> None:
     """The axial force-moment curve of one section."""
     from calibrate.analysis.selection import open_data
-    from calibrate.studies.flexure import nm_curve
+    from calibrate.papers.flexure import nm_curve
 
     result = nm_curve(open_data(data, reading), where=o.condition(where), specimen=specimen, confined=confined)
     _present(result, form, notes, table, figure)
@@ -182,7 +182,7 @@ def headroom(
     """Could any formula do better? Let a learner predict what a model leaves over."""
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
-    from calibrate.studies.headroom import headroom
+    from calibrate.papers.headroom import headroom
 
     with output.progress_bar("Learning") as progress:
         result = headroom(
@@ -201,7 +201,7 @@ def headroom(
 def proposals(form: o.OutputFormat = Format.TABLE, notes: o.Notes = False, db: o.Db = None) -> None:
     """Score this project's own formulas on tests that did not set their constants."""
     from calibrate.cli import output
-    from calibrate.studies.proposals import proposals
+    from calibrate.papers.proposals import proposals
 
     output.show(proposals(), form, notes=notes)
 
@@ -217,14 +217,14 @@ def reproduce(
 ) -> None:
     """Set the papers' printed values and claims beside computed ones."""
     from calibrate.cli import output
-    from calibrate.studies.reproduce import reproduce
+    from calibrate.papers.reproduce import reproduce
 
     output.show(reproduce(paper), form, table, notes=notes)
 
 
 def _present(result: "Result", form: Format, notes: bool, table: str | None, figure: FigureFile, *brief: str) -> None:
     from calibrate.cli import output
-    from calibrate.views.results import charts_of
+    from calibrate.views.charts.result_charts import charts_of
 
     figure.write(lambda: charts_of(result))
     output.show(result, form, table, brief=brief, notes=notes)

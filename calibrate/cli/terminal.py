@@ -8,7 +8,7 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
-from calibrate.views.tables import Shown
+from calibrate.views.text.tables import Shown
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _WRAP_AT = 30  # a column of text that is longer than this may fold

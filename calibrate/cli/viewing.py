@@ -25,10 +25,10 @@ def report(
 ) -> None:
     """The main job: validate, recalibrate, write one HTML file and print a summary."""
     from calibrate.cli import output
+    from calibrate.papers.survey import survey
     from calibrate.store.fetch import fetch_missing
     from calibrate.store.store import Store
-    from calibrate.studies.survey import survey
-    from calibrate.views.report import report_html
+    from calibrate.views.reports.report import report_html
 
     store, problems = Store(), []
     if fetch:
@@ -54,8 +54,8 @@ def run(
 ) -> None:
     """Run a study file: its report, figures, tables, calibrations and references."""
     from calibrate.cli import output
-    from calibrate.views.study_folder import run_into
-    from calibrate.views.study_output import REPORT
+    from calibrate.study_files.output.contents import REPORT
+    from calibrate.study_files.output.writing import run_into
 
     with output.progress_bar("Running the study") as progress:
         result = run_into(study, folder, check=check, progress=progress)

@@ -12,7 +12,7 @@ from calibrate.design.hoops import verdicts as hoops
 from calibrate.design.suzuki import verdicts as suzuki
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.specimens.faults import FaultsError
+from calibrate.specimens.checks.faults import FaultsError
 
 _NEEDED = {"hoops": hoops.NEEDED, "suzuki": suzuki.NEEDED}
 

@@ -11,8 +11,8 @@ from calibrate.analysis.quantities import label
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.messages import say, translate
 from calibrate.models.hoops.bars import NO_WEB_RATIO
-from calibrate.specimens.faults import FaultsError
-from calibrate.specimens.ranges import possible
+from calibrate.specimens.checks.faults import FaultsError
+from calibrate.specimens.checks.ranges import possible
 from calibrate.statements import Statement, wordings
 
 _COLUMN = re.compile(r"\b[a-z]+(?:_[a-z]+)+\b", re.ASCII)

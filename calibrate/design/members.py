@@ -12,8 +12,8 @@ from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.design_columns import plain
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.messages import say
-from calibrate.reader.options import ReadOptions, Upload
-from calibrate.reader.purpose import Purpose
+from calibrate.reader.base.options import ReadOptions, Upload
+from calibrate.reader.base.purpose import Purpose
 from calibrate.statements import Statement
 
 FOR_DESIGN = Purpose(design_columns=("specimen",))
@@ -69,7 +69,7 @@ def read_members(
 ) -> tuple[pd.DataFrame, list[Statement]]:
     """The checked table and its warnings. `columns` must exist, but an empty cell stops only its own row."""
     if isinstance(members, pd.DataFrame):
-        from calibrate.specimens.schema import check  # pandera is slow to import
+        from calibrate.specimens.checks.schema import check  # pandera is slow to import
 
         checked = check(members, purpose=FOR_DESIGN)
         table, warnings = checked.table, list(checked.warnings)

@@ -1,12 +1,13 @@
 """Columns of circular section, with hoops or a spiral."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.kinds.core import practice
+from calibrate.kinds.core.checked_table import CheckedTable
 from calibrate.kinds.core.column import Column, size
 from calibrate.kinds.core.columns import BEAMS_AND_COLUMNS
 from calibrate.kinds.core.kind import Columns, Derivation, Gap, Symbol
@@ -16,9 +17,6 @@ from calibrate.kinds.core.sketch import Shape, Sketch, cross_section, polygon
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 from calibrate.statements import Statement
-
-if TYPE_CHECKING:
-    from calibrate.specimens.table_check import TableCheck
 
 _D = "diameter_mm"
 
@@ -119,7 +117,7 @@ class Circular(LinearMember):
         trials = [{"hoop_spacing_mm": spacing} for spacing in (50.0, 300.0)]
         yield Gap("needs hoop_spacing_mm where there is web steel", has_hoops & ~(s.hoop_spacing > 0), trials)
 
-    def refuse(self, table: "TableCheck") -> None:
+    def refuse(self, table: CheckedTable) -> None:
         super().refuse(table)
         cause = say("The covers leave no section between them. Check their unit.")
         table.refuse(2 * table["cover_mm"] >= table["diameter_mm"], "cover_mm", cause)
@@ -136,7 +134,7 @@ class Circular(LinearMember):
         cause = say("The hoops are closer than their own diameter. Check the units.")
         table.refuse(spacing < bar, "hoop_spacing_mm", cause)
 
-    def warnings(self, table: "TableCheck") -> Iterator[Statement]:
+    def warnings(self, table: CheckedTable) -> Iterator[Statement]:
         yield from super().warnings(table)
         has_widths = table.given("width_mm") & table.given("effective_depth_mm") & ~table.given("product")
         yield from table.warn(has_widths, "circular-with-widths")

@@ -1,16 +1,13 @@
 """Any other member: a table of the user's own columns, with a test value, for the user's own formula."""
 
 import math
-from typing import TYPE_CHECKING
 
+from calibrate.kinds.core.checked_table import CheckedTable
 from calibrate.kinds.core.column import Column
 from calibrate.kinds.core.columns import EVERY_KIND, EXCLUSION
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import register_kind
 from calibrate.messages import say
-
-if TYPE_CHECKING:
-    from calibrate.specimens.table_check import TableCheck
 
 _LABELS = ("specimen", "series", "failure_mode", "failure_detail", "assumed", EXCLUSION)
 
@@ -39,7 +36,7 @@ class Custom(Kind):
     def own_columns(self) -> set[str]:
         return {self.test_column, self.marker}
 
-    def refuse(self, table: "TableCheck") -> None:
+    def refuse(self, table: CheckedTable) -> None:
         units = table.cells[self.marker]
         cause = say("Every row needs the same unit, since nothing is converted.")
         table.refuse(~units.isin(units.dropna()[:1]).to_numpy(), self.marker, cause)

@@ -1,12 +1,13 @@
 """Slabs with post-installed shear reinforcement: a rectangle with up to two kinds of bar grouted into drilled holes."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from calibrate.arrays import Array, Values
 from calibrate.kinds.core import practice
+from calibrate.kinds.core.checked_table import CheckedTable
 from calibrate.kinds.core.column import Column, size, steel_ratio, yield_strength
 from calibrate.kinds.core.kind import Symbol
 from calibrate.kinds.core.registry import register_kind
@@ -15,9 +16,6 @@ from calibrate.kinds.core.specimens import Specimens
 from calibrate.kinds.rectangular import Rectangular, stirrups_in_words
 from calibrate.messages import say
 from calibrate.statements import Statement
-
-if TYPE_CHECKING:
-    from calibrate.specimens.table_check import TableCheck
 
 BARS = ("psr", "psr2")
 """How the columns of each kind of bar begin."""
@@ -93,7 +91,7 @@ class Psr(Rectangular):
     def marks_formula(self, column: str) -> bool:
         return column.startswith("psr")
 
-    def refuse(self, table: "TableCheck") -> None:
+    def refuse(self, table: CheckedTable) -> None:
         super().refuse(table)
         cause = say("The covers leave no section between them. Check their unit.")
         table.refuse(table["near_cover_mm"] + table["far_cover_mm"] >= table["depth_mm"], "far_cover_mm", cause)
@@ -107,7 +105,7 @@ class Psr(Rectangular):
             too_long = table[length] * slope > table["depth_mm"] * (1 + 1e-9)
             table.refuse(too_long, length, say("The bar is longer than the slab is deep."))
 
-    def refuse_strays(self, table: "TableCheck") -> None:
+    def refuse_strays(self, table: CheckedTable) -> None:
         own = {column.name for column in self.columns if self.marks_formula(column.name)}
         if bars := [name for name in table.cells if name in own and table.given(name).any()]:
             cause = say(
@@ -116,7 +114,7 @@ class Psr(Rectangular):
             )
             table.refuse_column(self.marker, cause)
 
-    def warnings(self, table: "TableCheck") -> Iterator[Statement]:
+    def warnings(self, table: CheckedTable) -> Iterator[Statement]:
         yield from super().warnings(table)
         depth = table["depth_mm"]
         yield from table.warn(

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.kinds.core import columns as shared
 from calibrate.kinds.core import practice
+from calibrate.kinds.core.checked_table import CheckedTable
 from calibrate.kinds.core.column import Column, size
 from calibrate.kinds.core.kind import Columns, Derivation, Kind, Symbol
 from calibrate.kinds.core.linear import FROM_CUBES
@@ -19,9 +20,6 @@ from calibrate.kinds.core.specimens import Specimens
 from calibrate.kinds.rectangular import Rectangular
 from calibrate.messages import say
 from calibrate.statements import Statement
-
-if TYPE_CHECKING:
-    from calibrate.specimens.table_check import TableCheck
 
 SLAB = ("column_shape", "column_mm", "effective_depth_mm", "fc_mpa", "rho_tension")
 """The columns that most punching formulas need."""
@@ -47,7 +45,7 @@ def column_perimeter(s: Specimens) -> Array:
     return np.where(is_circle(s), np.pi * s["column_mm"], 2 * (s["column_mm"] + other_side(s)))
 
 
-def _nominal_stress(table: "TableCheck") -> Array:
+def _nominal_stress(table: CheckedTable) -> Array:
     """The load over the section at d/2 from a square column, which is near enough to judge a value by."""
     depth = table["effective_depth_mm"]
     return 1000 * table["v_test_kn"] / (4 * table["column_mm"] + np.pi * depth) / depth
@@ -161,7 +159,7 @@ class Punching(Kind):
     def no_value(self, s: Specimens) -> dict[str, Array]:
         return {"needs column2_mm where the column is a rectangle": ~np.isnan(s["column_mm"]) & np.isnan(other_side(s))}
 
-    def refuse(self, table: "TableCheck") -> None:
+    def refuse(self, table: CheckedTable) -> None:
         first, second = table["column_mm"], table["column2_mm"]
         refuse_swapped_depths(table)
         if "column_shape" in table.cells:
@@ -177,7 +175,7 @@ class Punching(Kind):
         refuse_large_force(table, stress > np.maximum(fc, 15), "v_test_kn")
         refuse_small_load(table, stress < 0.005 * np.sqrt(fc))
 
-    def warnings(self, table: "TableCheck") -> Iterator[Statement]:
+    def warnings(self, table: CheckedTable) -> Iterator[Statement]:
         relative = _nominal_stress(table) / np.sqrt(table["fc_mpa"])
         yield from table.warn((relative < 0.08) | (relative > 2), "unusual-peak-shear")
         yield from table.warn(table["effective_depth_mm"] < table["depth_mm"] / 2, "shallow-effective-depth")

@@ -1,13 +1,14 @@
 """Beams, one-way slabs and columns of rectangular section."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from calibrate.arrays import Array, Values
 from calibrate.kinds.core import columns as shared
 from calibrate.kinds.core import practice
+from calibrate.kinds.core.checked_table import CheckedTable
 from calibrate.kinds.core.column import Column, size, steel_ratio
 from calibrate.kinds.core.kind import Columns, Derivation, Gap, Symbol
 from calibrate.kinds.core.linear import LinearMember, describes_web_steel, named_hoops
@@ -16,9 +17,6 @@ from calibrate.kinds.core.sketch import Shape, Sketch, box, cross_section
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 from calibrate.statements import Statement
-
-if TYPE_CHECKING:
-    from calibrate.specimens.table_check import TableCheck
 
 BEAM = ("width_mm", "effective_depth_mm", "shear_span_mm", "fc_mpa", "rho_tension")
 """The columns that most rectangular formulas need, in the order in which a model lists them."""
@@ -217,7 +215,7 @@ class Rectangular(LinearMember):
         where = (s.axial != 0) & np.isnan(s.depth)
         yield Gap("needs depth_mm where there is axial force", where, [{"depth_mm": s.effective_depth / 0.85}])
 
-    def refuse(self, table: "TableCheck") -> None:
+    def refuse(self, table: CheckedTable) -> None:
         super().refuse(table)
         cause = say("A member with axial force needs its overall depth, which gives the axial stress.")
         table.refuse((np.abs(table["axial_kn"]) > 0) & ~table.given("depth_mm"), "depth_mm", cause)
@@ -232,7 +230,7 @@ class Rectangular(LinearMember):
             )
             table.refuse(described & plain, "rho_web", cause)
 
-    def warnings(self, table: "TableCheck") -> Iterator[Statement]:
+    def warnings(self, table: CheckedTable) -> Iterator[Statement]:
         yield from super().warnings(table)
         unexplained = (
             table.blank("rho_web") & ~table.given("web_stress_mpa") & ~describes_web_steel(table) & ~named_hoops(table)

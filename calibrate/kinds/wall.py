@@ -1,13 +1,14 @@
 """Structural walls, loaded in their own plane."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.kinds.core import columns as shared
 from calibrate.kinds.core import practice
+from calibrate.kinds.core.checked_table import CheckedTable
 from calibrate.kinds.core.column import Column, size, steel_ratio, yield_strength
 from calibrate.kinds.core.kind import Columns, Derivation, Kind, Symbol
 from calibrate.kinds.core.linear import FROM_CUBES, LinearMember
@@ -17,9 +18,6 @@ from calibrate.kinds.core.sketch import Shape, Sketch, View, box
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 from calibrate.statements import Statement
-
-if TYPE_CHECKING:
-    from calibrate.specimens.table_check import TableCheck
 
 _T, _L, _H, _FC, _AG = "thickness_mm", "wall_length_mm", "wall_height_mm", "fc_mpa", "gross_area_mm2"
 WALL = (_T, _L, _H, _FC, "web_horizontal_mpa")
@@ -190,7 +188,7 @@ class Wall(Kind):
     def section_depth(self, columns: Columns) -> Array:
         return columns[_L]
 
-    def refuse(self, table: "TableCheck") -> None:
+    def refuse(self, table: CheckedTable) -> None:
         table.refuse(table[_T] > table[_L], _T, say("The wall is thicker than it is long. Are the two swapped?"))
         share = table[_AG] / web_area(table)
         cause = say("It is outside a half to 20 times the thickness times the length. Check its unit.")
@@ -202,7 +200,7 @@ class Wall(Kind):
         refuse_large_force(table, stress > np.maximum(1.5 * fc, 15), "v_test_kn")
         refuse_small_load(table, stress < 0.002 * np.sqrt(fc))
 
-    def warnings(self, table: "TableCheck") -> Iterator[Statement]:
+    def warnings(self, table: CheckedTable) -> Iterator[Statement]:
         stress, fc = 1000 * table["v_test_kn"] / web_area(table), table[_FC]
         yield from table.warn((stress > 0.6 * fc) | (stress < 0.03 * np.sqrt(fc)), "unusual-peak-shear")
         yield from table.warn(table["axial_kn"] < 0, "axial-tension")

@@ -11,21 +11,21 @@ from calibrate.kinds.core.column import Column
 from calibrate.kinds.core.registry import COLUMNS, known_columns
 from calibrate.messages import say
 from calibrate.quoting import listed
-from calibrate.reader.body import Body
-from calibrate.reader.cells import as_series
-from calibrate.reader.derive import derive
-from calibrate.reader.extras import extra_name, extra_values, looks_like_a_quantity, text_of
-from calibrate.reader.fields import Field, Plan
-from calibrate.reader.filling import Filler
-from calibrate.reader.grid import Cells, Grid, Stored, letters
-from calibrate.reader.guessing import guess_warnings
-from calibrate.reader.letter_d import confirm_letter_d
-from calibrate.reader.options import ReadOptions
-from calibrate.reader.purpose import ANY_USE, Purpose
-from calibrate.reader.quantities import read_quantities
-from calibrate.reader.refusal import Refusal
-from calibrate.reader.targets import INDIRECT_NAMES, unit_choices
-from calibrate.reader.words import as_choices
+from calibrate.reader.base.cells import as_series
+from calibrate.reader.base.grid import Cells, Grid, Stored, letters
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.purpose import ANY_USE, Purpose
+from calibrate.reader.base.refusal import Refusal
+from calibrate.reader.base.targets import INDIRECT_NAMES, unit_choices
+from calibrate.reader.headers.words import as_choices
+from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.guessing import guess_warnings
+from calibrate.reader.matching.letter_d import confirm_letter_d
+from calibrate.reader.values.body import Body
+from calibrate.reader.values.derive import derive
+from calibrate.reader.values.extras import extra_name, extra_values, looks_like_a_quantity, text_of
+from calibrate.reader.values.filling import Filler
+from calibrate.reader.values.quantities import read_quantities
 from calibrate.statements import Statement
 
 _ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")

@@ -7,24 +7,24 @@ from calibrate.arrays import Numbers
 from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say
 from calibrate.quoting import listed
-from calibrate.reader.body import Body
-from calibrate.reader.cells import as_series
+from calibrate.reader.base.cells import as_series
+from calibrate.reader.base.doubts import Doubt
+from calibrate.reader.base.escapes import MARK
+from calibrate.reader.base.grid import Grid
+from calibrate.reader.base.names import formula_name, stored_name
+from calibrate.reader.base.numbers import proven_mark, read_numbers
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.purpose import Purpose
+from calibrate.reader.base.refusal import Refusal
 from calibrate.reader.convert import Converted, cell_faults
-from calibrate.reader.doubts import Doubt
-from calibrate.reader.escapes import MARK
-from calibrate.reader.extras import extra_values, text_of
-from calibrate.reader.fields import Field, Plan
-from calibrate.reader.filling import Filler
-from calibrate.reader.grid import Grid
-from calibrate.reader.headers import parse_cell
-from calibrate.reader.lacking import test_answers, test_candidates
-from calibrate.reader.names import formula_name, stored_name
-from calibrate.reader.numbers import proven_mark, read_numbers
-from calibrate.reader.options import ReadOptions
-from calibrate.reader.purpose import Purpose
-from calibrate.reader.quantities import own_mark, with_decimal_mark
-from calibrate.reader.refusal import Refusal
-from calibrate.reader.words import as_choices
+from calibrate.reader.headers.header import parse_cell
+from calibrate.reader.headers.words import as_choices
+from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.lacking import test_answers, test_candidates
+from calibrate.reader.values.body import Body
+from calibrate.reader.values.extras import extra_values, text_of
+from calibrate.reader.values.filling import Filler
+from calibrate.reader.values.quantities import own_mark, with_decimal_mark
 from calibrate.statements import Statement
 
 

@@ -11,23 +11,23 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.quoting import listed
-from calibrate.reader.body import Body, find_body
-from calibrate.reader.cells import as_series
+from calibrate.reader.base.cells import as_series
+from calibrate.reader.base.doubts import Doubt
+from calibrate.reader.base.grid import Grid
+from calibrate.reader.base.options import LACKING, ReadOptions
+from calibrate.reader.base.purpose import Purpose
 from calibrate.reader.convert import Converted, convert
-from calibrate.reader.doubts import Doubt
-from calibrate.reader.fields import Plan
+from calibrate.reader.formats.source import Source
 from calibrate.reader.free_form import convert_free_form
-from calibrate.reader.grid import Grid
-from calibrate.reader.layout import find_layout
-from calibrate.reader.lexicon import is_test_over_calc
-from calibrate.reader.matching import match
-from calibrate.reader.options import LACKING, ReadOptions
-from calibrate.reader.purpose import Purpose
-from calibrate.reader.sections import with_sections_apart
-from calibrate.reader.source import Source
-from calibrate.specimens.faults import FaultsError
-from calibrate.specimens.naming import name_rows
-from calibrate.specimens.schema import Checked, examine
+from calibrate.reader.headers.layout import find_layout
+from calibrate.reader.headers.lexicon import is_test_over_calc
+from calibrate.reader.headers.sections import with_sections_apart
+from calibrate.reader.matching.fields import Plan
+from calibrate.reader.matching.match import match
+from calibrate.reader.values.body import Body, find_body
+from calibrate.specimens.checks.faults import FaultsError
+from calibrate.specimens.checks.naming import name_rows
+from calibrate.specimens.checks.schema import Checked, examine
 from calibrate.statements import Statement
 
 _ROWS_SHOWN = 20

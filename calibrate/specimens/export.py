@@ -9,11 +9,11 @@ import pyarrow as pa
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import COLUMNS, get_kind, holds_specimens, known_columns, recognise
 from calibrate.messages import say
-from calibrate.reader.cells import as_series, cell_text
-from calibrate.reader.escapes import MARK, all_values, escaped, marked_dittos
-from calibrate.reader.headers import parse_cell
-from calibrate.reader.lexicon import evidence
-from calibrate.reader.targets import TARGETS
+from calibrate.reader.base.cells import as_series, cell_text
+from calibrate.reader.base.escapes import MARK, all_values, escaped, marked_dittos
+from calibrate.reader.base.targets import TARGETS
+from calibrate.reader.headers.header import parse_cell
+from calibrate.reader.headers.lexicon import evidence
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_LETTERS = 1_048_575, 16_384, 32_767

@@ -5,8 +5,8 @@ import pandas as pd
 
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import known_columns
-from calibrate.reader.names import name_in_formula, unit_in_header
-from calibrate.reader.units import Unit, find_unit, units_of
+from calibrate.reader.base.names import name_in_formula, unit_in_header
+from calibrate.reader.base.units import Unit, find_unit, units_of
 
 
 def stated_units(table: pd.DataFrame, kind: Kind) -> dict[str, str]:

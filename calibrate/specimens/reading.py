@@ -8,12 +8,12 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.reader.doubts import PLACEHOLDER, Doubt
-from calibrate.reader.options import LACKING, ReadOptions, Upload
-from calibrate.reader.purpose import ANY_USE, Purpose
-from calibrate.reader.source import Source, open_source
+from calibrate.reader.base.doubts import PLACEHOLDER, Doubt
+from calibrate.reader.base.options import LACKING, ReadOptions, Upload
+from calibrate.reader.base.purpose import ANY_USE, Purpose
+from calibrate.reader.formats.source import Source, open_source
 from calibrate.specimens.attempt import Attempt, Reading, attempt
-from calibrate.specimens.faults import FaultsError
+from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.remedies import remedies
 
 _DEFAULTS = ReadOptions()

@@ -4,17 +4,17 @@ import pandas as pd
 
 from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say, say_plural
-from calibrate.reader.candidates import keeping, likely_units, unit_answers
-from calibrate.reader.doubts import Answer, Doubt
-from calibrate.reader.fields import Field, Plan
-from calibrate.reader.guessing import candidates_for
-from calibrate.reader.lacking import lacking_doubt
-from calibrate.reader.options import ReadOptions
-from calibrate.reader.samples import plausibility
-from calibrate.reader.targets import INDIRECT_NAMES, TARGETS
-from calibrate.reader.units import Unit
+from calibrate.reader.base.doubts import Answer, Doubt
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS
+from calibrate.reader.base.units import Unit
+from calibrate.reader.matching.candidates import keeping, likely_units, unit_answers
+from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.guessing import candidates_for
+from calibrate.reader.matching.lacking import lacking_doubt
+from calibrate.reader.matching.samples import plausibility
 from calibrate.specimens.attempt import Attempt
-from calibrate.specimens.faults import FaultsError
+from calibrate.specimens.checks.faults import FaultsError
 
 
 def remedies(tried: Attempt, error: FaultsError) -> list[Doubt]:

@@ -32,7 +32,7 @@ def entry(name: str) -> Entry:
 
 def checked(source: Source, table: pd.DataFrame) -> Dataset:
     """A public table with the doubts about its rows noted on them."""
-    from calibrate.specimens.schema import check  # pandera takes a second to import
+    from calibrate.specimens.checks.schema import check  # pandera takes a second to import
 
     for doubt in noted_doubts().get(source.name, ()):
         table = table.assign(note=table.reindex(columns=["note"])["note"].astype(object).fillna(""))

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.specimens.own_changes import without_changes
-from calibrate.specimens.patch import Patch, content_hash
+from calibrate.specimens.changes.own_changes import without_changes
+from calibrate.specimens.changes.patch import Patch, content_hash
 from calibrate.store import layout, log
 from calibrate.store.connection import Connection
 from calibrate.store.layout import Entry, Facts

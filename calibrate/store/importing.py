@@ -9,13 +9,13 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.specimens.attempt import Reading
-from calibrate.specimens.carrying import carry
-from calibrate.specimens.copies import without_copy_warnings
+from calibrate.specimens.changes.carrying import carry
+from calibrate.specimens.changes.difference import difference
+from calibrate.specimens.checks.copies import without_copy_warnings
+from calibrate.specimens.checks.noise import table_without_noise
+from calibrate.specimens.checks.schema import check
 from calibrate.specimens.dataset import Dataset, lacking_columns
-from calibrate.specimens.difference import difference
-from calibrate.specimens.noise import table_without_noise
 from calibrate.specimens.repeats import repeats
-from calibrate.specimens.schema import check
 from calibrate.statements import Statement
 from calibrate.store.layout import Entry
 from calibrate.store.log import Deed

@@ -8,9 +8,9 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.messages import say
+from calibrate.specimens.changes.own_changes import OwnChange
+from calibrate.specimens.changes.patch import content_hash
 from calibrate.specimens.dataset import OWN_COLUMNS, Dataset
-from calibrate.specimens.own_changes import OwnChange
-from calibrate.specimens.patch import content_hash
 from calibrate.statements import Statement
 from calibrate.store import own_columns
 from calibrate.store.connection import Connection, identifier

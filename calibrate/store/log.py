@@ -17,9 +17,9 @@ from typing import Self
 import pandas as pd
 
 from calibrate.quoting import storable
+from calibrate.specimens.changes.own_changes import OwnChange, net
+from calibrate.specimens.changes.patch import Cell, Patch
 from calibrate.specimens.dataset import row_keys
-from calibrate.specimens.own_changes import OwnChange, net
-from calibrate.specimens.patch import Cell, Patch
 from calibrate.store import layout
 from calibrate.store.connection import Connection, identifier
 from calibrate.store.layout import Entry

@@ -8,9 +8,7 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.quoting import listed
-from calibrate.specimens.dataset import RowKey, row_keys, row_name
-from calibrate.specimens.noise import is_same_revision, without_noise
-from calibrate.specimens.patch import (
+from calibrate.specimens.changes.patch import (
     Cell,
     Patch,
     Value,
@@ -20,6 +18,8 @@ from calibrate.specimens.patch import (
     with_values,
     without_unused_reasons,
 )
+from calibrate.specimens.checks.noise import is_same_revision, without_noise
+from calibrate.specimens.dataset import RowKey, row_keys, row_name
 from calibrate.statements import Statement
 from calibrate.store import layout, log
 from calibrate.store.connection import Connection
@@ -69,7 +69,7 @@ def _carried(source: pd.DataFrame, patches: list[Patch]) -> list[Patch]:
     """The patches that make the same changes to a new table. A check is slow, so each gets one only if need be."""
     if not patches:
         return []
-    from calibrate.specimens.editing import new_faults  # pandera is slow to import
+    from calibrate.specimens.changes.editing import new_faults  # pandera is slow to import
 
     for is_careful in (False, True):
         table, carried = source, []

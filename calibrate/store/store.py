@@ -15,11 +15,11 @@ import platformdirs
 
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say, translate
-from calibrate.specimens.copies import copy_warnings, without_copy_warnings
+from calibrate.specimens.changes.own_changes import OwnChange
+from calibrate.specimens.changes.patch import Patch
+from calibrate.specimens.checks.copies import copy_warnings, without_copy_warnings
+from calibrate.specimens.checks.noise import table_without_noise
 from calibrate.specimens.dataset import Dataset, check_excludable, own_columns_of
-from calibrate.specimens.noise import table_without_noise
-from calibrate.specimens.own_changes import OwnChange
-from calibrate.specimens.patch import Patch
 from calibrate.specimens.sources import source_of, sources
 from calibrate.statements import Statement
 from calibrate.store import history, layout, log, name_clashes, refreshing, sql
@@ -78,7 +78,7 @@ class Store:
             is_changed = bool(entry.dataset.warnings and log.in_force(log.changes(connection, name)))
         if not is_changed:
             return dataset
-        from calibrate.specimens.mended import without_mended_warnings  # the reader is slow to import
+        from calibrate.specimens.changes.mended import without_mended_warnings  # the reader is slow to import
 
         return without_mended_warnings(dataset, self.load_source(name).table)
 

@@ -4,7 +4,7 @@ from itertools import count
 from pathlib import Path
 
 from calibrate.messages import say
-from calibrate.specimens.patch import content_hash
+from calibrate.specimens.changes.patch import content_hash
 from calibrate.store import bundled, layout, own_columns
 from calibrate.store.connection import Connection, StoreError, copy_to, damaged, opened
 from calibrate.store.layout import FORMAT_VERSION, Entry

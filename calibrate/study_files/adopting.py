@@ -2,12 +2,12 @@
 
 from itertools import count
 
-from calibrate.analysis.calibrations import save_record
-from calibrate.analysis.record import calibration_of
+from calibrate.analysis.calibrations.calibrations import save_record
 from calibrate.analysis.resolve import told_apart
+from calibrate.analysis.saved.record import calibration_of
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.reader.profile import profile_of
+from calibrate.reader.base.profile import profile_of
 from calibrate.specimens.reading import read
 from calibrate.store.importing import import_reading
 from calibrate.store.store import Store

@@ -6,18 +6,18 @@ from typing import cast
 
 import pandas as pd
 
-from calibrate.analysis.curation import deed_of
 from calibrate.analysis.selection import filtered
+from calibrate.curation.changes import deed_of
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.reader.options import ReadOptions, Upload
-from calibrate.reader.purpose import Purpose
+from calibrate.reader.base.options import ReadOptions, Upload
+from calibrate.reader.base.purpose import Purpose
+from calibrate.specimens.changes.editing import edited, new_warnings
+from calibrate.specimens.changes.mended import without_mended_warnings
+from calibrate.specimens.changes.patch import Cell, Patch, content_hash, with_values
 from calibrate.specimens.dataset import Dataset, check_excludable, is_excluded
-from calibrate.specimens.editing import edited, new_warnings
-from calibrate.specimens.mended import without_mended_warnings
-from calibrate.specimens.patch import Cell, Patch, content_hash, with_values
 from calibrate.specimens.reading import read
 from calibrate.statements import Statement
 from calibrate.store.log import Deed

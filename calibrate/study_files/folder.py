@@ -16,8 +16,8 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.quoting import listed
-from calibrate.reader import limits
-from calibrate.reader.options import Upload
+from calibrate.reader.base import limits
+from calibrate.reader.base.options import Upload
 
 STUDY = "study.toml"
 _MOST_FILES = 2000

@@ -5,24 +5,25 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from calibrate.analysis import calibrated, formulas
-from calibrate.analysis.calibrations import check_free_name, parse_record
-from calibrate.analysis.fitting.options import FitOptions
+from calibrate.analysis.calibrations.calibrations import check_free_name, parse_record
+from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.setup import set_up
+from calibrate.analysis.formulas import formula as formulas
+from calibrate.analysis.inference.resample import check_draws
 from calibrate.analysis.quantities import with_derived
-from calibrate.analysis.record import Calibration
 from calibrate.analysis.reliability.reliability import CASE_WEIGHT
 from calibrate.analysis.reliability.variables import assumptions
-from calibrate.analysis.resample import check_draws
 from calibrate.analysis.resolve import models_for, purpose_of, resolve
+from calibrate.analysis.saved import as_model
+from calibrate.analysis.saved.record import Calibration
 from calibrate.analysis.selection import check_column, filtered, parse_modes, select_tests, taking_back
 from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import LANGUAGES, say, speaking
 from calibrate.models.core.model import Model
 from calibrate.models.core.replacement import check_one_shape, replaced
-from calibrate.reader.options import ReadOptions, Upload
-from calibrate.reader.profile import profile_of
+from calibrate.reader.base.options import ReadOptions, Upload
+from calibrate.reader.base.profile import profile_of
 from calibrate.specimens.dataset import Dataset
 from calibrate.store.store import Store
 from calibrate.study_files import data
@@ -148,7 +149,7 @@ def _model(name: str, folder: Folder, store: Store, fits: list[str]) -> Model:
     if name.lower().endswith(".toml"):
         return formulas.from_record({"name": PurePosixPath(name).stem, **parse_toml(folder.read(name), name)})
     if name.lower().endswith(".json"):
-        return calibrated.as_model(Calibration.from_json(parse_record(folder.read(name), name)))
+        return as_model.as_model(Calibration.from_json(parse_record(folder.read(name), name)))
     base, at, shape = name.rpartition("@")
     if at:
         check_one_shape(base)

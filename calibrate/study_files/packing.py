@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import pandas as pd
 
-from calibrate.analysis.calibrations import as_json
+from calibrate.analysis.calibrations.calibrations import as_json
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.reader.options import LACKING, Upload
+from calibrate.reader.base.options import LACKING, Upload
+from calibrate.specimens.changes.own_changes import OwnChange, added_rows, without_changes
+from calibrate.specimens.changes.patch import Patch, Value
 from calibrate.specimens.dataset import SHEAR_MODES, Dataset, is_excluded
 from calibrate.specimens.export import to_bytes
-from calibrate.specimens.own_changes import OwnChange, added_rows, without_changes
-from calibrate.specimens.patch import Patch, Value
 from calibrate.specimens.sources import source_of
 from calibrate.store import sql
 from calibrate.store.store import Store

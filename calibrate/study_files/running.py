@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from calibrate.analysis import calibrated
-from calibrate.analysis.calibrations import record_of
 from calibrate.analysis.design_values import DesignValues, design_values
-from calibrate.analysis.fitting.fit import Fit, fit
-from calibrate.analysis.record import Calibration
+from calibrate.analysis.fitting.fit import fit
+from calibrate.analysis.fitting.fit_result import Fit, record_of
 from calibrate.analysis.reliability.one_basis import beside_design_values
 from calibrate.analysis.reliability.reliability import Reliability, reliability
 from calibrate.analysis.resolve import models_for
 from calibrate.analysis.result import Result
+from calibrate.analysis.saved import as_model
+from calibrate.analysis.saved.record import Calibration
 from calibrate.analysis.validate import Validation, validate
 from calibrate.errors import InputError
 from calibrate.messages import speaking
@@ -88,7 +88,7 @@ def _run(study: Study, progress: Callable[[int, int], None]) -> StudyRun:
             fits[entry.name] = fit(named(entry.model), dataset, with_excluded=plan.with_excluded, **options)
             if fits[entry.name].converged:
                 records[entry.name] = record_of(fits[entry.name], entry.name, study.read_options)
-                known[entry.name] = calibrated.as_model(records[entry.name])
+                known[entry.name] = as_model.as_model(records[entry.name])
         done(fits[entry.name])
     validation, groups, compared = None, None, []
     if plan.models != []:

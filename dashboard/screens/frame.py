@@ -8,11 +8,12 @@ import streamlit as st
 
 from calibrate.messages import LANGUAGE, say
 from calibrate.store.store import NotDownloadedError
-from calibrate.views import tables
-from screens import (
-    buttons,
+from calibrate.views.text import tables
+from screens.core import buttons, changing, show, state
+from screens.core.address import read_address, write_address
+from screens.core.visit import begin_run, end_run, visit
+from screens.pages import (
     calibration,
-    changing,
     compare,
     curate,
     design,
@@ -21,14 +22,10 @@ from screens import (
     leaderboard,
     my_data,
     overview,
-    plotting,
-    show,
     specimen,
-    state,
 )
-from screens.address import read_address, write_address
-from screens.selection import offer_download
-from screens.visit import begin_run, end_run, visit
+from screens.parts import plotting
+from screens.parts.selection import offer_download
 
 _GESTURES = Path(__file__).with_name("gestures.js").read_text(encoding="utf-8")
 _LOGO = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 104 24" width="104" height="24">

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import calibrate
-from calibrate.analysis.calibrations import saved_json
-from calibrate.analysis.formulas import from_record
+from calibrate.analysis.calibrations.calibrations import saved_json
+from calibrate.analysis.formulas.formula import from_record
 from calibrate.analysis.resolve import resolve
 from calibrate.analysis.selection import as_specimens
 from calibrate.models.core import registry

@@ -5,8 +5,8 @@ import pickle
 import pytest
 
 import calibrate
-from calibrate.views.fit_charts import fit_charts
-from calibrate.views.ratio_charts import against_calc, ranking, ratio_against
+from calibrate.views.charts.fit_charts import fit_charts
+from calibrate.views.charts.ratio_charts import against_calc, ranking, ratio_against
 from tests.members import beams
 
 LABEL = "arakawa-mean (hoop_factor = 1.2)"

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import calibrate
-from calibrate.analysis.curation import save_grid
-from calibrate.specimens.patch import Cell
+from calibrate.curation.changes import save_grid
+from calibrate.specimens.changes.patch import Cell
 from calibrate.store.store import Store
 from tests.members import beams
 

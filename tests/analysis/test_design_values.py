@@ -7,7 +7,7 @@ from scipy import stats
 
 import calibrate
 from calibrate.analysis.design_values import fractile_factor
-from calibrate.analysis.formulas import from_record
+from calibrate.analysis.formulas.formula import from_record
 from tests.conftest import FAULTS
 from tests.members import beams
 

@@ -5,8 +5,8 @@ import math
 import pytest
 
 import calibrate
-from calibrate.analysis.formulas import from_record
-from calibrate.views.typeset import equation_latex
+from calibrate.analysis.formulas.formula import from_record
+from calibrate.views.equations.typeset import equation_latex
 from tests.members import BEAM, COLUMN, beams, one
 
 b, d, fc, rho = (BEAM[name] for name in ("width_mm", "effective_depth_mm", "fc_mpa", "rho_tension"))

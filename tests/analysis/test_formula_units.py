@@ -3,12 +3,12 @@
 import pytest
 
 import calibrate
-from calibrate.analysis import formulas
+from calibrate.analysis.formulas import formula
 from calibrate.analysis.predict import predicted
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
-from calibrate.specimens.stale import stale_warnings
-from calibrate.views.fitted_equation import fitted_equation
+from calibrate.specimens.changes.stale import stale_warnings
+from calibrate.views.equations.fitted_equation import fitted_equation
 from tests.conftest import FAULTS
 from tests.members import beams
 
@@ -34,9 +34,9 @@ def test_the_symbol_gives_one_strength_from_either_file(file, tmp_path):
 
 
 def test_a_formula_that_states_a_unit_refuses_another():
-    model = formulas.from_record({"expression": "Ef * b * d", "units": {"Ef": "kN/mm2"}})
+    model = formula.from_record({"expression": "Ef * b * d", "units": {"Ef": "kN/mm2"}})
     assert predicted(FAULTS / "ef_gpa.csv", model).predictions.at[0, "v_calc_kn"] == 5000
-    assert '"Ef" = "kN/mm2"' in formulas.as_toml(model)
+    assert '"Ef" = "kN/mm2"' in formula.as_toml(model)
     with pytest.raises(InputError, match="gives it in MPa"):
         predicted(FAULTS / "ef_mpa.csv", model)
 
@@ -57,7 +57,7 @@ def test_a_calibration_of_a_custom_table_refuses_another_unit(own_store, tmp_pat
         rows = "".join(f"J{n},{20 + n},{100 + 4 * n + n % 3}\n" for n in range(12))
         (tmp_path / f"{unit}.csv").write_text(f"specimen,fc ({unit}),Vj (kN)\n{rows}")
     in_mpa, in_psi = (calibrate.load(tmp_path / f"{unit}.csv", kind="custom", test="Vj") for unit in ("MPa", "psi"))
-    model = formulas.from_record({"expression": "c * fc", "constants": {"c": 5}})
+    model = formula.from_record({"expression": "c * fc", "constants": {"c": 5}})
     calibrate.save_calibration(calibrate.fit(model, in_mpa, free=["c"]), "joint")
     with pytest.raises(InputError, match="gives it in psi"):
         calibrate.predict(in_psi, "joint")

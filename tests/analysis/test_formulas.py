@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import calibrate
-from calibrate.analysis import formulas
+from calibrate.analysis.formulas import formula
 from calibrate.models.core import registry
 from tests.members import BEAM, COLUMN, beams, one
 
@@ -80,11 +80,11 @@ def test_a_plugin_gives_the_command_line_a_function(cli, tmp_path):
 )
 def test_a_bad_formula_names_its_fault(record, message):
     with pytest.raises(calibrate.InputError, match=message):
-        calibrate.validate(beams(), formulas.from_record(record))
+        calibrate.validate(beams(), formula.from_record(record))
 
 
 def test_a_partly_negative_formula_is_not_fitted_to_the_rows_that_suit_it():
-    model = formulas.from_record({"expression": "c * (fc_mpa - 30)", "constants": {"c": 1e4}})
+    model = formula.from_record({"expression": "c * (fc_mpa - 30)", "constants": {"c": 1e4}})
     rows = calibrate.predict(beams(), model)
     assert np.array_equal(rows["v_calc_kn"].isna(), beams()["fc_mpa"] < 30)
     with pytest.raises(calibrate.InputError, match="negative capacity"):
@@ -92,13 +92,13 @@ def test_a_partly_negative_formula_is_not_fitted_to_the_rows_that_suit_it():
 
 
 def test_a_formula_in_the_wrong_unit_is_warned_of():
-    model = formulas.from_record({"expression": "width_mm"})
+    model = formula.from_record({"expression": "width_mm"})
     assert any("N or kN" in warning for warning in calibrate.validate(beams(), model).warnings)
 
 
 def test_a_typed_formula_comes_back_from_its_file(root_fc, tmp_path):
-    (tmp_path / "again.toml").write_text(formulas.as_toml(formulas.from_toml(root_fc)), encoding="utf-8")
-    again = formulas.from_toml(tmp_path / "again.toml")
+    (tmp_path / "again.toml").write_text(formula.as_toml(formula.from_toml(root_fc)), encoding="utf-8")
+    again = formula.from_toml(tmp_path / "again.toml")
     assert (again.constants["p"].high, one(BEAM, again)["v_calc_kn"]) == (1, one(BEAM, root_fc)["v_calc_kn"])
 
 
@@ -116,9 +116,9 @@ def test_a_function_that_mixes_rows_is_refused_and_one_that_edits_its_input_does
 
 
 def test_a_column_that_is_absent_is_never_zero_in_silence():
-    web = formulas.from_record({"expression": "1e5 + 1e7 * rho_web"})
+    web = formula.from_record({"expression": "1e5 + 1e7 * rho_web"})
     assert "rho_web is not in the data" in calibrate.predict("slender-beams", web).at[0, "flags"]
-    hoops = formulas.from_record({"expression": "rho_web * fyw_mpa * diameter_mm^2"})
+    hoops = formula.from_record({"expression": "rho_web * fyw_mpa * diameter_mm^2"})
     assert one(COLUMN, hoops)["v_calc_kn"] == pytest.approx(18 * math.pi / 75 * 350 * 0.4)
     with pytest.raises(calibrate.InputError, match="horizontal web steel"):
-        one(BEAM, formulas.from_record({"expression": "rho_web * fyh_mpa"}))
+        one(BEAM, formula.from_record({"expression": "rho_web * fyh_mpa"}))

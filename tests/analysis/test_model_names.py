@@ -6,8 +6,8 @@ import calibrate
 from calibrate.analysis.resolve import resolve
 from calibrate.analysis.selection import open_data
 from calibrate.errors import InputError
-from calibrate.views.bibliography import works_behind
-from calibrate.views.titles import model_title
+from calibrate.views.text.bibliography import works_behind
+from calibrate.views.text.titles import model_title
 from tests.members import beams
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 import calibrate
 from benchmarks.interval_coverage import SD, Design
 from benchmarks.ranking_errors import MODELS, share_called_worse
-from calibrate.analysis.entrants import Entrant
-from calibrate.analysis.ranking import rank
+from calibrate.analysis.inference.entrants import Entrant
+from calibrate.analysis.inference.ranking import rank
 from calibrate.stats.jackknife import cov_difference
 from calibrate.stats.ties import count_tied
-from calibrate.views import printed
-from calibrate.views.brief import brief_summary
-from calibrate.views.families import family
+from calibrate.views.figures import printed
+from calibrate.views.reports.families import family
+from calibrate.views.text.brief import brief_summary
 from tests.members import beams
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -69,7 +69,7 @@ def test_validate_and_the_overview_name_the_leaderboards_best(public_store, name
 
 
 def test_a_proposals_rival_is_the_leaderboards_best(public_store):
-    from calibrate.studies.proposals import proposals
+    from calibrate.papers.proposals import proposals
 
     rival = proposals(public_store, ("shearcal-circular",)).scores.query("method == 'as published'")["model"].iloc[0]
     assert rival == calibrate.leaderboard(public_store.load("circular-columns")).scores.at[0, "model"]

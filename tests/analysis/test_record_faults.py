@@ -7,8 +7,9 @@ from operator import getitem
 import pytest
 
 import calibrate
-from calibrate.analysis import formulas
-from calibrate.analysis.calibrations import parse_record, record_of
+from calibrate.analysis.calibrations.calibrations import parse_record
+from calibrate.analysis.fitting.fit_result import record_of
+from calibrate.analysis.formulas import formula
 from calibrate.errors import InputError
 from tests.members import beams
 
@@ -77,4 +78,4 @@ def test_a_second_section_replacement_is_refused(name, tmp_path):
 @pytest.mark.parametrize("line", ["+ b\n", "(b\n"])
 def test_a_formula_of_very_many_continued_lines_is_refused(line):
     with pytest.raises(InputError, match="longer than"):
-        formulas.from_record({"expression": "V = b\n+" + line * 100_000})
+        formula.from_record({"expression": "V = b\n+" + line * 100_000})

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import calibrate
-from calibrate.analysis import formulas
-from calibrate.analysis.typed_constants import parse_constants
+from calibrate.analysis.formulas import formula
+from calibrate.analysis.formulas.typed_constants import parse_constants
 from calibrate.errors import InputError
 from calibrate.store.store import Store
 from calibrate.study_files.folder import zipped
@@ -65,7 +65,7 @@ def test_a_number_in_full_width_characters_is_the_same_number(value):
 
 def test_such_a_formula_is_exported_saved_and_run_in_a_study(tmp_path, own_store, cli):
     record = {"expression": "V = α * fc^ｐ * b * d", "constants": parse_constants("α = .3\nｐ ＝ 1/3")}
-    text = formulas.as_toml(formulas.from_record({"name": "typed", **record}))
+    text = formula.as_toml(formula.from_record({"name": "typed", **record}))
     file = tmp_path / "typed.toml"
     file.write_text(text, encoding="utf-8")
     assert cli("fit", file, "--data", "psr-slabs", "--free", "α", "--save", "mine").code == 0

@@ -7,8 +7,8 @@ import pytest
 
 import calibrate
 from calibrate.analysis.resolve import applicable_models
+from calibrate.papers.proposals import proposals
 from calibrate.store.store import Store
-from calibrate.studies.proposals import proposals
 from tests.dashboard.test_pages import open_page, said
 
 

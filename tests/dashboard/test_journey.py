@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from calibrate.views.titles import model_title
+from calibrate.views.text.titles import model_title
 from tests.browser import cells, dashboard, settled, visit
 from tests.dashboard.gestures import MESSY, choose, click_point, downloaded, type_in_grid, upload
 from tests.members import beams

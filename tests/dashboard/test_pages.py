@@ -6,8 +6,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import calibrate
+from screens.core.show import plain
 from screens.frame import pages
-from screens.show import plain
 from tests.members import beams
 
 # The frame, with the page under test first, so that navigation lands on it.

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
 import calibrate
-from calibrate.views.titles import model_title
+from calibrate.views.text.titles import model_title
 from tests.browser import cells, dashboard, settled
 from tests.dashboard.gestures import downloaded
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from calibrate.design.hoops.verdicts import check_hoops
 from calibrate.errors import InputError
 from calibrate.files import shipped
-from calibrate.reader.options import Upload
+from calibrate.reader.base.options import Upload
 from tests.conftest import FAULTS
 
 COLUMN = {

@@ -7,7 +7,7 @@ import pytest
 
 import calibrate
 from calibrate import InputError
-from calibrate.reader.doubts import PLACEHOLDER
+from calibrate.reader.base.doubts import PLACEHOLDER
 from tests.models.members import SLAB, WALL
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import calibrate
-from calibrate.views.drawing import drawing
+from calibrate.views.charts.drawing import drawing
 from tests.conftest import ROOT
 
 BEAM = {"width_mm": 200, "depth_mm": 350, "effective_depth_mm": 300, "rho_tension": 0.02}

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from calibrate.analysis.tested import columns_read
+from calibrate.analysis.formulas.tested_range import columns_read
 from calibrate.models.core import registry
 from calibrate.models.mechanics.cautions import NEAR_SUPPORTS
 from tests.conftest import FAULTS

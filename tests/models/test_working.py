@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import calibrate
-from calibrate.analysis.formulas import from_record
+from calibrate.analysis.formulas.formula import from_record
 from calibrate.design import forms
 from calibrate.models.core import equations, registry
 from calibrate.models.core.replacement import replaced

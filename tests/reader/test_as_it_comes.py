@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import calibrate
-from calibrate.reader.options import ReadOptions
-from calibrate.reader.profile import parse_profile, profile_text
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.profile import parse_profile, profile_text
 from calibrate.specimens.reading import inspect_file
 from tests.conftest import FAULTS
 from tests.members import beams

@@ -4,10 +4,10 @@ import pytest
 
 from calibrate.files import shipped
 from calibrate.kinds.core.registry import COLUMNS
-from calibrate.reader.headers import parse_cell, parse_header
-from calibrate.reader.purpose import Purpose
-from calibrate.reader.targets import BY_WORDS_ALONE, columns_apart, map_targets, stem, unit_choices
-from calibrate.reader.vocabulary import LETTER_D, SPAN_RATIO
+from calibrate.reader.base.purpose import Purpose
+from calibrate.reader.base.targets import BY_WORDS_ALONE, columns_apart, map_targets, stem, unit_choices
+from calibrate.reader.headers.header import parse_cell, parse_header
+from calibrate.reader.headers.vocabulary import LETTER_D, SPAN_RATIO
 from calibrate.specimens.reading import inspect_file
 from tests.specimens.beams import HEADERS, ROWS, assert_beams, reading, refusal, said, sheet, upload
 

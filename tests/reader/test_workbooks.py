@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from calibrate.reader import limits
+from calibrate.reader.base import limits
 from calibrate.specimens.reading import inspect_file
 from tests.specimens.beams import HEADERS, ROWS, assert_beams, frame, reading, refusal, said, sheet, upload, workbook
 

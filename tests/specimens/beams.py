@@ -9,8 +9,8 @@ import pytest
 import xlsxwriter
 
 from calibrate.errors import InputError
-from calibrate.reader.options import ReadOptions, Upload
-from calibrate.reader.purpose import ANY_USE
+from calibrate.reader.base.options import ReadOptions, Upload
+from calibrate.reader.base.purpose import ANY_USE
 from calibrate.specimens.reading import read
 
 MESSY = Path(__file__).parent / "messy"

@@ -9,7 +9,7 @@ import pytest
 import calibrate
 from calibrate.analysis.audit.repeated import repeated_here
 from calibrate.analysis.selection import open_data, select_tests, taking_back
-from calibrate.specimens.merging import merged
+from calibrate.specimens.changes.merging import merged
 from calibrate.statements import Statement
 from calibrate.store.layout import Entry
 from calibrate.store.log import Deed

@@ -5,8 +5,8 @@ import shutil
 import pytest
 
 import calibrate
-from calibrate.analysis.curation import column_units, derive_again, save_grid
-from calibrate.specimens.patch import Cell
+from calibrate.curation.changes import column_units, derive_again, save_grid
+from calibrate.specimens.changes.patch import Cell
 from tests.conftest import FAULTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from calibrate.errors import InputError
 from calibrate.files import shipped
 from calibrate.kinds.core.registry import all_kinds, get_kind, recognise
-from calibrate.reader.options import Upload
+from calibrate.reader.base.options import Upload
+from calibrate.specimens.checks.schema import check
 from calibrate.specimens.export import SUFFIXES, csv_text, template, to_bytes
 from calibrate.specimens.reading import read
-from calibrate.specimens.schema import check
 from calibrate.writing import write_whole
 from tests.specimens.beams import MESSY, frame, reading
 

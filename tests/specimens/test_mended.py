@@ -4,7 +4,7 @@ import pytest
 
 import calibrate
 from calibrate.messages import speaking
-from calibrate.reader.options import Upload
+from calibrate.reader.base.options import Upload
 from calibrate.store.store import Store
 from calibrate.study_files.folder import STUDY, zipped
 from calibrate.study_files.opening import open_study

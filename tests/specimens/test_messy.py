@@ -4,7 +4,7 @@ import hashlib
 
 import pytest
 
-from calibrate.specimens.faults import FaultsError
+from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.reading import read
 from tests.specimens.beams import MESSY, assert_beams
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import calibrate
 from calibrate.analysis.quantities import with_derived
-from calibrate.specimens import noise
-from calibrate.specimens.noise import without_noise
+from calibrate.specimens.checks import noise
+from calibrate.specimens.checks.noise import without_noise
 from calibrate.store.store import Store
 from tests.specimens.beams import frame, reading, sheet, text
 

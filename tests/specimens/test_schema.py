@@ -6,9 +6,9 @@ import pytest
 
 from calibrate.errors import InputError
 from calibrate.files import shipped
-from calibrate.reader.purpose import Purpose
-from calibrate.specimens.faults import FaultsError
-from calibrate.specimens.schema import check
+from calibrate.reader.base.purpose import Purpose
+from calibrate.specimens.checks.faults import FaultsError
+from calibrate.specimens.checks.schema import check
 from tests.specimens.beams import frame, said
 
 COLUMN = {"specimen": "C", "diameter_mm": 400, "shear_span_mm": 800, "fc_mpa": 30, "cover_mm": 20, "axial_kn": 500}

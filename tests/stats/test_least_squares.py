@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from calibrate.analysis.fitting.options import FitOptions
+from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.setup import set_up
-from calibrate.analysis.resample import units_of
+from calibrate.analysis.inference.resample import units_of
 from calibrate.analysis.selection import open_data
 from calibrate.models.core import registry
-from calibrate.stats import least_squares, marquardt
-from calibrate.stats.least_squares import LeastSquares
+from calibrate.stats.fitting import least_squares, marquardt
+from calibrate.stats.fitting.least_squares import LeastSquares
 
 NIST = {
     "Misra1a": lambda x, a, b: a * (1 - np.exp(-b * x)),

@@ -7,7 +7,7 @@ import pytest
 
 import calibrate
 from calibrate.store.store import Store
-from calibrate.views.bibliography import works_behind
+from calibrate.views.text.bibliography import works_behind
 from tests.store.formats import format_1
 
 

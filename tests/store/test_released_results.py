@@ -6,10 +6,10 @@ import shutil
 import pytest
 
 import calibrate
-from calibrate.analysis.calibrations import parse_record
-from calibrate.analysis.corrections import METHODS
+from calibrate.analysis.calibrations.calibrations import parse_record
+from calibrate.analysis.saved.corrections import METHODS
 from calibrate.store.store import Store
-from calibrate.views import printed
+from calibrate.views.figures import printed
 from tests.members import beams
 from tests.store.releases import RELEASES, run_in_release
 

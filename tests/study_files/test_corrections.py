@@ -5,7 +5,7 @@ import json
 import pandas as pd
 
 import calibrate
-from calibrate.views import printed
+from calibrate.views.figures import printed
 
 STUDY = """
 data = "slender-beams"

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import calibrate
-from calibrate.views.study_folder import _changed_by_the_user, _restored
-from calibrate.views.study_output import MANIFEST, checksum
+from calibrate.study_files.output.contents import MANIFEST, checksum
+from calibrate.study_files.output.writing import _changed_by_the_user, _restored
 from calibrate.writing import write_folder
 
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import calibrate
-from calibrate.reader import limits
-from calibrate.reader.options import Upload
+from calibrate.reader.base import limits
+from calibrate.reader.base.options import Upload
 from calibrate.store.store import Store
 from calibrate.study_files import running
 from calibrate.study_files.adopting import adopt

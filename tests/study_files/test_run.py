@@ -11,7 +11,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import calibrate
-from calibrate.views import printed
+from calibrate.views.figures import printed
 
 ODD = "<script>alert(1)</script> 50% & {x \\input{y} $_#"
 STUDY = f"""

@@ -3,7 +3,7 @@
 import pytest
 
 from calibrate.errors import InputError
-from calibrate.reader.options import Upload
+from calibrate.reader.base.options import Upload
 from calibrate.study_files.folder import open_folder, zipped
 from tests.conftest import FAULTS
 

@@ -4,7 +4,7 @@ import pytest
 import calibrate
 from calibrate.models.core.registry import all_models
 from calibrate.specimens.sources import sources
-from calibrate.views.bibliography import works
+from calibrate.views.text.bibliography import works
 
 
 def test_validate_gives_the_answer_and_then_one_sorted_block_of_80_columns(cli):

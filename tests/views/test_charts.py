@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import calibrate
-from calibrate.views import interactive, printed, ratio_charts
-from calibrate.views.commands import command
-from calibrate.views.drawing import drawing
-from calibrate.views.results import charts_of
+from calibrate.views.charts import ratio_charts
+from calibrate.views.charts.drawing import drawing
+from calibrate.views.charts.result_charts import charts_of
+from calibrate.views.figures import interactive, printed
+from calibrate.views.text.commands import command
 from tests.members import BEAM, COLUMN, beams
 
 

@@ -16,14 +16,14 @@ import calibrate
 from calibrate import InputError
 from calibrate.messages import LANGUAGE, speaking
 from calibrate.statements import Statement
-from calibrate.views import interactive, printed
-from calibrate.views.axes import column_axis
-from calibrate.views.figure_options import FigureOptions
-from calibrate.views.marks import groups_of
-from calibrate.views.palette import dashes, looks
-from calibrate.views.plotted import plotted
-from calibrate.views.results import charts_of
-from calibrate.views.titles import model_title, with_titles
+from calibrate.views.charts.axes import column_axis
+from calibrate.views.charts.marks import groups_of
+from calibrate.views.charts.palette import dashes, looks
+from calibrate.views.charts.result_charts import charts_of
+from calibrate.views.figures import interactive, printed
+from calibrate.views.figures.figure_options import FigureOptions
+from calibrate.views.figures.plotted import plotted
+from calibrate.views.text.titles import model_title, with_titles
 from tests.members import beams
 
 

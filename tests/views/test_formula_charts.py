@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 
 from calibrate.analysis.selection import open_data
+from calibrate.papers.factors import factors
+from calibrate.papers.flexure import flexure, nm_curve
+from calibrate.papers.interaction import interaction
 from calibrate.specimens.dataset import Dataset
-from calibrate.studies.factors import factors
-from calibrate.studies.flexure import flexure, nm_curve
-from calibrate.studies.interaction import interaction
-from calibrate.views import printed
-from calibrate.views.formula_charts import factor_charts, flexure_charts, interaction_charts, nm_charts
+from calibrate.views.charts.formula_charts import factor_charts, flexure_charts, interaction_charts, nm_charts
+from calibrate.views.figures import printed
 from tests.models.members import COLUMN
 
 

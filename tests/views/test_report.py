@@ -3,7 +3,7 @@ import re
 import pytest
 
 import calibrate
-from calibrate.studies.survey import survey
+from calibrate.papers.survey import survey
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 from calibrate.design.hoops.verdicts import check_hoops
 from calibrate.design.suzuki.verdicts import design_suzuki
 from calibrate.files import shipped
-from calibrate.views.sheets import hoop_sheet, suzuki_sheet
+from calibrate.views.reports.sheets import hoop_sheet, suzuki_sheet
 
 SHEETS = {
     "hoops": lambda table: hoop_sheet(check_hoops(table)),

@@ -11,15 +11,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import calibrate
-from calibrate.analysis import formulas
+from calibrate.analysis.formulas import formula
 from calibrate.messages import LANGUAGE
 from calibrate.models.core import registry
 from calibrate.models.core.equations import constant_symbols, equation_of, in_symbols, with_numbers
 from calibrate.models.core.notation import leaves, parsed, plain
 from calibrate.models.core.replacement import replacements
-from calibrate.views import typeset
-from calibrate.views.fitted_equation import fitted_equation
-from calibrate.views.model_facts import places_of_constants
+from calibrate.views.equations import typeset
+from calibrate.views.equations.fitted_equation import fitted_equation
+from calibrate.views.equations.model_facts import places_of_constants
 from tests.members import BEAM
 from tests.models.members import beam, column
 
@@ -116,7 +116,7 @@ def test_constants_that_offset_each_other_are_given_more_digits():
     strengths = np.arange(20.0, 32)
     tests = pd.DataFrame([BEAM | {"specimen": f"T{fc}", "fc_mpa": fc, "v_test_kn": 100 + 7.1 * fc} for fc in strengths])
     record = {"name": "shifted", "expression": "V = c * (fc + 10000) - k", "constants": {"c": 7000, "k": 7e7}}
-    printed = fitted_equation(calibrate.fit(formulas.from_record(record), tests, ["c", "k"]))
+    printed = fitted_equation(calibrate.fit(formula.from_record(record), tests, ["c", "k"]))
     capacities = printed.values["c"] * (strengths + 10000) - printed.values["k"]
     assert capacities == pytest.approx(1000 * tests["v_test_kn"], rel=1e-3)
 
@@ -130,14 +130,14 @@ AWKWARD = {
 
 def test_every_equation_compiles(pdflatex):
     models = [*BUILT_IN, *replacements(registry.get("arakawa-mean"))]
-    models.append(formulas.from_record(AWKWARD | {"expression": AWKWARD["expression"].replace("幅", "width")}))
+    models.append(formula.from_record(AWKWARD | {"expression": AWKWARD["expression"].replace("幅", "width")}))
     places = (typeset.displayed(typeset.aligned(places_of_constants(model))) for model in models)
     log = pdflatex("\n".join([*map(calibrate.equation_latex, models), *places]))
     assert "Output written" in log
 
 
 def test_latex_says_where_it_needs_another_engine():
-    assert "LuaLaTeX" in calibrate.equation_latex(formulas.from_record(AWKWARD)).splitlines()[0]
+    assert "LuaLaTeX" in calibrate.equation_latex(formula.from_record(AWKWARD)).splitlines()[0]
 
 
 def test_every_table_compiles_whatever_its_text(pdflatex):
@@ -163,7 +163,7 @@ def test_every_table_compiles_whatever_its_text(pdflatex):
 def test_every_equation_is_well_formed_mathml(language):
     token = LANGUAGE.set(language)
     try:
-        pages = [typeset.equation_html(equation_of(model)) for model in (*BUILT_IN, formulas.from_record(AWKWARD))]
+        pages = [typeset.equation_html(equation_of(model)) for model in (*BUILT_IN, formula.from_record(AWKWARD))]
     finally:
         LANGUAGE.reset(token)
     for page in pages:
@@ -172,6 +172,6 @@ def test_every_equation_is_well_formed_mathml(language):
 
 def test_a_formula_in_column_names_is_printed_in_the_usual_symbols_unless_it_uses_one_itself():
     record = {"expression": "d * sqrt(fc_mpa) * width_mm * effective_depth_mm", "constants": {"d": 0.2}}
-    printed = fitted_equation(calibrate.fit(formulas.from_record(record), "slender-beams", "d"))
+    printed = fitted_equation(calibrate.fit(formula.from_record(record), "slender-beams", "d"))
     assert printed.text == [f"V = {printed.values['d']:g} · √fc · b · effective_depth_mm"]
     assert "b: Width (mm)" in printed.legend

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from python_calamine import CalamineWorkbook
 
-from calibrate.views import tables
-from calibrate.views.data_charts import histogram
-from calibrate.views.workbook import workbook
+from calibrate.views.charts.data_charts import histogram
+from calibrate.views.text import tables
+from calibrate.views.text.workbook import workbook
 
 PAIR = pd.DataFrame({"difference": [0.0912], "bootstrap_low": [0.0341], "bootstrap_high": [0.1502]})
 

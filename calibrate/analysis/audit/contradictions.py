@@ -11,9 +11,9 @@ from calibrate.arrays import Array
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say, translate
-from calibrate.reader.headers import parse_cell
-from calibrate.reader.targets import INDIRECT_NAMES
-from calibrate.specimens.table_check import TableCheck
+from calibrate.reader.base.targets import INDIRECT_NAMES
+from calibrate.reader.headers.header import parse_cell
+from calibrate.specimens.checks.table_check import TableCheck
 
 _APART = 0.15
 """A bar's nominal and true areas can differ by a tenth, and printed ratios are rounded."""

@@ -8,7 +8,7 @@ import pandas as pd
 from calibrate.analysis.audit.expected import Expectation, expectation
 from calibrate.analysis.audit.slips import load_slip, slips_of_inputs
 from calibrate.analysis.audit.suspects import FEWEST_TESTS, LIMIT, Checked, Suspect
-from calibrate.analysis.series import series_of
+from calibrate.analysis.inference.series import series_of
 from calibrate.arrays import Array
 from calibrate.kinds.core.kind import Kind
 from calibrate.messages import say

@@ -10,7 +10,7 @@ from calibrate.analysis.frames import name_before_change
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.quoting import listed
-from calibrate.specimens.copies import inputs_of
+from calibrate.specimens.checks.copies import inputs_of
 from calibrate.specimens.dataset import ORIGIN, Dataset, is_excluded, row_keys, row_name
 from calibrate.specimens.repeats import differing, matches, pairs
 from calibrate.store.store import Store

@@ -7,7 +7,7 @@ import pandas as pd
 
 from calibrate.analysis.audit.expected import Expectation
 from calibrate.analysis.audit.suspects import LIMIT, Suspect
-from calibrate.analysis.series import series_of
+from calibrate.analysis.inference.series import series_of
 from calibrate.arrays import Array
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import known_columns

@@ -7,12 +7,12 @@ import pandas as pd
 
 from calibrate.analysis.fitting.setup import Setup
 from calibrate.analysis.hardly_varies import check_scatter
-from calibrate.analysis.series import series_of
+from calibrate.analysis.inference.series import series_of
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.statements import Statement
-from calibrate.stats.estimate import Estimate
+from calibrate.stats.fitting.estimate import Estimate
 from calibrate.stats.groups import JACKKNIFE_SERIES
 
 _MOST_FOR_INFLUENCE = 5000

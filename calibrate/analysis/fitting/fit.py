@@ -1,95 +1,32 @@
 """`fit`: any constants of any model, with intervals and a held-out score."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.calibrated import calibration_warnings
-from calibrate.analysis.changed import changed_constants, model_label
 from calibrate.analysis.exclusions import beside_excluded, scores
+from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting import diagnostics, intervals, refits, verdicts
-from calibrate.analysis.fitting.options import FitOptions
+from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.fitting.setup import Setup, set_up
+from calibrate.analysis.formulas.model_labels import changed_constants
 from calibrate.analysis.in_sample import Exposure, Fitted, Seen, exposure, fitted_constants
-from calibrate.analysis.predict import predict
+from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.resolve import ModelLike, models_for, open_for
-from calibrate.analysis.result import Result
+from calibrate.analysis.saved.as_model import calibration_warnings
 from calibrate.analysis.selection import Data, as_list, as_specimens, taking_back
-from calibrate.analysis.series import series_of
 from calibrate.analysis.validate import bar_warnings
 from calibrate.arrays import Array
 from calibrate.messages import say, translate
-from calibrate.models.core.model import OWN_STANDINGS, Model
+from calibrate.models.core.model import OWN_STANDINGS
 from calibrate.statements import Statement
-from calibrate.stats.estimate import Estimate
+from calibrate.stats.fitting.estimate import Estimate
 from calibrate.stats.scatter import describe
 
 _STAGES = 4
 """The estimate with its profiles counts as two; then come the held-out refits, and the findings."""
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Fit(Result):
-    constants: pd.DataFrame
-    """Each 95 % interval's ends are missing where it is open, and `status` says what else is wrong.
-
-    Quote `series_low` and `series_high` where `series_inflation` has a value, and otherwise `low` and `high`.
-    """
-    statistics: pd.DataFrame
-    """Test/calc at three stages: published, fitted and held-out. The first is at any values that were set."""
-    correlations: pd.DataFrame
-    variance: pd.DataFrame | None = None
-    series: pd.DataFrame | None = None
-    influence: pd.DataFrame | None = None
-    profiles: pd.DataFrame
-    """Points along each profile; `height` is 1 at `low` and `high`, and `limit` at the ends that are quoted."""
-    ratios: pd.DataFrame
-    lower_bounds: pd.DataFrame | None = None
-    """As `ratios`, for the members that a censored fit takes as lower bounds."""
-    tests: pd.DataFrame
-    values: Mapping[str, float]
-    """Every constant of the model, fitted or fixed: pass it as `constants=` to `predict` or `validate`.
-
-    A fitted value remembers its tests, so that a score on those tests is marked as in-sample.
-    """
-    converged: bool
-    model: Model
-    data: str
-    kind: str
-    options: FitOptions
-    fixed: Mapping[str, float] = field(default_factory=dict)
-    """The constants that were set to other values and not freed."""
-    constant_findings: Mapping[str, Statement] = field(default_factory=dict)
-    """Those of `findings` that are about one constant, by its name."""
-    data_revision: str = ""
-    """The revision of `data`, if that is a stored dataset."""
-    with_excluded: bool = False
-    """Whether its excluded tests were taken back."""
-    study: str = ""
-    """The study that set these constants by a method of its own, if `fit` did not."""
-
-    per_specimen = ("ratios", "lower_bounds", "tests")
-
-    @property
-    def model_label(self) -> str:
-        """The name of the model as it was before the fit, with any constants that were set."""
-        return model_label(self.model, self.fixed)
-
-    def predict(self, data: Data, *, where: str | None = None, working: bool = False) -> pd.DataFrame:
-        """The capacities of other members at the fitted constants, as `calibrate.predict` gives them.
-
-        A member outside what the tests cover is flagged, as it is by a saved calibration.
-
-        Args:
-            data: A dataset's name, a file's path, or a DataFrame in the project's columns.
-            where: A SQL condition on the rows, such as "fc_mpa < 60".
-            working: Add a column with each formula written out with the numbers put in.
-        """
-        from calibrate.analysis.calibrations import fitted_model  # that module saves fits, and so imports this one
-
-        return predict(data, fitted_model(self), where=where, working=working)
 
 
 def fit(

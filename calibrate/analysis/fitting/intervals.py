@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.deciding import Omission, deciding
+from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting import refits
-from calibrate.analysis.fitting.options import FitOptions
 from calibrate.analysis.fitting.setup import Setup
-from calibrate.analysis.resample import bootstrap_warnings, units_of
+from calibrate.analysis.inference.resample import bootstrap_warnings, units_of
+from calibrate.analysis.inference.sensitivity import Omission, deciding
 from calibrate.arrays import Array
 from calibrate.statements import Statement
-from calibrate.stats.censored import Censored
-from calibrate.stats.estimate import Estimate, allowance, minimum, slopes_at
-from calibrate.stats.least_squares import LeastSquares
-from calibrate.stats.search import lowest
+from calibrate.stats.fitting.censored import Censored
+from calibrate.stats.fitting.estimate import Estimate, allowance, minimum, slopes_at
+from calibrate.stats.fitting.least_squares import LeastSquares
+from calibrate.stats.fitting.search import lowest
 
 _CLEAR = 4  # times the rise in cost that the interval allows: a value that fits worse is not looked at again
 

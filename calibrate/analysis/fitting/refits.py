@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibrate.analysis.fitting.setup import Setup
-from calibrate.analysis.folds import series_folds
+from calibrate.analysis.inference.folds import series_folds
 from calibrate.arrays import Array
 from calibrate.statements import Statement
 from calibrate.stats.bootstrap import Units
-from calibrate.stats.estimate import Estimate, Minimum, estimate, minimum
-from calibrate.stats.least_squares import LeastSquares, joined
-from calibrate.stats.search import lowest_of_each, nearest_to_start
+from calibrate.stats.fitting.estimate import Estimate, Minimum, estimate, minimum
+from calibrate.stats.fitting.least_squares import LeastSquares, joined
+from calibrate.stats.fitting.search import lowest_of_each, nearest_to_start
 
 Progress = Callable[[int, int], None]
 _PASSES = 3

@@ -8,13 +8,13 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.changed import model_notes
-from calibrate.analysis.fitting.options import FitOptions
+from calibrate.analysis.fit_options import ERRORS, FitOptions
+from calibrate.analysis.formulas.model_labels import model_notes
+from calibrate.analysis.inference.resample import check_draws
+from calibrate.analysis.inference.series import series_of, series_warnings
 from calibrate.analysis.predict import labels
-from calibrate.analysis.resample import check_draws
 from calibrate.analysis.resolve import within_bounds
 from calibrate.analysis.selection import as_specimens, lower_bound_warnings, parse_modes, select_tests, unit_notes
-from calibrate.analysis.series import series_of, series_warnings
 from calibrate.arrays import Array
 from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.specimens import Specimens
@@ -22,13 +22,12 @@ from calibrate.messages import say, say_plural, translate
 from calibrate.models.core.model import Constant, Model
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
-from calibrate.stats.censored import Censored
-from calibrate.stats.estimate import slopes_at
-from calibrate.stats.least_squares import LeastSquares
-from calibrate.stats.scan import acts_anywhere
-from calibrate.stats.sizes import good_start, rescaled
+from calibrate.stats.fitting.censored import Censored
+from calibrate.stats.fitting.estimate import slopes_at
+from calibrate.stats.fitting.least_squares import LeastSquares
+from calibrate.stats.fitting.scan import acts_anywhere
+from calibrate.stats.fitting.sizes import good_start, rescaled
 
-ERRORS = ("log", "additive")
 _HUGE = 1e30
 _YIELDED_FIRST = ("flexure-shear", "flexure")
 

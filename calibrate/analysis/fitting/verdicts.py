@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.deciding import turning_on
 from calibrate.analysis.fitting.intervals import excludes_only_with
 from calibrate.analysis.fitting.refits import HeldOut
 from calibrate.analysis.fitting.setup import Setup
 from calibrate.analysis.in_sample import Exposure
-from calibrate.analysis.ranking import deciding_difference
-from calibrate.analysis.series import series_of, series_warnings
+from calibrate.analysis.inference.ranking import deciding_difference
+from calibrate.analysis.inference.sensitivity import turning_on
+from calibrate.analysis.inference.series import series_of, series_warnings
 from calibrate.arrays import Array
 from calibrate.messages import say
 from calibrate.models.core.model import OWN_STANDINGS
 from calibrate.statements import Statement, together
-from calibrate.stats.censored import Censored
-from calibrate.stats.estimate import Estimate
+from calibrate.stats.fitting.censored import Censored
+from calibrate.stats.fitting.estimate import Estimate
 from calibrate.stats.groups import JACKKNIFE_SERIES
 from calibrate.stats.jackknife import cov_difference
 

@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.formulas.tested_range import columns_read
 from calibrate.analysis.predict import labels, predictions
 from calibrate.analysis.selection import as_specimens
-from calibrate.analysis.tested import columns_read
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.kind import Kind

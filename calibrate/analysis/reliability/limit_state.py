@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from calibrate.analysis.formulas.tested_range import columns_read
 from calibrate.analysis.reliability.variables import LOADS, Assumptions
-from calibrate.analysis.tested import columns_read
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.practice import RandomInput
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 from calibrate.models.core.model import Model
-from calibrate.stats import sampling
-from calibrate.stats.distributions import Distribution
 from calibrate.stats.lognormal import Lognormal
+from calibrate.stats.reliability import sampling
+from calibrate.stats.reliability.distributions import Distribution
 
 _LEAST = 1e-12
 

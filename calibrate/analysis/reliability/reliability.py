@@ -8,20 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.calibrated import calibration_warnings
-from calibrate.analysis.calibrations import fitted_model
-from calibrate.analysis.changed import model_label, model_notes
 from calibrate.analysis.code_factors import code_factor_warnings
 from calibrate.analysis.exclusions import beside_excluded, curation_warnings
-from calibrate.analysis.fitting.fit import Fit
+from calibrate.analysis.fitting.fit_result import Fit, fitted_model
+from calibrate.analysis.formulas.model_labels import model_label, model_notes
+from calibrate.analysis.inference.resample import check_draws
 from calibrate.analysis.reliability import solving, tables, verdicts
 from calibrate.analysis.reliability.cases import grid_of_cases, judged
 from calibrate.analysis.reliability.limit_state import Demand, Resistance
 from calibrate.analysis.reliability.uncertainty import Uncertainty, from_tests, stated
 from calibrate.analysis.reliability.variables import Assumptions, Variables, assumptions
-from calibrate.analysis.resample import check_draws
 from calibrate.analysis.resolve import ModelLike, check_applies, models_for, open_for, overrides, purpose_of, resolve
 from calibrate.analysis.result import Result
+from calibrate.analysis.saved.as_model import calibration_warnings
 from calibrate.analysis.selection import Data, as_specimens, open_data, taking_back
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -29,8 +28,8 @@ from calibrate.kinds.core.columns import FAILURE_MODES
 from calibrate.kinds.core.registry import free_form_kind, get_kind
 from calibrate.messages import say
 from calibrate.models.core.model import Model
-from calibrate.reader.names import column_named, name_in_formula
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.names import column_named, name_in_formula
+from calibrate.reader.base.options import ReadOptions
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from calibrate.analysis.reliability.limit_state import Resistance
 from calibrate.arrays import Array
-from calibrate.stats import sampling
+from calibrate.stats.reliability import sampling
 
 _COUNTS = (1024, 8192, 65_536)
 _GOOD_ERROR = 0.015

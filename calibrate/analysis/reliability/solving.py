@@ -13,9 +13,9 @@ from calibrate.analysis.reliability.samples import Samples, sample
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.stats import sampling
-from calibrate.stats.form import DesignPoints, design_points
 from calibrate.stats.lognormal import Estimated, Lognormal
+from calibrate.stats.reliability import sampling
+from calibrate.stats.reliability.form import DesignPoints, design_points
 
 FACTORS = (0.05, 50.0)
 """The least and the greatest factor that is tried."""

@@ -10,7 +10,7 @@ from calibrate.analysis.reliability.variables import LOADS
 from calibrate.arrays import Array
 from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say, translate
-from calibrate.stats.distributions import Distribution
+from calibrate.stats.reliability.distributions import Distribution
 
 _NEAR = 0.2
 """A design point says which variables matter only if its distance is this near to the β that is given."""

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting import refits
-from calibrate.analysis.fitting.options import FitOptions
 from calibrate.analysis.fitting.setup import set_up
 from calibrate.analysis.hardly_varies import LEAST_COV, check_scatter
 from calibrate.analysis.in_sample import exposure, fitted_constants, joined
-from calibrate.analysis.record import calibration_of
+from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.reliability.cases import barred
+from calibrate.analysis.saved.record import calibration_of
 from calibrate.analysis.selection import as_specimens
-from calibrate.analysis.series import series_of
 from calibrate.analysis.validate import validate
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -24,8 +24,8 @@ from calibrate.messages import say
 from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
-from calibrate.stats.annex_d import FEWEST_TESTS
 from calibrate.stats.lognormal import FEWEST_DEGREES, Estimated, Lognormal, estimate_lognormal
+from calibrate.stats.reliability.annex_d import FEWEST_TESTS
 
 _GREATEST_COV = 1.5
 _MOST_OUTSIDE = 0.1

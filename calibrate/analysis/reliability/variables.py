@@ -14,8 +14,8 @@ from calibrate.errors import InputError, suggestion
 from calibrate.files import shipped
 from calibrate.kinds.core.kind import Kind
 from calibrate.messages import say
-from calibrate.reader.names import column_named
-from calibrate.stats.distributions import FAMILIES, Distribution
+from calibrate.reader.base.names import column_named
+from calibrate.stats.reliability.distributions import FAMILIES, Distribution
 
 Variables: TypeAlias = Mapping[str, Mapping[str, Any]] | str | Path
 LOADS = ("G", "Q", "theta_E")

@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.quantities import inputs, label
 from calibrate.analysis.reliability.solving import Problem, Solution
 from calibrate.analysis.reliability.uncertainty import Uncertainty
 from calibrate.analysis.reliability.variables import Assumptions
-from calibrate.analysis.series import series_of
 from calibrate.messages import say
 from calibrate.quoting import listed
 from calibrate.statements import Statement, together

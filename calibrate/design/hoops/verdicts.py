@@ -19,7 +19,7 @@ from calibrate.design.members import CannotCheckError, Member, Members, each_mem
 from calibrate.kinds.core.design_columns import MEMBERS
 from calibrate.messages import say, translate
 from calibrate.models.hoops.bars import PRODUCTS
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 
 _PRODUCTS = {name: name for name in PRODUCTS} | {"スーパーフープ785": "superhoop785", "OT685フープ": "ot685"}
 NEEDED = ("product", "member", "route", "fc_mpa")

@@ -17,7 +17,7 @@ from calibrate.design.suzuki.working import KUPFER_ANGLES, steps_of
 from calibrate.messages import say
 from calibrate.models.core import registry
 from calibrate.models.suzuki.theory import STIRRUPS_MISS_CRACK
-from calibrate.reader.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions
 from calibrate.statements import Statement
 
 _SECTION = ("width_mm", "depth_mm", "effective_depth_mm", "fc_mpa", "fy_mpa")

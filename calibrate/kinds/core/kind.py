@@ -2,26 +2,25 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
+from typing import Any, ClassVar, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
 from calibrate.arrays import Array, Values
+from calibrate.kinds.core.checked_table import CheckedTable
 from calibrate.kinds.core.column import Column
 from calibrate.kinds.core.columns import EVERY_KIND
 from calibrate.kinds.core.practice import Axis, RandomInput
 from calibrate.kinds.core.sketch import Sketch
 from calibrate.statements import Statement
 
-if TYPE_CHECKING:
-    from calibrate.kinds.core.specimens import Specimens
-    from calibrate.specimens.table_check import TableCheck
-
 T = TypeVar("T")
+OwnSpecimens: TypeAlias = Any
+"""`Specimens` of this kind. That class holds a kind, so it cannot be imported here."""
 
 
 class Columns(Protocol):
-    """Numbers by their column's name, and NaN where there are none. `Specimens` and `TableCheck` both serve."""
+    """Numbers by their column's name, and NaN where there are none. `Specimens` and `CheckedTable` both serve."""
 
     def __getitem__(self, column: str, /) -> Array: ...
 
@@ -32,7 +31,7 @@ class Symbol:
 
     words: str
     unit: str
-    of: Callable[["Specimens"], Array]
+    of: Callable[[OwnSpecimens], Array]
 
 
 @dataclass(frozen=True)
@@ -175,23 +174,23 @@ class Kind:
         """The depth in mm that a span ratio divides by."""
         return np.array(np.nan)
 
-    def web_ratio(self, s: "Specimens") -> Array:
+    def web_ratio(self, s: OwnSpecimens) -> Array:
         return s["rho_web"]
 
-    def no_value(self, s: "Specimens") -> dict[str, Array]:
+    def no_value(self, s: OwnSpecimens) -> dict[str, Array]:
         """The rows for which no model gives a value, by the reason."""
         return {}
 
-    def gaps(self, s: "Specimens") -> Iterator[Gap]:
+    def gaps(self, s: OwnSpecimens) -> Iterator[Gap]:
         yield from ()
 
-    def refuse(self, table: "TableCheck") -> None:
+    def refuse(self, table: CheckedTable) -> None:
         """Refuse the cells that a relation between columns shows to be impossible."""
 
-    def refuse_strays(self, table: "TableCheck") -> None:
+    def refuse_strays(self, table: CheckedTable) -> None:
         """In a table of another kind, refuse columns of this kind that would be left out unseen."""
 
-    def warnings(self, table: "TableCheck") -> Iterator[Statement]:
+    def warnings(self, table: CheckedTable) -> Iterator[Statement]:
         """What is unusual or assumed in a table that has no faults."""
         yield from ()
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from calibrate.arrays import Array, Mask
+from calibrate.kinds.core.checked_table import CheckedTable
 from calibrate.kinds.core.design_columns import DESIGNED_FAMILY
 from calibrate.kinds.core.kind import Columns, Derivation, Gap, Kind, Symbol
 from calibrate.kinds.core.refusals import refuse_large_force, refuse_small_load, refuse_swapped_depths
@@ -14,7 +15,6 @@ from calibrate.statements import Statement
 
 if TYPE_CHECKING:
     from calibrate.kinds.core.specimens import Specimens
-    from calibrate.specimens.table_check import TableCheck
 
 # Generous stand-ins for main bars that the table does not describe.
 _MOST_STEEL = 0.08
@@ -32,12 +32,12 @@ FROM_CUBES = Derivation(
 )
 
 
-def named_hoops(table: "TableCheck") -> Mask:
+def named_hoops(table: CheckedTable) -> Mask:
     """Rows whose hoops are left to a design: a named product, or stirrups that are yet to be sized."""
     return table.given("hoop_bar") | table.given("product") | ("design_shear_kn" in table.cells or table.is_design)
 
 
-def describes_web_steel(table: "TableCheck") -> Mask:
+def describes_web_steel(table: CheckedTable) -> Mask:
     return (table["fyw_mpa"] > 0) | (table["hoop_spacing_mm"] > 0) | (table["hoop_diameter_mm"] > 0)
 
 
@@ -120,14 +120,14 @@ class LinearMember(Kind):
         where = has_web_steel & unnamed & ~(s.fyw > 0) & ~(s["web_stress_mpa"] > 0)
         return Gap("needs fyw_mpa where there is web steel", where, [{"fyw_mpa": 200.0}, {"fyw_mpa": 1500.0}])
 
-    def refuse(self, table: "TableCheck") -> None:
+    def refuse(self, table: CheckedTable) -> None:
         self._refuse_depths(table)
         span_ratio = table["shear_span_mm"] / self.section_depth(table)
         cause = say("The shear span is outside 0.1 to 100 times the depth. Is it in another unit, or is it a/d?")
         table.refuse((span_ratio < 0.1 - 1e-12) | (span_ratio > 100), "shear_span_mm", cause)
         self._refuse_forces(table)
 
-    def _refuse_depths(self, table: "TableCheck") -> None:
+    def _refuse_depths(self, table: CheckedTable) -> None:
         """A design file may hold sections of several shapes, so any table can have these columns."""
         d, h = table["effective_depth_mm"], table["depth_mm"]
         refuse_swapped_depths(table)
@@ -136,7 +136,7 @@ class LinearMember(Kind):
         cause = say("The compression steel must lie above the tension steel: measure it from the compression face.")
         table.refuse(table["compression_depth_mm"] >= table["effective_depth_mm"], "compression_depth_mm", cause)
 
-    def _refuse_forces(self, table: "TableCheck") -> None:
+    def _refuse_forces(self, table: CheckedTable) -> None:
         stress, fc = 1000 * table["axial_kn"] / self.gross_area(table), table["fc_mpa"]
         ratio = np.where(table["rho_long"] > 0, table["rho_long"], _MOST_STEEL)
         steel = ratio * np.nan_to_num(table["fy_mpa"], nan=_STRONG_STEEL_MPA)
@@ -149,10 +149,10 @@ class LinearMember(Kind):
         too_long = columns["shear_span_mm"] > 1.1 * columns["clear_length_mm"] + self.section_depth(columns)
         return {"The shear span is longer than the member.": too_long}
 
-    def _shear_stress(self, table: "TableCheck") -> Array:
+    def _shear_stress(self, table: CheckedTable) -> Array:
         return 1000 * table["v_test_kn"] / self.shear_area(table)
 
-    def warnings(self, table: "TableCheck") -> Iterator[Statement]:
+    def warnings(self, table: CheckedTable) -> Iterator[Statement]:
         span_ratio = table["shear_span_mm"] / self.section_depth(table)
         axial_ratio = 1000 * table["axial_kn"] / self.gross_area(table) / table["fc_mpa"]
         stress, fc = self._shear_stress(table), table["fc_mpa"]

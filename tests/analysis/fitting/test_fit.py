@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import calibrate
-from calibrate.analysis.formulas import from_record
-from calibrate.analysis.resample import units_of
+from calibrate.analysis.formulas.formula import from_record
+from calibrate.analysis.inference.resample import units_of
 from calibrate.models.core import registry
-from calibrate.stats import least_squares
+from calibrate.stats.fitting import least_squares
 from tests.conftest import FAULTS
 from tests.members import beams
 

@@ -12,8 +12,8 @@ from scipy import stats
 
 import calibrate
 from benchmarks import interval_coverage as simulation
-from calibrate.analysis.formulas import from_record
-from calibrate.views.fit_charts import fit_charts
+from calibrate.analysis.formulas.formula import from_record
+from calibrate.views.charts.fit_charts import fit_charts
 from tests.members import beams
 
 

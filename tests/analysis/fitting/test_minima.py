@@ -5,7 +5,7 @@ import pytest
 
 import calibrate
 from benchmarks import fit_minima
-from calibrate.analysis.formulas import from_record
+from calibrate.analysis.formulas.formula import from_record
 from calibrate.models.core import registry
 from tests.members import beams
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import calibrate
-from calibrate.analysis.formulas import from_record
+from calibrate.analysis.formulas.formula import from_record
 from tests.conftest import FAULTS
 from tests.members import beams
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import calibrate
-from calibrate.analysis import formulas
+from calibrate.analysis.formulas import formula
 from calibrate.analysis.reliability import solving
 from calibrate.analysis.reliability.cases import barred
 from calibrate.analysis.reliability.limit_state import Demand, Resistance
@@ -29,7 +29,7 @@ def run(model="en-1992-2004", cases=None, **options):
 
 
 def typed(expression, **facts):
-    return formulas.from_record({"name": "typed", "expression": expression, **facts})
+    return formula.from_record({"name": "typed", "expression": expression, **facts})
 
 
 @pytest.mark.parametrize(

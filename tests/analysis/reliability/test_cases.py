@@ -7,8 +7,8 @@ import pytest
 import calibrate
 from calibrate import InputError
 from calibrate.analysis.reliability import samples
-from calibrate.stats import form
-from calibrate.views.results import charts_of
+from calibrate.stats.reliability import form
+from calibrate.views.charts.result_charts import charts_of
 from tests.analysis.reliability.oracles import SLAB, table
 from tests.analysis.reliability.test_beta import FIXED, run, typed
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 import calibrate
 from calibrate import InputError
-from calibrate.analysis import formulas
+from calibrate.analysis.formulas import formula
 from calibrate.stats.lognormal import estimate_lognormal
 from tests.analysis.reliability.oracles import SLAB, eurocode, table
 
@@ -45,7 +45,7 @@ def test_independent_tests_count_in_full_whatever_their_tails():
 def test_a_formula_in_the_wrong_unit_is_told_so():
     with pytest.raises(InputError, match="differ in their unit"):
         in_kn = {"name": "in-kn", "expression": "0.2 * sqrt(fc) * b * d / 1000"}
-        run(simulated(scatter(20)), formulas.from_record(in_kn))
+        run(simulated(scatter(20)), formula.from_record(in_kn))
 
 
 @pytest.mark.parametrize(("series", "each", "between"), [(1, 12, 0), (8, 6, 0.1), (25, 8, 0.1)])

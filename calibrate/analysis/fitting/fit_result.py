@@ -1,0 +1,162 @@
+"""The result of a fit, and the calibration and the model that it gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from calibrate.analysis.fit_options import FitOptions
+from calibrate.analysis.formulas import tested_range
+from calibrate.analysis.formulas.formula_units import units_of
+from calibrate.analysis.formulas.model_labels import model_label
+from calibrate.analysis.in_sample import Seen, fitted_constants, joined
+from calibrate.analysis.predict import predict
+from calibrate.analysis.result import Result
+from calibrate.analysis.saved import as_model
+from calibrate.analysis.saved.corrections import METHODS
+from calibrate.analysis.saved.fitted_data import (
+    rows_hash,
+)
+from calibrate.analysis.saved.probe import probe
+from calibrate.analysis.saved.record import Calibration, calibration_of
+from calibrate.analysis.selection import Data, as_specimens
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.models.core.model import Model
+from calibrate.models.core.names import BUILT_IN
+from calibrate.reader.base.options import ReadOptions
+from calibrate.statements import Statement
+from calibrate.version import __version__
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fit(Result):
+    constants: pd.DataFrame
+    """Each 95 % interval's ends are missing where it is open, and `status` says what else is wrong.
+
+    Quote `series_low` and `series_high` where `series_inflation` has a value, and otherwise `low` and `high`.
+    """
+    statistics: pd.DataFrame
+    """Test/calc at three stages: published, fitted and held-out. The first is at any values that were set."""
+    correlations: pd.DataFrame
+    variance: pd.DataFrame | None = None
+    series: pd.DataFrame | None = None
+    influence: pd.DataFrame | None = None
+    profiles: pd.DataFrame
+    """Points along each profile; `height` is 1 at `low` and `high`, and `limit` at the ends that are quoted."""
+    ratios: pd.DataFrame
+    lower_bounds: pd.DataFrame | None = None
+    """As `ratios`, for the members that a censored fit takes as lower bounds."""
+    tests: pd.DataFrame
+    values: Mapping[str, float]
+    """Every constant of the model, fitted or fixed: pass it as `constants=` to `predict` or `validate`.
+
+    A fitted value remembers its tests, so that a score on those tests is marked as in-sample.
+    """
+    converged: bool
+    model: Model
+    data: str
+    kind: str
+    options: FitOptions
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    """The constants that were set to other values and not freed."""
+    constant_findings: Mapping[str, Statement] = field(default_factory=dict)
+    """Those of `findings` that are about one constant, by its name."""
+    data_revision: str = ""
+    """The revision of `data`, if that is a stored dataset."""
+    with_excluded: bool = False
+    """Whether its excluded tests were taken back."""
+    study: str = ""
+    """The study that set these constants by a method of its own, if `fit` did not."""
+
+    per_specimen = ("ratios", "lower_bounds", "tests")
+
+    @property
+    def model_label(self) -> str:
+        """The name of the model as it was before the fit, with any constants that were set."""
+        return model_label(self.model, self.fixed)
+
+    def predict(self, data: Data, *, where: str | None = None, working: bool = False) -> pd.DataFrame:
+        """The capacities of other members at the fitted constants, as `calibrate.predict` gives them.
+
+        A member outside what the tests cover is flagged, as it is by a saved calibration.
+
+        Args:
+            data: A dataset's name, a file's path, or a DataFrame in the project's columns.
+            where: A SQL condition on the rows, such as "fc_mpa < 60".
+            working: Add a column with each formula written out with the numbers put in.
+        """
+        return predict(data, fitted_model(self), where=where, working=working)
+
+
+def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -> Calibration:
+    if not result.converged:
+        raise InputError(say("A fit that did not converge cannot be saved."))
+    model, s = result.model, as_specimens(result.tests, result.kind)
+    base, formula = _reference(model)
+    earlier = calibration_of(model)
+    is_function = bool(earlier.probe) if earlier else model.standing == "user" and not formula
+    fitted = fitted_constants(model, result.values)
+    seen = joined([Seen.of(result.tests, result.kind), *fitted.values()])
+    return Calibration(
+        name=name,
+        model=base,
+        formula=formula,
+        values=result.values,
+        start=model.published,
+        limits={key: (c.low, c.high) for key, c in model.constants.items()} | dict(result.options.bounds),
+        fitted=tuple(sorted({*fitted, *result.constants["name"]})),
+        started_from=model.name.removeprefix(BUILT_IN),
+        ranges=tuple(tested_range.main_spans(model, s)),
+        input_ranges=tuple(tested_range.input_spans(model, s)),
+        input_choices=tested_range.input_choices(model, s),
+        input_units=units_of(model),
+        revision=len(model.corrections),
+        method_revision=len(METHODS),
+        inherited_doubts=_inherited_doubts(result),
+        probe=probe(model, s, result.values) if is_function else None,
+        options=result.options,
+        data=result.data,
+        data_revision=result.data_revision,
+        with_excluded=result.with_excluded,
+        study=result.study or None,
+        read_options=read_options or ReadOptions(),
+        rows_hash=rows_hash(result.tests),
+        fingerprints=tuple(sorted(seen.fingerprints)),
+        tests=seen.tables,
+        constants=result.constants,
+        statistics=result.statistics,
+        warnings=result.warnings,
+        version=__version__,
+    )
+
+
+def _inherited_doubts(result: Fit) -> dict[str, str]:
+    """A doubt ends only when its constant is fitted again with some effect, or is set to another value."""
+    earlier = calibration_of(result.model)
+    refitted = set(result.constants.loc[result.constants["status"] != "no effect", "name"])
+    return {
+        name: status
+        for name, status in (earlier.doubtful if earlier else {}).items()
+        if name not in refitted and result.values[name] == result.model.published[name]
+    }
+
+
+def fitted_model(result: Fit) -> Model:
+    """A fit as the model that saving it would give."""
+    if not result.converged:
+        raise InputError(Statement("not-converged"))
+    name = result.model.name.removeprefix(BUILT_IN).replace("@", "-")
+    return as_model.as_model(record_of(result, f"{name}-fitted"))
+
+
+def _reference(model: Model) -> tuple[str, Any]:
+    """What a record needs to find a model again: its name, and its formula if it has one."""
+    if not (earlier := calibration_of(model)):
+        formula: Any = model.origin.get("formula")
+        # Its kind is written down, since a later kind may know one of its columns.
+        kind = "rectangular" if "@" in model.name else next(iter(model.needs))
+        return model.name.removeprefix(BUILT_IN), formula and {**formula, "kind": kind}
+    _, at, shape = model.name.partition("@")
+    return earlier.model + at + shape, earlier.formula

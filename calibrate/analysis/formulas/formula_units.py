@@ -1,0 +1,68 @@
+"""The units in which a user's formula reads the user's own columns. Nothing converts those columns."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import cast
+
+from calibrate.errors import InputError
+from calibrate.kinds.core.registry import get_kind, known_columns
+from calibrate.messages import say
+from calibrate.models.core.model import Model
+from calibrate.reader.base.names import column_named
+from calibrate.specimens.dataset import Dataset, own_columns_of
+from calibrate.specimens.raw_columns import are_same_unit, converted_into, stated_units
+from calibrate.statements import Statement
+
+
+def units_of(model: Model) -> Mapping[str, str]:
+    """By the name in the formula, as far as they are known."""
+    return cast(Mapping[str, str], model.origin.get("units", {}))
+
+
+def unit_warnings(model: Model) -> list[Statement]:
+    return list(cast(list[Statement], model.origin.get("raw_columns", [])))
+
+
+def with_units(model: Model, units: Mapping[str, str]) -> Model:
+    """The same model, which says these units beside its equation and holds later tables to them."""
+    if not (read := {name: unit for name, unit in units.items() if name in _columns_read(model)}):
+        return model
+    legend = {name: say("your own column, in {unit}", unit=unit) for name, unit in read.items()}
+    return replace(model, legend={**(model.legend or {}), **legend}, origin={**model.origin, "units": read})
+
+
+def with_table_units(model: Model, dataset: Dataset) -> Model:
+    """Refuses a table that states another unit than the model's, and notes each column that was also converted."""
+    if model.legend is None:
+        return model
+    kind, table = get_kind(dataset.kind), dataset.table
+    known, stated = known_columns(kind), stated_units(table, kind)
+    stated = {name: unit for name, unit in stated.items() if name not in known}
+    for name, unit in units_of(model).items():
+        if name in stated and not are_same_unit(unit, stated[name]):
+            raise InputError(
+                say(
+                    "{model} reads {name} in {unit}, and {data} gives it in {other}. Convert that column.",
+                    model=model.name,
+                    name=name,
+                    unit=unit,
+                    data=dataset.name,
+                    other=stated[name],
+                )
+            )
+    warnings = []
+    for name in _columns_read(model):
+        column = column_named(name, table)
+        if column in table and name not in known and (stored := converted_into(table, column, kind)):
+            symbols = (key for key, behind in kind.formula_symbols.items() if behind == (stored,))
+            fixed = next((key for key in symbols if key not in table), stored)
+            warnings.append(Statement("reads-raw-column", model=model.name, header=column, column=stored, fixed=fixed))
+    own = {name: say("your own column, as it is") for name in own_columns_of(table) if name in model.legend}
+    if warnings or own:
+        model = replace(model, legend={**model.legend, **own}, origin={**model.origin, "raw_columns": warnings})
+    return with_units(model, {**stated, **units_of(model)})
+
+
+def _columns_read(model: Model) -> list[str]:
+    symbols = cast(Mapping[str, str], model.origin.get("symbols") or {})
+    return [name for name in model.legend or () if name not in symbols]

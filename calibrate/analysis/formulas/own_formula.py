@@ -1,0 +1,283 @@
+"""From a user's formula to a model: what each of its names stands for in a table."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from calibrate.analysis.formulas.formula_units import with_table_units
+from calibrate.arrays import Array, Values
+from calibrate.errors import InputError
+from calibrate.kinds.core.kind import Kind
+from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns, recognise
+from calibrate.kinds.core.released import is_first_column, released_symbols
+from calibrate.kinds.core.specimens import Specimens, own_key
+from calibrate.messages import say, translate
+from calibrate.models.core import registry
+from calibrate.models.core.expression import FUNCTIONS
+from calibrate.models.core.model import BIAS, Capacity, Constant, Model
+from calibrate.models.core.replacement import replaced
+from calibrate.models.core.typed_formula import TypedFormula
+from calibrate.models.mechanics.cautions import ignored_axial_force
+from calibrate.reader.base.names import column_named
+from calibrate.specimens.dataset import Dataset
+
+Compute = Callable[[Mapping[str, Values]], Values]
+
+_NEWTONS = {"N": 1, "kN": 1000}
+_SPELLINGS = {
+    **dict.fromkeys(("rho", "rho_l", "ρl", "ρ_l"), "ρ"),
+    **dict.fromkeys(("rho_w", "rhow", "ρ_w"), "ρw"),
+    **{"bw": "b", "f_c": "fc", "f_y": "fy", "f_yw": "fyw", "p_t": "pt", "p_w": "pw"},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class OwnFormula:
+    """A formula before it meets a table. Only then is it known which names are the table's own columns."""
+
+    facts: Mapping[str, Any]
+    """The keys of a formula's file."""
+    compute: Compute
+    names: tuple[str, ...]
+    """Its inputs: columns and symbols."""
+    constants: Mapping[str, Constant]
+    written: str
+
+    @property
+    def name(self) -> str:
+        return self.facts.get("name") or "my-formula"
+
+    def model(self, kind: Kind | None = None, symbols: Collection[str] | None = None) -> Model:
+        """`symbols` are the names that are not columns. Left out, they are open until `bound` settles them."""
+        kind = kind or self._kind(self.names if symbols is None else symbols)
+        meanings = _meanings(kind, self.names if symbols is None else symbols)
+        self._check_names(kind)
+        columns = [column for name in self.names for column in _columns_behind(kind, meanings, name)]
+        known, factor = known_columns(kind), 1 if kind.is_free_form else _NEWTONS[self.facts.get("unit", "N")]
+        result = self._with_fields(self.written)
+        helpers = self.compute.helpers if isinstance(self.compute, TypedFormula) else {}
+        return Model(
+            name=self.name,
+            title=self.facts.get("title") or self.name,
+            citation=self.facts.get("citation", ""),
+            family="user",
+            standing="user",
+            function=self._function(kind, meanings, columns, factor),
+            constants={**self.constants, "bias": BIAS},
+            needs={kind.name: tuple(dict.fromkeys(c for c in columns if c not in known or known[c].default is None))},
+            equation=(
+                *(f"{name} = {self._with_fields(str(line))}" for name, line in helpers.items()),
+                f"V = {result}" if factor == 1 else f"V = {factor} · ({result})",
+            ),
+            for_steel=False,
+            legend={name: _legend(kind, meanings, name) for name in self.names},
+            origin=self._origin(kind, meanings)
+            | {"own": self, "is_open": symbols is None, "symbols": meanings, "units": self.facts.get("units", {})},
+        )
+
+    def _function(
+        self, kind: Kind, meanings: Mapping[str, str], columns: list[str], factor: int
+    ) -> Callable[..., Capacity]:
+        def read_inputs(s: Specimens) -> dict[str, Array]:
+            inputs = {
+                name: kind.symbols[meanings[name]].of(s) if name in meanings else _column(s, name)
+                for name in self.names
+            }
+            _check_row_by_row(self.name, self.compute, inputs, self.constants, s.count)
+            return inputs
+
+        def function(s: Specimens, /, **values: Values) -> Capacity:
+            inputs = s.once(read_inputs)
+            given = {**inputs, **values}
+            steps = self.compute.steps(given) if isinstance(self.compute, TypedFormula) else {}
+            flags = {} if kind.is_free_form else _assumptions(s, columns)
+            return Capacity({"total": factor * self.compute(given)}, terms={**inputs, **steps}, flags=flags)
+
+        return function
+
+    def _with_fields(self, line: str) -> str:
+        """A line of the equation, with each name in braces."""
+        return re.sub(r"\b[^\W\d]\w*\b(?!\()", lambda word: word[0] if word[0] == "pi" else f"{{{word[0]}}}", line)
+
+    def _origin(self, kind: Kind, meanings: Mapping[str, str]) -> dict[str, object]:
+        """A saved calibration keeps the meanings that its names had, whatever columns a later table has."""
+        if not isinstance(self.compute, TypedFormula):
+            return {}
+        settled = {"kind": kind.name, "symbols": list(meanings)} if meanings or kind is not self._kind(()) else {}
+        return {"formula": {**self.facts, **settled}}
+
+    def _kind(self, symbols: Collection[str]) -> Kind:
+        """The kind that the formula names, or else the one whose columns or symbols it reads."""
+        if self.facts.get("kind"):
+            return get_kind(self.facts["kind"])
+        kinds = list(all_kinds().values())
+        if marked := next((kind for kind in reversed(kinds) if any(map(kind.marks_formula, self.names))), None):
+            return marked
+        usual = recognise(name for name in self.names if name in known_columns(kinds[0]))
+        return max((usual, *kinds), key=lambda kind: len(_meanings(kind, symbols)))
+
+    def _check_names(self, kind: Kind) -> None:
+        unit, known = self.facts.get("unit", "N"), known_columns(kind)
+        registry.check_own_name(self.name)
+        registry.note_own_name(self.name)
+        if unit not in _NEWTONS and not kind.is_free_form:
+            raise InputError(say("A formula's unit is N or kN, not '{unit}'.", unit=unit))
+        for taken in self.constants.keys() & {"bias", "pi", "V", *FUNCTIONS}:
+            raise InputError(say("A constant cannot be called {name}; that name is taken.", name=taken))
+        for column in self.names:
+            is_text = is_first_column(column) and column in known and not known[column].numeric
+            if column == kind.test_column or is_text:
+                raise InputError(
+                    say("A formula cannot use {column}: it is the result of the test, or text.", column=column)
+                )
+
+
+def bound(model: Model, dataset: Dataset) -> Model:
+    """A user's formula as it reads this table, in which a column wins over a symbol. Other models stay as they are."""
+    return with_table_units(_settled(model, dataset), dataset)
+
+
+def _settled(model: Model, dataset: Dataset) -> Model:
+    own = model.origin.get("own")
+    if not isinstance(own, OwnFormula):
+        return model
+    kind, table = get_kind(dataset.kind), dataset.table
+    for taken in filter(is_first_column, own.constants.keys() & set(table) & set(known_columns(kind))):
+        raise InputError(say("A constant cannot be called {name}; that name is taken.", name=taken))
+    if kind.is_free_form:
+        _check_unit(own, str(table[kind.marker].iloc[0]))
+    if not model.origin["is_open"]:
+        return model
+    symbols = [name for name in own.names if name not in table]
+    symbols = [
+        name for name in symbols if name in released_symbols(kind.name) or column_named(name, table) not in table
+    ]
+    found, (_, at, shape) = own.model(symbols=symbols), model.name.partition("@")
+    if at:
+        return replaced(found, shape)
+    if found.needs_for(kind) is None and not own.facts.get("kind"):
+        suited = own.model(kind, symbols)
+        if kind.is_free_form or all(column_named(column, table) in table for column in suited.needs[kind.name]):
+            found = suited
+    known = known_columns(kind)
+    needs = {
+        key: tuple(name if name in known else column_named(name, table) for name in names)
+        for key, names in found.needs.items()
+    }
+    return replace(found, needs=needs)
+
+
+def as_calibrated(model: Model, sample: Mapping[str, Any]) -> Model:
+    """A Python function with the meanings that its names had when `sample` was taken of it."""
+    own = model.origin.get("own")
+    if not isinstance(own, OwnFormula):
+        return model
+    kind, (_, at, shape) = get_kind(sample["kind"]), model.name.partition("@")
+    found = own.model(symbols=sample.get("symbols", ()))
+    if at:
+        return replaced(found, shape)
+    return own.model(kind, sample.get("symbols", ())) if found.needs_for(kind) is None else found
+
+
+def formula_notes(model: Model) -> list[str]:
+    """What the names of a formula were taken to mean, if any of them is one of the field's symbols."""
+    kinds = map(get_kind, model.needs)
+    if not model.legend or not (model.origin.get("symbols") or any(_meanings(kind, model.legend) for kind in kinds)):
+        return []
+    legend = "; ".join(f"{name}: {meaning}" for name, meaning in model.legend.items())
+    lines = "; ".join(re.sub("[{}]", "", line) for line in reversed(model.equation))
+    return [say("{model} is {equation}, where {legend}.", model=model.name, equation=lines, legend=legend)]
+
+
+def _check_unit(own: OwnFormula, test_unit: str) -> None:
+    """A function's unit is N unless it says otherwise, so only a file can name one that conflicts."""
+    unit = own.facts.get("unit")
+    if isinstance(own.compute, TypedFormula) and unit and unit != test_unit:
+        raise InputError(
+            say(
+                "{model} says that it gives {unit}, and the tests are in {test_unit}. Nothing is converted for a "
+                "custom table, so write the formula for the tests' unit and leave out its unit.",
+                model=own.name,
+                unit=unit,
+                test_unit=test_unit,
+            )
+        )
+
+
+def _meanings(kind: Kind, names: Collection[str]) -> dict[str, str]:
+    """The standard symbol that each name spells, where it is one of this kind."""
+    return {name: symbol for name in names if (symbol := _SPELLINGS.get(name, name)) in kind.formula_symbols}
+
+
+def _columns_behind(kind: Kind, meanings: Mapping[str, str], name: str) -> tuple[str, ...]:
+    return kind.formula_symbols[meanings[name]] if name in meanings else (name,)
+
+
+def _legend(kind: Kind, meanings: Mapping[str, str], name: str) -> str:
+    if name in meanings:
+        words, unit = kind.symbols[meanings[name]].words, kind.symbols[meanings[name]].unit
+    elif column := known_columns(kind).get(name):
+        words, unit = column.label, column.unit
+    else:
+        return say("your own column, as it is")
+    return f"{translate(words)} ({unit})" if unit else translate(words)
+
+
+def _assumptions(s: Specimens, columns: list[str]) -> dict[str, Array]:
+    """The flags of a formula that leaves the axial force out, or reads a column that the table lacks."""
+    flags = {} if "axial_kn" in columns else ignored_axial_force(s)
+    known = known_columns(s.kind)
+    for name in columns:
+        absent = s.as_named_by_user(name) not in s.columns and name not in s.kind.computed_columns
+        if absent and name in known and known[name].default is not None:
+            flag = say("{column} is not in the data, and counts as {value:g}", column=name, value=known[name].default)
+            flags[flag] = np.full(s.count, True)
+    return flags
+
+
+def _column(s: Specimens, name: str) -> Array:
+    column = s.as_named_by_user(name if name in known_columns(s.kind) else column_named(name, s.columns))
+    if column in s.columns and s.columns[column].dtype.kind != "f":
+        raise InputError(say("A formula cannot use {column}: it is the result of the test, or text.", column=name))
+    if column == own_key(name):
+        return s.columns[column]
+    if s.kind.is_free_form:
+        return s[column]
+    # fyh is also a usual symbol for the yield of hoops, so taking it as absent steel would hide a slip.
+    if column in ("fyh_mpa", "rho_horizontal") and column not in s.columns:
+        raise InputError(
+            say(
+                "The data has no {column}, which is for horizontal web steel. Stirrups are rho_web and fyw_mpa.",
+                column=column,
+            )
+        )
+    if column == "web_stress_mpa" and column not in s.columns:
+        return s.web_stress
+    return s.rho_web if column == "rho_web" else s[column]
+
+
+def _check_row_by_row(
+    name: str, compute: Compute, inputs: Mapping[str, Array], constants: Mapping[str, Constant], count: int
+) -> None:
+    """np.min for np.minimum gives plausible numbers that depend on the other rows."""
+    values = {key: np.float64(value) for key, value in constants.items()}
+    together = compute({**inputs, **values})
+    rows = np.unique(np.linspace(0, count - 1, 8).astype(int))
+    alone = [compute({**{key: column[[row]] for key, column in inputs.items()}, **values}) for row in rows]
+    shaped = np.shape(together) in ((), (count,)) and all(np.size(value) == 1 for value in alone)
+    if not (
+        shaped
+        and np.allclose(
+            np.broadcast_to(together, count)[rows], [np.ravel(value)[0] for value in alone], rtol=1e-9, equal_nan=True
+        )
+    ):
+        raise InputError(
+            say(
+                "{name} must give one value for each row, from that row alone. Look for np.min or np.max where "
+                "np.minimum or np.maximum is meant.",
+                name=name,
+            )
+        )

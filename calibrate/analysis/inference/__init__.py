@@ -1,0 +1,1 @@
+"""What tests that come in series can show: folds, resampling, rankings and regression lines."""

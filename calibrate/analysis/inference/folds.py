@@ -1,0 +1,50 @@
+"""The folds of a held-out score. Fits, the leaderboard and learners all use these, so that their scores compare."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.inference.series import series_of
+from calibrate.arrays import Array
+from calibrate.messages import say
+from calibrate.statements import Statement
+from calibrate.stats.groups import JACKKNIFE_SERIES
+
+FOLDS = 10
+_MOST_FOLDS = 200
+
+
+@dataclass(frozen=True)
+class Folds:
+    of_row: Array
+    by_series: bool
+    method: str
+    warnings: tuple[Statement, ...]
+
+
+def random_folds(count: int, seed: int) -> Folds:
+    of_row = np.random.default_rng(seed).permutation(count) % FOLDS
+    method = say("{count} random folds, optimistic", count=of_row.max() + 1)
+    return Folds(of_row, False, method, (Statement("held-out-random-folds"),))
+
+
+def series_folds(tests: pd.DataFrame, seed: int = 0, scored: Array | slice = slice(None)) -> Folds:
+    """Each series in turn; with only one among the `scored` rows, ten random folds."""
+    codes, names = series_of(tests)
+    count = len(np.unique(codes[scored]))
+    if count < 2:
+        return random_folds(len(codes), seed)
+    method = say("each of {count} series held out", count=count)
+    if "" in names:
+        method = say("{count} groups held out, some tests with no series", count=count)
+    few = (Statement("held-out-few-series", count=count),) if count < JACKKNIFE_SERIES else ()
+    return Folds(codes % _MOST_FOLDS, True, method, few)
+
+
+def with_bias_held_out(ratios: Array, folds: Array) -> Array:
+    """Each test/calc over the geometric mean of the other folds, which is what a fit of `bias` to them gives."""
+    logs, is_known = np.nan_to_num(np.log(ratios)), np.isfinite(ratios)
+    sums, counts = np.bincount(folds, logs), np.bincount(folds, is_known)
+    with np.errstate(all="ignore"):
+        return ratios / np.exp((sums.sum() - sums) / (counts.sum() - counts))[folds]

@@ -1,0 +1,162 @@
+"""Which models scatter least: the best, and all that these tests cannot tell from it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from calibrate.analysis.inference.entrants import OUTSIDE, Entrant, shared_tests
+from calibrate.analysis.inference.sensitivity import Omission, deciding
+from calibrate.analysis.inference.series import series_of
+from calibrate.arrays import Array
+from calibrate.messages import translate
+from calibrate.statements import Statement, together
+from calibrate.stats.jackknife import LEVEL, Difference, cov_difference
+from calibrate.stats.ties import count_tied, pair_level
+
+FEWEST_TESTS = 10
+"""Models are not compared on fewer."""
+
+_MOST_LISTED = 4  # tied models that are each given their CoV
+_MANY_TESTS = 5000
+_CLEAR = 3  # half-widths: among many tests, no one test or series overturns a difference this clear
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Each list is in order of CoV."""
+
+    ranked: dict[str, Entrant]
+    """By label, on the tests that they share."""
+    series: int
+    """How many series the tests come from."""
+    best: str
+    tied: list[str]
+    worse: list[str]
+    tied_by_allowance: list[str]
+    """Those of `tied` that the test of a single pair tells from the best."""
+    narrowly_worse: dict[str, Omission]
+    """Those of `worse` that are tied once one test or one series is left out."""
+    narrowly_tied: dict[str, Omission]
+    """Those of `tied` that are worse once one test or one series is left out."""
+
+    def is_tied(self, name: str) -> bool | None:
+        """Whether a model is the best or cannot be told from it; None if it was not ranked."""
+        return name not in self.worse if name in self.ranked else None
+
+
+def rank(entrants: Sequence[Entrant], tests: pd.DataFrame) -> Ranking | None:
+    """Set each model that is not apart against that with the least CoV. None if there is none, or too few tests."""
+    shared = shared_tests(entrants)
+    if shared.sum() < FEWEST_TESTS or all(entrant.apart for entrant in entrants):
+        return None
+    rows = slice(None) if shared.all() else shared
+    best, *others = sorted((e.on(rows) for e in entrants if not e.apart), key=lambda entrant: entrant.cov)
+    tests = tests[rows]
+    series = series_of(tests)[0]
+    differences = [cov_difference(best.ratios, other.ratios, series) for other in others]
+    ties = count_tied([difference.p_value for difference in differences])
+    ranking = Ranking({e.label: e for e in (best, *others)}, int(series.max()) + 1, best.label, [], [], [], {}, {})
+    for other, difference in zip(others, differences, strict=True):
+        is_worse = not ties or difference.p_value < pair_level(1 + ties)
+        (ranking.worse if is_worse else ranking.tied).append(other.label)
+        if difference.sign and not is_worse:
+            ranking.tied_by_allowance.append(other.label)
+        level = pair_level(1 + ties + is_worse)
+        if omission := deciding_difference(best.ratios, other.ratios, tests, difference, level):
+            (ranking.narrowly_worse if is_worse else ranking.narrowly_tied)[other.label] = omission
+    return ranking
+
+
+def deciding_difference(
+    first: Array, second: Array, tests: pd.DataFrame, difference: Difference, level: float = LEVEL
+) -> Omission | None:
+    """A test or a series without which the comparison of two sets of ratios has another verdict."""
+    if len(tests) > _MANY_TESTS and abs(difference.estimate) > _CLEAR * difference.half_width:
+        return None
+    series = series_of(tests)[0]
+
+    def changes_verdict(kept: Array) -> bool:
+        if kept.sum() < FEWEST_TESTS:
+            return False
+        return cov_difference(first[kept], second[kept], series[kept]).sign_at(level) != difference.sign_at(level)
+
+    return deciding(tests, difference.influence, changes_verdict)
+
+
+def ranking_findings(ranking: Ranking | None, entrants: Sequence[Entrant]) -> list[Statement]:
+    """The ranking in words, and then the model that would lead if its range were ignored."""
+    if ranking is None:
+        return [Statement("board-empty")]
+    best, shared = ranking.ranked[ranking.best], shared_tests(entrants)
+    beyond = [entrant.on(shared) for entrant in entrants if entrant.apart == OUTSIDE]
+    lower = sorted((entrant for entrant in beyond if entrant.cov < best.cov), key=lambda entrant: entrant.cov)
+    score = Statement("score", n=len(best.ratios), model=best.label, mean=best.ratios.mean(), cov=100 * best.cov)
+    return [
+        _verdict(ranking) if len(ranking.ranked) > 1 else together([Statement("board-one-model"), score]),
+        *(
+            Statement("board-lower-but-apart", model=e.label, cov=100 * e.cov, outside=e.outside.sum())
+            for e in lower[:1]
+        ),
+    ]
+
+
+def _verdict(ranking: Ranking) -> Statement:
+    best = ranking.ranked[ranking.best]
+
+    def with_covs(names: list[str]) -> str:
+        return ", ".join(f"{name} ({100 * ranking.ranked[name].cov:.1f} %)" for name in names)
+
+    said = [
+        Statement(
+            "ranking-best",
+            count=len(ranking.ranked),
+            n=len(best.ratios),
+            model=best.label,
+            standing=translate(best.standing),
+            cov=100 * best.cov,
+            mean=best.ratios.mean(),
+        )
+    ]
+    if len(ranking.tied) > _MOST_LISTED:
+        said.append(
+            Statement(
+                "ranking-many-tied",
+                count=len(ranking.tied),
+                cov=100 * ranking.ranked[ranking.tied[-1]].cov,
+                others=", ".join(ranking.tied),
+            )
+        )
+    elif ranking.tied:
+        said.append(Statement("ranking-tied", others=with_covs(ranking.tied)))
+    else:
+        said.append(Statement("ranking-clear", other=with_covs(ranking.worse[:1])))
+    if ranking.tied_by_allowance:
+        said.append(Statement("ranking-allowance", count=len(ranking.tied_by_allowance)))
+    if ranking.series == 1 and ranking.worse:
+        said.append(Statement("ranking-one-series"))
+    if best.flagged.mean() > 1 / 4:
+        said.append(Statement("ranking-best-flagged", count=best.flagged.sum()))
+    doubts = [
+        Statement("ranking-tied-without", unit=unit, others=", ".join(names))
+        for unit, names in _by_omission(ranking.narrowly_worse).items()
+    ]
+    doubts += [
+        Statement("ranking-clear-without", unit=unit, others=", ".join(names))
+        for unit, names in _by_omission(ranking.narrowly_tied).items()
+    ]
+    if len(doubts) > 2:
+        doubts = [
+            Statement(
+                "ranking-turns-on",
+                others=", ".join([*ranking.narrowly_tied, *ranking.narrowly_worse]),
+            )
+        ]
+    return together([*said, *doubts])
+
+
+def _by_omission(omissions: Mapping[str, Omission]) -> dict[str, list[str]]:
+    models: dict[str, list[str]] = {}
+    for model, omission in omissions.items():
+        models.setdefault(omission.name, []).append(model)
+    return models

@@ -1,0 +1,1 @@
+"""Every formula, or a learner, scored on the same tests and folds."""

@@ -1,0 +1,133 @@
+"""`leaderboard`: for each family of tests, the models that are meant for it, ranked on the same tests."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from calibrate.analysis.formulas.own_formula import bound
+from calibrate.analysis.leaderboard.board import Board, board
+from calibrate.analysis.resolve import (
+    ModelLike,
+    as_models,
+    missing_columns,
+    models_for,
+    open_for,
+    resolve,
+    told_apart,
+    usual_models,
+    written_for,
+)
+from calibrate.analysis.result import Result
+from calibrate.analysis.selection import Data, taking_back
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.models.core.model import Model
+from calibrate.quoting import listed
+from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.sources import sources
+from calibrate.statements import Statement, together
+from calibrate.store.store import NotDownloadedError, Store
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Leaderboard(Result):
+    scores: pd.DataFrame
+    """One row for each dataset and model: first the ranked ones, by `cov`, and then those with a reason in `apart`.
+
+    `mean` and `cov` are as published. `held_out_mean` and `held_out_cov` have the bias refitted with each series held
+    out; a model that was fitted to these tests has all its fitted constants refitted.
+    """
+    boards: dict[str, Board] = field(default_factory=dict)
+    """The same by dataset, each with its own findings and warnings."""
+
+
+def leaderboard(
+    data: Data | None = None,
+    models: ModelLike | Sequence[ModelLike] | None = None,
+    *,
+    where: str | None = None,
+    modes: Sequence[str] | None = None,
+    with_excluded: bool = False,
+    store: Store | None = None,
+) -> Leaderboard:
+    """Rank the models that are meant for some tests, with intervals, ties and held-out scores.
+
+    Args:
+        data: A dataset's name, a file's path, or a DataFrame in the project's columns. By default, every public
+            dataset of tests that is stored.
+        models: Formulas or saved calibrations of your own, which join the built-in models.
+        where: A SQL condition on the rows, such as "fc_mpa < 60". It needs `data`.
+        modes: The failure modes that count as tests, or "all". By default, each dataset's own.
+        with_excluded: Take the excluded tests back.
+        store: Another store than the one that SHEARCAL_DB names, for the public datasets.
+    """
+    if data is None and where:
+        raise InputError(say("A filter needs one dataset, since their columns differ. Name it."))
+    families, missing = _public(store or Store(), models) if data is None else ([_named(data, models)], [])
+    boards = {
+        dataset.name: board(taking_back(dataset, with_excluded), entrants, where, modes)
+        for dataset, entrants in families
+    }
+
+    def of_each(part: str) -> tuple[Statement, ...]:
+        if len(boards) == 1:
+            return getattr(next(iter(boards.values())), part)
+        return tuple(
+            together([Statement("on-dataset", name=name), said])
+            for name, each in boards.items()
+            for said in getattr(each, part)
+        )
+
+    gaps = [say("Not downloaded: {names}. `shearcal data fetch` gets them.", names=", ".join(missing))] * bool(missing)
+    return Leaderboard(
+        scores=pd.concat([each.scores for each in boards.values()], ignore_index=True),
+        boards=boards,
+        findings=of_each("findings"),
+        notes=(
+            *(note for each in boards.values() for note in each.notes),
+            *gaps,
+            *([] if data is None else _not_entered(*families[0])),
+        ),
+        warnings=(Statement("published-saw-these-tests"), *of_each("warnings")),
+    )
+
+
+def _named(data: Data, models: ModelLike | Sequence[ModelLike] | None) -> tuple[Dataset, list[Model]]:
+    dataset = open_for(data, models)
+    return dataset, _with_usual(dataset, models_for(dataset, models))
+
+
+def _public(
+    store: Store, models: ModelLike | Sequence[ModelLike] | None
+) -> tuple[list[tuple[Dataset, list[Model]]], list[str]]:
+    """Each stored family with its entrants, and the names of those that are not downloaded."""
+    own, families, missing = [resolve(model, store) for model in as_models(models)], [], []
+    for name in (name for name, source in sources().items() if source.holds_tests):
+        try:
+            dataset = store.load(name)
+        except NotDownloadedError:
+            missing.append(name)
+            continue
+        if dataset.is_imported:
+            missing.append(name)
+            continue
+        fitting = [bound(model, dataset) for model in own if model.needs_for(dataset.kind) is not None]
+        families.append((dataset, _with_usual(dataset, [m for m in fitting if not missing_columns(m, dataset)])))
+    entered = {model.name for _, entrants in families for model in entrants}
+    if strays := [model.name for model in own if model.name not in entered]:
+        raise InputError(
+            say("{models} suits none of the stored public datasets. Name the data too.", models=", ".join(strays))
+        )
+    return families, missing
+
+
+def _not_entered(dataset: Dataset, entrants: list[Model]) -> list[str]:
+    names = {model.name for model in entrants}
+    absent = [model for model in written_for(dataset.kind) if model.name not in names]
+    reasons = [f"{model.name} ({missing_columns(model, dataset)[0]})" for model in absent]
+    return [say("Not entered, for want of a column: {models}.", models=listed(reasons, 6))] if absent else []
+
+
+def _with_usual(dataset: Dataset, own: list[Model]) -> list[Model]:
+    return list({model.name: model for model in told_apart([*usual_models(dataset), *own])}.values())

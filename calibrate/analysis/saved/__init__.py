@@ -1,0 +1,1 @@
+"""A saved calibration as a record and as a model."""

@@ -1,0 +1,178 @@
+"""The model that a saved calibration stands for."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from calibrate.analysis.formulas import formula as formulas
+from calibrate.analysis.formulas.formula_units import unit_warnings, units_of, with_units
+from calibrate.analysis.formulas.own_formula import as_calibrated
+from calibrate.analysis.formulas.tested_range import inputs_of
+from calibrate.analysis.saved.fitted_data import moved_warnings
+from calibrate.analysis.saved.probe import is_unchanged
+from calibrate.analysis.saved.record import Calibration, calibration_of
+from calibrate.arrays import Array, Values
+from calibrate.errors import InputError
+from calibrate.kinds.core.registry import SYMBOLS, get_kind
+from calibrate.kinds.core.released import released_columns
+from calibrate.kinds.core.specimens import Specimens
+from calibrate.messages import say, translate
+from calibrate.models.core import names, registry
+from calibrate.models.core.model import OWN_STANDINGS, Capacity, Model, Range
+from calibrate.models.core.replacement import replaced
+from calibrate.models.core.typed_formula import TypedFormula
+from calibrate.reader.base.names import column_named
+from calibrate.statements import Statement
+from calibrate.store.store import Store
+
+_DOUBTFUL = "the tests did not determine every constant of this calibration"
+
+
+def is_available(record: Calibration) -> bool:
+    return bool(record.formula or _registered(record))
+
+
+def _registered(record: Calibration) -> Model | None:
+    """Only the record of a user's function has a probe, so a built-in model of the same name never stands in."""
+    return (registry.own_function if record.probe else registry.built_in)(names.plain(record.model))
+
+
+def base_model(record: Calibration) -> Model:
+    """The model that was calibrated, with its published constants."""
+    model, (_, at, shape) = _unreplaced(record), record.model.partition("@")
+    model = replaced(model, shape) if at else model
+    return as_calibrated(model, record.probe) if record.probe else model
+
+
+def _unreplaced(record: Calibration) -> Model:
+    if record.formula:
+        return formulas.from_record({"symbols": [], **record.formula, "kind": _kind_of_formula(record)})
+    if model := _registered(record):
+        return model
+    raise InputError(
+        say(
+            "This calibration is of {model}, which is not defined here. If it is a Python function, define it "
+            "first; on the command line, load its file with --plugin.",
+            model=record.model,
+        )
+    )
+
+
+def _kind_of_formula(record: Calibration) -> str:
+    """Where an older record names none, it is the kind that its release chose for the formula's columns."""
+    formula = record.formula or {}
+    if formula.get("kind"):
+        return formula["kind"]
+    read = set(TypedFormula(formula["expression"]).names) - set(formula.get("constants", ()))
+    kinds = map(get_kind, sorted(released_columns(1 if record.tests is None else 2), reverse=True))
+    return next((kind.name for kind in kinds if any(map(kind.marks_formula, read))), "rectangular")
+
+
+def with_constants(record: Calibration, values: Mapping[str, float]) -> Model:
+    """The base model with these values and the record's bounds."""
+    base = base_model(record)
+    constants = {key: base.constant(key).at(value) for key, value in values.items()}
+    for key, (low, high) in record.limits.items():
+        constants[key].low, constants[key].high = low, high
+    needs = {kind: _columns_needed(needed, record) for kind, needed in base.needs.items()}
+    return with_units(replace(base, constants={**base.constants, **constants}, needs=needs), record.input_units)
+
+
+def as_model(record: Calibration) -> Model:
+    base = with_constants(record, record.values)
+    registry.note_own_name(record.name)
+    if record.probe and not is_unchanged(base, record.probe):
+        raise InputError(
+            say(
+                "The function {model} has changed since {name} was saved. Restore it, or fit again.",
+                model=base.name,
+                name=record.name,
+            )
+        )
+    # A user's own column may be called b or fc, and then has no known unit.
+    spans = [
+        Range(name, low, high, None, "" if name in (base.legend or ()) else None)
+        for name, low, high in record.input_ranges or ()
+    ]
+
+    def read_inputs(s: Specimens) -> dict[str, Array]:
+        return inputs_of(base, s)
+
+    def function(s: Specimens, /, **constants: Values) -> Capacity:
+        result, inputs = base.function(s, **constants), s.once(read_inputs)
+        terms = {
+            span.symbol: inputs.get(span.symbol, np.nan)
+            for span in spans
+            if span.symbol in inputs or span.symbol not in SYMBOLS
+        }
+        flags = {
+            say("no test of this calibration had such a {column}", column=column): ~np.isin(inputs[column], tested)
+            for column, tested in record.input_choices.items()
+            if column in inputs
+        }
+        flags[_DOUBTFUL] = np.full(s.count, bool(record.doubtful))
+        return replace(result, terms={**terms, **result.terms}, flags={**result.flags, **flags})
+
+    title = say(
+        "{model} ({standing}), fitted to {data}",
+        model=base.name,
+        standing=translate(base.standing),
+        data=record.data,
+    )
+    return replace(
+        base,
+        name=record.name,
+        title=title,
+        family="calibrations",
+        standing="calibrated",
+        function=function,
+        ranges=(*base.ranges, *(Range(*span) for span in record.ranges), *spans),
+        notes=(*base.notes, *record.warnings),
+        origin={"calibration": record, "symbols": base.origin.get("symbols"), "units": units_of(base)},
+    )
+
+
+def _columns_needed(needed: tuple[str, ...], record: Calibration) -> tuple[str, ...]:
+    tested = [name for name, _, _ in record.input_ranges or ()]
+    return tuple(column_named(name, tested) for name in needed)
+
+
+def calibration_warnings(model: Model) -> list[Statement]:
+    """Why a user's model may mislead: its name, doubtful constants, changes to its formula or data, or few ranges."""
+    record = calibration_of(model)
+    said = name_warnings(names.plain(model.name)) if model.standing in OWN_STANDINGS else []
+    said += unit_warnings(model)
+    if not record:
+        return said
+    said += [*correction_warnings(model, record), *moved_warnings(record, Store())]
+    if record.doubtful:
+        doubts = ", ".join(f"{name} ({translate(status)})" for name, status in record.doubtful.items())
+        said.append(Statement("saved-in-doubt", model=model.name, doubts=doubts))
+    if record.input_ranges is None:
+        said.append(
+            Statement(
+                "saved-with-few-ranges",
+                model=model.name,
+                symbols=", ".join(span[0] for span in record.ranges),
+            )
+        )
+    return said
+
+
+def name_warnings(own: str) -> list[Statement]:
+    """How to reach the built-in model that has the name of a user's."""
+    return [Statement("name-of-built-in-model", name=own)] if registry.built_in(own) else []
+
+
+def correction_warnings(model: Model, record: Calibration) -> list[Statement]:
+    """The corrections that were made to a formula after this record of it was saved."""
+    return [
+        Statement(
+            "corrected-since-saved",
+            model=record.model,
+            name=record.name,
+            correction=translate(correction),
+        )
+        for correction in model.corrections[record.revision :]
+    ]

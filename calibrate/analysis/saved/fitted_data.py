@@ -1,0 +1,70 @@
+"""The tests that a saved calibration was fitted to: whether their dataset has moved on, and where they are now."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.saved.record import Calibration
+from calibrate.kinds.core.columns import EXCLUSION
+from calibrate.specimens.checks.noise import is_same_revision
+from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.sources import sources
+from calibrate.statements import Statement
+from calibrate.store.store import Store
+
+_WORDS = ["specimen", "reference", "note", "failure_detail"]
+
+
+def rows_hash(table: pd.DataFrame, words: Sequence[str] = (*_WORDS, EXCLUSION)) -> str:
+    """SHA-256 of everything in these rows that can affect a fit, in their order."""
+    digest = hashlib.sha256()
+    for name in sorted(table.columns.drop(list(words), errors="ignore")):
+        column = table[name]
+        if column.notna().any():
+            numeric = column.dtype.kind in "fiub"
+            values = column.to_numpy(float, na_value=np.nan) if numeric else column.astype(object).fillna("")
+            digest.update(repr((name, values.tolist())).encode())
+    return digest.hexdigest()
+
+
+def are_same_rows(table: pd.DataFrame, record: Calibration) -> bool:
+    """In release 0.1 a column named `exclusion_reason` was the user's own, and so was hashed."""
+    return record.rows_hash in (rows_hash(table), rows_hash(table, _WORDS))
+
+
+def counts_excluded(record: Calibration) -> bool:
+    """A record of release 0.1, which lists no tests, knew of no exclusions."""
+    return record.with_excluded or record.tests is None
+
+
+def earlier_revision(record: Calibration, store: Store) -> str | None:
+    """The revision that was fitted, if the stored dataset has another now.
+
+    A record of release 0.1 names none. It was saved before the first change that the store has recorded.
+    """
+    if not record.data_revision and record.tests is not None:
+        return None
+    first, now = store.revisions(record.data)
+    fitted = record.data_revision or first
+    is_known = first or now or record.data in store.removed()
+    return fitted if is_known and not is_same_revision(fitted, now) else None
+
+
+def moved_warnings(record: Calibration, store: Store) -> list[Statement]:
+    if not (revision := earlier_revision(record, store)):
+        return []
+    code = "data-moved-on" if store.holds_revision(record.data, revision) else "data-gone"
+    return [Statement(code, data=record.data, name=record.name)]
+
+
+def earlier_versions(record: Calibration, store: Store) -> Iterator[Dataset]:
+    """The states of its dataset, other than the present one, that a calibration may have been fitted to."""
+    if (revision := earlier_revision(record, store)) and (dataset := store.load_revision(record.data, revision)):
+        yield dataset
+    source = sources().get(record.data)
+    if source and source.added_columns and not record.data_revision:
+        dataset = store.load(record.data)
+        yield replace(dataset, table=dataset.table.drop(columns=list(source.added_columns), errors="ignore"))

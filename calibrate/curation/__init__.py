@@ -1,0 +1,1 @@
+"""Stored datasets: bringing them in and out, correcting them, and following their history."""

@@ -1,0 +1,103 @@
+"""Files going into and out of the store, with what is to be said about each."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from calibrate.analysis.inference.series import caution_warnings
+from calibrate.analysis.resolve import lacking_notes
+from calibrate.analysis.result import Result
+from calibrate.analysis.selection import filter_warnings, filtered
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.purpose import Purpose
+from calibrate.specimens.dataset import SHEAR_MODES, Dataset
+from calibrate.statements import Statement
+from calibrate.store.store import Store
+from calibrate.writing import write_whole
+
+if TYPE_CHECKING:
+    from calibrate.specimens.attempt import Reading
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FileCheck(Result):
+    columns: pd.DataFrame
+    """How each column of the file was read: `header`, `column`, `unit` and `how`."""
+    specimens: pd.DataFrame
+    """The table in mm, MPa and kN."""
+    kind: str
+
+
+def file_check(reading: "Reading", file: str) -> FileCheck:
+    return _account(reading, ([Statement("file-usable", file=file, count=len(reading.table), kind=reading.kind)], []))
+
+
+def import_file(
+    path: Path,
+    options: ReadOptions,
+    purpose: Purpose,
+    name: str,
+    *,
+    append: bool,
+    replace: bool,
+    credit: str,
+    reason: str,
+    keep_changes: bool = False,
+) -> FileCheck:
+    from calibrate.specimens.reading import read  # pandera is slow to import
+    from calibrate.store.importing import Mode, import_reading
+
+    if append and replace:
+        raise InputError(say("Choose --append or --replace, not both."))
+    if keep_changes and not (replace or append):
+        raise InputError(say("--keep-changes goes with --replace. A new dataset has no changes to keep."))
+    mode: Mode = "append" if append else "replace" if replace else "new"
+    reading = read(path, options, purpose=purpose)
+    said = import_reading(
+        Store(), reading, name, file=path.name, mode=mode, credit=credit, reason=reason, keep_changes=keep_changes
+    )
+    return _account(reading, said)
+
+
+def _account(reading: "Reading", said: tuple[list[Statement], list[Statement]]) -> FileCheck:
+    from calibrate.store.importing import assumed_absent
+
+    findings, warnings = said
+    return FileCheck(
+        columns=reading.columns,
+        specimens=reading.table,
+        kind=reading.kind,
+        findings=tuple(findings),
+        notes=(*assumed_absent(reading), *lacking_notes(Dataset("", reading.kind, reading.table))),
+        warnings=(*reading.warnings, *reading.shortfalls, *warnings),
+    )
+
+
+def export_dataset(name: str, path: Path, *, where: str | None, replace: bool) -> Result:
+    """The result says what the file cannot carry: the credit, and the doubts about the dataset."""
+    from calibrate.specimens.export import to_bytes
+
+    dataset = Store().load(name)
+    if path.is_file() and path.stat().st_size and not replace:
+        raise InputError(
+            say("{path} exists, and may be your own spreadsheet. Choose another name, or --replace it.", path=path)
+        )
+    write_whole(path, to_bytes(filtered(dataset, where), path.suffix))
+    warnings = [*dataset.warnings, *filter_warnings(dataset, where), *caution_warnings(dataset.series_caution)]
+    if dataset.default_modes != SHEAR_MODES:
+        warnings.append(Statement("default-modes", modes=",".join(dataset.default_modes), name=name))
+    notes = [say("Credit: {credit}", credit=dataset.credit)] if dataset.credit else []
+    return Result(notes=tuple(notes), warnings=tuple(warnings))
+
+
+def back_up(path: Path | None) -> Path:
+    """By default the copy lies beside the store, with the time in its name."""
+    store = Store()
+    target = path or store.path.with_stem(f"{store.path.stem}-{datetime.now():%Y%m%d-%H%M%S}")
+    store.backup(target)
+    return target

@@ -1,0 +1,163 @@
+"""A dataset as a whole and over time: its history, undoing, its difference from a file, and merging."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from calibrate.analysis.result import Result
+from calibrate.analysis.saved.fitted_data import earlier_revision
+from calibrate.analysis.saved.record import Calibration
+from calibrate.analysis.selection import Data, as_list, open_data
+from calibrate.curation.changes import CELL_COLUMNS
+from calibrate.errors import InputError
+from calibrate.messages import say, say_plural, translate
+from calibrate.specimens.changes.difference import difference
+from calibrate.specimens.changes.patch import Patch
+from calibrate.statements import Statement
+from calibrate.store import log
+from calibrate.store.history import next_to_undo
+from calibrate.store.layout import Entry
+from calibrate.store.log import Change, Deed
+from calibrate.store.store import Store
+
+_HISTORY_COLUMNS = ["number", "time", "action", *CELL_COLUMNS, "reason", "subject", "status"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class History(Result):
+    changes: pd.DataFrame
+    """One record for each cell that a change set, or one for a change of the whole table. Times are UTC."""
+    next_undo: int | None
+    """The number of the change that `undo` would reverse."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Diff(Result):
+    differences: pd.DataFrame
+    """One record for each row that is `removed` or `added`, and for each cell that is `changed`."""
+    at_stake: pd.DataFrame
+    """Each of your changes that the other table lacks: the value `before` it, yours `after` it, the one `in_file`,
+    your `reason`, and whether a replacement `can_keep` it, or else the `obstacle`."""
+    revision: str
+    """Of the dataset that was compared."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Merge(Result):
+    repeats: pd.DataFrame
+    """Each row that was left out as a repeat, with the row that stands for it, and the reason if that is excluded."""
+
+
+def history(name: str) -> History:
+    """Every change to a dataset, the oldest first: when, what it was before, and why.
+
+    Args:
+        name: A dataset that is stored, or was removed.
+    """
+    every, patches = Store().changes(name)
+    listed = [change for change in every if change.status != log.REAPPLIED]
+    records = [{**vars(change), **cell} for change in listed for cell in _cells(change, patches.get(change.number))]
+    last = next_to_undo(every)
+    findings = [
+        Statement("history-count", name=name, count=len(listed)) if listed else Statement("no-history", name=name)
+    ]
+    findings += [Statement("next-undo", **_facts(last))] if last else []
+    table = pd.DataFrame(records, columns=_HISTORY_COLUMNS, dtype=object).astype({"number": int})
+    return History(changes=table, next_undo=last.number if last else None, findings=tuple(findings))
+
+
+def _cells(change: Change, patch: Patch | None) -> Iterator[dict[str, object]]:
+    if change.action == log.UNDO:
+        yield {"subject": say("change {number}", number=change.subject)}
+    elif patch and patch.cells:
+        for cell in patch.cells:
+            yield cell._asdict() | ({"status": "not applied"} if cell.position is None else {})
+    elif change.facts_before:
+        yield {"before": say_plural("{count} row", "{count} rows", count=json.loads(change.facts_before)["rows"])}
+    else:
+        yield {}
+
+
+def _facts(change: Change) -> dict[str, object]:
+    what = ": ".join(filter(None, (translate(change.action), change.reason or change.subject)))
+    return {"number": change.number, "what": what, "name": change.dataset}
+
+
+def undo(name: str, *, number: int | None = None) -> Result:
+    """Reverse a dataset's last change, a replacement or a removal included. Each call goes one further back.
+
+    Args:
+        name: A dataset that is stored, or was removed.
+        number: Undo only if the last change has this number in `history`, and so is not someone else's.
+    """
+    return Result(findings=(Statement("undone", **_facts(Store().undo(name, number))),))
+
+
+def purge(name: str) -> Result:
+    """Forget a dataset's earlier versions for good, or all of a dataset that was removed.
+
+    The corrections, added tests and exclusions that are in force stay, with their old values and reasons.
+
+    Args:
+        name: A dataset that is stored, or was removed.
+    """
+    store = Store()
+    fitted = [Calibration.from_json(saved) for saved in store.calibrations().values() if saved.get("data") == name]
+    # A purge also forgets that the dataset has moved on, so this is asked first.
+    earlier = {record.name: earlier_revision(record, store) for record in fitted}
+    purged = Statement("purged", name=name, count=store.purge(name))
+    lost = [own for own, revision in earlier.items() if revision and not store.holds_revision(name, revision)]
+    return Result(findings=(purged,), warnings=tuple(Statement("data-gone", data=name, name=own) for own in lost))
+
+
+def diff(name: str, data: Data) -> Diff:
+    """What would change if a stored dataset were replaced. Nothing is changed.
+
+    Args:
+        name: A stored dataset.
+        data: A file's path, another dataset's name, or a DataFrame in the project's columns.
+    """
+    from calibrate.specimens.changes.carrying import carry  # pandera is slow to import
+
+    (stored, own), other = Store().load_with_changes(name), open_data(data)
+    found, carried = difference(stored.table, other.table), carry(stored, own, other)
+    finding = Statement("differences" if len(found.records) else "no-difference", name=name, **found.counts)
+    kinds = [Statement("other-kind", name=name, old=stored.kind, new=other.kind)] * (stored.kind != other.kind)
+    return Diff(
+        differences=found.records,
+        at_stake=carried.at_stake(),
+        revision=stored.revision,
+        findings=(finding,),
+        warnings=(*carried.warnings_ahead(), *kinds, *other.warnings),
+    )
+
+
+def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False) -> Merge:
+    """Store several datasets as a new one, with each test once. `source_dataset` gives each row's origin.
+
+    Your corrections, added tests and exclusions go into the new dataset's history.
+
+    Args:
+        names: Two stored datasets or more, of one kind. Of a test that is in several, the first one's row is kept.
+        name: The new dataset's name.
+        keep_repeats: Keep every row, also those that seem to be the same test.
+    """
+    from calibrate.specimens.changes.merging import merged  # pandera is slow to import
+
+    store, parts = Store(), list(dict.fromkeys(as_list(names)))
+    if len(parts) < 2:
+        raise InputError(say("A merge needs two different datasets or more."))
+    datasets, own = zip(*map(store.load_with_changes, parts), strict=True)
+    whole = merged(datasets, name, own, keep_repeats=keep_repeats)
+
+    def change(existing: Entry | None) -> Entry:
+        if existing:
+            raise InputError(say("The dataset '{name}' exists already. Choose another name.", name=name))
+        revisions = tuple(dataset.revision for dataset in datasets)
+        return Entry(whole.dataset, "imported", tuple(parts), revisions, own_changes=whole.own_changes)
+
+    store.revise(name, change, Deed("merge", ", ".join(parts)))
+    finding = Statement("merged", name=name, count=len(whole.dataset.table), repeats=len(whole.repeats))
+    return Merge(repeats=whole.repeats, findings=(finding,), warnings=(*whole.warnings, *whole.dataset.warnings))

@@ -1,0 +1,287 @@
+"""Flexural capacity against tests, the failure mode that it predicts, and the N–M curve of one section."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.exclusions import beside_excluded, scores
+from calibrate.analysis.inference.series import series_of
+from calibrate.analysis.predict import labels
+from calibrate.analysis.resolve import ModelLike, models_for
+from calibrate.analysis.result import Result
+from calibrate.analysis.selection import Data, as_specimens, counting, filter_warnings, filtered, open_data, taking_back
+from calibrate.arrays import Array
+from calibrate.errors import InputError
+from calibrate.kinds.core.columns import FAILURE_MODES
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say, translate
+from calibrate.models.core.model import Model
+from calibrate.models.mechanics.flexure import NEEDS, flexural_capacity, nm_curves, section_faults
+from calibrate.papers.member import one_member
+from calibrate.specimens.dataset import Dataset
+from calibrate.statements import Statement
+from calibrate.stats.scatter import describe
+
+SHEAR_MODELS = {"circular": "circular-direct", "rectangular": "arakawa-mean", "psr": "psr-arakawa-2"}
+_STATISTICS = ["failure_mode", "n", "mean", "mean_low", "mean_high", "sd", "cov", "least", "greatest"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FlexureStudy(Result):
+    statistics: pd.DataFrame
+    """Test over the shear at flexural capacity, by observed failure mode."""
+    confusion: pd.DataFrame
+    """For each observed failure mode, how many members are predicted to fail in shear, and how many in flexure."""
+    specimens: pd.DataFrame
+    """`v_flexure_kn` is M/a, `v_calc_kn` the shear capacity, and `ratio` the test over `v_flexure_kn`."""
+
+    per_specimen = ("specimens",)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NmCurve(Result):
+    member: pd.DataFrame
+    """One row: the capacity under the member's own axial force, and its test if it has one."""
+    curve: pd.DataFrame
+    """From pure tension to crushing. The neutral axis has no depth at crushing, where the strain is uniform.
+
+    With the confined core, `unconfined_moment_knm` is the whole section's, where that carries a moment.
+    """
+
+
+def flexure(
+    data: Data = "circular-columns",
+    *,
+    where: str | None = None,
+    model: ModelLike | None = None,
+    confined: bool = False,
+    with_excluded: bool = False,
+) -> FlexureStudy:
+    """Every member's flexural capacity M. Shear failure is predicted where the shear `model` gives less than M/a."""
+    dataset = taking_back(open_data(data), with_excluded)
+    _check_columns(dataset)
+    rows, excluded = counting(dataset, filtered(dataset, where))
+    [shear_model] = models_for(dataset, model or get_kind(dataset.kind).choose(SHEAR_MODELS))
+    s = as_specimens(rows, dataset.kind)
+    bending, shear = flexural_capacity(s, confined=confined), shear_model.evaluate(s)
+    at_flexure, tested = bending.moment / s.shear_span, s.number("v_test_kn")
+    unknown = np.isnan(at_flexure) | np.isnan(shear.total)
+    specimens = rows[[name for name in ("specimen", "series", "failure_mode") if name in rows]].assign(
+        predicted_mode=np.where(unknown, "", np.where(shear.total < at_flexure, "shear", "flexure")),
+        m_calc_knm=bending.moment / 1e6,
+        neutral_axis_mm=bending.neutral_axis,
+        **({"core_governs": bending.core_governs} if confined else {}),
+        v_flexure_kn=at_flexure / 1000,
+        model=shear_model.name,
+        v_calc_kn=shear.total / 1000,
+        v_test_kn=tested,
+        ratio=1000 * tested / at_flexure,
+        flags=labels({**shear.no_value, **shear.flags} | _either(bending.no_value, shear.no_value), s.count),
+    )
+    by_mode = {mode: group for mode in FAILURE_MODES if len(group := specimens[specimens["failure_mode"] == mode])}
+    statistics = pd.DataFrame(
+        [
+            {"failure_mode": mode, **asdict(describe(group["ratio"], series_of(group)[0]))}
+            for mode, group in by_mode.items()
+            if group["ratio"].notna().any()
+        ],
+        columns=_STATISTICS,
+    )
+    confusion = pd.DataFrame(
+        {
+            "failure_mode": mode,
+            "predicted_shear": int((group["predicted_mode"] == "shear").sum()),
+            "predicted_flexure": int((group["predicted_mode"] == "flexure").sum()),
+            "no_prediction": int((group["predicted_mode"] == "").sum()),
+        }
+        for mode, group in by_mode.items()
+    )
+    account = say(
+        "Using {used} of the {total} rows of {name}, whatever their failure mode.",
+        used=len(rows),
+        total=len(dataset.table),
+        name=dataset.name,
+    )
+    rule = say(
+        "Shear failure is predicted where {model} ({standing}) gives less than M/a. Test peaks are taken as reported, "
+        "with no P-Δ moment added.",
+        model=shear_model.name,
+        standing=translate(shear_model.standing),
+    )
+    gaps = _gaps(bending.no_value, shear.no_value, np.isnan(at_flexure), shear_model)
+    result = FlexureStudy(
+        statistics=statistics,
+        confusion=confusion,
+        specimens=specimens,
+        findings=tuple(_findings(statistics, confusion, shear_model)),
+        notes=(account, *_method(dataset.kind), rule, *gaps),
+        warnings=(
+            *dataset.warnings,
+            *filter_warnings(dataset, where),
+            *_confinement(confined),
+            *_warnings(rows, specimens, shear_model),
+        ),
+    )
+    return beside_excluded(
+        result,
+        excluded,
+        lambda: flexure(taking_back(dataset), where=where, model=model, confined=confined),
+        lambda other: scores(other.statistics, "failure_mode"),
+        {"statistics": (["failure_mode"], ["n", "mean", "cov"])},
+    )
+
+
+def nm_curve(
+    data: Data = "circular-cases", *, where: str | None = None, specimen: str | None = None, confined: bool = False
+) -> NmCurve:
+    """The moment that one section carries under every axial force."""
+    dataset = open_data(data)
+    _check_columns(dataset)
+    row, which = one_member(dataset, where, specimen)
+    name, s = row["specimen"].iloc[0], as_specimens(row, dataset.kind)
+    if reason := labels(section_faults(s), 1)[0]:
+        raise InputError(
+            say("{member} has no N–M curve: {reason}. Choose another with --specimen.", member=name, reason=reason)
+        )
+    axial, moment, neutral_axis = (values[:, 0] for values in nm_curves(s, confined=confined))
+    neutral_axis[[0, -1]] = 0, np.nan
+    # The ends of a symmetric section carry no moment; rounding is not shown as one.
+    moment[np.abs(moment) < 1e-9 * moment.max()] = 0
+    curve = pd.DataFrame({"axial_kn": axial / 1000, "moment_knm": moment / 1e6, "neutral_axis_mm": neutral_axis})
+    if confined:
+        whole = flexural_capacity(
+            as_specimens(row.loc[row.index.repeat(len(axial))], s.kind).changed(axial_kn=axial / 1000)
+        )
+        curve["unconfined_moment_knm"] = whole.moment / 1e6
+    own = flexural_capacity(s, confined=confined)
+    member = {
+        "specimen": name,
+        "axial_kn": s.axial.item() / 1000,
+        "m_calc_knm": own.moment.item() / 1e6,
+        "neutral_axis_mm": own.neutral_axis.item(),
+        "m_test_knm": (s.number("v_test_kn") * s.shear_span).item() / 1000,
+        "flags": labels(own.no_value, 1)[0],
+    }
+    at_own = (
+        Statement("no-flexural-capacity", **member)
+        if member["flags"]
+        else Statement(
+            "flexural-capacity",
+            **member,
+        )
+    )
+    extent = Statement(
+        "nm-extent",
+        low=axial[0] / 1000,
+        high=axial[-1] / 1000,
+        moment=moment.max() / 1e6,
+        axial=axial[moment.argmax()] / 1000,
+    )
+    return NmCurve(
+        member=pd.DataFrame([member]),
+        curve=curve,
+        findings=(at_own, extent),
+        notes=(which, *_method(dataset.kind)),
+        warnings=(*dataset.warnings, *_confinement(confined)),
+    )
+
+
+def _check_columns(dataset: Dataset) -> None:
+    table, kind = dataset.table, get_kind(dataset.kind)
+    if not kind.is_in(NEEDS):
+        raise InputError(say("There is no section analysis for {kind} specimens.", kind=kind.name))
+    if missing := [name for name in kind.choose(NEEDS) if name not in table or table[name].isna().all()]:
+        raise InputError(
+            say(
+                "The section analysis needs {columns}, which {name} does not have. Add the columns.",
+                columns=", ".join(missing),
+                name=dataset.name,
+            )
+        )
+
+
+def _either(first: Mapping[str, Array], second: Mapping[str, Array]) -> dict[str, Array]:
+    """The first's reasons, also where the second gives the same one."""
+    return {reason: where | second.get(reason, False) for reason, where in first.items()}
+
+
+def _method(kind: str) -> tuple[str, str]:
+    by_kind = {
+        "circular": say(
+            "This replaces the circular paper's closed-form N–M curve, which is illegible in the copy used."
+        ),
+        "rectangular": say("What rho_long has beyond the bars at the two faces lies in two layers between them."),
+    }
+    return (
+        say("M is about mid-depth, from plane sections with the ACI stress block and bars that do not harden."),
+        get_kind(kind).choose(by_kind),
+    )
+
+
+def _confinement(confined: bool) -> list[Statement]:
+    return [Statement("confinement-unconfirmed")] if confined else []
+
+
+def _gaps(bending: Mapping[str, Array], shear: Mapping[str, Array], no_moment: Array, model: Model) -> list[str]:
+    said = [
+        say("No flexural capacity for {count}: {reason}.", count=int(where.sum()), reason=translate(reason))
+        for reason, where in bending.items()
+        if where.any()
+    ]
+    return said + [
+        say("No value from {model} for {count}: {reason}.", model=model.name, count=count, reason=translate(reason))
+        for reason, where in shear.items()
+        if (count := int((where & ~no_moment).sum()))
+    ]
+
+
+def _findings(statistics: pd.DataFrame, confusion: pd.DataFrame, model: Model) -> list[Statement]:
+    said, scatter, counts = [], statistics.set_index("failure_mode"), confusion.set_index("failure_mode")
+    for mode in ("flexure", "shear"):
+        if mode in scatter.index and scatter.at[mode, "n"] > 1:
+            said.append(
+                Statement(
+                    "test-over-flexural-capacity",
+                    count=scatter.at[mode, "n"],
+                    mode=translate(mode),
+                    mean=scatter.at[mode, "mean"],
+                    cov=100 * scatter.at[mode, "cov"],
+                )
+            )
+    for mode, row in counts.iterrows():
+        if total := row["predicted_shear"] + row["predicted_flexure"]:
+            said.append(
+                Statement(
+                    "predicted-mode",
+                    model=model.name,
+                    count=row["predicted_shear"],
+                    total=total,
+                    mode=translate(mode),
+                )
+            )
+    return said
+
+
+def _warnings(rows: pd.DataFrame, specimens: pd.DataFrame, model: Model) -> list[Statement]:
+    said, predicted = [], specimens["predicted_mode"] != ""
+    if model.standing == "unconfirmed":
+        said.append(Statement("unconfirmed-models", models=model.name))
+    if flagged := int((predicted & (specimens["flags"] != "")).sum()):
+        said.append(
+            Statement(
+                "mode-flags",
+                model=model.name,
+                count=flagged,
+                total=int(predicted.sum()),
+            )
+        )
+    if "mode_inferred" in rows and (inferred := int(rows["mode_inferred"].isin([True]).sum())):
+        said.append(
+            Statement(
+                "modes-inferred",
+                count=inferred,
+            )
+        )
+    return said

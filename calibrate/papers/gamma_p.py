@@ -1,0 +1,187 @@
+"""Recalibrating γp, the effectiveness of a post-installed bar."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.exclusions import beside_excluded
+from calibrate.analysis.fitting.fit import fit
+from calibrate.analysis.fitting.fit_result import Fit
+from calibrate.analysis.inference.regression import line_table, slope_interval, turns_on
+from calibrate.analysis.inference.series import series_of
+from calibrate.analysis.quantities import with_derived
+from calibrate.analysis.result import Result
+from calibrate.analysis.selection import Data, as_specimens, open_data, taking_back
+from calibrate.analysis.validate import validate
+from calibrate.errors import InputError
+from calibrate.kinds.psr import Psr
+from calibrate.models.core import registry
+from calibrate.statements import Statement, together
+from calibrate.stats.line import Line, straight_line
+
+MODEL = "psr-arakawa-2"
+# The slabs of the paper's Fig. 11, which differ within each group in their bars' length.
+LENGTH_GROUPS = {
+    "Nos 3–5": ("No.3", "No.4", "No.5"),
+    "Nos 17–18": ("No.17", "No.18"),
+    "Nos 3-3 to 3-6": ("No.3-3", "No.3-4", "No.3-5", "No.3-6"),
+}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GammaP(Result):
+    constants: pd.DataFrame
+    statistics: pd.DataFrame
+    regressions: pd.DataFrame
+    """Back-calculated γp on published γp, where the formula implies 0 and 1."""
+    exponents: pd.DataFrame
+    """The exponents on γp and on k, each fitted with `bias`."""
+    specimens: pd.DataFrame
+    ratios: pd.DataFrame
+    """Test/calc of the four formulas, with Lpe/D as `length_ratio`."""
+    lengths: pd.DataFrame
+    """Capacity against insertion length for `LENGTH_GROUPS`, each at its mean concrete strength."""
+    profiles: pd.DataFrame
+    headline: tuple[Statement, ...] = ()
+    """The findings on the anchorage length and on the slope."""
+    fit: Fit | None = None
+    """That of the anchorage length and the bias, which `save_calibration` takes."""
+
+    per_specimen = ("specimens", "ratios")
+
+
+def gamma_p(
+    data: Data = "psr-slabs",
+    *,
+    where: str | None = None,
+    modes: Sequence[str] | None = None,
+    with_excluded: bool = False,
+) -> GammaP:
+    """Fit the anchorage length, then back-calculate each slab's γp and set it against the published one."""
+    dataset = taking_back(open_data(data), with_excluded)
+    # Without bias the fit would spend γp on removing the formula's intended margin.
+    anchorage, *exponents = (
+        fit(MODEL, dataset, [name, "bias"], where=where, modes=modes)
+        for name in ("anchorage_multiple", "gamma_exponent", "section_exponent")
+    )
+    if not anchorage.converged:
+        raise InputError(Statement("not-converged"))
+    specimens = _back_calculated(anchorage.tests, anchorage.values["bias"])
+    line = straight_line(specimens["gamma_published"], specimens["gamma_back"], series_of(specimens)[0])
+    exponent_table = pd.DataFrame(_exponent(result) for result in exponents)
+    four = validate(dataset, Psr.compared_models, where=where, modes=modes)
+    ratios = four.ratios[
+        [name for name in ("specimen", "series", "model", "v_test_kn", "v_calc_kn", "ratio") if name in four.ratios]
+    ]
+    lost = specimens.loc[specimens["gamma_back"].isna(), "specimen"]
+    unexplained = Statement("gamma-unexplained", names=", ".join(lost))
+    length = anchorage.constant_findings.get("anchorage_multiple")
+    headline = (*([length] if length else []), _on_slope(line, specimens))
+    others = (finding for finding in anchorage.findings if finding is not length)
+    result = GammaP(
+        constants=anchorage.constants,
+        statistics=anchorage.statistics,
+        regressions=line_table({"gamma": line}, {"gamma": (0, 1)}),
+        exponents=exponent_table,
+        specimens=specimens,
+        ratios=ratios.assign(length_ratio=with_derived(four.tests, "psr")["length_ratio"]),
+        lengths=_lengths(four.tests),
+        profiles=anchorage.profiles,
+        findings=(*headline, *others, *(_on_exponents(specimens, exponent_table) if line else [])),
+        headline=headline,
+        fit=anchorage,
+        notes=anchorage.notes,
+        warnings=(*anchorage.warnings, *([unexplained] if len(lost) else [])),
+    )
+    return beside_excluded(
+        result,
+        four.excluded,
+        lambda: gamma_p(taking_back(dataset), where=where, modes=modes),
+        lambda other: " ".join(other.headline).rstrip(".。"),
+        {"regressions": (["regression", "term"], ["estimate"]), "exponents": (["name"], ["estimate"])},
+    )
+
+
+def _back_calculated(tests: pd.DataFrame, bias: float) -> pd.DataFrame:
+    """One γp for all of a slab's post-installed bars; hooked stirrups stay at 1."""
+    answer = registry.get(MODEL).evaluate(as_specimens(tests, "psr"), {"bias": bias})
+    terms = answer.terms
+    with np.errstate(all="ignore"):
+        steel_share = (1000 * tests["v_test_kn"].to_numpy() - answer.parts["concrete"]) / answer.parts["steel"]
+        needed = np.where(steel_share > 0, terms["w"] * steel_share**2, np.nan)  # the steel term goes as √w
+        at_yield = np.where(terms["ρfy1"] + terms["ρfy2"] > 0, terms["ρfy1"] + terms["ρfy2"], np.nan)
+    return tests[[name for name in ("specimen", "series") if name in tests]].assign(
+        length_ratio=terms["Lpe/h"],
+        section_ratio=terms["k"],
+        gamma_published=(terms["w"] - terms["ρfy0"]) / at_yield,
+        gamma_back=(needed - terms["ρfy0"]) / at_yield,
+    )
+
+
+def _exponent(result: Fit) -> dict[str, object]:
+    stage = result.statistics.set_index("stage")["cov"]
+    row = result.constants[result.constants["name"] != "bias"].iloc[0]
+    return {
+        **row[["name", "published", "estimate", "low", "high", "status"]],
+        "cov": stage["fitted"],
+        "held_out_cov": stage["held-out"],
+        **row[["series_low", "series_high", "series_inflation"]],
+    }
+
+
+def _lengths(tests: pd.DataFrame) -> pd.DataFrame:
+    blocks = []
+    for group, names in LENGTH_GROUPS.items():
+        rows = tests[tests["specimen"].isin(names)]
+        if len(rows) < 2:
+            continue
+        lengths = np.linspace(rows["psr_length_mm"].min(), rows["psr_length_mm"].max(), 25)
+        s = as_specimens(rows.iloc[[0] * len(lengths)], "psr").changed(
+            psr_length_mm=lengths, fc_mpa=rows["fc_mpa"].mean()
+        )
+        for model in Psr.compared_models:
+            capacity = registry.get(model).evaluate(s).total / 1000
+            blocks.append(pd.DataFrame({"group": group, "model": model, "psr_length_mm": lengths, "v_kn": capacity}))
+        blocks.append(rows[["specimen", "psr_length_mm"]].assign(group=group, model="test", v_kn=rows["v_test_kn"]))
+    columns = ["group", "model", "specimen", "psr_length_mm", "v_kn"]
+    return pd.concat(blocks, ignore_index=True)[columns] if blocks else pd.DataFrame(columns=columns)
+
+
+def _on_slope(line: Line | None, specimens: pd.DataFrame) -> Statement:
+    if line is None:
+        return Statement("gamma-constant")
+    regression = Statement(
+        "gamma-slope",
+        slope=line.slope.estimate,
+        interval=slope_interval(line),
+        intercept=line.intercept.estimate,
+        above=int((specimens["gamma_back"] > 1).sum()),
+        total=len(specimens),
+    )
+    if line.slope.low > 1:
+        verdict = Statement("gamma-slope-above")
+    elif line.slope.high < 1:
+        verdict = Statement("gamma-slope-below")
+    else:
+        verdict = Statement("gamma-slope-agrees")
+    return together(
+        [regression, verdict, *turns_on(specimens["gamma_published"], specimens["gamma_back"], specimens, line, 1)]
+    )
+
+
+def _on_exponents(specimens: pd.DataFrame, exponents: pd.DataFrame) -> list[Statement]:
+    if exponents[["estimate", "held_out_cov"]].isna().to_numpy().any():
+        return []
+    gamma, section = exponents.itertuples()
+    return [
+        Statement(
+            "gamma-exponents",
+            gamma=gamma.estimate,
+            gamma_cov=100 * gamma.held_out_cov,
+            section=section.estimate,
+            section_cov=100 * section.held_out_cov,
+            r=specimens["gamma_published"].corr(specimens["section_ratio"]),
+        )
+    ]

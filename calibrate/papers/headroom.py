@@ -1,0 +1,146 @@
+"""Could any formula do better? A flexible learner tries to predict what a model leaves over."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.compare import paired_finding
+from calibrate.analysis.exclusions import CODE, beside_excluded, scores
+from calibrate.analysis.fitting.diagnostics import series_effects
+from calibrate.analysis.fitting.refits import Progress
+from calibrate.analysis.inference.series import series_of
+from calibrate.analysis.leaderboard import learning
+from calibrate.analysis.leaderboard.estimators import out_of_fold
+from calibrate.analysis.leaderboard.learning import BY_SERIES
+from calibrate.analysis.quantities import inputs
+from calibrate.analysis.resolve import ModelLike, first_look, models_for, open_for
+from calibrate.analysis.result import Result
+from calibrate.analysis.selection import Data, as_specimens, taking_back
+from calibrate.analysis.validate import validate
+from calibrate.arrays import Array
+from calibrate.errors import InputError
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say
+from calibrate.statements import Statement, together
+from calibrate.stats.groups import JACKKNIFE_SERIES
+from calibrate.stats.jackknife import cov_difference
+
+FEWEST_TESTS = 30
+_MOST_TESTS = 10_000
+_TREES = 100
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Headroom(Result):
+    scores: pd.DataFrame
+    """Test/calc by `method`: the `formula`, and the formula times the learner's correction, held out in two ways."""
+    variance: pd.DataFrame
+    """The SD of the formula's ln(test/calc) between series and within them."""
+    ratios: pd.DataFrame
+
+    per_specimen = ("ratios",)
+
+
+def headroom(
+    data: Data = "deep-beams",
+    *,
+    model: ModelLike | None = None,
+    where: str | None = None,
+    modes: Sequence[str] | None = None,
+    seed: int = 0,
+    with_excluded: bool = False,
+    progress: Progress | None = None,
+) -> Headroom:
+    dataset = taking_back(open_for(data, model), with_excluded)
+    chosen = models_for(dataset, model or first_look(dataset)[:1])[0]
+    checked = validate(dataset, chosen, where=where, modes=modes, common=True)
+    tests, own = checked.tests, checked.ratios["ratio"].to_numpy()
+    learning.check_size(tests, FEWEST_TESTS, JACKKNIFE_SERIES)
+    if len(tests) > _MOST_TESTS:
+        raise InputError(say("The learner takes at most {limit} tests. Narrow them with --where.", limit=_MOST_TESTS))
+    variance, _, cautions = series_effects(tests, own)
+    features = _features(tests, dataset.kind)
+    ratios = {"formula": own, **_corrected(own, features, tests, seed, progress)}
+    table, split = learning.score_table(ratios, tests), variance.iloc[0]
+    is_better = cov_difference(ratios[BY_SERIES], own, series_of(tests)[0]).sign < 0
+    verdict = Statement("headroom-found") if is_better else Statement("headroom-none")
+    paired = paired_finding((BY_SERIES, chosen.name), ratios[BY_SERIES], own, tests)
+    if checked.summary["in_sample"].item() and not is_better:
+        paired = Statement(
+            "headroom-in-sample", model=chosen.name, own=100 * table["cov"][0], cov=100 * table["cov"][1]
+        )
+    facts = {"share": 100 * split["share_between"], "between": split["sd_between"], "within": split["sd_within"]}
+    method = say(
+        "{trees} extra trees predict ln(test/calc) of {model} from {features}.",
+        trees=_TREES,
+        model=chosen.name,
+        features=", ".join(features),
+    )
+    leak = [Statement("learner-own-columns")] if get_kind(dataset.kind).is_free_form else []
+    result = Headroom(
+        scores=table,
+        variance=variance,
+        ratios=learning.ratio_table(ratios, tests),
+        findings=(
+            together([verdict, paired]),
+            learning.on_random_folds(table),
+            Statement("headroom-variance", model=chosen.name, **facts),
+        ),
+        notes=(*checked.notes, method),
+        warnings=(*(warning for warning in checked.warnings if warning.code != CODE), *cautions, *leak),
+    )
+    return beside_excluded(
+        result,
+        checked.excluded,
+        lambda: headroom(taking_back(dataset), model=chosen, where=where, modes=modes, seed=seed),
+        lambda other: scores(other.scores, "method"),
+        {"scores": (["method"], ["n", "mean", "cov"])},
+    )
+
+
+def _features(tests: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """The kind's inputs and ratios, and each length over the depth. A user's extra column may hold the answer."""
+    chosen, varying = get_kind(kind), inputs(tests, kind)
+    if not chosen.is_free_form:
+        own = {column.name: column for column in chosen.columns}
+        varying = varying[[name for name in varying if name in own or name in chosen.derived]]
+        varying = varying.fillna(
+            {name: own[name].default for name in varying if name in own and own[name].default is not None}
+        )
+        depth = chosen.section_depth(as_specimens(tests, kind))
+        lengths = [name for name in varying if name in own and own[name].quantity == "length"]
+        ratios = varying[lengths].div(depth * np.ones(len(tests)), axis="index").add_suffix("_ratio")
+        varying = varying.join(ratios.loc[:, ratios.round(9).nunique() > 1])
+    if varying.columns.empty:
+        raise InputError(say("No input varies among these tests. Widen the filter."))
+    return varying.replace([np.inf, -np.inf], np.nan)
+
+
+def _corrected(
+    ratios: Array, features: pd.DataFrame, tests: pd.DataFrame, seed: int, progress: Progress | None
+) -> dict[str, Array]:
+    folds, steps = learning.both_folds(tests, seed), count(1)
+    total = sum(len(np.unique(each.of_row)) for each in folds.values())
+
+    def advance() -> None:
+        if progress:
+            progress(next(steps), total)
+
+    return {
+        method: ratios / np.exp(out_of_fold(_learner(seed), features, np.log(ratios), each, advance))
+        for method, each in folds.items()
+    }
+
+
+def _learner(seed: int) -> Any:
+    """With scikit-learn's own settings, none of them tuned to any tests."""
+    from sklearn.ensemble import ExtraTreesRegressor  # scikit-learn is slow to import
+    from sklearn.impute import SimpleImputer
+    from sklearn.pipeline import make_pipeline
+
+    imputer = SimpleImputer(strategy="median", keep_empty_features=True)
+    return make_pipeline(imputer, ExtraTreesRegressor(_TREES, random_state=seed % 2**32))

@@ -1,0 +1,201 @@
+"""Recalibrating νc, the concrete factor of the direct method, by the circular paper's own steps."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.exclusions import beside_excluded
+from calibrate.analysis.fitting.fit_result import Fit
+from calibrate.analysis.inference.regression import line_table, slope_interval, turns_on
+from calibrate.analysis.inference.series import series_of
+from calibrate.analysis.resolve import open_for
+from calibrate.analysis.result import Result
+from calibrate.analysis.selection import Data, as_specimens, taking_back
+from calibrate.analysis.validate import validate
+from calibrate.arrays import Array
+from calibrate.errors import InputError
+from calibrate.kinds.core.specimens import Specimens
+from calibrate.messages import say
+from calibrate.models.core import registry
+from calibrate.papers.nu_c_fit import MODEL, line_as_fit
+from calibrate.statements import Statement, together
+from calibrate.stats.line import Line, straight_line
+from calibrate.stats.scatter import describe
+
+_FEWEST = 5
+_QUANTITIES = {"linear": "fc", "size": "D", "axial": "η"}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NuC(Result):
+    regressions: pd.DataFrame
+    statistics: pd.DataFrame
+    """Test/calc with eq. 12 as published, refitted, and refitted without each series."""
+    specimens: pd.DataFrame
+    """`nu` is back-calculated, and `nu_scaled` is ν / exp(−fc/41)."""
+    headline: tuple[Statement, ...] = ()
+    """The findings on the refitted eq. 12."""
+    fit: Fit | None = None
+    """The refitted eq. 12, which `save_calibration` takes. It needs two series, and a νc that falls with D."""
+
+    per_specimen = ("specimens",)
+
+
+def published_lines() -> dict[str, tuple[float, float]]:
+    """The paper's intercepts and slopes: eqs 10, 11 and 12. It gives no line for the axial force."""
+    constants = registry.get(MODEL).published
+    return {
+        "linear": (0.68, -1 / 135),
+        "exponential": (np.log(0.90), -1 / constants["nu_decay_mpa"]),
+        "size": (constants["nu_intercept"], -1 / constants["nu_diameter_mm"]),
+        "axial": (np.nan, np.nan),
+    }
+
+
+def nu_c(
+    data: Data = "circular-columns",
+    *,
+    where: str | None = None,
+    modes: Sequence[str] | None = None,
+    with_excluded: bool = False,
+) -> NuC:
+    """Back-calculate νc from each shear failure, and regress it on fc, D and the axial force ratio."""
+    dataset = taking_back(open_for(data, MODEL), with_excluded)
+    checked = validate(dataset, MODEL, where=where, modes=modes, common=True)
+    tests, model = checked.tests, registry.get(MODEL)
+    s, measured = as_specimens(tests, "circular"), 1000 * tests["v_test_kn"].to_numpy()
+    if len(tests) < _FEWEST:
+        raise InputError(
+            say("Too few tests for this study: {count}, and {least} are needed.", count=len(tests), least=_FEWEST)
+        )
+    answer = model.evaluate(s)
+    nu = answer.terms["νc"] * (measured - answer.parts["steel"]) / (answer.total - answer.parts["steel"])
+    scaled, eta = nu / np.exp(-s.fc / model.published["nu_decay_mpa"]), s.axial_stress / s.fc
+    points = {
+        "linear": (s.fc, nu),
+        "exponential": (s.fc, np.log(np.where(nu > 0, nu, np.nan))),
+        "size": (s.diameter, scaled),
+        "axial": (eta, scaled),
+    }
+    series = series_of(tests)[0]
+    lines = {name: straight_line(x, y, series) for name, (x, y) in points.items()}
+    if not any(lines.values()):
+        raise InputError(say("These tests share one strength, diameter and axial force, so nothing can be regressed."))
+
+    stages = {"published": measured / answer.total}
+    if lines["size"]:
+        stages["fitted"] = measured / _capacity(s, lines["size"])
+        if series.max() > 0:
+            stages["held-out"] = measured / _held_out(s, scaled, series)
+    statistics = pd.DataFrame({"stage": stage, **asdict(describe(ratios, series))} for stage, ratios in stages.items())
+    specimens = tests[[name for name in ("specimen", "series", "fc_mpa", "diameter_mm") if name in tests]].assign(
+        axial_ratio=eta, nu=nu, nu_published=answer.terms["νc"], nu_scaled=scaled
+    )
+    refit = _on_refit(lines["size"], statistics.set_index("stage"))
+    slopes = {name: _on_slope(name, line, points[name], tests) for name in _QUANTITIES if (line := lines[name])}
+    other_fit = say(
+        "This study follows the paper, and draws a straight line through each test's back-calculated νc. `fit` gives "
+        "other constants, because it minimises the scatter of ln(test/calc) and stops D at 600 mm."
+    )
+    result = NuC(
+        regressions=line_table(lines, published_lines()),
+        statistics=statistics,
+        specimens=specimens,
+        findings=(*refit, *slopes.values()),
+        headline=(*refit, *([slopes["size"]] if "size" in slopes else [])),
+        notes=(*checked.notes, other_fit),
+        warnings=(*_warnings(specimens, lines, statistics), *checked.warnings),
+    )
+    result = beside_excluded(
+        result,
+        checked.excluded,
+        lambda: nu_c(taking_back(dataset), where=where, modes=modes),
+        lambda other: " ".join(other.findings[:2]).rstrip(".。"),
+        {"regressions": (["regression", "term"], ["estimate"]), "statistics": (["stage"], ["n", "mean", "cov"])},
+    )
+    if not lines["size"] or "held-out" not in stages:
+        return result
+    return replace(result, fit=line_as_fit(lines["size"], result, dataset, tests, where, modes))
+
+
+def _capacity(s: Specimens, size: Line) -> Array:
+    constants = {"nu_intercept": size.intercept.estimate, "nu_diameter_mm": -1 / size.slope.estimate}
+    return registry.get(MODEL).evaluate(s, constants).total
+
+
+def _held_out(s: Specimens, scaled: Array, series: Array) -> Array:
+    capacity = np.full(s.count, np.nan)
+    for held in (series == code for code in range(series.max() + 1)):
+        if line := straight_line(s.diameter[~held], scaled[~held]):
+            capacity[held] = _capacity(s, line)[held]
+    return capacity
+
+
+def _on_refit(size: Line | None, stage: pd.DataFrame) -> list[Statement]:
+    if not size:
+        return []
+    said = [
+        Statement(
+            "nu-refit",
+            intercept=size.intercept.estimate,
+            sign="−" if size.slope.estimate < 0 else "+",
+            diameter=1 / abs(size.slope.estimate),
+            mean_before=stage.at["published", "mean"],
+            before=100 * stage.at["published", "cov"],
+            mean_after=stage.at["fitted", "mean"],
+            after=100 * stage.at["fitted", "cov"],
+        )
+    ]
+    if "held-out" in stage.index and stage.at["held-out", "n"] == stage.at["published", "n"]:
+        said.append(Statement("nu-held-out", cov=100 * stage.at["held-out", "cov"]))
+    return said
+
+
+def _on_slope(name: str, line: Line, points: tuple[Array, Array], tests: pd.DataFrame) -> Statement:
+    """The paper found no trend with the axial force, so there the published slope is zero."""
+    published = np.nan_to_num(published_lines()[name][1])
+    slope = Statement(
+        "nu-slope",
+        quantity=_QUANTITIES[name],
+        estimate=line.slope.estimate,
+        interval=slope_interval(line),
+    )
+    if not line.slope.covers(published):
+        verdict = Statement("nu-slope-excluded", published=published) if published else Statement("nu-new-trend")
+        return together([slope, verdict, *turns_on(*points, tests, line, published)])
+    if not published:
+        return together([slope, Statement("nu-no-trend")])
+    if line.slope.covers(0):
+        return together(
+            [
+                slope,
+                Statement("nu-slope-unclear", published=published),
+            ]
+        )
+    verdict = Statement("nu-slope-agrees", published=published)
+    return together([slope, verdict, *turns_on(*points, tests, line, 0)])
+
+
+def _warnings(specimens: pd.DataFrame, lines: dict[str, Line | None], statistics: pd.DataFrame) -> list[Statement]:
+    fc = specimens["fc_mpa"]
+    said = [
+        Statement(
+            "nu-strength-span",
+            low=fc.min(),
+            high=fc.max(),
+        )
+    ]
+    if len(strong := specimens.loc[specimens["nu"] <= 0, "specimen"]):
+        said.append(
+            Statement(
+                "nu-not-positive",
+                names=", ".join(strong),
+            )
+        )
+    if missing := [name for name, line in lines.items() if line is None]:
+        said.append(Statement("nu-regressions-left-out", names=", ".join(missing)))
+    if statistics["n"].nunique() > 1:
+        said.append(Statement("nu-different-tests"))
+    return said

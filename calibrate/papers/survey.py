@@ -1,0 +1,195 @@
+"""Everything that the report and the overview show, computed on what the store holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from calibrate.analysis.compare import compare
+from calibrate.analysis.exclusions import CODE, curation_warnings
+from calibrate.analysis.inference.series import caution_warnings
+from calibrate.analysis.predict import predicted
+from calibrate.analysis.resolve import applicable_models, usual_models
+from calibrate.analysis.result import Result
+from calibrate.analysis.validate import Validation, validate
+from calibrate.kinds.circular import Circular
+from calibrate.kinds.psr import Psr
+from calibrate.messages import say
+from calibrate.models.core import registry
+from calibrate.papers.gamma_p import GammaP, gamma_p
+from calibrate.papers.nu_c import NuC, nu_c
+from calibrate.papers.proposals import RIVALS, Proposals, proposals
+from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.sources import source_of, sources
+from calibrate.statements import Statement, together
+from calibrate.store.store import Store
+
+DIRECT, REPLACED = "circular-direct", "arakawa-mean@rectangle"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DirectMethod(Result):
+    """The direct method against section replacement: on computed cases, and on tests where they are stored."""
+
+    cases: pd.DataFrame
+    subsets: pd.DataFrame | None = None
+    validation: Validation | None = None
+    on_cases: Statement
+    """The finding on the computed cases. `findings` are those on the tests."""
+    headline: tuple[Statement, ...]
+
+
+@dataclass(frozen=True)
+class Survey:
+    datasets: pd.DataFrame
+    """The built-in ones, stored or not, and those that were asked for."""
+    data: dict[str, Dataset]
+    slabs: Validation
+    slab_ranking: tuple[Statement, ...]
+    slab_caution: tuple[Statement, ...]
+    """Why intervals over the slabs' series may be too narrow."""
+    gamma_p: GammaP
+    circular: DirectMethod
+    nu_c: NuC | None
+    validations: dict[str, Validation]
+    """Of each dataset that has no study of its own, by the usual models."""
+    proposals: Proposals | None
+
+    @property
+    def tests(self) -> int:
+        """Rows that are tests, and not computed cases."""
+        grids = {name for name, source in sources().items() if not source.holds_tests}
+        return sum(len(dataset.table) for name, dataset in self.data.items() if name not in grids)
+
+    @property
+    def shear_tests(self) -> int:
+        """The tests that enter a statistic of shear strength. Most of the others yielded first."""
+        validations = (self.slabs, self.circular.validation, *self.validations.values())
+        return sum(len(checked.tests) for checked in validations if checked)
+
+    @property
+    def counts(self) -> str:
+        return say("{total} tests, of which {shear} enter a shear statistic", total=self.tests, shear=self.shear_tests)
+
+    @property
+    def titles(self) -> dict[str, str]:
+        """A user's own dataset goes by its name."""
+        return {row.name: row.name if row.origin == "imported" else row.title for row in self.datasets.itertuples()}
+
+    @property
+    def headlines(self) -> list[tuple[str, Statement]]:
+        """Each topic with its main findings."""
+        caution, titles = self.slab_caution, self.titles
+        found = [
+            (say("Slabs with post-installed bars"), (*self.slab_ranking, *caution, *curation_warnings(self.slabs))),
+            (say("Recalibrating γp"), (*self.gamma_p.headline, *caution, *curation_warnings(self.gamma_p))),
+            (say("Circular columns"), (*self.circular.headline, *curation_warnings(self.circular))),
+            (say("Recalibrating νc"), (*self.nu_c.headline, *curation_warnings(self.nu_c)) if self.nu_c else ()),
+            *((titles[name], (*checked.findings, *self._doubts(name))) for name, checked in self.validations.items()),
+            (say("This project's proposals"), self.proposals.cautioned_headline if self.proposals else ()),
+        ]
+        return [(topic, together(sentences)) for topic, sentences in found if sentences]
+
+    def _doubts(self, name: str) -> tuple[Statement, ...]:
+        """The summary is all that a user may read of their own dataset, so its warnings go with it."""
+        checked = self.validations[name]
+        return curation_warnings(checked) if source_of(self.data[name]) else checked.warnings
+
+    @property
+    def gaps(self) -> list[str]:
+        missing = ", ".join(self.datasets.loc[self.datasets["rows"].isna(), "name"])
+        if not missing:
+            return []
+        return [
+            say(
+                "Not downloaded: {names}. Run `shearcal report --fetch` to get those tests and the results that "
+                "need them.",
+                names=missing,
+            )
+        ]
+
+
+def survey(store: Store, extra: Sequence[str] = ()) -> Survey:
+    """`extra` names stored datasets of the user's to validate as well."""
+    asked = {name: store.load(name) for name in extra}
+    listing = store.datasets()
+    built_in = listing["origin"] != "imported"
+    data = {name: store.load(name) for name in listing[built_in].dropna(subset="rows")["name"]}
+    columns, on_cases = data.get("circular-columns"), _on_cases(data["circular-cases"])
+    ours = tuple(name for name in RIVALS if registry.get(name).origin["fitted_to"] in data)
+    general = {name: dataset for name, dataset in data.items() if "validation" in sources()[name].report}
+    general |= {name: dataset for name, dataset in asked.items() if name not in data}
+    return Survey(
+        datasets=listing[built_in | listing["name"].isin(asked)],
+        data=data | asked,
+        slabs=validate(data["psr-slabs"], Psr.compared_models, trends=True),
+        slab_ranking=validate(data["psr-slabs"], Psr.compared_models).findings,
+        slab_caution=tuple(caution_warnings(data["psr-slabs"].series_caution)),
+        gamma_p=gamma_p(data["psr-slabs"]),
+        circular=_on_tests(columns, on_cases) if columns else on_cases,
+        nu_c=nu_c(columns) if columns else None,
+        validations={
+            name: validate(dataset, None if usual_models(dataset) else applicable_models(dataset, store))
+            for name, dataset in general.items()
+        },
+        proposals=proposals(store, ours) if ours else None,
+    )
+
+
+def _on_cases(grid: Dataset) -> DirectMethod:
+    cases = predicted(grid, Circular.compared_models).predictions.reset_index(drop=True)[
+        ["specimen", "model", "v_calc_kn"]
+    ]
+    cases = grid.table[["specimen", "factor", "factor_value"]].merge(cases, on="specimen")
+    by_model = cases.pivot(index="specimen", columns="model", values="v_calc_kn")
+    ratio = by_model[DIRECT] / by_model[REPLACED]
+    finding = Statement(
+        "direct-on-cases",
+        count=len(ratio),
+        low=ratio.min(),
+        high=ratio.max(),
+    )
+    return DirectMethod(cases=cases, on_cases=finding, headline=(finding,))
+
+
+def _on_tests(columns: Dataset, on_cases: DirectMethod) -> DirectMethod:
+    checked = validate(columns)
+    stats = checked.summary.set_index("model")
+    filters = {
+        say("all shear failures"): None,
+        say("without inferred modes"): "not mode_inferred",
+        say("without hoopless columns"): "hoop_diameter_mm > 0",
+    }
+    subsets = pd.concat(
+        (
+            validate(columns, Circular.compared_models, where=where).summary.assign(subset=name)
+            for name, where in filters.items()
+        ),
+        ignore_index=True,
+    )[["subset", "model", "standing", "n", "mean", "sd", "cov", "cov_low", "cov_high"]]
+    direct = subsets.loc[subsets["model"] == DIRECT, "cov"].to_numpy()
+    paired = compare(columns, [DIRECT, REPLACED])
+    means = Statement(
+        "direct-means",
+        n=stats.at[DIRECT, "n"],
+        mean=stats.at[DIRECT, "mean"],
+        other_mean=stats.at[REPLACED, "mean"],
+    )
+    other = subsets.loc[subsets["model"] == REPLACED, "cov"].to_numpy()
+    doubtful = Statement(
+        "direct-without-doubtful",
+        known=100 * direct[1],
+        other_known=100 * other[1],
+        hooped=100 * direct[2],
+        other_hooped=100 * other[2],
+    )
+    warnings = (*checked.warnings, *paired.warnings)
+    return replace(
+        on_cases,
+        subsets=subsets,
+        validation=checked,
+        findings=(means, *paired.findings, doubtful),
+        headline=(means, *paired.findings),
+        notes=checked.notes,
+        warnings=tuple(w for w in warnings if w.code != CODE or w in paired.warnings),
+    )

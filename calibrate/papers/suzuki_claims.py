@@ -1,0 +1,263 @@
+"""The claims of Suzuki, Kang and Ozaka, each tested by computing it on `suzuki-cases`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.selection import as_specimens
+from calibrate.arrays import Array
+from calibrate.kinds.core.specimens import Specimens
+from calibrate.messages import say
+from calibrate.models.core import registry
+from calibrate.models.suzuki import theory as suzuki
+from calibrate.papers.factors import factors
+from calibrate.papers.member import is_reference
+from calibrate.papers.suzuki_spans import SPANS_M, span_sweep
+from calibrate.papers.suzuki_surfaces import SPAN_RATIOS, crack_angles, varied
+from calibrate.store.store import Store
+
+_TENSION_KN = 300
+_UNSEEN_ANGLE = 0.5
+"""Degrees that would not show in Fig. 10."""
+_LITTLE = 1.25
+"""Formulas are read as differing little if the greatest is within this factor of the least."""
+_Claim = tuple[str, str, str]
+
+
+def claims() -> pd.DataFrame:
+    """`claim`, what was `found`, and a `verdict`: `holds`, `partly` or `does not hold`."""
+    cases = Store().load_source("suzuki-cases")
+    compared = [name for name, model in registry.all_models().items() if model.family == "suzuki"]
+    relative = {
+        factor: rows.pivot(index="factor_value", columns="model", values="relative")
+        for factor, rows in factors(cases, models=compared).sweeps.groupby("factor")
+    }
+    member = as_specimens(cases.table[is_reference(cases.table)].head(1), cases.kind)
+    strength = relative["fc_kgf_cm2"]
+    spread = strength.max() / strength.min()
+    rows = [
+        _tension_steel(relative["rho_tension"]),
+        _span(relative["span_ratio"]),
+        _strength(strength["suzuki"], spread.drop("suzuki")),
+        _stirrups(relative["rho_web"]["suzuki"]),
+        _compression(member),
+        _tension(member),
+        _stirrups_against_bars(member),
+        _ranked(say("Arakawa's formula depends most on fc."), "ohno-arakawa", spread.sort_values(ascending=False)),
+        _ranked(say("CP110 depends least on fc."), "cp110", spread.sort_values()),
+        _angle_with_steel(member),
+        _angle_with_size(member),
+        _angle_with_strength(member),
+        _formulas_alike(relative),
+        *_with_span(span_sweep()),
+    ]
+    return pd.DataFrame(rows, columns=["claim", "found", "verdict"])
+
+
+def _verdict(*conditions: object) -> str:
+    """A claim holds if all its conditions do, and partly if some do."""
+    return "holds" if all(conditions) else "partly" if any(conditions) else "does not hold"
+
+
+def _kn(member: Specimens, **columns: Array) -> Array:
+    return registry.get("suzuki").evaluate(varied(member, **columns)).total / 1000
+
+
+def _tension_steel(sweep: pd.DataFrame) -> _Claim:
+    own, others = sweep["suzuki"].iloc[-1], sweep.iloc[-1].drop("suzuki")
+    found = say(
+        "×{own:.2f} at {rho:g} %, against at most ×{other:.2f} ({model}) and a median of ×{median:.2f}.",
+        own=own,
+        rho=100 * sweep.index[-1],
+        other=others.max(),
+        model=others.idxmax(),
+        median=others.median(),
+    )
+    # "Far more" is read as twice the gain of any other formula.
+    verdict = _verdict(own > others.max(), own - 1 > 2 * (others.max() - 1))
+    return say("Suzuki's capacity depends on the tension steel far more than the other formulas do."), found, verdict
+
+
+def _span(sweep: pd.DataFrame) -> _Claim:
+    beyond = sweep.loc[sweep.index >= 3, "suzuki"]
+    found = say(
+        "×{own:.2f} at a/d = {ratio:g}, against a median of ×{median:.2f} for the other formulas.",
+        own=beyond.iloc[-1],
+        ratio=beyond.index[-1],
+        median=sweep.iloc[-1].drop("suzuki").median(),
+    )
+    return say("It keeps falling beyond a/d = 3."), found, _verdict((np.diff(beyond) < 0).all())
+
+
+def _strength(own: pd.Series, others: pd.Series) -> _Claim:
+    found = say(
+        "×{low:.2f} to ×{high:.2f}: a factor of {spread:.2f}, against a median of {median:.2f} for the other formulas.",
+        low=own.min(),
+        high=own.max(),
+        spread=own.max() / own.min(),
+        median=others.median(),
+    )
+    return say("It depends little on fc."), found, _verdict(own.max() / own.min() < others.median())
+
+
+def _stirrups(own: pd.Series) -> _Claim:
+    gains = np.diff(own) / np.diff(own.index)
+    found = say(
+        "×{own:.2f} at {rho:g} %; the last step of stirrups adds {share:.0f} % of what the first does.",
+        own=own.iloc[-1],
+        rho=100 * own.index[-1],
+        share=100 * gains[-1] / gains[0],
+    )
+    return say("More stirrups give less and less."), found, _verdict((gains > 0).all() and (np.diff(gains) < 0).all())
+
+
+def _compression(member: Specimens) -> _Claim:
+    section = suzuki.section_of(member)
+    steps = np.linspace(0, suzuki.axial_limits(section)[1].item(), 500, endpoint=False)
+    axial = np.sort(np.append(steps, suzuki.balanced_axial(section))) / 1000
+    shear = _kn(member, axial_kn=axial)
+    peak = int(np.nanargmax(shear))
+    found = say(
+        "It goes from {first:.0f} kN without axial force to a peak of {peak:.0f} kN at N = {axial:.0f} kN.",
+        first=shear[0],
+        peak=shear[peak],
+        axial=axial[peak],
+    )
+    return say("Compression raises the capacity, and then lowers it."), found, _verdict(peak > 0, peak < len(axial) - 1)
+
+
+def _tension(member: Specimens) -> _Claim:
+    spans = SPAN_RATIOS[[0, -1]]
+    shear = _kn(member, axial_kn=np.array([0, -_TENSION_KN]), shear_span_mm=spans * member.effective_depth)
+    unloaded, stretched = shear.reshape(2, 2)
+    loss, share = unloaded - stretched, 1 - stretched / unloaded
+    found = say(
+        "{tension} kN of tension costs {short:.0f} kN ({short_share:.0f} %) at a/d = {low:g}, and {long:.0f} kN "
+        "({long_share:.0f} %) at {high:g}.",
+        tension=_TENSION_KN,
+        short=loss[0],
+        short_share=100 * share[0],
+        low=spans[0],
+        long=loss[1],
+        long_share=100 * share[1],
+        high=spans[1],
+    )
+    return say("Tension costs more at small a/d."), found, _verdict(loss[0] > loss[1], share[0] > share[1])
+
+
+def _stirrups_against_bars(member: Specimens) -> _Claim:
+    gains = {}
+    for column in ("rho_web", "rho_tension"):
+        before, after = _kn(member, **{column: member.number(column) * np.array([1, 1.1])})
+        gains[column] = 100 * (after / before - 1)
+    found = say(
+        "At the reference, 10 % more stirrups add {rho_web:.1f} %, and 10 % more main bars {rho_tension:.1f} %.",
+        **gains,
+    )
+    return say("Stirrups matter more than main bars."), found, _verdict(gains["rho_web"] > gains["rho_tension"])
+
+
+def _ranked(claim: str, model: str, spreads: pd.Series) -> _Claim:
+    """That `model` comes first in `spreads`. Second place counts as partly."""
+    place, rivals = list(spreads.index).index(model) + 1, spreads.drop(model)
+    found = say(
+        "{model} changes by a factor of {spread:.2f} over the range, which is place {place} of {count}; {rival} "
+        "changes by {other:.2f}.",
+        model=model,
+        spread=spreads[model],
+        place=place,
+        count=len(spreads),
+        rival=rivals.index[0],
+        other=rivals.iloc[0],
+    )
+    return claim, found, _verdict(place == 1, place <= 2)
+
+
+def _angles(member: Specimens, *, fixed_cover: bool) -> pd.DataFrame:
+    """α0 with ρ/ρb down the rows and the depth along the columns."""
+    table = crack_angles(member, fixed_cover=fixed_cover)
+    return table.pivot(index="rho_over_balanced", columns="depth_mm", values="least_steel_angle_deg")
+
+
+def _angle_with_steel(member: Specimens) -> _Claim:
+    angles = _angles(member, fixed_cover=True)
+    found = say(
+        "{first:.1f}° at {low:g} of the balanced ratio, and {last:.1f}° at that ratio.",
+        first=angles.iloc[0, 0],
+        low=angles.index[0],
+        last=angles.iloc[-1, 0],
+    )
+    falls = (np.diff(angles, axis=0) < 0).all()
+    return say("The crack angle of least steel falls as the tension steel rises."), found, _verdict(falls)
+
+
+def _angle_with_size(member: Specimens) -> _Claim:
+    fixed, similar = _angles(member, fixed_cover=True), _angles(member, fixed_cover=False)
+    middle = len(fixed) // 2
+    found = say(
+        "From a depth of {small:.0f} to {large:.0f} mm, {first:.1f}° becomes {fixed:.1f}° at a fixed cover, and "
+        "{similar:.1f}° in a similar section.",
+        small=fixed.columns[0],
+        large=fixed.columns[-1],
+        first=fixed.iloc[middle, 0],
+        fixed=fixed.iloc[middle, -1],
+        similar=similar.iloc[middle, -1],
+    )
+    falls = ((np.diff(angles, axis=1) < -1e-9).all() for angles in (fixed, similar))
+    return say("The crack angle of least steel falls as the section grows."), found, _verdict(*falls)
+
+
+def _angle_with_strength(member: Specimens) -> _Claim:
+    """At the same ρ/ρb, as in Fig. 10."""
+    angles = _angles(member, fixed_cover=True)
+
+    def change(column: str) -> float:
+        others = (member.changed(member.kind, **{column: factor * member.number(column)}) for factor in (0.5, 2))
+        return max(float((_angles(other, fixed_cover=True) - angles).abs().max().max()) for other in others)
+
+    by_strength, by_stirrups = change("fc_mpa"), change("rho_web")
+    found = say(
+        "At the same share of the balanced ratio, halving or doubling fc moves it by at most {strength:.2f}°, and the "
+        "stirrups by {stirrups:.2f}°.",
+        strength=by_strength,
+        stirrups=by_stirrups,
+    )
+    verdict = _verdict(by_strength < _UNSEEN_ANGLE, by_stirrups < _UNSEEN_ANGLE)
+    return say("The crack angle of least steel does not depend on fc or on the stirrups."), found, verdict
+
+
+def _formulas_alike(relative: dict[str, pd.DataFrame]) -> _Claim:
+    """The first conclusion, which is about the formulas that he compares, and not about his own."""
+    gaps = pd.Series({factor: _widest_gap(sweep.drop(columns="suzuki")) for factor, sweep in relative.items()})
+    found = say(
+        "Each relative to its own reference, they differ by up to a factor of {least:.2f} in the sweep of {closest}, "
+        "and {most:.2f} in that of {farthest}.",
+        least=gaps.min(),
+        closest=gaps.idxmin(),
+        most=gaps.max(),
+        farthest=gaps.idxmax(),
+    )
+    return say("The other formulas differ little in the effect of each factor."), found, _verdict(*(gaps <= _LITTLE))
+
+
+def _widest_gap(sweep: pd.DataFrame) -> float:
+    positive = sweep.where(sweep > 0)
+    return float((positive.max(axis="columns") / positive.min(axis="columns")).max())
+
+
+def _with_span(sweep: pd.DataFrame) -> Iterator[_Claim]:
+    claimed = {
+        "ks": (say("The main bars that his design adds, ks, fall as the span grows."), -1),
+        "kv": (say("The stirrups that his design saves, kv, grow with the span."), 1),
+    }
+    for name, (claim, direction) in claimed.items():
+        shares = 100 * sweep[name].to_numpy()
+        found = say(
+            "On this project's own beam, {first:.0f} % at a span of {short:g} m, and {last:.0f} % at {long:g} m.",
+            first=shares[0],
+            short=SPANS_M[0],
+            last=shares[-1],
+            long=SPANS_M[-1],
+        )
+        yield claim, found, _verdict(direction * (shares[-1] - shares[0]) > 0, (direction * np.diff(shares) > 0).all())

@@ -1,0 +1,104 @@
+"""Numbers as people write them: with either decimal mark, thousands separators, a unit or a footnote mark."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from calibrate.arrays import Mask, Numbers
+from calibrate.reader.base.cells import NONE, NOT_KNOWN, mask, plain, plain_numbers
+from calibrate.reader.base.grid import Cells, Stored
+from calibrate.reader.base.units import PURE, Unit, find_unit
+
+_CELL = re.compile(r"([-+]?[.,]?[0-9](?:[0-9.,' ’]*[0-9])?[.,]?(?:[eE][-+]?[0-9]+)?)\s*(.*?)\s*([*†‡※]+[0-9]?\)?)?")
+_WRITTEN = {
+    mark: re.compile(
+        rf"[-+]?(?:[0-9]*|[1-9][0-9]{{0,2}}(?:([{other}' ’])[0-9]{{3}})(?:\1[0-9]{{3}})*)"
+        rf"(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_GROUPED_BY_A_POINT = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
+
+
+@dataclass(frozen=True)
+class Written:
+    """A column read both ways. Each reading is NaN where the cell cannot be read that way."""
+
+    point: Numbers
+    comma: Numbers
+    unread: Mask
+    """Cells that are no number either way, and no blank."""
+    none: Mask
+    """Dashes and the like."""
+    starred: Mask
+    units: dict[Unit, Mask]
+    """The cells that carry each unit."""
+
+    @property
+    def marks(self) -> set[str]:
+        """The decimal marks that some cell proves."""
+        point, comma = ~np.isnan(self.point), ~np.isnan(self.comma)
+        return {mark for mark, proof in ((".", point & ~comma), (",", comma & ~point)) if proof.any()}
+
+    @property
+    def ambiguous(self) -> Mask:
+        """Cells such as 1,250."""
+        return np.abs(self.point - self.comma) > 0
+
+    def values(self, mark: str) -> Numbers:
+        """Ambiguous cells by this mark, and the others in the one way they can be read."""
+        first, second = (self.point, self.comma) if mark == "." else (self.comma, self.point)
+        return np.where(np.isnan(first), second, first)
+
+
+def read_numbers(cells: Cells) -> Written:
+    """Plain numbers are read in bulk; each other spelling is read once."""
+    point, others = plain_numbers(cells.text)
+    unread, none, starred = (np.zeros(len(point), dtype=bool) for _ in range(3))
+    unread |= np.isinf(point)
+    point[unread] = np.nan
+    typed = np.isin(cells.stored, (Stored.VALUE, Stored.PERCENT))
+    comma = np.where(mask(pc.match_substring(cells.text, ".")) & ~typed, np.nan, point)
+    grouped = mask(pc.match_substring_regex(cells.text, _GROUPED_BY_A_POINT)) & ~typed
+    comma[grouped] = np.round(1000 * point[grouped])
+    units = {unit: where.copy() for unit, where in cells.shown_units.items() if where.any()}
+    if len(others):
+        distinct = cells.text.take(others).dictionary_encode()
+        which: NDArray[np.intp] = distinct.indices.to_numpy()
+        *facts, spelled = zip(*map(_read_cell, distinct.dictionary.to_pylist()), strict=True)
+        for column, values in zip((point, comma, unread, none, starred), facts, strict=True):
+            column[others] = np.array(values)[which]
+        for unit in filter(None, dict.fromkeys(spelled)):
+            units.setdefault(unit, np.zeros(len(point), dtype=bool))
+            units[unit][others] = np.array([spelling is unit or spelling == unit for spelling in spelled])[which]
+    return Written(point, comma, unread, none, starred, units)
+
+
+def _read_cell(text: str) -> tuple[float, float, bool, bool, bool, Unit | None]:
+    text = re.sub(r"^[–‒‐](?=[0-9])", "-", plain(text))
+    match = _CELL.fullmatch(text) if len(text) < 80 else None
+    unit = find_unit(match[2]) if match and match[2] else None
+    if not match or (match[2] and (not unit or (unit == PURE and match[2] != "本"))):
+        none = bool(NONE.fullmatch(text.lower()))
+        return math.nan, math.nan, not none and text.lower() not in NOT_KNOWN, none, False, None
+    point, comma = _number(match[1], "."), _number(match[1], ",")
+    return point, comma, math.isnan(point) and math.isnan(comma), False, bool(match[3]), unit
+
+
+def _number(text: str, mark: str) -> float:
+    written = _WRITTEN[mark].fullmatch(text)
+    if not written:
+        return math.nan
+    value = float((text.replace(written[1], "") if written[1] else text).replace(",", "."))
+    return value if math.isfinite(value) else math.nan
+
+
+def proven_mark(columns: Iterable[Written]) -> str | None:
+    """The one decimal mark that these columns prove, if they agree."""
+    marks = set[str]().union(*(column.marks for column in columns))
+    return marks.pop() if len(marks) == 1 else None

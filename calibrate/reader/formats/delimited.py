@@ -1,0 +1,133 @@
+"""Text with separators, as a grid."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice, zip_longest
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.quoting import listed
+from calibrate.reader.base import limits
+from calibrate.reader.base.cells import mask, trimmed
+from calibrate.reader.base.grid import Cells, Grid
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.headers.header import count_known
+from calibrate.statements import Statement
+
+SPACES = " "
+_SEPARATORS = ("\t", ";", ",", "|", "，", "、")
+_DECLARED = re.compile(r'"?sep=([^"\r\n])"?[ ,;\t]*(?=[\r\n])', re.IGNORECASE)
+_SAMPLE = 200_000
+_CHUNK_ROWS = 2000
+
+
+def read_delimited(text: str, options: ReadOptions, guessed_encoding: str | None) -> Grid:
+    limits.check_shape(max(text.count("\n"), text.count("\r")), 1)
+    text = text.replace("\r\r\n", "\r\n")
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = _separator(text[:_SAMPLE], options)
+    try:
+        columns, lengths, lines = _columns(_rows(text, separator, strict=True))
+    except _QuoteError as error:
+        # Text after a closing quote is harmless as long as no quote swallows a line end.
+        columns, lengths, lines = _columns(_rows(text, separator, strict=False))
+        if lines != len(lengths):
+            raise error from None
+    warnings = list(_swallowed_rows(columns, separator)) if lines != len(lengths) else []
+    return Grid(columns, separator=separator, lengths=lengths, guessed_encoding=guessed_encoding, warnings=warnings)
+
+
+class _QuoteError(InputError):
+    pass
+
+
+def _rows(text: str, separator: str, *, strict: bool) -> Any:
+    if separator == SPACES:
+        text = _single_spaced(text)
+    lines = io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "replace")), encoding="utf-8", newline="")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _single_spaced(text: str) -> str:
+    """Aligned columns, with a unit in brackets joined to its header."""
+    text = re.sub(r"(?<=[^\s)\]]) (?=[(\[（])", "\u00a0", text.replace("\u3000", " ").replace("\t", " "))
+    return re.sub(r"(?<! ) +(?=[\r\n]|$)", "", text)
+
+
+def _separator(sample: str, options: ReadOptions) -> str:
+    """Blanks come last, because they also split a wordy header into many known words."""
+    fitness = {separator: _fitness(sample, separator, options) for separator in _SEPARATORS}
+    best = max(_SEPARATORS, key=fitness.__getitem__)
+    return best if fitness[best][0] >= 3 or _fitness(sample, SPACES, options) <= fitness[best] else SPACES
+
+
+def _fitness(sample: str, separator: str, options: ReadOptions) -> tuple[int, int]:
+    """How many known headers a separator brings out in one row; then how many rows it splits alike."""
+    if separator not in sample:
+        return 0, 0
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        rows.extend(islice(_rows(sample, separator, strict=False), limits.HEAD_ROWS))
+    lengths = Counter(len(row) for row in rows if len(row) > 1)
+    if separator == SPACES:
+        # Any title or header splits into words; only a table splits into as many as the numbers below it.
+        numbers = {len(row) for row in rows if sum(bool(re.fullmatch(r"[\d.,]+", cell)) for cell in row) > 2}
+        rows = [row for row in rows if len(row) in numbers]
+        lengths = Counter(map(len, rows))
+    known = max((count_known(row[: limits.COLUMNS], options.headers) for row in rows if len(row) > 1), default=0)
+    return known if known > 1 else 0, max(lengths.values(), default=0)
+
+
+def _columns(reader: Any) -> tuple[list[Cells], np.ndarray, int]:
+    """The cells by column, the number of cells in each row, and the number of lines."""
+    pieces: list[list[pa.Array]] = []
+    lengths: list[int] = []
+    while True:
+        rows: list[list[str]] = []
+        try:
+            rows.extend(islice(reader, _CHUNK_ROWS))
+        except csv.Error:
+            raise _QuoteError(
+                say(
+                    "Row {row} has a quotation mark that is not closed, or a cell that is far too long. Mend that row.",
+                    row=len(lengths) + len(rows) + 1,
+                )
+            ) from None
+        if not rows:
+            break
+        if max(map(len, rows)) > limits.COLUMNS:
+            # A spreadsheet saves empty columns too, as far as its formatting reaches.
+            rows = [row if any(row[limits.COLUMNS :]) else row[: limits.COLUMNS] for row in rows]
+        before = len(lengths)
+        lengths.extend(map(len, rows))
+        width = max(len(pieces), *lengths[before:])
+        limits.check_shape(len(lengths), width)
+        pieces.extend([pa.nulls(before, pa.large_string())] for _ in range(width - len(pieces)))
+        for piece, cells in zip_longest(pieces, zip_longest(*rows), fillvalue=None):
+            assert piece is not None
+            piece.append(pa.array(cells or [None] * len(rows), pa.large_string()))
+    untyped = np.zeros(len(lengths), dtype=np.int8)
+    columns = [Cells(trimmed(pa.concat_arrays(pieces.pop(0))), untyped) for _ in range(len(pieces))]
+    return columns, np.array(lengths), reader.line_num
+
+
+def _swallowed_rows(columns: list[Cells], separator: str) -> Iterator[Statement]:
+    """Two stray quotation marks make the lines between them one cell, and the file is still valid CSV."""
+    for column in columns:
+        many = pc.greater_equal(pc.count_substring(column.text, separator), max(len(columns) - 1, 3))
+        if (odd := mask(many) & mask(pc.match_substring_regex(column.text, r"[\r\n]"))).any():
+            yield Statement(
+                "rows-in-a-quoted-cell",
+                rows=listed(np.flatnonzero(odd) + 1),
+            )

@@ -1,0 +1,47 @@
+"""What a sheet's XML tells that its values do not."""
+
+from dataclasses import dataclass, field
+from typing import IO, Any
+from xml.parsers import expat
+
+from calibrate.reader.base import limits
+from calibrate.reader.base.grid import Merge
+
+Place = tuple[int, int]
+"""Row and column, from 0."""
+
+
+@dataclass
+class Marks:
+    """Calamine gives a blank for an error and for a formula without a value, and tells nothing of formats."""
+
+    unsaved: dict[Place, str] = field(default_factory=dict)
+    errors: dict[Place, str] = field(default_factory=dict)
+    percents: list[Place] = field(default_factory=list)
+    units: dict[str, list[Place]] = field(default_factory=dict)
+    """The numbers that are shown with a text after them, by that text."""
+    merges: list[Merge] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
+    height: int = 0
+    width: int = 0
+
+    def reach(self, row: int, column: int) -> None:
+        """Notes a filled cell. Calamine allocates the whole rectangle, so one stray cell could exhaust the memory."""
+        if row >= self.height or column >= self.width:
+            self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
+            limits.check_shape(self.height, self.width)
+
+
+def parse(file: IO[bytes], start: Any, end: Any = None, text: Any = None) -> None:
+    """Streams XML through handlers, which get each name with its prefix."""
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+    parser.StartDoctypeDeclHandler = _no_doctype
+    while chunk := file.read(1 << 18):
+        parser.Parse(chunk, False)
+    parser.Parse(b"", True)
+
+
+def _no_doctype(*_: object) -> None:
+    raise ValueError("no spreadsheet declares a document type")

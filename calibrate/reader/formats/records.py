@@ -1,0 +1,114 @@
+"""Parquet and JSON records, as a grid."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.quoting import shown
+from calibrate.reader.base import limits
+from calibrate.reader.base.cells import trimmed
+from calibrate.reader.base.grid import Cells, Grid, Stored, typed_cells
+
+
+def read_parquet(content: bytes) -> Grid:
+    try:
+        file = pq.ParquetFile(pa.BufferReader(content))
+        facts, names = file.metadata, file.schema_arrow.names
+        limits.check_shape(facts.num_rows, facts.num_columns)
+        limits.check_unpacked(sum(facts.row_group(group).total_byte_size for group in range(facts.num_row_groups)))
+        batches, size = [], 0
+        for batch in file.iter_batches(batch_size=4096, use_threads=False):
+            batch.validate(full=True)
+            limits.check_unpacked(size := size + batch.nbytes)
+            batches.append(batch)
+        table = pa.Table.from_batches(batches, file.schema_arrow)
+        columns = [
+            _headed(name, _arrow_cells(column.combine_chunks()))
+            for name, column in zip(names, table.columns, strict=True)
+            if not name.startswith("__index_level_")
+        ]
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, OverflowError):
+        raise InputError(say("The Parquet file is damaged or cut short. Save or copy it again.")) from None
+    return Grid(columns, records=True)
+
+
+def _arrow_cells(values: pa.Array) -> Cells:
+    if pa.types.is_dictionary(values.type):
+        values = values.dictionary_decode()
+    kind = values.type
+    if pa.types.is_floating(kind):
+        values = pc.if_else(pc.is_nan(values), None, values)
+    if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_boolean(kind):
+        stored = Stored.VALUE
+    elif pa.types.is_decimal(kind):
+        stored, values = Stored.VALUE, pc.cast(pc.cast(values, pa.string()), pa.float64())
+    elif pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_binary(kind):
+        stored = Stored.TEXT
+    else:
+        return typed_cells(values.to_pylist())
+    return Cells(trimmed(pc.cast(values, pa.large_string())), np.full(len(values), stored, dtype=np.int8))
+
+
+def _headed(name: str, cells: Cells) -> Cells:
+    header = typed_cells([name])
+    return Cells(pa.concat_arrays([header.text, cells.text]), np.concatenate([header.stored, cells.stored]))
+
+
+def read_json(text: str) -> Grid:
+    """An array of records, an object that holds one such array, or one record a line."""
+    records = _documents(text)
+    if len(records) == 1 and isinstance(records[0], list):
+        records = records[0]
+    elif len(records) == 1 and isinstance(records[0], dict):
+        arrays = [value for value in records[0].values() if isinstance(value, list | dict)]
+        tables = [value for value in arrays if isinstance(value, list) and value and isinstance(value[0], dict)]
+        records = tables[0] if len(tables) == 1 else [] if arrays else records
+    if not records or not all(isinstance(record, dict) for record in records):
+        raise InputError(say("The JSON file must hold one array of records, with one object for each specimen."))
+    names = list(dict.fromkeys(name for record in records for name in record))
+    limits.check_shape(len(records), len(names))
+    try:
+        columns = [typed_cells([name, *(_flat(record.get(name)) for record in records)]) for name in names]
+    except (UnicodeError, RecursionError):
+        raise InputError(say("The JSON file holds a value that is not valid text. Save it again.")) from None
+    return Grid(columns, records=True)
+
+
+def _documents(text: str) -> list[Any]:
+    decoder, documents = json.JSONDecoder(object_pairs_hook=_record), []
+    position, text = 0, text.rstrip()
+    try:
+        while position < len(text):
+            while text[position].isspace():
+                position += 1
+            document, position = decoder.raw_decode(text, position)
+            documents.append(document)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        line = getattr(error, "lineno", 1)
+        raise InputError(say("The file is not valid JSON at line {line}. Mend it there.", line=line)) from None
+    return documents
+
+
+def _record(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        seen: set[str] = set()
+        for name, _ in pairs:
+            if name in seen:
+                raise InputError(say("A JSON record gives {name} twice. Keep one.", name=shown(name)))
+            seen.add(name)
+    return record
+
+
+def _flat(value: Any) -> Any:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value

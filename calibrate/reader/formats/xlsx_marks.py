@@ -1,0 +1,121 @@
+"""Formulas without values, errors, percentages and units in an xlsx sheet."""
+
+import posixpath
+import re
+from functools import cache
+from zipfile import ZipFile
+
+from calibrate.reader.formats.marks import Marks, parse
+
+_BUILT_IN_PERCENT = {"9", "10"}
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
+
+
+def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
+    book = _elements(archive, "xl/workbook.xml")
+    link = next(facts["id"] for tag, facts in book if tag == "sheet" and facts["name"] == sheet)
+    links = _elements(archive, "xl/_rels/workbook.xml.rels")
+    target = next(facts["Target"] for _, facts in links if facts.get("Id") == link)
+    # Libraries that cannot calculate save 0 for every formula, and ask the spreadsheet to calculate on opening.
+    stale = any(tag == "calcPr" and facts.get("fullCalcOnLoad") in ("1", "true") for tag, facts in book)
+    scan = _Scan(_number_formats(archive), stale)
+    with archive.open(_member(archive, posixpath.normpath(posixpath.join("/xl", target))[1:]) or target) as file:
+        parse(file, scan.start, scan.end, scan.text)
+    return scan.marks
+
+
+def _member(archive: ZipFile, path: str) -> str | None:
+    return next((name for name in archive.namelist() if name.replace("\\", "/").lower() == path.lower()), None)
+
+
+def _elements(archive: ZipFile, path: str) -> list[tuple[str, dict[str, str]]]:
+    found: list[tuple[str, dict[str, str]]] = []
+
+    def start(tag: str, facts: dict[str, str]) -> None:
+        found.append((_local(tag), {_local(name): value for name, value in facts.items()}))
+
+    if member := _member(archive, path):
+        with archive.open(member) as file:
+            parse(file, start)
+    return found
+
+
+def _number_formats(archive: ZipFile) -> dict[str, str]:
+    """The format of each cell style, by the style's number."""
+    formats, styles, section = dict.fromkeys(_BUILT_IN_PERCENT, "0%"), [], ""
+    for tag, facts in _elements(archive, "xl/styles.xml"):
+        if tag in ("numFmts", "cellXfs", "cellStyleXfs", "dxfs"):
+            section = tag
+        elif (section, tag) == ("numFmts", "numFmt"):
+            formats[facts["numFmtId"]] = facts.get("formatCode", "")
+        elif (section, tag) == ("cellXfs", "xf"):
+            styles.append(facts.get("numFmtId", ""))
+    return {str(number): formats[style] for number, style in enumerate(styles) if style in formats}
+
+
+def _text_after_number(code: str) -> str:
+    """Nothing where commas scale the number that is shown, since the text is then not the unit of the value."""
+    found = re.fullmatch(r'(?:\[[^]]*])*(?:[#0?,.]*[#0?.]|General)((?:"[^"]*"|\\.|[ _)])+)', code.partition(";")[0])
+    return re.sub(r'["\\]|_.', "", found[1]).strip() if found else ""
+
+
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
+
+
+@cache
+def _column(letters: str) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+class _Scan:
+    def __init__(self, formats: dict[str, str], stale: bool) -> None:
+        self.marks, self.stale = Marks(), stale
+        self.percent_styles = {style for style, code in formats.items() if "%" in _LITERAL.sub("", code)}
+        self.units = {style: text for style, code in formats.items() if (text := _text_after_number(code))}
+        self.row = self.column = -1
+        self.cell: dict[str, str] = {}
+        self.inside: dict[str, str] = {}
+        self.open = ""
+
+    def start(self, tag: str, facts: dict[str, str]) -> None:
+        tag = _local(tag) if ":" in tag else tag
+        if tag == "c":
+            self.cell, self.inside = facts, {}
+            if place := facts.get("r"):
+                letters = place.rstrip("0123456789")
+                self.row, self.column = int(place[len(letters) :]) - 1, _column(letters)
+            else:
+                self.column += 1
+        elif tag in ("v", "f", "is"):
+            self.open, self.inside[tag] = tag, ""
+        elif tag == "row":
+            self.row, self.column = int(facts.get("r", self.row + 2)) - 1, -1
+            if facts.get("hidden") in ("1", "true"):
+                self.marks.hidden_rows.append(self.row)
+
+    def text(self, text: str) -> None:
+        if self.open:
+            self.inside[self.open] += text
+
+    def end(self, tag: str) -> None:
+        self.open = ""
+        if not (self.inside and (tag == "c" or tag.endswith(":c"))):
+            return
+        place, kind, value = (self.row, self.column), self.cell.get("t", "n"), self.inside.get("v")
+        self.marks.reach(*place)
+        if "f" in self.inside and "is" not in self.inside and self._unsaved(kind, value):
+            self.marks.unsaved[place] = "=" + self.inside["f"]
+        elif kind == "e":
+            self.marks.errors[place] = value or "#N/A"
+        elif kind == "n" and self.cell.get("s", "0") in self.percent_styles:
+            self.marks.percents.append(place)
+        elif kind == "n" and (unit := self.units.get(self.cell.get("s", "0"))):
+            self.marks.units.setdefault(unit, []).append(place)
+
+    def _unsaved(self, kind: str, value: str | None) -> bool:
+        """A formula may truly give empty text or zero, but only if something has calculated it."""
+        return value is None or (value == "" and kind != "str") or (self.stale and value in ("", "0"))

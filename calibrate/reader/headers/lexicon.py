@@ -1,0 +1,173 @@
+"""How strongly the words and symbols of an unknown header point to a quantity, by `data/header_words.toml`."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from typing import Any
+
+from calibrate.files import shipped
+from calibrate.reader.base.cells import plain
+from calibrate.reader.base.targets import TARGETS
+from calibrate.reader.headers.header import parse_cell
+from calibrate.reader.headers.vocabulary import key
+
+_IDEOGRAPHS = "\u3040-\u9fff\uac00-\ud7af"
+_PIECE = re.compile(rf"[{_IDEOGRAPHS}]+|[^\s{_IDEOGRAPHS}()\[\]{{}}:;=]+")
+_WITHIN_PIECE = re.compile(r"[_.,#\-]+|(?<=[a-z]{2})(?=[A-Z][a-z])")
+_OVER = re.compile(r"(?i)(test|exp|meas|试验|試驗|実験|실험).*/.+|(test|exp)\w*[ _-](over|to)[ _-]")
+_OVER_SECTION = re.compile(r"(?i)/\s*\(?bw?[ ·*×]?(d|h0?|j)\)?$")
+_STRENGTH_OVER = r"(?i)(?:[vqτ]|tau|shear|normali[sz]ed)[^/]*/.*"
+_NORMALISED = {
+    "over_root_fc": re.compile(_STRENGTH_OVER + r"(√|sqrt|(?<!\d)0?\.5|1[/⁄]2)"),
+    "over_fc": re.compile(_STRENGTH_OVER + r"(?<![v_,])(f['’′_]?c|σB)"),
+}
+_LONGEST = 200
+# What remains of the evidence for each idea, word or symbol that the quantity does not explain.
+_STRANGE_IDEA, _STRANGE_WORD, _STRANGE_SYMBOL = 0.3, 0.7, 0.95
+_SUBSCRIPTED = 0.7
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What is known of one quantity. The file's comments describe each key."""
+
+    means: Mapping[str, float] = field(default_factory=dict)
+    also: str = ""
+    symbols: Mapping[str, float] = field(default_factory=dict)
+    together: Mapping[str, str] = field(default_factory=dict)
+    company: tuple[str, ...] = ()
+    typical: tuple[float, float] | None = None
+    per: tuple[str, ...] = ()
+    relative: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Words:
+    """A header taken apart."""
+
+    ideas: frozenset[str]
+    symbols: tuple[str, ...]
+    unknown: int
+    """How many words were not understood."""
+
+
+@cache
+def _lexicon() -> dict[str, Any]:
+    return tomllib.loads(shipped("data", "header_words.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _ideas() -> dict[str, str]:
+    return {word: idea for idea, words in _lexicon()["ideas"].items() for word in words.split()}
+
+
+@cache
+def _patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """The beginnings of words, and the words that are found anywhere; the longest first."""
+    words = sorted(_ideas(), key=len, reverse=True)
+    beginnings = (word[:-1] for word in words if word.endswith("*"))
+    return re.compile("|".join(beginnings)), re.compile("|".join(w for w in words if re.match(f"[{_IDEOGRAPHS}]", w)))
+
+
+@cache
+def _listed(target: str) -> Entry | None:
+    facts = _lexicon().get(target)
+    return Entry(**{**facts, "symbols": {key(s): w for s, w in facts.get("symbols", {}).items()}}) if facts else None
+
+
+def entry(target: str) -> Entry:
+    """A quantity that the file does not list is known by its label, if every word of that is understood."""
+    label = words_of(TARGETS[target].label)
+    return _listed(target) or Entry({" ".join(label.ideas): 0.8} if label.ideas and not label.unknown else {})
+
+
+@lru_cache(maxsize=4096)
+def words_of(header: str) -> Words:
+    for idea, pattern in _NORMALISED.items():
+        if pattern.match(plain(header)[:_LONGEST]) and not _is_calculated(header):
+            return Words(frozenset([idea]), (), 0)
+    return _taken_apart(header)
+
+
+def _is_calculated(header: str) -> bool:
+    return bool(_taken_apart(header.partition("/")[0]).ideas & {"calc", "other"})
+
+
+def may_be_a_shear(header: str) -> bool:
+    """Whether a force is headed by V or Q with any subscript that does not speak against a test's result."""
+    return bool(re.match(r"[VQ]\S*$", header)) and not _is_calculated(header) and not re.search("c?r$|[sdy]$", header)
+
+
+def _taken_apart(header: str) -> Words:
+    ideas, symbols, unknown = set(), [], 0
+    for word in _words(plain(header)[:_LONGEST]):
+        lower = word.lower()
+        beginning = _patterns()[0].match(lower)
+        if idea := _ideas().get(lower) or (beginning and _ideas()[beginning[0] + "*"]):
+            ideas.add(idea)
+        elif _is_symbol(word) or (len(word) <= 3 and not re.match(f"[{_IDEOGRAPHS}]", word)):
+            symbols.append(key(word))
+        else:
+            unknown += 1
+        if "/" in word and not _is_symbol(word):
+            ideas.add("quotient")
+    return Words(frozenset(ideas - {"filler"}), tuple(filter(None, symbols)), unknown)
+
+
+def _words(header: str) -> Iterator[str]:
+    if _is_symbol(header):
+        yield header
+        return
+    for piece in _PIECE.findall(header):
+        piece = piece.strip("/,.")
+        if re.match(f"[{_IDEOGRAPHS}]", piece):
+            yield from _patterns()[1].findall(piece)
+            yield from filter(None, _patterns()[1].split(piece))
+        elif _is_symbol(piece) and piece.lower() not in _ideas():
+            yield piece
+        else:
+            yield from filter(None, _WITHIN_PIECE.split(piece))
+
+
+@cache
+def _all_symbols() -> frozenset[str]:
+    return frozenset(key(symbol) for facts in _lexicon().values() for symbol in facts.get("symbols", ()))
+
+
+def _is_symbol(text: str) -> bool:
+    return key(text) in _all_symbols() or key(text).rstrip("0123456789") in _all_symbols()
+
+
+def evidence(header: str, target: str) -> float:
+    """From 0, for no sign that a header means the target, to 1."""
+    words, facts = words_of(header), entry(target)
+    by_words = max((weight for ideas, weight in facts.means.items() if set(ideas.split()) <= words.ideas), default=0)
+    weights = [_symbol_weight(symbol, facts, words) for symbol in words.symbols]
+    by_symbol = max(weights, default=0)
+    explained = {idea for ideas in (*facts.means, facts.also) for idea in ideas.split()}
+    strength = min(max(by_words, by_symbol) + 0.15 * bool(by_words and by_symbol), 1)
+    if by_symbol and not by_words and len(words.symbols) > 1:
+        # With no words to go by, the first symbol is the quantity and the others are its subscripts.
+        strength *= _SUBSCRIPTED if weights[0] else 0.3
+    strange = len(words.ideas - explained - {"percent"}), words.unknown, weights.count(0)
+    return strength * _STRANGE_IDEA ** strange[0] * _STRANGE_WORD ** strange[1] * _STRANGE_SYMBOL ** strange[2]
+
+
+def _symbol_weight(symbol: str, facts: Entry, words: Words) -> float:
+    if facts.together.get(symbol) in words.ideas:
+        return 1
+    return facts.symbols.get(symbol) or _SUBSCRIPTED * facts.symbols.get(symbol.rstrip("0123456789"), 0)
+
+
+def is_description(text: str) -> bool:
+    """Whether the words in a header's brackets describe the quantity, and so are no unit."""
+    ideas = words_of(text).ideas
+    return bool(ideas) and not ideas & {"cube", "percent", "quotient"} and not re.search(r"\d", text)
+
+
+def is_test_over_calc(header: str) -> bool:
+    """A test's result over a unit, as in Vtest/kN, or over a section, as in Vtest/bd, is still a strength."""
+    name = parse_cell(header).name
+    return bool(_OVER.search(name)) and not (_OVER_SECTION.search(name) or words_of(name).ideas & _NORMALISED.keys())

@@ -1,0 +1,46 @@
+"""A column of sections, such as 150×300 under b×h, as two columns."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from calibrate.reader.base.grid import Cells, Grid, Stored
+from calibrate.reader.headers.layout import Layout
+
+_HEADER = re.compile(r"(?:.*[^A-Za-z])?([bB]w?|幅) ?[×xX*] ?([hHdD]|h0|せい)")
+_CELL = r"^(?P<first>[\d.,]+) ?[×xX*＊] ?(?P<second>[\d.,]+)$"
+
+
+def with_sections_apart(grid: Grid, layout: Layout) -> Grid | None:
+    """The grid with the two sizes added beside such a column. None if there is none, or the table has a width."""
+    if any(sense.target == "width_mm" for heading in layout.headings for sense in heading.header.senses):
+        return None
+    for heading in layout.headings:
+        if not (found := _HEADER.fullmatch(heading.header.name)):
+            continue
+        parts = pc.extract_regex(grid.columns[heading.index].text, _CELL)
+        if parts.null_count < len(parts):
+            unit = f" ({heading.header.unit.name})" if heading.header.unit else ""
+            sizes = zip(found.groups(), parts.flatten(), strict=True)
+            return _inserted(grid, heading.index + 1, [_column(name + unit, cells, layout) for name, cells in sizes])
+    return None
+
+
+def _column(header: str, cells: pa.Array, layout: Layout) -> Cells:
+    top = pa.array([*[None] * (layout.rows.stop - 1), header], cells.type)
+    return Cells(pa.concat_arrays([top, cells[layout.rows.stop :]]), np.full(len(cells), Stored.UNTYPED, np.int8))
+
+
+def _inserted(grid: Grid, place: int, columns: list[Cells]) -> Grid:
+    def moved(index: int) -> int:
+        return index + len(columns) * (index >= place)
+
+    return replace(
+        grid,
+        columns=[*grid.columns[:place], *columns, *grid.columns[place:]],
+        merges=[merge._replace(left=moved(merge.left), right=moved(merge.right)) for merge in grid.merges],
+        lengths=None if grid.lengths is None else grid.lengths + len(columns),
+    )

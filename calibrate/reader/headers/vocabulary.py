@@ -1,0 +1,103 @@
+"""The words and symbols that head columns, from `data/headers.csv` and from the columns' own names and labels."""
+
+import csv
+import re
+from itertools import filterfalse
+from typing import NamedTuple
+
+from calibrate.files import shipped
+from calibrate.kinds.core.registry import all_kinds, cached_for_kinds
+from calibrate.reader.base.cells import plain
+from calibrate.reader.base.targets import BY_WORDS_ALONE, TARGETS, columns_apart, stands_apart, stem
+
+LETTER_D = "d or D"
+SPAN_RATIO = "a/d or a/D"
+GROUP = "group:"
+OTHER = "group:other"
+"""Heads calculated values and the like, whose symbols do not mean what they usually do."""
+
+_SIZES = {"depth_mm", "effective_depth_mm", "diameter_mm", "bar_diameter_mm", "hoop_diameter_mm"}
+_NARROWED = {LETTER_D: _SIZES, SPAN_RATIO: {"a_over_d", "a_over_h"}}
+_MEMBERS = {
+    "web": ("web", "hoop", "fyw"),
+    "main": ("tension", "long", "fy_", "bar_", "compression"),
+    "compression": ("compression",),
+    "horizontal": ("horizontal", "fyh"),
+    "any": ("",),
+}
+_SPELLED = str.maketrans(
+    {"ρ": "rho", "σ": "sigma", "ς": "sigma", "η": "eta", "φ": "phi", "ϕ": "phi", "ø": "phi", "∕": "/"}
+    | dict.fromkeys("’‘′`\u0301", "'")
+)
+_NOISE = re.compile(r"[\s_\-‐–.,:$\\{}()\[\]【】〔〕*·・⋅×†‡※]")
+_WORD = re.compile(r"[\u3000-\u9fff]+|[^\s\u3000-\u9fff,:=()\[\]_]+")
+
+
+class Sense(NamedTuple):
+    """One thing that a header may mean. docs/contributing.md explains the grades of trust."""
+
+    target: str
+    trust: str = ""
+
+
+def key(text: str) -> str:
+    """A header without its letter case, character width, blanks and punctuation. A prime counts: ρ′ is not ρ."""
+    return _NOISE.sub("", plain(text).lower().translate(_SPELLED))
+
+
+@cached_for_kinds
+def _table() -> dict[str, tuple[Sense, ...]]:
+    with shipped("data", "headers.csv").open(encoding="utf-8", newline="") as file:
+        entries = [(row["header"], Sense(row["column"], row["trust"])) for row in csv.DictReader(file)]
+    named = {name: column for name, column in TARGETS.items() if name not in BY_WORDS_ALONE | columns_apart()}
+    entries += [(text, Sense(name)) for name, column in named.items() for text in (stem(name), column.label)]
+    for kind in filterfalse(stands_apart, all_kinds().values()):
+        entries += [(text, Sense(name)) for name, texts in kind.headers.items() for text in texts]
+    table: dict[str, dict[str, Sense]] = {}
+    for header, sense in entries:
+        table.setdefault(key(header), {}).setdefault(sense.target, sense)
+    return {header: tuple(senses.values()) for header, senses in table.items()}
+
+
+def group_of(text: str) -> str | None:
+    """The group that a heading such as "Stirrups" names."""
+    return next((sense.target for sense in _table().get(key(text), ()) if sense.target.startswith(GROUP)), None)
+
+
+def mentions_web(text: str) -> bool:
+    return any(group_of(word) == f"{GROUP}web" for word in _WORD.findall(plain(text)))
+
+
+def senses(text: str, depth: int = 2) -> tuple[Sense, ...]:
+    """What a header without its unit may mean: one entry, or two that agree, as in "Effective depth d"."""
+    if found := tuple(sense for sense in _table().get(key(text), ()) if not sense.target.startswith(GROUP)):
+        return found
+    words = _WORD.findall(plain(text))
+    if depth and len(words) <= 8:
+        for cut in range(1, len(words)):
+            left, right = " ".join(words[:cut]), " ".join(words[cut:])
+            if found := _under(left, right, depth) or _under(right, left, depth) or _agreed(left, right, depth):
+                return found
+    return ()
+
+
+def _under(heading: str, text: str, depth: int) -> tuple[Sense, ...]:
+    """The meaning of a symbol in a group: fy under "Stirrups" is fyw."""
+    group = (group_of(heading) or OTHER).removeprefix(GROUP)
+    if group not in _MEMBERS:
+        return ()
+    found = senses(text, depth - 1) if group == "any" else senses(f"{group} {text}", 0) or senses(text, depth - 1)
+    return tuple(sense for sense in found if any(part in sense.target for part in _MEMBERS[group]))
+
+
+def _agreed(left: str, right: str, depth: int) -> tuple[Sense, ...]:
+    first = senses(left, depth - 1)
+    # After "Stirrup yield strength", a plain fy is the web's.
+    second = (*senses(right, depth - 1), *senses(f"web {right}", 0)) if first else ()
+    return tuple(
+        Sense(sense.target, "doubt" if sense.trust == other.trust == "doubt" else "")
+        for these, those in ((first, second), (second, first))
+        for sense in these
+        for other in those
+        if sense.target == other.target or sense.target in _NARROWED.get(other.target, ())
+    )

@@ -1,0 +1,89 @@
+"""Following --map, --unit and --test: which column each names, and what it says of it."""
+
+from collections.abc import Mapping
+
+from calibrate.errors import InputError, suggestion
+from calibrate.messages import say
+from calibrate.quoting import listed
+from calibrate.reader.base.cells import plain
+from calibrate.reader.base.options import KEEP, ReadOptions
+from calibrate.reader.base.targets import RESULTS, TARGETS, map_targets, unit_choices
+from calibrate.reader.base.units import Unit, find_unit
+from calibrate.reader.matching.fields import Field, Plan
+
+
+def apply_options(plan: Plan, options: ReadOptions) -> None:
+    for field, target in _addressed(plan, options.usual_mapping, "") + _addressed(plan, options.mapping, "--map"):
+        if target.lower() not in map_targets():
+            message = say("--map names {name}, which is not a column that shearcal knows.", name=target)
+            raise InputError(f"{message} {suggestion(target, map_targets())}".strip())
+        field.target = None if target.lower() == KEEP else target.lower()
+        field.mapped = field.quiet = True
+    is_free_form = plan.chosen_kind is not None and plan.chosen_kind.is_free_form
+    for field, name in _addressed(plan, options.usual_units, "") + _addressed(plan, options.units, "--unit"):
+        field.unit = find_unit(name) or Unit(name, "", 1) if is_free_form else _unit(name)
+        field.unit_given = True
+    for field, _ in _addressed(plan, {options.test: ""} if options.test else {}, "--test"):
+        if field.mapped and field.target in RESULTS:
+            continue
+        is_stress = field.unit is not None and field.unit.quantity == "stress" and not is_free_form
+        field.target = "shear_stress_mpa" if is_stress else plan.kind.test_column
+        field.mapped = field.quiet = True
+
+
+def _addressed(plan: Plan, option: Mapping[str, str], name: str) -> list[tuple[Field, str]]:
+    """The column that each key of an option names: by its label, a part of its header, or what it is read as.
+
+    With no option's `name`, the keys come from a profile, and one that the file lacks is passed over.
+    """
+
+    def names(field: Field) -> set[str]:
+        return {plain(text) for text in (field.label, *field.heading.parts, field.heading.header.name)}
+
+    addressed = []
+    for text, value in option.items():
+        typed = plain(text)
+        found = (
+            [field for field in plan.fields if field.label == text]
+            or [field for field in plan.fields if typed in names(field)]
+            or [field for field in plan.fields if _differs_in_case(typed, names(field), exact=not name)]
+            or [field for field in plan.fields if name == "--unit" and _reads_as(field, typed)]
+            or [field for field in plan.fields if field.by_letter == text]
+        )
+        if not (found or name):
+            continue
+        labels = [field.label for field in found or plan.fields]
+        if not found:
+            message = say("{option} names {header}, which is not a header of the file.", option=name, header=text)
+            raise InputError(f"{message} {suggestion(text, labels)}".strip())
+        if len(found) > 1:
+            raise InputError(
+                say(
+                    "{option} {header} fits several columns. Name one of {names}.",
+                    option=name or "--profile",
+                    header=text,
+                    names=listed(labels),
+                )
+            )
+        addressed.append((found[0], value.strip()))
+    return addressed
+
+
+def _differs_in_case(typed: str, names: set[str], *, exact: bool) -> bool:
+    """A profile meets files that its author has not seen, so there the case of a short symbol counts."""
+    return typed.casefold() in {name.casefold() for name in names} and not (exact and len(typed) <= 3)
+
+
+def _reads_as(field: Field, target: str) -> bool:
+    return (
+        field.target == target if field.mapped else any(sense.target == target for sense in field.heading.header.senses)
+    )
+
+
+def _unit(name: str) -> Unit:
+    if unit := find_unit(name):
+        return unit
+    known = dict.fromkeys(unit for target in TARGETS for unit in unit_choices(target))
+    raise InputError(
+        say("--unit names {name}, which is not a known unit. Use one of {names}.", name=name, names=", ".join(known))
+    )

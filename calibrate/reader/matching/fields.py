@@ -1,0 +1,98 @@
+"""What has been decided about each column of a file, and what remains to be said or settled."""
+
+import dataclasses
+from dataclasses import dataclass
+
+from calibrate.arrays import Numbers
+from calibrate.kinds.core.kind import Kind
+from calibrate.kinds.core.registry import recognise
+from calibrate.quoting import shell_word, shown
+from calibrate.reader.base.doubts import Doubt
+from calibrate.reader.base.grid import letters
+from calibrate.reader.base.units import Unit
+from calibrate.reader.headers.layout import Heading
+from calibrate.reader.matching.samples import Sample
+from calibrate.statements import Statement
+
+OTHER_SYSTEMS = {"cm", "m", "in", "ft", "cm²", "in²", "kgf/cm²", "tf/cm²", "psi", "ksi", "tf", "kgf", "kips", "lbf"}
+
+
+@dataclass(eq=False)
+class Field:
+    heading: Heading
+    sample: Sample
+    target: str | None = None
+    """A name in `TARGETS`, or None for a column that is kept as it is."""
+    unit: Unit | None = None
+    trust: str = ""
+    mapped: bool = False
+    """Whether --map decided the target."""
+    unit_given: bool = False
+    """Whether --unit decided the unit."""
+    guessed: bool = False
+    """Whether the target was judged from the header's words and the values."""
+    also_kept: bool = False
+    """Whether it is kept under its own header too, as it was before the reader understood it."""
+    is_aside: bool = False
+    """Whether it belongs to a summary beside the table."""
+    quiet: bool = False
+    """Whether leaving the column unused needs no further warning."""
+    doubt: Doubt | None = None
+
+    @property
+    def label(self) -> str:
+        return self.heading.label
+
+    @property
+    def short(self) -> str:
+        return shown(self.label)
+
+    @property
+    def address(self) -> str:
+        """How an option names it. A label that is too long or odd to type gives way to the column's letter."""
+        return self.label if len(self.label) <= 100 and self.label.isprintable() else self.by_letter
+
+    @property
+    def by_letter(self) -> str:
+        return f"column {letters(self.heading.index)}"
+
+    def option(self, name: str, value: str) -> str:
+        """The option as it is typed."""
+        return f"--{name} " + shell_word(f"{self.address}={value}", always_quoted=True)
+
+
+@dataclass
+class Plan:
+    fields: list[Field]
+    warnings: list[Statement] = dataclasses.field(default_factory=list)
+    title_units: frozenset[Unit] = frozenset()
+    own: bool = False
+    """Whether the file is in the project's own columns, where a blank is taken as meant."""
+    is_design: bool = False
+    chosen_kind: Kind | None = None
+    fits_no_kind: bool = False
+    """If so, no doubt about a column is worth asking."""
+    table_doubts: list[Doubt] = dataclasses.field(default_factory=list)
+    """Those that are about no one column of the file."""
+    known: dict[str, Numbers] = dataclasses.field(default_factory=dict)
+    """Samples of the sizes that other values are judged against, in stored units."""
+
+    def holding(self, *targets: str) -> list[Field]:
+        return [field for field in self.fields if field.target in targets]
+
+    @property
+    def kind(self) -> Kind:
+        return self.chosen_kind or recognise(field.target for field in self.fields if field.target)
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        of_fields = () if self.fits_no_kind else (field.doubt for field in self.fields if field.doubt)
+        return list(dict.fromkeys([*of_fields, *self.table_doubts]))
+
+    @property
+    def foreign_units(self) -> list[str]:
+        """The units of other systems than mm and N that the quantities or the title name."""
+        used = [field for field in self.fields if field.target]
+        named = {field.unit for field in used if not field.heading.header.own or field.unit_given}
+        named |= {unit for field in used for unit in field.sample.written.units} | self.title_units
+        return sorted(unit.name for unit in named if unit and unit.name in OTHER_SYSTEMS)

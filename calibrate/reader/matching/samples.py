@@ -1,0 +1,83 @@
+"""Some of a column's values, and how plausible they are as a quantity."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow.compute as pc
+
+from calibrate.arrays import Numbers
+from calibrate.messages import say
+from calibrate.quoting import listed
+from calibrate.reader.base.cells import mask
+from calibrate.reader.base.grid import Cells, Grid, Stored
+from calibrate.reader.base.numbers import proven_mark, read_numbers
+from calibrate.reader.base.targets import TARGETS
+from calibrate.reader.base.units import Unit
+from calibrate.reader.headers.lexicon import entry
+
+_MOST_ROWS = 1000
+
+
+class Sample:
+    """Evenly spaced cells of one column, from the rows that have numbers."""
+
+    def __init__(self, cells: Cells, decimal: str | None) -> None:
+        self.cells, self.written = cells, read_numbers(cells)
+        self.numbers = self.written.values(decimal or proven_mark([self.written]) or ".")
+        self.filled = ~np.isnan(self.numbers) | self.written.unread
+        # A cell that carries its own unit is not changed by the column's.
+        self._own_factor = np.where(cells.stored == Stored.PERCENT, 1.0, np.nan)
+        for unit, where in self.written.units.items():
+            self._own_factor[where] = unit.factor
+
+    @property
+    def is_numeric(self) -> bool:
+        return bool(self.filled.any() and (~np.isnan(self.numbers)).sum() >= 0.7 * self.filled.sum())
+
+    @property
+    def texts(self) -> list[str]:
+        """The different cells, in order of appearance."""
+        return pc.unique(self.cells.text.drop_null()).to_pylist()
+
+    def in_unit(self, unit: Unit | None) -> Numbers:
+        """In stored units, if the column is in this one."""
+        return self.numbers * np.where(np.isnan(self._own_factor), unit.factor if unit else 1, self._own_factor)
+
+    def __str__(self) -> str:
+        if not self.is_numeric:
+            return listed(self.texts, 3)
+        low, high = (f"{value:.4g}" if abs(value) < 1e4 else f"{value:.0f}" for value in _ends(self.numbers))
+        return low if low == high else say("{low} to {high}", low=low, high=high)
+
+
+def _ends(numbers: Numbers) -> tuple[float, float]:
+    return np.nanmin(numbers), np.nanmax(numbers)
+
+
+def samples_of(grid: Grid, first_row: int, decimal: str | None) -> list[Sample]:
+    rows = np.arange(first_row, grid.height)
+    rows = rows[:: len(rows) // _MOST_ROWS + 1]
+    has_number = np.zeros(len(rows), bool)
+    for column in grid.columns:
+        has_number |= mask(pc.match_substring_regex(column.text.take(rows), r"^[-+.,]?\p{Nd}\S*( \S+)?$"))
+    return [Sample(column.take(rows[has_number]), decimal) for column in grid.columns]
+
+
+def plausibility(values: Numbers, target: str, known: Mapping[str, Numbers]) -> float:
+    """The share of values that are usual for a target, given the `known` columns of the same rows."""
+    column, facts = TARGETS[target], entry(target)
+    given = ~np.isnan(values)
+    if column.zero or column.default == 0:
+        given &= values != 0
+        if not given.any():
+            return 0.5 * bool((values == 0).any())
+    low, high = facts.typical or (max(column.low, column.usual[0]), min(column.high, column.usual[1]))
+    size = np.abs(values) if column.low < 0 else values
+    usual = (size >= low) & (size <= high)
+    if facts.relative and all(name in known for name in facts.per):
+        with np.errstate(all="ignore"):
+            ratio = size / np.prod([known[name] for name in facts.per], axis=0)
+        usual = np.where(np.isfinite(ratio), (ratio >= facts.relative[0]) & (ratio <= facts.relative[1]), usual)
+    if column.quantity == "count":
+        usual &= values == np.round(values)
+    return float(usual[given].mean()) if given.any() else 0.0

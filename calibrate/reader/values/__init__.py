@@ -1,0 +1,1 @@
+"""The values of the matched columns, in the stored units."""

@@ -1,0 +1,114 @@
+"""Stored columns that follow without doubt from others."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from calibrate.kinds.core.kind import Derivation
+from calibrate.kinds.core.registry import known_columns
+from calibrate.messages import say, translate
+from calibrate.quoting import listed
+from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.refusal import Refusal
+from calibrate.reader.base.targets import INDIRECT_NAMES
+from calibrate.reader.matching.candidates import MOST_ANSWERS, keeping
+from calibrate.reader.matching.fields import Plan
+from calibrate.reader.matching.guessing import candidates_for
+from calibrate.reader.values.quantities import Quantities
+from calibrate.statements import Statement
+
+_TOLERANCE = 0.05
+_ROUNDING = {"axial_ratio": 0.006, "a_over_d": 0.06, "a_over_h": 0.06}
+"""Half of the last figure to which these are usually printed, and a little more."""
+
+
+def derive(plan: Plan, found: Quantities, rows: np.ndarray) -> dict[str, str]:
+    """Adds what follows to `found`, and gives the formula of each column that gained values.
+
+    A value that the file gives is never replaced, only compared.
+    """
+    rules = tuple(rule for rule in plan.kind.derivations if rule.in_design or not plan.is_design)
+    formulas = {rule.target: rule.formula for rule in _usable(rules, plan, found) if _apply(rule, plan, found, rows)}
+    if plan.holding("web_stress_mpa") and plan.holding("rho_web") and "fyw_mpa" not in found.values:
+        ratio = np.where(found.values["rho_web"] > 0, found.values["rho_web"], np.nan)
+        found.values["fyw_mpa"], formulas["fyw_mpa"] = found.values["web_stress_mpa"] / ratio, "(ρw · fyw) / ρw"
+    for field in plan.holding(*(INDIRECT_NAMES - {rule.source for rule in rules})):
+        field.target, field.quiet = None, False
+    return formulas
+
+
+def _usable(rules: tuple[Derivation, ...], plan: Plan, found: Quantities) -> Iterator[Derivation]:
+    """Of several rules from one indirect source, the first whose needs are met."""
+    used = set()
+    for rule in rules:
+        if rule.source not in found.values or rule.source in used:
+            continue
+        lacking = [name for name in rule.needs if name not in found.values]
+        if rule.source not in INDIRECT_NAMES:
+            if not (lacking or plan.own or rule.target in found.values):
+                yield rule
+        elif not lacking or not (np.abs(found.values[rule.source]) > 0).any():
+            used.add(rule.source)
+            yield rule
+        elif any(later.source == rule.source for later in rules[rules.index(rule) + 1 :]):
+            continue
+        elif rule.target not in found.values and not any(doubt.blocks for doubt in plan.doubts):
+            _do_without(rule, lacking, plan)
+
+
+def _do_without(rule: Derivation, lacking: list[str], plan: Plan) -> None:
+    """A source that is also a stored column serves as it is. Any other cannot be used."""
+    if rule.source in known_columns(plan.kind):
+        return
+    fields = plan.holding(rule.source)
+    if not fields:
+        return
+    field = fields[0]
+    question = say(
+        "{column} follows from {header} only with {needs}, which the file lacks.",
+        column=rule.target,
+        header=field.short,
+        needs=", ".join(lacking),
+    )
+    assumed = Answer(ReadOptions(fill=dict.fromkeys(lacking, PLACEHOLDER)), say("Assume one value for all rows"))
+    found = [c.answer for c in candidates_for(lacking[0], plan) if c.is_supported][:MOST_ANSWERS]
+    # To leave out a force or a steel would change every capacity, so that is never the likeliest answer.
+    rest = (assumed, keeping(field)) if rule.target in plan.kind.zero_inputs else (keeping(field), assumed)
+    field.doubt = Doubt(question, (*found, *rest))
+
+
+def are_apart(rule: Derivation, derived: np.ndarray, given: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Where a value that the file gives contradicts the one that follows by a rule."""
+    return np.abs(derived - given) > _TOLERANCE * np.abs(given) + _ROUNDING.get(rule.source, 0) * np.abs(scale)
+
+
+def _apply(rule: Derivation, plan: Plan, found: Quantities, rows: np.ndarray) -> bool:
+    nothing = np.full(len(rows), np.nan)
+    source, given = found.values[rule.source], found.values.get(rule.target, nothing)
+    needs = [found.values.get(name, nothing) for name in rule.needs]
+    scale = rule.scale(*needs)
+    derived = np.where(source == 0, 0.0, source * scale)
+    derived[np.isinf(derived)] = np.nan
+    header = next((field.short for field in plan.holding(rule.source)), rule.source)
+    cause = say("It is needed to find {column} from {header}.", column=rule.target, header=header)
+    for name, values in zip(rule.needs, needs, strict=True):
+        if rule.source in known_columns(plan.kind) and rule.source in INDIRECT_NAMES:
+            break  # the source serves as it is in those rows
+        lacking = np.isnan(given) & (np.abs(source) > 0) & (np.isnan(values) | (values == 0))
+        found.refusals.append(Refusal(name, lacking, cause))
+    if (apart := are_apart(rule, derived, given, scale)).any():
+        plan.warnings.append(
+            Statement(
+                "derived-value-differs",
+                column=rule.target,
+                header=header,
+                rows=listed(rows[apart]),
+            )
+        )
+    gained = rule.target not in found.values or bool((np.isnan(given) & ~np.isnan(derived)).any())
+    if gained and rule.caution:
+        facts = {"column": rule.target, "header": header, "formula": rule.formula}
+        plan.warnings.append(Statement("derived-by-assumption", caution=translate(rule.caution), **facts))
+    found.values[rule.target] = np.where(np.isnan(given), derived, given)
+    return gained

@@ -1,0 +1,125 @@
+"""The numeric columns of a file in stored units, with a doubt wherever the unit or the decimal mark is open."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.arrays import Mask, Numbers
+from calibrate.messages import say
+from calibrate.quoting import listed, shown
+from calibrate.reader.base.doubts import Answer, Doubt
+from calibrate.reader.base.grid import Stored
+from calibrate.reader.base.numbers import Written, proven_mark, read_numbers
+from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.refusal import Refusal
+from calibrate.reader.base.targets import TARGETS
+from calibrate.reader.base.units import Unit
+from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.samples import plausibility
+from calibrate.reader.values.body import Body
+from calibrate.reader.values.unit_doubts import settle_unit
+from calibrate.statements import Statement
+
+
+@dataclass(frozen=True)
+class Quantities:
+    values: dict[str, Numbers]
+    """By target."""
+    refusals: list[Refusal]
+    mark: str | None
+    """The file's decimal mark, where it is known."""
+
+
+def read_quantities(plan: Plan, body: Body, decimal: str | None, separator: str | None) -> Quantities:
+    fields = {field.target: field for field in plan.fields if field.target and TARGETS[field.target].numeric}
+    written = {name: read_numbers(body.columns[field.heading.index]) for name, field in fields.items()}
+    mark = decimal or proven_mark(written.values())
+    foreign = plan.foreign_units
+    found, assumed = Quantities({}, [], mark), []
+    for name, field in fields.items():
+        cells = written.pop(name)
+        values = with_decimal_mark(field, cells, body, decimal or own_mark(cells, mark), separator)
+        found.refusals.extend(_unreadable(name, cells, values, decimal))
+        if field.unit and (others := [unit.name for unit in cells.units if unit != field.unit]):
+            plan.warnings.append(Statement("unit-in-cells", header=field.short, unit=others[0], named=field.unit.name))
+        if cells.starred.any():
+            rows = listed(body.rows[cells.starred])
+            plan.warnings.append(Statement("footnote-marks", header=field.short, rows=rows))
+        bare = _convert_marked(name, cells, body.columns[field.heading.index].stored, values, found.refusals)
+        if guess := settle_unit(field, name, cells, values[bare & (values != 0)], plan, foreign):
+            assumed.append(f"{field.short}: {guess.name}")
+        if field.unit and field.unit.factor != 1:
+            values[bare] = _scaled(values[bare], field.unit)
+        if TARGETS[name].zero_if_none:
+            values[cells.none] = 0
+        found.values[name] = values
+    if assumed:
+        plan.warnings.append(
+            Statement(
+                "units-assumed",
+                units=listed(assumed, 30),
+            )
+        )
+    return found
+
+
+def own_mark(cells: Written, of_file: str | None) -> str | None:
+    """A column's own cells decide its decimal mark. The file's counts only where they prove none."""
+    return proven_mark([cells]) if cells.marks else of_file
+
+
+def _unreadable(name: str, cells: Written, values: Numbers, decimal: str | None) -> Iterator[Refusal]:
+    if decimal:
+        other = np.isnan(cells.point if decimal == "." else cells.comma) & ~np.isnan(values)
+        yield Refusal(name, other, say("It is not a number with the decimal mark that --decimal names."))
+    cause = say("It is not a finite number. Keep one number in the cell, and put remarks in a note column.")
+    yield Refusal(name, cells.unread, cause)
+
+
+def with_decimal_mark(field: Field, cells: Written, body: Body, mark: str | None, separator: str | None) -> Numbers:
+    if mark is None:
+        # With no proof, 1.250 has a decimal point, except among semicolons, which go with decimal commas.
+        open_cells = cells.ambiguous
+        if separator != ";" and not cells.marks:
+            open_cells &= np.abs(cells.point) > np.abs(cells.comma)
+        if open_cells.any():
+            first = int(open_cells.argmax())
+            question = say(
+                "{value} in row {row} of {header} can be read with either decimal mark.",
+                value=shown(body.columns[field.heading.index].text[first].as_py()),
+                row=body.rows[first],
+                header=field.short,
+            )
+            field.doubt = field.doubt or Doubt(question, _marks(field, cells, first))
+    return cells.values(mark or ".")
+
+
+def _marks(field: Field, cells: Written, row: int) -> tuple[Answer, ...]:
+    def fit(mark: str) -> float:
+        values = cells.values(mark) * (field.unit.factor if field.unit else 1)
+        return plausibility(values, field.target, {}) if field.target and field.target in TARGETS else 0
+
+    marks = sorted(".,", key=fit, reverse=True)
+    return tuple(Answer(ReadOptions(decimal=mark), f"{cells.values(mark)[row]:g}") for mark in marks)
+
+
+def _scaled(values: Numbers, unit: Unit) -> Numbers:
+    """Rounded to 15 figures, so that 1.55 % is the same number as 0.0155."""
+    scaled = values * unit.factor
+    power = 10.0 ** np.clip(14 - np.floor(np.log10(np.abs(scaled))), 0, 22)
+    return np.where(np.isfinite(scaled), np.round(scaled * power) / power, scaled)
+
+
+def _convert_marked(name: str, cells: Written, stored: np.ndarray, values: Numbers, refusals: list[Refusal]) -> Mask:
+    """Converts the cells that carry their own unit, and gives the numbers that do not."""
+    quantity = TARGETS[name].quantity
+    bare = ~np.isnan(values)
+    if quantity == "ratio":
+        bare &= stored != Stored.PERCENT
+    for unit, where in cells.units.items():
+        bare &= ~where
+        values[where] = _scaled(values[where], unit) if unit.fits(quantity) else np.nan
+        if not unit.fits(quantity):
+            refusals.append(Refusal(name, where, say("{unit} is not a unit of this quantity.", unit=unit.name)))
+    return bare

@@ -1,0 +1,1 @@
+"""Editing, comparing and merging tables, without losing a user's changes."""

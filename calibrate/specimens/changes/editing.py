@@ -1,0 +1,166 @@
+"""Setting cells of a checked table, with the checks of an import."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from calibrate.errors import InputError, suggestion
+from calibrate.kinds.core.columns import EXCLUSION
+from calibrate.kinds.core.kind import Kind
+from calibrate.kinds.core.registry import known_columns
+from calibrate.messages import say
+from calibrate.quoting import listed, shown, storable
+from calibrate.reader.base.cells import plain
+from calibrate.reader.base.units import find_unit
+from calibrate.reader.values.filling import typed_number
+from calibrate.specimens.changes.deriving import Link, derived_again, own_units
+from calibrate.specimens.changes.patch import Value, types_of, values_of, with_values
+from calibrate.specimens.changes.stale import stale_warnings
+from calibrate.specimens.checks.faults import FaultsError
+from calibrate.specimens.checks.noise import without_noise
+from calibrate.specimens.checks.schema import check, chosen
+from calibrate.specimens.dataset import lacking_columns, row_keys, row_name
+from calibrate.statements import Statement
+
+_TRUTH = {"true": True, "yes": True, "false": False, "no": False}
+_MOST_FAULTS = 8
+
+
+def edited(
+    table: pd.DataFrame,
+    kind: Kind,
+    given: Mapping[tuple[int, str], object],
+    links: Sequence[Link] = (),
+    *,
+    derive: bool = False,
+) -> pd.DataFrame:
+    """The table with values as a user gives them, by position and column. A position beyond the end adds a test.
+
+    With `derive`, the columns that follow from those by the `links` are derived again.
+    """
+    values = _values(table, kind, given, own_units(table, kind, links))
+    if derive:
+        typed = [place for place, value in values.items() if place[0] < len(table) or value is not None]
+        for link, found in derived_again(with_values(table, values), links, typed).items():
+            values |= {(row, link.target): None if np.isnan(value) else value for row, value in found.items()}
+    for row in {row for row, _ in given if row >= len(table)}:
+        values.setdefault((row, "failure_mode"), "unknown")
+        if kind.is_free_form:
+            values.setdefault((row, kind.marker), table[kind.marker].iloc[0])
+    result = with_values(table, no_longer_assumed(table, values) | values)
+    if faults := new_faults(table, result):
+        more = [say("There are {count} more.", count=len(faults) - _MOST_FAULTS)] * (len(faults) > _MOST_FAULTS)
+        lines = (f"  {line}" for line in (*faults[:_MOST_FAULTS], *more))
+        raise InputError("\n".join([say("Nothing was changed, since the table would have faults."), *lines]))
+    return result
+
+
+def _values(
+    table: pd.DataFrame, kind: Kind, given: Mapping[tuple[int, str], object], units: Mapping[str, str]
+) -> dict[tuple[int, str], Value]:
+    types, values = types_of(table), {}
+    held = {each.name: "number" if each.numeric else "text" for each in kind.all_columns} | types
+    for (row, column), value in given.items():
+        if column == EXCLUSION:
+            raise InputError(say("To exclude a test or to take it back, use exclude or include."))
+        if column not in held:
+            raise InputError(say("There is no column '{column}'. {hint}", column=column, hint=suggestion(column, held)))
+        try:
+            values[row, column] = _value(column, value, held[column], units.get(column, ""), kind)
+        except InputError as error:
+            name = row_name(row_keys(table)[row]) if row < len(table) else given.get((row, "specimen"))
+            place = shown(name or say("The new test"))
+            raise InputError(say("{row}: {cause} Nothing was changed.", row=place, cause=error)) from None
+    return values
+
+
+def _value(column: str, given: object, held: str, own_unit: str, kind: Kind) -> Value:
+    known = known_columns(kind).get(column)
+    if not (pd.api.types.is_scalar(given) or given is None):
+        raise InputError(say("Give one value for {column}.", column=column))
+    text = "" if pd.isna(given) else storable(str(given))
+    if known and known.choices:
+        return (chosen(known, text) if text else None) or ("unknown" if column == "failure_mode" else None)
+    if not text or held == "text":
+        return text or None
+    if held == "truth":
+        if plain(text).lower() not in _TRUTH:
+            raise InputError(say("{column} takes true or false, not '{text}'.", column=column, text=shown(text)))
+        return _TRUTH[plain(text).lower()]
+    is_number = isinstance(given, Real) and not isinstance(given, bool)
+    if "," in plain(text):
+        raise InputError(
+            say(
+                "{column} takes a number with a decimal point and no comma, such as 1250.5, not '{text}'.",
+                column=column,
+                text=shown(text),
+            )
+        )
+    number = float(text) if is_number else typed_number(text, known.quantity if known else "number")
+    if np.isnan(number) and (unit := find_unit(own_unit)):
+        number = typed_number(text, unit.quantity) / unit.factor
+    if not np.isfinite(number):
+        raise InputError(
+            say(
+                "{column} takes a number such as 0.5, with or without its unit, not '{text}'.",
+                column=column,
+                text=shown(text),
+            )
+        )
+    return float(without_noise(number, is_measured=known is not None))
+
+
+def no_longer_assumed(table: pd.DataFrame, values: Mapping[tuple[int, str], Value]) -> dict[tuple[int, str], Value]:
+    records, cleared = values_of(table, "assumed", len(table)), dict[tuple[int, str], Value]()
+    for row in {row for row, _ in values if row < len(table) and isinstance(records[row], str)}:
+        left = [column for column in records[row].split(", ") if (row, column) not in values]
+        cleared[row, "assumed"] = ", ".join(left) or None
+    return cleared
+
+
+def new_faults(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
+    """What an import would refuse in the new table. A gap that the old one was accepted with is no fault."""
+    keys = row_keys(new)
+    if new["specimen"].isna().any():
+        return [say("Every test needs a name, in the column specimen.")]
+    if twice := [row_name(key) for key, again in zip(keys, pd.Series(keys).duplicated(), strict=True) if again]:
+        return [say("Two tests of one series would have the same name: {names}.", names=listed(twice))]
+    # A column that is blank throughout was done without, so a new row may lack it too.
+    lacking = [column for column in old if old[column].isna().all()]
+    faults = _faults(new, lacking)
+    earlier = _faults(old, lacking) if faults else {}
+    return [
+        f"{column}: {cause}" if pd.isna(row) else f"{row_name(keys[row])}, {column}{value}: {cause}"
+        for (row, column, cause), value in faults.items()
+        if (row, column, cause) not in earlier
+    ]
+
+
+def newly_faulty_rows(old: pd.DataFrame, new: pd.DataFrame) -> set[int]:
+    """The positions of the rows that `new_faults` is about. A fault of a whole column is one of every row."""
+    if (twins := pd.Series(row_keys(new)).duplicated(keep=False)).any():
+        return set(twins.index[twins])
+    lacking = [column for column in old if old[column].isna().all()]
+    faults = _faults(new, lacking)
+    rows = [row for row, *_ in faults.keys() - _faults(old, lacking).keys()] if faults else []
+    return set(range(len(new))) if pd.isna(rows).any() else set(rows)
+
+
+def _faults(table: pd.DataFrame, lacking: list[str]) -> dict[tuple[int, str, str], str]:
+    try:
+        check(table, lacking=lacking)
+    except FaultsError as error:
+        found = error.faults[["position", "column", "cause", "value"]].itertuples(index=False)
+        return {(row, column, cause): f" = {shown(value)}" if value else "" for row, column, cause, value in found}
+    return {}
+
+
+def new_warnings(
+    old: pd.DataFrame, new: pd.DataFrame, kind: Kind, links: Sequence[Link] | None = None
+) -> list[Statement]:
+    """What an import would warn of in the new table and not in the old, and what the edit leaves out of date."""
+    stale = stale_warnings(old, new, kind, links)
+    before, after = (check(table, lacking=lacking_columns(table, kind.name)).warnings for table in (old, new))
+    return [*(warning for warning in after if warning not in before), *dict.fromkeys(stale)]

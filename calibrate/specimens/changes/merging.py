@@ -1,0 +1,166 @@
+"""Several datasets as one table, with each row's origin, and each test once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from calibrate.errors import InputError
+from calibrate.kinds.core.columns import EXCLUSION, FAILURE_MODES
+from calibrate.kinds.core.kind import Kind
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say, translate
+from calibrate.quoting import listed
+from calibrate.specimens.changes.own_changes import OwnChange, are_same, described
+from calibrate.specimens.changes.patch import values_of, without_unused_reasons
+from calibrate.specimens.checks.copies import without_copy_warnings
+from calibrate.specimens.checks.schema import check
+from calibrate.specimens.dataset import ORIGIN, Dataset, is_excluded, lacking_columns, row_keys, row_name
+from calibrate.specimens.repeats import one_to_one
+from calibrate.statements import Statement
+
+_REPEAT_COLUMNS = ["dataset", "specimen", "series", "kept_from", "kept_as", "kept_series", EXCLUSION]
+_ABSORBED = (EXCLUSION, "failure_mode")
+
+
+@dataclass(frozen=True)
+class Merged:
+    dataset: Dataset
+    repeats: pd.DataFrame
+    """Each row that was left out, with the one that stands for it."""
+    own_changes: tuple[OwnChange, ...]
+    """The user's changes to the datasets, at their places in the new table."""
+    warnings: tuple[Statement, ...]
+    """What the merge has done to those changes. It is said once, and not stored."""
+
+
+@dataclass(frozen=True)
+class _Part:
+    dataset: Dataset
+    places: np.ndarray
+    """For each of its rows, the position in the merged table of that row, or of the one that stands for it."""
+    is_repeat: np.ndarray
+
+
+def merged(
+    datasets: Sequence[Dataset], name: str, own_changes: Sequence[Sequence[OwnChange]], *, keep_repeats: bool = False
+) -> Merged:
+    """Of a test that is in two, the first dataset's row is kept. `own_changes` has those of each dataset."""
+    kind = _common_kind(datasets)
+    table = _labelled(datasets[0], datasets, kind)
+    parts = [_Part(datasets[0], np.arange(len(table)), np.zeros(len(table), bool))]
+    doubts: list[Statement] = []
+    for dataset in datasets[1:]:
+        new = _labelled(dataset, datasets, kind)
+        partner = np.full(len(new), -1) if keep_repeats else one_to_one(new, table, kind.name)
+        again, kept = new[partner >= 0], partner[partner >= 0]
+        places = np.where(partner >= 0, partner, len(table) + np.cumsum(partner < 0) - 1)
+        parts.append(_Part(dataset, places, partner >= 0))
+        doubts += [*_absorb(table, again.set_axis(kept), dataset.name), *_namesakes(table, new[partner < 0], dataset)]
+        table = pd.concat([table, new[partner < 0]], ignore_index=True)
+    checked = check(without_unused_reasons(table), lacking=lacking_columns(table, kind.name))
+    modes = tuple(mode for mode in FAILURE_MODES if any(mode in dataset.default_modes for dataset in datasets))
+    warnings = [*doubts, *(warning for warning in checked.warnings if warning.code == "names-repeated")]
+    for dataset in datasets:
+        earlier = (*without_copy_warnings(dataset.warnings), *filter(None, [translate(dataset.series_caution)]))
+        warnings += [Statement("stored-warning", text=f"{dataset.name}: {doubt}") for doubt in earlier]
+        if dataset.table["failure_mode"].isin(set(modes) - set(dataset.default_modes)).any():
+            warnings.append(Statement("merged-modes", name=dataset.name, modes=", ".join(dataset.default_modes)))
+    credit = " ".join(dict.fromkeys(filter(None, (dataset.credit for dataset in datasets))))
+    whole = Dataset(name, kind.name, checked.table, credit, modes, tuple(warnings))
+    carried, left = _carried(parts, own_changes, whole.table)
+    return Merged(whole, _repeats(parts, whole.table), carried, (*_excluded_by_a_repeat(parts, whole.table), *left))
+
+
+def _repeats(parts: Sequence[_Part], table: pd.DataFrame) -> pd.DataFrame:
+    keys, reasons = row_keys(table), values_of(table, EXCLUSION, len(table))
+    reasons[~is_excluded(table)] = None
+    sources = [part.dataset.name for part in parts for _ in range((~part.is_repeat).sum())]
+    records = [
+        (part.dataset.name, *key[::-1], sources[place], *keys[place][::-1], reasons[place])
+        for part in parts
+        for key, place, is_repeat in zip(row_keys(part.dataset.table), part.places, part.is_repeat, strict=True)
+        if is_repeat
+    ]
+    return pd.DataFrame(records, columns=_REPEAT_COLUMNS, dtype=object)
+
+
+def _excluded_by_a_repeat(parts: Sequence[_Part], table: pd.DataFrame) -> Iterator[Statement]:
+    """Only the user knows whether a test was excluded as a bad one, or as a copy of the one that now goes with it."""
+    keys, excluded = row_keys(table), is_excluded(table).to_numpy()
+    for part in parts:
+        places = part.places[excluded[part.places] & ~is_excluded(part.dataset.table).to_numpy()]
+        if len(places):
+            tests = ", ".join(f"{row_name(keys[place])} (“{table.at[place, EXCLUSION]}”)" for place in places)
+            yield Statement("merged-excluded", name=part.dataset.name, count=len(places), tests=tests)
+
+
+def _carried(
+    parts: Sequence[_Part], own_changes: Sequence[Sequence[OwnChange]], table: pd.DataFrame
+) -> tuple[tuple[OwnChange, ...], list[Statement]]:
+    """The changes that the merged table holds, and a warning that names the others."""
+    carried: dict[tuple[int, str], OwnChange] = {}
+    now = {column: values_of(table, column, len(table)) for column in {c.column for own in own_changes for c in own}}
+    warnings = []
+    for part, own in zip(parts, own_changes, strict=True):
+        left = []
+        for change in own:
+            place, is_repeat = int(part.places[change.position]), part.is_repeat[change.position]
+            value = now[change.column][place]
+            if is_repeat:
+                is_held = change.column in _ABSORBED and value == change.after and (place, change.column) not in carried
+            else:
+                # The merge may have told two names apart.
+                is_held = change.column == "specimen" or are_same(value, change.after)
+            if is_held:
+                carried[place, change.column] = change._replace(position=place, after=value)
+            else:
+                left.append(change)
+        if left:
+            changes = described(left, part.dataset.table)
+            warnings.append(Statement("merged-changes-left", name=part.dataset.name, changes=changes))
+    return tuple(carried.values()), warnings
+
+
+def _absorb(table: pd.DataFrame, again: pd.DataFrame, source: str) -> list[Statement]:
+    """A kept row takes its repeat's origin, and its exclusion or failure mode if it has none of its own."""
+    kept = table.loc[again.index]
+    table.loc[again.index, ORIGIN] += "; " + again[ORIGIN]
+    table.loc[again.index, EXCLUSION] = kept[EXCLUSION].where(is_excluded(kept), again[EXCLUSION])
+    ours, theirs = kept["failure_mode"], again["failure_mode"]
+    table.loc[again.index, "failure_mode"] = ours.where(ours != "unknown", theirs)
+    disputed = kept["specimen"][(ours != theirs) & (ours != "unknown") & (theirs != "unknown")].tolist()
+    return [Statement("merged-other-mode", name=source, names=listed(disputed))] if disputed else []
+
+
+def _namesakes(table: pd.DataFrame, added: pd.DataFrame, source: Dataset) -> list[Statement]:
+    """A test that one dataset has corrected keeps its name, and no longer has the same numbers."""
+    taken = set(row_keys(table))
+    names = [row_name(key) for key in row_keys(added) if key in taken and (key[0] or not key[1].isdigit())]
+    return [Statement("merged-namesakes", name=source.name, names=listed(names))] if names else []
+
+
+def _common_kind(datasets: Sequence[Dataset]) -> Kind:
+    kind = get_kind(datasets[0].kind)
+    held = {d.name: f"{d.kind} ({d.table[kind.marker].iloc[0]})" if _has_unit(d, kind) else d.kind for d in datasets}
+    if len(set(held.values())) > 1:
+        kinds = "; ".join(f"{name}: {what}" for name, what in held.items())
+        raise InputError(say("Only datasets of one kind and unit can be merged. These are {kinds}.", kinds=kinds))
+    return kind
+
+
+def _has_unit(dataset: Dataset, kind: Kind) -> bool:
+    return kind.is_free_form and dataset.kind == kind.name
+
+
+def _labelled(dataset: Dataset, every: Sequence[Dataset], kind: Kind) -> pd.DataFrame:
+    """A force or a steel that a whole table lacks is zero, where a blank beside another table's values is a doubt."""
+    table = dataset.table.copy()
+    for column in kind.zero_inputs:
+        is_absent = column not in table and not (column == kind.web_column and "web_stress_mpa" in table)
+        if is_absent and column not in kind.expected_inputs and any(column in other.table for other in every):
+            table[column] = 0.0
+    earlier = table[ORIGIN].astype(object).fillna(dataset.name).astype(str) if ORIGIN in table else dataset.name
+    reasons = table.get(EXCLUSION, np.nan)
+    return table.assign(**{ORIGIN: earlier, EXCLUSION: reasons}).astype({ORIGIN: object, EXCLUSION: object})

@@ -1,0 +1,87 @@
+"""The cells in which a user has made a table differ from its files, each with its old value and its reason."""
+
+from collections.abc import Iterable, Sequence
+from math import isclose
+from typing import NamedTuple
+
+import pandas as pd
+
+from calibrate.kinds.core.columns import EXCLUSION
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say
+from calibrate.quoting import shown
+from calibrate.specimens.changes.patch import Value, with_values
+from calibrate.specimens.dataset import is_reason, row_keys, row_name
+
+
+class OwnChange(NamedTuple):
+    position: int
+    column: str
+    before: Value
+    after: Value
+    action: str
+    subject: str
+    reason: str
+    time: str
+
+
+def are_same(first: Value, second: Value) -> bool:
+    """A difference in the last digits is none."""
+    if isinstance(first, float | int) and isinstance(second, float | int):
+        return isclose(first, second, rel_tol=1e-9)
+    return first == second
+
+
+def net(changes: Iterable[OwnChange]) -> list[OwnChange]:
+    """One for each cell that has not returned to its first value, in the order in which they were last set."""
+    found: dict[tuple[int, str], OwnChange] = {}
+    for change in changes:
+        first = found.pop((change.position, change.column), change)
+        if first.before != change.after:
+            reasons = [change.reason] if change.column == EXCLUSION else [*first.reason.split("; "), change.reason]
+            reason = first.reason if first.reason == change.reason else "; ".join(dict.fromkeys(reasons))
+            found[change.position, change.column] = change._replace(before=first.before, reason=reason)
+    return list(found.values())
+
+
+def added_rows(changes: Iterable[OwnChange]) -> set[int]:
+    return {change.position for change in changes if change.column == "specimen" and change.before is None}
+
+
+def without_changes(table: pd.DataFrame, kind: str, changes: Sequence[OwnChange]) -> pd.DataFrame:
+    """The table as its files gave it. Each row keeps its position as its label."""
+    source = with_values(table, {(change.position, change.column): change.before for change in changes})
+    source = source.drop(sorted(added_rows(changes)))
+    touched = {change.column for change in changes} - set(get_kind(kind).required)
+    return source.drop(columns=[name for name in source if name in touched and source[name].isna().all()])
+
+
+def one_for_each_deed(changes: Sequence[OwnChange]) -> list[OwnChange]:
+    """The cell that names a test which was added stands for its other values."""
+    added = added_rows(changes)
+    return [change for change in changes if change.position not in added or change.column in ("specimen", EXCLUSION)]
+
+
+def action_of(change: OwnChange) -> str:
+    """What a net change amounts to: `add`, `edit`, `exclude` or `include`."""
+    if change.column == EXCLUSION:
+        return "exclude" if is_reason(change.after) else "include"
+    return "add" if added_rows([change]) else "edit"
+
+
+def described(changes: Sequence[OwnChange], table: pd.DataFrame) -> str:
+    """Every one of the changes in words, with those of one reason together."""
+    keys, groups = row_keys(table), dict[str, list[str]]()
+    for change in one_for_each_deed(changes):
+        groups.setdefault(change.reason, []).append(_words(change, row_name(keys[change.position])))
+    return "; ".join(", ".join(parts) + (f" (“{reason}”)" if reason else "") for reason, parts in groups.items())
+
+
+def _words(change: OwnChange, row: str) -> str:
+    action = action_of(change)
+    if action == "add":
+        return say("{row} added", row=row)
+    if action != "edit":
+        return say("{row} excluded", row=row) if action == "exclude" else say("{row} taken back", row=row)
+    before, after = (say("a blank") if value is None else shown(value) for value in (change.before, change.after))
+    return say("{column} of {row} from {before} to {after}", column=change.column, row=row, before=before, after=after)

@@ -1,0 +1,50 @@
+"""What an edit leaves out of date. A column is derived when its file is read, and again only if the user asks."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from calibrate.kinds.core.kind import Kind
+from calibrate.kinds.core.registry import known_columns
+from calibrate.quoting import listed
+from calibrate.specimens.changes.deriving import Link, Place, derived_again, links_of
+from calibrate.specimens.changes.patch import Cell, Patch
+from calibrate.specimens.dataset import row_keys
+from calibrate.statements import Statement
+
+
+def stale_warnings(
+    old: pd.DataFrame, new: pd.DataFrame, kind: Kind, links: Sequence[Link] | None = None
+) -> Iterator[Statement]:
+    """`new` has the rows of `old`, in the same order, and may have more. By default the links are those of `old`."""
+    if kind.is_free_form:
+        return
+    changed, links = _changed(old, new), links_of(old, kind) if links is None else links
+    edits = {(row, name) for row, name in changed if row < len(old)}
+    unread = {name for _, name in edits} - set(known_columns(kind)) - {link.column for link in links}
+    if names := [name for name in old.select_dtypes("number") if name in unread]:
+        yield Statement("edited-own-column", columns=listed(names))
+    for link in links:
+        if not link.scale and any(name == link.target and (row, link.column) not in edits for row, name in edits):
+            yield Statement("raw-column-not-edited", header=link.column, column=link.target)
+    for link, values in derived_again(new, links, changed).items():
+        specimens = listed(new["specimen"].iloc[list(values)].tolist())
+        yield Statement("not-derived-again", column=link.target, formula=link.formula, names=specimens)
+
+
+def outdated_cells(old: pd.DataFrame, new: pd.DataFrame, links: Sequence[Link]) -> tuple[Cell, ...]:
+    """Each cell that no longer follows from the edited ones, with the value that would."""
+    keys = row_keys(new)
+    return tuple(
+        Cell(row, *keys[row], link.target, _plain(new[link.target].iloc[row]), _plain(value))
+        for link, values in (derived_again(new, links, _changed(old, new)) if links else {}).items()
+        for row, value in values.items()
+    )
+
+
+def _plain(value: float) -> float | None:
+    return None if pd.isna(value) else float(value)
+
+
+def _changed(old: pd.DataFrame, new: pd.DataFrame) -> set[Place]:
+    return {(cell.position, cell.column) for cell in Patch.between(old, new).cells if cell.position is not None}

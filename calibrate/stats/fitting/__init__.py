@@ -1,0 +1,1 @@
+"""The best constants of a formula, and their intervals."""

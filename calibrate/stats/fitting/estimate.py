@@ -1,0 +1,171 @@
+"""The best constants, and what the tests can and cannot say about each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.arrays import Array
+from calibrate.stats.fitting.least_squares import LeastSquares
+from calibrate.stats.fitting.profile import Profiles, profile
+from calibrate.stats.fitting.search import Lowest, lowest, nearest_to_start
+from calibrate.stats.fitting.series_interval import series_inflation, widening
+from calibrate.stats.fitting.sizes import rescaled, settle
+from calibrate.stats.fitting.variance import variance_inflation
+
+_SINGULAR = 1e-6  # of the Jacobian with columns of length 1; its differences are good to about 1e-9
+_RESTARTS = 6
+
+
+@dataclass(frozen=True)
+class Minimum:
+    lowest: Lowest
+    converged: bool
+    problem: LeastSquares
+    """With the constants' sizes as they are at the minimum."""
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """What the capacities' slopes at one point say about the constants."""
+
+    flat: Array
+    inseparable: Array
+    degrees: int
+    correlations: Array
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """The rise in cost that each constant's intervals allow, over that which the F test allows."""
+
+    profile: Array
+    series: Array
+    """NaN for a constant that has no series interval."""
+    series_inflation: Array
+
+    @property
+    def quoted(self) -> Array:
+        return np.fmax(self.profile, self.series)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    values: Array
+    cost: float
+    converged: bool
+    flat: Array
+    """Constants that have no effect at the estimate, such as a cap that nothing reaches."""
+    inseparable: Array
+    """Constants that others can stand in for exactly."""
+    on_bound: Array
+    degrees: int
+    """Tests less the constants that they determine."""
+    errors: Array
+    correlations: Array
+    profiles: Profiles
+    problem: LeastSquares
+    """With the constants' sizes as they are at the estimate."""
+    series_profiles: Profiles
+    """The same walks, taken as far as the series interval allows."""
+    allowance: Allowance
+    minimum: Minimum
+
+    @property
+    def quoted(self) -> Array:
+        """The low and the high ends of the intervals to quote: over series, where a constant has one."""
+        ends = [[each.low, each.high] for each in (self.series_profiles, self.profiles)]
+        return np.where(np.isfinite(self.allowance.series), *np.array(ends))
+
+
+def minimum(problem: LeastSquares, start: Array, lead: Array | None = None, *, fresh_starts: bool = True) -> Minimum:
+    """Solve from `start`, or from a better `lead`, and then search for anything lower."""
+    problem, found = settle(problem, start if lead is None else lead)
+    searched = lowest(problem, found.values[0], fresh_starts=fresh_starts)
+    if searched.cost < found.cost[0] - 1e-4 * problem.variance(searched.cost):
+        problem, found = settle(problem, searched.values)
+    values = nearest_to_start(problem, found.values, np.ones((1, len(problem.observed))), start)[0]
+    problem = rescaled(problem, values)
+    best = Lowest(_snapped(problem, values), float(found.cost[0]), searched.rivals, searched.is_in_doubt)
+    return Minimum(best, bool(found.converged[0]), problem)
+
+
+def estimate(
+    problem: LeastSquares, start: Array, exact: Array, series: Array | None = None, lead: Array | None = None
+) -> Estimate:
+    """Find the minimum, and again if a profile comes upon a lower one. `exact` marks the rows that are not censored."""
+    series = np.zeros(len(exact), int) if series is None else series
+    for restarts_left in reversed(range(_RESTARTS)):
+        found = minimum(problem, start, lead)
+        problem, values, cost = found.problem, found.lowest.values, found.lowest.cost
+        slopes = slopes_at(problem, values, exact)
+        allowed = allowance(problem, values, slopes, series, exact)
+        walk, may_stop = (problem, values, cost, slopes.degrees), restarts_left > 0
+        profiled = ~slopes.inseparable & found.converged
+        narrow = profile(*walk, profiled, allowed.profile, may_stop=may_stop)
+        is_wider = profiled & (allowed.series > allowed.profile) & (narrow.better is None)
+        wide = profile(*walk, is_wider, allowed.series, may_stop=may_stop)
+        lead = wide.better if narrow.better is None else narrow.better
+        if lead is None:
+            break
+    near = 1e-6 * problem.scale
+    errors = problem.standard_errors(values) * np.sqrt(allowed.profile)
+    return Estimate(
+        values=values,
+        cost=cost,
+        converged=found.converged and lead is None,
+        flat=slopes.flat,
+        inseparable=slopes.inseparable,
+        on_bound=(values - problem.low <= near) | (problem.high - values <= near),
+        degrees=slopes.degrees,
+        errors=np.where(slopes.flat | slopes.inseparable, np.nan, errors),
+        correlations=slopes.correlations,
+        profiles=narrow,
+        problem=problem,
+        series_profiles=_enclosing(narrow, wide, is_wider, allowed),
+        allowance=allowed,
+        minimum=found,
+    )
+
+
+def slopes_at(problem: LeastSquares, values: Array, exact: Array) -> Slopes:
+    jacobian = problem.jacobian(values)[exact]
+    norms = np.linalg.norm(jacobian, axis=0)
+    flat = norms == 0
+    _, singular, directions = np.linalg.svd(jacobian / np.where(flat, 1, norms), full_matrices=False)
+    determined = singular > _SINGULAR
+    inseparable = (np.abs(directions[~determined]) > 1e-3).any(axis=0) & ~flat
+    root = directions[determined].T / singular[determined]
+    with np.errstate(all="ignore"):
+        root /= np.linalg.norm(root, axis=1, keepdims=True)
+    root[flat | inseparable] = np.nan
+    return Slopes(flat, inseparable, int(exact.sum() - determined.sum()), root @ root.T)
+
+
+def allowance(problem: LeastSquares, values: Array, slopes: Slopes, series: Array, exact: Array) -> Allowance:
+    unequal = np.ones(len(values))
+    if not problem.logarithmic:
+        residuals = problem.residuals(values[None])[0]
+        unequal = variance_inflation(problem.jacobian(values), residuals, problem.observed - residuals)
+    inflation = series_inflation(problem, values, series, exact, slopes.degrees)
+    inflation[slopes.flat | slopes.inseparable] = np.nan
+    return Allowance(unequal, np.maximum(unequal, widening(inflation, series, exact, slopes.degrees)), inflation)
+
+
+def _enclosing(narrow: Profiles, wide: Profiles, is_wider: Array, allowed: Allowance) -> Profiles:
+    """The series intervals, which hold the profile intervals, and the points of both walks on the first's scale."""
+    has_one = np.isfinite(allowed.series)
+    low = np.where(is_wider, np.minimum(wide.low, narrow.low), np.where(has_one, narrow.low, np.nan))
+    high = np.where(is_wider, np.maximum(wide.high, narrow.high), np.where(has_one, narrow.high, np.nan))
+    ratio = np.sqrt(allowed.series / allowed.profile)
+    farther = [(index, value, height * ratio[index]) for index, value, height in wide.points if height]
+    return Profiles(low, high, [*narrow.points, *farther], None)
+
+
+def _snapped(problem: LeastSquares, values: Array) -> Array:
+    """scipy stays a hair inside a bound; go onto it, unless the formula jumps or has no value there."""
+    near = 1e-6 * problem.scale
+    on = np.where(
+        values - problem.low <= near, problem.low, np.where(problem.high - values <= near, problem.high, values)
+    )
+    costs = problem.costs(np.array([on, values]), np.ones((1, len(problem.observed))))
+    return on if costs[0] <= costs[1] + 1e-2 * problem.variance(costs[1]) else values

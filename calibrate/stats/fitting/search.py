@@ -1,0 +1,158 @@
+"""The lowest minimum of a cost that may have several, by scans along each constant and by fresh starts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.arrays import Array
+from calibrate.stats.fitting.least_squares import LeastSquares, Solutions
+from calibrate.stats.fitting.scan import Scan, common_factor, scan
+
+_ROUNDS = 8
+_EVERY_GAP = 10_000
+_FEW_GAPS = 4  # where several constants move, a fresh start gains more than a finer scan
+_MOST_RIVALS = 3
+
+# These are numbers of residual variances. A 95 % interval spans a rise in cost of about 4.
+_LOWER = 1e-4
+_WORTH_A_ROUND = 0.05
+_ANOTHER_MINIMUM = 0.1
+
+
+@dataclass(frozen=True)
+class Lowest:
+    values: Array
+    cost: float
+    rivals: Array
+    """The constants at the next best minima."""
+    is_in_doubt: bool
+    """Whether there are several minima, and the search could not cover them all."""
+
+
+def lowest(problem: LeastSquares, start: Array, *, beat: float = np.inf, fresh_starts: bool = True) -> Lowest:
+    """Search from constants that a solver has found. Minima whose cost is above `beat` need not be found.
+
+    With one constant beside a common factor, the scan covers every possibility. With more, it is a good search.
+    """
+    weights = np.ones((1, len(problem.observed)))
+    values, cost = start, float(problem.costs(start[None], weights)[0])
+    if not np.isfinite(cost):
+        return Lowest(values, cost, np.empty((0, len(start))), False)
+    first_cost, ends, end_costs = cost, [values], [cost]
+    for _ in range(_ROUNDS):
+        plain = problem.completed(values)
+        plain_cost = plain.costs(values[None], weights)
+        scans = _scans(plain, values, weights, np.minimum(plain_cost, beat) if plain is problem else plain_cost)
+        is_covered = len(scans) < 2 and all(each.is_complete for each in scans)
+        starts = [each.values for each in scans if each.cost[0] < plain_cost[0]]
+        starts += [each.spread for each in scans if fresh_starts and len(scans) > 1]
+        if not starts:
+            break
+        found = plain.descend(np.unique(np.concatenate(starts), axis=0), weights)
+        if plain is not problem:
+            found = problem.solve_many(found.values[np.argsort(found.cost)[:_MOST_RIVALS]], weights)
+        ends, end_costs = [*ends, *found.values], [*end_costs, *found.cost]
+        gain = (cost - found.cost.min()) / problem.variance(cost)
+        if gain > _LOWER:
+            values, cost = found.values[found.cost.argmin()], float(found.cost.min())
+        if gain < _WORTH_A_ROUND or (is_covered and plain is problem):
+            break
+    rivals = _rivals(np.array(ends), (np.array(end_costs) - cost) / problem.variance(cost))
+    was_misled = first_cost - cost > _ANOTHER_MINIMUM * problem.variance(cost)
+    return Lowest(values, cost, rivals, was_misled and not is_covered)
+
+
+def lowest_of_each(problem: LeastSquares, start: Array, weights: Array, full: Lowest) -> tuple[Solutions, bool]:
+    """The lowest minimum for each set of weights, given that for all the tests, and whether any is in doubt.
+
+    Each is judged on its own tests alone. Of minima that are equally low, that reached from `start` is kept.
+    """
+    found, variance = problem.solve_many(start[None], weights), problem.variance(full.cost)
+
+    def try_from(starts: Array, which: Array) -> float:
+        """Keep what is lower, and return the greatest gain."""
+        members = np.flatnonzero(which)
+        if not len(members):
+            return 0
+        again = problem.solve_many(np.broadcast_to(starts, found.values.shape)[members], weights[members])
+        with np.errstate(invalid="ignore"):
+            gains = np.nan_to_num(found.cost[members] - again.cost) / variance
+        is_kept = (gains > _LOWER) | ((gains > -_LOWER) & again.converged & ~found.converged[members])
+        for name in ("values", "cost", "converged"):
+            getattr(found, name)[members[is_kept]] = getattr(again, name)[is_kept]
+        return float(gains.max())
+
+    try_from(full.values, np.ones(len(weights), bool))
+    plain = problem.completed(full.values)
+    to_beat = plain.costs(found.values, weights)
+    scans, gains = _scans(plain, full.values, weights, to_beat), [0.0]
+    gains += [try_from(each.values, each.cost < to_beat - _LOWER * plain.variance(to_beat.max())) for each in scans]
+    if len(scans) > 1:
+        # A solver would take about as much off a rival's cost as it took off that of the full fit.
+        allowance = 2 * (problem.costs(full.values[None], weights) - found.cost) + variance
+        gains += [
+            try_from(rival, problem.costs(rival[None], weights) - allowance < found.cost) for rival in full.rivals
+        ]
+    for _ in range(_ROUNDS if len(scans) > 1 and plain is problem else 0):
+        # One member's constants may suit another's tests better than its own do.
+        crossed = np.nan_to_num(problem.residuals(found.values) ** 2, nan=1e300, posinf=1e300) @ weights.T
+        gains.append(
+            try_from(found.values[crossed.argmin(axis=0)], crossed.min(axis=0) < found.cost - _LOWER * variance)
+        )
+        if gains[-1] < _WORTH_A_ROUND:
+            break
+    is_covered = len(scans) < 2 and all(each.is_complete for each in scans)
+    return found, max(gains) > _ANOTHER_MINIMUM and not is_covered
+
+
+def nearest_to_start(problem: LeastSquares, values: Array, weights: Array, start: Array) -> Array:
+    """Where a whole stretch of a constant's values gives the same capacities, take the one nearest to `start`.
+
+    So a cap that no test reaches stays where it was, or ends at a round number just beyond the tests.
+    """
+    values, is_used = values.copy(), weights > 0
+    before = problem.residuals(values)
+
+    def is_level(members: Array, index: int, tried: Array) -> Array:
+        trials = values[members]
+        trials[:, index] = tried
+        is_same = np.isclose(problem.residuals(trials), before[members], rtol=1e-12, atol=1e-13)
+        return np.asarray((is_same | ~is_used[members]).all(axis=1))
+
+    for i, aim in enumerate(start):
+        members = np.flatnonzero(
+            np.isfinite(values).all(axis=1) & (np.abs(values[:, i] - aim) > 1e-3 * problem.scale[i])
+        )
+        if len(members):
+            members = members[is_level(members, i, values[members, i] + 1e-4 * (aim - values[members, i]))]
+        if not len(members):
+            continue
+        inside, outside = values[members, i], np.full(len(members), aim)
+        for turn in range(50):
+            middle = (inside + outside) / 2 if turn else outside
+            moves = is_level(members, i, middle)
+            inside, outside = np.where(moves, middle, inside), np.where(moves, outside, middle)
+            if np.all(np.abs(inside - outside) <= 1e-5 * np.abs(inside)):
+                break
+        away = np.sign(inside - aim)
+        for figures in (4, 3):
+            unit = 10 ** (np.floor(np.log10(np.abs(inside) + 1e-300)) + 1 - figures)
+            rounded = [float(f"{x:.6g}") for x in away * np.ceil(away * inside / unit + 0.2) * unit]
+            tried = np.clip(np.where(away == 0, aim, rounded), problem.low[i], problem.high[i])
+            values[members, i] = np.where(is_level(members, i, tried), tried, values[members, i])
+    return values
+
+
+def _scans(problem: LeastSquares, base: Array, weights: Array, beat: Array) -> list[Scan]:
+    factor = common_factor(problem, base)
+    moving = [i for i in range(len(base)) if i != factor]
+    return [
+        scan(problem, base, i, factor, weights, beat, _EVERY_GAP if len(moving) == 1 else _FEW_GAPS) for i in moving
+    ]
+
+
+def _rivals(ends: Array, rises: Array) -> Array:
+    """The solver's best ends above the lowest. Those of about the same cost count as one."""
+    order = np.argsort(rises)
+    is_new = np.diff(np.nan_to_num(rises[order]), prepend=0) > _ANOTHER_MINIMUM
+    return ends[order[is_new & np.isfinite(rises[order])][:_MOST_RIVALS]]

@@ -1,0 +1,159 @@
+"""The files that a study gives, by their names in its output folder. All are made in memory."""
+
+import hashlib
+import json
+import platform
+import re
+from collections.abc import Callable, Iterator, Sequence
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from calibrate.analysis.calibrations.calibrations import as_json
+from calibrate.analysis.fitting.fit_result import Fit
+from calibrate.analysis.result import Result, as_records
+from calibrate.analysis.saved.corrections import METHODS
+from calibrate.analysis.validate import Validation
+from calibrate.messages import speaking
+from calibrate.specimens.changes.patch import content_hash
+from calibrate.specimens.export import to_bytes
+from calibrate.statements import as_json as statements_as_json
+from calibrate.study_files.output.corrections import formula_revisions
+from calibrate.study_files.output.report import cited, study_report, study_sections
+from calibrate.study_files.running import StudyRun
+from calibrate.version import __version__
+from calibrate.views.charts.chart import Chart
+from calibrate.views.equations.fitted_equation import displayed_latex
+from calibrate.views.figures import printed
+from calibrate.views.figures.figure_options import FigureOptions
+from calibrate.views.figures.plotted import plotted
+from calibrate.views.reports.report_page import Section
+from calibrate.views.text.bibliography import bibtex
+from calibrate.views.text.brief import (
+    brief_statistics,
+    brief_summary,
+    fitted_constants,
+    quoted_interval,
+    without_excluded_figures,
+)
+from calibrate.views.text.latex_text import escaped
+from calibrate.views.text.tables import latex_environment, shown, titled
+
+MANIFEST, REPORT = "manifest.json", "report.html"
+MANIFEST_FORMAT = 1
+_LIBRARIES = ("duckdb", "matplotlib", "numpy", "pandas", "scipy", "statsmodels")
+_ROWS_ON_A_PAGE = 40
+_PRINTED_COLUMNS = {
+    "ratios": "specimen stage model model_label v_test_kn v_calc_kn v_test v_calc ratio",
+    "trends": "model model_label input slope slope_low slope_high p_value",
+    "factors": "n b v_delta v_rt characteristic design partial_factor",
+    "calibration": "factor factor_low factor_high target beta_least beta_mean beta_greatest",
+    "scenarios": "specimen load_ratio beta method",
+    "uncertainty": "n series_count mean cov widened_cov",
+}
+"""Of the tables that are wider than a page."""
+
+
+def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda done, total: None) -> dict[str, bytes]:
+    with speaking(run.study.plan.language):
+        sections, figures = study_sections(run), run.study.plan.figures
+        files = _numbers(run, sections) | {REPORT: study_report(run, sections).encode()}
+        for stem, name, table, result in _tables(run, sections):
+            files[f"{stem}.xlsx"] = to_bytes(table, ".xlsx")
+            files[f"{stem}.tex"] = _latex(_for_print(name, table, result), result.warnings).encode()
+        charts = dict(_charts(sections))
+        for done, (stem, chart) in enumerate(charts.items(), 1):
+            drawn = printed.rendered([chart], printed.FORMATS, FigureOptions(figures.width_mm, figures.titles))
+            files |= {f"{stem}.{suffix}": content for suffix, content in drawn.items()}
+            progress(done, len(charts))
+        files |= {f"equations/{name}.tex": displayed_latex(run.fits[name]).encode() for name in run.calibrations}
+        files["references.bib"] = bibtex(cited(run)).encode()
+    said = {"findings": statements_as_json(run.findings), "warnings": statements_as_json(run.warnings)}
+    checksums = {name: checksum(files[name]) for name in sorted(files)}
+    record = provenance(run) | said | {"files": sorted(files), "checksums": checksums}
+    return files | {MANIFEST: json.dumps(record, indent=1, ensure_ascii=False, allow_nan=False).encode()}
+
+
+def checksum(content: bytes) -> str:
+    """It is the same after git or an editor has changed the line ends."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
+def number_files(run: StudyRun) -> dict[str, bytes]:
+    """Those of the files that hold every number unrounded. The others are made from the same numbers."""
+    with speaking(run.study.plan.language):
+        return _numbers(run, study_sections(run))
+
+
+def provenance(run: StudyRun) -> dict[str, Any]:
+    """The part of the manifest that says what the results came from."""
+    study, dataset = run.study, run.study.dataset
+    versions = {"shearcal": __version__, "python": platform.python_version()}
+    return {
+        "format": MANIFEST_FORMAT,
+        "title": study.title,
+        "study": study.folder.study,
+        "versions": versions | {name: version(name) for name in _LIBRARIES},
+        "corrections": formula_revisions(run),
+        "method_revision": len(METHODS),
+        "seeds": {"seed": study.plan.seed},
+        "data": {
+            "name": dataset.name,
+            "kind": dataset.kind,
+            "rows": len(dataset.table),
+            "hash": content_hash(dataset.table),
+        },
+        "inputs": {name: hashlib.sha256(content).hexdigest() for name, content in study.folder.used.items()},
+        "exclusions": as_records(run.exclusions),
+        "changes": as_records(run.changes),
+    }
+
+
+def _numbers(run: StudyRun, sections: Sequence[Section]) -> dict[str, bytes]:
+    files = {f"{stem}.csv": to_bytes(table, ".csv") for stem, _, table, _ in _tables(run, sections)}
+    files |= {f"{stem}.csv": to_bytes(plotted(chart), ".csv") for stem, chart in _charts(sections)}
+    return files | {f"calibrations/{name}.json": as_json(r.to_json()).encode() for name, r in run.calibrations.items()}
+
+
+def _tables(run: StudyRun, sections: Sequence[Section]) -> Iterator[tuple[str, str, pd.DataFrame, Result]]:
+    """The stem of each table's files, its name, the table, and the result that it is from."""
+    for section in sections:
+        for name, table in section.result.tables.items():
+            if len(table) and name not in ("tests", "profiles"):
+                yield f"tables/{section.name}-{name}", name, table, section.result
+    for name in ("exclusions", "changes"):
+        if len(table := run.tables[name]):
+            yield f"tables/{name}", name, table, Result()  # the study's warnings are not about these
+
+
+def _for_print(name: str, table: pd.DataFrame, result: Result) -> pd.DataFrame:
+    """As much of a table as a printed page holds."""
+    if isinstance(result, Validation) and name == "summary":
+        return brief_summary(table)
+    if isinstance(result, Fit) and name == "constants":
+        return quoted_interval(fitted_constants(result)).drop(columns="name")
+    if isinstance(result, Fit) and name == "statistics":
+        return brief_statistics(table)
+    if name == "cases":
+        return table.loc[:, (table.nunique(dropna=False) > 1) | table.columns.isin(["specimen", "v_calc_kn", "v_calc"])]
+    return table.filter(_PRINTED_COLUMNS[name].split()) if name in _PRINTED_COLUMNS else table
+
+
+def _latex(table: pd.DataFrame, warnings: Sequence[str]) -> str:
+    """The warnings travel with the table, as comments."""
+    text = shown(titled(without_excluded_figures(table)))
+    comments = "".join(f"% {escaped(warning)}\n" for warning in dict.fromkeys(warnings))
+    return comments + latex_environment(text, is_long=len(table) > _ROWS_ON_A_PAGE)
+
+
+def _charts(sections: Sequence[Section]) -> Iterator[tuple[str, Chart]]:
+    """A chart may be named for a user's column, and so for anything."""
+    taken: set[str] = set()
+    for section in sections:
+        for chart in section.charts:
+            stem = f"figures/{section.name}-" + re.sub(r"[^\w-]+", "_", chart.name)[:80]
+            while stem.casefold() in taken:
+                stem += "_"
+            taken.add(stem.casefold())
+            yield stem, chart

@@ -1,0 +1,97 @@
+"""Running a study into a folder, or against what the folder holds."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from itertools import count
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.quoting import listed
+from calibrate.statements import Statement
+from calibrate.store.store import Store
+from calibrate.study_files.opening import open_study
+from calibrate.study_files.output.check import checked, earlier_manifest, read_manifest
+from calibrate.study_files.output.contents import MANIFEST, checksum, output_files
+from calibrate.study_files.running import StudyRun, run_study
+from calibrate.writing import move_into, own_files, stages_left, write_folder
+
+
+def run_into(
+    source: Path, folder: Path, *, check: bool, progress: Callable[[int, int], None] = lambda done, total: None
+) -> StudyRun:
+    study = open_study(source, Store())
+    said = _restored(folder)
+    if check:
+        manifest = earlier_manifest(folder)
+        run = checked(run_study(study, progress), folder, manifest)
+        return replace(run, warnings=(*run.warnings, *said))
+    if folder.exists() and not folder.is_dir():
+        raise InputError(say("{path} is a file. Name a folder for the output.", path=folder))
+    earlier = read_manifest(folder)
+    run = run_study(study, progress)
+    replaceable = [*earlier["files"], MANIFEST] if earlier else []
+    files, kept = output_files(run, progress), dict(_changed_by_the_user(folder, earlier or {}))
+    write_folder(folder, files | kept, replaceable, study.folder.paths)
+    said += [Statement("study-kept-your-changes", files=", ".join(kept))] if kept else []
+    return replace(run, warnings=(*run.warnings, *said))
+
+
+def _restored(folder: Path) -> list[Statement]:
+    """Put the folder back as it was before a run that was killed while it swapped the files, and say so."""
+    restored: list[str] = []
+    for stage in stages_left(folder):
+        if waiting := _files_in(stage / "new"):  # otherwise the swap was complete
+            _take_back_new(folder, stage, waiting)
+            for name in _files_in(stage / "old"):
+                # A file in its place is one that the user has written since.
+                restored.append(_free_name(folder, name) if os.path.lexists(folder / name) else name)
+                move_into(folder, restored[-1], stage / "old" / name)
+        shutil.rmtree(stage, ignore_errors=True)
+    edited = _edited(folder, read_manifest(folder) or {}) if restored else []
+    first = sorted(restored, key=lambda name: name not in edited)
+    return [Statement("study-files-restored", files=listed(first, 3))] if restored else []
+
+
+def _take_back_new(folder: Path, stage: Path, waiting: list[str]) -> None:
+    """The files that the killed run had put in place already go back to its stage, its manifest last."""
+    is_in_place = MANIFEST not in waiting and bool(_files_in(stage / "old"))
+    if manifest := read_manifest(folder if is_in_place else stage / "new"):
+        others = {*waiting, *_edited(folder, manifest)}
+        for name in own_files(folder, [*manifest["files"], MANIFEST]):
+            if name not in others:
+                move_into(stage / "new", name, folder / name)
+
+
+def _files_in(folder: Path) -> list[str]:
+    names = [path.relative_to(folder).as_posix() for path in folder.rglob("*")]
+    return [] if folder.is_symlink() else sorted(own_files(folder, names))
+
+
+def _changed_by_the_user(folder: Path, manifest: Mapping[str, Any]) -> Iterator[tuple[str, bytes]]:
+    for name in _edited(folder, manifest):
+        yield _free_name(folder, name), _content(folder / name)
+
+
+def _edited(folder: Path, manifest: Mapping[str, Any]) -> list[str]:
+    """The earlier files that are no longer as they were written, such as completed references."""
+    if not isinstance(checksums := manifest.get("checksums"), dict):
+        return []
+    names = own_files(folder, manifest.get("files", ()))
+    return [name for name in names if checksum(_content(folder / name)) != checksums.get(name)]
+
+
+def _content(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(say("{path} cannot be read: {reason}.", path=path, reason=error.strerror)) from error
+
+
+def _free_name(folder: Path, name: str) -> str:
+    path = PurePosixPath(name)
+    names = (str(path.with_stem(f"{path.stem}.edited-{number}")) for number in count(1))
+    return next(other for other in names if not os.path.lexists(folder / other))

@@ -1,0 +1,54 @@
+"""Charts of a fit."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from calibrate.analysis.fitting.fit_result import Fit
+from calibrate.messages import say, translate
+from calibrate.models.core.equations import constant_symbols
+from calibrate.models.core.model import OWN_STANDINGS, Model
+from calibrate.views.charts.axes import AxisTitle
+from calibrate.views.charts.chart import Chart, Trace
+from calibrate.views.charts.marks import marks_by
+from calibrate.views.charts.ratio_charts import against_calc
+from calibrate.views.text.titles import model_title
+
+_TOP = 1.6  # of a profile chart, in units of the interval's limit
+
+
+def fit_charts(result: Fit, mark_by: str | None = None) -> list[Chart]:
+    """Test against calc before, after and held out; then each constant's profile."""
+    return [stages_chart(result, mark_by), *profile_charts(result.profiles, result.constants, result.model)]
+
+
+def stages_chart(result: Fit, mark_by: str | None = None) -> Chart:
+    title = say("{model} before and after the fit", model=model_title(result.model_label))
+    before = say("set values") if result.fixed else _before_the_fit(result.model)
+    ratios = result.ratios.replace({"stage": {"published": before}})
+    bounds = None if result.lower_bounds is None else result.lower_bounds.replace({"stage": {"published": before}})
+    stages = against_calc(ratios, "stage", marks_by(result.tests, result.kind, mark_by), lower_bounds=bounds)
+    return replace(stages, name="fit", title=title)
+
+
+def _before_the_fit(model: Model) -> str:
+    return say("Starting values") if model.standing in OWN_STANDINGS else say("Published")
+
+
+def profile_charts(profiles: pd.DataFrame, constants: pd.DataFrame, model: Model) -> list[Chart]:
+    symbols = constant_symbols(model)
+    charts = []
+    for row in constants[constants["name"].isin(profiles["name"])].itertuples():
+        curve = profiles[profiles["name"] == row.name]
+        heights = curve["height"] / curve.get("limit", 1)
+        span = [curve["value"].min(), curve["value"].max()]
+        traces = [
+            Trace("line", curve["value"], heights),
+            Trace("dashed", span, [1, 1], say("Limit of the 95 % interval")),
+        ]
+        if span[0] <= row.published <= span[1]:
+            traces.append(Trace("guide", [row.published] * 2, [0, _TOP], _before_the_fit(model)))
+        axis = AxisTitle(translate(model.constants[row.name].meaning), symbols[row.name])
+        title, misfit = say("Profile of {name}", name=axis.symbol), say("Distance from the best fit")
+        charts.append(Chart(f"profile-{row.name}", title, axis, misfit, tuple(traces), y_range=(0, _TOP)))
+    return charts

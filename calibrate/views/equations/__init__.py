@@ -1,0 +1,1 @@
+"""A model's equations, typeset, and the facts that go with them."""

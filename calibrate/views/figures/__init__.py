@@ -1,0 +1,1 @@
+"""Drawing a chart: by plotly for the screen, and by matplotlib for print."""

@@ -1,0 +1,304 @@
+"""Charts for the screen, as plotly figures. They set no background or text colour, so they suit any theme."""
+
+import html
+import math
+from collections.abc import Mapping
+from textwrap import wrap
+from typing import Any
+
+import numpy as np
+from plotly.io.json import to_json_plotly
+from rich.cells import cell_len
+
+from calibrate.views.charts.axes import AxisTitle, joined
+from calibrate.views.charts.chart import Chart, Trace
+from calibrate.views.charts.palette import GUIDE, area_opacity, dashes, looks
+from calibrate.views.text.symbols import name_html
+
+# Files come from the printed figure, so plotly's own picture of the screen is not offered.
+CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtonsToRemove": ["select2d", "lasso2d", "toImage"]}
+HALF_PAGE = 500
+"""The usual width of a chart, in pixels. Legends and labels are folded to suit it."""
+
+_MARKERS = (
+    "circle",
+    "triangle-up",
+    "square-open",
+    "x-thin-open",
+    "diamond",
+    "triangle-down-open",
+    "cross-thin-open",
+    "star",
+)
+_GRID = "rgba(128,128,128,0.22)"
+_MANY_POINTS = 20_000  # beyond this, SVG is too slow
+_LETTER = 6.6  # pixels
+_PANEL = 235
+LEAST_PANEL = 225
+LEAST_CHART = 290
+"""The widths in pixels below which a page must not squeeze one of several panels, and a chart that stands alone."""
+_MOST_WEBGL = 4  # figures: a browser blanks the earlier ones if a page has many
+_CLEAR = {
+    "hovermode": "closest",
+    "bargap": 0.05,
+    "paper_bgcolor": "rgba(0,0,0,0)",
+    "plot_bgcolor": "rgba(0,0,0,0)",
+}
+
+
+def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bool = True) -> dict[str, Any]:
+    """The figure as plain data, for a page of known width. `height` is that of one plot."""
+    panels = chart.panels
+    across = panels_across(chart, width)
+    down, each = math.ceil(len(panels) / across), width // across
+    if names := chart.categories:
+        lines = max(_text(name, _letters(0.5 * width)).count("<br>") + 1 for name in names)
+        height = max((8 + 15 * lines) * len(names), 90)
+    elif len(panels) > 1:
+        height = min(height, each - 50)
+    # Margins that are wide enough already: where plotly has to widen one, it draws every point twice.
+    legend_rows = math.ceil(sum(min(55 + _LETTER * cell_len(name), width) for name in chart.legend) / (0.75 * width))
+    label = 38 if chart.corners else 0
+    left = 20 + _LETTER * min(max(map(cell_len, names)), _letters(0.5 * width)) if names else 62
+    heading = _text(chart.title, _letters(0.9 * width)) if title else ""
+    more_lines = heading.count("<br>")
+    top = 12 + 28 * title + 18 * more_lines + label
+    bottom, gap = 55 + (16 + 22 * legend_rows if legend_rows else 0), 34 + label
+    inner = down * height + (down - 1) * gap
+    layout: dict[str, Any] = {
+        "height": top + inner + bottom,
+        "margin": {"l": left, "r": 12, "t": top, "b": bottom},
+        "showlegend": bool(chart.legend),
+        # A click must not hide on the screen what an exported figure would still show.
+        "legend": {"orientation": "h", "y": -54 / inner, "yanchor": "top", "x": 0},
+        "annotations": [],
+        **_CLEAR,
+    }
+    layout["legend"] |= {"itemclick": False, "itemdoubleclick": False}
+    if title:
+        place = {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"}
+        pad = {"l": 2, "t": 17 if more_lines else 6}  # plotly places several lines by their first baseline
+        layout["title"] = {"text": heading, "font": {"size": 14, "weight": 600}, "pad": pad, **place}
+    data = _data(chart, looks(chart), set(chart.legend))
+    if chart.z_title:
+        margin = {"l": 10, "r": 10, "t": top, "b": 10}
+        return {"data": data, "layout": layout | {"scene": _scene(chart), "margin": margin, "height": top + 390}}
+    for number, panel in enumerate(panels):
+        row, column = divmod(number, across)
+        x, y = _axes(panel, number, each)
+        start, end = column / across, (column + 1) / across
+        x["domain"] = [start + (42 / width) * start, end - (42 / width) * (1 - end)]
+        y["domain"] = [max(1 - (row * (height + gap) + reach) / inner, 0) for reach in (height, 0)]
+        if column:
+            del y["title"]
+        if number + across < len(panels):
+            del x["title"]
+        layout |= {f"xaxis{_suffix(number)}": x, f"yaxis{_suffix(number)}": y}
+        layout["annotations"] += _annotations(panel, number, each)
+    return {"data": data, "layout": layout}
+
+
+def panels_across(chart: Chart, width: int) -> int:
+    """How many panels stand side by side, so that the rows are about equally full."""
+    count = len(chart.panels)
+    return math.ceil(count / math.ceil(count / max(width // _PANEL, 1)))
+
+
+def panel_figures(chart: Chart, width: int, height: int) -> list[dict[str, Any]]:
+    """A figure for each panel, with no title or legend, for a page whose width is not known.
+
+    `width` is the usual one of the whole chart. The text is folded for the least width, so it fits any other.
+    """
+    panels, styles, waiting = chart.panels, looks(chart), set(chart.legend)
+    if chart.z_title:
+        whole = figure(chart, width, height, title=False)
+        whole["layout"]["showlegend"] = False
+        whole["layout"]["scene"]["camera"]["eye"] = {"x": -1.85, "y": -1.95, "z": 1}  # far enough for a narrow chart
+        return [whole]
+    least = LEAST_PANEL if len(panels) > 1 else LEAST_CHART
+    if len(panels) > 1:
+        height = min(height, max(width // panels_across(chart, width) - 60, 200))
+    name_lines = max((_text(name, _letters(least - 10)).count("<br>") + 1 for name in chart.corners), default=0)
+    figures: list[dict[str, Any]] = []
+    for panel in panels:
+        x, y = _axes(panel, 0, least + 60)
+        x["title"]["text"] = _axis_title(panel.x_title, _letters(least - 10))
+        y["title"]["text"] = _axis_title(panel.y_title, _letters(height + 60))
+        x_lines, y_lines = (axis["title"]["text"].count("<br>") + 1 for axis in (x, y))
+        margin = {"l": 41 + 17 * y_lines, "r": 12, "t": 10 + 16 * name_lines, "b": 30 + 17 * x_lines}
+        annotations = _annotations(panel, 0, least + 35)
+        if annotations:
+            annotations[0]["xshift"] = 10 - margin["l"]
+            x["constraintoward"] = "left"
+        if panel.categories:
+            annotations, height = _names_above(panel.categories, least)
+            y |= {"showticklabels": False}
+            y["range"] = [len(panel.categories) - 0.7, -0.9]
+            margin["l"] = 12
+        layout: dict[str, Any] = {
+            "height": margin["t"] + height + margin["b"],
+            "margin": margin,
+            "showlegend": False,
+            **_CLEAR,
+        }
+        data = _data(panel, styles, waiting)
+        figures.append({"data": data, "layout": layout | {"xaxis": x, "yaxis": y, "annotations": annotations}})
+    for mark in (mark for each in figures[_MOST_WEBGL:] for mark in each["data"] if mark["type"] == "scattergl"):
+        mark["type"] = "scatter"
+    return figures
+
+
+def _names_above(names: list[str], width: int) -> tuple[list[dict[str, Any]], int]:
+    """Each interval's name above its line, since a narrow chart has no room beside it; and the height of them all."""
+    texts = [_text(name, _letters(1.15 * width)) for name in names]
+    place = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 2, "showarrow": False}
+    labels = [place | {"y": row, "text": text, "align": "left", "font": {"size": 12}} for row, text in enumerate(texts)]
+    pitch = 15 + 15 * max(text.count("<br>") + 1 for text in texts)
+    return labels, round(pitch * (len(names) + 0.2))
+
+
+def as_json(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bool = True) -> str:
+    """The figure as JSON in which <, > and / are escaped, so that it can stand inside a <script>."""
+    return to_json_plotly(figure(chart, width, height, title=title), engine="json")
+
+
+def _letters(pixels: float) -> int:
+    return int(pixels / _LETTER)
+
+
+def _suffix(number: int) -> str:
+    return str(number + 1) if number else ""
+
+
+def _data(chart: Chart, styles: Mapping[str, tuple[str, int]], waiting: set[str]) -> list[dict[str, Any]]:
+    """`waiting` are the names that have no entry in the legend yet, and loses those that get one here."""
+    data = []
+    for number, panel in enumerate(chart.panels):
+        is_crowded = sum(len(trace.x) for trace in panel.traces if trace.kind == "points") > 150
+        for trace in panel.traces:
+            colour, style = styles.get(trace.name, (GUIDE, 0))
+            mark = _mark(trace, trace.colour or colour, style, is_crowded)
+            place = {"xaxis": f"x{number + 1}", "yaxis": f"y{number + 1}"} if number else {}
+            data.append({"name": _text(trace.name), "showlegend": trace.name in waiting, **mark, **place})
+            waiting.discard(trace.name)
+    return data
+
+
+def _scene(chart: Chart) -> dict[str, Any]:
+    titles = {"xaxis": chart.x_title, "yaxis": chart.y_title, "zaxis": chart.z_title}
+    return {
+        **{axis: {"title": {"text": _axis_title(text, 60), "font": {"size": 11}}} for axis, text in titles.items()},
+        "aspectmode": "cube",
+        "camera": {"eye": {"x": -1.5, "y": -1.6, "z": 0.8}, "center": {"z": -0.15}},
+    }
+
+
+def _axes(panel: Chart, number: int, width: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    length = width // 2 if panel.categories else width  # the names may take the other half
+    x = _axis(panel.x_title, panel.log_x, panel.x_range, length) | {"anchor": f"y{_suffix(number)}"}
+    y = _axis(panel.y_title, panel.log_y, panel.y_range, min(width, 350)) | {"anchor": f"x{_suffix(number)}"}
+    if panel.equal_axes:
+        x["constrain"] = "domain"
+        if panel.log_x and panel.log_y:
+            x["tickvals"] = y["tickvals"]
+        y |= {"scaleanchor": f"x{_suffix(number)}", "constrain": "domain"}
+    if names := panel.categories:
+        y |= {"type": "category", "range": [len(names) - 0.5, -0.5], "tickvals": _values(names).tolist()}
+        y["ticktext"] = [_text(name, _letters(0.5 * width)) for name in names]
+    return x, y
+
+
+def _axis(title: str, logarithmic: bool, span: tuple[float, float] | None, length: int) -> dict[str, Any]:
+    axis = {
+        "title": {"text": _axis_title(title, _letters(0.9 * length)), "font": {"size": 13}, "standoff": 6},
+        "automargin": True,
+        "showgrid": True,
+        "gridcolor": _GRID,
+        "zeroline": False,
+        "exponentformat": "none",
+    }
+    if logarithmic:
+        decades = math.log10(span[1] / span[0]) if span else 2
+        digits = (1, 2, 5) if decades < length / 170 else (1, 3) if decades < length / 105 else (1,)
+        axis |= {"type": "log", "tickvals": [digit * 10.0**power for power in range(-5, 8) for digit in digits]}
+    if span:
+        axis["range"] = (np.log10(span) if logarithmic else np.asarray(span, float)).tolist()
+    return axis
+
+
+def _axis_title(title: str, letters: int) -> str:
+    if isinstance(title, AxisTitle) and title.symbol:
+        return joined(_text(title.words, letters), name_html(title.symbol), _text(title.unit))
+    return _text(title, letters)
+
+
+def _annotations(panel: Chart, number: int, width: int) -> list[dict[str, Any]]:
+    """The panel's name above it, and its statistics in a corner."""
+    if panel.label not in panel.corners:
+        return []
+    where = {"xref": f"x{_suffix(number)} domain", "yref": f"y{_suffix(number)} domain", "showarrow": False}
+    name = {"text": _text(panel.label, _letters(width - 45)), "font": {"size": 12}, "align": "left"}
+    corner = {"text": "<br>".join(map(_text, panel.corners[panel.label].splitlines())), "font": {"size": 11}}
+    y, side = (0, "bottom") if panel.equal_axes else (1, "top")
+    return [
+        where | name | {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"},
+        where | corner | {"x": 1, "xanchor": "right", "y": y, "yanchor": side, "align": "right"},
+    ]
+
+
+def _mark(trace: Trace, colour: str, style: int, is_crowded: bool) -> dict[str, Any]:
+    mark: dict[str, Any] = {"type": "scatter", "x": _values(trace.x), "y": _values(trace.y)}
+    if trace.hover is not None:
+        mark |= {"text": _values(trace.hover), "hovertemplate": "%{text}<br>%{x:.4~r}, %{y:.4~r}"}
+    match trace.kind:
+        case "points":
+            shape = _MARKERS[style % len(_MARKERS)]
+            return mark | {
+                "type": "scattergl" if len(mark["x"]) > _MANY_POINTS else "scatter",
+                "mode": "markers",
+                "marker": {"color": _translucent(colour), "symbol": shape, "size": 5 if is_crowded else 7},
+            }
+        case "bars":
+            return mark | {"type": "bar", "marker": {"color": colour}}
+        case "intervals":
+            x = np.asarray(trace.x)
+            arms = {"array": _values(np.asarray(trace.high) - x), "arrayminus": _values(x - np.asarray(trace.low))}
+            return mark | {
+                "mode": "markers",
+                "marker": {"color": colour, "size": 9},
+                "error_x": {**arms, "color": colour},
+            }
+        case "area":
+            return mark | {
+                "mode": "lines",
+                "fill": "toself",
+                "fillcolor": colour,
+                "opacity": area_opacity(colour),
+                "line": {"color": colour, "width": 1},
+            }
+        case "surface":
+            return mark | {"type": "surface", "z": _values(trace.z), "colorscale": "Viridis", "showscale": False}
+        case "guide":
+            return mark | {"mode": "lines", "line": {"color": GUIDE, "width": 1.2}, "hoverinfo": "skip"}
+        case _:
+            dash = ",".join(f"{2 * length:g}px" for length in dashes(style)) or "solid"
+            return mark | {"mode": "lines", "line": {"color": colour, "dash": dash}}
+
+
+def _translucent(colour: str) -> str:
+    """A browser paints this faster than it does points that each have an opacity."""
+    return "rgba({},{},{},0.75)".format(*bytes.fromhex(colour[1:]))
+
+
+def _text(text: str, width: int = 10_000) -> str:
+    """plotly reads a subset of HTML in every label, and users' names must stay text."""
+    width = width * len(text) // max(cell_len(text), 1) or 1  # Japanese characters are twice as wide
+    return "<br>".join(html.escape(line, quote=False) for line in wrap(text, width))
+
+
+def _values(values: Any) -> np.ndarray:
+    """An array, because plotly checks a list item by item."""
+    array = np.asarray(values)
+    if array.dtype.kind in "OU":
+        return np.array([html.escape(str(value), quote=False) for value in array.tolist()], dtype=object)
+    return array.astype(float)

@@ -1,0 +1,177 @@
+"""Figures for a journal, as SVG, PDF or PNG: 90 or 180 mm wide, in embedded fonts of 8 and 9 pt."""
+
+import io
+import math
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, groupby
+from pathlib import Path
+from string import ascii_lowercase
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.views.charts.chart import Chart
+from calibrate.views.charts.palette import looks
+from calibrate.views.figures import printed_panel as panel
+from calibrate.views.figures.figure_options import ONE_COLUMN, TWO_COLUMNS, USUAL, FigureOptions
+from calibrate.writing import write_whole
+
+FORMATS = ("svg", "pdf", "png")
+
+_JAPANESE_FONTS = ("Yu Gothic", "Meiryo", "MS Gothic", "Hiragino Sans", "Noto Sans CJK JP", "IPAexGothic")
+_SETTINGS: dict[str, Any] = {
+    **{"font.size": 8, "axes.labelsize": 9, "axes.titlesize": 9, "figure.titlesize": 9, "mathtext.fontset": "stix"},
+    **{"axes.linewidth": 0.6, "xtick.major.width": 0.6, "ytick.major.width": 0.6, "lines.linewidth": 1.1},
+    **{"xtick.direction": "in", "ytick.direction": "in", "axes.formatter.useoffset": False},
+    **{"legend.frameon": False, "legend.columnspacing": 1.2, "legend.labelspacing": 0.25, "svg.hashsalt": "shearcal"},
+}
+_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_SETTINGS_LOCK = threading.Lock()  # matplotlib's settings are global
+_MM = 1 / 25.4
+_MOST_PIXELS = 40e6
+
+
+@dataclass(frozen=True)
+class _Block:
+    """Rows of panels: those of one chart, which share their axes and legend, or several charts of one panel each."""
+
+    panels: list[Chart]
+    across: int
+    width: float
+    """Of one panel, in mm."""
+    whole: Chart | None = None
+
+    @property
+    def rows(self) -> list[list[Chart]]:
+        return [self.panels[first : first + self.across] for first in range(0, len(self.panels), self.across)]
+
+    def height(self, options: FigureOptions) -> float:
+        plots = sum(max(panel.height(chart, self.width) for chart in row) for row in self.rows)
+        if self.whole:
+            return plots + panel.legend_height(self.whole, self.width * self.across) + 6 * options.titles
+        legends = sum(max(panel.legend_height(chart, self.width) for chart in row) for row in self.rows)
+        return plots + legends + 6 * options.titles * len(self.rows)
+
+
+def figure_format(path: Path) -> str:
+    suffix = path.suffix.lower().lstrip(".")
+    if suffix not in FORMATS:
+        raise InputError(say("A figure's file name ends in .svg, .pdf or .png, and {path} does not.", path=path))
+    return suffix
+
+
+def save(charts: Sequence[Chart], path: Path, options: FigureOptions = USUAL) -> None:
+    if not charts:
+        raise InputError(say("This result has nothing to draw."))
+    write_whole(path, render(charts, figure_format(path), options))
+
+
+def render(charts: Sequence[Chart], file_format: str, options: FigureOptions = USUAL) -> bytes:
+    """One figure with the panels of all these charts."""
+    return rendered(charts, [file_format], options)[file_format]
+
+
+def rendered(charts: Sequence[Chart], formats: Sequence[str], options: FigureOptions = USUAL) -> dict[str, bytes]:
+    """The same in several formats."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    fonts = ["STIXGeneral", "DejaVu Sans", *(name for name in _JAPANESE_FONTS if name in installed)]
+    # Journals ask for TrueType, as which matplotlib cannot embed the usual Japanese fonts.
+    settings: Any = _SETTINGS | {"font.family": fonts, "pdf.fonttype": 3 if any(map(_is_japanese, charts)) else 42}
+    files = {}
+    with _SETTINGS_LOCK, matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = _figure(charts, options)
+        dpi = min(600, int(math.sqrt(_MOST_PIXELS / figure.get_size_inches().prod())))
+        for file_format in formats:
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=file_format, dpi=dpi, metadata=_UNDATED[file_format])
+            files[file_format] = buffer.getvalue()
+    return files
+
+
+def _is_japanese(chart: Chart) -> bool:
+    texts = chart.title, chart.label, chart.x_title, chart.y_title, *chart.legend, *chart.categories, *chart.corners
+    return any(map(panel.is_japanese, texts))
+
+
+def _figure(charts: Sequence[Chart], options: FigureOptions) -> Figure:
+    panels = sum(len(chart.panels) for chart in charts)
+    has_long_names = any(len(name) > 28 for chart in charts for name in chart.categories)
+    width = options.width_mm or (TWO_COLUMNS if panels > 1 or has_long_names else ONE_COLUMN)
+    blocks = list(_blocks(charts, width))
+    heights = [block.height(options) for block in blocks]
+    figure = Figure(figsize=(width * _MM, sum(heights) * _MM), layout="constrained")
+    places = figure.subfigures(len(blocks), 1, height_ratios=heights, squeeze=False)
+    letters = (_letter(number) if panels > 1 else "" for number in count())
+    for place, block in zip(places.flat, blocks, strict=True):
+        _draw(place, block, letters, options)
+    for words in figure.findobj(Text):
+        words.set_linespacing(1.15)
+    _lay_out(figure)
+    return figure
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once, for every format. Panels are made square afterwards: laid out square, their names can run over the edge."""
+    aspects = {axes: axes.get_aspect() for axes in figure.axes if axes.name != "3d"}
+    for axes in aspects:
+        axes.set_aspect("auto")
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine("none")
+    for axes, aspect in aspects.items():
+        axes.set_aspect(aspect)
+
+
+def _letter(number: int) -> str:
+    return f"({ascii_lowercase[number % 26] * (number // 26 + 1)})"
+
+
+def _blocks(charts: Sequence[Chart], width: int) -> Iterator[_Block]:
+    def sort(chart: Chart) -> str:
+        return "panels" if len(chart.panels) > 1 else "list" if chart.categories else "plain"
+
+    for name, group in groupby(charts, sort):
+        alike = list(group)
+        if name == "panels":
+            for chart in alike:
+                panels = chart.panels
+                across = 1 if width == ONE_COLUMN else 2 if len(panels) in (2, 4) else 3
+                yield _Block(panels, across, width / across, chart)
+        else:
+            across = 1 if width == ONE_COLUMN or name == "list" or len(charts) == 1 else 2
+            yield _Block([chart.panels[0] for chart in alike], across, width / across)
+
+
+def _draw(place: Any, block: _Block, letters: Iterator[str], options: FigureOptions) -> None:
+    heights = [max(panel.height(chart, block.width) for chart in row) for row in block.rows]
+    grid = place.add_gridspec(len(heights), block.across, height_ratios=heights)
+    marks: dict[str, Any] = {}
+    for number, chart in enumerate(block.panels):
+        axes = place.add_subplot(grid[number], projection="3d" if chart.z_title else None)
+        letter = next(letters)
+        drawn = panel.draw(axes, chart, looks(block.whole or chart), block.width, is_alone=not letter)
+        words = chart.title if options.titles and not block.whole else chart.label * bool(letter)
+        axes.set_title(panel.text(f"{letter} {words}".strip(), block.width - 14), loc="left", pad=4)
+        if block.whole:
+            marks |= drawn
+            if number % block.across:
+                axes.set_ylabel("")
+            if number + block.across < len(block.panels):
+                axes.set_xlabel("")
+        elif drawn:
+            panel.legend_below(axes, chart, drawn, block.width)
+    if block.whole:
+        width = block.width * block.across
+        if marks:
+            place.legend(loc="outside lower center", **panel.legend_entries(block.whole, marks, width))
+        if options.titles:
+            place.suptitle(panel.text(block.whole.title, width - 10))

@@ -1,0 +1,83 @@
+"""Each family of tests at a glance, for the overview and the top of the report."""
+
+from dataclasses import dataclass, replace
+
+from calibrate.analysis.exclusions import curation_warnings
+from calibrate.analysis.validate import Validation
+from calibrate.messages import say
+from calibrate.papers.survey import Survey
+from calibrate.statements import Statement
+from calibrate.views.charts.axes import AxisTitle
+from calibrate.views.charts.chart import Chart
+from calibrate.views.charts.ratio_charts import against_calc
+from calibrate.views.text.brief import ranked
+
+SMALL = 195, 125
+"""The width of a family's chart and the height of its plot, in pixels."""
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    """That of its dataset."""
+    title: str
+    sentence: Statement
+    chart: Chart
+    """Test against calc for the model that the sentence names."""
+    caution: str
+    models: list[str]
+    """The few that scatter least."""
+
+
+def purpose() -> str:
+    return say(
+        "shearcal tests formulas for the shear strength of reinforced concrete against real specimens, and "
+        "recalibrates them. Each chart sets a family's tested strengths against the formula that scatters least."
+    )
+
+
+def caution() -> str:
+    return say(
+        "The ratio is always test/calc, so below 1 is unsafe. This is a research tool and no substitute for the codes."
+    )
+
+
+def families(results: Survey) -> list[Family]:
+    validations = {"psr-slabs": results.slabs, "circular-columns": results.circular.validation, **results.validations}
+    return [
+        family(name, results.titles[name], checked, is_own=results.data[name].is_imported)
+        for name, checked in validations.items()
+        if checked
+    ]
+
+
+def family(name: str, title: str, checked: Validation, *, is_own: bool) -> Family:
+    models = leading_models(checked)
+    chart = against_calc(checked.ratios[checked.ratios["model"] == models[0]])
+    unit = getattr(chart.x_title, "unit", "")
+    x_title, y_title = AxisTitle("", "V_calc", unit), AxisTitle("", "V_test", unit)
+    small = replace(chart, name=f"family-{name}", corners={}, x_title=x_title, y_title=y_title)
+    doubt = ""
+    if curation_warnings(checked):
+        doubt = say("You have excluded or changed tests.")
+    elif is_own and checked.warnings:
+        doubt = say("Read its warnings before you quote this.")
+    return Family(name, title, _verdict(checked), small, doubt, models[:4])
+
+
+def leading_models(checked: Validation) -> list[str]:
+    """The best model, and then the others as its table lists them."""
+    rows = ranked(checked.summary)
+    return list(dict.fromkeys([*rows.loc[rows["model_label"] == checked.best, "model"], *rows["model"]]))
+
+
+def _verdict(checked: Validation) -> Statement:
+    """The ranking in one sentence, which claims no more than the ranking does."""
+    if checked.findings[0].code != "ranking-best":
+        return checked.findings[0]
+    values, tied = checked.findings[0].values, int(checked.summary["tied_with_best"].sum()) - 1
+    said = {part.code for finding in checked.findings for part in finding.parts or (finding,)}
+    if tied:
+        return Statement("family-tied", tied=tied, **values)
+    is_narrow = bool(said & {"ranking-tied-without", "ranking-turns-on"})
+    return Statement("family-narrow" if is_narrow else "family-clear", **values)

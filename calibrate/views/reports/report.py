@@ -1,0 +1,231 @@
+"""The default report: the study of the four papers, and then the other families of tests."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+
+from calibrate.analysis.leaderboard.leaderboard import leaderboard
+from calibrate.analysis.quantities import with_derived
+from calibrate.analysis.resolve import first_look
+from calibrate.analysis.result import Result
+from calibrate.analysis.validate import Validation
+from calibrate.design.forms import examples
+from calibrate.design.hoops.verdicts import check_hoops
+from calibrate.kinds.circular import Circular
+from calibrate.kinds.core.registry import get_kind
+from calibrate.kinds.psr import Psr
+from calibrate.messages import say
+from calibrate.papers.factors import factors
+from calibrate.papers.flexure import flexure
+from calibrate.papers.interaction import interaction
+from calibrate.papers.reproduce import reproduce
+from calibrate.papers.survey import DIRECT, REPLACED, Survey
+from calibrate.specimens.sources import source_of
+from calibrate.store.store import Store
+from calibrate.version import __version__
+from calibrate.views.charts import formula_charts, ratio_charts
+from calibrate.views.charts.chart import Chart
+from calibrate.views.charts.data_charts import case_charts
+from calibrate.views.charts.paper_charts import gamma_p_charts, nu_c_charts
+from calibrate.views.reports import families
+from calibrate.views.reports.report_page import Section, report_page
+from calibrate.views.text import four_sources
+from calibrate.views.text.brief import brief_summary, ranked
+from calibrate.views.text.commands import command
+
+_FIRST_MODELS = 6
+_MEMBER_COLUMNS = ["specimen", "product", "member", "route", "governing_check", "demand_ratio", "verdict"]
+_CHECK_COLUMNS = ["specimen", "check", "model", "standing", "demand_kn", "capacity_kn", "demand_ratio", "assumptions"]
+
+
+def report_html(results: Survey, store: Store, problems: Sequence[str] = ()) -> str:
+    """`problems` are the downloads that failed."""
+    sections = [
+        *_slabs(results),
+        *_circular(results),
+        *_formulas(store),
+        _hoops(),
+        _printed_values(store),
+        *_validations(results),
+        *_failure_modes(results),
+        _leaderboard(store),
+    ]
+    stored = results.datasets.dropna(subset="rows").fillna({"credit": "", "corrections": ""})
+    return report_page(
+        say("shearcal report"),
+        f"{results.counts}; shearcal {__version__}; {date.today()}",
+        sections,
+        purpose=families.purpose(),
+        gaps=[*problems, *results.gaps],
+        families=families.families(results),
+        credits=[(f"{row.name} ({row.rows})", row.credit, row.corrections) for row in stored.itertuples()],
+    )
+
+
+def _only(checked: Validation, models: Sequence[str]) -> Validation:
+    return replace(checked, ratios=checked.ratios[checked.ratios["model"].isin(models)])
+
+
+def _test_charts(checked: Validation, models: Sequence[str], trend_inputs: Sequence[str]) -> list[Chart]:
+    few, known = _only(checked, models), with_derived(checked.tests, checked.kind).columns
+    trends = (ratio_charts.ratio_against(few, name) for name in trend_inputs if name in known)
+    return [ratio_charts.against_calc(few.ratios), ratio_charts.ranking(checked.summary), *trends]
+
+
+def _summaries(checked: Validation) -> dict[str, pd.DataFrame]:
+    brief = brief_summary(checked.summary)
+    title = say("The first {count} of {total} models", count=_FIRST_MODELS, total=len(brief))
+    first = {title if len(brief) > _FIRST_MODELS else say("Ranking"): brief.head(_FIRST_MODELS)}
+    return first | {say("Statistics"): ranked(checked.summary)}
+
+
+def _leaderboard(store: Store) -> Section:
+    result, shown = leaderboard(store=store), dict[str, pd.DataFrame]()
+    for name, board in result.boards.items():
+        shown |= {name: board.ranked, say("{name}, listed apart", name=name): board.apart}
+    filled = {title: table for title, table in shown.items() if len(table)}
+    return Section(
+        "leaderboard",
+        say("Leaderboard"),
+        result,
+        command("leaderboard"),
+        ratio_charts.board_charts(result),
+        filled,
+        lead=[say("These are the rankings above, side by side and with a held-out score for each model.")],
+        first_charts=0,
+        first_tables=0,
+    )
+
+
+def _slabs(results: Survey) -> Iterator[Section]:
+    slabs, study = results.slabs, results.gamma_p
+    yield Section(
+        "psr-slabs",
+        say("Slabs with post-installed bars"),
+        slabs,
+        command("validate", "psr-slabs", trends=True),
+        _test_charts(slabs, Psr.compared_models, Psr.trend_inputs),
+        _summaries(slabs),
+        about=four_sources.on_slabs(),
+        first_charts=1,
+    )
+
+    every = slabs.tests[["specimen", "series", "v_test_kn"]].join(
+        study.specimens[["length_ratio", "gamma_published", "gamma_back"]]
+    )
+    for model, rows in slabs.ratios.groupby("model", sort=False):
+        every[model] = [
+            f"{calc:.0f} ({ratio:.2f})" for calc, ratio in zip(rows["v_calc_kn"], rows["ratio"], strict=True)
+        ]
+    shown = {
+        say("Constants"): study.constants,
+        say("Statistics"): study.statistics,
+        say("Regressions"): study.regressions,
+        say("Exponents"): study.exponents,
+        say("Every slab: capacity in kN, and test/calc"): every,
+    }
+    title, repeat = say("Recalibrating γp"), command("study", "gamma-p")
+    yield Section("gamma-p", title, study, repeat, gamma_p_charts(study), shown, lead=study.headline)
+
+
+def _circular(results: Survey) -> Iterator[Section]:
+    circular, about = results.circular, four_sources.on_circular_columns()
+    if circular.validation and circular.subsets is not None:
+        yield Section(
+            "circular-columns",
+            say("Circular columns"),
+            circular,
+            command("validate", "circular-columns"),
+            _test_charts(circular.validation, (DIRECT, REPLACED), Circular.trend_inputs),
+            _summaries(circular.validation) | {say("With and without doubtful tests"): circular.subsets},
+            about=about,
+            lead=circular.headline,
+            first_charts=1,
+        )
+        about = ""
+    if study := results.nu_c:
+        shown = {say("Statistics"): study.statistics, say("Regressions"): study.regressions}
+        title, repeat = say("Recalibrating νc"), command("study", "nu-c")
+        yield Section("nu-c", title, study, repeat, nu_c_charts(study), shown, lead=study.headline)
+    yield Section(
+        "circular-cases",
+        say("Circular methods on computed cases"),
+        Result(findings=(circular.on_cases,), notes=tuple(results.gaps)),
+        command("predict", "circular-cases"),
+        case_charts(circular.cases),
+        about=about,
+    )
+
+
+def _formulas(store: Store) -> Iterator[Section]:
+    grid = store.load("suzuki-cases")
+    swept, surface = factors(grid), interaction(grid)
+    yield Section(
+        "factors",
+        say("Suzuki's factor sweeps"),
+        swept,
+        command("study", "factors"),
+        formula_charts.factor_charts(swept),
+        {say("Greatest over least capacity in each sweep"): swept.summary},
+        about=four_sources.on_suzuki(),
+        first_tables=0,
+    )
+    title, charts = say("Moment, shear and axial force"), formula_charts.interaction_charts(surface)
+    yield Section("interaction", title, surface, command("study", "interaction"), charts)
+
+
+def _hoops() -> Section:
+    checked = check_hoops(examples("hoops"))
+    caution = say(
+        "Its manual prints no results to check these against. The members here are examples, and not tests, so they "
+        "say nothing of how accurate the checks are."
+    )
+    repeat = command("design", "example", "hoops", output="hoops.csv"), command("design", "hoops", "hoops.csv")
+    return Section(
+        "hoops",
+        say("Members with high-strength hoops"),
+        checked,
+        " && ".join(repeat),
+        tables={say("Members"): checked.members[_MEMBER_COLUMNS], say("Checks"): checked.checks[_CHECK_COLUMNS]},
+        about=four_sources.on_hoops(),
+        lead=[caution],
+    )
+
+
+def _printed_values(store: Store) -> Section:
+    printed = reproduce(store=store)
+    return Section(
+        "reproduce",
+        say("The papers beside the computation"),
+        printed,
+        command("reproduce"),
+        tables={say("Printed values"): printed.tables["values"], say("Suzuki's claims"): printed.tables["claims"]},
+        lead=printed.findings,
+        first_tables=0,
+    )
+
+
+def _validations(results: Survey) -> Iterator[Section]:
+    for name, checked in results.validations.items():
+        best = families.leading_models(checked)
+        models = list(dict.fromkeys([best[0], *(first_look(results.data[name]) or best)]))[:4]
+        charts = _test_charts(checked, models, get_kind(checked.kind).trend_inputs)
+        repeat = command("validate", name)
+        yield Section(name, results.titles[name], checked, repeat, charts, _summaries(checked), first_charts=1)
+    if ours := results.proposals:
+        title, shown = say("This project's proposals"), {say("Statistics"): ours.scores}
+        yield Section("proposals", title, ours, command("study", "proposals"), tables=shown, lead=ours.headline)
+
+
+def _failure_modes(results: Survey) -> Iterator[Section]:
+    for name, dataset in results.data.items():
+        if (source := source_of(dataset)) and "failure-modes" in source.report:
+            modes = flexure(dataset)
+            shown = {
+                say("Observed against predicted mode"): modes.confusion,
+                say("Test over flexural capacity"): modes.statistics,
+            }
+            title, repeat = say("Failure modes of {name}", name=name), command("study", "flexure", data=name)
+            yield Section(f"modes-{name}", title, modes, repeat, formula_charts.flexure_charts(modes), shown)

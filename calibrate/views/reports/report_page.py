@@ -1,0 +1,110 @@
+"""A report as one HTML file that opens with no network."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup, escape
+from plotly.offline import get_plotlyjs
+
+from calibrate.analysis.result import Result
+from calibrate.messages import LANGUAGE, say, translate
+from calibrate.models.core.equations import Line
+from calibrate.models.core.model import OWN_STANDINGS, STANDINGS
+from calibrate.views.charts.chart import Chart
+from calibrate.views.equations import typeset
+from calibrate.views.figures import interactive
+from calibrate.views.reports.families import SMALL, Family, caution
+from calibrate.views.text import tables
+from calibrate.views.text.titles import with_titles
+
+_PAGE = 1180
+"""The width of the text, in pixels."""
+
+
+@dataclass(frozen=True)
+class Section:
+    """The first findings, every warning, the first charts and the first tables. The rest comes on request."""
+
+    name: str
+    """Its anchor in the page, and the stem of its files."""
+    title: str
+    result: Result
+    command: str = ""
+    charts: Sequence[Chart] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """By their captions."""
+    about: str = ""
+    lead: Sequence[str] = ()
+    """By default, the first finding."""
+    equation: Sequence[Line] = ()
+    equation_note: str = ""
+    first_charts: int = 2
+    first_tables: int = 1
+
+
+def report_page(
+    title: str,
+    subtitle: str,
+    sections: Sequence[Section],
+    *,
+    purpose: str = "",
+    gaps: Sequence[str] = (),
+    families: Sequence[Family] = (),
+    answers: Sequence[tuple[Section, Sequence[str]]] = (),
+    method: str = "",
+    credits: Sequence[tuple[str, str, str]] = (),
+    references: Sequence[str] = (),
+) -> str:
+    """`credits` are each dataset's name, credit and corrections. `answers` are what a study says at its top."""
+    environment = jinja2.Environment(loader=jinja2.PackageLoader("calibrate.views.reports"), autoescape=True)
+    environment.filters |= {"titles": _with_titles}
+    standings = [name for name in STANDINGS if name not in OWN_STANDINGS]
+    return environment.get_template("report.html").render(
+        language=LANGUAGE.get(),
+        title=title,
+        subtitle=subtitle,
+        purpose=purpose,
+        gaps=gaps,
+        families=families,
+        answers=answers,
+        sections=sections,
+        method=method,
+        credits=credits,
+        references=references,
+        standings=[(translate(name), translate(STANDINGS[name])) for name in standings],
+        words={
+            "caution": caution(),
+            "warned": say("Read its warnings before you quote this."),
+            "contents": say("Contents"),
+            "more": say("More findings, charts and tables"),
+            "method": say("Method"),
+            "credits": say("Data and credits"),
+            "corrections": say("Corrections"),
+            "references": say("References"),
+            "standing": say("Standing of a model"),
+        },
+        figure=_figure,
+        is_wide=_is_wide,
+        small_figure=lambda chart: Markup(interactive.as_json(chart, *SMALL, title=False)),
+        table_html=lambda table: Markup(tables.html(tables.titled(table))),
+        equation_html=lambda lines: Markup(typeset.equation_html(lines)),
+        config=interactive.CONFIG,
+        style=Markup(tables.STYLE + typeset.MATH_STYLE),
+        plotly=Markup(get_plotlyjs()),
+    )
+
+
+def _with_titles(sentence: str) -> Markup:
+    return Markup().join(
+        Markup("<b>%s</b>") % text if is_title else escape(text) for text, is_title in with_titles(sentence)
+    )
+
+
+def _is_wide(chart: Chart) -> bool:
+    return len(chart.panels) > 2
+
+
+def _figure(chart: Chart) -> Markup:
+    return Markup(interactive.as_json(chart, _PAGE if _is_wide(chart) else _PAGE // 2 - 20))

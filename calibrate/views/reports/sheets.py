@@ -1,0 +1,119 @@
+"""Calculation sheets: one printable HTML page that needs no other file."""
+
+import math
+from importlib.resources import files
+from typing import Any, TypeAlias
+
+import jinja2
+import pandas as pd
+
+from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, Calculation, models_used, standings
+from calibrate.design.hoops.verdicts import HoopCheck
+from calibrate.design.suzuki.verdicts import SuzukiDesign
+from calibrate.kinds.core.registry import COLUMNS
+from calibrate.messages import LANGUAGE, say, translate
+from calibrate.version import __version__
+from calibrate.views.equations.typeset import MATH_STYLE, line_html
+
+Design: TypeAlias = HoopCheck | SuzukiDesign
+
+
+def sheet_of(result: Design) -> str:
+    """The calculation sheet, as one HTML page."""
+    return hoop_sheet(result) if isinstance(result, HoopCheck) else suzuki_sheet(result)
+
+
+def hoop_sheet(result: HoopCheck) -> str:
+    """Every member's inputs, and each demand and capacity with its numbers put in."""
+    summary = [
+        (say("Product"), result.members["product"], ""),
+        (say("Route"), result.members["route"], ""),
+        (say("Governing check"), result.members["governing_check"], ""),
+        (say("Demand over capacity"), result.members["demand_ratio"], ".3f"),
+        (say("Spacing, mm"), result.members["hoop_spacing_mm"], "g"),
+        (say("Widest spacing, mm"), result.members["widest_spacing_mm"], "g"),
+    ]
+    notation = say(
+        "Demands are in kN, with ΣMy in kN·m; capacities are worked in N, mm and MPa. QD is the demand and V the "
+        "capacity. b, h and d are the width, overall depth and effective depth, L the clear length, a is M/Q, and N "
+        "the axial force, positive in compression. a1 is the area of one hoop leg, and ab that of one main bar."
+    )
+    return _page(say("Shear check of members with high-strength hoops"), result, summary, notation)
+
+
+def suzuki_sheet(result: SuzukiDesign) -> str:
+    """Every member's inputs, its design with the numbers put in, and the conventional design."""
+    summary = [
+        (say("Tension steel, mm²"), result.members["tension_steel_mm2"], ".1f"),
+        (say("Stirrups, mm²"), result.members["stirrup_area_mm2"], ".1f"),
+        (say("Spacing, mm"), result.members["hoop_spacing_mm"], "g"),
+        (say("Tension steel if M is about mid-depth, mm²"), result.members["mid_depth_tension_steel_mm2"], ".1f"),
+        (say("Crack angle, °"), result.members["crack_angle_deg"], ".1f"),
+        (say("Main bars added, ks"), result.conventional["ks"], ".3f"),
+        (say("Stirrups saved, kv"), result.conventional["kv"], ".3f"),
+    ]
+    notation = say(
+        "Formulas are worked in N, mm and MPa. b, h and d are the width, overall depth and effective depth; bv, dv and "
+        "s the width, height and spacing of the stirrups; N is the axial force, positive in compression. As is the "
+        "tension steel, Av all legs of one stirrup, dp the depth of the compression block, and yp that of the "
+        "plastic centroid. M is about that centroid, and Mh about mid-depth."
+    )
+    return _page(say("Design of main bars and stirrups by Suzuki's method"), result, summary, notation)
+
+
+def _page(
+    title: str, result: HoopCheck | SuzukiDesign, summary: list[tuple[str, pd.Series, str]], notation: str
+) -> str:
+    source = (files("calibrate.views.reports") / "templates" / "sheet.html").read_text(encoding="utf-8")
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.from_string(source).render(
+        language=LANGUAGE.get(),
+        title=title,
+        typeset=line_html,
+        math_style=MATH_STYLE,
+        finding=result.findings[0],
+        warnings=result.warnings,
+        notes=[*result.notes, notation],
+        headers=[(header, bool(style)) for header, _, style in summary],
+        members=[
+            {
+                "working": working,
+                "inputs": _inputs(working),
+                "cells": [(_cell(values.iloc[row], style), bool(style)) for _, values, style in summary],
+            }
+            for row, working in enumerate(result.calculations)
+        ],
+        methods=[
+            {"title": translate(model.title), "citation": translate(model.citation), "standing": standings([model])[0]}
+            | {"notes": [translate(note) for note in model.notes]}
+            for model in models_used(result.calculations)
+        ],
+        verdicts={PASS: say("Pass"), FAIL: say("Fail"), NOT_CHECKED: say("Not checked")},
+        words={
+            "member": say("Member"),
+            "verdict": say("Verdict"),
+            "warnings": say("Warnings"),
+            "notes": say("Notes"),
+            "inputs": say("Inputs"),
+            "methods": say("Methods, and what they assume"),
+            "caution": say("Caution"),
+            "footer": say("Calculated by shearcal {version}.", version=__version__),
+        },
+    )
+
+
+def _cell(value: Any, style: str) -> str:
+    return "–" if value == "" or (style and math.isnan(value)) else format(value, style)
+
+
+def _inputs(working: Calculation) -> list[tuple[str, str]]:
+    """Each given value in words."""
+    shown = []
+    for name, value in working.inputs.items():
+        column = COLUMNS[name]
+        if name not in ("specimen", "failure_mode"):
+            text = f"{value:.10g} {column.unit}".rstrip() if column.numeric else str(value)
+            shown.append((translate(column.label), text))
+    return shown

@@ -1,0 +1,1 @@
+"""Tables, titles, symbols and references, as plain text, Markdown, LaTeX or a worksheet."""

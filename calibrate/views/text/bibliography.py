@@ -1,0 +1,95 @@
+"""The works behind the formulas and the tests, and their entries for BibTeX."""
+
+import re
+import tomllib
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from functools import cache
+
+from calibrate.analysis.saved.record import calibration_of
+from calibrate.files import shipped
+from calibrate.models.core.model import Model
+from calibrate.models.core.names import plain
+from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.sources import source_of
+from calibrate.version import __version__
+from calibrate.views.text.latex_text import escaped, with_engine_note
+
+_ADVICE = "% These entries hold only what shearcal knows. Complete each from the work itself before you cite it.\n"
+
+
+@dataclass(frozen=True)
+class Work:
+    key: str
+    author: str = ""
+    """In BibTeX's notation."""
+    title: str = ""
+    year: int | None = None
+    note: str = ""
+    models: list[str] = field(default_factory=list)
+    datasets: list[str] = field(default_factory=list)
+    methods: list[str] = field(default_factory=list)
+
+    def covers(self, model: str) -> bool:
+        return any(fnmatchcase(model, pattern) for pattern in self.models)
+
+    @property
+    def text(self) -> str:
+        """As a line of a list of references."""
+        *first, last = (" ".join(reversed(name.split(", "))) for name in re.sub("[{}]", "", self.author).split(" and "))
+        authors = " and ".join(filter(None, (", ".join(first), last))) + (f" ({self.year})" if self.year else "")
+        return " ".join(part.rstrip(".") + "." for part in (authors, self.title, self.note) if part)
+
+
+@cache
+def works() -> tuple[Work, ...]:
+    listing = tomllib.loads(shipped("data", "bibliography.toml").read_text(encoding="utf-8"))
+    return tuple(Work(key, **facts) for key, facts in listing.items())
+
+
+def works_behind(dataset: Dataset, models: Iterable[Model], methods: Collection[str] = ()) -> list[Work]:
+    """What a study has to cite. A user's own data and formulas are cited by the credit that they were given."""
+    built_in, own = set(), {}
+    for model in models:
+        record = calibration_of(model)
+        name = plain(record.model if record else model.name)
+        citation = (record.formula or {}).get("citation", "") if record else model.citation
+        if not ((record.formula or record.probe) if record else model.standing == "user"):
+            built_in.add(name)
+        elif citation:
+            own[str(citation)] = name
+    if not source_of(dataset) and dataset.credit:
+        own[dataset.credit] = dataset.name
+    cited = [
+        replace(work, note=f"Version {__version__}") if work.key == "shearcal" else work
+        for work in works()
+        if work.key == "shearcal"
+        or (dataset.name in work.datasets and not dataset.is_imported)
+        or any(map(work.covers, built_in))
+        or set(work.methods) & set(methods)
+    ]
+    return cited + [Work(f"own-{n}", title=name, note=note) for n, (note, name) in enumerate(own.items(), 1)]
+
+
+def bibtex(cited: Iterable[Work]) -> str:
+    return with_engine_note("\n".join([_ADVICE, *map(_entry, cited)]))
+
+
+def _entry(work: Work) -> str:
+    fields = {
+        "author": work.author,
+        "key": "" if work.author else work.key,  # BibTeX sorts by it where there is no author
+        "title": work.title and f"{{{_text(work.title)}}}",  # the inner braces keep its capitals
+        "year": work.year,
+        "note": _text(work.note),
+    }
+    return (
+        f"@misc{{{work.key},\n" + "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items() if text) + "}\n"
+    )
+
+
+def _text(words: str) -> str:
+    """BibTeX counts a brace even when it is escaped, so braces are written as commands."""
+    pieces = re.split("([{}])", words)
+    return "".join({"{": r"\textbraceleft{}", "}": r"\textbraceright{}"}.get(p) or escaped(p) for p in pieces)

@@ -1,0 +1,82 @@
+"""Results cut down to what a reader wants first."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from calibrate.analysis.inference.entrants import OUTSIDE
+from calibrate.messages import say, translate
+from calibrate.models.core.equations import constant_symbols
+from calibrate.models.core.model import OWN_STANDINGS
+from calibrate.views.text.tables import labelled, titled
+
+if TYPE_CHECKING:
+    from calibrate.analysis.fitting.fit_result import Fit
+
+_FIGURES = ["n", "mean", "cov", "cov_low", "cov_high", "share_below_1"]
+
+
+def ranked(summary: pd.DataFrame) -> pd.DataFrame:
+    """A validation's summary with the least scatter first.
+
+    A model that is not ranked stands below the others, and one that was fitted to the tests comes last.
+    A summary by groups keeps the order of its groups.
+    """
+    groups = [summary.groupby(name, sort=False, dropna=False).ngroup() for name in _grouping(summary)]
+    apart = _apart(summary)
+    keys = pd.concat(
+        [*groups, summary["in_sample"], apart.notna(), apart == OUTSIDE, summary["cov"]], axis=1, ignore_index=True
+    )
+    return summary.loc[keys.sort_values(list(keys.columns), kind="stable").index]
+
+
+def brief_summary(summary: pd.DataFrame, *, titles: bool = True) -> pd.DataFrame:
+    """Model, n, mean, CoV with its interval and the share below 1, ranked."""
+    rows = (titled if titles else labelled)(ranked(summary))
+    marked = rows["model"].map(lambda name: say("{model} (in-sample)", model=name))
+    rows = rows.assign(model=rows["model"].where(~rows["in_sample"], marked))
+    marked = rows["model"].map(lambda name: say("{model} (outside its range)", model=name))
+    rows = rows.assign(model=rows["model"].where(_apart(rows) != OUTSIDE, marked))
+    return rows[[*_grouping(summary), "model", *_FIGURES]]
+
+
+def brief_statistics(statistics: pd.DataFrame) -> pd.DataFrame:
+    """The same figures for the stages of a fit."""
+    return labelled(statistics)[["stage", *_FIGURES]]
+
+
+def quoted_interval(constants: pd.DataFrame) -> pd.DataFrame:
+    """A fit's constants without the profile interval, where the one over series is that to quote."""
+    if "series_inflation" not in constants:
+        return constants
+    has_profile, has_series = constants[["low", "high"]].notna().any(axis=1), constants["series_inflation"].notna()
+    return constants.drop(columns=["low", "high"]) if has_series.any() and has_series[has_profile].all() else constants
+
+
+def fitted_constants(fitted: "Fit") -> pd.DataFrame:
+    """The constants of a fit, each with its symbol in the equation and its meaning."""
+    names, constants = fitted.constants["name"], fitted.model.constants
+    meanings = [translate(constants[name].meaning) for name in names]
+    table = fitted.constants.assign(symbol=names.map(constant_symbols(fitted.model)), meaning=meanings)
+    return with_start(table[["symbol", "meaning", *fitted.constants.columns.drop("name"), "name"]], fitted)
+
+
+def with_start(constants: pd.DataFrame, fitted: "Fit") -> pd.DataFrame:
+    """Nobody has published the values of a user's own formula or calibration."""
+    is_own = fitted.model.standing in OWN_STANDINGS
+    return constants.rename(columns={"published": "start"}) if is_own else constants
+
+
+def without_excluded_figures(table: pd.DataFrame) -> pd.DataFrame:
+    """For a narrow page. The warning about exclusions gives those figures too."""
+    return table.loc[:, ~table.columns.str.endswith("_with_excluded")]
+
+
+def _apart(summary: pd.DataFrame) -> pd.Series:
+    """Why each model is not ranked. A summary that is split by a user's column of that name does not say."""
+    return pd.Series(None, summary.index, object) if "apart" in _grouping(summary) else summary["apart"]
+
+
+def _grouping(summary: pd.DataFrame) -> list[str]:
+    """The column by which a summary is split, if any. It stands before n."""
+    return [name for name in summary.columns[: summary.columns.get_loc("n")] if name not in ("model", "standing")]

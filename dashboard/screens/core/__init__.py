@@ -1,0 +1,1 @@
+"""A visitor's state, and the controls, buttons and messages that use it."""

@@ -1,0 +1,59 @@
+"""The address as a mirror of the visit, so that a view can be bookmarked or sent."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import fields, replace
+from typing import Any
+
+import streamlit as st
+
+from screens.core.visit import Choice, visit
+
+_HUGE = 1e15
+
+
+def read_address() -> None:
+    """Only for a new visit or a new page. With any other event the browser may send an address that is out of date."""
+    current, address = visit(), _in_browser()
+    if not address:  # Streamlit clears it for a new page
+        return
+    given = {f.name: address.pop(f.name) for f in fields(Choice) if f.name in address}
+    values: Any = {name: texts if name in ("model", "modes") else texts[-1] for name, texts in given.items()}
+    asked = Choice(**values | {"with_excluded": values.get("with_excluded") == "True"})
+    vars(current.choice).update(vars(replace(asked, lang=current.choice.lang or asked.lang)))
+    current.asked = address
+
+
+def write_address() -> None:
+    """The choice, and every control on this page that is not at its default."""
+    view = {name: value for name, value in vars(visit().choice).items() if value} | visit().on_page
+    address = {
+        name: list(map(str, value or [""])) if isinstance(value, list) else [str(value)] for name, value in view.items()
+    }
+    if address != _in_browser():
+        st.query_params.from_dict(address)
+
+
+def _in_browser() -> dict[str, list[str]]:
+    return {name: st.query_params.get_all(name) for name in st.query_params}
+
+
+def from_address(texts: list[str], widget: str, default: Any, look: Mapping[str, Any]) -> Any:
+    """The value that these texts stand for. Raises ValueError if it does not suit the widget."""
+    text, options = texts[-1], {str(option): option for option in look.get("options", ())}
+    if isinstance(default, list) and all(entry in options for entry in texts if entry):
+        return [options[entry] for entry in texts if entry]
+    if text in options and not isinstance(default, list):
+        return options[text]
+    if widget in ("toggle", "checkbox") and text in ("True", "False"):
+        return text == "True"
+    if widget in ("text_input", "text_area"):
+        return text
+    if not text and (default is None or look.get("value", 0) is None or look.get("index", 0) is None):
+        return None
+    if widget in ("number_input", "slider"):
+        with suppress(ValueError):
+            number = int(text) if isinstance(default, int) else float(text)
+            if look.get("min_value", -_HUGE) <= number <= look.get("max_value", _HUGE):
+                return number
+    raise ValueError(text)

@@ -1,0 +1,68 @@
+"""Buttons and downloads that use what is in the controls at the moment of the click.
+
+A callback, or a file that is made on request, would hold the values of the run before the click. So a click is only
+noted, and the next run, which has the new values, acts on it when it comes to the button.
+"""
+
+import time
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from screens.core.visit import visit
+
+_SECONDS_TO_FETCH = 120
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """A file that was asked for. The browser fetches it by pressing a hidden button."""
+
+    name: str
+    content: str | bytes
+    made: float
+
+
+def is_pressed(label: str, name: str, seen: Any = None, widget: Callable[..., Any] = st.button, **look: Any) -> bool:
+    """Draw a button. Its press waits, also through runs that are broken off, until `take` is called.
+
+    `seen` is what the button stands for now, such as the number of the change that Undo would reverse. `take` gives
+    it back as it was when the visitor pressed.
+    """
+    pressed = visit().pressed
+    key = name if seen is None else f"{name}-{zlib.crc32(repr(seen).encode())}"
+    widget(label, key=key, on_click=partial(pressed.setdefault, name, seen), **look)
+    return name in pressed
+
+
+def take(name: str) -> Any:
+    """Act straight after this, with no call to Streamlit between, since any such call can break off the run."""
+    return visit().pressed.pop(name)
+
+
+def button(label: str, name: str, **look: Any) -> bool:
+    """True once for each click."""
+    if pressed := is_pressed(label, name, **look):
+        take(name)
+    return pressed
+
+
+def download(label: str, file_name: str, make: Callable[[], str | bytes], **look: Any) -> None:
+    """A button that makes its file only when it is pressed."""
+    name, deliveries = look.pop("name", f"download-{file_name}"), visit().deliveries
+    if is_pressed(label, name, icon=":material/download:", **look):
+        with st.spinner(label):
+            take(name)
+            deliveries.append(Delivery(file_name, make(), time.monotonic()))
+
+
+def deliver() -> None:
+    """Offer the files that were made lately. gestures.js fetches each of them once."""
+    deliveries = visit().deliveries
+    deliveries[:] = [each for each in deliveries if time.monotonic() - each.made < _SECONDS_TO_FETCH]
+    for each in deliveries:
+        st.download_button(each.name, each.content, each.name, key=f"delivery-{each.made}", on_click="ignore")

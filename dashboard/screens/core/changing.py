@@ -1,0 +1,146 @@
+"""Buttons that change the store. Each acts once, on what the visitor saw, and says how that went."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from calibrate.analysis.result import Result
+from calibrate.curation.changes import exclude, include
+from calibrate.curation.versions import purge, undo
+from calibrate.errors import InputError
+from calibrate.kinds.core.columns import EXCLUSION
+from calibrate.messages import say
+from calibrate.specimens.dataset import Dataset, is_excluded
+from calibrate.store import sql
+from screens.core import buttons, show
+from screens.core.state import read_only
+from screens.core.visit import visit
+
+
+@dataclass(frozen=True)
+class Done:
+    findings: Sequence[str]
+    warnings: Sequence[str] = ()
+
+
+@dataclass
+class Outcome:
+    said: Result | Done | InputError
+    deed: str
+    """What was done, so that the same is not tried again while this is on the screen."""
+    was_shown: bool = False
+
+
+def button(
+    label: str,
+    slot: str,
+    name: str,
+    change: Callable[..., Result | Done | str | None],
+    *,
+    seen: Any = None,
+    given: Any = None,
+    **look: Any,
+) -> None:
+    """`outcome` shows the result of `change`, or its error, under the same `slot`.
+
+    `seen` is a state of the store that the page shows. `change` gets it as it was at the click, and can refuse if it
+    has moved on. `given` is what `change` reads from the controls: with other values, a second click is a new deed.
+    """
+    if read_only() or not buttons.is_pressed(label, name, seen, **look):
+        return
+    outcomes = visit().outcomes
+    with st.spinner(label):
+        seen = buttons.take(name)
+        deed, last = repr((name, seen, given)), outcomes.get(slot)
+        if last and last.deed == deed and not isinstance(last.said, InputError):
+            return
+        try:
+            dismiss(slot)
+            if said := change() if seen is None else change(seen):
+                outcomes[slot] = Outcome(Done([said]) if isinstance(said, str) else said, deed)
+        except InputError as error:
+            outcomes[slot] = Outcome(error, deed)
+    st.rerun()
+
+
+def outcome(slot: str) -> Result | Done | None:
+    """Show what a button did, until the visitor leaves this view. Returns it, unless it failed."""
+    last = visit().outcomes.get(slot)
+    visit().drawn.add(f"outcome-{slot}")
+    with st.container(key=f"outcome-box-{slot}"):
+        if last is None:
+            return None
+        if isinstance(last.said, InputError):
+            st.error(show.advice(last.said), icon=":material/error:")
+            return None
+        st.success(show.advice(" ".join(last.said.findings)))
+        show.warnings(last.said.warnings)
+        return last.said
+
+
+def refuse(slot: str, error: InputError) -> None:
+    visit().outcomes[slot] = Outcome(error, "")
+
+
+def dismiss(slot: str) -> None:
+    visit().outcomes.pop(slot, None)
+
+
+def drop_old_outcomes() -> None:
+    """At the end of a run. One that the visitor left too soon to see waits for their return."""
+    current = visit()
+    for slot, last in list(current.outcomes.items()):
+        if f"outcome-{slot}" in current.drawn:
+            last.was_shown = True
+        elif last.was_shown:
+            dismiss(slot)
+
+
+def confirmed(label: str, question: str, answer: str, slot: str, name: str, change: Callable[[], Result | str]) -> None:
+    """A button that asks first."""
+    if not read_only():
+        # A new key closes the question once it has been answered.
+        with st.popover(label, icon=":material/delete:", key=f"ask-{name}-{id(visit().outcomes.get(slot))}"):
+            show.words([question])
+            button(answer, slot, name, change, given=visit().revision, type="primary")
+
+
+def undo_button(name: str, number: int, slot: str, **look: Any) -> None:
+    button(say("Undo"), slot, f"undo-{name}", lambda seen: undo(name, number=seen), seen=number, **look)
+
+
+def purge_button(name: str, question: str, slot: str) -> None:
+    confirmed(say("Purge"), question, say("Yes, forget it"), slot, f"purge-{name}", partial(purge, name))
+
+
+def exclusion(dataset: Dataset, row: int, slot: str) -> None:
+    """Exclude for a test that counts, and Include beside the reason of one that does not."""
+    where, reason = sql.row_condition(dataset.table, row), dataset.table.loc[row].get(EXCLUSION)
+    name = f"{slot}-{dataset.name}-{where}"
+    if is_excluded(dataset.table.loc[[row]]).item():
+        show.warnings([say("This test is excluded: {reason}", reason=reason)])
+        change = partial(include, dataset.name, where)
+        button(say("Include it again"), slot, f"include-{name}", change, given=dataset.revision)
+    elif not read_only():
+        # In a form, Enter presses the button.
+        with st.popover(say("Exclude"), icon=":material/block:", key=f"ask-{name}"), st.form(name, border=False):
+            reason = st.text_input(say("Reason"), key=f"reason-{name}")
+            look: dict[str, Any] = {"widget": st.form_submit_button, "type": "primary", "given": dataset.revision}
+            button(
+                say("Exclude this test"), slot, f"exclude-{name}", partial(exclude, dataset.name, where, reason), **look
+            )
+
+
+def exclusion_list(dataset: Dataset, lines: Mapping[int, tuple[str, str]], slot: str) -> None:
+    """A line for each row, with its name, what is said of it, and its button."""
+    outcome(slot)
+    with st.container(key=f"list-{slot}", gap="xsmall"):
+        for row, (name, words) in lines.items():
+            left, middle, right = st.columns([3, 7, 2], vertical_alignment="center")
+            left.markdown(f"**{show.plain(name)}**")
+            middle.markdown(show.plain(words))
+            with right:
+                exclusion(dataset, row, slot)

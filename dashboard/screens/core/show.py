@@ -1,0 +1,154 @@
+"""Putting text, messages and buttons on a page."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+import streamlit as st
+
+from calibrate.analysis.result import Result
+from calibrate.errors import InputError
+from calibrate.messages import LANGUAGE, say
+from calibrate.views.text.titles import in_titles, with_titles
+from screens.core.buttons import button, download
+from screens.core.state import kept
+from screens.core.visit import visit
+
+__all__ = ["button", "download"]
+
+_FIRST_WARNINGS = 2
+
+
+def plain(text: object) -> str:
+    """Streamlit reads Markdown in nearly every string, and users' text must stay text."""
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", str(text)).replace("\n", "  \n")
+
+
+def toolbar() -> Any:
+    """The place beside the page's title."""
+    return visit().places["toolbar"]
+
+
+def link(page: str, label: str, icon: str = ":material/arrow_forward:", **look: Any) -> None:
+    """A link to another page, by its path."""
+    st.page_link(visit().pages[page], label=label, icon=icon, **look)
+
+
+def go_to(page: str) -> NoReturn:
+    st.switch_page(visit().pages[page])
+
+
+def views(page: str, titles: dict[str, str], place: Any = st) -> str:
+    """A switch between the views of a page. Unlike tabs, it computes only the one that is shown."""
+    first = next(iter(titles))
+    look = {"options": list(titles), "format_func": titles.__getitem__, "label_visibility": "collapsed"}
+    return kept(place.segmented_control, page, f"view-{page}", first, required=True, is_view=True, **look)
+
+
+def titled(sentence: str) -> str:
+    """As `plain`, with each model under its title, in bold."""
+    # Markdown ends bold after a bracket only before a space, which Japanese does not have.
+    end = "\u200b**" if LANGUAGE.get() == "ja" else "**"
+    return "".join(f"**{plain(text)}{end}" if is_title else plain(text) for text, is_title in with_titles(sentence))
+
+
+def advice(text: object) -> str:
+    """A message as plain text, with each option of the command line named as the control that does its job here."""
+    controls = {
+        "--append": say("Add to it"),
+        "--axial": say("Axial force (kN), positive in compression"),
+        "--cases": "shearcal reliability --cases",
+        "--variables": say("Your own variables"),
+        "--common": say("Only the tests that every model covers"),
+        "--cov": say("CoV in practice"),
+        "--decimal": say("Decimal mark"),
+        "--derive": say("Derive again"),
+        "--encoding": say("Encoding"),
+        "--fill": say("Assume a value"),
+        "--keep-changes": say("Keep my changes"),
+        "--kind": say("Kind of member"),
+        "--test": say("The test's result"),
+        "--map": say("It holds"),
+        "--modes": say("Failure modes that count as tests"),
+        "--replace": say("Replace it"),
+        "--sheet": say("Sheet"),
+        "--specimen": say("Specimen"),
+        "--unit": say("Its unit"),
+        "--where": say("Filter, as SQL"),
+        "--with-excluded": say("Take back the excluded tests"),
+        "--model": say("Models"),
+        "`shearcal data undo`": say("Undo"),
+        "`predict`": say("Compare"),
+        "`shearcal design example hoops`": say("An example file to start from"),
+        "`shearcal design example suzuki`": say("An example file to start from"),
+    }
+    keep = say("Keep it, unused")
+    text = re.sub(r'(--map ("[^"]*=keep"|\S*=keep\b) ?)+', lambda _: f"“{keep}” ", str(text))
+    return plain(re.sub("|".join(controls), lambda found: f"“{controls[found[0]]}”", text))
+
+
+# These three take one place on the page even when they have nothing to say. Otherwise the browser would build anew
+# whatever follows them, and a menu there would close under the pointer.
+
+
+def words(sentences: Iterable[str]) -> None:
+    text = "\n\n".join(map(titled, sentences))
+    st.markdown(text) if text else st.empty()
+
+
+def warnings(sentences: Iterable[str]) -> None:
+    """The first few are in view, and the number of the others."""
+    texts = [advice(in_titles(sentence)) for sentence in dict.fromkeys(sentences)]
+    first = texts[:_FIRST_WARNINGS] if len(texts) > _FIRST_WARNINGS + 1 else texts
+    with st.container() if texts else st.empty():
+        if first:
+            st.warning("\n\n".join(first), icon=":material/warning:")
+        if others := texts[len(first) :]:
+            with st.expander(say("{count} more warnings", count=len(others)), icon=":material/warning:"):
+                st.warning("\n\n".join(others))
+
+
+def notes(sentences: Iterable[str]) -> None:
+    text = " ".join(advice(in_titles(sentence)) for sentence in dict.fromkeys(sentences))
+    st.caption(text) if text else st.empty()
+
+
+def answer(sentences: Iterable[str]) -> None:
+    """What the page is there to say. It is on the first screen."""
+    with st.container(key="answer"):
+        words(sentences)
+
+
+def lead(result: Result) -> None:
+    """The findings, and the reasons to doubt them."""
+    words(result.findings)
+    warnings(result.warnings)
+
+
+def repeat(line: str) -> None:
+    """The command that repeats a result."""
+    st.code(line, language=None, wrap_lines=True)
+
+
+@contextmanager
+def problems() -> Iterator[None]:
+    """Bad input ends this block with its message, and the rest of the page goes on."""
+    try:
+        yield
+    except InputError as error:
+        st.error(advice(error), icon=":material/error:")
+
+
+@contextmanager
+def progress(text: str) -> Iterator[Callable[[int, int], None]]:
+    place = visit().places["progress"]
+
+    def advance(done: int, total: int) -> None:
+        place.progress(done / total, text)
+
+    try:
+        with st.spinner(text):
+            yield advance
+    finally:
+        place.empty()

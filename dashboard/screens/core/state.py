@@ -1,0 +1,176 @@
+"""How a page reaches the visit: controls that show and change its values, and results that are remembered."""
+
+import os
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from calibrate.messages import LANGUAGE, say
+from calibrate.store.access import file_state
+from calibrate.store.store import Store
+from screens.core.address import from_address
+from screens.core.buttons import button
+from screens.core.visit import Choice, Control, visit
+
+T = TypeVar("T")
+
+
+def choice() -> Choice:
+    return visit().choice
+
+
+def language() -> str:
+    """The one that was chosen, or else the browser's."""
+    return "ja" if (choice().lang or st.context.locale or "").startswith("ja") else "en"
+
+
+def control(
+    widget: Callable[..., Any], label: str, name: str, value: Any, on_change: Callable[[Any], None], /, **look: Any
+) -> None:
+    """Draw a widget that shows `value`. What the visitor enters goes to `on_change` before the next page is drawn.
+
+    With `value=None` or `index=None` in its look, the visitor can empty it.
+    """
+    labels = tuple(map(str, map(look.get("format_func", str), look.get("options", ()))))
+    own = claim(name, value, on_change, labels)
+    own.is_view = look.pop("is_view", False)
+    start = {"selectbox": "index", "multiselect": "default", "segmented_control": "default"}.get(
+        widget.__name__, "value"
+    )
+    if value is None or look.get(start, 0) is None:
+        # Streamlit lets a widget be emptied only if it starts empty, so its value has to be put in.
+        look[start] = None
+        if not own.has_arrived:
+            st.session_state[own.key] = value
+    else:
+        look[start] = list(look["options"]).index(value) if start == "index" else value
+    report(own, widget(label, key=own.key, **look))
+
+
+def claim(name: str, value: Any, on_change: Callable[[Any], None], labels: tuple[str, ...] = ()) -> Control:
+    """The control of this name. If it shows something else, a new one replaces it, so that no late event counts."""
+    current = visit()
+    own = current.controls.get(name)
+    if own is None or own.shown != value or own.labels != labels:
+        discard_control(name)
+        generation = current.generations.get(name, 0)
+        own = current.controls[name] = Control(name + f"--{generation}" * bool(generation), value, labels, on_change)
+    own.on_change = on_change
+    current.drawn.add(name)
+    return own
+
+
+def discard_control(name: str) -> None:
+    """The next control of this name is a new widget, whatever the browser still holds of this one."""
+    current = visit()
+    if current.controls.pop(name, None):
+        current.generations[name] = current.generations.get(name, 0) + 1
+
+
+def report(own: Control, returned: Any) -> None:
+    """After a run that was broken off, Streamlit may tell of a change only when the widget is drawn."""
+    if own.has_arrived and visit().take(own, returned):
+        st.rerun()
+
+
+def bound(widget: Callable[..., Any], label: str, field: str, value: Any, **look: Any) -> None:
+    """Draw a widget that shows `value`, and writes what the visitor enters to a field of the choice."""
+    control(widget, label, f"choice-{field}", value, partial(setattr, choice(), field), **look)
+
+
+def kept(widget: Callable[..., Any], label: str, name: str, default: Any, **look: Any) -> Any:
+    """Draw a widget whose value is in the address and outlasts a change of page or language. Returns that value.
+
+    With `in_address=False` it stays out of the address.
+    """
+    current, in_address = visit(), look.pop("in_address", True)
+    if in_address and (texts := current.asked.pop(name, None)):
+        try:
+            put(name, from_address(texts, widget.__name__, default, look))
+        except ValueError:
+            st.warning(say("A value in the address does not suit its control, which shows its default instead."))
+    value = current.values.setdefault(name, default)
+    is_closed = "options" in look and not look.get("accept_new_options")
+    if is_closed and isinstance(value, list):
+        value = [entry for entry in value if entry in look["options"]]
+    elif is_closed and value is not None and value not in look["options"]:
+        value = default if default in look["options"] else next(iter(look["options"]), None)
+    if default is None:
+        look["index" if widget.__name__ == "selectbox" else "value"] = None
+    control(widget, label, name, value, partial(put, name), **look)
+    if in_address and value != default:
+        current.on_page[name] = "" if value is None else value
+    return value
+
+
+def pick(place: Any, label: str, name: str, options: Sequence[Any], default: Any = ..., **look: Any) -> Any:
+    """A select box that is `kept`. It starts on its first option unless a default is given."""
+    return kept(place.selectbox, label, name, options[0] if default is ... else default, options=options, **look)
+
+
+def typed(label: str, name: str, default: str = "", **look: Any) -> str:
+    """A line of text that is `kept`, but is no part of the address, as a name or a reason."""
+    return kept(st.text_input, label, name, default, in_address=False, **look).strip()
+
+
+def file(label: str, name: str, types: Sequence[str] | None = None) -> UploadedFile | None:
+    """A file that the visitor gives. It outlasts a look at another view, although the box that took it does not."""
+    earlier = visit().controls.get(name)
+    own = claim(name, earlier.shown if earlier else None, partial(put, name))
+    report(own, st.file_uploader(label, types, key=own.key))
+    given = last_kept(name, None)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if given and not own.shown:
+            st.text(say("The file in use is {name}.", name=given.name), width="content")
+            if button(say("Put it aside"), f"aside-{name}", type="tertiary"):
+                forget(name)
+                st.rerun()
+    return given
+
+
+def put(name: str, value: Any) -> None:
+    """Give a `kept` control a value. It may be on another page."""
+    visit().values[name] = value
+
+
+def forget(name: str) -> None:
+    """Put a `kept` control back to its default."""
+    visit().values.pop(name, None)
+
+
+def last_kept(name: str, default: Any) -> Any:
+    """The value of a `kept` control that may be on another page."""
+    return visit().values.get(name, default)
+
+
+def read_only() -> bool:
+    return bool(os.environ.get("SHEARCAL_READ_ONLY"))
+
+
+def note_revision() -> None:
+    """Once a run: what the store holds now. It is part of every cache key, so new data shows without a restart."""
+    store, current = Store(), visit()
+    state = file_state(store.path)
+    if state is None or state != current.file_state:  # opening the store would slow every click
+        current.revision, current.file_state = (str(store.path), store.revision()), state
+
+
+def remembered(key: Hashable, compute: Callable[[], T]) -> T:
+    """A result shared between visitors, who only read it. `key` must name everything else that it depends on."""
+    return _shared(repr((visit().revision, LANGUAGE.get(), key)), compute)
+
+
+def remembered_here(slot: str, key: Hashable, compute: Callable[[], T]) -> T:
+    """The same for this visitor alone, keeping one result a slot. `compute` may draw, as a progress bar does."""
+    mark, results = repr((LANGUAGE.get(), key)), visit().results
+    if results.get(slot, (None,))[0] != mark:
+        results[slot] = mark, compute()
+    return results[slot][1]
+
+
+@st.cache_resource(max_entries=48, show_spinner=False)
+def _shared(key: str, _compute: Callable[[], T]) -> T:
+    return _compute()

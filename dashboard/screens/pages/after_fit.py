@@ -1,0 +1,132 @@
+"""What can be done with a fit: save it, read it, try other values, and derive design values."""
+
+import math
+from functools import partial
+from itertools import cycle
+
+import streamlit as st
+
+from calibrate.analysis.calibrations.calibrations import as_json, save_calibration
+from calibrate.analysis.design_values import design_values
+from calibrate.analysis.fitting.fit_result import Fit, record_of
+from calibrate.analysis.quantities import label
+from calibrate.analysis.validate import validate
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say, translate
+from calibrate.models.core.equations import constant_symbols
+from calibrate.study_files.running import headline
+from calibrate.views.charts.fit_charts import profile_charts
+from calibrate.views.charts.ratio_charts import against_calc
+from calibrate.views.equations.fitted_equation import displayed_latex, fitted_equation
+from calibrate.views.text.brief import fitted_constants
+from calibrate.views.text.commands import command
+from calibrate.views.text.symbols import name_latex
+from screens.core import changing, show
+from screens.core.state import choice, kept, read_only, typed
+from screens.parts import exhibits
+from screens.parts.links import Subject
+from screens.parts.selection import Selection
+
+_SCATTERING = ("fc_mpa", "fyw_mpa", "effective_depth_mm", "diameter_mm")
+
+
+def save(selected: Selection | None, result: Fit, suggested: str) -> str:
+    """The calibration joins the models of `selected`. Returns the name that it has, or would have."""
+    name = suggested
+
+    def store() -> str:
+        save_calibration(result, name, replace=replace)
+        if selected:
+            choice().model = list(dict.fromkeys([*selected.names, name]))
+        return say("Saved as {name}. It is now among the models on every page.", name=name)
+
+    if not read_only():
+        name = typed(say("Name of the calibration"), f"name-{suggested}", suggested)
+        with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
+            place = st.container(width="content")
+            replace = kept(st.checkbox, say("Replace it"), f"replace-{suggested}", False, in_address=False)
+            with place:
+                given = name, result.model.name, result.data_revision, result.options, dict(result.values)
+                changing.button(say("Save"), "save", "save", store, given=given, type="primary", width=120)
+        changing.outcome("save")
+    record = partial(record_of, result, name or suggested)
+    show.download(
+        say("The calibration as JSON"), "calibration.json", lambda: as_json(record().to_json()), type="tertiary"
+    )
+    return name or suggested
+
+
+def subject(selected: Selection, result: Fit) -> Subject:
+    return selected.subject(say("{model} (refitted)", model=result.model.name))
+
+
+def constants(selected: Selection, result: Fit) -> None:
+    of = subject(selected, result)
+    show.words(finding for finding in result.findings if finding not in headline(result))
+    exhibits.table(fitted_constants(result), "fit-constants", whole=result.constants, of=of)
+    exhibits.table(result.statistics, "fit-statistics", say("Before, after and held out"), of=of)
+    exhibits.charts(profile_charts(result.profiles, result.constants, result.model), 220)
+    exhibits.result_tables(result, "fit", ["correlations", "variance", "series", "influence"], of)
+
+
+def whole_equation(result: Fit) -> None:
+    equation, latex = fitted_equation(result), displayed_latex(result)
+    exhibits.equation(equation.lines, "whole", equation.free)
+    show.notes([equation.legend, equation.note])
+    st.code(latex, language="latex", wrap_lines=True)
+    show.download("LaTeX", "equation.tex", lambda: latex)
+
+
+def sliders(selected: Selection, result: Fit, argument: str) -> None:
+    left, right = st.columns(2)
+    symbols = constant_symbols(result.model)
+    tried = {}
+    for name, constant in result.model.constants.items():
+        fitted = result.values[name]
+        if not math.isfinite(fitted):
+            continue
+        reach = max(abs(fitted), abs(constant.start)) or min(constant.high - constant.low, 1)
+        low, high = max(constant.low, fitted - reach), min(constant.high, fitted + reach)
+        # The key holds the fitted value, so that a new fit puts the slider back.
+        key, title = (
+            f"try-{name}-{fitted:.9g}",
+            f"${name_latex(symbols[name])}$ {show.plain(translate(constant.meaning))}",
+        )
+        look = {"min_value": float(low), "max_value": float(high), "step": (high - low) / 200, "format": "%.4g"}
+        value = kept(left.slider, title, key, float(fitted), **look)
+        # The fit's own value remembers the tests that set it.
+        tried[name] = fitted if value == fitted else value
+    changed = {name: value for name, value in tried.items() if value != result.model.published[name]}
+    checked = validate(selected.dataset, result.model, constants=changed, **selected.tests)
+    with right:
+        show.lead(checked)
+        exhibits.chart_of(selected.subject(), against_calc(checked.ratios))
+    show.repeat(command("validate", selected.dataset.name, model=argument, set=changed, **selected.tests))
+
+
+def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
+    """Returns the CoVs of the inputs."""
+    is_free_form = get_kind(result.kind).is_free_form
+    inputs = [
+        name for name in (result.model.needs[result.kind] if is_free_form else _SCATTERING) if name in selected.rows
+    ]
+    covs = {
+        name: kept(
+            column.number_input,
+            say("CoV in practice") + f": {show.plain(label(name).partition(' (')[0])}",
+            f"cov-{name}",
+            0.0,
+            min_value=0.0,
+            max_value=0.9,
+            step=0.01,
+        )
+        for name, column in zip(inputs, cycle(st.columns(4, vertical_alignment="bottom")), strict=False)
+    }
+    covs = {name: round(cov, 6) for name, cov in covs.items() if cov}
+    fitted = {name: value for name, value in result.values.items() if value != result.model.published[name]}
+    values = design_values(result.model, selected.dataset, input_covs=covs, constants=fitted, **selected.tests)
+    show.words(values.findings)
+    show.warnings(values.warnings)
+    exhibits.table(values.factors, "design-values", of=subject(selected, result))
+    show.repeat(command("design-values", argument, data=selected.dataset.name, set=fitted, cov=covs, **selected.tests))
+    return covs

@@ -1,0 +1,78 @@
+"""Calibrate: fit a formula's constants, or repeat the papers' own recalibrations."""
+
+from typing import Any
+
+import streamlit as st
+
+from calibrate.messages import say
+from calibrate.papers.gamma_p import gamma_p
+from calibrate.papers.nu_c import nu_c
+from calibrate.study_files.plan import FitPlan
+from calibrate.views.charts.result_charts import charts_of
+from calibrate.views.equations.fitted_equation import fitted_equation
+from calibrate.views.text import four_sources
+from calibrate.views.text.brief import brief_statistics
+from calibrate.views.text.commands import command
+from screens.core import show
+from screens.core.state import remembered
+from screens.pages import after_fit, fitting
+from screens.parts import exhibits, study_saving
+from screens.parts.links import Subject
+from screens.parts.selection import Selection, load, select
+
+_STUDIES = {"nu-c": (nu_c, "circular", "circular-columns"), "gamma-p": (gamma_p, "psr", "psr-slabs")}
+
+
+def page() -> None:
+    views = {
+        "fit": say("Fit a formula"),
+        "nu-c": say("νc of circular columns"),
+        "gamma-p": say("γp of post-installed bars"),
+    }
+    view = show.views("calibrate", views, show.toolbar())
+    selected = select()
+    if view == "fit":
+        fitting.page(selected)
+    else:
+        _study(view, selected)
+
+
+def _study(name: str, selected: Selection) -> None:
+    """On the chosen tests if they are of the study's kind, and otherwise on the study's own."""
+    run, kind, usual = _STUDIES[name]
+    suits = selected.dataset.kind == kind and not selected.test_values.empty
+    dataset, tests = (selected.dataset, selected.tests) if suits else (load(usual), {})
+    with st.spinner(say("Recalibrating")):
+        result: Any = remembered((name, dataset.name, repr(tests)), lambda: run(dataset, **tests))  # type: ignore[operator]
+    left, right = st.columns([1, 2], gap="medium")
+    with left:
+        show.notes([four_sources.on_circular_columns() if name == "nu-c" else four_sources.on_slabs()])
+        if not suits:
+            elsewhere = say(
+                "{chosen} does not suit this study, so it is shown on all of {name}.",
+                chosen=selected.dataset.name,
+                name=usual,
+            )
+            st.info(show.plain(elsewhere))
+        with show.problems():
+            if result.fit:
+                after_fit.save(selected if suits else None, result.fit, name)
+            else:
+                st.info(say("This refit can be saved only with two series or more, and a νc that falls with size."))
+        show.warnings(result.warnings)
+    charts, of = charts_of(result), selected.subject() if suits else Subject(dataset)
+    with right:
+        if result.fit:
+            equation = fitted_equation(result.fit)
+            exhibits.equation(equation.main_lines, "fitted", equation.free)
+        show.answer(result.headline or result.findings)
+        exhibits.table(brief_statistics(result.statistics), f"{name}-statistics", whole=result.statistics, of=of)
+        exhibits.chart_of(of, charts[1], 700, 220)
+    show.words(finding for finding in result.findings if result.headline and finding not in result.headline)
+    exhibits.charts([charts[0], *charts[2:]], of=of)
+    exhibits.result_tables(result, name, ["constants", "regressions", "exponents", "specimens"], of)
+    show.notes(result.notes)
+    show.repeat(command("study", name, data=dataset.name, **tests))
+    if suits and result.fit and not result.fit.study:
+        entry = FitPlan(study_saving.fit_name(selected), result.fit.model.name, list(result.fit.options.free))
+        study_saving.offer(selected, "fit", {"seed": 0, "fit": [entry], "design_values": [], "reliability": []})

@@ -1,0 +1,194 @@
+"""Compare: models on the same tests."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from calibrate.analysis.comparable import comparable
+from calibrate.analysis.compare import compare_pairs
+from calibrate.analysis.predict import predicted
+from calibrate.analysis.quantities import inputs, label
+from calibrate.analysis.selection import taking_back
+from calibrate.analysis.trends import input_trends
+from calibrate.analysis.validate import Validation, validate
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.quoting import listed
+from calibrate.views.charts import ratio_charts
+from calibrate.views.text.brief import brief_summary, ranked
+from calibrate.views.text.commands import command
+from screens.core import show
+from screens.core.state import kept, pick, remembered
+from screens.pages import each_test
+from screens.pages.specimen import open_specimen
+from screens.parts import exhibits, study_saving
+from screens.parts.selection import Selection, offer_own_formula, select
+
+
+def page() -> None:
+    selected = select()
+    if not selected.models:
+        offer_own_formula()
+        return
+    if selected.test_values.empty:
+        _predictions(selected)
+        return
+    common = kept(show.toolbar().toggle, say("Only the tests that every model covers"), "common", True)
+    try:
+        checked, given_up = _validated(selected, common), list[str]()
+    except InputError:
+        selected, common, given_up = _what_can_be_compared(selected, common)
+        checked = _validated(selected, common)
+    options: dict[str, Any] = {**selected.tests, "common": common}
+    key = selected.key, tuple(selected.names), common
+    line = {"model": selected.names, **options}
+    study: dict[str, Any] = {"models": selected.names, "common": common}
+
+    show.answer(checked.findings)
+    left, right = st.columns([5, 3])
+    with left:
+        exhibits.table(brief_summary(checked.summary), "summary", whole=checked.summary, of=selected.subject())
+    with right:
+        show.warnings([*given_up, *checked.warnings])
+    questions = {
+        "worst": say("Each test"),
+        "charts": say("Each model"),
+        "difference": say("Is the difference real?"),
+        "trends": say("Trends"),
+        "series": say("Each series"),
+        "statistics": say("All statistics"),
+    }
+    with show.problems():
+        match show.views("compare", questions):
+            case "worst":
+                each_test.view(selected, checked)
+            case "charts":
+                _charts(selected, checked)
+            case "difference":
+                _difference(selected, checked, common)
+            case "trends":
+                study |= _trends(selected, checked, key, line)
+            case "series":
+                _series(selected, checked, key, options)
+            case _:
+                exhibits.table(ranked(checked.summary), "statistics", of=selected.subject())
+    show.notes(checked.notes)
+    show.repeat(command("validate", selected.dataset.name, **line))
+    study_saving.offer(selected, "compare", study)
+
+
+def _validated(selected: Selection, common: bool) -> Validation:
+    return remembered(
+        ("validate", selected.key, tuple(selected.names), common),
+        lambda: validate(selected.dataset, selected.models, **selected.tests, common=common),
+    )
+
+
+def _what_can_be_compared(selected: Selection, common: bool) -> tuple[Selection, bool, list[str]]:
+    """Of many models, some may give no value, and the rest may share no test. The sentences say what was given up."""
+    found = remembered(
+        ("comparable", selected.key, tuple(selected.names)),
+        lambda: comparable(selected.dataset, selected.models, **selected.tests),
+    )
+    others, said = [model for model in selected.models if model.name not in found.without_values], []
+    if common and not found.has_common_tests:
+        said.append(say("No test is covered by every model, so each is scored on the tests that it covers."))
+    if silent := found.without_values:
+        said.append(
+            say("These models give no value for these tests, and are left out: {models}.", models=listed(silent, 3))
+        )
+    return replace(selected, models=others or selected.models), common and found.has_common_tests, said
+
+
+def _charts(selected: Selection, checked: Validation) -> None:
+    chart = ratio_charts.validation_chart(checked, selected.mark_by)
+    open_specimen(selected, exhibits.chart(chart, exhibits.PAGE, clickable=True, title=False))
+    show.notes([say("Points below the diagonal are unsafe. Click one to see its specimen.")])
+    exhibits.chart(ratio_charts.ranking(checked.summary), exhibits.PAGE)
+
+
+def _series(selected: Selection, checked: Validation, key: tuple[Any, ...], options: dict[str, Any]) -> None:
+    if "series" not in checked.tests:
+        st.info(say("These tests name no series. Add a column series to see them laboratory by laboratory."))
+        return
+    split = remembered(
+        ("series", key), lambda: validate(selected.dataset, selected.models, by="series", **options)
+    ).summary
+    model = pick(st, say("Model"), "series-model", selected.names, format_func=selected.titled)
+    rows = split[(split["model"] == model) & (split["n"] > 0)].sort_values("mean")
+    least, most = (rows.fillna({"series": "–"}).iloc[end] for end in (0, -1))
+    show.words(
+        [
+            say(
+                "Test/calc is lowest in {least} (mean {low:.2f}) and highest in {most} (mean {high:.2f}).",
+                least=least["series"],
+                low=least["mean"],
+                most=most["series"],
+                high=most["mean"],
+            )
+        ]
+    )
+    left, right = st.columns(2)
+    with left:
+        exhibits.chart(ratio_charts.by_series(split, model))
+    with right:
+        figures = rows[["series", "n", "mean", "cov", "least", "share_below_1"]]
+        exhibits.table(figures, "series", whole=figures.assign(model=model), of=selected.subject(model))
+    show.repeat(command("validate", selected.dataset.name, model=selected.names, **options, by="series"))
+
+
+def _predictions(selected: Selection) -> None:
+    st.info(
+        say(
+            "These rows have no test values, so only the models' capacities are shown. Choose a dataset of tests "
+            "to score them."
+        )
+    )
+    key = "predict", selected.key, tuple(selected.names)
+    result = remembered(key, lambda: predicted(selected.dataset, selected.models, where=selected.where))
+    show.warnings(result.warnings)
+    exhibits.table(result.predictions, "predictions", of=selected.subject())
+    show.repeat(command("predict", selected.dataset.name, model=selected.names, where=selected.where))
+
+
+def _difference(selected: Selection, checked: Validation, common: bool) -> None:
+    if len(selected.names) < 2:
+        st.info(say("Choose two or more models in the sidebar."))
+        return
+    left, right = st.columns(2)
+    first = pick(left, say("This model"), "first", selected.names, format_func=selected.titled)
+    others = [name for name in checked.summary.sort_values("cov")["model"] if name != first]
+    pair = [first, pick(right, say("against this one"), "second", others, format_func=selected.titled)]
+    # The other models narrow the tests as they do in the table above.
+    names = list(dict.fromkeys([*pair, *selected.names])) if common else pair
+    dataset, models = (
+        taking_back(selected.dataset, selected.with_excluded),
+        [selected.available[name] for name in names],
+    )
+    paired = remembered(
+        ("compare", selected.key, tuple(names)),
+        lambda: compare_pairs(dataset, models, 1, where=selected.where, modes=selected.modes),
+    )
+    show.words(paired.findings)
+    show.warnings(warning for warning in paired.warnings if warning not in checked.warnings)
+    exhibits.table(paired.pairs, "difference", of=selected.subject())
+    show.repeat(command("compare", selected.dataset.name, model=names, **selected.tests))
+
+
+def _trends(selected: Selection, checked: Validation, key: tuple[Any, ...], line: dict[str, Any]) -> dict[str, Any]:
+    """Returns what it adds to the study."""
+    varying = remembered(("inputs", key), lambda: list(inputs(checked.tests, checked.kind)))
+    if not varying:
+        st.info(say("No input varies among these tests. Widen the filter."))
+        return {}
+    found = remembered(("trends", key), lambda: input_trends(checked.ratios, checked.tests, checked.kind))
+    against = pick(st, say("Plot test/calc against"), "against", varying, format_func=label, width=420)
+    chart = ratio_charts.ratio_against(checked, against, selected.mark_by)
+    open_specimen(selected, exhibits.chart(chart, exhibits.PAGE, clickable=True, title=False))
+    show.words(found.findings)
+    rows = found.trends[found.trends["input"] == against]
+    exhibits.table(rows.drop(columns="input"), "trends", label(against), whole=rows, of=selected.subject())
+    show.notes(found.notes)
+    show.repeat(command("validate", selected.dataset.name, **line, trends=True))
+    return {"trends": True, "against": [against]}

@@ -1,0 +1,133 @@
+"""Design: the hoop check and Suzuki's sizing, for one member from a form or many from a file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from calibrate.analysis.quantities import label
+from calibrate.design import forms
+from calibrate.design.form_answer import design_member, member_table
+from calibrate.design.hoops.verdicts import check_hoops
+from calibrate.design.members import FOR_DESIGN
+from calibrate.design.sketch import member_view
+from calibrate.design.suzuki.verdicts import design_suzuki
+from calibrate.kinds.core.registry import COLUMNS
+from calibrate.messages import say, translate
+from calibrate.specimens.export import to_bytes
+from calibrate.views.charts.drawing import view_chart
+from calibrate.views.reports.sheets import hoop_sheet, suzuki_sheet
+from calibrate.views.text.commands import command
+from screens.core import show
+from screens.core.state import kept, pick, remembered_here
+from screens.parts import exhibits, upload
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    run: Callable[..., Any]
+    sheet: Callable[[Any], str]
+
+
+_METHODS = {"hoops": Method("hoops", check_hoops, hoop_sheet), "suzuki": Method("suzuki", design_suzuki, suzuki_sheet)}
+# As many fields in a row as there is room for. A menu takes two places, so that its choice is never cut.
+_STYLE = """<style>
+.stMain [class*="st-key-fields-"] {
+    display: grid; grid-template-columns: repeat(auto-fill, minmax(6rem, 1fr)); align-items: end;
+}
+[class*="st-key-fields-"] > :has(.stSelectbox) { grid-column: span 2; }
+</style>"""
+
+
+def page() -> None:
+    titles = {"hoops": say("Check high-strength hoops"), "suzuki": say("Size by Suzuki's method")}
+    method = _METHODS[show.views("design", titles, show.toolbar())]
+    examples = forms.examples(method.name)
+    if kept(show.toolbar().toggle, say("Many members from a file"), "many", False):
+        _many(method, examples)
+        return
+    st.html(_STYLE)
+    left, right = st.columns([8, 5], gap="medium")
+    with right:
+        start = _example(method.name, examples)
+    with left:
+        cells = _form(start, f"{method.name}-{start.name}")
+    result = None
+    with right, show.problems():
+        result = design_member(method.name, cells)
+        _verdict(method, result, [calculation.conclusion for calculation in result.calculations])
+        if view := member_view(cells):
+            exhibits.chart(view_chart(view), 520, 170, title=False)
+        checks = result.tables.get("checks", pd.DataFrame())
+        exhibits.table(checks.filter(["check", "demand_kn", "capacity_kn", "verdict"]), "verdicts", whole=checks)
+    if result:
+        _details(method, result, command("design", method.name, "member.csv", output="sheet.html"))
+    file = partial(to_bytes, member_table(method.name, cells), ".csv")
+    show.download(say("This member as a file, for the command line"), "member.csv", file, type="tertiary")
+
+
+def _many(method: Method, examples: pd.DataFrame) -> None:
+    file = partial(to_bytes, examples, ".xlsx")
+    show.download(say("An example file to start from"), f"{method.name}.xlsx", file, type="tertiary")
+    if given := upload.uploaded(method.name, FOR_DESIGN):
+        with given.place:
+            with st.spinner(say("Checking")):
+                result = remembered_here(method.name, given.key, lambda: method.run(given.source, given.options))
+            _verdict(method, result)
+            line = command("design", method.name, given.source.name, output="sheet.html", **given.options.flags())
+            _details(method, result, line)
+
+
+def _example(method: str, examples: pd.DataFrame) -> pd.Series:
+    titles = [
+        ", ".join(row.reindex(["specimen", "product", "member", "route", "method"]).dropna())
+        for _, row in examples.iterrows()
+    ]
+    return examples.iloc[titles.index(pick(st, say("Start from an example"), f"example-{method}", titles))]
+
+
+def _form(start: pd.Series, key: str) -> dict[str, Any]:
+    """The fields that hold something. A Streamlit form would leave the old verdict beside new values."""
+    cells: dict[str, Any] = {}
+    for title, names in forms.groups(start.dropna().index).items():
+        with st.container(border=True):
+            st.markdown(f"**{show.plain(title)}**")
+            cells |= _fields(start, names, key)
+    if others := list(start.index[start.isna()]):
+        with st.expander(say("Other fields, for other routes, methods and shapes")):
+            cells |= _fields(start, others, key)
+    return {name: cells[name] for name in start.index if cells[name] not in (None, "")}
+
+
+def _fields(start: pd.Series, names: list[str], key: str) -> dict[str, Any]:
+    cells: dict[str, Any] = {}
+    with st.container(key=f"fields-{names[0]}"):
+        for name in names:
+            value, title, own = None if pd.isna(start[name]) else start[name], label(name), f"{key}-{name}"
+            if name in forms.CHOICES:
+                look: dict[str, Any] = {"index": None, "format_func": translate, "placeholder": ""}
+                cells[name] = pick(st, title, own, forms.CHOICES[name], value, **look)
+            elif COLUMNS[name].numeric:
+                look = {"value": None, "step": 0.001 if COLUMNS[name].high < 1 else 1.0, "format": "%g"}
+                cells[name] = kept(st.number_input, title, own, value if value is None else float(value), **look)
+            else:
+                cells[name] = kept(st.text_input, title, own, value or "").strip()
+    return cells
+
+
+def _verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) -> None:
+    with st.container(key="answer"):
+        (st.success if result.passed else st.error)("\n\n".join(map(show.advice, [*conclusions, *result.findings])))
+    show.warnings(result.warnings)
+    with st.container(key="main-button"):
+        show.download(say("The calculation sheet"), "sheet.html", partial(method.sheet, result), type="primary")
+
+
+def _details(method: Method, result: Any, line: str) -> None:
+    exhibits.result_tables(result, method.name)
+    show.notes(result.notes)
+    show.repeat(line)

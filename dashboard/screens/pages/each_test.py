@@ -1,0 +1,91 @@
+"""On the Compare page: one model's test, calc and ratio for each test, the worst first, with the means to exclude."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from calibrate.analysis.audit.audit import audit
+from calibrate.analysis.validate import Validation, worst_tests
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.specimens.changes.patch import content_hash
+from calibrate.views.charts import ratio_charts
+from calibrate.views.text.brief import ranked
+from calibrate.views.text.titles import model_title
+from screens.core import changing, show
+from screens.core.state import kept, pick, remembered
+from screens.pages.specimen import open_specimen
+from screens.parts import exhibits, tabular
+from screens.parts.selection import Selection
+
+_AUDITED = 5000  # rows: the audit of a larger table would hold up the page
+_HEIGHT = 283
+
+
+def view(selected: Selection, checked: Validation) -> None:
+    left, right = st.columns([7, 12])
+    best = ranked(checked.summary)["model"].iloc[0]
+    look = {"format_func": model_title, "label_visibility": "collapsed"}
+    model = pick(left, say("Model"), "worst-model", selected.names, best, **look)
+    worst = worst_tests(checked, model, len(checked.tests))
+    with left:
+        one = replace(checked, ratios=checked.ratios[checked.ratios["model"] == model])
+        chart = ratio_charts.validation_chart(one, selected.mark_by)
+        open_specimen(selected, exhibits.chart(chart, 370, 235, clickable=True, title=False))
+    unsafe, total = worst[worst["ratio"] < 1].sort_values("ratio", kind="stable"), len(worst)
+    beside = right.container(key="table-tests", gap="xsmall")
+    above, middle, below = (
+        beside.container(),
+        beside.container(),
+        beside.container(horizontal=True, vertical_alignment="center"),
+    )
+    if only_unsafe := kept(below.toggle, say("Only the unsafe tests"), "unsafe", False):
+        worst = unsafe
+    if worst.empty:
+        above.info(say("This model is unsafe for none of these tests."))
+        return
+    test, calc, _ = ratio_charts.strength_columns(worst)
+    rows = worst.filter(["specimen", "series", test, calc, "ratio"]).assign(
+        audit=_audit_notes(selected), flags=worst["flags"]
+    )
+    with middle:
+        # The key changes with the rows, so that a selection never passes to another test.
+        key = f"tests-{selected.dataset.name}-{content_hash(rows[['specimen', 'ratio']])}"
+        event = tabular.sortable(
+            rows, height=_HEIGHT, row_height=28, key=key, on_select="rerun", selection_mode="single-row"
+        )
+    with below:
+        tabular.table_menu(rows, "tests", whole=rows.assign(model=model), of=selected.subject(model))
+    with beside:
+        order = (
+            say("{count} of {total} tests are unsafe; the lowest is first.", count=len(unsafe), total=total)
+            if only_unsafe
+            else say("Farthest from the median first.")
+        )
+        show.notes([order, say("A poor fit alone is no reason to exclude a test.")])
+    chosen = rows.iloc[event["selection"]["rows"] or [0]]
+    with above, st.container(key="main-button", horizontal=True, vertical_alignment="center"):
+        if show.button(say("Open"), "open-test", icon=":material/arrow_forward:"):
+            open_specimen(selected, chosen.index[0])
+        with st.container(width="content"):
+            changing.exclusion(selected.dataset, chosen.index[0], "worst")
+        name, first = ratio_charts.names(chosen)[0], chosen.fillna({"audit": ""}).iloc[0]
+        said = say("{name}: test/calc is {ratio:.2f}.", name=name, ratio=first["ratio"])
+        st.container().markdown(f":small[{show.plain(said)} {show.plain(first['audit'])}]")
+    with beside:
+        changing.outcome("worst")
+
+
+def _audit_notes(selected: Selection) -> pd.Series:
+    """By row. The whole dataset is audited, so that a new filter neither changes a note nor waits for one."""
+    dataset = selected.dataset
+
+    def notes() -> pd.Series:
+        if len(dataset.table) <= _AUDITED:
+            with suppress(InputError):
+                return audit(dataset, with_excluded=True).suspects.groupby(level=0)["detail"].agg(" ".join)
+        return pd.Series(say("See Curate."), dataset.table.index)
+
+    return remembered(("audit-notes", dataset.name), notes)

@@ -1,0 +1,201 @@
+"""The fit of one formula: choosing it and its constants, and showing what came out."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from calibrate.analysis.fitting.fit import fit
+from calibrate.analysis.fitting.fit_result import Fit
+from calibrate.analysis.formulas import formula as formulas
+from calibrate.analysis.resolve import formula_names, models_for
+from calibrate.analysis.saved.record import calibration_of
+from calibrate.errors import InputError
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say, translate
+from calibrate.models.core.equations import constant_symbols
+from calibrate.models.core.expression import FUNCTIONS
+from calibrate.models.core.model import Model
+from calibrate.study_files.plan import DesignValuesPlan, FitPlan, ReliabilityPlan
+from calibrate.study_files.running import headline
+from calibrate.views.charts.fit_charts import stages_chart
+from calibrate.views.equations.fitted_equation import fitted_equation
+from calibrate.views.equations.typeset import equation_latex
+from calibrate.views.text.commands import command
+from calibrate.views.text.symbols import name_latex
+from screens.core import show
+from screens.core.state import kept, pick, remembered_here
+from screens.core.visit import visit
+from screens.pages import after_fit, safety
+from screens.parts import exhibits, study_saving
+from screens.parts.selection import Selection
+
+_FILE = "my-formula.toml"
+
+
+@dataclass
+class _Steps:
+    """What the steps after a fit add to its study."""
+
+    design_values: list[DesignValuesPlan] = field(default_factory=list)
+    reliability: list[ReliabilityPlan] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+def page(selected: Selection) -> None:
+    left, right = st.columns([1, 2], gap="medium")
+    with left:
+        typed = not selected.available or kept(st.toggle, say("Type a formula of my own"), "typed", False)
+        model = _typed(selected) if typed else _listed(selected)
+        free = _free(model, [name for name in model.constants if (name != "bias") == typed] or ["bias"])
+        with st.container(horizontal=True):
+            _symbols(model, free)
+            method = _options()
+    if not free:
+        right.info(say("Tick the constants to fit."))
+        return
+    options = {**selected.tests, **method}
+
+    def run() -> Fit:
+        with show.progress(say("Fitting")) as advance:
+            return fit(model, selected.dataset, free, progress=advance, **options)
+
+    formula = repr(model.origin.get("formula"))
+    # A saved calibration can be replaced under its name, so its fit depends on the whole store.
+    revision = visit().revision if calibration_of(model) else selected.dataset.revision
+    key = revision, selected.key, model.name, formula, tuple(free), repr(options)
+    with right:
+        result, argument = remembered_here("fit", key, run), _FILE if typed else model.name
+        _outcome(selected, result)
+    saved_as = "my-fit"
+    if result.converged:
+        with left, show.problems():
+            saved_as = after_fit.save(selected, result, saved_as)
+    # The study keeps each step that was shown for this formula, through a change of its constants or its options.
+    steps = visit().values.setdefault(f"steps-{(selected.key, model.name, formula)}", _Steps())
+    seed = method.pop("seed", 0)
+    with show.problems():
+        _next_step(selected, result, argument, steps, safety.Context(key, saved_as, seed))
+    show.notes(result.notes)
+    show.repeat(command("fit", argument, data=selected.dataset.name, free=free, **options))
+    name, steps = study_saving.fit_name(selected), steps if result.converged else _Steps()
+    study = {
+        "seed": seed,
+        "fit": [FitPlan(name, argument, free, **method)],
+        "design_values": [replace(entry, model=name) for entry in steps.design_values],
+        "reliability": [replace(entry, model=name) for entry in steps.reliability],
+    }
+    study_saving.offer(
+        selected, "fit", study, steps.files | ({_FILE: formulas.as_toml(model).encode()} if typed else {})
+    )
+
+
+def _outcome(selected: Selection, result: Fit) -> None:
+    if result.converged:
+        equation = fitted_equation(result)
+        exhibits.equation(equation.main_lines, "fitted", equation.free)
+    show.answer(headline(result))
+    exhibits.chart_of(selected.subject(), stages_chart(result, selected.mark_by), 720, title=False)
+    show.warnings(result.warnings)
+
+
+def _next_step(selected: Selection, result: Fit, argument: str, steps: _Steps, context: safety.Context) -> None:
+    titles = {
+        "constants": say("Constants"),
+        "equation": say("The whole equation"),
+        "sliders": say("Try other values"),
+        "design": say("Design values"),
+        "reliability": say("Reliability"),
+    }
+    match show.views("fit", titles) if result.converged else "constants":
+        case "constants":
+            after_fit.constants(selected, result)
+        case "equation":
+            after_fit.whole_equation(result)
+        case "sliders":
+            after_fit.sliders(selected, result, argument)
+        case "design":
+            with _dropped_on_error(steps.design_values):
+                steps.design_values[:] = [DesignValuesPlan("", after_fit.design(selected, result, argument))]
+        case _:
+            with _dropped_on_error(steps.reliability):
+                steps.reliability[:] = [safety.section(selected, result, context, steps.files)]
+
+
+@contextmanager
+def _dropped_on_error(entries: list[Any]) -> Iterator[None]:
+    """A step that shows an error must not stay in the study as it was before."""
+    try:
+        yield
+    except InputError:
+        entries.clear()
+        raise
+
+
+def _listed(selected: Selection) -> Model:
+    others = [name for name in selected.available if name not in selected.names]
+    name = pick(
+        st, say("Model"), f"fit-{selected.dataset.name}", [*selected.names, *others], format_func=selected.titled
+    )
+    return selected.available[name]
+
+
+def _typed(selected: Selection) -> Model:
+    kind = get_kind(selected.dataset.kind)
+    names, own = (
+        formula_names(selected.dataset),
+        selected.dataset.name if kind.is_free_form else kind.parent or kind.name,
+    )
+    example, start = kind.example_formula
+    if kind.is_free_form:
+        title = say("The strength, in the unit of the tests: {unit}", unit=selected.rows[kind.marker].iloc[0])
+        positive = [name for name in names if name in selected.rows and (selected.rows[name] > 0).all()]
+        example, start = (f"V = c * {positive[0]}^p", "c = 1\np = 0.5") if positive else (example, start)
+    else:
+        title = say("Shear strength in N, from symbols or columns in mm and MPa")
+    expression = kept(st.text_area, show.plain(title), f"expression-{own}", example, height=80)
+    known = say("Names: {names}. Functions: {functions}.", names=", ".join(names), functions=", ".join(FUNCTIONS))
+    constants = kept(st.text_area, say("Constants, one on each line"), f"constants-{own}", start, height=80)
+    with st.expander(say("What a formula may use")):
+        show.notes([known, say("A line such as k = sqrt(2) defines a helper.")])
+    record = {"name": "my-formula", "expression": expression, "constants": formulas.parse_constants(constants)}
+    (model,) = models_for(selected.dataset, formulas.from_record(record))
+    return model
+
+
+def _free(model: Model, ticked: list[str]) -> list[str]:
+    """A box for each constant, with its symbol and meaning. Those that are ticked at first stand on top."""
+    symbols, free, is_own = constant_symbols(model), [], model.standing == "user"
+    st.markdown(":small[" + show.plain(say("Constants to fit")) + "]")
+    size: Any = {"height": 250} if len(model.constants) > 5 and not is_own else {"horizontal": is_own}
+    with st.container(border=True, **size):
+        for name in sorted(model.constants, key=lambda name: name not in ticked):
+            meaning = show.plain(translate(model.constants[name].meaning))
+            title = f"${name_latex(symbols[name])}$ {meaning}"
+            if kept(st.checkbox, title, f"free-{model.name}-{name}", name in ticked, help=show.plain(name)):
+                free.append(name)
+    return [name for name in model.constants if name in free]
+
+
+def _symbols(model: Model, free: list[str]) -> None:
+    with st.popover(say("In symbols")):
+        st.latex(equation_latex(model, as_symbols=model.constants, marked=free))
+        show.notes(f"{name}: {meaning}." for name, meaning in (model.legend or {}).items())
+        if model.origin.get("formula"):
+            show.download(say("This formula as a file, for the command line"), _FILE, lambda: formulas.as_toml(model))
+
+
+def _options() -> dict[str, Any]:
+    with st.popover(say("More options")):
+        errors = {"log": say("ln(test/calc)"), "additive": say("test − calc")}
+        options = {
+            "error": pick(st, say("Minimise the squares of"), "error", list(errors), format_func=errors.__getitem__),
+            "bootstrap": pick(st, say("Bootstrap refits"), "bootstrap", [0, 500, 2000]),
+            "seed": kept(st.number_input, say("Seed"), "seed", 0, min_value=0, max_value=2**31),
+            "censored": kept(st.checkbox, say("Use members that yielded first as lower bounds"), "censored", False),
+            "series_effects": kept(st.checkbox, say("Scatter between series"), "series-effects", False),
+            "influence": kept(st.checkbox, say("Influence of each test"), "influence", False),
+        }
+    return {name: value for name, value in options.items() if value and value != "log"}

@@ -1,0 +1,162 @@
+"""Formulas: what each model is, and how the formulas behave apart from any test."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from calibrate.analysis.resolve import describe_models, missing_columns
+from calibrate.analysis.result import Result
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say
+from calibrate.models.core import registry
+from calibrate.models.core.equations import equation_of
+from calibrate.models.mechanics.flexure import has_core
+from calibrate.papers.factors import factors
+from calibrate.papers.flexure import flexure, nm_curve
+from calibrate.papers.interaction import interaction
+from calibrate.views.charts.result_charts import charts_of
+from calibrate.views.equations.fitted_equation import displayed_latex
+from calibrate.views.equations.model_facts import model_facts, symbol_first
+from calibrate.views.equations.typeset import result_first
+from calibrate.views.text.commands import command
+from calibrate.views.text.titles import model_title
+from screens.core import show
+from screens.core.state import kept, pick, remembered
+from screens.pages.specimen import pick_specimen
+from screens.parts import exhibits
+from screens.parts.links import Subject
+from screens.parts.selection import Selection, load, offer_own_formula, select
+
+_GRID = "suzuki-cases"
+_FIRST_FACTS = ("model-standing", "model-range", "model-tested-range", "model-no-range")
+
+
+def page() -> None:
+    views: dict[str, tuple[str, Callable[[Selection], None]]] = {
+        "models": (say("Models"), _models),
+        "factors": (say("Factor sweeps"), _factors),
+        "interaction": (say("Interaction"), _interaction),
+        "nm-curve": (say("N–M curve"), _nm_curve),
+        "flexure": (say("Failure modes"), _flexure),
+    }
+    view = show.views("formulas", {name: title for name, (title, _) in views.items()}, show.toolbar())
+    views[view][1](select())
+
+
+def _models(selected: Selection) -> None:
+    models = {model.name: model for model in selected.models} | registry.all_models() | selected.available
+    with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
+        name = pick(st, say("Model"), "described", list(models), format_func=model_title, label_visibility="collapsed")
+        model = models[name]
+        show.download(say("The equation as LaTeX"), "equation.tex", lambda: displayed_latex(model), type="primary")
+    facts = model_facts(model)
+    show.answer(finding for finding in facts.findings if finding.code in _FIRST_FACTS)
+    with st.container(border=True):
+        in_symbols = kept(st.toggle, say("Show the constants as symbols"), "in-symbols", False)
+        lines = result_first(equation_of(model, as_symbols=model.constants if in_symbols else ()))
+        exhibits.equation(lines, "model", model.constants if in_symbols else ())
+    show.notes(finding for finding in facts.findings if finding.code in ("model-symbols", "model-source"))
+    exhibits.table(symbol_first(facts.constants, model), "constants", say("Constants") + f": {model_title(model.name)}")
+    with st.expander(say("What it needs and assumes")):
+        show.words(f for f in facts.findings if f.code not in (*_FIRST_FACTS, "model-symbols", "model-source"))
+    with st.expander(say("All models")):
+        exhibits.table(remembered("all-models", _all_models), "models")
+    show.repeat(command("models", name))
+
+
+def _all_models() -> pd.DataFrame:
+    return describe_models(list(registry.all_models().values()), brief=True)
+
+
+def _shown(name: str, run: Callable[[], Result], tables: list[str], of: Subject | None = None, **line: Any) -> None:
+    with st.spinner(say("Computing")):
+        result = remembered((name, repr(line)), run)
+    show.answer(result.findings[:2])
+    charts = charts_of(result)
+    exhibits.charts(charts[:2], of=of)
+    show.warnings(result.warnings)
+    show.words(result.findings[2:])
+    exhibits.charts(charts[2:], of=of)
+    exhibits.result_tables(result, name, tables, of)
+    with st.expander(say("The data of the charts")):
+        exhibits.result_tables(result, name, [table for table in result.tables if table not in tables], of)
+    show.notes(result.notes)
+    show.repeat(command("study", name, **line))
+
+
+def _factors(selected: Selection) -> None:
+    grid = load(_GRID)
+    offered = [
+        name
+        for name, model in registry.all_models().items()
+        if grid.kind in model.needs and not missing_columns(model, grid)
+    ]
+    look = {"options": offered, "format_func": model_title, "placeholder": say("All that Suzuki compares")}
+    models = kept(st.multiselect, say("Formulas to sweep"), "swept", [], **look)
+    _shown("factors", lambda: factors(grid, models=models or None), ["summary"], model=models)
+
+
+def _interaction(selected: Selection) -> None:
+    dataset, where = load(_GRID), None
+    if "suzuki" in selected.available:
+        if not (picked := pick_specimen(selected)):
+            return
+        dataset, where = selected.dataset, picked[1]
+    else:
+        st.info(
+            show.plain(
+                say(
+                    "{chosen} does not suit this study, so it is shown on all of {name}.",
+                    chosen=selected.dataset.name,
+                    name=_GRID,
+                )
+            )
+        )
+    titles = say("Moment to check (kN·m)"), say("Shear to check (kN)"), say("Axial force (kN), positive in compression")
+    moment, shear, axial = (
+        kept(column.number_input, title, name, None, value=None, step=10.0, format="%g")
+        for column, title, name in zip(st.columns(3), titles, ("moment", "shear", "axial"), strict=True)
+    )
+    _shown(
+        "interaction",
+        lambda: interaction(dataset, where=where, moment_knm=moment, shear_kn=shear, axial_kn=axial),
+        ["capacity", "check"],
+        data=dataset.name,
+        where=where,
+        moment=moment,
+        shear=shear,
+        axial=axial,
+    )
+
+
+def _nm_curve(selected: Selection) -> None:
+    if picked := pick_specimen(selected):
+        options: dict[str, Any] = {"where": picked[1], "confined": _confined(selected)}
+        _shown(
+            "nm-curve", lambda: nm_curve(selected.dataset, **options), ["member"], data=selected.dataset.name, **options
+        )
+
+
+def _flexure(selected: Selection) -> None:
+    if not selected.models:
+        offer_own_formula()
+        return
+    name = pick(st, say("Shear model"), "shear-model", selected.names, format_func=selected.titled)
+    options: dict[str, Any] = {"where": selected.where, "confined": _confined(selected)}
+    _shown(
+        "flexure",
+        lambda: flexure(selected.dataset, model=selected.available[name], **options),
+        ["statistics", "confusion"],
+        Subject(selected.dataset, selected.names, selected.where, model=name),
+        data=selected.dataset.name,
+        model=name,
+        **options,
+    )
+
+
+def _confined(selected: Selection) -> bool:
+    return has_core(get_kind(selected.dataset.kind)) and kept(
+        st.toggle, say("Also try the confined core (unconfirmed)"), "confined", False
+    )

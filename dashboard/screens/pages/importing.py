@@ -1,0 +1,107 @@
+"""My data: storing an uploaded table as a new dataset, or in one that exists."""
+
+from functools import partial
+
+import streamlit as st
+
+from calibrate.analysis.resolve import usual_models
+from calibrate.curation.versions import diff
+from calibrate.kinds.core.registry import all_kinds
+from calibrate.messages import say, say_plural, translate
+from calibrate.specimens.dataset import Dataset
+from calibrate.specimens.export import template, to_bytes
+from calibrate.store.importing import Mode, assumed_absent, import_reading
+from calibrate.store.store import Store
+from calibrate.views.text.commands import command
+from screens.core import changing, show, state
+from screens.core.visit import visit
+from screens.parts import exhibits, study_opening, upload
+from screens.parts.selection import datasets, load
+
+
+def view() -> None:
+    if not (given := upload.uploaded("data")):
+        return
+    reading = given.reading
+    with given.place:
+        show.warnings([*reading.warnings, *reading.shortfalls])
+        show.notes(assumed_absent(reading))
+        with show.problems():
+            _store(given)
+    title = say_plural(
+        "{count} specimen, as it will be stored", "{count} specimens, as they will be stored", count=len(reading.table)
+    )
+    exhibits.table(reading.table, "read", title, raw=True)
+
+
+def templates() -> None:
+    with st.popover(say("Empty tables to fill in"), type="tertiary", icon=":material/download:", key="templates"):
+        for kind in all_kinds():
+            show.download(translate(kind), f"{kind}.xlsx", partial(to_bytes, template(kind), ".xlsx"), type="tertiary")
+
+
+def _store(given: upload.Uploaded) -> None:
+    source, checksum = given.source, given.reading.checksum
+    modes: dict[Mode, str] = {"new": say("As a new dataset"), "append": say("Add to it"), "replace": say("Replace it")}
+    slot, suggested = f"import-{checksum}", study_opening.dataset_name(source.name)
+    with st.container(horizontal=True, vertical_alignment="bottom", key="main-button"):
+        look = {"format_func": modes.__getitem__, "width": 220, "in_address": False}
+        mode = state.pick(st, say("Import"), f"mode-{checksum}", list(modes), **look)
+        if mode == "new":
+            name = state.typed(say("Name of the dataset"), f"name-{checksum}", suggested, width=320)
+        else:
+            name = _existing(suggested, checksum)
+        place = st.container(width="content")
+        with st.popover(say("As a command"), type="tertiary", key="import-command"):
+            keeps = mode == "replace" and state.last_kept(f"keep-{slot}", True)
+            chosen = ({mode: True} if mode != "new" else {}) | {"keep_changes": keeps}
+            show.repeat(command("data", "import", source.name, name=name, **given.options.flags(), **chosen))
+    with st.container():
+        if mode == "replace":
+            _replace(given, name, slot)
+        else:
+            with place:
+                store = partial(_import, given, name, mode)
+                changing.button(say("Import"), slot, "import", store, given=(given.key, name, mode), type="primary")
+    if changing.outcome(slot):
+        if usual_models(load(state.choice().data)):
+            show.link("compare", say("Compare formulas with it"))
+        else:
+            show.link("calibrate", say("Fit a formula of your own to it"))
+
+
+def _existing(suggested: str, checksum: str) -> str:
+    """The dataset of the file's own name is offered first, and else the one that is open."""
+    stored = datasets().dropna(subset="rows")
+    names = list(stored.sort_values("origin", key=lambda origin: origin != "imported", kind="stable")["name"])
+    first = next((name for name in (suggested, state.choice().data) if name in names), names[0])
+    return state.pick(st, say("Dataset"), f"existing-{checksum}", names, first, width=320, in_address=False)
+
+
+def _replace(given: upload.Uploaded, name: str, slot: str) -> None:
+    """Shows the difference. The button holds the revision that was shown, so that no other is replaced."""
+    new = Dataset(given.source.name, given.reading.kind, given.reading.table)
+    found = state.remembered_here("diff", (visit().revision, name, given.key), partial(diff, name, new))
+    show.lead(found)
+    with st.container():
+        exhibits.table(found.at_stake, "at-stake", say("Your changes that the file lacks"))
+        title = say("Keep my changes")
+        keeps = len(found.at_stake) > 0 and state.kept(st.checkbox, title, f"keep-{slot}", True, in_address=False)
+    exhibits.table(found.differences, "differences", say("How the file differs"))
+    store = partial(_import, given, name, "replace", keeps=keeps)
+    changing.button(say("Replace it"), slot, f"replace-{name}-{given.key}", store, seen=found.revision, type="primary")
+
+
+def _import(
+    given: upload.Uploaded, name: str, mode: Mode, seen: str | None = None, *, keeps: bool = False
+) -> changing.Done:
+    findings, warnings = import_reading(
+        Store(), given.reading, name, file=given.source.name, mode=mode, expected=seen, keep_changes=keeps
+    )
+    state.choice().open_dataset(name)
+    state.put("manage", name)
+    count = len(given.reading.table)
+    stored = say_plural(
+        "Stored {count} specimen in {name}.", "Stored {count} specimens in {name}.", count=count, name=name
+    )
+    return changing.Done([stored, *(said for said in findings if said.code != "file-stored")], warnings)

@@ -1,0 +1,138 @@
+"""My data: datasets, calibrations and studies, in and out."""
+
+from functools import partial
+
+import streamlit as st
+
+from calibrate.analysis.calibrations.calibrations import (
+    as_json,
+    list_calibrations,
+    parse_record,
+    save_record,
+    saved_json,
+)
+from calibrate.curation.versions import Merge, history, merge
+from calibrate.messages import say, say_plural
+from calibrate.specimens.export import to_bytes
+from calibrate.store.store import Store
+from calibrate.views.text.commands import command
+from screens.core import changing, show, state
+from screens.core.state import choice, kept, pick, read_only, remembered
+from screens.pages import importing
+from screens.parts import exhibits, study_opening
+from screens.parts.selection import datasets, load
+
+
+def page() -> None:
+    views = {
+        "import": (say("Import"), [importing.view, importing.templates]),
+        "datasets": (say("Datasets"), [_datasets, _removed_datasets, _merge]),
+        "calibrations": (say("Calibrations"), [_calibrations, _import_calibration]),
+        "study": (say("Open a study"), [study_opening.view]),
+    }
+    view = show.views("my-data", {name: title for name, (title, _) in views.items()}, show.toolbar())
+    for section in views[view][1]:
+        with st.container(), show.problems():
+            section()
+
+
+def _datasets() -> None:
+    st.subheader(say("Export or remove a dataset"), anchor=False)
+    stored = datasets().dropna(subset="rows").set_index("name")
+    names = sorted(stored.index, key=lambda name: stored.at[name, "origin"] != "imported")
+    first = choice().data if choice().data in names else names[0]
+    name = pick(st, say("Dataset"), "manage", names, first, width=420, in_address=False)
+    table = load(name).table
+    with st.container(horizontal=True):
+        for title, suffix in (("Excel", ".xlsx"), ("CSV", ".csv"), ("Parquet", ".parquet")):
+            make = partial(to_bytes, table, suffix)
+            show.download(title, f"{name}-export{suffix}", make, name=f"download-export{suffix}")
+        if stored.at[name, "origin"] != "bundled":
+            question = say_plural(
+                "Remove {name} and its {count} row? That can be undone.",
+                "Remove {name} and its {count} rows? That can be undone.",
+                name=name,
+                count=len(table),
+            )
+            remove = partial(_remove_dataset, name)
+            changing.confirmed(
+                say("Remove"), question, say("Yes, remove it"), "removed", f"remove-dataset-{name}", remove
+            )
+    show.repeat(command("data", "export", name, f"{name}.xlsx"))
+
+
+def _remove_dataset(name: str) -> str:
+    Store().remove(name)
+    if choice().data == name:
+        choice().open_dataset("")
+    return say("Removed {name}.", name=name)
+
+
+def _removed_datasets() -> None:
+    changing.outcome("removed")
+    for name in remembered("removed", Store().removed):
+        with st.container(horizontal=True, vertical_alignment="center", key=f"removed-{name}"):
+            show.words([say("{name} is removed.", name=name)])
+            if number := remembered(("history", name), partial(history, name)).next_undo:
+                changing.undo_button(name, number, "removed")
+            changing.purge_button(name, say("Forget {name} for good?", name=name), "removed")
+
+
+def _merge() -> None:
+    if read_only():
+        return
+    st.subheader(say("Merge datasets"), anchor=False)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        look = {"options": list(datasets().dropna(subset="rows")["name"]), "width": 420, "in_address": False}
+        parts = kept(st.multiselect, say("Datasets of one kind"), "merge-parts", [], **look)
+        name = state.typed(say("Name of the new dataset"), "merge-name", width=220)
+        changing.button(say("Merge"), "merge", "merge", partial(_merged, parts, name), given=(parts, name))
+    if isinstance(done := changing.outcome("merge"), Merge):
+        exhibits.table(done.repeats, "repeats", say("Each repeat, and the row that was kept"))
+
+
+def _merged(parts: list[str], name: str) -> Merge:
+    done = merge(parts, name)
+    state.put("manage", name)
+    return done
+
+
+def _calibrations() -> None:
+    st.subheader(say("Saved calibrations"), anchor=False)
+    changing.outcome("calibrations")
+    saved = remembered("calibrations", list_calibrations)
+    if saved.empty:
+        show.link("calibrate", say("None yet: fit a formula, then save it"))
+        return
+    exhibits.table(saved, "calibrations")
+    name = pick(st, say("Calibration"), "saved-calibration", list(saved["name"]), width=420, in_address=False)
+    with st.container(horizontal=True):
+        show.download("JSON", f"{name}.json", lambda: as_json(saved_json(name)), name="download-saved.json")
+        question, remove = say("Remove the calibration {name} for good?", name=name), partial(_remove_calibration, name)
+        answer = say("Yes, remove it")
+        changing.confirmed(say("Remove"), question, answer, "calibrations", f"remove-calibration-{name}", remove)
+    show.repeat(command("calibration", "export", name, f"{name}.json"))
+
+
+def _remove_calibration(name: str) -> str:
+    Store().remove_calibration(name)
+    choice().model = [model for model in choice().model or () if model.partition("@")[0] != name] or None
+    return say("Removed {name}.", name=name)
+
+
+def _import_calibration() -> None:
+    title = say("Import a calibration from its JSON file")
+    if read_only() or not (file := state.file(title, "calibration-file", ["json"])):
+        return
+    record = parse_record(file.getvalue(), file.name)
+
+    def store() -> str:
+        state.put("saved-calibration", saved := save_record(record, name, replace=replace))
+        return say("Saved as {name}. It is now among the models on every page.", name=saved)
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = state.typed(say("Name of the calibration"), f"name-{file.file_id}", record["name"], width=320)
+        replace = kept(st.checkbox, say("Replace it"), f"replace-{file.file_id}", False, in_address=False)
+        slot = f"import-{file.file_id}"
+        changing.button(say("Import"), slot, slot, store, given=name, type="primary")
+    changing.outcome(slot)

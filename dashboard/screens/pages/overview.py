@@ -1,0 +1,75 @@
+"""Overview: what shearcal is, and each family of tests at a glance."""
+
+from typing import Any
+
+import streamlit as st
+
+from calibrate.messages import say
+from calibrate.papers.survey import survey
+from calibrate.store.store import Store
+from calibrate.views.figures import interactive
+from calibrate.views.reports import families
+from calibrate.views.reports.report import report_html
+from calibrate.views.text import four_sources
+from calibrate.views.text.commands import command
+from screens.core import show
+from screens.core.state import choice, remembered
+from screens.parts import exhibits, links, plotting
+from screens.parts.selection import datasets, load, offer_download
+
+_ACROSS = 3
+
+
+def page() -> None:
+    listing = datasets()
+    with show.toolbar():
+        show.link("my-data", say("Bring in your spreadsheet"), icon=":material/counter_1:")
+        show.link("compare", say("Compare formulas with it"), icon=":material/counter_2:")
+        show.link("calibrate", say("Recalibrate one"), icon=":material/counter_3:")
+    show.answer([families.purpose()])
+    with st.spinner(say("Validating and recalibrating")):
+        results = remembered("survey", lambda: survey(Store()))
+    cards = remembered("families", lambda: families.families(results))
+    places = [place for _ in range(len(cards) // _ACROSS + 1) for place in st.columns(_ACROSS)]
+    for place, family in zip(places, cards, strict=False):
+        with place:
+            _card(family)
+    with places[len(cards)], st.container(key="main-button"):
+        show.notes([results.counts])
+        show.notes([families.caution()])
+        if listing["rows"].isna().any():
+            offer_download()
+        show.download(say("The full report"), "shearcal-report.html", lambda: report_html(results, Store()))
+
+    with st.expander(say("The four papers")):
+        show.words(
+            [
+                four_sources.on_suzuki(),
+                four_sources.on_circular_columns(),
+                four_sources.on_slabs(),
+                four_sources.on_hoops(),
+            ]
+        )
+    with st.expander(say("Main findings")):
+        for topic, sentence in results.headlines:
+            st.markdown(f"**{show.plain(topic)}**  \n{show.titled(sentence)}")
+    with st.expander(say("Data and credits")):
+        exhibits.table(listing[["name", "title", "kind", "rows", "origin"]], "datasets")
+        show.words(f"{row.name}: {row.credit} {row.corrections}" for row in listing.itertuples() if row.credit)
+    show.repeat(command("report"))
+
+
+def _card(family: families.Family) -> None:
+    with st.container(horizontal=True, border=True, key=f"family-{family.name}", gap=None, height="stretch"):
+        figure = interactive.figure(family.chart, *families.SMALL, title=False)
+        look: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points", "width": families.SMALL[0]}
+        event = plotting.plot(figure, family.chart.name, config={"displayModeBar": False}, **look)
+        for point in event["selection"]["points"]:
+            if (rows := family.chart.panels[0].traces[point["curve_number"]].rows) is not None:
+                links.open_row(links.Subject(load(family.name), family.models), int(rows[point["point_index"]]))
+        with st.container():
+            st.markdown(f"**{show.plain(family.title)}**")
+            show.words([family.sentence])
+            show.warnings([family.caution] if family.caution else [])
+            address = {"data": family.name, "model": family.models} | ({"lang": choice().lang} if choice().lang else {})
+            show.link("compare", say("Compare"), query_params=address)

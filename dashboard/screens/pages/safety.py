@@ -1,0 +1,92 @@
+"""After a fit: the partial factor that reaches a target reliability, and the design equation."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from calibrate.analysis.fitting.fit_result import Fit
+from calibrate.analysis.quantities import label
+from calibrate.analysis.reliability.reliability import reliability
+from calibrate.analysis.reliability.variables import default_text, parse_variables
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say
+from calibrate.study_files.plan import ReliabilityPlan
+from calibrate.views.charts import reliability_charts as charts
+from calibrate.views.text.commands import command
+from screens.core import show
+from screens.core.state import kept, pick, remembered_here
+from screens.pages import after_fit
+from screens.parts import exhibits
+from screens.parts.selection import Selection
+
+_FILE = "variables.toml"
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the page knows of the fit."""
+
+    key: Hashable
+    """Names it, for a cache."""
+    saved_as: str
+    seed: int
+
+
+def section(selected: Selection, fitted: Fit, context: Context, files: dict[str, bytes]) -> ReliabilityPlan:
+    """Returns its entry in the study. The user's variables go into `files`."""
+    options, text = _options(fitted)
+    given = {**options, **selected.tests, "seed": context.seed}
+    with st.spinner(say("Computing")):
+        result = remembered_here(
+            "reliability",
+            (context.key, repr(given), text),
+            lambda: reliability(fitted, selected.dataset, variables=parse_variables(text), **given),
+        )
+    show.words(result.findings)
+    st.latex(rf"V_{{Rd}} = V / \gamma_R = V / {result.calibration.at[0, 'factor']:.2f}")
+    show.notes([say("V is the fitted formula above, with nominal values such as the characteristic strengths.")])
+    left, right = st.columns(2)
+    with left:
+        exhibits.chart(charts.beta_against_load_ratio(result))
+    with right:
+        if varying := charts.varying_inputs(result):
+            place = st.container()
+            against = pick(st, say("Plot β against"), "beta-against", varying, format_func=label)
+            with place:
+                exhibits.chart(charts.beta_against(result, against))
+    show.warnings(result.warnings)
+    of = after_fit.subject(selected, fitted)
+    exhibits.result_tables(result, "reliability", ["calibration", "importance", "uncertainty", "variables"], of)
+    with st.expander(say("Every case and load ratio")):
+        exhibits.result_tables(result, "reliability", ["scenarios", "cases"], of)
+    saving = say("To repeat this with the command below, save the fit as {name}.", name=context.saved_as)
+    show.notes([*result.notes, saving])
+    variables = _FILE if text.strip() else None
+    line = given | {"seed": context.seed or None}
+    show.repeat(command("reliability", context.saved_as, data=selected.dataset.name, variables=variables, **line))
+    files.clear()
+    files |= {_FILE: text.encode()} if variables else {}
+    return ReliabilityPlan("", variables=variables, **options)
+
+
+def _options(fitted: Fit) -> tuple[dict[str, Any], str]:
+    """The target and the factor, and the text of the user's own variables."""
+    kind = get_kind(fitted.kind)
+    left, right = st.columns(2)
+    limits = {"min_value": 0.1, "step": 0.1}
+    options = {
+        "target": kept(left.number_input, say("Target β"), "target", None, placeholder="4.7", max_value=8.0, **limits),
+        "factor": kept(
+            right.number_input, say("Partial factor γR"), "factor", None, placeholder=say("Calibrate it"), **limits
+        ),
+    }
+    with st.expander(say("Your own variables"), expanded=kind.is_free_form):
+        left, right = st.columns(2)
+        example = '[fc]\ndistribution = "lognormal"\ncov = 0.10'
+        title = say("Variables that replace the defaults, or that are named for your columns")
+        text = kept(left.text_area, title, f"variables-{fitted.kind}", "", placeholder=example, height=240)
+        right.code(default_text(), language="toml", height=270)
+        show.download(say("These variables as a file"), _FILE, lambda: text, type="tertiary")
+    return options, text

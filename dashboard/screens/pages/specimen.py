@@ -1,0 +1,129 @@
+"""Specimen: one member, drawn, with each model's working."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from calibrate.analysis.predict import predicted
+from calibrate.analysis.resolve import models_for
+from calibrate.analysis.selection import as_specimens, lower_bound_warnings
+from calibrate.kinds.core.columns import EXCLUSION
+from calibrate.messages import say, translate
+from calibrate.models.core.equations import with_numbers
+from calibrate.models.core.working import Worked
+from calibrate.store import sql
+from calibrate.views.charts.data_charts import capacities_chart
+from calibrate.views.charts.drawing import drawing
+from calibrate.views.charts.ratio_charts import names, strength_columns
+from calibrate.views.equations.typeset import worked_latex
+from calibrate.views.text.commands import command
+from screens.core import changing, show
+from screens.core.state import choice, control, pick
+from screens.parts import exhibits
+from screens.parts.selection import Selection, offer_own_formula, select
+
+_MOST_NAMES = 5000
+
+
+def open_specimen(selected: Selection, row: int | None) -> None:
+    """Go to the page of a row that was clicked."""
+    if row in selected.rows.index:
+        _choose(selected.rows.loc[row])
+        show.go_to("specimen")
+
+
+def pick_specimen(selected: Selection) -> tuple[pd.DataFrame, str] | None:
+    """A box to pick a specimen by name. Returns its row and the condition that finds it."""
+    rows, chosen = selected.rows, choice()
+    matches = rows.index[:1]
+    if chosen.specimen:
+        named = rows[rows["specimen"] == chosen.specimen]
+        # The name alone is enough where it is unique; otherwise no series means the row that has none.
+        by_series = "series" in rows and (chosen.series or len(named) > 1)
+        matches = named.index[named["series"].fillna("") == chosen.series] if by_series else named.index
+    offered = rows.loc[rows.index[:_MOST_NAMES].union(matches)]
+    titles = dict(zip(offered.index.tolist(), names(offered), strict=True))
+    control(
+        st.selectbox,
+        say("Specimen"),
+        "specimen",
+        int(matches[0]) if len(matches) else None,
+        lambda row: _choose(rows.loc[row]),
+        options=list(titles),
+        format_func=titles.__getitem__,
+    )
+    if not len(matches):
+        st.error(
+            show.plain(
+                say(
+                    "There is no specimen '{name}' among these rows. Pick another, or clear the filter.",
+                    name=chosen.specimen,
+                )
+            )
+        )
+        return None
+    return rows.loc[matches], sql.row_condition(selected.dataset.table, matches[0])
+
+
+def page() -> None:
+    selected = select()
+    if not selected.models:
+        offer_own_formula()
+        return
+    if not (picked := pick_specimen(selected)):
+        return
+    row, where = picked
+    given, kind = row.iloc[0].dropna(), selected.dataset.kind
+    result = predicted(replace(selected.dataset, table=row), selected.models)
+    capacities = result.predictions.reset_index(drop=True)
+    facts = [say("{name} is a computed case, with no test value.", name=given["specimen"])]
+    test, _, unit = strength_columns(capacities)
+    if test in given:
+        load = f"{given[test]:.0f}" if given[test] >= 1000 else f"{given[test]:.4g}"
+        load += f" ({unit})" if " " in unit else f" {unit}"
+        facts = [
+            say(
+                "{name} carried {load}; its failure mode is {mode}.",
+                name=given["specimen"],
+                load=load,
+                mode=translate(given["failure_mode"]),
+            )
+        ]
+    with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
+        show.answer([*facts, *given.reindex(["note"]).dropna()])
+        changing.exclusion(selected.dataset, row.index[0], "specimen")
+    flexure = [said for said in result.warnings if said.code == "flexure-governs"]
+    show.warnings([*lower_bound_warnings(row), *flexure, *selected.dataset.warnings])
+    changing.outcome("specimen")
+    drawn = drawing(given, kind)
+    exhibits.charts([capacities_chart(capacities), *drawn.charts], 250)
+    show.notes([*drawn.notes, *given.reindex(["reference"]).dropna()])
+    parts = capacities.drop(columns=["specimen", "series", EXCLUSION], errors="ignore")
+    exhibits.table(parts, "capacities", say("Each model's parts"))
+    _working(selected, row, capacities)
+    with st.expander(say("Its row in the dataset")):
+        exhibits.table(row.dropna(axis=1), "specimen", raw=True)
+    show.repeat(command("predict", selected.dataset.name, model=selected.names, where=where, working=True))
+
+
+def _working(selected: Selection, row: pd.DataFrame, capacities: pd.DataFrame) -> None:
+    st.subheader(say("The formulas with the numbers put in"), anchor=False)
+    name = pick(st, say("Model"), "worked", selected.names, format_func=selected.titled, width=620)
+    show.warnings(filter(None, capacities.loc[capacities["model"] == name, "flags"]))
+    (model,) = models_for(selected.dataset, [selected.available[name]])
+    lines = with_numbers(model, as_specimens(row, selected.dataset.kind))
+    with st.container(key="working"):
+        st.markdown("\n\n".join(map(_typeset, lines)))
+    show.notes([say("Forces are in N, lengths in mm and stresses in MPa, unless a line says otherwise.")])
+
+
+def _typeset(line: str) -> str:
+    """In pieces, between which a long line folds."""
+    if not isinstance(line, Worked):
+        return show.plain(line)
+    return " ".join(f"$\\displaystyle {piece}$" for piece in worked_latex(line))
+
+
+def _choose(row: pd.Series) -> None:
+    choice().specimen, choice().series = row["specimen"], row.dropna().get("series", "")

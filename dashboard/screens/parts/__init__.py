@@ -1,0 +1,1 @@
+"""Parts of a page: the sidebar, tables, charts, uploads and the editable grid."""

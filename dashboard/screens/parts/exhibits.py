@@ -1,0 +1,100 @@
+"""Charts and equations on a page, each with one menu of downloads. Pages reach tables through it too."""
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from calibrate.messages import say
+from calibrate.models.core.equations import Line
+from calibrate.specimens.export import to_bytes
+from calibrate.views.charts.chart import Chart
+from calibrate.views.equations import typeset
+from calibrate.views.figures import interactive
+from calibrate.views.figures.figure_options import ONE_COLUMN, TWO_COLUMNS, FigureOptions
+from calibrate.views.figures.plotted import plotted
+from screens.core import show
+from screens.core.state import kept, last_kept, pick
+from screens.parts import plotting
+from screens.parts.links import Subject, open_row
+from screens.parts.tabular import downloads, menu, result_tables, table
+
+__all__ = ["result_tables", "table"]
+
+PAGE = 1070
+"""The width beside the sidebar, in pixels, on a screen of 1440."""
+
+
+def chart(
+    drawn: Chart, width: int = interactive.HALF_PAGE, height: int = 300, *, clickable: bool = False, title: bool = True
+) -> int | None:
+    """Draw a chart that is usually `width` wide, with plots `height` high. Returns the row of a clicked point."""
+    if not drawn.traces:
+        return None
+    with st.container(key=f"figure-{drawn.name}", gap=None):
+        place = st.container(key=f"figure-{drawn.name}-drawn", gap=None)
+        with menu(f"figure-{drawn.name}"):
+            shown = _without_hidden(drawn)
+            makers = {
+                kind.upper(): (kind, partial(_printed, shown, kind, figure_options())) for kind in ("pdf", "svg", "png")
+            }
+            downloads(drawn.name, makers)
+            numbers = f"{drawn.name}-plotted.csv"
+            show.download(
+                say("The plotted numbers"), numbers, lambda: to_bytes(plotted(shown), ".csv"), type="tertiary"
+            )
+        with place:
+            return plotting.draw(shown, width, height, clickable=clickable, title=title)
+
+
+def chart_of(
+    subject: Subject | None, drawn: Chart, width: int = interactive.HALF_PAGE, height: int = 300, *, title: bool = True
+) -> None:
+    """A chart in which a click on one of the subject's tests opens its specimen."""
+    has_tests = subject is not None and any(trace.rows is not None for trace in drawn.traces)
+    row = chart(drawn, width, height, clickable=has_tests, title=title)
+    if subject:
+        open_row(subject, row)
+
+
+def charts(several: Sequence[Chart], height: int = 300, of: Subject | None = None) -> None:
+    for first in range(0, len(several), 2):
+        for column, drawn in zip(st.columns(2), several[first : first + 2], strict=False):
+            with column:
+                chart_of(of, drawn, height=height)
+
+
+def _without_hidden(drawn: Chart) -> Chart:
+    """Lines can be left out, of the screen and the file alike. Tests cannot: the statistics would count them."""
+    lines = [name for name in drawn.legend if all(t.kind != "points" for t in drawn.traces if t.name == name)]
+    if len(lines) < 3 or drawn.is_drawing:
+        return drawn
+    look: dict[str, Any] = {"options": lines, "placeholder": "", "max_selections": len(lines) - 1, "width": 300}
+    return drawn.without(kept(st.multiselect, say("Leave out"), f"without-{drawn.name}", [], **look))
+
+
+def equation(lines: Iterable[Line], name: str, marked: Collection[str] = ()) -> None:
+    with st.container(key=f"equation-{name}"):
+        st.latex(typeset.aligned(lines, marked))
+
+
+def figure_controls() -> None:
+    """For every figure that is downloaded."""
+    widths = {
+        0: say("As the figure needs"),
+        ONE_COLUMN: say("One column, 90 mm"),
+        TWO_COLUMNS: say("Two columns, 180 mm"),
+    }
+    pick(st, say("Width in print"), "print-width", list(widths), format_func=widths.__getitem__)
+    kept(st.checkbox, say("Print the title in the figure"), "print-titles", False)
+
+
+def figure_options() -> FigureOptions:
+    return FigureOptions(last_kept("print-width", 0) or None, last_kept("print-titles", False))
+
+
+def _printed(drawn: Chart, kind: str, options: FigureOptions) -> bytes:
+    from calibrate.views.figures.printed import render  # matplotlib is slow to import
+
+    return render([drawn], kind, options)

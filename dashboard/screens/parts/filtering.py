@@ -1,0 +1,140 @@
+"""The sidebar's filter: its conditions, each of which can be changed or removed, and a form that adds one.
+
+The filter itself is one SQL text. The controls only show it, and write it again when one of them is changed.
+"""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from calibrate.analysis.quantities import label
+from calibrate.analysis.selection import filterable
+from calibrate.messages import say, translate
+from calibrate.specimens.dataset import Dataset
+from calibrate.store.filter_parts import OneOf, Part, Range, joined, parts_of, with_part
+from screens.core import show
+from screens.core.state import bound, choice, control, forget, kept, pick, put, remembered
+
+_MOST_VALUES = 2000
+_NUMBER: dict[str, Any] = {"format": "%g", "step": 1.0}
+
+
+def controls(dataset: Dataset) -> None:
+    table = remembered(("filterable", dataset.name), lambda: filterable(dataset).dropna(axis=1, how="all"))
+    for name, part in _parts(table).items():
+        with st.container(key=f"condition-{name}", border=True, gap="xxsmall"):
+            _condition(table, name, part)
+    _adding(dataset.name, table)
+    bound(st.text_input, say("Filter, as SQL"), "where", choice().where, placeholder="fc_mpa < 60")
+    if choice().where and show.button(say("Clear the filter"), "clear-filter"):
+        _apply([])
+
+
+def _parts(table: pd.DataFrame) -> dict[str, Part]:
+    """The conditions, under names that stay while their values change, so that typing in the next field is kept."""
+    named: dict[str, Part] = {}
+    for part in parts_of(choice().where, table):
+        if not isinstance(part, str) and not _suits(part, table[part.column]):
+            part = str(part)
+        stem = "sql" if isinstance(part, str) else f"{type(part).__name__.lower()}-{table.columns.get_loc(part.column)}"
+        named[f"{stem}-{sum(name.startswith(f'{stem}-') for name in named)}"] = part
+    return named
+
+
+def _suits(part: Range | OneOf, values: pd.Series) -> bool:
+    """Whether a control can show the condition as it is meant."""
+    if isinstance(part, Range):
+        return values.dtype.kind in "fiu"
+    wanted = {"b": bool, "O": str}.get(values.dtype.kind)
+    return all(type(value) is wanted for value in part.values)
+
+
+def _condition(table: pd.DataFrame, name: str, part: Part) -> None:
+    def change(field: str, value: Any) -> None:
+        parts = _parts(table)
+        if (old := parts.get(name)) is not None:
+            value = tuple(value) if isinstance(value, list) else value
+            parts[name] = value if isinstance(old, str) else replace(old, **{field: value}, written="")
+            choice().where = joined(parts.values())
+
+    def shown(widget: Callable[..., Any], title: str, field: str, value: Any, /, **look: Any) -> None:
+        control(widget, title, f"filter-{name}-{field}", value, partial(change, field), **look)
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        title = "SQL" if isinstance(part, str) else label(part.column)
+        st.container().markdown(f":small[**{show.plain(title)}**]")
+        # The next condition may take over this name, and must not take a second click with it.
+        is_shared = isinstance(part, str) or f"{name.rpartition('-')[0]}-1" in _parts(table)
+        button = f"remove-{name}" + (f"-{zlib.crc32(str(part).encode())}" if is_shared else "")
+        if show.button(f":small[{say('Remove')}]", button, type="tertiary"):
+            _apply([other for key, other in _parts(table).items() if key != name])
+    if isinstance(part, str):
+        shown(st.text_input, title, "text", part, label_visibility="collapsed")
+    elif isinstance(part, OneOf):
+        look = _choices(table[part.column], part.values)
+        shown(st.multiselect, title, "values", list(dict.fromkeys(part.values)), **look, label_visibility="collapsed")
+    elif part.is_strict:
+        words, field = (say("Above"), "low") if part.high is None else (say("Below"), "high")
+        shown(st.number_input, words, field, getattr(part, field), **_NUMBER)
+    else:
+        left, right = st.columns(2)
+        shown(left.number_input, say("From"), "low", part.low, **_NUMBER, value=None)
+        shown(right.number_input, say("To"), "high", part.high, **_NUMBER, value=None)
+
+
+def _adding(dataset: str, table: pd.DataFrame) -> None:
+    look: dict[str, Any] = {"format_func": label, "placeholder": say("Choose a column"), "in_address": False}
+    if not (column := pick(st, say("Filter by"), "filter-column", list(table), None, **look)):
+        return
+    values, name = table[column].dropna(), f"new-{dataset}-{column}"
+    new: Range | OneOf
+    if values.dtype.kind in "fiu":
+        look = {**_NUMBER, "value": None, "in_address": False}
+        left, right = st.columns(2)
+        least, greatest = _ends(values)
+        low = kept(left.number_input, say("From"), f"{name}-from", least, **look)
+        new = Range(column, low, kept(right.number_input, say("To"), f"{name}-to", greatest, **look))
+    else:
+        new = OneOf(column, tuple(kept(st.multiselect, say("Keep"), name, [], **_choices(values), in_address=False)))
+    if show.button(say("Add to the filter"), "add-condition", type="primary"):
+        if not str(new):
+            st.warning(say("Give a value first."))
+            return
+        put("filter-column", None)
+        for field in (name, f"{name}-from", f"{name}-to"):
+            forget(field)
+        _apply(with_part(list(_parts(table).values()), new))
+
+
+def _ends(values: pd.Series) -> tuple[float | None, float | None]:
+    """The least and the greatest value, rounded outwards so that both stay in the range."""
+    finite = values[np.isfinite(values.astype(float))]
+    if finite.empty:
+        return None, None
+    low, high = (
+        float(Context(6, rounding).create_decimal(repr(float(end))))
+        for end, rounding in ((finite.min(), ROUND_FLOOR), (finite.max(), ROUND_CEILING))
+    )
+    return low, high
+
+
+def _choices(values: pd.Series, chosen: tuple[Any, ...] = ()) -> dict[str, Any]:
+    def in_words(value: object) -> str:
+        if isinstance(value, bool):
+            return say("yes") if value else say("no")
+        return translate(str(value)) if values.name == "failure_mode" else str(value)
+
+    options = dict.fromkeys([*sorted(values.dropna().unique().tolist())[:_MOST_VALUES], *chosen])
+    return {"options": list(options), "format_func": in_words, "placeholder": ""}
+
+
+def _apply(parts: list[Part]) -> None:
+    choice().where = joined(parts)
+    st.rerun()

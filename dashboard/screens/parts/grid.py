@@ -1,0 +1,160 @@
+"""An editable grid of a dataset's rows. What a visitor types is checked against the values that they saw."""
+
+from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from calibrate.curation.changes import Changed, column_units, derive_again, save_grid
+from calibrate.errors import InputError
+from calibrate.kinds.core.columns import EXCLUSION
+from calibrate.kinds.core.registry import get_kind, known_columns
+from calibrate.messages import say
+from calibrate.specimens.changes.patch import Cell, types_of, values_of
+from calibrate.specimens.dataset import row_keys
+from screens.core import changing, show, state
+from screens.core.visit import visit
+from screens.parts.selection import Selection
+
+_MOST_ROWS = 5000
+_UNTOUCHED: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
+
+
+@dataclass
+class _Draft:
+    """The rows as the visitor first saw them, and the typing that is not saved. It outlasts a look at another page."""
+
+    rows: pd.DataFrame
+    source: str
+    """Names the revision and the filter that the rows come from."""
+    start: pd.DataFrame
+    """What the grid on the screen started from: the rows as text, with any earlier typing."""
+    typing: dict[str, Any] = field(default_factory=lambda: deepcopy(_UNTOUCHED))
+    """What that grid reports."""
+
+    @property
+    def now(self) -> pd.DataFrame:
+        table = self.start.copy()
+        for row, values in self.typing["edited_rows"].items():
+            for column, value in values.items():
+                table.at[int(row), column] = value
+        added = pd.DataFrame(self.typing["added_rows"], columns=table.columns, dtype=object)
+        return pd.concat([table, added], ignore_index=True) if len(added) else table
+
+    @property
+    def cells(self) -> list[Cell]:
+        keys, before, now = row_keys(self.rows), _as_text(self.rows), self.now[: len(self.rows)]
+        return [
+            Cell(None, *keys[row], column, values_of(self.rows, column, len(keys))[row], _given(now.at[row, column]))
+            for column in before
+            for row in map(int, before.index[before[column].fillna("") != now[column].fillna("")])
+        ]
+
+    @property
+    def added(self) -> list[dict[str, Any]]:
+        rows = (row.dropna() for _, row in self.now[len(self.rows) :].iterrows())
+        return [filled for row in rows if (filled := row[row != ""].to_dict())]
+
+    @property
+    def has_typing(self) -> bool:
+        return bool(self.cells or self.added)
+
+
+def grid(selected: Selection) -> None:
+    if state.read_only():
+        st.info(say("Read-only: nothing can be uploaded, saved or removed."))
+        return
+    name = selected.dataset.name
+    slot, draft = f"grid-{name}", _draft(selected)
+    show.words(
+        [say("Correct a cell, or add a test in the last row. Each heading ends in its unit; ratios are fractions.")]
+    )
+    notes = [say("The first {count} rows are shown. Filter to reach the others.", count=_MOST_ROWS)]
+    notes *= len(selected.rows) > _MOST_ROWS
+    if draft.source != _source(selected):
+        notes.append(say("The grid keeps the rows that you began to correct, until you save or reload it."))
+    show.notes(notes)
+    units = state.remembered(("units", name), partial(column_units, name))
+    _editor(draft, slot, _looks(draft.rows, selected.dataset.kind, units))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        reason = state.typed(say("Reason"), f"reason-{slot}", width=520)
+        save = partial(_save, name, draft, reason)
+        # With nothing new typed since a save, this is a second click.
+        given = draft.source if draft.has_typing else state.last_kept(f"saved-{slot}", None)
+        changing.button(say("Save the changes"), slot, f"save-{slot}", save, given=given, type="primary")
+        if show.button(say("Reload the grid"), f"reload-{slot}"):
+            state.forget(slot)
+            changing.dismiss(slot)
+            st.rerun()
+    if isinstance(done := changing.outcome(slot), Changed) and done.outdated:
+        changing.button(say("Derive again"), slot, f"derive-{slot}", partial(derive_again, name, done.outdated))
+
+
+def _source(selected: Selection) -> str:
+    return f"{selected.dataset.revision} {selected.where}"
+
+
+def _draft(selected: Selection) -> _Draft:
+    slot = f"grid-{selected.dataset.name}"
+    draft = state.last_kept(slot, None)
+    if draft is None or (draft.source != _source(selected) and not draft.has_typing):
+        rows = selected.rows[:_MOST_ROWS].reset_index(drop=True)
+        first = [column for column in ("specimen", "series") if column in rows]
+        rows = rows[[*first, *rows.columns.drop(first)]]
+        state.put(slot, draft := _Draft(rows, _source(selected), _as_text(rows)))
+        state.discard_control(slot)
+    return draft
+
+
+def _editor(draft: _Draft, slot: str, looks: dict[str, Any]) -> None:
+    if slot not in visit().controls:  # the grid is drawn afresh, with the typing so far in its cells
+        draft.start, draft.typing = draft.now, deepcopy(_UNTOUCHED)
+    own = state.claim(slot, draft.typing, partial(setattr, draft, "typing"))
+    st.data_editor(
+        draft.start,
+        key=own.key,
+        num_rows="add",
+        hide_index=True,
+        disabled=[EXCLUSION],
+        column_config=looks,
+        placeholder="",
+    )
+    state.report(own, st.session_state[own.key])
+
+
+def _as_text(rows: pd.DataFrame) -> pd.DataFrame:
+    """A grid of numbers would round 172.5, or drop 38,5, in silence. Text reaches the checks as it was typed."""
+
+    def text(value: object) -> str | None:
+        return None if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
+
+    return pd.DataFrame({name: list(map(text, values_of(rows, name, len(rows)))) for name in rows}, dtype=object)
+
+
+def _given(value: Any) -> str | None:
+    return None if pd.isna(value) or value == "" else value
+
+
+def _looks(rows: pd.DataFrame, kind: str, units: dict[str, str]) -> dict[str, Any]:
+    known, looks = known_columns(get_kind(kind)), dict[str, Any]()
+    for name, held in types_of(rows).items():
+        if name in known and known[name].choices:
+            looks[name] = st.column_config.SelectboxColumn(options=known[name].choices)
+        else:
+            side: Any = "right" if held == "number" else "left"
+            title = f"{name} ({units[name]})" if name in units else name
+            looks[name] = st.column_config.TextColumn(title, pinned=name == "specimen", alignment=side)
+    return looks
+
+
+def _save(name: str, draft: _Draft, reason: str) -> Changed:
+    if not draft.has_typing:
+        raise InputError(say("Nothing was typed in the grid."))
+    changed = save_grid(name, draft.cells, draft.added, reason)
+    state.put(f"saved-grid-{name}", draft.source)
+    state.forget(f"grid-{name}")
+    state.forget(f"reason-grid-{name}")
+    return changed

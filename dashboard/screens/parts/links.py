@@ -1,0 +1,90 @@
+"""The addresses that lead from a finding to its tests, and from a test to its specimen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+import pandas as pd
+
+from calibrate.messages import say, translate
+from calibrate.specimens.dataset import Dataset
+from calibrate.views.text.titles import model_title
+from screens.core import show
+from screens.core.state import choice
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a table is about: some tests, and the model if no column names it."""
+
+    dataset: Dataset
+    models: Sequence[str] = ()
+    """Those that the page of a specimen is to show."""
+    where: str = ""
+    modes: Sequence[str] = ()
+    with_excluded: bool = False
+    model: str = ""
+
+    @property
+    def caption(self) -> list[str]:
+        facts = {
+            say("Model"): self.model and model_title(self.model),
+            say("Dataset"): self.dataset.name,
+            say("Filter, as SQL"): self.where,
+            say("Failure modes that count as tests"): ", ".join(map(translate, self.modes)),
+        }
+        lines = [f"{name}: {fact}" for name, fact in facts.items() if fact]
+        return [*lines, say("The excluded tests are included.")] if self.with_excluded else lines
+
+    @property
+    def view(self) -> dict[str, Any]:
+        """The parameters of an address that choose these tests and models."""
+        view = {"data": self.dataset.name, "model": list(self.models), "where": self.where, "modes": list(self.modes)}
+        view |= {"with_excluded": "True" if self.with_excluded else "", "lang": choice().lang}
+        return {name: value for name, value in view.items() if value}
+
+
+def open_row(subject: Subject, row: int | None) -> None:
+    """Go to the page of the specimen whose point was clicked, if one was."""
+    if row is not None:
+        chosen = choice()
+        if chosen.data != subject.dataset.name:
+            chosen.open_dataset(subject.dataset.name)
+        chosen.model, chosen.where = list(subject.models) or None, subject.where
+        ((chosen.specimen, chosen.series),) = _names(subject.dataset.table.loc[[row]])
+        show.go_to("specimen")
+
+
+def unsafe_tests(subject: Subject, model: str) -> dict[str, Any]:
+    """The parameters that open Compare on all the tests for which a model is unsafe."""
+    models = list(dict.fromkeys([model, *subject.models]))
+    return subject.view | {"model": models, "worst-model": model, "unsafe": "True", "common": "False"}
+
+
+def to_unsafe_tests(subject: Subject, models: pd.Series) -> list[str]:
+    return [f"compare?{urlencode(unsafe_tests(subject, model), doseq=True)}" for model in models]
+
+
+def to_specimens(subject: Subject, rows: pd.DataFrame) -> list[str | None]:
+    """An address for each row that names one specimen of the dataset."""
+    table = subject.dataset.table
+    start, known = f"specimen?{urlencode(subject.view, doseq=True)}", _names(table)
+    named = dict(zip(table.index, known, strict=True))
+    once = ~table["specimen"].duplicated(keep=False).to_numpy()
+    alone, pairs = {pair[0]: pair for pair, is_once in zip(known, once, strict=True) if is_once}, set(known)
+
+    def found(label: object, name: str, series: str) -> tuple[str, str] | None:
+        if "series" in rows and (name, series) in pairs:
+            return name, series
+        # A table with no series has the dataset's row labels, if it has any.
+        is_labelled = not isinstance(rows.index, pd.RangeIndex) and named.get(label, ("",))[0] == name
+        return alone.get(name) or (named[label] if is_labelled and "series" not in rows else None)
+
+    specimens = (found(label, *pair) for label, pair in zip(rows.index, _names(rows), strict=True))
+    return [pair and f"{start}&{urlencode({'specimen': pair[0], 'series': pair[1]})}" for pair in specimens]
+
+
+def _names(rows: pd.DataFrame) -> list[tuple[str, str]]:
+    both = rows.reindex(columns=["specimen", "series"]).astype(object).fillna("")
+    return list(zip(both["specimen"], both["series"], strict=True))

@@ -1,0 +1,69 @@
+"""The study that is on the screen, as a zip: the comparison, the fit and its steps, as last shown for these tests."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+from calibrate.messages import LANGUAGE, say
+from calibrate.models.core.registry import find
+from calibrate.store.store import Store
+from calibrate.study_files.folder import zipped
+from calibrate.study_files.packing import packed
+from calibrate.study_files.plan import FigurePlan, Plan
+from screens.core import show
+from screens.core.visit import visit
+from screens.parts import exhibits
+from screens.parts.selection import Selection
+
+
+@dataclass
+class _Part:
+    """What one page adds to the study file, and the files that it names."""
+
+    keys: dict[str, Any] = field(default_factory=dict)
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+def fit_name(selected: Selection) -> str:
+    """What the fit is called in the study. No other model has that name."""
+    names = ("refit" + f"-{number}" * (number > 1) for number in count(1))
+    return next(name for name in names if name not in selected.available and not find(name))
+
+
+def offer(selected: Selection, page: str, keys: Mapping[str, Any], files: Mapping[str, bytes] | None = None) -> None:
+    """The button beside the title. A key that this page gave earlier, from another of its views, stays."""
+    parts: dict[str, _Part] = visit().values.setdefault(f"study-{selected.key}", {})
+    parts[page] = _Part(parts.get(page, _Part()).keys | dict(keys), dict(files or {}))
+    given: dict[str, Any] = {"models": []}
+    named: dict[str, bytes] = {}
+    for part in parts.values():
+        if all(name in selected.available for name in part.keys.get("models", ())):
+            given, named = given | part.keys, named | part.files
+    options = exhibits.figure_options()
+    figures = FigurePlan(options.width_mm, options.titles, selected.mark_by, given.pop("against", []))
+    plan = Plan(data=selected.dataset.name, language=LANGUAGE.get(), figures=figures, **selected.tests, **given)
+    holds = say("The study holds: {parts}.", parts="; ".join(_contents(plan)))
+    show.notes([holds])
+    with visit().places["study"]:
+        use = say("Open it under My data, or run it with `shearcal run`.")
+        show.download(
+            say("Save the study"),
+            "study.zip",
+            lambda: zipped(packed(plan, named, Store())),
+            help=f"{show.plain(holds)} {use}",
+        )
+
+
+def _contents(plan: Plan) -> Iterator[str]:
+    yield say("the tests of {name}, with your changes", name=plan.data)
+    if plan.models:
+        yield say("the comparison of {names}", names=", ".join(plan.models))
+    if plan.trends:
+        yield say("the trends")
+    for entry in plan.fit:
+        yield say("the fit of {names} in {model}", names=", ".join(entry.free), model=entry.model)
+    if plan.design_values:
+        yield say("its design values")
+    if plan.reliability:
+        yield say("its reliability")

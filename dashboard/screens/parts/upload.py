@@ -1,0 +1,198 @@
+"""Taking in a file: how each column was read, with the means to correct it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from calibrate.errors import InputError
+from calibrate.messages import say, say_plural, translate
+from calibrate.reader.base.options import KEEP, ReadOptions, Upload
+from calibrate.reader.base.purpose import ANY_USE, Purpose
+from calibrate.reader.base.targets import TARGETS, map_targets, unit_choices
+from calibrate.specimens.attempt import Reading
+from calibrate.specimens.checks.faults import FaultsError
+from calibrate.specimens.reading import Inspection, inspect_file
+from screens.core import changing, show, state
+from screens.core.state import read_only, remembered_here
+from screens.parts import exhibits, questions
+from screens.parts.questions import Answers
+
+_ENCODINGS = ("utf-8", "utf-16", "cp932", "euc-jp", "gb18030", "cp950", "cp949", "cp1252", "cp1251")
+_MOST_MARKED = 200
+Change = Callable[[ReadOptions, str | None], ReadOptions]
+
+
+@dataclass(frozen=True)
+class Uploaded:
+    source: Upload
+    options: ReadOptions
+    """With the visitor's answers and corrections."""
+    key: str
+    """Names both, for a cache."""
+    reading: Reading
+    place: Any
+    """Where the page goes on: under the verdict and the questions, and above the detail."""
+
+
+def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
+    """Takes a file, and asks what is open about it. Returns it once it can be used."""
+    if read_only():
+        st.info(say("Read-only: nothing can be uploaded, saved or removed."))
+        return None
+    title = say("A spreadsheet as it is: xlsx, xls, ods, CSV, text, Parquet or JSON")
+    if not (file := state.file(title, f"upload-{slot}")):
+        return None
+    source, name = Upload(file.name, file.getvalue()), f"options-{file.file_id}"
+    answers = state.last_kept(f"answers-{slot}", None)
+    if answers is None or answers.name != name:
+        state.put(f"answers-{slot}", answers := Answers(name))
+    with st.container():
+        if answers.options != ReadOptions() and show.button(say("Undo my answers and corrections"), f"undo-{name}"):
+            answers.options = ReadOptions()
+            st.rerun()
+    options, key = answers.options, f"{file.file_id} {answers.options!r}"
+    seen = _inspected(source, answers, purpose, slot, key)
+    with st.container(key="answer" if not purpose.is_design else None):
+        _verdict(seen)
+    questions.ask(seen.doubts, answers, is_refused=not seen.reading)
+    with st.container():
+        if isinstance(seen.error, FaultsError):
+            faulty_cells(seen.error)
+    place = st.container()
+    with st.container():
+        exhibits.table(_by_treatment(seen.columns), "reading", say("How the columns were read"), whole=seen.columns)
+    # Once it has opened by itself it stays open, or a correction that works would close it under the pointer.
+    is_open = state.last_kept(f"correcting-{name}", False) or not (seen.doubts or seen.reading)
+    state.put(f"correcting-{name}", is_open)
+    with st.expander(say("Correct a column, a unit or the sheet"), expanded=is_open):
+        _corrections(seen, answers)
+        if not purpose.is_design:
+            questions.more_options(list(seen.cells), answers)
+    return Uploaded(source, options, key, seen.reading, place) if seen.reading else None
+
+
+def _inspected(source: Upload, answers: Answers, purpose: Purpose, slot: str, key: str) -> Inspection:
+    """An answer that the reader cannot follow is refused. The earlier ones stay, and so does its question."""
+    try:
+        with st.spinner(say("Reading")):
+            inspect = partial(inspect_file, source, answers.options, purpose=purpose)
+            seen = remembered_here(f"inspection-{slot}", key, inspect)
+    except InputError as error:
+        if answers.options == answers.followed:
+            raise
+        answers.options = answers.followed
+        changing.refuse(answers.name, error)
+        st.rerun()
+    if answers.options != answers.followed:
+        answers.followed = answers.options
+        changing.dismiss(answers.name)
+    changing.outcome(answers.name)
+    return seen
+
+
+def _verdict(seen: Inspection) -> None:
+    if isinstance(seen.error, FaultsError):
+        st.error(say("Answer below, correct a column or a unit, or mend the marked cells and upload the file again."))
+    elif seen.error:
+        st.error(show.advice(seen.error))
+    elif seen.reading:
+        count, kind = len(seen.reading.table), translate(seen.reading.kind)
+        st.success(
+            say_plural(
+                "The file can be used: {count} row, of the kind “{kind}”.",
+                "The file can be used: {count} rows, of the kind “{kind}”.",
+                count=count,
+                kind=kind,
+            )
+        )
+    else:
+        st.error(say("The file cannot be used until these questions are answered."))
+
+
+def _by_treatment(columns: pd.DataFrame) -> pd.DataFrame:
+    """One line for all the columns that were treated alike, with the rarest treatment first."""
+    filled = columns.fillna("")
+    pairs = [
+        " → ".join(dict.fromkeys(filter(None, (row.header, row.column)))) + f" ({row.unit})" * bool(row.unit)
+        for row in filled.itertuples()
+    ]
+    grouped = filled.assign(pair=pairs).groupby("how", sort=False)["pair"]
+    lines = pd.DataFrame({"columns": grouped.agg("; ".join), "count": grouped.size()}).reset_index()
+    return lines.sort_values("count", kind="stable")[["how", "columns"]]
+
+
+def faulty_cells(error: FaultsError) -> None:
+    """The rows that have faults, with those cells marked and shown as the file has them."""
+    faults = error.faults.dropna(subset="position")
+    faults = faults[
+        faults["position"].isin(faults["position"].unique()[:_MOST_MARKED]) & faults["column"].isin(error.table)
+    ]
+    if len(faults):
+        rows = faults.drop_duplicates("position").sort_values("position")
+        cells = (
+            error.table.iloc[rows["position"].astype(int)]
+            .set_axis(rows["row"])
+            .map(lambda cell: "" if pd.isna(cell) else str(cell))
+        )
+        marks = pd.DataFrame("", cells.index, cells.columns)
+        for fault in faults.itertuples():
+            cells.at[fault.row, fault.column] = f"⚠ {fault.value}"
+            marks.at[fault.row, fault.column] = "background-color: #D55E00; color: white"
+        st.dataframe(cells.rename_axis(say("Row")).style.apply(lambda _: marks, axis=None))
+    exhibits.table(error.faults.drop(columns="position"), "faults")
+
+
+def _corrections(seen: Inspection, answers: Answers) -> None:
+    options, auto = answers.options, {"placeholder": say("Found from the file")}
+
+    def box(place: Any, title: str, name: str, choices: Sequence[Any], shown: Any, change: Change, **look: Any) -> None:
+        def correct(value: str | None) -> None:
+            answers.options = change(answers.options, value)
+
+        value, look = shown if shown in choices else None, look | {"options": choices, "index": None}
+        state.control(place.selectbox, title, f"{answers.name}-{name}", value, correct, **look)
+
+    left, middle, right = st.columns(3)
+    # Another sheet or encoding is another table, so the other answers go.
+    if seen.sheets:
+        sheet = options.sheet if seen.doubts else seen.sheet
+        box(left, say("Sheet"), "sheet", seen.sheets, sheet, lambda _, value: ReadOptions(sheet=value))
+    else:
+        title = say("Encoding")
+        box(left, title, "encoding", _ENCODINGS, options.encoding, lambda _, value: ReadOptions(encoding=value), **auto)
+    title = say("Decimal mark")
+    box(middle, title, "decimal", (".", ","), options.decimal, lambda now, value: replace(now, decimal=value), **auto)
+
+    in_file = seen.columns[seen.columns["header"].fillna("") != ""].set_index("header")
+    with st.container(key="column-corrections"):
+        left, middle, right = st.columns(3)
+    if len(in_file):
+        header = state.pick(
+            left, say("Column of the file"), f"{answers.name}-header", list(in_file.index), in_address=False
+        )
+        target, unit = in_file.loc[header, ["column", "unit"]]
+        look = {"format_func": _target, "placeholder": say("Not used")}
+        target_now, unit_now = options.mapping.get(header, target), options.units.get(header, unit)
+        box(middle, say("It holds"), f"target-{header}", map_targets(), target_now, partial(_mapped, header), **look)
+        box(right, say("Its unit"), f"unit-{header}", unit_choices(target), unit_now, partial(_in_unit, header), **auto)
+    st.dataframe(seen.cells.astype(str).where(seen.cells.notna(), "").rename(columns=str))
+
+
+def _mapped(header: str, options: ReadOptions, target: str | None) -> ReadOptions:
+    return replace(options, mapping=_with(options.mapping, header, target), units=_with(options.units, header, None))
+
+
+def _in_unit(header: str, options: ReadOptions, unit: str | None) -> ReadOptions:
+    return replace(options, units=_with(options.units, header, unit))
+
+
+def _with(given: Mapping[str, str], header: str, value: str | None) -> dict[str, str]:
+    return {name: each for name, each in given.items() if name != header} | ({header: value} if value else {})
+
+
+def _target(name: str) -> str:
+    return say("Keep it, unused") if name == KEEP else f"{translate(TARGETS[name].label)} ({name})"
