@@ -11,6 +11,8 @@ from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
+from calibrate.front_end import filled
+
 LANGUAGE: ContextVar[str] = ContextVar("language", default="en")
 LANGUAGES = ("en", "ja")
 
@@ -63,9 +65,9 @@ def say(template: str, /, **values: object) -> str:
 
     The template is always a literal, so that Babel finds it, and so that users' text is never read as one.
     """
-    return Said(translate(template).format(**values))
+    return Said(filled(translate(template), values)[0])
 
 
 def say_plural(one: str, other: str, /, *, count: int, **values: object) -> str:
     """As `say`, with the template that suits `count`."""
-    return Said(translate_plural(one, other, count).format(count=count, **values))
+    return Said(filled(translate_plural(one, other, count), {"count": count, **values})[0])

@@ -1,7 +1,6 @@
 """A user's text and lists, cut short for a message or quoted for a shell."""
 
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -46,10 +45,3 @@ def option_words(options: Mapping[str, object]) -> list[str]:
         elif given is not None and given is not False and given != "":
             parts += [flag, str(given)]
     return parts
-
-
-def shell_word(word: str, *, always_quoted: bool = False) -> str:
-    """Double quotes mean the same in every shell, Windows's too, where nothing inside is special."""
-    if re.fullmatch(r"[\w@=:./+-]+", word) and not always_quoted:
-        return word
-    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'

@@ -5,12 +5,13 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
-from string import Formatter
 from typing import Any, Self
 
+from calibrate.front_end import Options, field_names, filled, from_stored, to_stored
 from calibrate.messages import translate, translate_plural
 
 WORDING = Path(__file__).parent / "wording"
+_FROM_STORE = ("stored-warning", "saved-warning")
 
 
 class Statement(str):
@@ -20,11 +21,13 @@ class Statement(str):
         code: What is said, such as "ranking-best". It is the same in every language and release.
         values: The names and numbers in the sentence, unrounded and in the units that the sentence shows.
         parts: For a finding of several sentences, each as a statement of its own. The first gives the code.
+        options: The options that the sentence names, each in the words of the front end that shows it.
     """
 
     code: str
     values: Mapping[str, Any]
     parts: tuple["Statement", ...] = ()
+    options: tuple[Options, ...] = ()
 
     def __new__(cls, code: str, /, **values: Any) -> Self:
         wording = wordings()[code]
@@ -32,8 +35,11 @@ class Statement(str):
             template = translate(wording)
         else:
             template = translate_plural(wording["one"], wording["other"], values[wording.get("count", "count")])
-        shown = {name: values[name] for _, name, _, _ in Formatter().parse(template) if name}
-        return cls.worded(template.format(**shown), code, shown)
+        shown = {name: values[name] for name in field_names(template)}
+        text, options = filled(template, shown)
+        self = cls.worded(text, code, shown)
+        self.options = tuple(options)
+        return self
 
     @classmethod
     def worded(cls, text: str, code: str, values: Mapping[str, Any], parts: tuple["Statement", ...] = ()) -> Self:
@@ -42,8 +48,21 @@ class Statement(str):
         self.code, self.values, self.parts = code, values, parts
         return self
 
+    @classmethod
+    def from_store(cls, code: str, text: str) -> Self:
+        """A warning that was stored as text."""
+        return cls.worded(from_stored(text), code, {"text": text})
+
+    @property
+    def stored_text(self) -> str:
+        return self.values["text"] if self.code in _FROM_STORE else to_stored(str(self), self.options)
+
+    def with_values(self, **more: Any) -> Self:
+        """The same sentence, with further values for a program to read."""
+        return self.worded(str(self), self.code, {**self.values, **more}, self.parts)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.worded, (str(self), self.code, self.values, self.parts)
+        return self.worded, (str(self), self.code, self.values, self.parts), {"options": self.options}
 
 
 def together(statements: Iterable[Statement]) -> Statement:

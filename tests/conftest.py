@@ -44,6 +44,15 @@ def own_models(monkeypatch):
     monkeypatch.setattr(registry, "_SHARED_NAMES", set())
 
 
+@pytest.fixture(scope="session", autouse=True)
+def flags_in_messages():
+    """Tests quote a message as the command line words it. tests/test_front_ends.py has the other front ends."""
+    from calibrate.front_end import as_flag, shown_by
+
+    with shown_by(as_flag):
+        yield
+
+
 @pytest.fixture
 def own_store(tmp_path, monkeypatch):
     """The path of a store that does not exist yet, set as the default."""

@@ -141,13 +141,14 @@ def compare_pairs(
         findings=tuple(findings),
         notes=checked.notes,
         warnings=(*checked.warnings, *beyond, *several),
+        minor_warnings=checked.minor_warnings,
     )
     options: dict[str, Any] = {"constants": constants, "where": where, "modes": modes, "bootstrap": bootstrap}
     return beside_excluded(
         result,
         checked.excluded,
         lambda: compare_pairs(taking_back(dataset), models, most_pairs, seed=seed, **options),
-        lambda other: " ".join(other.findings[:3]).rstrip(".。"),
+        lambda other: " ".join(other.findings).rstrip(".。") if len(records) <= 3 else say("see the last columns"),
         {"pairs": (["model", "other"], ["cov", "other_cov", "better"])},
     )
 

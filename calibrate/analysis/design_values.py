@@ -22,6 +22,8 @@ from calibrate.models.core.model import Model
 from calibrate.statements import Statement, together
 from calibrate.stats.reliability.annex_d import FEWEST_TESTS, fractile_factor, model_error, resistance_factor
 
+_USUALLY_SCATTERING = ("fc_mpa", "fyw_mpa", "effective_depth_mm", "diameter_mm")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DesignValues(Result):
@@ -89,16 +91,26 @@ def design_values(
         )
     finding = together(Statement(code, **row) for code in ("design-values", "design-values-equation"))
     result = DesignValues(
-        factors=pd.DataFrame([row]), findings=(finding,), notes=checked.notes, warnings=(*warnings, *checked.warnings)
+        factors=pd.DataFrame([row]),
+        findings=(finding,),
+        notes=checked.notes,
+        warnings=(*warnings, *checked.warnings),
+        minor_warnings=checked.minor_warnings,
     )
     options: dict[str, Any] = {"input_covs": input_covs, "constants": constants, "where": where, "modes": modes}
     return beside_excluded(
         result,
         checked.excluded,
         lambda: design_values(chosen, taking_back(dataset), **options),
-        lambda other: other.findings[0].parts[0].rstrip(".。"),
+        lambda other: str(other.finding("design-values")).rstrip(".。"),
         {"factors": (["model"], ["characteristic", "design", "partial_factor"])},
     )
+
+
+def scattering_inputs(model: Model, kind: str, tests: pd.DataFrame) -> list[str]:
+    """The columns for which a CoV in practice is usually given: all that a model reads in a table of no kind."""
+    usual = model.needs[kind] if get_kind(kind).is_free_form else _USUALLY_SCATTERING
+    return [name for name in usual if name in tests]
 
 
 def _input_scatter(model: Model, s: Specimens, constants: Mapping[str, float], covs: Mapping[str, float]) -> float:

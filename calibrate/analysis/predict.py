@@ -10,7 +10,9 @@ import pandas as pd
 from calibrate.analysis.flexure_governs import flexure_warnings
 from calibrate.analysis.formulas.model_labels import model_label, model_notes
 from calibrate.analysis.formulas.tested_range import columns_used
-from calibrate.analysis.resolve import ModelLike, models_for, open_for, overrides
+from calibrate.analysis.import_warnings import minor_warnings
+from calibrate.analysis.inference.entrants import MOST_OUTSIDE, outside_its_range
+from calibrate.analysis.resolve import ModelLike, as_models, models_for, open_for, overrides
 from calibrate.analysis.result import Result
 from calibrate.analysis.saved.as_model import calibration_warnings
 from calibrate.analysis.selection import Data, as_specimens, filter_warnings, filtered, unit_notes
@@ -20,12 +22,15 @@ from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say, translate
 from calibrate.models.core.equations import with_numbers
 from calibrate.models.core.model import Model
+from calibrate.models.core.registry import is_superseded
 from calibrate.specimens.dataset import Dataset
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Prediction(Result):
     predictions: pd.DataFrame
+    current_models: tuple[str, ...] = ()
+    """If no model was named: those of the usual ones that are still in use, and suit most of these members."""
 
     per_specimen = ("predictions",)
 
@@ -52,7 +57,7 @@ def predict(
         working: Add a column with each formula written out with the numbers put in.
     """
     result = predicted(data, models, constants=constants, where=where, working=working)
-    for warning in result.warnings:
+    for warning in result.pressing_warnings:
         warn(warning, stacklevel=2)
     if isinstance(data, pd.DataFrame):
         return result.under(data.index).predictions
@@ -86,6 +91,8 @@ def predicted(
             *(warning for model in chosen for warning in calibration_warnings(model)),
             *flexure_warnings(rows, get_kind(dataset.kind), blocks),
         ),
+        minor_warnings=minor_warnings(dataset.warnings, chosen, dataset.kind, reads_more=True),
+        current_models=() if as_models(models) else _current_models(rows, dataset.kind, chosen, blocks, shares),
     )
 
 
@@ -109,6 +116,23 @@ def predictions(
         columns |= {"unit": specimens.test_unit} if kind.is_free_form else parts
         columns |= {EXCLUSION: rows[EXCLUSION]} if EXCLUSION in rows else {}
         yield pd.DataFrame(columns | {"model_label": model_label(model, constants[model.name])}, rows.index)
+
+
+def _current_models(
+    rows: pd.DataFrame,
+    kind: str,
+    models: Sequence[Model],
+    blocks: Sequence[pd.DataFrame],
+    constants: Mapping[str, Mapping[str, float]],
+) -> tuple[str, ...]:
+    specimens, current = as_specimens(rows, kind), []
+    for model, block in zip(models, blocks, strict=True):
+        unsuited = block[specimens.kind.calc_column].isna().to_numpy()
+        if (block["flags"] != "").any():
+            unsuited = unsuited | outside_its_range(model, constants[model.name], specimens)
+        if not is_superseded(model) and unsuited.mean() <= MOST_OUTSIDE:
+            current.append(model.name)
+    return tuple(current)
 
 
 def _assumed(rows: pd.DataFrame, model: Model, kind: str) -> dict[str, Array]:

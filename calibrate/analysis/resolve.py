@@ -21,8 +21,8 @@ from calibrate.kinds.core.released import released_symbols
 from calibrate.messages import say, translate
 from calibrate.models.core import registry
 from calibrate.models.core.model import OWN_STANDINGS, Constant, Model
-from calibrate.models.core.names import BUILT_IN, RESERVED, plain
-from calibrate.models.core.replacement import check_one_shape, replaced, replacements
+from calibrate.models.core.names import BUILT_IN, RESERVED, plain, split_shape
+from calibrate.models.core.replacement import replaced, replacements
 from calibrate.quoting import listed
 from calibrate.reader.base.names import name_in_formula
 from calibrate.reader.base.options import ReadOptions
@@ -46,9 +46,8 @@ def resolve(model: ModelLike, store: Store | None = None) -> Model:
     name = str(model)
     if name.lower().endswith(".toml"):
         return formulas.from_toml(Path(name))
-    base, at, shape = name.rpartition("@")
-    if at:
-        check_one_shape(base)
+    base, shape = split_shape(name)
+    if shape is not None:
         return replaced(resolve(base, store), shape)
     if function := registry.own_function(name):
         return function
@@ -197,7 +196,7 @@ def check_applies(model: Model, dataset: Dataset) -> None:
                 if by_replacement
                 else say("`shearcal models` shows what each model is for.")
                 if dataset.revision
-                else say("If the file was read as the wrong kind, name the right one with --kind."),
+                else say("If the file was read as the wrong kind, name the right one with {option_kind}."),
             )
         )
     missing = missing_columns(model, dataset)

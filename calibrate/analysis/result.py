@@ -23,9 +23,37 @@ class Result:
     """Which rows were used or left out, and how."""
     warnings: tuple[Statement, ...] = ()
     """Reasons to distrust a number."""
+    minor_warnings: tuple[Statement, ...] = ()
+    """Those of `warnings` that came with the dataset's import, and cannot move a number of this result."""
 
     per_specimen: ClassVar[tuple[str, ...]] = ()
     """The tables whose index is each row's position in the data."""
+
+    headline_codes: ClassVar[tuple[str, ...]] = ()
+    """The codes of the findings that are its answer. With none, every finding is."""
+
+    @property
+    def headline(self) -> tuple[Statement, ...]:
+        """The findings that answer the question. The others are details."""
+        if not self.headline_codes:
+            return self.findings
+        first = {finding.code: finding for finding in reversed(self.findings) if finding.code in self.headline_codes}
+        return tuple(finding for finding in self.findings if first.get(finding.code) is finding)
+
+    @property
+    def details(self) -> tuple[Statement, ...]:
+        """The findings that are not in the headline."""
+        return tuple(finding for finding in self.findings if finding not in self.headline)
+
+    @property
+    def pressing_warnings(self) -> tuple[Statement, ...]:
+        """Each warning that bears on this result, once."""
+        return tuple(warning for warning in dict.fromkeys(self.warnings) if warning not in self.minor_warnings)
+
+    def finding(self, *codes: str) -> Statement | None:
+        """The first sentence among the findings that has one of these codes."""
+        sentences = (part for finding in self.findings for part in finding.parts or (finding,))
+        return next((sentence for sentence in sentences if sentence.code in codes), None)
 
     def __init_subclass__(cls) -> None:
         """`dataclass` would give each subclass a repr with every cell of every table."""

@@ -50,7 +50,8 @@ def open_data(
             if options and (options.fill or options.kind not in (None, stored.kind)):
                 raise InputError(
                     say(
-                        "--fill and --kind say how to read a file, and {name} is a stored dataset. Export it first.",
+                        "{option_fill} and {option_kind} say how to read a file, and {name} is a stored dataset. "
+                        "Export it first.",
                         name=data,
                     )
                 )
@@ -147,7 +148,7 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
     if tested.empty:
         raise InputError(
             say(
-                "These rows of {name} have no test values ({column}). Use `predict` for them.",
+                "These rows of {name} have no test values ({column}). Use {option_predict} for them.",
                 name=dataset.name,
                 column=column,
             )
@@ -164,7 +165,7 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
     if not wanted.any():
         raise InputError(
             say(
-                "No test is left in {name}. Left out: {reasons}. Choose other failure modes with --modes.",
+                "No test is left in {name}. Left out: {reasons}. Choose other failure modes with {option_modes}.",
                 name=dataset.name,
                 reasons=", ".join(reasons),
             )
@@ -201,7 +202,7 @@ def counting(dataset: Dataset, rows: pd.DataFrame) -> tuple[pd.DataFrame, int]:
     if dataset.with_excluded or not excluded.any():
         return rows, 0
     if excluded.all():
-        raise InputError(say("All these tests of {name} are excluded. Use --with-excluded.", name=dataset.name))
+        raise InputError(say("All these tests of {name} are excluded. Use {option_with_excluded}.", name=dataset.name))
     return rows[~excluded], int(excluded.sum())
 
 

@@ -10,9 +10,10 @@ import pandas as pd
 
 from calibrate.analysis.exclusions import beside_excluded, scores
 from calibrate.analysis.formulas.model_labels import model_label, model_notes
+from calibrate.analysis.import_warnings import minor_warnings
 from calibrate.analysis.in_sample import exposure
 from calibrate.analysis.inference.entrants import Entrant
-from calibrate.analysis.inference.ranking import FEWEST_TESTS, Ranking, rank, ranking_findings
+from calibrate.analysis.inference.ranking import FEWEST_TESTS, Ranking, better_but_unranked, rank, ranking_findings
 from calibrate.analysis.inference.series import series_of, series_warnings
 from calibrate.analysis.predict import predictions
 from calibrate.analysis.resolve import ModelLike, lacking_notes, models_for, open_for, overrides
@@ -63,6 +64,7 @@ class Validation(Result):
     """The label of the ranked model with the least CoV, by the rule of `leaderboard`."""
 
     per_specimen = ("ratios", "tests")
+    headline_codes = ("ranking-best", "score", "board-empty")
 
 
 def validate(
@@ -130,6 +132,7 @@ def validate(
         findings=tuple(_findings(overall, list(entrants.values()), ranking)),
         notes=(*notes, *_flag_notes(blocks, list(overall["model_label"]))),
         warnings=tuple(dict.fromkeys(warnings)),
+        minor_warnings=minor_warnings(warnings, blocks, dataset.kind, reads_more=bool(where or by or trends)),
     )
     options: dict[str, Any] = {"constants": constants, "where": where, "modes": modes, "by": by, "common": common}
     labels = list(result.summary.columns[: result.summary.columns.get_loc("n")].drop("standing"))
@@ -297,5 +300,5 @@ def _findings(overall: pd.DataFrame, entrants: Sequence[Entrant], ranking: Ranki
         for row in shown.dropna(subset="cov").head(3).itertuples()
     ]
     if ranking:
-        return said + ranking_findings(ranking, entrants)[1:]
+        return said + better_but_unranked(ranking, entrants)
     return [Statement("board-empty"), *said] if len(entrants) > 1 and not applies.any() else said

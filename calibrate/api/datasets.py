@@ -57,7 +57,7 @@ def load(
         kind: The kind of member. "custom" takes any table.
         test: The header of the test's result.
         skip_faulty: Leave out the rows that have faults.
-        profile: A file of answers and headers, as `--save-profile` writes it.
+        profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
     """
     options = _options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
@@ -123,7 +123,7 @@ def check_file(
         kind: The kind of member. "custom" takes any table.
         test: The header of the test's result.
         skip_faulty: Leave out the rows that have faults.
-        profile: A file of answers and headers, as `--save-profile` writes it.
+        profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
     """
     options = _options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
@@ -170,7 +170,7 @@ def import_dataset(
         kind: The kind of member. "custom" takes any table.
         test: The header of the test's result.
         skip_faulty: Leave out the rows that have faults.
-        profile: A file of answers and headers, as `--save-profile` writes it.
+        profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
     """
     options = _options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)

@@ -52,6 +52,7 @@ def report(path: str | Path = "shearcal-report.html", *, data: Sequence[str] = (
         data: The names of datasets of yours to report on as well.
         fetch: First download the public databases.
     """
+    from calibrate.papers.further_results import further_results
     from calibrate.papers.survey import survey
     from calibrate.store.fetch import fetch_missing
     from calibrate.views.reports.report import report_html
@@ -59,7 +60,7 @@ def report(path: str | Path = "shearcal-report.html", *, data: Sequence[str] = (
     store = Store()
     problems = fetch_missing(store) if fetch else []
     results = survey(store, as_list(data))
-    write_whole(Path(path), report_html(results, store, problems))
+    write_whole(Path(path), report_html(results, further_results(results, store), problems))
     return Result(
         findings=tuple(finding for _, finding in results.headlines),
         notes=tuple(results.gaps),

@@ -62,6 +62,7 @@ def predict(
     working: Annotated[bool, typer.Option("--working", help="Also show each formula with the numbers put in.")] = False,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
+    wide: o.Wide = False,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -69,6 +70,7 @@ def predict(
     from calibrate.analysis.predict import predicted
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
+    from calibrate.views.text.brief import warnings_to_show
 
     result = predicted(
         open_for(data, model, reading, needs_tests=False),
@@ -77,7 +79,10 @@ def predict(
         where=o.condition(where),
         working=working,
     )
-    table = result.predictions.reset_index(drop=True)
+    table, others = result.predictions.reset_index(drop=True), 0
+    if form is Format.TABLE and result.current_models and not wide:
+        others = table["model"].nunique() - len(result.current_models)
+        table = table[table["model"].isin(result.current_models)]
     if form is not Format.TABLE:
         output.show_tables({"predictions": table}, form, notes=result if notes else None)
     elif working:
@@ -86,7 +91,9 @@ def predict(
     else:
         output.show_tables({"predictions": table.loc[:, ~table.columns.str.fullmatch("series|part_.*")]}, form)
     output.tell(result.notes)
-    output.warn(result.warnings)
+    output.warn(result.warnings if wide else warnings_to_show(result))
+    if others:
+        output.tell([f"Not shown, as superseded or not meant for these members: {others} more. --wide shows them."])
 
 
 @app.command()
@@ -144,7 +151,7 @@ def validate(
     )
     is_brief = form is Format.TABLE and not wide and not table
     summary = brief_summary(result.summary, titles=False) if is_brief else ranked(result.summary)
-    output.show(result, form, table, ["summary", "trends"], notes=notes, for_reading={"summary": summary})
+    output.show(result, form, table, ["summary", "trends"], notes=notes, for_reading={"summary": summary}, wide=wide)
     if is_brief:
         output.tell([o.WIDE_HINT])
 

@@ -63,10 +63,9 @@ def fit(
     from calibrate.analysis.fitting.fit import fit
     from calibrate.analysis.resolve import open_for
     from calibrate.analysis.saved.as_model import name_warnings
-    from calibrate.cli import output
+    from calibrate.cli import fit_summary, output
     from calibrate.views.charts.fit_charts import fit_charts
-    from calibrate.views.equations.fitted_equation import displayed_latex, fitted_equation
-    from calibrate.views.text.brief import brief_statistics, fitted_constants, quoted_interval, with_start
+    from calibrate.views.equations.fitted_equation import displayed_latex
 
     if save is not None:
         check_free_name(save)
@@ -90,20 +89,12 @@ def fit(
         )
     figure.write(lambda: fit_charts(result, mark_by))
     try:
-        is_brief = form is Format.TABLE and not wide and not table
-        constants = with_start(quoted_interval(result.constants), result)
-        short = {"constants": constants, "statistics": brief_statistics(result.statistics)}
-        output.show(result, form, table, FIT_TABLES, notes=notes, for_reading=short if is_brief else None)
-        if form is Format.TABLE and not table and result.converged:
-            fitted = fitted_equation(result)
-            output.paragraphs(["", "The fitted equation:", *(f"  {line}" for line in fitted.text)])
-            named = [
-                f"  {c.symbol}" + f" is {c.name}" * (c.symbol != c.name) + f": {c.meaning}" * bool(c.meaning)
-                for c in fitted_constants(result).itertuples()
-                if c.meaning or c.symbol != c.name
-            ]
-            output.paragraphs(["Where the fitted constants stand:", *(f"  {line}" for line in fitted.places), *named])
-            output.tell([fitted.legend, fitted.note, *[o.WIDE_HINT] * is_brief])
+        if form is Format.TABLE and not wide and not table:
+            fit_summary.show_briefly(result)
+        else:
+            output.show(result, form, table, FIT_TABLES, notes=notes, wide=wide)
+        if form is Format.TABLE and wide and not table and result.converged:
+            fit_summary.show_whole_equation(result)
         if equation:
             output.write_file(equation, displayed_latex(result))
     finally:  # a closed pipe, as after `| head`, must not lose the calibration

@@ -64,12 +64,12 @@ Notes = Annotated[
     typer.Option(
         "--notes",
         callback=_only_with_json,
-        help="With --format json: give an object with result, findings and warnings.",
+        help="With --format json: give an object with the result, findings, warnings and notes.",
         rich_help_panel=_OUTPUT,
     ),
 ]
-Wide = Annotated[bool, typer.Option("--wide", help="Show every column on the terminal.")]
-WIDE_HINT = "--wide shows the other columns."
+Wide = Annotated[bool, typer.Option("--wide", help="On the terminal, show everything that is left out for brevity.")]
+WIDE_HINT = "--wide shows more."
 OnlyTable = Annotated[
     str | None, typer.Option("--table", metavar="NAME", help="Print this table alone.", rich_help_panel=_OUTPUT)
 ]

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from calibrate.cli.options import Format
 from calibrate.cli.terminal import as_text, print_table
 from calibrate.errors import InputError, suggestion
 from calibrate.statements import as_json
+from calibrate.views.text.brief import warnings_to_show
 from calibrate.views.text.tables import escape_markdown, latex, markdown, shown
 from calibrate.writing import write_whole
 
@@ -28,10 +30,11 @@ def show(
     *,
     notes: bool = False,
     for_reading: Mapping[str, pd.DataFrame] | None = None,
+    wide: bool = False,
 ) -> None:
     """Print `only` one table of a result, or else its `usual` ones or all; on a terminal, the `brief` ones.
 
-    On a terminal, the tables `for_reading` stand in for those of the same names.
+    On a terminal, the tables `for_reading` stand in for those of the same names. `wide` shows every warning.
     """
     tables = result.tables
     if only and only not in tables:
@@ -44,7 +47,7 @@ def show(
     else:
         tell(result.findings)
     show_tables({name: tables[name] for name in names}, form, notes=result if notes else None)
-    warn(result.warnings)
+    warn(result.warnings if wide else warnings_to_show(result))
     tell(result.notes)
     if form is Format.TABLE and not only and (others := [name for name in tables if name not in names]) and brief:
         tell([f"--table shows another table: {', '.join(others)}."])
@@ -58,15 +61,16 @@ def show_table(table: pd.DataFrame, form: Format, *, raw: bool = False, notes: b
 def show_tables(
     tables: Mapping[str, pd.DataFrame], form: Format, *, raw: bool = False, notes: Result | None = None
 ) -> None:
-    """With `notes`, JSON is an object that also has that result's findings and warnings."""
+    """With `notes`, JSON is an object that also has that result's findings, warnings and notes."""
     several = len(tables) > 1
     if form is not Format.TABLE and not sys.stdout.isatty() and hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")  # a file must not lose what the console cannot show
     if form is Format.JSON:
         records = {name: as_records(table) for name, table in tables.items()}
-        content: object = records if several else records.popitem()[1]
+        content: Any = records if several else records.popitem()[1]
         if notes is not None:
             content = {"result": content, "findings": as_json(notes.findings), "warnings": as_json(notes.warnings)}
+            content |= {"headline": as_json(notes.headline), "notes": list(dict.fromkeys(map(str, notes.notes)))}
         print(json.dumps(content, indent=1, allow_nan=False, default=_plain))
         return
     for name, table in tables.items():

@@ -21,13 +21,16 @@ def report(
     data: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Also report on this dataset of yours; repeatable.")
     ] = None,
+    wide: o.Wide = False,
     db: o.Db = None,
 ) -> None:
     """The main job: validate, recalibrate, write one HTML file and print a summary."""
     from calibrate.cli import output
+    from calibrate.papers.further_results import further_results
     from calibrate.papers.survey import survey
     from calibrate.store.fetch import fetch_missing
     from calibrate.store.store import Store
+    from calibrate.views.reports.families import summary
     from calibrate.views.reports.report import report_html
 
     store, problems = Store(), []
@@ -38,8 +41,12 @@ def report(
     output.tell(["Validating and recalibrating..."])
     results = survey(store, data or ())
     output.paragraphs([f"shearcal on {results.counts}"])
-    output.paragraphs(f"\n{topic}\n{sentence}" for topic, sentence in results.headlines)
-    output.write_file(file, report_html(results, store, problems))
+    if wide:
+        output.paragraphs(f"\n{topic}\n{sentence}" for topic, sentence in results.headlines)
+    else:
+        output.paragraphs(f"{topic}: {answer}" for topic, answer in summary(results))
+    output.write_file(file, report_html(results, further_results(results, store), problems))
+    output.tell(["Read a section's warnings in the report before you quote it."])
     output.tell(results.gaps)
 
 
@@ -64,7 +71,7 @@ def run(
         output.warn(result.warnings)
         output.tell([f"Wrote {folder / REPORT}, with the figures and tables beside it."])
         return
-    output.paragraphs(result.findings[:1])
+    output.paragraphs(result.headline)
     for name, moved in result.moved.groupby("file", sort=False):
         first = moved.head(_MOVES_SHOWN).itertuples()
         lines = [

@@ -88,7 +88,7 @@ def edit(name: str, where: str, values: Mapping[str, object], reason: str, *, de
         derive: Derive again the columns that the import derived or converted from these, as a shear span from a/d.
     """
     if not values:
-        raise InputError(say("Give a column and its new value, as in --set fc_mpa=27.5."))
+        raise InputError(say("Give a column and its new value, as in {option_set_cell:fc_mpa=27.5}."))
     warnings: list[Statement] = []
 
     def cells(dataset: Dataset) -> Values:
@@ -181,7 +181,7 @@ def _set(name: str, values: Callable[[Dataset], Values], deed: Deed, *, derive: 
 def _rows(dataset: Dataset, where: str, warnings: list[Statement]) -> pd.DataFrame:
     """The rows that meet a filter. What is to be said about it is added to `warnings`."""
     if not (isinstance(where, str) and where.strip()):
-        raise InputError(say("Say which rows with --where, as in specimen = 'S1'. For every row, give true."))
+        raise InputError(say("Say which rows with {option_where}, as in specimen = 'S1'. For every row, give true."))
     warnings += filter_warnings(dataset, where)
     return filtered(dataset, where)
 

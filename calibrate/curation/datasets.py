@@ -53,9 +53,9 @@ def import_file(
     from calibrate.store.importing import Mode, import_reading
 
     if append and replace:
-        raise InputError(say("Choose --append or --replace, not both."))
+        raise InputError(say("Choose {option_append} or {option_replace}, not both."))
     if keep_changes and not (replace or append):
-        raise InputError(say("--keep-changes goes with --replace. A new dataset has no changes to keep."))
+        raise InputError(say("{option_keep_changes} goes with {option_replace}. A new dataset has no changes to keep."))
     mode: Mode = "append" if append else "replace" if replace else "new"
     reading = read(path, options, purpose=purpose)
     said = import_reading(
@@ -85,7 +85,10 @@ def export_dataset(name: str, path: Path, *, where: str | None, replace: bool) -
     dataset = Store().load(name)
     if path.is_file() and path.stat().st_size and not replace:
         raise InputError(
-            say("{path} exists, and may be your own spreadsheet. Choose another name, or --replace it.", path=path)
+            say(
+                "{path} exists, and may be your own spreadsheet. Choose another name, or use {option_replace}.",
+                path=path,
+            )
         )
     write_whole(path, to_bytes(filtered(dataset, where), path.suffix))
     warnings = [*dataset.warnings, *filter_warnings(dataset, where), *caution_warnings(dataset.series_caution)]

@@ -154,7 +154,13 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False) -> Mer
 
     def change(existing: Entry | None) -> Entry:
         if existing:
-            raise InputError(say("The dataset '{name}' exists already. Choose another name.", name=name))
+            raise InputError(
+                say(
+                    "The dataset '{name}' exists already. Choose another name, or use {option_append} or "
+                    "{option_replace}.",
+                    name=name,
+                )
+            )
         revisions = tuple(dataset.revision for dataset in datasets)
         return Entry(whole.dataset, "imported", tuple(parts), revisions, own_changes=whole.own_changes)
 

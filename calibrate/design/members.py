@@ -81,8 +81,8 @@ def read_members(
     if missing := [column for column in columns if column not in table]:
         raise InputError(
             say(
-                "The table has no {columns}. Add what is missing, or name the column that holds it with --map. "
-                "`shearcal design example {command}` gives a file to start from.",
+                "The table has no {columns}. Add what is missing, or name the column that holds it with "
+                "{option_map}. {option_example:{command}} gives a file to start from.",
                 columns=", ".join(missing),
                 command=command,
             )

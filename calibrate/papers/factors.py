@@ -40,6 +40,8 @@ class Factors(Result):
     spans: pd.DataFrame | None = None
     """Fig. 11, if `suzuki` is among the models."""
 
+    headline_codes = ("reference-capacities", "sweep")
+
 
 def factors(
     data: Data = "suzuki-cases", *, where: str | None = None, models: ModelLike | Sequence[ModelLike] | None = None

@@ -38,6 +38,7 @@ class FlexureStudy(Result):
     """`v_flexure_kn` is M/a, `v_calc_kn` the shear capacity, and `ratio` the test over `v_flexure_kn`."""
 
     per_specimen = ("specimens",)
+    headline_codes = ("test-over-flexural-capacity", "predicted-mode")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -143,7 +144,11 @@ def nm_curve(
     name, s = row["specimen"].iloc[0], as_specimens(row, dataset.kind)
     if reason := labels(section_faults(s), 1)[0]:
         raise InputError(
-            say("{member} has no N–M curve: {reason}. Choose another with --specimen.", member=name, reason=reason)
+            say(
+                "{member} has no N–M curve: {reason}. Choose another with {option_specimen}.",
+                member=name,
+                reason=reason,
+            )
         )
     axial, moment, neutral_axis = (values[:, 0] for values in nm_curves(s, confined=confined))
     neutral_axis[[0, -1]] = 0, np.nan

@@ -61,7 +61,9 @@ def headroom(
     tests, own = checked.tests, checked.ratios["ratio"].to_numpy()
     learning.check_size(tests, FEWEST_TESTS, JACKKNIFE_SERIES)
     if len(tests) > _MOST_TESTS:
-        raise InputError(say("The learner takes at most {limit} tests. Narrow them with --where.", limit=_MOST_TESTS))
+        raise InputError(
+            say("The learner takes at most {limit} tests. Narrow them with {option_where}.", limit=_MOST_TESTS)
+        )
     variance, _, cautions = series_effects(tests, own)
     features = _features(tests, dataset.kind)
     ratios = {"formula": own, **_corrected(own, features, tests, seed, progress)}

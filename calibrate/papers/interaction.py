@@ -34,6 +34,8 @@ class Interaction(Result):
     surface: pd.DataFrame
     """A grid: for each axial force, equal steps of shear from none to the greatest."""
 
+    headline_codes = ("inside-surface", "outside-surface", "interaction-capacity")
+
 
 def interaction(
     data: Data = "suzuki-cases",
@@ -70,7 +72,7 @@ def interaction(
         raise InputError(
             say(
                 "{member} cannot carry an axial force of {axial:g} kN; its limits are {low:.0f} and {high:.0f} kN. "
-                "Give another with --axial.",
+                "Give another with {option_axial}.",
                 member=name,
                 axial=s.axial.item() / 1000,
                 low=tension / 1000,
@@ -79,7 +81,7 @@ def interaction(
         )
     if reason := labels(answer.no_value, 1)[0]:
         raise InputError(
-            say("{member} has no surface: {reason}. Choose another with --specimen.", member=name, reason=reason)
+            say("{member} has no surface: {reason}. Choose another with {option_specimen}.", member=name, reason=reason)
         )
 
     moment, stirrups = (np.asarray(answer.terms[symbol]).item() for symbol in ("M0", "q"))

@@ -27,12 +27,12 @@ def one_member(dataset: Dataset, where: str | None, specimen: str | None) -> tup
     if (reference := is_reference(rows)).any():
         row = rows[reference].head(1)
         return row, say(
-            "The member is {member}, the reference of {name}. Choose another with --specimen.",
+            "The member is {member}, the reference of {name}. Choose another with {option_specimen}.",
             member=row["specimen"].iloc[0],
             name=dataset.name,
         )
     return rows.head(1), say(
-        "The member is {member}, the first of {count} in {name}. Choose another with --specimen.",
+        "The member is {member}, the first of {count} in {name}. Choose another with {option_specimen}.",
         member=rows["specimen"].iloc[0],
         count=len(rows),
         name=dataset.name,
@@ -51,7 +51,7 @@ def _named(rows: pd.DataFrame, specimen: str, name: str) -> pd.DataFrame:
     if len(found) > 1:
         raise InputError(
             say(
-                "{count} specimens of {name} are called '{member}'. Choose the series with --where.",
+                "{count} specimens of {name} are called '{member}'. Choose the series with {option_where}.",
                 count=len(found),
                 name=name,
                 member=specimen,

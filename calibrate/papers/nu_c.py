@@ -112,7 +112,7 @@ def nu_c(
         result,
         checked.excluded,
         lambda: nu_c(taking_back(dataset), where=where, modes=modes),
-        lambda other: " ".join(other.findings[:2]).rstrip(".。"),
+        lambda other: " ".join(other.headline).rstrip(".。"),
         {"regressions": (["regression", "term"], ["estimate"]), "statistics": (["stage"], ["n", "mean", "cov"])},
     )
     if not lines["size"] or "held-out" not in stages:

@@ -56,7 +56,8 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
             "proposal-held-out",
             model=name,
         )
-        findings.append(together([lead, _against(name, held_out, best, refit.tests)]))
+        on_held_out = together([lead, _against(name, held_out, best, refit.tests)])
+        findings.append(on_held_out)
         warnings += [*series_warnings(refit.tests, dataset.series_caution), *curation_warnings(refit)]
         if name in TRIED_APART:
             tests = dataset.table[dataset.table["failure_mode"].isin(dataset.default_modes)]
@@ -67,9 +68,10 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
             rivals, best = _rivals(apart, RIVALS[name], method)
             blocks += [checked.summary.assign(method=method, model_label=label), rivals]
             lead = Statement("proposal-set-aside")
-            findings.append(together([lead, _against(name, checked.ratios["ratio"].to_numpy(), best, checked.tests)]))
-            headline += findings[-2:]
-            cautioned += [*findings[-2:], *curation_warnings(refit)]
+            on_set_aside = together([lead, _against(name, checked.ratios["ratio"].to_numpy(), best, checked.tests)])
+            findings.append(on_set_aside)
+            headline += [on_held_out, on_set_aside]
+            cautioned += [on_held_out, on_set_aside, *curation_warnings(refit)]
     elsewhere = [Statement("proposal-own-tables")] if headline else []
     leak = Statement("proposal-form-chosen")
     return Proposals(

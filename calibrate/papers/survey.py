@@ -36,7 +36,7 @@ class DirectMethod(Result):
     validation: Validation | None = None
     on_cases: Statement
     """The finding on the computed cases. `findings` are those on the tests."""
-    headline: tuple[Statement, ...]
+    headline: tuple[Statement, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Survey:
     def _doubts(self, name: str) -> tuple[Statement, ...]:
         """The summary is all that a user may read of their own dataset, so its warnings go with it."""
         checked = self.validations[name]
-        return curation_warnings(checked) if source_of(self.data[name]) else checked.warnings
+        return curation_warnings(checked) if source_of(self.data[name]) else checked.pressing_warnings
 
     @property
     def gaps(self) -> list[str]:

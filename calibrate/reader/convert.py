@@ -79,7 +79,7 @@ def convert(grid: Grid, plan: Plan, body: Body, options: ReadOptions, purpose: P
             Statement(
                 "unused-quantities",
                 headers=listed([field.label for field in unused], 30),
-                option=unused[0].option("map", "keep"),
+                option=unused[0].mapped_to("keep"),
             )
         )
     # A fault in a/d belongs to the column that keeps it.

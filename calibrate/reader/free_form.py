@@ -51,7 +51,7 @@ def convert_free_form(grid: Grid, plan: Plan, body: Body, options: ReadOptions, 
     if kind.test_column not in fields and purpose.has_own_formula and not purpose.needs_tests:
         table.setdefault(kind.marker, "the formula's unit")  # members to predict need no test value
     elif kind.test_column not in fields:
-        question = say("Say which column is the strength in the test, with --test.")
+        question = say("Say which column is the strength in the test, with {option_test}.")
         plan.table_doubts.append(Doubt(question, tuple(test_answers(test_candidates(plan)))))
     elif kind.marker not in table:
         test = fields[kind.test_column]

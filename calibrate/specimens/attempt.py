@@ -73,7 +73,7 @@ class Attempt:
 def attempt(opened: Source, options: ReadOptions, purpose: Purpose, *, dares: bool = True) -> Attempt:
     """Raises `InputError` only where no table is found, or an option cannot be followed."""
     if options.skip_faulty and purpose.is_design:
-        raise InputError(say("A design leaves out no member. Mend the faulty rows, and drop --skip-faulty."))
+        raise InputError(say("A design leaves out no member. Mend the faulty rows, and drop {option_skip_faulty}."))
     grid = opened.grid
     layout = find_layout(grid, options)
     if options.kind is None or not get_kind(options.kind).is_free_form:
@@ -103,7 +103,7 @@ def attempt(opened: Source, options: ReadOptions, purpose: Purpose, *, dares: bo
     except FaultsError as faults:
         return Attempt(plan, converted, cells, doubts, error=_as_written(faults, converted, body))
     if options.kind and checked.kind != options.kind:
-        other = say("The table's columns are those of {kind} specimens. Leave out --kind.", kind=checked.kind)
+        other = say("The table's columns are those of {kind} specimens. Leave out {option_kind}.", kind=checked.kind)
         return Attempt(plan, converted, cells, (), error=InputError(other))
     # A blank column flags each row, since a force or a steel that may be in the file counts as none.
     blank = {doubt.column: np.nan for doubt in doubts if doubt.column in plan.kind.zero_inputs}
@@ -123,7 +123,7 @@ def _without_headers(plan: Plan) -> InputError | None:
     return InputError(
         say(
             "No header was understood; the first row of the table seems to be {headers}. Check that the file has "
-            "headers, and say what they hold with --map HEADER=COLUMN.",
+            "headers, and say what they hold with {option_map:HEADER=COLUMN}.",
             headers=listed([field.label for field in plan.fields], 12),
         )
     )

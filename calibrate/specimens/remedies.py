@@ -74,7 +74,7 @@ def _whole_column(name: str, faults: pd.DataFrame, tried: Attempt) -> Doubt | No
         question = say(
             "Some failure modes in {header} are not understood: {values}.", header=field.short, values=field.sample
         )
-        words = say("Keep your own words; every test then counts as a shear failure, unless --where chooses")
+        words = say("Keep your own words; every test then counts as a shear failure, unless {option_where} chooses")
         return Doubt(question, (Answer(ReadOptions(mapping={field.address: "failure_detail"}), words),))
     # To lose a column that no model requires costs less than to lose many tests.
     if not _is_dispensable(field, plan) or len(faults) <= min(

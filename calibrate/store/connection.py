@@ -132,7 +132,10 @@ def explained(error: Exception, path: Path) -> StoreError:
     if ".wal?" in message:  # DuckDB takes the rest of the path for the parameters of an address
         folder = next((folder for folder in reversed(path.parents) if "?" in folder.name), path)
         return CannotWriteError(
-            say("DuckDB cannot write in {folder}, since its name holds a ?. Rename it, or use --db.", folder=folder)
+            say(
+                "DuckDB cannot write in {folder}, since its name holds a ?. Rename it, or use {option_db}.",
+                folder=folder,
+            )
         )
     if _NO_ROOM.search(cause):
         return CannotWriteError(
@@ -142,7 +145,7 @@ def explained(error: Exception, path: Path) -> StoreError:
         return StoreError(say("There is not enough memory for this. The store {path} is as it was.", path=path))
     if isinstance(error, OSError) or _NO_ACCESS.search(cause):
         return CannotWriteError(
-            say("Cannot open {path} ({detail}). Choose another place with --db.", path=path, detail=detail)
+            say("Cannot open {path} ({detail}). Choose another place with {option_db}.", path=path, detail=detail)
         )
     if isinstance(error, duckdb.SerializationException) or _DAMAGE.search(cause):
         return damaged(path, detail)
@@ -164,8 +167,8 @@ def _message(error: Exception) -> str:
 def damaged(path: Path, detail: str) -> StoreError:
     return StoreError(
         say(
-            "{path} is damaged, or is not a shearcal store ({detail}). It has not been touched. Put a backup in "
-            "its place, move it away so that a new store is built, or name another with --db.",
+            "{path} is damaged, or is not a shearcal store ({detail}). It has not been touched. Put a backup in its "
+            "place, move it away so that a new store is built, or name another with {option_db}.",
             path=path,
             detail=detail,
         )

@@ -47,7 +47,7 @@ def import_reading(
     # What was doubtful in the file stays doubtful in the store, and is said again at each use.
     # Copies are looked for then, since one of them may have been excluded.
     doubts = tuple(
-        Statement("stored-warning", text=f"{file}: {warning}")
+        Statement.from_store("stored-warning", f"{file}: {warning.stored_text}")
         for warning in without_copy_warnings(reading.warnings)
         if warning.code != "rows-numbered"
     )
@@ -76,7 +76,11 @@ def import_reading(
             return replace(new, dataset=dataset, own_changes=own)
         if mode == "new":
             raise InputError(
-                say("The dataset '{name}' exists already. Choose another name, or --append or --replace.", name=name)
+                say(
+                    "The dataset '{name}' exists already. Choose another name, or use {option_append} or "
+                    "{option_replace}.",
+                    name=name,
+                )
             )
         gaps = [
             Statement(
@@ -155,7 +159,8 @@ def _joined(existing: Entry, new: Entry, gaps: list[Statement]) -> Entry:
     if len(clashes):
         raise InputError(
             say(
-                "{name} has specimens of these names already: {names}. Rename them, give them a series, or --replace.",
+                "{name} has specimens of these names already: {names}. Rename them, give them a series, or use "
+                "{option_replace}.",
                 name=old.name,
                 names=", ".join(clashes[:8]),
             )

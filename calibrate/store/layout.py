@@ -93,7 +93,7 @@ def get(connection: Connection, facts: Facts, table: pd.DataFrame | None = None)
     if own := own_columns.marked(connection, facts):
         table.attrs[OWN_COLUMNS] = own
     modes, revision = tuple(facts["default_modes"]), facts["revision"]
-    warnings = tuple(Statement("stored-warning", text=text) for text in facts["warnings"])
+    warnings = tuple(Statement.from_store("stored-warning", text) for text in facts["warnings"])
     dataset = Dataset(facts["name"], facts["kind"], table, facts["credit"], modes, warnings, revision=revision)
     dataset = replace(dataset, is_imported=facts["origin"] == "imported")
     return Entry(dataset, facts["origin"], tuple(facts["files"]), tuple(facts["checksums"]), facts["corrections"])
@@ -113,7 +113,7 @@ def put(connection: Connection, entry: Entry) -> None:
     provenance = [list(entry.files), list(entry.checksums), entry.corrections, list(dataset.default_modes)]
     connection.execute(
         "INSERT INTO meta.datasets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        [*identity, *provenance, list(map(str, dataset.warnings)), content_hash(dataset.table)],
+        [*identity, *provenance, [warning.stored_text for warning in dataset.warnings], content_hash(dataset.table)],
     )
 
 

@@ -242,7 +242,10 @@ class Store:
         with writing(self.path) as connection:
             if _delete_calibration(connection, name) and not replace:
                 raise InputError(
-                    say("A calibration '{name}' is saved already. Choose another name, or --replace it.", name=name)
+                    say(
+                        "A calibration '{name}' is saved already. Choose another name, or use {option_replace}.",
+                        name=name,
+                    )
                 )
             connection.execute("INSERT INTO meta.calibrations VALUES (?, ?)", [name, text])
 
@@ -266,7 +269,7 @@ class Store:
         if os.path.isfile(name):  # noqa: PTH113, since Path.is_file raises for a name that is too long
             raise InputError(say("'{name}' is a file, and this needs a stored dataset. Import it first.", name=name))
         if history.next_to_undo(log.changes(connection, name)):
-            hint = say("It was removed, and `shearcal data undo` brings it back.")
+            hint = say("It was removed, and {option_undo} brings it back.")
         else:
             hint = suggestion(name, [*sources(), *stored]) or say("`shearcal data list` shows them.")
         raise InputError(say("There is no dataset or file '{name}'. {hint}", name=name, hint=hint))

@@ -21,7 +21,7 @@ def format_of(connection: Connection, path: Path) -> int:
         raise StoreError(
             say(
                 "{path} has store format {found}, and this shearcal reads up to {known}. It has not been touched. "
-                "Upgrade shearcal, or name another store with --db.",
+                "Upgrade shearcal, or name another store with {option_db}.",
                 path=path,
                 found=versions[0][0],
                 known=FORMAT_VERSION,

@@ -7,6 +7,7 @@ from calibrate.analysis.resolve import told_apart
 from calibrate.analysis.saved.record import calibration_of
 from calibrate.errors import InputError
 from calibrate.messages import say
+from calibrate.models.core.names import join_shape, split_shape
 from calibrate.reader.base.profile import profile_of
 from calibrate.specimens.reading import read
 from calibrate.store.importing import import_reading
@@ -33,13 +34,12 @@ def adopt(run: StudyRun, name: str, store: Store) -> tuple[str, list[str]]:
         file, keys = as_file(run.study.source)
         reading = read(file, profile_of(keys, file.name))
         import_reading(store, reading, name, file=file.name, credit=dataset.credit)
-        for step in run.study.steps:
-            store.amend(name, step.applied, step.deed)
+        for change in run.study.changes:
+            store.amend(name, change.applied, change.deed)
     models = []
     for model in run.models:
         if record := calibration_of(model):
-            _, at, shape = model.name.partition("@")
-            models.append(_saved(record.to_json(), store) + at + shape)
+            models.append(join_shape(_saved(record.to_json(), store), split_shape(model.name)[1]))
         elif model.standing != "user":
             models.append(told_apart([model], store.calibration_names())[0].name)
     return dataset.name if is_stored(run) else name, models

@@ -29,7 +29,7 @@ CHANGE_COLUMNS = ["specimen", "series", "column", "before", "after", "reason"]
 
 
 @dataclass(frozen=True)
-class Step:
+class TableChange:
     """One edit, addition or exclusion of the study, with the cells that it sets."""
 
     deed: Deed
@@ -66,9 +66,9 @@ def as_read(plan: Plan, folder: Folder, options: ReadOptions, purpose: Purpose, 
     return replace(dataset, credit=plan.credit or dataset.credit)
 
 
-def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[Step]]:
-    """The dataset as the study uses it, and the steps that led there."""
-    kind, table, steps = get_kind(dataset.kind), dataset.table, []
+def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[TableChange]]:
+    """The dataset as the study uses it, and the changes that led there."""
+    kind, table, changes = get_kind(dataset.kind), dataset.table, []
     for key, entry in (*numbered("edit", plan.edit), *numbered("add", plan.add)):
         # Every edit finds its rows in the data as it was read, so that no edit disturbs another.
         rows = _rows(dataset, entry.where, key) if isinstance(entry, Edit) else [len(table)]
@@ -79,10 +79,10 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[Step]]:
                 raise InputError(say("Give a column and its value, as in set = {{ fc_mpa = 27.5 }}."))
             given = entry.set if isinstance(entry, Edit) else {"specimen": None, **entry.set}
             after = edited(table, kind, {(row, column): value for row in rows for column, value in given.items()})
-        steps.append(Step(deed, Patch.between(table, after).cells))
+        changes.append(TableChange(deed, Patch.between(table, after).cells))
         table = after
     warnings = list(dataset.warnings)
-    if count := len({cell.position for step in steps for cell in step.cells}):
+    if count := len({cell.position for change in changes for cell in change.cells}):
         warnings = [
             *without_mended_warnings(replace(dataset, table=table), dataset.table).warnings,
             Statement("study-edits", name=dataset.name, count=count),
@@ -93,17 +93,17 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[Step]]:
         rows = _rows(replace(dataset, table=table), exclusion.where, key)
         deed, already = _deed("exclude", exclusion.where, exclusion.reason, key), is_excluded(table)
         after = with_values(table, {(row, EXCLUSION): deed.reason for row in rows if not already[row]})
-        steps.append(Step(deed, Patch.between(table, after).cells))
+        changes.append(TableChange(deed, Patch.between(table, after).cells))
         table = after
     revision = dataset.revision if content_hash(table) == content_hash(dataset.table) else ""
     used = replace(dataset, table=table, warnings=tuple(warnings), revision=revision)
-    return used, [step for step in steps if step.cells]
+    return used, [change for change in changes if change.cells]
 
 
-def changes_of(steps: Sequence[Step]) -> pd.DataFrame:
+def changes_of(changes: Sequence[TableChange]) -> pd.DataFrame:
     """Each cell that was edited or added, with its reason."""
-    edits = (step for step in steps if step.deed.action != "exclude")
-    cells = [cell._asdict() | {"reason": step.deed.reason} for step in edits for cell in step.cells]
+    edits = (change for change in changes if change.deed.action != "exclude")
+    cells = [cell._asdict() | {"reason": change.deed.reason} for change in edits for cell in change.cells]
     return pd.DataFrame(cells, columns=CHANGE_COLUMNS, dtype=object)
 
 

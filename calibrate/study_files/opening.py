@@ -1,68 +1,40 @@
 """Opening a study: everything that it names is found and checked before any analysis begins."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from calibrate.analysis.calibrations.calibrations import check_free_name, parse_record
-from calibrate.analysis.fit_options import FitOptions
-from calibrate.analysis.fitting.setup import set_up
+from calibrate.analysis.calibrations.calibrations import parse_record
 from calibrate.analysis.formulas import formula as formulas
 from calibrate.analysis.inference.resample import check_draws
 from calibrate.analysis.quantities import with_derived
-from calibrate.analysis.reliability.reliability import CASE_WEIGHT
-from calibrate.analysis.reliability.variables import assumptions
 from calibrate.analysis.resolve import models_for, purpose_of, resolve
 from calibrate.analysis.saved import as_model
 from calibrate.analysis.saved.record import Calibration
 from calibrate.analysis.selection import check_column, filtered, parse_modes, select_tests, taking_back
 from calibrate.errors import InputError, suggestion
-from calibrate.kinds.core.registry import get_kind
-from calibrate.messages import LANGUAGES, say, speaking
+from calibrate.messages import LANGUAGES, say
 from calibrate.models.core.model import Model
-from calibrate.models.core.replacement import check_one_shape, replaced
-from calibrate.reader.base.options import ReadOptions, Upload
+from calibrate.models.core.names import split_shape
+from calibrate.models.core.replacement import replaced
+from calibrate.reader.base.options import Upload
 from calibrate.reader.base.profile import profile_of
-from calibrate.specimens.dataset import Dataset
 from calibrate.store.store import Store
 from calibrate.study_files import data
 from calibrate.study_files.folder import Folder, open_folder
-from calibrate.study_files.plan import FitPlan, Plan, at_key, numbered, parse_plan, parse_toml
+from calibrate.study_files.plan import Plan, at_key, in_its_words, numbered, parse_toml
+from calibrate.study_files.steps.table import STEPS, read_plan
+from calibrate.study_files.study import Study, model_named
 
 WIDTHS_MM = (90, 180)
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
-    plan: Plan
-    folder: Folder
-    source: Dataset
-    steps: list[data.Step]
-    dataset: Dataset
-    """The source after the study's steps."""
-    read_options: ReadOptions
-    models: Mapping[str, Model]
-    """By what the study calls them. Its own fits are not among them."""
-    cases: dict[str, Dataset] = field(default_factory=dict)
-    variables: dict[str, dict[str, Any]] = field(default_factory=dict)
-    """These two are by the key of their reliability entry."""
-
-    @property
-    def title(self) -> str:
-        return " ".join(self.plan.title.split()) or say("A study of {name}", name=self.dataset.name)
-
-    def fit_options(self, entry: FitPlan) -> FitOptions:
-        plan, bounds = self.plan, {name: (low, high) for name, (low, high) in entry.bounds.items()}
-        method = entry.error, entry.censored, entry.bootstrap, plan.seed
-        return FitOptions(entry.free, entry.set, bounds, plan.where or None, plan.modes, *method)
-
-
 def open_study(source: Path | Upload, store: Store) -> Study:
     folder = open_folder(source)
-    plan = parse_plan(folder.read(folder.study), folder.study)
+    plan = read_plan(folder.read(folder.study), folder.study)
     _check_settings(plan)
-    with speaking(plan.language):
+    with in_its_words(plan):
         return _opened(plan, folder, store)
 
 
@@ -77,29 +49,25 @@ def _opened(plan: Plan, folder: Folder, store: Store) -> Study:
     if any(model.legend is not None for model in models.values()):
         purpose = replace(purpose, has_own_formula=True)
     source = data.as_read(plan, folder, options, purpose, store)
-    dataset, steps = data.with_changes(source, plan)
-    study = Study(plan, folder, source, steps, dataset, options, models)
+    dataset, changes = data.with_changes(source, plan)
+    study = Study(plan, folder, source, changes, dataset, options, models)
     _check_tests(study)
     known = _stand_ins(study)
-    _check_models(study, known)
-    _open_reliability(study, known, store)
+    for key, name in _mentions(plan):
+        with at_key(key):
+            models_for(dataset, [model_named(name, known)])
+    for step in STEPS:
+        for key, entry in step.entries(plan):
+            with at_key(key):
+                step.prepare(key, entry, study, known, store)
     return study
-
-
-def model_named(name: str, known: Mapping[str, Model]) -> Model:
-    """A name may end in @square or @rectangle."""
-    base, _, shape = name.rpartition("@")
-    if name in known:
-        return known[name]
-    check_one_shape(base)
-    return replaced(known[base], shape)
 
 
 def _mentions(plan: Plan) -> Iterator[tuple[str, str]]:
     """Each key that names a model, with that name."""
     yield from numbered("models", plan.models or [])
-    for section in ("fit", "design_values", "reliability"):
-        yield from ((f"{key}.model", entry.model) for key, entry in numbered(section, getattr(plan, section)))
+    for step, entries in plan.steps.items():
+        yield from ((f"{key}.model", entry.model) for key, entry in numbered(step, entries) if hasattr(entry, "model"))
 
 
 def _check_settings(plan: Plan) -> None:
@@ -114,19 +82,9 @@ def _check_settings(plan: Plan) -> None:
         with at_key(key):
             if value is not None and value not in allowed:
                 raise InputError(say("Choose from {names}.", names=", ".join(map(str, allowed))))
-    names = [entry.name.casefold() for entry in plan.fit]
-    for number, (key, entry) in enumerate(numbered("fit", plan.fit)):
-        with at_key(f"{key}.name"):
-            check_free_name(entry.name)
-            if names[number] in names[:number]:
-                raise InputError(say("Two fits are called {name}. Give each its own name.", name=entry.name))
-        with at_key(f"{key}.model"):
-            if entry.model.partition("@")[0] in [later.name for later in plan.fit[number:]]:
-                raise InputError(say("A fit can start only from a fit that stands above it."))
-        with at_key(f"{key}.bounds"):
-            if any(len(ends) != 2 for ends in entry.bounds.values()):
-                raise InputError(say("Give two numbers for each constant, as in bounds = {{ bias = [0.5, inf] }}."))
-    if plan.models == [] and not (plan.fit or plan.design_values or plan.reliability):
+    for step in STEPS:
+        step.check_plan(plan)
+    if plan.models == [] and not plan.steps:
         with at_key("models"):
             raise InputError(say("There is nothing to compute. Name a model, or add a [[fit]]."))
 
@@ -134,7 +92,7 @@ def _check_settings(plan: Plan) -> None:
 def _models(plan: Plan, folder: Folder, store: Store) -> dict[str, Model]:
     fits, found = [entry.name for entry in plan.fit], {}
     for key, name in _mentions(plan):
-        if name not in found and name.partition("@")[0] not in fits:
+        if name not in found and split_shape(name)[0] not in fits:
             with at_key(key):
                 found[name] = _model(name, folder, store, fits)
                 if found[name].name in fits:
@@ -150,9 +108,8 @@ def _model(name: str, folder: Folder, store: Store, fits: list[str]) -> Model:
         return formulas.from_record({"name": PurePosixPath(name).stem, **parse_toml(folder.read(name), name)})
     if name.lower().endswith(".json"):
         return as_model.as_model(Calibration.from_json(parse_record(folder.read(name), name)))
-    base, at, shape = name.rpartition("@")
-    if at:
-        check_one_shape(base)
+    base, shape = split_shape(name)
+    if shape is not None:
         return replaced(_model(base, folder, store, fits), shape)
     if data.names_a_file(name):
         raise InputError(say("A model's file is a formula (.toml) or a calibration (.json). A study runs no code."))
@@ -178,10 +135,6 @@ def _check_tests(study: Study) -> None:
     for key, column in numbered("figures.against", plan.figures.against):
         with at_key(key):
             check_column(quantities, column, numeric=True)
-    for key, entry in numbered("design_values", plan.design_values):
-        with at_key(f"{key}.cov"):
-            for column in entry.cov:
-                check_column(tests, column, numeric=True)
 
 
 def _stand_ins(study: Study) -> dict[str, Model]:
@@ -191,36 +144,3 @@ def _stand_ins(study: Study) -> dict[str, Model]:
         with at_key(f"{key}.model"):
             known[entry.name] = model_named(entry.model, known)
     return known
-
-
-def _check_models(study: Study, known: Mapping[str, Model]) -> None:
-    plan, dataset = study.plan, study.dataset
-    for key, name in _mentions(plan):
-        with at_key(key):
-            models_for(dataset, [model_named(name, known)])
-    with at_key("models"):
-        if plan.models is None:
-            models_for(dataset, None)
-    for key, entry in numbered("fit", plan.fit):
-        (model,) = models_for(dataset, [known[entry.name]])
-        for part, names in (("free", entry.free), ("set", entry.set), ("bounds", entry.bounds)):
-            with at_key(f"{key}.{part}"):
-                for name in set(names) - {"all"}:
-                    model.constant(name)
-        with at_key(key):
-            set_up(model, taking_back(dataset, plan.with_excluded), study.fit_options(entry))
-
-
-def _open_reliability(study: Study, known: Mapping[str, Model], store: Store) -> None:
-    kind = get_kind(study.dataset.kind)
-    for key, entry in numbered("reliability", study.plan.reliability):
-        with at_key(f"{key}.cases"):
-            if entry.cases is not None:
-                purpose = purpose_of(model_named(entry.model, known), needs_tests=False)
-                purpose = replace(purpose, own_columns=(CASE_WEIGHT,))
-                options = ReadOptions(kind=kind.name if kind.is_free_form else None)
-                study.cases[key] = data.table_named(entry.cases, study.folder, options, purpose, store)
-        with at_key(f"{key}.variables"):
-            if entry.variables is not None:
-                study.variables[key] = parse_toml(study.folder.read(entry.variables), entry.variables)
-                assumptions(study.variables[key], kind, study.cases.get(key, study.dataset).table)

@@ -10,6 +10,7 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
+from calibrate.models.core.names import join_shape, split_shape
 from calibrate.reader.base.options import LACKING, Upload
 from calibrate.specimens.changes.own_changes import OwnChange, added_rows, without_changes
 from calibrate.specimens.changes.patch import Patch, Value
@@ -79,14 +80,17 @@ def _with_calibrations(plan: Plan, files: Mapping[str, bytes], store: Store) -> 
     fits = {entry.name for entry in plan.fit}
 
     def file_of(model: str) -> str:
-        name, at, shape = model.partition("@")
+        name, shape = split_shape(model)
         if name not in saved or name in fits:
             return model
         content[f"{name}.json"] = as_json(saved[name]).encode()
-        return f"{name}.json{at}{shape}"
+        return join_shape(f"{name}.json", shape)
 
-    models = plan.models and [file_of(name) for name in plan.models]
-    return replace(plan, models=models, fit=[replace(entry, model=file_of(entry.model)) for entry in plan.fit]), content
+    steps = {
+        key: [replace(entry, model=file_of(entry.model)) if hasattr(entry, "model") else entry for entry in entries]
+        for key, entries in plan.steps.items()
+    }
+    return replace(plan, models=plan.models and [file_of(name) for name in plan.models], steps=steps), content
 
 
 def as_file(dataset: Dataset) -> tuple[Upload, dict[str, object]]:

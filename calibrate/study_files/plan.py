@@ -1,26 +1,29 @@
 """What a study file asks for. Each field of these classes is a key of the file, and its annotation is checked."""
 
+import json
 import math
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import MISSING, dataclass, field, fields, is_dataclass
-from types import NoneType, UnionType
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass, replace
+from types import GenericAlias, NoneType, UnionType
 from typing import Any, get_args, get_origin
 
 import tomli_w
 
 from calibrate import toml_files
 from calibrate.errors import InputError, suggestion
-from calibrate.messages import say
+from calibrate.front_end import FRONT_END, Setting, shown_by, with_pairs
+from calibrate.messages import say, speaking
 
 MOST_BYTES = 5_000_000
+_READ_KEYS = ("sheet", "encoding", "decimal", "kind", "test", "map", "unit", "fill", "skip_faulty")
+_KEYS = ("where", "modes", "with_excluded", "common", "by", "set", "censored", "cov", "cases", "variables", "data")
 _KEY_OF = {
-    **{f"--{name}": f"read.{name}" for name in ("sheet", "encoding", "decimal", "kind", "test", "map", "unit", "fill")},
-    **{f"--{name}": name for name in ("where", "modes", "common", "cov", "set", "free", "cases", "variables")},
-    **{"--skip-faulty": "read.skip_faulty", "--with-excluded": "with_excluded", "--bound": "bounds"},
+    **{name: f"read.{name}" for name in _READ_KEYS},
+    **{name: name for name in _KEYS},
+    **{"model": "models", "set_cell": "set", "load_ratio": "load_ratios"},
 }
-"""The key that does the job of an option of the command line."""
+"""The key that does the job of each option."""
 
 
 @dataclass(frozen=True)
@@ -40,36 +43,6 @@ class Edit:
 class Addition:
     set: dict[str, Any]
     reason: str
-
-
-@dataclass(frozen=True)
-class FitPlan:
-    name: str
-    model: str
-    free: list[str]
-    set: dict[str, float] = field(default_factory=dict)
-    bounds: dict[str, list[float]] = field(default_factory=dict)
-    error: str = "log"
-    censored: bool = False
-    bootstrap: int = 0
-    series_effects: bool = False
-    influence: bool = False
-
-
-@dataclass(frozen=True)
-class DesignValuesPlan:
-    model: str
-    cov: dict[str, float] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class ReliabilityPlan:
-    model: str
-    cases: str | None = None
-    factor: float | None = None
-    target: float | None = None
-    load_ratios: list[float] | None = None
-    variables: str | None = None
 
 
 @dataclass(frozen=True)
@@ -102,9 +75,23 @@ class Plan:
     add: list[Addition] = field(default_factory=list)
     edit: list[Edit] = field(default_factory=list)
     exclude: list[Exclusion] = field(default_factory=list)
-    fit: list[FitPlan] = field(default_factory=list)
-    design_values: list[DesignValuesPlan] = field(default_factory=list)
-    reliability: list[ReliabilityPlan] = field(default_factory=list)
+    steps: dict[str, list[Any]] = field(default_factory=dict)
+    """The entries of each step, such as [[fit]], by its key. This is the one field that is no key of the file."""
+
+    def entries(self, key: str) -> list[Any]:
+        return self.steps.get(key, [])
+
+    @property
+    def fit(self) -> list[Any]:
+        return self.entries("fit")
+
+    @property
+    def design_values(self) -> list[Any]:
+        return self.entries("design_values")
+
+    @property
+    def reliability(self) -> list[Any]:
+        return self.entries("reliability")
 
     @property
     def tests(self) -> dict[str, Any]:
@@ -124,10 +111,29 @@ def at_key(key: str) -> Iterator[None]:
     except StudyError:
         raise
     except InputError as error:
-        message = say("In the study, check {key}: {cause}", key=key, cause=error)
-        options = [option for option in dict.fromkeys(re.findall(r"--[a-z-]+", str(error))) if option in _KEY_OF]
-        hints = (say("In a study, {option} is the key {key}.", option=each, key=_KEY_OF[each]) for each in options)
-        raise StudyError(" ".join([message, *hints])) from error
+        raise StudyError(say("In the study, check {key}: {cause}", key=key, cause=error)) from error
+
+
+@contextmanager
+def in_its_words(plan: Plan) -> Iterator[None]:
+    """Messages within this block are in the study's language, and name its keys for their options."""
+    outer = FRONT_END.get()
+
+    def as_key(name: str, value: Setting) -> str:
+        if name not in _KEY_OF:
+            return outer(name, value)
+        key, given = _KEY_OF[name], with_pairs(name, value)
+        if isinstance(given, Mapping):
+            pairs = ", ".join(f"{_quoted(header)} = {_quoted(text)}" for header, text in given.items())
+            return f"`{key} = {{ {pairs} }}`"
+        return f"`{key}`" if given is None else f"`{key} = {_quoted(given)}`"
+
+    with speaking(plan.language), shown_by(as_key):
+        yield
+
+
+def _quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
 
 
 def numbered(key: str, entries: list[Any]) -> Iterator[tuple[str, Any]]:
@@ -141,13 +147,18 @@ def parse_toml(content: bytes, name: str) -> dict[str, Any]:
     return toml_files.decoded(content, name)
 
 
-def parse_plan(content: bytes, name: str) -> Plan:
-    return _entry(Plan, parse_toml(content, name), "")
+def parse_plan(content: bytes, name: str, entry_types: Mapping[str, type]) -> Plan:
+    """`entry_types` has the dataclass of each step's entries, by its key."""
+    given = parse_toml(content, name)
+    asked = {key: given.pop(key) for key in entry_types if key in given}
+    _check_keys(given, [*_keys_of(Plan), *entry_types], "")
+    steps = {key: _value(GenericAlias(list, entry_types[key]), entries, key) for key, entries in asked.items()}
+    return replace(_entry(Plan, given, ""), steps={key: entries for key, entries in steps.items() if entries})
 
 
 def plan_text(plan: Plan) -> str:
     """The file of a plan, without the keys that have their defaults."""
-    given = _written(plan)
+    given = _written(replace(plan, steps={})) | {key: _written(steps) for key, steps in plan.steps.items() if steps}
     entries = {key: given.pop(key) for key, value in list(given.items()) if _is_list_of_tables(value)}
     blocks = [f"[[{key}]]\n{_entry_text(key, entry)}" for key, several in entries.items() for entry in several]
     return "\n".join([tomli_w.dumps(given), *blocks])
@@ -171,14 +182,22 @@ def _written(value: Any) -> Any:
     return {name: _written(given) for name, given in vars(value).items() if given != defaults[name]}
 
 
-def _entry(kind: Any, given: Mapping[str, Any], prefix: str) -> Any:
-    known = {each.name: each for each in fields(kind)}
+def _keys_of(kind: Any) -> dict[str, Any]:
+    return {each.name: each for each in fields(kind) if not (kind is Plan and each.name == "steps")}
+
+
+def _check_keys(given: Iterable[str], known: Collection[str], prefix: str) -> None:
     for name in given:
         if name not in known:
             hint = suggestion(name, known) or say("The keys are {names}.", names=", ".join(known))
-            if prefix and name in Plan.__annotations__:
+            if prefix and name in _keys_of(Plan):
                 hint = say("If it is meant for the whole study, move it above the first heading in brackets.")
             raise StudyError(say("A study has no key '{key}'. {hint}", key=prefix + name, hint=hint))
+
+
+def _entry(kind: Any, given: Mapping[str, Any], prefix: str) -> Any:
+    known = _keys_of(kind)
+    _check_keys(given, known, prefix)
     for name, each in known.items():
         if name not in given and each.default is MISSING and each.default_factory is MISSING:
             raise StudyError(say("The study lacks the key '{key}'. Add it.", key=prefix + name))

@@ -6,11 +6,13 @@ from typing import Any
 
 import streamlit as st
 
+from calibrate.front_end import FRONT_END
 from calibrate.messages import LANGUAGE, say
 from calibrate.store.store import NotDownloadedError
 from calibrate.views.text import tables
 from screens.core import buttons, changing, show, state
 from screens.core.address import read_address, write_address
+from screens.core.option_words import as_control
 from screens.core.visit import begin_run, end_run, visit
 from screens.pages import (
     calibration,
@@ -81,6 +83,7 @@ def run() -> None:
     if not current.page:
         read_address()
     LANGUAGE.set(state.language())
+    FRONT_END.set(as_control)
     st.html(f"<style>{_STYLE}{tables.STYLE}{plotting.STYLE}</style>")
     current.pages = {path: st.Page(page, title=title, url_path=path) for path, (title, page) in pages().items()}
     _arrive(st.navigation(list(current.pages.values()), position="top"))

@@ -14,7 +14,8 @@ from calibrate.errors import InputError
 from calibrate.store.store import Store
 from calibrate.study_files.folder import zipped
 from calibrate.study_files.packing import packed
-from calibrate.study_files.plan import FitPlan, Plan
+from calibrate.study_files.plan import Plan
+from calibrate.study_files.steps.fit import FitPlan
 
 
 @pytest.mark.parametrize(
@@ -75,7 +76,9 @@ def test_such_a_formula_is_exported_saved_and_run_in_a_study(tmp_path, own_store
     assert list(calibrate.describe_model("mine").constants["calibrated"][:2]) == pytest.approx([alpha, 1 / 3])
     assert f"{alpha:.6f}" in calibrate.equation_latex("mine")
 
-    plan = Plan(data="psr-slabs", models=["mine"], fit=[FitPlan(name="refit", model="typed.toml", free=["α"])])
+    plan = Plan(
+        data="psr-slabs", models=["mine"], steps={"fit": [FitPlan(name="refit", model="typed.toml", free=["α"])]}
+    )
     (tmp_path / "study.zip").write_bytes(zipped(packed(plan, {"typed.toml": text.encode()}, Store())))
     assert cli("run", tmp_path / "study.zip", "-o", tmp_path / "out").code == 0
     refit = json.loads((tmp_path / "out/calibrations/refit.json").read_bytes())

@@ -15,7 +15,9 @@ from calibrate.study_files.adopting import adopt
 from calibrate.study_files.folder import zipped
 from calibrate.study_files.opening import open_study
 from calibrate.study_files.packing import packed
-from calibrate.study_files.plan import Edit, Exclusion, FitPlan, Plan, parse_plan, plan_text
+from calibrate.study_files.plan import Edit, Exclusion, Plan, plan_text
+from calibrate.study_files.steps.fit import FitPlan
+from calibrate.study_files.steps.table import read_plan
 
 SLABS = 'data = "psr-slabs"\n'
 FIT = '[[fit]]\nname = "refit"\nmodel = "psr-jsce"\n'
@@ -118,11 +120,18 @@ words, numbers = st.text(max_size=12), st.floats(allow_nan=False)
         models=st.none() | st.lists(words, max_size=2),
         exclude=st.lists(st.builds(Exclusion, words, words), max_size=2),
         edit=st.lists(st.builds(Edit, words, st.dictionaries(words, numbers | words, max_size=2), words), max_size=2),
-        fit=st.lists(st.builds(FitPlan, words, words, st.lists(words), st.dictionaries(words, numbers)), max_size=2),
+        steps=st.dictionaries(
+            st.just("fit"),
+            st.lists(
+                st.builds(FitPlan, words, words, st.lists(words), st.dictionaries(words, numbers)),
+                min_size=1,
+                max_size=2,
+            ),
+        ),
     )
 )
 def test_a_plan_that_is_written_reads_back_the_same(plan):
-    assert parse_plan(plan_text(plan).encode(), "study.toml") == plan
+    assert read_plan(plan_text(plan).encode(), "study.toml") == plan
 
 
 @pytest.mark.parametrize("is_own", [False, True])
@@ -146,7 +155,7 @@ def test_a_packed_study_gives_the_same_numbers_with_another_store(own_store, tmp
 
     assert adopt(again, "taken", Store())[0] == "taken"
     assert calibrate.validate("taken", ["psr-arakawa-2", "saved"]).summary[columns].equals(expected[columns])
-    saved_again = parse_plan(packed(Plan(data="taken"), {}, Store())["study.toml"], "study.toml")
+    saved_again = read_plan(packed(Plan(data="taken"), {}, Store())["study.toml"], "study.toml")
     assert (saved_again.edit, saved_again.exclude) == (again.study.plan.edit, again.study.plan.exclude)
 
 

@@ -126,7 +126,7 @@ def describe_calibration(name: str, store: Store | None = None) -> SavedCalibrat
         warnings=(
             *as_model.name_warnings(name),
             *moved_warnings(record, store or Store()),
-            *(Statement("saved-warning", text=text) for text in record.warnings),
+            *(Statement.from_store("saved-warning", text) for text in record.warnings),
         ),
     )
 

@@ -12,6 +12,7 @@ from calibrate.analysis.fitting import diagnostics, intervals, refits, verdicts
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.fitting.setup import Setup, set_up
 from calibrate.analysis.formulas.model_labels import changed_constants
+from calibrate.analysis.import_warnings import minor_warnings
 from calibrate.analysis.in_sample import Exposure, Fitted, Seen, exposure, fitted_constants
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.resolve import ModelLike, models_for, open_for
@@ -116,6 +117,7 @@ def fit(
         findings=(*said.scores, *said.constants.values()),
         notes=tuple(setup.notes),
         warnings=(*verdicts.warnings(setup, best, table, held), *warnings),
+        minor_warnings=minor_warnings(warnings, [chosen], dataset.kind, reads_more=bool(where)),
     )
     if influence and best.converged:
         moved = diagnostics.influence_table(setup, best)

@@ -24,10 +24,12 @@ from calibrate.analysis.selection import Data, as_specimens
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.models.core.model import Model
-from calibrate.models.core.names import BUILT_IN
+from calibrate.models.core.names import BUILT_IN, join_shape, split_shape
 from calibrate.reader.base.options import ReadOptions
 from calibrate.statements import Statement
 from calibrate.version import __version__
+
+_HEADLINE = ("fit-unreliable", "fitted-cov", "cov-before-and-after", "held-out-cov", "constant-not-pinned-down")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,6 +73,11 @@ class Fit(Result):
     """The study that set these constants by a method of its own, if `fit` did not."""
 
     per_specimen = ("ratios", "lower_bounds", "tests")
+
+    @property
+    def headline(self) -> tuple[Statement, ...]:
+        """The scores before and after the fit and held out, and any constant that the tests leave in doubt."""
+        return tuple(finding for finding in self.findings if finding.code in _HEADLINE)
 
     @property
     def model_label(self) -> str:
@@ -127,7 +134,7 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
         tests=seen.tables,
         constants=result.constants,
         statistics=result.statistics,
-        warnings=result.warnings,
+        warnings=tuple(warning.stored_text for warning in result.warnings),
         version=__version__,
     )
 
@@ -158,5 +165,4 @@ def _reference(model: Model) -> tuple[str, Any]:
         # Its kind is written down, since a later kind may know one of its columns.
         kind = "rectangular" if "@" in model.name else next(iter(model.needs))
         return model.name.removeprefix(BUILT_IN), formula and {**formula, "kind": kind}
-    _, at, shape = model.name.partition("@")
-    return earlier.model + at + shape, earlier.formula
+    return join_shape(earlier.model, split_shape(model.name)[1]), earlier.formula

@@ -164,8 +164,8 @@ def _censored_note(tests: pd.DataFrame, exact: Array) -> str:
     if exact.all():
         raise InputError(
             say(
-                "--censored and --modes conflict: {count} members yielded first, but these modes count them as shear "
-                "failures, so none is left to be a lower bound. Drop one of the two options.",
+                "{option_censored} and {option_modes} conflict: {count} members yielded first, but these modes count "
+                "them as shear failures, so none is left to be a lower bound. Drop one of the two options.",
                 count=yielded,
             )
         )

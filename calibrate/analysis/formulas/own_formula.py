@@ -18,6 +18,7 @@ from calibrate.messages import say, translate
 from calibrate.models.core import registry
 from calibrate.models.core.expression import FUNCTIONS
 from calibrate.models.core.model import BIAS, Capacity, Constant, Model
+from calibrate.models.core.names import split_shape
 from calibrate.models.core.replacement import replaced
 from calibrate.models.core.typed_formula import TypedFormula
 from calibrate.models.mechanics.cautions import ignored_axial_force
@@ -155,8 +156,8 @@ def _settled(model: Model, dataset: Dataset) -> Model:
     symbols = [
         name for name in symbols if name in released_symbols(kind.name) or column_named(name, table) not in table
     ]
-    found, (_, at, shape) = own.model(symbols=symbols), model.name.partition("@")
-    if at:
+    found, shape = own.model(symbols=symbols), split_shape(model.name)[1]
+    if shape:
         return replaced(found, shape)
     if found.needs_for(kind) is None and not own.facts.get("kind"):
         suited = own.model(kind, symbols)
@@ -175,9 +176,9 @@ def as_calibrated(model: Model, sample: Mapping[str, Any]) -> Model:
     own = model.origin.get("own")
     if not isinstance(own, OwnFormula):
         return model
-    kind, (_, at, shape) = get_kind(sample["kind"]), model.name.partition("@")
+    kind, shape = get_kind(sample["kind"]), split_shape(model.name)[1]
     found = own.model(symbols=sample.get("symbols", ()))
-    if at:
+    if shape:
         return replaced(found, shape)
     return own.model(kind, sample.get("symbols", ())) if found.needs_for(kind) is None else found
 

@@ -1,5 +1,6 @@
 """The one rule for which models are ranked, and on which tests."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -30,6 +31,8 @@ class Entrant:
     outside: Array
     """The tests that it was not meant for, or has no value for."""
     is_in_sample: bool
+    main_flag: str = ""
+    """The flag that most of the flagged tests carry, if there is one."""
 
     @classmethod
     def of(
@@ -42,20 +45,18 @@ class Entrant:
         label: str,
         is_in_sample: bool,
     ) -> "Entrant":
-        ratios, flagged = predictions["ratio"].to_numpy(), (predictions["flags"] != "").to_numpy()
+        ratios = predictions["ratio"].to_numpy()
+        flagged = (predictions["flags"] != "").to_numpy() & np.isfinite(ratios)
         outside = np.isnan(ratios)
         if flagged.any():
-            answer = model.evaluate(specimens, constants)
-            with np.errstate(all="ignore"):
-                ranges = model.out_of_range(specimens, answer.terms)
-            for where in (*ranges.values(), *(answer.flags.get(flag, False) for flag in OTHER_MEMBER)):
-                outside |= where
-        return cls(label, model.standing, ratios, flagged & np.isfinite(ratios), outside, is_in_sample)
+            outside |= outside_its_range(model, constants, specimens)
+        main_flag = _main_flag(predictions["flags"][flagged])
+        return cls(label, model.standing, ratios, flagged, outside, is_in_sample, main_flag)
 
     def on(self, rows: Array | slice) -> "Entrant":
         """The same model on some of the tests."""
         arrays = self.ratios[rows], self.flagged[rows], self.outside[rows]
-        return Entrant(self.label, self.standing, *arrays, self.is_in_sample)
+        return Entrant(self.label, self.standing, *arrays, self.is_in_sample, self.main_flag)
 
     @property
     def apart(self) -> str | None:
@@ -74,6 +75,23 @@ class Entrant:
     @property
     def cov(self) -> float:
         return float(self.ratios.std(ddof=1) / self.ratios.mean())
+
+
+def outside_its_range(model: Model, constants: Mapping[str, float], specimens: Specimens) -> Array:
+    """The specimens that lie outside a model's stated range, or are members of a type that it was not meant for."""
+    answer, outside = model.evaluate(specimens, constants), np.zeros(specimens.count, bool)
+    with np.errstate(all="ignore"):
+        ranges = model.out_of_range(specimens, answer.terms)
+    for where in (*ranges.values(), *(answer.flags.get(flag, False) for flag in OTHER_MEMBER)):
+        outside |= where
+    return outside
+
+
+def _main_flag(flags: pd.Series) -> str:
+    counts = Counter[str]()
+    for cell, count in flags.value_counts().items():
+        counts.update(dict.fromkeys(cell.split("; "), count))
+    return next((flag for flag, count in counts.most_common(1) if count > len(flags) / 2), "")
 
 
 def shared_tests(entrants: Sequence[Entrant]) -> Array:

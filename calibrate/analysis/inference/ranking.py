@@ -9,7 +9,7 @@ from calibrate.analysis.inference.entrants import OUTSIDE, Entrant, shared_tests
 from calibrate.analysis.inference.sensitivity import Omission, deciding
 from calibrate.analysis.inference.series import series_of
 from calibrate.arrays import Array
-from calibrate.messages import translate
+from calibrate.messages import say, translate
 from calibrate.statements import Statement, together
 from calibrate.stats.jackknife import LEVEL, Difference, cov_difference
 from calibrate.stats.ties import count_tied, pair_level
@@ -88,17 +88,21 @@ def ranking_findings(ranking: Ranking | None, entrants: Sequence[Entrant]) -> li
     """The ranking in words, and then the model that would lead if its range were ignored."""
     if ranking is None:
         return [Statement("board-empty")]
-    best, shared = ranking.ranked[ranking.best], shared_tests(entrants)
-    beyond = [entrant.on(shared) for entrant in entrants if entrant.apart == OUTSIDE]
-    lower = sorted((entrant for entrant in beyond if entrant.cov < best.cov), key=lambda entrant: entrant.cov)
+    best = ranking.ranked[ranking.best]
     score = Statement("score", n=len(best.ratios), model=best.label, mean=best.ratios.mean(), cov=100 * best.cov)
-    return [
-        _verdict(ranking) if len(ranking.ranked) > 1 else together([Statement("board-one-model"), score]),
-        *(
-            Statement("board-lower-but-apart", model=e.label, cov=100 * e.cov, outside=e.outside.sum())
-            for e in lower[:1]
-        ),
-    ]
+    verdict = _verdict(ranking) if len(ranking.ranked) > 1 else together([Statement("board-one-model"), score])
+    return [verdict, *better_but_unranked(ranking, entrants)]
+
+
+def better_but_unranked(ranking: Ranking, entrants: Sequence[Entrant]) -> list[Statement]:
+    """A sentence on the model that would lead if its range were ignored, if there is one."""
+    shared = shared_tests(entrants)
+    beyond = [entrant.on(shared) for entrant in entrants if entrant.apart == OUTSIDE]
+    lower = [entrant for entrant in beyond if entrant.cov < ranking.ranked[ranking.best].cov]
+    if not lower:
+        return []
+    leader = min(lower, key=lambda entrant: entrant.cov)
+    return [Statement("board-lower-but-apart", model=leader.label, cov=100 * leader.cov, outside=leader.outside.sum())]
 
 
 def _verdict(ranking: Ranking) -> Statement:
@@ -124,8 +128,7 @@ def _verdict(ranking: Ranking) -> Statement:
                 "ranking-many-tied",
                 count=len(ranking.tied),
                 cov=100 * ranking.ranked[ranking.tied[-1]].cov,
-                others=", ".join(ranking.tied),
-            )
+            ).with_values(others=", ".join(ranking.tied))
         )
     elif ranking.tied:
         said.append(Statement("ranking-tied", others=with_covs(ranking.tied)))
@@ -136,7 +139,8 @@ def _verdict(ranking: Ranking) -> Statement:
     if ranking.series == 1 and ranking.worse:
         said.append(Statement("ranking-one-series"))
     if best.flagged.mean() > 1 / 4:
-        said.append(Statement("ranking-best-flagged", count=best.flagged.sum()))
+        reason = say("mostly “{flag}”", flag=best.main_flag) if best.main_flag else say("for various reasons")
+        said.append(Statement("ranking-best-flagged", count=best.flagged.sum(), reason=reason))
     doubts = [
         Statement("ranking-tied-without", unit=unit, others=", ".join(names))
         for unit, names in _by_omission(ranking.narrowly_worse).items()

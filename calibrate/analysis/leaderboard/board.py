@@ -38,6 +38,8 @@ _APART = ["model", "standing", "n", "mean", "cov", "held_out_cov", "outside", "a
 class Board(Result):
     scores: pd.DataFrame
 
+    headline_codes = ("ranking-best", "board-one-model", "board-empty")
+
     @property
     def ranked(self) -> pd.DataFrame:
         """The main columns of the models that are ranked."""

@@ -1,11 +1,12 @@
 """`leaderboard`: for each family of tests, the models that are meant for it, ranked on the same tests."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from calibrate.analysis.formulas.own_formula import bound
+from calibrate.analysis.import_warnings import is_minor
 from calibrate.analysis.leaderboard.board import Board, board
 from calibrate.analysis.resolve import (
     ModelLike,
@@ -41,6 +42,11 @@ class Leaderboard(Result):
     boards: dict[str, Board] = field(default_factory=dict)
     """The same by dataset, each with its own findings and warnings."""
 
+    @property
+    def headline(self) -> tuple[Statement, ...]:
+        """The ranking of each dataset."""
+        return _of_each(self.boards, "headline")
+
 
 def leaderboard(
     data: Data | None = None,
@@ -70,26 +76,29 @@ def leaderboard(
         for dataset, entrants in families
     }
 
-    def of_each(part: str) -> tuple[Statement, ...]:
-        if len(boards) == 1:
-            return getattr(next(iter(boards.values())), part)
-        return tuple(
-            together([Statement("on-dataset", name=name), said])
-            for name, each in boards.items()
-            for said in getattr(each, part)
-        )
-
     gaps = [say("Not downloaded: {names}. `shearcal data fetch` gets them.", names=", ".join(missing))] * bool(missing)
     return Leaderboard(
         scores=pd.concat([each.scores for each in boards.values()], ignore_index=True),
         boards=boards,
-        findings=of_each("findings"),
+        findings=_of_each(boards, "findings"),
         notes=(
             *(note for each in boards.values() for note in each.notes),
             *gaps,
             *([] if data is None else _not_entered(*families[0])),
         ),
-        warnings=(Statement("published-saw-these-tests"), *of_each("warnings")),
+        warnings=(Statement("published-saw-these-tests"), *_of_each(boards, "warnings")),
+        minor_warnings=tuple(warning for each in boards.values() for warning in each.warnings if is_minor(warning)),
+    )
+
+
+def _of_each(boards: Mapping[str, Board], part: str) -> tuple[Statement, ...]:
+    """The findings, headlines or warnings of all boards. Where there are several, each starts with its dataset."""
+    if len(boards) == 1:
+        return getattr(next(iter(boards.values())), part)
+    return tuple(
+        together([Statement("on-dataset", name=name), statement])
+        for name, each in boards.items()
+        for statement in getattr(each, part)
     )
 
 

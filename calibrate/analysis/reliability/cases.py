@@ -64,7 +64,7 @@ def _spanned(axis: Axis, s: Specimens) -> Array:
         raise InputError(
             say(
                 "The tests reach {symbol} = {greatest:g} mm, and practical members begin at {least:g} mm. Name the "
-                "members to assess with --cases.",
+                "members to assess with {option_cases}.",
                 symbol=axis.symbol,
                 greatest=tested.max(),
                 least=practical[0],

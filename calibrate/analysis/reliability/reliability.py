@@ -61,6 +61,7 @@ class Reliability(Result):
     """The capacity at mean values over that at nominal ones, as a weighted mean over the cases."""
 
     per_specimen = ("scenarios", "cases")
+    headline_codes = ("factor-calibrated", "beta-at-factor", "factors-on-one-basis")
 
 
 def reliability(
@@ -125,7 +126,7 @@ def reliability(
         result,
         theta.excluded,
         lambda: reliability(chosen, taking_back(source), **options),
-        lambda other: (other.findings[0].parts or other.findings)[0].rstrip(".。"),
+        lambda other: str(other.finding("factor-calibrated", "beta-at-factor")).rstrip(".。"),
         {"calibration": (["model"], ["factor", "beta_least"])},
     )
 
@@ -156,15 +157,22 @@ def _check_numbers(**arguments: Any) -> None:
 
 def _check_sources(data: object, cases: object, uncertainty: Any, *, chooses_tests: bool) -> None:
     if (data is None) == (uncertainty is None):
-        raise InputError(say("The model uncertainty comes from --data or from --uncertainty. Give one of the two."))
+        raise InputError(
+            say("The model uncertainty comes from {option_data} or from {option_uncertainty}. Give one of the two.")
+        )
     if uncertainty is None:
         return
     if np.shape(uncertainty) != (2,):
         raise InputError(say("Give the model uncertainty as two numbers: its mean and its CoV."))
     if cases is None:
-        raise InputError(say("--uncertainty needs --cases, since there are no tests to lay a grid over."))
+        raise InputError(say("{option_uncertainty} needs {option_cases}, since there are no tests to lay a grid over."))
     if chooses_tests:
-        raise InputError(say("--where, --modes and --with-excluded choose tests, and --uncertainty uses none."))
+        raise InputError(
+            say(
+                "{option_where}, {option_modes} and {option_with_excluded} choose tests, and {option_uncertainty} "
+                "uses none."
+            )
+        )
 
 
 def _own_units(dataset: Dataset) -> dict[str, str]:
@@ -209,7 +217,9 @@ def _grid(model: Model, constants: Mapping[str, float], theta: Uncertainty, kind
 def _overridden(assumed: Assumptions, target: float | None, load_ratios: Sequence[float] | None) -> Assumptions:
     if load_ratios is not None:
         if assumed.weights:
-            raise InputError(say("The variables give weights for their own load ratios, so leave out --load-ratio."))
+            raise InputError(
+                say("The variables give weights for their own load ratios, so leave out {option_load_ratio}.")
+            )
         assumed = replace(assumed, load_ratios=tuple(dict.fromkeys(np.atleast_1d(load_ratios).astype(float).tolist())))
     ratios = assumed.load_ratios
     if not (0 < len(ratios) <= _MOST_LOAD_RATIOS and all(0 <= ratio <= 1 for ratio in ratios)):
@@ -224,7 +234,7 @@ def _overridden(assumed: Assumptions, target: float | None, load_ratios: Sequenc
 
 def _case_weights(table: pd.DataFrame) -> Array:
     if len(table) > _MOST_CASES:
-        raise InputError(say("There are more than {limit} cases. Give fewer with --cases.", limit=_MOST_CASES))
+        raise InputError(say("There are more than {limit} cases. Give fewer with {option_cases}.", limit=_MOST_CASES))
     weights = pd.to_numeric(table.get(CASE_WEIGHT, pd.Series(1.0, table.index)), errors="coerce").astype(float)
     if not (weights.gt(0) & np.isfinite(weights)).all():
         raise InputError(say("The column {column} needs a positive number in every row.", column=CASE_WEIGHT))
@@ -293,7 +303,7 @@ def _mean_over_nominal(problem: solving.Problem, solution: solving.Solution) -> 
 
 def _no_beta(reasons: pd.Series) -> InputError:
     return InputError(
-        say("No case has a β: {reasons}. Choose others with --cases.", reasons=verdicts.commonest(reasons))
+        say("No case has a β: {reasons}. Choose others with {option_cases}.", reasons=verdicts.commonest(reasons))
     )
 
 

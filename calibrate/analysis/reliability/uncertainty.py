@@ -135,7 +135,7 @@ def _when_held_out(
         raise InputError(
             say(
                 "{model} was fitted to {count} of these tests, and they cannot be held out: {cause} Leave them out "
-                "with --where, or use all the tests of the fit.",
+                "with {option_where}, or use all the tests of the fit.",
                 model=model.name,
                 count=int(seen.sum()),
                 cause=error,

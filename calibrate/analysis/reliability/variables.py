@@ -88,7 +88,12 @@ def assumptions(variables: Variables | None, kind: Kind, cases: pd.DataFrame) ->
         elif (column := column_named(name, numeric)) in numeric:
             columns[column] = _distribution(name, {}, keys)
         elif name == "theta_R":
-            _refuse(name, say("The model uncertainty comes from --data or from --uncertainty. Give one of the two."))
+            _refuse(
+                name,
+                say(
+                    "The model uncertainty comes from {option_data} or from {option_uncertainty}. Give one of the two."
+                ),
+            )
         else:
             hint = suggestion(name, [*rules, *own, *numeric])
             _refuse(name, say("It is neither a variable nor a numeric column of the cases. {hint}", hint=hint))
@@ -100,8 +105,8 @@ def assumptions(variables: Variables | None, kind: Kind, cases: pd.DataFrame) ->
     if kind.is_free_form and not columns:
         raise InputError(
             say(
-                "Nothing is known of the columns of a custom table. Name the random ones in --variables, as in "
-                '[{column}] with distribution = "lognormal" and cov = 0.15.',
+                "Nothing is known of the columns of a custom table. Name the random ones in {option_variables}, as "
+                'in [{column}] with distribution = "lognormal" and cov = 0.15.',
                 column=next(iter(numeric), "x"),
             )
         )

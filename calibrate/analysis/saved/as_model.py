@@ -14,13 +14,14 @@ from calibrate.analysis.saved.probe import is_unchanged
 from calibrate.analysis.saved.record import Calibration, calibration_of
 from calibrate.arrays import Array, Values
 from calibrate.errors import InputError
+from calibrate.front_end import from_stored
 from calibrate.kinds.core.registry import SYMBOLS, get_kind
 from calibrate.kinds.core.released import released_columns
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say, translate
 from calibrate.models.core import names, registry
 from calibrate.models.core.model import OWN_STANDINGS, Capacity, Model, Range
-from calibrate.models.core.replacement import replaced
+from calibrate.models.core.replacement import with_shape
 from calibrate.models.core.typed_formula import TypedFormula
 from calibrate.reader.base.names import column_named
 from calibrate.statements import Statement
@@ -40,8 +41,7 @@ def _registered(record: Calibration) -> Model | None:
 
 def base_model(record: Calibration) -> Model:
     """The model that was calibrated, with its published constants."""
-    model, (_, at, shape) = _unreplaced(record), record.model.partition("@")
-    model = replaced(model, shape) if at else model
+    model = with_shape(_unreplaced(record), names.split_shape(record.model)[1])
     return as_calibrated(model, record.probe) if record.probe else model
 
 
@@ -52,8 +52,8 @@ def _unreplaced(record: Calibration) -> Model:
         return model
     raise InputError(
         say(
-            "This calibration is of {model}, which is not defined here. If it is a Python function, define it "
-            "first; on the command line, load its file with --plugin.",
+            "This calibration is of {model}, which is not defined here. If it is a Python function, define it first, "
+            "or load its file as in `shearcal --plugin FILE.py models`.",
             model=record.model,
         )
     )
@@ -128,7 +128,7 @@ def as_model(record: Calibration) -> Model:
         standing="calibrated",
         function=function,
         ranges=(*base.ranges, *(Range(*span) for span in record.ranges), *spans),
-        notes=(*base.notes, *record.warnings),
+        notes=(*base.notes, *map(from_stored, record.warnings)),
         origin={"calibration": record, "symbols": base.origin.get("symbols"), "units": units_of(base)},
     )
 

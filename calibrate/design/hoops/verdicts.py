@@ -43,6 +43,7 @@ class HoopCheck(Result):
     """Each member's working, for the calculation sheet."""
 
     per_specimen = ("members",)
+    headline_codes = ("design-verdicts",)
 
     @property
     def passed(self) -> bool:

@@ -50,6 +50,7 @@ class SuzukiDesign(Result):
     """Each member's working, for the calculation sheet."""
 
     per_specimen = ("members", "details", "conventional")
+    headline_codes = ("design-verdicts",)
 
     @property
     def passed(self) -> bool:

@@ -1,7 +1,11 @@
-"""Who has a model's name. A user's model keeps its name when a release adds a built-in one that is called the same."""
+"""The parts of a model's name, and the names that belong to shearcal alone."""
+
+from calibrate.errors import InputError
+from calibrate.messages import say
 
 BUILT_IN = "builtin:"
-"""Before a name, this always means the built-in model."""
+"""Before a name, this always means the built-in model. Without it, a user's own model of that name comes first."""
+_FILES = (".toml", ".json")
 
 RESERVED = frozenset(
     """
@@ -19,3 +23,17 @@ RESERVED = frozenset(
 def plain(name: str) -> str:
     """A model's name without `builtin:` and without a section replacement."""
     return name.removeprefix(BUILT_IN).partition("@")[0]
+
+
+def split_shape(name: str) -> tuple[str, str | None]:
+    """NAME@SHAPE as the name and the shape that replaces a circular section. A file's path may hold an @ of its own."""
+    base, at, shape = name.rpartition("@")
+    if not at or name.lower().endswith(_FILES):
+        return name, None
+    if "@" in base and not base.lower().endswith(_FILES):
+        raise InputError(say("A model takes one section replacement, @square or @rectangle."))
+    return base, shape
+
+
+def join_shape(name: str, shape: str | None) -> str:
+    return name if shape is None else f"{name}@{shape}"

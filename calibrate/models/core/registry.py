@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.models.core.model import BIAS, Capacity, Constant, Model
-from calibrate.models.core.names import BUILT_IN, RESERVED
-from calibrate.models.core.replacement import replaced
+from calibrate.models.core.names import BUILT_IN, RESERVED, plain, split_shape
+from calibrate.models.core.replacement import with_shape
 
 Formula = TypeVar("Formula", bound=Callable[..., Capacity])
 
@@ -112,12 +112,17 @@ def family_title(family: str) -> str:
     return getattr(sys.modules.get(f"{_PACKAGE}.{family}"), "TITLE", family)
 
 
+def is_superseded(model: Model) -> bool:
+    """Whether a later formula or edition has taken its place. A family lists those in its `SUPERSEDED`."""
+    return plain(model.name) in getattr(sys.modules.get(f"{_PACKAGE}.{model.family}"), "SUPERSEDED", ())
+
+
 def get(name: str) -> Model:
     """A built-in model or else a user's function, or `NAME@square` or `NAME@rectangle` of one."""
-    base, at, shape = name.partition("@")
+    base, shape = split_shape(name)
     if not (model := built_in(base) or own_function(base)):
         raise unknown_model(base, list(all_models()))
-    return replaced(model, shape) if at else model
+    return with_shape(model, shape)
 
 
 def unknown_model(name: str, known: list[str]) -> InputError:

@@ -62,10 +62,9 @@ def replacements(model: Model) -> list[Model]:
     return [replaced(model, shape) for shape in SHAPES] if can_replace(model) else []
 
 
-def check_one_shape(base: str) -> None:
-    """`base` is what stands before the last @ in a model's name. Only a file's path may hold another."""
-    if "@" in base and not base.lower().endswith((".toml", ".json")):
-        raise InputError(say("A model takes one section replacement, @square or @rectangle."))
+def with_shape(model: Model, shape: str | None) -> Model:
+    """The model with its section replaced, or as it is if there is no shape."""
+    return model if shape is None else replaced(model, shape)
 
 
 def replaced(model: Model, shape: str) -> Model:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from calibrate.quoting import option_words, shell_word
+from calibrate.front_end import Options
 from calibrate.reader.base.options import ReadOptions
 
 PLACEHOLDER = "VALUE"
@@ -16,10 +16,9 @@ class Answer:
     """What choosing it means, with the values that bear on it."""
 
     @property
-    def typed(self) -> str:
-        """The options as they are typed."""
-        words = option_words(self.options.flags())
-        return " ".join(shell_word(word, always_quoted="=" in word) for word in words)
+    def typed(self) -> Options:
+        """The options as the user gives them."""
+        return Options.of(**{name: value for name, value in self.options.flags().items() if value})
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def profile_of(given: dict[str, Any], name: str) -> ReadOptions:
             raise InputError(say("A profile has no key '{key}'. {hint}", key=key, hint=suggestion(key, _KEYS)))
         if not _is_well_formed(key, value):
             raise InputError(
-                say("Check {key} in {path}: it is not written as --save-profile writes it.", key=key, path=name)
+                say("Check {key} in {path}: it is not written as in a profile that shearcal saves.", key=key, path=name)
             )
     tables = {key: {header: str(value) for header, value in given.get(key, {}).items()} for key in _TABLES}
     texts: dict[str, Any] = {key: given.get(key) for key in _TEXTS}
@@ -56,7 +56,7 @@ def _is_well_formed(key: str, value: Any) -> bool:
 
 
 def profile_text(options: ReadOptions) -> str:
-    lines = ["# How shearcal reads a table. Use it with --profile."]
+    lines = ["# How shearcal reads a table. Give this file as the profile when you read one."]
     lines += [f"{key} = {_quoted(getattr(options, key))}" for key in _TEXTS if getattr(options, key)]
     lines += ["skip_faulty = true"] if options.skip_faulty else []
     tables = {**options.usual_mapping, **options.mapping}, {**options.usual_units, **options.units}, options.fill

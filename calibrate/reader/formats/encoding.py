@@ -45,7 +45,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
         text, guessed = _guess(content)
     if "\x00" in text or len(_CONTROL.findall(text[:_SAMPLE])) > 0.02 * len(text[:_SAMPLE]) + 2:
         raise InputError(
-            say("The file is not text, or not in this encoding. Save it as CSV or xlsx, or give --encoding.")
+            say("The file is not text, or not in this encoding. Save it as CSV or xlsx, or give {option_encoding}.")
         )
     return text.lstrip("\ufeff").rstrip("\x1a"), guessed
 
@@ -67,7 +67,7 @@ def _decode_as(content: bytes, name: str) -> str:
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            say("Line {line} is not valid {encoding}. Give the right --encoding.", line=line, encoding=name)
+            say("Line {line} is not valid {encoding}. Give the right {option_encoding}.", line=line, encoding=name)
         ) from None
     except (LookupError, ValueError):
         raise InputError(
@@ -101,7 +101,7 @@ def _guess(content: bytes) -> tuple[str, str]:
     raise InputError(
         say(
             "The file is not a workbook, nor clearly text in Unicode, Windows-1252, or a Japanese, Chinese or Korean "
-            "encoding. Save it as UTF-8 or xlsx, or name its encoding, as in --encoding cp1251."
+            "encoding. Save it as UTF-8 or xlsx, or name its encoding, as in {option_encoding:cp1251}."
         )
     )
 

@@ -33,7 +33,7 @@ class Source:
 
 def open_source(source: Path | Upload, options: ReadOptions) -> Source:
     if options.decimal not in (None, ".", ","):
-        raise InputError(say("--decimal takes a point or a comma, not {mark}.", mark=options.decimal))
+        raise InputError(say("{option_decimal} takes a point or a comma, not {mark}.", mark=options.decimal))
     content = source.content if isinstance(source, Upload) else _content(Path(source))
     limits.check_size(len(content))
     if not content or content.isspace():
@@ -44,7 +44,7 @@ def open_source(source: Path | Upload, options: ReadOptions) -> Source:
         grid, doubts = _data_sheet(book, options)
         return Source(grid, checksum, book.sheets, doubts)
     if options.sheet is not None:
-        raise InputError(say("The file is not a workbook, so it has no sheets. Leave out --sheet."))
+        raise InputError(say("The file is not a workbook, so it has no sheets. Leave out {option_sheet}."))
     if content.startswith(b"PAR1"):
         return Source(read_parquet(content), checksum)
     text, guessed = decode(content, options.encoding)
@@ -83,7 +83,9 @@ def _data_sheet(book: Workbook, options: ReadOptions) -> tuple[Grid, tuple[Doubt
         except limits.LimitError as error:
             if len(book.sheets) == 1:
                 raise
-            advice = say("That is sheet {name}; if the specimens are on another, name it with --sheet.", name=name)
+            advice = say(
+                "That is sheet {name}; if the specimens are on another, name it with {option_sheet}.", name=name
+            )
             raise limits.LimitError(f"{error} {advice}") from None
         row, score = best_header_row(grid, options)
         score = score if row + 1 < grid.height else 0

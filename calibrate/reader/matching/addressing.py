@@ -1,8 +1,9 @@
-"""Following --map, --unit and --test: which column each names, and what it says of it."""
+"""Following the options map, unit and test: which column each names, and what it says of it."""
 
 from collections.abc import Mapping
 
 from calibrate.errors import InputError, suggestion
+from calibrate.front_end import Options
 from calibrate.messages import say
 from calibrate.quoting import listed
 from calibrate.reader.base.cells import plain
@@ -13,17 +14,17 @@ from calibrate.reader.matching.fields import Field, Plan
 
 
 def apply_options(plan: Plan, options: ReadOptions) -> None:
-    for field, target in _addressed(plan, options.usual_mapping, "") + _addressed(plan, options.mapping, "--map"):
+    for field, target in _addressed(plan, options.usual_mapping, "") + _addressed(plan, options.mapping, "map"):
         if target.lower() not in map_targets():
-            message = say("--map names {name}, which is not a column that shearcal knows.", name=target)
+            message = say("{option_map} names {name}, which is not a column that shearcal knows.", name=target)
             raise InputError(f"{message} {suggestion(target, map_targets())}".strip())
         field.target = None if target.lower() == KEEP else target.lower()
         field.mapped = field.quiet = True
     is_free_form = plan.chosen_kind is not None and plan.chosen_kind.is_free_form
-    for field, name in _addressed(plan, options.usual_units, "") + _addressed(plan, options.units, "--unit"):
+    for field, name in _addressed(plan, options.usual_units, "") + _addressed(plan, options.units, "unit"):
         field.unit = find_unit(name) or Unit(name, "", 1) if is_free_form else _unit(name)
         field.unit_given = True
-    for field, _ in _addressed(plan, {options.test: ""} if options.test else {}, "--test"):
+    for field, _ in _addressed(plan, {options.test: ""} if options.test else {}, "test"):
         if field.mapped and field.target in RESULTS:
             continue
         is_stress = field.unit is not None and field.unit.quantity == "stress" and not is_free_form
@@ -47,20 +48,24 @@ def _addressed(plan: Plan, option: Mapping[str, str], name: str) -> list[tuple[F
             [field for field in plan.fields if field.label == text]
             or [field for field in plan.fields if typed in names(field)]
             or [field for field in plan.fields if _differs_in_case(typed, names(field), exact=not name)]
-            or [field for field in plan.fields if name == "--unit" and _reads_as(field, typed)]
+            or [field for field in plan.fields if name == "unit" and _reads_as(field, typed)]
             or [field for field in plan.fields if field.by_letter == text]
         )
         if not (found or name):
             continue
         labels = [field.label for field in found or plan.fields]
         if not found:
-            message = say("{option} names {header}, which is not a header of the file.", option=name, header=text)
+            message = say(
+                "{option} names {header}, which is not a header of the file.",
+                option=Options.of(**{name: None}),
+                header=text,
+            )
             raise InputError(f"{message} {suggestion(text, labels)}".strip())
         if len(found) > 1:
             raise InputError(
                 say(
                     "{option} {header} fits several columns. Name one of {names}.",
-                    option=name or "--profile",
+                    option=Options.of(**{name or "profile": None}),
                     header=text,
                     names=listed(labels),
                 )
@@ -85,5 +90,9 @@ def _unit(name: str) -> Unit:
         return unit
     known = dict.fromkeys(unit for target in TARGETS for unit in unit_choices(target))
     raise InputError(
-        say("--unit names {name}, which is not a known unit. Use one of {names}.", name=name, names=", ".join(known))
+        say(
+            "{option_unit} names {name}, which is not a known unit. Use one of {names}.",
+            name=name,
+            names=", ".join(known),
+        )
     )

@@ -4,9 +4,10 @@ import dataclasses
 from dataclasses import dataclass
 
 from calibrate.arrays import Numbers
+from calibrate.front_end import Options
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import recognise
-from calibrate.quoting import shell_word, shown
+from calibrate.quoting import shown
 from calibrate.reader.base.doubts import Doubt
 from calibrate.reader.base.grid import letters
 from calibrate.reader.base.units import Unit
@@ -56,9 +57,9 @@ class Field:
     def by_letter(self) -> str:
         return f"column {letters(self.heading.index)}"
 
-    def option(self, name: str, value: str) -> str:
-        """The option as it is typed."""
-        return f"--{name} " + shell_word(f"{self.address}={value}", always_quoted=True)
+    def mapped_to(self, target: str) -> Options:
+        """The option that says what this column holds."""
+        return Options.of(map={self.address: target})
 
 
 @dataclass

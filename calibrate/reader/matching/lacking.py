@@ -80,7 +80,7 @@ def other_kind_doubt(plan: Plan, lacking: Sequence[str]) -> Doubt:
     )
     free_form = free_form_kind().name
     answers = [Answer(ReadOptions(kind=free_form) | answer.options, answer.words) for answer in test_answers(tests)]
-    words = say("It is of that kind; ask for each column, which --map can also name")
+    words = say("It is of that kind; ask for each column, which {option_map} can also name")
     return Doubt(question, (*answers, Answer(ReadOptions(kind=plan.kind.name), words)))
 
 

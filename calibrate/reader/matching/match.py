@@ -96,7 +96,7 @@ def _keep_labels_alone(plan: Plan) -> None:
         if field.mapped and field.target and field.target not in known:
             raise InputError(
                 say(
-                    "A custom table gives no column a meaning, so --map cannot name {name}. Use --test.",
+                    "A custom table gives no column a meaning, so {option_map} cannot name {name}. Use {option_test}.",
                     name=field.target,
                 )
             )
@@ -228,7 +228,7 @@ def _settle_main_ratio(plan: Plan) -> None:
                 Statement(
                     "tension-bars-assumed",
                     header=field.short,
-                    option=field.option("map", "rho_long"),
+                    option=field.mapped_to("rho_long"),
                 )
             )
 

@@ -82,12 +82,14 @@ def _check_column(name: str, text: str, kind: Kind) -> None:
     allowed = set() if kind.is_free_form else {*known_columns(kind), *(rule.source for rule in kind.derivations)}
     results = {kind.test_column, *(rule.source for rule in kind.derivations if rule.target == kind.test_column)}
     if name in (*results, "specimen", "assumed", "test_unit", "input_units"):
-        raise InputError(say("--fill cannot supply {column}: each test has its own.", column=name))
+        raise InputError(say("{option_fill} cannot supply {column}: each test has its own.", column=name))
     if name not in allowed and not (kind.is_free_form and name.isidentifier()):
         hint = suggestion(name, allowed)
-        raise InputError(say("--fill names {name}, which is no column of this kind. {hint}", name=name, hint=hint))
+        raise InputError(
+            say("{option_fill} names {name}, which is no column of this kind. {hint}", name=name, hint=hint)
+        )
     if text == PLACEHOLDER:
-        raise InputError(say("Put your own number in place of VALUE in --fill {column}=VALUE.", column=name))
+        raise InputError(say("Put your own number in place of VALUE in {option_fill:{column}=VALUE}.", column=name))
 
 
 def typed_number(text: str, quantity: str) -> float:
@@ -104,7 +106,7 @@ def _number(name: str, text: str, kind: Kind) -> float:
     if np.isnan(value):
         raise InputError(
             say(
-                "--fill {column} takes a number such as 0.5, with or without its unit, not '{text}'.",
+                "{option_fill} takes a number for {column}, such as 0.5, with or without its unit, not '{text}'.",
                 column=name,
                 text=text,
             )

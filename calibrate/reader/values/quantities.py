@@ -72,7 +72,7 @@ def own_mark(cells: Written, of_file: str | None) -> str | None:
 def _unreadable(name: str, cells: Written, values: Numbers, decimal: str | None) -> Iterator[Refusal]:
     if decimal:
         other = np.isnan(cells.point if decimal == "." else cells.comma) & ~np.isnan(values)
-        yield Refusal(name, other, say("It is not a number with the decimal mark that --decimal names."))
+        yield Refusal(name, other, say("It is not a number with the decimal mark that {option_decimal} names."))
     cause = say("It is not a finite number. Keep one number in the cell, and put remarks in a note column.")
     yield Refusal(name, cells.unread, cause)
 

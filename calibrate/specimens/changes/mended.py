@@ -4,8 +4,7 @@ The store has only the text of each, in the language of that day and with the ro
 looked for in the table as it was imported and as it is, and a text is known by its words.
 """
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,6 @@ import pandas as pd
 
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import get_kind
-from calibrate.messages import LANGUAGES, speaking, translate, translate_plural
 from calibrate.quoting import listed
 from calibrate.reader.values.derive import are_apart
 from calibrate.specimens.changes.deriving import checked_links
@@ -21,7 +19,8 @@ from calibrate.specimens.checks import copies
 from calibrate.specimens.checks.relations import table_warnings
 from calibrate.specimens.checks.table_check import TableCheck
 from calibrate.specimens.dataset import Dataset, is_excluded, own_columns_of
-from calibrate.statements import Statement, wordings
+from calibrate.specimens.stored_warnings import values_in
+from calibrate.statements import Statement
 
 _Cause = tuple[str, tuple[tuple[str, object], ...]]
 """A warning's code, and the values that tell it from others of that code."""
@@ -34,10 +33,14 @@ def without_mended_warnings(dataset: Dataset, as_imported: pd.DataFrame) -> Data
     for cause, earlier in before.items():
         if cause in now and now[cause] == earlier:
             continue
-        found = [text for text in said if text.code in ("stored-warning", cause[0]) and _says(text, cause)]
+        code, values = cause
+        stored = (text for text in said if text.code in ("stored-warning", code))
+        found = [text for text in stored if values_in(text, code, dict(values)) is not None]
         said = [text for text in said if text not in found]
         if found and (left := now.get(cause)):
-            said.append(left if found[0].code == left.code else Statement("stored-warning", text=str(left)))
+            said.append(
+                left if found[0].code == left.code else Statement.from_store("stored-warning", left.stored_text)
+            )
     return replace(dataset, warnings=tuple(said))
 
 
@@ -79,25 +82,3 @@ def _causes_without_rows(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[str,
         .any(),
     }
     yield from ((code, {}) for code, is_so in holds.items() if is_so)
-
-
-def _says(text: str, cause: _Cause) -> bool:
-    code, values = cause
-    words = wordings()[code]
-    for language in LANGUAGES[:1] if text.isascii() else LANGUAGES:
-        with speaking(language):
-            templates = (
-                [translate(words)]
-                if isinstance(words, str)
-                else [translate_plural(words["one"], words["other"], count) for count in (1, 2)]
-            )
-        if any(re.fullmatch(_pattern(template, dict(values)), text, re.DOTALL) for template in templates):
-            return True
-    return False
-
-
-def _pattern(template: str, values: Mapping[str, object]) -> str:
-    """The names of a file and of merged datasets may stand before the sentence."""
-    words, fields = (re.split(r"\{(\w+)\}", template)[start::2] for start in (0, 1))
-    filled = [re.escape(str(values[name])) if name in values else ".*" for name in fields]
-    return "(?:.*: )?" + "".join(re.escape(part) + field for part, field in zip(words, [*filled, ""], strict=True))

@@ -63,8 +63,9 @@ def merged(
     modes = tuple(mode for mode in FAILURE_MODES if any(mode in dataset.default_modes for dataset in datasets))
     warnings = [*doubts, *(warning for warning in checked.warnings if warning.code == "names-repeated")]
     for dataset in datasets:
-        earlier = (*without_copy_warnings(dataset.warnings), *filter(None, [translate(dataset.series_caution)]))
-        warnings += [Statement("stored-warning", text=f"{dataset.name}: {doubt}") for doubt in earlier]
+        earlier = [warning.stored_text for warning in without_copy_warnings(dataset.warnings)]
+        earlier += filter(None, [translate(dataset.series_caution)])
+        warnings += [Statement.from_store("stored-warning", f"{dataset.name}: {doubt}") for doubt in earlier]
         if dataset.table["failure_mode"].isin(set(modes) - set(dataset.default_modes)).any():
             warnings.append(Statement("merged-modes", name=dataset.name, modes=", ".join(dataset.default_modes)))
     credit = " ".join(dict.fromkeys(filter(None, (dataset.credit for dataset in datasets))))

@@ -37,8 +37,8 @@ def refuse_range(table: TableCheck, column: Column, outside: Mask) -> None:
     span = f"{column.low:,g} – {column.high:,g} {column.unit}".strip()
     if column.quantity == "ratio":
         cause = say(
-            "A ratio is a fraction, at most {high:g}. Is it a percentage? If it is in per cent, say so with --unit "
-            "or with (%) in the header.",
+            "A ratio is a fraction, at most {high:g}. Is it a percentage? If it is in per cent, say so with "
+            "{option_unit} or with (%) in the header.",
             high=column.high,
         )
         table.refuse(outside & (values > column.high) & (values / 100 <= column.high), name, cause)
@@ -46,7 +46,8 @@ def refuse_range(table: TableCheck, column: Column, outside: Mask) -> None:
     for unit, factor in _SLIPS.get(column.quantity, ()):
         fits = (values * factor >= max(low, column.low)) & (values * factor <= min(high, column.high))
         cause = say(
-            "It is outside the possible range, {span}. Is it in {unit}? If so, say so with --unit or in the header.",
+            "It is outside the possible range, {span}. Is it in {unit}? If so, say so with {option_unit} or in the "
+            "header.",
             span=span,
             unit=unit,
         )

@@ -206,7 +206,7 @@ def _refuse_cells(under_check: TableCheck, rules: pa.DataFrameSchema) -> None:
         known = known_columns(under_check.kind)
         for error in failures.schema_errors:
             if error.reason_code == SchemaErrorReason.COLUMN_NOT_IN_DATAFRAME:
-                cause = say("This column is required. Add it, or name the one that holds it with --map.")
+                cause = say("This column is required. Add it, or name the one that holds it with {option_map}.")
                 under_check.refuse_column(str(error.failure_cases), cause)
                 continue
             name, where = error.schema.name, np.zeros(len(under_check.cells), dtype=bool)

@@ -16,10 +16,10 @@ from calibrate.quoting import listed
 from calibrate.specimens.checks.noise import is_same_revision
 from calibrate.statements import Statement
 from calibrate.study_files.data import names_a_file
-from calibrate.study_files.opening import Study
 from calibrate.study_files.output.contents import MANIFEST, MANIFEST_FORMAT, number_files, provenance
 from calibrate.study_files.output.corrections import correction_warnings
 from calibrate.study_files.running import StudyRun
+from calibrate.study_files.study import Study
 from calibrate.toml_files import from_json
 
 TOLERANCE = 1e-6
@@ -68,7 +68,8 @@ def earlier_manifest(folder: Path) -> dict[str, Any]:
     if (manifest := read_manifest(folder)) is None:
         raise InputError(
             say(
-                "{path} holds no output of a study to check. Run it once without --check, or name the folder with -o.",
+                "{path} holds no output of a study to check. Run it once without {option_check}, or name the folder "
+                "with {option_output}.",
                 path=folder,
             )
         )
@@ -117,13 +118,13 @@ def _causes(
 def _causes_in_noisy_data(study: Study, earlier: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Statement]:
     """The earlier hash is of a table with noise. For an unchanged stored dataset it is the revision."""
     plan, release, hashed = study.plan, earlier["versions"]["shearcal"], str(earlier["data"].get("hash"))
-    if plan.where or plan.by or study.steps:
+    if plan.where or plan.by or study.changes:
         yield Statement("check-filters-corrected", version=release)
     if hashed == now["data"]["hash"] or is_same_revision(hashed, study.dataset.revision):
         return
     if names_a_file(plan.data):
         yield from [Statement("check-other-data")] if earlier["inputs"] != now["inputs"] else []
-    elif study.steps and earlier["inputs"] == now["inputs"] and earlier["exclusions"] == now["exclusions"]:
+    elif study.changes and earlier["inputs"] == now["inputs"] and earlier["exclusions"] == now["exclusions"]:
         yield Statement("check-data-not-compared", version=release)
     else:
         yield Statement("check-other-data")

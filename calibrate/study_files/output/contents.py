@@ -6,21 +6,19 @@ import platform
 import re
 from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from calibrate.analysis.calibrations.calibrations import as_json
-from calibrate.analysis.fitting.fit_result import Fit
-from calibrate.analysis.result import Result, as_records
+from calibrate.analysis.result import as_records
 from calibrate.analysis.saved.corrections import METHODS
-from calibrate.analysis.validate import Validation
-from calibrate.messages import speaking
 from calibrate.specimens.changes.patch import content_hash
 from calibrate.specimens.export import to_bytes
 from calibrate.statements import as_json as statements_as_json
 from calibrate.study_files.output.corrections import formula_revisions
 from calibrate.study_files.output.report import cited, study_report, study_sections
+from calibrate.study_files.plan import in_its_words
 from calibrate.study_files.running import StudyRun
 from calibrate.version import __version__
 from calibrate.views.charts.chart import Chart
@@ -31,10 +29,6 @@ from calibrate.views.figures.plotted import plotted
 from calibrate.views.reports.report_page import Section
 from calibrate.views.text.bibliography import bibtex
 from calibrate.views.text.brief import (
-    brief_statistics,
-    brief_summary,
-    fitted_constants,
-    quoted_interval,
     without_excluded_figures,
 )
 from calibrate.views.text.latex_text import escaped
@@ -44,24 +38,15 @@ MANIFEST, REPORT = "manifest.json", "report.html"
 MANIFEST_FORMAT = 1
 _LIBRARIES = ("duckdb", "matplotlib", "numpy", "pandas", "scipy", "statsmodels")
 _ROWS_ON_A_PAGE = 40
-_PRINTED_COLUMNS = {
-    "ratios": "specimen stage model model_label v_test_kn v_calc_kn v_test v_calc ratio",
-    "trends": "model model_label input slope slope_low slope_high p_value",
-    "factors": "n b v_delta v_rt characteristic design partial_factor",
-    "calibration": "factor factor_low factor_high target beta_least beta_mean beta_greatest",
-    "scenarios": "specimen load_ratio beta method",
-    "uncertainty": "n series_count mean cov widened_cov",
-}
-"""Of the tables that are wider than a page."""
 
 
 def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda done, total: None) -> dict[str, bytes]:
-    with speaking(run.study.plan.language):
+    with in_its_words(run.study.plan):
         sections, figures = study_sections(run), run.study.plan.figures
         files = _numbers(run, sections) | {REPORT: study_report(run, sections).encode()}
-        for stem, name, table, result in _tables(run, sections):
-            files[f"{stem}.xlsx"] = to_bytes(table, ".xlsx")
-            files[f"{stem}.tex"] = _latex(_for_print(name, table, result), result.warnings).encode()
+        for each in _tables(run):
+            files[f"{each.stem}.xlsx"] = to_bytes(each.table, ".xlsx")
+            files[f"{each.stem}.tex"] = _latex(each.for_print, each.warnings).encode()
         charts = dict(_charts(sections))
         for done, (stem, chart) in enumerate(charts.items(), 1):
             drawn = printed.rendered([chart], printed.FORMATS, FigureOptions(figures.width_mm, figures.titles))
@@ -82,7 +67,7 @@ def checksum(content: bytes) -> str:
 
 def number_files(run: StudyRun) -> dict[str, bytes]:
     """Those of the files that hold every number unrounded. The others are made from the same numbers."""
-    with speaking(run.study.plan.language):
+    with in_its_words(run.study.plan):
         return _numbers(run, study_sections(run))
 
 
@@ -111,33 +96,28 @@ def provenance(run: StudyRun) -> dict[str, Any]:
 
 
 def _numbers(run: StudyRun, sections: Sequence[Section]) -> dict[str, bytes]:
-    files = {f"{stem}.csv": to_bytes(table, ".csv") for stem, _, table, _ in _tables(run, sections)}
+    files = {f"{each.stem}.csv": to_bytes(each.table, ".csv") for each in _tables(run)}
     files |= {f"{stem}.csv": to_bytes(plotted(chart), ".csv") for stem, chart in _charts(sections)}
     return files | {f"calibrations/{name}.json": as_json(r.to_json()).encode() for name, r in run.calibrations.items()}
 
 
-def _tables(run: StudyRun, sections: Sequence[Section]) -> Iterator[tuple[str, str, pd.DataFrame, Result]]:
-    """The stem of each table's files, its name, the table, and the result that it is from."""
-    for section in sections:
-        for name, table in section.result.tables.items():
-            if len(table) and name not in ("tests", "profiles"):
-                yield f"tables/{section.name}-{name}", name, table, section.result
+class _Table(NamedTuple):
+    stem: str
+    """Of its files."""
+    table: pd.DataFrame
+    for_print: pd.DataFrame
+    warnings: Sequence[str]
+
+
+def _tables(run: StudyRun) -> Iterator[_Table]:
+    for outcome in run.outcomes:
+        step, result = outcome.step, outcome.result
+        for name, table in result.tables.items():
+            if len(table) and name not in step.unwritten_tables:
+                yield _Table(f"tables/{outcome.name}-{name}", table, step.for_print(name, result), result.warnings)
     for name in ("exclusions", "changes"):
         if len(table := run.tables[name]):
-            yield f"tables/{name}", name, table, Result()  # the study's warnings are not about these
-
-
-def _for_print(name: str, table: pd.DataFrame, result: Result) -> pd.DataFrame:
-    """As much of a table as a printed page holds."""
-    if isinstance(result, Validation) and name == "summary":
-        return brief_summary(table)
-    if isinstance(result, Fit) and name == "constants":
-        return quoted_interval(fitted_constants(result)).drop(columns="name")
-    if isinstance(result, Fit) and name == "statistics":
-        return brief_statistics(table)
-    if name == "cases":
-        return table.loc[:, (table.nunique(dropna=False) > 1) | table.columns.isin(["specimen", "v_calc_kn", "v_calc"])]
-    return table.filter(_PRINTED_COLUMNS[name].split()) if name in _PRINTED_COLUMNS else table
+            yield _Table(f"tables/{name}", table, table, ())  # the study's warnings are not about these
 
 
 def _latex(table: pd.DataFrame, warnings: Sequence[str]) -> str:

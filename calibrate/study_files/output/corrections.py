@@ -36,12 +36,10 @@ def _in_section(moved: pd.DataFrame, section: str) -> pd.DataFrame:
 
 
 def _of_formulas(run: StudyRun, earlier: Mapping[str, Any], moved: pd.DataFrame) -> Iterator[Statement]:
-    known, plan = earlier.get("corrections"), run.study.plan
+    known = earlier.get("corrections")
     known = known if isinstance(known, dict) else _CORRECTIONS_BEFORE_RECORDED
-    sections = {f"fit-{name}": fit.model.name for name, fit in run.fits.items()}
-    named = {f"design-values-{number}": entry.model for number, entry in enumerate(plan.design_values, 1)}
-    named |= {f"reliability-{number}": entry.model for number, entry in enumerate(plan.reliability, 1)}
-    sections |= {key: run.study.models[name].name if name in run.study.models else name for key, name in named.items()}
+    named = {each.name: each.entry.model for each in run.outcomes if hasattr(each.entry, "model")}
+    sections = {key: run.study.models[name].name if name in run.study.models else name for key, name in named.items()}
     touched = {plain(part) for row in moved["row"] for part in row.split(", ")}
     touched |= {plain(name) for key, name in sections.items() if len(_in_section(moved, key))}
     for model in run.models:

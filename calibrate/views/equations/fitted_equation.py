@@ -55,6 +55,10 @@ class FittedEquation:
         return [self.lines[0], *typeset.with_constants(self.lines[1:], self.free)]
 
     @property
+    def main_text(self) -> list[str]:
+        return [f"{symbol} = {plain(expression)}" for symbol, expression in self.main_lines]
+
+    @property
     def note(self) -> str:
         return say(
             "The fitted constants are rounded to {digits} digits, which changes no test's capacity by more than 0.1 %.",

@@ -1,16 +1,19 @@
 """Each family of tests at a glance, for the overview and the top of the report."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from calibrate.analysis.exclusions import curation_warnings
+from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
 from calibrate.messages import say
 from calibrate.papers.survey import Survey
-from calibrate.statements import Statement
+from calibrate.statements import Statement, together
 from calibrate.views.charts.axes import AxisTitle
 from calibrate.views.charts.chart import Chart
 from calibrate.views.charts.ratio_charts import against_calc
 from calibrate.views.text.brief import ranked
+from calibrate.views.text.titles import in_titles
 
 SMALL = 195, 125
 """The width of a family's chart and the height of its plot, in pixels."""
@@ -51,6 +54,31 @@ def families(results: Survey) -> list[Family]:
     ]
 
 
+def summary(results: Survey) -> list[tuple[str, str]]:
+    """Each topic of the report with its answer, as briefly as it can be said."""
+    rankings = {each.name: (each.title, [each.sentence]) for each in families(results)}
+    rankings.pop("circular-columns", None)
+    circular, gamma_p, nu_c = results.circular, results.gamma_p, results.nu_c
+    on_length = gamma_p.finding(
+        "constant-estimate", "constant-not-pinned-down", "constant-at-least", "constant-at-most"
+    )
+    verdict = [circular.finding("paired-covs"), circular.finding("scatters-less", "cannot-tell")]
+    verdict += [circular.finding("difference-turns-on")]
+    topics: list[tuple[str, Sequence[Statement | None], Result | None]] = [
+        (*rankings.pop("psr-slabs"), results.slabs),
+        (say("Recalibrating γp"), [on_length], gamma_p),
+        (say("Circular columns"), verdict if circular.validation else [circular.on_cases], circular),
+        (say("Recalibrating νc"), [nu_c.finding("nu-held-out") or nu_c.finding("nu-refit")] if nu_c else [], nu_c),
+        *((*ranking, results.validations[name]) for name, ranking in rankings.items()),
+    ]
+    changed = say("You have excluded or changed tests.")
+    return [
+        (topic, " ".join([*map(in_titles, filter(None, sentences)), *([changed] if curation_warnings(result) else [])]))
+        for topic, sentences, result in topics
+        if result and any(sentences)
+    ]
+
+
 def family(name: str, title: str, checked: Validation, *, is_own: bool) -> Family:
     models = leading_models(checked)
     chart = against_calc(checked.ratios[checked.ratios["model"] == models[0]])
@@ -60,7 +88,7 @@ def family(name: str, title: str, checked: Validation, *, is_own: bool) -> Famil
     doubt = ""
     if curation_warnings(checked):
         doubt = say("You have excluded or changed tests.")
-    elif is_own and checked.warnings:
+    elif is_own and checked.pressing_warnings:
         doubt = say("Read its warnings before you quote this.")
     return Family(name, title, _verdict(checked), small, doubt, models[:4])
 
@@ -73,11 +101,10 @@ def leading_models(checked: Validation) -> list[str]:
 
 def _verdict(checked: Validation) -> Statement:
     """The ranking in one sentence, which claims no more than the ranking does."""
-    if checked.findings[0].code != "ranking-best":
-        return checked.findings[0]
-    values, tied = checked.findings[0].values, int(checked.summary["tied_with_best"].sum()) - 1
-    said = {part.code for finding in checked.findings for part in finding.parts or (finding,)}
+    if not (best := checked.finding("ranking-best")):
+        return together(checked.headline)
+    values, tied = best.values, int(checked.summary["tied_with_best"].sum()) - 1
     if tied:
         return Statement("family-tied", tied=tied, **values)
-    is_narrow = bool(said & {"ranking-tied-without", "ranking-turns-on"})
+    is_narrow = checked.finding("ranking-tied-without", "ranking-turns-on") is not None
     return Statement("family-narrow" if is_narrow else "family-clear", **values)

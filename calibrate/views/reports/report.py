@@ -1,29 +1,27 @@
 """The default report: the study of the four papers, and then the other families of tests."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
 import pandas as pd
 
-from calibrate.analysis.leaderboard.leaderboard import leaderboard
+from calibrate.analysis.leaderboard.leaderboard import Leaderboard
 from calibrate.analysis.quantities import with_derived
 from calibrate.analysis.resolve import first_look
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
-from calibrate.design.forms import examples
-from calibrate.design.hoops.verdicts import check_hoops
+from calibrate.design.hoops.verdicts import HoopCheck
 from calibrate.kinds.circular import Circular
 from calibrate.kinds.core.registry import get_kind
 from calibrate.kinds.psr import Psr
 from calibrate.messages import say
-from calibrate.papers.factors import factors
-from calibrate.papers.flexure import flexure
-from calibrate.papers.interaction import interaction
-from calibrate.papers.reproduce import reproduce
+from calibrate.papers.factors import Factors
+from calibrate.papers.flexure import FlexureStudy
+from calibrate.papers.further_results import FurtherResults
+from calibrate.papers.interaction import Interaction
+from calibrate.papers.reproduce import Reproduction
 from calibrate.papers.survey import DIRECT, REPLACED, Survey
-from calibrate.specimens.sources import source_of
-from calibrate.store.store import Store
 from calibrate.version import __version__
 from calibrate.views.charts import formula_charts, ratio_charts
 from calibrate.views.charts.chart import Chart
@@ -40,17 +38,17 @@ _MEMBER_COLUMNS = ["specimen", "product", "member", "route", "governing_check", 
 _CHECK_COLUMNS = ["specimen", "check", "model", "standing", "demand_kn", "capacity_kn", "demand_ratio", "assumptions"]
 
 
-def report_html(results: Survey, store: Store, problems: Sequence[str] = ()) -> str:
+def report_html(results: Survey, further: FurtherResults, problems: Sequence[str] = ()) -> str:
     """`problems` are the downloads that failed."""
     sections = [
         *_slabs(results),
         *_circular(results),
-        *_formulas(store),
-        _hoops(),
-        _printed_values(store),
+        *_formulas(further.sweeps, further.surface),
+        _hoops(further.hoops),
+        _printed_values(further.printed_values),
         *_validations(results),
-        *_failure_modes(results),
-        _leaderboard(store),
+        *_failure_modes(further.failure_modes),
+        _leaderboard(further.leaderboard),
     ]
     stored = results.datasets.dropna(subset="rows").fillna({"credit": "", "corrections": ""})
     return report_page(
@@ -81,8 +79,8 @@ def _summaries(checked: Validation) -> dict[str, pd.DataFrame]:
     return first | {say("Statistics"): ranked(checked.summary)}
 
 
-def _leaderboard(store: Store) -> Section:
-    result, shown = leaderboard(store=store), dict[str, pd.DataFrame]()
+def _leaderboard(result: Leaderboard) -> Section:
+    shown: dict[str, pd.DataFrame] = {}
     for name, board in result.boards.items():
         shown |= {name: board.ranked, say("{name}, listed apart", name=name): board.apart}
     filled = {title: table for title, table in shown.items() if len(table)}
@@ -127,7 +125,7 @@ def _slabs(results: Survey) -> Iterator[Section]:
         say("Every slab: capacity in kN, and test/calc"): every,
     }
     title, repeat = say("Recalibrating γp"), command("study", "gamma-p")
-    yield Section("gamma-p", title, study, repeat, gamma_p_charts(study), shown, lead=study.headline)
+    yield Section("gamma-p", title, study, repeat, gamma_p_charts(study), shown)
 
 
 def _circular(results: Survey) -> Iterator[Section]:
@@ -141,14 +139,13 @@ def _circular(results: Survey) -> Iterator[Section]:
             _test_charts(circular.validation, (DIRECT, REPLACED), Circular.trend_inputs),
             _summaries(circular.validation) | {say("With and without doubtful tests"): circular.subsets},
             about=about,
-            lead=circular.headline,
             first_charts=1,
         )
         about = ""
     if study := results.nu_c:
         shown = {say("Statistics"): study.statistics, say("Regressions"): study.regressions}
         title, repeat = say("Recalibrating νc"), command("study", "nu-c")
-        yield Section("nu-c", title, study, repeat, nu_c_charts(study), shown, lead=study.headline)
+        yield Section("nu-c", title, study, repeat, nu_c_charts(study), shown)
     yield Section(
         "circular-cases",
         say("Circular methods on computed cases"),
@@ -159,9 +156,7 @@ def _circular(results: Survey) -> Iterator[Section]:
     )
 
 
-def _formulas(store: Store) -> Iterator[Section]:
-    grid = store.load("suzuki-cases")
-    swept, surface = factors(grid), interaction(grid)
+def _formulas(swept: Factors, surface: Interaction) -> Iterator[Section]:
     yield Section(
         "factors",
         say("Suzuki's factor sweeps"),
@@ -176,8 +171,7 @@ def _formulas(store: Store) -> Iterator[Section]:
     yield Section("interaction", title, surface, command("study", "interaction"), charts)
 
 
-def _hoops() -> Section:
-    checked = check_hoops(examples("hoops"))
+def _hoops(checked: HoopCheck) -> Section:
     caution = say(
         "Its manual prints no results to check these against. The members here are examples, and not tests, so they "
         "say nothing of how accurate the checks are."
@@ -194,15 +188,13 @@ def _hoops() -> Section:
     )
 
 
-def _printed_values(store: Store) -> Section:
-    printed = reproduce(store=store)
+def _printed_values(printed: Reproduction) -> Section:
     return Section(
         "reproduce",
         say("The papers beside the computation"),
         printed,
         command("reproduce"),
         tables={say("Printed values"): printed.tables["values"], say("Suzuki's claims"): printed.tables["claims"]},
-        lead=printed.findings,
         first_tables=0,
     )
 
@@ -216,16 +208,14 @@ def _validations(results: Survey) -> Iterator[Section]:
         yield Section(name, results.titles[name], checked, repeat, charts, _summaries(checked), first_charts=1)
     if ours := results.proposals:
         title, shown = say("This project's proposals"), {say("Statistics"): ours.scores}
-        yield Section("proposals", title, ours, command("study", "proposals"), tables=shown, lead=ours.headline)
+        yield Section("proposals", title, ours, command("study", "proposals"), tables=shown)
 
 
-def _failure_modes(results: Survey) -> Iterator[Section]:
-    for name, dataset in results.data.items():
-        if (source := source_of(dataset)) and "failure-modes" in source.report:
-            modes = flexure(dataset)
-            shown = {
-                say("Observed against predicted mode"): modes.confusion,
-                say("Test over flexural capacity"): modes.statistics,
-            }
-            title, repeat = say("Failure modes of {name}", name=name), command("study", "flexure", data=name)
-            yield Section(f"modes-{name}", title, modes, repeat, formula_charts.flexure_charts(modes), shown)
+def _failure_modes(by_dataset: Mapping[str, FlexureStudy]) -> Iterator[Section]:
+    for name, modes in by_dataset.items():
+        shown = {
+            say("Observed against predicted mode"): modes.confusion,
+            say("Test over flexural capacity"): modes.statistics,
+        }
+        title, repeat = say("Failure modes of {name}", name=name), command("study", "flexure", data=name)
+        yield Section(f"modes-{name}", title, modes, repeat, formula_charts.flexure_charts(modes), shown)

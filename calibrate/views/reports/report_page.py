@@ -1,5 +1,6 @@
 """A report as one HTML file that opens with no network."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -9,7 +10,7 @@ from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
 from calibrate.analysis.result import Result
-from calibrate.messages import LANGUAGE, say, translate
+from calibrate.messages import LANGUAGE, say, say_plural, translate
 from calibrate.models.core.equations import Line
 from calibrate.models.core.model import OWN_STANDINGS, STANDINGS
 from calibrate.views.charts.chart import Chart
@@ -25,7 +26,7 @@ _PAGE = 1180
 
 @dataclass(frozen=True)
 class Section:
-    """The first findings, every warning, the first charts and the first tables. The rest comes on request."""
+    """The headline, the warnings, the first charts and the first tables. The rest comes on request."""
 
     name: str
     """Its anchor in the page, and the stem of its files."""
@@ -37,7 +38,7 @@ class Section:
     """By their captions."""
     about: str = ""
     lead: Sequence[str] = ()
-    """By default, the first finding."""
+    """By default, the result's headline."""
     equation: Sequence[Line] = ()
     equation_note: str = ""
     first_charts: int = 2
@@ -70,8 +71,10 @@ def report_page(
         families=families,
         answers=answers,
         sections=sections,
+        warnings=_warnings_once(sections),
         method=method,
         credits=credits,
+        import_notes=list(dict.fromkeys(note for section in sections for note in section.result.minor_warnings)),
         references=references,
         standings=[(translate(name), translate(STANDINGS[name])) for name in standings],
         words={
@@ -93,6 +96,34 @@ def report_page(
         config=interactive.CONFIG,
         style=Markup(tables.STYLE + typeset.MATH_STYLE),
         plotly=Markup(get_plotlyjs()),
+    )
+
+
+def _warnings_once(sections: Sequence[Section]) -> dict[str, list[Markup]]:
+    """Each section's warnings, by its name. One that an earlier section has given is counted, with a link to it."""
+    first_given: dict[str, Section] = {}
+    by_section = {}
+    for section in sections:
+        new, earlier = [], Counter[str]()
+        for warning in section.result.pressing_warnings:
+            if (given := first_given.setdefault(warning, section)) is section:
+                new.append(_with_titles(warning))
+            else:
+                earlier[given.name] += 1
+        titles = {each.name: each.title for each in first_given.values()}
+        by_section[section.name] = new + [
+            Markup('<a href="#%s">%s</a>') % (name, _given_above(titles[name], count))
+            for name, count in earlier.items()
+        ]
+    return by_section
+
+
+def _given_above(title: str, count: int) -> str:
+    return say_plural(
+        "{count} warning under “{title}” applies here too.",
+        "{count} warnings under “{title}” apply here too.",
+        count=count,
+        title=title,
     )
 
 

@@ -73,7 +73,7 @@ def _page(
         title=title,
         typeset=line_html,
         math_style=MATH_STYLE,
-        finding=result.findings[0],
+        finding=result.finding("design-verdicts"),
         warnings=result.warnings,
         notes=[*result.notes, notation],
         headers=[(header, bool(style)) for header, _, style in summary],

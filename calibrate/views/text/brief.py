@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from calibrate.analysis.inference.entrants import OUTSIDE
-from calibrate.messages import say, translate
+from calibrate.analysis.result import Result
+from calibrate.messages import say, say_plural, translate
 from calibrate.models.core.equations import constant_symbols
 from calibrate.models.core.model import OWN_STANDINGS
 from calibrate.views.text.tables import labelled, titled
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from calibrate.analysis.fitting.fit_result import Fit
 
 _FIGURES = ["n", "mean", "cov", "cov_low", "cov_high", "share_below_1"]
+_MOST_INFLUENTIAL = 5
 
 
 def ranked(summary: pd.DataFrame) -> pd.DataFrame:
@@ -65,6 +67,23 @@ def with_start(constants: pd.DataFrame, fitted: "Fit") -> pd.DataFrame:
     """Nobody has published the values of a user's own formula or calibration."""
     is_own = fitted.model.standing in OWN_STANDINGS
     return constants.rename(columns={"published": "start"}) if is_own else constants
+
+
+def most_influential(influence: pd.DataFrame) -> pd.DataFrame:
+    """The few tests and series whose omission moves a constant most."""
+    return influence.loc[influence["shift"].abs().nlargest(_MOST_INFLUENTIAL).index]
+
+
+def warnings_to_show(result: Result) -> list[str]:
+    """The warnings that bear on a result, and one line that counts the others."""
+    if not (count := len(set(result.minor_warnings))):
+        return list(result.pressing_warnings)
+    others = say_plural(
+        "{count} other warning from the import does not affect this result.",
+        "{count} other warnings from the import do not affect this result.",
+        count=count,
+    )
+    return [*result.pressing_warnings, others]
 
 
 def without_excluded_figures(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The command line that repeats a result."""
 
-from calibrate.quoting import option_words, shell_word
+from calibrate.front_end import shell_word
+from calibrate.quoting import option_words
 
 
 def command(*words: str, **options: object) -> str:

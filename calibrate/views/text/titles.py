@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from calibrate.messages import say, translate
+from calibrate.models.core.names import split_shape
 from calibrate.models.core.registry import find
 from calibrate.models.hoops.ductility import BOND
 from calibrate.statements import Statement
@@ -16,7 +17,7 @@ _NAMING_MODELS = {"model", "model_label", "models", "other", "others", "better",
 def model_title(label: str) -> str:
     """The title for a model's name. What follows the name, such as its changed constants, is kept."""
     name, space, rest = label.partition(" ")
-    base, _, shape = name.partition("@")
+    base, shape = split_shape(name)
     model = BOND if base == BOND.name else find(base)
     title = translate(model.title) if model else base
     if shape == "rectangle":

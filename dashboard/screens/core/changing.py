@@ -74,9 +74,9 @@ def outcome(slot: str) -> Result | Done | None:
         if last is None:
             return None
         if isinstance(last.said, InputError):
-            st.error(show.advice(last.said), icon=":material/error:")
+            st.error(show.plain(last.said), icon=":material/error:")
             return None
-        st.success(show.advice(" ".join(last.said.findings)))
+        st.success(show.plain(" ".join(last.said.findings)))
         show.warnings(last.said.warnings)
         return last.said
 

@@ -10,6 +10,7 @@ import streamlit as st
 from calibrate.analysis.result import Result
 from calibrate.errors import InputError
 from calibrate.messages import LANGUAGE, say
+from calibrate.views.text.brief import warnings_to_show
 from calibrate.views.text.titles import in_titles, with_titles
 from screens.core.buttons import button, download
 from screens.core.state import kept
@@ -53,41 +54,6 @@ def titled(sentence: str) -> str:
     return "".join(f"**{plain(text)}{end}" if is_title else plain(text) for text, is_title in with_titles(sentence))
 
 
-def advice(text: object) -> str:
-    """A message as plain text, with each option of the command line named as the control that does its job here."""
-    controls = {
-        "--append": say("Add to it"),
-        "--axial": say("Axial force (kN), positive in compression"),
-        "--cases": "shearcal reliability --cases",
-        "--variables": say("Your own variables"),
-        "--common": say("Only the tests that every model covers"),
-        "--cov": say("CoV in practice"),
-        "--decimal": say("Decimal mark"),
-        "--derive": say("Derive again"),
-        "--encoding": say("Encoding"),
-        "--fill": say("Assume a value"),
-        "--keep-changes": say("Keep my changes"),
-        "--kind": say("Kind of member"),
-        "--test": say("The test's result"),
-        "--map": say("It holds"),
-        "--modes": say("Failure modes that count as tests"),
-        "--replace": say("Replace it"),
-        "--sheet": say("Sheet"),
-        "--specimen": say("Specimen"),
-        "--unit": say("Its unit"),
-        "--where": say("Filter, as SQL"),
-        "--with-excluded": say("Take back the excluded tests"),
-        "--model": say("Models"),
-        "`shearcal data undo`": say("Undo"),
-        "`predict`": say("Compare"),
-        "`shearcal design example hoops`": say("An example file to start from"),
-        "`shearcal design example suzuki`": say("An example file to start from"),
-    }
-    keep = say("Keep it, unused")
-    text = re.sub(r'(--map ("[^"]*=keep"|\S*=keep\b) ?)+', lambda _: f"“{keep}” ", str(text))
-    return plain(re.sub("|".join(controls), lambda found: f"“{controls[found[0]]}”", text))
-
-
 # These three take one place on the page even when they have nothing to say. Otherwise the browser would build anew
 # whatever follows them, and a menu there would close under the pointer.
 
@@ -99,7 +65,7 @@ def words(sentences: Iterable[str]) -> None:
 
 def warnings(sentences: Iterable[str]) -> None:
     """The first few are in view, and the number of the others."""
-    texts = [advice(in_titles(sentence)) for sentence in dict.fromkeys(sentences)]
+    texts = [plain(in_titles(sentence)) for sentence in dict.fromkeys(sentences)]
     first = texts[:_FIRST_WARNINGS] if len(texts) > _FIRST_WARNINGS + 1 else texts
     with st.container() if texts else st.empty():
         if first:
@@ -109,8 +75,12 @@ def warnings(sentences: Iterable[str]) -> None:
                 st.warning("\n\n".join(others))
 
 
+def warnings_of(result: Result) -> None:
+    warnings(warnings_to_show(result))
+
+
 def notes(sentences: Iterable[str]) -> None:
-    text = " ".join(advice(in_titles(sentence)) for sentence in dict.fromkeys(sentences))
+    text = " ".join(plain(in_titles(sentence)) for sentence in dict.fromkeys(sentences))
     st.caption(text) if text else st.empty()
 
 
@@ -123,7 +93,7 @@ def answer(sentences: Iterable[str]) -> None:
 def lead(result: Result) -> None:
     """The findings, and the reasons to doubt them."""
     words(result.findings)
-    warnings(result.warnings)
+    warnings_of(result)
 
 
 def repeat(line: str) -> None:
@@ -137,7 +107,7 @@ def problems() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        st.error(advice(error), icon=":material/error:")
+        st.error(plain(error), icon=":material/error:")
 
 
 @contextmanager

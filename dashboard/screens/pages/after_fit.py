@@ -7,27 +7,24 @@ from itertools import cycle
 import streamlit as st
 
 from calibrate.analysis.calibrations.calibrations import as_json, save_calibration
-from calibrate.analysis.design_values import design_values
+from calibrate.analysis.design_values import design_values, scattering_inputs
 from calibrate.analysis.fitting.fit_result import Fit, record_of
 from calibrate.analysis.quantities import label
 from calibrate.analysis.validate import validate
-from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say, translate
 from calibrate.models.core.equations import constant_symbols
-from calibrate.study_files.running import headline
 from calibrate.views.charts.fit_charts import profile_charts
 from calibrate.views.charts.ratio_charts import against_calc
 from calibrate.views.equations.fitted_equation import displayed_latex, fitted_equation
-from calibrate.views.text.brief import fitted_constants
+from calibrate.views.text.brief import fitted_constants, most_influential
 from calibrate.views.text.commands import command
+from calibrate.views.text.headings import heading
 from calibrate.views.text.symbols import name_latex
 from screens.core import changing, show
 from screens.core.state import choice, kept, read_only, typed
 from screens.parts import exhibits
 from screens.parts.links import Subject
 from screens.parts.selection import Selection
-
-_SCATTERING = ("fc_mpa", "fyw_mpa", "effective_depth_mm", "diameter_mm")
 
 
 def save(selected: Selection | None, result: Fit, suggested: str) -> str:
@@ -62,11 +59,14 @@ def subject(selected: Selection, result: Fit) -> Subject:
 
 def constants(selected: Selection, result: Fit) -> None:
     of = subject(selected, result)
-    show.words(finding for finding in result.findings if finding not in headline(result))
+    show.words(result.details)
     exhibits.table(fitted_constants(result), "fit-constants", whole=result.constants, of=of)
     exhibits.table(result.statistics, "fit-statistics", say("Before, after and held out"), of=of)
     exhibits.charts(profile_charts(result.profiles, result.constants, result.model), 220)
-    exhibits.result_tables(result, "fit", ["correlations", "variance", "series", "influence"], of)
+    exhibits.result_tables(result, "fit", ["correlations", "variance", "series"], of)
+    if result.influence is not None:
+        shown = most_influential(result.influence)
+        exhibits.table(shown, "fit-influence", heading("influence"), whole=result.influence, of=of)
 
 
 def whole_equation(result: Fit) -> None:
@@ -106,10 +106,7 @@ def sliders(selected: Selection, result: Fit, argument: str) -> None:
 
 def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
     """Returns the CoVs of the inputs."""
-    is_free_form = get_kind(result.kind).is_free_form
-    inputs = [
-        name for name in (result.model.needs[result.kind] if is_free_form else _SCATTERING) if name in selected.rows
-    ]
+    inputs = scattering_inputs(result.model, result.kind, selected.rows)
     covs = {
         name: kept(
             column.number_input,
@@ -126,7 +123,7 @@ def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
     fitted = {name: value for name, value in result.values.items() if value != result.model.published[name]}
     values = design_values(result.model, selected.dataset, input_covs=covs, constants=fitted, **selected.tests)
     show.words(values.findings)
-    show.warnings(values.warnings)
+    show.warnings_of(values)
     exhibits.table(values.factors, "design-values", of=subject(selected, result))
     show.repeat(command("design-values", argument, data=selected.dataset.name, set=fitted, cov=covs, **selected.tests))
     return covs

@@ -7,7 +7,7 @@ import streamlit as st
 from calibrate.messages import say
 from calibrate.papers.gamma_p import gamma_p
 from calibrate.papers.nu_c import nu_c
-from calibrate.study_files.plan import FitPlan
+from calibrate.study_files.steps.fit import FitPlan
 from calibrate.views.charts.result_charts import charts_of
 from calibrate.views.equations.fitted_equation import fitted_equation
 from calibrate.views.text import four_sources
@@ -59,7 +59,7 @@ def _study(name: str, selected: Selection) -> None:
                 after_fit.save(selected if suits else None, result.fit, name)
             else:
                 st.info(say("This refit can be saved only with two series or more, and a νc that falls with size."))
-        show.warnings(result.warnings)
+        show.warnings_of(result)
     charts, of = charts_of(result), selected.subject() if suits else Subject(dataset)
     with right:
         if result.fit:
@@ -68,7 +68,7 @@ def _study(name: str, selected: Selection) -> None:
         show.answer(result.headline or result.findings)
         exhibits.table(brief_statistics(result.statistics), f"{name}-statistics", whole=result.statistics, of=of)
         exhibits.chart_of(of, charts[1], 700, 220)
-    show.words(finding for finding in result.findings if result.headline and finding not in result.headline)
+    show.words(result.details if result.headline else ())
     exhibits.charts([charts[0], *charts[2:]], of=of)
     exhibits.result_tables(result, name, ["constants", "regressions", "exponents", "specimens"], of)
     show.notes(result.notes)

@@ -147,7 +147,7 @@ def _predictions(selected: Selection) -> None:
     )
     key = "predict", selected.key, tuple(selected.names)
     result = remembered(key, lambda: predicted(selected.dataset, selected.models, where=selected.where))
-    show.warnings(result.warnings)
+    show.warnings_of(result)
     exhibits.table(result.predictions, "predictions", of=selected.subject())
     show.repeat(command("predict", selected.dataset.name, model=selected.names, where=selected.where))
 

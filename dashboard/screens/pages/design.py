@@ -122,7 +122,7 @@ def _fields(start: pd.Series, names: list[str], key: str) -> dict[str, Any]:
 def _verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) -> None:
     with st.container(key="answer"):
         (st.success if result.passed else st.error)("\n\n".join(map(show.advice, [*conclusions, *result.findings])))
-    show.warnings(result.warnings)
+    show.warnings_of(result)
     with st.container(key="main-button"):
         show.download(say("The calculation sheet"), "sheet.html", partial(method.sheet, result), type="primary")
 

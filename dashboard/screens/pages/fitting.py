@@ -18,8 +18,9 @@ from calibrate.messages import say, translate
 from calibrate.models.core.equations import constant_symbols
 from calibrate.models.core.expression import FUNCTIONS
 from calibrate.models.core.model import Model
-from calibrate.study_files.plan import DesignValuesPlan, FitPlan, ReliabilityPlan
-from calibrate.study_files.running import headline
+from calibrate.study_files.steps.design_values import DesignValuesPlan
+from calibrate.study_files.steps.fit import FitPlan
+from calibrate.study_files.steps.reliability import ReliabilityPlan
 from calibrate.views.charts.fit_charts import stages_chart
 from calibrate.views.equations.fitted_equation import fitted_equation
 from calibrate.views.equations.typeset import equation_latex
@@ -96,9 +97,9 @@ def _outcome(selected: Selection, result: Fit) -> None:
     if result.converged:
         equation = fitted_equation(result)
         exhibits.equation(equation.main_lines, "fitted", equation.free)
-    show.answer(headline(result))
+    show.answer(result.headline)
     exhibits.chart_of(selected.subject(), stages_chart(result, selected.mark_by), 720, title=False)
-    show.warnings(result.warnings)
+    show.warnings_of(result)
 
 
 def _next_step(selected: Selection, result: Fit, argument: str, steps: _Steps, context: safety.Context) -> None:

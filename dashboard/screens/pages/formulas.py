@@ -73,11 +73,11 @@ def _all_models() -> pd.DataFrame:
 def _shown(name: str, run: Callable[[], Result], tables: list[str], of: Subject | None = None, **line: Any) -> None:
     with st.spinner(say("Computing")):
         result = remembered((name, repr(line)), run)
-    show.answer(result.findings[:2])
+    show.answer(result.headline)
     charts = charts_of(result)
     exhibits.charts(charts[:2], of=of)
-    show.warnings(result.warnings)
-    show.words(result.findings[2:])
+    show.warnings_of(result)
+    show.words(result.details)
     exhibits.charts(charts[2:], of=of)
     exhibits.result_tables(result, name, tables, of)
     with st.expander(say("The data of the charts")):

@@ -27,7 +27,7 @@ def page() -> None:
             ("leaderboard", selected.key, tuple(own)), lambda: leaderboard(selected.dataset, models, **selected.tests)
         )
     board = result.boards[selected.dataset.name]
-    show.answer(result.findings[:1])
+    show.answer(result.headline)
     subject = selected.subject()
 
     def table(rows: pd.DataFrame, name: str, title: str = "", whole: pd.DataFrame | None = None) -> None:
@@ -38,7 +38,7 @@ def page() -> None:
         address = links.unsafe_tests(subject, board.ranked["model"].iloc[0])
         with show.toolbar():
             show.link("compare", say("The unsafe tests of the best model"), query_params=address)
-    show.warnings(result.warnings)
+    show.warnings_of(result)
     left, right = st.columns([4, 3])
     with left:
         table(
@@ -49,7 +49,7 @@ def page() -> None:
     with right:
         for chart in board_charts(result):
             exhibits.chart(chart, 530, title=False)
-    show.words(result.findings[1:])
+    show.words(result.details)
     show.notes(
         [
             say("Click a model to see its unsafe tests."),

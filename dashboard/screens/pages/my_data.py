@@ -13,6 +13,7 @@ from calibrate.analysis.calibrations.calibrations import (
 )
 from calibrate.curation.versions import Merge, history, merge
 from calibrate.messages import say, say_plural
+from calibrate.models.core.names import split_shape
 from calibrate.specimens.export import to_bytes
 from calibrate.store.store import Store
 from calibrate.views.text.commands import command
@@ -116,7 +117,7 @@ def _calibrations() -> None:
 
 def _remove_calibration(name: str) -> str:
     Store().remove_calibration(name)
-    choice().model = [model for model in choice().model or () if model.partition("@")[0] != name] or None
+    choice().model = [model for model in choice().model or () if split_shape(model)[0] != name] or None
     return say("Removed {name}.", name=name)
 
 

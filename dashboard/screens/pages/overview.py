@@ -5,7 +5,8 @@ from typing import Any
 import streamlit as st
 
 from calibrate.messages import say
-from calibrate.papers.survey import survey
+from calibrate.papers.further_results import further_results
+from calibrate.papers.survey import Survey, survey
 from calibrate.store.store import Store
 from calibrate.views.figures import interactive
 from calibrate.views.reports import families
@@ -39,7 +40,7 @@ def page() -> None:
         show.notes([families.caution()])
         if listing["rows"].isna().any():
             offer_download()
-        show.download(say("The full report"), "shearcal-report.html", lambda: report_html(results, Store()))
+        show.download(say("The full report"), "shearcal-report.html", lambda: _report(results))
 
     with st.expander(say("The four papers")):
         show.words(
@@ -57,6 +58,10 @@ def page() -> None:
         exhibits.table(listing[["name", "title", "kind", "rows", "origin"]], "datasets")
         show.words(f"{row.name}: {row.credit} {row.corrections}" for row in listing.itertuples() if row.credit)
     show.repeat(command("report"))
+
+
+def _report(results: Survey) -> str:
+    return report_html(results, further_results(results, Store()))
 
 
 def _card(family: families.Family) -> None:

@@ -12,7 +12,7 @@ from calibrate.analysis.reliability.reliability import reliability
 from calibrate.analysis.reliability.variables import default_text, parse_variables
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.study_files.plan import ReliabilityPlan
+from calibrate.study_files.steps.reliability import ReliabilityPlan
 from calibrate.views.charts import reliability_charts as charts
 from calibrate.views.text.commands import command
 from screens.core import show
@@ -56,7 +56,7 @@ def section(selected: Selection, fitted: Fit, context: Context, files: dict[str,
             against = pick(st, say("Plot β against"), "beta-against", varying, format_func=label)
             with place:
                 exhibits.chart(charts.beta_against(result, against))
-    show.warnings(result.warnings)
+    show.warnings_of(result)
     of = after_fit.subject(selected, fitted)
     exhibits.result_tables(result, "reliability", ["calibration", "importance", "uncertainty", "variables"], of)
     with st.expander(say("Every case and load ratio")):

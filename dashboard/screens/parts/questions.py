@@ -43,7 +43,7 @@ def ask(doubts: Sequence[Doubt], answers: Answers, *, is_refused: bool) -> None:
     with st.container():
         for doubt in doubts:
             if not doubt.answers:
-                st.error(show.advice(doubt.question))
+                st.error(show.plain(doubt.question))
     if not (open_doubts := [doubt for doubt in doubts if doubt.answers]):
         st.empty()
         return
@@ -58,7 +58,7 @@ def ask(doubts: Sequence[Doubt], answers: Answers, *, is_refused: bool) -> None:
 
 def _menu(doubt: Doubt, name: str) -> ReadOptions:
     words = [answer.words for answer in doubt.answers]
-    question = show.advice(doubt.question)
+    question = show.plain(doubt.question)
     number = state.pick(st, question, name, range(len(words)), format_func=words.__getitem__, in_address=False)
     options = doubt.answers[number].options
     fill = {

@@ -55,8 +55,7 @@ def view() -> None:
         offer_download(missing)
         return
     st.subheader(show.plain(result.study.title), anchor=False)
-    language = result.study.plan.language
-    with speaking(language):
+    with speaking(result.study.plan.language):
         show.answer(result.findings)
     with st.container(horizontal=True, vertical_alignment="bottom", key="main-button"):
         show.download(
@@ -72,12 +71,12 @@ def view() -> None:
         hint = say("Stores its table and its calibrations. Nothing is replaced.")
         changing.button(say("Work on it here"), "study", "adopt-study", partial(_adopt, result, name), help=hint)
     changing.outcome("study")
-    with speaking(language):
+    with speaking(result.study.plan.language):
         _details(result)
 
 
 def _details(result: StudyRun) -> None:
-    show.warnings(result.warnings)
+    show.warnings_of(result)
     for section in study_sections(result):
         _section(section)
     exhibits.table(result.exclusions, "study-exclusions", say("Excluded tests"))

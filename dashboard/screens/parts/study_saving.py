@@ -11,6 +11,7 @@ from calibrate.store.store import Store
 from calibrate.study_files.folder import zipped
 from calibrate.study_files.packing import packed
 from calibrate.study_files.plan import FigurePlan, Plan
+from calibrate.study_files.steps.table import STEPS
 from screens.core import show
 from screens.core.visit import visit
 from screens.parts import exhibits
@@ -42,7 +43,10 @@ def offer(selected: Selection, page: str, keys: Mapping[str, Any], files: Mappin
             given, named = given | part.keys, named | part.files
     options = exhibits.figure_options()
     figures = FigurePlan(options.width_mm, options.titles, selected.mark_by, given.pop("against", []))
-    plan = Plan(data=selected.dataset.name, language=LANGUAGE.get(), figures=figures, **selected.tests, **given)
+    steps = {step.key: given.pop(step.key) for step in STEPS if step.plan and step.key in given}
+    plan = Plan(
+        data=selected.dataset.name, language=LANGUAGE.get(), figures=figures, steps=steps, **selected.tests, **given
+    )
     holds = say("The study holds: {parts}.", parts="; ".join(_contents(plan)))
     show.notes([holds])
     with visit().places["study"]:

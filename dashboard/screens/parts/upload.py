@@ -98,7 +98,7 @@ def _verdict(seen: Inspection) -> None:
     if isinstance(seen.error, FaultsError):
         st.error(say("Answer below, correct a column or a unit, or mend the marked cells and upload the file again."))
     elif seen.error:
-        st.error(show.advice(seen.error))
+        st.error(show.plain(seen.error))
     elif seen.reading:
         count, kind = len(seen.reading.table), translate(seen.reading.kind)
         st.success(

@@ -1,0 +1,51 @@
+"""Which of a stored dataset's warnings from its import bear on a result."""
+
+from collections.abc import Iterable, Sequence
+
+from calibrate.analysis.formulas.tested_range import columns_used
+from calibrate.kinds.core.registry import get_kind
+from calibrate.models.core.model import Model
+from calibrate.specimens.stored_warnings import values_in
+from calibrate.statements import Statement
+
+_MOVE_NO_NUMBER = (
+    "encoding-guessed",
+    "fill-unused",
+    "names-as-dates",
+    "names-blank",
+    "names-repeated",
+    "remark-rows",
+    "rows-numbered",
+    "summary-rows-left-out",
+)
+_ABOUT_ONE_COLUMN = ("column-in-one-file", "derived-value-differs", "unusual-value", "value-assumed")
+
+
+def columns_behind(models: Iterable[Model], kind_name: str) -> frozenset[str]:
+    """The columns that can move these models' results: those they read, and any that the reader derives others from."""
+    kind = get_kind(kind_name)
+    read = (column for model in models for column in columns_used(model, kind_name))
+    sources = (column for rule in kind.derivations for column in (rule.source, *rule.needs))
+    return frozenset((kind.test_column, "failure_mode", "series", *read, *sources))
+
+
+def is_minor(warning: Statement, columns: frozenset[str] | None = None) -> bool:
+    """Whether the user saw this at the import, and it cannot move a result that rests on `columns` alone."""
+    if warning.code != "stored-warning":
+        return False
+    if any(values_in(warning, code) is not None for code in _MOVE_NO_NUMBER):
+        return True
+    if columns is None:
+        return False
+    found = (values_in(warning, code) for code in _ABOUT_ONE_COLUMN)
+    return any(values is not None and values["column"] not in columns for values in found)
+
+
+def minor_warnings(
+    warnings: Sequence[Statement], models: Iterable[Model], kind: str, *, reads_more: bool
+) -> tuple[Statement, ...]:
+    """`reads_more` says that a filter, a grouping or a trend may read any column."""
+    if not any(warning.code == "stored-warning" for warning in warnings):
+        return ()
+    columns = None if reads_more else columns_behind(models, kind)
+    return tuple(warning for warning in warnings if is_minor(warning, columns))

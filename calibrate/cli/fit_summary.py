@@ -1,0 +1,47 @@
+"""A fit on the terminal: the answer and what needs action, or on request its whole equation."""
+
+from dataclasses import replace
+
+from calibrate.analysis.fitting.fit_result import Fit
+from calibrate.cli import output
+from calibrate.cli.options import WIDE_HINT
+from calibrate.cli.terminal import print_table
+from calibrate.statements import Statement
+from calibrate.views.equations.fitted_equation import fitted_equation
+from calibrate.views.text import brief
+from calibrate.views.text.tables import shown
+
+
+def show_briefly(result: Fit) -> None:
+    output.paragraphs(finding for finding in result.findings if not _is_in_the_table(finding))
+    constants = brief.with_start(brief.quoted_interval(result.constants), result)
+    print_table(shown(constants), None)
+    print_table(shown(brief.brief_statistics(result.statistics)), None)
+    if result.variance is not None and result.series is not None:
+        print_table(shown(result.variance), "Variance")
+        print_table(shown(result.series), "Series")
+    if result.influence is not None:
+        print_table(shown(brief.most_influential(result.influence)), "Most influential")
+    if result.converged:
+        output.paragraphs(["", *(f"  {line}" for line in fitted_equation(result).main_text)])
+    if "low" not in constants:  # the profile interval is not shown, so no warning is needed against quoting it
+        result = replace(result, warnings=tuple(w for w in result.warnings if w.code != "profile-too-narrow"))
+    output.warn(brief.warnings_to_show(result))
+    output.tell([" ".join([*dict.fromkeys(result.notes), WIDE_HINT])])
+
+
+def _is_in_the_table(finding: Statement) -> bool:
+    """A constant's interval beside its published value is, unless the verdict depends on one test or series."""
+    codes = {part.code for part in finding.parts or (finding,)}
+    return codes <= {"constant-estimate", "value-excluded", "value-not-contradicted"}
+
+
+def show_whole_equation(result: Fit) -> None:
+    equation = fitted_equation(result)
+    output.paragraphs(["", "The fitted equation:", *(f"  {line}" for line in equation.text)])
+    output.paragraphs(["Where the fitted constants stand:", *(f"  {line}" for line in equation.places)])
+    for constant in brief.fitted_constants(result).itertuples():
+        name = constant.name if constant.symbol == constant.name else f"{constant.symbol} is {constant.name}"
+        if constant.meaning or name != constant.name:
+            output.paragraphs([f"  {name}: {constant.meaning}" if constant.meaning else f"  {name}"])
+    output.tell([equation.legend, equation.note])

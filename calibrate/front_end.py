@@ -1,0 +1,141 @@
+"""Options in messages. A message holds an option as a field, and the front end that shows it chooses the words.
+
+In a template, `{option_where}` names an option, and `{option_modes:shear}` gives it a value too. The same option is a
+flag on the command line, an argument in Python, a key in a study file, and a control in the dashboard.
+"""
+
+import json
+import re
+import shlex
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from string import Formatter
+from typing import Any, Self
+
+Setting = str | bool | Mapping[str, str] | None
+"""An option's value. None stands for the option itself, with no value."""
+FrontEnd = Callable[[str, Setting], str]
+"""Gives the words for an option, from its name and its value."""
+
+PREFIX = "option_"
+_COMMANDS = {"undo": "`shearcal data undo`", "predict": "`predict`", "example": "`shearcal design example {}`"}
+_FUNCTIONS = {"undo": "`undo()`", "predict": "`predict()`", "example": '`design_example("{}")`'}
+_ARGUMENTS = {"map": "mapping", "unit": "units", "set": "constants", "cov": "input_covs", "load_ratio": "load_ratios"}
+_ARGUMENTS |= {"axial": "axial_kn", "model": "models", "set_cell": "values"}
+_TAKE_PAIRS = ("map", "unit", "fill", "set", "set_cell")
+_STORED_FLAG = re.compile(r'--(map|unit|fill|kind|test|encoding|set|where|modes)\b(?: "([^"]*)=([^"=]*)")?')
+
+
+def shell_word(word: str, *, always_quoted: bool = False) -> str:
+    """Double quotes mean the same in every shell, Windows's too, where nothing inside is special."""
+    if re.fullmatch(r"[\w@=:./+-]+", word) and not always_quoted:
+        return word
+    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
+
+
+def as_flag(name: str, value: Setting) -> str:
+    """The words of the command line."""
+    if name in _COMMANDS:
+        return _COMMANDS[name].format(value)
+    flag = "--set" if name == "set_cell" else "--" + name.replace("_", "-")
+    if isinstance(value, Mapping):
+        return " ".join(f"{flag} {shell_word(f'{key}={text}', always_quoted=True)}" for key, text in value.items())
+    return f"{flag} {shell_word(value)}" if isinstance(value, str) else flag
+
+
+def as_argument(name: str, value: Setting) -> str:
+    """The words of Python."""
+    if name in _FUNCTIONS:
+        return _FUNCTIONS[name].format(value)
+    if name == "db":
+        return "SHEARCAL_DB"
+    given = with_pairs(name, value)
+    text = "" if given is None else str(given) if isinstance(given, bool) else json.dumps(given, ensure_ascii=False)
+    return f"`{_ARGUMENTS.get(name, name)}={text}`"
+
+
+def with_pairs(name: str, value: Setting) -> Setting:
+    """The value, as a mapping if the option takes NAME=VALUE."""
+    if name in _TAKE_PAIRS and isinstance(value, str):
+        key, _, text = value.rpartition("=")
+        return {key: text}
+    return value
+
+
+FRONT_END: ContextVar[FrontEnd] = ContextVar("front_end", default=as_argument)
+
+
+@contextmanager
+def shown_by(front_end: FrontEnd) -> Iterator[None]:
+    earlier = FRONT_END.set(front_end)
+    try:
+        yield
+    finally:
+        FRONT_END.reset(earlier)
+
+
+class Options(str):
+    """One option or several, in the words of the current front end."""
+
+    settings: Mapping[str, Setting]
+
+    @classmethod
+    def of(cls, **settings: Setting) -> Self:
+        options = cls(" ".join(FRONT_END.get()(name, value) for name, value in settings.items()))
+        options.settings = settings
+        return options
+
+
+class _OptionFormatter(Formatter):
+    """Fills a template, and notes the options that it names."""
+
+    def __init__(self) -> None:
+        self.options: list[Options] = []
+
+    def get_value(self, key: Any, args: Any, kwargs: Mapping[str, Any]) -> Any:
+        return _OptionName(key.removeprefix(PREFIX)) if key.startswith(PREFIX) else kwargs[key]
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if not isinstance(value, _OptionName):
+            return format(value, format_spec)
+        self.options.append(Options.of(**{value: format_spec or None}))
+        return self.options[-1]
+
+
+class _OptionName(str):
+    """Tells an option's field from a value's."""
+
+
+def filled(template: str, values: Mapping[str, Any]) -> tuple[str, list[Options]]:
+    """The text of a template, and the options that it holds."""
+    given = [value for value in values.values() if isinstance(value, Options)]
+    if "{" + PREFIX not in template:
+        return template.format(**values), given
+    formatter = _OptionFormatter()
+    return formatter.format(template, **values), [*given, *formatter.options]
+
+
+def field_names(template: str) -> Iterator[str]:
+    """The values that a template needs."""
+    for _, name, format_spec, _ in Formatter().parse(template):
+        if name and not name.startswith(PREFIX):
+            yield name
+        yield from field_names(format_spec or "")
+
+
+def to_stored(text: str, options: Iterable[Options]) -> str:
+    """The store keeps a warning as text alone, and always with the flags of the command line."""
+    for each in options:
+        text = text.replace(each, " ".join(as_flag(name, value) for name, value in each.settings.items()))
+    return text
+
+
+def from_stored(text: str) -> str:
+    """A stored warning in the words of the current front end."""
+
+    def worded(flag: re.Match[str]) -> str:
+        name, key, value = flag.groups()
+        return FRONT_END.get()(name, None if key is None else {key: value})
+
+    return _STORED_FLAG.sub(worded, text)

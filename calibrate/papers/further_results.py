@@ -1,0 +1,43 @@
+"""What the full report shows beyond the survey. The overview does without it, and so starts sooner."""
+
+from dataclasses import dataclass
+
+from calibrate.analysis.leaderboard.leaderboard import Leaderboard, leaderboard
+from calibrate.design.forms import examples
+from calibrate.design.hoops.verdicts import HoopCheck, check_hoops
+from calibrate.papers.factors import Factors, factors
+from calibrate.papers.flexure import FlexureStudy, flexure
+from calibrate.papers.interaction import Interaction, interaction
+from calibrate.papers.reproduce import Reproduction, reproduce
+from calibrate.papers.survey import Survey
+from calibrate.specimens.sources import source_of
+from calibrate.store.store import Store
+
+
+@dataclass(frozen=True)
+class FurtherResults:
+    sweeps: Factors
+    surface: Interaction
+    hoops: HoopCheck
+    """Of the example members."""
+    printed_values: Reproduction
+    failure_modes: dict[str, FlexureStudy]
+    """By dataset."""
+    leaderboard: Leaderboard
+
+
+def further_results(survey: Survey, store: Store) -> FurtherResults:
+    cases = store.load("suzuki-cases")
+    with_modes = {
+        name: dataset
+        for name, dataset in survey.data.items()
+        if (source := source_of(dataset)) and "failure-modes" in source.report
+    }
+    return FurtherResults(
+        sweeps=factors(cases),
+        surface=interaction(cases),
+        hoops=check_hoops(examples("hoops")),
+        printed_values=reproduce(store=store),
+        failure_modes={name: flexure(dataset) for name, dataset in with_modes.items()},
+        leaderboard=leaderboard(store=store),
+    )

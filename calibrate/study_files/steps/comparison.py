@@ -1,0 +1,120 @@
+"""The comparison of the study's models with its tests, whole and in groups. The top-level keys describe it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import ClassVar
+
+import pandas as pd
+
+from calibrate.analysis.quantities import label
+from calibrate.analysis.resolve import models_for
+from calibrate.analysis.validate import Validation, validate
+from calibrate.messages import say
+from calibrate.models.core.model import Model
+from calibrate.store.store import Store
+from calibrate.study_files.plan import FigurePlan, Plan
+from calibrate.study_files.steps.step import Outcome, Step, Work, count_in_words
+from calibrate.study_files.study import Study
+from calibrate.views.charts import ratio_charts
+from calibrate.views.reports.report_page import Section
+from calibrate.views.text.brief import brief_summary, ranked
+from calibrate.views.text.titles import model_title
+
+
+class ComparisonStep(Step):
+    key = "models"
+    is_read_first = True
+    unwritten_tables = ("tests",)
+    long_tables = ("ratios",)
+    printed_columns: ClassVar = {
+        "ratios": "specimen model model_label v_test_kn v_calc_kn v_test v_calc ratio",
+        "trends": "model model_label input slope slope_low slope_high p_value",
+    }
+
+    def entries(self, plan: Plan) -> Iterator[tuple[str, Plan]]:
+        if plan.models != []:
+            yield self.key, plan
+
+    def prepare(self, key: str, entry: Plan, study: Study, models: Mapping[str, Model], store: Store) -> None:
+        if entry.models is None:
+            models_for(study.dataset, None)
+
+    def run(self, key: str, entry: Plan, work: Work) -> Validation:
+        dataset, models = work.study.dataset, _models(entry, work)
+        result = validate(dataset, models, common=entry.common, trends=entry.trends, **entry.tests)
+        work.compared = [model for model in models_for(dataset, models) if model.name in set(result.summary["model"])]
+        return result
+
+    def name(self, number: int, entry: Plan) -> str:
+        return "comparison"
+
+    def section(self, outcome: Outcome, figures: FigurePlan) -> Section:
+        checked: Validation = outcome.result
+        charts = [ratio_charts.validation_chart(checked, figures.mark_by)]
+        charts += [
+            ratio_charts.ratio_against(checked, name, figures.mark_by) for name in dict.fromkeys(figures.against)
+        ]
+        first = len(charts)
+        if len((ranking := ratio_charts.ranking(checked.summary)).traces) > 1:
+            charts.append(ranking)
+        shown = {say("Ranking"): brief_summary(checked.summary), say("Statistics"): ranked(checked.summary)}
+        shown |= self.captioned(checked, "summary")
+        return Section(outcome.name, say("Comparison with the tests"), checked, "", charts, shown, first_charts=first)
+
+    def for_print(self, name: str, result: Validation) -> pd.DataFrame:
+        return brief_summary(result.summary) if name == "summary" else super().for_print(name, result)
+
+    def method(self, outcome: Outcome) -> Iterator[str]:
+        checked: Validation = outcome.result
+        models = "; ".join(map(model_title, checked.summary["model_label"].unique()))
+        yield say(
+            "On {tests}, the ratio of tested to calculated strength (test/calc) was computed for {models}, with no "
+            "safety factor added.",
+            tests=count_in_words(checked.tests),
+            models=models,
+        )
+        if checked.summary["left_out"].any():
+            yield say("A test for which a model gives no value was left out for that model alone.")
+        yield say("Scatter is given as the coefficient of variation (CoV) of that ratio.")
+        if checked.summary["cov_low"].notna().any():
+            yield say(
+                "The 95 % intervals of the mean and the CoV are by the jackknife, over single tests and, given five "
+                "series, over whole series; the wider is quoted."
+            )
+        if "trends" in checked.tables and len(checked.tables["trends"]):
+            yield say(
+                "Trends were found by regressing ln(test/calc) on each input alone, at a significance level of 5 % "
+                "divided by the number of inputs."
+            )
+
+
+class GroupsStep(Step):
+    """The statistics of the comparison again, split by a column. The comparison has the findings and warnings."""
+
+    key = "by"
+    is_read_first = True
+    unwritten_tables = ("tests",)
+
+    def entries(self, plan: Plan) -> Iterator[tuple[str, Plan]]:
+        if plan.by and plan.models != []:
+            yield self.key, plan
+
+    def run(self, key: str, entry: Plan, work: Work) -> Validation:
+        models = _models(entry, work)
+        split = validate(work.study.dataset, models, by=entry.by, common=entry.common, keep_ratios=False, **entry.tests)
+        return replace(split, findings=(), notes=(), warnings=())
+
+    def name(self, number: int, entry: Plan) -> str:
+        return "groups"
+
+    def section(self, outcome: Outcome, figures: FigurePlan) -> Section:
+        title = say("Comparison in groups: {column}", column=label(outcome.entry.by))
+        shown = {say("Statistics"): brief_summary(outcome.result.summary)}
+        return Section(outcome.name, title, outcome.result, tables=shown)
+
+    def for_print(self, name: str, result: Validation) -> pd.DataFrame:
+        return brief_summary(result.summary)
+
+
+def _models(plan: Plan, work: Work) -> list[Model]:
+    return [work.model(name) for name in dict.fromkeys(plan.models or ())]
