@@ -81,7 +81,10 @@ def __getattr__(name: str) -> Any:
         return import_module("calibrate.types")
     if name not in __all__:
         raise AttributeError(f"module 'calibrate' has no attribute '{name}'")
-    return getattr(import_module("calibrate.api"), name)
+    api = import_module("calibrate.api")
+    offered = getattr(api, name)
+    globals()[name] = offered if isinstance(offered, type) else api.public(offered, name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

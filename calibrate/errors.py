@@ -1,5 +1,7 @@
-"""The error that bad input raises."""
+"""The error that bad input raises, and the warning that a doubtful result gives."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -8,6 +10,18 @@ from calibrate.messages import say
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the fix, and is shown without a traceback."""
+
+
+class ResultWarning(UserWarning):
+    """A reason to distrust a number. Its first argument is the `Statement`, with its code and values."""
+
+
+def warn_user(message: str) -> None:
+    """Raise a Python warning that points to the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "calibrate":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(ResultWarning(message), stacklevel=level)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

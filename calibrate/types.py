@@ -22,6 +22,7 @@ from calibrate.curation.versions import Diff, History, Merge
 from calibrate.design.hoops.verdicts import HoopCheck
 from calibrate.design.members import Members
 from calibrate.design.suzuki.verdicts import SuzukiDesign
+from calibrate.errors import ResultWarning
 from calibrate.models.core.model import Model
 from calibrate.papers.factors import Factors
 from calibrate.papers.flexure import FlexureStudy, NmCurve
@@ -73,6 +74,7 @@ __all__ = [
     "Reliability",
     "Reproduction",
     "Result",
+    "ResultWarning",
     "SavedCalibration",
     "Statement",
     "Store",

@@ -25,6 +25,7 @@ from calibrate.quoting import listed
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement, together
 from calibrate.stats.jackknife import Difference, cov_difference, group_moments, mean_and_cov
+from calibrate.store.store import Store, in_store
 
 # One test is named, even where the verdict stands without it, if it makes this share of a difference of this size.
 _LARGE_SHARE, _LARGE_DIFFERENCE = 1 / 3, 0.03
@@ -40,6 +41,7 @@ class Comparison(Result):
     """
 
 
+@in_store
 def compare(
     data: Data,
     models: Sequence[ModelLike],
@@ -50,6 +52,7 @@ def compare(
     bootstrap: int = 2000,
     seed: int = 0,
     with_excluded: bool = False,
+    store: Store | None = None,
 ) -> Comparison:
     """Test each pair of models on the tests that all of them cover, by a paired jackknife over whole series.
 
@@ -62,6 +65,13 @@ def compare(
         bootstrap: The number of draws for a second interval, which is given as a check where it can be trusted.
         seed: The seed of the random draws.
         with_excluded: Take the excluded tests back.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The `pairs`, each with its difference in CoV, and the `better` model if the tests can tell.
+
+    Example:
+        >>> pairs = calibrate.compare("psr-slabs", ["psr-jsce", "psr-arakawa-2"]).pairs
     """
     check_draws(bootstrap, seed)
     dataset = taking_back(open_for(data, models), with_excluded)

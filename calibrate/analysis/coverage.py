@@ -23,6 +23,7 @@ from calibrate.messages import say
 from calibrate.models.core.model import symbol_values
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
+from calibrate.store.store import Store, in_store
 
 _GAP = 0.25  # of a range: a stretch this wide with no specimen in it is named
 _COLUMNS = [
@@ -48,6 +49,7 @@ class Coverage(Result):
     per_specimen = ("values",)
 
 
+@in_store
 def coverage(
     data: Data,
     model: ModelLike,
@@ -55,6 +57,7 @@ def coverage(
     where: str | None = None,
     modes: Sequence[str] | None = None,
     with_excluded: bool = False,
+    store: Store | None = None,
 ) -> Coverage:
     """Where specimens cover a model's stated range, and where they do not.
 
@@ -62,10 +65,17 @@ def coverage(
 
     Args:
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
-        model: A model's name, a saved calibration's name, a .toml formula, or a function made by `formula`.
+        model: A model's name, a saved calibration's name, a .toml formula, a function made by `formula`, or a fit.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
         with_excluded: Take the excluded tests back.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The stated `ranges` beside those of the specimens, and each specimen's `values`.
+
+    Example:
+        >>> ranges = calibrate.coverage("slender-beams", "zsutty").ranges
     """
     dataset = taking_back(open_for(data, model, needs_tests=False), with_excluded)
     (chosen,) = models_for(dataset, [model])

@@ -21,6 +21,7 @@ from calibrate.messages import say
 from calibrate.models.core.model import Model
 from calibrate.statements import Statement, together
 from calibrate.stats.reliability.annex_d import FEWEST_TESTS, fractile_factor, model_error, resistance_factor
+from calibrate.store.store import Store, in_store
 
 _USUALLY_SCATTERING = ("fc_mpa", "fyw_mpa", "effective_depth_mm", "diameter_mm")
 
@@ -31,6 +32,7 @@ class DesignValues(Result):
     """`characteristic` and `design` multiply the model's capacity at the mean values of its inputs."""
 
 
+@in_store
 def design_values(
     model: ModelLike,
     data: Data,
@@ -40,17 +42,25 @@ def design_values(
     where: str | None = None,
     modes: Sequence[str] | None = None,
     with_excluded: bool = False,
+    store: Store | None = None,
 ) -> DesignValues:
     """The factors that turn a model into a characteristic and a design equation, by EN 1990 Annex D.
 
     Args:
-        model: A model's name, a saved calibration's name, a .toml formula, or a function made by `formula`.
+        model: A model's name, a saved calibration's name, a .toml formula, a function made by `formula`, or a fit.
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
         input_covs: The CoV, as a fraction, that each named column has in practice.
         constants: Values by name, in place of the published constants.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
         with_excluded: Take the excluded tests back.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The `factors`: characteristic, design, and the partial factor between them.
+
+    Example:
+        >>> factors = calibrate.design_values("psr-jsce", "psr-slabs", input_covs={"fc_mpa": 0.15}).factors
     """
     dataset = taking_back(open_for(data, model), with_excluded)
     (chosen,) = models_for(dataset, [model])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from warnings import warn
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from calibrate.analysis.result import Result
 from calibrate.analysis.saved.as_model import calibration_warnings
 from calibrate.analysis.selection import Data, as_specimens, filter_warnings, filtered, unit_notes
 from calibrate.arrays import Array
+from calibrate.errors import warn_user
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say, translate
@@ -24,6 +24,7 @@ from calibrate.models.core.equations import with_numbers
 from calibrate.models.core.model import Model
 from calibrate.models.core.registry import is_superseded
 from calibrate.specimens.dataset import Dataset
+from calibrate.store.store import Store, in_store
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,6 +36,7 @@ class Prediction(Result):
     per_specimen = ("predictions",)
 
 
+@in_store
 def predict(
     data: Data,
     models: ModelLike | Sequence[ModelLike] | None = None,
@@ -42,6 +44,7 @@ def predict(
     constants: Mapping[str, float] | None = None,
     where: str | None = None,
     working: bool = False,
+    store: Store | None = None,
 ) -> pd.DataFrame:
     """One row for each specimen and model, in the order of the input and under a DataFrame's own row labels.
 
@@ -50,17 +53,25 @@ def predict(
 
     Args:
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
-        models: One model or several, each a name, a .toml formula, or a function made by `formula`. By default, the
+        models: One model or several, each a name, a .toml formula, a function made by `formula`, or a fit. By default,
+            the
             usual ones for the data.
         constants: Values by name, in place of the published constants.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         working: Add a column with each formula written out with the numbers put in.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        A table with the capacity in `v_calc_kn`.
+
+    Example:
+        >>> capacities = calibrate.predict("psr-slabs", "psr-jsce")["v_calc_kn"]
     """
     result = predicted(data, models, constants=constants, where=where, working=working)
     for warning in result.pressing_warnings:
-        warn(warning, stacklevel=2)
+        warn_user(warning)
     if isinstance(data, pd.DataFrame):
-        return result.under(data.index).predictions
+        return result.with_index(data.index).predictions
     return result.predictions.reset_index(drop=True)
 
 

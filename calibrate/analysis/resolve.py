@@ -1,10 +1,12 @@
 """From what a user calls a model to the model, and which models suit a dataset."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import NoReturn, TypeAlias
+from typing import NoReturn, Protocol, TypeAlias, runtime_checkable
 
 import pandas as pd
 
@@ -31,7 +33,15 @@ from calibrate.specimens.dataset import Dataset, own_columns_of
 from calibrate.store.connection import StoreError
 from calibrate.store.store import Store
 
-ModelLike: TypeAlias = Model | str | Path
+
+@runtime_checkable
+class GivesModel(Protocol):
+    """A fit."""
+
+    def as_model(self) -> Model: ...
+
+
+ModelLike: TypeAlias = Model | GivesModel | str | Path
 
 
 def resolve(model: ModelLike, store: Store | None = None) -> Model:
@@ -41,8 +51,10 @@ def resolve(model: ModelLike, store: Store | None = None) -> Model:
     """
     if isinstance(model, Model):
         return model
+    if isinstance(model, GivesModel):
+        return model.as_model()
     if not isinstance(model, str | Path):
-        raise InputError(say("Give a model's name or a formula. For a fit, use its predict, or save it under a name."))
+        raise InputError(say("Give a model as its name, a .toml formula, a function made by `formula`, or a fit."))
     name = str(model)
     if name.lower().endswith(".toml"):
         return formulas.from_toml(Path(name))
@@ -80,12 +92,24 @@ def models_for(
     named = as_models(models)
     if not named:
         return usual_models(dataset) or _refuse_for_want_of_models(dataset)
-    chosen = told_apart(bound(resolve(model, store), dataset) for model in dict.fromkeys(named))
+    chosen = told_apart(bound(model, dataset) for model in _resolved(named, store))
     if len({model.name for model in chosen}) < len(chosen):
         raise InputError(say("Two of these models have the same name. Give each formula a name of its own."))
     for model in chosen:
         check_applies(model, dataset)
     return chosen
+
+
+def _resolved(models: Sequence[ModelLike], store: Store | None) -> Iterator[Model]:
+    """Each model once. Several fits of one formula are numbered, since a fit has no name of its own."""
+    fits = Counter[str]()
+    for given in dict.fromkeys(models):
+        model = resolve(given, store)
+        if isinstance(given, GivesModel):
+            fits[model.name] += 1
+            if (number := fits[model.name]) > 1:
+                model = replace(model, name=f"{model.name}-{number}")
+        yield model
 
 
 def as_models(models: ModelLike | Sequence[ModelLike] | None) -> list[ModelLike]:
@@ -264,7 +288,14 @@ def within_bounds(name: str, value: float, constant: Constant) -> float:
 
 
 def list_models() -> pd.DataFrame:
-    """The registered models: name, standing, the kinds of specimen they are for, and their source."""
+    """The registered models: name, standing, the kinds of specimen they are for, and their source.
+
+    Returns:
+        A table with one model in each row.
+
+    Example:
+        >>> models = calibrate.list_models()
+    """
     return describe_models(list(registry.all_models().values()))
 
 

@@ -1,14 +1,19 @@
 """What every analysis, study and design returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from html import escape
 from textwrap import fill
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
+from calibrate.display import body_html, body_text, figure_of
 from calibrate.statements import Statement
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FINDINGS_SHOWN, _WARNINGS_SHOWN = 4, 3
 
@@ -28,6 +33,10 @@ class Result:
 
     per_specimen: ClassVar[tuple[str, ...]] = ()
     """The tables whose index is each row's position in the data."""
+    rows_from: ClassVar[str] = "data"
+    """The argument that gives those rows."""
+    main_table: ClassVar[str] = ""
+    """The table that a notebook shows, if that is not the first."""
 
     headline_codes: ClassVar[tuple[str, ...]] = ()
     """The codes of the findings that are its answer. With none, every finding is."""
@@ -61,35 +70,48 @@ class Result:
             cls.__repr__ = Result.__repr__  # type: ignore[method-assign]
 
     def __repr__(self) -> str:
-        first = [*self.findings[:_FINDINGS_SHOWN], *(f"Warning: {said}" for said in self._first_warnings())]
-        return "\n".join(
-            [type(self).__name__, *(fill(line, 100, subsequent_indent="  ") for line in first), self._rest()]
-        )
+        def folded(sentences: Iterable[str]) -> list[str]:
+            return [fill(sentence, 100, subsequent_indent="  ") for sentence in sentences]
+
+        warnings = (f"Warning: {warning}" for warning in self.pressing_warnings[:_WARNINGS_SHOWN])
+        lines = [*folded(self.headline[:_FINDINGS_SHOWN]), body_text(self), *folded([*warnings, self._rest()])]
+        return "\n".join(filter(None, [type(self).__name__, *lines]))
 
     def _repr_html_(self) -> str:
         """What a notebook shows."""
-        lines = [escape(said) for said in self.findings[:_FINDINGS_SHOWN]]
-        lines += [f"<b>Warning:</b> {escape(said)}" for said in self._first_warnings()]
-        lines = [f"<b>{type(self).__name__}</b>", *lines, f"<small>{escape(self._rest())}</small>"]
-        return "".join(f"<p>{line}</p>" for line in lines)
-
-    def _first_warnings(self) -> list[Statement]:
-        return list(dict.fromkeys(self.warnings))[:_WARNINGS_SHOWN]
+        above = [f"<b>{type(self).__name__}</b>", *map(escape, self.headline[:_FINDINGS_SHOWN])]
+        below = [f"<b>Warning:</b> {escape(warning)}" for warning in self.pressing_warnings[:_WARNINGS_SHOWN]]
+        below.append(f"<small>{escape(self._rest())}</small>")
+        return "".join([*(f"<p>{line}</p>" for line in above), body_html(self), *(f"<p>{line}</p>" for line in below)])
 
     def _rest(self) -> str:
         """Where the rest is to be found."""
         hidden = {
-            "findings": len(self.findings) - _FINDINGS_SHOWN,
-            "warnings": len(set(self.warnings)) - _WARNINGS_SHOWN,
+            "findings": len(self.findings) - len(self.headline[:_FINDINGS_SHOWN]),
+            "warnings": len(set(self.warnings)) - len(self.pressing_warnings[:_WARNINGS_SHOWN]),
         }
-        more = [f"{count} more in .{name}." for name, count in hidden.items() if count > 0]
-        sizes = ", ".join(f".{name} ({len(table)})" for name, table in self.tables.items())
-        return " ".join([*more, *[f"Tables, with their rows: {sizes}."] * bool(sizes)])
+        sentences = [f"{count} more in .{name}." for name, count in hidden.items() if count > 0]
+        if sizes := ", ".join(f".{name} ({len(table)})" for name, table in self.tables.items()):
+            sentences.append(f"Tables, with their rows: {sizes}.")
+        return " ".join(sentences)
 
-    def under(self, index: pd.Index) -> Self:
+    def plot(
+        self,
+        *,
+        width_mm: int | None = None,
+        titles: bool = True,
+        mark_by: str | None = None,
+        against: str | None = None,
+    ) -> "Figure":
+        """The result's charts as one matplotlib Figure. The options are those of `calibrate.save_figure`."""
+        return figure_of(self, width_mm=width_mm, titles=titles, mark_by=mark_by, against=against)
+
+    def with_index(self, index: pd.Index) -> Self:
         """The same result with the row labels of the DataFrame that it came from."""
         tables = {name: table for name, table in self.tables.items() if name in self.per_specimen and len(table)}
-        return replace(self, **{name: t.set_axis(index.take(t.index)) for name, t in tables.items()})
+        return replace(self, **{name: table.set_axis(index.take(table.index)) for name, table in tables.items()})
+
+    under = with_index  # its name in releases 0.1 and 0.2
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -36,6 +36,7 @@ from calibrate.quoting import listed
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
 from calibrate.stats.scatter import describe
+from calibrate.store.store import Store, in_store
 
 Blocks = dict[Model, pd.DataFrame]
 """Each model's predictions for the tests."""
@@ -67,6 +68,7 @@ class Validation(Result):
     headline_codes = ("ranking-best", "score", "board-empty")
 
 
+@in_store
 def validate(
     data: Data,
     models: ModelLike | Sequence[ModelLike] | None = None,
@@ -79,12 +81,14 @@ def validate(
     trends: bool = False,
     keep_ratios: bool = True,
     with_excluded: bool = False,
+    store: Store | None = None,
 ) -> Validation:
     """Statistics of test/calc for each model; below 1 is unsafe.
 
     Args:
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
-        models: One model or several, each a name, a .toml formula, or a function made by `formula`. By default, the
+        models: One model or several, each a name, a .toml formula, a function made by `formula`, or a fit. By default,
+            the
             usual ones for the data.
         constants: Values by name, in place of the published constants.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
@@ -94,6 +98,16 @@ def validate(
         trends: Regress ln(test/calc) on each input.
         keep_ratios: False leaves `ratios` empty, to save memory.
         with_excluded: Take the excluded tests back.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The `summary` of each model, and each test's `ratios`.
+
+    Example:
+        >>> summary = calibrate.validate("psr-slabs", "psr-arakawa-2").summary
+        >>> print(summary[["n", "mean"]].round(2))
+            n  mean
+        0  34  1.25
     """
     dataset = taking_back(open_for(data, models), with_excluded)
     chosen = models_for(dataset, models)

@@ -1,20 +1,28 @@
-"""What `import calibrate` offers. The names are listed in `calibrate.__all__`."""
+"""What `import calibrate` offers. The names are listed in `calibrate.__all__`, and `public` wraps each function."""
 
+from calibrate.analysis.audit.audit import audit
 from calibrate.analysis.calibrations.calibrations import (
     describe_calibration,
     export_calibration,
     import_calibration,
     list_calibrations,
     remove_calibration,
+    repeat_calibration,
     save_calibration,
 )
 from calibrate.analysis.compare import compare
+from calibrate.analysis.coverage import coverage
 from calibrate.analysis.design_values import design_values
+from calibrate.analysis.fitting.fit import fit
 from calibrate.analysis.formulas.formula import formula
 from calibrate.analysis.leaderboard.leaderboard import leaderboard
+from calibrate.analysis.leaderboard.learning import cross_validate
 from calibrate.analysis.predict import predict
 from calibrate.analysis.reliability.reliability import reliability
 from calibrate.analysis.resolve import list_models
+from calibrate.analysis.validate import validate
+from calibrate.api import notebook
+from calibrate.api.calls import public
 from calibrate.api.datasets import (
     backup,
     check_file,
@@ -26,16 +34,6 @@ from calibrate.api.datasets import (
     query,
     remove_dataset,
     template,
-)
-from calibrate.api.labelled import (
-    audit,
-    check_hoops,
-    coverage,
-    cross_validate,
-    design_suzuki,
-    fit,
-    repeat_calibration,
-    validate,
 )
 from calibrate.api.papers import study
 from calibrate.api.showing import (
@@ -50,6 +48,8 @@ from calibrate.api.showing import (
 )
 from calibrate.curation.changes import add_test, edit, exclude, include
 from calibrate.curation.versions import diff, history, merge, purge, undo
+from calibrate.design.hoops.verdicts import check_hoops
+from calibrate.design.suzuki.verdicts import design_suzuki
 from calibrate.errors import InputError
 from calibrate.models.core.model import Constant
 from calibrate.papers.reproduce import reproduce

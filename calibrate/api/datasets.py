@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
-from warnings import warn
 
 import pandas as pd
 
@@ -12,17 +11,19 @@ from calibrate.analysis.resolve import ModelLike, purpose_of
 from calibrate.analysis.selection import Data, filter_warnings, filtered, open_data
 from calibrate.curation import datasets
 from calibrate.curation.datasets import FileCheck
+from calibrate.errors import warn_user
 from calibrate.reader.base.options import LACKING, ReadOptions, Upload
 from calibrate.reader.base.profile import read_profile
 from calibrate.reader.base.purpose import Purpose
 from calibrate.specimens import export
 from calibrate.specimens.dataset import Dataset
-from calibrate.store.store import Store
+from calibrate.store.store import Store, in_store
 
 if TYPE_CHECKING:
     from calibrate.specimens.attempt import Reading
 
 
+@in_store
 def load(
     data: Data,
     *,
@@ -38,6 +39,7 @@ def load(
     skip_faulty: bool = False,
     profile: str | Path | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
+    store: Store | None = None,
 ) -> pd.DataFrame:
     """A dataset by its name, a file or a DataFrame, in mm, MPa and kN. Doubts come as Python warnings.
 
@@ -59,34 +61,62 @@ def load(
         skip_faulty: Leave out the rows that have faults.
         profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The specimens, one in each row.
+
+    Example:
+        >>> len(calibrate.load("psr-slabs"))
+        34
     """
     options = _options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
     purpose, index = purpose_of(models, needs_tests=False), data.index if isinstance(data, pd.DataFrame) else None
     if isinstance(data, pd.DataFrame) and options != ReadOptions():
-        reading = _read(Upload("DataFrame", export.as_written(data)), options, purpose)
+        reading = _read(_as_file(data), options, purpose)
         dataset = Dataset("DataFrame", reading.kind, reading.table, warnings=reading.warnings)
         index = data.index.take(reading.rows - 1)
     else:
         dataset = open_data(data, options, None, purpose)
     for warning in (*dataset.warnings, *filter_warnings(dataset, where)):
-        warn(warning, stacklevel=2)
+        warn_user(warning)
     rows = filtered(dataset, where)
     table = rows.reset_index(drop=True) if index is None else rows.set_axis(index.take(rows.index))
     table.attrs = attrs_of(dataset)
     return table
 
 
-def list_datasets() -> pd.DataFrame:
-    """Every dataset with its credit. `rows` is missing for one that is not downloaded."""
+@in_store
+def list_datasets(*, store: Store | None = None) -> pd.DataFrame:
+    """Every dataset with its credit. `rows` is missing for one that is not downloaded.
+
+    Args:
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        A table with one dataset in each row.
+
+    Example:
+        >>> datasets = calibrate.list_datasets()
+    """
     return Store().datasets()
 
 
-def fetch(*names: str, folder: str | Path | None = None) -> list[str]:
-    """Download public databases into the store, and return their names.
+@in_store
+def fetch(*names: str, folder: str | Path | None = None, store: Store | None = None) -> list[str]:
+    """Download public databases into the store.
 
     Args:
         names: The databases. By default, all of them.
         folder: A folder that holds their files already.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The names of the datasets that were stored.
+
+    Example:
+        >>> calibrate.fetch("punching-slabs", folder="downloads")
+        ['punching-slabs']
     """
     from calibrate.store.fetch import fetch
 
@@ -95,8 +125,9 @@ def fetch(*names: str, folder: str | Path | None = None) -> list[str]:
     return fetched.stored
 
 
+@in_store
 def check_file(
-    path: str | Path,
+    path: str | Path | pd.DataFrame,
     *,
     sheet: str | None = None,
     mapping: Mapping[str, str] | None = None,
@@ -109,11 +140,12 @@ def check_file(
     skip_faulty: bool = False,
     profile: str | Path | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
+    store: Store | None = None,
 ) -> FileCheck:
     """Read a file, and say how each column was read and what is doubtful. Nothing is stored.
 
     Args:
-        path: A spreadsheet, or a CSV, Parquet or JSON file.
+        path: A spreadsheet, a CSV, Parquet or JSON file, or a DataFrame, which is read as a file is.
         sheet: The sheet of a workbook that holds the specimens.
         mapping: What a column holds, by its header, as in {"Qmax": "v_test_kn"}.
         units: The unit of a column, by its header, as in {"Qmax": "tf"}.
@@ -125,13 +157,25 @@ def check_file(
         skip_faulty: Leave out the rows that have faults.
         profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        How each of the `columns` was read, the `specimens` in the stored units, and their `kind`.
+
+    Example:
+        >>> calibrate.export_dataset("psr-slabs", "slabs.csv")
+        >>> calibrate.check_file("slabs.csv").kind
+        'psr'
     """
     options = _options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
-    return datasets.file_check(_read(Path(path), options, purpose_of(models, needs_tests=False)), str(path))
+    file = _as_file(path)
+    reading = _read(file, options, purpose_of(models, needs_tests=False))
+    return datasets.file_check(reading, file.name if isinstance(file, Upload) else str(path))
 
 
+@in_store
 def import_dataset(
-    path: str | Path,
+    path: str | Path | pd.DataFrame,
     name: str,
     *,
     append: bool = False,
@@ -150,11 +194,12 @@ def import_dataset(
     skip_faulty: bool = False,
     profile: str | Path | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
+    store: Store | None = None,
 ) -> FileCheck:
     """Store a file as a dataset, all or nothing. Its doubts come as Python warnings, and are in the result.
 
     Args:
-        path: A spreadsheet, or a CSV, Parquet or JSON file.
+        path: A spreadsheet, a CSV, Parquet or JSON file, or a DataFrame, which is read as a file is.
         name: The dataset's name: letters, digits, - and _.
         append: Add the rows to a dataset of yours.
         replace: Replace a dataset of yours. A warning names each of your changes that the file lacks.
@@ -172,11 +217,20 @@ def import_dataset(
         skip_faulty: Leave out the rows that have faults.
         profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        How each of the `columns` was read, and the stored `specimens`.
+
+    Example:
+        >>> table = calibrate.load("psr-slabs")
+        >>> calibrate.import_dataset(table, "mine").kind
+        'psr'
     """
     options = _options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
     purpose = purpose_of(models, needs_tests=False)
-    result = datasets.import_file(
-        Path(path),
+    return datasets.import_file(
+        _as_file(path),
         options,
         purpose,
         name,
@@ -186,12 +240,12 @@ def import_dataset(
         credit=credit,
         reason=reason,
     )
-    for warning in result.warnings:
-        warn(warning, stacklevel=2)
-    return result
 
 
-def export_dataset(name: str, path: str | Path, *, where: str | None = None, replace: bool = False) -> None:
+@in_store
+def export_dataset(
+    name: str, path: str | Path, *, where: str | None = None, replace: bool = False, store: Store | None = None
+) -> None:
     """Write a stored dataset to a file. Doubts that the file cannot carry come as Python warnings.
 
     Args:
@@ -199,27 +253,51 @@ def export_dataset(name: str, path: str | Path, *, where: str | None = None, rep
         path: A .csv, .xlsx or .parquet file.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         replace: Overwrite the file if it exists.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> calibrate.export_dataset("psr-slabs", "slabs.xlsx", where="fc_mpa < 30")
     """
     for warning in datasets.export_dataset(name, Path(path), where=where, replace=replace).warnings:
-        warn(warning, stacklevel=2)
+        warn_user(warning)
 
 
-def remove_dataset(name: str, *, reason: str = "") -> None:
+@in_store
+def remove_dataset(name: str, *, reason: str = "", store: Store | None = None) -> None:
     """Take an imported or downloaded dataset out of the store. `undo` brings it back, until `purge`.
 
     Args:
         name: The dataset's name.
         reason: Why, for its history.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> _ = calibrate.import_dataset(calibrate.load("psr-slabs"), "mine", replace=True)
+        >>> calibrate.remove_dataset("mine")
     """
     Store().remove(name, reason)
 
 
-def query(sql: str, *, seconds: float = 60) -> pd.DataFrame:
+@in_store
+def query(sql: str, *, seconds: float = 60, store: Store | None = None) -> pd.DataFrame:
     """Run a SELECT on the datasets. It can neither change the store nor reach files.
 
     Args:
         sql: One SELECT. Write psr-slabs as psr_slabs.
         seconds: Stop the query after this long.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The answer, as a table.
+
+    Example:
+        >>> counts = calibrate.query("SELECT series, count(*) AS n FROM psr_slabs GROUP BY series")
     """
     return Store().query(sql, seconds)
 
@@ -229,15 +307,30 @@ def template(kind: str) -> pd.DataFrame:
 
     Args:
         kind: A kind of member, such as "rectangular".
+
+    Returns:
+        A table with no rows.
+
+    Example:
+        >>> columns = list(calibrate.template("circular"))
     """
     return export.template(kind)
 
 
-def backup(path: str | Path | None = None) -> Path:
-    """Copy the whole store, and return the path of the copy, which is itself a store.
+@in_store
+def backup(path: str | Path | None = None, *, store: Store | None = None) -> Path:
+    """Copy the whole store.
 
     Args:
         path: A new file. By default it lies beside the store, with the time in its name.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The path of the copy, which is itself a store.
+
+    Example:
+        >>> calibrate.backup("copy.duckdb").name
+        'copy.duckdb'
     """
     return datasets.back_up(Path(path) if path else None)
 
@@ -257,6 +350,10 @@ def _options(
     values = {name: LACKING if value is None else str(value) for name, value in (fill or {}).items()}
     given = ReadOptions(sheet, mapping or {}, units or {}, encoding, decimal, values, kind, test, skip_faulty)
     return read_profile(profile) | given if profile else given
+
+
+def _as_file(table: str | Path | pd.DataFrame) -> Path | Upload:
+    return Upload("DataFrame", export.as_written(table)) if isinstance(table, pd.DataFrame) else Path(table)
 
 
 def _read(source: Path | Upload, options: ReadOptions, purpose: Purpose) -> "Reading":

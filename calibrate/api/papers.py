@@ -7,7 +7,6 @@ from typing import Literal, overload
 from calibrate.analysis.resolve import ModelLike
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data
-from calibrate.api.labelled import keeping_index
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.papers.factors import Factors, factors
@@ -17,6 +16,7 @@ from calibrate.papers.headroom import Headroom, headroom
 from calibrate.papers.interaction import Interaction, interaction
 from calibrate.papers.nu_c import NuC, nu_c
 from calibrate.papers.proposals import Proposals, proposals
+from calibrate.store.store import Store, in_store
 
 _STUDIES: dict[str, Callable[..., Result]] = {
     "nu-c": nu_c,
@@ -38,6 +38,7 @@ def study(
     where: str | None = None,
     modes: Sequence[str] | None = None,
     with_excluded: bool = False,
+    store: Store | None = None,
 ) -> NuC: ...
 @overload
 def study(
@@ -47,6 +48,7 @@ def study(
     where: str | None = None,
     modes: Sequence[str] | None = None,
     with_excluded: bool = False,
+    store: Store | None = None,
 ) -> GammaP: ...
 @overload
 def study(
@@ -55,6 +57,7 @@ def study(
     *,
     where: str | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
+    store: Store | None = None,
 ) -> Factors: ...
 @overload
 def study(
@@ -66,6 +69,7 @@ def study(
     moment_knm: float | None = None,
     shear_kn: float | None = None,
     axial_kn: float | None = None,
+    store: Store | None = None,
 ) -> Interaction: ...
 @overload
 def study(
@@ -76,6 +80,7 @@ def study(
     model: ModelLike | None = None,
     confined: bool = False,
     with_excluded: bool = False,
+    store: Store | None = None,
 ) -> FlexureStudy: ...
 @overload
 def study(
@@ -85,6 +90,7 @@ def study(
     where: str | None = None,
     specimen: str | None = None,
     confined: bool = False,
+    store: Store | None = None,
 ) -> NmCurve: ...
 @overload
 def study(
@@ -96,9 +102,10 @@ def study(
     model: ModelLike | None = None,
     with_excluded: bool = False,
     seed: int | None = None,
+    store: Store | None = None,
 ) -> Headroom: ...
 @overload
-def study(name: Literal["proposals"]) -> Proposals: ...
+def study(name: Literal["proposals"], *, store: Store | None = None) -> Proposals: ...
 @overload
 def study(
     name: str,
@@ -115,7 +122,9 @@ def study(
     axial_kn: float | None = None,
     with_excluded: bool = False,
     seed: int | None = None,
+    store: Store | None = None,
 ) -> Result: ...
+@in_store
 def study(
     name: str,
     data: Data | None = None,
@@ -131,6 +140,7 @@ def study(
     axial_kn: float | None = None,
     with_excluded: bool = False,
     seed: int | None = None,
+    store: Store | None = None,
 ) -> Result:
     """Run one of the papers' own procedures, as `shearcal study` does.
 
@@ -148,6 +158,13 @@ def study(
         axial_kn: For interaction, an axial force in place of the member's own, positive in compression.
         with_excluded: For nu-c, gamma-p, flexure and headroom, take the excluded tests back.
         seed: For headroom, the seed of the learner and of its random folds.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The study's tables and findings.
+
+    Example:
+        >>> constants = calibrate.study("gamma-p").constants
     """
     if name not in _STUDIES:
         raise InputError(say("There is no study '{name}'. {hint}", name=name, hint=suggestion(name, _STUDIES)))
@@ -168,4 +185,4 @@ def study(
     given = {key: value for key, value in options.items() if value is not None}
     if unused := [key for key in given if key not in signature(_STUDIES[name]).parameters]:
         raise InputError(say("The study {name} does not take {options}.", name=name, options=", ".join(unused)))
-    return keeping_index(_STUDIES[name])(**given)
+    return _STUDIES[name](**given)

@@ -15,7 +15,7 @@ from calibrate.design import forms
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.statements import Statement
-from calibrate.store.store import Store
+from calibrate.store.store import Store, in_store
 from calibrate.study_files.opening import open_study
 from calibrate.study_files.running import StudyRun, run_study
 from calibrate.views.charts.result_charts import charts_of
@@ -26,31 +26,61 @@ from calibrate.views.reports.sheets import Design, sheet_of
 from calibrate.writing import write_whole
 
 
-def describe_model(model: ModelLike) -> ModelFacts:
+@in_store
+def describe_model(model: ModelLike, *, store: Store | None = None) -> ModelFacts:
     """A model's equation and constants, with its source, standing and range as findings.
 
     Args:
-        model: A model's name, a saved calibration's name, a .toml formula, or a function made by `formula`.
+        model: A model's name, a saved calibration's name, a .toml formula, a function made by `formula`, or a fit.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        Its `equation` as lines of text, and its `constants`.
+
+    Example:
+        >>> equation = calibrate.describe_model("zsutty").equation
     """
     return model_facts(resolve(model))
 
 
-def equation_latex(model: ModelLike | Fit) -> str:
+@in_store
+def equation_latex(model: ModelLike, *, store: Store | None = None) -> str:
     """An equation as LaTeX, for the amsmath package. That of a fit has the fitted constants, rounded for print.
 
     Args:
         model: A fit, a model's name, a saved calibration's name, a .toml formula, or a function made by `formula`.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        An `equation` environment, and a comment with its units.
+
+    Example:
+        >>> latex = calibrate.equation_latex("zsutty")
     """
     return displayed_latex(model if isinstance(model, Fit) else resolve(model))
 
 
-def report(path: str | Path = "shearcal-report.html", *, data: Sequence[str] = (), fetch: bool = False) -> Result:
-    """Validate and recalibrate on what the store holds, write one HTML file, and return the main findings.
+@in_store
+def report(
+    path: str | Path = "shearcal-report.html",
+    *,
+    data: Sequence[str] = (),
+    fetch: bool = False,
+    store: Store | None = None,
+) -> Result:
+    """Validate and recalibrate on what the store holds, and write one HTML file.
 
     Args:
         path: The HTML file to write.
         data: The names of datasets of yours to report on as well.
         fetch: First download the public databases.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The main `findings`.
+
+    Example:
+        >>> findings = calibrate.report("report.html").findings
     """
     from calibrate.papers.further_results import further_results
     from calibrate.papers.survey import survey
@@ -68,13 +98,25 @@ def report(path: str | Path = "shearcal-report.html", *, data: Sequence[str] = (
     )
 
 
-def run(study: str | Path, output: str | Path | None = "out", *, check: bool = False) -> StudyRun:
+@in_store
+def run(
+    study: str | Path, output: str | Path | None = "out", *, check: bool = False, store: Store | None = None
+) -> StudyRun:
     """Run a study file, and write its report, figures, tables, calibrations, references and manifest.
 
     Args:
         study: A study's .toml file, or a .zip that holds one.
         output: The folder to write. With None, nothing is written.
         check: Write nothing, and set every number against that in `output`. See `passed` and `moved` of the result.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The result of each step, as in `validation` and `fits`.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("study.toml").write_text('data = "psr-slabs"')
+        >>> summary = calibrate.run("study.toml", None).validation.summary
     """
     from calibrate.study_files.output.writing import run_into
 
@@ -85,6 +127,7 @@ def run(study: str | Path, output: str | Path | None = "out", *, check: bool = F
     return run_study(open_study(Path(study), Store()))
 
 
+@in_store
 def dashboard(
     *,
     port: int | None = None,
@@ -92,6 +135,7 @@ def dashboard(
     read_only: bool | None = None,
     allow_hosts: Sequence[str] = (),
     browser: bool = True,
+    store: Store | None = None,
 ) -> "subprocess.Popen[bytes]":
     """Start the dashboard in a process of its own, which prints its address. `terminate()` on the result stops it.
 
@@ -101,8 +145,17 @@ def dashboard(
         read_only: Forbid upload, removal and saving. By default they are allowed on loopback alone.
         allow_hosts: Other host names to answer to, as behind a proxy.
         browser: Open the page in a browser, when run from a terminal.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The process.
+
+    Example:
+        >>> server = calibrate.dashboard(browser=False)
+        >>> server.terminate()
     """
     options = [f"--host={host}", "--browser" if browser else "--no-browser"]
+    options += [f"--db={store.path}"] if store else []
     options += [f"--port={port}"] if port else []
     options += [] if read_only is None else ["--read-only" if read_only else "--allow-changes"]
     options += [f"--allow-host={name}" for name in as_list(allow_hosts)]
@@ -114,6 +167,12 @@ def design_example(method: str) -> pd.DataFrame:
 
     Args:
         method: "hoops" or "suzuki".
+
+    Returns:
+        A table with one member in each row.
+
+    Example:
+        >>> members = calibrate.design_example("hoops")
     """
     if method not in forms.METHODS:
         hint = suggestion(method, forms.METHODS)
@@ -127,6 +186,12 @@ def save_sheet(result: Design, path: str | Path) -> None:
     Args:
         result: What `check_hoops` or `design_suzuki` gave.
         path: The .html file to write.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> calibrate.save_sheet(calibrate.check_hoops(calibrate.design_example("hoops")), "sheet.html")
     """
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(say("A calculation sheet is a web page, so give a name that ends in .html."))
@@ -151,6 +216,12 @@ def save_figure(
         titles: Print each chart's title in the figure.
         mark_by: For a validation or a fit, the column whose values give the points their shapes, such as "series".
         against: For a validation, plot test/calc against this input, with its trend.
+
+    Returns:
+        Nothing. For a matplotlib Figure, use the result's `plot`.
+
+    Example:
+        >>> calibrate.save_figure(calibrate.validate("psr-slabs", "psr-jsce"), "slabs.svg")
     """
     from calibrate.views.figures.printed import save
 

@@ -18,7 +18,7 @@ from calibrate.specimens.changes.stale import outdated_cells
 from calibrate.specimens.dataset import Dataset, is_excluded, is_reason, row_keys, row_name
 from calibrate.statements import Statement
 from calibrate.store.log import Deed
-from calibrate.store.store import Store
+from calibrate.store.store import Store, in_store
 
 CELL_COLUMNS = ["specimen", "series", "column", "before", "after"]
 Values = dict[tuple[int, str], object]
@@ -33,13 +33,21 @@ class Changed(Result):
     """The cells that were derived from the edited ones and have not followed them, each with the value that would."""
 
 
-def exclude(name: str, where: str, reason: str) -> Changed:
+@in_store
+def exclude(name: str, where: str, reason: str, *, store: Store | None = None) -> Changed:
     """Leave tests out of every statistic. They stay in the table, and `include` or `undo` takes them back.
 
     Args:
         name: A stored dataset.
         where: A SQL condition on the rows, such as "specimen = 'S1'".
         reason: Why, in words that a reviewer can judge.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The cells that changed, in `cells`.
+
+    Example:
+        >>> cells = calibrate.exclude("psr-slabs", "specimen = 'No.3'", "An example").cells
     """
     deed, warnings = deed_of("exclude", where, reason), list[Statement]()
 
@@ -56,13 +64,22 @@ def exclude(name: str, where: str, reason: str) -> Changed:
     return _changed(Store().amend(name, change, deed).cells, "rows-excluded", name, warnings)
 
 
-def include(name: str, where: str, reason: str = "") -> Changed:
+@in_store
+def include(name: str, where: str, reason: str = "", *, store: Store | None = None) -> Changed:
     """Take excluded tests back.
 
     Args:
         name: A stored dataset.
         where: A SQL condition on the rows, such as "specimen = 'S1'".
         reason: Why.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The cells that changed, in `cells`.
+
+    Example:
+        >>> _ = calibrate.exclude("psr-slabs", "specimen = 'No.3'", "An example")
+        >>> cells = calibrate.include("psr-slabs", "specimen = 'No.3'").cells
     """
     warnings: list[Statement] = []
 
@@ -76,7 +93,16 @@ def include(name: str, where: str, reason: str = "") -> Changed:
     return _changed(Store().amend(name, change, deed).cells, "rows-included", name, warnings)
 
 
-def edit(name: str, where: str, values: Mapping[str, object], reason: str, *, derive: bool = False) -> Changed:
+@in_store
+def edit(
+    name: str,
+    where: str,
+    values: Mapping[str, object],
+    reason: str,
+    *,
+    derive: bool = False,
+    store: Store | None = None,
+) -> Changed:
     """Correct cells. The result must pass the checks of an import.
 
     Args:
@@ -86,6 +112,13 @@ def edit(name: str, where: str, values: Mapping[str, object], reason: str, *, de
             empties the cell.
         reason: Why, such as the source of the right value.
         derive: Derive again the columns that the import derived or converted from these, as a shear span from a/d.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The cells that changed, in `cells`.
+
+    Example:
+        >>> cells = calibrate.edit("psr-slabs", "specimen = 'No.3'", {"fc_mpa": 30}, "An example").cells
     """
     if not values:
         raise InputError(say("Give a column and its new value, as in {option_set_cell:fc_mpa=27.5}."))
@@ -99,13 +132,23 @@ def edit(name: str, where: str, values: Mapping[str, object], reason: str, *, de
     return replace(changed, warnings=(*warnings, *changed.warnings))
 
 
-def add_test(name: str, values: Mapping[str, object], reason: str) -> Changed:
+@in_store
+def add_test(name: str, values: Mapping[str, object], reason: str, *, store: Store | None = None) -> Changed:
     """Add one test to a stored dataset.
 
     Args:
         name: A stored dataset.
         values: The value of each column, as for `edit`.
         reason: Why, such as the test's source.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The cells that changed, in `cells`.
+
+    Example:
+        >>> beam = {"specimen": "B1", "width_mm": 200, "effective_depth_mm": 300, "shear_span_mm": 900}
+        >>> beam |= {"fc_mpa": 30, "rho_tension": 0.02, "v_test_kn": 80}
+        >>> added = calibrate.add_test("slender-beams", beam, "An example, and no real test")
     """
     given = {"specimen": None, **values}
     return _set(name, lambda d: {(len(d.table), c): v for c, v in given.items()}, deed_of("add", "", reason))

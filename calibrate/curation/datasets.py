@@ -13,7 +13,7 @@ from calibrate.analysis.result import Result
 from calibrate.analysis.selection import filter_warnings, filtered
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.options import ReadOptions, Upload
 from calibrate.reader.base.purpose import Purpose
 from calibrate.specimens.dataset import SHEAR_MODES, Dataset
 from calibrate.statements import Statement
@@ -38,7 +38,7 @@ def file_check(reading: "Reading", file: str) -> FileCheck:
 
 
 def import_file(
-    path: Path,
+    path: Path | Upload,
     options: ReadOptions,
     purpose: Purpose,
     name: str,

@@ -20,7 +20,7 @@ from calibrate.store import log
 from calibrate.store.history import next_to_undo
 from calibrate.store.layout import Entry
 from calibrate.store.log import Change, Deed
-from calibrate.store.store import Store
+from calibrate.store.store import Store, in_store
 
 _HISTORY_COLUMNS = ["number", "time", "action", *CELL_COLUMNS, "reason", "subject", "status"]
 
@@ -50,11 +50,19 @@ class Merge(Result):
     """Each row that was left out as a repeat, with the row that stands for it, and the reason if that is excluded."""
 
 
-def history(name: str) -> History:
+@in_store
+def history(name: str, *, store: Store | None = None) -> History:
     """Every change to a dataset, the oldest first: when, what it was before, and why.
 
     Args:
         name: A dataset that is stored, or was removed.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The `changes`, and the number of the one that undo would reverse, in `next_undo`.
+
+    Example:
+        >>> changes = calibrate.history("psr-slabs").changes
     """
     every, patches = Store().changes(name)
     listed = [change for change in every if change.status != log.REAPPLIED]
@@ -85,23 +93,42 @@ def _facts(change: Change) -> dict[str, object]:
     return {"number": change.number, "what": what, "name": change.dataset}
 
 
-def undo(name: str, *, number: int | None = None) -> Result:
+@in_store
+def undo(name: str, *, number: int | None = None, store: Store | None = None) -> Result:
     """Reverse a dataset's last change, a replacement or a removal included. Each call goes one further back.
 
     Args:
         name: A dataset that is stored, or was removed.
         number: Undo only if the last change has this number in `history`, and so is not someone else's.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        A finding that says which change was reversed.
+
+    Example:
+        >>> _ = calibrate.exclude("psr-slabs", "specimen = 'No.3'", "An example")
+        >>> undone = calibrate.undo("psr-slabs")
     """
     return Result(findings=(Statement("undone", **_facts(Store().undo(name, number))),))
 
 
-def purge(name: str) -> Result:
+@in_store
+def purge(name: str, *, store: Store | None = None) -> Result:
     """Forget a dataset's earlier versions for good, or all of a dataset that was removed.
 
     The corrections, added tests and exclusions that are in force stay, with their old values and reasons.
 
     Args:
         name: A dataset that is stored, or was removed.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        A finding that says how much was forgotten.
+
+    Example:
+        >>> _ = calibrate.import_dataset(calibrate.load("psr-slabs"), "mine", replace=True)
+        >>> calibrate.remove_dataset("mine")
+        >>> purged = calibrate.purge("mine")
     """
     store = Store()
     fitted = [Calibration.from_json(saved) for saved in store.calibrations().values() if saved.get("data") == name]
@@ -112,12 +139,21 @@ def purge(name: str) -> Result:
     return Result(findings=(purged,), warnings=tuple(Statement("data-gone", data=name, name=own) for own in lost))
 
 
-def diff(name: str, data: Data) -> Diff:
+@in_store
+def diff(name: str, data: Data, *, store: Store | None = None) -> Diff:
     """What would change if a stored dataset were replaced. Nothing is changed.
 
     Args:
         name: A stored dataset.
         data: A file's path, another dataset's name, or a DataFrame in the project's columns.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The `differences`, and those of your changes that are `at_stake` in a replacement.
+
+    Example:
+        >>> fewer = calibrate.load("psr-slabs").head(30)
+        >>> differences = calibrate.diff("psr-slabs", fewer).differences
     """
     from calibrate.specimens.changes.carrying import carry  # pandera is slow to import
 
@@ -134,7 +170,8 @@ def diff(name: str, data: Data) -> Diff:
     )
 
 
-def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False) -> Merge:
+@in_store
+def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False, store: Store | None = None) -> Merge:
     """Store several datasets as a new one, with each test once. `source_dataset` gives each row's origin.
 
     Your corrections, added tests and exclusions go into the new dataset's history.
@@ -143,6 +180,14 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False) -> Mer
         names: Two stored datasets or more, of one kind. Of a test that is in several, the first one's row is kept.
         name: The new dataset's name.
         keep_repeats: Keep every row, also those that seem to be the same test.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The `repeats`, each with the row that was kept.
+
+    Example:
+        >>> _ = calibrate.import_dataset(calibrate.load("psr-slabs"), "mine", replace=True)
+        >>> repeats = calibrate.merge(["psr-slabs", "mine"], "both").repeats
     """
     from calibrate.specimens.changes.merging import merged  # pandera is slow to import
 

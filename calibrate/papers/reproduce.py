@@ -18,7 +18,7 @@ from calibrate.papers.flexure import flexure
 from calibrate.papers.suzuki_claims import claims
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
-from calibrate.store.store import NotDownloadedError, Store
+from calibrate.store.store import NotDownloadedError, Store, in_store
 
 PAPERS = ("psr", "circular", "suzuki")
 CAPACITY_TOLERANCE = 0.005
@@ -36,12 +36,19 @@ class Reproduction(Result):
     """Suzuki's."""
 
 
+@in_store
 def reproduce(paper: str | None = None, store: Store | None = None) -> Reproduction:
     """Set the papers' printed values and claims beside computed ones. The hoop manual prints no results.
 
     Args:
         paper: "psr", "circular" or "suzuki". By default, all three.
         store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The printed `values` and `claims`, each beside the computed one.
+
+    Example:
+        >>> values = calibrate.reproduce("psr").tables["values"]
     """
     if paper is not None and paper not in PAPERS:
         raise InputError(

@@ -1,8 +1,8 @@
 """Rewriting a user's conditions, so that they treat numbers as an engineer expects.
 
-DuckDB ranks NaN above every number, so that 0/0 > 1, and it rounds text to compare it with a whole number, so that
-'0.4' = 0. Here a value that is no number is blank, and text that meets a number is read as one. The work is done on
-DuckDB's own syntax tree.
+DuckDB ranks NaN above every number, so that 0/0 > 1. It rounds text to compare it with a whole number, so that
+'0.4' = 0. And it compares bit for bit, so that 0.0214 * 100 < 2.14. Here a value that is no number is blank, text that
+meets a number is read as one, and a calculation is compared to 12 figures. The work is done on DuckDB's syntax tree.
 """
 
 import json
@@ -25,14 +25,22 @@ _NUMBER_TYPES = {"INTEGER", "BIGINT", "HUGEINT", "DECIMAL", "DOUBLE", "NUMERIC"}
 # A list of one names the value only once. CASE would double the work at each level of brackets.
 _WITHOUT = "list_filter([_operand], lambda _v: ({test}(TRY_CAST(_v AS DOUBLE))) IS NOT TRUE)[1]"
 _AS_NUMBER = "TRY_CAST(_operand AS DOUBLE)"
+_MUST_BE_NUMBER = "CAST(_operand AS DOUBLE)"
+# A number of more than 12 figures before the point may be a serial number, in which every figure counts.
+_TO_12_FIGURES = """list_transform([TRY_CAST(_operand AS DOUBLE)],
+    lambda _v: CASE WHEN abs(_v) < 1e12 THEN CAST(printf('%.12g', _v) AS DOUBLE) ELSE _v END)[1]"""
+_OF_ALL = "list_transform([[{names}]], lambda _l: CASE WHEN list_count(_l) = len(_l) THEN {function}(_l) END)[1]"
+_EXTREMES = {"least": "list_min", "greatest": "list_max"}
+_EQUALITIES = {"COMPARE_EQUAL", "COMPARE_NOTEQUAL", "COMPARE_IN", "COMPARE_NOT_IN"}
+_EQUALITIES |= {"COMPARE_DISTINCT_FROM", "COMPARE_NOT_DISTINCT_FROM"}
 
 
 class Conditions:
     """Rewrites statements on some tables. With `finite`, an infinite value is blank too."""
 
     def __init__(self, connection: Connection, tables: Iterable[pd.DataFrame], *, finite: bool = False) -> None:
-        self.connection = connection
-        kinds = [(str(name).lower(), dtype.kind) for table in tables for name, dtype in table.dtypes.items()]
+        self.connection, self.tables = connection, list(tables)
+        kinds = [(str(name).lower(), dtype.kind) for table in self.tables for name, dtype in table.dtypes.items()]
         self.texts = {name for name, kind in kinds if kind not in "fiub"}
         self.numbers = {name for name, kind in kinds if kind in "fiu"} - self.texts
         self.blanking = _WITHOUT.format(test="NOT isfinite" if finite else "isnan")
@@ -72,39 +80,92 @@ class Conditions:
             return _with_operands(node, self._calculated)
         if _function(node) in _ARITHMETIC:
             return self._inside(self.blanking, self._calculated(node))
-        if node["type"].startswith("COMPARE_") and any(map(self._is_number, _operands(node))):
-            return _with_operands(node, self._compared)
+        if _function(node) in _EXTREMES and self._is_number(node) and _calculates(node):
+            # SQL would pass over an operand that is 0/0.
+            operands = [self._compared(each) for each in _operands(node)]
+            names = ", ".join(f"_operand{number or ''}" for number in range(len(operands)))
+            return self._inside(_OF_ALL.format(names=names, function=_EXTREMES[_function(node)]), *operands)
+        if node["type"].startswith("COMPARE_") and self._compares_numbers(node):
+            return _with_operands(node, self._rounded if _calculates(node) else self._compared)
         return _with_operands(node, self._mended)
 
     def _calculated(self, node: Node) -> Node:
         """NaN passes through arithmetic, so only the end of a calculation needs looking at."""
         if _column(node) in self.texts:
             return self._inside(_AS_NUMBER, node)
+        if _function(node) in ("floor", "ceil") and _calculates(node):
+            return _with_operands(node, lambda operand: self._inside(_TO_12_FIGURES, self._calculated(operand)))
         return _with_operands(node, self._calculated) if _function(node) in _ARITHMETIC else self._mended(node)
 
     def _compared(self, node: Node) -> Node:
-        if node["class"] in ("CONSTANT", "STAR") or self._is_number(node):
+        if node["class"] == "STAR" or self._is_number(node):
             return self._mended(node)
+        if node["class"] == "CONSTANT":
+            return self._inside(_MUST_BE_NUMBER, node)
         return self._inside(self.blanking, self._inside(_AS_NUMBER, self._mended(node)))
+
+    def _rounded(self, node: Node) -> Node:
+        return node if node["class"] == "STAR" else self._inside(_TO_12_FIGURES, self._compared(node))
+
+    def _compares_numbers(self, comparison: Node) -> bool:
+        """It does if one side is a number, or if it puts in order a column of text that is mostly numbers."""
+        operands = list(_operands(comparison))
+        if any(map(self._is_number, operands)):
+            return True
+        if comparison["type"] in _EQUALITIES:
+            return False
+        quoted = [_text(each) for each in operands if each["class"] == "CONSTANT"]
+        return _share_of_numbers(pd.Series(quoted, dtype=object)) == 1 and any(map(self._is_mostly_numbers, operands))
+
+    def _is_mostly_numbers(self, node: Node) -> bool:
+        if _column(node) not in self.texts:
+            return False
+        columns = (
+            cells for table in self.tables for name, cells in table.items() if str(name).lower() == _column(node)
+        )
+        return any(cells.notna().any() and _share_of_numbers(cells.dropna()) >= 0.5 for cells in columns)
 
     def _is_number(self, node: Node) -> bool:
         if node["class"] == "CONSTANT":  # DuckDB 2 changed how it writes one
             return (node["literal"]["kind"] if "literal" in node else node["value"]["type"]["id"]) in _NUMBER_TYPES
-        if _function(node) in _ARITHMETIC:  # dates can be added too
-            return all(_column(each) in self.texts or self._is_number(each) for each in _operands(node))
+        if _function(node) in (*_ARITHMETIC, *_EXTREMES):  # dates can be added too
+            takes_text = _function(node) in _ARITHMETIC
+            return all(
+                (takes_text and _column(each) in self.texts) or self._is_number(each) for each in _operands(node)
+            )
         return _column(node) in self.numbers
 
-    def _inside(self, template: str, operand: Node) -> Node:
+    def _inside(self, template: str, *operands: Node) -> Node:
+        """The template with the operands in place of _operand, _operand1 and so on."""
+        named = {f"_operand{number or ''}": operand | {"alias": ""} for number, operand in enumerate(operands)}
+
         def filled(node: Node) -> Node:
-            return operand | {"alias": ""} if _column(node) == "_operand" else _with_operands(node, filled)
+            return named.get(_column(node) or "") or _with_operands(node, filled)
 
         if template not in self.templates:
             self.templates[template] = self._parsed(f"SELECT {template}")["statements"][0]["node"]["select_list"][0]
-        return filled(self.templates[template]) | {"alias": operand["alias"]}
+        return filled(self.templates[template]) | {"alias": operands[0]["alias"]}
 
 
 def _function(node: Node) -> str:
     return node["function_name"].lower() if node["class"] == "FUNCTION" else ""
+
+
+def _calculates(node: Node) -> bool:
+    """Whether one of its operands is a calculation."""
+    return any(
+        _function(each) in _ARITHMETIC or (_function(each) in _EXTREMES and _calculates(each))
+        for each in _operands(node)
+    )
+
+
+def _text(constant: Node) -> str:
+    written = constant.get("literal") or constant["value"]  # DuckDB 2 changed how it writes one
+    return str(written.get("text", written.get("value")))
+
+
+def _share_of_numbers(texts: pd.Series) -> float:
+    return float(pd.to_numeric(texts.astype(str), errors="coerce").notna().mean()) if len(texts) else 1.0
 
 
 def _column(node: Node) -> str | None:

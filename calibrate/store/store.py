@@ -5,10 +5,11 @@ import json
 import os
 import re
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import pandas as pd
 import platformdirs
@@ -38,6 +39,29 @@ def default_path() -> Path:
     return Path(os.environ.get("SHEARCAL_DB") or platformdirs.user_data_path("shearcal", False) / "shearcal.duckdb")
 
 
+_CHOSEN: ContextVar[Path | None] = ContextVar("store", default=None)
+_Arguments = ParamSpec("_Arguments")
+_Answer = TypeVar("_Answer")
+
+
+def in_store(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
+    """While the function runs, its argument `store` is what `Store()` opens, however deep the call."""
+
+    @wraps(function)
+    def call(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Answer:
+        given: Any = kwargs.get("store")
+        if given is None:
+            return function(*args, **kwargs)
+        store = kwargs["store"] = given if isinstance(given, Store) else Store(given)
+        earlier = _CHOSEN.set(store.path)
+        try:
+            return function(*args, **kwargs)
+        finally:
+            _CHOSEN.reset(earlier)
+
+    return call
+
+
 def check_name(name: str) -> None:
     """Names of datasets and calibrations have no dots or slashes, so that they are never taken for paths."""
     if not re.fullmatch(r"[^\W_][\w-]{0,63}", name):
@@ -48,7 +72,7 @@ class Store:
     """Each method opens the file for a moment, so commands and the dashboard can share it."""
 
     def __init__(self, path: str | Path | None = None) -> None:
-        self.path = Path(path or default_path()).expanduser().absolute()
+        self.path = Path(path or _CHOSEN.get() or default_path()).expanduser().absolute()
 
     def datasets(self) -> pd.DataFrame:
         """Every dataset, stored or still to be downloaded; `rows` is missing for those."""

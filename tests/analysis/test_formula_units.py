@@ -67,3 +67,14 @@ def test_an_edit_of_the_stored_column_says_that_the_raw_one_stays():
     table = calibrate.load(FAULTS / "ef_gpa.csv")
     said = stale_warnings(table, table.assign(bar_modulus_mpa=60_000.0), get_kind("rectangular"))
     assert [(warning.code, warning.values["header"]) for warning in said] == [("raw-column-not-edited", "Ef (GPa)")]
+
+
+@pytest.mark.parametrize(
+    ("columns", "code"),
+    [({"Ebar": 50.0}, "column-hides-symbol"), ({}, "symbol-has-default"), ({"bar_modulus_mpa": 50_000.0}, None)],
+)
+def test_ebar_warns_unless_it_is_the_stored_modulus(columns, code, tmp_path):
+    (tmp_path / "frp.toml").write_text('expression = "c * b * d * Ebar^0.3"\n[constants]\nc = 0.03')
+    result = calibrate.validate(beams(12).assign(**columns), tmp_path / "frp.toml")
+    found = {warning.code for warning in result.warnings} & {"column-hides-symbol", "symbol-has-default"}
+    assert found == ({code} if code else set())

@@ -1,6 +1,7 @@
 """A filter keeps the rows that an engineer means, and that pandas keeps."""
 
 import operator
+import re
 from functools import cache
 
 import numpy as np
@@ -56,6 +57,8 @@ def conditions(draw, table, depth=2):
     text, values = draw(quantities(table))
     if form == "blank":
         return f"({text}) IS NULL", values.isna().astype("boolean")
+    if " " in re.sub('"[^"]*"', "", text):  # a calculation is compared to 12 figures
+        values = values.map(lambda value: float(f"{value:.12g}") if abs(value) < 1e12 else value)
     # Values from the table, whole and as a person would type them, try the edge of each comparison.
     held = st.sampled_from([0.0, 1.0, *values[np.isfinite(values)].unique().tolist()])
     low, high = sorted(draw(held | held.map(lambda value: float(f"{value:.4g}"))) for _ in range(2))
@@ -108,12 +111,45 @@ def test_a_filter_keeps_the_same_rows_as_pandas(table, data):
         ("100 * Vf > 30 AND Vf > a", "negative large", "blank", ""),
         ("trim(Vf) = 0", "nought", "blank", ""),
         ("Vf = '0.40' OR Vf = '-'", "negative blank", "", ""),
+        ("Vf > '2'", "large", "blank", ""),
+        ("Vf >= Vf AND specimen > 'm'", "nought negative small", "", ""),
+        ("b > '0.5'", "blank small large", "", ""),
+        ("b = '0.4'", "", "", ""),
+        ("least(a / b, 1) >= 1 AND b > 0", "large", "blank", ""),
+        ("greatest(a, b) = 1", "infinite blank", "", ""),
     ],
 )
 def test_a_value_that_is_no_number_is_blank_and_text_is_read_as_its_number(where, kept, undecided, infinite):
     verdicts = sql.verdicts(TABLE, where)
     said = [" ".join(TABLE["specimen"][rows]) for rows in (verdicts.kept, verdicts.undecided, verdicts.infinite)]
     assert said == [kept, undecided, infinite]
+
+
+@pytest.mark.parametrize(
+    "where",
+    [
+        "rho * 100 >= 2.14",
+        "100 * rho = 2.14",
+        "span / d <= 3",
+        "span / d IN (3)",
+        "span - d = 406.4",
+        "floor(rho * 1e4) = 214",
+    ],
+)
+def test_a_calculation_keeps_the_test_at_its_limit(where):
+    """In binary, 0.0214 × 100 is just under 2.14, and 609.6 / 203.2 just over 3."""
+    table = pd.DataFrame({"specimen": ["at the limit", "beyond"], "rho": [0.0214, 0.02139], "span": [609.6, 609.7]})
+    assert sql.matching(table.assign(d=203.2), where).tolist() == [True, False]
+
+
+def test_a_steel_ratio_in_per_cent_chooses_the_same_deep_beams_as_the_fraction(public_store):
+    table = public_store.load("deep-beams").table
+    assert sql.matching(table, "rho_tension * 100 >= 2.14").tolist() == (table["rho_tension"] >= 0.0214).tolist()
+
+
+def test_whole_numbers_are_not_rounded_to_meet_a_quoted_one():
+    table = pd.DataFrame({"specimen": list("abc"), "count": [0, 1, 2]})
+    assert sql.matching(table, "count > '0.5'").tolist() == [False, True, True]
 
 
 def test_a_query_chooses_rows_as_a_filter_does():

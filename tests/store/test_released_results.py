@@ -96,6 +96,15 @@ def test_each_calibration_repeats_or_names_its_correction(old_store):
         assert named["later-formula"] == {"corrected-since-saved"}
 
 
+def test_a_calibration_of_the_wrong_tests_says_so_at_each_use(old_store):
+    def is_warned(result):
+        return "saved-with-other-tests" in {warning.code for warning in result.warnings}
+
+    warned = {name for name in old_store.calibrations() if is_warned(calibrate.describe_calibration(name))}
+    assert warned == {"no-number"}
+    assert is_warned(calibrate.validate(old_store.calibrations()["no-number"]["data"], "no-number"))
+
+
 def test_a_record_that_knew_the_corrections_gets_no_such_excuse(old_store):
     for name in ("series", "all", "cap"):
         old_store.put_calibration(

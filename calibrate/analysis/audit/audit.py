@@ -17,7 +17,7 @@ from calibrate.analysis.selection import Data, counting, filter_warnings, filter
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.statements import Statement
-from calibrate.store.store import Store
+from calibrate.store.store import Store, in_store
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,6 +28,7 @@ class Audit(Result):
     per_specimen = ("suspects",)
 
 
+@in_store
 def audit(
     data: Data,
     models: ModelLike | Sequence[ModelLike] | None = None,
@@ -35,6 +36,7 @@ def audit(
     where: str | None = None,
     modes: Sequence[str] | None = None,
     with_excluded: bool = False,
+    store: Store | None = None,
 ) -> Audit:
     """Name the tests that deserve a second look, the likeliest first. Nothing is changed.
 
@@ -44,6 +46,13 @@ def audit(
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         modes: The failure modes that are set against shear formulas, or "all". By default, shear and unknown.
         with_excluded: Also look at the excluded tests.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The `suspects`, each with the check that named it.
+
+    Example:
+        >>> suspects = calibrate.audit("slender-beams").suspects
     """
     dataset = taking_back(open_for(data, models, needs_tests=False), with_excluded)
     chosen = models_for(dataset, models) if models else usual_models(dataset)

@@ -23,6 +23,7 @@ from calibrate.analysis.saved.fitted_data import (
     counts_excluded,
     earlier_revision,
     earlier_versions,
+    filter_warnings,
     moved_warnings,
 )
 from calibrate.analysis.saved.record import RECORD_FORMAT, Calibration
@@ -36,7 +37,7 @@ from calibrate.models.core.model import Model
 from calibrate.reader.base.options import ReadOptions
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
-from calibrate.store.store import Store, check_name, unknown_calibration
+from calibrate.store.store import Store, check_name, in_store, unknown_calibration
 from calibrate.writing import write_whole
 
 
@@ -47,6 +48,7 @@ def check_free_name(name: str) -> None:
         raise InputError(say("The name '{name}' is taken by a Python function; choose another.", name=name))
 
 
+@in_store
 def save_calibration(
     result: Fit,
     name: str,
@@ -63,16 +65,30 @@ def save_calibration(
         replace: Replace a calibration of that name.
         store: Another store than the one that SHEARCAL_DB names.
         read_options: How the fit's file was read, so that the fit can be repeated.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
+        >>> calibrate.save_calibration(result, "my-slabs")
     """
     check_free_name(name)
     (store or Store()).put_calibration(name, record_of(result, name, read_options).to_json(), replace=replace)
 
 
+@in_store
 def list_calibrations(store: Store | None = None) -> pd.DataFrame:
     """The saved calibrations, each with its held-out CoV, and whether its dataset has changed since.
 
     Args:
         store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        A table with one calibration in each row.
+
+    Example:
+        >>> saved = calibrate.list_calibrations()
     """
     rows, store = [], store or Store()
     for record in map(Calibration.from_json, store.calibrations().values()):
@@ -103,13 +119,23 @@ class SavedCalibration(Result):
     record: Calibration
 
 
+@in_store
 def describe_calibration(name: str, store: Store | None = None) -> SavedCalibration:
     """A saved calibration's constants and statistics, and its whole record.
 
     Args:
         name: The calibration's name.
         store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        Its `constants` and `statistics` as they were saved, and the whole `record`.
+
+    Example:
+        >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
+        >>> calibrate.save_calibration(result, "my-slabs", replace=True)
+        >>> constants = calibrate.describe_calibration("my-slabs").constants
     """
+    store = store or Store()
     record = Calibration.from_json(saved_json(name, store))
     settings = {key: value for key, value in asdict(record.options).items() if value or key == "seed"}
     settings |= {"expression": record.formula["expression"]} if record.formula else {}
@@ -125,7 +151,8 @@ def describe_calibration(name: str, store: Store | None = None) -> SavedCalibrat
         ),
         warnings=(
             *as_model.name_warnings(name),
-            *moved_warnings(record, store or Store()),
+            *moved_warnings(record, store),
+            *(filter_warnings(as_model.as_model(record), record, store) if as_model.is_available(record) else ()),
             *(Statement.from_store("saved-warning", text) for text in record.warnings),
         ),
     )
@@ -135,6 +162,7 @@ def as_json(record: dict[str, Any]) -> str:
     return json.dumps(record, indent=1, allow_nan=False) + "\n"
 
 
+@in_store
 def export_calibration(name: str, path: str | Path, *, store: Store | None = None) -> None:
     """Write a saved calibration as JSON.
 
@@ -142,20 +170,39 @@ def export_calibration(name: str, path: str | Path, *, store: Store | None = Non
         name: The calibration's name.
         path: The file to write.
         store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
+        >>> calibrate.save_calibration(result, "my-slabs", replace=True)
+        >>> calibrate.export_calibration("my-slabs", "my-slabs.json")
     """
     write_whole(Path(path), as_json(saved_json(name, store)).encode())
 
 
+@in_store
 def import_calibration(
     path: str | Path, name: str | None = None, *, replace: bool = False, store: Store | None = None
 ) -> str:
-    """Save the calibration in a JSON file, under its own name or another. Returns the name.
+    """Save the calibration in a JSON file, under its own name or another.
 
     Args:
         path: A file that `export_calibration` wrote.
         name: Another name than its own.
         replace: Replace a calibration of that name.
         store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The name under which it was saved.
+
+    Example:
+        >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
+        >>> calibrate.save_calibration(result, "my-slabs", replace=True)
+        >>> calibrate.export_calibration("my-slabs", "my-slabs.json")
+        >>> calibrate.import_calibration("my-slabs.json", "copy")
+        'copy'
     """
     try:
         content = Path(path).read_bytes()
@@ -194,16 +241,26 @@ def save_record(
     return name
 
 
+@in_store
 def remove_calibration(name: str, *, store: Store | None = None) -> None:
     """Take a calibration out of the store.
 
     Args:
         name: The calibration's name.
         store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
+        >>> calibrate.save_calibration(result, "my-slabs", replace=True)
+        >>> calibrate.remove_calibration("my-slabs")
     """
     (store or Store()).remove_calibration(name)
 
 
+@in_store
 def repeat_calibration(name: str, data: Data | None = None, *, store: Store | None = None) -> Fit:
     """Run a saved fit again, on its data as that was or on `data`, and say whether it comes out the same.
 
@@ -211,6 +268,14 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
         name: The calibration's name.
         data: Where the tests are now, if they have moved.
         store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The fit. A finding or a warning says whether it is the same as the saved one.
+
+    Example:
+        >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
+        >>> calibrate.save_calibration(result, "my-slabs", replace=True)
+        >>> again = calibrate.repeat_calibration("my-slabs")
     """
     record = Calibration.from_json(saved_json(name, store))
     if record.study:

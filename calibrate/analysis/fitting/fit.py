@@ -25,11 +25,13 @@ from calibrate.models.core.model import OWN_STANDINGS
 from calibrate.statements import Statement
 from calibrate.stats.fitting.estimate import Estimate
 from calibrate.stats.scatter import describe
+from calibrate.store.store import Store, in_store
 
 _STAGES = 4
 """The estimate with its profiles counts as two; then come the held-out refits, and the findings."""
 
 
+@in_store
 def fit(
     model: ModelLike,
     data: Data,
@@ -47,11 +49,12 @@ def fit(
     influence: bool = False,
     progress: refits.Progress | None = None,
     with_excluded: bool = False,
+    store: Store | None = None,
 ) -> Fit:
     """Fit a model's constants by least squares, with intervals and a held-out score.
 
     Args:
-        model: A model's name, a saved calibration's name, a .toml formula, or a function made by `formula`.
+        model: A model's name, a saved calibration's name, a .toml formula, a function made by `formula`, or a fit.
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
         free: The names of the constants to fit, or "all".
         constants: Values by name. They fix a constant, or set where a free one starts.
@@ -66,6 +69,16 @@ def fit(
         influence: Refit without each test and each series.
         progress: Called with the work that is done, and its total: the bootstrap's refits, or else the fit's stages.
         with_excluded: Take the excluded tests back.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The `constants` with their intervals, and the `statistics` before the fit, after it and held out. The fit can
+        stand wherever a model does.
+
+    Example:
+        >>> result = calibrate.fit("psr-arakawa-2", "psr-slabs", free=["anchorage_multiple", "bias"])
+        >>> round(result.values["bias"], 2)
+        1.26
     """
     dataset = taking_back(open_for(data, model), with_excluded)
     (chosen,) = models_for(dataset, [model])

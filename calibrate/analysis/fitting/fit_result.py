@@ -27,6 +27,7 @@ from calibrate.models.core.model import Model
 from calibrate.models.core.names import BUILT_IN, join_shape, split_shape
 from calibrate.reader.base.options import ReadOptions
 from calibrate.statements import Statement
+from calibrate.store.store import Store
 from calibrate.version import __version__
 
 _HEADLINE = ("fit-unreliable", "fitted-cov", "cov-before-and-after", "held-out-cov", "constant-not-pinned-down")
@@ -84,7 +85,16 @@ class Fit(Result):
         """The name of the model as it was before the fit, with any constants that were set."""
         return model_label(self.model, self.fixed)
 
-    def predict(self, data: Data, *, where: str | None = None, working: bool = False) -> pd.DataFrame:
+    def as_model(self) -> Model:
+        """The model that saving this fit would give. With it, a fit can stand wherever a model does."""
+        if not self.converged:
+            raise InputError(Statement("not-converged"))
+        name = self.model.name.removeprefix(BUILT_IN).replace("@", "-")
+        return as_model.as_model(record_of(self, f"{name}-fitted"))
+
+    def predict(
+        self, data: Data, *, where: str | None = None, working: bool = False, store: Store | None = None
+    ) -> pd.DataFrame:
         """The capacities of other members at the fitted constants, as `calibrate.predict` gives them.
 
         A member outside what the tests cover is flagged, as it is by a saved calibration.
@@ -93,8 +103,9 @@ class Fit(Result):
             data: A dataset's name, a file's path, or a DataFrame in the project's columns.
             where: A SQL condition on the rows, such as "fc_mpa < 60".
             working: Add a column with each formula written out with the numbers put in.
+            store: Another store than the one that SHEARCAL_DB names.
         """
-        return predict(data, fitted_model(self), where=where, working=working)
+        return predict(data, self, where=where, working=working, store=store)
 
 
 def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -> Calibration:
@@ -148,14 +159,6 @@ def _inherited_doubts(result: Fit) -> dict[str, str]:
         for name, status in (earlier.doubtful if earlier else {}).items()
         if name not in refitted and result.values[name] == result.model.published[name]
     }
-
-
-def fitted_model(result: Fit) -> Model:
-    """A fit as the model that saving it would give."""
-    if not result.converged:
-        raise InputError(Statement("not-converged"))
-    name = result.model.name.removeprefix(BUILT_IN).replace("@", "-")
-    return as_model.as_model(record_of(result, f"{name}-fitted"))
 
 
 def _reference(model: Model) -> tuple[str, Any]:

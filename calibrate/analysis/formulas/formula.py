@@ -39,16 +39,21 @@ def formula(
     arguments are its constants; a default of `Constant(value, low, high)` gives bounds. It returns the capacity in
     `unit`, N or kN.
 
-        @calibrate.formula
-        def root_fc(fc_mpa, width_mm, effective_depth_mm, *, c=0.17):
-            return c * fc_mpa**0.5 * width_mm * effective_depth_mm
-
     Args:
         function: The function, where the decorator has no arguments.
         name: The model's name. By default the function's, with hyphens.
         kind: The kind of member that it is for. By default, the kind whose columns it reads.
         unit: The unit of the capacity that it returns, "N" or "kN".
         title: A line that describes it. By default, the first of its docstring.
+
+    Returns:
+        The model.
+
+    Example:
+        >>> @calibrate.formula
+        ... def root_fc(fc_mpa, width_mm, effective_depth_mm, *, c=0.17):
+        ...     return c * fc_mpa**0.5 * width_mm * effective_depth_mm
+        >>> summary = calibrate.validate("slender-beams", root_fc).summary
     """
 
     def decorate(function: Callable[..., Values]) -> Model:

@@ -1,11 +1,12 @@
 """The units in which a user's formula reads the user's own columns. Nothing converts those columns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import cast
 
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind, known_columns
+from calibrate.kinds.core.released import released_symbols
 from calibrate.messages import say
 from calibrate.models.core.model import Model
 from calibrate.reader.base.names import column_named
@@ -57,10 +58,26 @@ def with_table_units(model: Model, dataset: Dataset) -> Model:
             symbols = (key for key, behind in kind.formula_symbols.items() if behind == (stored,))
             fixed = next((key for key in symbols if key not in table), stored)
             warnings.append(Statement("reads-raw-column", model=model.name, header=column, column=stored, fixed=fixed))
+    warnings += _new_symbol_warnings(model, dataset)
     own = {name: say("your own column, as it is") for name in own_columns_of(table) if name in model.legend}
     if warnings or own:
         model = replace(model, legend={**model.legend, **own}, origin={**model.origin, "raw_columns": warnings})
     return with_units(model, {**stated, **units_of(model)})
+
+
+def _new_symbol_warnings(model: Model, dataset: Dataset) -> Iterator[Statement]:
+    """A symbol that a later release added gives way to a column of its name, and has a default where it has none."""
+    kind, table = get_kind(dataset.kind), dataset.table
+    for name in sorted(set(model.legend or ()) & set(kind.formula_symbols) - set(released_symbols(kind.name))):
+        behind = kind.formula_symbols[name]
+        if name in _columns_read(model):
+            if (header := column_named(name, table)) in table:
+                facts = {"header": header, "unit": kind.symbols[name].unit, "columns": ", ".join(behind)}
+                yield Statement("column-hides-symbol", model=model.name, name=name, **facts)
+            continue
+        for column in behind:
+            if column not in table and (default := known_columns(kind)[column].default) is not None:
+                yield Statement("symbol-has-default", model=model.name, name=name, column=column, value=default)
 
 
 def _columns_read(model: Model) -> list[str]:

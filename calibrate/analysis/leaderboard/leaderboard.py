@@ -28,7 +28,7 @@ from calibrate.quoting import listed
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.sources import sources
 from calibrate.statements import Statement, together
-from calibrate.store.store import NotDownloadedError, Store
+from calibrate.store.store import NotDownloadedError, Store, in_store
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,6 +48,7 @@ class Leaderboard(Result):
         return _of_each(self.boards, "headline")
 
 
+@in_store
 def leaderboard(
     data: Data | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
@@ -67,6 +68,12 @@ def leaderboard(
         modes: The failure modes that count as tests, or "all". By default, each dataset's own.
         with_excluded: Take the excluded tests back.
         store: Another store than the one that SHEARCAL_DB names, for the public datasets.
+
+    Returns:
+        The `scores` of all models, and the same by dataset in `boards`.
+
+    Example:
+        >>> scores = calibrate.leaderboard("psr-slabs").scores
     """
     if data is None and where:
         raise InputError(say("A filter needs one dataset, since their columns differ. Name it."))

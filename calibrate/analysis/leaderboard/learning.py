@@ -30,6 +30,7 @@ from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.statements import Statement, together
 from calibrate.stats.scatter import describe
+from calibrate.store.store import Store, in_store
 
 BY_SERIES, AT_RANDOM = "learner-series", "learner-random"
 _SCORES = ("n", "mean", "mean_low", "mean_high", "cov", "cov_low", "cov_high", "share_below_1")
@@ -45,6 +46,7 @@ class CrossValidation(Result):
     per_specimen = ("ratios",)
 
 
+@in_store
 def cross_validate(
     estimator: Any,
     data: Data,
@@ -54,6 +56,7 @@ def cross_validate(
     modes: Sequence[str] | None = None,
     seed: int = 0,
     with_excluded: bool = False,
+    store: Store | None = None,
 ) -> CrossValidation:
     """Score a scikit-learn regressor with each series held out, beside ten random folds.
 
@@ -67,6 +70,14 @@ def cross_validate(
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
         seed: The seed of the random folds.
         with_excluded: Take the excluded tests back.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The `scores` of both kinds of fold, and each test's held-out `ratios`.
+
+    Example:
+        >>> from sklearn.linear_model import LinearRegression
+        >>> scores = calibrate.cross_validate(LinearRegression(), "psr-slabs", ["fc_mpa", "depth_mm"]).scores
     """
     dataset = taking_back(open_data(data), with_excluded)
     selected = select_tests(dataset, where, modes)

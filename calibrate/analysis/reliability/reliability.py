@@ -10,7 +10,7 @@ import pandas as pd
 
 from calibrate.analysis.code_factors import code_factor_warnings
 from calibrate.analysis.exclusions import beside_excluded, curation_warnings
-from calibrate.analysis.fitting.fit_result import Fit, fitted_model
+from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.formulas.model_labels import model_label, model_notes
 from calibrate.analysis.inference.resample import check_draws
 from calibrate.analysis.reliability import solving, tables, verdicts
@@ -32,6 +32,7 @@ from calibrate.reader.base.names import column_named, name_in_formula
 from calibrate.reader.base.options import ReadOptions
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
+from calibrate.store.store import Store, in_store
 
 CASE_WEIGHT = "case_weight"
 _MOST_CASES, _MOST_LOAD_RATIOS = 50_000, 50
@@ -61,11 +62,13 @@ class Reliability(Result):
     """The capacity at mean values over that at nominal ones, as a weighted mean over the cases."""
 
     per_specimen = ("scenarios", "cases")
+    rows_from = "cases"
     headline_codes = ("factor-calibrated", "beta-at-factor", "factors-on-one-basis")
 
 
+@in_store
 def reliability(
-    model: ModelLike | Fit,
+    model: ModelLike,
     data: Data | None = None,
     *,
     cases: Data | None = None,
@@ -79,6 +82,7 @@ def reliability(
     modes: Sequence[str] | None = None,
     with_excluded: bool = False,
     seed: int = 0,
+    store: Store | None = None,
 ) -> Reliability:
     """The reliability index β of members designed by a formula, and the partial factor that reaches a target.
 
@@ -98,6 +102,13 @@ def reliability(
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
         with_excluded: Take the excluded tests back.
         seed: The seed of the importance sampling, and of any random folds.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The partial factor in `calibration`, and β for each case and load ratio in `scenarios`.
+
+    Example:
+        >>> calibration = calibrate.reliability("zsutty", "slender-beams", load_ratios=[0.5]).calibration
     """
     check_draws(None, seed)
     _check_numbers(factor=factor, target=target, load_ratios=load_ratios, uncertainty=uncertainty)
@@ -105,7 +116,7 @@ def reliability(
     if isinstance(model, Fit):
         if data is None and uncertainty is None:
             data, carried = _tests_of(model), curation_warnings(model)
-        model = fitted_model(model)
+        model = model.as_model()
     _check_sources(data, cases, uncertainty, chooses_tests=bool(where or modes or with_excluded))
     dataset = None if data is None else taking_back(open_for(data, model), with_excluded)
     members = None if cases is None else open_cases(cases, model, tests=dataset)
@@ -118,8 +129,6 @@ def reliability(
 
     result = _analysed(chosen, values, members, theta, assumed, factor, seed)
     result = replace(result, warnings=tuple(dict.fromkeys((*carried, *result.warnings))))
-    if isinstance(cases, pd.DataFrame):
-        result = result.under(cases.index)
     options: dict[str, Any] = {"factor": factor, "target": target, "load_ratios": load_ratios, "variables": variables}
     options |= {"cases": members, "constants": constants, "where": where, "modes": modes, "seed": seed}
     return beside_excluded(

@@ -9,7 +9,7 @@ from calibrate.analysis.formulas import formula as formulas
 from calibrate.analysis.formulas.formula_units import unit_warnings, units_of, with_units
 from calibrate.analysis.formulas.own_formula import as_calibrated
 from calibrate.analysis.formulas.tested_range import inputs_of
-from calibrate.analysis.saved.fitted_data import moved_warnings
+from calibrate.analysis.saved.fitted_data import filter_warnings, moved_warnings
 from calibrate.analysis.saved.probe import is_unchanged
 from calibrate.analysis.saved.record import Calibration, calibration_of
 from calibrate.arrays import Array, Values
@@ -146,6 +146,8 @@ def calibration_warnings(model: Model) -> list[Statement]:
     if not record:
         return said
     said += [*correction_warnings(model, record), *moved_warnings(record, Store())]
+    if names.split_shape(model.name)[1] is None:
+        said += filter_warnings(model, record, Store())
     if record.doubtful:
         doubts = ", ".join(f"{name} ({translate(status)})" for name, status in record.doubtful.items())
         said.append(Statement("saved-in-doubt", model=model.name, doubts=doubts))

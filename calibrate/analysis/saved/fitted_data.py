@@ -2,13 +2,17 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from calibrate.analysis.saved.record import Calibration
+from calibrate.analysis.selection import as_specimens, select_tests, taking_back
+from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
+from calibrate.models.core.model import Model
 from calibrate.specimens.checks.noise import is_same_revision
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.sources import sources
@@ -58,6 +62,24 @@ def moved_warnings(record: Calibration, store: Store) -> list[Statement]:
         return []
     code = "data-moved-on" if store.holds_revision(record.data, revision) else "data-gone"
     return [Statement(code, data=record.data, name=record.name)]
+
+
+def filter_warnings(model: Model, record: Calibration, store: Store) -> list[Statement]:
+    """A warning if a release before 0.3, whose filters could be wrong, fitted other tests than the filter chooses."""
+    options = record.options
+    if record.method_revision is not None or not options.where or earlier_revision(record, store):
+        return []
+    try:
+        dataset = taking_back(store.load(record.data), counts_excluded(record))
+    except InputError:  # it was fitted to a file
+        return []
+    now = 0
+    with suppress(InputError):
+        tests = select_tests(dataset, options.where, options.modes).table
+        now = int((model.capacity(as_specimens(tests, dataset.kind)) > 0).sum())
+    if now == (then := record.score("fitted")["n"]):
+        return []
+    return [Statement("saved-with-other-tests", name=record.name, then=then, now=now, version=record.version)]
 
 
 def earlier_versions(record: Calibration, store: Store) -> Iterator[Dataset]:

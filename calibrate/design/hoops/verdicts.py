@@ -20,6 +20,7 @@ from calibrate.kinds.core.design_columns import MEMBERS
 from calibrate.messages import say, translate
 from calibrate.models.hoops.bars import PRODUCTS
 from calibrate.reader.base.options import ReadOptions
+from calibrate.store.store import Store, in_store
 
 _PRODUCTS = {name: name for name in PRODUCTS} | {"スーパーフープ785": "superhoop785", "OT685フープ": "ot685"}
 NEEDED = ("product", "member", "route", "fc_mpa")
@@ -43,6 +44,7 @@ class HoopCheck(Result):
     """Each member's working, for the calculation sheet."""
 
     per_specimen = ("members",)
+    rows_from = "members"
     headline_codes = ("design-verdicts",)
 
     @property
@@ -51,12 +53,21 @@ class HoopCheck(Result):
         return bool((self.members["verdict"] == PASS).all())
 
 
-def check_hoops(members: Members, options: ReadOptions = _DEFAULT_OPTIONS) -> HoopCheck:
+@in_store
+def check_hoops(members: Members, options: ReadOptions = _DEFAULT_OPTIONS, *, store: Store | None = None) -> HoopCheck:
     """Check the shear of members with OT685 or Super Hoop 785 hoops, each on its own product and route.
 
     Args:
         members: A file's path or a DataFrame, with one member a row.
         options: How to read a file: its sheet, and what its columns hold.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        A verdict for each of the `members`, their `checks`, and whether all `passed`.
+
+    Example:
+        >>> checked = calibrate.check_hoops(calibrate.design_example("hoops"))
+        >>> verdicts = checked.members[["specimen", "verdict"]]
     """
     table, warnings = read_members(members, options, NEEDED, "hoops")
     rows, check_rows, calculations = [], [], []

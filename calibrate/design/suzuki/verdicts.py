@@ -19,6 +19,7 @@ from calibrate.models.core import registry
 from calibrate.models.suzuki.theory import STIRRUPS_MISS_CRACK
 from calibrate.reader.base.options import ReadOptions
 from calibrate.statements import Statement
+from calibrate.store.store import Store, in_store
 
 _SECTION = ("width_mm", "depth_mm", "effective_depth_mm", "fc_mpa", "fy_mpa")
 _POSITIVE = ("fyw_mpa", "hoop_spacing_mm", "moment_knm", "design_shear_kn")
@@ -50,6 +51,7 @@ class SuzukiDesign(Result):
     """Each member's working, for the calculation sheet."""
 
     per_specimen = ("members", "details", "conventional")
+    rows_from = "members"
     headline_codes = ("design-verdicts",)
 
     @property
@@ -58,12 +60,22 @@ class SuzukiDesign(Result):
         return bool((self.members["verdict"] == PASS).all())
 
 
-def design_suzuki(members: Members, options: ReadOptions = _DEFAULT_OPTIONS) -> SuzukiDesign:
+@in_store
+def design_suzuki(
+    members: Members, options: ReadOptions = _DEFAULT_OPTIONS, *, store: Store | None = None
+) -> SuzukiDesign:
     """Size the tension steel and the stirrups of rectangular members by Suzuki's method.
 
     Args:
         members: A file's path or a DataFrame, with one member a row.
         options: How to read a file: its sheet, and what its columns hold.
+        store: Another store than the one that SHEARCAL_DB names.
+
+    Returns:
+        The steel for each of the `members`, and whether all `passed`.
+
+    Example:
+        >>> members = calibrate.design_suzuki(calibrate.design_example("suzuki")).members
     """
     table, warnings = read_members(members, options, NEEDED, "suzuki")
     s, each = as_specimens(table, "rectangular"), each_member(table)

@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
+from html import escape
 from itertools import chain
 from typing import Literal, Self
 
 import numpy as np
 
 from calibrate.arrays import Array, Values
+from calibrate.display import body_html, body_text
 from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.columns import STEEL_MODULUS_MPA
 from calibrate.kinds.core.kind import Kind
@@ -178,6 +180,13 @@ class Model:
     """What each name in a user's formula stands for. A built-in model uses the standard symbols."""
     origin: Mapping[str, object] = field(default_factory=dict)
     """Where a model came from: its `formula`, its saved `calibration`, or the dataset it was `fitted_to`."""
+
+    def __repr__(self) -> str:
+        return "\n".join(filter(None, [f"Model {self.name}: {self.title}", body_text(self)]))
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        return f"<p><b>{escape(self.name)}</b>: {escape(self.title)}</p>{body_html(self)}"
 
     @cached_property
     def published(self) -> dict[str, float]:

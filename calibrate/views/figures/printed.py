@@ -5,6 +5,7 @@ import math
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count, groupby
 from pathlib import Path
@@ -82,13 +83,8 @@ def render(charts: Sequence[Chart], file_format: str, options: FigureOptions = U
 
 def rendered(charts: Sequence[Chart], formats: Sequence[str], options: FigureOptions = USUAL) -> dict[str, bytes]:
     """The same in several formats."""
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    fonts = ["STIXGeneral", "DejaVu Sans", *(name for name in _JAPANESE_FONTS if name in installed)]
-    # Journals ask for TrueType, as which matplotlib cannot embed the usual Japanese fonts.
-    settings: Any = _SETTINGS | {"font.family": fonts, "pdf.fonttype": 3 if any(map(_is_japanese, charts)) else 42}
     files = {}
-    with _SETTINGS_LOCK, matplotlib.rc_context(settings), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with _printing(charts):
         figure = _figure(charts, options)
         dpi = min(600, int(math.sqrt(_MOST_PIXELS / figure.get_size_inches().prod())))
         for file_format in formats:
@@ -96,6 +92,34 @@ def rendered(charts: Sequence[Chart], formats: Sequence[str], options: FigureOpt
             figure.savefig(buffer, format=file_format, dpi=dpi, metadata=_UNDATED[file_format])
             files[file_format] = buffer.getvalue()
     return files
+
+
+def as_figure(charts: Sequence[Chart], options: FigureOptions = USUAL) -> Figure:
+    """The same as a matplotlib Figure, for a notebook."""
+    if not charts:
+        raise InputError(say("This result has nothing to draw."))
+    with _printing(charts):
+        return _figure(charts, options)
+
+
+class _NotebookFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain Figure only after pyplot has been used."""
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=130)
+        return buffer.getvalue()
+
+
+@contextmanager
+def _printing(charts: Sequence[Chart]) -> Iterator[None]:
+    """matplotlib's settings for these charts, which it holds for all threads at once."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    fonts = ["STIXGeneral", "DejaVu Sans", *(name for name in _JAPANESE_FONTS if name in installed)]
+    # Journals ask for TrueType, as which matplotlib cannot embed the usual Japanese fonts.
+    settings: Any = _SETTINGS | {"font.family": fonts, "pdf.fonttype": 3 if any(map(_is_japanese, charts)) else 42}
+    with _SETTINGS_LOCK, matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 def _is_japanese(chart: Chart) -> bool:
@@ -109,7 +133,7 @@ def _figure(charts: Sequence[Chart], options: FigureOptions) -> Figure:
     width = options.width_mm or (TWO_COLUMNS if panels > 1 or has_long_names else ONE_COLUMN)
     blocks = list(_blocks(charts, width))
     heights = [block.height(options) for block in blocks]
-    figure = Figure(figsize=(width * _MM, sum(heights) * _MM), layout="constrained")
+    figure = _NotebookFigure(figsize=(width * _MM, sum(heights) * _MM), layout="constrained")
     places = figure.subfigures(len(blocks), 1, height_ratios=heights, squeeze=False)
     letters = (_letter(number) if panels > 1 else "" for number in count())
     for place, block in zip(places.flat, blocks, strict=True):

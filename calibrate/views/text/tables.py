@@ -157,6 +157,12 @@ def markdown(table: pd.DataFrame, *, raw: bool = False) -> str:
     Args:
         table: A table of a result.
         raw: Keep the column names, and seven digits.
+
+    Returns:
+        The Markdown.
+
+    Example:
+        >>> text = calibrate.to_markdown(calibrate.validate("psr-slabs").summary)
     """
     text = shown(table, raw=raw)
     rule = ["--:" if number else ":--" for number in text.numeric]
@@ -205,6 +211,12 @@ def latex(table: pd.DataFrame, *, raw: bool = False) -> str:
     Args:
         table: A table of a result.
         raw: Keep the column names, and seven digits.
+
+    Returns:
+        The LaTeX.
+
+    Example:
+        >>> latex = calibrate.to_latex(calibrate.validate("psr-slabs").summary)
     """
     return latex_environment(shown(table, raw=raw))
 

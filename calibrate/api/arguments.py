@@ -1,0 +1,113 @@
+"""The arguments of a public function: taking what a notebook holds, and naming one that is of the wrong type."""
+
+import os
+from collections import abc
+from collections.abc import Callable, Iterator, Mapping
+from inspect import Parameter, signature
+from numbers import Real
+from pathlib import Path
+from types import UnionType
+from typing import Any, Union, get_args, get_origin
+
+import numpy as np
+import pandas as pd
+
+from calibrate.analysis.resolve import GivesModel
+from calibrate.errors import InputError
+from calibrate.messages import say
+from calibrate.models.core import registry
+from calibrate.models.core.model import Model
+from calibrate.models.core.names import plain
+from calibrate.specimens.sources import sources
+
+_TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
+
+
+class ArgumentError(InputError, TypeError):
+    """An argument of the wrong type."""
+
+
+def as_plain(value: Any, annotation: Any) -> Any:
+    """A Series or an array as the mapping or the list that the function takes."""
+    if not isinstance(value, pd.Series | pd.Index | np.ndarray | pd.api.extensions.ExtensionArray):
+        return value
+    takes = {get_origin(choice) for choice in _choices(annotation)}
+    if abc.Mapping in takes and isinstance(value, pd.Series):
+        return value.to_dict()
+    return value.tolist() if takes & {abc.Sequence, tuple} else value
+
+
+def swapped_error(given: Mapping[str, Any]) -> InputError | None:
+    """The error for a call that gives the model in the place of the data, and the data in that of the model."""
+    name = "models" if "models" in given else "model"
+    if not (_is_model(given.get("data")) and _is_data(given.get(name))):
+        return None
+    first, second = (key for key in given if key in ("data", name))
+    return InputError(
+        say(
+            "The data and the model seem to be swapped. This function takes `{first}` and then `{second}`.",
+            first=first,
+            second=second,
+        )
+    )
+
+
+def type_error(function: Callable[..., Any], given: Mapping[str, Any]) -> ArgumentError | None:
+    """The error for the first argument that is not of a type that the function takes, if there is one."""
+    for name, parameter in signature(function).parameters.items():
+        if name not in given:
+            continue
+        for value in given[name] if parameter.kind is Parameter.VAR_POSITIONAL else [given[name]]:
+            if not _fits(value, parameter.annotation):
+                return ArgumentError(
+                    say(
+                        "`{name}` cannot be this {type}. help(calibrate.{function}) says what it takes.",
+                        name=name,
+                        type=type(value).__name__,
+                        function=function.__name__,
+                    )
+                )
+    return None
+
+
+def _is_model(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return bool(value) and all(map(_is_model, value))
+    if isinstance(value, str | Path):
+        return str(value).endswith(".toml") or registry.find(plain(str(value))) is not None
+    return isinstance(value, Model | GivesModel)
+
+
+def _is_data(value: Any) -> bool:
+    if isinstance(value, str | Path):
+        return str(value) in sources() or str(value).lower().endswith(_TABLE_FILES) or not _is_model(value)
+    return isinstance(value, pd.DataFrame)
+
+
+def _choices(annotation: Any) -> Iterator[Any]:
+    if get_origin(annotation) in (Union, UnionType):
+        for each in get_args(annotation):
+            yield from _choices(each)
+    else:
+        yield annotation
+
+
+def _fits(value: Any, annotation: Any) -> bool:
+    return any(_is_a(value, choice) for choice in _choices(annotation))
+
+
+def _is_a(value: Any, kind: Any) -> bool:
+    origin, inner = get_origin(kind), get_args(kind)
+    if origin is abc.Mapping:
+        return isinstance(value, Mapping) and all(_fits(k, inner[0]) and _fits(v, inner[1]) for k, v in value.items())
+    if origin is abc.Sequence:
+        entries = [value] if isinstance(value, str) else value
+        return isinstance(entries, list | tuple | set) and all(_fits(entry, inner[0]) for entry in entries)
+    if origin is tuple:
+        return isinstance(value, list | tuple) and len(value) == len(inner) and all(map(_fits, value, inner))
+    if kind in (int, float, bool):
+        return isinstance(value, Real | np.bool_) and (kind is not int or float(value).is_integer())
+    if kind is Path:
+        return isinstance(value, os.PathLike)
+    kind = origin or kind
+    return isinstance(value, kind) if isinstance(kind, type) and kind is not Any else True

@@ -1,0 +1,61 @@
+"""What every public function does around its work, so that it behaves as a notebook's user expects."""
+
+from collections.abc import Callable
+from functools import wraps
+from inspect import signature
+from typing import Any
+
+import pandas as pd
+
+from calibrate.analysis.result import Result
+from calibrate.api import arguments
+from calibrate.errors import InputError, warn_user
+
+_ALWAYS_TRUE = {
+    "annex-d-unconfirmed",
+    "many-pairs",
+    "no-code-approval",
+    "no-in-situ-strength",
+    "profile-too-narrow",
+    "proposal-form-chosen",
+    "published-saw-these-tests",
+    "series-caution",
+}
+"""Warnings about a method or a public dataset, on which a user cannot act. They stay in the result alone."""
+
+
+def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:
+    """The function as `calibrate.<name>`.
+
+    It takes a Series or an array for a mapping or a list, and names an argument of the wrong type. Its result keeps
+    the row labels of the caller's DataFrame, and raises the warnings that need action.
+    """
+    parameters = signature(function).parameters
+
+    @wraps(function)
+    def call(*args: Any, **kwargs: Any) -> Any:
+        try:
+            bound = signature(function).bind(*args, **kwargs)
+        except TypeError as error:
+            raise TypeError(f"{name}(): {error}") from None
+        given = bound.arguments
+        given.update({key: arguments.as_plain(value, parameters[key].annotation) for key, value in given.items()})
+        try:
+            result = function(*bound.args, **bound.kwargs)
+        except InputError as error:
+            raise (arguments.swapped_error(given) or error) from error.__cause__
+        except (TypeError, ValueError, AttributeError, LookupError) as error:
+            # The types are checked only now, so that whatever a function can use stays allowed.
+            if explained := arguments.swapped_error(given) or arguments.type_error(call, given):
+                raise explained from error
+            raise
+        if not isinstance(result, Result):
+            return result
+        for warning in result.pressing_warnings:
+            if warning.code not in _ALWAYS_TRUE:
+                warn_user(warning)
+        rows = given.get(result.rows_from)
+        return result.with_index(rows.index) if isinstance(rows, pd.DataFrame) else result
+
+    call.__module__, call.__name__, call.__qualname__ = "calibrate", name, name
+    return call
