@@ -7,8 +7,8 @@ import numpy as np
 
 import calibrate
 from benchmarks.measure import Line, faster, timed
-from calibrate.analysis.reliability.limit_state import Demand, Resistance
-from calibrate.analysis.reliability.solving import Problem
+from calibrate.analysis.reliability.limit_state import LoadEffect, Resistance
+from calibrate.analysis.reliability.solving import ReliabilityProblem
 from calibrate.analysis.reliability.variables import assumptions
 from calibrate.analysis.selection import as_specimens
 from calibrate.models.core import registry
@@ -25,8 +25,8 @@ def reliability() -> Iterator[Line]:
     def form() -> np.ndarray:
         s = as_specimens(cases, "rectangular")
         assumed, weights = assumptions(None, s.kind, cases), np.ones((_CASES, len(_RATIOS)))
-        parts = Resistance(model, {}, s, assumed), Demand(assumed, _RATIOS), Lognormal.of(*THETA)
-        return Problem(*parts, weights, assumed.target, 0).form(_FACTOR).beta
+        parts = Resistance(model, {}, s, assumed), LoadEffect(assumed, _RATIOS), Lognormal.of(*THETA)
+        return ReliabilityProblem(*parts, weights, assumed.target, 0).form(_FACTOR).beta
 
     def whole() -> np.ndarray:
         result = calibrate.reliability(model, cases=cases, uncertainty=THETA, factor=_FACTOR, load_ratios=list(_RATIOS))

@@ -56,6 +56,11 @@ def translate(text: str) -> str:
     return text if language == "en" or not text else _translations(language).gettext(text)
 
 
+def own_word(word: str) -> str:
+    """A fixed value of a result's table, such as a status, as a reader sees it. JSON and CSV keep the value itself."""
+    return say("poorly determined") if word == "not pinned down" else translate(word)
+
+
 def translate_plural(one: str, other: str, count: int) -> str:
     return _translations(LANGUAGE.get()).ngettext(one, other, int(count))
 

@@ -49,7 +49,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes], earlier: Collection[s
                     say("The study reads {path}, and would overwrite it. {advice}", path=folder / name, advice=advice)
                 )
             raise InputError(
-                say("{path} is in the way, and is no earlier output. {advice}", path=folder / name, advice=advice)
+                say("{path} exists, and is not earlier output of a study. {advice}", path=folder / name, advice=advice)
             )
     stage, moves = root / f".{uuid.uuid4().hex}.part", []
     try:
@@ -85,7 +85,7 @@ def move_into(folder: Path, name: str, source: Path) -> None:
     if not _is_inside(root, name):
         advice = say("Move it, or name another folder.")
         raise InputError(
-            say("{path} is in the way, and is no earlier output. {advice}", path=folder / name, advice=advice)
+            say("{path} exists, and is not earlier output of a study. {advice}", path=folder / name, advice=advice)
         )
     try:
         (root / name).parent.mkdir(parents=True, exist_ok=True)

@@ -46,7 +46,7 @@ def on_the_slabs(results, store):
     assert "turns on the series" in " ".join(results.gamma_p.headline)
     yield f"anchorage length of {length['published']:g} bar diameters"
     yield f"The best value is {length['estimate']:.1f}"
-    yield f"open below and reaches {length['series_high']:.1f}"
+    yield f"no lower limit and reaches {length['series_high']:.1f}"
     yield f"only {results.slabs.tests['series'].str.split().str[0].nunique()} laboratories"
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from calibrate.analysis.predict import predictions
 from calibrate.analysis.resolve import models_for
-from calibrate.analysis.selection import select_tests, taking_back
+from calibrate.analysis.selection import including_excluded, select_tests
 from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset
 
@@ -23,9 +23,12 @@ class Comparable:
 def comparable(
     dataset: Dataset, models: Sequence[Model], *, where: str, modes: Sequence[str], with_excluded: bool
 ) -> Comparable:
-    tests, bound = select_tests(taking_back(dataset, with_excluded), where, modes).table, models_for(dataset, models)
+    tests, bound = (
+        select_tests(including_excluded(dataset, with_excluded), where, modes).table,
+        models_for(dataset, models),
+    )
     blocks = predictions(tests, dataset, bound, {model.name: {} for model in bound})
     has_value = np.array([block["ratio"].notna().to_numpy() for block in blocks])
-    gives_any = has_value.any(axis=1)
+    gives_any = np.asarray(has_value.any(axis=1))
     silent = [model.name for model, gives in zip(models, gives_any, strict=True) if not gives]
     return Comparable(silent, bool(has_value[gives_any].all(axis=0).any()))

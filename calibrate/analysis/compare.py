@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import beside_excluded
+from calibrate.analysis.exclusions import add_scores_with_excluded
 from calibrate.analysis.inference.entrants import OUTSIDE
-from calibrate.analysis.inference.ranking import FEWEST_TESTS, deciding_difference
+from calibrate.analysis.inference.ranking import FEWEST_TESTS, find_omission_that_reverses
 from calibrate.analysis.inference.resample import check_draws, units_of
 from calibrate.analysis.inference.sensitivity import omissions
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.resolve import ModelLike, open_for
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, taking_back
+from calibrate.analysis.selection import Data, including_excluded
 from calibrate.analysis.validate import validate
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -24,7 +24,7 @@ from calibrate.messages import say
 from calibrate.quoting import listed
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement, together
-from calibrate.stats.jackknife import Difference, cov_difference, group_moments, mean_and_cov
+from calibrate.stats.jackknife import CovDifference, cov_difference, group_moments, mean_and_cov
 from calibrate.store.store import Store, in_store
 
 # One test is named, even where the verdict stands without it, if it makes this share of a difference of this size.
@@ -64,7 +64,7 @@ def compare(
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
         bootstrap: The number of draws for a second interval, which is given as a check where it can be trusted.
         seed: The seed of the random draws.
-        with_excluded: Take the excluded tests back.
+        with_excluded: Include the excluded tests.
         store: Another store than the one that SHEARCAL_DB names.
 
     Returns:
@@ -74,7 +74,7 @@ def compare(
         >>> pairs = calibrate.compare("psr-slabs", ["psr-jsce", "psr-arakawa-2"]).pairs
     """
     check_draws(bootstrap, seed)
-    dataset = taking_back(open_for(data, models), with_excluded)
+    dataset = including_excluded(open_for(data, models), with_excluded)
     return compare_pairs(
         dataset, models, None, constants=constants, where=where, modes=modes, bootstrap=bootstrap, seed=seed
     )
@@ -113,7 +113,7 @@ def compare_pairs(
         # Being fitted to the tests flatters a model, so it can lose on them but cannot win.
         leader, trailer = sorted((first, second), key=lambda row: (round(row["cov"], 9), not row["in_sample"]))
         has_winner = bool(difference.sign) and not leader["in_sample"]
-        omission = None if leader["in_sample"] else deciding_difference(ratios[a], ratios[b], tests, difference)
+        omission = None if leader["in_sample"] else find_omission_that_reverses(ratios[a], ratios[b], tests, difference)
         check = units.interval(covs[a] - covs[b]) if units.is_sound or not series.any() else (np.nan, np.nan)
         records.append(
             {
@@ -154,10 +154,10 @@ def compare_pairs(
         minor_warnings=checked.minor_warnings,
     )
     options: dict[str, Any] = {"constants": constants, "where": where, "modes": modes, "bootstrap": bootstrap}
-    return beside_excluded(
+    return add_scores_with_excluded(
         result,
         checked.excluded,
-        lambda: compare_pairs(taking_back(dataset), models, most_pairs, seed=seed, **options),
+        lambda: compare_pairs(including_excluded(dataset), models, most_pairs, seed=seed, **options),
         lambda other: " ".join(other.findings).rstrip(".。") if len(records) <= 3 else say("see the last columns"),
         {"pairs": (["model", "other"], ["cov", "other_cov", "better"])},
     )
@@ -168,7 +168,7 @@ def paired_finding(names: tuple[str, str], first: Array, second: Array, tests: p
     series = series_of(tests)[0]
     difference = cov_difference(first, second, series)
     said = [_verdict(names, difference), _figures(names, difference), _interval(difference, series.max() + 1)]
-    omission = deciding_difference(first, second, tests, difference)
+    omission = find_omission_that_reverses(first, second, tests, difference)
     if omission:
         lead = Statement("difference-turns-on", unit=omission.name)
     else:
@@ -184,18 +184,18 @@ def paired_finding(names: tuple[str, str], first: Array, second: Array, tests: p
         second=100 * rest.second,
         verdict=say("{model} scatters less", model=names[rest.sign > 0])
         if rest.sign
-        else say("the tests cannot tell them apart"),
+        else say("the difference is not significant"),
     )
     return together([*said, lead, without])
 
 
-def _verdict(names: tuple[str, str], difference: Difference) -> Statement:
+def _verdict(names: tuple[str, str], difference: CovDifference) -> Statement:
     if difference.sign:
         return Statement("scatters-less", better=names[difference.sign > 0])
     return Statement("cannot-tell")
 
 
-def _figures(names: tuple[str, str], difference: Difference) -> Statement:
+def _figures(names: tuple[str, str], difference: CovDifference) -> Statement:
     return Statement(
         "paired-covs",
         n=len(difference.influence),
@@ -206,12 +206,12 @@ def _figures(names: tuple[str, str], difference: Difference) -> Statement:
     )
 
 
-def _interval(difference: Difference, series: int) -> Statement:
+def _interval(difference: CovDifference, series: int) -> Statement:
     if np.isinf(difference.half_width):
         return Statement("difference-no-interval")
     return Statement(
         "difference-interval",
         estimate=100 * abs(difference.estimate),
         half_width=100 * difference.half_width,
-        basis=say("over {count} series", count=series) if series > 1 else say("taking the tests as independent"),
+        basis=say("over {count} series", count=series) if series > 1 else say("assuming independent tests"),
     )

@@ -11,12 +11,12 @@ from calibrate.analysis.result import Result
 from calibrate.analysis.selection import (
     Data,
     as_specimens,
-    counting,
+    drop_excluded,
     filter_warnings,
     filtered,
+    including_excluded,
     parse_modes,
     select_tests,
-    taking_back,
 )
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
@@ -68,7 +68,7 @@ def coverage(
         model: A model's name, a saved calibration's name, a .toml formula, a function made by `formula`, or a fit.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
-        with_excluded: Take the excluded tests back.
+        with_excluded: Include the excluded tests.
         store: Another store than the one that SHEARCAL_DB names.
 
     Returns:
@@ -77,7 +77,7 @@ def coverage(
     Example:
         >>> ranges = calibrate.coverage("slender-beams", "zsutty").ranges
     """
-    dataset = taking_back(open_for(data, model, needs_tests=False), with_excluded)
+    dataset = including_excluded(open_for(data, model, needs_tests=False), with_excluded)
     (chosen,) = models_for(dataset, [model])
     rows_used, notes = counted_rows(dataset, where, modes)
     s = as_specimens(rows_used, dataset.kind)
@@ -127,5 +127,5 @@ def counted_rows(
     if column in rows and rows[column].notna().any():
         selected = select_tests(dataset, where, chosen)
         return selected.table, (selected.account,)
-    rows, excluded = counting(dataset, rows)
+    rows, excluded = drop_excluded(dataset, rows)
     return rows, (say("Excluded rows that are left out: {count}.", count=excluded),) if excluded else ()

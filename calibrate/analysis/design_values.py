@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.code_factors import code_factor_warnings
-from calibrate.analysis.exclusions import beside_excluded
+from calibrate.analysis.exclusions import add_scores_with_excluded
 from calibrate.analysis.hardly_varies import check_scatter
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, overrides
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, check_column, taking_back
+from calibrate.analysis.selection import Data, as_specimens, check_column, including_excluded
 from calibrate.analysis.validate import validate
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
@@ -53,7 +53,7 @@ def design_values(
         constants: Values by name, in place of the published constants.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
-        with_excluded: Take the excluded tests back.
+        with_excluded: Include the excluded tests.
         store: Another store than the one that SHEARCAL_DB names.
 
     Returns:
@@ -62,7 +62,7 @@ def design_values(
     Example:
         >>> factors = calibrate.design_values("psr-jsce", "psr-slabs", input_covs={"fc_mpa": 0.15}).factors
     """
-    dataset = taking_back(open_for(data, model), with_excluded)
+    dataset = including_excluded(open_for(data, model), with_excluded)
     (chosen,) = models_for(dataset, [model])
     checked = validate(dataset, chosen, constants=constants, where=where, modes=modes, common=True)
     kind = get_kind(dataset.kind)
@@ -108,10 +108,10 @@ def design_values(
         minor_warnings=checked.minor_warnings,
     )
     options: dict[str, Any] = {"input_covs": input_covs, "constants": constants, "where": where, "modes": modes}
-    return beside_excluded(
+    return add_scores_with_excluded(
         result,
         checked.excluded,
-        lambda: design_values(chosen, taking_back(dataset), **options),
+        lambda: design_values(chosen, including_excluded(dataset), **options),
         lambda other: str(other.finding("design-values")).rstrip(".。"),
         {"factors": (["model"], ["characteristic", "design", "partial_factor"])},
     )

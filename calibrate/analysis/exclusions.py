@@ -18,7 +18,9 @@ Columns = Mapping[str, tuple[Sequence[str], Sequence[str]]]
 CODE = "with-excluded"
 
 
-def beside_excluded(result: R, count: int, again: Callable[[], R], figures: Callable[[R], str], columns: Columns) -> R:
+def add_scores_with_excluded(
+    result: R, count: int, again: Callable[[], R], figures: Callable[[R], str], columns: Columns
+) -> R:
     """The result with the columns `…_with_excluded` and a warning, from the same analysis with `count` more tests."""
     if not count:
         return result

@@ -34,7 +34,7 @@ def fingerprints(table: pd.DataFrame, kind: str) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Seen:
+class TrainingTests:
     """The tests that set some constants."""
 
     fingerprints: frozenset[str] = frozenset()
@@ -45,9 +45,9 @@ class Seen:
     def of(cls, tests: pd.DataFrame, kind: str) -> Self:
         return cls(frozenset(fingerprints(tests, kind)), (repeats.identity(tests, kind),))
 
-    def __or__(self, other: "Seen") -> "Seen":
+    def __or__(self, other: "TrainingTests") -> "TrainingTests":
         new = (table for table in other.tables if not any(table.equals(own) for own in self.tables))
-        return Seen(self.fingerprints | other.fingerprints, (*self.tables, *new))
+        return TrainingTests(self.fingerprints | other.fingerprints, (*self.tables, *new))
 
     def among(self, tests: pd.DataFrame, kind: str) -> Array:
         """Which of these tests were seen, under any name and in any units."""
@@ -63,34 +63,34 @@ class Seen:
 class Fitted(float):
     """A constant's value that remembers the tests that set it, so that a score on those tests is called in-sample."""
 
-    seen = Seen()
+    seen = TrainingTests()
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
     @classmethod
-    def to(cls, seen: Seen, value: float) -> "Fitted":
+    def to(cls, seen: TrainingTests, value: float) -> "Fitted":
         fitted = cls(value)
         fitted.seen = seen
         return fitted
 
 
-def fitted_constants(model: Model, constants: Mapping[str, float]) -> dict[str, Seen]:
+def fitted_constants(model: Model, constants: Mapping[str, float]) -> dict[str, TrainingTests]:
     """Each constant in use that a fit has set, with the tests of that fit. `constants` override the model's own."""
     own = [name for name in _fitted_names(model) if constants.get(name, model.published[name]) == model.published[name]]
     given = {name: value.seen for name, value in constants.items() if isinstance(value, Fitted)}
-    return dict.fromkeys(own, _seen_by(model) if own else Seen()) | given
+    return dict.fromkeys(own, _seen_by(model) if own else TrainingTests()) | given
 
 
-def joined(seen: Iterable[Seen]) -> Seen:
-    everything = Seen()
+def joined(seen: Iterable[TrainingTests]) -> TrainingTests:
+    everything = TrainingTests()
     for part in dict.fromkeys(seen):
         everything |= part
     return everything
 
 
 @dataclass(frozen=True)
-class Exposure:
+class InSampleCheck:
     """What a model's constants have seen of some tests."""
 
     fitted_here: list[str]
@@ -107,7 +107,9 @@ class Exposure:
         return bool(self.fitted_here)
 
 
-def exposure(model: Model, constants: Mapping[str, float], tests: pd.DataFrame, dataset: Dataset) -> Exposure:
+def check_in_sample(
+    model: Model, constants: Mapping[str, float], tests: pd.DataFrame, dataset: Dataset
+) -> InSampleCheck:
     """Which of a model's constants, as overridden by `constants`, were or may have been fitted to these tests."""
     fitted = fitted_constants(model, constants)
     among = {seen: seen.among(tests, dataset.kind) for seen in set(fitted.values())}
@@ -127,14 +129,14 @@ def exposure(model: Model, constants: Mapping[str, float], tests: pd.DataFrame, 
             )
         )
     if not fitted_here:
-        return Exposure(fitted_here, typed, doubts, doubts)
+        return InSampleCheck(fitted_here, typed, doubts, doubts)
     warning = Statement(
         "in-sample",
         model=model_label(model, constants),
         count=int(np.any(list(among.values()), axis=0).sum()),
         total=len(tests),
     )
-    return Exposure(fitted_here, typed, doubts, [*doubts, warning])
+    return InSampleCheck(fitted_here, typed, doubts, [*doubts, warning])
 
 
 def _fitted_names(model: Model) -> list[str]:
@@ -143,23 +145,23 @@ def _fitted_names(model: Model) -> list[str]:
     return [name for name in model.constants if name != "bias"] if "fitted_to" in model.origin else []
 
 
-def _seen_by(model: Model) -> Seen:
+def _seen_by(model: Model) -> TrainingTests:
     """The tests of a saved calibration or of a proposal, as far as they are known."""
     if record := calibration_of(model):
-        return seen_in(record)
+        return training_tests_of(record)
     with suppress(NotDownloadedError):
         dataset = Store().load_source(str(model.origin["fitted_to"]))
-        return Seen() if dataset.is_imported else Seen.of(select_tests(dataset).table, dataset.kind)
-    return Seen()
+        return TrainingTests() if dataset.is_imported else TrainingTests.of(select_tests(dataset).table, dataset.kind)
+    return TrainingTests()
 
 
-def seen_in(record: Calibration) -> Seen:
+def training_tests_of(record: Calibration) -> TrainingTests:
     """The tests that set the constants of a saved calibration."""
-    marked = Seen(frozenset(record.fingerprints))
+    marked = TrainingTests(frozenset(record.fingerprints))
     if record.tests is not None:
-        return Seen(marked.fingerprints, record.tests)
+        return TrainingTests(marked.fingerprints, record.tests)
     # A record of release 0.1 has fingerprints alone. They still pick its tests out of the dataset that it names.
     with suppress(InputError, KeyError):
         dataset = Store().load(record.data)
-        return marked | Seen.of(dataset.table[marked.among(dataset.table, dataset.kind)], dataset.kind)
+        return marked | TrainingTests.of(dataset.table[marked.among(dataset.table, dataset.kind)], dataset.kind)
     return marked

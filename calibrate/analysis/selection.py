@@ -160,7 +160,7 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
     reasons += [
         say("{count} with failure mode {mode}", count=count, mode=translate(mode)) for mode, count in others.items()
     ]
-    counted, excluded = counting(dataset, tested[wanted])
+    counted, excluded = drop_excluded(dataset, tested[wanted])
     reasons += [say("{count} excluded", count=excluded)] if excluded else []
     if not wanted.any():
         raise InputError(
@@ -178,7 +178,7 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
         reasons=", ".join(reasons) or say("none"),
     )
     if taken_back := int(is_excluded(counted).sum()):
-        account += " " + say("Excluded tests that are taken back: {count}.", count=taken_back)
+        account += " " + say("Excluded tests that are included here: {count}.", count=taken_back)
     said = _warnings_for(dataset, counted)
     doubts = [] if modes else _unknown_mode_warnings(dataset.table, counted)
     return Tests(counted, chosen, account, (*said, *filter_warnings(dataset, where), *doubts), excluded)
@@ -191,12 +191,12 @@ def _warnings_for(dataset: Dataset, counted: pd.DataFrame) -> list[Statement]:
     return others + (copies.copy_warnings(dataset.table, dataset.kind, counted.index) if may_have_copies else [])
 
 
-def taking_back(dataset: Dataset, with_excluded: bool = True) -> Dataset:
+def including_excluded(dataset: Dataset, with_excluded: bool = True) -> Dataset:
     """The dataset whose excluded tests count, if that is asked for."""
     return replace(dataset, with_excluded=True) if with_excluded else dataset
 
 
-def counting(dataset: Dataset, rows: pd.DataFrame) -> tuple[pd.DataFrame, int]:
+def drop_excluded(dataset: Dataset, rows: pd.DataFrame) -> tuple[pd.DataFrame, int]:
     """Those of the rows that enter a statistic, and how many do not because they are excluded."""
     excluded = is_excluded(rows)
     if dataset.with_excluded or not excluded.any():

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import beside_excluded, scores
+from calibrate.analysis.exclusions import add_scores_with_excluded, scores
 from calibrate.analysis.formulas.model_labels import model_label, model_notes
 from calibrate.analysis.import_warnings import minor_warnings
-from calibrate.analysis.in_sample import exposure
+from calibrate.analysis.in_sample import check_in_sample
 from calibrate.analysis.inference.entrants import Entrant
 from calibrate.analysis.inference.ranking import FEWEST_TESTS, Ranking, better_but_unranked, rank, ranking_findings
 from calibrate.analysis.inference.series import series_of, series_warnings
@@ -23,9 +23,9 @@ from calibrate.analysis.selection import (
     Data,
     as_specimens,
     check_column,
+    including_excluded,
     lower_bound_warnings,
     select_tests,
-    taking_back,
     unit_notes,
 )
 from calibrate.arrays import Array
@@ -97,7 +97,7 @@ def validate(
         common: Keep only the tests for which every model gives a value.
         trends: Regress ln(test/calc) on each input.
         keep_ratios: False leaves `ratios` empty, to save memory.
-        with_excluded: Take the excluded tests back.
+        with_excluded: Include the excluded tests.
         store: Another store than the one that SHEARCAL_DB names.
 
     Returns:
@@ -109,7 +109,7 @@ def validate(
             n  mean
         0  34  1.25
     """
-    dataset = taking_back(open_for(data, models), with_excluded)
+    dataset = including_excluded(open_for(data, models), with_excluded)
     chosen = models_for(dataset, models)
     selected = select_tests(dataset, where, modes)
     tests, shares = selected.table, overrides(chosen, constants)
@@ -129,7 +129,10 @@ def validate(
     entrants, specimens = {}, as_specimens(tests, dataset.kind)
     for model, block in blocks.items():
         changed = shares[model.name]
-        seen, label = exposure(model, changed, tests[block["ratio"].notna()], dataset), model_label(model, changed)
+        seen, label = (
+            check_in_sample(model, changed, tests[block["ratio"].notna()], dataset),
+            model_label(model, changed),
+        )
         entrants[model.name] = Entrant.of(model, changed, specimens, block, label=label, is_in_sample=seen.is_in_sample)
         warnings += seen.warnings
     overall, ranking = _summary(entrants, tests, None), rank(list(entrants.values()), tests)
@@ -150,10 +153,10 @@ def validate(
     )
     options: dict[str, Any] = {"constants": constants, "where": where, "modes": modes, "by": by, "common": common}
     labels = list(result.summary.columns[: result.summary.columns.get_loc("n")].drop("standing"))
-    return beside_excluded(
+    return add_scores_with_excluded(
         _with_trends(result) if trends else result,
         selected.excluded,
-        lambda: validate(taking_back(dataset), list(blocks), keep_ratios=False, **options),
+        lambda: validate(including_excluded(dataset), list(blocks), keep_ratios=False, **options),
         lambda other: say("see the last columns") if by else scores(other.summary.sort_values("cov"), "model_label"),
         {"summary": (labels, ["n", "mean", "cov"])},
     )

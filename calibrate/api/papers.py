@@ -156,7 +156,7 @@ def study(
         moment_knm: For interaction, a moment to check.
         shear_kn: For interaction, a shear to check.
         axial_kn: For interaction, an axial force in place of the member's own, positive in compression.
-        with_excluded: For nu-c, gamma-p, flexure and headroom, take the excluded tests back.
+        with_excluded: For nu-c, gamma-p, flexure and headroom, include the excluded tests.
         seed: For headroom, the seed of the learner and of its random folds.
         store: Another store than the one that SHEARCAL_DB names.
 

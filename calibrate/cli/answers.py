@@ -43,7 +43,7 @@ def show_next_command(file: Path, models: Sequence[str], options: ReadOptions, i
 
 
 def _show(line: str, answers: ReadOptions) -> None:
-    lead = "Next:" if answers == ReadOptions() else "Check the likeliest answers, which are all in this command:"
+    lead = "Next:" if answers == ReadOptions() else "Check the most likely answers, which are all in this command:"
     if PLACEHOLDER in answers.fill.values():
         lead = f"Put your own number in place of {PLACEHOLDER}. {lead}"
     output.tell([lead])

@@ -49,7 +49,7 @@ def models(
     else:
         output.show(facts, form, notes=notes)
     if form is Format.TABLE:
-        output.paragraphs(["", "Where the constants stand:", *(f"  {line}" for line in facts.places)])
+        output.paragraphs(["", "The constants in the equation:", *(f"  {line}" for line in facts.places)])
 
 
 @app.command()

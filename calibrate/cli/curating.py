@@ -33,7 +33,7 @@ def audit(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Name the tests that deserve a second look, the likeliest first. Nothing is changed."""
+    """Name the tests that may be wrong, the most suspect first. Nothing is changed."""
     from calibrate.analysis.audit.audit import audit
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
@@ -68,7 +68,7 @@ def include(
     notes: o.Notes = False,
     db: o.Db = None,
 ) -> None:
-    """Take excluded tests back."""
+    """Include excluded tests again."""
     from calibrate.cli import output
     from calibrate.curation.changes import include
 
@@ -140,7 +140,7 @@ def undo(name: Name, db: o.Db = None) -> None:
 
 @app.command()
 def purge(name: Name, db: o.Db = None) -> None:
-    """Forget a removed dataset, or a dataset's earlier versions, for good."""
+    """Permanently delete a removed dataset, or a dataset's earlier versions."""
     from calibrate.cli import output
     from calibrate.curation.versions import purge
 

@@ -121,7 +121,7 @@ def import_(
     credit: Annotated[str, typer.Option(help="Whom to cite for these tests.")] = "",
     reason: o.Reason = "",
     model: ForModels = None,
-    ask: Annotated[bool, typer.Option("--ask", help="Walk through the doubts, one by one.")] = False,
+    ask: Annotated[bool, typer.Option("--ask", help="Ask the open questions, one by one.")] = False,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     *,
@@ -191,7 +191,7 @@ def remove(name: str, reason: o.Reason = "", db: o.Db = None) -> None:
 
     store = Store()
     store.remove(name, reason)
-    undo = f" `shearcal data undo {name}` brings it back, and `data purge` forgets it for good."
+    undo = f" `shearcal data undo {name}` brings it back, and `data purge` deletes it permanently."
     output.tell([f"Removed {name}." + (undo if name in store.removed() else "")])
 
 

@@ -39,7 +39,7 @@ def _is_in_the_table(finding: Statement) -> bool:
 def show_whole_equation(result: Fit) -> None:
     equation = fitted_equation(result)
     output.paragraphs(["", "The fitted equation:", *(f"  {line}" for line in equation.text)])
-    output.paragraphs(["Where the fitted constants stand:", *(f"  {line}" for line in equation.places)])
+    output.paragraphs(["The fitted constants in the equation:", *(f"  {line}" for line in equation.places)])
     for constant in brief.fitted_constants(result).itertuples():
         name = constant.name if constant.symbol == constant.name else f"{constant.symbol} is {constant.name}"
         if constant.meaning or name != constant.name:

@@ -28,7 +28,8 @@ def fit(
         list[str] | None, typer.Option(metavar="NAME", help="A constant to fit, or all; repeatable.")
     ] = None,
     settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Fix a constant, or start a free one here.")
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Fix a constant, or give a fitted one its starting value."),
     ] = None,
     bound: Annotated[
         list[str] | None, typer.Option(metavar="NAME=LOW:HIGH", help="Bounds of a free constant; either may be empty.")

@@ -51,7 +51,7 @@ Modes = Annotated[
     list[str] | None,
     typer.Option("--modes", metavar="MODE", help="Failure modes to use: shear, flexure-shear, flexure, unknown, all."),
 ]
-WithExcluded = Annotated[bool, typer.Option("--with-excluded", help="Take the excluded tests back.")]
+WithExcluded = Annotated[bool, typer.Option("--with-excluded", help="Include the excluded tests.")]
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It is kept in the dataset's history.")]
 Settings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a constant.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]

@@ -179,7 +179,7 @@ def headroom(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Could any formula do better? Let a learner predict what a model leaves over."""
+    """Could any formula do better? See whether machine learning finds a pattern in a model's errors."""
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
     from calibrate.papers.headroom import headroom
@@ -215,7 +215,7 @@ def reproduce(
     table: o.OnlyTable = None,
     db: o.Db = None,
 ) -> None:
-    """Set the papers' printed values and claims beside computed ones."""
+    """Compare the papers' printed values and claims with computed ones."""
     from calibrate.cli import output
     from calibrate.papers.reproduce import reproduce
 

@@ -66,7 +66,7 @@ def exclude(name: str, where: str, reason: str, *, store: Store | None = None) -
 
 @in_store
 def include(name: str, where: str, reason: str = "", *, store: Store | None = None) -> Changed:
-    """Take excluded tests back.
+    """Include excluded tests again.
 
     Args:
         name: A stored dataset.
@@ -188,6 +188,13 @@ def save_grid(
     return _set(name, values, deed_of("edit" if cells else "add", "", reason), derive=derive)
 
 
+def outdated_in(name: str) -> tuple[Cell, ...]:
+    """The derived cells of a dataset that have not followed its edits, each with the value that would."""
+    store = Store()
+    source = store.load_source(name)
+    return outdated_cells(source.table, store.load(name).table, links_of(source.table, get_kind(source.kind)))
+
+
 def derive_again(name: str, outdated: Sequence[Cell]) -> Changed:
     """Store the cells that an edit gave as `outdated`."""
     return save_grid(name, outdated, (), say("Derived again from the corrected values"))
@@ -232,7 +239,7 @@ def _rows(dataset: Dataset, where: str, warnings: list[Statement]) -> pd.DataFra
 def deed_of(action: str, where: str, reason: str, *, needs_reason: bool = True) -> Deed:
     deed = Deed.checked(action, where, reason)
     if needs_reason and not is_reason(deed.reason):
-        raise InputError(say("Give a reason, so that the change can be defended later. Nothing was changed."))
+        raise InputError(say("Give a reason, so that others can see why it was changed. Nothing was changed."))
     return deed
 
 

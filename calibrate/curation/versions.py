@@ -18,7 +18,7 @@ from calibrate.specimens.changes.patch import Patch
 from calibrate.statements import Statement
 from calibrate.store import log
 from calibrate.store.history import next_to_undo
-from calibrate.store.layout import Entry
+from calibrate.store.layout import StoredDataset
 from calibrate.store.log import Change, Deed
 from calibrate.store.store import Store, in_store
 
@@ -114,7 +114,7 @@ def undo(name: str, *, number: int | None = None, store: Store | None = None) ->
 
 @in_store
 def purge(name: str, *, store: Store | None = None) -> Result:
-    """Forget a dataset's earlier versions for good, or all of a dataset that was removed.
+    """Permanently delete a dataset's earlier versions, or all of a dataset that was removed.
 
     The corrections, added tests and exclusions that are in force stay, with their old values and reasons.
 
@@ -197,7 +197,7 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False, store:
     datasets, own = zip(*map(store.load_with_changes, parts), strict=True)
     whole = merged(datasets, name, own, keep_repeats=keep_repeats)
 
-    def change(existing: Entry | None) -> Entry:
+    def change(existing: StoredDataset | None) -> StoredDataset:
         if existing:
             raise InputError(
                 say(
@@ -207,7 +207,7 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False, store:
                 )
             )
         revisions = tuple(dataset.revision for dataset in datasets)
-        return Entry(whole.dataset, "imported", tuple(parts), revisions, own_changes=whole.own_changes)
+        return StoredDataset(whole.dataset, "imported", tuple(parts), revisions, own_changes=whole.own_changes)
 
     store.revise(name, change, Deed("merge", ", ".join(parts)))
     finding = Statement("merged", name=name, count=len(whole.dataset.table), repeats=len(whole.repeats))

@@ -7,7 +7,7 @@ from typing import Any
 from calibrate.arrays import Array
 from calibrate.messages import say, translate
 from calibrate.models.core.model import STANDINGS, Model
-from calibrate.models.core.notation import Symbol, parsed
+from calibrate.models.core.notation import SymbolNode, parsed
 from calibrate.models.core.working import Worked, filled_in, number
 from calibrate.quoting import listed
 from calibrate.statements import Statement
@@ -44,7 +44,7 @@ def worked(line: str, values: Mapping[str, float], unit: str = "") -> str:
     """`symbol = expression`, with symbols in braces, followed by its numbers and the value of `symbol`."""
     symbol, expression = parsed(line)
     numbers = filled_in(expression, values.__getitem__, 5)
-    return Worked.of((Symbol(symbol), expression, numbers, number(values[symbol], 5)), unit)
+    return Worked.of((SymbolNode(symbol), expression, numbers, number(values[symbol], 5)), unit)
 
 
 def holding(conditions: Mapping[str, Array], row: int = 0) -> list[str]:
@@ -75,7 +75,7 @@ def standings(models: Sequence[Model]) -> list[str]:
     """One sentence for each standing, with the models that have it."""
     return [
         say(
-            "Standing of {models}: {standing}. {meaning}",
+            "Verification of {models}: {standing}. {meaning}",
             models=names,
             standing=translate(standing),
             meaning=translate(meaning),

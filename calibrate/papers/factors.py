@@ -102,7 +102,7 @@ def _references(dataset: Dataset) -> pd.DataFrame:
     if len(faulty := counts.index[counts != 1]):
         raise InputError(
             say(
-                "Each sweep needs exactly one row with is_reference true. In {name}, mend these: {factors}.",
+                "Each sweep needs exactly one row with is_reference true. In {name}, correct these: {factors}.",
                 name=dataset.name,
                 factors=", ".join(map(str, faulty)),
             )

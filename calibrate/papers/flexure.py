@@ -6,12 +6,20 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import beside_excluded, scores
+from calibrate.analysis.exclusions import add_scores_with_excluded, scores
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.predict import labels
 from calibrate.analysis.resolve import ModelLike, models_for
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, counting, filter_warnings, filtered, open_data, taking_back
+from calibrate.analysis.selection import (
+    Data,
+    as_specimens,
+    drop_excluded,
+    filter_warnings,
+    filtered,
+    including_excluded,
+    open_data,
+)
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import FAILURE_MODES
@@ -61,9 +69,9 @@ def flexure(
     with_excluded: bool = False,
 ) -> FlexureStudy:
     """Every member's flexural capacity M. Shear failure is predicted where the shear `model` gives less than M/a."""
-    dataset = taking_back(open_data(data), with_excluded)
+    dataset = including_excluded(open_data(data), with_excluded)
     _check_columns(dataset)
-    rows, excluded = counting(dataset, filtered(dataset, where))
+    rows, excluded = drop_excluded(dataset, filtered(dataset, where))
     [shear_model] = models_for(dataset, model or get_kind(dataset.kind).choose(SHEAR_MODELS))
     s = as_specimens(rows, dataset.kind)
     bending, shear = flexural_capacity(s, confined=confined), shear_model.evaluate(s)
@@ -125,10 +133,10 @@ def flexure(
             *_warnings(rows, specimens, shear_model),
         ),
     )
-    return beside_excluded(
+    return add_scores_with_excluded(
         result,
         excluded,
-        lambda: flexure(taking_back(dataset), where=where, model=model, confined=confined),
+        lambda: flexure(including_excluded(dataset), where=where, model=model, confined=confined),
         lambda other: scores(other.statistics, "failure_mode"),
         {"statistics": (["failure_mode"], ["n", "mean", "cov"])},
     )

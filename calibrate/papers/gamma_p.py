@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import beside_excluded
+from calibrate.analysis.exclusions import add_scores_with_excluded
 from calibrate.analysis.fitting.fit import fit
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.inference.regression import line_table, slope_interval, turns_on
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.quantities import with_derived
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, open_data, taking_back
+from calibrate.analysis.selection import Data, as_specimens, including_excluded, open_data
 from calibrate.analysis.validate import validate
 from calibrate.errors import InputError
 from calibrate.kinds.psr import Psr
@@ -60,7 +60,7 @@ def gamma_p(
     with_excluded: bool = False,
 ) -> GammaP:
     """Fit the anchorage length, then back-calculate each slab's γp and set it against the published one."""
-    dataset = taking_back(open_data(data), with_excluded)
+    dataset = including_excluded(open_data(data), with_excluded)
     # Without bias the fit would spend γp on removing the formula's intended margin.
     anchorage, *exponents = (
         fit(MODEL, dataset, [name, "bias"], where=where, modes=modes)
@@ -95,10 +95,10 @@ def gamma_p(
         notes=anchorage.notes,
         warnings=(*anchorage.warnings, *([unexplained] if len(lost) else [])),
     )
-    return beside_excluded(
+    return add_scores_with_excluded(
         result,
         four.excluded,
-        lambda: gamma_p(taking_back(dataset), where=where, modes=modes),
+        lambda: gamma_p(including_excluded(dataset), where=where, modes=modes),
         lambda other: " ".join(other.headline).rstrip(".。"),
         {"regressions": (["regression", "term"], ["estimate"]), "exponents": (["name"], ["estimate"])},
     )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.compare import paired_finding
-from calibrate.analysis.exclusions import CODE, beside_excluded, scores
+from calibrate.analysis.exclusions import CODE, add_scores_with_excluded, scores
 from calibrate.analysis.fitting.diagnostics import series_effects
 from calibrate.analysis.fitting.refits import Progress
 from calibrate.analysis.inference.series import series_of
@@ -19,7 +19,7 @@ from calibrate.analysis.leaderboard.learning import BY_SERIES
 from calibrate.analysis.quantities import inputs
 from calibrate.analysis.resolve import ModelLike, first_look, models_for, open_for
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, taking_back
+from calibrate.analysis.selection import Data, as_specimens, including_excluded
 from calibrate.analysis.validate import validate
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -55,7 +55,7 @@ def headroom(
     with_excluded: bool = False,
     progress: Progress | None = None,
 ) -> Headroom:
-    dataset = taking_back(open_for(data, model), with_excluded)
+    dataset = including_excluded(open_for(data, model), with_excluded)
     chosen = models_for(dataset, model or first_look(dataset)[:1])[0]
     checked = validate(dataset, chosen, where=where, modes=modes, common=True)
     tests, own = checked.tests, checked.ratios["ratio"].to_numpy()
@@ -95,10 +95,10 @@ def headroom(
         notes=(*checked.notes, method),
         warnings=(*(warning for warning in checked.warnings if warning.code != CODE), *cautions, *leak),
     )
-    return beside_excluded(
+    return add_scores_with_excluded(
         result,
         checked.excluded,
-        lambda: headroom(taking_back(dataset), model=chosen, where=where, modes=modes, seed=seed),
+        lambda: headroom(including_excluded(dataset), model=chosen, where=where, modes=modes, seed=seed),
         lambda other: scores(other.scores, "method"),
         {"scores": (["method"], ["n", "mean", "cov"])},
     )

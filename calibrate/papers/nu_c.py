@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import beside_excluded
+from calibrate.analysis.exclusions import add_scores_with_excluded
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.inference.regression import line_table, slope_interval, turns_on
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.resolve import open_for
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, as_specimens, taking_back
+from calibrate.analysis.selection import Data, as_specimens, including_excluded
 from calibrate.analysis.validate import validate
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -62,7 +62,7 @@ def nu_c(
     with_excluded: bool = False,
 ) -> NuC:
     """Back-calculate νc from each shear failure, and regress it on fc, D and the axial force ratio."""
-    dataset = taking_back(open_for(data, MODEL), with_excluded)
+    dataset = including_excluded(open_for(data, MODEL), with_excluded)
     checked = validate(dataset, MODEL, where=where, modes=modes, common=True)
     tests, model = checked.tests, registry.get(MODEL)
     s, measured = as_specimens(tests, "circular"), 1000 * tests["v_test_kn"].to_numpy()
@@ -108,10 +108,10 @@ def nu_c(
         notes=(*checked.notes, other_fit),
         warnings=(*_warnings(specimens, lines, statistics), *checked.warnings),
     )
-    result = beside_excluded(
+    result = add_scores_with_excluded(
         result,
         checked.excluded,
-        lambda: nu_c(taking_back(dataset), where=where, modes=modes),
+        lambda: nu_c(including_excluded(dataset), where=where, modes=modes),
         lambda other: " ".join(other.headline).rstrip(".。"),
         {"regressions": (["regression", "term"], ["estimate"]), "statistics": (["stage"], ["n", "mean", "cov"])},
     )

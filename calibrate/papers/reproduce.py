@@ -38,7 +38,7 @@ class Reproduction(Result):
 
 @in_store
 def reproduce(paper: str | None = None, store: Store | None = None) -> Reproduction:
-    """Set the papers' printed values and claims beside computed ones. The hoop manual prints no results.
+    """Compare the papers' printed values and claims with computed ones. The hoop manual prints no results.
 
     Args:
         paper: "psr", "circular" or "suzuki". By default, all three.

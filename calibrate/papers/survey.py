@@ -158,7 +158,7 @@ def _on_tests(columns: Dataset, on_cases: DirectMethod) -> DirectMethod:
     filters = {
         say("all shear failures"): None,
         say("without inferred modes"): "not mode_inferred",
-        say("without hoopless columns"): "hoop_diameter_mm > 0",
+        say("without the columns that have no hoops"): "hoop_diameter_mm > 0",
     }
     subsets = pd.concat(
         (

@@ -48,7 +48,7 @@ def crack_angles(member: Specimens, *, fixed_cover: bool = True) -> pd.DataFrame
     scale, share = (grid.ravel() for grid in np.meshgrid(SECTION_SCALES, SHARES_OF_BALANCED, indexing="ij"))
     width, depth = scale * member.width, scale * member.depth
     edge = (member.depth - member.effective_depth) * (1 if fixed_cover else scale)
-    bare = suzuki.Section(width, depth, depth - edge, member.fc, member.fy, tension_area=0.0)
+    bare = suzuki.BeamSection(width, depth, depth - edge, member.fc, member.fy, tension_area=0.0)
     rho = share * suzuki.balanced_ratio(bare)
     section = replace(bare, tension_area=rho * width * (depth - edge))
     stirrup_length = np.maximum(width - edge, 0) + 2 * (depth - 4 * edge / 3)

@@ -18,7 +18,7 @@ from calibrate.reader.base.purpose import ANY_USE, Purpose
 from calibrate.reader.base.refusal import Refusal
 from calibrate.reader.base.targets import INDIRECT_NAMES, unit_choices
 from calibrate.reader.headers.words import as_choices
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.guessing import guess_warnings
 from calibrate.reader.matching.letter_d import confirm_letter_d
 from calibrate.reader.values.body import Body
@@ -41,7 +41,7 @@ class Converted:
     """The column of the file behind each column of the table."""
 
 
-def convert(grid: Grid, plan: Plan, body: Body, options: ReadOptions, purpose: Purpose = ANY_USE) -> Converted:
+def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purpose: Purpose = ANY_USE) -> Converted:
     filler, known = Filler(plan, options.fill, len(body.rows)), known_columns(plan.kind)
     with np.errstate(all="ignore"):
         found = read_quantities(plan, body, options.decimal, grid.separator)
@@ -109,7 +109,7 @@ def _not_from_a_column(
     return hows
 
 
-def _dropped_steel(plan: Plan) -> list[Statement]:
+def _dropped_steel(plan: ColumnPlan) -> list[Statement]:
     """To keep a column unused needs no warning, unless its header leaves no doubt that it is the web steel."""
     web = ("rho_web", "web_stress_mpa", "web_area_mm2")
     if plan.holding(*web, plan.kind.web_column):
@@ -122,7 +122,7 @@ def _dropped_steel(plan: Plan) -> list[Statement]:
     ]
 
 
-def cell_faults(field: Field, name: str, cells: Cells, plan: Plan, body: Body) -> list[Refusal]:
+def cell_faults(field: Field, name: str, cells: Cells, plan: ColumnPlan, body: Body) -> list[Refusal]:
     """What a spreadsheet did to cells: formulas left without values, errors, and names turned into dates."""
     refusals = []
     if (unsaved := cells.stored == Stored.UNSAVED).any():
@@ -138,7 +138,7 @@ def cell_faults(field: Field, name: str, cells: Cells, plan: Plan, body: Body) -
     is_text = field.target in COLUMNS and not COLUMNS[field.target or ""].numeric
     if field.target in ("specimen", "series") or (field.target and not is_text):
         errors = as_series(cells.text).isin(_ERRORS).to_numpy()
-        refusals.append(Refusal(name, errors, say("The cell holds a spreadsheet error. Mend its formula.")))
+        refusals.append(Refusal(name, errors, say("The cell holds a spreadsheet error. Correct its formula.")))
     if field.target in ("specimen", "series") and (dates := cells.stored == Stored.DATE).any():
         plan.warnings.append(
             Statement(

@@ -19,7 +19,7 @@ from calibrate.reader.base.refusal import Refusal
 from calibrate.reader.convert import Converted, cell_faults
 from calibrate.reader.headers.header import parse_cell
 from calibrate.reader.headers.words import as_choices
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.lacking import test_answers, test_candidates
 from calibrate.reader.values.body import Body
 from calibrate.reader.values.extras import extra_values, text_of
@@ -28,7 +28,7 @@ from calibrate.reader.values.quantities import own_mark, with_decimal_mark
 from calibrate.statements import Statement
 
 
-def convert_free_form(grid: Grid, plan: Plan, body: Body, options: ReadOptions, purpose: Purpose) -> Converted:
+def convert_free_form(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purpose: Purpose) -> Converted:
     kind, known = plan.kind, known_columns(plan.kind)
     mark = options.decimal or proven_mark(field.sample.written for field in plan.fields if field.sample.is_numeric)
     table: dict[str, object] = {}
@@ -92,7 +92,7 @@ def _unit(field: Field) -> str:
 def _numbers(
     field: Field,
     name: str,
-    plan: Plan,
+    plan: ColumnPlan,
     body: Body,
     grid: Grid,
     decimal: str | None,

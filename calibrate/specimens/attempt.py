@@ -17,17 +17,17 @@ from calibrate.reader.base.grid import Grid
 from calibrate.reader.base.options import LACKING, ReadOptions
 from calibrate.reader.base.purpose import Purpose
 from calibrate.reader.convert import Converted, convert
-from calibrate.reader.formats.source import Source
+from calibrate.reader.formats.source import OpenedFile
 from calibrate.reader.free_form import convert_free_form
 from calibrate.reader.headers.layout import find_layout
 from calibrate.reader.headers.lexicon import is_test_over_calc
 from calibrate.reader.headers.sections import with_sections_apart
-from calibrate.reader.matching.fields import Plan
+from calibrate.reader.matching.fields import ColumnPlan
 from calibrate.reader.matching.match import match
 from calibrate.reader.values.body import Body, find_body
 from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.checks.naming import name_rows
-from calibrate.specimens.checks.schema import Checked, examine
+from calibrate.specimens.checks.schema import ValidTable, examine
 from calibrate.statements import Statement
 
 _ROWS_SHOWN = 20
@@ -60,7 +60,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Attempt:
-    plan: Plan
+    plan: ColumnPlan
     converted: Converted
     cells: pd.DataFrame
     """The first rows as text, under the file's headers and row numbers."""
@@ -70,10 +70,12 @@ class Attempt:
     """What is wrong beside the doubts. The cells are checked only when no doubt blocks."""
 
 
-def attempt(opened: Source, options: ReadOptions, purpose: Purpose, *, dares: bool = True) -> Attempt:
+def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares: bool = True) -> Attempt:
     """Raises `InputError` only where no table is found, or an option cannot be followed."""
     if options.skip_faulty and purpose.is_design:
-        raise InputError(say("A design leaves out no member. Mend the faulty rows, and drop {option_skip_faulty}."))
+        raise InputError(
+            say("A design leaves out no member. Correct the faulty rows, and leave out {option_skip_faulty}.")
+        )
     grid = opened.grid
     layout = find_layout(grid, options)
     if options.kind is None or not get_kind(options.kind).is_free_form:
@@ -115,7 +117,7 @@ def attempt(opened: Source, options: ReadOptions, purpose: Purpose, *, dares: bo
     return Attempt(plan, converted, cells, doubts, reading)
 
 
-def _without_headers(plan: Plan) -> InputError | None:
+def _without_headers(plan: ColumnPlan) -> InputError | None:
     """A first row of numbers, or a table with no numbers, is no table of tests of any kind."""
     has_words = any(letter.isalpha() for field in plan.fields for part in field.heading.parts for letter in part)
     if any(field.target for field in plan.fields) or (has_words and any(f.sample.is_numeric for f in plan.fields)):
@@ -131,7 +133,7 @@ def _without_headers(plan: Plan) -> InputError | None:
 
 def _checked(
     converted: Converted, rows: Array, options: ReadOptions, purpose: Purpose
-) -> tuple[Checked, Array, list[Statement]]:
+) -> tuple[ValidTable, Array, list[Statement]]:
     """The table, the rows that are in it, and a warning of those that were skipped."""
     lacking = [name for name, value in options.fill.items() if value == LACKING]
     try:
@@ -172,7 +174,7 @@ def _as_written(error: FaultsError, converted: Converted, body: Body) -> FaultsE
     return FaultsError(faults, error.table, {name: field.label for name, field in converted.fields.items()})
 
 
-def _encoding_warnings(grid: Grid, plan: Plan) -> list[Statement]:
+def _encoding_warnings(grid: Grid, plan: ColumnPlan) -> list[Statement]:
     """A guessed encoding is confirmed where it gives a header beyond ASCII that is understood."""
     if not grid.guessed_encoding or any(field.target and not field.label.isascii() for field in plan.fields):
         return []

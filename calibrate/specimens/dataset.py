@@ -40,7 +40,7 @@ class Dataset:
     revision: str = ""
     """Names the content of a stored dataset, so that the same table always has the same revision."""
     with_excluded: bool = False
-    """Whether statistics take the excluded tests back."""
+    """Whether statistics include the excluded tests."""
     is_imported: bool = False
     """Whether it is a stored dataset of the user's, which may have the name of a public one."""
     last_filter: dict[str, Kept] = field(default_factory=dict, init=False, repr=False, compare=False)

@@ -11,7 +11,7 @@ from calibrate.messages import say
 from calibrate.reader.base.doubts import PLACEHOLDER, Doubt
 from calibrate.reader.base.options import LACKING, ReadOptions, Upload
 from calibrate.reader.base.purpose import ANY_USE, Purpose
-from calibrate.reader.formats.source import Source, open_source
+from calibrate.reader.formats.source import OpenedFile, open_source
 from calibrate.specimens.attempt import Attempt, Reading, attempt
 from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.remedies import remedies
@@ -50,7 +50,7 @@ class Inspection:
     def message(self) -> str:
         lines = [str(self.error)] if self.error else []
         if self.doubts and self.doubts[0].answers:
-            lines.append(say("These doubts are open. Each has its answers below it, the likeliest first."))
+            lines.append(say("These questions need an answer. The choices are below each, the most likely first."))
         several = len(self.doubts) > 1
         return "\n".join([*lines, *(f"{n}. " * several + str(doubt) for n, doubt in enumerate(self.doubts, 1))])
 
@@ -119,7 +119,7 @@ def inspect_file(
     return replace(seen, doubts=tuple(fatal or doubts), error=error)
 
 
-def _first_attempt(opened: Source, options: ReadOptions, purpose: Purpose) -> Attempt:
+def _first_attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose) -> Attempt:
     """A column that was read only by its words never costs a table that could be used without it."""
     daring = attempt(opened, options, purpose)
     if daring.reading or not any(field.also_kept for field in daring.plan.fields):

@@ -9,7 +9,7 @@ from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS
 from calibrate.reader.base.units import Unit
 from calibrate.reader.matching.candidates import keeping, likely_units, unit_answers
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.guessing import candidates_for
 from calibrate.reader.matching.lacking import lacking_doubt
 from calibrate.reader.matching.samples import plausibility
@@ -31,7 +31,7 @@ def remedies(tried: Attempt, error: FaultsError) -> list[Doubt]:
     count = error.faults["position"].nunique()
     question = say_plural(
         "{count} row has a fault. Mend it in the file, or leave it out.",
-        "{count} rows have faults. Mend them in the file, or leave them out.",
+        "{count} rows have faults. Correct them in the file, or leave them out.",
         count=count,
     )
     words = say("Use the other {count} rows", count=len(error.table) - count)
@@ -39,7 +39,7 @@ def remedies(tried: Attempt, error: FaultsError) -> list[Doubt]:
     return [Doubt(question, (Answer(ReadOptions(skip_faulty=True), words), *map(keeping, optional[:2])))]
 
 
-def _wrong_unit(field: Field, plan: Plan) -> Doubt | None:
+def _wrong_unit(field: Field, plan: ColumnPlan) -> Doubt | None:
     """Most values are unusual in the unit that was taken, and usual in another."""
     target = field.target
     if plan.kind.is_free_form or not target or not field.sample.is_numeric or not field.unit:
@@ -91,7 +91,7 @@ def _whole_column(name: str, faults: pd.DataFrame, tried: Attempt) -> Doubt | No
     return Doubt(question, (keeping(field),))
 
 
-def _is_dispensable(field: Field, plan: Plan) -> bool:
+def _is_dispensable(field: Field, plan: ColumnPlan) -> bool:
     """Whether the table is still a true account of its tests without this column."""
     kind = plan.kind
     vital = {*kind.required, *kind.zero_inputs, kind.test_column, kind.marker, *INDIRECT_NAMES}

@@ -42,7 +42,7 @@ def without_each(values: Array, groups: Array) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True)
-class Difference:
+class CovDifference:
     """The CoVs of two sets of ratios on the same tests, and how far their difference can be trusted."""
 
     first: float
@@ -67,7 +67,7 @@ class Difference:
         return int(np.sign(self.estimate)) if self.p_value < level else 0
 
 
-def cov_difference(first: Array, second: Array, series: Array) -> Difference:
+def cov_difference(first: Array, second: Array, series: Array) -> CovDifference:
     """A paired jackknife over the tests and, given two series or more, over the series. The wider interval is kept."""
     covs = [float(ratios.std(ddof=1) / ratios.mean()) for ratios in (first, second)]
     series = renumbered(series)
@@ -77,7 +77,7 @@ def cov_difference(first: Array, second: Array, series: Array) -> Difference:
     influence = covs[0] - covs[1] - left_out[0]
     size = abs(covs[0] - covs[1]) - _ROUNDING
     if np.isnan(widest) or not size > 0:
-        return Difference(covs[0], covs[1], np.inf if np.isnan(widest) else float(widest), influence, 1.0)
+        return CovDifference(covs[0], covs[1], np.inf if np.isnan(widest) else float(widest), influence, 1.0)
     with np.errstate(divide="ignore"):
         p_value = max(2 * stdtr(len(each) - 1, -size / jackknife_error(each)) for each in left_out)
-    return Difference(covs[0], covs[1], float(widest), influence, float(p_value))
+    return CovDifference(covs[0], covs[1], float(widest), influence, float(p_value))

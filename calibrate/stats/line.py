@@ -27,7 +27,7 @@ class Term:
 @dataclass(frozen=True)
 class Line:
     independent: tuple[Term, Term]
-    """The intercept and the slope, taking the tests as independent."""
+    """The intercept and the slope, assuming independent tests."""
     by_series: tuple[Term, Term] | None
     """The same by a jackknife over series, and never narrower. None with too few series."""
     n: int

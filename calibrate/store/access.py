@@ -7,7 +7,7 @@ from pathlib import Path
 
 from calibrate.store import bundled, layout, own_columns, upgrading
 from calibrate.store.connection import CannotWriteError, Connection, borrowed, copy_in_memory, opened, scratch_file
-from calibrate.store.layout import FORMAT_VERSION, Entry
+from calibrate.store.layout import FORMAT_VERSION, StoredDataset
 
 _STAND_INS: dict[Path, tuple[int, Connection]] = {}
 """For an older store that cannot be written, the time of its last change and an upgraded copy in memory."""
@@ -71,7 +71,7 @@ def _is_current(connection: Connection, path: Path) -> bool:
     return has_format and own_columns.are_marked(connection) and not upgrading.stale(connection)
 
 
-def _stale_entries(path: Path) -> list[Entry]:
+def _stale_entries(path: Path) -> list[StoredDataset]:
     """They are checked while the store is not held, since that takes seconds."""
     with opened(path) as connection:
         layout.read_every_block(connection)

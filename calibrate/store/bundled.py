@@ -8,7 +8,7 @@ from calibrate.files import shipped
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.public.column_files import add_note
 from calibrate.specimens.sources import DOUBTS, Source, noted_doubts, sources
-from calibrate.store.layout import Entry
+from calibrate.store.layout import StoredDataset
 
 
 def checksums() -> dict[str, list[str]]:
@@ -24,10 +24,12 @@ def _files(source: Source) -> tuple[str, ...]:
     return (source.bundled, DOUBTS) if source.name in noted_doubts() else (source.bundled,)
 
 
-def entry(name: str) -> Entry:
+def entry(name: str) -> StoredDataset:
     source = sources()[name]
     table = pd.read_csv(shipped("data", source.bundled), dtype={"specimen": str}, keep_default_na=False, na_values=[""])
-    return Entry(checked(source, table), "bundled", _files(source), tuple(checksums()[name]), source.corrections)
+    return StoredDataset(
+        checked(source, table), "bundled", _files(source), tuple(checksums()[name]), source.corrections
+    )
 
 
 def checked(source: Source, table: pd.DataFrame) -> Dataset:

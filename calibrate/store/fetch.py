@@ -12,7 +12,7 @@ from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.specimens.sources import RemoteFile, Source, sources
 from calibrate.store import bundled, download
-from calibrate.store.layout import Entry
+from calibrate.store.layout import StoredDataset
 from calibrate.store.store import Store
 from calibrate.writing import write_whole
 
@@ -109,11 +109,11 @@ def _get(file: RemoteFile, origin: Path | str | None, copies: Path, notes: list[
     return content
 
 
-def _entry(source: Source, contents: dict[str, bytes]) -> Entry:
+def _entry(source: Source, contents: dict[str, bytes]) -> StoredDataset:
     reader = importlib.import_module(f"calibrate.specimens.public.{source.name.replace('-', '_')}")
     with tempfile.TemporaryDirectory(prefix="shearcal-") as scratch:
         for name, content in contents.items():
             write_whole(Path(scratch, name), content)
         dataset = bundled.checked(source, reader.read(Path(scratch)))
     paths, checksums = zip(*((file.path, file.sha256) for file in source.files), strict=True)
-    return Entry(dataset, "downloaded", paths, checksums, source.corrections)
+    return StoredDataset(dataset, "downloaded", paths, checksums, source.corrections)

@@ -25,7 +25,7 @@ _DEEPEST, _MOST_ANDS = 8, 100
 
 
 @dataclass(frozen=True)
-class Range:
+class RangeCondition:
     """A missing end is open, and a strict one is itself outside the range."""
 
     column: str
@@ -54,7 +54,7 @@ class OneOf:
         return self.written or (sql.one_of(self.column, self.values) if self.values else "")
 
 
-Part = Range | OneOf | str
+Part = RangeCondition | OneOf | str
 """Any other condition is its SQL."""
 
 
@@ -70,7 +70,7 @@ def joined(parts: Iterable[Part]) -> str:
     return texts[0] if len(texts) == 1 else " AND ".join(map(_enclosed, texts))
 
 
-def with_part(parts: Sequence[Part], new: Range | OneOf) -> list[Part]:
+def with_part(parts: Sequence[Part], new: RangeCondition | OneOf) -> list[Part]:
     """The new condition takes the place of those like it on its column, so that a range can be widened."""
     is_like = [isinstance(part, type(new)) and getattr(part, "column", None) == new.column for part in parts]
     others = [part for part, like in zip(parts, is_like, strict=True) if not like]
@@ -127,7 +127,7 @@ def _understood(text: str, spellings: dict[str, str]) -> Part:
         return text
     first, last, is_strict = float(values[0]), float(values[-1]), sign.endswith("THAN")
     ends = {"BETWEEN": (first, last), "GREATER": (first, None), "LESS": (None, last)}.get(sign.partition("THAN")[0])
-    return Range(column, *ends, is_strict, text) if ends else text
+    return RangeCondition(column, *ends, is_strict, text) if ends else text
 
 
 def _constants(nodes: list[Node]) -> tuple[Any, ...]:

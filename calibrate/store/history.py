@@ -9,13 +9,13 @@ from calibrate.specimens.changes.own_changes import without_changes
 from calibrate.specimens.changes.patch import Patch, content_hash
 from calibrate.store import layout, log
 from calibrate.store.connection import Connection
-from calibrate.store.layout import Entry, Facts
+from calibrate.store.layout import Facts, StoredDataset
 from calibrate.store.log import Change, Deed
 
 _FROM_THE_SOURCE = ("download", "refresh")
 
 
-def at_revision(connection: Connection, name: str, revision: str) -> Entry | None:
+def at_revision(connection: Connection, name: str, revision: str) -> StoredDataset | None:
     """A dataset as it was, if that is still known."""
     facts, every = layout.catalogue(connection).get(name), log.changes(connection, name)
     if facts and facts["revision"] == revision:
@@ -35,7 +35,7 @@ def at_revision(connection: Connection, name: str, revision: str) -> Entry | Non
     return replace(entry, dataset=replace(entry.dataset, table=table, revision=revision))
 
 
-def source(connection: Connection, facts: Facts) -> Entry:
+def source(connection: Connection, facts: Facts) -> StoredDataset:
     """A dataset as its files gave it, without the changes in force."""
     name, entry = facts["name"], layout.get(connection, facts)
     every = log.changes(connection, name)
@@ -54,14 +54,14 @@ def _appends_after(every: list[Change], first: Change) -> list[Change]:
     return [change for change in log.standing(every) if change.action == log.APPEND and change.number > first.number]
 
 
-def _displaced(connection: Connection, change: Change) -> Entry | None:
+def _displaced(connection: Connection, change: Change) -> StoredDataset | None:
     if not (change.facts_before and change.revision_before):
         return None
     table = connection.execute(f"FROM {log.past_table(change.revision_before)}").df()
     return layout.get(connection, json.loads(change.facts_before), table)
 
 
-def change_cells(connection: Connection, entry: Entry, patch: Patch, deed: Deed) -> None:
+def change_cells(connection: Connection, entry: StoredDataset, patch: Patch, deed: Deed) -> None:
     dataset = entry.dataset
     log.add_patch(connection, dataset.name, dataset.revision, patch, deed)
     layout.put(connection, replace(entry, dataset=replace(dataset, table=patch.applied(dataset.table))))

@@ -17,7 +17,7 @@ from calibrate.specimens.checks.schema import check
 from calibrate.specimens.dataset import Dataset, lacking_columns
 from calibrate.specimens.repeats import repeats
 from calibrate.statements import Statement
-from calibrate.store.layout import Entry
+from calibrate.store.layout import StoredDataset
 from calibrate.store.log import Deed
 from calibrate.store.store import Store, check_name
 
@@ -51,11 +51,11 @@ def import_reading(
         for warning in without_copy_warnings(reading.warnings)
         if warning.code != "rows-numbered"
     )
-    new = Entry(
+    new = StoredDataset(
         Dataset(name, reading.kind, reading.table, credit, warnings=doubts), "imported", (file,), (reading.checksum,)
     )
 
-    def change(existing: Entry | None) -> Entry:
+    def change(existing: StoredDataset | None) -> StoredDataset:
         if expected is not None and expected != (existing.dataset.revision if existing else ""):
             raise InputError(
                 say("Someone else has changed {name} meanwhile, so it was not replaced. Look again.", name=name)
@@ -135,7 +135,7 @@ def likely_repeats(store: Store, reading: Reading, ignore: str | None = None) ->
     return warnings
 
 
-def _numbered_after(new: Entry, existing: Entry) -> Entry:
+def _numbered_after(new: StoredDataset, existing: StoredDataset) -> StoredDataset:
     """Rows that are named by number go on from the dataset's last number."""
     names = existing.dataset.table["specimen"]
     last = int(pd.to_numeric(names[names.str.fullmatch(r"\d{1,9}")]).to_numpy().max(initial=0))
@@ -143,7 +143,7 @@ def _numbered_after(new: Entry, existing: Entry) -> Entry:
     return replace(new, dataset=replace(new.dataset, table=table))
 
 
-def _joined(existing: Entry, new: Entry, gaps: list[Statement]) -> Entry:
+def _joined(existing: StoredDataset, new: StoredDataset, gaps: list[Statement]) -> StoredDataset:
     old, added = existing.dataset, new.dataset
     if old.kind != added.kind:
         raise InputError(
@@ -172,4 +172,4 @@ def _joined(existing: Entry, new: Entry, gaps: list[Statement]) -> Entry:
         credit=credit,
         warnings=(*old.warnings, *added.warnings, *gaps),
     )
-    return Entry(dataset, "imported", existing.files + new.files, existing.checksums + new.checksums)
+    return StoredDataset(dataset, "imported", existing.files + new.files, existing.checksums + new.checksums)

@@ -48,7 +48,7 @@ _SQL_TYPES = {"f": "DOUBLE", "i": "BIGINT", "u": "UBIGINT", "b": "BOOLEAN"}
 
 
 @dataclass(frozen=True)
-class Entry:
+class StoredDataset:
     """A dataset to store, with where it came from."""
 
     dataset: Dataset
@@ -87,7 +87,7 @@ def _described(connection: Connection, query: str) -> dict[str, Facts]:
     return {row[0]: dict(zip(keys, row, strict=True)) for row in cursor.fetchall()}
 
 
-def get(connection: Connection, facts: Facts, table: pd.DataFrame | None = None) -> Entry:
+def get(connection: Connection, facts: Facts, table: pd.DataFrame | None = None) -> StoredDataset:
     """A stored dataset, or another table with its facts."""
     table = connection.execute(f"FROM store.main.{identifier(facts['name'])}").df() if table is None else table
     if own := own_columns.marked(connection, facts):
@@ -96,10 +96,12 @@ def get(connection: Connection, facts: Facts, table: pd.DataFrame | None = None)
     warnings = tuple(Statement.from_store("stored-warning", text) for text in facts["warnings"])
     dataset = Dataset(facts["name"], facts["kind"], table, facts["credit"], modes, warnings, revision=revision)
     dataset = replace(dataset, is_imported=facts["origin"] == "imported")
-    return Entry(dataset, facts["origin"], tuple(facts["files"]), tuple(facts["checksums"]), facts["corrections"])
+    return StoredDataset(
+        dataset, facts["origin"], tuple(facts["files"]), tuple(facts["checksums"]), facts["corrections"]
+    )
 
 
-def put(connection: Connection, entry: Entry) -> None:
+def put(connection: Connection, entry: StoredDataset) -> None:
     """Write a dataset as a table of its own name, in place of any that has exactly that name, and of no other."""
     dataset = entry.dataset
     if (holder := holder_of(catalogue(connection), dataset.name)) not in (None, dataset.name):

@@ -22,7 +22,7 @@ from calibrate.specimens.changes.patch import Cell, Patch
 from calibrate.specimens.dataset import row_keys
 from calibrate.store import layout
 from calibrate.store.connection import Connection, identifier
-from calibrate.store.layout import Entry
+from calibrate.store.layout import StoredDataset
 
 UNDO, APPEND = "undo", "append"
 UNDONE, REAPPLIED, CARRIED = "undone", "reapplied", "carried"
@@ -133,7 +133,7 @@ def past_table(revision: str) -> str:
     return f"store.past.{identifier(revision)}"
 
 
-def change_whole(connection: Connection, name: str, entry: Entry | None, deed: Deed) -> None:
+def change_whole(connection: Connection, name: str, entry: StoredDataset | None, deed: Deed) -> None:
     """Put a dataset in place of the one of this name, if any. None removes it."""
     facts = layout.catalogue(connection).get(name)
     if facts:

@@ -23,12 +23,12 @@ from calibrate.specimens.dataset import RowKey, row_keys, row_name
 from calibrate.statements import Statement
 from calibrate.store import layout, log
 from calibrate.store.connection import Connection
-from calibrate.store.layout import Entry
+from calibrate.store.layout import StoredDataset
 from calibrate.store.log import Change, Deed
 from calibrate.store.name_clashes import in_the_way
 
 
-def refresh(connection: Connection, entry: Entry) -> None:
+def refresh(connection: Connection, entry: StoredDataset) -> None:
     name = entry.dataset.name
     stored, every = layout.catalogue(connection), log.changes(connection, name)
     if own := in_the_way(stored, name):
@@ -52,7 +52,7 @@ def refresh(connection: Connection, entry: Entry) -> None:
         layout.put(connection, _with_table(entry, table))
 
 
-def _with_table(entry: Entry, table: pd.DataFrame) -> Entry:
+def _with_table(entry: StoredDataset, table: pd.DataFrame) -> StoredDataset:
     return replace(entry, dataset=replace(entry.dataset, table=table))
 
 

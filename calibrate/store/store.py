@@ -15,6 +15,7 @@ import pandas as pd
 import platformdirs
 
 from calibrate.errors import InputError, suggestion
+from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say, translate
 from calibrate.specimens.changes.own_changes import OwnChange
 from calibrate.specimens.changes.patch import Patch
@@ -26,7 +27,7 @@ from calibrate.statements import Statement
 from calibrate.store import history, layout, log, name_clashes, refreshing, sql
 from calibrate.store.access import file_state, reading, writing
 from calibrate.store.connection import Connection, copy_to, identifier, opened
-from calibrate.store.layout import Entry, Facts
+from calibrate.store.layout import Facts, StoredDataset
 from calibrate.store.log import Change, Deed
 from calibrate.store.upgrading import format_of
 
@@ -99,12 +100,18 @@ class Store:
             if own := own_columns_of(entry.dataset.table):
                 said.append(Statement("name-of-known-column", name=name, columns=", ".join(own), count=len(own)))
             dataset = _as_used(entry, said)
-            is_changed = bool(entry.dataset.warnings and log.in_force(log.changes(connection, name)))
-        if not is_changed:
+            changes = log.in_force(log.changes(connection, name))
+        is_edited = any(change.action not in ("exclude", "include") for change in changes)
+        if not (is_edited or (changes and entry.dataset.warnings)):
             return dataset
-        from calibrate.specimens.changes.mended import without_mended_warnings  # the reader is slow to import
+        # The reader, which these need, is slow to import.
+        from calibrate.specimens.changes.mended import without_mended_warnings
+        from calibrate.specimens.changes.stale import outdated_warnings
 
-        return without_mended_warnings(dataset, self.load_source(name).table)
+        as_imported = self.load_source(name).table
+        dataset = without_mended_warnings(dataset, as_imported)
+        outdated = outdated_warnings(as_imported, dataset.table, get_kind(dataset.kind)) if is_edited else ()
+        return replace(dataset, warnings=(*dataset.warnings, *outdated))
 
     def hidden(self) -> dict[str, Statement]:
         """The public datasets that cannot be stored, since one of the user's has the name, each with the advice."""
@@ -157,13 +164,13 @@ class Store:
             ).fetchall()
         return hashlib.sha256(repr(marks).encode()).hexdigest()
 
-    def put(self, *entries: Entry) -> None:
+    def put(self, *entries: StoredDataset) -> None:
         """Store public datasets, all or none. The user's changes to each are made again."""
         with writing(self.path) as connection:
             for entry in entries:
                 refreshing.refresh(connection, entry)
 
-    def revise(self, name: str, change: Callable[[Entry | None], Entry], deed: Deed) -> None:
+    def revise(self, name: str, change: Callable[[StoredDataset | None], StoredDataset], deed: Deed) -> None:
         """Store what `change` makes of a user's dataset, or of None; no other writer can come between."""
         check_name(name)
         with writing(self.path) as connection:
@@ -317,7 +324,7 @@ def _check_name_is_free(name: str, taken: Sequence[str]) -> None:
             raise InputError(say("The name '{name}' is taken by {other}; choose another.", name=name, other=other))
 
 
-def _as_used(entry: Entry, warnings: Sequence[Statement]) -> Dataset:
+def _as_used(entry: StoredDataset, warnings: Sequence[Statement]) -> Dataset:
     dataset, source = entry.dataset, source_of(entry.dataset)
     caution = source.series_caution if source else ""
     # Earlier releases stored noise. It stays on the disk, since the revisions in their records are hashes of it.

@@ -7,7 +7,7 @@ from calibrate.messages import say
 from calibrate.specimens.changes.patch import content_hash
 from calibrate.store import bundled, layout, own_columns
 from calibrate.store.connection import Connection, StoreError, copy_to, damaged, opened
-from calibrate.store.layout import FORMAT_VERSION, Entry
+from calibrate.store.layout import FORMAT_VERSION, StoredDataset
 from calibrate.store.refreshing import refresh
 
 
@@ -41,7 +41,7 @@ def stale(connection: Connection) -> list[str]:
     ]
 
 
-def upgrade_file(path: Path, entries: list[Entry]) -> None:
+def upgrade_file(path: Path, entries: list[StoredDataset]) -> None:
     """In one transaction. A store of an older format is first copied, under the same lock."""
     with opened(path, write=True) as connection:
         if (version := format_of(connection, path)) < FORMAT_VERSION:
@@ -52,7 +52,7 @@ def upgrade_file(path: Path, entries: list[Entry]) -> None:
         upgrade(connection, path, entries)
 
 
-def upgrade(connection: Connection, path: Path, entries: list[Entry]) -> None:
+def upgrade(connection: Connection, path: Path, entries: list[StoredDataset]) -> None:
     """Another process may have done some of this already."""
     own_columns.mark(connection, version := format_of(connection, path))
     if version == 1:

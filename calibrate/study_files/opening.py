@@ -12,7 +12,7 @@ from calibrate.analysis.quantities import with_derived
 from calibrate.analysis.resolve import models_for, purpose_of, resolve
 from calibrate.analysis.saved import as_model
 from calibrate.analysis.saved.record import Calibration
-from calibrate.analysis.selection import check_column, filtered, parse_modes, select_tests, taking_back
+from calibrate.analysis.selection import check_column, filtered, including_excluded, parse_modes, select_tests
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import LANGUAGES, say
 from calibrate.models.core.model import Model
@@ -126,7 +126,7 @@ def _check_tests(study: Study) -> None:
     with at_key("where"):
         filtered(dataset, plan.where)
     with at_key("modes" if plan.modes else "data"):
-        tests = select_tests(taking_back(dataset, plan.with_excluded), plan.where, plan.modes).table
+        tests = select_tests(including_excluded(dataset, plan.with_excluded), plan.where, plan.modes).table
     quantities = with_derived(tests, dataset.kind)
     for key, table, column in (("by", tests, plan.by), ("figures.mark_by", quantities, plan.figures.mark_by)):
         with at_key(key):

@@ -16,7 +16,7 @@ from calibrate.models.core.model import Model
 from calibrate.statements import Statement
 from calibrate.study_files.data import changes_of, exclusions_of
 from calibrate.study_files.plan import at_key, in_its_words
-from calibrate.study_files.steps.step import Outcome, Work
+from calibrate.study_files.steps.step import StepResult, StudyInProgress
 from calibrate.study_files.steps.table import STEPS
 from calibrate.study_files.study import Study
 
@@ -39,7 +39,7 @@ class StudyRun(Result):
     exclusions: pd.DataFrame
     changes: pd.DataFrame
     """Each cell that the study edited or added."""
-    outcomes: tuple[Outcome, ...] = ()
+    outcomes: tuple[StepResult, ...] = ()
     """Every entry of every step with its result, in the order of the report."""
     moved: pd.DataFrame | None = None
     """After a check, each number that differs from the earlier output."""
@@ -57,18 +57,18 @@ class StudyRun(Result):
 
 
 def run_study(study: Study, progress: Callable[[int, int], None] = lambda done, total: None) -> StudyRun:
-    work = Work(study, dict(study.models))
+    work = StudyInProgress(study, dict(study.models))
     total = sum(1 for step in STEPS for _ in step.entries(study.plan))
     with in_its_words(study.plan):
         for step in STEPS:
             for number, (key, entry) in enumerate(step.entries(study.plan), 1):
                 with at_key(key):
-                    work.outcomes.append(Outcome(step, step.name(number, entry), entry, step.run(key, entry, work)))
+                    work.outcomes.append(StepResult(step, step.name(number, entry), entry, step.run(key, entry, work)))
                 progress(len(work.outcomes), total)
         return _collected(work)
 
 
-def _collected(work: Work) -> StudyRun:
+def _collected(work: StudyInProgress) -> StudyRun:
     study, outcomes = work.study, sorted(work.outcomes, key=lambda outcome: not outcome.step.is_read_first)
     results: list[Result] = [outcome.result for outcome in outcomes]
     return StudyRun(

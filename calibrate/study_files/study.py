@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from calibrate.analysis.selection import select_tests, taking_back
+from calibrate.analysis.selection import including_excluded, select_tests
 from calibrate.messages import say
 from calibrate.models.core.model import Model
 from calibrate.models.core.names import split_shape
@@ -38,7 +38,7 @@ class Study:
     def account(self) -> str:
         """Which rows count as tests, and why the others do not."""
         plan = self.plan
-        return select_tests(taking_back(self.dataset, plan.with_excluded), plan.where, plan.modes).account
+        return select_tests(including_excluded(self.dataset, plan.with_excluded), plan.where, plan.modes).account
 
 
 def model_named(name: str, known: Mapping[str, Model]) -> Model:

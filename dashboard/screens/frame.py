@@ -46,7 +46,6 @@ _STYLE = """
 [data-testid="stAlertContainer"] p { font-size: 0.88rem; }
 [data-testid="stMarkdownContainer"] p:not(:last-child) { margin-bottom: 0.35rem; }
 [class*="st-key-equation-"] [data-testid="stMarkdownContainer"] { margin-bottom: 0; }
-[data-testid^="stNumberInputStep"] { display: none; }
 .st-key-toolbar h2 { font-size: 1.6rem; padding: 0.4rem 0.6rem 1.2rem 0; white-space: nowrap; }
 h3 { font-size: 1.2rem !important; padding: 0.4rem 0 0.8rem !important; }
 .stApp .katex-display { overflow: auto hidden; margin: 0; padding: 0.2rem 0; }
@@ -140,7 +139,7 @@ def _place_of_page(**look: Any) -> Any:
 def _language() -> None:
     names = {"en": "English", "ja": "日本語"}
     look = {"options": list(names), "format_func": names.__getitem__, "label_visibility": "collapsed"}
-    state.bound(st.segmented_control, "Language", "lang", state.language(), required=True, **look)
+    state.choice_widget(st.segmented_control, "Language", "lang", state.language(), required=True, **look)
 
 
 def _footer() -> None:

@@ -63,7 +63,7 @@ def test_it_finds_most_repeats_and_the_wrong_loads_of_a_real_table(shared):
         ("v_test_kn", 2, "total load"),
         ("v_test_kn", 0.5, "halved"),
         ("v_test_kn", 1 / 9.80665, "in tf"),
-        ("width_mm", 10, "width_mm = 3000 may be a slip for 300"),
+        ("width_mm", 10, "width_mm = 3000 may be a mistake for 300"),
         ("fc_mpa", 1 / 6.895, "fc_mpa"),
     ],
 )
@@ -127,7 +127,7 @@ def test_a_custom_table_is_audited_with_a_formula_or_without(cli, tmp_path):
         table[:count].to_csv(file := tmp_path / "joints.csv", index=False)
         run = cli("data", "audit", file, "--kind", "custom", "--test", "P", *options, "--format", "json")
         assert [row["specimen"] for row in run.json] == named
-        assert ("No test was set against the others" in run.err) == (not named)
+        assert ("No test was compared with the others" in run.err) == (not named)
 
 
 @given(st.lists(st.tuples(st.floats(-5, 5), st.integers(0, 3)), min_size=1, max_size=12))

@@ -30,7 +30,7 @@ def stored(store, name):
 
 
 def field(page, name):
-    return page.get_by_role("spinbutton", name=name)
+    return page.get_by_role("textbox", name=name)
 
 
 def tab(page, name):

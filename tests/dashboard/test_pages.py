@@ -6,8 +6,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import calibrate
+from screens.core.numbers import read_number
 from screens.core.show import plain
 from screens.frame import pages
+from tests.conftest import FAULTS
 from tests.members import beams
 
 # The frame, with the page under test first, so that navigation lands on it.
@@ -119,7 +121,7 @@ def test_a_bad_filter_takes_away_the_results_of_the_one_before():
 
 def test_a_filter_is_built_without_sql_and_lands_in_the_address():
     app = rerun(open_page("compare").sidebar.selectbox(key="filter-column").set_value("fc_mpa"))
-    app = rerun(app.sidebar.number_input[1].set_value(30.0))
+    app = rerun(next(box for box in app.sidebar.text_input if box.label == "To").set_value("30"))
     app = rerun(app.sidebar.button[0].click())
     assert "fc_mpa BETWEEN 25.2 AND 30" in app.query_params["where"]
     assert f"same {(calibrate.load('psr-slabs')['fc_mpa'] <= 30).sum()} tests" in said(app)
@@ -147,8 +149,50 @@ def test_a_slider_changes_the_statistics():
 def test_the_hoop_form_fails_a_member_whose_hoops_are_too_far_apart():
     app = open_page("design")
     assert len(app.success) == 1
-    app = rerun(app.number_input(key="hoops-0-hoop_spacing_mm").set_value(400))
+    app = rerun(app.text_input(key="hoops-0-hoop_spacing_mm").set_value("400"))
     assert (len(app.success), len(app.error)) == (0, 1)
+
+
+@pytest.mark.parametrize("text", ["62,5", "1.500,0", "10²", "1e999", "wide"])
+def test_a_field_refuses_what_is_not_plainly_a_number(text):
+    app = rerun(open_page("design").text_input(key="hoops-0-hoop_spacing_mm").set_value(text))
+    assert "no comma" in said(app, "error")
+    assert not app.success
+
+
+@pytest.mark.parametrize(
+    ("text", "number"), [("−500", -500), ("－５００", -500), (" .5 ", 0.5), ("2e3", 2000), ("", None)]
+)
+def test_a_field_reads_a_printed_minus_and_full_width_digits(text, number):
+    assert read_number(text, "Axial force") == number
+
+
+def test_a_comma_in_a_condition_stops_the_page_until_it_is_corrected():
+    def limit(app):
+        return next(box for box in app.sidebar.text_input if box.label == "To")
+
+    app = rerun(limit(open_page("compare", data="slender-beams", where="fc_mpa BETWEEN 20 AND 40")).set_value("30,5"))
+    assert "no comma" in said(app, "error")
+    app = rerun(limit(app).set_value("30.50"))
+    assert not app.error
+    assert app.query_params["where"] in ("fc_mpa BETWEEN 20 AND 30.5", ["fc_mpa BETWEEN 20 AND 30.5"])
+
+
+def test_saved_as_goes_when_the_fit_changes(own_store):
+    app = press(open_page("calibrate", data="slender-beams", model="zsutty", where="fc_mpa BETWEEN 20 AND 40"), "Save")
+    assert "Saved as" in said(app, "success")
+    app = rerun(next(box for box in app.sidebar.text_input if box.label == "To").set_value("30"))
+    assert not app.success
+
+
+def test_a_load_that_has_not_followed_its_correction_is_warned_of_until_it_is_derived_again(own_store):
+    calibrate.import_dataset(FAULTS / "spans.csv", "spans", mapping={"P (kN)": "total_load_kn"})
+    calibrate.edit("spans", "specimen = 'T1'", {"P (kN)": 172.5}, "the paper's table")
+    assert "not-derived-again" in {warning.code for warning in calibrate.validate("spans", "zsutty").warnings}
+    press(open_page("curate", "edit", data="spans"), "Derive again")
+    checked = calibrate.validate("spans", "zsutty")
+    assert "not-derived-again" not in {warning.code for warning in checked.warnings}
+    assert checked.tests.set_index("specimen").at["T1", "v_test_kn"] == 86.25
 
 
 def test_removal_asks_first_and_read_only_offers_no_change(cli, own_store, tmp_path, monkeypatch):

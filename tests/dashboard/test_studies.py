@@ -86,7 +86,7 @@ def test_a_calibration_is_imported_from_its_file(page, address, store, cli, own_
 def test_a_typed_formula_and_each_step_after_it_are_in_the_study_and_in_the_address(page, address, cli, tmp_path):
     page.goto(f"{address}/calibrate?data=slender-beams&where=fc_mpa<25&typed=True&view-fit=design")
     settled(page)
-    page.get_by_role("spinbutton", name="CoV in practice: Concrete").fill("0.15")
+    page.get_by_role("textbox", name="CoV in practice: Concrete").fill("0.15")
     page.keyboard.press("Enter")
     expect(page).to_have_url(re.compile("cov-fc_mpa=0.15"))
     settled(page)

@@ -113,8 +113,9 @@ def test_a_users_formula_of_its_columns_is_of_its_kind(pins):
 
 def test_only_code_for_one_kind_names_a_kind():
     """Models, studies and designs are written for particular kinds. The machinery is for all of them."""
-    general = ["analysis", "api", "cli", "reader", "specimens", "stats", "store", "views"]
-    paths = [path for name in general for path in (ROOT / "calibrate" / name).glob("*.py")]
-    paths += [*(ROOT / "calibrate/analysis/fitting").glob("*.py"), *(ROOT / "dashboard").rglob("*.py")]
+    general = ["analysis", "api", "cli", "curation", "reader", "specimens", "stats", "store", "study_files", "views"]
+    folders = [*(ROOT / "calibrate" / name for name in general), ROOT / "dashboard"]
+    assert all(folder.is_dir() for folder in folders)
+    paths = [path for folder in folders for path in folder.rglob("*.py")]
     compared = re.compile(rf"""kind (?:[=!]=|(?:not )?in) \(?["']({"|".join(all_kinds())})["']""")
     assert [path.name for path in paths if compared.search(path.read_text(encoding="utf-8"))] == []

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from structuralcodes.codes import mc2010
 
 import calibrate
-from calibrate.models.codes.eurocode_8 import Section, cyclic_terms
+from calibrate.models.codes.eurocode_8 import ColumnSection, cyclic_terms
 from calibrate.models.core import registry
 from tests.models.members import beam, column, holding, kn, random_slabs, row, slab, wall
 
@@ -99,12 +99,12 @@ def test_the_terms_of_the_new_eurocode_are_those_of_blueprints():
 
 def test_the_new_eurocode_says_when_it_leaves_out_its_least_stress():
     flags = registry.get("en-1992-2023").evaluate(beam(**SLENDER | {"fy_mpa": np.nan})).flags
-    assert holding(flags) == {"the least concrete stress is left out, for want of fy_mpa"}
+    assert holding(flags) == {"the minimum concrete stress is left out, because fy_mpa is missing"}
 
 
 def test_eurocode_8_gives_a_public_example():
     s = beam(shear_span_mm=1750, axial_kn=300, fc_mpa=16.667)
-    section = Section(500, 150_000, 2000 / 150_000, 100 / 100 * 362.32 * 420, 100)
+    section = ColumnSection(500, 150_000, 2000 / 150_000, 100 / 100 * 362.32 * 420, 100)
     axial, concrete = cyclic_terms(s, section, 0.16, 0.16, 0.55)
     assert (axial + (1 - 0.05 * 2) * (concrete + section.hoop_force)) / 1000 == pytest.approx(222.975, abs=0.002)
     parts = [registry.get("en-1998-3").evaluate(column(), {"ductility": mu}).parts for mu in (0, 2)]

@@ -8,10 +8,10 @@ import pytest
 
 import calibrate
 from calibrate.analysis.audit.repeated import repeated_here
-from calibrate.analysis.selection import open_data, select_tests, taking_back
+from calibrate.analysis.selection import including_excluded, open_data, select_tests
 from calibrate.specimens.changes.merging import merged
 from calibrate.statements import Statement
-from calibrate.store.layout import Entry
+from calibrate.store.layout import StoredDataset
 from calibrate.store.log import Deed
 from calibrate.store.store import Store
 from tests.specimens.beams import frame
@@ -54,7 +54,7 @@ def test_a_warning_goes_with_its_cause_and_comes_back_with_it(own_store, tmp_pat
     calibrate.exclude("beams", "specimen = '114'", "A copy")
     calibrate.edit("beams", "specimen = '111'", {"fc_mpa": 19}, "A slip")
     assert Store().load("beams").warnings == ()
-    assert named(select_tests(taking_back(Store().load("beams"))).warnings) == ["113 = 114"]
+    assert named(select_tests(including_excluded(Store().load("beams"))).warnings) == ["113 = 114"]
     calibrate.undo("beams")
     calibrate.undo("beams")
     assert Store().load("beams").warnings == before
@@ -63,7 +63,7 @@ def test_a_warning_goes_with_its_cause_and_comes_back_with_it(own_store, tmp_pat
 def test_the_warning_that_an_earlier_release_stored_gives_way(own_store):
     text = "beams.csv: Some rows repeat another's numbers under another name, and would count twice (rows: 4, 5)."
     dataset = replace(open_data(with_a_copy()), name="beams", warnings=(Statement("stored-warning", text=text),))
-    Store().revise("beams", lambda _: Entry(dataset, "imported", (), ()), Deed("import"))
+    Store().revise("beams", lambda _: StoredDataset(dataset, "imported", (), ()), Deed("import"))
     assert [warning.values for warning in Store().load("beams").warnings] == [{"rows": "113 = 114"}]
 
 

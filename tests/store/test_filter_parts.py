@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import calibrate
 from calibrate.analysis.selection import filtered, open_data
 from calibrate.store import sql
-from calibrate.store.filter_parts import OneOf, Range, joined, parts_of, with_part
+from calibrate.store.filter_parts import OneOf, RangeCondition, joined, parts_of, with_part
 
 TABLE = pd.DataFrame({"x": [1.0, 2.0, 3.0, 4.0], "Lab é": ["a AND b", "it's", "c", "or"], "ok": [True, False] * 2})
 CONDITIONS = {
@@ -26,10 +26,10 @@ CONDITIONS = {
 def test_each_condition_is_read_for_what_it_asks():
     where = """X between -1.5e3 and 20.25 AND "lab é" = 'a AND b' and (x > 1 OR ok) AND x < 3 AND ok IN (true)"""
     assert parts_of(where, TABLE) == [
-        Range("x", -1500, 20.25),
+        RangeCondition("x", -1500, 20.25),
         OneOf("Lab é", ("a AND b",)),
         "(x > 1 OR ok)",
-        Range("x", None, 3, is_strict=True),
+        RangeCondition("x", None, 3, is_strict=True),
         OneOf("ok", (True,)),
     ]
 
@@ -57,7 +57,7 @@ def test_what_no_control_could_show_stays_as_it_was_written(where):
 @pytest.mark.parametrize(("before", "high"), [(2000, 200), (200, 2000)])
 def test_a_range_is_narrowed_or_widened_and_the_other_conditions_keep_their_text(before, high):
     parts = parts_of(f"x BETWEEN 0 AND {before} AND ok=true and x>=1", TABLE)
-    assert joined(with_part(parts, Range("x", 0, high))) == f'"x" BETWEEN 0 AND {high} AND ok=true'
+    assert joined(with_part(parts, RangeCondition("x", 0, high))) == f'"x" BETWEEN 0 AND {high} AND ok=true'
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
@@ -73,7 +73,7 @@ def test_joined_conditions_keep_the_rows_that_meet_all_and_come_apart_again(text
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.floats(-1e18, 1e18), st.none() | st.floats(-1e18, 1e18))
 def test_a_range_is_read_back_exactly(low, high):
-    assert parts_of(joined([Range("x", low, high)]), TABLE) == [Range("x", low, high)]
+    assert parts_of(joined([RangeCondition("x", low, high)]), TABLE) == [RangeCondition("x", low, high)]
 
 
 def test_a_filter_can_name_a_derived_ratio_and_adds_no_column():

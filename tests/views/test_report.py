@@ -44,7 +44,8 @@ def test_with_them_it_has_both_recalibrations_and_the_doubtful_tests_apart(repor
     assert "shearcal-circular" not in run.out
     assert "walls, listed apart" in page
     assert all(
-        words in page for words in ("Recalibrating νc", "without hoopless columns", "Berry, Parrish and Eberhard")
+        words in page
+        for words in ("Recalibrating νc", "without the columns that have no hoops", "Berry, Parrish and Eberhard")
     )
 
 

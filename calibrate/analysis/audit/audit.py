@@ -10,10 +10,10 @@ from calibrate.analysis.audit.contradictions import contradictions
 from calibrate.analysis.audit.outliers import outliers
 from calibrate.analysis.audit.repeated import repeated_elsewhere, repeated_here
 from calibrate.analysis.audit.slips import lone_series, lone_values
-from calibrate.analysis.audit.suspects import Checked, Suspect
+from calibrate.analysis.audit.suspects import CheckOutcome, Suspect
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, usual_models
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, counting, filter_warnings, filtered, parse_modes, taking_back
+from calibrate.analysis.selection import Data, drop_excluded, filter_warnings, filtered, including_excluded, parse_modes
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.statements import Statement
@@ -38,7 +38,7 @@ def audit(
     with_excluded: bool = False,
     store: Store | None = None,
 ) -> Audit:
-    """Name the tests that deserve a second look, the likeliest first. Nothing is changed.
+    """Name the tests that may be wrong, the most suspect first. Nothing is changed.
 
     Args:
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
@@ -54,18 +54,18 @@ def audit(
     Example:
         >>> suspects = calibrate.audit("slender-beams").suspects
     """
-    dataset = taking_back(open_for(data, models, needs_tests=False), with_excluded)
+    dataset = including_excluded(open_for(data, models, needs_tests=False), with_excluded)
     chosen = models_for(dataset, models) if models else usual_models(dataset)
-    kind, (rows, excluded) = get_kind(dataset.kind), counting(dataset, filtered(dataset, where))
+    kind, (rows, excluded) = get_kind(dataset.kind), drop_excluded(dataset, filtered(dataset, where))
     tests = rows[rows[kind.test_column].notna()] if kind.test_column in rows else rows[:0]
     strays = list(lone_series(rows, kind))
-    checks = [Checked([*contradictions(rows, kind), *lone_values(rows, kind), *strays])]
+    checks = [CheckOutcome([*contradictions(rows, kind), *lone_values(rows, kind), *strays])]
     if len(tests):
         in_shear = tests[tests["failure_mode"].isin(parse_modes(modes) or dataset.default_modes)]
         repeats = [*repeated_here(tests, kind.name), *repeated_elsewhere(tests, dataset, Store())]
         # A series in other units would bend the regression, which would then hide it and others.
         sound = in_shear.drop(index=[suspect.row for suspect in strays], errors="ignore")
-        checks += [outliers(sound, kind, chosen), beyond_flexure(tests, kind), Checked(repeats)]
+        checks += [outliers(sound, kind, chosen), beyond_flexure(tests, kind), CheckOutcome(repeats)]
         notes = [say("{count} of the {total} tests count as shear failures.", count=len(in_shear), total=len(tests))]
     else:
         notes = [say("These rows have no test values, so only their inputs were checked.")]

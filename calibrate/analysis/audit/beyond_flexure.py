@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.audit.suspects import FEWEST_TESTS, LIMIT, Checked, Suspect
+from calibrate.analysis.audit.suspects import FEWEST_TESTS, LIMIT, CheckOutcome, Suspect
 from calibrate.analysis.selection import as_specimens
 from calibrate.kinds.core.kind import Kind
 from calibrate.messages import say
@@ -18,21 +18,21 @@ _OVERSTRENGTH = 1.25
 """What hardening bars usually add."""
 
 
-def beyond_flexure(tests: pd.DataFrame, kind: Kind) -> Checked:
+def beyond_flexure(tests: pd.DataFrame, kind: Kind) -> CheckOutcome:
     """Short spans and hardening bars do exceed plane sections, so each test is judged by the table's own spread."""
     if not kind.is_in(NEEDS):
-        return Checked()
+        return CheckOutcome()
     if lacking := [
         name for name in (*kind.choose(NEEDS), "shear_span_mm") if name not in tests or tests[name].isna().all()
     ]:
-        return Checked(warnings=[Statement("audit-no-flexure", columns=", ".join(lacking))])
+        return CheckOutcome(warnings=[Statement("audit-no-flexure", columns=", ".join(lacking))])
     s = as_specimens(tests, kind)
     with np.errstate(all="ignore"):
         ratios = pd.Series(1000 * s[kind.test_column] * s.shear_span / flexural_capacity(s).moment, tests.index)
     ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
     yielded = tests["failure_mode"][ratios.index].isin(("flexure", "flexure-shear"))
     suspects = [*_too_strong(ratios[~yielded]), *_too_strong(ratios[yielded]), *_yielded_too_early(ratios[yielded])]
-    return Checked(suspects)
+    return CheckOutcome(suspects)
 
 
 def _spread(ratios: pd.Series, side: int) -> tuple[float, float]:
@@ -57,5 +57,7 @@ def _too_strong(ratios: pd.Series) -> Iterator[Suspect]:
 def _yielded_too_early(ratios: pd.Series) -> Iterator[Suspect]:
     middle, sd = _spread(ratios, -1)
     for row, ratio in ratios[ratios < min(middle - LIMIT * sd, 1 / _OVERSTRENGTH)].items():
-        detail = say("It is said to have yielded, but carried {ratio:.2f} times its flexural strength.", ratio=ratio)
+        detail = say(
+            "It is reported to have yielded, but carried {ratio:.2f} times its flexural strength.", ratio=ratio
+        )
         yield Suspect(row, "flexure", detail, (middle - ratio) / sd)

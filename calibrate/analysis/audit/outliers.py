@@ -7,7 +7,7 @@ import pandas as pd
 
 from calibrate.analysis.audit.expected import Expectation, expectation
 from calibrate.analysis.audit.slips import load_slip, slips_of_inputs
-from calibrate.analysis.audit.suspects import FEWEST_TESTS, LIMIT, Checked, Suspect
+from calibrate.analysis.audit.suspects import FEWEST_TESTS, LIMIT, CheckOutcome, Suspect
 from calibrate.analysis.inference.series import series_of
 from calibrate.arrays import Array
 from calibrate.kinds.core.kind import Kind
@@ -21,10 +21,10 @@ _LEAST_SD = 0.1
 _FEWEST_SERIES = 3
 
 
-def outliers(tests: pd.DataFrame, kind: Kind, models: Sequence[Model]) -> Checked:
+def outliers(tests: pd.DataFrame, kind: Kind, models: Sequence[Model]) -> CheckOutcome:
     expected = expectation(tests, kind, models) if len(tests) >= FEWEST_TESTS else None
     if not expected:
-        return Checked(warnings=[Statement("audit-too-few", count=len(tests))])
+        return CheckOutcome(warnings=[Statement("audit-too-few", count=len(tests))])
     known = np.isfinite(expected.residuals)
     tests, residuals = tests[known], expected.residuals[known]
     series = series_of(tests)[0]
@@ -33,7 +33,7 @@ def outliers(tests: pd.DataFrame, kind: Kind, models: Sequence[Model]) -> Checke
     whole = [suspect for suspect in _far_series(tests, residuals, series) if suspect.row not in named]
     warnings = [] if known.all() else [Statement("audit-no-value", count=int((~known).sum()))]
     warnings += [Statement("audit-two-series")] if series.max() + 1 == _FEWEST_SERIES - 1 else []
-    return Checked([*single, *whole], [_method(expected)], [*warnings, *_whole_table(expected)])
+    return CheckOutcome([*single, *whole], [_method(expected)], [*warnings, *_whole_table(expected)])
 
 
 def _far_from_sisters(
@@ -50,10 +50,10 @@ def _far_from_sisters(
     for i, cause in zip(far, causes, strict=True):
         facts = {"factor": np.exp(apart[i]), "sds": abs(apart[i]) / sds[i]}
         if is_in_series[i]:
-            detail = say("It carried {factor:.2f} times what its series leads one to expect ({sds:.1f} SDs).", **facts)
+            detail = say("It carried {factor:.2f} times the load expected from its series ({sds:.1f} SDs).", **facts)
         else:
             detail = say(
-                "It carried {factor:.2f} times what the other tests lead one to expect ({sds:.1f} SDs).", **facts
+                "It carried {factor:.2f} times the load expected from the other tests ({sds:.1f} SDs).", **facts
             )
         slips = list(filter(None, (cause, load_slip(apart[i], sds[i]))))
         yield Suspect(tests.index[i], "slip" if slips else "outlier", " ".join([detail, *slips]), facts["sds"])
@@ -67,7 +67,7 @@ def _far_series(tests: pd.DataFrame, residuals: Array, series: Array) -> Iterato
     apart, sd = middles - np.median(middles), max(robust_sd(middles), _LEAST_SD)
     details = {
         code: say(
-            "Its whole series carried {factor:.2f} times what the other series lead one to expect. {slip}",
+            "Its whole series carried {factor:.2f} times the load expected from the other series. {slip}",
             factor=np.exp(apart[code]),
             slip=slip,
         )

@@ -33,7 +33,9 @@ def repeated_here(table: pd.DataFrame, kind: str) -> Iterator[Suspect]:
             detail = say("It may repeat {name}, but differs in {columns}.", name=name, columns=listed(columns))
             yield Suspect(table.index[row], "repeat", detail, _TWIN)
         elif in_one_series and loads[row] != loads[earlier]:
-            yield Suspect(table.index[row], "repeat", say("It is a twin or a copy of {name}.", name=name), _TWIN)
+            yield Suspect(
+                table.index[row], "repeat", say("It is an identical specimen, or a copy, of {name}.", name=name), _TWIN
+            )
         else:
             yield Suspect(table.index[row], "repeat", say("It has the same numbers as {name}.", name=name), _COPY)
 

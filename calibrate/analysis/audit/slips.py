@@ -25,7 +25,7 @@ _FEWEST_SERIES = 4
 def load_slip(apart: float, sd: float) -> str:
     """The slip in a load that is nearest to ln(test/expected), if it leaves no more than 2 SDs."""
     slips = {
-        2: say("The total load may stand for the shear."),
+        2: say("The total load may have been entered as the shear."),
         1 / 2: say("The shear may have been halved, as if it were the total load."),
         4.448: say("A load in kN may have been converted as if it were in kips."),
         1 / 4.448: say("The load may be in kips."),
@@ -56,7 +56,7 @@ def slips_of_inputs(
         for i in np.flatnonzero(np.isfinite(factor) & (rest < left)):
             left[i] = 0
             facts = {"column": column, "value": given[i], "right": given[i] / factor[i]}
-            causes[i] = say("{column} = {value:.4g} may be a slip for {right:.4g}.", **facts)
+            causes[i] = say("{column} = {value:.4g} may be a mistake for {right:.4g}.", **facts)
     return causes
 
 

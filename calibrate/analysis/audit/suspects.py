@@ -19,7 +19,7 @@ class Suspect(NamedTuple):
 
 
 @dataclass
-class Checked:
+class CheckOutcome:
     suspects: list[Suspect] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """How a check was made."""

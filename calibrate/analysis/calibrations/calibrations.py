@@ -15,7 +15,7 @@ from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.fit import fit
 from calibrate.analysis.fitting.fit_result import Fit, record_of
 from calibrate.analysis.frames import name_before_change
-from calibrate.analysis.in_sample import Fitted, Seen, seen_in
+from calibrate.analysis.in_sample import Fitted, TrainingTests, training_tests_of
 from calibrate.analysis.resolve import purpose_of
 from calibrate.analysis.result import Result
 from calibrate.analysis.saved import as_model
@@ -280,7 +280,9 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
     record = Calibration.from_json(saved_json(name, store))
     if record.study:
         raise InputError(
-            say("{name} is no ordinary fit. Repeat it with `shearcal study {study}`.", name=name, study=record.study)
+            say(
+                "{name} is not an ordinary fit. Repeat it with `shearcal study {study}`.", name=name, study=record.study
+            )
         )
     model, options = as_model.with_constants(record, record.start), record.options
     # Constants that an earlier fit set may have seen these tests; the record's own score says whether they had.
@@ -288,7 +290,7 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
     if record.started_from != record.model or "fitted_to" in model.origin:
         origin = {key: value for key, value in model.origin.items() if key in ("formula", "symbols", "units")}
         model = replace(model, origin=origin | ({"calibration": record} if leaked else {}))
-    seen = seen_in(record) if leaked else Seen()
+    seen = training_tests_of(record) if leaked else TrainingTests()
     earlier = {key: Fitted.to(seen, value) for key, value in options.constants.items() if key in record.fitted}
     options = replace(options, constants={**options.constants, **earlier})
     store, purpose = store or Store(), purpose_of(model, needs_tests=True)

@@ -6,18 +6,18 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import beside_excluded, scores
+from calibrate.analysis.exclusions import add_scores_with_excluded, scores
 from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting import diagnostics, intervals, refits, verdicts
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.fitting.setup import Setup, set_up
 from calibrate.analysis.formulas.model_labels import changed_constants
 from calibrate.analysis.import_warnings import minor_warnings
-from calibrate.analysis.in_sample import Exposure, Fitted, Seen, exposure, fitted_constants
+from calibrate.analysis.in_sample import Fitted, InSampleCheck, TrainingTests, check_in_sample, fitted_constants
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.resolve import ModelLike, models_for, open_for
 from calibrate.analysis.saved.as_model import calibration_warnings
-from calibrate.analysis.selection import Data, as_list, as_specimens, taking_back
+from calibrate.analysis.selection import Data, as_list, as_specimens, including_excluded
 from calibrate.analysis.validate import bar_warnings
 from calibrate.arrays import Array
 from calibrate.messages import say, translate
@@ -68,7 +68,7 @@ def fit(
         series_effects: Estimate the scatter between series.
         influence: Refit without each test and each series.
         progress: Called with the work that is done, and its total: the bootstrap's refits, or else the fit's stages.
-        with_excluded: Take the excluded tests back.
+        with_excluded: Include the excluded tests.
         store: Another store than the one that SHEARCAL_DB names.
 
     Returns:
@@ -80,7 +80,7 @@ def fit(
         >>> round(result.values["bias"], 2)
         1.26
     """
-    dataset = taking_back(open_for(data, model), with_excluded)
+    dataset = including_excluded(open_for(data, model), with_excluded)
     (chosen,) = models_for(dataset, [model])
     values = {name: value if isinstance(value, Fitted) else float(value) for name, value in (constants or {}).items()}
     limits = {
@@ -95,7 +95,7 @@ def fit(
     advance(0, _STAGES)
     best, held = refits.with_held_out(setup, options.seed, lambda: advance(2, _STAGES))
     advance(3, _STAGES)
-    before = exposure(chosen, setup.fixed, setup.tests, dataset)
+    before = check_in_sample(chosen, setup.fixed, setup.tests, dataset)
     held = _unless_leaked(held, setup, before)
     table, ratios = intervals.constants_table(setup, best), _ratios(setup, best, held, setup.exact)
     warnings = [
@@ -135,10 +135,10 @@ def fit(
     if influence and best.converged:
         moved = diagnostics.influence_table(setup, best)
         result = replace(result, influence=moved, findings=(*result.findings, *diagnostics.influence_findings(moved)))
-    return beside_excluded(
+    return add_scores_with_excluded(
         _with_series_effects(result) if series_effects and best.converged else result,
         setup.excluded,
-        lambda: fit(chosen, taking_back(dataset), **asdict(replace(options, bootstrap=0))),
+        lambda: fit(chosen, including_excluded(dataset), **asdict(replace(options, bootstrap=0))),
         _main_figures,
         {"constants": (["name"], ["estimate"]), "statistics": (["stage"], ["n", "mean", "cov"])},
     )
@@ -150,7 +150,7 @@ def _main_figures(result: Fit) -> str:
     return "; ".join([*constants, scores(stages, "stage")])
 
 
-def _unless_leaked(held: refits.HeldOut, setup: Setup, before: Exposure) -> refits.HeldOut:
+def _unless_leaked(held: refits.HeldOut, setup: Setup, before: InSampleCheck) -> refits.HeldOut:
     """A constant that an earlier fit took from these tests, and that stays fixed, has seen every series."""
     if kept := [name for name in before.fitted_here if name not in (*setup.names, *setup.idle)]:
         warning = Statement(
@@ -167,7 +167,11 @@ def _unless_leaked(held: refits.HeldOut, setup: Setup, before: Exposure) -> refi
                 model=setup.model.name,
             )
         )
-    method = say("{method}; the set constants may have seen them", method=held.method) if before.typed else held.method
+    method = (
+        say("{method}; the constants that you set may come from these tests", method=held.method)
+        if before.typed
+        else held.method
+    )
     return replace(held, method=method, warnings=warnings)
 
 
@@ -177,7 +181,7 @@ def _values(setup: Setup, best: Estimate) -> dict[str, float]:
     }
     if not best.converged:
         return {**setup.start, **earlier}
-    seen = Seen.of(setup.tests, setup.kind)
+    seen = TrainingTests.of(setup.tests, setup.kind)
     found = {name: Fitted.to(seen, value) for name, value in zip(setup.names, best.values.tolist(), strict=True)}
     return {**setup.start, **earlier, **found}
 

@@ -9,7 +9,7 @@ from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting import refits
 from calibrate.analysis.fitting.setup import Setup
 from calibrate.analysis.inference.resample import bootstrap_warnings, units_of
-from calibrate.analysis.inference.sensitivity import Omission, deciding
+from calibrate.analysis.inference.sensitivity import Omission, find_decisive_omission
 from calibrate.arrays import Array
 from calibrate.statements import Statement
 from calibrate.stats.fitting.censored import Censored
@@ -105,7 +105,7 @@ def excludes_only_with(setup: Setup, best: Estimate, name: str, value: float) ->
     residuals = best.problem.residuals(np.array([best.values, at_value]))
     # A constant with no slope at the estimate has no linear influence, so each test's share of the rise stands in.
     influence = np.diff(residuals**2, axis=0)[0] if best.flat[i] else np.linalg.pinv(jacobian, 1e-7)[i] * residuals[0]
-    return deciding(setup.tests, influence, reaches_value, most_tests=1, most_series=2)
+    return find_decisive_omission(setup.tests, influence, reaches_value, most_tests=1, most_series=2)
 
 
 def _rise(problem: LeastSquares, best: Array, index: int, value: float, degrees: int) -> float:

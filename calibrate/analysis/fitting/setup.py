@@ -181,14 +181,14 @@ def _check_enough(count: int, names: list[str], idle: list[str]) -> None:
     if not names:
         raise InputError(
             say(
-                "{names}: no effect on these tests, so there is nothing to fit. Free another constant.",
+                "{names}: no effect on these tests, so there is nothing to fit. Choose another constant.",
                 names=", ".join(idle),
             )
         )
     if count < len(names) + 2:
         raise InputError(
             say(
-                "Too few tests: {count}, where this fit needs at least {least}. Free fewer constants, or widen the "
+                "Too few tests: {count}, where this fit needs at least {least}. Fit fewer constants, or widen the "
                 "filter.",
                 count=count,
                 least=len(names) + 2,
@@ -221,7 +221,7 @@ def _constants(model: Model, options: FitOptions) -> tuple[list[str], dict[str, 
             value = start[name] if math.isfinite(start[name]) else limits[name].start
             start[name] = float(np.clip(value, limits[name].low, limits[name].high))
     for name in options.bounds.keys() - free:
-        raise InputError(say("{name} has bounds but is not free. Free it, or drop its bounds.", name=name))
+        raise InputError(say("{name} has bounds but is not fitted. Fit it, or remove its bounds.", name=name))
     return free, limits, start
 
 
@@ -238,8 +238,8 @@ def _rows_with_values(
     if not usable.any() or answer.no_value["the formula gives a negative capacity"].any():
         raise InputError(
             say(
-                "{model} has no value for {count} of these tests: {reasons}. Mend the formula or its starting values, "
-                "or filter those tests out.",
+                "{model} has no value for {count} of these tests: {reasons}. Correct the formula or its starting "
+                "values, or filter those tests out.",
                 **facts,
             )
         )

@@ -9,9 +9,9 @@ import pandas as pd
 from calibrate.analysis.fitting.intervals import excludes_only_with
 from calibrate.analysis.fitting.refits import HeldOut
 from calibrate.analysis.fitting.setup import Setup
-from calibrate.analysis.in_sample import Exposure
-from calibrate.analysis.inference.ranking import deciding_difference
-from calibrate.analysis.inference.sensitivity import turning_on
+from calibrate.analysis.in_sample import InSampleCheck
+from calibrate.analysis.inference.ranking import find_omission_that_reverses
+from calibrate.analysis.inference.sensitivity import sensitivity_note
 from calibrate.analysis.inference.series import series_of, series_warnings
 from calibrate.arrays import Array
 from calibrate.messages import say
@@ -33,7 +33,7 @@ class FitFindings:
 
 
 def findings(
-    setup: Setup, best: Estimate, constants: pd.DataFrame, ratios: pd.DataFrame, held: HeldOut, before: Exposure
+    setup: Setup, best: Estimate, constants: pd.DataFrame, ratios: pd.DataFrame, held: HeldOut, before: InSampleCheck
 ) -> FitFindings:
     if not best.converged:
         return FitFindings([], {})
@@ -81,8 +81,8 @@ def _on_gain(first: Array, held_out: Array, tests: pd.DataFrame, held: HeldOut) 
         return []
     if not difference.sign:
         return [Statement("gain-unclear")]
-    omission = deciding_difference(held_out, first, tests, difference)
-    return [Statement("gain-clear"), *turning_on(omission)]
+    omission = find_omission_that_reverses(held_out, first, tests, difference)
+    return [Statement("gain-clear"), *sensitivity_note(omission)]
 
 
 def _on_constant(row: dict[str, Any], setup: Setup, best: Estimate) -> Statement:
@@ -92,7 +92,7 @@ def _on_constant(row: dict[str, Any], setup: Setup, best: Estimate) -> Statement
     basis = (
         say("over {count} series", count=len(np.unique(setup.series[setup.exact])))
         if np.isfinite(best.allowance.series[index])
-        else say("taking the tests as independent")
+        else say("assuming independent tests")
     )
     if np.isfinite([low, high]).all():
         said = Statement("constant-estimate", basis=basis, start=low, end=high, **row)
@@ -113,7 +113,7 @@ def _on_constant(row: dict[str, Any], setup: Setup, best: Estimate) -> Statement
             [said, Statement("value-not-contradicted" if was_tried else "value-beyond-bounds", value=named)]
         )
     omission = excludes_only_with(setup, best, row["name"], value)
-    return together([said, Statement("value-excluded", value=named), *turning_on(omission)])
+    return together([said, Statement("value-excluded", value=named), *sensitivity_note(omission)])
 
 
 def _is_level(best: Estimate, index: int, direction: int) -> bool:
@@ -124,11 +124,11 @@ def _is_level(best: Estimate, index: int, direction: int) -> bool:
 
 def _open_interval(low: float, high: float) -> str:
     if np.isnan(low) and np.isnan(high):
-        return say("open on both sides")
+        return say("no lower or upper limit")
     return (
-        say("open below and reaches {high:.4g}", high=high)
+        say("no lower limit and reaches {high:.4g}", high=high)
         if np.isnan(low)
-        else say("open above and starts at {low:.4g}", low=low)
+        else say("no upper limit and starts at {low:.4g}", low=low)
     )
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from calibrate.analysis.inference.entrants import OUTSIDE, Entrant, shared_tests
-from calibrate.analysis.inference.sensitivity import Omission, deciding
+from calibrate.analysis.inference.sensitivity import Omission, find_decisive_omission
 from calibrate.analysis.inference.series import series_of
 from calibrate.arrays import Array
 from calibrate.messages import say, translate
 from calibrate.statements import Statement, together
-from calibrate.stats.jackknife import LEVEL, Difference, cov_difference
+from calibrate.stats.jackknife import LEVEL, CovDifference, cov_difference
 from calibrate.stats.ties import count_tied, pair_level
 
 FEWEST_TESTS = 10
@@ -63,13 +63,13 @@ def rank(entrants: Sequence[Entrant], tests: pd.DataFrame) -> Ranking | None:
         if difference.sign and not is_worse:
             ranking.tied_by_allowance.append(other.label)
         level = pair_level(1 + ties + is_worse)
-        if omission := deciding_difference(best.ratios, other.ratios, tests, difference, level):
+        if omission := find_omission_that_reverses(best.ratios, other.ratios, tests, difference, level):
             (ranking.narrowly_worse if is_worse else ranking.narrowly_tied)[other.label] = omission
     return ranking
 
 
-def deciding_difference(
-    first: Array, second: Array, tests: pd.DataFrame, difference: Difference, level: float = LEVEL
+def find_omission_that_reverses(
+    first: Array, second: Array, tests: pd.DataFrame, difference: CovDifference, level: float = LEVEL
 ) -> Omission | None:
     """A test or a series without which the comparison of two sets of ratios has another verdict."""
     if len(tests) > _MANY_TESTS and abs(difference.estimate) > _CLEAR * difference.half_width:
@@ -81,7 +81,7 @@ def deciding_difference(
             return False
         return cov_difference(first[kept], second[kept], series[kept]).sign_at(level) != difference.sign_at(level)
 
-    return deciding(tests, difference.influence, changes_verdict)
+    return find_decisive_omission(tests, difference.influence, changes_verdict)
 
 
 def ranking_findings(ranking: Ranking | None, entrants: Sequence[Entrant]) -> list[Statement]:

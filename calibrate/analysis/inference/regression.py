@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.inference.sensitivity import deciding, turning_on
+from calibrate.analysis.inference.sensitivity import find_decisive_omission, sensitivity_note
 from calibrate.analysis.inference.series import series_of
 from calibrate.arrays import Array
 from calibrate.messages import say
@@ -20,7 +20,7 @@ def slope_interval(line: Line) -> str:
         return say("one series alone sets it, so it has no interval")
     if line.by_series:
         return say("95 % over series: {low:.3g} to {high:.3g}", **asdict(line.slope))
-    return say("95 %, taking the tests as independent: {low:.3g} to {high:.3g}", **asdict(line.slope))
+    return say("95 %, assuming independent tests: {low:.3g} to {high:.3g}", **asdict(line.slope))
 
 
 def turns_on(x: Array, y: Array, tests: pd.DataFrame, line: Line, value: float) -> list[Statement]:
@@ -31,8 +31,10 @@ def turns_on(x: Array, y: Array, tests: pd.DataFrame, line: Line, value: float) 
         rest = straight_line(x[kept], y[kept], series[kept])
         return rest is None or rest.slope.covers(value)
 
-    omission = None if line.slope.covers(value) else deciding(tests, slope_influence(x, y, line), covers_it)
-    return turning_on(omission)
+    omission = (
+        None if line.slope.covers(value) else find_decisive_omission(tests, slope_influence(x, y, line), covers_it)
+    )
+    return sensitivity_note(omission)
 
 
 def line_table(lines: Mapping[str, Line | None], published: Mapping[str, tuple[float, float]]) -> pd.DataFrame:

@@ -35,7 +35,7 @@ def omissions(tests: pd.DataFrame, influence: Array, *, most_tests: int, most_se
             yield Omission(name, codes != code)
 
 
-def deciding(
+def find_decisive_omission(
     tests: pd.DataFrame,
     influence: Array,
     changes_verdict: Callable[[Array], bool],
@@ -51,7 +51,7 @@ def deciding(
     return next((omission for omission in candidates if changes_verdict(omission.kept)), None)
 
 
-def turning_on(omission: Omission | None) -> list[Statement]:
+def sensitivity_note(omission: Omission | None) -> list[Statement]:
     """The sentence that follows a clear verdict which does not stand without `omission`."""
     return [Statement("turns-on", unit=omission.name)] if omission else []
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.compare import paired_finding
-from calibrate.analysis.exclusions import beside_excluded, scores
+from calibrate.analysis.exclusions import add_scores_with_excluded, scores
 from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.refits import held_out
 from calibrate.analysis.fitting.setup import set_up
 from calibrate.analysis.formulas.model_labels import model_notes
-from calibrate.analysis.in_sample import Exposure, exposure
+from calibrate.analysis.in_sample import InSampleCheck, check_in_sample
 from calibrate.analysis.inference.entrants import Entrant, shared_tests
 from calibrate.analysis.inference.folds import series_folds, with_bias_held_out
 from calibrate.analysis.inference.ranking import FEWEST_TESTS, rank, ranking_findings
@@ -21,7 +21,13 @@ from calibrate.analysis.inference.series import series_of, series_warnings
 from calibrate.analysis.predict import predictions
 from calibrate.analysis.result import Result
 from calibrate.analysis.saved.as_model import calibration_warnings
-from calibrate.analysis.selection import as_specimens, lower_bound_warnings, select_tests, taking_back, unit_notes
+from calibrate.analysis.selection import (
+    as_specimens,
+    including_excluded,
+    lower_bound_warnings,
+    select_tests,
+    unit_notes,
+)
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say
@@ -57,7 +63,7 @@ class _Entry:
     model: Model
     entrant: Entrant
     flags: Array
-    seen: Exposure
+    seen: InSampleCheck
 
 
 def board(dataset: Dataset, models: Sequence[Model], where: str | None, modes: Sequence[str] | None) -> Board:
@@ -84,10 +90,10 @@ def board(dataset: Dataset, models: Sequence[Model], where: str | None, modes: S
         notes.append(say("Left out for all, since a ranked model has no value there: {count}.", count=dropped))
     warnings = [*selected.warnings, *lower_bound_warnings(tests), *series_warnings(tests, dataset.series_caution)]
     warnings += [*folds.warnings, *(w for e in entries for w in (*e.seen.doubts, *calibration_warnings(e.model)))]
-    return beside_excluded(
+    return add_scores_with_excluded(
         Board(scores=table, findings=tuple(findings), notes=tuple(notes), warnings=tuple(dict.fromkeys(warnings))),
         selected.excluded,
-        lambda: board(taking_back(dataset), models, where, modes),
+        lambda: board(including_excluded(dataset), models, where, modes),
         lambda other: scores(other.scores, "model"),
         {"scores": (["model"], ["n", "mean", "cov"])},
     )
@@ -99,7 +105,7 @@ def _entries(tests: pd.DataFrame, dataset: Dataset, models: Sequence[Model]) -> 
     blocks = predictions(tests, dataset, models, {model.name: {} for model in models})
     for model, block in zip(models, blocks, strict=True):
         if block["ratio"].notna().any() or model.standing in OWN_STANDINGS:
-            seen = exposure(model, {}, tests, dataset)
+            seen = check_in_sample(model, {}, tests, dataset)
             entrant = Entrant.of(model, {}, specimens, block, label=model.name, is_in_sample=seen.is_in_sample)
             found.append(_Entry(model, entrant, block["flags"].to_numpy(), seen))
     if not found:
@@ -109,7 +115,9 @@ def _entries(tests: pd.DataFrame, dataset: Dataset, models: Sequence[Model]) -> 
 
 def _commonest_flag(entry: _Entry) -> str:
     flags, count = Counter(filter(None, entry.flags)).most_common(1)[0]
-    return say("The commonest flag of {model} is: {flags} ({count}).", model=entry.model.name, flags=flags, count=count)
+    return say(
+        "The most common flag of {model} is: {flags} ({count}).", model=entry.model.name, flags=flags, count=count
+    )
 
 
 def _held_out(entry: _Entry, shared: Array, tests: pd.DataFrame, dataset: Dataset, folds: Array) -> Array:

@@ -20,7 +20,7 @@ from calibrate.analysis.resolve import (
     written_for,
 )
 from calibrate.analysis.result import Result
-from calibrate.analysis.selection import Data, taking_back
+from calibrate.analysis.selection import Data, including_excluded
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.models.core.model import Model
@@ -66,7 +66,7 @@ def leaderboard(
         models: Formulas or saved calibrations of your own, which join the built-in models.
         where: A SQL condition on the rows, such as "fc_mpa < 60". It needs `data`.
         modes: The failure modes that count as tests, or "all". By default, each dataset's own.
-        with_excluded: Take the excluded tests back.
+        with_excluded: Include the excluded tests.
         store: Another store than the one that SHEARCAL_DB names, for the public datasets.
 
     Returns:
@@ -79,7 +79,7 @@ def leaderboard(
         raise InputError(say("A filter needs one dataset, since their columns differ. Name it."))
     families, missing = _public(store or Store(), models) if data is None else ([_named(data, models)], [])
     boards = {
-        dataset.name: board(taking_back(dataset, with_excluded), entrants, where, modes)
+        dataset.name: board(including_excluded(dataset, with_excluded), entrants, where, modes)
         for dataset, entrants in families
     }
 
@@ -142,7 +142,7 @@ def _not_entered(dataset: Dataset, entrants: list[Model]) -> list[str]:
     names = {model.name for model in entrants}
     absent = [model for model in written_for(dataset.kind) if model.name not in names]
     reasons = [f"{model.name} ({missing_columns(model, dataset)[0]})" for model in absent]
-    return [say("Not entered, for want of a column: {models}.", models=listed(reasons, 6))] if absent else []
+    return [say("Skipped, because a column is missing: {models}.", models=listed(reasons, 6))] if absent else []
 
 
 def _with_usual(dataset: Dataset, own: list[Model]) -> list[Model]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import beside_excluded, scores
+from calibrate.analysis.exclusions import add_scores_with_excluded, scores
 from calibrate.analysis.inference.folds import Folds, random_folds, series_folds
 from calibrate.analysis.inference.ranking import FEWEST_TESTS
 from calibrate.analysis.inference.resample import check_draws
@@ -19,10 +19,10 @@ from calibrate.analysis.selection import (
     Data,
     as_list,
     check_column,
+    including_excluded,
     lower_bound_warnings,
     open_data,
     select_tests,
-    taking_back,
 )
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -69,7 +69,7 @@ def cross_validate(
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
         seed: The seed of the random folds.
-        with_excluded: Take the excluded tests back.
+        with_excluded: Include the excluded tests.
         store: Another store than the one that SHEARCAL_DB names.
 
     Returns:
@@ -79,7 +79,7 @@ def cross_validate(
         >>> from sklearn.linear_model import LinearRegression
         >>> scores = calibrate.cross_validate(LinearRegression(), "psr-slabs", ["fc_mpa", "depth_mm"]).scores
     """
-    dataset = taking_back(open_data(data), with_excluded)
+    dataset = including_excluded(open_data(data), with_excluded)
     selected = select_tests(dataset, where, modes)
     tests, column = selected.table, get_kind(dataset.kind).test_column
     check_size(tests, FEWEST_TESTS, 2)
@@ -104,10 +104,10 @@ def cross_validate(
         notes=(selected.account,),
         warnings=(*frozen, *warnings, *folds[BY_SERIES].warnings),
     )
-    return beside_excluded(
+    return add_scores_with_excluded(
         result,
         selected.excluded,
-        lambda: cross_validate(estimator, taking_back(dataset), features, where=where, modes=modes, seed=seed),
+        lambda: cross_validate(estimator, including_excluded(dataset), features, where=where, modes=modes, seed=seed),
         lambda other: scores(other.scores, "method"),
         {"scores": (["method"], ["n", "mean", "cov"])},
     )

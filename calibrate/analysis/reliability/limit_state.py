@@ -115,7 +115,7 @@ class Resistance:
         return changes
 
 
-class Demand:
+class LoadEffect:
     """θE (G + Q) over the design load, for each load ratio χ = Qk/(Gk + Qk)."""
 
     def __init__(self, assumed: Assumptions, load_ratios: Array) -> None:

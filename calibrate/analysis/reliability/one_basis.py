@@ -8,7 +8,7 @@ from calibrate.analysis.reliability.reliability import Reliability
 from calibrate.statements import Statement
 
 
-def beside_design_values(result: Reliability, design_values: Iterable[DesignValues]) -> Reliability:
+def add_comparison_with_annex_d(result: Reliability, design_values: Iterable[DesignValues]) -> Reliability:
     """The result with a finding for each set of design values that is of the same model."""
     own = result.calibration.iloc[0]
     findings = [

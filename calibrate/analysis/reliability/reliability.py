@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.code_factors import code_factor_warnings
-from calibrate.analysis.exclusions import beside_excluded, curation_warnings
+from calibrate.analysis.exclusions import add_scores_with_excluded, curation_warnings
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.formulas.model_labels import model_label, model_notes
 from calibrate.analysis.inference.resample import check_draws
 from calibrate.analysis.reliability import solving, tables, verdicts
 from calibrate.analysis.reliability.cases import grid_of_cases, judged
-from calibrate.analysis.reliability.limit_state import Demand, Resistance
+from calibrate.analysis.reliability.limit_state import LoadEffect, Resistance
 from calibrate.analysis.reliability.uncertainty import Uncertainty, from_tests, stated
 from calibrate.analysis.reliability.variables import Assumptions, Variables, assumptions
 from calibrate.analysis.resolve import ModelLike, check_applies, models_for, open_for, overrides, purpose_of, resolve
 from calibrate.analysis.result import Result
 from calibrate.analysis.saved.as_model import calibration_warnings
-from calibrate.analysis.selection import Data, as_specimens, open_data, taking_back
+from calibrate.analysis.selection import Data, as_specimens, including_excluded, open_data
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import FAILURE_MODES
@@ -86,7 +86,7 @@ def reliability(
 ) -> Reliability:
     """The reliability index β of members designed by a formula, and the partial factor that reaches a target.
 
-    The result depends on the assumed variables, and is no approval under any code.
+    The result depends on the assumed variables, and is not an approval under any code.
 
     Args:
         model: A model's name, a saved calibration's name, a .toml formula, a function made by `formula`, or a fit.
@@ -100,7 +100,7 @@ def reliability(
         constants: Values by name, in place of the published constants.
         where: A SQL condition on the tests, such as "fc_mpa < 60".
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
-        with_excluded: Take the excluded tests back.
+        with_excluded: Include the excluded tests.
         seed: The seed of the importance sampling, and of any random folds.
         store: Another store than the one that SHEARCAL_DB names.
 
@@ -118,7 +118,7 @@ def reliability(
             data, carried = _tests_of(model), curation_warnings(model)
         model = model.as_model()
     _check_sources(data, cases, uncertainty, chooses_tests=bool(where or modes or with_excluded))
-    dataset = None if data is None else taking_back(open_for(data, model), with_excluded)
+    dataset = None if data is None else including_excluded(open_for(data, model), with_excluded)
     members = None if cases is None else open_cases(cases, model, tests=dataset)
     source: Any = dataset or members
     (chosen,) = models_for(source, [model])
@@ -131,10 +131,10 @@ def reliability(
     result = replace(result, warnings=tuple(dict.fromkeys((*carried, *result.warnings))))
     options: dict[str, Any] = {"factor": factor, "target": target, "load_ratios": load_ratios, "variables": variables}
     options |= {"cases": members, "constants": constants, "where": where, "modes": modes, "seed": seed}
-    return beside_excluded(
+    return add_scores_with_excluded(
         result,
         theta.excluded,
-        lambda: reliability(chosen, taking_back(source), **options),
+        lambda: reliability(chosen, including_excluded(source), **options),
         lambda other: str(other.finding("factor-calibrated", "beta-at-factor")).rstrip(".。"),
         {"calibration": (["model"], ["factor", "beta_least"])},
     )
@@ -174,7 +174,9 @@ def _check_sources(data: object, cases: object, uncertainty: Any, *, chooses_tes
     if np.shape(uncertainty) != (2,):
         raise InputError(say("Give the model uncertainty as two numbers: its mean and its CoV."))
     if cases is None:
-        raise InputError(say("{option_uncertainty} needs {option_cases}, since there are no tests to lay a grid over."))
+        raise InputError(
+            say("{option_uncertainty} needs {option_cases}, since there are no tests to take typical members from.")
+        )
     if chooses_tests:
         raise InputError(
             say(
@@ -268,7 +270,9 @@ def _analysed(
         raise _no_beta(cases["reason"])
     resistance = Resistance(model, constants, as_specimens(members.table[solvable], members.kind), assumed)
     weights = np.outer(weights[solvable], assumed.weights or np.ones(len(ratios)))
-    problem = solving.Problem(resistance, Demand(assumed, ratios), theta.used, weights, assumed.target, seed)
+    problem = solving.ReliabilityProblem(
+        resistance, LoadEffect(assumed, ratios), theta.used, weights, assumed.target, seed
+    )
     solution = solving.calibrated(problem) if factor is None else solving.at_factor(problem, factor)
     scenarios = tables.scenarios_table(cases, ratios, solution)
     if scenarios["beta"].isna().all():
@@ -305,7 +309,7 @@ def _analysed(
     )
 
 
-def _mean_over_nominal(problem: solving.Problem, solution: solving.Solution) -> float:
+def _mean_over_nominal(problem: solving.ReliabilityProblem, solution: solving.ReliabilitySolution) -> float:
     ratios = np.ma.masked_invalid(problem.resistance.mean_over_nominal())
     return float(np.ma.average(ratios, weights=(problem.weights * solution.usable).sum(axis=1)))
 
@@ -328,7 +332,11 @@ def _cases_note(members: Dataset) -> str:
 
 
 def _calibration(
-    problem: solving.Problem, solution: solving.Solution, theta: Uncertainty, *, is_calibrated: bool
+    problem: solving.ReliabilityProblem,
+    solution: solving.ReliabilitySolution,
+    theta: Uncertainty,
+    *,
+    is_calibrated: bool,
 ) -> pd.DataFrame:
     measured = low = high = np.nan
     if is_calibrated and theta.estimated:

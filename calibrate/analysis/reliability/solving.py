@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from calibrate.analysis.predict import labels
-from calibrate.analysis.reliability.limit_state import Demand, Resistance
+from calibrate.analysis.reliability.limit_state import LoadEffect, Resistance
 from calibrate.analysis.reliability.samples import Samples, sample
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -33,9 +33,9 @@ _BLOCK = 10_000
 
 
 @dataclass(frozen=True)
-class Problem:
+class ReliabilityProblem:
     resistance: Resistance
-    demand: Demand
+    demand: LoadEffect
     theta: Lognormal
     weights: Array
     """Of each scenario, with a row for each case and a column for each load ratio, as every array here has."""
@@ -69,7 +69,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Solution:
+class ReliabilitySolution:
     factor: float
     form: DesignPoints
     sampled: Array
@@ -89,7 +89,7 @@ class Solution:
         return np.where(self.usable, found, np.nan)
 
 
-def at_factor(problem: Problem, factor: float) -> Solution:
+def at_factor(problem: ReliabilityProblem, factor: float) -> ReliabilitySolution:
     """FORM, and then sampling about its design points, which checks it and stands in where it fails."""
     form, shape = problem.form(factor), problem.weights.shape
     centres = np.clip(np.nan_to_num(form.points[:, LEADING:]), -6, 6).reshape(*shape, -1).mean(axis=1)
@@ -97,7 +97,7 @@ def at_factor(problem: Problem, factor: float) -> Solution:
     return _judged(problem, factor, form, sample(problem.resistance, centres, curves, problem.seed))
 
 
-def calibrated(problem: Problem) -> Solution:
+def calibrated(problem: ReliabilityProblem) -> ReliabilitySolution:
     solution = at_factor(problem, _first_guess(problem))
     for attempt in range(3):
         usable = solution.usable if solution.usable.any() else np.ones_like(solution.usable)
@@ -131,7 +131,7 @@ def unreachable(target: float) -> InputError:
     )
 
 
-def _first_guess(problem: Problem) -> float:
+def _first_guess(problem: ReliabilityProblem) -> float:
     """The factor for one case, if its capacity scatters as a lognormal with the slopes that it has at the medians."""
     size = len(problem.resistance.variables)
     logs = problem.resistance.logs(np.zeros(size + 1, int), np.vstack([np.zeros((1, size)), -np.eye(size)]))
@@ -145,12 +145,12 @@ def _first_guess(problem: Problem) -> float:
     return problem.best_factor(beta, np.arange(len(problem.weights)) == 0)
 
 
-def _refined(problem: Problem, solution: Solution) -> float:
+def _refined(problem: ReliabilityProblem, solution: ReliabilitySolution) -> float:
     offset = solution.beta - solution.sampled
     return problem.best_factor(lambda factor: problem.sampled(solution.samples, factor) + offset, solution.usable)
 
 
-def _judged(problem: Problem, factor: float, form: DesignPoints, samples: Samples) -> Solution:
+def _judged(problem: ReliabilityProblem, factor: float, form: DesignPoints, samples: Samples) -> ReliabilitySolution:
     shape, resistance = problem.weights.shape, problem.resistance
     failure = samples.failure(problem.demand.failure_curves(problem.theta, factor))
     sampled = sampling.reliability_index(failure)
@@ -161,8 +161,8 @@ def _judged(problem: Problem, factor: float, form: DesignPoints, samples: Sample
 
     reasons = np.full(shape, "", object)
     reasons[samples.error > _WORST_ERROR] = say("the search for β did not converge")
-    reasons[sampled > _GREATEST_BETA] = say("β is above 9, and too great to compute")
-    reasons[sampled < -_GREATEST_BETA / 3] = say("the member is all but sure to fail")
+    reasons[sampled > _GREATEST_BETA] = say("β is above 9, and too high to compute")
+    reasons[sampled < -_GREATEST_BETA / 3] = say("the member is almost certain to fail")
     undecided = sampled - sampling.reliability_index(failure + samples.unknown[:, None]) > _UNKNOWN_TOLERANCE
     if len(cases := np.flatnonzero(undecided.any(axis=1))):
         answer = resistance.model.evaluate(
@@ -172,10 +172,12 @@ def _judged(problem: Problem, factor: float, form: DesignPoints, samples: Sample
             reasons[case, undecided[case]] = say(
                 "the inputs may scatter to where there is no value: {cause}", cause=cause
             )
-    return Solution(factor, form, sampled, by_form.reshape(shape), reasons, samples)
+    return ReliabilitySolution(factor, form, sampled, by_form.reshape(shape), reasons, samples)
 
 
-def factor_interval(problem: Problem, solution: Solution, found: Estimated) -> tuple[float, float, float]:
+def factor_interval(
+    problem: ReliabilityProblem, solution: ReliabilitySolution, found: Estimated
+) -> tuple[float, float, float]:
     """The factor if θR were known to be as measured, and the 95 % interval of the factor that the true θR needs."""
     means, sds = found.plausible()
     nodes = np.unique([*np.quantile(sds, [0.001, 0.1, 0.9, 0.975, 0.999]), found.measured.log_sd, problem.theta.log_sd])

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.reliability.solving import Problem, Solution
+from calibrate.analysis.reliability.solving import ReliabilityProblem, ReliabilitySolution
 from calibrate.analysis.reliability.variables import LOADS
 from calibrate.arrays import Array
 from calibrate.kinds.core.registry import known_columns
@@ -16,7 +16,7 @@ _NEAR = 0.2
 """A design point says which variables matter only if its distance is this near to the β that is given."""
 
 
-def scenarios_table(cases: pd.DataFrame, load_ratios: Array, solution: Solution) -> pd.DataFrame:
+def scenarios_table(cases: pd.DataFrame, load_ratios: Array, solution: ReliabilitySolution) -> pd.DataFrame:
     """A row for each case and load ratio. `solution` has the cases with no `reason` alone."""
     solved, shape = (cases["reason"] == "").to_numpy(), (len(cases), len(load_ratios))
 
@@ -46,7 +46,7 @@ def load_ratio_table(scenarios: pd.DataFrame) -> pd.DataFrame:
     return groups.agg(n="count", beta_least="min", beta_mean="mean", beta_greatest="max").reset_index()
 
 
-def importance_table(problem: Problem, solution: Solution) -> pd.DataFrame:
+def importance_table(problem: ReliabilityProblem, solution: ReliabilitySolution) -> pd.DataFrame:
     """Each variable's α²: the weighted mean over the scenarios, the least and the greatest."""
     names = ["theta_R", *LOADS, *(variable.source.name for variable in problem.resistance.variables)]
     distance = np.linalg.norm(solution.form.points, axis=1)
@@ -59,7 +59,7 @@ def importance_table(problem: Problem, solution: Solution) -> pd.DataFrame:
     return table[~table["variable"].isin(fixed)].sort_values("alpha_squared", ascending=False, ignore_index=True)
 
 
-def variables_table(problem: Problem) -> pd.DataFrame:
+def variables_table(problem: ReliabilityProblem) -> pd.DataFrame:
     """Every variable that was taken as random."""
     theta, known = problem.theta, known_columns(problem.resistance.cases.kind)
     rows = [["theta_R", say("Model uncertainty"), "lognormal", theta.cov, np.nan, "", f"{theta.mean:.4g}"]]

@@ -11,7 +11,7 @@ from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting import refits
 from calibrate.analysis.fitting.setup import set_up
 from calibrate.analysis.hardly_varies import LEAST_COV, check_scatter
-from calibrate.analysis.in_sample import exposure, fitted_constants, joined
+from calibrate.analysis.in_sample import check_in_sample, fitted_constants, joined
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.reliability.cases import barred
 from calibrate.analysis.saved.record import calibration_of
@@ -83,7 +83,7 @@ def from_tests(
         raise InputError(say("Too few tests for a model uncertainty: {count}, and 4 are needed.", count=len(tests)))
     source, notes = "test/calc", [*checked.notes]
     warnings = [warning for warning in checked.warnings if warning.code != "with-excluded"]
-    if free := exposure(model, constants, tests, dataset).fitted_here:
+    if free := check_in_sample(model, constants, tests, dataset).fitted_here:
         growth, held = _when_held_out(model, constants, free, replace(dataset, table=tests), seed)
         ratios, source = ratios * growth, "held-out test/calc"
         tests, ratios = tests[np.isfinite(ratios)], ratios[np.isfinite(ratios)]
@@ -106,7 +106,7 @@ def from_tests(
         raise InputError(
             say(
                 "Too few independent tests for a model uncertainty. These {count} lie in {series} series that differ "
-                "so much that they weigh like {effective:.1f} tests, and 4 are needed.",
+                "so much that they count as only {effective:.1f} tests, and 4 are needed.",
                 count=len(tests),
                 series=len(series_of(tests)[1]),
                 effective=found.degrees + 1,

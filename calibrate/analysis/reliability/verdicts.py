@@ -7,7 +7,7 @@ import pandas as pd
 
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.quantities import inputs, label
-from calibrate.analysis.reliability.solving import Problem, Solution
+from calibrate.analysis.reliability.solving import ReliabilityProblem, ReliabilitySolution
 from calibrate.analysis.reliability.uncertainty import Uncertainty
 from calibrate.analysis.reliability.variables import Assumptions
 from calibrate.messages import say
@@ -53,8 +53,8 @@ def _least_safe(scenarios: pd.DataFrame) -> Statement:
     return Statement("least-safe", **worst)
 
 
-def trend_warnings(theta: Uncertainty, problem: Problem, solution: Solution) -> list[Statement]:
-    """Where test/calc falls with an input, one θR hides an unsafe corner. Says how deep it is."""
+def trend_warnings(theta: Uncertainty, problem: ReliabilityProblem, solution: ReliabilitySolution) -> list[Statement]:
+    """Where test/calc falls with an input, one θR hides an unsafe range. Says how deep it is."""
     if theta.tests is None or theta.ratios is None:
         return []
     from calibrate.stats.line import straight_line  # statsmodels is slow to import
@@ -95,7 +95,7 @@ def commonest(reasons: pd.Series) -> str:
     return "; ".join(f"{reason} ({count})" for reason, count in counts.most_common(4))
 
 
-def variable_warnings(problem: Problem, assumed: Assumptions) -> list[Statement]:
+def variable_warnings(problem: ReliabilityProblem, assumed: Assumptions) -> list[Statement]:
     resistance, said = problem.resistance, []
     if unread := [name for name in assumed.columns if name not in resistance.read]:
         said.append(Statement("variables-not-read", names=listed(unread)))
@@ -111,7 +111,7 @@ def variable_warnings(problem: Problem, assumed: Assumptions) -> list[Statement]
     return said
 
 
-def method_notes(problem: Problem, assumed: Assumptions, scenarios: pd.DataFrame) -> list[str]:
+def method_notes(problem: ReliabilityProblem, assumed: Assumptions, scenarios: pd.DataFrame) -> list[str]:
     resistance, methods = problem.resistance, scenarios["method"].value_counts()
     notes = [
         say(

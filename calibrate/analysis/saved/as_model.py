@@ -18,7 +18,7 @@ from calibrate.front_end import from_stored
 from calibrate.kinds.core.registry import SYMBOLS, get_kind
 from calibrate.kinds.core.released import released_columns
 from calibrate.kinds.core.specimens import Specimens
-from calibrate.messages import say, translate
+from calibrate.messages import own_word, say, translate
 from calibrate.models.core import names, registry
 from calibrate.models.core.model import OWN_STANDINGS, Capacity, Model, Range
 from calibrate.models.core.replacement import with_shape
@@ -149,7 +149,7 @@ def calibration_warnings(model: Model) -> list[Statement]:
     if names.split_shape(model.name)[1] is None:
         said += filter_warnings(model, record, Store())
     if record.doubtful:
-        doubts = ", ".join(f"{name} ({translate(status)})" for name, status in record.doubtful.items())
+        doubts = ", ".join(f"{name} ({own_word(status)})" for name, status in record.doubtful.items())
         said.append(Statement("saved-in-doubt", model=model.name, doubts=doubts))
     if record.input_ranges is None:
         said.append(

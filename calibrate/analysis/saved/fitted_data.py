@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.saved.record import Calibration
-from calibrate.analysis.selection import as_specimens, select_tests, taking_back
+from calibrate.analysis.selection import as_specimens, including_excluded, select_tests
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.models.core.model import Model
@@ -70,7 +70,7 @@ def filter_warnings(model: Model, record: Calibration, store: Store) -> list[Sta
     if record.method_revision is not None or not options.where or earlier_revision(record, store):
         return []
     try:
-        dataset = taking_back(store.load(record.data), counts_excluded(record))
+        dataset = including_excluded(store.load(record.data), counts_excluded(record))
     except InputError:  # it was fitted to a file
         return []
     now = 0

@@ -77,7 +77,7 @@ def check_hoops(members: Members, options: ReadOptions = _DEFAULT_OPTIONS, *, st
         check_rows += [_check_row(member, check) for check in checks]
         calculations.append(working)
     scope = say(
-        "Detailing rules, such as the greatest spacing and the anchorage of hoops, are not checked, nor are the "
+        "Detailing rules, such as the maximum spacing and the anchorage of hoops, are not checked, nor are the "
         "guideline's special conditions for hinge regions and its limit on axial force."
     )
     return HoopCheck(

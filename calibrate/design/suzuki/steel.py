@@ -8,7 +8,13 @@ from calibrate.arrays import Array, Values
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core import registry
 from calibrate.models.core.roots import bracketed_root
-from calibrate.models.suzuki.theory import BLOCK_STRESS, Section, balanced_ratio, least_steel_tangent, plastic_centroid
+from calibrate.models.suzuki.theory import (
+    BLOCK_STRESS,
+    BeamSection,
+    balanced_ratio,
+    least_steel_tangent,
+    plastic_centroid,
+)
 
 
 @dataclass(frozen=True)
@@ -58,8 +64,8 @@ def size_steel(
     stirrup_length = s.number("stirrup_width_mm") + 2 * s.number("stirrup_height_mm")
     given = np.tan(np.radians(s.number("crack_angle_deg")))
 
-    def section(block: Values) -> Section:
-        return Section(s.width, s.depth, s.effective_depth, s.fc, s.fy, (block_force * block - axial) / s.fy)
+    def section(block: Values) -> BeamSection:
+        return BeamSection(s.width, s.depth, s.effective_depth, s.fc, s.fy, (block_force * block - axial) / s.fy)
 
     def tangents(block: Array) -> tuple[Array, Array]:
         least = least_steel_tangent(section(block), block, stirrup_length, s.fyw)

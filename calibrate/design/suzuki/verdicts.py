@@ -273,6 +273,6 @@ def _angles(angles: Array) -> list[Statement]:
 def _scope(table: pd.DataFrame) -> list[str]:
     scope = say(
         "The areas are the least that carry the given forces at the given strengths, with no safety factor and no "
-        "compression steel. Minimum main bars, the greatest spacing, web crushing and anchorage are not checked."
+        "compression steel. Minimum main bars, the maximum spacing, web crushing and anchorage are not checked."
     )
     return [scope] if "axial_kn" in table else [scope, say("There is no axial_kn, so the axial force is taken as 0.")]

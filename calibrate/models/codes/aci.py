@@ -82,8 +82,8 @@ def aci_318_19(
     hoop_factor: Values = HOOP_FACTOR,
     yield_cap_mpa: Values = Constant(420, 100, np.inf, "Cap on the yield of web steel", "MPa"),
     steel_cap: Values = Constant(0.66, 0.05, np.inf, "Cap on the web steel term, over √fc", "√MPa"),
-    minimum_factor: Values = Constant(0.062, 0, 1, "Least ρw fyw for eqs (a) and (b), over √fc", "√MPa"),
-    minimum_mpa: Values = Constant(0.35, 0, 5, "Least ρw fyw for eqs (a) and (b)", "MPa"),
+    minimum_factor: Values = Constant(0.062, 0, 1, "Minimum ρw fyw for eqs (a) and (b), over √fc", "√MPa"),
+    minimum_mpa: Values = Constant(0.35, 0, 5, "Minimum ρw fyw for eqs (a) and (b)", "MPa"),
 ) -> Capacity:
     """One-way shear of a member that is not prestressed. N, mm, MPa."""
     web = _web(s)

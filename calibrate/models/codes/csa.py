@@ -38,11 +38,13 @@ from calibrate.models.mechanics.terms import (
     ranges=(Range("fc", 20, 80, 1),),
     notes=(
         f"{MEASURED} A public implementation has the same equations. The standard itself was not checked.",
-        "The section is at dv from the greatest moment, and the moment there is at least V dv. Without depth_mm, h "
-        "counts as zero in dv. dg is 16 mm where it is absent.",
+        (
+            "The section is at dv from the maximum moment, and the moment there is at least V dv. Without depth_mm, h "
+            "counts as zero in dv. dg is 16 mm where it is absent."
+        ),
         "εx is not raised further where axial tension cracks the whole section.",
     ),
-    steps=("where ρw fyw reaches 0.06 √fc, the least stirrups that remove the size effect",),
+    steps=("where ρw fyw reaches 0.06 √fc, the minimum stirrups that remove the size effect",),
     code_factors="multiplies the concrete by φc and the stirrups by φs, and takes the strain at the design load",
     factors=("concrete strength", "tension steel", "a/d", "stirrups", "axial force", "size"),
 )
@@ -53,7 +55,7 @@ def csa_a23(
     strain_factor: Values = Constant(1500, 0, 20_000, "Factor on εx in β"),
     size_factor_mm: Values = Constant(1300, 10, 100_000, "Numerator of the size factor", "mm"),
     size_offset_mm: Values = Constant(1000, 0, 100_000, "Added to sze in the size factor", "mm"),
-    beta_floor: Values = Constant(0.05, 0, 1, "Least β"),
+    beta_floor: Values = Constant(0.05, 0, 1, "Lowest β"),
     root_cap: Values = Constant(8, 1, np.inf, "Cap on the square root of fc", "√MPa"),
     angle_deg: Values = Constant(29, 10, 45, "Strut angle of an unstrained member", "°"),
     angle_slope_deg: Values = Constant(7000, 0, 14_000, "Rise of the strut angle with εx", "°"),
@@ -61,7 +63,7 @@ def csa_a23(
     crushing_factor: Values = Constant(0.25, 0.01, 2, "Stress that crushes the web, over fc"),
     lever_ratio: Values = Constant(0.9, 0.5, 1, "Lever arm z over d"),
     steel_modulus_mpa: Values = Constant(STEEL_MODULUS, 20_000, 400_000, "Young's modulus of the main bars", "MPa"),
-    minimum_factor: Values = Constant(0.06, 0, 1, "Least ρw fyw that removes the size effect, over √fc", "√MPa"),
+    minimum_factor: Values = Constant(0.06, 0, 1, "Minimum ρw fyw that removes the size effect, over √fc", "√MPa"),
     strain_cap: Values = Constant(0.003, 0.0005, 0.0032, "Cap on εx"),
 ) -> Capacity:
     """Clause 11.3.6.4, for vertical stirrups. N, mm, MPa."""

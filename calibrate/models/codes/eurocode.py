@@ -15,7 +15,7 @@ EXPONENT = Constant(1 / 3, 0.05, 1.5, "Exponent on 100 ρ fc")
 SIZE_DEPTH = Constant(200, 0, 10_000, "Effective depth at which the size factor k is 2", "mm")
 SIZE_CAP = Constant(2, 1, np.inf, "Cap on the size factor k")
 RHO_CAP = Constant(0.02, 0.001, np.inf, "Cap on the tension steel ratio")
-MINIMUM_FACTOR = Constant(0.035, 0, 0.5, "Factor on the least concrete stress")
+MINIMUM_FACTOR = Constant(0.035, 0, 0.5, "Factor on the minimum concrete stress")
 CONCRETE_LINES = (
     "k = min(1 + √({size_depth_mm} / {d}), {size_cap})",
     "vc = max({concrete_factor} · {k} · (100 · min({ρ}, {rho_cap}) · {fc})^{exponent},"
@@ -63,7 +63,7 @@ def concrete_stresses(
         "A load near the support is not reduced by β.",
         "For the bare regression, set size_cap=inf, rho_cap=inf and minimum_factor=0.",
     ),
-    code_factors="divides neither its least stress nor its axial term by γc, and divides the stirrups by γs",
+    code_factors="divides neither its minimum stress nor its axial term by γc, and divides the stirrups by γs",
     factors=("concrete strength", "tension steel", "stirrups", "axial force", "size"),
 )
 def en_1992_2004(
@@ -118,7 +118,7 @@ def en_1992_2004(
         },
         governs={
             "concrete alone": by_concrete,
-            "least concrete stress": by_concrete & (least > regression),
+            "minimum concrete stress": by_concrete & (least > regression),
             "size factor capped": by_concrete & (size == size_cap),
             "tension steel ratio capped": by_concrete & (s.rho_tension > rho_cap),
             "axial stress capped": by_concrete & (s.axial_stress > axial_stress),
@@ -129,7 +129,7 @@ def en_1992_2004(
             TENSION_LOWERS: s.axial < 0,
             TENSION_EXHAUSTS: (s.axial < 0) & (plain == 0),
             "the truss governs, and it takes no account of axial force": by_truss & (s.axial != 0),
-            "the truss governs, but the stirrups are below the least of clause 9.2.2": (
+            "the truss governs, but the stirrups are below the minimum of clause 9.2.2": (
                 by_truss & (s.web_stress < 0.08 * np.sqrt(s.fc))
             ),
             **short_span(s.span_ratio),

@@ -47,11 +47,16 @@ from calibrate.models.mechanics.terms import (
     notes=(
         f"{MEASURED} Both terms of τc agree with Blueprints, which follows the final draft. The published standard "
         "was not checked.",
-        "The section is at d from the greatest moment. With stirrups the capacity is the larger of the concrete alone "
-        "and the truss at its best angle.",
+        (
+            "The section is at d from the maximum moment. With stirrups the capacity is the larger of the concrete "
+            "alone and the truss at its best angle."
+        ),
         "Axial tension lowers cmax, the cap on cot θ, as in a branch of fib's structuralcodes. The cap then depends on "
         "the load, and the capacity is the least load that equals it. Compression does not act on the truss.",
-        "Without fy_mpa the least concrete stress is left out, and the row is flagged. dg is 16 mm where it is absent.",
+        (
+            "Without fy_mpa the minimum concrete stress is left out, and the row is flagged. dg is 16 mm where it is "
+            "absent."
+        ),
     ),
     steps=("where axial tension is so great that the member fails before the load can flatten its strut",),
     corrections=("axial tension lowers the cap on cot θ",),
@@ -63,7 +68,7 @@ def en_1992_2023(
     *,
     concrete_factor: Values = Constant(0.66, 0.001, 5, "Factor on the concrete term"),
     exponent: Values = Constant(1 / 3, 0.05, 0.9, "Exponent of the concrete term"),
-    minimum_factor: Values = Constant(11, 0, 100, "Factor on the least concrete stress"),
+    minimum_factor: Values = Constant(11, 0, 100, "Factor on the minimum concrete stress"),
     axial_factor: Values = Constant(1, 0, 10, "Factor on the axial force in kvp"),
     axial_floor: Values = Constant(0.1, 0.001, 1, "Least kvp"),
     hoop_factor: Values = Constant(1, 0, 5, "Factor on the yield force of the stirrups"),
@@ -119,13 +124,13 @@ def en_1992_2023(
         },
         governs={
             "concrete alone": ~by_truss,
-            "least concrete stress": ~by_truss & (concrete == least),
+            "minimum concrete stress": ~by_truss & (concrete == least),
             "stirrups yield at the flattest strut": by_truss & (cot == flattest) & (balanced > 1),
             "web crushing": by_truss & ((cot < flattest) | (balanced == 1)),
             "axial tension steepens the strut": by_truss & (cot < np.minimum(balanced, cot_cap)),
         },
         flags={
-            "the least concrete stress is left out, for want of fy_mpa": np.isinf(fy) & ~by_truss,
+            "the minimum concrete stress is left out, because fy_mpa is missing": np.isinf(fy) & ~by_truss,
             TENSION_LOWERS: s.axial < 0,
             "the truss governs, and it takes no account of axial force": by_truss & (s.axial > 0),
             **{flag: where & by_truss for flag, where in light_stirrups(s).items()},

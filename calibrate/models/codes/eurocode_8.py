@@ -13,7 +13,7 @@ from calibrate.models.mechanics.cautions import MEASURED
 
 
 @dataclass(frozen=True)
-class Section:
+class ColumnSection:
     """What eq. A.12 asks of a column, in N and mm."""
 
     depth: Values
@@ -25,7 +25,7 @@ class Section:
 
 
 def cyclic_terms(
-    s: Specimens, section: Section, concrete_factor: Values, span_factor: Values, axial_cap: Values
+    s: Specimens, section: ColumnSection, concrete_factor: Values, span_factor: Values, axial_cap: Values
 ) -> tuple[Array, Array]:
     """The axial and the concrete term of eq. A.12 in N, before any loss by ductility."""
     axial = np.minimum(np.maximum(s.axial, 0), axial_cap * section.area * s.fc)
@@ -35,16 +35,16 @@ def cyclic_terms(
     return slope * axial, concrete_factor * steel * span * np.sqrt(s.fc) * section.area
 
 
-def _rectangle(s: Specimens, compression_depth: Array) -> Section:
+def _rectangle(s: Specimens, compression_depth: Array) -> ColumnSection:
     ratio = np.fmax(s.rho_long * s.depth / s.effective_depth, s.rho_tension + s.rho_compression)
     hoops = s.web_stress * s.width * (s.effective_depth - s.compression_depth)
-    return Section(s.depth, s.width * s.effective_depth, ratio, hoops, compression_depth)
+    return ColumnSection(s.depth, s.width * s.effective_depth, ratio, hoops, compression_depth)
 
 
-def _circle(s: Specimens, compression_depth: Array) -> Section:
+def _circle(s: Specimens, compression_depth: Array) -> ColumnSection:
     core = flexure.hoop_circle(s)
     area, hoops = np.pi * core**2 / 4, np.pi / 4 * s.hoop_area_per_length * s.fyw * core
-    return Section(s.diameter, area, s.rho_long * s.gross_area / area, hoops, compression_depth)
+    return ColumnSection(s.diameter, area, s.rho_long * s.gross_area / area, hoops, compression_depth)
 
 
 @register(

@@ -101,7 +101,7 @@ def aci_440_22(
     s: Specimens,
     *,
     concrete_factor: Values = Constant(0.42, 0, 4, "Factor on √fc over the compression zone", "√MPa"),
-    minimum_factor: Values = Constant(0.066, 0, 1, "Least concrete stress, over λs √fc", "√MPa"),
+    minimum_factor: Values = Constant(0.066, 0, 1, "Minimum concrete stress, over λs √fc", "√MPa"),
     modulus_factor: Values = MODULUS_FACTOR,
     size_depth_mm: Values = Constant(250, 10, 100_000, "Effective depth beyond which λs falls below 1", "mm"),
     root_cap: Values = Constant(8.3, 1, np.inf, "Cap on the square root of fc", "√MPa"),
@@ -110,7 +110,7 @@ def aci_440_22(
     section, size = _cracked_section(s, modulus_factor), aci_size_factor(s.effective_depth, size_depth_mm)
     zone = concrete_factor * section["k"]
     stress = np.maximum(zone, minimum_factor) * size * np.minimum(np.sqrt(s.fc), root_cap)
-    governs = {"least concrete stress": np.less(zone, minimum_factor), "√fc capped": np.sqrt(s.fc) > root_cap}
+    governs = {"minimum concrete stress": np.less(zone, minimum_factor), "√fc capped": np.sqrt(s.fc) > root_cap}
     return _concrete_alone(s, stress * s.width * s.effective_depth, {**section, "λs": size}, governs)
 
 
@@ -140,7 +140,7 @@ def csa_s806(
     *,
     concrete_factor: Values = Constant(0.05, 0, 0.5, "Factor on the concrete term"),
     steel_exponent: Values = Constant(1 / 3, 0, 1, "Exponent on the stiffness of the bars, Ef ρ"),
-    minimum_factor: Values = Constant(0.11, 0, 1, "Least concrete stress, over √fc", "√MPa"),
+    minimum_factor: Values = Constant(0.11, 0, 1, "Minimum concrete stress, over √fc", "√MPa"),
     concrete_cap: Values = Constant(0.22, 0.02, np.inf, "Cap on the concrete stress, over √fc", "√MPa"),
     strength_cap_mpa: Values = Constant(60, 10, np.inf, "Cap on the concrete strength", "MPa"),
     arch_factor: Values = Constant(2.5, 0, 10, "a/d below which arch action counts"),
@@ -158,7 +158,7 @@ def csa_s806(
     size = np.minimum((size_offset_mm + 300) / (size_offset_mm + s.effective_depth), 1)
     terms = {"h": height, "dv": lever, "f": strength, "km": moment, "kr": stiffness, "vc": stress}
     governs = {
-        "least concrete stress": stress > regression,
+        "minimum concrete stress": stress > regression,
         "concrete stress capped": stress < regression,
         "concrete strength capped": s.fc > strength,
         "arch action": arch > 1,

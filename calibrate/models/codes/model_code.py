@@ -43,20 +43,26 @@ SMOOTH_CRACK_STRENGTH = 70
     ranges=(Range("fc", high=120, decimals=1),),
     notes=(
         f"{MEASURED} It is not checked against the code's text, but against fib's structuralcodes, which has neither "
-        "the caps on εx and θ nor the least stirrups, and does not search θ.",
-        "The capacity depends on the load VE, so it is the least load that equals its own capacity. The section is at "
-        "d from the greatest moment: M = V (a − d), and no less than zero. The axial force acts midway between the "
-        "chords, and εx is no less than zero.",
-        "Level III takes θmin, the least angle that the code allows. Where the web crushes at that angle, level II "
-        "applies: the stirrups alone, at the best angle up to 45°. With less than the least stirrups, the member "
-        "counts as having none.",
+        "the caps on εx and θ nor the minimum stirrups, and does not search θ.",
+        (
+            "The capacity depends on the load VE, so it is the least load that equals its own capacity. The section is "
+            "at d from the maximum moment: M = V (a − d), and no less than zero. The axial force acts midway between "
+            "the chords, and εx is no less than zero."
+        ),
+        (
+            "Level III takes θmin, the least angle that the code allows. Where the web crushes at that angle, level II "
+            "applies: the stirrups alone, at the best angle up to 45°. With less than the minimum stirrups, the member "
+            "counts as having none."
+        ),
         "dg is aggregate_mm, 16 mm where that is absent, and zero for fc above 70 MPa.",
     ),
     steps=(
-        "where ρw fyw reaches 0.08 √fc, the least stirrups for level III",
+        "where ρw fyw reaches 0.08 √fc, the minimum stirrups for level III",
         "at fc = 70 MPa without stirrups, above which the aggregate's size counts as zero",
     ),
-    corrections=("level III needs the least stirrups, εx and θ are capped, and a crushing web takes a steeper strut",),
+    corrections=(
+        "level III needs the minimum stirrups, εx and θ are capped, and a crushing web takes a steeper strut",
+    ),
     code_factors="divides the concrete by γc and the stirrups by γs, and takes the strain at the design load",
     factors=("concrete strength", "tension steel", "a/d", "stirrups", "axial force", "size"),
 )
@@ -74,7 +80,7 @@ def mc_2010(
     crushing_factor: Values = Constant(1, 0.1, 10, "Factor on the force that crushes the web"),
     lever_ratio: Values = Constant(0.9, 0.5, 1, "Lever arm z over d"),
     steel_modulus_mpa: Values = Constant(STEEL_MODULUS, 20_000, 400_000, "Young's modulus of the main bars", "MPa"),
-    minimum_factor: Values = Constant(0.08, 0, 1, "Least ρw fyw for level III, over √fc", "√MPa"),
+    minimum_factor: Values = Constant(0.08, 0, 1, "Minimum ρw fyw for level III, over √fc", "√MPa"),
     strain_cap: Values = Constant(0.003, 0.0005, np.inf, "Cap on εx"),
 ) -> Capacity:
     """§7.3.3.2 and §7.3.3.3, for vertical stirrups. N, mm, MPa."""
@@ -140,7 +146,7 @@ def mc_2010(
             "√fc capped": np.sqrt(s.fc) > root_cap,
         },
         flags={
-            "the stirrups are below the least for level III, and count as none": (s.web_stress > 0) & ~has_stirrups,
+            "the stirrups are below the minimum for level III, and count as none": (s.web_stress > 0) & ~has_stirrups,
             "axial tension raises the strain and lowers the capacity": s.axial < 0,
             "the main bars would yield first": 2 * state["εx"] * steel_modulus_mpa > s.fy,
             "εx is at its cap, a strain at which the main bars have yielded": state["εx"] == strain_cap,

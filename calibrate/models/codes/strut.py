@@ -17,7 +17,7 @@ _LEAST_CROSSING_DEG = 40
 
 
 def crosses_strut(s: Specimens, angle_deg: Array) -> Array:
-    """Whether there is the least web steel of Table 23.5.1, both ways or in one."""
+    """Whether there is the minimum web steel of Table 23.5.1, both ways or in one."""
     # Ratios that were converted from per cent may fall a hair short.
     least, vertical, horizontal = _LEAST_WEB_STEEL * (1 - 1e-9), s.rho_web, s["rho_horizontal"]
     one_way = [
@@ -41,7 +41,7 @@ def crosses_strut(s: Specimens, angle_deg: Array) -> Array:
         "S = 0.85 · {fc} · {b} · {ws} · sin({θ}°)",
         "λs = min(√(2 / (1 + 0.004 · {d})), 1)",
         "Vt = {splitting_factor} · tan({θ}°) · {λs} · √{fc} · {b} · {d}",
-        "web = 1 where the least web steel crosses the strut, and else 0",
+        "web = 1 where the minimum web steel crosses the strut, and else 0",
         "Vstrut = {strut_factor} · {S} if {web} > 0 else max(min({strut_factor} · {S}, {Vt}), {plain_factor} · {S})",
         "V = min({Vstrut}, {T} · tan({θ}°), {load_node_factor} · {fc} · {b} · {lb},"
         " {support_node_factor} · {fc} · {b} · {ls}, {section_cap} · √{fc} · {b} · {d})",
@@ -52,17 +52,19 @@ def crosses_strut(s: Specimens, angle_deg: Array) -> Array:
         "The code leaves the truss to the designer, so the geometry is this project's own: one strut from the load "
         "to the support, with the top node as deep as the yielding tie needs and the bottom node 2 (h − d) deep. "
         "Another truss gives another capacity.",
-        "lb and ls are the loading and support plates. The least web steel is 0.25 % each way, or 0.25 %/sin²α one "
-        "way, where α, its angle to the strut, is at least 40°.",
+        (
+            "lb and ls are the loading and support plates. The minimum web steel is 0.25 % each way, or 0.25 %/sin²α "
+            "one way, where α, its angle to the strut, is at least 40°."
+        ),
     ),
-    steps=("where the web steel reaches the least that Table 23.5.1 asks for",),
+    steps=("where the web steel reaches the minimum that Table 23.5.1 asks for",),
     factors=("concrete strength", "tension steel", "a/d", "stirrups", "size"),
 )
 def aci_318_19_strut(
     s: Specimens,
     *,
     strut_factor: Values = Constant(0.75, 0.05, 3, "βs of a strut that does not split"),
-    plain_factor: Values = Constant(0.4, 0.05, 3, "Least βs"),
+    plain_factor: Values = Constant(0.4, 0.05, 3, "Lowest βs"),
     splitting_factor: Values = Constant(0.42, 0, 5, "Factor on the shear that splits a plain strut", "√MPa"),
     tie_factor: Values = Constant(1, 0.1, 5, "Factor on the yield force of the tie"),
     load_node_factor: Values = Constant(0.85, 0.05, 5, "Bearing strength under the load, over fc"),

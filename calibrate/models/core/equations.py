@@ -16,7 +16,7 @@ from calibrate.models.core.notation import (
     Apply,
     Node,
     Number,
-    Symbol,
+    SymbolNode,
     Words,
     leaves,
     parsed,
@@ -92,15 +92,15 @@ def _with_constants(
     values, symbols, named = {**model.published, **(constants or {})}, constant_symbols(model), set(as_symbols)
 
     def put_in(node: Node) -> Node:
-        if not isinstance(node, Symbol) or node.name not in values:
+        if not isinstance(node, SymbolNode) or node.name not in values:
             return node
         if node.name in named:
-            return Symbol(symbols[node.name], node.name)
+            return SymbolNode(symbols[node.name], node.name)
         value = values[node.name]
         return Number(value, _THIRDS.get(value) or number_text(value, digits), node.name)
 
     *steps, (result, last) = map(parsed, written)
-    lines = [*steps, (result, _times(Symbol("bias"), last))]
+    lines = [*steps, (result, _times(SymbolNode("bias"), last))]
     filled = [(symbol, simplified(rebuilt(expression, put_in))) for symbol, expression in lines]
     return [line for line in filled if not _tells_of_a_cap_that_is_off(line[1])]
 
@@ -129,7 +129,7 @@ def _worked(lines: list[Line], s: Specimens, terms: Mapping[str, Values]) -> lis
     for symbol, branch, conditions in taken:
         if symbol not in idle:
             working += [Worked.of(_both(condition, value_of), is_condition=True) for condition in conditions]
-            steps = [Symbol(symbol), *_both(branch, value_of)]
+            steps = [SymbolNode(symbol), *_both(branch, value_of)]
             if symbol == "V":
                 capacity = number(value_of("V") / s.kind.capacity_per_unit, 4)
                 working.append(Worked.of([*steps, capacity], s.test_unit))
@@ -145,7 +145,7 @@ def _both(expression: Node, value_of: Callable[[str], float]) -> list[Node]:
 def _drawn_on(lines: list[tuple[str, list[Node]]]) -> set[str]:
     """The symbols that the last line depends on, however indirectly."""
     uses = {
-        symbol: {leaf.name for node in nodes for leaf in leaves(node) if isinstance(leaf, Symbol)}
+        symbol: {leaf.name for node in nodes for leaf in leaves(node) if isinstance(leaf, SymbolNode)}
         for symbol, nodes in lines
     }
     found, unread = set(), {lines[-1][0]}

@@ -27,7 +27,7 @@ STANDINGS: dict[Standing, str] = {
     "reproduced": "Matches its source's printed results or an outside implementation.",
     "printed": "The equation is legible, but there are no results to check it against.",
     "restored": "The source is garbled or incomplete; the notes say what was supplied.",
-    "unconfirmed": "Rests on something that could not be checked against its source.",
+    "unconfirmed": "Part of it could not be checked against its source.",
     "user": "Your own formula.",
     "calibrated": "A saved calibration: another model with fitted constants.",
 }

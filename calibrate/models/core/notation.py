@@ -31,7 +31,7 @@ class Number:
 
 
 @dataclass(frozen=True)
-class Symbol:
+class SymbolNode:
     name: str
     constant: str = ""
     """The constant that it stands for, if any."""
@@ -55,7 +55,7 @@ class Words:
     parts: tuple["str | Node", ...]
 
 
-Node = Number | Symbol | Apply | Words
+Node = Number | SymbolNode | Apply | Words
 
 _SIGNS = str.maketrans({"·": "*", "−": "-", "^": "**", "²": "**2", "≥": ">=", "≤": "<="})
 _OPERATORS: dict[type, str] = {ast.Add: "+", ast.Sub: "−", ast.Mult: "·", ast.Div: "/", ast.Pow: "^"}
@@ -69,7 +69,9 @@ def parsed(line: str) -> tuple[str, Node]:
     if tree := in_notation(expression):
         return symbol, tree
     pieces = FIELD.split(translate(expression))
-    return symbol, Words(tuple(Symbol(piece) if place % 2 else piece for place, piece in enumerate(pieces) if piece))
+    return symbol, Words(
+        tuple(SymbolNode(piece) if place % 2 else piece for place, piece in enumerate(pieces) if piece)
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -96,7 +98,7 @@ def _from_python(node: ast.expr, names: list[str]) -> Node:
         case ast.Name(id="π" | "pi"):
             return Number(math.pi, "π")
         case ast.Name(id=name):
-            return Symbol(names[int(name[1:])] if re.fullmatch(r"_\d+", name) else name)
+            return SymbolNode(names[int(name[1:])] if re.fullmatch(r"_\d+", name) else name)
         case ast.UnaryOp(op=sign, operand=operand):
             return apply("neg", operand) if isinstance(sign, ast.USub) else _from_python(operand, names)
         case ast.BinOp(left=left, op=sign, right=right):
@@ -120,8 +122,8 @@ def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
     return change(node)
 
 
-def leaves(node: Node) -> Iterator[Number | Symbol]:
-    if isinstance(node, Number | Symbol):
+def leaves(node: Node) -> Iterator[Number | SymbolNode]:
+    if isinstance(node, Number | SymbolNode):
         yield node
         return
     for child in node.operands if isinstance(node, Apply) else node.parts:
@@ -156,7 +158,7 @@ def binding(node: Node) -> int:
     match node:
         case Number(value, text):
             return SUM if value < 0 else PRODUCT if re.search("[e/]", text) else ATOM
-        case Symbol(name):
+        case SymbolNode(name):
             return SUM if "+" in name else PRODUCT if re.search("[/· ]", name) else ATOM
         case Apply("+" | "−" | "neg"):
             return SUM
@@ -172,7 +174,7 @@ def binding(node: Node) -> int:
 def plain(node: Node) -> str:
     """The expression as text, for a terminal or a spreadsheet's cell."""
     match node:
-        case Number(text=text) | Symbol(name=text):
+        case Number(text=text) | SymbolNode(name=text):
             return text
         case Words(parts):
             return "".join(part if isinstance(part, str) else plain(part) for part in parts)

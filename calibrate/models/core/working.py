@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from calibrate.messages import say
-from calibrate.models.core.notation import RELATIONS, Apply, Node, Number, Symbol, Words, plain, rebuilt
+from calibrate.models.core.notation import RELATIONS, Apply, Node, Number, SymbolNode, Words, plain, rebuilt
 
 _OPERATIONS: dict[str, Callable[..., float]] = {
     **{"+": operator.add, "−": operator.sub, "·": operator.mul, "/": np.divide, "^": np.power, "neg": operator.neg},
@@ -52,7 +52,7 @@ def filled_in(node: Node, value_of: Callable[[str], float], digits: int) -> Node
     """The expression with a number for each symbol. Words stay as they are."""
     if isinstance(node, Words):
         return node
-    return rebuilt(node, lambda each: number(value_of(each.name), digits) if isinstance(each, Symbol) else each)
+    return rebuilt(node, lambda each: number(value_of(each.name), digits) if isinstance(each, SymbolNode) else each)
 
 
 def branch_taken(node: Node, value_of: Callable[[str], float], *, is_column: bool) -> tuple[Node, list[Node]]:
@@ -78,7 +78,7 @@ def _value(node: Node, value_of: Callable[[str], float]) -> float:
     match node:
         case Number(value):
             return value
-        case Symbol(name):
+        case SymbolNode(name):
             return value_of(name)
         case Apply(name, operands):
             return _OPERATIONS[name](*(_value(operand, value_of) for operand in operands))

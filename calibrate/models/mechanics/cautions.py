@@ -56,7 +56,7 @@ def needs_spacing(s: Specimens) -> dict[str, Array]:
 def light_stirrups(s: Specimens) -> dict[str, Array]:
     """The flag of a formula that counts on its stirrups to spread the cracks. ACI 318-19's least is the lowest here."""
     below = s.web_stress < 0.062 * np.sqrt(s.fc)
-    return {"the stirrups are below the least that any of ACI 318, EN 1992 and the Model Code allows": below}
+    return {"the stirrups are below the minimum that any of ACI 318, EN 1992 and the Model Code allows": below}
 
 
 def ignored_axial_force(s: Specimens) -> dict[str, Array]:

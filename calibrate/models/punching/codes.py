@@ -59,7 +59,7 @@ def effective_perimeter(s: Specimens, side_cap: Values) -> Array:
         SCOPE,
         f"{MEASURED} The stress agrees with Blueprints. The limit at the column's face is not applied.",
     ),
-    code_factors="does not divide its least stress by γc",
+    code_factors="does not divide its minimum stress by γc",
     factors=("concrete strength", "tension steel", "size"),
 )
 def punching_en_1992_2004(
@@ -83,7 +83,7 @@ def punching_en_1992_2004(
         parts={"concrete": stress * (s.once(column_perimeter) + 2 * np.pi * perimeter_distance * depth) * depth},
         terms={"k": size, "vc": stress},
         governs={
-            "least concrete stress": stress > regression,
+            "minimum concrete stress": stress > regression,
             "size factor capped": size == size_cap,
             "tension steel ratio capped": s.rho_tension > rho_cap,
         },

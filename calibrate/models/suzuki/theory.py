@@ -28,7 +28,7 @@ _ROUNDING = 1.05
 
 
 @dataclass(frozen=True)
-class Section:
+class BeamSection:
     """A rectangle with one layer of bars near each face, and its stress block. mm, mm², MPa."""
 
     width: Values
@@ -63,14 +63,14 @@ class SectionState:
     """M0: the moment about the plastic centroid that the section carries without shear."""
 
 
-def section_of(s: Specimens, **block: Values) -> Section:
-    """The sections of rectangular specimens; `block` overrides the last four fields of `Section`."""
+def section_of(s: Specimens, **block: Values) -> BeamSection:
+    """The sections of rectangular specimens; `block` overrides the last four fields of `BeamSection`."""
     area = s.width * s.effective_depth
     bars = s.rho_tension * area, s.rho_compression * area
-    return Section(s.width, s.depth, s.effective_depth, s.fc, s.fy, *bars, s.compression_depth, **block)
+    return BeamSection(s.width, s.depth, s.effective_depth, s.fc, s.fy, *bars, s.compression_depth, **block)
 
 
-def plastic_centroid(c: Section) -> Array:
+def plastic_centroid(c: BeamSection) -> Array:
     """yp in mm from the compression face: where the resultant acts when the whole section is crushed."""
     concrete = c.block_stress * c.fc * c.width * c.depth
     bars = c.tension_area * c.effective_depth + c.compression_area * c.compression_depth
@@ -79,7 +79,7 @@ def plastic_centroid(c: Section) -> Array:
     )
 
 
-def section_state(c: Section, axial: Values) -> SectionState:
+def section_state(c: BeamSection, axial: Values) -> SectionState:
     """The state in equilibrium with `axial`, in N and positive in compression."""
     x = plane_sections.balancing_depth(lambda x: _resultant(c, x), axial, c.depth)
     block, tension, compression = _stresses(c, x)
@@ -92,17 +92,17 @@ def section_state(c: Section, axial: Values) -> SectionState:
     return SectionState(x, block, tension, compression, centroid, moment)
 
 
-def axial_limits(c: Section) -> tuple[Array, Array]:
+def axial_limits(c: BeamSection) -> tuple[Array, Array]:
     """The greatest tension (negative) and compression that the section carries, in N."""
     return plane_sections.axial_limits(lambda x: _resultant(c, x), c.depth)
 
 
-def balanced_axial(c: Section) -> Array:
+def balanced_axial(c: BeamSection) -> Array:
     """The axial force in N at which the tension steel yields as the concrete crushes: where eq. 6 meets eq. 7."""
     return _resultant(c, _balanced_depth(c))
 
 
-def balanced_ratio(c: Section) -> Array:
+def balanced_ratio(c: BeamSection) -> Array:
     """ρb: the tension steel ratio that just yields, without axial force or compression steel."""
     return np.asarray(c.block_stress * c.fc * c.block_depth * _balanced_depth(c) / (c.fy * c.effective_depth))
 
@@ -112,24 +112,24 @@ def shear_at_span(moment: Values, stirrups: Values, span: Values) -> Array:
     return np.asarray(2 * moment / (np.sqrt(span**2 + 2 * moment / stirrups) + span))
 
 
-def least_steel_tangent(c: Section, block: Values, stirrup_length: Values, fyw: Values) -> Array:
+def least_steel_tangent(c: BeamSection, block: Values, stirrup_length: Values, fyw: Values) -> Array:
     """Eq. 19: tan α0, the crack angle that needs least steel, from dp and a stirrup's bv + 2 dv. mm, MPa."""
     lever_arm = c.effective_depth - block / 2
     return np.asarray((c.depth - block) * np.sqrt(fyw / (2 * lever_arm * stirrup_length * c.fy)))
 
 
-def _balanced_depth(c: Section) -> Array:
+def _balanced_depth(c: BeamSection) -> Array:
     return np.asarray(c.effective_depth * c.concrete_strain / (c.concrete_strain + c.fy / c.steel_modulus))
 
 
-def _stresses(c: Section, x: Array) -> tuple[Array, Array, Array]:
+def _stresses(c: BeamSection, x: Array) -> tuple[Array, Array, Array]:
     """dp, fs and fs′ for a neutral axis at x."""
     steel = c.fy, c.concrete_strain, c.steel_modulus
     block = np.minimum(c.block_depth * x, c.depth)
     return block, -bar_stress(c.effective_depth, x, *steel), bar_stress(c.compression_depth, x, *steel)
 
 
-def _resultant(c: Section, x: Array) -> Array:
+def _resultant(c: BeamSection, x: Array) -> Array:
     block, tension, compression = _stresses(c, x)
     return c.block_stress * c.fc * c.width * block + c.compression_area * compression - c.tension_area * tension
 

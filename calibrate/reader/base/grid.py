@@ -32,7 +32,7 @@ class Stored(IntEnum):
     """A formula that was saved without its value."""
 
 
-class Merge(NamedTuple):
+class MergedRange(NamedTuple):
     """A merged range, from 0 and inclusive."""
 
     top: int
@@ -59,7 +59,7 @@ class Cells:
 class Grid:
     columns: list[Cells]
     sheet: str | None = None
-    merges: Sequence[Merge] = ()
+    merges: Sequence[MergedRange] = ()
     records: bool = False
     """Whether the first row holds field names and every other row a record, counted from 1."""
     separator: str | None = None

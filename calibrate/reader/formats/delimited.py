@@ -100,7 +100,8 @@ def _columns(reader: Any) -> tuple[list[Cells], np.ndarray, int]:
         except csv.Error:
             raise _QuoteError(
                 say(
-                    "Row {row} has a quotation mark that is not closed, or a cell that is far too long. Mend that row.",
+                    "Row {row} has a quotation mark that is not closed, or a cell that is far too long. Correct that "
+                    "row.",
                     row=len(lengths) + len(rows) + 1,
                 )
             ) from None

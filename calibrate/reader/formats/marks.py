@@ -5,7 +5,7 @@ from typing import IO, Any
 from xml.parsers import expat
 
 from calibrate.reader.base import limits
-from calibrate.reader.base.grid import Merge
+from calibrate.reader.base.grid import MergedRange
 
 Place = tuple[int, int]
 """Row and column, from 0."""
@@ -20,7 +20,7 @@ class Marks:
     percents: list[Place] = field(default_factory=list)
     units: dict[str, list[Place]] = field(default_factory=dict)
     """The numbers that are shown with a text after them, by that text."""
-    merges: list[Merge] = field(default_factory=list)
+    merges: list[MergedRange] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
     height: int = 0
     width: int = 0

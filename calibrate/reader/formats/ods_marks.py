@@ -4,7 +4,7 @@ import re
 from zipfile import ZipFile
 
 from calibrate.reader.base import limits
-from calibrate.reader.base.grid import Merge
+from calibrate.reader.base.grid import MergedRange
 from calibrate.reader.formats.marks import Marks, parse
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -61,7 +61,7 @@ class _Scan:
             limits.check_shape(self.earlier_cells // limits.COLUMNS + 1, limits.COLUMNS)
         down, across = (int(cell.get(f"table:number-{axis}-spanned", 1)) - 1 for axis in ("rows", "columns"))
         if down or across:
-            marks.merges.append(Merge(row, column, row + down, column + across))
+            marks.merges.append(MergedRange(row, column, row + down, column + across))
         places = ((row + i, column + j) for i in range(self.rows) for j in range(columns))
         kind, shown = cell.get("office:value-type"), self.shown.strip()
         if "table:formula" in cell and (cell.get("calcext:value-type") == "error" or shown.startswith(("#", "Err:"))):

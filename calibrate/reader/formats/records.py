@@ -95,7 +95,7 @@ def _documents(text: str) -> list[Any]:
         raise
     except (ValueError, RecursionError) as error:
         line = getattr(error, "lineno", 1)
-        raise InputError(say("The file is not valid JSON at line {line}. Mend it there.", line=line)) from None
+        raise InputError(say("The file is not valid JSON at line {line}. Correct it there.", line=line)) from None
     return documents
 
 

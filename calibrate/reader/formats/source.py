@@ -24,14 +24,14 @@ _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Source:
+class OpenedFile:
     grid: Grid
     checksum: str
     sheets: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
 
 
-def open_source(source: Path | Upload, options: ReadOptions) -> Source:
+def open_source(source: Path | Upload, options: ReadOptions) -> OpenedFile:
     if options.decimal not in (None, ".", ","):
         raise InputError(say("{option_decimal} takes a point or a comma, not {mark}.", mark=options.decimal))
     content = source.content if isinstance(source, Upload) else _content(Path(source))
@@ -42,16 +42,16 @@ def open_source(source: Path | Upload, options: ReadOptions) -> Source:
     if content.startswith((ZIP, OLE)):
         book = Workbook(content)
         grid, doubts = _data_sheet(book, options)
-        return Source(grid, checksum, book.sheets, doubts)
+        return OpenedFile(grid, checksum, book.sheets, doubts)
     if options.sheet is not None:
         raise InputError(say("The file is not a workbook, so it has no sheets. Leave out {option_sheet}."))
     if content.startswith(b"PAR1"):
-        return Source(read_parquet(content), checksum)
+        return OpenedFile(read_parquet(content), checksum)
     text, guessed = decode(content, options.encoding)
     del content
     if _MARKUP.match(text):
         raise InputError(say("The file is a web page or XML. Open it in a spreadsheet and save it as xlsx or CSV."))
-    return Source(read_json(text) if _JSON.match(text) else read_delimited(text, options, guessed), checksum)
+    return OpenedFile(read_json(text) if _JSON.match(text) else read_delimited(text, options, guessed), checksum)
 
 
 def _content(path: Path) -> bytes:

@@ -14,7 +14,7 @@ from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.quoting import listed
 from calibrate.reader.base import limits
-from calibrate.reader.base.grid import Cells, Grid, Merge, Stored, typed_cells
+from calibrate.reader.base.grid import Cells, Grid, MergedRange, Stored, typed_cells
 from calibrate.reader.base.units import PURE, find_unit
 from calibrate.reader.formats.marks import Marks
 from calibrate.reader.formats.ods_marks import ods_marks
@@ -58,7 +58,7 @@ class Workbook:
             sheet = self._book.get_sheet_by_name(name)
             if sheet.end:
                 marks.reach(*sheet.end)
-            merges = marks.merges or [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+            merges = marks.merges or [MergedRange(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
             columns = _columns(sheet, marks)
         hidden = [row + 1 for row in marks.hidden_rows if row < marks.height]
         warnings = [Statement("hidden-rows", rows=listed(hidden))] if hidden else []

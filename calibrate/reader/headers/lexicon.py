@@ -30,7 +30,7 @@ _SUBSCRIPTED = 0.7
 
 
 @dataclass(frozen=True)
-class Entry:
+class QuantityWords:
     """What is known of one quantity. The file's comments describe each key."""
 
     means: Mapping[str, float] = field(default_factory=dict)
@@ -44,7 +44,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Words:
+class HeaderWords:
     """A header taken apart."""
 
     ideas: frozenset[str]
@@ -72,22 +72,26 @@ def _patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
 
 
 @cache
-def _listed(target: str) -> Entry | None:
+def _listed(target: str) -> QuantityWords | None:
     facts = _lexicon().get(target)
-    return Entry(**{**facts, "symbols": {key(s): w for s, w in facts.get("symbols", {}).items()}}) if facts else None
+    return (
+        QuantityWords(**{**facts, "symbols": {key(s): w for s, w in facts.get("symbols", {}).items()}})
+        if facts
+        else None
+    )
 
 
-def entry(target: str) -> Entry:
+def entry(target: str) -> QuantityWords:
     """A quantity that the file does not list is known by its label, if every word of that is understood."""
     label = words_of(TARGETS[target].label)
-    return _listed(target) or Entry({" ".join(label.ideas): 0.8} if label.ideas and not label.unknown else {})
+    return _listed(target) or QuantityWords({" ".join(label.ideas): 0.8} if label.ideas and not label.unknown else {})
 
 
 @lru_cache(maxsize=4096)
-def words_of(header: str) -> Words:
+def words_of(header: str) -> HeaderWords:
     for idea, pattern in _NORMALISED.items():
         if pattern.match(plain(header)[:_LONGEST]) and not _is_calculated(header):
-            return Words(frozenset([idea]), (), 0)
+            return HeaderWords(frozenset([idea]), (), 0)
     return _taken_apart(header)
 
 
@@ -100,7 +104,7 @@ def may_be_a_shear(header: str) -> bool:
     return bool(re.match(r"[VQ]\S*$", header)) and not _is_calculated(header) and not re.search("c?r$|[sdy]$", header)
 
 
-def _taken_apart(header: str) -> Words:
+def _taken_apart(header: str) -> HeaderWords:
     ideas, symbols, unknown = set(), [], 0
     for word in _words(plain(header)[:_LONGEST]):
         lower = word.lower()
@@ -113,7 +117,7 @@ def _taken_apart(header: str) -> Words:
             unknown += 1
         if "/" in word and not _is_symbol(word):
             ideas.add("quotient")
-    return Words(frozenset(ideas - {"filler"}), tuple(filter(None, symbols)), unknown)
+    return HeaderWords(frozenset(ideas - {"filler"}), tuple(filter(None, symbols)), unknown)
 
 
 def _words(header: str) -> Iterator[str]:
@@ -155,7 +159,7 @@ def evidence(header: str, target: str) -> float:
     return strength * _STRANGE_IDEA ** strange[0] * _STRANGE_WORD ** strange[1] * _STRANGE_SYMBOL ** strange[2]
 
 
-def _symbol_weight(symbol: str, facts: Entry, words: Words) -> float:
+def _symbol_weight(symbol: str, facts: QuantityWords, words: HeaderWords) -> float:
     if facts.together.get(symbol) in words.ideas:
         return 1
     return facts.symbols.get(symbol) or _SUBSCRIPTED * facts.symbols.get(symbol.rstrip("0123456789"), 0)

@@ -10,10 +10,10 @@ from calibrate.reader.base.cells import plain
 from calibrate.reader.base.options import KEEP, ReadOptions
 from calibrate.reader.base.targets import RESULTS, TARGETS, map_targets, unit_choices
 from calibrate.reader.base.units import Unit, find_unit
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 
 
-def apply_options(plan: Plan, options: ReadOptions) -> None:
+def apply_options(plan: ColumnPlan, options: ReadOptions) -> None:
     for field, target in _addressed(plan, options.usual_mapping, "") + _addressed(plan, options.mapping, "map"):
         if target.lower() not in map_targets():
             message = say("{option_map} names {name}, which is not a column that shearcal knows.", name=target)
@@ -32,7 +32,7 @@ def apply_options(plan: Plan, options: ReadOptions) -> None:
         field.mapped = field.quiet = True
 
 
-def _addressed(plan: Plan, option: Mapping[str, str], name: str) -> list[tuple[Field, str]]:
+def _addressed(plan: ColumnPlan, option: Mapping[str, str], name: str) -> list[tuple[Field, str]]:
     """The column that each key of an option names: by its label, a part of its header, or what it is read as.
 
     With no option's `name`, the keys come from a profile, and one that the file lacks is passed over.

@@ -10,7 +10,7 @@ from calibrate.reader.base.targets import TARGETS
 from calibrate.reader.base.units import PERCENT, Unit, units_of
 from calibrate.reader.headers import lexicon
 from calibrate.reader.headers.vocabulary import key
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.samples import plausibility
 
 SUPPORTED = 0.3
@@ -68,7 +68,7 @@ def in_words(field: Field, unit: Unit | None) -> str:
     return f"{field.sample} {unit.name}" if unit and unit.name != "fraction" else str(field.sample)
 
 
-def candidate(field: Field, target: str, plan: Plan, evidence: float | None = None) -> Candidate:
+def candidate(field: Field, target: str, plan: ColumnPlan, evidence: float | None = None) -> Candidate:
     """`evidence` is given where the vocabulary already lists this meaning for the header."""
     evidence = header_evidence(field, target) * _in_company(target, plan) if evidence is None else evidence
     column = TARGETS[target]
@@ -90,7 +90,7 @@ def candidate(field: Field, target: str, plan: Plan, evidence: float | None = No
     return Candidate(field, target, units[0], evidence, fit * min(1, 5 * float(field.sample.filled.mean())))
 
 
-def _in_company(target: str, plan: Plan) -> float:
+def _in_company(target: str, plan: ColumnPlan) -> float:
     """Some symbols show a table's national habit, which makes one meaning of another symbol likelier."""
     company = set(map(key, lexicon.entry(target).company))
     return 1.25 if company and any(key(field.heading.header.name) in company for field in plan.fields) else 1
@@ -117,7 +117,7 @@ def header_evidence(field: Field, target: str) -> float:
     return max(whole, lexicon.evidence(above[-1], target) if is_described else 0.6 * lexicon.evidence(name, target))
 
 
-def likely_units(field: Field, target: str, plan: Plan) -> list[Unit]:
+def likely_units(field: Field, target: str, plan: ColumnPlan) -> list[Unit]:
     """The units that a column may be in, the likeliest first."""
     every = units_of(TARGETS[target].quantity)
     tried = [unit for unit in every if unit == every[0] or unit.name in (*_USUAL_UNITS, *_TRIED_UNITS)]
@@ -128,7 +128,7 @@ def likely_units(field: Field, target: str, plan: Plan) -> list[Unit]:
     return sorted(tried, key=likelihood, reverse=True)
 
 
-def _prior(unit: Unit, plan: Plan) -> float:
+def _prior(unit: Unit, plan: ColumnPlan) -> float:
     foreign = set(plan.foreign_units)
     if unit.name in _USUAL_UNITS or unit.quantity == "ratio":
         return 1
@@ -146,7 +146,7 @@ def keeping(field: Field) -> Answer:
     return Answer(ReadOptions(mapping={field.address: KEEP}), words)
 
 
-def ask_meaning(field: Field, plan: Plan, *targets: str) -> None:
+def ask_meaning(field: Field, plan: ColumnPlan, *targets: str) -> None:
     """Doubt a header that has several meanings. Those that another column holds, or the values deny, come last."""
     field.target = None
     choices = [
@@ -159,7 +159,7 @@ def ask_meaning(field: Field, plan: Plan, *targets: str) -> None:
     field.doubt = Doubt(question, answers, column=likely[0].target if likely else "")
 
 
-def unit_answers(field: Field, target: str, plan: Plan) -> tuple[Answer, ...]:
+def unit_answers(field: Field, target: str, plan: ColumnPlan) -> tuple[Answer, ...]:
     """Each likely unit, with the values that it gives."""
     units = likely_units(field, target, plan)[:MOST_ANSWERS]
     answers = [Answer(ReadOptions(units={field.address: unit.name}), in_words(field, unit)) for unit in units]

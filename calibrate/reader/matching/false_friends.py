@@ -7,7 +7,7 @@ from calibrate.reader.base.targets import stands_apart
 from calibrate.reader.headers.lexicon import is_test_over_calc
 from calibrate.reader.headers.vocabulary import key
 from calibrate.reader.matching.candidates import ask_meaning, candidate, header_evidence
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.guessing import candidates_for
 
 _WEB = ("rho_web", "web_area_mm2", "web_stress_mpa", "hoop_diameter_mm")
@@ -19,7 +19,7 @@ def _by_header_alone(field: Field) -> bool:
     return not (field.mapped or field.heading.header.own)
 
 
-def question_tension_steel(plan: Plan) -> None:
+def question_tension_steel(plan: ColumnPlan) -> None:
     """Every beam has tension steel, so where nothing else gives it, these symbols probably do."""
     if plan.holding("rho_tension", "tension_area_mm2") or not plan.holding("width_mm"):
         return
@@ -36,7 +36,7 @@ def question_tension_steel(plan: Plan) -> None:
             ask_meaning(field, plan, other, usual)
 
 
-def release_calculated(plan: Plan) -> None:
+def release_calculated(plan: ColumnPlan) -> None:
     """Beside Vexp/Vu, a column Vu is calculated."""
     ratios = [field.heading.header.name for field in plan.fields if is_test_over_calc(field.label)]
     divisors = {key(name.rpartition("/")[2]) for name in ratios}
@@ -45,7 +45,7 @@ def release_calculated(plan: Plan) -> None:
             field.target, field.is_aside = None, True
 
 
-def question_total_load(plan: Plan, options: ReadOptions) -> None:
+def question_total_load(plan: ColumnPlan, options: ReadOptions) -> None:
     """--test says which column is the result, but not that it is a shear."""
     for field in plan.holding("v_test_kn") if options.test else ():
         is_settled = field.doubt or field.address in options.mapping
@@ -55,7 +55,7 @@ def question_total_load(plan: Plan, options: ReadOptions) -> None:
             field.doubt = Doubt(question, tuple(answers), blocks=False)
 
 
-def question_horizontal_steel(plan: Plan) -> None:
+def question_horizontal_steel(plan: ColumnPlan) -> None:
     """Tables of columns call their hoops horizontal steel, which in a beam is steel along the span."""
     ratio = next(filter(_by_header_alone, plan.holding("rho_horizontal")), None)
     has_web = plan.holding(*_WEB) or stands_apart(plan.kind)

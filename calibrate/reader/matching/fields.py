@@ -63,7 +63,7 @@ class Field:
 
 
 @dataclass
-class Plan:
+class ColumnPlan:
     fields: list[Field]
     warnings: list[Statement] = dataclasses.field(default_factory=list)
     title_units: frozenset[Unit] = frozenset()

@@ -20,7 +20,7 @@ from calibrate.reader.matching.candidates import (
     ranked,
     says_percent,
 )
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.lacking import lacking_doubt, other_kind_doubt
 from calibrate.reader.matching.samples import plausibility
 from calibrate.statements import Statement
@@ -30,7 +30,7 @@ _WORTH_A_WARNING = 0.5
 _SIZES = ("width_mm", "depth_mm", "effective_depth_mm", "diameter_mm")
 
 
-def read_width(plan: Plan) -> None:
+def read_width(plan: ColumnPlan) -> None:
     """Whether there is a width decides what the letter d means, so it is looked for first."""
     if plan.kind.marker or plan.holding("width_mm") or not (found := candidates_for("width_mm", plan)):
         return
@@ -38,7 +38,7 @@ def read_width(plan: Plan) -> None:
         _take(found[0], plan, is_needed=True)
 
 
-def guess(plan: Plan, options: ReadOptions, purpose: Purpose, *, dares: bool) -> None:
+def guess(plan: ColumnPlan, options: ReadOptions, purpose: Purpose, *, dares: bool) -> None:
     """Without `dares`, a column that the table can do without is never read unasked."""
     note_sizes(plan)
     plan.chosen_kind = kind = plan.chosen_kind or _likeliest_kind(plan)
@@ -75,13 +75,13 @@ def guess(plan: Plan, options: ReadOptions, purpose: Purpose, *, dares: bool) ->
     _question_strength_without_unit(plan)
 
 
-def note_sizes(plan: Plan) -> None:
+def note_sizes(plan: ColumnPlan) -> None:
     for field in plan.holding(*_SIZES):
         if field.target and field.sample.is_numeric:
             plan.known[field.target] = field.sample.in_unit(field.unit or likely_units(field, field.target, plan)[0])
 
 
-def candidates_for(column: str, plan: Plan) -> list[Candidate]:
+def candidates_for(column: str, plan: ColumnPlan) -> list[Candidate]:
     """Each free column of the file as this one, or as a quantity that it follows from; the likeliest first."""
     rules = [rule for rule in plan.kind.derivations if rule.target == column]
     ways = [column, *(rule.source for rule in rules if rule.source in INDIRECT_NAMES or not rule.in_design)]
@@ -95,13 +95,13 @@ def _is_free(field: Field) -> bool:
     return not (field.target or field.mapped or field.doubt or field.is_aside or field.heading.is_marked or is_result)
 
 
-def _is_given(column: str, plan: Plan) -> bool:
+def _is_given(column: str, plan: ColumnPlan) -> bool:
     held = {field.target for field in plan.fields} | {doubt.column for doubt in plan.doubts}
     rules = (rule for rule in plan.kind.derivations if rule.target == column and rule.source in held)
     return column in held or any(rule.source in INDIRECT_NAMES or set(rule.needs) <= held for rule in rules)
 
 
-def _likeliest_kind(plan: Plan) -> Kind:
+def _likeliest_kind(plan: ColumnPlan) -> Kind:
     """The kind whose marker is there, or else the one that has the most of what it requires."""
     if plan.kind.marker:
         return plan.kind
@@ -115,7 +115,7 @@ def _likeliest_kind(plan: Plan) -> Kind:
     return max(possible, key=lambda kind: sum(map(support, kind.required)) / len(kind.required))
 
 
-def _release_misread(plan: Plan) -> None:
+def _release_misread(plan: ColumnPlan) -> None:
     """Two symbols mean another thing in other countries, as shows when the table lacks that thing."""
     for field in plan.holding("clear_length_mm", "fyh_mpa"):
         if field.mapped or field.heading.header.own:
@@ -129,7 +129,7 @@ def _release_misread(plan: Plan) -> None:
             field.target = None
 
 
-def _assigned(found: dict[str, list[Candidate]], plan: Plan) -> dict[str, Candidate]:
+def _assigned(found: dict[str, list[Candidate]], plan: ColumnPlan) -> dict[str, Candidate]:
     """The best candidate for each column, with no column of the file used twice."""
     pairs = [(name, c) for name, candidates in found.items() for c in candidates if c.is_supported]
     # In a table of columns, an unqualified ratio of main bars counts them all.
@@ -141,7 +141,7 @@ def _assigned(found: dict[str, list[Candidate]], plan: Plan) -> dict[str, Candid
     return firsts
 
 
-def _has_axial_force(plan: Plan, found: dict[str, list[Candidate]]) -> bool:
+def _has_axial_force(plan: ColumnPlan, found: dict[str, list[Candidate]]) -> bool:
     fields = plan.holding("axial_kn", "axial_ratio", "axial_stress_mpa")
     fields += [c.field for c in found.get("axial_kn", ()) if c.evidence >= _SURE]
     return any(2 * (field.sample.numbers > 0).sum() > len(field.sample.numbers) for field in fields)
@@ -152,7 +152,7 @@ def _fits_no_kind(unsupported: Collection[str], kind: Kind) -> bool:
     return bool(essential - {"fc_mpa"}) or (bool(essential) and len(unsupported) > 1)
 
 
-def _is_sure(first: Candidate, every: list[Candidate], plan: Plan, *, is_needed: bool) -> bool:
+def _is_sure(first: Candidate, every: list[Candidate], plan: ColumnPlan, *, is_needed: bool) -> bool:
     """A clear header, plausible values, no rival, and a unit that is named, stored, or the only plausible one."""
     field = first.field
     rivals = [c for c in every if c.field is not field and (c.evidence >= _WORTH_A_WARNING or c.is_claimed)]
@@ -169,7 +169,7 @@ def _is_sure(first: Candidate, every: list[Candidate], plan: Plan, *, is_needed:
     return not is_needed and sum(fit > 0.3 for fit in fits) == 1
 
 
-def _take(first: Candidate, plan: Plan, *, is_needed: bool) -> None:
+def _take(first: Candidate, plan: ColumnPlan, *, is_needed: bool) -> None:
     field = first.field
     field.target, field.guessed = first.target, True
     field.also_kept = not is_needed and field.heading.header.name.lower() not in TARGETS
@@ -189,7 +189,7 @@ def translated_column(column: str) -> str:
     return f"{column} ({translate(TARGETS[column].label)})"
 
 
-def _question_strength_without_unit(plan: Plan) -> None:
+def _question_strength_without_unit(plan: ColumnPlan) -> None:
     """A column headed "Shear strength" may hold stresses, which would pass for very small forces."""
     for field in plan.holding("v_test_kn"):
         if field.unit or field.mapped or field.doubt or "width_mm" not in plan.known:
@@ -205,7 +205,7 @@ def _question_strength_without_unit(plan: Plan) -> None:
             field.doubt = Doubt(question, (as_stress.answer, *forces))
 
 
-def guess_labels(plan: Plan) -> None:
+def guess_labels(plan: ColumnPlan) -> None:
     """The names, the series and the failure modes."""
     for target in ("specimen", "failure_mode", "series"):
         fields = [field for field in plan.fields if _is_free(field) and _may_hold(field, target)]
@@ -230,7 +230,7 @@ def _may_hold(field: Field, target: str) -> bool:
     return len(texts) > rows / 2 if target == "specimen" else 1 < len(texts) < rows
 
 
-def guess_warnings(plan: Plan) -> list[Statement]:
+def guess_warnings(plan: ColumnPlan) -> list[Statement]:
     read = [
         f"{field.short} → {field.target}" + (f" ({field.unit.name})" if field.unit else "")
         for field in plan.fields

@@ -10,7 +10,7 @@ from calibrate.reader.base.targets import TARGETS, columns_apart, stands_apart, 
 from calibrate.reader.headers.vocabulary import LETTER_D, OTHER, SPAN_RATIO, group_of, key
 from calibrate.reader.headers.words import are_choices
 from calibrate.reader.matching.candidates import candidate
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.lacking import test_answers, test_candidates
 from calibrate.statements import Statement
 
@@ -20,7 +20,7 @@ _LEAST_SIZE = 100
 _SPANS = ("shear_span_mm", "a_over_d", "a_over_h", SPAN_RATIO)
 
 
-def settle_kind_apart(plan: Plan) -> None:
+def settle_kind_apart(plan: ColumnPlan) -> None:
     """Read the headers in the symbols of such a kind, if the table is of one, and otherwise in those of beams."""
     kind = plan.chosen_kind or _shown_by_headers(plan)
     if kind is None or not stands_apart(kind):
@@ -40,7 +40,7 @@ def settle_kind_apart(plan: Plan) -> None:
             field.target = None
 
 
-def ask_choices(plan: Plan, options: ReadOptions, purpose: Purpose) -> None:
+def ask_choices(plan: ColumnPlan, options: ReadOptions, purpose: Purpose) -> None:
     """A required column of choices is found by its words, or else asked for."""
     kind = plan.kind
     for column in kind.columns if stands_apart(kind) and not plan.fits_no_kind else ():
@@ -62,7 +62,7 @@ def ask_choices(plan: Plan, options: ReadOptions, purpose: Purpose) -> None:
         plan.table_doubts.append(Doubt(question, tuple(answers), column=column.name))
 
 
-def _shown_by_headers(plan: Plan) -> Kind | None:
+def _shown_by_headers(plan: ColumnPlan) -> Kind | None:
     """Its marker and its other essential columns must be there, and the table must be no table of beams or columns."""
     held = {field.target for field in plan.fields if field.target}
     if stands_apart(marked := recognise(held)):
@@ -80,7 +80,7 @@ def _shown_by_headers(plan: Plan) -> Kind | None:
     return None
 
 
-def _offer(kind: Kind, markers: list[Field], plan: Plan) -> None:
+def _offer(kind: Kind, markers: list[Field], plan: ColumnPlan) -> None:
     """The table stays one of beams or columns, as it always was, but it may be of this kind."""
     for field in markers[:1]:
         if not field.target and (field.sample.in_unit(field.unit) >= _LEAST_SIZE).mean() > 0.5:

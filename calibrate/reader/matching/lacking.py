@@ -10,11 +10,11 @@ from calibrate.reader.base.options import LACKING, ReadOptions
 from calibrate.reader.base.targets import TARGETS
 from calibrate.reader.headers import lexicon
 from calibrate.reader.matching.candidates import MOST_ANSWERS, SUPPORTED, Candidate, header_evidence, in_words
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.statements import Statement
 
 
-def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candidate], plan: Plan) -> Doubt:
+def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candidate], plan: ColumnPlan) -> Doubt:
     """Without a `first` that its header supports, going on without the column is likelier than any other."""
     kind = plan.kind
     if column == kind.test_column and not first and (ratios := _ratios(plan)):
@@ -44,7 +44,7 @@ def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candida
     return Doubt(question, tuple(answers), column=column)
 
 
-def _by_assuming_a_factor(column: str, plan: Plan) -> list[Answer]:
+def _by_assuming_a_factor(column: str, plan: ColumnPlan) -> list[Answer]:
     """Where the table has a steel ratio, and the column is that ratio times a strength which it lacks."""
     for rule in plan.kind.derivations:
         if (
@@ -57,7 +57,7 @@ def _by_assuming_a_factor(column: str, plan: Plan) -> list[Answer]:
     return []
 
 
-def _for_web_yield(plan: Plan, without: Answer, assumed: Answer) -> list[Answer]:
+def _for_web_yield(plan: ColumnPlan, without: Answer, assumed: Answer) -> list[Answer]:
     """To go on without it is likeliest only where that leaves most of the tests."""
     answers = [assumed]
     if plan.holding("fy_mpa"):
@@ -67,7 +67,7 @@ def _for_web_yield(plan: Plan, without: Answer, assumed: Answer) -> list[Answer]
     return [*answers, without] if is_common else [without, *answers]
 
 
-def other_kind_doubt(plan: Plan, lacking: Sequence[str]) -> Doubt:
+def other_kind_doubt(plan: ColumnPlan, lacking: Sequence[str]) -> Doubt:
     tests = test_candidates(plan)
     if (ratios := _ratios(plan)) and not any(_evidence_of_a_test(field) >= SUPPORTED for field in tests):
         return _only_ratios(ratios)
@@ -80,11 +80,11 @@ def other_kind_doubt(plan: Plan, lacking: Sequence[str]) -> Doubt:
     )
     free_form = free_form_kind().name
     answers = [Answer(ReadOptions(kind=free_form) | answer.options, answer.words) for answer in test_answers(tests)]
-    words = say("It is of that kind; ask for each column, which {option_map} can also name")
+    words = say("It is of that kind; let me choose each column, which {option_map} can also name")
     return Doubt(question, (*answers, Answer(ReadOptions(kind=plan.kind.name), words)))
 
 
-def test_candidates(plan: Plan) -> list[Field]:
+def test_candidates(plan: ColumnPlan) -> list[Field]:
     """The columns of positive numbers, by how likely each is to be the test's result. Many tables end with it."""
     fields = [f for f in plan.fields if f.sample.is_numeric and not lexicon.is_test_over_calc(f.label)]
     fields = [
@@ -123,7 +123,7 @@ def _evidence_of_a_test(field: Field) -> float:
     return max(header_evidence(field, target) for target in ("v_test_kn", "shear_stress_mpa", "total_load_kn"))
 
 
-def _ratios(plan: Plan) -> list[Field]:
+def _ratios(plan: ColumnPlan) -> list[Field]:
     return [field for field in plan.fields if field.sample.is_numeric and lexicon.is_test_over_calc(field.label)]
 
 

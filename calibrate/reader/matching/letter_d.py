@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from calibrate.arrays import Numbers
 from calibrate.reader.headers.vocabulary import LETTER_D, SPAN_RATIO
 from calibrate.reader.matching.candidates import ask_meaning
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 
 _PRESUMED = "presumed"
 _SIZES = ("effective_depth_mm", "depth_mm", "diameter_mm")
@@ -21,7 +21,7 @@ def _letter(field: Field) -> str:
     return found[-1] if found else ""
 
 
-def settle_letter_d(plan: Plan) -> None:
+def settle_letter_d(plan: ColumnPlan) -> None:
     letters = plan.holding(LETTER_D)
     if len({_letter(field) for field in letters}) < len(letters):
         for field in letters:
@@ -38,7 +38,7 @@ def settle_letter_d(plan: Plan) -> None:
         _without_a_width(plan, small, capital)
 
 
-def _in_a_rectangle(plan: Plan, small: Field | None, capital: Field | None) -> None:
+def _in_a_rectangle(plan: ColumnPlan, small: Field | None, capital: Field | None) -> None:
     if small:
         small.target = None if plan.holding("effective_depth_mm") else "effective_depth_mm"
     if not capital:
@@ -59,14 +59,14 @@ def _in_a_rectangle(plan: Plan, small: Field | None, capital: Field | None) -> N
         ask_meaning(capital, plan, "depth_mm", "bar_diameter_mm")
 
 
-def confirm_letter_d(plan: Plan, values: Mapping[str, Numbers]) -> None:
+def confirm_letter_d(plan: ColumnPlan, values: Mapping[str, Numbers]) -> None:
     """D beside H is an effective depth in a header of capitals, but a depth where H is the height of a column."""
     for field in plan.holding("effective_depth_mm"):
         if field.trust == _PRESUMED and (values["effective_depth_mm"] < 0.7 * values["depth_mm"]).any():
             ask_meaning(field, plan, "effective_depth_mm", "depth_mm")
 
 
-def _without_a_width(plan: Plan, small: Field | None, capital: Field | None) -> None:
+def _without_a_width(plan: ColumnPlan, small: Field | None, capital: Field | None) -> None:
     either = [field for field in plan.holding("rho_tension") if len(field.heading.header.senses) > 1]
     beam = plan.holding(*_OF_BEAMS) or (plan.holding("rho_tension") and not either)
     if plan.holding(*_OF_CIRCLES) and not beam and (diameter := capital or small):
@@ -80,7 +80,7 @@ def _without_a_width(plan: Plan, small: Field | None, capital: Field | None) -> 
         ask_meaning(capital, plan, "diameter_mm", "depth_mm", "effective_depth_mm")
 
 
-def settle_span_ratios(plan: Plan) -> None:
+def settle_span_ratios(plan: ColumnPlan) -> None:
     """a/d and a/D divide by the column that has the same letter."""
     ratios = plan.holding(SPAN_RATIO)
     for field in sorted(ratios, key=lambda field: _letter(field) != "d"):
@@ -102,5 +102,5 @@ def settle_span_ratios(plan: Plan) -> None:
             ask_meaning(field, plan, "a_over_d", "a_over_h")
 
 
-def _all_capitals(plan: Plan) -> bool:
+def _all_capitals(plan: ColumnPlan) -> bool:
     return not any(re.search("[a-z]", field.heading.header.name) for field in plan.fields if field.target)

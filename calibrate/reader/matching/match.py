@@ -26,7 +26,7 @@ from calibrate.reader.matching.false_friends import (
     question_total_load,
     release_calculated,
 )
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.guessing import guess, guess_labels, note_sizes, read_width
 from calibrate.reader.matching.kinds_apart import ask_choices, settle_kind_apart
 from calibrate.reader.matching.letter_d import settle_letter_d, settle_span_ratios
@@ -44,11 +44,11 @@ _MEANINGS = {
 _STAND_INS = {"axial_kn": ("axial_ratio", "axial_stress_mpa"), "rho_web": ("web_area_mm2", "hoop_diameter_mm")}
 
 
-def match(grid: Grid, layout: Layout, options: ReadOptions, purpose: Purpose, *, dares: bool = True) -> Plan:
+def match(grid: Grid, layout: Layout, options: ReadOptions, purpose: Purpose, *, dares: bool = True) -> ColumnPlan:
     """`dares` is as in `guess`."""
     samples = samples_of(grid, layout.rows.stop, options.decimal)
     fields = [Field(heading, samples[heading.index], unit=heading.header.unit) for heading in layout.headings]
-    plan = Plan(fields, title_units=layout.title_units, is_design=purpose.is_design)
+    plan = ColumnPlan(fields, title_units=layout.title_units, is_design=purpose.is_design)
     plan.chosen_kind = get_kind(options.kind) if options.kind else _exported_kind(plan)
     apply_options(plan, options)
     for field in plan.fields:
@@ -83,13 +83,13 @@ def match(grid: Grid, layout: Layout, options: ReadOptions, purpose: Purpose, *,
     return plan
 
 
-def _exported_kind(plan: Plan) -> Kind | None:
+def _exported_kind(plan: ColumnPlan) -> Kind | None:
     """The free-form kind, if the file is a table of that kind as shearcal writes it."""
     labels = {field.label for field in plan.fields}
     return next((kind for kind in all_kinds().values() if kind.is_free_form and kind.own_columns <= labels), None)
 
 
-def _keep_labels_alone(plan: Plan) -> None:
+def _keep_labels_alone(plan: ColumnPlan) -> None:
     """In a free-form table only the names, the series and the failure modes mean anything."""
     known = known_columns(plan.kind)
     for field in plan.fields:
@@ -110,7 +110,7 @@ def _keep_labels_alone(plan: Plan) -> None:
     guess_labels(plan)
 
 
-def _release_side_tables(plan: Plan) -> None:
+def _release_side_tables(plan: ColumnPlan) -> None:
     """A few cells under a header that comes again are a summary beside the table."""
     fullest: dict[str, int] = {}
     for field in plan.fields:
@@ -120,7 +120,7 @@ def _release_side_tables(plan: Plan) -> None:
         fullest[name] = max(filled, fullest.get(name, 0))
 
 
-def _release_described(plan: Plan) -> None:
+def _release_described(plan: ColumnPlan) -> None:
     """Words in brackets may confirm a symbol or contradict it, as in "pt (transverse)", so the words decide."""
     for field in plan.fields:
         is_text = field.target in TARGETS and not TARGETS[field.target or ""].numeric
@@ -128,7 +128,7 @@ def _release_described(plan: Plan) -> None:
             field.target = None
 
 
-def _release_other_families(plan: Plan) -> None:
+def _release_other_families(plan: ColumnPlan) -> None:
     known = known_columns(plan.kind)
     for field in plan.fields:
         if field.target and field.target not in known and field.target not in INDIRECT_NAMES:
@@ -169,7 +169,7 @@ def _suits(sense: Sense, unit: Unit | None) -> bool:
     return unit is None or unit.fits(quantity) or (quantity == "text" and unit.quantity == "ratio")
 
 
-def _settle_rivals(plan: Plan) -> None:
+def _settle_rivals(plan: ColumnPlan) -> None:
     """Of the columns that claim one target, the best-founded wins. Equals are a doubt, unless they are mere text."""
 
     def rank(field: Field) -> int:
@@ -195,7 +195,7 @@ def _without_side_tables(equals: list[Field]) -> list[Field]:
     return [field for field in equals if 5 * field.sample.filled.sum() >= most]
 
 
-def _rivalry(equals: list[Field], target: str, plan: Plan) -> Doubt:
+def _rivalry(equals: list[Field], target: str, plan: ColumnPlan) -> Doubt:
     question = say(
         "Several columns seem to hold {column}: {headers}. Say which does.",
         column=target,
@@ -214,7 +214,7 @@ def _rivalry(equals: list[Field], target: str, plan: Plan) -> Doubt:
     return Doubt(question, tuple(answers), column=target)
 
 
-def _settle_main_ratio(plan: Plan) -> None:
+def _settle_main_ratio(plan: ColumnPlan) -> None:
     """ρ and ρl are the tension bars of a beam, and all the bars of a circular column."""
     for field in plan.holding("rho_tension"):
         if field.mapped or "rho_long" not in (sense.target for sense in field.heading.header.senses):
@@ -233,7 +233,7 @@ def _settle_main_ratio(plan: Plan) -> None:
             )
 
 
-def _question(field: Field, plan: Plan) -> None:
+def _question(field: Field, plan: ColumnPlan) -> None:
     """Doubts and warnings about a match that only the header supports."""
     if field.target is None or field.mapped or field.doubt or field.heading.header.own:
         return
@@ -254,13 +254,13 @@ def _question(field: Field, plan: Plan) -> None:
         plan.warnings.append(Statement("cover-to-hoop-centre", header=field.short))
 
 
-def _beside_a_width(field: Field, plan: Plan) -> bool:
+def _beside_a_width(field: Field, plan: ColumnPlan) -> bool:
     """A file of members to design may give some a width and others a diameter."""
     widths = plan.holding("width_mm")
     return any((width.sample.filled & field.sample.filled).any() or not plan.is_design for width in widths)
 
 
-def _meanings(field: Field, target: str, plan: Plan) -> list[str]:
+def _meanings(field: Field, target: str, plan: ColumnPlan) -> list[str]:
     """The vocabulary's meaning, and each other usual one that the table still lacks and the header suggests."""
     others = [other for other in _MEANINGS.get(target, ()) if other != target and not stands_apart(plan.kind)]
     if target != "axial_kn":

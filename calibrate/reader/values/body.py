@@ -18,7 +18,7 @@ from calibrate.reader.base.grid import Cells, Grid
 from calibrate.reader.base.targets import TARGETS
 from calibrate.reader.formats.delimited import SPACES
 from calibrate.reader.headers.layout import Layout, unbalanced
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.statements import Statement
 
 _FOOTNOTE = re.compile(r"[*＊†‡※#(（]|注|備考|出典|(notes?|sources?|remarks?)\b", re.IGNORECASE)
@@ -39,7 +39,7 @@ class Body:
     """The file's own row numbers."""
 
 
-def find_body(grid: Grid, layout: Layout, plan: Plan) -> Body:
+def find_body(grid: Grid, layout: Layout, plan: ColumnPlan) -> Body:
     filled = [mask(pc.is_valid(column.text)) for column in grid.columns]
     keep = np.logical_or.reduce(filled)
     keep[: layout.rows.stop] = False
@@ -76,13 +76,15 @@ def _repeated_headers(grid: Grid, layout: Layout) -> NDArray[np.bool_]:
     return repeated
 
 
-def _holds_numbers(field: Field, plan: Plan) -> bool:
+def _holds_numbers(field: Field, plan: ColumnPlan) -> bool:
     if plan.kind.is_free_form:
         return field.sample.is_numeric and field.target not in ("specimen", "series")
     return field.target is not None and TARGETS[field.target].numeric
 
 
-def _remarks(grid: Grid, plan: Plan, keep: NDArray[np.bool_], filled: list[NDArray[np.bool_]]) -> NDArray[np.bool_]:
+def _remarks(
+    grid: Grid, plan: ColumnPlan, keep: NDArray[np.bool_], filled: list[NDArray[np.bool_]]
+) -> NDArray[np.bool_]:
     """Footnotes and subheadings: rows with few cells, and no number where the quantities are."""
     numeric = [field.heading.index for field in plan.fields if _holds_numbers(field, plan)]
     count = np.zeros(grid.height, dtype=int)
@@ -115,7 +117,7 @@ def _remarks(grid: Grid, plan: Plan, keep: NDArray[np.bool_], filled: list[NDArr
     return remarks
 
 
-def _summaries(grid: Grid, plan: Plan, keep: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _summaries(grid: Grid, plan: ColumnPlan, keep: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """A row of means would pass every check. Those at the foot are left out; elsewhere the name may be a specimen's."""
     named, totals = np.zeros((2, grid.height), dtype=bool)
     for index in {0, *(field.heading.index for field in plan.holding("specimen"))}:
@@ -134,7 +136,7 @@ def _summaries(grid: Grid, plan: Plan, keep: NDArray[np.bool_]) -> NDArray[np.bo
 
 
 def _check_lengths(
-    grid: Grid, layout: Layout, plan: Plan, keep: NDArray[np.bool_], filled: list[NDArray[np.bool_]]
+    grid: Grid, layout: Layout, plan: ColumnPlan, keep: NDArray[np.bool_], filled: list[NDArray[np.bool_]]
 ) -> None:
     """A separator too many or too few moves every later value into the wrong column."""
     if grid.lengths is None or not keep.any():
@@ -170,7 +172,7 @@ def _check_lengths(
         plan.warnings.append(Statement("short-rows", rows=rows))
 
 
-def _filled_down(cells: Cells, field: Field, plan: Plan, rows: NDArray[np.intp]) -> Cells:
+def _filled_down(cells: Cells, field: Field, plan: ColumnPlan, rows: NDArray[np.intp]) -> Cells:
     """Ditto marks, and the blanks that a merged series name leaves when the sheet is saved as text."""
     if field.target == EXCLUSION and plan.own:
         return cells

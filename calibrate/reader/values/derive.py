@@ -13,7 +13,7 @@ from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.refusal import Refusal
 from calibrate.reader.base.targets import INDIRECT_NAMES
 from calibrate.reader.matching.candidates import MOST_ANSWERS, keeping
-from calibrate.reader.matching.fields import Plan
+from calibrate.reader.matching.fields import ColumnPlan
 from calibrate.reader.matching.guessing import candidates_for
 from calibrate.reader.values.quantities import Quantities
 from calibrate.statements import Statement
@@ -23,7 +23,7 @@ _ROUNDING = {"axial_ratio": 0.006, "a_over_d": 0.06, "a_over_h": 0.06}
 """Half of the last figure to which these are usually printed, and a little more."""
 
 
-def derive(plan: Plan, found: Quantities, rows: np.ndarray) -> dict[str, str]:
+def derive(plan: ColumnPlan, found: Quantities, rows: np.ndarray) -> dict[str, str]:
     """Adds what follows to `found`, and gives the formula of each column that gained values.
 
     A value that the file gives is never replaced, only compared.
@@ -38,7 +38,7 @@ def derive(plan: Plan, found: Quantities, rows: np.ndarray) -> dict[str, str]:
     return formulas
 
 
-def _usable(rules: tuple[Derivation, ...], plan: Plan, found: Quantities) -> Iterator[Derivation]:
+def _usable(rules: tuple[Derivation, ...], plan: ColumnPlan, found: Quantities) -> Iterator[Derivation]:
     """Of several rules from one indirect source, the first whose needs are met."""
     used = set()
     for rule in rules:
@@ -57,7 +57,7 @@ def _usable(rules: tuple[Derivation, ...], plan: Plan, found: Quantities) -> Ite
             _do_without(rule, lacking, plan)
 
 
-def _do_without(rule: Derivation, lacking: list[str], plan: Plan) -> None:
+def _do_without(rule: Derivation, lacking: list[str], plan: ColumnPlan) -> None:
     """A source that is also a stored column serves as it is. Any other cannot be used."""
     if rule.source in known_columns(plan.kind):
         return
@@ -83,7 +83,7 @@ def are_apart(rule: Derivation, derived: np.ndarray, given: np.ndarray, scale: n
     return np.abs(derived - given) > _TOLERANCE * np.abs(given) + _ROUNDING.get(rule.source, 0) * np.abs(scale)
 
 
-def _apply(rule: Derivation, plan: Plan, found: Quantities, rows: np.ndarray) -> bool:
+def _apply(rule: Derivation, plan: ColumnPlan, found: Quantities, rows: np.ndarray) -> bool:
     nothing = np.full(len(rows), np.nan)
     source, given = found.values[rule.source], found.values.get(rule.target, nothing)
     needs = [found.values.get(name, nothing) for name in rule.needs]

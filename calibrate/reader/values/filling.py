@@ -16,13 +16,13 @@ from calibrate.reader.base.grid import typed_cells
 from calibrate.reader.base.numbers import read_numbers
 from calibrate.reader.base.options import LACKING
 from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS
-from calibrate.reader.matching.fields import Plan
+from calibrate.reader.matching.fields import ColumnPlan
 from calibrate.statements import Statement
 
 
 @dataclass
 class Filler:
-    plan: Plan
+    plan: ColumnPlan
     fill: Mapping[str, str]
     count: int
     """Of rows."""
@@ -86,7 +86,7 @@ def _check_column(name: str, text: str, kind: Kind) -> None:
     if name not in allowed and not (kind.is_free_form and name.isidentifier()):
         hint = suggestion(name, allowed)
         raise InputError(
-            say("{option_fill} names {name}, which is no column of this kind. {hint}", name=name, hint=hint)
+            say("{option_fill} names {name}, which is not a column of this kind. {hint}", name=name, hint=hint)
         )
     if text == PLACEHOLDER:
         raise InputError(say("Put your own number in place of VALUE in {option_fill:{column}=VALUE}.", column=name))

@@ -15,7 +15,7 @@ from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.refusal import Refusal
 from calibrate.reader.base.targets import TARGETS
 from calibrate.reader.base.units import Unit
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.samples import plausibility
 from calibrate.reader.values.body import Body
 from calibrate.reader.values.unit_doubts import settle_unit
@@ -31,7 +31,7 @@ class Quantities:
     """The file's decimal mark, where it is known."""
 
 
-def read_quantities(plan: Plan, body: Body, decimal: str | None, separator: str | None) -> Quantities:
+def read_quantities(plan: ColumnPlan, body: Body, decimal: str | None, separator: str | None) -> Quantities:
     fields = {field.target: field for field in plan.fields if field.target and TARGETS[field.target].numeric}
     written = {name: read_numbers(body.columns[field.heading.index]) for name, field in fields.items()}
     mark = decimal or proven_mark(written.values())

@@ -11,12 +11,14 @@ from calibrate.reader.base.targets import TARGETS, unit_choices
 from calibrate.reader.base.units import PERCENT, PURE, Unit, units_of
 from calibrate.reader.headers.lexicon import is_description
 from calibrate.reader.matching.candidates import keeping, unit_answers
-from calibrate.reader.matching.fields import Field, Plan
+from calibrate.reader.matching.fields import ColumnPlan, Field
 
 _MAIN_BARS = ("rho_tension", "rho_long")
 
 
-def settle_unit(field: Field, name: str, cells: Written, bare: Numbers, plan: Plan, foreign: list[str]) -> Unit | None:
+def settle_unit(
+    field: Field, name: str, cells: Written, bare: Numbers, plan: ColumnPlan, foreign: list[str]
+) -> Unit | None:
     """Decides the unit of the numbers that carry none, and returns it if it had to be assumed.
 
     `foreign` are the units of other systems that the file uses.

@@ -13,14 +13,14 @@ _COLUMNS = ["change", "specimen", "series", "column", "before", "after"]
 
 
 @dataclass(frozen=True)
-class Difference:
+class TableDifference:
     records: pd.DataFrame
     """One for each row that is `removed` or `added`, and for each cell that is `changed`."""
     counts: dict[str, int]
     """The rows that are removed, added, changed and the same."""
 
 
-def difference(old: pd.DataFrame, new: pd.DataFrame) -> Difference:
+def difference(old: pd.DataFrame, new: pd.DataFrame) -> TableDifference:
     """Rows are paired by series and name. Their order plays no part, nor does a difference in the last digits."""
     ours, theirs = paired(old, new)
     old_keys, new_keys = row_keys(old), row_keys(new)
@@ -39,7 +39,7 @@ def difference(old: pd.DataFrame, new: pd.DataFrame) -> Difference:
     ]
     changed = len({cell[0] for cell in cells})
     counts = {"removed": len(removed), "added": len(added), "changed": changed, "same": len(ours) - changed}
-    return Difference(pd.DataFrame(records, columns=_COLUMNS, dtype=object), counts)
+    return TableDifference(pd.DataFrame(records, columns=_COLUMNS, dtype=object), counts)
 
 
 def paired(old: pd.DataFrame, new: pd.DataFrame) -> tuple[Array, Array]:

@@ -64,7 +64,7 @@ def _values(
     held = {each.name: "number" if each.numeric else "text" for each in kind.all_columns} | types
     for (row, column), value in given.items():
         if column == EXCLUSION:
-            raise InputError(say("To exclude a test or to take it back, use exclude or include."))
+            raise InputError(say("To exclude a test or to include it again, use exclude or include."))
         if column not in held:
             raise InputError(say("There is no column '{column}'. {hint}", column=column, hint=suggestion(column, held)))
         try:

@@ -82,6 +82,6 @@ def _words(change: OwnChange, row: str) -> str:
     if action == "add":
         return say("{row} added", row=row)
     if action != "edit":
-        return say("{row} excluded", row=row) if action == "exclude" else say("{row} taken back", row=row)
+        return say("{row} excluded", row=row) if action == "exclude" else say("{row} included again", row=row)
     before, after = (say("a blank") if value is None else shown(value) for value in (change.before, change.after))
     return say("{column} of {row} from {before} to {after}", column=change.column, row=row, before=before, after=after)

@@ -27,7 +27,15 @@ def stale_warnings(
     for link in links:
         if not link.scale and any(name == link.target and (row, link.column) not in edits for row, name in edits):
             yield Statement("raw-column-not-edited", header=link.column, column=link.target)
-    for link, values in derived_again(new, links, changed).items():
+    yield from outdated_warnings(old, new, kind, links)
+
+
+def outdated_warnings(
+    old: pd.DataFrame, new: pd.DataFrame, kind: Kind, links: Sequence[Link] | None = None
+) -> Iterator[Statement]:
+    """A warning for each derived column that has not followed the edits between two tables."""
+    links = links_of(old, kind) if links is None else links
+    for link, values in (derived_again(new, links, _changed(old, new)) if links else {}).items():
         specimens = listed(new["specimen"].iloc[list(values)].tolist())
         yield Statement("not-derived-again", column=link.target, formula=link.formula, names=specimens)
 

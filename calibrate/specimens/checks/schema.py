@@ -41,7 +41,7 @@ _GIVEN_BY = {
 
 
 @dataclass(frozen=True)
-class Checked:
+class ValidTable:
     """A table that has no faults, in its stored types."""
 
     table: pd.DataFrame
@@ -51,7 +51,7 @@ class Checked:
     """Inputs that count as zero, although another column seems to hold them."""
 
 
-def check(table: pd.DataFrame, *, purpose: Purpose = ANY_USE, lacking: Collection[str] = ()) -> Checked:
+def check(table: pd.DataFrame, *, purpose: Purpose = ANY_USE, lacking: Collection[str] = ()) -> ValidTable:
     """Parses a copy of a table and checks it, or raises `FaultsError` with every fault.
 
     `lacking` are columns that it need not give, although its kind requires them.
@@ -76,7 +76,7 @@ def examine(
     purpose: Purpose,
     lacking: Collection[str],
     refusals: Sequence[Refusal],
-) -> Checked:
+) -> ValidTable:
     """`check` for the reader of files, whose own faults join the others and take precedence in their cells."""
     table = table.set_axis(_names(table.columns), axis="columns").reset_index(drop=True)
     if not len(table):
@@ -101,7 +101,7 @@ def examine(
         warnings = (*renamed, *table_warnings(under_check))
     # A blank column says that the table was accepted without it.
     absent = [] if purpose.is_design else [*kind.required, *sorted(under_check.excused)]
-    return Checked(parsed.assign(**{name: np.nan for name in absent if name not in parsed}), kind.name, warnings)
+    return ValidTable(parsed.assign(**{name: np.nan for name in absent if name not in parsed}), kind.name, warnings)
 
 
 @cached_for_kinds

@@ -21,7 +21,7 @@ _NUDGES = np.array([1e-7, -1e-4, 1e-3])
 """The relative step of the differences, by how often in a row a member has stalled. A wide one looks across a kink."""
 
 
-class Problem(Protocol):
+class BoundedProblem(Protocol):
     """What the method needs of a least-squares problem: its residuals, and each constant's bounds and typical size."""
 
     @property
@@ -40,7 +40,7 @@ class Problem(Protocol):
 class _Batch:
     """Each member's constants, and its residuals and cost there."""
 
-    problem: Problem
+    problem: BoundedProblem
     weights: Array
     values: Array
     residuals: Array
@@ -66,7 +66,9 @@ class _Slopes:
         return -np.sum(step * (2 * self.gradient[which] + (self.hessian[which] @ step[..., None])[..., 0]), axis=1)
 
 
-def marquardt(problem: Problem, starts: Array, weights: Array, free: Array, rough: bool) -> tuple[Array, Array, Array]:
+def marquardt(
+    problem: BoundedProblem, starts: Array, weights: Array, free: Array, rough: bool
+) -> tuple[Array, Array, Array]:
     """The constants and cost of each member, and whether it converged."""
     residuals = _residuals(problem, starts, weights)
     cost = np.nan_to_num(_cost(residuals, weights), nan=np.inf)
@@ -112,7 +114,7 @@ def _descend(batch: _Batch, active: Array, slopes: _Slopes, trying: Array, least
         trying = trying[~better & ~is_hopeless & (batch.damping[members] < _MOST_DAMPING)]
 
 
-def _residuals(problem: Problem, values: Array, weights: Array) -> Array:
+def _residuals(problem: BoundedProblem, values: Array, weights: Array) -> Array:
     """Members that are all at one point, as at the start of a bootstrap, share one evaluation."""
     if (values == values[0]).all():
         residuals = np.repeat(problem.residuals(values[:1]), len(values), axis=0)

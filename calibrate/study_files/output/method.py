@@ -13,7 +13,7 @@ def method_paragraph(run: StudyRun) -> str:
         sentences += outcome.step.method(outcome)
     sentences.append(
         say(
-            "All was computed with shearcal {version}, with the random seed {seed}.",
+            "All results were computed with shearcal {version}, with the random seed {seed}.",
             version=__version__,
             seed=plan.seed,
         )
@@ -38,7 +38,7 @@ def _on_the_tests(run: StudyRun) -> Iterator[str]:
             count=count,
         )
     if plan.with_excluded and len(run.exclusions):
-        yield say("The tests that are marked as excluded were taken back.")
+        yield say("The tests that are marked as excluded were included.")
     elif len(run.exclusions):
         yield say_plural(
             "{count} test was excluded, for the reason that this report lists.",

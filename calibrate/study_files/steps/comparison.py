@@ -13,7 +13,7 @@ from calibrate.messages import say
 from calibrate.models.core.model import Model
 from calibrate.store.store import Store
 from calibrate.study_files.plan import FigurePlan, Plan
-from calibrate.study_files.steps.step import Outcome, Step, Work, count_in_words
+from calibrate.study_files.steps.step import StepResult, StudyInProgress, StudyStep, count_in_words
 from calibrate.study_files.study import Study
 from calibrate.views.charts import ratio_charts
 from calibrate.views.reports.report_page import Section
@@ -21,7 +21,7 @@ from calibrate.views.text.brief import brief_summary, ranked
 from calibrate.views.text.titles import model_title
 
 
-class ComparisonStep(Step):
+class ComparisonStep(StudyStep):
     key = "models"
     is_read_first = True
     unwritten_tables = ("tests",)
@@ -39,7 +39,7 @@ class ComparisonStep(Step):
         if entry.models is None:
             models_for(study.dataset, None)
 
-    def run(self, key: str, entry: Plan, work: Work) -> Validation:
+    def run(self, key: str, entry: Plan, work: StudyInProgress) -> Validation:
         dataset, models = work.study.dataset, _models(entry, work)
         result = validate(dataset, models, common=entry.common, trends=entry.trends, **entry.tests)
         work.compared = [model for model in models_for(dataset, models) if model.name in set(result.summary["model"])]
@@ -48,7 +48,7 @@ class ComparisonStep(Step):
     def name(self, number: int, entry: Plan) -> str:
         return "comparison"
 
-    def section(self, outcome: Outcome, figures: FigurePlan) -> Section:
+    def section(self, outcome: StepResult, figures: FigurePlan) -> Section:
         checked: Validation = outcome.result
         charts = [ratio_charts.validation_chart(checked, figures.mark_by)]
         charts += [
@@ -64,7 +64,7 @@ class ComparisonStep(Step):
     def for_print(self, name: str, result: Validation) -> pd.DataFrame:
         return brief_summary(result.summary) if name == "summary" else super().for_print(name, result)
 
-    def method(self, outcome: Outcome) -> Iterator[str]:
+    def method(self, outcome: StepResult) -> Iterator[str]:
         checked: Validation = outcome.result
         models = "; ".join(map(model_title, checked.summary["model_label"].unique()))
         yield say(
@@ -88,7 +88,7 @@ class ComparisonStep(Step):
             )
 
 
-class GroupsStep(Step):
+class GroupsStep(StudyStep):
     """The statistics of the comparison again, split by a column. The comparison has the findings and warnings."""
 
     key = "by"
@@ -99,7 +99,7 @@ class GroupsStep(Step):
         if plan.by and plan.models != []:
             yield self.key, plan
 
-    def run(self, key: str, entry: Plan, work: Work) -> Validation:
+    def run(self, key: str, entry: Plan, work: StudyInProgress) -> Validation:
         models = _models(entry, work)
         split = validate(work.study.dataset, models, by=entry.by, common=entry.common, keep_ratios=False, **entry.tests)
         return replace(split, findings=(), notes=(), warnings=())
@@ -107,7 +107,7 @@ class GroupsStep(Step):
     def name(self, number: int, entry: Plan) -> str:
         return "groups"
 
-    def section(self, outcome: Outcome, figures: FigurePlan) -> Section:
+    def section(self, outcome: StepResult, figures: FigurePlan) -> Section:
         title = say("Comparison in groups: {column}", column=label(outcome.entry.by))
         shown = {say("Statistics"): brief_summary(outcome.result.summary)}
         return Section(outcome.name, title, outcome.result, tables=shown)
@@ -116,5 +116,5 @@ class GroupsStep(Step):
         return brief_summary(result.summary)
 
 
-def _models(plan: Plan, work: Work) -> list[Model]:
+def _models(plan: Plan, work: StudyInProgress) -> list[Model]:
     return [work.model(name) for name in dict.fromkeys(plan.models or ())]

@@ -11,7 +11,7 @@ from calibrate.messages import say
 from calibrate.models.core.model import Model
 from calibrate.store.store import Store
 from calibrate.study_files.plan import at_key
-from calibrate.study_files.steps.step import Outcome, Step, Work
+from calibrate.study_files.steps.step import StepResult, StudyInProgress, StudyStep
 from calibrate.study_files.study import Study
 from calibrate.views.text.titles import model_title
 
@@ -22,7 +22,7 @@ class DesignValuesPlan:
     cov: dict[str, float] = field(default_factory=dict)
 
 
-class DesignValuesStep(Step):
+class DesignValuesStep(StudyStep):
     key = "design_values"
     plan = DesignValuesPlan
     printed_columns: ClassVar = {"factors": "n b v_delta v_rt characteristic design partial_factor"}
@@ -34,14 +34,14 @@ class DesignValuesStep(Step):
             for column in entry.cov:
                 check_column(study.dataset.table, column, numeric=True)
 
-    def run(self, key: str, entry: DesignValuesPlan, work: Work) -> DesignValues:
+    def run(self, key: str, entry: DesignValuesPlan, work: StudyInProgress) -> DesignValues:
         study = work.study
         return design_values(work.model(entry.model), study.dataset, input_covs=entry.cov, **study.plan.tests)
 
     def title(self, entry: DesignValuesPlan) -> str:
         return say("Design values: {model}", model=model_title(entry.model))
 
-    def method(self, outcome: Outcome) -> Iterator[str]:
+    def method(self, outcome: StepResult) -> Iterator[str]:
         entry: DesignValuesPlan = outcome.entry
         yield say(
             "Characteristic and design values were derived by the procedure of EN 1990, Annex D, with a "

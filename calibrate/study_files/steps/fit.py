@@ -13,7 +13,7 @@ from calibrate.analysis.fitting.fit_result import Fit, record_of
 from calibrate.analysis.fitting.setup import set_up
 from calibrate.analysis.resolve import models_for
 from calibrate.analysis.saved import as_model
-from calibrate.analysis.selection import taking_back
+from calibrate.analysis.selection import including_excluded
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.models.core.equations import constant_symbols
@@ -21,7 +21,7 @@ from calibrate.models.core.model import Model
 from calibrate.models.core.names import split_shape
 from calibrate.store.store import Store
 from calibrate.study_files.plan import FigurePlan, Plan, at_key, numbered
-from calibrate.study_files.steps.step import Outcome, Step, Work, count_in_words
+from calibrate.study_files.steps.step import StepResult, StudyInProgress, StudyStep, count_in_words
 from calibrate.study_files.study import Study
 from calibrate.views.charts.fit_charts import fit_charts
 from calibrate.views.equations.fitted_equation import fitted_equation
@@ -48,7 +48,7 @@ class FitPlan:
     influence: bool = False
 
 
-class FitStep(Step):
+class FitStep(StudyStep):
     key = "fit"
     plan = FitPlan
     unwritten_tables = ("tests", "profiles")
@@ -75,9 +75,9 @@ class FitStep(Step):
             with at_key(f"{key}.{part}"):
                 for name in set(names) - {"all"}:
                     model.constant(name)
-        set_up(model, taking_back(study.dataset, study.plan.with_excluded), _options(entry, study.plan))
+        set_up(model, including_excluded(study.dataset, study.plan.with_excluded), _options(entry, study.plan))
 
-    def run(self, key: str, entry: FitPlan, work: Work) -> Fit:
+    def run(self, key: str, entry: FitPlan, work: StudyInProgress) -> Fit:
         study = work.study
         result = fit(
             work.model(entry.model),
@@ -95,9 +95,11 @@ class FitStep(Step):
     def name(self, number: int, entry: FitPlan) -> str:
         return f"fit-{entry.name}"
 
-    def section(self, outcome: Outcome, figures: FigurePlan) -> Section:
+    def section(self, outcome: StepResult, figures: FigurePlan) -> Section:
         fitted: Fit = outcome.result
-        title = say("{name}: a fit of {model}", name=outcome.entry.name, model=model_title(fitted.model_label))
+        title = say(
+            "Calibration “{name}”, fitted from {model}", name=outcome.entry.name, model=model_title(fitted.model_label)
+        )
         if not fitted.converged:
             return Section(outcome.name, title, fitted)
         equation = fitted_equation(fitted)
@@ -119,7 +121,7 @@ class FitStep(Step):
             return quoted_interval(fitted_constants(result)).drop(columns="name")
         return brief_statistics(result.statistics) if name == "statistics" else super().for_print(name, result)
 
-    def method(self, outcome: Outcome) -> Iterator[str]:
+    def method(self, outcome: StepResult) -> Iterator[str]:
         name, fitted = outcome.entry.name, outcome.result
         symbols, options, free = constant_symbols(fitted.model), fitted.options, list(fitted.constants["name"])
         criterion = (

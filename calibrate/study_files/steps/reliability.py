@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import pandas as pd
 
-from calibrate.analysis.reliability.one_basis import beside_design_values
+from calibrate.analysis.reliability.one_basis import add_comparison_with_annex_d
 from calibrate.analysis.reliability.reliability import CASE_WEIGHT, Reliability, reliability
 from calibrate.analysis.reliability.variables import assumptions
 from calibrate.analysis.resolve import purpose_of
@@ -17,7 +17,7 @@ from calibrate.reader.base.options import ReadOptions
 from calibrate.store.store import Store
 from calibrate.study_files import data
 from calibrate.study_files.plan import FigurePlan, at_key, parse_toml
-from calibrate.study_files.steps.step import Outcome, Step, Work
+from calibrate.study_files.steps.step import StepResult, StudyInProgress, StudyStep
 from calibrate.study_files.study import Study, model_named
 from calibrate.views.charts.reliability_charts import reliability_charts
 from calibrate.views.reports.report_page import Section
@@ -34,7 +34,7 @@ class ReliabilityPlan:
     variables: str | None = None
 
 
-class ReliabilityStep(Step):
+class ReliabilityStep(StudyStep):
     key = "reliability"
     plan = ReliabilityPlan
     long_tables = ("scenarios", "cases")
@@ -61,7 +61,7 @@ class ReliabilityStep(Step):
                 assumptions(variables, kind, cases.table)
                 study.files[f"{key}.variables"] = variables
 
-    def run(self, key: str, entry: ReliabilityPlan, work: Work) -> Reliability:
+    def run(self, key: str, entry: ReliabilityPlan, work: StudyInProgress) -> Reliability:
         study = work.study
         result = reliability(
             work.model(entry.model),
@@ -74,12 +74,12 @@ class ReliabilityStep(Step):
             seed=study.plan.seed,
             **study.plan.tests,
         )
-        return beside_design_values(result, work.results("design_values"))
+        return add_comparison_with_annex_d(result, work.results("design_values"))
 
     def title(self, entry: ReliabilityPlan) -> str:
         return say("Reliability: {model}", model=model_title(entry.model))
 
-    def section(self, outcome: Outcome, figures: FigurePlan) -> Section:
+    def section(self, outcome: StepResult, figures: FigurePlan) -> Section:
         result: Reliability = outcome.result
         return replace(super().section(outcome, figures), charts=reliability_charts(result), lead=result.findings)
 
@@ -89,7 +89,7 @@ class ReliabilityStep(Step):
         cases = result.cases
         return cases.loc[:, (cases.nunique(dropna=False) > 1) | cases.columns.isin(["specimen", "v_calc_kn", "v_calc"])]
 
-    def method(self, outcome: Outcome) -> Iterator[str]:
+    def method(self, outcome: StepResult) -> Iterator[str]:
         result: Reliability = outcome.result
         row = result.calibration.iloc[0]
         yield say(

@@ -22,10 +22,10 @@ from calibrate.views.text.headings import heading
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class StepResult:
     """One entry of a study, with its result."""
 
-    step: "Step"
+    step: "StudyStep"
     name: str
     """The stem of its files, and its anchor in the report."""
     entry: Any
@@ -33,13 +33,13 @@ class Outcome:
 
 
 @dataclass
-class Work:
+class StudyInProgress:
     """What the steps have made so far. A later step may use it."""
 
     study: Study
     models: dict[str, Model]
     """By what the study calls them, with the fits that converged."""
-    outcomes: list[Outcome] = field(default_factory=list)
+    outcomes: list[StepResult] = field(default_factory=list)
     calibrations: dict[str, Calibration] = field(default_factory=dict)
     compared: list[Model] = field(default_factory=list)
 
@@ -52,7 +52,7 @@ class Work:
         return tuple(outcome.result for outcome in self.outcomes if outcome.step.key == key)
 
 
-class Step:
+class StudyStep:
     """Subclass this, and add it to `STEPS`. A step needs `key`, `plan` and `run`, and `title` or `section`."""
 
     key: ClassVar[str]
@@ -81,7 +81,7 @@ class Step:
     def prepare(self, key: str, entry: Any, study: Study, models: Mapping[str, Model], store: Store) -> None:
         """Check an entry against the data, and read its own files, before any analysis begins."""
 
-    def run(self, key: str, entry: Any, work: Work) -> Result:
+    def run(self, key: str, entry: Any, work: StudyInProgress) -> Result:
         raise NotImplementedError
 
     def name(self, number: int, entry: Any) -> str:
@@ -90,10 +90,10 @@ class Step:
     def title(self, entry: Any) -> str:
         raise NotImplementedError
 
-    def section(self, outcome: Outcome, figures: FigurePlan) -> Section:
+    def section(self, outcome: StepResult, figures: FigurePlan) -> Section:
         return Section(outcome.name, self.title(outcome.entry), outcome.result, tables=self.captioned(outcome.result))
 
-    def method(self, outcome: Outcome) -> Iterable[str]:
+    def method(self, outcome: StepResult) -> Iterable[str]:
         """Its sentences in the paragraph on the method."""
         return ()
 

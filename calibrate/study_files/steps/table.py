@@ -5,9 +5,9 @@ from calibrate.study_files.steps.comparison import ComparisonStep, GroupsStep
 from calibrate.study_files.steps.design_values import DesignValuesStep
 from calibrate.study_files.steps.fit import FitStep
 from calibrate.study_files.steps.reliability import ReliabilityStep
-from calibrate.study_files.steps.step import Step
+from calibrate.study_files.steps.step import StudyStep
 
-STEPS: list[Step] = [FitStep(), ComparisonStep(), GroupsStep(), DesignValuesStep(), ReliabilityStep()]
+STEPS: list[StudyStep] = [FitStep(), ComparisonStep(), GroupsStep(), DesignValuesStep(), ReliabilityStep()]
 """In the order in which they run. The fits come first, so that every other step can name one as its model."""
 
 

@@ -28,7 +28,7 @@ class Drawing:
 def drawing(specimen: pd.Series, kind: str) -> Drawing:
     row = defaults() | specimen.dropna().to_dict()
     if lacking := [name for name in get_kind(kind).required if name not in row]:
-        return Drawing([], [say("It is not drawn, for want of {columns}.", columns=", ".join(lacking))])
+        return Drawing([], [say("It is not drawn, because the data has no {columns}.", columns=", ".join(lacking))])
     sketch = get_kind(kind).sketch(row)
     return Drawing([view_chart(view) for view in sketch.views], list(sketch.notes))
 

@@ -219,7 +219,7 @@ def _angles(table: pd.DataFrame) -> list[Chart]:
 def _spans(table: pd.DataFrame) -> Chart:
     names = {"ks": say("Main bars added, ks"), "kv": say("Stirrups saved, kv")}
     traces = tuple(Trace("line", table["span_mm"] / 1000, 100 * table[column], name) for column, name in names.items())
-    title = say("Suzuki's design beside the conventional one")
+    title = say("Suzuki's design against the conventional one")
     return Chart("spans", title, say("Span (m)"), say("Share of the conventional steel (%)"), traces)
 
 

@@ -186,7 +186,7 @@ def by_series(summary: pd.DataFrame, model: str) -> Chart:
     return Chart(
         "by-series",
         say("{model} in each series", model=model_title(shown)),
-        say("Test/calc: mean, least and greatest"),
+        say("Test/calc: mean, minimum and maximum"),
         "",
         (of_model(spread, model), Trace("guide", np.ones(2), [series[0], series[-1]])),
         label=model_title(shown),

@@ -17,7 +17,7 @@ from calibrate.models.core.notation import (
     Apply,
     Node,
     Number,
-    Symbol,
+    SymbolNode,
     Words,
     binding,
     leaves,
@@ -95,7 +95,7 @@ def line_html(line: str) -> str:
 
 
 def equation_html(lines: Iterable[Line]) -> str:
-    return "\n".join(line_html(Worked.of([Symbol(symbol), expression])) for symbol, expression in lines)
+    return "\n".join(line_html(Worked.of([SymbolNode(symbol), expression])) for symbol, expression in lines)
 
 
 def mathml(latex: str) -> str:
@@ -120,7 +120,7 @@ class _Setter:
 
     def latex(self, node: Node) -> str:
         match node:
-            case Number() | Symbol():
+            case Number() | SymbolNode():
                 text = _number(node.text) if isinstance(node, Number) else name_latex(node.name)
                 return f"{{\\color{{{COLOURS[1]}}}{text}}}" if node.constant in self.marked else text
             case Words(parts):
@@ -152,7 +152,7 @@ class _Setter:
         """Factors stand side by side. A dot goes before a number, a fraction or a word, which would be misread."""
 
         def factor(node: Node) -> str:
-            is_ratio = isinstance(node, Number | Symbol) and "/" in plain(node)
+            is_ratio = isinstance(node, Number | SymbolNode) and "/" in plain(node)
             return self._within(node, POWER if is_ratio else PRODUCT)
 
         first, second = (
@@ -195,11 +195,11 @@ def _are_long(operands: tuple[Node, ...]) -> bool:
 
 
 def _has_symbols(node: Node) -> bool:
-    return any(isinstance(leaf, Symbol) for leaf in leaves(node))
+    return any(isinstance(leaf, SymbolNode) for leaf in leaves(node))
 
 
 def _is_word(node: Node) -> bool:
-    return isinstance(node, Symbol) and name_latex(node.name).startswith("\\text")
+    return isinstance(node, SymbolNode) and name_latex(node.name).startswith("\\text")
 
 
 def _first_is_not_a_letter(node: Node) -> bool:

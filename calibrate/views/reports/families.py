@@ -35,13 +35,14 @@ class Family:
 def purpose() -> str:
     return say(
         "shearcal tests formulas for the shear strength of reinforced concrete against real specimens, and "
-        "recalibrates them. Each chart sets a family's tested strengths against the formula that scatters least."
+        "recalibrates them. Each chart compares a family's tested strengths with the formula that scatters least."
     )
 
 
 def caution() -> str:
     return say(
-        "The ratio is always test/calc, so below 1 is unsafe. This is a research tool and no substitute for the codes."
+        "The ratio is always test/calc, so below 1 is unsafe. This is a research tool and not a substitute for the "
+        "codes."
     )
 
 

@@ -82,7 +82,7 @@ def _summaries(checked: Validation) -> dict[str, pd.DataFrame]:
 def _leaderboard(result: Leaderboard) -> Section:
     shown: dict[str, pd.DataFrame] = {}
     for name, board in result.boards.items():
-        shown |= {name: board.ranked, say("{name}, listed apart", name=name): board.apart}
+        shown |= {name: board.ranked, say("{name}, not ranked", name=name): board.apart}
     filled = {title: table for title, table in shown.items() if len(table)}
     return Section(
         "leaderboard",
@@ -163,7 +163,7 @@ def _formulas(swept: Factors, surface: Interaction) -> Iterator[Section]:
         swept,
         command("study", "factors"),
         formula_charts.factor_charts(swept),
-        {say("Greatest over least capacity in each sweep"): swept.summary},
+        {say("Highest over lowest capacity in each sweep"): swept.summary},
         about=four_sources.on_suzuki(),
         first_tables=0,
     )
@@ -191,7 +191,7 @@ def _hoops(checked: HoopCheck) -> Section:
 def _printed_values(printed: Reproduction) -> Section:
     return Section(
         "reproduce",
-        say("The papers beside the computation"),
+        say("The papers' values and ours"),
         printed,
         command("reproduce"),
         tables={say("Printed values"): printed.tables["values"], say("Suzuki's claims"): printed.tables["claims"]},

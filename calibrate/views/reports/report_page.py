@@ -86,7 +86,7 @@ def report_page(
             "credits": say("Data and credits"),
             "corrections": say("Corrections"),
             "references": say("References"),
-            "standing": say("Standing of a model"),
+            "standing": say("Verification of a model"),
         },
         figure=_figure,
         is_wide=_is_wide,

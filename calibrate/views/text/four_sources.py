@@ -19,7 +19,7 @@ def on_circular_columns() -> str:
 
 def on_suzuki() -> str:
     return say(
-        "Suzuki, Kang and Ozaka (1991) treat shear, flexure and axial force in one theory, and set it against the "
+        "Suzuki, Kang and Ozaka (1991) treat shear, flexure and axial force in one theory, and compare it with the "
         "codes and formulas of their day."
     )
 

@@ -8,7 +8,7 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from calibrate.messages import say, translate
+from calibrate.messages import own_word, say
 from calibrate.models.core.equations import number_text
 from calibrate.views.text.headings import explanation, heading
 from calibrate.views.text.latex_text import escaped, with_engine_note
@@ -269,18 +269,29 @@ def _intervals(table: pd.DataFrame, stem: str) -> tuple[list[str], list[list[str
     """The text of each interval, and the texts of its two ends."""
     low, high = (table[stem + side].astype(float) for side in ("low", "high"))
     absent = low.isna() & high.isna()
-    # Two missing ends may also be an interval that is open on both sides.
+    # Two missing ends may also be an interval that is no lower or upper limit.
     if not stem and "status" in table:
         absent &= table["status"] != "not pinned down"
     if stem == "series_" and "series_inflation" in table:
         absent &= table["series_inflation"].isna()
     formatter = _formatter(_quantity(stem.rstrip("_"), table.columns))
-    ends = [np.where(absent, _NONE, _numbers(end, formatter, say("open"))).tolist() for end in (low, high)]
+    ends = [np.where(absent, _NONE, _numbers(end, formatter, say("no limit"))).tolist() for end in (low, high)]
     cells = [
-        _NONE if none else say("{low} to {high}", low=first.removesuffix(" %"), high=last)
-        for none, first, last in zip(absent, *ends, strict=True)
+        _NONE if none else _interval(first, last, is_open)
+        for none, first, last, *is_open in zip(absent, *ends, low.isna(), high.isna(), strict=True)
     ]
     return cells, ends
+
+
+def _interval(low: str, high: str, is_open: Sequence[bool]) -> str:
+    match is_open:
+        case (True, True):
+            return say("no limit")
+        case (True, False):
+            return say("up to {high}", high=high)
+        case (False, True):
+            return say("at least {low}", low=low)
+    return say("{low} to {high}", low=low.removesuffix(" %"), high=high)
 
 
 def _text(value: object, own_words: bool) -> str:
@@ -288,4 +299,4 @@ def _text(value: object, own_words: bool) -> str:
         return say("yes") if value else say("no")
     if isinstance(value, float):
         return number_text(value, 7)
-    return "" if value is None else translate(str(value)) if own_words else str(value)
+    return "" if value is None else own_word(str(value)) if own_words else str(value)

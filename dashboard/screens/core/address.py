@@ -51,7 +51,7 @@ def from_address(texts: list[str], widget: str, default: Any, look: Mapping[str,
         return text
     if not text and (default is None or look.get("value", 0) is None or look.get("index", 0) is None):
         return None
-    if widget in ("number_input", "slider"):
+    if widget == "slider":
         with suppress(ValueError):
             number = int(text) if isinstance(default, int) else float(text)
             if look.get("min_value", -_HUGE) <= number <= look.get("max_value", _HUGE):

@@ -13,10 +13,10 @@ from calibrate.curation.versions import purge, undo
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.messages import say
-from calibrate.specimens.dataset import Dataset, is_excluded
+from calibrate.specimens.dataset import Dataset, is_excluded, row_keys, row_name
 from calibrate.store import sql
 from screens.core import buttons, show
-from screens.core.state import read_only
+from screens.core.state import read_only, text_field
 from screens.core.visit import visit
 
 
@@ -113,7 +113,7 @@ def undo_button(name: str, number: int, slot: str, **look: Any) -> None:
 
 
 def purge_button(name: str, question: str, slot: str) -> None:
-    confirmed(say("Purge"), question, say("Yes, forget it"), slot, f"purge-{name}", partial(purge, name))
+    confirmed(say("Purge"), question, say("Yes, delete it"), slot, f"purge-{name}", partial(purge, name))
 
 
 def exclusion(dataset: Dataset, row: int, slot: str) -> None:
@@ -122,16 +122,19 @@ def exclusion(dataset: Dataset, row: int, slot: str) -> None:
     name = f"{slot}-{dataset.name}-{where}"
     if is_excluded(dataset.table.loc[[row]]).item():
         show.warnings([say("This test is excluded: {reason}", reason=reason)])
-        change = partial(include, dataset.name, where)
-        button(say("Include it again"), slot, f"include-{name}", change, given=dataset.revision)
+        including = partial(include, dataset.name, where)
+        button(say("Include it again"), slot, f"include-{name}", including, given=dataset.revision)
     elif not read_only():
-        # In a form, Enter presses the button.
-        with st.popover(say("Exclude"), icon=":material/block:", key=f"ask-{name}"), st.form(name, border=False):
-            reason = st.text_input(say("Reason"), key=f"reason-{name}")
-            look: dict[str, Any] = {"widget": st.form_submit_button, "type": "primary", "given": dataset.revision}
-            button(
-                say("Exclude this test"), slot, f"exclude-{name}", partial(exclude, dataset.name, where, reason), **look
-            )
+        specimen = row_name(row_keys(dataset.table.loc[[row]])[0])
+        with st.popover(say("Exclude"), icon=":material/block:", key=f"ask-{name}"):
+            st.markdown(f"**{show.plain(specimen)}**")
+            change = partial(_exclude, dataset.name, where, text_field(say("Reason"), f"reason-{name}"), specimen)
+            button(say("Exclude this test"), slot, f"exclude-{name}", change, given=dataset.revision, type="primary")
+
+
+def _exclude(dataset: str, where: str, reason: str, specimen: str) -> Done:
+    result = exclude(dataset, where, reason)
+    return Done([*result.findings, f"({specimen})"], result.warnings)
 
 
 def exclusion_list(dataset: Dataset, lines: Mapping[int, tuple[str, str]], slot: str) -> None:

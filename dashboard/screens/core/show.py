@@ -13,7 +13,7 @@ from calibrate.messages import LANGUAGE, say
 from calibrate.views.text.brief import warnings_to_show
 from calibrate.views.text.titles import in_titles, with_titles
 from screens.core.buttons import button, download
-from screens.core.state import kept
+from screens.core.state import persistent_widget
 from screens.core.visit import visit
 
 __all__ = ["button", "download"]
@@ -44,7 +44,7 @@ def views(page: str, titles: dict[str, str], place: Any = st) -> str:
     """A switch between the views of a page. Unlike tabs, it computes only the one that is shown."""
     first = next(iter(titles))
     look = {"options": list(titles), "format_func": titles.__getitem__, "label_visibility": "collapsed"}
-    return kept(place.segmented_control, page, f"view-{page}", first, required=True, is_view=True, **look)
+    return persistent_widget(place.segmented_control, page, f"view-{page}", first, required=True, is_view=True, **look)
 
 
 def titled(sentence: str) -> str:

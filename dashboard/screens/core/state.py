@@ -76,12 +76,12 @@ def report(own: Control, returned: Any) -> None:
         st.rerun()
 
 
-def bound(widget: Callable[..., Any], label: str, field: str, value: Any, **look: Any) -> None:
+def choice_widget(widget: Callable[..., Any], label: str, field: str, value: Any, **look: Any) -> None:
     """Draw a widget that shows `value`, and writes what the visitor enters to a field of the choice."""
     control(widget, label, f"choice-{field}", value, partial(setattr, choice(), field), **look)
 
 
-def kept(widget: Callable[..., Any], label: str, name: str, default: Any, **look: Any) -> Any:
+def persistent_widget(widget: Callable[..., Any], label: str, name: str, default: Any, **look: Any) -> Any:
     """Draw a widget whose value is in the address and outlasts a change of page or language. Returns that value.
 
     With `in_address=False` it stays out of the address.
@@ -106,14 +106,16 @@ def kept(widget: Callable[..., Any], label: str, name: str, default: Any, **look
     return value
 
 
-def pick(place: Any, label: str, name: str, options: Sequence[Any], default: Any = ..., **look: Any) -> Any:
-    """A select box that is `kept`. It starts on its first option unless a default is given."""
-    return kept(place.selectbox, label, name, options[0] if default is ... else default, options=options, **look)
+def select_box(place: Any, label: str, name: str, options: Sequence[Any], default: Any = ..., **look: Any) -> Any:
+    """A select box that is `persistent_widget`. It starts on its first option unless a default is given."""
+    return persistent_widget(
+        place.selectbox, label, name, options[0] if default is ... else default, options=options, **look
+    )
 
 
-def typed(label: str, name: str, default: str = "", **look: Any) -> str:
-    """A line of text that is `kept`, but is no part of the address, as a name or a reason."""
-    return kept(st.text_input, label, name, default, in_address=False, **look).strip()
+def text_field(label: str, name: str, default: str = "", **look: Any) -> str:
+    """A line of text that is `persistent_widget`, but is no part of the address, as a name or a reason."""
+    return persistent_widget(st.text_input, label, name, default, in_address=False, **look).strip()
 
 
 def file(label: str, name: str, types: Sequence[str] | None = None) -> UploadedFile | None:
@@ -121,28 +123,28 @@ def file(label: str, name: str, types: Sequence[str] | None = None) -> UploadedF
     earlier = visit().controls.get(name)
     own = claim(name, earlier.shown if earlier else None, partial(put, name))
     report(own, st.file_uploader(label, types, key=own.key))
-    given = last_kept(name, None)
+    given = persistent_value(name, None)
     with st.container(horizontal=True, vertical_alignment="center"):
         if given and not own.shown:
             st.text(say("The file in use is {name}.", name=given.name), width="content")
-            if button(say("Put it aside"), f"aside-{name}", type="tertiary"):
+            if button(say("Stop using it"), f"aside-{name}", type="tertiary"):
                 forget(name)
                 st.rerun()
     return given
 
 
 def put(name: str, value: Any) -> None:
-    """Give a `kept` control a value. It may be on another page."""
+    """Give a `persistent_widget` control a value. It may be on another page."""
     visit().values[name] = value
 
 
 def forget(name: str) -> None:
-    """Put a `kept` control back to its default."""
+    """Put a `persistent_widget` control back to its default."""
     visit().values.pop(name, None)
 
 
-def last_kept(name: str, default: Any) -> Any:
-    """The value of a `kept` control that may be on another page."""
+def persistent_value(name: str, default: Any) -> Any:
+    """The value of a `persistent_widget` control that may be on another page."""
     return visit().values.get(name, default)
 
 
@@ -158,12 +160,12 @@ def note_revision() -> None:
         current.revision, current.file_state = (str(store.path), store.revision()), state
 
 
-def remembered(key: Hashable, compute: Callable[[], T]) -> T:
+def cached(key: Hashable, compute: Callable[[], T]) -> T:
     """A result shared between visitors, who only read it. `key` must name everything else that it depends on."""
     return _shared(repr((visit().revision, LANGUAGE.get(), key)), compute)
 
 
-def remembered_here(slot: str, key: Hashable, compute: Callable[[], T]) -> T:
+def cached_in_session(slot: str, key: Hashable, compute: Callable[[], T]) -> T:
     """The same for this visitor alone, keeping one result a slot. `compute` may draw, as a progress bar does."""
     mark, results = repr((LANGUAGE.get(), key)), visit().results
     if results.get(slot, (None,))[0] != mark:

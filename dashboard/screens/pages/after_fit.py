@@ -21,7 +21,8 @@ from calibrate.views.text.commands import command
 from calibrate.views.text.headings import heading
 from calibrate.views.text.symbols import name_latex
 from screens.core import changing, show
-from screens.core.state import choice, kept, read_only, typed
+from screens.core.numbers import number_field
+from screens.core.state import choice, persistent_value, persistent_widget, put, read_only, text_field
 from screens.parts import exhibits
 from screens.parts.links import Subject
 from screens.parts.selection import Selection
@@ -38,13 +39,16 @@ def save(selected: Selection | None, result: Fit, suggested: str) -> str:
         return say("Saved as {name}. It is now among the models on every page.", name=name)
 
     if not read_only():
-        name = typed(say("Name of the calibration"), f"name-{suggested}", suggested)
+        fit = repr((result.model.name, result.data_revision, result.options, dict(result.values)))
+        name = text_field(say("Name of the calibration"), f"name-{suggested}", suggested)
         with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
             place = st.container(width="content")
-            replace = kept(st.checkbox, say("Replace it"), f"replace-{suggested}", False, in_address=False)
+            replace = persistent_widget(st.checkbox, say("Replace it"), f"replace-{suggested}", False, in_address=False)
             with place:
-                given = name, result.model.name, result.data_revision, result.options, dict(result.values)
-                changing.button(say("Save"), "save", "save", store, given=given, type="primary", width=120)
+                changing.button(say("Save"), "save", "save", store, given=(name, fit), type="primary", width=120)
+        if persistent_value("fit-beside-save", fit) != fit:  # "Saved as" must not stand beside another fit
+            changing.dismiss("save")
+        put("fit-beside-save", fit)
         changing.outcome("save")
     record = partial(record_of, result, name or suggested)
     show.download(
@@ -93,7 +97,7 @@ def sliders(selected: Selection, result: Fit, argument: str) -> None:
             f"${name_latex(symbols[name])}$ {show.plain(translate(constant.meaning))}",
         )
         look = {"min_value": float(low), "max_value": float(high), "step": (high - low) / 200, "format": "%.4g"}
-        value = kept(left.slider, title, key, float(fitted), **look)
+        value = persistent_widget(left.slider, title, key, float(fitted), **look)
         # The fit's own value remembers the tests that set it.
         tried[name] = fitted if value == fitted else value
     changed = {name: value for name, value in tried.items() if value != result.model.published[name]}
@@ -107,19 +111,11 @@ def sliders(selected: Selection, result: Fit, argument: str) -> None:
 def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
     """Returns the CoVs of the inputs."""
     inputs = scattering_inputs(result.model, result.kind, selected.rows)
-    covs = {
-        name: kept(
-            column.number_input,
-            say("CoV in practice") + f": {show.plain(label(name).partition(' (')[0])}",
-            f"cov-{name}",
-            0.0,
-            min_value=0.0,
-            max_value=0.9,
-            step=0.01,
-        )
+    typed = {
+        name: number_field(column, say("CoV in practice") + f": {label(name).partition(' (')[0]}", f"cov-{name}", 0)
         for name, column in zip(inputs, cycle(st.columns(4, vertical_alignment="bottom")), strict=False)
     }
-    covs = {name: round(cov, 6) for name, cov in covs.items() if cov}
+    covs = {name: cov for name, cov in typed.items() if cov}
     fitted = {name: value for name, value in result.values.items() if value != result.model.published[name]}
     values = design_values(result.model, selected.dataset, input_covs=covs, constants=fitted, **selected.tests)
     show.words(values.findings)

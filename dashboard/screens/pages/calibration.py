@@ -14,7 +14,7 @@ from calibrate.views.text import four_sources
 from calibrate.views.text.brief import brief_statistics
 from calibrate.views.text.commands import command
 from screens.core import show
-from screens.core.state import remembered
+from screens.core.state import cached
 from screens.pages import after_fit, fitting
 from screens.parts import exhibits, study_saving
 from screens.parts.links import Subject
@@ -43,7 +43,7 @@ def _study(name: str, selected: Selection) -> None:
     suits = selected.dataset.kind == kind and not selected.test_values.empty
     dataset, tests = (selected.dataset, selected.tests) if suits else (load(usual), {})
     with st.spinner(say("Recalibrating")):
-        result: Any = remembered((name, dataset.name, repr(tests)), lambda: run(dataset, **tests))  # type: ignore[operator]
+        result: Any = cached((name, dataset.name, repr(tests)), lambda: run(dataset, **tests))  # type: ignore[operator]
     left, right = st.columns([1, 2], gap="medium")
     with left:
         show.notes([four_sources.on_circular_columns() if name == "nu-c" else four_sources.on_slabs()])

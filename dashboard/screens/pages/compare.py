@@ -7,19 +7,20 @@ import streamlit as st
 
 from calibrate.analysis.comparable import comparable
 from calibrate.analysis.compare import compare_pairs
+from calibrate.analysis.exclusions import curation_warnings
 from calibrate.analysis.predict import predicted
 from calibrate.analysis.quantities import inputs, label
-from calibrate.analysis.selection import taking_back
+from calibrate.analysis.selection import including_excluded
 from calibrate.analysis.trends import input_trends
 from calibrate.analysis.validate import Validation, validate
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.quoting import listed
 from calibrate.views.charts import ratio_charts
-from calibrate.views.text.brief import brief_summary, ranked
+from calibrate.views.text.brief import brief_summary, ranked, warnings_to_show
 from calibrate.views.text.commands import command
 from screens.core import show
-from screens.core.state import kept, pick, remembered
+from screens.core.state import cached, persistent_widget, select_box
 from screens.pages import each_test
 from screens.pages.specimen import open_specimen
 from screens.parts import exhibits, study_saving
@@ -34,7 +35,7 @@ def page() -> None:
     if selected.test_values.empty:
         _predictions(selected)
         return
-    common = kept(show.toolbar().toggle, say("Only the tests that every model covers"), "common", True)
+    common = persistent_widget(show.toolbar().toggle, say("Only the tests that every model covers"), "common", True)
     try:
         checked, given_up = _validated(selected, common), list[str]()
     except InputError:
@@ -48,9 +49,10 @@ def page() -> None:
     show.answer(checked.findings)
     left, right = st.columns([5, 3])
     with left:
-        exhibits.table(brief_summary(checked.summary), "summary", whole=checked.summary, of=selected.subject())
+        of = replace(selected.subject(), remarks=curation_warnings(checked))
+        exhibits.table(brief_summary(checked.summary), "summary", whole=checked.summary, of=of)
     with right:
-        show.warnings([*given_up, *checked.warnings])
+        show.warnings([*given_up, *warnings_to_show(checked)])
     questions = {
         "worst": say("Each test"),
         "charts": say("Each model"),
@@ -79,7 +81,7 @@ def page() -> None:
 
 
 def _validated(selected: Selection, common: bool) -> Validation:
-    return remembered(
+    return cached(
         ("validate", selected.key, tuple(selected.names), common),
         lambda: validate(selected.dataset, selected.models, **selected.tests, common=common),
     )
@@ -87,7 +89,7 @@ def _validated(selected: Selection, common: bool) -> Validation:
 
 def _what_can_be_compared(selected: Selection, common: bool) -> tuple[Selection, bool, list[str]]:
     """Of many models, some may give no value, and the rest may share no test. The sentences say what was given up."""
-    found = remembered(
+    found = cached(
         ("comparable", selected.key, tuple(selected.names)),
         lambda: comparable(selected.dataset, selected.models, **selected.tests),
     )
@@ -112,10 +114,8 @@ def _series(selected: Selection, checked: Validation, key: tuple[Any, ...], opti
     if "series" not in checked.tests:
         st.info(say("These tests name no series. Add a column series to see them laboratory by laboratory."))
         return
-    split = remembered(
-        ("series", key), lambda: validate(selected.dataset, selected.models, by="series", **options)
-    ).summary
-    model = pick(st, say("Model"), "series-model", selected.names, format_func=selected.titled)
+    split = cached(("series", key), lambda: validate(selected.dataset, selected.models, by="series", **options)).summary
+    model = select_box(st, say("Model"), "series-model", selected.names, format_func=selected.titled)
     rows = split[(split["model"] == model) & (split["n"] > 0)].sort_values("mean")
     least, most = (rows.fillna({"series": "–"}).iloc[end] for end in (0, -1))
     show.words(
@@ -146,7 +146,7 @@ def _predictions(selected: Selection) -> None:
         )
     )
     key = "predict", selected.key, tuple(selected.names)
-    result = remembered(key, lambda: predicted(selected.dataset, selected.models, where=selected.where))
+    result = cached(key, lambda: predicted(selected.dataset, selected.models, where=selected.where))
     show.warnings_of(result)
     exhibits.table(result.predictions, "predictions", of=selected.subject())
     show.repeat(command("predict", selected.dataset.name, model=selected.names, where=selected.where))
@@ -157,16 +157,16 @@ def _difference(selected: Selection, checked: Validation, common: bool) -> None:
         st.info(say("Choose two or more models in the sidebar."))
         return
     left, right = st.columns(2)
-    first = pick(left, say("This model"), "first", selected.names, format_func=selected.titled)
+    first = select_box(left, say("This model"), "first", selected.names, format_func=selected.titled)
     others = [name for name in checked.summary.sort_values("cov")["model"] if name != first]
-    pair = [first, pick(right, say("against this one"), "second", others, format_func=selected.titled)]
+    pair = [first, select_box(right, say("against this one"), "second", others, format_func=selected.titled)]
     # The other models narrow the tests as they do in the table above.
     names = list(dict.fromkeys([*pair, *selected.names])) if common else pair
     dataset, models = (
-        taking_back(selected.dataset, selected.with_excluded),
+        including_excluded(selected.dataset, selected.with_excluded),
         [selected.available[name] for name in names],
     )
-    paired = remembered(
+    paired = cached(
         ("compare", selected.key, tuple(names)),
         lambda: compare_pairs(dataset, models, 1, where=selected.where, modes=selected.modes),
     )
@@ -178,12 +178,12 @@ def _difference(selected: Selection, checked: Validation, common: bool) -> None:
 
 def _trends(selected: Selection, checked: Validation, key: tuple[Any, ...], line: dict[str, Any]) -> dict[str, Any]:
     """Returns what it adds to the study."""
-    varying = remembered(("inputs", key), lambda: list(inputs(checked.tests, checked.kind)))
+    varying = cached(("inputs", key), lambda: list(inputs(checked.tests, checked.kind)))
     if not varying:
         st.info(say("No input varies among these tests. Widen the filter."))
         return {}
-    found = remembered(("trends", key), lambda: input_trends(checked.ratios, checked.tests, checked.kind))
-    against = pick(st, say("Plot test/calc against"), "against", varying, format_func=label, width=420)
+    found = cached(("trends", key), lambda: input_trends(checked.ratios, checked.tests, checked.kind))
+    against = select_box(st, say("Plot test/calc against"), "against", varying, format_func=label, width=420)
     chart = ratio_charts.ratio_against(checked, against, selected.mark_by)
     open_specimen(selected, exhibits.chart(chart, exhibits.PAGE, clickable=True, title=False))
     show.words(found.findings)

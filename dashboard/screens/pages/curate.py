@@ -13,7 +13,7 @@ from calibrate.specimens.dataset import is_excluded
 from calibrate.views.charts.ratio_charts import names
 from calibrate.views.text.commands import command
 from screens.core import changing, show
-from screens.core.state import remembered
+from screens.core.state import cached
 from screens.parts import exhibits, grid
 from screens.parts.links import Subject
 from screens.parts.selection import Selection, select
@@ -33,7 +33,7 @@ def _audit(selected: Selection) -> None:
     own = [] if usual_models(dataset) else selected.models
     line = {"model": [model.name for model in own], **selected.tests}
     with st.spinner(say("Auditing")):
-        found = remembered(("audit", selected.key, repr(line)), lambda: audit(dataset, own, **selected.tests))
+        found = cached(("audit", selected.key, repr(line)), lambda: audit(dataset, own, **selected.tests))
     show.answer(found.findings)
     details = found.suspects.groupby(level=0, sort=False)["detail"].agg(" ".join)[:_LISTED]
     titles = names(dataset.table.loc[details.index])
@@ -46,13 +46,13 @@ def _audit(selected: Selection) -> None:
 
 def _history(selected: Selection) -> None:
     name = selected.dataset.name
-    found = remembered(("history", name), partial(history, name))
+    found = cached(("history", name), partial(history, name))
     show.answer(found.findings)
     with st.container(horizontal=True):
         if found.next_undo:
             changing.undo_button(name, found.next_undo, "history", type="primary")
         if len(found.changes):
-            question = say("Forget the earlier versions of {name} for good? The changes in force stay.", name=name)
+            question = say("Permanently delete the earlier versions of {name}? Your current changes stay.", name=name)
             changing.purge_button(name, question, "history")
     changing.outcome("history")
     of = Subject(selected.dataset, selected.names)
@@ -60,5 +60,5 @@ def _history(selected: Selection) -> None:
     table = selected.dataset.table
     if is_excluded(table).any():
         excluded = table[is_excluded(table)].filter(["specimen", "series", EXCLUSION])
-        exhibits.table(excluded, "excluded", say("Excluded tests; the Specimen page takes one back"), of=of)
+        exhibits.table(excluded, "excluded", say("Excluded tests; the Specimen page can include one again"), of=of)
     show.repeat(command("data", "history", name))

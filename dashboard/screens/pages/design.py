@@ -22,7 +22,8 @@ from calibrate.views.charts.drawing import view_chart
 from calibrate.views.reports.sheets import hoop_sheet, suzuki_sheet
 from calibrate.views.text.commands import command
 from screens.core import show
-from screens.core.state import kept, pick, remembered_here
+from screens.core.numbers import number_text, read_number
+from screens.core.state import cached_in_session, persistent_widget, select_box
 from screens.parts import exhibits, upload
 
 
@@ -47,7 +48,7 @@ def page() -> None:
     titles = {"hoops": say("Check high-strength hoops"), "suzuki": say("Size by Suzuki's method")}
     method = _METHODS[show.views("design", titles, show.toolbar())]
     examples = forms.examples(method.name)
-    if kept(show.toolbar().toggle, say("Many members from a file"), "many", False):
+    if persistent_widget(show.toolbar().toggle, say("Many members from a file"), "many", False):
         _many(method, examples)
         return
     st.html(_STYLE)
@@ -76,7 +77,7 @@ def _many(method: Method, examples: pd.DataFrame) -> None:
     if given := upload.uploaded(method.name, FOR_DESIGN):
         with given.place:
             with st.spinner(say("Checking")):
-                result = remembered_here(method.name, given.key, lambda: method.run(given.source, given.options))
+                result = cached_in_session(method.name, given.key, lambda: method.run(given.source, given.options))
             _verdict(method, result)
             line = command("design", method.name, given.source.name, output="sheet.html", **given.options.flags())
             _details(method, result, line)
@@ -87,7 +88,7 @@ def _example(method: str, examples: pd.DataFrame) -> pd.Series:
         ", ".join(row.reindex(["specimen", "product", "member", "route", "method"]).dropna())
         for _, row in examples.iterrows()
     ]
-    return examples.iloc[titles.index(pick(st, say("Start from an example"), f"example-{method}", titles))]
+    return examples.iloc[titles.index(select_box(st, say("Start from an example"), f"example-{method}", titles))]
 
 
 def _form(start: pd.Series, key: str) -> dict[str, Any]:
@@ -100,6 +101,9 @@ def _form(start: pd.Series, key: str) -> dict[str, Any]:
     if others := list(start.index[start.isna()]):
         with st.expander(say("Other fields, for other routes, methods and shapes")):
             cells |= _fields(start, others, key)
+    for name in cells:
+        if name not in forms.CHOICES and COLUMNS[name].numeric:
+            cells[name] = read_number(cells[name], label(name))
     return {name: cells[name] for name in start.index if cells[name] not in (None, "")}
 
 
@@ -110,18 +114,17 @@ def _fields(start: pd.Series, names: list[str], key: str) -> dict[str, Any]:
             value, title, own = None if pd.isna(start[name]) else start[name], label(name), f"{key}-{name}"
             if name in forms.CHOICES:
                 look: dict[str, Any] = {"index": None, "format_func": translate, "placeholder": ""}
-                cells[name] = pick(st, title, own, forms.CHOICES[name], value, **look)
+                cells[name] = select_box(st, title, own, forms.CHOICES[name], value, **look)
             elif COLUMNS[name].numeric:
-                look = {"value": None, "step": 0.001 if COLUMNS[name].high < 1 else 1.0, "format": "%g"}
-                cells[name] = kept(st.number_input, title, own, value if value is None else float(value), **look)
+                cells[name] = number_text(st, title, own, value)
             else:
-                cells[name] = kept(st.text_input, title, own, value or "").strip()
+                cells[name] = persistent_widget(st.text_input, title, own, value or "").strip()
     return cells
 
 
 def _verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) -> None:
     with st.container(key="answer"):
-        (st.success if result.passed else st.error)("\n\n".join(map(show.advice, [*conclusions, *result.findings])))
+        (st.success if result.passed else st.error)("\n\n".join(map(show.plain, [*conclusions, *result.findings])))
     show.warnings_of(result)
     with st.container(key="main-button"):
         show.download(say("The calculation sheet"), "sheet.html", partial(method.sheet, result), type="primary")

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -15,7 +16,8 @@ from calibrate.views.charts import ratio_charts
 from calibrate.views.text.brief import ranked
 from calibrate.views.text.titles import model_title
 from screens.core import changing, show
-from screens.core.state import kept, pick, remembered
+from screens.core.state import cached, persistent_widget, select_box
+from screens.core.visit import visit
 from screens.pages.specimen import open_specimen
 from screens.parts import exhibits, tabular
 from screens.parts.selection import Selection
@@ -28,7 +30,7 @@ def view(selected: Selection, checked: Validation) -> None:
     left, right = st.columns([7, 12])
     best = ranked(checked.summary)["model"].iloc[0]
     look = {"format_func": model_title, "label_visibility": "collapsed"}
-    model = pick(left, say("Model"), "worst-model", selected.names, best, **look)
+    model = select_box(left, say("Model"), "worst-model", selected.names, best, **look)
     worst = worst_tests(checked, model, len(checked.tests))
     with left:
         one = replace(checked, ratios=checked.ratios[checked.ratios["model"] == model])
@@ -41,7 +43,7 @@ def view(selected: Selection, checked: Validation) -> None:
         beside.container(),
         beside.container(horizontal=True, vertical_alignment="center"),
     )
-    if only_unsafe := kept(below.toggle, say("Only the unsafe tests"), "unsafe", False):
+    if only_unsafe := persistent_widget(below.toggle, say("Only the unsafe tests"), "unsafe", False):
         worst = unsafe
     if worst.empty:
         above.info(say("This model is unsafe for none of these tests."))
@@ -53,19 +55,18 @@ def view(selected: Selection, checked: Validation) -> None:
     with middle:
         # The key changes with the rows, so that a selection never passes to another test.
         key = f"tests-{selected.dataset.name}-{content_hash(rows[['specimen', 'ratio']])}"
-        event = tabular.sortable(
-            rows, height=_HEIGHT, row_height=28, key=key, on_select="rerun", selection_mode="single-row"
-        )
+        ticked = _ticked_row(rows, key)
+    order = (
+        say("{count} of {total} tests are unsafe; the lowest is first.", count=len(unsafe), total=total)
+        if only_unsafe
+        else say("Farthest from the median first.")
+    )
     with below:
-        tabular.table_menu(rows, "tests", whole=rows.assign(model=model), of=selected.subject(model))
+        of = replace(selected.subject(model), remarks=[order])
+        tabular.table_menu(rows, "tests", whole=rows.assign(model=model), of=of)
     with beside:
-        order = (
-            say("{count} of {total} tests are unsafe; the lowest is first.", count=len(unsafe), total=total)
-            if only_unsafe
-            else say("Farthest from the median first.")
-        )
         show.notes([order, say("A poor fit alone is no reason to exclude a test.")])
-    chosen = rows.iloc[event["selection"]["rows"] or [0]]
+    chosen = rows.iloc[ticked or [0]]
     with above, st.container(key="main-button", horizontal=True, vertical_alignment="center"):
         if show.button(say("Open"), "open-test", icon=":material/arrow_forward:"):
             open_specimen(selected, chosen.index[0])
@@ -78,6 +79,21 @@ def view(selected: Selection, checked: Validation) -> None:
         changing.outcome("worst")
 
 
+def _ticked_row(rows: pd.DataFrame, key: str) -> list[int]:
+    """Draw the table, and return the position of its ticked row, if any. The tick outlasts a look at another view."""
+    ticks = visit().values.setdefault("ticked-tests", {})
+    if key not in st.session_state:  # the table is drawn afresh
+        ticks["first"] = ticks.get(key, [])
+    look: dict[str, Any] = {
+        "height": _HEIGHT,
+        "row_height": 28,
+        "selection_default": {"selection": {"rows": ticks.get("first", [])}},
+    }
+    event = tabular.sortable(rows, key=key, on_select="rerun", selection_mode="single-row", **look)
+    ticks[key] = list(event["selection"]["rows"])
+    return ticks[key]
+
+
 def _audit_notes(selected: Selection) -> pd.Series:
     """By row. The whole dataset is audited, so that a new filter neither changes a note nor waits for one."""
     dataset = selected.dataset
@@ -88,4 +104,4 @@ def _audit_notes(selected: Selection) -> pd.Series:
                 return audit(dataset, with_excluded=True).suspects.groupby(level=0)["detail"].agg(" ".join)
         return pd.Series(say("See Curate."), dataset.table.index)
 
-    return remembered(("audit-notes", dataset.name), notes)
+    return cached(("audit-notes", dataset.name), notes)

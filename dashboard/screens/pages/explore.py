@@ -5,7 +5,7 @@ import streamlit as st
 
 from calibrate.analysis.coverage import counted_rows, coverage
 from calibrate.analysis.quantities import label, with_derived
-from calibrate.analysis.selection import taking_back
+from calibrate.analysis.selection import including_excluded
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
@@ -15,7 +15,7 @@ from calibrate.store.filter_parts import joined, parts_of
 from calibrate.views.charts.data_charts import coverage_charts, histogram, scatter
 from calibrate.views.text.commands import command
 from screens.core import show
-from screens.core.state import kept, pick, remembered
+from screens.core.state import cached, persistent_widget, select_box
 from screens.pages.specimen import open_specimen
 from screens.parts import exhibits
 from screens.parts.selection import Selection, datasets, select
@@ -23,8 +23,8 @@ from screens.parts.selection import Selection, datasets, select
 
 def page() -> None:
     selected = select()
-    name, dataset = selected.dataset.name, taking_back(selected.dataset, selected.with_excluded)
-    rows, account = remembered(("counted", selected.key), lambda: counted_rows(dataset, selected.where, selected.modes))
+    name, dataset = selected.dataset.name, including_excluded(selected.dataset, selected.with_excluded)
+    rows, account = cached(("counted", selected.key), lambda: counted_rows(dataset, selected.where, selected.modes))
     facts = datasets().set_index("name").loc[name]
     computed = say("{count} of {total} rows, none with a test value.", count=len(rows), total=facts["rows"])
     show.answer([f"{facts['title']}: " + " ".join([computed, *account] if selected.test_values.empty else account)])
@@ -33,7 +33,9 @@ def page() -> None:
     st.subheader(say("Rows, with their source and corrections"), anchor=False)
     show.notes([facts["credit"], facts["corrections"]])
     first = [column for column in ("specimen", "series", "note", "reference") if column in rows]
-    noted = "note" in rows and kept(st.toggle, say("Only rows with a note or a correction"), "noted", False)
+    noted = "note" in rows and persistent_widget(
+        st.toggle, say("Only rows with a note or a correction"), "noted", False
+    )
     listed = (rows.dropna(subset="note") if noted else rows)[[*first, *rows.columns.drop(first)]]
     exhibits.table(listed, "rows", raw=True, of=selected.subject())
     show.repeat(command("data", "export", name, "rows.csv", where=_as_one_filter(selected, noted)))
@@ -62,8 +64,8 @@ def _coverage(selected: Selection) -> None:
     name = selected.dataset.name
     st.subheader(say("Where the specimens cover a formula's range"), anchor=False)
     others = [model for model in selected.available if model not in selected.names]
-    model = pick(st, say("Model"), f"covered-{name}", [*selected.names, *others], format_func=selected.titled)
-    covered = remembered(
+    model = select_box(st, say("Model"), f"covered-{name}", [*selected.names, *others], format_func=selected.titled)
+    covered = cached(
         ("coverage", selected.key, model),
         lambda: coverage(selected.dataset, selected.available[model], **selected.tests),
     )
@@ -74,7 +76,7 @@ def _coverage(selected: Selection) -> None:
 
 
 def _charts(selected: Selection, tests: pd.DataFrame) -> None:
-    rows = remembered(
+    rows = cached(
         ("derived", selected.key), lambda: with_derived(tests, selected.dataset.kind).dropna(axis=1, how="all")
     )
     columns = list(rows)
@@ -83,9 +85,9 @@ def _charts(selected: Selection, tests: pd.DataFrame) -> None:
     numeric = list(rows.select_dtypes("number")) or columns
     first = "fc_mpa" if "fc_mpa" in rows else numeric[0]
     second = next(name for name in ("span_ratio", get_kind(selected.dataset.kind).test_column, first) if name in rows)
-    x = pick(left, say("Horizontal axis"), "x", columns, first, format_func=label)
-    y = pick(middle, say("Vertical axis"), "y", columns, second, format_func=label)
-    by = pick(
+    x = select_box(left, say("Horizontal axis"), "x", columns, first, format_func=label)
+    y = select_box(middle, say("Vertical axis"), "y", columns, second, format_func=label)
+    by = select_box(
         right, say("Colour"), "colour", groups, "failure_mode", format_func=lambda name: label(name) if name else "–"
     )
     left, right = st.columns(2)

@@ -27,7 +27,8 @@ from calibrate.views.equations.typeset import equation_latex
 from calibrate.views.text.commands import command
 from calibrate.views.text.symbols import name_latex
 from screens.core import show
-from screens.core.state import kept, pick, remembered_here
+from screens.core.numbers import number_field
+from screens.core.state import cached_in_session, persistent_widget, select_box
 from screens.core.visit import visit
 from screens.pages import after_fit, safety
 from screens.parts import exhibits, study_saving
@@ -48,7 +49,7 @@ class _Steps:
 def page(selected: Selection) -> None:
     left, right = st.columns([1, 2], gap="medium")
     with left:
-        typed = not selected.available or kept(st.toggle, say("Type a formula of my own"), "typed", False)
+        typed = not selected.available or persistent_widget(st.toggle, say("Type a formula of my own"), "typed", False)
         model = _typed(selected) if typed else _listed(selected)
         free = _free(model, [name for name in model.constants if (name != "bias") == typed] or ["bias"])
         with st.container(horizontal=True):
@@ -68,7 +69,7 @@ def page(selected: Selection) -> None:
     revision = visit().revision if calibration_of(model) else selected.dataset.revision
     key = revision, selected.key, model.name, formula, tuple(free), repr(options)
     with right:
-        result, argument = remembered_here("fit", key, run), _FILE if typed else model.name
+        result, argument = cached_in_session("fit", key, run), _FILE if typed else model.name
         _outcome(selected, result)
     saved_as = "my-fit"
     if result.converged:
@@ -137,7 +138,7 @@ def _dropped_on_error(entries: list[Any]) -> Iterator[None]:
 
 def _listed(selected: Selection) -> Model:
     others = [name for name in selected.available if name not in selected.names]
-    name = pick(
+    name = select_box(
         st, say("Model"), f"fit-{selected.dataset.name}", [*selected.names, *others], format_func=selected.titled
     )
     return selected.available[name]
@@ -156,9 +157,11 @@ def _typed(selected: Selection) -> Model:
         example, start = (f"V = c * {positive[0]}^p", "c = 1\np = 0.5") if positive else (example, start)
     else:
         title = say("Shear strength in N, from symbols or columns in mm and MPa")
-    expression = kept(st.text_area, show.plain(title), f"expression-{own}", example, height=80)
+    expression = persistent_widget(st.text_area, show.plain(title), f"expression-{own}", example, height=80)
     known = say("Names: {names}. Functions: {functions}.", names=", ".join(names), functions=", ".join(FUNCTIONS))
-    constants = kept(st.text_area, say("Constants, one on each line"), f"constants-{own}", start, height=80)
+    constants = persistent_widget(
+        st.text_area, say("Constants, one on each line"), f"constants-{own}", start, height=80
+    )
     with st.expander(say("What a formula may use")):
         show.notes([known, say("A line such as k = sqrt(2) defines a helper.")])
     record = {"name": "my-formula", "expression": expression, "constants": formulas.parse_constants(constants)}
@@ -175,7 +178,9 @@ def _free(model: Model, ticked: list[str]) -> list[str]:
         for name in sorted(model.constants, key=lambda name: name not in ticked):
             meaning = show.plain(translate(model.constants[name].meaning))
             title = f"${name_latex(symbols[name])}$ {meaning}"
-            if kept(st.checkbox, title, f"free-{model.name}-{name}", name in ticked, help=show.plain(name)):
+            if persistent_widget(
+                st.checkbox, title, f"free-{model.name}-{name}", name in ticked, help=show.plain(name)
+            ):
                 free.append(name)
     return [name for name in model.constants if name in free]
 
@@ -192,11 +197,22 @@ def _options() -> dict[str, Any]:
     with st.popover(say("More options")):
         errors = {"log": say("ln(test/calc)"), "additive": say("test − calc")}
         options = {
-            "error": pick(st, say("Minimise the squares of"), "error", list(errors), format_func=errors.__getitem__),
-            "bootstrap": pick(st, say("Bootstrap refits"), "bootstrap", [0, 500, 2000]),
-            "seed": kept(st.number_input, say("Seed"), "seed", 0, min_value=0, max_value=2**31),
-            "censored": kept(st.checkbox, say("Use members that yielded first as lower bounds"), "censored", False),
-            "series_effects": kept(st.checkbox, say("Scatter between series"), "series-effects", False),
-            "influence": kept(st.checkbox, say("Influence of each test"), "influence", False),
+            "error": select_box(
+                st, say("Minimise the squares of"), "error", list(errors), format_func=errors.__getitem__
+            ),
+            "bootstrap": select_box(st, say("Bootstrap refits"), "bootstrap", [0, 500, 2000]),
+            "seed": _seed(),
+            "censored": persistent_widget(
+                st.checkbox, say("Use members that yielded first as lower bounds"), "censored", False
+            ),
+            "series_effects": persistent_widget(st.checkbox, say("Scatter between series"), "series-effects", False),
+            "influence": persistent_widget(st.checkbox, say("Influence of each test"), "influence", False),
         }
     return {name: value for name, value in options.items() if value and value != "log"}
+
+
+def _seed() -> int:
+    seed = number_field(st, say("Seed"), "seed", 0) or 0
+    if seed != int(seed) or not 0 <= seed <= 2**31:
+        raise InputError(say("A seed is a whole number from 0."))
+    return int(seed)

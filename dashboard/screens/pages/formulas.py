@@ -23,7 +23,8 @@ from calibrate.views.equations.typeset import result_first
 from calibrate.views.text.commands import command
 from calibrate.views.text.titles import model_title
 from screens.core import show
-from screens.core.state import kept, pick, remembered
+from screens.core.numbers import number_field
+from screens.core.state import cached, persistent_widget, select_box
 from screens.pages.specimen import pick_specimen
 from screens.parts import exhibits
 from screens.parts.links import Subject
@@ -48,13 +49,15 @@ def page() -> None:
 def _models(selected: Selection) -> None:
     models = {model.name: model for model in selected.models} | registry.all_models() | selected.available
     with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
-        name = pick(st, say("Model"), "described", list(models), format_func=model_title, label_visibility="collapsed")
+        name = select_box(
+            st, say("Model"), "described", list(models), format_func=model_title, label_visibility="collapsed"
+        )
         model = models[name]
         show.download(say("The equation as LaTeX"), "equation.tex", lambda: displayed_latex(model), type="primary")
     facts = model_facts(model)
     show.answer(finding for finding in facts.findings if finding.code in _FIRST_FACTS)
     with st.container(border=True):
-        in_symbols = kept(st.toggle, say("Show the constants as symbols"), "in-symbols", False)
+        in_symbols = persistent_widget(st.toggle, say("Show the constants as symbols"), "in-symbols", False)
         lines = result_first(equation_of(model, as_symbols=model.constants if in_symbols else ()))
         exhibits.equation(lines, "model", model.constants if in_symbols else ())
     show.notes(finding for finding in facts.findings if finding.code in ("model-symbols", "model-source"))
@@ -62,7 +65,7 @@ def _models(selected: Selection) -> None:
     with st.expander(say("What it needs and assumes")):
         show.words(f for f in facts.findings if f.code not in (*_FIRST_FACTS, "model-symbols", "model-source"))
     with st.expander(say("All models")):
-        exhibits.table(remembered("all-models", _all_models), "models")
+        exhibits.table(cached("all-models", _all_models), "models")
     show.repeat(command("models", name))
 
 
@@ -72,7 +75,7 @@ def _all_models() -> pd.DataFrame:
 
 def _shown(name: str, run: Callable[[], Result], tables: list[str], of: Subject | None = None, **line: Any) -> None:
     with st.spinner(say("Computing")):
-        result = remembered((name, repr(line)), run)
+        result = cached((name, repr(line)), run)
     show.answer(result.headline)
     charts = charts_of(result)
     exhibits.charts(charts[:2], of=of)
@@ -94,7 +97,7 @@ def _factors(selected: Selection) -> None:
         if grid.kind in model.needs and not missing_columns(model, grid)
     ]
     look = {"options": offered, "format_func": model_title, "placeholder": say("All that Suzuki compares")}
-    models = kept(st.multiselect, say("Formulas to sweep"), "swept", [], **look)
+    models = persistent_widget(st.multiselect, say("Formulas to sweep"), "swept", [], **look)
     _shown("factors", lambda: factors(grid, models=models or None), ["summary"], model=models)
 
 
@@ -116,7 +119,7 @@ def _interaction(selected: Selection) -> None:
         )
     titles = say("Moment to check (kN·m)"), say("Shear to check (kN)"), say("Axial force (kN), positive in compression")
     moment, shear, axial = (
-        kept(column.number_input, title, name, None, value=None, step=10.0, format="%g")
+        number_field(column, title, name)
         for column, title, name in zip(st.columns(3), titles, ("moment", "shear", "axial"), strict=True)
     )
     _shown(
@@ -143,7 +146,7 @@ def _flexure(selected: Selection) -> None:
     if not selected.models:
         offer_own_formula()
         return
-    name = pick(st, say("Shear model"), "shear-model", selected.names, format_func=selected.titled)
+    name = select_box(st, say("Shear model"), "shear-model", selected.names, format_func=selected.titled)
     options: dict[str, Any] = {"where": selected.where, "confined": _confined(selected)}
     _shown(
         "flexure",
@@ -157,6 +160,6 @@ def _flexure(selected: Selection) -> None:
 
 
 def _confined(selected: Selection) -> bool:
-    return has_core(get_kind(selected.dataset.kind)) and kept(
+    return has_core(get_kind(selected.dataset.kind)) and persistent_widget(
         st.toggle, say("Also try the confined core (unconfirmed)"), "confined", False
     )

@@ -46,14 +46,14 @@ def _store(given: upload.Uploaded) -> None:
     slot, suggested = f"import-{checksum}", study_opening.dataset_name(source.name)
     with st.container(horizontal=True, vertical_alignment="bottom", key="main-button"):
         look = {"format_func": modes.__getitem__, "width": 220, "in_address": False}
-        mode = state.pick(st, say("Import"), f"mode-{checksum}", list(modes), **look)
+        mode = state.select_box(st, say("Import"), f"mode-{checksum}", list(modes), **look)
         if mode == "new":
-            name = state.typed(say("Name of the dataset"), f"name-{checksum}", suggested, width=320)
+            name = state.text_field(say("Name of the dataset"), f"name-{checksum}", suggested, width=320)
         else:
             name = _existing(suggested, checksum)
         place = st.container(width="content")
         with st.popover(say("As a command"), type="tertiary", key="import-command"):
-            keeps = mode == "replace" and state.last_kept(f"keep-{slot}", True)
+            keeps = mode == "replace" and state.persistent_value(f"keep-{slot}", True)
             chosen = ({mode: True} if mode != "new" else {}) | {"keep_changes": keeps}
             show.repeat(command("data", "import", source.name, name=name, **given.options.flags(), **chosen))
     with st.container():
@@ -75,18 +75,22 @@ def _existing(suggested: str, checksum: str) -> str:
     stored = datasets().dropna(subset="rows")
     names = list(stored.sort_values("origin", key=lambda origin: origin != "imported", kind="stable")["name"])
     first = next((name for name in (suggested, state.choice().data) if name in names), names[0])
-    return state.pick(st, say("Dataset"), f"existing-{checksum}", names, first, width=320, in_address=False)
+    return state.select_box(st, say("Dataset"), f"existing-{checksum}", names, first, width=320, in_address=False)
 
 
 def _replace(given: upload.Uploaded, name: str, slot: str) -> None:
     """Shows the difference. The button holds the revision that was shown, so that no other is replaced."""
     new = Dataset(given.source.name, given.reading.kind, given.reading.table)
-    found = state.remembered_here("diff", (visit().revision, name, given.key), partial(diff, name, new))
-    show.lead(found)
+    found = state.cached_in_session("diff", (visit().revision, name, given.key), partial(diff, name, new))
+    will_keep = state.persistent_value(f"keep-{slot}", True)
+    show.words(found.findings)
+    show.warnings(each for each in found.warnings if not (will_keep and each.code == "changes-at-stake"))
     with st.container():
         exhibits.table(found.at_stake, "at-stake", say("Your changes that the file lacks"))
         title = say("Keep my changes")
-        keeps = len(found.at_stake) > 0 and state.kept(st.checkbox, title, f"keep-{slot}", True, in_address=False)
+        keeps = len(found.at_stake) > 0 and state.persistent_widget(
+            st.checkbox, title, f"keep-{slot}", True, in_address=False
+        )
     exhibits.table(found.differences, "differences", say("How the file differs"))
     store = partial(_import, given, name, "replace", keeps=keeps)
     changing.button(say("Replace it"), slot, f"replace-{name}-{given.key}", store, seen=found.revision, type="primary")
@@ -98,7 +102,8 @@ def _import(
     findings, warnings = import_reading(
         Store(), given.reading, name, file=given.source.name, mode=mode, expected=seen, keep_changes=keeps
     )
-    state.choice().open_dataset(name)
+    if state.choice().data != name:
+        state.choice().open_dataset(name)
     state.put("manage", name)
     count = len(given.reading.table)
     stored = say_plural(

@@ -9,7 +9,7 @@ from calibrate.messages import say
 from calibrate.views.charts.ratio_charts import board_charts
 from calibrate.views.text.commands import command
 from screens.core import show
-from screens.core.state import remembered
+from screens.core.state import cached
 from screens.parts import exhibits, links
 from screens.parts.selection import offer_own_formula, select
 
@@ -23,7 +23,7 @@ def page() -> None:
     own = [name for name in selected.names if name not in usual]
     models = [selected.available[name] for name in own]
     with st.spinner(say("Ranking")):
-        result = remembered(
+        result = cached(
             ("leaderboard", selected.key, tuple(own)), lambda: leaderboard(selected.dataset, models, **selected.tests)
         )
     board = result.boards[selected.dataset.name]
@@ -60,7 +60,7 @@ def page() -> None:
             *result.notes,
         ]
     )
-    table(board.apart, "leaderboard-apart", say("Listed apart"))
+    table(board.apart, "leaderboard-apart", say("Not ranked"))
     with st.expander(say("All statistics")):
         table(board.ranked, "leaderboard-whole")
     show.repeat(command("leaderboard", selected.dataset.name, model=own, **selected.tests))

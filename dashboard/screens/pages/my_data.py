@@ -18,7 +18,7 @@ from calibrate.specimens.export import to_bytes
 from calibrate.store.store import Store
 from calibrate.views.text.commands import command
 from screens.core import changing, show, state
-from screens.core.state import choice, kept, pick, read_only, remembered
+from screens.core.state import cached, choice, persistent_widget, read_only, select_box
 from screens.pages import importing
 from screens.parts import exhibits, study_opening
 from screens.parts.selection import datasets, load
@@ -42,7 +42,7 @@ def _datasets() -> None:
     stored = datasets().dropna(subset="rows").set_index("name")
     names = sorted(stored.index, key=lambda name: stored.at[name, "origin"] != "imported")
     first = choice().data if choice().data in names else names[0]
-    name = pick(st, say("Dataset"), "manage", names, first, width=420, in_address=False)
+    name = select_box(st, say("Dataset"), "manage", names, first, width=420, in_address=False)
     table = load(name).table
     with st.container(horizontal=True):
         for title, suffix in (("Excel", ".xlsx"), ("CSV", ".csv"), ("Parquet", ".parquet")):
@@ -71,12 +71,12 @@ def _remove_dataset(name: str) -> str:
 
 def _removed_datasets() -> None:
     changing.outcome("removed")
-    for name in remembered("removed", Store().removed):
+    for name in cached("removed", Store().removed):
         with st.container(horizontal=True, vertical_alignment="center", key=f"removed-{name}"):
             show.words([say("{name} is removed.", name=name)])
-            if number := remembered(("history", name), partial(history, name)).next_undo:
+            if number := cached(("history", name), partial(history, name)).next_undo:
                 changing.undo_button(name, number, "removed")
-            changing.purge_button(name, say("Forget {name} for good?", name=name), "removed")
+            changing.purge_button(name, say("Permanently delete {name}?", name=name), "removed")
 
 
 def _merge() -> None:
@@ -85,8 +85,8 @@ def _merge() -> None:
     st.subheader(say("Merge datasets"), anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         look = {"options": list(datasets().dropna(subset="rows")["name"]), "width": 420, "in_address": False}
-        parts = kept(st.multiselect, say("Datasets of one kind"), "merge-parts", [], **look)
-        name = state.typed(say("Name of the new dataset"), "merge-name", width=220)
+        parts = persistent_widget(st.multiselect, say("Datasets of one kind"), "merge-parts", [], **look)
+        name = state.text_field(say("Name of the new dataset"), "merge-name", width=220)
         changing.button(say("Merge"), "merge", "merge", partial(_merged, parts, name), given=(parts, name))
     if isinstance(done := changing.outcome("merge"), Merge):
         exhibits.table(done.repeats, "repeats", say("Each repeat, and the row that was kept"))
@@ -101,15 +101,18 @@ def _merged(parts: list[str], name: str) -> Merge:
 def _calibrations() -> None:
     st.subheader(say("Saved calibrations"), anchor=False)
     changing.outcome("calibrations")
-    saved = remembered("calibrations", list_calibrations)
+    saved = cached("calibrations", list_calibrations)
     if saved.empty:
         show.link("calibrate", say("None yet: fit a formula, then save it"))
         return
     exhibits.table(saved, "calibrations")
-    name = pick(st, say("Calibration"), "saved-calibration", list(saved["name"]), width=420, in_address=False)
+    name = select_box(st, say("Calibration"), "saved-calibration", list(saved["name"]), width=420, in_address=False)
     with st.container(horizontal=True):
         show.download("JSON", f"{name}.json", lambda: as_json(saved_json(name)), name="download-saved.json")
-        question, remove = say("Remove the calibration {name} for good?", name=name), partial(_remove_calibration, name)
+        question, remove = (
+            say("Permanently remove the calibration {name}?", name=name),
+            partial(_remove_calibration, name),
+        )
         answer = say("Yes, remove it")
         changing.confirmed(say("Remove"), question, answer, "calibrations", f"remove-calibration-{name}", remove)
     show.repeat(command("calibration", "export", name, f"{name}.json"))
@@ -132,8 +135,8 @@ def _import_calibration() -> None:
         return say("Saved as {name}. It is now among the models on every page.", name=saved)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = state.typed(say("Name of the calibration"), f"name-{file.file_id}", record["name"], width=320)
-        replace = kept(st.checkbox, say("Replace it"), f"replace-{file.file_id}", False, in_address=False)
+        name = state.text_field(say("Name of the calibration"), f"name-{file.file_id}", record["name"], width=320)
+        replace = persistent_widget(st.checkbox, say("Replace it"), f"replace-{file.file_id}", False, in_address=False)
         slot = f"import-{file.file_id}"
         changing.button(say("Import"), slot, slot, store, given=name, type="primary")
     changing.outcome(slot)

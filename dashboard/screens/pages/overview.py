@@ -14,7 +14,7 @@ from calibrate.views.reports.report import report_html
 from calibrate.views.text import four_sources
 from calibrate.views.text.commands import command
 from screens.core import show
-from screens.core.state import choice, remembered
+from screens.core.state import cached, choice
 from screens.parts import exhibits, links, plotting
 from screens.parts.selection import datasets, load, offer_download
 
@@ -29,8 +29,8 @@ def page() -> None:
         show.link("calibrate", say("Recalibrate one"), icon=":material/counter_3:")
     show.answer([families.purpose()])
     with st.spinner(say("Validating and recalibrating")):
-        results = remembered("survey", lambda: survey(Store()))
-    cards = remembered("families", lambda: families.families(results))
+        results = cached("survey", lambda: survey(Store()))
+    cards = cached("families", lambda: families.families(results))
     places = [place for _ in range(len(cards) // _ACROSS + 1) for place in st.columns(_ACROSS)]
     for place, family in zip(places, cards, strict=False):
         with place:

@@ -16,7 +16,8 @@ from calibrate.study_files.steps.reliability import ReliabilityPlan
 from calibrate.views.charts import reliability_charts as charts
 from calibrate.views.text.commands import command
 from screens.core import show
-from screens.core.state import kept, pick, remembered_here
+from screens.core.numbers import number_field
+from screens.core.state import cached_in_session, persistent_widget, select_box
 from screens.pages import after_fit
 from screens.parts import exhibits
 from screens.parts.selection import Selection
@@ -39,7 +40,7 @@ def section(selected: Selection, fitted: Fit, context: Context, files: dict[str,
     options, text = _options(fitted)
     given = {**options, **selected.tests, "seed": context.seed}
     with st.spinner(say("Computing")):
-        result = remembered_here(
+        result = cached_in_session(
             "reliability",
             (context.key, repr(given), text),
             lambda: reliability(fitted, selected.dataset, variables=parse_variables(text), **given),
@@ -53,7 +54,7 @@ def section(selected: Selection, fitted: Fit, context: Context, files: dict[str,
     with right:
         if varying := charts.varying_inputs(result):
             place = st.container()
-            against = pick(st, say("Plot β against"), "beta-against", varying, format_func=label)
+            against = select_box(st, say("Plot β against"), "beta-against", varying, format_func=label)
             with place:
                 exhibits.chart(charts.beta_against(result, against))
     show.warnings_of(result)
@@ -75,18 +76,15 @@ def _options(fitted: Fit) -> tuple[dict[str, Any], str]:
     """The target and the factor, and the text of the user's own variables."""
     kind = get_kind(fitted.kind)
     left, right = st.columns(2)
-    limits = {"min_value": 0.1, "step": 0.1}
     options = {
-        "target": kept(left.number_input, say("Target β"), "target", None, placeholder="4.7", max_value=8.0, **limits),
-        "factor": kept(
-            right.number_input, say("Partial factor γR"), "factor", None, placeholder=say("Calibrate it"), **limits
-        ),
+        "target": number_field(left, say("Target β"), "target", placeholder="4.7"),
+        "factor": number_field(right, say("Partial factor γR"), "factor", placeholder=say("Calibrate it")),
     }
     with st.expander(say("Your own variables"), expanded=kind.is_free_form):
         left, right = st.columns(2)
         example = '[fc]\ndistribution = "lognormal"\ncov = 0.10'
         title = say("Variables that replace the defaults, or that are named for your columns")
-        text = kept(left.text_area, title, f"variables-{fitted.kind}", "", placeholder=example, height=240)
+        text = persistent_widget(left.text_area, title, f"variables-{fitted.kind}", "", placeholder=example, height=240)
         right.code(default_text(), language="toml", height=270)
         show.download(say("These variables as a file"), _FILE, lambda: text, type="tertiary")
     return options, text

@@ -19,7 +19,7 @@ from calibrate.views.charts.ratio_charts import names, strength_columns
 from calibrate.views.equations.typeset import worked_latex
 from calibrate.views.text.commands import command
 from screens.core import changing, show
-from screens.core.state import choice, control, pick
+from screens.core.state import choice, control, select_box
 from screens.parts import exhibits
 from screens.parts.selection import Selection, offer_own_formula, select
 
@@ -109,7 +109,7 @@ def page() -> None:
 
 def _working(selected: Selection, row: pd.DataFrame, capacities: pd.DataFrame) -> None:
     st.subheader(say("The formulas with the numbers put in"), anchor=False)
-    name = pick(st, say("Model"), "worked", selected.names, format_func=selected.titled, width=620)
+    name = select_box(st, say("Model"), "worked", selected.names, format_func=selected.titled, width=620)
     show.warnings(filter(None, capacities.loc[capacities["model"] == name, "flags"]))
     (model,) = models_for(selected.dataset, [selected.available[name]])
     lines = with_numbers(model, as_specimens(row, selected.dataset.kind))

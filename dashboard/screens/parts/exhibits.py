@@ -15,7 +15,7 @@ from calibrate.views.figures import interactive
 from calibrate.views.figures.figure_options import ONE_COLUMN, TWO_COLUMNS, FigureOptions
 from calibrate.views.figures.plotted import plotted
 from screens.core import show
-from screens.core.state import kept, last_kept, pick
+from screens.core.state import persistent_value, persistent_widget, select_box
 from screens.parts import plotting
 from screens.parts.links import Subject, open_row
 from screens.parts.tabular import downloads, menu, result_tables, table
@@ -71,7 +71,7 @@ def _without_hidden(drawn: Chart) -> Chart:
     if len(lines) < 3 or drawn.is_drawing:
         return drawn
     look: dict[str, Any] = {"options": lines, "placeholder": "", "max_selections": len(lines) - 1, "width": 300}
-    return drawn.without(kept(st.multiselect, say("Leave out"), f"without-{drawn.name}", [], **look))
+    return drawn.without(persistent_widget(st.multiselect, say("Leave out"), f"without-{drawn.name}", [], **look))
 
 
 def equation(lines: Iterable[Line], name: str, marked: Collection[str] = ()) -> None:
@@ -86,12 +86,12 @@ def figure_controls() -> None:
         ONE_COLUMN: say("One column, 90 mm"),
         TWO_COLUMNS: say("Two columns, 180 mm"),
     }
-    pick(st, say("Width in print"), "print-width", list(widths), format_func=widths.__getitem__)
-    kept(st.checkbox, say("Print the title in the figure"), "print-titles", False)
+    select_box(st, say("Width in print"), "print-width", list(widths), format_func=widths.__getitem__)
+    persistent_widget(st.checkbox, say("Print the title in the figure"), "print-titles", False)
 
 
 def figure_options() -> FigureOptions:
-    return FigureOptions(last_kept("print-width", 0) or None, last_kept("print-titles", False))
+    return FigureOptions(persistent_value("print-width", 0) or None, persistent_value("print-titles", False))
 
 
 def _printed(drawn: Chart, kind: str, options: FigureOptions) -> bytes:

@@ -18,21 +18,21 @@ from calibrate.analysis.quantities import label
 from calibrate.analysis.selection import filterable
 from calibrate.messages import say, translate
 from calibrate.specimens.dataset import Dataset
-from calibrate.store.filter_parts import OneOf, Part, Range, joined, parts_of, with_part
+from calibrate.store.filter_parts import OneOf, Part, RangeCondition, joined, parts_of, with_part
 from screens.core import show
-from screens.core.state import bound, choice, control, forget, kept, pick, put, remembered
+from screens.core.numbers import number_control, number_text, read_number
+from screens.core.state import cached, choice, choice_widget, control, forget, persistent_widget, put, select_box
 
 _MOST_VALUES = 2000
-_NUMBER: dict[str, Any] = {"format": "%g", "step": 1.0}
 
 
 def controls(dataset: Dataset) -> None:
-    table = remembered(("filterable", dataset.name), lambda: filterable(dataset).dropna(axis=1, how="all"))
+    table = cached(("filterable", dataset.name), lambda: filterable(dataset).dropna(axis=1, how="all"))
     for name, part in _parts(table).items():
         with st.container(key=f"condition-{name}", border=True, gap="xxsmall"):
             _condition(table, name, part)
     _adding(dataset.name, table)
-    bound(st.text_input, say("Filter, as SQL"), "where", choice().where, placeholder="fc_mpa < 60")
+    choice_widget(st.text_input, say("Filter, as SQL"), "where", choice().where, placeholder="fc_mpa < 60")
     if choice().where and show.button(say("Clear the filter"), "clear-filter"):
         _apply([])
 
@@ -48,9 +48,9 @@ def _parts(table: pd.DataFrame) -> dict[str, Part]:
     return named
 
 
-def _suits(part: Range | OneOf, values: pd.Series) -> bool:
+def _suits(part: RangeCondition | OneOf, values: pd.Series) -> bool:
     """Whether a control can show the condition as it is meant."""
-    if isinstance(part, Range):
+    if isinstance(part, RangeCondition):
         return values.dtype.kind in "fiu"
     wanted = {"b": bool, "O": str}.get(values.dtype.kind)
     return all(type(value) is wanted for value in part.values)
@@ -67,6 +67,9 @@ def _condition(table: pd.DataFrame, name: str, part: Part) -> None:
     def shown(widget: Callable[..., Any], title: str, field: str, value: Any, /, **look: Any) -> None:
         control(widget, title, f"filter-{name}-{field}", value, partial(change, field), **look)
 
+    def number(place: Any, title: str, field: str) -> None:
+        number_control(place, title, f"filter-{name}-{field}", getattr(part, field), partial(change, field))
+
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         title = "SQL" if isinstance(part, str) else label(part.column)
         st.container().markdown(f":small[**{show.plain(title)}**]")
@@ -82,27 +85,30 @@ def _condition(table: pd.DataFrame, name: str, part: Part) -> None:
         shown(st.multiselect, title, "values", list(dict.fromkeys(part.values)), **look, label_visibility="collapsed")
     elif part.is_strict:
         words, field = (say("Above"), "low") if part.high is None else (say("Below"), "high")
-        shown(st.number_input, words, field, getattr(part, field), **_NUMBER)
+        number(st, words, field)
     else:
         left, right = st.columns(2)
-        shown(left.number_input, say("From"), "low", part.low, **_NUMBER, value=None)
-        shown(right.number_input, say("To"), "high", part.high, **_NUMBER, value=None)
+        number(left, say("From"), "low")
+        number(right, say("To"), "high")
 
 
 def _adding(dataset: str, table: pd.DataFrame) -> None:
     look: dict[str, Any] = {"format_func": label, "placeholder": say("Choose a column"), "in_address": False}
-    if not (column := pick(st, say("Filter by"), "filter-column", list(table), None, **look)):
+    if not (column := select_box(st, say("Filter by"), "filter-column", list(table), None, **look)):
         return
     values, name = table[column].dropna(), f"new-{dataset}-{column}"
-    new: Range | OneOf
+    new: RangeCondition | OneOf
     if values.dtype.kind in "fiu":
-        look = {**_NUMBER, "value": None, "in_address": False}
         left, right = st.columns(2)
         least, greatest = _ends(values)
-        low = kept(left.number_input, say("From"), f"{name}-from", least, **look)
-        new = Range(column, low, kept(right.number_input, say("To"), f"{name}-to", greatest, **look))
+        low = number_text(left, say("From"), f"{name}-from", least, in_address=False)
+        high = number_text(right, say("To"), f"{name}-to", greatest, in_address=False)
+        new = RangeCondition(column, read_number(low, say("From")), read_number(high, say("To")))
     else:
-        new = OneOf(column, tuple(kept(st.multiselect, say("Keep"), name, [], **_choices(values), in_address=False)))
+        new = OneOf(
+            column,
+            tuple(persistent_widget(st.multiselect, say("Keep"), name, [], **_choices(values), in_address=False)),
+        )
     if show.button(say("Add to the filter"), "add-condition", type="primary"):
         if not str(new):
             st.warning(say("Give a value first."))

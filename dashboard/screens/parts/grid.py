@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from calibrate.curation.changes import Changed, column_units, derive_again, save_grid
+from calibrate.curation.changes import Changed, column_units, derive_again, outdated_in, save_grid
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind, known_columns
@@ -77,20 +77,25 @@ def grid(selected: Selection) -> None:
     if draft.source != _source(selected):
         notes.append(say("The grid keeps the rows that you began to correct, until you save or reload it."))
     show.notes(notes)
-    units = state.remembered(("units", name), partial(column_units, name))
+    units = state.cached(("units", name), partial(column_units, name))
     _editor(draft, slot, _looks(draft.rows, selected.dataset.kind, units))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        reason = state.typed(say("Reason"), f"reason-{slot}", width=520)
+        reason = state.text_field(say("Reason"), f"reason-{slot}", width=520)
         save = partial(_save, name, draft, reason)
         # With nothing new typed since a save, this is a second click.
-        given = draft.source if draft.has_typing else state.last_kept(f"saved-{slot}", None)
+        given = draft.source if draft.has_typing else state.persistent_value(f"saved-{slot}", None)
         changing.button(say("Save the changes"), slot, f"save-{slot}", save, given=given, type="primary")
         if show.button(say("Reload the grid"), f"reload-{slot}"):
             state.forget(slot)
             changing.dismiss(slot)
             st.rerun()
-    if isinstance(done := changing.outcome(slot), Changed) and done.outdated:
-        changing.button(say("Derive again"), slot, f"derive-{slot}", partial(derive_again, name, done.outdated))
+    show.warnings([say("The grid has changes that are not saved.")] if draft.has_typing else [])
+    done = changing.outcome(slot)
+    show.warnings([] if done else (each for each in selected.dataset.warnings if each.code == "not-derived-again"))
+    if outdated := state.cached(("outdated", name), partial(outdated_in, name)):
+        changing.button(
+            say("Derive again"), slot, f"derive-{slot}", partial(derive_again, name, outdated), given=outdated
+        )
 
 
 def _source(selected: Selection) -> str:
@@ -99,7 +104,7 @@ def _source(selected: Selection) -> str:
 
 def _draft(selected: Selection) -> _Draft:
     slot = f"grid-{selected.dataset.name}"
-    draft = state.last_kept(slot, None)
+    draft = state.persistent_value(slot, None)
     if draft is None or (draft.source != _source(selected) and not draft.has_typing):
         rows = selected.rows[:_MOST_ROWS].reset_index(drop=True)
         first = [column for column in ("specimen", "series") if column in rows]

@@ -8,8 +8,8 @@ from urllib.parse import urlencode
 import pandas as pd
 
 from calibrate.messages import say, translate
-from calibrate.specimens.dataset import Dataset
-from calibrate.views.text.titles import model_title
+from calibrate.specimens.dataset import Dataset, is_excluded
+from calibrate.views.text.titles import in_titles, model_title
 from screens.core import show
 from screens.core.state import choice
 
@@ -25,6 +25,8 @@ class Subject:
     modes: Sequence[str] = ()
     with_excluded: bool = False
     model: str = ""
+    remarks: Sequence[str] = ()
+    """What else a reader of the downloaded table must know."""
 
     @property
     def caption(self) -> list[str]:
@@ -35,7 +37,11 @@ class Subject:
             say("Failure modes that count as tests"): ", ".join(map(translate, self.modes)),
         }
         lines = [f"{name}: {fact}" for name, fact in facts.items() if fact]
-        return [*lines, say("The excluded tests are included.")] if self.with_excluded else lines
+        if self.with_excluded:
+            lines.append(say("The excluded tests are included."))
+        elif count := int(is_excluded(self.dataset.table).sum()):
+            lines.append(say("Excluded rows that are left out: {count}.", count=count))
+        return [*lines, *map(in_titles, self.remarks)]
 
     @property
     def view(self) -> dict[str, Any]:
@@ -59,7 +65,13 @@ def open_row(subject: Subject, row: int | None) -> None:
 def unsafe_tests(subject: Subject, model: str) -> dict[str, Any]:
     """The parameters that open Compare on all the tests for which a model is unsafe."""
     models = list(dict.fromkeys([model, *subject.models]))
-    return subject.view | {"model": models, "worst-model": model, "unsafe": "True", "common": "False"}
+    return subject.view | {
+        "model": models,
+        "worst-model": model,
+        "unsafe": "True",
+        "common": "False",
+        "view-compare": "worst",
+    }
 
 
 def to_unsafe_tests(subject: Subject, models: pd.Series) -> list[str]:

@@ -59,10 +59,10 @@ def ask(doubts: Sequence[Doubt], answers: Answers, *, is_refused: bool) -> None:
 def _menu(doubt: Doubt, name: str) -> ReadOptions:
     words = [answer.words for answer in doubt.answers]
     question = show.plain(doubt.question)
-    number = state.pick(st, question, name, range(len(words)), format_func=words.__getitem__, in_address=False)
+    number = state.select_box(st, question, name, range(len(words)), format_func=words.__getitem__, in_address=False)
     options = doubt.answers[number].options
     fill = {
-        column: state.typed(show.plain(label(column)), f"{name}-{column}") if text == PLACEHOLDER else text
+        column: state.text_field(show.plain(label(column)), f"{name}-{column}") if text == PLACEHOLDER else text
         for column, text in options.fill.items()
     }
     return replace(options, fill=fill)
@@ -92,8 +92,8 @@ def more_options(headers: Sequence[str], answers: Answers) -> None:
         )
     with right.popover(say("Assume a value"), width="stretch", key=f"ask-assume-{answers.name}"):
         look = {"in_address": False, "accept_new_options": True}
-        column = state.pick(st, say("Column"), f"assumed-column-{answers.name}", list(COLUMNS), None, **look)
-        value = state.typed(say("Value"), f"assumed-value-{answers.name}")
+        column = state.select_box(st, say("Column"), f"assumed-column-{answers.name}", list(COLUMNS), None, **look)
+        value = state.text_field(say("Value"), f"assumed-value-{answers.name}")
         answers.button(say("Assume it"), "assume", partial(_assumed, column, value))
     _profile(answers)
 

@@ -19,7 +19,7 @@ from calibrate.store.fetch import fetch_missing
 from calibrate.store.store import NotDownloadedError, Store
 from calibrate.views.text.titles import model_title
 from screens.core import show
-from screens.core.state import bound, choice, control, last_kept, pick, read_only, remembered
+from screens.core.state import cached, choice, choice_widget, control, persistent_value, read_only, select_box
 from screens.parts import exhibits, filtering
 from screens.parts.links import Subject
 
@@ -65,17 +65,17 @@ class Selection:
     @property
     def mark_by(self) -> str | None:
         """The column that gives points their shapes."""
-        column = last_kept("mark-by", None)
+        column = persistent_value("mark-by", None)
         return column if column in self.rows else None
 
 
 def datasets() -> pd.DataFrame:
-    return remembered("datasets", Store().datasets)
+    return cached("datasets", Store().datasets)
 
 
 def load(name: str) -> Dataset:
     """Only by name: the address must never lead to a file."""
-    return remembered(("dataset", name), lambda: Store().load(name))
+    return cached(("dataset", name), lambda: Store().load(name))
 
 
 def select() -> Selection:
@@ -96,23 +96,25 @@ def select() -> Selection:
     if chosen.data not in listing.index:
         raise InputError(say("The store has no dataset '{name}'. Choose one in the sidebar.", name=chosen.data))
     dataset = load(chosen.data)
-    available = remembered(("models", dataset.name), lambda: {m.name: m for m in applicable_models(dataset, Store())})
+    available = cached(("models", dataset.name), lambda: {m.name: m for m in applicable_models(dataset, Store())})
     unusable = [name for name in chosen.model or () if name not in available]
     wanted = (first_look(dataset) or list(available)[:4]) if chosen.model is None else chosen.model
     names = [name for name in dict.fromkeys(wanted) if name in available]
     with st.sidebar:
-        bound(st.multiselect, say("Models"), "model", names, options=list(available), format_func=model_title)
+        choice_widget(st.multiselect, say("Models"), "model", names, options=list(available), format_func=model_title)
         modes = [mode for mode in chosen.modes if mode in FAILURE_MODES] or list(dataset.default_modes)
         title = say("Failure modes that count as tests")
-        bound(st.multiselect, title, "modes", modes, options=FAILURE_MODES, format_func=translate)
+        choice_widget(st.multiselect, title, "modes", modes, options=FAILURE_MODES, format_func=translate)
         if excluded := int(is_excluded(dataset.table).sum()):
-            title = say("Take back the excluded tests ({count})", count=excluded)
-            bound(st.toggle, title, "with_excluded", chosen.with_excluded)
-        filled = remembered(("filled", dataset.name), lambda: list(dataset.table.dropna(axis=1, how="all")))
+            title = say("Include the excluded tests ({count})", count=excluded)
+            choice_widget(st.toggle, title, "with_excluded", chosen.with_excluded)
+        filled = cached(("filled", dataset.name), lambda: list(dataset.table.dropna(axis=1, how="all")))
         filtering.controls(dataset)
         with st.expander(say("Figures")):
             columns = [name for name in filled if name != "specimen"]
-            pick(st, say("Mark the points by"), "mark-by", columns, None, format_func=label, index=None, placeholder="")
+            select_box(
+                st, say("Mark the points by"), "mark-by", columns, None, format_func=label, index=None, placeholder=""
+            )
             exhibits.figure_controls()
     if (unusable or (available and not names)) and show.button(say("Use the usual models"), "usual-models"):
         chosen.model = None
@@ -128,7 +130,7 @@ def select() -> Selection:
     if available and not names:
         raise InputError(say("Choose one or more models in the sidebar."))
     chosen.model, chosen.modes = names or None, list(parse_modes(chosen.modes))
-    rows = remembered(("rows", dataset.name, chosen.where), lambda: filtered(dataset, chosen.where))
+    rows = cached(("rows", dataset.name, chosen.where), lambda: filtered(dataset, chosen.where))
     models, takes_back = [available[name] for name in names], chosen.with_excluded and bool(excluded)
     return Selection(dataset, rows, models, available, chosen.where, list(chosen.modes), takes_back)
 

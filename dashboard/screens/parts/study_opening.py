@@ -21,7 +21,7 @@ from calibrate.study_files.output.report import study_sections
 from calibrate.study_files.running import StudyRun, run_study
 from calibrate.views.reports.report_page import Section
 from screens.core import changing, show, state
-from screens.core.state import choice, read_only, remembered_here
+from screens.core.state import cached_in_session, choice, read_only
 from screens.core.visit import visit
 from screens.parts import exhibits
 from screens.parts.selection import offer_download
@@ -48,7 +48,7 @@ def view() -> None:
             return run_study(open_study(Upload(file.name, file.getvalue()), Store()), advance)
 
     try:
-        result = remembered_here("study", (file.file_id, visit().revision), run)
+        result = cached_in_session("study", (file.file_id, visit().revision), run)
     except InputError as error:
         if not isinstance(missing := error.__cause__ or error, NotDownloadedError):
             raise
@@ -67,7 +67,7 @@ def view() -> None:
         name = result.study.dataset.name
         if not is_stored(result):
             suggested = dataset_name(name)[:58] + "-study"
-            name = state.typed(say("Name of the new dataset"), f"name-{file.file_id}", suggested, width=260)
+            name = state.text_field(say("Name of the new dataset"), f"name-{file.file_id}", suggested, width=260)
         hint = say("Stores its table and its calibrations. Nothing is replaced.")
         changing.button(say("Work on it here"), "study", "adopt-study", partial(_adopt, result, name), help=hint)
     changing.outcome("study")

@@ -17,7 +17,7 @@ from calibrate.specimens.attempt import Reading
 from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.reading import Inspection, inspect_file
 from screens.core import changing, show, state
-from screens.core.state import read_only, remembered_here
+from screens.core.state import cached_in_session, read_only
 from screens.parts import exhibits, questions
 from screens.parts.questions import Answers
 
@@ -47,7 +47,7 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
     if not (file := state.file(title, f"upload-{slot}")):
         return None
     source, name = Upload(file.name, file.getvalue()), f"options-{file.file_id}"
-    answers = state.last_kept(f"answers-{slot}", None)
+    answers = state.persistent_value(f"answers-{slot}", None)
     if answers is None or answers.name != name:
         state.put(f"answers-{slot}", answers := Answers(name))
     with st.container():
@@ -66,7 +66,7 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
     with st.container():
         exhibits.table(_by_treatment(seen.columns), "reading", say("How the columns were read"), whole=seen.columns)
     # Once it has opened by itself it stays open, or a correction that works would close it under the pointer.
-    is_open = state.last_kept(f"correcting-{name}", False) or not (seen.doubts or seen.reading)
+    is_open = state.persistent_value(f"correcting-{name}", False) or not (seen.doubts or seen.reading)
     state.put(f"correcting-{name}", is_open)
     with st.expander(say("Correct a column, a unit or the sheet"), expanded=is_open):
         _corrections(seen, answers)
@@ -80,7 +80,7 @@ def _inspected(source: Upload, answers: Answers, purpose: Purpose, slot: str, ke
     try:
         with st.spinner(say("Reading")):
             inspect = partial(inspect_file, source, answers.options, purpose=purpose)
-            seen = remembered_here(f"inspection-{slot}", key, inspect)
+            seen = cached_in_session(f"inspection-{slot}", key, inspect)
     except InputError as error:
         if answers.options == answers.followed:
             raise
@@ -96,7 +96,9 @@ def _inspected(source: Upload, answers: Answers, purpose: Purpose, slot: str, ke
 
 def _verdict(seen: Inspection) -> None:
     if isinstance(seen.error, FaultsError):
-        st.error(say("Answer below, correct a column or a unit, or mend the marked cells and upload the file again."))
+        st.error(
+            say("Answer below, correct a column or a unit, or correct the marked cells and upload the file again.")
+        )
     elif seen.error:
         st.error(show.plain(seen.error))
     elif seen.reading:
@@ -171,13 +173,13 @@ def _corrections(seen: Inspection, answers: Answers) -> None:
     with st.container(key="column-corrections"):
         left, middle, right = st.columns(3)
     if len(in_file):
-        header = state.pick(
+        header = state.select_box(
             left, say("Column of the file"), f"{answers.name}-header", list(in_file.index), in_address=False
         )
         target, unit = in_file.loc[header, ["column", "unit"]]
         look = {"format_func": _target, "placeholder": say("Not used")}
         target_now, unit_now = options.mapping.get(header, target), options.units.get(header, unit)
-        box(middle, say("It holds"), f"target-{header}", map_targets(), target_now, partial(_mapped, header), **look)
+        box(middle, say("Quantity"), f"target-{header}", map_targets(), target_now, partial(_mapped, header), **look)
         box(right, say("Its unit"), f"unit-{header}", unit_choices(target), unit_now, partial(_in_unit, header), **auto)
     st.dataframe(seen.cells.astype(str).where(seen.cells.notna(), "").rename(columns=str))
 

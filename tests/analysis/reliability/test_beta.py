@@ -12,7 +12,7 @@ import calibrate
 from calibrate.analysis.formulas import formula
 from calibrate.analysis.reliability import solving
 from calibrate.analysis.reliability.cases import barred
-from calibrate.analysis.reliability.limit_state import Demand, Resistance
+from calibrate.analysis.reliability.limit_state import LoadEffect, Resistance
 from calibrate.analysis.reliability.variables import assumptions
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.stats.lognormal import Lognormal
@@ -145,7 +145,9 @@ def test_no_beta_is_more_than_a_tenth_from_plain_sampling(model, kind):
     s = Specimens({name: values[rows] for name, values in every.columns.items()}, kind)
     assumed, ratios = assumptions(None, s.kind, pd.DataFrame()), np.array([0.3])
     resistance, theta = Resistance(model, {}, s, assumed), (1.1, 0.12)  # little scatter, so that the branches matter
-    problem = solving.Problem(resistance, Demand(assumed, ratios), Lognormal.of(*theta), np.ones((s.count, 1)), 4.7, 0)
+    problem = solving.ReliabilityProblem(
+        resistance, LoadEffect(assumed, ratios), Lognormal.of(*theta), np.ones((s.count, 1)), 4.7, 0
+    )
     solution = solving.at_factor(problem, 1.2)
     beta, cases = solution.beta[:, 0], np.flatnonzero(solution.usable)
     assert len(cases) >= 3, set(solution.reasons.ravel())

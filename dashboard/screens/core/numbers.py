@@ -1,0 +1,71 @@
+"""Fields for numbers. They hold text, because a browser's number field turns −500 into 500 and 62,5 into 625."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from calibrate.errors import InputError
+from calibrate.messages import say
+from screens.core import show
+from screens.core.state import control, forget, persistent_value, persistent_widget, put
+from screens.core.visit import visit
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑ー", "-"))
+
+
+def read_number(text: str, label: str) -> float | None:
+    """None for an empty field. Full-width digits and a printed minus sign are read, and a comma is refused."""
+    if re.search("[⁰¹²³⁴-⁹]", text) is None:  # NFKC would turn 10² into 102
+        text = unicodedata.normalize("NFKC", text).translate(_MINUS_SIGNS).strip()
+    if not text:
+        return None
+    if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+        raise InputError(
+            say(
+                "{column} takes a number with a decimal point and no comma, such as 1250.5, not '{text}'.",
+                column=f"“{label}”",
+                text=text,
+            )
+        )
+    return float(text)
+
+
+def number_text(place: Any, label: str, name: str, default: float | None = None, **look: Any) -> str:
+    """Draw a persistent field, and return its text. A form reads its fields once all of them are drawn."""
+    if not isinstance(given := persistent_value(name, ""), str):
+        put(name, _as_text(given))
+    return persistent_widget(place.text_input, show.plain(label), name, _as_text(default), **look)
+
+
+def number_field(place: Any, label: str, name: str, default: float | None = None, **look: Any) -> float | None:
+    return read_number(number_text(place, label, name, default, **look), label)
+
+
+def number_control(
+    place: Any, label: str, name: str, value: float | None, on_change: Callable[[float | None], None]
+) -> None:
+    """A field that shows `value`. Text that is not a number changes nothing, and stops the page until it is corrected."""
+    typing = f"typing-{name}"
+
+    def take(text: str) -> None:
+        put(typing, text)
+        with suppress(InputError):
+            on_change(read_number(text, label))
+
+    text = persistent_value(typing, "")
+    with suppress(InputError):
+        if read_number(text, label) != value:
+            text = _as_text(value)
+    if name not in visit().controls:
+        forget(typing)
+        text = _as_text(value)
+    control(place.text_input, show.plain(label), name, text, take)
+    read_number(text, label)
+
+
+def _as_text(value: float | None) -> str:
+    return "" if value is None else repr(float(value)).removesuffix(".0")
