@@ -27,7 +27,7 @@ def read_number(text: str, label: str) -> float | None:
         raise InputError(
             say(
                 "{column} takes a number with a decimal point and no comma, such as 1250.5, not '{text}'.",
-                column=f"“{label}”",
+                column="“" + label + "”",
                 text=text,
             )
         )
@@ -48,7 +48,7 @@ def number_field(place: Any, label: str, name: str, default: float | None = None
 def number_control(
     place: Any, label: str, name: str, value: float | None, on_change: Callable[[float | None], None]
 ) -> None:
-    """A field that shows `value`. Text that is not a number changes nothing, and stops the page until it is corrected."""
+    """A field that shows `value`. Text that is not a number stops the page until it is corrected."""
     typing = f"typing-{name}"
 
     def take(text: str) -> None:
