@@ -23,12 +23,10 @@ class Comparable:
 def comparable(
     dataset: Dataset, models: Sequence[Model], *, where: str, modes: Sequence[str], with_excluded: bool
 ) -> Comparable:
-    tests, bound = (
-        select_tests(including_excluded(dataset, with_excluded), where, modes).table,
-        models_for(dataset, models),
-    )
-    blocks = predictions(tests, dataset, bound, {model.name: {} for model in bound})
+    tests = select_tests(including_excluded(dataset, with_excluded), where, modes).table
+    chosen = models_for(dataset, models)
+    blocks = predictions(tests, dataset, chosen, {model.name: {} for model in chosen})
     has_value = np.array([block["ratio"].notna().to_numpy() for block in blocks])
     gives_any = np.asarray(has_value.any(axis=1))
-    silent = [model.name for model, gives in zip(models, gives_any, strict=True) if not gives]
-    return Comparable(silent, bool(has_value[gives_any].all(axis=0).any()))
+    without_values = [model.name for model, gives in zip(models, gives_any, strict=True) if not gives]
+    return Comparable(without_values, bool(has_value[gives_any].all(axis=0).any()))

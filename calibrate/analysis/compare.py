@@ -27,7 +27,7 @@ from calibrate.statements import Statement, together
 from calibrate.stats.jackknife import CovDifference, cov_difference, group_moments, mean_and_cov
 from calibrate.store.store import Store, in_store
 
-# One test is named, even where the verdict stands without it, if it makes this share of a difference of this size.
+# A test is named if it causes this share of a difference of this size, even if the verdict is the same without it.
 _LARGE_SHARE, _LARGE_DIFFERENCE = 1 / 3, 0.03
 
 
@@ -91,16 +91,16 @@ def compare_pairs(
     bootstrap: int = 2000,
     seed: int = 0,
 ) -> Comparison:
-    """The first pairs of `compare`, or all of them. Every model has a say in which tests are used."""
-    checked = validate(dataset, models, constants=constants, where=where, modes=modes, common=True)
-    tests, summary = checked.tests, checked.summary.to_dict("records")
+    """The first pairs of `compare`, or all of them. Only the tests that all of `models` cover are used."""
+    validation = validate(dataset, models, constants=constants, where=where, modes=modes, common=True)
+    tests, summary = validation.tests, validation.summary.to_dict("records")
     if len(summary) < 2:
         raise InputError(say("A comparison needs two different models."))
     if len(tests) < FEWEST_TESTS:
         raise InputError(
             say("Too few tests to compare: {count}, and {least} are needed.", count=len(tests), least=FEWEST_TESTS)
         )
-    ratios, series = checked.ratios["ratio"].to_numpy().reshape(len(summary), -1), series_of(tests)[0]
+    ratios, series = validation.ratios["ratio"].to_numpy().reshape(len(summary), -1), series_of(tests)[0]
     units = units_of(tests)
     moments = np.stack([group_moments(row, units.of_row) for row in ratios])
     covs = np.concatenate([mean_and_cov(counts @ moments)[1] for counts in units.draws(bootstrap, seed)], axis=1)
@@ -110,11 +110,11 @@ def compare_pairs(
         first, second = summary[a], summary[b]
         names, in_sample = (first["model_label"], second["model_label"]), first["in_sample"] or second["in_sample"]
         difference = cov_difference(ratios[a], ratios[b], series)
-        # Being fitted to the tests flatters a model, so it can lose on them but cannot win.
+        # A model that was fitted to these tests scores too well on them, so it can lose but cannot win.
         leader, trailer = sorted((first, second), key=lambda row: (round(row["cov"], 9), not row["in_sample"]))
         has_winner = bool(difference.sign) and not leader["in_sample"]
         omission = None if leader["in_sample"] else find_omission_that_reverses(ratios[a], ratios[b], tests, difference)
-        check = units.interval(covs[a] - covs[b]) if units.is_sound or not series.any() else (np.nan, np.nan)
+        bootstrap_ends = units.interval(covs[a] - covs[b]) if units.is_sound or not series.any() else (np.nan, np.nan)
         records.append(
             {
                 "model": first["model"],
@@ -128,8 +128,8 @@ def compare_pairs(
                 "better": leader["model"] if has_winner else None,
                 "in_sample": in_sample,
                 "decided_by": omission.name if omission else None,
-                "bootstrap_low": check[0],
-                "bootstrap_high": check[1],
+                "bootstrap_low": bootstrap_ends[0],
+                "bootstrap_high": bootstrap_ends[1],
                 "model_label": names[0],
                 "other_label": names[1],
                 "better_label": leader["model_label"] if has_winner else None,
@@ -142,21 +142,21 @@ def compare_pairs(
         else:
             behind = [Statement("pair-in-sample-behind", model=trailer["model_label"])] if in_sample else []
             findings.append(together([paired_finding(names, ratios[a], ratios[b], tests), *behind]))
-    several = [Statement("many-pairs")] if len(records) > 1 else []
+    many_pairs_warnings = [Statement("many-pairs")] if len(records) > 1 else []
     compared = {record[side] for record in records for side in ("model", "other")}
     outside = [row["model_label"] for row in summary if row["apart"] == OUTSIDE and row["model"] in compared]
-    beyond = [Statement("compared-outside-range", models=listed(outside))] if outside else []
+    range_warnings = [Statement("compared-outside-range", models=listed(outside))] if outside else []
     result = Comparison(
         pairs=pd.DataFrame(records).replace([np.inf, -np.inf], np.nan),
         findings=tuple(findings),
-        notes=checked.notes,
-        warnings=(*checked.warnings, *beyond, *several),
-        minor_warnings=checked.minor_warnings,
+        notes=validation.notes,
+        warnings=(*validation.warnings, *range_warnings, *many_pairs_warnings),
+        minor_warnings=validation.minor_warnings,
     )
     options: dict[str, Any] = {"constants": constants, "where": where, "modes": modes, "bootstrap": bootstrap}
     return add_scores_with_excluded(
         result,
-        checked.excluded,
+        validation.excluded,
         lambda: compare_pairs(including_excluded(dataset), models, most_pairs, seed=seed, **options),
         lambda other: " ".join(other.findings).rstrip(".。") if len(records) <= 3 else say("see the last columns"),
         {"pairs": (["model", "other"], ["cov", "other_cov", "better"])},
@@ -164,19 +164,19 @@ def compare_pairs(
 
 
 def paired_finding(names: tuple[str, str], first: Array, second: Array, tests: pd.DataFrame) -> Statement:
-    """The verdict on two sets of ratios, its figures, and the test or series that it leans on."""
+    """The verdict on two sets of ratios, its figures, and the test or series that it depends on."""
     series = series_of(tests)[0]
     difference = cov_difference(first, second, series)
-    said = [_verdict(names, difference), _figures(names, difference), _interval(difference, series.max() + 1)]
+    sentences = [_verdict(names, difference), _figures(names, difference), _interval(difference, series.max() + 1)]
     omission = find_omission_that_reverses(first, second, tests, difference)
     if omission:
-        lead = Statement("difference-turns-on", unit=omission.name)
+        dependence = Statement("difference-turns-on", unit=omission.name)
     else:
         omission = next(omissions(tests, difference.influence, most_tests=1, most_series=0))
         share = difference.influence[~omission.kept].item() / (difference.estimate or np.inf)
         if share < _LARGE_SHARE or abs(difference.estimate) < _LARGE_DIFFERENCE:
-            return together(said)
-        lead = Statement("difference-mostly-from", unit=omission.name)
+            return together(sentences)
+        dependence = Statement("difference-mostly-from", unit=omission.name)
     rest = cov_difference(first[omission.kept], second[omission.kept], series[omission.kept])
     without = Statement(
         "difference-without",
@@ -186,7 +186,7 @@ def paired_finding(names: tuple[str, str], first: Array, second: Array, tests: p
         if rest.sign
         else say("the difference is not significant"),
     )
-    return together([*said, lead, without])
+    return together([*sentences, dependence, without])
 
 
 def _verdict(names: tuple[str, str], difference: CovDifference) -> Statement:

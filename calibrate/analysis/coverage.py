@@ -82,30 +82,25 @@ def coverage(
     rows_used, notes = counted_rows(dataset, where, modes)
     s = as_specimens(rows_used, dataset.kind)
     terms = chosen.evaluate(s).terms
-    rows, values, gaps, anywhere = [], {}, [], np.zeros(s.count, bool)
+    rows, values, gaps, outside_any = [], {}, [], np.zeros(s.count, bool)
     for stated in chosen.ranges:
-        values[stated.symbol] = every = np.broadcast_to(symbol_values(stated.symbol, s, terms), s.count)
-        known = every[np.isfinite(every)]
+        values[stated.symbol] = all_values = np.broadcast_to(symbol_values(stated.symbol, s, terms), s.count)
+        known = all_values[np.isfinite(all_values)]
         if not len(known):
             continue
         outside, gap = stated.outside(known), (np.nan, np.nan)
-        anywhere |= stated.outside(every)
+        outside_any |= stated.outside(all_values)
         if np.isfinite(stated.high - stated.low):
-            marks = np.sort([stated.low, *np.clip(known, stated.low, stated.high), stated.high])
-            widest = int(np.diff(marks).argmax())
-            gap = marks[widest], marks[widest + 1]
+            points = np.sort([stated.low, *np.clip(known, stated.low, stated.high), stated.high])
+            widest = int(np.diff(points).argmax())
+            gap = points[widest], points[widest + 1]
             if gap[1] - gap[0] > _GAP * (stated.high - stated.low):
                 gaps.append(say("{symbol} from {low:.4g} to {high:.4g}", symbol=stated.symbol, low=gap[0], high=gap[1]))
         rows.append(
             [stated.symbol, stated.low, stated.high, known.min(), known.max(), (~outside).sum(), outside.sum(), *gap]
         )
     findings = [
-        Statement(
-            "within-range",
-            inside=(~anywhere).sum(),
-            total=s.count,
-            model=chosen.name,
-        )
+        Statement("within-range", inside=(~outside_any).sum(), total=s.count, model=chosen.name)
         if rows
         else Statement("no-stated-range", model=chosen.name)
     ]
@@ -122,7 +117,7 @@ def coverage(
 def counted_rows(
     dataset: Dataset, where: str | None, modes: Sequence[str] | None
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """The rows, and an account of those that are left out."""
+    """The rows to count, and a note on those that are left out."""
     rows, column, chosen = filtered(dataset, where), get_kind(dataset.kind).test_column, parse_modes(modes)
     if column in rows and rows[column].notna().any():
         selected = select_tests(dataset, where, chosen)

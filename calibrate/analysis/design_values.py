@@ -64,9 +64,9 @@ def design_values(
     """
     dataset = including_excluded(open_for(data, model), with_excluded)
     (chosen,) = models_for(dataset, [model])
-    checked = validate(dataset, chosen, constants=constants, where=where, modes=modes, common=True)
+    validation = validate(dataset, chosen, constants=constants, where=where, modes=modes, common=True)
     kind = get_kind(dataset.kind)
-    test, calc = checked.ratios[kind.test_column].to_numpy(), checked.ratios[kind.calc_column].to_numpy()
+    test, calc = validation.ratios[kind.test_column].to_numpy(), validation.ratios[kind.calc_column].to_numpy()
     if len(test) < FEWEST_TESTS:
         raise InputError(say("Too few tests for design values: {count}, and 4 are needed.", count=len(test)))
     check_scatter(test / calc)
@@ -74,11 +74,11 @@ def design_values(
     b, v_delta = model_error(test, calc)
     log_errors = np.log(test / (b * calc))
     for column, cov in (input_covs or {}).items():
-        check_column(checked.tests.drop(columns=kind.test_column), column, numeric=True)
+        check_column(validation.tests.drop(columns=kind.test_column), column, numeric=True)
         if not 0 <= cov < 1:
             raise InputError(say("The CoV of {column} is a fraction below 1, such as 0.15.", column=column))
     values = overrides([chosen], constants)[chosen.name]
-    v_rt = _input_scatter(chosen, as_specimens(checked.tests, dataset.kind), values, input_covs or {})
+    v_rt = _input_scatter(chosen, as_specimens(validation.tests, dataset.kind), values, input_covs or {})
 
     row: dict[str, Any] = {"model": chosen.name, "n": len(test), "b": b, "v_delta": v_delta, "v_rt": v_rt}
     for level, symbol in (("characteristic", "k_n"), ("design", "k_dn")):
@@ -86,31 +86,25 @@ def design_values(
         row[level] = resistance_factor(level, len(test), b, v_delta, v_rt)
         row[f"below_{level}"] = int((test < row[level] * calc).sum())
     row |= {"partial_factor": row["characteristic"] / row["design"], "standing": "unconfirmed"}
-    row["model_label"] = checked.summary.at[0, "model_label"]
+    row["model_label"] = validation.summary.at[0, "model_label"]
 
     warnings = [Statement("annex-d-unconfirmed"), *code_factor_warnings(chosen)]
     if not v_rt:
         warnings.append(Statement("no-input-scatter"))
     if abs(log_errors.mean()) > 0.05:
-        warnings.append(
-            Statement(
-                "error-depends-on-size",
-                b=b,
-                typical=b * np.exp(log_errors.mean()),
-            )
-        )
+        warnings.append(Statement("error-depends-on-size", b=b, typical=b * np.exp(log_errors.mean())))
     finding = together(Statement(code, **row) for code in ("design-values", "design-values-equation"))
     result = DesignValues(
         factors=pd.DataFrame([row]),
         findings=(finding,),
-        notes=checked.notes,
-        warnings=(*warnings, *checked.warnings),
-        minor_warnings=checked.minor_warnings,
+        notes=validation.notes,
+        warnings=(*warnings, *validation.warnings),
+        minor_warnings=validation.minor_warnings,
     )
     options: dict[str, Any] = {"input_covs": input_covs, "constants": constants, "where": where, "modes": modes}
     return add_scores_with_excluded(
         result,
-        checked.excluded,
+        validation.excluded,
         lambda: design_values(chosen, including_excluded(dataset), **options),
         lambda other: str(other.finding("design-values")).rstrip(".。"),
         {"factors": (["model"], ["characteristic", "design", "partial_factor"])},
@@ -118,7 +112,7 @@ def design_values(
 
 
 def scattering_inputs(model: Model, kind: str, tests: pd.DataFrame) -> list[str]:
-    """The columns for which a CoV in practice is usually given: all that a model reads in a table of no kind."""
+    """The columns for which a CoV in practice is usually given. In a custom table, these are all that a model reads."""
     usual = model.needs[kind] if get_kind(kind).is_free_form else _USUALLY_SCATTERING
     return [name for name in usual if name in tests]
 

@@ -1,4 +1,4 @@
-"""Excluding the tests that fit worst flatters any formula, so a result also gives its figures with them."""
+"""Excluding the tests that fit worst makes any formula look better, so a result also gives its figures with them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from calibrate.statements import Statement
 
 R = TypeVar("R", bound=Result)
 Columns = Mapping[str, tuple[Sequence[str], Sequence[str]]]
-"""For each table of a result, the columns that name a row, and those whose other value is to be added."""
+"""For each table of a result: the columns that identify a row, and those to be given with the excluded tests too."""
 
 CODE = "with-excluded"
 
@@ -26,15 +26,20 @@ def add_scores_with_excluded(
         return result
     warnings = tuple(warning for warning in result.warnings if warning.code != CODE)
     try:
-        other = again()
+        with_excluded = again()
     except InputError as error:
         failure = say("no result ({cause})", cause=error)
         return replace(result, warnings=(Statement(CODE, count=count, figures=failure), *warnings))
-    tables = {name: _joined(getattr(result, name), getattr(other, name), *wanted) for name, wanted in columns.items()}
-    return replace(result, **tables, warnings=(Statement(CODE, count=count, figures=figures(other)), *warnings))
+    tables = {
+        name: _add_columns_with_excluded(getattr(result, name), getattr(with_excluded, name), *wanted)
+        for name, wanted in columns.items()
+    }
+    return replace(result, **tables, warnings=(Statement(CODE, count=count, figures=figures(with_excluded)), *warnings))
 
 
-def _joined(table: pd.DataFrame, other: pd.DataFrame, keys: Sequence[str], columns: Sequence[str]) -> pd.DataFrame:
+def _add_columns_with_excluded(
+    table: pd.DataFrame, other: pd.DataFrame, keys: Sequence[str], columns: Sequence[str]
+) -> pd.DataFrame:
     added = other[[*keys, *columns]].rename(columns={name: f"{name}_with_excluded" for name in columns})
     return table.drop(columns=added.columns.drop(list(keys)), errors="ignore").merge(added, "left", on=list(keys))
 
@@ -47,11 +52,6 @@ def curation_warnings(result: Result) -> tuple[Statement, ...]:
 def scores(table: pd.DataFrame, label: str) -> str:
     """The mean and CoV of the first few rows of a table of statistics, in words."""
     return "; ".join(
-        say(
-            "{name}, mean {mean:.2f} and CoV {cov:.1f} %",
-            name=row[label],
-            mean=row["mean"],
-            cov=100 * row["cov"],
-        )
+        say("{name}, mean {mean:.2f} and CoV {cov:.1f} %", name=row[label], mean=row["mean"], cov=100 * row["cov"])
         for row in table.dropna(subset="cov").head(4).to_dict("records")
     ) or say("no figures")

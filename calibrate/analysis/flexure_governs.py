@@ -17,19 +17,19 @@ def flexure_warnings(rows: pd.DataFrame, kind: Kind, blocks: list[pd.DataFrame])
     """
     if kind.is_free_form or "fy_mpa" not in rows:
         return []
-    seen = rows.reindex(columns=["failure_mode", kind.test_column])
-    has_sheared = seen["failure_mode"].isin(["shear"]) & seen[kind.test_column].notna()
-    is_open = (rows["fy_mpa"].notna() & ~has_sheared).to_numpy()
-    if not is_open.any():
+    observed = rows.reindex(columns=["failure_mode", kind.test_column])
+    failed_in_shear = observed["failure_mode"].isin(["shear"]) & observed[kind.test_column].notna()
+    may_yield = (rows["fy_mpa"].notna() & ~failed_in_shear).to_numpy()
+    if not may_yield.any():
         return []
-    loads = flexural_load(as_specimens(rows[is_open], kind)) / 1000
-    capacities = np.array([block[kind.calc_column].to_numpy()[is_open] for block in blocks])
-    above = (capacities > loads).sum(axis=0)
-    (governed,) = np.nonzero(above)
+    loads = flexural_load(as_specimens(rows[may_yield], kind)) / 1000
+    capacities = np.array([block[kind.calc_column].to_numpy()[may_yield] for block in blocks])
+    models_above = (capacities > loads).sum(axis=0)
+    (governed,) = np.nonzero(models_above)
     if not len(governed):
         return []
-    names, first = rows["specimen"].to_numpy()[is_open], governed[0]
+    names, first = rows["specimen"].to_numpy()[may_yield], governed[0]
     if len(governed) > 1:
         return [Statement("flexure-governs-several", count=len(governed), specimens=listed(names[governed]))]
-    counts = {"count": int(above[first]), "total": int(np.isfinite(capacities[:, first]).sum())}
+    counts = {"count": int(models_above[first]), "total": int(np.isfinite(capacities[:, first]).sum())}
     return [Statement("flexure-governs", specimen=names[first], load=loads[first], **counts)]

@@ -1,4 +1,4 @@
-"""A dataset as a DataFrame, and back: what the frame carries, and what it is once it has been changed."""
+"""Converting a dataset to a DataFrame and back: what the frame's `attrs` hold, and how a changed frame is treated."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -19,26 +19,26 @@ from calibrate.store.store import Store
 _CHANGED = " (changed)"
 _MOST_LOADED = 16
 _LOADED: dict[str, Dataset] = {}
-"""The latest datasets given out as frames, of those whose `attrs` bear on a result. pandas drops `attrs` in a merge."""
+"""The latest datasets given out as frames, if their `attrs` affect a result. pandas drops `attrs` in a merge."""
 
 
 def attrs_of(dataset: Dataset) -> dict[str, object]:
-    """What a frame of a dataset's rows carries. `content` shows later whether it is still that dataset, whole."""
+    """The `attrs` for a frame of a dataset's rows. `content` is a hash that shows later whether the frame changed."""
     lacking = lacking_columns(dataset.table, dataset.kind)
     if dataset.default_modes != SHEAR_MODES or dataset.series_caution or lacking:
         _LOADED.pop(dataset.name, None)
         _LOADED[dataset.name] = dataset
         for name in list(_LOADED)[:-_MOST_LOADED]:
             del _LOADED[name]
-    always = {"name": dataset.name, "credit": dataset.credit, "default_modes": list(dataset.default_modes)}
-    facts = {"revision": dataset.revision, "lacking": lacking, "series_caution": dataset.series_caution}
-    facts[OWN_COLUMNS] = [*own_columns_of(dataset.table), *_stray_markers(dataset)]
+    required = {"name": dataset.name, "credit": dataset.credit, "default_modes": list(dataset.default_modes)}
+    optional = {"revision": dataset.revision, "lacking": lacking, "series_caution": dataset.series_caution}
+    optional[OWN_COLUMNS] = [*own_columns_of(dataset.table), *_stray_markers(dataset)]
     content = {dataset.name: content_hash(dataset.table)}
-    return always | {key: value for key, value in facts.items() if value} | {"content": content}
+    return required | {key: value for key, value in optional.items() if value} | {"content": content}
 
 
 def _stray_markers(dataset: Dataset) -> list[str]:
-    """Columns of the user's own that would make a frame pass for another kind, which came after they were stored."""
+    """The user's own columns that would make a frame look like another kind, one added after they were stored."""
     if recognise(dataset.table).name == dataset.kind:
         return []
     markers = {kind.marker for kind in all_kinds().values()} - set(known_columns(get_kind(dataset.kind)))
@@ -54,14 +54,18 @@ def as_dataset(frame: pd.DataFrame, purpose: Purpose, store: Store | None = None
     from calibrate.specimens.checks.schema import check  # pandera is slow to import, and stored data has passed it
 
     attrs, has_lost_attrs = frame.attrs, "default_modes" not in frame.attrs
-    loaded = [known for known in _LOADED.values() if _rows_from(frame, known).any()] if has_lost_attrs else []
-    whole = (known for known in loaded if _rows_from(frame, known).all())
-    lacking = [name for known in whole for name in lacking_columns(known.table, known.kind)]
-    own = own_columns_of(frame)
-    checked = check(frame.drop(columns=own) if own else frame, purpose=purpose, lacking=attrs.get("lacking", lacking))
-    table = checked.table.assign(**{name: frame[name].array for name in own}) if own else checked.table
-    if own:
-        table.attrs[OWN_COLUMNS] = own
+    loaded = [origin for origin in _LOADED.values() if _rows_from(frame, origin).any()] if has_lost_attrs else []
+    sources_of_all_rows = (origin for origin in loaded if _rows_from(frame, origin).all())
+    lacking = [name for origin in sources_of_all_rows for name in lacking_columns(origin.table, origin.kind)]
+    own_columns = own_columns_of(frame)
+    checked = check(
+        frame.drop(columns=own_columns) if own_columns else frame,
+        purpose=purpose,
+        lacking=attrs.get("lacking", lacking),
+    )
+    table = checked.table.assign(**{name: frame[name].array for name in own_columns}) if own_columns else checked.table
+    if own_columns:
+        table.attrs[OWN_COLUMNS] = own_columns
     name, revision = attrs.get("name", "DataFrame"), attrs.get("revision", "")
     # A frame that an earlier release pickled has only the revision, and one that the user has named has neither.
     content = attrs["content"].get(name) if isinstance(attrs.get("content"), dict) else revision
@@ -82,53 +86,63 @@ def as_dataset(frame: pd.DataFrame, purpose: Purpose, store: Store | None = None
     )
     if not has_lost_attrs:
         return dataset
-    return _with_facts_of(dataset, frame, loaded or _stored_origins(dataset, store or Store()))
+    return _inherit_from_origins(dataset, frame, loaded or _stored_origins(dataset, store or Store()))
 
 
 def _rows_from(frame: pd.DataFrame, dataset: Dataset) -> Mask:
     """Which rows are a dataset's tests: those with a test's name, and with its series or its result."""
-    found = np.zeros(len(frame), bool)
+    is_from_dataset = np.zeros(len(frame), bool)
     for column in ("series", get_kind(dataset.kind).test_column):
         keys = ["specimen", column]
         if all(list(table.columns).count(key) == 1 for table in (frame, dataset.table) for key in keys):
-            theirs = dataset.table[keys].dropna() if column == "series" else dataset.table[keys]
-            known = set(map(tuple, theirs.astype(object).to_numpy(na_value=None)))
+            dataset_keys = dataset.table[keys].dropna() if column == "series" else dataset.table[keys]
+            known = set(map(tuple, dataset_keys.astype(object).to_numpy(na_value=None)))
             with suppress(TypeError):  # a cell holds a list, which the check refuses
                 named = frame["specimen"].isin(dataset.table["specimen"]).to_numpy()
-                ours = frame.loc[named, keys].astype(object).to_numpy(na_value=None)
-                found[named] |= np.array([tuple(key) in known for key in ours], bool)
-    return found
+                frame_keys = frame.loc[named, keys].astype(object).to_numpy(na_value=None)
+                is_from_dataset[named] |= np.array([tuple(key) in known for key in frame_keys], bool)
+    return is_from_dataset
 
 
 def _stored_origins(dataset: Dataset, store: Store) -> list[Dataset]:
-    """The answer to a query never had `attrs`. The store is asked only where that can change which tests count."""
+    """The stored datasets that these rows come from, since the result of a SQL query has no `attrs`.
+
+    The store is searched only where that can change which tests count.
+    """
     modes = dataset.table["failure_mode"]
     if "series" not in dataset.table or modes.nunique() < 2 or "unknown" not in set(modes) or not store.path.is_file():
         return []
     with suppress(InputError):
         listing = store.datasets().dropna(subset="rows")
         stored = map(store.load, listing.loc[listing["kind"] == dataset.kind, "name"])
-        return [own for own in stored if own.default_modes != SHEAR_MODES and _rows_from(dataset.table, own).any()]
+        return [
+            origin
+            for origin in stored
+            if origin.default_modes != SHEAR_MODES and _rows_from(dataset.table, origin).any()
+        ]
     return []
 
 
-def _with_facts_of(dataset: Dataset, frame: pd.DataFrame, origins: list[Dataset]) -> Dataset:
-    """Rows of one dataset count as they do there. Where others are among them, the modes are those of a merge."""
+def _inherit_from_origins(dataset: Dataset, frame: pd.DataFrame, origins: list[Dataset]) -> Dataset:
+    """The dataset with the default failure modes and the series caution of the datasets that its rows come from.
+
+    If the rows do not all come from one dataset, the modes are combined as in a merge.
+    """
     origins = [origin for origin in reversed(origins) if origin.kind == dataset.kind]
     if not origins:
         return dataset
     rows = [_rows_from(frame, origin) for origin in origins]
-    for origin, own in zip(origins, rows, strict=True):
-        if own.all():
+    for origin, is_from_origin in zip(origins, rows, strict=True):
+        if is_from_origin.all():
             caution, credit = origin.series_caution, dataset.credit or origin.credit
             return replace(dataset, default_modes=origin.default_modes, series_caution=caution, credit=credit)
     counted = {mode for origin in origins for mode in origin.default_modes}
     counted |= set(SHEAR_MODES).intersection(dataset.table["failure_mode"][~np.any(rows, axis=0)])
     modes = tuple(mode for mode in FAILURE_MODES if mode in counted)
-    widened = [
+    mode_warnings = [
         Statement("merged-modes", name=origin.name, modes=", ".join(origin.default_modes))
-        for origin, own in zip(origins, rows, strict=True)
-        if dataset.table["failure_mode"][own].isin(counted - set(origin.default_modes)).any()
+        for origin, is_from_origin in zip(origins, rows, strict=True)
+        if dataset.table["failure_mode"][is_from_origin].isin(counted - set(origin.default_modes)).any()
     ]
-    caution = dataset.series_caution or next((own.series_caution for own in origins if own.series_caution), "")
-    return replace(dataset, default_modes=modes, series_caution=caution, warnings=(*dataset.warnings, *widened))
+    caution = dataset.series_caution or next((o.series_caution for o in origins if o.series_caution), "")
+    return replace(dataset, default_modes=modes, series_caution=caution, warnings=(*dataset.warnings, *mode_warnings))

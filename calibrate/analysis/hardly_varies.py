@@ -11,6 +11,6 @@ LEAST_COV = 0.01
 
 
 def check_scatter(ratios: Array) -> None:
-    """Refuses ratios of test to calc that are all but equal, for a result that rests on their scatter."""
+    """Refuses ratios of test to calc that are almost equal, for a result that rests on their scatter."""
     if not np.sqrt(np.expm1(np.log(ratios).var(ddof=1))) >= LEAST_COV:
         raise InputError(say("Test/calc hardly scatters, so these cannot be real tests of this formula."))

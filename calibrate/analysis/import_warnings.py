@@ -8,7 +8,7 @@ from calibrate.models.core.model import Model
 from calibrate.specimens.stored_warnings import values_in
 from calibrate.statements import Statement
 
-_MOVE_NO_NUMBER = (
+_CODES_WITHOUT_EFFECT = (
     "encoding-guessed",
     "fill-unused",
     "names-as-dates",
@@ -18,7 +18,7 @@ _MOVE_NO_NUMBER = (
     "rows-numbered",
     "summary-rows-left-out",
 )
-_ABOUT_ONE_COLUMN = ("column-in-one-file", "derived-value-differs", "unusual-value", "value-assumed")
+_CODES_ABOUT_ONE_COLUMN = ("column-in-one-file", "derived-value-differs", "unusual-value", "value-assumed")
 
 
 def columns_behind(models: Iterable[Model], kind_name: str) -> frozenset[str]:
@@ -33,12 +33,12 @@ def is_minor(warning: Statement, columns: frozenset[str] | None = None) -> bool:
     """Whether the user saw this at the import, and it cannot move a result that rests on `columns` alone."""
     if warning.code != "stored-warning":
         return False
-    if any(values_in(warning, code) is not None for code in _MOVE_NO_NUMBER):
+    if any(values_in(warning, code) is not None for code in _CODES_WITHOUT_EFFECT):
         return True
     if columns is None:
         return False
-    found = (values_in(warning, code) for code in _ABOUT_ONE_COLUMN)
-    return any(values is not None and values["column"] not in columns for values in found)
+    matches = (values_in(warning, code) for code in _CODES_ABOUT_ONE_COLUMN)
+    return any(values is not None and values["column"] not in columns for values in matches)
 
 
 def minor_warnings(

@@ -23,7 +23,7 @@ from calibrate.store.store import NotDownloadedError, Store
 
 
 def fingerprints(table: pd.DataFrame, kind: str) -> list[str]:
-    """A short mark for each test. It outlasts a correction of the test's other columns, but not a rounding."""
+    """A short hash of each test's main values. Correcting its other columns keeps the hash, but rounding does not."""
     chosen = get_kind(kind)
     numbers = (
         repeats.identity(table, kind) if chosen.is_free_form else table.reindex(columns=list(chosen.fingerprinted))
@@ -39,7 +39,7 @@ class TrainingTests:
 
     fingerprints: frozenset[str] = frozenset()
     tables: tuple[pd.DataFrame, ...] = ()
-    """The columns by which `repeats` knows them again, one table for each fit."""
+    """The columns by which `repeats` recognises them, one table for each fit."""
 
     @classmethod
     def of(cls, tests: pd.DataFrame, kind: str) -> Self:
@@ -50,14 +50,14 @@ class TrainingTests:
         return TrainingTests(self.fingerprints | other.fingerprints, (*self.tables, *new))
 
     def among(self, tests: pd.DataFrame, kind: str) -> Array:
-        """Which of these tests were seen, under any name and in any units."""
+        """Which of `tests` are training tests, under any name and in any units."""
         if not self.fingerprints:
             return np.zeros(len(tests), bool)
-        found = np.array([mark in self.fingerprints for mark in fingerprints(tests, kind)], bool)
+        is_training = np.array([fingerprint in self.fingerprints for fingerprint in fingerprints(tests, kind)], bool)
         for table in self.tables:
-            if not found.all():
-                found[~found] = repeats.matches(tests[~found], table, kind) >= 0
-        return found
+            if not is_training.all():
+                is_training[~is_training] = repeats.matches(tests[~is_training], table, kind) >= 0
+        return is_training
 
 
 class Fitted(float):
@@ -77,9 +77,11 @@ class Fitted(float):
 
 def fitted_constants(model: Model, constants: Mapping[str, float]) -> dict[str, TrainingTests]:
     """Each constant in use that a fit has set, with the tests of that fit. `constants` override the model's own."""
-    own = [name for name in _fitted_names(model) if constants.get(name, model.published[name]) == model.published[name]]
+    from_model = [
+        name for name in _fitted_names(model) if constants.get(name, model.published[name]) == model.published[name]
+    ]
     given = {name: value.seen for name, value in constants.items() if isinstance(value, Fitted)}
-    return dict.fromkeys(own, _seen_by(model) if own else TrainingTests()) | given
+    return dict.fromkeys(from_model, _training_tests_of_model(model) if from_model else TrainingTests()) | given
 
 
 def joined(seen: Iterable[TrainingTests]) -> TrainingTests:
@@ -91,14 +93,14 @@ def joined(seen: Iterable[TrainingTests]) -> TrainingTests:
 
 @dataclass(frozen=True)
 class InSampleCheck:
-    """What a model's constants have seen of some tests."""
+    """Which of a model's constants were, or may have been, fitted to some tests."""
 
     fitted_here: list[str]
     """The constants that a fit took from any of these tests."""
     typed: list[str]
     """Changed constants whose source is not known."""
     doubts: list[Statement]
-    """Warnings that constants may have seen these tests, where that cannot be known."""
+    """Warnings that constants may come from these tests, where that cannot be known."""
     warnings: list[Statement]
     """The doubts, and a warning if the model is in-sample."""
 
@@ -112,28 +114,22 @@ def check_in_sample(
 ) -> InSampleCheck:
     """Which of a model's constants, as overridden by `constants`, were or may have been fitted to these tests."""
     fitted = fitted_constants(model, constants)
-    among = {seen: seen.among(tests, dataset.kind) for seen in set(fitted.values())}
-    # Without the download, a proposal knows its own tests only by the name of their dataset.
-    unknown = [seen for seen in among if "fitted_to" in model.origin and not seen.fingerprints]
+    overlap = {training: training.among(tests, dataset.kind) for training in set(fitted.values())}
+    # If a proposed formula's dataset is not downloaded, its tests can be recognised only by the dataset's name.
+    unknown = [training for training in overlap if "fitted_to" in model.origin and not training.fingerprints]
     by_name = model.origin.get("fitted_to") == dataset.name and not dataset.is_imported
-    among |= dict.fromkeys(unknown, np.full(len(tests), by_name))
-    fitted_here = [name for name, seen in fitted.items() if among[seen].any()]
+    overlap |= dict.fromkeys(unknown, np.full(len(tests), by_name))
+    fitted_here = [name for name, training in fitted.items() if overlap[training].any()]
     typed = [name for name in changed_constants(model, constants) if name not in fitted]
     doubts = [set_constants_warning(typed)] if typed else []
     if unknown and not by_name:
-        doubts.append(
-            Statement(
-                "may-be-in-sample",
-                model=model.name,
-                data=model.origin["fitted_to"],
-            )
-        )
+        doubts.append(Statement("may-be-in-sample", model=model.name, data=model.origin["fitted_to"]))
     if not fitted_here:
         return InSampleCheck(fitted_here, typed, doubts, doubts)
     warning = Statement(
         "in-sample",
         model=model_label(model, constants),
-        count=int(np.any(list(among.values()), axis=0).sum()),
+        count=int(np.any(list(overlap.values()), axis=0).sum()),
         total=len(tests),
     )
     return InSampleCheck(fitted_here, typed, doubts, [*doubts, warning])
@@ -145,7 +141,7 @@ def _fitted_names(model: Model) -> list[str]:
     return [name for name in model.constants if name != "bias"] if "fitted_to" in model.origin else []
 
 
-def _seen_by(model: Model) -> TrainingTests:
+def _training_tests_of_model(model: Model) -> TrainingTests:
     """The tests of a saved calibration or of a proposal, as far as they are known."""
     if record := calibration_of(model):
         return training_tests_of(record)
@@ -157,11 +153,13 @@ def _seen_by(model: Model) -> TrainingTests:
 
 def training_tests_of(record: Calibration) -> TrainingTests:
     """The tests that set the constants of a saved calibration."""
-    marked = TrainingTests(frozenset(record.fingerprints))
+    by_fingerprint = TrainingTests(frozenset(record.fingerprints))
     if record.tests is not None:
-        return TrainingTests(marked.fingerprints, record.tests)
+        return TrainingTests(by_fingerprint.fingerprints, record.tests)
     # A record of release 0.1 has fingerprints alone. They still pick its tests out of the dataset that it names.
     with suppress(InputError, KeyError):
         dataset = Store().load(record.data)
-        return marked | TrainingTests.of(dataset.table[marked.among(dataset.table, dataset.kind)], dataset.kind)
-    return marked
+        return by_fingerprint | TrainingTests.of(
+            dataset.table[by_fingerprint.among(dataset.table, dataset.kind)], dataset.kind
+        )
+    return by_fingerprint

@@ -54,8 +54,7 @@ def predict(
     Args:
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
         models: One model or several, each a name, a .toml formula, a function made by `formula`, or a fit. By default,
-            the
-            usual ones for the data.
+            the usual ones for the data.
         constants: Values by name, in place of the published constants.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         working: Add a column with each formula written out with the numbers put in.
@@ -86,16 +85,21 @@ def predicted(
     """`predict` with its notes and warnings, and with each row under its position in the data."""
     dataset = open_for(data, models, needs_tests=False)
     chosen = models_for(dataset, models)
-    rows, shares = filtered(dataset, where), overrides(chosen, constants)
-    blocks = list(predictions(rows, dataset, chosen, shares))
+    rows, constants_by_model = filtered(dataset, where), overrides(chosen, constants)
+    blocks = list(predictions(rows, dataset, chosen, constants_by_model))
     table = pd.concat(blocks)
     if working:
-        singly = [as_specimens(rows.iloc[[position]], dataset.kind) for position in range(len(rows))]
-        table["working"] = ["\n".join(with_numbers(model, s, shares[model.name])) for model in chosen for s in singly]
+        single_rows = [as_specimens(rows.iloc[[position]], dataset.kind) for position in range(len(rows))]
+        table["working"] = [
+            "\n".join(with_numbers(model, s, constants_by_model[model.name])) for model in chosen for s in single_rows
+        ]
     table["model_label"] = table.pop("model_label")  # last, whatever parts the models have
     return Prediction(
         predictions=table.sort_index(kind="stable"),
-        notes=(*unit_notes(dataset), *(note for model in chosen for note in model_notes(model, shares[model.name]))),
+        notes=(
+            *unit_notes(dataset),
+            *(note for model in chosen for note in model_notes(model, constants_by_model[model.name])),
+        ),
         warnings=(
             *dataset.warnings,
             *filter_warnings(dataset, where),
@@ -103,7 +107,9 @@ def predicted(
             *flexure_warnings(rows, get_kind(dataset.kind), blocks),
         ),
         minor_warnings=minor_warnings(dataset.warnings, chosen, dataset.kind, reads_more=True),
-        current_models=() if as_models(models) else _current_models(rows, dataset.kind, chosen, blocks, shares),
+        current_models=()
+        if as_models(models)
+        else _current_models(rows, dataset.kind, chosen, blocks, constants_by_model),
     )
 
 
@@ -111,19 +117,19 @@ def predictions(
     rows: pd.DataFrame, dataset: Dataset, models: Sequence[Model], constants: Mapping[str, Mapping[str, float]]
 ) -> Iterator[pd.DataFrame]:
     """Each model's table in turn, under the index of `rows`."""
-    specimens, absent = as_specimens(rows, dataset.kind), _counted_as_zero(rows, dataset)
+    specimens, zero_flags = as_specimens(rows, dataset.kind), _counted_as_zero_flags(rows, dataset)
     kind = specimens.kind
     test, calc = kind.test_column, kind.calc_column
     for model in models:
-        answer = model.evaluate(specimens, constants[model.name])
-        strengths = answer.total / kind.capacity_per_unit
+        capacity = model.evaluate(specimens, constants[model.name])
+        strengths = capacity.total / kind.capacity_per_unit
         columns = {name: rows[name] for name in ("specimen", "series") if name in rows}
         columns |= {"model": model.name, "standing": model.standing, calc: strengths}
         if test in rows:
             columns |= {test: rows[test], "ratio": rows[test] / np.where(strengths > 0, strengths, np.nan)}
-        flags = {**answer.no_value, **answer.flags, **absent, **_assumed(rows, model, kind.name)}
-        columns |= {"governs": labels(answer.governs, len(rows)), "flags": labels(flags, len(rows))}
-        parts = {f"part_{name.replace(' ', '_')}_kn": part / 1000 for name, part in answer.parts.items()}
+        flags = {**capacity.no_value, **capacity.flags, **zero_flags, **_assumed_flags(rows, model, kind.name)}
+        columns |= {"governs": labels(capacity.governs, len(rows)), "flags": labels(flags, len(rows))}
+        parts = {f"part_{name.replace(' ', '_')}_kn": part / 1000 for name, part in capacity.parts.items()}
         columns |= {"unit": specimens.test_unit} if kind.is_free_form else parts
         columns |= {EXCLUSION: rows[EXCLUSION]} if EXCLUSION in rows else {}
         yield pd.DataFrame(columns | {"model_label": model_label(model, constants[model.name])}, rows.index)
@@ -146,7 +152,7 @@ def _current_models(
     return tuple(current)
 
 
-def _assumed(rows: pd.DataFrame, model: Model, kind: str) -> dict[str, Array]:
+def _assumed_flags(rows: pd.DataFrame, model: Model, kind: str) -> dict[str, Array]:
     """The rows in which a value that the model uses was supplied with --fill."""
     if "assumed" not in rows:
         return {}
@@ -158,7 +164,7 @@ def _assumed(rows: pd.DataFrame, model: Model, kind: str) -> dict[str, Array]:
     }
 
 
-def _counted_as_zero(rows: pd.DataFrame, dataset: Dataset) -> dict[str, Array]:
+def _counted_as_zero_flags(rows: pd.DataFrame, dataset: Dataset) -> dict[str, Array]:
     """The rows whose axial force or web steel counts as zero only because it was not given."""
     kind, flags = get_kind(dataset.kind), {}
     for column in kind.zero_inputs:
@@ -173,11 +179,11 @@ def _counted_as_zero(rows: pd.DataFrame, dataset: Dataset) -> dict[str, Array]:
 
 
 def labels(masks: Mapping[str, Array], count: int) -> Array:
-    """For each row, the labels that hold there, joined. Each combination is spelt out once."""
-    held = {translate(label): np.broadcast_to(mask, count) for label, mask in masks.items() if np.any(mask)}
+    """For each row, the labels whose masks are true there, joined. The text of each combination is built only once."""
+    active = {translate(label): np.broadcast_to(mask, count) for label, mask in masks.items() if np.any(mask)}
     codes = np.zeros(count, np.int64)
-    for mask in held.values():
+    for mask in active.values():
         codes = pd.factorize(2 * codes + mask)[0]
     _, examples = np.unique(codes, return_index=True)
-    texts = ["; ".join(label for label, mask in held.items() if mask[row]) for row in examples]
+    texts = ["; ".join(label for label, mask in active.items() if mask[row]) for row in examples]
     return np.array(texts, dtype=object)[codes]

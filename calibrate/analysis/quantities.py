@@ -15,8 +15,8 @@ def with_derived(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     """The table with the `DERIVED` columns that apply to it. A column of the user's by the same name is kept."""
     s = as_specimens(table, kind)
     # A stored column of this kind, such as ρw fyw, may have blanks where the others give it.
-    own = set(table) - {column.name for column in s.kind.columns}
-    derived = {name: without_noise(ratio.of(s)) for name, ratio in s.kind.derived.items() if name not in own}
+    own_columns = set(table) - {column.name for column in s.kind.columns}
+    derived = {name: without_noise(ratio.of(s)) for name, ratio in s.kind.derived.items() if name not in own_columns}
     return table.assign(**derived)
 
 
@@ -29,12 +29,12 @@ def inputs(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     # The rounding keeps a ratio that is constant by design from varying in its last bit.
     varying = [name for name in names if name not in _NOT_INPUTS and numbers[name].round(9).nunique() > 1]
     derived = [numbers[name] for name in varying if name in DERIVED]
-    own = set(varying).difference(COLUMNS, DERIVED)
-    return numbers[[name for name in varying if not (name in own and _repeats(numbers[name], derived))]]
+    own_columns = set(varying).difference(COLUMNS, DERIVED)
+    return numbers[[name for name in varying if not (name in own_columns and _repeats_a_ratio(numbers[name], derived))]]
 
 
-def _repeats(column: pd.Series, ratios: list[pd.Series]) -> bool:
-    """Whether a user's column, such as a/d, is a derived ratio again, but for its rounding."""
+def _repeats_a_ratio(column: pd.Series, ratios: list[pd.Series]) -> bool:
+    """Whether a user's column, such as a/d, equals one of the derived ratios, apart from rounding."""
     given = column.dropna()
     return any(np.allclose(given, ratio[column.notna()], rtol=0.01, atol=0) for ratio in ratios)
 

@@ -36,7 +36,7 @@ from calibrate.store.store import Store
 
 @runtime_checkable
 class GivesModel(Protocol):
-    """A fit."""
+    """Anything that can give a model, such as a fit."""
 
     def as_model(self) -> Model: ...
 
@@ -91,8 +91,8 @@ def models_for(
     """The named models, each checked against the dataset; with none named, the usual ones for it."""
     named = as_models(models)
     if not named:
-        return usual_models(dataset) or _refuse_for_want_of_models(dataset)
-    chosen = told_apart(bound(model, dataset) for model in _resolved(named, store))
+        return usual_models(dataset) or _raise_no_usable_model(dataset)
+    chosen = told_apart(bound(model, dataset) for model in _resolve_each(named, store))
     if len({model.name for model in chosen}) < len(chosen):
         raise InputError(say("Two of these models have the same name. Give each formula a name of its own."))
     for model in chosen:
@@ -100,7 +100,7 @@ def models_for(
     return chosen
 
 
-def _resolved(models: Sequence[ModelLike], store: Store | None) -> Iterator[Model]:
+def _resolve_each(models: Sequence[ModelLike], store: Store | None) -> Iterator[Model]:
     """Each model once. Several fits of one formula are numbered, since a fit has no name of its own."""
     fits = Counter[str]()
     for given in dict.fromkeys(models):
@@ -149,20 +149,20 @@ def open_for(
 
 def written_for(kind: str) -> list[Model]:
     """The papers' own comparison, then every model written for this kind."""
-    own = [model for model in registry.all_models().values() if kind in model.needs and model.standing != "user"]
-    models = {model.name: model for model in (*map(registry.get, get_kind(kind).compared_models), *own)}
+    for_kind = [model for model in registry.all_models().values() if kind in model.needs and model.standing != "user"]
+    models = {model.name: model for model in (*map(registry.get, get_kind(kind).compared_models), *for_kind)}
     with suppress(StoreError):  # these models need no store
         return told_apart(models.values(), Store().calibration_names())
     return list(models.values())
 
 
 def usual_models(dataset: Dataset) -> list[Model]:
-    """Those that are written for the dataset's kind and whose columns are there."""
+    """The models that are written for the dataset's kind, and whose columns it has."""
     return [model for model in written_for(dataset.kind) if not missing_columns(model, dataset)]
 
 
 def lacking_notes(dataset: Dataset) -> list[str]:
-    """Which models cannot be used, for want of a column that the table's kind usually has."""
+    """Notes on the models that cannot be used, because the table lacks a column that its kind usually has."""
     missing, notes = {model.name: missing_columns(model, dataset) for model in written_for(dataset.kind)}, []
     for column in get_kind(dataset.kind).required:
         if barred := [name for name, columns in missing.items() if column in columns]:
@@ -175,7 +175,7 @@ def lacking_notes(dataset: Dataset) -> list[str]:
     return notes
 
 
-def _refuse_for_want_of_models(dataset: Dataset) -> NoReturn:
+def _raise_no_usable_model(dataset: Dataset) -> NoReturn:
     for model in written_for(dataset.kind):
         check_applies(model, dataset)
     raise InputError(say("No built-in model is for {kind} specimens. Name a formula of your own.", kind=dataset.kind))
@@ -195,8 +195,8 @@ def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
         with suppress(InputError):  # a calibration of a Python function that is not defined here
             known.append(as_model.as_model(Calibration.from_json(record)))
     known += [replacement for model in known for replacement in replacements(model)]
-    able = [m for m in known if m.needs_for(dataset.kind) is not None and not missing_columns(m, dataset)]
-    return list({model.name: model for model in told_apart((*usual_models(dataset), *able))}.values())
+    applicable = [m for m in known if m.needs_for(dataset.kind) is not None and not missing_columns(m, dataset)]
+    return list({model.name: model for model in told_apart((*usual_models(dataset), *applicable))}.values())
 
 
 def missing_columns(model: Model, dataset: Dataset) -> list[str]:
@@ -252,14 +252,14 @@ def formula_names(dataset: Dataset) -> list[str]:
     columns = dataset.table.select_dtypes("number").columns.drop(kind.test_column, errors="ignore")
     named = {name_in_formula(column): column for column in columns}
     # Beside a kind's symbols, a column is known by a shortened header only where no released symbol has that name.
-    own = [name for name, column in named.items() if name == column or name not in released_symbols(kind.name)]
-    symbols = (name for name, behind in kind.formula_symbols.items() if set(behind) <= {*columns, *defaults()})
-    return list(dict.fromkeys([*symbols, *own]))
+    column_names = [name for name, column in named.items() if name == column or name not in released_symbols(kind.name)]
+    symbols = (name for name, needed in kind.formula_symbols.items() if set(needed) <= {*columns, *defaults()})
+    return list(dict.fromkeys([*symbols, *column_names]))
 
 
 def overrides(models: Sequence[Model], constants: Mapping[str, float] | None) -> dict[str, dict[str, float]]:
-    """Each model's share of the overridden constants, by model name. Every constant must belong to some model."""
-    shares: dict[str, dict[str, float]] = {model.name: {} for model in models}
+    """The overridden constants that each model has, by model name. Every constant must belong to some model."""
+    by_model: dict[str, dict[str, float]] = {model.name: {} for model in models}
     for name, value in (constants or {}).items():
         owners = [model for model in models if name in model.constants]
         if not owners:
@@ -269,8 +269,8 @@ def overrides(models: Sequence[Model], constants: Mapping[str, float] | None) ->
                 say("{model} has no constant '{name}'. {hint}", model=names, name=name, hint=suggestion(name, known))
             )
         for model in owners:
-            shares[model.name][name] = within_bounds(name, value, model.constants[name])
-    return shares
+            by_model[model.name][name] = within_bounds(name, value, model.constants[name])
+    return by_model
 
 
 def within_bounds(name: str, value: float, constant: Constant) -> float:

@@ -70,11 +70,11 @@ class Result:
             cls.__repr__ = Result.__repr__  # type: ignore[method-assign]
 
     def __repr__(self) -> str:
-        def folded(sentences: Iterable[str]) -> list[str]:
+        def wrap(sentences: Iterable[str]) -> list[str]:
             return [fill(sentence, 100, subsequent_indent="  ") for sentence in sentences]
 
         warnings = (f"Warning: {warning}" for warning in self.pressing_warnings[:_WARNINGS_SHOWN])
-        lines = [*folded(self.headline[:_FINDINGS_SHOWN]), body_text(self), *folded([*warnings, self._rest()])]
+        lines = [*wrap(self.headline[:_FINDINGS_SHOWN]), body_text(self), *wrap([*warnings, self._rest()])]
         return "\n".join(filter(None, [type(self).__name__, *lines]))
 
     def _repr_html_(self) -> str:

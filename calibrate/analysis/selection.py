@@ -29,7 +29,7 @@ from calibrate.store.store import Store
 
 Data: TypeAlias = Dataset | pd.DataFrame | str | Path
 
-_LABELS = {"specimen", "series", "reference", "note", "failure_mode", "failure_detail", "assumed", EXCLUSION}
+_LABEL_COLUMNS = {"specimen", "series", "reference", "note", "failure_mode", "failure_detail", "assumed", EXCLUSION}
 
 
 def open_data(
@@ -68,7 +68,7 @@ def filtered(dataset: Dataset, where: str | None) -> pd.DataFrame:
     """The rows that meet a SQL condition, under their own index."""
     if not where or not where.strip():
         return dataset.table
-    rows, warnings = _kept(dataset, where)
+    rows, warnings = _apply_filter(dataset, where)
     if rows.empty:
         refusal = say("No row of {name} meets the filter {where}. Widen it.", name=dataset.name, where=where)
         raise InputError(" ".join([refusal, *warnings]))
@@ -76,8 +76,8 @@ def filtered(dataset: Dataset, where: str | None) -> pd.DataFrame:
 
 
 def filter_warnings(dataset: Dataset, where: str | None) -> list[Statement]:
-    """A word on the rows for which a filter gives no answer, and on those that it keeps for an infinite value."""
-    return _kept(dataset, where)[1] if where and where.strip() else []
+    """Warnings about the rows for which a filter gives no answer, and those that it keeps for an infinite value."""
+    return _apply_filter(dataset, where)[1] if where and where.strip() else []
 
 
 def filterable(dataset: Dataset, where: str | None = None) -> pd.DataFrame:
@@ -90,7 +90,7 @@ def filterable(dataset: Dataset, where: str | None = None) -> pd.DataFrame:
     return dataset.table.assign(**{name: without_noise(derived[name].of(s)) for name in names})
 
 
-def _kept(dataset: Dataset, where: str) -> Kept:
+def _apply_filter(dataset: Dataset, where: str) -> Kept:
     if (kept := dataset.last_filter.get(where)) is None:
         table, verdicts = dataset.table, sql.verdicts(filterable(dataset, where), where)
         warnings = [
@@ -105,13 +105,13 @@ def _kept(dataset: Dataset, where: str) -> Kept:
 
 def as_specimens(table: pd.DataFrame, kind: Kind | str) -> Specimens:
     """A checked table as the arrays that models take."""
-    own = own_columns_of(table)
+    own_columns = own_columns_of(table)
     columns = {
-        own_key(name) if name in own else name: values.to_numpy(float, na_value=np.nan)
+        own_key(name) if name in own_columns else name: values.to_numpy(float, na_value=np.nan)
         if values.dtype.kind in "fiub"
         else values.astype(object).where(values.notna(), "").to_numpy()
         for name, values in table.items()
-        if name not in _LABELS or name in own
+        if name not in _LABEL_COLUMNS or name in own_columns
     }
     return Specimens(columns or {"fc_mpa": np.full(len(table), np.nan)}, kind)
 
@@ -133,7 +133,7 @@ class Tests:
     warnings: tuple[Statement, ...]
     """Doubts about the file, and about rows that count as tests only by default."""
     excluded: int
-    """How many more there would be, but for their exclusion."""
+    """How many tests were left out because they are excluded."""
 
 
 def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str] | None = None) -> Tests:
@@ -177,14 +177,14 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
         name=dataset.name,
         reasons=", ".join(reasons) or say("none"),
     )
-    if taken_back := int(is_excluded(counted).sum()):
-        account += " " + say("Excluded tests that are included here: {count}.", count=taken_back)
-    said = _warnings_for(dataset, counted)
+    if included := int(is_excluded(counted).sum()):
+        account += " " + say("Excluded tests that are included here: {count}.", count=included)
+    warnings = _dataset_warnings(dataset, counted)
     doubts = [] if modes else _unknown_mode_warnings(dataset.table, counted)
-    return Tests(counted, chosen, account, (*said, *filter_warnings(dataset, where), *doubts), excluded)
+    return Tests(counted, chosen, account, (*warnings, *filter_warnings(dataset, where), *doubts), excluded)
 
 
-def _warnings_for(dataset: Dataset, counted: pd.DataFrame) -> list[Statement]:
+def _dataset_warnings(dataset: Dataset, counted: pd.DataFrame) -> list[Statement]:
     """The dataset's warnings. Copies matter only where both count; those of a public dataset are in its notes."""
     others = copies.without_copy_warnings(dataset.warnings)
     may_have_copies = len(others) < len(dataset.warnings) or (dataset.with_excluded and not source_of(dataset))
@@ -214,20 +214,18 @@ def unit_notes(dataset: Dataset) -> list[str]:
 
 
 def _unknown_mode_warnings(table: pd.DataFrame, tests: pd.DataFrame) -> list[Statement]:
-    """A table with no modes is taken to hold shear tests. Where it gives some, the others may have yielded first."""
+    """Warnings about tests whose failure mode is unknown.
+
+    A table with no modes is taken to hold shear tests. If it gives some modes, the other members may have yielded
+    first.
+    """
     count = int((tests["failure_mode"] == "unknown").sum())
     if not count:
         return []
     if (table["failure_mode"] == "unknown").all():
         are_columns = "axial_kn" in tests and (tests["axial_kn"] > 0).mean() > 0.5
         return [Statement("columns-without-modes")] if are_columns else []
-    return [
-        Statement(
-            "unknown-modes",
-            count=count,
-            total=len(tests),
-        )
-    ]
+    return [Statement("unknown-modes", count=count, total=len(tests))]
 
 
 def parse_modes(modes: Sequence[str] | None) -> tuple[str, ...]:
@@ -249,9 +247,4 @@ def lower_bound_warnings(table: pd.DataFrame) -> list[Statement]:
     count = int(table["failure_mode"].isin(("flexure", "flexure-shear")).sum())
     if not count:
         return []
-    return [
-        Statement(
-            "lower-bounds",
-            count=count,
-        )
-    ]
+    return [Statement("lower-bounds", count=count)]

@@ -42,7 +42,7 @@ def input_trends(ratios: pd.DataFrame, tests: pd.DataFrame, kind: str) -> Trends
             # Bonferroni: the clearest of many trends must be clearer than one picked beforehand.
             if lines[name].slope.p_value < 0.05 / len(lines):
                 doubts = turns_on(quantities[name], log_ratio, tests, lines[name], 0)
-                findings.append(together([_trend(name_shown, name, changes[name], lines[name]), *doubts]))
+                findings.append(together([_trend_finding(name_shown, name, changes[name], lines[name]), *doubts]))
             else:
                 findings.append(Statement("no-trend", model=name_shown))
     table = pd.DataFrame(records, columns=_COLUMNS).replace([np.inf, -np.inf], np.nan)
@@ -57,11 +57,6 @@ def input_trends(ratios: pd.DataFrame, tests: pd.DataFrame, kind: str) -> Trends
     return Trends(trends=table, findings=tuple(findings), notes=tuple(notes))
 
 
-def _trend(model: str, name: str, change: float, line: Line) -> Statement:
-    trend = Statement(
-        "trend",
-        model=model,
-        change=100 * change,
-        input=label(name),
-    )
+def _trend_finding(model: str, name: str, change: float, line: Line) -> Statement:
+    trend = Statement("trend", model=model, change=100 * change, input=label(name))
     return trend if line.by_series else together([trend, Statement("trend-may-be-laboratories")])

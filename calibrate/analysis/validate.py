@@ -88,8 +88,7 @@ def validate(
     Args:
         data: A dataset's name, a file's path, or a DataFrame in the project's columns.
         models: One model or several, each a name, a .toml formula, a function made by `formula`, or a fit. By default,
-            the
-            usual ones for the data.
+            the usual ones for the data.
         constants: Values by name, in place of the published constants.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
@@ -112,33 +111,33 @@ def validate(
     dataset = including_excluded(open_for(data, models), with_excluded)
     chosen = models_for(dataset, models)
     selected = select_tests(dataset, where, modes)
-    tests, shares = selected.table, overrides(chosen, constants)
-    blocks = _blocks(tests, dataset, chosen, shares, detailed=keep_ratios or trends)
+    tests, constants_by_model = selected.table, overrides(chosen, constants)
+    blocks = _predictions_by_model(tests, dataset, chosen, constants_by_model, detailed=keep_ratios or trends)
     notes, warnings = [selected.account, *unit_notes(dataset)], [*selected.warnings, *lower_bound_warnings(tests)]
     if not models:
-        blocks, dropped = _without_silent(blocks)
-        notes += [*dropped, *lacking_notes(dataset)]
+        blocks, dropped_notes = _drop_models_without_values(blocks)
+        notes += [*dropped_notes, *lacking_notes(dataset)]
     for model, block in blocks.items():
-        warnings += _gaps(model, block) + calibration_warnings(model)
-        notes += model_notes(model, shares[model.name])
+        warnings += _left_out_warnings(model, block) + calibration_warnings(model)
+        notes += model_notes(model, constants_by_model[model.name])
     if common:
-        tests, blocks, narrowed = _in_common(tests, blocks)
-        notes += narrowed
-    warnings += [*_different_tests(blocks), *bar_warnings(list(blocks), tests, dataset.kind)]
+        tests, blocks, common_notes = _keep_common_tests(tests, blocks)
+        notes += common_notes
+    warnings += [*_different_tests_warnings(blocks), *bar_warnings(list(blocks), tests, dataset.kind)]
 
     entrants, specimens = {}, as_specimens(tests, dataset.kind)
     for model, block in blocks.items():
-        changed = shares[model.name]
-        seen, label = (
-            check_in_sample(model, changed, tests[block["ratio"].notna()], dataset),
-            model_label(model, changed),
+        changed = constants_by_model[model.name]
+        check = check_in_sample(model, changed, tests[block["ratio"].notna()], dataset)
+        label = model_label(model, changed)
+        entrants[model.name] = Entrant.of(
+            model, changed, specimens, block, label=label, is_in_sample=check.is_in_sample
         )
-        entrants[model.name] = Entrant.of(model, changed, specimens, block, label=label, is_in_sample=seen.is_in_sample)
-        warnings += seen.warnings
+        warnings += check.warnings
     overall, ranking = _summary(entrants, tests, None), rank(list(entrants.values()), tests)
     if ranking and len(ranking.ranked) > 1:
         overall["tied_with_best"] = [ranking.is_tied(label) for label in overall["model_label"]]
-    warnings += [*series_warnings(tests, dataset.series_caution), *_cautions(overall)]
+    warnings += [*series_warnings(tests, dataset.series_caution), *_summary_warnings(overall)]
     result = Validation(
         summary=_summary(entrants, tests, by) if by else overall,
         ratios=pd.concat(blocks.values()) if keep_ratios or trends else pd.DataFrame(),
@@ -168,7 +167,7 @@ def worst_tests(checked: Validation, model: str, count: int = 10) -> pd.DataFram
     return rows.loc[np.log(rows["ratio"] / rows["ratio"].median()).abs().nlargest(count).index]
 
 
-def _blocks(
+def _predictions_by_model(
     tests: pd.DataFrame,
     dataset: Dataset,
     models: Sequence[Model],
@@ -182,22 +181,22 @@ def _blocks(
     }
 
 
-def _without_silent(blocks: Blocks) -> tuple[Blocks, list[str]]:
-    """A model that nobody asked for is no error if it gives no value, unless none gives any."""
+def _drop_models_without_values(blocks: Blocks) -> tuple[Blocks, list[str]]:
+    """Drop the default models that give no value, with a note. If none gives any, all stay and cause an error later."""
     kept = {model: block for model, block in blocks.items() if block["ratio"].notna().any()}
     if len(kept) in (0, len(blocks)):
         return blocks, []
-    silent = ", ".join(model.name for model in blocks if model not in kept)
-    return kept, [say("No value for any of these tests: {models}.", models=silent)]
+    dropped = ", ".join(model.name for model in blocks if model not in kept)
+    return kept, [say("No value for any of these tests: {models}.", models=dropped)]
 
 
-def _covered(blocks: Blocks) -> Array:
+def _has_value(blocks: Blocks) -> Array:
     """For each model and test, whether there is a value."""
     return np.array([block["ratio"].notna() for block in blocks.values()])
 
 
-def _in_common(tests: pd.DataFrame, blocks: Blocks) -> tuple[pd.DataFrame, Blocks, list[str]]:
-    shared = _covered(blocks).all(axis=0)
+def _keep_common_tests(tests: pd.DataFrame, blocks: Blocks) -> tuple[pd.DataFrame, Blocks, list[str]]:
+    shared = _has_value(blocks).all(axis=0)
     if shared.all():
         return tests, blocks, []
     if not shared.any():
@@ -213,9 +212,9 @@ def _in_common(tests: pd.DataFrame, blocks: Blocks) -> tuple[pd.DataFrame, Block
 def _with_trends(result: Validation) -> Validation:
     from calibrate.analysis.trends import input_trends  # statsmodels is slow to import
 
-    found = input_trends(result.ratios, result.tests, result.kind)
+    trends = input_trends(result.ratios, result.tests, result.kind)
     return replace(
-        result, trends=found.trends, findings=result.findings + found.findings, notes=result.notes + found.notes
+        result, trends=trends.trends, findings=result.findings + trends.findings, notes=result.notes + trends.notes
     )
 
 
@@ -252,15 +251,15 @@ def _summary(entrants: Mapping[str, Entrant], tests: pd.DataFrame, by: str | Non
     return pd.DataFrame(records)
 
 
-def _different_tests(blocks: Blocks) -> list[Statement]:
-    covered = _covered(blocks)
+def _different_tests_warnings(blocks: Blocks) -> list[Statement]:
+    covered = _has_value(blocks)
     if (covered == covered[0]).all():
         return []
     shared = int(covered.all(axis=0).sum())
     return [Statement("different-tests", count=shared) if shared else Statement("no-shared-tests")]
 
 
-def _gaps(model: Model, block: pd.DataFrame) -> list[Statement]:
+def _left_out_warnings(model: Model, block: pd.DataFrame) -> list[Statement]:
     if not block["ratio"].hasnans:
         return []
     missing = block.loc[block["ratio"].isna(), "flags"].astype(str).value_counts()
@@ -273,7 +272,7 @@ def _gaps(model: Model, block: pd.DataFrame) -> list[Statement]:
 
 
 def bar_warnings(models: Sequence[Model], tests: pd.DataFrame, kind: str) -> list[Statement]:
-    """A warning where formulas for steel meet other bars."""
+    """A warning where formulas for steel bars are used on tests with other bars."""
     names = [model.name for model in models if model.for_steel]
     if not names or "bar_modulus_mpa" not in tests:
         return []
@@ -294,14 +293,14 @@ def _flag_notes(blocks: Blocks, labels: list[str]) -> list[str]:
     return [Statement("commonest-flag", model=model, flags=flags)]
 
 
-def _cautions(overall: pd.DataFrame) -> list[Statement]:
-    cautions = []
+def _summary_warnings(overall: pd.DataFrame) -> list[Statement]:
+    warnings = []
     if overall["n"].min() < FEWEST_TESTS:
-        cautions.append(Statement("few-tests", count=overall["n"].min()))
+        warnings.append(Statement("few-tests", count=overall["n"].min()))
     for label, standing, mean in zip(overall["model_label"], overall["standing"], overall["mean"], strict=True):
         if standing == "user" and not 0.05 <= mean <= 20:
-            cautions.append(Statement("wrong-force-unit", model=label, mean=mean))
-    return cautions
+            warnings.append(Statement("wrong-force-unit", model=label, mean=mean))
+    return warnings
 
 
 def _findings(overall: pd.DataFrame, entrants: Sequence[Entrant], ranking: Ranking | None) -> list[Statement]:
@@ -312,10 +311,10 @@ def _findings(overall: pd.DataFrame, entrants: Sequence[Entrant], ranking: Ranki
     shown = overall[applies] if applies.any() else overall
     if ranking:
         shown = shown.sort_values("model_label", key=lambda labels: labels != ranking.best, kind="stable")
-    said = [
+    findings = [
         Statement("score", n=row.n, model=row.model_label, mean=row.mean, cov=100 * row.cov)
         for row in shown.dropna(subset="cov").head(3).itertuples()
     ]
     if ranking:
-        return said + better_but_unranked(ranking, entrants)
-    return [Statement("board-empty"), *said] if len(entrants) > 1 and not applies.any() else said
+        return findings + better_but_unranked(ranking, entrants)
+    return [Statement("board-empty"), *findings] if len(entrants) > 1 and not applies.any() else findings

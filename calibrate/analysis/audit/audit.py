@@ -58,19 +58,21 @@ def audit(
     chosen = models_for(dataset, models) if models else usual_models(dataset)
     kind, (rows, excluded) = get_kind(dataset.kind), drop_excluded(dataset, filtered(dataset, where))
     tests = rows[rows[kind.test_column].notna()] if kind.test_column in rows else rows[:0]
-    strays = list(lone_series(rows, kind))
-    checks = [CheckOutcome([*contradictions(rows, kind), *lone_values(rows, kind), *strays])]
+    stray_series = list(lone_series(rows, kind))
+    checks = [CheckOutcome([*contradictions(rows, kind), *lone_values(rows, kind), *stray_series])]
     if len(tests):
-        in_shear = tests[tests["failure_mode"].isin(parse_modes(modes) or dataset.default_modes)]
+        shear_failures = tests[tests["failure_mode"].isin(parse_modes(modes) or dataset.default_modes)]
         repeats = [*repeated_here(tests, kind.name), *repeated_elsewhere(tests, dataset, Store())]
-        # A series in other units would bend the regression, which would then hide it and others.
-        sound = in_shear.drop(index=[suspect.row for suspect in strays], errors="ignore")
-        checks += [outliers(sound, kind, chosen), beyond_flexure(tests, kind), CheckOutcome(repeats)]
-        notes = [say("{count} of the {total} tests count as shear failures.", count=len(in_shear), total=len(tests))]
+        # A series in other units would distort the regression, which would then hide that series and other suspects.
+        without_strays = shear_failures.drop(index=[suspect.row for suspect in stray_series], errors="ignore")
+        checks += [outliers(without_strays, kind, chosen), beyond_flexure(tests, kind), CheckOutcome(repeats)]
+        notes = [
+            say("{count} of the {total} tests count as shear failures.", count=len(shear_failures), total=len(tests))
+        ]
     else:
         notes = [say("These rows have no test values, so only their inputs were checked.")]
     notes += [say("Excluded rows that are left out: {count}.", count=excluded)] if excluded else []
-    suspects = _listed([suspect for check in checks for suspect in check.suspects], rows)
+    suspects = _suspects_table([suspect for check in checks for suspect in check.suspects], rows)
     facts = {"count": suspects.index.nunique(), "total": len(rows), "name": dataset.name}
     return Audit(
         suspects=suspects,
@@ -84,11 +86,11 @@ def audit(
     )
 
 
-def _listed(suspects: list[Suspect], rows: pd.DataFrame) -> pd.DataFrame:
-    found = pd.DataFrame(suspects, columns=list(Suspect._fields)).astype({"row": int, "score": float})
-    found = found.sort_values(["score", "row"], ascending=[False, True]).drop_duplicates(["row", "check", "detail"])
-    found = found.set_index("row").rename_axis(None)
-    names = rows.reindex(columns=["specimen", "series"]).loc[found.index]
-    return found.assign(specimen=names["specimen"].to_numpy(), series=names["series"].to_numpy())[
+def _suspects_table(suspects: list[Suspect], rows: pd.DataFrame) -> pd.DataFrame:
+    table = pd.DataFrame(suspects, columns=list(Suspect._fields)).astype({"row": int, "score": float})
+    table = table.sort_values(["score", "row"], ascending=[False, True]).drop_duplicates(["row", "check", "detail"])
+    table = table.set_index("row").rename_axis(None)
+    names = rows.reindex(columns=["specimen", "series"]).loc[table.index]
+    return table.assign(specimen=names["specimen"].to_numpy(), series=names["series"].to_numpy())[
         ["specimen", "series", "check", "detail", "score"]
     ]

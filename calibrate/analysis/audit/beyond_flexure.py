@@ -15,11 +15,15 @@ from calibrate.stats.outliers import robust_sd
 
 _LEAST_SD = 0.08
 _OVERSTRENGTH = 1.25
-"""What hardening bars usually add."""
+"""The usual factor by which strain hardening of the bars raises the flexural strength."""
 
 
 def beyond_flexure(tests: pd.DataFrame, kind: Kind) -> CheckOutcome:
-    """Short spans and hardening bars do exceed plane sections, so each test is judged by the table's own spread."""
+    """The tests whose load is far above their flexural strength, or far below it although they yielded.
+
+    Short spans and strain hardening do give more strength than plane sections predict, so each test is judged against
+    the scatter of its own table.
+    """
     if not kind.is_in(NEEDS):
         return CheckOutcome()
     if lacking := [
@@ -35,29 +39,30 @@ def beyond_flexure(tests: pd.DataFrame, kind: Kind) -> CheckOutcome:
     return CheckOutcome(suspects)
 
 
-def _spread(ratios: pd.Series, side: int) -> tuple[float, float]:
+def _median_and_sd(ratios: pd.Series, side: int) -> tuple[float, float]:
     """The median, and the robust SD on one side of it. Shear failures lie any distance below 1, but not far above."""
     if len(ratios) < FEWEST_TESTS:
         return 1, 2 * _LEAST_SD
-    apart = side * (ratios.to_numpy() - ratios.median())
-    return ratios.median(), max(robust_sd(np.append(apart[apart >= 0], -apart[apart > 0])), _LEAST_SD)
+    deviations = side * (ratios.to_numpy() - ratios.median())
+    mirrored = np.append(deviations[deviations >= 0], -deviations[deviations > 0])
+    return ratios.median(), max(robust_sd(mirrored), _LEAST_SD)
 
 
 def _too_strong(ratios: pd.Series) -> Iterator[Suspect]:
-    middle, sd = _spread(ratios, 1)
-    for row, ratio in ratios[ratios > max(middle + LIMIT * sd, _OVERSTRENGTH)].items():
+    median, sd = _median_and_sd(ratios, side=1)
+    for row, ratio in ratios[ratios > max(median + LIMIT * sd, _OVERSTRENGTH)].items():
         detail = say(
             "It carried {ratio:.2f} times its flexural strength, where the median of such tests is {middle:.2f}.",
             ratio=ratio,
-            middle=middle,
+            middle=median,
         )
-        yield Suspect(row, "flexure", detail, (ratio - middle) / sd)
+        yield Suspect(row, "flexure", detail, (ratio - median) / sd)
 
 
 def _yielded_too_early(ratios: pd.Series) -> Iterator[Suspect]:
-    middle, sd = _spread(ratios, -1)
-    for row, ratio in ratios[ratios < min(middle - LIMIT * sd, 1 / _OVERSTRENGTH)].items():
+    median, sd = _median_and_sd(ratios, side=-1)
+    for row, ratio in ratios[ratios < min(median - LIMIT * sd, 1 / _OVERSTRENGTH)].items():
         detail = say(
             "It is reported to have yielded, but carried {ratio:.2f} times its flexural strength.", ratio=ratio
         )
-        yield Suspect(row, "flexure", detail, (middle - ratio) / sd)
+        yield Suspect(row, "flexure", detail, (median - ratio) / sd)

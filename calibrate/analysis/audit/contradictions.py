@@ -15,7 +15,7 @@ from calibrate.reader.base.targets import INDIRECT_NAMES
 from calibrate.reader.headers.header import parse_cell
 from calibrate.specimens.checks.table_check import TableCheck
 
-_APART = 0.15
+_TOLERANCE = 0.15
 """A bar's nominal and true areas can differ by a tenth, and printed ratios are rounded."""
 
 
@@ -24,13 +24,13 @@ def contradictions(table: pd.DataFrame, kind: Kind) -> Iterator[Suspect]:
     for is_other_shape in kind.no_value(as_specimens(table, kind)).values():
         table = table[~is_other_shape]
     numbers = table[[name for name in table if name in known and known[name].numeric]].astype(float)
-    values = TableCheck(numbers.assign(**_kept_sources(table, kind)), kind, None)
+    values = TableCheck(numbers.assign(**_source_columns(table, kind)), kind, None)
     with np.errstate(all="ignore"):
         for rule in kind.derivations:
             given = values[rule.target]
             derived = values[rule.source] * rule.scale(*(values[name] for name in rule.needs))
             gap = np.abs(np.log(derived / given))
-            for i in np.flatnonzero(np.isfinite(gap) & (gap > np.log1p(_APART))) if not rule.caution else ():
+            for i in np.flatnonzero(np.isfinite(gap) & (gap > np.log1p(_TOLERANCE))) if not rule.caution else ():
                 detail = say(
                     "{column} is {value:.4g}, but {formula} gives {derived:.4g}.",
                     column=rule.target,
@@ -43,14 +43,14 @@ def contradictions(table: pd.DataFrame, kind: Kind) -> Iterator[Suspect]:
             yield from (Suspect(row, "contradiction", translate(words), LIMIT + 1) for row in table.index[where])
 
 
-def _kept_sources(table: pd.DataFrame, kind: Kind) -> dict[str, Array]:
+def _source_columns(table: pd.DataFrame, kind: Kind) -> dict[str, Array]:
     """Columns such as a/d or a steel area, which the reader keeps under the file's own header."""
-    found = {}
+    columns = {}
     for name in table.select_dtypes("number").columns.difference(list(known_columns(kind))):
         header = parse_cell(name)
         targets = ["a_over_d"] if name == "a/d" else [sense.target for sense in header.senses if header.unit]
         if len(targets) == 1 and targets[0] in INDIRECT_NAMES and targets[0] not in table:
-            found[targets[0]] = table[name].to_numpy(float, na_value=np.nan) * (
+            columns[targets[0]] = table[name].to_numpy(float, na_value=np.nan) * (
                 header.unit.factor if header.unit else 1
             )
-    return found
+    return columns

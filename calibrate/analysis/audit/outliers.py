@@ -1,4 +1,4 @@
-"""Tests far from their sisters, series far from the others, and the slips that would explain them."""
+"""Tests far from the rest of their series, series far from the others, and the slips that would explain them."""
 
 from collections.abc import Iterator, Sequence
 
@@ -17,7 +17,7 @@ from calibrate.statements import Statement
 from calibrate.stats.outliers import median_of_others, robust_sd
 
 _LEAST_SD = 0.1
-"""Twin specimens differ by about this much in shear, so a table that scatters less is not held to its own scatter."""
+"""Identical specimens differ by about this much in shear, so a smaller scatter in a table is raised to this."""
 _FEWEST_SERIES = 3
 
 
@@ -25,66 +25,75 @@ def outliers(tests: pd.DataFrame, kind: Kind, models: Sequence[Model]) -> CheckO
     expected = expectation(tests, kind, models) if len(tests) >= FEWEST_TESTS else None
     if not expected:
         return CheckOutcome(warnings=[Statement("audit-too-few", count=len(tests))])
-    known = np.isfinite(expected.residuals)
-    tests, residuals = tests[known], expected.residuals[known]
+    has_value = np.isfinite(expected.residuals)
+    tests, residuals = tests[has_value], expected.residuals[has_value]
     series = series_of(tests)[0]
-    single = list(_far_from_sisters(tests, residuals, series, expected, kind))
-    named = {suspect.row for suspect in single}
-    whole = [suspect for suspect in _far_series(tests, residuals, series) if suspect.row not in named]
-    warnings = [] if known.all() else [Statement("audit-no-value", count=int((~known).sum()))]
+    test_suspects = list(_outlying_tests(tests, residuals, series, expected, kind))
+    suspect_rows = {suspect.row for suspect in test_suspects}
+    series_suspects = [
+        suspect for suspect in _outlying_series(tests, residuals, series) if suspect.row not in suspect_rows
+    ]
+    warnings = [] if has_value.all() else [Statement("audit-no-value", count=int((~has_value).sum()))]
     warnings += [Statement("audit-two-series")] if series.max() + 1 == _FEWEST_SERIES - 1 else []
-    return CheckOutcome([*single, *whole], [_method(expected)], [*warnings, *_whole_table(expected)])
+    return CheckOutcome(
+        [*test_suspects, *series_suspects], [_method_note(expected)], [*warnings, *_whole_table_warnings(expected)]
+    )
 
 
-def _far_from_sisters(
+def _outlying_tests(
     tests: pd.DataFrame, residuals: Array, series: Array, expected: Expectation, kind: Kind
 ) -> Iterator[Suspect]:
-    has_sisters = np.bincount(series)[series] > 2
-    apart = residuals - np.where(has_sisters, median_of_others(residuals, series), 0)
-    within, overall = (np.fmax(robust_sd(values), _LEAST_SD) for values in (apart[has_sisters], residuals))
-    sds = np.where(has_sisters, within, overall)
-    # A sound test among sisters that slipped is far from them too, but not from the other series.
-    far = np.flatnonzero((np.abs(apart) > LIMIT * sds) & (residuals / np.where(apart == 0, 1, apart) > 0.25))
-    causes = slips_of_inputs(tests, far, apart[far], sds[far], series, expected, kind)
-    is_in_series = has_sisters & tests["series"].notna().to_numpy() if "series" in tests else np.zeros(len(tests), bool)
+    has_peers = np.bincount(series)[series] > 2
+    deviations = residuals - np.where(has_peers, median_of_others(residuals, series), 0)
+    within, overall = (np.fmax(robust_sd(values), _LEAST_SD) for values in (deviations[has_peers], residuals))
+    sds = np.where(has_peers, within, overall)
+    # If the rest of a series has a slip, a correct test is far from that series too, but not from the other series.
+    far = np.flatnonzero(
+        (np.abs(deviations) > LIMIT * sds) & (residuals / np.where(deviations == 0, 1, deviations) > 0.25)
+    )
+    causes = slips_of_inputs(tests, far, deviations[far], sds[far], series, expected, kind)
+    is_in_series = has_peers & tests["series"].notna().to_numpy() if "series" in tests else np.zeros(len(tests), bool)
     for i, cause in zip(far, causes, strict=True):
-        facts = {"factor": np.exp(apart[i]), "sds": abs(apart[i]) / sds[i]}
+        facts = {"factor": np.exp(deviations[i]), "sds": abs(deviations[i]) / sds[i]}
         if is_in_series[i]:
             detail = say("It carried {factor:.2f} times the load expected from its series ({sds:.1f} SDs).", **facts)
         else:
             detail = say(
                 "It carried {factor:.2f} times the load expected from the other tests ({sds:.1f} SDs).", **facts
             )
-        slips = list(filter(None, (cause, load_slip(apart[i], sds[i]))))
+        slips = list(filter(None, (cause, load_slip(deviations[i], sds[i]))))
         yield Suspect(tests.index[i], "slip" if slips else "outlier", " ".join([detail, *slips]), facts["sds"])
 
 
-def _far_series(tests: pd.DataFrame, residuals: Array, series: Array) -> Iterator[Suspect]:
+def _outlying_series(tests: pd.DataFrame, residuals: Array, series: Array) -> Iterator[Suspect]:
     """Laboratories do differ, so a whole series is named only where a usual slip would explain it."""
-    middles, sizes = pd.Series(residuals).groupby(series).median().to_numpy(), np.bincount(series)
-    if len(middles) < _FEWEST_SERIES:
+    medians, sizes = pd.Series(residuals).groupby(series).median().to_numpy(), np.bincount(series)
+    if len(medians) < _FEWEST_SERIES:
         return
-    apart, sd = middles - np.median(middles), max(robust_sd(middles), _LEAST_SD)
+    deviations, sd = medians - np.median(medians), max(robust_sd(medians), _LEAST_SD)
     details = {
         code: say(
             "Its whole series carried {factor:.2f} times the load expected from the other series. {slip}",
-            factor=np.exp(apart[code]),
+            factor=np.exp(deviations[code]),
             slip=slip,
         )
-        for code in np.flatnonzero((np.abs(apart) > LIMIT * sd) & (sizes > 2))
-        if (slip := load_slip(apart[code], sd))
+        for code in np.flatnonzero((np.abs(deviations) > LIMIT * sd) & (sizes > 2))
+        if (slip := load_slip(deviations[code], sd))
     }
     for i in np.flatnonzero(np.isin(series, list(details))):
-        yield Suspect(tests.index[i], "series-slip", details[series[i]], abs(apart[series[i]]) / sd)
+        yield Suspect(tests.index[i], "series-slip", details[series[i]], abs(deviations[series[i]]) / sd)
 
 
-def _whole_table(expected: Expectation) -> list[Statement]:
-    """A slip in every row shows only against a formula's own scale, and codes are often half as safe again."""
+def _whole_table_warnings(expected: Expectation) -> list[Statement]:
+    """A warning if the whole table is far from every formula, which is the only sign of a slip in every row.
+
+    The limit is wide, because tests often carry 1.5 times the strength that a code gives.
+    """
     nearest = min(expected.models.values(), key=abs, default=0)
     return [Statement("audit-whole-table", ratio=np.exp(nearest))] if abs(nearest) > np.log(1.7) else []
 
 
-def _method(expected: Expectation) -> str:
+def _method_note(expected: Expectation) -> str:
     names = ", ".join(model.name for model in expected.models)
     if not names:
         return say("With no formula, strengths are expected from a robust regression on the numeric columns.")

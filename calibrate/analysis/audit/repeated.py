@@ -15,19 +15,20 @@ from calibrate.specimens.dataset import ORIGIN, Dataset, is_excluded, row_keys, 
 from calibrate.specimens.repeats import differing, matches, pairs
 from calibrate.store.store import Store
 
-# Twin specimens often carry nearly the same load, so they come last. A test in two datasets is no fault of either.
+# Identical specimens often carry nearly the same load, so they get a low score.
+# A test that is in two datasets is not an error in either, so it gets the lowest.
 _COPY, _TWIN, _ELSEWHERE = LIMIT + 1, LIMIT - 1, LIMIT - 2
 
 
 def repeated_here(table: pd.DataFrame, kind: str) -> Iterator[Suspect]:
-    """The later row of each pair is named."""
-    mine, other = pairs(table, table, kind)
-    mine, other = mine[other < mine], other[other < mine]
-    differs = differing(inputs_of(table, kind), mine, other, kind)
+    """The rows that repeat an earlier row of the same table."""
+    later_rows, earlier_rows = pairs(table, table, kind)
+    later_rows, earlier_rows = later_rows[earlier_rows < later_rows], earlier_rows[earlier_rows < later_rows]
+    differs = differing(inputs_of(table, kind), later_rows, earlier_rows, kind)
     order = np.argsort(differs.any(axis="columns").to_numpy(), kind="stable")  # a whole copy comes first
     keys, loads = row_keys(table), table[get_kind(kind).test_column].to_numpy()
-    for pair in order[np.unique(mine[order], return_index=True)[1]]:
-        row, earlier, columns = mine[pair], other[pair], differs.columns[differs.iloc[pair]].tolist()
+    for pair in order[np.unique(later_rows[order], return_index=True)[1]]:
+        row, earlier, columns = later_rows[pair], earlier_rows[pair], differs.columns[differs.iloc[pair]].tolist()
         name, in_one_series = row_name(keys[earlier]), keys[row][0] is not None and keys[row][0] == keys[earlier][0]
         if columns:  # two papers on one test may well disagree
             detail = say("It may repeat {name}, but differs in {columns}.", name=name, columns=listed(columns))
@@ -41,17 +42,17 @@ def repeated_here(table: pd.DataFrame, kind: str) -> Iterator[Suspect]:
 
 
 def repeated_elsewhere(table: pd.DataFrame, dataset: Dataset, store: Store) -> Iterator[Suspect]:
-    """A merged dataset repeats its own sources on purpose, so those are passed over."""
-    listing, own = store.datasets().dropna(subset="rows"), name_before_change(dataset.name)
-    for name in listing.loc[(listing["kind"] == dataset.kind) & (listing["name"] != own), "name"]:
-        theirs = store.load(name).table
-        if name in _origins(dataset.table) or own in _origins(theirs):
+    """The rows that are also in another stored dataset. A merged dataset is not compared with its own sources."""
+    listing, own_name = store.datasets().dropna(subset="rows"), name_before_change(dataset.name)
+    for name in listing.loc[(listing["kind"] == dataset.kind) & (listing["name"] != own_name), "name"]:
+        other_table = store.load(name).table
+        if name in _origins(dataset.table) or own_name in _origins(other_table):
             continue
-        theirs = theirs[~is_excluded(theirs)]
-        found, keys = matches(table, theirs, dataset.kind), row_keys(theirs)
-        for row in np.flatnonzero(found >= 0):
+        other_table = other_table[~is_excluded(other_table)]
+        matched_rows, keys = matches(table, other_table, dataset.kind), row_keys(other_table)
+        for row in np.flatnonzero(matched_rows >= 0):
             detail = say(
-                "It has the same numbers as {name} in {dataset}.", name=row_name(keys[found[row]]), dataset=name
+                "It has the same numbers as {name} in {dataset}.", name=row_name(keys[matched_rows[row]]), dataset=name
             )
             yield Suspect(table.index[row], "repeat-elsewhere", detail, _ELSEWHERE)
 

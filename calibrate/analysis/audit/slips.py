@@ -13,11 +13,11 @@ from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say
 
-_DECIMAL = (10, 100, 1000)
-_OF_UNITS = {"length": (25.4,), "stress": (6.895, 145.0)}
-"""The inch for the mm; ksi and psi for MPa. A kgf/cm² is near enough to a tenth of a MPa."""
-_NEAR = np.log(2)
-_ALONE = 5
+_DECIMAL_FACTORS = (10, 100, 1000)
+_UNIT_FACTORS = {"length": (25.4,), "stress": (6.895, 145.0)}
+"""Inches in place of mm, and ksi or psi in place of MPa. A kgf/cm² is about 0.1 MPa, so a decimal factor covers it."""
+_LOG_TOLERANCE = np.log(2)
+_LONE_FACTOR = 5
 _FEWEST_VALUES = 10
 _FEWEST_SERIES = 4
 
@@ -37,38 +37,39 @@ def load_slip(apart: float, sd: float) -> str:
         1 / 1000: say("The load may be 1,000 times too small, or in MN."),
     }
     nearest = min(slips, key=lambda factor: abs(apart - np.log(factor)))
-    left = abs(apart - np.log(nearest))
-    return slips[nearest] if left < min(2 * sd, abs(apart) / 2) else ""
+    remainder = abs(apart - np.log(nearest))
+    return slips[nearest] if remainder < min(2 * sd, abs(apart) / 2) else ""
 
 
 def slips_of_inputs(
     tests: pd.DataFrame, far: Array, apart: Array, sds: Array, series: Array, expected: Expectation, kind: Kind
 ) -> list[str]:
     """For the tests at the positions `far`, the slip in an input that would best explain each, or ""."""
-    causes, left, rows = [""] * len(far), np.fmax(np.abs(apart) / 2, sds), tests.iloc[far]
+    causes, tolerance, rows = [""] * len(far), np.fmax(np.abs(apart) / 2, sds), tests.iloc[far]
     if not len(far):
         return causes
     before = expected.by_models(rows, kind) if expected.models else None
-    for column, factor in _trials(tests, far, apart, series, expected, kind):
+    for column, factor in _candidate_slips(tests, far, apart, series, expected, kind):
         given = rows[column].to_numpy(float, na_value=np.nan)
         corrected = rows.assign(**{column: given / np.nan_to_num(factor, nan=1)})
-        rest = 0 * apart if before is None else np.abs(apart + expected.by_models(corrected, kind) - before)
-        for i in np.flatnonzero(np.isfinite(factor) & (rest < left)):
-            left[i] = 0
+        remainder = 0 * apart if before is None else np.abs(apart + expected.by_models(corrected, kind) - before)
+        for i in np.flatnonzero(np.isfinite(factor) & (remainder < tolerance)):
+            tolerance[i] = 0
             facts = {"column": column, "value": given[i], "right": given[i] / factor[i]}
             causes[i] = say("{column} = {value:.4g} may be a mistake for {right:.4g}.", **facts)
     return causes
 
 
-def _trials(
+def _candidate_slips(
     tests: pd.DataFrame, far: Array, apart: Array, series: Array, expected: Expectation, kind: Kind
 ) -> Iterator[tuple[str, Array]]:
     """Each input with the factor by which it may be wrong in each suspect, or NaN; the likeliest first.
 
-    First come values that are a usual slip away from their sisters'. A test that is out by more than a factor of 2 is
-    then tried with the decimal point moved in each value that no sister shares, if other rows have such a value.
+    First come values that are a usual slip away from the rest of their series. A test that is out by more than a factor
+    of 2 is then tried with the decimal point moved in each value that no other test of its series shares, if the new
+    value lies within the range of the column.
     """
-    known, later = known_columns(kind), []
+    known, decimal_shifts = known_columns(kind), []
     for column in expected.inputs:
         values = tests[column].astype(float).where(lambda given: given > 0)
         groups = values.groupby(series)
@@ -79,22 +80,22 @@ def _trials(
         is_shared = pd.DataFrame({"series": series, "value": values}).duplicated(keep=False).to_numpy()[far]
         for shift in (10, 0.1) if expected.models else ():
             fits = (values.iloc[far] / shift).between(values.min(), values.max()).to_numpy()
-            fits = fits & (np.abs(apart) > _NEAR) & ~is_shared
-            later += [(column, np.where(fits, shift, np.nan))] if fits.any() else []
-    yield from later
+            fits = fits & (np.abs(apart) > _LOG_TOLERANCE) & ~is_shared
+            decimal_shifts += [(column, np.where(fits, shift, np.nan))] if fits.any() else []
+    yield from decimal_shifts
 
 
 def _nearest_slip(ratios: Array, quantity: str) -> Array:
     """The usual slip that is within a factor of 2 of each ratio, or NaN."""
-    sizes = np.log([*_DECIMAL, *_OF_UNITS.get(quantity, ())])
+    sizes = np.log([*_DECIMAL_FACTORS, *_UNIT_FACTORS.get(quantity, ())])
     slips = np.concatenate([sizes, -sizes])
     gaps = np.abs(np.log(ratios)[:, None] - slips)
-    return np.where(gaps.min(axis=1) < _NEAR, np.exp(slips[gaps.argmin(axis=1)]), np.nan)
+    return np.where(gaps.min(axis=1) < _LOG_TOLERANCE, np.exp(slips[gaps.argmin(axis=1)]), np.nan)
 
 
 def lone_values(table: pd.DataFrame, kind: Kind) -> Iterator[Suspect]:
     """A value that lies many times beyond every other of its column. This needs no formula, and no test value."""
-    for column in _sizes(table, kind):
+    for column in _positive_columns(table, kind):
         values = table[column].astype(float).where(lambda given: given > 0).dropna().sort_values()
         for row, value, other, factor in _lone_ends(values) if len(values) >= _FEWEST_VALUES else ():
             detail = say(
@@ -109,10 +110,10 @@ def lone_values(table: pd.DataFrame, kind: Kind) -> Iterator[Suspect]:
 def lone_series(table: pd.DataFrame, kind: Kind) -> Iterator[Suspect]:
     """Each row of a series whose median of some input lies many times beyond that of every other series."""
     series = series_of(table)[0]
-    for column in _sizes(table, kind).drop(kind.test_column, errors="ignore"):
+    for column in _positive_columns(table, kind).drop(kind.test_column, errors="ignore"):
         groups = table[column].astype(float).where(lambda given: given > 0).groupby(series)
-        middles = groups.median().dropna().sort_values()
-        for code, value, other, factor in _lone_ends(middles) if len(middles) >= _FEWEST_SERIES else ():
+        medians = groups.median().dropna().sort_values()
+        for code, value, other, factor in _lone_ends(medians) if len(medians) >= _FEWEST_SERIES else ():
             detail = say(
                 "{column} is about {value:.4g} in its whole series, and {other:.4g} in the nearest other series.",
                 column=column,
@@ -123,16 +124,16 @@ def lone_series(table: pd.DataFrame, kind: Kind) -> Iterator[Suspect]:
             yield from (Suspect(row, "series-slip", detail, LIMIT + factor) for row in rows if len(rows) > 2)
 
 
-def _sizes(table: pd.DataFrame, kind: Kind) -> pd.Index:
+def _positive_columns(table: pd.DataFrame, kind: Kind) -> pd.Index:
     """The columns whose values cannot be near zero, as far as that is known."""
-    own = {column.name for column in kind.columns if column.low > 0}
+    positive = {column.name for column in kind.columns if column.low > 0}
     numeric = table.select_dtypes("number").columns
-    return numeric if kind.is_free_form else numeric[numeric.isin(own)]
+    return numeric if kind.is_free_form else numeric[numeric.isin(positive)]
 
 
 def _lone_ends(ordered: pd.Series) -> Iterator[tuple[int, float, float, float]]:
     """The label and value of each end that stands alone, its neighbour's value, and the log of the gap."""
     for end, neighbour in ((0, 1), (-1, -2)):
         value, other = ordered.iloc[end], ordered.iloc[neighbour]
-        if (factor := max(value / other, other / value)) >= _ALONE:
+        if (factor := max(value / other, other / value)) >= _LONE_FACTOR:
             yield ordered.index[end], value, other, min(np.log(factor), 10)

@@ -92,10 +92,8 @@ def list_calibrations(store: Store | None = None) -> pd.DataFrame:
     """
     rows, store = [], store or Store()
     for record in map(Calibration.from_json, store.calibrations().values()):
-        free, scores = (
-            ", ".join(record.constants["name"]),
-            (record.score("fitted")["n"], record.score("held-out")["cov"]),
-        )
+        free = ", ".join(record.constants["name"])
+        scores = record.score("fitted")["n"], record.score("held-out")["cov"]
         rows.append(
             [record.name, record.started_from, record.data, free, *scores, bool(earlier_revision(record, store))]
         )
@@ -217,7 +215,7 @@ def parse_record(content: bytes, path: str) -> dict[str, Any]:
         record = toml_files.from_json(content)
         if record["format"] > RECORD_FORMAT:
             raise InputError(say("{path} comes from a newer shearcal. Upgrade to import it.", path=path))
-        _check(record)
+        _check_record(record)
     except InputError:
         raise
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
@@ -285,13 +283,15 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
             )
         )
     model, options = as_model.with_constants(record, record.start), record.options
-    # Constants that an earlier fit set may have seen these tests; the record's own score says whether they had.
-    leaked = record.score("held-out")["n"] == 0
+    # An earlier fit may have taken some constants from these tests. If it did, the record has no held-out score.
+    has_no_held_out_score = record.score("held-out")["n"] == 0
     if record.started_from != record.model or "fitted_to" in model.origin:
         origin = {key: value for key, value in model.origin.items() if key in ("formula", "symbols", "units")}
-        model = replace(model, origin=origin | ({"calibration": record} if leaked else {}))
-    seen = training_tests_of(record) if leaked else TrainingTests()
-    earlier = {key: Fitted.to(seen, value) for key, value in options.constants.items() if key in record.fitted}
+        model = replace(model, origin=origin | ({"calibration": record} if has_no_held_out_score else {}))
+    training_tests = training_tests_of(record) if has_no_held_out_score else TrainingTests()
+    earlier = {
+        key: Fitted.to(training_tests, value) for key, value in options.constants.items() if key in record.fitted
+    }
     options = replace(options, constants={**options.constants, **earlier})
     store, purpose = store or Store(), purpose_of(model, needs_tests=True)
 
@@ -302,28 +302,30 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
         with suppress(InputError):
             result = fit_same_rows(refit, dataset, options, record)
             if has_same_rows(result, record):
-                as_it_was = Statement("repeat-earlier-revision", data=record.data)
-                return _judged(replace(result, warnings=(as_it_was, *result.warnings)), model, record)
+                revision_warning = Statement("repeat-earlier-revision", data=record.data)
+                return _add_comparison_with_record(
+                    replace(result, warnings=(revision_warning, *result.warnings)), model, record
+                )
     dataset = open_data(name_before_change(record.data) if data is None else data, record.read_options, store, purpose)
-    return _judged(fit_same_rows(refit, dataset, options, record), model, record)
+    return _add_comparison_with_record(fit_same_rows(refit, dataset, options, record), model, record)
 
 
-def _judged(result: Fit, model: Model, record: Calibration) -> Fit:
-    """A repeated fit, with a word on whether it is the same as the saved one."""
+def _add_comparison_with_record(result: Fit, model: Model, record: Calibration) -> Fit:
+    """The repeated fit, with a finding or a warning that says whether it is the same as the saved one."""
     name = record.name
     if not has_same_rows(result, record):
-        said = [Statement("repeat-other-rows", name=name), *as_model.correction_warnings(model, record)]
-        return replace(result, warnings=(*said, *result.warnings))
+        warnings = [Statement("repeat-other-rows", name=name), *as_model.correction_warnings(model, record)]
+        return replace(result, warnings=(*warnings, *result.warnings))
     moved = moved_scores(result, record)
     if not has_same_constants(result, record):
-        said = [Statement("repeat-other-constants", version=record.version)]
-        return replace(result, warnings=(*said, *causes(result, record, moved | {"estimate"}), *result.warnings))
-    said = [Statement("repeat-other-scores", name=name), *causes(result, record, moved)] if moved else []
+        warnings = [Statement("repeat-other-constants", version=record.version)]
+        return replace(result, warnings=(*warnings, *causes(result, record, moved | {"estimate"}), *result.warnings))
+    warnings = [Statement("repeat-other-scores", name=name), *causes(result, record, moved)] if moved else []
     findings = Statement("repeat-same", name=name), *result.findings
-    return replace(result, findings=findings, warnings=(*said, *result.warnings))
+    return replace(result, findings=findings, warnings=(*warnings, *result.warnings))
 
 
-def _check(written: dict[str, Any]) -> None:
+def _check_record(written: dict[str, Any]) -> None:
     """Raise now whatever using this record would raise later."""
     as_json(written)
     record = Calibration.from_json(written)

@@ -1,6 +1,6 @@
-"""Repeating a calibration of a release that stored noise, and whose filters could choose the wrong tests.
+"""Repeating a calibration from a release that stored rounding noise, and whose filters could choose the wrong tests.
 
-Its hash is of the noisy rows, which a store that was built since has never held. So they are known by other marks.
+The record's hash is of the noisy rows, which a newer store has never held. So the rows are recognised in other ways.
 """
 
 import math
@@ -25,7 +25,7 @@ from calibrate.store import sql
 
 
 def _is_noisy(record: Calibration) -> bool:
-    """Whether it is of release 0.1 or 0.2, which alone wrote no revision of the methods."""
+    """Whether the record is from release 0.1 or 0.2, the only ones that wrote no revision of the methods."""
     return record.method_revision is None
 
 
@@ -49,7 +49,7 @@ def has_same_rows(result: Fit, record: Calibration) -> bool:
 def fit_same_rows(
     fit: Callable[[Dataset, FitOptions], Fit], dataset: Dataset, options: FitOptions, record: Calibration
 ) -> Fit:
-    """The record's fit. Where its filter now chooses other tests, it is made on those that it chose then."""
+    """Repeat the record's fit. If its filter now chooses other tests, use those that it chose when it was saved."""
     if not _is_noisy(record) or not options.where:
         return fit(dataset, options)
     result = None
@@ -58,23 +58,29 @@ def fit_same_rows(
             return result
     for chosen in _earlier_choices(dataset, options.where, record):
         with suppress(InputError):
-            as_then = fit(replace(dataset, table=dataset.table[chosen], revision=""), replace(options, where=None))
-            if has_same_rows(as_then, record):
-                counts = {"then": len(as_then.tests), "now": len(result.tests) if result else 0}
-                said = Statement("repeat-filter-corrected", name=record.name, version=record.version, **counts)
-                return replace(as_then, options=options, warnings=(said, *as_then.warnings))
+            earlier_fit = fit(replace(dataset, table=dataset.table[chosen], revision=""), replace(options, where=None))
+            if has_same_rows(earlier_fit, record):
+                counts = {"then": len(earlier_fit.tests), "now": len(result.tests) if result else 0}
+                warning = Statement("repeat-filter-corrected", name=record.name, version=record.version, **counts)
+                return replace(earlier_fit, options=options, warnings=(warning, *earlier_fit.warnings))
     return result or fit(dataset, options)
 
 
 def _earlier_choices(dataset: Dataset, where: str, record: Calibration) -> Iterator[Mask]:
-    """The rows with the record's fingerprints. Two tests may share one, so the filter is then asked as well."""
+    """The rows that the record's filter may have chosen: first, those with its fingerprints.
+
+    Two tests may share a fingerprint, so the second choice keeps only those that the filter does not rule out.
+    """
     yield (fitted := _were_fitted(dataset.table, dataset.kind, record))
     verdicts = sql.verdicts(dataset.table, where)
     yield fitted & (verdicts.kept | verdicts.undecided)
 
 
 def _were_fitted(table: pd.DataFrame, kind: str, record: Calibration) -> Mask:
-    """A fingerprint has six figures, and noise may have tipped a seventh that is a 5 either way."""
-    numbers, marks = table.select_dtypes("number").astype(float), set(record.fingerprints)
-    tipped = (fingerprints(numbers * factor, kind) for factor in (1, 1 - 1e-13, 1 + 1e-13))
-    return np.any([[mark in marks for mark in each] for each in tipped], axis=0)
+    """Which rows have one of the record's fingerprints.
+
+    A fingerprint has six figures. Where the seventh is a 5, noise may have rounded it up or down, so both are tried.
+    """
+    numbers, saved = table.select_dtypes("number").astype(float), set(record.fingerprints)
+    variants = (fingerprints(numbers * factor, kind) for factor in (1, 1 - 1e-13, 1 + 1e-13))
+    return np.any([[fingerprint in saved for fingerprint in variant] for variant in variants], axis=0)

@@ -43,19 +43,20 @@ def causes(result: Fit, record: Calibration, moved: set[str]) -> list[Statement]
     """The corrections since a record was saved that can have moved these columns."""
     before = record.method_revision
     before = (0 if record.tests is None else IN_RELEASE_0_2) if before is None else before
-    methods = method_warnings(before, result, moved)
+    method_corrections = method_warnings(before, result, moved)
     if result.options.censored:  # its saved statistics are not of all its rows
-        return [*correction_warnings(result.model, record), *methods]
+        return [*correction_warnings(result.model, record), *method_corrections]
     s = as_specimens(result.tests, result.kind)
     tested = s[s.kind.test_column] * s.kind.capacity_per_unit
     saved, now = (result.model.capacity(s, values) for values in (record.values, result.values))
     with np.errstate(all="ignore"):
         if not math.isclose(np.mean(tested / saved), record.score("fitted")["mean"], rel_tol=_SAME_CONSTANT):
-            return [*correction_warnings(result.model, record), *methods]
-        # The formula gives what it gave, and a wider search never ends at a worse fit.
-        is_worse = _cost(tested, now, result.options.error) > _cost(tested, saved, result.options.error) * (1 + 1e-6)
-    return [said for said in methods if not (is_worse and said.code == "corrected-search")]
+            return [*correction_warnings(result.model, record), *method_corrections]
+        # The formula is unchanged. A wider search never ends at a worse fit, so it cannot explain one.
+        error = result.options.error
+        is_worse = _sum_of_squares(tested, now, error) > _sum_of_squares(tested, saved, error) * (1 + 1e-6)
+    return [warning for warning in method_corrections if not (is_worse and warning.code == "corrected-search")]
 
 
-def _cost(tested: Array, calculated: Array, error: str) -> float:
+def _sum_of_squares(tested: Array, calculated: Array, error: str) -> float:
     return float(np.sum((np.log(tested / calculated) if error == "log" else tested - calculated) ** 2))

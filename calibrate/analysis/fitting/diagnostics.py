@@ -15,32 +15,32 @@ from calibrate.statements import Statement
 from calibrate.stats.fitting.estimate import Estimate
 from calibrate.stats.groups import JACKKNIFE_SERIES
 
-_MOST_FOR_INFLUENCE = 5000
+_MOST_TESTS_FOR_INFLUENCE = 5000
 
 
 def influence_table(setup: Setup, best: Estimate) -> pd.DataFrame:
     """Refit without each test and each series. `shift` is how far a constant moves, in standard errors."""
     count = len(setup.tests)
-    if count > _MOST_FOR_INFLUENCE:
+    if count > _MOST_TESTS_FOR_INFLUENCE:
         raise InputError(
-            say("Influence refits once for each test, and takes at most {limit}.", limit=_MOST_FOR_INFLUENCE)
+            say("Influence refits once for each test, and takes at most {limit}.", limit=_MOST_TESTS_FOR_INFLUENCE)
         )
     codes, names = series_of(setup.tests)
-    members = [("test", np.arange(count), list(setup.tests["specimen"]))]
-    members += [("series", codes, names)] if len(names) > 1 else []
+    groupings = [("test", np.arange(count), list(setup.tests["specimen"]))]
+    groupings += [("series", codes, names)] if len(names) > 1 else []
     blocks = []
-    for unit, groups, labels in members:
-        found = best.problem.solve_many(best.values[None], (groups != np.arange(len(labels))[:, None]).astype(float))
+    for unit, groups, labels in groupings:
+        refits = best.problem.solve_many(best.values[None], (groups != np.arange(len(labels))[:, None]).astype(float))
         with np.errstate(all="ignore"):
-            shifts = (found.values - best.values) / np.where(best.errors > 0, best.errors, np.nan)
-        most, rows = np.abs(np.nan_to_num(shifts)).argmax(axis=1), np.arange(len(labels))
+            shifts = (refits.values - best.values) / np.where(best.errors > 0, best.errors, np.nan)
+        most_moved, rows = np.abs(np.nan_to_num(shifts)).argmax(axis=1), np.arange(len(labels))
         block = {
             "unit": unit,
             "name": labels,
             "series": np.array(names, object)[codes] if unit == "test" else labels,
-            "constant": np.array(setup.names)[most],
-            "estimate_without": np.where(found.converged, found.values[rows, most], np.nan),
-            "shift": np.where(found.converged, shifts[rows, most], np.nan),
+            "constant": np.array(setup.names)[most_moved],
+            "estimate_without": np.where(refits.converged, refits.values[rows, most_moved], np.nan),
+            "shift": np.where(refits.converged, shifts[rows, most_moved], np.nan),
         }
         blocks.append(pd.DataFrame(block).sort_values("shift", key=abs, ascending=False))
     return pd.concat(blocks[::-1], ignore_index=True)

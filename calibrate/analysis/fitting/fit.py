@@ -28,7 +28,7 @@ from calibrate.stats.scatter import describe
 from calibrate.store.store import Store, in_store
 
 _STAGES = 4
-"""The estimate with its profiles counts as two; then come the held-out refits, and the findings."""
+"""The steps of progress: two for the estimate with its profiles, one for the held-out refits, one for the findings."""
 
 
 @in_store
@@ -91,50 +91,54 @@ def fit(
         as_list(free), values, limits, where, as_list(modes), error, bool(censored), int(bootstrap), int(seed)
     )
     setup = set_up(chosen, dataset, options)
-    advance = progress if progress and not bootstrap else lambda done, total: None
-    advance(0, _STAGES)
-    best, held = refits.with_held_out(setup, options.seed, lambda: advance(2, _STAGES))
-    advance(3, _STAGES)
-    before = check_in_sample(chosen, setup.fixed, setup.tests, dataset)
-    held = _unless_leaked(held, setup, before)
-    table, ratios = intervals.constants_table(setup, best), _ratios(setup, best, held, setup.exact)
+    report_progress = progress if progress and not bootstrap else lambda done, total: None
+    report_progress(0, _STAGES)
+    best, held_out = refits.with_held_out(setup, options.seed, lambda: report_progress(2, _STAGES))
+    report_progress(3, _STAGES)
+    in_sample = check_in_sample(chosen, setup.fixed, setup.tests, dataset)
+    held_out = _account_for_earlier_fits(held_out, setup, in_sample)
+    table, ratios = intervals.constants_table(setup, best), _ratios_table(setup, best, held_out, setup.exact)
     warnings = [
-        *held.warnings,
+        *held_out.warnings,
         *setup.warnings,
         *calibration_warnings(chosen),
         *bar_warnings([chosen], setup.tests, setup.kind),
     ]
     if bootstrap and best.converged:
         warnings += intervals.add_bootstrap(table, setup, best, options, progress)
-    statistics = _statistics(ratios, setup, held.method)
-    said = verdicts.findings(setup, best, table, ratios, held, before)
-    advance(_STAGES, _STAGES)
+    statistics = _statistics_table(ratios, setup, held_out.method)
+    fit_findings = verdicts.findings(setup, best, table, ratios, held_out, in_sample)
+    report_progress(_STAGES, _STAGES)
     result = Fit(
         constants=table,
         statistics=statistics,
-        correlations=_correlations(setup, best),
+        correlations=_correlations_table(setup, best),
         profiles=intervals.profiles_table(setup, best),
         ratios=ratios,
-        lower_bounds=_ratios(setup, best, held, ~setup.exact) if censored else None,
+        lower_bounds=_ratios_table(setup, best, held_out, ~setup.exact) if censored else None,
         tests=setup.tests,
-        values=_values(setup, best),
+        values=_constant_values(setup, best),
         converged=best.converged,
         model=chosen,
         data=dataset.name,
         kind=dataset.kind,
         options=options,
         fixed=changed_constants(chosen, setup.fixed),
-        constant_findings=said.constants,
+        constant_findings=fit_findings.constants,
         data_revision=dataset.revision,
         with_excluded=dataset.with_excluded,
-        findings=(*said.scores, *said.constants.values()),
+        findings=(*fit_findings.scores, *fit_findings.constants.values()),
         notes=tuple(setup.notes),
-        warnings=(*verdicts.warnings(setup, best, table, held), *warnings),
+        warnings=(*verdicts.warnings(setup, best, table, held_out), *warnings),
         minor_warnings=minor_warnings(warnings, [chosen], dataset.kind, reads_more=bool(where)),
     )
     if influence and best.converged:
-        moved = diagnostics.influence_table(setup, best)
-        result = replace(result, influence=moved, findings=(*result.findings, *diagnostics.influence_findings(moved)))
+        influence_table = diagnostics.influence_table(setup, best)
+        result = replace(
+            result,
+            influence=influence_table,
+            findings=(*result.findings, *diagnostics.influence_findings(influence_table)),
+        )
     return add_scores_with_excluded(
         _with_series_effects(result) if series_effects and best.converged else result,
         setup.excluded,
@@ -150,23 +154,18 @@ def _main_figures(result: Fit) -> str:
     return "; ".join([*constants, scores(stages, "stage")])
 
 
-def _unless_leaked(held: refits.HeldOut, setup: Setup, before: InSampleCheck) -> refits.HeldOut:
-    """A constant that an earlier fit took from these tests, and that stays fixed, has seen every series."""
-    if kept := [name for name in before.fitted_here if name not in (*setup.names, *setup.idle)]:
-        warning = Statement(
-            "no-held-out-score",
-            names=", ".join(kept),
-            model=setup.model.name,
-        )
+def _account_for_earlier_fits(held: refits.HeldOut, setup: Setup, before: InSampleCheck) -> refits.HeldOut:
+    """The held-out score, with warnings about constants that may come from these tests.
+
+    If an earlier fit took a constant from these tests and it stays fixed now, no series is truly held out. There is
+    then no score.
+    """
+    if still_fixed := [name for name in before.fitted_here if name not in (*setup.names, *setup.idle)]:
+        warning = Statement("no-held-out-score", names=", ".join(still_fixed), model=setup.model.name)
         return replace(held, ratios=np.full(len(held.ratios), np.nan), method=say("not possible"), warnings=[warning])
     warnings = [*before.doubts, *held.warnings]
     if before.is_in_sample:
-        warnings.append(
-            Statement(
-                "start-in-sample",
-                model=setup.model.name,
-            )
-        )
+        warnings.append(Statement("start-in-sample", model=setup.model.name))
     method = (
         say("{method}; the constants that you set may come from these tests", method=held.method)
         if before.typed
@@ -175,18 +174,21 @@ def _unless_leaked(held: refits.HeldOut, setup: Setup, before: InSampleCheck) ->
     return replace(held, method=method, warnings=warnings)
 
 
-def _values(setup: Setup, best: Estimate) -> dict[str, float]:
+def _constant_values(setup: Setup, best: Estimate) -> dict[str, float]:
     earlier = {
-        name: Fitted.to(seen, setup.start[name]) for name, seen in fitted_constants(setup.model, setup.fixed).items()
+        name: Fitted.to(training_tests, setup.start[name])
+        for name, training_tests in fitted_constants(setup.model, setup.fixed).items()
     }
     if not best.converged:
         return {**setup.start, **earlier}
-    seen = TrainingTests.of(setup.tests, setup.kind)
-    found = {name: Fitted.to(seen, value) for name, value in zip(setup.names, best.values.tolist(), strict=True)}
-    return {**setup.start, **earlier, **found}
+    training_tests = TrainingTests.of(setup.tests, setup.kind)
+    fitted = {
+        name: Fitted.to(training_tests, value) for name, value in zip(setup.names, best.values.tolist(), strict=True)
+    }
+    return {**setup.start, **earlier, **fitted}
 
 
-def _ratios(setup: Setup, best: Estimate, held: refits.HeldOut, rows: Array) -> pd.DataFrame:
+def _ratios_table(setup: Setup, best: Estimate, held: refits.HeldOut, rows: Array) -> pd.DataFrame:
     s = as_specimens(setup.tests, setup.kind)
     published = setup.model.evaluate(s, setup.fixed).total / s.kind.capacity_per_unit
     stages = {
@@ -202,7 +204,7 @@ def _ratios(setup: Setup, best: Estimate, held: refits.HeldOut, rows: Array) -> 
     )
 
 
-def _statistics(ratios: pd.DataFrame, setup: Setup, method: str) -> pd.DataFrame:
+def _statistics_table(ratios: pd.DataFrame, setup: Setup, method: str) -> pd.DataFrame:
     before = (
         say("before the fit, at the set values")
         if changed_constants(setup.model, setup.fixed)
@@ -222,7 +224,7 @@ def _statistics(ratios: pd.DataFrame, setup: Setup, method: str) -> pd.DataFrame
     )
 
 
-def _correlations(setup: Setup, best: Estimate) -> pd.DataFrame:
+def _correlations_table(setup: Setup, best: Estimate) -> pd.DataFrame:
     first, second = np.triu_indices(len(setup.names), 1)
     names, values = np.array(setup.names), np.where(best.converged, best.correlations[first, second], np.nan)
     return pd.DataFrame({"name": names[first], "other": names[second], "correlation": values}).dropna(ignore_index=True)

@@ -15,9 +15,7 @@ from calibrate.analysis.predict import predict
 from calibrate.analysis.result import Result
 from calibrate.analysis.saved import as_model
 from calibrate.analysis.saved.corrections import METHODS
-from calibrate.analysis.saved.fitted_data import (
-    rows_hash,
-)
+from calibrate.analysis.saved.fitted_data import rows_hash
 from calibrate.analysis.saved.probe import probe
 from calibrate.analysis.saved.record import Calibration, calibration_of
 from calibrate.analysis.selection import Data, as_specimens
@@ -30,7 +28,7 @@ from calibrate.statements import Statement
 from calibrate.store.store import Store
 from calibrate.version import __version__
 
-_HEADLINE = ("fit-unreliable", "fitted-cov", "cov-before-and-after", "held-out-cov", "constant-not-pinned-down")
+_HEADLINE_CODES = ("fit-unreliable", "fitted-cov", "cov-before-and-after", "held-out-cov", "constant-not-pinned-down")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -69,7 +67,7 @@ class Fit(Result):
     data_revision: str = ""
     """The revision of `data`, if that is a stored dataset."""
     with_excluded: bool = False
-    """Whether its excluded tests were taken back."""
+    """Whether its excluded tests were included."""
     study: str = ""
     """The study that set these constants by a method of its own, if `fit` did not."""
 
@@ -78,7 +76,7 @@ class Fit(Result):
     @property
     def headline(self) -> tuple[Statement, ...]:
         """The scores before and after the fit and held out, and any constant that the tests leave in doubt."""
-        return tuple(finding for finding in self.findings if finding.code in _HEADLINE)
+        return tuple(finding for finding in self.findings if finding.code in _HEADLINE_CODES)
 
     @property
     def model_label(self) -> str:
@@ -112,11 +110,11 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
     if not result.converged:
         raise InputError(say("A fit that did not converge cannot be saved."))
     model, s = result.model, as_specimens(result.tests, result.kind)
-    base, formula = _reference(model)
+    base, formula = _name_and_formula(model)
     earlier = calibration_of(model)
     is_function = bool(earlier.probe) if earlier else model.standing == "user" and not formula
     fitted = fitted_constants(model, result.values)
-    seen = joined([TrainingTests.of(result.tests, result.kind), *fitted.values()])
+    training_tests = joined([TrainingTests.of(result.tests, result.kind), *fitted.values()])
     return Calibration(
         name=name,
         model=base,
@@ -141,8 +139,8 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
         study=result.study or None,
         read_options=read_options or ReadOptions(),
         rows_hash=rows_hash(result.tests),
-        fingerprints=tuple(sorted(seen.fingerprints)),
-        tests=seen.tables,
+        fingerprints=tuple(sorted(training_tests.fingerprints)),
+        tests=training_tests.tables,
         constants=result.constants,
         statistics=result.statistics,
         warnings=tuple(warning.stored_text for warning in result.warnings),
@@ -151,7 +149,7 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
 
 
 def _inherited_doubts(result: Fit) -> dict[str, str]:
-    """A doubt ends only when its constant is fitted again with some effect, or is set to another value."""
+    """The constants that an earlier fit left in doubt, except those refitted with some effect or given a new value."""
     earlier = calibration_of(result.model)
     refitted = set(result.constants.loc[result.constants["status"] != "no effect", "name"])
     return {
@@ -161,11 +159,11 @@ def _inherited_doubts(result: Fit) -> dict[str, str]:
     }
 
 
-def _reference(model: Model) -> tuple[str, Any]:
+def _name_and_formula(model: Model) -> tuple[str, Any]:
     """What a record needs to find a model again: its name, and its formula if it has one."""
     if not (earlier := calibration_of(model)):
         formula: Any = model.origin.get("formula")
-        # Its kind is written down, since a later kind may know one of its columns.
+        # The kind is saved, since a kind in a later release may have a column of the same name as one of these.
         kind = "rectangular" if "@" in model.name else next(iter(model.needs))
         return model.name.removeprefix(BUILT_IN), formula and {**formula, "kind": kind}
     return join_shape(earlier.model, split_shape(model.name)[1]), earlier.formula

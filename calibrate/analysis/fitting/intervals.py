@@ -17,7 +17,8 @@ from calibrate.stats.fitting.estimate import Estimate, allowance, minimum, slope
 from calibrate.stats.fitting.least_squares import LeastSquares
 from calibrate.stats.fitting.search import lowest
 
-_CLEAR = 4  # times the rise in cost that the interval allows: a value that fits worse is not looked at again
+_CLEAR_RISE = 4
+"""A value that raises the cost by this many times what the interval allows is not checked with tests left out."""
 
 
 def constants_table(setup: Setup, best: Estimate) -> pd.DataFrame:
@@ -47,8 +48,8 @@ def profiles_table(setup: Setup, best: Estimate) -> pd.DataFrame:
 
 def _has_no_effect(setup: Setup, best: Estimate) -> Array:
     """The constants that act on no test where they started, and for which the tests rule out no other value."""
-    is_free = np.isnan(best.profiles.low) & np.isnan(best.profiles.high)
-    return best.flat & is_free & (best.values == setup.start_vector)
+    has_no_limits = np.isnan(best.profiles.low) & np.isnan(best.profiles.high)
+    return best.flat & has_no_limits & (best.values == setup.start_vector)
 
 
 def _statuses(setup: Setup, best: Estimate) -> Array:
@@ -79,8 +80,8 @@ def add_bootstrap(
     ends[0, ends[0] <= setup.problem.low + near] = ends[1, ends[1] >= setup.problem.high - near] = np.nan
     for side, values in zip(("low", "high"), ends, strict=True):
         table.insert(table.shape[1] - 1, f"bootstrap_{side}", pd.Series(values))
-    lost = Statement("bootstrap-refits-failed", failed=failed, count=len(draws))
-    return [*bootstrap_warnings(units), *([lost] if failed else [])]
+    failure_warning = Statement("bootstrap-refits-failed", failed=failed, count=len(draws))
+    return [*bootstrap_warnings(units), *([failure_warning] if failed else [])]
 
 
 def excludes_only_with(setup: Setup, best: Estimate, name: str, value: float) -> Omission | None:
@@ -88,27 +89,27 @@ def excludes_only_with(setup: Setup, best: Estimate, name: str, value: float) ->
     i = setup.names.index(name)
     if not best.problem.low[i] <= value <= best.problem.high[i] or not np.isfinite(value):
         return None
-    if _rise(best.problem, best.values, i, value, best.degrees) > _CLEAR * best.allowance.quoted[i]:
+    if _relative_cost_rise(best.problem, best.values, i, value, best.degrees) > _CLEAR_RISE * best.allowance.quoted[i]:
         return None
 
     def reaches_value(kept: Array) -> bool:
         exact = setup.exact[kept]
         if exact.sum() < len(setup.names) + 2:
             return False
-        rest = minimum(_restricted(best.problem, kept), setup.start_vector, best.values, fresh_starts=False)
+        rest = minimum(_restrict_to_tests(best.problem, kept), setup.start_vector, best.values, fresh_starts=False)
         slopes = slopes_at(rest.problem, rest.lowest.values, exact)
         allowed = allowance(rest.problem, rest.lowest.values, slopes, setup.series[kept], exact).quoted[i]
-        return bool(_rise(rest.problem, rest.lowest.values, i, value, slopes.degrees) <= allowed)
+        return bool(_relative_cost_rise(rest.problem, rest.lowest.values, i, value, slopes.degrees) <= allowed)
 
     jacobian = best.problem.jacobian(best.values) * best.problem.scale
     at_value = np.where(np.arange(len(best.values)) == i, value, best.values)
     residuals = best.problem.residuals(np.array([best.values, at_value]))
-    # A constant with no slope at the estimate has no linear influence, so each test's share of the rise stands in.
+    # A constant with no slope at the estimate has no linear influence, so each test's share of the rise is used.
     influence = np.diff(residuals**2, axis=0)[0] if best.flat[i] else np.linalg.pinv(jacobian, 1e-7)[i] * residuals[0]
     return find_decisive_omission(setup.tests, influence, reaches_value, most_tests=1, most_series=2)
 
 
-def _rise(problem: LeastSquares, best: Array, index: int, value: float, degrees: int) -> float:
+def _relative_cost_rise(problem: LeastSquares, best: Array, index: int, value: float, degrees: int) -> float:
     """How far the cost rises with one constant at `value` or beyond, over the rise that the F test allows."""
     weights, is_held = np.ones((1, len(problem.observed))), np.arange(len(best)) == index
     start = problem.solve_many(np.where(is_held, value, best)[None], weights, ~is_held[None]).values[0]
@@ -118,6 +119,6 @@ def _rise(problem: LeastSquares, best: Array, index: int, value: float, degrees:
     return (lowest(beyond, start, fresh_starts=False).cost - cost) / allowed
 
 
-def _restricted(problem: LeastSquares, kept: Array) -> LeastSquares:
+def _restrict_to_tests(problem: LeastSquares, kept: Array) -> LeastSquares:
     rest = replace(problem, predict=lambda values: problem.predict(values)[:, kept], observed=problem.observed[kept])
     return replace(rest, lower_bound=rest.lower_bound[kept]) if isinstance(rest, Censored) else rest

@@ -15,7 +15,7 @@ from calibrate.stats.fitting.least_squares import LeastSquares, joined
 from calibrate.stats.fitting.search import lowest_of_each, nearest_to_start
 
 Progress = Callable[[int, int], None]
-_PASSES = 3
+_MOST_PASSES = 3
 
 
 @dataclass(frozen=True)
@@ -37,16 +37,16 @@ class HeldOut:
 
 def with_held_out(setup: Setup, seed: int, on_estimate: Callable[[], None] = lambda: None) -> tuple[Estimate, HeldOut]:
     """The fit and its held-out refits. If a refit suits all the tests better than the fit does, both are made again."""
-    lead, every_test = None, np.ones((1, len(setup.tests)))
-    for _ in range(_PASSES):
-        best = estimate(setup.problem, setup.start_vector, setup.exact, setup.series, lead)
+    better_start, every_test = None, np.ones((1, len(setup.tests)))
+    for _ in range(_MOST_PASSES):
+        best = estimate(setup.problem, setup.start_vector, setup.exact, setup.series, better_start)
         on_estimate()
-        held = held_out(setup, seed, best.minimum)
-        costs = setup.problem.costs(np.where(np.isnan(held.values), best.values, held.values), every_test)
+        refits = held_out(setup, seed, best.minimum)
+        costs = setup.problem.costs(np.where(np.isnan(refits.values), best.values, refits.values), every_test)
         if not costs.min() < best.cost - 0.05 * setup.problem.variance(best.cost):
             break
-        lead = held.values[costs.argmin()]
-    return best, held if lead is None else replace(held, is_in_doubt=True)
+        better_start = refits.values[costs.argmin()]
+    return best, refits if better_start is None else replace(refits, is_in_doubt=True)
 
 
 def held_out(setup: Setup, seed: int, full: Minimum | None = None) -> HeldOut:
@@ -55,18 +55,18 @@ def held_out(setup: Setup, seed: int, full: Minimum | None = None) -> HeldOut:
     chosen = series_folds(setup.tests, seed, setup.exact)
     folds, warnings, is_in_doubt = chosen.of_row, list(chosen.warnings), False
     ratios, values = np.full(len(folds), np.nan), np.full((folds.max() + 1, len(setup.names)), np.nan)
-    size = max(1_000_000 // len(folds), 1)
-    for first in range(0, len(values), size):
-        block = np.arange(first, min(first + size, len(values)))
-        inside = folds == block[:, None]
-        weights = (~inside).astype(float)
-        found, has_doubt = lowest_of_each(setup.problem, setup.start_vector, weights, full.lowest)
-        # The full fit has seen the held-out tests, so it must not choose among values that fit the others equally.
-        refitted = nearest_to_start(setup.problem, found.values, weights, setup.start_vector)
-        sound = found.converged & ((~inside & setup.exact).sum(axis=1) > len(setup.names))
-        values[block[sound]], is_in_doubt = refitted[sound], is_in_doubt or has_doubt
-        member, row = np.nonzero(inside & sound[:, None])
-        ratios[row] = setup.ratios(refitted)[member, row]
+    block_size = max(1_000_000 // len(folds), 1)
+    for first in range(0, len(values), block_size):
+        block = np.arange(first, min(first + block_size, len(values)))
+        in_fold = folds == block[:, None]
+        weights = (~in_fold).astype(float)
+        solutions, has_doubt = lowest_of_each(setup.problem, setup.start_vector, weights, full.lowest)
+        # The full fit used the held-out tests, so it must not decide between values that fit the others equally well.
+        refitted = nearest_to_start(setup.problem, solutions.values, weights, setup.start_vector)
+        is_usable = solutions.converged & ((~in_fold & setup.exact).sum(axis=1) > len(setup.names))
+        values[block[is_usable]], is_in_doubt = refitted[is_usable], is_in_doubt or has_doubt
+        fold, row = np.nonzero(in_fold & is_usable[:, None])
+        ratios[row] = setup.ratios(refitted)[fold, row]
     if failed := int(np.isnan(ratios[setup.exact]).sum()):
         warnings.append(Statement("held-out-refits-failed", count=failed))
     return HeldOut(ratios, values, folds, chosen.by_series, chosen.method, warnings, full.lowest.values, is_in_doubt)
@@ -82,5 +82,5 @@ def bootstrap(
         done += len(counts)
         if progress:
             progress(done, count)
-    found = joined(blocks)
-    return np.where(found.converged[:, None], found.values, np.nan)
+    solutions = joined(blocks)
+    return np.where(solutions.converged[:, None], solutions.values, np.nan)

@@ -55,7 +55,7 @@ class Setup:
     excluded: int
     """How many tests were left out because they are excluded."""
     leaves_bias: bool = False
-    """Whether "all" left `bias` fixed, because the other constants can stand in for it."""
+    """Whether "all" left `bias` fixed, because the other constants can replace it exactly."""
 
     @property
     def too_few(self) -> bool:
@@ -76,10 +76,10 @@ class Setup:
 
 def set_up(model: Model, dataset: Dataset, options: FitOptions) -> Setup:
     _check_options(options)
-    free, limits, start = _constants(model, options)
+    free, limits, start = _free_limits_and_start(model, options)
     modes = parse_modes(options.modes) or dataset.default_modes
     selected = select_tests(dataset, options.where, (*modes, *_YIELDED_FIRST) if options.censored else options.modes)
-    tests, gaps = _rows_with_values(model, selected.table, dataset.kind, start)
+    tests, left_out_warnings = _rows_with_values(model, selected.table, dataset.kind, start)
     exact, specimens = tests["failure_mode"].isin(modes).to_numpy(), as_specimens(tests, dataset.kind)
     fixed = {name: value for name, value in options.constants.items() if name not in free}
     notes = [selected.account, *unit_notes(dataset), *model_notes(model, fixed)]
@@ -89,22 +89,38 @@ def set_up(model: Model, dataset: Dataset, options: FitOptions) -> Setup:
     def problem_for(names: list[str]) -> LeastSquares:
         return _problem(model, specimens, start, {name: limits[name] for name in names}, exact, options)
 
-    def started(names: list[str]) -> tuple[Array, Array]:
-        return _start(problem_for(names), np.array([start[name] for name in names]), model.standing == "user")
+    def start_for(names: list[str]) -> tuple[Array, Array]:
+        return _start_and_effects(
+            problem_for(names), np.array([start[name] for name in names]), model.standing == "user"
+        )
 
-    vector, matters = started(free)
+    vector, has_effect = start_for(free)
     came_with_all = "bias" in free and "bias" not in options.free and "bias" not in options.bounds
-    leaves_bias = came_with_all and bool(_others_stand_in(problem_for(free), vector, exact)[free.index("bias")])
+    leaves_bias = came_with_all and bool(_replaceable_constants(problem_for(free), vector, exact)[free.index("bias")])
     if leaves_bias:
         free.remove("bias")
-        vector, matters = started(free)
-    names, idle = list(compress(free, matters)), list(compress(free, ~matters))
-    _check_enough(int(exact.sum()), names, idle)
-    problem = rescaled(problem_for(names), vector[matters])
-    warnings = [*selected.warnings, *gaps, *lower_bound_warnings(tests[exact])]
+        vector, has_effect = start_for(free)
+    names, idle = list(compress(free, has_effect)), list(compress(free, ~has_effect))
+    _check_enough_to_fit(int(exact.sum()), names, idle)
+    problem = rescaled(problem_for(names), vector[has_effect])
+    warnings = [*selected.warnings, *left_out_warnings, *lower_bound_warnings(tests[exact])]
     warnings += series_warnings(tests, dataset.series_caution)
-    account = notes, warnings, selected.excluded, leaves_bias
-    return Setup(model, dataset.kind, tests, exact, start, names, idle, problem, vector[matters], fixed, *account)
+    return Setup(
+        model=model,
+        kind=dataset.kind,
+        tests=tests,
+        exact=exact,
+        start=start,
+        names=names,
+        idle=idle,
+        problem=problem,
+        start_vector=vector[has_effect],
+        fixed=fixed,
+        notes=notes,
+        warnings=warnings,
+        excluded=selected.excluded,
+        leaves_bias=leaves_bias,
+    )
 
 
 def _problem(
@@ -128,20 +144,20 @@ def _problem(
     return Censored(*parts, lower_bound=~exact) if options.censored else LeastSquares(*parts, options.error == "log")
 
 
-def _start(problem: LeastSquares, given: Array, is_rough: bool) -> tuple[Array, Array]:
+def _start_and_effects(problem: LeastSquares, given: Array, is_rough: bool) -> tuple[Array, Array]:
     """Where the solver starts, and which constants have any effect.
 
     The values given for a user's formula may be far out, and then one constant can hide another behind a cap.
     """
     problem = rescaled(problem, given)
-    matters = _has_effect(problem, given)
-    if not (is_rough and matters.any()):
-        return given, matters
+    has_effect = _has_effect(problem, given)
+    if not (is_rough and has_effect.any()):
+        return given, has_effect
     better = good_start(problem, given)
-    return better, matters | _has_effect(rescaled(problem, better), better)
+    return better, has_effect | _has_effect(rescaled(problem, better), better)
 
 
-def _others_stand_in(problem: LeastSquares, values: Array, exact: Array) -> Array:
+def _replaceable_constants(problem: LeastSquares, values: Array, exact: Array) -> Array:
     """Which constants the others can replace exactly. Too few tests would make any of them seem so."""
     is_enough = exact.sum() > len(values)
     return slopes_at(rescaled(problem, values), values, exact).inseparable & is_enough
@@ -177,7 +193,7 @@ def _censored_note(tests: pd.DataFrame, exact: Array) -> str:
     )
 
 
-def _check_enough(count: int, names: list[str], idle: list[str]) -> None:
+def _check_enough_to_fit(count: int, names: list[str], idle: list[str]) -> None:
     if not names:
         raise InputError(
             say(
@@ -196,7 +212,9 @@ def _check_enough(count: int, names: list[str], idle: list[str]) -> None:
         )
 
 
-def _constants(model: Model, options: FitOptions) -> tuple[list[str], dict[str, Constant], dict[str, float]]:
+def _free_limits_and_start(
+    model: Model, options: FitOptions
+) -> tuple[list[str], dict[str, Constant], dict[str, float]]:
     """The freed names, every constant with its bounds, and every constant's fixed or starting value."""
     if not options.free:
         raise InputError(
@@ -228,14 +246,14 @@ def _constants(model: Model, options: FitOptions) -> tuple[list[str], dict[str, 
 def _rows_with_values(
     model: Model, tests: pd.DataFrame, kind: str, start: Mapping[str, float]
 ) -> tuple[pd.DataFrame, list[Statement]]:
-    answer = model.evaluate(as_specimens(tests, kind), start)
-    usable = answer.total > 0
+    capacity = model.evaluate(as_specimens(tests, kind), start)
+    usable = capacity.total > 0
     if usable.all():
         return tests, []
-    reasons = pd.Series(labels({**answer.no_value, "the capacity is zero": answer.total == 0}, len(tests))[~usable])
+    reasons = pd.Series(labels({**capacity.no_value, "the capacity is zero": capacity.total == 0}, len(tests))[~usable])
     facts = {"model": model.name, "count": len(reasons), "reasons": "; ".join(reasons.unique()[:4])}
-    # Dropping the tests that a formula gets most wrong would flatter it.
-    if not usable.any() or answer.no_value["the formula gives a negative capacity"].any():
+    # Dropping the tests that a formula gets most wrong would make it look better than it is.
+    if not usable.any() or capacity.no_value["the formula gives a negative capacity"].any():
         raise InputError(
             say(
                 "{model} has no value for {count} of these tests: {reasons}. Correct the formula or its starting "

@@ -1,4 +1,4 @@
-"""A fit in plain words: what the tests pin down, what they do not, and why a number should be distrusted."""
+"""A fit in plain words: what the tests determine, what they do not, and why a number should be distrusted."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +22,8 @@ from calibrate.stats.fitting.estimate import Estimate
 from calibrate.stats.groups import JACKKNIFE_SERIES
 from calibrate.stats.jackknife import cov_difference
 
-_NARROW = 1.3  # between-series over linearised standard error, above which the profile interval misleads
+_MISLEADING_ERROR_RATIO = 1.3
+"""The profile interval misleads if the between-series standard error is this many times the linearised one."""
 
 
 @dataclass(frozen=True)
@@ -40,39 +41,39 @@ def findings(
     if setup.too_few:
         return FitFindings([Statement("fit-unreliable", count=int(setup.exact.sum()))], {})
     first, fitted, held_out = ratios["ratio"].to_numpy().reshape(3, -1)
-    scores = [_on_scatter(first, fitted)]
+    scores = [_scatter_finding(first, fitted)]
     if np.isfinite(held_out).all():
-        said = [Statement("held-out-cov", cov=_cov(held_out), method=held.method)]
+        sentences = [Statement("held-out-cov", cov=_cov_percent(held_out), method=held.method)]
         if held.by_series and not (before.doubts or series_warnings(setup.tests, "")):
-            said.append(Statement("quote-held-out"))
+            sentences.append(Statement("quote-held-out"))
         if np.isfinite(first).all() and not before.is_in_sample:
-            said += _on_gain(first, held_out, setup.tests[setup.exact], held)
-        scores.append(together(said))
+            sentences += _gain_findings(first, held_out, setup.tests[setup.exact], held)
+        scores.append(together(sentences))
     if isinstance(best.problem, Censored):
         scores.append(Statement("censored-scatter", sigma=best.problem.sigma(best.values)))
     if setup.leaves_bias:
         scores.append(Statement("bias-left-out", value=setup.start["bias"]))
     rows = constants[constants["status"].isin(("ok", "not pinned down"))].to_dict("records")
-    return FitFindings(scores, {row["name"]: _on_constant(row, setup, best) for row in rows})
+    return FitFindings(scores, {row["name"]: _constant_finding(row, setup, best) for row in rows})
 
 
-def _cov(ratios: Array) -> float:
+def _cov_percent(ratios: Array) -> float:
     return 100 * ratios.std(ddof=1) / ratios.mean()
 
 
-def _on_scatter(first: Array, fitted: Array) -> Statement:
+def _scatter_finding(first: Array, fitted: Array) -> Statement:
     if not np.isfinite(first).all():
-        return Statement("fitted-cov", cov=_cov(fitted))
+        return Statement("fitted-cov", cov=_cov_percent(fitted))
     return Statement(
         "cov-before-and-after",
-        before=_cov(first),
-        after=_cov(fitted),
+        before=_cov_percent(first),
+        after=_cov_percent(fitted),
         mean_before=first.mean(),
         mean_after=fitted.mean(),
     )
 
 
-def _on_gain(first: Array, held_out: Array, tests: pd.DataFrame, held: HeldOut) -> list[Statement]:
+def _gain_findings(first: Array, held_out: Array, tests: pd.DataFrame, held: HeldOut) -> list[Statement]:
     """The held-out scatter against that before the fit, by the same test as `compare`."""
     difference = cov_difference(held_out, first, series_of(tests)[0])
     if difference.estimate >= 0:
@@ -85,8 +86,11 @@ def _on_gain(first: Array, held_out: Array, tests: pd.DataFrame, held: HeldOut) 
     return [Statement("gain-clear"), *sensitivity_note(omission)]
 
 
-def _on_constant(row: dict[str, Any], setup: Setup, best: Estimate) -> Statement:
-    """Quotes the series interval where there is one, since the profile interval takes the tests as independent."""
+def _constant_finding(row: dict[str, Any], setup: Setup, best: Estimate) -> Statement:
+    """A constant's estimate and interval, and whether the interval excludes its value before the fit.
+
+    The series interval is quoted where there is one, since the profile interval takes the tests as independent.
+    """
     index = setup.names.index(row["name"])
     low, high = best.quoted[:, index]
     basis = (
@@ -95,28 +99,31 @@ def _on_constant(row: dict[str, Any], setup: Setup, best: Estimate) -> Statement
         else say("assuming independent tests")
     )
     if np.isfinite([low, high]).all():
-        said = Statement("constant-estimate", basis=basis, start=low, end=high, **row)
-    elif np.isfinite([low, high]).any() and _is_level(best, index, 1 if np.isfinite(low) else -1):
+        estimate = Statement("constant-estimate", basis=basis, start=low, end=high, **row)
+    elif np.isfinite([low, high]).any() and _is_flat_beyond_estimate(best, index, 1 if np.isfinite(low) else -1):
         code = "constant-at-least" if np.isfinite(low) else "constant-at-most"
-        said = Statement(code, basis=basis, end=np.fmin(low, high), **row)
+        estimate = Statement(code, basis=basis, end=np.fmin(low, high), **row)
     else:
-        said = Statement("constant-not-pinned-down", interval=_open_interval(low, high), basis=basis, **row)
+        estimate = Statement("constant-not-pinned-down", interval=_open_interval(low, high), basis=basis, **row)
     value = row["published"]
     if setup.model.standing in OWN_STANDINGS:
-        named = say("the starting value {value:g}", value=value)
+        value_in_words = say("the starting value {value:g}", value=value)
     else:
-        named = say("the published {value:g}", value=value)
+        value_in_words = say("the published {value:g}", value=value)
     if not (value < low or value > high):
         # An interval that is open at a bound says nothing of what lies beyond it.
         was_tried = best.problem.low[index] <= value <= best.problem.high[index]
         return together(
-            [said, Statement("value-not-contradicted" if was_tried else "value-beyond-bounds", value=named)]
+            [
+                estimate,
+                Statement("value-not-contradicted" if was_tried else "value-beyond-bounds", value=value_in_words),
+            ]
         )
     omission = excludes_only_with(setup, best, row["name"], value)
-    return together([said, Statement("value-excluded", value=named), *sensitivity_note(omission)])
+    return together([estimate, Statement("value-excluded", value=value_in_words), *sensitivity_note(omission)])
 
 
-def _is_level(best: Estimate, index: int, direction: int) -> bool:
+def _is_flat_beyond_estimate(best: Estimate, index: int, direction: int) -> bool:
     """Whether every value past the estimate, on one side, fits exactly as well."""
     beyond = (h for i, value, h in best.profiles.points if i == index and direction * (value - best.values[i]) > 0)
     return bool(best.flat[index]) and all(height < 1e-3 for height in beyond)
@@ -133,31 +140,33 @@ def _open_interval(low: float, high: float) -> str:
 
 
 def warnings(setup: Setup, best: Estimate, constants: pd.DataFrame, held: HeldOut) -> list[Statement]:
-    def named(status: str) -> str:
+    def names_with(status: str) -> str:
         return ", ".join(constants.loc[constants["status"] == status, "name"])
 
     if not best.converged:
         return [Statement("not-converged")]
-    said = []
+    statements = []
     for status, code in (("no effect", "no-effect"), ("not separable", "not-separable"), ("on a bound", "on-a-bound")):
-        if names := named(status):
-            said.append(Statement(code, names=names))
+        if names := names_with(status):
+            statements.append(Statement(code, names=names))
     if best.minimum.lowest.is_in_doubt or held.is_in_doubt:
-        said.append(Statement("several-minima"))
+        statements.append(Statement("several-minima"))
     if setup.too_few:
-        said.append(Statement("too-few-for-fit", count=int(setup.exact.sum()), free=len(setup.names)))
+        statements.append(Statement("too-few-for-fit", count=int(setup.exact.sum()), free=len(setup.names)))
     for i, j in zip(*np.nonzero(np.triu(np.abs(best.correlations) > 0.99, 1)), strict=True):
         first, second = setup.names[i], setup.names[j]
-        said.append(Statement("strongly-correlated", first=first, second=second, value=best.correlations[i, j]))
-    return said + _series_warnings(setup, best, constants)
+        statements.append(Statement("strongly-correlated", first=first, second=second, value=best.correlations[i, j]))
+    return statements + _series_warnings(setup, best, constants)
 
 
 def _series_warnings(setup: Setup, best: Estimate, constants: pd.DataFrame) -> list[Statement]:
-    """The profile interval takes the tests as independent. These say where that matters."""
+    """Warnings for where it matters that the profile interval takes the tests as independent."""
     if len(np.unique(setup.series[setup.exact])) < JACKKNIFE_SERIES:
         return []
     has_profile = constants[["low", "high"]].notna().any(axis=1)
     lacking = constants.loc[has_profile & constants["series_inflation"].isna(), "name"]
-    said = [Statement("too-few-series-for-constant", names=", ".join(lacking))] if len(lacking) else []
+    statements = [Statement("too-few-series-for-constant", names=", ".join(lacking))] if len(lacking) else []
     factor = np.sqrt(np.nan_to_num(best.allowance.series_inflation / best.allowance.profile)).max()
-    return said + [Statement("profile-too-narrow", factor=factor)] * bool(factor >= _NARROW)
+    if factor >= _MISLEADING_ERROR_RATIO:
+        statements.append(Statement("profile-too-narrow", factor=factor))
+    return statements

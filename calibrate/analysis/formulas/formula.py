@@ -124,8 +124,8 @@ def from_record(record: Mapping[str, Any]) -> Model:
         raise InputError(say("The unit of {name} has no effect: the expression reads no such column.", name=name))
     if constants:
         record = {**record, "constants": {name: _without_open_bounds(c) for name, c in record["constants"].items()}}
-    own = OwnFormula(record, expression, names, constants, str(expression.result))
-    return own.model(symbols=record["symbols"]) if "symbols" in record else own.model()
+    own_formula = OwnFormula(record, expression, names, constants, str(expression.result))
+    return own_formula.model(symbols=record["symbols"]) if "symbols" in record else own_formula.model()
 
 
 def as_toml(model: Model) -> str:
@@ -141,8 +141,8 @@ def as_toml(model: Model) -> str:
         lines += ["", "[units]", *map(" = ".join, pairs)]
     lines += ["", "[constants]"]
     for name, given in record.get("constants", {}).items():
-        facts = given if isinstance(given, dict) else {"value": given}
-        inner = ", ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in facts.items())
+        entries = given if isinstance(given, dict) else {"value": given}
+        inner = ", ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in entries.items())
         lines.append(f"{json.dumps(name, ensure_ascii=False)} = {{ {inner} }}")
     return "\n".join([*lines, ""])
 
@@ -156,13 +156,13 @@ def _without_open_bounds(given: Any) -> Any:
 
 
 def _constant(name: str, given: Any) -> Constant:
-    facts = given if isinstance(given, dict) else {"value": given}
-    numbers: list[Any] = [facts.get("value"), facts.get("low", -math.inf), facts.get("high", math.inf)]
-    if set(facts) - set(_CONSTANT_KEYS) or any(type(number) not in (int, float) for number in numbers):
+    entries = given if isinstance(given, dict) else {"value": given}
+    numbers: list[Any] = [entries.get("value"), entries.get("low", -math.inf), entries.get("high", math.inf)]
+    if set(entries) - set(_CONSTANT_KEYS) or any(type(number) not in (int, float) for number in numbers):
         raise InputError(
             say("Write the constant {name} as a number, or as {{value = 1, low = 0, high = 2}}.", name=name)
         )
     value, low, high = numbers
     if not (abs(value) < 1e100 and low <= value <= high and low < high):
         raise InputError(say("The constant {name} must be a finite number between its low and high.", name=name))
-    return Constant(value, low, high, str(facts.get("meaning", "")), str(facts.get("unit", "")))
+    return Constant(value, low, high, str(entries.get("meaning", "")), str(entries.get("unit", "")))

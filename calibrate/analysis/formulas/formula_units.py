@@ -16,7 +16,7 @@ from calibrate.statements import Statement
 
 
 def units_of(model: Model) -> Mapping[str, str]:
-    """By the name in the formula, as far as they are known."""
+    """The units of the user's own columns, by their names in the formula, as far as they are known."""
     return cast(Mapping[str, str], model.origin.get("units", {}))
 
 
@@ -25,7 +25,7 @@ def unit_warnings(model: Model) -> list[Statement]:
 
 
 def with_units(model: Model, units: Mapping[str, str]) -> Model:
-    """The same model, which says these units beside its equation and holds later tables to them."""
+    """The same model, with these units in its legend. Later tables must have the same units."""
     if not (read := {name: unit for name, unit in units.items() if name in _columns_read(model)}):
         return model
     legend = {name: say("your own column, in {unit}", unit=unit) for name, unit in read.items()}
@@ -55,27 +55,30 @@ def with_table_units(model: Model, dataset: Dataset) -> Model:
     for name in _columns_read(model):
         column = column_named(name, table)
         if column in table and name not in known and (stored := converted_into(table, column, kind)):
-            symbols = (key for key, behind in kind.formula_symbols.items() if behind == (stored,))
+            symbols = (key for key, columns in kind.formula_symbols.items() if columns == (stored,))
             fixed = next((key for key in symbols if key not in table), stored)
             warnings.append(Statement("reads-raw-column", model=model.name, header=column, column=stored, fixed=fixed))
     warnings += _new_symbol_warnings(model, dataset)
-    own = {name: say("your own column, as it is") for name in own_columns_of(table) if name in model.legend}
-    if warnings or own:
-        model = replace(model, legend={**model.legend, **own}, origin={**model.origin, "raw_columns": warnings})
+    own_legend = {name: say("your own column, as it is") for name in own_columns_of(table) if name in model.legend}
+    if warnings or own_legend:
+        model = replace(model, legend={**model.legend, **own_legend}, origin={**model.origin, "raw_columns": warnings})
     return with_units(model, {**stated, **units_of(model)})
 
 
 def _new_symbol_warnings(model: Model, dataset: Dataset) -> Iterator[Statement]:
-    """A symbol that a later release added gives way to a column of its name, and has a default where it has none."""
+    """Warnings about symbols that a later release added.
+
+    A column with the symbol's name hides the symbol. A symbol whose own column is missing takes a default value.
+    """
     kind, table = get_kind(dataset.kind), dataset.table
     for name in sorted(set(model.legend or ()) & set(kind.formula_symbols) - set(released_symbols(kind.name))):
-        behind = kind.formula_symbols[name]
+        source_columns = kind.formula_symbols[name]
         if name in _columns_read(model):
             if (header := column_named(name, table)) in table:
-                facts = {"header": header, "unit": kind.symbols[name].unit, "columns": ", ".join(behind)}
+                facts = {"header": header, "unit": kind.symbols[name].unit, "columns": ", ".join(source_columns)}
                 yield Statement("column-hides-symbol", model=model.name, name=name, **facts)
             continue
-        for column in behind:
+        for column in source_columns:
             if column not in table and (default := known_columns(kind)[column].default) is not None:
                 yield Statement("symbol-has-default", model=model.name, name=name, column=column, value=default)
 

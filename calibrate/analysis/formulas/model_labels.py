@@ -19,24 +19,23 @@ def model_label(model: Model, constants: Mapping[str, float]) -> str:
     changed = changed_constants(model, constants)
     if len(changed) > _MOST_IN_A_LABEL:
         return say("{model} ({count} constants changed)", model=model.name, count=len(changed))
-    return f"{model.name} ({_listed(changed, '.4g')})" if changed else model.name
+    return f"{model.name} ({_format_constants(changed, '.4g')})" if changed else model.name
 
 
 def model_notes(model: Model, constants: Mapping[str, float]) -> list[str]:
     """How a model is computed, where its name does not say."""
     notes = formula_notes(model)
     if changed := changed_constants(model, constants):
-        notes.append(say("{model} is computed with {constants}.", model=model.name, constants=_listed(changed)))
+        notes.append(
+            say("{model} is computed with {constants}.", model=model.name, constants=_format_constants(changed))
+        )
     return notes
 
 
 def set_constants_warning(names: list[str]) -> Statement:
-    """Nothing shows where a number that was typed in came from."""
-    return Statement(
-        "set-constants",
-        names=", ".join(names),
-    )
+    """The warning that these constants were typed in, so that it is not known which tests they came from."""
+    return Statement("set-constants", names=", ".join(names))
 
 
-def _listed(constants: Mapping[str, float], style: str = "g") -> str:
+def _format_constants(constants: Mapping[str, float], style: str = "g") -> str:
     return ", ".join(f"{name} = {value:{style}}" for name, value in constants.items())

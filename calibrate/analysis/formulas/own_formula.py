@@ -37,7 +37,7 @@ _SPELLINGS = {
 
 @dataclass(frozen=True, eq=False)
 class OwnFormula:
-    """A formula before it meets a table. Only then is it known which names are the table's own columns."""
+    """A formula that is not yet bound to a table. Only the table shows which of its names are columns."""
 
     facts: Mapping[str, Any]
     """The keys of a formula's file."""
@@ -52,7 +52,7 @@ class OwnFormula:
         return self.facts.get("name") or "my-formula"
 
     def model(self, kind: Kind | None = None, symbols: Collection[str] | None = None) -> Model:
-        """`symbols` are the names that are not columns. Left out, they are open until `bound` settles them."""
+        """`symbols` are the names that are not columns. If it is None, `bound` decides that later from a table."""
         kind = kind or self._kind(self.names if symbols is None else symbols)
         meanings = _meanings(kind, self.names if symbols is None else symbols)
         self._check_names(kind)
@@ -84,7 +84,7 @@ class OwnFormula:
     ) -> Callable[..., Capacity]:
         def read_inputs(s: Specimens) -> dict[str, Array]:
             inputs = {
-                name: kind.symbols[meanings[name]].of(s) if name in meanings else _column(s, name)
+                name: kind.symbols[meanings[name]].of(s) if name in meanings else _read_column(s, name)
                 for name in self.names
             }
             _check_row_by_row(self.name, self.compute, inputs, self.constants, s.count)
@@ -94,7 +94,7 @@ class OwnFormula:
             inputs = s.once(read_inputs)
             given = {**inputs, **values}
             steps = self.compute.steps(given) if isinstance(self.compute, TypedFormula) else {}
-            flags = {} if kind.is_free_form else _assumptions(s, columns)
+            flags = {} if kind.is_free_form else _assumption_flags(s, columns)
             return Capacity({"total": factor * self.compute(given)}, terms={**inputs, **steps}, flags=flags)
 
         return function
@@ -137,50 +137,50 @@ class OwnFormula:
 
 
 def bound(model: Model, dataset: Dataset) -> Model:
-    """A user's formula as it reads this table, in which a column wins over a symbol. Other models stay as they are."""
-    return with_table_units(_settled(model, dataset), dataset)
+    """A user's formula as it reads this table, where a column hides a symbol. Other models are unchanged."""
+    return with_table_units(_resolve_names(model, dataset), dataset)
 
 
-def _settled(model: Model, dataset: Dataset) -> Model:
-    own = model.origin.get("own")
-    if not isinstance(own, OwnFormula):
+def _resolve_names(model: Model, dataset: Dataset) -> Model:
+    own_formula = model.origin.get("own")
+    if not isinstance(own_formula, OwnFormula):
         return model
     kind, table = get_kind(dataset.kind), dataset.table
-    for taken in filter(is_first_column, own.constants.keys() & set(table) & set(known_columns(kind))):
+    for taken in filter(is_first_column, own_formula.constants.keys() & set(table) & set(known_columns(kind))):
         raise InputError(say("A constant cannot be called {name}; that name is taken.", name=taken))
     if kind.is_free_form:
-        _check_unit(own, str(table[kind.marker].iloc[0]))
+        _check_unit(own_formula, str(table[kind.marker].iloc[0]))
     if not model.origin["is_open"]:
         return model
-    symbols = [name for name in own.names if name not in table]
+    symbols = [name for name in own_formula.names if name not in table]
     symbols = [
         name for name in symbols if name in released_symbols(kind.name) or column_named(name, table) not in table
     ]
-    found, shape = own.model(symbols=symbols), split_shape(model.name)[1]
+    resolved, shape = own_formula.model(symbols=symbols), split_shape(model.name)[1]
     if shape:
-        return replaced(found, shape)
-    if found.needs_for(kind) is None and not own.facts.get("kind"):
-        suited = own.model(kind, symbols)
-        if kind.is_free_form or all(column_named(column, table) in table for column in suited.needs[kind.name]):
-            found = suited
+        return replaced(resolved, shape)
+    if resolved.needs_for(kind) is None and not own_formula.facts.get("kind"):
+        for_this_kind = own_formula.model(kind, symbols)
+        if kind.is_free_form or all(column_named(column, table) in table for column in for_this_kind.needs[kind.name]):
+            resolved = for_this_kind
     known = known_columns(kind)
     needs = {
         key: tuple(name if name in known else column_named(name, table) for name in names)
-        for key, names in found.needs.items()
+        for key, names in resolved.needs.items()
     }
-    return replace(found, needs=needs)
+    return replace(resolved, needs=needs)
 
 
 def as_calibrated(model: Model, sample: Mapping[str, Any]) -> Model:
     """A Python function with the meanings that its names had when `sample` was taken of it."""
-    own = model.origin.get("own")
-    if not isinstance(own, OwnFormula):
+    own_formula = model.origin.get("own")
+    if not isinstance(own_formula, OwnFormula):
         return model
     kind, shape = get_kind(sample["kind"]), split_shape(model.name)[1]
-    found = own.model(symbols=sample.get("symbols", ()))
+    resolved = own_formula.model(symbols=sample.get("symbols", ()))
     if shape:
-        return replaced(found, shape)
-    return own.model(kind, sample.get("symbols", ())) if found.needs_for(kind) is None else found
+        return replaced(resolved, shape)
+    return own_formula.model(kind, sample.get("symbols", ())) if resolved.needs_for(kind) is None else resolved
 
 
 def formula_notes(model: Model) -> list[str]:
@@ -194,7 +194,7 @@ def formula_notes(model: Model) -> list[str]:
 
 
 def _check_unit(own: OwnFormula, test_unit: str) -> None:
-    """A function's unit is N unless it says otherwise, so only a file can name one that conflicts."""
+    """Refuse a typed formula whose unit is not the tests'. A function is not checked, since its unit defaults to N."""
     unit = own.facts.get("unit")
     if isinstance(own.compute, TypedFormula) and unit and unit != test_unit:
         raise InputError(
@@ -227,7 +227,7 @@ def _legend(kind: Kind, meanings: Mapping[str, str], name: str) -> str:
     return f"{translate(words)} ({unit})" if unit else translate(words)
 
 
-def _assumptions(s: Specimens, columns: list[str]) -> dict[str, Array]:
+def _assumption_flags(s: Specimens, columns: list[str]) -> dict[str, Array]:
     """The flags of a formula that leaves the axial force out, or reads a column that the table lacks."""
     flags = {} if "axial_kn" in columns else ignored_axial_force(s)
     known = known_columns(s.kind)
@@ -239,7 +239,7 @@ def _assumptions(s: Specimens, columns: list[str]) -> dict[str, Array]:
     return flags
 
 
-def _column(s: Specimens, name: str) -> Array:
+def _read_column(s: Specimens, name: str) -> Array:
     column = s.as_named_by_user(name if name in known_columns(s.kind) else column_named(name, s.columns))
     if column in s.columns and s.columns[column].dtype.kind != "f":
         raise InputError(say("A formula cannot use {column}: it is the result of the test, or text.", column=name))
@@ -263,14 +263,17 @@ def _column(s: Specimens, name: str) -> Array:
 def _check_row_by_row(
     name: str, compute: Compute, inputs: Mapping[str, Array], constants: Mapping[str, Constant], count: int
 ) -> None:
-    """np.min for np.minimum gives plausible numbers that depend on the other rows."""
+    """Refuse a formula whose value for one row depends on the other rows.
+
+    np.min in place of np.minimum does that, and the numbers still look plausible.
+    """
     values = {key: np.float64(value) for key, value in constants.items()}
     together = compute({**inputs, **values})
     rows = np.unique(np.linspace(0, count - 1, 8).astype(int))
     alone = [compute({**{key: column[[row]] for key, column in inputs.items()}, **values}) for row in rows]
-    shaped = np.shape(together) in ((), (count,)) and all(np.size(value) == 1 for value in alone)
+    has_right_shape = np.shape(together) in ((), (count,)) and all(np.size(value) == 1 for value in alone)
     if not (
-        shaped
+        has_right_shape
         and np.allclose(
             np.broadcast_to(together, count)[rows], [np.ravel(value)[0] for value in alone], rtol=1e-9, equal_nan=True
         )

@@ -15,7 +15,7 @@ from calibrate.models.core.model import Model, symbol_values
 Span = tuple[str, float, float]
 
 
-class _Recording(Specimens):
+class _RecordingSpecimens(Specimens):
     """Specimens that note each column that a formula reads, with its defaults filled in."""
 
     def __init__(self, s: Specimens, read: dict[str, Array], derived: frozenset[str] = frozenset()) -> None:
@@ -29,7 +29,7 @@ class _Recording(Specimens):
         return self._noted(column, super().text(column))
 
     def changed(self, kind: Kind | str | None = None, **columns: Values) -> Specimens:
-        return _Recording(super().changed(kind, **columns), self.read, self.derived | columns.keys())
+        return _RecordingSpecimens(super().changed(kind, **columns), self.read, self.derived | columns.keys())
 
     def _noted(self, column: str, values: Array) -> Array:
         if column not in self.derived:
@@ -39,7 +39,7 @@ class _Recording(Specimens):
 
 def columns_read(model: Model, s: Specimens) -> dict[str, Array]:
     """Each column that a model reads for these specimens, as the model sees it."""
-    recording = _Recording(s, {})
+    recording = _RecordingSpecimens(s, {})
     with np.errstate(all="ignore"):
         model.function(recording, **{k: np.float64(value) for k, value in model.published.items() if k != "bias"})
     return recording.read

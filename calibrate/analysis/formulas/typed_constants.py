@@ -13,9 +13,9 @@ from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.models.core.expression import Expression, ordinary
 
-_ENTRY = re.compile(r"""(?:"[^"]*"|\{(?:"[^"]*"|[^{}])*\}|[^#])*""")
+_BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|\{(?:"[^"]*"|[^{}])*\}|[^#])*""")
 _NEXT_NAME = re.compile(r"[,;、]\s*(?=[^\W\d][^,;、=]*=)")
-_FACT = re.compile(r"""\s*(\w+)\s*=\s*("[^"]*"|'[^']*'|[^,]*?)\s*(?:,(?!\d)|$)""")
+_KEY_AND_VALUE = re.compile(r"""\s*(\w+)\s*=\s*("[^"]*"|'[^']*'|[^,]*?)\s*(?:,(?!\d)|$)""")
 
 
 def parse_constants(text: str) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def parse_constants(text: str) -> dict[str, Any]:
     for number, line in enumerate(text.splitlines(), start=1):
         try:
             for entry in _entries(line):
-                name, value = _constant(entry)
+                name, value = _parse_constant(entry)
                 if name in constants:
                     raise InputError(say("{name} already has a value. Keep one.", name=name))
                 constants[name] = value
@@ -44,33 +44,33 @@ def _entries(line: str) -> list[str]:
         unicodedata.normalize("NFKC", letter) if unicodedata.east_asian_width(letter) == "F" else letter
         for letter in line
     )
-    line = line[: found.end()] if (found := _ENTRY.match(line)) else line
+    line = line[: match.end()] if (match := _BEFORE_COMMENT.match(line)) else line
     entries = [line] if "{" in line else _NEXT_NAME.split(line)
     return [entry.strip().rstrip(",;、") for entry in entries if entry.strip()]
 
 
-def _constant(entry: str) -> tuple[str, Any]:
+def _parse_constant(entry: str) -> tuple[str, Any]:
     typed, _, value = (part.strip() for part in entry.partition("="))
     name = ordinary(typed.strip('"'))
     if not (name.isidentifier() and value):
         raise InputError(say("Write a name, an equals sign and a number, as in c = 0.17."))
     if not (value.startswith("{") and value.endswith("}")):
-        return name, _number(value)
-    facts = value[1:-1].strip()
-    if _FACT.sub("", facts):
+        return name, _parse_number(value)
+    pairs = value[1:-1].strip()
+    if _KEY_AND_VALUE.sub("", pairs):
         raise InputError(
             say("Write the constant {name} as a number, or as {{value = 1, low = 0, high = 2}}.", name=name)
         )
-    return name, {key: _fact(key, given) for key, given in _FACT.findall(facts)}
+    return name, {key: _parse_value(key, given) for key, given in _KEY_AND_VALUE.findall(pairs)}
 
 
-def _fact(key: str, given: str) -> float | str:
+def _parse_value(key: str, given: str) -> float | str:
     if key not in ("value", "low", "high"):
         return given.strip("\"'")
-    return float(given) if given in ("inf", "+inf", "-inf") else _number(given)
+    return float(given) if given in ("inf", "+inf", "-inf") else _parse_number(given)
 
 
-def _number(text: str) -> float:
+def _parse_number(text: str) -> float:
     if re.fullmatch(r"[-−+]?[\d.]+(,[\d.]+)+", text):
         raise InputError(say("A comma splits a number in {part}. Write numbers as 1000 and 0.5.", part=text))
     # A Japanese keyboard gives these for the minus sign and the point.

@@ -15,7 +15,7 @@ from calibrate.models.mechanics.cautions import OTHER_MEMBER
 MOST_OUTSIDE = 0.25
 """The share of the tests that may lie outside a ranked model's range."""
 _MOST_UNCOVERED = 0.05
-"""Tests for which a ranked model has no value are dropped for all, so one model may not take many with it."""
+"""The share of the tests for which a ranked model may have no value. Those tests are dropped for all models."""
 
 OUTSIDE = "outside its range"
 
@@ -79,10 +79,10 @@ class Entrant:
 
 def outside_its_range(model: Model, constants: Mapping[str, float], specimens: Specimens) -> Array:
     """The specimens that lie outside a model's stated range, or are members of a type that it was not meant for."""
-    answer, outside = model.evaluate(specimens, constants), np.zeros(specimens.count, bool)
+    capacity, outside = model.evaluate(specimens, constants), np.zeros(specimens.count, bool)
     with np.errstate(all="ignore"):
-        ranges = model.out_of_range(specimens, answer.terms)
-    for where in (*ranges.values(), *(answer.flags.get(flag, False) for flag in OTHER_MEMBER)):
+        ranges = model.out_of_range(specimens, capacity.terms)
+    for where in (*ranges.values(), *(capacity.flags.get(flag, False) for flag in OTHER_MEMBER)):
         outside |= where
     return outside
 

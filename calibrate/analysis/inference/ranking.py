@@ -1,4 +1,4 @@
-"""Which models scatter least: the best, and all that these tests cannot tell from it."""
+"""Which models scatter least: the best, and those that are not significantly worse."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ FEWEST_TESTS = 10
 
 _MOST_LISTED = 4  # tied models that are each given their CoV
 _MANY_TESTS = 5000
-_CLEAR = 3  # half-widths: among many tests, no one test or series overturns a difference this clear
+_CLEAR_HALF_WIDTHS = 3  # among many tests, no one test or series reverses a difference of this many half-widths
 
 
 @dataclass(frozen=True)
@@ -34,19 +34,19 @@ class Ranking:
     tied: list[str]
     worse: list[str]
     tied_by_allowance: list[str]
-    """Those of `tied` that the test of a single pair tells from the best."""
+    """Those of `tied` that would be significantly worse without the allowance for many comparisons."""
     narrowly_worse: dict[str, Omission]
     """Those of `worse` that are tied once one test or one series is left out."""
     narrowly_tied: dict[str, Omission]
     """Those of `tied` that are worse once one test or one series is left out."""
 
     def is_tied(self, name: str) -> bool | None:
-        """Whether a model is the best or cannot be told from it; None if it was not ranked."""
+        """Whether a model is the best or is not significantly worse; None if it was not ranked."""
         return name not in self.worse if name in self.ranked else None
 
 
 def rank(entrants: Sequence[Entrant], tests: pd.DataFrame) -> Ranking | None:
-    """Set each model that is not apart against that with the least CoV. None if there is none, or too few tests."""
+    """Compare each model that can be ranked with the one of least CoV. None if there is none, or too few tests."""
     shared = shared_tests(entrants)
     if shared.sum() < FEWEST_TESTS or all(entrant.apart for entrant in entrants):
         return None
@@ -72,7 +72,7 @@ def find_omission_that_reverses(
     first: Array, second: Array, tests: pd.DataFrame, difference: CovDifference, level: float = LEVEL
 ) -> Omission | None:
     """A test or a series without which the comparison of two sets of ratios has another verdict."""
-    if len(tests) > _MANY_TESTS and abs(difference.estimate) > _CLEAR * difference.half_width:
+    if len(tests) > _MANY_TESTS and abs(difference.estimate) > _CLEAR_HALF_WIDTHS * difference.half_width:
         return None
     series = series_of(tests)[0]
 
@@ -97,8 +97,8 @@ def ranking_findings(ranking: Ranking | None, entrants: Sequence[Entrant]) -> li
 def better_but_unranked(ranking: Ranking, entrants: Sequence[Entrant]) -> list[Statement]:
     """A sentence on the model that would lead if its range were ignored, if there is one."""
     shared = shared_tests(entrants)
-    beyond = [entrant.on(shared) for entrant in entrants if entrant.apart == OUTSIDE]
-    lower = [entrant for entrant in beyond if entrant.cov < ranking.ranked[ranking.best].cov]
+    out_of_range = [entrant.on(shared) for entrant in entrants if entrant.apart == OUTSIDE]
+    lower = [entrant for entrant in out_of_range if entrant.cov < ranking.ranked[ranking.best].cov]
     if not lower:
         return []
     leader = min(lower, key=lambda entrant: entrant.cov)
@@ -111,7 +111,7 @@ def _verdict(ranking: Ranking) -> Statement:
     def with_covs(names: list[str]) -> str:
         return ", ".join(f"{name} ({100 * ranking.ranked[name].cov:.1f} %)" for name in names)
 
-    said = [
+    sentences = [
         Statement(
             "ranking-best",
             count=len(ranking.ranked),
@@ -123,43 +123,36 @@ def _verdict(ranking: Ranking) -> Statement:
         )
     ]
     if len(ranking.tied) > _MOST_LISTED:
-        said.append(
+        sentences.append(
             Statement(
-                "ranking-many-tied",
-                count=len(ranking.tied),
-                cov=100 * ranking.ranked[ranking.tied[-1]].cov,
+                "ranking-many-tied", count=len(ranking.tied), cov=100 * ranking.ranked[ranking.tied[-1]].cov
             ).with_values(others=", ".join(ranking.tied))
         )
     elif ranking.tied:
-        said.append(Statement("ranking-tied", others=with_covs(ranking.tied)))
+        sentences.append(Statement("ranking-tied", others=with_covs(ranking.tied)))
     else:
-        said.append(Statement("ranking-clear", other=with_covs(ranking.worse[:1])))
+        sentences.append(Statement("ranking-clear", other=with_covs(ranking.worse[:1])))
     if ranking.tied_by_allowance:
-        said.append(Statement("ranking-allowance", count=len(ranking.tied_by_allowance)))
+        sentences.append(Statement("ranking-allowance", count=len(ranking.tied_by_allowance)))
     if ranking.series == 1 and ranking.worse:
-        said.append(Statement("ranking-one-series"))
+        sentences.append(Statement("ranking-one-series"))
     if best.flagged.mean() > 1 / 4:
         reason = say("mostly “{flag}”", flag=best.main_flag) if best.main_flag else say("for various reasons")
-        said.append(Statement("ranking-best-flagged", count=best.flagged.sum(), reason=reason))
+        sentences.append(Statement("ranking-best-flagged", count=best.flagged.sum(), reason=reason))
     doubts = [
         Statement("ranking-tied-without", unit=unit, others=", ".join(names))
-        for unit, names in _by_omission(ranking.narrowly_worse).items()
+        for unit, names in _group_by_omission(ranking.narrowly_worse).items()
     ]
     doubts += [
         Statement("ranking-clear-without", unit=unit, others=", ".join(names))
-        for unit, names in _by_omission(ranking.narrowly_tied).items()
+        for unit, names in _group_by_omission(ranking.narrowly_tied).items()
     ]
     if len(doubts) > 2:
-        doubts = [
-            Statement(
-                "ranking-turns-on",
-                others=", ".join([*ranking.narrowly_tied, *ranking.narrowly_worse]),
-            )
-        ]
-    return together([*said, *doubts])
+        doubts = [Statement("ranking-turns-on", others=", ".join([*ranking.narrowly_tied, *ranking.narrowly_worse]))]
+    return together([*sentences, *doubts])
 
 
-def _by_omission(omissions: Mapping[str, Omission]) -> dict[str, list[str]]:
+def _group_by_omission(omissions: Mapping[str, Omission]) -> dict[str, list[str]]:
     models: dict[str, list[str]] = {}
     for model, omission in omissions.items():
         models.setdefault(omission.name, []).append(model)

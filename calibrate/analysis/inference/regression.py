@@ -27,12 +27,12 @@ def turns_on(x: Array, y: Array, tests: pd.DataFrame, line: Line, value: float) 
     """A sentence if the slope's interval excludes `value`, but no longer does without one test or one series."""
     x, y, series = np.asarray(x, float), np.asarray(y, float), series_of(tests)[0]
 
-    def covers_it(kept: Array) -> bool:
+    def covers_value(kept: Array) -> bool:
         rest = straight_line(x[kept], y[kept], series[kept])
         return rest is None or rest.slope.covers(value)
 
     omission = (
-        None if line.slope.covers(value) else find_decisive_omission(tests, slope_influence(x, y, line), covers_it)
+        None if line.slope.covers(value) else find_decisive_omission(tests, slope_influence(x, y, line), covers_value)
     )
     return sensitivity_note(omission)
 

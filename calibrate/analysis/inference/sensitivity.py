@@ -25,12 +25,12 @@ class Omission:
 def omissions(tests: pd.DataFrame, influence: Array, *, most_tests: int, most_series: int) -> Iterator[Omission]:
     """The tests with the greatest influence, then the series. One of only two series is never left out."""
     codes, names = series_of(tests)
-    for position in _greatest(influence, most_tests):
+    for position in _positions_of_greatest(influence, most_tests):
         specimen, series = str(tests["specimen"].iloc[position]), names[codes[position]]
         name = specimen if series in specimen else f"{specimen} ({series})"
         yield Omission(say("the test {name}", name=name), np.arange(len(tests)) != position)
     if len(names) > 2:
-        for code in _greatest(np.bincount(codes, influence), most_series):
+        for code in _positions_of_greatest(np.bincount(codes, influence), most_series):
             name = say("the series {name}", name=names[code]) if names[code] else say("the tests with no series")
             yield Omission(name, codes != code)
 
@@ -43,7 +43,7 @@ def find_decisive_omission(
     most_tests: int = 5,
     most_series: int = 12,
 ) -> Omission | None:
-    """The first of the most influential tests and series without which the verdict is another.
+    """The first of the most influential tests and series without which the verdict changes.
 
     `changes_verdict` takes the tests that remain. `influence` is what each test adds to the quantity in question.
     """
@@ -56,7 +56,7 @@ def sensitivity_note(omission: Omission | None) -> list[Statement]:
     return [Statement("turns-on", unit=omission.name)] if omission else []
 
 
-def _greatest(values: Array, count: int) -> Array:
+def _positions_of_greatest(values: Array, count: int) -> Array:
     size = np.abs(np.nan_to_num(values))
     top = np.argpartition(size, -count)[-count:] if count < len(size) else np.arange(len(size))
     return top[np.argsort(-size[top], kind="stable")]

@@ -1,4 +1,4 @@
-"""One family of tests on the leaderboard: who is ranked, on which tests, and with what two scores."""
+"""One family of tests on the leaderboard: which models are ranked, on which tests, and their two scores."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -36,8 +36,19 @@ from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement, together
 from calibrate.stats.scatter import describe
 
-_RANKED = ["model", "standing", "n", "mean", "cov", "cov_low", "cov_high", "held_out_cov", "tied_with_best", "flagged"]
-_APART = ["model", "standing", "n", "mean", "cov", "held_out_cov", "outside", "apart"]
+_RANKED_COLUMNS = [
+    "model",
+    "standing",
+    "n",
+    "mean",
+    "cov",
+    "cov_low",
+    "cov_high",
+    "held_out_cov",
+    "tied_with_best",
+    "flagged",
+]
+_UNRANKED_COLUMNS = ["model", "standing", "n", "mean", "cov", "held_out_cov", "outside", "apart"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -49,16 +60,16 @@ class Board(Result):
     @property
     def ranked(self) -> pd.DataFrame:
         """The main columns of the models that are ranked."""
-        return self.scores.loc[self.scores["apart"].isna(), _RANKED]
+        return self.scores.loc[self.scores["apart"].isna(), _RANKED_COLUMNS]
 
     @property
     def apart(self) -> pd.DataFrame:
-        return self.scores.loc[self.scores["apart"].notna(), _APART]
+        return self.scores.loc[self.scores["apart"].notna(), _UNRANKED_COLUMNS]
 
 
 @dataclass(frozen=True)
 class _Entry:
-    """Its arrays run over all the chosen tests."""
+    """A model on the board. Its arrays cover all the chosen tests, and not only the shared ones."""
 
     model: Model
     entrant: Entrant
@@ -76,16 +87,16 @@ def board(dataset: Dataset, models: Sequence[Model], where: str | None, modes: S
         facts = {"name": dataset.name, "count": len(tests), "least": FEWEST_TESTS}
         raise InputError(say("{name} gives {count} tests, and a ranking needs at least {least}.", **facts))
     folds = series_folds(tests)
-    held = {e.model.name: _held_out(e, shared, tests, dataset, folds.of_row) for e in entries}
-    table = pd.DataFrame(_record(e, shared, held[e.model.name], tests, dataset.name) for e in entries)
+    held_ratios = {e.model.name: _held_out_ratios(e, shared, tests, dataset, folds.of_row) for e in entries}
+    table = pd.DataFrame(_score_row(e, shared, held_ratios[e.model.name], tests, dataset.name) for e in entries)
     table = table.sort_values("cov").sort_values("apart", key=pd.notna, kind="stable", ignore_index=True)
     ranking = rank(entrants, selected.table)
     findings = ranking_findings(ranking, entrants)
     if ranking:
         table["tied_with_best"] = pd.Series(map(ranking.is_tied, table["model"]), dtype=object)
-        findings += _against_the_best(entrants, held, ranking.best, tests)
+        findings += _compare_refitted_with_best(entrants, held_ratios, ranking.best, tests)
     notes = [selected.account, *unit_notes(dataset), *(note for model in models for note in model_notes(model, {}))]
-    notes += [_commonest_flag(e) for e in entries if e.model.name == table.at[0, "model"] and any(e.flags)]
+    notes += [_commonest_flag_note(e) for e in entries if e.model.name == table.at[0, "model"] and any(e.flags)]
     if dropped := int((~shared).sum()):
         notes.append(say("Left out for all, since a ranked model has no value there: {count}.", count=dropped))
     warnings = [*selected.warnings, *lower_bound_warnings(tests), *series_warnings(tests, dataset.series_caution)]
@@ -100,47 +111,50 @@ def board(dataset: Dataset, models: Sequence[Model], where: str | None, modes: S
 
 
 def _entries(tests: pd.DataFrame, dataset: Dataset, models: Sequence[Model]) -> list[_Entry]:
-    """A model that gives no value at all is no entrant, unless it is the user's own."""
-    specimens, found = as_specimens(tests, dataset.kind), []
+    """An entry for each model. One that gives no value at all is left out, unless it is the user's own."""
+    specimens, entries = as_specimens(tests, dataset.kind), []
     blocks = predictions(tests, dataset, models, {model.name: {} for model in models})
     for model, block in zip(models, blocks, strict=True):
         if block["ratio"].notna().any() or model.standing in OWN_STANDINGS:
-            seen = check_in_sample(model, {}, tests, dataset)
-            entrant = Entrant.of(model, {}, specimens, block, label=model.name, is_in_sample=seen.is_in_sample)
-            found.append(_Entry(model, entrant, block["flags"].to_numpy(), seen))
-    if not found:
+            in_sample = check_in_sample(model, {}, tests, dataset)
+            entrant = Entrant.of(model, {}, specimens, block, label=model.name, is_in_sample=in_sample.is_in_sample)
+            entries.append(_Entry(model, entrant, block["flags"].to_numpy(), in_sample))
+    if not entries:
         raise InputError(say("No model gives a value for these tests. `shearcal predict` shows why."))
-    return found
+    return entries
 
 
-def _commonest_flag(entry: _Entry) -> str:
+def _commonest_flag_note(entry: _Entry) -> str:
     flags, count = Counter(filter(None, entry.flags)).most_common(1)[0]
     return say(
         "The most common flag of {model} is: {flags} ({count}).", model=entry.model.name, flags=flags, count=count
     )
 
 
-def _held_out(entry: _Entry, shared: Array, tests: pd.DataFrame, dataset: Dataset, folds: Array) -> Array:
-    """Refitting the bias alone would leave a model's other constants in-sample."""
+def _held_out_ratios(entry: _Entry, shared: Array, tests: pd.DataFrame, dataset: Dataset, folds: Array) -> Array:
+    """Test/calc with the bias refitted in each fold.
+
+    A model that was fitted to these tests has all its fitted constants refitted, or they would stay in-sample.
+    """
     if not entry.seen.is_in_sample:
         return with_bias_held_out(entry.entrant.ratios[shared], folds)
-    these = Dataset(dataset.name, dataset.kind, tests, with_excluded=True)
+    shared_dataset = Dataset(dataset.name, dataset.kind, tests, with_excluded=True)
     try:
-        setup = set_up(entry.model, these, FitOptions(entry.seen.fitted_here, modes=["all"]))
+        setup = set_up(entry.model, shared_dataset, FitOptions(entry.seen.fitted_here, modes=["all"]))
     except InputError:
         return np.full(len(tests), np.nan)
     return pd.Series(held_out(setup, 0).ratios, setup.tests.index).reindex(tests.index).to_numpy()
 
 
-def _record(entry: _Entry, shared: Array, held: Array, tests: pd.DataFrame, name: str) -> dict[str, object]:
+def _score_row(entry: _Entry, shared: Array, held: Array, tests: pd.DataFrame, name: str) -> dict[str, object]:
     series, entrant = series_of(tests)[0], entry.entrant.on(shared)
-    first, second = vars(describe(entrant.ratios, series)), vars(describe(held, series))
+    published, refitted = vars(describe(entrant.ratios, series)), vars(describe(held, series))
     return {
         "dataset": name,
         "model": entry.model.name,
         "standing": entry.model.standing,
-        **{key: first[key] for key in ("n", "mean", "mean_low", "mean_high", "cov", "cov_low", "cov_high")},
-        **{f"held_out_{key}": second[key] for key in ("mean", "cov", "cov_low", "cov_high")},
+        **{key: published[key] for key in ("n", "mean", "mean_low", "mean_high", "cov", "cov_low", "cov_high")},
+        **{f"held_out_{key}": refitted[key] for key in ("mean", "cov", "cov_low", "cov_high")},
         "tied_with_best": None,
         "flagged": int(entrant.flagged.sum()),
         "outside": int(entrant.outside.sum()),
@@ -149,10 +163,10 @@ def _record(entry: _Entry, shared: Array, held: Array, tests: pd.DataFrame, name
     }
 
 
-def _against_the_best(
+def _compare_refitted_with_best(
     entrants: list[Entrant], held: dict[str, Array], best: str, tests: pd.DataFrame
 ) -> list[Statement]:
-    """A model that was fitted to these tests meets the best of the others where both are held out."""
+    """Compare each model that was fitted to these tests with the best of the others, both on held-out ratios."""
     refitted = [e.label for e in entrants if e.is_in_sample and np.isfinite(held[e.label]).all()]
     return [
         together([Statement("board-refitted", model=name), paired_finding((name, best), held[name], held[best], tests)])

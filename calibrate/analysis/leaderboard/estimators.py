@@ -31,13 +31,13 @@ def out_of_fold(
     groups = {"groups": series} if series is not None and any(map(_asks_for_groups, _parts(estimator))) else {}
     predicted = np.full(len(target), np.nan)
     for fold in np.unique(folds.of_row):
-        held = folds.of_row == fold
+        in_fold = folds.of_row == fold
         try:
             # Only routing takes the groups through a pipeline or a TransformedTargetRegressor.
             with config_context(enable_metadata_routing=True if groups else None):
-                routed = {name: values[~held] for name, values in groups.items()}
-                fitted = clone(estimator).fit(inputs[~held], target[~held], **routed)
-            predicted[held] = np.ravel(fitted.predict(inputs[held]))
+                routed = {name: values[~in_fold] for name, values in groups.items()}
+                fitted = clone(estimator).fit(inputs[~in_fold], target[~in_fold], **routed)
+            predicted[in_fold] = np.ravel(fitted.predict(inputs[in_fold]))
         except (AttributeError, NotImplementedError, TypeError, ValueError) as error:
             blank = ", ".join(inputs.columns[inputs.isna().any()])
             hint = say("These features have blanks: {names}.", names=blank) if blank else ""

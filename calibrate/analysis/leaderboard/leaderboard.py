@@ -45,7 +45,7 @@ class Leaderboard(Result):
     @property
     def headline(self) -> tuple[Statement, ...]:
         """The ranking of each dataset."""
-        return _of_each(self.boards, "headline")
+        return _collect_statements(self.boards, "headline")
 
 
 @in_store
@@ -77,28 +77,30 @@ def leaderboard(
     """
     if data is None and where:
         raise InputError(say("A filter needs one dataset, since their columns differ. Name it."))
-    families, missing = _public(store or Store(), models) if data is None else ([_named(data, models)], [])
+    families, missing = (
+        _public_families(store or Store(), models) if data is None else ([_named_family(data, models)], [])
+    )
     boards = {
         dataset.name: board(including_excluded(dataset, with_excluded), entrants, where, modes)
         for dataset, entrants in families
     }
 
-    gaps = [say("Not downloaded: {names}. `shearcal data fetch` gets them.", names=", ".join(missing))] * bool(missing)
+    notes = [note for each in boards.values() for note in each.notes]
+    if missing:
+        notes.append(say("Not downloaded: {names}. `shearcal data fetch` gets them.", names=", ".join(missing)))
+    if data is not None:
+        notes += _skipped_notes(*families[0])
     return Leaderboard(
         scores=pd.concat([each.scores for each in boards.values()], ignore_index=True),
         boards=boards,
-        findings=_of_each(boards, "findings"),
-        notes=(
-            *(note for each in boards.values() for note in each.notes),
-            *gaps,
-            *([] if data is None else _not_entered(*families[0])),
-        ),
-        warnings=(Statement("published-saw-these-tests"), *_of_each(boards, "warnings")),
+        findings=_collect_statements(boards, "findings"),
+        notes=tuple(notes),
+        warnings=(Statement("published-saw-these-tests"), *_collect_statements(boards, "warnings")),
         minor_warnings=tuple(warning for each in boards.values() for warning in each.warnings if is_minor(warning)),
     )
 
 
-def _of_each(boards: Mapping[str, Board], part: str) -> tuple[Statement, ...]:
+def _collect_statements(boards: Mapping[str, Board], part: str) -> tuple[Statement, ...]:
     """The findings, headlines or warnings of all boards. Where there are several, each starts with its dataset."""
     if len(boards) == 1:
         return getattr(next(iter(boards.values())), part)
@@ -109,16 +111,16 @@ def _of_each(boards: Mapping[str, Board], part: str) -> tuple[Statement, ...]:
     )
 
 
-def _named(data: Data, models: ModelLike | Sequence[ModelLike] | None) -> tuple[Dataset, list[Model]]:
+def _named_family(data: Data, models: ModelLike | Sequence[ModelLike] | None) -> tuple[Dataset, list[Model]]:
     dataset = open_for(data, models)
-    return dataset, _with_usual(dataset, models_for(dataset, models))
+    return dataset, _with_usual_models(dataset, models_for(dataset, models))
 
 
-def _public(
+def _public_families(
     store: Store, models: ModelLike | Sequence[ModelLike] | None
 ) -> tuple[list[tuple[Dataset, list[Model]]], list[str]]:
     """Each stored family with its entrants, and the names of those that are not downloaded."""
-    own, families, missing = [resolve(model, store) for model in as_models(models)], [], []
+    own_models, families, missing = [resolve(model, store) for model in as_models(models)], [], []
     for name in (name for name, source in sources().items() if source.holds_tests):
         try:
             dataset = store.load(name)
@@ -128,22 +130,24 @@ def _public(
         if dataset.is_imported:
             missing.append(name)
             continue
-        fitting = [bound(model, dataset) for model in own if model.needs_for(dataset.kind) is not None]
-        families.append((dataset, _with_usual(dataset, [m for m in fitting if not missing_columns(m, dataset)])))
+        of_this_kind = [bound(model, dataset) for model in own_models if model.needs_for(dataset.kind) is not None]
+        families.append(
+            (dataset, _with_usual_models(dataset, [m for m in of_this_kind if not missing_columns(m, dataset)]))
+        )
     entered = {model.name for _, entrants in families for model in entrants}
-    if strays := [model.name for model in own if model.name not in entered]:
+    if unsuited := [model.name for model in own_models if model.name not in entered]:
         raise InputError(
-            say("{models} suits none of the stored public datasets. Name the data too.", models=", ".join(strays))
+            say("{models} suits none of the stored public datasets. Name the data too.", models=", ".join(unsuited))
         )
     return families, missing
 
 
-def _not_entered(dataset: Dataset, entrants: list[Model]) -> list[str]:
+def _skipped_notes(dataset: Dataset, entrants: list[Model]) -> list[str]:
     names = {model.name for model in entrants}
     absent = [model for model in written_for(dataset.kind) if model.name not in names]
     reasons = [f"{model.name} ({missing_columns(model, dataset)[0]})" for model in absent]
     return [say("Skipped, because a column is missing: {models}.", models=listed(reasons, 6))] if absent else []
 
 
-def _with_usual(dataset: Dataset, own: list[Model]) -> list[Model]:
+def _with_usual_models(dataset: Dataset, own: list[Model]) -> list[Model]:
     return list({model.name: model for model in told_apart([*usual_models(dataset), *own])}.values())

@@ -84,7 +84,7 @@ def cross_validate(
     tests, column = selected.table, get_kind(dataset.kind).test_column
     check_size(tests, FEWEST_TESTS, 2)
     inputs, measured = feature_table(tests, dataset.kind, as_list(features)), tests[column].to_numpy(float)
-    frozen, folds, series = check_refits(estimator), both_folds(tests, seed), series_of(tests)[0]
+    frozen_warnings, folds, series = check_refits(estimator), both_folds(tests, seed), series_of(tests)[0]
     predicted = {
         method: out_of_fold(estimator, inputs, measured, each, series=series) for method, each in folds.items()
     }
@@ -95,14 +95,14 @@ def cross_validate(
         "learner-score", model=type(estimator).__name__, n=first["n"], mean=first["mean"], cov=100 * first["cov"]
     )
     warnings = [*selected.warnings, *lower_bound_warnings(tests), *series_warnings(tests, dataset.series_caution)]
-    if lost := len(tests) - int(table["n"].min()):
-        warnings.insert(0, Statement("learner-not-positive", count=lost))
+    if not_positive := len(tests) - int(table["n"].min()):
+        warnings.insert(0, Statement("learner-not-positive", count=not_positive))
     result = CrossValidation(
         scores=table,
         ratios=ratio_table(ratios, tests),
         findings=(together([score, on_random_folds(table)]),),
         notes=(selected.account,),
-        warnings=(*frozen, *warnings, *folds[BY_SERIES].warnings),
+        warnings=(*frozen_warnings, *warnings, *folds[BY_SERIES].warnings),
     )
     return add_scores_with_excluded(
         result,

@@ -21,40 +21,40 @@ from calibrate.models.mechanics.cautions import OTHER_MEMBER
 from calibrate.specimens.dataset import Dataset
 
 _SIZE_POWERS = {"length": 1, "area": 2, "force": 2}
-_OF_ANY_SIZE = ("aggregate_mm",)
+_NOT_SCALED_WITH_SIZE = ("aggregate_mm",)
 _OTHER_SYMBOLS = ("ρw·fyw", "η")
 _LEAST_SHARE = 0.1
 """Members with web steel, or those without, get cases of their own if they are this share of the tests."""
 
 
 def grid_of_cases(model: Model, constants: Mapping[str, float], tests: pd.DataFrame, kind: Kind) -> pd.DataFrame:
-    """A typical test, moved to every combination of practical values that the tests span."""
+    """A typical test, scaled to every combination of practical values within the range of the tests."""
     s = as_specimens(tests, kind)
     read = columns_read(model, s)
     if not kind.grid:
         return tests[[name for name in tests if name in ("specimen", kind.marker, *read)]].reset_index(drop=True)
-    kept = [name for name in tests if name in read or name in {column.name for column in kind.columns}]
-    spanned = {axis.symbol: _spanned(axis, s) for axis in kind.grid}
-    axes, blocks = [axis for axis in kind.grid if len(spanned[axis.symbol])], []
-    for row, remark in _typical(s, model.evaluate(s, constants).total):
-        typical, values = tests.iloc[[row]][kept].dropna(axis=1), []
+    columns = [name for name in tests if name in read or name in {column.name for column in kind.columns}]
+    practical = {axis.symbol: _practical_values(axis, s) for axis in kind.grid}
+    axes, blocks = [axis for axis in kind.grid if len(practical[axis.symbol])], []
+    for row, remark in _typical_tests(s, model.evaluate(s, constants).total):
+        typical, values = tests.iloc[[row]][columns].dropna(axis=1), []
         for axis in axes:
-            allowed = spanned[axis.symbol]
-            trials = as_specimens(_moved(typical.iloc[[0] * len(allowed)], kind, axis, allowed), kind)
-            objections = np.sum(list(barred(model, constants, trials).values()), axis=0)
+            allowed = practical[axis.symbol]
+            trials = as_specimens(_scale_to(typical.iloc[[0] * len(allowed)], kind, axis, allowed), kind)
+            reason_counts = np.sum(list(barred(model, constants, trials).values()), axis=0)
             matters = axis.is_size or read.keys() & axis.powers.keys()
-            values.append(_evenly(allowed[objections == objections.min()], axis.count if matters else 1))
+            values.append(_pick_evenly(allowed[reason_counts == reason_counts.min()], axis.count if matters else 1))
         combinations = np.array(list(product(*values)))
         block = typical.iloc[[0] * len(combinations)].reset_index(drop=True)
         for axis, wanted in zip(axes, combinations.T, strict=True):
-            block = _moved(block, kind, axis, wanted)
+            block = _scale_to(block, kind, axis, wanted)
         shown = [(i, axis.symbol) for i, axis in enumerate(axes) if len(values[i]) > 1 or axis.is_size]
         names = [", ".join(f"{symbol} {case[i]:g}" for i, symbol in shown) + remark for case in combinations]
         blocks.append(block.assign(specimen=names)[["specimen", *block]])
     return pd.concat(blocks, ignore_index=True)
 
 
-def _spanned(axis: Axis, s: Specimens) -> Array:
+def _practical_values(axis: Axis, s: Specimens) -> Array:
     """The practical values within the range of the tests, or else the tests' median."""
     tested, practical = s.kind.symbols[axis.symbol].of(s), np.array(axis.practical, float)
     tested = tested[np.isfinite(tested)].round(6)
@@ -75,12 +75,12 @@ def _spanned(axis: Axis, s: Specimens) -> Array:
     return within if len(within) else np.clip([float(f"{median:.3g}")], tested.min(), tested.max())
 
 
-def _evenly(values: Array, count: int) -> Array:
+def _pick_evenly(values: Array, count: int) -> Array:
     places = np.linspace(0, len(values) - 1, count) if count > 1 else [len(values) // 2]
     return values[np.unique(np.round(places).astype(int))]
 
 
-def _typical(s: Specimens, capacities: Array) -> Iterator[tuple[int, str]]:
+def _typical_tests(s: Specimens, capacities: Array) -> Iterator[tuple[int, str]]:
     """The test nearest to the medians, with web steel and without, and the words that tell the two apart."""
     symbols = [name for name in (*s.kind.main_symbols, *_OTHER_SYMBOLS) if name in s.kind.symbols]
     table = pd.DataFrame({name: s.kind.symbols[name].of(s) for name in symbols})[capacities > 0]
@@ -91,11 +91,11 @@ def _typical(s: Specimens, capacities: Array) -> Iterator[tuple[int, str]]:
         yield distance.idxmin(), ", " + say("web steel") if with_steel and len(groups) > 1 else ""
 
 
-def _moved(cases: pd.DataFrame, kind: Kind, axis: Axis, wanted: Array) -> pd.DataFrame:
+def _scale_to(cases: pd.DataFrame, kind: Kind, axis: Axis, wanted: Array) -> pd.DataFrame:
     now = kind.symbols[axis.symbol].of(as_specimens(cases, kind))
     with np.errstate(all="ignore"):
         scale = np.where(now > 0, wanted / now, 1)
-    sizes = {c.name: _SIZE_POWERS.get(c.quantity, 0) for c in kind.columns if c.name not in _OF_ANY_SIZE}
+    sizes = {c.name: _SIZE_POWERS.get(c.quantity, 0) for c in kind.columns if c.name not in _NOT_SCALED_WITH_SIZE}
     powers = {name: power for name, power in (sizes if axis.is_size else axis.powers).items() if power}
     moved = {name: (cases[name] * scale**power).round(9) for name, power in powers.items() if name in cases}
     if not (now > 0).any():  # a wall with no horizontal steel cannot be scaled to one with some
@@ -105,9 +105,9 @@ def _moved(cases: pd.DataFrame, kind: Kind, axis: Axis, wanted: Array) -> pd.Dat
 
 def barred(model: Model, constants: Mapping[str, float], s: Specimens) -> dict[str, Array]:
     """The members that have no capacity, or that the formula was not meant for, by the reason."""
-    answer = model.evaluate(s, constants)
-    grave = {*model.out_of_range(s, answer.terms), *OTHER_MEMBER, "the capacity is zero"}
-    return {**answer.no_value, **{flag: where for flag, where in answer.flags.items() if flag in grave}}
+    capacity = model.evaluate(s, constants)
+    barring_flags = {*model.out_of_range(s, capacity.terms), *OTHER_MEMBER, "the capacity is zero"}
+    return {**capacity.no_value, **{flag: where for flag, where in capacity.flags.items() if flag in barring_flags}}
 
 
 def judged(model: Model, constants: Mapping[str, float], cases: Dataset, tests: pd.DataFrame | None) -> pd.DataFrame:
@@ -115,21 +115,23 @@ def judged(model: Model, constants: Mapping[str, float], cases: Dataset, tests: 
     kind, count = get_kind(cases.kind), len(cases.table)
     s = as_specimens(cases.table, kind)
     (predicted,) = predictions(cases.table, cases, [model], {model.name: constants})
-    beyond = labels({} if tests is None else _beyond_tests(model, s, as_specimens(tests, kind)), count)
+    beyond = labels({} if tests is None else _outside_tests_flags(model, s, as_specimens(tests, kind)), count)
     reason = labels(barred(model, constants, s), count)
     flags = ["; ".join(filter(None, pair)) for pair in zip(predicted["flags"], beyond, strict=True)]
-    found = {kind.calc_column: predicted[kind.calc_column], "reason": reason, "flags": np.where(reason, "", flags)}
-    return pd.DataFrame({"specimen": cases.table["specimen"], **found})
+    columns = {kind.calc_column: predicted[kind.calc_column], "reason": reason, "flags": np.where(reason, "", flags)}
+    return pd.DataFrame({"specimen": cases.table["specimen"], **columns})
 
 
-def _beyond_tests(model: Model, cases: Specimens, tests: Specimens) -> dict[str, Array]:
-    """Where θR is carried to members unlike any that was tested."""
+def _outside_tests_flags(model: Model, cases: Specimens, tests: Specimens) -> dict[str, Array]:
+    """Flags for the cases outside the range of the tests, where θR is extrapolated."""
     kind = cases.kind
     symbols = [name for name in (*kind.main_symbols, *_OTHER_SYMBOLS) if name in kind.symbols]
     pairs = {name: (kind.symbols[name].of(cases), kind.symbols[name].of(tests)) for name in symbols}
-    own = [name for name in columns_read(model, cases) if name not in known_columns(kind) or kind.is_free_form]
+    own_columns = [name for name in columns_read(model, cases) if name not in known_columns(kind) or kind.is_free_form]
     pairs |= {
-        name: (cases[name], tests[name]) for name in own if cases.columns.get(name, np.zeros(0)).dtype.kind == "f"
+        name: (cases[name], tests[name])
+        for name in own_columns
+        if cases.columns.get(name, np.zeros(0)).dtype.kind == "f"
     }
     flags = {}
     for name, (values, tested) in pairs.items():

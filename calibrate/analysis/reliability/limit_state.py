@@ -1,6 +1,6 @@
-"""g = θR V − θE (G + Q) for members that are designed to full use.
+"""g = θR V − θE (G + Q) for members whose design resistance equals their design load.
 
-Forces are taken over the design load, so that the margin is ln θR + ln γR + ln(V / nominal V) − ln θE − ln(G + Q).
+Forces are divided by the design load, so that the margin is ln θR + ln γR + ln(V / nominal V) − ln θE − ln(G + Q).
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,7 +20,7 @@ from calibrate.stats.lognormal import Lognormal
 from calibrate.stats.reliability import sampling
 from calibrate.stats.reliability.distributions import Distribution
 
-_LEAST = 1e-12
+_LEAST_POSITIVE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Variable:
 
     @property
     def is_plain_column(self) -> bool:
-        """Whether it is a column that the user named. That may be zero or negative, and nothing follows it."""
+        """Whether it is a column that the user named. That may be zero or negative, and scales no other column."""
         return not self.source.powers
 
     def check(self) -> None:
@@ -64,16 +64,16 @@ class Resistance:
             if name in self.read:
                 yield Variable(RandomInput(name, name, name, {}, name), distribution, s[name])
         for source in s.kind.random_inputs:
-            found = assumed.distributions.get(source.name, assumed.distributions[source.rule])
+            scatter = assumed.distributions.get(source.name, assumed.distributions[source.rule])
             given = s[source.column] if source.column else np.zeros(s.count)
             nominal = np.where(given > 0, given, source.otherwise or np.nan)
             acts = [s[column] > 0 for column in source.powers if column in self.read and column in s.columns]
-            if found and np.any(acts) and np.isfinite(nominal).any():
+            if scatter and np.any(acts) and np.isfinite(nominal).any():
                 powers = {column: power for column, power in source.powers.items() if column in s.columns}
-                yield Variable(replace(source, powers=powers), found, nominal)
+                yield Variable(replace(source, powers=powers), scatter, nominal)
 
     def members(self, cases: Array, u: Array) -> Specimens:
-        """The cases with these numbers, each at its row of `u`."""
+        """The cases at the positions `cases`, each with its variables at its row of `u`."""
         pairs = zip(self.variables, u.T, strict=True)
         return self._at(
             cases, (variable.distribution.value(variable.nominal[cases], along) for variable, along in pairs)
@@ -85,14 +85,14 @@ class Resistance:
         return self.model.capacity(self._at(np.arange(self.cases.count), means), self.constants) / self.nominal
 
     def _at(self, cases: Array, drawn: Iterable[Array]) -> Specimens:
-        """`drawn` has the values of each variable in turn."""
+        """The cases at the positions `cases`, with the values that `drawn` gives for each variable in turn."""
         columns = {name: values[cases] for name, values in self.cases.columns.items()}
         for variable, value in zip(self.variables, drawn, strict=True):
             nominal = variable.nominal[cases]
             if variable.is_plain_column:
                 columns[variable.source.column] = np.where(nominal == 0, np.nan_to_num(value), value)
                 continue
-            scale = np.where(np.isnan(nominal), 1, np.maximum(value / nominal, _LEAST))
+            scale = np.where(np.isnan(nominal), 1, np.maximum(value / nominal, _LEAST_POSITIVE))
             for column, power in variable.source.powers.items():
                 columns[column] = columns[column] * scale**power
         return Specimens(columns, self.cases.kind)
@@ -101,7 +101,7 @@ class Resistance:
         """ln(V / nominal V). It is NaN where the formula has no value."""
         with np.errstate(all="ignore"):
             share = self.model.capacity(self.members(cases, u), self.constants) / self.nominal[cases]
-            return np.log(np.maximum(np.where(np.isinf(share), np.nan, share), _LEAST))
+            return np.log(np.maximum(np.where(np.isinf(share), np.nan, share), _LEAST_POSITIVE))
 
     def changes_branch(self, cases: Array, u: Array) -> Array:
         """Whether another branch or cap governs within one standard deviation of each point, along any axis."""
@@ -125,18 +125,19 @@ class LoadEffect:
         self.weights = [self._on_grid(ratio) for ratio in range(len(load_ratios))]
 
     def _value(self, which: int, u: Array) -> Array:
+        """`which` is a position in `LOADS`: 0 for G, 1 for Q and 2 for θE."""
         distribution = self.distributions[which]
         return distribution.value(1.0, u) if distribution else np.ones(u.shape)
 
     def _log_load(self, ratios: Array | int, permanent: Array, variable: Array) -> Array:
         load = self.permanent[ratios] * self._value(0, permanent) + self.variable[ratios] * self._value(1, variable)
-        return np.log(np.maximum(load, _LEAST))
+        return np.log(np.maximum(load, _LEAST_POSITIVE))
 
     def _log_effect(self, u: Array) -> Array:
-        return np.log(np.maximum(self._value(2, u), _LEAST))
+        return np.log(np.maximum(self._value(2, u), _LEAST_POSITIVE))
 
     def logs(self, ratios: Array, u: Array) -> Array:
-        """For the load ratios with these numbers, each at its row of `u`: G, Q and θE."""
+        """ln(θE (G + Q)) for the load ratios at the positions `ratios`. The columns of `u` are G, Q and θE."""
         with np.errstate(all="ignore"):
             return self._log_load(ratios, u[:, 0], u[:, 1]) + self._log_effect(u[:, 2])
 

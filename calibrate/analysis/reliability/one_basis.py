@@ -10,17 +10,17 @@ from calibrate.statements import Statement
 
 def add_comparison_with_annex_d(result: Reliability, design_values: Iterable[DesignValues]) -> Reliability:
     """The result with a finding for each set of design values that is of the same model."""
-    own = result.calibration.iloc[0]
+    calibration = result.calibration.iloc[0]
     findings = [
         Statement(
             "factors-on-one-basis",
-            model=own["model_label"],
-            annex_d=1 / (other["design"] * result.mean_over_nominal),
-            factor=own["factor"],
+            model=calibration["model_label"],
+            annex_d=1 / (annex_d["design"] * result.mean_over_nominal),
+            factor=calibration["factor"],
             mean_over_nominal=result.mean_over_nominal,
-            beta=own["beta_mean"],
+            beta=calibration["beta_mean"],
         )
-        for other in (values.factors.iloc[0] for values in design_values)
-        if other["model"] == own["model"]
+        for annex_d in (values.factors.iloc[0] for values in design_values)
+        if annex_d["model"] == calibration["model"]
     ]
     return replace(result, findings=(*result.findings, *dict.fromkeys(findings)))

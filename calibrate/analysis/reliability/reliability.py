@@ -112,10 +112,10 @@ def reliability(
     """
     check_draws(None, seed)
     _check_numbers(factor=factor, target=target, load_ratios=load_ratios, uncertainty=uncertainty)
-    carried: tuple[Statement, ...] = ()
+    fit_warnings: tuple[Statement, ...] = ()
     if isinstance(model, Fit):
         if data is None and uncertainty is None:
-            data, carried = _tests_of(model), curation_warnings(model)
+            data, fit_warnings = _tests_of(model), curation_warnings(model)
         model = model.as_model()
     _check_sources(data, cases, uncertainty, chooses_tests=bool(where or modes or with_excluded))
     dataset = None if data is None else including_excluded(open_for(data, model), with_excluded)
@@ -124,11 +124,11 @@ def reliability(
     (chosen,) = models_for(source, [model])
     values = overrides([chosen], constants)[chosen.name]
     theta = from_tests(chosen, values, dataset, where, modes, seed) if dataset else stated(*uncertainty or ())
-    members = _checked_cases(chosen, members, source) if members else _grid(chosen, values, theta, source.kind)
-    assumed = _overridden(assumptions(variables, get_kind(members.kind), members.table), target, load_ratios)
+    members = _checked_cases(chosen, members, source) if members else _grid_dataset(chosen, values, theta, source.kind)
+    assumed = _override_assumptions(assumptions(variables, get_kind(members.kind), members.table), target, load_ratios)
 
-    result = _analysed(chosen, values, members, theta, assumed, factor, seed)
-    result = replace(result, warnings=tuple(dict.fromkeys((*carried, *result.warnings))))
+    result = _analyse(chosen, values, members, theta, assumed, factor, seed)
+    result = replace(result, warnings=tuple(dict.fromkeys((*fit_warnings, *result.warnings))))
     options: dict[str, Any] = {"factor": factor, "target": target, "load_ratios": load_ratios, "variables": variables}
     options |= {"cases": members, "constants": constants, "where": where, "modes": modes, "seed": seed}
     return add_scores_with_excluded(
@@ -141,7 +141,7 @@ def reliability(
 
 
 def _tests_of(fit: Fit) -> Dataset:
-    """Without the members that a censored fit took as lower bounds."""
+    """A fit's tests as a dataset, without the members that a censored fit took as lower bounds."""
     tests = fit.tests[fit.tests.index.isin(fit.ratios.index)].reset_index(drop=True)
     return Dataset(fit.data, fit.kind, tests, default_modes=FAILURE_MODES, with_excluded=True)
 
@@ -149,12 +149,14 @@ def _tests_of(fit: Fit) -> Dataset:
 def open_cases(
     cases: Data, model: ModelLike, options: ReadOptions | None = None, tests: Dataset | None = None
 ) -> Dataset:
-    """No column shows that cases are of the user's own kind, so the tests or the formula must."""
-    own = free_form_kind()
-    if ({tests.kind} if tests else set(resolve(model).needs)) == {own.name}:
-        options = ReadOptions(kind=own.name) | (options or ReadOptions())
-        if isinstance(cases, pd.DataFrame) and own.marker not in cases:
-            cases = cases.assign(**{own.marker: tests.table[own.marker].iloc[0] if tests else "the formula's unit"})
+    """Open the members to assess. No column shows that they are a custom table, so the tests or the formula decide."""
+    custom = free_form_kind()
+    if ({tests.kind} if tests else set(resolve(model).needs)) == {custom.name}:
+        options = ReadOptions(kind=custom.name) | (options or ReadOptions())
+        if isinstance(cases, pd.DataFrame) and custom.marker not in cases:
+            cases = cases.assign(
+                **{custom.marker: tests.table[custom.marker].iloc[0] if tests else "the formula's unit"}
+            )
     return open_data(cases, options, None, replace(purpose_of(model, needs_tests=False), own_columns=(CASE_WEIGHT,)))
 
 
@@ -186,14 +188,14 @@ def _check_sources(data: object, cases: object, uncertainty: Any, *, chooses_tes
         )
 
 
-def _own_units(dataset: Dataset) -> dict[str, str]:
+def _headers_with_units(dataset: Dataset) -> dict[str, str]:
     """Each column of the user's own that names its unit, as `Vf (%)`, by its name in a formula."""
     table = dataset.table
-    named = {name_in_formula(column): column for column in table if not column.isidentifier()}
+    headers = {name_in_formula(column): column for column in table if not column.isidentifier()}
     for text in table["input_units"].dropna().unique() if "input_units" in table else ():
         for name, _, unit in (part.partition(": ") for part in text.split("; ")):
-            named[name_in_formula(name)] = f"{name} ({unit})"
-    return named
+            headers[name_in_formula(name)] = f"{name} ({unit})"
+    return headers
 
 
 def _checked_cases(model: Model, cases: Dataset, tests: Dataset) -> Dataset:
@@ -201,7 +203,7 @@ def _checked_cases(model: Model, cases: Dataset, tests: Dataset) -> Dataset:
         raise InputError(
             say("The cases are {cases} members, and the tests {tests} ones.", cases=cases.kind, tests=tests.kind)
         )
-    tested, given = _own_units(tests), _own_units(cases)
+    tested, given = _headers_with_units(tests), _headers_with_units(cases)
     for name in map(name_in_formula, model.needs_for(tests.kind) or ()):
         if name in tested and name in given and tested[name] != given[name]:
             raise InputError(
@@ -221,11 +223,13 @@ def _checked_cases(model: Model, cases: Dataset, tests: Dataset) -> Dataset:
     return cases
 
 
-def _grid(model: Model, constants: Mapping[str, float], theta: Uncertainty, kind: str) -> Dataset:
+def _grid_dataset(model: Model, constants: Mapping[str, float], theta: Uncertainty, kind: str) -> Dataset:
     return Dataset("", kind, grid_of_cases(model, constants, theta.tests, get_kind(kind)))
 
 
-def _overridden(assumed: Assumptions, target: float | None, load_ratios: Sequence[float] | None) -> Assumptions:
+def _override_assumptions(
+    assumed: Assumptions, target: float | None, load_ratios: Sequence[float] | None
+) -> Assumptions:
     if load_ratios is not None:
         if assumed.weights:
             raise InputError(
@@ -252,7 +256,7 @@ def _case_weights(table: pd.DataFrame) -> Array:
     return weights.to_numpy()
 
 
-def _analysed(
+def _analyse(
     model: Model,
     constants: Mapping[str, float],
     members: Dataset,
@@ -267,7 +271,7 @@ def _analysed(
     cases = judged(model, constants, members, theta.tests)
     solvable = (cases["reason"] == "").to_numpy()
     if not solvable.any():
-        raise _no_beta(cases["reason"])
+        raise _no_beta_error(cases["reason"])
     resistance = Resistance(model, constants, as_specimens(members.table[solvable], members.kind), assumed)
     weights = np.outer(weights[solvable], assumed.weights or np.ones(len(ratios)))
     problem = solving.ReliabilityProblem(
@@ -276,9 +280,9 @@ def _analysed(
     solution = solving.calibrated(problem) if factor is None else solving.at_factor(problem, factor)
     scenarios = tables.scenarios_table(cases, ratios, solution)
     if scenarios["beta"].isna().all():
-        raise _no_beta(scenarios["reason"])
+        raise _no_beta_error(scenarios["reason"])
 
-    calibration = _calibration(problem, solution, theta, is_calibrated=factor is None)
+    calibration = _calibration_table(problem, solution, theta, is_calibrated=factor is None)
     calibration = calibration.assign(model_label=model_label(model, constants))
     importance = tables.importance_table(problem, solution)
     warnings = [
@@ -314,7 +318,7 @@ def _mean_over_nominal(problem: solving.ReliabilityProblem, solution: solving.Re
     return float(np.ma.average(ratios, weights=(problem.weights * solution.usable).sum(axis=1)))
 
 
-def _no_beta(reasons: pd.Series) -> InputError:
+def _no_beta_error(reasons: pd.Series) -> InputError:
     return InputError(
         say("No case has a β: {reasons}. Choose others with {option_cases}.", reasons=verdicts.commonest(reasons))
     )
@@ -331,7 +335,7 @@ def _cases_note(members: Dataset) -> str:
     return say("The cases are {count} practical members within the range of the tests.", count=count)
 
 
-def _calibration(
+def _calibration_table(
     problem: solving.ReliabilityProblem,
     solution: solving.ReliabilitySolution,
     theta: Uncertainty,

@@ -21,9 +21,9 @@ class Samples:
     error: Array
     """The standard error of β, for each case and load ratio."""
     unknown: Array
-    """For each case, the probability of values at which the formula has none."""
+    """For each case, the probability of inputs at which the formula has no value."""
     likeliest_unknown: Array
-    """Such a point."""
+    """For each case, the likeliest sampled point at which the formula has no value."""
 
     def failure(self, curves: Array) -> Array:
         """The probability of failure for each case and load ratio."""
@@ -33,33 +33,33 @@ class Samples:
 def sample(resistance: Resistance, centres: Array, curves: Array, seed: int) -> Samples:
     """`centres` has a point for each case. `curves` are the failure curves by which the error is judged."""
     count, size = centres.shape
-    found = Samples(
+    samples = Samples(
         np.zeros((count, len(sampling.GRID)), np.float32),
         np.zeros((count, curves.shape[1])),
         np.zeros(count),
         np.zeros((count, size)),
     )
-    waiting, centres = np.arange(count), centres.copy()
+    unfinished, centres = np.arange(count), centres.copy()
     for draws in _COUNTS:
         offsets, step = sampling.offsets(size, draws, seed), _BLOCK // draws
-        for first in range(0, len(waiting), step):
-            cases = waiting[first : first + step]
-            centres[cases] = _sample_block(resistance, cases, offsets.about(centres[cases]), curves, found)
-        waiting = waiting[found.error[waiting].max(axis=1) > _GOOD_ERROR]
-    return found
+        for first in range(0, len(unfinished), step):
+            cases = unfinished[first : first + step]
+            centres[cases] = _sample_block(resistance, cases, offsets.about(centres[cases]), curves, samples)
+        unfinished = unfinished[samples.error[unfinished].max(axis=1) > _GOOD_ERROR]
+    return samples
 
 
 def _sample_block(
     resistance: Resistance, cases: Array, drawn: tuple[Array, Array], curves: Array, found: Samples
 ) -> Array:
-    """Fill in `found` for these cases. Returns the centre of each one's failures, which serves a second try."""
+    """Fill in `found` for these cases. Returns the centre of each one's failures, about which a second try samples."""
     points, weights = drawn
     draws, size = points.shape[1:]
     logs = resistance.logs(np.repeat(cases, draws), points.reshape(len(cases) * draws, size)).reshape(-1, draws)
-    lost, logs = np.where(np.isnan(logs), weights, 0), np.nan_to_num(logs)
-    weights = weights - lost
-    found.unknown[cases] = lost.sum(axis=1)
-    found.likeliest_unknown[cases] = points[np.arange(len(cases)), lost.argmax(axis=1)]
+    unknown_weights, logs = np.where(np.isnan(logs), weights, 0), np.nan_to_num(logs)
+    weights = weights - unknown_weights
+    found.unknown[cases] = unknown_weights.sum(axis=1)
+    found.likeliest_unknown[cases] = points[np.arange(len(cases)), unknown_weights.argmax(axis=1)]
     found.weights[cases] = on_grid = sampling.on_grid(logs, weights)
 
     failure = on_grid @ curves

@@ -23,12 +23,12 @@ LEADING = 4
 """θR, G, Q and θE come before the variables of the resistance."""
 
 _FORM_TOLERANCE = 0.07
-"""FORM's β gives way to the sampled one where they differ by more."""
+"""The sampled β is used in place of FORM's where the two differ by more than this."""
 _WORST_ERROR = 0.04
 _UNKNOWN_TOLERANCE = 0.03
-"""A scenario has no β if that falls by more when every point without a capacity counts as a failure."""
+"""A scenario has no β if β falls by more than this when every point without a capacity counts as a failure."""
 _GREATEST_BETA = 9.0
-"""The loads are integrated no farther."""
+"""The loads are not integrated far enough to give a greater β."""
 _BLOCK = 10_000
 
 
@@ -38,12 +38,12 @@ class ReliabilityProblem:
     demand: LoadEffect
     theta: Lognormal
     weights: Array
-    """Of each scenario, with a row for each case and a column for each load ratio, as every array here has."""
+    """Each scenario's weight. Like every array here, it has a row for each case and a column for each load ratio."""
     target: float
     seed: int
 
     def form(self, factor: float, start: Array | None = None) -> DesignPoints:
-        """The scenarios in the order of `weights.ravel()`."""
+        """The design point of each scenario, in the order of `weights.ravel()`."""
         size = self.weights.size
         start = np.zeros((size, LEADING + len(self.resistance.variables))) if start is None else start
 
@@ -85,16 +85,16 @@ class ReliabilitySolution:
 
     @property
     def beta(self) -> Array:
-        found = np.where(self.by_form, self.form.beta.reshape(self.sampled.shape), self.sampled)
-        return np.where(self.usable, found, np.nan)
+        beta = np.where(self.by_form, self.form.beta.reshape(self.sampled.shape), self.sampled)
+        return np.where(self.usable, beta, np.nan)
 
 
 def at_factor(problem: ReliabilityProblem, factor: float) -> ReliabilitySolution:
-    """FORM, and then sampling about its design points, which checks it and stands in where it fails."""
+    """FORM, and then sampling about its design points, which checks FORM and replaces it where it fails."""
     form, shape = problem.form(factor), problem.weights.shape
     centres = np.clip(np.nan_to_num(form.points[:, LEADING:]), -6, 6).reshape(*shape, -1).mean(axis=1)
     curves = problem.demand.failure_curves(problem.theta, factor)
-    return _judged(problem, factor, form, sample(problem.resistance, centres, curves, problem.seed))
+    return _combine_form_and_samples(problem, factor, form, sample(problem.resistance, centres, curves, problem.seed))
 
 
 def calibrated(problem: ReliabilityProblem) -> ReliabilitySolution:
@@ -107,10 +107,12 @@ def calibrated(problem: ReliabilityProblem) -> ReliabilitySolution:
         solution = at_factor(problem, factor)  # the samples were centred too far from these design points
     # FORM's β lies at a nearly constant distance from the sampled one, so that few searches are needed.
     for _ in range(5):
-        solution = _judged(problem, factor, problem.form(factor, solution.form.points), solution.samples)
+        solution = _combine_form_and_samples(
+            problem, factor, problem.form(factor, solution.form.points), solution.samples
+        )
         if not solution.usable.any():
             return solution
-        factor = _refined(problem, solution)
+        factor = _refined_factor(problem, solution)
         if abs(np.log(factor / solution.factor)) < 5e-5:
             break
     reached = np.average(solution.beta[solution.usable], weights=problem.weights[solution.usable])
@@ -136,21 +138,23 @@ def _first_guess(problem: ReliabilityProblem) -> float:
     size = len(problem.resistance.variables)
     logs = problem.resistance.logs(np.zeros(size + 1, int), np.vstack([np.zeros((1, size)), -np.eye(size)]))
     shift, spread = np.nan_to_num([logs[0], np.linalg.norm(logs[1:] - logs[0])])
-    both = Lognormal(problem.theta.log_mean + shift, float(np.hypot(problem.theta.log_sd, spread)))
+    combined = Lognormal(problem.theta.log_mean + shift, float(np.hypot(problem.theta.log_sd, spread)))
     nominal = np.argmin(np.abs(sampling.GRID))
 
     def beta(factor: float) -> Array:
-        return sampling.reliability_index(problem.demand.failure_curves(both, factor)[nominal])
+        return sampling.reliability_index(problem.demand.failure_curves(combined, factor)[nominal])
 
     return problem.best_factor(beta, np.arange(len(problem.weights)) == 0)
 
 
-def _refined(problem: ReliabilityProblem, solution: ReliabilitySolution) -> float:
+def _refined_factor(problem: ReliabilityProblem, solution: ReliabilitySolution) -> float:
     offset = solution.beta - solution.sampled
     return problem.best_factor(lambda factor: problem.sampled(solution.samples, factor) + offset, solution.usable)
 
 
-def _judged(problem: ReliabilityProblem, factor: float, form: DesignPoints, samples: Samples) -> ReliabilitySolution:
+def _combine_form_and_samples(
+    problem: ReliabilityProblem, factor: float, form: DesignPoints, samples: Samples
+) -> ReliabilitySolution:
     shape, resistance = problem.weights.shape, problem.resistance
     failure = samples.failure(problem.demand.failure_curves(problem.theta, factor))
     sampled = sampling.reliability_index(failure)
@@ -165,10 +169,10 @@ def _judged(problem: ReliabilityProblem, factor: float, form: DesignPoints, samp
     reasons[sampled < -_GREATEST_BETA / 3] = say("the member is almost certain to fail")
     undecided = sampled - sampling.reliability_index(failure + samples.unknown[:, None]) > _UNKNOWN_TOLERANCE
     if len(cases := np.flatnonzero(undecided.any(axis=1))):
-        answer = resistance.model.evaluate(
+        capacity = resistance.model.evaluate(
             resistance.members(cases, samples.likeliest_unknown[cases]), resistance.constants
         )
-        for case, cause in zip(cases, labels(answer.no_value, len(cases)), strict=True):
+        for case, cause in zip(cases, labels(capacity.no_value, len(cases)), strict=True):
             reasons[case, undecided[case]] = say(
                 "the inputs may scatter to where there is no value: {cause}", cause=cause
             )

@@ -12,18 +12,18 @@ from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say, translate
 from calibrate.stats.reliability.distributions import Distribution
 
-_NEAR = 0.2
+_BETA_TOLERANCE = 0.2
 """A design point says which variables matter only if its distance is this near to the β that is given."""
 
 
 def scenarios_table(cases: pd.DataFrame, load_ratios: Array, solution: ReliabilitySolution) -> pd.DataFrame:
-    """A row for each case and load ratio. `solution` has the cases with no `reason` alone."""
+    """A row for each case and load ratio. `solution` holds only the cases that have no `reason`."""
     solved, shape = (cases["reason"] == "").to_numpy(), (len(cases), len(load_ratios))
 
-    def spread(values: Array, otherwise: Any) -> Array:
-        every = np.empty(shape, values.dtype)
-        every[:], every[solved] = otherwise, np.where(solution.usable, values, otherwise)
-        return every.ravel()
+    def for_all_cases(values: Array, otherwise: Any) -> Array:
+        column = np.empty(shape, values.dtype)
+        column[:], column[solved] = otherwise, np.where(solution.usable, values, otherwise)
+        return column.ravel()
 
     reasons = np.repeat(cases["reason"].to_numpy(object)[:, None], shape[1], axis=1)
     reasons[solved] = solution.reasons
@@ -31,10 +31,10 @@ def scenarios_table(cases: pd.DataFrame, load_ratios: Array, solution: Reliabili
     columns = {
         "specimen": np.repeat(cases["specimen"].to_numpy(), shape[1]),
         "load_ratio": np.tile(load_ratios, shape[0]),
-        "beta": spread(solution.beta, np.nan),
-        "method": spread(np.where(solution.by_form, "FORM", "sampling").astype(object), None),
-        "beta_form": spread(form, np.nan),
-        "beta_sampled": spread(solution.sampled, np.nan),
+        "beta": for_all_cases(solution.beta, np.nan),
+        "method": for_all_cases(np.where(solution.by_form, "FORM", "sampling").astype(object), None),
+        "beta_form": for_all_cases(form, np.nan),
+        "beta_sampled": for_all_cases(solution.sampled, np.nan),
         "reason": reasons.ravel(),
         "flags": np.repeat(cases["flags"].to_numpy(), shape[1]),
     }
@@ -50,12 +50,12 @@ def importance_table(problem: ReliabilityProblem, solution: ReliabilitySolution)
     """Each variable's α²: the weighted mean over the scenarios, the least and the greatest."""
     names = ["theta_R", *LOADS, *(variable.source.name for variable in problem.resistance.variables)]
     distance = np.linalg.norm(solution.form.points, axis=1)
-    telling = (np.abs(distance - np.abs(solution.beta.ravel())) < _NEAR) & (distance > 0)
-    shares = solution.form.importance[telling] if telling.any() else np.full((1, len(names)), np.nan)
-    mean = np.average(shares, axis=0, weights=problem.weights.ravel()[telling] if telling.any() else None)
+    is_reliable = (np.abs(distance - np.abs(solution.beta.ravel())) < _BETA_TOLERANCE) & (distance > 0)
+    shares = solution.form.importance[is_reliable] if is_reliable.any() else np.full((1, len(names)), np.nan)
+    mean = np.average(shares, axis=0, weights=problem.weights.ravel()[is_reliable] if is_reliable.any() else None)
     ends = {"alpha_squared_least": shares.min(axis=0), "alpha_squared_greatest": shares.max(axis=0)}
     table = pd.DataFrame({"variable": names, "alpha_squared": mean, **ends})
-    fixed = [name for name, found in zip(LOADS, problem.demand.distributions, strict=True) if not found]
+    fixed = [name for name, distribution in zip(LOADS, problem.demand.distributions, strict=True) if not distribution]
     return table[~table["variable"].isin(fixed)].sort_values("alpha_squared", ascending=False, ignore_index=True)
 
 
@@ -66,16 +66,16 @@ def variables_table(problem: ReliabilityProblem) -> pd.DataFrame:
     for variable in problem.resistance.variables:
         source = variable.source
         unit = known[source.column].unit if source.column in known else ""
-        rows.append([source.name, translate(source.words), *_described(variable.distribution, unit)])
+        rows.append([source.name, translate(source.words), *_describe_distribution(variable.distribution, unit)])
     meanings = say("Permanent load"), say("Variable load"), say("Uncertainty of the load effect")
-    for name, meaning, found in zip(LOADS, meanings, problem.demand.distributions, strict=True):
-        rows += [[name, meaning, *_described(found, "")]] if found else []
+    for name, meaning, distribution in zip(LOADS, meanings, problem.demand.distributions, strict=True):
+        rows += [[name, meaning, *_describe_distribution(distribution, "")]] if distribution else []
     columns = ["variable", "meaning", "distribution", "cov", "standard_deviation", "unit", "mean_is"]
     table = pd.DataFrame(rows, columns=columns)
     return table.astype({"cov": float, "standard_deviation": float})
 
 
-def _described(found: Distribution, unit: str) -> list[object]:
+def _describe_distribution(found: Distribution, unit: str) -> list[object]:
     if found.fractile is not None:
         centre = say("nominal at {share:g} % fractile", share=100 * found.fractile)
     elif found.shift:

@@ -46,17 +46,17 @@ class Uncertainty:
 
     @property
     def table(self) -> pd.DataFrame:
-        found, tests = self.estimated, self.tests
-        measured = found.measured if found else self.used
+        estimated, tests = self.estimated, self.tests
+        measured = estimated.measured if estimated else self.used
         row = {
             "source": self.source,
             "n": None if tests is None else len(tests),
             "series_count": None if tests is None else len(series_of(tests)[1]),
             "mean": measured.mean,
             "cov": measured.cov,
-            "effective_tests": found.effective_tests if found else np.nan,
-            "degrees_of_freedom": found.degrees if found else np.nan,
-            "widened_cov": self.used.cov if found else np.nan,
+            "effective_tests": estimated.effective_tests if estimated else np.nan,
+            "degrees_of_freedom": estimated.degrees if estimated else np.nan,
+            "widened_cov": self.used.cov if estimated else np.nan,
         }
         return pd.DataFrame([row])
 
@@ -77,75 +77,78 @@ def from_tests(
     modes: Sequence[str] | None,
     seed: int,
 ) -> Uncertainty:
-    checked = validate(dataset, model, constants=constants, where=where, modes=modes, common=True)
-    tests, ratios = checked.tests, checked.ratios["ratio"].to_numpy()
+    validation = validate(dataset, model, constants=constants, where=where, modes=modes, common=True)
+    tests, ratios = validation.tests, validation.ratios["ratio"].to_numpy()
     if len(tests) < FEWEST_TESTS:
         raise InputError(say("Too few tests for a model uncertainty: {count}, and 4 are needed.", count=len(tests)))
-    source, notes = "test/calc", [*checked.notes]
-    warnings = [warning for warning in checked.warnings if warning.code != "with-excluded"]
+    source, notes = "test/calc", [*validation.notes]
+    warnings = [warning for warning in validation.warnings if warning.code != "with-excluded"]
     if free := check_in_sample(model, constants, tests, dataset).fitted_here:
-        growth, held = _when_held_out(model, constants, free, replace(dataset, table=tests), seed)
-        ratios, source = ratios * growth, "held-out test/calc"
+        correction, held_out = _held_out_correction(model, constants, free, replace(dataset, table=tests), seed)
+        ratios, source = ratios * correction, "held-out test/calc"
         tests, ratios = tests[np.isfinite(ratios)], ratios[np.isfinite(ratios)]
-        warnings = [*(warning for warning in warnings if warning.code != "in-sample"), *held.warnings]
+        warnings = [*(warning for warning in warnings if warning.code != "in-sample"), *held_out.warnings]
         notes.append(
-            say("The formula was fitted to these tests, so θR is from held-out ratios: {how}.", how=held.method)
+            say("The formula was fitted to these tests, so θR is from held-out ratios: {how}.", how=held_out.method)
         )
 
     check_scatter(ratios)
-    found = estimate_lognormal(ratios, series_of(tests)[0])
-    if not 1 / _GREATEST_MEAN < found.measured.mean < _GREATEST_MEAN:
+    estimated = estimate_lognormal(ratios, series_of(tests)[0])
+    if not 1 / _GREATEST_MEAN < estimated.measured.mean < _GREATEST_MEAN:
         raise InputError(
             say(
                 "Mean test/calc is {mean:.3g}, so the formula and the tests seem to differ in their unit. A formula "
                 'gives N, unless it says unit = "kN".',
-                mean=found.measured.mean,
+                mean=estimated.measured.mean,
             )
         )
-    if found.degrees < FEWEST_DEGREES - 1e-9:
+    if estimated.degrees < FEWEST_DEGREES - 1e-9:
         raise InputError(
             say(
                 "Too few independent tests for a model uncertainty. These {count} lie in {series} series that differ "
                 "so much that they count as only {effective:.1f} tests, and 4 are needed.",
                 count=len(tests),
                 series=len(series_of(tests)[1]),
-                effective=found.degrees + 1,
+                effective=estimated.degrees + 1,
             )
         )
     outside = np.any(list(barred(model, constants, as_specimens(tests, dataset.kind)).values()), axis=0)
     warnings += [*_range_warnings(ratios, outside), *_tail_warnings(ratios, tests)]
-    return Uncertainty(found.widened, source, found, tests, ratios, checked.excluded, tuple(notes), tuple(warnings))
+    return Uncertainty(
+        estimated.widened, source, estimated, tests, ratios, validation.excluded, tuple(notes), tuple(warnings)
+    )
 
 
-def _when_held_out(
+def _held_out_correction(
     model: Model, constants: Mapping[str, float], free: list[str], dataset: Dataset, seed: int
 ) -> tuple[Array, refits.HeldOut]:
-    """Each test's held-out ratio over its fitted one; 1 for a test that no fit has seen.
+    """Each test's held-out ratio over its fitted one; 1 for a test that no fit has used.
 
-    On the very tests of the fit, this turns the model's ratios into the fit's held-out ones. On a part of them, the
+    On exactly the tests of the fit, this turns the model's ratios into the fit's held-out ones. On a part of them, the
     held-out ratios of a new fit would hide how this model, with the constants that it has, errs on that part.
     """
-    seen = joined(fitted_constants(model, constants).values()).among(dataset.table, dataset.kind)
-    seen = seen if seen.any() else ~seen  # a proposal may know its tests only by the name of their dataset
+    is_training = joined(fitted_constants(model, constants).values()).among(dataset.table, dataset.kind)
+    if not is_training.any():  # a proposed formula's tests may be known only by the name of their dataset
+        is_training = ~is_training
     record = calibration_of(model)
     options = FitOptions(free, dict(constants), modes=FAILURE_MODES, error=record.options.error if record else "log")
     try:
-        setup = set_up(model, replace(dataset, table=dataset.table[seen], with_excluded=True), options)
+        setup = set_up(model, replace(dataset, table=dataset.table[is_training], with_excluded=True), options)
     except InputError as error:
         raise InputError(
             say(
                 "{model} was fitted to {count} of these tests, and they cannot be held out: {cause} Leave them out "
                 "with {option_where}, or use all the tests of the fit.",
                 model=model.name,
-                count=int(seen.sum()),
+                count=int(is_training.sum()),
                 cause=error,
             )
         ) from error
-    held, growth = refits.held_out(setup, seed), np.ones(len(seen))
-    growth[seen] = held.ratios / setup.ratios(held.fitted[None])[0]
-    if np.isfinite(growth).sum() < max(FEWEST_TESTS, 0.9 * len(growth)):
+    held_out, correction = refits.held_out(setup, seed), np.ones(len(is_training))
+    correction[is_training] = held_out.ratios / setup.ratios(held_out.fitted[None])[0]
+    if np.isfinite(correction).sum() < max(FEWEST_TESTS, 0.9 * len(correction)):
         raise InputError(say("Too many held-out refits failed for a model uncertainty. Fit fewer constants."))
-    return growth, held
+    return correction, held_out
 
 
 def _range_warnings(ratios: Array, outside: Array) -> list[Statement]:

@@ -23,7 +23,7 @@ LOADS = ("G", "Q", "theta_E")
 _SCATTER, _CENTRE = ("cov", "sd"), ("fractile", "bias", "shift")
 _DESIGN = ("permanent_factor", "variable_factor", "target", "load_ratios", "weights")
 _NUMBERS = {"cov": (0, 1), "sd": (0, math.inf), "fractile": (0, 1), "bias": (0, 10)}
-"""What each lies strictly between. The upper limits refuse a percentage."""
+"""The open interval in which each number must lie. The upper limits refuse a percentage."""
 _LOAD_NUMBERS = _NUMBERS | {"sd": (0, 1), "shift": (-1, 1)}
 
 
@@ -32,13 +32,13 @@ class Assumptions:
     distributions: Mapping[str, Distribution | None]
     """By the name of a rule, or of one of the kind's variables. None where it is fixed."""
     columns: Mapping[str, Distribution]
-    """Those of the other columns that the user made random."""
+    """The distributions of the other columns that the user made random."""
     permanent_factor: float
     variable_factor: float
     target: float
     load_ratios: tuple[float, ...]
     weights: tuple[float, ...]
-    """Of the load ratios. Empty where they are equal."""
+    """The weights of the load ratios. Empty where they are equal."""
 
     @property
     def has_default_concrete(self) -> bool:
@@ -72,10 +72,10 @@ def read_variables(variables: Variables | None) -> Mapping[str, Any]:
 
 def assumptions(variables: Variables | None, kind: Kind, cases: pd.DataFrame) -> Assumptions:
     """The defaults, overridden key by key. A variable of the kind may go by its own name or by its column's."""
-    rules, own = parse_variables(default_text()), {variable.name: variable for variable in kind.random_inputs}
+    rules, random_inputs = parse_variables(default_text()), {variable.name: variable for variable in kind.random_inputs}
     if kind.is_free_form:  # a column that happens to be called fc or d has no known unit
         rules = {name: rules[name] for name in ("design", *LOADS)}
-    aliases = {variable.column: variable.name for variable in own.values() if variable.column}
+    aliases = {variable.column: variable.name for variable in random_inputs.values() if variable.column}
     numeric = cases.select_dtypes("number").columns.drop(kind.test_column, errors="ignore")
     given, columns = {}, {}
     for name, keys in read_variables(variables).items():
@@ -83,7 +83,7 @@ def assumptions(variables: Variables | None, kind: Kind, cases: pd.DataFrame) ->
             _refuse(name, say("Write it as a table: [{name}] on a line, and its keys below.", name=name))
         if (known := aliases.get(name, name)) in given:
             _refuse(name, say("It is given twice, under two names."))
-        if known in rules or known in own:
+        if known in rules or known in random_inputs:
             given[known] = keys
         elif (column := column_named(name, numeric)) in numeric:
             columns[column] = _distribution(name, {}, keys)
@@ -95,13 +95,13 @@ def assumptions(variables: Variables | None, kind: Kind, cases: pd.DataFrame) ->
                 ),
             )
         else:
-            hint = suggestion(name, [*rules, *own, *numeric])
+            hint = suggestion(name, [*rules, *random_inputs, *numeric])
             _refuse(name, say("It is neither a variable nor a numeric column of the cases. {hint}", hint=hint))
-    design = _design(rules.pop("design"), given.pop("design", {}))
+    design = _design_settings(rules.pop("design"), given.pop("design", {}))
     distributions = {name: _distribution(name, rule, given.get(name, {})) for name, rule in rules.items()}
     for name in given.keys() - rules.keys():
-        rule = own[name].rule
-        distributions[name] = _distribution(name, _merged(rules[rule], given.get(rule, {})), given[name])
+        rule = random_inputs[name].rule
+        distributions[name] = _distribution(name, _override_rule(rules[rule], given.get(rule, {})), given[name])
     if kind.is_free_form and not columns:
         raise InputError(
             say(
@@ -110,7 +110,8 @@ def assumptions(variables: Variables | None, kind: Kind, cases: pd.DataFrame) ->
                 column=next(iter(numeric), "x"),
             )
         )
-    return Assumptions(distributions, {name: found for name, found in columns.items() if found}, **design)
+    random_columns = {name: distribution for name, distribution in columns.items() if distribution}
+    return Assumptions(distributions, random_columns, **design)
 
 
 def _refuse(name: str, cause: str) -> NoReturn:
@@ -123,13 +124,13 @@ def _check_keys(name: str, keys: Collection[str], known: Collection[str]) -> Non
             _refuse(name, say("It has no key '{key}'. {hint}", key=key, hint=suggestion(key, known)))
 
 
-def _merged(rule: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
-    """A new `sd` takes the place of a `cov`, and so on."""
+def _override_rule(rule: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
+    """A rule with the user's keys over it. A key also replaces its alternatives, as `sd` replaces `cov`."""
     replaced = {key for group in (_SCATTER, _CENTRE) if set(group) & set(keys) for key in group}
     return {key: value for key, value in rule.items() if key not in replaced} | dict(keys)
 
 
-def _number(name: str, key: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+def _checked_number(name: str, key: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     if math.isinf(low) and (isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value)):
         _refuse(name, say("{key} must be a number.", key=key))
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
@@ -139,7 +140,7 @@ def _number(name: str, key: str, value: Any, low: float = -math.inf, high: float
 
 def _distribution(name: str, rule: Mapping[str, Any], given: Mapping[str, Any]) -> Distribution | None:
     _check_keys(name, given, ("distribution", *_SCATTER, *_CENTRE))
-    keys = _merged(rule, given)
+    keys = _override_rule(rule, given)
     family = str(keys.pop("distribution", "")).lower()
     if not family:
         _refuse(name, say('Name its distribution, as in distribution = "normal".'))
@@ -157,21 +158,23 @@ def _distribution(name: str, rule: Mapping[str, Any], given: Mapping[str, Any]) 
     if family == "lognormal" and {"sd", "fractile"} <= keys.keys():
         _refuse(name, say("A lognormal variable with a fractile needs cov, not sd."))
     limits = _LOAD_NUMBERS if name in LOADS else _NUMBERS
-    found = Distribution(family, **{key: _number(name, key, keys[key], *limits.get(key, ())) for key in keys})
-    if found.cov and found.fractile and not found.moments(1.0)[0] > 0:
+    distribution = Distribution(
+        family, **{key: _checked_number(name, key, keys[key], *limits.get(key, ())) for key in keys}
+    )
+    if distribution.cov and distribution.fractile and not distribution.moments(1.0)[0] > 0:
         _refuse(name, say("With this cov, that fractile would be negative."))
-    return found
+    return distribution
 
 
-def _design(rule: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+def _design_settings(rule: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
     _check_keys("design", given, _DESIGN)
     keys = {"weights": [], **rule, **given}
-    found: dict[str, Any] = {key: _number("design", key, keys[key], 0, 10) for key in _DESIGN[:2]}
+    settings: dict[str, Any] = {key: _checked_number("design", key, keys[key], 0, 10) for key in _DESIGN[:2]}
     for key in _DESIGN[3:]:
         if not isinstance(keys[key], list | tuple):
             _refuse("design", say("{key} is a list of numbers in square brackets.", key=key))
-        found[key] = tuple(_number("design", key, value) for value in keys[key])
-    weights = found["weights"]
-    if weights and (len(weights) != len(found["load_ratios"]) or min(weights) <= 0):
+        settings[key] = tuple(_checked_number("design", key, value) for value in keys[key])
+    weights = settings["weights"]
+    if weights and (len(weights) != len(settings["load_ratios"]) or min(weights) <= 0):
         _refuse("design", say("Give one positive weight for each load ratio."))
-    return found | {"target": _number("design", "target", keys["target"])}
+    return settings | {"target": _checked_number("design", "target", keys["target"])}

@@ -17,7 +17,7 @@ from calibrate.statements import Statement, together
 _END_SHARE = 0.1
 _LEAST_DROP = 0.05
 _MOST_TRENDS = 2
-_WIDE = 1.5
+_WIDE_INTERVAL_RATIO = 1.5
 """The upper end of an interval over the lower, beyond which a factor is called unsure."""
 _LITTLE_SPREAD = 0.05
 """Cases whose β differs by less are called alike."""
@@ -27,17 +27,20 @@ def findings(calibration: pd.DataFrame, scenarios: pd.DataFrame, importance: pd.
     row = calibration.iloc[0].to_dict()
     row["model"] = row["model_label"]
     if not row["is_calibrated"]:
-        first = [Statement("beta-at-factor", **row), _against_target(scenarios, row["target"])]
+        sentences = [Statement("beta-at-factor", **row), _against_target(scenarios, row["target"])]
     elif np.isnan(row["factor_low"]):
-        first = [Statement("factor-calibrated", **row)]
+        sentences = [Statement("factor-calibrated", **row)]
     else:
-        first = [Statement("factor-calibrated", **row), Statement("factor-interval", **row)]
-        first += [Statement("factor-hardly-fixed")] if row["factor_high"] > _WIDE * row["factor_low"] else []
-    said = [together([*first, Statement("reliability-equation", **row)]), _least_safe(scenarios)]
+        sentences = [Statement("factor-calibrated", **row), Statement("factor-interval", **row)]
+        if row["factor_high"] > _WIDE_INTERVAL_RATIO * row["factor_low"]:
+            sentences.append(Statement("factor-hardly-fixed"))
+    statements = [together([*sentences, Statement("reliability-equation", **row)]), _least_safe(scenarios)]
     if importance["alpha_squared"].notna().any():
         leading = importance.iloc[0]
-        said.append(Statement("most-important", variable=leading["variable"], share=100 * leading["alpha_squared"]))
-    return said
+        statements.append(
+            Statement("most-important", variable=leading["variable"], share=100 * leading["alpha_squared"])
+        )
+    return statements
 
 
 def _against_target(scenarios: pd.DataFrame, target: float) -> Statement:
@@ -47,20 +50,20 @@ def _against_target(scenarios: pd.DataFrame, target: float) -> Statement:
 
 def _least_safe(scenarios: pd.DataFrame) -> Statement:
     worst = scenarios.iloc[np.nanargmin(scenarios["beta"])].to_dict()
-    beside = scenarios.loc[scenarios["load_ratio"] == worst["load_ratio"], "beta"].dropna()
-    if len(beside) > 1 and np.ptp(beside) < _LITTLE_SPREAD:
+    at_same_ratio = scenarios.loc[scenarios["load_ratio"] == worst["load_ratio"], "beta"].dropna()
+    if len(at_same_ratio) > 1 and np.ptp(at_same_ratio) < _LITTLE_SPREAD:
         return Statement("least-safe-load-ratio", **worst)
     return Statement("least-safe", **worst)
 
 
 def trend_warnings(theta: Uncertainty, problem: ReliabilityProblem, solution: ReliabilitySolution) -> list[Statement]:
-    """Where test/calc falls with an input, one θR hides an unsafe range. Says how deep it is."""
+    """Where test/calc has a trend with an input, a single θR hides an unsafe range. These say how far β drops there."""
     if theta.tests is None or theta.ratios is None:
         return []
     from calibrate.stats.line import straight_line  # statsmodels is slow to import
 
     quantities, logs = inputs(theta.tests, problem.resistance.cases.kind.name), np.log(theta.ratios)
-    series, corners = series_of(theta.tests)[0], []
+    series, unsafe_ends = series_of(theta.tests)[0], []
     for name, column in quantities.items():
         values = column.to_numpy()
         line = straight_line(values, logs, series)
@@ -68,26 +71,28 @@ def trend_warnings(theta: Uncertainty, problem: ReliabilityProblem, solution: Re
             falls = line.slope.estimate < 0
             limit = np.nanquantile(values, 1 - _END_SHARE if falls else _END_SHARE, method="nearest")
             end = values >= limit if falls else values <= limit
-            corners.append((logs[end].mean() - logs.mean(), name, falls, limit, int(end.sum())))
-    said = []
-    for shift, name, falls, limit, count in sorted(corners)[:_MOST_TRENDS]:
+            unsafe_ends.append((logs[end].mean() - logs.mean(), name, falls, limit, int(end.sum())))
+    warnings = []
+    for shift, name, falls, limit, count in sorted(unsafe_ends)[:_MOST_TRENDS]:
         if shift < -_LEAST_DROP:
-            lost = solution.sampled - problem.sampled(solution.samples, solution.factor * np.exp(shift))
+            beta_loss = solution.sampled - problem.sampled(solution.samples, solution.factor * np.exp(shift))
             facts = {"input": label(name), "count": count, "sign": "≥" if falls else "≤", "limit": limit}
-            drop = {"drop": -100 * np.expm1(shift), "loss": lost[solution.usable].mean()}
-            said.append(Statement("uncertainty-trends", **facts, **drop))
-    return said
+            drop = {"drop": -100 * np.expm1(shift), "loss": beta_loss[solution.usable].mean()}
+            warnings.append(Statement("uncertainty-trends", **facts, **drop))
+    return warnings
 
 
 def case_warnings(scenarios: pd.DataFrame) -> list[Statement]:
-    said, without = [], scenarios["beta"].isna()
-    if without.any():
-        reasons = commonest(scenarios.loc[without, "reason"])
-        said.append(Statement("scenarios-without-beta", count=without.sum(), total=len(scenarios), reasons=reasons))
-    flagged = scenarios.loc[~without & (scenarios["flags"] != ""), "flags"]
+    warnings, has_no_beta = [], scenarios["beta"].isna()
+    if has_no_beta.any():
+        reasons = commonest(scenarios.loc[has_no_beta, "reason"])
+        warnings.append(
+            Statement("scenarios-without-beta", count=has_no_beta.sum(), total=len(scenarios), reasons=reasons)
+        )
+    flagged = scenarios.loc[~has_no_beta & (scenarios["flags"] != ""), "flags"]
     if len(flagged):
-        said.append(Statement("scenarios-flagged", count=len(flagged), reasons=commonest(flagged)))
-    return said
+        warnings.append(Statement("scenarios-flagged", count=len(flagged), reasons=commonest(flagged)))
+    return warnings
 
 
 def commonest(reasons: pd.Series) -> str:
@@ -96,19 +101,19 @@ def commonest(reasons: pd.Series) -> str:
 
 
 def variable_warnings(problem: ReliabilityProblem, assumed: Assumptions) -> list[Statement]:
-    resistance, said = problem.resistance, []
+    resistance, warnings = problem.resistance, []
     if unread := [name for name in assumed.columns if name not in resistance.read]:
-        said.append(Statement("variables-not-read", names=listed(unread)))
+        warnings.append(Statement("variables-not-read", names=listed(unread)))
     if assumed.has_default_concrete and any(variable.source.rule == "fc" for variable in resistance.variables):
-        said.append(Statement("no-in-situ-strength"))
+        warnings.append(Statement("no-in-situ-strength"))
     if not resistance.variables:
-        said.append(Statement("no-random-input"))
+        warnings.append(Statement("no-random-input"))
     if "axial_kn" in resistance.read and "axial_kn" not in assumed.columns and resistance.cases["axial_kn"].any():
-        said.append(Statement("axial-force-fixed"))
+        warnings.append(Statement("axial-force-fixed"))
     for variable in resistance.variables:
         if variable.source.rule == "d" and np.nanmin(variable.nominal) < 150 and variable.distribution.sd:
-            said.append(Statement("small-cases", depth=np.nanmin(variable.nominal), sd=variable.distribution.sd))
-    return said
+            warnings.append(Statement("small-cases", depth=np.nanmin(variable.nominal), sd=variable.distribution.sd))
+    return warnings
 
 
 def method_notes(problem: ReliabilityProblem, assumed: Assumptions, scenarios: pd.DataFrame) -> list[str]:

@@ -27,28 +27,28 @@ from calibrate.reader.base.names import column_named
 from calibrate.statements import Statement
 from calibrate.store.store import Store
 
-_DOUBTFUL = "the tests did not determine every constant of this calibration"
+_DOUBTFUL_FLAG = "the tests did not determine every constant of this calibration"
 
 
 def is_available(record: Calibration) -> bool:
-    return bool(record.formula or _registered(record))
+    return bool(record.formula or _registered_model(record))
 
 
-def _registered(record: Calibration) -> Model | None:
-    """Only the record of a user's function has a probe, so a built-in model of the same name never stands in."""
+def _registered_model(record: Calibration) -> Model | None:
+    """The record's function or built-in model. Only a function's record has a probe, so the two are never confused."""
     return (registry.own_function if record.probe else registry.built_in)(names.plain(record.model))
 
 
 def base_model(record: Calibration) -> Model:
     """The model that was calibrated, with its published constants."""
-    model = with_shape(_unreplaced(record), names.split_shape(record.model)[1])
+    model = with_shape(_model_without_shape(record), names.split_shape(record.model)[1])
     return as_calibrated(model, record.probe) if record.probe else model
 
 
-def _unreplaced(record: Calibration) -> Model:
+def _model_without_shape(record: Calibration) -> Model:
     if record.formula:
         return formulas.from_record({"symbols": [], **record.formula, "kind": _kind_of_formula(record)})
-    if model := _registered(record):
+    if model := _registered_model(record):
         return model
     raise InputError(
         say(
@@ -60,7 +60,7 @@ def _unreplaced(record: Calibration) -> Model:
 
 
 def _kind_of_formula(record: Calibration) -> str:
-    """Where an older record names none, it is the kind that its release chose for the formula's columns."""
+    """The formula's kind. If an older record names none, it is the kind that its release chose for those columns."""
     formula = record.formula or {}
     if formula.get("kind"):
         return formula["kind"]
@@ -111,14 +111,11 @@ def as_model(record: Calibration) -> Model:
             for column, tested in record.input_choices.items()
             if column in inputs
         }
-        flags[_DOUBTFUL] = np.full(s.count, bool(record.doubtful))
+        flags[_DOUBTFUL_FLAG] = np.full(s.count, bool(record.doubtful))
         return replace(result, terms={**terms, **result.terms}, flags={**result.flags, **flags})
 
     title = say(
-        "{model} ({standing}), fitted to {data}",
-        model=base.name,
-        standing=translate(base.standing),
-        data=record.data,
+        "{model} ({standing}), fitted to {data}", model=base.name, standing=translate(base.standing), data=record.data
     )
     return replace(
         base,
@@ -141,25 +138,21 @@ def _columns_needed(needed: tuple[str, ...], record: Calibration) -> tuple[str, 
 def calibration_warnings(model: Model) -> list[Statement]:
     """Why a user's model may mislead: its name, doubtful constants, changes to its formula or data, or few ranges."""
     record = calibration_of(model)
-    said = name_warnings(names.plain(model.name)) if model.standing in OWN_STANDINGS else []
-    said += unit_warnings(model)
+    warnings = name_warnings(names.plain(model.name)) if model.standing in OWN_STANDINGS else []
+    warnings += unit_warnings(model)
     if not record:
-        return said
-    said += [*correction_warnings(model, record), *moved_warnings(record, Store())]
+        return warnings
+    warnings += [*correction_warnings(model, record), *moved_warnings(record, Store())]
     if names.split_shape(model.name)[1] is None:
-        said += filter_warnings(model, record, Store())
+        warnings += filter_warnings(model, record, Store())
     if record.doubtful:
         doubts = ", ".join(f"{name} ({own_word(status)})" for name, status in record.doubtful.items())
-        said.append(Statement("saved-in-doubt", model=model.name, doubts=doubts))
+        warnings.append(Statement("saved-in-doubt", model=model.name, doubts=doubts))
     if record.input_ranges is None:
-        said.append(
-            Statement(
-                "saved-with-few-ranges",
-                model=model.name,
-                symbols=", ".join(span[0] for span in record.ranges),
-            )
+        warnings.append(
+            Statement("saved-with-few-ranges", model=model.name, symbols=", ".join(span[0] for span in record.ranges))
         )
-    return said
+    return warnings
 
 
 def name_warnings(own: str) -> list[Statement]:
@@ -170,11 +163,6 @@ def name_warnings(own: str) -> list[Statement]:
 def correction_warnings(model: Model, record: Calibration) -> list[Statement]:
     """The corrections that were made to a formula after this record of it was saved."""
     return [
-        Statement(
-            "corrected-since-saved",
-            model=record.model,
-            name=record.name,
-            correction=translate(correction),
-        )
+        Statement("corrected-since-saved", model=record.model, name=record.name, correction=translate(correction))
         for correction in model.corrections[record.revision :]
     ]

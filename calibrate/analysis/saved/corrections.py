@@ -15,8 +15,8 @@ from calibrate.statements import Statement
 
 PROFILE = "profile"
 """Stands for the points of a fit's profiles, among the columns that moved."""
-_INTERVALS = {"low", "high", "series_low", "series_high", "status", PROFILE}
-_OF_A_RANKING = {"tied_with_best"}
+_INTERVAL_COLUMNS = {"low", "high", "series_low", "series_high", "status", PROFILE}
+_RANKING_COLUMNS = {"tied_with_best"}
 
 
 class RepeatedFit(Protocol):
@@ -37,7 +37,7 @@ class RepeatedFit(Protocol):
 
 class Correction(NamedTuple):
     code: str
-    """That of the warning which names it."""
+    """The code of the warning that names this correction."""
     can_move: Callable[[RepeatedFit | None, set[str]], bool]
     """Whether it can have moved these columns of a fit, or with no fit, of a comparison."""
 
@@ -65,15 +65,16 @@ def _leaves_bias_out(fit: RepeatedFit | None, moved: set[str]) -> bool:
 METHODS = (
     Correction("corrected-superscripts", _has_superscript),
     Correction(
-        "corrected-additive", lambda fit, moved: bool(fit and fit.options.error == "additive" and moved & _INTERVALS)
+        "corrected-additive",
+        lambda fit, moved: bool(fit and fit.options.error == "additive" and moved & _INTERVAL_COLUMNS),
     ),
     Correction("corrected-search", _is_searched),
     Correction("corrected-series-interval", _has_series_interval),
     Correction("corrected-free-all", _leaves_bias_out),
-    Correction("check-other-ranking", lambda fit, moved: fit is None and bool(moved & _OF_A_RANKING)),
+    Correction("check-other-ranking", lambda fit, moved: fit is None and bool(moved & _RANKING_COLUMNS)),
 )
 IN_RELEASE_0_2 = 2
-"""How many of them that release had. It did not write the number down."""
+"""How many of `METHODS` release 0.2 had. Its records do not hold the number."""
 
 
 def method_warnings(known: int, fit: RepeatedFit | None, moved: Collection[str]) -> list[Statement]:

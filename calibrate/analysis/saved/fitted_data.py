@@ -1,4 +1,4 @@
-"""The tests that a saved calibration was fitted to: whether their dataset has moved on, and where they are now."""
+"""The tests that a saved calibration was fitted to: whether their dataset has changed, and where they are now."""
 
 import hashlib
 from collections.abc import Iterator, Sequence
@@ -19,10 +19,10 @@ from calibrate.specimens.sources import sources
 from calibrate.statements import Statement
 from calibrate.store.store import Store
 
-_WORDS = ["specimen", "reference", "note", "failure_detail"]
+_TEXT_COLUMNS = ["specimen", "reference", "note", "failure_detail"]
 
 
-def rows_hash(table: pd.DataFrame, words: Sequence[str] = (*_WORDS, EXCLUSION)) -> str:
+def rows_hash(table: pd.DataFrame, words: Sequence[str] = (*_TEXT_COLUMNS, EXCLUSION)) -> str:
     """SHA-256 of everything in these rows that can affect a fit, in their order."""
     digest = hashlib.sha256()
     for name in sorted(table.columns.drop(list(words), errors="ignore")):
@@ -35,12 +35,12 @@ def rows_hash(table: pd.DataFrame, words: Sequence[str] = (*_WORDS, EXCLUSION)) 
 
 
 def are_same_rows(table: pd.DataFrame, record: Calibration) -> bool:
-    """In release 0.1 a column named `exclusion_reason` was the user's own, and so was hashed."""
-    return record.rows_hash in (rows_hash(table), rows_hash(table, _WORDS))
+    """Whether the rows have the record's hash. Release 0.1 hashed `exclusion_reason` too, as a user's own column."""
+    return record.rows_hash in (rows_hash(table), rows_hash(table, _TEXT_COLUMNS))
 
 
 def counts_excluded(record: Calibration) -> bool:
-    """A record of release 0.1, which lists no tests, knew of no exclusions."""
+    """Whether the fit included the excluded tests. Release 0.1, whose records list no tests, had no exclusions."""
     return record.with_excluded or record.tests is None
 
 

@@ -27,7 +27,7 @@ def probe(model: Model, s: Specimens, values: Mapping[str, float]) -> dict[str, 
     rows = np.unique([*np.linspace(0, s.count - 1, _POINTS).astype(int), *extremes])
     inputs = {name: column[rows] for name, column in numbers.items()} or {"fc_mpa": s.fc[rows]}
     random = np.random.default_rng(0)
-    wide = {name: np.append(column, _beyond(name, column, random)) for name, column in inputs.items()}
+    wide = {name: np.append(column, _values_beyond_tests(name, column, random)) for name, column in inputs.items()}
     with suppress(InputError):  # the function may refuse inputs that are so unlike its tests
         model.capacity(Specimens(wide, s.kind), values)
         inputs = wide
@@ -47,7 +47,7 @@ def is_unchanged(model: Model, sample: Mapping[str, Any]) -> bool:
     return np.allclose(model.capacity(s), np.array(sample["capacities"], float), rtol=1e-9, equal_nan=True)
 
 
-def _beyond(name: str, tested: Array, random: np.random.Generator) -> Array:
+def _values_beyond_tests(name: str, tested: Array, random: np.random.Generator) -> Array:
     """Values on a logarithmic scale. A quarter are zero or negative where the column can be."""
     sizes = np.abs(tested[np.isfinite(tested) & (tested != 0)])
     if not len(sizes):

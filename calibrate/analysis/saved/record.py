@@ -40,15 +40,15 @@ class Calibration:
     ranges: tuple[Span, ...]
     """What the tests cover of the main symbols."""
     input_ranges: tuple[Span, ...] | None
-    """The same of every other input. None in a record of release 0.1."""
+    """What the tests cover of every other input. None in a record of release 0.1."""
     input_choices: Mapping[str, tuple[str, ...]]
     """The words that the tests have in each column of choices."""
     input_units: Mapping[str, str]
     """The unit of each column of the user's own that the formula reads, where its table stated one."""
     revision: int
-    """How many corrections the model had had."""
+    """How many corrections of the model there had been when this was saved."""
     method_revision: int | None = None
-    """How many the methods had had. None in a record of release 0.1 or 0.2."""
+    """How many corrections of the methods there had been. None in a record of release 0.1 or 0.2."""
     inherited_doubts: Mapping[str, str] = field(default_factory=dict)
     """The status of each constant that an earlier fit left in doubt, and that this one kept."""
     probe: Mapping[str, Any] | None
@@ -84,13 +84,16 @@ class Calibration:
     def to_json(self) -> dict[str, Any]:
         """As values that strict JSON can hold."""
         record = {"format": RECORD_FORMAT, **{key.name: getattr(self, key.name) for key in fields(self)}}
-        options = {"constants": _written(self.options.constants), "bounds": _written_ends(self.options.bounds)}
+        options = {
+            "constants": _numbers_to_json(self.options.constants),
+            "bounds": _bounds_to_json(self.options.bounds),
+        }
         record |= {
-            "values": _written(self.values),
-            "start": _written(self.start),
-            "limits": _written_ends(self.limits),
+            "values": _numbers_to_json(self.values),
+            "start": _numbers_to_json(self.start),
+            "limits": _bounds_to_json(self.limits),
             "options": asdict(self.options) | options,
-            "read_options": _written_options(self.read_options),
+            "read_options": _read_options_to_json(self.read_options),
             "tests": self.tests and [t.astype(object).where(t.notna(), None).to_dict("list") for t in self.tests],
             "constants": as_records(self.constants),
             "statistics": as_records(self.statistics),
@@ -108,35 +111,38 @@ class Calibration:
             return record[key]
 
         options = value("options", dict)
-        numbers = {"constants": _read(options["constants"]), "bounds": _read_ends(options["bounds"])}
+        numbers = {
+            "constants": _numbers_from_json(options["constants"]),
+            "bounds": _bounds_from_json(options["bounds"]),
+        }
         texts = {key: value(key, str) for key in ("name", "model", "started_from", "data", "rows_hash", "version")}
         calibration = cls(
             **texts,
             formula=value("formula", dict | None),
-            values=_read(value("values", dict)),
-            start=_read(value("start", dict)),
-            limits=_read_ends(value("limits", dict)),
-            fitted=_texts(record["fitted"]),
-            ranges=_spans(record["ranges"]),
-            input_ranges=_spans(record["input_ranges"]) if "input_ranges" in record else None,
-            input_choices={column: _texts(words) for column, words in record.get("input_choices", {}).items()},
+            values=_numbers_from_json(value("values", dict)),
+            start=_numbers_from_json(value("start", dict)),
+            limits=_bounds_from_json(value("limits", dict)),
+            fitted=_checked_texts(record["fitted"]),
+            ranges=_checked_spans(record["ranges"]),
+            input_ranges=_checked_spans(record["input_ranges"]) if "input_ranges" in record else None,
+            input_choices={column: _checked_texts(words) for column, words in record.get("input_choices", {}).items()},
             input_units=_input_units(record),
             revision=value("revision", int) if "revision" in record else 0,
             method_revision=value("method_revision", int) if "method_revision" in record else None,
-            inherited_doubts=_named_texts(record.get("inherited_doubts", {})),
+            inherited_doubts=_checked_named_texts(record.get("inherited_doubts", {})),
             probe=value("probe", dict | None),
             data_revision=value("data_revision", str) if "data_revision" in record else "",
             with_excluded=value("with_excluded", bool) if "with_excluded" in record else False,
             study=value("study", str) if "study" in record else None,
             options=FitOptions(**options | numbers),
             read_options=ReadOptions(**value("read_options", dict)),
-            fingerprints=_texts(record["fingerprints"]),
+            fingerprints=_checked_texts(record["fingerprints"]),
             tests=tuple(pd.DataFrame(dict(t), dtype=float) for t in record["tests"]) if "tests" in record else None,
-            constants=_table(value("constants", list), "name", "status"),
-            statistics=_table(value("statistics", list), "stage", "n", "cov"),
-            warnings=_texts(record["warnings"]),
+            constants=_checked_table(value("constants", list), "name", "status"),
+            statistics=_checked_table(value("statistics", list), "stage", "n", "cov"),
+            warnings=_checked_texts(record["warnings"]),
         )
-        _texts(list(calibration.constants["name"]))
+        _checked_texts(list(calibration.constants["name"]))
         if list(calibration.statistics["stage"]) != _STAGES:
             raise ValueError("statistics")
         return calibration
@@ -149,54 +155,54 @@ def calibration_of(model: Model) -> Calibration | None:
 
 
 def _input_units(record: Mapping[str, Any]) -> dict[str, str]:
-    """A record of release 0.2 has them only in the headers of its ranges."""
+    """The units of the user's own columns. A record of release 0.2 has them only in the headers of its ranges."""
     headers = [span[0] for span in record.get("input_ranges", ())]
     units = record.get("input_units", {name_in_formula(h): unit for h in headers if (unit := unit_in_header(h))})
-    return _named_texts(units)
+    return _checked_named_texts(units)
 
 
-def _named_texts(texts: Any) -> dict[str, str]:
-    return dict(zip(texts, _texts(list(texts.values())), strict=True))
+def _checked_named_texts(texts: Any) -> dict[str, str]:
+    return dict(zip(texts, _checked_texts(list(texts.values())), strict=True))
 
 
-def _written(values: Mapping[str, float]) -> dict[str, float | str]:
+def _numbers_to_json(values: Mapping[str, float]) -> dict[str, float | str]:
     return {name: to_number(value) for name, value in values.items()}
 
 
-def _written_ends(bounds: Mapping[str, tuple[float, float]]) -> dict[str, list[float | str]]:
+def _bounds_to_json(bounds: Mapping[str, tuple[float, float]]) -> dict[str, list[float | str]]:
     return {name: [to_number(end) for end in ends] for name, ends in bounds.items()}
 
 
-def _written_options(options: ReadOptions) -> dict[str, Any]:
-    """Those that release 0.1 had, and any other that is set."""
+def _read_options_to_json(options: ReadOptions) -> dict[str, Any]:
+    """The options that release 0.1 had, and any other that is set."""
     always = ("sheet", "mapping", "units", "encoding", "decimal")
     given = {name: value for name, value in vars(options).items() if value or name in always}
     return {name: dict(value) if isinstance(value, Mapping) else value for name, value in given.items()}
 
 
-def _read(values: Mapping[str, Any]) -> dict[str, float]:
+def _numbers_from_json(values: Mapping[str, Any]) -> dict[str, float]:
     if unread := [name for name, value in values.items() if math.isnan(float(value))]:
         raise ValueError(", ".join(unread))
     return {name: float(value) for name, value in values.items()}
 
 
-def _read_ends(bounds: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
+def _bounds_from_json(bounds: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
     return {name: (float(low), float(high)) for name, (low, high) in bounds.items()}
 
 
-def _texts(values: Any) -> tuple[str, ...]:
+def _checked_texts(values: Any) -> tuple[str, ...]:
     if not (isinstance(values, list) and all(isinstance(text, str) for text in values)):
         raise TypeError("a list of texts")
     return tuple(values)
 
 
-def _spans(spans: Any) -> tuple[Span, ...]:
+def _checked_spans(spans: Any) -> tuple[Span, ...]:
     if not all(isinstance(name, str) and isinstance(low, int | float) and low <= high for name, low, high in spans):
         raise ValueError("ranges")
     return tuple((name, low, high) for name, low, high in spans)
 
 
-def _table(rows: list[dict[str, Any]], *needed: str) -> pd.DataFrame:
+def _checked_table(rows: list[dict[str, Any]], *needed: str) -> pd.DataFrame:
     if not (rows and all(set(needed) <= row.keys() for row in rows)):
         raise ValueError(", ".join(needed))
     # A column in which every value is null is a column of missing numbers.

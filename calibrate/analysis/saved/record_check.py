@@ -10,11 +10,11 @@ from calibrate.reader.base.options import ReadOptions
 
 
 def check_values(written: Mapping[str, Any], record: Calibration) -> None:
-    """Raises ValueError, which names the key. `record` was read from `written`, so its outline is sound."""
+    """Raise a ValueError that names each damaged key. `record` was read from `written`, so its structure is valid."""
     options, constants = written["options"], record.values.keys()
     numbers = [*written["values"].values(), *written["start"].values(), *options["constants"].values()]
     ends = [end for pair in (*written["limits"].values(), *options["bounds"].values()) for end in pair]
-    sound = {
+    checks = {
         "format": _is_count(written["format"]),
         "values": all(_is_number(value) or value in ("inf", "-inf") for value in (*numbers, *ends)),
         "start": record.start.keys() == constants,
@@ -27,7 +27,7 @@ def check_values(written: Mapping[str, Any], record: Calibration) -> None:
         "statistics": _are_rows(written["statistics"], ("n", "mean", "cov"), ("stage", "method", "stage_label"))
         and all(_is_count(row["n"]) for row in written["statistics"]),
     }
-    if damaged := [key for key, is_sound in sound.items() if not is_sound]:
+    if damaged := [key for key, is_valid in checks.items() if not is_valid]:
         raise ValueError(", ".join(damaged))
 
 
@@ -56,14 +56,14 @@ def _are_options(options: Mapping[str, Any]) -> bool:
 
 
 def _are_read_options(options: ReadOptions) -> bool:
-    """Each has the type of its default, where None stands for text."""
+    """Whether each option has the type of its default. A default of None stands for text."""
 
-    def is_sound(value: object, default: object) -> bool:
+    def has_right_type(value: object, default: object) -> bool:
         if isinstance(default, dict):
             return isinstance(value, dict) and _are_texts(list(value.values()))
         return isinstance(value, bool if isinstance(default, bool) else str | None)
 
-    return all(is_sound(getattr(options, key.name), getattr(ReadOptions(), key.name)) for key in fields(options))
+    return all(has_right_type(getattr(options, key.name), getattr(ReadOptions(), key.name)) for key in fields(options))
 
 
 def _are_rows(rows: list[dict[str, Any]], needed: tuple[str, ...], texts: tuple[str, ...]) -> bool:
