@@ -30,7 +30,7 @@ class Changed(Result):
     cells: pd.DataFrame
     """Each cell that changed, with its value `before` and `after`."""
     outdated: tuple[Cell, ...] = ()
-    """The cells that were derived from the edited ones and have not followed them, each with the value that would."""
+    """The cells that were derived from the edited ones and are now out of date, each with its up-to-date value."""
 
 
 @in_store
@@ -52,7 +52,7 @@ def exclude(name: str, where: str, reason: str, *, store: Store | None = None) -
     deed, warnings = deed_of("exclude", where, reason), list[Statement]()
 
     def change(dataset: Dataset) -> pd.DataFrame:
-        rows = _rows(dataset, where, warnings)
+        rows = _matching_rows(dataset, where, warnings)
         already = rows[is_excluded(rows)]
         if len(already) == len(rows):
             earlier = shown(already[EXCLUSION].iloc[0])
@@ -61,7 +61,7 @@ def exclude(name: str, where: str, reason: str, *, store: Store | None = None) -
             warnings.append(Statement("excluded-already", names=listed(already["specimen"].tolist())))
         return with_values(dataset.table, {(row, EXCLUSION): deed.reason for row in rows.index.drop(already.index)})
 
-    return _changed(Store().amend(name, change, deed).cells, "rows-excluded", name, warnings)
+    return _change_result(Store().amend(name, change, deed).cells, "rows-excluded", name, warnings)
 
 
 @in_store
@@ -84,13 +84,13 @@ def include(name: str, where: str, reason: str = "", *, store: Store | None = No
     warnings: list[Statement] = []
 
     def change(dataset: Dataset) -> pd.DataFrame:
-        rows = _rows(dataset, where, warnings)
+        rows = _matching_rows(dataset, where, warnings)
         if not is_excluded(rows).any():
             raise InputError(say("None of these rows is excluded, so nothing was changed."))
         return without_unused_reasons(with_values(dataset.table, {(row, EXCLUSION): None for row in rows.index}))
 
     deed = deed_of("include", where, reason, needs_reason=False)
-    return _changed(Store().amend(name, change, deed).cells, "rows-included", name, warnings)
+    return _change_result(Store().amend(name, change, deed).cells, "rows-included", name, warnings)
 
 
 @in_store
@@ -125,10 +125,10 @@ def edit(
     warnings: list[Statement] = []
 
     def cells(dataset: Dataset) -> Values:
-        rows = _rows(dataset, where, warnings).index
+        rows = _matching_rows(dataset, where, warnings).index
         return {(row, column): value for row in rows for column, value in values.items()}
 
-    changed = _set(name, cells, deed_of("edit", where, reason), derive=derive)
+    changed = _store_values(name, cells, deed_of("edit", where, reason), derive=derive)
     return replace(changed, warnings=(*warnings, *changed.warnings))
 
 
@@ -151,31 +151,31 @@ def add_test(name: str, values: Mapping[str, object], reason: str, *, store: Sto
         >>> added = calibrate.add_test("slender-beams", beam, "An example, and no real test")
     """
     given = {"specimen": None, **values}
-    return _set(name, lambda d: {(len(d.table), c): v for c, v in given.items()}, deed_of("add", "", reason))
+    return _store_values(name, lambda d: {(len(d.table), c): v for c, v in given.items()}, deed_of("add", "", reason))
 
 
 def save_grid(
     name: str, cells: Sequence[Cell], added: Sequence[Mapping[str, object]], reason: str, *, derive: bool = False
 ) -> Changed:
-    """Store what a visitor typed, unless someone has changed one of those cells since the visitor saw its `before`.
+    """Store what a user typed in a grid, unless someone has changed one of those cells since the grid was loaded.
 
-    `before` is the stored value. What was typed may be text, and is read as in `edit`.
+    Each cell's `before` is the stored value that the user saw. What was typed may be text, and is read as in `edit`.
     """
 
     def values(dataset: Dataset) -> Values:
         table = dataset.table
         positions = {key: row for row, key in enumerate(row_keys(table))}
-        now = {column: values_of(table, column, len(table)) for column in {cell.column for cell in cells}}
+        stored_columns = {column: values_of(table, column, len(table)) for column in {cell.column for cell in cells}}
         for cell in cells:
-            found = now[cell.column][positions[cell.key]] if cell.key in positions else say("another name")
-            if cell.key not in positions or found != cell.before:
+            stored = stored_columns[cell.column][positions[cell.key]] if cell.key in positions else say("another name")
+            if cell.key not in positions or stored != cell.before:
                 raise InputError(
                     say(
                         "Someone else has changed {column} of {row} to {value} meanwhile, so nothing was saved. "
                         "Reload the grid to see their changes.",
                         column=cell.column,
                         row=row_name(cell.key),
-                        value=say("a blank") if found is None else shown(found),
+                        value=say("a blank") if stored is None else shown(stored),
                     )
                 )
         new_rows = enumerate(
@@ -185,11 +185,11 @@ def save_grid(
             (position, column): value for position, row in new_rows for column, value in row.items()
         }
 
-    return _set(name, values, deed_of("edit" if cells else "add", "", reason), derive=derive)
+    return _store_values(name, values, deed_of("edit" if cells else "add", "", reason), derive=derive)
 
 
 def outdated_in(name: str) -> tuple[Cell, ...]:
-    """The derived cells of a dataset that have not followed its edits, each with the value that would."""
+    """The derived cells of a dataset that are out of date after its edits, each with its up-to-date value."""
     store = Store()
     source = store.load_source(name)
     return outdated_cells(source.table, store.load(name).table, links_of(source.table, get_kind(source.kind)))
@@ -207,7 +207,7 @@ def column_units(name: str) -> dict[str, str]:
     return own_units(source.table, kind, links_of(source.table, kind))
 
 
-def _set(name: str, values: Callable[[Dataset], Values], deed: Deed, *, derive: bool = False) -> Changed:
+def _store_values(name: str, values: Callable[[Dataset], Values], deed: Deed, *, derive: bool = False) -> Changed:
     from calibrate.specimens.changes.editing import edited, new_warnings  # pandera is slow to import
 
     store, warnings, outdated = Store(), list[Statement](), list[Cell]()
@@ -224,12 +224,12 @@ def _set(name: str, values: Callable[[Dataset], Values], deed: Deed, *, derive: 
     cells = store.amend(name, change, deed).cells
     if outdated and deed.action == "edit":
         warnings.append(Statement("can-derive-again", count=len(outdated)))
-    changed = _changed(cells, "rows-added" if deed.action == "add" else "rows-edited", name, warnings)
+    changed = _change_result(cells, "rows-added" if deed.action == "add" else "rows-edited", name, warnings)
     return replace(changed, outdated=tuple(outdated))
 
 
-def _rows(dataset: Dataset, where: str, warnings: list[Statement]) -> pd.DataFrame:
-    """The rows that meet a filter. What is to be said about it is added to `warnings`."""
+def _matching_rows(dataset: Dataset, where: str, warnings: list[Statement]) -> pd.DataFrame:
+    """The rows that meet a filter. The filter's warnings are added to `warnings`."""
     if not (isinstance(where, str) and where.strip()):
         raise InputError(say("Say which rows with {option_where}, as in specimen = 'S1'. For every row, give true."))
     warnings += filter_warnings(dataset, where)
@@ -243,7 +243,7 @@ def deed_of(action: str, where: str, reason: str, *, needs_reason: bool = True) 
     return deed
 
 
-def _changed(cells: Sequence[Cell], code: str, name: str, warnings: Sequence[Statement]) -> Changed:
+def _change_result(cells: Sequence[Cell], code: str, name: str, warnings: Sequence[Statement]) -> Changed:
     table = pd.DataFrame(cells, dtype=object)[CELL_COLUMNS]
     finding = Statement(code, name=name, count=len({cell.position for cell in cells}))
     return Changed(cells=table, findings=(finding,), warnings=tuple(warnings))

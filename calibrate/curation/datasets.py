@@ -1,4 +1,4 @@
-"""Files going into and out of the store, with what is to be said about each."""
+"""Importing files into the store and exporting them, with the findings and warnings about each."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -34,7 +34,9 @@ class FileCheck(Result):
 
 
 def file_check(reading: "Reading", file: str) -> FileCheck:
-    return _account(reading, ([Statement("file-usable", file=file, count=len(reading.table), kind=reading.kind)], []))
+    return _as_file_check(
+        reading, ([Statement("file-usable", file=file, count=len(reading.table), kind=reading.kind)], [])
+    )
 
 
 def import_file(
@@ -58,13 +60,13 @@ def import_file(
         raise InputError(say("{option_keep_changes} goes with {option_replace}. A new dataset has no changes to keep."))
     mode: Mode = "append" if append else "replace" if replace else "new"
     reading = read(path, options, purpose=purpose)
-    said = import_reading(
+    findings_and_warnings = import_reading(
         Store(), reading, name, file=path.name, mode=mode, credit=credit, reason=reason, keep_changes=keep_changes
     )
-    return _account(reading, said)
+    return _as_file_check(reading, findings_and_warnings)
 
 
-def _account(reading: "Reading", said: tuple[list[Statement], list[Statement]]) -> FileCheck:
+def _as_file_check(reading: "Reading", said: tuple[list[Statement], list[Statement]]) -> FileCheck:
     from calibrate.store.importing import assumed_absent
 
     findings, warnings = said

@@ -41,7 +41,7 @@ class Diff(Result):
     """Each of your changes that the other table lacks: the value `before` it, yours `after` it, the one `in_file`,
     your `reason`, and whether a replacement `can_keep` it, or else the `obstacle`."""
     revision: str
-    """Of the dataset that was compared."""
+    """The revision of the dataset that was compared."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -64,19 +64,21 @@ def history(name: str, *, store: Store | None = None) -> History:
     Example:
         >>> changes = calibrate.history("psr-slabs").changes
     """
-    every, patches = Store().changes(name)
-    listed = [change for change in every if change.status != log.REAPPLIED]
-    records = [{**vars(change), **cell} for change in listed for cell in _cells(change, patches.get(change.number))]
-    last = next_to_undo(every)
+    all_changes, patches = Store().changes(name)
+    listed = [change for change in all_changes if change.status != log.REAPPLIED]
+    records = [
+        {**vars(change), **cell} for change in listed for cell in _history_records(change, patches.get(change.number))
+    ]
+    last = next_to_undo(all_changes)
     findings = [
         Statement("history-count", name=name, count=len(listed)) if listed else Statement("no-history", name=name)
     ]
-    findings += [Statement("next-undo", **_facts(last))] if last else []
+    findings += [Statement("next-undo", **_statement_values(last))] if last else []
     table = pd.DataFrame(records, columns=_HISTORY_COLUMNS, dtype=object).astype({"number": int})
     return History(changes=table, next_undo=last.number if last else None, findings=tuple(findings))
 
 
-def _cells(change: Change, patch: Patch | None) -> Iterator[dict[str, object]]:
+def _history_records(change: Change, patch: Patch | None) -> Iterator[dict[str, object]]:
     if change.action == log.UNDO:
         yield {"subject": say("change {number}", number=change.subject)}
     elif patch and patch.cells:
@@ -88,7 +90,7 @@ def _cells(change: Change, patch: Patch | None) -> Iterator[dict[str, object]]:
         yield {}
 
 
-def _facts(change: Change) -> dict[str, object]:
+def _statement_values(change: Change) -> dict[str, object]:
     what = ": ".join(filter(None, (translate(change.action), change.reason or change.subject)))
     return {"number": change.number, "what": what, "name": change.dataset}
 
@@ -109,7 +111,7 @@ def undo(name: str, *, number: int | None = None, store: Store | None = None) ->
         >>> _ = calibrate.exclude("psr-slabs", "specimen = 'No.3'", "An example")
         >>> undone = calibrate.undo("psr-slabs")
     """
-    return Result(findings=(Statement("undone", **_facts(Store().undo(name, number))),))
+    return Result(findings=(Statement("undone", **_statement_values(Store().undo(name, number))),))
 
 
 @in_store
@@ -132,11 +134,13 @@ def purge(name: str, *, store: Store | None = None) -> Result:
     """
     store = Store()
     fitted = [Calibration.from_json(saved) for saved in store.calibrations().values() if saved.get("data") == name]
-    # A purge also forgets that the dataset has moved on, so this is asked first.
+    # A purge also forgets that the dataset has changed, so the revisions are looked up first.
     earlier = {record.name: earlier_revision(record, store) for record in fitted}
     purged = Statement("purged", name=name, count=store.purge(name))
-    lost = [own for own, revision in earlier.items() if revision and not store.holds_revision(name, revision)]
-    return Result(findings=(purged,), warnings=tuple(Statement("data-gone", data=name, name=own) for own in lost))
+    lost = [saved_as for saved_as, revision in earlier.items() if revision and not store.holds_revision(name, revision)]
+    return Result(
+        findings=(purged,), warnings=tuple(Statement("data-gone", data=name, name=saved_as) for saved_as in lost)
+    )
 
 
 @in_store
@@ -157,16 +161,18 @@ def diff(name: str, data: Data, *, store: Store | None = None) -> Diff:
     """
     from calibrate.specimens.changes.carrying import carry  # pandera is slow to import
 
-    (stored, own), other = Store().load_with_changes(name), open_data(data)
-    found, carried = difference(stored.table, other.table), carry(stored, own, other)
-    finding = Statement("differences" if len(found.records) else "no-difference", name=name, **found.counts)
-    kinds = [Statement("other-kind", name=name, old=stored.kind, new=other.kind)] * (stored.kind != other.kind)
+    (stored, own_changes), other = Store().load_with_changes(name), open_data(data)
+    comparison, carried = difference(stored.table, other.table), carry(stored, own_changes, other)
+    finding = Statement("differences" if len(comparison.records) else "no-difference", name=name, **comparison.counts)
+    warnings = list(carried.warnings_ahead())
+    if stored.kind != other.kind:
+        warnings.append(Statement("other-kind", name=name, old=stored.kind, new=other.kind))
     return Diff(
-        differences=found.records,
+        differences=comparison.records,
         at_stake=carried.at_stake(),
         revision=stored.revision,
         findings=(finding,),
-        warnings=(*carried.warnings_ahead(), *kinds, *other.warnings),
+        warnings=(*warnings, *other.warnings),
     )
 
 
@@ -194,8 +200,8 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False, store:
     store, parts = Store(), list(dict.fromkeys(as_list(names)))
     if len(parts) < 2:
         raise InputError(say("A merge needs two different datasets or more."))
-    datasets, own = zip(*map(store.load_with_changes, parts), strict=True)
-    whole = merged(datasets, name, own, keep_repeats=keep_repeats)
+    datasets, own_changes = zip(*map(store.load_with_changes, parts), strict=True)
+    result = merged(datasets, name, own_changes, keep_repeats=keep_repeats)
 
     def change(existing: StoredDataset | None) -> StoredDataset:
         if existing:
@@ -207,8 +213,8 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False, store:
                 )
             )
         revisions = tuple(dataset.revision for dataset in datasets)
-        return StoredDataset(whole.dataset, "imported", tuple(parts), revisions, own_changes=whole.own_changes)
+        return StoredDataset(result.dataset, "imported", tuple(parts), revisions, own_changes=result.own_changes)
 
     store.revise(name, change, Deed("merge", ", ".join(parts)))
-    finding = Statement("merged", name=name, count=len(whole.dataset.table), repeats=len(whole.repeats))
-    return Merge(repeats=whole.repeats, findings=(finding,), warnings=(*whole.warnings, *whole.dataset.warnings))
+    finding = Statement("merged", name=name, count=len(result.dataset.table), repeats=len(result.repeats))
+    return Merge(repeats=result.repeats, findings=(finding,), warnings=(*result.warnings, *result.dataset.warnings))
