@@ -28,7 +28,7 @@ from calibrate.reader.values.filling import Filler
 from calibrate.reader.values.quantities import read_quantities
 from calibrate.statements import Statement
 
-_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
+_SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
 
 
 @dataclass(frozen=True)
@@ -44,36 +44,41 @@ class Converted:
 def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purpose: Purpose = ANY_USE) -> Converted:
     filler, known = Filler(plan, options.fill, len(body.rows)), known_columns(plan.kind)
     with np.errstate(all="ignore"):
-        found = read_quantities(plan, body, options.decimal, grid.separator)
-        confirm_letter_d(plan, found.values)
-        filler.numbers(found.values, but={rule.target for rule in plan.kind.derivations if rule.source in found.values})
-        formulas = derive(plan, found, body.rows)
-        filler.numbers(found.values, but=set())
+        quantities = read_quantities(plan, body, options.decimal, grid.separator)
+        confirm_letter_d(plan, quantities.values)
+        derivable = {rule.target for rule in plan.kind.derivations if rule.source in quantities.values}
+        filler.numbers(quantities.values, but=derivable)
+        formulas = derive(plan, quantities, body.rows)
+        filler.numbers(quantities.values, but=set())
     table: dict[str, object] = {}
     fields: dict[str, Field] = {}
-    account, refusals, unused, taken = [], [], [], set(known)
+    column_records, refusals, unused, taken = [], [], [], set(known)
     for field in plan.fields:
         cells = body.columns[field.heading.index]
         if not (field.heading.parts or field.target) and cells.text.null_count == len(cells.text):
             continue
         if field.target and _is_stored(field, known):
             name = field.target
-            table[name] = found.values[name] if known[name].numeric else as_series(as_choices(name, text_of(cells)))
+            table[name] = (
+                quantities.values[name] if known[name].numeric else as_series(as_choices(name, text_of(cells)))
+            )
             if field.also_kept:
-                table[extra_name(field, taken)] = extra_values(cells, found.mark)
+                table[extra_name(field, taken)] = extra_values(cells, quantities.mark)
         else:
             name = extra_name(field, taken)
-            table[name] = values = extra_values(cells, found.mark)
+            table[name] = values = extra_values(cells, quantities.mark)
             if not (field.target or field.quiet or field.doubt or field.heading.is_marked):
                 is_unused = looks_like_a_quantity(field, cells, values) and not purpose.reads(plan.kind, name)
-                unused += [field] if is_unused else []
+                if is_unused:
+                    unused.append(field)
         fields[name] = field
         refusals += cell_faults(field, name, cells, plan, body)
-        account.append((field.label, field.target or name, field.unit.name if field.unit else "", _how(field, known)))
-    for name, how in _not_from_a_column(formulas, filler, found.values, known).items():
-        table.setdefault(name, found.values[name])
-        account.append(("", name, next(iter(unit_choices(name)), ""), how))
-    plan.warnings += [*guess_warnings(plan), *_dropped_steel(plan)]
+        unit = field.unit.name if field.unit else ""
+        column_records.append((field.label, field.target or name, unit, _explain_reading(field, known)))
+    for name, how in _explain_added_columns(formulas, filler, quantities.values, known).items():
+        table.setdefault(name, quantities.values[name])
+        column_records.append(("", name, next(iter(unit_choices(name)), ""), how))
+    plan.warnings += [*guess_warnings(plan), *_dropped_steel_warnings(plan)]
     if unused:
         plan.warnings.append(
             Statement(
@@ -82,35 +87,36 @@ def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purp
                 option=unused[0].mapped_to("keep"),
             )
         )
-    # A fault in a/d belongs to the column that keeps it.
+    # A fault in an indirect quantity, such as a/d, is reported under the name of the column in which it is kept.
     names = {field.target: name for name, field in fields.items()}
-    refusals += [refusal._replace(column=names.get(refusal.column, refusal.column)) for refusal in found.refusals]
-    columns = pd.DataFrame(account, columns=["header", "column", "unit", "how"])
+    refusals += [refusal._replace(column=names.get(refusal.column, refusal.column)) for refusal in quantities.refusals]
+    columns = pd.DataFrame(column_records, columns=["header", "column", "unit", "how"])
     return Converted(filler.finish(pd.DataFrame(table, copy=False)), columns, refusals, fields)
 
 
 def _is_stored(field: Field, known: Mapping[str, Column]) -> bool:
-    """A quantity that another follows from is kept under the file's own header."""
+    """Whether a column is stored under its target's name. An indirect quantity keeps the file's own header."""
     return field.target in known and (field.target not in INDIRECT_NAMES or field.heading.header.own)
 
 
-def _not_from_a_column(
+def _explain_added_columns(
     formulas: Mapping[str, str], filler: Filler, values: Mapping[str, Numbers], known: Mapping[str, Column]
 ) -> dict[str, str]:
-    """The stored columns that were derived or assumed, each with how."""
-    hows = {name: say("Derived as {formula}.", formula=formula) for name, formula in formulas.items()}
+    """The stored columns that were derived or assumed, each with a sentence that says how."""
+    explanations = {name: say("Derived as {formula}.", formula=formula) for name, formula in formulas.items()}
     for name, where in filler.assumed.items():
         if name in known and where.any():
-            hows[name] = say("Assumed to be {value}.", value=filler.fill[name])
+            explanations[name] = say("Assumed to be {value}.", value=filler.fill[name])
     for rule in filler.plan.kind.derivations:
         if rule.source in known.keys() & INDIRECT_NAMES & values.keys():
-            alone = (values[rule.source] > 0) & ~(values.get(rule.target, np.nan) > 0)
-            hows |= {rule.source: say("Kept, as {column} does not follow.", column=rule.target)} if alone.any() else {}
-    return hows
+            not_derived = (values[rule.source] > 0) & ~(values.get(rule.target, np.nan) > 0)
+            if not_derived.any():
+                explanations[rule.source] = say("Kept, as {column} does not follow.", column=rule.target)
+    return explanations
 
 
-def _dropped_steel(plan: ColumnPlan) -> list[Statement]:
-    """To keep a column unused needs no warning, unless its header leaves no doubt that it is the web steel."""
+def _dropped_steel_warnings(plan: ColumnPlan) -> list[Statement]:
+    """Warn where the user has left a column unused although its header clearly names the web steel."""
     web = ("rho_web", "web_stress_mpa", "web_area_mm2")
     if plan.holding(*web, plan.kind.web_column):
         return []
@@ -127,30 +133,21 @@ def cell_faults(field: Field, name: str, cells: Cells, plan: ColumnPlan, body: B
     refusals = []
     if (unsaved := cells.stored == Stored.UNSAVED).any():
         places = listed([f"{letters(field.heading.index)}{row}" for row in body.rows[unsaved]])
-        cause = Statement(
-            "unsaved-formula",
-            cells=places,
-        )
+        cause = Statement("unsaved-formula", cells=places)
         if field.target:
             refusals.append(Refusal(name, unsaved, cause))
         else:
             plan.warnings.append(cause)
     is_text = field.target in COLUMNS and not COLUMNS[field.target or ""].numeric
     if field.target in ("specimen", "series") or (field.target and not is_text):
-        errors = as_series(cells.text).isin(_ERRORS).to_numpy()
+        errors = as_series(cells.text).isin(_SPREADSHEET_ERRORS).to_numpy()
         refusals.append(Refusal(name, errors, say("The cell holds a spreadsheet error. Correct its formula.")))
     if field.target in ("specimen", "series") and (dates := cells.stored == Stored.DATE).any():
-        plan.warnings.append(
-            Statement(
-                "names-as-dates",
-                header=field.short,
-                rows=listed(body.rows[dates]),
-            )
-        )
+        plan.warnings.append(Statement("names-as-dates", header=field.short, rows=listed(body.rows[dates])))
     return refusals
 
 
-def _how(field: Field, known: Mapping[str, Column]) -> str:
+def _explain_reading(field: Field, known: Mapping[str, Column]) -> str:
     if field.doubt:
         return field.doubt.question
     if field.target is None:

@@ -34,20 +34,24 @@ def convert_free_form(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOpt
     table: dict[str, object] = {}
     numbers: dict[str, Numbers] = {}
     fields: dict[str, Field] = {}
-    account, refusals = [], list[Refusal]()
+    column_records, refusals = [], list[Refusal]()
     for field in plan.fields:
         cells = body.columns[field.heading.index]
         if not field.target and cells.text.null_count == len(cells.text):
             continue
         taken = [*known, *fields]
-        name = field.target or stored_name(_name(field), taken, {other.lower() for other in taken})
+        name = field.target or stored_name(_column_name(field), taken, {other.lower() for other in taken})
         if field.target == kind.test_column or (not field.target and field.sample.is_numeric):
-            table[name] = numbers[name] = _numbers(field, name, plan, body, grid, options.decimal, mark, refusals)
+            table[name] = numbers[name] = _read_number_column(
+                field, name, plan, body, grid, options.decimal, mark, refusals
+            )
         else:
             table[name] = as_series(as_choices(name, text_of(cells))) if field.target else extra_values(cells, mark)
         fields[name] = field
         refusals += cell_faults(field, name, cells, plan, body)
-        account.append((field.label, name, _unit(field), _how(field, name, is_number=name in numbers)))
+        column_records.append(
+            (field.label, name, _unit_name(field), _explain_reading(field, name, is_number=name in numbers))
+        )
     if kind.test_column not in fields and purpose.has_own_formula and not purpose.needs_tests:
         table.setdefault(kind.marker, "the formula's unit")  # members to predict need no test value
     elif kind.test_column not in fields:
@@ -55,18 +59,22 @@ def convert_free_form(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOpt
         plan.table_doubts.append(Doubt(question, tuple(test_answers(test_candidates(plan)))))
     elif kind.marker not in table:
         test = fields[kind.test_column]
-        table[kind.marker] = _unit(test) or f"the unit of {test.short}"
-    units = [f"{name}: {_unit(fields[name])}" for name in numbers if name != kind.test_column and _unit(fields[name])]
+        table[kind.marker] = _unit_name(test) or f"the unit of {test.short}"
+    units = [
+        f"{name}: {_unit_name(fields[name])}"
+        for name in numbers
+        if name != kind.test_column and _unit_name(fields[name])
+    ]
     if units:
         table.setdefault("input_units", "; ".join(units))
     filler = Filler(plan, options.fill, len(body.rows))
     filler.numbers(numbers, but=set())
-    columns = pd.DataFrame(account, columns=["header", "column", "unit", "how"])
+    columns = pd.DataFrame(column_records, columns=["header", "column", "unit", "how"])
     return Converted(filler.finish(pd.DataFrame(table | numbers)), columns, refusals, fields)
 
 
-def _name(field: Field) -> str:
-    """The header without its unit. Of a symbol above its description, the symbol."""
+def _column_name(field: Field) -> str:
+    """The header without its unit. Where a symbol stands above its description, only the symbol is used."""
     names = [_without_unit(part) for part in field.heading.parts]
     short = [name for name in names if len(name.split()) == 1]
     return formula_name(short[-1] if short else " ".join(names) or field.label)
@@ -83,13 +91,13 @@ def _without_unit(part: str) -> str:
     return before.strip() if bracket and before.strip() and text.endswith((")", "]", "）")) else text
 
 
-def _unit(field: Field) -> str:
+def _unit_name(field: Field) -> str:
     in_cells = list(field.sample.written.units)
     unit = field.unit or (in_cells[0] if len(in_cells) == 1 else None)
     return unit.name if unit else field.heading.header.odd_unit
 
 
-def _numbers(
+def _read_number_column(
     field: Field,
     name: str,
     plan: ColumnPlan,
@@ -102,7 +110,7 @@ def _numbers(
     written = read_numbers(body.columns[field.heading.index])
     values = with_decimal_mark(field, written, body, decimal or own_mark(written, mark), grid.separator)
     for unit, where in written.units.items():
-        if unit.name != _unit(field):
+        if unit.name != _unit_name(field):
             cause = say("Its unit differs from the column's, and nothing is converted for a custom table.")
             refusals.append(Refusal(name, where, cause))
     if field.target:
@@ -115,7 +123,7 @@ def _numbers(
     return np.asarray(values)
 
 
-def _how(field: Field, name: str, *, is_number: bool) -> str:
+def _explain_reading(field: Field, name: str, *, is_number: bool) -> str:
     if field.doubt:
         return field.doubt.question
     if field.target:

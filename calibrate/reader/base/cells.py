@@ -21,7 +21,7 @@ NOT_KNOWN = frozenset(
 """What people write for "it was not reported"."""
 _BLANKS = " \t\r\n\v\f\u00a0\u2009\u202f\u3000\u200b\ufeff"
 _RAISED_DIGIT = re.compile(r"(?<=[\d.,])(?=[¹²³⁰-⁹₀-₉①-⒛¼-¾⅐-⅟])")
-_EXACT_WHOLE = 2**53
+_EXACT_INTEGER_LIMIT = 2**53
 
 
 def plain(text: str) -> str:
@@ -40,7 +40,7 @@ def cell_text(value: Any) -> str | None:
     if isinstance(value, float | np.floating):
         if math.isnan(value):
             return None
-        return str(int(value)) if math.fabs(value) < _EXACT_WHOLE and value == int(value) else str(value)
+        return str(int(value)) if math.fabs(value) < _EXACT_INTEGER_LIMIT and value == int(value) else str(value)
     if value is None or value is pd.NA or value is pd.NaT:
         return None
     if isinstance(value, datetime.datetime):
@@ -69,15 +69,15 @@ def as_series(strings: pa.Array) -> pd.Series:
 
 
 def mask(truths: pa.Array) -> NDArray[np.bool_]:
-    """An Arrow condition for NumPy; null is false."""
+    """An Arrow boolean array as a NumPy mask. A null counts as false."""
     return pc.fill_null(truths, False).to_numpy(zero_copy_only=False)
 
 
 def plain_numbers(strings: pa.Array) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
     """The numbers that are written plainly, rounded correctly, and the positions of the other cells."""
-    simple = pc.match_substring_regex(strings, PLAIN_NUMBER)
-    numbers = pc.cast(pc.if_else(simple, strings, None), pa.float64())
-    return numbers.to_numpy(zero_copy_only=False, writable=True), np.flatnonzero(mask(pc.invert(simple)))
+    is_plain = pc.match_substring_regex(strings, PLAIN_NUMBER)
+    numbers = pc.cast(pc.if_else(is_plain, strings, None), pa.float64())
+    return numbers.to_numpy(zero_copy_only=False, writable=True), np.flatnonzero(mask(pc.invert(is_plain)))
 
 
 def as_numbers(cells: pd.Series, none: float = math.nan) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
@@ -89,15 +89,15 @@ def as_numbers(cells: pd.Series, none: float = math.nan) -> tuple[NDArray[np.flo
         strings = as_strings(cells)
         numbers, others = plain_numbers(strings)
         distinct = strings.take(others).dictionary_encode()
-        meant = np.array([_meant(text, none) for text in distinct.dictionary.to_pylist()], dtype=float)
-        numbers[others] = meant[distinct.indices.to_numpy()]
+        parsed = np.array([_parse_irregular_cell(text, none) for text in distinct.dictionary.to_pylist()], dtype=float)
+        numbers[others] = parsed[distinct.indices.to_numpy()]
     unread |= np.isinf(numbers)
     numbers[unread] = np.nan
     return numbers, unread
 
 
-def _meant(text: str, none: float) -> float:
-    """What an odd cell means; infinity where it is no number."""
+def _parse_irregular_cell(text: str, none: float) -> float:
+    """The number in a cell that is not written plainly: NaN if it is unknown, and infinity if it is no number."""
     text = plain(text).lower()
     if text in NOT_KNOWN:
         return math.nan
@@ -112,17 +112,17 @@ def as_extra(cells: pd.Series) -> pd.Series:
     The type follows from the values alone, so that it survives formats that have one type of number.
     """
     empty = cells.isna()
-    held = pd.api.types.infer_dtype(cells[~empty], skipna=True)
+    inferred_type = pd.api.types.infer_dtype(cells[~empty], skipna=True)
     if not empty.all():
-        if held == "boolean":
+        if inferred_type == "boolean":
             return cells.astype("boolean" if empty.any() else bool)
-        if held in ("integer", "floating", "mixed-integer-float", "decimal"):
+        if inferred_type in ("integer", "floating", "mixed-integer-float", "decimal"):
             numbers = cells.where(~empty, np.nan) if cells.dtype == object else cells
             values = numbers.to_numpy(dtype=float, na_value=np.nan)
             given = values[~np.isnan(values)]
-            if (np.abs(given) < _EXACT_WHOLE).all() and (given == np.round(given)).all():
+            if (np.abs(given) < _EXACT_INTEGER_LIMIT).all() and (given == np.round(given)).all():
                 return pd.Series(values).astype("Int64" if empty.any() else "int64")
-            if held != "integer":
+            if inferred_type != "integer":
                 return pd.Series(values)
         strings = as_strings(cells)
         if strings.null_count < len(strings):

@@ -6,14 +6,14 @@ from calibrate.front_end import Options
 from calibrate.reader.base.options import ReadOptions
 
 PLACEHOLDER = "VALUE"
-"""Stands in an answer for a number that only the user knows."""
+"""In an answer, this takes the place of a number that only the user knows."""
 
 
 @dataclass(frozen=True)
 class Answer:
     options: ReadOptions
     words: str
-    """What choosing it means, with the values that bear on it."""
+    """What choosing it means, with the relevant values."""
 
     @property
     def typed(self) -> Options:
@@ -25,11 +25,11 @@ class Answer:
 class Doubt:
     question: str
     answers: tuple[Answer, ...] = ()
-    """The likeliest first. With none, the table cannot serve."""
+    """The likeliest comes first. If there are no answers, the table cannot be used."""
     blocks: bool = True
     """Whether the file is refused until it is answered. Otherwise the doubt is a warning."""
     is_hint: bool = False
-    """Whether it changes no capacity, and so is raised only when the reading is being looked at."""
+    """Whether it changes no capacity, and so is shown only when the user inspects the file."""
     column: str = ""
     """The stored column that the likeliest answer gives, if any."""
 

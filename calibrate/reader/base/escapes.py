@@ -31,7 +31,7 @@ def value_like(text: pa.Array) -> pa.Array:
 
 
 def all_values(text: pa.Array) -> bool:
-    """Whether a column has such cells, and besides them only dashes and the like."""
+    """Whether a column has cells that look like numbers or truth values, and otherwise only dashes and the like."""
     values = value_like(text)
     others = pc.utf8_lower(pc.unique(text.filter(pc.invert(values))))
     words = pc.is_in(others, pa.array(sorted(NOT_KNOWN), others.type))
@@ -40,8 +40,8 @@ def all_values(text: pa.Array) -> bool:
 
 
 def escaped(text: pa.Array, *, values_too: bool) -> pa.Array:
-    risky = pc.match_substring_regex(text, f"^(?:{_FORMULA}|{_VALUE})" if values_too else f"^{_FORMULA}")
-    return pc.if_else(risky, pc.utf8_replace_slice(text, 0, 0, MARK), text)
+    needs_mark = pc.match_substring_regex(text, f"^(?:{_FORMULA}|{_VALUE})" if values_too else f"^{_FORMULA}")
+    return pc.if_else(needs_mark, pc.utf8_replace_slice(text, 0, 0, MARK), text)
 
 
 def unescaped(text: pa.Array) -> pa.Array:

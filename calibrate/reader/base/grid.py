@@ -33,7 +33,7 @@ class Stored(IntEnum):
 
 
 class MergedRange(NamedTuple):
-    """A merged range, from 0 and inclusive."""
+    """A range of merged cells. Rows and columns count from 0, and both ends are included."""
 
     top: int
     left: int

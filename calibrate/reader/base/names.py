@@ -5,14 +5,14 @@ import re
 import unicodedata
 from collections.abc import Container, Iterable
 
-_TWIN = " #2"
+_CASE_SUFFIX = " #2"
 _UNIT = re.compile(r"(?<=\S)\s*([(\[（][^()]*[)\]）]|/%)$")
 
 
 def formula_name(header: str) -> str:
     """A header without its unit, as a name that an expression can hold: `fc,new` is `fc_new`."""
-    if header.endswith(_TWIN) and header.removesuffix(_TWIN).isidentifier():
-        return header.removesuffix(_TWIN)
+    if header.endswith(_CASE_SUFFIX) and header.removesuffix(_CASE_SUFFIX).isidentifier():
+        return header.removesuffix(_CASE_SUFFIX)
     text = re.sub(r"\b(?:f['’′`]c|fc['’′`])", "fc", unicodedata.normalize("NFKC", header))
     name = re.sub(r"[\W_]+", "_", re.sub("['’′]", "_prime_", text)).strip("_") if not text.isidentifier() else text
     if not name.isidentifier():
@@ -24,15 +24,15 @@ def stored_name(name: str, taken: Container[str], taken_in_any_case: Container[s
     """The store cannot tell D from d, so the second is kept as `D #2`, which a formula still calls D."""
     if name.lower() not in taken_in_any_case:
         return name
-    if name not in taken and f"{name}{_TWIN}".lower() not in taken_in_any_case:
-        return name + _TWIN
+    if name not in taken and f"{name}{_CASE_SUFFIX}".lower() not in taken_in_any_case:
+        return name + _CASE_SUFFIX
     return next(f"{name}_{n}" for n in range(2, 1000) if f"{name}_{n}".lower() not in taken_in_any_case)
 
 
 def column_named(name: str, columns: Iterable[str]) -> str:
-    """The column that a formula means by a name: its own, or else the only one that has it before a unit."""
-    found = [column for column in columns if name in (column, name_in_formula(column))]
-    return found[0] if len(found) == 1 else name
+    """The column that a name in a formula refers to. The column's header may have a unit after the name."""
+    matches = [column for column in columns if name in (column, name_in_formula(column))]
+    return matches[0] if len(matches) == 1 else name
 
 
 def name_in_formula(column: str) -> str:
@@ -42,5 +42,5 @@ def name_in_formula(column: str) -> str:
 
 def unit_in_header(column: str) -> str:
     """What `name_in_formula` leaves off a column's name, without its brackets."""
-    found = _UNIT.search(column)
-    return found[1].strip("()[]（）/ ") if found else ""
+    match = _UNIT.search(column)
+    return match[1].strip("()[]（）/ ") if match else ""

@@ -15,7 +15,7 @@ from calibrate.reader.base.grid import Cells, Stored
 from calibrate.reader.base.units import PURE, Unit, find_unit
 
 _CELL = re.compile(r"([-+]?[.,]?[0-9](?:[0-9.,' ’]*[0-9])?[.,]?(?:[eE][-+]?[0-9]+)?)\s*(.*?)\s*([*†‡※]+[0-9]?\)?)?")
-_WRITTEN = {
+_NUMBER_BY_MARK = {
     mark: re.compile(
         rf"[-+]?(?:[0-9]*|[1-9][0-9]{{0,2}}(?:([{other}' ’])[0-9]{{3}})(?:\1[0-9]{{3}})*)"
         rf"(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?"
@@ -27,12 +27,12 @@ _GROUPED_BY_A_POINT = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
 
 @dataclass(frozen=True)
 class Written:
-    """A column read both ways. Each reading is NaN where the cell cannot be read that way."""
+    """A column read with a decimal point and with a decimal comma. Each is NaN where that mark does not fit."""
 
     point: Numbers
     comma: Numbers
     unread: Mask
-    """Cells that are no number either way, and no blank."""
+    """Cells that are not blank, and are not a number with either decimal mark."""
     none: Mask
     """Dashes and the like."""
     starred: Mask
@@ -51,7 +51,7 @@ class Written:
         return np.abs(self.point - self.comma) > 0
 
     def values(self, mark: str) -> Numbers:
-        """Ambiguous cells by this mark, and the others in the one way they can be read."""
+        """The numbers. Ambiguous cells are read with this decimal mark, and the others in the only possible way."""
         first, second = (self.point, self.comma) if mark == "." else (self.comma, self.point)
         return np.where(np.isnan(first), second, first)
 
@@ -70,12 +70,12 @@ def read_numbers(cells: Cells) -> Written:
     if len(others):
         distinct = cells.text.take(others).dictionary_encode()
         which: NDArray[np.intp] = distinct.indices.to_numpy()
-        *facts, spelled = zip(*map(_read_cell, distinct.dictionary.to_pylist()), strict=True)
-        for column, values in zip((point, comma, unread, none, starred), facts, strict=True):
+        *parsed, cell_units = zip(*map(_read_cell, distinct.dictionary.to_pylist()), strict=True)
+        for column, values in zip((point, comma, unread, none, starred), parsed, strict=True):
             column[others] = np.array(values)[which]
-        for unit in filter(None, dict.fromkeys(spelled)):
+        for unit in filter(None, dict.fromkeys(cell_units)):
             units.setdefault(unit, np.zeros(len(point), dtype=bool))
-            units[unit][others] = np.array([spelling is unit or spelling == unit for spelling in spelled])[which]
+            units[unit][others] = np.array([spelling is unit or spelling == unit for spelling in cell_units])[which]
     return Written(point, comma, unread, none, starred, units)
 
 
@@ -86,15 +86,15 @@ def _read_cell(text: str) -> tuple[float, float, bool, bool, bool, Unit | None]:
     if not match or (match[2] and (not unit or (unit == PURE and match[2] != "本"))):
         none = bool(NONE.fullmatch(text.lower()))
         return math.nan, math.nan, not none and text.lower() not in NOT_KNOWN, none, False, None
-    point, comma = _number(match[1], "."), _number(match[1], ",")
+    point, comma = _parse_number(match[1], "."), _parse_number(match[1], ",")
     return point, comma, math.isnan(point) and math.isnan(comma), False, bool(match[3]), unit
 
 
-def _number(text: str, mark: str) -> float:
-    written = _WRITTEN[mark].fullmatch(text)
-    if not written:
+def _parse_number(text: str, mark: str) -> float:
+    match = _NUMBER_BY_MARK[mark].fullmatch(text)
+    if not match:
         return math.nan
-    value = float((text.replace(written[1], "") if written[1] else text).replace(",", "."))
+    value = float((text.replace(match[1], "") if match[1] else text).replace(",", "."))
     return value if math.isfinite(value) else math.nan
 
 

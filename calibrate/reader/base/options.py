@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 KEEP = "keep"
-"""The target of `--map` that keeps a column as it is, with no warning."""
+"""The target of the option map that keeps a column as it is, with no warning."""
 LACKING = "none"
-"""The value of `--fill` that goes on without a column. Models that need it then give no value."""
+"""The value of the option fill that means to go on without a column. Models that need the column give no value."""
 
 
 @dataclass(frozen=True)
@@ -28,17 +28,17 @@ class ReadOptions:
     """From a profile: as `mapping`, but a file need not have these headers."""
     usual_units: Mapping[str, str] = field(default_factory=dict)
     profile: str | None = None
-    """The file that those two came from, for showing a command."""
+    """The file that `usual_mapping` and `usual_units` came from. It is named when a command is shown."""
 
     def __hash__(self) -> int:
         return hash(tuple(frozenset(v.items()) if isinstance(v, Mapping) else v for v in vars(self).values()))
 
     def __or__(self, later: "ReadOptions") -> Self:
-        """These options with later ones added, which win."""
+        """These options combined with later ones. Where both give a value, the later one is used."""
         changes: dict[str, Any] = {}
         for name in (option.name for option in fields(self)):
-            mine, theirs = getattr(self, name), getattr(later, name)
-            changes[name] = {**mine, **theirs} if isinstance(mine, Mapping) else theirs or mine
+            old, new = getattr(self, name), getattr(later, name)
+            changes[name] = {**old, **new} if isinstance(old, Mapping) else new or old
         return replace(self, **changes)
 
     @property
@@ -47,7 +47,7 @@ class ReadOptions:
         return {**self.usual_mapping, **self.mapping, **({self.test: ""} if self.test else {})}
 
     def flags(self) -> dict[str, Any]:
-        """As the options of a command, by their names."""
+        """The options by the names that a command gives them."""
         return {
             **{"sheet": self.sheet, "encoding": self.encoding, "decimal": self.decimal},
             **{"kind": self.kind, "test": self.test, "map": dict(self.mapping), "unit": dict(self.units)},

@@ -12,19 +12,19 @@ from calibrate.reader.base.options import ReadOptions
 _TEXTS = ("sheet", "encoding", "decimal", "kind", "test")
 _TABLES = ("map", "unit", "fill")
 _KEYS = (*_TEXTS, "skip_faulty", *_TABLES)
-_MOST_BYTES = 1_000_000
+_MAX_BYTES = 1_000_000
 
 
 def read_profile(path: str | Path) -> ReadOptions:
     try:
         with Path(path).open("rb") as file:
-            return parse_profile(file.read(_MOST_BYTES + 1), str(path))
+            return parse_profile(file.read(_MAX_BYTES + 1), str(path))
     except OSError as error:
         raise InputError(say("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
 
 
 def parse_profile(content: bytes, name: str) -> ReadOptions:
-    if len(content) > _MOST_BYTES:
+    if len(content) > _MAX_BYTES:
         raise InputError(say("{path} is too large to be a profile.", path=name))
     return profile_of(toml_files.decoded(content, name), name)
 
@@ -66,5 +66,5 @@ def profile_text(options: ReadOptions) -> str:
 
 
 def _quoted(text: str) -> str:
-    """JSON's strings are TOML's, but for this one character."""
+    """A TOML string. A JSON string is valid TOML, except that TOML also escapes the character DEL."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

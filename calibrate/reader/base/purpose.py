@@ -16,7 +16,7 @@ class Purpose:
     design_columns: tuple[str, ...] | None = None
     """For members to design, the columns that every row must fill, in place of those of the kind."""
     own_columns: tuple[str, ...] = ()
-    """Columns that no kind has, and that the analysis reads all the same."""
+    """Columns that no kind has, but that the analysis reads."""
 
     @property
     def is_design(self) -> bool:

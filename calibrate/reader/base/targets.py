@@ -36,7 +36,7 @@ RESULTS = frozenset(name for name in INDIRECT_NAMES if name.startswith(("shear_"
 BY_WORDS_ALONE = RESULTS | {
     *("assumed", "exclusion_reason", "bar_modulus_mpa", "fc_cube_mpa", "clear_cover_mm", "web_area_per_spacing")
 }
-"""Targets that a file may well give beside the real thing, so that their names in words fill only a gap."""
+"""Targets that a file may give as well as the usual column. Their labels are matched only if that one is missing."""
 
 TARGETS = OfAllKinds(lambda: {**COLUMNS, **{column.name: column for column in INDIRECT}})
 
@@ -48,18 +48,18 @@ def stands_apart(kind: Kind) -> bool:
 
 @cached_for_kinds
 def columns_apart() -> frozenset[str]:
-    """The columns that only such kinds have."""
+    """The columns that belong only to kinds with symbols of their own (see `stands_apart`)."""
     common = {column.name for kind in all_kinds().values() if not stands_apart(kind) for column in kind.all_columns}
     return frozenset(set(COLUMNS) - common - {column.name for column in DESIGN})
 
 
 def map_targets() -> tuple[str, ...]:
-    """Everything that --map accepts. `TARGETS[name].label` describes each but the last, `keep`."""
+    """Everything that the option map accepts. `TARGETS[name].label` describes each but the last, `keep`."""
     return (*TARGETS, KEEP)
 
 
 def unit_choices(target: str) -> tuple[str, ...]:
-    """The units that --unit accepts for a target, the stored one first; none for text and plain numbers."""
+    """The units that the option unit accepts for a target, the stored one first; none for text and plain numbers."""
     return tuple(unit.name for unit in units_of(TARGETS[target].quantity)) if target in TARGETS else ()
 
 

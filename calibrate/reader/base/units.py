@@ -15,7 +15,7 @@ class Unit:
     name: str
     quantity: str
     factor: float
-    """Stored units in one of this."""
+    """A value in this unit, times the factor, is the value in the stored unit."""
 
     def fits(self, quantity: str) -> bool:
         return self.quantity == quantity or (self == PURE and quantity in ("count", "number", "text"))
@@ -74,12 +74,12 @@ _TABLE: dict[str, tuple[tuple[str, float, str], ...]] = {
 }
 
 
-def _key(text: str) -> str:
+def _spelling_key(text: str) -> str:
     return re.sub(r"[\s.·・⋅*^_{}$]|(?<=[a-z])-(?=[a-z])", "", plain(text).lower().replace("∕", "/"))
 
 
 _UNITS = {
-    _key(spelling): Unit(name, quantity, factor)
+    _spelling_key(spelling): Unit(name, quantity, factor)
     for quantity, units in _TABLE.items()
     for name, factor, others in units
     for spelling in (name, *others.split())
@@ -90,7 +90,7 @@ PERCENT = _UNITS["%"]
 
 def find_unit(text: str) -> Unit | None:
     """A unit in any letter case and width, with or without brackets."""
-    return _UNITS.get(_key(text).strip("()[]【】〔〕<>")) if len(text) < 30 else None
+    return _UNITS.get(_spelling_key(text).strip("()[]【】〔〕<>")) if len(text) < 30 else None
 
 
 def units_of(quantity: str) -> tuple[Unit, ...]:

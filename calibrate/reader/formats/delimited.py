@@ -25,26 +25,26 @@ from calibrate.statements import Statement
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", "，", "、")
-_DECLARED = re.compile(r'"?sep=([^"\r\n])"?[ ,;\t]*(?=[\r\n])', re.IGNORECASE)
-_SAMPLE = 200_000
+_DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\r\n])"?[ ,;\t]*(?=[\r\n])', re.IGNORECASE)
+_SAMPLE_LENGTH = 200_000
 _CHUNK_ROWS = 2000
 
 
 def read_delimited(text: str, options: ReadOptions, guessed_encoding: str | None) -> Grid:
     limits.check_shape(max(text.count("\n"), text.count("\r")), 1)
     text = text.replace("\r\r\n", "\r\n")
-    if declared := _DECLARED.match(text):
+    if declared := _DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = _separator(text[:_SAMPLE], options)
+        separator = _guess_separator(text[:_SAMPLE_LENGTH], options)
     try:
-        columns, lengths, lines = _columns(_rows(text, separator, strict=True))
+        columns, lengths, lines = _read_columns(_csv_reader(text, separator, strict=True))
     except _QuoteError as error:
         # Text after a closing quote is harmless as long as no quote swallows a line end.
-        columns, lengths, lines = _columns(_rows(text, separator, strict=False))
+        columns, lengths, lines = _read_columns(_csv_reader(text, separator, strict=False))
         if lines != len(lengths):
             raise error from None
-    warnings = list(_swallowed_rows(columns, separator)) if lines != len(lengths) else []
+    warnings = list(_swallowed_row_warnings(columns, separator)) if lines != len(lengths) else []
     return Grid(columns, separator=separator, lengths=lengths, guessed_encoding=guessed_encoding, warnings=warnings)
 
 
@@ -52,7 +52,7 @@ class _QuoteError(InputError):
     pass
 
 
-def _rows(text: str, separator: str, *, strict: bool) -> Any:
+def _csv_reader(text: str, separator: str, *, strict: bool) -> Any:
     if separator == SPACES:
         text = _single_spaced(text)
     lines = io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "replace")), encoding="utf-8", newline="")
@@ -65,31 +65,33 @@ def _single_spaced(text: str) -> str:
     return re.sub(r"(?<! ) +(?=[\r\n]|$)", "", text)
 
 
-def _separator(sample: str, options: ReadOptions) -> str:
-    """Blanks come last, because they also split a wordy header into many known words."""
-    fitness = {separator: _fitness(sample, separator, options) for separator in _SEPARATORS}
-    best = max(_SEPARATORS, key=fitness.__getitem__)
-    return best if fitness[best][0] >= 3 or _fitness(sample, SPACES, options) <= fitness[best] else SPACES
+def _guess_separator(sample: str, options: ReadOptions) -> str:
+    """The likeliest separator. Spaces are tried last, because they also split a long header into known words."""
+    scores = {separator: _separator_score(sample, separator, options) for separator in _SEPARATORS}
+    best = max(_SEPARATORS, key=scores.__getitem__)
+    return best if scores[best][0] >= 3 or _separator_score(sample, SPACES, options) <= scores[best] else SPACES
 
 
-def _fitness(sample: str, separator: str, options: ReadOptions) -> tuple[int, int]:
-    """How many known headers a separator brings out in one row; then how many rows it splits alike."""
+def _separator_score(sample: str, separator: str, options: ReadOptions) -> tuple[int, int]:
+    """The most known headers that a separator gives in one row, and the most rows that it splits equally."""
     if separator not in sample:
         return 0, 0
     rows: list[list[str]] = []
     with suppress(csv.Error):
-        rows.extend(islice(_rows(sample, separator, strict=False), limits.HEAD_ROWS))
+        rows.extend(islice(_csv_reader(sample, separator, strict=False), limits.HEAD_ROWS))
     lengths = Counter(len(row) for row in rows if len(row) > 1)
     if separator == SPACES:
-        # Any title or header splits into words; only a table splits into as many as the numbers below it.
-        numbers = {len(row) for row in rows if sum(bool(re.fullmatch(r"[\d.,]+", cell)) for cell in row) > 2}
-        rows = [row for row in rows if len(row) in numbers]
+        # Any title splits into words. A header row has as many cells as the rows of numbers below it.
+        numeric_row_lengths = {
+            len(row) for row in rows if sum(bool(re.fullmatch(r"[\d.,]+", cell)) for cell in row) > 2
+        }
+        rows = [row for row in rows if len(row) in numeric_row_lengths]
         lengths = Counter(map(len, rows))
     known = max((count_known(row[: limits.COLUMNS], options.headers) for row in rows if len(row) > 1), default=0)
     return known if known > 1 else 0, max(lengths.values(), default=0)
 
 
-def _columns(reader: Any) -> tuple[list[Cells], np.ndarray, int]:
+def _read_columns(reader: Any) -> tuple[list[Cells], np.ndarray, int]:
     """The cells by column, the number of cells in each row, and the number of lines."""
     pieces: list[list[pa.Array]] = []
     lengths: list[int] = []
@@ -123,12 +125,9 @@ def _columns(reader: Any) -> tuple[list[Cells], np.ndarray, int]:
     return columns, np.array(lengths), reader.line_num
 
 
-def _swallowed_rows(columns: list[Cells], separator: str) -> Iterator[Statement]:
+def _swallowed_row_warnings(columns: list[Cells], separator: str) -> Iterator[Statement]:
     """Two stray quotation marks make the lines between them one cell, and the file is still valid CSV."""
     for column in columns:
-        many = pc.greater_equal(pc.count_substring(column.text, separator), max(len(columns) - 1, 3))
-        if (odd := mask(many) & mask(pc.match_substring_regex(column.text, r"[\r\n]"))).any():
-            yield Statement(
-                "rows-in-a-quoted-cell",
-                rows=listed(np.flatnonzero(odd) + 1),
-            )
+        has_many_separators = pc.greater_equal(pc.count_substring(column.text, separator), max(len(columns) - 1, 3))
+        if (suspect := mask(has_many_separators) & mask(pc.match_substring_regex(column.text, r"[\r\n]"))).any():
+            yield Statement("rows-in-a-quoted-cell", rows=listed(np.flatnonzero(suspect) + 1))

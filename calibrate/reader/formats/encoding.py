@@ -1,4 +1,4 @@
-"""Bytes as text: by the user's word, by a mark in the file, or by which encoding gives plausible letters."""
+"""Decoding bytes: in the encoding that the user names, that the file marks, or that gives plausible letters."""
 
 import codecs
 import re
@@ -9,15 +9,15 @@ from calibrate.reader.headers.header import parse_cell
 from calibrate.reader.headers.lexicon import words_of
 from calibrate.reader.headers.vocabulary import senses
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LEGACY = ("cp1252", "cp932", "euc_jp", "gb18030", "cp950", "cp949")
-# Where each keeps its commonest ideographs or syllables, and those that names and remarks are most often made of.
+_LEGACY_ENCODINGS = ("cp1252", "cp932", "euc_jp", "gb18030", "cp950", "cp949")
+# For each encoding: the byte range of its commonest characters, and the characters most frequent in names and remarks.
 _COMMON_BYTES = {"gb18030": (b"\xb0", b"\xd8"), "cp950": (b"\xa4", b"\xc7"), "cp949": (b"\xb0", b"\xc9")}
 _SURNAMES_AND_WORDS = "王李林吴吳周徐朱胡郭何高程唐易方江金石大学學等年中一的不有梁柱板件第号號组組系列破混凝土筋剪"
 _FREQUENT = {
@@ -25,7 +25,7 @@ _FREQUENT = {
     "cp950": _SURNAMES_AND_WORDS + "張劉陳楊黃趙孫馬羅鄭試驗壞鋼無壓彎台臺灣成",
     "cp949": "김이박최정강조윤장임한오서신권황안송홍의에는을다대학교연구실험체보기둥전단파괴등외번호없음",
 }
-_SAMPLE = 20_000
+_SAMPLE_LENGTH = 20_000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _FOREIGN_RUN = re.compile(r"([A-Za-z]?)([^\x00-\x7f]+)(?=([a-z]?))")
 _WESTERN = re.compile(r"[À-ÿŠšŽžŒœ²³°·µ±§–—‘’“”…‰†\xa0´]{1,3}")
@@ -37,27 +37,27 @@ _HALF_WIDTH_WORD = re.compile(r"[ｦ-ﾟ]{3,}")
 def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
     """The text, and the encoding's name if it had to be guessed."""
     guessed = None
-    if named := encoding or _marked(content):
+    if named := encoding or _encoding_from_marks(content):
         text = _decode_as(content, named)
-    elif (attempt := _attempt(content, "utf-8")) is not None:
-        text = attempt
+    elif (utf8_text := _try_decode(content, "utf-8")) is not None:
+        text = utf8_text
     else:
-        text, guessed = _guess(content)
-    if "\x00" in text or len(_CONTROL.findall(text[:_SAMPLE])) > 0.02 * len(text[:_SAMPLE]) + 2:
+        text, guessed = _decode_by_guessing(content)
+    if "\x00" in text or len(_CONTROL.findall(text[:_SAMPLE_LENGTH])) > 0.02 * len(text[:_SAMPLE_LENGTH]) + 2:
         raise InputError(
             say("The file is not text, or not in this encoding. Save it as CSV or xlsx, or give {option_encoding}.")
         )
     return text.lstrip("\ufeff").rstrip("\x1a"), guessed
 
 
-def _marked(content: bytes) -> str | None:
-    for mark, name in _MARKS:
+def _encoding_from_marks(content: bytes) -> str | None:
+    for mark, name in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return name
     even, odd = content[0:4000:2].count(0), content[1:4000:2].count(0)
     if max(even, odd) > len(content[:4000]) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
-    return "iso2022_jp" if b"\x1b$B" in content[:_SAMPLE] else None
+    return "iso2022_jp" if b"\x1b$B" in content[:_SAMPLE_LENGTH] else None
 
 
 def _decode_as(content: bytes, name: str) -> str:
@@ -78,22 +78,24 @@ def _decode_as(content: bytes, name: str) -> str:
         ) from None
 
 
-def _attempt(content: bytes, name: str) -> str | None:
+def _try_decode(content: bytes, name: str) -> str | None:
     try:
         return content.decode(name)
     except UnicodeError:
         return None
 
 
-def _guess(content: bytes) -> tuple[str, str]:
+def _decode_by_guessing(content: bytes) -> tuple[str, str]:
     """A table has too few words for a statistical detector, so each usual encoding is judged by what it gives."""
     start = re.search(rb"[\x80-\xff]", content)
     skipped = content.rfind(b"\n", 0, start.start()) + 1 if start else 0
     samples = {
-        name: text[skipped : skipped + _SAMPLE] for name in _LEGACY if (text := _attempt(content, name)) is not None
+        name: text[skipped : skipped + _SAMPLE_LENGTH]
+        for name in _LEGACY_ENCODINGS
+        if (text := _try_decode(content, name)) is not None
     }
     # The East Asian encodings share their bytes, so that each reads the others' text as other letters.
-    scores = {name: (_known_words(text), _plausibility(text, name)) for name, text in samples.items()}
+    scores = {name: (_count_known_words(text), _plausibility(text, name)) for name, text in samples.items()}
     scores = {name: score for name, score in scores.items() if score[1] >= 0.6 or score[0] >= 3}
     if scores:
         best = max(scores, key=scores.__getitem__)
@@ -106,7 +108,7 @@ def _guess(content: bytes) -> tuple[str, str]:
     )
 
 
-def _known_words(text: str) -> int:
+def _count_known_words(text: str) -> int:
     """How many different cells beyond ASCII are headers or words of the field, in the first lines that have any."""
     cells = {cell for cell in re.split(r"[,;\t\r\n]", "\n".join(text.splitlines()[:5])) if not cell.isascii()}
     return sum(_is_known(cell) for cell in list(cells)[:200])
@@ -116,12 +118,12 @@ def _is_known(cell: str) -> bool:
     name = parse_cell(cell.strip('" ')).name
     words = words_of(re.sub(r"[\x00-\x7f]+", " ", name))
     return (bool(senses(name)) and not name.isascii()) or (
-        bool(words.ideas or words.symbols) and not words.unknown and _is_wide(name)
+        bool(words.ideas or words.symbols) and not words.unknown and _is_greek_or_east_asian(name)
     )
 
 
-def _is_wide(name: str) -> bool:
-    """Whether its letters beyond ASCII are Greek or East Asian, and so not Western ones by chance."""
+def _is_greek_or_east_asian(name: str) -> bool:
+    """Whether its non-ASCII letters are all Greek or East Asian. Western letters could match by chance."""
     return not re.search(r"[\x80-\u036f\u0400-\u1fff]", name)
 
 
@@ -129,15 +131,16 @@ def _plausibility(text: str, encoding: str) -> float:
     """The share of the characters beyond ASCII that a user of this encoding would be likely to write."""
     likely = total = 0.0
     # One frequent letter may come by chance.
-    frequent = found if len(found := set(text) & set(_FREQUENT.get(encoding, ""))) > 1 else set()
+    frequent = present if len(present := set(text) & set(_FREQUENT.get(encoding, ""))) > 1 else set()
     for before, run, after in _FOREIGN_RUN.findall(text):
         total += len(run)
         if encoding == "cp1252":
-            # A hair less than Japanese, whose pairs of bytes seldom make common letters by chance.
-            likely += 0.99 * len(run) * bool(_WESTERN.fullmatch(run))
+            # This scores slightly less than Japanese, whose pairs of bytes seldom make common letters by chance.
+            if _WESTERN.fullmatch(run):
+                likely += 0.99 * len(run)
         elif encoding in _COMMON_BYTES:
-            # Less than Japanese, unless the letters are frequent ones: any two bytes make a common letter here.
-            likely += sum(1.7 if letter in frequent else _weight(letter, encoding) for letter in run) * (
+            # Any two bytes make a common letter here, so only frequent letters score more than Japanese.
+            likely += sum(1.7 if letter in frequent else _letter_weight(letter, encoding) for letter in run) * (
                 0.7 if len(run) == 1 and (before or after) else 1
             )
         else:
@@ -147,7 +150,7 @@ def _plausibility(text: str, encoding: str) -> float:
     return likely / total if total else 0.0
 
 
-def _weight(letter: str, encoding: str) -> float:
+def _letter_weight(letter: str, encoding: str) -> float:
     low, high = _COMMON_BYTES[encoding]
     return 0.7 if _SHARED_SIGN.match(letter) or low <= letter.encode(encoding, "ignore") < high else 0
 

@@ -1,4 +1,4 @@
-"""What a sheet's XML tells that its values do not."""
+"""The facts in a sheet's XML that its cell values do not show."""
 
 from dataclasses import dataclass, field
 from typing import IO, Any
@@ -37,11 +37,11 @@ def parse(file: IO[bytes], start: Any, end: Any = None, text: Any = None) -> Non
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
-    parser.StartDoctypeDeclHandler = _no_doctype
+    parser.StartDoctypeDeclHandler = _refuse_doctype
     while chunk := file.read(1 << 18):
         parser.Parse(chunk, False)
     parser.Parse(b"", True)
 
 
-def _no_doctype(*_: object) -> None:
+def _refuse_doctype(*_: object) -> None:
     raise ValueError("no spreadsheet declares a document type")

@@ -11,20 +11,19 @@ _CELLS = ("table:table-cell", "table:covered-table-cell")
 
 
 def ods_marks(archive: ZipFile) -> dict[str, Marks]:
-    """Every sheet at once, because calamine too reads them all on opening."""
-    scan = _Scan()
+    """The marks of every sheet. All are read at once, as calamine also does when it opens an ods file."""
+    scan = _SheetScanner()
     with archive.open("content.xml") as file:
         parse(file, scan.start, scan.end, scan.text)
     return scan.sheets
 
 
-class _Scan:
+class _SheetScanner:
     def __init__(self) -> None:
         self.sheets: dict[str, Marks] = {}
         self.marks = Marks()
         self.row = self.column = self.earlier_cells = 0
         self.rows = 1
-        self.hidden = False
         self.cell: dict[str, str] = {}
         self.shown = ""
 
@@ -50,11 +49,11 @@ class _Scan:
         elif tag in _CELLS:
             columns = int(self.cell.get("table:number-columns-repeated", 1))
             if any(name.startswith("office:") or name == "table:formula" for name in self.cell):
-                self._filled(columns)
+                self._record_filled_cell(columns)
             self.column += columns
             self.cell = {}
 
-    def _filled(self, columns: int) -> None:
+    def _record_filled_cell(self, columns: int) -> None:
         cell, marks, row, column = self.cell, self.marks, self.row, self.column
         marks.reach(row + self.rows - 1, column + columns - 1)
         if self.earlier_cells:
@@ -75,10 +74,10 @@ class _Scan:
 
 
 def _text_after_number(shown: str, value: str) -> str:
-    """Nothing where the format scales the number, since the text is then not the unit of the value."""
-    found = re.fullmatch(r"-?([\d.,]+)\s*([^\d\s.,].*)", shown)
-    if not (found and re.fullmatch(r"-?[\d.]+", value)):
+    """The text shown after a number. It is empty if the format scales the number, since it is then not its unit."""
+    match = re.fullmatch(r"-?([\d.,]+)\s*([^\d\s.,].*)", shown)
+    if not (match and re.fullmatch(r"-?[\d.]+", value)):
         return ""
-    readings = (re.sub(rf"[^\d{mark}]", "", found[1]).replace(",", ".") for mark in ".,")
+    readings = (re.sub(rf"[^\d{mark}]", "", match[1]).replace(",", ".") for mark in ".,")
     numbers = (float(text) for text in readings if re.fullmatch(r"\d+\.?\d*", text))
-    return found[2] if any(abs(number - abs(float(value))) <= 0.5 for number in numbers) else ""
+    return match[2] if any(abs(number - abs(float(value))) <= 0.5 for number in numbers) else ""

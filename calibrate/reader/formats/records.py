@@ -19,9 +19,11 @@ from calibrate.reader.base.grid import Cells, Grid, Stored, typed_cells
 def read_parquet(content: bytes) -> Grid:
     try:
         file = pq.ParquetFile(pa.BufferReader(content))
-        facts, names = file.metadata, file.schema_arrow.names
-        limits.check_shape(facts.num_rows, facts.num_columns)
-        limits.check_unpacked(sum(facts.row_group(group).total_byte_size for group in range(facts.num_row_groups)))
+        metadata, names = file.metadata, file.schema_arrow.names
+        limits.check_shape(metadata.num_rows, metadata.num_columns)
+        limits.check_unpacked(
+            sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
+        )
         batches, size = [], 0
         for batch in file.iter_batches(batch_size=4096, use_threads=False):
             batch.validate(full=True)
@@ -29,7 +31,7 @@ def read_parquet(content: bytes) -> Grid:
             batches.append(batch)
         table = pa.Table.from_batches(batches, file.schema_arrow)
         columns = [
-            _headed(name, _arrow_cells(column.combine_chunks()))
+            _with_header(name, _arrow_cells(column.combine_chunks()))
             for name, column in zip(names, table.columns, strict=True)
             if not name.startswith("__index_level_")
         ]
@@ -57,14 +59,14 @@ def _arrow_cells(values: pa.Array) -> Cells:
     return Cells(trimmed(pc.cast(values, pa.large_string())), np.full(len(values), stored, dtype=np.int8))
 
 
-def _headed(name: str, cells: Cells) -> Cells:
+def _with_header(name: str, cells: Cells) -> Cells:
     header = typed_cells([name])
     return Cells(pa.concat_arrays([header.text, cells.text]), np.concatenate([header.stored, cells.stored]))
 
 
 def read_json(text: str) -> Grid:
     """An array of records, an object that holds one such array, or one record a line."""
-    records = _documents(text)
+    records = _parse_documents(text)
     if len(records) == 1 and isinstance(records[0], list):
         records = records[0]
     elif len(records) == 1 and isinstance(records[0], dict):
@@ -76,14 +78,14 @@ def read_json(text: str) -> Grid:
     names = list(dict.fromkeys(name for record in records for name in record))
     limits.check_shape(len(records), len(names))
     try:
-        columns = [typed_cells([name, *(_flat(record.get(name)) for record in records)]) for name in names]
+        columns = [typed_cells([name, *(_as_scalar(record.get(name)) for record in records)]) for name in names]
     except (UnicodeError, RecursionError):
         raise InputError(say("The JSON file holds a value that is not valid text. Save it again.")) from None
     return Grid(columns, records=True)
 
 
-def _documents(text: str) -> list[Any]:
-    decoder, documents = json.JSONDecoder(object_pairs_hook=_record), []
+def _parse_documents(text: str) -> list[Any]:
+    decoder, documents = json.JSONDecoder(object_pairs_hook=_record_without_duplicates), []
     position, text = 0, text.rstrip()
     try:
         while position < len(text):
@@ -99,7 +101,7 @@ def _documents(text: str) -> list[Any]:
     return documents
 
 
-def _record(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _record_without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     record = dict(pairs)
     if len(record) < len(pairs):
         seen: set[str] = set()
@@ -110,5 +112,5 @@ def _record(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
-def _flat(value: Any) -> Any:
+def _as_scalar(value: Any) -> Any:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value

@@ -34,14 +34,14 @@ class OpenedFile:
 def open_source(source: Path | Upload, options: ReadOptions) -> OpenedFile:
     if options.decimal not in (None, ".", ","):
         raise InputError(say("{option_decimal} takes a point or a comma, not {mark}.", mark=options.decimal))
-    content = source.content if isinstance(source, Upload) else _content(Path(source))
+    content = source.content if isinstance(source, Upload) else _read_bytes(Path(source))
     limits.check_size(len(content))
     if not content or content.isspace():
         raise InputError(say("The file is empty."))
     checksum = hashlib.sha256(content).hexdigest()
     if content.startswith((ZIP, OLE)):
         book = Workbook(content)
-        grid, doubts = _data_sheet(book, options)
+        grid, doubts = _choose_data_sheet(book, options)
         return OpenedFile(grid, checksum, book.sheets, doubts)
     if options.sheet is not None:
         raise InputError(say("The file is not a workbook, so it has no sheets. Leave out {option_sheet}."))
@@ -54,13 +54,13 @@ def open_source(source: Path | Upload, options: ReadOptions) -> OpenedFile:
     return OpenedFile(read_json(text) if _JSON.match(text) else read_delimited(text, options, guessed), checksum)
 
 
-def _content(path: Path) -> bytes:
+def _read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise InputError(say("{path} is a folder. Name a file in it.", path=path))
         limits.check_size(path.stat().st_size)
         with path.open("rb") as file:
-            # A pipe has no size to ask for.
+            # The size of a pipe is not known in advance, so the read itself is limited.
             return file.read() if path.is_file() else file.read(limits.FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError(say("There is no file {path}. Check its name and folder.", path=path)) from None
@@ -70,8 +70,8 @@ def _content(path: Path) -> bytes:
         ) from None
 
 
-def _data_sheet(book: Workbook, options: ReadOptions) -> tuple[Grid, tuple[Doubt, ...]]:
-    """The sheet with the most known headers. A second one with nearly as many is a doubt."""
+def _choose_data_sheet(book: Workbook, options: ReadOptions) -> tuple[Grid, tuple[Doubt, ...]]:
+    """The sheet with the most known headers. If another has nearly as many, the user is asked to choose."""
     if not book.sheets:
         raise InputError(say("The file is empty."))
     if options.sheet is not None:
@@ -92,14 +92,14 @@ def _data_sheet(book: Workbook, options: ReadOptions) -> tuple[Grid, tuple[Doubt
         if score > max(scores.values(), default=-1) or not best.height:
             best = grid
         scores[name], rows[name] = score, grid.height - row - 1
-    rivals = [name for name, score in scores.items() if score >= max(4, 0.6 * max(scores.values()))]
-    if len(rivals) > 1:
-        question = say("Several sheets hold specimens: {names}. Choose one.", names=listed(rivals, 20))
+    candidates = [name for name, score in scores.items() if score >= max(4, 0.6 * max(scores.values()))]
+    if len(candidates) > 1:
+        question = say("Several sheets hold specimens: {names}. Choose one.", names=listed(candidates, 20))
         answers = (
             Answer(
                 ReadOptions(sheet=name), say("{rows} rows, {count} known headers", rows=rows[name], count=scores[name])
             )
-            for name in sorted(rivals, key=lambda name: scores[name] * rows[name], reverse=True)
+            for name in sorted(candidates, key=lambda name: scores[name] * rows[name], reverse=True)
         )
         return best, (Doubt(question, tuple(answers)),)
     return best, ()

@@ -30,7 +30,7 @@ class Workbook:
     def __init__(self, content: bytes) -> None:
         self._archive: ZipFile | None = None
         self._ods: dict[str, Marks] | None = None
-        with _damage_explained():
+        with _explain_read_errors():
             if content.startswith(ZIP):
                 self._open_archive(content)
             elif "EncryptedPackage".encode("utf-16-le") in content:
@@ -50,7 +50,7 @@ class Workbook:
             self._ods = ods_marks(self._archive)
 
     def grid(self, name: str) -> Grid:
-        with _damage_explained():
+        with _explain_read_errors():
             if self._ods is not None:
                 marks = self._ods[name]
             else:
@@ -104,7 +104,7 @@ def _columns(sheet: CalamineSheet, marks: Marks) -> list[Cells]:
 
 
 @contextmanager
-def _damage_explained() -> Iterator[None]:
+def _explain_read_errors() -> Iterator[None]:
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):

@@ -13,65 +13,65 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 
 def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
     book = _elements(archive, "xl/workbook.xml")
-    link = next(facts["id"] for tag, facts in book if tag == "sheet" and facts["name"] == sheet)
+    link = next(attributes["id"] for tag, attributes in book if tag == "sheet" and attributes["name"] == sheet)
     links = _elements(archive, "xl/_rels/workbook.xml.rels")
-    target = next(facts["Target"] for _, facts in links if facts.get("Id") == link)
+    target = next(attributes["Target"] for _, attributes in links if attributes.get("Id") == link)
     # Libraries that cannot calculate save 0 for every formula, and ask the spreadsheet to calculate on opening.
-    stale = any(tag == "calcPr" and facts.get("fullCalcOnLoad") in ("1", "true") for tag, facts in book)
-    scan = _Scan(_number_formats(archive), stale)
-    with archive.open(_member(archive, posixpath.normpath(posixpath.join("/xl", target))[1:]) or target) as file:
+    stale = any(tag == "calcPr" and attributes.get("fullCalcOnLoad") in ("1", "true") for tag, attributes in book)
+    scan = _SheetScanner(_number_formats(archive), stale)
+    with archive.open(_find_member(archive, posixpath.normpath(posixpath.join("/xl", target))[1:]) or target) as file:
         parse(file, scan.start, scan.end, scan.text)
     return scan.marks
 
 
-def _member(archive: ZipFile, path: str) -> str | None:
+def _find_member(archive: ZipFile, path: str) -> str | None:
     return next((name for name in archive.namelist() if name.replace("\\", "/").lower() == path.lower()), None)
 
 
 def _elements(archive: ZipFile, path: str) -> list[tuple[str, dict[str, str]]]:
-    found: list[tuple[str, dict[str, str]]] = []
+    elements: list[tuple[str, dict[str, str]]] = []
 
     def start(tag: str, facts: dict[str, str]) -> None:
-        found.append((_local(tag), {_local(name): value for name, value in facts.items()}))
+        elements.append((_without_prefix(tag), {_without_prefix(name): value for name, value in facts.items()}))
 
-    if member := _member(archive, path):
+    if member := _find_member(archive, path):
         with archive.open(member) as file:
             parse(file, start)
-    return found
+    return elements
 
 
 def _number_formats(archive: ZipFile) -> dict[str, str]:
     """The format of each cell style, by the style's number."""
     formats, styles, section = dict.fromkeys(_BUILT_IN_PERCENT, "0%"), [], ""
-    for tag, facts in _elements(archive, "xl/styles.xml"):
+    for tag, attributes in _elements(archive, "xl/styles.xml"):
         if tag in ("numFmts", "cellXfs", "cellStyleXfs", "dxfs"):
             section = tag
         elif (section, tag) == ("numFmts", "numFmt"):
-            formats[facts["numFmtId"]] = facts.get("formatCode", "")
+            formats[attributes["numFmtId"]] = attributes.get("formatCode", "")
         elif (section, tag) == ("cellXfs", "xf"):
-            styles.append(facts.get("numFmtId", ""))
+            styles.append(attributes.get("numFmtId", ""))
     return {str(number): formats[style] for number, style in enumerate(styles) if style in formats}
 
 
 def _text_after_number(code: str) -> str:
-    """Nothing where commas scale the number that is shown, since the text is then not the unit of the value."""
-    found = re.fullmatch(r'(?:\[[^]]*])*(?:[#0?,.]*[#0?.]|General)((?:"[^"]*"|\\.|[ _)])+)', code.partition(";")[0])
-    return re.sub(r'["\\]|_.', "", found[1]).strip() if found else ""
+    """The text shown after a number. It is empty if commas scale the number, since it is then not its unit."""
+    match = re.fullmatch(r'(?:\[[^]]*])*(?:[#0?,.]*[#0?.]|General)((?:"[^"]*"|\\.|[ _)])+)', code.partition(";")[0])
+    return re.sub(r'["\\]|_.', "", match[1]).strip() if match else ""
 
 
-def _local(name: str) -> str:
+def _without_prefix(name: str) -> str:
     return name.rpartition(":")[2]
 
 
 @cache
-def _column(letters: str) -> int:
+def _column_index(letters: str) -> int:
     number = 0
     for letter in letters.upper():
         number = 26 * number + ord(letter) - ord("A") + 1
     return number - 1
 
 
-class _Scan:
+class _SheetScanner:
     def __init__(self, formats: dict[str, str], stale: bool) -> None:
         self.marks, self.stale = Marks(), stale
         self.percent_styles = {style for style, code in formats.items() if "%" in _LITERAL.sub("", code)}
@@ -82,12 +82,12 @@ class _Scan:
         self.open = ""
 
     def start(self, tag: str, facts: dict[str, str]) -> None:
-        tag = _local(tag) if ":" in tag else tag
+        tag = _without_prefix(tag) if ":" in tag else tag
         if tag == "c":
             self.cell, self.inside = facts, {}
             if place := facts.get("r"):
                 letters = place.rstrip("0123456789")
-                self.row, self.column = int(place[len(letters) :]) - 1, _column(letters)
+                self.row, self.column = int(place[len(letters) :]) - 1, _column_index(letters)
             else:
                 self.column += 1
         elif tag in ("v", "f", "is"):
@@ -107,7 +107,7 @@ class _Scan:
             return
         place, kind, value = (self.row, self.column), self.cell.get("t", "n"), self.inside.get("v")
         self.marks.reach(*place)
-        if "f" in self.inside and "is" not in self.inside and self._unsaved(kind, value):
+        if "f" in self.inside and "is" not in self.inside and self._is_unsaved(kind, value):
             self.marks.unsaved[place] = "=" + self.inside["f"]
         elif kind == "e":
             self.marks.errors[place] = value or "#N/A"
@@ -116,6 +116,6 @@ class _Scan:
         elif kind == "n" and (unit := self.units.get(self.cell.get("s", "0"))):
             self.marks.units.setdefault(unit, []).append(place)
 
-    def _unsaved(self, kind: str, value: str | None) -> bool:
+    def _is_unsaved(self, kind: str, value: str | None) -> bool:
         """A formula may truly give empty text or zero, but only if something has calculated it."""
         return value is None or (value == "" and kind != "str") or (self.stale and value in ("", "0"))

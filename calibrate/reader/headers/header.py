@@ -17,10 +17,10 @@ _TIMES_100 = re.compile(r"100 ?[*×·]? ?((?:ρ|rho|p|A)\S*)|((?:ρ|rho|p|A)\S*)
 _UNCLOSED = re.compile(r"[(\[][^)\]]*$")
 _FOOTNOTE_MARK = re.compile(r"\s*[*†‡※]+\d?\)?$")
 _STEMS = OfAllKinds(lambda: {stem(name): name for name in TARGETS if name not in columns_apart()})
-_HEADERS_APART = OfAllKinds(
+_KIND_SPECIFIC_HEADERS = OfAllKinds(
     lambda: {key(text): name for kind in all_kinds().values() for name, texts in kind.headers.items() for text in texts}
 )
-_LONGEST = 150
+_MAX_HEADER_LENGTH = 150
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Header:
     own: bool = False
     """Whether it is exactly one of the project's column names."""
     odd_unit: str = ""
-    """What stands in the place of a unit, and is none or contradicts the header."""
+    """Text in the place of a unit that is not a known unit, or that contradicts the header."""
     odd_heading: str = ""
     """A heading above that was not understood."""
 
@@ -41,34 +41,34 @@ class Header:
 def parse_cell(text: str) -> Header:
     """A header in one cell."""
     text = _FOOTNOTE_MARK.sub("", plain(text))
-    if text.startswith(MARK) or len(text) > _LONGEST or not re.search(r"[^\d\s.,+-]", text):
+    if text.startswith(MARK) or len(text) > _MAX_HEADER_LENGTH or not re.search(r"[^\d\s.,+-]", text):
         return Header(text)
     if text.lower() in TARGETS:
-        # In a table of beams, a wall's thickness_mm is what "thickness" has always been.
+        # thickness_mm is a column of walls. In a table of beams, it keeps the usual meaning of "thickness".
         others = senses(stem(text.lower())) if text.lower() in columns_apart() else ()
         return Header(text, (Sense(text.lower()), *others), _stored_unit(text.lower()), own=True)
     for bracket in reversed(list(_BRACKETS.finditer(text))):
         rest = f"{text[: bracket.start()]} {text[bracket.end() :]}".strip()
         if rest and (unit := find_unit(bracket[1].removeprefix("in "))):
-            return _in_unit(_named(rest), unit)
+            return _with_unit(_header_from_name(rest), unit)
     if times_100 := _TIMES_100.fullmatch(text):
-        return _in_unit(_named((times_100[1] or times_100[2]).strip()), PERCENT)
+        return _with_unit(_header_from_name((times_100[1] or times_100[2]).strip()), PERCENT)
     start, _, suffix = text.lower().rpartition("_")
     if start in _STEMS and (unit := find_unit(suffix)):
         return Header(start, (Sense(_STEMS[start]),), unit)
-    if (whole := _named(text)).senses:
+    if (whole := _header_from_name(text)).senses:
         return whole
     for gap in _BEFORE_UNIT.finditer(text):
         unit = find_unit(text[gap.end() :].replace("_", "/")) if gap.start() else None
         if unit and unit != PURE and not _UNCLOSED.search(text, 0, gap.start()):
-            return _in_unit(_named(text[: gap.start()]), unit)
+            return _with_unit(_header_from_name(text[: gap.start()]), unit)
     last = _BRACKETS.search(text)
-    if last and last.end() == len(text) and (named := _named(text[: last.start()].strip())).senses:
+    if last and last.end() == len(text) and (named := _header_from_name(text[: last.start()].strip())).senses:
         return replace(named, odd_unit=last[1])
     return whole
 
 
-def _named(name: str) -> Header:
+def _header_from_name(name: str) -> Header:
     if name.lower() in TARGETS:
         return Header(name, (Sense(name.lower()),), _stored_unit(name.lower()))
     return Header(name, senses(name))
@@ -78,8 +78,8 @@ def _stored_unit(target: str) -> Unit | None:
     return units_of(TARGETS[target].quantity)[0] if unit_choices(target) else None
 
 
-def _in_unit(header: Header, unit: Unit) -> Header:
-    """A second unit replaces "fraction", and an N that was the axial force's symbol; otherwise it must agree."""
+def _with_unit(header: Header, unit: Unit) -> Header:
+    """Add a unit. It replaces "fraction", or an N that was the axial force's symbol; any other unit must agree."""
     if header.unit and header.unit not in (unit, PURE) and (header.own or header.unit.name != "N"):
         return header if unit == PURE else replace(header, odd_unit=unit.name)
     return replace(header, unit=unit, own=header.own and unit == header.unit)
@@ -99,41 +99,41 @@ def parse_header(parts: Sequence[str], unit_text: str = "", beside: str = "") ->
     elif not header.own:
         header = _with_headings(header, [cell.name for cell in cells[:-1]], beside)
     if unit_text and (unit := find_unit(unit_text)):
-        header = _in_unit(header, unit)
+        header = _with_unit(header, unit)
     elif unit_text:
         header = replace(header, odd_unit=unit_text)
     if header.unit is None:
         # A heading such as "Section (mm)" serves the columns below it that are lengths.
         above = next((cell.unit for cell in reversed(cells) if cell.unit), None)
         quantities = {TARGETS[s.target].quantity if s.target in TARGETS else s.target for s in header.senses}
-        is_own = bool(cells[0].unit and cells[0].senses)  # a symbol with its unit, above its description
+        is_symbol_above = bool(cells[0].unit and cells[0].senses)  # a symbol with its unit, above its description
         if above and (
-            is_own or above.quantity in quantities or (above.quantity == "length" and "d or D" in quantities)
+            is_symbol_above or above.quantity in quantities or (above.quantity == "length" and "d or D" in quantities)
         ):
             header = replace(header, unit=above)
     return header
 
 
 def _with_headings(header: Header, headings: list[str], beside: str) -> Header:
-    if beside and (found := senses(" ".join([beside, *headings, header.name]))):
-        return replace(header, senses=found)
+    if beside and (meanings := senses(" ".join([beside, *headings, header.name]))):
+        return replace(header, senses=meanings)
     for start in range(len(headings) + 1):
-        if found := senses(" ".join([*headings[start:], header.name])) or (
+        if meanings := senses(" ".join([*headings[start:], header.name])) or (
             header.senses if start == len(headings) else ()
         ):
-            odd = [heading for heading in headings[:start] if group_of(heading) != "group:any"]
-            return replace(header, senses=found, odd_heading=" ".join(odd))
+            unknown_headings = [heading for heading in headings[:start] if group_of(heading) != "group:any"]
+            return replace(header, senses=meanings, odd_heading=" ".join(unknown_headings))
     return header
 
 
 def count_known(cells: Iterable[str], mapping: Mapping[str, str]) -> int:
-    """How many different headers of a row are understood, or are named by --map."""
+    """How many different headers of a row are understood, or are named by the option map."""
     mapped = {plain(header).casefold() for header in mapping}
-    filled = {plain(cell) for cell in cells if cell and len(cell) <= _LONGEST}
+    filled = {plain(cell) for cell in cells if cell and len(cell) <= _MAX_HEADER_LENGTH}
     return sum(
         bool(
             parse_cell(cell).senses
-            or key(parse_cell(cell).name) in _HEADERS_APART
+            or key(parse_cell(cell).name) in _KIND_SPECIFIC_HEADERS
             or {cell.casefold(), parse_cell(cell).name.casefold()} & mapped
         )
         for cell in filled

@@ -18,9 +18,9 @@ _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?\s*(?P<unit>\D.*)?", re.IG
 _UNITS = re.compile(r"\bunits?\b|単位", re.IGNORECASE)
 _TITLE = re.compile(rf"^(table\b|tab\.|表(?!面))|:$|{_UNITS.pattern}", re.IGNORECASE)
 _NOTE = re.compile(r"^\W*\w+\W? ?[:=]")
-_LONGEST_HEADER = 100
-_MOST_ROWS = 3
-"""Header rows on each side of the one with the most known headers."""
+_MAX_HEADER_LENGTH = 100
+_MAX_EXTRA_ROWS = 3
+"""The most header rows that may lie above, or below, the row with the most known headers."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Layout:
 
 
 def best_header_row(grid: Grid, options: ReadOptions) -> tuple[int, int]:
-    """The first row with the most known headers, and their number; failing any, the first of the fullest rows."""
+    """The first row with the most known headers, and their number. With under two, the first well-filled row."""
     scores = [count_known(row, options.headers) for row in grid.head[: 1 if grid.records else None]]
     if max(scores, default=0) >= 2 or grid.records:
         return scores.index(max(scores)) if scores else 0, max(scores, default=0)
@@ -65,19 +65,19 @@ def best_header_row(grid: Grid, options: ReadOptions) -> tuple[int, int]:
 def find_layout(grid: Grid, options: ReadOptions) -> Layout:
     if not any(any(row) for row in grid.head):
         raise InputError(say("There is no table near the top of the file. Put its headers in the first rows."))
-    anchor, known = best_header_row(grid, options)
+    best_row, known_count = best_header_row(grid, options)
     if grid.records:
-        return _layout(grid, range(1))
-    if max(count_known(column, {}) for column in list(zip(*grid.head, strict=True))[:3]) > max(4, 2 * known):
+        return _build_layout(grid, range(1))
+    if max(count_known(column, {}) for column in list(zip(*grid.head, strict=True))[:3]) > max(4, 2 * known_count):
         raise InputError(say("The specimens seem to run across the sheet. Transpose it, so that each has a row."))
-    top = bottom = anchor
-    for number in [row for row in range(anchor + 1, len(grid.head)) if any(grid.head[row])][:_MOST_ROWS]:
+    top = bottom = best_row
+    for number in [row for row in range(best_row + 1, len(grid.head)) if any(grid.head[row])][:_MAX_EXTRA_ROWS]:
         if not _continues_below(grid.head[number]):
             break
         bottom = number
-    while top > max(0, anchor - _MOST_ROWS) and _continues_above(grid, top - 1):
+    while top > max(0, best_row - _MAX_EXTRA_ROWS) and _continues_above(grid, top - 1):
         top -= 1
-    return _layout(grid, range(top, bottom + 1))
+    return _build_layout(grid, range(top, bottom + 1))
 
 
 def _is_number(cell: str) -> bool:
@@ -90,17 +90,17 @@ def _is_unit_row(row: list[str]) -> bool:
     return sum(map(bool, units)) >= 0.6 * len(units) and any(unit and unit != PURE for unit in units)
 
 
-def _is_rule(row: list[str]) -> bool:
+def _is_underline(row: list[str]) -> bool:
     """A row of dashes alone underlines the headers."""
     return all(NONE.fullmatch(plain(cell)) for cell in row if cell)
 
 
 def _continues_below(row: list[str]) -> bool:
-    if _is_rule(row):
+    if _is_underline(row):
         return True
     if _is_unit_row(row):
         return sum(_is_number(cell) and not find_unit(cell) for cell in row) == 0
-    if any(map(_is_number, row)) or any(len(cell) > _LONGEST_HEADER or _NOTE.search(cell) for cell in row):
+    if any(map(_is_number, row)) or any(len(cell) > _MAX_HEADER_LENGTH or _NOTE.search(cell) for cell in row):
         return False
     return count_known(row[1:], {}) > 0 or any(find_unit(cell) not in (None, PURE) for cell in row)
 
@@ -120,10 +120,10 @@ def _continues_above(grid: Grid, number: int) -> bool:
     first = plain(row[filled[0]])
     if _TITLE.search(first) or any(unbalanced(row[column]) for column in filled):
         return False
-    named = any(group_of(parse_cell(cell).name) or parse_cell(cell).senses for cell in row if cell)
-    # Short words that stand apart head columns; a title that commas have split fills the first cells.
-    apart = filled[-1] > left + len(filled) and all(len(row[column].split()) <= 3 for column in filled)
-    return bool(merges) or named or apart or _is_unit_row(row)
+    has_known_word = any(group_of(parse_cell(cell).name) or parse_cell(cell).senses for cell in row if cell)
+    # Short texts with gaps between them are headings. A title that was split at its commas fills the first cells.
+    is_spread_out = filled[-1] > left + len(filled) and all(len(row[column].split()) <= 3 for column in filled)
+    return bool(merges) or has_known_word or is_spread_out or _is_unit_row(row)
 
 
 def unbalanced(cell: str) -> bool:
@@ -142,8 +142,8 @@ def _title_units(titles: list[list[str]]) -> frozenset[Unit]:
     )
 
 
-def _layout(grid: Grid, rows: range) -> Layout:
-    block = [[""] * len(row) if _is_rule(row) else list(row) for row in grid.head[rows.start : rows.stop]]
+def _build_layout(grid: Grid, rows: range) -> Layout:
+    block = [[""] * len(row) if _is_underline(row) else list(row) for row in grid.head[rows.start : rows.stop]]
     unit_rows = [len(rows) > 1 and _is_unit_row(row) for row in block]
     merges = [merge for merge in grid.merges if merge.top in rows and merge.left < len(grid.columns)]
     for merge in merges:

@@ -16,17 +16,17 @@ from calibrate.reader.headers.vocabulary import key
 _IDEOGRAPHS = "\u3040-\u9fff\uac00-\ud7af"
 _PIECE = re.compile(rf"[{_IDEOGRAPHS}]+|[^\s{_IDEOGRAPHS}()\[\]{{}}:;=]+")
 _WITHIN_PIECE = re.compile(r"[_.,#\-]+|(?<=[a-z]{2})(?=[A-Z][a-z])")
-_OVER = re.compile(r"(?i)(test|exp|meas|试验|試驗|実験|실험).*/.+|(test|exp)\w*[ _-](over|to)[ _-]")
+_TEST_OVER = re.compile(r"(?i)(test|exp|meas|试验|試驗|実験|실험).*/.+|(test|exp)\w*[ _-](over|to)[ _-]")
 _OVER_SECTION = re.compile(r"(?i)/\s*\(?bw?[ ·*×]?(d|h0?|j)\)?$")
 _STRENGTH_OVER = r"(?i)(?:[vqτ]|tau|shear|normali[sz]ed)[^/]*/.*"
 _NORMALISED = {
     "over_root_fc": re.compile(_STRENGTH_OVER + r"(√|sqrt|(?<!\d)0?\.5|1[/⁄]2)"),
     "over_fc": re.compile(_STRENGTH_OVER + r"(?<![v_,])(f['’′_]?c|σB)"),
 }
-_LONGEST = 200
-# What remains of the evidence for each idea, word or symbol that the quantity does not explain.
-_STRANGE_IDEA, _STRANGE_WORD, _STRANGE_SYMBOL = 0.3, 0.7, 0.95
-_SUBSCRIPTED = 0.7
+_MAX_HEADER_LENGTH = 200
+# The evidence is multiplied by these factors for each idea, word or symbol that the quantity does not explain.
+_IDEA_PENALTY, _WORD_PENALTY, _SYMBOL_PENALTY = 0.3, 0.7, 0.95
+_SUBSCRIPT_PENALTY = 0.7
 
 
 @dataclass(frozen=True)
@@ -59,20 +59,20 @@ def _lexicon() -> dict[str, Any]:
 
 
 @cache
-def _ideas() -> dict[str, str]:
+def _idea_by_word() -> dict[str, str]:
     return {word: idea for idea, words in _lexicon()["ideas"].items() for word in words.split()}
 
 
 @cache
 def _patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
     """The beginnings of words, and the words that are found anywhere; the longest first."""
-    words = sorted(_ideas(), key=len, reverse=True)
+    words = sorted(_idea_by_word(), key=len, reverse=True)
     beginnings = (word[:-1] for word in words if word.endswith("*"))
     return re.compile("|".join(beginnings)), re.compile("|".join(w for w in words if re.match(f"[{_IDEOGRAPHS}]", w)))
 
 
 @cache
-def _listed(target: str) -> QuantityWords | None:
+def _listed_entry(target: str) -> QuantityWords | None:
     facts = _lexicon().get(target)
     return (
         QuantityWords(**{**facts, "symbols": {key(s): w for s, w in facts.get("symbols", {}).items()}})
@@ -84,32 +84,33 @@ def _listed(target: str) -> QuantityWords | None:
 def entry(target: str) -> QuantityWords:
     """A quantity that the file does not list is known by its label, if every word of that is understood."""
     label = words_of(TARGETS[target].label)
-    return _listed(target) or QuantityWords({" ".join(label.ideas): 0.8} if label.ideas and not label.unknown else {})
+    means = {" ".join(label.ideas): 0.8} if label.ideas and not label.unknown else {}
+    return _listed_entry(target) or QuantityWords(means)
 
 
 @lru_cache(maxsize=4096)
 def words_of(header: str) -> HeaderWords:
     for idea, pattern in _NORMALISED.items():
-        if pattern.match(plain(header)[:_LONGEST]) and not _is_calculated(header):
+        if pattern.match(plain(header)[:_MAX_HEADER_LENGTH]) and not _is_calculated(header):
             return HeaderWords(frozenset([idea]), (), 0)
-    return _taken_apart(header)
+    return _classify_words(header)
 
 
 def _is_calculated(header: str) -> bool:
-    return bool(_taken_apart(header.partition("/")[0]).ideas & {"calc", "other"})
+    return bool(_classify_words(header.partition("/")[0]).ideas & {"calc", "other"})
 
 
 def may_be_a_shear(header: str) -> bool:
-    """Whether a force is headed by V or Q with any subscript that does not speak against a test's result."""
+    """Whether a force's header is V or Q, with a subscript that does not rule out a test result."""
     return bool(re.match(r"[VQ]\S*$", header)) and not _is_calculated(header) and not re.search("c?r$|[sdy]$", header)
 
 
-def _taken_apart(header: str) -> HeaderWords:
+def _classify_words(header: str) -> HeaderWords:
     ideas, symbols, unknown = set(), [], 0
-    for word in _words(plain(header)[:_LONGEST]):
+    for word in _split_words(plain(header)[:_MAX_HEADER_LENGTH]):
         lower = word.lower()
         beginning = _patterns()[0].match(lower)
-        if idea := _ideas().get(lower) or (beginning and _ideas()[beginning[0] + "*"]):
+        if idea := _idea_by_word().get(lower) or (beginning and _idea_by_word()[beginning[0] + "*"]):
             ideas.add(idea)
         elif _is_symbol(word) or (len(word) <= 3 and not re.match(f"[{_IDEOGRAPHS}]", word)):
             symbols.append(key(word))
@@ -120,7 +121,7 @@ def _taken_apart(header: str) -> HeaderWords:
     return HeaderWords(frozenset(ideas - {"filler"}), tuple(filter(None, symbols)), unknown)
 
 
-def _words(header: str) -> Iterator[str]:
+def _split_words(header: str) -> Iterator[str]:
     if _is_symbol(header):
         yield header
         return
@@ -129,7 +130,7 @@ def _words(header: str) -> Iterator[str]:
         if re.match(f"[{_IDEOGRAPHS}]", piece):
             yield from _patterns()[1].findall(piece)
             yield from filter(None, _patterns()[1].split(piece))
-        elif _is_symbol(piece) and piece.lower() not in _ideas():
+        elif _is_symbol(piece) and piece.lower() not in _idea_by_word():
             yield piece
         else:
             yield from filter(None, _WITHIN_PIECE.split(piece))
@@ -145,7 +146,7 @@ def _is_symbol(text: str) -> bool:
 
 
 def evidence(header: str, target: str) -> float:
-    """From 0, for no sign that a header means the target, to 1."""
+    """How strongly a header points to the target, from 0 (not at all) to 1."""
     words, facts = words_of(header), entry(target)
     by_words = max((weight for ideas, weight in facts.means.items() if set(ideas.split()) <= words.ideas), default=0)
     weights = [_symbol_weight(symbol, facts, words) for symbol in words.symbols]
@@ -154,15 +155,15 @@ def evidence(header: str, target: str) -> float:
     strength = min(max(by_words, by_symbol) + 0.15 * bool(by_words and by_symbol), 1)
     if by_symbol and not by_words and len(words.symbols) > 1:
         # With no words to go by, the first symbol is the quantity and the others are its subscripts.
-        strength *= _SUBSCRIPTED if weights[0] else 0.3
-    strange = len(words.ideas - explained - {"percent"}), words.unknown, weights.count(0)
-    return strength * _STRANGE_IDEA ** strange[0] * _STRANGE_WORD ** strange[1] * _STRANGE_SYMBOL ** strange[2]
+        strength *= _SUBSCRIPT_PENALTY if weights[0] else 0.3
+    extra_ideas, extra_symbols = len(words.ideas - explained - {"percent"}), weights.count(0)
+    return strength * _IDEA_PENALTY**extra_ideas * _WORD_PENALTY**words.unknown * _SYMBOL_PENALTY**extra_symbols
 
 
 def _symbol_weight(symbol: str, facts: QuantityWords, words: HeaderWords) -> float:
     if facts.together.get(symbol) in words.ideas:
         return 1
-    return facts.symbols.get(symbol) or _SUBSCRIPTED * facts.symbols.get(symbol.rstrip("0123456789"), 0)
+    return facts.symbols.get(symbol) or _SUBSCRIPT_PENALTY * facts.symbols.get(symbol.rstrip("0123456789"), 0)
 
 
 def is_description(text: str) -> bool:
@@ -174,4 +175,6 @@ def is_description(text: str) -> bool:
 def is_test_over_calc(header: str) -> bool:
     """A test's result over a unit, as in Vtest/kN, or over a section, as in Vtest/bd, is still a strength."""
     name = parse_cell(header).name
-    return bool(_OVER.search(name)) and not (_OVER_SECTION.search(name) or words_of(name).ideas & _NORMALISED.keys())
+    if not _TEST_OVER.search(name):
+        return False
+    return not (_OVER_SECTION.search(name) or words_of(name).ideas & _NORMALISED.keys())

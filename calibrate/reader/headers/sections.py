@@ -15,28 +15,30 @@ _CELL = r"^(?P<first>[\d.,]+) ?[×xX*＊] ?(?P<second>[\d.,]+)$"
 
 
 def with_sections_apart(grid: Grid, layout: Layout) -> Grid | None:
-    """The grid with the two sizes added beside such a column. None if there is none, or the table has a width."""
+    """The grid with width and depth added beside a b×h column. None if it has no such column, or has a width."""
     if any(sense.target == "width_mm" for heading in layout.headings for sense in heading.header.senses):
         return None
     for heading in layout.headings:
-        if not (found := _HEADER.fullmatch(heading.header.name)):
+        if not (match := _HEADER.fullmatch(heading.header.name)):
             continue
         parts = pc.extract_regex(grid.columns[heading.index].text, _CELL)
         if parts.null_count < len(parts):
             unit = f" ({heading.header.unit.name})" if heading.header.unit else ""
-            sizes = zip(found.groups(), parts.flatten(), strict=True)
-            return _inserted(grid, heading.index + 1, [_column(name + unit, cells, layout) for name, cells in sizes])
+            sizes = zip(match.groups(), parts.flatten(), strict=True)
+            return _insert_columns(
+                grid, heading.index + 1, [_size_column(name + unit, cells, layout) for name, cells in sizes]
+            )
     return None
 
 
-def _column(header: str, cells: pa.Array, layout: Layout) -> Cells:
+def _size_column(header: str, cells: pa.Array, layout: Layout) -> Cells:
     top = pa.array([*[None] * (layout.rows.stop - 1), header], cells.type)
     return Cells(pa.concat_arrays([top, cells[layout.rows.stop :]]), np.full(len(cells), Stored.UNTYPED, np.int8))
 
 
-def _inserted(grid: Grid, place: int, columns: list[Cells]) -> Grid:
+def _insert_columns(grid: Grid, place: int, columns: list[Cells]) -> Grid:
     def moved(index: int) -> int:
-        return index + len(columns) * (index >= place)
+        return index + len(columns) if index >= place else index
 
     return replace(
         grid,

@@ -14,22 +14,22 @@ LETTER_D = "d or D"
 SPAN_RATIO = "a/d or a/D"
 GROUP = "group:"
 OTHER = "group:other"
-"""Heads calculated values and the like, whose symbols do not mean what they usually do."""
+"""The group of calculated values and the like. Symbols under such a heading do not have their usual meaning."""
 
 _SIZES = {"depth_mm", "effective_depth_mm", "diameter_mm", "bar_diameter_mm", "hoop_diameter_mm"}
-_NARROWED = {LETTER_D: _SIZES, SPAN_RATIO: {"a_over_d", "a_over_h"}}
-_MEMBERS = {
+_POSSIBLE_TARGETS = {LETTER_D: _SIZES, SPAN_RATIO: {"a_over_d", "a_over_h"}}
+_GROUP_MEMBERS = {
     "web": ("web", "hoop", "fyw"),
     "main": ("tension", "long", "fy_", "bar_", "compression"),
     "compression": ("compression",),
     "horizontal": ("horizontal", "fyh"),
     "any": ("",),
 }
-_SPELLED = str.maketrans(
+_SPELLINGS = str.maketrans(
     {"ρ": "rho", "σ": "sigma", "ς": "sigma", "η": "eta", "φ": "phi", "ϕ": "phi", "ø": "phi", "∕": "/"}
     | dict.fromkeys("’‘′`\u0301", "'")
 )
-_NOISE = re.compile(r"[\s_\-‐–.,:$\\{}()\[\]【】〔〕*·・⋅×†‡※]")
+_PUNCTUATION = re.compile(r"[\s_\-‐–.,:$\\{}()\[\]【】〔〕*·・⋅×†‡※]")
 _WORD = re.compile(r"[\u3000-\u9fff]+|[^\s\u3000-\u9fff,:=()\[\]_]+")
 
 
@@ -42,11 +42,11 @@ class Sense(NamedTuple):
 
 def key(text: str) -> str:
     """A header without its letter case, character width, blanks and punctuation. A prime counts: ρ′ is not ρ."""
-    return _NOISE.sub("", plain(text).lower().translate(_SPELLED))
+    return _PUNCTUATION.sub("", plain(text).lower().translate(_SPELLINGS))
 
 
 @cached_for_kinds
-def _table() -> dict[str, tuple[Sense, ...]]:
+def _senses_by_header() -> dict[str, tuple[Sense, ...]]:
     with shipped("data", "headers.csv").open(encoding="utf-8", newline="") as file:
         entries = [(row["header"], Sense(row["column"], row["trust"])) for row in csv.DictReader(file)]
     named = {name: column for name, column in TARGETS.items() if name not in BY_WORDS_ALONE | columns_apart()}
@@ -61,7 +61,9 @@ def _table() -> dict[str, tuple[Sense, ...]]:
 
 def group_of(text: str) -> str | None:
     """The group that a heading such as "Stirrups" names."""
-    return next((sense.target for sense in _table().get(key(text), ()) if sense.target.startswith(GROUP)), None)
+    return next(
+        (sense.target for sense in _senses_by_header().get(key(text), ()) if sense.target.startswith(GROUP)), None
+    )
 
 
 def mentions_web(text: str) -> bool:
@@ -70,27 +72,33 @@ def mentions_web(text: str) -> bool:
 
 def senses(text: str, depth: int = 2) -> tuple[Sense, ...]:
     """What a header without its unit may mean: one entry, or two that agree, as in "Effective depth d"."""
-    if found := tuple(sense for sense in _table().get(key(text), ()) if not sense.target.startswith(GROUP)):
-        return found
+    if meanings := tuple(
+        sense for sense in _senses_by_header().get(key(text), ()) if not sense.target.startswith(GROUP)
+    ):
+        return meanings
     words = _WORD.findall(plain(text))
     if depth and len(words) <= 8:
         for cut in range(1, len(words)):
             left, right = " ".join(words[:cut]), " ".join(words[cut:])
-            if found := _under(left, right, depth) or _under(right, left, depth) or _agreed(left, right, depth):
-                return found
+            if (
+                meanings := _senses_in_group(left, right, depth)
+                or _senses_in_group(right, left, depth)
+                or _shared_senses(left, right, depth)
+            ):
+                return meanings
     return ()
 
 
-def _under(heading: str, text: str, depth: int) -> tuple[Sense, ...]:
+def _senses_in_group(heading: str, text: str, depth: int) -> tuple[Sense, ...]:
     """The meaning of a symbol in a group: fy under "Stirrups" is fyw."""
     group = (group_of(heading) or OTHER).removeprefix(GROUP)
-    if group not in _MEMBERS:
+    if group not in _GROUP_MEMBERS:
         return ()
-    found = senses(text, depth - 1) if group == "any" else senses(f"{group} {text}", 0) or senses(text, depth - 1)
-    return tuple(sense for sense in found if any(part in sense.target for part in _MEMBERS[group]))
+    meanings = senses(text, depth - 1) if group == "any" else senses(f"{group} {text}", 0) or senses(text, depth - 1)
+    return tuple(sense for sense in meanings if any(part in sense.target for part in _GROUP_MEMBERS[group]))
 
 
-def _agreed(left: str, right: str, depth: int) -> tuple[Sense, ...]:
+def _shared_senses(left: str, right: str, depth: int) -> tuple[Sense, ...]:
     first = senses(left, depth - 1)
     # After "Stirrup yield strength", a plain fy is the web's.
     second = (*senses(right, depth - 1), *senses(f"web {right}", 0)) if first else ()
@@ -99,5 +107,5 @@ def _agreed(left: str, right: str, depth: int) -> tuple[Sense, ...]:
         for these, those in ((first, second), (second, first))
         for sense in these
         for other in those
-        if sense.target == other.target or sense.target in _NARROWED.get(other.target, ())
+        if sense.target == other.target or sense.target in _POSSIBLE_TARGETS.get(other.target, ())
     )

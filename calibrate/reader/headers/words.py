@@ -24,10 +24,10 @@ _WORDS = {
 
 def _choices() -> dict[str, dict[str, str]]:
     shared = {column: {c: tuple(words.split(";")) for c, words in listed.items()} for column, listed in _WORDS.items()}
-    own = {column: listed for kind in all_kinds().values() for column, listed in kind.choice_words.items()}
+    of_kinds = {column: listed for kind in all_kinds().values() for column, listed in kind.choice_words.items()}
     return {
         column: {key(word): choice for choice, words in listed.items() for word in words}
-        for column, listed in {**shared, **own}.items()
+        for column, listed in {**shared, **of_kinds}.items()
     }
 
 
@@ -35,7 +35,7 @@ _CHOICES = OfAllKinds(_choices)
 
 
 def as_choices(column: str, text: pa.Array) -> pa.Array:
-    """Known words as the column's choices. Others stay as they are, for the schema to name."""
+    """Replace known words by the column's choices. Other words stay as they are, so that the schema reports them."""
     if column not in _CHOICES:
         return text
     distinct = text.dictionary_encode()

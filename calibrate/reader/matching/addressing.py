@@ -1,4 +1,4 @@
-"""Following the options map, unit and test: which column each names, and what it says of it."""
+"""Applying the options map, unit and test to the columns that they name."""
 
 from collections.abc import Mapping
 
@@ -14,17 +14,17 @@ from calibrate.reader.matching.fields import ColumnPlan, Field
 
 
 def apply_options(plan: ColumnPlan, options: ReadOptions) -> None:
-    for field, target in _addressed(plan, options.usual_mapping, "") + _addressed(plan, options.mapping, "map"):
+    for field, target in _fields_named(plan, options.usual_mapping, "") + _fields_named(plan, options.mapping, "map"):
         if target.lower() not in map_targets():
             message = say("{option_map} names {name}, which is not a column that shearcal knows.", name=target)
             raise InputError(f"{message} {suggestion(target, map_targets())}".strip())
         field.target = None if target.lower() == KEEP else target.lower()
         field.mapped = field.quiet = True
     is_free_form = plan.chosen_kind is not None and plan.chosen_kind.is_free_form
-    for field, name in _addressed(plan, options.usual_units, "") + _addressed(plan, options.units, "unit"):
-        field.unit = find_unit(name) or Unit(name, "", 1) if is_free_form else _unit(name)
+    for field, name in _fields_named(plan, options.usual_units, "") + _fields_named(plan, options.units, "unit"):
+        field.unit = find_unit(name) or Unit(name, "", 1) if is_free_form else _parse_unit(name)
         field.unit_given = True
-    for field, _ in _addressed(plan, {options.test: ""} if options.test else {}, "test"):
+    for field, _ in _fields_named(plan, {options.test: ""} if options.test else {}, "test"):
         if field.mapped and field.target in RESULTS:
             continue
         is_stress = field.unit is not None and field.unit.quantity == "stress" and not is_free_form
@@ -32,36 +32,36 @@ def apply_options(plan: ColumnPlan, options: ReadOptions) -> None:
         field.mapped = field.quiet = True
 
 
-def _addressed(plan: ColumnPlan, option: Mapping[str, str], name: str) -> list[tuple[Field, str]]:
+def _fields_named(plan: ColumnPlan, option: Mapping[str, str], name: str) -> list[tuple[Field, str]]:
     """The column that each key of an option names: by its label, a part of its header, or what it is read as.
 
-    With no option's `name`, the keys come from a profile, and one that the file lacks is passed over.
+    If the option's `name` is empty, the keys come from a profile, and a key that the file lacks is ignored.
     """
 
     def names(field: Field) -> set[str]:
         return {plain(text) for text in (field.label, *field.heading.parts, field.heading.header.name)}
 
-    addressed = []
+    pairs = []
     for text, value in option.items():
         typed = plain(text)
-        found = (
+        matches = (
             [field for field in plan.fields if field.label == text]
             or [field for field in plan.fields if typed in names(field)]
-            or [field for field in plan.fields if _differs_in_case(typed, names(field), exact=not name)]
+            or [field for field in plan.fields if _matches_ignoring_case(typed, names(field), exact=not name)]
             or [field for field in plan.fields if name == "unit" and _reads_as(field, typed)]
             or [field for field in plan.fields if field.by_letter == text]
         )
-        if not (found or name):
+        if not (matches or name):
             continue
-        labels = [field.label for field in found or plan.fields]
-        if not found:
+        labels = [field.label for field in matches or plan.fields]
+        if not matches:
             message = say(
                 "{option} names {header}, which is not a header of the file.",
                 option=Options.of(**{name: None}),
                 header=text,
             )
             raise InputError(f"{message} {suggestion(text, labels)}".strip())
-        if len(found) > 1:
+        if len(matches) > 1:
             raise InputError(
                 say(
                     "{option} {header} fits several columns. Name one of {names}.",
@@ -70,12 +70,15 @@ def _addressed(plan: ColumnPlan, option: Mapping[str, str], name: str) -> list[t
                     names=listed(labels),
                 )
             )
-        addressed.append((found[0], value.strip()))
-    return addressed
+        pairs.append((matches[0], value.strip()))
+    return pairs
 
 
-def _differs_in_case(typed: str, names: set[str], *, exact: bool) -> bool:
-    """A profile meets files that its author has not seen, so there the case of a short symbol counts."""
+def _matches_ignoring_case(typed: str, names: set[str], *, exact: bool) -> bool:
+    """Whether a name matches in any letter case.
+
+    A profile is used on files that its author has not seen, so with `exact` the case of a short symbol must agree.
+    """
     return typed.casefold() in {name.casefold() for name in names} and not (exact and len(typed) <= 3)
 
 
@@ -85,7 +88,7 @@ def _reads_as(field: Field, target: str) -> bool:
     )
 
 
-def _unit(name: str) -> Unit:
+def _parse_unit(name: str) -> Unit:
     if unit := find_unit(name):
         return unit
     known = dict.fromkeys(unit for target in TARGETS for unit in unit_choices(target))

@@ -16,7 +16,7 @@ from calibrate.reader.matching.samples import plausibility
 SUPPORTED = 0.3
 """The least evidence at which a header counts as pointing to a quantity."""
 MOST_ANSWERS = 4
-_CLEAR = 0.85
+_CLEAR_EVIDENCE = 0.85
 # Where a header names no unit, these are as likely as the stored one, or worth trying. The others are not tried.
 _USUAL_UNITS = {"%", "GPa"}
 _TRIED_UNITS = ("cm", "m", "in", "cm²", "in²", "psi", "ksi", "kgf/cm²", "N", "MN", "kips", "tf", "lbf")
@@ -28,11 +28,11 @@ class Candidate:
     field: Field
     target: str
     unit: Unit | None
-    """The likeliest."""
+    """The likeliest unit."""
     evidence: float
-    """Of the header, from 0 to 1."""
+    """How strongly the header points to the target, from 0 to 1."""
     fit: float
-    """Of the values, from 0 to 1."""
+    """How plausible the values are for the target, from 0 to 1."""
 
     @property
     def score(self) -> float:
@@ -70,7 +70,7 @@ def in_words(field: Field, unit: Unit | None) -> str:
 
 def candidate(field: Field, target: str, plan: ColumnPlan, evidence: float | None = None) -> Candidate:
     """`evidence` is given where the vocabulary already lists this meaning for the header."""
-    evidence = header_evidence(field, target) * _in_company(target, plan) if evidence is None else evidence
+    evidence = header_evidence(field, target) * _notation_factor(target, plan) if evidence is None else evidence
     column = TARGETS[target]
     if not column.numeric:
         return Candidate(field, target, None, evidence, float(field.sample.filled.any()))
@@ -80,18 +80,18 @@ def candidate(field: Field, target: str, plan: ColumnPlan, evidence: float | Non
     units: list[Unit | None] = (
         [named] if named or not units_of(column.quantity) else [*likely_units(field, target, plan)]
     )
-    if evidence < _CLEAR and not named:
+    if evidence < _CLEAR_EVIDENCE and not named:
         # Some unit makes any numbers plausible, so an unclear header is tried only in the file's usual ones.
-        units = [unit for unit in units if unit is None or _prior(unit, plan) > 0.5]
+        units = [unit for unit in units if unit is None or _unit_prior(unit, plan) > 0.5]
     fit = plausibility(field.sample.in_unit(units[0]), target, plan.known)
     if units[0] and not named:
-        fit *= _prior(units[0], plan)
+        fit *= _unit_prior(units[0], plan)
     # A column of a few cells is a remark beside the table.
     return Candidate(field, target, units[0], evidence, fit * min(1, 5 * float(field.sample.filled.mean())))
 
 
-def _in_company(target: str, plan: ColumnPlan) -> float:
-    """Some symbols show a table's national habit, which makes one meaning of another symbol likelier."""
+def _notation_factor(target: str, plan: ColumnPlan) -> float:
+    """A factor on the evidence. Other symbols in the table may show a national notation that favours this target."""
     company = set(map(key, lexicon.entry(target).company))
     return 1.25 if company and any(key(field.heading.header.name) in company for field in plan.fields) else 1
 
@@ -101,7 +101,7 @@ def says_percent(field: Field) -> bool:
 
 
 def header_evidence(field: Field, target: str) -> float:
-    """By the whole header, or by one of its rows, as where a row of descriptions follows the symbols."""
+    """The evidence of the whole header, or of one of its rows, as where descriptions follow the symbols."""
     heading = field.heading
     name = " ".join(filter(None, (heading.header.name, heading.header.odd_unit.strip("()[]"))))
     above = heading.names[:-1]
@@ -119,16 +119,16 @@ def header_evidence(field: Field, target: str) -> float:
 
 def likely_units(field: Field, target: str, plan: ColumnPlan) -> list[Unit]:
     """The units that a column may be in, the likeliest first."""
-    every = units_of(TARGETS[target].quantity)
-    tried = [unit for unit in every if unit == every[0] or unit.name in (*_USUAL_UNITS, *_TRIED_UNITS)]
+    units = units_of(TARGETS[target].quantity)
+    tried = [unit for unit in units if unit == units[0] or unit.name in (*_USUAL_UNITS, *_TRIED_UNITS)]
 
     def likelihood(unit: Unit) -> float:
-        return (0.01 + plausibility(field.sample.in_unit(unit), target, plan.known)) * _prior(unit, plan)
+        return (0.01 + plausibility(field.sample.in_unit(unit), target, plan.known)) * _unit_prior(unit, plan)
 
     return sorted(tried, key=likelihood, reverse=True)
 
 
-def _prior(unit: Unit, plan: ColumnPlan) -> float:
+def _unit_prior(unit: Unit, plan: ColumnPlan) -> float:
     foreign = set(plan.foreign_units)
     if unit.name in _USUAL_UNITS or unit.quantity == "ratio":
         return 1
@@ -147,7 +147,7 @@ def keeping(field: Field) -> Answer:
 
 
 def ask_meaning(field: Field, plan: ColumnPlan, *targets: str) -> None:
-    """Doubt a header that has several meanings. Those that another column holds, or the values deny, come last."""
+    """Ask what an ambiguous header means. Meanings that are taken, or do not fit the values, are offered last."""
     field.target = None
     choices = [
         candidate(field, target, plan, 0.31 if plan.holding(target) else 0.8 - 0.05 * place)

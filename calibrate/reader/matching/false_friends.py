@@ -15,7 +15,7 @@ _ALSO_TENSION = {"rho_web": (("rhow", "pw"), "rho_tension"), "long_area_mm2": ((
 """In ACI 318, ρw is the tension steel over bw d; and in India and Australia, Ast is the tension steel."""
 
 
-def _by_header_alone(field: Field) -> bool:
+def _is_matched_by_header(field: Field) -> bool:
     return not (field.mapped or field.heading.header.own)
 
 
@@ -23,7 +23,7 @@ def question_tension_steel(plan: ColumnPlan) -> None:
     """Every beam has tension steel, so where nothing else gives it, these symbols probably do."""
     if plan.holding("rho_tension", "tension_area_mm2") or not plan.holding("width_mm"):
         return
-    for field in filter(_by_header_alone, plan.holding(*_ALSO_TENSION)):
+    for field in filter(_is_matched_by_header, plan.holding(*_ALSO_TENSION)):
         usual = str(field.target)
         symbols, other = _ALSO_TENSION[usual]
         if key(field.heading.header.name) not in symbols or any(
@@ -37,16 +37,16 @@ def question_tension_steel(plan: ColumnPlan) -> None:
 
 
 def release_calculated(plan: ColumnPlan) -> None:
-    """Beside Vexp/Vu, a column Vu is calculated."""
+    """Leave a column such as Vu unused if the table also has Vexp/Vu, which shows that Vu is calculated."""
     ratios = [field.heading.header.name for field in plan.fields if is_test_over_calc(field.label)]
     divisors = {key(name.rpartition("/")[2]) for name in ratios}
-    for field in filter(_by_header_alone, plan.holding("v_test_kn")):
+    for field in filter(_is_matched_by_header, plan.holding("v_test_kn")):
         if field.trust and key(field.heading.header.name) in divisors:
             field.target, field.is_aside = None, True
 
 
 def question_total_load(plan: ColumnPlan, options: ReadOptions) -> None:
-    """--test says which column is the result, but not that it is a shear."""
+    """Ask whether the result is the total load. The option test names its column, but not its quantity."""
     for field in plan.holding("v_test_kn") if options.test else ():
         is_settled = field.doubt or field.address in options.mapping
         if not is_settled and header_evidence(field, "total_load_kn") > header_evidence(field, "v_test_kn"):
@@ -57,7 +57,7 @@ def question_total_load(plan: ColumnPlan, options: ReadOptions) -> None:
 
 def question_horizontal_steel(plan: ColumnPlan) -> None:
     """Tables of columns call their hoops horizontal steel, which in a beam is steel along the span."""
-    ratio = next(filter(_by_header_alone, plan.holding("rho_horizontal")), None)
+    ratio = next(filter(_is_matched_by_header, plan.holding("rho_horizontal")), None)
     has_web = plan.holding(*_WEB) or stands_apart(plan.kind)
     if not ratio or ratio.doubt or has_web or not (ratio.sample.numbers > 0).any():
         return

@@ -27,9 +27,9 @@ class Field:
     unit: Unit | None = None
     trust: str = ""
     mapped: bool = False
-    """Whether --map decided the target."""
+    """Whether the option map decided the target."""
     unit_given: bool = False
-    """Whether --unit decided the unit."""
+    """Whether the option unit decided the unit."""
     guessed: bool = False
     """Whether the target was judged from the header's words and the values."""
     also_kept: bool = False
@@ -50,7 +50,7 @@ class Field:
 
     @property
     def address(self) -> str:
-        """How an option names it. A label that is too long or odd to type gives way to the column's letter."""
+        """The name by which an option refers to it: its label, or its column letter if the label is hard to type."""
         return self.label if len(self.label) <= 100 and self.label.isprintable() else self.by_letter
 
     @property
@@ -68,13 +68,13 @@ class ColumnPlan:
     warnings: list[Statement] = dataclasses.field(default_factory=list)
     title_units: frozenset[Unit] = frozenset()
     own: bool = False
-    """Whether the file is in the project's own columns, where a blank is taken as meant."""
+    """Whether the file is in the project's own columns, where a blank is taken to be intentional."""
     is_design: bool = False
     chosen_kind: Kind | None = None
     fits_no_kind: bool = False
-    """If so, no doubt about a column is worth asking."""
+    """Whether the table fits no kind of member. No question about a single column is then asked."""
     table_doubts: list[Doubt] = dataclasses.field(default_factory=list)
-    """Those that are about no one column of the file."""
+    """The doubts that are not about a single column of the file."""
     known: dict[str, Numbers] = dataclasses.field(default_factory=dict)
     """Samples of the sizes that other values are judged against, in stored units."""
 
@@ -87,8 +87,8 @@ class ColumnPlan:
 
     @property
     def doubts(self) -> list[Doubt]:
-        of_fields = () if self.fits_no_kind else (field.doubt for field in self.fields if field.doubt)
-        return list(dict.fromkeys([*of_fields, *self.table_doubts]))
+        field_doubts = () if self.fits_no_kind else (field.doubt for field in self.fields if field.doubt)
+        return list(dict.fromkeys([*field_doubts, *self.table_doubts]))
 
     @property
     def foreign_units(self) -> list[str]:

@@ -15,14 +15,14 @@ from calibrate.reader.matching.lacking import test_answers, test_candidates
 from calibrate.statements import Statement
 
 _SECTIONS = ("width_mm", "diameter_mm")
-_LEAST_SIZE = 100
-"""mm. A smaller c is a cover."""
+_MIN_COLUMN_SIDE = 100
+"""The least side of a column, in mm. A smaller c is a cover."""
 _SPANS = ("shear_span_mm", "a_over_d", "a_over_h", SPAN_RATIO)
 
 
 def settle_kind_apart(plan: ColumnPlan) -> None:
     """Read the headers in the symbols of such a kind, if the table is of one, and otherwise in those of beams."""
-    kind = plan.chosen_kind or _shown_by_headers(plan)
+    kind = plan.chosen_kind or _kind_from_headers(plan)
     if kind is None or not stands_apart(kind):
         for field in plan.holding(*columns_apart()):
             if not field.mapped:
@@ -34,7 +34,7 @@ def settle_kind_apart(plan: ColumnPlan) -> None:
     for field in plan.fields:
         if field.mapped:
             continue
-        if target := _meaning(field, kind):
+        if target := _target_in_kind(field, kind):
             field.target, field.trust = target, ""
         elif field.target not in usable:
             field.target = None
@@ -62,34 +62,42 @@ def ask_choices(plan: ColumnPlan, options: ReadOptions, purpose: Purpose) -> Non
         plan.table_doubts.append(Doubt(question, tuple(answers), column=column.name))
 
 
-def _shown_by_headers(plan: ColumnPlan) -> Kind | None:
-    """Its marker and its other essential columns must be there, and the table must be no table of beams or columns."""
-    held = {field.target for field in plan.fields if field.target}
-    if stands_apart(marked := recognise(held)):
+def _kind_from_headers(plan: ColumnPlan) -> Kind | None:
+    """The kind with symbols of its own that the headers show, if any.
+
+    The table must have that kind's marker and its other essential columns, and must not be one of beams or columns.
+    """
+    targets = {field.target for field in plan.fields if field.target}
+    if stands_apart(marked := recognise(targets)):
         return marked
     for kind in filter(stands_apart, all_kinds().values()):
-        meanings = [_meaning(field, kind) for field in plan.fields]
+        meanings = [_target_in_kind(field, kind) for field in plan.fields]
         others = {field.target for field, meaning in zip(plan.fields, meanings, strict=True) if not meaning}
-        found = {*meanings, *others, *(["effective_depth_mm"] if LETTER_D in held else [])}
-        follows = {rule.target for rule in kind.derivations if rule.source in meanings}
-        is_linear = (held & set(_SECTIONS) and others & set(_SPANS)) or others & {"hoop_spacing_mm", "bar_count"}
-        if kind.marker in {*meanings, *follows} and set(kind.essential) - {"fc_mpa"} <= found | follows:
-            if not is_linear:
+        present = {*meanings, *others, *(["effective_depth_mm"] if LETTER_D in targets else [])}
+        derivable = {rule.target for rule in kind.derivations if rule.source in meanings}
+        is_beam_or_column = (targets & set(_SECTIONS) and others & set(_SPANS)) or others & {
+            "hoop_spacing_mm",
+            "bar_count",
+        }
+        if kind.marker in {*meanings, *derivable} and set(kind.essential) - {"fc_mpa"} <= present | derivable:
+            if not is_beam_or_column:
                 return kind
-            _offer(kind, [f for f, meaning in zip(plan.fields, meanings, strict=True) if meaning == kind.marker], plan)
+            _warn_of_other_kind(
+                kind, [f for f, meaning in zip(plan.fields, meanings, strict=True) if meaning == kind.marker], plan
+            )
     return None
 
 
-def _offer(kind: Kind, markers: list[Field], plan: ColumnPlan) -> None:
-    """The table stays one of beams or columns, as it always was, but it may be of this kind."""
+def _warn_of_other_kind(kind: Kind, markers: list[Field], plan: ColumnPlan) -> None:
+    """Warn that the table may be of this kind. It is still read as one of beams or columns, as it always was."""
     for field in markers[:1]:
-        if not field.target and (field.sample.in_unit(field.unit) >= _LEAST_SIZE).mean() > 0.5:
+        if not field.target and (field.sample.in_unit(field.unit) >= _MIN_COLUMN_SIDE).mean() > 0.5:
             plan.warnings.append(Statement("may-be-other-kind", header=field.short, kind=kind.name))
 
 
-def _meaning(field: Field, kind: Kind) -> str | None:
-    """By the whole header, or by a symbol that ends it, as in "Length of the specimen lw"."""
-    heading, table = field.heading, _headers(kind)
+def _target_in_kind(field: Field, kind: Kind) -> str | None:
+    """A column's target, by its whole header or by a symbol that ends it, as in "Length of the specimen lw"."""
+    heading, table = field.heading, _targets_by_header(kind)
     name = heading.header.name
     if any(group_of(above) == OTHER for above in heading.names[:-1]):
         return None
@@ -110,8 +118,8 @@ def _suits(field: Field, target: str) -> bool:
 
 
 @cached_for_kinds
-def _headers(kind: Kind) -> dict[str, str]:
-    own = [column for column in kind.columns if column.name in columns_apart()]
-    entries = [(text, column.name) for column in own for text in (column.name, stem(column.name), column.label)]
+def _targets_by_header(kind: Kind) -> dict[str, str]:
+    columns = [column for column in kind.columns if column.name in columns_apart()]
+    entries = [(text, column.name) for column in columns for text in (column.name, stem(column.name), column.label)]
     entries += [(text, name) for name, texts in kind.headers.items() for text in texts]
     return {key(text): name for text, name in entries}

@@ -15,10 +15,14 @@ from calibrate.statements import Statement
 
 
 def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candidate], plan: ColumnPlan) -> Doubt:
-    """Without a `first` that its header supports, going on without the column is likelier than any other."""
+    """The question about a missing column.
+
+    `first` is the best candidate that its header supports. If there is none, the likeliest answer is to go on without
+    the column.
+    """
     kind = plan.kind
-    if column == kind.test_column and not first and (ratios := _ratios(plan)):
-        return _only_ratios(ratios)
+    if column == kind.test_column and not first and (ratios := _test_over_calc_fields(plan)):
+        return _only_ratios_doubt(ratios)
     supported = [c for c in others if c.is_supported]
     by_values = [
         c for c in others if not c.is_supported and (c.is_claimed or (c.fit >= 0.8 and not (first or supported)))
@@ -32,9 +36,9 @@ def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candida
     elif column in (*kind.essential, *kind.zero_inputs, kind.marker):
         answers = [*likely, assumed, *unlikely] if column == "fc_mpa" else [*likely, *unlikely, assumed]
     elif column == "fyw_mpa":
-        answers = [*likely, *_for_web_yield(plan, without, assumed), *unlikely]
+        answers = [*likely, *_web_yield_answers(plan, without, assumed), *unlikely]
     else:
-        answers = [*likely, *_by_assuming_a_factor(column, plan), without, assumed, *unlikely]
+        answers = [*likely, *_assumed_strength_answers(column, plan), without, assumed, *unlikely]
     facts = {"column": column, "quantity": translate(TARGETS[column].label)}
     if not answers:
         return Doubt(Statement("no-test-values"))
@@ -44,8 +48,8 @@ def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candida
     return Doubt(question, tuple(answers), column=column)
 
 
-def _by_assuming_a_factor(column: str, plan: ColumnPlan) -> list[Answer]:
-    """Where the table has a steel ratio, and the column is that ratio times a strength which it lacks."""
+def _assumed_strength_answers(column: str, plan: ColumnPlan) -> list[Answer]:
+    """The answer that assumes a strength, where the column is that strength times a steel ratio in the table."""
     for rule in plan.kind.derivations:
         if (
             rule.target == column
@@ -57,8 +61,8 @@ def _by_assuming_a_factor(column: str, plan: ColumnPlan) -> list[Answer]:
     return []
 
 
-def _for_web_yield(plan: ColumnPlan, without: Answer, assumed: Answer) -> list[Answer]:
-    """To go on without it is likeliest only where that leaves most of the tests."""
+def _web_yield_answers(plan: ColumnPlan, without: Answer, assumed: Answer) -> list[Answer]:
+    """The answers for a missing fyw. Going on without it comes first only if most tests have no web steel."""
     answers = [assumed]
     if plan.holding("fy_mpa"):
         answers.insert(0, Answer(ReadOptions(fill={"fyw_mpa": "fy_mpa"}), say("Assume that of the main bars")))
@@ -69,8 +73,8 @@ def _for_web_yield(plan: ColumnPlan, without: Answer, assumed: Answer) -> list[A
 
 def other_kind_doubt(plan: ColumnPlan, lacking: Sequence[str]) -> Doubt:
     tests = test_candidates(plan)
-    if (ratios := _ratios(plan)) and not any(_evidence_of_a_test(field) >= SUPPORTED for field in tests):
-        return _only_ratios(ratios)
+    if (ratios := _test_over_calc_fields(plan)) and not any(_evidence_of_a_test(field) >= SUPPORTED for field in tests):
+        return _only_ratios_doubt(ratios)
     question = say(
         "The table fits no kind of member: as {kind}, it lacks the required {columns}. The unused headers are "
         "{headers}. As the kind custom, any table can be used with a formula of your own.",
@@ -112,7 +116,7 @@ def test_answers(fields: Sequence[Field]) -> list[Answer]:
 
 
 def _holds_codes(field: Field) -> bool:
-    """A few whole numbers that come again and again are counts or classes."""
+    """Whether a column has only a few whole numbers that repeat often, which are counts or classes."""
     numbers = field.sample.numbers[field.sample.numbers >= 0]
     return bool((numbers % 1 == 0).all()) and 5 * len(set(numbers)) <= len(numbers) and numbers.max() < 30
 
@@ -123,9 +127,9 @@ def _evidence_of_a_test(field: Field) -> float:
     return max(header_evidence(field, target) for target in ("v_test_kn", "shear_stress_mpa", "total_load_kn"))
 
 
-def _ratios(plan: ColumnPlan) -> list[Field]:
+def _test_over_calc_fields(plan: ColumnPlan) -> list[Field]:
     return [field for field in plan.fields if field.sample.is_numeric and lexicon.is_test_over_calc(field.label)]
 
 
-def _only_ratios(ratios: Sequence[Field]) -> Doubt:
+def _only_ratios_doubt(ratios: Sequence[Field]) -> Doubt:
     return Doubt(Statement("only-ratios", headers=listed([field.label for field in ratios], 3)))

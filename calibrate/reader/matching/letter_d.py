@@ -10,15 +10,15 @@ from calibrate.reader.matching.fields import ColumnPlan, Field
 
 _PRESUMED = "presumed"
 _SIZES = ("effective_depth_mm", "depth_mm", "diameter_mm")
-_OF_BEAMS = ("tension_area_mm2", "depth_mm", "effective_depth_mm")
-_OF_CIRCLES = ("shape", "rho_long", "long_area_mm2", "bar_count", "hoop_diameter_mm", "cover_mm")
+_BEAM_COLUMNS = ("tension_area_mm2", "depth_mm", "effective_depth_mm")
+_CIRCLE_COLUMNS = ("shape", "rho_long", "long_area_mm2", "bar_count", "hoop_diameter_mm", "cover_mm")
 
 
 def _letter(field: Field) -> str:
     """The d or D that a header's symbol is or ends in; nothing where it is all words."""
     names = [*field.heading.names[:-1], field.heading.header.name]
-    found = re.findall(r"(?:(?<![A-Za-z])|(?<=[/(][QVqv]))([dD])(?![A-Za-z])", " ".join(names))
-    return found[-1] if found else ""
+    letters = re.findall(r"(?:(?<![A-Za-z])|(?<=[/(][QVqv]))([dD])(?![A-Za-z])", " ".join(names))
+    return letters[-1] if letters else ""
 
 
 def settle_letter_d(plan: ColumnPlan) -> None:
@@ -30,15 +30,15 @@ def settle_letter_d(plan: ColumnPlan) -> None:
     small = next((field for field in letters if _letter(field) == "d"), None)
     capital = next((field for field in letters if field is not small), None)
     if plan.holding("width_mm"):
-        _in_a_rectangle(plan, small, capital)
+        _settle_with_width(plan, small, capital)
     elif plan.holding("diameter_mm"):
         for field in letters:
             field.target = None
     else:
-        _without_a_width(plan, small, capital)
+        _settle_without_width(plan, small, capital)
 
 
-def _in_a_rectangle(plan: ColumnPlan, small: Field | None, capital: Field | None) -> None:
+def _settle_with_width(plan: ColumnPlan, small: Field | None, capital: Field | None) -> None:
     if small:
         small.target = None if plan.holding("effective_depth_mm") else "effective_depth_mm"
     if not capital:
@@ -66,10 +66,10 @@ def confirm_letter_d(plan: ColumnPlan, values: Mapping[str, Numbers]) -> None:
             ask_meaning(field, plan, "effective_depth_mm", "depth_mm")
 
 
-def _without_a_width(plan: ColumnPlan, small: Field | None, capital: Field | None) -> None:
-    either = [field for field in plan.holding("rho_tension") if len(field.heading.header.senses) > 1]
-    beam = plan.holding(*_OF_BEAMS) or (plan.holding("rho_tension") and not either)
-    if plan.holding(*_OF_CIRCLES) and not beam and (diameter := capital or small):
+def _settle_without_width(plan: ColumnPlan, small: Field | None, capital: Field | None) -> None:
+    ambiguous = [field for field in plan.holding("rho_tension") if len(field.heading.header.senses) > 1]
+    beam = plan.holding(*_BEAM_COLUMNS) or (plan.holding("rho_tension") and not ambiguous)
+    if plan.holding(*_CIRCLE_COLUMNS) and not beam and (diameter := capital or small):
         diameter.target = "diameter_mm"
         if small and capital:
             small.target = None
@@ -85,15 +85,15 @@ def settle_span_ratios(plan: ColumnPlan) -> None:
     ratios = plan.holding(SPAN_RATIO)
     for field in sorted(ratios, key=lambda field: _letter(field) != "d"):
         letter = _letter(field)
-        namesakes = [size.target for size in plan.holding(*_SIZES) if letter and _letter(size) == letter]
+        divisors = [size.target for size in plan.holding(*_SIZES) if letter and _letter(size) == letter]
         if plan.holding("diameter_mm"):
-            target = "a_over_h" if namesakes or letter != "d" else None
-        elif len(namesakes) == 1:
-            target = "a_over_d" if namesakes == ["effective_depth_mm"] else "a_over_h"
-        elif letter == "d" and not namesakes:
+            target = "a_over_h" if divisors or letter != "d" else None
+        elif len(divisors) == 1:
+            target = "a_over_d" if divisors == ["effective_depth_mm"] else "a_over_h"
+        elif letter == "d" and not divisors:
             target = "a_over_d"
         else:
-            target = "a_over_h" if letter and not namesakes and not _all_capitals(plan) else None
+            target = "a_over_h" if letter and not divisors and not _all_capitals(plan) else None
         if target and not plan.holding(target):
             field.target = target
         elif plan.holding("shear_span_mm", "a_over_d", "a_over_h"):

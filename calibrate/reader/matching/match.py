@@ -33,19 +33,22 @@ from calibrate.reader.matching.letter_d import settle_letter_d, settle_span_rati
 from calibrate.reader.matching.samples import samples_of
 from calibrate.statements import Statement
 
-_RANK = {"": 0, "unit": 0, "weak": 1, "last": 2, "doubt": 3}
-_OPEN_QUANTITIES = {LETTER_D: "length", SPAN_RATIO: "number"}
-_MEANINGS = {
+_TRUST_RANK = {"": 0, "unit": 0, "weak": 1, "last": 2, "doubt": 3}
+_AMBIGUOUS_QUANTITIES = {LETTER_D: "length", SPAN_RATIO: "number"}
+_OTHER_MEANINGS = {
     "diameter_mm": ("bar_diameter_mm", "diameter_mm"),
     "rho_web": ("rho_tension", "rho_web"),
     "axial_kn": ("rho_tension", "total_load_kn", "axial_kn"),
 }
 """What else a doubtful header for each column often means."""
-_STAND_INS = {"axial_kn": ("axial_ratio", "axial_stress_mpa"), "rho_web": ("web_area_mm2", "hoop_diameter_mm")}
+_ALTERNATIVE_COLUMNS = {
+    "axial_kn": ("axial_ratio", "axial_stress_mpa"),
+    "rho_web": ("web_area_mm2", "hoop_diameter_mm"),
+}
 
 
 def match(grid: Grid, layout: Layout, options: ReadOptions, purpose: Purpose, *, dares: bool = True) -> ColumnPlan:
-    """`dares` is as in `guess`."""
+    """Decide what each column of the file holds. `dares` is as in `guess`."""
     samples = samples_of(grid, layout.rows.stop, options.decimal)
     fields = [Field(heading, samples[heading.index], unit=heading.header.unit) for heading in layout.headings]
     plan = ColumnPlan(fields, title_units=layout.title_units, is_design=purpose.is_design)
@@ -56,7 +59,7 @@ def match(grid: Grid, layout: Layout, options: ReadOptions, purpose: Purpose, *,
             field.target, field.trust = sense
     _release_side_tables(plan)
     if plan.chosen_kind and plan.chosen_kind.is_free_form:
-        _keep_labels_alone(plan)
+        _match_only_labels(plan)
         return plan
     settle_kind_apart(plan)
     plan.own = holds_specimens({field.target for field in plan.fields if field.target and field.heading.header.own})
@@ -72,7 +75,7 @@ def match(grid: Grid, layout: Layout, options: ReadOptions, purpose: Purpose, *,
     settle_span_ratios(plan)
     _settle_main_ratio(plan)
     for field in plan.fields:
-        _question(field, plan)
+        _question_match(field, plan)
     _release_other_families(plan)
     if not purpose.is_design:
         guess(plan, options, purpose, dares=dares)
@@ -89,7 +92,7 @@ def _exported_kind(plan: ColumnPlan) -> Kind | None:
     return next((kind for kind in all_kinds().values() if kind.is_free_form and kind.own_columns <= labels), None)
 
 
-def _keep_labels_alone(plan: ColumnPlan) -> None:
+def _match_only_labels(plan: ColumnPlan) -> None:
     """In a free-form table only the names, the series and the failure modes mean anything."""
     known = known_columns(plan.kind)
     for field in plan.fields:
@@ -152,11 +155,14 @@ def _best_sense(field: Field, required: Collection[str]) -> Sense | None:
 
 
 def _possible_senses(field: Field) -> list[Sense]:
-    """Those that suit the unit. Where none does and the unit may be the slip, the others, so that it is questioned."""
+    """The senses that suit the unit.
+
+    If none does and the unit may be the mistake, the others are returned, so that the unit is questioned.
+    """
     header = field.heading.header
     if suitable := [sense for sense in header.senses if _suits(sense, field.unit)]:
         return suitable
-    if field.unit_given and field.unit and (sizes := [s for s in header.senses if s.target in _OPEN_QUANTITIES]):
+    if field.unit_given and field.unit and (sizes := [s for s in header.senses if s.target in _AMBIGUOUS_QUANTITIES]):
         facts = {"header": field.short, "column": sizes[0].target, "unit": field.unit.name}
         raise InputError(say("{header} is read as {column}, which cannot be in {unit}.", **facts))
     if field.unit_given or header.own or field.unit == PURE:
@@ -165,26 +171,26 @@ def _possible_senses(field: Field) -> list[Sense]:
 
 
 def _suits(sense: Sense, unit: Unit | None) -> bool:
-    quantity = _OPEN_QUANTITIES.get(sense.target) or TARGETS[sense.target].quantity
+    quantity = _AMBIGUOUS_QUANTITIES.get(sense.target) or TARGETS[sense.target].quantity
     return unit is None or unit.fits(quantity) or (quantity == "text" and unit.quantity == "ratio")
 
 
 def _settle_rivals(plan: ColumnPlan) -> None:
-    """Of the columns that claim one target, the best-founded wins. Equals are a doubt, unless they are mere text."""
+    """Of several columns that claim one target, keep the best supported. Ask about a tie, except for free text."""
 
     def rank(field: Field) -> int:
         header = field.heading.header
-        return -2 if field.mapped else -1 if header.own else _RANK[field.trust] + 2 * bool(header.odd_unit)
+        return -2 if field.mapped else -1 if header.own else _TRUST_RANK[field.trust] + 2 * bool(header.odd_unit)
 
     for target, column in TARGETS.items():
         if len(rivals := sorted(plan.holding(target), key=rank)) < 2:
             continue
-        equals = [field for field in rivals if rank(field) == rank(rivals[0])]
+        tied = [field for field in rivals if rank(field) == rank(rivals[0])]
         if column.numeric and not rivals[0].mapped:
-            equals = _without_side_tables(equals)
-        rivals.sort(key=lambda field: field is not equals[0])
-        if len(equals) > 1 and (column.numeric or column.choices or target == "specimen" or rivals[0].mapped):
-            rivals[0].doubt = _rivalry(equals, target, plan)
+            tied = _without_side_tables(tied)
+        rivals.sort(key=lambda field: field is not tied[0])
+        if len(tied) > 1 and (column.numeric or column.choices or target == "specimen" or rivals[0].mapped):
+            rivals[0].doubt = _tie_doubt(tied, target, plan)
         for loser in rivals[1:]:
             loser.target, loser.quiet = None, not column.numeric or rivals[0].mapped
 
@@ -195,17 +201,17 @@ def _without_side_tables(equals: list[Field]) -> list[Field]:
     return [field for field in equals if 5 * field.sample.filled.sum() >= most]
 
 
-def _rivalry(equals: list[Field], target: str, plan: ColumnPlan) -> Doubt:
+def _tie_doubt(equals: list[Field], target: str, plan: ColumnPlan) -> Doubt:
     question = say(
         "Several columns seem to hold {column}: {headers}. Say which does.",
         column=target,
         headers=listed([field.label for field in equals]),
     )
-    # Case seldom matters, but of a and A, it is a that is the span.
+    # Letter case seldom matters, but where a table has both a and A, the span is a.
     choices = ranked(
         candidate(field, target, plan, 0.8 if field.heading.header.name.isupper() else 1) for field in equals
     )
-    if target == "width_mm":  # of a flange and a web, it is the web that carries shear
+    if target == "width_mm":  # the web carries the shear, so the smaller width comes before the flange's
         choices.sort(key=lambda choice: (choice.fit < 0.5, np.nansum(choice.field.sample.in_unit(choice.unit))))
     answers = []
     for choice in choices:
@@ -223,38 +229,28 @@ def _settle_main_ratio(plan: ColumnPlan) -> None:
             continue
         if plan.holding("diameter_mm"):
             field.target = "rho_long"
-        elif plan.holding("axial_kn", *_STAND_INS["axial_kn"]):
+        elif plan.holding("axial_kn", *_ALTERNATIVE_COLUMNS["axial_kn"]):
             plan.warnings.append(
-                Statement(
-                    "tension-bars-assumed",
-                    header=field.short,
-                    option=field.mapped_to("rho_long"),
-                )
+                Statement("tension-bars-assumed", header=field.short, option=field.mapped_to("rho_long"))
             )
 
 
-def _question(field: Field, plan: ColumnPlan) -> None:
-    """Doubts and warnings about a match that only the header supports."""
+def _question_match(field: Field, plan: ColumnPlan) -> None:
+    """Add the doubt or warning about a match that only the header supports."""
     if field.target is None or field.mapped or field.doubt or field.heading.header.own:
         return
     target = field.target
-    if field.trust == "doubt" and plan.holding(*_STAND_INS.get(target, ())):
+    if field.trust == "doubt" and plan.holding(*_ALTERNATIVE_COLUMNS.get(target, ())):
         field.target = None
-    elif field.trust == "doubt" or (target == "diameter_mm" and _beside_a_width(field, plan)):
+    elif field.trust == "doubt" or (target == "diameter_mm" and _conflicts_with_width(field, plan)):
         ask_meaning(field, plan, *_meanings(field, target, plan))
     elif field.heading.header.odd_heading and target in COLUMNS and COLUMNS[target].numeric:
-        plan.warnings.append(
-            Statement(
-                "heading-not-understood",
-                header=field.short,
-                column=target,
-            )
-        )
+        plan.warnings.append(Statement("heading-not-understood", header=field.short, column=target))
     elif target == "cover_mm" and plan.holding("diameter_mm"):
         plan.warnings.append(Statement("cover-to-hoop-centre", header=field.short))
 
 
-def _beside_a_width(field: Field, plan: ColumnPlan) -> bool:
+def _conflicts_with_width(field: Field, plan: ColumnPlan) -> bool:
     """A file of members to design may give some a width and others a diameter."""
     widths = plan.holding("width_mm")
     return any((width.sample.filled & field.sample.filled).any() or not plan.is_design for width in widths)
@@ -262,14 +258,14 @@ def _beside_a_width(field: Field, plan: ColumnPlan) -> bool:
 
 def _meanings(field: Field, target: str, plan: ColumnPlan) -> list[str]:
     """The vocabulary's meaning, and each other usual one that the table still lacks and the header suggests."""
-    others = [other for other in _MEANINGS.get(target, ()) if other != target and not stands_apart(plan.kind)]
+    others = [other for other in _OTHER_MEANINGS.get(target, ()) if other != target and not stands_apart(plan.kind)]
     if target != "axial_kn":
         return [*others, target]
-    is_open = {"rho_tension": not plan.holding("rho_tension"), "total_load_kn": not plan.holding("v_test_kn")}
+    is_missing = {"rho_tension": not plan.holding("rho_tension"), "total_load_kn": not plan.holding("v_test_kn")}
     is_p = field.heading.header.name in ("p", "P")
     return [
         *(["axial_ratio"] if field.unit is None and not is_p else []),
-        *(other for other in others if is_p and is_open[other]),
+        *(other for other in others if is_p and is_missing[other]),
         target,
-        *(["v_test_kn"] if is_p and is_open["total_load_kn"] else []),
+        *(["v_test_kn"] if is_p and is_missing["total_load_kn"] else []),
     ]

@@ -15,7 +15,7 @@ from calibrate.reader.base.targets import TARGETS
 from calibrate.reader.base.units import Unit
 from calibrate.reader.headers.lexicon import entry
 
-_MOST_ROWS = 1000
+_MAX_ROWS = 1000
 
 
 class Sample:
@@ -26,9 +26,9 @@ class Sample:
         self.numbers = self.written.values(decimal or proven_mark([self.written]) or ".")
         self.filled = ~np.isnan(self.numbers) | self.written.unread
         # A cell that carries its own unit is not changed by the column's.
-        self._own_factor = np.where(cells.stored == Stored.PERCENT, 1.0, np.nan)
+        self._cell_factor = np.where(cells.stored == Stored.PERCENT, 1.0, np.nan)
         for unit, where in self.written.units.items():
-            self._own_factor[where] = unit.factor
+            self._cell_factor[where] = unit.factor
 
     @property
     def is_numeric(self) -> bool:
@@ -40,23 +40,23 @@ class Sample:
         return pc.unique(self.cells.text.drop_null()).to_pylist()
 
     def in_unit(self, unit: Unit | None) -> Numbers:
-        """In stored units, if the column is in this one."""
-        return self.numbers * np.where(np.isnan(self._own_factor), unit.factor if unit else 1, self._own_factor)
+        """The values in stored units, supposing that the column is in `unit`."""
+        return self.numbers * np.where(np.isnan(self._cell_factor), unit.factor if unit else 1, self._cell_factor)
 
     def __str__(self) -> str:
         if not self.is_numeric:
             return listed(self.texts, 3)
-        low, high = (f"{value:.4g}" if abs(value) < 1e4 else f"{value:.0f}" for value in _ends(self.numbers))
+        low, high = (f"{value:.4g}" if abs(value) < 1e4 else f"{value:.0f}" for value in _min_and_max(self.numbers))
         return low if low == high else say("{low} to {high}", low=low, high=high)
 
 
-def _ends(numbers: Numbers) -> tuple[float, float]:
+def _min_and_max(numbers: Numbers) -> tuple[float, float]:
     return np.nanmin(numbers), np.nanmax(numbers)
 
 
 def samples_of(grid: Grid, first_row: int, decimal: str | None) -> list[Sample]:
     rows = np.arange(first_row, grid.height)
-    rows = rows[:: len(rows) // _MOST_ROWS + 1]
+    rows = rows[:: len(rows) // _MAX_ROWS + 1]
     has_number = np.zeros(len(rows), bool)
     for column in grid.columns:
         has_number |= mask(pc.match_substring_regex(column.text.take(rows), r"^[-+.,]?\p{Nd}\S*( \S+)?$"))

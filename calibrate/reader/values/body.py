@@ -28,7 +28,7 @@ _SUMMARY = (
     r"均值|平均值|合计|标准差|变异系数|最大值|最小值|평균|합계|표준편차|변동계수):?$"
 )
 _TOTAL = r"(?i)^(total|sum|合計|合计|합계):?$"
-_MOST_DESCRIPTIONS = 3
+_MAX_DESCRIPTION_ROWS = 3
 _DITTO = pa.array(DITTOS, pa.large_string())
 
 
@@ -45,8 +45,8 @@ def find_body(grid: Grid, layout: Layout, plan: ColumnPlan) -> Body:
     keep[: layout.rows.stop] = False
     if not grid.records:
         keep &= ~_repeated_headers(grid, layout)
-        keep &= ~_remarks(grid, plan, keep, filled)
-        keep &= ~_summaries(grid, plan, keep)
+        keep &= ~_remark_rows(grid, plan, keep, filled)
+        keep &= ~_summary_rows(grid, plan, keep)
         _check_lengths(grid, layout, plan, keep, filled)
     positions = np.flatnonzero(keep)
     rows = positions + (0 if grid.records else 1)
@@ -60,7 +60,7 @@ def find_body(grid: Grid, layout: Layout, plan: ColumnPlan) -> Body:
     ]
     for field in plan.fields:
         if field.target and not grid.records:
-            cells = _filled_down(columns[field.heading.index], field, plan, rows)
+            cells = _fill_down(columns[field.heading.index], field, plan, rows)
             columns[field.heading.index] = replace(cells, text=unmarked_dittos(cells.text))
     return Body(columns, rows)
 
@@ -82,7 +82,7 @@ def _holds_numbers(field: Field, plan: ColumnPlan) -> bool:
     return field.target is not None and TARGETS[field.target].numeric
 
 
-def _remarks(
+def _remark_rows(
     grid: Grid, plan: ColumnPlan, keep: NDArray[np.bool_], filled: list[NDArray[np.bool_]]
 ) -> NDArray[np.bool_]:
     """Footnotes and subheadings: rows with few cells, and no number where the quantities are."""
@@ -92,7 +92,7 @@ def _remarks(
         count += filled[index]
     remarks = np.zeros(grid.height, dtype=bool)
     # A row of descriptions fills every cell, but only ever comes first.
-    leading = np.isin(np.arange(grid.height), np.flatnonzero(keep)[: _MOST_DESCRIPTIONS * (len(numeric) > 1)])
+    leading = np.isin(np.arange(grid.height), np.flatnonzero(keep)[: _MAX_DESCRIPTION_ROWS if len(numeric) > 1 else 0])
     if not len(sparse := np.flatnonzero(keep & (2 * count < len(numeric)) | leading)):
         return remarks
     remarks[sparse] = True
@@ -105,20 +105,25 @@ def _remarks(
     last = np.flatnonzero(keep & ~remarks).max(initial=-1)
     rows = np.flatnonzero(remarks)
     starts = pc.coalesce(*(column.text.take(rows) for column in grid.columns)).to_pylist()
-    told = [(row + 1, text) for row, text in zip(rows, starts, strict=True) if row < last or not _FOOTNOTE.match(text)]
-    if told:
+    reported = [
+        (row + 1, text) for row, text in zip(rows, starts, strict=True) if row < last or not _FOOTNOTE.match(text)
+    ]
+    if reported:
         plan.warnings.append(
             Statement(
                 "remark-rows",
-                texts=listed([text for _, text in told], 3),
-                rows=listed([row for row, _ in told]),
+                texts=listed([text for _, text in reported], 3),
+                rows=listed([row for row, _ in reported]),
             )
         )
     return remarks
 
 
-def _summaries(grid: Grid, plan: ColumnPlan, keep: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """A row of means would pass every check. Those at the foot are left out; elsewhere the name may be a specimen's."""
+def _summary_rows(grid: Grid, plan: ColumnPlan, keep: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The summary rows at the foot of the table, such as a row of means, which would pass every check.
+
+    Elsewhere such a row is kept, since its name may be a specimen's.
+    """
     named, totals = np.zeros((2, grid.height), dtype=bool)
     for index in {0, *(field.heading.index for field in plan.holding("specimen"))}:
         named |= keep & mask(pc.match_substring_regex(grid.columns[index].text, _SUMMARY))
@@ -172,21 +177,25 @@ def _check_lengths(
         plan.warnings.append(Statement("short-rows", rows=rows))
 
 
-def _filled_down(cells: Cells, field: Field, plan: ColumnPlan, rows: NDArray[np.intp]) -> Cells:
-    """Ditto marks, and the blanks that a merged series name leaves when the sheet is saved as text."""
+def _fill_down(cells: Cells, field: Field, plan: ColumnPlan, rows: NDArray[np.intp]) -> Cells:
+    """Copy the cell above into ditto marks, and into the blanks that a merged series name leaves in a text file."""
     if field.target == EXCLUSION and plan.own:
         return cells
-    copies = mask(pc.is_in(cells.text, _DITTO))
+    from_above = mask(pc.is_in(cells.text, _DITTO))
     if field.target == "series" and cells.text.null_count:
-        names = cells.text.filter(~copies).drop_null()
+        names = cells.text.filter(~from_above).drop_null()
         blank = mask(pc.is_null(cells.text))
         # A source that comes twice repeats its name, but still gives it only on its first row.
-        heads_groups = pc.count_distinct(names).as_py() == len(names) or (not plan.own and blank.mean() > 0.7)
-        if not blank[0] and heads_groups:
+        names_first_rows = pc.count_distinct(names).as_py() == len(names) or (not plan.own and blank.mean() > 0.7)
+        if not blank[0] and names_first_rows:
             where = listed(rows[blank])
             if plan.own:
                 plan.warnings.append(Statement("blank-series-kept", rows=where))
             else:
                 plan.warnings.append(Statement("blank-series-filled", rows=where))
-                copies = copies | blank
-    return cells.take(np.maximum.accumulate(np.where(copies, 0, np.arange(len(copies))))) if copies.any() else cells
+                from_above = from_above | blank
+    return (
+        cells.take(np.maximum.accumulate(np.where(from_above, 0, np.arange(len(from_above)))))
+        if from_above.any()
+        else cells
+    )

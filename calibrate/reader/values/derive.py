@@ -29,7 +29,9 @@ def derive(plan: ColumnPlan, found: Quantities, rows: np.ndarray) -> dict[str, s
     A value that the file gives is never replaced, only compared.
     """
     rules = tuple(rule for rule in plan.kind.derivations if rule.in_design or not plan.is_design)
-    formulas = {rule.target: rule.formula for rule in _usable(rules, plan, found) if _apply(rule, plan, found, rows)}
+    formulas = {
+        rule.target: rule.formula for rule in _usable_rules(rules, plan, found) if _apply_rule(rule, plan, found, rows)
+    }
     if plan.holding("web_stress_mpa") and plan.holding("rho_web") and "fyw_mpa" not in found.values:
         ratio = np.where(found.values["rho_web"] > 0, found.values["rho_web"], np.nan)
         found.values["fyw_mpa"], formulas["fyw_mpa"] = found.values["web_stress_mpa"] / ratio, "(ρw · fyw) / ρw"
@@ -38,8 +40,8 @@ def derive(plan: ColumnPlan, found: Quantities, rows: np.ndarray) -> dict[str, s
     return formulas
 
 
-def _usable(rules: tuple[Derivation, ...], plan: ColumnPlan, found: Quantities) -> Iterator[Derivation]:
-    """Of several rules from one indirect source, the first whose needs are met."""
+def _usable_rules(rules: tuple[Derivation, ...], plan: ColumnPlan, found: Quantities) -> Iterator[Derivation]:
+    """The rules that can be applied. Of several from one indirect source, only the first that has its inputs."""
     used = set()
     for rule in rules:
         if rule.source not in found.values or rule.source in used:
@@ -54,11 +56,11 @@ def _usable(rules: tuple[Derivation, ...], plan: ColumnPlan, found: Quantities) 
         elif any(later.source == rule.source for later in rules[rules.index(rule) + 1 :]):
             continue
         elif rule.target not in found.values and not any(doubt.blocks for doubt in plan.doubts):
-            _do_without(rule, lacking, plan)
+            _ask_for_missing_inputs(rule, lacking, plan)
 
 
-def _do_without(rule: Derivation, lacking: list[str], plan: ColumnPlan) -> None:
-    """A source that is also a stored column serves as it is. Any other cannot be used."""
+def _ask_for_missing_inputs(rule: Derivation, lacking: list[str], plan: ColumnPlan) -> None:
+    """Ask for the inputs that a rule lacks, unless its source is also a stored column and can be used directly."""
     if rule.source in known_columns(plan.kind):
         return
     fields = plan.holding(rule.source)
@@ -72,10 +74,10 @@ def _do_without(rule: Derivation, lacking: list[str], plan: ColumnPlan) -> None:
         needs=", ".join(lacking),
     )
     assumed = Answer(ReadOptions(fill=dict.fromkeys(lacking, PLACEHOLDER)), say("Assume one value for all rows"))
-    found = [c.answer for c in candidates_for(lacking[0], plan) if c.is_supported][:MOST_ANSWERS]
+    candidates = [c.answer for c in candidates_for(lacking[0], plan) if c.is_supported][:MOST_ANSWERS]
     # To leave out a force or a steel would change every capacity, so that is never the likeliest answer.
     rest = (assumed, keeping(field)) if rule.target in plan.kind.zero_inputs else (keeping(field), assumed)
-    field.doubt = Doubt(question, (*found, *rest))
+    field.doubt = Doubt(question, (*candidates, *rest))
 
 
 def are_apart(rule: Derivation, derived: np.ndarray, given: np.ndarray, scale: np.ndarray) -> np.ndarray:
@@ -83,10 +85,10 @@ def are_apart(rule: Derivation, derived: np.ndarray, given: np.ndarray, scale: n
     return np.abs(derived - given) > _TOLERANCE * np.abs(given) + _ROUNDING.get(rule.source, 0) * np.abs(scale)
 
 
-def _apply(rule: Derivation, plan: ColumnPlan, found: Quantities, rows: np.ndarray) -> bool:
-    nothing = np.full(len(rows), np.nan)
-    source, given = found.values[rule.source], found.values.get(rule.target, nothing)
-    needs = [found.values.get(name, nothing) for name in rule.needs]
+def _apply_rule(rule: Derivation, plan: ColumnPlan, found: Quantities, rows: np.ndarray) -> bool:
+    blank = np.full(len(rows), np.nan)
+    source, given = found.values[rule.source], found.values.get(rule.target, blank)
+    needs = [found.values.get(name, blank) for name in rule.needs]
     scale = rule.scale(*needs)
     derived = np.where(source == 0, 0.0, source * scale)
     derived[np.isinf(derived)] = np.nan
@@ -94,17 +96,12 @@ def _apply(rule: Derivation, plan: ColumnPlan, found: Quantities, rows: np.ndarr
     cause = say("It is needed to find {column} from {header}.", column=rule.target, header=header)
     for name, values in zip(rule.needs, needs, strict=True):
         if rule.source in known_columns(plan.kind) and rule.source in INDIRECT_NAMES:
-            break  # the source serves as it is in those rows
+            break  # in those rows, the source is stored and used directly
         lacking = np.isnan(given) & (np.abs(source) > 0) & (np.isnan(values) | (values == 0))
         found.refusals.append(Refusal(name, lacking, cause))
-    if (apart := are_apart(rule, derived, given, scale)).any():
+    if (disagrees := are_apart(rule, derived, given, scale)).any():
         plan.warnings.append(
-            Statement(
-                "derived-value-differs",
-                column=rule.target,
-                header=header,
-                rows=listed(rows[apart]),
-            )
+            Statement("derived-value-differs", column=rule.target, header=header, rows=listed(rows[disagrees]))
         )
     gained = rule.target not in found.values or bool((np.isnan(given) & ~np.isnan(derived)).any())
     if gained and rule.caution:

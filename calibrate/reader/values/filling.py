@@ -25,7 +25,7 @@ class Filler:
     plan: ColumnPlan
     fill: Mapping[str, str]
     count: int
-    """Of rows."""
+    """The number of rows."""
     assumed: dict[str, Mask] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -35,7 +35,7 @@ class Filler:
     def numbers(self, values: dict[str, Numbers], *, but: set[str]) -> None:
         """Fills the blanks of each numeric column, `but` those that are still to be derived."""
         kind = self.plan.kind
-        for name, text in self._given(numeric=True).items():
+        for name, text in self._fill_values(numeric=True).items():
             if name in but or name in self.assumed:
                 continue
             if text in values and not kind.is_free_form and TARGETS[text].quantity != TARGETS[name].quantity:
@@ -47,14 +47,16 @@ class Filler:
                     values[key] > 0 for key in (kind.web_column, "web_stress_mpa", "web_area_mm2") if key in values
                 ]
                 blank &= np.any(steel, axis=0) if steel else True
-            values[name] = np.where(blank, values[text] if text in values else _number(name, text, kind), column)
-            self._note(name, text, blank)
+            values[name] = np.where(
+                blank, values[text] if text in values else _parse_fill_number(name, text, kind), column
+            )
+            self._record_assumption(name, text, blank)
 
     def finish(self, table: pd.DataFrame) -> pd.DataFrame:
         """Fills the columns of text, and adds the record of what was assumed."""
-        for name, text in self._given(numeric=False).items():
+        for name, text in self._fill_values(numeric=False).items():
             column = table[name].astype(object) if name in table else pd.Series(None, table.index, object)
-            self._note(name, text, column.isna().to_numpy())
+            self._record_assumption(name, text, column.isna().to_numpy())
             table[name] = column.where(column.notna(), text)
         record = (
             table["assumed"].astype(object).fillna("") if "assumed" in table else pd.Series("", table.index, object)
@@ -65,12 +67,12 @@ class Filler:
         has_any = any(where.any() for where in self.assumed.values())
         return table.assign(assumed=record.str.removeprefix(", ")) if has_any else table
 
-    def _given(self, *, numeric: bool) -> dict[str, str]:
+    def _fill_values(self, *, numeric: bool) -> dict[str, str]:
         known = known_columns(self.plan.kind)
         texts = {name for name, column in known.items() if not column.numeric}
         return {name: text for name, text in self.fill.items() if text != LACKING and (name not in texts) == numeric}
 
-    def _note(self, name: str, text: str, where: Mask) -> None:
+    def _record_assumption(self, name: str, text: str, where: Mask) -> None:
         self.assumed[name] = where
         facts = {"column": name, "value": text, "count": int(where.sum())}
         self.plan.warnings.append(
@@ -101,7 +103,7 @@ def typed_number(text: str, quantity: str) -> float:
     return value * unit.factor if unit else value
 
 
-def _number(name: str, text: str, kind: Kind) -> float:
+def _parse_fill_number(name: str, text: str, kind: Kind) -> float:
     value = typed_number(text, "number" if kind.is_free_form else TARGETS[name].quantity)
     if np.isnan(value):
         raise InputError(

@@ -1,4 +1,4 @@
-"""The numeric columns of a file in stored units, with a doubt wherever the unit or the decimal mark is open."""
+"""The numeric columns of a file in stored units, with a doubt wherever the unit or the decimal mark is unclear."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -36,32 +36,29 @@ def read_quantities(plan: ColumnPlan, body: Body, decimal: str | None, separator
     written = {name: read_numbers(body.columns[field.heading.index]) for name, field in fields.items()}
     mark = decimal or proven_mark(written.values())
     foreign = plan.foreign_units
-    found, assumed = Quantities({}, [], mark), []
+    quantities, assumed = Quantities({}, [], mark), []
     for name, field in fields.items():
         cells = written.pop(name)
         values = with_decimal_mark(field, cells, body, decimal or own_mark(cells, mark), separator)
-        found.refusals.extend(_unreadable(name, cells, values, decimal))
+        quantities.refusals.extend(_unreadable_cells(name, cells, values, decimal))
         if field.unit and (others := [unit.name for unit in cells.units if unit != field.unit]):
             plan.warnings.append(Statement("unit-in-cells", header=field.short, unit=others[0], named=field.unit.name))
         if cells.starred.any():
             rows = listed(body.rows[cells.starred])
             plan.warnings.append(Statement("footnote-marks", header=field.short, rows=rows))
-        bare = _convert_marked(name, cells, body.columns[field.heading.index].stored, values, found.refusals)
-        if guess := settle_unit(field, name, cells, values[bare & (values != 0)], plan, foreign):
-            assumed.append(f"{field.short}: {guess.name}")
+        without_unit = _convert_cells_with_units(
+            name, cells, body.columns[field.heading.index].stored, values, quantities.refusals
+        )
+        if assumed_unit := settle_unit(field, name, cells, values[without_unit & (values != 0)], plan, foreign):
+            assumed.append(f"{field.short}: {assumed_unit.name}")
         if field.unit and field.unit.factor != 1:
-            values[bare] = _scaled(values[bare], field.unit)
+            values[without_unit] = _to_stored_unit(values[without_unit], field.unit)
         if TARGETS[name].zero_if_none:
             values[cells.none] = 0
-        found.values[name] = values
+        quantities.values[name] = values
     if assumed:
-        plan.warnings.append(
-            Statement(
-                "units-assumed",
-                units=listed(assumed, 30),
-            )
-        )
-    return found
+        plan.warnings.append(Statement("units-assumed", units=listed(assumed, 30)))
+    return quantities
 
 
 def own_mark(cells: Written, of_file: str | None) -> str | None:
@@ -69,7 +66,7 @@ def own_mark(cells: Written, of_file: str | None) -> str | None:
     return proven_mark([cells]) if cells.marks else of_file
 
 
-def _unreadable(name: str, cells: Written, values: Numbers, decimal: str | None) -> Iterator[Refusal]:
+def _unreadable_cells(name: str, cells: Written, values: Numbers, decimal: str | None) -> Iterator[Refusal]:
     if decimal:
         other = np.isnan(cells.point if decimal == "." else cells.comma) & ~np.isnan(values)
         yield Refusal(name, other, say("It is not a number with the decimal mark that {option_decimal} names."))
@@ -80,22 +77,22 @@ def _unreadable(name: str, cells: Written, values: Numbers, decimal: str | None)
 def with_decimal_mark(field: Field, cells: Written, body: Body, mark: str | None, separator: str | None) -> Numbers:
     if mark is None:
         # With no proof, 1.250 has a decimal point, except among semicolons, which go with decimal commas.
-        open_cells = cells.ambiguous
+        ambiguous = cells.ambiguous
         if separator != ";" and not cells.marks:
-            open_cells &= np.abs(cells.point) > np.abs(cells.comma)
-        if open_cells.any():
-            first = int(open_cells.argmax())
+            ambiguous &= np.abs(cells.point) > np.abs(cells.comma)
+        if ambiguous.any():
+            first = int(ambiguous.argmax())
             question = say(
                 "{value} in row {row} of {header} can be read with either decimal mark.",
                 value=shown(body.columns[field.heading.index].text[first].as_py()),
                 row=body.rows[first],
                 header=field.short,
             )
-            field.doubt = field.doubt or Doubt(question, _marks(field, cells, first))
+            field.doubt = field.doubt or Doubt(question, _decimal_mark_answers(field, cells, first))
     return cells.values(mark or ".")
 
 
-def _marks(field: Field, cells: Written, row: int) -> tuple[Answer, ...]:
+def _decimal_mark_answers(field: Field, cells: Written, row: int) -> tuple[Answer, ...]:
     def fit(mark: str) -> float:
         values = cells.values(mark) * (field.unit.factor if field.unit else 1)
         return plausibility(values, field.target, {}) if field.target and field.target in TARGETS else 0
@@ -104,22 +101,24 @@ def _marks(field: Field, cells: Written, row: int) -> tuple[Answer, ...]:
     return tuple(Answer(ReadOptions(decimal=mark), f"{cells.values(mark)[row]:g}") for mark in marks)
 
 
-def _scaled(values: Numbers, unit: Unit) -> Numbers:
+def _to_stored_unit(values: Numbers, unit: Unit) -> Numbers:
     """Rounded to 15 figures, so that 1.55 % is the same number as 0.0155."""
     scaled = values * unit.factor
     power = 10.0 ** np.clip(14 - np.floor(np.log10(np.abs(scaled))), 0, 22)
     return np.where(np.isfinite(scaled), np.round(scaled * power) / power, scaled)
 
 
-def _convert_marked(name: str, cells: Written, stored: np.ndarray, values: Numbers, refusals: list[Refusal]) -> Mask:
-    """Converts the cells that carry their own unit, and gives the numbers that do not."""
+def _convert_cells_with_units(
+    name: str, cells: Written, stored: np.ndarray, values: Numbers, refusals: list[Refusal]
+) -> Mask:
+    """Convert the cells that carry their own unit, and return the mask of the numbers that do not."""
     quantity = TARGETS[name].quantity
-    bare = ~np.isnan(values)
+    without_unit = ~np.isnan(values)
     if quantity == "ratio":
-        bare &= stored != Stored.PERCENT
+        without_unit &= stored != Stored.PERCENT
     for unit, where in cells.units.items():
-        bare &= ~where
-        values[where] = _scaled(values[where], unit) if unit.fits(quantity) else np.nan
+        without_unit &= ~where
+        values[where] = _to_stored_unit(values[where], unit) if unit.fits(quantity) else np.nan
         if not unit.fits(quantity):
             refusals.append(Refusal(name, where, say("{unit} is not a unit of this quantity.", unit=unit.name)))
-    return bare
+    return without_unit

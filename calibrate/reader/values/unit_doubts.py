@@ -1,4 +1,4 @@
-"""The unit of a column's bare numbers: as named, as assumed, or in doubt."""
+"""The unit of the numbers that carry none in their cells. It is named in the header, assumed, or asked for."""
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def settle_unit(
 
 
 def _doubt_about_named_unit(field: Field, name: str, bare: Numbers) -> str:
-    quantity, odd = TARGETS[name].quantity, field.heading.header.odd_unit
+    quantity, odd_unit = TARGETS[name].quantity, field.heading.header.odd_unit
     if field.unit and not field.unit.fits(quantity):
         return say(
             "{header} is read as {column}, which cannot be in {unit}.",
@@ -48,10 +48,10 @@ def _doubt_about_named_unit(field: Field, name: str, bare: Numbers) -> str:
         )
     if field.unit_given:
         return ""
-    if odd and not is_description(odd) and (units_of(quantity) or not field.mapped):
+    if odd_unit and not is_description(odd_unit) and (units_of(quantity) or not field.mapped):
         return say(
             "It is not clear what ({unit}) means for the unit of {header}.",
-            unit=shown(odd.strip("()[]（）")),
+            unit=shown(odd_unit.strip("()[]（）")),
             header=field.short,
         )
     if field.unit == PERCENT and len(bare) and np.abs(bare).max() < _least_percent(name):
@@ -66,11 +66,11 @@ def _doubt_about_assuming(
     if others := [unit.name for unit in cells.units if unit != stored]:
         return say("Some cells of {header} are in {unit} and others name no unit.", header=field.short, unit=others[0])
     if stored == PURE:
-        either = name not in (*_MAIN_BARS, "axial_ratio") and 0.03 < bare.min() <= bare.max() <= column.high
-        either |= (
+        is_ambiguous = name not in (*_MAIN_BARS, "axial_ratio") and 0.03 < bare.min() <= bare.max() <= column.high
+        is_ambiguous |= (
             name in ("rho_web", "rho_horizontal") and np.median(bare) > column.usual[1] and bare.max() <= column.high
         )
-        return say("{header} could be in per cent or a fraction.", header=field.short) if either else ""
+        return say("{header} could be in per cent or a fraction.", header=field.short) if is_ambiguous else ""
     if foreign and column.quantity != "angle" and not cells.units:
         return say(
             "{header} names no unit, and the file uses {units} elsewhere.", header=field.short, units=listed(foreign)
