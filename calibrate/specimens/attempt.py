@@ -1,4 +1,4 @@
-"""One reading of a file with one set of answers: a checked table, or what stands in its way."""
+"""One attempt to read a file with one set of answers. It gives a checked table, or the reasons why there is none."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -51,11 +51,14 @@ class Reading:
         """What the table does not give, and so cannot be used for."""
         kind, table = get_kind(self.kind), self.table
         lacking = [name for name in kind.required if name not in table or table[name].isna().all()]
-        said = [Statement("columns-lacking", columns=", ".join(lacking))] if lacking else []
+        statements = [Statement("columns-lacking", columns=", ".join(lacking))] if lacking else []
         if kind.test_column in table and table[kind.test_column].notna().any():
-            return said
+            return statements
         ratios = [header for header in self.columns["header"] if is_test_over_calc(header)]
-        return [*said, Statement("only-ratios", headers=listed(ratios, 3)) if ratios else Statement("no-test-values")]
+        return [
+            *statements,
+            Statement("only-ratios", headers=listed(ratios, 3)) if ratios else Statement("no-test-values"),
+        ]
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares
         grid = with_sections_apart(grid, layout) or grid
         layout = layout if grid is opened.grid else find_layout(grid, options)
     plan = match(grid, layout, options, purpose, dares=dares)
-    error = _without_headers(plan)
+    error = _missing_headers_error(plan)
     try:
         body = find_body(grid, layout, plan)
     except InputError as refusal:
@@ -94,20 +97,22 @@ def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares
         converted = convert_free_form(grid, plan, body, options, purpose)
     else:
         converted = convert(grid, plan, body, options, purpose)
-    first = {f.label: as_series(body.columns[f.heading.index].text[:_ROWS_SHOWN]) for f in converted.fields.values()}
-    numbers = body.rows[:_ROWS_SHOWN]
-    cells = pd.DataFrame(first, index=range(len(numbers))).set_axis(numbers)
+    first_cells = {
+        f.label: as_series(body.columns[f.heading.index].text[:_ROWS_SHOWN]) for f in converted.fields.values()
+    }
+    row_numbers = body.rows[:_ROWS_SHOWN]
+    cells = pd.DataFrame(first_cells, index=range(len(row_numbers))).set_axis(row_numbers)
     doubts = () if error else opened.doubts or tuple(plan.doubts)
     if error or any(doubt.blocks for doubt in doubts):
         return Attempt(plan, converted, cells, doubts, error=error)
     try:
-        checked, rows, skipped = _checked(converted, body.rows, options, purpose)
+        checked, rows, skipped = _check_table(converted, body.rows, options, purpose)
     except FaultsError as faults:
-        return Attempt(plan, converted, cells, doubts, error=_as_written(faults, converted, body))
+        return Attempt(plan, converted, cells, doubts, error=_faults_as_written(faults, converted, body))
     if options.kind and checked.kind != options.kind:
-        other = say("The table's columns are those of {kind} specimens. Leave out {option_kind}.", kind=checked.kind)
-        return Attempt(plan, converted, cells, (), error=InputError(other))
-    # A blank column flags each row, since a force or a steel that may be in the file counts as none.
+        message = say("The table's columns are those of {kind} specimens. Leave out {option_kind}.", kind=checked.kind)
+        return Attempt(plan, converted, cells, (), error=InputError(message))
+    # A force or a steel that may be in the file counts as zero, so a blank column is added, which flags each row.
     blank = {doubt.column: np.nan for doubt in doubts if doubt.column in plan.kind.zero_inputs}
     table = checked.table.assign(**{name: value for name, value in blank.items() if name not in checked.table})
     warnings = (*grid.warnings, *_encoding_warnings(grid, plan), *_as_warnings(doubts), *plan.warnings, *skipped)
@@ -117,8 +122,8 @@ def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares
     return Attempt(plan, converted, cells, doubts, reading)
 
 
-def _without_headers(plan: ColumnPlan) -> InputError | None:
-    """A first row of numbers, or a table with no numbers, is no table of tests of any kind."""
+def _missing_headers_error(plan: ColumnPlan) -> InputError | None:
+    """An error if the first row holds only numbers, or the table has no numbers, and no header is understood."""
     has_words = any(letter.isalpha() for field in plan.fields for part in field.heading.parts for letter in part)
     if any(field.target for field in plan.fields) or (has_words and any(f.sample.is_numeric for f in plan.fields)):
         return None
@@ -131,7 +136,7 @@ def _without_headers(plan: ColumnPlan) -> InputError | None:
     )
 
 
-def _checked(
+def _check_table(
     converted: Converted, rows: Array, options: ReadOptions, purpose: Purpose
 ) -> tuple[ValidTable, Array, list[Statement]]:
     """The table, the rows that are in it, and a warning of those that were skipped."""
@@ -161,7 +166,7 @@ def _as_warnings(doubts: Sequence[Doubt]) -> list[Statement]:
     ]
 
 
-def _as_written(error: FaultsError, converted: Converted, body: Body) -> FaultsError:
+def _faults_as_written(error: FaultsError, converted: Converted, body: Body) -> FaultsError:
     """The same faults with the file's own headers and cells, and the unused headers where a column is missing."""
     faults = error.faults.copy()
     for name, group in faults.dropna(subset="position").groupby("column"):

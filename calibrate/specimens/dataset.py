@@ -64,7 +64,7 @@ def is_excluded(table: pd.DataFrame) -> pd.Series:
 
 
 def is_reason(cell: object) -> bool:
-    """A user's own column may say in so many words that a test is not excluded."""
+    """Whether a cell gives a reason for exclusion. A user's own column may say "no", "0" or the like instead."""
     return str(cell).strip().lower() not in ("", "0", "0.0", "-", "–", "—", "false", "no", "none", "n/a", "なし")
 
 

@@ -16,7 +16,7 @@ from calibrate.reader.headers.header import parse_cell
 from calibrate.reader.headers.lexicon import evidence
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
-_SHEET_ROWS, _SHEET_COLUMNS, _CELL_LETTERS = 1_048_575, 16_384, 32_767
+_SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
 
 
 def csv_text(table: pd.DataFrame) -> str:
@@ -25,7 +25,7 @@ def csv_text(table: pd.DataFrame) -> str:
     for number, (name, column) in enumerate(_plain_columns(table)):
         if isinstance(column, pa.Array):
             keep_type = holds_specimens(table.columns) and name not in COLUMNS and all_values(column)
-            column = as_series(_for_a_sheet(escaped(column, values_too=keep_type), name, table))
+            column = as_series(_escape_dittos(escaped(column, values_too=keep_type), name, table))
         columns[number] = column
     headers = [MARK + name if name.startswith(tuple("=+-@\t\r")) else name for name in _headers(table)]
     text = pd.DataFrame(columns).to_csv(index=False, header=headers, lineterminator="\r\n")
@@ -51,10 +51,12 @@ def to_bytes(table: pd.DataFrame, suffix: str) -> bytes:
 
 def template(kind: str) -> pd.DataFrame:
     """The headers of a kind of specimen with no rows, the required ones first."""
-    chosen = get_kind(kind)
-    names = dict.fromkeys(["specimen", "series", *chosen.required, *(column.name for column in chosen.all_columns)])
+    specimen_kind = get_kind(kind)
+    names = dict.fromkeys(
+        ["specimen", "series", *specimen_kind.required, *(column.name for column in specimen_kind.all_columns)]
+    )
     return pd.DataFrame(
-        {name: pd.Series(dtype=float if known_columns(chosen)[name].numeric else str) for name in names}
+        {name: pd.Series(dtype=float if known_columns(specimen_kind)[name].numeric else str) for name in names}
     )
 
 
@@ -74,8 +76,8 @@ def _needs_mark(name: str) -> bool:
     return name.startswith(MARK) or any(evidence(header.name, target) >= 0.5 for target in TARGETS)
 
 
-def _for_a_sheet(text: pa.Array, name: object, table: pd.DataFrame) -> pa.Array:
-    """In a column that it knows, the reader takes a ditto mark for the cell above."""
+def _escape_dittos(text: pa.Array, name: object, table: pd.DataFrame) -> pa.Array:
+    """Escape ditto marks in a known column, where the reader would replace them by the cell above."""
     is_known = holds_specimens(table.columns) and name in known_columns(recognise(map(str, table.columns)))
     return marked_dittos(text) if is_known else text
 
@@ -84,11 +86,11 @@ def _plain_columns(table: pd.DataFrame) -> list[tuple[object, pd.Series | pa.Arr
     """Each column as numbers or truth values in a Series, or as text in an Arrow array."""
     columns = []
     for name, column in table.reset_index(drop=True).items():
-        held = pd.api.types.infer_dtype(column, skipna=True)
-        if held == "string":
+        inferred_type = pd.api.types.infer_dtype(column, skipna=True)
+        if inferred_type == "string":
             column = pa.array(column, pa.large_string(), from_pandas=True)
             column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-        elif held not in ("boolean", "integer", "floating", "mixed-integer-float"):
+        elif inferred_type not in ("boolean", "integer", "floating", "mixed-integer-float"):
             column = pa.array([cell_text(value) for value in column.array], pa.large_string())
         columns.append((name, column))
     return columns
@@ -110,7 +112,7 @@ def _parquet(table: pd.DataFrame, headers: list[str]) -> bytes:
     return buffer.getvalue()
 
 
-class _Exact(float):
+class _ExactFloat(float):
     """XlsxWriter formats numbers to 16 figures, and a float needs 17."""
 
     def __format__(self, _: str) -> str:
@@ -123,7 +125,7 @@ def _workbook(table: pd.DataFrame) -> bytes:
     if len(table) > _SHEET_ROWS or len(table.columns) > _SHEET_COLUMNS:
         raise InputError(say("The table is too large for a worksheet. Write it as .csv or .parquet."))
     columns = [
-        _for_a_sheet(column, name, table).to_pylist()
+        _escape_dittos(column, name, table).to_pylist()
         if isinstance(column, pa.Array)
         else column.to_numpy(dtype=object, na_value=None)
         for name, column in _plain_columns(table)
@@ -141,12 +143,12 @@ def _workbook(table: pd.DataFrame) -> bytes:
             for row, value in enumerate(values, 1):
                 if isinstance(value, bool):
                     sheet.write_boolean(row, number, value)
-                elif isinstance(value, str) and len(value) > _CELL_LETTERS:
+                elif isinstance(value, str) and len(value) > _CELL_CHARACTERS:
                     raise InputError(
                         say("A text is too long for a worksheet's cell. Write the table as .csv or .parquet.")
                     )
                 elif isinstance(value, str) or (value is not None and math.isinf(value)):
                     sheet.write_string(row, number, str(value))
                 elif value is not None:
-                    sheet.write_number(row, number, _Exact(value))
+                    sheet.write_number(row, number, _ExactFloat(value))
     return buffer.getvalue()

@@ -17,12 +17,12 @@ from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.remedies import remedies
 
 _DEFAULTS = ReadOptions()
-_MOST_ROUNDS = 8
+_MAX_ROUNDS = 8
 
 
 @dataclass(frozen=True)
 class Inspection:
-    """How a file is read with the options given, and what is open."""
+    """How a file is read with the options given, and which questions remain."""
 
     columns: pd.DataFrame
     """As in a `Reading`. Each `header` is a key for the options; a `column` not in `map_targets()` is kept unused."""
@@ -35,7 +35,7 @@ class Inspection:
     doubts: tuple[Doubt, ...]
     """Each follows from the likeliest answers to those before it."""
     error: InputError | None
-    """Faults that no answer mends, or that the last doubt offers to skip."""
+    """Faults that no answer removes, or that the last doubt offers to skip."""
     answers: ReadOptions | None
     """The likeliest answers together. None where the file is refused even with them."""
     outcome: Reading | None
@@ -51,8 +51,9 @@ class Inspection:
         lines = [str(self.error)] if self.error else []
         if self.doubts and self.doubts[0].answers:
             lines.append(say("These questions need an answer. The choices are below each, the most likely first."))
-        several = len(self.doubts) > 1
-        return "\n".join([*lines, *(f"{n}. " * several + str(doubt) for n, doubt in enumerate(self.doubts, 1))])
+        for number, doubt in enumerate(self.doubts, 1):
+            lines.append(f"{number}. {doubt}" if len(self.doubts) > 1 else str(doubt))
+        return "\n".join(lines)
 
 
 class RefusedFileError(InputError):
@@ -65,7 +66,7 @@ class RefusedFileError(InputError):
 
 
 class RefusedCellsError(FaultsError, RefusedFileError):
-    """The same, where it is the cells that are at fault."""
+    """A file that is refused because of faults in its cells."""
 
 
 def read(source: Path | Upload, options: ReadOptions = _DEFAULTS, *, purpose: Purpose = ANY_USE) -> Reading:
@@ -93,55 +94,54 @@ def inspect_file(
     """
     opened = open_source(source, options)
     first = _first_attempt(opened, options, purpose)
-    seen = Inspection(
+    inspection = Inspection(
         first.converted.columns, first.cells, opened.sheets, opened.grid.sheet, first.reading, (), None, None, None
     )
     if first.reading and not looks_ahead:
-        return seen
-    tried, doubts, answers, error = first, list[Doubt](), ReadOptions(), first.error
-    for _ in range(_MOST_ROUNDS):
-        new = [doubt for doubt in _open(tried) if doubt not in doubts]
-        doubts += new
-        if tried.error and (not new or new[0].answers[0].options.skip_faulty):
-            error = tried.error
-        if tried.reading and not new:
-            return replace(seen, doubts=tuple(doubts), error=error, answers=answers, outcome=tried.reading)
-        if not new or not all(doubt.answers for doubt in new):
+        return inspection
+    latest, doubts, answers, error = first, list[Doubt](), ReadOptions(), first.error
+    for _ in range(_MAX_ROUNDS):
+        new_doubts = [doubt for doubt in _remaining_doubts(latest) if doubt not in doubts]
+        doubts += new_doubts
+        if latest.error and (not new_doubts or new_doubts[0].answers[0].options.skip_faulty):
+            error = latest.error
+        if latest.reading and not new_doubts:
+            return replace(inspection, doubts=tuple(doubts), error=error, answers=answers, outcome=latest.reading)
+        if not new_doubts or not all(doubt.answers for doubt in new_doubts):
             break
-        answers |= _likeliest(new)
+        answers |= _likeliest_answers(new_doubts)
         if answers.sheet and opened.doubts:
             opened = open_source(source, options | answers)
-        tried = attempt(opened, _without_placeholders(options | answers), purpose)
-    if first.reading:  # its doubts were only warnings, and their answers lead nowhere
-        return replace(seen, doubts=first.doubts, answers=ReadOptions(), outcome=first.reading)
-    # A table that cannot serve is told that alone.
+        latest = attempt(opened, _without_placeholders(options | answers), purpose)
+    if first.reading:  # its doubts were only warnings, and their answers give no usable table
+        return replace(inspection, doubts=first.doubts, answers=ReadOptions(), outcome=first.reading)
+    # If a doubt has no answer, the table cannot be used, and only such doubts are reported.
     fatal = [doubt for doubt in doubts if not doubt.answers]
-    return replace(seen, doubts=tuple(fatal or doubts), error=error)
+    return replace(inspection, doubts=tuple(fatal or doubts), error=error)
 
 
 def _first_attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose) -> Attempt:
-    """A column that was read only by its words never costs a table that could be used without it."""
-    daring = attempt(opened, options, purpose)
-    if daring.reading or not any(field.also_kept for field in daring.plan.fields):
-        return daring
-    careful = attempt(opened, options, purpose, dares=False)
-    return careful if careful.reading else daring
+    """Read the file. If it is refused, try again without the optional columns that were guessed from their words."""
+    with_guesses = attempt(opened, options, purpose)
+    if with_guesses.reading or not any(field.also_kept for field in with_guesses.plan.fields):
+        return with_guesses
+    without_guesses = attempt(opened, options, purpose, dares=False)
+    return without_guesses if without_guesses.reading else with_guesses
 
 
-def _open(tried: Attempt) -> list[Doubt]:
-    """Faults are looked at last, since the answer to a doubt may remove them."""
+def _remaining_doubts(tried: Attempt) -> list[Doubt]:
+    """The doubts that remain after an attempt. Faults come last, since the answer to a doubt may remove them."""
     doubts = [doubt for doubt in tried.doubts if not doubt.is_hint]
     hints = [doubt for doubt in tried.doubts if doubt.is_hint]
     if not doubts and isinstance(tried.error, FaultsError):
         doubts = remedies(tried, tried.error)
         return [*doubts, *hints] if doubts else []
     # One decimal mark serves every column, so it is asked for once.
-    return [*{doubt.answers[0].options if doubt.answers else doubt: doubt for doubt in reversed(doubts)}.values()][
-        ::-1
-    ] + hints
+    by_answer = {doubt.answers[0].options if doubt.answers else doubt: doubt for doubt in reversed(doubts)}
+    return [*reversed(by_answer.values()), *hints]
 
 
-def _likeliest(doubts: tuple[Doubt, ...] | list[Doubt]) -> ReadOptions:
+def _likeliest_answers(doubts: tuple[Doubt, ...] | list[Doubt]) -> ReadOptions:
     answers = ReadOptions()
     for doubt in doubts:
         answers |= doubt.answers[0].options
@@ -149,7 +149,7 @@ def _likeliest(doubts: tuple[Doubt, ...] | list[Doubt]) -> ReadOptions:
 
 
 def _without_placeholders(options: ReadOptions) -> ReadOptions:
-    """The trial goes on without a value that only the user can give."""
+    """The options for a trial reading, which goes on without any value that only the user can give."""
     return replace(
         options, fill={name: LACKING if text == PLACEHOLDER else text for name, text in options.fill.items()}
     )

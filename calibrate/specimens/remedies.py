@@ -1,4 +1,4 @@
-"""From a table's faults to the options that may mend them, without a change to the file."""
+"""From a table's faults to the options that may remove them, without a change to the file."""
 
 import pandas as pd
 
@@ -21,10 +21,10 @@ def remedies(tried: Attempt, error: FaultsError) -> list[Doubt]:
     """A unit or a column that is wrong throughout comes first, since it may be the cause of every other fault."""
     plan = tried.plan
     by_column = dict(list(error.faults.groupby("column", sort=False)))
-    if units := [doubt for field in plan.fields if (doubt := _wrong_unit(field, plan))]:
+    if units := [doubt for field in plan.fields if (doubt := _wrong_unit_doubt(field, plan))]:
         return units
-    found = (_whole_column(str(name), faults, tried) for name, faults in by_column.items())
-    if columns := [doubt for doubt in found if doubt]:
+    column_doubts = (_whole_column_doubt(str(name), faults, tried) for name, faults in by_column.items())
+    if columns := [doubt for doubt in column_doubts if doubt]:
         return columns
     if not error.can_be_skipped or plan.is_design:
         return []
@@ -39,8 +39,8 @@ def remedies(tried: Attempt, error: FaultsError) -> list[Doubt]:
     return [Doubt(question, (Answer(ReadOptions(skip_faulty=True), words), *map(keeping, optional[:2])))]
 
 
-def _wrong_unit(field: Field, plan: ColumnPlan) -> Doubt | None:
-    """Most values are unusual in the unit that was taken, and usual in another."""
+def _wrong_unit_doubt(field: Field, plan: ColumnPlan) -> Doubt | None:
+    """A doubt if most values are unusual in the unit that was used, and usual in another."""
     target = field.target
     if plan.kind.is_free_form or not target or not field.sample.is_numeric or not field.unit:
         return None
@@ -59,15 +59,15 @@ def _wrong_unit(field: Field, plan: ColumnPlan) -> Doubt | None:
     return Doubt(question, unit_answers(field, target, plan))
 
 
-def _whole_column(name: str, faults: pd.DataFrame, tried: Attempt) -> Doubt | None:
+def _whole_column_doubt(name: str, faults: pd.DataFrame, tried: Attempt) -> Doubt | None:
     plan, field = tried.plan, tried.converted.fields.get(name)
     if name not in tried.converted.table:
         numeric = [column.name for column in known_columns(plan.kind).values() if column.numeric]
         if plan.is_design or plan.kind.is_free_form or name not in numeric:
             return None
-        found = candidates_for(name, plan)
-        first = next((candidate for candidate in found if candidate.is_supported), None)
-        return lacking_doubt(name, first, [candidate for candidate in found if candidate is not first], plan)
+        candidates = candidates_for(name, plan)
+        first = next((candidate for candidate in candidates if candidate.is_supported), None)
+        return lacking_doubt(name, first, [candidate for candidate in candidates if candidate is not first], plan)
     if not field:
         return None
     if name == "failure_mode":
@@ -94,5 +94,5 @@ def _whole_column(name: str, faults: pd.DataFrame, tried: Attempt) -> Doubt | No
 def _is_dispensable(field: Field, plan: ColumnPlan) -> bool:
     """Whether the table is still a true account of its tests without this column."""
     kind = plan.kind
-    vital = {*kind.required, *kind.zero_inputs, kind.test_column, kind.marker, *INDIRECT_NAMES}
-    return field.target in TARGETS and field.target not in vital
+    essential = {*kind.required, *kind.zero_inputs, kind.test_column, kind.marker, *INDIRECT_NAMES}
+    return field.target in TARGETS and field.target not in essential

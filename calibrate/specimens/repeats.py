@@ -9,22 +9,22 @@ from calibrate.specimens.dataset import own_columns_of
 _TOLERANCE = 0.005
 """Relative. A value converted to other units and printed to three figures moves by up to this much."""
 _RATIO_TOLERANCE = 0.03
-_LOOSER = {"bar_modulus_mpa": 0.25}
+_LOOSER_TOLERANCES = {"bar_modulus_mpa": 0.25}
 """One paper may give the nominal modulus of an FRP bar, and another the measured one."""
-_MOST_ROUNDING = 0.05
+_MAX_ROUNDING = 0.05
 """Relative. A value is never taken to be rounded by more than this, which is that of two figures."""
 _NEIGHBOURS = 16
-_MOST_TWINS = 4
+_MAX_IDENTICAL_ROWS = 4
 
 # The units that a table may have been printed in, in mm, MPa and kN: the inch; kgf/cm² and ksi; tf and kip.
 _PRINTED_UNITS = {"length": (1, 25.4), "stress": (1, 0.0980665, 6.894757), "force": (1, 9.80665, 4.448222)}
 
 
 def identity(table: pd.DataFrame, kind: str) -> pd.DataFrame:
-    """The columns by which a test is known again. A blank that stands for zero is zero."""
-    chosen = get_kind(kind)
-    others = sorted(table.select_dtypes("number")) if chosen.is_free_form else chosen.companion_columns
-    known, names = known_columns(chosen), list(dict.fromkeys([*chosen.same_test, *others]))
+    """The columns by which a test is recognised in another table. A blank that stands for zero is zero."""
+    specimen_kind = get_kind(kind)
+    others = sorted(table.select_dtypes("number")) if specimen_kind.is_free_form else specimen_kind.companion_columns
+    known, names = known_columns(specimen_kind), list(dict.fromkeys([*specimen_kind.same_test, *others]))
     zeros = {name: 0.0 for name in names if name in known and known[name].default == 0}
     return (
         table.drop(columns=own_columns_of(table))
@@ -37,33 +37,37 @@ def identity(table: pd.DataFrame, kind: str) -> pd.DataFrame:
 
 def matches(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> np.ndarray:
     """For each new row, the position of the nearest stored row that is the same test, or −1."""
-    found, (mine, other) = np.full(len(new), -1), pairs(new, stored, kind)
-    rows, first_match = np.unique(mine, return_index=True)
-    found[rows] = other[first_match]
-    return found
+    partner = np.full(len(new), -1)
+    new_rows, stored_rows = pairs(new, stored, kind)
+    rows, first_match = np.unique(new_rows, return_index=True)
+    partner[rows] = stored_rows[first_match]
+    return partner
 
 
 def one_to_one(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> np.ndarray:
-    """As `matches`, but no stored row is used twice, so that twins stay two tests."""
-    found = np.full(len(new), -1)
-    ours, theirs = _equal_rows(new, kind), _equal_rows(stored, kind)
+    """As `matches`, but no stored row is used twice, so that two identical specimens stay two tests."""
+    partner = np.full(len(new), -1)
+    new_groups, stored_groups = _equal_rows(new, kind), _equal_rows(stored, kind)
     names, stored_names = new["specimen"].tolist(), stored["specimen"].tolist()
-    # A search gives only the nearest few, so it is made again while a row has lost all of those to others.
-    while ours and theirs:
-        mine, other = pairs(new.iloc[[rows[0] for rows in ours]], stored.iloc[[rows[0] for rows in theirs]], kind)
+    # A search gives only the nearest few rows, so it is repeated for a row whose matches were all taken by others.
+    while new_groups and stored_groups:
+        new_matches, stored_matches = pairs(
+            new.iloc[[rows[0] for rows in new_groups]], stored.iloc[[rows[0] for rows in stored_groups]], kind
+        )
         for by_name in (True, False):
-            for i, j in zip(mine, other, strict=True):
+            for i, j in zip(new_matches, stored_matches, strict=True):
                 free: dict[str | None, list[int]] = {}
-                for row in reversed(theirs[j] if ours[i] else []):
+                for row in reversed(stored_groups[j] if new_groups[i] else []):
                     free.setdefault(stored_names[row] if by_name else None, []).append(row)
-                for row in ours[i]:
+                for row in new_groups[i]:
                     if partners := free.get(names[row] if by_name else None):
-                        found[row] = partners.pop()
-                taken = set(found[ours[i]].tolist())
-                ours[i] = [row for row in ours[i] if found[row] < 0]
-                theirs[j] = [row for row in theirs[j] if row not in taken]
-        ours, theirs = [ours[i] for i in np.unique(mine) if ours[i]], [rows for rows in theirs if rows]
-    return found
+                        partner[row] = partners.pop()
+                taken = set(partner[new_groups[i]].tolist())
+                new_groups[i] = [row for row in new_groups[i] if partner[row] < 0]
+                stored_groups[j] = [row for row in stored_groups[j] if row not in taken]
+        new_groups = [new_groups[i] for i in np.unique(new_matches) if new_groups[i]]
+        stored_groups = [rows for rows in stored_groups if rows]
+    return partner
 
 
 def _equal_rows(table: pd.DataFrame, kind: str) -> list[list[int]]:
@@ -97,51 +101,51 @@ def pairs(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> tuple[np.ndarra
     """
     from scipy.spatial import KDTree  # slow to import
 
-    none = np.zeros(0, int), np.zeros(0, int)
+    no_pairs = np.zeros(0, int), np.zeros(0, int)
     keys = list(get_kind(kind).same_test)
-    ours, theirs = identity(new, kind), identity(stored, kind)
+    new_tests, stored_tests = identity(new, kind), identity(stored, kind)
     # Columns with no meaning are all held to the tighter tolerance, and one table must have all those of the other.
     is_free_form = get_kind(kind).is_free_form
-    if is_free_form and not (set(ours) <= set(theirs) or set(theirs) <= set(ours)):
-        return none
+    if is_free_form and not (set(new_tests) <= set(stored_tests) or set(stored_tests) <= set(new_tests)):
+        return no_pairs
     # A table may lack a column that its models do not use, but without the test value nothing is a repeat.
     keys = [
         key
         for key in keys
-        if key == get_kind(kind).test_column or (ours[key].notna().any() and theirs[key].notna().any())
+        if key == get_kind(kind).test_column or (new_tests[key].notna().any() and stored_tests[key].notna().any())
     ]
     if len(keys) < len(get_kind(kind).same_test) - 1 or get_kind(kind).same_test[0] not in keys:
-        return none
-    ours, theirs = (tests[(tests[keys] > 0).all(axis="columns")] for tests in (ours, theirs))
+        return no_pairs
+    new_tests, stored_tests = (tests[(tests[keys] > 0).all(axis="columns")] for tests in (new_tests, stored_tests))
     # Thousands of equal points would make every search visit them all.
-    theirs = theirs[theirs.groupby(list(theirs), dropna=False).cumcount() < _MOST_TWINS]
-    theirs = theirs[theirs.groupby(keys).cumcount() < _NEIGHBOURS]
-    if ours.empty or theirs.empty:
-        return none
-    tree = KDTree(np.log(theirs[keys].to_numpy()))
-    _, nearest = tree.query(np.log(ours[keys].to_numpy()), _NEIGHBOURS, distance_upper_bound=3 * _MOST_ROUNDING)
-    mine, rank = np.nonzero(nearest < len(theirs))
-    other = nearest[mine, rank]
+    stored_tests = stored_tests[stored_tests.groupby(list(stored_tests), dropna=False).cumcount() < _MAX_IDENTICAL_ROWS]
+    stored_tests = stored_tests[stored_tests.groupby(keys).cumcount() < _NEIGHBOURS]
+    if new_tests.empty or stored_tests.empty:
+        return no_pairs
+    tree = KDTree(np.log(stored_tests[keys].to_numpy()))
+    _, nearest = tree.query(np.log(new_tests[keys].to_numpy()), _NEIGHBOURS, distance_upper_bound=3 * _MAX_ROUNDING)
+    new_rows, rank = np.nonzero(nearest < len(stored_tests))
+    stored_rows = nearest[new_rows, rank]
     known = known_columns(get_kind(kind))
-    for name in ours.columns.intersection(theirs.columns):
-        first, second = ours[name].to_numpy()[mine], theirs[name].to_numpy()[other]
+    for name in new_tests.columns.intersection(stored_tests.columns):
+        first, second = new_tests[name].to_numpy()[new_rows], stored_tests[name].to_numpy()[stored_rows]
         alike = ~_differ(
             known[name].quantity if name in known else "number",
             first,
             second,
-            _TOLERANCE if name in keys or is_free_form else _LOOSER.get(name, _RATIO_TOLERANCE),
+            _TOLERANCE if name in keys or is_free_form else _LOOSER_TOLERANCES.get(name, _RATIO_TOLERANCE),
         )
         if name == "shear_span_mm" and name in keys:
-            alike |= _same_span_ratio(first, second, get_kind(kind).section_depth(ours.iloc[mine]))
-        mine, other = mine[alike], other[alike]
-    return ours.index.to_numpy()[mine], theirs.index.to_numpy()[other]
+            alike |= _same_span_ratio(first, second, get_kind(kind).section_depth(new_tests.iloc[new_rows]))
+        new_rows, stored_rows = new_rows[alike], stored_rows[alike]
+    return new_tests.index.to_numpy()[new_rows], stored_tests.index.to_numpy()[stored_rows]
 
 
 def repeats(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> list[tuple[str, str]]:
     """The names, new and stored, of the rows that `matches` pairs."""
-    found = matches(new, stored, kind)
-    names = new["specimen"][found >= 0], stored["specimen"].iloc[found[found >= 0]]
-    return [(str(ours), str(theirs)) for ours, theirs in zip(*names, strict=True)]
+    partner = matches(new, stored, kind)
+    names = new["specimen"][partner >= 0], stored["specimen"].iloc[partner[partner >= 0]]
+    return [(str(new_name), str(stored_name)) for new_name, stored_name in zip(*names, strict=True)]
 
 
 def _same_span_ratio(first: np.ndarray, second: np.ndarray, depth: np.ndarray) -> np.ndarray:
@@ -161,7 +165,7 @@ def _differ(quantity: str, first: np.ndarray, second: np.ndarray, tolerance: flo
     if quantity == "ratio":
         return gap > tolerance * size + 5e-5  # steel ratios are often printed to 0.01 per cent
     differ = gap > tolerance * size
-    doubtful = np.flatnonzero(differ & (gap <= _MOST_ROUNDING * size))
+    doubtful = np.flatnonzero(differ & (gap <= _MAX_ROUNDING * size))
     units = _PRINTED_UNITS.get(quantity, ())
     step = np.maximum(_last_digit(first[doubtful], units), _last_digit(second[doubtful], units))
     # A little more than half a step, since a value may have been rounded twice.

@@ -52,13 +52,13 @@ class Source:
 @cache
 def sources() -> dict[str, Source]:
     listing = tomllib.loads(shipped("data", "sources.toml").read_text(encoding="utf-8"))
-    found = {}
+    by_name = {}
     for name, facts in listing["datasets"].items():
         files = tuple(RemoteFile(file, **listing["files"][file]) for file in facts.pop("files", ()))
         modes = tuple(facts.pop("default_modes", SHEAR_MODES))
         lists = {key: tuple(facts.pop(key, ())) for key in ("report", "added_columns")}
-        found[name] = Source(name, files=files, default_modes=modes, **(facts | lists))
-    return found
+        by_name[name] = Source(name, files=files, default_modes=modes, **(facts | lists))
+    return by_name
 
 
 def source_of(dataset: Dataset) -> Source | None:
@@ -75,6 +75,6 @@ class NotedDoubt:
 
 @cache
 def noted_doubts() -> dict[str, list[NotedDoubt]]:
-    """Those of `data/doubts.toml`, by dataset."""
+    """The doubts noted in `data/doubts.toml`, by dataset."""
     listing = tomllib.loads(shipped("data", DOUBTS).read_text(encoding="utf-8"))
     return {name: [NotedDoubt(**doubt) for doubt in doubts] for name, doubts in listing.items()}

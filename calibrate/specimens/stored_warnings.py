@@ -19,8 +19,8 @@ def values_in(text: str, code: str, known: Mapping[str, object] | None = None) -
         pattern = "(?:.*: )?" + "".join(
             re.escape(part) + field for part, field in zip(words, [*fields, ""], strict=True)
         )
-        if found := re.fullmatch(pattern, text, re.DOTALL):
-            return dict(zip(names, found.groups(), strict=True))
+        if match := re.fullmatch(pattern, text, re.DOTALL):
+            return dict(zip(names, match.groups(), strict=True))
     return None
 
 

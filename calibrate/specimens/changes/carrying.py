@@ -1,4 +1,4 @@
-"""A user's changes to a table, set against the file that is to replace it: which it has, and which can be kept."""
+"""Comparing a user's changes with the file that replaces the table: which the file has, and which can be kept."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ from calibrate.specimens.dataset import Dataset, is_reason, own_columns_of, row_
 from calibrate.statements import Statement
 
 _COLUMNS = ["change", "specimen", "series", "column", "before", "after", "in_file", "reason", "can_keep", "obstacle"]
-_NAMED_BY_PLACE = re.compile(r"(row )?\d+|.* \(\d+\)")
+_NAMED_BY_ROW_NUMBER = re.compile(r"(row )?\d+|.* \(\d+\)")
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ class Carried:
 
     def outcome(self, *, keep_changes: bool) -> tuple[pd.DataFrame, tuple[OwnChange, ...]]:
         """The table to store, and the changes that it holds. Those that the file has are remembered in any case."""
-        held = _placed([f for f in self.fates if f.is_in_file or (keep_changes and not f.obstacle)], len(self.new))
-        return _applied(self.new, held), tuple(fate.change._replace(position=row) for fate, row in held)
+        placed = _with_rows([f for f in self.fates if f.is_in_file or (keep_changes and not f.obstacle)], len(self.new))
+        return _apply_changes(self.new, placed), tuple(fate.change._replace(position=row) for fate, row in placed)
 
     def at_stake(self) -> pd.DataFrame:
         """A record for each change that the file lacks, and one for each added test."""
@@ -65,19 +65,19 @@ class Carried:
         return pd.DataFrame(records, columns=_COLUMNS, dtype=object).astype({"can_keep": bool})
 
     def warnings_ahead(self) -> list[Statement]:
-        return [*self._naming("changes-at-stake", ""), *self._not_kept()]
+        return [*self._list_changes("changes-at-stake", ""), *self._not_kept_warnings()]
 
     def findings(self, *, keep_changes: bool) -> list[Statement]:
-        return self._naming("changes-kept", "") if keep_changes else []
+        return self._list_changes("changes-kept", "") if keep_changes else []
 
     def warnings(self, *, keep_changes: bool) -> list[Statement]:
-        return [*([] if keep_changes else self._naming("changes-displaced", "")), *self._not_kept()]
+        return [*([] if keep_changes else self._list_changes("changes-displaced", "")), *self._not_kept_warnings()]
 
-    def _not_kept(self) -> Iterator[Statement]:
+    def _not_kept_warnings(self) -> Iterator[Statement]:
         for obstacle in dict.fromkeys(fate.obstacle for fate in self.fates if fate.obstacle):
-            yield from self._naming("changes-not-kept", obstacle)
+            yield from self._list_changes("changes-not-kept", obstacle)
 
-    def _naming(self, code: str, obstacle: str) -> list[Statement]:
+    def _list_changes(self, code: str, obstacle: str) -> list[Statement]:
         changes = [fate.change for fate in self.fates if not fate.is_in_file and fate.obstacle == obstacle]
         facts = {"name": self.old.name, "count": len(one_for_each_deed(changes)), "obstacle": obstacle}
         return [Statement(code, changes=described(changes, self.old.table), **facts)] if changes else []
@@ -87,11 +87,11 @@ def carry(old: Dataset, changes: Sequence[OwnChange], new: Dataset) -> Carried:
     """Where the file and the user have both changed a cell, the file's value stands."""
     fates = list(_fates(old, changes, new)) if changes else []
     while edits := {fate.change.position for fate in fates if _is_edit_to_make(fate)}:
-        held = _placed([fate for fate in fates if not fate.obstacle], len(new.table))
-        faulty = newly_faulty_rows(new.table, _applied(new.table, held))
+        placed = _with_rows([fate for fate in fates if not fate.obstacle], len(new.table))
+        faulty = newly_faulty_rows(new.table, _apply_changes(new.table, placed))
         if not faulty:
             break
-        lost = edits & {fate.change.position for fate, row in held if row in faulty} or edits
+        lost = edits & {fate.change.position for fate, row in placed if row in faulty} or edits
         obstacle = say("the new table would then have faults")
         fates = [
             replace(fate, obstacle=obstacle)
@@ -107,35 +107,35 @@ def _is_edit_to_make(fate: _Fate) -> bool:
 
 
 def _fates(old: Dataset, changes: Sequence[OwnChange], new: Dataset) -> Iterator[_Fate]:
-    rows, added, types = _partners(old, changes, new.table), added_rows(changes), types_of(new.table)
-    given = cache(lambda column: values_of(new.table, column, len(new.table)))
-    is_alike = _kind_and_units(old) == _kind_and_units(new)
+    rows, added, types = _new_positions(old, changes, new.table), added_rows(changes), types_of(new.table)
+    new_values = cache(lambda column: values_of(new.table, column, len(new.table)))
+    same_kind_and_units = _kind_and_units(old) == _kind_and_units(new)
     # A column that was the user's own when it was stored has another meaning in a file that is read now.
     reread = {change.position for change in changes if change.column in own_columns_of(old.table)}
-    other_tests = {
+    name_clashes = {
         change.position
         for change in changes
         if change.position in added and change.position in rows and change.column != EXCLUSION
-        if not are_same(given(change.column)[rows[change.position]], change.after)
+        if not are_same(new_values(change.column)[rows[change.position]], change.after)
     }
     for change in changes:
         row, is_exclusion = rows.get(change.position), change.column == EXCLUSION
-        value = None if row is None else given(change.column)[row]
+        value = None if row is None else new_values(change.column)[row]
         fate = _Fate(change, row, value)
         before, after = change.before, change.after
         if is_exclusion:  # "no" and a blank say the same
             value, before, after = (cell if is_reason(cell) else None for cell in (value, before, after))
-        suits = after is None or isinstance(after, str) == (types.get(change.column) == "text")
-        suits = suits or change.column not in types
+        type_fits = after is None or isinstance(after, str) == (types.get(change.column) == "text")
+        type_fits = type_fits or change.column not in types
         if row is None and change.position not in added:
             yield replace(fate, obstacle=say("the test is not found in the file"))
-        elif change.position in other_tests:
+        elif change.position in name_clashes:
             yield replace(fate, obstacle=say("the file has a test of that name with other values"))
         elif row is not None and are_same(value, after):
             yield replace(fate, is_in_file=True)
-        elif (not is_alike or change.position in reread) and (row is None or not is_exclusion):
+        elif (not same_kind_and_units or change.position in reread) and (row is None or not is_exclusion):
             yield replace(fate, obstacle=say("the file is of another kind or has other units"))
-        elif row is not None and not (are_same(value, before) and suits):
+        elif row is not None and not (are_same(value, before) and type_fits):
             yield replace(fate, obstacle=say("the file has itself changed that cell"))
         else:
             yield fate
@@ -147,22 +147,24 @@ def _kind_and_units(dataset: Dataset) -> tuple[object, ...]:
     return kind.name, *(values_of(dataset.table, column, 1)[0] for column in units)
 
 
-def _partners(old: Dataset, changes: Sequence[OwnChange], new: pd.DataFrame) -> dict[int, int]:
+def _new_positions(old: Dataset, changes: Sequence[OwnChange], new: pd.DataFrame) -> dict[int, int]:
     """The new position of each changed row, by the name that its file gave it or by the one that it has now.
 
-    A name that only counts rows may have passed to another test, so it must come with the same numbers.
+    A name that is only a row number may now belong to another test, so the test's values must agree too.
     """
     source, added = without_changes(old.table, old.kind, changes), added_rows(changes)
     columns = list(get_kind(old.kind).same_test)
-    theirs = new.reindex(columns=columns).to_numpy(float)
+    new_numbers = new.reindex(columns=columns).to_numpy(float)
     versions = [table.reindex(old.table.index, columns=columns).to_numpy(float) for table in (source, old.table)]
     candidates = []
     for table in (source, old.table):
-        ours, found = paired(table, new)
-        rows, names = table.index[ours], set(table["specimen"]) | set(new["specimen"])
-        same = np.any([np.isclose(each[rows], theirs[found], equal_nan=True) for each in versions], axis=0).all(axis=1)
-        for row, partner, name, is_same in zip(rows, found, table["specimen"].iloc[ours], same, strict=True):
-            if is_same or row in added or not (_NAMED_BY_PLACE.fullmatch(name) or f"{name} (2)" in names):
+        old_rows, new_rows = paired(table, new)
+        rows, names = table.index[old_rows], set(table["specimen"]) | set(new["specimen"])
+        same = np.any(
+            [np.isclose(version[rows], new_numbers[new_rows], equal_nan=True) for version in versions], axis=0
+        ).all(axis=1)
+        for row, partner, name, is_same in zip(rows, new_rows, table["specimen"].iloc[old_rows], same, strict=True):
+            if is_same or row in added or not (_NAMED_BY_ROW_NUMBER.fullmatch(name) or f"{name} (2)" in names):
                 candidates.append((not is_same, int(row), int(partner)))
     partners, taken = dict[int, int](), set[int]()
     for _, row, partner in sorted(candidates, key=lambda candidate: candidate[0]):
@@ -172,13 +174,13 @@ def _partners(old: Dataset, changes: Sequence[OwnChange], new: pd.DataFrame) -> 
     return partners
 
 
-def _placed(fates: Sequence[_Fate], count: int) -> list[tuple[_Fate, int]]:
-    """Each with its row in a table of `count` rows. The tests that this lacks follow them."""
+def _with_rows(fates: Sequence[_Fate], count: int) -> list[tuple[_Fate, int]]:
+    """Each change with its row in a table of `count` rows. Tests that the table lacks get new rows at its end."""
     lacking = sorted({fate.change.position for fate in fates if fate.row is None})
     places = {position: row for row, position in enumerate(lacking, count)}
     return [(fate, places[fate.change.position] if fate.row is None else fate.row) for fate in fates]
 
 
-def _applied(table: pd.DataFrame, held: Sequence[tuple[_Fate, int]]) -> pd.DataFrame:
+def _apply_changes(table: pd.DataFrame, held: Sequence[tuple[_Fate, int]]) -> pd.DataFrame:
     values = {(row, fate.change.column): fate.change.after for fate, row in held if not fate.is_in_file}
     return without_unused_reasons(with_values(table, no_longer_assumed(table, values) | values)) if values else table

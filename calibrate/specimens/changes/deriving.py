@@ -34,7 +34,7 @@ class Link:
     formula: str
     needs: tuple[str, ...] = ()
     scale: Callable[..., Array] | None = None
-    """None where the target only has another unit."""
+    """None where the target is the same quantity in another unit."""
 
     def values(self, table: pd.DataFrame) -> Array:
         given, *needs = (table[name].to_numpy(float, na_value=np.nan) for name in (self.column, *self.needs))
@@ -43,20 +43,20 @@ class Link:
 
 
 def links_of(table: pd.DataFrame, kind: Kind) -> list[Link]:
-    """In the order in which the reader follows them."""
+    """The links between the table's columns, in the order in which the reader applies them."""
     if kind.is_free_form:
         return []
     numbers = [name for name in table if table[name].dtype.kind in "fiu"]
-    own = [name for name in numbers if name not in known_columns(kind)]
+    user_columns = [name for name in numbers if name not in known_columns(kind)]
     links = [
-        Link(found[0], name, found[1], f"{name} × {found[1].factor:.6g}")
-        for name in own
-        if (found := conversion(table, name, kind))
+        Link(converted[0], name, converted[1], f"{name} × {converted[1].factor:.6g}")
+        for name in user_columns
+        if (converted := conversion(table, name, kind))
     ]
     for rule in kind.derivations:
         if {rule.target, *rule.needs} <= set(numbers):
-            columns = [name for name in numbers if name in own or name == rule.source]
-            fitting = [link for name in columns for link in _fitting(table, name, rule)]
+            columns = [name for name in numbers if name in user_columns or name == rule.source]
+            fitting = [link for name in columns for link in _matching_links(table, name, rule)]
             # Any column of one value would fit with some unit.
             sure = [link for link in fitting if _is_named(link.column, rule) or table[link.column].nunique() > 1]
             links += sure or [link for link in fitting if link.unit.factor == 1 or link.unit == PERCENT]
@@ -64,14 +64,14 @@ def links_of(table: pd.DataFrame, kind: Kind) -> list[Link]:
 
 
 def checked_links(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[Link, Derivation]]:
-    """The links that the headers name, which the reader only compares where the file gives both ends."""
+    """The links that the headers name, which the reader only compares where the file gives both columns."""
     numbers = [name for name in table if table[name].dtype.kind in "fiu"]
-    free = [name for name in numbers if name not in known_columns(kind)]
+    unlinked = [name for name in numbers if name not in known_columns(kind)]
     for rule in kind.derivations:
         units = units_of(TARGETS[rule.source].quantity) or (PURE,)
         if {rule.target, *rule.needs} <= set(numbers):
-            for name in [name for name in free if _is_named(name, rule)]:
-                free.remove(name)
+            for name in [name for name in unlinked if _is_named(name, rule)]:
+                unlinked.remove(name)
                 unit = parse_cell(name).unit or units[0]
                 yield Link(rule.target, name, unit, rule.formula, rule.needs, rule.scale), rule
 
@@ -81,7 +81,7 @@ def _is_named(column: str, rule: Derivation) -> bool:
     return any(sense.target in names for sense in parse_cell(column).senses)
 
 
-def _fitting(table: pd.DataFrame, column: str, rule: Derivation) -> Iterator[Link]:
+def _matching_links(table: pd.DataFrame, column: str, rule: Derivation) -> Iterator[Link]:
     """The link by which a column gives the rule's target in most of its rows, whatever its header."""
     target = table[rule.target].to_numpy(float, na_value=np.nan)
     for unit in units_of(TARGETS[rule.source].quantity) or (PURE,):
@@ -97,25 +97,30 @@ def derived_again(
     table: pd.DataFrame, links: Sequence[Link], edited: Collection[Place]
 ) -> dict[Link, dict[int, float]]:
     """The new values that follow from these cells, by link and position. No cell that was edited itself gets one."""
-    found, moved, table = {}, set(edited), table.copy()
+    new_values, changed, table = {}, set(edited), table.copy()
     for link in links:
         if not all(name in table and table[name].dtype.kind in "fiu" for name in (link.column, *link.needs)):
             continue
-        now, derived = table[link.target].to_numpy(float, na_value=np.nan, copy=True), link.values(table)
-        is_given, differs = table[link.column].notna().to_numpy(), ~np.isclose(derived, now, 1e-9, 0, equal_nan=True)
-        rows = {row for row, name in moved if name == link.column or (name in link.needs and is_given[row])}
-        rows = {row for row in rows if differs[row] and (row, link.target) not in moved and not np.isinf(derived[row])}
+        current, derived = table[link.target].to_numpy(float, na_value=np.nan, copy=True), link.values(table)
+        is_given, differs = (
+            table[link.column].notna().to_numpy(),
+            ~np.isclose(derived, current, 1e-9, 0, equal_nan=True),
+        )
+        rows = {row for row, name in changed if name == link.column or (name in link.needs and is_given[row])}
+        rows = {
+            row for row in rows if differs[row] and (row, link.target) not in changed and not np.isinf(derived[row])
+        }
         if rows:
-            found[link] = {row: float(without_noise(derived[row])) for row in sorted(rows)}
-            now[list(found[link])] = list(found[link].values())
-            table[link.target] = now
-            moved |= {(row, link.target) for row in rows}
-    return found
+            new_values[link] = {row: float(without_noise(derived[row])) for row in sorted(rows)}
+            current[list(new_values[link])] = list(new_values[link].values())
+            table[link.target] = current
+            changed |= {(row, link.target) for row in rows}
+    return new_values
 
 
 def own_units(table: pd.DataFrame, kind: Kind, links: Sequence[Link]) -> dict[str, str]:
     """The unit of each numeric column of the user's, as it was read, or else as its header states it."""
     read, stated = {link.column: link.unit.name for link in links if link.unit != PURE}, stated_units(table, kind)
-    own = [name for name in table if name not in known_columns(kind) and table[name].dtype.kind in "fiu"]
-    units = {name: read.get(name) or unit_in_header(name) or stated.get(name_in_formula(name)) for name in own}
+    user_columns = [name for name in table if name not in known_columns(kind) and table[name].dtype.kind in "fiu"]
+    units = {name: read.get(name) or unit_in_header(name) or stated.get(name_in_formula(name)) for name in user_columns}
     return {name: unit for name, unit in units.items() if unit}

@@ -25,7 +25,7 @@ from calibrate.specimens.dataset import lacking_columns, row_keys, row_name
 from calibrate.statements import Statement
 
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
-_MOST_FAULTS = 8
+_MAX_FAULTS_SHOWN = 8
 
 
 def edited(
@@ -40,35 +40,38 @@ def edited(
 
     With `derive`, the columns that follow from those by the `links` are derived again.
     """
-    values = _values(table, kind, given, own_units(table, kind, links))
+    values = _parse_values(table, kind, given, own_units(table, kind, links))
     if derive:
         typed = [place for place, value in values.items() if place[0] < len(table) or value is not None]
-        for link, found in derived_again(with_values(table, values), links, typed).items():
-            values |= {(row, link.target): None if np.isnan(value) else value for row, value in found.items()}
+        for link, derived in derived_again(with_values(table, values), links, typed).items():
+            values |= {(row, link.target): None if np.isnan(value) else value for row, value in derived.items()}
     for row in {row for row, _ in given if row >= len(table)}:
         values.setdefault((row, "failure_mode"), "unknown")
         if kind.is_free_form:
             values.setdefault((row, kind.marker), table[kind.marker].iloc[0])
     result = with_values(table, no_longer_assumed(table, values) | values)
     if faults := new_faults(table, result):
-        more = [say("There are {count} more.", count=len(faults) - _MOST_FAULTS)] * (len(faults) > _MOST_FAULTS)
-        lines = (f"  {line}" for line in (*faults[:_MOST_FAULTS], *more))
+        lines = [f"  {fault}" for fault in faults[:_MAX_FAULTS_SHOWN]]
+        if len(faults) > _MAX_FAULTS_SHOWN:
+            lines.append("  " + say("There are {count} more.", count=len(faults) - _MAX_FAULTS_SHOWN))
         raise InputError("\n".join([say("Nothing was changed, since the table would have faults."), *lines]))
     return result
 
 
-def _values(
+def _parse_values(
     table: pd.DataFrame, kind: Kind, given: Mapping[tuple[int, str], object], units: Mapping[str, str]
 ) -> dict[tuple[int, str], Value]:
-    types, values = types_of(table), {}
-    held = {each.name: "number" if each.numeric else "text" for each in kind.all_columns} | types
+    types = {known.name: "number" if known.numeric else "text" for known in kind.all_columns} | types_of(table)
+    values = {}
     for (row, column), value in given.items():
         if column == EXCLUSION:
             raise InputError(say("To exclude a test or to include it again, use exclude or include."))
-        if column not in held:
-            raise InputError(say("There is no column '{column}'. {hint}", column=column, hint=suggestion(column, held)))
+        if column not in types:
+            raise InputError(
+                say("There is no column '{column}'. {hint}", column=column, hint=suggestion(column, types))
+            )
         try:
-            values[row, column] = _value(column, value, held[column], units.get(column, ""), kind)
+            values[row, column] = _parse_value(column, value, types[column], units.get(column, ""), kind)
         except InputError as error:
             name = row_name(row_keys(table)[row]) if row < len(table) else given.get((row, "specimen"))
             place = shown(name or say("The new test"))
@@ -76,7 +79,7 @@ def _values(
     return values
 
 
-def _value(column: str, given: object, held: str, own_unit: str, kind: Kind) -> Value:
+def _parse_value(column: str, given: object, held: str, own_unit: str, kind: Kind) -> Value:
     known = known_columns(kind).get(column)
     if not (pd.api.types.is_scalar(given) or given is None):
         raise InputError(say("Give one value for {column}.", column=column))
@@ -115,8 +118,8 @@ def _value(column: str, given: object, held: str, own_unit: str, kind: Kind) -> 
 def no_longer_assumed(table: pd.DataFrame, values: Mapping[tuple[int, str], Value]) -> dict[tuple[int, str], Value]:
     records, cleared = values_of(table, "assumed", len(table)), dict[tuple[int, str], Value]()
     for row in {row for row, _ in values if row < len(table) and isinstance(records[row], str)}:
-        left = [column for column in records[row].split(", ") if (row, column) not in values]
-        cleared[row, "assumed"] = ", ".join(left) or None
+        remaining = [column for column in records[row].split(", ") if (row, column) not in values]
+        cleared[row, "assumed"] = ", ".join(remaining) or None
     return cleared
 
 
@@ -125,12 +128,13 @@ def new_faults(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
     keys = row_keys(new)
     if new["specimen"].isna().any():
         return [say("Every test needs a name, in the column specimen.")]
-    if twice := [row_name(key) for key, again in zip(keys, pd.Series(keys).duplicated(), strict=True) if again]:
-        return [say("Two tests of one series would have the same name: {names}.", names=listed(twice))]
-    # A column that is blank throughout was done without, so a new row may lack it too.
+    duplicated = pd.Series(keys).duplicated()
+    if repeated := [row_name(key) for key, is_repeat in zip(keys, duplicated, strict=True) if is_repeat]:
+        return [say("Two tests of one series would have the same name: {names}.", names=listed(repeated))]
+    # If a column is blank throughout, the table was accepted without it, so a new row may lack it too.
     lacking = [column for column in old if old[column].isna().all()]
-    faults = _faults(new, lacking)
-    earlier = _faults(old, lacking) if faults else {}
+    faults = _find_faults(new, lacking)
+    earlier = _find_faults(old, lacking) if faults else {}
     return [
         f"{column}: {cause}" if pd.isna(row) else f"{row_name(keys[row])}, {column}{value}: {cause}"
         for (row, column, cause), value in faults.items()
@@ -139,21 +143,21 @@ def new_faults(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
 
 
 def newly_faulty_rows(old: pd.DataFrame, new: pd.DataFrame) -> set[int]:
-    """The positions of the rows that `new_faults` is about. A fault of a whole column is one of every row."""
-    if (twins := pd.Series(row_keys(new)).duplicated(keep=False)).any():
-        return set(twins.index[twins])
+    """The positions of the rows that `new_faults` is about. A fault of a whole column counts for every row."""
+    if (same_name := pd.Series(row_keys(new)).duplicated(keep=False)).any():
+        return set(same_name.index[same_name])
     lacking = [column for column in old if old[column].isna().all()]
-    faults = _faults(new, lacking)
-    rows = [row for row, *_ in faults.keys() - _faults(old, lacking).keys()] if faults else []
+    faults = _find_faults(new, lacking)
+    rows = [row for row, *_ in faults.keys() - _find_faults(old, lacking).keys()] if faults else []
     return set(range(len(new))) if pd.isna(rows).any() else set(rows)
 
 
-def _faults(table: pd.DataFrame, lacking: list[str]) -> dict[tuple[int, str, str], str]:
+def _find_faults(table: pd.DataFrame, lacking: list[str]) -> dict[tuple[int, str, str], str]:
     try:
         check(table, lacking=lacking)
     except FaultsError as error:
-        found = error.faults[["position", "column", "cause", "value"]].itertuples(index=False)
-        return {(row, column, cause): f" = {shown(value)}" if value else "" for row, column, cause, value in found}
+        faults = error.faults[["position", "column", "cause", "value"]].itertuples(index=False)
+        return {(row, column, cause): f" = {shown(value)}" if value else "" for row, column, cause, value in faults}
     return {}
 
 

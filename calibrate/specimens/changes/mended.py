@@ -27,37 +27,39 @@ _Cause = tuple[str, tuple[tuple[str, object], ...]]
 
 
 def without_mended_warnings(dataset: Dataset, as_imported: pd.DataFrame) -> Dataset:
-    """A warning goes with the last row that had its cause. Until then it names the specimens that are left."""
-    kind, said = get_kind(dataset.kind), list(dataset.warnings)
+    """Drop each warning whose cause is gone. While some rows still have the cause, the warning names only those."""
+    kind, warnings = get_kind(dataset.kind), list(dataset.warnings)
     before, now = (dict(_causes(table, kind)) for table in (as_imported, dataset.table))
     for cause, earlier in before.items():
         if cause in now and now[cause] == earlier:
             continue
         code, values = cause
-        stored = (text for text in said if text.code in ("stored-warning", code))
-        found = [text for text in stored if values_in(text, code, dict(values)) is not None]
-        said = [text for text in said if text not in found]
-        if found and (left := now.get(cause)):
-            said.append(
-                left if found[0].code == left.code else Statement.from_store("stored-warning", left.stored_text)
-            )
-    return replace(dataset, warnings=tuple(said))
+        stored = (text for text in warnings if text.code in ("stored-warning", code))
+        matching = [text for text in stored if values_in(text, code, dict(values)) is not None]
+        warnings = [text for text in warnings if text not in matching]
+        if matching and (remaining := now.get(cause)):
+            if matching[0].code != remaining.code:
+                remaining = Statement.from_store("stored-warning", remaining.stored_text)
+            warnings.append(remaining)
+    return replace(dataset, warnings=tuple(warnings))
 
 
 def _causes(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[_Cause, Statement | None]]:
-    """Each with its warning by the specimens' names, or with None where the stored words must do."""
+    """Each cause with a warning that names the specimens, or with None where the stored text has to be kept."""
     table, names = table.drop(columns=own_columns_of(table)), table["specimen"].to_numpy()
     with np.errstate(all="ignore"):
-        said = [warning for warning in table_warnings(TableCheck(table, kind, names)) if warning.code != copies.CODE]
-    for warning in said:
+        warnings = [
+            warning for warning in table_warnings(TableCheck(table, kind, names)) if warning.code != copies.CODE
+        ]
+    for warning in warnings:
         yield (warning.code, tuple(pair for pair in warning.values.items() if pair[0] != "rows")), warning
     for link, rule in checked_links(table, kind):
         given, needs = table[link.target].to_numpy(float), (table[name].to_numpy(float) for name in rule.needs)
         with np.errstate(all="ignore"):
-            apart = are_apart(rule, link.values(table), given, rule.scale(*needs))
-        if apart.any():
+            disagrees = are_apart(rule, link.values(table), given, rule.scale(*needs))
+        if disagrees.any():
             facts = {"column": link.target, "header": link.column}
-            warning = Statement("derived-value-differs", rows=listed(names[apart]), **facts)
+            warning = Statement("derived-value-differs", rows=listed(names[disagrees]), **facts)
             yield (warning.code, tuple(facts.items())), warning
     for code, facts in _causes_without_rows(table, kind):
         yield (code, tuple(facts.items())), None
@@ -72,13 +74,11 @@ def _causes_without_rows(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[str,
     yield from (("column-in-one-file", {"column": name}) for name in gaps)
     names, counted = table["specimen"], table["specimen"][~is_excluded(table)]
     numbered = r" \(\d+\)$"
-    holds = {
+    unnumbered = counted[counted.str.contains(numbered)].str.replace(numbered, "", regex=True)
+    is_present = {
         "blank-series-kept": "series" in table and table["series"].isna().any(),
         "names-blank": names.str.fullmatch(r"row \d+").any(),
         "names-repeated": names.str.contains(numbered).any(),
-        "merged-namesakes": counted[counted.str.contains(numbered)]
-        .str.replace(numbered, "", regex=True)
-        .isin(counted)
-        .any(),
+        "merged-namesakes": unnumbered.isin(counted).any(),
     }
-    yield from ((code, {}) for code, is_so in holds.items() if is_so)
+    yield from ((code, {}) for code, present in is_present.items() if present)

@@ -21,7 +21,7 @@ from calibrate.specimens.repeats import one_to_one
 from calibrate.statements import Statement
 
 _REPEAT_COLUMNS = ["dataset", "specimen", "series", "kept_from", "kept_as", "kept_series", EXCLUSION]
-_ABSORBED = (EXCLUSION, "failure_mode")
+_TAKEN_FROM_REPEATS = (EXCLUSION, "failure_mode")
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,21 @@ class _Part:
 def merged(
     datasets: Sequence[Dataset], name: str, own_changes: Sequence[Sequence[OwnChange]], *, keep_repeats: bool = False
 ) -> Merged:
-    """Of a test that is in two, the first dataset's row is kept. `own_changes` has those of each dataset."""
+    """Merge datasets. A test that is in two keeps the first one's row. `own_changes` has each dataset's changes."""
     kind = _common_kind(datasets)
-    table = _labelled(datasets[0], datasets, kind)
+    table = _prepare_table(datasets[0], datasets, kind)
     parts = [_Part(datasets[0], np.arange(len(table)), np.zeros(len(table), bool))]
     doubts: list[Statement] = []
     for dataset in datasets[1:]:
-        new = _labelled(dataset, datasets, kind)
+        new = _prepare_table(dataset, datasets, kind)
         partner = np.full(len(new), -1) if keep_repeats else one_to_one(new, table, kind.name)
-        again, kept = new[partner >= 0], partner[partner >= 0]
+        repeated, kept = new[partner >= 0], partner[partner >= 0]
         places = np.where(partner >= 0, partner, len(table) + np.cumsum(partner < 0) - 1)
         parts.append(_Part(dataset, places, partner >= 0))
-        doubts += [*_absorb(table, again.set_axis(kept), dataset.name), *_namesakes(table, new[partner < 0], dataset)]
+        doubts += [
+            *_absorb_repeats(table, repeated.set_axis(kept), dataset.name),
+            *_same_name_warnings(table, new[partner < 0], dataset),
+        ]
         table = pd.concat([table, new[partner < 0]], ignore_index=True)
     checked = check(without_unused_reasons(table), lacking=lacking_columns(table, kind.name))
     modes = tuple(mode for mode in FAILURE_MODES if any(mode in dataset.default_modes for dataset in datasets))
@@ -69,12 +72,17 @@ def merged(
         if dataset.table["failure_mode"].isin(set(modes) - set(dataset.default_modes)).any():
             warnings.append(Statement("merged-modes", name=dataset.name, modes=", ".join(dataset.default_modes)))
     credit = " ".join(dict.fromkeys(filter(None, (dataset.credit for dataset in datasets))))
-    whole = Dataset(name, kind.name, checked.table, credit, modes, tuple(warnings))
-    carried, left = _carried(parts, own_changes, whole.table)
-    return Merged(whole, _repeats(parts, whole.table), carried, (*_excluded_by_a_repeat(parts, whole.table), *left))
+    combined = Dataset(name, kind.name, checked.table, credit, modes, tuple(warnings))
+    carried, change_warnings = _carry_changes(parts, own_changes, combined.table)
+    return Merged(
+        combined,
+        _repeats_table(parts, combined.table),
+        carried,
+        (*_exclusion_warnings(parts, combined.table), *change_warnings),
+    )
 
 
-def _repeats(parts: Sequence[_Part], table: pd.DataFrame) -> pd.DataFrame:
+def _repeats_table(parts: Sequence[_Part], table: pd.DataFrame) -> pd.DataFrame:
     keys, reasons = row_keys(table), values_of(table, EXCLUSION, len(table))
     reasons[~is_excluded(table)] = None
     sources = [part.dataset.name for part in parts for _ in range((~part.is_repeat).sum())]
@@ -87,8 +95,11 @@ def _repeats(parts: Sequence[_Part], table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(records, columns=_REPEAT_COLUMNS, dtype=object)
 
 
-def _excluded_by_a_repeat(parts: Sequence[_Part], table: pd.DataFrame) -> Iterator[Statement]:
-    """Only the user knows whether a test was excluded as a bad one, or as a copy of the one that now goes with it."""
+def _exclusion_warnings(parts: Sequence[_Part], table: pd.DataFrame) -> Iterator[Statement]:
+    """Warn of the tests that are now excluded because their repeat in another dataset was.
+
+    Only the user knows whether that one was excluded as a bad test, or as a copy of the test that it is merged with.
+    """
     keys, excluded = row_keys(table), is_excluded(table).to_numpy()
     for part in parts:
         places = part.places[excluded[part.places] & ~is_excluded(part.dataset.table).to_numpy()]
@@ -97,46 +108,55 @@ def _excluded_by_a_repeat(parts: Sequence[_Part], table: pd.DataFrame) -> Iterat
             yield Statement("merged-excluded", name=part.dataset.name, count=len(places), tests=tests)
 
 
-def _carried(
+def _carry_changes(
     parts: Sequence[_Part], own_changes: Sequence[Sequence[OwnChange]], table: pd.DataFrame
 ) -> tuple[tuple[OwnChange, ...], list[Statement]]:
     """The changes that the merged table holds, and a warning that names the others."""
     carried: dict[tuple[int, str], OwnChange] = {}
-    now = {column: values_of(table, column, len(table)) for column in {c.column for own in own_changes for c in own}}
+    current = {
+        column: values_of(table, column, len(table))
+        for column in {c.column for dataset_changes in own_changes for c in dataset_changes}
+    }
     warnings = []
-    for part, own in zip(parts, own_changes, strict=True):
-        left = []
-        for change in own:
+    for part, dataset_changes in zip(parts, own_changes, strict=True):
+        dropped = []
+        for change in dataset_changes:
             place, is_repeat = int(part.places[change.position]), part.is_repeat[change.position]
-            value = now[change.column][place]
+            value = current[change.column][place]
             if is_repeat:
-                is_held = change.column in _ABSORBED and value == change.after and (place, change.column) not in carried
+                is_kept = (
+                    change.column in _TAKEN_FROM_REPEATS
+                    and value == change.after
+                    and (place, change.column) not in carried
+                )
             else:
-                # The merge may have told two names apart.
-                is_held = change.column == "specimen" or are_same(value, change.after)
-            if is_held:
+                # The merge may have changed a name to make it unique.
+                is_kept = change.column == "specimen" or are_same(value, change.after)
+            if is_kept:
                 carried[place, change.column] = change._replace(position=place, after=value)
             else:
-                left.append(change)
-        if left:
-            changes = described(left, part.dataset.table)
+                dropped.append(change)
+        if dropped:
+            changes = described(dropped, part.dataset.table)
             warnings.append(Statement("merged-changes-left", name=part.dataset.name, changes=changes))
     return tuple(carried.values()), warnings
 
 
-def _absorb(table: pd.DataFrame, again: pd.DataFrame, source: str) -> list[Statement]:
+def _absorb_repeats(table: pd.DataFrame, again: pd.DataFrame, source: str) -> list[Statement]:
     """A kept row takes its repeat's origin, and its exclusion or failure mode if it has none of its own."""
     kept = table.loc[again.index]
     table.loc[again.index, ORIGIN] += "; " + again[ORIGIN]
     table.loc[again.index, EXCLUSION] = kept[EXCLUSION].where(is_excluded(kept), again[EXCLUSION])
-    ours, theirs = kept["failure_mode"], again["failure_mode"]
-    table.loc[again.index, "failure_mode"] = ours.where(ours != "unknown", theirs)
-    disputed = kept["specimen"][(ours != theirs) & (ours != "unknown") & (theirs != "unknown")].tolist()
+    kept_modes, repeat_modes = kept["failure_mode"], again["failure_mode"]
+    table.loc[again.index, "failure_mode"] = kept_modes.where(kept_modes != "unknown", repeat_modes)
+    disputed = kept["specimen"][
+        (kept_modes != repeat_modes) & (kept_modes != "unknown") & (repeat_modes != "unknown")
+    ].tolist()
     return [Statement("merged-other-mode", name=source, names=listed(disputed))] if disputed else []
 
 
-def _namesakes(table: pd.DataFrame, added: pd.DataFrame, source: Dataset) -> list[Statement]:
-    """A test that one dataset has corrected keeps its name, and no longer has the same numbers."""
+def _same_name_warnings(table: pd.DataFrame, added: pd.DataFrame, source: Dataset) -> list[Statement]:
+    """Warn of names that both tables have. A test that one dataset has corrected keeps its name but not its values."""
     taken = set(row_keys(table))
     names = [row_name(key) for key in row_keys(added) if key in taken and (key[0] or not key[1].isdigit())]
     return [Statement("merged-namesakes", name=source.name, names=listed(names))] if names else []
@@ -144,9 +164,11 @@ def _namesakes(table: pd.DataFrame, added: pd.DataFrame, source: Dataset) -> lis
 
 def _common_kind(datasets: Sequence[Dataset]) -> Kind:
     kind = get_kind(datasets[0].kind)
-    held = {d.name: f"{d.kind} ({d.table[kind.marker].iloc[0]})" if _has_unit(d, kind) else d.kind for d in datasets}
-    if len(set(held.values())) > 1:
-        kinds = "; ".join(f"{name}: {what}" for name, what in held.items())
+    descriptions = {
+        d.name: f"{d.kind} ({d.table[kind.marker].iloc[0]})" if _has_unit(d, kind) else d.kind for d in datasets
+    }
+    if len(set(descriptions.values())) > 1:
+        kinds = "; ".join(f"{name}: {description}" for name, description in descriptions.items())
         raise InputError(say("Only datasets of one kind and unit can be merged. These are {kinds}.", kinds=kinds))
     return kind
 
@@ -155,8 +177,12 @@ def _has_unit(dataset: Dataset, kind: Kind) -> bool:
     return kind.is_free_form and dataset.kind == kind.name
 
 
-def _labelled(dataset: Dataset, every: Sequence[Dataset], kind: Kind) -> pd.DataFrame:
-    """A force or a steel that a whole table lacks is zero, where a blank beside another table's values is a doubt."""
+def _prepare_table(dataset: Dataset, every: Sequence[Dataset], kind: Kind) -> pd.DataFrame:
+    """A dataset's table with the columns of origin and exclusion, ready to be merged.
+
+    A force or a steel that the whole table lacks is set to zero. Left blank beside another table's values, it would
+    count as doubtful.
+    """
     table = dataset.table.copy()
     for column in kind.zero_inputs:
         is_absent = column not in table and not (column == kind.web_column and "web_stress_mpa" in table)

@@ -26,22 +26,22 @@ class OwnChange(NamedTuple):
 
 
 def are_same(first: Value, second: Value) -> bool:
-    """A difference in the last digits is none."""
+    """Whether two values are equal. A difference in the last digits is ignored."""
     if isinstance(first, float | int) and isinstance(second, float | int):
         return isclose(first, second, rel_tol=1e-9)
     return first == second
 
 
 def net(changes: Iterable[OwnChange]) -> list[OwnChange]:
-    """One for each cell that has not returned to its first value, in the order in which they were last set."""
-    found: dict[tuple[int, str], OwnChange] = {}
+    """One change for each cell that has not returned to its first value, in the order in which they were last set."""
+    by_cell: dict[tuple[int, str], OwnChange] = {}
     for change in changes:
-        first = found.pop((change.position, change.column), change)
+        first = by_cell.pop((change.position, change.column), change)
         if first.before != change.after:
             reasons = [change.reason] if change.column == EXCLUSION else [*first.reason.split("; "), change.reason]
             reason = first.reason if first.reason == change.reason else "; ".join(dict.fromkeys(reasons))
-            found[change.position, change.column] = change._replace(before=first.before, reason=reason)
-    return list(found.values())
+            by_cell[change.position, change.column] = change._replace(before=first.before, reason=reason)
+    return list(by_cell.values())
 
 
 def added_rows(changes: Iterable[OwnChange]) -> set[int]:
@@ -57,7 +57,7 @@ def without_changes(table: pd.DataFrame, kind: str, changes: Sequence[OwnChange]
 
 
 def one_for_each_deed(changes: Sequence[OwnChange]) -> list[OwnChange]:
-    """The cell that names a test which was added stands for its other values."""
+    """One change for each action of the user. An added test is represented by the cell that holds its name."""
     added = added_rows(changes)
     return [change for change in changes if change.position not in added or change.column in ("specimen", EXCLUSION)]
 
@@ -73,11 +73,11 @@ def described(changes: Sequence[OwnChange], table: pd.DataFrame) -> str:
     """Every one of the changes in words, with those of one reason together."""
     keys, groups = row_keys(table), dict[str, list[str]]()
     for change in one_for_each_deed(changes):
-        groups.setdefault(change.reason, []).append(_words(change, row_name(keys[change.position])))
+        groups.setdefault(change.reason, []).append(_describe_change(change, row_name(keys[change.position])))
     return "; ".join(", ".join(parts) + (f" (“{reason}”)" if reason else "") for reason, parts in groups.items())
 
 
-def _words(change: OwnChange, row: str) -> str:
+def _describe_change(change: OwnChange, row: str) -> str:
     action = action_of(change)
     if action == "add":
         return say("{row} added", row=row)

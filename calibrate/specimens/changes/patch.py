@@ -1,4 +1,4 @@
-"""The cells in which one state of a table differs from the next, which is enough to go either way."""
+"""The cells in which one state of a table differs from the next. They are enough to make or undo the change."""
 
 import hashlib
 from collections.abc import Mapping
@@ -37,9 +37,9 @@ class Cell(NamedTuple):
 class Patch:
     cells: tuple[Cell, ...]
     rows: tuple[int, int]
-    """How many before and after. Rows are added only at the end."""
+    """The number of rows before and after. Rows are added only at the end."""
     types: tuple[Types, Types] | None = None
-    """Before and after, if they differ."""
+    """The column types before and after, or None if they are the same."""
 
     @classmethod
     def between(cls, old: pd.DataFrame, new: pd.DataFrame) -> Self:
@@ -56,8 +56,8 @@ class Patch:
     def starting_from(self, table: pd.DataFrame) -> "Patch":
         """The same changes to a table that differs only by its noise, so that undoing them gives that table back."""
         columns = {cell.column for cell in self.cells}
-        held: dict[str, Any] = {column: values_of(table, column, self.rows[1]) for column in columns}
-        return Patch(tuple(c._replace(before=held[c.column][c.position]) for c in self.cells), self.rows, self.types)
+        values: dict[str, Any] = {column: values_of(table, column, self.rows[1]) for column in columns}
+        return Patch(tuple(c._replace(before=values[c.column][c.position]) for c in self.cells), self.rows, self.types)
 
     def reversed(self) -> "Patch":
         cells = (c._replace(before=c.after, after=c.before) for c in self.cells if c.position is not None)
@@ -66,7 +66,7 @@ class Patch:
     def applied(self, table: pd.DataFrame) -> pd.DataFrame:
         count = self.rows[1]
         values = {(c.position, c.column): c.after for c in self.cells if c.position is not None and c.position < count}
-        return _rebuilt(table, values, count, self.types[1] if self.types else types_of(table))
+        return _rebuild_table(table, values, count, self.types[1] if self.types else types_of(table))
 
 
 def types_of(table: pd.DataFrame) -> dict[str, str]:
@@ -87,10 +87,10 @@ def with_values(table: pd.DataFrame, values: Mapping[tuple[int, str], Value]) ->
     types = types_of(table)
     for (_, column), value in values.items():
         if value is not None:
-            held = "text" if isinstance(value, str) else "truth" if isinstance(value, bool) else "number"
-            if types.setdefault(column, held) == "whole" and not _is_whole(float(value)):
+            value_type = "text" if isinstance(value, str) else "truth" if isinstance(value, bool) else "number"
+            if types.setdefault(column, value_type) == "whole" and not _is_whole(float(value)):
                 types[column] = "number"
-    return _rebuilt(table, values, max([len(table), *(position + 1 for position, _ in values)]), types)
+    return _rebuild_table(table, values, max([len(table), *(position + 1 for position, _ in values)]), types)
 
 
 def _is_whole(number: float) -> bool:
@@ -98,29 +98,31 @@ def _is_whole(number: float) -> bool:
 
 
 def without_unused_reasons(table: pd.DataFrame) -> pd.DataFrame:
-    """Once no test is excluded the column of reasons goes, so that the table is its old self again."""
+    """Drop the column of reasons once no test is excluded, so that the table is the same as before any exclusion."""
     return table.drop(columns=EXCLUSION) if EXCLUSION in table and table[EXCLUSION].isna().all() else table
 
 
-def _rebuilt(table: pd.DataFrame, values: Mapping[tuple[int, str], Value], count: int, types: Types) -> pd.DataFrame:
-    held = types_of(table) if count == len(table) else {}
-    changing = {column for _, column in values} | {name for name in types if held.get(name) != types[name]}
+def _rebuild_table(
+    table: pd.DataFrame, values: Mapping[tuple[int, str], Value], count: int, types: Types
+) -> pd.DataFrame:
+    old_types = types_of(table) if count == len(table) else {}
+    changing = {column for _, column in values} | {name for name in types if old_types.get(name) != types[name]}
     changed = {name: values_of(table, name, count) for name in changing & set(types)}
     for (position, column), value in values.items():
         if column in changed:
             changed[column][position] = value
     columns: dict[str, Any] = {
-        name: pd.Series(changed[name], dtype=object).astype(_DTYPES[held]) if name in changed else table[name]
-        for name, held in types.items()
+        name: pd.Series(changed[name], dtype=object).astype(_DTYPES[column_type]) if name in changed else table[name]
+        for name, column_type in types.items()
     }
     return pd.DataFrame(columns)
 
 
 def content_hash(table: pd.DataFrame) -> str:
-    """The same for the same cells, whichever version of pandas holds them."""
+    """A hash of the table's cells, which does not depend on the version of pandas."""
     digest = hashlib.sha256(repr(list(types_of(table).items())).encode())
-    for name, held in types_of(table).items():
+    for name, column_type in types_of(table).items():
         digest.update(table[name].isna().to_numpy().tobytes())
         filled = table[name].dropna()
-        digest.update(repr(filled.tolist()).encode() if held == "text" else filled.to_numpy("<f8").tobytes())
+        digest.update(repr(filled.tolist()).encode() if column_type == "text" else filled.to_numpy("<f8").tobytes())
     return digest.hexdigest()[:16]

@@ -19,7 +19,7 @@ def stale_warnings(
     """`new` has the rows of `old`, in the same order, and may have more. By default the links are those of `old`."""
     if kind.is_free_form:
         return
-    changed, links = _changed(old, new), links_of(old, kind) if links is None else links
+    changed, links = _changed_cells(old, new), links_of(old, kind) if links is None else links
     edits = {(row, name) for row, name in changed if row < len(old)}
     unread = {name for _, name in edits} - set(known_columns(kind)) - {link.column for link in links}
     if names := [name for name in old.select_dtypes("number") if name in unread]:
@@ -35,7 +35,7 @@ def outdated_warnings(
 ) -> Iterator[Statement]:
     """A warning for each derived column that has not followed the edits between two tables."""
     links = links_of(old, kind) if links is None else links
-    for link, values in (derived_again(new, links, _changed(old, new)) if links else {}).items():
+    for link, values in (derived_again(new, links, _changed_cells(old, new)) if links else {}).items():
         specimens = listed(new["specimen"].iloc[list(values)].tolist())
         yield Statement("not-derived-again", column=link.target, formula=link.formula, names=specimens)
 
@@ -44,15 +44,15 @@ def outdated_cells(old: pd.DataFrame, new: pd.DataFrame, links: Sequence[Link]) 
     """Each cell that no longer follows from the edited ones, with the value that would."""
     keys = row_keys(new)
     return tuple(
-        Cell(row, *keys[row], link.target, _plain(new[link.target].iloc[row]), _plain(value))
-        for link, values in (derived_again(new, links, _changed(old, new)) if links else {}).items()
+        Cell(row, *keys[row], link.target, _float_or_none(new[link.target].iloc[row]), _float_or_none(value))
+        for link, values in (derived_again(new, links, _changed_cells(old, new)) if links else {}).items()
         for row, value in values.items()
     )
 
 
-def _plain(value: float) -> float | None:
+def _float_or_none(value: float) -> float | None:
     return None if pd.isna(value) else float(value)
 
 
-def _changed(old: pd.DataFrame, new: pd.DataFrame) -> set[Place]:
+def _changed_cells(old: pd.DataFrame, new: pd.DataFrame) -> set[Place]:
     return {(cell.position, cell.column) for cell in Patch.between(old, new).cells if cell.position is not None}

@@ -28,7 +28,7 @@ def inputs_of(table: pd.DataFrame, kind: str) -> pd.DataFrame:
 
 
 def _is_quantity(column: pd.Series) -> bool:
-    """Years and serial numbers are none: a test that was copied from a second paper has others."""
+    """Whether a column holds a quantity. Years and serial numbers do not count, since a test's copy has other ones."""
     if column.dtype.kind not in "fiu":
         return False
     values = column.dropna().to_numpy(float)

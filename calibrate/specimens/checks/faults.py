@@ -26,7 +26,7 @@ class FaultsError(InputError):
 
     @property
     def can_be_skipped(self) -> bool:
-        """Whether the faults lie in at most half of the rows. More than that is a column read wrongly."""
+        """Whether the faults lie in at most half of the rows. More than that means that a column was read wrongly."""
         positions = self.faults["position"]
         return bool(positions.notna().all()) and positions.nunique() <= len(self.table) / 2
 

@@ -19,14 +19,14 @@ def name_rows(table: pd.DataFrame, rows: Array) -> tuple[pd.DataFrame, list[Stat
         table = table.assign(specimen=table["specimen"].where(~blank, "row " + pd.Series(rows).astype(str)))
         warnings.append(Statement("names-blank", rows=listed(rows[blank])))
     keys = [name for name in ("series", "specimen") if name in table]
-    again = first_again = table.duplicated(keys).to_numpy()
-    while again.any():  # a second round is for a file that has both A1 twice and A1 (2)
+    repeated = renamed = table.duplicated(keys).to_numpy()
+    while repeated.any():  # a second round is for a file that has both A1 twice and A1 (2)
         count = table.groupby(keys, dropna=False, sort=False).cumcount() + 1
         table = table.assign(
-            specimen=table["specimen"].where(~again, table["specimen"] + " (" + count.astype(str) + ")")
+            specimen=table["specimen"].where(~repeated, table["specimen"] + " (" + count.astype(str) + ")")
         )
-        again = table.duplicated(keys).to_numpy()
-    if first_again.any():
-        example = table["specimen"][first_again].iloc[0]
-        warnings.append(Statement("names-repeated", example=example, rows=listed(rows[first_again])))
+        repeated = table.duplicated(keys).to_numpy()
+    if renamed.any():
+        example = table["specimen"][renamed].iloc[0]
+        warnings.append(Statement("names-repeated", example=example, rows=listed(rows[renamed])))
     return table, warnings

@@ -1,4 +1,4 @@
-"""Why a number lies outside its column's range, in words that suggest the slip."""
+"""Why a number lies outside its column's range, in words that suggest the likely mistake."""
 
 import numpy as np
 
@@ -7,15 +7,15 @@ from calibrate.kinds.core.column import Column
 from calibrate.messages import say
 from calibrate.specimens.checks.table_check import TableCheck
 
-_SLIPS = {
+_MISTAKEN_UNITS = {
     "length": (("m", 1000.0), ("cm", 10.0), ("in", 25.4)),
     "stress": (("kgf/cm²", 0.0980665), ("psi", 0.00689476), ("ksi", 6.89476), ("kPa", 1e-3), ("Pa", 1e-6)),
     "force": (("N", 1e-3), ("MN", 1e3)),
     "moment": (("N·mm", 1e-6),),
     "angle": (("rad", 57.29578),),
 }
-_COMMON = {"length": (100.0, 5000.0), "stress": (235.0, 1400.0)}
-_COMMON_CONCRETE = (10.0, 120.0)
+_COMMON_RANGES = {"length": (100.0, 5000.0), "stress": (235.0, 1400.0)}
+_COMMON_FC_RANGE = (10.0, 120.0)
 
 
 def possible(column: Column, values: Numbers) -> Mask:
@@ -42,8 +42,8 @@ def refuse_range(table: TableCheck, column: Column, outside: Mask) -> None:
             high=column.high,
         )
         table.refuse(outside & (values > column.high) & (values / 100 <= column.high), name, cause)
-    low, high = _COMMON_CONCRETE if name == "fc_mpa" else _COMMON.get(column.quantity, column.usual)
-    for unit, factor in _SLIPS.get(column.quantity, ()):
+    low, high = _COMMON_FC_RANGE if name == "fc_mpa" else _COMMON_RANGES.get(column.quantity, column.usual)
+    for unit, factor in _MISTAKEN_UNITS.get(column.quantity, ()):
         fits = (values * factor >= max(low, column.low)) & (values * factor <= min(high, column.high))
         cause = say(
             "It is outside the possible range, {span}. Is it in {unit}? If so, say so with {option_unit} or in the "

@@ -1,4 +1,4 @@
-"""Faults and warnings that only a look across columns or rows shows. Each kind adds its own."""
+"""Faults and warnings that are found by comparing columns or rows. Each kind adds its own."""
 
 from collections.abc import Iterator
 

@@ -33,7 +33,7 @@ from calibrate.specimens.checks.table_check import TableCheck
 from calibrate.statements import Statement
 
 # Older releases of pandera share their settings between threads.
-_ONE_CHECK = threading.Lock()
+_PANDERA_LOCK = threading.Lock()
 _GIVEN_BY = {
     "axial_kn": ("axial_kn", "axial_ratio", "axial_stress_mpa"),
     "rho_web": ("rho_web", "web_area_mm2", "web_stress_mpa"),
@@ -57,15 +57,8 @@ def check(table: pd.DataFrame, *, purpose: Purpose = ANY_USE, lacking: Collectio
     `lacking` are columns that it need not give, although its kind requires them.
     """
     checked = examine(table, None, purpose, lacking, ())
-    overlooked = _overlooked(checked.table, get_kind(checked.kind))
-    doubts = (
-        Statement(
-            "column-overlooked",
-            column=column,
-            header=shown(name),
-        )
-        for column, name in overlooked
-    )
+    overlooked = _overlooked_inputs(checked.table, get_kind(checked.kind))
+    doubts = (Statement("column-overlooked", column=column, header=shown(name)) for column, name in overlooked)
     columns = tuple(dict.fromkeys(column for column, _ in overlooked))
     return replace(checked, warnings=(*doubts, *checked.warnings), overlooked=columns)
 
@@ -78,12 +71,12 @@ def examine(
     refusals: Sequence[Refusal],
 ) -> ValidTable:
     """`check` for the reader of files, whose own faults join the others and take precedence in their cells."""
-    table = table.set_axis(_names(table.columns), axis="columns").reset_index(drop=True)
+    table = table.set_axis(_column_names(table.columns), axis="columns").reset_index(drop=True)
     if not len(table):
         raise InputError(say("The table has no specimens. Give one specimen a row, below the headers."))
     kind = recognise(table.columns)
     numbers = np.arange(1, len(table) + 1) if rows is None else np.asarray(rows)
-    parsed, unread = _parsed(table, known_columns(kind))
+    parsed, unread = _parse_table(table, known_columns(kind))
     parsed, renamed = name_rows(parsed, numbers)
     under_check = TableCheck(parsed, kind, numbers, is_design=purpose.is_design)
     optional = {*purpose.unused(kind), *(set(lacking) - set(kind.zero_inputs))}
@@ -109,34 +102,37 @@ def schema(kind: str, required: tuple[str, ...]) -> pa.DataFrameSchema:
     """What each cell of a parsed table may hold. Columns of related kinds are optional, and checked alike."""
     columns = {
         name: pa.Column(
-            float if column.numeric else None, _checks(column), required=name in required, nullable=name not in required
+            float if column.numeric else None,
+            _cell_checks(column),
+            required=name in required,
+            nullable=name not in required,
         )
         for name, column in known_columns(get_kind(kind)).items()
     }
     return pa.DataFrameSchema(columns, name=kind)
 
 
-def _checks(column: Column) -> list[pa.Check]:
+def _cell_checks(column: Column) -> list[pa.Check]:
     if column.numeric:
         return [pa.Check(partial(possible, column), name="possible", ignore_na=False)]
     return [pa.Check.isin(column.choices)] if column.choices else []
 
 
-def _names(labels: pd.Index) -> list[str]:
+def _column_names(labels: pd.Index) -> list[str]:
     """Column names as text. A known name in another letter case is that name, so `Axial_kN` is not lost."""
     names = [str(label).strip() for label in labels]
     if "" in names:
         raise InputError(say("Column {number} has no name. Give it one.", number=names.index("") + 1))
     counts = Counter(name.lower() for name in names)
-    if twice := [name for name in names if counts[name.lower()] > 1]:
+    if repeated := [name for name in names if counts[name.lower()] > 1]:
         raise InputError(
-            say("Column names must differ in more than letter case. Rename some of {names}.", names=listed(twice))
+            say("Column names must differ in more than letter case. Rename some of {names}.", names=listed(repeated))
         )
     known = known_columns(recognise(name.lower() for name in names))
     return [name.lower() if name.lower() in known else name for name in names]
 
 
-def _overlooked(table: pd.DataFrame, kind: Kind) -> list[tuple[str, str]]:
+def _overlooked_inputs(table: pd.DataFrame, kind: Kind) -> list[tuple[str, str]]:
     """Each absent input with a column that seems to hold it, by its symbol or as a misspelling.
 
     A DataFrame is not converted as a file is, so `pw` or `axial_tf` in one would be passed over.
@@ -161,7 +157,7 @@ def _overlooked(table: pd.DataFrame, kind: Kind) -> list[tuple[str, str]]:
     ]
 
 
-def _parsed(table: pd.DataFrame, known: Mapping[str, Column]) -> tuple[pd.DataFrame, dict[str, Mask]]:
+def _parse_table(table: pd.DataFrame, known: Mapping[str, Column]) -> tuple[pd.DataFrame, dict[str, Mask]]:
     """The table in its stored types, and the cells of each numeric column that hold no number."""
     columns, unread = {}, {}
     for name, written in table.items():
@@ -173,13 +169,13 @@ def _parsed(table: pd.DataFrame, known: Mapping[str, Column]) -> tuple[pd.DataFr
             if given.dtype.kind != "f":
                 columns[name] = without_noise(columns[name])
         else:
-            columns[name] = _text(known[name], given)
+            columns[name] = _parse_text(known[name], given)
     modes, default = columns.get("failure_mode"), COLUMNS["failure_mode"].default
     columns["failure_mode"] = default if modes is None else modes.fillna(default)
     return pd.DataFrame(columns, copy=False), unread
 
 
-def _text(column: Column, given: pd.Series) -> pd.Series:
+def _parse_text(column: Column, given: pd.Series) -> pd.Series:
     strings = cells.as_strings(given)
     if column.choices:
         distinct = strings.dictionary_encode()
@@ -189,7 +185,7 @@ def _text(column: Column, given: pd.Series) -> pd.Series:
 
 
 def chosen(column: Column, text: str) -> str | None:
-    """A choice in any letter case, and with blanks or underscores for its hyphens."""
+    """The choice that a text names, in any letter case, and with blanks or underscores for its hyphens."""
     typed = cells.plain(text).lower()
     for choice in column.choices:
         if choice.lower().replace("_", "-") == "-".join(typed.replace("_", " ").replace("–", " ").split()):
@@ -200,7 +196,7 @@ def chosen(column: Column, text: str) -> str | None:
 def _refuse_cells(under_check: TableCheck, rules: pa.DataFrameSchema) -> None:
     try:
         # Environment variables can switch pandera off for a user's other work, and must not reach this check.
-        with _ONE_CHECK, config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
+        with _PANDERA_LOCK, config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
             rules.validate(under_check.cells, lazy=True, inplace=True)
     except SchemaErrors as failures:
         known = known_columns(under_check.kind)

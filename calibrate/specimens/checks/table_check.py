@@ -28,27 +28,27 @@ class TableCheck(CheckedTable):
         self.optional: set[str] = set()
         """The columns that a row may lack even where a relation asks for them."""
         self.excused: set[str] = set()
-        """Those of them that some row did lack."""
+        """The optional columns that some row did lack."""
         self._faults: list[pd.DataFrame] = []
         self._refused: dict[str, Mask] = {}
-        self._nowhere = np.zeros(len(table), dtype=bool)
-        self._nothing = np.full(len(table), np.nan)
+        self._no_rows = np.zeros(len(table), dtype=bool)
+        self._all_nan = np.full(len(table), np.nan)
 
     def __getitem__(self, column: str) -> Numbers:
         if column not in self.cells:
-            return self._nothing
+            return self._all_nan
         values = self.cells[column].to_numpy()
         return np.where(self._refused[column], np.nan, values) if column in self._refused else values
 
     def given(self, column: str) -> Mask:
-        filled = self.cells[column].notna().to_numpy() if column in self.cells else self._nowhere
-        return filled | self._refused.get(column, self._nowhere)
+        filled = self.cells[column].notna().to_numpy() if column in self.cells else self._no_rows
+        return filled | self._refused.get(column, self._no_rows)
 
     def lacks(self, column: str) -> Mask:
         return ~self.given(column) | (self[column] == 0)
 
     def blank(self, column: str) -> Mask:
-        return ~self.given(column) if column in self.cells else self._nowhere
+        return ~self.given(column) if column in self.cells else self._no_rows
 
     def or_default(self, column: str) -> Numbers:
         return np.where(self.given(column), self[column], np.array(COLUMNS[column].default, float))
@@ -60,7 +60,7 @@ class TableCheck(CheckedTable):
         if column in self.optional and (excused := where & self.lacks(column)).any():
             self.excused.add(column)
             where = where & ~excused
-        before = self._refused.get(column, self._nowhere)
+        before = self._refused.get(column, self._no_rows)
         positions = np.flatnonzero(where & ~before)
         if not len(positions):
             return
@@ -70,7 +70,7 @@ class TableCheck(CheckedTable):
         self._record(positions, self.rows[positions], column, values, cause)
 
     def refuse_column(self, column: str, cause: str) -> None:
-        self._refused[column] = ~self._nowhere
+        self._refused[column] = ~self._no_rows
         self._record([None], [None], column, "", cause)
 
     def _record(self, positions: object, rows: object, column: str, values: object, cause: str) -> None:

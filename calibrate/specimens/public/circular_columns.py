@@ -31,7 +31,7 @@ _PEER_COLUMNS = {
     "Hoop Spacing, sv": "hoop_spacing_mm",
     "fy, Spiral": "fyw_mpa",
 }
-_CONFLICT = 0.05
+_CONFLICT_TOLERANCE = 0.05
 # ACI 369 lists its shear failures first, then flexure-shear, then flexure; these are the last IDs of each.
 _LAST_ID = {"shear": 34, "flexure-shear": 72, "flexure": 172}
 # Another spelling, and a given name where the reference gives the surname.
@@ -39,15 +39,15 @@ _SERIES = {"Petrovsky": "Petrovski", "Omar": "Jaradat"}
 
 
 def read(folder: Path) -> pd.DataFrame:
-    peer = _peer(read_peer(folder / "spiral_properties.txt"))
-    aci = _aci(read_aci(folder / "NEES_Database__ACI_369_Circular_Columns.csv"))
+    peer = _peer_table(read_peer(folder / "spiral_properties.txt"))
+    aci = _aci_table(read_aci(folder / "NEES_Database__ACI_369_Circular_Columns.csv"))
     links = crosswalk("circular")
     linked = aci.loc[links.index].set_axis(links.to_numpy()).reindex(peer.index)
     peer[["v_test_kn", "reference", "aci_id"]] = linked[["v_test_kn", "reference", "aci_id"]]
     _note_conflicts(peer, linked)
 
     unlinked = peer["aci_id"].isna()
-    peer.loc[unlinked, "v_test_kn"] = [_peak(folder / f"test_{number}.json") for number in peer.index[unlinked]]
+    peer.loc[unlinked, "v_test_kn"] = [_peak_force(folder / f"test_{number}.json") for number in peer.index[unlinked]]
     peer["reference"] = peer["reference"].fillna(peer["specimen"].str.partition(",")[0])
     add_note(peer, unlinked, "The peak is the largest force in PEER's load history.")
     add_note(peer, peer["cover_mm"] == 0, "PEER lists a cover of 0, which is kept.")
@@ -61,7 +61,7 @@ def read(folder: Path) -> pd.DataFrame:
     return table
 
 
-def _peer(peer: pd.DataFrame) -> pd.DataFrame:
+def _peer_table(peer: pd.DataFrame) -> pd.DataFrame:
     names = peer["Specimen Name"].str.strip()
     return pd.DataFrame(
         {
@@ -80,7 +80,7 @@ def _peer(peer: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _aci(aci: pd.DataFrame) -> pd.DataFrame:
+def _aci_table(aci: pd.DataFrame) -> pd.DataFrame:
     hoop, authors = aci["Trans. bar dia. [in.]"] * INCH, first_word(aci["Authors"])
     return aci_properties(aci).assign(
         specimen=authors.replace(_SERIES) + ", " + aci["Col.Name"].str.strip(),
@@ -98,12 +98,12 @@ def _aci(aci: pd.DataFrame) -> pd.DataFrame:
 
 def _note_conflicts(peer: pd.DataFrame, aci: pd.DataFrame) -> None:
     columns = list(_PEER_COLUMNS.values())
-    differs = (aci[columns] - peer[columns]).abs() > _CONFLICT * peer[columns].abs()
-    theirs = differs.apply(
+    differs = (aci[columns] - peer[columns]).abs() > _CONFLICT_TOLERANCE * peer[columns].abs()
+    aci_values = differs.apply(
         lambda row: ", ".join(f"{column} {aci.at[row.name, column]:.4g}" for column in row.index[row]), axis=1
     )
-    add_note(peer, differs.any(axis=1), "ACI 369 differs (" + theirs + "); PEER's values are kept.")
+    add_note(peer, differs.any(axis=1), "ACI 369 differs (" + aci_values + "); PEER's values are kept.")
 
 
-def _peak(path: Path) -> float:
+def _peak_force(path: Path) -> float:
     return float(np.abs(json.loads(path.read_text(encoding="utf-8"))["data"]["force"]).max())

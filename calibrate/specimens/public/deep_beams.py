@@ -23,7 +23,7 @@ _COLUMNS = {
     "w_tp": "load_plate_mm",
     "w_bp": "support_plate_mm",
 }
-# Unmerged, a programme would help to predict itself when it is held out.
+# These names belong to one test programme. As separate series, one would help to predict the other when held out.
 _SAME_PROGRAMME = {"Lehwalter": "Walraven", "El-Sayed": "Shuraim", "Zhang&Tan": "Tan", "Kong&Rangan": "Kong&Rangan"}
 _REPEATS = {"*1-500/0.75": "1-500/0.75", "3DB35b": "2DB35"}
 
