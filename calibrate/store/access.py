@@ -1,4 +1,4 @@
-"""Opening the store to read or write it, once it is built and up to this release."""
+"""Opening the store to read or write it. It is first built, or upgraded to this release, if necessary."""
 
 import time
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from calibrate.store import bundled, layout, own_columns, upgrading
 from calibrate.store.connection import CannotWriteError, Connection, borrowed, copy_in_memory, opened, scratch_file
 from calibrate.store.layout import FORMAT_VERSION, StoredDataset
 
-_STAND_INS: dict[Path, tuple[int, Connection]] = {}
+_UPGRADED_COPIES: dict[Path, tuple[int, Connection]] = {}
 """For an older store that cannot be written, the time of its last change and an upgraded copy in memory."""
 _COARSEST_CLOCK = 3  # seconds: FAT keeps a file's time to 2
 
@@ -23,19 +23,19 @@ def reading(path: Path) -> Iterator[Connection]:
             yield connection
             return
     changed = path.stat().st_mtime_ns
-    if path not in _STAND_INS or _STAND_INS[path][0] != changed:
+    if path not in _UPGRADED_COPIES or _UPGRADED_COPIES[path][0] != changed:
         entries = _stale_entries(path)
         try:
             upgrading.upgrade_file(path, entries)
         except CannotWriteError:
             with borrowed(copy_in_memory(path), path) as connection:
                 upgrading.upgrade(connection, path, entries)
-            _STAND_INS[path] = changed, connection
+            _UPGRADED_COPIES[path] = changed, connection
         else:
             with opened(path) as connection:
                 yield connection
             return
-    with borrowed(_STAND_INS[path][1], path) as connection:
+    with borrowed(_UPGRADED_COPIES[path][1], path) as connection:
         yield connection
 
 
@@ -72,7 +72,7 @@ def _is_current(connection: Connection, path: Path) -> bool:
 
 
 def _stale_entries(path: Path) -> list[StoredDataset]:
-    """They are checked while the store is not held, since that takes seconds."""
+    """The bundled datasets to store again. Checking them takes seconds, so the store is closed meanwhile."""
     with opened(path) as connection:
         layout.read_every_block(connection)
         names = upgrading.stale(connection)

@@ -19,17 +19,19 @@ Node = dict[str, Any]
 
 _ARITHMETIC = {"+", "-", "*", "/", "//", "%", "**", "^", "pow", "power", "abs", "sqrt", "cbrt", "exp"}
 _ARITHMETIC |= {"ln", "log", "log2", "log10", "sin", "cos", "tan", "asin", "acos", "round", "floor", "ceil"}
-_ASKING_FOR_NAN = {"isnan", "isinf", "isfinite"}
+_NAN_TESTS = {"isnan", "isinf", "isfinite"}
 _CLAUSES = ("where_clause", "having", "qualify", "filter")
 _NUMBER_TYPES = {"INTEGER", "BIGINT", "HUGEINT", "DECIMAL", "DOUBLE", "NUMERIC"}
-# A list of one names the value only once. CASE would double the work at each level of brackets.
-_WITHOUT = "list_filter([_operand], lambda _v: ({test}(TRY_CAST(_v AS DOUBLE))) IS NOT TRUE)[1]"
+# With a list of one element, the operand is written only once. CASE would double the work at each level of brackets.
+_BLANK_IF = "list_filter([_operand], lambda _v: ({test}(TRY_CAST(_v AS DOUBLE))) IS NOT TRUE)[1]"
 _AS_NUMBER = "TRY_CAST(_operand AS DOUBLE)"
 _MUST_BE_NUMBER = "CAST(_operand AS DOUBLE)"
 # A number of more than 12 figures before the point may be a serial number, in which every figure counts.
 _TO_12_FIGURES = """list_transform([TRY_CAST(_operand AS DOUBLE)],
     lambda _v: CASE WHEN abs(_v) < 1e12 THEN CAST(printf('%.12g', _v) AS DOUBLE) ELSE _v END)[1]"""
-_OF_ALL = "list_transform([[{names}]], lambda _l: CASE WHEN list_count(_l) = len(_l) THEN {function}(_l) END)[1]"
+_EXTREME_UNLESS_BLANK = (
+    "list_transform([[{names}]], lambda _l: CASE WHEN list_count(_l) = len(_l) THEN {function}(_l) END)[1]"
+)
 _EXTREMES = {"least": "list_min", "greatest": "list_max"}
 _EQUALITIES = {"COMPARE_EQUAL", "COMPARE_NOTEQUAL", "COMPARE_IN", "COMPARE_NOT_IN"}
 _EQUALITIES |= {"COMPARE_DISTINCT_FROM", "COMPARE_NOT_DISTINCT_FROM"}
@@ -43,17 +45,17 @@ class Conditions:
         kinds = [(str(name).lower(), dtype.kind) for table in self.tables for name, dtype in table.dtypes.items()]
         self.texts = {name for name, kind in kinds if kind not in "fiub"}
         self.numbers = {name for name, kind in kinds if kind in "fiu"} - self.texts
-        self.blanking = _WITHOUT.format(test="NOT isfinite" if finite else "isnan")
+        self.blanking = _BLANK_IF.format(test="NOT isfinite" if finite else "isnan")
         self.templates: dict[str, Node] = {}
 
     def rewritten(self, statement: str, clauses: tuple[str, ...] = _CLAUSES) -> str:
         """A SELECT with the conditions in these clauses rewritten. One that cannot be parsed is left as it is."""
         try:
             tree = self._parsed(statement)
-            mended = tree if tree["error"] else self._in_clauses(tree, clauses)
-            if mended == tree:
+            new_tree = tree if tree["error"] else self._rewrite_clauses(tree, clauses)
+            if new_tree == tree:
                 return statement
-            return str(self._call("json_deserialize_sql", json.dumps(mended)))
+            return str(self._call("json_deserialize_sql", json.dumps(new_tree)))
         except RecursionError:
             raise InputError(say("The SQL is nested too deeply. Make it simpler.")) from None
 
@@ -63,103 +65,109 @@ class Conditions:
     def _parsed(self, statement: str) -> Any:
         return json.loads(self._call("json_serialize_sql", statement))
 
-    def _in_clauses(self, part: Any, clauses: tuple[str, ...]) -> Any:
+    def _rewrite_clauses(self, part: Any, clauses: tuple[str, ...]) -> Any:
         if isinstance(part, list):
-            return [self._in_clauses(each, clauses) for each in part]
+            return [self._rewrite_clauses(each, clauses) for each in part]
         if not isinstance(part, dict):
             return part
         return {
-            key: _map(each, self._mended) if key in clauses else self._in_clauses(each, clauses)
+            key: _map_expressions(each, self._rewrite_node) if key in clauses else self._rewrite_clauses(each, clauses)
             for key, each in part.items()
         }
 
-    def _mended(self, node: Node) -> Node:
+    def _rewrite_node(self, node: Node) -> Node:
         if node["class"] == "SUBQUERY":
-            return self._in_clauses(node, (*_CLAUSES, "child"))
-        if _function(node) in _ASKING_FOR_NAN:
-            return _with_operands(node, self._calculated)
-        if _function(node) in _ARITHMETIC:
-            return self._inside(self.blanking, self._calculated(node))
-        if _function(node) in _EXTREMES and self._is_number(node) and _calculates(node):
+            return self._rewrite_clauses(node, (*_CLAUSES, "child"))
+        if _function_name(node) in _NAN_TESTS:
+            return _with_operands(node, self._rewrite_calculation)
+        if _function_name(node) in _ARITHMETIC:
+            return self._fill_template(self.blanking, self._rewrite_calculation(node))
+        if _function_name(node) in _EXTREMES and self._is_number(node) and _has_calculation(node):
             # SQL would pass over an operand that is 0/0.
-            operands = [self._compared(each) for each in _operands(node)]
+            operands = [self._as_compared_number(each) for each in _operands(node)]
             names = ", ".join(f"_operand{number or ''}" for number in range(len(operands)))
-            return self._inside(_OF_ALL.format(names=names, function=_EXTREMES[_function(node)]), *operands)
+            return self._fill_template(
+                _EXTREME_UNLESS_BLANK.format(names=names, function=_EXTREMES[_function_name(node)]), *operands
+            )
         if node["type"].startswith("COMPARE_") and self._compares_numbers(node):
-            return _with_operands(node, self._rounded if _calculates(node) else self._compared)
-        return _with_operands(node, self._mended)
+            return _with_operands(node, self._rounded if _has_calculation(node) else self._as_compared_number)
+        return _with_operands(node, self._rewrite_node)
 
-    def _calculated(self, node: Node) -> Node:
-        """NaN passes through arithmetic, so only the end of a calculation needs looking at."""
-        if _column(node) in self.texts:
-            return self._inside(_AS_NUMBER, node)
-        if _function(node) in ("floor", "ceil") and _calculates(node):
-            return _with_operands(node, lambda operand: self._inside(_TO_12_FIGURES, self._calculated(operand)))
-        return _with_operands(node, self._calculated) if _function(node) in _ARITHMETIC else self._mended(node)
+    def _rewrite_calculation(self, node: Node) -> Node:
+        """Rewrite a calculation. NaN passes through arithmetic, so only the final result has to be tested for it."""
+        if _column_name(node) in self.texts:
+            return self._fill_template(_AS_NUMBER, node)
+        if _function_name(node) in ("floor", "ceil") and _has_calculation(node):
+            return _with_operands(
+                node, lambda operand: self._fill_template(_TO_12_FIGURES, self._rewrite_calculation(operand))
+            )
+        if _function_name(node) in _ARITHMETIC:
+            return _with_operands(node, self._rewrite_calculation)
+        return self._rewrite_node(node)
 
-    def _compared(self, node: Node) -> Node:
+    def _as_compared_number(self, node: Node) -> Node:
         if node["class"] == "STAR" or self._is_number(node):
-            return self._mended(node)
+            return self._rewrite_node(node)
         if node["class"] == "CONSTANT":
-            return self._inside(_MUST_BE_NUMBER, node)
-        return self._inside(self.blanking, self._inside(_AS_NUMBER, self._mended(node)))
+            return self._fill_template(_MUST_BE_NUMBER, node)
+        return self._fill_template(self.blanking, self._fill_template(_AS_NUMBER, self._rewrite_node(node)))
 
     def _rounded(self, node: Node) -> Node:
-        return node if node["class"] == "STAR" else self._inside(_TO_12_FIGURES, self._compared(node))
+        return node if node["class"] == "STAR" else self._fill_template(_TO_12_FIGURES, self._as_compared_number(node))
 
     def _compares_numbers(self, comparison: Node) -> bool:
-        """It does if one side is a number, or if it puts in order a column of text that is mostly numbers."""
+        """Whether one side is a number, or the comparison orders a column of text that holds mostly numbers."""
         operands = list(_operands(comparison))
         if any(map(self._is_number, operands)):
             return True
         if comparison["type"] in _EQUALITIES:
             return False
-        quoted = [_text(each) for each in operands if each["class"] == "CONSTANT"]
+        quoted = [_constant_text(each) for each in operands if each["class"] == "CONSTANT"]
         return _share_of_numbers(pd.Series(quoted, dtype=object)) == 1 and any(map(self._is_mostly_numbers, operands))
 
     def _is_mostly_numbers(self, node: Node) -> bool:
-        if _column(node) not in self.texts:
+        if _column_name(node) not in self.texts:
             return False
         columns = (
-            cells for table in self.tables for name, cells in table.items() if str(name).lower() == _column(node)
+            cells for table in self.tables for name, cells in table.items() if str(name).lower() == _column_name(node)
         )
         return any(cells.notna().any() and _share_of_numbers(cells.dropna()) >= 0.5 for cells in columns)
 
     def _is_number(self, node: Node) -> bool:
         if node["class"] == "CONSTANT":  # DuckDB 2 changed how it writes one
             return (node["literal"]["kind"] if "literal" in node else node["value"]["type"]["id"]) in _NUMBER_TYPES
-        if _function(node) in (*_ARITHMETIC, *_EXTREMES):  # dates can be added too
-            takes_text = _function(node) in _ARITHMETIC
+        if _function_name(node) in (*_ARITHMETIC, *_EXTREMES):  # dates can be added too
+            takes_text = _function_name(node) in _ARITHMETIC
             return all(
-                (takes_text and _column(each) in self.texts) or self._is_number(each) for each in _operands(node)
+                (takes_text and _column_name(each) in self.texts) or self._is_number(each) for each in _operands(node)
             )
-        return _column(node) in self.numbers
+        return _column_name(node) in self.numbers
 
-    def _inside(self, template: str, *operands: Node) -> Node:
+    def _fill_template(self, template: str, *operands: Node) -> Node:
         """The template with the operands in place of _operand, _operand1 and so on."""
         named = {f"_operand{number or ''}": operand | {"alias": ""} for number, operand in enumerate(operands)}
 
         def filled(node: Node) -> Node:
-            return named.get(_column(node) or "") or _with_operands(node, filled)
+            return named.get(_column_name(node) or "") or _with_operands(node, filled)
 
         if template not in self.templates:
             self.templates[template] = self._parsed(f"SELECT {template}")["statements"][0]["node"]["select_list"][0]
         return filled(self.templates[template]) | {"alias": operands[0]["alias"]}
 
 
-def _function(node: Node) -> str:
+def _function_name(node: Node) -> str:
     return node["function_name"].lower() if node["class"] == "FUNCTION" else ""
 
 
-def _calculates(node: Node) -> bool:
+def _has_calculation(node: Node) -> bool:
     """Whether one of its operands is a calculation."""
     return any(
-        _function(each) in _ARITHMETIC or (_function(each) in _EXTREMES and _calculates(each))
+        _function_name(each) in _ARITHMETIC or (_function_name(each) in _EXTREMES and _has_calculation(each))
         for each in _operands(node)
     )
 
 
-def _text(constant: Node) -> str:
+def _constant_text(constant: Node) -> str:
     written = constant.get("literal") or constant["value"]  # DuckDB 2 changed how it writes one
     return str(written.get("text", written.get("value")))
 
@@ -168,7 +176,7 @@ def _share_of_numbers(texts: pd.Series) -> float:
     return float(pd.to_numeric(texts.astype(str), errors="coerce").notna().mean()) if len(texts) else 1.0
 
 
-def _column(node: Node) -> str | None:
+def _column_name(node: Node) -> str | None:
     return node["column_names"][-1].lower() if node["class"] == "COLUMN_REF" else None
 
 
@@ -182,13 +190,13 @@ def _operands(node: Any) -> Iterator[Node]:
 
 
 def _with_operands(node: Node, change: Callable[[Node], Node]) -> Node:
-    return {key: _map(part, change) for key, part in node.items()}
+    return {key: _map_expressions(part, change) for key, part in node.items()}
 
 
-def _map(part: Any, change: Callable[[Node], Node]) -> Any:
+def _map_expressions(part: Any, change: Callable[[Node], Node]) -> Any:
     """A part of the tree with each of its outermost expressions changed."""
     if isinstance(part, list):
-        return [_map(each, change) for each in part]
+        return [_map_expressions(each, change) for each in part]
     if isinstance(part, dict):
         return change(part) if _is_expression(part) else _with_operands(part, change)
     return part

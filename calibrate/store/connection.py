@@ -19,11 +19,11 @@ from calibrate.messages import say
 Connection: TypeAlias = duckdb.DuckDBPyConnection
 
 # A process cannot hold one file for reading and for writing at once, and file locks do not keep its threads apart.
-_ONE_THREAD = threading.RLock()
+_THREAD_LOCK = threading.RLock()
 _LOCKED = re.compile(r"set lock|conflicting lock|another process|already open", re.IGNORECASE)
-_HELD_HERE = re.compile(r"unique file handle conflict|already attached", re.IGNORECASE)
+_OPEN_IN_THIS_PROCESS = re.compile(r"unique file handle conflict|already attached", re.IGNORECASE)
 _DAMAGE = re.compile(r"checksum|corrupt|not a valid DuckDB|could not read (enough|all) bytes", re.IGNORECASE)
-_NO_ROOM = re.compile(r"no space|not enough space|disk full|too large|quota", re.IGNORECASE)
+_DISK_FULL = re.compile(r"no space|not enough space|disk full|too large|quota", re.IGNORECASE)
 _NO_ACCESS = re.compile(r"permission denied|access is denied|read-only file system", re.IGNORECASE)
 
 
@@ -65,7 +65,7 @@ def attach(connection: Connection, path: Path, alias: str, *, write: bool) -> No
 @contextmanager
 def opened(path: Path, *, write: bool = False) -> Iterator[Connection]:
     """The store as the default database. What is written is one transaction, committed if the block ends well."""
-    with _ONE_THREAD:
+    with _THREAD_LOCK:
         try:
             with in_memory() as connection:
                 attach(connection, path, "store", write=write)
@@ -90,8 +90,8 @@ def copy_in_memory(path: Path) -> Connection:
 
 @contextmanager
 def borrowed(connection: Connection, path: Path) -> Iterator[Connection]:
-    """A lasting connection, for one thread at a time."""
-    with _ONE_THREAD:
+    """Use a long-lived connection, in one thread at a time."""
+    with _THREAD_LOCK:
         try:
             yield connection
         except (duckdb.Error, UnicodeDecodeError) as error:
@@ -117,7 +117,10 @@ def scratch_file(beside: Path) -> Iterator[Path]:
 
 
 def explained(error: Exception, path: Path) -> StoreError:
-    """The advice for a failure. Only a checksum or a format error is damage: a user may delete what is called so."""
+    """The advice for a failure.
+
+    Only a checksum or a format error is reported as damage, since a user may delete a store that is called damaged.
+    """
     message = _message(error).replace(str(path), path.name)
     detail = message.partition("\n")[0].strip()
     cause = message.replace(path.name, "")
@@ -125,7 +128,7 @@ def explained(error: Exception, path: Path) -> StoreError:
         return StoreError(
             say("Another program is holding the store {path}. Close it there, then try again.", path=path)
         )
-    if _HELD_HERE.search(cause):
+    if _OPEN_IN_THIS_PROCESS.search(cause):
         return StoreError(
             say("This program has its own DuckDB connection to the store {path}. Close it, then try again.", path=path)
         )
@@ -137,7 +140,7 @@ def explained(error: Exception, path: Path) -> StoreError:
                 folder=folder,
             )
         )
-    if _NO_ROOM.search(cause):
+    if _DISK_FULL.search(cause):
         return CannotWriteError(
             say("There is no room on the disk for {path}. Free some space, then try again.", path=path)
         )

@@ -18,7 +18,7 @@ HOST = "https://raw.githubusercontent.com"
 
 _PAUSES = (0.5, 2.0)
 """Seconds before each further attempt."""
-_WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
+_RETRY_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
 class UnreachableError(InputError):
@@ -49,7 +49,7 @@ def from_folder(file: RemoteFile, folder: Path) -> tuple[bytes, list[str]]:
                 place=place,
             )
             return restored, [note]
-    raise _wrong_content(str(place), content)
+    raise _checksum_error(str(place), content)
 
 
 def from_network(file: RemoteFile) -> bytes:
@@ -60,19 +60,19 @@ def from_network(file: RemoteFile) -> bytes:
             pooch.HTTPDownloader(timeout=30)(address, received := BytesIO(), None)
         except OSError as error:
             response = getattr(error, "response", None)
-            failure = _not_downloaded(address, error)
-            if response is not None and response.status_code not in _WORTH_RETRYING:
+            failure = _download_error(address, error)
+            if response is not None and response.status_code not in _RETRY_STATUSES:
                 raise failure from error
         else:
             if is_intact(file, received.getvalue()):
                 return received.getvalue()
-            failure = _wrong_content(address, received.getvalue())
+            failure = _checksum_error(address, received.getvalue())
         if pause:
             time.sleep(pause)
     raise failure
 
 
-def _not_downloaded(address: str, error: OSError) -> InputError:
+def _download_error(address: str, error: OSError) -> InputError:
     causes = {
         exceptions.SSLError: say("the server's certificate is not trusted"),
         exceptions.ProxyError: say("the proxy refused"),
@@ -91,7 +91,7 @@ def _not_downloaded(address: str, error: OSError) -> InputError:
     )
 
 
-def _wrong_content(place: str, content: bytes) -> InputError:
+def _checksum_error(place: str, content: bytes) -> InputError:
     if not content:
         cause = say("It is empty.")
     elif content.lstrip()[:14].lower().startswith((b"<!doctype html", b"<html")):

@@ -22,7 +22,7 @@ Progress = Callable[[int, int], None]
 
 @dataclass
 class Fetched:
-    """The datasets that were stored, why each of the others was not, and what was mended on the way."""
+    """The datasets that were stored, why each of the others was not, and notes on what was repaired or left out."""
 
     stored: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -71,8 +71,8 @@ def fetch(
             )
             continue
         try:
-            contents = {file.name: _get(file, origin, copies, fetched.notes) for file in source.files}
-            store.put(_entry(source, contents))
+            contents = {file.name: _get_file(file, origin, copies, fetched.notes) for file in source.files}
+            store.put(_read_dataset(source, contents))
             fetched.stored.append(source.name)
         except InputError as error:
             fetched.problems.append(f"{source.name}: {error}")
@@ -94,10 +94,10 @@ def _is_absent(source: Source, folder: Path) -> bool:
     return folder.is_dir() and not any((folder / file.name).exists() for file in source.files)
 
 
-def _get(file: RemoteFile, origin: Path | str | None, copies: Path, notes: list[str]) -> bytes:
+def _get_file(file: RemoteFile, origin: Path | str | None, copies: Path, notes: list[str]) -> bytes:
     if origin:
-        content, mended = download.from_folder(file, Path(origin))
-        notes += mended
+        content, repair_notes = download.from_folder(file, Path(origin))
+        notes += repair_notes
     else:
         with suppress(OSError):
             if download.is_intact(file, content := (copies / file.name).read_bytes()):
@@ -109,7 +109,7 @@ def _get(file: RemoteFile, origin: Path | str | None, copies: Path, notes: list[
     return content
 
 
-def _entry(source: Source, contents: dict[str, bytes]) -> StoredDataset:
+def _read_dataset(source: Source, contents: dict[str, bytes]) -> StoredDataset:
     reader = importlib.import_module(f"calibrate.specimens.public.{source.name.replace('-', '_')}")
     with tempfile.TemporaryDirectory(prefix="shearcal-") as scratch:
         for name, content in contents.items():

@@ -20,13 +20,13 @@ from calibrate.store import sql
 from calibrate.store.conditions import Node
 from calibrate.store.sandbox import empty_database
 
-_DEEPEST, _MOST_ANDS = 8, 100
+_MAX_DEPTH, _MAX_ANDS = 8, 100
 """A filter with more brackets inside each other, or more conditions, is left whole, since parsing has no time limit."""
 
 
 @dataclass(frozen=True)
 class RangeCondition:
-    """A missing end is open, and a strict one is itself outside the range."""
+    """A range of one column. An end that is None sets no limit. A strict range does not include its ends."""
 
     column: str
     low: float | None
@@ -61,7 +61,7 @@ Part = RangeCondition | OneOf | str
 def parts_of(where: str, columns: Iterable[str]) -> list[Part]:
     """The conditions of a filter on a table with these columns. One that cannot be parsed is a single part."""
     spellings = {name.lower(): name for name in columns}
-    return [_understood(text, spellings) for text in _texts(where)]
+    return [_parse_part(text, spellings) for text in _split_conditions(where)]
 
 
 def joined(parts: Iterable[Part]) -> str:
@@ -83,33 +83,33 @@ def _trimmed(text: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def _texts(where: str) -> tuple[str, ...]:
-    """An AND ends a condition if what stands before it is whole, which it is not inside brackets, BETWEEN or CASE."""
+def _split_conditions(where: str) -> tuple[str, ...]:
+    """Split a filter at each AND that follows a whole condition, so not inside brackets, BETWEEN or CASE."""
     where = _trimmed(where)
-    whole = _tree(where)
+    whole = _syntax_tree(where)
     if not whole or whole["type"] != "CONJUNCTION_AND":
         return (where,) if where else ()
     texts, start = [], 0
     for token in sql.written_tokens(where):
-        if token[0].lower() == "and" and _tree(text := where[start : token.start()].strip()):
+        if token[0].lower() == "and" and _syntax_tree(text := where[start : token.start()].strip()):
             texts.append(text)
             start = token.end()
     texts.append(where[start:].strip())
-    return tuple(texts) if _tree(" AND ".join(f"({text}\n)" for text in texts)) == whole else (where,)
+    return tuple(texts) if _syntax_tree(" AND ".join(f"({text}\n)" for text in texts)) == whole else (where,)
 
 
 def _enclosed(text: str) -> str:
-    """A condition that AND can follow without a change in its meaning."""
-    tree, meant = _tree(text), _tree(f"({text}\n) AND true")
+    """The condition, in brackets if necessary, so that an AND after it does not change its meaning."""
+    tree, meant = _syntax_tree(text), _syntax_tree(f"({text}\n) AND true")
     for candidate in (text, f"({text})"):
-        if tree and _tree(f"{candidate} AND true") == meant:
+        if tree and _syntax_tree(f"{candidate} AND true") == meant:
             return candidate
-    # Only a comment at its end is left to spoil it, and DuckDB writes it again without that.
-    return _written_again(f"SELECT ({text}\n)").removeprefix("SELECT ") if tree else f"({text})"
+    # The only remaining cause is a comment at its end, which DuckDB drops when it writes the condition again.
+    return _normalised_sql(f"SELECT ({text}\n)").removeprefix("SELECT ") if tree else f"({text})"
 
 
-def _understood(text: str, spellings: dict[str, str]) -> Part:
-    match _tree(text):
+def _parse_part(text: str, spellings: dict[str, str]) -> Part:
+    match _syntax_tree(text):
         case {"type": "COMPARE_BETWEEN", "input": subject, "lower": lower, "upper": upper}:
             sign, operands = "BETWEEN", [lower, upper]
         case {"type": "COMPARE_IN", "children": [subject, *operands]}:
@@ -131,7 +131,7 @@ def _understood(text: str, spellings: dict[str, str]) -> Part:
 
 
 def _constants(nodes: list[Node]) -> tuple[Any, ...]:
-    """Their values, if all are plain ones. DuckDB reads them, since its versions write them differently."""
+    """The values, if all are plain constants. DuckDB reads them, since their syntax tree varies by version."""
     # DuckDB 1 writes true as a cast of 't'.
     if any((node["child"] if node["class"] == "CAST" else node)["class"] != "CONSTANT" for node in nodes):
         return ()
@@ -145,24 +145,24 @@ def _constants(nodes: list[Node]) -> tuple[Any, ...]:
 
 
 @lru_cache(maxsize=1024)
-def _tree(text: str) -> Node | None:
+def _syntax_tree(text: str) -> Node | None:
     """The syntax tree of one expression, without the places of its words. None if the text is anything else."""
     words = [token[0].lower() for token in sql.written_tokens(text)]
     depths = list(accumulate((word in ("(", "[", "case")) - (word in (")", "]", "end")) for word in words))
-    if not words or max(depths) > _DEEPEST or min(depths) < 0 or words.count("and") > _MOST_ANDS:
+    if not words or max(depths) > _MAX_DEPTH or min(depths) < 0 or words.count("and") > _MAX_ANDS:
         return None
     with suppress(duckdb.Error, RecursionError, UnicodeError):
-        parsed = json.loads(_call("json_serialize_sql", f"SELECT ({text}\n)"), object_hook=_without_places)
+        parsed = json.loads(_call("json_serialize_sql", f"SELECT ({text}\n)"), object_hook=_without_locations)
         if not parsed["error"] and len(parsed["statements"]) == 1:
             return parsed["statements"][0]["node"]["select_list"][0]
     return None
 
 
-def _without_places(node: Node) -> Node:
+def _without_locations(node: Node) -> Node:
     return {key: 0 if key.startswith("query_location") else value for key, value in node.items()}
 
 
-def _written_again(statement: str) -> str:
+def _normalised_sql(statement: str) -> str:
     return _call("json_deserialize_sql", _call("json_serialize_sql", statement))
 
 

@@ -17,18 +17,22 @@ _FROM_THE_SOURCE = ("download", "refresh")
 
 def at_revision(connection: Connection, name: str, revision: str) -> StoredDataset | None:
     """A dataset as it was, if that is still known."""
-    facts, every = layout.catalogue(connection).get(name), log.changes(connection, name)
+    facts, changes = layout.catalogue(connection).get(name), log.changes(connection, name)
     if facts and facts["revision"] == revision:
         return layout.get(connection, facts)
-    first = max((i for i, change in enumerate(every) if change.revision_before == revision), default=None)
+    first = max((i for i, change in enumerate(changes) if change.revision_before == revision), default=None)
     if first is None:
         return None
-    whole = next((i for i in range(first, len(every)) if every[i].is_whole), len(every))
-    entry = _displaced(connection, every[whole]) if whole < len(every) else facts and layout.get(connection, facts)
+    next_whole = next((i for i in range(first, len(changes)) if changes[i].is_whole), len(changes))
+    entry = (
+        _dataset_before(connection, changes[next_whole])
+        if next_whole < len(changes)
+        else facts and layout.get(connection, facts)
+    )
     if not entry:
         return None
     table = entry.dataset.table
-    for patch in reversed(log.patches(connection, name, every[first:whole]).values()):
+    for patch in reversed(log.patches(connection, name, changes[first:next_whole]).values()):
         table = patch.reversed().applied(table)
     table = layout.as_stored(connection, table)
     table.attrs = entry.dataset.table.attrs
@@ -38,11 +42,11 @@ def at_revision(connection: Connection, name: str, revision: str) -> StoredDatas
 def source(connection: Connection, facts: Facts) -> StoredDataset:
     """A dataset as its files gave it, without the changes in force."""
     name, entry = facts["name"], layout.get(connection, facts)
-    every = log.changes(connection, name)
-    if not (forced := log.in_force(every)):
+    changes = log.changes(connection, name)
+    if not (in_force := log.in_force(changes)):
         return entry
-    if forced[0].revision_before and not _appends_after(every, forced[0]):
-        return at_revision(connection, name, forced[0].revision_before) or entry
+    if in_force[0].revision_before and not _appends_after(changes, in_force[0]):
+        return at_revision(connection, name, in_force[0].revision_before) or entry
     dataset = entry.dataset
     table = without_changes(dataset.table, dataset.kind, log.net_changes(connection, name))
     table = layout.as_stored(connection, table.reset_index(drop=True))
@@ -54,7 +58,7 @@ def _appends_after(every: list[Change], first: Change) -> list[Change]:
     return [change for change in log.standing(every) if change.action == log.APPEND and change.number > first.number]
 
 
-def _displaced(connection: Connection, change: Change) -> StoredDataset | None:
+def _dataset_before(connection: Connection, change: Change) -> StoredDataset | None:
     if not (change.facts_before and change.revision_before):
         return None
     table = connection.execute(f"FROM {log.past_table(change.revision_before)}").df()
@@ -68,11 +72,11 @@ def change_cells(connection: Connection, entry: StoredDataset, patch: Patch, dee
 
 
 def next_to_undo(every: list[Change]) -> Change | None:
-    """A dataset's first import is where it starts, and so is each new version of a public one."""
-    found = log.standing(every)
-    if not found or found[-1].action in _FROM_THE_SOURCE:
+    """The last change, if it can be undone. A first import cannot be, nor can a new version of a public dataset."""
+    standing = log.standing(every)
+    if not standing or standing[-1].action in _FROM_THE_SOURCE:
         return None
-    return found[-1] if found[-1].revision_before or len(found) > 1 else None
+    return standing[-1] if standing[-1].revision_before or len(standing) > 1 else None
 
 
 def undo(connection: Connection, name: str, expected: int | None) -> Change:
@@ -86,7 +90,7 @@ def undo(connection: Connection, name: str, expected: int | None) -> Change:
         raise InputError(say("{name} has no change to undo.", name=name))
     deed = Deed(log.UNDO, str(last.number))
     if last.is_whole:
-        log.change_whole(connection, name, _displaced(connection, last), deed)
+        log.change_whole(connection, name, _dataset_before(connection, last), deed)
     else:
         patch = log.patches(connection, name, [last])[last.number].reversed()
         change_cells(connection, layout.get(connection, layout.catalogue(connection)[name]), patch, deed)
@@ -95,15 +99,18 @@ def undo(connection: Connection, name: str, expected: int | None) -> Change:
 
 
 def purge(connection: Connection, name: str) -> int:
-    """Forget all but the changes in force, which say how the table differs from its source. Returns how many went."""
-    every = log.changes(connection, name)
-    forced = log.in_force(every) if name in layout.catalogue(connection) else []
+    """Delete the record of a dataset's changes, and return the number deleted.
+
+    The changes in force are kept, since they say how the table differs from its source.
+    """
+    changes = log.changes(connection, name)
+    in_force = log.in_force(changes) if name in layout.catalogue(connection) else []
     # A change can be undone only after the appends that followed it. The tables that they keep hold nothing else.
-    appends = next((_appends_after(every, change) for change in forced if change.status != log.CARRIED), [])
-    kept = [change.number for change in (*forced, *appends)]
-    for table, also in (("changes", ""), ("cells", "OR position IS NULL")):
+    appends = next((_appends_after(changes, change) for change in in_force if change.status != log.CARRIED), [])
+    kept = [change.number for change in (*in_force, *appends)]
+    for table, extra_condition in (("changes", ""), ("cells", "OR position IS NULL")):
         connection.execute(
-            f"DELETE FROM meta.{table} WHERE dataset = ? AND (number NOT IN (SELECT unnest(?)) {also})",
+            f"DELETE FROM meta.{table} WHERE dataset = ? AND (number NOT IN (SELECT unnest(?)) {extra_condition})",
             [name, [-1, *kept]],
         )
     unused = connection.execute(
@@ -112,4 +119,4 @@ def purge(connection: Connection, name: str) -> int:
     )
     for (revision,) in unused.fetchall():
         connection.execute(f"DROP TABLE {log.past_table(revision)}")
-    return len(every) - len(kept)
+    return len(changes) - len(kept)

@@ -67,13 +67,13 @@ def import_reading(
         if mode == "replace":
             old = replace(existing.dataset, table=table_without_noise(existing.dataset.table, existing.dataset.kind))
             carried = carry(old, existing.own_changes, new.dataset)
-            table, own = carried.outcome(keep_changes=keep_changes)
-            found = difference(old.table, table)
-            findings.append(Statement("replaced", name=name, **found.counts))
+            table, own_changes = carried.outcome(keep_changes=keep_changes)
+            differences = difference(old.table, table)
+            findings.append(Statement("replaced", name=name, **differences.counts))
             findings.extend(carried.findings(keep_changes=keep_changes))
             warnings.extend(carried.warnings(keep_changes=keep_changes))
             dataset = replace(new.dataset, table=table, credit=credit or existing.dataset.credit)
-            return replace(new, dataset=dataset, own_changes=own)
+            return replace(new, dataset=dataset, own_changes=own_changes)
         if mode == "new":
             raise InputError(
                 say(
@@ -83,20 +83,15 @@ def import_reading(
                 )
             )
         gaps = [
-            Statement(
-                "column-in-one-file",
-                file=file,
-                name=name,
-                column=column,
-            )
-            # Absent from a whole file these mean none; absent from some rows they may be an oversight.
+            Statement("column-in-one-file", file=file, name=name, column=column)
+            # If a whole file lacks such a column, it is zero. If only some rows lack it, that may be an oversight.
             for column in get_kind(reading.kind).zero_inputs
             if (column in reading.table) != (column in existing.dataset.table)
         ]
         warnings.extend(gaps)
         if any(warning.code == "rows-numbered" for warning in reading.warnings):
-            return _joined(existing, _numbered_after(new, existing), gaps)
-        return _joined(existing, new, gaps)
+            return _append_dataset(existing, _numbered_after(new, existing), gaps)
+        return _append_dataset(existing, new, gaps)
 
     deed = Deed.checked("import" if mode == "new" else mode, file, reason)
     store.revise(name, change, deed)
@@ -105,15 +100,15 @@ def import_reading(
 
 def assumed_absent(reading: Reading) -> list[str]:
     """A note on the steel and the force that a file has no column for."""
-    absent = [column for column in reversed(get_kind(reading.kind).zero_inputs) if not _gives(reading.table, column)]
-    return (
-        [say("The file has no column for {columns}, so that counts as none.", columns=", ".join(absent))]
-        if absent
-        else []
-    )
+    absent = [
+        column for column in reversed(get_kind(reading.kind).zero_inputs) if not _has_input(reading.table, column)
+    ]
+    if not absent:
+        return []
+    return [say("The file has no column for {columns}, so that counts as none.", columns=", ".join(absent))]
 
 
-def _gives(table: pd.DataFrame, column: str) -> bool:
+def _has_input(table: pd.DataFrame, column: str) -> bool:
     return column in table or (column == "rho_web" and "web_stress_mpa" in table)
 
 
@@ -123,13 +118,10 @@ def likely_repeats(store: Store, reading: Reading, ignore: str | None = None) ->
     warnings = []
     for name in listing.loc[(listing["kind"] == reading.kind) & (listing["name"] != ignore), "name"]:
         if pairs := repeats(reading.table, store.load(name).table, reading.kind):
-            examples = "; ".join(f"{ours} = {theirs}" for ours, theirs in pairs[:5])
+            examples = "; ".join(f"{new_name} = {stored_name}" for new_name, stored_name in pairs[:5])
             warnings.append(
                 Statement(
-                    "likely-repeats",
-                    name=name,
-                    count=len({ours for ours, _ in pairs}),
-                    examples=examples,
+                    "likely-repeats", name=name, count=len({new_name for new_name, _ in pairs}), examples=examples
                 )
             )
     return warnings
@@ -143,7 +135,7 @@ def _numbered_after(new: StoredDataset, existing: StoredDataset) -> StoredDatase
     return replace(new, dataset=replace(new.dataset, table=table))
 
 
-def _joined(existing: StoredDataset, new: StoredDataset, gaps: list[Statement]) -> StoredDataset:
+def _append_dataset(existing: StoredDataset, new: StoredDataset, gaps: list[Statement]) -> StoredDataset:
     old, added = existing.dataset, new.dataset
     if old.kind != added.kind:
         raise InputError(

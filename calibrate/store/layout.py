@@ -68,12 +68,12 @@ def create(connection: Connection) -> None:
 
 def catalogue(connection: Connection) -> dict[str, Facts]:
     """The datasets that have their own table, by name."""
-    return _described(connection, f"FROM meta.datasets d WHERE {_HAS_ITS_TABLE}")
+    return _facts_by_name(connection, f"FROM meta.datasets d WHERE {_HAS_ITS_TABLE}")
 
 
 def overwritten(connection: Connection) -> dict[str, Facts]:
-    """Those that are listed but have lost their table, since release 0.2.0 let `walls` replace `Walls`."""
-    return _described(connection, f"FROM meta.datasets d WHERE NOT ({_HAS_ITS_TABLE})")
+    """The datasets that are listed but have lost their table, since release 0.2.0 let `walls` replace `Walls`."""
+    return _facts_by_name(connection, f"FROM meta.datasets d WHERE NOT ({_HAS_ITS_TABLE})")
 
 
 def holder_of(stored: Iterable[str], name: str) -> str | None:
@@ -81,7 +81,7 @@ def holder_of(stored: Iterable[str], name: str) -> str | None:
     return next((other for other in stored if other.lower() == name.lower()), None)
 
 
-def _described(connection: Connection, query: str) -> dict[str, Facts]:
+def _facts_by_name(connection: Connection, query: str) -> dict[str, Facts]:
     cursor = connection.execute(query)
     keys = [column[0] for column in cursor.description]
     return {row[0]: dict(zip(keys, row, strict=True)) for row in cursor.fetchall()}
@@ -90,8 +90,8 @@ def _described(connection: Connection, query: str) -> dict[str, Facts]:
 def get(connection: Connection, facts: Facts, table: pd.DataFrame | None = None) -> StoredDataset:
     """A stored dataset, or another table with its facts."""
     table = connection.execute(f"FROM store.main.{identifier(facts['name'])}").df() if table is None else table
-    if own := own_columns.marked(connection, facts):
-        table.attrs[OWN_COLUMNS] = own
+    if user_columns := own_columns.marked(connection, facts):
+        table.attrs[OWN_COLUMNS] = user_columns
     modes, revision = tuple(facts["default_modes"]), facts["revision"]
     warnings = tuple(Statement.from_store("stored-warning", text) for text in facts["warnings"])
     dataset = Dataset(facts["name"], facts["kind"], table, facts["credit"], modes, warnings, revision=revision)
@@ -107,9 +107,11 @@ def put(connection: Connection, entry: StoredDataset) -> None:
     if (holder := holder_of(catalogue(connection), dataset.name)) not in (None, dataset.name):
         raise InputError(say("The name '{name}' is taken by {other}; choose another.", name=dataset.name, other=holder))
     drop(connection, dataset.name)
-    if entry.origin == "imported":  # an entry that has lost this table must not pass for its owner
+    if entry.origin == "imported":  # an entry that has lost this table must not appear to own the new one
         connection.execute("DELETE FROM meta.datasets WHERE lower(name) = lower(?)", [dataset.name])
-    connection.execute(f"CREATE TABLE store.main.{identifier(dataset.name)} AS {_typed(connection, dataset.table)}")
+    connection.execute(
+        f"CREATE TABLE store.main.{identifier(dataset.name)} AS {_typed_select(connection, dataset.table)}"
+    )
     connection.unregister("_incoming")
     identity = [dataset.name, dataset.kind, entry.origin, len(dataset.table), dataset.credit]
     provenance = [list(entry.files), list(entry.checksums), entry.corrections, list(dataset.default_modes)]
@@ -121,13 +123,13 @@ def put(connection: Connection, entry: StoredDataset) -> None:
 
 def as_stored(connection: Connection, table: pd.DataFrame) -> pd.DataFrame:
     """A table in the types that it would have if it were stored and read back."""
-    stored = connection.execute(_typed(connection, table)).df()
+    stored = connection.execute(_typed_select(connection, table)).df()
     connection.unregister("_incoming")
     return stored
 
 
-def _typed(connection: Connection, table: pd.DataFrame) -> str:
-    """Columns travel under neutral names, and get their own names and definite types in this SELECT."""
+def _typed_select(connection: Connection, table: pd.DataFrame) -> str:
+    """Register a table under neutral column names, and return the SELECT that gives them their names and types."""
     connection.register("_incoming", table.set_axis([f"c{i}" for i in range(table.shape[1])], axis=1))
     typed = (
         f"c{i}::{_SQL_TYPES.get(dtype.kind, 'VARCHAR')} AS {identifier(name)}"

@@ -81,37 +81,37 @@ def changes(connection: Connection, name: str) -> list[Change]:
 
 
 def standing(every: list[Change]) -> list[Change]:
-    """The changes that have not been taken back."""
+    """The changes that have not been undone."""
     return [change for change in every if not change.status and change.action != UNDO]
 
 
 def in_force(every: list[Change]) -> list[Change]:
     """The changes of cells that the table holds now. Their positions are those of its rows."""
-    found, table_stands = list[Change](), True
+    cell_changes, table_stands = list[Change](), True
     for change in every:
         stands = not change.status and change.action != UNDO
         if change.is_whole:
             table_stands = stands
             if stands and change.action != APPEND:
-                found = []
+                cell_changes = []
         elif stands or (change.status == CARRIED and table_stands):
-            found.append(change)
-    return found
+            cell_changes.append(change)
+    return cell_changes
 
 
 def own_changes(connection: Connection, name: str) -> list[OwnChange]:
-    """The net changes that the user made. An edit also clears the record of what was assumed, which is none."""
+    """The net changes that the user made. An edit also clears the column `assumed`, but that does not count."""
     return [change for change in net_changes(connection, name) if change.column != "assumed"]
 
 
 def net_changes(connection: Connection, name: str) -> list[OwnChange]:
     """The net effect of the changes in force."""
-    forced = in_force(changes(connection, name))
-    found = patches(connection, name, forced) if forced else {}
+    current = in_force(changes(connection, name))
+    by_number = patches(connection, name, current) if current else {}
     return net(
         OwnChange(cell.position, cell.column, cell.before, cell.after, *deed)
-        for change, deed in ((change, astuple(change.deed)) for change in forced)
-        for cell in found[change.number].cells
+        for change, deed in ((change, astuple(change.deed)) for change in current)
+        for cell in by_number[change.number].cells
         if cell.position is not None
     )
 
@@ -139,9 +139,9 @@ def change_whole(connection: Connection, name: str, entry: StoredDataset | None,
     if facts:
         current = f"store.main.{identifier(name)}"
         connection.execute(f"CREATE TABLE IF NOT EXISTS {past_table(facts['revision'])} AS FROM {current}")
-        _add(connection, name, deed, facts["revision"], json.dumps(facts), None)
+        _insert_change(connection, name, deed, facts["revision"], json.dumps(facts), None)
     else:
-        _add(connection, name, deed, None, None, None)
+        _insert_change(connection, name, deed, None, None, None)
     if entry:
         layout.put(connection, entry)
         _add_carried(connection, name, entry.dataset.table, entry.own_changes)
@@ -158,7 +158,9 @@ def _add_carried(connection: Connection, name: str, table: pd.DataFrame, carried
 
 def add_patch(connection: Connection, name: str, revision: str | None, patch: Patch, deed: Deed) -> None:
     """Record a change to the cells of a revision, or with None a carried one. The caller stores the changed table."""
-    number = _add(connection, name, deed, revision, None, json.dumps({"rows": patch.rows, "types": patch.types}))
+    number = _insert_change(
+        connection, name, deed, revision, None, json.dumps({"rows": patch.rows, "types": patch.types})
+    )
     if patch.cells:
         rows = [(*cell[:4], json.dumps(cell.before), json.dumps(cell.after)) for cell in patch.cells]
         cells = pd.DataFrame(rows, columns=list(Cell._fields), dtype=object).astype({"position": "Int64"})
@@ -173,7 +175,7 @@ def mark(connection: Connection, change: Change, status: str) -> None:
     )
 
 
-def _add(
+def _insert_change(
     connection: Connection, name: str, deed: Deed, revision: str | None, facts: str | None, shape: str | None
 ) -> int:
     [(number,)] = connection.execute(

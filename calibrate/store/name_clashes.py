@@ -35,13 +35,13 @@ def clash_warnings(own: str) -> list[Statement]:
 
 def overwritten_warnings(connection: Connection, path: Path) -> dict[str, Statement]:
     """What to do about each of the user's datasets that release 0.2.0 overwrote."""
-    said = {}
+    warnings = {}
     for name, facts in layout.overwritten(connection).items():
         if facts["origin"] == "imported":
             backup = _backup_with(name, path)
             code = "overwritten-in-backup" if backup else "overwritten"
-            said[name] = Statement(code, name=name, backup=str(backup), files=", ".join(facts["files"]))
-    return said
+            warnings[name] = Statement(code, name=name, backup=str(backup), files=", ".join(facts["files"]))
+    return warnings
 
 
 def _backup_with(name: str, path: Path) -> Path | None:

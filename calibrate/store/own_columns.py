@@ -37,12 +37,12 @@ def mark(connection: Connection, store_format: int) -> None:
     if not _has_tables(connection):
         connection.execute(_TABLES)
         for kind, names in released_columns(store_format).items():
-            _list(connection, kind, names)
+            _add_known_columns(connection, kind, names)
     listed_kinds = {kind for (kind,) in connection.execute("SELECT kind FROM meta.known_columns").fetchall()}
     for kind, names in _newly_known(connection).items():
-        if kind in listed_kinds:  # a plugin's kind is first listed when its tables may be stored already
+        if kind in listed_kinds:  # tables of a plugin's kind may be stored before that kind is first listed
             connection.execute(_MARK, [kind, names])
-        _list(connection, kind, names)
+        _add_known_columns(connection, kind, names)
 
 
 def marked(connection: Connection, facts: dict[str, Any]) -> tuple[str, ...]:
@@ -64,5 +64,5 @@ def _newly_known(connection: Connection) -> dict[str, list[str]]:
     return {kind: names for kind, names in new.items() if names}
 
 
-def _list(connection: Connection, kind: str, names: list[str]) -> None:
+def _add_known_columns(connection: Connection, kind: str, names: list[str]) -> None:
     connection.execute("INSERT INTO meta.known_columns SELECT ?, unnest(?)", [kind, names])

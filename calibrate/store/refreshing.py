@@ -30,21 +30,21 @@ from calibrate.store.name_clashes import in_the_way
 
 def refresh(connection: Connection, entry: StoredDataset) -> None:
     name = entry.dataset.name
-    stored, every = layout.catalogue(connection), log.changes(connection, name)
-    if own := in_the_way(stored, name):
-        raise InputError(Statement("name-of-public-dataset", name=own, public=name))
+    stored, changes = layout.catalogue(connection), log.changes(connection, name)
+    if user_dataset := in_the_way(stored, name):
+        raise InputError(Statement("name-of-public-dataset", name=user_dataset, public=name))
     facts = stored.get(name)
-    if not (facts or every) and entry.origin == "bundled":
+    if not (facts or changes) and entry.origin == "bundled":
         layout.put(connection, entry)
         return
-    carried = _to_carry(every, is_stored=bool(facts))
+    carried = _changes_to_carry(changes, is_stored=bool(facts))
     source_revision = carried[0].revision_before if carried else facts["revision"] if facts else None
     if facts and is_same_revision(source_revision, content_hash(entry.dataset.table)):
         layout.put(connection, _with_table(entry, layout.get(connection, facts).dataset.table))
         return
     log.change_whole(connection, name, entry, Deed("refresh" if entry.origin == "bundled" else "download"))
     table, patches = entry.dataset.table, log.patches(connection, name, carried)
-    for change, patch in zip(carried, _carried(table, list(patches.values())), strict=True):
+    for change, patch in zip(carried, _carry_patches(table, list(patches.values())), strict=True):
         log.mark(connection, change, log.REAPPLIED)
         log.add_patch(connection, name, content_hash(table), patch, change.deed)
         table = patch.applied(table)
@@ -56,62 +56,73 @@ def _with_table(entry: StoredDataset, table: pd.DataFrame) -> StoredDataset:
     return replace(entry, dataset=replace(entry.dataset, table=table))
 
 
-def _to_carry(every: list[Change], *, is_stored: bool) -> list[Change]:
-    """A public dataset that was removed gets its changes back too."""
+def _changes_to_carry(every: list[Change], *, is_stored: bool) -> list[Change]:
+    """The changes to make again. A public dataset that was removed gets its changes back too."""
     if is_stored:
         return log.in_force(every)
-    found = log.standing(every)
-    was_public = found and found[-1].facts_before and json.loads(found[-1].facts_before)["origin"] != "imported"
-    return log.in_force(found[:-1]) if was_public else []
+    standing = log.standing(every)
+    was_public = (
+        standing and standing[-1].facts_before and json.loads(standing[-1].facts_before)["origin"] != "imported"
+    )
+    return log.in_force(standing[:-1]) if was_public else []
 
 
-def _carried(source: pd.DataFrame, patches: list[Patch]) -> list[Patch]:
-    """The patches that make the same changes to a new table. A check is slow, so each gets one only if need be."""
+def _carry_patches(source: pd.DataFrame, patches: list[Patch]) -> list[Patch]:
+    """The patches that make the same changes to a new table.
+
+    A check is slow, so each patch is checked singly only if all of them together give faults.
+    """
     if not patches:
         return []
     from calibrate.specimens.changes.editing import new_faults  # pandera is slow to import
 
-    for is_careful in (False, True):
+    for check_each in (False, True):
         table, carried = source, []
         for patch in patches:
-            values, lost = _placed(table, patch)
+            values, lost = _locate_cells(table, patch)
             changed = without_unused_reasons(with_values(table, values))
-            if is_careful and new_faults(table, changed):
+            if check_each and new_faults(table, changed):
                 changed, lost = table, list(patch.cells)
-            found = Patch.between(table, changed)
-            carried.append(replace(found, cells=(*found.cells, *(cell._replace(position=None) for cell in lost))))
+            new_patch = Patch.between(table, changed)
+            carried.append(
+                replace(new_patch, cells=(*new_patch.cells, *(cell._replace(position=None) for cell in lost)))
+            )
             table = changed
         if not new_faults(source, table):
             break
     return carried
 
 
-def _placed(table: pd.DataFrame, patch: Patch) -> tuple[dict[tuple[int, str], Value], list[Cell]]:
+def _locate_cells(table: pd.DataFrame, patch: Patch) -> tuple[dict[tuple[int, str], Value], list[Cell]]:
     """The values to set, and the cells whose row is gone or whose value the source has changed in another way."""
     positions, types = _positions(table), types_of(table)
     added = [cell.key for cell in patch.cells if cell.column == "specimen" and cell.before is None]
     present = set(row_keys(table))
     places = {key: len(table) + i for i, key in enumerate(key for key in added if key not in present)}
-    now = {column: values_of(table, column, len(table) + len(places)) for column in {c.column for c in patch.cells}}
+    current = {column: values_of(table, column, len(table) + len(places)) for column in {c.column for c in patch.cells}}
     values, lost = {}, []
     for cell in patch.cells:
         row = places.get(cell.key) if cell.key in added else positions.get(cell.key, positions.get(cell.specimen))
-        suits = cell.after is None or cell.column not in types
-        suits = suits or isinstance(cell.after, str) == (types[cell.column] == "text")
-        if row is not None and suits and _plain(now[cell.column][row]) in map(_plain, (cell.before, cell.after)):
+        type_fits = cell.after is None or cell.column not in types
+        type_fits = type_fits or isinstance(cell.after, str) == (types[cell.column] == "text")
+        if (
+            row is not None
+            and type_fits
+            and _denoised(current[cell.column][row]) in map(_denoised, (cell.before, cell.after))
+        ):
             values[row, cell.column] = cell.after
         else:
             lost.append(cell)
     return values, lost
 
 
-def _plain(value: Value) -> Value:
-    """A change that an earlier release recorded may have noise in its values."""
+def _denoised(value: Value) -> Value:
+    """A value without its rounding noise, which a change that an earlier release recorded may have."""
     return float(without_noise(value)) if isinstance(value, float) else value
 
 
 def _positions(table: pd.DataFrame) -> dict[RowKey | str, int]:
-    """A row is also found by a name that no other has, since a source may regroup its series."""
+    """Each row's position by its key, and by its name if that is unique, since a source may regroup its series."""
     keys = row_keys(table)
     counts = Counter(specimen for _, specimen in keys)
     return {name: i for i, key in enumerate(keys) for name in (key, key[1]) if name is key or counts[key[1]] == 1}
@@ -119,12 +130,14 @@ def _positions(table: pd.DataFrame) -> dict[RowKey | str, int]:
 
 def change_warnings(connection: Connection, name: str) -> list[Statement]:
     """How a public dataset differs from its source, and which changes could not be made again."""
-    forced = log.in_force(log.changes(connection, name))
-    if not forced:
+    in_force = log.in_force(log.changes(connection, name))
+    if not in_force:
         return []
-    patches = log.patches(connection, name, forced)
-    edits = [c for change in forced if change.action in ("edit", "add") for c in patches[change.number].cells]
+    patches = log.patches(connection, name, in_force)
+    edits = [c for change in in_force if change.action in ("edit", "add") for c in patches[change.number].cells]
     edited = {cell.position for cell in edits} - {None}
     lost = list(dict.fromkeys(row_name(c.key) for patch in patches.values() for c in patch.cells if c.position is None))
-    said = [Statement("differs-from-source", name=name, count=len(edited))] if edited else []
-    return said + ([Statement("changes-lost", name=name, rows=listed(lost))] if lost else [])
+    warnings = [Statement("differs-from-source", name=name, count=len(edited))] if edited else []
+    if lost:
+        warnings.append(Statement("changes-lost", name=name, rows=listed(lost)))
+    return warnings

@@ -21,8 +21,8 @@ Tables = Mapping[tuple[str, str], pd.DataFrame]
 """Tables by their schema and name."""
 
 _ONE_PIVOT = re.compile(r"(?=[^;]*\bpivot)[(\s]*(pivot|select|with|from)[^;]*", re.IGNORECASE)
-_MOST_CELLS = 5_000_000
-"""In the answer to a query, unless the tables themselves hold more."""
+_MAX_CELLS = 5_000_000
+"""The most cells in the answer to a query, unless the tables themselves hold more."""
 
 
 def plain_name(name: str) -> str:
@@ -43,7 +43,7 @@ class Query:
     statement: str
 
     def run(self) -> pd.DataFrame:
-        with _holding(self.tables) as connection, _explaining(self.tables):
+        with _database_with(self.tables) as connection, _explain_errors(self.tables):
             _check_is_select(connection, self.statement)
             named = [table for (_, name), table in self.tables.items() if is_named(name, self.statement)]
             statement = Conditions(connection, named).rewritten(self.statement)
@@ -51,7 +51,7 @@ class Query:
             if statement != self.statement:
                 with suppress(duckdb.Error):  # a column with no alias is headed by its SQL, as the user wrote it
                     answer.columns = connection.sql(self.statement).limit(0).df().columns
-        if answer.size > max(_MOST_CELLS, sum(table.size for table in self.tables.values())):
+        if answer.size > max(_MAX_CELLS, sum(table.size for table in self.tables.values())):
             raise InputError(
                 say("The answer has {count} rows, which is too many to print. Add a LIMIT.", count=len(answer))
             )
@@ -84,12 +84,12 @@ class Filter:
             duckdb.SQLExpression(self.where)
             condition = duckdb.SQLExpression(f"(\n{self.where.rstrip().rstrip(';')}\n)")
         except duckdb.Error as error:
-            raise _not_understood(error, []) from error
+            raise _sql_error(error, []) from error
         table = self.table.assign(_position=np.arange(len(self.table)))
         # The condition is written out again from its parsed form, so nothing can stand beside it.
         tables, statement = {("main", "specimens"): table}, f"SELECT _position, ({condition}) AS _meets FROM specimens"
-        opening = empty_database() if self.only_compares else _holding(tables)
-        with opening as connection, _explaining(tables):
+        opening = empty_database() if self.only_compares else _database_with(tables)
+        with opening as connection, _explain_errors(tables):
             if self.only_compares:
                 connection.register("specimens", table)
             _check_is_select(connection, statement)
@@ -116,7 +116,7 @@ def too_much_memory() -> InputError:
 
 
 @contextmanager
-def _holding(tables: Tables) -> Iterator[Connection]:
+def _database_with(tables: Tables) -> Iterator[Connection]:
     """Each table is offered under its name, and under the same with _ for -. The database is then sealed."""
     with in_memory() as connection:
         connection.execute("CREATE SCHEMA meta")
@@ -158,7 +158,7 @@ def _check_is_select(connection: Connection, statement: str) -> None:
 
 
 @contextmanager
-def _explaining(tables: Tables) -> Iterator[None]:
+def _explain_errors(tables: Tables) -> Iterator[None]:
     try:
         yield
     except duckdb.PermissionException as error:
@@ -167,10 +167,10 @@ def _explaining(tables: Tables) -> Iterator[None]:
         raise too_much_memory() from error
     except duckdb.Error as error:
         names = [str(word) for (_, name), table in tables.items() for word in (plain_name(name), *table.columns)]
-        raise _not_understood(error, names) from error
+        raise _sql_error(error, names) from error
 
 
-def _not_understood(error: duckdb.Error, names: list[str]) -> InputError:
+def _sql_error(error: duckdb.Error, names: list[str]) -> InputError:
     detail = str(error).splitlines()[0].partition("Error: ")[2] or str(error)
     hint = say(
         "Join conditions with AND or OR. Text goes in single quotes, as in series = 'Ang', and a name with spaces or "

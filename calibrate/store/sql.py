@@ -23,8 +23,8 @@ _TOKEN = re.compile(
 )
 _KEYWORDS = {"and", "or", "not", "in", "between", "is", "null", "true", "false"}
 _SIGNS = {"(", ")", ",", "<", ">", "=", "<=", ">=", "==", "<>", "!=", "+", "-", "*", "/"}
-_MOST_TOKENS = 500
-_MOST_RANGES = 8
+_MAX_TOKENS = 500
+_MAX_RANGES = 8
 """DuckDB copies what stands before BETWEEN and IN, so nested ones double the work each time."""
 
 
@@ -34,7 +34,7 @@ def query(tables: Tables, statement: str, seconds: float) -> pd.DataFrame:
 
     for (_, name), table in tables.items():
         if is_named(name, statement):
-            _refuse_case_twins(table, statement)
+            _refuse_case_clashes(table, statement)
     return run_apart(Query(tables, statement), seconds)
 
 
@@ -44,7 +44,7 @@ def matching(table: pd.DataFrame, where: str) -> np.ndarray:
 
 
 def verdicts(table: pd.DataFrame, where: str) -> Verdicts:
-    _refuse_case_twins(table, where)
+    _refuse_case_clashes(table, where)
     if _only_compares(table, where):
         return Filter(table, where, only_compares=True).run()
     from calibrate.store.worker import run_apart
@@ -77,7 +77,7 @@ def _only_compares(table: pd.DataFrame, where: str) -> bool:
     The guard is a new process, which takes most of a second to start.
     """
     tokens, columns = list(_tokens(where)), {str(name).lower() for name in table}
-    if len(tokens) > _MOST_TOKENS or sum(text in ("between", "in") for _, text in tokens) > _MOST_RANGES:
+    if len(tokens) > _MAX_TOKENS or sum(text in ("between", "in") for _, text in tokens) > _MAX_RANGES:
         return False
     for (kind, text), (next_kind, next_text) in zip(tokens, [*tokens[1:], ("", "")], strict=False):
         is_call_or_prefix = next_text == "(" or next_kind in ("text", "name")
@@ -88,7 +88,7 @@ def _only_compares(table: pd.DataFrame, where: str) -> bool:
     return True
 
 
-def _refuse_case_twins(table: pd.DataFrame, sql: str) -> None:
+def _refuse_case_clashes(table: pd.DataFrame, sql: str) -> None:
     """SQL ignores letter case, so it cannot tell vcr from Vcr. The reader numbers the second, as in `Vcr #2`."""
     first_spelling = {str(name).lower(): str(name) for name in table}
     written = {token[0].strip('"') for token in _TOKEN.finditer(sql) if token.lastgroup == "name"}

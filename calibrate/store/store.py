@@ -40,7 +40,7 @@ def default_path() -> Path:
     return Path(os.environ.get("SHEARCAL_DB") or platformdirs.user_data_path("shearcal", False) / "shearcal.duckdb")
 
 
-_CHOSEN: ContextVar[Path | None] = ContextVar("store", default=None)
+_CHOSEN_PATH: ContextVar[Path | None] = ContextVar("store", default=None)
 _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
 
@@ -54,11 +54,11 @@ def in_store(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _A
         if given is None:
             return function(*args, **kwargs)
         store = kwargs["store"] = given if isinstance(given, Store) else Store(given)
-        earlier = _CHOSEN.set(store.path)
+        token = _CHOSEN_PATH.set(store.path)
         try:
             return function(*args, **kwargs)
         finally:
-            _CHOSEN.reset(earlier)
+            _CHOSEN_PATH.reset(token)
 
     return call
 
@@ -73,7 +73,7 @@ class Store:
     """Each method opens the file for a moment, so commands and the dashboard can share it."""
 
     def __init__(self, path: str | Path | None = None) -> None:
-        self.path = Path(path or _CHOSEN.get() or default_path()).expanduser().absolute()
+        self.path = Path(path or _CHOSEN_PATH.get() or default_path()).expanduser().absolute()
 
     def datasets(self) -> pd.DataFrame:
         """Every dataset, stored or still to be downloaded; `rows` is missing for those."""
@@ -95,11 +95,17 @@ class Store:
     def load(self, name: str) -> Dataset:
         with reading(self.path) as connection:
             entry = layout.get(connection, self._facts(connection, name))
-            is_own = entry.origin == "imported"
-            said = name_clashes.clash_warnings(name) if is_own else refreshing.change_warnings(connection, name)
-            if own := own_columns_of(entry.dataset.table):
-                said.append(Statement("name-of-known-column", name=name, columns=", ".join(own), count=len(own)))
-            dataset = _as_used(entry, said)
+            is_imported = entry.origin == "imported"
+            warnings = (
+                name_clashes.clash_warnings(name) if is_imported else refreshing.change_warnings(connection, name)
+            )
+            if user_columns := own_columns_of(entry.dataset.table):
+                warnings.append(
+                    Statement(
+                        "name-of-known-column", name=name, columns=", ".join(user_columns), count=len(user_columns)
+                    )
+                )
+            dataset = _prepare_dataset(entry, warnings)
             changes = log.in_force(log.changes(connection, name))
         is_edited = any(change.action not in ("exclude", "include") for change in changes)
         if not (is_edited or (changes and entry.dataset.warnings)):
@@ -117,8 +123,11 @@ class Store:
         """The public datasets that cannot be stored, since one of the user's has the name, each with the advice."""
         with reading(self.path) as connection:
             stored = layout.catalogue(connection)
-        clashes = {name: own for name in sources() if (own := name_clashes.in_the_way(stored, name))}
-        return {name: Statement("name-of-public-dataset", name=own, public=name) for name, own in clashes.items()}
+        clashes = {name: user_dataset for name in sources() if (user_dataset := name_clashes.in_the_way(stored, name))}
+        return {
+            name: Statement("name-of-public-dataset", name=user_dataset, public=name)
+            for name, user_dataset in clashes.items()
+        }
 
     def losses(self) -> list[Statement]:
         """A warning for each of the user's datasets that an earlier release overwrote."""
@@ -129,19 +138,19 @@ class Store:
         """A dataset as it was, unless this store never held that revision or it was purged."""
         with reading(self.path) as connection:
             entry = history.at_revision(connection, name, revision)
-        return _as_used(entry, ()) if entry else None
+        return _prepare_dataset(entry, ()) if entry else None
 
     def load_source(self, name: str) -> Dataset:
         """A dataset without the user's exclusions, edits and added tests."""
         with reading(self.path) as connection:
-            return _as_used(history.source(connection, self._facts(connection, name)), ())
+            return _prepare_dataset(history.source(connection, self._facts(connection, name)), ())
 
     def load_with_changes(self, name: str) -> tuple[Dataset, list[OwnChange]]:
         """A dataset, and the cells in which the user has made it differ from its files."""
         while True:
             dataset = self.load(name)
             with reading(self.path) as connection:
-                if self._facts(connection, name)["revision"] == dataset.revision:  # or a writer came between
+                if self._facts(connection, name)["revision"] == dataset.revision:  # otherwise it changed meanwhile
                     return dataset, log.own_changes(connection, name)
 
     def holds_revision(self, name: str, revision: str) -> bool:
@@ -152,8 +161,8 @@ class Store:
     def revisions(self, name: str) -> tuple[str | None, str | None]:
         """A dataset's revision before its first recorded change, and now. None where there is no dataset."""
         with reading(self.path) as connection:
-            now, every = layout.catalogue(connection).get(name, {}).get("revision"), log.changes(connection, name)
-        return every[0].revision_before if every else now, now
+            current, changes = layout.catalogue(connection).get(name, {}).get("revision"), log.changes(connection, name)
+        return changes[0].revision_before if changes else current, current
 
     def revision(self) -> str:
         """A text that changes whenever anything in the store does: the key for a cache."""
@@ -178,8 +187,8 @@ class Store:
             if not facts or facts["origin"] != "imported":
                 reserved = [other for other, source in sources().items() if not source.is_addition]
                 _check_name_is_free(name, [*reserved, *layout.catalogue(connection)])
-            own = tuple(log.own_changes(connection, name))
-            existing = replace(layout.get(connection, facts), own_changes=own) if facts else None
+            own_changes = tuple(log.own_changes(connection, name))
+            existing = replace(layout.get(connection, facts), own_changes=own_changes) if facts else None
             log.change_whole(connection, name, change(existing), deed)
 
     def amend(self, name: str, change: Callable[[Dataset], pd.DataFrame], deed: Deed) -> Patch:
@@ -188,8 +197,8 @@ class Store:
             entry = layout.get(connection, self._facts(connection, name))
             if deed.action in ("exclude", "include"):
                 check_excludable(entry.dataset)
-            seen = replace(entry.dataset, table=table_without_noise(entry.dataset.table, entry.dataset.kind))
-            patch = Patch.between(seen.table, change(seen))
+            cleaned = replace(entry.dataset, table=table_without_noise(entry.dataset.table, entry.dataset.kind))
+            patch = Patch.between(cleaned.table, change(cleaned))
             if not patch.cells:
                 raise InputError(say("{name} holds these values already, so nothing was changed.", name=name))
             history.change_cells(connection, entry, patch.starting_from(entry.dataset.table), deed)
@@ -208,8 +217,8 @@ class Store:
     def changes(self, name: str) -> tuple[list[Change], dict[int, Patch]]:
         """A dataset's record, also after its removal, and the patches by their change's number."""
         with reading(self.path) as connection:
-            every = self._changes(connection, name)
-            return every, log.patches(connection, name, every)
+            changes = self._changes(connection, name)
+            return changes, log.patches(connection, name, changes)
 
     def removed(self) -> list[str]:
         """The datasets that are gone but not purged."""
@@ -261,7 +270,10 @@ class Store:
         return {name: json.loads(record) for name, record in rows}
 
     def calibration_names(self) -> frozenset[str]:
-        """Quick, and it neither builds nor upgrades the store, since every use of a built-in model may ask."""
+        """The names of the saved calibrations.
+
+        Every use of a built-in model may ask for them, so this is quick, and neither builds nor upgrades the store.
+        """
         if not os.path.isfile(self.path):  # noqa: PTH113, since Path.is_file raises where it may not look
             return frozenset()
         state = file_state(self.path)
@@ -293,8 +305,8 @@ class Store:
             return stored[name]
         if loss := name_clashes.overwritten_warnings(connection, self.path).get(name):
             raise InputError(loss)
-        if name in sources() and (own := name_clashes.in_the_way(stored, name)):
-            raise NotDownloadedError(Statement("name-of-public-dataset", name=own, public=name))
+        if name in sources() and (user_dataset := name_clashes.in_the_way(stored, name)):
+            raise NotDownloadedError(Statement("name-of-public-dataset", name=user_dataset, public=name))
         if name in sources():
             raise NotDownloadedError(say("{name} is not downloaded yet. Get it with `shearcal data fetch`.", name=name))
         if os.path.isfile(name):  # noqa: PTH113, since Path.is_file raises for a name that is too long
@@ -306,11 +318,11 @@ class Store:
         raise InputError(say("There is no dataset or file '{name}'. {hint}", name=name, hint=hint))
 
     def _changes(self, connection: Connection, name: str) -> list[Change]:
-        """Refuses a name that is neither stored nor in the record."""
-        every = log.changes(connection, name)
-        if not every:
+        """A dataset's changes. Raises `InputError` for a name that is neither stored nor in the record."""
+        changes = log.changes(connection, name)
+        if not changes:
             self._facts(connection, name)
-        return every
+        return changes
 
 
 def unknown_calibration(name: str, known: Sequence[str]) -> InputError:
@@ -324,14 +336,14 @@ def _check_name_is_free(name: str, taken: Sequence[str]) -> None:
             raise InputError(say("The name '{name}' is taken by {other}; choose another.", name=name, other=other))
 
 
-def _as_used(entry: StoredDataset, warnings: Sequence[Statement]) -> Dataset:
+def _prepare_dataset(entry: StoredDataset, warnings: Sequence[Statement]) -> Dataset:
     dataset, source = entry.dataset, source_of(entry.dataset)
     caution = source.series_caution if source else ""
     # Earlier releases stored noise. It stays on the disk, since the revisions in their records are hashes of it.
     table = table_without_noise(dataset.table, dataset.kind)
     copies = [] if source else copy_warnings(table, dataset.kind)
-    said = (*without_copy_warnings(dataset.warnings), *copies, *warnings)
-    return replace(dataset, table=table, warnings=said, series_caution=caution)
+    all_warnings = (*without_copy_warnings(dataset.warnings), *copies, *warnings)
+    return replace(dataset, table=table, warnings=all_warnings, series_caution=caution)
 
 
 @lru_cache(maxsize=8)

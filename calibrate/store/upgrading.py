@@ -1,4 +1,4 @@
-"""Bringing a store up to this release: its format, and its bundled datasets."""
+"""Upgrading a store to this release: its format, and its bundled datasets."""
 
 from itertools import count
 from pathlib import Path
@@ -13,8 +13,10 @@ from calibrate.store.refreshing import refresh
 
 def format_of(connection: Connection, path: Path) -> int:
     """Raises `StoreError` for a file that is no store, or is of a newer format."""
-    marked = "FROM duckdb_tables() WHERE database_name = 'store' AND schema_name = 'meta' AND table_name = 'format'"
-    versions = connection.execute("FROM meta.format").fetchall() if connection.execute(marked).fetchall() else []
+    format_table = (
+        "FROM duckdb_tables() WHERE database_name = 'store' AND schema_name = 'meta' AND table_name = 'format'"
+    )
+    versions = connection.execute("FROM meta.format").fetchall() if connection.execute(format_table).fetchall() else []
     if len(versions) != 1 or not isinstance(versions[0][0], int):
         raise damaged(path, say("it has no format version"))
     if versions[0][0] > FORMAT_VERSION:
@@ -42,18 +44,19 @@ def stale(connection: Connection) -> list[str]:
 
 
 def upgrade_file(path: Path, entries: list[StoredDataset]) -> None:
-    """In one transaction. A store of an older format is first copied, under the same lock."""
+    """Upgrade the file in one transaction. A store of an older format is first copied, under the same lock."""
     with opened(path, write=True) as connection:
         if (version := format_of(connection, path)) < FORMAT_VERSION:
             connection.commit()  # a transaction can write to one database only
-            names = (f"{path.stem}-format-{version}" + f"-{n}" * (n > 1) + path.suffix for n in count(1))
+            stem = f"{path.stem}-format-{version}"
+            names = (f"{stem}-{n}{path.suffix}" if n > 1 else stem + path.suffix for n in count(1))
             copy_to(connection, next(copy for copy in map(path.with_name, names) if not copy.exists()))
             connection.begin()
         upgrade(connection, path, entries)
 
 
 def upgrade(connection: Connection, path: Path, entries: list[StoredDataset]) -> None:
-    """Another process may have done some of this already."""
+    """Do each step of the upgrade that is still needed. Another process may have done some already."""
     own_columns.mark(connection, version := format_of(connection, path))
     if version == 1:
         _from_format_1(connection)

@@ -21,10 +21,10 @@ from calibrate.errors import InputError
 from calibrate.messages import LANGUAGE, say
 from calibrate.store.sandbox import Filter, Query, too_much_memory
 
-_MEMORY = 900_000_000
+_MAX_MEMORY = 900_000_000
 """Bytes that the process may hold, beside `_COPIES` times the tables that it is given."""
 _COPIES = 6
-_LOOK_EVERY = 0.01  # seconds
+_POLL_INTERVAL = 0.01  # seconds
 
 # Visitors of one dashboard take turns, so that the limit holds for all of them together.
 _ONE_AT_A_TIME = threading.Lock()
@@ -34,17 +34,17 @@ def run_apart(job: Filter | Query, seconds: float) -> Any:
     """What `job.run()` returns or raises."""
     request = pickle.dumps((LANGUAGE.get(), job))
     # -P keeps a file such as random.py in the user's folder from being imported.
-    line = [sys.executable, "-P", "-m", __name__]
+    command = [sys.executable, "-P", "-m", __name__]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     with (
         _ONE_AT_A_TIME,
-        subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as process,
+        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as process,
         ThreadPoolExecutor(1) as thread,
     ):
         watched = psutil.Process(process.pid)
         try:
             reply = thread.submit(_exchange, process, request)
-            _watch(watched, reply, seconds, _MEMORY + _COPIES * len(request))
+            _watch(watched, reply, seconds, _MAX_MEMORY + _COPIES * len(request))
         finally:
             for member in _with_children(watched):
                 with suppress(psutil.Error):
@@ -65,7 +65,7 @@ def _exchange(process: subprocess.Popen[bytes], request: bytes) -> Any:
 
 def _watch(process: psutil.Process, reply: Future[Any], seconds: float, memory: int) -> None:
     deadline = time.monotonic() + seconds
-    while not wait([reply], _LOOK_EVERY).done:
+    while not wait([reply], _POLL_INTERVAL).done:
         with suppress(psutil.Error):  # it has just ended
             if sum(member.memory_info().rss for member in _with_children(process)) > memory:
                 raise too_much_memory()
@@ -83,7 +83,7 @@ def _with_children(process: psutil.Process) -> list[psutil.Process]:
 
 
 def _end_with_the_parent() -> None:
-    """The parent keeps this process's input open, so its end means that nobody is watching any more."""
+    """The parent keeps this process's input open, so the end of the input means that the parent has gone."""
     os.read(sys.stdin.fileno(), 1)
     os._exit(1)
 
