@@ -10,12 +10,12 @@ from calibrate.arrays import Array
 
 _AMPLE_SERIES = 10
 """With fewer series than this, a bootstrap of them gives too narrow an interval."""
-_BLOCK = 200_000  # draws times rows held at once
+_BLOCK = 200_000  # the number of draws times rows that is kept in memory at once
 
 
 @dataclass(frozen=True)
 class Units:
-    """What is resampled: `of_row` numbers each row's unit."""
+    """The units that are resampled, either series or single tests. `of_row` gives each row's unit by number."""
 
     of_row: Array
     count: int

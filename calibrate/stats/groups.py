@@ -16,5 +16,5 @@ def renumbered(codes: Array) -> Array:
 
 
 def effective_count(codes: Array) -> float:
-    """How many equal groups these weigh like, by Kish's formula."""
+    """The effective number of groups, by Kish's formula: how many groups of equal size would carry the same weight."""
     return float(len(codes) ** 2 / np.sum(np.bincount(codes) ** 2))

@@ -9,8 +9,8 @@ from calibrate.arrays import Array
 from calibrate.stats.groups import renumbered
 
 LEVEL = 0.05
-"""That of the test of one pair, which goes with a 95 % interval."""
-_ROUNDING = 1e-9  # models that differ by a constant factor have the same CoV but for this
+"""The significance level for comparing one pair of models. It corresponds to a 95 % interval."""
+_ROUNDING = 1e-9  # models that differ by a constant factor have the same CoV, to within this rounding error
 
 
 def jackknife_error(estimates: Array) -> Array:
@@ -48,11 +48,11 @@ class CovDifference:
     first: float
     second: float
     half_width: float
-    """Of the 95 % interval; infinite where too little is left without some series."""
+    """Half the width of the 95 % interval. It is infinite if leaving out a series leaves too few tests."""
     influence: Array
     """How much each test adds to the difference."""
     p_value: float
-    """Two-sided. It is below `LEVEL` where the interval excludes zero."""
+    """The two-sided p-value. It is below `LEVEL` where the interval excludes zero."""
 
     @property
     def estimate(self) -> float:
@@ -60,7 +60,7 @@ class CovDifference:
 
     @property
     def sign(self) -> int:
-        """−1 if the first scatters less, 1 if the second does, and 0 if the tests cannot tell."""
+        """−1 if the first scatters less, 1 if the second does, and 0 if the difference is not significant."""
         return self.sign_at(LEVEL)
 
     def sign_at(self, level: float) -> int:

@@ -38,7 +38,7 @@ class Line:
 
     @property
     def slope(self) -> Term:
-        """With the interval that is to be quoted."""
+        """The slope with the interval to quote, which is the one by series if there is one."""
         return (self.by_series or self.independent)[1]
 
 
@@ -72,11 +72,11 @@ def _without_each(x: Array, y: Array, groups: Array) -> tuple[Array, Array]:
 def _widened(term: Term, left_out: Array) -> Term:
     if np.isnan(left_out).any():
         return Term(term.estimate, -np.inf, np.inf, 1.0)
-    reach = float(half_width(left_out))
-    if reach <= term.high - term.estimate:
+    margin = float(half_width(left_out))
+    if margin <= term.high - term.estimate:
         return term
     p_value = 2 * stdtr(len(left_out) - 1, -abs(term.estimate) / jackknife_error(left_out))
-    return Term(term.estimate, term.estimate - reach, term.estimate + reach, float(p_value))
+    return Term(term.estimate, term.estimate - margin, term.estimate + margin, float(p_value))
 
 
 def slope_influence(x: Array, y: Array, line: Line) -> Array:

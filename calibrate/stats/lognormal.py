@@ -1,4 +1,4 @@
-"""A lognormal variable from a sample in series, and how well the sample fixes it."""
+"""A lognormal variable from a sample in series, and how well the sample determines it."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from calibrate.stats.groups import JACKKNIFE_SERIES, renumbered
 from calibrate.stats.jackknife import group_moments, jackknife_error
 
 FEWEST_DEGREES = 3
-"""Those of the four tests with which the table of EN 1990 Annex D begins."""
+"""The degrees of freedom of four tests, the fewest in the table of EN 1990 Annex D."""
 _DESIGN_FRACTILE = 3.04
 """αR β of EN 1990, in standard deviations."""
 
@@ -39,7 +39,7 @@ class Lognormal:
 class Estimated:
     measured: Lognormal
     effective_tests: float
-    """How many independent tests would fix the mean as well."""
+    """The number of independent tests that would determine the mean equally well."""
     degrees: float
     """The degrees of freedom of the variance."""
 
@@ -67,11 +67,16 @@ def estimate_lognormal(ratios: Array, series: Array) -> Estimated:
     share = _share_between(logs, series)
     # In units of the whole variance: each series' largest eigenvalue, and the traces for the sum of squares.
     largest = 1 - share + sizes * share
-    of_sum = sizes @ largest
-    expected = n - of_sum / n
-    spread = largest @ largest + (n - len(sizes)) * (1 - share) ** 2 - 2 * sizes @ largest**2 / n + (of_sum / n) ** 2
+    variance_of_sum = sizes @ largest
+    expected = n - variance_of_sum / n
+    spread = (
+        largest @ largest
+        + (n - len(sizes)) * (1 - share) ** 2
+        - 2 * sizes @ largest**2 / n
+        + (variance_of_sum / n) ** 2
+    )
     sd = np.sqrt(np.sum((logs - logs.mean()) ** 2) / expected)
-    effective, degrees = n**2 / of_sum, expected**2 / spread
+    effective, degrees = n**2 / variance_of_sum, expected**2 / spread
 
     if len(sizes) >= JACKKNIFE_SERIES:
         mean_error, sd_error = _jackknife(logs, series)
@@ -88,8 +93,8 @@ def _share_between(logs: Array, series: Array) -> float:
         return 0.0
     means = np.bincount(series, logs) / sizes
     within = np.sum((logs - means[series]) ** 2) / (n - len(sizes))
-    of_means = sizes @ (means - logs.mean()) ** 2 / (len(sizes) - 1)
-    between = (of_means - within) / ((n - sizes @ sizes / n) / (len(sizes) - 1))
+    mean_square_between = sizes @ (means - logs.mean()) ** 2 / (len(sizes) - 1)
+    between = (mean_square_between - within) / ((n - sizes @ sizes / n) / (len(sizes) - 1))
     return float(between / (between + within)) if between > 0 else 0.0
 
 

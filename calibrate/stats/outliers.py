@@ -1,4 +1,4 @@
-"""Residuals that a few wild values cannot bend: for finding those values."""
+"""Robust residuals, for finding outliers: a few extreme values do not distort them."""
 
 import numpy as np
 from scipy.stats import median_abs_deviation
@@ -10,7 +10,7 @@ _LEVERAGE_SHARE = 0.02
 
 
 def robust_sd(values: Array) -> float:
-    """From the median absolute deviation. It equals the SD for normal values, and is NaN for none."""
+    """The SD from the median absolute deviation. It equals the SD of normal values, and is NaN if there are none."""
     known = values[np.isfinite(values)]
     return float(median_abs_deviation(known, scale="normal")) if len(known) else np.nan
 
@@ -32,7 +32,7 @@ def median_of_others(values: Array, groups: Array) -> Array:
 def without_trends(values: Array, inputs: Array) -> Array | None:
     """What is left of the values after a robust regression on the columns of `inputs`; None for too few rows.
 
-    Each input is clipped near its ends, so that a row with a wild input cannot pull the plane to itself.
+    Each input is clipped near its ends, so that a row with an extreme input cannot dominate the regression.
     """
     from statsmodels.robust.norms import HuberT, TukeyBiweight  # statsmodels is slow to import
     from statsmodels.robust.robust_linear_model import RLM
@@ -42,12 +42,14 @@ def without_trends(values: Array, inputs: Array) -> Array | None:
     low = np.quantile(inputs, _LEVERAGE_SHARE, axis=0, method="higher")
     clipped = np.clip(inputs, low, np.quantile(inputs, 1 - _LEVERAGE_SHARE, axis=0, method="lower"))
     varying = clipped[:, np.ptp(clipped, axis=0) > 0]
-    axes, sizes, _ = np.linalg.svd((varying - varying.mean(axis=0)) / varying.std(axis=0), full_matrices=False)
-    design = np.column_stack([np.ones(len(values)), axes[:, sizes > 1e-6 * sizes.max(initial=0)]])
+    axes, singular_values, _ = np.linalg.svd(
+        (varying - varying.mean(axis=0)) / varying.std(axis=0), full_matrices=False
+    )
+    design = np.column_stack([np.ones(len(values)), axes[:, singular_values > 1e-6 * singular_values.max(initial=0)]])
     if design.shape[1] == 1 or len(values) < TESTS_PER_INPUT * design.shape[1]:
         return None
-    plain = values - design @ np.linalg.lstsq(design, values)[0]
-    if robust_sd(plain) < 1e-9:
-        return plain
+    ordinary_residuals = values - design @ np.linalg.lstsq(design, values)[0]
+    if robust_sd(ordinary_residuals) < 1e-9:
+        return ordinary_residuals
     start = RLM(values, design, HuberT()).fit().params
     return np.asarray(RLM(values, design, TukeyBiweight()).fit(start_params=start).resid)

@@ -30,7 +30,7 @@ class Censored(LeastSquares):
 
     def costs(self, values: Array, weights: Array) -> Array:
         residuals, weights = np.broadcast_arrays(self.residuals(values), weights)
-        return np.array([self._likeliest_scatter(*member)[1] for member in zip(residuals, weights, strict=True)])
+        return np.array([self._likeliest_scatter(*refit)[1] for refit in zip(residuals, weights, strict=True)])
 
     def variance(self, cost: float) -> float:
         return 1.0
@@ -50,16 +50,16 @@ class Censored(LeastSquares):
         sigma, exact = self.sigma(values), np.flatnonzero(~self.lower_bound)
         z = self.residuals(values[None])[0] / sigma
         hazard = _hazard(z)
-        root = np.where(self.lower_bound, np.sqrt(hazard * (hazard - z)), 1)
-        slopes = root[:, None] * np.column_stack([self.jacobian(values) / sigma, z])
+        root_weights = np.where(self.lower_bound, np.sqrt(hazard * (hazard - z)), 1)
+        slopes = root_weights[:, None] * np.column_stack([self.jacobian(values) / sigma, z])
         residuals = np.where(self.lower_bound, np.sqrt(hazard / (hazard - z)), z)
         # The term 2 ln σ of each shear failure makes a row of its own.
-        of_sigma = np.tile(np.eye(len(values) + 1)[-1], (len(exact), 1))
+        sigma_rows = np.tile(np.eye(len(values) + 1)[-1], (len(exact), 1))
         rows = np.append(np.arange(len(z)), exact)
-        return np.vstack([slopes, of_sigma]), np.append(residuals, -np.ones(len(exact))), rows, 1.0
+        return np.vstack([slopes, sigma_rows]), np.append(residuals, -np.ones(len(exact))), rows, 1.0
 
     def _likeliest_scatter(self, residuals: Array, weights: Array) -> tuple[float, float]:
-        """σ, and the cost with it."""
+        """The likeliest σ for these residuals, and the cost at that σ."""
         used = weights > 0
         residuals, weights, bounded = residuals[used], weights[used], self.lower_bound[used]
         if not np.isfinite(residuals).all():
@@ -69,16 +69,16 @@ class Censored(LeastSquares):
             z = residuals / np.exp(log_sigma)
             return weights @ np.where(bounded, -2 * log_ndtr(-z), z**2 + 2 * log_sigma)
 
-        found = minimize_scalar(cost, bounds=_LOG_SIGMA, method="bounded", options={"xatol": 1e-8})
-        return float(np.exp(found.x)), float(found.fun)
+        solution = minimize_scalar(cost, bounds=_LOG_SIGMA, method="bounded", options={"xatol": 1e-8})
+        return float(np.exp(solution.x)), float(solution.fun)
 
     def solve(self, start: Array, weights: Array | None = None, free: Array | None = None) -> Solutions:
         weights = np.ones(len(self.observed)) if weights is None else weights
         free = np.ones(len(start), bool) if free is None else free
         used, values = weights > 0, np.array(start, float)
         weights, bounded = weights[used], self.lower_bound[used]
-        first = self.residuals(values[None])[0, used]
-        if not np.isfinite(first).all() or bounded.all():
+        start_residuals = self.residuals(values[None])[0, used]
+        if not np.isfinite(start_residuals).all() or bounded.all():
             return Solutions(values[None], np.array([np.inf]), np.array([False]))
         # In these units a step of 1 in any constant moves the residuals about equally.
         unit = np.linalg.norm(self.jacobian(values)[used][:, free], axis=0)
@@ -90,14 +90,14 @@ class Censored(LeastSquares):
             if not np.isfinite(z).all():
                 return 1e12, np.zeros(len(point))
             cost = np.where(bounded, -2 * log_ndtr(-z), z**2 + 2 * point[-1])
-            by_z = 2 * weights * np.where(bounded, _hazard(z), z)
-            by_values = by_z @ self.jacobian(values)[used][:, free] / sigma / unit
-            return weights @ cost, np.append(by_values, 2 * weights[~bounded].sum() - by_z @ z)
+            z_gradient = 2 * weights * np.where(bounded, _hazard(z), z)
+            constants_gradient = z_gradient @ self.jacobian(values)[used][:, free] / sigma / unit
+            return weights @ cost, np.append(constants_gradient, 2 * weights[~bounded].sum() - z_gradient @ z)
 
         bounds = [*zip(self.low[free] * unit, self.high[free] * unit, strict=True), _LOG_SIGMA]
-        point = np.append(start[free] * unit, np.log(max(np.sqrt(np.mean(first[~bounded] ** 2)), 0.01)))
+        point = np.append(start[free] * unit, np.log(max(np.sqrt(np.mean(start_residuals[~bounded] ** 2)), 0.01)))
         with np.errstate(all="ignore"):
-            found = minimize(
+            solution = minimize(
                 cost_and_gradient,
                 point,
                 jac=True,
@@ -105,14 +105,14 @@ class Censored(LeastSquares):
                 method="SLSQP",
                 options={"ftol": 1e-10, "maxiter": 300},
             )
-        values[free] = np.clip(found.x[:-1] / unit, self.low[free], self.high[free])
-        return Solutions(values[None], np.array([found.fun]), np.array([found.success and found.fun < 1e12]))
+        values[free] = np.clip(solution.x[:-1] / unit, self.low[free], self.high[free])
+        return Solutions(values[None], np.array([solution.fun]), np.array([solution.success and solution.fun < 1e12]))
 
     def solve_many(self, starts: Array, weights: Array, free: Array | None = None, *, rough: bool = False) -> Solutions:
-        members = range(max(len(starts), len(weights)))
+        refits = range(max(len(starts), len(weights)))
         return joined(
             [
                 self.solve(starts[i % len(starts)], weights[i % len(weights)], None if free is None else free[i])
-                for i in members
+                for i in refits
             ]
         )

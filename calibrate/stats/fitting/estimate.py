@@ -12,7 +12,8 @@ from calibrate.stats.fitting.series_interval import series_inflation, widening
 from calibrate.stats.fitting.sizes import rescaled, settle
 from calibrate.stats.fitting.variance import variance_inflation
 
-_SINGULAR = 1e-6  # of the Jacobian with columns of length 1; its differences are good to about 1e-9
+_SINGULAR = 1e-6
+"""The least singular value that counts, for a Jacobian with columns of length 1. The Jacobian is good to 1e-9."""
 _RESTARTS = 6
 
 
@@ -21,7 +22,7 @@ class Minimum:
     lowest: Lowest
     converged: bool
     problem: LeastSquares
-    """With the constants' sizes as they are at the minimum."""
+    """The problem, with each constant's typical size measured at the minimum."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Slopes:
 
 @dataclass(frozen=True)
 class Allowance:
-    """The rise in cost that each constant's intervals allow, over that which the F test allows."""
+    """The rise in cost that each constant's intervals allow, divided by the rise that the F test allows."""
 
     profile: Array
     series: Array
@@ -56,17 +57,17 @@ class Estimate:
     flat: Array
     """Constants that have no effect at the estimate, such as a cap that nothing reaches."""
     inseparable: Array
-    """Constants that others can stand in for exactly."""
+    """Constants whose effect a change in other constants can reproduce exactly."""
     on_bound: Array
     degrees: int
-    """Tests less the constants that they determine."""
+    """The degrees of freedom: the number of tests, less the number of constants that they determine."""
     errors: Array
     correlations: Array
     profiles: Profiles
     problem: LeastSquares
-    """With the constants' sizes as they are at the estimate."""
+    """The problem, with each constant's typical size measured at the estimate."""
     series_profiles: Profiles
-    """The same walks, taken as far as the series interval allows."""
+    """The same profiles, continued to the ends of the series interval."""
     allowance: Allowance
     minimum: Minimum
 
@@ -78,52 +79,52 @@ class Estimate:
 
 
 def minimum(problem: LeastSquares, start: Array, lead: Array | None = None, *, fresh_starts: bool = True) -> Minimum:
-    """Solve from `start`, or from a better `lead`, and then search for anything lower."""
-    problem, found = settle(problem, start if lead is None else lead)
-    searched = lowest(problem, found.values[0], fresh_starts=fresh_starts)
-    if searched.cost < found.cost[0] - 1e-4 * problem.variance(searched.cost):
-        problem, found = settle(problem, searched.values)
-    values = nearest_to_start(problem, found.values, np.ones((1, len(problem.observed))), start)[0]
+    """Solve from `start`, or from `lead` if a better point is known, and then search for a lower minimum."""
+    problem, solution = settle(problem, start if lead is None else lead)
+    searched = lowest(problem, solution.values[0], fresh_starts=fresh_starts)
+    if searched.cost < solution.cost[0] - 1e-4 * problem.variance(searched.cost):
+        problem, solution = settle(problem, searched.values)
+    values = nearest_to_start(problem, solution.values, np.ones((1, len(problem.observed))), start)[0]
     problem = rescaled(problem, values)
-    best = Lowest(_snapped(problem, values), float(found.cost[0]), searched.rivals, searched.is_in_doubt)
-    return Minimum(best, bool(found.converged[0]), problem)
+    best = Lowest(_snap_to_bounds(problem, values), float(solution.cost[0]), searched.rivals, searched.is_in_doubt)
+    return Minimum(best, bool(solution.converged[0]), problem)
 
 
 def estimate(
     problem: LeastSquares, start: Array, exact: Array, series: Array | None = None, lead: Array | None = None
 ) -> Estimate:
-    """Find the minimum, and again if a profile comes upon a lower one. `exact` marks the rows that are not censored."""
+    """Find the minimum, and start again if a profile finds a lower one. `exact` marks the uncensored rows."""
     series = np.zeros(len(exact), int) if series is None else series
     for restarts_left in reversed(range(_RESTARTS)):
-        found = minimum(problem, start, lead)
-        problem, values, cost = found.problem, found.lowest.values, found.lowest.cost
+        best = minimum(problem, start, lead)
+        problem, values, cost = best.problem, best.lowest.values, best.lowest.cost
         slopes = slopes_at(problem, values, exact)
         allowed = allowance(problem, values, slopes, series, exact)
-        walk, may_stop = (problem, values, cost, slopes.degrees), restarts_left > 0
-        profiled = ~slopes.inseparable & found.converged
-        narrow = profile(*walk, profiled, allowed.profile, may_stop=may_stop)
+        profile_arguments, may_stop = (problem, values, cost, slopes.degrees), restarts_left > 0
+        profiled = ~slopes.inseparable & best.converged
+        narrow = profile(*profile_arguments, profiled, allowed.profile, may_stop=may_stop)
         is_wider = profiled & (allowed.series > allowed.profile) & (narrow.better is None)
-        wide = profile(*walk, is_wider, allowed.series, may_stop=may_stop)
+        wide = profile(*profile_arguments, is_wider, allowed.series, may_stop=may_stop)
         lead = wide.better if narrow.better is None else narrow.better
         if lead is None:
             break
-    near = 1e-6 * problem.scale
+    bound_tolerance = 1e-6 * problem.scale
     errors = problem.standard_errors(values) * np.sqrt(allowed.profile)
     return Estimate(
         values=values,
         cost=cost,
-        converged=found.converged and lead is None,
+        converged=best.converged and lead is None,
         flat=slopes.flat,
         inseparable=slopes.inseparable,
-        on_bound=(values - problem.low <= near) | (problem.high - values <= near),
+        on_bound=(values - problem.low <= bound_tolerance) | (problem.high - values <= bound_tolerance),
         degrees=slopes.degrees,
         errors=np.where(slopes.flat | slopes.inseparable, np.nan, errors),
         correlations=slopes.correlations,
         profiles=narrow,
         problem=problem,
-        series_profiles=_enclosing(narrow, wide, is_wider, allowed),
+        series_profiles=_series_profiles(narrow, wide, is_wider, allowed),
         allowance=allowed,
-        minimum=found,
+        minimum=best,
     )
 
 
@@ -142,30 +143,37 @@ def slopes_at(problem: LeastSquares, values: Array, exact: Array) -> Slopes:
 
 
 def allowance(problem: LeastSquares, values: Array, slopes: Slopes, series: Array, exact: Array) -> Allowance:
-    unequal = np.ones(len(values))
+    unequal_scatter = np.ones(len(values))
     if not problem.logarithmic:
         residuals = problem.residuals(values[None])[0]
-        unequal = variance_inflation(problem.jacobian(values), residuals, problem.observed - residuals)
+        unequal_scatter = variance_inflation(problem.jacobian(values), residuals, problem.observed - residuals)
     inflation = series_inflation(problem, values, series, exact, slopes.degrees)
     inflation[slopes.flat | slopes.inseparable] = np.nan
-    return Allowance(unequal, np.maximum(unequal, widening(inflation, series, exact, slopes.degrees)), inflation)
-
-
-def _enclosing(narrow: Profiles, wide: Profiles, is_wider: Array, allowed: Allowance) -> Profiles:
-    """The series intervals, which hold the profile intervals, and the points of both walks on the first's scale."""
-    has_one = np.isfinite(allowed.series)
-    low = np.where(is_wider, np.minimum(wide.low, narrow.low), np.where(has_one, narrow.low, np.nan))
-    high = np.where(is_wider, np.maximum(wide.high, narrow.high), np.where(has_one, narrow.high, np.nan))
-    ratio = np.sqrt(allowed.series / allowed.profile)
-    farther = [(index, value, height * ratio[index]) for index, value, height in wide.points if height]
-    return Profiles(low, high, [*narrow.points, *farther], None)
-
-
-def _snapped(problem: LeastSquares, values: Array) -> Array:
-    """scipy stays a hair inside a bound; go onto it, unless the formula jumps or has no value there."""
-    near = 1e-6 * problem.scale
-    on = np.where(
-        values - problem.low <= near, problem.low, np.where(problem.high - values <= near, problem.high, values)
+    return Allowance(
+        unequal_scatter, np.maximum(unequal_scatter, widening(inflation, series, exact, slopes.degrees)), inflation
     )
-    costs = problem.costs(np.array([on, values]), np.ones((1, len(problem.observed))))
-    return on if costs[0] <= costs[1] + 1e-2 * problem.variance(costs[1]) else values
+
+
+def _series_profiles(narrow: Profiles, wide: Profiles, is_wider: Array, allowed: Allowance) -> Profiles:
+    """The series intervals, which contain the profile intervals.
+
+    The points of both profiles are included, with their heights on the scale of `narrow`.
+    """
+    has_series_interval = np.isfinite(allowed.series)
+    low = np.where(is_wider, np.minimum(wide.low, narrow.low), np.where(has_series_interval, narrow.low, np.nan))
+    high = np.where(is_wider, np.maximum(wide.high, narrow.high), np.where(has_series_interval, narrow.high, np.nan))
+    ratio = np.sqrt(allowed.series / allowed.profile)
+    wide_points = [(index, value, height * ratio[index]) for index, value, height in wide.points if height]
+    return Profiles(low, high, [*narrow.points, *wide_points], None)
+
+
+def _snap_to_bounds(problem: LeastSquares, values: Array) -> Array:
+    """scipy stops just inside a bound. Move onto the bound, unless the formula jumps or has no value there."""
+    bound_tolerance = 1e-6 * problem.scale
+    snapped = np.where(
+        values - problem.low <= bound_tolerance,
+        problem.low,
+        np.where(problem.high - values <= bound_tolerance, problem.high, values),
+    )
+    costs = problem.costs(np.array([snapped, values]), np.ones((1, len(problem.observed))))
+    return snapped if costs[0] <= costs[1] + 1e-2 * problem.variance(costs[1]) else values

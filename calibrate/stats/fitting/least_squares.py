@@ -11,13 +11,13 @@ from scipy.special import fdtri
 from calibrate.arrays import Array
 from calibrate.stats.fitting.marquardt import marquardt
 
-_BLOCK = 25_000  # members times rows in one pass, so that the arrays stay in the processor's cache
-_CLOSE_ENOUGH = 1e-8  # on the share of the cost that scipy's last step removed
+_BLOCK = 25_000  # refits times rows in one pass, so that the arrays stay in the processor's cache
+_CLOSE_ENOUGH = 1e-8  # scipy stops when a step removes less than this share of the cost
 
 
 @dataclass(frozen=True)
 class Solutions:
-    """One row for each member of a batch."""
+    """One row for each refit of a batch."""
 
     values: Array
     cost: Array
@@ -47,7 +47,7 @@ class LeastSquares:
             return np.log(self.observed / predicted) if self.logarithmic else self.observed - predicted
 
     def costs(self, values: Array, weights: Array) -> Array:
-        """Of members with constants (m, p) and weights (m, n). Infinite where the formula has no value."""
+        """The costs of m refits, for constants (m, p) and weights (m, n). Infinite where the formula has no value."""
         with np.errstate(all="ignore"):
             squares = np.where(weights > 0, weights * self.residuals(values) ** 2, 0)
             return np.nan_to_num(squares.sum(axis=1), nan=np.inf, posinf=np.inf)
@@ -62,10 +62,10 @@ class LeastSquares:
 
     def beyond(self, index: int, value: float, direction: int) -> Self:
         """The problem with one constant kept at `value` or past it: above it if `direction` is 1, and else below."""
-        is_kept = np.arange(len(self.low)) == index
+        is_limited = np.arange(len(self.low)) == index
         if direction > 0:
-            return replace(self, low=np.where(is_kept, value, self.low))
-        return replace(self, high=np.where(is_kept, value, self.high))
+            return replace(self, low=np.where(is_limited, value, self.low))
+        return replace(self, high=np.where(is_limited, value, self.high))
 
     def linearised(self, values: Array, degrees: int) -> tuple[Array, Array, Array, float]:
         """The slopes and residuals of a Gauss–Newton step, the test that each row belongs to, and a row's variance."""
@@ -73,7 +73,7 @@ class LeastSquares:
         return self.jacobian(values), residuals, np.arange(len(residuals)), float(residuals @ residuals) / degrees
 
     def jacobian(self, values: Array) -> Array:
-        """(n, p) by central differences; one-sided at a bound, or where the other side has no value."""
+        """The (n, p) Jacobian by central differences. They are one-sided at a bound, or where one side has no value."""
         step = np.diag(6e-6 * np.maximum(np.abs(values), 1e-2 * self.scale))
         up, down = np.minimum(values + step, self.high), np.maximum(values - step, self.low)
         here, above, below = np.split(self.residuals(np.vstack([values, up, down])), [1, 1 + len(values)])
@@ -84,7 +84,7 @@ class LeastSquares:
         return np.nan_to_num(slope, posinf=0, neginf=0).T
 
     def standard_errors(self, values: Array) -> Array:
-        """The usual linearised ones. They mean nothing for a constant that cannot be separated."""
+        """The usual linearised standard errors. They mean nothing for a constant that cannot be separated."""
         jacobian = self.jacobian(values)
         norms = np.linalg.norm(jacobian, axis=0)
         norms[norms == 0] = 1
@@ -96,23 +96,23 @@ class LeastSquares:
         return cost * (1 + fdtri(1, degrees, 0.95) / degrees)
 
     def solve(self, start: Array, weights: Array | None = None, free: Array | None = None) -> Solutions:
-        """One member, by scipy's trust-region method."""
-        root = np.ones(len(self.observed)) if weights is None else np.sqrt(weights)
+        """Solve one problem by scipy's trust-region method."""
+        root_weights = np.ones(len(self.observed)) if weights is None else np.sqrt(weights)
         free = np.ones(len(start), bool) if free is None else free
         values = np.array(start, float)
 
         origin, unit = values[free], self.scale[free]
 
         # scipy's tolerances and its first step are absolute, so it is given constants that all start at 1.
-        def whole(moving: Array) -> Array:
+        def all_constants(moving: Array) -> Array:
             values[free] = np.clip(origin + (moving - 1) * unit, self.low[free], self.high[free])
             return values
 
         def residuals(moving: Array) -> Array:
-            return (root * self.residuals(whole(moving)[None])[0])[root > 0]
+            return (root_weights * self.residuals(all_constants(moving)[None])[0])[root_weights > 0]
 
         def jacobian(moving: Array) -> Array:
-            return (root[:, None] * self.jacobian(whole(moving)))[np.ix_(root > 0, free)] * unit
+            return (root_weights[:, None] * self.jacobian(all_constants(moving)))[np.ix_(root_weights > 0, free)] * unit
 
         with np.errstate(all="ignore"):
             ones = np.ones(len(origin))
@@ -122,37 +122,47 @@ class LeastSquares:
             low, high = (1 + (bound[free] - origin) / unit for bound in (self.low, self.high))
             limits = {"bounds": (low, np.maximum(high, low + 1e-9)), "x_scale": "jac", "xtol": 1e-14, "gtol": 1e-14}
             try:
-                found = least_squares(residuals, ones, jacobian, ftol=_CLOSE_ENOUGH, max_nfev=1000, **limits)
+                solution = least_squares(residuals, ones, jacobian, ftol=_CLOSE_ENOUGH, max_nfev=1000, **limits)
             except ValueError:  # scipy first steps off a bound, and the formula has no value there
-                return Solutions(whole(ones)[None], np.array([cost]), np.array([False]))
-            if found.status > 0 and weights is None:
-                # The estimate itself is polished. On a kink or a ridge that never ends, and it need not.
-                found.update(least_squares(residuals, found.x, jacobian, ftol=1e-15, max_nfev=100, **limits), status=1)
-        if cost < 2 * found.cost:  # the step off a bound can also cross a jump in the formula
-            return Solutions(whole(ones)[None], np.array([cost]), np.array([found.status > 0]))
-        return Solutions(whole(found.x)[None], np.array([2 * found.cost]), np.array([found.status > 0]))
+                return Solutions(all_constants(ones)[None], np.array([cost]), np.array([False]))
+            if solution.status > 0 and weights is None:
+                # Refine the main fit. On a kink or a ridge this does not converge, which is not a failure.
+                solution.update(
+                    least_squares(residuals, solution.x, jacobian, ftol=1e-15, max_nfev=100, **limits), status=1
+                )
+        if cost < 2 * solution.cost:  # the step off a bound can also cross a jump in the formula
+            return Solutions(all_constants(ones)[None], np.array([cost]), np.array([solution.status > 0]))
+        return Solutions(
+            all_constants(solution.x)[None], np.array([2 * solution.cost]), np.array([solution.status > 0])
+        )
 
     def solve_many(self, starts: Array, weights: Array, free: Array | None = None, *, rough: bool = False) -> Solutions:
-        """Members that differ in their start (m, p), weights (m, n) and free constants (m, p).
+        """Solve m refits that differ in their start (m, p), weights (m, n) and free constants (m, p).
 
-        No member depends on another. Those that do not converge together are solved again one by one. `rough` stops
+        No refit depends on another. Those that do not converge in the batch are solved again one by one. `rough` stops
         within a few hundredths of a standard error, which is no more than a bootstrap's own noise.
         """
-        found = self.descend(starts, weights, free, rough=rough)
-        for i in np.flatnonzero(~found.converged):
-            alone = self.solve(found.values[i], weights[i % len(weights)], None if free is None else free[i])
-            found.values[i], found.cost[i], found.converged[i] = alone.values[0], alone.cost[0], alone.converged[0]
-        return found
+        solutions = self.descend(starts, weights, free, rough=rough)
+        for i in np.flatnonzero(~solutions.converged):
+            retried = self.solve(solutions.values[i], weights[i % len(weights)], None if free is None else free[i])
+            solutions.values[i], solutions.cost[i], solutions.converged[i] = (
+                retried.values[0],
+                retried.cost[0],
+                retried.converged[0],
+            )
+        return solutions
 
     def descend(self, starts: Array, weights: Array, free: Array | None = None, *, rough: bool = False) -> Solutions:
-        """As `solve_many`, but a member that does not converge is left where it stopped."""
+        """As `solve_many`, but a refit that does not converge is left where it stopped."""
         count = max(len(starts), len(weights))
         starts, weights = (np.broadcast_to(array, (count, array.shape[1])) for array in (starts, weights))
         free = np.ones(starts.shape, bool) if free is None else free
         size = max(_BLOCK // len(self.observed), 1)
         blocks = (slice(first, first + size) for first in range(0, count, size))
         with np.errstate(all="ignore"):
-            return joined([Solutions(*marquardt(self, starts[at], weights[at], free[at], rough)) for at in blocks])
+            return joined(
+                [Solutions(*marquardt(self, starts[block], weights[block], free[block], rough)) for block in blocks]
+            )
 
 
 def joined(blocks: list[Solutions]) -> Solutions:

@@ -8,17 +8,17 @@ import numpy as np
 from calibrate.arrays import Array
 
 _ITERATIONS = 50
-_TOLERANCE = 1e-10  # on the share of the cost that a further step could still remove
+_TOLERANCE = 1e-10  # a problem has converged when a further step could remove no more than this share of the cost
 _MOST_DAMPING = 1e6
 
 # These are shares of the variance of one residual. A 95 % interval spans a rise in cost of about 4 variances.
-_LAST_STEP = 0.2  # a rough solution takes a step that promises less than this, and does not look again
-_NO_GAIN = 2e-3
+_LAST_STEP = 0.2  # a rough solution ends after a step whose expected gain is less than this
+_NEGLIGIBLE_GAIN = 2e-3
 
 _MANY_ROWS = 200
-"""With more rows than this, one row's kink is a small ripple in the cost, and a member that stalls on it is done."""
-_NUDGES = np.array([1e-7, -1e-4, 1e-3])
-"""The relative step of the differences, by how often in a row a member has stalled. A wide one looks across a kink."""
+"""With more rows than this, one row's kink is a small ripple in the cost, and a problem that stalls there is done."""
+_DIFFERENCE_STEPS = np.array([1e-7, -1e-4, 1e-3])
+"""The relative step of the finite differences, by the number of consecutive stalls. A wide step spans a kink."""
 
 
 class BoundedProblem(Protocol):
@@ -38,7 +38,7 @@ class BoundedProblem(Protocol):
 
 @dataclass
 class _Batch:
-    """Each member's constants, and its residuals and cost there."""
+    """Each problem's constants, and its residuals and cost there."""
 
     problem: BoundedProblem
     weights: Array
@@ -57,7 +57,7 @@ class _Slopes:
     norms: Array
 
     def step(self, which: Array | slice, damping: Array | float) -> Array:
-        """In the scaled constants."""
+        """The damped Gauss–Newton step, in the scaled constants."""
         damped = self.hessian[which] + np.multiply.outer(damping, np.eye(self.hessian.shape[1]))
         return -np.linalg.solve(damped, self.gradient[which][..., None])[..., 0]
 
@@ -69,29 +69,29 @@ class _Slopes:
 def marquardt(
     problem: BoundedProblem, starts: Array, weights: Array, free: Array, rough: bool
 ) -> tuple[Array, Array, Array]:
-    """The constants and cost of each member, and whether it converged."""
+    """The constants and cost of each problem, and whether it converged."""
     residuals = _residuals(problem, starts, weights)
     cost = np.nan_to_num(_cost(residuals, weights), nan=np.inf)
     batch = _Batch(problem, weights, starts.copy(), residuals, cost, np.full(len(starts), 1e-6))
-    rows, converged, idle = weights.shape[1], np.zeros(len(starts), bool), np.zeros(len(starts), int)
+    rows, converged, stalls = weights.shape[1], np.zeros(len(starts), bool), np.zeros(len(starts), int)
     active = np.flatnonzero(np.isfinite(cost))
     for _ in range(_ITERATIONS):
         if not len(active):
             break
-        slopes, before = _slopes(batch, active, free[active], _NUDGES[idle[active]]), cost[active]
-        promise = -np.sum(slopes.gradient * slopes.step(slice(None), 1e-9), axis=1)
-        converged[active], damping = promise <= _TOLERANCE * before, batch.damping[active]
-        least_gain = _NO_GAIN * before / rows * (rows > _MANY_ROWS)
+        slopes, previous_cost = _slopes(batch, active, free[active], _DIFFERENCE_STEPS[stalls[active]]), cost[active]
+        expected_gain = -np.sum(slopes.gradient * slopes.step(slice(None), 1e-9), axis=1)
+        converged[active], damping = expected_gain <= _TOLERANCE * previous_cost, batch.damping[active]
+        least_gain = _NEGLIGIBLE_GAIN * previous_cost / rows * (rows > _MANY_ROWS)
         _descend(batch, active, slopes, np.flatnonzero(~converged[active]), least_gain)
-        gain = before - cost[active]
+        gain = previous_cost - cost[active]
         if rough and rows > _MANY_ROWS:
-            converged[active] |= (promise <= _LAST_STEP * before / rows) & (gain > promise / 2)
-        # At a smooth minimum the gain is as promised, however small. At a kink it is far less.
+            converged[active] |= (expected_gain <= _LAST_STEP * previous_cost / rows) & (gain > expected_gain / 2)
+        # At a smooth minimum the gain is as expected, however small. At a kink it is far less.
         is_small = gain < least_gain
-        has_stalled = is_small & (gain < promise / 4) & (batch.damping[active] >= damping)
-        idle[active] = np.where(has_stalled | (is_small & (idle[active] > 0)), idle[active] + 1, 0)
+        has_stalled = is_small & (gain < expected_gain / 4) & (batch.damping[active] >= damping)
+        stalls[active] = np.where(has_stalled | (is_small & (stalls[active] > 0)), stalls[active] + 1, 0)
         batch.damping[active[has_stalled]] = 1e-4
-        converged[active] |= idle[active] == len(_NUDGES)
+        converged[active] |= stalls[active] == len(_DIFFERENCE_STEPS)
         active = active[~converged[active] & (batch.damping[active] < _MOST_DAMPING)]
     return batch.values, cost, converged
 
@@ -100,22 +100,22 @@ def _descend(batch: _Batch, active: Array, slopes: _Slopes, trying: Array, least
     """Move each of `active[trying]` downhill, with more damping until a step succeeds or could gain nothing."""
     problem, here = batch.problem, batch.values[active]
     while len(trying):
-        members, norms = active[trying], slopes.norms[trying]
-        trial = np.clip(here[trying] + slopes.step(trying, batch.damping[members]) / norms, problem.low, problem.high)
-        residuals = _residuals(problem, trial, batch.weights[members])
-        cost = _cost(residuals, batch.weights[members])
-        better = cost < batch.cost[members]
+        problems, norms = active[trying], slopes.norms[trying]
+        trial = np.clip(here[trying] + slopes.step(trying, batch.damping[problems]) / norms, problem.low, problem.high)
+        residuals = _residuals(problem, trial, batch.weights[problems])
+        cost = _cost(residuals, batch.weights[problems])
+        better = cost < batch.cost[problems]
         expected = slopes.gain(trying, (trial - here[trying]) * np.where(np.isinf(norms), 0, norms))
-        share = better * (batch.cost[members] - cost) / np.abs(expected)
-        batch.damping[members] = _next_damping(batch.damping[members], share)
-        moved = members[better]
+        gain_ratio = better * (batch.cost[problems] - cost) / np.abs(expected)
+        batch.damping[problems] = _next_damping(batch.damping[problems], gain_ratio)
+        moved = problems[better]
         batch.values[moved], batch.residuals[moved], batch.cost[moved] = trial[better], residuals[better], cost[better]
         is_hopeless = (expected >= 0) & (expected < least_gain[trying] / 4) & np.isfinite(cost)
-        trying = trying[~better & ~is_hopeless & (batch.damping[members] < _MOST_DAMPING)]
+        trying = trying[~better & ~is_hopeless & (batch.damping[problems] < _MOST_DAMPING)]
 
 
 def _residuals(problem: BoundedProblem, values: Array, weights: Array) -> Array:
-    """Members that are all at one point, as at the start of a bootstrap, share one evaluation."""
+    """Problems that are all at one point, as at the start of a bootstrap, share one evaluation."""
     if (values == values[0]).all():
         residuals = np.repeat(problem.residuals(values[:1]), len(values), axis=0)
     else:
@@ -129,21 +129,21 @@ def _cost(residuals: Array, weights: Array) -> Array:
 
 
 def _slopes(batch: _Batch, active: Array, free: Array, nudges: Array) -> _Slopes:
-    """By forward differences."""
+    """The slopes of the active problems, by forward differences."""
     problem, values, weights = batch.problem, batch.values[active], batch.weights[active]
     residuals = batch.residuals[active]
     is_shared = (values == values[0]).all() and (residuals == residuals[0]).all() and (nudges == nudges[0]).all()
     points, base = (values[:1], residuals[:1]) if is_shared else (values, residuals)
     steps = nudges[: len(points), None] * np.maximum(np.abs(points), 0.1 * problem.scale)
     steps = np.where((points + steps > problem.high) | (points + steps < problem.low), -steps, steps)
-    # One call takes as many nudges as keep its arrays small: all of them for a few members, and one for many.
+    # To keep the arrays small, one call varies every constant if the problems are few, and only one if they are many.
     nudged = points + np.eye(values.shape[1])[:, None] * steps
     size = max(12_500 // base.size, 1)
     changes = np.empty((*nudged.shape[:2], base.shape[1]))
     for first in range(0, len(nudged), size):
         trials = nudged[first : first + size]
-        found = problem.residuals(trials.reshape(-1, values.shape[1])).reshape(len(trials), *base.shape)
-        np.subtract(found, base, out=changes[first : first + size])
+        trial_residuals = problem.residuals(trials.reshape(-1, values.shape[1])).reshape(len(trials), *base.shape)
+        np.subtract(trial_residuals, base, out=changes[first : first + size])
     if not np.isfinite(changes.sum()):
         changes = np.nan_to_num(changes, posinf=0, neginf=0)
     if is_shared:
@@ -155,8 +155,8 @@ def _slopes(batch: _Batch, active: Array, free: Array, nudges: Array) -> _Slopes
         hessian, gradient = weighted @ changes.transpose(1, 2, 0), (weighted @ base[..., None])[..., 0]
     hessian, gradient = hessian / steps[:, :, None] / steps[:, None, :], gradient / steps
     norms = np.sqrt(np.diagonal(hessian, axis1=1, axis2=2))
-    pressed = ((values <= problem.low) & (gradient > 0)) | ((values >= problem.high) & (gradient < 0))
-    norms = np.where(free & ~pressed & (norms > 0), norms, np.inf)
+    is_held_by_bound = ((values <= problem.low) & (gradient > 0)) | ((values >= problem.high) & (gradient < 0))
+    norms = np.where(free & ~is_held_by_bound & (norms > 0), norms, np.inf)
     return _Slopes(hessian / norms[:, :, None] / norms[:, None, :], gradient / norms, norms)
 
 

@@ -1,4 +1,4 @@
-"""Profile intervals: how far each constant can move, with the others refitted, before the tests object."""
+"""Profile intervals: how far each constant can move, with the others refitted, before the fit is clearly worse."""
 
 from dataclasses import dataclass
 
@@ -9,9 +9,9 @@ from calibrate.stats.fitting.least_squares import LeastSquares
 from calibrate.stats.fitting.search import lowest
 
 _ROUNDS = 60
-_LEGS = 6
+_MOST_VALLEYS = 6
 _MOST_FOR_FRESH_STARTS = 5  # constants; the work at the ends grows as the cube of their number
-_FAR = 1e6  # times a constant's size: a profile that is still flat out here is open
+_FAR = 1e6  # times a constant's size: if the profile is still flat this far out, the interval has no limit
 
 
 @dataclass
@@ -27,7 +27,7 @@ class Search:
     outside: float | None = None
     outside_height: float = np.inf
     end: float | None = None
-    """NaN once the interval is known to be open on this side."""
+    """NaN once it is known that the interval has no limit on this side."""
 
     @property
     def reach(self) -> float:
@@ -47,7 +47,7 @@ class Search:
         if self.outside is None:
             return float(np.clip(here + self.direction * self.step, problem.low[self.index], problem.high[self.index]))
         share = (1 - self.inside_height) / (self.outside_height - self.inside_height)
-        # Interpolation is exact on a parabola; an occasional halving keeps it from creeping on anything else.
+        # Interpolation is exact on a parabola. On other curves it can be slow, so every fourth step is a bisection.
         return float(here + (0.5 if turn % 4 == 3 else share) * (self.outside - here))
 
     def record(self, problem: LeastSquares, values: Array, height: float) -> None:
@@ -74,11 +74,11 @@ class Search:
 class Profiles:
     low: Array
     high: Array
-    """NaN where the interval is open, and for constants that were not profiled."""
+    """NaN where the interval has no limit on that side, and for constants that were not profiled."""
     points: list[tuple[int, float, float]]
     """Every constant, value and height that was tried."""
     better: Array | None
-    """Constants with a lower cost than the estimate, if the walk came upon any."""
+    """Constants with a lower cost than the estimate, if the walk found any."""
 
 
 def profile(
@@ -98,14 +98,14 @@ def profile(
     ]
     points = [(int(i), float(estimate[i]), 0.0) for i in np.flatnonzero(which)]
     low, high = np.full((2, len(estimate)), np.nan)
-    better, least = None, cost - 4e-3 * problem.variance(cost)
+    better, cost_to_beat = None, cost - 4e-3 * problem.variance(cost)
 
     def heights_of(costs: Array, indices: list[int]) -> Array:
         with np.errstate(all="ignore"):
             return np.sqrt(np.maximum(costs - cost, 0) / rises[indices])
 
     unchecked = walks
-    for _ in range(_LEGS):
+    for _ in range(_MOST_VALLEYS):
         for turn in range(_ROUNDS):
             walking = [walk for walk in unchecked if walk.end is None]
             if not walking:
@@ -113,17 +113,17 @@ def profile(
             free = np.array([np.arange(len(estimate)) != walk.index for walk in walking])
             targets = np.array([[walk.next_value(problem, turn)] for walk in walking])
             starts = np.where(free, [walk.inside for walk in walking], targets)
-            found = problem.solve_many(starts, np.ones((1, len(problem.observed))), free)
-            if found.cost.min() < least:
-                better, least = found.values[found.cost.argmin()], found.cost.min()
+            solutions = problem.solve_many(starts, np.ones((1, len(problem.observed))), free)
+            if solutions.cost.min() < cost_to_beat:
+                better, cost_to_beat = solutions.values[solutions.cost.argmin()], solutions.cost.min()
                 if may_stop:
                     return Profiles(low, high, points, better)
-            heights = heights_of(found.cost, [walk.index for walk in walking])
-            for walk, values, height in zip(walking, found.values, heights, strict=True):
+            heights = heights_of(solutions.cost, [walk.index for walk in walking])
+            for walk, values, height in zip(walking, solutions.values, heights, strict=True):
                 walk.record(problem, values, height)
                 points.append((walk.index, float(values[walk.index]), float(height)))
-        # The walk follows one valley. Another may reach farther, and then the walk goes on from there.
-        beyond = [(walk, _beyond(problem, walk, cost + rises[walk.index])) for walk in unchecked]
+        # A walk follows one valley of the cost. If another valley reaches farther, the walk continues in that one.
+        beyond = [(walk, _better_fit_beyond_end(problem, walk, cost + rises[walk.index])) for walk in unchecked]
         unchecked = [walk for walk, values in beyond if values is not None]
         for walk, values in beyond:
             if values is not None:
@@ -136,11 +136,11 @@ def profile(
     return Profiles(low, high, points, better)
 
 
-def _beyond(problem: LeastSquares, walk: Search, limit: float) -> Array | None:
+def _better_fit_beyond_end(problem: LeastSquares, walk: Search, limit: float) -> Array | None:
     """Constants whose cost is clearly within the limit, although they lie at the walk's end or past it."""
     if np.isnan(walk.reach):
         return None
-    outer = problem.beyond(walk.index, walk.reach, walk.direction)
+    outer_problem = problem.beyond(walk.index, walk.reach, walk.direction)
     start = np.where(np.arange(len(walk.inside)) == walk.index, walk.reach, walk.inside)
-    found = lowest(outer, start, beat=limit, fresh_starts=len(start) <= _MOST_FOR_FRESH_STARTS)
-    return found.values if found.cost < limit - 0.02 * problem.variance(limit) else None
+    best = lowest(outer_problem, start, beat=limit, fresh_starts=len(start) <= _MOST_FOR_FRESH_STARTS)
+    return best.values if best.cost < limit - 0.02 * problem.variance(limit) else None

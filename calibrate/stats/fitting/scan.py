@@ -13,11 +13,11 @@ from calibrate.stats.fitting.least_squares import LeastSquares
 
 _DECADES = np.array([0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2, 3, 4, 6])
 _STEPS = np.array([0.1, 0.3, 1.1, 3, 10, 1e3, 1e6])  # times the constant's size
-_TOLERANCE = 1e-3  # residual variances
+_TOLERANCE = 1e-3  # in residual variances
 _PARTS = 5
 _ROUNDS = 24
-_NARROWEST = 1e-7  # a gap, as a share of the value
-_MOST_CAPACITIES = 3_000_000  # in one round, which bounds the memory
+_NARROWEST = 1e-7  # the narrowest gap that is divided, as a share of the constant's value
+_MOST_CAPACITIES = 3_000_000  # the most that one round computes, which limits the memory
 _BLOCK = 50_000
 
 
@@ -27,13 +27,13 @@ class Scan:
     """For each set of weights, the best constants that were tried."""
     cost: Array
     spread: Array
-    """A few constants from different stretches of the range, from which a solver can set out."""
+    """A few constants from different stretches of the range, from which a solver can start."""
     is_complete: bool
     """Whether every gap was closed."""
 
 
 def common_factor(problem: LeastSquares, values: Array) -> int | None:
-    """The constant that multiplies every capacity, as `bias` does, wherever the others are."""
+    """The constant that multiplies every capacity, as `bias` does, whatever the values of the others."""
     probes = np.tile(values, (2 * len(values) + 1, 1))
     for i in range(len(values)):
         probes[2 * i + 1 : 2 * i + 3, i] = np.clip(values[i] * np.array([0.03, 30]), problem.low[i], problem.high[i])
@@ -53,11 +53,11 @@ def scan(
 
     `beat` is the cost that each set of weights already has. Only `most_gaps` are divided in one round.
     """
-    rows, members = len(problem.observed), np.arange(len(weights))
+    rows, refits = len(problem.observed), np.arange(len(weights))
     limits = (1, 1) if factor is None else (problem.low[factor] / base[factor], problem.high[factor] / base[factor])
     most_gaps = min(most_gaps, max(_MOST_CAPACITIES // (rows * (_PARTS + 1)), 2))
     tolerance = _TOLERANCE * problem.variance(beat.max())
-    best, lowest = np.tile(base, (len(weights), 1)), np.full(len(weights), np.inf)
+    best, lowest_cost = np.tile(base, (len(weights), 1)), np.full(len(weights), np.inf)
     points, spread = _grid(problem, base, index)[None], None
     gaps, floors = np.empty((0, 2)), np.empty((0, len(weights)))
     for _ in range(_ROUNDS if most_gaps > _PARTS else _ROUNDS // 4):
@@ -65,29 +65,32 @@ def scan(
         trials[:, index] = points.ravel()
         predicted = _predicted(problem, trials)
         multiples, costs = _best_multiples(problem, predicted, np.vstack([weights, np.ones(rows)]), limits)
-        at = costs[:, :-1].argmin(axis=0)
-        is_lower = costs[at, members] < lowest
-        best[is_lower] = _multiplied(trials[at], factor, multiples[at, members])[is_lower]
-        lowest = np.minimum(lowest, costs[at, members])
+        best_trials = costs[:, :-1].argmin(axis=0)
+        is_lower = costs[best_trials, refits] < lowest_cost
+        best[is_lower] = _scale_factor(trials[best_trials], factor, multiples[best_trials, refits])[is_lower]
+        lowest_cost = np.minimum(lowest_cost, costs[best_trials, refits])
         residuals = problem.misfit(multiples[:, -1:] * predicted)
         if spread is None:
-            spread = _multiplied(trials, factor, multiples[:, -1])[_far_apart(residuals, costs[:, -1])]
+            spread = _scale_factor(trials, factor, multiples[:, -1])[_spread_trials(residuals, costs[:, -1])]
 
         dips = _greatest_dips(problem, predicted, multiples[:, -1:], residuals)
         dips = np.fmin(dips, _smooth_dips(residuals.reshape(*points.shape, rows)))
-        below = np.maximum(np.minimum(costs[:-1, :-1], costs[1:, :-1]) - dips[:, None], 0)
+        new_floors = np.maximum(np.minimum(costs[:-1, :-1], costs[1:, :-1]) - dips[:, None], 0)
         ends = np.column_stack([points.ravel()[:-1], points.ravel()[1:]])
         is_gap = np.diff(ends)[:, 0] > _NARROWEST * np.maximum(np.abs(ends[:, 0]), 1e-3 * problem.scale[index])
         is_gap[points.shape[1] - 1 :: points.shape[1]] = False  # from the end of one gap to the start of another
-        gaps, floors = np.vstack([gaps, ends[is_gap]]), np.vstack([floors, below[is_gap]])
-        promise = (np.minimum(lowest, beat) - tolerance - floors).max(axis=1)
-        now, later = np.split(np.argsort(-promise)[: np.sum(promise > 0)], [most_gaps])
-        points, gaps, floors = _divided(*gaps[now].T), gaps[later], floors[later]
-        if not len(now):
+        gaps, floors = np.vstack([gaps, ends[is_gap]]), np.vstack([floors, new_floors[is_gap]])
+        possible_gain = (np.minimum(lowest_cost, beat) - tolerance - floors).max(axis=1)
+        to_divide, waiting = np.split(np.argsort(-possible_gain)[: np.sum(possible_gain > 0)], [most_gaps])
+        points, gaps, floors = _divide_gaps(*gaps[to_divide].T), gaps[waiting], floors[waiting]
+        if not len(to_divide):
             break
     assert spread is not None
     return Scan(
-        np.clip(best, problem.low, problem.high), lowest, np.clip(spread, problem.low, problem.high), not len(points)
+        np.clip(best, problem.low, problem.high),
+        lowest_cost,
+        np.clip(spread, problem.low, problem.high),
+        not len(points),
     )
 
 
@@ -101,7 +104,7 @@ def acts_anywhere(problem: LeastSquares, base: Array, index: int) -> bool:
 
 
 def _grid(problem: LeastSquares, base: Array, index: int) -> Array:
-    """Close together near the present value, and reaching to the bounds."""
+    """Trial values of one constant. They are close together near its present value, and reach to its bounds."""
     value, size, low, high = base[index], problem.scale[index], problem.low[index], problem.high[index]
     near = [value * 10**_DECADES, value / 10**_DECADES, value + size * _STEPS, value - size * _STEPS, [value, 0]]
     even = (
@@ -112,8 +115,8 @@ def _grid(problem: LeastSquares, base: Array, index: int) -> Array:
     return np.unique(np.clip(np.concatenate([*near, even]), low, high))
 
 
-def _divided(left: Array, right: Array) -> Array:
-    """Each gap in equal parts, or in equal ratios if both ends have the same sign."""
+def _divide_gaps(left: Array, right: Array) -> Array:
+    """Divide each gap in equal parts, or in equal ratios if both ends have the same sign."""
     shares, left, right = np.linspace(0, 1, _PARTS + 1), left[:, None], right[:, None]
     with np.errstate(all="ignore"):
         points = np.where(left * right > 0, left * (right / left) ** shares, left + (right - left) * shares)
@@ -126,7 +129,7 @@ def _predicted(problem: LeastSquares, trials: Array) -> Array:
         return np.concatenate([problem.predict(trials[first : first + size]) for first in range(0, len(trials), size)])
 
 
-def _multiplied(trials: Array, factor: int | None, multiples: Array) -> Array:
+def _scale_factor(trials: Array, factor: int | None, multiples: Array) -> Array:
     return np.where(np.arange(trials.shape[1]) == factor, trials * multiples[:, None], trials)
 
 
@@ -135,8 +138,8 @@ def _best_multiples(
 ) -> tuple[Array, Array]:
     """For each trial and each set of weights, the multiple of the capacities that fits best, and its cost."""
     misfit = problem.misfit(predicted)
-    is_lost = ~np.isfinite(misfit)
-    misfit[is_lost] = 0
+    has_no_value = ~np.isfinite(misfit)
+    misfit[has_no_value] = 0
     least, most = max(limits[0], 1e-300), limits[1]
     with np.errstate(all="ignore"):
         # The cost is a parabola in the multiple's logarithm, or with additive errors in the multiple less 1.
@@ -144,13 +147,13 @@ def _best_multiples(
             slope, curvature = misfit @ weights.T, weights.sum(axis=1)
             shift = np.clip(slope / curvature, np.log(least), np.log(most))
         else:
-            known = np.where(is_lost, 0, predicted)
+            known = np.where(has_no_value, 0, predicted)
             slope, curvature = (misfit * known) @ weights.T, known**2 @ weights.T
             shift = np.clip(slope / curvature, least - 1, most - 1)
         costs = misfit**2 @ weights.T - shift * (2 * slope - shift * curvature)
         multiples = np.exp(shift) if problem.logarithmic else 1 + shift
-    if is_lost.any():
-        costs[is_lost @ weights.T > 0] = np.inf
+    if has_no_value.any():
+        costs[has_no_value @ weights.T > 0] = np.inf
     return multiples, np.nan_to_num(costs, nan=np.inf, posinf=np.inf, neginf=np.inf)
 
 
@@ -166,15 +169,15 @@ def _greatest_dips(problem: LeastSquares, predicted: Array, multiples: Array, re
         return np.minimum(np.sum(left**2, axis=1), np.sum(right**2, axis=1)) - floor
 
     with np.errstate(all="ignore"):
-        left, held = residuals[:-1], problem.misfit(multiples[:-1] * predicted[1:])
-        by_factor = np.abs(held - left).sum(axis=1) ** 2 / left.shape[1]
-        dips = np.minimum(dip(left, residuals[1:]), dip(left, held) + by_factor)
+        left, with_factor_held = residuals[:-1], problem.misfit(multiples[:-1] * predicted[1:])
+        by_factor = np.abs(with_factor_held - left).sum(axis=1) ** 2 / left.shape[1]
+        dips = np.minimum(dip(left, residuals[1:]), dip(left, with_factor_held) + by_factor)
         costs = np.sum(residuals**2, axis=1)
         return np.where(np.isfinite(dips), dips, np.nan_to_num(0.1 * np.fmin(costs[:-1], costs[1:]), posinf=0))
 
 
 def _smooth_dips(residuals: Array) -> Array:
-    """The same dip, from how far the residuals bend. It is much the smaller where the formula has no kink nearby.
+    """The dip in each gap, estimated from the residuals' curvature. Away from kinks it is far below `_greatest_dips`.
 
     `residuals` has a block for each gap that was divided, and a row for each of its points.
     """
@@ -185,11 +188,11 @@ def _smooth_dips(residuals: Array) -> Array:
     return np.pad(dips, ((0, 0), (0, 1))).ravel()[:-1]
 
 
-def _far_apart(residuals: Array, costs: Array) -> Array:
-    """Of the trials that do not fit absurdly, five whose residuals differ about evenly from the first to the last."""
+def _spread_trials(residuals: Array, costs: Array) -> Array:
+    """Five trials with evenly spaced residuals, among those whose cost is at most four times the least."""
     usable = np.flatnonzero(np.isfinite(costs) & (costs <= 4 * costs.min()))
     if len(usable) < 2:
         return usable
     path = np.append(0, np.cumsum(np.linalg.norm(np.diff(residuals[usable], axis=0), axis=1)))
-    aims = path[-1] * np.array([0.03, 0.25, 0.5, 0.75, 0.97])
-    return np.unique(usable[np.abs(path - aims[:, None]).argmin(axis=1)])
+    targets = path[-1] * np.array([0.03, 0.25, 0.5, 0.75, 0.97])
+    return np.unique(usable[np.abs(path - targets[:, None]).argmin(axis=1)])

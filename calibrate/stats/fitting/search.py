@@ -14,7 +14,7 @@ _FEW_GAPS = 4  # where several constants move, a fresh start gains more than a f
 _MOST_RIVALS = 3
 
 # These are numbers of residual variances. A 95 % interval spans a rise in cost of about 4.
-_LOWER = 1e-4
+_LEAST_GAIN = 1e-4
 _WORTH_A_ROUND = 0.05
 _ANOTHER_MINIMUM = 0.1
 
@@ -32,7 +32,7 @@ class Lowest:
 def lowest(problem: LeastSquares, start: Array, *, beat: float = np.inf, fresh_starts: bool = True) -> Lowest:
     """Search from constants that a solver has found. Minima whose cost is above `beat` need not be found.
 
-    With one constant beside a common factor, the scan covers every possibility. With more, it is a good search.
+    With one constant beside a common factor, the scan covers every possibility. With more, it may miss a minimum.
     """
     weights = np.ones((1, len(problem.observed)))
     values, cost = start, float(problem.costs(start[None], weights)[0])
@@ -40,22 +40,24 @@ def lowest(problem: LeastSquares, start: Array, *, beat: float = np.inf, fresh_s
         return Lowest(values, cost, np.empty((0, len(start))), False)
     first_cost, ends, end_costs = cost, [values], [cost]
     for _ in range(_ROUNDS):
-        plain = problem.completed(values)
-        plain_cost = plain.costs(values[None], weights)
-        scans = _scans(plain, values, weights, np.minimum(plain_cost, beat) if plain is problem else plain_cost)
+        uncensored = problem.completed(values)
+        uncensored_cost = uncensored.costs(values[None], weights)
+        scans = _scans(
+            uncensored, values, weights, np.minimum(uncensored_cost, beat) if uncensored is problem else uncensored_cost
+        )
         is_covered = len(scans) < 2 and all(each.is_complete for each in scans)
-        starts = [each.values for each in scans if each.cost[0] < plain_cost[0]]
+        starts = [each.values for each in scans if each.cost[0] < uncensored_cost[0]]
         starts += [each.spread for each in scans if fresh_starts and len(scans) > 1]
         if not starts:
             break
-        found = plain.descend(np.unique(np.concatenate(starts), axis=0), weights)
-        if plain is not problem:
-            found = problem.solve_many(found.values[np.argsort(found.cost)[:_MOST_RIVALS]], weights)
-        ends, end_costs = [*ends, *found.values], [*end_costs, *found.cost]
-        gain = (cost - found.cost.min()) / problem.variance(cost)
-        if gain > _LOWER:
-            values, cost = found.values[found.cost.argmin()], float(found.cost.min())
-        if gain < _WORTH_A_ROUND or (is_covered and plain is problem):
+        solutions = uncensored.descend(np.unique(np.concatenate(starts), axis=0), weights)
+        if uncensored is not problem:
+            solutions = problem.solve_many(solutions.values[np.argsort(solutions.cost)[:_MOST_RIVALS]], weights)
+        ends, end_costs = [*ends, *solutions.values], [*end_costs, *solutions.cost]
+        gain = (cost - solutions.cost.min()) / problem.variance(cost)
+        if gain > _LEAST_GAIN:
+            values, cost = solutions.values[solutions.cost.argmin()], float(solutions.cost.min())
+        if gain < _WORTH_A_ROUND or (is_covered and uncensored is problem):
             break
     rivals = _rivals(np.array(ends), (np.array(end_costs) - cost) / problem.variance(cost))
     was_misled = first_cost - cost > _ANOTHER_MINIMUM * problem.variance(cost)
@@ -63,46 +65,51 @@ def lowest(problem: LeastSquares, start: Array, *, beat: float = np.inf, fresh_s
 
 
 def lowest_of_each(problem: LeastSquares, start: Array, weights: Array, full: Lowest) -> tuple[Solutions, bool]:
-    """The lowest minimum for each set of weights, given that for all the tests, and whether any is in doubt.
+    """The lowest minimum for each set of weights, and whether any is in doubt. `full` is the minimum for all the tests.
 
-    Each is judged on its own tests alone. Of minima that are equally low, that reached from `start` is kept.
+    Each refit is judged on its own tests alone. Of equally low minima, the one reached from `start` is kept.
     """
-    found, variance = problem.solve_many(start[None], weights), problem.variance(full.cost)
+    solutions, variance = problem.solve_many(start[None], weights), problem.variance(full.cost)
 
     def try_from(starts: Array, which: Array) -> float:
-        """Keep what is lower, and return the greatest gain."""
-        members = np.flatnonzero(which)
-        if not len(members):
+        """Solve the refits `which` again from `starts`, keep the lower minima, and return the greatest gain."""
+        refits = np.flatnonzero(which)
+        if not len(refits):
             return 0
-        again = problem.solve_many(np.broadcast_to(starts, found.values.shape)[members], weights[members])
+        retried = problem.solve_many(np.broadcast_to(starts, solutions.values.shape)[refits], weights[refits])
         with np.errstate(invalid="ignore"):
-            gains = np.nan_to_num(found.cost[members] - again.cost) / variance
-        is_kept = (gains > _LOWER) | ((gains > -_LOWER) & again.converged & ~found.converged[members])
+            gains = np.nan_to_num(solutions.cost[refits] - retried.cost) / variance
+        is_kept = (gains > _LEAST_GAIN) | ((gains > -_LEAST_GAIN) & retried.converged & ~solutions.converged[refits])
         for name in ("values", "cost", "converged"):
-            getattr(found, name)[members[is_kept]] = getattr(again, name)[is_kept]
+            getattr(solutions, name)[refits[is_kept]] = getattr(retried, name)[is_kept]
         return float(gains.max())
 
     try_from(full.values, np.ones(len(weights), bool))
-    plain = problem.completed(full.values)
-    to_beat = plain.costs(found.values, weights)
-    scans, gains = _scans(plain, full.values, weights, to_beat), [0.0]
-    gains += [try_from(each.values, each.cost < to_beat - _LOWER * plain.variance(to_beat.max())) for each in scans]
+    uncensored = problem.completed(full.values)
+    to_beat = uncensored.costs(solutions.values, weights)
+    scans, gains = _scans(uncensored, full.values, weights, to_beat), [0.0]
+    gains += [
+        try_from(each.values, each.cost < to_beat - _LEAST_GAIN * uncensored.variance(to_beat.max())) for each in scans
+    ]
     if len(scans) > 1:
         # A solver would take about as much off a rival's cost as it took off that of the full fit.
-        allowance = 2 * (problem.costs(full.values[None], weights) - found.cost) + variance
+        allowance = 2 * (problem.costs(full.values[None], weights) - solutions.cost) + variance
         gains += [
-            try_from(rival, problem.costs(rival[None], weights) - allowance < found.cost) for rival in full.rivals
+            try_from(rival, problem.costs(rival[None], weights) - allowance < solutions.cost) for rival in full.rivals
         ]
-    for _ in range(_ROUNDS if len(scans) > 1 and plain is problem else 0):
-        # One member's constants may suit another's tests better than its own do.
-        crossed = np.nan_to_num(problem.residuals(found.values) ** 2, nan=1e300, posinf=1e300) @ weights.T
+    for _ in range(_ROUNDS if len(scans) > 1 and uncensored is problem else 0):
+        # One refit's constants may suit another's tests better than its own do.
+        cross_costs = np.nan_to_num(problem.residuals(solutions.values) ** 2, nan=1e300, posinf=1e300) @ weights.T
         gains.append(
-            try_from(found.values[crossed.argmin(axis=0)], crossed.min(axis=0) < found.cost - _LOWER * variance)
+            try_from(
+                solutions.values[cross_costs.argmin(axis=0)],
+                cross_costs.min(axis=0) < solutions.cost - _LEAST_GAIN * variance,
+            )
         )
         if gains[-1] < _WORTH_A_ROUND:
             break
     is_covered = len(scans) < 2 and all(each.is_complete for each in scans)
-    return found, max(gains) > _ANOTHER_MINIMUM and not is_covered
+    return solutions, max(gains) > _ANOTHER_MINIMUM and not is_covered
 
 
 def nearest_to_start(problem: LeastSquares, values: Array, weights: Array, start: Array) -> Array:
@@ -120,17 +127,17 @@ def nearest_to_start(problem: LeastSquares, values: Array, weights: Array, start
         return np.asarray((is_same | ~is_used[members]).all(axis=1))
 
     for i, aim in enumerate(start):
-        members = np.flatnonzero(
+        refits = np.flatnonzero(
             np.isfinite(values).all(axis=1) & (np.abs(values[:, i] - aim) > 1e-3 * problem.scale[i])
         )
-        if len(members):
-            members = members[is_level(members, i, values[members, i] + 1e-4 * (aim - values[members, i]))]
-        if not len(members):
+        if len(refits):
+            refits = refits[is_level(refits, i, values[refits, i] + 1e-4 * (aim - values[refits, i]))]
+        if not len(refits):
             continue
-        inside, outside = values[members, i], np.full(len(members), aim)
+        inside, outside = values[refits, i], np.full(len(refits), aim)
         for turn in range(50):
             middle = (inside + outside) / 2 if turn else outside
-            moves = is_level(members, i, middle)
+            moves = is_level(refits, i, middle)
             inside, outside = np.where(moves, middle, inside), np.where(moves, outside, middle)
             if np.all(np.abs(inside - outside) <= 1e-5 * np.abs(inside)):
                 break
@@ -139,7 +146,7 @@ def nearest_to_start(problem: LeastSquares, values: Array, weights: Array, start
             unit = 10 ** (np.floor(np.log10(np.abs(inside) + 1e-300)) + 1 - figures)
             rounded = [float(f"{x:.6g}") for x in away * np.ceil(away * inside / unit + 0.2) * unit]
             tried = np.clip(np.where(away == 0, aim, rounded), problem.low[i], problem.high[i])
-            values[members, i] = np.where(is_level(members, i, tried), tried, values[members, i])
+            values[refits, i] = np.where(is_level(refits, i, tried), tried, values[refits, i])
     return values
 
 
@@ -152,7 +159,7 @@ def _scans(problem: LeastSquares, base: Array, weights: Array, beat: Array) -> l
 
 
 def _rivals(ends: Array, rises: Array) -> Array:
-    """The solver's best ends above the lowest. Those of about the same cost count as one."""
+    """The next best minima after the lowest, among the solver's results. Those of about equal cost count as one."""
     order = np.argsort(rises)
     is_new = np.diff(np.nan_to_num(rises[order]), prepend=0) > _ANOTHER_MINIMUM
     return ends[order[is_new & np.isfinite(rises[order])][:_MOST_RIVALS]]

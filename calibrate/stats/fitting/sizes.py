@@ -9,7 +9,7 @@ import numpy as np
 from calibrate.arrays import Array
 from calibrate.stats.fitting.least_squares import LeastSquares, Solutions
 
-_NOTICEABLE = 0.1  # of ln(capacity)
+_NOTICEABLE = 0.1  # a change in ln(capacity)
 _DECADES = 10.0 ** np.arange(-30, 31)
 _TRIAL_SIZES = 10.0 ** np.arange(-24, 15.1, 0.5)
 _MOST_TRIAL_ROWS = 300
@@ -47,7 +47,7 @@ def _effects(problem: LeastSquares, values: Array, index: int, steps: Array) -> 
 
 
 def _log_capacities(problem: LeastSquares, trials: Array) -> Array:
-    """Of evenly spaced rows, enough to show what a constant does."""
+    """ln(calc/test) for each trial, on evenly spaced rows that are enough to show a constant's effect."""
     stride = -(-len(problem.observed) // _MOST_TRIAL_ROWS)
     size = max(1_000_000 // len(problem.observed), 1)
     with np.errstate(all="ignore"):
@@ -59,12 +59,12 @@ def settle(problem: LeastSquares, start: Array) -> tuple[LeastSquares, Solutions
     """Solve, and solve again for as long as the constants end at other sizes than the solver assumed."""
     problem = rescaled(problem, start)
     for _ in range(_ROUNDS):
-        found, assumed = problem.solve(start), problem.scale
-        start = found.values[0]
+        solution, assumed_scale = problem.solve(start), problem.scale
+        start = solution.values[0]
         problem = rescaled(problem, start)
-        if np.all(np.abs(np.log10(problem.scale / assumed)) < 2):
+        if np.all(np.abs(np.log10(problem.scale / assumed_scale)) < 2):
             break
-    return problem, found
+    return problem, solution
 
 
 def good_start(problem: LeastSquares, start: Array) -> Array:
@@ -93,10 +93,10 @@ def good_start(problem: LeastSquares, start: Array) -> Array:
             break
     values = best.values[0]
     with np.errstate(all="ignore"):
-        power = np.where(values == 0, 0.0, np.sign(values) * 10 ** np.round(np.log10(np.abs(values))))
-        far = (start != 0) & (values != 0) & (np.abs(np.log10(np.abs(values / start))) > 2)
+        powers_of_ten = np.where(values == 0, 0.0, np.sign(values) * 10 ** np.round(np.log10(np.abs(values))))
+        is_far = (start != 0) & (values != 0) & (np.abs(np.log10(np.abs(values / start))) > 2)
     one_figure = np.array([float(f"{value:.1g}") for value in values])
-    for coarse in (np.where(far, power, start), power, one_figure):
+    for coarse in (np.where(is_far, powers_of_ten, start), powers_of_ten, one_figure):
         coarse = np.clip(coarse, problem.low, problem.high)
         if not improves(best, rescaled(problem, coarse).solve(coarse)):
             return coarse
@@ -106,7 +106,7 @@ def good_start(problem: LeastSquares, start: Array) -> Array:
 def _restarts(problem: LeastSquares, values: Array) -> Iterator[Array]:
     """Starts that put a kink among the tests, where a cap or a threshold now acts on none of them or on all.
 
-    A solver cannot leave such a place, since the constant has no effect there or another can stand in for it.
+    A solver cannot leave such a point, since the constant has no effect there, or the same effect as another.
     """
     jacobian = problem.jacobian(values)
     norms = np.linalg.norm(jacobian, axis=0)
@@ -127,10 +127,10 @@ def _at_kinks(trials: Array, logs: Array) -> Array:
     """Of trials along one constant, those at which it acts on few, half or most of the tests."""
     with np.errstate(invalid="ignore"):
         shares = (np.diff(logs, axis=0) != 0).mean(axis=1)
-        is_felt = np.abs(np.diff(logs, axis=0)).max(axis=1) > 1e-6  # and not a mere rounding
-    usable = np.flatnonzero(is_felt & (shares < 1) & np.isfinite(logs[:-1] + logs[1:]).all(axis=1))
-    aims = (0.15, 0.5, 0.85) if len(usable) else ()
-    return trials[np.unique([usable[np.abs(shares[usable] - aim).argmin()] for aim in aims]).astype(int)]
+        has_effect = np.abs(np.diff(logs, axis=0)).max(axis=1) > 1e-6  # more than a rounding error
+    usable = np.flatnonzero(has_effect & (shares < 1) & np.isfinite(logs[:-1] + logs[1:]).all(axis=1))
+    targets = (0.15, 0.5, 0.85) if len(usable) else ()
+    return trials[np.unique([usable[np.abs(shares[usable] - target).argmin()] for target in targets]).astype(int)]
 
 
 def _best_sizes(problem: LeastSquares, start: Array) -> Array:

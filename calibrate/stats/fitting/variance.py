@@ -9,7 +9,7 @@ from calibrate.arrays import Array
 def variance_inflation(jacobian: Array, residuals: Array, predicted: Array) -> Array:
     """Each constant's variance where the SD of a test is a power of its capacity, over that where all SDs are equal.
 
-    The power, from 0 to 2, is the likeliest for the residuals. The variance is then the usual sandwich.
+    The power, from 0 to 2, is fitted to the residuals by maximum likelihood. The variance is the sandwich estimate.
     """
     norms = np.linalg.norm(jacobian, axis=0)
     columns = jacobian / np.where(norms > 0, norms, 1)
@@ -23,6 +23,6 @@ def variance_inflation(jacobian: Array, residuals: Array, predicted: Array) -> A
     power = minimize_scalar(lambda p: np.log(squares @ np.exp(-2 * p * size)), bounds=(0, 2), method="bounded").x
     shape = np.exp(2 * power * size)
     variances = shape * np.mean(squares / shape)
-    equal = np.sum(residuals**2) / max(len(residuals) - np.linalg.matrix_rank(columns, 1e-7), 1)
+    equal_variance = np.sum(residuals**2) / max(len(residuals) - np.linalg.matrix_rank(columns, 1e-7), 1)
     with np.errstate(all="ignore"):
-        return np.nan_to_num((weights**2 @ variances) / (equal * np.sum(weights**2, axis=1)), nan=1)
+        return np.nan_to_num((weights**2 @ variances) / (equal_variance * np.sum(weights**2, axis=1)), nan=1)

@@ -25,7 +25,7 @@ def model_error(test: Array, calc: Array) -> tuple[float, float]:
 
 
 def resistance_factor(level: str, count: int, b: float, v_delta: float, v_rt: float) -> float:
-    """What multiplies the capacity at mean inputs. `v_rt` is the CoV that the inputs' own scatter gives it."""
+    """The factor on the capacity at mean inputs. `v_rt` is the CoV of the capacity due to the inputs' scatter."""
     q_delta, q_rt, q = np.sqrt(np.log1p([v_delta**2, v_rt**2, v_delta**2 + v_rt**2]))
     spread = (fractile_factor(level, np.inf) * q_rt**2 + fractile_factor(level, count) * q_delta**2) / q if q else 0
     return b * np.exp(-spread - q**2 / 2)

@@ -11,9 +11,9 @@ import numpy as np
 from calibrate.arrays import Array
 
 Margin = Callable[[Array, Array], Array]
-"""From the numbers of some limit states and a point in standard normal space for each, their margins.
+"""A function that takes indices of limit states, and a point in standard normal space for each, and gives the margins.
 
-Below zero is failure. A limit state may be named several times.
+A margin below zero means failure. An index may appear several times.
 """
 
 _STEP = 1e-6
@@ -21,7 +21,7 @@ _MOST_STEPS = 60
 _MOST_HALVINGS = 6
 _LONGEST_MOVE = 6.0
 _TOLERANCE = 2e-3
-"""Of the next move. β errs by about its square."""
+"""The search has converged when the next move is shorter than this. The error in β is about its square."""
 
 
 @dataclass(frozen=True)
@@ -48,29 +48,29 @@ def design_points(margin: Margin, start: Array) -> DesignPoints:
             break
         here = points[rows]
         with np.errstate(all="ignore"):
-            gradient = (_nudged(margin, rows, here) - values[:, None]) / _STEP
+            gradient = (_margins_along_axes(margin, rows, here) - values[:, None]) / _STEP
             steepness = np.linalg.norm(gradient, axis=1)
             beta[rows] = (values - np.sum(gradient * here, axis=1)) / steepness
             move = -beta[rows, None] * gradient / steepness[:, None] - here
         length = np.linalg.norm(move, axis=1)
         converged[rows] = length < _TOLERANCE
         points[rows[converged[rows]]] += move[converged[rows]]
-        going = length >= _TOLERANCE
-        rows, move = rows[going], move[going] * np.minimum(1, _LONGEST_MOVE / length[going, None])
-        penalty = 2 * np.maximum(np.abs(beta[rows]), np.linalg.norm(points[rows], axis=1)) / steepness[going]
-        points[rows], values, moved = _descended(margin, rows, points[rows], values[going], move, penalty)
+        continues = length >= _TOLERANCE
+        rows, move = rows[continues], move[continues] * np.minimum(1, _LONGEST_MOVE / length[continues, None])
+        penalty = 2 * np.maximum(np.abs(beta[rows]), np.linalg.norm(points[rows], axis=1)) / steepness[continues]
+        points[rows], values, moved = _line_search(margin, rows, points[rows], values[continues], move, penalty)
         rows, values = rows[moved], values[moved]
     return DesignPoints(points, beta, converged)
 
 
-def _nudged(margin: Margin, rows: Array, points: Array) -> Array:
+def _margins_along_axes(margin: Margin, rows: Array, points: Array) -> Array:
     """The margin after a small step along each axis."""
     size = points.shape[1]
     nudged = points[:, None, :] + _STEP * np.eye(size)
     return margin(np.repeat(rows, size), nudged.reshape(-1, size)).reshape(-1, size)
 
 
-def _descended(
+def _line_search(
     margin: Margin, rows: Array, points: Array, values: Array, move: Array, penalty: Array
 ) -> tuple[Array, Array, Array]:
     """The new points and margins, and whether any part of each move lowered |u|²/2 + penalty × |margin|."""
@@ -80,8 +80,8 @@ def _descended(
         if not len(waiting):
             break
         trial = points[waiting] + move[waiting] / 2**halvings
-        found = margin(rows[waiting], trial)
-        better = np.sum(trial**2, axis=1) / 2 + penalty[waiting] * np.abs(found) < merit[waiting]
-        points[waiting[better]], values[waiting[better]] = trial[better], found[better]
+        trial_values = margin(rows[waiting], trial)
+        better = np.sum(trial**2, axis=1) / 2 + penalty[waiting] * np.abs(trial_values) < merit[waiting]
+        points[waiting[better]], values[waiting[better]] = trial[better], trial_values[better]
         waiting = waiting[~better]
     return points, values, ~np.isin(np.arange(len(rows)), waiting)

@@ -15,7 +15,7 @@ from calibrate.arrays import Array
 
 _SPACING = 0.005
 GRID = _SPACING * np.arange(-1000, 601)
-"""Logarithms of a resistance or a demand over its nominal value. Whatever lies beyond counts as at the end."""
+"""Logarithms of a resistance or a demand over its nominal value. A value beyond the grid counts as its end point."""
 
 _NODES = np.linspace(-9, 9, 721)
 _WIDE, _WIDER = 2.0, 3.0
@@ -40,8 +40,8 @@ def quadrature(every: int = 1) -> tuple[Array, Array]:
 
 def of_product(first: Array, second: Array) -> Array:
     """The weights on `GRID` of the product of two independent variables, from the weights of each."""
-    both = np.convolve(first, second)
-    return on_grid((2 * GRID[0] + _SPACING * np.arange(len(both)))[None], both[None])[0]
+    convolution = np.convolve(first, second)
+    return on_grid((2 * GRID[0] + _SPACING * np.arange(len(convolution)))[None], convolution[None])[0]
 
 
 def failure_curve(demand: Array, log_median: float, log_sd: float) -> Array:
@@ -80,5 +80,5 @@ def offsets(size: int, count: int, seed: int) -> Offsets:
     widths = np.vstack([np.ones(size), np.full(size, _WIDE), 1 + (_WIDER - 1) * np.eye(size)])
     counts = np.r_[count // 2, count // 8, np.bincount(np.arange(3 * count // 8) * size // (3 * count // 8))]
     points = ndtri(np.clip(uniform, 1e-12, 1 - 1e-12)) * np.repeat(widths, counts, axis=0)
-    over_standard = np.exp(points**2 @ (1 - widths**-2).T / 2) / widths.prod(axis=1)
-    return Offsets(points, 1 / (over_standard @ counts))
+    density_ratios = np.exp(points**2 @ (1 - widths**-2).T / 2) / widths.prod(axis=1)
+    return Offsets(points, 1 / (density_ratios @ counts))
