@@ -1,4 +1,4 @@
-"""The working of a design, member by member: what a calculation sheet sets out."""
+"""The calculation of a design, member by member, as a calculation sheet shows it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -48,14 +48,14 @@ def worked(line: str, values: Mapping[str, float], unit: str = "") -> str:
 
 
 def holding(conditions: Mapping[str, Array], row: int = 0) -> list[str]:
-    """Those of a model's branches, flags or reasons that hold for one row, in the current language."""
+    """The branches, flags or reasons of a model that apply to one row, in the current language."""
     return [translate(text) for text, where in conditions.items() if where.flat[row]]
 
 
 def overall(verdicts: Iterable[str]) -> str:
     """A member passes only if every check was made and passed."""
-    found = set(verdicts)
-    return FAIL if FAIL in found else PASS if found == {PASS} else NOT_CHECKED
+    distinct = set(verdicts)
+    return FAIL if FAIL in distinct else PASS if distinct == {PASS} else NOT_CHECKED
 
 
 def flag_warnings(calculations: Sequence[Calculation]) -> list[Statement]:
@@ -72,7 +72,7 @@ def models_used(calculations: Sequence[Calculation]) -> list[Model]:
 
 
 def standings(models: Sequence[Model]) -> list[str]:
-    """One sentence for each standing, with the models that have it."""
+    """One sentence for each level of verification (a model's `standing`), with the models that have it."""
     return [
         say(
             "Verification of {models}: {standing}. {meaning}",
@@ -86,7 +86,7 @@ def standings(models: Sequence[Model]) -> list[str]:
 
 
 def findings(calculations: Sequence[Calculation]) -> tuple[Statement, ...]:
-    """How many members pass, and what stops each of the others."""
+    """How many members pass, and why each of the others does not."""
     verdicts = [calculation.verdict for calculation in calculations]
     count = Statement(
         "design-verdicts",
@@ -95,5 +95,7 @@ def findings(calculations: Sequence[Calculation]) -> tuple[Statement, ...]:
         failed=verdicts.count(FAIL),
         unchecked=verdicts.count(NOT_CHECKED),
     )
-    others = (each for each in calculations if each.verdict != PASS)
-    return count, *(Statement("member-not-passed", member=each.specimen, conclusion=each.conclusion) for each in others)
+    not_passed = (each for each in calculations if each.verdict != PASS)
+    return count, *(
+        Statement("member-not-passed", member=each.specimen, conclusion=each.conclusion) for each in not_passed
+    )

@@ -18,7 +18,7 @@ _NEEDED = {"hoops": hoops.NEEDED, "suzuki": suzuki.NEEDED}
 
 
 def member_table(method: str, cells: Mapping[str, Any]) -> pd.DataFrame:
-    """The fields that hold something as a table of one row, with a blank for each other that the method needs."""
+    """The filled fields as a table of one row, with a blank for each empty field that the method needs."""
     blanks = {name: float("nan") for name in _NEEDED[method] if name not in cells}
     return pd.DataFrame([{"specimen": say("Member"), **cells, **blanks}])
 
@@ -31,21 +31,22 @@ def design_member(method: str, cells: Mapping[str, Any]) -> hoops.HoopCheck | su
         result = (hoops.check_hoops if method == "hoops" else suzuki.design_suzuki)(member_table(method, cells))
     except FaultsError as error:
         raise InputError("\n".join(fault_messages(error, cells))) from error
-    (working,) = result.calculations
+    (calculation,) = result.calculations
     steps = tuple(
-        replace(step, remarks=_each(step.remarks, cells), flags=_each(step.flags, cells)) for step in working.steps
+        replace(step, remarks=_all_in_labels(step.remarks, cells), flags=_all_in_labels(step.flags, cells))
+        for step in calculation.steps
     )
     tables: dict[str, Any] = {name: table_in_labels(table, cells) for name, table in result.tables.items()}
     return replace(
         result,
-        calculations=(replace(working, steps=steps, conclusion=in_labels(working.conclusion, cells)),),
+        calculations=(replace(calculation, steps=steps, conclusion=in_labels(calculation.conclusion, cells)),),
         # The conclusion already says why the member does not pass.
-        findings=tuple(said for said in result.findings if said.code != "member-not-passed"),
-        warnings=_each(result.warnings, cells),
-        notes=_each(result.notes, cells),
+        findings=tuple(finding for finding in result.findings if finding.code != "member-not-passed"),
+        warnings=_all_in_labels(result.warnings, cells),
+        notes=_all_in_labels(result.notes, cells),
         **tables,
     )
 
 
-def _each(texts: tuple[str, ...], cells: Mapping[str, Any]) -> tuple[Any, ...]:
+def _all_in_labels(texts: tuple[str, ...], cells: Mapping[str, Any]) -> tuple[Any, ...]:
     return tuple(in_labels(text, cells) for text in texts)

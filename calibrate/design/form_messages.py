@@ -15,28 +15,28 @@ from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.checks.ranges import possible
 from calibrate.statements import Statement, wordings
 
-_COLUMN = re.compile(r"\b[a-z]+(?:_[a-z]+)+\b", re.ASCII)
-_ROWS = re.compile(r" ?[(（][^(（]*\{rows\}[)）]")
+_COLUMN_NAME = re.compile(r"\b[a-z]+(?:_[a-z]+)+\b", re.ASCII)
+_ROWS_IN_BRACKETS = re.compile(r" ?[(（][^(（]*\{rows\}[)）]")
 
 
 def in_labels(text: str, cells: Mapping[str, Any]) -> str:
-    """`text` with each column under the label of its field. `cells` are the fields that hold something."""
+    """`text` with each column's name replaced by the label of its field. `cells` are the filled fields."""
     if isinstance(text, Statement) and "rows" in text.values and isinstance(wording := wordings()[text.code], str):
-        text = _ROWS.sub("", translate(wording)).format(**text.values)
+        text = _ROWS_IN_BRACKETS.sub("", translate(wording)).format(**text.values)
 
     text = text.replace(translate(NO_WEB_RATIO), say("it needs {columns}", columns="rho_web"))
 
     def labelled(found: re.Match[str]) -> str:
-        return ", ".join(map(quoted, _fields(found[0], cells))) if found[0] in COLUMNS else found[0]
+        return ", ".join(map(quoted, _fields_to_ask_for(found[0], cells))) if found[0] in COLUMNS else found[0]
 
     # A field can be asked for twice in one list: for itself, and for a column that follows from it.
-    return re.sub(r"“[^”]+”(?:, “[^”]+”)+", _once_each, _COLUMN.sub(labelled, text))
+    return re.sub(r"“[^”]+”(?:, “[^”]+”)+", _without_repeats, _COLUMN_NAME.sub(labelled, text))
 
 
 def fault_messages(error: FaultsError, cells: Mapping[str, Any]) -> list[str]:
-    """One line for each field that holds what it cannot."""
+    """One line for each field that has an invalid value."""
     return [
-        f"{quoted(name)}: {_range_cause(name, cells.get(name)) or in_labels(cause, cells)}"
+        f"{quoted(name)}: {_range_message(name, cells.get(name)) or in_labels(cause, cells)}"
         for name, cause in error.faults[["column", "cause"]].itertuples(index=False)
     ]
 
@@ -50,19 +50,19 @@ def quoted(name: str) -> str:
     return f"“{label(name)}”"
 
 
-def _once_each(found: re.Match[str]) -> str:
+def _without_repeats(found: re.Match[str]) -> str:
     return ", ".join(dict.fromkeys(re.findall("“[^”]+”", found[0])))
 
 
-def _fields(column: str, cells: Mapping[str, Any]) -> list[str]:
-    """The form has no steel ratios, so it asks for the empty ones of the fields that they follow from."""
+def _fields_to_ask_for(column: str, cells: Mapping[str, Any]) -> list[str]:
+    """The form has no fields for steel ratios, so it asks for the empty fields from which a ratio is computed."""
     bars = ("bar_count",) if "diameter_mm" in cells else ("tension_bar_count", "width_mm", "effective_depth_mm")
     sources = {"rho_tension": (*bars, "bar_diameter_mm"), "rho_web": ("hoop_bar", "hoop_legs", "hoop_spacing_mm")}
     return [name for name in sources.get(column, ()) if not cells.get(name)] or [column]
 
 
-def _range_cause(name: str, value: Any) -> str:
-    """A field has one unit, so the other units that a file might have been in are no help."""
+def _range_message(name: str, value: Any) -> str:
+    """The message for a value out of range. Unlike a file's, it suggests no other unit, since a field has only one."""
     column = COLUMNS[name]
     if value is None or not column.numeric or possible(column, np.array([value], float)).all():
         return ""

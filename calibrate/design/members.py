@@ -17,18 +17,18 @@ from calibrate.reader.base.purpose import Purpose
 from calibrate.statements import Statement
 
 FOR_DESIGN = Purpose(design_columns=("specimen",))
-"""An empty cell stops only its own row."""
+"""When a table is read for design, an empty cell stops only its own row."""
 
 Members: TypeAlias = pd.DataFrame | Path | str | Upload
 
 
 class CannotCheckError(Exception):
-    """Why one member, or one check of it, cannot be made. The others go on."""
+    """One member, or one of its checks, cannot be checked. The others are still checked."""
 
 
 @dataclass(frozen=True)
 class Member:
-    """The cells of one row that hold something, in stored units."""
+    """The filled cells of one row, in stored units."""
 
     cells: Mapping[str, Any]
 
@@ -40,27 +40,27 @@ class Member:
         return column in self.cells
 
     def numbers(self, *columns: str) -> list[float]:
-        """Values that must be there: an empty cell is never taken as zero."""
+        """The values of required columns. An empty cell is never taken as zero."""
         if missing := [column for column in columns if column not in self]:
             raise CannotCheckError(say("It needs a value for {columns}.", columns=", ".join(missing)))
         return [float(self.cells[column]) for column in columns]
 
     def choice(self, column: str, spellings: Mapping[str, str], absent: str | None = None) -> str:
-        """What a word stands for. Case, blanks, hyphens and underscores do not matter in `spellings`."""
+        """What a cell's word stands for in `spellings`. Case, blanks, hyphens and underscores are ignored."""
         choices = dict.fromkeys(spellings.values())
         if column not in self:
             if absent is None:
                 raise CannotCheckError(say("It needs {column}: {choices}.", column=column, choices=", ".join(choices)))
             return absent
         word = str(self.cells[column])
-        known = {_squeezed(spelling): meaning for spelling, meaning in spellings.items()}
-        if _squeezed(word) not in known:
+        known = {_normalised(spelling): meaning for spelling, meaning in spellings.items()}
+        if _normalised(word) not in known:
             hint = suggestion(word, choices)
             raise CannotCheckError(say("There is no {column} '{word}'. {hint}", column=column, word=word, hint=hint))
-        return known[_squeezed(word)]
+        return known[_normalised(word)]
 
 
-def _squeezed(word: str) -> str:
+def _normalised(word: str) -> str:
     return "".join(letter for letter in plain(word).removesuffix(".0") if letter not in " _-‐–−")
 
 
@@ -87,7 +87,7 @@ def read_members(
                 command=command,
             )
         )
-    # A mistyped optional column would otherwise give way to its default unseen.
+    # Without this warning, a mistyped optional column would be silently replaced by its default.
     absent = [name for name in COLUMNS if name not in table]
     for name in table:
         if name not in COLUMNS and (close := get_close_matches(name.lower(), absent, n=1, cutoff=0.8)):

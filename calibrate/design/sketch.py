@@ -8,7 +8,7 @@ import numpy as np
 from calibrate.kinds.core.sketch import Shape, View, box, polygon
 from calibrate.messages import say
 
-_MOST_DRAWN = 60  # bars, legs or hoops
+_MOST_DRAWN = 60  # the most bars, legs or hoops that are drawn
 
 
 def member_view(given: Mapping[str, Any]) -> View | None:

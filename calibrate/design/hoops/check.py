@@ -21,7 +21,7 @@ from calibrate.models.hoops.ultimate import TENSION_GAIN
 
 @dataclass(frozen=True)
 class Case:
-    """A member whose product, kind, route and section are understood."""
+    """A member whose product, kind, route and section have been read without error."""
 
     member: Member
     product: Product
@@ -32,7 +32,7 @@ class Case:
 
 @dataclass
 class Check:
-    """As much of a check as could be found. Forces are in kN."""
+    """The results of one check, as far as they could be computed. Forces are in kN."""
 
     name: str
     model: Model | None = None
@@ -90,12 +90,12 @@ class Check:
 
 
 def make_check(name: str, case: Case) -> Check:
-    """Whichever of demand and capacity can be found is given, even where the other cannot."""
+    """Make one check. The demand is given even where the capacity cannot be computed, and the other way round."""
     check = Check(name)
     try:
         formula = demands.formula_of(name, case.member, case.product, case.route)
-    except CannotCheckError as gap:
-        check.gaps.append(str(gap))
+    except CannotCheckError as error:
+        check.gaps.append(str(error))
         return check
     check.model = model = BOND if formula == "bond" else registry.get(f"{case.product.name}-{formula}")
     if formula == "safety" and "method" in case.member:
@@ -106,13 +106,13 @@ def make_check(name: str, case: Case) -> Check:
         check.lines += demand.lines
         check.assumed += demand.assumed
         check.flags += demand.flags
-    except CannotCheckError as gap:
-        check.gaps.append(str(gap))
+    except CannotCheckError as error:
+        check.gaps.append(str(error))
     try:
         section = _loaded_section(check, case, formula)
         _add_capacity(check, model, section, case.kind)
-    except CannotCheckError as gap:
-        check.gaps.append(str(gap))
+    except CannotCheckError as error:
+        check.gaps.append(str(error))
     if not check.gaps:
         check.spacings = try_spacings(model, section, check.web_ratio, check.demand)
         if check.demand > check.capacity:
@@ -122,7 +122,7 @@ def make_check(name: str, case: Case) -> Check:
 
 
 def _loaded_section(check: Check, case: Case, formula: str) -> Specimens:
-    """An empty cell that stands for a fact about the member is flagged, since the fact could turn a pass to a fail."""
+    """The section with its hinge rotation. Empty cells whose true value could make the check fail are flagged."""
     if formula == "long-term" and "long_term_span_mm" not in case.member:
         check.flags.append(say("long_term_span_mm is empty, so it is taken as shear_span_mm; a longer one can fail"))
     if formula in ("arakawa", "ductility", "bond") and case.kind == "column" and "axial_kn" not in case.member:
@@ -140,21 +140,21 @@ def _loaded_section(check: Check, case: Case, formula: str) -> Specimens:
 def _add_capacity(check: Check, model: Model, section: Specimens, kind: str) -> None:
     if missing := [column for column in model.needs_for(section.kind) or () if section.lacks(column)[0]]:
         raise CannotCheckError(say("It needs a value for {columns}.", columns=", ".join(missing)))
-    answer = model.evaluate(section)
-    if reasons := holding(answer.no_value):
+    evaluation = model.evaluate(section)
+    if reasons := holding(evaluation.no_value):
         raise CannotCheckError(say("There is no capacity: {reason}.", reason=reasons[0]))
-    check.capacity = float(answer.total[0]) / 1000
-    check.web_ratio = float(np.ravel(answer.terms["ρw"])[0])
-    check.governs = holding(answer.governs)
+    check.capacity = float(evaluation.total[0]) / 1000
+    check.web_ratio = float(np.ravel(evaluation.terms["ρw"])[0])
+    check.governs = holding(evaluation.governs)
     check.lines += with_numbers(replace(model, equation=equation_for(model, kind)), section)
-    flags = {flag: where for flag, where in answer.flags.items() if flag != NO_BOND_CHECK}
+    flags = {flag: where for flag, where in evaluation.flags.items() if flag != NO_BOND_CHECK}
     if TENSION_GAIN in flags and flags.pop(TENSION_GAIN)[0]:
         check.flags.append(
             say(
                 "the manual's rule for a column in tension gives {tension:.1f} kN, more than the {unloaded:.1f} kN "
                 "that it has without axial force",
                 tension=check.capacity,
-                unloaded=float(np.ravel(answer.terms["V0"])[0]) / 1000,
+                unloaded=float(np.ravel(evaluation.terms["V0"])[0]) / 1000,
             )
         )
     if flags.pop(TOO_FEW_HOOPS)[0]:

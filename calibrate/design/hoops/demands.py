@@ -42,7 +42,7 @@ class Demand:
 
 
 def checks_of(member: Member, product: Product, route: str) -> tuple[str, ...]:
-    """The limit strength calculation is treated as route 3 (§2.4 and §3.4). Only `plastic` has bond within it."""
+    """The limit strength calculation is treated as route 3 (§2.4 and §3.4). Only `plastic` includes bond."""
     if route not in ("3", "limit-strength"):
         return "long-term", "safety"
     with suppress(CannotCheckError):  # the ultimate check reports a method that cannot be used
@@ -52,7 +52,7 @@ def checks_of(member: Member, product: Product, route: str) -> tuple[str, ...]:
 
 
 def formula_of(check: str, member: Member, product: Product, route: str) -> str:
-    """The capacity that a check uses, by the end of its model's name."""
+    """The formula that a check uses, as the last part of its model's name."""
     if check == "ultimate":
         method = member.choice("method", _METHODS, "arakawa")
         if method not in product.methods:
@@ -74,19 +74,19 @@ def formula_of(check: str, member: Member, product: Product, route: str) -> str:
 
 
 def demand_of(check: str, member: Member, kind: str, route: str, formula: str) -> Demand:
-    """`kind` is beam or column."""
+    """The design shear of one check. `kind` is "beam" or "column"."""
     demands: dict[str, Callable[[], Demand]] = {
-        "long-term": lambda: _long_term(member),
-        "damage": lambda: _seismic(member, 1.0),
-        "safety": lambda: _route_2_3(member) if route == "2-3" else _safety(member, kind),
-        "ultimate": lambda: _ultimate(member, kind, formula),
-        "bond": lambda: _ultimate(member, kind, "ductility"),
+        "long-term": lambda: _long_term_demand(member),
+        "damage": lambda: _seismic_demand(member, 1.0),
+        "safety": lambda: _route_2_3_demand(member) if route == "2-3" else _safety_demand(member, kind),
+        "ultimate": lambda: _ultimate_demand(member, kind, formula),
+        "bond": lambda: _ultimate_demand(member, kind, "ductility"),
     }
     return demands[check]()
 
 
 def hinge_rotation(member: Member) -> tuple[float, list[str], list[str]]:
-    """Rp of the end that governs, which is the one that rotates more; how it was found; and any flag."""
+    """Rp of the end that rotates more, with remarks on how it was found, and any flags."""
     if member.choice("hinges", HINGES, "") == "none":
         unused = [name for name in ("hinge_rotation", "end_rotation") if member.cells.get(name)]
         flags = [say("no end forms a hinge, so {column} is not used", column=name) for name in unused]
@@ -98,12 +98,12 @@ def hinge_rotation(member: Member) -> tuple[float, list[str], list[str]]:
     return larger, [say("Rp is the larger of hinge_rotation and end_rotation.")], []
 
 
-def _long_term(member: Member) -> Demand:
+def _long_term_demand(member: Member) -> Demand:
     (shear,) = member.numbers("long_term_shear_kn")
     return Demand(shear, (worked("QD = {QL}", {"QD": shear, "QL": shear}, "kN"),))
 
 
-def _seismic(member: Member, least: float, symbol: str = "QD") -> Demand:
+def _seismic_demand(member: Member, least: float, symbol: str = "QD") -> Demand:
     """Eqs 5 and 10. The default of n is also the least that is allowed."""
     long_term, seismic = member.numbers("long_term_shear_kn", "seismic_shear_kn")
     factor = member.cells.get("seismic_factor", least)
@@ -116,7 +116,7 @@ def _seismic(member: Member, least: float, symbol: str = "QD") -> Demand:
     return Demand(shear, (line,), () if "seismic_factor" in member else (say("n is the default, {n:g}.", n=least),))
 
 
-def _yielding(member: Member, kind: str, symbol: str = "QD") -> Demand:
+def _yield_demand(member: Member, kind: str, symbol: str = "QD") -> Demand:
     """Eq. 8 for a beam, and eq. 9 for a column."""
     moments, length = member.numbers("yield_moment_sum_knm", "clear_length_mm")
     long_term = member.numbers("long_term_shear_kn")[0] if kind == "beam" else 0.0
@@ -126,39 +126,43 @@ def _yielding(member: Member, kind: str, symbol: str = "QD") -> Demand:
     return Demand(shear, (worked(symbol + expression, values, "kN"),))
 
 
-def _safety(member: Member, kind: str) -> Demand:
-    yields, seismic = "yield_moment_sum_knm" in member, "seismic_shear_kn" in member
-    if not (yields or seismic):
+def _safety_demand(member: Member, kind: str) -> Demand:
+    has_yield_moments, has_seismic_shear = "yield_moment_sum_knm" in member, "seismic_shear_kn" in member
+    if not (has_yield_moments or has_seismic_shear):
         raise CannotCheckError(say("It needs a value for yield_moment_sum_knm or seismic_shear_kn."))
-    basis = member.choice("safety_demand", BASES, "lesser" if yields and seismic else "yield" if yields else "seismic")
+    basis = member.choice(
+        "safety_demand",
+        BASES,
+        "lesser" if has_yield_moments and has_seismic_shear else "yield" if has_yield_moments else "seismic",
+    )
     if basis == "yield":
-        return _yielding(member, kind)
+        return _yield_demand(member, kind)
     if basis == "seismic":
-        return _seismic(member, LEAST_SAFETY_FACTOR)
-    first, second = _yielding(member, kind, "QD1"), _seismic(member, LEAST_SAFETY_FACTOR, "QD2")
-    shear = min(first.shear, second.shear)
-    line = worked("QD = min({QD1}, {QD2})", {"QD": shear, "QD1": first.shear, "QD2": second.shear}, "kN")
+        return _seismic_demand(member, LEAST_SAFETY_FACTOR)
+    at_yield, from_seismic = _yield_demand(member, kind, "QD1"), _seismic_demand(member, LEAST_SAFETY_FACTOR, "QD2")
+    shear = min(at_yield.shear, from_seismic.shear)
+    line = worked("QD = min({QD1}, {QD2})", {"QD": shear, "QD1": at_yield.shear, "QD2": from_seismic.shear}, "kN")
     flags = () if "safety_demand" in member else (say("safety_demand is empty, so the lesser demand is taken"),)
-    return Demand(shear, (*first.lines, *second.lines, line), second.assumed, flags)
+    return Demand(shear, (*at_yield.lines, *from_seismic.lines, line), from_seismic.assumed, flags)
 
 
-def _route_2_3(member: Member) -> Demand:
+def _route_2_3_demand(member: Member) -> Demand:
     simple, mechanism, factor = member.numbers("simple_beam_shear_kn", "mechanism_shear_kn", "mechanism_factor")
     shear = simple + factor * mechanism
     values = {"QD": shear, "Q0": simple, "factor": factor, "QM": mechanism}
     return Demand(shear, (worked("QD = {Q0} + {factor} · {QM}", values, "kN"),))
 
 
-def _ultimate(member: Member, kind: str, method: str) -> Demand:
+def _ultimate_demand(member: Member, kind: str, method: str) -> Demand:
     long_term, mechanism = member.numbers("long_term_shear_kn", "mechanism_shear_kn")
-    both = member.choice("hinges", HINGES, "") == "both"
-    default = MECHANISM_FACTORS[method]["both" if both else kind]
+    has_two_hinges = member.choice("hinges", HINGES, "") == "both"
+    default = MECHANISM_FACTORS[method]["both" if has_two_hinges else kind]
     factor = member.cells.get("mechanism_factor", default)
     assumed = [] if "method" in member else [say("The method is the default, arakawa.")]
     if "mechanism_factor" not in member:
         assumed.append(
             say("The factor is the default for hinges at both ends, {factor:.2f}.", factor=default)
-            if both
+            if has_two_hinges
             else say(
                 "The factor is the default for a member without hinges at both ends, {factor:.2f}.", factor=default
             )

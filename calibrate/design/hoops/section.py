@@ -14,7 +14,7 @@ from calibrate.models.hoops.bars import hoop_bar, main_bar
 
 
 def section_of(member: Member, kind: str) -> tuple[Specimens, Step]:
-    """One specimen, and the working of everything that was not given."""
+    """The member as one specimen, and the step that shows how each value that was not given was computed."""
     cells = {**member.cells, "member": kind}
     lines: list[str] = []
     remarks: list[str] = []
@@ -30,14 +30,14 @@ def section_of(member: Member, kind: str) -> tuple[Specimens, Step]:
         if "hoop_legs" not in cells:
             cells["hoop_legs"] = 2.0
             remarks.append(say("A circular hoop counts as two legs."))
-    if "rho_tension" not in cells and _has(
+    if "rho_tension" not in cells and _has_values(
         cells, "tension_bar_count", "bar_diameter_mm", "width_mm", "effective_depth_mm"
     ):
         area = float(main_bar(cells["bar_diameter_mm"])[0])
         bars = {"nb": cells["tension_bar_count"], "ab": area, "b": cells["width_mm"], "d": cells["effective_depth_mm"]}
         cells["rho_tension"] = bars["nb"] * area / (bars["b"] * bars["d"])
         lines.append(worked("pt = 100 · {nb} · {ab} / ({b} · {d})", {**bars, "pt": 100 * cells["rho_tension"]}, "%"))
-    if not cells.get("rho_web") and _has(cells, "hoop_bar", "hoop_legs", "hoop_spacing_mm", "width_mm"):
+    if not cells.get("rho_web") and _has_values(cells, "hoop_bar", "hoop_legs", "hoop_spacing_mm", "width_mm"):
         hoops = {"legs": cells["hoop_legs"], "a1": hoop_bar(cells["hoop_bar"])[2]}
         hoops |= {"b": cells["width_mm"], "s": cells["hoop_spacing_mm"]}
         ratio = hoops["legs"] * hoops["a1"] / (hoops["b"] * hoops["s"])
@@ -45,13 +45,13 @@ def section_of(member: Member, kind: str) -> tuple[Specimens, Step]:
     if depth := cells.get("effective_depth_mm"):
         lines.append(worked("j = 7 · {d} / 8", {"d": depth, "j": 7 * depth / 8}, "mm"))
     _refuse_impossible(cells)
-    step = Step(title=say("Section"), lines=tuple(lines), remarks=tuple(remarks), flags=tuple(_doubts(cells)))
+    step = Step(title=say("Section"), lines=tuple(lines), remarks=tuple(remarks), flags=tuple(_unlikely_inputs(cells)))
     return Specimens(cells, "rectangular"), step
 
 
 def _refuse_impossible(cells: dict[str, Any]) -> None:
-    """The formulas would turn these slips into capacity."""
-    if _has(cells, "axial_kn", "width_mm", "depth_mm", "fc_mpa"):
+    """Refuse input errors for which the formulas would still give a capacity."""
+    if _has_values(cells, "axial_kn", "width_mm", "depth_mm", "fc_mpa"):
         ratio = 1000 * cells["axial_kn"] / (cells["width_mm"] * cells["depth_mm"] * cells["fc_mpa"])
         if ratio > 1:
             raise CannotCheckError(
@@ -64,32 +64,37 @@ def _refuse_impossible(cells: dict[str, Any]) -> None:
         raise CannotCheckError(say("bar_distance_mm must be less than the effective depth."))
 
 
-def _doubts(cells: dict[str, Any]) -> Iterator[str]:
+def _unlikely_inputs(cells: dict[str, Any]) -> Iterator[str]:
     """Flags for inputs that are possible one by one, but unlikely together."""
-    if not _has(cells, "effective_depth_mm"):
+    if not _has_values(cells, "effective_depth_mm"):
         return
     depth = cells["effective_depth_mm"]
     if cells.get("hoop_spacing_mm", 0) > depth:
         yield say("the hoops are farther apart than the effective depth, so a crack can pass between them")
-    if _has(cells, "bottom_cover_mm", "depth_mm") and cells["bottom_cover_mm"] > cells["depth_mm"] - depth:
+    if _has_values(cells, "bottom_cover_mm", "depth_mm") and cells["bottom_cover_mm"] > cells["depth_mm"] - depth:
         yield say("bottom_cover_mm is more than h − d, so the bars cannot lie at the effective depth")
-    if _has(cells, "rho_tension", "tension_bar_count", "bar_diameter_mm", "width_mm") and "diameter_mm" not in cells:
-        row = cells["tension_bar_count"] * float(main_bar(cells["bar_diameter_mm"])[0]) / (cells["width_mm"] * depth)
+    if (
+        _has_values(cells, "rho_tension", "tension_bar_count", "bar_diameter_mm", "width_mm")
+        and "diameter_mm" not in cells
+    ):
+        outer_row_ratio = (
+            cells["tension_bar_count"] * float(main_bar(cells["bar_diameter_mm"])[0]) / (cells["width_mm"] * depth)
+        )
         # There may be a second row behind the outer one.
-        if not 0.95 * row <= cells["rho_tension"] <= 2.1 * row:
+        if not 0.95 * outer_row_ratio <= cells["rho_tension"] <= 2.1 * outer_row_ratio:
             yield say(
                 "rho_tension is {given:.2f} %, but the outer row of bars gives {row:.2f} %",
                 given=100 * cells["rho_tension"],
-                row=100 * row,
+                row=100 * outer_row_ratio,
             )
 
 
-def _has(cells: dict[str, Any], *columns: str) -> bool:
+def _has_values(cells: dict[str, Any], *columns: str) -> bool:
     return all(cells.get(column) for column in columns)
 
 
 def _make_square(cells: dict[str, Any]) -> list[str]:
-    """Replaces a circle by its square. What the row gives holds; the rest follows the convention of `@square`."""
+    """Replace a circle by the square of equal area. Given values are kept, and the rest follow `@square`."""
     side = float(equal_area_section(np.asarray(cells["diameter_mm"]), "square")[0])
     lines = [worked("b = {D} · √π / 2", {"b": side, "D": cells["diameter_mm"]}, "mm")]
     lines.append(worked("h = {b}", {"h": side, "b": side}, "mm"))
@@ -112,7 +117,7 @@ def _make_square(cells: dict[str, Any]) -> list[str]:
         raise CannotCheckError(
             say("The effective depth must lie within the equal square, whose side is {side:.0f} mm.", side=side)
         )
-    if "rho_tension" not in cells and ("rho_long" in cells or _has(cells, "bar_count", "bar_diameter_mm")):
+    if "rho_tension" not in cells and ("rho_long" in cells or _has_values(cells, "bar_count", "bar_diameter_mm")):
         if "rho_long" in cells:
             area = cells["rho_long"] * side**2
         else:

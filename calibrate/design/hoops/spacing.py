@@ -1,7 +1,7 @@
 """The widest spacing of a member's own hoops that passes.
 
-Every whole millimetre is tried, because a capacity need not rise as the hoops close up: in a short member the truss
-takes more from the arch than it gives.
+Every whole millimetre is tried, because a capacity need not rise as the spacing falls: in a short member the arch
+loses more than the truss gains.
 """
 
 import math
@@ -23,12 +23,12 @@ _WIDEST = 20_000
 
 @dataclass(frozen=True)
 class Spacings:
-    """Where one check passes. The last spacing is the widest that keeps pw at its minimum."""
+    """The spacings at which one check passes. The last spacing is the widest that keeps pw at its minimum."""
 
     tried: Array
     passes: Array
     obstacle: str
-    """What stops the check, where no spacing passes."""
+    """Why the check fails, if no spacing passes."""
 
 
 def widest(tried: Array, passes: Array) -> float:
@@ -36,23 +36,23 @@ def widest(tried: Array, passes: Array) -> float:
 
 
 def try_spacings(model: Model, s: Specimens, ratio: float, demand_kn: float) -> Spacings | None:
-    """`ratio` is the member's ρw at its own spacing. None where that spacing is not given."""
+    """`ratio` is the member's ρw at its own spacing. The result is None if that spacing is not given."""
     spacing = float(s.hoop_spacing[0])
     if not spacing > 0:
         return None
     closest = min(CLOSEST, math.floor(spacing))
-    last = math.floor(round(ratio * spacing / LEAST_RATIO, 6))
-    tried = np.arange(closest, min(max(last, closest), _WIDEST) + 1, dtype=float)
+    widest_allowed = math.floor(round(ratio * spacing / LEAST_RATIO, 6))
+    tried = np.arange(closest, min(max(widest_allowed, closest), _WIDEST) + 1, dtype=float)
     copies = Specimens({name: np.broadcast_to(values, tried.shape) for name, values in s.columns.items()}, s.kind)
-    answer = model.evaluate(copies.changed(hoop_spacing_mm=tried, rho_web=ratio * spacing / tried))
-    capacity = np.nan_to_num(answer.total / 1000, nan=-np.inf)
-    passes = (capacity >= demand_kn) & ~answer.flags[TOO_FEW_HOOPS]
+    evaluation = model.evaluate(copies.changed(hoop_spacing_mm=tried, rho_web=ratio * spacing / tried))
+    capacity = np.nan_to_num(evaluation.total / 1000, nan=-np.inf)
+    passes = (capacity >= demand_kn) & ~evaluation.flags[TOO_FEW_HOOPS]
     if passes.any():
         return Spacings(tried, passes, "")
-    if last < closest:
+    if widest_allowed < closest:
         return Spacings(tried, passes, say("No spacing passes: the bars are too thin. Use a larger bar or more legs."))
     best = int(np.argmax(capacity))
-    limits = holding(answer.governs, best)
+    limits = holding(evaluation.governs, best)
     if best == 0 and capacity[0] > capacity[:2].min():
         limits.append(say("the closest spacing tried, {spacing} mm", spacing=closest))
     obstacle = say(

@@ -72,10 +72,10 @@ def check_hoops(members: Members, options: ReadOptions = _DEFAULT_OPTIONS, *, st
     table, warnings = read_members(members, options, NEEDED, "hoops")
     rows, check_rows, calculations = [], [], []
     for member in each_member(table):
-        row, checks, working = _check_member(member)
+        row, checks, member_calculation = _check_member(member)
         rows.append(row)
         check_rows += [_check_row(member, check) for check in checks]
-        calculations.append(working)
+        calculations.append(member_calculation)
     scope = say(
         "Detailing rules, such as the maximum spacing and the anchorage of hoops, are not checked, nor are the "
         "guideline's special conditions for hinge regions and its limit on axial force."
@@ -97,11 +97,11 @@ def _check_member(member: Member) -> tuple[dict[str, Any], list[Check], Calculat
         row["member"] = kind = member.choice("member", MEMBERS)
         row["route"] = route = member.choice("route", ROUTES)
         section, first_step = section_of(member, kind)
-    except CannotCheckError as gap:
-        working = Calculation(
-            specimen=member.name, inputs=member.cells, steps=(), verdict=NOT_CHECKED, conclusion=str(gap)
+    except CannotCheckError as error:
+        member_calculation = Calculation(
+            specimen=member.name, inputs=member.cells, steps=(), verdict=NOT_CHECKED, conclusion=str(error)
         )
-        return {**row, "verdict": NOT_CHECKED, "reason": str(gap)}, [Check("", gaps=[str(gap)])], working
+        return {**row, "verdict": NOT_CHECKED, "reason": str(error)}, [Check("", gaps=[str(error)])], member_calculation
 
     case = Case(member, PRODUCTS[product], kind, route, section)
     checks = [make_check(name, case) for name in checks_of(member, case.product, route)]
@@ -110,7 +110,7 @@ def _check_member(member: Member) -> tuple[dict[str, Any], list[Check], Calculat
     row["rho_web"] = next((check.web_ratio for check in checks if not math.isnan(check.web_ratio)), math.nan)
     row["flags"] = "; ".join(dict.fromkeys(chain(first_step.flags, *(check.flags for check in checks))))
     row["assumptions"] = " ".join(dict.fromkeys(chain(first_step.remarks, *(check.assumed for check in checks))))
-    # The largest ratio among some of the checks would read as the member's.
+    # If some checks have no ratio, the largest of the others would be mistaken for the member's ratio.
     if not any(math.isnan(check.ratio) for check in checks):
         worst = max(checks, key=lambda check: check.ratio)
         row |= {"governing_check": worst.name, "demand_ratio": worst.ratio}
@@ -118,23 +118,23 @@ def _check_member(member: Member) -> tuple[dict[str, Any], list[Check], Calculat
     conclusion = " ".join(filter(None, (_reasons(checks) or say("Every check passes."), advice)))
     row["reason"] = "" if verdict == PASS else conclusion
     steps = (first_step, *(check.step() for check in checks))
-    working = Calculation(
+    member_calculation = Calculation(
         specimen=member.name, inputs=member.cells, steps=steps, verdict=verdict, conclusion=conclusion
     )
-    return row, checks, working
+    return row, checks, member_calculation
 
 
 def _reasons(checks: list[Check]) -> str:
-    """Each distinct reason once, after the checks that it stops."""
+    """Each distinct reason once, after the names of the checks that it applies to."""
     names: dict[str, list[str]] = {}
     for check in checks:
         if check.verdict != PASS:
             names.setdefault(check.reason, []).append(check.name)
-    return " ".join(f"[{', '.join(stopped)}] {reason}" for reason, stopped in names.items())
+    return " ".join(f"[{', '.join(check_names)}] {reason}" for reason, check_names in names.items())
 
 
 def _widest_spacing(checks: list[Check]) -> tuple[float, str, str]:
-    """The widest spacing that passes every check, what sets it, and the same in words."""
+    """The widest spacing that passes every check, what limits it, and a sentence that says both."""
     searches = {check.name: check.spacings for check in checks if check.spacings}
     if len(searches) < len(checks):
         complete = not any(check.gaps for check in checks)
@@ -142,13 +142,19 @@ def _widest_spacing(checks: list[Check]) -> tuple[float, str, str]:
     tried = next(iter(searches.values())).tried
     passes = np.all([search.passes for search in searches.values()], axis=0)
     if not passes.any():
-        stopped = [name for name, search in searches.items() if search.obstacle]
-        return math.nan, ", ".join(stopped or searches), "" if stopped else say("No one spacing passes every check.")
+        never_passing = [name for name, search in searches.items() if search.obstacle]
+        return (
+            math.nan,
+            ", ".join(never_passing or searches),
+            "" if never_passing else say("No one spacing passes every check."),
+        )
     spacing = widest(tried, passes)
     wider = tried == spacing + 1
     limits = [name for name, search in searches.items() if (wider & ~search.passes).any()] or ["minimum pw"]
-    words = ", ".join(map(translate, limits))
-    advice = say("The widest spacing that passes is {spacing:.0f} mm (limit: {limit}).", spacing=spacing, limit=words)
+    limit_names = ", ".join(map(translate, limits))
+    advice = say(
+        "The widest spacing that passes is {spacing:.0f} mm (limit: {limit}).", spacing=spacing, limit=limit_names
+    )
     if not passes[tried <= spacing].all():
         advice += " " + say("Some closer spacings fail, so check the one that you choose.")
     return spacing, ", ".join(limits), advice

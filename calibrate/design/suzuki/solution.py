@@ -1,4 +1,4 @@
-"""Both designs of every member, and what the model `suzuki` makes of the first."""
+"""Suzuki's design and the conventional design of every member, and the first's capacity by the model `suzuki`."""
 
 from dataclasses import dataclass
 
@@ -44,14 +44,19 @@ class Solution:
     @property
     def stirrups_saved(self) -> Array:
         """kv, as a share of the conventional stirrups; NaN where that design needs none."""
-        usual = self.conventional.stirrup_area
-        return 1 - self.steel.stirrup_area / np.where(usual > 0, usual, np.nan)
+        conventional_area = self.conventional.stirrup_area
+        return 1 - self.steel.stirrup_area / np.where(conventional_area > 0, conventional_area, np.nan)
 
 
 def solve(s: Specimens, about_mid_depth: Array) -> Solution:
     moment, shear = 1e6 * s["moment_knm"], 1000 * s["design_shear_kn"]
     with np.errstate(all="ignore"):
-        steel, usual = size_steel(s, moment, shear, s.axial, about_mid_depth), conventional_steel(s, moment, shear)
+        steel, conventional = (
+            size_steel(s, moment, shear, s.axial, about_mid_depth),
+            conventional_steel(s, moment, shear),
+        )
         rho_web = steel.stirrup_area / (s.width * s.hoop_spacing)
         designed = reinforced(s, steel.moment, shear, steel.tension_area, rho_web)
-    return Solution(moment, about_mid_depth, shear, steel, usual, designed, registry.get("suzuki").evaluate(designed))
+    return Solution(
+        moment, about_mid_depth, shear, steel, conventional, designed, registry.get("suzuki").evaluate(designed)
+    )

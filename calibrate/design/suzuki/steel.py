@@ -22,11 +22,11 @@ class Steel:
     """A design for each member. The numbers are NaN where one of the last four fields says why."""
 
     block: Array
-    """dp."""
+    """dp, the depth of the compression block."""
     lever_arm: Array
     """z."""
     centroid: Array
-    """yp."""
+    """yp, the depth of the plastic centroid."""
     moment: Array
     """M, about the plastic centroid."""
     least_steel_tangent: Array
@@ -58,18 +58,18 @@ def size_steel(
 ) -> Steel:
     """Finds the dp at which the As of eq. 16, at yield, balances the compression block and the axial force.
 
-    The paper takes the moment about the plastic centroid, which moves with As. One about mid-depth is moved there.
+    The paper takes the moment about the plastic centroid, which moves with As. A moment about mid-depth is converted.
     """
     block_force = BLOCK_STRESS * s.fc * s.width
     stirrup_length = s.number("stirrup_width_mm") + 2 * s.number("stirrup_height_mm")
-    given = np.tan(np.radians(s.number("crack_angle_deg")))
+    given_tangent = np.tan(np.radians(s.number("crack_angle_deg")))
 
     def section(block: Values) -> BeamSection:
         return BeamSection(s.width, s.depth, s.effective_depth, s.fc, s.fy, (block_force * block - axial) / s.fy)
 
     def tangents(block: Array) -> tuple[Array, Array]:
         least = least_steel_tangent(section(block), block, stirrup_length, s.fyw)
-        return least, np.where(np.isnan(given), least, given)
+        return least, np.where(np.isnan(given_tangent), least, given_tangent)
 
     def about_centroid(block: Array) -> Array:
         return moment + np.where(about_mid_depth, axial * (plastic_centroid(section(block)) - s.depth / 2), 0.0)
@@ -88,8 +88,8 @@ def size_steel(
         balanced = balanced_ratio(section(0.0)) * s.width * s.effective_depth * s.fy / block_force
         crushed = shallowest >= balanced
         too_small = ~crushed & (surplus(balanced) < 0)
-        needless = ~crushed & ~too_small & (surplus(shallowest) >= 0)
-        block = np.where(crushed | too_small | needless, np.nan, bracketed_root(surplus, shallowest, balanced))
+        needs_no_steel = ~crushed & ~too_small & (surplus(shallowest) >= 0)
+        block = np.where(crushed | too_small | needs_no_steel, np.nan, bracketed_root(surplus, shallowest, balanced))
         least, tangent = tangents(block)
         for_flexure, for_shear, for_axial = areas(block)
         return Steel(
@@ -106,8 +106,8 @@ def size_steel(
             balanced_area=np.asarray(section(balanced).tension_area),
             crushed=crushed,
             too_small=too_small,
-            no_steel=needless & (axial >= 0),
-            no_block=needless & (axial < 0),
+            no_steel=needs_no_steel & (axial >= 0),
+            no_block=needs_no_steel & (axial < 0),
         )
 
 

@@ -78,26 +78,26 @@ def design_suzuki(
         >>> members = calibrate.design_suzuki(calibrate.design_example("suzuki")).members
     """
     table, warnings = read_members(members, options, NEEDED, "suzuki")
-    s, each = as_specimens(table, "rectangular"), each_member(table)
-    stated = solve(s, np.array([_axis(member) == MID_DEPTH for member in each]))
+    s, all_members = as_specimens(table, "rectangular"), each_member(table)
+    as_given = solve(s, np.array([_axis(member) == MID_DEPTH for member in all_members]))
     at_mid_depth = solve(s, np.full(s.count, True))
-    outcomes = [_outcome(member, stated, at_mid_depth, row) for row, member in enumerate(each)]
-    calculations = [_calculation(member, outcomes[row], stated, row) for row, member in enumerate(each)]
+    outcomes = [_outcome(member, as_given, at_mid_depth, row) for row, member in enumerate(all_members)]
+    calculations = [_calculation(member, outcomes[row], as_given, row) for row, member in enumerate(all_members)]
     has_design = np.array([outcome.verdict == PASS for outcome in outcomes])
 
     def frame(**columns: Array) -> pd.DataFrame:
         numbers = {name: np.where(has_design, values, np.nan) for name, values in columns.items()}
         return pd.DataFrame({"specimen": table["specimen"], **numbers})
 
-    model, usual_model = registry.get("suzuki"), registry.get("jsce-1986")
-    steel, designed = stated.steel, stated.designed
+    model, conventional_model = registry.get("suzuki"), registry.get("jsce-1986")
+    steel, designed = as_given.steel, as_given.designed
     return SuzukiDesign(
         members=frame(
             tension_steel_mm2=steel.tension_area,
             stirrup_area_mm2=steel.stirrup_area,
             hoop_spacing_mm=s.hoop_spacing,
-            crack_angle_deg=stated.crack_angle,
-            least_steel_angle_deg=stated.least_steel_angle,
+            crack_angle_deg=as_given.crack_angle,
+            least_steel_angle_deg=as_given.least_steel_angle,
         ).assign(standing=model.standing, **pd.DataFrame(outcome.as_row() for outcome in outcomes)),
         details=frame(
             block_depth_mm=steel.block,
@@ -108,17 +108,17 @@ def design_suzuki(
             rho_tension=designed.rho_tension,
             rho_web=designed.rho_web,
             shear_span_mm=designed.shear_span,
-            capacity_kn=stated.fed_back.total / 1000,
+            capacity_kn=as_given.fed_back.total / 1000,
         ),
         conventional=frame(
-            tension_steel_mm2=stated.conventional.tension_area,
-            stirrup_area_mm2=stated.conventional.stirrup_area,
-            ks=stated.bars_added,
-            kv=stated.stirrups_saved,
-        ).assign(model=usual_model.name, standing=usual_model.standing),
+            tension_steel_mm2=as_given.conventional.tension_area,
+            stirrup_area_mm2=as_given.conventional.stirrup_area,
+            ks=as_given.bars_added,
+            kv=as_given.stirrups_saved,
+        ).assign(model=conventional_model.name, standing=conventional_model.standing),
         calculations=tuple(calculations),
-        findings=(*calculation.findings(calculations), *_angles(stated.least_steel_angle[has_design])),
-        notes=(*_scope(table), *calculation.standings((model, usual_model))),
+        findings=(*calculation.findings(calculations), *_angle_findings(as_given.least_steel_angle[has_design])),
+        notes=(*_scope_notes(table), *calculation.standings((model, conventional_model))),
         warnings=(*warnings, *calculation.flag_warnings(calculations)),
     )
 
@@ -150,10 +150,12 @@ def _outcome(member: Member, stated: Solution, at_mid_depth: Solution, row: int)
     if not member.cells.get("axial_kn") or "moment_axis" in member:
         return _Outcome(PASS, flags=flags)
     verdict, reason = _verdict(member, at_mid_depth, row)
-    bars, other_bars = stated.steel.tension_area[row], at_mid_depth.steel.tension_area[row]
+    steel_area, mid_depth_area = stated.steel.tension_area[row], at_mid_depth.steel.tension_area[row]
     if verdict != PASS:
-        return _Outcome(NOT_CHECKED, _axis_reason(bars, reason))
-    return _Outcome(PASS, "", (_axis_flag(bars, other_bars), *flags), other_bars, at_mid_depth.steel.stirrup_area[row])
+        return _Outcome(NOT_CHECKED, _axis_reason(steel_area, reason))
+    return _Outcome(
+        PASS, "", (_axis_flag(steel_area, mid_depth_area), *flags), mid_depth_area, at_mid_depth.steel.stirrup_area[row]
+    )
 
 
 def _calculation(member: Member, outcome: _Outcome, solution: Solution, row: int) -> Calculation:
@@ -206,8 +208,8 @@ def _verdict(member: Member, solution: Solution, row: int) -> tuple[str, str]:
     steel, shear = solution.steel, solution.shear[row]
     try:
         _refuse_incomplete(member)
-    except CannotCheckError as gap:
-        return NOT_CHECKED, str(gap)
+    except CannotCheckError as error:
+        return NOT_CHECKED, str(error)
     if steel.crushed[row]:
         return FAIL, say(
             "The section is too small for the steel to yield: the axial force alone is beyond the balanced point. "
@@ -261,7 +263,7 @@ def _conclusion(solution: Solution, row: int) -> str:
     )
 
 
-def _angles(angles: Array) -> list[Statement]:
+def _angle_findings(angles: Array) -> list[Statement]:
     if not np.isfinite(angles).any():
         return []
     least, most, (low, high) = np.nanmin(angles), np.nanmax(angles), KUPFER_ANGLES
@@ -270,7 +272,7 @@ def _angles(angles: Array) -> list[Statement]:
     return [Statement("least-steel-angles", least=least, most=most, low=low, high=high)]
 
 
-def _scope(table: pd.DataFrame) -> list[str]:
+def _scope_notes(table: pd.DataFrame) -> list[str]:
     scope = say(
         "The areas are the least that carry the given forces at the given strengths, with no safety factor and no "
         "compression steel. Minimum main bars, the maximum spacing, web crushing and anchorage are not checked."

@@ -11,7 +11,7 @@ from calibrate.messages import say
 from calibrate.models.core import registry
 
 KUPFER_ANGLES = (35, 40)
-"""Degrees: the range of least strain energy, beside which the paper sets α0."""
+"""Kupfer's range of angles of least strain energy, in degrees. The paper compares α0 with it."""
 
 _BLOCK = (
     ("dp = ({As} · {fy} + {N}) / (0.85 · {fc} · {b})", "mm"),
@@ -32,7 +32,7 @@ _STEEL = (
     ("As = {AsM} + {AsV} + {AsN}", "mm²"),
     ("Av = {V} · {s} · {tanα} / ({fyw} · ({h} − {dp}))", "mm²"),
 )
-_FED_BACK = (
+_CAPACITY = (
     ("a = {M} / {V}", "mm"),
     ("q = {Av} · {fyw} / {s}", "N/mm"),
     ("M0 = {As} · {fy} · {z} + {N} · ({yp} − {dp} / 2)", "N·mm"),
@@ -54,7 +54,7 @@ _CONVENTIONAL_BARS = (
 
 def _symbols(solution: Solution, row: int) -> dict[str, float]:
     """What each symbol of the formulas above stands for, in N, mm and MPa."""
-    s, steel, usual, terms = solution.designed, solution.steel, solution.conventional, solution.fed_back.terms
+    s, steel, conventional, terms = solution.designed, solution.steel, solution.conventional, solution.fed_back.terms
     columns = {
         **{"b": s.width, "h": s.depth, "d": s.effective_depth, "fc": s.fc, "fy": s.fy, "fyw": s.fyw},
         **{"s": s.hoop_spacing, "bv": s["stirrup_width_mm"], "dv": s["stirrup_height_mm"], "a": s.shear_span},
@@ -63,15 +63,10 @@ def _symbols(solution: Solution, row: int) -> dict[str, float]:
         **{"tanα": steel.tangent, "α": solution.crack_angle},
         **{"tanα0": steel.least_steel_tangent, "α0": solution.least_steel_angle},
         **{"AsM": steel.flexure, "AsV": steel.shear, "AsN": steel.axial, "As": steel.tension_area},
-        **{
-            "Av": steel.stirrup_area,
-            "C": terms["C"],
-            "M0": terms["M0"],
-            "q": terms["q"],
-            "Vu": solution.fed_back.total,
-        },
-        **{"dp,conv": usual.block, "As,conv": usual.tension_area, "Av,conv": usual.stirrup_area},
-        **{"ρ,conv": usual.tension_area / (s.width * s.effective_depth), "Vc": usual.concrete_shear},
+        **{"Av": steel.stirrup_area, "C": terms["C"], "M0": terms["M0"], "q": terms["q"]},
+        "Vu": solution.fed_back.total,
+        **{"dp,conv": conventional.block, "As,conv": conventional.tension_area, "Av,conv": conventional.stirrup_area},
+        **{"ρ,conv": conventional.tension_area / (s.width * s.effective_depth), "Vc": conventional.concrete_shear},
         **{"ks": solution.bars_added, "kv": solution.stirrups_saved},
     }
     return {symbol: float(np.asarray(values)[row]) for symbol, values in columns.items()}
@@ -86,7 +81,7 @@ def steps_of(solution: Solution, row: int, flags: Sequence[str]) -> tuple[Step, 
         return tuple(worked(line, values, unit) for line, unit in known)
 
     low, high = KUPFER_ANGLES
-    angle = say(
+    angle_remark = say(
         "The angle of least steel is {angle:.1f}°, against Kupfer's {low}° to {high}°.",
         angle=least_angle,
         low=low,
@@ -104,13 +99,13 @@ def steps_of(solution: Solution, row: int, flags: Sequence[str]) -> tuple[Step, 
             lines=lines(*_BLOCK, *(_MOVED_MOMENT if solution.about_mid_depth[row] else ()), *_LEAST_ANGLE),
             remarks=(
                 say("dp, yp and As depend on each other; these are the values at which they agree."),
-                *([angle] if math.isfinite(least_angle) else []),
+                *([angle_remark] if math.isfinite(least_angle) else []),
             ),
         ),
         Step(title=say("Main bars and stirrups, eqs 13–16"), lines=lines(*_STEEL)),
         Step(
             title=say("Capacity of the designed section"),
-            lines=lines(*_FED_BACK),
+            lines=lines(*_CAPACITY),
             model=registry.get("suzuki"),
             verdict=PASS,
             flags=tuple(flags),
