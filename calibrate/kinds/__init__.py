@@ -1,1 +1,1 @@
-"""Kinds of member. Each file here says all there is to say about one kind, and `core` is what they share."""
+"""Kinds of member. Each file here defines one kind completely, and `core` holds what they share."""

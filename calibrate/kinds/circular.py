@@ -21,7 +21,7 @@ from calibrate.statements import Statement
 _D = "diameter_mm"
 
 
-def _circle(diameter: Array) -> Array:
+def _circle_area(diameter: Array) -> Array:
     return np.pi * diameter**2 / 4
 
 
@@ -46,7 +46,7 @@ class Circular(LinearMember):
 
     derivations = (
         *LinearMember.derivations,
-        Derivation("v_test_kn", "shear_stress_gross_mpa", (_D,), lambda size: _circle(size) / 1000, "v · Ag"),
+        Derivation("v_test_kn", "shear_stress_gross_mpa", (_D,), lambda size: _circle_area(size) / 1000, "v · Ag"),
         Derivation(
             "cover_mm",
             "clear_cover_mm",
@@ -55,11 +55,11 @@ class Circular(LinearMember):
             "c + dw / 2",
         ),
         Derivation("shear_span_mm", "a_over_h", (_D,), lambda size: size, "(a/D) · D"),
-        Derivation("axial_kn", "axial_stress_mpa", (_D,), lambda size: _circle(size) / 1000, "σ0 · Ag"),
+        Derivation("axial_kn", "axial_stress_mpa", (_D,), lambda size: _circle_area(size) / 1000, "σ0 · Ag"),
         Derivation(
-            "axial_kn", "axial_ratio", (_D, "fc_mpa"), lambda size, fc: _circle(size) * fc / 1000, "η · Ag · fc"
+            "axial_kn", "axial_ratio", (_D, "fc_mpa"), lambda size, fc: _circle_area(size) * fc / 1000, "η · Ag · fc"
         ),
-        Derivation("rho_long", "long_area_mm2", (_D,), lambda size: 1 / _circle(size), "Ast / Ag"),
+        Derivation("rho_long", "long_area_mm2", (_D,), lambda size: 1 / _circle_area(size), "Ast / Ag"),
         Derivation(
             "rho_long", "bar_count", ("bar_diameter_mm", _D), lambda bar, size: (bar / size) ** 2, "n · db² / D²"
         ),
@@ -99,7 +99,7 @@ class Circular(LinearMember):
     example_formula = ("V = c * fc^p * D^2", "c = 0.35\np = 0.5")
 
     def gross_area(self, columns: Columns) -> Array:
-        return _circle(columns["diameter_mm"])
+        return _circle_area(columns["diameter_mm"])
 
     def section_depth(self, columns: Columns) -> Array:
         return columns["diameter_mm"]
@@ -121,16 +121,16 @@ class Circular(LinearMember):
         super().refuse(table)
         cause = say("The covers leave no section between them. Check their unit.")
         table.refuse(2 * table["cover_mm"] >= table["diameter_mm"], "cover_mm", cause)
-        bar, spacing, plain = table["hoop_diameter_mm"], table["hoop_spacing_mm"], ~named_hoops(table)
+        bar, spacing, ordinary_hoops = table["hoop_diameter_mm"], table["hoop_spacing_mm"], ~named_hoops(table)
         cause = say(
             "Circular models read the hoops from hoop_diameter_mm and hoop_spacing_mm, and would take this column to "
             "have none. Give those two."
         )
         by_ratio_alone = (table["rho_web"] > 0) & table.lacks("hoop_diameter_mm") & table.lacks("hoop_spacing_mm")
-        table.refuse(by_ratio_alone & plain, "rho_web", cause)
+        table.refuse(by_ratio_alone & ordinary_hoops, "rho_web", cause)
         cause = say("The hoops are given in part. Give their diameter, spacing and yield strength, or none of these.")
         for name in ("hoop_diameter_mm", "hoop_spacing_mm", "fyw_mpa"):
-            table.refuse(((bar > 0) | (spacing > 0)) & table.lacks(name) & plain, name, cause)
+            table.refuse(((bar > 0) | (spacing > 0)) & table.lacks(name) & ordinary_hoops, name, cause)
         cause = say("The hoops are closer than their own diameter. Check the units.")
         table.refuse(spacing < bar, "hoop_spacing_mm", cause)
 
@@ -165,10 +165,14 @@ class Circular(LinearMember):
             note = say("The main bars are not drawn: that needs cover_mm, bar_count and bar_diameter_mm.")
             return Sketch((cross_section(shapes),), (*notes, note))
         bar, count = row["bar_diameter_mm"], int(row["bar_count"])
-        circle = radius - row["cover_mm"] - hoop / 2 - bar / 2
+        bar_circle_radius = radius - row["cover_mm"] - hoop / 2 - bar / 2
         name = say("Main bars, {count} of {size:g} mm", count=count, size=round(bar, 1))
         for angle in np.arange(count) * 2 * np.pi / count:
             shapes.append(
-                Shape(*polygon(bar / 2, 16, circle * np.sin(angle), circle * np.cos(angle)), name, "main bars")
+                Shape(
+                    *polygon(bar / 2, 16, bar_circle_radius * np.sin(angle), bar_circle_radius * np.cos(angle)),
+                    name,
+                    "main bars",
+                )
             )
         return Sketch((cross_section(shapes),))

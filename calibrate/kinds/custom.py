@@ -40,10 +40,10 @@ class Custom(Kind):
         units = table.cells[self.marker]
         cause = say("Every row needs the same unit, since nothing is converted.")
         table.refuse(~units.isin(units.dropna()[:1]).to_numpy(), self.marker, cause)
-        stated, first = table.cells.get("input_units"), dict[str, str]()
-        for text in () if stated is None else stated.dropna().unique():
+        input_units, first_units = table.cells.get("input_units"), dict[str, str]()
+        for text in () if input_units is None else input_units.dropna().unique():
             for name, _, unit in (pair.partition(": ") for pair in text.split("; ")):
-                if (other := first.setdefault(name, unit)) != unit:
+                if (other := first_units.setdefault(name, unit)) != unit:
                     cause = say(
                         "{column} is in {unit} here and in {other} in other rows, and nothing is converted.",
                         column=name,

@@ -18,9 +18,9 @@ from calibrate.messages import say
 from calibrate.statements import Statement
 
 BARS = ("psr", "psr2")
-"""How the columns of each kind of bar begin."""
+"""The prefix of the columns of each kind of post-installed bar."""
 ANCHORAGE_MULTIPLE = 5
-"""The bar diameters that a tip anchor needs to develop yield, as published."""
+"""The length that a tip anchor needs to develop yield, in bar diameters, as published."""
 
 
 def _bar_columns(bar: str, label: str) -> tuple[Column, ...]:
@@ -41,7 +41,10 @@ def web_stresses(s: Specimens, yield_cap: Values = np.inf) -> list[Array]:
 
 
 def mean_length(s: Specimens, stresses: Sequence[Array]) -> Array:
-    """Lpe in mm, weighted by `web_stresses`. A hooked stirrup reaches the far main bars, as does no steel at all."""
+    """Lpe in mm, weighted by `web_stresses`. Hooked stirrups reach the far main bars.
+
+    A slab with no web steel is given that same length.
+    """
     hooked, first, second = stresses
     reach, total = s.depth - s["far_cover_mm"], hooked + (first + second)
     moment = hooked * reach + first * s.number("psr_length_mm", 0) + second * s.number("psr2_length_mm", 0)
@@ -106,11 +109,11 @@ class Psr(Rectangular):
             table.refuse(too_long, length, say("The bar is longer than the slab is deep."))
 
     def refuse_strays(self, table: CheckedTable) -> None:
-        own = {column.name for column in self.columns if self.marks_formula(column.name)}
-        if bars := [name for name in table.cells if name in own and table.given(name).any()]:
+        bar_columns = {column.name for column in self.columns if self.marks_formula(column.name)}
+        if filled := [name for name in table.cells if name in bar_columns and table.given(name).any()]:
             cause = say(
                 "The table has {columns} but not the bars' insertion length, so they would be left out. Add it.",
-                columns=", ".join(bars),
+                columns=", ".join(filled),
             )
             table.refuse_column(self.marker, cause)
 
@@ -121,8 +124,8 @@ class Psr(Rectangular):
             (table["psr_length_mm"] == depth) | (table["psr2_length_mm"] == depth), "bar-through-slab"
         )
         for bar in BARS:
-            unnamed = (table[f"{bar}_rho"] > 0) & ~table.given(f"{bar}_anchor")
-            yield from table.warn(unnamed, "blank-anchor", column=f"{bar}_anchor")
+            lacks_anchor = (table[f"{bar}_rho"] > 0) & ~table.given(f"{bar}_anchor")
+            yield from table.warn(lacks_anchor, "blank-anchor", column=f"{bar}_anchor")
 
     def sketch(self, row: Mapping[str, Any]) -> Sketch:
         """A length of the slab from the side, and then its cross-section."""
@@ -133,7 +136,7 @@ class Psr(Rectangular):
             shapes.append(Shape([0, 3 * spacing], [level, level], say("Main bars"), "main bars", "line"))
         for bar, offset in zip(BARS, (0.5, 0.75), strict=True):
             if row[f"{bar}_rho"]:
-                shapes += _bars(row, bar, (np.arange(3) + offset) * spacing)
+                shapes += _bar_shapes(row, bar, (np.arange(3) + offset) * spacing)
         notes = []
         if "psr_spacing_mm" not in row:
             notes.append(say("The spacing of the post-installed bars is not given, and is not to scale."))
@@ -147,13 +150,13 @@ class Psr(Rectangular):
         return Sketch((side, *section.views), (*notes, *section.notes))
 
 
-def _bars(row: Mapping[str, Any], bar: str, places: Array) -> Iterator[Shape]:
+def _bar_shapes(row: Mapping[str, Any], bar: str, places: Array) -> Iterator[Shape]:
     depth, thickness, length = row["depth_mm"], row[f"{bar}_diameter_mm"], row[f"{bar}_length_mm"]
     tip, anchorage = depth - length, min(ANCHORAGE_MULTIPLE * thickness, length)
     ends = {"standard": [tip], "both-tip": [tip, depth - anchorage], "both-end": []}[row[f"{bar}_anchor"]]
     name = say("Post-installed bars, D{size:g}, {length:g} mm long", size=thickness, length=length)
-    words = say("Anchorage length, {length:g} mm", length=anchorage)
+    anchorage_name = say("Anchorage length, {length:g} mm", length=anchorage)
     for x in places:
         yield Shape(*box(x - thickness / 2, x + thickness / 2, tip, depth), name, "added bars")
         for end in ends:
-            yield Shape(*box(x - thickness, x + thickness, end, end + anchorage), words, "anchorage")
+            yield Shape(*box(x - thickness, x + thickness, end, end + anchorage), anchorage_name, "anchorage")

@@ -24,8 +24,10 @@ from calibrate.statements import Statement
 SLAB = ("column_shape", "column_mm", "effective_depth_mm", "fc_mpa", "rho_tension")
 """The columns that most punching formulas need."""
 
-_OTHER_WORD = re.compile(r"(?i)\b(edge|corner|exterior|studs?|stirrups?|links|eccentric)\b|側柱|隅柱|外柱|边柱|角柱")
-_OTHER_AMOUNT = re.compile(
+_OTHER_JOINT_WORD = re.compile(
+    r"(?i)\b(edge|corner|exterior|studs?|stirrups?|links|eccentric)\b|側柱|隅柱|外柱|边柱|角柱"
+)
+_OTHER_JOINT_HEADER = re.compile(
     r"(?i)shear.?(reinf|steel)|stud|stirrup|eccentric|moment|opening"
     r"|^(ρ|rho|p)_?s?[wv](?![a-z])|^A_?s?[wv](?![a-z])|^rho_web"
 )
@@ -46,19 +48,23 @@ def column_perimeter(s: Specimens) -> Array:
 
 
 def _nominal_stress(table: CheckedTable) -> Array:
-    """The load over the section at d/2 from a square column, which is near enough to judge a value by."""
+    """The load over the section at d/2 from a square column, which is close enough for a plausibility check."""
     depth = table["effective_depth_mm"]
     return 1000 * table["v_test_kn"] / (4 * table["column_mm"] + np.pi * depth) / depth
 
 
 def _is_other_joint(header: str, cells: Any) -> Array:
-    """The rows in which a column of the user's own speaks of an edge, shear steel, a moment or an opening."""
+    """The rows in which a column of the user's own indicates an edge, shear steel, a moment or an opening."""
     if cells.dtype.kind in "fiu":
-        return np.asarray(cells.fillna(0) != 0) & bool(_OTHER_AMOUNT.search(header))
+        return np.asarray(cells.fillna(0) != 0) & bool(_OTHER_JOINT_HEADER.search(header))
     texts = cells.dropna().astype(str).unique()
-    is_answer = bool(_OTHER_AMOUNT.search(header))
-    found = [text for text in texts if _OTHER_WORD.search(text) or (is_answer and text.lower() in ("y", "yes", "true"))]
-    return np.asarray(cells.astype(str).isin(found))
+    is_about_other_joint = bool(_OTHER_JOINT_HEADER.search(header))
+    matching = [
+        text
+        for text in texts
+        if _OTHER_JOINT_WORD.search(text) or (is_about_other_joint and text.lower() in ("y", "yes", "true"))
+    ]
+    return np.asarray(cells.astype(str).isin(matching))
 
 
 @register_kind
@@ -186,25 +192,31 @@ class Punching(Kind):
             yield from table.warn(_is_other_joint(name, table.cells[name]), "other-slab-joint", header=name)
 
     def sketch(self, row: Mapping[str, Any]) -> Sketch:
-        side, effective = row["column_mm"], row["effective_depth_mm"]
-        shape, depth = row.get("column_shape", "square"), row.get("depth_mm", effective)
-        other = row.get("column2_mm", side) if shape == "rectangle" else side
-        reach = row.get("support_span_mm", max(side, other) + 8 * effective) / 2
-        outline = polygon(side / 2) if shape == "circle" else box(-side / 2, side / 2, -other / 2, other / 2)
-        across, along = polygon(effective / 2)
+        side, effective_depth = row["column_mm"], row["effective_depth_mm"]
+        shape, depth = row.get("column_shape", "square"), row.get("depth_mm", effective_depth)
+        second_side = row.get("column2_mm", side) if shape == "rectangle" else side
+        half_span = row.get("support_span_mm", max(side, second_side) + 8 * effective_depth) / 2
+        outline = (
+            polygon(side / 2) if shape == "circle" else box(-side / 2, side / 2, -second_side / 2, second_side / 2)
+        )
+        across, along = polygon(effective_depth / 2)
         if shape == "circle":
-            around = polygon((side + effective) / 2)
+            perimeter = polygon((side + effective_depth) / 2)
         else:
-            around = across + np.sign(across) * side / 2, along + np.sign(along) * other / 2
+            perimeter = across + np.sign(across) * side / 2, along + np.sign(along) * second_side / 2
         plan = [
             Shape(outline[0], outline[1], say("Column"), "concrete"),
-            Shape(*around, say("Perimeter at d/2"), "web steel", "dashed"),
+            Shape(*perimeter, say("Perimeter at d/2"), "web steel", "dashed"),
         ]
-        half = row.get("rho_tension", 0) * effective / 2
+        half_strip = row.get("rho_tension", 0) * effective_depth / 2
         section = [
-            Shape(*box(-reach, reach, 0, depth), say("Concrete"), "concrete"),
+            Shape(*box(-half_span, half_span, 0, depth), say("Concrete"), "concrete"),
             Shape(*box(-side / 2, side / 2, -depth, 0), say("Column"), "concrete"),
-            Shape(*box(-reach, reach, effective - half, effective + half), say("Main bars"), "main bars"),
+            Shape(
+                *box(-half_span, half_span, effective_depth - half_strip, effective_depth + half_strip),
+                say("Main bars"),
+                "main bars",
+            ),
         ]
         notes = [say("The slab is drawn to its line of support, and the column's length is not to scale.")]
         if "support_span_mm" not in row:

@@ -22,10 +22,10 @@ BEAM = ("width_mm", "effective_depth_mm", "shear_span_mm", "fc_mpa", "rho_tensio
 """The columns that most rectangular formulas need, in the order in which a model lists them."""
 
 _B, _H, _D, _S, _FC = "width_mm", "depth_mm", "effective_depth_mm", "hoop_spacing_mm", "fc_mpa"
-_PSI = 0.006894757293168
+_MPA_PER_PSI = 0.006894757293168
 _MAIN_RATIOS = ("rho_tension", "rho_compression", "rho_long")
 _WEB_RATIOS = ("rho_web", "web_stress_mpa")
-# Post-installed bars are among them, so that a slab needs no width of its own.
+# The ratios that have the width as a divisor. Post-installed bars are included, so the kind `psr` can use them too.
 _OVER_WIDTH = (*_MAIN_RATIOS, *_WEB_RATIOS, "rho_horizontal", "psr_rho", "psr2_rho")
 
 
@@ -33,11 +33,11 @@ def beam_without(*unused: str) -> tuple[str, ...]:
     return tuple(column for column in BEAM if column not in unused)
 
 
-def _over(first: Array, second: Array) -> Array:
+def _reciprocal_product(first: Array, second: Array) -> Array:
     return 1 / (first * second)
 
 
-def _product_alone(s: Specimens) -> Array:
+def _has_only_web_stress(s: Specimens) -> Array:
     return (s["web_stress_mpa"] > 0) & ~(s["rho_web"] > 0)
 
 
@@ -113,7 +113,7 @@ class Rectangular(LinearMember):
             "v_test_kn",
             "shear_over_root_fc_us",
             (_B, _D, _FC),
-            lambda b, d, fc: b * d * np.sqrt(_PSI * fc) / 1000,
+            lambda b, d, fc: b * d * np.sqrt(_MPA_PER_PSI * fc) / 1000,
             "k · √fc · b · d, in psi",
         ),
         Derivation("v_test_kn", "shear_over_fc", (_B, _D, _FC), lambda b, d, fc: b * d * fc / 1000, "k · fc · b · d"),
@@ -121,7 +121,7 @@ class Rectangular(LinearMember):
         Derivation("shear_span_mm", "a_over_h", (_H,), lambda h: h, "(a/h) · h"),
         Derivation("axial_kn", "axial_stress_mpa", (_B, _H), lambda b, h: b * h / 1000, "σ0 · b · h"),
         Derivation("axial_kn", "axial_ratio", (_B, _H, _FC), lambda b, h, fc: b * h * fc / 1000, "η · b · h · fc"),
-        Derivation("rho_tension", "tension_area_mm2", (_B, _D), _over, "As / (b · d)"),
+        Derivation("rho_tension", "tension_area_mm2", (_B, _D), _reciprocal_product, "As / (b · d)"),
         Derivation(
             "rho_tension",
             "tension_bar_count",
@@ -130,9 +130,9 @@ class Rectangular(LinearMember):
             "n · π · db² / (4 · b · d)",
             in_design=False,
         ),
-        Derivation("rho_compression", "compression_area_mm2", (_B, _D), _over, "As′ / (b · d)"),
-        Derivation("rho_long", "long_area_mm2", (_B, _H), _over, "Ast / (b · h)"),
-        Derivation("rho_web", "web_area_mm2", (_B, _S), _over, "Av / (b · s)"),
+        Derivation("rho_compression", "compression_area_mm2", (_B, _D), _reciprocal_product, "As′ / (b · d)"),
+        Derivation("rho_long", "long_area_mm2", (_B, _H), _reciprocal_product, "Ast / (b · h)"),
+        Derivation("rho_web", "web_area_mm2", (_B, _S), _reciprocal_product, "Av / (b · s)"),
         Derivation("rho_web", "web_area_per_spacing", (_B,), lambda b: 1 / b, "(Av/s) / b"),
         Derivation("rho_web", "web_stress_mpa", ("fyw_mpa",), lambda fyw: 1 / fyw, "(ρw · fyw) / fyw"),
         Derivation(
@@ -156,15 +156,13 @@ class Rectangular(LinearMember):
     }
     formula_symbols = {
         **LinearMember.formula_symbols,
-        **{
-            "b": (_B,),
-            "h": (_H,),
-            "d": (_D,),
-            "j": (_D,),
-            "Ag": (_B, _H),
-            "ρ": ("rho_tension",),
-            "pt": ("rho_tension",),
-        },
+        "b": (_B,),
+        "h": (_H,),
+        "d": (_D,),
+        "j": (_D,),
+        "Ag": (_B, _H),
+        "ρ": ("rho_tension",),
+        "pt": ("rho_tension",),
     }
     main_symbols = {"fc": "fc_mpa", "d": "effective_depth_mm", "a/d": "", "pt": "rho_tension"}
     trend_inputs = ("effective_depth_mm", "span_ratio")
@@ -201,15 +199,17 @@ class Rectangular(LinearMember):
         return columns["width_mm"] * columns["effective_depth_mm"]
 
     def web_ratio(self, s: Specimens) -> Array:
-        """Not known where the table gives only ρw fyw."""
-        return np.where(_product_alone(s), np.nan, s["rho_web"]) if "web_stress_mpa" in s.columns else s["rho_web"]
+        """ρw, which is NaN where the table gives only ρw fyw."""
+        return (
+            np.where(_has_only_web_stress(s), np.nan, s["rho_web"]) if "web_stress_mpa" in s.columns else s["rho_web"]
+        )
 
     def gaps(self, s: Specimens) -> Iterator[Gap]:
         yield self._gap_in_web_yield(s, s["rho_web"] > 0)
         trials: list[dict[str, Values]] = [
             {"rho_web": s["web_stress_mpa"] / fyw, "fyw_mpa": fyw} for fyw in (200.0, 1500.0)
         ]
-        yield Gap("needs rho_web and fyw_mpa apart, and only their product is given", _product_alone(s), trials)
+        yield Gap("needs rho_web and fyw_mpa apart, and only their product is given", _has_only_web_stress(s), trials)
         where = (s["rho_horizontal"] > 0) & ~(s["fyh_mpa"] > 0)
         yield Gap("needs fyh_mpa where there is horizontal web steel", where, [{"fyh_mpa": 400.0}])
         where = (s.axial != 0) & np.isnan(s.depth)
@@ -219,8 +219,8 @@ class Rectangular(LinearMember):
         super().refuse(table)
         cause = say("A member with axial force needs its overall depth, which gives the axial stress.")
         table.refuse((np.abs(table["axial_kn"]) > 0) & ~table.given("depth_mm"), "depth_mm", cause)
-        plain, cause = ~named_hoops(table), say("Web steel needs its yield strength.")
-        table.refuse((table["rho_web"] > 0) & table.lacks("fyw_mpa") & plain, "fyw_mpa", cause)
+        ordinary_hoops, cause = ~named_hoops(table), say("Web steel needs its yield strength.")
+        table.refuse((table["rho_web"] > 0) & table.lacks("fyw_mpa") & ordinary_hoops, "fyw_mpa", cause)
         table.refuse((table["rho_horizontal"] > 0) & table.lacks("fyh_mpa"), "fyh_mpa", cause)
         if not (table.given("rho_web") | table.given("web_stress_mpa")).any():
             described = (table["fyw_mpa"] > 0) & ((table["hoop_spacing_mm"] > 0) | (table["hoop_diameter_mm"] > 0))
@@ -228,7 +228,7 @@ class Rectangular(LinearMember):
                 "The row describes stirrups but the table has no web steel ratio, so they would count as none. "
                 "Give rho_web, or in a file their area Av and spacing."
             )
-            table.refuse(described & plain, "rho_web", cause)
+            table.refuse(described & ordinary_hoops, "rho_web", cause)
 
     def warnings(self, table: CheckedTable) -> Iterator[Statement]:
         yield from super().warnings(table)
@@ -246,27 +246,27 @@ class Rectangular(LinearMember):
         }
 
     def sketch(self, row: Mapping[str, Any]) -> Sketch:
-        width, effective = row["width_mm"], row["effective_depth_mm"]
-        depth = row.get("depth_mm", effective)
+        width, effective_depth = row["width_mm"], row["effective_depth_mm"]
+        depth = row.get("depth_mm", effective_depth)
         notes = [
             say("The data gives steel ratios and no bar layout, so each layer is a strip of the right area and depth.")
         ]
         if "depth_mm" not in row:
             notes.append(say("The overall depth is not given, so the concrete is drawn down to the tension steel."))
-        edge = min(depth - effective or 0.1 * width, 0.2 * width)
+        edge = min(depth - effective_depth or 0.1 * width, 0.2 * width)
         shapes = [Shape(*box(0, width, 0, depth), say("Concrete"), "concrete")]
-        top_level = row.get("compression_depth_mm", depth - effective)
-        for ratio, level in ((row["rho_tension"], effective), (row["rho_compression"], top_level)):
-            if half := ratio * width * effective / (width - 2 * edge) / 2:
-                strip = box(edge, width - edge, depth - level - half, depth - level + half)
+        top_level = row.get("compression_depth_mm", depth - effective_depth)
+        for ratio, level in ((row["rho_tension"], effective_depth), (row["rho_compression"], top_level)):
+            if half_strip := ratio * width * effective_depth / (width - 2 * edge) / 2:
+                strip = box(edge, width - edge, depth - level - half_strip, depth - level + half_strip)
                 shapes.append(Shape(*strip, say("Main bars"), "main bars"))
         if row["rho_horizontal"]:
             ratio = 100 * row["rho_horizontal"]
             notes.append(say("The horizontal web steel, {ratio:.2f} %, is not drawn.", ratio=ratio))
-        if row.get("rho_long", 0) * depth > 1.05 * (row["rho_tension"] + row["rho_compression"]) * effective:
+        if row.get("rho_long", 0) * depth > 1.05 * (row["rho_tension"] + row["rho_compression"]) * effective_depth:
             ratio = 100 * row["rho_long"]
             notes.append(say("Not all of the main bars, {ratio:.2f} % of the section, are drawn.", ratio=ratio))
         if name := stirrups_in_words(row):
-            stirrup = box(edge / 2, width - edge / 2, (depth - effective) / 2, depth - edge / 2)
+            stirrup = box(edge / 2, width - edge / 2, (depth - effective_depth) / 2, depth - edge / 2)
             shapes.append(Shape(*stirrup, name, "web steel", "dashed"))
         return Sketch((cross_section(shapes),), tuple(notes))

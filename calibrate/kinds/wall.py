@@ -23,11 +23,11 @@ _T, _L, _H, _FC, _AG = "thickness_mm", "wall_length_mm", "wall_height_mm", "fc_m
 WALL = (_T, _L, _H, _FC, "web_horizontal_mpa")
 """The columns that most wall formulas need."""
 
-_PLAIN = "That holds for a wall with no flanges or thickened ends."
+_NO_FLANGES = "That holds for a wall with no flanges or thickened ends."
 _ONE_STEEL = "That holds if all the bars are of one steel."
 
 
-def _steel(name: str, label: str, usual: float, **facts: Any) -> Column:
+def _steel_stress_column(name: str, label: str, usual: float, **facts: Any) -> Column:
     return Column(name, label, "stress", 0, 250, usual=(0, usual), **facts)
 
 
@@ -56,7 +56,7 @@ def web_area(columns: Columns) -> Array:
     return columns[_T] * columns[_L]
 
 
-def _aspect(s: Specimens) -> Array:
+def _aspect_ratio(s: Specimens) -> Array:
     return s[_H] / s[_L]
 
 
@@ -73,10 +73,10 @@ class Wall(Kind):
         shared.AXIAL_FORCE,
         Column(_AG, "Area of the whole section", "area", 1000, 1e8, absent="t l"),
         Column("boundary_area_mm2", "Area of one boundary element", "area", 100, 1e8, zero=True),
-        _steel("web_vertical_mpa", "ρ fy of the web's vertical bars", 25),
-        _steel("web_horizontal_mpa", "ρ fy of the web's horizontal bars", 25),
-        _steel("boundary_vertical_mpa", "ρ fy of the boundary's bars", 120),
-        _steel("boundary_hoop_mpa", "ρ fy of the boundary's hoops", 60),
+        _steel_stress_column("web_vertical_mpa", "ρ fy of the web's vertical bars", 25),
+        _steel_stress_column("web_horizontal_mpa", "ρ fy of the web's horizontal bars", 25),
+        _steel_stress_column("boundary_vertical_mpa", "ρ fy of the boundary's bars", 120),
+        _steel_stress_column("boundary_hoop_mpa", "ρ fy of the boundary's hoops", 60),
         steel_ratio("rho_vertical", "Vertical web steel ratio", 0.06),
         yield_strength("fy_vertical_mpa", "Yield strength of the vertical web steel"),
         shared.MAIN_YIELD,
@@ -131,10 +131,15 @@ class Wall(Kind):
             (_T, _L, _FC),
             lambda t, length, fc: t * length * fc / 1000,
             "η · t · l · fc",
-            caution=_PLAIN,
+            caution=_NO_FLANGES,
         ),
         Derivation(
-            "axial_kn", "axial_stress_mpa", (_T, _L), lambda t, length: t * length / 1000, "σ0 · t · l", caution=_PLAIN
+            "axial_kn",
+            "axial_stress_mpa",
+            (_T, _L),
+            lambda t, length: t * length / 1000,
+            "σ0 · t · l",
+            caution=_NO_FLANGES,
         ),
         Derivation("web_vertical_mpa", "rho_vertical", ("fy_vertical_mpa",), lambda fy: fy, "ρv · fyv"),
         Derivation("web_horizontal_mpa", "rho_horizontal", ("fyh_mpa",), lambda fy: fy, "ρh · fyh"),
@@ -147,7 +152,7 @@ class Wall(Kind):
         "tw": Symbol("Thickness of the web", "mm", lambda s: s[_T]),
         "lw": Symbol("Length of the wall", "mm", lambda s: s[_L]),
         "hw": Symbol("Height of the wall", "mm", lambda s: s[_H]),
-        "hw/lw": Symbol("Height over length", "", _aspect),
+        "hw/lw": Symbol("Height over length", "", _aspect_ratio),
         "a/lw": Symbol("Shear span over length", "", lambda s: s.span_ratio),
         "wv": Symbol("ρ fy of the web's vertical bars", "MPa", lambda s: s["web_vertical_mpa"]),
         "wh": Symbol("ρ fy of the web's horizontal bars", "MPa", lambda s: s["web_horizontal_mpa"]),
@@ -159,7 +164,7 @@ class Wall(Kind):
     }
     main_symbols = {"fc": _FC, "lw": _L, "hw/lw": "", "wh": "web_horizontal_mpa"}
     derived = {
-        "aspect_ratio": Symbol("Height over length", "", _aspect),
+        "aspect_ratio": Symbol("Height over length", "", _aspect_ratio),
         "flange_ratio": Symbol("Whole section over the web's area", "", lambda s: s.gross_area / web_area(s)),
         **{name: LinearMember.derived[name] for name in ("span_ratio", "axial_ratio")},
     }
@@ -212,8 +217,9 @@ class Wall(Kind):
 
     def contradictions(self, columns: Columns) -> dict[str, Array]:
         return {
-            "The whole section is smaller than the thickness times the length.": columns[_AG]
-            < 0.98 * web_area(columns),
+            "The whole section is smaller than the thickness times the length.": (
+                columns[_AG] < 0.98 * web_area(columns)
+            ),
             "Two boundary elements would be larger than the whole section.": (
                 2 * columns["boundary_area_mm2"] > 1.02 * columns[_AG]
             ),

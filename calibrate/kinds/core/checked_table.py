@@ -7,7 +7,7 @@ from calibrate.statements import Statement
 
 
 class CheckedTable(Protocol):
-    """A refused cell reads as NaN from then on and is not refused again, so that one slip is one fault."""
+    """A refused cell reads as NaN from then on and is not refused again, so one error gives one fault."""
 
     cells: Any
     """The DataFrame."""
@@ -15,16 +15,16 @@ class CheckedTable(Protocol):
     """Whether the rows are members to design, and not tests."""
 
     def __getitem__(self, column: str, /) -> Numbers:
-        """A numeric column's sound values."""
+        """A numeric column's valid values."""
 
     def given(self, column: str) -> Mask:
-        """Which rows have anything in a column, sound or not."""
+        """Which rows have anything in a column, valid or not."""
 
     def lacks(self, column: str) -> Mask:
         """Which rows have a blank or a zero in a numeric column."""
 
     def blank(self, column: str) -> Mask:
-        """Which rows leave a column empty that the table has."""
+        """Which rows have an empty cell in a column. None do if the table lacks the column."""
 
     def or_default(self, column: str) -> Numbers:
         """A numeric column, with its default in the empty cells."""

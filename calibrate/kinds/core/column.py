@@ -33,7 +33,7 @@ class Column:
     usual: tuple[float, float] = (-math.inf, math.inf)
     choices: tuple[str, ...] = ()
     default: float | str | None = None
-    """The value that stands in where the column is absent or the cell is empty. Nothing else states it."""
+    """The value used where the column is absent or the cell is empty. This is the only place that defines it."""
     absent: str = ""
     """What an empty cell means in words, where there is no default or the default does not say it."""
 

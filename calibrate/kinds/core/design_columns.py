@@ -13,7 +13,7 @@ MEMBERS = {"beam": "beam", "梁": "beam", "はり": "beam", "column": "column", 
 
 
 def plain(word: str) -> str:
-    """A word as typed, without its case, its padding or full-width letters."""
+    """A word in lower case, without surrounding blanks, and with full-width letters made ordinary."""
     return unicodedata.normalize("NFKC", word).strip().lower()
 
 

@@ -51,7 +51,7 @@ class Derivation:
 
 @dataclass(frozen=True)
 class Gap:
-    """Rows that lack something which only some models use. A model has no value there if the trials move it."""
+    """Rows that lack an input which only some models use. A model has no value there if a trial changes its result."""
 
     reason: str
     where: Array
@@ -62,16 +62,16 @@ class Gap:
 class Kind:
     """Subclass this in a file of `calibrate/kinds`, and decorate the subclass with `@register_kind`.
 
-    A kind needs `name`, `marker`, `columns` and `required`. Everything else has a default that claims nothing.
+    A kind needs `name`, `marker`, `columns` and `required`. Everything else has a neutral default.
     """
 
     name: ClassVar[str]
     marker: ClassVar[str]
     """A table with this column is of this kind. The one kind with no marker takes the other tables."""
     columns: ClassVar[tuple[Column, ...]]
-    """Its columns, beside those of `EVERY_KIND`. Kinds that share a name must share the same `Column`."""
+    """Its columns, in addition to those of `EVERY_KIND`. Kinds that share a name must share the same `Column`."""
     required: ClassVar[tuple[str, ...]]
-    """The columns that every row must fill, beside `specimen`."""
+    """The columns that every row must fill, in addition to `specimen`."""
 
     family: ClassVar[str] = ""
     """Kinds of one family check each other's columns. In any other table, a column of that name is the user's own."""
@@ -80,12 +80,12 @@ class Kind:
     test_column: ClassVar[str] = "v_test_kn"
     calc_column: ClassVar[str] = "v_calc_kn"
     capacity_per_unit: ClassVar[float] = 1000
-    """What a model gives for one unit of those two columns: 1000 N for a kN."""
+    """One unit of those two columns, in the unit that a model returns: 1 kN is 1000 N."""
 
     headers: ClassVar[Mapping[str, tuple[str, ...]]] = {}
-    """Other headers under which files give each column, beside its name, its label and `data/headers.csv`.
+    """Other headers under which files give each column, besides its name, its label and `data/headers.csv`.
 
-    Outside the family of beams and columns they hold only in a table that has enough of them to be of this kind.
+    Outside the family of beams and columns they apply only in a table that has enough of them to be of this kind.
     """
     choice_words: ClassVar[Mapping[str, Mapping[str, tuple[str, ...]]]] = {}
     """For a column of choices, the other words that files use for each."""
@@ -106,7 +106,7 @@ class Kind:
     main_symbols: ClassVar[Mapping[str, str]] = {}
     """The symbols whose tested range a calibration states first, each with the column that it stands for, if any."""
     derived: ClassVar[Mapping[str, Symbol]] = {}
-    """Ratios that results are plotted and regressed against, beside the columns."""
+    """Ratios that results are plotted and regressed against, in addition to the columns."""
     trend_inputs: ClassVar[tuple[str, ...]] = ()
     """The columns and derived ratios against which the report plots test/calc."""
 
@@ -119,12 +119,12 @@ class Kind:
     parent: ClassVar[str] = ""
     """Another kind whose models also apply."""
     parent_flag: ClassVar[str] = ""
-    """What those models leave out."""
+    """The flag on the results of the parent's models, which says what they leave out."""
 
     random_inputs: ClassVar[tuple[RandomInput, ...]] = ()
-    """What scatters in practice, for a reliability analysis."""
+    """The inputs that are random variables in a reliability analysis."""
     grid: ClassVar[tuple[Axis, ...]] = ()
-    """The practical members that it takes as cases. Without a grid, the tests are the cases."""
+    """The grid of practical members that are the cases of that analysis. Without a grid, the tests are the cases."""
 
     companion_columns: ClassVar[tuple[str, ...]] = ()
     """Columns in which two rows that agree in `same_test` may differ, and are then different tests."""
@@ -135,23 +135,23 @@ class Kind:
 
     @property
     def same_test(self) -> tuple[str, ...]:
-        """Positive numbers that agree where two rows are one test. The first is the member's main size."""
+        """The columns of positive numbers that agree if two rows are the same test. The first is the main size."""
         numeric = {column.name for column in self.columns if column.numeric and column.low > 0}
         return *(name for name in self.required if name in numeric), self.test_column
 
     @property
     def essential(self) -> tuple[str, ...]:
-        """The required columns without which a table is hardly of this kind."""
+        """The required columns without which a table is unlikely to be of this kind."""
         return self.required
 
     @property
     def own_columns(self) -> set[str]:
-        """A file with these and `specimen` is in the project's own columns, where a blank is taken as meant."""
+        """A file with these columns and `specimen` is in shearcal's own format, where blanks are taken as intended."""
         return set(self.required)
 
     @property
     def fingerprinted(self) -> tuple[str, ...]:
-        """The numbers from which a saved calibration makes a short mark for each test."""
+        """The columns from which a saved calibration makes a short fingerprint of each test."""
         return self.same_test
 
     def marks_formula(self, column: str) -> bool:
@@ -159,7 +159,7 @@ class Kind:
         return column == self.marker
 
     def is_in(self, by_kind: Mapping[str, object]) -> bool:
-        """Whether a table by the names of kinds has an entry for this kind or for its parent."""
+        """Whether a mapping keyed by the names of kinds has an entry for this kind or for its parent."""
         return self.name in by_kind or self.parent in by_kind
 
     def choose(self, by_kind: Mapping[str, T]) -> T:
@@ -167,7 +167,7 @@ class Kind:
         return by_kind[self.name if self.name in by_kind else self.parent]
 
     def gross_area(self, columns: Columns) -> Array:
-        """In mm²."""
+        """The gross area of the section, in mm²."""
         return np.array(np.nan)
 
     def section_depth(self, columns: Columns) -> Array:
@@ -188,7 +188,7 @@ class Kind:
         """Refuse the cells that a relation between columns shows to be impossible."""
 
     def refuse_strays(self, table: CheckedTable) -> None:
-        """In a table of another kind, refuse columns of this kind that would be left out unseen."""
+        """In a table of another kind, refuse columns of this kind that would be silently ignored."""
 
     def warnings(self, table: CheckedTable) -> Iterator[Statement]:
         """What is unusual or assumed in a table that has no faults."""
@@ -197,7 +197,7 @@ class Kind:
     def contradictions(self, columns: Columns) -> dict[str, Array]:
         """For the audit: the rows whose values are possible but disagree, by what is wrong.
 
-        The audit also sets each of `derivations` against its target.
+        The audit also compares each of `derivations` with its target.
         """
         return {}
 

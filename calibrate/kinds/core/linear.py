@@ -16,7 +16,7 @@ from calibrate.statements import Statement
 if TYPE_CHECKING:
     from calibrate.kinds.core.specimens import Specimens
 
-# Generous stand-ins for main bars that the table does not describe.
+# High values that are assumed for main bars that the table does not describe.
 _MOST_STEEL = 0.08
 _STRONG_STEEL_MPA = 700.0
 
@@ -102,12 +102,12 @@ class LinearMember(Kind):
 
     @property
     def own_columns(self) -> set[str]:
-        """Few enough that a file of members to design has them too."""
+        """Only two columns, so that a file of members to design has them too."""
         return {"fc_mpa", self.section_columns[0]}
 
     @property
     def fingerprinted(self) -> tuple[str, ...]:
-        """Saved calibrations hold marks made from these, so they must never change."""
+        """Saved calibrations hold fingerprints made from these columns, so they must never change."""
         return "v_test_kn", "fc_mpa", "shear_span_mm"
 
     def shear_area(self, columns: Columns) -> Array:
@@ -115,9 +115,9 @@ class LinearMember(Kind):
         return self.gross_area(columns)
 
     def _gap_in_web_yield(self, s: "Specimens", has_web_steel: Mask) -> Gap:
-        """The models of a named hoop product know its strength, and the table's warning says that others do not."""
-        unnamed = s.lacks("hoop_bar") & s.lacks("product")
-        where = has_web_steel & unnamed & ~(s.fyw > 0) & ~(s["web_stress_mpa"] > 0)
+        """Rows that name a hoop product are no gap: its models know fyw, and the table's warning covers the others."""
+        has_no_product = s.lacks("hoop_bar") & s.lacks("product")
+        where = has_web_steel & has_no_product & ~(s.fyw > 0) & ~(s["web_stress_mpa"] > 0)
         return Gap("needs fyw_mpa where there is web steel", where, [{"fyw_mpa": 200.0}, {"fyw_mpa": 1500.0}])
 
     def refuse(self, table: CheckedTable) -> None:

@@ -1,4 +1,4 @@
-"""Members as they are built and not as they are tested: what is random in them, and which sizes are practical."""
+"""Members in practice, as opposed to test specimens: their random variables and their practical sizes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ class RandomInput:
 
 
 def in_column(name: str, words: str, rule: str, column: str, *ratios: str, power: float = -1) -> RandomInput:
-    """A variable that is a column, and that the `ratios` follow to some power."""
+    """A variable that is one column. The columns `ratios` vary with it, to the given `power`."""
     return RandomInput(name, words, rule, {column: 1, **dict.fromkeys(ratios, power)}, column)
 
 

@@ -30,8 +30,8 @@ def register_kind(kind_class: KindClass) -> KindClass:
     """Make a kind known by its name. Defining it again, as happens in a notebook, replaces it."""
     kind = kind_class()
     others = [other for other in _KINDS.values() if other.name != kind.name]
-    theirs = {column.name: column for other in others for column in other.all_columns} | {c.name: c for c in DESIGN}
-    if clashes := [column.name for column in kind.columns if theirs.get(column.name, column) != column]:
+    existing = {column.name: column for other in others for column in other.all_columns} | {c.name: c for c in DESIGN}
+    if clashes := [column.name for column in kind.columns if existing.get(column.name, column) != column]:
         raise ValueError(f"{kind.name} defines {', '.join(clashes)} again. Share the Column, or choose another name.")
     if unknown := {*kind.required, kind.marker} - {"", *(column.name for column in kind.all_columns)}:
         raise ValueError(f"{kind.name} names {', '.join(sorted(unknown))}, but has no such column.")
@@ -79,11 +79,11 @@ def free_form_kind() -> Kind:
 
 
 def recognise(columns: Iterable[str]) -> Kind:
-    """A table's kind follows from its marker. With several, it is the kind that finds most of its required columns."""
+    """A table's kind follows from its marker. With several, it is the kind with most required columns present."""
     names, kinds = set(columns), list(all_kinds().values())
     marked = [kind for kind in kinds if kind.marker in names]
-    if free := next((kind for kind in marked if kind.is_free_form), None):
-        return free
+    if free_form := next((kind for kind in marked if kind.is_free_form), None):
+        return free_form
     best = max(marked, key=lambda kind: len(names & set(kind.required)), default=kinds[0])
     # A complete table of beams may have a column of its own that happens to be another family's marker.
     is_stray = best.family != kinds[0].family and set(kinds[0].required) <= names and not set(best.required) <= names
@@ -115,8 +115,8 @@ class OfAllKinds(Mapping[str, T]):
 
 
 def _columns() -> dict[str, Column]:
-    of_kinds = (column for kind in all_kinds().values() if not kind.is_free_form for column in kind.all_columns)
-    return {column.name: column for column in (*of_kinds, *DESIGN)}
+    kind_columns = (column for kind in all_kinds().values() if not kind.is_free_form for column in kind.all_columns)
+    return {column.name: column for column in (*kind_columns, *DESIGN)}
 
 
 COLUMNS = OfAllKinds(_columns)

@@ -10,13 +10,13 @@ FIRST_KINDS = ("rectangular", "circular", "psr")
 
 
 @cache
-def _listing() -> dict[str, Any]:
+def _released_names() -> dict[str, Any]:
     return tomllib.loads(shipped("data", "released_names.toml").read_text(encoding="utf-8"))
 
 
 def released_columns(store_format: int) -> dict[str, list[str]]:
     """The columns that had a meaning in each kind of table, for the first release that wrote this format."""
-    listed = {kind: names.split() for kind, names in _listing()["columns"][str(store_format)].items()}
+    listed = {kind: names.split() for kind, names in _released_names()["columns"][str(store_format)].items()}
     return dict.fromkeys(FIRST_KINDS, listed.pop("beams")) | listed
 
 
@@ -26,4 +26,4 @@ def is_first_column(name: str) -> bool:
 
 
 def released_symbols(kind: str) -> list[str]:
-    return _listing()["symbols"].get(kind, "").split()
+    return _released_names()["symbols"].get(kind, "").split()

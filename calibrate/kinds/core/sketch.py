@@ -1,4 +1,4 @@
-"""A drawing of a specimen as plain shapes, in mm. What the columns do not give is not drawn as if they did."""
+"""A drawing of a specimen as plain shapes, in mm. Nothing is drawn as known unless the columns give it."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -47,7 +47,7 @@ def box(left: float, right: float, bottom: float, top: float) -> tuple[list[floa
 
 
 def polygon(radius: float, sides: int = 72, x: float = 0, y: float = 0) -> tuple[Array, Array]:
-    """With its flats at `radius` from the centre."""
+    """A regular polygon about (x, y), with the middle of each side at `radius` from the centre."""
     angles = (np.arange(sides + 1) + 0.5) * 2 * np.pi / sides
-    reach = radius / np.cos(np.pi / sides)
-    return x + reach * np.cos(angles), y + reach * np.sin(angles)
+    corner_radius = radius / np.cos(np.pi / sides)
+    return x + corner_radius * np.cos(angles), y + corner_radius * np.sin(angles)

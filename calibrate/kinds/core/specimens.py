@@ -17,11 +17,11 @@ KGF_CM2 = 0.0980665
 
 
 def own_key(column: str) -> str:
-    """Where specimens keep a user's own column that has a known name, so that no built-in model reads it."""
+    """The key for a user's own column that has the name of a known column, so that no built-in model reads it."""
     return f"own:{column}"
 
 
-class _Number:
+class _NumericColumn:
     """An attribute that reads one numeric column, once."""
 
     def __init__(self, column: str) -> None:
@@ -41,24 +41,24 @@ class Specimens:
     `s["any_column"]` reads any column. The attributes are short names for those of beams and columns.
     """
 
-    fc = _Number("fc_mpa")
-    shear_span = _Number("shear_span_mm")
-    clear_length = _Number("clear_length_mm")
-    width = _Number("width_mm")
-    depth = _Number("depth_mm")
-    effective_depth = _Number("effective_depth_mm")
-    rho_tension = _Number("rho_tension")
-    rho_compression = _Number("rho_compression")
-    rho_long = _Number("rho_long")
-    fy = _Number("fy_mpa")
-    fyw = _Number("fyw_mpa")
-    aggregate = _Number("aggregate_mm")
-    diameter = _Number("diameter_mm")
-    cover = _Number("cover_mm")
-    bar_count = _Number("bar_count")
-    bar_diameter = _Number("bar_diameter_mm")
-    hoop_diameter = _Number("hoop_diameter_mm")
-    hoop_spacing = _Number("hoop_spacing_mm")
+    fc = _NumericColumn("fc_mpa")
+    shear_span = _NumericColumn("shear_span_mm")
+    clear_length = _NumericColumn("clear_length_mm")
+    width = _NumericColumn("width_mm")
+    depth = _NumericColumn("depth_mm")
+    effective_depth = _NumericColumn("effective_depth_mm")
+    rho_tension = _NumericColumn("rho_tension")
+    rho_compression = _NumericColumn("rho_compression")
+    rho_long = _NumericColumn("rho_long")
+    fy = _NumericColumn("fy_mpa")
+    fyw = _NumericColumn("fyw_mpa")
+    aggregate = _NumericColumn("aggregate_mm")
+    diameter = _NumericColumn("diameter_mm")
+    cover = _NumericColumn("cover_mm")
+    bar_count = _NumericColumn("bar_count")
+    bar_diameter = _NumericColumn("bar_diameter_mm")
+    hoop_diameter = _NumericColumn("hoop_diameter_mm")
+    hoop_spacing = _NumericColumn("hoop_spacing_mm")
 
     def __init__(self, columns: Mapping[str, Any], kind: Kind | str) -> None:
         self.columns = {name: np.atleast_1d(np.asarray(values)) for name, values in columns.items()}
@@ -72,14 +72,14 @@ class Specimens:
     def number(self, column: str, absent: Values | None = None) -> Array:
         """Any numeric column, in its stored unit. It may be the caller's own array, so never write to it.
 
-        `absent` stands in for empty cells, in place of the column's default.
+        `absent` is used for empty cells, in place of the column's default.
         """
         absent = self._default(column, np.nan) if absent is None else absent
         if column not in self.columns:
             return np.broadcast_to(np.asarray(absent, float), self.count)
         values = np.asarray(self.columns[column], float)
-        gaps = np.isnan(values)
-        return np.where(gaps, absent, values) if gaps.any() else values
+        is_empty = np.isnan(values)
+        return np.where(is_empty, absent, values) if is_empty.any() else values
 
     def text(self, column: str) -> Array:
         """Any text column."""
@@ -108,7 +108,7 @@ class Specimens:
         return Specimens({**self.columns, **new}, kind or self.kind)
 
     def once(self, analysis: Callable[["Specimens"], T]) -> T:
-        """An analysis that depends on no constant, kept so that a fit does not repeat it at every step."""
+        """The cached result of an analysis that depends on no constant, so that a fit computes it only once."""
         if analysis not in self._analysed:
             self._analysed[analysis] = analysis(self)
         return self._analysed[analysis]
@@ -138,7 +138,7 @@ class Specimens:
 
     @cached_property
     def lever_arm(self) -> Array:
-        """j = 7d/8, as Japanese practice has it."""
+        """j = 7d/8, as in Japanese practice."""
         return 7 * self.effective_depth / 8
 
     @cached_property
@@ -158,7 +158,7 @@ class Specimens:
 
     @cached_property
     def web_stress(self) -> Array:
-        """ρw fyw, which a table may give without either."""
+        """ρw fyw, which a table may give as a product, without ρw and fyw themselves."""
         product = self.rho_web * self.fyw
         if "web_stress_mpa" not in self.columns:
             return product
