@@ -12,7 +12,7 @@ from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
 
 LARGEST_DIAMETER = 600
-"""mm. Eq. 12 stops here."""
+"""The largest diameter in eq. 12, in mm."""
 
 _SOURCE = "The paper on a direct method for the ultimate shear strength of circular members"
 _STEPS = (
@@ -57,7 +57,7 @@ _ANGLE = Constant(45, 10, 80, "Angle of the failure plane to the cross-section",
 _DECAY = Constant(41, 5, 1000, "Concrete strength over which νc falls by e", "MPa")
 
 
-def _on_plane(
+def _capacity_on_plane(
     s: Specimens,
     nu: Array,
     axial_nu: Values,
@@ -94,7 +94,7 @@ def _direct_method(nu_on_axial_term: bool) -> Callable[..., Capacity]:
     ) -> Capacity:
         """Eqs 4–12. N, mm, MPa."""
         nu = (nu_intercept - np.minimum(s.diameter, LARGEST_DIAMETER) / nu_diameter_mm) * np.exp(-s.fc / nu_decay_mpa)
-        result = _on_plane(s, nu, nu if nu_on_axial_term else 1, friction, cohesion, hoop_factor, angle_deg)
+        result = _capacity_on_plane(s, nu, nu if nu_on_axial_term else 1, friction, cohesion, hoop_factor, angle_deg)
         return replace(result, governs={"D held at 600 mm in νc": s.diameter > LARGEST_DIAMETER})
 
     return direct
@@ -148,7 +148,7 @@ def linear_nu(
 ) -> Capacity:
     """Eqs 8 and 10. N, mm, MPa."""
     nu = nu_intercept - s.fc / nu_strength_mpa
-    return _on_plane(s, nu, nu, friction, cohesion, hoop_factor, angle_deg)
+    return _capacity_on_plane(s, nu, nu, friction, cohesion, hoop_factor, angle_deg)
 
 
 @register(
@@ -170,4 +170,4 @@ def exponential_nu(
 ) -> Capacity:
     """Eqs 8 and 11. N, mm, MPa."""
     nu = nu_factor * np.exp(-s.fc / nu_decay_mpa)
-    return _on_plane(s, nu, nu, friction, cohesion, hoop_factor, angle_deg)
+    return _capacity_on_plane(s, nu, nu, friction, cohesion, hoop_factor, angle_deg)

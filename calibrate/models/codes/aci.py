@@ -27,17 +27,17 @@ class _Web:
     no_value: dict[str, Array]
 
 
-def _of_rectangle(s: Specimens) -> _Web:
+def _rectangular_web(s: Specimens) -> _Web:
     return _Web(s.width, s.effective_depth, s.rho_tension, cautions.needs_depth(s))
 
 
-def _of_circle(s: Specimens) -> _Web:
+def _circular_web(s: Specimens) -> _Web:
     width, depth = s.diameter, 0.8 * s.diameter
     return _Web(width, depth, s.rho_long * s.gross_area / 2 / (width * depth), cautions.needs_spacing(s))
 
 
 def _web(s: Specimens) -> _Web:
-    return s.once(s.kind.choose({"rectangular": _of_rectangle, "circular": _of_circle}))
+    return s.once(s.kind.choose({"rectangular": _rectangular_web, "circular": _circular_web}))
 
 
 @register(
@@ -96,16 +96,16 @@ def aci_318_19(
     root = np.where(reinforced, full_root, np.minimum(full_root, root_cap))
     size = aci_size_factor(depth, size_depth_mm)
     simple, detailed = simple_factor * root, concrete_factor * rho**steel_exponent * root
-    plain = np.where(reinforced, np.maximum(simple, detailed), size * detailed)
+    basic_stress = np.where(reinforced, np.maximum(simple, detailed), size * detailed)
     axial = np.minimum(axial_factor * s.axial_stress, axial_cap * s.fc)
-    most = concrete_cap * root
-    concrete = np.clip(plain + axial, 0, most)
+    concrete_limit = concrete_cap * root
+    concrete = np.clip(basic_stress + axial, 0, concrete_limit)
     truss = hoop_factor * web_stress
     steel = np.minimum(truss, steel_cap * full_root)
-    unloaded = np.minimum(plain, most)
+    without_axial = np.minimum(basic_stress, concrete_limit)
     section = {"bw": width, "de": depth, "ρl": rho, "N/Ag": s.axial_stress}
     return Capacity(
-        parts={"concrete": unloaded * area, "steel": steel * area, "axial": (concrete - unloaded) * area},
+        parts={"concrete": without_axial * area, "steel": steel * area, "axial": (concrete - without_axial) * area},
         terms={
             **section,
             "w": web_stress,
@@ -113,7 +113,7 @@ def aci_318_19(
             "r": root,
             "λs": size,
             "vb": detailed,
-            "v": plain,
+            "v": basic_stress,
             "vc": concrete,
             "vs": steel,
         },
@@ -123,7 +123,7 @@ def aci_318_19(
             "eq. (c), below the minimum stirrups": ~reinforced,
             "√fc capped": root < full_root,
             "axial stress capped": axial_factor * s.axial_stress > axial,
-            "concrete stress capped": plain + axial > most,
+            "concrete stress capped": basic_stress + axial > concrete_limit,
             "yield strength capped": (s.rho_web > 0) & (s.fyw > yield_cap_mpa),
             "web steel term capped": truss > steel,
         },
@@ -180,19 +180,31 @@ def asce_41(
     retained = 1 - ductility_loss * np.clip((ductility - 2) / 4, 0, 1)
     span_ratio = np.clip(s.shear_span / depth, span_ratio_low, span_ratio_high)
     tensile = concrete_factor * np.sqrt(s.fc)
-    unloaded = tensile / span_ratio * area_factor * s.gross_area
-    concrete = unloaded * np.sqrt(1 + np.maximum(s.axial_stress, 0) / tensile)
+    without_axial = tensile / span_ratio * area_factor * s.gross_area
+    concrete = without_axial * np.sqrt(1 + np.maximum(s.axial_stress, 0) / tensile)
     spacing = np.where(s.web_stress > 0, s.hoop_spacing / depth, 0.0)
-    effective = np.clip(4 * (1 - spacing), 0, 1)
-    steel = hoop_factor * effective * s.web_stress * width * depth
+    hoop_efficiency = np.clip(4 * (1 - spacing), 0, 1)
+    steel = hoop_factor * hoop_efficiency * s.web_stress * width * depth
     section = {"bw": width, "de": depth, "s/d": spacing}
     return Capacity(
-        parts={"concrete": retained * unloaded, "steel": retained * steel, "axial": retained * (concrete - unloaded)},
-        terms={**section, "k": retained, "r": span_ratio, "ft": tensile, "Vc": concrete, "α": effective, "Vs": steel},
+        parts={
+            "concrete": retained * without_axial,
+            "steel": retained * steel,
+            "axial": retained * (concrete - without_axial),
+        },
+        terms={
+            **section,
+            "k": retained,
+            "r": span_ratio,
+            "ft": tensile,
+            "Vc": concrete,
+            "α": hoop_efficiency,
+            "Vs": steel,
+        },
         governs={
             "a/d held at its lower limit": s.shear_span / depth < span_ratio,
             "a/d held at its upper limit": s.shear_span / depth > span_ratio,
-            "hoops too far apart to count in full": effective < 1,
+            "hoops too far apart to count in full": hoop_efficiency < 1,
         },
         flags={
             "axial tension is not taken into account": s.axial < 0,

@@ -55,8 +55,8 @@ def kowalsky_priestley(
     beta = np.minimum(steel_intercept + steel_factor * s.rho_long, 1)
     concrete = alpha * beta * concrete_factor * np.sqrt(s.fc) * area_factor * s.gross_area
     leg = s.hoop_area_per_length / 2
-    cracked = s.diameter - s.cover - bending.neutral_axis
-    steel = hoop_factor * leg * s.fyw * np.maximum(cracked, 0) / np.tan(np.radians(angle_deg))
+    cracked_depth = s.diameter - s.cover - bending.neutral_axis
+    steel = hoop_factor * leg * s.fyw * np.maximum(cracked_depth, 0) / np.tan(np.radians(angle_deg))
     strut_slope = np.maximum(s.diameter - bending.neutral_axis, 0) / (2 * s.shear_span)
     axial = axial_factor * np.maximum(s.axial, 0) * strut_slope
     section = {"c": bending.neutral_axis, "cover": s.cover, "Ah/s": leg}
@@ -66,7 +66,7 @@ def kowalsky_priestley(
         governs={"α at its cap": alpha == span_cap, "β held at 1": beta == 1},
         flags={
             "axial tension does not lower the concrete term": s.axial < 0,
-            "the compression zone leaves no hoop to cross the crack": cracked <= 0,
+            "the compression zone leaves no hoop to cross the crack": cracked_depth <= 0,
         },
         no_value={**needs_spacing(s), **bending.no_value},
     )
@@ -120,10 +120,10 @@ def caltrans(
     f1 = np.clip(confinement + intercept - ductility_factor * ductility, f1_floor, f1_cap)
     f2 = np.minimum(1 + s.axial_stress / axial_stress_mpa, f2_cap)
     area = area_factor * s.gross_area
-    unit = np.sqrt(s.fc) * area
-    concrete = np.where(s.axial < 0, 0.0, np.minimum(f1 * f2, concrete_cap) * unit)
+    root_fc_area = np.sqrt(s.fc) * area
+    concrete = np.where(s.axial < 0, 0.0, np.minimum(f1 * f2, concrete_cap) * root_fc_area)
     truss = hoop_factor * leg * s.fyw * core
-    steel = np.minimum(truss, steel_cap * unit)
+    steel = np.minimum(truss, steel_cap * root_fc_area)
     section = {"cover": s.cover, "D′": core, "Ah/s": leg, "ρs": volumetric, "Ae": area}
     return Capacity(
         parts={"concrete": concrete, "steel": steel},

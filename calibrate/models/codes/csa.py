@@ -10,9 +10,7 @@ from calibrate.models.core.registry import register
 from calibrate.models.core.roots import bracketed_root
 from calibrate.models.mechanics.cautions import MEASURED, short_span
 from calibrate.models.mechanics.plane_sections import STEEL_MODULUS
-from calibrate.models.mechanics.terms import (
-    capped,
-)
+from calibrate.models.mechanics.terms import capped
 
 
 @register(
@@ -77,21 +75,19 @@ def csa_a23(
     chord_force, root = np.maximum(s.shear_span / lever, 2), np.minimum(np.sqrt(s.fc), root_cap)
     crushing = crushing_factor * s.fc * area
 
-    def under(load: Array) -> dict[str, Array]:
+    def state_at(load: Array) -> dict[str, Array]:
         strain = np.clip((load * chord_force - s.axial / 2) / stiffness, 0, strain_cap)
-        beta, angle = (
-            np.maximum(unstrained / (1 + strain_factor * strain), beta_floor),
-            angle_deg + angle_slope_deg * strain,
-        )
+        beta = np.maximum(unstrained / (1 + strain_factor * strain), beta_floor)
+        angle = angle_deg + angle_slope_deg * strain
         steel = hoop_factor * s.web_stress * area / np.tan(np.radians(angle))
         return {"εx": strain, "β": beta, "θ": angle, "Vc": beta * root * area, "Vs": steel}
 
     def reserve(load: Array) -> Array:
-        state = under(load)
+        state = state_at(load)
         return np.minimum(state["Vc"] + state["Vs"], crushing) - load
 
     load = bracketed_root(reserve, 0, 2 * crushing)
-    state = under(load)
+    state = state_at(load)
     parts, is_crushed = capped(state["Vc"], state["Vs"], crushing)
     return Capacity(
         parts=parts,

@@ -32,7 +32,7 @@ def concrete_stresses(
     rho_cap: Values,
     minimum_factor: Values,
 ) -> tuple[Array, Array, Array]:
-    """The size factor k, and in MPa the regression and the least stress. Beams and slabs in punching share them."""
+    """The size factor k, the regression's stress and the minimum stress, in MPa. Beams and punching share them."""
     size = np.minimum(1 + np.sqrt(size_depth_mm / s.effective_depth), size_cap)
     regression = concrete_factor * size * power(100 * s.fc * np.minimum(s.rho_tension, rho_cap), exponent)
     least = minimum_factor * size * np.sqrt(size * s.fc)
@@ -93,24 +93,24 @@ def en_1992_2004(
     axial = np.maximum(axial_factor * axial_stress, -concrete)
 
     nu = nu_factor * (1 - s.fc / nu_strength_mpa)
-    web, effective = hoop_factor * s.web_stress, nu * s.fc
+    web, strut_strength = hoop_factor * s.web_stress, nu * s.fc
     # The truss is strongest where the stirrups yield as the struts crush.
-    cot = np.minimum(np.sqrt(np.fmax(effective / web - 1, 1)), cot_cap)
-    truss = np.minimum(web, effective / (1 + cot**2)) * cot * lever_ratio
+    cot = np.minimum(np.sqrt(np.fmax(strut_strength / web - 1, 1)), cot_cap)
+    truss = np.minimum(web, strut_strength / (1 + cot**2)) * cot * lever_ratio
 
-    plain = concrete + axial
-    by_truss = truss > plain
+    without_stirrups = concrete + axial
+    by_truss = truss > without_stirrups
     by_concrete = ~by_truss
-    plain_area = area * by_concrete
+    concrete_area = area * by_concrete
     truss_force = truss * area
     return Capacity(
-        parts={"concrete": concrete * plain_area, "steel": truss_force * by_truss, "axial": axial * plain_area},
+        parts={"concrete": concrete * concrete_area, "steel": truss_force * by_truss, "axial": axial * concrete_area},
         terms={
             "k": size,
             "vc": concrete,
             "N/Ag": s.axial_stress,
             "σ": axial_stress,
-            "Vc": plain * area,
+            "Vc": without_stirrups * area,
             "ν": nu,
             "w": web,
             "cot θ": cot,
@@ -127,7 +127,7 @@ def en_1992_2004(
         },
         flags={
             TENSION_LOWERS: s.axial < 0,
-            TENSION_EXHAUSTS: (s.axial < 0) & (plain == 0),
+            TENSION_EXHAUSTS: (s.axial < 0) & (without_stirrups == 0),
             "the truss governs, and it takes no account of axial force": by_truss & (s.axial != 0),
             "the truss governs, but the stirrups are below the minimum of clause 9.2.2": (
                 by_truss & (s.web_stress < 0.08 * np.sqrt(s.fc))

@@ -8,16 +8,8 @@ from calibrate.kinds.rectangular import BEAM
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
 from calibrate.models.core.roots import bracketed_root
-from calibrate.models.mechanics.cautions import (
-    MEASURED,
-    TENSION_LOWERS,
-    light_stirrups,
-    short_span,
-)
-from calibrate.models.mechanics.terms import (
-    ROUGHNESS_LINE,
-    roughness,
-)
+from calibrate.models.mechanics.cautions import MEASURED, TENSION_LOWERS, light_stirrups, short_span
+from calibrate.models.mechanics.terms import ROUGHNESS_LINE, roughness
 
 
 @register(
@@ -78,20 +70,20 @@ def en_1992_2023(
     tension_factor: Values = Constant(0.1, 0, 2, "Fall of the cap on cot θ with the axial tension over the shear"),
 ) -> Capacity:
     """§8.2.2 and §8.2.3, for vertical stirrups. N, mm, MPa."""
-    depth, rough, fy = s.effective_depth, roughness(s), s.number("fy_mpa", np.inf)
+    depth, ddg, fy = s.effective_depth, roughness(s), s.number("fy_mpa", np.inf)
     area, effective_span = s.width * lever_ratio * depth, np.maximum(s.shear_span - depth, depth)
     span = np.minimum(np.sqrt(effective_span * depth / 4), depth)
-    unloaded = concrete_factor * (100 * s.rho_tension * s.fc * rough / span) ** exponent
-    least = minimum_factor * np.sqrt(s.fc * rough / (fy * depth))
+    without_axial = concrete_factor * (100 * s.rho_tension * s.fc * ddg / span) ** exponent
+    least = minimum_factor * np.sqrt(s.fc * ddg / (fy * depth))
     relief = axial_factor * s.axial * depth / (3 * effective_span)
 
     def kvp(load: Array) -> Array:
         return np.maximum(1 - relief / load, axial_floor)
 
     def stress(load: Array) -> Array:
-        return np.maximum(unloaded / kvp(load) ** exponent, least)
+        return np.maximum(without_axial / kvp(load) ** exponent, least)
 
-    load = np.maximum(unloaded, least) * area
+    load = np.maximum(without_axial, least) * area
     if s.axial.any():
         load = bracketed_root(lambda v: stress(v) * area - v, 1e-30 * load, 2 * load / axial_floor**exponent)
     concrete = stress(load)
@@ -107,7 +99,7 @@ def en_1992_2023(
     cot = np.minimum(balanced, flattest)
     truss = truss_stress(cot)
     by_truss = truss > concrete
-    section = {"dg": s.aggregate, "fy": fy, "ddg": rough, "acs": effective_span, "av": span}
+    section = {"dg": s.aggregate, "fy": fy, "ddg": ddg, "acs": effective_span, "av": span}
     return Capacity(
         parts={"concrete": concrete * area * ~by_truss, "steel": truss * area * by_truss},
         terms={
@@ -142,10 +134,10 @@ def en_1992_2023(
 def _cotangent_reached(cap: Values, tension: Array, concrete: Array) -> Array:
     """cot θ at which yielding stirrups fail as the shear rises under a constant tension.
 
-    Forces are over that of the stirrups at 45°, so the load is cot θ itself, and the truss holds where
+    Forces are divided by that of the stirrups at 45°, so the load is cot θ itself, and the truss holds where
     cot θ ≤ cap − tension / cot θ: between the two roots of a quadratic. The load gets there only if the concrete, or
     the truss at 45°, carries it as far as the lower root.
     """
     half_width = np.sqrt(np.square(cap) / 4 - tension)
-    gets_there = cap / 2 - half_width <= np.maximum(concrete, 1)
-    return np.where(gets_there, np.maximum(cap / 2 + half_width, 1), 1)
+    reaches_lower_root = cap / 2 - half_width <= np.maximum(concrete, 1)
+    return np.where(reaches_lower_root, np.maximum(cap / 2 + half_width, 1), 1)

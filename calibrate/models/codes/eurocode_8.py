@@ -14,7 +14,7 @@ from calibrate.models.mechanics.cautions import MEASURED
 
 @dataclass(frozen=True)
 class ColumnSection:
-    """What eq. A.12 asks of a column, in N and mm."""
+    """The properties of a column that eq. A.12 needs, in N and mm."""
 
     depth: Values
     area: Values
@@ -89,13 +89,11 @@ def en_1998_3(
     bending = s.once(flexure.flexural_capacity)
     section = s.kind.choose({"rectangular": _rectangle, "circular": _circle})(s, bending.neutral_axis)
     axial, concrete = cyclic_terms(s, section, concrete_factor, span_factor, axial_cap)
-    loss, span = 1 - ductility_factor * np.minimum(ductility, 5), s.shear_span / section.depth
-    shown = {"h": section.depth, "x": bending.neutral_axis, "Ac": section.area, "ρtot": section.steel_ratio}
+    retained, span = 1 - ductility_factor * np.minimum(ductility, 5), s.shear_span / section.depth
+    section_terms = {"h": section.depth, "x": bending.neutral_axis, "Ac": section.area, "ρtot": section.steel_ratio}
     return Capacity(
-        parts={"concrete": loss * concrete, "steel": loss * hoop_factor * section.hoop_force, "axial": axial},
-        terms={**shown, "a/h": span, "Vw": section.hoop_force, "Vn": axial, "Vc": concrete},
-        flags={
-            "axial tension does not lower the concrete term": s.axial < 0,
-        },
+        parts={"concrete": retained * concrete, "steel": retained * hoop_factor * section.hoop_force, "axial": axial},
+        terms={**section_terms, "a/h": span, "Vw": section.hoop_force, "Vn": axial, "Vc": concrete},
+        flags={"axial tension does not lower the concrete term": s.axial < 0},
         no_value=bending.no_value,
     )

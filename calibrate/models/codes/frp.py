@@ -20,13 +20,7 @@ from calibrate.models.mechanics.cautions import (
     without_stirrups,
 )
 from calibrate.models.mechanics.plane_sections import STEEL_MODULUS
-from calibrate.models.mechanics.terms import (
-    DEPTH_LINE,
-    JSCE_LINES,
-    aci_size_factor,
-    cracked_depth,
-    jsce_factors,
-)
+from calibrate.models.mechanics.terms import DEPTH_LINE, JSCE_LINES, aci_size_factor, cracked_depth, jsce_factors
 
 MODULUS_FACTOR = Constant(4700, 100, 100_000, "Young's modulus of the concrete, over √fc", "√MPa")
 
@@ -36,10 +30,7 @@ _FACTS: dict[str, Any] = {
     "standing": "reproduced",
     "needs": {"rectangular": (*beam_without("shear_span_mm"), "bar_modulus_mpa")},
     "for_steel": False,
-    "notes": (
-        f"{MEASURED} A public implementation has the same equations. The source itself was not checked.",
-        _SCOPE,
-    ),
+    "notes": (f"{MEASURED} A public implementation has the same equations. The source itself was not checked.", _SCOPE),
 }
 
 

@@ -8,9 +8,7 @@ from calibrate.kinds.rectangular import beam_without
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
 from calibrate.models.mechanics.cautions import BY_MATERIAL, MEASURED, ignored_axial_force
-from calibrate.models.mechanics.terms import (
-    capped,
-)
+from calibrate.models.mechanics.terms import capped
 
 
 @register(

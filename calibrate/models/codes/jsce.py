@@ -8,11 +8,7 @@ from calibrate.kinds.rectangular import beam_without
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
 from calibrate.models.mechanics.cautions import BY_MATERIAL_AND_MEMBER, MEASURED, ignored_axial_force, short_span
-from calibrate.models.mechanics.terms import (
-    JSCE_LINES,
-    capped,
-    jsce_factors,
-)
+from calibrate.models.mechanics.terms import JSCE_LINES, capped, jsce_factors
 
 SIZE_EXPONENT = Constant(0.25, 0, 1, "Exponent of the size factor βd")
 STEEL_EXPONENT = Constant(1 / 3, 0, 1.5, "Exponent on the tension steel ratio")

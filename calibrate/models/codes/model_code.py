@@ -93,12 +93,12 @@ def mc_2010(
     size = size_factor_mm / (size_offset_mm + roughness * lever)
     unstrained = concrete_factor * np.minimum(np.sqrt(s.fc), root_cap) * area
     strut = crushing_factor * np.minimum(np.cbrt(30 / s.fc), 1) * s.fc * area
-    least = minimum_factor * np.sqrt(s.fc)
-    has_stirrups = (s.web_stress >= least) & (s.web_stress > 0)
+    minimum_web = minimum_factor * np.sqrt(s.fc)
+    has_stirrups = (s.web_stress >= minimum_web) & (s.web_stress > 0)
     web = np.where(has_stirrups, s.web_stress, 0.0)
     stirrups = hoop_factor * web * area
 
-    def under(load: Array) -> dict[str, Array]:
+    def state_at(load: Array) -> dict[str, Array]:
         strain = np.clip((load * chord_force - s.axial / 2) / stiffness, 0, strain_cap)
         least_angle = np.minimum(angle_deg + angle_slope_deg * strain, 45)
         flattest = 1 / np.tan(np.radians(least_angle))
@@ -118,21 +118,21 @@ def mc_2010(
         }
 
     def reserve(load: Array) -> Array:
-        state = under(load)
+        state = state_at(load)
         return state["Vc"] + state["Vs"] - load
 
     # The crushing force rises once the chord is in tension, so a column that crushes before then has later roots too.
     decompression = np.maximum(s.axial / 2 / chord_force, 0)
     fails_before = reserve(decompression) < 0
-    beyond = 2 * (unstrained * size + strut)
+    upper_bound = 2 * (unstrained * size + strut)
     load = bracketed_root(
-        reserve, np.where(fails_before, 0, decompression), np.where(fails_before, decompression, beyond)
+        reserve, np.where(fails_before, 0, decompression), np.where(fails_before, decompression, upper_bound)
     )
-    state = under(load)
+    state = state_at(load)
     crushed = has_stirrups & (state["Vs"] >= (1 - 1e-12) * state["Vmax"])
-    # At level II the concrete has no share, and rounding must not leave it a speck.
+    # At level II the concrete carries nothing, so any rounding error in its share is removed.
     state |= {name: np.where(crushed, 0.0, state[name]) for name in ("k", "Vc")}
-    section = {"z": lever, "dg": aggregate, "kdg": roughness, "wmin": least, "w": web}
+    section = {"z": lever, "dg": aggregate, "kdg": roughness, "wmin": minimum_web, "w": web}
     return Capacity(
         parts={"concrete": state["Vc"], "steel": state["Vs"]},
         terms={**state, **section, "VE": load, "θ": np.degrees(np.arctan(1 / state["cot θ"]))},

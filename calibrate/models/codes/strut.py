@@ -18,7 +18,7 @@ _LEAST_CROSSING_DEG = 40
 
 def crosses_strut(s: Specimens, angle_deg: Array) -> Array:
     """Whether there is the minimum web steel of Table 23.5.1, both ways or in one."""
-    # Ratios that were converted from per cent may fall a hair short.
+    # Ratios that were converted from per cent may be just below the minimum through rounding.
     least, vertical, horizontal = _LEAST_WEB_STEEL * (1 - 1e-9), s.rho_web, s["rho_horizontal"]
     one_way = [
         (ratio * np.sin(np.radians(crossing)) ** 2 >= least) & (crossing >= _LEAST_CROSSING_DEG)
@@ -72,25 +72,33 @@ def aci_318_19_strut(
     section_cap: Values = Constant(0.83, 0.05, np.inf, "Cap on the shear stress, over √fc", "√MPa"),
 ) -> Capacity:
     """The weakest of the strut, the tie, the two bearings and the section's limit. N, mm, MPa."""
-    depth, top, bottom = s.effective_depth, s["load_plate_mm"], s["support_plate_mm"]
+    depth, load_plate, support_plate = s.effective_depth, s["load_plate_mm"], s["support_plate_mm"]
     tie, crushing = tie_factor * s.rho_tension * s.width * depth * s.fy, s.fc * s.width
     node = np.minimum(tie / (0.85 * crushing), depth / 2)
     angle = np.arctan((depth - node / 2) / s.shear_span)
     sine, cosine, tangent = np.sin(angle), np.cos(angle), np.tan(angle)
-    width = np.minimum(top * sine + node * cosine, bottom * sine + 2 * (s.depth - depth) * cosine)
-    whole, unit = 0.85 * crushing * width * sine, np.sqrt(s.fc) * s.width * depth
+    width = np.minimum(load_plate * sine + node * cosine, support_plate * sine + 2 * (s.depth - depth) * cosine)
+    full_strut, root_fc_area = 0.85 * crushing * width * sine, np.sqrt(s.fc) * s.width * depth
     size = aci_size_factor(depth)
-    splitting, is_crossed = splitting_factor * tangent * size * unit, crosses_strut(s, np.degrees(angle))
-    plain = np.maximum(np.minimum(strut_factor * whole, splitting), plain_factor * whole)
+    splitting, is_crossed = splitting_factor * tangent * size * root_fc_area, crosses_strut(s, np.degrees(angle))
+    unreinforced_strut = np.maximum(np.minimum(strut_factor * full_strut, splitting), plain_factor * full_strut)
     limits = {
-        "the strut": np.where(is_crossed, strut_factor * whole, plain),
+        "the strut": np.where(is_crossed, strut_factor * full_strut, unreinforced_strut),
         "the tie yields": tie * tangent,
-        "bearing under the load": load_node_factor * crushing * top,
-        "bearing at the support": support_node_factor * crushing * bottom,
-        "the section's limit": section_cap * unit,
+        "bearing under the load": load_node_factor * crushing * load_plate,
+        "bearing at the support": support_node_factor * crushing * support_plate,
+        "the section's limit": section_cap * root_fc_area,
     }
     total = reduce(np.minimum, limits.values())
-    geometry = {"T": tie, "c": node, "θ": np.degrees(angle), "lb": top, "ls": bottom, "ws": width, "S": whole}
+    geometry = {
+        "T": tie,
+        "c": node,
+        "θ": np.degrees(angle),
+        "lb": load_plate,
+        "ls": support_plate,
+        "ws": width,
+        "S": full_strut,
+    }
     return Capacity(
         parts={"concrete": total},
         terms={**geometry, "λs": size, "Vt": splitting, "web": 1.0 * is_crossed, "Vstrut": limits["the strut"]},

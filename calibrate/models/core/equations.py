@@ -40,7 +40,7 @@ Line = tuple[str, Node]
 """A symbol, and the expression that defines it."""
 
 _DIGITS = 6
-"""Enough that a line which subtracts two near numbers still comes out on a calculator."""
+"""Enough digits that a line which subtracts two close numbers can still be checked on a calculator."""
 _THIRDS = {1 / 3: "1/3", 2 / 3: "2/3"}
 
 
@@ -56,9 +56,9 @@ def constant_symbols(model: Model) -> dict[str, str]:
 def equation_of(
     model: Model, constants: Mapping[str, float] | None = None, as_symbols: Iterable[str] = (), digits: int = _DIGITS
 ) -> list[Line]:
-    """Every line with the values of its constants, but for those named in `as_symbols`. The last line gives V."""
-    before = map(parsed, model.preamble.lines if model.preamble else ())
-    return [*before, *_with_constants(model, model.equation, constants, as_symbols, digits)]
+    """Every line with the values of its constants, except those named in `as_symbols`. The last line gives V."""
+    preamble = map(parsed, model.preamble.lines if model.preamble else ())
+    return [*preamble, *_with_constants(model, model.equation, constants, as_symbols, digits)]
 
 
 def in_symbols(model: Model, constants: Mapping[str, float] | None = None) -> list[str]:
@@ -71,15 +71,20 @@ def with_numbers(model: Model, s: Specimens, constants: Mapping[str, float] | No
 
     Where a line has branches, the condition that chose one stands before it.
     """
-    answer = model.evaluate(s, {**model.published, **(constants or {})})
-    if np.isnan(answer.total[0]):
-        reason = next(reason for reason, where in answer.no_value.items() if where[0])
+    evaluation = model.evaluate(s, {**model.published, **(constants or {})})
+    if np.isnan(evaluation.total[0]):
+        reason = next(reason for reason, where in evaluation.no_value.items() if where[0])
         return [say("There is no capacity: {reason}.", reason=translate(reason))]
     written: Sequence[str] = model.equation
     if np.isnan(s.rho_web[0]):  # the table gives only the product
         written = [line.replace("{ρw} · {fyw}", "{ρw·fyw}") for line in written]
-    before = _worked(list(map(parsed, model.preamble.lines)), s, model.preamble.terms(s)) if model.preamble else []
-    return [*before, *_worked(_with_constants(model, written, constants), s, {**answer.terms, "V": answer.total})]
+    preamble = (
+        _worked_lines(list(map(parsed, model.preamble.lines)), s, model.preamble.terms(s)) if model.preamble else []
+    )
+    return [
+        *preamble,
+        *_worked_lines(_with_constants(model, written, constants), s, {**evaluation.terms, "V": evaluation.total}),
+    ]
 
 
 def _with_constants(
@@ -91,7 +96,7 @@ def _with_constants(
 ) -> list[Line]:
     values, symbols, named = {**model.published, **(constants or {})}, constant_symbols(model), set(as_symbols)
 
-    def put_in(node: Node) -> Node:
+    def substitute(node: Node) -> Node:
         if not isinstance(node, SymbolNode) or node.name not in values:
             return node
         if node.name in named:
@@ -100,36 +105,40 @@ def _with_constants(
         return Number(value, _THIRDS.get(value) or number_text(value, digits), node.name)
 
     *steps, (result, last) = map(parsed, written)
-    lines = [*steps, (result, _times(SymbolNode("bias"), last))]
-    filled = [(symbol, simplified(rebuilt(expression, put_in))) for symbol, expression in lines]
-    return [line for line in filled if not _tells_of_a_cap_that_is_off(line[1])]
+    lines = [*steps, (result, _prepend_factor(SymbolNode("bias"), last))]
+    filled = [(symbol, simplified(rebuilt(expression, substitute))) for symbol, expression in lines]
+    return [line for line in filled if not _describes_infinite_cap(line[1])]
 
 
-def _times(factor: Node, expression: Node) -> Node:
+def _prepend_factor(factor: Node, expression: Node) -> Node:
     """The factor goes at the head of a product, which then needs no brackets."""
     match expression:
         case Apply("·", (first, rest)):
-            return Apply("·", (_times(factor, first), rest))
+            return Apply("·", (_prepend_factor(factor, first), rest))
     return Apply("·", (factor, expression))
 
 
-def _tells_of_a_cap_that_is_off(node: Node) -> bool:
+def _describes_infinite_cap(node: Node) -> bool:
     return isinstance(node, Words) and any(isinstance(leaf, Number) and math.isinf(leaf.value) for leaf in leaves(node))
 
 
-def _worked(lines: list[Line], s: Specimens, terms: Mapping[str, Values]) -> list[str]:
+def _worked_lines(lines: list[Line], s: Specimens, terms: Mapping[str, Values]) -> list[str]:
     def value_of(symbol: str) -> float:
         return float(np.ravel(symbol_values(symbol, s, terms))[0])
 
     is_column = design_columns.MEMBERS.get(design_columns.plain(s.text("member")[0])) == "column"
     taken = [(symbol, *branch_taken(expression, value_of, is_column=is_column)) for symbol, expression in lines]
-    whole = _drawn_on([(symbol, [expression]) for symbol, expression in lines])
-    idle = whole - _drawn_on([(symbol, [branch, *conditions]) for symbol, branch, conditions in taken])
+    needed_by_any_branch = _needed_symbols([(symbol, [expression]) for symbol, expression in lines])
+    unused = needed_by_any_branch - _needed_symbols(
+        [(symbol, [branch, *conditions]) for symbol, branch, conditions in taken]
+    )
     working: list[str] = []
     for symbol, branch, conditions in taken:
-        if symbol not in idle:
-            working += [Worked.of(_both(condition, value_of), is_condition=True) for condition in conditions]
-            steps = [SymbolNode(symbol), *_both(branch, value_of)]
+        if symbol not in unused:
+            working += [
+                Worked.of(_symbols_and_numbers(condition, value_of), is_condition=True) for condition in conditions
+            ]
+            steps = [SymbolNode(symbol), *_symbols_and_numbers(branch, value_of)]
             if symbol == "V":
                 capacity = number(value_of("V") / s.kind.capacity_per_unit, 4)
                 working.append(Worked.of([*steps, capacity], s.test_unit))
@@ -138,21 +147,21 @@ def _worked(lines: list[Line], s: Specimens, terms: Mapping[str, Values]) -> lis
     return working
 
 
-def _both(expression: Node, value_of: Callable[[str], float]) -> list[Node]:
+def _symbols_and_numbers(expression: Node, value_of: Callable[[str], float]) -> list[Node]:
     return [expression, filled_in(expression, value_of, _DIGITS)]
 
 
-def _drawn_on(lines: list[tuple[str, list[Node]]]) -> set[str]:
+def _needed_symbols(lines: list[tuple[str, list[Node]]]) -> set[str]:
     """The symbols that the last line depends on, however indirectly."""
     uses = {
         symbol: {leaf.name for node in nodes for leaf in leaves(node) if isinstance(leaf, SymbolNode)}
         for symbol, nodes in lines
     }
-    found, unread = set(), {lines[-1][0]}
+    needed, unread = set(), {lines[-1][0]}
     while unread:
-        found |= unread
-        unread = {name for symbol in unread for name in uses.get(symbol, ())} - found
-    return found
+        needed |= unread
+        unread = {name for symbol in unread for name in uses.get(symbol, ())} - needed
+    return needed
 
 
 def symbols_used(model: Model) -> list[str]:
@@ -163,7 +172,7 @@ def symbols_used(model: Model) -> list[str]:
 
 
 def without_unused(lines: Sequence[str]) -> tuple[str, ...]:
-    """The last line, and those that it draws on."""
+    """The last line, and the lines that it depends on."""
     kept: list[str] = []
     for line in reversed(lines):
         if not kept or line.partition(" = ")[0] in FIELD.findall("".join(kept)):

@@ -47,17 +47,17 @@ class Expression:
     def __init__(self, text: str) -> None:
         if len(text) > MAX_LENGTH:
             raise InputError(say("The expression is longer than {limit} characters.", limit=MAX_LENGTH))
-        plain = _with_roots(ordinary(_with_powers(text)).translate(_TYPED_SIGNS))
+        python_text = _rewrite_roots(ordinary(_rewrite_superscripts(text)).translate(_TYPED_SIGNS))
         try:
-            if "#" in plain:  # Python would drop the rest as a comment
+            if "#" in python_text:  # Python would drop the rest as a comment
                 raise SyntaxError("#")
-            self.tree = ast.parse(plain, mode="eval").body
+            self.tree = ast.parse(python_text, mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
             raise InputError(
                 say("The expression cannot be read. Check its brackets, and write every product with *.")
             ) from error
         self.names = tuple(dict.fromkeys(_check(self.tree, 0)))
-        _refuse_split_numbers(self.tree, plain)
+        _refuse_split_numbers(self.tree, python_text)
 
     def __call__(self, values: Mapping[str, Values]) -> Values:
         return _evaluate(self.tree, values)
@@ -67,12 +67,12 @@ class Expression:
 
 
 def ordinary(text: str) -> str:
-    """On one line, with names that Python can parse: f'c is fc, and lambda is lambda_."""
+    """The text on one line, with names that Python can parse: f'c becomes fc, and lambda becomes lambda_."""
     text = " ".join(unicodedata.normalize("NFKC", text).split())
     return re.sub(r"\blambda\b", "lambda_", re.sub(r"\b(?:f['’′]c\b|fc['’′])", "fc", text))
 
 
-def _with_roots(text: str) -> str:
+def _rewrite_roots(text: str) -> str:
     """A root sign covers the number, name, call or bracket that follows it, and multiplies what stands before it."""
     while (sign := max(map(text.rfind, _ROOTS))) >= 0:
         before, rest = text[:sign].rstrip(), text[sign + 1 :].lstrip()
@@ -87,8 +87,8 @@ def _with_roots(text: str) -> str:
     return text
 
 
-def _with_powers(text: str) -> str:
-    """Raised characters as a power. Normalising alone would lower them, and turn 10⁴ into 104."""
+def _rewrite_superscripts(text: str) -> str:
+    """Write superscripts as a power. Unicode normalisation alone would turn 10⁴ into 104."""
     pieces = []
     for raised, run in groupby(text, lambda letter: unicodedata.decomposition(letter).startswith("<super>")):
         piece = "".join(run)

@@ -21,7 +21,7 @@ from calibrate.messages import say
 
 Standing = Literal["reproduced", "printed", "restored", "unconfirmed", "user", "calibrated"]
 OWN_STANDINGS = ("user", "calibrated")
-"""Those of a user's own formulas and calibrations, whose constants nobody has published."""
+"""The standings of a user's own formulas and calibrations, whose constants nobody has published."""
 
 STANDINGS: dict[Standing, str] = {
     "reproduced": "Matches its source's printed results or an outside implementation.",
@@ -34,7 +34,7 @@ STANDINGS: dict[Standing, str] = {
 
 
 class Constant(float):
-    """A published value that knows its bounds and meaning. It stands as the default of a keyword argument.
+    """A published value with its bounds and meaning. It is used as the default of a keyword argument.
 
     A cap that is off by default is published as infinity, and `start` is then where a fit begins.
 
@@ -106,7 +106,7 @@ class Range:
     high: float = math.inf
     decimals: int | None = 6
     unit: str | None = None
-    """By default, that of the standard symbol."""
+    """The unit. By default it is that of the standard symbol."""
 
     def outside(self, values: Values) -> Array:
         rounded = np.asarray(values) if self.decimals is None else np.round(values, self.decimals)
@@ -168,9 +168,9 @@ class Model:
     corrections: tuple[str, ...] = ()
     """Changes that moved its results, oldest first. A calibration saved before one of them warns of it."""
     code_factors: str = ""
-    """How its code applies its safety factors, if not by dividing the whole resistance. It follows "the code"."""
+    """How its code applies its safety factors, if not by dividing the whole resistance. The text follows "the code"."""
     fit_notes: Mapping[str, str] = field(default_factory=dict)
-    """What a fit says when it frees a constant, by the constant's name."""
+    """The note that a fit shows when a constant is free, by the constant's name."""
     preamble: "Preamble | None" = None
     factors: tuple[str, ...] = ()
     """What the formula takes into account, in words."""
@@ -253,7 +253,7 @@ class Model:
     def _open_gaps(
         self, s: Specimens, constants: Mapping[str, Values] | None, total: Array
     ) -> Iterator[tuple[str, Array]]:
-        """Where the capacity depends on something that the rows lack, as filling it in different ways shows."""
+        """The rows whose capacity depends on a missing input. Trial values of that input show whether it does."""
         for gap in s.kind.gaps(s):
             matters = np.zeros(total.shape, bool)
             for trial in gap.trials if gap.where.any() else ():
@@ -261,8 +261,8 @@ class Model:
                     s.kind, **{name: np.where(gap.where, value, s[name]) for name, value in trial.items()}
                 )
                 with np.errstate(all="ignore"):
-                    other = self.capacity(filled, constants)
-                matters |= np.isfinite(other) & ~np.isclose(other, total, rtol=1e-9, atol=0)
+                    trial_total = self.capacity(filled, constants)
+                matters |= np.isfinite(trial_total) & ~np.isclose(trial_total, total, rtol=1e-9, atol=0)
             yield gap.reason, gap.where & matters
 
     def _call(self, s: Specimens, constants: Mapping[str, Values] | None) -> tuple[Capacity, Values]:
@@ -286,7 +286,7 @@ class Model:
 
 
 def is_not_steel(s: Specimens) -> Array:
-    """Steel bars measure 170 to 230 GPa or so. Some carbon bars do too, and cannot be told from them."""
+    """Steel bars measure 170 to 230 GPa or so. Some carbon bars do too, and cannot be distinguished from steel."""
     return np.abs(s["bar_modulus_mpa"] / STEEL_MODULUS_MPA - 1) > 0.16
 
 

@@ -17,7 +17,7 @@ RESERVED = frozenset(
     ussr zsutty
     """.split()  # noqa: SIM905
 )
-"""The models of the first release, whose names no user has ever had. Never add to them."""
+"""The models of the first release. No user's model has ever had one of these names. Never add to them."""
 
 
 def plain(name: str) -> str:

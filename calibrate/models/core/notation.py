@@ -17,7 +17,7 @@ from calibrate.messages import translate
 
 FIELD = re.compile(r"\{([^{}]+)\}")
 RELATIONS = {"<": "≥", "≥": "<", ">": "≤", "≤": ">"}
-"""Each relation, with the one that holds where it does not."""
+"""Each relation, with its negation."""
 CHOICE, SUM, PRODUCT, POWER, ATOM = range(5)
 """How tightly an expression binds."""
 
@@ -132,7 +132,7 @@ def leaves(node: Node) -> Iterator[Number | SymbolNode]:
 
 
 def simplified(node: Node) -> Node:
-    """Without a factor, divisor or exponent of 1, a term of 0, or a cap that is off, where a constant makes it so."""
+    """Drop each constant with no effect: a factor, divisor or exponent of 1, a term of 0, or a cap that is off."""
 
     def is_constant(operand: Node, value: float) -> bool:
         return isinstance(operand, Number) and bool(operand.constant) and operand.value == value
@@ -179,28 +179,29 @@ def plain(node: Node) -> str:
         case Words(parts):
             return "".join(part if isinstance(part, str) else plain(part) for part in parts)
         case Apply("if", (condition, then, otherwise)):
-            return f"{_within(then, SUM)} if {plain(condition)} else {plain(otherwise)}"
+            return f"{_bracketed(then, SUM)} if {plain(condition)} else {plain(otherwise)}"
         case Apply("member", (column, beam)):
-            return f"{_within(column, SUM)} for a column, {_within(beam, SUM)} for a beam"
+            return f"{_bracketed(column, SUM)} for a column, {_bracketed(beam, SUM)} for a beam"
         case Apply("neg", (operand,)):
-            return f"−{_within(operand, PRODUCT)}"
+            return f"−{_bracketed(operand, PRODUCT)}"
         case Apply("degrees", (angle,)):
-            return f"{_within(angle, ATOM)}°"
+            return f"{_bracketed(angle, ATOM)}°"
         case Apply("sqrt", (operand,)):
-            return f"√{_within(operand, ATOM)}"
+            return f"√{_bracketed(operand, ATOM)}"
         case Apply("^", (base, exponent)):
-            power = _within(exponent, ATOM).replace(" / ", "/")
-            return _within(base, ATOM) + ("²" if power == "2" else f"^{power}")
+            power = _bracketed(exponent, ATOM).replace(" / ", "/")
+            return _bracketed(base, ATOM) + ("²" if power == "2" else f"^{power}")
         case Apply("+" | "−" as sign, (left, right)):
-            return f"{_within(left, SUM)} {sign} {_within(right, PRODUCT)}"
+            return f"{_bracketed(left, SUM)} {sign} {_bracketed(right, PRODUCT)}"
         case Apply("·" | "/" as sign, (left, right)):
             # A minus sign before a product needs no brackets, and a ratio such as a/d keeps them.
-            leads = isinstance(left, Apply) and (left.operator == "neg" or binding(left) == PRODUCT)
-            return f"{plain(left) if leads else _within(left, POWER)} {sign} {_within(right, POWER)}"
+            is_bare = isinstance(left, Apply) and (left.operator == "neg" or binding(left) == PRODUCT)
+            return f"{plain(left) if is_bare else _bracketed(left, POWER)} {sign} {_bracketed(right, POWER)}"
         case Apply(relation, (left, right)) if relation in RELATIONS:
             return f"{plain(left)} {relation} {plain(right)}"
     return f"{node.operator}({', '.join(map(plain, node.operands))})"
 
 
-def _within(node: Node, least: int) -> str:
+def _bracketed(node: Node, least: int) -> str:
+    """The expression as text, in brackets if it binds less tightly than `least`."""
     return plain(node) if binding(node) >= least else f"({plain(node)})"

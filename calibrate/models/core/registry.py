@@ -54,22 +54,22 @@ def add(model: Model) -> None:
     if model.standing == "user":
         _FUNCTIONS[model.name] = model
     elif _MODELS.setdefault(model.name, model) is not model:
-        raise _taken(model.name)
+        raise _name_taken_error(model.name)
 
 
 def check_own_name(name: str) -> None:
     """Refuse a name that no release has let a user's model have."""
     if "@" in name or name in RESERVED:
-        raise _taken(name)
+        raise _name_taken_error(name)
 
 
 def note_own_name(name: str) -> None:
-    """From now on `find` does not take this name for a built-in model's."""
+    """Record that a user's model has this name, so that `find` no longer returns the built-in model for it."""
     if built_in(name):
         _SHARED_NAMES.add(name)
 
 
-def _taken(name: str) -> InputError:
+def _name_taken_error(name: str) -> InputError:
     return InputError(say("'{name}' is the name of a built-in model; choose another.", name=name))
 
 
@@ -98,12 +98,12 @@ def own_function(name: str) -> Model | None:
 
 
 def spelled_out(model: Model) -> Model:
-    """A built-in model under the name that no user's model can take from it."""
+    """A built-in model with `builtin:` before its name, which no user's model can hide."""
     return replace(model, name=BUILT_IN + model.name.removeprefix(BUILT_IN))
 
 
 def find(name: str) -> Model | None:
-    """The built-in model that a name in a result stands for, unless it may be a user's."""
+    """The built-in model that a name in a result stands for, or None if the name may be that of a user's model."""
     return None if name in _SHARED_NAMES else built_in(name)
 
 

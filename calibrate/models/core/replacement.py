@@ -85,20 +85,20 @@ def replaced(model: Model, shape: str) -> Model:
     def function(s: Specimens, /, **constants: Values) -> Capacity:
         section, symbols = s.once(replace_section)
         result = model.function(section, **constants)
-        other_length = np.abs(s.clear_length / section.clear_length - 1) > 0.01
-        flags = {"section replacement takes the clear length as 2a, not as given": other_length & uses_length}
+        length_differs = np.abs(s.clear_length / section.clear_length - 1) > 0.01
+        flags = {"section replacement takes the clear length as 2a, not as given": length_differs & uses_length}
         return replace(result, terms={**symbols, **result.terms}, flags={**result.flags, **flags})
 
     def section_terms(s: Specimens) -> dict[str, Values]:
         given = {"cover": s.cover, "hoop": s.hoop_diameter, "bar": s.bar_diameter, "Ash/s": s.hoop_area_per_length}
         return {**given, **s.once(replace_section)[1]}
 
-    others = (column for column in model.needs["rectangular"] if column not in _SUPPLIED)
+    other_needs = (column for column in model.needs["rectangular"] if column not in _SUPPLIED)
     return replace(
         model,
         name=f"{model.name}@{shape}",
         function=function,
-        needs={"circular": tuple(dict.fromkeys((*_NEEDS, *others)))},
+        needs={"circular": tuple(dict.fromkeys((*_NEEDS, *other_needs)))},
         preamble=Preamble((*_SIDES[shape], *_BARS), section_terms),
         notes=(*model.notes, CONVENTION),
     )

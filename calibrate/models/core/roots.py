@@ -35,9 +35,9 @@ def bracketed_root(function: Callable[[Array], Array], low: Values, high: Values
             a, fa = x, fx
             best = np.where(np.abs(fa) < np.abs(fb), a, b)
             least_step = (_PRECISION * np.abs(best) + np.finfo(float).tiny) / np.abs(b - a)
-            found = searching & ((fa == 0) | (least_step >= 0.5))
-            root = np.where(found, best, root)
-            searching = searching & ~found & ~np.isnan(fa)
+            converged = searching & ((fa == 0) | (least_step >= 0.5))
+            root = np.where(converged, best, root)
+            searching = searching & ~converged & ~np.isnan(fa)
             xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
             quadratic = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
             safe = (phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi)

@@ -36,10 +36,10 @@ class TypedFormula:
 
     def steps(self, values: Mapping[str, Values]) -> dict[str, Values]:
         """The value of each helper."""
-        found: dict[str, Values] = {}
+        helper_values: dict[str, Values] = {}
         for name, line in self.helpers.items():
-            found[name] = line({**values, **found})
-        return found
+            helper_values[name] = line({**values, **helper_values})
+        return helper_values
 
     def __call__(self, values: Mapping[str, Values]) -> Values:
         return self.result({**values, **self.steps(values)})
@@ -52,8 +52,8 @@ def _definitions(text: str) -> dict[str, Expression]:
         raise InputError(say("A formula may have {limit} lines.", limit=_MOST_LINES))
     defined: dict[str, Expression] = {}
     for line in lines:
-        found = _DEFINITION.fullmatch(line)
-        name, expression = (ordinary(found[1]), found[2]) if found else ("", line)
+        match = _DEFINITION.fullmatch(line)
+        name, expression = (ordinary(match[1]), match[2]) if match else ("", line)
         if name in defined or name in ("pi", "bias", *FUNCTIONS):
             raise InputError(say("Each line needs a name of its own. Check the line {line}.", line=line.strip()[:60]))
         defined[name] = Expression(expression)
@@ -61,7 +61,7 @@ def _definitions(text: str) -> dict[str, Expression]:
 
 
 def _lines(text: str) -> list[str]:
-    """A line goes on where a bracket is open, or an operator stands at the break."""
+    """The formula's lines. A line continues past a break if a bracket is open, or an operator is next to the break."""
     lines: list[list[str]] = []
     depth = 0
     for piece in filter(None, map(str.strip, re.split(r"[\r\n;]", text))):

@@ -20,7 +20,7 @@ class Worked(str):
     """A line of working. It reads as plain text, and `steps` are the trees from which it is typeset."""
 
     steps: tuple[Node, ...]
-    """The symbol, its expression, that with numbers, and the result. Of a condition, the middle two alone."""
+    """The symbol, its expression, the expression with numbers, and the result. A condition has only the middle two."""
     unit: str
     is_condition: bool
 
@@ -56,7 +56,7 @@ def filled_in(node: Node, value_of: Callable[[str], float], digits: int) -> Node
 
 
 def branch_taken(node: Node, value_of: Callable[[str], float], *, is_column: bool) -> tuple[Node, list[Node]]:
-    """The expression without the branches that do not apply, and the conditions that chose it, each as it holds."""
+    """The expression without the branches that do not apply, and each condition in the form that is true."""
     conditions: list[Node] = []
 
     def choose(node: Node) -> Node:

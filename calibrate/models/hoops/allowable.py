@@ -36,9 +36,9 @@ _SPAN = ("effective_depth_mm", "shear_span_mm")
 _FACTORS = ("concrete strength", "a/d", "stirrups")
 _ALLOWABLE = "This is an allowable force, not a strength: tests should lie well above it."
 _STRESS = "fs = {concrete_factor} · min({fc} / 30, 0.49 + {fc} / 100)"
-_MOST = ByMember("αmax", column="{column_alpha_limit}", beam="{beam_alpha_limit}")
+_ALPHA_LIMIT = ByMember("αmax", column="{column_alpha_limit}", beam="{beam_alpha_limit}")
 _ALPHA = "α = min(max(4 / ({a} / {d} + 1), 1), {αmax})"
-_SHORT_TERM = (PW_LINE, _STRESS, _MOST, _ALPHA, "L/h = {L} / {h}")
+_SHORT_TERM = (PW_LINE, _STRESS, _ALPHA_LIMIT, _ALPHA, "L/h = {L} / {h}")
 _HOOP_STRESS = "{hoop_factor} · {hoop_stress_mpa} · ({pw} − {pw_offset})"
 _HOOP_TERM = f"τw = {_HOOP_STRESS}"
 _SUM = "V = {b} · {j} · ({τc} + {τw})"
@@ -52,7 +52,7 @@ def _alpha(span_ratio: Array, most: Array) -> tuple[Array, dict[str, Array]]:
     return allowable.span_factor(span_ratio, most), governs
 
 
-def _allowable(
+def _allowable_capacity(
     s: Specimens,
     hoops: Hoops,
     terms: dict[str, Values],
@@ -77,7 +77,7 @@ def _register_long_term(product: Product) -> None:
         equation=(
             PW_LINE,
             _STRESS,
-            _MOST,
+            _ALPHA_LIMIT,
             _ALPHA.replace("{a}", "{aL}"),
             "τc = {α} · {fs}",
             ByMember("τw", column="0", beam=_HOOP_STRESS),
@@ -113,13 +113,15 @@ def _register_long_term(product: Product) -> None:
         hoops = hoops_of(s, product, product.yield_mpa)
         pw, capped = hoops.limited(s, pw_limit_at_27, pw_limit)
         span = s.number("long_term_span_mm", s.shear_span)
-        most = np.where(hoops.column, column_alpha_limit, beam_alpha_limit)
-        alpha, held = _alpha(span / s.effective_depth, most)
+        alpha_limit = np.where(hoops.column, column_alpha_limit, beam_alpha_limit)
+        alpha, alpha_governs = _alpha(span / s.effective_depth, alpha_limit)
         stress = concrete_factor * allowable.long_term_stress(s.fc)
         steel = np.where(hoops.column, 0.0, hoop_factor * hoop_stress_mpa * (pw - pw_offset))
-        terms = {"pw": pw, "fs": stress, "aL": span, "αmax": most, "α": alpha, "τc": alpha * stress, "τw": steel}
+        terms = {"pw": pw, "fs": stress, "aL": span, "αmax": alpha_limit, "α": alpha, "τc": alpha * stress, "τw": steel}
         governs = {name: where & ~hoops.column for name, where in capped.items()}
-        return _allowable(s, hoops, terms, {**governs, **held, "the hoops of a column do not count": hoops.column})
+        return _allowable_capacity(
+            s, hoops, terms, {**governs, **alpha_governs, "the hoops of a column do not count": hoops.column}
+        )
 
 
 def _register_damage(product: Product) -> None:
@@ -166,8 +168,8 @@ def _register_damage(product: Product) -> None:
         """Eq. 3 for a beam and eq. 4 for a column. N, mm, MPa."""
         hoops = hoops_of(s, product, product.yield_mpa)
         pw, capped = hoops.limited(s, pw_limit_at_27, pw_limit)
-        most = np.where(hoops.column, column_alpha_limit, beam_alpha_limit)
-        alpha, held = _alpha(s.span_ratio, most)
+        alpha_limit = np.where(hoops.column, column_alpha_limit, beam_alpha_limit)
+        alpha, alpha_governs = _alpha(s.span_ratio, alpha_limit)
         stress = concrete_factor * allowable.long_term_stress(s.fc)
         short_beam = s.clear_length / s.depth < short_beam_ratio
         short_column = s.clear_length / s.depth < short_column_ratio
@@ -175,12 +177,14 @@ def _register_damage(product: Product) -> None:
         beta_co = np.where(short_column, 2 * alpha / 3, 1 - (1 - 2 * alpha / 3) * (100 * pw - beta_offset))
         concrete = np.where(hoops.column, beta_co, beta_c * alpha) * stress
         steel = hoop_factor * hoop_stress_mpa * (pw - pw_offset)
-        terms = {"pw": pw, "fs": stress, "αmax": most, "α": alpha, "βc": beta_c, "βco": beta_co}
+        terms = {"pw": pw, "fs": stress, "αmax": alpha_limit, "α": alpha, "βc": beta_c, "βco": beta_co}
         short = {
             "short beam: βc = 2/3": short_beam & ~hoops.column,
             "short column: βco = 2α/3": short_column & hoops.column,
         }
-        return _allowable(s, hoops, {**terms, "τc": concrete, "τw": steel}, {**capped, **held, **short})
+        return _allowable_capacity(
+            s, hoops, {**terms, "τc": concrete, "τw": steel}, {**capped, **alpha_governs, **short}
+        )
 
 
 def _register_safety(product: Product) -> None:
@@ -223,17 +227,17 @@ def _register_safety(product: Product) -> None:
         """Eq. 6 for a beam and eq. 7 for a column. N, mm, MPa."""
         hoops = hoops_of(s, product, product.yield_mpa)
         pw, capped = hoops.limited(s, pw_limit_at_27, pw_limit)
-        most = np.where(hoops.column, column_alpha_limit, beam_alpha_limit)
-        alpha, held = _alpha(s.span_ratio, most)
+        alpha_limit = np.where(hoops.column, column_alpha_limit, beam_alpha_limit)
+        alpha, alpha_governs = _alpha(s.span_ratio, alpha_limit)
         stress = concrete_factor * allowable.long_term_stress(s.fc)
         stocky = s.clear_length / s.depth < short_column_ratio
         beta_co, short = np.where(stocky, 2 * alpha / 3, 1.0), hoops.column & stocky
         concrete = np.where(hoops.column, beta_co, alpha) * stress
         steel = hoop_factor * hoop_stress_mpa * (pw - pw_offset)
-        terms = {"pw": pw, "fs": stress, "αmax": most, "α": alpha, "βco": beta_co, "τc": concrete, "τw": steel}
-        governs = {name: where & (short | ~hoops.column) for name, where in held.items()}
-        unknown = {"a column needs depth_mm and clear_length_mm": hoops.column & np.isnan(s.clear_length / s.depth)}
-        return _allowable(s, hoops, terms, {**capped, **governs, "short column: βco = 2α/3": short}, unknown)
+        terms = {"pw": pw, "fs": stress, "αmax": alpha_limit, "α": alpha, "βco": beta_co, "τc": concrete, "τw": steel}
+        governs = {name: where & (short | ~hoops.column) for name, where in alpha_governs.items()}
+        no_value = {"a column needs depth_mm and clear_length_mm": hoops.column & np.isnan(s.clear_length / s.depth)}
+        return _allowable_capacity(s, hoops, terms, {**capped, **governs, "short column: βco = 2α/3": short}, no_value)
 
 
 for _product in PRODUCTS.values():

@@ -15,7 +15,7 @@ from calibrate.models.core.model import Constant, Range
 
 @dataclass(frozen=True)
 class Product:
-    """What §2.3 and §3.3 of the manual do not have in common."""
+    """One hoop product: the values in which §2.3 and §3.3 of the manual differ."""
 
     name: str
     title: str
@@ -75,7 +75,7 @@ def hoop_bar(name: str) -> tuple[str, float, float]:
     return (match[1] or "u").upper(), size, DEFORMED_BARS[int(size)][0] if size in _HOOP_SIZES else np.pi * size**2 / 4
 
 
-def _by_word(words: Array, meaning: Callable[[str], Any]) -> Array:
+def _map_words(words: Array, meaning: Callable[[str], Any]) -> Array:
     distinct, position = np.unique(words, return_inverse=True)
     return np.array([meaning(str(word)) for word in distinct])[position]
 
@@ -94,16 +94,16 @@ class Hoops:
 
     def limited(self, s: Specimens, limit_at_27: Values, limit: Values) -> tuple[Array, dict[str, Array]]:
         """pw within its upper limit, and where that limit governs."""
-        most = np.minimum(limit_at_27 * s.fc / 27, limit)
-        return np.minimum(self.ratio, most), {"pw held at its upper limit": self.ratio > most}
+        upper_limit = np.minimum(limit_at_27 * s.fc / 27, limit)
+        return np.minimum(self.ratio, upper_limit), {"pw held at its upper limit": self.ratio > upper_limit}
 
 
 def hoops_of(s: Specimens, product: Product, yield_mpa: Values) -> Hoops:
-    """`rho_web` where it is given, and otherwise legs · bar area/(b s)."""
-    member = _by_word(s.text("member"), lambda word: MEMBERS.get(plain(word), ""))
+    """The members' hoops. Their ratio is `rho_web` where it is given, and otherwise legs · bar area/(b s)."""
+    member = _map_words(s.text("member"), lambda word: MEMBERS.get(plain(word), ""))
     names = s.text("hoop_bar")
-    area = _by_word(names, lambda name: hoop_bar(name)[2])
-    foreign = _by_word(names, lambda name: hoop_bar(name)[0] not in ("", "U", *product.prefixes))
+    area = _map_words(names, lambda name: hoop_bar(name)[2])
+    is_other_product = _map_words(names, lambda name: hoop_bar(name)[0] not in ("", "U", *product.prefixes))
     legs = s.number("hoop_legs", np.where(np.isnan(s.diameter), np.nan, 2))
     from_bars = legs * area / (s.width * np.where(s.hoop_spacing > 0, s.hoop_spacing, np.nan))
     ratio = np.where(s.rho_web > 0, s.rho_web, from_bars)
@@ -113,9 +113,10 @@ def hoops_of(s: Specimens, product: Product, yield_mpa: Values) -> Hoops:
         ratio=ratio,
         flags={
             TOO_FEW_HOOPS: np.round(ratio, 9) < LEAST_RATIO,
-            "fyw_mpa is not used, and differs from the product's yield strength": (s.fyw > 0)
-            & (np.abs(s.fyw - yield_mpa) > 0.5),
-            "hoop_bar names a bar of the other product": foreign,
+            "fyw_mpa is not used, and differs from the product's yield strength": (
+                (s.fyw > 0) & (np.abs(s.fyw - yield_mpa) > 0.5)
+            ),
+            "hoop_bar names a bar of the other product": is_other_product,
             "the given web steel ratio is used, and differs from that of hoop_bar by more than 2 %": (
                 np.abs(ratio / from_bars - 1) > 0.02
             ),
@@ -146,7 +147,7 @@ def facts(product: Product, title: str, where: str, *, needs: tuple[str, ...], n
 
 
 class ByMember(str):
-    """A line of an equation that differs between a column and a beam. It reads as both, and `only` has each."""
+    """A line of an equation that differs between a column and a beam. Its text has both, and `only` has each."""
 
     only: dict[str, str]
 

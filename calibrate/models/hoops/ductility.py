@@ -66,8 +66,8 @@ def _core(
     width, depth, rotation = s.number("core_width_mm"), s.number("core_depth_mm"), s.number("hinge_rotation")
     softening, intact = 1 - nu_rotation_factor * rotation, nu_intercept - s.fc / nu_strength_mpa
     nu = softening * intact
-    gap = width / (hoops.legs - 1)
-    effective = 1 - s.hoop_spacing / (2 * depth) - gap / (4 * depth)
+    leg_spacing = width / (hoops.legs - 1)
+    effective = 1 - s.hoop_spacing / (2 * depth) - leg_spacing / (4 * depth)
     length = s.clear_length
     slope = np.where(
         length / s.depth >= 1.5, arch_factor * s.depth / (2 * length), (np.hypot(length, s.depth) - length) / s.depth
@@ -84,7 +84,7 @@ def _core(
         "ν is not positive at this concrete strength": intact <= 0,
         "the hoops are too far apart for a truss to form": effective <= 0,
     }
-    terms: dict[str, Values] = {**given, "ν": nu, "bs": gap, "λ": effective, "tanθ": slope}
+    terms: dict[str, Values] = {**given, "ν": nu, "bs": leg_spacing, "λ": effective, "tanθ": slope}
     return _Core(hoops, width, depth, rotation, nu, effective, slope, terms, no_value)
 
 
@@ -138,24 +138,24 @@ def ductility(
     pw, capped = core.hoops.limited(s, pw_limit_at_27, pw_limit)
     web = pw * s.width / width * yield_mpa
     mu = truss_factor - truss_rotation_factor * core.rotation
-    spare = core.nu * s.fc - strut_factor * web / core.effective
-    truss, arch = mu * web * width * depth, np.maximum(spare, 0) * s.width * s.depth * core.arch_slope / 2
+    arch_stress = core.nu * s.fc - strut_factor * web / core.effective
+    truss, arch = mu * web * width * depth, np.maximum(arch_stress, 0) * s.width * s.depth * core.arch_slope / 2
     struts = core.effective * core.nu * s.fc * width * depth
     vu1, vu2, vu3 = truss + arch, (struts + web * width * depth) / 3, struts / 2
-    first = (vu1 <= vu2) & (vu1 <= vu3)
-    second = ~first & (vu2 <= vu3)
+    vu1_governs = (vu1 <= vu2) & (vu1 <= vu3)
+    vu2_governs = ~vu1_governs & (vu2 <= vu3)
     return Capacity(
         parts={
-            "concrete": np.where(first, arch, np.where(second, struts / 3, vu3)),
-            "steel": np.where(first, truss, np.where(second, web * width * depth / 3, 0.0)),
+            "concrete": np.where(vu1_governs, arch, np.where(vu2_governs, struts / 3, vu3)),
+            "steel": np.where(vu1_governs, truss, np.where(vu2_governs, web * width * depth / 3, 0.0)),
         },
         terms={**core.terms, "pw": pw, "w": web, "μ": mu, "Vu1": vu1, "Vu2": vu2, "Vu3": vu3},
         governs={
-            "truss and arch (Vu1)": first,
-            "truss alone (Vu2)": second,
-            "crushing of the struts (Vu3)": ~first & ~second,
-            "arch term held at 0": first & (spare < 0),
-            "no arch in tension": first & (s.axial < 0),
+            "truss and arch (Vu1)": vu1_governs,
+            "truss alone (Vu2)": vu2_governs,
+            "crushing of the struts (Vu3)": ~vu1_governs & ~vu2_governs,
+            "arch term held at 0": vu1_governs & (arch_stress < 0),
+            "no arch in tension": vu1_governs & (s.axial < 0),
             **capped,
         },
         flags={NO_BOND_CHECK: np.ones(s.count, bool), **core.hoops.flags},
@@ -175,8 +175,8 @@ def _bond(
     core = _core(s, SUPERHOOP785.yield_mpa, nu_rotation_factor, nu_intercept, nu_strength_mpa, arch_factor)
     strength, perimeter = s.number("bond_strength_mpa"), s.number("tension_bar_count") * main_bar(s.bar_diameter)[1]
     bond = strength * perimeter * (1 - 10 * core.rotation)
-    spare = core.nu * s.fc - 2.5 * bond / (core.effective * core.width)
-    truss, arch = bond * core.depth, np.maximum(spare, 0) * s.width * s.depth * core.arch_slope / 2
+    arch_stress = core.nu * s.fc - 2.5 * bond / (core.effective * core.width)
+    truss, arch = bond * core.depth, np.maximum(arch_stress, 0) * s.width * s.depth * core.arch_slope / 2
     struts = core.effective * core.nu * s.fc * core.width * core.depth / 2
     crushes = struts < truss + arch
     return Capacity(
@@ -213,4 +213,4 @@ BOND = Model(
         ),
     ),
 )
-"""It is not registered: it is one check of a design, and no prediction of a test's strength."""
+"""This model is not registered, because it is one check of a design and does not predict a test's strength."""

@@ -79,7 +79,7 @@ def _register_arakawa(product: Product) -> None:
         )
         area = s.width * s.lever_arm
         steel = arakawa.web_stress(hoop_factor, pw * yield_mpa) * area
-        unloaded, truss = core.parts["concrete"] + steel, tension_factor * pw * yield_mpa * area
+        without_axial, truss = core.parts["concrete"] + steel, tension_factor * pw * yield_mpa * area
         tension = hoops.column & (s.axial < 0)
         return Capacity(
             parts={
@@ -87,7 +87,7 @@ def _register_arakawa(product: Product) -> None:
                 "steel": np.where(tension, truss, steel),
                 "axial": np.where(tension, 0.0, core.parts["axial"]),
             },
-            terms={**core.terms, "ρw": hoops.ratio, "pw": pw, "V0": unloaded, "Vt": truss},
+            terms={**core.terms, "ρw": hoops.ratio, "pw": pw, "V0": without_axial, "Vt": truss},
             governs={
                 **capped,
                 **{name: where & ~tension for name, where in core.governs.items()},
@@ -95,7 +95,7 @@ def _register_arakawa(product: Product) -> None:
             },
             flags={
                 **hoops.flags,
-                TENSION_GAIN: tension & (truss > unloaded),
+                TENSION_GAIN: tension & (truss > without_axial),
                 "the axial force of a beam is not taken into account": ~hoops.column & (s.axial != 0),
             },
             no_value={
@@ -106,7 +106,7 @@ def _register_arakawa(product: Product) -> None:
 
 
 def splitting(s: Specimens, legs: Array) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Fujii and Morita's bi for each way that the cover can split, with the kh of the weakest, and which that is."""
+    """Fujii and Morita's bi for each mode of splitting, with the kh of the weakest, and where each mode governs."""
     count, size = s.number("tension_bar_count"), s.bar_diameter
     side, bottom = s.number("side_cover_mm"), s.number("bottom_cover_mm")
     notch = np.sqrt(3) * (2 * np.minimum(side, bottom) / size + 1)
@@ -202,7 +202,7 @@ def _register_plastic(product: Product) -> None:
         arch = k1 * s.width * s.depth * nu * s.fc
         shear = s.width * distance * web + (1 - k2) * arch
 
-        bars, ways = splitting(s, hoops.legs)
+        bars, splitting_modes = splitting(s, hoops.legs)
         k4 = np.where(hoops.column, column_bond_factor, beam_bond_factor)
 
         def bond_strength(ratio: Array) -> tuple[Array, Array, Array]:
@@ -230,7 +230,7 @@ def _register_plastic(product: Product) -> None:
                 "shear (Qsu)": ~splits,
                 "bond (QBU)": splits,
                 **{name: where & ~splits for name, where in shear_caps.items()},
-                **{name: where & splits for name, where in ways.items()},
+                **{name: where & splits for name, where in splitting_modes.items()},
             },
             flags={
                 **hoops.flags,

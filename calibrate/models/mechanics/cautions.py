@@ -32,7 +32,7 @@ def short_span(span_ratio: Array) -> dict[str, Array]:
 
 
 def near_supports(s: Specimens) -> dict[str, Array]:
-    """The flag of a punching formula. Wherever its own perimeter lies, it needs room for the cone to form."""
+    """The flag of a punching formula. Whatever its control perimeter, the failure cone needs room to form."""
     return {NEAR_SUPPORTS: s.once(_has_near_supports)}
 
 
@@ -54,7 +54,7 @@ def needs_spacing(s: Specimens) -> dict[str, Array]:
 
 
 def light_stirrups(s: Specimens) -> dict[str, Array]:
-    """The flag of a formula that counts on its stirrups to spread the cracks. ACI 318-19's least is the lowest here."""
+    """The flag of a formula that needs stirrups to spread the cracks. ACI 318-19 has the lowest minimum of these."""
     below = s.web_stress < 0.062 * np.sqrt(s.fc)
     return {"the stirrups are below the minimum that any of ACI 318, EN 1992 and the Model Code allows": below}
 

@@ -48,7 +48,7 @@ class Flexure:
 
 @dataclass(frozen=True)
 class _Section:
-    """Sections along the first axis; the `bar_` arrays have their layers along a second."""
+    """Each array has one row for each section. The `bar_` arrays also have one column for each layer of bars."""
 
     depth: Array
     width: Array | None
@@ -114,7 +114,7 @@ def flexural_capacity(s: Specimens, *, confined: bool = False) -> Flexure:
     With `confined`, a circle has the larger of its whole section and its confined core.
     """
     with np.errstate(all="ignore"):
-        moment, neutral_axis, core_governs = _strongest(s, s.axial, confined)
+        moment, neutral_axis, core_governs = _governing_moment(s, s.axial, confined)
     reasons = {**section_faults(s), BEYOND_SECTION: ~(moment > 0)}
     refused, no_value = np.zeros(s.count, bool), {}
     for reason, where in reasons.items():
@@ -132,7 +132,7 @@ def nm_curves(s: Specimens, *, points: int = 81, confined: bool = False) -> tupl
         if confined:
             compression = np.maximum(compression, _core(s, whole).limits()[1])
         axial = np.linspace(tension, compression, points)
-        moment, neutral_axis, _ = _strongest(s, axial, confined)
+        moment, neutral_axis, _ = _governing_moment(s, axial, confined)
     faulty = np.any(list(section_faults(s).values()), axis=0)
     return np.where(faulty, np.nan, axial), np.where(faulty, np.nan, moment), np.where(faulty, np.nan, neutral_axis)
 
@@ -148,7 +148,7 @@ def has_core(kind: Kind) -> bool:
     return kind.is_in(_SHAPES) and kind.choose(_SHAPES).core is not None
 
 
-def _strongest(s: Specimens, axial: Array, confined: bool) -> tuple[Array, Array, Array]:
+def _governing_moment(s: Specimens, axial: Array, confined: bool) -> tuple[Array, Array, Array]:
     whole = _section(s)
     moment, x = whole.at(axial)
     if not confined:
@@ -172,11 +172,11 @@ def _core(s: Specimens, whole: _Section) -> _Section:
 
 
 def _rectangle(s: Specimens) -> _Section:
-    return _Section(s.depth, s.width, BLOCK_STRESS * s.fc, block_depth_ratio(s.fc), s.fy, *_layers(s))
+    return _Section(s.depth, s.width, BLOCK_STRESS * s.fc, block_depth_ratio(s.fc), s.fy, *_bar_layers(s))
 
 
 def _circle(s: Specimens) -> _Section:
-    return _Section(s.diameter, None, BLOCK_STRESS * s.fc, block_depth_ratio(s.fc), s.fy, *_ring(s))
+    return _Section(s.diameter, None, BLOCK_STRESS * s.fc, block_depth_ratio(s.fc), s.fy, *_ring_of_bars(s))
 
 
 def _circle_faults(s: Specimens) -> dict[str, Array]:
@@ -205,7 +205,7 @@ def _bar_circle(s: Specimens) -> Array:
     return hoop_circle(s) - s.hoop_diameter - s.bar_diameter
 
 
-def _ring(s: Specimens) -> tuple[Array, Array, Array]:
+def _ring_of_bars(s: Specimens) -> tuple[Array, Array, Array]:
     """Equal bars on a circle, one at the extreme tension fibre. The two bars at one depth make one layer."""
     count = s.bar_count[:, None]
     layer = np.arange(int(np.nanmax(count, initial=1)) // 2 + 1)
@@ -215,7 +215,7 @@ def _ring(s: Specimens) -> tuple[Array, Array, Array]:
     return depth, bars_in_layer * one_bar, np.sqrt(one_bar / np.pi)
 
 
-def _layers(s: Specimens) -> tuple[Array, Array, Array]:
+def _bar_layers(s: Specimens) -> tuple[Array, Array, Array]:
     """A layer at each face, and what is left of `rho_long` in two equal layers at the third points between them."""
     top, bottom = s.compression_depth, s.effective_depth
     tension, compression = s.rho_tension * s.width * bottom, s.rho_compression * s.width * bottom

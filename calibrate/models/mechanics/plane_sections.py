@@ -12,7 +12,7 @@ STEEL_MODULUS = 200_000
 
 BEYOND_SECTION = "the axial force is beyond what the section can carry"
 
-_ENDS = 1e-12, 1 - 1e-12
+_SHARE_LIMITS = 1e-12, 1 - 1e-12
 """The search runs over x/(x + h), which brings every depth x from 0 to infinity within 0 to 1."""
 
 
@@ -23,13 +23,15 @@ def bar_stress(depth: Values, neutral_axis: Values, fy: Values, strain: Values, 
 
 def balancing_depth(resultant: Callable[[Array], Array], axial: Values, depth: Values) -> Array:
     """The neutral-axis depth at which `resultant` equals `axial`; NaN where the section cannot carry that force."""
-    return _unfolded(bracketed_root(lambda share: resultant(_unfolded(share, depth)) - axial, *_ENDS), depth)
+    return _depth_from_share(
+        bracketed_root(lambda share: resultant(_depth_from_share(share, depth)) - axial, *_SHARE_LIMITS), depth
+    )
 
 
 def axial_limits(resultant: Callable[[Array], Array], depth: Values) -> tuple[Array, Array]:
     """The greatest tension (negative) and compression for which `balancing_depth` has an answer."""
-    return resultant(_unfolded(_ENDS[0], depth)), resultant(_unfolded(_ENDS[1], depth))
+    return resultant(_depth_from_share(_SHARE_LIMITS[0], depth)), resultant(_depth_from_share(_SHARE_LIMITS[1], depth))
 
 
-def _unfolded(share: Values, depth: Values) -> Array:
+def _depth_from_share(share: Values, depth: Values) -> Array:
     return np.asarray(depth * share / (1 - share))

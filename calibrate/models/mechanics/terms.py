@@ -48,13 +48,13 @@ def jsce_factors(s: Specimens, percent: Values, size_exponent: Values, steel_exp
 
 
 def capped(concrete: Values, steel: Values, limit: Values) -> tuple[dict[str, Values], Array]:
-    """The parts of a sum that has a limit, and where the limit governs. It cuts the steel's part first."""
-    total, own = np.minimum(np.add(concrete, steel), limit), np.minimum(concrete, limit)
-    return {"concrete": own, "steel": total - own}, np.add(concrete, steel) > limit
+    """The parts of a sum that has a limit, and where the limit governs. The steel's part is reduced first."""
+    total, concrete_part = np.minimum(np.add(concrete, steel), limit), np.minimum(concrete, limit)
+    return {"concrete": concrete_part, "steel": total - concrete_part}, np.add(concrete, steel) > limit
 
 
 def power(base: Values, exponent: Values) -> Array:
-    """Of a positive base. For the many exponents that a fit tries at once, one logarithm is several times quicker."""
+    """The power of a positive base. When a fit tries many exponents at once, one logarithm is several times quicker."""
     if np.ndim(exponent) and np.size(exponent) > 1:
         return np.exp(exponent * np.log(base))
     return np.asarray(np.power(base, exponent))

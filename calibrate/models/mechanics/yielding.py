@@ -1,4 +1,4 @@
-"""The load at which a member reaches its flexural strength, to set beside its shear capacity. N, mm, MPa."""
+"""The load at which a member reaches its flexural strength, to compare with its shear capacity. N, mm, MPa."""
 
 import numpy as np
 
@@ -18,18 +18,18 @@ def flexural_load(s: Specimens) -> Array:
     return np.where((load > 0) & ~is_not_steel(s), load, np.nan)
 
 
-def _of_column(s: Specimens) -> Array:
+def _column_load(s: Specimens) -> Array:
     return flexural_capacity(s).moment / s.shear_span
 
 
-def _of_beam(s: Specimens) -> Array:
+def _beam_load(s: Specimens) -> Array:
     # The overall depth hardly matters without axial force, and many tables of beams leave it out.
-    usual = np.where(s.axial == 0, s.effective_depth / 0.9, np.nan)
-    return _of_column(s.changed(depth_mm=s.number("depth_mm", usual)))
+    assumed_depth = np.where(s.axial == 0, s.effective_depth / 0.9, np.nan)
+    return _column_load(s.changed(depth_mm=s.number("depth_mm", assumed_depth)))
 
 
-def _of_slab(s: Specimens) -> Array:
+def _slab_load(s: Specimens) -> Array:
     return SLAB_YIELD_FACTOR * slab_moment(s)
 
 
-_LOADS = {"rectangular": _of_beam, "circular": _of_column, "punching": _of_slab}
+_LOADS = {"rectangular": _beam_load, "circular": _column_load, "punching": _slab_load}

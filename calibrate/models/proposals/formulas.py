@@ -180,8 +180,8 @@ def shearcal_wall(
 ) -> Capacity:
     """A clamped strut plus the horizontal bars. N, mm, MPa."""
     area, end_area, end_steel = web_area(s), s["boundary_area_mm2"], s["boundary_vertical_mpa"]
-    held = boundary_factor * end_steel * end_area + axial_factor * s.axial
-    clamping = np.maximum(s["web_vertical_mpa"] + held / area, 0)
+    clamping_force = boundary_factor * end_steel * end_area + axial_factor * s.axial
+    clamping = np.maximum(s["web_vertical_mpa"] + clamping_force / area, 0)
     flanges = s.gross_area / area
     strut = strut_factor * flanges**flange_exponent * np.sqrt(s.fc * clamping / (1 + span_factor * s.span_ratio**2))
     return Capacity(

@@ -1,4 +1,4 @@
-"""How much of a post-installed bar works: γp (eq. 1) and the effective section (eq. 9) of Takaine and Okayasu."""
+"""The effectiveness of a post-installed bar: γp (eq. 1) and the effective section (eq. 9) of Takaine and Okayasu."""
 
 from dataclasses import dataclass
 
@@ -24,8 +24,8 @@ def effectiveness(s: Specimens, bar: str, anchorage_multiple: Values) -> Array:
         return np.clip(distance, 0, anchorage) ** 2 / (2 * anchorage) + np.maximum(distance - anchorage, 0)
 
     # With a tip at both ends, the near tip governs up to the middle of the bar.
-    turn = np.where(anchor == "both-tip", np.clip(length / 2, near, far), near)
-    integral = developed(turn) - developed(near) + developed(length - turn) - developed(length - far)
+    crossover = np.where(anchor == "both-tip", np.clip(length / 2, near, far), near)
+    integral = developed(crossover) - developed(near) + developed(length - crossover) - developed(length - far)
     return np.where(anchor == "both-end", 1.0, integral / (far - near))
 
 
@@ -48,7 +48,7 @@ class WebSteel:
 def web_steel(s: Specimens, anchorage_multiple: Values, gamma_exponent: Values, yield_cap: Values = np.inf) -> WebSteel:
     """The sums of eqs 7 to 11. A hooked stirrup has γ = 1 and reaches the far main bars."""
     reach = s.depth - s.number("far_cover_mm")
-    hooked, *stresses = every = web_stresses(s, yield_cap)
+    hooked, *stresses = all_stresses = web_stresses(s, yield_cap)
     ratio, installed = s.rho_web, np.zeros(s.count)
     short_with_end_anchors = np.zeros(s.count, bool)
     terms: dict[str, Values] = {}
@@ -58,7 +58,7 @@ def web_steel(s: Specimens, anchorage_multiple: Values, gamma_exponent: Values, 
         ratio, installed = ratio + rho, installed + gamma**gamma_exponent * stress
         short_with_end_anchors |= (rho > 0) & (s.text(f"{bar}_anchor") == "both-end") & (length < reach)
         terms |= {f"γp{index}": gamma, f"ρfy{index}": stress}
-    length = mean_length(s, every)
+    length = mean_length(s, all_stresses)
     section_ratio = np.minimum(length / reach, 1)
     terms |= {
         "ρfy0": hooked,

@@ -46,7 +46,7 @@ _GAMMA_NOTE = (
     "averaged between the outer main bars; with two end anchors it is 1. ρfy0 is ρ fy of the hooked stirrups, and "
     "ρfy1 and ρfy2 are those of each kind of post-installed bar."
 )
-_FIRST_BARS = "at the first web steel of a slab that has none, since eq. 9 takes k from the bars' length alone"
+_FIRST_BARS_STEP = "at the first web steel of a slab that has none, since eq. 9 takes k from the bars' length alone"
 _WEB = (
     "ly = {anchorage_multiple} · {db}",
     "γp1 = mean of min(distance from a tip / {ly}, 1) between the main bars, and 1 with two end anchors",
@@ -59,7 +59,7 @@ _ARAKAWA = (
 )
 
 
-def _not_covered(s: Specimens) -> dict[str, Array]:
+def _scope_flags(s: Specimens) -> dict[str, Array]:
     return {
         "the bars are taken as perpendicular to the axis": (s["psr_angle_deg"] != 90) | (s["stirrup_angle_deg"] != 90),
         "axial force is not taken into account": s.axial != 0,
@@ -152,7 +152,7 @@ def psr_jsce(
     citation=f"{_SOURCE}, eqs 8 and 9",
     equation=(*_WEB, *_SECTION, _ARAKAWA, "V = ({τc} · {k}^{section_exponent} + {hoop_factor} · √{w}) · {b} · {j}"),
     notes=(_GAMMA_NOTE,),
-    steps=(_FIRST_BARS,),
+    steps=(_FIRST_BARS_STEP,),
     factors=(*_FACTORS, "a/d"),
     **_FACTS,
 )
@@ -181,7 +181,7 @@ def psr_arakawa(
         },
         terms={**web.terms, "τc": concrete},
         governs={"section reduced to the bars' reach": (web.section_ratio < 1) & (section_exponent > 0)},
-        flags={**web.flags, **_not_covered(s), "ku = 0.72 is for d ≥ 400 mm": s.effective_depth < 400},
+        flags={**web.flags, **_scope_flags(s), "ku = 0.72 is for d ≥ 400 mm": s.effective_depth < 400},
     )
 
 
@@ -198,7 +198,7 @@ def psr_arakawa(
         "V = ({α} · {fs} · {k}^{section_exponent} + {τs}) · {b} · {j}",
     ),
     notes=(_GAMMA_NOTE, "This is an allowable force, so test/calc is meant to lie well above 1."),
-    steps=(_FIRST_BARS,),
+    steps=(_FIRST_BARS_STEP,),
     code_factors=ALLOWABLE,
     factors=("concrete strength", "a/d", "stirrups", "post-installed bars"),
     **_FACTS,
@@ -229,5 +229,5 @@ def psr_aij_allowable(
             "too little web steel to count": web.ratio <= ratio_offset,
             "web steel ratio capped": web.ratio > ratio_cap,
         },
-        flags={**web.flags, **_not_covered(s)},
+        flags={**web.flags, **_scope_flags(s)},
     )

@@ -9,13 +9,7 @@ from calibrate.models.codes import eurocode, jsce
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
 from calibrate.models.mechanics.cautions import BY_MATERIAL_AND_MEMBER, MEASURED, UNCHECKED, near_supports
-from calibrate.models.mechanics.terms import (
-    JSCE_LINES,
-    ROUGHNESS_LINE,
-    aci_size_factor,
-    jsce_factors,
-    roughness,
-)
+from calibrate.models.mechanics.terms import JSCE_LINES, ROUGHNESS_LINE, aci_size_factor, jsce_factors, roughness
 
 SCOPE = "It is for an interior column, loaded centrally, on a slab of normal concrete with no shear steel."
 PERIMETER_LINE = "u = {u0} + π · {d}"
@@ -50,15 +44,9 @@ def effective_perimeter(s: Specimens, side_cap: Values) -> Array:
     citation="EN 1992-1-1:2004, eq. 6.47",
     standing="reproduced",
     needs={"punching": SLAB},
-    equation=(
-        *eurocode.CONCRETE_LINES,
-        "V = {vc} · ({u0} + 2 · π · {perimeter_distance} · {d}) · {d}",
-    ),
+    equation=(*eurocode.CONCRETE_LINES, "V = {vc} · ({u0} + 2 · π · {perimeter_distance} · {d}) · {d}"),
     ranges=(Range("fc", 12, 90, 1),),
-    notes=(
-        SCOPE,
-        f"{MEASURED} The stress agrees with Blueprints. The limit at the column's face is not applied.",
-    ),
+    notes=(SCOPE, f"{MEASURED} The stress agrees with Blueprints. The limit at the column's face is not applied."),
     code_factors="does not divide its minimum stress by γc",
     factors=("concrete strength", "tension steel", "size"),
 )
@@ -124,14 +112,14 @@ def punching_en_1992_2023(
     side_cap: Values = SIDE_CAP,
 ) -> Capacity:
     """§8.4.3. N, mm, MPa."""
-    column, rough, depth = effective_perimeter(s, side_cap), roughness(s), s.effective_depth
+    column, ddg, depth = effective_perimeter(s, side_cap), roughness(s), s.effective_depth
     perimeter = column + np.pi * depth
     gradient = np.clip(gradient_factor * np.sqrt(np.pi * depth / perimeter), 1, gradient_cap)
-    stress = concrete_factor * gradient * (100 * s.rho_tension * s.fc * rough / depth) ** exponent
+    stress = concrete_factor * gradient * (100 * s.rho_tension * s.fc * ddg / depth) ** exponent
     limit = stress_cap * np.sqrt(s.fc)
     return Capacity(
         parts={"concrete": np.minimum(stress, limit) * perimeter * depth},
-        terms={"ue": column, "u": perimeter, "dg": s.aggregate, "ddg": rough, "kpb": gradient},
+        terms={"ue": column, "u": perimeter, "dg": s.aggregate, "ddg": ddg, "kpb": gradient},
         governs={
             "concrete stress capped": stress > limit,
             "kpb capped": gradient == gradient_cap,
@@ -156,10 +144,7 @@ def punching_en_1992_2023(
         "V = {λs} · {k} · min(√{fc}, {root_cap}) · {b0} · {d}",
     ),
     ranges=(Range("fc", 17, decimals=1),),
-    notes=(
-        SCOPE,
-        f"{MEASURED} Two public implementations have the same equations. The code itself was not checked.",
-    ),
+    notes=(SCOPE, f"{MEASURED} Two public implementations have the same equations. The code itself was not checked."),
     factors=("concrete strength", "size"),
 )
 def punching_aci_318_19(
@@ -203,10 +188,7 @@ def punching_aci_318_19(
         "V = {βd} · {βp} · {βr} · min({concrete_factor} · √{fc}, {concrete_cap_mpa}) · {u} · {d}",
     ),
     ranges=(Range("fc", high=80, decimals=1),),
-    notes=(
-        SCOPE,
-        UNCHECKED,
-    ),
+    notes=(SCOPE, UNCHECKED),
     code_factors=BY_MATERIAL_AND_MEMBER,
     factors=("concrete strength", "tension steel", "size"),
 )

@@ -33,7 +33,7 @@ _FACTS: dict[str, Any] = {
 _NOTE = "rs is half the support span. The slab is taken to yield at 8 mR. dg is 16 mm where it is absent."
 
 
-def _at_own_rotation(
+def _capacity_at_rotation(
     s: Specimens,
     column: Array,
     share: Callable[[Array], Array],
@@ -47,18 +47,18 @@ def _at_own_rotation(
     `column` is the length of the column's perimeter that counts.
     """
     depth, perimeter = s.effective_depth, column + np.pi * s.effective_depth
-    moment, unit = slab_moment(s), np.sqrt(s.fc) * perimeter * depth
-    at_yield, yielding = factor * s["support_span_mm"] / 2 * s.fy / STEEL_MODULUS, flexure_factor * moment
+    moment, root_fc_area = slab_moment(s), np.sqrt(s.fc) * perimeter * depth
+    opening_at_yield, flexural_load = factor * s["support_span_mm"] / 2 * s.fy / STEEL_MODULUS, flexure_factor * moment
 
     def opening(load: Array) -> Array:
-        return at_yield * (load / yielding) ** exponent
+        return opening_at_yield * (load / flexural_load) ** exponent
 
-    load = bracketed_root(lambda v: share(opening(v)) * unit - v, 0, 2 * share(np.zeros(())) * unit)
+    load = bracketed_root(lambda v: share(opening(v)) * root_fc_area - v, 0, 2 * share(np.zeros(())) * root_fc_area)
     return Capacity(
-        parts={"concrete": share(opening(load)) * unit},
+        parts={"concrete": share(opening(load)) * root_fc_area},
         terms={**terms, "u": perimeter, "mR": moment, "VE": load, "ψ": opening(load) / depth, "dg": s.aggregate},
         governs={codes.SIDE_CAPPED: column < s.once(column_perimeter)},
-        flags={"the slab would yield in flexure first": load > yielding, **near_supports(s)},
+        flags={"the slab would yield in flexure first": load > flexural_load, **near_supports(s)},
         no_value={"ρ fy is at least twice fc, which leaves no flexural strength": moment <= 0},
     )
 
@@ -91,13 +91,13 @@ def punching_mc_2010(
     side_cap: Values = codes.SIDE_CAP,
 ) -> Capacity:
     """Eqs 7.3-61 to 7.3-63, at the rotation of level II. N, mm, MPa."""
-    rough, column = aggregate_factor(s.aggregate), codes.effective_perimeter(s, side_cap)
+    kdg, column = aggregate_factor(s.aggregate), codes.effective_perimeter(s, side_cap)
 
     def share(opening: Array) -> Array:
-        return np.minimum(1 / (intercept + crack_factor * rough * opening), stress_cap)
+        return np.minimum(1 / (intercept + crack_factor * kdg * opening), stress_cap)
 
-    terms: dict[str, Values] = {"ue": column, "kdg": rough}
-    return _at_own_rotation(s, column, share, rotation_factor, rotation_exponent, flexure_factor, terms)
+    terms: dict[str, Values] = {"ue": column, "kdg": kdg}
+    return _capacity_at_rotation(s, column, share, rotation_factor, rotation_exponent, flexure_factor, terms)
 
 
 @register(
@@ -131,4 +131,6 @@ def punching_csct(
     def share(opening: Array) -> Array:
         return concrete_factor / (1 + crack_factor * opening / (roughness_mm + s.aggregate))
 
-    return _at_own_rotation(s, s.once(column_perimeter), share, rotation_factor, rotation_exponent, flexure_factor, {})
+    return _capacity_at_rotation(
+        s, s.once(column_perimeter), share, rotation_factor, rotation_exponent, flexure_factor, {}
+    )

@@ -7,17 +7,9 @@ from calibrate.kinds.core.specimens import Specimens
 from calibrate.kinds.rectangular import BEAM
 from calibrate.models.core.model import Capacity, Constant
 from calibrate.models.core.registry import register
-from calibrate.models.mechanics.cautions import (
-    MEASURED,
-    ignored_axial_force,
-    short_span,
-    without_stirrups,
-)
+from calibrate.models.mechanics.cautions import MEASURED, ignored_axial_force, short_span, without_stirrups
 from calibrate.models.mechanics.plane_sections import STEEL_MODULUS
-from calibrate.models.mechanics.terms import (
-    DEPTH_LINE,
-    cracked_depth,
-)
+from calibrate.models.mechanics.terms import DEPTH_LINE, cracked_depth
 
 
 @register(
@@ -56,9 +48,9 @@ def csct(
     k, aggregate = cracked_depth(modular, s.rho_tension), np.where(s.fc > 60, 0.0, s.aggregate)
     stiffness = s.rho_tension * s.width * steel_modulus_mpa * depth**2 * (1 - k / 3) * (1 - k)
     strain_per_load = np.maximum(s.shear_span - depth / 2, 0) * np.maximum(control_depth - k, 0) / stiffness
-    closed = concrete_factor * np.sqrt(s.fc) * s.width * depth
+    closed_crack_strength = concrete_factor * np.sqrt(s.fc) * s.width * depth
     opening = crack_factor * strain_per_load * depth / (roughness_mm + aggregate)
-    load = 2 * closed / (1 + np.sqrt(1 + 4 * opening * closed))
+    load = 2 * closed_crack_strength / (1 + np.sqrt(1 + 4 * opening * closed_crack_strength))
     return Capacity(
         parts={"concrete": load},
         terms={"n": modular, "k": k, "VE": load, "ε": load * strain_per_load, "dg": aggregate},

@@ -9,10 +9,7 @@ from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
 from calibrate.models.mechanics.cautions import UNCHECKED, ignored_axial_force
 from calibrate.models.mechanics.plane_sections import STEEL_MODULUS
-from calibrate.models.mechanics.terms import (
-    DEPTH_LINE,
-    cracked_depth,
-)
+from calibrate.models.mechanics.terms import DEPTH_LINE, cracked_depth
 
 
 @register(

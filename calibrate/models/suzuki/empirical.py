@@ -8,14 +8,7 @@ from calibrate.models.arakawa import formulas as arakawa
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
 from calibrate.models.mechanics.cautions import ignored_axial_force
-from calibrate.models.suzuki.table import (
-    CUBE_ROOT,
-    HOOP_FACTOR,
-    IN_KGF,
-    KGF_NOTE,
-    facts,
-    sectional_cautions,
-)
+from calibrate.models.suzuki.table import CUBE_ROOT, HOOP_FACTOR, IN_KGF, KGF_NOTE, facts, sectional_cautions
 
 _WITH_TRUSS = f"V = ({KGF_CM2} · {{τ}} + {{hoop_factor}} · {{ρw}} · {{fyw}}) · {{b}} · {{d}}"
 _WEB_IN_KGF = f"w = {{ρw}} · {{fyw}} / {KGF_CM2}"

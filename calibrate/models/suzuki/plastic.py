@@ -14,7 +14,7 @@ NIELSEN_INTERCEPT = NU_INTERCEPT.at(0.8)
 NU_STRENGTH = Constant(200, 20, 100_000, "Concrete strength that lowers ν by 1", "MPa")
 
 _NU = "ν = {nu_intercept} − {fc} / {nu_strength_mpa}"
-_NU_GONE = "the concrete is too strong for the formula, whose ν falls to zero"
+_NU_NOT_POSITIVE = "the concrete is too strong for the formula, whose ν falls to zero"
 
 
 @register(
@@ -52,16 +52,16 @@ def aij_method_a(
 ) -> Capacity:
     """Table 1, note 3: a truss, and an arch in the concrete that the truss leaves unused. N, mm, MPa."""
     nu = nu_intercept - s.fc / nu_strength_mpa
-    effective = nu * s.fc
-    web = np.minimum(hoop_factor * s.web_stress, effective / 2)
+    strut_strength = nu * s.fc
+    web = np.minimum(hoop_factor * s.web_stress, strut_strength / 2)
     length = np.where(np.isnan(s.clear_length), s.shear_span, s.clear_length)
     arch_slope = 1 / (np.hypot(length / s.depth, 1) + length / s.depth)
-    by_shape, by_crushing = s.lever_arm / (s.depth * arch_slope), np.sqrt(effective / web - 1)
+    by_shape, by_crushing = s.lever_arm / (s.depth * arch_slope), np.sqrt(strut_strength / web - 1)
     cot = np.minimum(cot_cap, np.minimum(by_shape, by_crushing))
-    beta = np.minimum((1 + cot**2) * web / effective, 1)
+    beta = np.minimum((1 + cot**2) * web / strut_strength, 1)
     return Capacity(
         parts={
-            "concrete": arch_factor * arch_slope * (1 - beta) * s.gross_area * effective,
+            "concrete": arch_factor * arch_slope * (1 - beta) * s.gross_area * strut_strength,
             "steel": s.width * s.lever_arm * web * cot,
         },
         terms={"ν": nu, "w": web, "L": length, "tan θ": arch_slope, "cot φ": cot, "β": beta},
@@ -70,8 +70,8 @@ def aij_method_a(
             "cot φ set by the member's length": (web > 0) & (cot == by_shape),
             "web crushing": cot == by_crushing,
         },
-        flags={**ignored_axial_force(s), **_past_the_peak(s, nu_intercept, nu_strength_mpa)},
-        no_value={_NU_GONE: nu <= 0},
+        flags={**ignored_axial_force(s), **_strong_concrete_flag(s, nu_intercept, nu_strength_mpa)},
+        no_value={_NU_NOT_POSITIVE: nu <= 0},
     )
 
 
@@ -108,8 +108,12 @@ def nielsen(
         parts={"steel": s.gross_area * nu * s.fc * np.sqrt(degree * (1 - degree))},
         terms={"ν": nu, "ψ": degree},
         governs={"the web crushes before the stirrups yield": degree == 0.5},
-        flags={**ignored_axial_force(s), **_past_the_peak(s, nu_intercept, nu_strength_mpa), **light_stirrups(s)},
-        no_value={NO_STIRRUPS: s.web_stress == 0, _NU_GONE: nu <= 0},
+        flags={
+            **ignored_axial_force(s),
+            **_strong_concrete_flag(s, nu_intercept, nu_strength_mpa),
+            **light_stirrups(s),
+        },
+        no_value={NO_STIRRUPS: s.web_stress == 0, _NU_NOT_POSITIVE: nu <= 0},
     )
 
 
@@ -152,5 +156,5 @@ def ussr(
     )
 
 
-def _past_the_peak(s: Specimens, nu_intercept: Values, nu_strength: Values) -> dict[str, Array]:
+def _strong_concrete_flag(s: Specimens, nu_intercept: Values, nu_strength: Values) -> dict[str, Array]:
     return {"ν fc falls as fc rises for concrete this strong": s.fc > nu_intercept * nu_strength / 2}

@@ -14,14 +14,7 @@ from calibrate.models.mechanics.cautions import (
     ignored_axial_force,
     short_span,
 )
-from calibrate.models.suzuki.table import (
-    CUBE_ROOT,
-    HOOP_FACTOR,
-    IN_KGF,
-    KGF_NOTE,
-    facts,
-    sectional_cautions,
-)
+from calibrate.models.suzuki.table import CUBE_ROOT, HOOP_FACTOR, IN_KGF, KGF_NOTE, facts, sectional_cautions
 
 CEB_HOOP_FACTOR = HOOP_FACTOR.at(0.9)
 AIJ_HOOP_FACTOR = HOOP_FACTOR.at(0.5)

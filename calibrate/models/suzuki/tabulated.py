@@ -21,7 +21,7 @@ _CP110_BY_GRADE = {
 """vc in MPa, for each cube strength in MPa and each steel percentage of `_CP110_STEEL`."""
 _JSCE_STRENGTHS, _JSCE_STRESSES = (180, 240, 300, 400), (6, 7, 8, 9)
 
-_UNSEEN = (
+_UNCHECKED_TABLE = (
     "The paper only points to the standard's table, which could not be checked. It is interpolated linearly, and "
     "its end values are held."
 )
@@ -41,7 +41,7 @@ _UNSEEN = (
     **facts(
         "BSI CP110",
         None,
-        _UNSEEN,
+        _UNCHECKED_TABLE,
         f"vc in MPa at pt = {', '.join(map(str, _CP110_STEEL))} %: "
         + "; ".join(f"grade {grade}: {', '.join(f'{v:.2f}' for v in row)}" for grade, row in _CP110_BY_GRADE.items())
         + ". Grades are cube strengths.",
@@ -84,7 +84,7 @@ def cp110(
     **facts(
         "JSCE 1974",
         None,
-        _UNSEEN,
+        _UNCHECKED_TABLE,
         "τ is 6, 7, 8 and 9 at σB = 180, 240, 300 and 400. The concrete or the stirrups carry the whole shear, "
         "never both. τ is an allowable stress, so test/calc is meant to lie well above 1.",
         KGF_NOTE,

@@ -108,7 +108,7 @@ def balanced_ratio(c: BeamSection) -> Array:
 
 
 def shear_at_span(moment: Values, stirrups: Values, span: Values) -> Array:
-    """Eq. 4: V in N from M0 in N·mm, q in N/mm and a in mm. Written so that large q loses no digits."""
+    """Eq. 4: V in N from M0 in N·mm, q in N/mm and a in mm. This form avoids rounding error at large q."""
     return np.asarray(2 * moment / (np.sqrt(span**2 + 2 * moment / stirrups) + span))
 
 

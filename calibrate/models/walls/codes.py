@@ -8,9 +8,7 @@ from calibrate.kinds.wall import WALL, web_area
 from calibrate.models.core.model import Capacity, Constant, Range
 from calibrate.models.core.registry import register
 from calibrate.models.mechanics.cautions import MEASURED, TENSION_LOWERS, UNCHECKED, ignored_axial_force
-from calibrate.models.mechanics.terms import (
-    capped,
-)
+from calibrate.models.mechanics.terms import capped
 
 
 @register(
@@ -41,8 +39,10 @@ def wall_aci_318_19(
 ) -> Capacity:
     """Concrete plus the horizontal bars. N, mm, MPa."""
     area, squatness = web_area(s), np.clip((2 - s["wall_height_mm"] / s["wall_length_mm"]) / 0.5, 0, 1)
-    alpha, unit = slender_factor + (squat_factor - slender_factor) * squatness, np.sqrt(s.fc) * area
-    parts, is_capped = capped(alpha * unit, steel_factor * s["web_horizontal_mpa"] * area, stress_cap * unit)
+    alpha, root_fc_area = slender_factor + (squat_factor - slender_factor) * squatness, np.sqrt(s.fc) * area
+    parts, is_capped = capped(
+        alpha * root_fc_area, steel_factor * s["web_horizontal_mpa"] * area, stress_cap * root_fc_area
+    )
     return Capacity(parts=parts, terms={"αc": alpha}, governs={"web crushing": is_capped}, flags=ignored_axial_force(s))
 
 
