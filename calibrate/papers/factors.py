@@ -1,4 +1,4 @@
-"""One factor at a time through Suzuki's formula and those he compares it with: his Figs 3 to 11."""
+"""Sweeps of one factor at a time through Suzuki's formula and those he compares it with (his Figs 3 to 11)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
 
 STIRRUP_FACTOR = "rho_web"
-_GRID = ("factor", "factor_value", "is_reference")
+_GRID_COLUMNS = ("factor", "factor_value", "is_reference")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -32,7 +32,7 @@ class Factors(Result):
     sweeps: pd.DataFrame
     """Figs 6 to 9. `relative` is the capacity over the same model's at the reference."""
     stirrup_terms: pd.DataFrame
-    """The stirrup term alone, where it has a part of its own, with Muguruma and Watanabe's, which is no capacity."""
+    """The stirrup term of each model that has a separate one, and Muguruma and Watanabe's term, which has no model."""
     surfaces: pd.DataFrame
     """Figs 3 to 5; empty unless `suzuki` is among the models."""
     crack_angles: pd.DataFrame
@@ -50,15 +50,15 @@ def factors(
     dataset = open_data(data)
     references = _references(dataset)
     rows = filtered(dataset, where)
-    chosen = (not models and _papers_models(dataset)) or models_for(dataset, models)
-    sweeps = _sweeps(rows, references, dataset, chosen)
-    summary = _summary(sweeps, chosen)
+    swept_models = (not models and _models_in_paper(dataset)) or models_for(dataset, models)
+    sweeps = _sweeps(rows, references, dataset, swept_models)
+    summary = _summary(sweeps, swept_models)
     member = as_specimens(references.head(1), dataset.kind)
-    around = any(
-        model is registry.get("suzuki") and np.isfinite(model.evaluate(member).total).all() for model in chosen
+    has_suzuki = any(
+        model is registry.get("suzuki") and np.isfinite(model.evaluate(member).total).all() for model in swept_models
     )
     notes = [say("These are computed cases, not tests. Each capacity is divided by the same model's at the reference.")]
-    if around:
+    if has_suzuki:
         notes.append(
             say(
                 "The surfaces and crack angles are those of suzuki around {member}, over fixed ranges. The paper gives "
@@ -71,21 +71,21 @@ def factors(
         summary=summary,
         sweeps=sweeps.drop(columns=["reference_kn", "steel_kn"]),
         stirrup_terms=_stirrup_terms(sweeps, rows, dataset.kind),
-        surfaces=suzuki_surfaces.surfaces(member) if around else pd.DataFrame(columns=["figure", "v_calc_kn"]),
+        surfaces=suzuki_surfaces.surfaces(member) if has_suzuki else pd.DataFrame(columns=["figure", "v_calc_kn"]),
         crack_angles=suzuki_surfaces.crack_angles(member)
-        if around
+        if has_suzuki
         else pd.DataFrame(columns=["least_steel_angle_deg"]),
-        spans=span_sweep() if around else None,
+        spans=span_sweep() if has_suzuki else None,
         findings=tuple(_findings(sweeps, summary)),
         notes=tuple(notes),
-        warnings=(*dataset.warnings, *filter_warnings(dataset, where), *_warnings(sweeps, chosen)),
+        warnings=(*dataset.warnings, *filter_warnings(dataset, where), *_warnings(sweeps, swept_models)),
     )
 
 
 def _references(dataset: Dataset) -> pd.DataFrame:
     """The reference row of each sweep, from a grid that has been checked."""
     table = dataset.table
-    if missing := [column for column in _GRID if column not in table]:
+    if missing := [column for column in _GRID_COLUMNS if column not in table]:
         raise InputError(
             say(
                 "{name} is not a grid of cases: it lacks {columns}. Use suzuki-cases or circular-cases, or export "
@@ -110,11 +110,11 @@ def _references(dataset: Dataset) -> pd.DataFrame:
     return table[marked]
 
 
-def _papers_models(dataset: Dataset) -> list[Model]:
+def _models_in_paper(dataset: Dataset) -> list[Model]:
     if dataset.kind not in registry.get("suzuki").needs:
         return []
-    table_1 = [name for name, model in registry.all_models().items() if model.family == "suzuki"]
-    models = map(registry.get, dict.fromkeys(["suzuki", *table_1, "arakawa-mean"]))
+    table_1_names = [name for name, model in registry.all_models().items() if model.family == "suzuki"]
+    models = map(registry.get, dict.fromkeys(["suzuki", *table_1_names, "arakawa-mean"]))
     return [model for model in models if not missing_columns(model, dataset)]
 
 
@@ -140,16 +140,16 @@ def _sweeps(rows: pd.DataFrame, references: pd.DataFrame, dataset: Dataset, mode
 def _summary(sweeps: pd.DataFrame, models: Sequence[Model]) -> pd.DataFrame:
     records = []
     for model in models:
-        own = sweeps[sweeps["model"] == model.name]
-        reference = own["reference_kn"]
+        model_rows = sweeps[sweeps["model"] == model.name]
+        reference = model_rows["reference_kn"]
         record = {"model": model.name, "standing": model.standing}
-        # Sweeps about different members have no one reference capacity.
-        shared = np.allclose(reference, reference.iloc[0])
+        # Sweeps around different members have no common reference capacity.
+        has_one_reference = np.allclose(reference, reference.iloc[0])
         spreads = {
             f"{factor}_spread": capacities.max() / capacities.min() if (capacities > 0).all() else np.nan
-            for factor, capacities in own.groupby("factor", sort=False)["v_calc_kn"]
+            for factor, capacities in model_rows.groupby("factor", sort=False)["v_calc_kn"]
         }
-        records.append({**record, "reference_kn": reference.iloc[0] if shared else np.nan, **spreads})
+        records.append({**record, "reference_kn": reference.iloc[0] if has_one_reference else np.nan, **spreads})
     return pd.DataFrame(records)
 
 
@@ -170,9 +170,9 @@ def _stirrup_terms(sweeps: pd.DataFrame, rows: pd.DataFrame, kind: str) -> pd.Da
 
 
 def _findings(sweeps: pd.DataFrame, summary: pd.DataFrame) -> list[Statement]:
-    said, by_model = [], summary.set_index("model")
+    findings, by_model = [], summary.set_index("model")
     if len(reference := by_model["reference_kn"].dropna()) > 1:
-        said.append(
+        findings.append(
             Statement(
                 "reference-capacities",
                 least=reference.min(),
@@ -184,7 +184,7 @@ def _findings(sweeps: pd.DataFrame, summary: pd.DataFrame) -> list[Statement]:
     for factor, values in sweeps.groupby("factor", sort=False)["factor_value"]:
         if len(spread := by_model[f"{factor}_spread"].dropna()) and values.nunique() > 1:
             facts = {"factor": factor, "first": values.min(), "last": values.max(), "spread": spread.max()}
-            said.append(
+            findings.append(
                 Statement(
                     "sweep",
                     model=spread.idxmax(),
@@ -195,20 +195,15 @@ def _findings(sweeps: pd.DataFrame, summary: pd.DataFrame) -> list[Statement]:
                 if not np.isclose(spread.max(), 1)
                 else Statement("sweep-flat", **facts)
             )
-    return said
+    return findings
 
 
 def _warnings(sweeps: pd.DataFrame, models: Sequence[Model]) -> list[Statement]:
-    said = []
+    warnings = []
     if unconfirmed := [model.name for model in models if model.standing == "unconfirmed"]:
-        said.append(Statement("unconfirmed-models", models=", ".join(unconfirmed)))
+        warnings.append(Statement("unconfirmed-models", models=", ".join(unconfirmed)))
     if len(gaps := sweeps.loc[sweeps["relative"].isna(), "model"].unique()):
-        said.append(
-            Statement(
-                "sweep-gaps",
-                models=", ".join(gaps),
-            )
-        )
+        warnings.append(Statement("sweep-gaps", models=", ".join(gaps)))
     if flagged := int((sweeps["v_calc_kn"].notna() & (sweeps["flags"] != "")).sum()):
-        said.append(Statement("sweep-flags", count=flagged, total=len(sweeps)))
-    return said
+        warnings.append(Statement("sweep-flags", count=flagged, total=len(sweeps)))
+    return warnings

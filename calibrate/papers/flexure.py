@@ -33,7 +33,7 @@ from calibrate.statements import Statement
 from calibrate.stats.scatter import describe
 
 SHEAR_MODELS = {"circular": "circular-direct", "rectangular": "arakawa-mean", "psr": "psr-arakawa-2"}
-_STATISTICS = ["failure_mode", "n", "mean", "mean_low", "mean_high", "sd", "cov", "least", "greatest"]
+_STATISTICS_COLUMNS = ["failure_mode", "n", "mean", "mean_low", "mean_high", "sd", "cov", "least", "greatest"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,7 +56,7 @@ class NmCurve(Result):
     curve: pd.DataFrame
     """From pure tension to crushing. The neutral axis has no depth at crushing, where the strain is uniform.
 
-    With the confined core, `unconfined_moment_knm` is the whole section's, where that carries a moment.
+    With the confined core, `unconfined_moment_knm` is the moment of the whole section, where it carries one.
     """
 
 
@@ -75,19 +75,19 @@ def flexure(
     [shear_model] = models_for(dataset, model or get_kind(dataset.kind).choose(SHEAR_MODELS))
     s = as_specimens(rows, dataset.kind)
     bending, shear = flexural_capacity(s, confined=confined), shear_model.evaluate(s)
-    at_flexure, tested = bending.moment / s.shear_span, s.number("v_test_kn")
-    unknown = np.isnan(at_flexure) | np.isnan(shear.total)
+    v_flexure, v_test = bending.moment / s.shear_span, s.number("v_test_kn")
+    unknown = np.isnan(v_flexure) | np.isnan(shear.total)
     specimens = rows[[name for name in ("specimen", "series", "failure_mode") if name in rows]].assign(
-        predicted_mode=np.where(unknown, "", np.where(shear.total < at_flexure, "shear", "flexure")),
+        predicted_mode=np.where(unknown, "", np.where(shear.total < v_flexure, "shear", "flexure")),
         m_calc_knm=bending.moment / 1e6,
         neutral_axis_mm=bending.neutral_axis,
         **({"core_governs": bending.core_governs} if confined else {}),
-        v_flexure_kn=at_flexure / 1000,
+        v_flexure_kn=v_flexure / 1000,
         model=shear_model.name,
         v_calc_kn=shear.total / 1000,
-        v_test_kn=tested,
-        ratio=1000 * tested / at_flexure,
-        flags=labels({**shear.no_value, **shear.flags} | _either(bending.no_value, shear.no_value), s.count),
+        v_test_kn=v_test,
+        ratio=1000 * v_test / v_flexure,
+        flags=labels({**shear.no_value, **shear.flags} | _merged_reasons(bending.no_value, shear.no_value), s.count),
     )
     by_mode = {mode: group for mode in FAILURE_MODES if len(group := specimens[specimens["failure_mode"] == mode])}
     statistics = pd.DataFrame(
@@ -96,7 +96,7 @@ def flexure(
             for mode, group in by_mode.items()
             if group["ratio"].notna().any()
         ],
-        columns=_STATISTICS,
+        columns=_STATISTICS_COLUMNS,
     )
     confusion = pd.DataFrame(
         {
@@ -107,29 +107,29 @@ def flexure(
         }
         for mode, group in by_mode.items()
     )
-    account = say(
+    rows_note = say(
         "Using {used} of the {total} rows of {name}, whatever their failure mode.",
         used=len(rows),
         total=len(dataset.table),
         name=dataset.name,
     )
-    rule = say(
+    rule_note = say(
         "Shear failure is predicted where {model} ({standing}) gives less than M/a. Test peaks are taken as reported, "
         "with no P-Δ moment added.",
         model=shear_model.name,
         standing=translate(shear_model.standing),
     )
-    gaps = _gaps(bending.no_value, shear.no_value, np.isnan(at_flexure), shear_model)
+    missing_notes = _missing_value_notes(bending.no_value, shear.no_value, np.isnan(v_flexure), shear_model)
     result = FlexureStudy(
         statistics=statistics,
         confusion=confusion,
         specimens=specimens,
         findings=tuple(_findings(statistics, confusion, shear_model)),
-        notes=(account, *_method(dataset.kind), rule, *gaps),
+        notes=(rows_note, *_method_notes(dataset.kind), rule_note, *missing_notes),
         warnings=(
             *dataset.warnings,
             *filter_warnings(dataset, where),
-            *_confinement(confined),
+            *_confinement_warnings(confined),
             *_warnings(rows, specimens, shear_model),
         ),
     )
@@ -148,7 +148,7 @@ def nm_curve(
     """The moment that one section carries under every axial force."""
     dataset = open_data(data)
     _check_columns(dataset)
-    row, which = one_member(dataset, where, specimen)
+    row, member_note = one_member(dataset, where, specimen)
     name, s = row["specimen"].iloc[0], as_specimens(row, dataset.kind)
     if reason := labels(section_faults(s), 1)[0]:
         raise InputError(
@@ -160,32 +160,27 @@ def nm_curve(
         )
     axial, moment, neutral_axis = (values[:, 0] for values in nm_curves(s, confined=confined))
     neutral_axis[[0, -1]] = 0, np.nan
-    # The ends of a symmetric section carry no moment; rounding is not shown as one.
+    # A symmetric section carries no moment at the ends of the curve, so rounding errors there are set to zero.
     moment[np.abs(moment) < 1e-9 * moment.max()] = 0
     curve = pd.DataFrame({"axial_kn": axial / 1000, "moment_knm": moment / 1e6, "neutral_axis_mm": neutral_axis})
     if confined:
-        whole = flexural_capacity(
+        unconfined = flexural_capacity(
             as_specimens(row.loc[row.index.repeat(len(axial))], s.kind).changed(axial_kn=axial / 1000)
         )
-        curve["unconfined_moment_knm"] = whole.moment / 1e6
-    own = flexural_capacity(s, confined=confined)
+        curve["unconfined_moment_knm"] = unconfined.moment / 1e6
+    capacity = flexural_capacity(s, confined=confined)
     member = {
         "specimen": name,
         "axial_kn": s.axial.item() / 1000,
-        "m_calc_knm": own.moment.item() / 1e6,
-        "neutral_axis_mm": own.neutral_axis.item(),
+        "m_calc_knm": capacity.moment.item() / 1e6,
+        "neutral_axis_mm": capacity.neutral_axis.item(),
         "m_test_knm": (s.number("v_test_kn") * s.shear_span).item() / 1000,
-        "flags": labels(own.no_value, 1)[0],
+        "flags": labels(capacity.no_value, 1)[0],
     }
-    at_own = (
-        Statement("no-flexural-capacity", **member)
-        if member["flags"]
-        else Statement(
-            "flexural-capacity",
-            **member,
-        )
+    capacity_finding = (
+        Statement("no-flexural-capacity", **member) if member["flags"] else Statement("flexural-capacity", **member)
     )
-    extent = Statement(
+    extent_finding = Statement(
         "nm-extent",
         low=axial[0] / 1000,
         high=axial[-1] / 1000,
@@ -195,9 +190,9 @@ def nm_curve(
     return NmCurve(
         member=pd.DataFrame([member]),
         curve=curve,
-        findings=(at_own, extent),
-        notes=(which, *_method(dataset.kind)),
-        warnings=(*dataset.warnings, *_confinement(confined)),
+        findings=(capacity_finding, extent_finding),
+        notes=(member_note, *_method_notes(dataset.kind)),
+        warnings=(*dataset.warnings, *_confinement_warnings(confined)),
     )
 
 
@@ -215,12 +210,12 @@ def _check_columns(dataset: Dataset) -> None:
         )
 
 
-def _either(first: Mapping[str, Array], second: Mapping[str, Array]) -> dict[str, Array]:
-    """The first's reasons, also where the second gives the same one."""
+def _merged_reasons(first: Mapping[str, Array], second: Mapping[str, Array]) -> dict[str, Array]:
+    """The reasons in `first`. Each also covers the rows for which `second` gives the same reason."""
     return {reason: where | second.get(reason, False) for reason, where in first.items()}
 
 
-def _method(kind: str) -> tuple[str, str]:
+def _method_notes(kind: str) -> tuple[str, str]:
     by_kind = {
         "circular": say(
             "This replaces the circular paper's closed-form N–M curve, which is illegible in the copy used."
@@ -233,17 +228,19 @@ def _method(kind: str) -> tuple[str, str]:
     )
 
 
-def _confinement(confined: bool) -> list[Statement]:
+def _confinement_warnings(confined: bool) -> list[Statement]:
     return [Statement("confinement-unconfirmed")] if confined else []
 
 
-def _gaps(bending: Mapping[str, Array], shear: Mapping[str, Array], no_moment: Array, model: Model) -> list[str]:
-    said = [
+def _missing_value_notes(
+    bending: Mapping[str, Array], shear: Mapping[str, Array], no_moment: Array, model: Model
+) -> list[str]:
+    notes = [
         say("No flexural capacity for {count}: {reason}.", count=int(where.sum()), reason=translate(reason))
         for reason, where in bending.items()
         if where.any()
     ]
-    return said + [
+    return notes + [
         say("No value from {model} for {count}: {reason}.", model=model.name, count=count, reason=translate(reason))
         for reason, where in shear.items()
         if (count := int((where & ~no_moment).sum()))
@@ -251,10 +248,10 @@ def _gaps(bending: Mapping[str, Array], shear: Mapping[str, Array], no_moment: A
 
 
 def _findings(statistics: pd.DataFrame, confusion: pd.DataFrame, model: Model) -> list[Statement]:
-    said, scatter, counts = [], statistics.set_index("failure_mode"), confusion.set_index("failure_mode")
+    findings, scatter, counts = [], statistics.set_index("failure_mode"), confusion.set_index("failure_mode")
     for mode in ("flexure", "shear"):
         if mode in scatter.index and scatter.at[mode, "n"] > 1:
-            said.append(
+            findings.append(
                 Statement(
                     "test-over-flexural-capacity",
                     count=scatter.at[mode, "n"],
@@ -265,7 +262,7 @@ def _findings(statistics: pd.DataFrame, confusion: pd.DataFrame, model: Model) -
             )
     for mode, row in counts.iterrows():
         if total := row["predicted_shear"] + row["predicted_flexure"]:
-            said.append(
+            findings.append(
                 Statement(
                     "predicted-mode",
                     model=model.name,
@@ -274,27 +271,15 @@ def _findings(statistics: pd.DataFrame, confusion: pd.DataFrame, model: Model) -
                     mode=translate(mode),
                 )
             )
-    return said
+    return findings
 
 
 def _warnings(rows: pd.DataFrame, specimens: pd.DataFrame, model: Model) -> list[Statement]:
-    said, predicted = [], specimens["predicted_mode"] != ""
+    warnings, predicted = [], specimens["predicted_mode"] != ""
     if model.standing == "unconfirmed":
-        said.append(Statement("unconfirmed-models", models=model.name))
+        warnings.append(Statement("unconfirmed-models", models=model.name))
     if flagged := int((predicted & (specimens["flags"] != "")).sum()):
-        said.append(
-            Statement(
-                "mode-flags",
-                model=model.name,
-                count=flagged,
-                total=int(predicted.sum()),
-            )
-        )
+        warnings.append(Statement("mode-flags", model=model.name, count=flagged, total=int(predicted.sum())))
     if "mode_inferred" in rows and (inferred := int(rows["mode_inferred"].isin([True]).sum())):
-        said.append(
-            Statement(
-                "modes-inferred",
-                count=inferred,
-            )
-        )
-    return said
+        warnings.append(Statement("modes-inferred", count=inferred))
+    return warnings

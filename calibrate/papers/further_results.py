@@ -1,4 +1,4 @@
-"""What the full report shows beyond the survey. The overview does without it, and so starts sooner."""
+"""The results that the full report adds to the survey. The overview omits them, so that it opens sooner."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ class FurtherResults:
     sweeps: Factors
     surface: Interaction
     hoops: HoopCheck
-    """Of the example members."""
+    """The check of the example members."""
     printed_values: Reproduction
     failure_modes: dict[str, FlexureStudy]
     """By dataset."""

@@ -35,7 +35,7 @@ class GammaP(Result):
     constants: pd.DataFrame
     statistics: pd.DataFrame
     regressions: pd.DataFrame
-    """Back-calculated γp on published γp, where the formula implies 0 and 1."""
+    """The regression of back-calculated on published γp. The formula implies an intercept of 0 and a slope of 1."""
     exponents: pd.DataFrame
     """The exponents on γp and on k, each fitted with `bias`."""
     specimens: pd.DataFrame
@@ -47,7 +47,7 @@ class GammaP(Result):
     headline: tuple[Statement, ...] = ()
     """The findings on the anchorage length and on the slope."""
     fit: Fit | None = None
-    """That of the anchorage length and the bias, which `save_calibration` takes."""
+    """The fit of the anchorage length and the bias, which `save_calibration` takes."""
 
     per_specimen = ("specimens", "ratios")
 
@@ -59,45 +59,44 @@ def gamma_p(
     modes: Sequence[str] | None = None,
     with_excluded: bool = False,
 ) -> GammaP:
-    """Fit the anchorage length, then back-calculate each slab's γp and set it against the published one."""
+    """Fit the anchorage length, then back-calculate each slab's γp and compare it with the published one."""
     dataset = including_excluded(open_data(data), with_excluded)
-    # Without bias the fit would spend γp on removing the formula's intended margin.
-    anchorage, *exponents = (
+    # The bias is fitted too. Otherwise the fit would change γp to remove the formula's intended safety margin.
+    anchorage_fit, *exponent_fits = (
         fit(MODEL, dataset, [name, "bias"], where=where, modes=modes)
         for name in ("anchorage_multiple", "gamma_exponent", "section_exponent")
     )
-    if not anchorage.converged:
+    if not anchorage_fit.converged:
         raise InputError(Statement("not-converged"))
-    specimens = _back_calculated(anchorage.tests, anchorage.values["bias"])
+    specimens = _back_calculated(anchorage_fit.tests, anchorage_fit.values["bias"])
     line = straight_line(specimens["gamma_published"], specimens["gamma_back"], series_of(specimens)[0])
-    exponent_table = pd.DataFrame(_exponent(result) for result in exponents)
-    four = validate(dataset, Psr.compared_models, where=where, modes=modes)
-    ratios = four.ratios[
-        [name for name in ("specimen", "series", "model", "v_test_kn", "v_calc_kn", "ratio") if name in four.ratios]
-    ]
-    lost = specimens.loc[specimens["gamma_back"].isna(), "specimen"]
-    unexplained = Statement("gamma-unexplained", names=", ".join(lost))
-    length = anchorage.constant_findings.get("anchorage_multiple")
-    headline = (*([length] if length else []), _on_slope(line, specimens))
-    others = (finding for finding in anchorage.findings if finding is not length)
+    exponent_table = pd.DataFrame(_exponent_row(result) for result in exponent_fits)
+    validation = validate(dataset, Psr.compared_models, where=where, modes=modes)
+    ratio_columns = ("specimen", "series", "model", "v_test_kn", "v_calc_kn", "ratio")
+    ratios = validation.ratios[[name for name in ratio_columns if name in validation.ratios]]
+    without_gamma = specimens.loc[specimens["gamma_back"].isna(), "specimen"]
+    unexplained = Statement("gamma-unexplained", names=", ".join(without_gamma))
+    length_finding = anchorage_fit.constant_findings.get("anchorage_multiple")
+    headline = (*([length_finding] if length_finding else []), _slope_finding(line, specimens))
+    other_findings = (finding for finding in anchorage_fit.findings if finding is not length_finding)
     result = GammaP(
-        constants=anchorage.constants,
-        statistics=anchorage.statistics,
+        constants=anchorage_fit.constants,
+        statistics=anchorage_fit.statistics,
         regressions=line_table({"gamma": line}, {"gamma": (0, 1)}),
         exponents=exponent_table,
         specimens=specimens,
-        ratios=ratios.assign(length_ratio=with_derived(four.tests, "psr")["length_ratio"]),
-        lengths=_lengths(four.tests),
-        profiles=anchorage.profiles,
-        findings=(*headline, *others, *(_on_exponents(specimens, exponent_table) if line else [])),
+        ratios=ratios.assign(length_ratio=with_derived(validation.tests, "psr")["length_ratio"]),
+        lengths=_capacity_against_length(validation.tests),
+        profiles=anchorage_fit.profiles,
+        findings=(*headline, *other_findings, *(_exponent_findings(specimens, exponent_table) if line else [])),
         headline=headline,
-        fit=anchorage,
-        notes=anchorage.notes,
-        warnings=(*anchorage.warnings, *([unexplained] if len(lost) else [])),
+        fit=anchorage_fit,
+        notes=anchorage_fit.notes,
+        warnings=(*anchorage_fit.warnings, *([unexplained] if len(without_gamma) else [])),
     )
     return add_scores_with_excluded(
         result,
-        four.excluded,
+        validation.excluded,
         lambda: gamma_p(including_excluded(dataset), where=where, modes=modes),
         lambda other: " ".join(other.headline).rstrip(".。"),
         {"regressions": (["regression", "term"], ["estimate"]), "exponents": (["name"], ["estimate"])},
@@ -106,32 +105,32 @@ def gamma_p(
 
 def _back_calculated(tests: pd.DataFrame, bias: float) -> pd.DataFrame:
     """One γp for all of a slab's post-installed bars; hooked stirrups stay at 1."""
-    answer = registry.get(MODEL).evaluate(as_specimens(tests, "psr"), {"bias": bias})
-    terms = answer.terms
+    capacity = registry.get(MODEL).evaluate(as_specimens(tests, "psr"), {"bias": bias})
+    terms = capacity.terms
     with np.errstate(all="ignore"):
-        steel_share = (1000 * tests["v_test_kn"].to_numpy() - answer.parts["concrete"]) / answer.parts["steel"]
-        needed = np.where(steel_share > 0, terms["w"] * steel_share**2, np.nan)  # the steel term goes as √w
+        steel_share = (1000 * tests["v_test_kn"].to_numpy() - capacity.parts["concrete"]) / capacity.parts["steel"]
+        required_w = np.where(steel_share > 0, terms["w"] * steel_share**2, np.nan)  # the steel term goes as √w
         at_yield = np.where(terms["ρfy1"] + terms["ρfy2"] > 0, terms["ρfy1"] + terms["ρfy2"], np.nan)
     return tests[[name for name in ("specimen", "series") if name in tests]].assign(
         length_ratio=terms["Lpe/h"],
         section_ratio=terms["k"],
         gamma_published=(terms["w"] - terms["ρfy0"]) / at_yield,
-        gamma_back=(needed - terms["ρfy0"]) / at_yield,
+        gamma_back=(required_w - terms["ρfy0"]) / at_yield,
     )
 
 
-def _exponent(result: Fit) -> dict[str, object]:
-    stage = result.statistics.set_index("stage")["cov"]
+def _exponent_row(result: Fit) -> dict[str, object]:
+    cov_by_stage = result.statistics.set_index("stage")["cov"]
     row = result.constants[result.constants["name"] != "bias"].iloc[0]
     return {
         **row[["name", "published", "estimate", "low", "high", "status"]],
-        "cov": stage["fitted"],
-        "held_out_cov": stage["held-out"],
+        "cov": cov_by_stage["fitted"],
+        "held_out_cov": cov_by_stage["held-out"],
         **row[["series_low", "series_high", "series_inflation"]],
     }
 
 
-def _lengths(tests: pd.DataFrame) -> pd.DataFrame:
+def _capacity_against_length(tests: pd.DataFrame) -> pd.DataFrame:
     blocks = []
     for group, names in LENGTH_GROUPS.items():
         rows = tests[tests["specimen"].isin(names)]
@@ -149,7 +148,7 @@ def _lengths(tests: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(blocks, ignore_index=True)[columns] if blocks else pd.DataFrame(columns=columns)
 
 
-def _on_slope(line: Line | None, specimens: pd.DataFrame) -> Statement:
+def _slope_finding(line: Line | None, specimens: pd.DataFrame) -> Statement:
     if line is None:
         return Statement("gamma-constant")
     regression = Statement(
@@ -171,7 +170,7 @@ def _on_slope(line: Line | None, specimens: pd.DataFrame) -> Statement:
     )
 
 
-def _on_exponents(specimens: pd.DataFrame, exponents: pd.DataFrame) -> list[Statement]:
+def _exponent_findings(specimens: pd.DataFrame, exponents: pd.DataFrame) -> list[Statement]:
     if exponents[["estimate", "held_out_cov"]].isna().to_numpy().any():
         return []
     gamma, section = exponents.itertuples()

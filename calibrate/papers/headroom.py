@@ -1,4 +1,4 @@
-"""Could any formula do better? A flexible learner tries to predict what a model leaves over."""
+"""Could any formula do better? A machine-learning model tries to predict the residuals of a formula."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -56,33 +56,37 @@ def headroom(
     progress: Progress | None = None,
 ) -> Headroom:
     dataset = including_excluded(open_for(data, model), with_excluded)
-    chosen = models_for(dataset, model or first_look(dataset)[:1])[0]
-    checked = validate(dataset, chosen, where=where, modes=modes, common=True)
-    tests, own = checked.tests, checked.ratios["ratio"].to_numpy()
+    formula = models_for(dataset, model or first_look(dataset)[:1])[0]
+    validation = validate(dataset, formula, where=where, modes=modes, common=True)
+    tests, formula_ratios = validation.tests, validation.ratios["ratio"].to_numpy()
     learning.check_size(tests, FEWEST_TESTS, JACKKNIFE_SERIES)
     if len(tests) > _MOST_TESTS:
         raise InputError(
             say("The learner takes at most {limit} tests. Narrow them with {option_where}.", limit=_MOST_TESTS)
         )
-    variance, _, cautions = series_effects(tests, own)
+    variance, _, series_warnings = series_effects(tests, formula_ratios)
     features = _features(tests, dataset.kind)
-    ratios = {"formula": own, **_corrected(own, features, tests, seed, progress)}
-    table, split = learning.score_table(ratios, tests), variance.iloc[0]
-    is_better = cov_difference(ratios[BY_SERIES], own, series_of(tests)[0]).sign < 0
+    ratios = {"formula": formula_ratios, **_corrected_ratios(formula_ratios, features, tests, seed, progress)}
+    table, components = learning.score_table(ratios, tests), variance.iloc[0]
+    is_better = cov_difference(ratios[BY_SERIES], formula_ratios, series_of(tests)[0]).sign < 0
     verdict = Statement("headroom-found") if is_better else Statement("headroom-none")
-    paired = paired_finding((BY_SERIES, chosen.name), ratios[BY_SERIES], own, tests)
-    if checked.summary["in_sample"].item() and not is_better:
+    paired = paired_finding((BY_SERIES, formula.name), ratios[BY_SERIES], formula_ratios, tests)
+    if validation.summary["in_sample"].item() and not is_better:
         paired = Statement(
-            "headroom-in-sample", model=chosen.name, own=100 * table["cov"][0], cov=100 * table["cov"][1]
+            "headroom-in-sample", model=formula.name, own=100 * table["cov"][0], cov=100 * table["cov"][1]
         )
-    facts = {"share": 100 * split["share_between"], "between": split["sd_between"], "within": split["sd_within"]}
-    method = say(
+    variance_values = {
+        "share": 100 * components["share_between"],
+        "between": components["sd_between"],
+        "within": components["sd_within"],
+    }
+    method_note = say(
         "{trees} extra trees predict ln(test/calc) of {model} from {features}.",
         trees=_TREES,
-        model=chosen.name,
+        model=formula.name,
         features=", ".join(features),
     )
-    leak = [Statement("learner-own-columns")] if get_kind(dataset.kind).is_free_form else []
+    leakage_warnings = [Statement("learner-own-columns")] if get_kind(dataset.kind).is_free_form else []
     result = Headroom(
         scores=table,
         variance=variance,
@@ -90,31 +94,38 @@ def headroom(
         findings=(
             together([verdict, paired]),
             learning.on_random_folds(table),
-            Statement("headroom-variance", model=chosen.name, **facts),
+            Statement("headroom-variance", model=formula.name, **variance_values),
         ),
-        notes=(*checked.notes, method),
-        warnings=(*(warning for warning in checked.warnings if warning.code != CODE), *cautions, *leak),
+        notes=(*validation.notes, method_note),
+        warnings=(
+            *(warning for warning in validation.warnings if warning.code != CODE),
+            *series_warnings,
+            *leakage_warnings,
+        ),
     )
     return add_scores_with_excluded(
         result,
-        checked.excluded,
-        lambda: headroom(including_excluded(dataset), model=chosen, where=where, modes=modes, seed=seed),
+        validation.excluded,
+        lambda: headroom(including_excluded(dataset), model=formula, where=where, modes=modes, seed=seed),
         lambda other: scores(other.scores, "method"),
         {"scores": (["method"], ["n", "mean", "cov"])},
     )
 
 
 def _features(tests: pd.DataFrame, kind: str) -> pd.DataFrame:
-    """The kind's inputs and ratios, and each length over the depth. A user's extra column may hold the answer."""
-    chosen, varying = get_kind(kind), inputs(tests, kind)
-    if not chosen.is_free_form:
-        own = {column.name: column for column in chosen.columns}
-        varying = varying[[name for name in varying if name in own or name in chosen.derived]]
+    """The kind's inputs and ratios, and each length over the depth.
+
+    A user's extra columns are left out, because one of them may hold the test result.
+    """
+    member_kind, varying = get_kind(kind), inputs(tests, kind)
+    if not member_kind.is_free_form:
+        columns = {column.name: column for column in member_kind.columns}
+        varying = varying[[name for name in varying if name in columns or name in member_kind.derived]]
         varying = varying.fillna(
-            {name: own[name].default for name in varying if name in own and own[name].default is not None}
+            {name: columns[name].default for name in varying if name in columns and columns[name].default is not None}
         )
-        depth = chosen.section_depth(as_specimens(tests, kind))
-        lengths = [name for name in varying if name in own and own[name].quantity == "length"]
+        depth = member_kind.section_depth(as_specimens(tests, kind))
+        lengths = [name for name in varying if name in columns and columns[name].quantity == "length"]
         ratios = varying[lengths].div(depth * np.ones(len(tests)), axis="index").add_suffix("_ratio")
         varying = varying.join(ratios.loc[:, ratios.round(9).nunique() > 1])
     if varying.columns.empty:
@@ -122,7 +133,7 @@ def _features(tests: pd.DataFrame, kind: str) -> pd.DataFrame:
     return varying.replace([np.inf, -np.inf], np.nan)
 
 
-def _corrected(
+def _corrected_ratios(
     ratios: Array, features: pd.DataFrame, tests: pd.DataFrame, seed: int, progress: Progress | None
 ) -> dict[str, Array]:
     folds, steps = learning.both_folds(tests, seed), count(1)
@@ -139,7 +150,7 @@ def _corrected(
 
 
 def _learner(seed: int) -> Any:
-    """With scikit-learn's own settings, none of them tuned to any tests."""
+    """Extra trees with scikit-learn's default settings, none of which is tuned to any tests."""
     from sklearn.ensemble import ExtraTreesRegressor  # scikit-learn is slow to import
     from sklearn.impute import SimpleImputer
     from sklearn.pipeline import make_pipeline

@@ -28,7 +28,7 @@ class Interaction(Result):
     capacity: pd.DataFrame
     """One row: the member's capacities under its axial force, and the limits of that force."""
     check: pd.DataFrame
-    """One row if a moment or a shear was given. `utilisation` divides both to reach the surface at the same N."""
+    """One row if a moment or a shear was given. Both, divided by `utilisation`, lie on the surface at the same N."""
     sections: pd.DataFrame
     """Cuts through the surface. `plane` is `M-V` at a fixed N, `M-N` at a fixed V, or `V-N` at a fixed M/V."""
     surface: pd.DataFrame
@@ -46,12 +46,12 @@ def interaction(
     shear_kn: float | None = None,
     axial_kn: float | None = None,
 ) -> Interaction:
-    """The surface of the paper's Fig. 2, and how much of it given forces use.
+    """The surface of the paper's Fig. 2, and the utilisation under the given forces.
 
     The axial force, positive in compression, is the member's own unless one is given. Where only one of moment and
     shear is given, the other follows from the member's shear span.
     """
-    _check_forces(moment_knm, shear_kn, axial_kn)
+    _validate_forces(moment_knm, shear_kn, axial_kn)
     dataset, model = open_data(data), registry.get("suzuki")
     if model.needs_for(dataset.kind) is None:
         raise InputError(
@@ -62,13 +62,13 @@ def interaction(
             )
         )
     check_applies(model, dataset)
-    row, which = one_member(dataset, where, specimen)
+    row, member_note = one_member(dataset, where, specimen)
     name, s = row["specimen"].iloc[0], as_specimens(row, dataset.kind)
     if axial_kn is not None:
         s = s.changed(axial_kn=axial_kn)
-    section, answer = suzuki.section_of(s), model.evaluate(s)
+    section, evaluation = suzuki.section_of(s), model.evaluate(s)
     tension, compression = (limit.item() for limit in suzuki.axial_limits(section))
-    if answer.no_value[BEYOND_SECTION].any():
+    if evaluation.no_value[BEYOND_SECTION].any():
         raise InputError(
             say(
                 "{member} cannot carry an axial force of {axial:g} kN; its limits are {low:.0f} and {high:.0f} kN. "
@@ -79,12 +79,12 @@ def interaction(
                 high=compression / 1000,
             )
         )
-    if reason := labels(answer.no_value, 1)[0]:
+    if reason := labels(evaluation.no_value, 1)[0]:
         raise InputError(
             say("{member} has no surface: {reason}. Choose another with {option_specimen}.", member=name, reason=reason)
         )
 
-    moment, stirrups = (np.asarray(answer.terms[symbol]).item() for symbol in ("M0", "q"))
+    moment, stirrups = (np.asarray(evaluation.terms[symbol]).item() for symbol in ("M0", "q"))
     balanced = suzuki.balanced_axial(section).item()
     capacity = {
         "specimen": name,
@@ -92,24 +92,24 @@ def interaction(
         "m0_knm": moment / 1e6,
         "v0_kn": math.sqrt(2 * stirrups * moment) / 1000,
         "shear_span_mm": s.shear_span.item(),
-        "v_calc_kn": answer.total.item() / 1000,
+        "v_calc_kn": evaluation.total.item() / 1000,
         "tension_limit_kn": tension / 1000,
         "balanced_axial_kn": balanced / 1000,
         "compression_limit_kn": compression / 1000,
         "standing": model.standing,
-        "flags": labels(answer.flags, 1)[0],
+        "flags": labels(evaluation.flags, 1)[0],
     }
-    levels = np.unique([*np.linspace(tension, compression, _AXIAL_STEPS), balanced, s.axial.item()])
-    check, span_notes = _check(s, moment, stirrups, moment_knm, shear_kn)
-    cautions = dict.fromkeys(flags for flags in (capacity["flags"], *check["flags"]) if flags)
+    axial_levels = np.unique([*np.linspace(tension, compression, _AXIAL_STEPS), balanced, s.axial.item()])
+    check, span_notes = _check_utilisation(s, moment, stirrups, moment_knm, shear_kn)
+    distinct_flags = dict.fromkeys(flags for flags in (capacity["flags"], *check["flags"]) if flags)
     return Interaction(
         capacity=pd.DataFrame([capacity]),
         check=check,
-        sections=_sections(s, stirrups, levels, balanced),
-        surface=_at_fixed_axial(s, stirrups, levels),
+        sections=_plane_cuts(s, stirrups, axial_levels, balanced),
+        surface=_at_fixed_axial(s, stirrups, axial_levels),
         findings=tuple(_findings(capacity, check)),
         notes=(
-            which,
+            member_note,
             *span_notes,
             say(
                 "Moments are about the plastic centroid, {depth:.0f} mm from the compression face. The model is "
@@ -119,7 +119,7 @@ def interaction(
         ),
         warnings=(
             *dataset.warnings,
-            *(Statement("member-flags", member=name, flags=flags) for flags in cautions),
+            *(Statement("member-flags", member=name, flags=flags) for flags in distinct_flags),
             *(_axis_warning(s, moment_knm) if moment_knm is not None and s.axial.item() else ()),
         ),
     )
@@ -127,16 +127,10 @@ def interaction(
 
 def _axis_warning(s: Specimens, moment_knm: float) -> list[Statement]:
     offset = (suzuki.plastic_centroid(suzuki.section_of(s)) - s.depth / 2).item()
-    return [
-        Statement(
-            "moment-axis",
-            given=moment_knm,
-            moved=moment_knm + s.axial.item() * offset / 1e6,
-        )
-    ]
+    return [Statement("moment-axis", given=moment_knm, moved=moment_knm + s.axial.item() * offset / 1e6)]
 
 
-def _check_forces(moment: float | None, shear: float | None, axial: float | None) -> None:
+def _validate_forces(moment: float | None, shear: float | None, axial: float | None) -> None:
     if not all(math.isfinite(force) for force in (moment, shear, axial) if force is not None):
         raise InputError(say("The moment, the shear and the axial force must be finite numbers."))
     if (moment or 0) < 0 or (shear or 0) < 0:
@@ -145,7 +139,7 @@ def _check_forces(moment: float | None, shear: float | None, axial: float | None
         )
 
 
-def _points(s: Specimens, stirrups: float, axial: Array, shear: Values) -> pd.DataFrame:
+def _surface_points(s: Specimens, stirrups: float, axial: Array, shear: Values) -> pd.DataFrame:
     """The surface's moment at each axial force and shear; the pairs that lie outside it are left out."""
     state = suzuki.section_state(suzuki.section_of(s), axial)
     moment = np.maximum(state.moment, 0) - shear**2 / (2 * stirrups)
@@ -166,24 +160,24 @@ def _moment_without_shear(s: Specimens, axial: Array) -> Array:
 
 def _at_fixed_axial(s: Specimens, stirrups: float, levels: Array) -> pd.DataFrame:
     shears = np.outer(np.sqrt(2 * stirrups * _moment_without_shear(s, levels)), np.linspace(0, 1, _SHEAR_STEPS))
-    return _points(s, stirrups, np.repeat(levels, _SHEAR_STEPS), shears.ravel())
+    return _surface_points(s, stirrups, np.repeat(levels, _SHEAR_STEPS), shears.ravel())
 
 
-def _sections(s: Specimens, stirrups: float, levels: Array, balanced: float) -> pd.DataFrame:
+def _plane_cuts(s: Specimens, stirrups: float, levels: Array, balanced: float) -> pd.DataFrame:
     moments = _moment_without_shear(s, levels)
     fixed = np.unique([levels[0] / 2, s.axial.item(), balanced, (balanced + levels[-1]) / 2])
     cuts = [_at_fixed_axial(s, stirrups, fixed).assign(plane="M-V")]
     for shear in np.sqrt(2 * stirrups * moments.max()) * np.array([0, 0.4, 0.6, 0.8]):
-        cuts.append(_points(s, stirrups, levels, shear).assign(plane="M-N"))
+        cuts.append(_surface_points(s, stirrups, levels, shear).assign(plane="M-N"))
     with np.errstate(invalid="ignore"):
         for span in s.shear_span.item() * np.array([0.5, 1, 2]):
             shears = suzuki.shear_at_span(moments, stirrups, span)
-            cuts.append(_points(s, stirrups, levels, shears).assign(plane="V-N", shear_span_mm=span))
+            cuts.append(_surface_points(s, stirrups, levels, shears).assign(plane="V-N", shear_span_mm=span))
     table = pd.concat(cuts, ignore_index=True)
     return table[["plane", *table.columns.drop("plane")]]
 
 
-def _check(
+def _check_utilisation(
     s: Specimens, capacity: float, stirrups: float, moment_knm: float | None, shear_kn: float | None
 ) -> tuple[pd.DataFrame, list[str]]:
     names = ["moment_knm", "shear_kn", "axial_kn", "demand_knm", "m0_knm", "utilisation", "flags"]
@@ -203,25 +197,14 @@ def _check(
 
 
 def _findings(capacity: dict[str, object], check: pd.DataFrame) -> list[Statement]:
-    said = [
-        Statement(
-            "inside-surface",
-            percent=100 * forces["utilisation"],
-            **forces,
-        )
+    utilisation_findings = [
+        Statement("inside-surface", percent=100 * forces["utilisation"], **forces)
         if forces["utilisation"] <= 1
-        else Statement(
-            "outside-surface",
-            percent=100 * forces["utilisation"],
-            **forces,
-        )
+        else Statement("outside-surface", percent=100 * forces["utilisation"], **forces)
         for forces in check.to_dict("records")
     ]
     return [
-        *said,
-        Statement(
-            "interaction-capacity",
-            **capacity,
-        ),
+        *utilisation_findings,
+        Statement("interaction-capacity", **capacity),
         Statement("balanced-force", **capacity),
     ]

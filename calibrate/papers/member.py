@@ -1,4 +1,4 @@
-"""Which row of a dataset a study of one member takes."""
+"""Choosing the row of a dataset for a procedure that works on one member."""
 
 import pandas as pd
 
@@ -21,7 +21,7 @@ def one_member(dataset: Dataset, where: str | None, specimen: str | None) -> tup
     if specimen is None and len(rows) == 1:
         specimen = rows["specimen"].iloc[0]
     if specimen is not None:
-        return _named(rows, specimen, dataset.name), say(
+        return _row_named(rows, specimen, dataset.name), say(
             "The member is {member} of {name}.", member=specimen, name=dataset.name
         )
     if (reference := is_reference(rows)).any():
@@ -39,7 +39,7 @@ def one_member(dataset: Dataset, where: str | None, specimen: str | None) -> tup
     )
 
 
-def _named(rows: pd.DataFrame, specimen: str, name: str) -> pd.DataFrame:
+def _row_named(rows: pd.DataFrame, specimen: str, name: str) -> pd.DataFrame:
     found = rows[rows["specimen"] == specimen]
     if found.empty:
         hint = suggestion(specimen, rows["specimen"])

@@ -24,7 +24,7 @@ from calibrate.statements import Statement, together
 from calibrate.stats.line import Line, straight_line
 from calibrate.stats.scatter import describe
 
-_FEWEST = 5
+_FEWEST_TESTS = 5
 _QUANTITIES = {"linear": "fc", "size": "D", "axial": "η"}
 
 
@@ -63,15 +63,15 @@ def nu_c(
 ) -> NuC:
     """Back-calculate νc from each shear failure, and regress it on fc, D and the axial force ratio."""
     dataset = including_excluded(open_for(data, MODEL), with_excluded)
-    checked = validate(dataset, MODEL, where=where, modes=modes, common=True)
-    tests, model = checked.tests, registry.get(MODEL)
+    validation = validate(dataset, MODEL, where=where, modes=modes, common=True)
+    tests, model = validation.tests, registry.get(MODEL)
     s, measured = as_specimens(tests, "circular"), 1000 * tests["v_test_kn"].to_numpy()
-    if len(tests) < _FEWEST:
+    if len(tests) < _FEWEST_TESTS:
         raise InputError(
-            say("Too few tests for this study: {count}, and {least} are needed.", count=len(tests), least=_FEWEST)
+            say("Too few tests for this study: {count}, and {least} are needed.", count=len(tests), least=_FEWEST_TESTS)
         )
-    answer = model.evaluate(s)
-    nu = answer.terms["νc"] * (measured - answer.parts["steel"]) / (answer.total - answer.parts["steel"])
+    capacity = model.evaluate(s)
+    nu = capacity.terms["νc"] * (measured - capacity.parts["steel"]) / (capacity.total - capacity.parts["steel"])
     scaled, eta = nu / np.exp(-s.fc / model.published["nu_decay_mpa"]), s.axial_stress / s.fc
     points = {
         "linear": (s.fc, nu),
@@ -84,18 +84,18 @@ def nu_c(
     if not any(lines.values()):
         raise InputError(say("These tests share one strength, diameter and axial force, so nothing can be regressed."))
 
-    stages = {"published": measured / answer.total}
+    stages = {"published": measured / capacity.total}
     if lines["size"]:
-        stages["fitted"] = measured / _capacity(s, lines["size"])
+        stages["fitted"] = measured / _refitted_capacity(s, lines["size"])
         if series.max() > 0:
-            stages["held-out"] = measured / _held_out(s, scaled, series)
+            stages["held-out"] = measured / _held_out_capacity(s, scaled, series)
     statistics = pd.DataFrame({"stage": stage, **asdict(describe(ratios, series))} for stage, ratios in stages.items())
     specimens = tests[[name for name in ("specimen", "series", "fc_mpa", "diameter_mm") if name in tests]].assign(
-        axial_ratio=eta, nu=nu, nu_published=answer.terms["νc"], nu_scaled=scaled
+        axial_ratio=eta, nu=nu, nu_published=capacity.terms["νc"], nu_scaled=scaled
     )
-    refit = _on_refit(lines["size"], statistics.set_index("stage"))
-    slopes = {name: _on_slope(name, line, points[name], tests) for name in _QUANTITIES if (line := lines[name])}
-    other_fit = say(
+    refit = _refit_findings(lines["size"], statistics.set_index("stage"))
+    slopes = {name: _slope_finding(name, line, points[name], tests) for name in _QUANTITIES if (line := lines[name])}
+    method_note = say(
         "This study follows the paper, and draws a straight line through each test's back-calculated νc. `fit` gives "
         "other constants, because it minimises the scatter of ln(test/calc) and stops D at 600 mm."
     )
@@ -105,12 +105,12 @@ def nu_c(
         specimens=specimens,
         findings=(*refit, *slopes.values()),
         headline=(*refit, *([slopes["size"]] if "size" in slopes else [])),
-        notes=(*checked.notes, other_fit),
-        warnings=(*_warnings(specimens, lines, statistics), *checked.warnings),
+        notes=(*validation.notes, method_note),
+        warnings=(*_warnings(specimens, lines, statistics), *validation.warnings),
     )
     result = add_scores_with_excluded(
         result,
-        checked.excluded,
+        validation.excluded,
         lambda: nu_c(including_excluded(dataset), where=where, modes=modes),
         lambda other: " ".join(other.headline).rstrip(".。"),
         {"regressions": (["regression", "term"], ["estimate"]), "statistics": (["stage"], ["n", "mean", "cov"])},
@@ -120,23 +120,23 @@ def nu_c(
     return replace(result, fit=line_as_fit(lines["size"], result, dataset, tests, where, modes))
 
 
-def _capacity(s: Specimens, size: Line) -> Array:
+def _refitted_capacity(s: Specimens, size: Line) -> Array:
     constants = {"nu_intercept": size.intercept.estimate, "nu_diameter_mm": -1 / size.slope.estimate}
     return registry.get(MODEL).evaluate(s, constants).total
 
 
-def _held_out(s: Specimens, scaled: Array, series: Array) -> Array:
+def _held_out_capacity(s: Specimens, scaled: Array, series: Array) -> Array:
     capacity = np.full(s.count, np.nan)
     for held in (series == code for code in range(series.max() + 1)):
         if line := straight_line(s.diameter[~held], scaled[~held]):
-            capacity[held] = _capacity(s, line)[held]
+            capacity[held] = _refitted_capacity(s, line)[held]
     return capacity
 
 
-def _on_refit(size: Line | None, stage: pd.DataFrame) -> list[Statement]:
+def _refit_findings(size: Line | None, stage: pd.DataFrame) -> list[Statement]:
     if not size:
         return []
-    said = [
+    findings = [
         Statement(
             "nu-refit",
             intercept=size.intercept.estimate,
@@ -149,11 +149,11 @@ def _on_refit(size: Line | None, stage: pd.DataFrame) -> list[Statement]:
         )
     ]
     if "held-out" in stage.index and stage.at["held-out", "n"] == stage.at["published", "n"]:
-        said.append(Statement("nu-held-out", cov=100 * stage.at["held-out", "cov"]))
-    return said
+        findings.append(Statement("nu-held-out", cov=100 * stage.at["held-out", "cov"]))
+    return findings
 
 
-def _on_slope(name: str, line: Line, points: tuple[Array, Array], tests: pd.DataFrame) -> Statement:
+def _slope_finding(name: str, line: Line, points: tuple[Array, Array], tests: pd.DataFrame) -> Statement:
     """The paper found no trend with the axial force, so there the published slope is zero."""
     published = np.nan_to_num(published_lines()[name][1])
     slope = Statement(
@@ -168,34 +168,18 @@ def _on_slope(name: str, line: Line, points: tuple[Array, Array], tests: pd.Data
     if not published:
         return together([slope, Statement("nu-no-trend")])
     if line.slope.covers(0):
-        return together(
-            [
-                slope,
-                Statement("nu-slope-unclear", published=published),
-            ]
-        )
+        return together([slope, Statement("nu-slope-unclear", published=published)])
     verdict = Statement("nu-slope-agrees", published=published)
     return together([slope, verdict, *turns_on(*points, tests, line, 0)])
 
 
 def _warnings(specimens: pd.DataFrame, lines: dict[str, Line | None], statistics: pd.DataFrame) -> list[Statement]:
     fc = specimens["fc_mpa"]
-    said = [
-        Statement(
-            "nu-strength-span",
-            low=fc.min(),
-            high=fc.max(),
-        )
-    ]
-    if len(strong := specimens.loc[specimens["nu"] <= 0, "specimen"]):
-        said.append(
-            Statement(
-                "nu-not-positive",
-                names=", ".join(strong),
-            )
-        )
+    warnings = [Statement("nu-strength-span", low=fc.min(), high=fc.max())]
+    if len(not_positive := specimens.loc[specimens["nu"] <= 0, "specimen"]):
+        warnings.append(Statement("nu-not-positive", names=", ".join(not_positive)))
     if missing := [name for name, line in lines.items() if line is None]:
-        said.append(Statement("nu-regressions-left-out", names=", ".join(missing)))
+        warnings.append(Statement("nu-regressions-left-out", names=", ".join(missing)))
     if statistics["n"].nunique() > 1:
-        said.append(Statement("nu-different-tests"))
-    return said
+        warnings.append(Statement("nu-different-tests"))
+    return warnings

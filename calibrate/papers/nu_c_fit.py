@@ -1,4 +1,4 @@
-"""The straight line of the νc study as a fit of the direct method, so that it can be saved and used as a model."""
+"""The straight line of the νc procedure as a fit of the direct method, so that it can be saved and used as a model."""
 
 from collections.abc import Sequence
 
@@ -20,11 +20,11 @@ MODEL = "circular-direct"
 def line_as_fit(
     size: Line, study: Result, dataset: Dataset, tests: pd.DataFrame, where: str | None, modes: Sequence[str] | None
 ) -> Fit | None:
-    """None where the line is beyond the bounds of the model's constants."""
+    """The line as a fit, or None if it lies outside the bounds of the model's constants."""
     model, intercept, slope = registry.get(MODEL), size.intercept, size.slope
     if slope.estimate >= 0:
         return None
-    # The constant is −1/slope, so its interval is open above where that of the slope reaches zero.
+    # The constant is −1/slope, so its interval has no upper limit if the slope's interval reaches zero.
     greatest = -1 / slope.high if slope.high < 0 else np.nan
     rows = [
         ("nu_intercept", intercept.estimate, intercept.low, intercept.high),

@@ -24,7 +24,7 @@ RIVALS = {"shearcal-deep": "russo", "shearcal-wall": "wall-asce-43", "shearcal-c
 FORMS_TRIED = {"shearcal-deep": 16, "shearcal-wall": 12, "shearcal-circular": 28}
 """As listed in benchmarks/formula_search.toml."""
 TRIED_APART = ("shearcal-deep", "shearcal-wall")
-"""Those with tests that were set aside before their form was chosen. Only they make a headline."""
+"""The proposals for which tests were set aside before the form was chosen. Only these enter the headline."""
 _COLUMNS = ["model", "standing", "method", "n", "mean", "cov", "cov_low", "cov_high", "model_label"]
 
 
@@ -33,7 +33,7 @@ class Proposals(Result):
     scores: pd.DataFrame
     headline: tuple[Statement, ...] = ()
     cautioned_headline: tuple[Statement, ...] = ()
-    """The same, with what the user has excluded or changed in a dataset after the findings on that dataset."""
+    """The headline, in which each dataset's findings are followed by warnings on the user's exclusions and changes."""
 
 
 def set_aside(tests: pd.DataFrame) -> pd.Series:
@@ -49,52 +49,51 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
         dataset = store.load(str(model.origin["fitted_to"]))
         free = [constant for constant in model.constants if constant != "bias"]
         refit, label = fit(model, dataset, free), say("{model} (refitted)", model=name)
-        rivals, best = _rivals(dataset, RIVALS[name], say("as published"))
+        rivals, best = _rival_scores(dataset, RIVALS[name], say("as published"))
         blocks += [refit.statistics.iloc[1:].assign(model=name, model_label=label, standing=model.standing), rivals]
         held_out = refit.ratios.loc[refit.ratios["stage"] == "held-out", "ratio"].to_numpy()
-        lead = Statement(
-            "proposal-held-out",
-            model=name,
-        )
-        on_held_out = together([lead, _against(name, held_out, best, refit.tests)])
-        findings.append(on_held_out)
+        lead = Statement("proposal-held-out", model=name)
+        held_out_finding = together([lead, _comparison_finding(name, held_out, best, refit.tests)])
+        findings.append(held_out_finding)
         warnings += [*series_warnings(refit.tests, dataset.series_caution), *curation_warnings(refit)]
         if name in TRIED_APART:
             tests = dataset.table[dataset.table["failure_mode"].isin(dataset.default_modes)]
-            aside = set_aside(tests)
-            rest, apart = (replace(dataset, table=tests[rows]) for rows in (~aside, aside))
-            method = say("{count} series set aside from the start", count=apart.table["series"].nunique())
-            checked = validate(apart, model, constants=fit(model, rest, free).values)
-            rivals, best = _rivals(apart, RIVALS[name], method)
-            blocks += [checked.summary.assign(method=method, model_label=label), rivals]
+            is_set_aside = set_aside(tests)
+            training, test_set = (replace(dataset, table=tests[rows]) for rows in (~is_set_aside, is_set_aside))
+            method = say("{count} series set aside from the start", count=test_set.table["series"].nunique())
+            validation = validate(test_set, model, constants=fit(model, training, free).values)
+            rivals, best = _rival_scores(test_set, RIVALS[name], method)
+            blocks += [validation.summary.assign(method=method, model_label=label), rivals]
             lead = Statement("proposal-set-aside")
-            on_set_aside = together([lead, _against(name, checked.ratios["ratio"].to_numpy(), best, checked.tests)])
-            findings.append(on_set_aside)
-            headline += [on_held_out, on_set_aside]
-            cautioned += [on_held_out, on_set_aside, *curation_warnings(refit)]
-    elsewhere = [Statement("proposal-own-tables")] if headline else []
-    leak = Statement("proposal-form-chosen")
+            set_aside_finding = together(
+                [lead, _comparison_finding(name, validation.ratios["ratio"].to_numpy(), best, validation.tests)]
+            )
+            findings.append(set_aside_finding)
+            headline += [held_out_finding, set_aside_finding]
+            cautioned += [held_out_finding, set_aside_finding, *curation_warnings(refit)]
+    scope_findings = [Statement("proposal-own-tables")] if headline else []
+    form_warning = Statement("proposal-form-chosen")
     return Proposals(
         scores=pd.concat(blocks, ignore_index=True)[_COLUMNS],
-        findings=(*findings, *elsewhere),
-        headline=(*headline, *elsewhere),
-        cautioned_headline=(*cautioned, *elsewhere),
+        findings=(*findings, *scope_findings),
+        headline=(*headline, *scope_findings),
+        cautioned_headline=(*cautioned, *scope_findings),
         notes=tuple(
             say("{model} was chosen from {count} forms.", model=name, count=FORMS_TRIED[name]) for name in names
         ),
-        warnings=(leak, *warnings),
+        warnings=(form_warning, *warnings),
     )
 
 
-def _rivals(dataset: Dataset, usual: str, method: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _rival_scores(dataset: Dataset, usual: str, method: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The statistics of the leaderboard's best formula and of the `usual` one, and the ratios of the best."""
-    checked = validate(dataset, [model for model in usual_models(dataset) if "fitted_to" not in model.origin])
-    best = checked.best or usual
-    shown = checked.summary[checked.summary["model"].isin([best, usual])].sort_values("cov")
-    return shown.assign(method=method), checked.ratios[checked.ratios["model"] == best]
+    validation = validate(dataset, [model for model in usual_models(dataset) if "fitted_to" not in model.origin])
+    best = validation.best or usual
+    shown = validation.summary[validation.summary["model"].isin([best, usual])].sort_values("cov")
+    return shown.assign(method=method), validation.ratios[validation.ratios["model"] == best]
 
 
-def _against(name: str, ratios: Array, rival: pd.DataFrame, tests: pd.DataFrame) -> Statement:
-    theirs = rival["ratio"].to_numpy()
-    both = np.isfinite(ratios) & np.isfinite(theirs)
-    return paired_finding((name, rival["model"].iloc[0]), ratios[both], theirs[both], tests[both])
+def _comparison_finding(name: str, ratios: Array, rival: pd.DataFrame, tests: pd.DataFrame) -> Statement:
+    rival_ratios = rival["ratio"].to_numpy()
+    both = np.isfinite(ratios) & np.isfinite(rival_ratios)
+    return paired_finding((name, rival["model"].iloc[0]), ratios[both], rival_ratios[both], tests[both])

@@ -24,7 +24,7 @@ PAPERS = ("psr", "circular", "suzuki")
 CAPACITY_TOLERANCE = 0.005
 
 Row = tuple[str, float, float, str, str]
-"""What it is, the printed value, the computed one, the verdict and a note."""
+"""The quantity, its printed value, its computed value, the verdict and a note."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -33,7 +33,7 @@ class Reproduction(Result):
     capacities: pd.DataFrame | None = None
     """Table 3 of the PSR paper."""
     claims: pd.DataFrame | None = None
-    """Suzuki's."""
+    """The claims of Suzuki's paper."""
 
 
 @in_store
@@ -79,13 +79,7 @@ def reproduce(paper: str | None = None, store: Store | None = None) -> Reproduct
     if paper in (None, "suzuki"):
         claimed = claims()
         holds = int((claimed["verdict"] == "holds").sum())
-        findings.append(
-            Statement(
-                "suzuki-claims",
-                count=holds,
-                total=len(claimed),
-            )
-        )
+        findings.append(Statement("suzuki-claims", count=holds, total=len(claimed)))
     table = (
         pd.DataFrame(values, columns=["paper", "quantity", "printed", "computed", "verdict", "note"])
         if values
@@ -108,21 +102,23 @@ def _capacities(slabs: Dataset, printed: pd.DataFrame) -> pd.DataFrame:
 
 
 def _psr_rows(slabs: Dataset, printed: pd.DataFrame) -> list[Row]:
-    checked = validate(slabs, Psr.compared_models)
-    stats = checked.summary.set_index("model")
-    own = {name: slabs.table["v_test_kn"].to_numpy() / printed[name].to_numpy() for name in Psr.compared_models}
+    validation = validate(slabs, Psr.compared_models)
+    stats = validation.summary.set_index("model")
+    printed_ratios = {
+        name: slabs.table["v_test_kn"].to_numpy() / printed[name].to_numpy() for name in Psr.compared_models
+    }
     rows = []
     for name, mean, cov in (("psr-arakawa-2", 1.26, 9.1), ("psr-aij-allowable", 1.60, 9.5)):
-        table_gives = say(
+        table_note = say(
             "The paper's own table gives {mean:.2f} and {cov:.1f} %.",
-            mean=own[name].mean(),
-            cov=100 * own[name].std(ddof=1) / own[name].mean(),
+            mean=printed_ratios[name].mean(),
+            cov=100 * printed_ratios[name].std(ddof=1) / printed_ratios[name].mean(),
         )
-        rows.append(_row(say("{model}: mean test/calc", model=name), mean, stats.at[name, "mean"], 2, table_gives))
-        rows.append(_row(say("{model}: CoV (%)", model=name), cov, 100 * stats.at[name, "cov"], 1, table_gives))
+        rows.append(_row(say("{model}: mean test/calc", model=name), mean, stats.at[name, "mean"], 2, table_note))
+        rows.append(_row(say("{model}: CoV (%)", model=name), cov, 100 * stats.at[name, "cov"], 1, table_note))
     ratio = stats.at["psr-aij-allowable", "mean"] / stats.at["psr-arakawa-2", "mean"]
     rows.append(_row(say("Ratio of those two means"), 1.27, ratio, 2, say("The paper divides 1.60 by 1.26.")))
-    unsafe = checked.ratios.query("model == 'psr-jsce' and ratio < 1")
+    unsafe = validation.ratios.query("model == 'psr-jsce' and ratio < 1")
     listed = ", ".join(f"{row.specimen}: {row.ratio:.3f}" for row in unsafe.itertuples())
     rows.append(_row(say("psr-jsce: slabs below 1"), 1, len(unsafe), 0, listed))
 
@@ -185,6 +181,6 @@ def _independent_rows(columns: Dataset) -> list[Row]:
         (say("Shear failures: mean test over flexural capacity"), 0.71, bending.loc["shear"], "mean"),
     )
     return [
-        (quantity, printed, ours[key], "other tests", say("Computed on {n} of circular-columns.", n=int(ours["n"])))
-        for quantity, printed, ours, key in figures
+        (quantity, printed, stats[key], "other tests", say("Computed on {n} of circular-columns.", n=int(stats["n"])))
+        for quantity, printed, stats, key in figures
     ]

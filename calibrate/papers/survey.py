@@ -42,7 +42,7 @@ class DirectMethod(Result):
 @dataclass(frozen=True)
 class Survey:
     datasets: pd.DataFrame
-    """The built-in ones, stored or not, and those that were asked for."""
+    """The built-in datasets, stored or not, and those that were asked for."""
     data: dict[str, Dataset]
     slabs: Validation
     slab_ranking: tuple[Statement, ...]
@@ -52,7 +52,7 @@ class Survey:
     circular: DirectMethod
     nu_c: NuC | None
     validations: dict[str, Validation]
-    """Of each dataset that has no study of its own, by the usual models."""
+    """The validation, by the usual models, of each dataset that has no procedure of its own."""
     proposals: Proposals | None
 
     @property
@@ -65,7 +65,7 @@ class Survey:
     def shear_tests(self) -> int:
         """The tests that enter a statistic of shear strength. Most of the others yielded first."""
         validations = (self.slabs, self.circular.validation, *self.validations.values())
-        return sum(len(checked.tests) for checked in validations if checked)
+        return sum(len(validation.tests) for validation in validations if validation)
 
     @property
     def counts(self) -> str:
@@ -80,20 +80,23 @@ class Survey:
     def headlines(self) -> list[tuple[str, Statement]]:
         """Each topic with its main findings."""
         caution, titles = self.slab_caution, self.titles
-        found = [
+        topics = [
             (say("Slabs with post-installed bars"), (*self.slab_ranking, *caution, *curation_warnings(self.slabs))),
             (say("Recalibrating γp"), (*self.gamma_p.headline, *caution, *curation_warnings(self.gamma_p))),
             (say("Circular columns"), (*self.circular.headline, *curation_warnings(self.circular))),
             (say("Recalibrating νc"), (*self.nu_c.headline, *curation_warnings(self.nu_c)) if self.nu_c else ()),
-            *((titles[name], (*checked.findings, *self._doubts(name))) for name, checked in self.validations.items()),
+            *(
+                (titles[name], (*validation.findings, *self._doubts(name)))
+                for name, validation in self.validations.items()
+            ),
             (say("This project's proposals"), self.proposals.cautioned_headline if self.proposals else ()),
         ]
-        return [(topic, together(sentences)) for topic, sentences in found if sentences]
+        return [(topic, together(sentences)) for topic, sentences in topics if sentences]
 
     def _doubts(self, name: str) -> tuple[Statement, ...]:
-        """The summary is all that a user may read of their own dataset, so its warnings go with it."""
-        checked = self.validations[name]
-        return curation_warnings(checked) if source_of(self.data[name]) else checked.pressing_warnings
+        """A user may read only the summary of their own dataset, so it carries that dataset's warnings."""
+        validation = self.validations[name]
+        return curation_warnings(validation) if source_of(self.data[name]) else validation.pressing_warnings
 
     @property
     def gaps(self) -> list[str]:
@@ -111,50 +114,45 @@ class Survey:
 
 def survey(store: Store, extra: Sequence[str] = ()) -> Survey:
     """`extra` names stored datasets of the user's to validate as well."""
-    asked = {name: store.load(name) for name in extra}
+    requested = {name: store.load(name) for name in extra}
     listing = store.datasets()
     built_in = listing["origin"] != "imported"
     data = {name: store.load(name) for name in listing[built_in].dropna(subset="rows")["name"]}
-    columns, on_cases = data.get("circular-columns"), _on_cases(data["circular-cases"])
-    ours = tuple(name for name in RIVALS if registry.get(name).origin["fitted_to"] in data)
-    general = {name: dataset for name, dataset in data.items() if "validation" in sources()[name].report}
-    general |= {name: dataset for name, dataset in asked.items() if name not in data}
+    columns, on_cases = data.get("circular-columns"), _direct_method_on_cases(data["circular-cases"])
+    proposal_names = tuple(name for name in RIVALS if registry.get(name).origin["fitted_to"] in data)
+    to_validate = {name: dataset for name, dataset in data.items() if "validation" in sources()[name].report}
+    to_validate |= {name: dataset for name, dataset in requested.items() if name not in data}
     return Survey(
-        datasets=listing[built_in | listing["name"].isin(asked)],
-        data=data | asked,
+        datasets=listing[built_in | listing["name"].isin(requested)],
+        data=data | requested,
         slabs=validate(data["psr-slabs"], Psr.compared_models, trends=True),
         slab_ranking=validate(data["psr-slabs"], Psr.compared_models).findings,
         slab_caution=tuple(caution_warnings(data["psr-slabs"].series_caution)),
         gamma_p=gamma_p(data["psr-slabs"]),
-        circular=_on_tests(columns, on_cases) if columns else on_cases,
+        circular=_direct_method_on_tests(columns, on_cases) if columns else on_cases,
         nu_c=nu_c(columns) if columns else None,
         validations={
             name: validate(dataset, None if usual_models(dataset) else applicable_models(dataset, store))
-            for name, dataset in general.items()
+            for name, dataset in to_validate.items()
         },
-        proposals=proposals(store, ours) if ours else None,
+        proposals=proposals(store, proposal_names) if proposal_names else None,
     )
 
 
-def _on_cases(grid: Dataset) -> DirectMethod:
+def _direct_method_on_cases(grid: Dataset) -> DirectMethod:
     cases = predicted(grid, Circular.compared_models).predictions.reset_index(drop=True)[
         ["specimen", "model", "v_calc_kn"]
     ]
     cases = grid.table[["specimen", "factor", "factor_value"]].merge(cases, on="specimen")
     by_model = cases.pivot(index="specimen", columns="model", values="v_calc_kn")
     ratio = by_model[DIRECT] / by_model[REPLACED]
-    finding = Statement(
-        "direct-on-cases",
-        count=len(ratio),
-        low=ratio.min(),
-        high=ratio.max(),
-    )
+    finding = Statement("direct-on-cases", count=len(ratio), low=ratio.min(), high=ratio.max())
     return DirectMethod(cases=cases, on_cases=finding, headline=(finding,))
 
 
-def _on_tests(columns: Dataset, on_cases: DirectMethod) -> DirectMethod:
-    checked = validate(columns)
-    stats = checked.summary.set_index("model")
+def _direct_method_on_tests(columns: Dataset, on_cases: DirectMethod) -> DirectMethod:
+    validation = validate(columns)
+    stats = validation.summary.set_index("model")
     filters = {
         say("all shear failures"): None,
         say("without inferred modes"): "not mode_inferred",
@@ -167,7 +165,7 @@ def _on_tests(columns: Dataset, on_cases: DirectMethod) -> DirectMethod:
         ),
         ignore_index=True,
     )[["subset", "model", "standing", "n", "mean", "sd", "cov", "cov_low", "cov_high"]]
-    direct = subsets.loc[subsets["model"] == DIRECT, "cov"].to_numpy()
+    direct_covs = subsets.loc[subsets["model"] == DIRECT, "cov"].to_numpy()
     paired = compare(columns, [DIRECT, REPLACED])
     means = Statement(
         "direct-means",
@@ -175,21 +173,21 @@ def _on_tests(columns: Dataset, on_cases: DirectMethod) -> DirectMethod:
         mean=stats.at[DIRECT, "mean"],
         other_mean=stats.at[REPLACED, "mean"],
     )
-    other = subsets.loc[subsets["model"] == REPLACED, "cov"].to_numpy()
+    replaced_covs = subsets.loc[subsets["model"] == REPLACED, "cov"].to_numpy()
     doubtful = Statement(
         "direct-without-doubtful",
-        known=100 * direct[1],
-        other_known=100 * other[1],
-        hooped=100 * direct[2],
-        other_hooped=100 * other[2],
+        known=100 * direct_covs[1],
+        other_known=100 * replaced_covs[1],
+        hooped=100 * direct_covs[2],
+        other_hooped=100 * replaced_covs[2],
     )
-    warnings = (*checked.warnings, *paired.warnings)
+    warnings = (*validation.warnings, *paired.warnings)
     return replace(
         on_cases,
         subsets=subsets,
-        validation=checked,
+        validation=validation,
         findings=(means, *paired.findings, doubtful),
         headline=(means, *paired.findings),
-        notes=checked.notes,
-        warnings=tuple(w for w in warnings if w.code != CODE or w in paired.warnings),
+        notes=validation.notes,
+        warnings=tuple(warning for warning in warnings if warning.code != CODE or warning in paired.warnings),
     )

@@ -18,9 +18,9 @@ from calibrate.papers.suzuki_surfaces import SPAN_RATIOS, crack_angles, varied
 from calibrate.store.store import Store
 
 _TENSION_KN = 300
-_UNSEEN_ANGLE = 0.5
-"""Degrees that would not show in Fig. 10."""
-_LITTLE = 1.25
+_NEGLIGIBLE_ANGLE_DEG = 0.5
+"""A change of angle smaller than this would not show in Fig. 10."""
+_SMALL_SPREAD = 1.25
 """Formulas are read as differing little if the greatest is within this factor of the least."""
 _Claim = tuple[str, str, str]
 
@@ -37,20 +37,20 @@ def claims() -> pd.DataFrame:
     strength = relative["fc_kgf_cm2"]
     spread = strength.max() / strength.min()
     rows = [
-        _tension_steel(relative["rho_tension"]),
-        _span(relative["span_ratio"]),
-        _strength(strength["suzuki"], spread.drop("suzuki")),
-        _stirrups(relative["rho_web"]["suzuki"]),
-        _compression(member),
-        _tension(member),
-        _stirrups_against_bars(member),
-        _ranked(say("Arakawa's formula depends most on fc."), "ohno-arakawa", spread.sort_values(ascending=False)),
-        _ranked(say("CP110 depends least on fc."), "cp110", spread.sort_values()),
-        _angle_with_steel(member),
-        _angle_with_size(member),
-        _angle_with_strength(member),
-        _formulas_alike(relative),
-        *_with_span(span_sweep()),
+        _tension_steel_claim(relative["rho_tension"]),
+        _shear_span_claim(relative["span_ratio"]),
+        _concrete_strength_claim(strength["suzuki"], spread.drop("suzuki")),
+        _stirrups_claim(relative["rho_web"]["suzuki"]),
+        _compression_claim(member),
+        _tension_claim(member),
+        _stirrups_against_bars_claim(member),
+        _rank_claim(say("Arakawa's formula depends most on fc."), "ohno-arakawa", spread.sort_values(ascending=False)),
+        _rank_claim(say("CP110 depends least on fc."), "cp110", spread.sort_values()),
+        _angle_and_steel_claim(member),
+        _angle_and_size_claim(member),
+        _angle_and_strength_claim(member),
+        _similar_formulas_claim(relative),
+        *_design_span_claims(span_sweep()),
     ]
     return pd.DataFrame(rows, columns=["claim", "found", "verdict"])
 
@@ -60,26 +60,26 @@ def _verdict(*conditions: object) -> str:
     return "holds" if all(conditions) else "partly" if any(conditions) else "does not hold"
 
 
-def _kn(member: Specimens, **columns: Array) -> Array:
+def _capacity_kn(member: Specimens, **columns: Array) -> Array:
     return registry.get("suzuki").evaluate(varied(member, **columns)).total / 1000
 
 
-def _tension_steel(sweep: pd.DataFrame) -> _Claim:
-    own, others = sweep["suzuki"].iloc[-1], sweep.iloc[-1].drop("suzuki")
+def _tension_steel_claim(sweep: pd.DataFrame) -> _Claim:
+    by_suzuki, others = sweep["suzuki"].iloc[-1], sweep.iloc[-1].drop("suzuki")
     found = say(
         "×{own:.2f} at {rho:g} %, against at most ×{other:.2f} ({model}) and a median of ×{median:.2f}.",
-        own=own,
+        own=by_suzuki,
         rho=100 * sweep.index[-1],
         other=others.max(),
         model=others.idxmax(),
         median=others.median(),
     )
     # "Far more" is read as twice the gain of any other formula.
-    verdict = _verdict(own > others.max(), own - 1 > 2 * (others.max() - 1))
+    verdict = _verdict(by_suzuki > others.max(), by_suzuki - 1 > 2 * (others.max() - 1))
     return say("Suzuki's capacity depends on the tension steel far more than the other formulas do."), found, verdict
 
 
-def _span(sweep: pd.DataFrame) -> _Claim:
+def _shear_span_claim(sweep: pd.DataFrame) -> _Claim:
     beyond = sweep.loc[sweep.index >= 3, "suzuki"]
     found = say(
         "×{own:.2f} at a/d = {ratio:g}, against a median of ×{median:.2f} for the other formulas.",
@@ -90,7 +90,7 @@ def _span(sweep: pd.DataFrame) -> _Claim:
     return say("It keeps falling beyond a/d = 3."), found, _verdict((np.diff(beyond) < 0).all())
 
 
-def _strength(own: pd.Series, others: pd.Series) -> _Claim:
+def _concrete_strength_claim(own: pd.Series, others: pd.Series) -> _Claim:
     found = say(
         "×{low:.2f} to ×{high:.2f}: a factor of {spread:.2f}, against a median of {median:.2f} for the other formulas.",
         low=own.min(),
@@ -101,7 +101,7 @@ def _strength(own: pd.Series, others: pd.Series) -> _Claim:
     return say("It depends little on fc."), found, _verdict(own.max() / own.min() < others.median())
 
 
-def _stirrups(own: pd.Series) -> _Claim:
+def _stirrups_claim(own: pd.Series) -> _Claim:
     gains = np.diff(own) / np.diff(own.index)
     found = say(
         "×{own:.2f} at {rho:g} %; the last step of stirrups adds {share:.0f} % of what the first does.",
@@ -112,11 +112,11 @@ def _stirrups(own: pd.Series) -> _Claim:
     return say("More stirrups give less and less."), found, _verdict((gains > 0).all() and (np.diff(gains) < 0).all())
 
 
-def _compression(member: Specimens) -> _Claim:
+def _compression_claim(member: Specimens) -> _Claim:
     section = suzuki.section_of(member)
     steps = np.linspace(0, suzuki.axial_limits(section)[1].item(), 500, endpoint=False)
     axial = np.sort(np.append(steps, suzuki.balanced_axial(section))) / 1000
-    shear = _kn(member, axial_kn=axial)
+    shear = _capacity_kn(member, axial_kn=axial)
     peak = int(np.nanargmax(shear))
     found = say(
         "It goes from {first:.0f} kN without axial force to a peak of {peak:.0f} kN at N = {axial:.0f} kN.",
@@ -127,9 +127,9 @@ def _compression(member: Specimens) -> _Claim:
     return say("Compression raises the capacity, and then lowers it."), found, _verdict(peak > 0, peak < len(axial) - 1)
 
 
-def _tension(member: Specimens) -> _Claim:
+def _tension_claim(member: Specimens) -> _Claim:
     spans = SPAN_RATIOS[[0, -1]]
-    shear = _kn(member, axial_kn=np.array([0, -_TENSION_KN]), shear_span_mm=spans * member.effective_depth)
+    shear = _capacity_kn(member, axial_kn=np.array([0, -_TENSION_KN]), shear_span_mm=spans * member.effective_depth)
     unloaded, stretched = shear.reshape(2, 2)
     loss, share = unloaded - stretched, 1 - stretched / unloaded
     found = say(
@@ -146,10 +146,10 @@ def _tension(member: Specimens) -> _Claim:
     return say("Tension costs more at small a/d."), found, _verdict(loss[0] > loss[1], share[0] > share[1])
 
 
-def _stirrups_against_bars(member: Specimens) -> _Claim:
+def _stirrups_against_bars_claim(member: Specimens) -> _Claim:
     gains = {}
     for column in ("rho_web", "rho_tension"):
-        before, after = _kn(member, **{column: member.number(column) * np.array([1, 1.1])})
+        before, after = _capacity_kn(member, **{column: member.number(column) * np.array([1, 1.1])})
         gains[column] = 100 * (after / before - 1)
     found = say(
         "At the reference, 10 % more stirrups add {rho_web:.1f} %, and 10 % more main bars {rho_tension:.1f} %.",
@@ -158,8 +158,8 @@ def _stirrups_against_bars(member: Specimens) -> _Claim:
     return say("Stirrups matter more than main bars."), found, _verdict(gains["rho_web"] > gains["rho_tension"])
 
 
-def _ranked(claim: str, model: str, spreads: pd.Series) -> _Claim:
-    """That `model` comes first in `spreads`. Second place counts as partly."""
+def _rank_claim(claim: str, model: str, spreads: pd.Series) -> _Claim:
+    """The claim that `model` comes first in `spreads`. It holds partly if the model comes second."""
     place, rivals = list(spreads.index).index(model) + 1, spreads.drop(model)
     found = say(
         "{model} changes by a factor of {spread:.2f} over the range, which is place {place} of {count}; {rival} "
@@ -174,14 +174,14 @@ def _ranked(claim: str, model: str, spreads: pd.Series) -> _Claim:
     return claim, found, _verdict(place == 1, place <= 2)
 
 
-def _angles(member: Specimens, *, fixed_cover: bool) -> pd.DataFrame:
+def _angle_table(member: Specimens, *, fixed_cover: bool) -> pd.DataFrame:
     """α0 with ρ/ρb down the rows and the depth along the columns."""
     table = crack_angles(member, fixed_cover=fixed_cover)
     return table.pivot(index="rho_over_balanced", columns="depth_mm", values="least_steel_angle_deg")
 
 
-def _angle_with_steel(member: Specimens) -> _Claim:
-    angles = _angles(member, fixed_cover=True)
+def _angle_and_steel_claim(member: Specimens) -> _Claim:
+    angles = _angle_table(member, fixed_cover=True)
     found = say(
         "{first:.1f}° at {low:g} of the balanced ratio, and {last:.1f}° at that ratio.",
         first=angles.iloc[0, 0],
@@ -192,8 +192,8 @@ def _angle_with_steel(member: Specimens) -> _Claim:
     return say("The crack angle of least steel falls as the tension steel rises."), found, _verdict(falls)
 
 
-def _angle_with_size(member: Specimens) -> _Claim:
-    fixed, similar = _angles(member, fixed_cover=True), _angles(member, fixed_cover=False)
+def _angle_and_size_claim(member: Specimens) -> _Claim:
+    fixed, similar = _angle_table(member, fixed_cover=True), _angle_table(member, fixed_cover=False)
     middle = len(fixed) // 2
     found = say(
         "From a depth of {small:.0f} to {large:.0f} mm, {first:.1f}° becomes {fixed:.1f}° at a fixed cover, and "
@@ -208,13 +208,13 @@ def _angle_with_size(member: Specimens) -> _Claim:
     return say("The crack angle of least steel falls as the section grows."), found, _verdict(*falls)
 
 
-def _angle_with_strength(member: Specimens) -> _Claim:
-    """At the same ρ/ρb, as in Fig. 10."""
-    angles = _angles(member, fixed_cover=True)
+def _angle_and_strength_claim(member: Specimens) -> _Claim:
+    """The angles are compared at the same ρ/ρb, as in Fig. 10."""
+    angles = _angle_table(member, fixed_cover=True)
 
     def change(column: str) -> float:
         others = (member.changed(member.kind, **{column: factor * member.number(column)}) for factor in (0.5, 2))
-        return max(float((_angles(other, fixed_cover=True) - angles).abs().max().max()) for other in others)
+        return max(float((_angle_table(other, fixed_cover=True) - angles).abs().max().max()) for other in others)
 
     by_strength, by_stirrups = change("fc_mpa"), change("rho_web")
     found = say(
@@ -223,12 +223,12 @@ def _angle_with_strength(member: Specimens) -> _Claim:
         strength=by_strength,
         stirrups=by_stirrups,
     )
-    verdict = _verdict(by_strength < _UNSEEN_ANGLE, by_stirrups < _UNSEEN_ANGLE)
+    verdict = _verdict(by_strength < _NEGLIGIBLE_ANGLE_DEG, by_stirrups < _NEGLIGIBLE_ANGLE_DEG)
     return say("The crack angle of least steel does not depend on fc or on the stirrups."), found, verdict
 
 
-def _formulas_alike(relative: dict[str, pd.DataFrame]) -> _Claim:
-    """The first conclusion, which is about the formulas that he compares, and not about his own."""
+def _similar_formulas_claim(relative: dict[str, pd.DataFrame]) -> _Claim:
+    """Suzuki's first conclusion, which is about the formulas that he compares, and not about his own."""
     gaps = pd.Series({factor: _widest_gap(sweep.drop(columns="suzuki")) for factor, sweep in relative.items()})
     found = say(
         "Each relative to its own reference, they differ by up to a factor of {least:.2f} in the sweep of {closest}, "
@@ -238,7 +238,8 @@ def _formulas_alike(relative: dict[str, pd.DataFrame]) -> _Claim:
         most=gaps.max(),
         farthest=gaps.idxmax(),
     )
-    return say("The other formulas differ little in the effect of each factor."), found, _verdict(*(gaps <= _LITTLE))
+    verdict = _verdict(*(gaps <= _SMALL_SPREAD))
+    return say("The other formulas differ little in the effect of each factor."), found, verdict
 
 
 def _widest_gap(sweep: pd.DataFrame) -> float:
@@ -246,7 +247,7 @@ def _widest_gap(sweep: pd.DataFrame) -> float:
     return float((positive.max(axis="columns") / positive.min(axis="columns")).max())
 
 
-def _with_span(sweep: pd.DataFrame) -> Iterator[_Claim]:
+def _design_span_claims(sweep: pd.DataFrame) -> Iterator[_Claim]:
     claimed = {
         "ks": (say("The main bars that his design adds, ks, fall as the span grows."), -1),
         "kv": (say("The stirrups that his design saves, kv, grow with the span."), 1),

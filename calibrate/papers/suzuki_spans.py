@@ -1,6 +1,6 @@
 """Suzuki's Fig. 11: the steel of his design beside the conventional one's, as the span grows.
 
-His T-beam's sizes and loads are not given, so the beam here is this project's own, and only the trends compare.
+The sizes and loads of his T-beam are not given. The beam here is this project's own, so compare only the trends.
 """
 
 import numpy as np
@@ -45,15 +45,15 @@ def span_sweep() -> pd.DataFrame:
         fy_mpa=345.0,
         fyw_mpa=295.0,
     )
-    found = solve(s, np.zeros(s.count, bool))
+    design = solve(s, np.zeros(s.count, bool))
     return pd.DataFrame(
         {
             "span_mm": 1000 * SPANS_M,
             "depth_mm": depth,
             **forces,
-            "tension_steel_mm2": found.steel.tension_area,
-            "stirrup_area_mm2": found.steel.stirrup_area,
-            "ks": found.bars_added,
-            "kv": found.stirrups_saved,
+            "tension_steel_mm2": design.steel.tension_area,
+            "stirrup_area_mm2": design.steel.stirrup_area,
+            "ks": design.bars_added,
+            "kv": design.stirrups_saved,
         }
     )

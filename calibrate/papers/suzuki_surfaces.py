@@ -48,12 +48,12 @@ def crack_angles(member: Specimens, *, fixed_cover: bool = True) -> pd.DataFrame
     scale, share = (grid.ravel() for grid in np.meshgrid(SECTION_SCALES, SHARES_OF_BALANCED, indexing="ij"))
     width, depth = scale * member.width, scale * member.depth
     edge = (member.depth - member.effective_depth) * (1 if fixed_cover else scale)
-    bare = suzuki.BeamSection(width, depth, depth - edge, member.fc, member.fy, tension_area=0.0)
-    rho = share * suzuki.balanced_ratio(bare)
-    section = replace(bare, tension_area=rho * width * (depth - edge))
+    unreinforced = suzuki.BeamSection(width, depth, depth - edge, member.fc, member.fy, tension_area=0.0)
+    rho = share * suzuki.balanced_ratio(unreinforced)
+    section = replace(unreinforced, tension_area=rho * width * (depth - edge))
     stirrup_length = np.maximum(width - edge, 0) + 2 * (depth - 4 * edge / 3)
-    block = suzuki.section_state(section, 0.0).block_depth
-    tangent = suzuki.least_steel_tangent(section, block, stirrup_length, member.fyw)
+    block_depth = suzuki.section_state(section, 0.0).block_depth
+    tangent = suzuki.least_steel_tangent(section, block_depth, stirrup_length, member.fyw)
     return pd.DataFrame(
         {
             "width_mm": width,
@@ -66,7 +66,7 @@ def crack_angles(member: Specimens, *, fixed_cover: bool = True) -> pd.DataFrame
 
 
 def _surface(figure: int, s: Specimens) -> pd.DataFrame:
-    answer = registry.get("suzuki").evaluate(s)
+    capacity = registry.get("suzuki").evaluate(s)
     phi, psi = s.rho_tension * s.fy / s.fc, s.web_stress / s.fc
     return pd.DataFrame(
         {
@@ -80,8 +80,8 @@ def _surface(figure: int, s: Specimens) -> pd.DataFrame:
             "psi": psi,
             "phi_over_psi": phi / psi,
             "axial_ratio": s.axial_stress / s.fc,
-            "v_calc_kn": answer.total / 1000,
-            "omega": answer.total / (s.width * s.effective_depth * s.fc),
-            "flags": labels({**answer.no_value, **answer.flags}, s.count),
+            "v_calc_kn": capacity.total / 1000,
+            "omega": capacity.total / (s.width * s.effective_depth * s.fc),
+            "flags": labels({**capacity.no_value, **capacity.flags}, s.count),
         }
     )
