@@ -1,4 +1,4 @@
-"""Taking a study's data and calibrations into the store, so that work on them can go on."""
+"""Copying a study's data and calibrations into the store, so that the user can continue to work on them."""
 
 from itertools import count
 
@@ -39,14 +39,14 @@ def adopt(run: StudyRun, name: str, store: Store) -> tuple[str, list[str]]:
     models = []
     for model in run.models:
         if record := calibration_of(model):
-            models.append(join_shape(_saved(record.to_json(), store), split_shape(model.name)[1]))
+            models.append(join_shape(_save_under_free_name(record.to_json(), store), split_shape(model.name)[1]))
         elif model.standing != "user":
             models.append(told_apart([model], store.calibration_names())[0].name)
     return dataset.name if is_stored(run) else name, models
 
 
-def _saved(record: dict[str, object], store: Store) -> str:
-    """Under its own name, or under the next that is free if another calibration has that."""
+def _save_under_free_name(record: dict[str, object], store: Store) -> str:
+    """Save a calibration and return its name. A number is added if another calibration has that name."""
     saved = store.calibrations()
     names = (f"{record['name']}-{number}" if number > 1 else str(record["name"]) for number in count(1))
     name = next(name for name in names if name not in saved or saved[name] == record | {"name": name})

@@ -71,15 +71,15 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[TableChang
     kind, table, changes = get_kind(dataset.kind), dataset.table, []
     for key, entry in (*numbered("edit", plan.edit), *numbered("add", plan.add)):
         # Every edit finds its rows in the data as it was read, so that no edit disturbs another.
-        rows = _rows(dataset, entry.where, key) if isinstance(entry, Edit) else [len(table)]
+        rows = _matching_rows(dataset, entry.where, key) if isinstance(entry, Edit) else [len(table)]
         action, where = ("edit", entry.where) if isinstance(entry, Edit) else ("add", "")
-        deed = _deed(action, where, entry.reason, key)
+        record = _change_record(action, where, entry.reason, key)
         with at_key(f"{key}.set"):
             if not entry.set:
                 raise InputError(say("Give a column and its value, as in set = {{ fc_mpa = 27.5 }}."))
             given = entry.set if isinstance(entry, Edit) else {"specimen": None, **entry.set}
             after = edited(table, kind, {(row, column): value for row in rows for column, value in given.items()})
-        changes.append(TableChange(deed, Patch.between(table, after).cells))
+        changes.append(TableChange(record, Patch.between(table, after).cells))
         table = after
     warnings = list(dataset.warnings)
     if count := len({cell.position for change in changes for cell in change.cells}):
@@ -90,14 +90,14 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[TableChang
         ]
     for key, exclusion in numbered("exclude", plan.exclude):
         check_excludable(dataset)
-        rows = _rows(replace(dataset, table=table), exclusion.where, key)
-        deed, already = _deed("exclude", exclusion.where, exclusion.reason, key), is_excluded(table)
-        after = with_values(table, {(row, EXCLUSION): deed.reason for row in rows if not already[row]})
-        changes.append(TableChange(deed, Patch.between(table, after).cells))
+        rows = _matching_rows(replace(dataset, table=table), exclusion.where, key)
+        record, already_excluded = _change_record("exclude", exclusion.where, exclusion.reason, key), is_excluded(table)
+        after = with_values(table, {(row, EXCLUSION): record.reason for row in rows if not already_excluded[row]})
+        changes.append(TableChange(record, Patch.between(table, after).cells))
         table = after
     revision = dataset.revision if content_hash(table) == content_hash(dataset.table) else ""
-    used = replace(dataset, table=table, warnings=tuple(warnings), revision=revision)
-    return used, [change for change in changes if change.cells]
+    changed = replace(dataset, table=table, warnings=tuple(warnings), revision=revision)
+    return changed, [change for change in changes if change.cells]
 
 
 def changes_of(changes: Sequence[TableChange]) -> pd.DataFrame:
@@ -113,13 +113,13 @@ def exclusions_of(dataset: Dataset) -> pd.DataFrame:
     return rows.rename(columns={EXCLUSION: "reason"}).astype(object)
 
 
-def _rows(dataset: Dataset, where: str, key: str) -> list[int]:
+def _matching_rows(dataset: Dataset, where: str, key: str) -> list[int]:
     with at_key(f"{key}.where"):
         if not where.strip():
             raise InputError(say("Say which rows, as in specimen = 'S1'. For every row, give true."))
         return filtered(dataset, where).index.tolist()
 
 
-def _deed(action: str, where: str, reason: str, key: str) -> Deed:
+def _change_record(action: str, where: str, reason: str, key: str) -> Deed:
     with at_key(f"{key}.reason"):
         return deed_of(action, where, reason)

@@ -21,10 +21,10 @@ from calibrate.reader.base.options import Upload
 
 STUDY = "study.toml"
 _MOST_FILES = 2000
-_NAMED_IN_UTF8 = 0x800
+_UTF8_NAME_FLAG = 0x800
 _CODE_PAGES = ("utf-8", "cp932", "gbk", "cp949", "cp950", "cp437", "cp850", "cp852", "cp857", "cp866", "cp1252")
 """A name's bytes are valid in several of these, so the name that the study asks for decides which is meant."""
-_DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
 class Folder(ABC):
@@ -36,19 +36,19 @@ class Folder(ABC):
         """Every file that has been read, by its name in the study."""
 
     def read(self, name: str) -> bytes:
-        plain = posixpath.normpath(name.replace("\\", "/"))
-        if plain.startswith("/") or PureWindowsPath(plain).drive or ".." in plain.split("/") or "\0" in plain:
-            raise _outside(name)
-        if plain not in self.used:
-            if (content := self._content(plain)) is None:
-                hint = suggestion(plain, set(self._names()) - {self.study}) or say("Put it beside the study file.")
+        path = posixpath.normpath(name.replace("\\", "/"))
+        if path.startswith("/") or PureWindowsPath(path).drive or ".." in path.split("/") or "\0" in path:
+            raise _outside_folder_error(name)
+        if path not in self.used:
+            if (content := self._content(path)) is None:
+                hint = suggestion(path, set(self._names()) - {self.study}) or say("Put it beside the study file.")
                 raise InputError(say("The study has no file '{name}'. {hint}", name=name, hint=hint))
-            self.used[plain] = content
-        return self.used[plain]
+            self.used[path] = content
+        return self.used[path]
 
     @property
     def paths(self) -> list[Path]:
-        """What has been read from the disk, and so must not be overwritten."""
+        """The files that have been read from the disk, and so must not be overwritten."""
         return []
 
     @abstractmethod
@@ -71,8 +71,8 @@ class OnDisk(Folder):
     def _content(self, name: str) -> bytes | None:
         path = Path(os.path.realpath(self.root / name))  # a link may lead elsewhere
         if not path.is_relative_to(self.root):
-            raise _outside(name)
-        return _bytes_of(path) if os.path.isfile(path) else None  # noqa: PTH113, Path.is_file raises for a long name
+            raise _outside_folder_error(name)
+        return _read_bytes(path) if os.path.isfile(path) else None  # noqa: PTH113, Path.is_file raises for a long name
 
     def _names(self) -> Iterable[str]:
         found = (Path(folder, name) for folder, _, names in os.walk(self.root) for name in names)
@@ -80,23 +80,26 @@ class OnDisk(Folder):
 
 
 def _name_of(entry: zipfile.ZipInfo, encoding: str) -> str:
-    """Windows and macOS write a name without saying its encoding, PowerShell writes backslashes, and tar adds ./"""
+    """An entry's name, normalised.
+
+    Windows and macOS do not record a name's encoding, PowerShell writes backslashes, and tar adds "./".
+    """
     name = entry.filename
-    for attempt in () if entry.flag_bits & _NAMED_IN_UTF8 else (encoding, "utf-8"):
+    for attempt in () if entry.flag_bits & _UTF8_NAME_FLAG else (encoding, "utf-8"):
         with suppress(UnicodeError):
             name = entry.orig_filename.encode("cp437").decode(attempt)
             break
     return posixpath.normpath(unicodedata.normalize("NFC", name).replace("\\", "/"))
 
 
-def _beside(study: str, entries: Mapping[str, zipfile.ZipInfo]) -> dict[str, zipfile.ZipInfo]:
+def _entries_beside(study: str, entries: Mapping[str, zipfile.ZipInfo]) -> dict[str, zipfile.ZipInfo]:
     """The entries in or below the study's folder, by their names from there."""
     prefix = study.removesuffix(PurePosixPath(study).name)
     return {name.removeprefix(prefix): entry for name, entry in entries.items() if name.startswith(prefix)}
 
 
 class InZip(Folder):
-    """Nothing is unpacked to the disk."""
+    """The files of a study in a zip. Nothing is unpacked to the disk."""
 
     def __init__(self, archive: Upload) -> None:
         super().__init__()
@@ -104,7 +107,7 @@ class InZip(Folder):
         self.name = archive.name
         try:
             self.archive = zipfile.ZipFile(io.BytesIO(archive.content))
-        except _DAMAGED as error:
+        except _ZIP_ERRORS as error:
             raise self._damaged(error) from error
         entries = [entry for entry in self.archive.infolist() if not entry.filename.endswith(("/", "\\"))]
         limits.check_unpacked(sum(entry.file_size for entry in entries))
@@ -114,19 +117,21 @@ class InZip(Folder):
             raise InputError(say("{path} holds two files of one name. Make the zip again.", path=self.name))
         position = names.index(self._study_among(names))
         self.study = PurePosixPath(names[position]).name
-        self.listings = [_beside(spelt[position], dict(zip(spelt, entries, strict=True))) for spelt in spellings]
+        self.listings = [
+            _entries_beside(spelt[position], dict(zip(spelt, entries, strict=True))) for spelt in spellings
+        ]
         """The files by their names, in each code page."""
         self.entries = self.listings[0]
         """The listing that suits the name last asked for."""
 
     def _study_among(self, names: list[str]) -> str:
-        """It may lie in a folder, as it does when a folder is zipped."""
+        """The name of the study file. It may be inside a folder, as it is when a whole folder is zipped."""
         tomls = [name for name in names if name.endswith(".toml") and not PurePosixPath(name).name.startswith(".")]
         found = [name for name in tomls if PurePosixPath(name).name == STUDY] or tomls
         if len(found) != 1:
-            held = listed(names) if names else say("none")
+            contents = listed(names) if names else say("none")
             raise InputError(
-                say("{path} must hold one study.toml. Its files are: {names}.", path=self.name, names=held)
+                say("{path} must hold one study.toml. Its files are: {names}.", path=self.name, names=contents)
             )
         return found[0]
 
@@ -142,7 +147,7 @@ class InZip(Folder):
         try:
             with self.archive.open(entry) as file:
                 return file.read(entry.file_size + 1)
-        except _DAMAGED as error:
+        except _ZIP_ERRORS as error:
             raise self._damaged(error) from error
 
     def _names(self) -> Iterable[str]:
@@ -159,7 +164,7 @@ def open_folder(study: Path | Upload) -> Folder:
         return InZip(study if is_zip else Upload(study.name, zipped({STUDY: study.content})))
     if not os.path.isfile(study):  # noqa: PTH113
         raise InputError(say("There is no study file {path}. Give a .toml file, or a study's .zip.", path=study))
-    return InZip(Upload(study.name, _bytes_of(study))) if is_zip else OnDisk(study)
+    return InZip(Upload(study.name, _read_bytes(study))) if is_zip else OnDisk(study)
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
@@ -169,7 +174,7 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def _bytes_of(path: Path) -> bytes:
+def _read_bytes(path: Path) -> bytes:
     try:
         limits.check_size(path.stat().st_size)
         return path.read_bytes()
@@ -177,5 +182,5 @@ def _bytes_of(path: Path) -> bytes:
         raise InputError(say("Cannot read {path}: {cause}.", path=path.name, cause=error.strerror)) from error
 
 
-def _outside(name: str) -> InputError:
+def _outside_folder_error(name: str) -> InputError:
     return InputError(say("A study reads only files in or below its own folder. Copy '{name}' there.", name=name))

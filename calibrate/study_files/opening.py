@@ -35,14 +35,14 @@ def open_study(source: Path | Upload, store: Store) -> Study:
     plan = read_plan(folder.read(folder.study), folder.study)
     _check_settings(plan)
     with in_its_words(plan):
-        return _opened(plan, folder, store)
+        return _load_study(plan, folder, store)
 
 
-def _opened(plan: Plan, folder: Folder, store: Store) -> Study:
-    models = _models(plan, folder, store)
+def _load_study(plan: Plan, folder: Folder, store: Store) -> Study:
+    models = _load_models(plan, folder, store)
     with at_key("read"):
         given = profile_of(plan.read, folder.study)
-    # A profile passes over a header that the file lacks. A study is written for its file, so there that is a mistake.
+    # A profile ignores a header that the file lacks. A study is written for one file, so here that is an error.
     strict: dict[str, Any] = {"mapping": given.usual_mapping, "units": given.usual_units}
     options = replace(given, **strict, usual_mapping={}, usual_units={}, profile=None)
     purpose = purpose_of([] if plan.models is None else list(models.values()), needs_tests=True)
@@ -52,8 +52,8 @@ def _opened(plan: Plan, folder: Folder, store: Store) -> Study:
     dataset, changes = data.with_changes(source, plan)
     study = Study(plan, folder, source, changes, dataset, options, models)
     _check_tests(study)
-    known = _stand_ins(study)
-    for key, name in _mentions(plan):
+    known = _models_with_fit_placeholders(study)
+    for key, name in _model_mentions(plan):
         with at_key(key):
             models_for(dataset, [model_named(name, known)])
     for step in STEPS:
@@ -63,7 +63,7 @@ def _opened(plan: Plan, folder: Folder, store: Store) -> Study:
     return study
 
 
-def _mentions(plan: Plan) -> Iterator[tuple[str, str]]:
+def _model_mentions(plan: Plan) -> Iterator[tuple[str, str]]:
     """Each key that names a model, with that name."""
     yield from numbered("models", plan.models or [])
     for step, entries in plan.steps.items():
@@ -89,12 +89,12 @@ def _check_settings(plan: Plan) -> None:
             raise InputError(say("There is nothing to compute. Name a model, or add a [[fit]]."))
 
 
-def _models(plan: Plan, folder: Folder, store: Store) -> dict[str, Model]:
+def _load_models(plan: Plan, folder: Folder, store: Store) -> dict[str, Model]:
     fits, found = [entry.name for entry in plan.fit], {}
-    for key, name in _mentions(plan):
+    for key, name in _model_mentions(plan):
         if name not in found and split_shape(name)[0] not in fits:
             with at_key(key):
-                found[name] = _model(name, folder, store, fits)
+                found[name] = _load_model(name, folder, store, fits)
                 if found[name].name in fits:
                     raise InputError(
                         say("{name} is the name of both a model and a fit. Rename the fit.", name=found[name].name)
@@ -102,15 +102,15 @@ def _models(plan: Plan, folder: Folder, store: Store) -> dict[str, Model]:
     return found
 
 
-def _model(name: str, folder: Folder, store: Store, fits: list[str]) -> Model:
-    """`resolve` would read a file from anywhere, so it is given plain names alone."""
+def _load_model(name: str, folder: Folder, store: Store, fits: list[str]) -> Model:
+    """Files are read from the study's folder. `resolve` gets only plain names, since it would read a file anywhere."""
     if name.lower().endswith(".toml"):
         return formulas.from_record({"name": PurePosixPath(name).stem, **parse_toml(folder.read(name), name)})
     if name.lower().endswith(".json"):
         return as_model.as_model(Calibration.from_json(parse_record(folder.read(name), name)))
     base, shape = split_shape(name)
     if shape is not None:
-        return replaced(_model(base, folder, store, fits), shape)
+        return replaced(_load_model(base, folder, store, fits), shape)
     if data.names_a_file(name):
         raise InputError(say("A model's file is a formula (.toml) or a calibration (.json). A study runs no code."))
     try:
@@ -137,8 +137,8 @@ def _check_tests(study: Study) -> None:
             check_column(quantities, column, numeric=True)
 
 
-def _stand_ins(study: Study) -> dict[str, Model]:
-    """Until a fit is made, the model that it starts from stands for it: both have the same inputs and constants."""
+def _models_with_fit_placeholders(study: Study) -> dict[str, Model]:
+    """Before a fit has run, its starting model takes its place, since both have the same inputs and constants."""
     known = dict(study.models)
     for key, entry in numbered("fit", study.plan.fit):
         with at_key(f"{key}.model"):

@@ -1,4 +1,4 @@
-"""A study as a zip that repeats anywhere: its file, with the user's own data, changes, formulas and calibrations."""
+"""A study as a zip that runs on any machine: its file, with the user's data, changes, formulas and calibrations."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -30,48 +30,50 @@ def packed(plan: Plan, files: Mapping[str, bytes], store: Store) -> dict[str, by
     The study is opened once, to be sure that it gives the table that the store holds.
     """
     plan, files = _with_calibrations(plan, files, store)
-    now, own = store.load_with_changes(plan.data)
-    source = _starting_point(now, own, store)
-    attempts = [(_with_changes(plan, source.table, now.table, own), source), (plan, now)]
+    current, user_changes = store.load_with_changes(plan.data)
+    source = _before_study_changes(current, user_changes, store)
+    attempts = [(_with_changes(plan, source.table, current.table, user_changes), source), (plan, current)]
     for changed, dataset in attempts:
         if dataset is source and source_of(dataset):
-            whole, data = replace(changed, stored_changes=False), dict[str, bytes]()
+            packed_plan, data = replace(changed, stored_changes=False), dict[str, bytes]()
         else:
-            whole, data = _with_own_data(changed, dataset)
-        content = {STUDY: plan_text(whole).encode(), **data, **files}
+            packed_plan, data = _with_own_data(changed, dataset)
+        content = {STUDY: plan_text(packed_plan).encode(), **data, **files}
         try:
             opened = open_study(Upload("study.zip", zipped(content)), store)
         except InputError:
-            if dataset is now:
+            if dataset is current:
                 raise
         else:
-            if _are_same(opened.dataset.table, now.table):
+            if _have_same_values(opened.dataset.table, current.table):
                 return content
-    raise InputError(say("{name} cannot be written so that it reads back the same. Export it instead.", name=now.name))
+    raise InputError(
+        say("{name} cannot be written so that it reads back the same. Export it instead.", name=current.name)
+    )
 
 
-def _starting_point(now: Dataset, own: Sequence[OwnChange], store: Store) -> Dataset:
+def _before_study_changes(now: Dataset, own: Sequence[OwnChange], store: Store) -> Dataset:
     """The dataset without the changes that a study file can make.
 
-    That takes no test back, and adds tests only at the end. Seeded draws depend on the order of the rows, so a test
-    that was added before others keeps its place, and an edit gives it its result, with the reason.
+    A study file cannot include an excluded test again, and adds tests only at the end. Seeded draws depend on the order
+    of the rows. So a test that was added before others keeps its place, and an edit supplies its result and the reason.
     """
     added, kind = added_rows(own), get_kind(now.kind)
-    last_of_a_file = max(set(range(len(now.table))) - added)
-    by_an_edit = {EXCLUSION, kind.test_column} - set(kind.required)
-    made = [
+    last_imported_row = max(set(range(len(now.table))) - added)
+    editable_columns = {EXCLUSION, kind.test_column} - set(kind.required)
+    study_changes = [
         change
         for change in own
         if not (change.column == EXCLUSION and change.before is not None)
-        if change.position not in added or change.position > last_of_a_file or change.column in by_an_edit
+        if change.position not in added or change.position > last_imported_row or change.column in editable_columns
     ]
-    if len(made) == len(own):
+    if len(study_changes) == len(own):
         return store.load_source(now.name)
-    return replace(now, table=without_changes(now.table, now.kind, made))
+    return replace(now, table=without_changes(now.table, now.kind, study_changes))
 
 
-def _are_same(first: pd.DataFrame, second: pd.DataFrame) -> bool:
-    """What the reader assumed is a record of one reading, and no value of a test."""
+def _have_same_values(first: pd.DataFrame, second: pd.DataFrame) -> bool:
+    """The column `assumed` is ignored, since it records how a file was read and is not a value of a test."""
     return len(first) == len(second) and all(cell.column == "assumed" for cell in Patch.between(first, second).cells)
 
 

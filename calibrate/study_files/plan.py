@@ -64,7 +64,7 @@ class Plan:
     modes: list[str] = field(default_factory=list)
     with_excluded: bool = False
     models: list[str] | None = None
-    """None stands for the usual ones, and an empty list for no comparison."""
+    """None means the usual models, and an empty list means no comparison."""
     common: bool = False
     by: str | None = None
     trends: bool = False
@@ -76,7 +76,7 @@ class Plan:
     edit: list[Edit] = field(default_factory=list)
     exclude: list[Exclusion] = field(default_factory=list)
     steps: dict[str, list[Any]] = field(default_factory=dict)
-    """The entries of each step, such as [[fit]], by its key. This is the one field that is no key of the file."""
+    """The entries of each step, such as [[fit]], by its key. This is the only field that is not a key of the file."""
 
     def entries(self, key: str) -> list[Any]:
         return self.steps.get(key, [])
@@ -105,7 +105,7 @@ class StudyError(InputError):
 
 @contextmanager
 def at_key(key: str) -> Iterator[None]:
-    """Bad input within this block is blamed on a key."""
+    """Report bad input within this block as an error in this key of the study."""
     try:
         yield
     except StudyError:
@@ -116,7 +116,7 @@ def at_key(key: str) -> Iterator[None]:
 
 @contextmanager
 def in_its_words(plan: Plan) -> Iterator[None]:
-    """Messages within this block are in the study's language, and name its keys for their options."""
+    """Messages within this block are in the study's language, and name an option by its key in the study file."""
     outer = FRONT_END.get()
 
     def as_key(name: str, value: Setting) -> str:
@@ -152,13 +152,14 @@ def parse_plan(content: bytes, name: str, entry_types: Mapping[str, type]) -> Pl
     given = parse_toml(content, name)
     asked = {key: given.pop(key) for key in entry_types if key in given}
     _check_keys(given, [*_keys_of(Plan), *entry_types], "")
-    steps = {key: _value(GenericAlias(list, entry_types[key]), entries, key) for key, entries in asked.items()}
-    return replace(_entry(Plan, given, ""), steps={key: entries for key, entries in steps.items() if entries})
+    steps = {key: _parse_value(GenericAlias(list, entry_types[key]), entries, key) for key, entries in asked.items()}
+    return replace(_parse_entry(Plan, given, ""), steps={key: entries for key, entries in steps.items() if entries})
 
 
 def plan_text(plan: Plan) -> str:
     """The file of a plan, without the keys that have their defaults."""
-    given = _written(replace(plan, steps={})) | {key: _written(steps) for key, steps in plan.steps.items() if steps}
+    given = _as_toml_value(replace(plan, steps={}))
+    given |= {key: _as_toml_value(steps) for key, steps in plan.steps.items() if steps}
     entries = {key: given.pop(key) for key, value in list(given.items()) if _is_list_of_tables(value)}
     blocks = [f"[[{key}]]\n{_entry_text(key, entry)}" for key, several in entries.items() for entry in several]
     return "\n".join([tomli_w.dumps(given), *blocks])
@@ -173,17 +174,17 @@ def _entry_text(key: str, entry: dict[str, Any]) -> str:
     return tomli_w.dumps({key: entry}).removeprefix(f"[{key}]\n")
 
 
-def _written(value: Any) -> Any:
+def _as_toml_value(value: Any) -> Any:
     if isinstance(value, list):
-        return [_written(entry) for entry in value]
+        return [_as_toml_value(entry) for entry in value]
     if not is_dataclass(value):
         return value
     defaults = {f.name: f.default if f.default_factory is MISSING else f.default_factory() for f in fields(value)}
-    return {name: _written(given) for name, given in vars(value).items() if given != defaults[name]}
+    return {name: _as_toml_value(given) for name, given in vars(value).items() if given != defaults[name]}
 
 
 def _keys_of(kind: Any) -> dict[str, Any]:
-    return {each.name: each for each in fields(kind) if not (kind is Plan and each.name == "steps")}
+    return {key_field.name: key_field for key_field in fields(kind) if not (kind is Plan and key_field.name == "steps")}
 
 
 def _check_keys(given: Iterable[str], known: Collection[str], prefix: str) -> None:
@@ -195,28 +196,28 @@ def _check_keys(given: Iterable[str], known: Collection[str], prefix: str) -> No
             raise StudyError(say("A study has no key '{key}'. {hint}", key=prefix + name, hint=hint))
 
 
-def _entry(kind: Any, given: Mapping[str, Any], prefix: str) -> Any:
+def _parse_entry(kind: Any, given: Mapping[str, Any], prefix: str) -> Any:
     known = _keys_of(kind)
     _check_keys(given, known, prefix)
-    for name, each in known.items():
-        if name not in given and each.default is MISSING and each.default_factory is MISSING:
+    for name, key_field in known.items():
+        if name not in given and key_field.default is MISSING and key_field.default_factory is MISSING:
             raise StudyError(say("The study lacks the key '{key}'. Add it.", key=prefix + name))
-    return kind(**{name: _value(known[name].type, value, prefix + name) for name, value in given.items()})
+    return kind(**{name: _parse_value(known[name].type, value, prefix + name) for name, value in given.items()})
 
 
-def _value(kind: Any, given: Any, key: str) -> Any:
+def _parse_value(kind: Any, given: Any, key: str) -> Any:
     if isinstance(kind, UnionType):
         (kind,) = set(get_args(kind)) - {NoneType}
     if kind is Any:
         return given
     if get_origin(kind) is list:
-        # One entry may stand without brackets.
+        # A single entry may be written without brackets.
         entries = numbered(key, given if isinstance(given, list) else [given])
-        return [_value(get_args(kind)[0], entry, name) for name, entry in entries]
+        return [_parse_value(get_args(kind)[0], entry, name) for name, entry in entries]
     if isinstance(given, dict) and is_dataclass(kind):
-        return _entry(kind, given, f"{key}.")
+        return _parse_entry(kind, given, f"{key}.")
     if isinstance(given, dict) and get_origin(kind) is dict:
-        return {name: _value(get_args(kind)[1], entry, f"{key}.{name}") for name, entry in given.items()}
+        return {name: _parse_value(get_args(kind)[1], entry, f"{key}.{name}") for name, entry in given.items()}
     if kind is float and type(given) in (int, float) and _is_number(given):
         return float(given)
     if kind in (str, int, bool) and type(given) is kind:

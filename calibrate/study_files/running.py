@@ -31,7 +31,7 @@ class StudyRun(Result):
     """The statistics of the comparison again, split by the column `by`."""
     fits: Mapping[str, Fit]
     calibrations: Mapping[str, Calibration]
-    """Of the fits that converged."""
+    """The calibrations of the fits that converged."""
     design_values: tuple[DesignValues, ...]
     reliabilities: tuple[Reliability, ...]
     models: tuple[Model, ...]
@@ -65,10 +65,10 @@ def run_study(study: Study, progress: Callable[[int, int], None] = lambda done, 
                 with at_key(key):
                     work.outcomes.append(StepResult(step, step.name(number, entry), entry, step.run(key, entry, work)))
                 progress(len(work.outcomes), total)
-        return _collected(work)
+        return _collect_results(work)
 
 
-def _collected(work: StudyInProgress) -> StudyRun:
+def _collect_results(work: StudyInProgress) -> StudyRun:
     study, outcomes = work.study, sorted(work.outcomes, key=lambda outcome: not outcome.step.is_read_first)
     results: list[Result] = [outcome.result for outcome in outcomes]
     return StudyRun(

@@ -26,7 +26,7 @@ class Study:
     """The source after the study's changes."""
     read_options: ReadOptions
     models: Mapping[str, Model]
-    """By what the study calls them. Its own fits are not among them."""
+    """The models by their names in the study. The study's own fits are not among them."""
     files: dict[str, Any] = field(default_factory=dict)
     """What the steps have read from their own files, by the key that names the file, such as reliability[1].cases."""
 
@@ -42,7 +42,7 @@ class Study:
 
 
 def model_named(name: str, known: Mapping[str, Model]) -> Model:
-    """A name may end in @square or @rectangle."""
+    """The model of this name, which may end in @square or @rectangle."""
     if name in known:
         return known[name]
     base, shape = split_shape(name)

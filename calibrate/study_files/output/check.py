@@ -1,4 +1,4 @@
-"""Setting a study's numbers against those that it wrote earlier."""
+"""Comparing a study's numbers with those that it wrote earlier."""
 
 import csv
 import io
@@ -24,8 +24,8 @@ from calibrate.toml_files import from_json
 
 TOLERANCE = 1e-6
 """The relative difference that another machine's arithmetic may make."""
-_NOUGHT = 1e-14
-_NAMING_A_ROW = ("panel", "model", "stage", "name", "other", "input", "variable", "specimen", "label", "series")
+_ABSOLUTE_TOLERANCE = 1e-14
+_ROW_LABEL_COLUMNS = ("panel", "model", "stage", "name", "other", "input", "variable", "specimen", "label", "series")
 
 
 class Pair(NamedTuple):
@@ -39,29 +39,29 @@ class Pair(NamedTuple):
 
     @property
     def is_a_number(self) -> bool:
-        """Truth values count, and wording does not."""
-        return any(_number(text) is not None for text in (self.before, self.after))
+        """True and false count as numbers here. Other text does not."""
+        return any(_parse_number(text) is not None for text in (self.before, self.after))
 
     @property
     def has_moved(self) -> bool:
-        first, second = _number(self.before), _number(self.after)
+        first, second = _parse_number(self.before), _parse_number(self.after)
         if first is None or second is None:
             return self.before != self.after
-        return not math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=_NOUGHT)
+        return not math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=_ABSOLUTE_TOLERANCE)
 
 
 def read_manifest(folder: Path) -> dict[str, Any] | None:
-    """That of earlier output, or None if the folder holds none."""
+    """The manifest of earlier output, or None if the folder holds none."""
     try:
         manifest = from_json((folder / MANIFEST).read_bytes())
-        is_ours = isinstance(manifest["versions"]["shearcal"], str) and isinstance(manifest["format"], int)
-        is_ours &= isinstance(manifest["files"], list) and all(isinstance(name, str) for name in manifest["files"])
-        is_ours &= all(isinstance(manifest[key], dict) for key in ("data", "inputs")) and "exclusions" in manifest
+        is_valid = isinstance(manifest["versions"]["shearcal"], str) and isinstance(manifest["format"], int)
+        is_valid &= isinstance(manifest["files"], list) and all(isinstance(name, str) for name in manifest["files"])
+        is_valid &= all(isinstance(manifest[key], dict) for key in ("data", "inputs")) and "exclusions" in manifest
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return None
-    if is_ours and manifest["format"] > MANIFEST_FORMAT:
+    if is_valid and manifest["format"] > MANIFEST_FORMAT:
         raise InputError(say("{path} comes from a newer shearcal. Upgrade, or name another folder.", path=folder))
-    return manifest if is_ours else None
+    return manifest if is_valid else None
 
 
 def earlier_manifest(folder: Path) -> dict[str, Any]:
@@ -80,10 +80,10 @@ def checked(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun
     """The run with its table `moved`, and with the verdict as its first finding. `earlier` is the folder's manifest."""
     now, files = provenance(run), number_files(run)
     written = [name for name in earlier["files"] if name.endswith((".csv", ".json"))]
-    written.sort(key=lambda name: name.startswith("figures/"))  # they only repeat the tables
-    pairs = [pair for name in written for pair in _pairs(name, folder, files.get(name))]
+    written.sort(key=lambda name: name.startswith("figures/"))  # figures come last: they only repeat the tables
+    pairs = [pair for name in written for pair in _file_pairs(name, folder, files.get(name))]
     if earlier["inputs"] != now["inputs"]:  # with the same study, a further file only comes from a newer release
-        pairs += [_absent(name, is_new=True) for name in files if name not in written]
+        pairs += [_missing_file_pair(name, is_new=True) for name in files if name not in written]
     numbers = [pair for pair in pairs if pair.is_a_number]
     moved = pd.DataFrame([pair for pair in numbers if pair.has_moved], columns=list(Pair._fields), dtype=object)
     code, count = ("check-same", len(numbers)) if moved.empty else ("check-moved", len(moved))
@@ -94,29 +94,29 @@ def checked(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun
         findings=(verdict, *run.findings),
         warnings=(
             *correction_warnings(run, earlier, moved),
-            *_causes(run, earlier, now, has_moved=not moved.empty),
+            *_possible_causes(run, earlier, now, has_moved=not moved.empty),
             *run.warnings,
         ),
     )
 
 
-def _causes(
+def _possible_causes(
     run: StudyRun, earlier: Mapping[str, Any], now: Mapping[str, Any], *, has_moved: bool
 ) -> Iterator[Statement]:
     if "method_revision" not in earlier:  # the manifest is of release 0.2
-        yield from _causes_in_noisy_data(run.study, earlier, now) if has_moved else ()
+        yield from _causes_for_release_0_2(run.study, earlier, now) if has_moved else ()
     elif earlier["data"].get("hash") != now["data"]["hash"]:
         yield Statement("check-other-data")
     if earlier["exclusions"] != now["exclusions"]:
         yield Statement("check-other-exclusions")
     if changed := [name for name, digest in now["inputs"].items() if earlier["inputs"].get(name) != digest]:
         yield Statement("check-other-files", files=listed(changed))
-    if other := [f"{name} {was}" for name, was in earlier["versions"].items() if now["versions"].get(name) != was]:
+    if other := [f"{name} {old}" for name, old in earlier["versions"].items() if now["versions"].get(name) != old]:
         yield Statement("check-other-versions", versions=", ".join(other))
 
 
-def _causes_in_noisy_data(study: Study, earlier: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Statement]:
-    """The earlier hash is of a table with noise. For an unchanged stored dataset it is the revision."""
+def _causes_for_release_0_2(study: Study, earlier: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Statement]:
+    """Release 0.2 hashed a table with its rounding noise. For an unchanged stored dataset, the hash is the revision."""
     plan, release, hashed = study.plan, earlier["versions"]["shearcal"], str(earlier["data"].get("hash"))
     if plan.where or plan.by or study.changes:
         yield Statement("check-filters-corrected", version=release)
@@ -130,41 +130,41 @@ def _causes_in_noisy_data(study: Study, earlier: Mapping[str, Any], now: Mapping
         yield Statement("check-other-data")
 
 
-def _absent(name: str, *, is_new: bool) -> Pair:
-    """A file on one side alone."""
+def _missing_file_pair(name: str, *, is_new: bool) -> Pair:
+    """The pair for a file that only one of the two runs has."""
     return Pair(name, "", say("files"), *(("0", "1") if is_new else ("1", "0")))
 
 
-def _pairs(name: str, folder: Path, content: bytes | None) -> list[Pair]:
+def _file_pairs(name: str, folder: Path, content: bytes | None) -> list[Pair]:
     if content is None:
-        return [_absent(name, is_new=False)]
+        return [_missing_file_pair(name, is_new=False)]
     try:
         before, after = ((text.decode("utf-8-sig")) for text in ((folder / name).read_bytes(), content))
-        return list(_in_json(name, before, after) if name.endswith(".json") else _in_csv(name, before, after))
+        return list(_json_pairs(name, before, after) if name.endswith(".json") else _csv_pairs(name, before, after))
     except FileNotFoundError:
-        return [_absent(name, is_new=True)]
+        return [_missing_file_pair(name, is_new=True)]
     except (OSError, ValueError, csv.Error, RecursionError) as error:
         raise InputError(say("Cannot read {path}: {cause}.", path=folder / name, cause=error)) from error
 
 
-def _in_csv(name: str, before: str, after: str) -> Iterator[Pair]:
-    old, new = _rows(before), _rows(after)
+def _csv_pairs(name: str, before: str, after: str) -> Iterator[Pair]:
+    old, new = _csv_rows(before), _csv_rows(after)
     if len(old) != len(new):
         yield Pair(name, "", say("rows"), str(len(old)), str(len(new)))
         return
     for number, (first, second) in enumerate(zip(old, new, strict=True), 1):
-        row = ", ".join(filter(None, map(second.get, _NAMING_A_ROW))) or str(number)
+        row = ", ".join(filter(None, map(second.get, _ROW_LABEL_COLUMNS))) or str(number)
         yield from (Pair(name, row, column, value, second.get(column, "")) for column, value in first.items())
 
 
-def _rows(text: str) -> list[dict[str, str]]:
-    """A figure's headings go on with its axis titles, which are wording."""
+def _csv_rows(text: str) -> list[dict[str, str]]:
+    """The rows of a CSV file. The axis titles in a figure's headings are dropped, since wording is not compared."""
     header, *rows = list(csv.reader(io.StringIO(text, newline=""))) or [[]]
     return [dict(zip((name.partition(": ")[0] for name in header), row, strict=False)) for row in rows]
 
 
-def _in_json(name: str, before: str, after: str) -> Iterator[Pair]:
-    """Of a calibration, the constants. Its statistics are among the tables."""
+def _json_pairs(name: str, before: str, after: str) -> Iterator[Pair]:
+    """The pairs of a calibration's constants. Its statistics are compared in the tables."""
     old, new = (from_json(text) for text in (before, after))
     if not isinstance(old, dict) or not isinstance(old.get("values"), dict):
         raise ValueError(say("it has no constants"))
@@ -172,7 +172,7 @@ def _in_json(name: str, before: str, after: str) -> Iterator[Pair]:
         yield Pair(name, constant, "values", *(str(record["values"].get(constant, "")) for record in (old, new)))
 
 
-def _number(text: str) -> float | None:
+def _parse_number(text: str) -> float | None:
     try:
         value = float({"true": "1", "false": "0"}.get(text.lower(), text))
     except ValueError:

@@ -28,9 +28,7 @@ from calibrate.views.figures.figure_options import FigureOptions
 from calibrate.views.figures.plotted import plotted
 from calibrate.views.reports.report_page import Section
 from calibrate.views.text.bibliography import bibtex
-from calibrate.views.text.brief import (
-    without_excluded_figures,
-)
+from calibrate.views.text.brief import without_excluded_figures
 from calibrate.views.text.latex_text import escaped
 from calibrate.views.text.tables import latex_environment, shown, titled
 
@@ -43,32 +41,32 @@ _ROWS_ON_A_PAGE = 40
 def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda done, total: None) -> dict[str, bytes]:
     with in_its_words(run.study.plan):
         sections, figures = study_sections(run), run.study.plan.figures
-        files = _numbers(run, sections) | {REPORT: study_report(run, sections).encode()}
-        for each in _tables(run):
-            files[f"{each.stem}.xlsx"] = to_bytes(each.table, ".xlsx")
-            files[f"{each.stem}.tex"] = _latex(each.for_print, each.warnings).encode()
+        files = _csv_and_json_files(run, sections) | {REPORT: study_report(run, sections).encode()}
+        for output in _tables(run):
+            files[f"{output.stem}.xlsx"] = to_bytes(output.table, ".xlsx")
+            files[f"{output.stem}.tex"] = _latex(output.for_print, output.warnings).encode()
         charts = dict(_charts(sections))
         for done, (stem, chart) in enumerate(charts.items(), 1):
-            drawn = printed.rendered([chart], printed.FORMATS, FigureOptions(figures.width_mm, figures.titles))
-            files |= {f"{stem}.{suffix}": content for suffix, content in drawn.items()}
+            rendered = printed.rendered([chart], printed.FORMATS, FigureOptions(figures.width_mm, figures.titles))
+            files |= {f"{stem}.{suffix}": content for suffix, content in rendered.items()}
             progress(done, len(charts))
         files |= {f"equations/{name}.tex": displayed_latex(run.fits[name]).encode() for name in run.calibrations}
         files["references.bib"] = bibtex(cited(run)).encode()
-    said = {"findings": statements_as_json(run.findings), "warnings": statements_as_json(run.warnings)}
+    statements = {"findings": statements_as_json(run.findings), "warnings": statements_as_json(run.warnings)}
     checksums = {name: checksum(files[name]) for name in sorted(files)}
-    record = provenance(run) | said | {"files": sorted(files), "checksums": checksums}
+    record = provenance(run) | statements | {"files": sorted(files), "checksums": checksums}
     return files | {MANIFEST: json.dumps(record, indent=1, ensure_ascii=False, allow_nan=False).encode()}
 
 
 def checksum(content: bytes) -> str:
-    """It is the same after git or an editor has changed the line ends."""
+    """A checksum that stays the same when git or an editor changes the line endings."""
     return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 def number_files(run: StudyRun) -> dict[str, bytes]:
-    """Those of the files that hold every number unrounded. The others are made from the same numbers."""
+    """The files that hold every number unrounded. The other files are made from the same numbers."""
     with in_its_words(run.study.plan):
-        return _numbers(run, study_sections(run))
+        return _csv_and_json_files(run, study_sections(run))
 
 
 def provenance(run: StudyRun) -> dict[str, Any]:
@@ -95,15 +93,15 @@ def provenance(run: StudyRun) -> dict[str, Any]:
     }
 
 
-def _numbers(run: StudyRun, sections: Sequence[Section]) -> dict[str, bytes]:
-    files = {f"{each.stem}.csv": to_bytes(each.table, ".csv") for each in _tables(run)}
+def _csv_and_json_files(run: StudyRun, sections: Sequence[Section]) -> dict[str, bytes]:
+    files = {f"{output.stem}.csv": to_bytes(output.table, ".csv") for output in _tables(run)}
     files |= {f"{stem}.csv": to_bytes(plotted(chart), ".csv") for stem, chart in _charts(sections)}
     return files | {f"calibrations/{name}.json": as_json(r.to_json()).encode() for name, r in run.calibrations.items()}
 
 
 class _Table(NamedTuple):
     stem: str
-    """Of its files."""
+    """The name of its files, without the suffix."""
     table: pd.DataFrame
     for_print: pd.DataFrame
     warnings: Sequence[str]
@@ -121,14 +119,14 @@ def _tables(run: StudyRun) -> Iterator[_Table]:
 
 
 def _latex(table: pd.DataFrame, warnings: Sequence[str]) -> str:
-    """The warnings travel with the table, as comments."""
+    """The table as LaTeX, with its warnings as comments above it."""
     text = shown(titled(without_excluded_figures(table)))
     comments = "".join(f"% {escaped(warning)}\n" for warning in dict.fromkeys(warnings))
     return comments + latex_environment(text, is_long=len(table) > _ROWS_ON_A_PAGE)
 
 
 def _charts(sections: Sequence[Section]) -> Iterator[tuple[str, Chart]]:
-    """A chart may be named for a user's column, and so for anything."""
+    """Each chart with a safe and unique file name. A chart may be named after a user's column, and so be any text."""
     taken: set[str] = set()
     for section in sections:
         for chart in section.charts:

@@ -8,7 +8,7 @@ from calibrate.version import __version__
 
 
 def method_paragraph(run: StudyRun) -> str:
-    plan, sentences = run.study.plan, list(_on_the_tests(run))
+    plan, sentences = run.study.plan, list(_sentences_about_tests(run))
     for outcome in run.outcomes:
         sentences += outcome.step.method(outcome)
     sentences.append(
@@ -21,7 +21,7 @@ def method_paragraph(run: StudyRun) -> str:
     return " ".join(dict.fromkeys(sentences))
 
 
-def _on_the_tests(run: StudyRun) -> Iterator[str]:
+def _sentences_about_tests(run: StudyRun) -> Iterator[str]:
     plan, dataset = run.study.plan, run.study.dataset
     yield say("The tests were taken from {name}, which has {rows} rows.", name=dataset.name, rows=len(dataset.table))
     if dataset.credit:

@@ -13,7 +13,7 @@ from calibrate.views.text.bibliography import Work, works_behind
 
 
 def study_sections(run: StudyRun) -> list[Section]:
-    """In the order in which they are read. Their names differ, whatever the user calls the fits."""
+    """The sections in the order of the report. Their names are unique, whatever the user calls the fits."""
     return [outcome.step.section(outcome, run.study.plan.figures) for outcome in run.outcomes]
 
 
@@ -28,7 +28,7 @@ def study_report(run: StudyRun, sections: Sequence[Section]) -> str:
     return report_page(
         run.study.title,
         f"{dataset.name}; shearcal {__version__}",
-        [*sections, *_curation(run)],
+        [*sections, *_changes_section(run)],
         answers=[(section, section.result.headline) for section in sections if section.result.findings],
         method=method_paragraph(run),
         credits=[(dataset.name, dataset.credit, corrections)],
@@ -36,7 +36,7 @@ def study_report(run: StudyRun, sections: Sequence[Section]) -> str:
     )
 
 
-def _curation(run: StudyRun) -> Iterator[Section]:
+def _changes_section(run: StudyRun) -> Iterator[Section]:
     shown = {say("Excluded tests"): run.exclusions, say("Edited and added tests"): run.changes}
     if filled := {caption: table for caption, table in shown.items() if len(table)}:
         yield Section("changes", say("Exclusions and changes"), Result(), tables=filled, first_tables=2)

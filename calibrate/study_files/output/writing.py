@@ -1,4 +1,4 @@
-"""Running a study into a folder, or against what the folder holds."""
+"""Running a study, and either writing its output to a folder or checking it against that folder."""
 
 import os
 import shutil
@@ -24,11 +24,11 @@ def run_into(
     source: Path, folder: Path, *, check: bool, progress: Callable[[int, int], None] = lambda done, total: None
 ) -> StudyRun:
     study = open_study(source, Store())
-    said = _restored(folder)
+    warnings = _restored(folder)
     if check:
         manifest = earlier_manifest(folder)
         run = checked(run_study(study, progress), folder, manifest)
-        return replace(run, warnings=(*run.warnings, *said))
+        return replace(run, warnings=(*run.warnings, *warnings))
     if folder.exists() and not folder.is_dir():
         raise InputError(say("{path} is a file. Name a folder for the output.", path=folder))
     earlier = read_manifest(folder)
@@ -36,8 +36,8 @@ def run_into(
     replaceable = [*earlier["files"], MANIFEST] if earlier else []
     files, kept = output_files(run, progress), dict(_changed_by_the_user(folder, earlier or {}))
     write_folder(folder, files | kept, replaceable, study.folder.paths)
-    said += [Statement("study-kept-your-changes", files=", ".join(kept))] if kept else []
-    return replace(run, warnings=(*run.warnings, *said))
+    warnings += [Statement("study-kept-your-changes", files=", ".join(kept))] if kept else []
+    return replace(run, warnings=(*run.warnings, *warnings))
 
 
 def _restored(folder: Path) -> list[Statement]:
@@ -45,22 +45,22 @@ def _restored(folder: Path) -> list[Statement]:
     restored: list[str] = []
     for stage in stages_left(folder):
         if waiting := _files_in(stage / "new"):  # otherwise the swap was complete
-            _take_back_new(folder, stage, waiting)
+            _move_new_files_back(folder, stage, waiting)
             for name in _files_in(stage / "old"):
-                # A file in its place is one that the user has written since.
+                # If a file of that name exists, the user has written it since, and it is kept.
                 restored.append(_free_name(folder, name) if os.path.lexists(folder / name) else name)
                 move_into(folder, restored[-1], stage / "old" / name)
         shutil.rmtree(stage, ignore_errors=True)
-    edited = _edited(folder, read_manifest(folder) or {}) if restored else []
-    first = sorted(restored, key=lambda name: name not in edited)
-    return [Statement("study-files-restored", files=listed(first, 3))] if restored else []
+    edited = _edited_files(folder, read_manifest(folder) or {}) if restored else []
+    edited_first = sorted(restored, key=lambda name: name not in edited)
+    return [Statement("study-files-restored", files=listed(edited_first, 3))] if restored else []
 
 
-def _take_back_new(folder: Path, stage: Path, waiting: list[str]) -> None:
-    """The files that the killed run had put in place already go back to its stage, its manifest last."""
+def _move_new_files_back(folder: Path, stage: Path, waiting: list[str]) -> None:
+    """Move the files that the killed run had already put in place back to its staging folder, the manifest last."""
     is_in_place = MANIFEST not in waiting and bool(_files_in(stage / "old"))
     if manifest := read_manifest(folder if is_in_place else stage / "new"):
-        others = {*waiting, *_edited(folder, manifest)}
+        others = {*waiting, *_edited_files(folder, manifest)}
         for name in own_files(folder, [*manifest["files"], MANIFEST]):
             if name not in others:
                 move_into(stage / "new", name, folder / name)
@@ -72,19 +72,19 @@ def _files_in(folder: Path) -> list[str]:
 
 
 def _changed_by_the_user(folder: Path, manifest: Mapping[str, Any]) -> Iterator[tuple[str, bytes]]:
-    for name in _edited(folder, manifest):
-        yield _free_name(folder, name), _content(folder / name)
+    for name in _edited_files(folder, manifest):
+        yield _free_name(folder, name), _read_bytes(folder / name)
 
 
-def _edited(folder: Path, manifest: Mapping[str, Any]) -> list[str]:
+def _edited_files(folder: Path, manifest: Mapping[str, Any]) -> list[str]:
     """The earlier files that are no longer as they were written, such as completed references."""
     if not isinstance(checksums := manifest.get("checksums"), dict):
         return []
     names = own_files(folder, manifest.get("files", ()))
-    return [name for name in names if checksum(_content(folder / name)) != checksums.get(name)]
+    return [name for name in names if checksum(_read_bytes(folder / name)) != checksums.get(name)]
 
 
-def _content(path: Path) -> bytes:
+def _read_bytes(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:

@@ -49,39 +49,41 @@ class ComparisonStep(StudyStep):
         return "comparison"
 
     def section(self, outcome: StepResult, figures: FigurePlan) -> Section:
-        checked: Validation = outcome.result
-        charts = [ratio_charts.validation_chart(checked, figures.mark_by)]
+        validation: Validation = outcome.result
+        charts = [ratio_charts.validation_chart(validation, figures.mark_by)]
         charts += [
-            ratio_charts.ratio_against(checked, name, figures.mark_by) for name in dict.fromkeys(figures.against)
+            ratio_charts.ratio_against(validation, name, figures.mark_by) for name in dict.fromkeys(figures.against)
         ]
-        first = len(charts)
-        if len((ranking := ratio_charts.ranking(checked.summary)).traces) > 1:
+        first_charts = len(charts)
+        if len((ranking := ratio_charts.ranking(validation.summary)).traces) > 1:
             charts.append(ranking)
-        shown = {say("Ranking"): brief_summary(checked.summary), say("Statistics"): ranked(checked.summary)}
-        shown |= self.captioned(checked, "summary")
-        return Section(outcome.name, say("Comparison with the tests"), checked, "", charts, shown, first_charts=first)
+        tables = {say("Ranking"): brief_summary(validation.summary), say("Statistics"): ranked(validation.summary)}
+        tables |= self.captioned(validation, "summary")
+        return Section(
+            outcome.name, say("Comparison with the tests"), validation, "", charts, tables, first_charts=first_charts
+        )
 
     def for_print(self, name: str, result: Validation) -> pd.DataFrame:
         return brief_summary(result.summary) if name == "summary" else super().for_print(name, result)
 
     def method(self, outcome: StepResult) -> Iterator[str]:
-        checked: Validation = outcome.result
-        models = "; ".join(map(model_title, checked.summary["model_label"].unique()))
+        validation: Validation = outcome.result
+        models = "; ".join(map(model_title, validation.summary["model_label"].unique()))
         yield say(
             "On {tests}, the ratio of tested to calculated strength (test/calc) was computed for {models}, with no "
             "safety factor added.",
-            tests=count_in_words(checked.tests),
+            tests=count_in_words(validation.tests),
             models=models,
         )
-        if checked.summary["left_out"].any():
+        if validation.summary["left_out"].any():
             yield say("A test for which a model gives no value was left out for that model alone.")
         yield say("Scatter is given as the coefficient of variation (CoV) of that ratio.")
-        if checked.summary["cov_low"].notna().any():
+        if validation.summary["cov_low"].notna().any():
             yield say(
                 "The 95 % intervals of the mean and the CoV are by the jackknife, over single tests and, given five "
                 "series, over whole series; the wider is quoted."
             )
-        if "trends" in checked.tables and len(checked.tables["trends"]):
+        if "trends" in validation.tables and len(validation.tables["trends"]):
             yield say(
                 "Trends were found by regressing ln(test/calc) on each input alone, at a significance level of 5 % "
                 "divided by the number of inputs."
@@ -109,8 +111,8 @@ class GroupsStep(StudyStep):
 
     def section(self, outcome: StepResult, figures: FigurePlan) -> Section:
         title = say("Comparison in groups: {column}", column=label(outcome.entry.by))
-        shown = {say("Statistics"): brief_summary(outcome.result.summary)}
-        return Section(outcome.name, title, outcome.result, tables=shown)
+        tables = {say("Statistics"): brief_summary(outcome.result.summary)}
+        return Section(outcome.name, title, outcome.result, tables=tables)
 
     def for_print(self, name: str, result: Validation) -> pd.DataFrame:
         return brief_summary(result.summary)

@@ -26,11 +26,7 @@ from calibrate.study_files.study import Study
 from calibrate.views.charts.fit_charts import fit_charts
 from calibrate.views.equations.fitted_equation import fitted_equation
 from calibrate.views.reports.report_page import Section
-from calibrate.views.text.brief import (
-    brief_statistics,
-    fitted_constants,
-    quoted_interval,
-)
+from calibrate.views.text.brief import brief_statistics, fitted_constants, quoted_interval
 from calibrate.views.text.titles import model_title
 
 
@@ -75,7 +71,7 @@ class FitStep(StudyStep):
             with at_key(f"{key}.{part}"):
                 for name in set(names) - {"all"}:
                     model.constant(name)
-        set_up(model, including_excluded(study.dataset, study.plan.with_excluded), _options(entry, study.plan))
+        set_up(model, including_excluded(study.dataset, study.plan.with_excluded), _fit_options(entry, study.plan))
 
     def run(self, key: str, entry: FitPlan, work: StudyInProgress) -> Fit:
         study = work.study
@@ -85,7 +81,7 @@ class FitStep(StudyStep):
             with_excluded=study.plan.with_excluded,
             series_effects=entry.series_effects,
             influence=entry.influence,
-            **asdict(_options(entry, study.plan)),
+            **asdict(_fit_options(entry, study.plan)),
         )
         if result.converged:
             work.calibrations[entry.name] = record_of(result, entry.name, study.read_options)
@@ -103,13 +99,13 @@ class FitStep(StudyStep):
         if not fitted.converged:
             return Section(outcome.name, title, fitted)
         equation = fitted_equation(fitted)
-        shown = {say("Constants"): fitted_constants(fitted), say("Statistics"): brief_statistics(fitted.statistics)}
+        tables = {say("Constants"): fitted_constants(fitted), say("Statistics"): brief_statistics(fitted.statistics)}
         return Section(
             outcome.name,
             title,
             fitted,
             charts=fit_charts(fitted, figures.mark_by),
-            tables=shown | self.captioned(fitted, "constants", "statistics"),
+            tables=tables | self.captioned(fitted, "constants", "statistics"),
             equation=equation.lines,
             equation_note=f"{equation.legend} {equation.note}",
             first_charts=1,
@@ -135,14 +131,18 @@ class FitStep(StudyStep):
             model=model_title(fitted.model_label),
             tests=count_in_words(fitted.tests),
             criterion=criterion,
-            constants=", ".join(symbols[c] + f" ({c})" * (symbols[c] != c) for c in free),
+            constants=", ".join(
+                constant if symbols[constant] == constant else f"{symbols[constant]} ({constant})" for constant in free
+            ),
         )
-        if held := [f"{symbols[c]} = {value:g}" for c, value in options.constants.items() if c not in free]:
+        if held := [
+            f"{symbols[constant]} = {value:g}" for constant, value in options.constants.items() if constant not in free
+        ]:
             yield say("For {name}, these were held at set values: {values}.", name=name, values=", ".join(held))
-        if bounds := [f"{low:g} ≤ {symbols[c]} ≤ {high:g}" for c, (low, high) in options.bounds.items()]:
+        if bounds := [f"{low:g} ≤ {symbols[constant]} ≤ {high:g}" for constant, (low, high) in options.bounds.items()]:
             yield say("For {name}, these bounds were set: {bounds}.", name=name, bounds=", ".join(bounds))
         if fitted.converged:
-            yield _on_intervals(name, fitted)
+            yield _intervals_sentence(name, fitted)
         if not fitted.converged:
             yield say("The fit {name} did not converge.", name=name)
         elif any(warning.code == "held-out-random-folds" for warning in fitted.warnings):
@@ -155,7 +155,7 @@ class FitStep(StudyStep):
             yield say("The scatter of {name} between and within series is from a random intercept for each.", name=name)
 
 
-def _on_intervals(name: str, fitted: Fit) -> str:
+def _intervals_sentence(name: str, fitted: Fit) -> str:
     if fitted.constants["series_inflation"].notna().any():
         return say(
             "The series intervals of the constants of {name} are 95 % profile intervals, widened by the ratio of "
@@ -168,7 +168,7 @@ def _on_intervals(name: str, fitted: Fit) -> str:
     )
 
 
-def _options(entry: FitPlan, plan: Plan) -> FitOptions:
+def _fit_options(entry: FitPlan, plan: Plan) -> FitOptions:
     bounds = {name: (low, high) for name, (low, high) in entry.bounds.items()}
     method = entry.error, entry.censored, entry.bootstrap, plan.seed
     return FitOptions(entry.free, entry.set, bounds, plan.where or None, plan.modes, *method)

@@ -38,7 +38,7 @@ class StudyInProgress:
 
     study: Study
     models: dict[str, Model]
-    """By what the study calls them, with the fits that converged."""
+    """The models by their names in the study, including the fits that converged."""
     outcomes: list[StepResult] = field(default_factory=list)
     calibrations: dict[str, Calibration] = field(default_factory=dict)
     compared: list[Model] = field(default_factory=list)

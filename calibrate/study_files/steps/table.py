@@ -8,7 +8,7 @@ from calibrate.study_files.steps.reliability import ReliabilityStep
 from calibrate.study_files.steps.step import StudyStep
 
 STEPS: list[StudyStep] = [FitStep(), ComparisonStep(), GroupsStep(), DesignValuesStep(), ReliabilityStep()]
-"""In the order in which they run. The fits come first, so that every other step can name one as its model."""
+"""The steps in the order in which they run. The fits come first, so that any other step can name one as its model."""
 
 
 def read_plan(content: bytes, name: str) -> Plan:
