@@ -8,7 +8,7 @@ from calibrate.analysis.quantities import label
 from calibrate.kinds.core.registry import COLUMNS, DERIVED, get_kind
 from calibrate.messages import say, translate
 
-_WIDE = 10  # greatest over least, beyond which an axis is logarithmic
+_LOG_AXIS_RATIO = 10  # an axis is logarithmic if its greatest value over its least exceeds this
 COLUMN_SYMBOLS = {
     **{"fc_mpa": "fc", "fy_mpa": "fy", "fyw_mpa": "fyw", "axial_kn": "N", "v_test_kn": "V_test"},
     **{"width_mm": "b", "depth_mm": "h", "effective_depth_mm": "d", "diameter_mm": "D", "shear_span_mm": "a"},
@@ -57,7 +57,7 @@ def ratio_axis() -> AxisTitle:
 
 
 def is_wide(values: pd.Series) -> bool:
-    return bool(values.min() > 0 and values.max() > _WIDE * values.min())
+    return bool(values.min() > 0 and values.max() > _LOG_AXIS_RATIO * values.min())
 
 
 def span_of(values: pd.Series, may_be_logarithmic: bool = True) -> tuple[float, float]:
@@ -65,5 +65,5 @@ def span_of(values: pd.Series, may_be_logarithmic: bool = True) -> tuple[float, 
     low, high = float(values.min()), float(values.max())
     if may_be_logarithmic and is_wide(values):
         return low / 1.25, high * 1.25
-    room = 0.05 * ((high - low) or abs(high) or 1)
-    return low - room, high + room
+    margin = 0.05 * ((high - low) or abs(high) or 1)
+    return low - margin, high + margin

@@ -25,7 +25,7 @@ class Trace:
     """The heights of a `surface`. Its x, y and z are grids of one shape."""
     colour: str | None = None
     panel: str = ""
-    """The panel that it is drawn in. A trace that names none is in all of them."""
+    """The panel that it is drawn in. A trace without a panel is drawn in all of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +44,9 @@ class Chart:
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
     label: str = ""
-    """What tells it from charts like it, in a figure without titles."""
+    """A short text that distinguishes it from similar charts, in a figure without titles."""
     corners: Mapping[str, str] = field(default_factory=dict)
-    """The lines in the corner of each panel."""
+    """The text in the corner of each panel."""
     is_drawing: bool = False
     """Whether it shows a member, whose lines are all solid."""
 

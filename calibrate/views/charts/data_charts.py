@@ -38,13 +38,13 @@ def scatter(rows: pd.DataFrame, x: str, y: str, by: str | None = None) -> Chart:
     """Any column against any other, marked by a third."""
     groups = groups_of(rows[by]) if by else pd.Series("", rows.index)
     axes = {name: rows[name].astype(float if rows[name].dtype.kind in "fiu" else str) for name in (x, y)}
-    clouds = tuple(
+    point_traces = tuple(
         points(block, axes[x][block.index], axes[y][block.index], name)
         for name, block in rows.groupby(groups, observed=True)
     )
     log_x, log_y = (axes[name].dtype.kind == "f" and is_wide(axes[name]) for name in (x, y))
     title = say("{y} against {x}", x=label(x), y=label(y))
-    return Chart("scatter", title, column_axis(x), column_axis(y), clouds, log_x=log_x, log_y=log_y)
+    return Chart("scatter", title, column_axis(x), column_axis(y), point_traces, log_x=log_x, log_y=log_y)
 
 
 def coverage_charts(result: Coverage) -> list[Chart]:

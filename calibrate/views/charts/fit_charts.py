@@ -14,7 +14,7 @@ from calibrate.views.charts.marks import marks_by
 from calibrate.views.charts.ratio_charts import against_calc
 from calibrate.views.text.titles import model_title
 
-_TOP = 1.6  # of a profile chart, in units of the interval's limit
+_PROFILE_TOP = 1.6  # the top of a profile chart, as a multiple of the interval's limit
 
 
 def fit_charts(result: Fit, mark_by: str | None = None) -> list[Chart]:
@@ -24,14 +24,14 @@ def fit_charts(result: Fit, mark_by: str | None = None) -> list[Chart]:
 
 def stages_chart(result: Fit, mark_by: str | None = None) -> Chart:
     title = say("{model} before and after the fit", model=model_title(result.model_label))
-    before = say("set values") if result.fixed else _before_the_fit(result.model)
+    before = say("set values") if result.fixed else _starting_values_label(result.model)
     ratios = result.ratios.replace({"stage": {"published": before}})
     bounds = None if result.lower_bounds is None else result.lower_bounds.replace({"stage": {"published": before}})
     stages = against_calc(ratios, "stage", marks_by(result.tests, result.kind, mark_by), lower_bounds=bounds)
     return replace(stages, name="fit", title=title)
 
 
-def _before_the_fit(model: Model) -> str:
+def _starting_values_label(model: Model) -> str:
     return say("Starting values") if model.standing in OWN_STANDINGS else say("Published")
 
 
@@ -47,8 +47,8 @@ def profile_charts(profiles: pd.DataFrame, constants: pd.DataFrame, model: Model
             Trace("dashed", span, [1, 1], say("Limit of the 95 % interval")),
         ]
         if span[0] <= row.published <= span[1]:
-            traces.append(Trace("guide", [row.published] * 2, [0, _TOP], _before_the_fit(model)))
+            traces.append(Trace("guide", [row.published] * 2, [0, _PROFILE_TOP], _starting_values_label(model)))
         axis = AxisTitle(translate(model.constants[row.name].meaning), symbols[row.name])
         title, misfit = say("Profile of {name}", name=axis.symbol), say("Distance from the best fit")
-        charts.append(Chart(f"profile-{row.name}", title, axis, misfit, tuple(traces), y_range=(0, _TOP)))
+        charts.append(Chart(f"profile-{row.name}", title, axis, misfit, tuple(traces), y_range=(0, _PROFILE_TOP)))
     return charts

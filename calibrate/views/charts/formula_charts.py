@@ -1,4 +1,4 @@
-"""Charts of the formula studies: factor sweeps, the interaction surface, flexural capacity and N–M curves."""
+"""Charts of how formulas behave: factor sweeps, the interaction surface, flexural capacity and N–M curves."""
 
 from dataclasses import replace
 
@@ -18,21 +18,27 @@ from calibrate.views.text.titles import model_title
 
 _MOST_LINES = 9
 _STIRRUP_LAWS = ("aci-318-83", "ohno-arakawa", "aij-1980", "muguruma-watanabe")
-"""One of each way in which the stirrup term grows."""
+"""One model for each way in which the stirrup term grows."""
 
 
 def factor_charts(result: Factors) -> list[Chart]:
     """The sweeps of Suzuki's Figs 6 to 9 and the stirrup terms, then his Figs 3 to 5, 10 and 11."""
-    charts = [chart for factor, rows in result.sweeps.groupby("factor", sort=False) for chart in _sweep(factor, rows)]
-    charts += [*_stirrup_terms(result.stirrup_terms), *_surfaces(result.surfaces), *_angles(result.crack_angles)]
-    return charts if result.spans is None else [*charts, _spans(result.spans)]
+    charts = [
+        chart for factor, rows in result.sweeps.groupby("factor", sort=False) for chart in _sweep_charts(factor, rows)
+    ]
+    charts += [
+        *_stirrup_term_charts(result.stirrup_terms),
+        *_surface_charts(result.surfaces),
+        *_crack_angle_charts(result.crack_angles),
+    ]
+    return charts if result.spans is None else [*charts, _span_chart(result.spans)]
 
 
 def interaction_charts(result: Interaction) -> list[Chart]:
     """Suzuki's Fig. 2, and its cuts in three planes."""
     moment, shear, axial = say("Moment (kN·m)"), say("Shear (kN)"), _axial_title()
     member = result.capacity["specimen"].iloc[0]
-    surface = _surface(result.surface, "axial_kn", "shear_kn", "moment_knm")
+    surface = _surface_trace(result.surface, "axial_kn", "shear_kn", "moment_knm")
     planes = dict(iter(result.sections.groupby("plane")))
     at_axial = [
         Trace("line", rows["moment_knm"], rows["shear_kn"], f"N = {level:.0f} kN")
@@ -67,19 +73,19 @@ def interaction_charts(result: Interaction) -> list[Chart]:
 def flexure_charts(result: FlexureStudy) -> list[Chart]:
     """Tests against flexural capacity, and the margin that predicts the mode. Without tests, the two capacities."""
     rows = result.specimens
-    at_flexure, model = say("Shear at flexural capacity, M/a (kN)"), model_title(rows["model"].iloc[0])
-    tested, both = rows[rows["ratio"].notna()], rows[rows["predicted_mode"] != ""]
+    flexure_title, model = say("Shear at flexural capacity, M/a (kN)"), model_title(rows["model"].iloc[0])
+    tested, predicted = rows[rows["ratio"].notna()], rows[rows["predicted_mode"] != ""]
     if tested.empty:
         title = say("Shear failure is predicted below the line")
         capacity = say("Shear capacity by {model} (kN)", model=model)
-        return [_one_to_one("shear-against-flexure", title, both, "v_calc_kn", at_flexure, capacity)]
+        return [_one_to_one_chart("shear-against-flexure", title, predicted, "v_calc_kn", flexure_title, capacity)]
     title = say("Tests against flexural capacity")
     charts = [
-        _one_to_one(
-            "test-against-flexure", title, tested, "v_test_kn", at_flexure, AxisTitle(say("Tested"), "V_test", "kN")
+        _one_to_one_chart(
+            "test-against-flexure", title, tested, "v_test_kn", flexure_title, AxisTitle(say("Tested"), "V_test", "kN")
         )
     ]
-    margins = both[both["ratio"].notna()].assign(margin=both["v_calc_kn"] / both["v_flexure_kn"])
+    margins = predicted[predicted["ratio"].notna()].assign(margin=predicted["v_calc_kn"] / predicted["v_flexure_kn"])
     if margins.empty:
         return charts
     guides = (
@@ -91,7 +97,7 @@ def flexure_charts(result: FlexureStudy) -> list[Chart]:
         say("Shear failure is predicted to the left of 1"),
         say("Shear capacity over M/a: {model}", model=model),
         say("Test over M/a"),
-        (*guides, *_by_mode(margins, "margin", "ratio")),
+        (*guides, *_points_by_mode(margins, "margin", "ratio")),
         log_x=bool((margins["margin"] > 0).all()),
     )
     return [*charts, margin]
@@ -124,20 +130,22 @@ def _factor_title(factor: str) -> str:
     return column_axis(factor) if factor in COLUMNS or factor in DERIVED else factor
 
 
-def _sweep(factor: str, rows: pd.DataFrame) -> list[Chart]:
-    """The models that respond, in as many panels as keep the lines apart. `suzuki` is in each."""
+def _sweep_charts(factor: str, rows: pd.DataFrame) -> list[Chart]:
+    """The models that depend on the factor, split over enough panels to keep the lines apart. `suzuki` is in each."""
     lines = {
-        model: of_model(Trace("line", own["factor_value"], own["relative"], model, list(own["specimen"])))
-        for model, own in rows.sort_values("factor_value", kind="stable").groupby("model", sort=False)
-        if ((own["relative"] - 1).abs() > 1e-9).any()
+        model: of_model(
+            Trace("line", model_rows["factor_value"], model_rows["relative"], model, list(model_rows["specimen"]))
+        )
+        for model, model_rows in rows.sort_values("factor_value", kind="stable").groupby("model", sort=False)
+        if ((model_rows["relative"] - 1).abs() > 1e-9).any()
     }
-    flat = rows.loc[rows["relative"].notna(), "model"].nunique() - len(lines)
-    name = say("Models that do not change ({count})", count=flat) if flat else ""
+    constant_count = rows.loc[rows["relative"].notna(), "model"].nunique() - len(lines)
+    name = say("Models that do not change ({count})", count=constant_count) if constant_count else ""
     guide = Trace("guide", [rows["factor_value"].min(), rows["factor_value"].max()], [1, 1], name)
-    lead = [lines.pop("suzuki")] if "suzuki" in lines else []
+    suzuki_lines = [lines.pop("suzuki")] if "suzuki" in lines else []
     others = sorted(lines, key=lambda model: lines[model].y.max() - lines[model].y.min(), reverse=True)
-    panels = max(-(-len(others) // (_MOST_LINES - len(lead))), 1)
-    size = -(-len(others) // panels)
+    panels = max(-(-len(others) // (_MOST_LINES - len(suzuki_lines))), 1)
+    lines_per_panel = -(-len(others) // panels)
     title = say("Sweep: {factor}", factor=_factor_title(factor))
     return [
         Chart(
@@ -145,17 +153,21 @@ def _sweep(factor: str, rows: pd.DataFrame) -> list[Chart]:
             f"{title}, {panel + 1}/{panels}" if panels > 1 else title,
             _factor_title(factor),
             say("Capacity over that at the reference"),
-            (guide, *lead, *(lines[model] for model in sorted(others[panel * size : (panel + 1) * size]))),
+            (
+                guide,
+                *suzuki_lines,
+                *(lines[model] for model in sorted(others[panel * lines_per_panel : (panel + 1) * lines_per_panel])),
+            ),
         )
         for panel in range(panels)
     ]
 
 
-def _stirrup_terms(terms: pd.DataFrame) -> list[Chart]:
+def _stirrup_term_charts(terms: pd.DataFrame) -> list[Chart]:
     if terms.empty:
         return []
     shown = terms[terms["model"].isin(_STIRRUP_LAWS)] if terms["model"].nunique() > _MOST_LINES else terms
-    titles = {"muguruma-watanabe": say("Muguruma and Watanabe")}  # a term alone, and no model
+    titles = {"muguruma-watanabe": say("Muguruma and Watanabe")}  # only a stirrup term, and not a model
     traces = tuple(
         of_model(Trace("line", rows["factor_value"], rows["v_stirrups_kn"], titles.get(model, model)))
         for model, rows in shown.sort_values("factor_value", kind="stable").groupby("model", sort=False)
@@ -171,13 +183,13 @@ def _stirrup_terms(terms: pd.DataFrame) -> list[Chart]:
     ]
 
 
-def _surface(rows: pd.DataFrame, x: str, y: str, z: str) -> Trace:
-    """Rows in which x changes slowest, as grids."""
+def _surface_trace(rows: pd.DataFrame, x: str, y: str, z: str) -> Trace:
+    """A surface from rows in which x changes slowest."""
     grids = [rows[name].to_numpy().reshape(rows[x].nunique(), -1) for name in (x, y, z)]
     return Trace("surface", grids[0], grids[1], z=grids[2])
 
 
-def _surfaces(table: pd.DataFrame) -> list[Chart]:
+def _surface_charts(table: pd.DataFrame) -> list[Chart]:
     if table.empty:
         return []
     omega = AxisTitle("", "ω = V/(b d fc)")
@@ -198,12 +210,12 @@ def _surfaces(table: pd.DataFrame) -> list[Chart]:
     charts = []
     for figure, (title, axes) in figures.items():
         x_title, y_title, z_title = axes.values()
-        trace = _surface(table[table["figure"] == figure], *axes)
+        trace = _surface_trace(table[table["figure"] == figure], *axes)
         charts.append(Chart(f"surface-{figure}", title, x_title, y_title, (trace,), z_title=z_title))
     return charts
 
 
-def _angles(table: pd.DataFrame) -> list[Chart]:
+def _crack_angle_charts(table: pd.DataFrame) -> list[Chart]:
     if table.empty:
         return []
     traces = tuple(
@@ -216,27 +228,27 @@ def _angles(table: pd.DataFrame) -> list[Chart]:
     ]
 
 
-def _spans(table: pd.DataFrame) -> Chart:
+def _span_chart(table: pd.DataFrame) -> Chart:
     names = {"ks": say("Main bars added, ks"), "kv": say("Stirrups saved, kv")}
     traces = tuple(Trace("line", table["span_mm"] / 1000, 100 * table[column], name) for column, name in names.items())
     title = say("Suzuki's design against the conventional one")
     return Chart("spans", title, say("Span (m)"), say("Share of the conventional steel (%)"), traces)
 
 
-def _by_mode(rows: pd.DataFrame, x: str, y: str) -> list[Trace]:
+def _points_by_mode(rows: pd.DataFrame, x: str, y: str) -> list[Trace]:
     """A failure mode has the same colour whichever others are there."""
     return [
-        replace(points(own, own[x], own[y], translate(mode)), colour=colour)
+        replace(points(mode_rows, mode_rows[x], mode_rows[y], translate(mode)), colour=colour)
         for mode, colour in zip(FAILURE_MODES, (COLOURS[1], COLOURS[2], COLOURS[0], GUIDE), strict=True)
-        if len(own := rows[rows["failure_mode"] == mode])
+        if len(mode_rows := rows[rows["failure_mode"] == mode])
     ]
 
 
-def _one_to_one(name: str, title: str, rows: pd.DataFrame, y: str, x_title: str, y_title: str) -> Chart:
+def _one_to_one_chart(name: str, title: str, rows: pd.DataFrame, y: str, x_title: str, y_title: str) -> Chart:
     forces = pd.concat([rows["v_flexure_kn"], rows[y]])
     wide = is_wide(forces)
     ends = (forces.min() / 1.3, forces.max() * 1.3) if wide else (0.0, 1.05 * forces.max() if len(forces) else 1.0)
-    traces = (Trace("guide", ends, ends), *_by_mode(rows, "v_flexure_kn", y))
+    traces = (Trace("guide", ends, ends), *_points_by_mode(rows, "v_flexure_kn", y))
     return Chart(
         name, title, x_title, y_title, traces, equal_axes=True, log_x=wide, log_y=wide, x_range=ends, y_range=ends
     )

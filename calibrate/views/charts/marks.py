@@ -9,7 +9,7 @@ from calibrate.analysis.quantities import label, with_derived
 from calibrate.analysis.selection import check_column
 from calibrate.messages import say, translate
 
-_MOST = 8  # as many as there are shapes and colours
+_MOST_GROUPS = 8  # as many as there are shapes and colours
 _BINS = 4
 
 
@@ -23,24 +23,30 @@ def marks_by(rows: pd.DataFrame, kind: str, column: str | None) -> pd.Series | N
 
 
 def groups_of(values: pd.Series) -> pd.Series:
-    """Categories: the commonest values and the others, or, for many numbers, their quarters."""
+    """Each value's group: the commonest values and "others", or the quartiles if there are many different numbers."""
     column = str(values.name)
     if values.dtype.kind in "fiu":
         numbers = values.astype(float)
-        if numbers.nunique() < _MOST:
-            order = {value: f"{value:.6g}" for value in sorted(numbers.dropna().unique())}
-            names, listed = numbers.map(order), list(order.values())
+        if numbers.nunique() < _MOST_GROUPS:
+            name_of_value = {value: f"{value:.6g}" for value in sorted(numbers.dropna().unique())}
+            names, categories = numbers.map(name_of_value), list(name_of_value.values())
         else:
             edges = np.unique([float(f"{edge:.3g}") for edge in numbers.quantile(np.arange(1, _BINS) / _BINS)])
             between = (say("over {low:g} to {high:g}", low=low, high=high) for low, high in pairwise(edges))
-            listed = [f"≤ {edges[0]:g}", *between, f"> {edges[-1]:g}"]
-            names = pd.cut(numbers, [-np.inf, *edges, np.inf], labels=listed).astype(object)
-        names, listed = f"{label(column)}: " + names.fillna("–"), [f"{label(column)}: {n}" for n in (*listed, "–")]
+            categories = [f"≤ {edges[0]:g}", *between, f"> {edges[-1]:g}"]
+            names = pd.cut(numbers, [-np.inf, *edges, np.inf], labels=categories).astype(object)
+        names, categories = (
+            f"{label(column)}: " + names.fillna("–"),
+            [f"{label(column)}: {n}" for n in (*categories, "–")],
+        )
     else:
         names = values.astype(object).where(values.notna(), "–").astype(str).replace("", "–")
         names = names.map(translate) if column == "failure_mode" else names
-        listed = list(names.value_counts().index)
-        if len(listed) > _MOST:
-            listed = [say("others"), *listed[: _MOST - 1]]  # first, so that the named groups are drawn over them
-            names = names.where(names.isin(listed), listed[0])
-    return pd.Series(pd.Categorical(names, list(dict.fromkeys(listed))), values.index)
+        categories = list(names.value_counts().index)
+        if len(categories) > _MOST_GROUPS:
+            categories = [
+                say("others"),
+                *categories[: _MOST_GROUPS - 1],
+            ]  # first, so that the named groups are drawn over them
+            names = names.where(names.isin(categories), categories[0])
+    return pd.Series(pd.Categorical(names, list(dict.fromkeys(categories))), values.index)

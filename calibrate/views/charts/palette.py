@@ -14,7 +14,7 @@ _DASHES = (
 )
 
 # Models that are usually shown together, so that none of them shares a colour.
-_TOGETHER = (
+_SHOWN_TOGETHER = (
     ("psr-arakawa-2", "psr-jsce", "psr-arakawa-1", "psr-aij-allowable"),
     (
         "circular-direct",
@@ -29,11 +29,11 @@ _TOGETHER = (
     ("suzuki", "arakawa-mean", "jsce-1986", "aci-318-83", "ceb-1978", "okamura-higai", "zsutty", "regan"),
     ("shearcal-deep", "arakawa-mean", "en-1992-2004", "mc-2010", "aci-318-19", "arakawa-min", "asce-41"),
 )
-_FIXED = {name: COLOURS[place] for group in _TOGETHER for place, name in enumerate(group)}
+_FIXED_COLOURS = {name: COLOURS[place] for group in _SHOWN_TOGETHER for place, name in enumerate(group)}
 
 
 def model_colour(name: str) -> str:
-    return _FIXED.get(name) or COLOURS[zlib.crc32(name.encode()) % len(COLOURS)]
+    return _FIXED_COLOURS.get(name) or COLOURS[zlib.crc32(name.encode()) % len(COLOURS)]
 
 
 def area_opacity(colour: str) -> float:
@@ -42,7 +42,7 @@ def area_opacity(colour: str) -> float:
 
 
 def looks(chart: Chart) -> dict[str, tuple[str, int]]:
-    """Each trace name's colour and style number. Marks take turns and so do lines, so that both read in grey."""
+    """Each trace name's colour and style number. Markers and lines also differ in style, so that they read in grey."""
     drawn = [trace for trace in chart.traces if trace.kind != "guide"]
     kinds = {trace.name: trace.kind for trace in drawn}
     colours = {trace.name: trace.colour for trace in drawn if trace.colour}
@@ -50,7 +50,7 @@ def looks(chart: Chart) -> dict[str, tuple[str, int]]:
     spare = [colour for colour in COLOURS if colour not in colours.values()] or list(COLOURS)
     colours |= {name: spare[i % len(spare)] for i, name in enumerate(name for name in kinds if name not in colours)}
     marks = [name for name, kind in kinds.items() if kind == "points"]
-    # Style 0 is a solid line, which a dashed trace passes over.
+    # Style 0 is a solid line, so a dashed trace never gets it.
     lines = [name for name, kind in kinds.items() if kind == "line"] or ["(solid)"]
     lines += [name for name, kind in kinds.items() if kind == "dashed"]
     styles = {name: number for names in (marks, lines) for number, name in enumerate(names)}

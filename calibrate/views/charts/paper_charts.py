@@ -27,7 +27,7 @@ def nu_c_charts(result: NuC) -> list[Chart]:
         Trace("dashed", fc, 0.6 * (1 - fc / 250), "CEB"),
     )
     tests = points(rows, rows["fc_mpa"], rows["nu"], say("Tests"))
-    traces = (tests, *curves, *_refit(result.regressions, "linear", rows["fc_mpa"]))
+    traces = (tests, *curves, *_refitted_line(result.regressions, "linear", rows["fc_mpa"]))
     charts = [
         Chart(
             "nu-against-fc",
@@ -42,7 +42,7 @@ def nu_c_charts(result: NuC) -> list[Chart]:
         ("axial", "axial_ratio", say("νc against axial force")),
     ):
         span = np.array([rows[column].min(), rows[column].max()])
-        lines = _refit(result.regressions, name, span)
+        lines = _refitted_line(result.regressions, name, span)
         if name == "size":
             lines.append(Trace("line", span, np.polyval(paper[name][::-1], span), say("Eq. {number}", number=12)))
         traces = (points(rows, rows[column], rows["nu_scaled"], say("Tests")), *lines)
@@ -56,7 +56,7 @@ def gamma_p_charts(result: GammaP) -> list[Chart]:
     """The two findings side by side, then the paper's Figs 5, 6, 9, 10 and 11."""
     rows = result.specimens
     span = np.array([rows["gamma_published"].min(), rows["gamma_published"].max()])
-    back = Chart(
+    back_calculated = Chart(
         "gamma-back-calculated",
         say("Back-calculated against published γp"),
         AxisTitle(say("Published"), "γp"),
@@ -64,14 +64,14 @@ def gamma_p_charts(result: GammaP) -> list[Chart]:
         (
             Trace("guide", span, span, say("Published")),
             points(rows, rows["gamma_published"], rows["gamma_back"], say("Tests")),
-            *_refit(result.regressions, "gamma", span),
+            *_refitted_line(result.regressions, "gamma", span),
         ),
     )
-    length = profile_charts(result.profiles, result.constants[result.constants["name"] != "bias"], get(MODEL))
-    return [*length, back, *_ratio_charts(result.ratios), *_length_charts(result.lengths)]
+    length_profiles = profile_charts(result.profiles, result.constants[result.constants["name"] != "bias"], get(MODEL))
+    return [*length_profiles, back_calculated, *_ratio_charts(result.ratios), *_length_charts(result.lengths)]
 
 
-def _refit(regressions: pd.DataFrame, name: str, x: Array | pd.Series) -> list[Trace]:
+def _refitted_line(regressions: pd.DataFrame, name: str, x: Array | pd.Series) -> list[Trace]:
     terms = regressions[regressions["regression"] == name] if len(regressions) else regressions
     if terms.empty:
         return []

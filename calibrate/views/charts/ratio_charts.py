@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def names(rows: pd.DataFrame) -> list[str]:
-    """What hovering says: the specimen, and its series."""
+    """The hover text of each row: the specimen and its series."""
     if "series" not in rows:
         return list(rows["specimen"])
     pairs = zip(rows["specimen"].tolist(), rows["series"].fillna("").tolist(), strict=True)
@@ -54,20 +54,28 @@ def _panels(rows: pd.DataFrame, by: str, in_sample: Collection[str]) -> Iterator
             yield translate(name).capitalize(), COLOURS[number], block
 
 
-def _clouds(rows: pd.DataFrame, x: pd.Series, y: str, panel: str, colour: str, marks: pd.Series | None) -> list[Trace]:
+def _point_traces(
+    rows: pd.DataFrame, x: pd.Series, y: str, panel: str, colour: str, marks: pd.Series | None
+) -> list[Trace]:
     if marks is None:
         return [replace(points(rows, x, rows[y]), panel=panel, colour=colour)]
-    own = marks.loc[rows.index]
-    chosen = ((name, (own == name).to_numpy()) for name in marks.cat.categories)
-    return [replace(points(rows[has], x[has], rows[y][has], name), panel=panel) for name, has in chosen if has.any()]
+    groups = marks.loc[rows.index]
+    masks = ((name, (groups == name).to_numpy()) for name in marks.cat.categories)
+    return [
+        replace(points(rows[in_group], x[in_group], rows[y][in_group], name), panel=panel)
+        for name, in_group in masks
+        if in_group.any()
+    ]
 
 
-def _statistics(ratio: pd.Series) -> str:
+def _statistics_text(ratio: pd.Series) -> str:
     lines = [f"n = {len(ratio)}", say("Mean {mean:.2f}", mean=ratio.mean())]
-    return "\n".join([*lines, say("CoV {cov:.1f} %", cov=100 * ratio.std() / ratio.mean())][: 2 + (len(ratio) > 1)])
+    if len(ratio) > 1:
+        lines.append(say("CoV {cov:.1f} %", cov=100 * ratio.std() / ratio.mean()))
+    return "\n".join(lines)
 
 
-def _in_sample(validation: Validation) -> set[str]:
+def _in_sample_models(validation: Validation) -> set[str]:
     return set(validation.summary.loc[validation.summary["in_sample"], "model"])
 
 
@@ -79,7 +87,7 @@ def strength_columns(rows: pd.DataFrame) -> tuple[str, str, str]:
 
 def validation_chart(validation: Validation, mark_by: str | None = None) -> Chart:
     marks = marks_by(validation.tests, validation.kind, mark_by)
-    return against_calc(validation.ratios, marks=marks, in_sample=_in_sample(validation))
+    return against_calc(validation.ratios, marks=marks, in_sample=_in_sample_models(validation))
 
 
 def against_calc(
@@ -105,8 +113,8 @@ def against_calc(
         yielded = points(block, block[calc], block[test], say("Yielded first: a lower bound"))
         traces.append(replace(yielded, panel=panel, colour=GUIDE))
     for panel, colour, block in _panels(rows, by, in_sample):
-        traces += _clouds(block, block[calc], test, panel, colour, marks)
-        corners[panel] = _statistics(block["ratio"])
+        traces += _point_traces(block, block[calc], test, panel, colour, marks)
+        corners[panel] = _statistics_text(block["ratio"])
     return Chart(
         "test-against-calc",
         say("Test against calculated strength"),
@@ -127,17 +135,17 @@ def ratio_against(validation: Validation, name: str, mark_by: str | None = None)
     tests, kind = validation.tests, validation.kind
     quantities = with_derived(tests, kind)
     check_column(quantities, name, numeric=True)
-    along = inputs(tests, kind).get(name, quantities[name].astype(float)).dropna()
-    rows = validation.ratios[validation.ratios.index.isin(along.index)].dropna(subset="ratio")
+    input_values = inputs(tests, kind).get(name, quantities[name].astype(float)).dropna()
+    rows = validation.ratios[validation.ratios.index.isin(input_values.index)].dropna(subset="ratio")
     if rows.empty:
         raise InputError(say("None of these tests gives {column}. Choose another input.", column=name))
-    is_logarithmic = is_wide(along) and is_wide(along.quantile([0.02, 0.98]))  # not for one stray value
-    span, marks = span_of(along, is_logarithmic), marks_by(tests, kind, mark_by)
+    is_logarithmic = is_wide(input_values) and is_wide(input_values.quantile([0.02, 0.98]))  # not for one stray value
+    span, marks = span_of(input_values, is_logarithmic), marks_by(tests, kind, mark_by)
     traces, corners = [Trace("guide", span, [1, 1])], {}
-    for panel, colour, block in _panels(rows, "model", _in_sample(validation)):
-        x = along.loc[block.index]
-        traces += [*_clouds(block, x, "ratio", panel, colour, marks), *trend_line(x, block["ratio"], panel)]
-        corners[panel] = _statistics(block["ratio"])
+    for panel, colour, block in _panels(rows, "model", _in_sample_models(validation)):
+        x = input_values.loc[block.index]
+        traces += [*_point_traces(block, x, "ratio", panel, colour, marks), *trend_line(x, block["ratio"], panel)]
+        corners[panel] = _statistics_text(block["ratio"])
     return Chart(
         f"ratio-against-{name}",
         say("Trend of test/calc: {input}", input=label(name)),
@@ -197,9 +205,8 @@ def board_charts(result: "Leaderboard") -> list[Chart]:
     """For each dataset, the CoV of its ranked models."""
     charts: list[Chart] = []
     for name, board in result.boards.items():
-        drawn = ranking(board.ranked.assign(left_out=0, in_sample=False, apart=None, model_label=board.ranked["model"]))
+        chart = ranking(board.ranked.assign(left_out=0, in_sample=False, apart=None, model_label=board.ranked["model"]))
         title = say("Scatter of the ranked models on {name}", name=name)
-        charts += (
-            [replace(drawn, name=f"leaderboard-{len(charts) + 1}", title=title, label=name)] if drawn.traces else []
-        )
+        if chart.traces:
+            charts.append(replace(chart, name=f"leaderboard-{len(charts) + 1}", title=title, label=name))
     return charts

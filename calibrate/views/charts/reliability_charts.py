@@ -13,7 +13,7 @@ from calibrate.views.charts.palette import COLOURS
 
 
 def reliability_charts(result: Reliability) -> list[Chart]:
-    """Against the load ratio, and then against each input."""
+    """β against the load ratio, and then against each input."""
     return [beta_against_load_ratio(result), *(beta_against(result, name) for name in varying_inputs(result))]
 
 
@@ -23,21 +23,21 @@ def _case_inputs(result: Reliability) -> pd.DataFrame:
 
 
 def varying_inputs(result: Reliability) -> list[str]:
-    """The inputs in which the cases differ. Of a grid, one for each of its axes."""
+    """The inputs in which the cases differ. For a grid of cases, there is one for each of its axes."""
     table, kind = _case_inputs(result), get_kind(result.kind)
     main = [name for name in (*kind.main_symbols.values(), *kind.derived) if name in table]
-    apart: list[str] = []
+    independent: list[str] = []
     for name in dict.fromkeys([*main, *table]):
         # Sizes that merely follow from the inputs before them add nothing.
-        if name in main or not apart or table.groupby(apart, dropna=False)[name].nunique().max() > 1:
-            apart.append(name)
+        if name in main or not independent or table.groupby(independent, dropna=False)[name].nunique().max() > 1:
+            independent.append(name)
             table[name] = table[name].round(6)
-    return apart
+    return independent
 
 
 def _chart(result: Reliability, name: str, x_title: str, x: pd.Series, *traces: Trace) -> Chart:
-    target, reach = result.calibration.at[0, "target"], 0.05 * (np.ptp(x) or abs(x.max()) or 1)
-    line = Trace("dashed", [x.min() - reach, x.max() + reach], [target] * 2, say("Target"), colour=COLOURS[1])
+    target, margin = result.calibration.at[0, "target"], 0.05 * (np.ptp(x) or abs(x.max()) or 1)
+    line = Trace("dashed", [x.min() - margin, x.max() + margin], [target] * 2, say("Target"), colour=COLOURS[1])
     beta = result.scenarios["beta"]
     span = min(beta.min(), target) - 0.3, max(beta.max(), target) + 0.3
     title = say("β against {input}", input=getattr(x_title, "words", x_title))
@@ -58,6 +58,8 @@ def beta_against(result: Reliability, name: str) -> Chart:
     x, beta = _case_inputs(result)[name], result.scenarios["beta"].to_numpy().reshape(len(result.cases), -1)
     ends = pd.DataFrame(beta).agg(["min", "max"], axis=1)
     known, names = (x.notna() & ends["min"].notna()).to_numpy(), result.cases["specimen"].to_numpy()
-    words = {"min": say("Least safe load ratio"), "max": say("Safest load ratio")} if beta.shape[1] > 1 else {"min": ""}
-    clouds = (Trace("points", x[known], ends[end][known], words[end] or say("Cases"), names[known]) for end in words)
-    return _chart(result, name, column_axis(name, result.kind), x.dropna(), *clouds)
+    labels = (
+        {"min": say("Least safe load ratio"), "max": say("Safest load ratio")} if beta.shape[1] > 1 else {"min": ""}
+    )
+    traces = (Trace("points", x[known], ends[end][known], labels[end] or say("Cases"), names[known]) for end in labels)
+    return _chart(result, name, column_axis(name, result.kind), x.dropna(), *traces)

@@ -21,7 +21,7 @@ from calibrate.views.text.latex_text import escaped
 
 TOLERANCE = 0.001
 """The most by which rounding the constants may change the capacity of any test."""
-_FEWEST_DIGITS, _EVERY_DIGIT = 4, 17  # findings and tables give four
+_FEWEST_DIGITS, _MOST_DIGITS = 4, 17  # findings and tables give four
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class FittedEquation:
     free: tuple[str, ...]
     digits: int
     symbolic: list[Line]
-    """The lines in which a fitted constant stands, with its symbol in place of its value."""
+    """The lines that contain a fitted constant, with its symbol in place of its value."""
     legend: str
     """The units, and the meaning of each input."""
 
@@ -51,7 +51,7 @@ class FittedEquation:
 
     @property
     def main_lines(self) -> list[Line]:
-        """The result, and the other lines in which a fitted constant stands."""
+        """The result, and the other lines that contain a fitted constant."""
         return [self.lines[0], *typeset.with_constants(self.lines[1:], self.free)]
 
     @property
@@ -67,12 +67,12 @@ class FittedEquation:
 
 
 def fitted_equation(result: Fit) -> FittedEquation:
-    """With the fewest digits that keep every test's capacity. Constants that offset each other need many."""
+    """The equation with the fewest digits that keep every capacity. Constants that offset each other need many."""
     if not result.converged:
         raise InputError(Statement("not-converged"))
     s, free = as_specimens(result.tests, result.kind), tuple(result.constants["name"])
     exact = result.model.evaluate(s, result.values).total
-    for digits in range(_FEWEST_DIGITS, _EVERY_DIGIT + 1):
+    for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1):
         values = {**result.values, **{name: float(f"{result.values[name]:.{digits}g}") for name in free}}
         if np.allclose(result.model.evaluate(s, values).total, exact, rtol=TOLERANCE, atol=0, equal_nan=True):
             break
@@ -100,7 +100,7 @@ def _is_free_form(model: Model) -> bool:
 
 
 def legend_of(model: Model) -> str:
-    """An empirical equation is wrong in any other units."""
+    """The units and symbols of an equation. They are always given, since an empirical equation needs its own units."""
     if _is_free_form(model):
         units = say("V is in the unit of the tests, and each input in that of its column.")
     else:

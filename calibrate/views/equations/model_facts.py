@@ -29,11 +29,7 @@ class ModelFacts(Result):
 
 def model_facts(model: Model) -> ModelFacts:
     facts = [
-        Statement(
-            "model-standing",
-            standing=translate(model.standing),
-            meaning=translate(STANDINGS[model.standing]),
-        )
+        Statement("model-standing", standing=translate(model.standing), meaning=translate(STANDINGS[model.standing]))
     ]
     if model.citation:
         facts.append(Statement("model-source", citation=model.citation.rstrip(".")))
@@ -54,14 +50,14 @@ def model_facts(model: Model) -> ModelFacts:
         {
             "name": name,
             "published": float(published.constants[name]),
-            **({} if published is model else {"calibrated": float(c)}),
-            "lower_bound": c.low,
-            "upper_bound": c.high,
-            "unit": c.unit,
-            "meaning": translate(c.meaning),
+            **({} if published is model else {"calibrated": float(constant)}),
+            "lower_bound": constant.low,
+            "upper_bound": constant.high,
+            "unit": constant.unit,
+            "meaning": translate(constant.meaning),
             "symbol": constant_symbols(model)[name],
         }
-        for name, c in model.constants.items()
+        for name, constant in model.constants.items()
     ).astype({"lower_bound": float, "upper_bound": float})
     return ModelFacts(
         constants=constants,
@@ -72,7 +68,7 @@ def model_facts(model: Model) -> ModelFacts:
 
 
 def _before_calibration(model: Model) -> tuple[Model, tuple[Range, ...]]:
-    """The formula behind a calibration, and the ranges that its tests add. Any other model stands for itself."""
+    """The formula behind a calibration, and the ranges that its tests add. Any other model is returned as it is."""
     base = base_model(record) if (record := calibration_of(model)) else model
     return base, model.ranges[len(base.ranges) :]
 
@@ -92,7 +88,7 @@ def places_of_constants(model: Model) -> list[Line]:
 
 
 def symbol_first(constants: pd.DataFrame, model: Model) -> pd.DataFrame:
-    """The table of constants in the order in which it is read. Nobody has published those of a user's own formula."""
+    """The constants with their symbols first. For a user's own formula, `published` is renamed `start`."""
     table = constants.filter(
         ["symbol", "meaning", "published", "calibrated", "unit", "lower_bound", "upper_bound", "name"]
     )

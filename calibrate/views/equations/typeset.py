@@ -60,12 +60,12 @@ def result_first(lines: list[Line]) -> list[Line]:
 
 
 def with_constants(lines: Iterable[Line], names: Collection[str]) -> list[Line]:
-    """The lines in which any of these constants stands."""
+    """The lines that contain any of these constants."""
     return [line for line in lines if any(leaf.constant in names for leaf in leaves(line[1]))]
 
 
 def aligned(lines: Iterable[Line], marked: Collection[str] = ()) -> str:
-    rows = (f"{name_latex(symbol)} &= {_Setter(marked).latex(expression)}" for symbol, expression in lines)
+    rows = (f"{name_latex(symbol)} &= {_Typesetter(marked).latex(expression)}" for symbol, expression in lines)
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
 
 
@@ -76,13 +76,13 @@ def displayed(latex: str) -> str:
 def worked_latex(line: str) -> list[str]:
     """A line of working in pieces, between which it may be broken."""
     if not isinstance(line, Worked):
-        return [_text(line)]
-    steps = [_Setter().latex(step) for step in line.steps]
+        return [_latex_text(line)]
+    steps = [_Typesetter().latex(step) for step in line.steps]
     if line.is_condition:
         before, _, after = say("since {condition}:", condition="\0").partition("\0")
-        return [_text(before) + ",\\quad ".join(steps) + _text(after)]
+        return [_latex_text(before) + ",\\quad ".join(steps) + _latex_text(after)]
     if line.unit:
-        steps[-1] += _text(line.unit if line.unit == "°" else f" {line.unit}")
+        steps[-1] += _latex_text(line.unit if line.unit == "°" else f" {line.unit}")
     first, *others = steps
     return [" = ".join([first, *others[:1]]), *(f"{{}} = {step}" for step in others[1:])]
 
@@ -105,7 +105,7 @@ def mathml(latex: str) -> str:
     return re.sub(' xmlns="[^"]*"', "", convert(latex).replace("\\_", "_"), count=1)
 
 
-def _text(words: str) -> str:
+def _latex_text(words: str) -> str:
     """Words inside mathematics. Whatever has a meaning in LaTeX or in HTML is set as a sign of its own, or left out."""
     signs = SIGNS | {"<": "<", ">": ">", "%": "\\%", "_": "\\_", "+": "+", "/": "/"}
     runs = re.split(f"([{re.escape(''.join(signs))}])", re.sub(r"[\\{}$&#^~]", "", words))
@@ -113,18 +113,18 @@ def _text(words: str) -> str:
 
 
 @dataclass(frozen=True)
-class _Setter:
+class _Typesetter:
     marked: Collection[str] = ()
     is_raised: bool = False
-    """In an exponent, where a fraction stays on one line."""
+    """Whether this is an exponent, in which a fraction stays on one line."""
 
     def latex(self, node: Node) -> str:
         match node:
             case Number() | SymbolNode():
-                text = _number(node.text) if isinstance(node, Number) else name_latex(node.name)
+                text = _latex_number(node.text) if isinstance(node, Number) else name_latex(node.name)
                 return f"{{\\color{{{COLOURS[1]}}}{text}}}" if node.constant in self.marked else text
             case Words(parts):
-                return "".join(_text(part) if isinstance(part, str) else self.latex(part) for part in parts)
+                return "".join(_latex_text(part) if isinstance(part, str) else self.latex(part) for part in parts)
             case Apply("if" | "member"):
                 return "\\begin{cases}" + " \\\\ ".join(self._cases(node)) + "\\end{cases}"
             case Apply("neg", (operand,)):
@@ -132,7 +132,7 @@ class _Setter:
             case Apply("degrees", (angle,)):
                 return f"{{{self._within(angle, ATOM)}}}^\\circ" if isinstance(angle, Number) else self.latex(angle)
             case Apply("^", (base, exponent)):
-                return f"{{{self._within(base, ATOM)}}}^{{{_Setter(self.marked, is_raised=True).latex(exponent)}}}"
+                return f"{{{self._within(base, ATOM)}}}^{{{_Typesetter(self.marked, is_raised=True).latex(exponent)}}}"
             case Apply("/", (above, below)) if self.is_raised:
                 return f"{self._within(above, PRODUCT)}/{self._within(below, POWER)}"
             case Apply("/", (above, below)):
@@ -166,8 +166,8 @@ class _Setter:
         name, arguments = node.operator, [self.latex(operand) for operand in node.operands]
         if name in _ENCLOSING and len(arguments) == 1:
             return _ENCLOSING[name] % arguments[0]
-        called = _FUNCTIONS.get(name) or _text(name)
-        if name in ("min", "max") and len(plain(node)) > _STACK_FROM and _are_long(node.operands):
+        called = _FUNCTIONS.get(name) or _latex_text(name)
+        if name in ("min", "max") and len(plain(node)) > _STACK_FROM and _several_are_long(node.operands):
             return called + "\\begin{cases}" + " \\\\ ".join(arguments) + "\\end{cases}"
         return called + "\\left(" + ",\\ ".join(arguments) + "\\right)"
 
@@ -175,21 +175,21 @@ class _Setter:
         match node:
             case Apply("member", (column, beam)):
                 branches = {say("for a column"): column, say("for a beam"): beam}
-                return [f"{self.latex(branch)} & {_text(words)}" for words, branch in branches.items()]
+                return [f"{self.latex(branch)} & {_latex_text(words)}" for words, branch in branches.items()]
             case Apply("if", (condition, then, otherwise)):
                 before, _, after = say("if {condition}", condition="\0").partition("\0")
-                row = f"{self.latex(then)} & {_text(before)}{self.latex(condition)}{_text(after)}"
+                row = f"{self.latex(then)} & {_latex_text(before)}{self.latex(condition)}{_latex_text(after)}"
                 return [row, *self._cases(otherwise)]
         words = say("otherwise")
-        return [f"{self.latex(node)} & {_text(words)}"]
+        return [f"{self.latex(node)} & {_latex_text(words)}"]
 
 
-def _number(text: str) -> str:
+def _latex_number(text: str) -> str:
     digits, is_scientific, power = text.partition("e")
     return f"{digits} \\times 10^{{{int(power)}}}" if is_scientific else "".join(SIGNS.get(c, c) for c in text)
 
 
-def _are_long(operands: tuple[Node, ...]) -> bool:
+def _several_are_long(operands: tuple[Node, ...]) -> bool:
     """One long argument beside a short limit is no shorter for being stacked."""
     return sum(len(plain(operand)) > 14 for operand in operands) > 1
 

@@ -30,15 +30,15 @@ _MARKERS = (
     "cross-thin-open",
     "star",
 )
-_GRID = "rgba(128,128,128,0.22)"
+_GRID_COLOUR = "rgba(128,128,128,0.22)"
 _MANY_POINTS = 20_000  # beyond this, SVG is too slow
-_LETTER = 6.6  # pixels
-_PANEL = 235
+_LETTER_WIDTH = 6.6  # pixels
+_PANEL_WIDTH = 235
 LEAST_PANEL = 225
 LEAST_CHART = 290
 """The widths in pixels below which a page must not squeeze one of several panels, and a chart that stands alone."""
-_MOST_WEBGL = 4  # figures: a browser blanks the earlier ones if a page has many
-_CLEAR = {
+_MOST_WEBGL_FIGURES = 4  # a browser blanks the earlier figures if a page has many
+_COMMON_LAYOUT = {
     "hovermode": "closest",
     "bargap": 0.05,
     "paper_bgcolor": "rgba(0,0,0,0)",
@@ -49,59 +49,61 @@ _CLEAR = {
 def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bool = True) -> dict[str, Any]:
     """The figure as plain data, for a page of known width. `height` is that of one plot."""
     panels = chart.panels
-    across = panels_across(chart, width)
-    down, each = math.ceil(len(panels) / across), width // across
+    columns = panels_across(chart, width)
+    rows, panel_width = math.ceil(len(panels) / columns), width // columns
     if names := chart.categories:
-        lines = max(_text(name, _letters(0.5 * width)).count("<br>") + 1 for name in names)
+        lines = max(_wrapped_html(name, _letters_in(0.5 * width)).count("<br>") + 1 for name in names)
         height = max((8 + 15 * lines) * len(names), 90)
     elif len(panels) > 1:
-        height = min(height, each - 50)
-    # Margins that are wide enough already: where plotly has to widen one, it draws every point twice.
-    legend_rows = math.ceil(sum(min(55 + _LETTER * cell_len(name), width) for name in chart.legend) / (0.75 * width))
-    label = 38 if chart.corners else 0
-    left = 20 + _LETTER * min(max(map(cell_len, names)), _letters(0.5 * width)) if names else 62
-    heading = _text(chart.title, _letters(0.9 * width)) if title else ""
+        height = min(height, panel_width - 50)
+    # The margins are made wide enough here, because plotly draws every point twice if it has to widen one.
+    legend_rows = math.ceil(
+        sum(min(55 + _LETTER_WIDTH * cell_len(name), width) for name in chart.legend) / (0.75 * width)
+    )
+    label_height = 38 if chart.corners else 0
+    left = 20 + _LETTER_WIDTH * min(max(map(cell_len, names)), _letters_in(0.5 * width)) if names else 62
+    heading = _wrapped_html(chart.title, _letters_in(0.9 * width)) if title else ""
     more_lines = heading.count("<br>")
-    top = 12 + 28 * title + 18 * more_lines + label
-    bottom, gap = 55 + (16 + 22 * legend_rows if legend_rows else 0), 34 + label
-    inner = down * height + (down - 1) * gap
+    top = 12 + (28 if title else 0) + 18 * more_lines + label_height
+    bottom, gap = 55 + (16 + 22 * legend_rows if legend_rows else 0), 34 + label_height
+    plots_height = rows * height + (rows - 1) * gap
     layout: dict[str, Any] = {
-        "height": top + inner + bottom,
+        "height": top + plots_height + bottom,
         "margin": {"l": left, "r": 12, "t": top, "b": bottom},
         "showlegend": bool(chart.legend),
         # A click must not hide on the screen what an exported figure would still show.
-        "legend": {"orientation": "h", "y": -54 / inner, "yanchor": "top", "x": 0},
+        "legend": {"orientation": "h", "y": -54 / plots_height, "yanchor": "top", "x": 0},
         "annotations": [],
-        **_CLEAR,
+        **_COMMON_LAYOUT,
     }
     layout["legend"] |= {"itemclick": False, "itemdoubleclick": False}
     if title:
         place = {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"}
         pad = {"l": 2, "t": 17 if more_lines else 6}  # plotly places several lines by their first baseline
         layout["title"] = {"text": heading, "font": {"size": 14, "weight": 600}, "pad": pad, **place}
-    data = _data(chart, looks(chart), set(chart.legend))
+    data = _plotly_traces(chart, looks(chart), set(chart.legend))
     if chart.z_title:
         margin = {"l": 10, "r": 10, "t": top, "b": 10}
         return {"data": data, "layout": layout | {"scene": _scene(chart), "margin": margin, "height": top + 390}}
     for number, panel in enumerate(panels):
-        row, column = divmod(number, across)
-        x, y = _axes(panel, number, each)
-        start, end = column / across, (column + 1) / across
+        row, column = divmod(number, columns)
+        x, y = _axes(panel, number, panel_width)
+        start, end = column / columns, (column + 1) / columns
         x["domain"] = [start + (42 / width) * start, end - (42 / width) * (1 - end)]
-        y["domain"] = [max(1 - (row * (height + gap) + reach) / inner, 0) for reach in (height, 0)]
+        y["domain"] = [max(1 - (row * (height + gap) + reach) / plots_height, 0) for reach in (height, 0)]
         if column:
             del y["title"]
-        if number + across < len(panels):
+        if number + columns < len(panels):
             del x["title"]
         layout |= {f"xaxis{_suffix(number)}": x, f"yaxis{_suffix(number)}": y}
-        layout["annotations"] += _annotations(panel, number, each)
+        layout["annotations"] += _annotations(panel, number, panel_width)
     return {"data": data, "layout": layout}
 
 
 def panels_across(chart: Chart, width: int) -> int:
     """How many panels stand side by side, so that the rows are about equally full."""
     count = len(chart.panels)
-    return math.ceil(count / math.ceil(count / max(width // _PANEL, 1)))
+    return math.ceil(count / math.ceil(count / max(width // _PANEL_WIDTH, 1)))
 
 
 def panel_figures(chart: Chart, width: int, height: int) -> list[dict[str, Any]]:
@@ -109,29 +111,31 @@ def panel_figures(chart: Chart, width: int, height: int) -> list[dict[str, Any]]
 
     `width` is the usual one of the whole chart. The text is folded for the least width, so it fits any other.
     """
-    panels, styles, waiting = chart.panels, looks(chart), set(chart.legend)
+    panels, styles, not_in_legend = chart.panels, looks(chart), set(chart.legend)
     if chart.z_title:
         whole = figure(chart, width, height, title=False)
         whole["layout"]["showlegend"] = False
         whole["layout"]["scene"]["camera"]["eye"] = {"x": -1.85, "y": -1.95, "z": 1}  # far enough for a narrow chart
         return [whole]
-    least = LEAST_PANEL if len(panels) > 1 else LEAST_CHART
+    min_width = LEAST_PANEL if len(panels) > 1 else LEAST_CHART
     if len(panels) > 1:
         height = min(height, max(width // panels_across(chart, width) - 60, 200))
-    name_lines = max((_text(name, _letters(least - 10)).count("<br>") + 1 for name in chart.corners), default=0)
+    name_lines = max(
+        (_wrapped_html(name, _letters_in(min_width - 10)).count("<br>") + 1 for name in chart.corners), default=0
+    )
     figures: list[dict[str, Any]] = []
     for panel in panels:
-        x, y = _axes(panel, 0, least + 60)
-        x["title"]["text"] = _axis_title(panel.x_title, _letters(least - 10))
-        y["title"]["text"] = _axis_title(panel.y_title, _letters(height + 60))
+        x, y = _axes(panel, 0, min_width + 60)
+        x["title"]["text"] = _axis_title(panel.x_title, _letters_in(min_width - 10))
+        y["title"]["text"] = _axis_title(panel.y_title, _letters_in(height + 60))
         x_lines, y_lines = (axis["title"]["text"].count("<br>") + 1 for axis in (x, y))
         margin = {"l": 41 + 17 * y_lines, "r": 12, "t": 10 + 16 * name_lines, "b": 30 + 17 * x_lines}
-        annotations = _annotations(panel, 0, least + 35)
+        annotations = _annotations(panel, 0, min_width + 35)
         if annotations:
             annotations[0]["xshift"] = 10 - margin["l"]
             x["constraintoward"] = "left"
         if panel.categories:
-            annotations, height = _names_above(panel.categories, least)
+            annotations, height = _labels_above_intervals(panel.categories, min_width)
             y |= {"showticklabels": False}
             y["range"] = [len(panel.categories) - 0.7, -0.9]
             margin["l"] = 12
@@ -139,18 +143,23 @@ def panel_figures(chart: Chart, width: int, height: int) -> list[dict[str, Any]]
             "height": margin["t"] + height + margin["b"],
             "margin": margin,
             "showlegend": False,
-            **_CLEAR,
+            **_COMMON_LAYOUT,
         }
-        data = _data(panel, styles, waiting)
+        data = _plotly_traces(panel, styles, not_in_legend)
         figures.append({"data": data, "layout": layout | {"xaxis": x, "yaxis": y, "annotations": annotations}})
-    for mark in (mark for each in figures[_MOST_WEBGL:] for mark in each["data"] if mark["type"] == "scattergl"):
+    for mark in (
+        mark
+        for panel_figure in figures[_MOST_WEBGL_FIGURES:]
+        for mark in panel_figure["data"]
+        if mark["type"] == "scattergl"
+    ):
         mark["type"] = "scatter"
     return figures
 
 
-def _names_above(names: list[str], width: int) -> tuple[list[dict[str, Any]], int]:
+def _labels_above_intervals(names: list[str], width: int) -> tuple[list[dict[str, Any]], int]:
     """Each interval's name above its line, since a narrow chart has no room beside it; and the height of them all."""
-    texts = [_text(name, _letters(1.15 * width)) for name in names]
+    texts = [_wrapped_html(name, _letters_in(1.15 * width)) for name in names]
     place = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 2, "showarrow": False}
     labels = [place | {"y": row, "text": text, "align": "left", "font": {"size": 12}} for row, text in enumerate(texts)]
     pitch = 15 + 15 * max(text.count("<br>") + 1 for text in texts)
@@ -162,24 +171,24 @@ def as_json(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: b
     return to_json_plotly(figure(chart, width, height, title=title), engine="json")
 
 
-def _letters(pixels: float) -> int:
-    return int(pixels / _LETTER)
+def _letters_in(pixels: float) -> int:
+    return int(pixels / _LETTER_WIDTH)
 
 
 def _suffix(number: int) -> str:
     return str(number + 1) if number else ""
 
 
-def _data(chart: Chart, styles: Mapping[str, tuple[str, int]], waiting: set[str]) -> list[dict[str, Any]]:
-    """`waiting` are the names that have no entry in the legend yet, and loses those that get one here."""
+def _plotly_traces(chart: Chart, styles: Mapping[str, tuple[str, int]], waiting: set[str]) -> list[dict[str, Any]]:
+    """`waiting` holds the names that have no legend entry yet. A name that gets one here is removed from it."""
     data = []
     for number, panel in enumerate(chart.panels):
         is_crowded = sum(len(trace.x) for trace in panel.traces if trace.kind == "points") > 150
         for trace in panel.traces:
             colour, style = styles.get(trace.name, (GUIDE, 0))
-            mark = _mark(trace, trace.colour or colour, style, is_crowded)
+            mark = _plotly_trace(trace, trace.colour or colour, style, is_crowded)
             place = {"xaxis": f"x{number + 1}", "yaxis": f"y{number + 1}"} if number else {}
-            data.append({"name": _text(trace.name), "showlegend": trace.name in waiting, **mark, **place})
+            data.append({"name": _wrapped_html(trace.name), "showlegend": trace.name in waiting, **mark, **place})
             waiting.discard(trace.name)
     return data
 
@@ -203,17 +212,17 @@ def _axes(panel: Chart, number: int, width: int) -> tuple[dict[str, Any], dict[s
             x["tickvals"] = y["tickvals"]
         y |= {"scaleanchor": f"x{_suffix(number)}", "constrain": "domain"}
     if names := panel.categories:
-        y |= {"type": "category", "range": [len(names) - 0.5, -0.5], "tickvals": _values(names).tolist()}
-        y["ticktext"] = [_text(name, _letters(0.5 * width)) for name in names]
+        y |= {"type": "category", "range": [len(names) - 0.5, -0.5], "tickvals": _plotly_array(names).tolist()}
+        y["ticktext"] = [_wrapped_html(name, _letters_in(0.5 * width)) for name in names]
     return x, y
 
 
 def _axis(title: str, logarithmic: bool, span: tuple[float, float] | None, length: int) -> dict[str, Any]:
     axis = {
-        "title": {"text": _axis_title(title, _letters(0.9 * length)), "font": {"size": 13}, "standoff": 6},
+        "title": {"text": _axis_title(title, _letters_in(0.9 * length)), "font": {"size": 13}, "standoff": 6},
         "automargin": True,
         "showgrid": True,
-        "gridcolor": _GRID,
+        "gridcolor": _GRID_COLOUR,
         "zeroline": False,
         "exponentformat": "none",
     }
@@ -228,8 +237,8 @@ def _axis(title: str, logarithmic: bool, span: tuple[float, float] | None, lengt
 
 def _axis_title(title: str, letters: int) -> str:
     if isinstance(title, AxisTitle) and title.symbol:
-        return joined(_text(title.words, letters), name_html(title.symbol), _text(title.unit))
-    return _text(title, letters)
+        return joined(_wrapped_html(title.words, letters), name_html(title.symbol), _wrapped_html(title.unit))
+    return _wrapped_html(title, letters)
 
 
 def _annotations(panel: Chart, number: int, width: int) -> list[dict[str, Any]]:
@@ -237,8 +246,8 @@ def _annotations(panel: Chart, number: int, width: int) -> list[dict[str, Any]]:
     if panel.label not in panel.corners:
         return []
     where = {"xref": f"x{_suffix(number)} domain", "yref": f"y{_suffix(number)} domain", "showarrow": False}
-    name = {"text": _text(panel.label, _letters(width - 45)), "font": {"size": 12}, "align": "left"}
-    corner = {"text": "<br>".join(map(_text, panel.corners[panel.label].splitlines())), "font": {"size": 11}}
+    name = {"text": _wrapped_html(panel.label, _letters_in(width - 45)), "font": {"size": 12}, "align": "left"}
+    corner = {"text": "<br>".join(map(_wrapped_html, panel.corners[panel.label].splitlines())), "font": {"size": 11}}
     y, side = (0, "bottom") if panel.equal_axes else (1, "top")
     return [
         where | name | {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"},
@@ -246,10 +255,10 @@ def _annotations(panel: Chart, number: int, width: int) -> list[dict[str, Any]]:
     ]
 
 
-def _mark(trace: Trace, colour: str, style: int, is_crowded: bool) -> dict[str, Any]:
-    mark: dict[str, Any] = {"type": "scatter", "x": _values(trace.x), "y": _values(trace.y)}
+def _plotly_trace(trace: Trace, colour: str, style: int, is_crowded: bool) -> dict[str, Any]:
+    mark: dict[str, Any] = {"type": "scatter", "x": _plotly_array(trace.x), "y": _plotly_array(trace.y)}
     if trace.hover is not None:
-        mark |= {"text": _values(trace.hover), "hovertemplate": "%{text}<br>%{x:.4~r}, %{y:.4~r}"}
+        mark |= {"text": _plotly_array(trace.hover), "hovertemplate": "%{text}<br>%{x:.4~r}, %{y:.4~r}"}
     match trace.kind:
         case "points":
             shape = _MARKERS[style % len(_MARKERS)]
@@ -262,7 +271,10 @@ def _mark(trace: Trace, colour: str, style: int, is_crowded: bool) -> dict[str, 
             return mark | {"type": "bar", "marker": {"color": colour}}
         case "intervals":
             x = np.asarray(trace.x)
-            arms = {"array": _values(np.asarray(trace.high) - x), "arrayminus": _values(x - np.asarray(trace.low))}
+            arms = {
+                "array": _plotly_array(np.asarray(trace.high) - x),
+                "arrayminus": _plotly_array(x - np.asarray(trace.low)),
+            }
             return mark | {
                 "mode": "markers",
                 "marker": {"color": colour, "size": 9},
@@ -277,7 +289,7 @@ def _mark(trace: Trace, colour: str, style: int, is_crowded: bool) -> dict[str, 
                 "line": {"color": colour, "width": 1},
             }
         case "surface":
-            return mark | {"type": "surface", "z": _values(trace.z), "colorscale": "Viridis", "showscale": False}
+            return mark | {"type": "surface", "z": _plotly_array(trace.z), "colorscale": "Viridis", "showscale": False}
         case "guide":
             return mark | {"mode": "lines", "line": {"color": GUIDE, "width": 1.2}, "hoverinfo": "skip"}
         case _:
@@ -290,14 +302,14 @@ def _translucent(colour: str) -> str:
     return "rgba({},{},{},0.75)".format(*bytes.fromhex(colour[1:]))
 
 
-def _text(text: str, width: int = 10_000) -> str:
+def _wrapped_html(text: str, width: int = 10_000) -> str:
     """plotly reads a subset of HTML in every label, and users' names must stay text."""
     width = width * len(text) // max(cell_len(text), 1) or 1  # Japanese characters are twice as wide
     return "<br>".join(html.escape(line, quote=False) for line in wrap(text, width))
 
 
-def _values(values: Any) -> np.ndarray:
-    """An array, because plotly checks a list item by item."""
+def _plotly_array(values: Any) -> np.ndarray:
+    """The values as an array, because plotly checks a list item by item, which is slow."""
     array = np.asarray(values)
     if array.dtype.kind in "OU":
         return np.array([html.escape(str(value), quote=False) for value in array.tolist()], dtype=object)

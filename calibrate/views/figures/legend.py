@@ -17,9 +17,9 @@ _SHAPES = {
 
 
 def legend_html(figures: Iterable[Mapping[str, Any]]) -> str:
-    """Empty if no mark has a name. The names in a figure are escaped already."""
+    """The legend, which is empty if no trace has a name. The names in a figure are already escaped."""
     entries = "".join(
-        f'<span><img alt="" src="data:image/svg+xml;base64,{b64encode(_sample(mark).encode()).decode()}">'
+        f'<span><img alt="" src="data:image/svg+xml;base64,{b64encode(_swatch_svg(mark).encode()).decode()}">'
         f"{mark['name']}</span>"
         for figure in figures
         for mark in figure["data"]
@@ -28,7 +28,7 @@ def legend_html(figures: Iterable[Mapping[str, Any]]) -> str:
     return f'<div class="chart-legend">{entries}</div>' if entries else ""
 
 
-def _sample(mark: Mapping[str, Any]) -> str:
+def _swatch_svg(mark: Mapping[str, Any]) -> str:
     marker, line = mark.get("marker", {}), mark.get("line", {})
     colour = (marker or line)["color"]
     if symbol := marker.get("symbol"):

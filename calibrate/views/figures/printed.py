@@ -35,9 +35,9 @@ _SETTINGS: dict[str, Any] = {
     **{"xtick.direction": "in", "ytick.direction": "in", "axes.formatter.useoffset": False},
     **{"legend.frameon": False, "legend.columnspacing": 1.2, "legend.labelspacing": 0.25, "svg.hashsalt": "shearcal"},
 }
-_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_METADATA_WITHOUT_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _SETTINGS_LOCK = threading.Lock()  # matplotlib's settings are global
-_MM = 1 / 25.4
+_INCHES_PER_MM = 1 / 25.4
 _MOST_PIXELS = 40e6
 
 
@@ -48,7 +48,7 @@ class _Block:
     panels: list[Chart]
     across: int
     width: float
-    """Of one panel, in mm."""
+    """The width of one panel, in mm."""
     whole: Chart | None = None
 
     @property
@@ -82,23 +82,23 @@ def render(charts: Sequence[Chart], file_format: str, options: FigureOptions = U
 
 
 def rendered(charts: Sequence[Chart], formats: Sequence[str], options: FigureOptions = USUAL) -> dict[str, bytes]:
-    """The same in several formats."""
+    """One figure with the panels of all these charts, in each of several formats."""
     files = {}
-    with _printing(charts):
+    with _print_settings(charts):
         figure = _figure(charts, options)
         dpi = min(600, int(math.sqrt(_MOST_PIXELS / figure.get_size_inches().prod())))
         for file_format in formats:
             buffer = io.BytesIO()
-            figure.savefig(buffer, format=file_format, dpi=dpi, metadata=_UNDATED[file_format])
+            figure.savefig(buffer, format=file_format, dpi=dpi, metadata=_METADATA_WITHOUT_DATE[file_format])
             files[file_format] = buffer.getvalue()
     return files
 
 
 def as_figure(charts: Sequence[Chart], options: FigureOptions = USUAL) -> Figure:
-    """The same as a matplotlib Figure, for a notebook."""
+    """One matplotlib Figure with the panels of all these charts, for a notebook."""
     if not charts:
         raise InputError(say("This result has nothing to draw."))
-    with _printing(charts):
+    with _print_settings(charts):
         return _figure(charts, options)
 
 
@@ -111,11 +111,11 @@ class _NotebookFigure(Figure):
 
 
 @contextmanager
-def _printing(charts: Sequence[Chart]) -> Iterator[None]:
-    """matplotlib's settings for these charts, which it holds for all threads at once."""
+def _print_settings(charts: Sequence[Chart]) -> Iterator[None]:
+    """Apply matplotlib's settings for these charts. They are shared by all threads, so a lock is held."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
     fonts = ["STIXGeneral", "DejaVu Sans", *(name for name in _JAPANESE_FONTS if name in installed)]
-    # Journals ask for TrueType, as which matplotlib cannot embed the usual Japanese fonts.
+    # Journals ask for TrueType fonts (type 42), but matplotlib cannot embed the usual Japanese fonts in that form.
     settings: Any = _SETTINGS | {"font.family": fonts, "pdf.fonttype": 3 if any(map(_is_japanese, charts)) else 42}
     with _SETTINGS_LOCK, matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -133,9 +133,9 @@ def _figure(charts: Sequence[Chart], options: FigureOptions) -> Figure:
     width = options.width_mm or (TWO_COLUMNS if panels > 1 or has_long_names else ONE_COLUMN)
     blocks = list(_blocks(charts, width))
     heights = [block.height(options) for block in blocks]
-    figure = _NotebookFigure(figsize=(width * _MM, sum(heights) * _MM), layout="constrained")
+    figure = _NotebookFigure(figsize=(width * _INCHES_PER_MM, sum(heights) * _INCHES_PER_MM), layout="constrained")
     places = figure.subfigures(len(blocks), 1, height_ratios=heights, squeeze=False)
-    letters = (_letter(number) if panels > 1 else "" for number in count())
+    letters = (_panel_letter(number) if panels > 1 else "" for number in count())
     for place, block in zip(places.flat, blocks, strict=True):
         _draw(place, block, letters, options)
     for words in figure.findobj(Text):
@@ -145,7 +145,10 @@ def _figure(charts: Sequence[Chart], options: FigureOptions) -> Figure:
 
 
 def _lay_out(figure: Figure) -> None:
-    """Once, for every format. Panels are made square afterwards: laid out square, their names can run over the edge."""
+    """Lay the figure out once for all formats.
+
+    Panels are made square only afterwards. If they were square during the layout, their names could run over the edge.
+    """
     aspects = {axes: axes.get_aspect() for axes in figure.axes if axes.name != "3d"}
     for axes in aspects:
         axes.set_aspect("auto")
@@ -155,15 +158,15 @@ def _lay_out(figure: Figure) -> None:
         axes.set_aspect(aspect)
 
 
-def _letter(number: int) -> str:
+def _panel_letter(number: int) -> str:
     return f"({ascii_lowercase[number % 26] * (number // 26 + 1)})"
 
 
 def _blocks(charts: Sequence[Chart], width: int) -> Iterator[_Block]:
-    def sort(chart: Chart) -> str:
+    def layout_kind(chart: Chart) -> str:
         return "panels" if len(chart.panels) > 1 else "list" if chart.categories else "plain"
 
-    for name, group in groupby(charts, sort):
+    for name, group in groupby(charts, layout_kind):
         alike = list(group)
         if name == "panels":
             for chart in alike:
@@ -183,7 +186,8 @@ def _draw(place: Any, block: _Block, letters: Iterator[str], options: FigureOpti
         axes = place.add_subplot(grid[number], projection="3d" if chart.z_title else None)
         letter = next(letters)
         drawn = panel.draw(axes, chart, looks(block.whole or chart), block.width, is_alone=not letter)
-        words = chart.title if options.titles and not block.whole else chart.label * bool(letter)
+        label = chart.label if letter else ""
+        words = chart.title if options.titles and not block.whole else label
         axes.set_title(panel.text(f"{letter} {words}".strip(), block.width - 14), loc="left", pad=4)
         if block.whole:
             marks |= drawn

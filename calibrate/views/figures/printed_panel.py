@@ -18,8 +18,8 @@ from calibrate.views.text.symbols import pieces
 
 _MARKERS = ("o", "^", "s", "x", "D", "v", "+", "*")
 _FILLED = ("^", "D", "*")
-_LETTER = 1.36  # the mean width of a letter
-_LINE = 3.7  # from one line of text to the next
+_LETTER_WIDTH = 1.36  # the mean width of a letter
+_LINE_HEIGHT = 3.7  # from one line of text to the next
 _SHARE_OF_NAMES = 0.48  # of a panel's width, for the names beside a list of intervals
 
 
@@ -29,16 +29,18 @@ def is_japanese(words: str) -> bool:
 
 def text(words: str, width: float = 1000) -> str:
     """Words folded to a width. Users' names must stay text, and matplotlib reads mathematics between dollar signs."""
-    letters = max(int(width / _LETTER * len(words) / max(cell_len(words), 1) / (1.1 if is_japanese(words) else 1)), 8)
+    letters = max(
+        int(width / _LETTER_WIDTH * len(words) / max(cell_len(words), 1) / (1.1 if is_japanese(words) else 1)), 8
+    )
     lines = [line for part in words.splitlines() for line in wrap(part, letters)]
     return "\n".join(lines).replace("$", r"\$")
 
 
 def height(chart: Chart, width: float) -> float:
-    """That of a panel with its labels, and without a legend."""
+    """The height of a panel with its labels, and without a legend."""
     if names := chart.categories:
         lines = max(text(name, _SHARE_OF_NAMES * width).count("\n") + 1 for name in names)
-        return 20 + len(names) * (0.6 + 0.9 * _LINE * lines)
+        return 20 + len(names) * (0.6 + 0.9 * _LINE_HEIGHT * lines)
     return min(width, 120) * (1 if chart.equal_axes or chart.z_title else 0.72) + (7 if width < 80 else 0)
 
 
@@ -46,7 +48,7 @@ def legend_height(chart: Chart, width: float) -> float:
     if not chart.legend:
         return 0
     lines = sum(text(name, width - 28).count("\n") + 1 for name in chart.legend)
-    return 2 + _LINE * math.ceil(lines / _legend_columns(chart, width))
+    return 2 + _LINE_HEIGHT * math.ceil(lines / _legend_columns(chart, width))
 
 
 def legend_entries(chart: Chart, marks: Mapping[str, Any], width: float) -> dict[str, Any]:
@@ -54,7 +56,7 @@ def legend_entries(chart: Chart, marks: Mapping[str, Any], width: float) -> dict
     return {
         "handles": [marks[name] for name in names],
         # matplotlib leaves out a label that begins with an underscore.
-        "labels": [re.sub("^_", " _", _with_symbol(name, width - 28)) for name in names],
+        "labels": [re.sub("^_", " _", _italicise_symbol(name, width - 28)) for name in names],
         "ncols": _legend_columns(chart, width),
         "handlelength": 3.6 if _has_lines(chart) else 1,
         "handletextpad": 0.5,
@@ -75,7 +77,7 @@ def _has_lines(chart: Chart) -> bool:
 
 
 def _legend_columns(chart: Chart, width: float) -> int:
-    entry = _LETTER * max(map(cell_len, chart.legend)) + (14 if _has_lines(chart) else 7)
+    entry = _LETTER_WIDTH * max(map(cell_len, chart.legend)) + (14 if _has_lines(chart) else 7)
     return int(np.clip((width - 14) // entry, 1, min(len(chart.legend), 5)))
 
 
@@ -89,7 +91,9 @@ def draw(
     for trace in chart.traces:
         colour, style = styles.get(trace.name, (GUIDE, 0))
         y = np.array([rows[name] for name in trace.y] if rows else trace.y)
-        mark = _mark(axes, trace, _as_text(np.asarray(trace.x)), _as_text(y), trace.colour or colour, style, is_crowded)
+        mark = _draw_trace(
+            axes, trace, _as_text(np.asarray(trace.x)), _as_text(y), trace.colour or colour, style, is_crowded
+        )
         if trace.name in chart.legend:
             marks.setdefault(trace.name, mark)
     room = (1 - _SHARE_OF_NAMES) * width if rows else width - 14
@@ -101,12 +105,13 @@ def draw(
         axes.set_box_aspect(None, zoom=0.8)
         axes.set_anchor("W")  # the layout leaves no room for the title of the z axis
         return marks
-    _scale(axes, chart, width)
+    _set_scales(axes, chart, width)
     if rows:
         axes.set_yticks(range(len(rows)), [text(name, _SHARE_OF_NAMES * width) for name in rows], linespacing=0.95)
         axes.set_ylim(len(rows) - 0.4, -0.6)
     if lines := chart.corners.get(chart.label):
-        _corner(axes, chart, f"{text(chart.label, 0.5 * width)}\n" * is_alone + _with_symbol(lines))
+        heading = f"{text(chart.label, 0.5 * width)}\n" if is_alone else ""
+        _draw_corner_text(axes, chart, heading + _italicise_symbol(lines))
     return marks
 
 
@@ -121,9 +126,9 @@ def _axis_title(title: str, width: float) -> str:
     # A line with mathematics in it is set in one font, which has no Japanese.
     if is_japanese(title.unit):
         return f"{symbol}\n{text(joined(title.words, '', title.unit), width)}"
-    if is_japanese(title.words) or _LETTER * len(title) > width + 4:
+    if is_japanese(title.words) or _LETTER_WIDTH * len(title) > width + 4:
         *first, last = text(title.words, width).split("\n")
-        if is_japanese(last) or _LETTER * len(joined(last, title.symbol, title.unit)) > width + 4:
+        if is_japanese(last) or _LETTER_WIDTH * len(joined(last, title.symbol, title.unit)) > width + 4:
             first, last = [*first, last], ""
         return "\n".join([*first, joined(last, symbol, text(title.unit))]).strip()
     return joined(text(title.words), symbol, text(title.unit))
@@ -135,24 +140,24 @@ def _mathtext(symbol: str) -> str:
 
     return "".join(
         (piece.text if piece.is_italic else upright(piece.text))
-        + "'" * piece.is_primed
+        + ("'" if piece.is_primed else "")
         + (f"_{{{upright(piece.subscript)}}}" if piece.subscript else "")
         for piece in pieces(symbol)
     )
 
 
-def _with_symbol(words: str, width: float = 1000) -> str:
+def _italicise_symbol(words: str, width: float = 1000) -> str:
     """Text that opens as "n = 38" or "M/V = 810 mm" has that symbol in italics."""
     return re.sub(r"^([A-Za-z](?:/[A-Z])?) = (?=-?\d[ -~]*$)", r"$\1$ = ", text(words, width), flags=re.MULTILINE)
 
 
-def _corner(axes: Any, chart: Chart, words: str) -> None:
-    """Points leave the lower right of test against calc empty, and a trend plot has room made for it on top."""
+def _draw_corner_text(axes: Any, chart: Chart, words: str) -> None:
+    """The text goes where there are no points: at the lower right of test against calc, or on top in a trend plot."""
     y, side = (0.03, "bottom") if chart.equal_axes else (0.97, "top")
     axes.text(0.97, y, words, transform=axes.transAxes, ha="right", va=side, zorder=5, in_layout=False)
 
 
-def _scale(axes: Any, chart: Chart, width: float) -> None:
+def _set_scales(axes: Any, chart: Chart, width: float) -> None:
     for is_logarithmic, span, name, axis in (
         (chart.log_x, chart.x_range, "x", axes.xaxis),
         (chart.log_y, chart.y_range, "y", axes.yaxis),
@@ -175,7 +180,9 @@ def _scale(axes: Any, chart: Chart, width: float) -> None:
     axes.set_axisbelow(True)
 
 
-def _mark(axes: Any, trace: Trace, x: np.ndarray, y: np.ndarray, colour: str, style: int, is_crowded: bool) -> Any:
+def _draw_trace(
+    axes: Any, trace: Trace, x: np.ndarray, y: np.ndarray, colour: str, style: int, is_crowded: bool
+) -> Any:
     match trace.kind:
         case "points":
             marker = _MARKERS[style % len(_MARKERS)]

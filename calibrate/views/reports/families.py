@@ -22,14 +22,14 @@ SMALL = 195, 125
 @dataclass(frozen=True)
 class Family:
     name: str
-    """That of its dataset."""
+    """The name of its dataset."""
     title: str
     sentence: Statement
     chart: Chart
     """Test against calc for the model that the sentence names."""
     caution: str
     models: list[str]
-    """The few that scatter least."""
+    """The few models that scatter least."""
 
 
 def purpose() -> str:
@@ -49,25 +49,25 @@ def caution() -> str:
 def families(results: Survey) -> list[Family]:
     validations = {"psr-slabs": results.slabs, "circular-columns": results.circular.validation, **results.validations}
     return [
-        family(name, results.titles[name], checked, is_own=results.data[name].is_imported)
-        for name, checked in validations.items()
-        if checked
+        family(name, results.titles[name], validation, is_own=results.data[name].is_imported)
+        for name, validation in validations.items()
+        if validation
     ]
 
 
 def summary(results: Survey) -> list[tuple[str, str]]:
     """Each topic of the report with its answer, as briefly as it can be said."""
-    rankings = {each.name: (each.title, [each.sentence]) for each in families(results)}
+    rankings = {entry.name: (entry.title, [entry.sentence]) for entry in families(results)}
     rankings.pop("circular-columns", None)
     circular, gamma_p, nu_c = results.circular, results.gamma_p, results.nu_c
-    on_length = gamma_p.finding(
+    length_finding = gamma_p.finding(
         "constant-estimate", "constant-not-pinned-down", "constant-at-least", "constant-at-most"
     )
     verdict = [circular.finding("paired-covs"), circular.finding("scatters-less", "cannot-tell")]
     verdict += [circular.finding("difference-turns-on")]
     topics: list[tuple[str, Sequence[Statement | None], Result | None]] = [
         (*rankings.pop("psr-slabs"), results.slabs),
-        (say("Recalibrating γp"), [on_length], gamma_p),
+        (say("Recalibrating γp"), [length_finding], gamma_p),
         (say("Circular columns"), verdict if circular.validation else [circular.on_cases], circular),
         (say("Recalibrating νc"), [nu_c.finding("nu-held-out") or nu_c.finding("nu-refit")] if nu_c else [], nu_c),
         *((*ranking, results.validations[name]) for name, ranking in rankings.items()),
@@ -86,12 +86,12 @@ def family(name: str, title: str, checked: Validation, *, is_own: bool) -> Famil
     unit = getattr(chart.x_title, "unit", "")
     x_title, y_title = AxisTitle("", "V_calc", unit), AxisTitle("", "V_test", unit)
     small = replace(chart, name=f"family-{name}", corners={}, x_title=x_title, y_title=y_title)
-    doubt = ""
+    warning = ""
     if curation_warnings(checked):
-        doubt = say("You have excluded or changed tests.")
+        warning = say("You have excluded or changed tests.")
     elif is_own and checked.pressing_warnings:
-        doubt = say("Read its warnings before you quote this.")
-    return Family(name, title, _verdict(checked), small, doubt, models[:4])
+        warning = say("Read its warnings before you quote this.")
+    return Family(name, title, _verdict(checked), small, warning, models[:4])
 
 
 def leading_models(checked: Validation) -> list[str]:

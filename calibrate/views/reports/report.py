@@ -1,4 +1,4 @@
-"""The default report: the study of the four papers, and then the other families of tests."""
+"""The default report: the procedures of the four papers, and then the other families of tests."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -41,14 +41,14 @@ _CHECK_COLUMNS = ["specimen", "check", "model", "standing", "demand_kn", "capaci
 def report_html(results: Survey, further: FurtherResults, problems: Sequence[str] = ()) -> str:
     """`problems` are the downloads that failed."""
     sections = [
-        *_slabs(results),
-        *_circular(results),
-        *_formulas(further.sweeps, further.surface),
-        _hoops(further.hoops),
-        _printed_values(further.printed_values),
-        *_validations(results),
-        *_failure_modes(further.failure_modes),
-        _leaderboard(further.leaderboard),
+        *_slab_sections(results),
+        *_circular_sections(results),
+        *_suzuki_sections(further.sweeps, further.surface),
+        _hoops_section(further.hoops),
+        _printed_values_section(further.printed_values),
+        *_validation_sections(results),
+        *_failure_mode_sections(further.failure_modes),
+        _leaderboard_section(further.leaderboard),
     ]
     stored = results.datasets.dropna(subset="rows").fillna({"credit": "", "corrections": ""})
     return report_page(
@@ -62,28 +62,28 @@ def report_html(results: Survey, further: FurtherResults, problems: Sequence[str
     )
 
 
-def _only(checked: Validation, models: Sequence[str]) -> Validation:
+def _with_ratios_of(checked: Validation, models: Sequence[str]) -> Validation:
     return replace(checked, ratios=checked.ratios[checked.ratios["model"].isin(models)])
 
 
 def _test_charts(checked: Validation, models: Sequence[str], trend_inputs: Sequence[str]) -> list[Chart]:
-    few, known = _only(checked, models), with_derived(checked.tests, checked.kind).columns
-    trends = (ratio_charts.ratio_against(few, name) for name in trend_inputs if name in known)
-    return [ratio_charts.against_calc(few.ratios), ratio_charts.ranking(checked.summary), *trends]
+    selected, known = _with_ratios_of(checked, models), with_derived(checked.tests, checked.kind).columns
+    trends = (ratio_charts.ratio_against(selected, name) for name in trend_inputs if name in known)
+    return [ratio_charts.against_calc(selected.ratios), ratio_charts.ranking(checked.summary), *trends]
 
 
-def _summaries(checked: Validation) -> dict[str, pd.DataFrame]:
+def _summary_tables(checked: Validation) -> dict[str, pd.DataFrame]:
     brief = brief_summary(checked.summary)
     title = say("The first {count} of {total} models", count=_FIRST_MODELS, total=len(brief))
     first = {title if len(brief) > _FIRST_MODELS else say("Ranking"): brief.head(_FIRST_MODELS)}
     return first | {say("Statistics"): ranked(checked.summary)}
 
 
-def _leaderboard(result: Leaderboard) -> Section:
-    shown: dict[str, pd.DataFrame] = {}
+def _leaderboard_section(result: Leaderboard) -> Section:
+    tables: dict[str, pd.DataFrame] = {}
     for name, board in result.boards.items():
-        shown |= {name: board.ranked, say("{name}, not ranked", name=name): board.apart}
-    filled = {title: table for title, table in shown.items() if len(table)}
+        tables |= {name: board.ranked, say("{name}, not ranked", name=name): board.apart}
+    filled = {title: table for title, table in tables.items() if len(table)}
     return Section(
         "leaderboard",
         say("Leaderboard"),
@@ -97,38 +97,38 @@ def _leaderboard(result: Leaderboard) -> Section:
     )
 
 
-def _slabs(results: Survey) -> Iterator[Section]:
-    slabs, study = results.slabs, results.gamma_p
+def _slab_sections(results: Survey) -> Iterator[Section]:
+    slabs, gamma_p = results.slabs, results.gamma_p
     yield Section(
         "psr-slabs",
         say("Slabs with post-installed bars"),
         slabs,
         command("validate", "psr-slabs", trends=True),
         _test_charts(slabs, Psr.compared_models, Psr.trend_inputs),
-        _summaries(slabs),
+        _summary_tables(slabs),
         about=four_sources.on_slabs(),
         first_charts=1,
     )
 
-    every = slabs.tests[["specimen", "series", "v_test_kn"]].join(
-        study.specimens[["length_ratio", "gamma_published", "gamma_back"]]
+    slab_table = slabs.tests[["specimen", "series", "v_test_kn"]].join(
+        gamma_p.specimens[["length_ratio", "gamma_published", "gamma_back"]]
     )
     for model, rows in slabs.ratios.groupby("model", sort=False):
-        every[model] = [
+        slab_table[model] = [
             f"{calc:.0f} ({ratio:.2f})" for calc, ratio in zip(rows["v_calc_kn"], rows["ratio"], strict=True)
         ]
-    shown = {
-        say("Constants"): study.constants,
-        say("Statistics"): study.statistics,
-        say("Regressions"): study.regressions,
-        say("Exponents"): study.exponents,
-        say("Every slab: capacity in kN, and test/calc"): every,
+    tables = {
+        say("Constants"): gamma_p.constants,
+        say("Statistics"): gamma_p.statistics,
+        say("Regressions"): gamma_p.regressions,
+        say("Exponents"): gamma_p.exponents,
+        say("Every slab: capacity in kN, and test/calc"): slab_table,
     }
-    title, repeat = say("Recalibrating γp"), command("study", "gamma-p")
-    yield Section("gamma-p", title, study, repeat, gamma_p_charts(study), shown)
+    title, command_line = say("Recalibrating γp"), command("study", "gamma-p")
+    yield Section("gamma-p", title, gamma_p, command_line, gamma_p_charts(gamma_p), tables)
 
 
-def _circular(results: Survey) -> Iterator[Section]:
+def _circular_sections(results: Survey) -> Iterator[Section]:
     circular, about = results.circular, four_sources.on_circular_columns()
     if circular.validation and circular.subsets is not None:
         yield Section(
@@ -137,15 +137,15 @@ def _circular(results: Survey) -> Iterator[Section]:
             circular,
             command("validate", "circular-columns"),
             _test_charts(circular.validation, (DIRECT, REPLACED), Circular.trend_inputs),
-            _summaries(circular.validation) | {say("With and without doubtful tests"): circular.subsets},
+            _summary_tables(circular.validation) | {say("With and without doubtful tests"): circular.subsets},
             about=about,
             first_charts=1,
         )
         about = ""
-    if study := results.nu_c:
-        shown = {say("Statistics"): study.statistics, say("Regressions"): study.regressions}
-        title, repeat = say("Recalibrating νc"), command("study", "nu-c")
-        yield Section("nu-c", title, study, repeat, nu_c_charts(study), shown)
+    if nu_c := results.nu_c:
+        tables = {say("Statistics"): nu_c.statistics, say("Regressions"): nu_c.regressions}
+        title, command_line = say("Recalibrating νc"), command("study", "nu-c")
+        yield Section("nu-c", title, nu_c, command_line, nu_c_charts(nu_c), tables)
     yield Section(
         "circular-cases",
         say("Circular methods on computed cases"),
@@ -156,7 +156,7 @@ def _circular(results: Survey) -> Iterator[Section]:
     )
 
 
-def _formulas(swept: Factors, surface: Interaction) -> Iterator[Section]:
+def _suzuki_sections(swept: Factors, surface: Interaction) -> Iterator[Section]:
     yield Section(
         "factors",
         say("Suzuki's factor sweeps"),
@@ -171,24 +171,24 @@ def _formulas(swept: Factors, surface: Interaction) -> Iterator[Section]:
     yield Section("interaction", title, surface, command("study", "interaction"), charts)
 
 
-def _hoops(checked: HoopCheck) -> Section:
+def _hoops_section(checked: HoopCheck) -> Section:
     caution = say(
         "Its manual prints no results to check these against. The members here are examples, and not tests, so they "
         "say nothing of how accurate the checks are."
     )
-    repeat = command("design", "example", "hoops", output="hoops.csv"), command("design", "hoops", "hoops.csv")
+    command_line = command("design", "example", "hoops", output="hoops.csv"), command("design", "hoops", "hoops.csv")
     return Section(
         "hoops",
         say("Members with high-strength hoops"),
         checked,
-        " && ".join(repeat),
+        " && ".join(command_line),
         tables={say("Members"): checked.members[_MEMBER_COLUMNS], say("Checks"): checked.checks[_CHECK_COLUMNS]},
         about=four_sources.on_hoops(),
         lead=[caution],
     )
 
 
-def _printed_values(printed: Reproduction) -> Section:
+def _printed_values_section(printed: Reproduction) -> Section:
     return Section(
         "reproduce",
         say("The papers' values and ours"),
@@ -199,23 +199,25 @@ def _printed_values(printed: Reproduction) -> Section:
     )
 
 
-def _validations(results: Survey) -> Iterator[Section]:
-    for name, checked in results.validations.items():
-        best = families.leading_models(checked)
+def _validation_sections(results: Survey) -> Iterator[Section]:
+    for name, validation in results.validations.items():
+        best = families.leading_models(validation)
         models = list(dict.fromkeys([best[0], *(first_look(results.data[name]) or best)]))[:4]
-        charts = _test_charts(checked, models, get_kind(checked.kind).trend_inputs)
-        repeat = command("validate", name)
-        yield Section(name, results.titles[name], checked, repeat, charts, _summaries(checked), first_charts=1)
-    if ours := results.proposals:
-        title, shown = say("This project's proposals"), {say("Statistics"): ours.scores}
-        yield Section("proposals", title, ours, command("study", "proposals"), tables=shown)
+        charts = _test_charts(validation, models, get_kind(validation.kind).trend_inputs)
+        command_line = command("validate", name)
+        yield Section(
+            name, results.titles[name], validation, command_line, charts, _summary_tables(validation), first_charts=1
+        )
+    if proposals := results.proposals:
+        title, tables = say("This project's proposals"), {say("Statistics"): proposals.scores}
+        yield Section("proposals", title, proposals, command("study", "proposals"), tables=tables)
 
 
-def _failure_modes(by_dataset: Mapping[str, FlexureStudy]) -> Iterator[Section]:
+def _failure_mode_sections(by_dataset: Mapping[str, FlexureStudy]) -> Iterator[Section]:
     for name, modes in by_dataset.items():
-        shown = {
+        tables = {
             say("Observed against predicted mode"): modes.confusion,
             say("Test over flexural capacity"): modes.statistics,
         }
-        title, repeat = say("Failure modes of {name}", name=name), command("study", "flexure", data=name)
-        yield Section(f"modes-{name}", title, modes, repeat, formula_charts.flexure_charts(modes), shown)
+        title, command_line = say("Failure modes of {name}", name=name), command("study", "flexure", data=name)
+        yield Section(f"modes-{name}", title, modes, command_line, formula_charts.flexure_charts(modes), tables)

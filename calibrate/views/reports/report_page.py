@@ -20,13 +20,13 @@ from calibrate.views.reports.families import SMALL, Family, caution
 from calibrate.views.text import tables
 from calibrate.views.text.titles import with_titles
 
-_PAGE = 1180
+_PAGE_WIDTH = 1180
 """The width of the text, in pixels."""
 
 
 @dataclass(frozen=True)
 class Section:
-    """The headline, the warnings, the first charts and the first tables. The rest comes on request."""
+    """A section shows its headline, warnings, first charts and first tables. The reader can unfold the rest."""
 
     name: str
     """Its anchor in the page, and the stem of its files."""
@@ -35,7 +35,7 @@ class Section:
     command: str = ""
     charts: Sequence[Chart] = ()
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    """By their captions."""
+    """The tables, by their captions."""
     about: str = ""
     lead: Sequence[str] = ()
     """By default, the result's headline."""
@@ -112,13 +112,13 @@ def _warnings_once(sections: Sequence[Section]) -> dict[str, list[Markup]]:
                 earlier[given.name] += 1
         titles = {each.name: each.title for each in first_given.values()}
         by_section[section.name] = new + [
-            Markup('<a href="#%s">%s</a>') % (name, _given_above(titles[name], count))
+            Markup('<a href="#%s">%s</a>') % (name, _repeated_warnings_note(titles[name], count))
             for name, count in earlier.items()
         ]
     return by_section
 
 
-def _given_above(title: str, count: int) -> str:
+def _repeated_warnings_note(title: str, count: int) -> str:
     return say_plural(
         "{count} warning under “{title}” applies here too.",
         "{count} warnings under “{title}” apply here too.",
@@ -138,4 +138,4 @@ def _is_wide(chart: Chart) -> bool:
 
 
 def _figure(chart: Chart) -> Markup:
-    return Markup(interactive.as_json(chart, _PAGE if _is_wide(chart) else _PAGE // 2 - 20))
+    return Markup(interactive.as_json(chart, _PAGE_WIDTH if _is_wide(chart) else _PAGE_WIDTH // 2 - 20))

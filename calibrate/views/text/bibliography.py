@@ -50,7 +50,7 @@ def works() -> tuple[Work, ...]:
 
 def works_behind(dataset: Dataset, models: Iterable[Model], methods: Collection[str] = ()) -> list[Work]:
     """What a study has to cite. A user's own data and formulas are cited by the credit that they were given."""
-    built_in, own = set(), {}
+    built_in, user_citations = set(), {}
     for model in models:
         record = calibration_of(model)
         name = plain(record.model if record else model.name)
@@ -58,9 +58,9 @@ def works_behind(dataset: Dataset, models: Iterable[Model], methods: Collection[
         if not ((record.formula or record.probe) if record else model.standing == "user"):
             built_in.add(name)
         elif citation:
-            own[str(citation)] = name
+            user_citations[str(citation)] = name
     if not source_of(dataset) and dataset.credit:
-        own[dataset.credit] = dataset.name
+        user_citations[dataset.credit] = dataset.name
     cited = [
         replace(work, note=f"Version {__version__}") if work.key == "shearcal" else work
         for work in works()
@@ -69,27 +69,27 @@ def works_behind(dataset: Dataset, models: Iterable[Model], methods: Collection[
         or any(map(work.covers, built_in))
         or set(work.methods) & set(methods)
     ]
-    return cited + [Work(f"own-{n}", title=name, note=note) for n, (note, name) in enumerate(own.items(), 1)]
+    return cited + [Work(f"own-{n}", title=name, note=note) for n, (note, name) in enumerate(user_citations.items(), 1)]
 
 
 def bibtex(cited: Iterable[Work]) -> str:
-    return with_engine_note("\n".join([_ADVICE, *map(_entry, cited)]))
+    return with_engine_note("\n".join([_ADVICE, *map(_bibtex_entry, cited)]))
 
 
-def _entry(work: Work) -> str:
+def _bibtex_entry(work: Work) -> str:
     fields = {
         "author": work.author,
         "key": "" if work.author else work.key,  # BibTeX sorts by it where there is no author
-        "title": work.title and f"{{{_text(work.title)}}}",  # the inner braces keep its capitals
+        "title": work.title and f"{{{_bibtex_text(work.title)}}}",  # the inner braces keep its capitals
         "year": work.year,
-        "note": _text(work.note),
+        "note": _bibtex_text(work.note),
     }
     return (
         f"@misc{{{work.key},\n" + "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items() if text) + "}\n"
     )
 
 
-def _text(words: str) -> str:
+def _bibtex_text(words: str) -> str:
     """BibTeX counts a brace even when it is escaped, so braces are written as commands."""
     pieces = re.split("([{}])", words)
     return "".join({"{": r"\textbraceleft{}", "}": r"\textbraceright{}"}.get(p) or escaped(p) for p in pieces)

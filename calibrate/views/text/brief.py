@@ -14,7 +14,7 @@ from calibrate.views.text.tables import labelled, titled
 if TYPE_CHECKING:
     from calibrate.analysis.fitting.fit_result import Fit
 
-_FIGURES = ["n", "mean", "cov", "cov_low", "cov_high", "share_below_1"]
+_STATISTICS_COLUMNS = ["n", "mean", "cov", "cov_low", "cov_high", "share_below_1"]
 _MOST_INFLUENTIAL = 5
 
 
@@ -24,10 +24,12 @@ def ranked(summary: pd.DataFrame) -> pd.DataFrame:
     A model that is not ranked stands below the others, and one that was fitted to the tests comes last.
     A summary by groups keeps the order of its groups.
     """
-    groups = [summary.groupby(name, sort=False, dropna=False).ngroup() for name in _grouping(summary)]
-    apart = _apart(summary)
+    groups = [summary.groupby(name, sort=False, dropna=False).ngroup() for name in _group_columns(summary)]
+    why_not_ranked = _why_not_ranked(summary)
     keys = pd.concat(
-        [*groups, summary["in_sample"], apart.notna(), apart == OUTSIDE, summary["cov"]], axis=1, ignore_index=True
+        [*groups, summary["in_sample"], why_not_ranked.notna(), why_not_ranked == OUTSIDE, summary["cov"]],
+        axis=1,
+        ignore_index=True,
     )
     return summary.loc[keys.sort_values(list(keys.columns), kind="stable").index]
 
@@ -38,17 +40,17 @@ def brief_summary(summary: pd.DataFrame, *, titles: bool = True) -> pd.DataFrame
     marked = rows["model"].map(lambda name: say("{model} (in-sample)", model=name))
     rows = rows.assign(model=rows["model"].where(~rows["in_sample"], marked))
     marked = rows["model"].map(lambda name: say("{model} (outside its range)", model=name))
-    rows = rows.assign(model=rows["model"].where(_apart(rows) != OUTSIDE, marked))
-    return rows[[*_grouping(summary), "model", *_FIGURES]]
+    rows = rows.assign(model=rows["model"].where(_why_not_ranked(rows) != OUTSIDE, marked))
+    return rows[[*_group_columns(summary), "model", *_STATISTICS_COLUMNS]]
 
 
 def brief_statistics(statistics: pd.DataFrame) -> pd.DataFrame:
     """The same figures for the stages of a fit."""
-    return labelled(statistics)[["stage", *_FIGURES]]
+    return labelled(statistics)[["stage", *_STATISTICS_COLUMNS]]
 
 
 def quoted_interval(constants: pd.DataFrame) -> pd.DataFrame:
-    """A fit's constants without the profile interval, where the one over series is that to quote."""
+    """A fit's constants, without the profile interval if the interval over series should be quoted instead."""
     if "series_inflation" not in constants:
         return constants
     has_profile, has_series = constants[["low", "high"]].notna().any(axis=1), constants["series_inflation"].notna()
@@ -64,7 +66,7 @@ def fitted_constants(fitted: "Fit") -> pd.DataFrame:
 
 
 def with_start(constants: pd.DataFrame, fitted: "Fit") -> pd.DataFrame:
-    """Nobody has published the values of a user's own formula or calibration."""
+    """The table with `published` renamed `start` for a user's own formula or calibration, which is not published."""
     is_own = fitted.model.standing in OWN_STANDINGS
     return constants.rename(columns={"published": "start"}) if is_own else constants
 
@@ -87,15 +89,15 @@ def warnings_to_show(result: Result) -> list[str]:
 
 
 def without_excluded_figures(table: pd.DataFrame) -> pd.DataFrame:
-    """For a narrow page. The warning about exclusions gives those figures too."""
+    """The table without its `_with_excluded` columns, for a narrow page. The warning about exclusions has them too."""
     return table.loc[:, ~table.columns.str.endswith("_with_excluded")]
 
 
-def _apart(summary: pd.DataFrame) -> pd.Series:
-    """Why each model is not ranked. A summary that is split by a user's column of that name does not say."""
-    return pd.Series(None, summary.index, object) if "apart" in _grouping(summary) else summary["apart"]
+def _why_not_ranked(summary: pd.DataFrame) -> pd.Series:
+    """Why each model is not ranked. This is unknown if the summary is split by a user's column named `apart`."""
+    return pd.Series(None, summary.index, object) if "apart" in _group_columns(summary) else summary["apart"]
 
 
-def _grouping(summary: pd.DataFrame) -> list[str]:
+def _group_columns(summary: pd.DataFrame) -> list[str]:
     """The column by which a summary is split, if any. It stands before n."""
     return [name for name in summary.columns[: summary.columns.get_loc("n")] if name not in ("model", "standing")]

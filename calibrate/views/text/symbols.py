@@ -22,7 +22,7 @@ class Piece:
 
 
 def pieces(name: str) -> list[Piece]:
-    """A name such as a/d or "cot θ" has several."""
+    """The pieces of a name that are typeset separately. A name such as a/d or "cot θ" has several."""
     name = _SPELT_OUT.get(name, name)
     tokens = re.findall(r"Σ|\)_\d|[^\W\d][\w,]*′?|.", name)
     return [Piece(")", subscript=token[2:]) if token.startswith(")_") else _piece(token) for token in tokens]
@@ -46,23 +46,24 @@ def name_latex(name: str) -> str:
             f"{SIGNS[run]} " if run in GREEK else "\\text{" + run.replace("_", "\\_") + "}" for run in runs if run
         )
 
-    def one(piece: Piece) -> str:
+    def piece_latex(piece: Piece) -> str:
         if piece.text in SIGNS:
-            text = SIGNS[piece.text] + " " * (not piece.subscript)
+            text = SIGNS[piece.text] + ("" if piece.subscript else " ")
         elif piece.is_italic or piece.text in "/+()":
             text = piece.text
         else:
             text = "\\," if piece.text == " " else upright(piece.text)
-        return text + "'" * piece.is_primed + (f"_{{{upright(piece.subscript)}}}" if piece.subscript else "")
+        prime = "'" if piece.is_primed else ""
+        return text + prime + (f"_{{{upright(piece.subscript)}}}" if piece.subscript else "")
 
-    return "".join(map(one, pieces(name))).strip()
+    return "".join(map(piece_latex, pieces(name))).strip()
 
 
 def name_html(name: str) -> str:
-    """With <i> and <sub> alone, which plotly knows too."""
+    """The name as HTML. It uses only <i> and <sub>, which plotly also understands."""
     return "".join(
         (f"<i>{piece.text}</i>" if piece.is_italic else escape(piece.text, quote=False))
-        + "′" * piece.is_primed
+        + ("′" if piece.is_primed else "")
         + (f"<sub>{escape(piece.subscript, quote=False)}</sub>" if piece.subscript else "")
         for piece in pieces(name)
     )

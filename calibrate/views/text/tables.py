@@ -21,8 +21,17 @@ _RATIOS = re.compile(
     r"|beta(_\w+)?|phi|factor(_as_measured|_with_excluded)?"
 )
 # Columns that hold the program's own words, which are translated. All other text may be a user's.
-_OWN_WORDS = {"standing", "status", "stage", "verdict", "origin", "kind", "errors", "regression", "term", "unit"}
-_OWN_WORDS |= {
+_TRANSLATED_COLUMNS = {
+    "standing",
+    "status",
+    "stage",
+    "verdict",
+    "origin",
+    "kind",
+    "errors",
+    "regression",
+    "term",
+    "unit",
     "failure_mode",
     "predicted_mode",
     "member",
@@ -36,7 +45,7 @@ _OWN_WORDS |= {
     "source",
     "method",
 }
-_ONLY_IF_ANY = {
+_HIDDEN_IF_EMPTY = {
     "in_sample",
     "tied_with_best",
     "apart",
@@ -49,7 +58,7 @@ _ONLY_IF_ANY = {
 }
 """Columns that are not shown where they are empty or false throughout."""
 _NAMED_INTERVALS = ("series_", "bootstrap_")
-_NONE = "–"
+_NO_VALUE = "–"
 
 STYLE = """
 .table { overflow-x: auto; }
@@ -104,8 +113,10 @@ def titled(table: pd.DataFrame) -> pd.DataFrame:
 
 def translated(table: pd.DataFrame) -> pd.DataFrame:
     """The table with the program's own words in the reader's language."""
-    own = [name for name in table if name in _OWN_WORDS and table[name].dtype.kind == "O"]
-    return table.assign(**{name: table[name].map(lambda word: _text(word, True), na_action="ignore") for name in own})
+    columns = [name for name in table if name in _TRANSLATED_COLUMNS and table[name].dtype.kind == "O"]
+    return table.assign(
+        **{name: table[name].map(lambda word: _cell_text(word, True), na_action="ignore") for name in columns}
+    )
 
 
 def is_per_cent(name: str, columns: Collection[str]) -> bool:
@@ -124,30 +135,32 @@ def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
     table, symbols, numbers = table if raw else labelled(table), [], []
     for position, name in enumerate(map(str, table.columns)):
         values, stem = table.iloc[:, position], name.removesuffix("low").removesuffix("high")
-        is_end = not raw and stem[-1:] in ("", "_") and f"{stem}low" in table and f"{stem}high" in table
-        is_hidden = name == "series_inflation" or (name in _ONLY_IF_ANY and not values.any())
-        if (is_end and name.endswith("high")) or (is_hidden and not raw):
+        is_interval_end = not raw and stem[-1:] in ("", "_") and f"{stem}low" in table and f"{stem}high" in table
+        is_hidden = name == "series_inflation" or (name in _HIDDEN_IF_EMPTY and not values.any())
+        if (is_interval_end and name.endswith("high")) or (is_hidden and not raw):
             continue
-        if is_end:
+        if is_interval_end:
             cells, ends = _intervals(table, stem)
-            if stem in _NAMED_INTERVALS and set(cells) == {_NONE}:
+            if stem in _NAMED_INTERVALS and set(cells) == {_NO_VALUE}:
                 continue
         elif values.dtype.kind == "f":
-            cells = _numbers(values, (lambda value: number_text(value, 7)) if raw else _formatter(name))
+            cells = _number_texts(values, (lambda value: number_text(value, 7)) if raw else _formatter(name))
         else:
-            own = name in _OWN_WORDS and not raw
-            texts = (_text(value, own) for value in values.astype(object).where(values.notna(), None))
+            is_translated = name in _TRANSLATED_COLUMNS and not raw
+            texts = (_cell_text(value, is_translated) for value in values.astype(object).where(values.notna(), None))
             cells = list(texts)
-        headings.append(name if raw else heading(f"{stem}interval" if is_end else name))
-        explanations.append("" if raw else explanation(f"{stem}interval" if is_end else name, table.columns))
-        if is_end:
-            numbers.append([_paired(table[stem + side], end) for side, end in zip(("low", "high"), ends, strict=True)])
+        headings.append(name if raw else heading(f"{stem}interval" if is_interval_end else name))
+        explanations.append("" if raw else explanation(f"{stem}interval" if is_interval_end else name, table.columns))
+        if is_interval_end:
+            numbers.append(
+                [_values_with_texts(table[stem + side], end) for side, end in zip(("low", "high"), ends, strict=True)]
+            )
         else:
-            numbers.append([_paired(values, cells)] if values.dtype.kind in "fiu" else [])
+            numbers.append([_values_with_texts(values, cells)] if values.dtype.kind in "fiu" else [])
         symbols.append(not raw and name == "symbol" and "meaning" in table)
         columns.append(cells)
         numeric.append(values.dtype.kind in "fiu")
-        follows.append(is_end and stem not in _NAMED_INTERVALS)
+        follows.append(is_interval_end and stem not in _NAMED_INTERVALS)
     return Shown(headings, columns, numeric, follows, explanations, symbols, numbers)
 
 
@@ -257,11 +270,11 @@ def _formatter(name: str) -> Callable[[float], str]:
     return lambda value: f"{value:.4g}" if 0 < abs(value) < 1e-5 else number_text(value)
 
 
-def _numbers(values: pd.Series, formatter: Callable[[float], str], missing: str = _NONE) -> list[str]:
+def _number_texts(values: pd.Series, formatter: Callable[[float], str], missing: str = _NO_VALUE) -> list[str]:
     return [missing if np.isnan(value) else formatter(value) for value in values.to_numpy(float, na_value=np.nan)]
 
 
-def _paired(values: pd.Series, texts: list[str]) -> list[tuple[float, str]]:
+def _values_with_texts(values: pd.Series, texts: list[str]) -> list[tuple[float, str]]:
     return list(zip(values.astype(float).tolist(), texts, strict=True))
 
 
@@ -269,16 +282,16 @@ def _intervals(table: pd.DataFrame, stem: str) -> tuple[list[str], list[list[str
     """The text of each interval, and the texts of its two ends."""
     low, high = (table[stem + side].astype(float) for side in ("low", "high"))
     absent = low.isna() & high.isna()
-    # Two missing ends may also be an interval that is no lower or upper limit.
+    # Two missing ends may also mean an interval that has neither a lower nor an upper limit.
     if not stem and "status" in table:
         absent &= table["status"] != "not pinned down"
     if stem == "series_" and "series_inflation" in table:
         absent &= table["series_inflation"].isna()
     formatter = _formatter(_quantity(stem.rstrip("_"), table.columns))
-    ends = [np.where(absent, _NONE, _numbers(end, formatter, say("no limit"))).tolist() for end in (low, high)]
+    ends = [np.where(absent, _NO_VALUE, _number_texts(end, formatter, say("no limit"))).tolist() for end in (low, high)]
     cells = [
-        _NONE if none else _interval(first, last, is_open)
-        for none, first, last, *is_open in zip(absent, *ends, low.isna(), high.isna(), strict=True)
+        _NO_VALUE if is_absent else _interval(first, last, is_open)
+        for is_absent, first, last, *is_open in zip(absent, *ends, low.isna(), high.isna(), strict=True)
     ]
     return cells, ends
 
@@ -294,7 +307,7 @@ def _interval(low: str, high: str, is_open: Sequence[bool]) -> str:
     return say("{low} to {high}", low=low.removesuffix(" %"), high=high)
 
 
-def _text(value: object, own_words: bool) -> str:
+def _cell_text(value: object, own_words: bool) -> str:
     if isinstance(value, bool | np.bool_):
         return say("yes") if value else say("no")
     if isinstance(value, float):

@@ -10,7 +10,7 @@ from calibrate.models.hoops.ductility import BOND
 from calibrate.statements import Statement
 
 _NAME = re.compile(r"(?<![\w.@/-])(?:builtin:)?[a-z][a-z0-9]*(?:-[a-z0-9]+)*(?:@[a-z]+)?(?![\w@-])", re.ASCII)
-_NAMING_MODELS = {"model", "model_label", "models", "other", "others", "better", "started_from"}
+_MODEL_NAME_KEYS = {"model", "model_label", "models", "other", "others", "better", "started_from"}
 """The values of a statement that hold models' names. Any other may be a user's text that only looks like one."""
 
 
@@ -31,17 +31,17 @@ def with_titles(sentence: str) -> list[tuple[str, bool]]:
     """A sentence in runs of text, each with whether it is a model's title that stands in place of its name."""
     names = {name for name in _models_named(sentence) if model_title(name) != name}
     runs, start = [], 0
-    for found in _NAME.finditer(sentence):
-        if found[0] in names:
-            runs += [(sentence[start : found.start()], False), (model_title(found[0]), True)]
-            start = found.end()
+    for match in _NAME.finditer(sentence):
+        if match[0] in names:
+            runs += [(sentence[start : match.start()], False), (model_title(match[0]), True)]
+            start = match.end()
     return [*runs, (sentence[start:], False)]
 
 
 def _models_named(sentence: object) -> Iterator[str]:
     for part in (sentence.parts or (sentence,)) if isinstance(sentence, Statement) else ():
         for key, value in part.values.items():
-            yield from _NAME.findall(str(value)) if key in _NAMING_MODELS else _models_named(value)
+            yield from _NAME.findall(str(value)) if key in _MODEL_NAME_KEYS else _models_named(value)
 
 
 def in_titles(sentence: str) -> str:
