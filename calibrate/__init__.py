@@ -82,8 +82,8 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'calibrate' has no attribute '{name}'")
     api = import_module("calibrate.api")
-    offered = getattr(api, name)
-    globals()[name] = offered if isinstance(offered, type) else api.public(offered, name)
+    member = getattr(api, name)
+    globals()[name] = member if isinstance(member, type) else api.public(member, name)
     return globals()[name]
 
 

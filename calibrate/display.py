@@ -1,6 +1,6 @@
 """How a result or a model shows itself in a notebook.
 
-The views stand above the results, so a result cannot import them. `calibrate.api.notebook` registers them here.
+The views are a higher layer, which a result cannot import. `calibrate.api.notebook` registers them here.
 """
 
 from functools import singledispatch

@@ -28,14 +28,14 @@ _STORED_FLAG = re.compile(r'--(map|unit|fill|kind|test|encoding|set|where|modes)
 
 
 def shell_word(word: str, *, always_quoted: bool = False) -> str:
-    """Double quotes mean the same in every shell, Windows's too, where nothing inside is special."""
+    """Quote a word for a shell. Double quotes work in every shell, also on Windows, if nothing inside is special."""
     if re.fullmatch(r"[\w@=:./+-]+", word) and not always_quoted:
         return word
     return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
 
 
 def as_flag(name: str, value: Setting) -> str:
-    """The words of the command line."""
+    """The option as it is typed on the command line."""
     if name in _COMMANDS:
         return _COMMANDS[name].format(value)
     flag = "--set" if name == "set_cell" else "--" + name.replace("_", "-")
@@ -45,7 +45,7 @@ def as_flag(name: str, value: Setting) -> str:
 
 
 def as_argument(name: str, value: Setting) -> str:
-    """The words of Python."""
+    """The option as it is written in a Python call."""
     if name in _FUNCTIONS:
         return _FUNCTIONS[name].format(value)
     if name == "db":
@@ -68,11 +68,11 @@ FRONT_END: ContextVar[FrontEnd] = ContextVar("front_end", default=as_argument)
 
 @contextmanager
 def shown_by(front_end: FrontEnd) -> Iterator[None]:
-    earlier = FRONT_END.set(front_end)
+    token = FRONT_END.set(front_end)
     try:
         yield
     finally:
-        FRONT_END.reset(earlier)
+        FRONT_END.reset(token)
 
 
 class Options(str):
@@ -104,7 +104,7 @@ class _OptionFormatter(Formatter):
 
 
 class _OptionName(str):
-    """Tells an option's field from a value's."""
+    """Marks a template's field as the name of an option, and not an ordinary value."""
 
 
 def filled(template: str, values: Mapping[str, Any]) -> tuple[str, list[Options]]:
@@ -126,16 +126,16 @@ def field_names(template: str) -> Iterator[str]:
 
 def to_stored(text: str, options: Iterable[Options]) -> str:
     """The store keeps a warning as text alone, and always with the flags of the command line."""
-    for each in options:
-        text = text.replace(each, " ".join(as_flag(name, value) for name, value in each.settings.items()))
+    for option in options:
+        text = text.replace(option, " ".join(as_flag(name, value) for name, value in option.settings.items()))
     return text
 
 
 def from_stored(text: str) -> str:
     """A stored warning in the words of the current front end."""
 
-    def worded(flag: re.Match[str]) -> str:
+    def reword(flag: re.Match[str]) -> str:
         name, key, value = flag.groups()
         return FRONT_END.get()(name, None if key is None else {key: value})
 
-    return _STORED_FLAG.sub(worded, text)
+    return _STORED_FLAG.sub(reword, text)

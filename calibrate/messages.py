@@ -19,11 +19,11 @@ LANGUAGES = ("en", "ja")
 
 @contextmanager
 def speaking(language: str) -> Iterator[None]:
-    earlier = LANGUAGE.set(language)
+    token = LANGUAGE.set(language)
     try:
         yield
     finally:
-        LANGUAGE.reset(earlier)
+        LANGUAGE.reset(token)
 
 
 def catalogue_path(language: str) -> Path:

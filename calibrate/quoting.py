@@ -8,14 +8,14 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say
 
-_LONGEST = 40
+_MAX_CHARACTERS = 40
 
 
 def shown(value: object) -> str:
     """A cell or a header, short and on one line."""
     text = f"{value:.10g}" if isinstance(value, float) else " ".join(str(value).split())
-    text = "".join(letter if letter.isprintable() else "\ufffd" for letter in text[: _LONGEST + 1])
-    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+    text = "".join(letter if letter.isprintable() else "\ufffd" for letter in text[: _MAX_CHARACTERS + 1])
+    return text if len(text) <= _MAX_CHARACTERS else text[: _MAX_CHARACTERS - 1] + "…"
 
 
 def listed(items: Sequence[Any] | Array, most: int = 5) -> str:
@@ -25,7 +25,7 @@ def listed(items: Sequence[Any] | Array, most: int = 5) -> str:
 
 
 def storable(text: str) -> str:
-    """Without the blanks around it. A terminal in another code page can pass bytes that are no text."""
+    """The stripped text. Invalid characters, which a terminal in another code page can pass, are refused."""
     if re.search("[\0\ud800-\udfff]", text):
         raise InputError(say("'{text}' holds characters that cannot be stored. Type it again.", text=shown(text)))
     return text.strip()

@@ -11,7 +11,7 @@ from calibrate.front_end import Options, field_names, filled, from_stored, to_st
 from calibrate.messages import translate, translate_plural
 
 WORDING = Path(__file__).parent / "wording"
-_FROM_STORE = ("stored-warning", "saved-warning")
+_STORED_CODES = ("stored-warning", "saved-warning")
 
 
 class Statement(str):
@@ -43,7 +43,7 @@ class Statement(str):
 
     @classmethod
     def worded(cls, text: str, code: str, values: Mapping[str, Any], parts: tuple["Statement", ...] = ()) -> Self:
-        """A statement whose sentence is given, as one that was stored."""
+        """A statement with a ready-made sentence, such as one that was stored."""
         self = str.__new__(cls, text)
         self.code, self.values, self.parts = code, values, parts
         return self
@@ -55,7 +55,7 @@ class Statement(str):
 
     @property
     def stored_text(self) -> str:
-        return self.values["text"] if self.code in _FROM_STORE else to_stored(str(self), self.options)
+        return self.values["text"] if self.code in _STORED_CODES else to_stored(str(self), self.options)
 
     def with_values(self, **more: Any) -> Self:
         """The same sentence, with further values for a program to read."""
@@ -81,13 +81,17 @@ def wordings() -> dict[str, Any]:
 def as_json(statements: Iterable[Statement]) -> list[dict[str, Any]]:
     """Each statement once, with its `code`, `text` and `values`, and its `parts` if it has several sentences."""
     return [
-        {"code": said.code, "text": str(said), "values": {name: _plain(value) for name, value in said.values.items()}}
-        | ({"parts": as_json(said.parts)} if said.parts else {})
-        for said in dict.fromkeys(statements)
+        {
+            "code": statement.code,
+            "text": str(statement),
+            "values": {name: _json_value(value) for name, value in statement.values.items()},
+        }
+        | ({"parts": as_json(statement.parts)} if statement.parts else {})
+        for statement in dict.fromkeys(statements)
     ]
 
 
-def _plain(value: Any) -> float | str | None:
+def _json_value(value: Any) -> float | str | None:
     """Strict JSON has no NaN, and knows no NumPy numbers."""
     value = value.item() if hasattr(value, "item") else value
     if isinstance(value, int | float):

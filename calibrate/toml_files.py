@@ -16,7 +16,7 @@ class TooLargeError(ValueError):
 
 
 def decoded(content: bytes, name: str) -> dict[str, Any]:
-    """Its keys and values. A byte order mark, as Windows writes, is passed over."""
+    """The keys and values of a TOML file. A byte order mark, which Windows may write, is ignored."""
     try:
         return from_toml(content.decode("utf-8-sig"))
     except TooLargeError as error:

@@ -1,3 +1,3 @@
-"""The release. It stands apart so that any module can name it without importing the API."""
+"""The version number. It has its own module, so that any module can use it without importing the API."""
 
 __version__ = "0.3.0"

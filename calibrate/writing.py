@@ -1,4 +1,4 @@
-"""Writing a file, or a folder of them, whole or not at all."""
+"""Writing a file, or a folder of files, either completely or not at all."""
 
 import os
 import re
@@ -28,7 +28,7 @@ def write_whole(path: Path, content: str | bytes) -> None:
     except FileNotFoundError:
         raise InputError(say("There is no folder {folder}. Create it, or name another.", folder=path.parent)) from None
     except OSError as error:
-        raise _unwritable(path, error) from error
+        raise _write_error(path, error) from error
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -40,9 +40,9 @@ def write_folder(folder: Path, files: Mapping[str, bytes], earlier: Collection[s
     `inputs` are files that must not be replaced, even if they are among the earlier ones.
     """
     root = Path(os.path.realpath(folder))
-    ours = {name for name in own_files(folder, earlier) if root / name not in inputs}
+    replaceable = {name for name in own_files(folder, earlier) if root / name not in inputs}
     for name in files:
-        if not _is_inside(root, name) or (os.path.lexists(root / name) and name not in ours):
+        if not _is_inside(root, name) or (os.path.lexists(root / name) and name not in replaceable):
             advice = say("Move it, or name another folder.")
             if root / name in inputs:
                 raise InputError(
@@ -51,27 +51,27 @@ def write_folder(folder: Path, files: Mapping[str, bytes], earlier: Collection[s
             raise InputError(
                 say("{path} exists, and is not earlier output of a study. {advice}", path=folder / name, advice=advice)
             )
-    stage, moves = root / f".{uuid.uuid4().hex}.part", []
+    staging, moves = root / f".{uuid.uuid4().hex}.part", []
     try:
         for name, content in files.items():
-            (stage / "new" / name).parent.mkdir(parents=True, exist_ok=True)
-            (stage / "new" / name).write_bytes(content)
-        planned = [(root / name, stage / "old" / name) for name in ours]
-        for source, target in planned + [(stage / "new" / name, root / name) for name in files]:
+            (staging / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+            (staging / "new" / name).write_bytes(content)
+        planned = [(root / name, staging / "old" / name) for name in replaceable]
+        for source, target in planned + [(staging / "new" / name, root / name) for name in files]:
             target.parent.mkdir(parents=True, exist_ok=True)
             moves.append((source.replace(target), source))
     except BaseException as error:
         for moved, source in reversed(moves):
-            moved.replace(source)  # if this fails too, the stage stays, with the earlier files in it
-        shutil.rmtree(stage, ignore_errors=True)
+            moved.replace(source)  # if this fails too, the staging folder stays and holds the earlier files
+        shutil.rmtree(staging, ignore_errors=True)
         if isinstance(error, OSError):
-            raise _unwritable(Path(error.filename or folder), error) from error
+            raise _write_error(Path(error.filename or folder), error) from error
         raise
-    shutil.rmtree(stage, ignore_errors=True)
+    shutil.rmtree(staging, ignore_errors=True)
 
 
 def stages_left(folder: Path) -> list[Path]:
-    """The hidden folders of a `write_folder` that was killed. Each has `old` files, and `new` ones not yet in place."""
+    """The staging folders that a killed `write_folder` left. Each holds `old` files, and `new` ones not yet moved."""
     found = Path(os.path.realpath(folder)).glob(".*.part")
     return [
         path
@@ -91,7 +91,7 @@ def move_into(folder: Path, name: str, source: Path) -> None:
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         source.replace(root / name)
     except OSError as error:
-        raise _unwritable(folder / name, error) from error
+        raise _write_error(folder / name, error) from error
 
 
 def own_files(folder: Path, names: Collection[str]) -> list[str]:
@@ -101,13 +101,13 @@ def own_files(folder: Path, names: Collection[str]) -> list[str]:
 
 
 def _is_inside(root: Path, name: str) -> bool:
-    """Whether a name leads straight to a place in the folder, by no link or detour."""
+    """Whether a name is a path inside the folder, with no symbolic link or `..` on the way."""
     return (
         "\0" not in name and (root / name).is_relative_to(root) and Path(os.path.realpath(root / name)) == root / name
     )
 
 
-def _unwritable(path: Path, error: OSError) -> InputError:
+def _write_error(path: Path, error: OSError) -> InputError:
     return InputError(
         say(
             "{path} cannot be written: {reason}. Close it if it is open in another program, or name another file.",

@@ -1,4 +1,4 @@
-"""The arguments of a public function: taking what a notebook holds, and naming one that is of the wrong type."""
+"""Converting pandas and NumPy arguments of a public function, and reporting an argument of the wrong type."""
 
 import os
 from collections import abc
@@ -20,7 +20,7 @@ from calibrate.models.core.model import Model
 from calibrate.models.core.names import plain
 from calibrate.specimens.sources import sources
 
-_TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
 
 class ArgumentError(InputError, TypeError):
@@ -31,10 +31,10 @@ def as_plain(value: Any, annotation: Any) -> Any:
     """A Series or an array as the mapping or the list that the function takes."""
     if not isinstance(value, pd.Series | pd.Index | np.ndarray | pd.api.extensions.ExtensionArray):
         return value
-    takes = {get_origin(choice) for choice in _choices(annotation)}
-    if abc.Mapping in takes and isinstance(value, pd.Series):
+    accepted_types = {get_origin(choice) for choice in _union_members(annotation)}
+    if abc.Mapping in accepted_types and isinstance(value, pd.Series):
         return value.to_dict()
-    return value.tolist() if takes & {abc.Sequence, tuple} else value
+    return value.tolist() if accepted_types & {abc.Sequence, tuple} else value
 
 
 def swapped_error(given: Mapping[str, Any]) -> InputError | None:
@@ -58,7 +58,7 @@ def type_error(function: Callable[..., Any], given: Mapping[str, Any]) -> Argume
         if name not in given:
             continue
         for value in given[name] if parameter.kind is Parameter.VAR_POSITIONAL else [given[name]]:
-            if not _fits(value, parameter.annotation):
+            if not _matches_annotation(value, parameter.annotation):
                 return ArgumentError(
                     say(
                         "`{name}` cannot be this {type}. help(calibrate.{function}) says what it takes.",
@@ -80,31 +80,37 @@ def _is_model(value: Any) -> bool:
 
 def _is_data(value: Any) -> bool:
     if isinstance(value, str | Path):
-        return str(value) in sources() or str(value).lower().endswith(_TABLE_FILES) or not _is_model(value)
+        return str(value) in sources() or str(value).lower().endswith(_TABLE_SUFFIXES) or not _is_model(value)
     return isinstance(value, pd.DataFrame)
 
 
-def _choices(annotation: Any) -> Iterator[Any]:
+def _union_members(annotation: Any) -> Iterator[Any]:
     if get_origin(annotation) in (Union, UnionType):
         for each in get_args(annotation):
-            yield from _choices(each)
+            yield from _union_members(each)
     else:
         yield annotation
 
 
-def _fits(value: Any, annotation: Any) -> bool:
-    return any(_is_a(value, choice) for choice in _choices(annotation))
+def _matches_annotation(value: Any, annotation: Any) -> bool:
+    return any(_matches_type(value, choice) for choice in _union_members(annotation))
 
 
-def _is_a(value: Any, kind: Any) -> bool:
+def _matches_type(value: Any, kind: Any) -> bool:
     origin, inner = get_origin(kind), get_args(kind)
     if origin is abc.Mapping:
-        return isinstance(value, Mapping) and all(_fits(k, inner[0]) and _fits(v, inner[1]) for k, v in value.items())
+        return isinstance(value, Mapping) and all(
+            _matches_annotation(k, inner[0]) and _matches_annotation(v, inner[1]) for k, v in value.items()
+        )
     if origin is abc.Sequence:
         entries = [value] if isinstance(value, str) else value
-        return isinstance(entries, list | tuple | set) and all(_fits(entry, inner[0]) for entry in entries)
+        return isinstance(entries, list | tuple | set) and all(
+            _matches_annotation(entry, inner[0]) for entry in entries
+        )
     if origin is tuple:
-        return isinstance(value, list | tuple) and len(value) == len(inner) and all(map(_fits, value, inner))
+        return (
+            isinstance(value, list | tuple) and len(value) == len(inner) and all(map(_matches_annotation, value, inner))
+        )
     if kind in (int, float, bool):
         return isinstance(value, Real | np.bool_) and (kind is not int or float(value).is_integer())
     if kind is Path:

@@ -1,4 +1,4 @@
-"""What every public function does around its work, so that it behaves as a notebook's user expects."""
+"""The wrapper of every public function, which makes it behave as the user of a notebook expects."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -11,7 +11,7 @@ from calibrate.analysis.result import Result
 from calibrate.api import arguments
 from calibrate.errors import InputError, warn_user
 
-_ALWAYS_TRUE = {
+_BACKGROUND_WARNINGS = {
     "annex-d-unconfirmed",
     "many-pairs",
     "no-code-approval",
@@ -21,7 +21,7 @@ _ALWAYS_TRUE = {
     "published-saw-these-tests",
     "series-caution",
 }
-"""Warnings about a method or a public dataset, on which a user cannot act. They stay in the result alone."""
+"""Warnings about a method or a public dataset. A user cannot act on them, so they are not raised in Python."""
 
 
 def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:
@@ -52,7 +52,7 @@ def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:
         if not isinstance(result, Result):
             return result
         for warning in result.pressing_warnings:
-            if warning.code not in _ALWAYS_TRUE:
+            if warning.code not in _BACKGROUND_WARNINGS:
                 warn_user(warning)
         rows = given.get(result.rows_from)
         return result.with_index(rows.index) if isinstance(rows, pd.DataFrame) else result

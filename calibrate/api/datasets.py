@@ -1,4 +1,4 @@
-"""The verbs of `shearcal data`."""
+"""The Python functions that match the commands of `shearcal data`."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -70,7 +70,7 @@ def load(
         >>> len(calibrate.load("psr-slabs"))
         34
     """
-    options = _options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
+    options = _read_options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
     purpose, index = purpose_of(models, needs_tests=False), data.index if isinstance(data, pd.DataFrame) else None
     if isinstance(data, pd.DataFrame) and options != ReadOptions():
         reading = _read(_as_file(data), options, purpose)
@@ -167,7 +167,7 @@ def check_file(
         >>> calibrate.check_file("slabs.csv").kind
         'psr'
     """
-    options = _options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
+    options = _read_options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
     file = _as_file(path)
     reading = _read(file, options, purpose_of(models, needs_tests=False))
     return datasets.file_check(reading, file.name if isinstance(file, Upload) else str(path))
@@ -227,7 +227,7 @@ def import_dataset(
         >>> calibrate.import_dataset(table, "mine").kind
         'psr'
     """
-    options = _options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
+    options = _read_options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
     purpose = purpose_of(models, needs_tests=False)
     return datasets.import_file(
         _as_file(path),
@@ -335,7 +335,7 @@ def backup(path: str | Path | None = None, *, store: Store | None = None) -> Pat
     return datasets.back_up(Path(path) if path else None)
 
 
-def _options(
+def _read_options(
     sheet: str | None,
     mapping: Mapping[str, str] | None,
     units: Mapping[str, str] | None,

@@ -18,7 +18,7 @@ from calibrate.papers.nu_c import NuC, nu_c
 from calibrate.papers.proposals import Proposals, proposals
 from calibrate.store.store import Store, in_store
 
-_STUDIES: dict[str, Callable[..., Result]] = {
+_PROCEDURES: dict[str, Callable[..., Result]] = {
     "nu-c": nu_c,
     "gamma-p": gamma_p,
     "factors": factors,
@@ -166,8 +166,8 @@ def study(
     Example:
         >>> constants = calibrate.study("gamma-p").constants
     """
-    if name not in _STUDIES:
-        raise InputError(say("There is no study '{name}'. {hint}", name=name, hint=suggestion(name, _STUDIES)))
+    if name not in _PROCEDURES:
+        raise InputError(say("There is no study '{name}'. {hint}", name=name, hint=suggestion(name, _PROCEDURES)))
     options = {
         "data": data,
         "where": where,
@@ -183,6 +183,6 @@ def study(
         "seed": seed,
     }
     given = {key: value for key, value in options.items() if value is not None}
-    if unused := [key for key in given if key not in signature(_STUDIES[name]).parameters]:
+    if unused := [key for key in given if key not in signature(_PROCEDURES[name]).parameters]:
         raise InputError(say("The study {name} does not take {options}.", name=name, options=", ".join(unused)))
-    return _STUDIES[name](**given)
+    return _PROCEDURES[name](**given)

@@ -1,4 +1,4 @@
-"""A refused file at the command line: the command that answers its doubts, and asking them one by one."""
+"""The open questions about a refused file: showing a command that answers them, or asking them one by one."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,15 +18,15 @@ from calibrate.views.text.commands import command
 
 
 def show_command(inspection: Inspection, arguments: Sequence[str]) -> None:
-    """The command as it was typed, with the likeliest answers."""
+    """Show the command as it was typed, with the most likely answers added."""
     if inspection.answers and inspection.outcome:
         output.tell(inspection.outlook)
         words = [*_without_overruled(arguments, inspection.answers), *option_words(inspection.answers.flags())]
-        _show(command(*words), inspection.answers)
+        _print_command(command(*words), inspection.answers)
 
 
 def show_next_command(file: Path, models: Sequence[str], options: ReadOptions, inspection: Inspection) -> None:
-    """After `data check`: the command that goes as far as this table can."""
+    """After `data check`, show the next command that this table can be used with."""
     if inspection.answers is None or not inspection.outcome:
         return
     table, kind = inspection.outcome.table, get_kind(inspection.outcome.kind)
@@ -39,10 +39,10 @@ def show_next_command(file: Path, models: Sequence[str], options: ReadOptions, i
     else:
         words = ["validate" if has_tests else "predict"]
     flags = (options | inspection.answers).flags()
-    _show(command(*words, str(file), model=list(models), **flags), inspection.answers)
+    _print_command(command(*words, str(file), model=list(models), **flags), inspection.answers)
 
 
-def _show(line: str, answers: ReadOptions) -> None:
+def _print_command(line: str, answers: ReadOptions) -> None:
     lead = "Next:" if answers == ReadOptions() else "Check the most likely answers, which are all in this command:"
     if PLACEHOLDER in answers.fill.values():
         lead = f"Put your own number in place of {PLACEHOLDER}. {lead}"
@@ -51,7 +51,7 @@ def _show(line: str, answers: ReadOptions) -> None:
 
 
 def _without_overruled(arguments: Sequence[str], answers: ReadOptions) -> Iterator[str]:
-    """Two values for one header would be refused, so the one that was typed gives way."""
+    """The arguments without those that an answer replaces, since two values for one header would be refused."""
     overruled = {"--map": answers.mapping, "--unit": answers.units, "--fill": answers.fill}
     words = iter(arguments)
     for word in words:
@@ -63,7 +63,7 @@ def _without_overruled(arguments: Sequence[str], answers: ReadOptions) -> Iterat
 
 
 def ask(file: Path, options: ReadOptions, purpose: Purpose) -> ReadOptions:
-    """Put each doubt in turn. The file is read again after each answer, since later doubts may depend on it."""
+    """Ask each question in turn. The file is read again after each answer, since later questions may depend on it."""
     asked: set[str] = set()
     while True:
         inspection = inspect_file(file, options, purpose=purpose)
@@ -73,10 +73,10 @@ def ask(file: Path, options: ReadOptions, purpose: Purpose) -> ReadOptions:
         if doubt.answers[0].options.skip_faulty:
             output.tell([str(inspection.error)])
         asked.add(doubt.question)
-        options |= _choice(doubt)
+        options |= _prompt_for_answer(doubt)
 
 
-def _choice(doubt: Doubt) -> ReadOptions:
+def _prompt_for_answer(doubt: Doubt) -> ReadOptions:
     output.tell(
         ["", doubt.question, *(f"  {n}. {a.words}  {a.typed}" for n, a in enumerate(doubt.answers, 1))], style=""
     )

@@ -79,9 +79,9 @@ def predict(
         where=o.condition(where),
         working=working,
     )
-    table, others = result.predictions.reset_index(drop=True), 0
+    table, hidden_count = result.predictions.reset_index(drop=True), 0
     if form is Format.TABLE and result.current_models and not wide:
-        others = table["model"].nunique() - len(result.current_models)
+        hidden_count = table["model"].nunique() - len(result.current_models)
         table = table[table["model"].isin(result.current_models)]
     if form is not Format.TABLE:
         output.show_tables({"predictions": table}, form, notes=result if notes else None)
@@ -92,8 +92,10 @@ def predict(
         output.show_tables({"predictions": table.loc[:, ~table.columns.str.fullmatch("series|part_.*")]}, form)
     output.tell(result.notes)
     output.warn(result.warnings if wide else warnings_to_show(result))
-    if others:
-        output.tell([f"Not shown, as superseded or not meant for these members: {others} more. --wide shows them."])
+    if hidden_count:
+        output.tell(
+            [f"Not shown, as superseded or not meant for these members: {hidden_count} more. --wide shows them."]
+        )
 
 
 @app.command()

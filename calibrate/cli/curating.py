@@ -1,4 +1,4 @@
-"""The commands of `data` that audit a dataset, change it, and go back."""
+"""The commands of `data` that audit a dataset, change it, and undo changes."""
 
 from typing import Annotated
 
@@ -90,7 +90,7 @@ def edit(
     from calibrate.cli import output
     from calibrate.curation.changes import edit
 
-    output.show(edit(name, o.condition(where) or "", _values(cells), reason, derive=derive), form, notes=notes)
+    output.show(edit(name, o.condition(where) or "", _parse_cells(cells), reason, derive=derive), form, notes=notes)
 
 
 @app.command()
@@ -106,11 +106,11 @@ def add(
     from calibrate.cli import output
     from calibrate.curation.changes import add_test
 
-    output.show(add_test(name, _values(cells), reason), form, notes=notes)
+    output.show(add_test(name, _parse_cells(cells), reason), form, notes=notes)
 
 
-def _values(cells: list[str]) -> dict[str, str]:
-    """A value may be empty, or be a note that holds an equals sign."""
+def _parse_cells(cells: list[str]) -> dict[str, str]:
+    """The COLUMN=VALUE pairs of --set. A value may be empty, or may be a note that holds an equals sign."""
     found: dict[str, str] = {}
     for column, equals, value in (text.partition("=") for text in cells):
         if not equals:

@@ -84,18 +84,22 @@ def check(
     from calibrate.specimens.reading import inspect_file
     from calibrate.statements import Statement
 
-    found = inspect_file(file, reading, purpose=purpose_of(model, needs_tests=False))
-    if found.reading:
-        _show_reading(file_check(found.reading, str(file)), form, notes)
-        output.tell(str(doubt) for doubt in found.doubts if doubt.is_hint or doubt.blocks)
+    inspection = inspect_file(file, reading, purpose=purpose_of(model, needs_tests=False))
+    if inspection.reading:
+        _show_reading(file_check(inspection.reading, str(file)), form, notes)
+        output.tell(str(doubt) for doubt in inspection.doubts if doubt.is_hint or doubt.blocks)
     else:
-        open_points = Result(
-            warnings=tuple(Statement("question", text=str(q)) for q in (found.error, *found.doubts) if q)
+        open_questions = Result(
+            warnings=tuple(
+                Statement("question", text=str(question))
+                for question in (inspection.error, *inspection.doubts)
+                if question
+            )
         )
-        output.show_tables({"columns": found.columns}, form, notes=open_points if notes else None)
-        output.tell([f"Error: {found.message}", *found.outlook], style="")
-    answers.show_next_command(file, model or [], reading, found)
-    if not found.reading:
+        output.show_tables({"columns": inspection.columns}, form, notes=open_questions if notes else None)
+        output.tell([f"Error: {inspection.message}", *inspection.outlook], style="")
+    answers.show_next_command(file, model or [], reading, inspection)
+    if not inspection.reading:
         raise typer.Exit(2)
 
 

@@ -41,10 +41,10 @@ def hoops(
     reading: ReadOptions,
 ) -> None:
     """Check the shear of members with OT685 or Super Hoop 785 hoops. Exits 1 unless every member passes."""
-    _refuse_other_than_html(target, file)
+    _check_sheet_path(target, file)
     from calibrate.design.hoops.verdicts import check_hoops
 
-    _present(check_hoops(file, reading), target, form, notes, only)
+    _show_design(check_hoops(file, reading), target, form, notes, only)
 
 
 @app.command()
@@ -59,13 +59,13 @@ def suzuki(
     reading: ReadOptions,
 ) -> None:
     """Size main bars and stirrups together by Suzuki's method. Exits 1 unless every member has a design."""
-    _refuse_other_than_html(target, file)
+    _check_sheet_path(target, file)
     from calibrate.design.suzuki.verdicts import design_suzuki
 
-    _present(design_suzuki(file, reading), target, form, notes, only)
+    _show_design(design_suzuki(file, reading), target, form, notes, only)
 
 
-def _present(result: "Design", target: Path | None, form: o.Format, notes: bool, only: str | None) -> None:
+def _show_design(result: "Design", target: Path | None, form: o.Format, notes: bool, only: str | None) -> None:
     from calibrate.cli import output
 
     if target:
@@ -98,8 +98,8 @@ def example(
     output.write_file(target, text)
 
 
-def _refuse_other_than_html(target: Path | None, source: Path) -> None:
-    """Also keeps a slip from writing the sheet over the members."""
+def _check_sheet_path(target: Path | None, source: Path) -> None:
+    """The sheet must be an HTML file, and must not overwrite the file of members by mistake."""
     if target and (target.suffix.lower() not in (".html", ".htm") or target.resolve() == source.resolve()):
         raise InputError(
             say(

@@ -25,13 +25,15 @@ def show_briefly(result: Fit) -> None:
     if result.converged:
         output.paragraphs(["", *(f"  {line}" for line in fitted_equation(result).main_text)])
     if "low" not in constants:  # the profile interval is not shown, so no warning is needed against quoting it
-        result = replace(result, warnings=tuple(w for w in result.warnings if w.code != "profile-too-narrow"))
+        result = replace(
+            result, warnings=tuple(warning for warning in result.warnings if warning.code != "profile-too-narrow")
+        )
     output.warn(brief.warnings_to_show(result))
     output.tell([" ".join([*dict.fromkeys(result.notes), WIDE_HINT])])
 
 
 def _is_in_the_table(finding: Statement) -> bool:
-    """A constant's interval beside its published value is, unless the verdict depends on one test or series."""
+    """Whether the table of constants already shows a finding. It does not show that one test or series decides it."""
     codes = {part.code for part in finding.parts or (finding,)}
     return codes <= {"constant-estimate", "value-excluded", "value-not-contradicted"}
 

@@ -76,7 +76,7 @@ def fit(
             open_for(data, model, reading),
             [name.strip() for names in free or () for name in names.split(",")],
             constants=o.numbers(settings),
-            bounds={name: _bounds(name, text) for name, text in o.pairs(bound, "--bound").items()},
+            bounds={name: _parse_bounds(name, text) for name, text in o.pairs(bound, "--bound").items()},
             where=o.condition(where),
             modes=modes,
             error=error,
@@ -144,7 +144,7 @@ def design_values(
     )
 
 
-def _bounds(name: str, text: str) -> tuple[float, float]:
+def _parse_bounds(name: str, text: str) -> tuple[float, float]:
     low, colon, high = text.partition(":")
     if not colon:
         raise InputError(f"--bound takes NAME=LOW:HIGH, as in {name}=0:10.")

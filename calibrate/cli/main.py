@@ -33,11 +33,11 @@ app.add_typer(data.app, name="data")
 app.add_typer(calibration.app, name="calibration")
 
 # What a console in a legacy code page gets in place of a character that it lacks.
-_PLAIN = {"–": "-", "−": "-", "≤": "<=", "≥": ">=", "²": "2", "³": "3", "·": "*", "√": "sqrt", "∞": "inf", "′": "'"}
-_PLAIN |= {"“": '"', "”": '"', "…": "...", "×": "x", "°": "deg", "─": "-"}
+_ASCII_SUBSTITUTES = {"–": "-", "−": "-", "≤": "<=", "≥": ">=", "²": "2", "³": "3", "·": "*", "√": "sqrt", "∞": "inf"}
+_ASCII_SUBSTITUTES |= {"′": "'", "“": '"', "”": '"', "…": "...", "×": "x", "°": "deg", "─": "-"}
 
 
-def _version(asked: bool) -> None:
+def _print_version(asked: bool) -> None:
     if asked:
         print(f"shearcal {__version__}")
         raise typer.Exit
@@ -53,7 +53,7 @@ def _before_any_command(
         ),
     ] = None,
     version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
     for path in plugin or ():
@@ -63,21 +63,21 @@ def _before_any_command(
             raise InputError(f"The plugin {path} failed: {type(error).__name__}: {error}") from error
 
 
-def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+def _substitute_character(error: UnicodeError) -> tuple[str, int]:
     import unicodedata
 
     assert isinstance(error, UnicodeEncodeError)
     character = error.object[error.start]
     name = unicodedata.name(character, "")
     greek = name.split()[-1].lower() if name.startswith("GREEK") else None
-    return _PLAIN.get(character) or greek or ascii(character)[1:-1], error.start + 1
+    return _ASCII_SUBSTITUTES.get(character) or greek or ascii(character)[1:-1], error.start + 1
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0; 1 if a design check fails or a study's number has moved; or 2 with a message for bad input."""
     gc.set_threshold(50_000)  # importing pandas makes many objects and no garbage
-    atexit.register(gc.freeze)  # nor need they be searched for garbage on the way out
-    codecs.register_error("shearcal", _spelt_out)
+    atexit.register(gc.freeze)  # this skips the garbage collection at exit
+    codecs.register_error("shearcal", _substitute_character)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="shearcal")

@@ -33,8 +33,8 @@ def _only_with_json(context: typer.Context, notes: bool) -> bool:
     return notes
 
 
-_FILES = "Reading a file"
-_OUTPUT = "Output"
+_FILES_PANEL = "Reading a file"
+_OUTPUT_PANEL = "Output"
 
 Data = Annotated[str, typer.Argument(metavar="DATA", help="A dataset's name, or the path of a file.")]
 DataOption = Annotated[str, typer.Option("--data", metavar="DATA", help="A dataset's name, or the path of a file.")]
@@ -45,7 +45,7 @@ Models = Annotated[
     list[str] | None,
     typer.Option("--model", "-m", metavar="MODEL", help="A model, a saved calibration or a .toml formula; repeatable."),
 ]
-# A list, so that `condition` sees a second one, which would otherwise replace the first unseen.
+# This is a list so that `condition` can refuse a second --where, which would otherwise silently replace the first.
 Where = Annotated[list[str] | None, typer.Option(metavar="SQL", help='Keep the rows that match, as in "fc_mpa < 60".')]
 Modes = Annotated[
     list[str] | None,
@@ -57,7 +57,7 @@ Settings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]
 
 OutputFormat = Annotated[
-    Format, typer.Option("--format", is_eager=True, help="How to print the result.", rich_help_panel=_OUTPUT)
+    Format, typer.Option("--format", is_eager=True, help="How to print the result.", rich_help_panel=_OUTPUT_PANEL)
 ]
 Notes = Annotated[
     bool,
@@ -65,47 +65,51 @@ Notes = Annotated[
         "--notes",
         callback=_only_with_json,
         help="With --format json: give an object with the result, findings, warnings and notes.",
-        rich_help_panel=_OUTPUT,
+        rich_help_panel=_OUTPUT_PANEL,
     ),
 ]
 Wide = Annotated[bool, typer.Option("--wide", help="On the terminal, show everything that is left out for brevity.")]
 WIDE_HINT = "--wide shows more."
 OnlyTable = Annotated[
-    str | None, typer.Option("--table", metavar="NAME", help="Print this table alone.", rich_help_panel=_OUTPUT)
+    str | None, typer.Option("--table", metavar="NAME", help="Print this table alone.", rich_help_panel=_OUTPUT_PANEL)
 ]
 Figure = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", help="Draw the charts to an .svg, .pdf or .png file.", rich_help_panel=_OUTPUT),
+    typer.Option(metavar="FILE", help="Draw the charts to an .svg, .pdf or .png file.", rich_help_panel=_OUTPUT_PANEL),
 ]
 FigureWidth = Annotated[
     int | None,
     typer.Option(
-        metavar="90|180", help="The figure's width in mm: one journal column or two.", rich_help_panel=_OUTPUT
+        metavar="90|180", help="The figure's width in mm: one journal column or two.", rich_help_panel=_OUTPUT_PANEL
     ),
 ]
 FigureTitle = Annotated[
-    bool | None, typer.Option("--figure-title", help="Print titles in the figure.", rich_help_panel=_OUTPUT)
+    bool | None, typer.Option("--figure-title", help="Print titles in the figure.", rich_help_panel=_OUTPUT_PANEL)
 ]
 MarkBy = Annotated[
     str | None,
-    typer.Option(metavar="COLUMN", help="Shape the figure's points by this, such as series.", rich_help_panel=_OUTPUT),
+    typer.Option(
+        metavar="COLUMN", help="Shape the figure's points by this, such as series.", rich_help_panel=_OUTPUT_PANEL
+    ),
 ]
 Equation = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", help="Write the equation as LaTeX to this file.", rich_help_panel=_OUTPUT),
+    typer.Option(metavar="FILE", help="Write the equation as LaTeX to this file.", rich_help_panel=_OUTPUT_PANEL),
 ]
 
-Sheet = Annotated[str | None, typer.Option(help="The sheet that holds the data.", rich_help_panel=_FILES)]
+Sheet = Annotated[str | None, typer.Option(help="The sheet that holds the data.", rich_help_panel=_FILES_PANEL)]
 Map = Annotated[
     list[str] | None,
-    typer.Option("--map", metavar="HEADER=COLUMN", help="Say what a column holds.", rich_help_panel=_FILES),
+    typer.Option("--map", metavar="HEADER=COLUMN", help="Say what a column holds.", rich_help_panel=_FILES_PANEL),
 ]
 Unit = Annotated[
     list[str] | None,
-    typer.Option("--unit", metavar="HEADER=UNIT", help="Say what unit a column is in.", rich_help_panel=_FILES),
+    typer.Option("--unit", metavar="HEADER=UNIT", help="Say what unit a column is in.", rich_help_panel=_FILES_PANEL),
 ]
-Encoding = Annotated[str | None, typer.Option(help="The text encoding, such as cp932.", rich_help_panel=_FILES)]
-Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark: . or ,", rich_help_panel=_FILES)]
+Encoding = Annotated[str | None, typer.Option(help="The text encoding, such as cp932.", rich_help_panel=_FILES_PANEL)]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="MARK", help="The decimal mark: . or ,", rich_help_panel=_FILES_PANEL)
+]
 
 
 Fill = Annotated[
@@ -113,33 +117,37 @@ Fill = Annotated[
     typer.Option(
         metavar="COLUMN=VALUE",
         help="Assume a value that the table lacks; none goes on without the column.",
-        rich_help_panel=_FILES,
+        rich_help_panel=_FILES_PANEL,
     ),
 ]
-Kind = Annotated[str | None, typer.Option(help="The kind of member; custom takes any table.", rich_help_panel=_FILES)]
+Kind = Annotated[
+    str | None, typer.Option(help="The kind of member; custom takes any table.", rich_help_panel=_FILES_PANEL)
+]
 Test = Annotated[
-    str | None, typer.Option(metavar="HEADER", help="The column of the test's result.", rich_help_panel=_FILES)
+    str | None, typer.Option(metavar="HEADER", help="The column of the test's result.", rich_help_panel=_FILES_PANEL)
 ]
 SkipFaulty = Annotated[
-    bool | None, typer.Option("--skip-faulty", help="Leave out the rows that have faults.", rich_help_panel=_FILES)
+    bool | None,
+    typer.Option("--skip-faulty", help="Leave out the rows that have faults.", rich_help_panel=_FILES_PANEL),
 ]
 Profile = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Take answers and headers from this file.", rich_help_panel=_FILES)
+    Path | None,
+    typer.Option(metavar="FILE", help="Take answers and headers from this file.", rich_help_panel=_FILES_PANEL),
 ]
 SaveProfile = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Keep these answers in a .toml file.", rich_help_panel=_FILES)
+    Path | None, typer.Option(metavar="FILE", help="Keep these answers in a .toml file.", rich_help_panel=_FILES_PANEL)
 ]
 
 
 def replace_argument(command: Callable[..., Any], wrapper: Any, name: str, options: Mapping[str, Any]) -> None:
     """Make typer see a command's wrapper as that command, with several options in place of one argument."""
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != name]
+    kept = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != name]
     added = [
         inspect.Parameter(option, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
         for option, annotation in options.items()
     ]
-    wrapper.__signature__ = inspect.Signature([*own, *added])
-    wrapper.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
+    wrapper.__signature__ = inspect.Signature([*kept, *added])
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in (*kept, *added)}
 
 
 def condition(where: list[str] | None) -> str | None:

@@ -34,7 +34,7 @@ def show(
 ) -> None:
     """Print `only` one table of a result, or else its `usual` ones or all; on a terminal, the `brief` ones.
 
-    On a terminal, the tables `for_reading` stand in for those of the same names. `wide` shows every warning.
+    On a terminal, the tables in `for_reading` replace those of the same names. `wide` shows every warning.
     """
     tables = result.tables
     if only and only not in tables:
@@ -71,7 +71,7 @@ def show_tables(
         if notes is not None:
             content = {"result": content, "findings": as_json(notes.findings), "warnings": as_json(notes.warnings)}
             content |= {"headline": as_json(notes.headline), "notes": list(dict.fromkeys(map(str, notes.notes)))}
-        print(json.dumps(content, indent=1, allow_nan=False, default=_plain))
+        print(json.dumps(content, indent=1, allow_nan=False, default=_json_value))
         return
     for name, table in tables.items():
         title = name.replace("_", " ").capitalize()
@@ -84,9 +84,11 @@ def show_tables(
 
             print(f"# {name}\n{csv_text(table)}\n" if several else csv_text(table), end="")
         elif form is Format.MARKDOWN:
-            print(f"**{escape_markdown(title)}**\n\n" * several + markdown(table, raw=raw))
+            caption = f"**{escape_markdown(title)}**\n\n" if several else ""
+            print(caption + markdown(table, raw=raw))
         else:
-            print(f"% {name}\n" * several + latex(table, raw=raw))
+            caption = f"% {name}\n" if several else ""
+            print(caption + latex(table, raw=raw))
 
 
 def title(text: str) -> None:
@@ -111,7 +113,7 @@ def tell_table(table: pd.DataFrame) -> None:
 
 
 def to_copy(line: str) -> None:
-    """A command, never folded, so that it can be copied."""
+    """Print a command without wrapping it, so that it can be copied."""
     Console(stderr=True).print(as_text(line), soft_wrap=True)
 
 
@@ -135,8 +137,8 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def _plain(value: object) -> object:
-    """What a query can return beyond plain values: lists, in which NaN becomes null, and dates."""
+def _json_value(value: object) -> object:
+    """Convert the other values that a query can return: lists, in which NaN becomes null, and dates."""
     return (
         json.loads(pd.Series(value).to_json(orient="values", double_precision=15))
         if isinstance(value, np.ndarray)

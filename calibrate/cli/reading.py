@@ -54,7 +54,7 @@ def _read_options(given: dict[str, Any]) -> ReadOptions:
 
 
 def _check_profile_target(target: Path | None, source: Path | None) -> None:
-    """A slip must not write the answers over the table, a formula, or answers that this run does not include."""
+    """Refuse to write the profile over the table, a formula, or a profile whose answers this run does not include."""
     if target and target.suffix.lower() != ".toml":
         raise InputError(f"A profile is a TOML file, so give a name that ends in .toml, not {target}.")
     if target and target.exists() and not (source and source.exists() and target.samefile(source)):

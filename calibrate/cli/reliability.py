@@ -15,7 +15,7 @@ from calibrate.reader.base.options import ReadOptions
 
 app = typer.Typer()
 
-_BRIEF = ("load_ratios", "importance", "uncertainty", "variables")
+_TERMINAL_TABLES = ("load_ratios", "importance", "uncertainty", "variables")
 
 
 @app.command()
@@ -63,9 +63,9 @@ def reliability(
     members = None
     if cases:
         kind = tests.kind if tests and reading.kind else None
-        own = ReadOptions() if is_file else reading
+        case_options = ReadOptions() if is_file else reading
         try:
-            members = open_cases(cases, model, ReadOptions(kind=kind) | own, tests)
+            members = open_cases(cases, model, ReadOptions(kind=kind) | case_options, tests)
         except InputError as error:
             if not is_file:
                 raise
@@ -87,7 +87,7 @@ def reliability(
         seed=seed,
     )
     figure.write(lambda: reliability_charts(result))
-    output.show(result, form, table, brief=_BRIEF, notes=notes)
+    output.show(result, form, table, brief=_TERMINAL_TABLES, notes=notes)
     if table and table != "variables":
         output.tell_table(result.variables)
 

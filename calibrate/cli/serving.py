@@ -14,11 +14,11 @@ from calibrate.files import shipped
 from calibrate.store.store import Store
 
 _PORTS = range(8501, 8521)
-_MEGABYTES = 200
+_MAX_UPLOAD_MB = 200
 SETTINGS = {
     "server.headless": "true",
     "server.fileWatcherType": "none",
-    "server.maxUploadSize": str(_MEGABYTES),
+    "server.maxUploadSize": str(_MAX_UPLOAD_MB),
     "browser.gatherUsageStats": "false",
     "client.toolbarMode": "viewer",
     "client.showErrorDetails": "none",
@@ -46,7 +46,7 @@ def is_read_only(host: str, asked: bool | None) -> bool:
 
 
 def allowed_hosts(host: str, names: Sequence[str]) -> list[str]:
-    """The names by which a browser may ask for the dashboard; none means any.
+    """The host names by which a browser may ask for the dashboard. An empty list allows any name.
 
     A web page can point its own name at 127.0.0.1 and so reach a server that trusts whatever arrives on loopback.
     """
@@ -56,7 +56,7 @@ def allowed_hosts(host: str, names: Sequence[str]) -> list[str]:
 
 
 def serve(host: str, port: int | None, read_only: bool | None, browser: bool, names: Sequence[str] = ()) -> None:
-    unused = _set_aside_other_settings()
+    unused = _ignore_other_settings()
     from streamlit.web import cli
 
     Store().revision()  # a store that cannot be used is reported here, and not on the page
@@ -64,7 +64,8 @@ def serve(host: str, port: int | None, read_only: bool | None, browser: bool, na
     read_only = is_read_only(host, read_only)
     os.environ["SHEARCAL_READ_ONLY"] = "1" if read_only else ""
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
-    print(f"The dashboard is at {address}{' (read-only)' * read_only}. Ctrl+C stops it.", file=sys.stderr, flush=True)
+    mode = " (read-only)" if read_only else ""
+    print(f"The dashboard is at {address}{mode}. Ctrl+C stops it.", file=sys.stderr, flush=True)
     if unused:
         print(f"It does not use Streamlit's settings in {', '.join(unused)}.", file=sys.stderr, flush=True)
     if browser and sys.stderr.isatty() and is_loopback(host):
@@ -75,11 +76,11 @@ def serve(host: str, port: int | None, read_only: bool | None, browser: bool, na
     cli.main(["run", str(shipped("dashboard", "app.py")), *flags], prog_name="streamlit")
 
 
-def _set_aside_other_settings() -> list[str]:
+def _ignore_other_settings() -> list[str]:
     """Keeps Streamlit from settings that were meant for other apps, and returns where they are.
 
     They can move the page from its address or let other sites in, and each release of Streamlit adds more of them.
-    Its secrets.toml is set aside too, since that file sets environment variables.
+    Its secrets.toml is ignored too, since that file sets environment variables.
     """
     variables = sorted(name for name in os.environ if name.startswith("STREAMLIT_"))
     for name in variables:

@@ -39,7 +39,7 @@ def nu_c(
     from calibrate.papers.nu_c import nu_c
 
     result = nu_c(open_data(data, reading), where=o.condition(where), modes=modes, with_excluded=with_excluded)
-    _present(result, form, notes, table, figure, "regressions", "statistics")
+    _show_result(result, form, notes, table, figure, "regressions", "statistics")
 
 
 @app.command("gamma-p")
@@ -62,7 +62,7 @@ def gamma_p(
     from calibrate.papers.gamma_p import gamma_p
 
     result = gamma_p(open_data(data, reading), where=o.condition(where), modes=modes, with_excluded=with_excluded)
-    _present(result, form, notes, table, figure, "constants", "statistics", "regressions", "exponents")
+    _show_result(result, form, notes, table, figure, "constants", "statistics", "regressions", "exponents")
 
 
 @app.command()
@@ -84,7 +84,7 @@ def factors(
     from calibrate.papers.factors import factors
 
     result = factors(open_data(data, reading), where=o.condition(where), models=model or None)
-    _present(result, form, notes, table, figure, "summary")
+    _show_result(result, form, notes, table, figure, "summary")
 
 
 @app.command()
@@ -112,7 +112,7 @@ def interaction(
     result = interaction(
         dataset, where=o.condition(where), specimen=specimen, moment_knm=moment, shear_kn=shear, axial_kn=axial
     )
-    _present(result, form, notes, table, figure, "capacity", "check")
+    _show_result(result, form, notes, table, figure, "capacity", "check")
 
 
 @app.command()
@@ -138,7 +138,7 @@ def flexure(
     result = flexure(
         open_data(data, reading), where=o.condition(where), model=model, confined=confined, with_excluded=with_excluded
     )
-    _present(result, form, notes, table, figure, "statistics", "confusion")
+    _show_result(result, form, notes, table, figure, "statistics", "confusion")
 
 
 @app.command("nm-curve")
@@ -161,7 +161,7 @@ def nm_curve(
     from calibrate.papers.flexure import nm_curve
 
     result = nm_curve(open_data(data, reading), where=o.condition(where), specimen=specimen, confined=confined)
-    _present(result, form, notes, table, figure)
+    _show_result(result, form, notes, table, figure)
 
 
 @app.command()
@@ -222,7 +222,9 @@ def reproduce(
     output.show(reproduce(paper), form, table, notes=notes)
 
 
-def _present(result: "Result", form: Format, notes: bool, table: str | None, figure: FigureFile, *brief: str) -> None:
+def _show_result(
+    result: "Result", form: Format, notes: bool, table: str | None, figure: FigureFile, *brief: str
+) -> None:
     from calibrate.cli import output
     from calibrate.views.charts.result_charts import charts_of
 

@@ -11,18 +11,18 @@ from rich.text import Text
 from calibrate.views.text.tables import Shown
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_WRAP_AT = 30  # a column of text that is longer than this may fold
-_SHORT = 7  # a heading of no more letters stays on one line
+_WRAP_AT = 30  # a column of text that is longer than this may wrap
+_SHORT_HEADING = 7  # a heading of at most this many letters stays on one line
 _MANY_ROWS = 1000  # rich is too slow beyond this
 
 
 def as_text(text: str) -> Text:
-    """Users' text is neither markup nor an escape sequence."""
+    """Text in which rich reads no markup, and the terminal no escape sequence, since it may come from a user."""
     return Text(_CONTROL.sub("?", text))
 
 
 def print_table(text: Shown, title: str | None, *, stderr: bool = False) -> None:
-    """A table that is too wide goes on below, with its first column again. No number is ever cut."""
+    """Print a table. One that is too wide continues below, with its first column repeated. No number is cut."""
     if len(text.columns[0]) > _MANY_ROWS:
         _print_plainly(text)
         return
@@ -30,13 +30,13 @@ def print_table(text: Shown, title: str | None, *, stderr: bool = False) -> None
     if not console.is_terminal:
         console.width = 10_000
     widths = [
-        max(map(cell_len, [*([heading] if len(heading) <= _SHORT else heading.split()), *cells]), default=1)
+        max(map(cell_len, [*([heading] if len(heading) <= _SHORT_HEADING else heading.split()), *cells]), default=1)
         for heading, cells in zip(text.headings, text.columns, strict=True)
     ]
     console.print()
     if title:
         console.print(title, style="bold")
-    for number, columns in enumerate(_fitting_parts(text, widths, console.width)):
+    for number, columns in enumerate(_split_columns(text, widths, console.width)):
         if number:
             console.print()
         console.print(_rich_table(text, widths, columns))
@@ -52,12 +52,12 @@ def _print_plainly(text: Shown) -> None:
         print(_CONTROL.sub("?", "  ".join(cells).rstrip()))
 
 
-def _fitting_parts(text: Shown, widths: list[int], room: int) -> list[list[int]]:
+def _split_columns(text: Shown, widths: list[int], room: int) -> list[list[int]]:
     """The columns of each part of the table, by position."""
-    least = [min(width, _WRAP_AT) + 2 for width in widths]
+    min_widths = [min(width, _WRAP_AT) + 2 for width in widths]
     parts = [[0]]
     for index in range(1, len(widths)):
-        if len(parts[-1]) > 2 and sum(least[i] for i in (*parts[-1], index)) > room:
+        if len(parts[-1]) > 2 and sum(min_widths[i] for i in (*parts[-1], index)) > room:
             parts.append([0, parts[-1].pop()] if text.follows_its_value[index] else [0])
         parts[-1].append(index)
     return parts

@@ -9,7 +9,7 @@ from calibrate.cli import options as o
 
 app = typer.Typer()
 
-_MOVES_SHOWN = 3  # of each file
+_DIFFERENCES_SHOWN_PER_FILE = 3
 
 
 @app.command()
@@ -73,11 +73,13 @@ def run(
         return
     output.paragraphs(result.headline)
     for name, moved in result.moved.groupby("file", sort=False):
-        first = moved.head(_MOVES_SHOWN).itertuples()
+        first = moved.head(_DIFFERENCES_SHOWN_PER_FILE).itertuples()
         lines = [
             f"  {', '.join(filter(None, (m.row, m.column)))}: {m.before or '-'} -> {m.after or '-'}" for m in first
         ]
-        output.paragraphs([f"\n{name}", *lines, *[f"  and {len(moved) - len(lines)} more"] * (len(moved) > len(lines))])
+        if len(moved) > len(lines):
+            lines.append(f"  and {len(moved) - len(lines)} more")
+        output.paragraphs([f"\n{name}", *lines])
     output.warn(warning for warning in result.warnings if warning.code.startswith("check-"))
     if not result.passed:
         raise typer.Exit(1)
