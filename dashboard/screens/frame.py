@@ -85,8 +85,8 @@ def run() -> None:
     FRONT_END.set(as_control)
     st.html(f"<style>{_STYLE}{tables.STYLE}{plotting.STYLE}</style>")
     current.pages = {path: st.Page(page, title=title, url_path=path) for path, (title, page) in pages().items()}
-    _arrive(st.navigation(list(current.pages.values()), position="top"))
-    _draw()
+    _switch_page(st.navigation(list(current.pages.values()), position="top"))
+    _draw_page()
     changing.drop_old_outcomes()
     end_run()
     if current.has_deferred:
@@ -94,7 +94,7 @@ def run() -> None:
     write_address()
 
 
-def _arrive(chosen: Any) -> None:
+def _switch_page(chosen: Any) -> None:
     """A button that was pressed just before the visitor left a page acts first."""
     current = visit()
     path = next(path for path, page in current.pages.items() if page.title == chosen.title)
@@ -106,7 +106,7 @@ def _arrive(chosen: Any) -> None:
     current.page = path
 
 
-def _draw() -> None:
+def _draw_page() -> None:
     current = visit()
     title, page = pages()[current.page]
     with st.container(key="hidden"):
@@ -114,12 +114,12 @@ def _draw() -> None:
         deliveries = st.container()
     with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
         st.header(title, anchor=False, width="content")
-        current.places["toolbar"] = _place_of_page(horizontal=True, vertical_alignment="center")
+        current.places["toolbar"] = _page_container(horizontal=True, vertical_alignment="center")
         current.places["study"] = st.container(width="content")
-        _language()
+        _language_switch()
     current.places["progress"] = st.empty()
     # The page is called here, and not run by Streamlit, which would then lose what was typed just before a link.
-    with _place_of_page(), show.problems():
+    with _page_container(), show.problems():
         state.note_revision()
         try:
             page()
@@ -130,18 +130,22 @@ def _draw() -> None:
         buttons.deliver()
 
 
-def _place_of_page(**look: Any) -> Any:
-    """Each page has a place of its own, so that the one before it goes at once."""
+def _page_container(**look: Any) -> Any:
+    """Each page has its own container, so that the previous page disappears at once."""
     places = {path: st.container(**look) if path == visit().page else st.empty() for path in pages()}
     return places[visit().page]
 
 
-def _language() -> None:
+def _language_switch() -> None:
     names = {"en": "English", "ja": "日本語"}
-    look = {"options": list(names), "format_func": names.__getitem__, "label_visibility": "collapsed"}
-    state.choice_widget(st.segmented_control, "Language", "lang", state.language(), required=True, **look)
+    widget_options = {"options": list(names), "format_func": names.__getitem__, "label_visibility": "collapsed"}
+    state.choice_widget(st.segmented_control, "Language", "lang", state.language(), required=True, **widget_options)
 
 
 def _footer() -> None:
-    said = [say("The Japanese is model-translated.")] * (state.language() == "ja")
-    show.notes(said + [say("Read-only: nothing can be uploaded, saved or removed.")] * state.read_only())
+    notes = []
+    if state.language() == "ja":
+        notes.append(say("The Japanese is model-translated."))
+    if state.read_only():
+        notes.append(say("Read-only: nothing can be uploaded, saved or removed."))
+    show.notes(notes)

@@ -1,4 +1,4 @@
-"""The address as a mirror of the visit, so that a view can be bookmarked or sent."""
+"""The page's address (URL) repeats the visitor's state, so that a view can be bookmarked or sent."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -13,8 +13,8 @@ _HUGE = 1e15
 
 
 def read_address() -> None:
-    """Only for a new visit or a new page. With any other event the browser may send an address that is out of date."""
-    current, address = visit(), _in_browser()
+    """Call this only for a new visit or a new page. With any other event the browser may send an outdated address."""
+    current, address = visit(), _browser_address()
     if not address:  # Streamlit clears it for a new page
         return
     given = {f.name: address.pop(f.name) for f in fields(Choice) if f.name in address}
@@ -25,16 +25,16 @@ def read_address() -> None:
 
 
 def write_address() -> None:
-    """The choice, and every control on this page that is not at its default."""
+    """Write the choice to the address, with every control on this page that is not at its default."""
     view = {name: value for name, value in vars(visit().choice).items() if value} | visit().on_page
     address = {
         name: list(map(str, value or [""])) if isinstance(value, list) else [str(value)] for name, value in view.items()
     }
-    if address != _in_browser():
+    if address != _browser_address():
         st.query_params.from_dict(address)
 
 
-def _in_browser() -> dict[str, list[str]]:
+def _browser_address() -> dict[str, list[str]]:
     return {name: st.query_params.get_all(name) for name in st.query_params}
 
 

@@ -40,7 +40,7 @@ def is_pressed(label: str, name: str, seen: Any = None, widget: Callable[..., An
 
 
 def take(name: str) -> Any:
-    """Act straight after this, with no call to Streamlit between, since any such call can break off the run."""
+    """Consume a button's press. Act at once: any call to Streamlit before the action can interrupt the run."""
     return visit().pressed.pop(name)
 
 
@@ -63,6 +63,8 @@ def download(label: str, file_name: str, make: Callable[[], str | bytes], **look
 def deliver() -> None:
     """Offer the files that were made lately. gestures.js fetches each of them once."""
     deliveries = visit().deliveries
-    deliveries[:] = [each for each in deliveries if time.monotonic() - each.made < _SECONDS_TO_FETCH]
-    for each in deliveries:
-        st.download_button(each.name, each.content, each.name, key=f"delivery-{each.made}", on_click="ignore")
+    deliveries[:] = [delivery for delivery in deliveries if time.monotonic() - delivery.made < _SECONDS_TO_FETCH]
+    for delivery in deliveries:
+        st.download_button(
+            delivery.name, delivery.content, delivery.name, key=f"delivery-{delivery.made}", on_click="ignore"
+        )

@@ -30,7 +30,7 @@ class Done:
 class Outcome:
     said: Result | Done | InputError
     deed: str
-    """What was done, so that the same is not tried again while this is on the screen."""
+    """Identifies the action, so that it is not repeated while this outcome is on the screen."""
     was_shown: bool = False
 
 
@@ -44,25 +44,25 @@ def button(
     given: Any = None,
     **look: Any,
 ) -> None:
-    """`outcome` shows the result of `change`, or its error, under the same `slot`.
+    """Draw a button that calls `change`. `outcome` shows its result, or its error, under the same `slot`.
 
     `seen` is a state of the store that the page shows. `change` gets it as it was at the click, and can refuse if it
-    has moved on. `given` is what `change` reads from the controls: with other values, a second click is a new deed.
+    has changed since. `given` is what `change` reads from the controls: with other values, a second click acts again.
     """
     if read_only() or not buttons.is_pressed(label, name, seen, **look):
         return
     outcomes = visit().outcomes
     with st.spinner(label):
         seen = buttons.take(name)
-        deed, last = repr((name, seen, given)), outcomes.get(slot)
-        if last and last.deed == deed and not isinstance(last.said, InputError):
+        action, previous = repr((name, seen, given)), outcomes.get(slot)
+        if previous and previous.deed == action and not isinstance(previous.said, InputError):
             return
         try:
             dismiss(slot)
-            if said := change() if seen is None else change(seen):
-                outcomes[slot] = Outcome(Done([said]) if isinstance(said, str) else said, deed)
+            if result := change() if seen is None else change(seen):
+                outcomes[slot] = Outcome(Done([result]) if isinstance(result, str) else result, action)
         except InputError as error:
-            outcomes[slot] = Outcome(error, deed)
+            outcomes[slot] = Outcome(error, action)
     st.rerun()
 
 
@@ -90,12 +90,12 @@ def dismiss(slot: str) -> None:
 
 
 def drop_old_outcomes() -> None:
-    """At the end of a run. One that the visitor left too soon to see waits for their return."""
+    """Call this at the end of a run. An outcome that the visitor has not yet seen is kept until they return."""
     current = visit()
-    for slot, last in list(current.outcomes.items()):
+    for slot, slot_outcome in list(current.outcomes.items()):
         if f"outcome-{slot}" in current.drawn:
-            last.was_shown = True
-        elif last.was_shown:
+            slot_outcome.was_shown = True
+        elif slot_outcome.was_shown:
             dismiss(slot)
 
 
@@ -117,7 +117,7 @@ def purge_button(name: str, question: str, slot: str) -> None:
 
 
 def exclusion(dataset: Dataset, row: int, slot: str) -> None:
-    """Exclude for a test that counts, and Include beside the reason of one that does not."""
+    """Draw an Exclude button for an included test, or the reason and an Include button for an excluded one."""
     where, reason = sql.row_condition(dataset.table, row), dataset.table.loc[row].get(EXCLUSION)
     name = f"{slot}-{dataset.name}-{where}"
     if is_excluded(dataset.table.loc[[row]]).item():

@@ -49,21 +49,21 @@ def number_control(
     place: Any, label: str, name: str, value: float | None, on_change: Callable[[float | None], None]
 ) -> None:
     """A field that shows `value`. Text that is not a number stops the page until it is corrected."""
-    typing = f"typing-{name}"
+    text_key = f"typing-{name}"
 
-    def take(text: str) -> None:
-        put(typing, text)
+    def accept_text(text: str) -> None:
+        put(text_key, text)
         with suppress(InputError):
             on_change(read_number(text, label))
 
-    text = persistent_value(typing, "")
+    text = persistent_value(text_key, "")
     with suppress(InputError):
         if read_number(text, label) != value:
             text = _as_text(value)
     if name not in visit().controls:
-        forget(typing)
+        forget(text_key)
         text = _as_text(value)
-    control(place.text_input, show.plain(label), name, text, take)
+    control(place.text_input, show.plain(label), name, text, accept_text)
     read_number(text, label)
 
 

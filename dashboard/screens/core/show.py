@@ -22,7 +22,7 @@ _FIRST_WARNINGS = 2
 
 
 def plain(text: object) -> str:
-    """Streamlit reads Markdown in nearly every string, and users' text must stay text."""
+    """Escape Markdown, which Streamlit reads in nearly every string, so that users' text is shown as it is."""
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", str(text)).replace("\n", "  \n")
 
 
@@ -43,8 +43,10 @@ def go_to(page: str) -> NoReturn:
 def views(page: str, titles: dict[str, str], place: Any = st) -> str:
     """A switch between the views of a page. Unlike tabs, it computes only the one that is shown."""
     first = next(iter(titles))
-    look = {"options": list(titles), "format_func": titles.__getitem__, "label_visibility": "collapsed"}
-    return persistent_widget(place.segmented_control, page, f"view-{page}", first, required=True, is_view=True, **look)
+    widget_options = {"options": list(titles), "format_func": titles.__getitem__, "label_visibility": "collapsed"}
+    return persistent_widget(
+        place.segmented_control, page, f"view-{page}", first, required=True, is_view=True, **widget_options
+    )
 
 
 def titled(sentence: str) -> str:
@@ -54,7 +56,7 @@ def titled(sentence: str) -> str:
     return "".join(f"**{plain(text)}{end}" if is_title else plain(text) for text, is_title in with_titles(sentence))
 
 
-# These three take one place on the page even when they have nothing to say. Otherwise the browser would build anew
+# The next three functions take one place on the page even when they have no text. Otherwise the browser would rebuild
 # whatever follows them, and a menu there would close under the pointer.
 
 
@@ -64,7 +66,7 @@ def words(sentences: Iterable[str]) -> None:
 
 
 def warnings(sentences: Iterable[str]) -> None:
-    """The first few are in view, and the number of the others."""
+    """Show the first few warnings. The others are counted, and shown in an expander."""
     texts = [plain(in_titles(sentence)) for sentence in dict.fromkeys(sentences)]
     first = texts[:_FIRST_WARNINGS] if len(texts) > _FIRST_WARNINGS + 1 else texts
     with st.container() if texts else st.empty():
@@ -85,7 +87,7 @@ def notes(sentences: Iterable[str]) -> None:
 
 
 def answer(sentences: Iterable[str]) -> None:
-    """What the page is there to say. It is on the first screen."""
+    """Show the page's main finding, which belongs on the first screen."""
     with st.container(key="answer"):
         words(sentences)
 

@@ -23,7 +23,7 @@ def choice() -> Choice:
 
 
 def language() -> str:
-    """The one that was chosen, or else the browser's."""
+    """The language that the visitor chose, or else the browser's language."""
     return "ja" if (choice().lang or st.context.locale or "").startswith("ja") else "en"
 
 
@@ -32,35 +32,36 @@ def control(
 ) -> None:
     """Draw a widget that shows `value`. What the visitor enters goes to `on_change` before the next page is drawn.
 
-    With `value=None` or `index=None` in its look, the visitor can empty it.
+    With `value=None` or `index=None` among the widget's keyword arguments, the visitor can empty it.
     """
     labels = tuple(map(str, map(look.get("format_func", str), look.get("options", ()))))
-    own = claim(name, value, on_change, labels)
-    own.is_view = look.pop("is_view", False)
-    start = {"selectbox": "index", "multiselect": "default", "segmented_control": "default"}.get(
+    widget_state = claim(name, value, on_change, labels)
+    widget_state.is_view = look.pop("is_view", False)
+    initial_keyword = {"selectbox": "index", "multiselect": "default", "segmented_control": "default"}.get(
         widget.__name__, "value"
     )
-    if value is None or look.get(start, 0) is None:
+    if value is None or look.get(initial_keyword, 0) is None:
         # Streamlit lets a widget be emptied only if it starts empty, so its value has to be put in.
-        look[start] = None
-        if not own.has_arrived:
-            st.session_state[own.key] = value
+        look[initial_keyword] = None
+        if not widget_state.has_arrived:
+            st.session_state[widget_state.key] = value
     else:
-        look[start] = list(look["options"]).index(value) if start == "index" else value
-    report(own, widget(label, key=own.key, **look))
+        look[initial_keyword] = list(look["options"]).index(value) if initial_keyword == "index" else value
+    report(widget_state, widget(label, key=widget_state.key, **look))
 
 
 def claim(name: str, value: Any, on_change: Callable[[Any], None], labels: tuple[str, ...] = ()) -> Control:
     """The control of this name. If it shows something else, a new one replaces it, so that no late event counts."""
     current = visit()
-    own = current.controls.get(name)
-    if own is None or own.shown != value or own.labels != labels:
+    widget_state = current.controls.get(name)
+    if widget_state is None or widget_state.shown != value or widget_state.labels != labels:
         discard_control(name)
         generation = current.generations.get(name, 0)
-        own = current.controls[name] = Control(name + f"--{generation}" * bool(generation), value, labels, on_change)
-    own.on_change = on_change
+        key = f"{name}--{generation}" if generation else name
+        widget_state = current.controls[name] = Control(key, value, labels, on_change)
+    widget_state.on_change = on_change
     current.drawn.add(name)
-    return own
+    return widget_state
 
 
 def discard_control(name: str) -> None:
@@ -71,7 +72,7 @@ def discard_control(name: str) -> None:
 
 
 def report(own: Control, returned: Any) -> None:
-    """After a run that was broken off, Streamlit may tell of a change only when the widget is drawn."""
+    """Accept a widget's value. After an interrupted run, Streamlit may report a change only as it draws the widget."""
     if own.has_arrived and visit().take(own, returned):
         st.rerun()
 
@@ -93,10 +94,10 @@ def persistent_widget(widget: Callable[..., Any], label: str, name: str, default
         except ValueError:
             st.warning(say("A value in the address does not suit its control, which shows its default instead."))
     value = current.values.setdefault(name, default)
-    is_closed = "options" in look and not look.get("accept_new_options")
-    if is_closed and isinstance(value, list):
+    has_fixed_options = "options" in look and not look.get("accept_new_options")
+    if has_fixed_options and isinstance(value, list):
         value = [entry for entry in value if entry in look["options"]]
-    elif is_closed and value is not None and value not in look["options"]:
+    elif has_fixed_options and value is not None and value not in look["options"]:
         value = default if default in look["options"] else next(iter(look["options"]), None)
     if default is None:
         look["index" if widget.__name__ == "selectbox" else "value"] = None
@@ -107,25 +108,25 @@ def persistent_widget(widget: Callable[..., Any], label: str, name: str, default
 
 
 def select_box(place: Any, label: str, name: str, options: Sequence[Any], default: Any = ..., **look: Any) -> Any:
-    """A select box that is `persistent_widget`. It starts on its first option unless a default is given."""
+    """A persistent select box. It starts on its first option unless a default is given."""
     return persistent_widget(
         place.selectbox, label, name, options[0] if default is ... else default, options=options, **look
     )
 
 
 def text_field(label: str, name: str, default: str = "", **look: Any) -> str:
-    """A line of text that is `persistent_widget`, but is no part of the address, as a name or a reason."""
+    """A persistent text field that stays out of the address, such as one for a name or a reason."""
     return persistent_widget(st.text_input, label, name, default, in_address=False, **look).strip()
 
 
 def file(label: str, name: str, types: Sequence[str] | None = None) -> UploadedFile | None:
-    """A file that the visitor gives. It outlasts a look at another view, although the box that took it does not."""
+    """An uploaded file. It is kept when the visitor switches to another view, although the upload box forgets it."""
     earlier = visit().controls.get(name)
-    own = claim(name, earlier.shown if earlier else None, partial(put, name))
-    report(own, st.file_uploader(label, types, key=own.key))
+    widget_state = claim(name, earlier.shown if earlier else None, partial(put, name))
+    report(widget_state, st.file_uploader(label, types, key=widget_state.key))
     given = persistent_value(name, None)
     with st.container(horizontal=True, vertical_alignment="center"):
-        if given and not own.shown:
+        if given and not widget_state.shown:
             st.text(say("The file in use is {name}.", name=given.name), width="content")
             if button(say("Stop using it"), f"aside-{name}", type="tertiary"):
                 forget(name)
@@ -153,7 +154,7 @@ def read_only() -> bool:
 
 
 def note_revision() -> None:
-    """Once a run: what the store holds now. It is part of every cache key, so new data shows without a restart."""
+    """Note the store's revision, once in each run. It is in every cache key, so new data shows without a restart."""
     store, current = Store(), visit()
     state = file_state(store.path)
     if state is None or state != current.file_state:  # opening the store would slow every click
@@ -162,17 +163,17 @@ def note_revision() -> None:
 
 def cached(key: Hashable, compute: Callable[[], T]) -> T:
     """A result shared between visitors, who only read it. `key` must name everything else that it depends on."""
-    return _shared(repr((visit().revision, LANGUAGE.get(), key)), compute)
+    return _shared_result(repr((visit().revision, LANGUAGE.get(), key)), compute)
 
 
 def cached_in_session(slot: str, key: Hashable, compute: Callable[[], T]) -> T:
-    """The same for this visitor alone, keeping one result a slot. `compute` may draw, as a progress bar does."""
-    mark, results = repr((LANGUAGE.get(), key)), visit().results
-    if results.get(slot, (None,))[0] != mark:
-        results[slot] = mark, compute()
+    """A result cached for this visitor alone, one in each slot. `compute` may draw, for example a progress bar."""
+    full_key, results = repr((LANGUAGE.get(), key)), visit().results
+    if results.get(slot, (None,))[0] != full_key:
+        results[slot] = full_key, compute()
     return results[slot][1]
 
 
 @st.cache_resource(max_entries=48, show_spinner=False)
-def _shared(key: str, _compute: Callable[[], T]) -> T:
+def _shared_result(key: str, _compute: Callable[[], T]) -> T:
     return _compute()

@@ -42,12 +42,12 @@ class Control:
     shown: Any
     """The value that it was given, or last reported."""
     labels: tuple[str, ...]
-    """Of its options. The browser knows an option by its label."""
+    """The labels of its options. The browser knows an option by its label."""
     on_change: Callable[[Any], None]
     is_view: bool = False
     """Whether it switches between the views of a page."""
     has_arrived: bool = False
-    """Whether a whole run has drawn it."""
+    """Whether a completed run has drawn it."""
 
 
 @dataclass
@@ -63,7 +63,7 @@ class Visit:
     pressed: dict[str, Any] = field(default_factory=dict)
     """The buttons that were pressed and have not acted yet, each with what the visitor saw."""
     overdue: set[str] = field(default_factory=set)
-    """Those of them whose run was broken off."""
+    """The pressed buttons whose run was interrupted."""
     outcomes: dict[str, Any] = field(default_factory=dict)
     deliveries: list[Any] = field(default_factory=list)
     results: dict[str, tuple[str, Any]] = field(default_factory=dict)
@@ -110,7 +110,7 @@ def begin_run() -> Visit:
     current: Visit = st.session_state.setdefault("visit", Visit())
     _CURRENT.set(current)
     current.drawn, current.on_page, current.has_deferred = set(), {}, False
-    # The dataset is drawn before the controls that belong to it, and so has the last word.
+    # The dataset's control is drawn first. It is applied last, so that it overrides the controls that depend on it.
     reports = [(each, st.session_state[each.key]) for each in current.controls.values() if each.key in st.session_state]
     for control, reported in reversed(reports):
         current.take(control, reported)
@@ -119,7 +119,7 @@ def begin_run() -> Visit:
 
 
 def end_run() -> None:
-    """The page is whole. A button that is no longer on it does nothing."""
+    """Call this once the page is fully drawn. The press of a button that is no longer on the page is dropped."""
     current = visit()
     current.pressed.clear()
     current.overdue.clear()

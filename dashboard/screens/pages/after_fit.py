@@ -39,16 +39,16 @@ def save(selected: Selection | None, result: Fit, suggested: str) -> str:
         return say("Saved as {name}. It is now among the models on every page.", name=name)
 
     if not read_only():
-        fit = repr((result.model.name, result.data_revision, result.options, dict(result.values)))
+        fit_key = repr((result.model.name, result.data_revision, result.options, dict(result.values)))
         name = text_field(say("Name of the calibration"), f"name-{suggested}", suggested)
         with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
             place = st.container(width="content")
             replace = persistent_widget(st.checkbox, say("Replace it"), f"replace-{suggested}", False, in_address=False)
             with place:
-                changing.button(say("Save"), "save", "save", store, given=(name, fit), type="primary", width=120)
-        if persistent_value("fit-beside-save", fit) != fit:  # "Saved as" must not stand beside another fit
+                changing.button(say("Save"), "save", "save", store, given=(name, fit_key), type="primary", width=120)
+        if persistent_value("fit-beside-save", fit_key) != fit_key:  # "Saved as" must not stand beside another fit
             changing.dismiss("save")
-        put("fit-beside-save", fit)
+        put("fit-beside-save", fit_key)
         changing.outcome("save")
     record = partial(record_of, result, name or suggested)
     show.download(
@@ -62,15 +62,15 @@ def subject(selected: Selection, result: Fit) -> Subject:
 
 
 def constants(selected: Selection, result: Fit) -> None:
-    of = subject(selected, result)
+    table_subject = subject(selected, result)
     show.words(result.details)
-    exhibits.table(fitted_constants(result), "fit-constants", whole=result.constants, of=of)
-    exhibits.table(result.statistics, "fit-statistics", say("Before, after and held out"), of=of)
+    exhibits.table(fitted_constants(result), "fit-constants", whole=result.constants, of=table_subject)
+    exhibits.table(result.statistics, "fit-statistics", say("Before, after and held out"), of=table_subject)
     exhibits.charts(profile_charts(result.profiles, result.constants, result.model), 220)
-    exhibits.result_tables(result, "fit", ["correlations", "variance", "series"], of)
+    exhibits.result_tables(result, "fit", ["correlations", "variance", "series"], table_subject)
     if result.influence is not None:
         shown = most_influential(result.influence)
-        exhibits.table(shown, "fit-influence", heading("influence"), whole=result.influence, of=of)
+        exhibits.table(shown, "fit-influence", heading("influence"), whole=result.influence, of=table_subject)
 
 
 def whole_equation(result: Fit) -> None:
@@ -89,22 +89,27 @@ def sliders(selected: Selection, result: Fit, argument: str) -> None:
         fitted = result.values[name]
         if not math.isfinite(fitted):
             continue
-        reach = max(abs(fitted), abs(constant.start)) or min(constant.high - constant.low, 1)
-        low, high = max(constant.low, fitted - reach), min(constant.high, fitted + reach)
+        half_range = max(abs(fitted), abs(constant.start)) or min(constant.high - constant.low, 1)
+        low, high = max(constant.low, fitted - half_range), min(constant.high, fitted + half_range)
         # The key holds the fitted value, so that a new fit puts the slider back.
         key, title = (
             f"try-{name}-{fitted:.9g}",
             f"${name_latex(symbols[name])}$ {show.plain(translate(constant.meaning))}",
         )
-        look = {"min_value": float(low), "max_value": float(high), "step": (high - low) / 200, "format": "%.4g"}
-        value = persistent_widget(left.slider, title, key, float(fitted), **look)
-        # The fit's own value remembers the tests that set it.
+        widget_options = {
+            "min_value": float(low),
+            "max_value": float(high),
+            "step": (high - low) / 200,
+            "format": "%.4g",
+        }
+        value = persistent_widget(left.slider, title, key, float(fitted), **widget_options)
+        # An unmoved slider keeps the fit's own value, which records the tests that it was fitted to.
         tried[name] = fitted if value == fitted else value
     changed = {name: value for name, value in tried.items() if value != result.model.published[name]}
-    checked = validate(selected.dataset, result.model, constants=changed, **selected.tests)
+    validation = validate(selected.dataset, result.model, constants=changed, **selected.tests)
     with right:
-        show.lead(checked)
-        exhibits.chart_of(selected.subject(), against_calc(checked.ratios))
+        show.lead(validation)
+        exhibits.chart_of(selected.subject(), against_calc(validation.ratios))
     show.repeat(command("validate", selected.dataset.name, model=argument, set=changed, **selected.tests))
 
 

@@ -20,7 +20,7 @@ from screens.parts import exhibits, study_saving
 from screens.parts.links import Subject
 from screens.parts.selection import Selection, load, select
 
-_STUDIES = {"nu-c": (nu_c, "circular", "circular-columns"), "gamma-p": (gamma_p, "psr", "psr-slabs")}
+_PROCEDURES = {"nu-c": (nu_c, "circular", "circular-columns"), "gamma-p": (gamma_p, "psr", "psr-slabs")}
 
 
 def page() -> None:
@@ -34,45 +34,45 @@ def page() -> None:
     if view == "fit":
         fitting.page(selected)
     else:
-        _study(view, selected)
+        _show_procedure(view, selected)
 
 
-def _study(name: str, selected: Selection) -> None:
-    """On the chosen tests if they are of the study's kind, and otherwise on the study's own."""
-    run, kind, usual = _STUDIES[name]
-    suits = selected.dataset.kind == kind and not selected.test_values.empty
-    dataset, tests = (selected.dataset, selected.tests) if suits else (load(usual), {})
+def _show_procedure(name: str, selected: Selection) -> None:
+    """Run a paper's procedure on the chosen tests if they are of its kind, and otherwise on its default dataset."""
+    run, kind, default_dataset = _PROCEDURES[name]
+    is_suitable = selected.dataset.kind == kind and not selected.test_values.empty
+    dataset, tests = (selected.dataset, selected.tests) if is_suitable else (load(default_dataset), {})
     with st.spinner(say("Recalibrating")):
         result: Any = cached((name, dataset.name, repr(tests)), lambda: run(dataset, **tests))  # type: ignore[operator]
     left, right = st.columns([1, 2], gap="medium")
     with left:
         show.notes([four_sources.on_circular_columns() if name == "nu-c" else four_sources.on_slabs()])
-        if not suits:
-            elsewhere = say(
+        if not is_suitable:
+            notice = say(
                 "{chosen} does not suit this study, so it is shown on all of {name}.",
                 chosen=selected.dataset.name,
-                name=usual,
+                name=default_dataset,
             )
-            st.info(show.plain(elsewhere))
+            st.info(show.plain(notice))
         with show.problems():
             if result.fit:
-                after_fit.save(selected if suits else None, result.fit, name)
+                after_fit.save(selected if is_suitable else None, result.fit, name)
             else:
                 st.info(say("This refit can be saved only with two series or more, and a νc that falls with size."))
         show.warnings_of(result)
-    charts, of = charts_of(result), selected.subject() if suits else Subject(dataset)
+    charts, subject = charts_of(result), selected.subject() if is_suitable else Subject(dataset)
     with right:
         if result.fit:
             equation = fitted_equation(result.fit)
             exhibits.equation(equation.main_lines, "fitted", equation.free)
         show.answer(result.headline or result.findings)
-        exhibits.table(brief_statistics(result.statistics), f"{name}-statistics", whole=result.statistics, of=of)
-        exhibits.chart_of(of, charts[1], 700, 220)
+        exhibits.table(brief_statistics(result.statistics), f"{name}-statistics", whole=result.statistics, of=subject)
+        exhibits.chart_of(subject, charts[1], 700, 220)
     show.words(result.details if result.headline else ())
-    exhibits.charts([charts[0], *charts[2:]], of=of)
-    exhibits.result_tables(result, name, ["constants", "regressions", "exponents", "specimens"], of)
+    exhibits.charts([charts[0], *charts[2:]], of=subject)
+    exhibits.result_tables(result, name, ["constants", "regressions", "exponents", "specimens"], subject)
     show.notes(result.notes)
     show.repeat(command("study", name, data=dataset.name, **tests))
-    if suits and result.fit and not result.fit.study:
+    if is_suitable and result.fit and not result.fit.study:
         entry = FitPlan(study_saving.fit_name(selected), result.fit.model.name, list(result.fit.options.free))
         study_saving.offer(selected, "fit", {"seed": 0, "fit": [entry], "design_values": [], "reliability": []})

@@ -33,27 +33,27 @@ def page() -> None:
         offer_own_formula()
         return
     if selected.test_values.empty:
-        _predictions(selected)
+        _show_predictions(selected)
         return
     common = persistent_widget(show.toolbar().toggle, say("Only the tests that every model covers"), "common", True)
     try:
-        checked, given_up = _validated(selected, common), list[str]()
+        validation, fallback_warnings = _cached_validation(selected, common), list[str]()
     except InputError:
-        selected, common, given_up = _what_can_be_compared(selected, common)
-        checked = _validated(selected, common)
+        selected, common, fallback_warnings = _comparable_selection(selected, common)
+        validation = _cached_validation(selected, common)
     options: dict[str, Any] = {**selected.tests, "common": common}
     key = selected.key, tuple(selected.names), common
-    line = {"model": selected.names, **options}
+    command_options = {"model": selected.names, **options}
     study: dict[str, Any] = {"models": selected.names, "common": common}
 
-    show.answer(checked.findings)
+    show.answer(validation.findings)
     left, right = st.columns([5, 3])
     with left:
-        of = replace(selected.subject(), remarks=curation_warnings(checked))
-        exhibits.table(brief_summary(checked.summary), "summary", whole=checked.summary, of=of)
+        subject = replace(selected.subject(), remarks=curation_warnings(validation))
+        exhibits.table(brief_summary(validation.summary), "summary", whole=validation.summary, of=subject)
     with right:
-        show.warnings([*given_up, *warnings_to_show(checked)])
-    questions = {
+        show.warnings([*fallback_warnings, *warnings_to_show(validation)])
+    view_titles = {
         "worst": say("Each test"),
         "charts": say("Each model"),
         "difference": say("Is the difference real?"),
@@ -62,55 +62,58 @@ def page() -> None:
         "statistics": say("All statistics"),
     }
     with show.problems():
-        match show.views("compare", questions):
+        match show.views("compare", view_titles):
             case "worst":
-                each_test.view(selected, checked)
+                each_test.view(selected, validation)
             case "charts":
-                _charts(selected, checked)
+                _show_charts(selected, validation)
             case "difference":
-                _difference(selected, checked, common)
+                _show_difference(selected, validation, common)
             case "trends":
-                study |= _trends(selected, checked, key, line)
+                study |= _show_trends(selected, validation, key, command_options)
             case "series":
-                _series(selected, checked, key, options)
+                _show_series(selected, validation, key, options)
             case _:
-                exhibits.table(ranked(checked.summary), "statistics", of=selected.subject())
-    show.notes(checked.notes)
-    show.repeat(command("validate", selected.dataset.name, **line))
+                exhibits.table(ranked(validation.summary), "statistics", of=selected.subject())
+    show.notes(validation.notes)
+    show.repeat(command("validate", selected.dataset.name, **command_options))
     study_saving.offer(selected, "compare", study)
 
 
-def _validated(selected: Selection, common: bool) -> Validation:
+def _cached_validation(selected: Selection, common: bool) -> Validation:
     return cached(
         ("validate", selected.key, tuple(selected.names), common),
         lambda: validate(selected.dataset, selected.models, **selected.tests, common=common),
     )
 
 
-def _what_can_be_compared(selected: Selection, common: bool) -> tuple[Selection, bool, list[str]]:
-    """Of many models, some may give no value, and the rest may share no test. The sentences say what was given up."""
-    found = cached(
+def _comparable_selection(selected: Selection, common: bool) -> tuple[Selection, bool, list[str]]:
+    """Drop the models that give no value, and `common` if the rest share no test. The warnings say what was dropped."""
+    comparability = cached(
         ("comparable", selected.key, tuple(selected.names)),
         lambda: comparable(selected.dataset, selected.models, **selected.tests),
     )
-    others, said = [model for model in selected.models if model.name not in found.without_values], []
-    if common and not found.has_common_tests:
-        said.append(say("No test is covered by every model, so each is scored on the tests that it covers."))
-    if silent := found.without_values:
-        said.append(
-            say("These models give no value for these tests, and are left out: {models}.", models=listed(silent, 3))
+    usable, warnings = [model for model in selected.models if model.name not in comparability.without_values], []
+    if common and not comparability.has_common_tests:
+        warnings.append(say("No test is covered by every model, so each is scored on the tests that it covers."))
+    if without_values := comparability.without_values:
+        warnings.append(
+            say(
+                "These models give no value for these tests, and are left out: {models}.",
+                models=listed(without_values, 3),
+            )
         )
-    return replace(selected, models=others or selected.models), common and found.has_common_tests, said
+    return replace(selected, models=usable or selected.models), common and comparability.has_common_tests, warnings
 
 
-def _charts(selected: Selection, checked: Validation) -> None:
+def _show_charts(selected: Selection, checked: Validation) -> None:
     chart = ratio_charts.validation_chart(checked, selected.mark_by)
     open_specimen(selected, exhibits.chart(chart, exhibits.PAGE, clickable=True, title=False))
     show.notes([say("Points below the diagonal are unsafe. Click one to see its specimen.")])
     exhibits.chart(ratio_charts.ranking(checked.summary), exhibits.PAGE)
 
 
-def _series(selected: Selection, checked: Validation, key: tuple[Any, ...], options: dict[str, Any]) -> None:
+def _show_series(selected: Selection, checked: Validation, key: tuple[Any, ...], options: dict[str, Any]) -> None:
     if "series" not in checked.tests:
         st.info(say("These tests name no series. Add a column series to see them laboratory by laboratory."))
         return
@@ -138,7 +141,7 @@ def _series(selected: Selection, checked: Validation, key: tuple[Any, ...], opti
     show.repeat(command("validate", selected.dataset.name, model=selected.names, **options, by="series"))
 
 
-def _predictions(selected: Selection) -> None:
+def _show_predictions(selected: Selection) -> None:
     st.info(
         say(
             "These rows have no test values, so only the models' capacities are shown. Choose a dataset of tests "
@@ -152,7 +155,7 @@ def _predictions(selected: Selection) -> None:
     show.repeat(command("predict", selected.dataset.name, model=selected.names, where=selected.where))
 
 
-def _difference(selected: Selection, checked: Validation, common: bool) -> None:
+def _show_difference(selected: Selection, checked: Validation, common: bool) -> None:
     if len(selected.names) < 2:
         st.info(say("Choose two or more models in the sidebar."))
         return
@@ -176,19 +179,21 @@ def _difference(selected: Selection, checked: Validation, common: bool) -> None:
     show.repeat(command("compare", selected.dataset.name, model=names, **selected.tests))
 
 
-def _trends(selected: Selection, checked: Validation, key: tuple[Any, ...], line: dict[str, Any]) -> dict[str, Any]:
+def _show_trends(
+    selected: Selection, checked: Validation, key: tuple[Any, ...], line: dict[str, Any]
+) -> dict[str, Any]:
     """Returns what it adds to the study."""
     varying = cached(("inputs", key), lambda: list(inputs(checked.tests, checked.kind)))
     if not varying:
         st.info(say("No input varies among these tests. Widen the filter."))
         return {}
-    found = cached(("trends", key), lambda: input_trends(checked.ratios, checked.tests, checked.kind))
+    trends = cached(("trends", key), lambda: input_trends(checked.ratios, checked.tests, checked.kind))
     against = select_box(st, say("Plot test/calc against"), "against", varying, format_func=label, width=420)
     chart = ratio_charts.ratio_against(checked, against, selected.mark_by)
     open_specimen(selected, exhibits.chart(chart, exhibits.PAGE, clickable=True, title=False))
-    show.words(found.findings)
-    rows = found.trends[found.trends["input"] == against]
+    show.words(trends.findings)
+    rows = trends.trends[trends.trends["input"] == against]
     exhibits.table(rows.drop(columns="input"), "trends", label(against), whole=rows, of=selected.subject())
-    show.notes(found.notes)
+    show.notes(trends.notes)
     show.repeat(command("validate", selected.dataset.name, **line, trends=True))
     return {"trends": True, "against": [against]}

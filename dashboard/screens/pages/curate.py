@@ -1,4 +1,4 @@
-"""Curate: audit a dataset, correct it, and go back."""
+"""Curate: audit a dataset, correct it, and undo changes."""
 
 from functools import partial
 
@@ -18,47 +18,49 @@ from screens.parts import exhibits, grid
 from screens.parts.links import Subject
 from screens.parts.selection import Selection, select
 
-_LISTED = 10
+_SUSPECTS_LISTED = 10
 
 
 def page() -> None:
     views = {"audit": say("Audit"), "edit": say("Correct or add a test"), "history": say("History")}
     view = show.views("curate", views, show.toolbar())
-    {"audit": _audit, "edit": grid.grid, "history": _history}[view](select())
+    {"audit": _show_audit, "edit": grid.grid, "history": _show_history}[view](select())
 
 
-def _audit(selected: Selection) -> None:
+def _show_audit(selected: Selection) -> None:
     dataset = selected.dataset
     # The audit finds the built-in formulas that suit; a custom table has only the user's own.
-    own = [] if usual_models(dataset) else selected.models
-    line = {"model": [model.name for model in own], **selected.tests}
+    user_models = [] if usual_models(dataset) else selected.models
+    command_options = {"model": [model.name for model in user_models], **selected.tests}
     with st.spinner(say("Auditing")):
-        found = cached(("audit", selected.key, repr(line)), lambda: audit(dataset, own, **selected.tests))
-    show.answer(found.findings)
-    details = found.suspects.groupby(level=0, sort=False)["detail"].agg(" ".join)[:_LISTED]
+        result = cached(
+            ("audit", selected.key, repr(command_options)), lambda: audit(dataset, user_models, **selected.tests)
+        )
+    show.answer(result.findings)
+    details = result.suspects.groupby(level=0, sort=False)["detail"].agg(" ".join)[:_SUSPECTS_LISTED]
     titles = names(dataset.table.loc[details.index])
     changing.exclusion_list(dataset, dict(zip(details.index, zip(titles, details, strict=True), strict=True)), "audit")
-    show.warnings(found.warnings)
-    show.notes(found.notes)
-    exhibits.table(found.suspects, "suspects", say("Every suspect"), of=selected.subject())
-    show.repeat(command("data", "audit", dataset.name, **line))
+    show.warnings(result.warnings)
+    show.notes(result.notes)
+    exhibits.table(result.suspects, "suspects", say("Every suspect"), of=selected.subject())
+    show.repeat(command("data", "audit", dataset.name, **command_options))
 
 
-def _history(selected: Selection) -> None:
+def _show_history(selected: Selection) -> None:
     name = selected.dataset.name
-    found = cached(("history", name), partial(history, name))
-    show.answer(found.findings)
+    result = cached(("history", name), partial(history, name))
+    show.answer(result.findings)
     with st.container(horizontal=True):
-        if found.next_undo:
-            changing.undo_button(name, found.next_undo, "history", type="primary")
-        if len(found.changes):
+        if result.next_undo:
+            changing.undo_button(name, result.next_undo, "history", type="primary")
+        if len(result.changes):
             question = say("Permanently delete the earlier versions of {name}? Your current changes stay.", name=name)
             changing.purge_button(name, question, "history")
     changing.outcome("history")
-    of = Subject(selected.dataset, selected.names)
-    exhibits.table(found.changes.sort_values("number", ascending=False, kind="stable"), "history", of=of)
+    subject = Subject(selected.dataset, selected.names)
+    exhibits.table(result.changes.sort_values("number", ascending=False, kind="stable"), "history", of=subject)
     table = selected.dataset.table
     if is_excluded(table).any():
         excluded = table[is_excluded(table)].filter(["specimen", "series", EXCLUSION])
-        exhibits.table(excluded, "excluded", say("Excluded tests; the Specimen page can include one again"), of=of)
+        exhibits.table(excluded, "excluded", say("Excluded tests; the Specimen page can include one again"), of=subject)
     show.repeat(command("data", "history", name))

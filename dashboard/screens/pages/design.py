@@ -49,41 +49,45 @@ def page() -> None:
     method = _METHODS[show.views("design", titles, show.toolbar())]
     examples = forms.examples(method.name)
     if persistent_widget(show.toolbar().toggle, say("Many members from a file"), "many", False):
-        _many(method, examples)
+        _design_from_file(method, examples)
         return
     st.html(_STYLE)
     left, right = st.columns([8, 5], gap="medium")
     with right:
-        start = _example(method.name, examples)
+        start = _pick_example(method.name, examples)
     with left:
         cells = _form(start, f"{method.name}-{start.name}")
     result = None
     with right, show.problems():
         result = design_member(method.name, cells)
-        _verdict(method, result, [calculation.conclusion for calculation in result.calculations])
+        _show_verdict(method, result, [calculation.conclusion for calculation in result.calculations])
         if view := member_view(cells):
             exhibits.chart(view_chart(view), 520, 170, title=False)
         checks = result.tables.get("checks", pd.DataFrame())
         exhibits.table(checks.filter(["check", "demand_kn", "capacity_kn", "verdict"]), "verdicts", whole=checks)
     if result:
-        _details(method, result, command("design", method.name, "member.csv", output="sheet.html"))
+        _show_details(method, result, command("design", method.name, "member.csv", output="sheet.html"))
     file = partial(to_bytes, member_table(method.name, cells), ".csv")
     show.download(say("This member as a file, for the command line"), "member.csv", file, type="tertiary")
 
 
-def _many(method: Method, examples: pd.DataFrame) -> None:
+def _design_from_file(method: Method, examples: pd.DataFrame) -> None:
     file = partial(to_bytes, examples, ".xlsx")
     show.download(say("An example file to start from"), f"{method.name}.xlsx", file, type="tertiary")
-    if given := upload.uploaded(method.name, FOR_DESIGN):
-        with given.place:
+    if uploaded := upload.uploaded(method.name, FOR_DESIGN):
+        with uploaded.place:
             with st.spinner(say("Checking")):
-                result = cached_in_session(method.name, given.key, lambda: method.run(given.source, given.options))
-            _verdict(method, result)
-            line = command("design", method.name, given.source.name, output="sheet.html", **given.options.flags())
-            _details(method, result, line)
+                result = cached_in_session(
+                    method.name, uploaded.key, lambda: method.run(uploaded.source, uploaded.options)
+                )
+            _show_verdict(method, result)
+            command_line = command(
+                "design", method.name, uploaded.source.name, output="sheet.html", **uploaded.options.flags()
+            )
+            _show_details(method, result, command_line)
 
 
-def _example(method: str, examples: pd.DataFrame) -> pd.Series:
+def _pick_example(method: str, examples: pd.DataFrame) -> pd.Series:
     titles = [
         ", ".join(row.reindex(["specimen", "product", "member", "route", "method"]).dropna())
         for _, row in examples.iterrows()
@@ -92,7 +96,7 @@ def _example(method: str, examples: pd.DataFrame) -> pd.Series:
 
 
 def _form(start: pd.Series, key: str) -> dict[str, Any]:
-    """The fields that hold something. A Streamlit form would leave the old verdict beside new values."""
+    """Draw the fields, and return those with a value. `st.form` would leave the old verdict beside new values."""
     cells: dict[str, Any] = {}
     for title, names in forms.groups(start.dropna().index).items():
         with st.container(border=True):
@@ -111,18 +115,18 @@ def _fields(start: pd.Series, names: list[str], key: str) -> dict[str, Any]:
     cells: dict[str, Any] = {}
     with st.container(key=f"fields-{names[0]}"):
         for name in names:
-            value, title, own = None if pd.isna(start[name]) else start[name], label(name), f"{key}-{name}"
+            value, title, field_key = None if pd.isna(start[name]) else start[name], label(name), f"{key}-{name}"
             if name in forms.CHOICES:
-                look: dict[str, Any] = {"index": None, "format_func": translate, "placeholder": ""}
-                cells[name] = select_box(st, title, own, forms.CHOICES[name], value, **look)
+                widget_options: dict[str, Any] = {"index": None, "format_func": translate, "placeholder": ""}
+                cells[name] = select_box(st, title, field_key, forms.CHOICES[name], value, **widget_options)
             elif COLUMNS[name].numeric:
-                cells[name] = number_text(st, title, own, value)
+                cells[name] = number_text(st, title, field_key, value)
             else:
-                cells[name] = persistent_widget(st.text_input, title, own, value or "").strip()
+                cells[name] = persistent_widget(st.text_input, title, field_key, value or "").strip()
     return cells
 
 
-def _verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) -> None:
+def _show_verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) -> None:
     with st.container(key="answer"):
         (st.success if result.passed else st.error)("\n\n".join(map(show.plain, [*conclusions, *result.findings])))
     show.warnings_of(result)
@@ -130,7 +134,7 @@ def _verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) -> No
         show.download(say("The calculation sheet"), "sheet.html", partial(method.sheet, result), type="primary")
 
 
-def _details(method: Method, result: Any, line: str) -> None:
+def _show_details(method: Method, result: Any, line: str) -> None:
     exhibits.result_tables(result, method.name)
     show.notes(result.notes)
     show.repeat(line)

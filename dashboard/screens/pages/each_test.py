@@ -22,26 +22,26 @@ from screens.pages.specimen import open_specimen
 from screens.parts import exhibits, tabular
 from screens.parts.selection import Selection
 
-_AUDITED = 5000  # rows: the audit of a larger table would hold up the page
-_HEIGHT = 283
+_MOST_ROWS_AUDITED = 5000  # the audit of a larger table would delay the page
+_TABLE_HEIGHT = 283
 
 
 def view(selected: Selection, checked: Validation) -> None:
     left, right = st.columns([7, 12])
     best = ranked(checked.summary)["model"].iloc[0]
-    look = {"format_func": model_title, "label_visibility": "collapsed"}
-    model = select_box(left, say("Model"), "worst-model", selected.names, best, **look)
+    widget_options = {"format_func": model_title, "label_visibility": "collapsed"}
+    model = select_box(left, say("Model"), "worst-model", selected.names, best, **widget_options)
     worst = worst_tests(checked, model, len(checked.tests))
     with left:
-        one = replace(checked, ratios=checked.ratios[checked.ratios["model"] == model])
-        chart = ratio_charts.validation_chart(one, selected.mark_by)
+        of_one_model = replace(checked, ratios=checked.ratios[checked.ratios["model"] == model])
+        chart = ratio_charts.validation_chart(of_one_model, selected.mark_by)
         open_specimen(selected, exhibits.chart(chart, 370, 235, clickable=True, title=False))
     unsafe, total = worst[worst["ratio"] < 1].sort_values("ratio", kind="stable"), len(worst)
-    beside = right.container(key="table-tests", gap="xsmall")
+    table_area = right.container(key="table-tests", gap="xsmall")
     above, middle, below = (
-        beside.container(),
-        beside.container(),
-        beside.container(horizontal=True, vertical_alignment="center"),
+        table_area.container(),
+        table_area.container(),
+        table_area.container(horizontal=True, vertical_alignment="center"),
     )
     if only_unsafe := persistent_widget(below.toggle, say("Only the unsafe tests"), "unsafe", False):
         worst = unsafe
@@ -56,16 +56,16 @@ def view(selected: Selection, checked: Validation) -> None:
         # The key changes with the rows, so that a selection never passes to another test.
         key = f"tests-{selected.dataset.name}-{content_hash(rows[['specimen', 'ratio']])}"
         ticked = _ticked_row(rows, key)
-    order = (
+    order_note = (
         say("{count} of {total} tests are unsafe; the lowest is first.", count=len(unsafe), total=total)
         if only_unsafe
         else say("Farthest from the median first.")
     )
     with below:
-        of = replace(selected.subject(model), remarks=[order])
-        tabular.table_menu(rows, "tests", whole=rows.assign(model=model), of=of)
-    with beside:
-        show.notes([order, say("A poor fit alone is no reason to exclude a test.")])
+        subject = replace(selected.subject(model), remarks=[order_note])
+        tabular.table_menu(rows, "tests", whole=rows.assign(model=model), of=subject)
+    with table_area:
+        show.notes([order_note, say("A poor fit alone is no reason to exclude a test.")])
     chosen = rows.iloc[ticked or [0]]
     with above, st.container(key="main-button", horizontal=True, vertical_alignment="center"):
         if show.button(say("Open"), "open-test", icon=":material/arrow_forward:"):
@@ -73,9 +73,9 @@ def view(selected: Selection, checked: Validation) -> None:
         with st.container(width="content"):
             changing.exclusion(selected.dataset, chosen.index[0], "worst")
         name, first = ratio_charts.names(chosen)[0], chosen.fillna({"audit": ""}).iloc[0]
-        said = say("{name}: test/calc is {ratio:.2f}.", name=name, ratio=first["ratio"])
-        st.container().markdown(f":small[{show.plain(said)} {show.plain(first['audit'])}]")
-    with beside:
+        summary = say("{name}: test/calc is {ratio:.2f}.", name=name, ratio=first["ratio"])
+        st.container().markdown(f":small[{show.plain(summary)} {show.plain(first['audit'])}]")
+    with table_area:
         changing.outcome("worst")
 
 
@@ -84,22 +84,22 @@ def _ticked_row(rows: pd.DataFrame, key: str) -> list[int]:
     ticks = visit().values.setdefault("ticked-tests", {})
     if key not in st.session_state:  # the table is drawn afresh
         ticks["first"] = ticks.get(key, [])
-    look: dict[str, Any] = {
-        "height": _HEIGHT,
+    widget_options: dict[str, Any] = {
+        "height": _TABLE_HEIGHT,
         "row_height": 28,
         "selection_default": {"selection": {"rows": ticks.get("first", [])}},
     }
-    event = tabular.sortable(rows, key=key, on_select="rerun", selection_mode="single-row", **look)
+    event = tabular.sortable(rows, key=key, on_select="rerun", selection_mode="single-row", **widget_options)
     ticks[key] = list(event["selection"]["rows"])
     return ticks[key]
 
 
 def _audit_notes(selected: Selection) -> pd.Series:
-    """By row. The whole dataset is audited, so that a new filter neither changes a note nor waits for one."""
+    """The audit's note on each row. The whole dataset is audited, so a new filter neither changes nor delays a note."""
     dataset = selected.dataset
 
     def notes() -> pd.Series:
-        if len(dataset.table) <= _AUDITED:
+        if len(dataset.table) <= _MOST_ROWS_AUDITED:
             with suppress(InputError):
                 return audit(dataset, with_excluded=True).suspects.groupby(level=0)["detail"].agg(" ".join)
         return pd.Series(say("See Curate."), dataset.table.index)

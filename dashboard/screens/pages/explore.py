@@ -26,22 +26,24 @@ def page() -> None:
     name, dataset = selected.dataset.name, including_excluded(selected.dataset, selected.with_excluded)
     rows, account = cached(("counted", selected.key), lambda: counted_rows(dataset, selected.where, selected.modes))
     facts = datasets().set_index("name").loc[name]
-    computed = say("{count} of {total} rows, none with a test value.", count=len(rows), total=facts["rows"])
-    show.answer([f"{facts['title']}: " + " ".join([computed, *account] if selected.test_values.empty else account)])
-    _charts(selected, rows)
+    no_tests_note = say("{count} of {total} rows, none with a test value.", count=len(rows), total=facts["rows"])
+    show.answer(
+        [f"{facts['title']}: " + " ".join([no_tests_note, *account] if selected.test_values.empty else account)]
+    )
+    _show_charts(selected, rows)
 
     st.subheader(say("Rows, with their source and corrections"), anchor=False)
     show.notes([facts["credit"], facts["corrections"]])
     first = [column for column in ("specimen", "series", "note", "reference") if column in rows]
-    noted = "note" in rows and persistent_widget(
+    only_with_notes = "note" in rows and persistent_widget(
         st.toggle, say("Only rows with a note or a correction"), "noted", False
     )
-    listed = (rows.dropna(subset="note") if noted else rows)[[*first, *rows.columns.drop(first)]]
+    listed = (rows.dropna(subset="note") if only_with_notes else rows)[[*first, *rows.columns.drop(first)]]
     exhibits.table(listed, "rows", raw=True, of=selected.subject())
-    show.repeat(command("data", "export", name, "rows.csv", where=_as_one_filter(selected, noted)))
+    show.repeat(command("data", "export", name, "rows.csv", where=_as_one_filter(selected, only_with_notes)))
 
     if selected.models:
-        _coverage(selected)
+        _show_coverage(selected)
 
 
 def _as_one_filter(selected: Selection, noted: bool) -> str:
@@ -60,7 +62,7 @@ def _as_one_filter(selected: Selection, noted: bool) -> str:
     return joined([*parts, "note IS NOT NULL"] if noted else parts)
 
 
-def _coverage(selected: Selection) -> None:
+def _show_coverage(selected: Selection) -> None:
     name = selected.dataset.name
     st.subheader(say("Where the specimens cover a formula's range"), anchor=False)
     others = [model for model in selected.available if model not in selected.names]
@@ -75,7 +77,7 @@ def _coverage(selected: Selection) -> None:
     show.repeat(command("coverage", name, model=model, **selected.tests))
 
 
-def _charts(selected: Selection, tests: pd.DataFrame) -> None:
+def _show_charts(selected: Selection, tests: pd.DataFrame) -> None:
     rows = cached(
         ("derived", selected.key), lambda: with_derived(tests, selected.dataset.kind).dropna(axis=1, how="all")
     )

@@ -34,7 +34,7 @@ from screens.pages import after_fit, safety
 from screens.parts import exhibits, study_saving
 from screens.parts.selection import Selection
 
-_FILE = "my-formula.toml"
+_FORMULA_FILE = "my-formula.toml"
 
 
 @dataclass
@@ -49,12 +49,16 @@ class _Steps:
 def page(selected: Selection) -> None:
     left, right = st.columns([1, 2], gap="medium")
     with left:
-        typed = not selected.available or persistent_widget(st.toggle, say("Type a formula of my own"), "typed", False)
-        model = _typed(selected) if typed else _listed(selected)
-        free = _free(model, [name for name in model.constants if (name != "bias") == typed] or ["bias"])
+        is_typed = not selected.available or persistent_widget(
+            st.toggle, say("Type a formula of my own"), "typed", False
+        )
+        model = _typed_model(selected) if is_typed else _pick_model(selected)
+        free = _pick_free_constants(
+            model, [name for name in model.constants if (name != "bias") == is_typed] or ["bias"]
+        )
         with st.container(horizontal=True):
-            _symbols(model, free)
-            method = _options()
+            _show_symbols(model, free)
+            method = _pick_options()
     if not free:
         right.info(say("Tick the constants to fit."))
         return
@@ -69,8 +73,8 @@ def page(selected: Selection) -> None:
     revision = visit().revision if calibration_of(model) else selected.dataset.revision
     key = revision, selected.key, model.name, formula, tuple(free), repr(options)
     with right:
-        result, argument = cached_in_session("fit", key, run), _FILE if typed else model.name
-        _outcome(selected, result)
+        result, argument = cached_in_session("fit", key, run), _FORMULA_FILE if is_typed else model.name
+        _show_fit(selected, result)
     saved_as = "my-fit"
     if result.converged:
         with left, show.problems():
@@ -79,7 +83,7 @@ def page(selected: Selection) -> None:
     steps = visit().values.setdefault(f"steps-{(selected.key, model.name, formula)}", _Steps())
     seed = method.pop("seed", 0)
     with show.problems():
-        _next_step(selected, result, argument, steps, safety.Context(key, saved_as, seed))
+        _show_next_step(selected, result, argument, steps, safety.Context(key, saved_as, seed))
     show.notes(result.notes)
     show.repeat(command("fit", argument, data=selected.dataset.name, free=free, **options))
     name, steps = study_saving.fit_name(selected), steps if result.converged else _Steps()
@@ -90,11 +94,11 @@ def page(selected: Selection) -> None:
         "reliability": [replace(entry, model=name) for entry in steps.reliability],
     }
     study_saving.offer(
-        selected, "fit", study, steps.files | ({_FILE: formulas.as_toml(model).encode()} if typed else {})
+        selected, "fit", study, steps.files | ({_FORMULA_FILE: formulas.as_toml(model).encode()} if is_typed else {})
     )
 
 
-def _outcome(selected: Selection, result: Fit) -> None:
+def _show_fit(selected: Selection, result: Fit) -> None:
     if result.converged:
         equation = fitted_equation(result)
         exhibits.equation(equation.main_lines, "fitted", equation.free)
@@ -103,7 +107,7 @@ def _outcome(selected: Selection, result: Fit) -> None:
     show.warnings_of(result)
 
 
-def _next_step(selected: Selection, result: Fit, argument: str, steps: _Steps, context: safety.Context) -> None:
+def _show_next_step(selected: Selection, result: Fit, argument: str, steps: _Steps, context: safety.Context) -> None:
     titles = {
         "constants": say("Constants"),
         "equation": say("The whole equation"),
@@ -136,7 +140,7 @@ def _dropped_on_error(entries: list[Any]) -> Iterator[None]:
         raise
 
 
-def _listed(selected: Selection) -> Model:
+def _pick_model(selected: Selection) -> Model:
     others = [name for name in selected.available if name not in selected.names]
     name = select_box(
         st, say("Model"), f"fit-{selected.dataset.name}", [*selected.names, *others], format_func=selected.titled
@@ -144,9 +148,9 @@ def _listed(selected: Selection) -> Model:
     return selected.available[name]
 
 
-def _typed(selected: Selection) -> Model:
+def _typed_model(selected: Selection) -> Model:
     kind = get_kind(selected.dataset.kind)
-    names, own = (
+    names, key_suffix = (
         formula_names(selected.dataset),
         selected.dataset.name if kind.is_free_form else kind.parent or kind.name,
     )
@@ -157,20 +161,22 @@ def _typed(selected: Selection) -> Model:
         example, start = (f"V = c * {positive[0]}^p", "c = 1\np = 0.5") if positive else (example, start)
     else:
         title = say("Shear strength in N, from symbols or columns in mm and MPa")
-    expression = persistent_widget(st.text_area, show.plain(title), f"expression-{own}", example, height=80)
-    known = say("Names: {names}. Functions: {functions}.", names=", ".join(names), functions=", ".join(FUNCTIONS))
+    expression = persistent_widget(st.text_area, show.plain(title), f"expression-{key_suffix}", example, height=80)
+    allowed_names = say(
+        "Names: {names}. Functions: {functions}.", names=", ".join(names), functions=", ".join(FUNCTIONS)
+    )
     constants = persistent_widget(
-        st.text_area, say("Constants, one on each line"), f"constants-{own}", start, height=80
+        st.text_area, say("Constants, one on each line"), f"constants-{key_suffix}", start, height=80
     )
     with st.expander(say("What a formula may use")):
-        show.notes([known, say("A line such as k = sqrt(2) defines a helper.")])
+        show.notes([allowed_names, say("A line such as k = sqrt(2) defines a helper.")])
     record = {"name": "my-formula", "expression": expression, "constants": formulas.parse_constants(constants)}
     (model,) = models_for(selected.dataset, formulas.from_record(record))
     return model
 
 
-def _free(model: Model, ticked: list[str]) -> list[str]:
-    """A box for each constant, with its symbol and meaning. Those that are ticked at first stand on top."""
+def _pick_free_constants(model: Model, ticked: list[str]) -> list[str]:
+    """Draw a checkbox for each constant, with those in `ticked` on top. Returns the constants that are now ticked."""
     symbols, free, is_own = constant_symbols(model), [], model.standing == "user"
     st.markdown(":small[" + show.plain(say("Constants to fit")) + "]")
     size: Any = {"height": 250} if len(model.constants) > 5 and not is_own else {"horizontal": is_own}
@@ -185,15 +191,17 @@ def _free(model: Model, ticked: list[str]) -> list[str]:
     return [name for name in model.constants if name in free]
 
 
-def _symbols(model: Model, free: list[str]) -> None:
+def _show_symbols(model: Model, free: list[str]) -> None:
     with st.popover(say("In symbols")):
         st.latex(equation_latex(model, as_symbols=model.constants, marked=free))
         show.notes(f"{name}: {meaning}." for name, meaning in (model.legend or {}).items())
         if model.origin.get("formula"):
-            show.download(say("This formula as a file, for the command line"), _FILE, lambda: formulas.as_toml(model))
+            show.download(
+                say("This formula as a file, for the command line"), _FORMULA_FILE, lambda: formulas.as_toml(model)
+            )
 
 
-def _options() -> dict[str, Any]:
+def _pick_options() -> dict[str, Any]:
     with st.popover(say("More options")):
         errors = {"log": say("ln(test/calc)"), "additive": say("test − calc")}
         options = {
@@ -201,7 +209,7 @@ def _options() -> dict[str, Any]:
                 st, say("Minimise the squares of"), "error", list(errors), format_func=errors.__getitem__
             ),
             "bootstrap": select_box(st, say("Bootstrap refits"), "bootstrap", [0, 500, 2000]),
-            "seed": _seed(),
+            "seed": _pick_seed(),
             "censored": persistent_widget(
                 st.checkbox, say("Use members that yielded first as lower bounds"), "censored", False
             ),
@@ -211,7 +219,7 @@ def _options() -> dict[str, Any]:
     return {name: value for name, value in options.items() if value and value != "log"}
 
 
-def _seed() -> int:
+def _pick_seed() -> int:
     seed = number_field(st, say("Seed"), "seed", 0) or 0
     if seed != int(seed) or not 0 <= seed <= 2**31:
         raise InputError(say("A seed is a whole number from 0."))

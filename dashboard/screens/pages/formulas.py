@@ -30,23 +30,23 @@ from screens.parts import exhibits
 from screens.parts.links import Subject
 from screens.parts.selection import Selection, load, offer_own_formula, select
 
-_GRID = "suzuki-cases"
+_GRID_DATASET = "suzuki-cases"
 _FIRST_FACTS = ("model-standing", "model-range", "model-tested-range", "model-no-range")
 
 
 def page() -> None:
     views: dict[str, tuple[str, Callable[[Selection], None]]] = {
-        "models": (say("Models"), _models),
-        "factors": (say("Factor sweeps"), _factors),
-        "interaction": (say("Interaction"), _interaction),
-        "nm-curve": (say("N–M curve"), _nm_curve),
-        "flexure": (say("Failure modes"), _flexure),
+        "models": (say("Models"), _show_models),
+        "factors": (say("Factor sweeps"), _show_factors),
+        "interaction": (say("Interaction"), _show_interaction),
+        "nm-curve": (say("N–M curve"), _show_nm_curve),
+        "flexure": (say("Failure modes"), _show_flexure),
     }
     view = show.views("formulas", {name: title for name, (title, _) in views.items()}, show.toolbar())
     views[view][1](select())
 
 
-def _models(selected: Selection) -> None:
+def _show_models(selected: Selection) -> None:
     models = {model.name: model for model in selected.models} | registry.all_models() | selected.available
     with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
         name = select_box(
@@ -73,7 +73,9 @@ def _all_models() -> pd.DataFrame:
     return describe_models(list(registry.all_models().values()), brief=True)
 
 
-def _shown(name: str, run: Callable[[], Result], tables: list[str], of: Subject | None = None, **line: Any) -> None:
+def _show_procedure(
+    name: str, run: Callable[[], Result], tables: list[str], of: Subject | None = None, **line: Any
+) -> None:
     with st.spinner(say("Computing")):
         result = cached((name, repr(line)), run)
     show.answer(result.headline)
@@ -89,20 +91,20 @@ def _shown(name: str, run: Callable[[], Result], tables: list[str], of: Subject 
     show.repeat(command("study", name, **line))
 
 
-def _factors(selected: Selection) -> None:
-    grid = load(_GRID)
+def _show_factors(selected: Selection) -> None:
+    grid = load(_GRID_DATASET)
     offered = [
         name
         for name, model in registry.all_models().items()
         if grid.kind in model.needs and not missing_columns(model, grid)
     ]
-    look = {"options": offered, "format_func": model_title, "placeholder": say("All that Suzuki compares")}
-    models = persistent_widget(st.multiselect, say("Formulas to sweep"), "swept", [], **look)
-    _shown("factors", lambda: factors(grid, models=models or None), ["summary"], model=models)
+    widget_options = {"options": offered, "format_func": model_title, "placeholder": say("All that Suzuki compares")}
+    models = persistent_widget(st.multiselect, say("Formulas to sweep"), "swept", [], **widget_options)
+    _show_procedure("factors", lambda: factors(grid, models=models or None), ["summary"], model=models)
 
 
-def _interaction(selected: Selection) -> None:
-    dataset, where = load(_GRID), None
+def _show_interaction(selected: Selection) -> None:
+    dataset, where = load(_GRID_DATASET), None
     if "suzuki" in selected.available:
         if not (picked := pick_specimen(selected)):
             return
@@ -113,7 +115,7 @@ def _interaction(selected: Selection) -> None:
                 say(
                     "{chosen} does not suit this study, so it is shown on all of {name}.",
                     chosen=selected.dataset.name,
-                    name=_GRID,
+                    name=_GRID_DATASET,
                 )
             )
         )
@@ -122,7 +124,7 @@ def _interaction(selected: Selection) -> None:
         number_field(column, title, name)
         for column, title, name in zip(st.columns(3), titles, ("moment", "shear", "axial"), strict=True)
     )
-    _shown(
+    _show_procedure(
         "interaction",
         lambda: interaction(dataset, where=where, moment_knm=moment, shear_kn=shear, axial_kn=axial),
         ["capacity", "check"],
@@ -134,21 +136,21 @@ def _interaction(selected: Selection) -> None:
     )
 
 
-def _nm_curve(selected: Selection) -> None:
+def _show_nm_curve(selected: Selection) -> None:
     if picked := pick_specimen(selected):
-        options: dict[str, Any] = {"where": picked[1], "confined": _confined(selected)}
-        _shown(
+        options: dict[str, Any] = {"where": picked[1], "confined": _pick_confined(selected)}
+        _show_procedure(
             "nm-curve", lambda: nm_curve(selected.dataset, **options), ["member"], data=selected.dataset.name, **options
         )
 
 
-def _flexure(selected: Selection) -> None:
+def _show_flexure(selected: Selection) -> None:
     if not selected.models:
         offer_own_formula()
         return
     name = select_box(st, say("Shear model"), "shear-model", selected.names, format_func=selected.titled)
-    options: dict[str, Any] = {"where": selected.where, "confined": _confined(selected)}
-    _shown(
+    options: dict[str, Any] = {"where": selected.where, "confined": _pick_confined(selected)}
+    _show_procedure(
         "flexure",
         lambda: flexure(selected.dataset, model=selected.available[name], **options),
         ["statistics", "confusion"],
@@ -159,7 +161,7 @@ def _flexure(selected: Selection) -> None:
     )
 
 
-def _confined(selected: Selection) -> bool:
+def _pick_confined(selected: Selection) -> bool:
     return has_core(get_kind(selected.dataset.kind)) and persistent_widget(
         st.toggle, say("Also try the confined core (unconfirmed)"), "confined", False
     )

@@ -20,14 +20,14 @@ from screens.parts.selection import datasets, load
 
 
 def view() -> None:
-    if not (given := upload.uploaded("data")):
+    if not (uploaded := upload.uploaded("data")):
         return
-    reading = given.reading
-    with given.place:
+    reading = uploaded.reading
+    with uploaded.place:
         show.warnings([*reading.warnings, *reading.shortfalls])
         show.notes(assumed_absent(reading))
         with show.problems():
-            _store(given)
+            _import_controls(uploaded)
     title = say_plural(
         "{count} specimen, as it will be stored", "{count} specimens, as they will be stored", count=len(reading.table)
     )
@@ -40,25 +40,25 @@ def templates() -> None:
             show.download(translate(kind), f"{kind}.xlsx", partial(to_bytes, template(kind), ".xlsx"), type="tertiary")
 
 
-def _store(given: upload.Uploaded) -> None:
+def _import_controls(given: upload.Uploaded) -> None:
     source, checksum = given.source, given.reading.checksum
     modes: dict[Mode, str] = {"new": say("As a new dataset"), "append": say("Add to it"), "replace": say("Replace it")}
     slot, suggested = f"import-{checksum}", study_opening.dataset_name(source.name)
     with st.container(horizontal=True, vertical_alignment="bottom", key="main-button"):
-        look = {"format_func": modes.__getitem__, "width": 220, "in_address": False}
-        mode = state.select_box(st, say("Import"), f"mode-{checksum}", list(modes), **look)
+        widget_options = {"format_func": modes.__getitem__, "width": 220, "in_address": False}
+        mode = state.select_box(st, say("Import"), f"mode-{checksum}", list(modes), **widget_options)
         if mode == "new":
             name = state.text_field(say("Name of the dataset"), f"name-{checksum}", suggested, width=320)
         else:
-            name = _existing(suggested, checksum)
+            name = _pick_existing_dataset(suggested, checksum)
         place = st.container(width="content")
         with st.popover(say("As a command"), type="tertiary", key="import-command"):
-            keeps = mode == "replace" and state.persistent_value(f"keep-{slot}", True)
-            chosen = ({mode: True} if mode != "new" else {}) | {"keep_changes": keeps}
+            keep_changes = mode == "replace" and state.persistent_value(f"keep-{slot}", True)
+            chosen = ({mode: True} if mode != "new" else {}) | {"keep_changes": keep_changes}
             show.repeat(command("data", "import", source.name, name=name, **given.options.flags(), **chosen))
     with st.container():
         if mode == "replace":
-            _replace(given, name, slot)
+            _replace_controls(given, name, slot)
         else:
             with place:
                 store = partial(_import, given, name, mode)
@@ -70,7 +70,7 @@ def _store(given: upload.Uploaded) -> None:
             show.link("calibrate", say("Fit a formula of your own to it"))
 
 
-def _existing(suggested: str, checksum: str) -> str:
+def _pick_existing_dataset(suggested: str, checksum: str) -> str:
     """The dataset of the file's own name is offered first, and else the one that is open."""
     stored = datasets().dropna(subset="rows")
     names = list(stored.sort_values("origin", key=lambda origin: origin != "imported", kind="stable")["name"])
@@ -78,22 +78,24 @@ def _existing(suggested: str, checksum: str) -> str:
     return state.select_box(st, say("Dataset"), f"existing-{checksum}", names, first, width=320, in_address=False)
 
 
-def _replace(given: upload.Uploaded, name: str, slot: str) -> None:
+def _replace_controls(given: upload.Uploaded, name: str, slot: str) -> None:
     """Shows the difference. The button holds the revision that was shown, so that no other is replaced."""
     new = Dataset(given.source.name, given.reading.kind, given.reading.table)
-    found = state.cached_in_session("diff", (visit().revision, name, given.key), partial(diff, name, new))
+    difference = state.cached_in_session("diff", (visit().revision, name, given.key), partial(diff, name, new))
     will_keep = state.persistent_value(f"keep-{slot}", True)
-    show.words(found.findings)
-    show.warnings(each for each in found.warnings if not (will_keep and each.code == "changes-at-stake"))
+    show.words(difference.findings)
+    show.warnings(warning for warning in difference.warnings if not (will_keep and warning.code == "changes-at-stake"))
     with st.container():
-        exhibits.table(found.at_stake, "at-stake", say("Your changes that the file lacks"))
+        exhibits.table(difference.at_stake, "at-stake", say("Your changes that the file lacks"))
         title = say("Keep my changes")
-        keeps = len(found.at_stake) > 0 and state.persistent_widget(
+        keep_changes = len(difference.at_stake) > 0 and state.persistent_widget(
             st.checkbox, title, f"keep-{slot}", True, in_address=False
         )
-    exhibits.table(found.differences, "differences", say("How the file differs"))
-    store = partial(_import, given, name, "replace", keeps=keeps)
-    changing.button(say("Replace it"), slot, f"replace-{name}-{given.key}", store, seen=found.revision, type="primary")
+    exhibits.table(difference.differences, "differences", say("How the file differs"))
+    store = partial(_import, given, name, "replace", keeps=keep_changes)
+    changing.button(
+        say("Replace it"), slot, f"replace-{name}-{given.key}", store, seen=difference.revision, type="primary"
+    )
 
 
 def _import(
@@ -109,4 +111,4 @@ def _import(
     stored = say_plural(
         "Stored {count} specimen in {name}.", "Stored {count} specimens in {name}.", count=count, name=name
     )
-    return changing.Done([stored, *(said for said in findings if said.code != "file-stored")], warnings)
+    return changing.Done([stored, *(finding for finding in findings if finding.code != "file-stored")], warnings)

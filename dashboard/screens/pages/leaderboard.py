@@ -20,11 +20,12 @@ def page() -> None:
         offer_own_formula()
         return
     usual = {model.name for model in usual_models(selected.dataset)}
-    own = [name for name in selected.names if name not in usual]
-    models = [selected.available[name] for name in own]
+    added_names = [name for name in selected.names if name not in usual]
+    models = [selected.available[name] for name in added_names]
     with st.spinner(say("Ranking")):
         result = cached(
-            ("leaderboard", selected.key, tuple(own)), lambda: leaderboard(selected.dataset, models, **selected.tests)
+            ("leaderboard", selected.key, tuple(added_names)),
+            lambda: leaderboard(selected.dataset, models, **selected.tests),
         )
     board = result.boards[selected.dataset.name]
     show.answer(result.headline)
@@ -63,4 +64,4 @@ def page() -> None:
     table(board.apart, "leaderboard-apart", say("Not ranked"))
     with st.expander(say("All statistics")):
         table(board.ranked, "leaderboard-whole")
-    show.repeat(command("leaderboard", selected.dataset.name, model=own, **selected.tests))
+    show.repeat(command("leaderboard", selected.dataset.name, model=added_names, **selected.tests))

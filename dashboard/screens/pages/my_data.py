@@ -27,8 +27,8 @@ from screens.parts.selection import datasets, load
 def page() -> None:
     views = {
         "import": (say("Import"), [importing.view, importing.templates]),
-        "datasets": (say("Datasets"), [_datasets, _removed_datasets, _merge]),
-        "calibrations": (say("Calibrations"), [_calibrations, _import_calibration]),
+        "datasets": (say("Datasets"), [_show_datasets, _show_removed_datasets, _merge_controls]),
+        "calibrations": (say("Calibrations"), [_show_calibrations, _import_calibration]),
         "study": (say("Open a study"), [study_opening.view]),
     }
     view = show.views("my-data", {name: title for name, (title, _) in views.items()}, show.toolbar())
@@ -37,7 +37,7 @@ def page() -> None:
             section()
 
 
-def _datasets() -> None:
+def _show_datasets() -> None:
     st.subheader(say("Export or remove a dataset"), anchor=False)
     stored = datasets().dropna(subset="rows").set_index("name")
     names = sorted(stored.index, key=lambda name: stored.at[name, "origin"] != "imported")
@@ -69,7 +69,7 @@ def _remove_dataset(name: str) -> str:
     return say("Removed {name}.", name=name)
 
 
-def _removed_datasets() -> None:
+def _show_removed_datasets() -> None:
     changing.outcome("removed")
     for name in cached("removed", Store().removed):
         with st.container(horizontal=True, vertical_alignment="center", key=f"removed-{name}"):
@@ -79,26 +79,26 @@ def _removed_datasets() -> None:
             changing.purge_button(name, say("Permanently delete {name}?", name=name), "removed")
 
 
-def _merge() -> None:
+def _merge_controls() -> None:
     if read_only():
         return
     st.subheader(say("Merge datasets"), anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        look = {"options": list(datasets().dropna(subset="rows")["name"]), "width": 420, "in_address": False}
-        parts = persistent_widget(st.multiselect, say("Datasets of one kind"), "merge-parts", [], **look)
+        widget_options = {"options": list(datasets().dropna(subset="rows")["name"]), "width": 420, "in_address": False}
+        parts = persistent_widget(st.multiselect, say("Datasets of one kind"), "merge-parts", [], **widget_options)
         name = state.text_field(say("Name of the new dataset"), "merge-name", width=220)
-        changing.button(say("Merge"), "merge", "merge", partial(_merged, parts, name), given=(parts, name))
-    if isinstance(done := changing.outcome("merge"), Merge):
-        exhibits.table(done.repeats, "repeats", say("Each repeat, and the row that was kept"))
+        changing.button(say("Merge"), "merge", "merge", partial(_merge_datasets, parts, name), given=(parts, name))
+    if isinstance(result := changing.outcome("merge"), Merge):
+        exhibits.table(result.repeats, "repeats", say("Each repeat, and the row that was kept"))
 
 
-def _merged(parts: list[str], name: str) -> Merge:
-    done = merge(parts, name)
+def _merge_datasets(parts: list[str], name: str) -> Merge:
+    result = merge(parts, name)
     state.put("manage", name)
-    return done
+    return result
 
 
-def _calibrations() -> None:
+def _show_calibrations() -> None:
     st.subheader(say("Saved calibrations"), anchor=False)
     changing.outcome("calibrations")
     saved = cached("calibrations", list_calibrations)

@@ -18,7 +18,7 @@ from screens.core.state import cached, choice
 from screens.parts import exhibits, links, plotting
 from screens.parts.selection import datasets, load, offer_download
 
-_ACROSS = 3
+_CARDS_PER_ROW = 3
 
 
 def page() -> None:
@@ -31,7 +31,7 @@ def page() -> None:
     with st.spinner(say("Validating and recalibrating")):
         results = cached("survey", lambda: survey(Store()))
     cards = cached("families", lambda: families.families(results))
-    places = [place for _ in range(len(cards) // _ACROSS + 1) for place in st.columns(_ACROSS)]
+    places = [place for _ in range(len(cards) // _CARDS_PER_ROW + 1) for place in st.columns(_CARDS_PER_ROW)]
     for place, family in zip(places, cards, strict=False):
         with place:
             _card(family)
@@ -67,8 +67,8 @@ def _report(results: Survey) -> str:
 def _card(family: families.Family) -> None:
     with st.container(horizontal=True, border=True, key=f"family-{family.name}", gap=None, height="stretch"):
         figure = interactive.figure(family.chart, *families.SMALL, title=False)
-        look: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points", "width": families.SMALL[0]}
-        event = plotting.plot(figure, family.chart.name, config={"displayModeBar": False}, **look)
+        widget_options: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points", "width": families.SMALL[0]}
+        event = plotting.plot(figure, family.chart.name, config={"displayModeBar": False}, **widget_options)
         for point in event["selection"]["points"]:
             if (rows := family.chart.panels[0].traces[point["curve_number"]].rows) is not None:
                 links.open_row(links.Subject(load(family.name), family.models), int(rows[point["point_index"]]))

@@ -22,7 +22,7 @@ from screens.pages import after_fit
 from screens.parts import exhibits
 from screens.parts.selection import Selection
 
-_FILE = "variables.toml"
+_VARIABLES_FILE = "variables.toml"
 
 
 @dataclass(frozen=True)
@@ -30,20 +30,20 @@ class Context:
     """What the page knows of the fit."""
 
     key: Hashable
-    """Names it, for a cache."""
+    """Identifies the fit in a cache."""
     saved_as: str
     seed: int
 
 
 def section(selected: Selection, fitted: Fit, context: Context, files: dict[str, bytes]) -> ReliabilityPlan:
     """Returns its entry in the study. The user's variables go into `files`."""
-    options, text = _options(fitted)
-    given = {**options, **selected.tests, "seed": context.seed}
+    options, text = _pick_options(fitted)
+    arguments = {**options, **selected.tests, "seed": context.seed}
     with st.spinner(say("Computing")):
         result = cached_in_session(
             "reliability",
-            (context.key, repr(given), text),
-            lambda: reliability(fitted, selected.dataset, variables=parse_variables(text), **given),
+            (context.key, repr(arguments), text),
+            lambda: reliability(fitted, selected.dataset, variables=parse_variables(text), **arguments),
         )
     show.words(result.findings)
     st.latex(rf"V_{{Rd}} = V / \gamma_R = V / {result.calibration.at[0, 'factor']:.2f}")
@@ -58,21 +58,23 @@ def section(selected: Selection, fitted: Fit, context: Context, files: dict[str,
             with place:
                 exhibits.chart(charts.beta_against(result, against))
     show.warnings_of(result)
-    of = after_fit.subject(selected, fitted)
-    exhibits.result_tables(result, "reliability", ["calibration", "importance", "uncertainty", "variables"], of)
+    subject = after_fit.subject(selected, fitted)
+    exhibits.result_tables(result, "reliability", ["calibration", "importance", "uncertainty", "variables"], subject)
     with st.expander(say("Every case and load ratio")):
-        exhibits.result_tables(result, "reliability", ["scenarios", "cases"], of)
-    saving = say("To repeat this with the command below, save the fit as {name}.", name=context.saved_as)
-    show.notes([*result.notes, saving])
-    variables = _FILE if text.strip() else None
-    line = given | {"seed": context.seed or None}
-    show.repeat(command("reliability", context.saved_as, data=selected.dataset.name, variables=variables, **line))
+        exhibits.result_tables(result, "reliability", ["scenarios", "cases"], subject)
+    save_note = say("To repeat this with the command below, save the fit as {name}.", name=context.saved_as)
+    show.notes([*result.notes, save_note])
+    variables = _VARIABLES_FILE if text.strip() else None
+    command_options = arguments | {"seed": context.seed or None}
+    show.repeat(
+        command("reliability", context.saved_as, data=selected.dataset.name, variables=variables, **command_options)
+    )
     files.clear()
-    files |= {_FILE: text.encode()} if variables else {}
+    files |= {_VARIABLES_FILE: text.encode()} if variables else {}
     return ReliabilityPlan("", variables=variables, **options)
 
 
-def _options(fitted: Fit) -> tuple[dict[str, Any], str]:
+def _pick_options(fitted: Fit) -> tuple[dict[str, Any], str]:
     """The target and the factor, and the text of the user's own variables."""
     kind = get_kind(fitted.kind)
     left, right = st.columns(2)
@@ -86,5 +88,5 @@ def _options(fitted: Fit) -> tuple[dict[str, Any], str]:
         title = say("Variables that replace the defaults, or that are named for your columns")
         text = persistent_widget(left.text_area, title, f"variables-{fitted.kind}", "", placeholder=example, height=240)
         right.code(default_text(), language="toml", height=270)
-        show.download(say("These variables as a file"), _FILE, lambda: text, type="tertiary")
+        show.download(say("These variables as a file"), _VARIABLES_FILE, lambda: text, type="tertiary")
     return options, text

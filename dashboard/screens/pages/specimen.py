@@ -29,7 +29,7 @@ _MOST_NAMES = 5000
 def open_specimen(selected: Selection, row: int | None) -> None:
     """Go to the page of a row that was clicked."""
     if row in selected.rows.index:
-        _choose(selected.rows.loc[row])
+        _choose_specimen(selected.rows.loc[row])
         show.go_to("specimen")
 
 
@@ -49,7 +49,7 @@ def pick_specimen(selected: Selection) -> tuple[pd.DataFrame, str] | None:
         say("Specimen"),
         "specimen",
         int(matches[0]) if len(matches) else None,
-        lambda row: _choose(rows.loc[row]),
+        lambda row: _choose_specimen(rows.loc[row]),
         options=list(titles),
         format_func=titles.__getitem__,
     )
@@ -74,40 +74,40 @@ def page() -> None:
     if not (picked := pick_specimen(selected)):
         return
     row, where = picked
-    given, kind = row.iloc[0].dropna(), selected.dataset.kind
+    values, kind = row.iloc[0].dropna(), selected.dataset.kind
     result = predicted(replace(selected.dataset, table=row), selected.models)
     capacities = result.predictions.reset_index(drop=True)
-    facts = [say("{name} is a computed case, with no test value.", name=given["specimen"])]
+    facts = [say("{name} is a computed case, with no test value.", name=values["specimen"])]
     test, _, unit = strength_columns(capacities)
-    if test in given:
-        load = f"{given[test]:.0f}" if given[test] >= 1000 else f"{given[test]:.4g}"
+    if test in values:
+        load = f"{values[test]:.0f}" if values[test] >= 1000 else f"{values[test]:.4g}"
         load += f" ({unit})" if " " in unit else f" {unit}"
         facts = [
             say(
                 "{name} carried {load}; its failure mode is {mode}.",
-                name=given["specimen"],
+                name=values["specimen"],
                 load=load,
-                mode=translate(given["failure_mode"]),
+                mode=translate(values["failure_mode"]),
             )
         ]
     with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
-        show.answer([*facts, *given.reindex(["note"]).dropna()])
+        show.answer([*facts, *values.reindex(["note"]).dropna()])
         changing.exclusion(selected.dataset, row.index[0], "specimen")
-    flexure = [said for said in result.warnings if said.code == "flexure-governs"]
-    show.warnings([*lower_bound_warnings(row), *flexure, *selected.dataset.warnings])
+    flexure_warnings = [warning for warning in result.warnings if warning.code == "flexure-governs"]
+    show.warnings([*lower_bound_warnings(row), *flexure_warnings, *selected.dataset.warnings])
     changing.outcome("specimen")
-    drawn = drawing(given, kind)
+    drawn = drawing(values, kind)
     exhibits.charts([capacities_chart(capacities), *drawn.charts], 250)
-    show.notes([*drawn.notes, *given.reindex(["reference"]).dropna()])
+    show.notes([*drawn.notes, *values.reindex(["reference"]).dropna()])
     parts = capacities.drop(columns=["specimen", "series", EXCLUSION], errors="ignore")
     exhibits.table(parts, "capacities", say("Each model's parts"))
-    _working(selected, row, capacities)
+    _show_working(selected, row, capacities)
     with st.expander(say("Its row in the dataset")):
         exhibits.table(row.dropna(axis=1), "specimen", raw=True)
     show.repeat(command("predict", selected.dataset.name, model=selected.names, where=where, working=True))
 
 
-def _working(selected: Selection, row: pd.DataFrame, capacities: pd.DataFrame) -> None:
+def _show_working(selected: Selection, row: pd.DataFrame, capacities: pd.DataFrame) -> None:
     st.subheader(say("The formulas with the numbers put in"), anchor=False)
     name = select_box(st, say("Model"), "worked", selected.names, format_func=selected.titled, width=620)
     show.warnings(filter(None, capacities.loc[capacities["model"] == name, "flags"]))
@@ -119,11 +119,11 @@ def _working(selected: Selection, row: pd.DataFrame, capacities: pd.DataFrame) -
 
 
 def _typeset(line: str) -> str:
-    """In pieces, between which a long line folds."""
+    """A line of working as Markdown. It is set in pieces, so that a long line can wrap between them."""
     if not isinstance(line, Worked):
         return show.plain(line)
     return " ".join(f"$\\displaystyle {piece}$" for piece in worked_latex(line))
 
 
-def _choose(row: pd.Series) -> None:
+def _choose_specimen(row: pd.Series) -> None:
     choice().specimen, choice().series = row["specimen"], row.dropna().get("series", "")

@@ -66,12 +66,22 @@ def charts(several: Sequence[Chart], height: int = 300, of: Subject | None = Non
 
 
 def _without_hidden(drawn: Chart) -> Chart:
-    """Lines can be left out, of the screen and the file alike. Tests cannot: the statistics would count them."""
+    """The chart without the lines that the visitor hides, on the screen and in files.
+
+    Points cannot be hidden, because the statistics would still count those tests.
+    """
     lines = [name for name in drawn.legend if all(t.kind != "points" for t in drawn.traces if t.name == name)]
     if len(lines) < 3 or drawn.is_drawing:
         return drawn
-    look: dict[str, Any] = {"options": lines, "placeholder": "", "max_selections": len(lines) - 1, "width": 300}
-    return drawn.without(persistent_widget(st.multiselect, say("Leave out"), f"without-{drawn.name}", [], **look))
+    widget_options: dict[str, Any] = {
+        "options": lines,
+        "placeholder": "",
+        "max_selections": len(lines) - 1,
+        "width": 300,
+    }
+    return drawn.without(
+        persistent_widget(st.multiselect, say("Leave out"), f"without-{drawn.name}", [], **widget_options)
+    )
 
 
 def equation(lines: Iterable[Line], name: str, marked: Collection[str] = ()) -> None:
@@ -80,7 +90,7 @@ def equation(lines: Iterable[Line], name: str, marked: Collection[str] = ()) -> 
 
 
 def figure_controls() -> None:
-    """For every figure that is downloaded."""
+    """Draw the controls that apply to every downloaded figure."""
     widths = {
         0: say("As the figure needs"),
         ONE_COLUMN: say("One column, 90 mm"),

@@ -28,27 +28,27 @@ _MOST_VALUES = 2000
 
 def controls(dataset: Dataset) -> None:
     table = cached(("filterable", dataset.name), lambda: filterable(dataset).dropna(axis=1, how="all"))
-    for name, part in _parts(table).items():
+    for name, part in _named_conditions(table).items():
         with st.container(key=f"condition-{name}", border=True, gap="xxsmall"):
-            _condition(table, name, part)
-    _adding(dataset.name, table)
+            _condition_controls(table, name, part)
+    _new_condition_form(dataset.name, table)
     choice_widget(st.text_input, say("Filter, as SQL"), "where", choice().where, placeholder="fc_mpa < 60")
     if choice().where and show.button(say("Clear the filter"), "clear-filter"):
-        _apply([])
+        _apply_filter([])
 
 
-def _parts(table: pd.DataFrame) -> dict[str, Part]:
+def _named_conditions(table: pd.DataFrame) -> dict[str, Part]:
     """The conditions, under names that stay while their values change, so that typing in the next field is kept."""
     named: dict[str, Part] = {}
     for part in parts_of(choice().where, table):
-        if not isinstance(part, str) and not _suits(part, table[part.column]):
+        if not isinstance(part, str) and not _has_control(part, table[part.column]):
             part = str(part)
         stem = "sql" if isinstance(part, str) else f"{type(part).__name__.lower()}-{table.columns.get_loc(part.column)}"
         named[f"{stem}-{sum(name.startswith(f'{stem}-') for name in named)}"] = part
     return named
 
 
-def _suits(part: RangeCondition | OneOf, values: pd.Series) -> bool:
+def _has_control(part: RangeCondition | OneOf, values: pd.Series) -> bool:
     """Whether a control can show the condition as it is meant."""
     if isinstance(part, RangeCondition):
         return values.dtype.kind in "fiu"
@@ -56,59 +56,61 @@ def _suits(part: RangeCondition | OneOf, values: pd.Series) -> bool:
     return all(type(value) is wanted for value in part.values)
 
 
-def _condition(table: pd.DataFrame, name: str, part: Part) -> None:
+def _condition_controls(table: pd.DataFrame, name: str, part: Part) -> None:
     def change(field: str, value: Any) -> None:
-        parts = _parts(table)
+        parts = _named_conditions(table)
         if (old := parts.get(name)) is not None:
             value = tuple(value) if isinstance(value, list) else value
             parts[name] = value if isinstance(old, str) else replace(old, **{field: value}, written="")
             choice().where = joined(parts.values())
 
-    def shown(widget: Callable[..., Any], title: str, field: str, value: Any, /, **look: Any) -> None:
+    def field_control(widget: Callable[..., Any], title: str, field: str, value: Any, /, **look: Any) -> None:
         control(widget, title, f"filter-{name}-{field}", value, partial(change, field), **look)
 
-    def number(place: Any, title: str, field: str) -> None:
+    def number_input(place: Any, title: str, field: str) -> None:
         number_control(place, title, f"filter-{name}-{field}", getattr(part, field), partial(change, field))
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         title = "SQL" if isinstance(part, str) else label(part.column)
         st.container().markdown(f":small[**{show.plain(title)}**]")
-        # The next condition may take over this name, and must not take a second click with it.
-        is_shared = isinstance(part, str) or f"{name.rpartition('-')[0]}-1" in _parts(table)
+        # The next condition may inherit this name. Its button gets another key, so a double click cannot remove both.
+        is_shared = isinstance(part, str) or f"{name.rpartition('-')[0]}-1" in _named_conditions(table)
         button = f"remove-{name}" + (f"-{zlib.crc32(str(part).encode())}" if is_shared else "")
         if show.button(f":small[{say('Remove')}]", button, type="tertiary"):
-            _apply([other for key, other in _parts(table).items() if key != name])
+            _apply_filter([other for key, other in _named_conditions(table).items() if key != name])
     if isinstance(part, str):
-        shown(st.text_input, title, "text", part, label_visibility="collapsed")
+        field_control(st.text_input, title, "text", part, label_visibility="collapsed")
     elif isinstance(part, OneOf):
-        look = _choices(table[part.column], part.values)
-        shown(st.multiselect, title, "values", list(dict.fromkeys(part.values)), **look, label_visibility="collapsed")
+        look = _multiselect_options(table[part.column], part.values)
+        field_control(
+            st.multiselect, title, "values", list(dict.fromkeys(part.values)), **look, label_visibility="collapsed"
+        )
     elif part.is_strict:
         words, field = (say("Above"), "low") if part.high is None else (say("Below"), "high")
-        number(st, words, field)
+        number_input(st, words, field)
     else:
         left, right = st.columns(2)
-        number(left, say("From"), "low")
-        number(right, say("To"), "high")
+        number_input(left, say("From"), "low")
+        number_input(right, say("To"), "high")
 
 
-def _adding(dataset: str, table: pd.DataFrame) -> None:
-    look: dict[str, Any] = {"format_func": label, "placeholder": say("Choose a column"), "in_address": False}
-    if not (column := select_box(st, say("Filter by"), "filter-column", list(table), None, **look)):
+def _new_condition_form(dataset: str, table: pd.DataFrame) -> None:
+    widget_options: dict[str, Any] = {"format_func": label, "placeholder": say("Choose a column"), "in_address": False}
+    if not (column := select_box(st, say("Filter by"), "filter-column", list(table), None, **widget_options)):
         return
     values, name = table[column].dropna(), f"new-{dataset}-{column}"
     new: RangeCondition | OneOf
     if values.dtype.kind in "fiu":
         left, right = st.columns(2)
-        least, greatest = _ends(values)
+        least, greatest = _rounded_range(values)
         low = number_text(left, say("From"), f"{name}-from", least, in_address=False)
         high = number_text(right, say("To"), f"{name}-to", greatest, in_address=False)
         new = RangeCondition(column, read_number(low, say("From")), read_number(high, say("To")))
     else:
-        new = OneOf(
-            column,
-            tuple(persistent_widget(st.multiselect, say("Keep"), name, [], **_choices(values), in_address=False)),
+        kept = persistent_widget(
+            st.multiselect, say("Keep"), name, [], **_multiselect_options(values), in_address=False
         )
+        new = OneOf(column, tuple(kept))
     if show.button(say("Add to the filter"), "add-condition", type="primary"):
         if not str(new):
             st.warning(say("Give a value first."))
@@ -116,10 +118,10 @@ def _adding(dataset: str, table: pd.DataFrame) -> None:
         put("filter-column", None)
         for field in (name, f"{name}-from", f"{name}-to"):
             forget(field)
-        _apply(with_part(list(_parts(table).values()), new))
+        _apply_filter(with_part(list(_named_conditions(table).values()), new))
 
 
-def _ends(values: pd.Series) -> tuple[float | None, float | None]:
+def _rounded_range(values: pd.Series) -> tuple[float | None, float | None]:
     """The least and the greatest value, rounded outwards so that both stay in the range."""
     finite = values[np.isfinite(values.astype(float))]
     if finite.empty:
@@ -131,7 +133,7 @@ def _ends(values: pd.Series) -> tuple[float | None, float | None]:
     return low, high
 
 
-def _choices(values: pd.Series, chosen: tuple[Any, ...] = ()) -> dict[str, Any]:
+def _multiselect_options(values: pd.Series, chosen: tuple[Any, ...] = ()) -> dict[str, Any]:
     def in_words(value: object) -> str:
         if isinstance(value, bool):
             return say("yes") if value else say("no")
@@ -141,6 +143,6 @@ def _choices(values: pd.Series, chosen: tuple[Any, ...] = ()) -> dict[str, Any]:
     return {"options": list(options), "format_func": in_words, "placeholder": ""}
 
 
-def _apply(parts: list[Part]) -> None:
+def _apply_filter(parts: list[Part]) -> None:
     choice().where = joined(parts)
     st.rerun()

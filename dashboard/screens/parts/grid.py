@@ -20,7 +20,7 @@ from screens.core.visit import visit
 from screens.parts.selection import Selection
 
 _MOST_ROWS = 5000
-_UNTOUCHED: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
+_NO_EDITS: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
 
 
 @dataclass
@@ -32,8 +32,8 @@ class _Draft:
     """Names the revision and the filter that the rows come from."""
     start: pd.DataFrame
     """What the grid on the screen started from: the rows as text, with any earlier typing."""
-    typing: dict[str, Any] = field(default_factory=lambda: deepcopy(_UNTOUCHED))
-    """What that grid reports."""
+    typing: dict[str, Any] = field(default_factory=lambda: deepcopy(_NO_EDITS))
+    """The edits that the grid on the screen reports."""
 
     @property
     def now(self) -> pd.DataFrame:
@@ -48,7 +48,13 @@ class _Draft:
     def cells(self) -> list[Cell]:
         keys, before, now = row_keys(self.rows), _as_text(self.rows), self.now[: len(self.rows)]
         return [
-            Cell(None, *keys[row], column, values_of(self.rows, column, len(keys))[row], _given(now.at[row, column]))
+            Cell(
+                None,
+                *keys[row],
+                column,
+                values_of(self.rows, column, len(keys))[row],
+                _none_if_empty(now.at[row, column]),
+            )
             for column in before
             for row in map(int, before.index[before[column].fillna("") != now[column].fillna("")])
         ]
@@ -72,13 +78,14 @@ def grid(selected: Selection) -> None:
     show.words(
         [say("Correct a cell, or add a test in the last row. Each heading ends in its unit; ratios are fractions.")]
     )
-    notes = [say("The first {count} rows are shown. Filter to reach the others.", count=_MOST_ROWS)]
-    notes *= len(selected.rows) > _MOST_ROWS
-    if draft.source != _source(selected):
+    notes = []
+    if len(selected.rows) > _MOST_ROWS:
+        notes.append(say("The first {count} rows are shown. Filter to reach the others.", count=_MOST_ROWS))
+    if draft.source != _source_key(selected):
         notes.append(say("The grid keeps the rows that you began to correct, until you save or reload it."))
     show.notes(notes)
     units = state.cached(("units", name), partial(column_units, name))
-    _editor(draft, slot, _looks(draft.rows, selected.dataset.kind, units))
+    _editor(draft, slot, _column_config(draft.rows, selected.dataset.kind, units))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         reason = state.text_field(say("Reason"), f"reason-{slot}", width=520)
         save = partial(_save, name, draft, reason)
@@ -91,47 +98,49 @@ def grid(selected: Selection) -> None:
             st.rerun()
     show.warnings([say("The grid has changes that are not saved.")] if draft.has_typing else [])
     done = changing.outcome(slot)
-    show.warnings([] if done else (each for each in selected.dataset.warnings if each.code == "not-derived-again"))
+    show.warnings(
+        [] if done else (warning for warning in selected.dataset.warnings if warning.code == "not-derived-again")
+    )
     if outdated := state.cached(("outdated", name), partial(outdated_in, name)):
         changing.button(
             say("Derive again"), slot, f"derive-{slot}", partial(derive_again, name, outdated), given=outdated
         )
 
 
-def _source(selected: Selection) -> str:
+def _source_key(selected: Selection) -> str:
     return f"{selected.dataset.revision} {selected.where}"
 
 
 def _draft(selected: Selection) -> _Draft:
     slot = f"grid-{selected.dataset.name}"
     draft = state.persistent_value(slot, None)
-    if draft is None or (draft.source != _source(selected) and not draft.has_typing):
+    if draft is None or (draft.source != _source_key(selected) and not draft.has_typing):
         rows = selected.rows[:_MOST_ROWS].reset_index(drop=True)
         first = [column for column in ("specimen", "series") if column in rows]
         rows = rows[[*first, *rows.columns.drop(first)]]
-        state.put(slot, draft := _Draft(rows, _source(selected), _as_text(rows)))
+        state.put(slot, draft := _Draft(rows, _source_key(selected), _as_text(rows)))
         state.discard_control(slot)
     return draft
 
 
 def _editor(draft: _Draft, slot: str, looks: dict[str, Any]) -> None:
     if slot not in visit().controls:  # the grid is drawn afresh, with the typing so far in its cells
-        draft.start, draft.typing = draft.now, deepcopy(_UNTOUCHED)
-    own = state.claim(slot, draft.typing, partial(setattr, draft, "typing"))
+        draft.start, draft.typing = draft.now, deepcopy(_NO_EDITS)
+    widget_state = state.claim(slot, draft.typing, partial(setattr, draft, "typing"))
     st.data_editor(
         draft.start,
-        key=own.key,
+        key=widget_state.key,
         num_rows="add",
         hide_index=True,
         disabled=[EXCLUSION],
         column_config=looks,
         placeholder="",
     )
-    state.report(own, st.session_state[own.key])
+    state.report(widget_state, st.session_state[widget_state.key])
 
 
 def _as_text(rows: pd.DataFrame) -> pd.DataFrame:
-    """A grid of numbers would round 172.5, or drop 38,5, in silence. Text reaches the checks as it was typed."""
+    """The rows as text, which is checked as typed. A numeric grid would silently round 172.5, or drop 38,5."""
 
     def text(value: object) -> str | None:
         return None if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
@@ -139,20 +148,20 @@ def _as_text(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({name: list(map(text, values_of(rows, name, len(rows)))) for name in rows}, dtype=object)
 
 
-def _given(value: Any) -> str | None:
+def _none_if_empty(value: Any) -> str | None:
     return None if pd.isna(value) or value == "" else value
 
 
-def _looks(rows: pd.DataFrame, kind: str, units: dict[str, str]) -> dict[str, Any]:
-    known, looks = known_columns(get_kind(kind)), dict[str, Any]()
-    for name, held in types_of(rows).items():
+def _column_config(rows: pd.DataFrame, kind: str, units: dict[str, str]) -> dict[str, Any]:
+    known, config = known_columns(get_kind(kind)), dict[str, Any]()
+    for name, value_type in types_of(rows).items():
         if name in known and known[name].choices:
-            looks[name] = st.column_config.SelectboxColumn(options=known[name].choices)
+            config[name] = st.column_config.SelectboxColumn(options=known[name].choices)
         else:
-            side: Any = "right" if held == "number" else "left"
+            alignment: Any = "right" if value_type == "number" else "left"
             title = f"{name} ({units[name]})" if name in units else name
-            looks[name] = st.column_config.TextColumn(title, pinned=name == "specimen", alignment=side)
-    return looks
+            config[name] = st.column_config.TextColumn(title, pinned=name == "specimen", alignment=alignment)
+    return config
 
 
 def _save(name: str, draft: _Draft, reason: str) -> Changed:

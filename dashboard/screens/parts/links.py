@@ -20,7 +20,7 @@ class Subject:
 
     dataset: Dataset
     models: Sequence[str] = ()
-    """Those that the page of a specimen is to show."""
+    """The models that the page of a specimen is to show."""
     where: str = ""
     modes: Sequence[str] = ()
     with_excluded: bool = False
@@ -58,7 +58,7 @@ def open_row(subject: Subject, row: int | None) -> None:
         if chosen.data != subject.dataset.name:
             chosen.open_dataset(subject.dataset.name)
         chosen.model, chosen.where = list(subject.models) or None, subject.where
-        ((chosen.specimen, chosen.series),) = _names(subject.dataset.table.loc[[row]])
+        ((chosen.specimen, chosen.series),) = _specimen_and_series(subject.dataset.table.loc[[row]])
         show.go_to("specimen")
 
 
@@ -81,22 +81,25 @@ def to_unsafe_tests(subject: Subject, models: pd.Series) -> list[str]:
 def to_specimens(subject: Subject, rows: pd.DataFrame) -> list[str | None]:
     """An address for each row that names one specimen of the dataset."""
     table = subject.dataset.table
-    start, known = f"specimen?{urlencode(subject.view, doseq=True)}", _names(table)
-    named = dict(zip(table.index, known, strict=True))
-    once = ~table["specimen"].duplicated(keep=False).to_numpy()
-    alone, pairs = {pair[0]: pair for pair, is_once in zip(known, once, strict=True) if is_once}, set(known)
+    start, known = f"specimen?{urlencode(subject.view, doseq=True)}", _specimen_and_series(table)
+    by_label = dict(zip(table.index, known, strict=True))
+    is_unique = ~table["specimen"].duplicated(keep=False).to_numpy()
+    by_unique_name = {pair[0]: pair for pair, is_once in zip(known, is_unique, strict=True) if is_once}
+    pairs = set(known)
 
-    def found(label: object, name: str, series: str) -> tuple[str, str] | None:
+    def find_specimen(label: object, name: str, series: str) -> tuple[str, str] | None:
         if "series" in rows and (name, series) in pairs:
             return name, series
         # A table with no series has the dataset's row labels, if it has any.
-        is_labelled = not isinstance(rows.index, pd.RangeIndex) and named.get(label, ("",))[0] == name
-        return alone.get(name) or (named[label] if is_labelled and "series" not in rows else None)
+        is_labelled = not isinstance(rows.index, pd.RangeIndex) and by_label.get(label, ("",))[0] == name
+        return by_unique_name.get(name) or (by_label[label] if is_labelled and "series" not in rows else None)
 
-    specimens = (found(label, *pair) for label, pair in zip(rows.index, _names(rows), strict=True))
+    specimens = (
+        find_specimen(label, *pair) for label, pair in zip(rows.index, _specimen_and_series(rows), strict=True)
+    )
     return [pair and f"{start}&{urlencode({'specimen': pair[0], 'series': pair[1]})}" for pair in specimens]
 
 
-def _names(rows: pd.DataFrame) -> list[tuple[str, str]]:
+def _specimen_and_series(rows: pd.DataFrame) -> list[tuple[str, str]]:
     both = rows.reindex(columns=["specimen", "series"]).astype(object).fillna("")
     return list(zip(both["specimen"], both["series"], strict=True))

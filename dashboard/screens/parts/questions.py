@@ -49,14 +49,16 @@ def ask(doubts: Sequence[Doubt], answers: Answers, *, is_refused: bool) -> None:
         return
     with st.container(border=True, key="questions"):
         name = f"{answers.name}-{answers.options!r}"
-        chosen = [_menu(doubt, f"{name}-{number}") for number, doubt in enumerate(open_doubts)]
+        chosen = [_answer_menu(doubt, f"{name}-{number}") for number, doubt in enumerate(open_doubts)]
         # A second click must not answer the questions that follow these.
-        seen = [doubt.question for doubt in open_doubts]
-        look = {"type": "primary" if is_refused else "secondary"}
-        answers.button(say("Use these answers"), f"answers-{hash(tuple(seen))}", lambda: chosen, **look)
+        question_texts = [doubt.question for doubt in open_doubts]
+        widget_options = {"type": "primary" if is_refused else "secondary"}
+        answers.button(
+            say("Use these answers"), f"answers-{hash(tuple(question_texts))}", lambda: chosen, **widget_options
+        )
 
 
-def _menu(doubt: Doubt, name: str) -> ReadOptions:
+def _answer_menu(doubt: Doubt, name: str) -> ReadOptions:
     words = [answer.words for answer in doubt.answers]
     question = show.plain(doubt.question)
     number = state.select_box(st, question, name, range(len(words)), format_func=words.__getitem__, in_address=False)
@@ -91,11 +93,13 @@ def more_options(headers: Sequence[str], answers: Answers) -> None:
             format_func=translate if name == "kind" else str,
         )
     with right.popover(say("Assume a value"), width="stretch", key=f"ask-assume-{answers.name}"):
-        look = {"in_address": False, "accept_new_options": True}
-        column = state.select_box(st, say("Column"), f"assumed-column-{answers.name}", list(COLUMNS), None, **look)
+        widget_options = {"in_address": False, "accept_new_options": True}
+        column = state.select_box(
+            st, say("Column"), f"assumed-column-{answers.name}", list(COLUMNS), None, **widget_options
+        )
         value = state.text_field(say("Value"), f"assumed-value-{answers.name}")
         answers.button(say("Assume it"), "assume", partial(_assumed, column, value))
-    _profile(answers)
+    _profile_controls(answers)
 
 
 def _assumed(column: str | None, value: str) -> list[ReadOptions]:
@@ -104,7 +108,7 @@ def _assumed(column: str | None, value: str) -> list[ReadOptions]:
     return [ReadOptions(fill={column: value})]
 
 
-def _profile(answers: Answers) -> None:
+def _profile_controls(answers: Answers) -> None:
     with st.container(horizontal=True):
         show.download(say("Keep these answers as a profile"), "profile.toml", partial(profile_text, answers.options))
         with st.popover(say("Use a profile"), key=f"use-profile-{answers.name}"):

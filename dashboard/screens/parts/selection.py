@@ -28,7 +28,7 @@ from screens.parts.links import Subject
 class Selection:
     dataset: Dataset
     rows: pd.DataFrame
-    """Those that meet the filter."""
+    """The rows that meet the filter."""
     models: list[Model]
     available: dict[str, Model]
     where: str
@@ -42,7 +42,7 @@ class Selection:
 
     @property
     def test_values(self) -> pd.Series:
-        """Those of the rows that have one."""
+        """The test results of the rows that have one."""
         return self.rows.get(get_kind(self.dataset.kind).test_column, pd.Series()).dropna()
 
     @property
@@ -74,7 +74,7 @@ def datasets() -> pd.DataFrame:
 
 
 def load(name: str) -> Dataset:
-    """Only by name: the address must never lead to a file."""
+    """Load a stored dataset. Only a name is accepted, because the address must never lead to a file."""
     return cached(("dataset", name), lambda: Store().load(name))
 
 
@@ -131,8 +131,8 @@ def select() -> Selection:
         raise InputError(say("Choose one or more models in the sidebar."))
     chosen.model, chosen.modes = names or None, list(parse_modes(chosen.modes))
     rows = cached(("rows", dataset.name, chosen.where), lambda: filtered(dataset, chosen.where))
-    models, takes_back = [available[name] for name in names], chosen.with_excluded and bool(excluded)
-    return Selection(dataset, rows, models, available, chosen.where, list(chosen.modes), takes_back)
+    models, with_excluded = [available[name] for name in names], chosen.with_excluded and bool(excluded)
+    return Selection(dataset, rows, models, available, chosen.where, list(chosen.modes), with_excluded)
 
 
 def offer_own_formula() -> None:

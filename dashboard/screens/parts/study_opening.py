@@ -26,7 +26,7 @@ from screens.core.visit import visit
 from screens.parts import exhibits
 from screens.parts.selection import offer_download
 
-_WIDTH = 1300
+_CHART_WIDTH = 1300
 
 
 def dataset_name(file: str) -> str:
@@ -72,13 +72,13 @@ def view() -> None:
         changing.button(say("Work on it here"), "study", "adopt-study", partial(_adopt, result, name), help=hint)
     changing.outcome("study")
     with speaking(result.study.plan.language):
-        _details(result)
+        _show_details(result)
 
 
-def _details(result: StudyRun) -> None:
+def _show_details(result: StudyRun) -> None:
     show.warnings_of(result)
     for section in study_sections(result):
-        _section(section)
+        _show_section(section)
     exhibits.table(result.exclusions, "study-exclusions", say("Excluded tests"))
     exhibits.table(result.changes, "study-changes", say("Edited and added tests"))
     with st.expander(say("Method")):
@@ -96,11 +96,11 @@ def _adopt(result: StudyRun, name: str) -> NoReturn:
     show.go_to("compare")
 
 
-def _section(section: Section) -> None:
+def _show_section(section: Section) -> None:
     st.subheader(show.plain(section.title), anchor=False)
     if section.equation:
         exhibits.equation(section.equation, section.name)
     for chart in section.charts[:1]:
-        exhibits.chart(replace(chart, name=f"{section.name}-{chart.name}"), _WIDTH)
+        exhibits.chart(replace(chart, name=f"{section.name}-{chart.name}"), _CHART_WIDTH)
     for number, (caption, table) in enumerate(list(section.tables.items())[: section.first_tables]):
         exhibits.table(table, f"{section.name}-{number}", caption)

@@ -28,7 +28,7 @@ class _Part:
 
 def fit_name(selected: Selection) -> str:
     """What the fit is called in the study. No other model has that name."""
-    names = ("refit" + f"-{number}" * (number > 1) for number in count(1))
+    names = (f"refit-{number}" if number > 1 else "refit" for number in count(1))
     return next(name for name in names if name not in selected.available and not find(name))
 
 
@@ -36,26 +36,26 @@ def offer(selected: Selection, page: str, keys: Mapping[str, Any], files: Mappin
     """The button beside the title. A key that this page gave earlier, from another of its views, stays."""
     parts: dict[str, _Part] = visit().values.setdefault(f"study-{selected.key}", {})
     parts[page] = _Part(parts.get(page, _Part()).keys | dict(keys), dict(files or {}))
-    given: dict[str, Any] = {"models": []}
-    named: dict[str, bytes] = {}
+    all_keys: dict[str, Any] = {"models": []}
+    all_files: dict[str, bytes] = {}
     for part in parts.values():
         if all(name in selected.available for name in part.keys.get("models", ())):
-            given, named = given | part.keys, named | part.files
+            all_keys, all_files = all_keys | part.keys, all_files | part.files
     options = exhibits.figure_options()
-    figures = FigurePlan(options.width_mm, options.titles, selected.mark_by, given.pop("against", []))
-    steps = {step.key: given.pop(step.key) for step in STEPS if step.plan and step.key in given}
+    figures = FigurePlan(options.width_mm, options.titles, selected.mark_by, all_keys.pop("against", []))
+    steps = {step.key: all_keys.pop(step.key) for step in STEPS if step.plan and step.key in all_keys}
     plan = Plan(
-        data=selected.dataset.name, language=LANGUAGE.get(), figures=figures, steps=steps, **selected.tests, **given
+        data=selected.dataset.name, language=LANGUAGE.get(), figures=figures, steps=steps, **selected.tests, **all_keys
     )
-    holds = say("The study holds: {parts}.", parts="; ".join(_contents(plan)))
-    show.notes([holds])
+    contents_note = say("The study holds: {parts}.", parts="; ".join(_contents(plan)))
+    show.notes([contents_note])
     with visit().places["study"]:
-        use = say("Open it under My data, or run it with `shearcal run`.")
+        usage_note = say("Open it under My data, or run it with `shearcal run`.")
         show.download(
             say("Save the study"),
             "study.zip",
-            lambda: zipped(packed(plan, named, Store())),
-            help=f"{show.plain(holds)} {use}",
+            lambda: zipped(packed(plan, all_files, Store())),
+            help=f"{show.plain(contents_note)} {usage_note}",
         )
 
 

@@ -19,9 +19,9 @@ from screens.parts.links import Subject, to_specimens
 Links = Mapping[str, Sequence[str | None]]
 """For a column, the address of each of its cells."""
 
-_SHORT = 80  # rows: a longer table scrolls and sorts
+_MOST_STATIC_ROWS = 80  # a longer table scrolls and can be sorted
 _MOST_ROWS = 20_000
-_LINK = "\u200b"  # no user's column has this name
+_LINK_COLUMN = "\u200b"  # no user's column has this name
 
 
 def table(
@@ -36,7 +36,7 @@ def table(
 ) -> None:
     """If `frame` is cut down from a `whole` table, CSV and the raw Excel file have the whole.
 
-    With the subject that it is `of`, the name of a specimen leads to its page.
+    If `of` gives the table's subject, the name of each specimen links to its page.
     """
     if frame.empty:
         return
@@ -45,7 +45,7 @@ def table(
     with st.container(key=f"table-{name}", gap=None):
         if title:
             st.markdown(f"**{show.plain(title)}**")
-        if len(frame) <= _SHORT and not raw:
+        if len(frame) <= _MOST_STATIC_ROWS and not raw:
             st.html(tables.html(tables.titled(frame), links=links))
         else:
             sortable(frame, raw=raw, addresses=next(iter(links.values())) if links else None)
@@ -57,17 +57,17 @@ def sortable(
 ) -> Any:
     """With `addresses`, each row starts with a link."""
     rows = frame.head(_MOST_ROWS) if raw else tables.translated(tables.titled(frame.head(_MOST_ROWS)))
-    looks = {} if raw else {name: _column(rows, name) for name in rows}
+    config = {} if raw else {name: _column_config(rows, name) for name in rows}
     if addresses:
-        rows = rows.assign(**{_LINK: addresses[:_MOST_ROWS]})[[_LINK, *rows]]
-        looks[_LINK] = st.column_config.LinkColumn("", display_text=say("Open"), width=56, pinned=True)
-    event = st.dataframe(rows, hide_index=True, column_config=looks, placeholder="", **look)
+        rows = rows.assign(**{_LINK_COLUMN: addresses[:_MOST_ROWS]})[[_LINK_COLUMN, *rows]]
+        config[_LINK_COLUMN] = st.column_config.LinkColumn("", display_text=say("Open"), width=56, pinned=True)
+    event = st.dataframe(rows, hide_index=True, column_config=config, placeholder="", **look)
     if len(frame) > _MOST_ROWS:
         show.notes([say("The first {count} rows are shown; the download has them all.", count=_MOST_ROWS)])
     return event
 
 
-def _column(rows: pd.DataFrame, name: str) -> Any:
+def _column_config(rows: pd.DataFrame, name: str) -> Any:
     title, meaning = heading(name), show.plain(explanation(name, rows.columns)) or None
     if rows[name].dtype.kind == "f" and tables.is_per_cent(name, rows.columns):
         return st.column_config.NumberColumn(title, help=meaning, format="percent", step=0.001)

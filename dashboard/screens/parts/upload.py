@@ -22,7 +22,7 @@ from screens.parts import exhibits, questions
 from screens.parts.questions import Answers
 
 _ENCODINGS = ("utf-8", "utf-16", "cp932", "euc-jp", "gb18030", "cp950", "cp949", "cp1252", "cp1251")
-_MOST_MARKED = 200
+_MOST_MARKED_ROWS = 200
 Change = Callable[[ReadOptions, str | None], ReadOptions]
 
 
@@ -32,10 +32,10 @@ class Uploaded:
     options: ReadOptions
     """With the visitor's answers and corrections."""
     key: str
-    """Names both, for a cache."""
+    """Identifies the file and its options in a cache."""
     reading: Reading
     place: Any
-    """Where the page goes on: under the verdict and the questions, and above the detail."""
+    """The container for the caller's content: below the verdict and the questions, and above the detail."""
 
 
 def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
@@ -55,32 +55,34 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
             answers.options = ReadOptions()
             st.rerun()
     options, key = answers.options, f"{file.file_id} {answers.options!r}"
-    seen = _inspected(source, answers, purpose, slot, key)
+    inspection = _inspect_with_answers(source, answers, purpose, slot, key)
     with st.container(key="answer" if not purpose.is_design else None):
-        _verdict(seen)
-    questions.ask(seen.doubts, answers, is_refused=not seen.reading)
+        _show_verdict(inspection)
+    questions.ask(inspection.doubts, answers, is_refused=not inspection.reading)
     with st.container():
-        if isinstance(seen.error, FaultsError):
-            faulty_cells(seen.error)
+        if isinstance(inspection.error, FaultsError):
+            faulty_cells(inspection.error)
     place = st.container()
     with st.container():
-        exhibits.table(_by_treatment(seen.columns), "reading", say("How the columns were read"), whole=seen.columns)
+        exhibits.table(
+            _by_treatment(inspection.columns), "reading", say("How the columns were read"), whole=inspection.columns
+        )
     # Once it has opened by itself it stays open, or a correction that works would close it under the pointer.
-    is_open = state.persistent_value(f"correcting-{name}", False) or not (seen.doubts or seen.reading)
+    is_open = state.persistent_value(f"correcting-{name}", False) or not (inspection.doubts or inspection.reading)
     state.put(f"correcting-{name}", is_open)
     with st.expander(say("Correct a column, a unit or the sheet"), expanded=is_open):
-        _corrections(seen, answers)
+        _correction_controls(inspection, answers)
         if not purpose.is_design:
-            questions.more_options(list(seen.cells), answers)
-    return Uploaded(source, options, key, seen.reading, place) if seen.reading else None
+            questions.more_options(list(inspection.cells), answers)
+    return Uploaded(source, options, key, inspection.reading, place) if inspection.reading else None
 
 
-def _inspected(source: Upload, answers: Answers, purpose: Purpose, slot: str, key: str) -> Inspection:
+def _inspect_with_answers(source: Upload, answers: Answers, purpose: Purpose, slot: str, key: str) -> Inspection:
     """An answer that the reader cannot follow is refused. The earlier ones stay, and so does its question."""
     try:
         with st.spinner(say("Reading")):
             inspect = partial(inspect_file, source, answers.options, purpose=purpose)
-            seen = cached_in_session(f"inspection-{slot}", key, inspect)
+            inspection = cached_in_session(f"inspection-{slot}", key, inspect)
     except InputError as error:
         if answers.options == answers.followed:
             raise
@@ -91,10 +93,10 @@ def _inspected(source: Upload, answers: Answers, purpose: Purpose, slot: str, ke
         answers.followed = answers.options
         changing.dismiss(answers.name)
     changing.outcome(answers.name)
-    return seen
+    return inspection
 
 
-def _verdict(seen: Inspection) -> None:
+def _show_verdict(seen: Inspection) -> None:
     if isinstance(seen.error, FaultsError):
         st.error(
             say("Answer below, correct a column or a unit, or correct the marked cells and upload the file again.")
@@ -119,7 +121,7 @@ def _by_treatment(columns: pd.DataFrame) -> pd.DataFrame:
     """One line for all the columns that were treated alike, with the rarest treatment first."""
     filled = columns.fillna("")
     pairs = [
-        " → ".join(dict.fromkeys(filter(None, (row.header, row.column)))) + f" ({row.unit})" * bool(row.unit)
+        " → ".join(dict.fromkeys(filter(None, (row.header, row.column)))) + (f" ({row.unit})" if row.unit else "")
         for row in filled.itertuples()
     ]
     grouped = filled.assign(pair=pairs).groupby("how", sort=False)["pair"]
@@ -131,7 +133,7 @@ def faulty_cells(error: FaultsError) -> None:
     """The rows that have faults, with those cells marked and shown as the file has them."""
     faults = error.faults.dropna(subset="position")
     faults = faults[
-        faults["position"].isin(faults["position"].unique()[:_MOST_MARKED]) & faults["column"].isin(error.table)
+        faults["position"].isin(faults["position"].unique()[:_MOST_MARKED_ROWS]) & faults["column"].isin(error.table)
     ]
     if len(faults):
         rows = faults.drop_duplicates("position").sort_values("position")
@@ -148,7 +150,7 @@ def faulty_cells(error: FaultsError) -> None:
     exhibits.table(error.faults.drop(columns="position"), "faults")
 
 
-def _corrections(seen: Inspection, answers: Answers) -> None:
+def _correction_controls(seen: Inspection, answers: Answers) -> None:
     options, auto = answers.options, {"placeholder": say("Found from the file")}
 
     def box(place: Any, title: str, name: str, choices: Sequence[Any], shown: Any, change: Change, **look: Any) -> None:
@@ -159,7 +161,7 @@ def _corrections(seen: Inspection, answers: Answers) -> None:
         state.control(place.selectbox, title, f"{answers.name}-{name}", value, correct, **look)
 
     left, middle, right = st.columns(3)
-    # Another sheet or encoding is another table, so the other answers go.
+    # Another sheet or encoding gives another table, so the other answers are dropped.
     if seen.sheets:
         sheet = options.sheet if seen.doubts else seen.sheet
         box(left, say("Sheet"), "sheet", seen.sheets, sheet, lambda _, value: ReadOptions(sheet=value))
@@ -177,24 +179,27 @@ def _corrections(seen: Inspection, answers: Answers) -> None:
             left, say("Column of the file"), f"{answers.name}-header", list(in_file.index), in_address=False
         )
         target, unit = in_file.loc[header, ["column", "unit"]]
-        look = {"format_func": _target, "placeholder": say("Not used")}
+        look = {"format_func": _target_label, "placeholder": say("Not used")}
         target_now, unit_now = options.mapping.get(header, target), options.units.get(header, unit)
-        box(middle, say("Quantity"), f"target-{header}", map_targets(), target_now, partial(_mapped, header), **look)
-        box(right, say("Its unit"), f"unit-{header}", unit_choices(target), unit_now, partial(_in_unit, header), **auto)
+        set_target, set_unit = partial(_with_mapping, header), partial(_with_unit, header)
+        box(middle, say("Quantity"), f"target-{header}", map_targets(), target_now, set_target, **look)
+        box(right, say("Its unit"), f"unit-{header}", unit_choices(target), unit_now, set_unit, **auto)
     st.dataframe(seen.cells.astype(str).where(seen.cells.notna(), "").rename(columns=str))
 
 
-def _mapped(header: str, options: ReadOptions, target: str | None) -> ReadOptions:
-    return replace(options, mapping=_with(options.mapping, header, target), units=_with(options.units, header, None))
+def _with_mapping(header: str, options: ReadOptions, target: str | None) -> ReadOptions:
+    return replace(
+        options, mapping=_with_entry(options.mapping, header, target), units=_with_entry(options.units, header, None)
+    )
 
 
-def _in_unit(header: str, options: ReadOptions, unit: str | None) -> ReadOptions:
-    return replace(options, units=_with(options.units, header, unit))
+def _with_unit(header: str, options: ReadOptions, unit: str | None) -> ReadOptions:
+    return replace(options, units=_with_entry(options.units, header, unit))
 
 
-def _with(given: Mapping[str, str], header: str, value: str | None) -> dict[str, str]:
+def _with_entry(given: Mapping[str, str], header: str, value: str | None) -> dict[str, str]:
     return {name: each for name, each in given.items() if name != header} | ({header: value} if value else {})
 
 
-def _target(name: str) -> str:
+def _target_label(name: str) -> str:
     return say("Keep it, unused") if name == KEEP else f"{translate(TARGETS[name].label)} ({name})"
