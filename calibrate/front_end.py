@@ -67,7 +67,7 @@ FRONT_END: ContextVar[FrontEnd] = ContextVar("front_end", default=as_argument)
 
 
 @contextmanager
-def shown_by(front_end: FrontEnd) -> Iterator[None]:
+def using_front_end(front_end: FrontEnd) -> Iterator[None]:
     token = FRONT_END.set(front_end)
     try:
         yield
@@ -107,7 +107,7 @@ class _OptionName(str):
     """Marks a template's field as the name of an option, and not an ordinary value."""
 
 
-def filled(template: str, values: Mapping[str, Any]) -> tuple[str, list[Options]]:
+def fill_template(template: str, values: Mapping[str, Any]) -> tuple[str, list[Options]]:
     """The text of a template, and the options that it holds."""
     given = [value for value in values.values() if isinstance(value, Options)]
     if "{" + PREFIX not in template:

@@ -11,14 +11,14 @@ from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
-from calibrate.front_end import filled
+from calibrate.front_end import fill_template
 
 LANGUAGE: ContextVar[str] = ContextVar("language", default="en")
 LANGUAGES = ("en", "ja")
 
 
 @contextmanager
-def speaking(language: str) -> Iterator[None]:
+def in_language(language: str) -> Iterator[None]:
     token = LANGUAGE.set(language)
     try:
         yield
@@ -45,7 +45,7 @@ def _translations(language: str) -> gettext.NullTranslations:
     return gettext.GNUTranslations(compiled)
 
 
-class Said(str):
+class TranslatedText(str):
     """Text that is already in the current language."""
 
 
@@ -56,7 +56,7 @@ def translate(text: str) -> str:
     return text if language == "en" or not text else _translations(language).gettext(text)
 
 
-def own_word(word: str) -> str:
+def translate_table_value(word: str) -> str:
     """A fixed value of a result's table, such as a status, as a reader sees it. JSON and CSV keep the value itself."""
     return say("poorly determined") if word == "not pinned down" else translate(word)
 
@@ -70,9 +70,9 @@ def say(template: str, /, **values: object) -> str:
 
     The template is always a literal, so that Babel finds it, and so that users' text is never read as one.
     """
-    return Said(filled(translate(template), values)[0])
+    return TranslatedText(fill_template(translate(template), values)[0])
 
 
 def say_plural(one: str, other: str, /, *, count: int, **values: object) -> str:
     """As `say`, with the template that suits `count`."""
-    return Said(filled(translate_plural(one, other, count), {"count": count, **values})[0])
+    return TranslatedText(fill_template(translate_plural(one, other, count), {"count": count, **values})[0])

@@ -11,23 +11,23 @@ from calibrate.messages import say
 _MAX_CHARACTERS = 40
 
 
-def shown(value: object) -> str:
+def short_text(value: object) -> str:
     """A cell or a header, short and on one line."""
     text = f"{value:.10g}" if isinstance(value, float) else " ".join(str(value).split())
     text = "".join(letter if letter.isprintable() else "\ufffd" for letter in text[: _MAX_CHARACTERS + 1])
     return text if len(text) <= _MAX_CHARACTERS else text[: _MAX_CHARACTERS - 1] + "…"
 
 
-def listed(items: Sequence[Any] | Array, most: int = 5) -> str:
+def short_list(items: Sequence[Any] | Array, most: int = 5) -> str:
     """The first few of a list, and how many more there are."""
-    first = ", ".join(shown(item) for item in items[:most])
+    first = ", ".join(short_text(item) for item in items[:most])
     return first if len(items) <= most else say("{items} and {count:,} more", items=first, count=len(items) - most)
 
 
 def storable(text: str) -> str:
     """The stripped text. Invalid characters, which a terminal in another code page can pass, are refused."""
     if re.search("[\0\ud800-\udfff]", text):
-        raise InputError(say("'{text}' holds characters that cannot be stored. Type it again.", text=shown(text)))
+        raise InputError(say("'{text}' holds characters that cannot be stored. Type it again.", text=short_text(text)))
     return text.strip()
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
-from calibrate.front_end import Options, field_names, filled, from_stored, to_stored
+from calibrate.front_end import Options, field_names, fill_template, from_stored, to_stored
 from calibrate.messages import translate, translate_plural
 
 WORDING = Path(__file__).parent / "wording"
@@ -36,7 +36,7 @@ class Statement(str):
         else:
             template = translate_plural(wording["one"], wording["other"], values[wording.get("count", "count")])
         shown = {name: values[name] for name in field_names(template)}
-        text, options = filled(template, shown)
+        text, options = fill_template(template, shown)
         self = cls.worded(text, code, shown)
         self.options = tuple(options)
         return self
@@ -59,13 +59,15 @@ class Statement(str):
 
     def with_values(self, **more: Any) -> Self:
         """The same sentence, with further values for a program to read."""
-        return self.worded(str(self), self.code, {**self.values, **more}, self.parts)
+        fuller = self.worded(str(self), self.code, {**self.values, **more}, self.parts)
+        fuller.options = self.options
+        return fuller
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.worded, (str(self), self.code, self.values, self.parts), {"options": self.options}
 
 
-def together(statements: Iterable[Statement]) -> Statement:
+def join_statements(statements: Iterable[Statement]) -> Statement:
     """Several sentences as one finding."""
     parts = tuple(part for statement in statements for part in statement.parts or (statement,))
     return parts[0] if len(parts) == 1 else Statement.worded(" ".join(parts), parts[0].code, parts[0].values, parts)

@@ -15,7 +15,7 @@ class TooLargeError(ValueError):
     """Both formats allow whole numbers that no float can hold."""
 
 
-def decoded(content: bytes, name: str) -> dict[str, Any]:
+def decode_toml(content: bytes, name: str) -> dict[str, Any]:
     """The keys and values of a TOML file. A byte order mark, which Windows may write, is ignored."""
     try:
         return from_toml(content.decode("utf-8-sig"))

@@ -12,7 +12,7 @@ from calibrate.errors import InputError
 from calibrate.messages import say
 
 
-def write_whole(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     """Write beside `path` and rename, so that a failure leaves an earlier file as it was. Text is UTF-8."""
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{uuid.uuid4().hex}.part"
@@ -40,7 +40,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes], earlier: Collection[s
     `inputs` are files that must not be replaced, even if they are among the earlier ones.
     """
     root = Path(os.path.realpath(folder))
-    replaceable = {name for name in own_files(folder, earlier) if root / name not in inputs}
+    replaceable = {name for name in files_inside(folder, earlier) if root / name not in inputs}
     for name in files:
         if not _is_inside(root, name) or (os.path.lexists(root / name) and name not in replaceable):
             advice = say("Move it, or name another folder.")
@@ -70,7 +70,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes], earlier: Collection[s
     shutil.rmtree(staging, ignore_errors=True)
 
 
-def stages_left(folder: Path) -> list[Path]:
+def leftover_staging_folders(folder: Path) -> list[Path]:
     """The staging folders that a killed `write_folder` left. Each holds `old` files, and `new` ones not yet moved."""
     found = Path(os.path.realpath(folder)).glob(".*.part")
     return [
@@ -94,7 +94,7 @@ def move_into(folder: Path, name: str, source: Path) -> None:
         raise _write_error(folder / name, error) from error
 
 
-def own_files(folder: Path, names: Collection[str]) -> list[str]:
+def files_inside(folder: Path, names: Collection[str]) -> list[str]:
     """Those of the names that are files in the folder itself."""
     root = Path(os.path.realpath(folder))
     return [name for name in names if _is_inside(root, name) and (root / name).is_file()]

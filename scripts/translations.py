@@ -16,7 +16,7 @@ from calibrate.design import forms
 from calibrate.kinds.core.columns import FAILURE_MODES
 from calibrate.kinds.core.registry import DERIVED, SYMBOLS, all_kinds
 from calibrate.kinds.core.specimens import Specimens
-from calibrate.messages import Said, catalogue_path
+from calibrate.messages import TranslatedText, catalogue_path
 from calibrate.models.core import registry
 from calibrate.models.core.model import NOT_STEEL, STANDINGS, Model
 from calibrate.models.core.notation import in_notation
@@ -81,11 +81,11 @@ def _in_models() -> Iterator[str]:
         expressions = (line.partition(" = ")[2] for line in model.equation)
         yield from (words for words in expressions if in_notation(words) is None)
         yield from (*model.fit_notes.values(), *(constant.meaning for constant in model.constants.values()))
-        yield from (text for text in _conditions(model) if not isinstance(text, Said))
+        yield from (text for text in _conditions(model) if not isinstance(text, TranslatedText))
     for kind in flexure.NEEDS:
         with np.errstate(all="ignore"):
             reasons = flexure.flexural_capacity(_empty(kind)).no_value
-        yield from (text for text in reasons if not isinstance(text, Said))
+        yield from (text for text in reasons if not isinstance(text, TranslatedText))
 
 
 def _conditions(model: Model) -> Iterator[str]:

@@ -20,6 +20,14 @@ FAULTS = ROOT / "tests/faults"
 """Small invented tables and formulas, each of which invites one kind of wrong result."""
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Whatever starts a browser or LaTeX is slow."""
+    for item in items:
+        if {"chromium", "pdflatex"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 def _missing(reason):
     """CI has everything, so there a skip would hide a fault."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
@@ -47,18 +55,34 @@ def own_models(monkeypatch):
 @pytest.fixture(scope="session", autouse=True)
 def flags_in_messages():
     """Tests quote a message as the command line words it. tests/test_front_ends.py has the other front ends."""
-    from calibrate.front_end import as_flag, shown_by
+    from calibrate.front_end import as_flag, using_front_end
 
-    with shown_by(as_flag):
+    with using_front_end(as_flag):
         yield
 
 
+@pytest.fixture(scope="session")
+def built_store(tmp_path_factory):
+    """A store with the bundled datasets alone, to be copied."""
+    from calibrate.store.store import Store
+
+    store = Store(tmp_path_factory.mktemp("store") / "built.duckdb")
+    store.revision()
+    return store.path
+
+
 @pytest.fixture
-def own_store(tmp_path, monkeypatch):
+def new_store(tmp_path, monkeypatch):
     """The path of a store that does not exist yet, set as the default."""
     path = tmp_path / "own.duckdb"
     monkeypatch.setenv("SHEARCAL_DB", str(path))
     return path
+
+
+@pytest.fixture
+def own_store(new_store, built_store):
+    """The same with the bundled datasets in it. A copy is quicker than building a store."""
+    return shutil.copyfile(built_store, new_store)
 
 
 class Shared:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.predict import predicted
+from calibrate.analysis.predict import predict_with_notes
 from tests.models import members
 
 BEAM = {"specimen": "base", **members.BEAM}
@@ -12,7 +12,7 @@ COLUMN = {"specimen": "worked", **members.COLUMN}
 
 def one(member, model, constants=None, **changes):
     """The prediction for one member."""
-    return predicted(pd.DataFrame([{**member, **changes}]), model, constants=constants).predictions.iloc[0]
+    return predict_with_notes(pd.DataFrame([{**member, **changes}]), model, constants=constants).predictions.iloc[0]
 
 
 def beams(count=60, series=12, sd=0.1, seed=1, **planted):
@@ -29,5 +29,5 @@ def beams(count=60, series=12, sd=0.1, seed=1, **planted):
             "rho_web": random.uniform(0.0001, 0.01, count),
         }
     )
-    exact = predicted(table, "arakawa-mean", constants=planted).predictions["v_calc_kn"]
+    exact = predict_with_notes(table, "arakawa-mean", constants=planted).predictions["v_calc_kn"]
     return table.assign(v_test_kn=exact * np.exp(random.normal(0, sd, count)))

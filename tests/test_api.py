@@ -104,8 +104,8 @@ def test_tables_for_a_paper_are_rounded_and_say_where_an_interval_is_open():
     table = pd.DataFrame(
         {"mean": [1.2502], "cov": [0.0938], "v_calc_kn": [374.6], "low": [float("nan")], "high": [16.749]}
     )
-    assert calibrate.to_markdown(table).splitlines()[2] == "| 1.25 | 9.4 % | 375 | open to 16.75 |"
-    assert r"1.25 & 9.4 \% & 375 & open to 16.75 \\" in calibrate.to_latex(table)
+    assert calibrate.to_markdown(table).splitlines()[2] == "| 1.25 | 9.4 % | 375 | up to 16.75 |"
+    assert r"1.25 & 9.4 \% & 375 & up to 16.75 \\" in calibrate.to_latex(table)
 
 
 def test_a_fit_can_be_drawn(tmp_path):

@@ -11,6 +11,7 @@ import pytest
 import calibrate
 from calibrate.models.core import registry
 from calibrate.study_files import plan
+from calibrate.study_files.steps.table import STEPS
 from scripts import reference
 from tests.conftest import ROOT
 
@@ -55,7 +56,8 @@ def test_the_notebook_runs(workplace, tmp_path):
     for cell in cells:
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
-    assert (names["mine"].converged, (tmp_path / "fit.pdf").exists()) == (True, True)
+    assert names["mine"].converged
+    assert (tmp_path / "fit.pdf").exists()
 
 
 def test_the_generated_pages_are_current():
@@ -89,7 +91,8 @@ def test_the_citation_has_this_version():
 def test_the_manual_has_the_example_study_and_every_key_of_a_study_and_of_its_records(workplace, tmp_path):
     page, keys = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("study-files.md", "json.md"))
     assert (ROOT / "docs/example/study.toml").read_text(encoding="utf-8") in page
-    names = {field.name for entry in vars(plan).values() if is_dataclass(entry) for field in fields(entry)}
+    entries = [*filter(is_dataclass, vars(plan).values()), *(step.plan for step in STEPS if step.plan)]
+    names = {field.name for entry in entries for field in fields(entry)} - {"steps"} | {step.key for step in STEPS}
     assert [name for name in names if not re.search(rf"`\[*{name}\b", page)] == []
     calibrate.run("docs/example/study.toml")
     for file in ("manifest.json", "calibrations/refit.json"):

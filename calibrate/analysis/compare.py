@@ -21,9 +21,9 @@ from calibrate.analysis.validate import validate
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.specimens.dataset import Dataset
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.stats.jackknife import CovDifference, cov_difference, group_moments, mean_and_cov
 from calibrate.store.store import Store, in_store
 
@@ -141,11 +141,11 @@ def compare_pairs(
             )
         else:
             behind = [Statement("pair-in-sample-behind", model=trailer["model_label"])] if in_sample else []
-            findings.append(together([paired_finding(names, ratios[a], ratios[b], tests), *behind]))
+            findings.append(join_statements([paired_finding(names, ratios[a], ratios[b], tests), *behind]))
     many_pairs_warnings = [Statement("many-pairs")] if len(records) > 1 else []
     compared = {record[side] for record in records for side in ("model", "other")}
     outside = [row["model_label"] for row in summary if row["apart"] == OUTSIDE and row["model"] in compared]
-    range_warnings = [Statement("compared-outside-range", models=listed(outside))] if outside else []
+    range_warnings = [Statement("compared-outside-range", models=short_list(outside))] if outside else []
     result = Comparison(
         pairs=pd.DataFrame(records).replace([np.inf, -np.inf], np.nan),
         findings=tuple(findings),
@@ -175,7 +175,7 @@ def paired_finding(names: tuple[str, str], first: Array, second: Array, tests: p
         omission = next(omissions(tests, difference.influence, most_tests=1, most_series=0))
         share = difference.influence[~omission.kept].item() / (difference.estimate or np.inf)
         if share < _LARGE_SHARE or abs(difference.estimate) < _LARGE_DIFFERENCE:
-            return together(sentences)
+            return join_statements(sentences)
         dependence = Statement("difference-mostly-from", unit=omission.name)
     rest = cov_difference(first[omission.kept], second[omission.kept], series[omission.kept])
     without = Statement(
@@ -186,7 +186,7 @@ def paired_finding(names: tuple[str, str], first: Array, second: Array, tests: p
         if rest.sign
         else say("the difference is not significant"),
     )
-    return together([*sentences, dependence, without])
+    return join_statements([*sentences, dependence, without])
 
 
 def _verdict(names: tuple[str, str], difference: CovDifference) -> Statement:

@@ -19,7 +19,7 @@ from calibrate.kinds.core.registry import get_kind
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 from calibrate.models.core.model import Model
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.stats.reliability.annex_d import FEWEST_TESTS, fractile_factor, model_error, resistance_factor
 from calibrate.store.store import Store, in_store
 
@@ -93,7 +93,7 @@ def design_values(
         warnings.append(Statement("no-input-scatter"))
     if abs(log_errors.mean()) > 0.05:
         warnings.append(Statement("error-depends-on-size", b=b, typical=b * np.exp(log_errors.mean())))
-    finding = together(Statement(code, **row) for code in ("design-values", "design-values-equation"))
+    finding = join_statements(Statement(code, **row) for code in ("design-values", "design-values-equation"))
     result = DesignValues(
         factors=pd.DataFrame([row]),
         findings=(finding,),

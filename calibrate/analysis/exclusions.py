@@ -49,7 +49,7 @@ def curation_warnings(result: Result) -> tuple[Statement, ...]:
     return tuple(dict.fromkeys(w for w in result.warnings if w.code in (CODE, "differs-from-source", "study-edits")))
 
 
-def scores(table: pd.DataFrame, label: str) -> str:
+def scores_in_words(table: pd.DataFrame, label: str) -> str:
     """The mean and CoV of the first few rows of a table of statistics, in words."""
     return "; ".join(
         say("{name}, mean {mean:.2f} and CoV {cov:.1f} %", name=row[label], mean=row["mean"], cov=100 * row["cov"])

@@ -6,7 +6,7 @@ import pandas as pd
 from calibrate.analysis.selection import as_specimens
 from calibrate.kinds.core.kind import Kind
 from calibrate.models.mechanics.yielding import flexural_load
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.statements import Statement
 
 
@@ -30,6 +30,6 @@ def flexure_warnings(rows: pd.DataFrame, kind: Kind, blocks: list[pd.DataFrame])
         return []
     names, first = rows["specimen"].to_numpy()[may_yield], governed[0]
     if len(governed) > 1:
-        return [Statement("flexure-governs-several", count=len(governed), specimens=listed(names[governed]))]
+        return [Statement("flexure-governs-several", count=len(governed), specimens=short_list(names[governed]))]
     counts = {"count": int(models_above[first]), "total": int(np.isfinite(capacities[:, first]).sum())}
     return [Statement("flexure-governs", specimen=names[first], load=loads[first], **counts)]

@@ -21,7 +21,7 @@ _CODES_WITHOUT_EFFECT = (
 _CODES_ABOUT_ONE_COLUMN = ("column-in-one-file", "derived-value-differs", "unusual-value", "value-assumed")
 
 
-def columns_behind(models: Iterable[Model], kind_name: str) -> frozenset[str]:
+def columns_that_affect(models: Iterable[Model], kind_name: str) -> frozenset[str]:
     """The columns that can move these models' results: those they read, and any that the reader derives others from."""
     kind = get_kind(kind_name)
     read = (column for model in models for column in columns_used(model, kind_name))
@@ -47,5 +47,5 @@ def minor_warnings(
     """`reads_more` says that a filter, a grouping or a trend may read any column."""
     if not any(warning.code == "stored-warning" for warning in warnings):
         return ()
-    columns = None if reads_more else columns_behind(models, kind)
+    columns = None if reads_more else columns_that_affect(models, kind)
     return tuple(warning for warning in warnings if is_minor(warning, columns))

@@ -84,7 +84,7 @@ def fitted_constants(model: Model, constants: Mapping[str, float]) -> dict[str, 
     return dict.fromkeys(from_model, _training_tests_of_model(model) if from_model else TrainingTests()) | given
 
 
-def joined(seen: Iterable[TrainingTests]) -> TrainingTests:
+def join_training_tests(seen: Iterable[TrainingTests]) -> TrainingTests:
     everything = TrainingTests()
     for part in dict.fromkeys(seen):
         everything |= part

@@ -66,7 +66,7 @@ def predict(
     Example:
         >>> capacities = calibrate.predict("psr-slabs", "psr-jsce")["v_calc_kn"]
     """
-    result = predicted(data, models, constants=constants, where=where, working=working)
+    result = predict_with_notes(data, models, constants=constants, where=where, working=working)
     for warning in result.pressing_warnings:
         warn_user(warning)
     if isinstance(data, pd.DataFrame):
@@ -74,7 +74,7 @@ def predict(
     return result.predictions.reset_index(drop=True)
 
 
-def predicted(
+def predict_with_notes(
     data: Data,
     models: ModelLike | Sequence[ModelLike] | None = None,
     *,

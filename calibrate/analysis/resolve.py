@@ -11,7 +11,7 @@ from typing import NoReturn, Protocol, TypeAlias, runtime_checkable
 import pandas as pd
 
 from calibrate.analysis.formulas import formula as formulas
-from calibrate.analysis.formulas.own_formula import bound
+from calibrate.analysis.formulas.own_formula import bind_to_dataset
 from calibrate.analysis.formulas.tested_range import columns_used
 from calibrate.analysis.in_sample import Fitted
 from calibrate.analysis.saved import as_model
@@ -23,9 +23,9 @@ from calibrate.kinds.core.released import released_symbols
 from calibrate.messages import say, translate
 from calibrate.models.core import registry
 from calibrate.models.core.model import OWN_STANDINGS, Constant, Model
-from calibrate.models.core.names import BUILT_IN, RESERVED, plain, split_shape
-from calibrate.models.core.replacement import replaced, replacements
-from calibrate.quoting import listed
+from calibrate.models.core.names import BUILT_IN, RESERVED, base_name, split_shape
+from calibrate.models.core.replacement import replacements, with_replaced_section
+from calibrate.quoting import short_list
 from calibrate.reader.base.names import name_in_formula
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.purpose import Purpose
@@ -60,13 +60,13 @@ def resolve(model: ModelLike, store: Store | None = None) -> Model:
         return formulas.from_toml(Path(name))
     base, shape = split_shape(name)
     if shape is not None:
-        return replaced(resolve(base, store), shape)
-    if function := registry.own_function(name):
+        return with_replaced_section(resolve(base, store), shape)
+    if function := registry.user_function(name):
         return function
     store = store or Store()
     if built_in := registry.built_in(name):
         if name.startswith(BUILT_IN):
-            return registry.spelled_out(built_in)
+            return registry.with_builtin_prefix(built_in)
         if name in RESERVED or name not in store.calibration_names():
             return built_in
     saved = store.calibrations()
@@ -75,12 +75,14 @@ def resolve(model: ModelLike, store: Store | None = None) -> Model:
     return as_model.as_model(Calibration.from_json(saved[name]))
 
 
-def told_apart(models: Iterable[Model], saved: Iterable[str] = ()) -> list[Model]:
+def with_distinct_names(models: Iterable[Model], saved: Iterable[str] = ()) -> list[Model]:
     """The same models. A built-in one is `builtin:NAME` if a user's among them, or one of `saved`, has its name."""
     given = list(models)
-    taken = {*saved, *(plain(model.name) for model in given if model.standing in OWN_STANDINGS)}
+    taken = {*saved, *(base_name(model.name) for model in given if model.standing in OWN_STANDINGS)}
     return [
-        registry.spelled_out(model) if model.standing not in OWN_STANDINGS and plain(model.name) in taken else model
+        registry.with_builtin_prefix(model)
+        if model.standing not in OWN_STANDINGS and base_name(model.name) in taken
+        else model
         for model in given
     ]
 
@@ -92,7 +94,7 @@ def models_for(
     named = as_models(models)
     if not named:
         return usual_models(dataset) or _raise_no_usable_model(dataset)
-    chosen = told_apart(bound(model, dataset) for model in _resolve_each(named, store))
+    chosen = with_distinct_names(bind_to_dataset(model, dataset) for model in _resolve_each(named, store))
     if len({model.name for model in chosen}) < len(chosen):
         raise InputError(say("Two of these models have the same name. Give each formula a name of its own."))
     for model in chosen:
@@ -147,41 +149,41 @@ def open_for(
     )
 
 
-def written_for(kind: str) -> list[Model]:
+def models_of_kind(kind: str) -> list[Model]:
     """The papers' own comparison, then every model written for this kind."""
     for_kind = [model for model in registry.all_models().values() if kind in model.needs and model.standing != "user"]
     models = {model.name: model for model in (*map(registry.get, get_kind(kind).compared_models), *for_kind)}
     with suppress(StoreError):  # these models need no store
-        return told_apart(models.values(), Store().calibration_names())
+        return with_distinct_names(models.values(), Store().calibration_names())
     return list(models.values())
 
 
 def usual_models(dataset: Dataset) -> list[Model]:
     """The models that are written for the dataset's kind, and whose columns it has."""
-    return [model for model in written_for(dataset.kind) if not missing_columns(model, dataset)]
+    return [model for model in models_of_kind(dataset.kind) if not missing_columns(model, dataset)]
 
 
-def lacking_notes(dataset: Dataset) -> list[str]:
+def missing_column_notes(dataset: Dataset) -> list[str]:
     """Notes on the models that cannot be used, because the table lacks a column that its kind usually has."""
-    missing, notes = {model.name: missing_columns(model, dataset) for model in written_for(dataset.kind)}, []
+    missing, notes = {model.name: missing_columns(model, dataset) for model in models_of_kind(dataset.kind)}, []
     for column in get_kind(dataset.kind).required:
         if barred := [name for name, columns in missing.items() if column in columns]:
             note = say(
                 "There is no {column}, so these models cannot be used: {models}.",
                 column=column,
-                models=listed(barred, 8),
+                models=short_list(barred, 8),
             )
             notes.append(note)
     return notes
 
 
 def _raise_no_usable_model(dataset: Dataset) -> NoReturn:
-    for model in written_for(dataset.kind):
+    for model in models_of_kind(dataset.kind):
         check_applies(model, dataset)
     raise InputError(say("No built-in model is for {kind} specimens. Name a formula of your own.", kind=dataset.kind))
 
 
-def first_look(dataset: Dataset) -> list[str]:
+def suggested_models(dataset: Dataset) -> list[str]:
     """A few models to begin with."""
     usual = {model.name.removeprefix(BUILT_IN): model.name for model in usual_models(dataset)}
     kind = get_kind(dataset.kind)
@@ -196,7 +198,7 @@ def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
             known.append(as_model.as_model(Calibration.from_json(record)))
     known += [replacement for model in known for replacement in replacements(model)]
     applicable = [m for m in known if m.needs_for(dataset.kind) is not None and not missing_columns(m, dataset)]
-    return list({model.name: model for model in told_apart((*usual_models(dataset), *applicable))}.values())
+    return list({model.name: model for model in with_distinct_names((*usual_models(dataset), *applicable))}.values())
 
 
 def missing_columns(model: Model, dataset: Dataset) -> list[str]:

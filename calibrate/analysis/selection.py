@@ -14,9 +14,9 @@ from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.columns import EXCLUSION, FAILURE_MODES
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import get_kind
-from calibrate.kinds.core.specimens import Specimens, own_key
+from calibrate.kinds.core.specimens import Specimens, user_column_key
 from calibrate.messages import say, translate
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.purpose import ANY_USE, Purpose
 from calibrate.specimens.checks import copies
@@ -94,7 +94,7 @@ def _apply_filter(dataset: Dataset, where: str) -> Kept:
     if (kept := dataset.last_filter.get(where)) is None:
         table, verdicts = dataset.table, sql.verdicts(filterable(dataset, where), where)
         warnings = [
-            Statement(code, count=int(rows.sum()), names=listed(table["specimen"][rows].tolist(), 3))
+            Statement(code, count=int(rows.sum()), names=short_list(table["specimen"][rows].tolist(), 3))
             for code, rows in (("filter-undecided", verdicts.undecided), ("filter-infinite", verdicts.infinite))
             if rows.any()
         ]
@@ -107,7 +107,7 @@ def as_specimens(table: pd.DataFrame, kind: Kind | str) -> Specimens:
     """A checked table as the arrays that models take."""
     own_columns = own_columns_of(table)
     columns = {
-        own_key(name) if name in own_columns else name: values.to_numpy(float, na_value=np.nan)
+        user_column_key(name) if name in own_columns else name: values.to_numpy(float, na_value=np.nan)
         if values.dtype.kind in "fiub"
         else values.astype(object).where(values.notna(), "").to_numpy()
         for name, values in table.items()

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.inference.regression import turns_on
+from calibrate.analysis.inference.regression import slope_sensitivity_note
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.quantities import inputs, label
 from calibrate.analysis.result import Result
 from calibrate.messages import say
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.stats.groups import JACKKNIFE_SERIES
 from calibrate.stats.line import Line, straight_line
 
@@ -41,8 +41,10 @@ def input_trends(ratios: pd.DataFrame, tests: pd.DataFrame, kind: str) -> Trends
             name = min(lines, key=lambda name: lines[name].slope.p_value)
             # Bonferroni: the clearest of many trends must be clearer than one picked beforehand.
             if lines[name].slope.p_value < 0.05 / len(lines):
-                doubts = turns_on(quantities[name], log_ratio, tests, lines[name], 0)
-                findings.append(together([_trend_finding(name_shown, name, changes[name], lines[name]), *doubts]))
+                doubts = slope_sensitivity_note(quantities[name], log_ratio, tests, lines[name], 0)
+                findings.append(
+                    join_statements([_trend_finding(name_shown, name, changes[name], lines[name]), *doubts])
+                )
             else:
                 findings.append(Statement("no-trend", model=name_shown))
     table = pd.DataFrame(records, columns=_COLUMNS).replace([np.inf, -np.inf], np.nan)
@@ -59,4 +61,4 @@ def input_trends(ratios: pd.DataFrame, tests: pd.DataFrame, kind: str) -> Trends
 
 def _trend_finding(model: str, name: str, change: float, line: Line) -> Statement:
     trend = Statement("trend", model=model, change=100 * change, input=label(name))
-    return trend if line.by_series else together([trend, Statement("trend-may-be-laboratories")])
+    return trend if line.by_series else join_statements([trend, Statement("trend-may-be-laboratories")])

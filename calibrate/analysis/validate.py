@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import add_scores_with_excluded, scores
+from calibrate.analysis.exclusions import add_scores_with_excluded, scores_in_words
 from calibrate.analysis.formulas.model_labels import model_label, model_notes
 from calibrate.analysis.import_warnings import minor_warnings
 from calibrate.analysis.in_sample import check_in_sample
@@ -16,7 +16,7 @@ from calibrate.analysis.inference.entrants import Entrant
 from calibrate.analysis.inference.ranking import FEWEST_TESTS, Ranking, better_but_unranked, rank, ranking_findings
 from calibrate.analysis.inference.series import series_of, series_warnings
 from calibrate.analysis.predict import predictions
-from calibrate.analysis.resolve import ModelLike, lacking_notes, models_for, open_for, overrides
+from calibrate.analysis.resolve import ModelLike, missing_column_notes, models_for, open_for, overrides
 from calibrate.analysis.result import Result
 from calibrate.analysis.saved.as_model import calibration_warnings
 from calibrate.analysis.selection import (
@@ -32,7 +32,7 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say, say_plural
 from calibrate.models.core.model import Model, is_not_steel
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
 from calibrate.stats.scatter import describe
@@ -116,7 +116,7 @@ def validate(
     notes, warnings = [selected.account, *unit_notes(dataset)], [*selected.warnings, *lower_bound_warnings(tests)]
     if not models:
         blocks, dropped_notes = _drop_models_without_values(blocks)
-        notes += [*dropped_notes, *lacking_notes(dataset)]
+        notes += [*dropped_notes, *missing_column_notes(dataset)]
     for model, block in blocks.items():
         warnings += _left_out_warnings(model, block) + calibration_warnings(model)
         notes += model_notes(model, constants_by_model[model.name])
@@ -156,7 +156,9 @@ def validate(
         _with_trends(result) if trends else result,
         selected.excluded,
         lambda: validate(including_excluded(dataset), list(blocks), keep_ratios=False, **options),
-        lambda other: say("see the last columns") if by else scores(other.summary.sort_values("cov"), "model_label"),
+        lambda other: (
+            say("see the last columns") if by else scores_in_words(other.summary.sort_values("cov"), "model_label")
+        ),
         {"summary": (labels, ["n", "mean", "cov"])},
     )
 
@@ -277,7 +279,7 @@ def bar_warnings(models: Sequence[Model], tests: pd.DataFrame, kind: str) -> lis
     if not names or "bar_modulus_mpa" not in tests:
         return []
     count = int(is_not_steel(as_specimens(tests[["bar_modulus_mpa"]], kind)).sum())
-    return [Statement("bars-not-steel", count=count, total=len(tests), models=listed(names))] if count else []
+    return [Statement("bars-not-steel", count=count, total=len(tests), models=short_list(names))] if count else []
 
 
 def _flag_notes(blocks: Blocks, labels: list[str]) -> list[str]:

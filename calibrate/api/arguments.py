@@ -17,7 +17,7 @@ from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.models.core import registry
 from calibrate.models.core.model import Model
-from calibrate.models.core.names import plain
+from calibrate.models.core.names import base_name
 from calibrate.specimens.sources import sources
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
@@ -74,7 +74,7 @@ def _is_model(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return bool(value) and all(map(_is_model, value))
     if isinstance(value, str | Path):
-        return str(value).endswith(".toml") or registry.find(plain(str(value))) is not None
+        return str(value).endswith(".toml") or registry.find(base_name(str(value))) is not None
     return isinstance(value, Model | GivesModel)
 
 

@@ -10,7 +10,7 @@ from calibrate.analysis.validate import Validation
 from calibrate.display import body_html, body_text, figure_of
 from calibrate.models.core.equations import equation_of
 from calibrate.models.core.model import Model
-from calibrate.models.core.notation import plain
+from calibrate.models.core.notation import plain_text_of
 from calibrate.views.charts.result_charts import charts_of
 from calibrate.views.equations import typeset
 from calibrate.views.figures.figure_options import FigureOptions
@@ -35,7 +35,7 @@ def _main_table(result: Result) -> pd.DataFrame:
 def _table_as_text(result: Result) -> str:
     if (table := _main_table(result)).empty:
         return ""
-    text = tables.shown(table)
+    text = tables.format_table(table)
     return pd.DataFrame(text.rows, columns=text.headings).to_string(index=False)
 
 
@@ -46,7 +46,7 @@ def _table_as_html(result: Result) -> str:
 
 @body_text.register
 def _equation_as_text(model: Model) -> str:
-    return "\n".join(f"  {symbol} = {plain(expression)}" for symbol, expression in equation_of(model))
+    return "\n".join(f"  {symbol} = {plain_text_of(expression)}" for symbol, expression in equation_of(model))
 
 
 @body_html.register

@@ -23,7 +23,7 @@ from calibrate.views.equations.fitted_equation import displayed_latex
 from calibrate.views.equations.model_facts import ModelFacts, model_facts
 from calibrate.views.figures.figure_options import FigureOptions
 from calibrate.views.reports.sheets import Design, sheet_of
-from calibrate.writing import write_whole
+from calibrate.writing import write_atomically
 
 
 @in_store
@@ -90,7 +90,7 @@ def report(
     store = Store()
     problems = fetch_missing(store) if fetch else []
     results = survey(store, as_list(data))
-    write_whole(Path(path), report_html(results, further_results(results, store), problems))
+    write_atomically(Path(path), report_html(results, further_results(results, store), problems))
     return Result(
         findings=tuple(finding for _, finding in results.headlines),
         notes=tuple(results.gaps),
@@ -195,7 +195,7 @@ def save_sheet(result: Design, path: str | Path) -> None:
     """
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(say("A calculation sheet is a web page, so give a name that ends in .html."))
-    write_whole(Path(path), sheet_of(result))
+    write_atomically(Path(path), sheet_of(result))
 
 
 def save_figure(

@@ -67,12 +67,12 @@ def predict(
     reading: ReadOptions,
 ) -> None:
     """Compute the capacity of every row."""
-    from calibrate.analysis.predict import predicted
+    from calibrate.analysis.predict import predict_with_notes
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
     from calibrate.views.text.brief import warnings_to_show
 
-    result = predicted(
+    result = predict_with_notes(
         open_for(data, model, reading, needs_tests=False),
         model,
         constants=o.numbers(settings),

@@ -9,7 +9,7 @@ import typer
 from calibrate.cli import options as o
 from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.messages import say
 from calibrate.reader.base.options import ReadOptions
 
@@ -85,7 +85,7 @@ def example(
     ] = None,
 ) -> None:
     """Give an example file to start from."""
-    text = shipped("data", "examples", f"{command.value}.csv").read_text(encoding="utf-8")
+    text = shipped_path("data", "examples", f"{command.value}.csv").read_text(encoding="utf-8")
     if target is None:
         print(text, end="")
         return

@@ -9,19 +9,19 @@ from calibrate.cli.terminal import print_table
 from calibrate.statements import Statement
 from calibrate.views.equations.fitted_equation import fitted_equation
 from calibrate.views.text import brief
-from calibrate.views.text.tables import shown
+from calibrate.views.text.tables import format_table
 
 
 def show_briefly(result: Fit) -> None:
     output.paragraphs(finding for finding in result.findings if not _is_in_the_table(finding))
     constants = brief.with_start(brief.quoted_interval(result.constants), result)
-    print_table(shown(constants), None)
-    print_table(shown(brief.brief_statistics(result.statistics)), None)
+    print_table(format_table(constants), None)
+    print_table(format_table(brief.brief_statistics(result.statistics)), None)
     if result.variance is not None and result.series is not None:
-        print_table(shown(result.variance), "Variance")
-        print_table(shown(result.series), "Series")
+        print_table(format_table(result.variance), "Variance")
+        print_table(format_table(result.series), "Series")
     if result.influence is not None:
-        print_table(shown(brief.most_influential(result.influence)), "Most influential")
+        print_table(format_table(brief.most_influential(result.influence)), "Most influential")
     if result.converged:
         output.paragraphs(["", *(f"  {line}" for line in fitted_equation(result).main_text)])
     if "low" not in constants:  # the profile interval is not shown, so no warning is needed against quoting it

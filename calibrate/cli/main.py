@@ -14,7 +14,7 @@ import typer
 from calibrate.cli import calibration, checking, data, design, fitting, leaderboard, reliability, study, viewing
 from calibrate.cli.options import Db
 from calibrate.errors import InputError
-from calibrate.front_end import as_flag, shown_by
+from calibrate.front_end import as_flag, using_front_end
 from calibrate.version import __version__
 
 app = typer.Typer(
@@ -84,7 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
     store = os.environ.get("SHEARCAL_DB", "")
     try:
         # On Windows typer would otherwise expand ~, % and * in every argument, a reason or a filter too.
-        with shown_by(as_flag):
+        with using_front_end(as_flag):
             app(arguments, prog_name="shearcal", windows_expand_args=False)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

@@ -17,8 +17,8 @@ from calibrate.cli.terminal import as_text, print_table
 from calibrate.errors import InputError, suggestion
 from calibrate.statements import as_json
 from calibrate.views.text.brief import warnings_to_show
-from calibrate.views.text.tables import escape_markdown, latex, markdown, shown
-from calibrate.writing import write_whole
+from calibrate.views.text.tables import escape_markdown, format_table, latex, markdown
+from calibrate.writing import write_atomically
 
 
 def show(
@@ -78,7 +78,7 @@ def show_tables(
         if table.empty and (several or form is Format.TABLE):
             continue
         if form is Format.TABLE:
-            print_table(shown(table, raw=raw), title if several else None)
+            print_table(format_table(table, raw=raw), title if several else None)
         elif form is Format.CSV:
             from calibrate.specimens.export import csv_text
 
@@ -109,7 +109,7 @@ def tell(sentences: Iterable[str], prefix: str = "", style: str = "dim") -> None
 
 def tell_table(table: pd.DataFrame) -> None:
     """A short table that goes with the notes."""
-    print_table(shown(table), None, stderr=True)
+    print_table(format_table(table), None, stderr=True)
 
 
 def to_copy(line: str) -> None:
@@ -122,7 +122,7 @@ def warn(sentences: Iterable[str]) -> None:
 
 
 def write_file(path: Path, content: str | bytes) -> None:
-    write_whole(path, content)
+    write_atomically(path, content)
     tell([f"Wrote {path}."])
 
 

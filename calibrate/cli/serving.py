@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from calibrate.errors import InputError
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.store.store import Store
 
 _PORTS = range(8501, 8521)
@@ -73,7 +73,7 @@ def serve(host: str, port: int | None, read_only: bool | None, browser: bool, na
     settings = {**SETTINGS, "server.address": host, "server.port": str(port)}
     flags = [f"--{name}={value}" for name, value in settings.items()]
     flags += [f"--server.allowedHosts={name}" for name in allowed_hosts(host, names)]
-    cli.main(["run", str(shipped("dashboard", "app.py")), *flags], prog_name="streamlit")
+    cli.main(["run", str(shipped_path("dashboard", "app.py")), *flags], prog_name="streamlit")
 
 
 def _ignore_other_settings() -> list[str]:

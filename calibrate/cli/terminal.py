@@ -8,7 +8,7 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
-from calibrate.views.text.tables import Shown
+from calibrate.views.text.tables import FormattedTable
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _WRAP_AT = 30  # a column of text that is longer than this may wrap
@@ -21,7 +21,7 @@ def as_text(text: str) -> Text:
     return Text(_CONTROL.sub("?", text))
 
 
-def print_table(text: Shown, title: str | None, *, stderr: bool = False) -> None:
+def print_table(text: FormattedTable, title: str | None, *, stderr: bool = False) -> None:
     """Print a table. One that is too wide continues below, with its first column repeated. No number is cut."""
     if len(text.columns[0]) > _MANY_ROWS:
         _print_plainly(text)
@@ -42,7 +42,7 @@ def print_table(text: Shown, title: str | None, *, stderr: bool = False) -> None
         console.print(_rich_table(text, widths, columns))
 
 
-def _print_plainly(text: Shown) -> None:
+def _print_plainly(text: FormattedTable) -> None:
     widths = [max(map(cell_len, [heading, *cells])) for heading, cells in zip(text.headings, text.columns, strict=True)]
     for row in (text.headings, *text.rows):
         cells = (
@@ -52,7 +52,7 @@ def _print_plainly(text: Shown) -> None:
         print(_CONTROL.sub("?", "  ".join(cells).rstrip()))
 
 
-def _split_columns(text: Shown, widths: list[int], room: int) -> list[list[int]]:
+def _split_columns(text: FormattedTable, widths: list[int], room: int) -> list[list[int]]:
     """The columns of each part of the table, by position."""
     min_widths = [min(width, _WRAP_AT) + 2 for width in widths]
     parts = [[0]]
@@ -63,7 +63,7 @@ def _split_columns(text: Shown, widths: list[int], room: int) -> list[list[int]]
     return parts
 
 
-def _rich_table(text: Shown, widths: list[int], columns: list[int]) -> Table:
+def _rich_table(text: FormattedTable, widths: list[int], columns: list[int]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for i in columns:
         width = widths[i] if widths[i] <= _WRAP_AT else None

@@ -11,7 +11,7 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.quoting import listed, shown
+from calibrate.quoting import short_list, short_text
 from calibrate.specimens.changes.deriving import links_of, own_units
 from calibrate.specimens.changes.patch import Cell, values_of, with_values, without_unused_reasons
 from calibrate.specimens.changes.stale import outdated_cells
@@ -55,10 +55,10 @@ def exclude(name: str, where: str, reason: str, *, store: Store | None = None) -
         rows = _matching_rows(dataset, where, warnings)
         already = rows[is_excluded(rows)]
         if len(already) == len(rows):
-            earlier = shown(already[EXCLUSION].iloc[0])
+            earlier = short_text(already[EXCLUSION].iloc[0])
             raise InputError(say("These rows are excluded already, with the reason '{reason}'.", reason=earlier))
         if len(already):
-            warnings.append(Statement("excluded-already", names=listed(already["specimen"].tolist())))
+            warnings.append(Statement("excluded-already", names=short_list(already["specimen"].tolist())))
         return with_values(dataset.table, {(row, EXCLUSION): deed.reason for row in rows.index.drop(already.index)})
 
     return _change_result(Store().amend(name, change, deed).cells, "rows-excluded", name, warnings)
@@ -175,7 +175,7 @@ def save_grid(
                         "Reload the grid to see their changes.",
                         column=cell.column,
                         row=row_name(cell.key),
-                        value=say("a blank") if stored is None else shown(stored),
+                        value=say("a blank") if stored is None else short_text(stored),
                     )
                 )
         new_rows = enumerate(

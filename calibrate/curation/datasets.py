@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from calibrate.analysis.inference.series import caution_warnings
-from calibrate.analysis.resolve import lacking_notes
+from calibrate.analysis.resolve import missing_column_notes
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import filter_warnings, filtered
 from calibrate.errors import InputError
@@ -18,7 +18,7 @@ from calibrate.reader.base.purpose import Purpose
 from calibrate.specimens.dataset import SHEAR_MODES, Dataset
 from calibrate.statements import Statement
 from calibrate.store.store import Store
-from calibrate.writing import write_whole
+from calibrate.writing import write_atomically
 
 if TYPE_CHECKING:
     from calibrate.specimens.attempt import Reading
@@ -75,7 +75,7 @@ def _as_file_check(reading: "Reading", said: tuple[list[Statement], list[Stateme
         specimens=reading.table,
         kind=reading.kind,
         findings=tuple(findings),
-        notes=(*assumed_absent(reading), *lacking_notes(Dataset("", reading.kind, reading.table))),
+        notes=(*assumed_absent(reading), *missing_column_notes(Dataset("", reading.kind, reading.table))),
         warnings=(*reading.warnings, *reading.shortfalls, *warnings),
     )
 
@@ -92,7 +92,7 @@ def export_dataset(name: str, path: Path, *, where: str | None, replace: bool) -
                 path=path,
             )
         )
-    write_whole(path, to_bytes(filtered(dataset, where), path.suffix))
+    write_atomically(path, to_bytes(filtered(dataset, where), path.suffix))
     warnings = [*dataset.warnings, *filter_warnings(dataset, where), *caution_warnings(dataset.series_caution)]
     if dataset.default_modes != SHEAR_MODES:
         warnings.append(Statement("default-modes", modes=",".join(dataset.default_modes), name=name))

@@ -7,9 +7,9 @@ from typing import Any
 from calibrate.arrays import Array
 from calibrate.messages import say, translate
 from calibrate.models.core.model import STANDINGS, Model
-from calibrate.models.core.notation import SymbolNode, parsed
+from calibrate.models.core.notation import SymbolNode, parse_line
 from calibrate.models.core.working import Worked, filled_in, number
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.statements import Statement
 
 PASS, FAIL, NOT_CHECKED = "pass", "fail", "not checked"
@@ -40,19 +40,19 @@ class Calculation:
     conclusion: str
 
 
-def worked(line: str, values: Mapping[str, float], unit: str = "") -> str:
+def worked_line(line: str, values: Mapping[str, float], unit: str = "") -> str:
     """`symbol = expression`, with symbols in braces, followed by its numbers and the value of `symbol`."""
-    symbol, expression = parsed(line)
+    symbol, expression = parse_line(line)
     numbers = filled_in(expression, values.__getitem__, 5)
     return Worked.of((SymbolNode(symbol), expression, numbers, number(values[symbol], 5)), unit)
 
 
-def holding(conditions: Mapping[str, Array], row: int = 0) -> list[str]:
+def applicable_conditions(conditions: Mapping[str, Array], row: int = 0) -> list[str]:
     """The branches, flags or reasons of a model that apply to one row, in the current language."""
     return [translate(text) for text, where in conditions.items() if where.flat[row]]
 
 
-def overall(verdicts: Iterable[str]) -> str:
+def overall_verdict(verdicts: Iterable[str]) -> str:
     """A member passes only if every check was made and passed."""
     distinct = set(verdicts)
     return FAIL if FAIL in distinct else PASS if distinct == {PASS} else NOT_CHECKED
@@ -64,14 +64,14 @@ def flag_warnings(calculations: Sequence[Calculation]) -> list[Statement]:
     for calculation in calculations:
         for flag in (flag for step in calculation.steps for flag in step.flags):
             members.setdefault(flag, {})[calculation.specimen] = None
-    return [Statement("design-flag", members=listed(list(names)), flag=flag) for flag, names in members.items()]
+    return [Statement("design-flag", members=short_list(list(names)), flag=flag) for flag, names in members.items()]
 
 
 def models_used(calculations: Sequence[Calculation]) -> list[Model]:
     return list({step.model.name: step.model for each in calculations for step in each.steps if step.model}.values())
 
 
-def standings(models: Sequence[Model]) -> list[str]:
+def verification_notes(models: Sequence[Model]) -> list[str]:
     """One sentence for each level of verification (a model's `standing`), with the models that have it."""
     return [
         say(

@@ -6,7 +6,7 @@ import pandas as pd
 
 from calibrate.design.hoops.demands import BASES, HINGES, ROUTES
 from calibrate.design.suzuki.verdicts import AXES
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.kinds.core.design_columns import MEMBERS
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.messages import say
@@ -43,4 +43,4 @@ def groups(columns: Iterable[str]) -> dict[str, list[str]]:
 def examples(command: str) -> pd.DataFrame:
     """The shipped example of `hoops` or `suzuki`."""
     text_columns = {name: str for name, column in COLUMNS.items() if not column.numeric}
-    return pd.read_csv(shipped("data", "examples", f"{command}.csv"), dtype=text_columns)
+    return pd.read_csv(shipped_path("data", "examples", f"{command}.csv"), dtype=text_columns)

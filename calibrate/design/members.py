@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from calibrate.errors import InputError, suggestion
-from calibrate.kinds.core.design_columns import plain
+from calibrate.kinds.core.design_columns import normalise_word
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.messages import say
 from calibrate.reader.base.options import ReadOptions, Upload
@@ -61,7 +61,7 @@ class Member:
 
 
 def _normalised(word: str) -> str:
-    return "".join(letter for letter in plain(word).removesuffix(".0") if letter not in " _-‐–−")
+    return "".join(letter for letter in normalise_word(word).removesuffix(".0") if letter not in " _-‐–−")
 
 
 def read_members(

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import add_scores_with_excluded, scores
+from calibrate.analysis.exclusions import add_scores_with_excluded, scores_in_words
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.predict import labels
 from calibrate.analysis.resolve import ModelLike, models_for
@@ -137,7 +137,7 @@ def flexure(
         result,
         excluded,
         lambda: flexure(including_excluded(dataset), where=where, model=model, confined=confined),
-        lambda other: scores(other.statistics, "failure_mode"),
+        lambda other: scores_in_words(other.statistics, "failure_mode"),
         {"statistics": (["failure_mode"], ["n", "mean", "cov"])},
     )
 

@@ -9,7 +9,7 @@ import pandas as pd
 from calibrate.analysis.exclusions import add_scores_with_excluded
 from calibrate.analysis.fitting.fit import fit
 from calibrate.analysis.fitting.fit_result import Fit
-from calibrate.analysis.inference.regression import line_table, slope_interval, turns_on
+from calibrate.analysis.inference.regression import line_table, slope_interval, slope_sensitivity_note
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.quantities import with_derived
 from calibrate.analysis.result import Result
@@ -18,7 +18,7 @@ from calibrate.analysis.validate import validate
 from calibrate.errors import InputError
 from calibrate.kinds.psr import Psr
 from calibrate.models.core import registry
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.stats.line import Line, straight_line
 
 MODEL = "psr-arakawa-2"
@@ -165,8 +165,12 @@ def _slope_finding(line: Line | None, specimens: pd.DataFrame) -> Statement:
         verdict = Statement("gamma-slope-below")
     else:
         verdict = Statement("gamma-slope-agrees")
-    return together(
-        [regression, verdict, *turns_on(specimens["gamma_published"], specimens["gamma_back"], specimens, line, 1)]
+    return join_statements(
+        [
+            regression,
+            verdict,
+            *slope_sensitivity_note(specimens["gamma_published"], specimens["gamma_back"], specimens, line, 1),
+        ]
     )
 
 

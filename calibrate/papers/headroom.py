@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.compare import paired_finding
-from calibrate.analysis.exclusions import CODE, add_scores_with_excluded, scores
+from calibrate.analysis.exclusions import CODE, add_scores_with_excluded, scores_in_words
 from calibrate.analysis.fitting.diagnostics import series_effects
 from calibrate.analysis.fitting.refits import Progress
 from calibrate.analysis.inference.series import series_of
@@ -17,7 +17,7 @@ from calibrate.analysis.leaderboard import learning
 from calibrate.analysis.leaderboard.estimators import out_of_fold
 from calibrate.analysis.leaderboard.learning import BY_SERIES
 from calibrate.analysis.quantities import inputs
-from calibrate.analysis.resolve import ModelLike, first_look, models_for, open_for
+from calibrate.analysis.resolve import ModelLike, models_for, open_for, suggested_models
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_specimens, including_excluded
 from calibrate.analysis.validate import validate
@@ -25,7 +25,7 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.stats.groups import JACKKNIFE_SERIES
 from calibrate.stats.jackknife import cov_difference
 
@@ -56,7 +56,7 @@ def headroom(
     progress: Progress | None = None,
 ) -> Headroom:
     dataset = including_excluded(open_for(data, model), with_excluded)
-    formula = models_for(dataset, model or first_look(dataset)[:1])[0]
+    formula = models_for(dataset, model or suggested_models(dataset)[:1])[0]
     validation = validate(dataset, formula, where=where, modes=modes, common=True)
     tests, formula_ratios = validation.tests, validation.ratios["ratio"].to_numpy()
     learning.check_size(tests, FEWEST_TESTS, JACKKNIFE_SERIES)
@@ -92,8 +92,8 @@ def headroom(
         variance=variance,
         ratios=learning.ratio_table(ratios, tests),
         findings=(
-            together([verdict, paired]),
-            learning.on_random_folds(table),
+            join_statements([verdict, paired]),
+            learning.random_folds_finding(table),
             Statement("headroom-variance", model=formula.name, **variance_values),
         ),
         notes=(*validation.notes, method_note),
@@ -107,7 +107,7 @@ def headroom(
         result,
         validation.excluded,
         lambda: headroom(including_excluded(dataset), model=formula, where=where, modes=modes, seed=seed),
-        lambda other: scores(other.scores, "method"),
+        lambda other: scores_in_words(other.scores, "method"),
         {"scores": (["method"], ["n", "mean", "cov"])},
     )
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from calibrate.analysis.exclusions import add_scores_with_excluded
 from calibrate.analysis.fitting.fit_result import Fit
-from calibrate.analysis.inference.regression import line_table, slope_interval, turns_on
+from calibrate.analysis.inference.regression import line_table, slope_interval, slope_sensitivity_note
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.resolve import open_for
 from calibrate.analysis.result import Result
@@ -20,7 +20,7 @@ from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 from calibrate.models.core import registry
 from calibrate.papers.nu_c_fit import MODEL, line_as_fit
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.stats.line import Line, straight_line
 from calibrate.stats.scatter import describe
 
@@ -164,13 +164,13 @@ def _slope_finding(name: str, line: Line, points: tuple[Array, Array], tests: pd
     )
     if not line.slope.covers(published):
         verdict = Statement("nu-slope-excluded", published=published) if published else Statement("nu-new-trend")
-        return together([slope, verdict, *turns_on(*points, tests, line, published)])
+        return join_statements([slope, verdict, *slope_sensitivity_note(*points, tests, line, published)])
     if not published:
-        return together([slope, Statement("nu-no-trend")])
+        return join_statements([slope, Statement("nu-no-trend")])
     if line.slope.covers(0):
-        return together([slope, Statement("nu-slope-unclear", published=published)])
+        return join_statements([slope, Statement("nu-slope-unclear", published=published)])
     verdict = Statement("nu-slope-agrees", published=published)
-    return together([slope, verdict, *turns_on(*points, tests, line, 0)])
+    return join_statements([slope, verdict, *slope_sensitivity_note(*points, tests, line, 0)])
 
 
 def _warnings(specimens: pd.DataFrame, lines: dict[str, Line | None], statistics: pd.DataFrame) -> list[Statement]:

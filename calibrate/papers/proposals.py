@@ -16,14 +16,14 @@ from calibrate.arrays import Array
 from calibrate.messages import say
 from calibrate.models.core import registry
 from calibrate.specimens.dataset import Dataset
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.store.store import Store
 
 # Each proposal, with the usual formula for its tests, which is shown beside the best.
 RIVALS = {"shearcal-deep": "russo", "shearcal-wall": "wall-asce-43", "shearcal-circular": "arakawa-mean@rectangle"}
 FORMS_TRIED = {"shearcal-deep": 16, "shearcal-wall": 12, "shearcal-circular": 28}
 """As listed in benchmarks/formula_search.toml."""
-TRIED_APART = ("shearcal-deep", "shearcal-wall")
+WITH_SET_ASIDE_TESTS = ("shearcal-deep", "shearcal-wall")
 """The proposals for which tests were set aside before the form was chosen. Only these enter the headline."""
 _COLUMNS = ["model", "standing", "method", "n", "mean", "cov", "cov_low", "cov_high", "model_label"]
 
@@ -53,10 +53,10 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
         blocks += [refit.statistics.iloc[1:].assign(model=name, model_label=label, standing=model.standing), rivals]
         held_out = refit.ratios.loc[refit.ratios["stage"] == "held-out", "ratio"].to_numpy()
         lead = Statement("proposal-held-out", model=name)
-        held_out_finding = together([lead, _comparison_finding(name, held_out, best, refit.tests)])
+        held_out_finding = join_statements([lead, _comparison_finding(name, held_out, best, refit.tests)])
         findings.append(held_out_finding)
         warnings += [*series_warnings(refit.tests, dataset.series_caution), *curation_warnings(refit)]
-        if name in TRIED_APART:
+        if name in WITH_SET_ASIDE_TESTS:
             tests = dataset.table[dataset.table["failure_mode"].isin(dataset.default_modes)]
             is_set_aside = set_aside(tests)
             training, test_set = (replace(dataset, table=tests[rows]) for rows in (~is_set_aside, is_set_aside))
@@ -65,7 +65,7 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
             rivals, best = _rival_scores(test_set, RIVALS[name], method)
             blocks += [validation.summary.assign(method=method, model_label=label), rivals]
             lead = Statement("proposal-set-aside")
-            set_aside_finding = together(
+            set_aside_finding = join_statements(
                 [lead, _comparison_finding(name, validation.ratios["ratio"].to_numpy(), best, validation.tests)]
             )
             findings.append(set_aside_finding)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.predict import predict, predicted
+from calibrate.analysis.predict import predict, predict_with_notes
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import as_specimens
 from calibrate.analysis.validate import validate
 from calibrate.errors import InputError, suggestion
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.kinds.psr import Psr
 from calibrate.messages import say
 from calibrate.models.core import registry
@@ -58,7 +58,9 @@ def reproduce(paper: str | None = None, store: Store | None = None) -> Reproduct
     values, findings, notes, capacities, claimed = [], [], [], None, None
     if paper in (None, "psr"):
         slabs = store.load_source("psr-slabs")
-        printed = pd.read_csv(shipped("data", "psr_printed.csv"), index_col="specimen").loc[slabs.table["specimen"]]
+        printed = pd.read_csv(shipped_path("data", "psr_printed.csv"), index_col="specimen").loc[
+            slabs.table["specimen"]
+        ]
         capacities = _capacities(slabs, printed)
         values += [("psr", *row) for row in _psr_rows(slabs, printed)]
         findings.append(
@@ -144,7 +146,7 @@ def _psr_rows(slabs: Dataset, printed: pd.DataFrame) -> list[Row]:
 def _circular_rows(store: Store) -> list[Row]:
     strength_ratio, constants = 10, registry.get("circular-direct").published
     cases = store.load_source("circular-cases").table
-    as_printed, derived = predicted(
+    as_printed, derived = predict_with_notes(
         cases[cases["is_reference"]].head(1), ["circular-direct", "circular-direct-derived"]
     ).predictions["v_calc_kn"]
     return [

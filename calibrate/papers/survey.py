@@ -8,7 +8,7 @@ import pandas as pd
 from calibrate.analysis.compare import compare
 from calibrate.analysis.exclusions import CODE, curation_warnings
 from calibrate.analysis.inference.series import caution_warnings
-from calibrate.analysis.predict import predicted
+from calibrate.analysis.predict import predict_with_notes
 from calibrate.analysis.resolve import applicable_models, usual_models
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation, validate
@@ -21,7 +21,7 @@ from calibrate.papers.nu_c import NuC, nu_c
 from calibrate.papers.proposals import RIVALS, Proposals, proposals
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.sources import source_of, sources
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.store.store import Store
 
 DIRECT, REPLACED = "circular-direct", "arakawa-mean@rectangle"
@@ -91,7 +91,7 @@ class Survey:
             ),
             (say("This project's proposals"), self.proposals.cautioned_headline if self.proposals else ()),
         ]
-        return [(topic, together(sentences)) for topic, sentences in topics if sentences]
+        return [(topic, join_statements(sentences)) for topic, sentences in topics if sentences]
 
     def _doubts(self, name: str) -> tuple[Statement, ...]:
         """A user may read only the summary of their own dataset, so it carries that dataset's warnings."""
@@ -140,7 +140,7 @@ def survey(store: Store, extra: Sequence[str] = ()) -> Survey:
 
 
 def _direct_method_on_cases(grid: Dataset) -> DirectMethod:
-    cases = predicted(grid, Circular.compared_models).predictions.reset_index(drop=True)[
+    cases = predict_with_notes(grid, Circular.compared_models).predictions.reset_index(drop=True)[
         ["specimen", "model", "v_calc_kn"]
     ]
     cases = grid.table[["specimen", "factor", "factor_value"]].merge(cases, on="specimen")

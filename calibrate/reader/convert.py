@@ -10,7 +10,7 @@ from calibrate.arrays import Numbers
 from calibrate.kinds.core.column import Column
 from calibrate.kinds.core.registry import COLUMNS, known_columns
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base.cells import as_series
 from calibrate.reader.base.grid import Cells, Grid, Stored, letters
 from calibrate.reader.base.options import ReadOptions
@@ -83,7 +83,7 @@ def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purp
         plan.warnings.append(
             Statement(
                 "unused-quantities",
-                headers=listed([field.label for field in unused], 30),
+                headers=short_list([field.label for field in unused], 30),
                 option=unused[0].mapped_to("keep"),
             )
         )
@@ -132,7 +132,7 @@ def cell_faults(field: Field, name: str, cells: Cells, plan: ColumnPlan, body: B
     """What a spreadsheet did to cells: formulas left without values, errors, and names turned into dates."""
     refusals = []
     if (unsaved := cells.stored == Stored.UNSAVED).any():
-        places = listed([f"{letters(field.heading.index)}{row}" for row in body.rows[unsaved]])
+        places = short_list([f"{letters(field.heading.index)}{row}" for row in body.rows[unsaved]])
         cause = Statement("unsaved-formula", cells=places)
         if field.target:
             refusals.append(Refusal(name, unsaved, cause))
@@ -143,7 +143,7 @@ def cell_faults(field: Field, name: str, cells: Cells, plan: ColumnPlan, body: B
         errors = as_series(cells.text).isin(_SPREADSHEET_ERRORS).to_numpy()
         refusals.append(Refusal(name, errors, say("The cell holds a spreadsheet error. Correct its formula.")))
     if field.target in ("specimen", "series") and (dates := cells.stored == Stored.DATE).any():
-        plan.warnings.append(Statement("names-as-dates", header=field.short, rows=listed(body.rows[dates])))
+        plan.warnings.append(Statement("names-as-dates", header=field.short, rows=short_list(body.rows[dates])))
     return refusals
 
 

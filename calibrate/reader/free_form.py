@@ -6,7 +6,7 @@ import pandas as pd
 from calibrate.arrays import Numbers
 from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base.cells import as_series
 from calibrate.reader.base.doubts import Doubt
 from calibrate.reader.base.escapes import MARK
@@ -24,7 +24,7 @@ from calibrate.reader.matching.lacking import test_answers, test_candidates
 from calibrate.reader.values.body import Body
 from calibrate.reader.values.extras import extra_values, text_of
 from calibrate.reader.values.filling import Filler
-from calibrate.reader.values.quantities import own_mark, with_decimal_mark
+from calibrate.reader.values.quantities import column_decimal_mark, with_decimal_mark
 from calibrate.statements import Statement
 
 
@@ -108,7 +108,7 @@ def _read_number_column(
     refusals: list[Refusal],
 ) -> Numbers:
     written = read_numbers(body.columns[field.heading.index])
-    values = with_decimal_mark(field, written, body, decimal or own_mark(written, mark), grid.separator)
+    values = with_decimal_mark(field, written, body, decimal or column_decimal_mark(written, mark), grid.separator)
     for unit, where in written.units.items():
         if unit.name != _unit_name(field):
             cause = say("Its unit differs from the column's, and nothing is converted for a custom table.")
@@ -118,7 +118,7 @@ def _read_number_column(
         refusals.append(Refusal(name, written.unread, cause))
     elif written.unread.any():
         plan.warnings.append(
-            Statement("text-among-numbers", header=field.short, rows=listed(body.rows[written.unread]))
+            Statement("text-among-numbers", header=field.short, rows=short_list(body.rows[written.unread]))
         )
     return np.asarray(values)
 

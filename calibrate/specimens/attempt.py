@@ -10,7 +10,7 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base.cells import as_series
 from calibrate.reader.base.doubts import Doubt
 from calibrate.reader.base.grid import Grid
@@ -21,7 +21,7 @@ from calibrate.reader.formats.source import OpenedFile
 from calibrate.reader.free_form import convert_free_form
 from calibrate.reader.headers.layout import find_layout
 from calibrate.reader.headers.lexicon import is_test_over_calc
-from calibrate.reader.headers.sections import with_sections_apart
+from calibrate.reader.headers.sections import split_section_column
 from calibrate.reader.matching.fields import ColumnPlan
 from calibrate.reader.matching.match import match
 from calibrate.reader.values.body import Body, find_body
@@ -57,7 +57,7 @@ class Reading:
         ratios = [header for header in self.columns["header"] if is_test_over_calc(header)]
         return [
             *statements,
-            Statement("only-ratios", headers=listed(ratios, 3)) if ratios else Statement("no-test-values"),
+            Statement("only-ratios", headers=short_list(ratios, 3)) if ratios else Statement("no-test-values"),
         ]
 
 
@@ -82,7 +82,7 @@ def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares
     grid = opened.grid
     layout = find_layout(grid, options)
     if options.kind is None or not get_kind(options.kind).is_free_form:
-        grid = with_sections_apart(grid, layout) or grid
+        grid = split_section_column(grid, layout) or grid
         layout = layout if grid is opened.grid else find_layout(grid, options)
     plan = match(grid, layout, options, purpose, dares=dares)
     error = _missing_headers_error(plan)
@@ -131,7 +131,7 @@ def _missing_headers_error(plan: ColumnPlan) -> InputError | None:
         say(
             "No header was understood; the first row of the table seems to be {headers}. Check that the file has "
             "headers, and say what they hold with {option_map:HEADER=COLUMN}.",
-            headers=listed([field.label for field in plan.fields], 12),
+            headers=short_list([field.label for field in plan.fields], 12),
         )
     )
 
@@ -149,8 +149,8 @@ def _check_table(
         kept = ~np.isin(np.arange(len(rows)), error.faults["position"].to_numpy(int))
         # The rows keep the names that they have in the whole table.
         table = converted.table.assign(specimen=error.table["specimen"].to_numpy())[kept]
-        facts = {"count": int((~kept).sum()), "total": len(rows), "rows": listed(rows[~kept], 20)}
-        skipped = Statement("faulty-rows-skipped", columns=listed(error.faults["column"].unique()), **facts)
+        facts = {"count": int((~kept).sum()), "total": len(rows), "rows": short_list(rows[~kept], 20)}
+        skipped = Statement("faulty-rows-skipped", columns=short_list(error.faults["column"].unique()), **facts)
         return (
             examine(table, rows[kept], purpose, lacking, ()),
             rows[kept],
@@ -175,7 +175,9 @@ def _faults_as_written(error: FaultsError, converted: Converted, body: Body) -> 
             faults.loc[group.index, "value"] = as_series(cells.fill_null("")).to_numpy()
     unused = [field.label for field in converted.fields.values() if not field.target]
     if unused and len(missing := faults.index[faults["position"].isna()]):
-        faults.loc[missing[-1], "cause"] += " " + say("The unused headers are {headers}.", headers=listed(unused, 12))
+        faults.loc[missing[-1], "cause"] += " " + say(
+            "The unused headers are {headers}.", headers=short_list(unused, 12)
+        )
     return FaultsError(faults, error.table, {name: field.label for name, field in converted.fields.items()})
 
 

@@ -8,7 +8,7 @@ from calibrate.reader.base.doubts import Answer, Doubt
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS
 from calibrate.reader.base.units import Unit
-from calibrate.reader.matching.candidates import keeping, likely_units, unit_answers
+from calibrate.reader.matching.candidates import leave_unused_answer, likely_units, unit_answers
 from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.guessing import candidates_for
 from calibrate.reader.matching.lacking import lacking_doubt
@@ -36,7 +36,7 @@ def remedies(tried: Attempt, error: FaultsError) -> list[Doubt]:
     )
     words = say("Use the other {count} rows", count=len(error.table) - count)
     optional = [f for name in by_column if (f := tried.converted.fields.get(str(name))) and _is_dispensable(f, plan)]
-    return [Doubt(question, (Answer(ReadOptions(skip_faulty=True), words), *map(keeping, optional[:2])))]
+    return [Doubt(question, (Answer(ReadOptions(skip_faulty=True), words), *map(leave_unused_answer, optional[:2])))]
 
 
 def _wrong_unit_doubt(field: Field, plan: ColumnPlan) -> Doubt | None:
@@ -88,7 +88,7 @@ def _whole_column_doubt(name: str, faults: pd.DataFrame, tried: Attempt) -> Doub
         count=len(faults),
         cause=faults["cause"].iloc[0],
     )
-    return Doubt(question, (keeping(field),))
+    return Doubt(question, (leave_unused_answer(field),))
 
 
 def _is_dispensable(field: Field, plan: ColumnPlan) -> bool:

@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import dataclass
 from functools import cache
 
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.specimens.dataset import SHEAR_MODES, Dataset
 
 DOUBTS = "doubts.toml"
@@ -51,7 +51,7 @@ class Source:
 
 @cache
 def sources() -> dict[str, Source]:
-    listing = tomllib.loads(shipped("data", "sources.toml").read_text(encoding="utf-8"))
+    listing = tomllib.loads(shipped_path("data", "sources.toml").read_text(encoding="utf-8"))
     by_name = {}
     for name, facts in listing["datasets"].items():
         files = tuple(RemoteFile(file, **listing["files"][file]) for file in facts.pop("files", ()))
@@ -76,5 +76,5 @@ class NotedDoubt:
 @cache
 def noted_doubts() -> dict[str, list[NotedDoubt]]:
     """The doubts noted in `data/doubts.toml`, by dataset."""
-    listing = tomllib.loads(shipped("data", DOUBTS).read_text(encoding="utf-8"))
+    listing = tomllib.loads(shipped_path("data", DOUBTS).read_text(encoding="utf-8"))
     return {name: [NotedDoubt(**doubt) for doubt in doubts] for name, doubts in listing.items()}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from calibrate.messages import LANGUAGES, speaking, translate, translate_plural
+from calibrate.messages import LANGUAGES, in_language, translate, translate_plural
 from calibrate.statements import wordings
 
 _FIELD = re.compile(r"\{(\w+)(?::(?:[^{}]|\{\w+\})*)?\}")
@@ -27,7 +27,7 @@ def values_in(text: str, code: str, known: Mapping[str, object] | None = None) -
 def _templates(code: str, languages: tuple[str, ...]) -> Iterator[str]:
     words = wordings()[code]
     for language in languages:
-        with speaking(language):
+        with in_language(language):
             if isinstance(words, str):
                 templates = [translate(words)]
             else:

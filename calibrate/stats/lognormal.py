@@ -36,7 +36,7 @@ class Lognormal:
 
 
 @dataclass(frozen=True)
-class Estimated:
+class EstimatedLognormal:
     measured: Lognormal
     effective_tests: float
     """The number of independent tests that would determine the mean equally well."""
@@ -56,7 +56,7 @@ class Estimated:
         return self.measured.log_mean + ndtri(second) * sds / np.sqrt(self.effective_tests), sds
 
 
-def estimate_lognormal(ratios: Array, series: Array) -> Estimated:
+def estimate_lognormal(ratios: Array, series: Array) -> EstimatedLognormal:
     """Tests of one series are alike, so they count for less. The degrees of freedom are Satterthwaite's.
 
     A jackknife lowers both counts where the series scatter in ways that a random effect does not explain. It is noisy
@@ -83,7 +83,7 @@ def estimate_lognormal(ratios: Array, series: Array) -> Estimated:
         with np.errstate(all="ignore"):
             effective = min(effective, np.fmax((sd / mean_error) ** 2, len(sizes)))
             degrees = min(degrees, np.fmax(1 / (2 * sd_error**2), len(sizes) - 1))
-    return Estimated(Lognormal(float(logs.mean()), float(sd)), float(effective), float(degrees))
+    return EstimatedLognormal(Lognormal(float(logs.mean()), float(sd)), float(effective), float(degrees))
 
 
 def _share_between(logs: Array, series: Array) -> float:

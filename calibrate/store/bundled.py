@@ -4,7 +4,7 @@ import hashlib
 
 import pandas as pd
 
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.public.column_files import add_note
 from calibrate.specimens.sources import DOUBTS, Source, noted_doubts, sources
@@ -14,7 +14,7 @@ from calibrate.store.layout import StoredDataset
 def checksums() -> dict[str, list[str]]:
     """The SHA-256 of each bundled dataset's files. A stored copy with others is from another release."""
     return {
-        name: [hashlib.sha256(shipped("data", file).read_bytes()).hexdigest() for file in _files(source)]
+        name: [hashlib.sha256(shipped_path("data", file).read_bytes()).hexdigest() for file in _files(source)]
         for name, source in sources().items()
         if source.bundled
     }
@@ -26,7 +26,9 @@ def _files(source: Source) -> tuple[str, ...]:
 
 def entry(name: str) -> StoredDataset:
     source = sources()[name]
-    table = pd.read_csv(shipped("data", source.bundled), dtype={"specimen": str}, keep_default_na=False, na_values=[""])
+    table = pd.read_csv(
+        shipped_path("data", source.bundled), dtype={"specimen": str}, keep_default_na=False, na_values=[""]
+    )
     return StoredDataset(
         checked(source, table), "bundled", _files(source), tuple(checksums()[name]), source.corrections
     )

@@ -76,7 +76,7 @@ def opened(path: Path, *, write: bool = False) -> Iterator[Connection]:
                 if write:
                     connection.commit()
         except (duckdb.Error, UnicodeDecodeError) as error:
-            raise explained(error, path) from error
+            raise store_error_for(error, path) from error
 
 
 def copy_in_memory(path: Path) -> Connection:
@@ -95,7 +95,7 @@ def borrowed(connection: Connection, path: Path) -> Iterator[Connection]:
         try:
             yield connection
         except (duckdb.Error, UnicodeDecodeError) as error:
-            raise explained(error, path) from error
+            raise store_error_for(error, path) from error
 
 
 def copy_to(connection: Connection, target: Path) -> None:
@@ -113,10 +113,10 @@ def scratch_file(beside: Path) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix=".shearcal-", dir=beside.parent, ignore_cleanup_errors=True) as folder:
             yield Path(folder) / beside.name
     except OSError as error:
-        raise explained(error, beside) from error
+        raise store_error_for(error, beside) from error
 
 
-def explained(error: Exception, path: Path) -> StoreError:
+def store_error_for(error: Exception, path: Path) -> StoreError:
     """The advice for a failure.
 
     Only a checksum or a format error is reported as damage, since a user may delete a store that is called damaged.

@@ -14,7 +14,7 @@ from calibrate.specimens.sources import RemoteFile, Source, sources
 from calibrate.store import bundled, download
 from calibrate.store.layout import StoredDataset
 from calibrate.store.store import Store
-from calibrate.writing import write_whole
+from calibrate.writing import write_atomically
 
 Progress = Callable[[int, int], None]
 """Called with the steps done and the steps in all."""
@@ -60,7 +60,9 @@ def fetch(
     wanted = [sources()[name] for name in dict.fromkeys(names or downloadable())]
     origin = folder or os.environ.get("SHEARCAL_SOURCES")
     copies, fetched = copies_folder(store), Fetched()
-    for done, source in enumerate(wanted, start=1):
+    for done, source in enumerate(wanted):
+        if progress and done:
+            progress(done, len(wanted))
         if source.name in hidden:
             (fetched.problems if names else fetched.notes).append(hidden[source.name])
             continue
@@ -78,8 +80,8 @@ def fetch(
             fetched.problems.append(f"{source.name}: {error}")
             if isinstance(error, download.UnreachableError):
                 break
-        if progress:
-            progress(done, len(wanted))
+    if progress:
+        progress(len(wanted), len(wanted))
     return fetched
 
 
@@ -113,7 +115,7 @@ def _read_dataset(source: Source, contents: dict[str, bytes]) -> StoredDataset:
     reader = importlib.import_module(f"calibrate.specimens.public.{source.name.replace('-', '_')}")
     with tempfile.TemporaryDirectory(prefix="shearcal-") as scratch:
         for name, content in contents.items():
-            write_whole(Path(scratch, name), content)
+            write_atomically(Path(scratch, name), content)
         dataset = bundled.checked(source, reader.read(Path(scratch)))
     paths, checksums = zip(*((file.path, file.sha256) for file in source.files), strict=True)
     return StoredDataset(dataset, "downloaded", paths, checksums, source.corrections)

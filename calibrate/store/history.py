@@ -55,7 +55,9 @@ def source(connection: Connection, facts: Facts) -> StoredDataset:
 
 
 def _appends_after(every: list[Change], first: Change) -> list[Change]:
-    return [change for change in log.standing(every) if change.action == log.APPEND and change.number > first.number]
+    return [
+        change for change in log.active_changes(every) if change.action == log.APPEND and change.number > first.number
+    ]
 
 
 def _dataset_before(connection: Connection, change: Change) -> StoredDataset | None:
@@ -73,7 +75,7 @@ def change_cells(connection: Connection, entry: StoredDataset, patch: Patch, dee
 
 def next_to_undo(every: list[Change]) -> Change | None:
     """The last change, if it can be undone. A first import cannot be, nor can a new version of a public dataset."""
-    standing = log.standing(every)
+    standing = log.active_changes(every)
     if not standing or standing[-1].action in _FROM_THE_SOURCE:
         return None
     return standing[-1] if standing[-1].revision_before or len(standing) > 1 else None

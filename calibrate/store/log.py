@@ -80,7 +80,7 @@ def changes(connection: Connection, name: str) -> list[Change]:
     return [Change(*row) for row in rows]
 
 
-def standing(every: list[Change]) -> list[Change]:
+def active_changes(every: list[Change]) -> list[Change]:
     """The changes that have not been undone."""
     return [change for change in every if not change.status and change.action != UNDO]
 

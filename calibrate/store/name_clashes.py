@@ -18,7 +18,7 @@ def are_alike(first: str, second: str) -> bool:
     return plain_name(first).lower() == plain_name(second).lower()
 
 
-def in_the_way(stored: Mapping[str, Facts], public: str) -> str | None:
+def clashing_dataset(stored: Mapping[str, Facts], public: str) -> str | None:
     """The user's dataset that has the table which a public one would need."""
     holder = layout.holder_of(stored, public)
     return holder if holder and stored[holder]["origin"] == "imported" else None

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from calibrate.errors import InputError
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.specimens.changes.patch import (
     Cell,
     Patch,
@@ -25,13 +25,13 @@ from calibrate.store import layout, log
 from calibrate.store.connection import Connection
 from calibrate.store.layout import StoredDataset
 from calibrate.store.log import Change, Deed
-from calibrate.store.name_clashes import in_the_way
+from calibrate.store.name_clashes import clashing_dataset
 
 
 def refresh(connection: Connection, entry: StoredDataset) -> None:
     name = entry.dataset.name
     stored, changes = layout.catalogue(connection), log.changes(connection, name)
-    if user_dataset := in_the_way(stored, name):
+    if user_dataset := clashing_dataset(stored, name):
         raise InputError(Statement("name-of-public-dataset", name=user_dataset, public=name))
     facts = stored.get(name)
     if not (facts or changes) and entry.origin == "bundled":
@@ -60,7 +60,7 @@ def _changes_to_carry(every: list[Change], *, is_stored: bool) -> list[Change]:
     """The changes to make again. A public dataset that was removed gets its changes back too."""
     if is_stored:
         return log.in_force(every)
-    standing = log.standing(every)
+    standing = log.active_changes(every)
     was_public = (
         standing and standing[-1].facts_before and json.loads(standing[-1].facts_before)["origin"] != "imported"
     )
@@ -139,5 +139,5 @@ def change_warnings(connection: Connection, name: str) -> list[Statement]:
     lost = list(dict.fromkeys(row_name(c.key) for patch in patches.values() for c in patch.cells if c.position is None))
     warnings = [Statement("differs-from-source", name=name, count=len(edited))] if edited else []
     if lost:
-        warnings.append(Statement("changes-lost", name=name, rows=listed(lost)))
+        warnings.append(Statement("changes-lost", name=name, rows=short_list(lost)))
     return warnings

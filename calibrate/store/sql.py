@@ -30,12 +30,12 @@ _MAX_RANGES = 8
 
 def query(tables: Tables, statement: str, seconds: float) -> pd.DataFrame:
     """The answer to one SELECT."""
-    from calibrate.store.worker import run_apart
+    from calibrate.store.worker import run_in_subprocess
 
     for (_, name), table in tables.items():
         if is_named(name, statement):
             _refuse_case_clashes(table, statement)
-    return run_apart(Query(tables, statement), seconds)
+    return run_in_subprocess(Query(tables, statement), seconds)
 
 
 def matching(table: pd.DataFrame, where: str) -> np.ndarray:
@@ -47,9 +47,9 @@ def verdicts(table: pd.DataFrame, where: str) -> Verdicts:
     _refuse_case_clashes(table, where)
     if _only_compares(table, where):
         return Filter(table, where, only_compares=True).run()
-    from calibrate.store.worker import run_apart
+    from calibrate.store.worker import run_in_subprocess
 
-    return run_apart(Filter(table, where), _FILTER_SECONDS)
+    return run_in_subprocess(Filter(table, where), _FILTER_SECONDS)
 
 
 def written_tokens(where: str) -> Iterator[re.Match[str]]:

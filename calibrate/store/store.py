@@ -111,11 +111,11 @@ class Store:
         if not (is_edited or (changes and entry.dataset.warnings)):
             return dataset
         # The reader, which these need, is slow to import.
-        from calibrate.specimens.changes.mended import without_mended_warnings
+        from calibrate.specimens.changes.mended import without_resolved_warnings
         from calibrate.specimens.changes.stale import outdated_warnings
 
         as_imported = self.load_source(name).table
-        dataset = without_mended_warnings(dataset, as_imported)
+        dataset = without_resolved_warnings(dataset, as_imported)
         outdated = outdated_warnings(as_imported, dataset.table, get_kind(dataset.kind)) if is_edited else ()
         return replace(dataset, warnings=(*dataset.warnings, *outdated))
 
@@ -123,7 +123,9 @@ class Store:
         """The public datasets that cannot be stored, since one of the user's has the name, each with the advice."""
         with reading(self.path) as connection:
             stored = layout.catalogue(connection)
-        clashes = {name: user_dataset for name in sources() if (user_dataset := name_clashes.in_the_way(stored, name))}
+        clashes = {
+            name: user_dataset for name in sources() if (user_dataset := name_clashes.clashing_dataset(stored, name))
+        }
         return {
             name: Statement("name-of-public-dataset", name=user_dataset, public=name)
             for name, user_dataset in clashes.items()
@@ -305,7 +307,7 @@ class Store:
             return stored[name]
         if loss := name_clashes.overwritten_warnings(connection, self.path).get(name):
             raise InputError(loss)
-        if name in sources() and (user_dataset := name_clashes.in_the_way(stored, name)):
+        if name in sources() and (user_dataset := name_clashes.clashing_dataset(stored, name)):
             raise NotDownloadedError(Statement("name-of-public-dataset", name=user_dataset, public=name))
         if name in sources():
             raise NotDownloadedError(say("{name} is not downloaded yet. Get it with `shearcal data fetch`.", name=name))

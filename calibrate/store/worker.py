@@ -30,7 +30,7 @@ _POLL_INTERVAL = 0.01  # seconds
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def run_apart(job: Filter | Query, seconds: float) -> Any:
+def run_in_subprocess(job: Filter | Query, seconds: float) -> Any:
     """What `job.run()` returns or raises."""
     request = pickle.dumps((LANGUAGE.get(), job))
     # -P keeps a file such as random.py in the user's folder from being imported.

@@ -3,7 +3,7 @@
 from itertools import count
 
 from calibrate.analysis.calibrations.calibrations import save_record
-from calibrate.analysis.resolve import told_apart
+from calibrate.analysis.resolve import with_distinct_names
 from calibrate.analysis.saved.record import calibration_of
 from calibrate.errors import InputError
 from calibrate.messages import say
@@ -41,7 +41,7 @@ def adopt(run: StudyRun, name: str, store: Store) -> tuple[str, list[str]]:
         if record := calibration_of(model):
             models.append(join_shape(_save_under_free_name(record.to_json(), store), split_shape(model.name)[1]))
         elif model.standing != "user":
-            models.append(told_apart([model], store.calibration_names())[0].name)
+            models.append(with_distinct_names([model], store.calibration_names())[0].name)
     return dataset.name if is_stored(run) else name, models
 
 

@@ -15,7 +15,7 @@ from calibrate.messages import say
 from calibrate.reader.base.options import ReadOptions, Upload
 from calibrate.reader.base.purpose import Purpose
 from calibrate.specimens.changes.editing import edited, new_warnings
-from calibrate.specimens.changes.mended import without_mended_warnings
+from calibrate.specimens.changes.mended import without_resolved_warnings
 from calibrate.specimens.changes.patch import Cell, Patch, content_hash, with_values
 from calibrate.specimens.dataset import Dataset, check_excludable, is_excluded
 from calibrate.specimens.reading import read
@@ -84,7 +84,7 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[TableChang
     warnings = list(dataset.warnings)
     if count := len({cell.position for change in changes for cell in change.cells}):
         warnings = [
-            *without_mended_warnings(replace(dataset, table=table), dataset.table).warnings,
+            *without_resolved_warnings(replace(dataset, table=table), dataset.table).warnings,
             Statement("study-edits", name=dataset.name, count=count),
             *new_warnings(dataset.table, table, kind),
         ]

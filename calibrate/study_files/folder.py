@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base import limits
 from calibrate.reader.base.options import Upload
 
@@ -129,7 +129,7 @@ class InZip(Folder):
         tomls = [name for name in names if name.endswith(".toml") and not PurePosixPath(name).name.startswith(".")]
         found = [name for name in tomls if PurePosixPath(name).name == STUDY] or tomls
         if len(found) != 1:
-            contents = listed(names) if names else say("none")
+            contents = short_list(names) if names else say("none")
             raise InputError(
                 say("{path} must hold one study.toml. Its files are: {names}.", path=self.name, names=contents)
             )

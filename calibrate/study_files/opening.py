@@ -17,13 +17,13 @@ from calibrate.errors import InputError, suggestion
 from calibrate.messages import LANGUAGES, say
 from calibrate.models.core.model import Model
 from calibrate.models.core.names import split_shape
-from calibrate.models.core.replacement import replaced
+from calibrate.models.core.replacement import with_replaced_section
 from calibrate.reader.base.options import Upload
 from calibrate.reader.base.profile import profile_of
 from calibrate.store.store import Store
 from calibrate.study_files import data
 from calibrate.study_files.folder import Folder, open_folder
-from calibrate.study_files.plan import Plan, at_key, in_its_words, numbered, parse_toml
+from calibrate.study_files.plan import Plan, at_key, numbered, parse_toml, study_wording
 from calibrate.study_files.steps.table import STEPS, read_plan
 from calibrate.study_files.study import Study, model_named
 
@@ -34,7 +34,7 @@ def open_study(source: Path | Upload, store: Store) -> Study:
     folder = open_folder(source)
     plan = read_plan(folder.read(folder.study), folder.study)
     _check_settings(plan)
-    with in_its_words(plan):
+    with study_wording(plan):
         return _load_study(plan, folder, store)
 
 
@@ -110,7 +110,7 @@ def _load_model(name: str, folder: Folder, store: Store, fits: list[str]) -> Mod
         return as_model.as_model(Calibration.from_json(parse_record(folder.read(name), name)))
     base, shape = split_shape(name)
     if shape is not None:
-        return replaced(_load_model(base, folder, store, fits), shape)
+        return with_replaced_section(_load_model(base, folder, store, fits), shape)
     if data.names_a_file(name):
         raise InputError(say("A model's file is a formula (.toml) or a calibration (.json). A study runs no code."))
     try:

@@ -24,7 +24,7 @@ from calibrate.study_files.opening import open_study
 from calibrate.study_files.plan import Addition, Edit, Exclusion, Plan, plan_text
 
 
-def packed(plan: Plan, files: Mapping[str, bytes], store: Store) -> dict[str, bytes]:
+def pack_study(plan: Plan, files: Mapping[str, bytes], store: Store) -> dict[str, bytes]:
     """The files of a study of a stored dataset. `files` are those that the plan names already.
 
     The study is opened once, to be sure that it gives the table that the store holds.

@@ -12,8 +12,8 @@ import tomli_w
 
 from calibrate import toml_files
 from calibrate.errors import InputError, suggestion
-from calibrate.front_end import FRONT_END, Setting, shown_by, with_pairs
-from calibrate.messages import say, speaking
+from calibrate.front_end import FRONT_END, Setting, using_front_end, with_pairs
+from calibrate.messages import in_language, say
 
 MOST_BYTES = 5_000_000
 _READ_KEYS = ("sheet", "encoding", "decimal", "kind", "test", "map", "unit", "fill", "skip_faulty")
@@ -115,7 +115,7 @@ def at_key(key: str) -> Iterator[None]:
 
 
 @contextmanager
-def in_its_words(plan: Plan) -> Iterator[None]:
+def study_wording(plan: Plan) -> Iterator[None]:
     """Messages within this block are in the study's language, and name an option by its key in the study file."""
     outer = FRONT_END.get()
 
@@ -128,7 +128,7 @@ def in_its_words(plan: Plan) -> Iterator[None]:
             return f"`{key} = {{ {pairs} }}`"
         return f"`{key}`" if given is None else f"`{key} = {_quoted(given)}`"
 
-    with speaking(plan.language), shown_by(as_key):
+    with in_language(plan.language), using_front_end(as_key):
         yield
 
 
@@ -144,7 +144,7 @@ def numbered(key: str, entries: list[Any]) -> Iterator[tuple[str, Any]]:
 def parse_toml(content: bytes, name: str) -> dict[str, Any]:
     if len(content) > MOST_BYTES:
         raise InputError(say("{path} is too large to be a study or a formula.", path=name))
-    return toml_files.decoded(content, name)
+    return toml_files.decode_toml(content, name)
 
 
 def parse_plan(content: bytes, name: str, entry_types: Mapping[str, type]) -> Plan:

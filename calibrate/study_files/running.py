@@ -15,7 +15,7 @@ from calibrate.analysis.validate import Validation
 from calibrate.models.core.model import Model
 from calibrate.statements import Statement
 from calibrate.study_files.data import changes_of, exclusions_of
-from calibrate.study_files.plan import at_key, in_its_words
+from calibrate.study_files.plan import at_key, study_wording
 from calibrate.study_files.steps.step import StepResult, StudyInProgress
 from calibrate.study_files.steps.table import STEPS
 from calibrate.study_files.study import Study
@@ -59,7 +59,7 @@ class StudyRun(Result):
 def run_study(study: Study, progress: Callable[[int, int], None] = lambda done, total: None) -> StudyRun:
     work = StudyInProgress(study, dict(study.models))
     total = sum(1 for step in STEPS for _ in step.entries(study.plan))
-    with in_its_words(study.plan):
+    with study_wording(study.plan):
         for step in STEPS:
             for number, (key, entry) in enumerate(step.entries(study.plan), 1):
                 with at_key(key):

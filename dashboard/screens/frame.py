@@ -102,6 +102,7 @@ def _switch_page(chosen: Any) -> None:
         if current.pressed:
             current.has_deferred = True
             return
+        current.leave_view()
         read_address()
     current.page = path
 

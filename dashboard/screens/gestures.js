@@ -43,6 +43,16 @@
   };
   addEventListener("click", holdClick, true);
 
+  // A scroll closes an open menu. One that began before the click, or that a rerun causes, arrives after the menu has
+  // opened. So after a click on a menu, the page's scrolls are hidden until the visitor scrolls it again.
+  let isChoosing = false;
+  addEventListener("pointerdown", (event) => (isChoosing = !!event.target.closest(".stSelectbox, .stMultiSelect")), true);
+  for (const name of ["wheel", "touchmove"]) addEventListener(name, () => (isChoosing = false), { capture: true, passive: true });
+  const hideScroll = (event) => {
+    if (isChoosing && event.target.matches?.('.stMain, [data-testid="stSidebarContent"]')) event.stopImmediatePropagation();
+  };
+  addEventListener("scroll", hideScroll, true);
+
   // Each file that the server has made is fetched once.
   const fetched = new Set();
   const fetchFiles = () => {

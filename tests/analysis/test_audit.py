@@ -35,7 +35,8 @@ def test_it_names_the_known_doubts_and_changes_nothing(cli, public_store):
 
     before = public_store.revision()
     (xiao,) = [row for row in records("circular-columns") if "CS-A" in row["specimen"]]
-    assert (xiao["check"], "1.46 times its flexural strength" in xiao["detail"]) == ("flexure", True)
+    assert xiao["check"] == "flexure"
+    assert "1.46 times its flexural strength" in xiao["detail"]
     assert [records("deep-beams")[0][key] for key in ("series", "specimen")] == ["Roller", "S1"]
     assert public_store.revision() == before
 
@@ -71,7 +72,9 @@ def test_a_slip_in_one_row_comes_first_with_its_cause(column, factor, words):
     table = beams(sd=0.08).astype({column: float}).assign(width_mm=300.0)
     table.loc[17, column] *= factor
     first = calibrate.audit(table).suspects.iloc[0]
-    assert (first["specimen"], first["check"], words in first["detail"]) == ("B17", "slip", True), first["detail"]
+    assert first["specimen"] == "B17", first["detail"]
+    assert first["check"] == "slip", first["detail"]
+    assert words in first["detail"], first["detail"]
 
 
 def test_a_slip_in_a_series_names_the_series_and_one_in_every_row_is_warned_of():

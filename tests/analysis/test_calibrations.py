@@ -37,9 +37,11 @@ def saved(cli, own_store):
 def test_the_name_works_as_a_model_and_in_sample_use_is_labelled(cli, saved):
     same = cli("validate", "psr-slabs", "--model", "mine", "--where", "fc_mpa < 40", "--format", "json")
     assert same.json[0]["mean"] == pytest.approx(saved["statistics"][1]["mean"], rel=1e-12)
-    assert (same.json[0]["in_sample"], "in-sample" in same.err) == (True, True)
+    assert same.json[0]["in_sample"] is True
+    assert "in-sample" in same.err
     others = cli("validate", "psr-slabs", "--model", "mine", "--where", "fc_mpa >= 40", "--format", "json")
-    assert (others.json[0]["in_sample"], "in-sample" in others.err) == (False, False)
+    assert others.json[0]["in_sample"] is False
+    assert "in-sample" not in others.err
     assert cli("models", "mine", "--format", "json").json[0]["standing"] == "calibrated"
 
 
@@ -48,7 +50,8 @@ def test_a_record_moves_to_another_store_and_repeats_exactly(cli, saved, tmp_pat
     cli("calibration", "export", "mine", file)
     assert cli("calibration", "import", file, "--name", "theirs", *other).code == 0
     again = cli("calibration", "repeat", "theirs", "--format", "json", *other)
-    assert (again.json, "same constants" in again.err) == (saved, True)
+    assert again.json == saved
+    assert "same constants" in again.err
     assert cli("calibration", "show", "theirs", "--format", "json", *other).json["constants"] == saved["constants"]
 
 
@@ -110,7 +113,8 @@ def test_constants_kept_from_an_earlier_fit_forfeit_the_held_out_score(own_store
     table = beams()
     calibrate.save_calibration(calibrate.fit("arakawa-mean", table, ["hoop_factor", "steel_exponent"]), "first")
     leaked = calibrate.fit("first", table, "bias")
-    assert (leaked.statistics.at[2, "n"], any("no held-out score" in text for text in leaked.warnings)) == (0, True)
+    assert leaked.statistics.at[2, "n"] == 0
+    assert any("no held-out score" in text for text in leaked.warnings)
     calibrate.save_calibration(leaked, "second")
     assert calibrate.repeat_calibration("second", table).statistics.at[2, "n"] == 0
     for data, free in ((table, ["hoop_factor", "steel_exponent"]), (beams(seed=2), "bias")):
@@ -129,7 +133,8 @@ def test_a_repeat_keeps_the_bounds_that_it_inherited(own_store):
 def test_a_calibration_brings_its_doubts_and_the_range_of_its_tests(own_store):
     calibrate.save_calibration(calibrate.fit("arakawa-mean", beams(4), "bias"), "thin")
     flags = one(BEAM, "thin", fc_mpa=120)["flags"]
-    assert ("≤ fc ≤" in flags, "did not determine" in flags) == (True, True)
+    assert "≤ fc ≤" in flags
+    assert "did not determine" in flags
     assert any("bias (too few tests)" in text for text in calibrate.validate(beams(seed=2), "thin").warnings)
     with pytest.warns(UserWarning, match="constants in doubt"):
         assert not calibrate.predict(beams(4), "thin")["flags"].str.contains("outside").any()
@@ -138,7 +143,8 @@ def test_a_calibration_brings_its_doubts_and_the_range_of_its_tests(own_store):
 def test_stirrups_and_axial_force_that_no_test_had_are_flagged(cli, own_store):
     cli("fit", "arakawa-mean", "--data", "slender-beams", "--free", "bias", "--save", "slender")
     flags = cli("predict", FAULTS / "outside_calibration.csv", "-m", "slender", "--format", "json").json[0]["flags"]
-    assert ("rho_web = 0" in flags, "axial_kn = 0" in flags) == (True, True)
+    assert "rho_web = 0" in flags
+    assert "axial_kn = 0" in flags
 
 
 @pytest.mark.parametrize(

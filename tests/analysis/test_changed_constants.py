@@ -41,7 +41,8 @@ def test_charts_have_the_label():
     for chart in (against_calc(checked.ratios), ratio_against(checked, "fc_mpa"), ranking(checked.summary)):
         assert {trace.panel or trace.name for trace in chart.traces if trace.kind != "guide"} == {title}
     stages = fit_charts(calibrate.fit("arakawa-mean", beams(), "bias", constants=changed))[0]
-    assert (title in stages.title, "Published" in stages.corners) == (True, False)
+    assert title in stages.title
+    assert "Published" not in stages.corners
 
 
 def test_the_baseline_of_a_fit_is_at_the_set_values_and_nothing_is_offered_for_quoting():

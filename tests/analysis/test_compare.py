@@ -33,17 +33,21 @@ def test_the_interval_is_a_jackknife_over_whole_series(columns):
     reach = 2.365 * statistics.stdev(without) * 7 / 8**0.5  # Student's t for 7 degrees of freedom, from tables
     pair = calibrate.compare(columns, [DIRECT, REPLACED]).pairs.iloc[0]
     assert pair["difference_high"] - pair["difference"] == pytest.approx(reach, rel=1e-3)
-    assert (round(100 * pair["difference"], 1), round(100 * reach, 1), pd.isna(pair["better"])) == (9.1, 12.8, True)
+    assert round(100 * pair["difference"], 1) == 9.1
+    assert round(100 * reach, 1) == 12.8
+    assert pd.isna(pair["better"])
 
 
 def test_the_doubtful_column_is_named(columns):
     finding = calibrate.compare(columns, [DIRECT, REPLACED]).findings[0]
-    assert ("CS-A" in finding, "17.2 %" in finding) == (True, True)
+    assert "CS-A" in finding
+    assert "17.2 %" in finding
 
 
 def test_an_in_sample_model_never_wins(columns):
     pair = calibrate.compare(columns, ["shearcal-circular", DIRECT]).pairs.iloc[0]
-    assert (pd.isna(pair["better"]), pair["in_sample"]) == (True, True)
+    assert pd.isna(pair["better"])
+    assert pair["in_sample"] is True
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -59,7 +63,8 @@ def test_an_in_sample_model_that_scatters_more_has_lost(own_store, order):
 def test_a_verdict_that_one_series_decides_falls_without_it(public_store):
     deep, pair = public_store.load("deep-beams"), ["ohno-arakawa", "arakawa-mean"]
     row = calibrate.compare(deep, pair).pairs.iloc[0]
-    assert (pd.isna(row["better"]), row["decided_by"]) == (True, "the series Demir")
+    assert pd.isna(row["better"])
+    assert row["decided_by"] == "the series Demir"
     assert calibrate.compare(deep, pair, where="series <> 'Demir'").pairs.at[0, "better"] == "ohno-arakawa"
 
 
@@ -74,4 +79,5 @@ def test_a_ranking_names_those_that_cannot_be_told_from_the_best():
 
 def test_a_handful_of_tests_is_not_ranked():
     result = calibrate.validate(beams(6), ["aij-1980", "arakawa-mean"])
-    assert (result.summary["tied_with_best"].isna().all(), "lowest" in " ".join(result.findings)) == (True, False)
+    assert result.summary["tied_with_best"].isna().all()
+    assert "lowest" not in " ".join(result.findings)

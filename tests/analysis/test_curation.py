@@ -137,7 +137,9 @@ def test_an_edit_records_what_was_there_and_takes_a_unit(cli, mine):
 def test_bad_input_gets_a_message_and_changes_nothing(cli, mine, arguments, words):
     before = Store().revision()
     run = cli("data", arguments[0], "mine", *arguments[1:])
-    assert (run.code, words in run.err, Store().revision()) == (2, True, before), run.err
+    assert run.code == 2, run.err
+    assert words in run.err, run.err
+    assert Store().revision() == before, run.err
 
 
 def test_other_rows_blanks_do_not_excuse_an_edit(own_store, tmp_path):
@@ -208,7 +210,8 @@ def test_a_merge_keeps_origins_twins_and_exclusions_and_each_test_once(cli, mine
         (["mine", "theirs"], "exists"),
     ):
         run = cli("data", "merge", *names, "--name", "both")
-        assert (run.code, words in run.err) == (2, True)
+        assert run.code == 2, run.err
+        assert words in run.err
 
 
 def test_a_merge_changes_no_capacity_and_says_which_modes_now_count(public_store, own_store):

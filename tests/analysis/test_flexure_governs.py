@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from calibrate.analysis.predict import predicted
+from calibrate.analysis.predict import predict_with_notes
 from tests.conftest import FAULTS
 from tests.models.members import COLUMN, SLAB, WALL
 
@@ -13,7 +13,7 @@ DECK_KN = TIE * (1400 - TIE / (2 * 0.85 * 45 * 1000)) / 5600 / 1000
 
 
 def warned(table, models=None):
-    return [said for said in predicted(table, models).warnings if said.code.startswith("flexure-governs")]
+    return [said for said in predict_with_notes(table, models).warnings if said.code.startswith("flexure-governs")]
 
 
 def test_it_is_said_once_for_the_member_whatever_the_number_of_formulas(cli):

@@ -4,7 +4,7 @@ import pytest
 
 import calibrate
 from calibrate.analysis.formulas import formula
-from calibrate.analysis.predict import predicted
+from calibrate.analysis.predict import predict_with_notes
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.specimens.changes.stale import stale_warnings
@@ -18,7 +18,7 @@ IN_GPA = 35**0.33 * (50 / 200) ** 0.33 / 1.5 * 0.75**0.25 * 250 * 400 / 1000
 
 @pytest.mark.parametrize(("file", "unit", "factor"), [("ef_gpa.csv", "GPa", 1), ("ef_mpa.csv", "MPa", 1000**0.33)])
 def test_a_raw_column_keeps_its_value_with_its_unit_and_a_warning(file, unit, factor):
-    result = predicted(FAULTS / file, FAULTS / "uses_ef.toml")
+    result = predict_with_notes(FAULTS / file, FAULTS / "uses_ef.toml")
     assert result.predictions.at[0, "v_calc_kn"] == pytest.approx(IN_GPA * factor)
     assert f"Ef: your own column, in {unit}" in " ".join(result.notes)
     assert [said.values["fixed"] for said in result.warnings if said.code == "reads-raw-column"] == ["Ebar"]
@@ -28,17 +28,17 @@ def test_a_raw_column_keeps_its_value_with_its_unit_and_a_warning(file, unit, fa
 def test_the_symbol_gives_one_strength_from_either_file(file, tmp_path):
     text = (FAULTS / "uses_ef.toml").read_text(encoding="utf-8").replace("Ef / 200", "Ebar / 200000")
     (tmp_path / "fixed.toml").write_text(text, encoding="utf-8")
-    result = predicted(FAULTS / file, tmp_path / "fixed.toml")
+    result = predict_with_notes(FAULTS / file, tmp_path / "fixed.toml")
     assert result.predictions.at[0, "v_calc_kn"] == pytest.approx(IN_GPA)
     assert "reads-raw-column" not in [said.code for said in result.warnings]
 
 
 def test_a_formula_that_states_a_unit_refuses_another():
     model = formula.from_record({"expression": "Ef * b * d", "units": {"Ef": "kN/mm2"}})
-    assert predicted(FAULTS / "ef_gpa.csv", model).predictions.at[0, "v_calc_kn"] == 5000
+    assert predict_with_notes(FAULTS / "ef_gpa.csv", model).predictions.at[0, "v_calc_kn"] == 5000
     assert '"Ef" = "kN/mm2"' in formula.as_toml(model)
     with pytest.raises(InputError, match="gives it in MPa"):
-        predicted(FAULTS / "ef_mpa.csv", model)
+        predict_with_notes(FAULTS / "ef_mpa.csv", model)
 
 
 def test_a_calibration_records_the_unit_and_refuses_another(own_store):

@@ -116,7 +116,7 @@ def test_a_users_column_named_apart_keeps_its_name():
 
 
 def test_a_check_of_older_output_says_why_its_ties_have_moved(tmp_path, monkeypatch):
-    monkeypatch.setattr(printed, "rendered", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
+    monkeypatch.setattr(printed, "render_formats", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
     (study := tmp_path / "study.toml").write_text('data = "psr-slabs"\nmodels = ["psr-jsce", "psr-arakawa-2"]')
     calibrate.run(study, out := tmp_path / "out")
     manifest = json.loads((out / "manifest.json").read_bytes())

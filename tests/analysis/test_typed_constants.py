@@ -13,7 +13,7 @@ from calibrate.analysis.formulas.typed_constants import parse_constants
 from calibrate.errors import InputError
 from calibrate.store.store import Store
 from calibrate.study_files.folder import zipped
-from calibrate.study_files.packing import packed
+from calibrate.study_files.packing import pack_study
 from calibrate.study_files.plan import Plan
 from calibrate.study_files.steps.fit import FitPlan
 
@@ -79,7 +79,7 @@ def test_such_a_formula_is_exported_saved_and_run_in_a_study(tmp_path, own_store
     plan = Plan(
         data="psr-slabs", models=["mine"], steps={"fit": [FitPlan(name="refit", model="typed.toml", free=["α"])]}
     )
-    (tmp_path / "study.zip").write_bytes(zipped(packed(plan, {"typed.toml": text.encode()}, Store())))
+    (tmp_path / "study.zip").write_bytes(zipped(pack_study(plan, {"typed.toml": text.encode()}, Store())))
     assert cli("run", tmp_path / "study.zip", "-o", tmp_path / "out").code == 0
     refit = json.loads((tmp_path / "out/calibrations/refit.json").read_bytes())
     assert refit["values"] == pytest.approx({"α": alpha, "p": 1 / 3, "bias": 1})

@@ -39,7 +39,8 @@ def test_only_shear_and_unknown_modes_count_and_the_rest_are_accounted_for():
         part in result.notes[0] for part in ("1 by the filter", "1 with no test value", "3 with failure mode flexure")
     )
     every = calibrate.validate(table, "arakawa-mean", modes=["all"])
-    assert (every.summary.at[0, "n"], any("lower bound" in warning for warning in every.warnings)) == (11, True)
+    assert every.summary.at[0, "n"] == 11
+    assert any("lower bound" in warning for warning in every.warnings)
 
 
 def test_a_loaded_dataset_keeps_its_default_modes(public_store, monkeypatch):
@@ -105,7 +106,8 @@ def test_a_table_that_gives_only_some_failure_modes_is_warned_of(public_store, c
     file = tmp_path / "columns.csv"
     cli("data", "export", "rectangular-columns", file, "--db", public_store.path)
     run = cli("validate", file, "-m", "arakawa-mean", "--format", "json")
-    assert (run.json[0]["n"], "81 of these 98 tests have no failure mode" in run.err) == (98, True)
+    assert run.json[0]["n"] == 98
+    assert "81 of these 98 tests have no failure mode" in run.err
     assert cli("validate", file, "-m", "arakawa-mean", "--modes", "shear", "--format", "json").json[0]["n"] == 17
 
 

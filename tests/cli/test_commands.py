@@ -103,7 +103,9 @@ def test_every_way_of_saving_the_three_beams_gives_their_capacities(cli, name):
 )
 def test_bad_input_exits_2_with_its_cause_and_no_result(cli, line, cause):
     run = cli(*line.split())
-    assert (run.code, run.out, cause in run.err) == (2, "", True), run.err
+    assert run.code == 2, run.err
+    assert run.out == "", run.err
+    assert cause in run.err, run.err
 
 
 def test_users_text_stays_text_in_every_format(cli, tmp_path):
@@ -149,7 +151,8 @@ def test_a_command_imports_only_what_it_needs(line, unwanted):
     calibrate.list_datasets()
     log = separately("-X", "importtime", "-m", "calibrate", *line.split()).stderr.decode(errors="replace")
     imported = {row.rpartition("|")[2].strip() for row in log.splitlines()}
-    assert ("typer" in imported, imported & set(unwanted)) == (True, set())
+    assert "typer" in imported
+    assert imported & set(unwanted) == set()
 
 
 def test_the_version(cli):
@@ -173,4 +176,5 @@ def test_any_address_but_loopback_is_read_only_unless_the_user_says_otherwise(ho
 def test_a_port_in_use_is_named(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         run = cli("dashboard", "--port", taken.getsockname()[1])
-    assert (run.code, "Choose another --port" in run.err) == (2, True)
+    assert run.code == 2, run.err
+    assert "Choose another --port" in run.err

@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 
-HOOPS = shipped("data", "examples", "hoops.csv")
+HOOPS = shipped_path("data", "examples", "hoops.csv")
 
 
 @pytest.mark.parametrize("command", ["hoops", "suzuki"])
@@ -32,7 +32,7 @@ def test_one_table_is_an_array_of_records(cli):
     ],
 )
 def test_a_member_that_does_not_pass_exits_1_and_still_has_its_sheet(cli, tmp_path, command, column, value, words):
-    table = pd.read_csv(shipped("data", "examples", f"{command}.csv"))
+    table = pd.read_csv(shipped_path("data", "examples", f"{command}.csv"))
     table.loc[0, column] = value
     table.to_csv(tmp_path / "members.csv", index=False)
     run = cli("design", command, tmp_path / "members.csv", "-o", tmp_path / "sheet.html")
@@ -42,7 +42,7 @@ def test_a_member_that_does_not_pass_exits_1_and_still_has_its_sheet(cli, tmp_pa
 
 
 def test_the_options_for_reading_a_file_apply(cli, tmp_path):
-    table = pd.read_csv(shipped("data", "examples", "suzuki.csv"))[:1].rename(columns={"design_shear_kn": "荷重"})
+    table = pd.read_csv(shipped_path("data", "examples", "suzuki.csv"))[:1].rename(columns={"design_shear_kn": "荷重"})
     table.assign(荷重=200_000).to_csv(tmp_path / "members.csv", index=False, encoding="cp932")
     options = ("--map", "荷重=design_shear_kn", "--unit", "荷重=N", "--encoding", "cp932", "--format", "json")
     run = cli("design", "suzuki", tmp_path / "members.csv", *options)

@@ -5,7 +5,7 @@ import pickle
 
 import pytest
 
-from calibrate.statements import Statement, together, wordings
+from calibrate.statements import Statement, join_statements, wordings
 from tests.cli.test_commands import CHANGED, KEYS, PUBLIC
 from tests.conftest import ROOT
 
@@ -34,11 +34,15 @@ def test_a_finding_has_its_unrounded_values(cli):
 
 def test_notes_without_json_are_refused_before_any_work(cli, own_store):
     run = cli("fit", "psr-jsce", "--data", "psr-slabs", "--free", "bias", "--save", "mine", "--notes")
-    assert (run.code, "--format json" in run.err, own_store.exists()) == (2, True, False)
+    assert run.code == 2, run.err
+    assert "--format json" in run.err
+    assert not own_store.exists()
 
 
 def test_a_finding_of_several_sentences_keeps_each_code_through_a_pickle():
-    said = pickle.loads(pickle.dumps(together([Statement("scatters-less", better="a"), Statement("many-pairs")])))
+    said = pickle.loads(
+        pickle.dumps(join_statements([Statement("scatters-less", better="a"), Statement("many-pairs")]))
+    )
     assert [part.code for part in said.parts] == ["scatters-less", "many-pairs"]
     assert said.startswith("a scatters less. Each pair")
 

@@ -16,8 +16,16 @@ def address(store):
         yield address
 
 
-@pytest.fixture
-def page(chromium):
+@pytest.fixture(scope="module")
+def browser_window(chromium):
+    """One for each file of tests, so that Streamlit's scripts are loaded once. Each tab is a visit of its own."""
     with chromium.new_context(viewport={"width": 1440, "height": 900}, locale="en-GB") as context:
         context.set_default_timeout(90_000)
-        yield context.new_page()
+        yield context
+
+
+@pytest.fixture
+def page(browser_window):
+    yield browser_window.new_page()
+    for tab in browser_window.pages:
+        tab.close()

@@ -48,7 +48,9 @@ def test_the_calculation_sheet_has_the_load_that_was_just_typed(chromium, addres
         sheet = page.get_by_role("button", name="The calculation sheet")
         text = fetched(page, sheet.tap if gesture == "tap" else lambda: sheet.click(delay=30)).decode()
         expect(page.get_by_text("Members that pass: 0 of 1")).to_be_visible()
-        assert ("Members that pass: 0 of 1" in text, "1500" in text, "850" in text) == (True, True, False)
+        assert "Members that pass: 0 of 1" in text
+        assert "1500" in text
+        assert "850" not in text
 
         tab(page, "Size by Suzuki's method")
         type_into(field(page, "Design shear"), "234")
@@ -74,6 +76,7 @@ def test_values_typed_in_quick_succession_all_stay_and_outlast_a_link(page, addr
     tab(page, "Check high-strength hoops")
     member = pd.read_csv(downloaded(page, "member.csv"))
     assert list(member.loc[0, ["width_mm", "depth_mm"]]) == [650, 615]
+    assert member.at[0, "product"] == "ot685"
     expect(width).to_have_value("650")
 
 
@@ -173,7 +176,8 @@ def test_a_merge_names_its_repeats_and_is_then_the_dataset_to_export_or_remove(p
     button(page, "Merge").dblclick()
     assert {"again 4", "B4"} <= set(cells(page, "repeats")[0])
     exported = fetched(page, page.get_by_role("button", name="CSV").first.click)
-    assert list(pd.read_csv(io.BytesIO(exported))["source_dataset"]) == ["first"] * 6
+    (file := tmp_path / "both.csv").write_bytes(exported)
+    assert list(calibrate.load(file)["source_dataset"]) == ["first"] * 6
     page.get_by_role("button", name="Remove").click()
     button(page, "Yes, remove it").dblclick()
     expect(page.get_by_text("Removed both.")).to_be_visible()
@@ -205,7 +209,9 @@ def test_a_study_has_the_numbers_that_were_shown_whatever_the_seed_the_language_
     (study := tmp_path / "study.zip").write_bytes(downloaded(page, "study.zip").read_bytes())
 
     again = calibrate.run(study, None)
-    assert (again.study.plan.seed, again.study.plan.language, shown.at[0, "v_rt"] > 0) == (7, "ja", True)
+    assert again.study.plan.seed == 7
+    assert again.study.plan.language == "ja"
+    assert shown.at[0, "v_rt"] > 0
     assert again.design_values[0].factors.at[0, "design"] == pytest.approx(shown.at[0, "design"], rel=1e-9)
     numbers = safety.select_dtypes("number")
     pd.testing.assert_frame_equal(

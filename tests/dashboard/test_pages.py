@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 import calibrate
 from screens.core.numbers import read_number
-from screens.core.show import plain
+from screens.core.show import literal_text
 from screens.frame import pages
 from tests.conftest import FAULTS
 from tests.members import beams
@@ -78,7 +78,8 @@ def test_every_dataset_of_tests_works_on_every_page(public, path, data):
 )
 def test_every_view_leads_with_its_finding(public, path, view, words):
     app = open_page(path, view)
-    assert (said(app, "error"), words in said(app)) == ("", True)
+    assert said(app, "error") == ""
+    assert words in said(app)
 
 
 def test_compare_opens_on_the_slabs_until_the_columns_are_there(public_store, monkeypatch):
@@ -109,14 +110,16 @@ def test_a_button_gets_a_dataset_that_is_missing(own_store, shared, monkeypatch)
 )
 def test_a_stale_address_says_what_to_do_and_shows_no_result(address, advice):
     app = open_page("compare", **address)
-    assert (advice in said(app, "error"), len(app.code)) == (True, 0)
+    assert advice in said(app, "error")
+    assert len(app.code) == 0
 
 
 def test_a_bad_filter_takes_away_the_results_of_the_one_before():
     app = open_page("compare")
     assert len(app.code) > 0
     app = rerun(app.sidebar.text_input(key="choice-where").set_value("fc_mpa > 999"))
-    assert ("scatters least" in said(app), len(app.code)) == (False, 0)
+    assert "scatters least" not in said(app)
+    assert len(app.code) == 0
 
 
 def test_a_filter_is_built_without_sql_and_lands_in_the_address():
@@ -131,13 +134,15 @@ def test_a_typed_formula_is_fitted_and_a_bad_one_is_explained():
     app = rerun(open_page("calibrate", data="slender-beams").toggle(key="typed").set_value(True))
     assert "p is 0." in said(app)
     app = rerun(app.text_area[0].set_value("c * fc_mp^p"))
-    assert ("Did you mean fc_mpa" in said(app, "error"), "p is 0." in said(app)) == (True, False)
+    assert "Did you mean fc_mpa" in said(app, "error")
+    assert "p is 0." not in said(app)
 
 
 def test_a_fit_leads_on_to_the_partial_factor_that_python_gives():
     app = open_page("calibrate", model="psr-arakawa-2", **{"view-fit": "reliability"})
     factor = calibrate.reliability(calibrate.fit("psr-arakawa-2", "psr-slabs", "bias")).calibration.at[0, "factor"]
-    assert (f"γR of {factor:.2f}" in said(app), f"{factor:.2f}" in app.latex[-1].value) == (True, True)
+    assert f"γR of {factor:.2f}" in said(app)
+    assert f"{factor:.2f}" in app.latex[-1].value
     assert "no distribution" in said(rerun(app.text_area[0].set_value("[fc]\ndistribution = 'x'")), "error")
 
 
@@ -216,7 +221,7 @@ def test_a_damaged_store_is_a_message(own_store):
 
 
 def test_markup_in_users_text_is_escaped():
-    assert plain(":red[a] *b* <i> $c$") == r"\:red\[a\] \*b\* \<i\> \$c\$"
+    assert literal_text(":red[a] *b* <i> $c$") == r"\:red\[a\] \*b\* \<i\> \$c\$"
 
 
 def test_a_specimen_without_a_series_is_not_taken_for_its_namesake(cli, own_store, tmp_path):
@@ -231,7 +236,8 @@ def test_a_specimen_without_a_series_is_not_taken_for_its_namesake(cli, own_stor
 
 def test_removing_the_last_model_asks_for_another():
     app = rerun(open_page("compare").sidebar.multiselect(key="choice-model").set_value([]))
-    assert (app.sidebar.multiselect(key="choice-model").value, "one or more models" in said(app, "error")) == ([], True)
+    assert app.sidebar.multiselect(key="choice-model").value == []
+    assert "one or more models" in said(app, "error")
 
 
 def test_a_message_names_the_control_and_not_the_option():
@@ -247,7 +253,7 @@ def test_a_test_is_excluded_on_its_page_and_undone_in_the_history(own_store):
     assert "Give a reason" in said(app, "error")
     next(box for box in app.text_input if box.label == "Reason").set_value("**anchor** slipped")
     app = press(app, "Exclude this test")
-    assert plain("This test is excluded: **anchor** slipped") in [warning.value for warning in app.warning]
+    assert literal_text("This test is excluded: **anchor** slipped") in [warning.value for warning in app.warning]
     assert "1 test is excluded" in said(open_page("compare", data="psr-slabs"), "warning")
     assert "1 test is excluded" not in said(open_page("compare", data="psr-slabs", with_excluded="True"), "warning")
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from calibrate.design.hoops.verdicts import check_hoops
 from calibrate.errors import InputError
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.reader.base.options import Upload
 from tests.conftest import FAULTS
 
@@ -115,7 +115,8 @@ def test_rp_is_the_larger_rotation_and_zero_without_a_hinge(changes, rotation):
 @pytest.mark.parametrize("changes", [{}, {"mechanism_shear_kn": 9000}, {"core_width_mm": None}])
 def test_no_ductility_result_passes_without_its_bond_check(changes):
     result = checked({**DUCTILE, **changes, "bond_strength_mpa": None})
-    assert (result.passed, list(result.checks.iloc[3][["check", "verdict"]])) == (False, ["bond", "not checked"])
+    assert not result.passed
+    assert list(result.checks.iloc[3][["check", "verdict"]]) == ["bond", "not checked"]
     assert "bond_strength_mpa" in result.members["reason"][0]
     assert any("superhoop785-ductility" in note and ": restored" in note for note in result.notes)
 
@@ -243,7 +244,7 @@ def test_a_table_of_something_else_is_refused_with_the_columns_it_lacks():
 
 
 def test_the_example_passes_alike_as_a_path_an_upload_and_a_table():
-    path = shipped("data", "examples", "hoops.csv")
+    path = shipped_path("data", "examples", "hoops.csv")
     result = check_hoops(path)
     assert result.passed
     assert set(result.members["route"]) == {"1", "2-1", "2-2", "2-3", "3", "limit-strength"}
@@ -267,7 +268,9 @@ def test_a_hinge_takes_a_tenth_of_the_bond_for_each_hundredth_of_a_radian():
 
 def test_a_ductility_design_without_a_bond_strength_is_not_checked(cli):
     run = cli("design", "hoops", FAULTS / "ductility_without_bond.csv")
-    assert (run.code, "Not checked: 1" in run.out, "bond_strength_mpa" in run.out) == (1, True, True)
+    assert run.code == 1, run.err
+    assert "Not checked: 1" in run.out
+    assert "bond_strength_mpa" in run.out
     assert "Every check passes" not in run.out
 
 

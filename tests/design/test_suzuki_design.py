@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from calibrate.design.suzuki.verdicts import design_suzuki
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core import registry
 from tests.conftest import FAULTS
@@ -32,7 +32,8 @@ def test_the_worked_beam_has_its_steel():
     assert [details["steel_for_moment_mm2"], details["steel_for_shear_mm2"]] == pytest.approx([1799.8, 721.5], abs=0.05)
     assert member["tension_steel_mm2"] == pytest.approx(2521.3, abs=0.05)
     assert member["stirrup_area_mm2"] == pytest.approx(84.56, abs=0.005)
-    assert (member["standing"], result.passed) == ("restored", True)
+    assert member["standing"] == "restored"
+    assert result.passed
     assert "22.0°, against Kupfer's 35° to 40°" in result.findings[-1]
     assert any("axial force is taken as 0" in note for note in result.notes)
 
@@ -128,19 +129,18 @@ def test_what_could_mislead_is_warned_of(changes, words):
 
 
 def test_the_example_is_designed_and_begins_with_the_worked_beam():
-    result = design_suzuki(shipped("data", "examples", "suzuki.csv"))
+    result = design_suzuki(shipped_path("data", "examples", "suzuki.csv"))
     assert result.passed
     assert result.members["tension_steel_mm2"][0] == pytest.approx(2521.3, abs=0.05)
 
 
 def test_stirrups_that_can_miss_the_crack_fail_and_a_trace_of_them_is_flagged():
     wide, light = design_suzuki(FAULTS / "suzuki_wide_spacing.csv").members.to_dict("records")
-    assert (wide["verdict"], "2000 mm apart" in wide["reason"], "1203 mm long" in wide["reason"]) == (
-        "fail",
-        True,
-        True,
-    )
-    assert (light["verdict"], "below the least" in light["flags"]) == ("pass", True)
+    assert wide["verdict"] == "fail"
+    assert "2000 mm apart" in wide["reason"]
+    assert "1203 mm long" in wide["reason"]
+    assert light["verdict"] == "pass"
+    assert "below the least" in light["flags"]
 
 
 def test_both_designs_are_given_where_the_axis_of_the_moment_is_not():

@@ -90,12 +90,15 @@ def test_it_is_checked_imported_validated_fitted_saved_and_reported(pins, cli, t
 )
 def test_the_other_general_commands_take_it(pins, cli, line):
     run = cli(*line.format(file=pins, folder=pins.parent).split())
-    assert (run.code, bool(run.out)) == (0, True), run.err
+    assert run.code == 0, run.err
+    assert bool(run.out), run.err
 
 
 @pytest.mark.parametrize("study", ["nu-c", "gamma-p", "factors", "interaction", "flexure", "nm-curve"])
 def test_a_study_of_another_kind_refuses_it(pins, cli, study):
-    assert cli("study", study, "--data", pins).code == 2
+    run = cli("study", study, "--data", pins)
+    assert run.code == 2
+    assert re.search("pin (ones|specimens)|not a grid of cases", run.err), run.err
 
 
 def test_its_own_check_refuses_a_row(pins):

@@ -26,7 +26,8 @@ def joints(tmp_path, own_store):
 
 def test_a_table_of_no_kind_is_offered_this_one(cli):
     run = cli("data", "check", FAULTS / "other_member.csv")
-    assert (run.code, "--kind custom --test v_test_kn" in run.err) == (2, True)
+    assert run.code == 2, run.err
+    assert "--kind custom --test v_test_kn" in run.err
 
 
 def test_a_check_lists_the_names_and_nothing_is_converted(cli, joints):
@@ -42,7 +43,8 @@ def test_it_is_stored_fitted_saved_and_known_again(cli, joints, tmp_path):
     assert cli("data", "import", joints[0], "--name", "joints", *CUSTOM).code == 0
     run = cli("fit", joints[1], "--data", "joints", "--free", "c", "--save", "mine", "--format", "json")
     assert run.json["constants"][0]["estimate"] == pytest.approx(0.8)
-    assert (run.json["statistics"][2]["method"], "in: psi" in run.err) == ("each of 8 series held out", True)
+    assert run.json["statistics"][2]["method"] == "each of 8 series held out"
+    assert "in: psi" in run.err
     assert "same constants" in cli("calibration", "repeat", "mine").out
     copy = tmp_path / "copy.csv"
     assert cli("data", "export", "joints", copy).code == 0
@@ -67,7 +69,8 @@ def test_it_is_stored_fitted_saved_and_known_again(cli, joints, tmp_path):
 def test_every_statistic_takes_it(cli, joints, line):
     (other := joints[1].with_name("other.toml")).write_text('expression = "0.6 * sqrt(fc)"')
     run = cli(*line.format(file=joints[0], own=joints[1], other=other).split(), *CUSTOM)
-    assert (run.code, "kN" in run.out) == (0, False), run.err
+    assert run.code == 0, run.err
+    assert "kN" not in run.out, run.err
 
 
 def test_its_chart_names_its_unit(cli, joints, tmp_path):
@@ -100,7 +103,8 @@ def test_a_dataframe_and_a_function_need_no_file(joints, monkeypatch):
 )
 def test_what_cannot_work_is_refused_with_its_cause(cli, joints, options, words):
     run = cli("validate", joints[0], *options)
-    assert (run.code, words in run.err) == (2, True), run.err
+    assert run.code == 2, run.err
+    assert words in run.err, run.err
 
 
 def made_joints(count=120):

@@ -58,7 +58,8 @@ def test_arakawa_holds_its_span_and_axial_stress_and_says_so():
     assert held["v_calc_kn"] == pytest.approx(276.1 + 0.1 * 12 * 300 * 472.5 / 1000, abs=0.05)
     assert held["governs"] == "a/d held at 3; axial stress held at 0.4 fc"
     pulled = one(BEAM, "arakawa-mean", axial_kn=-100)
-    assert (pulled["part_axial_kn"], "tension" in pulled["flags"]) == (0, True)
+    assert pulled["part_axial_kn"] == 0
+    assert "tension" in pulled["flags"]
 
 
 @pytest.mark.parametrize(

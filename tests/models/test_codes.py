@@ -184,5 +184,5 @@ def test_the_codes_without_an_outside_check_are_unconfirmed():
     models = [model for model in registry.all_models().values() if model.family == "codes"]
     others = {model.name: model.standing for model in models if model.standing != "reproduced"}
     assert others == {"kowalsky-priestley": "printed"} | dict.fromkeys(
-        ["jsce-2017", "gb-50010", "aci-318-19-strut"], "unconfirmed"
+        ["jsce-2017", "gb-50010", "aci-318-19-strut", "aci-440-22", "csa-s806"], "unconfirmed"
     )

@@ -99,4 +99,5 @@ def test_the_model_code_at_both_caps_is_the_hand_calculation():
 def test_a_trace_of_stirrups_counts_as_none_and_is_flagged(cli):
     none, trace = cli("predict", FAULTS / "trace_of_stirrups.csv", "-m", "mc-2010", "--format", "json").json
     assert [round(row["v_calc_kn"]) for row in (none, trace)] == [330, 330]
-    assert (none["flags"], "count as none" in trace["flags"]) == ("", True)
+    assert none["flags"] == ""
+    assert "count as none" in trace["flags"]

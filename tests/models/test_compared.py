@@ -171,4 +171,5 @@ def test_zsutty_flags_the_deep_beams_that_are_too_short_for_it(public_store):
 )
 def test_a_formula_for_slender_members_flags_a_short_one(name):
     flags = [holding(registry.get(name).evaluate(beam(shear_span_mm=span)).flags) for span in (500, 1500)]
-    assert (any("a/d" in flag for flag in flags[0]), flags[1]) == (True, set())
+    assert any("a/d" in flag for flag in flags[0])
+    assert flags[1] == set()

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 
 import calibrate
 from calibrate.analysis.selection import as_specimens
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core import registry
 from calibrate.models.psr.bars import effectiveness
 from tests.members import one
 
-PRINTED = pd.read_csv(shipped("data", "psr_printed.csv"))
+PRINTED = pd.read_csv(shipped_path("data", "psr_printed.csv"))
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ import calibrate
 from calibrate.analysis.formulas.formula import from_record
 from calibrate.design import forms
 from calibrate.models.core import equations, registry
-from calibrate.models.core.replacement import replaced
+from calibrate.models.core.replacement import with_replaced_section
 from tests.models.members import beam, column, row
 from tests.models.test_every_model import MODELS, members
 from tests.working import check_line
@@ -50,7 +50,7 @@ def test_section_replacement_shows_the_width_that_it_uses():
 
 def test_a_users_constant_does_not_stand_in_for_a_symbol_of_the_replaced_section():
     model = from_record({"expression": "b * D * width_mm * effective_depth_mm", "constants": {"b": 0.5, "D": 2}})
-    lines = equations.with_numbers(replaced(model, "rectangle"), column())
+    lines = equations.with_numbers(with_replaced_section(model, "rectangle"), column())
     assert lines[1].endswith(" = 314.159")
     assert check_line(lines[-1]) == 2
 

@@ -120,7 +120,7 @@ def test_a_quarter_of_the_deep_series_is_set_aside_and_no_test_is_dropped(public
     beams = public_store.load("deep-beams").table
     aside = set_aside(beams)
     assert beams.loc[aside, "series"].nunique() == 55 // 4
-    assert list(proposals(public_store).scores["n"]) == [*[819] * 3, *[aside.sum()] * 2, *[197] * 3, 54, 54, *[38] * 4]
+    assert list(proposals(public_store).scores["n"]) == [*[819] * 3, *[aside.sum()] * 2, *[197] * 3, 54, 54, *[38] * 3]
 
 
 def test_a_proposal_is_set_against_the_best_rival_on_the_same_tests(public_store):

@@ -47,7 +47,8 @@ def test_a_table_is_read_without_a_question(name, column, values):
 def test_stirrups_as_a_product_serve_the_models_that_need_no_more(cli):
     assert round(np.mean([row["ratio"] for row in arakawa(cli, "stirrups_as_stress.csv")]), 2) == 1.49
     run = cli("validate", FAULTS / "stirrups_as_stress.csv", "-m", "aci-318-19")
-    assert (run.code, "needs rho_web and fyw_mpa apart" in run.err) == (2, True)
+    assert run.code == 2, run.err
+    assert "needs rho_web and fyw_mpa apart" in run.err
     dropped = cli("data", "check", FAULTS / "stirrups_as_stress.csv", "--map", "rho_w fyw=keep")
     assert "count as having none" in dropped.err
 
@@ -78,7 +79,8 @@ def test_an_assumed_value_is_recorded_and_flags_the_models_that_use_it(cli, own_
 )
 def test_a_bad_fill_is_refused(cli, option, words):
     run = cli("data", "check", FAULTS / "stirrups_as_stress.csv", "--fill", option)
-    assert (run.code, words in run.err) == (2, True)
+    assert run.code == 2, run.err
+    assert words in run.err
 
 
 def test_a_fill_may_have_a_unit_and_leaves_given_values_alone():

@@ -2,10 +2,10 @@ import csv
 
 import pytest
 
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.reader.base.purpose import Purpose
-from calibrate.reader.base.targets import BY_WORDS_ALONE, columns_apart, map_targets, stem, unit_choices
+from calibrate.reader.base.targets import BY_WORDS_ALONE, kind_specific_columns, map_targets, stem, unit_choices
 from calibrate.reader.headers.header import parse_cell, parse_header
 from calibrate.reader.headers.vocabulary import LETTER_D, SPAN_RATIO
 from calibrate.specimens.reading import inspect_file
@@ -17,7 +17,7 @@ def meaning(header):
 
 
 def test_every_entry_of_the_table_names_a_target_and_is_found_in_any_case():
-    with shipped("data", "headers.csv").open(encoding="utf-8", newline="") as file:
+    with shipped_path("data", "headers.csv").open(encoding="utf-8", newline="") as file:
         entries = [row for row in csv.DictReader(file) if not row["column"].startswith("group:")]
     for row in entries:
         assert row["column"] in (*map_targets(), LETTER_D, SPAN_RATIO)
@@ -29,7 +29,7 @@ def test_every_entry_of_the_table_names_a_target_and_is_found_in_any_case():
 def test_every_column_is_read_as_itself_and_in_each_of_its_units():
     for name in COLUMNS:
         assert meaning(parse_cell(name))[0] == name
-        for unit in unit_choices(name) if name not in columns_apart() else ():
+        for unit in unit_choices(name) if name not in kind_specific_columns() else ():
             assert meaning(parse_cell(f"{stem(name)}_{unit}")) == (name, unit)
             assert meaning(parse_cell(f"{stem(name)} ({unit})")) == (name, unit) or name in BY_WORDS_ALONE
 

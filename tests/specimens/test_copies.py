@@ -72,6 +72,6 @@ def test_forty_equal_tests_merged_with_their_copy_are_forty(scatter):
     loads = 310 * (1 + scatter * np.arange(40))
     tests = frame().iloc[[0] * 40].assign(specimen=[f"B{number}" for number in range(40)], v_test_kn=loads)
     first, second = (open_data(pd.DataFrame(table)) for table in (tests, tests.assign(v_test_kn=310.1)[::-1]))
-    whole = merged([first, replace(second, name="copy")], "both")
+    whole = merged([first, replace(second, name="copy")], "both", [[], []])
     assert (len(whole.dataset.table), len(whole.repeats)) == (40, 40)
     assert scatter or whole.repeats["specimen"].equals(whole.repeats["kept_as"])

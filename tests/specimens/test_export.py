@@ -11,13 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from calibrate.errors import InputError
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.kinds.core.registry import all_kinds, get_kind, recognise
 from calibrate.reader.base.options import Upload
 from calibrate.specimens.checks.schema import check
 from calibrate.specimens.export import SUFFIXES, csv_text, template, to_bytes
 from calibrate.specimens.reading import read
-from calibrate.writing import write_whole
+from calibrate.writing import write_atomically
 from tests.specimens.beams import MESSY, frame, reading
 
 AWKWARD = [
@@ -41,7 +41,7 @@ AWKWARD += ["NA", "-", "inf", "試験", "１２", "_x0041_", "#1", "12 mm"]
 
 
 def write(table, path):
-    write_whole(path, to_bytes(table, path.suffix))
+    write_atomically(path, to_bytes(table, path.suffix))
 
 
 def assert_round_trip(table, suffix):
@@ -50,7 +50,7 @@ def assert_round_trip(table, suffix):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize(
-    "path", [shipped("data", "psr_slabs.csv"), shipped("data", "circular_cases.csv"), MESSY / "kgf_cm.csv"]
+    "path", [shipped_path("data", "psr_slabs.csv"), shipped_path("data", "circular_cases.csv"), MESSY / "kgf_cm.csv"]
 )
 def test_export_then_import_gives_the_same_table(path, suffix):
     assert_round_trip(read(path).table, suffix)

@@ -3,7 +3,7 @@
 import pytest
 
 import calibrate
-from calibrate.messages import speaking
+from calibrate.messages import in_language
 from calibrate.reader.base.options import Upload
 from calibrate.store.store import Store
 from calibrate.study_files.folder import STUDY, zipped
@@ -20,7 +20,7 @@ def said(name="slip"):
 
 @pytest.mark.parametrize("language", ["en", "ja"])
 def test_a_corrected_slip_is_no_longer_warned_of_until_that_is_undone(own_store, language):
-    with speaking(language):
+    with in_language(language):
         calibrate.import_dataset(FAULTS / "slip.csv", "slip")
     calibrate.edit("slip", K2, {"rho_tension": "2 %"}, "A slip")
     assert said() == ""

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from calibrate.errors import InputError
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.reader.base.purpose import Purpose
 from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.checks.schema import check
@@ -39,7 +39,7 @@ def faults(table, **options):
     ],
 )
 def test_bundled_tables_pass(name, kind):
-    assert check(pd.read_csv(shipped("data", f"{name}.csv"), dtype={"specimen": str})).kind == kind
+    assert check(pd.read_csv(shipped_path("data", f"{name}.csv"), dtype={"specimen": str})).kind == kind
 
 
 @pytest.mark.parametrize(

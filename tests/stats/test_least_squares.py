@@ -44,7 +44,7 @@ def draws():
     setup = set_up(registry.get("psr-arakawa-2"), open_data("psr-slabs"), FitOptions(["anchorage_multiple", "bias"]))
     weights = next(units_of(setup.tests.drop(columns="series")).draws(100, seed=0))
     problem = replace(setup.problem, low=np.array([5, 0.01]))
-    alone = least_squares.joined([problem.solve(setup.start_vector, row) for row in weights])
+    alone = least_squares.concatenate_solutions([problem.solve(setup.start_vector, row) for row in weights])
     assert 0 < np.isclose(alone.values[:, 0], 5).sum() < 100
     return problem, setup.start_vector[None], weights, alone
 
@@ -55,7 +55,9 @@ def test_the_batch_agrees_with_scipy_without_its_help(draws, monkeypatch):
         patch.delattr(LeastSquares, "solve")
         together = problem.solve_many(start, weights)
     # A rare draw has two minima. So every answer must be one that scipy stays at, and nearly all the one it finds.
-    stays = least_squares.joined([problem.solve(*member) for member in zip(together.values, weights, strict=True)])
+    stays = least_squares.concatenate_solutions(
+        [problem.solve(*member) for member in zip(together.values, weights, strict=True)]
+    )
     np.testing.assert_allclose(together.values, stays.values, rtol=1e-3)
     assert np.isclose(together.cost, alone.cost, rtol=1e-7).sum() >= 98
 

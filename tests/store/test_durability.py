@@ -9,7 +9,7 @@ import duckdb
 import pytest
 
 import calibrate
-from calibrate.store.connection import explained
+from calibrate.store.connection import store_error_for
 from calibrate.store.store import Store
 from tests.conftest import ROOT
 from tests.members import beams
@@ -90,7 +90,9 @@ def test_an_import_killed_while_it_writes_leaves_all_or_nothing(cli, replace, ow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
 def test_an_import_with_no_room_says_so_and_changes_nothing(replace):
     code, errors = finish(start(*replace, script=NO_ROOM))
-    assert (code, "no room" in errors, "Traceback" in errors) == (2, True, False), errors
+    assert code == 2, errors
+    assert "no room" in errors, errors
+    assert "Traceback" not in errors, errors
     assert stored_rows() == 20
 
 
@@ -114,7 +116,8 @@ def test_a_command_says_when_another_program_keeps_the_store(own_store, monkeypa
     monkeypatch.setenv("SHEARCAL_WAIT", "0.2")
     with duckdb.connect(own_store):
         code, errors = finish(start("data", "list"))
-    assert (code, "Another program is holding" in errors) == (2, True)
+    assert code == 2
+    assert "Another program is holding" in errors
 
 
 LOCKED_ON_JAPANESE_WINDOWS = (
@@ -134,7 +137,7 @@ LOCKED_ON_JAPANESE_WINDOWS = (
     ],
 )
 def test_only_a_checksum_or_a_format_error_is_called_damage(error, advice):
-    message = str(explained(error, Path("corrupt-bars.duckdb")))
+    message = str(store_error_for(error, Path("corrupt-bars.duckdb")))
     assert advice in message
     assert ("move it away" in message) == (advice == "move it away")
 
@@ -144,5 +147,6 @@ def test_no_setting_of_pandera_lets_an_impossible_value_in(own_store, tmp_path, 
     beams(3).assign(fc_mpa=-30).to_csv(tmp_path / "bad.csv", index=False)
     monkeypatch.setenv(*setting.split("="))
     code, errors = finish(start("data", "import", tmp_path / "bad.csv", "--name", "bad"))
-    assert (code, "fc_mpa" in errors) == (2, True)
+    assert code == 2
+    assert "fc_mpa" in errors
     assert "bad" not in set(calibrate.list_datasets()["name"])

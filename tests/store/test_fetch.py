@@ -57,7 +57,9 @@ def test_a_folder_of_the_first_nine_files_still_works_and_says_what_it_lacks(cli
     for name in ("Daten_Siburg.xlsx", "raw_data.xlsx"):
         (mirror[0] / name).unlink()
     run = cli("data", "fetch", "--from", mirror[0])
-    assert (run.code, "deep-beams" in rows(), "walls" in rows()) == (0, True, False)
+    assert run.code == 0, run.err
+    assert "deep-beams" in rows()
+    assert "walls" not in rows()
     assert all(f"{name} was left out" in run.err for name in ("punching-slabs", "walls"))
     assert cli("data", "fetch", "walls", "--from", mirror[0]).code == 2
 
@@ -67,8 +69,12 @@ def test_a_folder_of_the_first_nine_files_still_works_and_says_what_it_lacks(cli
 def test_a_wrong_checksum_keeps_that_dataset_out_and_the_others_in(cli, mirror, from_folder, content, cause):
     (mirror[0] / "deep_beam2222.xlsx").write_bytes(content)
     run = cli("data", "fetch", *(["--from", mirror[0]] if from_folder else []))
-    assert (run.code, "checksum" in run.err, "deep_beam2222.xlsx" in run.err, cause in run.err) == (2, True, True, True)
-    assert ("deep-beams" in rows(), rows()["circular-columns"]) == (False, 176)
+    assert run.code == 2, run.err
+    assert "checksum" in run.err
+    assert "deep_beam2222.xlsx" in run.err
+    assert cause in run.err
+    assert "deep-beams" not in rows()
+    assert rows()["circular-columns"] == 176
 
 
 def test_a_busy_server_is_asked_again(cli, mirror):
@@ -98,7 +104,9 @@ def test_copies_with_other_line_ends_are_restored_and_the_cause_is_named(cli, mi
     for file in [*mirror[0].glob("*.txt"), *mirror[0].glob("*.csv")]:
         file.write_bytes(file.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
     run = cli("data", "fetch", "--from", mirror[0])
-    assert (run.code, "CRLF" in run.err, rows()["rectangular-columns"]) == (0, True, 326)
+    assert run.code == 0, run.err
+    assert "CRLF" in run.err
+    assert rows()["rectangular-columns"] == 326
 
 
 def test_a_folder_in_the_environment_replaces_the_network(cli, mirror, monkeypatch):
@@ -110,11 +118,14 @@ def test_a_folder_in_the_environment_replaces_the_network(cli, mirror, monkeypat
 def test_a_failed_download_does_not_stop_the_report(cli, mirror, tmp_path):
     (mirror[0] / "deep_beam2222.xlsx").unlink()
     run = cli("report", "--fetch", "-o", tmp_path / "report.html")
-    assert (run.code, "HTTP 404" in run.err) == (0, True)
+    assert run.code == 0, run.err
+    assert "HTTP 404" in run.err
     assert "1.079" in run.out
     assert "HTTP 404" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_nothing_is_downloaded_unless_asked(cli, mirror):
     run = cli("validate", "circular-columns")
-    assert (run.code, "shearcal data fetch" in run.err, mirror[1]) == (2, True, [])
+    assert run.code == 2, run.err
+    assert "shearcal data fetch" in run.err
+    assert mirror[1] == []

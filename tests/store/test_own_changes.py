@@ -9,7 +9,7 @@ import pytest
 import calibrate
 from calibrate.store.store import Store
 from calibrate.study_files.folder import STUDY
-from calibrate.study_files.packing import packed
+from calibrate.study_files.packing import pack_study
 from calibrate.study_files.plan import Plan
 from tests.conftest import FAULTS
 from tests.store.releases import run_in_release
@@ -53,7 +53,9 @@ def test_a_purge_after_an_append_keeps_the_old_values_the_reasons_and_the_way_ba
     calibrate.purge("lab")
     assert at_stake("lab") == AT_STAKE
     source = Store().load_source("lab").table.set_index("specimen")
-    assert (len(source), source.at["B58", "v_test_kn"], "exclusion_reason" in source) == (104, 1225, False)
+    assert len(source) == 104
+    assert source.at["B58", "v_test_kn"] == 1225
+    assert "exclusion_reason" not in source
     for _ in range(4):
         calibrate.undo("lab")
     pd.testing.assert_frame_equal(calibrate.load("lab"), calibrate.load(FAULTS / "campaign.csv"))
@@ -102,7 +104,7 @@ def test_an_exclusion_does_not_pass_to_another_test_that_has_its_number_now(lab,
 
 
 def test_a_study_has_each_change_with_its_reason_and_the_rows_in_their_order(lab):
-    plan = tomllib.loads(packed(Plan(data="lab"), {}, Store())[STUDY].decode())
+    plan = tomllib.loads(pack_study(Plan(data="lab"), {}, Store())[STUDY].decode())
     edits = [(edit["set"], edit["reason"]) for edit in plan["edit"]]
     assert edits == [({"v_test_kn": 122.5}, "A slip by ten"), ({"v_test_kn": 81}, "Our own")]
     assert [entry["reason"] for entry in plan["exclude"]] == ["Bond failure"]

@@ -116,7 +116,7 @@ def test_a_record_that_knew_the_corrections_gets_no_such_excuse(old_store):
 
 
 def test_each_study_is_the_same_or_names_its_correction(written, old_store, monkeypatch):
-    monkeypatch.setattr(printed, "rendered", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
+    monkeypatch.setattr(printed, "render_formats", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
     studies = [name for name in STUDIES if (written / f"study-{name}").exists()]
     checks = {
         name: calibrate.run(written / f"study-{name}.toml", written / f"study-{name}", check=True) for name in studies

@@ -71,7 +71,9 @@ def test_a_query_neither_changes_the_store_nor_reaches_files(cli, tmp_path, stat
 )
 def test_a_bad_filter_names_its_cause(cli, where, cause):
     run = cli("validate", "psr-slabs", "--where", where)
-    assert (run.code, run.out, cause in run.err) == (2, "", True), run.err
+    assert run.code == 2, run.err
+    assert run.out == "", run.err
+    assert cause in run.err, run.err
 
 
 def test_a_filter_that_never_ends_is_stopped(monkeypatch):
@@ -98,7 +100,8 @@ def test_a_filter_does_not_take_one_column_for_its_twin_in_another_case(cli):
         return cli("predict", FAULTS / "case_twins.csv", "-m", "arakawa-mean", "--where", where, "--format", "json")
 
     refused = filtered('"Vcr" < 100')
-    assert (refused.code, '"Vcr #2"' in refused.err) == (2, True)
+    assert refused.code == 2
+    assert '"Vcr #2"' in refused.err
     assert [row["specimen"] for row in filtered('"Vcr #2" < 100').json] == ["S1"]
     assert [row["specimen"] for row in filtered("vcr < 1.15").json] == ["S2"]
 
@@ -106,7 +109,12 @@ def test_a_filter_does_not_take_one_column_for_its_twin_in_another_case(cli):
 def started(*arguments):
     Store().revision()
     line = [sys.executable, "-m", "calibrate", *arguments]
-    return psutil.Popen(line, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    # Tests that run in the background inherit a SIGINT that is ignored.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return psutil.Popen(line, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    finally:
+        signal.signal(signal.SIGINT, earlier)
 
 
 @pytest.mark.parametrize(
@@ -124,7 +132,8 @@ def test_sql_that_would_take_all_the_memory_is_refused_early(arguments):
         except psutil.NoSuchProcess:
             continue
         time.sleep(0.01)
-    assert (process.returncode, "too much memory" in process.stderr.read()) == (2, True)
+    assert process.returncode == 2
+    assert "too much memory" in process.stderr.read()
     assert peak < 1.5e9
 
 

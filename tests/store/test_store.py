@@ -82,7 +82,8 @@ def test_a_newer_or_damaged_store_is_refused_untouched(cli, own_store, make, adv
     make(own_store)
     before = own_store.read_bytes()
     run = cli("data", "import", CLEAN, "--name", "mine")
-    assert (run.code, advice in run.err) == (2, True), run.err
+    assert run.code == 2, run.err
+    assert advice in run.err, run.err
     assert own_store.read_bytes() == before
 
 
@@ -100,7 +101,8 @@ def test_import_is_new_unless_it_appends_or_replaces(cli, own_store, tmp_path):
         ((CLEAN, "--name", 'x"; DROP'), "cannot be a name"),
     ):
         run = cli("data", "import", *arguments)
-        assert (run.code, cause in run.err) == (2, True), run.err
+        assert run.code == 2, run.err
+        assert cause in run.err, run.err
     appended = cli("data", "import", more, "--name", "mine", "--append")
     assert "seem to be in mine already" in appended.err
     assert list(calibrate.load("mine")["specimen"]) == ["007", "1E2", "NA", "a", "b", "c"]

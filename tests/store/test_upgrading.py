@@ -142,4 +142,6 @@ def test_an_old_store_on_a_read_only_disk_opens_for_reading(own_store, is_file_w
     finally:
         own_store.parent.chmod(0o755)
     assert rows[0]["v_calc_kn"] == pytest.approx(1.5 * 201.7, abs=0.1)
-    assert (refused.returncode, "Cannot open" in refused.stderr, own_store.read_bytes()) == (2, True, before)
+    assert refused.returncode == 2
+    assert "Cannot open" in refused.stderr
+    assert own_store.read_bytes() == before

@@ -20,7 +20,7 @@ free = ["bias"]
 
 
 def test_only_the_corrections_made_since_are_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(printed, "rendered", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
+    monkeypatch.setattr(printed, "render_formats", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
     (study := tmp_path / "study.toml").write_text(STUDY)
     calibrate.run(study, tmp_path / "out")
     path = tmp_path / "out/manifest.json"

@@ -14,7 +14,7 @@ from calibrate.study_files import running
 from calibrate.study_files.adopting import adopt
 from calibrate.study_files.folder import zipped
 from calibrate.study_files.opening import open_study
-from calibrate.study_files.packing import packed
+from calibrate.study_files.packing import pack_study
 from calibrate.study_files.plan import Edit, Exclusion, Plan, plan_text
 from calibrate.study_files.steps.fit import FitPlan
 from calibrate.study_files.steps.table import read_plan
@@ -144,7 +144,7 @@ def test_a_packed_study_gives_the_same_numbers_with_another_store(own_store, tmp
     calibrate.edit(name, "specimen = 'No.4'", {"fc_mpa": 31.5}, "Misprint")
     calibrate.save_calibration(calibrate.fit("psr-jsce", name, ["bias"]), "saved")
     expected = calibrate.validate(name, ["psr-arakawa-2", "saved"]).summary
-    files = packed(Plan(data=name, models=["psr-arakawa-2", "saved"]), {}, Store())
+    files = pack_study(Plan(data=name, models=["psr-arakawa-2", "saved"]), {}, Store())
     assert set(files) == {"study.toml", "saved.json", *["mine.csv"] * is_own}
     (tmp_path / "study.zip").write_bytes(zipped(files))
     monkeypatch.setenv("SHEARCAL_DB", str(tmp_path / "another.duckdb"))
@@ -155,7 +155,7 @@ def test_a_packed_study_gives_the_same_numbers_with_another_store(own_store, tmp
 
     assert adopt(again, "taken", Store())[0] == "taken"
     assert calibrate.validate("taken", ["psr-arakawa-2", "saved"]).summary[columns].equals(expected[columns])
-    saved_again = read_plan(packed(Plan(data="taken"), {}, Store())["study.toml"], "study.toml")
+    saved_again = read_plan(pack_study(Plan(data="taken"), {}, Store())["study.toml"], "study.toml")
     assert (saved_again.edit, saved_again.exclude) == (again.study.plan.edit, again.study.plan.exclude)
 
 

@@ -58,7 +58,7 @@ def written(tmp_path_factory):
 @pytest.fixture
 def study(tmp_path, monkeypatch):
     """A study whose figures are not drawn, which takes most of a run's time."""
-    monkeypatch.setattr(printed, "rendered", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
+    monkeypatch.setattr(printed, "render_formats", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
     monkeypatch.chdir(tmp_path)
     return write_study(tmp_path)
 
@@ -154,7 +154,8 @@ def test_a_check_exits_1_and_names_what_moved(study, cli, file, old, new, named)
 
 def test_a_check_needs_earlier_output(study, cli):
     done = cli("run", study, "--check")
-    assert (done.code, "holds no output" in done.err) == (2, True)
+    assert done.code == 2, done.err
+    assert "holds no output" in done.err
 
 
 def test_a_study_changes_no_stored_data_and_says_when_the_store_has_changed(study, own_store):

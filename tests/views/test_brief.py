@@ -49,7 +49,7 @@ def test_a_notebook_shows_a_short_summary_with_the_warnings(result):
 def test_a_name_stays_text_in_a_notebook():
     slabs = calibrate.load("psr-slabs")
     slabs["series"] = np.where(slabs["series"] == "Takaine 9-18", "<img src=x>", slabs["series"])
-    shown = calibrate.fit("psr-arakawa-2", slabs, ["bias", "anchorage_multiple"])._repr_html_()
+    shown = calibrate.validate(slabs, "psr-arakawa-2", by="series")._repr_html_()
     assert "&lt;img src=x&gt;" in shown and "<img" not in shown
 
 

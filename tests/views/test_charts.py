@@ -31,7 +31,8 @@ def test_a_model_keeps_its_colour_whatever_stands_beside_it():
         for models in (None, ["psr-arakawa-2"])
     ]
     among, alone = ({trace.panel: trace.colour for trace in chart.traces if trace.panel} for chart in charts)
-    assert (alone.items() < among.items(), len(set(among.values()))) == (True, 4)
+    assert alone.items() < among.items()
+    assert len(set(among.values())) == 4
 
 
 def test_the_ranking_leaves_out_a_model_that_skips_tests():
@@ -47,7 +48,9 @@ def test_users_names_are_not_markup_on_the_screen_or_mathematics_in_print():
     charts = [ratio_charts.against_calc(checked.ratios), ratio_charts.by_series(checked.summary, "arakawa-mean")]
     assert "<" not in interactive.as_json(charts[0])
     on_screen = str([json.loads(interactive.as_json(chart)) for chart in charts])
-    assert ("<b>" in on_screen, "<a " in on_screen, "&lt;b&gt;0" in on_screen) == (False, False, True)
+    assert "<b>" not in on_screen
+    assert "<a " not in on_screen
+    assert "&lt;b&gt;0" in on_screen
     assert printed.render(charts, "png").startswith(b"\x89PNG")
 
 

@@ -14,11 +14,11 @@ from matplotlib.text import Text
 
 import calibrate
 from calibrate import InputError
-from calibrate.messages import LANGUAGE, speaking
+from calibrate.messages import LANGUAGE, in_language
 from calibrate.statements import Statement
 from calibrate.views.charts.axes import column_axis
 from calibrate.views.charts.marks import groups_of
-from calibrate.views.charts.palette import dashes, looks
+from calibrate.views.charts.palette import dashes, trace_styles
 from calibrate.views.charts.result_charts import charts_of
 from calibrate.views.figures import interactive, printed
 from calibrate.views.figures.figure_options import FigureOptions
@@ -50,7 +50,8 @@ def test_a_figure_is_one_or_two_columns_wide_with_its_fonts_embedded(slabs, tmp_
     calibrate.save_figure(slabs, tmp_path / "f.pdf", width_mm=width)
     pdf = (tmp_path / "f.pdf").read_bytes()
     assert float(re.search(rb"MediaBox \[ 0 0 ([\d.]+)", pdf)[1]) == pytest.approx(expected * 72 / 25.4, abs=0.01)
-    assert (b"/FontFile2" in pdf, b"/Type3" in pdf) == (True, False)
+    assert b"/FontFile2" in pdf
+    assert b"/Type3" not in pdf
 
 
 def test_no_other_width_is_taken(slabs, tmp_path):
@@ -93,16 +94,17 @@ def test_the_trend_line_is_the_least_squares_line_of_the_logarithm(slabs):
 
 def test_marks_and_lines_differ_in_shape_and_not_only_in_colour(slabs):
     (marked,) = charts_of(slabs, mark_by="series")
-    assert len({style for _, style in looks(marked).values()}) == slabs.tests["series"].nunique() > 1
+    assert len({style for _, style in trace_styles(marked).values()}) == slabs.tests["series"].nunique() > 1
     for chart in charts_of(calibrate.study("factors")):
-        lines = [looks(chart)[trace.name][1] for trace in chart.traces if trace.kind == "line"]
+        lines = [trace_styles(chart)[trace.name][1] for trace in chart.traces if trace.kind == "line"]
         assert len(set(map(dashes, lines))) == len(lines)
 
 
 @given(st.lists(st.none() | st.floats(-1e6, 1e6), min_size=1) | st.lists(st.none() | st.text(max_size=3), min_size=1))
 def test_any_column_gives_every_point_one_of_at_most_eight_marks(values):
     groups = groups_of(pd.Series(values, name="x"))
-    assert (groups.notna().all(), groups.nunique() <= 8) == (True, True)
+    assert groups.notna().all()
+    assert groups.nunique() <= 8
 
 
 def test_the_plotted_numbers_are_those_of_the_result(slabs):
@@ -114,7 +116,8 @@ def test_the_plotted_numbers_are_those_of_the_result(slabs):
 def test_what_is_left_out_is_in_neither_the_figure_nor_its_numbers_and_a_click_hides_nothing(texts):
     chart = charts_of(calibrate.study("gamma-p"))[-1]
     fewer = chart.without(["Tests"])
-    assert ("Tests" in texts([chart]), "Tests" in texts([fewer])) == (True, False)
+    assert "Tests" in texts([chart])
+    assert "Tests" not in texts([fewer])
     assert "Tests" not in set(plotted(fewer)["name"])
     assert interactive.figure(chart)["layout"]["legend"]["itemclick"] is False
 
@@ -160,7 +163,7 @@ def test_the_shear_span_ratio_has_the_symbol_of_its_kind(kind, symbol):
 @pytest.mark.parametrize("count", [1, 2, 3, 4])
 def test_nothing_is_cut_by_the_edge_of_a_figure(tmp_path, language, count):
     models = ["psr-jsce", "psr-arakawa-2", "psr-arakawa-1", "psr-aij-allowable"][:count]
-    with speaking(language):
+    with in_language(language):
         calibrate.save_figure(calibrate.validate("psr-slabs", models), tmp_path / "figure.png", mark_by="series")
     pixels = imread(tmp_path / "figure.png")
     assert [edge.min() for edge in (pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1])] == [1] * 4

@@ -18,11 +18,18 @@ def report(cli, tmp_path):
 
 def test_without_downloads_it_runs_on_the_bundled_tests_and_says_how_to_get_more(report):
     run, page = report()
-    assert all(words in run.out for words in ("427 tests", "not pinned down", "computed cases, which are not tests"))
+    assert all(words in run.out for words in ("427 tests", "poorly determined", "computed cases, which are not tests"))
     assert "shearcal report --fetch" in run.err
     assert all(f">{name}</td>" in page for name in calibrate.load("psr-slabs")["specimen"])
     assert all(words in page for words in ("Takaine and Okayasu", "Reineck", "shearcal report --fetch"))
     assert "Recalibrating νc" not in page
+
+
+def test_the_terminal_has_a_line_for_each_topic_and_the_page_each_warning_once(report):
+    run, page = report()
+    assert len(run.out.splitlines()) == 5
+    assert page.count("come from only 2 laboratories") == 1
+    assert "applies here too" in page
 
 
 def test_the_hoop_guideline_has_a_section_whose_command_gives_its_figures(report, cli, tmp_path, monkeypatch):
@@ -37,12 +44,12 @@ def test_the_hoop_guideline_has_a_section_whose_command_gives_its_figures(report
 
 
 def test_with_them_it_has_both_recalibrations_and_the_doubtful_tests_apart(report, public_store):
-    run, page = report("--db", public_store.path)
+    run, page = report("--db", public_store.path, "--wide")
     assert all(figure in run.out for figure in ("1.079", "21.9 %", "1.244", "12.8 %", "9.1 ± 12.8", "17.2 %"))
     assert "2557 tests, of which 1834 enter a shear statistic" in run.out
     assert "15.6 %" in page
     assert "shearcal-circular" not in run.out
-    assert "walls, listed apart" in page
+    assert "walls, not ranked" in page
     assert all(
         words in page
         for words in ("Recalibrating νc", "without the columns that have no hoops", "Berry, Parrish and Eberhard")
@@ -95,5 +102,5 @@ def test_its_first_screen_has_every_family_with_a_chart_a_sentence_and_a_link(re
             == page.locator(card.locator("a").get_attribute("href")).count()
             == 1
         )
-    assert "cannot tell it from 7 others" in cards[1].inner_text()
+    assert "lead over 7 others is not significant" in cards[2].inner_text()
     assert len(page.locator("body").inner_text().split()) < 5000

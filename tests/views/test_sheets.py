@@ -9,7 +9,7 @@ import pytest
 
 from calibrate.design.hoops.verdicts import check_hoops
 from calibrate.design.suzuki.verdicts import design_suzuki
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.views.reports.sheets import hoop_sheet, suzuki_sheet
 
 SHEETS = {
@@ -19,7 +19,7 @@ SHEETS = {
 
 
 def example(name):
-    return pd.read_csv(shipped("data", "examples", f"{name}.csv"))
+    return pd.read_csv(shipped_path("data", "examples", f"{name}.csv"))
 
 
 @pytest.fixture(scope="module")

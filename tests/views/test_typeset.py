@@ -15,7 +15,7 @@ from calibrate.analysis.formulas import formula
 from calibrate.messages import LANGUAGE
 from calibrate.models.core import registry
 from calibrate.models.core.equations import constant_symbols, equation_of, in_symbols, with_numbers
-from calibrate.models.core.notation import leaves, parsed, plain
+from calibrate.models.core.notation import leaves, parse_line, plain_text_of
 from calibrate.models.core.replacement import replacements
 from calibrate.views.equations import typeset
 from calibrate.views.equations.fitted_equation import fitted_equation
@@ -65,10 +65,10 @@ def test_no_bracket_that_matters_is_dropped(expression):
         expected = eval(expression, {"sqrt": math.sqrt, **VALUES})
     except (ZeroDivisionError, ValueError):
         return
-    line = parsed(f"V = {expression}")
+    line = parse_line(f"V = {expression}")
     latex = typeset.aligned([line]).splitlines()[1].removeprefix("V &= ")
     assert read_aloud(latex) == pytest.approx(expected, abs=1e-6), latex
-    text = re.sub(r"√([\w.]+)", r"√(\1)", plain(line[1]).replace("²", "^2"))
+    text = re.sub(r"√([\w.]+)", r"√(\1)", plain_text_of(line[1]).replace("²", "^2"))
     code = text.translate(str.maketrans({"·": "*", "−": "-", "^": "**", "√": "sqrt"}))
     assert eval(code, {"sqrt": np.emath.sqrt, **VALUES}) == pytest.approx(expected, abs=1e-6), text
 

@@ -39,8 +39,8 @@ def test_numbers_stay_numbers_and_text_stays_text():
 
 
 def test_a_bootstrap_interval_has_the_unit_of_what_it_is_of():
-    assert tables.shown(PAIR).rows == [("9.1 %", "3.4 to 15.0 %")]
-    assert tables.shown(PAIR.rename(columns={"difference": "estimate"})).rows == [("0.0912", "0.0341 to 0.1502")]
+    assert tables.format_table(PAIR).rows == [("9.1 %", "3.4 to 15.0 %")]
+    assert tables.format_table(PAIR.rename(columns={"difference": "estimate"})).rows == [("0.0912", "0.0341 to 0.1502")]
 
 
 def test_a_link_and_its_text_are_escaped():

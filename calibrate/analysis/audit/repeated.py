@@ -9,7 +9,7 @@ from calibrate.analysis.audit.suspects import LIMIT, Suspect
 from calibrate.analysis.frames import name_before_change
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.specimens.checks.copies import inputs_of
 from calibrate.specimens.dataset import ORIGIN, Dataset, is_excluded, row_keys, row_name
 from calibrate.specimens.repeats import differing, matches, pairs
@@ -31,7 +31,7 @@ def repeated_here(table: pd.DataFrame, kind: str) -> Iterator[Suspect]:
         row, earlier, columns = later_rows[pair], earlier_rows[pair], differs.columns[differs.iloc[pair]].tolist()
         name, in_one_series = row_name(keys[earlier]), keys[row][0] is not None and keys[row][0] == keys[earlier][0]
         if columns:  # two papers on one test may well disagree
-            detail = say("It may repeat {name}, but differs in {columns}.", name=name, columns=listed(columns))
+            detail = say("It may repeat {name}, but differs in {columns}.", name=name, columns=short_list(columns))
             yield Suspect(table.index[row], "repeat", detail, _TWIN)
         elif in_one_series and loads[row] != loads[earlier]:
             yield Suspect(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from calibrate import toml_files
 from calibrate.analysis.calibrations.noisy_records import fit_same_rows, has_same_rows
-from calibrate.analysis.calibrations.repeating import causes, has_same_constants, moved_scores
+from calibrate.analysis.calibrations.repeating import changed_scores, explaining_corrections, has_same_constants
 from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.fit import fit
 from calibrate.analysis.fitting.fit_result import Fit, record_of
@@ -21,10 +21,10 @@ from calibrate.analysis.result import Result
 from calibrate.analysis.saved import as_model
 from calibrate.analysis.saved.fitted_data import (
     counts_excluded,
+    data_changed_warnings,
     earlier_revision,
     earlier_versions,
     filter_warnings,
-    moved_warnings,
 )
 from calibrate.analysis.saved.record import RECORD_FORMAT, Calibration
 from calibrate.analysis.saved.record_check import check_values
@@ -38,13 +38,13 @@ from calibrate.reader.base.options import ReadOptions
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
 from calibrate.store.store import Store, check_name, in_store, unknown_calibration
-from calibrate.writing import write_whole
+from calibrate.writing import write_atomically
 
 
 def check_free_name(name: str) -> None:
     check_name(name)
     registry.check_own_name(name)
-    if registry.own_function(name):
+    if registry.user_function(name):
         raise InputError(say("The name '{name}' is taken by a Python function; choose another.", name=name))
 
 
@@ -149,7 +149,7 @@ def describe_calibration(name: str, store: Store | None = None) -> SavedCalibrat
         ),
         warnings=(
             *as_model.name_warnings(name),
-            *moved_warnings(record, store),
+            *data_changed_warnings(record, store),
             *(filter_warnings(as_model.as_model(record), record, store) if as_model.is_available(record) else ()),
             *(Statement.from_store("saved-warning", text) for text in record.warnings),
         ),
@@ -177,7 +177,7 @@ def export_calibration(name: str, path: str | Path, *, store: Store | None = Non
         >>> calibrate.save_calibration(result, "my-slabs", replace=True)
         >>> calibrate.export_calibration("my-slabs", "my-slabs.json")
     """
-    write_whole(Path(path), as_json(saved_json(name, store)).encode())
+    write_atomically(Path(path), as_json(saved_json(name, store)).encode())
 
 
 @in_store
@@ -316,11 +316,16 @@ def _add_comparison_with_record(result: Fit, model: Model, record: Calibration) 
     if not has_same_rows(result, record):
         warnings = [Statement("repeat-other-rows", name=name), *as_model.correction_warnings(model, record)]
         return replace(result, warnings=(*warnings, *result.warnings))
-    moved = moved_scores(result, record)
+    moved = changed_scores(result, record)
     if not has_same_constants(result, record):
         warnings = [Statement("repeat-other-constants", version=record.version)]
-        return replace(result, warnings=(*warnings, *causes(result, record, moved | {"estimate"}), *result.warnings))
-    warnings = [Statement("repeat-other-scores", name=name), *causes(result, record, moved)] if moved else []
+        return replace(
+            result,
+            warnings=(*warnings, *explaining_corrections(result, record, moved | {"estimate"}), *result.warnings),
+        )
+    warnings = (
+        [Statement("repeat-other-scores", name=name), *explaining_corrections(result, record, moved)] if moved else []
+    )
     findings = Statement("repeat-same", name=name), *result.findings
     return replace(result, findings=findings, warnings=(*warnings, *result.warnings))
 

@@ -22,7 +22,7 @@ def has_same_constants(result: Fit, record: Calibration) -> bool:
     return all(math.isclose(result.values[key], value, rel_tol=_SAME_CONSTANT) for key, value in record.values.items())
 
 
-def moved_scores(result: Fit, record: Calibration) -> set[str]:
+def changed_scores(result: Fit, record: Calibration) -> set[str]:
     """The columns of the constants' table that differ, and `held-out` if that score does."""
     then, now = record.constants.set_index("name"), result.constants.set_index("name")
     now = now.reindex(then.index)
@@ -39,7 +39,7 @@ def _differ(then: pd.Series, now: pd.Series) -> bool:
     return not np.allclose(before, after, rtol=_SAME_SCORE, atol=0, equal_nan=True)
 
 
-def causes(result: Fit, record: Calibration, moved: set[str]) -> list[Statement]:
+def explaining_corrections(result: Fit, record: Calibration, moved: set[str]) -> list[Statement]:
     """The corrections since a record was saved that can have moved these columns."""
     before = record.method_revision
     before = (0 if record.tests is None else IN_RELEASE_0_2) if before is None else before

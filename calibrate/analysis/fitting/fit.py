@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import add_scores_with_excluded, scores
+from calibrate.analysis.exclusions import add_scores_with_excluded, scores_in_words
 from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting import diagnostics, intervals, refits, verdicts
 from calibrate.analysis.fitting.fit_result import Fit
@@ -151,7 +151,7 @@ def fit(
 def _main_figures(result: Fit) -> str:
     constants = (f"{row.name} = {row.estimate:.4g}" for row in result.constants.dropna(subset="estimate").itertuples())
     stages = result.statistics[1:].assign(stage=lambda table: table["stage"].map(translate))
-    return "; ".join([*constants, scores(stages, "stage")])
+    return "; ".join([*constants, scores_in_words(stages, "stage")])
 
 
 def _account_for_earlier_fits(held: refits.HeldOut, setup: Setup, before: InSampleCheck) -> refits.HeldOut:

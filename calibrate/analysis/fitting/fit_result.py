@@ -10,7 +10,7 @@ from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.formulas import tested_range
 from calibrate.analysis.formulas.formula_units import units_of
 from calibrate.analysis.formulas.model_labels import model_label
-from calibrate.analysis.in_sample import TrainingTests, fitted_constants, joined
+from calibrate.analysis.in_sample import TrainingTests, fitted_constants, join_training_tests
 from calibrate.analysis.predict import predict
 from calibrate.analysis.result import Result
 from calibrate.analysis.saved import as_model
@@ -114,7 +114,7 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
     earlier = calibration_of(model)
     is_function = bool(earlier.probe) if earlier else model.standing == "user" and not formula
     fitted = fitted_constants(model, result.values)
-    training_tests = joined([TrainingTests.of(result.tests, result.kind), *fitted.values()])
+    training_tests = join_training_tests([TrainingTests.of(result.tests, result.kind), *fitted.values()])
     return Calibration(
         name=name,
         model=base,

@@ -15,7 +15,7 @@ from calibrate.statements import Statement
 from calibrate.stats.fitting.censored import Censored
 from calibrate.stats.fitting.estimate import Estimate, allowance, minimum, slopes_at
 from calibrate.stats.fitting.least_squares import LeastSquares
-from calibrate.stats.fitting.search import lowest
+from calibrate.stats.fitting.search import find_lowest_minimum
 
 _CLEAR_RISE = 4
 """A value that raises the cost by this many times what the interval allows is not checked with tests left out."""
@@ -84,7 +84,7 @@ def add_bootstrap(
     return [*bootstrap_warnings(units), *([failure_warning] if failed else [])]
 
 
-def excludes_only_with(setup: Setup, best: Estimate, name: str, value: float) -> Omission | None:
+def find_omission_that_admits(setup: Setup, best: Estimate, name: str, value: float) -> Omission | None:
     """A test or a series without which a constant's interval, which now leaves out `value`, would hold it."""
     i = setup.names.index(name)
     if not best.problem.low[i] <= value <= best.problem.high[i] or not np.isfinite(value):
@@ -116,7 +116,7 @@ def _relative_cost_rise(problem: LeastSquares, best: Array, index: int, value: f
     beyond = problem.beyond(index, value, np.sign(value - best[index]))
     cost = float(problem.costs(best[None], weights)[0])
     allowed = max(problem.cost_limit(cost, degrees) - cost, 1e-20)
-    return (lowest(beyond, start, fresh_starts=False).cost - cost) / allowed
+    return (find_lowest_minimum(beyond, start, fresh_starts=False).cost - cost) / allowed
 
 
 def _restrict_to_tests(problem: LeastSquares, kept: Array) -> LeastSquares:

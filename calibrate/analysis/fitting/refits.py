@@ -11,7 +11,7 @@ from calibrate.arrays import Array
 from calibrate.statements import Statement
 from calibrate.stats.bootstrap import Units
 from calibrate.stats.fitting.estimate import Estimate, Minimum, estimate, minimum
-from calibrate.stats.fitting.least_squares import LeastSquares, joined
+from calibrate.stats.fitting.least_squares import LeastSquares, concatenate_solutions
 from calibrate.stats.fitting.search import lowest_of_each, nearest_to_start
 
 Progress = Callable[[int, int], None]
@@ -82,5 +82,5 @@ def bootstrap(
         done += len(counts)
         if progress:
             progress(done, count)
-    solutions = joined(blocks)
+    solutions = concatenate_solutions(blocks)
     return np.where(solutions.converged[:, None], solutions.values, np.nan)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.fitting.intervals import excludes_only_with
+from calibrate.analysis.fitting.intervals import find_omission_that_admits
 from calibrate.analysis.fitting.refits import HeldOut
 from calibrate.analysis.fitting.setup import Setup
 from calibrate.analysis.in_sample import InSampleCheck
@@ -16,7 +16,7 @@ from calibrate.analysis.inference.series import series_of, series_warnings
 from calibrate.arrays import Array
 from calibrate.messages import say
 from calibrate.models.core.model import OWN_STANDINGS
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.stats.fitting.censored import Censored
 from calibrate.stats.fitting.estimate import Estimate
 from calibrate.stats.groups import JACKKNIFE_SERIES
@@ -48,7 +48,7 @@ def findings(
             sentences.append(Statement("quote-held-out"))
         if np.isfinite(first).all() and not before.is_in_sample:
             sentences += _gain_findings(first, held_out, setup.tests[setup.exact], held)
-        scores.append(together(sentences))
+        scores.append(join_statements(sentences))
     if isinstance(best.problem, Censored):
         scores.append(Statement("censored-scatter", sigma=best.problem.sigma(best.values)))
     if setup.leaves_bias:
@@ -113,14 +113,14 @@ def _constant_finding(row: dict[str, Any], setup: Setup, best: Estimate) -> Stat
     if not (value < low or value > high):
         # An interval that is open at a bound says nothing of what lies beyond it.
         was_tried = best.problem.low[index] <= value <= best.problem.high[index]
-        return together(
+        return join_statements(
             [
                 estimate,
                 Statement("value-not-contradicted" if was_tried else "value-beyond-bounds", value=value_in_words),
             ]
         )
-    omission = excludes_only_with(setup, best, row["name"], value)
-    return together([estimate, Statement("value-excluded", value=value_in_words), *sensitivity_note(omission)])
+    omission = find_omission_that_admits(setup, best, row["name"], value)
+    return join_statements([estimate, Statement("value-excluded", value=value_in_words), *sensitivity_note(omission)])
 
 
 def _is_flat_beyond_estimate(best: Estimate, index: int, direction: int) -> bool:

@@ -16,7 +16,7 @@ from calibrate.arrays import Values
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.models.core import registry
-from calibrate.models.core.expression import ordinary
+from calibrate.models.core.expression import normalise_text
 from calibrate.models.core.model import Constant, Model
 from calibrate.models.core.typed_formula import TypedFormula
 
@@ -93,7 +93,7 @@ def formula(
 
 def from_toml(path: Path) -> Model:
     try:
-        record = toml_files.decoded(path.read_bytes(), str(path))
+        record = toml_files.decode_toml(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(say("Cannot read the formula {path}: {cause}.", path=path, cause=error.strerror)) from error
     return from_record({"name": path.stem, **record})
@@ -113,7 +113,7 @@ def from_record(record: Mapping[str, Any]) -> Model:
     if not record.get("expression", "").strip():
         raise InputError(say("A formula needs an expression, such as c * width_mm * effective_depth_mm."))
     expression = TypedFormula(record["expression"])
-    constants = {ordinary(name): _constant(name, given) for name, given in record.get("constants", {}).items()}
+    constants = {normalise_text(name): _constant(name, given) for name, given in record.get("constants", {}).items()}
     for name in constants:
         if name in expression.helpers:
             raise InputError(say("{name} is both a constant and a helper. Keep one.", name=name))

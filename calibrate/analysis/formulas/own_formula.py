@@ -13,13 +13,13 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns, recognise
 from calibrate.kinds.core.released import is_first_column, released_symbols
-from calibrate.kinds.core.specimens import Specimens, own_key
+from calibrate.kinds.core.specimens import Specimens, user_column_key
 from calibrate.messages import say, translate
 from calibrate.models.core import registry
 from calibrate.models.core.expression import FUNCTIONS
 from calibrate.models.core.model import BIAS, Capacity, Constant, Model
 from calibrate.models.core.names import split_shape
-from calibrate.models.core.replacement import replaced
+from calibrate.models.core.replacement import with_replaced_section
 from calibrate.models.core.typed_formula import TypedFormula
 from calibrate.models.mechanics.cautions import ignored_axial_force
 from calibrate.reader.base.names import column_named
@@ -52,7 +52,7 @@ class OwnFormula:
         return self.facts.get("name") or "my-formula"
 
     def model(self, kind: Kind | None = None, symbols: Collection[str] | None = None) -> Model:
-        """`symbols` are the names that are not columns. If it is None, `bound` decides that later from a table."""
+        """`symbols` are the names that are not columns. If it is None, `bind_to_dataset` decides that later."""
         kind = kind or self._kind(self.names if symbols is None else symbols)
         meanings = _meanings(kind, self.names if symbols is None else symbols)
         self._check_names(kind)
@@ -136,7 +136,7 @@ class OwnFormula:
                 )
 
 
-def bound(model: Model, dataset: Dataset) -> Model:
+def bind_to_dataset(model: Model, dataset: Dataset) -> Model:
     """A user's formula as it reads this table, where a column hides a symbol. Other models are unchanged."""
     return with_table_units(_resolve_names(model, dataset), dataset)
 
@@ -158,7 +158,7 @@ def _resolve_names(model: Model, dataset: Dataset) -> Model:
     ]
     resolved, shape = own_formula.model(symbols=symbols), split_shape(model.name)[1]
     if shape:
-        return replaced(resolved, shape)
+        return with_replaced_section(resolved, shape)
     if resolved.needs_for(kind) is None and not own_formula.facts.get("kind"):
         for_this_kind = own_formula.model(kind, symbols)
         if kind.is_free_form or all(column_named(column, table) in table for column in for_this_kind.needs[kind.name]):
@@ -179,7 +179,7 @@ def as_calibrated(model: Model, sample: Mapping[str, Any]) -> Model:
     kind, shape = get_kind(sample["kind"]), split_shape(model.name)[1]
     resolved = own_formula.model(symbols=sample.get("symbols", ()))
     if shape:
-        return replaced(resolved, shape)
+        return with_replaced_section(resolved, shape)
     return own_formula.model(kind, sample.get("symbols", ())) if resolved.needs_for(kind) is None else resolved
 
 
@@ -243,7 +243,7 @@ def _read_column(s: Specimens, name: str) -> Array:
     column = s.as_named_by_user(name if name in known_columns(s.kind) else column_named(name, s.columns))
     if column in s.columns and s.columns[column].dtype.kind != "f":
         raise InputError(say("A formula cannot use {column}: it is the result of the test, or text.", column=name))
-    if column == own_key(name):
+    if column == user_column_key(name):
         return s.columns[column]
     if s.kind.is_free_form:
         return s[column]

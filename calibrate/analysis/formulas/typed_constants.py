@@ -11,7 +11,7 @@ import numpy as np
 from calibrate import toml_files
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.models.core.expression import Expression, ordinary
+from calibrate.models.core.expression import Expression, normalise_text
 
 _BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|\{(?:"[^"]*"|[^{}])*\}|[^#])*""")
 _NEXT_NAME = re.compile(r"[,;、]\s*(?=[^\W\d][^,;、=]*=)")
@@ -51,7 +51,7 @@ def _entries(line: str) -> list[str]:
 
 def _parse_constant(entry: str) -> tuple[str, Any]:
     typed, _, value = (part.strip() for part in entry.partition("="))
-    name = ordinary(typed.strip('"'))
+    name = normalise_text(typed.strip('"'))
     if not (name.isidentifier() and value):
         raise InputError(say("Write a name, an equals sign and a number, as in c = 0.17."))
     if not (value.startswith("{") and value.endswith("}")):

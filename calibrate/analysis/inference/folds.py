@@ -36,8 +36,10 @@ def series_folds(tests: pd.DataFrame, seed: int = 0, scored: Array | slice = sli
     if count < 2:
         return random_folds(len(codes), seed)
     method = say("each of {count} series held out", count=count)
+    if count > _MOST_FOLDS:
+        method = say("{count} series held out in {folds} groups", count=count, folds=_MOST_FOLDS)
     if "" in names:
-        method = say("{count} groups held out, some tests with no series", count=count)
+        method = say("{count} groups held out, some tests with no series", count=min(count, _MOST_FOLDS))
     few = (Statement("held-out-few-series", count=count),) if count < JACKKNIFE_SERIES else ()
     return Folds(codes % _MOST_FOLDS, True, method, few)
 

@@ -10,7 +10,7 @@ from calibrate.analysis.inference.sensitivity import Omission, find_decisive_omi
 from calibrate.analysis.inference.series import series_of
 from calibrate.arrays import Array
 from calibrate.messages import say, translate
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.stats.jackknife import LEVEL, CovDifference, cov_difference
 from calibrate.stats.ties import count_tied, pair_level
 
@@ -90,7 +90,7 @@ def ranking_findings(ranking: Ranking | None, entrants: Sequence[Entrant]) -> li
         return [Statement("board-empty")]
     best = ranking.ranked[ranking.best]
     score = Statement("score", n=len(best.ratios), model=best.label, mean=best.ratios.mean(), cov=100 * best.cov)
-    verdict = _verdict(ranking) if len(ranking.ranked) > 1 else together([Statement("board-one-model"), score])
+    verdict = _verdict(ranking) if len(ranking.ranked) > 1 else join_statements([Statement("board-one-model"), score])
     return [verdict, *better_but_unranked(ranking, entrants)]
 
 
@@ -149,7 +149,7 @@ def _verdict(ranking: Ranking) -> Statement:
     ]
     if len(doubts) > 2:
         doubts = [Statement("ranking-turns-on", others=", ".join([*ranking.narrowly_tied, *ranking.narrowly_worse]))]
-    return together([*sentences, *doubts])
+    return join_statements([*sentences, *doubts])
 
 
 def _group_by_omission(omissions: Mapping[str, Omission]) -> dict[str, list[str]]:

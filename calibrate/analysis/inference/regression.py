@@ -23,7 +23,7 @@ def slope_interval(line: Line) -> str:
     return say("95 %, assuming independent tests: {low:.3g} to {high:.3g}", **asdict(line.slope))
 
 
-def turns_on(x: Array, y: Array, tests: pd.DataFrame, line: Line, value: float) -> list[Statement]:
+def slope_sensitivity_note(x: Array, y: Array, tests: pd.DataFrame, line: Line, value: float) -> list[Statement]:
     """A sentence if the slope's interval excludes `value`, but no longer does without one test or one series."""
     x, y, series = np.asarray(x, float), np.asarray(y, float), series_of(tests)[0]
 

@@ -22,7 +22,7 @@ def series_of(table: pd.DataFrame) -> tuple[Array, list[str]]:
     return merged[spellings], list(names[np.unique(merged, return_index=True)[1]])
 
 
-def unnamed_warnings(table: pd.DataFrame) -> list[Statement]:
+def unnamed_series_warnings(table: pd.DataFrame) -> list[Statement]:
     """A warning where only some rows name their series."""
     count = int(table["series"].isna().sum()) if "series" in table else 0
     if count in (0, len(table)):
@@ -39,7 +39,7 @@ def series_warnings(table: pd.DataFrame, caution: str) -> list[Statement]:
     """Why an interval over these series may be less reliable than its stated level. `caution` is the dataset's own."""
     codes = series_of(table)[0]
     counts = np.bincount(codes)
-    warnings = [*unnamed_warnings(table), *(caution_warnings(caution) if len(counts) > 1 else [])]
+    warnings = [*unnamed_series_warnings(table), *(caution_warnings(caution) if len(counts) > 1 else [])]
     if len(counts) < JACKKNIFE_SERIES:
         warnings.append(Statement("few-series", count=JACKKNIFE_SERIES))
     elif effective_count(codes) < _EFFECTIVE_SERIES:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.compare import paired_finding
-from calibrate.analysis.exclusions import add_scores_with_excluded, scores
+from calibrate.analysis.exclusions import add_scores_with_excluded, scores_in_words
 from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.refits import held_out
 from calibrate.analysis.fitting.setup import set_up
@@ -33,7 +33,7 @@ from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.models.core.model import OWN_STANDINGS, Model
 from calibrate.specimens.dataset import Dataset
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.stats.scatter import describe
 
 _RANKED_COLUMNS = [
@@ -105,7 +105,7 @@ def board(dataset: Dataset, models: Sequence[Model], where: str | None, modes: S
         Board(scores=table, findings=tuple(findings), notes=tuple(notes), warnings=tuple(dict.fromkeys(warnings))),
         selected.excluded,
         lambda: board(including_excluded(dataset), models, where, modes),
-        lambda other: scores(other.scores, "model"),
+        lambda other: scores_in_words(other.scores, "model"),
         {"scores": (["model"], ["n", "mean", "cov"])},
     )
 
@@ -169,6 +169,8 @@ def _compare_refitted_with_best(
     """Compare each model that was fitted to these tests with the best of the others, both on held-out ratios."""
     refitted = [e.label for e in entrants if e.is_in_sample and np.isfinite(held[e.label]).all()]
     return [
-        together([Statement("board-refitted", model=name), paired_finding((name, best), held[name], held[best], tests)])
+        join_statements(
+            [Statement("board-refitted", model=name), paired_finding((name, best), held[name], held[best], tests)]
+        )
         for name in refitted
     ]

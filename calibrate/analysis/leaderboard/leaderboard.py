@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from calibrate.analysis.formulas.own_formula import bound
+from calibrate.analysis.formulas.own_formula import bind_to_dataset
 from calibrate.analysis.import_warnings import is_minor
 from calibrate.analysis.leaderboard.board import Board, board
 from calibrate.analysis.resolve import (
@@ -13,21 +13,21 @@ from calibrate.analysis.resolve import (
     as_models,
     missing_columns,
     models_for,
+    models_of_kind,
     open_for,
     resolve,
-    told_apart,
     usual_models,
-    written_for,
+    with_distinct_names,
 )
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, including_excluded
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.models.core.model import Model
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.sources import sources
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.store.store import NotDownloadedError, Store, in_store
 
 
@@ -105,7 +105,7 @@ def _collect_statements(boards: Mapping[str, Board], part: str) -> tuple[Stateme
     if len(boards) == 1:
         return getattr(next(iter(boards.values())), part)
     return tuple(
-        together([Statement("on-dataset", name=name), statement])
+        join_statements([Statement("on-dataset", name=name), statement])
         for name, each in boards.items()
         for statement in getattr(each, part)
     )
@@ -130,7 +130,9 @@ def _public_families(
         if dataset.is_imported:
             missing.append(name)
             continue
-        of_this_kind = [bound(model, dataset) for model in own_models if model.needs_for(dataset.kind) is not None]
+        of_this_kind = [
+            bind_to_dataset(model, dataset) for model in own_models if model.needs_for(dataset.kind) is not None
+        ]
         families.append(
             (dataset, _with_usual_models(dataset, [m for m in of_this_kind if not missing_columns(m, dataset)]))
         )
@@ -144,10 +146,10 @@ def _public_families(
 
 def _skipped_notes(dataset: Dataset, entrants: list[Model]) -> list[str]:
     names = {model.name for model in entrants}
-    absent = [model for model in written_for(dataset.kind) if model.name not in names]
+    absent = [model for model in models_of_kind(dataset.kind) if model.name not in names]
     reasons = [f"{model.name} ({missing_columns(model, dataset)[0]})" for model in absent]
-    return [say("Skipped, because a column is missing: {models}.", models=listed(reasons, 6))] if absent else []
+    return [say("Skipped, because a column is missing: {models}.", models=short_list(reasons, 6))] if absent else []
 
 
 def _with_usual_models(dataset: Dataset, own: list[Model]) -> list[Model]:
-    return list({model.name: model for model in told_apart([*usual_models(dataset), *own])}.values())
+    return list({model.name: model for model in with_distinct_names([*usual_models(dataset), *own])}.values())

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.exclusions import add_scores_with_excluded, scores
+from calibrate.analysis.exclusions import add_scores_with_excluded, scores_in_words
 from calibrate.analysis.inference.folds import Folds, random_folds, series_folds
 from calibrate.analysis.inference.ranking import FEWEST_TESTS
 from calibrate.analysis.inference.resample import check_draws
@@ -28,7 +28,7 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.stats.scatter import describe
 from calibrate.store.store import Store, in_store
 
@@ -100,7 +100,7 @@ def cross_validate(
     result = CrossValidation(
         scores=table,
         ratios=ratio_table(ratios, tests),
-        findings=(together([score, on_random_folds(table)]),),
+        findings=(join_statements([score, random_folds_finding(table)]),),
         notes=(selected.account,),
         warnings=(*frozen_warnings, *warnings, *folds[BY_SERIES].warnings),
     )
@@ -108,7 +108,7 @@ def cross_validate(
         result,
         selected.excluded,
         lambda: cross_validate(estimator, including_excluded(dataset), features, where=where, modes=modes, seed=seed),
-        lambda other: scores(other.scores, "method"),
+        lambda other: scores_in_words(other.scores, "method"),
         {"scores": (["method"], ["n", "mean", "cov"])},
     )
 
@@ -163,6 +163,6 @@ def ratio_table(ratios: dict[str, Array], tests: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def on_random_folds(table: pd.DataFrame) -> Statement:
+def random_folds_finding(table: pd.DataFrame) -> Statement:
     covs = 100 * table.set_index("method")["cov"]
     return Statement("learner-random-folds", random=covs[AT_RANDOM], series=covs[BY_SERIES])

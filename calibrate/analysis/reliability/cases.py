@@ -41,7 +41,7 @@ def grid_of_cases(model: Model, constants: Mapping[str, float], tests: pd.DataFr
         for axis in axes:
             allowed = practical[axis.symbol]
             trials = as_specimens(_scale_to(typical.iloc[[0] * len(allowed)], kind, axis, allowed), kind)
-            reason_counts = np.sum(list(barred(model, constants, trials).values()), axis=0)
+            reason_counts = np.sum(list(reasons_for_no_beta(model, constants, trials).values()), axis=0)
             matters = axis.is_size or read.keys() & axis.powers.keys()
             values.append(_pick_evenly(allowed[reason_counts == reason_counts.min()], axis.count if matters else 1))
         combinations = np.array(list(product(*values)))
@@ -103,20 +103,22 @@ def _scale_to(cases: pd.DataFrame, kind: Kind, axis: Axis, wanted: Array) -> pd.
     return cases.assign(**moved)
 
 
-def barred(model: Model, constants: Mapping[str, float], s: Specimens) -> dict[str, Array]:
+def reasons_for_no_beta(model: Model, constants: Mapping[str, float], s: Specimens) -> dict[str, Array]:
     """The members that have no capacity, or that the formula was not meant for, by the reason."""
     capacity = model.evaluate(s, constants)
     barring_flags = {*model.out_of_range(s, capacity.terms), *OTHER_MEMBER, "the capacity is zero"}
     return {**capacity.no_value, **{flag: where for flag, where in capacity.flags.items() if flag in barring_flags}}
 
 
-def judged(model: Model, constants: Mapping[str, float], cases: Dataset, tests: pd.DataFrame | None) -> pd.DataFrame:
+def describe_cases(
+    model: Model, constants: Mapping[str, float], cases: Dataset, tests: pd.DataFrame | None
+) -> pd.DataFrame:
     """Each case with its nominal capacity, the `reason` why it can have no β, and its other `flags`."""
     kind, count = get_kind(cases.kind), len(cases.table)
     s = as_specimens(cases.table, kind)
     (predicted,) = predictions(cases.table, cases, [model], {model.name: constants})
     beyond = labels({} if tests is None else _outside_tests_flags(model, s, as_specimens(tests, kind)), count)
-    reason = labels(barred(model, constants, s), count)
+    reason = labels(reasons_for_no_beta(model, constants, s), count)
     flags = ["; ".join(filter(None, pair)) for pair in zip(predicted["flags"], beyond, strict=True)]
     columns = {kind.calc_column: predicted[kind.calc_column], "reason": reason, "flags": np.where(reason, "", flags)}
     return pd.DataFrame({"specimen": cases.table["specimen"], **columns})

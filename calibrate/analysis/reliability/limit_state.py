@@ -145,7 +145,7 @@ class LoadEffect:
         (coarse, coarse_weights), (fine, weights) = sampling.quadrature(4), sampling.quadrature()
         loads = self._log_load(ratio, coarse[:, None], fine).reshape(1, -1)
         load = sampling.on_grid(loads, np.outer(coarse_weights, weights).reshape(1, -1))[0]
-        return sampling.of_product(load, sampling.on_grid(self._log_effect(fine)[None], weights[None])[0])
+        return sampling.product_weights(load, sampling.on_grid(self._log_effect(fine)[None], weights[None])[0])
 
     def failure_curves(self, theta: Lognormal, factor: float) -> Array:
         """The probability of failure at each resistance on the grid, with a column for each load ratio."""

@@ -14,9 +14,9 @@ from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.formulas.model_labels import model_label, model_notes
 from calibrate.analysis.inference.resample import check_draws
 from calibrate.analysis.reliability import solving, tables, verdicts
-from calibrate.analysis.reliability.cases import grid_of_cases, judged
+from calibrate.analysis.reliability.cases import describe_cases, grid_of_cases
 from calibrate.analysis.reliability.limit_state import LoadEffect, Resistance
-from calibrate.analysis.reliability.uncertainty import Uncertainty, from_tests, stated
+from calibrate.analysis.reliability.uncertainty import Uncertainty, from_tests, stated_uncertainty
 from calibrate.analysis.reliability.variables import Assumptions, Variables, assumptions
 from calibrate.analysis.resolve import ModelLike, check_applies, models_for, open_for, overrides, purpose_of, resolve
 from calibrate.analysis.result import Result
@@ -123,7 +123,9 @@ def reliability(
     source: Any = dataset or members
     (chosen,) = models_for(source, [model])
     values = overrides([chosen], constants)[chosen.name]
-    theta = from_tests(chosen, values, dataset, where, modes, seed) if dataset else stated(*uncertainty or ())
+    theta = (
+        from_tests(chosen, values, dataset, where, modes, seed) if dataset else stated_uncertainty(*uncertainty or ())
+    )
     members = _checked_cases(chosen, members, source) if members else _grid_dataset(chosen, values, theta, source.kind)
     assumed = _override_assumptions(assumptions(variables, get_kind(members.kind), members.table), target, load_ratios)
 
@@ -268,7 +270,7 @@ def _analyse(
     if factor is not None and not solving.FACTORS[0] <= factor <= solving.FACTORS[1]:
         raise InputError(say("The partial factor must lie between 0.05 and 50, such as 1.5."))
     weights, ratios = _case_weights(members.table), np.array(assumed.load_ratios)
-    cases = judged(model, constants, members, theta.tests)
+    cases = describe_cases(model, constants, members, theta.tests)
     solvable = (cases["reason"] == "").to_numpy()
     if not solvable.any():
         raise _no_beta_error(cases["reason"])
@@ -277,7 +279,7 @@ def _analyse(
     problem = solving.ReliabilityProblem(
         resistance, LoadEffect(assumed, ratios), theta.used, weights, assumed.target, seed
     )
-    solution = solving.calibrated(problem) if factor is None else solving.at_factor(problem, factor)
+    solution = solving.calibrate_factor(problem) if factor is None else solving.at_factor(problem, factor)
     scenarios = tables.scenarios_table(cases, ratios, solution)
     if scenarios["beta"].isna().all():
         raise _no_beta_error(scenarios["reason"])
@@ -320,7 +322,10 @@ def _mean_over_nominal(problem: solving.ReliabilityProblem, solution: solving.Re
 
 def _no_beta_error(reasons: pd.Series) -> InputError:
     return InputError(
-        say("No case has a β: {reasons}. Choose others with {option_cases}.", reasons=verdicts.commonest(reasons))
+        say(
+            "No case has a β: {reasons}. Choose others with {option_cases}.",
+            reasons=verdicts.commonest_reasons(reasons),
+        )
     )
 
 

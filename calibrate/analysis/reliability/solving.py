@@ -13,13 +13,13 @@ from calibrate.analysis.reliability.samples import Samples, sample
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.stats.lognormal import Estimated, Lognormal
+from calibrate.stats.lognormal import EstimatedLognormal, Lognormal
 from calibrate.stats.reliability import sampling
 from calibrate.stats.reliability.form import DesignPoints, design_points
 
 FACTORS = (0.05, 50.0)
 """The least and the greatest factor that is tried."""
-LEADING = 4
+FIRST_RESISTANCE_VARIABLE = 4
 """θR, G, Q and θE come before the variables of the resistance."""
 
 _FORM_TOLERANCE = 0.07
@@ -45,13 +45,13 @@ class ReliabilityProblem:
     def form(self, factor: float, start: Array | None = None) -> DesignPoints:
         """The design point of each scenario, in the order of `weights.ravel()`."""
         size = self.weights.size
-        start = np.zeros((size, LEADING + len(self.resistance.variables))) if start is None else start
+        start = np.zeros((size, FIRST_RESISTANCE_VARIABLE + len(self.resistance.variables))) if start is None else start
 
         def margin(first: int, rows: Array, u: Array) -> Array:
             cases, ratios = np.divmod(first + rows, self.weights.shape[1])
             log_theta = self.theta.log_mean + self.theta.log_sd * u[:, 0]
-            resistance = self.resistance.logs(cases, u[:, LEADING:])
-            return log_theta + np.log(factor) + resistance - self.demand.logs(ratios, u[:, 1:LEADING])
+            resistance = self.resistance.logs(cases, u[:, FIRST_RESISTANCE_VARIABLE:])
+            return log_theta + np.log(factor) + resistance - self.demand.logs(ratios, u[:, 1:FIRST_RESISTANCE_VARIABLE])
 
         blocks = [design_points(partial(margin, i), start[i : i + _BLOCK]) for i in range(0, size, _BLOCK)]
         return DesignPoints(*(np.concatenate([getattr(b, name) for b in blocks]) for name in vars(blocks[0])))
@@ -92,12 +92,12 @@ class ReliabilitySolution:
 def at_factor(problem: ReliabilityProblem, factor: float) -> ReliabilitySolution:
     """FORM, and then sampling about its design points, which checks FORM and replaces it where it fails."""
     form, shape = problem.form(factor), problem.weights.shape
-    centres = np.clip(np.nan_to_num(form.points[:, LEADING:]), -6, 6).reshape(*shape, -1).mean(axis=1)
+    centres = np.clip(np.nan_to_num(form.points[:, FIRST_RESISTANCE_VARIABLE:]), -6, 6).reshape(*shape, -1).mean(axis=1)
     curves = problem.demand.failure_curves(problem.theta, factor)
     return _combine_form_and_samples(problem, factor, form, sample(problem.resistance, centres, curves, problem.seed))
 
 
-def calibrated(problem: ReliabilityProblem) -> ReliabilitySolution:
+def calibrate_factor(problem: ReliabilityProblem) -> ReliabilitySolution:
     solution = at_factor(problem, _first_guess(problem))
     for attempt in range(3):
         usable = solution.usable if solution.usable.any() else np.ones_like(solution.usable)
@@ -117,11 +117,11 @@ def calibrated(problem: ReliabilityProblem) -> ReliabilitySolution:
             break
     reached = np.average(solution.beta[solution.usable], weights=problem.weights[solution.usable])
     if not (1.01 * FACTORS[0] < solution.factor < FACTORS[1] / 1.01 and abs(reached - problem.target) < 0.5):
-        raise unreachable(problem.target)
+        raise unreachable_target_error(problem.target)
     return solution
 
 
-def unreachable(target: float) -> InputError:
+def unreachable_target_error(target: float) -> InputError:
     return InputError(
         say(
             "No factor from {low:g} to {high:g} reaches β = {target:g}. Check the target, the model uncertainty and "
@@ -161,7 +161,7 @@ def _combine_form_and_samples(
     by_form = form.converged & (np.abs(form.beta - sampled.ravel()) <= _FORM_TOLERANCE)
     for first in range(0, len(by_form), _BLOCK):
         if len(rows := first + np.flatnonzero(by_form[first : first + _BLOCK])):
-            by_form[rows] = ~resistance.changes_branch(rows // shape[1], form.points[rows, LEADING:])
+            by_form[rows] = ~resistance.changes_branch(rows // shape[1], form.points[rows, FIRST_RESISTANCE_VARIABLE:])
 
     reasons = np.full(shape, "", object)
     reasons[samples.error > _WORST_ERROR] = say("the search for β did not converge")
@@ -180,7 +180,7 @@ def _combine_form_and_samples(
 
 
 def factor_interval(
-    problem: ReliabilityProblem, solution: ReliabilitySolution, found: Estimated
+    problem: ReliabilityProblem, solution: ReliabilitySolution, found: EstimatedLognormal
 ) -> tuple[float, float, float]:
     """The factor if θR were known to be as measured, and the 95 % interval of the factor that the true θR needs."""
     means, sds = found.plausible()

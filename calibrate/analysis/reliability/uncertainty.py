@@ -11,9 +11,9 @@ from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting import refits
 from calibrate.analysis.fitting.setup import set_up
 from calibrate.analysis.hardly_varies import LEAST_COV, check_scatter
-from calibrate.analysis.in_sample import check_in_sample, fitted_constants, joined
+from calibrate.analysis.in_sample import check_in_sample, fitted_constants, join_training_tests
 from calibrate.analysis.inference.series import series_of
-from calibrate.analysis.reliability.cases import barred
+from calibrate.analysis.reliability.cases import reasons_for_no_beta
 from calibrate.analysis.saved.record import calibration_of
 from calibrate.analysis.selection import as_specimens
 from calibrate.analysis.validate import validate
@@ -24,7 +24,7 @@ from calibrate.messages import say
 from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
-from calibrate.stats.lognormal import FEWEST_DEGREES, Estimated, Lognormal, estimate_lognormal
+from calibrate.stats.lognormal import FEWEST_DEGREES, EstimatedLognormal, Lognormal, estimate_lognormal
 from calibrate.stats.reliability.annex_d import FEWEST_TESTS
 
 _GREATEST_COV = 1.5
@@ -37,7 +37,7 @@ class Uncertainty:
     used: Lognormal
     """With the allowance for few tests and series, if it comes from tests."""
     source: str
-    estimated: Estimated | None = None
+    estimated: EstimatedLognormal | None = None
     tests: pd.DataFrame | None = None
     ratios: Array | None = None
     excluded: int = 0
@@ -61,7 +61,7 @@ class Uncertainty:
         return pd.DataFrame([row])
 
 
-def stated(mean: float, cov: float) -> Uncertainty:
+def stated_uncertainty(mean: float, cov: float) -> Uncertainty:
     if not (0 < mean < np.inf and LEAST_COV <= cov <= _GREATEST_COV):
         raise InputError(
             say("The model uncertainty is a positive mean and a CoV from 0.01 to 1.5, such as 1.137 and 0.238.")
@@ -112,7 +112,7 @@ def from_tests(
                 effective=estimated.degrees + 1,
             )
         )
-    outside = np.any(list(barred(model, constants, as_specimens(tests, dataset.kind)).values()), axis=0)
+    outside = np.any(list(reasons_for_no_beta(model, constants, as_specimens(tests, dataset.kind)).values()), axis=0)
     warnings += [*_range_warnings(ratios, outside), *_tail_warnings(ratios, tests)]
     return Uncertainty(
         estimated.widened, source, estimated, tests, ratios, validation.excluded, tuple(notes), tuple(warnings)
@@ -127,7 +127,7 @@ def _held_out_correction(
     On exactly the tests of the fit, this turns the model's ratios into the fit's held-out ones. On a part of them, the
     held-out ratios of a new fit would hide how this model, with the constants that it has, errs on that part.
     """
-    is_training = joined(fitted_constants(model, constants).values()).among(dataset.table, dataset.kind)
+    is_training = join_training_tests(fitted_constants(model, constants).values()).among(dataset.table, dataset.kind)
     if not is_training.any():  # a proposed formula's tests may be known only by the name of their dataset
         is_training = ~is_training
     record = calibration_of(model)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from calibrate import toml_files
 from calibrate.errors import InputError, suggestion
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.kinds.core.kind import Kind
 from calibrate.messages import say
 from calibrate.reader.base.names import column_named
@@ -47,7 +47,7 @@ class Assumptions:
 
 
 def default_text() -> str:
-    return shipped("data", "variables.toml").read_text(encoding="utf-8")
+    return shipped_path("data", "variables.toml").read_text(encoding="utf-8")
 
 
 def parse_variables(text: str) -> dict[str, Any]:

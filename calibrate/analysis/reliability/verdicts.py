@@ -11,8 +11,8 @@ from calibrate.analysis.reliability.solving import ReliabilityProblem, Reliabili
 from calibrate.analysis.reliability.uncertainty import Uncertainty
 from calibrate.analysis.reliability.variables import Assumptions
 from calibrate.messages import say
-from calibrate.quoting import listed
-from calibrate.statements import Statement, together
+from calibrate.quoting import short_list
+from calibrate.statements import Statement, join_statements
 
 _END_SHARE = 0.1
 _LEAST_DROP = 0.05
@@ -34,7 +34,7 @@ def findings(calibration: pd.DataFrame, scenarios: pd.DataFrame, importance: pd.
         sentences = [Statement("factor-calibrated", **row), Statement("factor-interval", **row)]
         if row["factor_high"] > _WIDE_INTERVAL_RATIO * row["factor_low"]:
             sentences.append(Statement("factor-hardly-fixed"))
-    statements = [together([*sentences, Statement("reliability-equation", **row)]), _least_safe(scenarios)]
+    statements = [join_statements([*sentences, Statement("reliability-equation", **row)]), _least_safe(scenarios)]
     if importance["alpha_squared"].notna().any():
         leading = importance.iloc[0]
         statements.append(
@@ -85,17 +85,17 @@ def trend_warnings(theta: Uncertainty, problem: ReliabilityProblem, solution: Re
 def case_warnings(scenarios: pd.DataFrame) -> list[Statement]:
     warnings, has_no_beta = [], scenarios["beta"].isna()
     if has_no_beta.any():
-        reasons = commonest(scenarios.loc[has_no_beta, "reason"])
+        reasons = commonest_reasons(scenarios.loc[has_no_beta, "reason"])
         warnings.append(
             Statement("scenarios-without-beta", count=has_no_beta.sum(), total=len(scenarios), reasons=reasons)
         )
     flagged = scenarios.loc[~has_no_beta & (scenarios["flags"] != ""), "flags"]
     if len(flagged):
-        warnings.append(Statement("scenarios-flagged", count=len(flagged), reasons=commonest(flagged)))
+        warnings.append(Statement("scenarios-flagged", count=len(flagged), reasons=commonest_reasons(flagged)))
     return warnings
 
 
-def commonest(reasons: pd.Series) -> str:
+def commonest_reasons(reasons: pd.Series) -> str:
     counts = Counter(part for reason in reasons for part in reason.split("; "))
     return "; ".join(f"{reason} ({count})" for reason, count in counts.most_common(4))
 
@@ -103,7 +103,7 @@ def commonest(reasons: pd.Series) -> str:
 def variable_warnings(problem: ReliabilityProblem, assumed: Assumptions) -> list[Statement]:
     resistance, warnings = problem.resistance, []
     if unread := [name for name in assumed.columns if name not in resistance.read]:
-        warnings.append(Statement("variables-not-read", names=listed(unread)))
+        warnings.append(Statement("variables-not-read", names=short_list(unread)))
     if assumed.has_default_concrete and any(variable.source.rule == "fc" for variable in resistance.variables):
         warnings.append(Statement("no-in-situ-strength"))
     if not resistance.variables:

@@ -9,7 +9,7 @@ from calibrate.analysis.formulas import formula as formulas
 from calibrate.analysis.formulas.formula_units import unit_warnings, units_of, with_units
 from calibrate.analysis.formulas.own_formula import as_calibrated
 from calibrate.analysis.formulas.tested_range import inputs_of
-from calibrate.analysis.saved.fitted_data import filter_warnings, moved_warnings
+from calibrate.analysis.saved.fitted_data import data_changed_warnings, filter_warnings
 from calibrate.analysis.saved.probe import is_unchanged
 from calibrate.analysis.saved.record import Calibration, calibration_of
 from calibrate.arrays import Array, Values
@@ -18,7 +18,7 @@ from calibrate.front_end import from_stored
 from calibrate.kinds.core.registry import SYMBOLS, get_kind
 from calibrate.kinds.core.released import released_columns
 from calibrate.kinds.core.specimens import Specimens
-from calibrate.messages import own_word, say, translate
+from calibrate.messages import say, translate, translate_table_value
 from calibrate.models.core import names, registry
 from calibrate.models.core.model import OWN_STANDINGS, Capacity, Model, Range
 from calibrate.models.core.replacement import with_shape
@@ -36,7 +36,7 @@ def is_available(record: Calibration) -> bool:
 
 def _registered_model(record: Calibration) -> Model | None:
     """The record's function or built-in model. Only a function's record has a probe, so the two are never confused."""
-    return (registry.own_function if record.probe else registry.built_in)(names.plain(record.model))
+    return (registry.user_function if record.probe else registry.built_in)(names.base_name(record.model))
 
 
 def base_model(record: Calibration) -> Model:
@@ -138,15 +138,15 @@ def _columns_needed(needed: tuple[str, ...], record: Calibration) -> tuple[str, 
 def calibration_warnings(model: Model) -> list[Statement]:
     """Why a user's model may mislead: its name, doubtful constants, changes to its formula or data, or few ranges."""
     record = calibration_of(model)
-    warnings = name_warnings(names.plain(model.name)) if model.standing in OWN_STANDINGS else []
+    warnings = name_warnings(names.base_name(model.name)) if model.standing in OWN_STANDINGS else []
     warnings += unit_warnings(model)
     if not record:
         return warnings
-    warnings += [*correction_warnings(model, record), *moved_warnings(record, Store())]
+    warnings += [*correction_warnings(model, record), *data_changed_warnings(record, Store())]
     if names.split_shape(model.name)[1] is None:
         warnings += filter_warnings(model, record, Store())
     if record.doubtful:
-        doubts = ", ".join(f"{name} ({own_word(status)})" for name, status in record.doubtful.items())
+        doubts = ", ".join(f"{name} ({translate_table_value(status)})" for name, status in record.doubtful.items())
         warnings.append(Statement("saved-in-doubt", model=model.name, doubts=doubts))
     if record.input_ranges is None:
         warnings.append(

@@ -57,7 +57,7 @@ def earlier_revision(record: Calibration, store: Store) -> str | None:
     return fitted if is_known and not is_same_revision(fitted, now) else None
 
 
-def moved_warnings(record: Calibration, store: Store) -> list[Statement]:
+def data_changed_warnings(record: Calibration, store: Store) -> list[Statement]:
     if not (revision := earlier_revision(record, store)):
         return []
     code = "data-moved-on" if store.holds_revision(record.data, revision) else "data-gone"

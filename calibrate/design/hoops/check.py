@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, Step, holding
+from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, Step, applicable_conditions
 from calibrate.design.hoops import demands
-from calibrate.design.hoops.spacing import Spacings, try_spacings, widest
+from calibrate.design.hoops.spacing import Spacings, try_spacings, widest_passing_spacing
 from calibrate.design.members import CannotCheckError, Member
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
@@ -58,7 +58,7 @@ class Check:
 
     @property
     def widest(self) -> float:
-        return widest(self.spacings.tried, self.spacings.passes) if self.spacings else math.nan
+        return widest_passing_spacing(self.spacings.tried, self.spacings.passes) if self.spacings else math.nan
 
     @property
     def reason(self) -> str:
@@ -141,11 +141,11 @@ def _add_capacity(check: Check, model: Model, section: Specimens, kind: str) -> 
     if missing := [column for column in model.needs_for(section.kind) or () if section.lacks(column)[0]]:
         raise CannotCheckError(say("It needs a value for {columns}.", columns=", ".join(missing)))
     evaluation = model.evaluate(section)
-    if reasons := holding(evaluation.no_value):
+    if reasons := applicable_conditions(evaluation.no_value):
         raise CannotCheckError(say("There is no capacity: {reason}.", reason=reasons[0]))
     check.capacity = float(evaluation.total[0]) / 1000
     check.web_ratio = float(np.ravel(evaluation.terms["ρw"])[0])
-    check.governs = holding(evaluation.governs)
+    check.governs = applicable_conditions(evaluation.governs)
     check.lines += with_numbers(replace(model, equation=equation_for(model, kind)), section)
     flags = {flag: where for flag, where in evaluation.flags.items() if flag != NO_BOND_CHECK}
     if TENSION_GAIN in flags and flags.pop(TENSION_GAIN)[0]:
@@ -159,7 +159,7 @@ def _add_capacity(check: Check, model: Model, section: Specimens, kind: str) -> 
         )
     if flags.pop(TOO_FEW_HOOPS)[0]:
         check.failures.append(say("pw is {percent:.3f} %, below the minimum of 0.2 %.", percent=100 * check.web_ratio))
-    check.flags += [flag for flag in holding(flags) if flag not in check.flags]
+    check.flags += [flag for flag in applicable_conditions(flags) if flag not in check.flags]
 
 
 def equation_for(model: Model, kind: str) -> tuple[str, ...]:

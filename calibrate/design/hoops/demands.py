@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from calibrate.design.calculation import worked
+from calibrate.design.calculation import worked_line
 from calibrate.design.members import CannotCheckError, Member
 from calibrate.messages import say
 from calibrate.models.hoops.bars import SUPERHOOP785, Product
@@ -100,7 +100,7 @@ def hinge_rotation(member: Member) -> tuple[float, list[str], list[str]]:
 
 def _long_term_demand(member: Member) -> Demand:
     (shear,) = member.numbers("long_term_shear_kn")
-    return Demand(shear, (worked("QD = {QL}", {"QD": shear, "QL": shear}, "kN"),))
+    return Demand(shear, (worked_line("QD = {QL}", {"QD": shear, "QL": shear}, "kN"),))
 
 
 def _seismic_demand(member: Member, least: float, symbol: str = "QD") -> Demand:
@@ -112,7 +112,9 @@ def _seismic_demand(member: Member, least: float, symbol: str = "QD") -> Demand:
             say("This check needs a seismic_factor of at least {least:g}, not {factor:g}.", least=least, factor=factor)
         )
     shear = long_term + factor * seismic
-    line = worked(symbol + " = {QL} + {n} · {QE}", {symbol: shear, "QL": long_term, "n": factor, "QE": seismic}, "kN")
+    line = worked_line(
+        symbol + " = {QL} + {n} · {QE}", {symbol: shear, "QL": long_term, "n": factor, "QE": seismic}, "kN"
+    )
     return Demand(shear, (line,), () if "seismic_factor" in member else (say("n is the default, {n:g}.", n=least),))
 
 
@@ -123,7 +125,7 @@ def _yield_demand(member: Member, kind: str, symbol: str = "QD") -> Demand:
     shear = long_term + 1000 * moments / length
     expression = " = {QL} + 1000 · {ΣMy} / {L}" if kind == "beam" else " = 1000 · {ΣMy} / {L}"
     values = {symbol: shear, "QL": long_term, "ΣMy": moments, "L": length}
-    return Demand(shear, (worked(symbol + expression, values, "kN"),))
+    return Demand(shear, (worked_line(symbol + expression, values, "kN"),))
 
 
 def _safety_demand(member: Member, kind: str) -> Demand:
@@ -141,7 +143,7 @@ def _safety_demand(member: Member, kind: str) -> Demand:
         return _seismic_demand(member, LEAST_SAFETY_FACTOR)
     at_yield, from_seismic = _yield_demand(member, kind, "QD1"), _seismic_demand(member, LEAST_SAFETY_FACTOR, "QD2")
     shear = min(at_yield.shear, from_seismic.shear)
-    line = worked("QD = min({QD1}, {QD2})", {"QD": shear, "QD1": at_yield.shear, "QD2": from_seismic.shear}, "kN")
+    line = worked_line("QD = min({QD1}, {QD2})", {"QD": shear, "QD1": at_yield.shear, "QD2": from_seismic.shear}, "kN")
     flags = () if "safety_demand" in member else (say("safety_demand is empty, so the lesser demand is taken"),)
     return Demand(shear, (*at_yield.lines, *from_seismic.lines, line), from_seismic.assumed, flags)
 
@@ -150,7 +152,7 @@ def _route_2_3_demand(member: Member) -> Demand:
     simple, mechanism, factor = member.numbers("simple_beam_shear_kn", "mechanism_shear_kn", "mechanism_factor")
     shear = simple + factor * mechanism
     values = {"QD": shear, "Q0": simple, "factor": factor, "QM": mechanism}
-    return Demand(shear, (worked("QD = {Q0} + {factor} · {QM}", values, "kN"),))
+    return Demand(shear, (worked_line("QD = {Q0} + {factor} · {QM}", values, "kN"),))
 
 
 def _ultimate_demand(member: Member, kind: str, method: str) -> Demand:
@@ -169,7 +171,7 @@ def _ultimate_demand(member: Member, kind: str, method: str) -> Demand:
         )
     flags = (say("mechanism_factor is below the manual's default of {factor:.2f}", factor=default),)
     shear = long_term + factor * mechanism
-    line = worked(
+    line = worked_line(
         "QD = {QL} + {factor} · {QM}", {"QD": shear, "QL": long_term, "factor": factor, "QM": mechanism}, "kN"
     )
     return Demand(shear, (line,), tuple(assumed), flags if factor < default else ())

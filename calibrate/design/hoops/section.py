@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.design.calculation import Step, worked
+from calibrate.design.calculation import Step, worked_line
 from calibrate.design.members import CannotCheckError, Member
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
@@ -36,14 +36,16 @@ def section_of(member: Member, kind: str) -> tuple[Specimens, Step]:
         area = float(main_bar(cells["bar_diameter_mm"])[0])
         bars = {"nb": cells["tension_bar_count"], "ab": area, "b": cells["width_mm"], "d": cells["effective_depth_mm"]}
         cells["rho_tension"] = bars["nb"] * area / (bars["b"] * bars["d"])
-        lines.append(worked("pt = 100 · {nb} · {ab} / ({b} · {d})", {**bars, "pt": 100 * cells["rho_tension"]}, "%"))
+        lines.append(
+            worked_line("pt = 100 · {nb} · {ab} / ({b} · {d})", {**bars, "pt": 100 * cells["rho_tension"]}, "%")
+        )
     if not cells.get("rho_web") and _has_values(cells, "hoop_bar", "hoop_legs", "hoop_spacing_mm", "width_mm"):
         hoops = {"legs": cells["hoop_legs"], "a1": hoop_bar(cells["hoop_bar"])[2]}
         hoops |= {"b": cells["width_mm"], "s": cells["hoop_spacing_mm"]}
         ratio = hoops["legs"] * hoops["a1"] / (hoops["b"] * hoops["s"])
-        lines.append(worked("ρw = {legs} · {a1} / ({b} · {s})", {**hoops, "ρw": ratio}))
+        lines.append(worked_line("ρw = {legs} · {a1} / ({b} · {s})", {**hoops, "ρw": ratio}))
     if depth := cells.get("effective_depth_mm"):
-        lines.append(worked("j = 7 · {d} / 8", {"d": depth, "j": 7 * depth / 8}, "mm"))
+        lines.append(worked_line("j = 7 · {d} / 8", {"d": depth, "j": 7 * depth / 8}, "mm"))
     _refuse_impossible(cells)
     step = Step(title=say("Section"), lines=tuple(lines), remarks=tuple(remarks), flags=tuple(_unlikely_inputs(cells)))
     return Specimens(cells, "rectangular"), step
@@ -96,8 +98,8 @@ def _has_values(cells: dict[str, Any], *columns: str) -> bool:
 def _make_square(cells: dict[str, Any]) -> list[str]:
     """Replace a circle by the square of equal area. Given values are kept, and the rest follow `@square`."""
     side = float(equal_area_section(np.asarray(cells["diameter_mm"]), "square")[0])
-    lines = [worked("b = {D} · √π / 2", {"b": side, "D": cells["diameter_mm"]}, "mm")]
-    lines.append(worked("h = {b}", {"h": side, "b": side}, "mm"))
+    lines = [worked_line("b = {D} · √π / 2", {"b": side, "D": cells["diameter_mm"]}, "mm")]
+    lines.append(worked_line("h = {b}", {"h": side, "b": side}, "mm"))
     hoop = hoop_bar(cells["hoop_bar"])[1] if "hoop_bar" in cells else np.nan
     with np.errstate(divide="ignore"):  # the checks report a spacing of 0
         square = as_rectangular(Specimens({**cells, "hoop_diameter_mm": hoop}, "circular"), "square")
@@ -112,7 +114,7 @@ def _make_square(cells: dict[str, Any]) -> list[str]:
             )
         cells["effective_depth_mm"] = depth
         values = {"d": depth, "h": side, "cover": cells["cover_mm"], "hoop": hoop, "db": cells["bar_diameter_mm"]}
-        lines.append(worked("d = {h} − {cover} − {hoop} / 2 − {db} / 2", values, "mm"))
+        lines.append(worked_line("d = {h} − {cover} − {hoop} / 2 − {db} / 2", values, "mm"))
     if not 0 < (depth := cells["effective_depth_mm"]) < side:
         raise CannotCheckError(
             say("The effective depth must lie within the equal square, whose side is {side:.0f} mm.", side=side)
@@ -124,5 +126,5 @@ def _make_square(cells: dict[str, Any]) -> list[str]:
             area = cells["bar_count"] * float(main_bar(cells["bar_diameter_mm"])[0])
         cells["rho_tension"] = area / 4 / (side * depth)
         values = {"pt": 100 * cells["rho_tension"], "ΣAs": area, "b": side, "d": depth}
-        lines.append(worked("pt = 100 · ({ΣAs} / 4) / ({b} · {d})", values, "%"))
+        lines.append(worked_line("pt = 100 · ({ΣAs} / 4) / ({b} · {d})", values, "%"))
     return lines

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.design.calculation import holding
+from calibrate.design.calculation import applicable_conditions
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 from calibrate.models.core.model import Model
@@ -31,7 +31,7 @@ class Spacings:
     """Why the check fails, if no spacing passes."""
 
 
-def widest(tried: Array, passes: Array) -> float:
+def widest_passing_spacing(tried: Array, passes: Array) -> float:
     return float(tried[passes].max()) if passes.any() else math.nan
 
 
@@ -52,7 +52,7 @@ def try_spacings(model: Model, s: Specimens, ratio: float, demand_kn: float) -> 
     if widest_allowed < closest:
         return Spacings(tried, passes, say("No spacing passes: the bars are too thin. Use a larger bar or more legs."))
     best = int(np.argmax(capacity))
-    limits = holding(evaluation.governs, best)
+    limits = applicable_conditions(evaluation.governs, best)
     if best == 0 and capacity[0] > capacity[:2].min():
         limits.append(say("the closest spacing tried, {spacing} mm", spacing=closest))
     obstacle = say(

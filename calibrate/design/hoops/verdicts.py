@@ -14,7 +14,7 @@ from calibrate.design.calculation import NOT_CHECKED, PASS, Calculation
 from calibrate.design.hoops.check import Case, Check, make_check
 from calibrate.design.hoops.demands import ROUTES, checks_of
 from calibrate.design.hoops.section import section_of
-from calibrate.design.hoops.spacing import widest
+from calibrate.design.hoops.spacing import widest_passing_spacing
 from calibrate.design.members import CannotCheckError, Member, Members, each_member, read_members
 from calibrate.kinds.core.design_columns import MEMBERS
 from calibrate.messages import say, translate
@@ -85,7 +85,7 @@ def check_hoops(members: Members, options: ReadOptions = _DEFAULT_OPTIONS, *, st
         checks=pd.DataFrame(check_rows),
         calculations=tuple(calculations),
         findings=calculation.findings(calculations),
-        notes=(scope, *calculation.standings(calculation.models_used(calculations))),
+        notes=(scope, *calculation.verification_notes(calculation.models_used(calculations))),
         warnings=(*warnings, *calculation.flag_warnings(calculations)),
     )
 
@@ -105,7 +105,7 @@ def _check_member(member: Member) -> tuple[dict[str, Any], list[Check], Calculat
 
     case = Case(member, PRODUCTS[product], kind, route, section)
     checks = [make_check(name, case) for name in checks_of(member, case.product, route)]
-    verdict = calculation.overall(check.verdict for check in checks)
+    verdict = calculation.overall_verdict(check.verdict for check in checks)
     row["verdict"] = verdict
     row["rho_web"] = next((check.web_ratio for check in checks if not math.isnan(check.web_ratio)), math.nan)
     row["flags"] = "; ".join(dict.fromkeys(chain(first_step.flags, *(check.flags for check in checks))))
@@ -148,7 +148,7 @@ def _widest_spacing(checks: list[Check]) -> tuple[float, str, str]:
             ", ".join(never_passing or searches),
             "" if never_passing else say("No one spacing passes every check."),
         )
-    spacing = widest(tried, passes)
+    spacing = widest_passing_spacing(tried, passes)
     wider = tried == spacing + 1
     limits = [name for name, search in searches.items() if (wider & ~search.passes).any()] or ["minimum pw"]
     limit_names = ", ".join(map(translate, limits))

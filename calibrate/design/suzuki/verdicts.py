@@ -10,7 +10,7 @@ from calibrate.analysis.result import Result
 from calibrate.analysis.selection import as_specimens
 from calibrate.arrays import Array
 from calibrate.design import calculation
-from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, Calculation, holding
+from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, Calculation, applicable_conditions
 from calibrate.design.members import CannotCheckError, Member, Members, each_member, read_members
 from calibrate.design.suzuki.solution import Solution, solve
 from calibrate.design.suzuki.working import KUPFER_ANGLES, steps_of
@@ -118,7 +118,7 @@ def design_suzuki(
         ).assign(model=conventional_model.name, standing=conventional_model.standing),
         calculations=tuple(calculations),
         findings=(*calculation.findings(calculations), *_angle_findings(as_given.least_steel_angle[has_design])),
-        notes=(*_scope_notes(table), *calculation.standings((model, conventional_model))),
+        notes=(*_scope_notes(table), *calculation.verification_notes((model, conventional_model))),
         warnings=(*warnings, *calculation.flag_warnings(calculations)),
     )
 
@@ -146,7 +146,7 @@ def _outcome(member: Member, stated: Solution, at_mid_depth: Solution, row: int)
     verdict, reason = _verdict(member, stated, row)
     if verdict != PASS:
         return _Outcome(verdict, reason)
-    flags = (*holding(stated.fed_back.flags, row), *_cautions(member))
+    flags = (*applicable_conditions(stated.fed_back.flags, row), *_cautions(member))
     if not member.cells.get("axial_kn") or "moment_axis" in member:
         return _Outcome(PASS, flags=flags)
     verdict, reason = _verdict(member, at_mid_depth, row)

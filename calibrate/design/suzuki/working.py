@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from calibrate.design.calculation import PASS, Step, worked
+from calibrate.design.calculation import PASS, Step, worked_line
 from calibrate.design.suzuki.solution import Solution
 from calibrate.messages import say
 from calibrate.models.core import registry
@@ -78,7 +78,7 @@ def steps_of(solution: Solution, row: int, flags: Sequence[str]) -> tuple[Step, 
 
     def lines(*formulas: tuple[str, str]) -> tuple[str, ...]:
         known = [(line, unit) for line, unit in formulas if math.isfinite(values[line.partition(" = ")[0]])]
-        return tuple(worked(line, values, unit) for line, unit in known)
+        return tuple(worked_line(line, values, unit) for line, unit in known)
 
     low, high = KUPFER_ANGLES
     angle_remark = say(

@@ -12,7 +12,7 @@ MEMBERS = {"beam": "beam", "梁": "beam", "はり": "beam", "column": "column", 
 """What each word in the column `member` means."""
 
 
-def plain(word: str) -> str:
+def normalise_word(word: str) -> str:
     """A word in lower case, without surrounding blanks, and with full-width letters made ordinary."""
     return unicodedata.normalize("NFKC", word).strip().lower()
 

@@ -4,14 +4,14 @@ import tomllib
 from functools import cache
 from typing import Any
 
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 
 FIRST_KINDS = ("rectangular", "circular", "psr")
 
 
 @cache
 def _released_names() -> dict[str, Any]:
-    return tomllib.loads(shipped("data", "released_names.toml").read_text(encoding="utf-8"))
+    return tomllib.loads(shipped_path("data", "released_names.toml").read_text(encoding="utf-8"))
 
 
 def released_columns(store_format: int) -> dict[str, list[str]]:

@@ -16,7 +16,7 @@ KGF_CM2 = 0.0980665
 """MPa in one kgf/cm²."""
 
 
-def own_key(column: str) -> str:
+def user_column_key(column: str) -> str:
     """The key for a user's own column that has the name of a known column, so that no built-in model reads it."""
     return f"own:{column}"
 
@@ -93,7 +93,7 @@ class Specimens:
 
     def as_named_by_user(self, column: str) -> str:
         """The key of the column that a user's formula means by a name."""
-        return own_key(column) if own_key(column) in self.columns else column
+        return user_column_key(column) if user_column_key(column) in self.columns else column
 
     def lacks(self, column: str) -> Array:
         """Which rows have nothing in a column."""

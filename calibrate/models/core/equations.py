@@ -19,9 +19,9 @@ from calibrate.models.core.notation import (
     SymbolNode,
     Words,
     leaves,
-    parsed,
-    plain,
-    rebuilt,
+    map_nodes,
+    parse_line,
+    plain_text_of,
     simplified,
 )
 from calibrate.models.core.working import Worked, branch_taken, filled_in, number, number_text
@@ -57,13 +57,13 @@ def equation_of(
     model: Model, constants: Mapping[str, float] | None = None, as_symbols: Iterable[str] = (), digits: int = _DIGITS
 ) -> list[Line]:
     """Every line with the values of its constants, except those named in `as_symbols`. The last line gives V."""
-    preamble = map(parsed, model.preamble.lines if model.preamble else ())
+    preamble = map(parse_line, model.preamble.lines if model.preamble else ())
     return [*preamble, *_with_constants(model, model.equation, constants, as_symbols, digits)]
 
 
 def in_symbols(model: Model, constants: Mapping[str, float] | None = None) -> list[str]:
     """The equation as text, with the values of its constants and the symbols of everything else."""
-    return [f"{symbol} = {plain(expression)}" for symbol, expression in equation_of(model, constants)]
+    return [f"{symbol} = {plain_text_of(expression)}" for symbol, expression in equation_of(model, constants)]
 
 
 def with_numbers(model: Model, s: Specimens, constants: Mapping[str, float] | None = None) -> list[str]:
@@ -79,7 +79,7 @@ def with_numbers(model: Model, s: Specimens, constants: Mapping[str, float] | No
     if np.isnan(s.rho_web[0]):  # the table gives only the product
         written = [line.replace("{ρw} · {fyw}", "{ρw·fyw}") for line in written]
     preamble = (
-        _worked_lines(list(map(parsed, model.preamble.lines)), s, model.preamble.terms(s)) if model.preamble else []
+        _worked_lines(list(map(parse_line, model.preamble.lines)), s, model.preamble.terms(s)) if model.preamble else []
     )
     return [
         *preamble,
@@ -104,9 +104,9 @@ def _with_constants(
         value = values[node.name]
         return Number(value, _THIRDS.get(value) or number_text(value, digits), node.name)
 
-    *steps, (result, last) = map(parsed, written)
+    *steps, (result, last) = map(parse_line, written)
     lines = [*steps, (result, _prepend_factor(SymbolNode("bias"), last))]
-    filled = [(symbol, simplified(rebuilt(expression, substitute))) for symbol, expression in lines]
+    filled = [(symbol, simplified(map_nodes(expression, substitute))) for symbol, expression in lines]
     return [line for line in filled if not _describes_infinite_cap(line[1])]
 
 
@@ -126,7 +126,7 @@ def _worked_lines(lines: list[Line], s: Specimens, terms: Mapping[str, Values]) 
     def value_of(symbol: str) -> float:
         return float(np.ravel(symbol_values(symbol, s, terms))[0])
 
-    is_column = design_columns.MEMBERS.get(design_columns.plain(s.text("member")[0])) == "column"
+    is_column = design_columns.MEMBERS.get(design_columns.normalise_word(s.text("member")[0])) == "column"
     taken = [(symbol, *branch_taken(expression, value_of, is_column=is_column)) for symbol, expression in lines]
     needed_by_any_branch = _needed_symbols([(symbol, [expression]) for symbol, expression in lines])
     unused = needed_by_any_branch - _needed_symbols(

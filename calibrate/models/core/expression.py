@@ -47,7 +47,7 @@ class Expression:
     def __init__(self, text: str) -> None:
         if len(text) > MAX_LENGTH:
             raise InputError(say("The expression is longer than {limit} characters.", limit=MAX_LENGTH))
-        python_text = _rewrite_roots(ordinary(_rewrite_superscripts(text)).translate(_TYPED_SIGNS))
+        python_text = _rewrite_roots(normalise_text(_rewrite_superscripts(text)).translate(_TYPED_SIGNS))
         try:
             if "#" in python_text:  # Python would drop the rest as a comment
                 raise SyntaxError("#")
@@ -66,7 +66,7 @@ class Expression:
         return ast.unparse(self.tree).replace(" ** ", "^").replace(" * ", " · ")
 
 
-def ordinary(text: str) -> str:
+def normalise_text(text: str) -> str:
     """The text on one line, with names that Python can parse: f'c becomes fc, and lambda becomes lambda_."""
     text = " ".join(unicodedata.normalize("NFKC", text).split())
     return re.sub(r"\blambda\b", "lambda_", re.sub(r"\b(?:f['’′]c\b|fc['’′])", "fc", text))

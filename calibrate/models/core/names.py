@@ -20,7 +20,7 @@ RESERVED = frozenset(
 """The models of the first release. No user's model has ever had one of these names. Never add to them."""
 
 
-def plain(name: str) -> str:
+def base_name(name: str) -> str:
     """A model's name without `builtin:` and without a section replacement."""
     return name.removeprefix(BUILT_IN).partition("@")[0]
 

@@ -63,7 +63,7 @@ _OPERATORS |= {ast.Lt: "<", ast.LtE: "≤", ast.Gt: ">", ast.GtE: "≥"}
 _BY_MEMBER = re.compile("(.*) for a column, (.*) for a beam")
 
 
-def parsed(line: str) -> tuple[str, Node]:
+def parse_line(line: str) -> tuple[str, Node]:
     """A line's symbol and its expression. Words are in the current language."""
     symbol, _, expression = line.partition(" = ")
     if tree := in_notation(expression):
@@ -112,13 +112,13 @@ def _from_python(node: ast.expr, names: list[str]) -> Node:
     raise SyntaxError(ast.unparse(node))
 
 
-def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
+def map_nodes(node: Node, change: Callable[[Node], Node]) -> Node:
     """The tree with `change` made to every node, from the leaves up."""
     match node:
         case Apply(operator, operands):
-            node = Apply(operator, tuple(rebuilt(operand, change) for operand in operands))
+            node = Apply(operator, tuple(map_nodes(operand, change) for operand in operands))
         case Words(parts):
-            node = Words(tuple(part if isinstance(part, str) else rebuilt(part, change) for part in parts))
+            node = Words(tuple(part if isinstance(part, str) else map_nodes(part, change) for part in parts))
     return change(node)
 
 
@@ -151,7 +151,7 @@ def simplified(node: Node) -> Node:
                 return kept[0] if len(kept) == 1 else Apply(limit, kept)
         return node
 
-    return rebuilt(node, simplify)
+    return map_nodes(node, simplify)
 
 
 def binding(node: Node) -> int:
@@ -171,15 +171,15 @@ def binding(node: Node) -> int:
     return CHOICE
 
 
-def plain(node: Node) -> str:
+def plain_text_of(node: Node) -> str:
     """The expression as text, for a terminal or a spreadsheet's cell."""
     match node:
         case Number(text=text) | SymbolNode(name=text):
             return text
         case Words(parts):
-            return "".join(part if isinstance(part, str) else plain(part) for part in parts)
+            return "".join(part if isinstance(part, str) else plain_text_of(part) for part in parts)
         case Apply("if", (condition, then, otherwise)):
-            return f"{_bracketed(then, SUM)} if {plain(condition)} else {plain(otherwise)}"
+            return f"{_bracketed(then, SUM)} if {plain_text_of(condition)} else {plain_text_of(otherwise)}"
         case Apply("member", (column, beam)):
             return f"{_bracketed(column, SUM)} for a column, {_bracketed(beam, SUM)} for a beam"
         case Apply("neg", (operand,)):
@@ -196,12 +196,12 @@ def plain(node: Node) -> str:
         case Apply("·" | "/" as sign, (left, right)):
             # A minus sign before a product needs no brackets, and a ratio such as a/d keeps them.
             is_bare = isinstance(left, Apply) and (left.operator == "neg" or binding(left) == PRODUCT)
-            return f"{plain(left) if is_bare else _bracketed(left, POWER)} {sign} {_bracketed(right, POWER)}"
+            return f"{plain_text_of(left) if is_bare else _bracketed(left, POWER)} {sign} {_bracketed(right, POWER)}"
         case Apply(relation, (left, right)) if relation in RELATIONS:
-            return f"{plain(left)} {relation} {plain(right)}"
-    return f"{node.operator}({', '.join(map(plain, node.operands))})"
+            return f"{plain_text_of(left)} {relation} {plain_text_of(right)}"
+    return f"{node.operator}({', '.join(map(plain_text_of, node.operands))})"
 
 
 def _bracketed(node: Node, least: int) -> str:
     """The expression as text, in brackets if it binds less tightly than `least`."""
-    return plain(node) if binding(node) >= least else f"({plain(node)})"
+    return plain_text_of(node) if binding(node) >= least else f"({plain_text_of(node)})"

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.models.core.model import BIAS, Capacity, Constant, Model
-from calibrate.models.core.names import BUILT_IN, RESERVED, plain, split_shape
+from calibrate.models.core.names import BUILT_IN, RESERVED, base_name, split_shape
 from calibrate.models.core.replacement import with_shape
 
 Formula = TypeVar("Formula", bound=Callable[..., Capacity])
@@ -83,7 +83,7 @@ def _import_families() -> None:
 def all_models() -> dict[str, Model]:
     """The registered models, by family and name."""
     _import_families()
-    models = [*(spelled_out(m) if m.name in _FUNCTIONS else m for m in _MODELS.values()), *_FUNCTIONS.values()]
+    models = [*(with_builtin_prefix(m) if m.name in _FUNCTIONS else m for m in _MODELS.values()), *_FUNCTIONS.values()]
     return {model.name: model for model in sorted(models, key=lambda model: (model.family, model.name))}
 
 
@@ -93,11 +93,11 @@ def built_in(name: str) -> Model | None:
     return _MODELS.get(name.removeprefix(BUILT_IN))
 
 
-def own_function(name: str) -> Model | None:
+def user_function(name: str) -> Model | None:
     return _FUNCTIONS.get(name)
 
 
-def spelled_out(model: Model) -> Model:
+def with_builtin_prefix(model: Model) -> Model:
     """A built-in model with `builtin:` before its name, which no user's model can hide."""
     return replace(model, name=BUILT_IN + model.name.removeprefix(BUILT_IN))
 
@@ -114,13 +114,13 @@ def family_title(family: str) -> str:
 
 def is_superseded(model: Model) -> bool:
     """Whether a later formula or edition has taken its place. A family lists those in its `SUPERSEDED`."""
-    return plain(model.name) in getattr(sys.modules.get(f"{_PACKAGE}.{model.family}"), "SUPERSEDED", ())
+    return base_name(model.name) in getattr(sys.modules.get(f"{_PACKAGE}.{model.family}"), "SUPERSEDED", ())
 
 
 def get(name: str) -> Model:
     """A built-in model or else a user's function, or `NAME@square` or `NAME@rectangle` of one."""
     base, shape = split_shape(name)
-    if not (model := built_in(base) or own_function(base)):
+    if not (model := built_in(base) or user_function(base)):
         raise unknown_model(base, list(all_models()))
     return with_shape(model, shape)
 

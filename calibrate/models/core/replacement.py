@@ -59,15 +59,15 @@ def can_replace(model: Model) -> bool:
 
 def replacements(model: Model) -> list[Model]:
     """The model on each of `SHAPES`, if it is one that section replacement applies to."""
-    return [replaced(model, shape) for shape in SHAPES] if can_replace(model) else []
+    return [with_replaced_section(model, shape) for shape in SHAPES] if can_replace(model) else []
 
 
 def with_shape(model: Model, shape: str | None) -> Model:
     """The model with its section replaced, or as it is if there is no shape."""
-    return model if shape is None else replaced(model, shape)
+    return model if shape is None else with_replaced_section(model, shape)
 
 
-def replaced(model: Model, shape: str) -> Model:
+def with_replaced_section(model: Model, shape: str) -> Model:
     """The model `NAME@shape`."""
     if shape not in SHAPES:
         hint = suggestion(shape, SHAPES)

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from calibrate.arrays import Values
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.models.core.expression import FUNCTIONS, Expression, ordinary
+from calibrate.models.core.expression import FUNCTIONS, Expression, normalise_text
 
 RESULT = "V"
 _MOST_LINES = 40
@@ -53,7 +53,7 @@ def _definitions(text: str) -> dict[str, Expression]:
     defined: dict[str, Expression] = {}
     for line in lines:
         match = _DEFINITION.fullmatch(line)
-        name, expression = (ordinary(match[1]), match[2]) if match else ("", line)
+        name, expression = (normalise_text(match[1]), match[2]) if match else ("", line)
         if name in defined or name in ("pi", "bias", *FUNCTIONS):
             raise InputError(say("Each line needs a name of its own. Check the line {line}.", line=line.strip()[:60]))
         defined[name] = Expression(expression)

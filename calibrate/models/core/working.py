@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from calibrate.messages import say
-from calibrate.models.core.notation import RELATIONS, Apply, Node, Number, SymbolNode, Words, plain, rebuilt
+from calibrate.models.core.notation import RELATIONS, Apply, Node, Number, SymbolNode, Words, map_nodes, plain_text_of
 
 _OPERATIONS: dict[str, Callable[..., float]] = {
     **{"+": operator.add, "−": operator.sub, "·": operator.mul, "/": np.divide, "^": np.power, "neg": operator.neg},
@@ -26,7 +26,7 @@ class Worked(str):
 
     @classmethod
     def of(cls, steps: Iterable[Node], unit: str = "", *, is_condition: bool = False) -> Self:
-        distinct = {plain(step): step for step in steps}
+        distinct = {plain_text_of(step): step for step in steps}
         if is_condition:
             self = cls(say("since {condition}:", condition=", ".join(distinct)))
         else:
@@ -52,7 +52,7 @@ def filled_in(node: Node, value_of: Callable[[str], float], digits: int) -> Node
     """The expression with a number for each symbol. Words stay as they are."""
     if isinstance(node, Words):
         return node
-    return rebuilt(node, lambda each: number(value_of(each.name), digits) if isinstance(each, SymbolNode) else each)
+    return map_nodes(node, lambda each: number(value_of(each.name), digits) if isinstance(each, SymbolNode) else each)
 
 
 def branch_taken(node: Node, value_of: Callable[[str], float], *, is_column: bool) -> tuple[Node, list[Node]]:

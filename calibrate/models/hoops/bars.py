@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from calibrate.arrays import Array, Values
-from calibrate.kinds.core.design_columns import MEMBERS, plain
+from calibrate.kinds.core.design_columns import MEMBERS, normalise_word
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core.model import Constant, Range
 
@@ -69,7 +69,7 @@ def main_bar(size: Values) -> tuple[Array, Array]:
 
 def hoop_bar(name: str) -> tuple[str, float, float]:
     """A hoop bar's prefix, size in mm and area in mm². The numbers are NaN for a name of neither product."""
-    match = _HOOP_NAME.fullmatch(plain(name))
+    match = _HOOP_NAME.fullmatch(normalise_word(name))
     if not match or not (size := float(match[2])):
         return "", np.nan, np.nan
     return (match[1] or "u").upper(), size, DEFORMED_BARS[int(size)][0] if size in _HOOP_SIZES else np.pi * size**2 / 4
@@ -100,7 +100,7 @@ class Hoops:
 
 def hoops_of(s: Specimens, product: Product, yield_mpa: Values) -> Hoops:
     """The members' hoops. Their ratio is `rho_web` where it is given, and otherwise legs · bar area/(b s)."""
-    member = _map_words(s.text("member"), lambda word: MEMBERS.get(plain(word), ""))
+    member = _map_words(s.text("member"), lambda word: MEMBERS.get(normalise_word(word), ""))
     names = s.text("hoop_bar")
     area = _map_words(names, lambda name: hoop_bar(name)[2])
     is_other_product = _map_words(names, lambda name: hoop_bar(name)[0] not in ("", "U", *product.prefixes))

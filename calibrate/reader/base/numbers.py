@@ -26,7 +26,7 @@ _GROUPED_BY_A_POINT = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
 
 
 @dataclass(frozen=True)
-class Written:
+class ParsedNumbers:
     """A column read with a decimal point and with a decimal comma. Each is NaN where that mark does not fit."""
 
     point: Numbers
@@ -56,7 +56,7 @@ class Written:
         return np.where(np.isnan(first), second, first)
 
 
-def read_numbers(cells: Cells) -> Written:
+def read_numbers(cells: Cells) -> ParsedNumbers:
     """Plain numbers are read in bulk; each other spelling is read once."""
     point, others = plain_numbers(cells.text)
     unread, none, starred = (np.zeros(len(point), dtype=bool) for _ in range(3))
@@ -76,7 +76,7 @@ def read_numbers(cells: Cells) -> Written:
         for unit in filter(None, dict.fromkeys(cell_units)):
             units.setdefault(unit, np.zeros(len(point), dtype=bool))
             units[unit][others] = np.array([spelling is unit or spelling == unit for spelling in cell_units])[which]
-    return Written(point, comma, unread, none, starred, units)
+    return ParsedNumbers(point, comma, unread, none, starred, units)
 
 
 def _read_cell(text: str) -> tuple[float, float, bool, bool, bool, Unit | None]:
@@ -98,7 +98,7 @@ def _parse_number(text: str, mark: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def proven_mark(columns: Iterable[Written]) -> str | None:
+def proven_mark(columns: Iterable[ParsedNumbers]) -> str | None:
     """The one decimal mark that these columns prove, if they agree."""
     marks = set[str]().union(*(column.marks for column in columns))
     return marks.pop() if len(marks) == 1 else None

@@ -26,7 +26,7 @@ def read_profile(path: str | Path) -> ReadOptions:
 def parse_profile(content: bytes, name: str) -> ReadOptions:
     if len(content) > _MAX_BYTES:
         raise InputError(say("{path} is too large to be a profile.", path=name))
-    return profile_of(toml_files.decoded(content, name), name)
+    return profile_of(toml_files.decode_toml(content, name), name)
 
 
 def profile_of(given: dict[str, Any], name: str) -> ReadOptions:

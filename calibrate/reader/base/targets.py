@@ -41,15 +41,15 @@ BY_WORDS_ALONE = RESULTS | {
 TARGETS = OfAllKinds(lambda: {**COLUMNS, **{column.name: column for column in INDIRECT}})
 
 
-def stands_apart(kind: Kind) -> bool:
+def has_own_symbols(kind: Kind) -> bool:
     """Whether a kind has symbols of its own, which would mean other things in a table of beams or columns."""
     return kind.family != DESIGNED_FAMILY and not kind.is_free_form
 
 
 @cached_for_kinds
-def columns_apart() -> frozenset[str]:
-    """The columns that belong only to kinds with symbols of their own (see `stands_apart`)."""
-    common = {column.name for kind in all_kinds().values() if not stands_apart(kind) for column in kind.all_columns}
+def kind_specific_columns() -> frozenset[str]:
+    """The columns that belong only to kinds with symbols of their own (see `has_own_symbols`)."""
+    common = {column.name for kind in all_kinds().values() if not has_own_symbols(kind) for column in kind.all_columns}
     return frozenset(set(COLUMNS) - common - {column.name for column in DESIGN})
 
 

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base import limits
 from calibrate.reader.base.cells import mask, trimmed
 from calibrate.reader.base.grid import Cells, Grid
@@ -130,4 +130,4 @@ def _swallowed_row_warnings(columns: list[Cells], separator: str) -> Iterator[St
     for column in columns:
         has_many_separators = pc.greater_equal(pc.count_substring(column.text, separator), max(len(columns) - 1, 3))
         if (suspect := mask(has_many_separators) & mask(pc.match_substring_regex(column.text, r"[\r\n]"))).any():
-            yield Statement("rows-in-a-quoted-cell", rows=listed(np.flatnonzero(suspect) + 1))
+            yield Statement("rows-in-a-quoted-cell", rows=short_list(np.flatnonzero(suspect) + 1))

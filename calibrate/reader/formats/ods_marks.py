@@ -33,7 +33,8 @@ class _SheetScanner:
         elif tag == "table:table-row":
             self.column, self.rows = 0, int(facts.get("table:number-rows-repeated", 1))
             if facts.get("table:visibility") in ("collapse", "filter"):
-                self.marks.hidden_rows.append(self.row)
+                # A sheet may end in a million hidden rows that are empty.
+                self.marks.hidden_rows += range(self.row, self.row + min(self.rows, 1000))
         elif tag == "table:table":
             self.earlier_cells += self.marks.height * self.marks.width
             self.marks = self.sheets[facts.get("table:name", "")] = Marks()

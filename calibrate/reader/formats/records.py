@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.quoting import shown
+from calibrate.quoting import short_text
 from calibrate.reader.base import limits
 from calibrate.reader.base.cells import trimmed
 from calibrate.reader.base.grid import Cells, Grid, Stored, typed_cells
@@ -107,7 +107,7 @@ def _record_without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         seen: set[str] = set()
         for name, _ in pairs:
             if name in seen:
-                raise InputError(say("A JSON record gives {name} twice. Keep one.", name=shown(name)))
+                raise InputError(say("A JSON record gives {name} twice. Keep one.", name=short_text(name)))
             seen.add(name)
     return record
 

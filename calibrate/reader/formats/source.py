@@ -7,7 +7,7 @@ from pathlib import Path
 
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base import limits
 from calibrate.reader.base.cells import plain
 from calibrate.reader.base.doubts import Answer, Doubt
@@ -94,7 +94,7 @@ def _choose_data_sheet(book: Workbook, options: ReadOptions) -> tuple[Grid, tupl
         scores[name], rows[name] = score, grid.height - row - 1
     candidates = [name for name, score in scores.items() if score >= max(4, 0.6 * max(scores.values()))]
     if len(candidates) > 1:
-        question = say("Several sheets hold specimens: {names}. Choose one.", names=listed(candidates, 20))
+        question = say("Several sheets hold specimens: {names}. Choose one.", names=short_list(candidates, 20))
         answers = (
             Answer(
                 ReadOptions(sheet=name), say("{rows} rows, {count} known headers", rows=rows[name], count=scores[name])

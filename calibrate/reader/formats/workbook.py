@@ -12,7 +12,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base import limits
 from calibrate.reader.base.grid import Cells, Grid, MergedRange, Stored, typed_cells
 from calibrate.reader.base.units import PURE, find_unit
@@ -61,7 +61,7 @@ class Workbook:
             merges = marks.merges or [MergedRange(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
             columns = _columns(sheet, marks)
         hidden = [row + 1 for row in marks.hidden_rows if row < marks.height]
-        warnings = [Statement("hidden-rows", rows=listed(hidden))] if hidden else []
+        warnings = [Statement("hidden-rows", rows=short_list(hidden))] if hidden else []
         return Grid(columns, sheet=name, merges=merges, warnings=warnings)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from calibrate.kinds.core.registry import OfAllKinds, all_kinds, cached_for_kinds
 from calibrate.reader.base.cells import plain
 from calibrate.reader.base.escapes import MARK
-from calibrate.reader.base.targets import TARGETS, columns_apart, stem, unit_choices
+from calibrate.reader.base.targets import TARGETS, kind_specific_columns, stem, unit_choices
 from calibrate.reader.base.units import PERCENT, PURE, Unit, find_unit, units_of
 from calibrate.reader.headers.vocabulary import OTHER, Sense, group_of, key, senses
 
@@ -16,7 +16,7 @@ _BEFORE_UNIT = re.compile(r"\s+in\s+|[\s_,/:]+|(?=%)|(?<=[\u3000-\u9fff\uac00-\u
 _TIMES_100 = re.compile(r"100 ?[*×·]? ?((?:ρ|rho|p|A)\S*)|((?:ρ|rho|p|A)\S*) ?[*×] ?100")
 _UNCLOSED = re.compile(r"[(\[][^)\]]*$")
 _FOOTNOTE_MARK = re.compile(r"\s*[*†‡※]+\d?\)?$")
-_STEMS = OfAllKinds(lambda: {stem(name): name for name in TARGETS if name not in columns_apart()})
+_STEMS = OfAllKinds(lambda: {stem(name): name for name in TARGETS if name not in kind_specific_columns()})
 _KIND_SPECIFIC_HEADERS = OfAllKinds(
     lambda: {key(text): name for kind in all_kinds().values() for name, texts in kind.headers.items() for text in texts}
 )
@@ -45,7 +45,7 @@ def parse_cell(text: str) -> Header:
         return Header(text)
     if text.lower() in TARGETS:
         # thickness_mm is a column of walls. In a table of beams, it keeps the usual meaning of "thickness".
-        others = senses(stem(text.lower())) if text.lower() in columns_apart() else ()
+        others = senses(stem(text.lower())) if text.lower() in kind_specific_columns() else ()
         return Header(text, (Sense(text.lower()), *others), _stored_unit(text.lower()), own=True)
     for bracket in reversed(list(_BRACKETS.finditer(text))):
         rest = f"{text[: bracket.start()]} {text[bracket.end() :]}".strip()

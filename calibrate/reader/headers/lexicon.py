@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
 
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.reader.base.cells import plain
 from calibrate.reader.base.targets import TARGETS
 from calibrate.reader.headers.header import parse_cell
@@ -55,7 +55,7 @@ class HeaderWords:
 
 @cache
 def _lexicon() -> dict[str, Any]:
-    return tomllib.loads(shipped("data", "header_words.toml").read_text(encoding="utf-8"))
+    return tomllib.loads(shipped_path("data", "header_words.toml").read_text(encoding="utf-8"))
 
 
 @cache

@@ -14,7 +14,7 @@ _HEADER = re.compile(r"(?:.*[^A-Za-z])?([bB]w?|幅) ?[×xX*] ?([hHdD]|h0|せい)
 _CELL = r"^(?P<first>[\d.,]+) ?[×xX*＊] ?(?P<second>[\d.,]+)$"
 
 
-def with_sections_apart(grid: Grid, layout: Layout) -> Grid | None:
+def split_section_column(grid: Grid, layout: Layout) -> Grid | None:
     """The grid with width and depth added beside a b×h column. None if it has no such column, or has a width."""
     if any(sense.target == "width_mm" for heading in layout.headings for sense in heading.header.senses):
         return None

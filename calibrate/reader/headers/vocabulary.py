@@ -5,10 +5,10 @@ import re
 from itertools import filterfalse
 from typing import NamedTuple
 
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.kinds.core.registry import all_kinds, cached_for_kinds
 from calibrate.reader.base.cells import plain
-from calibrate.reader.base.targets import BY_WORDS_ALONE, TARGETS, columns_apart, stands_apart, stem
+from calibrate.reader.base.targets import BY_WORDS_ALONE, TARGETS, has_own_symbols, kind_specific_columns, stem
 
 LETTER_D = "d or D"
 SPAN_RATIO = "a/d or a/D"
@@ -47,11 +47,11 @@ def key(text: str) -> str:
 
 @cached_for_kinds
 def _senses_by_header() -> dict[str, tuple[Sense, ...]]:
-    with shipped("data", "headers.csv").open(encoding="utf-8", newline="") as file:
+    with shipped_path("data", "headers.csv").open(encoding="utf-8", newline="") as file:
         entries = [(row["header"], Sense(row["column"], row["trust"])) for row in csv.DictReader(file)]
-    named = {name: column for name, column in TARGETS.items() if name not in BY_WORDS_ALONE | columns_apart()}
+    named = {name: column for name, column in TARGETS.items() if name not in BY_WORDS_ALONE | kind_specific_columns()}
     entries += [(text, Sense(name)) for name, column in named.items() for text in (stem(name), column.label)]
-    for kind in filterfalse(stands_apart, all_kinds().values()):
+    for kind in filterfalse(has_own_symbols, all_kinds().values()):
         entries += [(text, Sense(name)) for name, texts in kind.headers.items() for text in texts]
     table: dict[str, dict[str, Sense]] = {}
     for header, sense in entries:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from calibrate.errors import InputError, suggestion
 from calibrate.front_end import Options
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base.cells import plain
 from calibrate.reader.base.options import KEEP, ReadOptions
 from calibrate.reader.base.targets import RESULTS, TARGETS, map_targets, unit_choices
@@ -67,7 +67,7 @@ def _fields_named(plan: ColumnPlan, option: Mapping[str, str], name: str) -> lis
                     "{option} {header} fits several columns. Name one of {names}.",
                     option=Options.of(**{name or "profile": None}),
                     header=text,
-                    names=listed(labels),
+                    names=short_list(labels),
                 )
             )
         pairs.append((matches[0], value.strip()))

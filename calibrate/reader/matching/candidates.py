@@ -141,7 +141,7 @@ def ranked(candidates: Iterable[Candidate]) -> list[Candidate]:
     return sorted(candidates, key=lambda candidate: candidate.score, reverse=True)
 
 
-def keeping(field: Field) -> Answer:
+def leave_unused_answer(field: Field) -> Answer:
     words = say("Leave {header} unused; it holds {values}", header=field.short, values=field.sample)
     return Answer(ReadOptions(mapping={field.address: KEEP}), words)
 
@@ -154,7 +154,11 @@ def ask_meaning(field: Field, plan: ColumnPlan, *targets: str) -> None:
         for place, target in enumerate(targets)
     ]
     likely = [choice for choice in ranked(choices) if choice.fit >= 0.3 and not plan.holding(choice.target)]
-    answers = *(c.answer for c in likely), keeping(field), *(c.answer for c in ranked(choices) if c not in likely)
+    answers = (
+        *(c.answer for c in likely),
+        leave_unused_answer(field),
+        *(c.answer for c in ranked(choices) if c not in likely),
+    )
     question = say("{header} has more than one usual meaning. Say what it holds.", header=field.short)
     field.doubt = Doubt(question, answers, column=likely[0].target if likely else "")
 

@@ -3,7 +3,7 @@
 from calibrate.messages import say
 from calibrate.reader.base.doubts import Answer, Doubt
 from calibrate.reader.base.options import ReadOptions
-from calibrate.reader.base.targets import stands_apart
+from calibrate.reader.base.targets import has_own_symbols
 from calibrate.reader.headers.lexicon import is_test_over_calc
 from calibrate.reader.headers.vocabulary import key
 from calibrate.reader.matching.candidates import ask_meaning, candidate, header_evidence
@@ -58,7 +58,7 @@ def question_total_load(plan: ColumnPlan, options: ReadOptions) -> None:
 def question_horizontal_steel(plan: ColumnPlan) -> None:
     """Tables of columns call their hoops horizontal steel, which in a beam is steel along the span."""
     ratio = next(filter(_is_matched_by_header, plan.holding("rho_horizontal")), None)
-    has_web = plan.holding(*_WEB) or stands_apart(plan.kind)
+    has_web = plan.holding(*_WEB) or has_own_symbols(plan.kind)
     if not ratio or ratio.doubt or has_web or not (ratio.sample.numbers > 0).any():
         return
     as_hoops = {ratio.address: "rho_web"} | {field.address: "fyw_mpa" for field in plan.holding("fyh_mpa")}

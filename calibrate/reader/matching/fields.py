@@ -7,7 +7,7 @@ from calibrate.arrays import Numbers
 from calibrate.front_end import Options
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import recognise
-from calibrate.quoting import shown
+from calibrate.quoting import short_text
 from calibrate.reader.base.doubts import Doubt
 from calibrate.reader.base.grid import letters
 from calibrate.reader.base.units import Unit
@@ -46,7 +46,7 @@ class Field:
 
     @property
     def short(self) -> str:
-        return shown(self.label)
+        return short_text(self.label)
 
     @property
     def address(self) -> str:

@@ -8,14 +8,14 @@ from calibrate.messages import say, translate
 from calibrate.reader.base.doubts import Answer, Doubt
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.purpose import Purpose
-from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS, stands_apart
+from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS, has_own_symbols
 from calibrate.reader.headers import lexicon
 from calibrate.reader.headers.words import are_choices
 from calibrate.reader.matching.candidates import (
     MOST_ANSWERS,
     Candidate,
     candidate,
-    keeping,
+    leave_unused_answer,
     likely_units,
     ranked,
     says_percent,
@@ -117,7 +117,7 @@ def _likeliest_kind(plan: ColumnPlan) -> Kind:
         candidates = candidates_for(name, plan)
         return 1 if _is_given(name, plan) else candidates[0].evidence * candidates[0].fit if candidates else 0
 
-    kinds = [kind for kind in all_kinds().values() if not (kind.is_free_form or stands_apart(kind))]
+    kinds = [kind for kind in all_kinds().values() if not (kind.is_free_form or has_own_symbols(kind))]
     possible = [kind for kind in kinds if not kind.marker or support(kind.marker) >= 0.7]
     return max(possible, key=lambda kind: sum(map(support, kind.required)) / len(kind.required))
 
@@ -191,7 +191,9 @@ def _suggest_candidate(column: str, first: Candidate, others: list[Candidate]) -
     field = first.field
     question = say("{header} is not used, but may give {column}.", header=field.short, column=translated_column(column))
     answers = [first, *(other for other in others if other.is_supported)][:MOST_ANSWERS]
-    field.doubt = Doubt(question, (*(c.answer for c in answers), keeping(field)), blocks=False, column=column)
+    field.doubt = Doubt(
+        question, (*(c.answer for c in answers), leave_unused_answer(field)), blocks=False, column=column
+    )
     field.quiet = True
 
 

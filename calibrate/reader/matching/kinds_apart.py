@@ -6,7 +6,7 @@ from calibrate.messages import say, translate
 from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.purpose import Purpose
-from calibrate.reader.base.targets import TARGETS, columns_apart, stands_apart, stem
+from calibrate.reader.base.targets import TARGETS, has_own_symbols, kind_specific_columns, stem
 from calibrate.reader.headers.vocabulary import LETTER_D, OTHER, SPAN_RATIO, group_of, key
 from calibrate.reader.headers.words import are_choices
 from calibrate.reader.matching.candidates import candidate
@@ -20,11 +20,11 @@ _MIN_COLUMN_SIDE = 100
 _SPANS = ("shear_span_mm", "a_over_d", "a_over_h", SPAN_RATIO)
 
 
-def settle_kind_apart(plan: ColumnPlan) -> None:
+def settle_kind_with_own_symbols(plan: ColumnPlan) -> None:
     """Read the headers in the symbols of such a kind, if the table is of one, and otherwise in those of beams."""
     kind = plan.chosen_kind or _kind_from_headers(plan)
-    if kind is None or not stands_apart(kind):
-        for field in plan.holding(*columns_apart()):
+    if kind is None or not has_own_symbols(kind):
+        for field in plan.holding(*kind_specific_columns()):
             if not field.mapped:
                 field.target, field.trust = next(iter(field.heading.header.senses[1:]), (None, ""))
         return
@@ -43,7 +43,7 @@ def settle_kind_apart(plan: ColumnPlan) -> None:
 def ask_choices(plan: ColumnPlan, options: ReadOptions, purpose: Purpose) -> None:
     """A required column of choices is found by its words, or else asked for."""
     kind = plan.kind
-    for column in kind.columns if stands_apart(kind) and not plan.fits_no_kind else ():
+    for column in kind.columns if has_own_symbols(kind) and not plan.fits_no_kind else ():
         is_needed = column.choices and column.name in set(kind.required) - purpose.unused(kind)
         if not is_needed or plan.holding(column.name) or column.name in options.fill:
             continue
@@ -68,9 +68,9 @@ def _kind_from_headers(plan: ColumnPlan) -> Kind | None:
     The table must have that kind's marker and its other essential columns, and must not be one of beams or columns.
     """
     targets = {field.target for field in plan.fields if field.target}
-    if stands_apart(marked := recognise(targets)):
+    if has_own_symbols(marked := recognise(targets)):
         return marked
-    for kind in filter(stands_apart, all_kinds().values()):
+    for kind in filter(has_own_symbols, all_kinds().values()):
         meanings = [_target_in_kind(field, kind) for field in plan.fields]
         others = {field.target for field, meaning in zip(plan.fields, meanings, strict=True) if not meaning}
         present = {*meanings, *others, *(["effective_depth_mm"] if LETTER_D in targets else [])}
@@ -119,7 +119,7 @@ def _suits(field: Field, target: str) -> bool:
 
 @cached_for_kinds
 def _targets_by_header(kind: Kind) -> dict[str, str]:
-    columns = [column for column in kind.columns if column.name in columns_apart()]
+    columns = [column for column in kind.columns if column.name in kind_specific_columns()]
     entries = [(text, column.name) for column in columns for text in (column.name, stem(column.name), column.label)]
     entries += [(text, name) for name, texts in kind.headers.items() for text in texts]
     return {key(text): name for text, name in entries}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from calibrate.kinds.core.registry import free_form_kind
 from calibrate.messages import say, translate
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
 from calibrate.reader.base.options import LACKING, ReadOptions
 from calibrate.reader.base.targets import TARGETS
@@ -80,7 +80,8 @@ def other_kind_doubt(plan: ColumnPlan, lacking: Sequence[str]) -> Doubt:
         "{headers}. As the kind custom, any table can be used with a formula of your own.",
         kind=translate(plan.kind.name),
         columns=", ".join(lacking),
-        headers=listed([field.label for field in plan.fields if not field.target and field.heading.parts], 12) or "–",
+        headers=short_list([field.label for field in plan.fields if not field.target and field.heading.parts], 12)
+        or "–",
     )
     free_form = free_form_kind().name
     answers = [Answer(ReadOptions(kind=free_form) | answer.options, answer.words) for answer in test_answers(tests)]
@@ -132,4 +133,4 @@ def _test_over_calc_fields(plan: ColumnPlan) -> list[Field]:
 
 
 def _only_ratios_doubt(ratios: Sequence[Field]) -> Doubt:
-    return Doubt(Statement("only-ratios", headers=listed([field.label for field in ratios], 3)))
+    return Doubt(Statement("only-ratios", headers=short_list([field.label for field in ratios], 3)))

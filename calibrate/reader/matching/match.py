@@ -8,12 +8,12 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import COLUMNS, all_kinds, get_kind, holds_specimens, known_columns
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base.doubts import Answer, Doubt
 from calibrate.reader.base.grid import Grid
 from calibrate.reader.base.options import KEEP, ReadOptions
 from calibrate.reader.base.purpose import Purpose
-from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS, stands_apart
+from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS, has_own_symbols
 from calibrate.reader.base.units import PURE, Unit
 from calibrate.reader.headers.layout import Layout
 from calibrate.reader.headers.lexicon import is_description
@@ -28,7 +28,7 @@ from calibrate.reader.matching.false_friends import (
 )
 from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.guessing import guess, guess_labels, note_sizes, read_width
-from calibrate.reader.matching.kinds_apart import ask_choices, settle_kind_apart
+from calibrate.reader.matching.kinds_apart import ask_choices, settle_kind_with_own_symbols
 from calibrate.reader.matching.letter_d import settle_letter_d, settle_span_ratios
 from calibrate.reader.matching.samples import samples_of
 from calibrate.statements import Statement
@@ -61,7 +61,7 @@ def match(grid: Grid, layout: Layout, options: ReadOptions, purpose: Purpose, *,
     if plan.chosen_kind and plan.chosen_kind.is_free_form:
         _match_only_labels(plan)
         return plan
-    settle_kind_apart(plan)
+    settle_kind_with_own_symbols(plan)
     plan.own = holds_specimens({field.target for field in plan.fields if field.target and field.heading.header.own})
     _release_described(plan)
     note_sizes(plan)
@@ -205,7 +205,7 @@ def _tie_doubt(equals: list[Field], target: str, plan: ColumnPlan) -> Doubt:
     question = say(
         "Several columns seem to hold {column}: {headers}. Say which does.",
         column=target,
-        headers=listed([field.label for field in equals]),
+        headers=short_list([field.label for field in equals]),
     )
     # Letter case seldom matters, but where a table has both a and A, the span is a.
     choices = ranked(
@@ -258,7 +258,7 @@ def _conflicts_with_width(field: Field, plan: ColumnPlan) -> bool:
 
 def _meanings(field: Field, target: str, plan: ColumnPlan) -> list[str]:
     """The vocabulary's meaning, and each other usual one that the table still lacks and the header suggests."""
-    others = [other for other in _OTHER_MEANINGS.get(target, ()) if other != target and not stands_apart(plan.kind)]
+    others = [other for other in _OTHER_MEANINGS.get(target, ()) if other != target and not has_own_symbols(plan.kind)]
     if target != "axial_kn":
         return [*others, target]
     is_missing = {"rho_tension": not plan.holding("rho_tension"), "total_load_kn": not plan.holding("v_test_kn")}

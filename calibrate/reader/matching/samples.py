@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from calibrate.arrays import Numbers
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base.cells import mask
 from calibrate.reader.base.grid import Cells, Grid, Stored
 from calibrate.reader.base.numbers import proven_mark, read_numbers
@@ -45,7 +45,7 @@ class Sample:
 
     def __str__(self) -> str:
         if not self.is_numeric:
-            return listed(self.texts, 3)
+            return short_list(self.texts, 3)
         low, high = (f"{value:.4g}" if abs(value) < 1e4 else f"{value:.0f}" for value in _min_and_max(self.numbers))
         return low if low == high else say("{low} to {high}", low=low, high=high)
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.messages import say
-from calibrate.quoting import listed, shown
+from calibrate.quoting import short_list, short_text
 from calibrate.reader.base.cells import mask
 from calibrate.reader.base.escapes import DITTOS, unmarked_dittos
 from calibrate.reader.base.grid import Cells, Grid
@@ -112,8 +112,8 @@ def _remark_rows(
         plan.warnings.append(
             Statement(
                 "remark-rows",
-                texts=listed([text for _, text in reported], 3),
-                rows=listed([row for row, _ in reported]),
+                texts=short_list([text for _, text in reported], 3),
+                rows=short_list([row for row, _ in reported]),
             )
         )
     return remarks
@@ -132,10 +132,10 @@ def _summary_rows(grid: Grid, plan: ColumnPlan, keep: NDArray[np.bool_]) -> NDAr
     # In the project's own columns, "mean" may well name a case to predict.
     foot = named & (np.arange(grid.height) > last) & (totals | (not plan.own or bool(plan.holding("v_test_kn"))))
     if foot.any():
-        rows = listed(np.flatnonzero(foot) + 1)
+        rows = short_list(np.flatnonzero(foot) + 1)
         plan.warnings.append(Statement("summary-rows-left-out", rows=rows))
     if (kept := named & ~foot).any():
-        rows = listed(np.flatnonzero(kept) + 1)
+        rows = short_list(np.flatnonzero(kept) + 1)
         plan.warnings.append(Statement("summary-rows-kept", rows=rows))
     return foot
 
@@ -155,16 +155,17 @@ def _check_lengths(
             say(
                 "Some rows have more cells than there are headers (rows: {rows}). Put quotes round a name or number "
                 "that holds the separator, or add the missing header.",
-                rows=listed(np.flatnonzero(shifted) + 1),
+                rows=short_list(np.flatnonzero(shifted) + 1),
             )
         )
     headed = max((heading.index + 1 for heading in layout.headings if heading.parts), default=0)
     if (short := keep & (grid.lengths < headed)).any():
-        rows = listed(np.flatnonzero(short) + 1)
+        rows = short_list(np.flatnonzero(short) + 1)
         if cut := [heading.label for heading in layout.headings if unbalanced(heading.label)]:
             raise InputError(
                 say(
-                    "The header {header} is cut by a separator. Put quotes round the whole of it.", header=shown(cut[0])
+                    "The header {header} is cut by a separator. Put quotes round the whole of it.",
+                    header=short_text(cut[0]),
                 )
             )
         if grid.separator == SPACES:
@@ -188,7 +189,7 @@ def _fill_down(cells: Cells, field: Field, plan: ColumnPlan, rows: NDArray[np.in
         # A source that comes twice repeats its name, but still gives it only on its first row.
         names_first_rows = pc.count_distinct(names).as_py() == len(names) or (not plan.own and blank.mean() > 0.7)
         if not blank[0] and names_first_rows:
-            where = listed(rows[blank])
+            where = short_list(rows[blank])
             if plan.own:
                 plan.warnings.append(Statement("blank-series-kept", rows=where))
             else:

@@ -7,12 +7,12 @@ import numpy as np
 from calibrate.kinds.core.kind import Derivation
 from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say, translate
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.refusal import Refusal
 from calibrate.reader.base.targets import INDIRECT_NAMES
-from calibrate.reader.matching.candidates import MOST_ANSWERS, keeping
+from calibrate.reader.matching.candidates import MOST_ANSWERS, leave_unused_answer
 from calibrate.reader.matching.fields import ColumnPlan
 from calibrate.reader.matching.guessing import candidates_for
 from calibrate.reader.values.quantities import Quantities
@@ -76,11 +76,15 @@ def _ask_for_missing_inputs(rule: Derivation, lacking: list[str], plan: ColumnPl
     assumed = Answer(ReadOptions(fill=dict.fromkeys(lacking, PLACEHOLDER)), say("Assume one value for all rows"))
     candidates = [c.answer for c in candidates_for(lacking[0], plan) if c.is_supported][:MOST_ANSWERS]
     # To leave out a force or a steel would change every capacity, so that is never the likeliest answer.
-    rest = (assumed, keeping(field)) if rule.target in plan.kind.zero_inputs else (keeping(field), assumed)
+    rest = (
+        (assumed, leave_unused_answer(field))
+        if rule.target in plan.kind.zero_inputs
+        else (leave_unused_answer(field), assumed)
+    )
     field.doubt = Doubt(question, (*candidates, *rest))
 
 
-def are_apart(rule: Derivation, derived: np.ndarray, given: np.ndarray, scale: np.ndarray) -> np.ndarray:
+def values_disagree(rule: Derivation, derived: np.ndarray, given: np.ndarray, scale: np.ndarray) -> np.ndarray:
     """Where a value that the file gives contradicts the one that follows by a rule."""
     return np.abs(derived - given) > _TOLERANCE * np.abs(given) + _ROUNDING.get(rule.source, 0) * np.abs(scale)
 
@@ -99,9 +103,9 @@ def _apply_rule(rule: Derivation, plan: ColumnPlan, found: Quantities, rows: np.
             break  # in those rows, the source is stored and used directly
         lacking = np.isnan(given) & (np.abs(source) > 0) & (np.isnan(values) | (values == 0))
         found.refusals.append(Refusal(name, lacking, cause))
-    if (disagrees := are_apart(rule, derived, given, scale)).any():
+    if (disagrees := values_disagree(rule, derived, given, scale)).any():
         plan.warnings.append(
-            Statement("derived-value-differs", column=rule.target, header=header, rows=listed(rows[disagrees]))
+            Statement("derived-value-differs", column=rule.target, header=header, rows=short_list(rows[disagrees]))
         )
     gained = rule.target not in found.values or bool((np.isnan(given) & ~np.isnan(derived)).any())
     if gained and rule.caution:

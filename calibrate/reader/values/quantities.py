@@ -7,10 +7,10 @@ import numpy as np
 
 from calibrate.arrays import Mask, Numbers
 from calibrate.messages import say
-from calibrate.quoting import listed, shown
+from calibrate.quoting import short_list, short_text
 from calibrate.reader.base.doubts import Answer, Doubt
 from calibrate.reader.base.grid import Stored
-from calibrate.reader.base.numbers import Written, proven_mark, read_numbers
+from calibrate.reader.base.numbers import ParsedNumbers, proven_mark, read_numbers
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.refusal import Refusal
 from calibrate.reader.base.targets import TARGETS
@@ -39,12 +39,12 @@ def read_quantities(plan: ColumnPlan, body: Body, decimal: str | None, separator
     quantities, assumed = Quantities({}, [], mark), []
     for name, field in fields.items():
         cells = written.pop(name)
-        values = with_decimal_mark(field, cells, body, decimal or own_mark(cells, mark), separator)
+        values = with_decimal_mark(field, cells, body, decimal or column_decimal_mark(cells, mark), separator)
         quantities.refusals.extend(_unreadable_cells(name, cells, values, decimal))
         if field.unit and (others := [unit.name for unit in cells.units if unit != field.unit]):
             plan.warnings.append(Statement("unit-in-cells", header=field.short, unit=others[0], named=field.unit.name))
         if cells.starred.any():
-            rows = listed(body.rows[cells.starred])
+            rows = short_list(body.rows[cells.starred])
             plan.warnings.append(Statement("footnote-marks", header=field.short, rows=rows))
         without_unit = _convert_cells_with_units(
             name, cells, body.columns[field.heading.index].stored, values, quantities.refusals
@@ -57,16 +57,16 @@ def read_quantities(plan: ColumnPlan, body: Body, decimal: str | None, separator
             values[cells.none] = 0
         quantities.values[name] = values
     if assumed:
-        plan.warnings.append(Statement("units-assumed", units=listed(assumed, 30)))
+        plan.warnings.append(Statement("units-assumed", units=short_list(assumed, 30)))
     return quantities
 
 
-def own_mark(cells: Written, of_file: str | None) -> str | None:
+def column_decimal_mark(cells: ParsedNumbers, of_file: str | None) -> str | None:
     """A column's own cells decide its decimal mark. The file's counts only where they prove none."""
     return proven_mark([cells]) if cells.marks else of_file
 
 
-def _unreadable_cells(name: str, cells: Written, values: Numbers, decimal: str | None) -> Iterator[Refusal]:
+def _unreadable_cells(name: str, cells: ParsedNumbers, values: Numbers, decimal: str | None) -> Iterator[Refusal]:
     if decimal:
         other = np.isnan(cells.point if decimal == "." else cells.comma) & ~np.isnan(values)
         yield Refusal(name, other, say("It is not a number with the decimal mark that {option_decimal} names."))
@@ -74,7 +74,9 @@ def _unreadable_cells(name: str, cells: Written, values: Numbers, decimal: str |
     yield Refusal(name, cells.unread, cause)
 
 
-def with_decimal_mark(field: Field, cells: Written, body: Body, mark: str | None, separator: str | None) -> Numbers:
+def with_decimal_mark(
+    field: Field, cells: ParsedNumbers, body: Body, mark: str | None, separator: str | None
+) -> Numbers:
     if mark is None:
         # With no proof, 1.250 has a decimal point, except among semicolons, which go with decimal commas.
         ambiguous = cells.ambiguous
@@ -84,7 +86,7 @@ def with_decimal_mark(field: Field, cells: Written, body: Body, mark: str | None
             first = int(ambiguous.argmax())
             question = say(
                 "{value} in row {row} of {header} can be read with either decimal mark.",
-                value=shown(body.columns[field.heading.index].text[first].as_py()),
+                value=short_text(body.columns[field.heading.index].text[first].as_py()),
                 row=body.rows[first],
                 header=field.short,
             )
@@ -92,7 +94,7 @@ def with_decimal_mark(field: Field, cells: Written, body: Body, mark: str | None
     return cells.values(mark or ".")
 
 
-def _decimal_mark_answers(field: Field, cells: Written, row: int) -> tuple[Answer, ...]:
+def _decimal_mark_answers(field: Field, cells: ParsedNumbers, row: int) -> tuple[Answer, ...]:
     def fit(mark: str) -> float:
         values = cells.values(mark) * (field.unit.factor if field.unit else 1)
         return plausibility(values, field.target, {}) if field.target and field.target in TARGETS else 0
@@ -109,7 +111,7 @@ def _to_stored_unit(values: Numbers, unit: Unit) -> Numbers:
 
 
 def _convert_cells_with_units(
-    name: str, cells: Written, stored: np.ndarray, values: Numbers, refusals: list[Refusal]
+    name: str, cells: ParsedNumbers, stored: np.ndarray, values: Numbers, refusals: list[Refusal]
 ) -> Mask:
     """Convert the cells that carry their own unit, and return the mask of the numbers that do not."""
     quantity = TARGETS[name].quantity

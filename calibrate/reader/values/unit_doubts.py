@@ -4,20 +4,20 @@ import numpy as np
 
 from calibrate.arrays import Numbers
 from calibrate.messages import say
-from calibrate.quoting import listed, shown
+from calibrate.quoting import short_list, short_text
 from calibrate.reader.base.doubts import Doubt
-from calibrate.reader.base.numbers import Written
+from calibrate.reader.base.numbers import ParsedNumbers
 from calibrate.reader.base.targets import TARGETS, unit_choices
 from calibrate.reader.base.units import PERCENT, PURE, Unit, units_of
 from calibrate.reader.headers.lexicon import is_description
-from calibrate.reader.matching.candidates import keeping, unit_answers
+from calibrate.reader.matching.candidates import leave_unused_answer, unit_answers
 from calibrate.reader.matching.fields import ColumnPlan, Field
 
 _MAIN_BARS = ("rho_tension", "rho_long")
 
 
 def settle_unit(
-    field: Field, name: str, cells: Written, bare: Numbers, plan: ColumnPlan, foreign: list[str]
+    field: Field, name: str, cells: ParsedNumbers, bare: Numbers, plan: ColumnPlan, foreign: list[str]
 ) -> Unit | None:
     """Decides the unit of the numbers that carry none, and returns it if it had to be assumed.
 
@@ -33,7 +33,7 @@ def settle_unit(
             (field.unit,) = cells.units
     if doubt and not (field.doubt and field.doubt.blocks):
         question = say("{doubt} Name its unit: {units}.", doubt=doubt, units=", ".join(unit_choices(name)) or "-")
-        field.doubt = Doubt(question, (*unit_answers(field, name, plan), keeping(field)))
+        field.doubt = Doubt(question, (*unit_answers(field, name, plan), leave_unused_answer(field)))
     return assumed
 
 
@@ -51,7 +51,7 @@ def _doubt_about_named_unit(field: Field, name: str, bare: Numbers) -> str:
     if odd_unit and not is_description(odd_unit) and (units_of(quantity) or not field.mapped):
         return say(
             "It is not clear what ({unit}) means for the unit of {header}.",
-            unit=shown(odd_unit.strip("()[]（）")),
+            unit=short_text(odd_unit.strip("()[]（）")),
             header=field.short,
         )
     if field.unit == PERCENT and len(bare) and np.abs(bare).max() < _least_percent(name):
@@ -60,7 +60,7 @@ def _doubt_about_named_unit(field: Field, name: str, bare: Numbers) -> str:
 
 
 def _doubt_about_assuming(
-    stored: Unit, field: Field, name: str, cells: Written, bare: Numbers, foreign: list[str]
+    stored: Unit, field: Field, name: str, cells: ParsedNumbers, bare: Numbers, foreign: list[str]
 ) -> str:
     column = TARGETS[name]
     if others := [unit.name for unit in cells.units if unit != stored]:
@@ -73,7 +73,9 @@ def _doubt_about_assuming(
         return say("{header} could be in per cent or a fraction.", header=field.short) if is_ambiguous else ""
     if foreign and column.quantity != "angle" and not cells.units:
         return say(
-            "{header} names no unit, and the file uses {units} elsewhere.", header=field.short, units=listed(foreign)
+            "{header} names no unit, and the file uses {units} elsewhere.",
+            header=field.short,
+            units=short_list(foreign),
         )
     return ""
 

@@ -18,8 +18,8 @@ from calibrate.specimens.changes.own_changes import (
     action_of,
     added_rows,
     are_same,
-    described,
-    one_for_each_deed,
+    describe_changes,
+    one_per_action,
     without_changes,
 )
 from calibrate.specimens.changes.patch import Value, types_of, values_of, with_values, without_unused_reasons
@@ -57,7 +57,7 @@ class Carried:
         """A record for each change that the file lacks, and one for each added test."""
         keys, fates = row_keys(self.old.table), {fate.change: fate for fate in self.fates if not fate.is_in_file}
         records = []
-        for change in one_for_each_deed(list(fates)):
+        for change in one_per_action(list(fates)):
             action, fate = action_of(change), fates[change]
             cell = (None,) * 4 if action == "add" else (change.column, change.before, change.after, fate.in_file)
             verdict = (not fate.obstacle, fate.obstacle or None)
@@ -79,8 +79,8 @@ class Carried:
 
     def _list_changes(self, code: str, obstacle: str) -> list[Statement]:
         changes = [fate.change for fate in self.fates if not fate.is_in_file and fate.obstacle == obstacle]
-        facts = {"name": self.old.name, "count": len(one_for_each_deed(changes)), "obstacle": obstacle}
-        return [Statement(code, changes=described(changes, self.old.table), **facts)] if changes else []
+        facts = {"name": self.old.name, "count": len(one_per_action(changes)), "obstacle": obstacle}
+        return [Statement(code, changes=describe_changes(changes, self.old.table), **facts)] if changes else []
 
 
 def carry(old: Dataset, changes: Sequence[OwnChange], new: Dataset) -> Carried:

@@ -11,7 +11,7 @@ from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say
-from calibrate.quoting import listed, shown, storable
+from calibrate.quoting import short_list, short_text, storable
 from calibrate.reader.base.cells import plain
 from calibrate.reader.base.units import find_unit
 from calibrate.reader.values.filling import typed_number
@@ -20,7 +20,7 @@ from calibrate.specimens.changes.patch import Value, types_of, values_of, with_v
 from calibrate.specimens.changes.stale import stale_warnings
 from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.checks.noise import without_noise
-from calibrate.specimens.checks.schema import check, chosen
+from calibrate.specimens.checks.schema import check, parse_choice
 from calibrate.specimens.dataset import lacking_columns, row_keys, row_name
 from calibrate.statements import Statement
 
@@ -74,7 +74,7 @@ def _parse_values(
             values[row, column] = _parse_value(column, value, types[column], units.get(column, ""), kind)
         except InputError as error:
             name = row_name(row_keys(table)[row]) if row < len(table) else given.get((row, "specimen"))
-            place = shown(name or say("The new test"))
+            place = short_text(name or say("The new test"))
             raise InputError(say("{row}: {cause} Nothing was changed.", row=place, cause=error)) from None
     return values
 
@@ -85,12 +85,12 @@ def _parse_value(column: str, given: object, held: str, own_unit: str, kind: Kin
         raise InputError(say("Give one value for {column}.", column=column))
     text = "" if pd.isna(given) else storable(str(given))
     if known and known.choices:
-        return (chosen(known, text) if text else None) or ("unknown" if column == "failure_mode" else None)
+        return (parse_choice(known, text) if text else None) or ("unknown" if column == "failure_mode" else None)
     if not text or held == "text":
         return text or None
     if held == "truth":
         if plain(text).lower() not in _TRUTH:
-            raise InputError(say("{column} takes true or false, not '{text}'.", column=column, text=shown(text)))
+            raise InputError(say("{column} takes true or false, not '{text}'.", column=column, text=short_text(text)))
         return _TRUTH[plain(text).lower()]
     is_number = isinstance(given, Real) and not isinstance(given, bool)
     if "," in plain(text):
@@ -98,7 +98,7 @@ def _parse_value(column: str, given: object, held: str, own_unit: str, kind: Kin
             say(
                 "{column} takes a number with a decimal point and no comma, such as 1250.5, not '{text}'.",
                 column=column,
-                text=shown(text),
+                text=short_text(text),
             )
         )
     number = float(text) if is_number else typed_number(text, known.quantity if known else "number")
@@ -109,7 +109,7 @@ def _parse_value(column: str, given: object, held: str, own_unit: str, kind: Kin
             say(
                 "{column} takes a number such as 0.5, with or without its unit, not '{text}'.",
                 column=column,
-                text=shown(text),
+                text=short_text(text),
             )
         )
     return float(without_noise(number, is_measured=known is not None))
@@ -130,7 +130,7 @@ def new_faults(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
         return [say("Every test needs a name, in the column specimen.")]
     duplicated = pd.Series(keys).duplicated()
     if repeated := [row_name(key) for key, is_repeat in zip(keys, duplicated, strict=True) if is_repeat]:
-        return [say("Two tests of one series would have the same name: {names}.", names=listed(repeated))]
+        return [say("Two tests of one series would have the same name: {names}.", names=short_list(repeated))]
     # If a column is blank throughout, the table was accepted without it, so a new row may lack it too.
     lacking = [column for column in old if old[column].isna().all()]
     faults = _find_faults(new, lacking)
@@ -157,7 +157,9 @@ def _find_faults(table: pd.DataFrame, lacking: list[str]) -> dict[tuple[int, str
         check(table, lacking=lacking)
     except FaultsError as error:
         faults = error.faults[["position", "column", "cause", "value"]].itertuples(index=False)
-        return {(row, column, cause): f" = {shown(value)}" if value else "" for row, column, cause, value in faults}
+        return {
+            (row, column, cause): f" = {short_text(value)}" if value else "" for row, column, cause, value in faults
+        }
     return {}
 
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import get_kind
-from calibrate.quoting import listed
-from calibrate.reader.values.derive import are_apart
+from calibrate.quoting import short_list
+from calibrate.reader.values.derive import values_disagree
 from calibrate.specimens.changes.deriving import checked_links
 from calibrate.specimens.checks import copies
 from calibrate.specimens.checks.relations import table_warnings
@@ -26,7 +26,7 @@ _Cause = tuple[str, tuple[tuple[str, object], ...]]
 """A warning's code, and the values that tell it from others of that code."""
 
 
-def without_mended_warnings(dataset: Dataset, as_imported: pd.DataFrame) -> Dataset:
+def without_resolved_warnings(dataset: Dataset, as_imported: pd.DataFrame) -> Dataset:
     """Drop each warning whose cause is gone. While some rows still have the cause, the warning names only those."""
     kind, warnings = get_kind(dataset.kind), list(dataset.warnings)
     before, now = (dict(_causes(table, kind)) for table in (as_imported, dataset.table))
@@ -56,10 +56,10 @@ def _causes(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[_Cause, Statement
     for link, rule in checked_links(table, kind):
         given, needs = table[link.target].to_numpy(float), (table[name].to_numpy(float) for name in rule.needs)
         with np.errstate(all="ignore"):
-            disagrees = are_apart(rule, link.values(table), given, rule.scale(*needs))
+            disagrees = values_disagree(rule, link.values(table), given, rule.scale(*needs))
         if disagrees.any():
             facts = {"column": link.target, "header": link.column}
-            warning = Statement("derived-value-differs", rows=listed(names[disagrees]), **facts)
+            warning = Statement("derived-value-differs", rows=short_list(names[disagrees]), **facts)
             yield (warning.code, tuple(facts.items())), warning
     for code, facts in _causes_without_rows(table, kind):
         yield (code, tuple(facts.items())), None

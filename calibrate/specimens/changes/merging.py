@@ -11,8 +11,8 @@ from calibrate.kinds.core.columns import EXCLUSION, FAILURE_MODES
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say, translate
-from calibrate.quoting import listed
-from calibrate.specimens.changes.own_changes import OwnChange, are_same, described
+from calibrate.quoting import short_list
+from calibrate.specimens.changes.own_changes import OwnChange, are_same, describe_changes
 from calibrate.specimens.changes.patch import values_of, without_unused_reasons
 from calibrate.specimens.checks.copies import without_copy_warnings
 from calibrate.specimens.checks.schema import check
@@ -137,7 +137,7 @@ def _carry_changes(
             else:
                 dropped.append(change)
         if dropped:
-            changes = described(dropped, part.dataset.table)
+            changes = describe_changes(dropped, part.dataset.table)
             warnings.append(Statement("merged-changes-left", name=part.dataset.name, changes=changes))
     return tuple(carried.values()), warnings
 
@@ -152,14 +152,14 @@ def _absorb_repeats(table: pd.DataFrame, again: pd.DataFrame, source: str) -> li
     disputed = kept["specimen"][
         (kept_modes != repeat_modes) & (kept_modes != "unknown") & (repeat_modes != "unknown")
     ].tolist()
-    return [Statement("merged-other-mode", name=source, names=listed(disputed))] if disputed else []
+    return [Statement("merged-other-mode", name=source, names=short_list(disputed))] if disputed else []
 
 
 def _same_name_warnings(table: pd.DataFrame, added: pd.DataFrame, source: Dataset) -> list[Statement]:
     """Warn of names that both tables have. A test that one dataset has corrected keeps its name but not its values."""
     taken = set(row_keys(table))
     names = [row_name(key) for key in row_keys(added) if key in taken and (key[0] or not key[1].isdigit())]
-    return [Statement("merged-namesakes", name=source.name, names=listed(names))] if names else []
+    return [Statement("merged-namesakes", name=source.name, names=short_list(names))] if names else []
 
 
 def _common_kind(datasets: Sequence[Dataset]) -> Kind:

@@ -9,7 +9,7 @@ import pandas as pd
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
-from calibrate.quoting import shown
+from calibrate.quoting import short_text
 from calibrate.specimens.changes.patch import Value, with_values
 from calibrate.specimens.dataset import is_reason, row_keys, row_name
 
@@ -56,7 +56,7 @@ def without_changes(table: pd.DataFrame, kind: str, changes: Sequence[OwnChange]
     return source.drop(columns=[name for name in source if name in touched and source[name].isna().all()])
 
 
-def one_for_each_deed(changes: Sequence[OwnChange]) -> list[OwnChange]:
+def one_per_action(changes: Sequence[OwnChange]) -> list[OwnChange]:
     """One change for each action of the user. An added test is represented by the cell that holds its name."""
     added = added_rows(changes)
     return [change for change in changes if change.position not in added or change.column in ("specimen", EXCLUSION)]
@@ -69,10 +69,10 @@ def action_of(change: OwnChange) -> str:
     return "add" if added_rows([change]) else "edit"
 
 
-def described(changes: Sequence[OwnChange], table: pd.DataFrame) -> str:
+def describe_changes(changes: Sequence[OwnChange], table: pd.DataFrame) -> str:
     """Every one of the changes in words, with those of one reason together."""
     keys, groups = row_keys(table), dict[str, list[str]]()
-    for change in one_for_each_deed(changes):
+    for change in one_per_action(changes):
         groups.setdefault(change.reason, []).append(_describe_change(change, row_name(keys[change.position])))
     return "; ".join(", ".join(parts) + (f" (“{reason}”)" if reason else "") for reason, parts in groups.items())
 
@@ -83,5 +83,5 @@ def _describe_change(change: OwnChange, row: str) -> str:
         return say("{row} added", row=row)
     if action != "edit":
         return say("{row} excluded", row=row) if action == "exclude" else say("{row} included again", row=row)
-    before, after = (say("a blank") if value is None else shown(value) for value in (change.before, change.after))
+    before, after = (say("a blank") if value is None else short_text(value) for value in (change.before, change.after))
     return say("{column} of {row} from {before} to {after}", column=change.column, row=row, before=before, after=after)

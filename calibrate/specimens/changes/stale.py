@@ -6,7 +6,7 @@ import pandas as pd
 
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import known_columns
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.specimens.changes.deriving import Link, Place, derived_again, links_of
 from calibrate.specimens.changes.patch import Cell, Patch
 from calibrate.specimens.dataset import row_keys
@@ -23,7 +23,7 @@ def stale_warnings(
     edits = {(row, name) for row, name in changed if row < len(old)}
     unread = {name for _, name in edits} - set(known_columns(kind)) - {link.column for link in links}
     if names := [name for name in old.select_dtypes("number") if name in unread]:
-        yield Statement("edited-own-column", columns=listed(names))
+        yield Statement("edited-own-column", columns=short_list(names))
     for link in links:
         if not link.scale and any(name == link.target and (row, link.column) not in edits for row, name in edits):
             yield Statement("raw-column-not-edited", header=link.column, column=link.target)
@@ -36,7 +36,7 @@ def outdated_warnings(
     """A warning for each derived column that has not followed the edits between two tables."""
     links = links_of(old, kind) if links is None else links
     for link, values in (derived_again(new, links, _changed_cells(old, new)) if links else {}).items():
-        specimens = listed(new["specimen"].iloc[list(values)].tolist())
+        specimens = short_list(new["specimen"].iloc[list(values)].tolist())
         yield Statement("not-derived-again", column=link.target, formula=link.formula, names=specimens)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.kinds.core.registry import get_kind, known_columns
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.specimens.dataset import is_excluded
 from calibrate.statements import Statement
 
@@ -52,7 +52,7 @@ def copy_warnings(table: pd.DataFrame, kind: str, counted: pd.Index | None = Non
     numbers = copies.groupby(inputs, dropna=False, sort=False).ngroup()
     for number, name in zip(numbers.tolist(), copies["specimen"].tolist(), strict=True):
         groups.setdefault(number, []).append(name)
-    return [Statement(CODE, rows=listed([" = ".join(names) for names in groups.values()]))]
+    return [Statement(CODE, rows=short_list([" = ".join(names) for names in groups.values()]))]
 
 
 def without_copy_warnings(warnings: Iterable[Statement]) -> list[Statement]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.quoting import listed, shown
+from calibrate.quoting import short_list, short_text
 
 _CAUSES_SHOWN = 20
 _CELLS_SHOWN = 3
@@ -43,14 +43,14 @@ def _message(faults: pd.DataFrame, headers: Mapping[str, str]) -> str:
         if number == _CAUSES_SHOWN:
             lines.append(say("Faults of {count:,} more kinds are not shown.", count=groups.ngroups - number))
             break
-        column = name if headers.get(name, name) == name else f"{shown(headers[name])} → {name}"
+        column = name if headers.get(name, name) == name else f"{short_text(headers[name])} → {name}"
         if group["row"].isna().all():
             lines.append(f"  {column}: {cause}")
             continue
         for row, value in group[["row", "value"]].head(_CELLS_SHOWN).itertuples(index=False):
-            cell = f"{column} = {shown(value)}" if value else column
+            cell = f"{column} = {short_text(value)}" if value else column
             lines.append("  " + say("Row {row}, {cell}: {cause}", row=row, cell=cell, cause=cause))
         if len(group) > _CELLS_SHOWN:
-            rest = listed(group["row"].to_numpy()[_CELLS_SHOWN:])
+            rest = short_list(group["row"].to_numpy()[_CELLS_SHOWN:])
             lines.append("  " + say("The same holds for {column} in rows {rows}.", column=column, rows=rest))
     return "\n".join(lines)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.arrays import Array
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.statements import Statement
 
 
@@ -17,7 +17,7 @@ def name_rows(table: pd.DataFrame, rows: Array) -> tuple[pd.DataFrame, list[Stat
     warnings, blank = [], table["specimen"].isna().to_numpy()
     if blank.any():
         table = table.assign(specimen=table["specimen"].where(~blank, "row " + pd.Series(rows).astype(str)))
-        warnings.append(Statement("names-blank", rows=listed(rows[blank])))
+        warnings.append(Statement("names-blank", rows=short_list(rows[blank])))
     keys = [name for name in ("series", "specimen") if name in table]
     repeated = renamed = table.duplicated(keys).to_numpy()
     while repeated.any():  # a second round is for a file that has both A1 twice and A1 (2)
@@ -28,5 +28,5 @@ def name_rows(table: pd.DataFrame, rows: Array) -> tuple[pd.DataFrame, list[Stat
         repeated = table.duplicated(keys).to_numpy()
     if renamed.any():
         example = table["specimen"][renamed].iloc[0]
-        warnings.append(Statement("names-repeated", example=example, rows=listed(rows[renamed])))
+        warnings.append(Statement("names-repeated", example=example, rows=short_list(rows[renamed])))
     return table, warnings

@@ -20,7 +20,7 @@ from calibrate.kinds.core.column import Column
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import COLUMNS, cached_for_kinds, get_kind, known_columns, recognise
 from calibrate.messages import say
-from calibrate.quoting import listed, shown
+from calibrate.quoting import short_list, short_text
 from calibrate.reader.base import cells
 from calibrate.reader.base.purpose import ANY_USE, Purpose
 from calibrate.reader.base.refusal import Refusal
@@ -58,7 +58,7 @@ def check(table: pd.DataFrame, *, purpose: Purpose = ANY_USE, lacking: Collectio
     """
     checked = examine(table, None, purpose, lacking, ())
     overlooked = _overlooked_inputs(checked.table, get_kind(checked.kind))
-    doubts = (Statement("column-overlooked", column=column, header=shown(name)) for column, name in overlooked)
+    doubts = (Statement("column-overlooked", column=column, header=short_text(name)) for column, name in overlooked)
     columns = tuple(dict.fromkeys(column for column, _ in overlooked))
     return replace(checked, warnings=(*doubts, *checked.warnings), overlooked=columns)
 
@@ -126,7 +126,9 @@ def _column_names(labels: pd.Index) -> list[str]:
     counts = Counter(name.lower() for name in names)
     if repeated := [name for name in names if counts[name.lower()] > 1]:
         raise InputError(
-            say("Column names must differ in more than letter case. Rename some of {names}.", names=listed(repeated))
+            say(
+                "Column names must differ in more than letter case. Rename some of {names}.", names=short_list(repeated)
+            )
         )
     known = known_columns(recognise(name.lower() for name in names))
     return [name.lower() if name.lower() in known else name for name in names]
@@ -179,12 +181,12 @@ def _parse_text(column: Column, given: pd.Series) -> pd.Series:
     strings = cells.as_strings(given)
     if column.choices:
         distinct = strings.dictionary_encode()
-        choices = pd.Series([chosen(column, text) for text in distinct.dictionary.to_pylist()], dtype=object)
+        choices = pd.Series([parse_choice(column, text) for text in distinct.dictionary.to_pylist()], dtype=object)
         strings = cells.as_strings(choices).take(distinct.indices)
     return cells.as_series(strings)
 
 
-def chosen(column: Column, text: str) -> str | None:
+def parse_choice(column: Column, text: str) -> str | None:
     """The choice that a text names, in any letter case, and with blanks or underscores for its hyphens."""
     typed = cells.plain(text).lower()
     for choice in column.choices:

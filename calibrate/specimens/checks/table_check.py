@@ -9,7 +9,7 @@ from calibrate.arrays import Mask, Numbers
 from calibrate.kinds.core.checked_table import CheckedTable
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import COLUMNS
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.reader.base.cells import as_series, as_strings
 from calibrate.specimens.checks.faults import FaultsError
 from calibrate.statements import Statement
@@ -54,7 +54,7 @@ class TableCheck(CheckedTable):
         return np.where(self.given(column), self[column], np.array(COLUMNS[column].default, float))
 
     def warn(self, where: Mask, code: str, **values: object) -> list[Statement]:
-        return [Statement(code, rows=listed(self.rows[where]), **values)] if where.any() else []
+        return [Statement(code, rows=short_list(self.rows[where]), **values)] if where.any() else []
 
     def refuse(self, where: Mask, column: str, cause: str, cells: pd.Series | None = None) -> None:
         if column in self.optional and (excused := where & self.lacks(column)).any():

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 
 INCH = 25.4
 PSI = 0.006894757293168
@@ -43,7 +43,7 @@ def aci_properties(aci: pd.DataFrame) -> pd.DataFrame:
 
 def crosswalk(shape: str) -> pd.Series:
     """PEER's number by ACI 369's ID."""
-    return pd.read_csv(shipped("data", f"crosswalk_{shape}.csv"), index_col="aci_id")["peer_no"]
+    return pd.read_csv(shipped_path("data", f"crosswalk_{shape}.csv"), index_col="aci_id")["peer_no"]
 
 
 def first_word(names: pd.Series) -> pd.Series:

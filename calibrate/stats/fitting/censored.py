@@ -7,7 +7,7 @@ from scipy.optimize import minimize, minimize_scalar
 from scipy.special import fdtri, log_ndtr
 
 from calibrate.arrays import Array
-from calibrate.stats.fitting.least_squares import LeastSquares, Solutions, joined
+from calibrate.stats.fitting.least_squares import LeastSquares, Solutions, concatenate_solutions
 
 _LOG_SIGMA = (-12, 5)
 
@@ -110,7 +110,7 @@ class Censored(LeastSquares):
 
     def solve_many(self, starts: Array, weights: Array, free: Array | None = None, *, rough: bool = False) -> Solutions:
         refits = range(max(len(starts), len(weights)))
-        return joined(
+        return concatenate_solutions(
             [
                 self.solve(starts[i % len(starts)], weights[i % len(weights)], None if free is None else free[i])
                 for i in refits

@@ -7,9 +7,9 @@ import numpy as np
 from calibrate.arrays import Array
 from calibrate.stats.fitting.least_squares import LeastSquares
 from calibrate.stats.fitting.profile import Profiles, profile
-from calibrate.stats.fitting.search import Lowest, lowest, nearest_to_start
+from calibrate.stats.fitting.search import LowestMinimum, find_lowest_minimum, nearest_to_start
 from calibrate.stats.fitting.series_interval import series_inflation, widening
-from calibrate.stats.fitting.sizes import rescaled, settle
+from calibrate.stats.fitting.sizes import rescaled, solve_and_rescale
 from calibrate.stats.fitting.variance import variance_inflation
 
 _SINGULAR = 1e-6
@@ -19,7 +19,7 @@ _RESTARTS = 6
 
 @dataclass(frozen=True)
 class Minimum:
-    lowest: Lowest
+    lowest: LowestMinimum
     converged: bool
     problem: LeastSquares
     """The problem, with each constant's typical size measured at the minimum."""
@@ -80,13 +80,15 @@ class Estimate:
 
 def minimum(problem: LeastSquares, start: Array, lead: Array | None = None, *, fresh_starts: bool = True) -> Minimum:
     """Solve from `start`, or from `lead` if a better point is known, and then search for a lower minimum."""
-    problem, solution = settle(problem, start if lead is None else lead)
-    searched = lowest(problem, solution.values[0], fresh_starts=fresh_starts)
+    problem, solution = solve_and_rescale(problem, start if lead is None else lead)
+    searched = find_lowest_minimum(problem, solution.values[0], fresh_starts=fresh_starts)
     if searched.cost < solution.cost[0] - 1e-4 * problem.variance(searched.cost):
-        problem, solution = settle(problem, searched.values)
+        problem, solution = solve_and_rescale(problem, searched.values)
     values = nearest_to_start(problem, solution.values, np.ones((1, len(problem.observed))), start)[0]
     problem = rescaled(problem, values)
-    best = Lowest(_snap_to_bounds(problem, values), float(solution.cost[0]), searched.rivals, searched.is_in_doubt)
+    best = LowestMinimum(
+        _snap_to_bounds(problem, values), float(solution.cost[0]), searched.rivals, searched.is_in_doubt
+    )
     return Minimum(best, bool(solution.converged[0]), problem)
 
 

@@ -118,7 +118,9 @@ class LeastSquares:
             ones = np.ones(len(origin))
             cost = np.sum(residuals(ones) ** 2)
             if not (np.isfinite(cost) and free.any()):
-                return Solutions(values[None], np.array([np.nan_to_num(cost, nan=np.inf)]), np.isfinite([cost]))
+                return Solutions(
+                    values[None], np.array([np.nan_to_num(cost, nan=np.inf, posinf=np.inf)]), np.isfinite([cost])
+                )
             low, high = (1 + (bound[free] - origin) / unit for bound in (self.low, self.high))
             limits = {"bounds": (low, np.maximum(high, low + 1e-9)), "x_scale": "jac", "xtol": 1e-14, "gtol": 1e-14}
             try:
@@ -160,10 +162,10 @@ class LeastSquares:
         size = max(_BLOCK // len(self.observed), 1)
         blocks = (slice(first, first + size) for first in range(0, count, size))
         with np.errstate(all="ignore"):
-            return joined(
+            return concatenate_solutions(
                 [Solutions(*marquardt(self, starts[block], weights[block], free[block], rough)) for block in blocks]
             )
 
 
-def joined(blocks: list[Solutions]) -> Solutions:
+def concatenate_solutions(blocks: list[Solutions]) -> Solutions:
     return Solutions(*(np.concatenate([getattr(b, name) for b in blocks]) for name in ("values", "cost", "converged")))

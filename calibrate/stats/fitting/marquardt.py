@@ -71,7 +71,7 @@ def marquardt(
 ) -> tuple[Array, Array, Array]:
     """The constants and cost of each problem, and whether it converged."""
     residuals = _residuals(problem, starts, weights)
-    cost = np.nan_to_num(_cost(residuals, weights), nan=np.inf)
+    cost = np.nan_to_num(_cost(residuals, weights), nan=np.inf, posinf=np.inf)
     batch = _Batch(problem, weights, starts.copy(), residuals, cost, np.full(len(starts), 1e-6))
     rows, converged, stalls = weights.shape[1], np.zeros(len(starts), bool), np.zeros(len(starts), int)
     active = np.flatnonzero(np.isfinite(cost))

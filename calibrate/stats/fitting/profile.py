@@ -6,7 +6,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.stats.fitting.least_squares import LeastSquares
-from calibrate.stats.fitting.search import lowest
+from calibrate.stats.fitting.search import find_lowest_minimum
 
 _ROUNDS = 60
 _MOST_VALLEYS = 6
@@ -15,7 +15,7 @@ _FAR = 1e6  # times a constant's size: if the profile is still flat this far out
 
 
 @dataclass
-class Search:
+class ProfileWalk:
     """The walk along one side of one constant. `height` is 0 at the estimate and 1 at the interval's end."""
 
     index: int
@@ -94,7 +94,9 @@ def profile(
     errors = np.nan_to_num(problem.standard_errors(estimate))
     first_steps = np.where(errors > 0, np.clip(errors, 1e-9 * size, 0.2 * size), 0.01 * size)
     walks = [
-        Search(int(i), side, estimate, first_steps[i], estimate[i]) for i in np.flatnonzero(which) for side in (-1, 1)
+        ProfileWalk(int(i), side, estimate, first_steps[i], estimate[i])
+        for i in np.flatnonzero(which)
+        for side in (-1, 1)
     ]
     points = [(int(i), float(estimate[i]), 0.0) for i in np.flatnonzero(which)]
     low, high = np.full((2, len(estimate)), np.nan)
@@ -136,11 +138,11 @@ def profile(
     return Profiles(low, high, points, better)
 
 
-def _better_fit_beyond_end(problem: LeastSquares, walk: Search, limit: float) -> Array | None:
+def _better_fit_beyond_end(problem: LeastSquares, walk: ProfileWalk, limit: float) -> Array | None:
     """Constants whose cost is clearly within the limit, although they lie at the walk's end or past it."""
     if np.isnan(walk.reach):
         return None
     outer_problem = problem.beyond(walk.index, walk.reach, walk.direction)
     start = np.where(np.arange(len(walk.inside)) == walk.index, walk.reach, walk.inside)
-    best = lowest(outer_problem, start, beat=limit, fresh_starts=len(start) <= _MOST_FOR_FRESH_STARTS)
+    best = find_lowest_minimum(outer_problem, start, beat=limit, fresh_starts=len(start) <= _MOST_FOR_FRESH_STARTS)
     return best.values if best.cost < limit - 0.02 * problem.variance(limit) else None

@@ -20,7 +20,7 @@ _ANOTHER_MINIMUM = 0.1
 
 
 @dataclass(frozen=True)
-class Lowest:
+class LowestMinimum:
     values: Array
     cost: float
     rivals: Array
@@ -29,7 +29,9 @@ class Lowest:
     """Whether there are several minima, and the search could not cover them all."""
 
 
-def lowest(problem: LeastSquares, start: Array, *, beat: float = np.inf, fresh_starts: bool = True) -> Lowest:
+def find_lowest_minimum(
+    problem: LeastSquares, start: Array, *, beat: float = np.inf, fresh_starts: bool = True
+) -> LowestMinimum:
     """Search from constants that a solver has found. Minima whose cost is above `beat` need not be found.
 
     With one constant beside a common factor, the scan covers every possibility. With more, it may miss a minimum.
@@ -37,7 +39,7 @@ def lowest(problem: LeastSquares, start: Array, *, beat: float = np.inf, fresh_s
     weights = np.ones((1, len(problem.observed)))
     values, cost = start, float(problem.costs(start[None], weights)[0])
     if not np.isfinite(cost):
-        return Lowest(values, cost, np.empty((0, len(start))), False)
+        return LowestMinimum(values, cost, np.empty((0, len(start))), False)
     first_cost, ends, end_costs = cost, [values], [cost]
     for _ in range(_ROUNDS):
         uncensored = problem.completed(values)
@@ -61,10 +63,10 @@ def lowest(problem: LeastSquares, start: Array, *, beat: float = np.inf, fresh_s
             break
     rivals = _rivals(np.array(ends), (np.array(end_costs) - cost) / problem.variance(cost))
     was_misled = first_cost - cost > _ANOTHER_MINIMUM * problem.variance(cost)
-    return Lowest(values, cost, rivals, was_misled and not is_covered)
+    return LowestMinimum(values, cost, rivals, was_misled and not is_covered)
 
 
-def lowest_of_each(problem: LeastSquares, start: Array, weights: Array, full: Lowest) -> tuple[Solutions, bool]:
+def lowest_of_each(problem: LeastSquares, start: Array, weights: Array, full: LowestMinimum) -> tuple[Solutions, bool]:
     """The lowest minimum for each set of weights, and whether any is in doubt. `full` is the minimum for all the tests.
 
     Each refit is judged on its own tests alone. Of equally low minima, the one reached from `start` is kept.

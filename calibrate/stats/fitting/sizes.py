@@ -55,7 +55,7 @@ def _log_capacities(problem: LeastSquares, trials: Array) -> Array:
         return np.log(np.concatenate(blocks) / problem.observed[::stride])
 
 
-def settle(problem: LeastSquares, start: Array) -> tuple[LeastSquares, Solutions]:
+def solve_and_rescale(problem: LeastSquares, start: Array) -> tuple[LeastSquares, Solutions]:
     """Solve, and solve again for as long as the constants end at other sizes than the solver assumed."""
     problem = rescaled(problem, start)
     for _ in range(_ROUNDS):
@@ -74,7 +74,7 @@ def good_start(problem: LeastSquares, start: Array) -> Array:
     they lead to the best fit, and otherwise powers of ten.
     """
     problem = LeastSquares(problem.predict, problem.observed, problem.low, problem.high, problem.scale)
-    best = settle(problem, start)[1]
+    best = solve_and_rescale(problem, start)[1]
     floor = 1e-18 * len(problem.observed)
 
     def improves(found: Solutions, other: Solutions) -> bool:
@@ -82,12 +82,12 @@ def good_start(problem: LeastSquares, start: Array) -> Array:
 
     for base in (start, best.values[0]):
         trial = _best_sizes(problem, base)
-        if not np.array_equal(trial, base) and improves(found := settle(problem, trial)[1], best):
+        if not np.array_equal(trial, base) and improves(found := solve_and_rescale(problem, trial)[1], best):
             best = found
     for _ in range(_ROUNDS):
         before = best
         for trial in _restarts(problem, best.values[0]):
-            if improves(found := settle(problem, trial)[1], best):
+            if improves(found := solve_and_rescale(problem, trial)[1], best):
                 best = found
         if best is before:
             break

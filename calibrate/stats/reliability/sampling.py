@@ -38,7 +38,7 @@ def quadrature(every: int = 1) -> tuple[Array, Array]:
     return nodes, np.exp(-(nodes**2) / 2) / np.exp(-(nodes**2) / 2).sum()
 
 
-def of_product(first: Array, second: Array) -> Array:
+def product_weights(first: Array, second: Array) -> Array:
     """The weights on `GRID` of the product of two independent variables, from the weights of each."""
     convolution = np.convolve(first, second)
     return on_grid((2 * GRID[0] + _SPACING * np.arange(len(convolution)))[None], convolution[None])[0]

@@ -12,7 +12,7 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.specimens.checks.noise import is_same_revision
 from calibrate.statements import Statement
 from calibrate.study_files.data import names_a_file
@@ -76,7 +76,7 @@ def earlier_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def checked(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun:
+def compare_with_earlier(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun:
     """The run with its table `moved`, and with the verdict as its first finding. `earlier` is the folder's manifest."""
     now, files = provenance(run), number_files(run)
     written = [name for name in earlier["files"] if name.endswith((".csv", ".json"))]
@@ -110,7 +110,7 @@ def _possible_causes(
     if earlier["exclusions"] != now["exclusions"]:
         yield Statement("check-other-exclusions")
     if changed := [name for name, digest in now["inputs"].items() if earlier["inputs"].get(name) != digest]:
-        yield Statement("check-other-files", files=listed(changed))
+        yield Statement("check-other-files", files=short_list(changed))
     if other := [f"{name} {old}" for name, old in earlier["versions"].items() if now["versions"].get(name) != old]:
         yield Statement("check-other-versions", versions=", ".join(other))
 

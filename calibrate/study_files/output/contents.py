@@ -18,7 +18,7 @@ from calibrate.specimens.export import to_bytes
 from calibrate.statements import as_json as statements_as_json
 from calibrate.study_files.output.corrections import formula_revisions
 from calibrate.study_files.output.report import cited, study_report, study_sections
-from calibrate.study_files.plan import in_its_words
+from calibrate.study_files.plan import study_wording
 from calibrate.study_files.running import StudyRun
 from calibrate.version import __version__
 from calibrate.views.charts.chart import Chart
@@ -30,7 +30,7 @@ from calibrate.views.reports.report_page import Section
 from calibrate.views.text.bibliography import bibtex
 from calibrate.views.text.brief import without_excluded_figures
 from calibrate.views.text.latex_text import escaped
-from calibrate.views.text.tables import latex_environment, shown, titled
+from calibrate.views.text.tables import format_table, latex_environment, titled
 
 MANIFEST, REPORT = "manifest.json", "report.html"
 MANIFEST_FORMAT = 1
@@ -39,7 +39,7 @@ _ROWS_ON_A_PAGE = 40
 
 
 def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda done, total: None) -> dict[str, bytes]:
-    with in_its_words(run.study.plan):
+    with study_wording(run.study.plan):
         sections, figures = study_sections(run), run.study.plan.figures
         files = _csv_and_json_files(run, sections) | {REPORT: study_report(run, sections).encode()}
         for output in _tables(run):
@@ -47,7 +47,7 @@ def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda do
             files[f"{output.stem}.tex"] = _latex(output.for_print, output.warnings).encode()
         charts = dict(_charts(sections))
         for done, (stem, chart) in enumerate(charts.items(), 1):
-            rendered = printed.rendered([chart], printed.FORMATS, FigureOptions(figures.width_mm, figures.titles))
+            rendered = printed.render_formats([chart], printed.FORMATS, FigureOptions(figures.width_mm, figures.titles))
             files |= {f"{stem}.{suffix}": content for suffix, content in rendered.items()}
             progress(done, len(charts))
         files |= {f"equations/{name}.tex": displayed_latex(run.fits[name]).encode() for name in run.calibrations}
@@ -65,7 +65,7 @@ def checksum(content: bytes) -> str:
 
 def number_files(run: StudyRun) -> dict[str, bytes]:
     """The files that hold every number unrounded. The other files are made from the same numbers."""
-    with in_its_words(run.study.plan):
+    with study_wording(run.study.plan):
         return _csv_and_json_files(run, study_sections(run))
 
 
@@ -120,7 +120,7 @@ def _tables(run: StudyRun) -> Iterator[_Table]:
 
 def _latex(table: pd.DataFrame, warnings: Sequence[str]) -> str:
     """The table as LaTeX, with its warnings as comments above it."""
-    text = shown(titled(without_excluded_figures(table)))
+    text = format_table(titled(without_excluded_figures(table)))
     comments = "".join(f"% {escaped(warning)}\n" for warning in dict.fromkeys(warnings))
     return comments + latex_environment(text, is_long=len(table) > _ROWS_ON_A_PAGE)
 

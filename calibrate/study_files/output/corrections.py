@@ -9,7 +9,7 @@ from calibrate.analysis.saved.corrections import IN_RELEASE_0_2, PROFILE, method
 from calibrate.analysis.saved.record import calibration_of
 from calibrate.messages import translate
 from calibrate.models.core.model import Model
-from calibrate.models.core.names import plain
+from calibrate.models.core.names import base_name
 from calibrate.statements import Statement
 from calibrate.study_files.running import StudyRun
 
@@ -30,7 +30,7 @@ def correction_warnings(run: StudyRun, earlier: Mapping[str, Any], moved: pd.Dat
 
 
 def _formula_name(model: Model) -> str:
-    return plain(record.model if (record := calibration_of(model)) else model.name)
+    return base_name(record.model if (record := calibration_of(model)) else model.name)
 
 
 def _in_section(moved: pd.DataFrame, section: str) -> pd.DataFrame:
@@ -42,12 +42,12 @@ def _formula_warnings(run: StudyRun, earlier: Mapping[str, Any], moved: pd.DataF
     known = known if isinstance(known, dict) else _CORRECTIONS_IN_RELEASE_0_2
     named = {outcome.name: outcome.entry.model for outcome in run.outcomes if hasattr(outcome.entry, "model")}
     sections = {key: run.study.models[name].name if name in run.study.models else name for key, name in named.items()}
-    affected = {plain(part) for row in moved["row"] for part in row.split(", ")}
-    affected |= {plain(name) for key, name in sections.items() if len(_in_section(moved, key))}
+    affected = {base_name(part) for row in moved["row"] for part in row.split(", ")}
+    affected |= {base_name(name) for key, name in sections.items() if len(_in_section(moved, key))}
     for model in run.models:
         count = known.get(name := _formula_name(model))
         for correction in model.corrections[count if isinstance(count, int) else 0 :]:
-            if plain(model.name) in affected:
+            if base_name(model.name) in affected:
                 yield Statement("check-corrected", model=name, correction=translate(correction))
 
 

@@ -10,14 +10,14 @@ from typing import Any
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.statements import Statement
 from calibrate.store.store import Store
 from calibrate.study_files.opening import open_study
-from calibrate.study_files.output.check import checked, earlier_manifest, read_manifest
+from calibrate.study_files.output.check import compare_with_earlier, earlier_manifest, read_manifest
 from calibrate.study_files.output.contents import MANIFEST, checksum, output_files
 from calibrate.study_files.running import StudyRun, run_study
-from calibrate.writing import move_into, own_files, stages_left, write_folder
+from calibrate.writing import files_inside, leftover_staging_folders, move_into, write_folder
 
 
 def run_into(
@@ -27,7 +27,7 @@ def run_into(
     warnings = _restored(folder)
     if check:
         manifest = earlier_manifest(folder)
-        run = checked(run_study(study, progress), folder, manifest)
+        run = compare_with_earlier(run_study(study, progress), folder, manifest)
         return replace(run, warnings=(*run.warnings, *warnings))
     if folder.exists() and not folder.is_dir():
         raise InputError(say("{path} is a file. Name a folder for the output.", path=folder))
@@ -43,7 +43,7 @@ def run_into(
 def _restored(folder: Path) -> list[Statement]:
     """Put the folder back as it was before a run that was killed while it swapped the files, and say so."""
     restored: list[str] = []
-    for stage in stages_left(folder):
+    for stage in leftover_staging_folders(folder):
         if waiting := _files_in(stage / "new"):  # otherwise the swap was complete
             _move_new_files_back(folder, stage, waiting)
             for name in _files_in(stage / "old"):
@@ -53,7 +53,7 @@ def _restored(folder: Path) -> list[Statement]:
         shutil.rmtree(stage, ignore_errors=True)
     edited = _edited_files(folder, read_manifest(folder) or {}) if restored else []
     edited_first = sorted(restored, key=lambda name: name not in edited)
-    return [Statement("study-files-restored", files=listed(edited_first, 3))] if restored else []
+    return [Statement("study-files-restored", files=short_list(edited_first, 3))] if restored else []
 
 
 def _move_new_files_back(folder: Path, stage: Path, waiting: list[str]) -> None:
@@ -61,14 +61,14 @@ def _move_new_files_back(folder: Path, stage: Path, waiting: list[str]) -> None:
     is_in_place = MANIFEST not in waiting and bool(_files_in(stage / "old"))
     if manifest := read_manifest(folder if is_in_place else stage / "new"):
         others = {*waiting, *_edited_files(folder, manifest)}
-        for name in own_files(folder, [*manifest["files"], MANIFEST]):
+        for name in files_inside(folder, [*manifest["files"], MANIFEST]):
             if name not in others:
                 move_into(stage / "new", name, folder / name)
 
 
 def _files_in(folder: Path) -> list[str]:
     names = [path.relative_to(folder).as_posix() for path in folder.rglob("*")]
-    return [] if folder.is_symlink() else sorted(own_files(folder, names))
+    return [] if folder.is_symlink() else sorted(files_inside(folder, names))
 
 
 def _changed_by_the_user(folder: Path, manifest: Mapping[str, Any]) -> Iterator[tuple[str, bytes]]:
@@ -80,7 +80,7 @@ def _edited_files(folder: Path, manifest: Mapping[str, Any]) -> list[str]:
     """The earlier files that are no longer as they were written, such as completed references."""
     if not isinstance(checksums := manifest.get("checksums"), dict):
         return []
-    names = own_files(folder, manifest.get("files", ()))
+    names = files_inside(folder, manifest.get("files", ()))
     return [name for name in names if checksum(_read_bytes(folder / name)) != checksums.get(name)]
 
 

@@ -41,7 +41,7 @@ def area_opacity(colour: str) -> float:
     return 0.3 if colour == GUIDE else 0.9
 
 
-def looks(chart: Chart) -> dict[str, tuple[str, int]]:
+def trace_styles(chart: Chart) -> dict[str, tuple[str, int]]:
     """Each trace name's colour and style number. Markers and lines also differ in style, so that they read in grey."""
     drawn = [trace for trace in chart.traces if trace.kind != "guide"]
     kinds = {trace.name: trace.kind for trace in drawn}

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from calibrate.analysis.leaderboard.leaderboard import Leaderboard
 
 
-def names(rows: pd.DataFrame) -> list[str]:
+def hover_texts(rows: pd.DataFrame) -> list[str]:
     """The hover text of each row: the specimen and its series."""
     if "series" not in rows:
         return list(rows["specimen"])
@@ -33,7 +33,7 @@ def names(rows: pd.DataFrame) -> list[str]:
 
 
 def points(rows: pd.DataFrame, x: pd.Series, y: pd.Series, name: str = "") -> Trace:
-    return Trace("points", x.to_numpy(), y.to_numpy(), name, hover=names(rows), rows=rows.index.to_numpy())
+    return Trace("points", x.to_numpy(), y.to_numpy(), name, hover=hover_texts(rows), rows=rows.index.to_numpy())
 
 
 def of_model(trace: Trace, model: str = "") -> Trace:

@@ -12,7 +12,7 @@ from calibrate.kinds.core.registry import COLUMNS, get_kind
 from calibrate.messages import say
 from calibrate.models.core.equations import Line, equation_of
 from calibrate.models.core.model import Model
-from calibrate.models.core.notation import FIELD, plain
+from calibrate.models.core.notation import FIELD, plain_text_of
 from calibrate.statements import Statement
 from calibrate.views.charts.axes import COLUMN_SYMBOLS
 from calibrate.views.equations import typeset
@@ -39,11 +39,11 @@ class FittedEquation:
 
     @property
     def text(self) -> list[str]:
-        return [f"{symbol} = {plain(expression)}" for symbol, expression in self.lines]
+        return [f"{symbol} = {plain_text_of(expression)}" for symbol, expression in self.lines]
 
     @property
     def places(self) -> list[str]:
-        return [f"{symbol} = {plain(expression)}" for symbol, expression in self.symbolic]
+        return [f"{symbol} = {plain_text_of(expression)}" for symbol, expression in self.symbolic]
 
     @property
     def latex(self) -> str:
@@ -56,7 +56,7 @@ class FittedEquation:
 
     @property
     def main_text(self) -> list[str]:
-        return [f"{symbol} = {plain(expression)}" for symbol, expression in self.main_lines]
+        return [f"{symbol} = {plain_text_of(expression)}" for symbol, expression in self.main_lines]
 
     @property
     def note(self) -> str:

@@ -12,7 +12,7 @@ from calibrate.kinds.core.registry import SYMBOLS
 from calibrate.messages import translate
 from calibrate.models.core.equations import Line, constant_symbols, equation_of, in_symbols, symbols_used
 from calibrate.models.core.model import STANDINGS, Model, Range
-from calibrate.models.core.notation import plain
+from calibrate.models.core.notation import plain_text_of
 from calibrate.statements import Statement
 from calibrate.views.equations.typeset import result_first, with_constants
 
@@ -62,7 +62,7 @@ def model_facts(model: Model) -> ModelFacts:
     return ModelFacts(
         constants=constants,
         equation=tuple(in_symbols(model)),
-        places=tuple(f"{symbol} = {plain(expression)}" for symbol, expression in places_of_constants(model)),
+        places=tuple(f"{symbol} = {plain_text_of(expression)}" for symbol, expression in places_of_constants(model)),
         findings=(*facts, *(Statement("model-note", text=translate(note)) for note in model.notes)),
     )
 

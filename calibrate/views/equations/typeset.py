@@ -21,7 +21,7 @@ from calibrate.models.core.notation import (
     Words,
     binding,
     leaves,
-    plain,
+    plain_text_of,
 )
 from calibrate.models.core.working import Worked
 from calibrate.views.charts.palette import COLOURS
@@ -152,7 +152,7 @@ class _Typesetter:
         """Factors stand side by side. A dot goes before a number, a fraction or a word, which would be misread."""
 
         def factor(node: Node) -> str:
-            is_ratio = isinstance(node, Number | SymbolNode) and "/" in plain(node)
+            is_ratio = isinstance(node, Number | SymbolNode) and "/" in plain_text_of(node)
             return self._within(node, POWER if is_ratio else PRODUCT)
 
         first, second = (
@@ -167,7 +167,7 @@ class _Typesetter:
         if name in _ENCLOSING and len(arguments) == 1:
             return _ENCLOSING[name] % arguments[0]
         called = _FUNCTIONS.get(name) or _latex_text(name)
-        if name in ("min", "max") and len(plain(node)) > _STACK_FROM and _several_are_long(node.operands):
+        if name in ("min", "max") and len(plain_text_of(node)) > _STACK_FROM and _several_are_long(node.operands):
             return called + "\\begin{cases}" + " \\\\ ".join(arguments) + "\\end{cases}"
         return called + "\\left(" + ",\\ ".join(arguments) + "\\right)"
 
@@ -191,7 +191,7 @@ def _latex_number(text: str) -> str:
 
 def _several_are_long(operands: tuple[Node, ...]) -> bool:
     """One long argument beside a short limit is no shorter for being stacked."""
-    return sum(len(plain(operand)) > 14 for operand in operands) > 1
+    return sum(len(plain_text_of(operand)) > 14 for operand in operands) > 1
 
 
 def _has_symbols(node: Node) -> bool:

@@ -12,7 +12,7 @@ from rich.cells import cell_len
 
 from calibrate.views.charts.axes import AxisTitle, joined
 from calibrate.views.charts.chart import Chart, Trace
-from calibrate.views.charts.palette import GUIDE, area_opacity, dashes, looks
+from calibrate.views.charts.palette import GUIDE, area_opacity, dashes, trace_styles
 from calibrate.views.text.symbols import name_html
 
 # Files come from the printed figure, so plotly's own picture of the screen is not offered.
@@ -81,7 +81,7 @@ def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bo
         place = {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"}
         pad = {"l": 2, "t": 17 if more_lines else 6}  # plotly places several lines by their first baseline
         layout["title"] = {"text": heading, "font": {"size": 14, "weight": 600}, "pad": pad, **place}
-    data = _plotly_traces(chart, looks(chart), set(chart.legend))
+    data = _plotly_traces(chart, trace_styles(chart), set(chart.legend))
     if chart.z_title:
         margin = {"l": 10, "r": 10, "t": top, "b": 10}
         return {"data": data, "layout": layout | {"scene": _scene(chart), "margin": margin, "height": top + 390}}
@@ -111,7 +111,7 @@ def panel_figures(chart: Chart, width: int, height: int) -> list[dict[str, Any]]
 
     `width` is the usual one of the whole chart. The text is folded for the least width, so it fits any other.
     """
-    panels, styles, not_in_legend = chart.panels, looks(chart), set(chart.legend)
+    panels, styles, not_in_legend = chart.panels, trace_styles(chart), set(chart.legend)
     if chart.z_title:
         whole = figure(chart, width, height, title=False)
         whole["layout"]["showlegend"] = False

@@ -21,10 +21,10 @@ from matplotlib.text import Text
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.views.charts.chart import Chart
-from calibrate.views.charts.palette import looks
+from calibrate.views.charts.palette import trace_styles
 from calibrate.views.figures import printed_panel as panel
 from calibrate.views.figures.figure_options import ONE_COLUMN, TWO_COLUMNS, USUAL, FigureOptions
-from calibrate.writing import write_whole
+from calibrate.writing import write_atomically
 
 FORMATS = ("svg", "pdf", "png")
 
@@ -73,15 +73,15 @@ def figure_format(path: Path) -> str:
 def save(charts: Sequence[Chart], path: Path, options: FigureOptions = USUAL) -> None:
     if not charts:
         raise InputError(say("This result has nothing to draw."))
-    write_whole(path, render(charts, figure_format(path), options))
+    write_atomically(path, render(charts, figure_format(path), options))
 
 
 def render(charts: Sequence[Chart], file_format: str, options: FigureOptions = USUAL) -> bytes:
     """One figure with the panels of all these charts."""
-    return rendered(charts, [file_format], options)[file_format]
+    return render_formats(charts, [file_format], options)[file_format]
 
 
-def rendered(charts: Sequence[Chart], formats: Sequence[str], options: FigureOptions = USUAL) -> dict[str, bytes]:
+def render_formats(charts: Sequence[Chart], formats: Sequence[str], options: FigureOptions = USUAL) -> dict[str, bytes]:
     """One figure with the panels of all these charts, in each of several formats."""
     files = {}
     with _print_settings(charts):
@@ -185,7 +185,7 @@ def _draw(place: Any, block: _Block, letters: Iterator[str], options: FigureOpti
     for number, chart in enumerate(block.panels):
         axes = place.add_subplot(grid[number], projection="3d" if chart.z_title else None)
         letter = next(letters)
-        drawn = panel.draw(axes, chart, looks(block.whole or chart), block.width, is_alone=not letter)
+        drawn = panel.draw(axes, chart, trace_styles(block.whole or chart), block.width, is_alone=not letter)
         label = chart.label if letter else ""
         words = chart.title if options.titles and not block.whole else label
         axes.set_title(panel.text(f"{letter} {words}".strip(), block.width - 14), loc="left", pad=4)

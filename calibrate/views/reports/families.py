@@ -8,7 +8,7 @@ from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
 from calibrate.messages import say
 from calibrate.papers.survey import Survey
-from calibrate.statements import Statement, together
+from calibrate.statements import Statement, join_statements
 from calibrate.views.charts.axes import AxisTitle
 from calibrate.views.charts.chart import Chart
 from calibrate.views.charts.ratio_charts import against_calc
@@ -103,7 +103,7 @@ def leading_models(checked: Validation) -> list[str]:
 def _verdict(checked: Validation) -> Statement:
     """The ranking in one sentence, which claims no more than the ranking does."""
     if not (best := checked.finding("ranking-best")):
-        return together(checked.headline)
+        return join_statements(checked.headline)
     values, tied = best.values, int(checked.summary["tied_with_best"].sum()) - 1
     if tied:
         return Statement("family-tied", tied=tied, **values)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from calibrate.analysis.leaderboard.leaderboard import Leaderboard
 from calibrate.analysis.quantities import with_derived
-from calibrate.analysis.resolve import first_look
+from calibrate.analysis.resolve import suggested_models
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
 from calibrate.design.hoops.verdicts import HoopCheck
@@ -202,7 +202,7 @@ def _printed_values_section(printed: Reproduction) -> Section:
 def _validation_sections(results: Survey) -> Iterator[Section]:
     for name, validation in results.validations.items():
         best = families.leading_models(validation)
-        models = list(dict.fromkeys([best[0], *(first_look(results.data[name]) or best)]))[:4]
+        models = list(dict.fromkeys([best[0], *(suggested_models(results.data[name]) or best)]))[:4]
         charts = _test_charts(validation, models, get_kind(validation.kind).trend_inputs)
         command_line = command("validate", name)
         yield Section(

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import jinja2
 import pandas as pd
 
-from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, Calculation, models_used, standings
+from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, Calculation, models_used, verification_notes
 from calibrate.design.hoops.verdicts import HoopCheck
 from calibrate.design.suzuki.verdicts import SuzukiDesign
 from calibrate.kinds.core.registry import COLUMNS
@@ -86,7 +86,11 @@ def _page(
             for row, working in enumerate(result.calculations)
         ],
         methods=[
-            {"title": translate(model.title), "citation": translate(model.citation), "standing": standings([model])[0]}
+            {
+                "title": translate(model.title),
+                "citation": translate(model.citation),
+                "standing": verification_notes([model])[0],
+            }
             | {"notes": [translate(note) for note in model.notes]}
             for model in models_used(result.calculations)
         ],

@@ -8,9 +8,9 @@ from fnmatch import fnmatchcase
 from functools import cache
 
 from calibrate.analysis.saved.record import calibration_of
-from calibrate.files import shipped
+from calibrate.files import shipped_path
 from calibrate.models.core.model import Model
-from calibrate.models.core.names import plain
+from calibrate.models.core.names import base_name
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.sources import source_of
 from calibrate.version import __version__
@@ -44,7 +44,7 @@ class Work:
 
 @cache
 def works() -> tuple[Work, ...]:
-    listing = tomllib.loads(shipped("data", "bibliography.toml").read_text(encoding="utf-8"))
+    listing = tomllib.loads(shipped_path("data", "bibliography.toml").read_text(encoding="utf-8"))
     return tuple(Work(key, **facts) for key, facts in listing.items())
 
 
@@ -53,7 +53,7 @@ def works_behind(dataset: Dataset, models: Iterable[Model], methods: Collection[
     built_in, user_citations = set(), {}
     for model in models:
         record = calibration_of(model)
-        name = plain(record.model if record else model.name)
+        name = base_name(record.model if record else model.name)
         citation = (record.formula or {}).get("citation", "") if record else model.citation
         if not ((record.formula or record.probe) if record else model.standing == "user"):
             built_in.add(name)

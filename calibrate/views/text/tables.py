@@ -8,7 +8,7 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from calibrate.messages import own_word, say
+from calibrate.messages import say, translate_table_value
 from calibrate.models.core.equations import number_text
 from calibrate.views.text.headings import explanation, heading
 from calibrate.views.text.latex_text import escaped, with_engine_note
@@ -75,7 +75,7 @@ STYLE = """
 
 
 @dataclass(frozen=True)
-class Shown:
+class FormattedTable:
     """A table as text. Headings may repeat, so they are kept apart from the columns."""
 
     headings: list[str]
@@ -129,7 +129,7 @@ def _quantity(stem: str, columns: Collection[str]) -> str:
     return "difference" if stem == "bootstrap" and "difference" in columns else stem
 
 
-def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
+def format_table(table: pd.DataFrame, *, raw: bool = False) -> FormattedTable:
     """Round a table and join each pair of `low` and `high`. A `raw` table keeps its column names and more digits."""
     headings, columns, numeric, follows, explanations = [], [], [], [], []
     table, symbols, numbers = table if raw else labelled(table), [], []
@@ -161,7 +161,7 @@ def shown(table: pd.DataFrame, *, raw: bool = False) -> Shown:
         columns.append(cells)
         numeric.append(values.dtype.kind in "fiu")
         follows.append(is_interval_end and stem not in _NAMED_INTERVALS)
-    return Shown(headings, columns, numeric, follows, explanations, symbols, numbers)
+    return FormattedTable(headings, columns, numeric, follows, explanations, symbols, numbers)
 
 
 def markdown(table: pd.DataFrame, *, raw: bool = False) -> str:
@@ -177,7 +177,7 @@ def markdown(table: pd.DataFrame, *, raw: bool = False) -> str:
     Example:
         >>> text = calibrate.to_markdown(calibrate.validate("psr-slabs").summary)
     """
-    text = shown(table, raw=raw)
+    text = format_table(table, raw=raw)
     rule = ["--:" if number else ":--" for number in text.numeric]
     rows = [map(escape_markdown, text.headings), rule, *(map(escape_markdown, row) for row in text.rows)]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
@@ -188,7 +188,7 @@ def html(table: pd.DataFrame, *, raw: bool = False, links: Mapping[str, Sequence
 
     `links` has, for some columns, the address that each cell opens in a new tab.
     """
-    text = shown(table, raw=raw)
+    text = format_table(table, raw=raw)
     longest = [max(map(len, column), default=0) for column in text.columns]
     kinds = ["number" if n else "prose" if size > 32 else "" for n, size in zip(text.numeric, longest, strict=True)]
 
@@ -231,10 +231,10 @@ def latex(table: pd.DataFrame, *, raw: bool = False) -> str:
     Example:
         >>> latex = calibrate.to_latex(calibrate.validate("psr-slabs").summary)
     """
-    return latex_environment(shown(table, raw=raw))
+    return latex_environment(format_table(table, raw=raw))
 
 
-def latex_environment(text: Shown, *, is_long: bool = False) -> str:
+def latex_environment(text: FormattedTable, *, is_long: bool = False) -> str:
     """A `tabular`, or a `longtable` that goes on over pages."""
 
     def plain(cell: str) -> str:
@@ -312,4 +312,4 @@ def _cell_text(value: object, own_words: bool) -> str:
         return say("yes") if value else say("no")
     if isinstance(value, float):
         return number_text(value, 7)
-    return "" if value is None else own_word(str(value)) if own_words else str(value)
+    return "" if value is None else translate_table_value(str(value)) if own_words else str(value)

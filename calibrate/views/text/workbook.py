@@ -20,7 +20,7 @@ def workbook(table: pd.DataFrame, caption: Sequence[str] = ()) -> bytes:
     """
     from xlsxwriter import Workbook
 
-    shown, header_row = tables.shown(table), len(caption) + 1 if caption else 0
+    shown, header_row = tables.format_table(table), len(caption) + 1 if caption else 0
     with Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
         sheet, formats, column = book.add_worksheet(), {}, 0
         for row, line in enumerate(caption):

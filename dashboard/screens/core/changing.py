@@ -74,9 +74,9 @@ def outcome(slot: str) -> Result | Done | None:
         if last is None:
             return None
         if isinstance(last.said, InputError):
-            st.error(show.plain(last.said), icon=":material/error:")
+            st.error(show.literal_text(last.said), icon=":material/error:")
             return None
-        st.success(show.plain(" ".join(last.said.findings)))
+        st.success(show.literal_text(" ".join(last.said.findings)))
         show.warnings(last.said.warnings)
         return last.said
 
@@ -127,7 +127,7 @@ def exclusion(dataset: Dataset, row: int, slot: str) -> None:
     elif not read_only():
         specimen = row_name(row_keys(dataset.table.loc[[row]])[0])
         with st.popover(say("Exclude"), icon=":material/block:", key=f"ask-{name}"):
-            st.markdown(f"**{show.plain(specimen)}**")
+            st.markdown(f"**{show.literal_text(specimen)}**")
             change = partial(_exclude, dataset.name, where, text_field(say("Reason"), f"reason-{name}"), specimen)
             button(say("Exclude this test"), slot, f"exclude-{name}", change, given=dataset.revision, type="primary")
 
@@ -143,7 +143,7 @@ def exclusion_list(dataset: Dataset, lines: Mapping[int, tuple[str, str]], slot:
     with st.container(key=f"list-{slot}", gap="xsmall"):
         for row, (name, words) in lines.items():
             left, middle, right = st.columns([3, 7, 2], vertical_alignment="center")
-            left.markdown(f"**{show.plain(name)}**")
-            middle.markdown(show.plain(words))
+            left.markdown(f"**{show.literal_text(name)}**")
+            middle.markdown(show.literal_text(words))
             with right:
                 exclusion(dataset, row, slot)

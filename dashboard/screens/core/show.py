@@ -21,7 +21,7 @@ __all__ = ["button", "download"]
 _FIRST_WARNINGS = 2
 
 
-def plain(text: object) -> str:
+def literal_text(text: object) -> str:
     """Escape Markdown, which Streamlit reads in nearly every string, so that users' text is shown as it is."""
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", str(text)).replace("\n", "  \n")
 
@@ -50,10 +50,12 @@ def views(page: str, titles: dict[str, str], place: Any = st) -> str:
 
 
 def titled(sentence: str) -> str:
-    """As `plain`, with each model under its title, in bold."""
+    """As `literal_text`, with each model under its title, in bold."""
     # Markdown ends bold after a bracket only before a space, which Japanese does not have.
     end = "\u200b**" if LANGUAGE.get() == "ja" else "**"
-    return "".join(f"**{plain(text)}{end}" if is_title else plain(text) for text, is_title in with_titles(sentence))
+    return "".join(
+        f"**{literal_text(text)}{end}" if is_title else literal_text(text) for text, is_title in with_titles(sentence)
+    )
 
 
 # The next three functions take one place on the page even when they have no text. Otherwise the browser would rebuild
@@ -67,7 +69,7 @@ def words(sentences: Iterable[str]) -> None:
 
 def warnings(sentences: Iterable[str]) -> None:
     """Show the first few warnings. The others are counted, and shown in an expander."""
-    texts = [plain(in_titles(sentence)) for sentence in dict.fromkeys(sentences)]
+    texts = [literal_text(in_titles(sentence)) for sentence in dict.fromkeys(sentences)]
     first = texts[:_FIRST_WARNINGS] if len(texts) > _FIRST_WARNINGS + 1 else texts
     with st.container() if texts else st.empty():
         if first:
@@ -82,7 +84,7 @@ def warnings_of(result: Result) -> None:
 
 
 def notes(sentences: Iterable[str]) -> None:
-    text = " ".join(plain(in_titles(sentence)) for sentence in dict.fromkeys(sentences))
+    text = " ".join(literal_text(in_titles(sentence)) for sentence in dict.fromkeys(sentences))
     st.caption(text) if text else st.empty()
 
 
@@ -98,7 +100,7 @@ def lead(result: Result) -> None:
     warnings_of(result)
 
 
-def repeat(line: str) -> None:
+def repeat_command(line: str) -> None:
     """The command that repeats a result."""
     st.code(line, language=None, wrap_lines=True)
 
@@ -109,7 +111,7 @@ def problems() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        st.error(plain(error), icon=":material/error:")
+        st.error(literal_text(error), icon=":material/error:")
 
 
 @contextmanager

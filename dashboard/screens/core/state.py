@@ -35,7 +35,7 @@ def control(
     With `value=None` or `index=None` among the widget's keyword arguments, the visitor can empty it.
     """
     labels = tuple(map(str, map(look.get("format_func", str), look.get("options", ()))))
-    widget_state = claim(name, value, on_change, labels)
+    widget_state = get_or_replace_control(name, value, on_change, labels)
     widget_state.is_view = look.pop("is_view", False)
     initial_keyword = {"selectbox": "index", "multiselect": "default", "segmented_control": "default"}.get(
         widget.__name__, "value"
@@ -43,14 +43,16 @@ def control(
     if value is None or look.get(initial_keyword, 0) is None:
         # Streamlit lets a widget be emptied only if it starts empty, so its value has to be put in.
         look[initial_keyword] = None
-        if not widget_state.has_arrived:
+        if widget_state.was_left or not widget_state.has_arrived:
             st.session_state[widget_state.key] = value
     else:
         look[initial_keyword] = list(look["options"]).index(value) if initial_keyword == "index" else value
     report(widget_state, widget(label, key=widget_state.key, **look))
 
 
-def claim(name: str, value: Any, on_change: Callable[[Any], None], labels: tuple[str, ...] = ()) -> Control:
+def get_or_replace_control(
+    name: str, value: Any, on_change: Callable[[Any], None], labels: tuple[str, ...] = ()
+) -> Control:
     """The control of this name. If it shows something else, a new one replaces it, so that no late event counts."""
     current = visit()
     widget_state = current.controls.get(name)
@@ -122,7 +124,7 @@ def text_field(label: str, name: str, default: str = "", **look: Any) -> str:
 def file(label: str, name: str, types: Sequence[str] | None = None) -> UploadedFile | None:
     """An uploaded file. It is kept when the visitor switches to another view, although the upload box forgets it."""
     earlier = visit().controls.get(name)
-    widget_state = claim(name, earlier.shown if earlier else None, partial(put, name))
+    widget_state = get_or_replace_control(name, earlier.shown if earlier else None, partial(put, name))
     report(widget_state, st.file_uploader(label, types, key=widget_state.key))
     given = persistent_value(name, None)
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -48,6 +48,8 @@ class Control:
     """Whether it switches between the views of a page."""
     has_arrived: bool = False
     """Whether a completed run has drawn it."""
+    was_left: bool = False
+    """Whether the visitor has left its page or view since then. The browser may have dropped it, with its value."""
 
 
 @dataclass
@@ -94,7 +96,13 @@ class Visit:
             return False
         control.shown = reported = deepcopy(reported) if isinstance(reported, dict) else reported
         control.on_change(reported)
+        if control.is_view:
+            self.leave_view()
         return True
+
+    def leave_view(self) -> None:
+        for control in self.controls.values():
+            control.was_left = True
 
 
 # Every use of `st.session_state` lets Streamlit break off the run, which must not happen in the middle of an action.
@@ -125,4 +133,4 @@ def end_run() -> None:
     current.overdue.clear()
     current.controls = {name: control for name, control in current.controls.items() if name in current.drawn}
     for control in current.controls.values():
-        control.has_arrived = True
+        control.has_arrived, control.was_left = True, False

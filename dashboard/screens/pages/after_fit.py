@@ -94,7 +94,7 @@ def sliders(selected: Selection, result: Fit, argument: str) -> None:
         # The key holds the fitted value, so that a new fit puts the slider back.
         key, title = (
             f"try-{name}-{fitted:.9g}",
-            f"${name_latex(symbols[name])}$ {show.plain(translate(constant.meaning))}",
+            f"${name_latex(symbols[name])}$ {show.literal_text(translate(constant.meaning))}",
         )
         widget_options = {
             "min_value": float(low),
@@ -110,7 +110,7 @@ def sliders(selected: Selection, result: Fit, argument: str) -> None:
     with right:
         show.lead(validation)
         exhibits.chart_of(selected.subject(), against_calc(validation.ratios))
-    show.repeat(command("validate", selected.dataset.name, model=argument, set=changed, **selected.tests))
+    show.repeat_command(command("validate", selected.dataset.name, model=argument, set=changed, **selected.tests))
 
 
 def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
@@ -126,5 +126,7 @@ def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
     show.words(values.findings)
     show.warnings_of(values)
     exhibits.table(values.factors, "design-values", of=subject(selected, result))
-    show.repeat(command("design-values", argument, data=selected.dataset.name, set=fitted, cov=covs, **selected.tests))
+    show.repeat_command(
+        command("design-values", argument, data=selected.dataset.name, set=fitted, cov=covs, **selected.tests)
+    )
     return covs

@@ -53,7 +53,7 @@ def _show_procedure(name: str, selected: Selection) -> None:
                 chosen=selected.dataset.name,
                 name=default_dataset,
             )
-            st.info(show.plain(notice))
+            st.info(show.literal_text(notice))
         with show.problems():
             if result.fit:
                 after_fit.save(selected if is_suitable else None, result.fit, name)
@@ -72,7 +72,7 @@ def _show_procedure(name: str, selected: Selection) -> None:
     exhibits.charts([charts[0], *charts[2:]], of=subject)
     exhibits.result_tables(result, name, ["constants", "regressions", "exponents", "specimens"], subject)
     show.notes(result.notes)
-    show.repeat(command("study", name, data=dataset.name, **tests))
+    show.repeat_command(command("study", name, data=dataset.name, **tests))
     if is_suitable and result.fit and not result.fit.study:
         entry = FitPlan(study_saving.fit_name(selected), result.fit.model.name, list(result.fit.options.free))
         study_saving.offer(selected, "fit", {"seed": 0, "fit": [entry], "design_values": [], "reliability": []})

@@ -8,14 +8,14 @@ import streamlit as st
 from calibrate.analysis.comparable import comparable
 from calibrate.analysis.compare import compare_pairs
 from calibrate.analysis.exclusions import curation_warnings
-from calibrate.analysis.predict import predicted
+from calibrate.analysis.predict import predict_with_notes
 from calibrate.analysis.quantities import inputs, label
 from calibrate.analysis.selection import including_excluded
 from calibrate.analysis.trends import input_trends
 from calibrate.analysis.validate import Validation, validate
 from calibrate.errors import InputError
 from calibrate.messages import say
-from calibrate.quoting import listed
+from calibrate.quoting import short_list
 from calibrate.views.charts import ratio_charts
 from calibrate.views.text.brief import brief_summary, ranked, warnings_to_show
 from calibrate.views.text.commands import command
@@ -76,7 +76,7 @@ def page() -> None:
             case _:
                 exhibits.table(ranked(validation.summary), "statistics", of=selected.subject())
     show.notes(validation.notes)
-    show.repeat(command("validate", selected.dataset.name, **command_options))
+    show.repeat_command(command("validate", selected.dataset.name, **command_options))
     study_saving.offer(selected, "compare", study)
 
 
@@ -100,7 +100,7 @@ def _comparable_selection(selected: Selection, common: bool) -> tuple[Selection,
         warnings.append(
             say(
                 "These models give no value for these tests, and are left out: {models}.",
-                models=listed(without_values, 3),
+                models=short_list(without_values, 3),
             )
         )
     return replace(selected, models=usable or selected.models), common and comparability.has_common_tests, warnings
@@ -138,7 +138,7 @@ def _show_series(selected: Selection, checked: Validation, key: tuple[Any, ...],
     with right:
         figures = rows[["series", "n", "mean", "cov", "least", "share_below_1"]]
         exhibits.table(figures, "series", whole=figures.assign(model=model), of=selected.subject(model))
-    show.repeat(command("validate", selected.dataset.name, model=selected.names, **options, by="series"))
+    show.repeat_command(command("validate", selected.dataset.name, model=selected.names, **options, by="series"))
 
 
 def _show_predictions(selected: Selection) -> None:
@@ -149,10 +149,10 @@ def _show_predictions(selected: Selection) -> None:
         )
     )
     key = "predict", selected.key, tuple(selected.names)
-    result = cached(key, lambda: predicted(selected.dataset, selected.models, where=selected.where))
+    result = cached(key, lambda: predict_with_notes(selected.dataset, selected.models, where=selected.where))
     show.warnings_of(result)
     exhibits.table(result.predictions, "predictions", of=selected.subject())
-    show.repeat(command("predict", selected.dataset.name, model=selected.names, where=selected.where))
+    show.repeat_command(command("predict", selected.dataset.name, model=selected.names, where=selected.where))
 
 
 def _show_difference(selected: Selection, checked: Validation, common: bool) -> None:
@@ -176,7 +176,7 @@ def _show_difference(selected: Selection, checked: Validation, common: bool) -> 
     show.words(paired.findings)
     show.warnings(warning for warning in paired.warnings if warning not in checked.warnings)
     exhibits.table(paired.pairs, "difference", of=selected.subject())
-    show.repeat(command("compare", selected.dataset.name, model=names, **selected.tests))
+    show.repeat_command(command("compare", selected.dataset.name, model=names, **selected.tests))
 
 
 def _show_trends(
@@ -195,5 +195,5 @@ def _show_trends(
     rows = trends.trends[trends.trends["input"] == against]
     exhibits.table(rows.drop(columns="input"), "trends", label(against), whole=rows, of=selected.subject())
     show.notes(trends.notes)
-    show.repeat(command("validate", selected.dataset.name, **line, trends=True))
+    show.repeat_command(command("validate", selected.dataset.name, **line, trends=True))
     return {"trends": True, "against": [against]}

@@ -10,7 +10,7 @@ from calibrate.curation.versions import history
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.messages import say
 from calibrate.specimens.dataset import is_excluded
-from calibrate.views.charts.ratio_charts import names
+from calibrate.views.charts.ratio_charts import hover_texts
 from calibrate.views.text.commands import command
 from screens.core import changing, show
 from screens.core.state import cached
@@ -38,12 +38,12 @@ def _show_audit(selected: Selection) -> None:
         )
     show.answer(result.findings)
     details = result.suspects.groupby(level=0, sort=False)["detail"].agg(" ".join)[:_SUSPECTS_LISTED]
-    titles = names(dataset.table.loc[details.index])
+    titles = hover_texts(dataset.table.loc[details.index])
     changing.exclusion_list(dataset, dict(zip(details.index, zip(titles, details, strict=True), strict=True)), "audit")
     show.warnings(result.warnings)
     show.notes(result.notes)
     exhibits.table(result.suspects, "suspects", say("Every suspect"), of=selected.subject())
-    show.repeat(command("data", "audit", dataset.name, **command_options))
+    show.repeat_command(command("data", "audit", dataset.name, **command_options))
 
 
 def _show_history(selected: Selection) -> None:
@@ -63,4 +63,4 @@ def _show_history(selected: Selection) -> None:
     if is_excluded(table).any():
         excluded = table[is_excluded(table)].filter(["specimen", "series", EXCLUSION])
         exhibits.table(excluded, "excluded", say("Excluded tests; the Specimen page can include one again"), of=subject)
-    show.repeat(command("data", "history", name))
+    show.repeat_command(command("data", "history", name))

@@ -100,7 +100,7 @@ def _form(start: pd.Series, key: str) -> dict[str, Any]:
     cells: dict[str, Any] = {}
     for title, names in forms.groups(start.dropna().index).items():
         with st.container(border=True):
-            st.markdown(f"**{show.plain(title)}**")
+            st.markdown(f"**{show.literal_text(title)}**")
             cells |= _fields(start, names, key)
     if others := list(start.index[start.isna()]):
         with st.expander(say("Other fields, for other routes, methods and shapes")):
@@ -128,7 +128,9 @@ def _fields(start: pd.Series, names: list[str], key: str) -> dict[str, Any]:
 
 def _show_verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) -> None:
     with st.container(key="answer"):
-        (st.success if result.passed else st.error)("\n\n".join(map(show.plain, [*conclusions, *result.findings])))
+        (st.success if result.passed else st.error)(
+            "\n\n".join(map(show.literal_text, [*conclusions, *result.findings]))
+        )
     show.warnings_of(result)
     with st.container(key="main-button"):
         show.download(say("The calculation sheet"), "sheet.html", partial(method.sheet, result), type="primary")
@@ -137,4 +139,4 @@ def _show_verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) 
 def _show_details(method: Method, result: Any, line: str) -> None:
     exhibits.result_tables(result, method.name)
     show.notes(result.notes)
-    show.repeat(line)
+    show.repeat_command(line)

@@ -72,9 +72,9 @@ def view(selected: Selection, checked: Validation) -> None:
             open_specimen(selected, chosen.index[0])
         with st.container(width="content"):
             changing.exclusion(selected.dataset, chosen.index[0], "worst")
-        name, first = ratio_charts.names(chosen)[0], chosen.fillna({"audit": ""}).iloc[0]
+        name, first = ratio_charts.hover_texts(chosen)[0], chosen.fillna({"audit": ""}).iloc[0]
         summary = say("{name}: test/calc is {ratio:.2f}.", name=name, ratio=first["ratio"])
-        st.container().markdown(f":small[{show.plain(summary)} {show.plain(first['audit'])}]")
+        st.container().markdown(f":small[{show.literal_text(summary)} {show.literal_text(first['audit'])}]")
     with table_area:
         changing.outcome("worst")
 

@@ -40,7 +40,7 @@ def page() -> None:
     )
     listed = (rows.dropna(subset="note") if only_with_notes else rows)[[*first, *rows.columns.drop(first)]]
     exhibits.table(listed, "rows", raw=True, of=selected.subject())
-    show.repeat(command("data", "export", name, "rows.csv", where=_as_one_filter(selected, only_with_notes)))
+    show.repeat_command(command("data", "export", name, "rows.csv", where=_as_one_filter(selected, only_with_notes)))
 
     if selected.models:
         _show_coverage(selected)
@@ -74,7 +74,7 @@ def _show_coverage(selected: Selection) -> None:
     show.lead(covered)
     exhibits.charts(coverage_charts(covered))
     exhibits.table(covered.ranges, "coverage", of=selected.subject(model))
-    show.repeat(command("coverage", name, model=model, **selected.tests))
+    show.repeat_command(command("coverage", name, model=model, **selected.tests))
 
 
 def _show_charts(selected: Selection, tests: pd.DataFrame) -> None:

@@ -85,7 +85,7 @@ def page(selected: Selection) -> None:
     with show.problems():
         _show_next_step(selected, result, argument, steps, safety.Context(key, saved_as, seed))
     show.notes(result.notes)
-    show.repeat(command("fit", argument, data=selected.dataset.name, free=free, **options))
+    show.repeat_command(command("fit", argument, data=selected.dataset.name, free=free, **options))
     name, steps = study_saving.fit_name(selected), steps if result.converged else _Steps()
     study = {
         "seed": seed,
@@ -161,7 +161,9 @@ def _typed_model(selected: Selection) -> Model:
         example, start = (f"V = c * {positive[0]}^p", "c = 1\np = 0.5") if positive else (example, start)
     else:
         title = say("Shear strength in N, from symbols or columns in mm and MPa")
-    expression = persistent_widget(st.text_area, show.plain(title), f"expression-{key_suffix}", example, height=80)
+    expression = persistent_widget(
+        st.text_area, show.literal_text(title), f"expression-{key_suffix}", example, height=80
+    )
     allowed_names = say(
         "Names: {names}. Functions: {functions}.", names=", ".join(names), functions=", ".join(FUNCTIONS)
     )
@@ -178,14 +180,14 @@ def _typed_model(selected: Selection) -> Model:
 def _pick_free_constants(model: Model, ticked: list[str]) -> list[str]:
     """Draw a checkbox for each constant, with those in `ticked` on top. Returns the constants that are now ticked."""
     symbols, free, is_own = constant_symbols(model), [], model.standing == "user"
-    st.markdown(":small[" + show.plain(say("Constants to fit")) + "]")
+    st.markdown(":small[" + show.literal_text(say("Constants to fit")) + "]")
     size: Any = {"height": 250} if len(model.constants) > 5 and not is_own else {"horizontal": is_own}
     with st.container(border=True, **size):
         for name in sorted(model.constants, key=lambda name: name not in ticked):
-            meaning = show.plain(translate(model.constants[name].meaning))
+            meaning = show.literal_text(translate(model.constants[name].meaning))
             title = f"${name_latex(symbols[name])}$ {meaning}"
             if persistent_widget(
-                st.checkbox, title, f"free-{model.name}-{name}", name in ticked, help=show.plain(name)
+                st.checkbox, title, f"free-{model.name}-{name}", name in ticked, help=show.literal_text(name)
             ):
                 free.append(name)
     return [name for name in model.constants if name in free]

@@ -66,7 +66,7 @@ def _show_models(selected: Selection) -> None:
         show.words(f for f in facts.findings if f.code not in (*_FIRST_FACTS, "model-symbols", "model-source"))
     with st.expander(say("All models")):
         exhibits.table(cached("all-models", _all_models), "models")
-    show.repeat(command("models", name))
+    show.repeat_command(command("models", name))
 
 
 def _all_models() -> pd.DataFrame:
@@ -88,7 +88,7 @@ def _show_procedure(
     with st.expander(say("The data of the charts")):
         exhibits.result_tables(result, name, [table for table in result.tables if table not in tables], of)
     show.notes(result.notes)
-    show.repeat(command("study", name, **line))
+    show.repeat_command(command("study", name, **line))
 
 
 def _show_factors(selected: Selection) -> None:
@@ -111,7 +111,7 @@ def _show_interaction(selected: Selection) -> None:
         dataset, where = selected.dataset, picked[1]
     else:
         st.info(
-            show.plain(
+            show.literal_text(
                 say(
                     "{chosen} does not suit this study, so it is shown on all of {name}.",
                     chosen=selected.dataset.name,
@@ -149,12 +149,13 @@ def _show_flexure(selected: Selection) -> None:
         offer_own_formula()
         return
     name = select_box(st, say("Shear model"), "shear-model", selected.names, format_func=selected.titled)
-    options: dict[str, Any] = {"where": selected.where, "confined": _pick_confined(selected)}
+    options: dict[str, Any] = {"where": selected.where, "with_excluded": selected.with_excluded}
+    options["confined"] = _pick_confined(selected)
     _show_procedure(
         "flexure",
         lambda: flexure(selected.dataset, model=selected.available[name], **options),
         ["statistics", "confusion"],
-        Subject(selected.dataset, selected.names, selected.where, model=name),
+        Subject(selected.dataset, selected.names, selected.where, with_excluded=selected.with_excluded, model=name),
         data=selected.dataset.name,
         model=name,
         **options,

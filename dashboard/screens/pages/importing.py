@@ -55,7 +55,7 @@ def _import_controls(given: upload.Uploaded) -> None:
         with st.popover(say("As a command"), type="tertiary", key="import-command"):
             keep_changes = mode == "replace" and state.persistent_value(f"keep-{slot}", True)
             chosen = ({mode: True} if mode != "new" else {}) | {"keep_changes": keep_changes}
-            show.repeat(command("data", "import", source.name, name=name, **given.options.flags(), **chosen))
+            show.repeat_command(command("data", "import", source.name, name=name, **given.options.flags(), **chosen))
     with st.container():
         if mode == "replace":
             _replace_controls(given, name, slot)

@@ -64,4 +64,4 @@ def page() -> None:
     table(board.apart, "leaderboard-apart", say("Not ranked"))
     with st.expander(say("All statistics")):
         table(board.ranked, "leaderboard-whole")
-    show.repeat(command("leaderboard", selected.dataset.name, model=added_names, **selected.tests))
+    show.repeat_command(command("leaderboard", selected.dataset.name, model=added_names, **selected.tests))

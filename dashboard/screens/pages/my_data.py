@@ -59,7 +59,7 @@ def _show_datasets() -> None:
             changing.confirmed(
                 say("Remove"), question, say("Yes, remove it"), "removed", f"remove-dataset-{name}", remove
             )
-    show.repeat(command("data", "export", name, f"{name}.xlsx"))
+    show.repeat_command(command("data", "export", name, f"{name}.xlsx"))
 
 
 def _remove_dataset(name: str) -> str:
@@ -115,7 +115,7 @@ def _show_calibrations() -> None:
         )
         answer = say("Yes, remove it")
         changing.confirmed(say("Remove"), question, answer, "calibrations", f"remove-calibration-{name}", remove)
-    show.repeat(command("calibration", "export", name, f"{name}.json"))
+    show.repeat_command(command("calibration", "export", name, f"{name}.json"))
 
 
 def _remove_calibration(name: str) -> str:

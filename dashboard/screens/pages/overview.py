@@ -53,11 +53,11 @@ def page() -> None:
         )
     with st.expander(say("Main findings")):
         for topic, sentence in results.headlines:
-            st.markdown(f"**{show.plain(topic)}**  \n{show.titled(sentence)}")
+            st.markdown(f"**{show.literal_text(topic)}**  \n{show.titled(sentence)}")
     with st.expander(say("Data and credits")):
         exhibits.table(listing[["name", "title", "kind", "rows", "origin"]], "datasets")
         show.words(f"{row.name}: {row.credit} {row.corrections}" for row in listing.itertuples() if row.credit)
-    show.repeat(command("report"))
+    show.repeat_command(command("report"))
 
 
 def _report(results: Survey) -> str:
@@ -73,7 +73,7 @@ def _card(family: families.Family) -> None:
             if (rows := family.chart.panels[0].traces[point["curve_number"]].rows) is not None:
                 links.open_row(links.Subject(load(family.name), family.models), int(rows[point["point_index"]]))
         with st.container():
-            st.markdown(f"**{show.plain(family.title)}**")
+            st.markdown(f"**{show.literal_text(family.title)}**")
             show.words([family.sentence])
             show.warnings([family.caution] if family.caution else [])
             address = {"data": family.name, "model": family.models} | ({"lang": choice().lang} if choice().lang else {})

@@ -66,7 +66,7 @@ def section(selected: Selection, fitted: Fit, context: Context, files: dict[str,
     show.notes([*result.notes, save_note])
     variables = _VARIABLES_FILE if text.strip() else None
     command_options = arguments | {"seed": context.seed or None}
-    show.repeat(
+    show.repeat_command(
         command("reliability", context.saved_as, data=selected.dataset.name, variables=variables, **command_options)
     )
     files.clear()

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from calibrate.analysis.predict import predicted
+from calibrate.analysis.predict import predict_with_notes
 from calibrate.analysis.resolve import models_for
 from calibrate.analysis.selection import as_specimens, lower_bound_warnings
 from calibrate.kinds.core.columns import EXCLUSION
@@ -15,7 +15,7 @@ from calibrate.models.core.working import Worked
 from calibrate.store import sql
 from calibrate.views.charts.data_charts import capacities_chart
 from calibrate.views.charts.drawing import drawing
-from calibrate.views.charts.ratio_charts import names, strength_columns
+from calibrate.views.charts.ratio_charts import hover_texts, strength_columns
 from calibrate.views.equations.typeset import worked_latex
 from calibrate.views.text.commands import command
 from screens.core import changing, show
@@ -43,7 +43,7 @@ def pick_specimen(selected: Selection) -> tuple[pd.DataFrame, str] | None:
         by_series = "series" in rows and (chosen.series or len(named) > 1)
         matches = named.index[named["series"].fillna("") == chosen.series] if by_series else named.index
     offered = rows.loc[rows.index[:_MOST_NAMES].union(matches)]
-    titles = dict(zip(offered.index.tolist(), names(offered), strict=True))
+    titles = dict(zip(offered.index.tolist(), hover_texts(offered), strict=True))
     control(
         st.selectbox,
         say("Specimen"),
@@ -55,7 +55,7 @@ def pick_specimen(selected: Selection) -> tuple[pd.DataFrame, str] | None:
     )
     if not len(matches):
         st.error(
-            show.plain(
+            show.literal_text(
                 say(
                     "There is no specimen '{name}' among these rows. Pick another, or clear the filter.",
                     name=chosen.specimen,
@@ -75,7 +75,7 @@ def page() -> None:
         return
     row, where = picked
     values, kind = row.iloc[0].dropna(), selected.dataset.kind
-    result = predicted(replace(selected.dataset, table=row), selected.models)
+    result = predict_with_notes(replace(selected.dataset, table=row), selected.models)
     capacities = result.predictions.reset_index(drop=True)
     facts = [say("{name} is a computed case, with no test value.", name=values["specimen"])]
     test, _, unit = strength_columns(capacities)
@@ -104,7 +104,7 @@ def page() -> None:
     _show_working(selected, row, capacities)
     with st.expander(say("Its row in the dataset")):
         exhibits.table(row.dropna(axis=1), "specimen", raw=True)
-    show.repeat(command("predict", selected.dataset.name, model=selected.names, where=where, working=True))
+    show.repeat_command(command("predict", selected.dataset.name, model=selected.names, where=where, working=True))
 
 
 def _show_working(selected: Selection, row: pd.DataFrame, capacities: pd.DataFrame) -> None:
@@ -121,7 +121,7 @@ def _show_working(selected: Selection, row: pd.DataFrame, capacities: pd.DataFra
 def _typeset(line: str) -> str:
     """A line of working as Markdown. It is set in pieces, so that a long line can wrap between them."""
     if not isinstance(line, Worked):
-        return show.plain(line)
+        return show.literal_text(line)
     return " ".join(f"$\\displaystyle {piece}$" for piece in worked_latex(line))
 
 

@@ -72,7 +72,7 @@ def _condition_controls(table: pd.DataFrame, name: str, part: Part) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         title = "SQL" if isinstance(part, str) else label(part.column)
-        st.container().markdown(f":small[**{show.plain(title)}**]")
+        st.container().markdown(f":small[**{show.literal_text(title)}**]")
         # The next condition may inherit this name. Its button gets another key, so a double click cannot remove both.
         is_shared = isinstance(part, str) or f"{name.rpartition('-')[0]}-1" in _named_conditions(table)
         button = f"remove-{name}" + (f"-{zlib.crc32(str(part).encode())}" if is_shared else "")

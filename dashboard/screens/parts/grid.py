@@ -126,7 +126,7 @@ def _draft(selected: Selection) -> _Draft:
 def _editor(draft: _Draft, slot: str, looks: dict[str, Any]) -> None:
     if slot not in visit().controls:  # the grid is drawn afresh, with the typing so far in its cells
         draft.start, draft.typing = draft.now, deepcopy(_NO_EDITS)
-    widget_state = state.claim(slot, draft.typing, partial(setattr, draft, "typing"))
+    widget_state = state.get_or_replace_control(slot, draft.typing, partial(setattr, draft, "typing"))
     st.data_editor(
         draft.start,
         key=widget_state.key,

@@ -43,7 +43,7 @@ def ask(doubts: Sequence[Doubt], answers: Answers, *, is_refused: bool) -> None:
     with st.container():
         for doubt in doubts:
             if not doubt.answers:
-                st.error(show.plain(doubt.question))
+                st.error(show.literal_text(doubt.question))
     if not (open_doubts := [doubt for doubt in doubts if doubt.answers]):
         st.empty()
         return
@@ -60,11 +60,11 @@ def ask(doubts: Sequence[Doubt], answers: Answers, *, is_refused: bool) -> None:
 
 def _answer_menu(doubt: Doubt, name: str) -> ReadOptions:
     words = [answer.words for answer in doubt.answers]
-    question = show.plain(doubt.question)
+    question = show.literal_text(doubt.question)
     number = state.select_box(st, question, name, range(len(words)), format_func=words.__getitem__, in_address=False)
     options = doubt.answers[number].options
     fill = {
-        column: state.text_field(show.plain(label(column)), f"{name}-{column}") if text == PLACEHOLDER else text
+        column: state.text_field(show.literal_text(label(column)), f"{name}-{column}") if text == PLACEHOLDER else text
         for column, text in options.fill.items()
     }
     return replace(options, fill=fill)

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from calibrate.analysis.quantities import label
-from calibrate.analysis.resolve import applicable_models, first_look
+from calibrate.analysis.resolve import applicable_models, suggested_models
 from calibrate.analysis.selection import filtered, parse_modes
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import FAILURE_MODES
@@ -98,7 +98,7 @@ def select() -> Selection:
     dataset = load(chosen.data)
     available = cached(("models", dataset.name), lambda: {m.name: m for m in applicable_models(dataset, Store())})
     unusable = [name for name in chosen.model or () if name not in available]
-    wanted = (first_look(dataset) or list(available)[:4]) if chosen.model is None else chosen.model
+    wanted = (suggested_models(dataset) or list(available)[:4]) if chosen.model is None else chosen.model
     names = [name for name in dict.fromkeys(wanted) if name in available]
     with st.sidebar:
         choice_widget(st.multiselect, say("Models"), "model", names, options=list(available), format_func=model_title)
@@ -154,4 +154,4 @@ def offer_download(error: NotDownloadedError | None = None) -> None:
             failures = fetch_missing(Store(), advance)
         if not failures:
             st.rerun()
-        st.error(show.plain("\n".join(failures)))
+        st.error(show.literal_text("\n".join(failures)))

@@ -9,7 +9,7 @@ from typing import NoReturn
 import streamlit as st
 
 from calibrate.errors import InputError
-from calibrate.messages import say, speaking
+from calibrate.messages import in_language, say
 from calibrate.reader.base.options import Upload
 from calibrate.store.store import NotDownloadedError, Store
 from calibrate.study_files.adopting import adopt, is_stored
@@ -54,8 +54,8 @@ def view() -> None:
             raise
         offer_download(missing)
         return
-    st.subheader(show.plain(result.study.title), anchor=False)
-    with speaking(result.study.plan.language):
+    st.subheader(show.literal_text(result.study.title), anchor=False)
+    with in_language(result.study.plan.language):
         show.answer(result.findings)
     with st.container(horizontal=True, vertical_alignment="bottom", key="main-button"):
         show.download(
@@ -71,7 +71,7 @@ def view() -> None:
         hint = say("Stores its table and its calibrations. Nothing is replaced.")
         changing.button(say("Work on it here"), "study", "adopt-study", partial(_adopt, result, name), help=hint)
     changing.outcome("study")
-    with speaking(result.study.plan.language):
+    with in_language(result.study.plan.language):
         _show_details(result)
 
 
@@ -97,7 +97,7 @@ def _adopt(result: StudyRun, name: str) -> NoReturn:
 
 
 def _show_section(section: Section) -> None:
-    st.subheader(show.plain(section.title), anchor=False)
+    st.subheader(show.literal_text(section.title), anchor=False)
     if section.equation:
         exhibits.equation(section.equation, section.name)
     for chart in section.charts[:1]:

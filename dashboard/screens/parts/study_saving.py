@@ -9,7 +9,7 @@ from calibrate.messages import LANGUAGE, say
 from calibrate.models.core.registry import find
 from calibrate.store.store import Store
 from calibrate.study_files.folder import zipped
-from calibrate.study_files.packing import packed
+from calibrate.study_files.packing import pack_study
 from calibrate.study_files.plan import FigurePlan, Plan
 from calibrate.study_files.steps.table import STEPS
 from screens.core import show
@@ -54,8 +54,8 @@ def offer(selected: Selection, page: str, keys: Mapping[str, Any], files: Mappin
         show.download(
             say("Save the study"),
             "study.zip",
-            lambda: zipped(packed(plan, all_files, Store())),
-            help=f"{show.plain(contents_note)} {usage_note}",
+            lambda: zipped(pack_study(plan, all_files, Store())),
+            help=f"{show.literal_text(contents_note)} {usage_note}",
         )
 
 

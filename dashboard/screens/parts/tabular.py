@@ -44,7 +44,7 @@ def table(
         links = {"specimen": to_specimens(of, frame.head(_MOST_ROWS))}
     with st.container(key=f"table-{name}", gap=None):
         if title:
-            st.markdown(f"**{show.plain(title)}**")
+            st.markdown(f"**{show.literal_text(title)}**")
         if len(frame) <= _MOST_STATIC_ROWS and not raw:
             st.html(tables.html(tables.titled(frame), links=links))
         else:
@@ -68,7 +68,7 @@ def sortable(
 
 
 def _column_config(rows: pd.DataFrame, name: str) -> Any:
-    title, meaning = heading(name), show.plain(explanation(name, rows.columns)) or None
+    title, meaning = heading(name), show.literal_text(explanation(name, rows.columns)) or None
     if rows[name].dtype.kind == "f" and tables.is_per_cent(name, rows.columns):
         return st.column_config.NumberColumn(title, help=meaning, format="percent", step=0.001)
     if name == "ratio" or name.endswith("_kn"):

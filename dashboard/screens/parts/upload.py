@@ -102,7 +102,7 @@ def _show_verdict(seen: Inspection) -> None:
             say("Answer below, correct a column or a unit, or correct the marked cells and upload the file again.")
         )
     elif seen.error:
-        st.error(show.plain(seen.error))
+        st.error(show.literal_text(seen.error))
     elif seen.reading:
         count, kind = len(seen.reading.table), translate(seen.reading.kind)
         st.success(

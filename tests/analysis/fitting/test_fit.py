@@ -34,7 +34,8 @@ def test_the_slabs_do_not_pin_down_the_anchorage_length():
     result = calibrate.fit("psr-arakawa-2", "psr-slabs", ["anchorage_multiple", "bias"])
     length, bias = (constants(result).loc[name] for name in ("anchorage_multiple", "bias"))
     assert (round(length["estimate"], 1), round(length["high"], 2), round(bias["estimate"], 3)) == (7.7, 16.75, 1.262)
-    assert (np.isnan(length["low"]), length["status"]) == (True, "not pinned down")
+    assert np.isnan(length["low"])
+    assert length["status"] == "not pinned down"
     assert round(100 * result.statistics.at[1, "cov"], 1) == 9.3
     assert any("not pinned down" in text and "do not contradict the published 5" in text for text in result.findings)
 
@@ -139,7 +140,8 @@ def test_constants_that_cannot_be_separated_or_have_no_effect_get_no_interval():
     result = calibrate.fit("arakawa-mean", beams(), ["all", "bias"], bootstrap=100)
     table = constants(result)
     assert set(table.index[table["status"] == "not separable"]) == {"bias", "concrete_factor", "hoop_factor"}
-    assert (table.at["axial_factor", "status"], np.isnan(table.at["axial_factor", "estimate"])) == ("no effect", True)
+    assert table.at["axial_factor", "status"] == "no effect"
+    assert np.isnan(table.at["axial_factor", "estimate"])
     assert table.loc[["bias", "hoop_factor", "axial_factor"]].filter(regex="low|high").isna().all().all()
     assert table.loc["steel_exponent", "low"] < 0.23 < table.loc["steel_exponent", "high"]
     assert any("cannot separate" in warning for warning in result.warnings)
@@ -155,7 +157,8 @@ def test_all_leaves_out_a_bias_that_the_formulas_own_factor_replaces():
 
 def test_series_effects_refuse_tests_that_the_formula_itself_made(cli):
     said = cli("fit", FAULTS / "cube_root.toml", "--data", FAULTS / "perfect.csv", "--free", "c", "--series-effects")
-    assert (said.code, "Test/calc hardly scatters" in said.err) == (2, True)
+    assert said.code == 2
+    assert "Test/calc hardly scatters" in said.err
 
 
 def test_a_bound_holds_and_is_named_and_a_fixed_value_stays():
@@ -163,12 +166,10 @@ def test_a_bound_holds_and_is_named_and_a_fixed_value_stays():
         "arakawa-mean", beams(), "hoop_factor", bounds={"hoop_factor": (0, 0.5)}, constants={"bias": 1.1}
     )
     row = constants(result).loc["hoop_factor"]
-    assert (row["estimate"], row["status"], np.isnan(row["high"]), result.values["bias"]) == (
-        0.5,
-        "on a bound",
-        True,
-        1.1,
-    )
+    assert row["estimate"] == 0.5
+    assert row["status"] == "on a bound"
+    assert np.isnan(row["high"])
+    assert result.values["bias"] == 1.1
     assert any("ended on a bound" in warning for warning in result.warnings)
 
 
@@ -179,14 +180,16 @@ def test_a_fit_that_does_not_converge_gives_no_numbers(monkeypatch):
     )
     result = calibrate.fit("arakawa-mean", beams(hoop_factor=2), FIVE[:2])
     assert result.constants[["estimate", "low", "high"]].isna().all().all()
-    assert (result.findings, "did not converge" in result.warnings[0]) == ((), True)
+    assert result.findings == (())
+    assert "did not converge" in result.warnings[0]
     with pytest.raises(calibrate.InputError, match="did not converge"):
         calibrate.save_calibration(result, "lost")
 
 
 def test_a_handful_of_tests_is_marked_as_too_few():
     result = calibrate.fit("arakawa-mean", beams(4), "bias")
-    assert (result.constants.at[0, "status"], "cannot be relied on" in result.findings[0]) == ("too few tests", True)
+    assert result.constants.at[0, "status"] == "too few tests"
+    assert "cannot be relied on" in result.findings[0]
 
 
 @pytest.mark.parametrize(

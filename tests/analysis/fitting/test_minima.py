@@ -57,7 +57,9 @@ def test_a_built_in_cap_that_acts_on_no_test_at_the_start_is_found_and_the_fit_w
 def test_a_cap_that_the_tests_push_out_of_their_range_gets_a_least_value(public_store):
     result, table, _ = fitted(public_store, "en-1992-2004", "slender-beams", "bias", "rho_cap")
     cap = table.loc["rho_cap"]
-    assert (round(cap["low"], 3), np.isnan(cap["high"]), cap["status"]) == (0.037, True, "not pinned down")
+    assert round(cap["low"], 3) == 0.037
+    assert np.isnan(cap["high"])
+    assert cap["status"] == "not pinned down"
     assert cap["estimate"] == pytest.approx(result.tests["rho_tension"].max(), rel=5e-3)
     said = result.constant_findings["rho_cap"]
     assert all(words in said for words in ("at least 0.0367", "as independent", "excludes the published 0.02"))

@@ -11,7 +11,7 @@ from scipy import stats
 import calibrate
 from calibrate.analysis.formulas import formula
 from calibrate.analysis.reliability import solving
-from calibrate.analysis.reliability.cases import barred
+from calibrate.analysis.reliability.cases import reasons_for_no_beta
 from calibrate.analysis.reliability.limit_state import LoadEffect, Resistance
 from calibrate.analysis.reliability.variables import assumptions
 from calibrate.kinds.core.specimens import Specimens
@@ -140,7 +140,7 @@ def test_the_plain_sampler_gives_the_published_beta(load_ratio, sampled):
 @every_kind
 def test_no_beta_is_more_than_a_tenth_from_plain_sampling(model, kind):
     every = members(kind)
-    objections = np.sum(list(barred(model, {}, every).values()), axis=0)
+    objections = np.sum(list(reasons_for_no_beta(model, {}, every).values()), axis=0)
     rows = np.flatnonzero((objections <= 1) & (model.evaluate(every).total > 0))
     s = Specimens({name: values[rows] for name, values in every.columns.items()}, kind)
     assumed, ratios = assumptions(None, s.kind, pd.DataFrame()), np.array([0.3])
@@ -173,7 +173,8 @@ def test_a_step_that_form_cannot_see_is_sampled():
     whole, halved = stats.norm.sf((margin + np.log([1, 0.5])) / np.sqrt(theta + concrete))
     (row,) = result.scenarios.itertuples()
     assert row.beta == pytest.approx(stats.norm.isf(whole + stats.norm.sf(3.5) * halved), abs=0.04)
-    assert (row.method, row.beta_form - row.beta > 0.5) == ("sampling", True)
+    assert row.method == "sampling"
+    assert row.beta_form - row.beta > 0.5
 
 
 def test_a_cap_near_the_design_point_is_sampled():

@@ -61,7 +61,8 @@ def test_a_case_out_of_range_has_a_reason_and_no_beta_and_the_others_go_on():
     result = run(cases=cases)
     first = result.scenarios.groupby(level=0).first()
     assert list(first["beta"].notna()) == [True, False, False]
-    assert ("12 ≤ fc ≤ 90" in first.at["y", "reason"], "a/d is below 2" in first.at["z", "reason"]) == (True, True)
+    assert "12 ≤ fc ≤ 90" in first.at["y", "reason"]
+    assert "a/d is below 2" in first.at["z", "reason"]
     assert result.scenarios.loc[["y", "z"], ["beta_form", "beta_sampled"]].isna().all(axis=None)
     assert result.calibration.at[0, "factor"] == pytest.approx(1.898, abs=5e-4)
     with pytest.raises(InputError, match="No case has a β: outside the range"):
@@ -83,7 +84,9 @@ def test_a_case_whose_inputs_scatter_to_no_value_has_no_beta():
 def test_sampling_stands_in_where_form_does_not_converge_and_else_there_is_no_beta(monkeypatch):
     monkeypatch.setattr(form, "_MOST_STEPS", 1)
     (row,) = run(factor=1.5, load_ratios=[0.4]).scenarios.itertuples()
-    assert (row.method, np.isnan(row.beta_form), row.beta) == ("sampling", True, pytest.approx(4.03, abs=0.02))
+    assert row.method == "sampling"
+    assert np.isnan(row.beta_form)
+    assert row.beta == pytest.approx(4.03, abs=0.02)
     monkeypatch.setattr(samples, "_COUNTS", (16,))
     with pytest.raises(InputError, match="did not converge"):
         run(typed("fc^3"), factor=1.5, load_ratios=[0.4])
@@ -131,11 +134,9 @@ def test_bad_input_is_refused_with_its_cause(options, message):
 
 def test_a_variable_may_go_by_its_column_and_a_new_sd_replaces_its_cov():
     shown = run(variables={"fc_mpa": {"sd": 4, "shift": 8}, "As": FIXED}).variables.set_index("variable")
-    assert (shown.at["fc", "standard_deviation"], np.isnan(shown.at["fc", "cov"]), "As" in shown.index) == (
-        4,
-        True,
-        False,
-    )
+    assert shown.at["fc", "standard_deviation"] == 4
+    assert np.isnan(shown.at["fc", "cov"])
+    assert "As" not in shown.index
 
 
 def test_a_custom_table_takes_the_variables_that_the_user_names(cli, tmp_path):

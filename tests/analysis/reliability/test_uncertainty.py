@@ -103,7 +103,8 @@ def test_a_fit_and_its_saved_calibration_use_the_held_out_ratios(own_store):
         calibrate.reliability("okamura-higai", fit.tests, constants=fit.values),
     ):
         found = result.uncertainty.iloc[0]
-        assert (found["source"], "in-sample" in codes(result)) == ("held-out test/calc", False)
+        assert found["source"] == "held-out test/calc"
+        assert "in-sample" not in codes(result)
         assert [found["mean"], found["cov"]] == pytest.approx([expected["mean"], expected["cov"]], rel=1e-5)
 
 

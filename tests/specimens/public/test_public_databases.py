@@ -10,7 +10,9 @@ def circular(public_store):
 
 def test_circular_columns_have_38_shear_failures_from_mainly_two_programmes(circular):
     shear = circular[circular["failure_mode"] == "shear"]
-    assert (len(circular), len(shear), circular["v_test_kn"].notna().all()) == (176, 38, True)
+    assert len(circular) == 176
+    assert len(shear) == 38
+    assert circular["v_test_kn"].notna().all()
     assert shear["series"].value_counts().head(2).to_dict() == {"Arakawa": 19, "Ang": 10}
     assert "Petrovsky" not in set(circular["series"])
 
