@@ -78,7 +78,7 @@ def _family(family: str, models: list[Model]) -> str:
 
 
 def _index(by_family: dict[str, list[Model]]) -> str:
-    parts = ["## Standing\n", _table([{"Standing": name, "Meaning": text} for name, text in STANDINGS.items()])]
+    parts = ["## Verification\n", _table([{"Standing": name, "Meaning": text} for name, text in STANDINGS.items()])]
     parts += [
         "## Section replacement\n",
         "".join(f"- `NAME@{shape}`: {rule}\n" for shape, rule in SHAPES.items()),

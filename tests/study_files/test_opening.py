@@ -52,7 +52,7 @@ FIT = '[[fit]]\nname = "refit"\nmodel = "psr-jsce"\n'
         ('data = "link.csv"', ["in or below its own folder"]),
         ('data = "{outside}"', ["in or below its own folder"]),
         ('data = "slabs.csv"\n[read]\nkinds = "psr"', ["read", "kind"]),
-        ('data = "slabs.csv"\n[read.unit]\nwidht_mm = "cm"', ["widht_mm", "--unit is the key read.unit"]),
+        ('data = "slabs.csv"\n[read.unit]\nwidht_mm = "cm"', ["widht_mm", "`read.unit` names"]),
         ("data = ", ["not a TOML file"]),
         ("", ["lacks the key 'data'"]),
     ],
