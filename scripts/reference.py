@@ -59,7 +59,7 @@ def _family(family: str, models: list[Model]) -> str:
     if any(model.factors for model in models):
         factors = dict.fromkeys(factor for model in models for factor in model.factors)
         rows: list[dict[str, object]] = [
-            {"Model": model.name, "Standing": model.standing, **{f: "●" * (f in model.factors) for f in factors}}
+            {"Model": model.name, "Verification": model.standing, **{f: "●" * (f in model.factors) for f in factors}}
             for model in models
         ]
         parts += ["What each takes into account:\n", _table(rows)]
@@ -78,7 +78,7 @@ def _family(family: str, models: list[Model]) -> str:
 
 
 def _index(by_family: dict[str, list[Model]]) -> str:
-    parts = ["## Verification\n", _table([{"Standing": name, "Meaning": text} for name, text in STANDINGS.items()])]
+    parts = ["## Verification\n", _table([{"Verification": name, "Meaning": text} for name, text in STANDINGS.items()])]
     parts += [
         "## Section replacement\n",
         "".join(f"- `NAME@{shape}`: {rule}\n" for shape, rule in SHAPES.items()),
@@ -86,7 +86,7 @@ def _index(by_family: dict[str, list[Model]]) -> str:
     ]
     for family, models in by_family.items():
         rows: list[dict[str, object]] = [
-            {"Model": m.name, "Standing": m.standing, "For": ", ".join(m.needs), "Title": m.title} for m in models
+            {"Model": m.name, "Verification": m.standing, "For": ", ".join(m.needs), "Title": m.title} for m in models
         ]
         parts += [f"## [{registry.family_title(family)}](models/{family}.md)\n", _table(rows)]
     return "\n".join(parts)

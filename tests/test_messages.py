@@ -35,7 +35,7 @@ def test_every_template_is_a_literal_that_babel_finds():
 def test_texts_are_found_in_code_wording_facts_and_models():
     assert {
         "Removed {name}.",
-        ("Statistics from only {count} test say little.", "Statistics from only {count} tests say little."),
+        ("Statistics from only {count} test are unreliable.", "Statistics from only {count} tests are unreliable."),
         "Effective depth",
         "the formula ignores the post-installed bars",
     } <= english()

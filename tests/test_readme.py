@@ -43,7 +43,7 @@ def on_the_slabs(results, store):
     yield f"a mean of {row['mean']:.2f} and a CoV of {per_cent(row['cov'])} on the {row['n']} slabs"
     length = results.gamma_p.constants.set_index("name").loc["anchorage_multiple"]
     assert length[["series_low"]].isna().all()
-    assert "turns on the series" in " ".join(results.gamma_p.headline)
+    assert "depends on the series" in " ".join(results.gamma_p.headline)
     yield f"anchorage length of {length['published']:g} bar diameters"
     yield f"The best value is {length['estimate']:.1f}"
     yield f"no lower limit and reaches {length['series_high']:.1f}"

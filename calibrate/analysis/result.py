@@ -50,7 +50,7 @@ class Result:
         return tuple(finding for finding in self.findings if first.get(finding.code) is finding)
 
     @property
-    def details(self) -> tuple[Statement, ...]:
+    def other_findings(self) -> tuple[Statement, ...]:
         """The findings that are not in the headline."""
         return tuple(finding for finding in self.findings if finding not in self.headline)
 

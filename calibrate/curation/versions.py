@@ -205,13 +205,7 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False, store:
 
     def change(existing: StoredDataset | None) -> StoredDataset:
         if existing:
-            raise InputError(
-                say(
-                    "The dataset '{name}' exists already. Choose another name, or use {option_append} or "
-                    "{option_replace}.",
-                    name=name,
-                )
-            )
+            raise InputError(say("There is a dataset {name} already. Choose another name.", name=name))
         revisions = tuple(dataset.revision for dataset in datasets)
         return StoredDataset(result.dataset, "imported", tuple(parts), revisions, own_changes=result.own_changes)
 

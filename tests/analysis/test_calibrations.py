@@ -136,7 +136,7 @@ def test_a_calibration_brings_its_doubts_and_the_range_of_its_tests(own_store):
     assert "≤ fc ≤" in flags
     assert "did not determine" in flags
     assert any("bias (too few tests)" in text for text in calibrate.validate(beams(seed=2), "thin").warnings)
-    with pytest.warns(UserWarning, match="constants in doubt"):
+    with pytest.warns(UserWarning, match="uncertain constants"):
         assert not calibrate.predict(beams(4), "thin")["flags"].str.contains("outside").any()
 
 

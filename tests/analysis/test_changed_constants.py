@@ -50,8 +50,8 @@ def test_the_baseline_of_a_fit_is_at_the_set_values_and_nothing_is_offered_for_q
     result = calibrate.fit("arakawa-mean", table, "bias", constants=changed)
     ratio = table["v_test_kn"] / calibrate.predict(table, "arakawa-mean", constants=changed)["v_calc_kn"]
     assert result.statistics.at[0, "cov"] == pytest.approx(ratio.std() / ratio.mean())
-    assert "figure to quote" not in " ".join(result.findings)
-    assert any("may have seen these tests: hoop_factor" in warning for warning in result.warnings)
+    assert "Quote this figure" not in " ".join(result.findings)
+    assert any("may come from the same tests: hoop_factor" in warning for warning in result.warnings)
 
 
 def test_a_fits_values_are_in_sample_on_its_own_tests_only(own_store):

@@ -47,7 +47,7 @@ def test_the_doubtful_column_is_named(columns):
 def test_an_in_sample_model_never_wins(columns):
     pair = calibrate.compare(columns, ["shearcal-circular", DIRECT]).pairs.iloc[0]
     assert pd.isna(pair["better"])
-    assert pair["in_sample"] is True
+    assert pair["in_sample"]
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -74,7 +74,7 @@ def test_a_ranking_names_those_that_cannot_be_told_from_the_best():
     assert "less than each of the others" in clear.findings[0]
     slabs = calibrate.validate("psr-slabs", ["psr-arakawa-2", "psr-aij-allowable"])
     assert list(slabs.summary["tied_with_best"]) == [True, True]
-    assert "cannot tell it from psr-aij-allowable" in slabs.findings[0]
+    assert "lead over psr-aij-allowable (9.4 %) is not significant" in slabs.findings[0]
 
 
 def test_a_handful_of_tests_is_not_ranked():

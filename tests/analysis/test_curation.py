@@ -71,7 +71,8 @@ def test_every_statistic_owns_up_to_an_exclusion_and_can_take_it_back(
 def test_the_report_owns_up_to_exclusions_in_its_summary(cli, own_store, tmp_path):
     calibrate.exclude("psr-slabs", "specimen = 'No.3'", "a trial")
     calibrate.exclude("slender-beams", "series = 'block-01'", "a trial")
-    summary = cli("report", "-o", tmp_path / "report.html").out
+    assert cli("report", "-o", tmp_path / "report.html").out.count("You have excluded or changed tests.") == 3
+    summary = cli("report", "-o", tmp_path / "report.html", "--wide").out
     assert (summary.count("1 test is excluded"), summary.count("17 tests are excluded")) == (2, 1)
 
 

@@ -17,7 +17,7 @@ def test_every_command_wraps_its_plain_json_and_codes_what_it_says(cli, monkeypa
     monkeypatch.chdir(ROOT)
     words = [*line.split(), "--format", "json"]
     plain, found = cli(*words), cli(*words, "--notes").json
-    assert list(found) == ["result", "findings", "warnings"]
+    assert list(found) == ["result", "findings", "warnings", "headline", "notes"]
     assert found["result"] == plain.json
     assert all(said["code"] in wordings() and said["text"] for said in (*found["findings"], *found["warnings"]))
     assert [f"Warning: {said['text']}" for said in found["warnings"]] == [
@@ -32,11 +32,11 @@ def test_a_finding_has_its_unrounded_values(cli):
     assert finding["values"]["mean"] == found["result"][0]["mean"]
 
 
-def test_notes_without_json_are_refused_before_any_work(cli, own_store):
+def test_notes_without_json_are_refused_before_any_work(cli, new_store):
     run = cli("fit", "psr-jsce", "--data", "psr-slabs", "--free", "bias", "--save", "mine", "--notes")
     assert run.code == 2, run.err
     assert "--format json" in run.err
-    assert not own_store.exists()
+    assert not new_store.exists()
 
 
 def test_a_finding_of_several_sentences_keeps_each_code_through_a_pickle():

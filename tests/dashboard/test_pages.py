@@ -68,7 +68,7 @@ def test_every_dataset_of_tests_works_on_every_page(public, path, data):
         ("compare", "trends", "no clear trend"),
         ("compare", "series", "lowest in"),
         ("calibrate", "nu-c", "1.279"),
-        ("calibrate", "gamma-p", "not pinned down"),
+        ("calibrate", "gamma-p", "poorly determined"),
         ("formulas", "factors", "At the reference"),
         ("formulas", "interaction", "kN·m"),
         ("formulas", "nm-curve", "neutral axis"),
@@ -296,7 +296,8 @@ def test_a_read_only_dashboard_offers_no_change(own_store, monkeypatch, tmp_path
 
 
 def test_a_value_in_the_address_that_does_not_suit_its_control_is_said_to_be_so():
-    assert "does not suit its control" in said(open_page("calibrate", seed="-3"), "warning")
+    assert "does not suit its control" in said(open_page("calibrate", bootstrap="7"), "warning")
+    assert "whole number from 0" in said(open_page("calibrate", seed="-3"), "error")
 
 
 @pytest.mark.parametrize(("view", "data"), [("nu-c", "circular-columns"), ("gamma-p", "psr-slabs")])

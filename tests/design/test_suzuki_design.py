@@ -140,7 +140,7 @@ def test_stirrups_that_can_miss_the_crack_fail_and_a_trace_of_them_is_flagged():
     assert "2000 mm apart" in wide["reason"]
     assert "1203 mm long" in wide["reason"]
     assert light["verdict"] == "pass"
-    assert "below the least" in light["flags"]
+    assert "below the minimum" in light["flags"]
 
 
 def test_both_designs_are_given_where_the_axis_of_the_moment_is_not():

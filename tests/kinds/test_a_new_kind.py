@@ -73,7 +73,7 @@ def test_it_is_checked_imported_validated_fitted_saved_and_reported(pins, cli, t
     assert cli("validate", pins, "-m", "my-pins", "--format", "json").json[0]["in_sample"]
     assert "The same rows give the same constants" in cli("calibration", "repeat", "my-pins").out
 
-    assert "pin-shear has a mean test/calc of 1.17" in cli("report", "--data", "pins", "-o", tmp_path / "r.html").out
+    assert "Pin in shear has a mean test/calc of 1.17" in cli("report", "--data", "pins", "-o", tmp_path / "r.html").out
     assert "Pin diameter (mm)" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 

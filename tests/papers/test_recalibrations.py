@@ -29,7 +29,7 @@ def test_the_nu_c_regressions_on_the_38(columns):
     assert list(terms.loc[("linear", "slope"), ["low", "high"]]) == pytest.approx([-0.0154, 0.0013], abs=5e-5)
     assert terms.at[("axial", "slope"), "estimate"] == pytest.approx(0.586, abs=5e-4)
     assert all(any(words in warning for warning in result.warnings) for words in ("19 to 45 MPa", "19 of the 38"))
-    assert "cannot tell the published -0.00135 from no trend" in " ".join(result.headline)
+    assert "agree both with the published -0.00135 and with no trend" in " ".join(result.headline)
 
 
 def test_the_study_and_the_fit_each_say_why_the_other_differs(columns):
@@ -69,7 +69,7 @@ def test_gamma_p_gives_both_findings():
     text = " ".join(result.findings)
     assert all(
         words in text
-        for words in ("not pinned down", "do not contradict the published 5", "faster than the formula says")
+        for words in ("poorly determined", "do not contradict the published 5", "faster than the formula says")
     )
     assert "conflict" not in text
     assert any("only 2 laboratories" in warning for warning in result.warnings)
@@ -131,7 +131,7 @@ def test_a_proposal_is_set_against_the_best_rival_on_the_same_tests(public_store
 
 
 def test_the_series_that_a_slope_turns_on_really_overturns_it():
-    assert "turns on the series Takaine 19-25" in " ".join(calibrate.study("gamma-p").headline)
+    assert "depends on the series Takaine 19-25" in " ".join(calibrate.study("gamma-p").headline)
     rest = calibrate.study("gamma-p", where="series <> 'Takaine 19-25'")
     assert "do not contradict the published slope of 1" in " ".join(rest.headline)
 

@@ -58,7 +58,7 @@ def files(tmp_path_factory):
 
 
 @pytest.fixture
-def replace(cli, own_store, files):
+def replace(cli, new_store, files):
     """The arguments that replace a stored dataset of 20 rows by one of 60,000."""
     assert cli("data", "import", files / "small.csv", "--name", "mine").code == 0
     return "data", "import", files / "large.csv", "--name", "mine", "--replace"
@@ -76,8 +76,8 @@ def test_an_import_that_dies_before_its_commit_changes_nothing(replace):
 
 
 @pytest.mark.parametrize("delay", [0, 0.03])
-def test_an_import_killed_while_it_writes_leaves_all_or_nothing(cli, replace, own_store, delay):
-    log, process = own_store.with_name(own_store.name + ".wal"), start(*replace)
+def test_an_import_killed_while_it_writes_leaves_all_or_nothing(cli, replace, new_store, delay):
+    log, process = new_store.with_name(new_store.name + ".wal"), start(*replace)
     while process.poll() is None and not log.exists():
         time.sleep(0.0005)
     time.sleep(delay)
@@ -96,7 +96,7 @@ def test_an_import_with_no_room_says_so_and_changes_nothing(replace):
     assert stored_rows() == 20
 
 
-def test_commands_side_by_side_on_a_new_store_all_succeed(own_store, files):
+def test_commands_side_by_side_on_a_new_store_all_succeed(new_store, files):
     running = [start("data", "import", files / "small.csv", "--name", f"mine-{i}") for i in range(3)]
     running.append(start("validate", "psr-slabs"))
     assert [finish(process)[0] for process in running] == [0] * 4
@@ -111,10 +111,10 @@ def test_appends_side_by_side_lose_no_rows(replace, tmp_path):
     assert stored_rows() == 50
 
 
-def test_a_command_says_when_another_program_keeps_the_store(own_store, monkeypatch):
+def test_a_command_says_when_another_program_keeps_the_store(new_store, monkeypatch):
     Store().datasets()
     monkeypatch.setenv("SHEARCAL_WAIT", "0.2")
-    with duckdb.connect(own_store):
+    with duckdb.connect(new_store):
         code, errors = finish(start("data", "list"))
     assert code == 2
     assert "Another program is holding" in errors
@@ -143,7 +143,7 @@ def test_only_a_checksum_or_a_format_error_is_called_damage(error, advice):
 
 
 @pytest.mark.parametrize("setting", ["PANDERA_VALIDATION_ENABLED=False", "PANDERA_VALIDATION_DEPTH=SCHEMA_ONLY"])
-def test_no_setting_of_pandera_lets_an_impossible_value_in(own_store, tmp_path, monkeypatch, setting):
+def test_no_setting_of_pandera_lets_an_impossible_value_in(new_store, tmp_path, monkeypatch, setting):
     beams(3).assign(fc_mpa=-30).to_csv(tmp_path / "bad.csv", index=False)
     monkeypatch.setenv(*setting.split("="))
     code, errors = finish(start("data", "import", tmp_path / "bad.csv", "--name", "bad"))

@@ -120,7 +120,7 @@ def test_a_failed_download_does_not_stop_the_report(cli, mirror, tmp_path):
     run = cli("report", "--fetch", "-o", tmp_path / "report.html")
     assert run.code == 0, run.err
     assert "HTTP 404" in run.err
-    assert "1.079" in run.out
+    assert "21.9 %" in run.out
     assert "HTTP 404" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 

@@ -20,8 +20,8 @@ def store_with(path, name):
 
 
 @pytest.mark.parametrize("name", ["Walls", "walls"])
-def test_a_fetch_leaves_the_users_dataset_and_says_how_to_get_the_public_one(cli, own_store, shared, name):
-    store_with(own_store, name)
+def test_a_fetch_leaves_the_users_dataset_and_says_how_to_get_the_public_one(cli, new_store, shared, name):
+    store_with(new_store, name)
     fetched = cli("data", "fetch", "walls", "--from", shared / "sources")
     assert fetched.code == 2
     assert "import it under another name" in " ".join(fetched.err.split())
@@ -31,19 +31,19 @@ def test_a_fetch_leaves_the_users_dataset_and_says_how_to_get_the_public_one(cli
     assert [work.note for work in works_behind(dataset, []) if work.key != "shearcal"] == ["Ours"]
 
 
-def test_a_query_gives_the_users_dataset_for_the_spelling_that_two_share(own_store, shared):
-    store_with(own_store, "punching_slabs")
+def test_a_query_gives_the_users_dataset_for_the_spelling_that_two_share(new_store, shared):
+    store_with(new_store, "punching_slabs")
     calibrate.fetch("punching-slabs", folder=shared / "sources")
     counts = 'SELECT (SELECT count(*) FROM punching_slabs), (SELECT count(*) FROM "punching-slabs")'
     assert Store().query(counts, 60).to_numpy().tolist() == [[1, len(calibrate.load("punching-slabs"))]]
 
 
 @pytest.fixture
-def overwritten(own_store):
+def overwritten(new_store):
     """As release 0.2.0 left it: `Walls` is still listed, and its table is that of `walls`."""
-    store_with(own_store, "Walls")
+    store_with(new_store, "Walls")
     Store().revision()
-    with duckdb.connect(own_store) as connection:
+    with duckdb.connect(new_store) as connection:
         connection.execute(
             """
             DROP TABLE Walls;
@@ -54,20 +54,20 @@ def overwritten(own_store):
         )
 
 
-def test_the_commands_in_the_warning_bring_an_overwritten_dataset_back(cli, overwritten, own_store, monkeypatch):
-    monkeypatch.chdir(own_store.parent)
+def test_the_commands_in_the_warning_bring_an_overwritten_dataset_back(cli, overwritten, new_store, monkeypatch):
+    monkeypatch.chdir(new_store.parent)
     assert "overwrote your dataset Walls" in cli("data", "list").err
     assert cli("data", "export", "Walls", "wrong.csv").code == 2
     (warning,) = Store().losses()
     for command in warning.split("`")[1::2]:
         assert cli(*shlex.split(command)[1:]).code == 0, command
-        monkeypatch.setenv("SHEARCAL_DB", str(own_store))
+        monkeypatch.setenv("SHEARCAL_DB", str(new_store))
     assert calibrate.load("my-Walls")[["specimen", "v_test_kn"]].to_numpy().tolist() == [["007", 310]]
     assert list(Store().load("walls").table["specimen"]) == ["public"]
     assert Store().losses() == []
 
 
-def test_without_a_backup_the_warning_names_the_file_that_was_imported(overwritten, own_store):
-    own_store.with_name("own-format-1.duckdb").unlink()
+def test_without_a_backup_the_warning_names_the_file_that_was_imported(overwritten, new_store):
+    new_store.with_name("own-format-1.duckdb").unlink()
     Store().remove("walls")
     assert [(said.code, said.values["files"]) for said in Store().losses()] == [("overwritten", "a.csv")]

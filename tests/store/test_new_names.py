@@ -34,7 +34,7 @@ from calibrate.cli.main import app
 from calibrate.errors import InputError
 
 try:
-    from calibrate.analysis.formulas.own_formula import _SPELLINGS, FUNCTIONS
+    from calibrate.analysis.own_formula import _SPELLINGS, FUNCTIONS
     from calibrate.kinds.core.registry import all_kinds, known_columns
     kinds = all_kinds()
     columns = {name: set(known_columns(kind)) for name, kind in kinds.items()}

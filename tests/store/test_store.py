@@ -15,15 +15,15 @@ from tests.store.formats import BUILDERS
 CLEAN = ROOT / "tests/specimens/messy/clean.csv"
 
 
-def test_the_store_builds_itself_and_lists_what_is_still_to_download(cli, own_store):
+def test_the_store_builds_itself_and_lists_what_is_still_to_download(cli, new_store):
     rows = {row["name"]: row["rows"] for row in cli("data", "list", "--format", "json").json}
     assert (rows["psr-slabs"], rows["slender-beams"], rows["deep-beams"]) == (34, 393, None)
-    assert [path.name for path in own_store.parent.iterdir()] == [own_store.name]
+    assert [path.name for path in new_store.parent.iterdir()] == [new_store.name]
 
 
-def test_any_duckdb_client_finds_typed_columns_and_the_credit(own_store):
+def test_any_duckdb_client_finds_typed_columns_and_the_credit(new_store):
     Store().datasets()
-    with duckdb.connect(own_store, read_only=True) as connection:
+    with duckdb.connect(new_store, read_only=True) as connection:
         types = dict(connection.execute('SELECT column_name, column_type FROM (DESCRIBE "psr-slabs")').fetchall())
         (credit,) = connection.execute("SELECT credit FROM meta.datasets WHERE name = 'psr-slabs'").fetchone()
     assert (types["specimen"], types["fc_mpa"]) == ("VARCHAR", "DOUBLE")
@@ -31,8 +31,8 @@ def test_any_duckdb_client_finds_typed_columns_and_the_credit(own_store):
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_every_format_opens_whole_and_only_bundled_data_is_refreshed(own_store, version):
-    BUILDERS[version](own_store)
+def test_every_format_opens_whole_and_only_bundled_data_is_refreshed(new_store, version):
+    BUILDERS[version](new_store)
     mine = calibrate.load("my-beams")
     assert mine.loc[0, ["specimen", "Prüfer"]].tolist() == ["007", "試験所"]
     with pytest.warns(UserWarning, match="mine was saved with"):
@@ -41,8 +41,8 @@ def test_every_format_opens_whole_and_only_bundled_data_is_refreshed(own_store, 
     assert len(calibrate.load("psr-slabs")) == 34
 
 
-def test_a_history_of_format_2_can_be_undone(own_store):
-    BUILDERS[2](own_store)
+def test_a_history_of_format_2_can_be_undone(new_store):
+    BUILDERS[2](new_store)
     for expected in (["007", 72.5], ["earlier", 27.5]):
         calibrate.undo("my-beams")
         assert calibrate.load("my-beams").loc[0, ["specimen", "fc_mpa"]].tolist() == expected
@@ -78,16 +78,16 @@ def spoilt(change):
         (spoilt(lambda content: content[:-200_000] + Random(0).randbytes(200_000)), "backup"),
     ],
 )
-def test_a_newer_or_damaged_store_is_refused_untouched(cli, own_store, make, advice):
-    make(own_store)
-    before = own_store.read_bytes()
+def test_a_newer_or_damaged_store_is_refused_untouched(cli, new_store, make, advice):
+    make(new_store)
+    before = new_store.read_bytes()
     run = cli("data", "import", CLEAN, "--name", "mine")
     assert run.code == 2, run.err
     assert advice in run.err, run.err
-    assert own_store.read_bytes() == before
+    assert new_store.read_bytes() == before
 
 
-def test_import_is_new_unless_it_appends_or_replaces(cli, own_store, tmp_path):
+def test_import_is_new_unless_it_appends_or_replaces(cli, new_store, tmp_path):
     assert cli("data", "import", CLEAN, "--name", "mine").code == 0
     more = tmp_path / "more.csv"
     pd.read_csv(CLEAN, dtype=str).assign(specimen=["a", "b", "c"], lab="X").to_csv(more, index=False)
@@ -112,36 +112,36 @@ def test_import_is_new_unless_it_appends_or_replaces(cli, own_store, tmp_path):
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
 @pytest.mark.parametrize("name", ["psr-slabs", "circular-columns", "deep-beams"])
-def test_export_then_import_gives_the_same_table(cli, public_store, own_store, tmp_path, name, suffix):
+def test_export_then_import_gives_the_same_table(cli, public_store, new_store, tmp_path, name, suffix):
     file = tmp_path / f"out{suffix}"
     assert cli("data", "export", name, file, "--db", public_store.path).code == 0
     assert cli("data", "import", file, "--name", "again").code == 0
     pd.testing.assert_frame_equal(Store().load("again").table, public_store.load(name).table, rtol=1e-14)
 
 
-def test_only_a_users_own_or_a_downloaded_dataset_can_be_removed(cli, own_store):
+def test_only_a_users_own_or_a_downloaded_dataset_can_be_removed(cli, new_store):
     cli("data", "import", CLEAN, "--name", "mine")
     assert (cli("data", "remove", "mine").code, cli("data", "remove", "psr-slabs").code) == (0, 2)
     assert "mine" not in set(calibrate.list_datasets()["name"])
 
 
-def test_a_backup_is_a_whole_store_and_overwrites_nothing(cli, own_store, tmp_path):
+def test_a_backup_is_a_whole_store_and_overwrites_nothing(cli, new_store, tmp_path):
     cli("data", "import", CLEAN, "--name", "mine")
     cli("fit", "psr-jsce", "--data", "psr-slabs", "--free", "bias", "--save", "kept")
     copy = tmp_path / "copy's.duckdb"
     assert (cli("data", "backup", copy).code, cli("data", "backup", copy).code) == (0, 2)
     assert Store(copy).revision() == Store().revision()
     assert len(Store(copy).load("mine").table) == 3
-    assert cli("report", "-o", own_store).code == 2
+    assert cli("report", "-o", new_store).code == 2
 
 
-def test_threads_each_get_their_own_result(own_store):
+def test_threads_each_get_their_own_result(new_store):
     names = ["psr-slabs", "slender-beams"] * 8
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(lambda name: len(Store().load(name).table), names)) == [34, 393] * 8
 
 
-def test_a_files_warnings_and_credit_stay_with_the_dataset(cli, own_store, tmp_path):
+def test_a_files_warnings_and_credit_stay_with_the_dataset(cli, new_store, tmp_path):
     table = (
         pd.read_csv(CLEAN, dtype=str, na_filter=False).drop(columns=["rho_web", "fyw_mpa"]).assign(Stirrups="D6@150")
     )
@@ -159,13 +159,13 @@ def test_export_overwrites_no_file_unasked_and_says_which_modes_count(cli, publi
     assert "--modes shear" in cli(*line, "--replace").err
 
 
-def test_the_state_of_the_file_is_trusted_only_once_no_write_can_share_its_time(own_store, monkeypatch):
+def test_the_state_of_the_file_is_trusted_only_once_no_write_can_share_its_time(new_store, monkeypatch):
     Store().revision()
-    own_store.touch()
-    assert access.file_state(own_store) is None
+    new_store.touch()
+    assert access.file_state(new_store) is None
     monkeypatch.setattr(access, "_COARSEST_CLOCK", -1)
-    before = access.file_state(own_store)
+    before = access.file_state(new_store)
     Store().load("psr-slabs")
-    assert access.file_state(own_store) == before is not None
+    assert access.file_state(new_store) == before is not None
     calibrate.exclude("psr-slabs", "specimen = 'No.4'", "a trial")
-    assert access.file_state(own_store) != before
+    assert access.file_state(new_store) != before

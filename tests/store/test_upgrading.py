@@ -68,19 +68,19 @@ def contents(path):
         return connection.execute("FROM meta.format").fetchone()[0], facts, tables, records
 
 
-def test_it_opens_whole_after_one_backup(released, own_store):
-    shutil.copyfile(released, own_store)
+def test_it_opens_whole_after_one_backup(released, new_store):
+    shutil.copyfile(released, new_store)
     version, *before = contents(released)
     assert (version, len(before[1])) == (1, 6)
     assert calibrate.load("slender-beams")["series"].nunique() == 45
-    assert contents(own_store) == (2, *before)
+    assert contents(new_store) == (2, *before)
     calibrate.exclude("my-slabs", "specimen = 'No.3'", "a trial")
-    (backup,) = set(own_store.parent.glob("*.duckdb")) - {own_store}
+    (backup,) = set(new_store.parent.glob("*.duckdb")) - {new_store}
     assert (backup.name, contents(backup)) == ("own-format-1.duckdb", (1, *before))
 
 
-def test_its_calibrations_repeat_or_name_the_correction(cli, released, own_store):
-    shutil.copyfile(released, own_store)
+def test_its_calibrations_repeat_or_name_the_correction(cli, released, new_store):
+    shutil.copyfile(released, new_store)
     calibrate.edit("my-beams", "true", {"fc_mpa": 30}, "a later change")
     for name in ("on-slender", "on-some", "on-mine", "on-columns", "on-slabs"):
         repeated, saved = calibrate.repeat_calibration(name), calibrate.describe_calibration(name)
@@ -91,29 +91,29 @@ def test_its_calibrations_repeat_or_name_the_correction(cli, released, own_store
     assert list(marked) == ["on-mine", "on-slender", "on-some"]
 
 
-def test_its_exported_calibration_of_the_slender_beams_repeats_in_a_new_store(released, own_store, tmp_path):
+def test_its_exported_calibration_of_the_slender_beams_repeats_in_a_new_store(released, new_store, tmp_path):
     (tmp_path / "old.json").write_text(dict(contents(released)[3])["on-slender"], encoding="utf-8")
     calibrate.import_calibration(tmp_path / "old.json")
     assert calibrate.repeat_calibration("on-slender").findings[0].code == "repeat-same"
 
 
-def test_an_upgrade_that_dies_before_its_commit_changes_nothing(own_store):
-    format_1(own_store)
-    before = contents(own_store)
+def test_an_upgrade_that_dies_before_its_commit_changes_nothing(new_store):
+    format_1(new_store)
+    before = contents(new_store)
     assert finish(start("data", "list", script=DIES_IN_THE_TRANSACTION))[0] == 9
-    assert contents(own_store) == before
+    assert contents(new_store) == before
     assert [finish(process)[0] for process in [start("data", "list") for _ in range(3)]] == [0, 0, 0]
-    assert contents(own_store) == (2, *before[1:])
+    assert contents(new_store) == (2, *before[1:])
 
 
-def test_an_edit_that_dies_before_its_commit_changes_nothing(own_store):
+def test_an_edit_that_dies_before_its_commit_changes_nothing(new_store):
     before = Store().revision()
     line = "data", "edit", "psr-slabs", "--where", "true", "--set", "fc_mpa=30", "--reason", "a trial"
     assert finish(start(*line, script=DIES_IN_THE_TRANSACTION))[0] == 9
     assert (Store().revision(), len(calibrate.history("psr-slabs").changes)) == (before, 0)
 
 
-def test_edits_side_by_side_are_all_kept(own_store):
+def test_edits_side_by_side_are_all_kept(new_store):
     Store().revision()
     lines = [("data", "exclude", "psr-slabs", "--where", f"specimen = 'No.{n}'", "--reason", n) for n in (3, 4, 5)]
     assert [finish(process)[0] for process in [start(*line) for line in lines]] == [0, 0, 0]
@@ -122,7 +122,7 @@ def test_edits_side_by_side_are_all_kept(own_store):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a folder that cannot be written")
 @pytest.mark.parametrize("is_file_writable", [False, True])
-def test_an_old_store_on_a_read_only_disk_opens_for_reading(own_store, is_file_writable):
+def test_an_old_store_on_a_read_only_disk_opens_for_reading(new_store, is_file_writable):
     # Root may write anywhere, until it gives up that right.
     as_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
     if as_user and not (shutil.which("setpriv") and subprocess.run([*as_user, "true"]).returncode == 0):
@@ -132,16 +132,16 @@ def test_an_old_store_on_a_read_only_disk_opens_for_reading(own_store, is_file_w
         line = [*as_user, sys.executable, "-m", "calibrate", *words]
         return subprocess.run(line, cwd=ROOT, capture_output=True, encoding="utf-8")
 
-    format_1(own_store)
-    before = own_store.read_bytes()
-    own_store.chmod(0o644 if is_file_writable else 0o444)
-    own_store.parent.chmod(0o555)
+    format_1(new_store)
+    before = new_store.read_bytes()
+    new_store.chmod(0o644 if is_file_writable else 0o444)
+    new_store.parent.chmod(0o555)
     try:
         rows = json.loads(run("predict", "my-beams", "-m", "mine", "--format", "json").stdout)
         refused = run("data", "exclude", "my-beams", "--where", "true", "--reason", "a trial")
     finally:
-        own_store.parent.chmod(0o755)
+        new_store.parent.chmod(0o755)
     assert rows[0]["v_calc_kn"] == pytest.approx(1.5 * 201.7, abs=0.1)
     assert refused.returncode == 2
     assert "Cannot open" in refused.stderr
-    assert own_store.read_bytes() == before
+    assert new_store.read_bytes() == before

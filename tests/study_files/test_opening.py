@@ -58,7 +58,7 @@ FIT = '[[fit]]\nname = "refit"\nmodel = "psr-jsce"\n'
     ],
 )
 def test_a_bad_study_is_refused_before_any_work_with_its_key(tmp_path, cli, monkeypatch, text, named):
-    monkeypatch.setattr(running, "_run", lambda *_: pytest.fail("the work began"))
+    monkeypatch.setattr(running, "StudyInProgress", lambda *_: pytest.fail("the work began"))
     folder = tmp_path / "study"
     folder.mkdir()
     for path in (folder / "slabs.csv", tmp_path / "secret.csv"):

@@ -100,7 +100,9 @@ def test_it_writes_every_file_in_every_format_and_lists_them(written):
 def test_the_report_has_the_method_the_changes_and_the_warnings(written):
     page = (written[1] / "report.html").read_text(encoding="utf-8")
     said = ["least squares on ln(test/calc)", "1 test was excluded", "1 test was corrected", "Misprint", "<math"]
-    assert [words for words in [*said, "can flatter a formula", "refit (in-sample)"] if words not in page] == []
+    assert [
+        words for words in [*said, "can make a formula look better", "refit (in-sample)"] if words not in page
+    ] == []
 
 
 def test_titles_and_reasons_stay_text(written, pdflatex, tmp_path):
@@ -183,7 +185,7 @@ def test_a_second_run_removes_its_own_stale_files_and_no_others(study):
 def test_a_file_that_it_did_not_write_is_not_overwritten(study):
     Path("out").mkdir()
     Path("out/report.html").write_text("mine")
-    with pytest.raises(calibrate.InputError, match="is in the way"):
+    with pytest.raises(calibrate.InputError, match="is not earlier output"):
         calibrate.run(study)
     assert contents("out") == {"report.html": b"mine"}
 

@@ -61,5 +61,5 @@ def test_every_model_and_dataset_is_in_the_bibliography():
 
 def test_the_stage_before_a_fit_is_not_called_published_once_a_constant_is_set(cli):
     line = "fit", "psr-jsce", "--data", "psr-slabs", "--free", "bias"
-    tables = (cli(*line, *more).out.partition("Statistics")[2] for more in ([], ["--set", "gamma_exponent=2"]))
+    tables = (cli(*line, *more).out.partition("Stage")[2] for more in ([], ["--set", "gamma_exponent=2"]))
     assert [("published" in table, "start" in table) for table in tables] == [(True, False), (False, True)]

@@ -62,7 +62,10 @@ def test_every_ranking_survives_compare(public_store):
     for name, checked in rankings.items():
         ranked = checked.summary.dropna(subset="tied_with_best").sort_values("cov")
         allowed = sum(part.values["count"] for part in checked.findings[0].parts if part.code == "ranking-allowance")
-        best, named = ranked["model"].iloc[0], re.findall(r"[\w@-]+", checked.findings[0])
+        best, named = (
+            ranked["model"].iloc[0],
+            re.findall(r"[\w@-]+", str([part.values for part in checked.findings[0].parts])),
+        )
         for other in ranked.iloc[1:].itertuples():
             pair = calibrate.compare(public_store.load(name), [best, other.model], bootstrap=100).pairs.iloc[0]
             assert pair["better"] == best or other.tied_with_best, (name, other.model)

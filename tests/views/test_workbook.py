@@ -30,7 +30,7 @@ def test_numbers_stay_numbers_and_text_stays_text():
         ["=Model", "", "", "", "", ""],
         ["", "", "", "", "", ""],
         ["Specimen", "n", "CoV", "95 % interval", "", "In-sample"],
-        ["007", 3, 0.12345, 0.1, "open", "yes"],
+        ["007", 3, 0.12345, 0.1, "no limit", "yes"],
         ["=1+1", 4, "–", "–", "–", "no"],
     ]
     with zipfile.ZipFile(io.BytesIO(content)) as parts:

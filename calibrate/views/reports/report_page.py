@@ -106,7 +106,9 @@ def _warnings_once(sections: Sequence[Section]) -> dict[str, list[Markup]]:
     for section in sections:
         new, earlier = [], Counter[str]()
         for warning in section.result.pressing_warnings:
-            if (given := first_given.setdefault(warning, section)) is section:
+            # The leaderboard puts the dataset's name before each warning.
+            text = " ".join(part for part in warning.parts or (warning,) if part.code != "on-dataset")
+            if (given := first_given.setdefault(text, section)) is section:
                 new.append(_with_titles(warning))
             else:
                 earlier[given.name] += 1

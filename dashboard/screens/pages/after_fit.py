@@ -63,7 +63,7 @@ def subject(selected: Selection, result: Fit) -> Subject:
 
 def constants(selected: Selection, result: Fit) -> None:
     table_subject = subject(selected, result)
-    show.words(result.details)
+    show.words(result.other_findings)
     exhibits.table(fitted_constants(result), "fit-constants", whole=result.constants, of=table_subject)
     exhibits.table(result.statistics, "fit-statistics", say("Before, after and held out"), of=table_subject)
     exhibits.charts(profile_charts(result.profiles, result.constants, result.model), 220)

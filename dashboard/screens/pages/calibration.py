@@ -68,7 +68,7 @@ def _show_procedure(name: str, selected: Selection) -> None:
         show.answer(result.headline or result.findings)
         exhibits.table(brief_statistics(result.statistics), f"{name}-statistics", whole=result.statistics, of=subject)
         exhibits.chart_of(subject, charts[1], 700, 220)
-    show.words(result.details if result.headline else ())
+    show.words(result.other_findings if result.headline else ())
     exhibits.charts([charts[0], *charts[2:]], of=subject)
     exhibits.result_tables(result, name, ["constants", "regressions", "exponents", "specimens"], subject)
     show.notes(result.notes)

@@ -82,7 +82,7 @@ def _show_procedure(
     charts = charts_of(result)
     exhibits.charts(charts[:2], of=of)
     show.warnings_of(result)
-    show.words(result.details)
+    show.words(result.other_findings)
     exhibits.charts(charts[2:], of=of)
     exhibits.result_tables(result, name, tables, of)
     with st.expander(say("The data of the charts")):

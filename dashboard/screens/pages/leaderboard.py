@@ -50,7 +50,7 @@ def page() -> None:
     with right:
         for chart in board_charts(result):
             exhibits.chart(chart, 530, title=False)
-    show.words(result.details)
+    show.words(result.other_findings)
     show.notes(
         [
             say("Click a model to see its unsafe tests."),

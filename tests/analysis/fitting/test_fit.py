@@ -37,7 +37,7 @@ def test_the_slabs_do_not_pin_down_the_anchorage_length():
     assert np.isnan(length["low"])
     assert length["status"] == "not pinned down"
     assert round(100 * result.statistics.at[1, "cov"], 1) == 9.3
-    assert any("not pinned down" in text and "do not contradict the published 5" in text for text in result.findings)
+    assert any("poorly determined" in text and "do not contradict the published 5" in text for text in result.findings)
 
 
 def test_a_power_law_has_the_estimates_and_intervals_of_ordinary_regression():
@@ -170,7 +170,7 @@ def test_a_bound_holds_and_is_named_and_a_fixed_value_stays():
     assert row["status"] == "on a bound"
     assert np.isnan(row["high"])
     assert result.values["bias"] == 1.1
-    assert any("ended on a bound" in warning for warning in result.warnings)
+    assert any("stopped at a bound" in warning for warning in result.warnings)
 
 
 def test_a_fit_that_does_not_converge_gives_no_numbers(monkeypatch):
@@ -202,7 +202,7 @@ def test_a_handful_of_tests_is_marked_as_too_few():
         (20, {"free": ["bias"], "constants": {"hoop_factor": -1}}, "outside its bounds"),
         (20, {"free": ["bias"], "constants": {"hoop_factor": np.nan}}, "outside its bounds"),
         (20, {"free": ["bias"], "bounds": {"bias": (2, 1)}}, "lower bound"),
-        (20, {"free": ["bias"], "bounds": {"hoop_factor": (0, 1)}}, "not free"),
+        (20, {"free": ["bias"], "bounds": {"hoop_factor": (0, 1)}}, "not fitted"),
         (20, {"free": ["bias"], "bootstrap": -5}, "A bootstrap takes"),
         (20, {"free": ["bias"], "censored": True}, "nothing to censor"),
     ],

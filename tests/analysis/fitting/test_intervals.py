@@ -137,8 +137,8 @@ def test_a_verdict_that_one_series_decides_says_so_and_falls_without_it():
     for bias in np.linspace(1.01, 1.06, 11):
         table = beams(bias=bias)
         sentence = calibrate.fit("arakawa-mean", table, "bias").findings[-1]
-        if "turns on the series" in sentence or "turns on the test" in sentence:
-            unit, name = sentence.split("turns on the ")[1].split(":")[0].split()[:2]
+        if "depends on the series" in sentence or "depends on the test" in sentence:
+            unit, name = sentence.split("depends on the ")[1].split(":")[0].split()[:2]
             rest = table[table["series" if unit == "series" else "specimen"] != name]
             assert "do not contradict" in calibrate.fit("arakawa-mean", rest, "bias").findings[-1]
             found += 1
@@ -149,7 +149,7 @@ def test_a_verdict_that_one_series_decides_says_so_and_falls_without_it():
 @pytest.mark.parametrize(("series", "is_quoted"), [(1, False), (3, False), (12, True)])
 def test_only_a_score_with_enough_series_held_out_is_the_figure_to_quote(series, is_quoted):
     result = calibrate.fit("arakawa-mean", beams(series=series, hoop_factor=2), "hoop_factor")
-    assert ("figure to quote" in " ".join(result.findings)) == is_quoted
+    assert ("Quote this figure" in " ".join(result.findings)) == is_quoted
     assert any("intervals show little" in warning for warning in result.warnings) != is_quoted
 
 

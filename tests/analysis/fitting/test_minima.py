@@ -62,7 +62,7 @@ def test_a_cap_that_the_tests_push_out_of_their_range_gets_a_least_value(public_
     assert cap["status"] == "not pinned down"
     assert cap["estimate"] == pytest.approx(result.tests["rho_tension"].max(), rel=5e-3)
     said = result.constant_findings["rho_cap"]
-    assert all(words in said for words in ("at least 0.0367", "as independent", "excludes the published 0.02"))
+    assert all(words in said for words in ("at least 0.0367", "assuming independent", "excludes the published 0.02"))
 
 
 def test_a_profile_changes_to_the_valley_that_reaches_farthest(public_store):
