@@ -108,6 +108,7 @@ def test_tables_for_a_paper_are_rounded_and_say_where_an_interval_is_open():
     assert r"1.25 & 9.4 \% & 375 & up to 16.75 \\" in calibrate.to_latex(table)
 
 
+@pytest.mark.slow
 def test_a_fit_can_be_drawn(tmp_path):
     calibrate.save_figure(calibrate.fit("psr-jsce", "psr-slabs", "bias"), tmp_path / "fit.pdf")
     assert (tmp_path / "fit.pdf").read_bytes().startswith(b"%PDF")
@@ -183,6 +184,7 @@ def test_a_fit_predicts_other_members_and_flags_those_beyond_its_tests():
     assert set(found["model_label"]) == {"arakawa-mean-fitted"}
 
 
+@pytest.mark.slow
 def test_a_dataset_goes_in_and_out_through_python(own_store, tmp_path):
     beams().to_csv(file := tmp_path / "beams.csv", index=False)
     assert calibrate.check_file(file).findings[0].values["count"] == 60
@@ -211,6 +213,7 @@ def test_a_sheet_is_written_from_an_example(tmp_path):
     assert "Conventional design" in (tmp_path / "sheet.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_dashboard_starts_and_stops():
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]

@@ -35,6 +35,7 @@ def workplace(tmp_path, monkeypatch, own_store):
     monkeypatch.setattr(registry, "_FUNCTIONS", {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: page.name)
 def test_a_pages_examples_run_and_print_what_it_shows(page, workplace, own_store, cli, request):
     blocks, names = BLOCK.findall(page.read_text(encoding="utf-8")), {}
@@ -51,6 +52,7 @@ def test_a_pages_examples_run_and_print_what_it_shows(page, workplace, own_store
                 assert squeezed(line) in squeezed(run.out + run.err)
 
 
+@pytest.mark.slow
 def test_the_notebook_runs(workplace, tmp_path):
     cells, names = json.loads((ROOT / "docs/example/notebook.ipynb").read_bytes())["cells"], {}
     for cell in cells:
@@ -60,6 +62,7 @@ def test_the_notebook_runs(workplace, tmp_path):
     assert (tmp_path / "fit.pdf").exists()
 
 
+@pytest.mark.slow
 def test_the_generated_pages_are_current():
     stale = [
         page
@@ -88,6 +91,7 @@ def test_the_citation_has_this_version():
     assert f"\nversion: {calibrate.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_manual_has_the_example_study_and_every_key_of_a_study_and_of_its_records(workplace, tmp_path):
     page, keys = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("study-files.md", "json.md"))
     assert (ROOT / "docs/example/study.toml").read_text(encoding="utf-8") in page

@@ -22,6 +22,7 @@ def fields(template):
     return {tuple(field) for _, *field in Formatter().parse(template) if field[0] is not None}
 
 
+@pytest.mark.slow
 def test_every_template_is_a_literal_that_babel_finds():
     """Babel misses a call inside an f-string, and some that are inside another call of `say`."""
     paths = [path for folder in ("calibrate", "dashboard") for path in (ROOT / folder).rglob("*.py")]
@@ -32,6 +33,7 @@ def test_every_template_is_a_literal_that_babel_finds():
     assert [ast.unparse(call) for call in calls if getattr(call.args[0], "value", None) not in found] == []
 
 
+@pytest.mark.slow
 def test_texts_are_found_in_code_wording_facts_and_models():
     assert {
         "Removed {name}.",

@@ -46,6 +46,7 @@ def test_every_function_that_uses_a_store_takes_one():
     assert without == NEED_NO_STORE
 
 
+@pytest.mark.slow
 def test_the_store_that_is_given_serves_the_whole_call(tmp_path):
     other = Store(tmp_path / "other.duckdb")
     calibrate.import_dataset(beams(), "mine", store=other)
@@ -54,6 +55,7 @@ def test_the_store_that_is_given_serves_the_whole_call(tmp_path):
     assert "mine" not in set(calibrate.list_datasets()["name"])
 
 
+@pytest.mark.slow
 def test_a_fit_stands_for_a_model_and_is_marked_in_sample(fitted):
     by_bias = calibrate.fit("psr-arakawa-2", "psr-slabs", "bias")
     with pytest.warns(ResultWarning, match="in-sample"):
@@ -115,6 +117,7 @@ def test_a_result_shows_its_main_table_and_a_model_its_equation(fitted):
     assert "<math" in fitted.model._repr_html_()
 
 
+@pytest.mark.slow
 def test_a_result_plots_as_a_matplotlib_figure(fitted):
     figure = fitted.plot()
     assert isinstance(figure, Figure)

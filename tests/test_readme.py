@@ -114,6 +114,7 @@ def phrases(results, public_store, shared):
     ]
 
 
+@pytest.mark.slow
 def test_the_readme_has_each_computed_figure(phrases):
     assert [phrase for phrase in phrases if phrase not in README] == []
 

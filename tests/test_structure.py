@@ -4,6 +4,8 @@ import ast
 from collections import Counter
 from graphlib import TopologicalSorter
 
+import pytest
+
 from tests.conftest import ROOT
 
 MODULES = {
@@ -25,6 +27,7 @@ def test_no_folder_has_more_than_twenty_modules():
     assert {str(folder): count for folder, count in counts.items() if count > 20} == {}
 
 
+@pytest.mark.slow
 def test_no_modules_import_each_other_in_a_circle():
     """Imports inside a function, or for a type checker alone, count too."""
     order = TopologicalSorter({name: set(imported_by(path)) & MODULES.keys() for name, path in MODULES.items()})

@@ -16,6 +16,7 @@ from tests.members import BEAM, COLUMN, beams
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "count", "trials"), [("psr-slabs", 2, 15), ("slender-beams", 20, 5)])
 def test_it_names_one_row_in_ten_at_most_and_finds_nine_in_ten_doubled_or_halved_loads(name, count, trials):
     table, random, found = calibrate.load(name), np.random.default_rng(0), []
@@ -29,6 +30,7 @@ def test_it_names_one_row_in_ten_at_most_and_finds_nine_in_ten_doubled_or_halved
     assert np.mean(found) >= 0.9
 
 
+@pytest.mark.slow
 def test_it_names_the_known_doubts_and_changes_nothing(cli, public_store):
     def records(name):
         return cli("data", "audit", name, "--db", public_store.path, "--format", "json").json
@@ -51,6 +53,7 @@ def test_each_noted_doubt_is_on_its_rows_and_is_one_that_the_audit_raises(public
         assert rows.index.isin(named).any()
 
 
+@pytest.mark.slow
 def test_it_finds_most_repeats_and_the_wrong_loads_of_a_real_table(shared):
     reading = inspect_file(shared / "field/frp_beams_with_errors.xls").outcome
     suspects = calibrate.audit(reading.table).suspects
@@ -77,6 +80,7 @@ def test_a_slip_in_one_row_comes_first_with_its_cause(column, factor, words):
     assert words in first["detail"], first["detail"]
 
 
+@pytest.mark.slow
 def test_a_slip_in_a_series_names_the_series_and_one_in_every_row_is_warned_of():
     table = beams()
     halved = table.assign(v_test_kn=table["v_test_kn"].where(table["series"] != "S4", table["v_test_kn"] / 2))

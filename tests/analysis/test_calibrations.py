@@ -34,6 +34,7 @@ def saved(cli, own_store):
     return cli(*FIT, "--save", "mine", "--format", "json").json
 
 
+@pytest.mark.slow
 def test_the_name_works_as_a_model_and_in_sample_use_is_labelled(cli, saved):
     same = cli("validate", "psr-slabs", "--model", "mine", "--where", "fc_mpa < 40", "--format", "json")
     assert same.json[0]["mean"] == pytest.approx(saved["statistics"][1]["mean"], rel=1e-12)
@@ -45,6 +46,7 @@ def test_the_name_works_as_a_model_and_in_sample_use_is_labelled(cli, saved):
     assert cli("models", "mine", "--format", "json").json[0]["standing"] == "calibrated"
 
 
+@pytest.mark.slow
 def test_a_record_moves_to_another_store_and_repeats_exactly(cli, saved, tmp_path):
     file, other = tmp_path / "mine.json", ("--db", tmp_path / "other.duckdb")
     cli("calibration", "export", "mine", file)
@@ -55,6 +57,7 @@ def test_a_record_moves_to_another_store_and_repeats_exactly(cli, saved, tmp_pat
     assert cli("calibration", "show", "theirs", "--format", "json", *other).json["constants"] == saved["constants"]
 
 
+@pytest.mark.slow
 def test_a_name_is_not_overwritten_unasked_and_can_be_removed(cli, saved):
     assert [cli(*FIT, "--save", *rest).code for rest in (["mine"], ["psr-jsce"], ["a/b"], ["mine", "--replace"])] == [
         2,
@@ -74,6 +77,7 @@ def test_a_repeat_on_changed_data_says_so(own_store):
     assert "data has changed" in calibrate.repeat_calibration("mine", table).warnings[0]
 
 
+@pytest.mark.slow
 def test_a_typed_formula_and_a_fit_of_a_calibration_stand_on_their_own(own_store):
     model = from_record(
         {"expression": "c * fc_mpa^p * width_mm * effective_depth_mm", "constants": {"c": 0.3, "p": 0.5}}
@@ -87,6 +91,7 @@ def test_a_typed_formula_and_a_fit_of_a_calibration_stand_on_their_own(own_store
     assert "same constants" in calibrate.repeat_calibration("second", beams(seed=2)).findings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -109,6 +114,7 @@ def test_a_broken_record_is_refused(cli, saved, tmp_path, change):
     assert list(calibrate.list_calibrations()["name"]) == ["mine"]
 
 
+@pytest.mark.slow
 def test_constants_kept_from_an_earlier_fit_forfeit_the_held_out_score(own_store):
     table = beams()
     calibrate.save_calibration(calibrate.fit("arakawa-mean", table, ["hoop_factor", "steel_exponent"]), "first")
@@ -121,6 +127,7 @@ def test_constants_kept_from_an_earlier_fit_forfeit_the_held_out_score(own_store
         assert calibrate.fit("first", data, free).statistics.at[2, "n"] == 60
 
 
+@pytest.mark.slow
 def test_a_repeat_keeps_the_bounds_that_it_inherited(own_store):
     first = calibrate.fit(
         "psr-arakawa-2", "psr-slabs", ["bias", "gamma_exponent"], bounds={"gamma_exponent": (None, 1.5)}
@@ -130,6 +137,7 @@ def test_a_repeat_keeps_the_bounds_that_it_inherited(own_store):
     assert calibrate.repeat_calibration("second").values["gamma_exponent"] == 1.5
 
 
+@pytest.mark.slow
 def test_a_calibration_brings_its_doubts_and_the_range_of_its_tests(own_store):
     calibrate.save_calibration(calibrate.fit("arakawa-mean", beams(4), "bias"), "thin")
     flags = one(BEAM, "thin", fc_mpa=120)["flags"]
@@ -173,6 +181,7 @@ def test_an_anchor_that_no_test_had_is_flagged(own_store):
     assert list(flagged) == list(slabs["psr_anchor"].fillna("standard") != "standard")
 
 
+@pytest.mark.slow
 def test_a_calibration_from_before_a_correction_names_it(own_store):
     calibrate.save_calibration(calibrate.fit("mc-2010", beams(), "bias"), "new")
     old = {key: value for key, value in saved_json("new").items() if key not in ("revision", "tests")}
@@ -223,6 +232,7 @@ def test_a_proposal_knows_its_own_tests_under_any_name(public_store, monkeypatch
     assert any("(819 of 819)" in warning for warning in rounded.warnings)
 
 
+@pytest.mark.slow
 def test_a_formula_whose_bounds_are_written_as_infinite_is_saved(own_store, tmp_path):
     constant = "c = { value = 0.2, low = -inf, high = inf, meaning = 2020-01-01 }"
     (tmp_path / "open.toml").write_text(f'expression = "c * sqrt(fc) * b * d"\n[constants]\n{constant}')

@@ -54,6 +54,7 @@ def test_the_baseline_of_a_fit_is_at_the_set_values_and_nothing_is_offered_for_q
     assert any("may come from the same tests: hoop_factor" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_a_fits_values_are_in_sample_on_its_own_tests_only(own_store):
     values = calibrate.fit("arakawa-mean", beams(), ["hoop_factor", "steel_exponent"]).values
     for given in (values, dict(values), pickle.loads(pickle.dumps(values))):

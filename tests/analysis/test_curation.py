@@ -26,6 +26,7 @@ def mine(own_store, tmp_path):
     return table
 
 
+@pytest.mark.slow
 def test_an_excluded_test_stays_in_the_table_and_statistics_are_given_both_ways(cli, mine):
     ratio = mine["v_test_kn"] / calibrate.predict(mine, "arakawa-mean")["v_calc_kn"]
     assert cli("data", "exclude", "mine", "--where", B3, "--reason", "total load").code == 0
@@ -43,6 +44,7 @@ def test_an_excluded_test_stays_in_the_table_and_statistics_are_given_both_ways(
     assert list(constants[["estimate", "estimate_with_excluded"]]) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "dataset", "where"),
     [
@@ -68,6 +70,7 @@ def test_every_statistic_owns_up_to_an_exclusion_and_can_take_it_back(
     assert cli(*words, "--with-excluded").json["findings"] == whole["findings"]
 
 
+@pytest.mark.slow
 def test_the_report_owns_up_to_exclusions_in_its_summary(cli, own_store, tmp_path):
     calibrate.exclude("psr-slabs", "specimen = 'No.3'", "a trial")
     calibrate.exclude("slender-beams", "series = 'block-01'", "a trial")
@@ -76,6 +79,7 @@ def test_the_report_owns_up_to_exclusions_in_its_summary(cli, own_store, tmp_pat
     assert (summary.count("1 test is excluded"), summary.count("17 tests are excluded")) == (2, 1)
 
 
+@pytest.mark.slow
 def test_a_paper_is_reproduced_from_its_own_table_whatever_was_changed(cli, own_store):
     before = cli("reproduce", "psr", "--format", "json").json
     calibrate.exclude("psr-slabs", "specimen = 'No.3'", "a trial")
@@ -83,6 +87,7 @@ def test_a_paper_is_reproduced_from_its_own_table_whatever_was_changed(cli, own_
     assert cli("reproduce", "psr", "--format", "json").json == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
 @pytest.mark.parametrize("reason", ["=1+1", "007", "NaN", "'); DROP TABLE mine; -- <b>{x}</b>\n理由"])
 def test_a_reason_stays_text_through_the_history_and_an_export(mine, tmp_path, suffix, reason):
@@ -93,6 +98,7 @@ def test_a_reason_stays_text_through_the_history_and_an_export(mine, tmp_path, s
     assert calibrate.validate(file, "arakawa-mean").excluded == 1
 
 
+@pytest.mark.slow
 def test_an_edit_records_what_was_there_and_takes_a_unit(cli, mine):
     settings = "--set", "v_test_kn=30 tf", "--set", "note=V = P/2", "--set", "failure_mode=Flexure Shear"
     assert cli("data", "edit", "mine", "--where", B3, *settings, "--reason", "Table 2").code == 0
@@ -103,6 +109,7 @@ def test_an_edit_records_what_was_there_and_takes_a_unit(cli, mine):
     assert abs(pd.Timestamp(record["time"]) - pd.Timestamp.now("UTC")) < pd.Timedelta(minutes=10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -143,6 +150,7 @@ def test_bad_input_gets_a_message_and_changes_nothing(cli, mine, arguments, word
     assert Store().revision() == before, run.err
 
 
+@pytest.mark.slow
 def test_other_rows_blanks_do_not_excuse_an_edit(own_store, tmp_path):
     table = beams(6)
     table.loc[:2, ["rho_web", "fyw_mpa", "hoop_spacing_mm"]] = 0, np.nan, np.nan
@@ -158,6 +166,7 @@ def test_an_edit_warns_of_an_unusual_value_and_a_public_dataset_says_that_it_dif
     assert "differs-from-source" in [w.code for w in calibrate.validate("slender-beams", "zsutty").warnings]
 
 
+@pytest.mark.slow
 def test_a_corrected_value_is_no_longer_an_assumed_one(own_store, tmp_path):
     beams(4).drop(columns="fyw_mpa").to_csv(tmp_path / "t.csv", index=False)
     calibrate.import_dataset(tmp_path / "t.csv", "t", fill={"fyw_mpa": 400})
@@ -165,6 +174,7 @@ def test_a_corrected_value_is_no_longer_an_assumed_one(own_store, tmp_path):
     assert list(calibrate.load("t")["assumed"].notna()) == [True, True, True, False]
 
 
+@pytest.mark.slow
 def test_two_visitors_may_change_different_cells_but_not_the_same_one_unseen(mine):
     seen = calibrate.load("mine").loc[3]
     typed = [Cell(None, "S3", "B3", column, seen[column], 33.0) for column in ("fc_mpa", "lab_count")]
@@ -177,6 +187,7 @@ def test_two_visitors_may_change_different_cells_but_not_the_same_one_unseen(min
         calibrate.undo("mine", number=2)
 
 
+@pytest.mark.slow
 def test_a_difference_lists_rows_and_cells_whatever_their_order(cli, mine, tmp_path):
     other = pd.concat([mine.drop(5), mine[:1].assign(specimen="new")]).iloc[::-1]
     other.loc[7, ["fc_mpa", "series"]] = 41, "moved"
@@ -194,6 +205,7 @@ def test_a_difference_lists_rows_and_cells_whatever_their_order(cli, mine, tmp_p
     assert "your changes to the old mine (1), so they were dropped: B3 (S3) excluded" in replaced
 
 
+@pytest.mark.slow
 def test_a_merge_keeps_origins_twins_and_exclusions_and_each_test_once(cli, mine, tmp_path):
     theirs = pd.concat([mine.loc[[2, 3, 3]].round({"v_test_kn": 0, "fc_mpa": 1}), beams(4, seed=9)], ignore_index=True)
     theirs.assign(specimen=list("abcdefg"), series="other").to_csv(tmp_path / "theirs.csv", index=False)
@@ -215,6 +227,7 @@ def test_a_merge_keeps_origins_twins_and_exclusions_and_each_test_once(cli, mine
         assert words in run.err
 
 
+@pytest.mark.slow
 def test_a_merge_changes_no_capacity_and_says_which_modes_now_count(public_store, own_store):
     shutil.copyfile(public_store.path, own_store)
     names = ["slender-beams", "rectangular-columns"]
@@ -223,6 +236,7 @@ def test_a_merge_changes_no_capacity_and_says_which_modes_now_count(public_store
     pd.testing.assert_frame_equal(calibrate.predict("both", "arakawa-mean"), apart, check_dtype=False)
 
 
+@pytest.mark.slow
 def test_a_calibration_is_marked_when_its_data_moves_on_and_still_repeats(cli, mine, tmp_path):
     def is_marked():
         return bool(calibrate.list_calibrations().at[0, "data_changed"])
@@ -250,6 +264,7 @@ def test_a_column_of_reasons_may_say_that_a_test_is_not_excluded(word):
     assert calibrate.validate(table, "zsutty").summary["n"].item() == 59
 
 
+@pytest.mark.slow
 def test_a_reason_that_looks_like_a_ditto_mark_survives_an_export(cli, mine, tmp_path):
     calibrate.exclude("mine", "specimen = 'B2'", "first")
     calibrate.exclude("mine", B3, "同上")
@@ -257,6 +272,7 @@ def test_a_reason_that_looks_like_a_ditto_mark_survives_an_export(cli, mine, tmp
     assert calibrate.load(tmp_path / "out.csv")["exclusion_reason"][2:4].tolist() == ["first", "同上"]
 
 
+@pytest.mark.slow
 def test_a_merge_keeps_a_known_failure_mode_and_names_what_it_cannot_settle(own_store, tmp_path):
     first, second = beams().assign(failure_mode="unknown"), beams().assign(failure_mode="flexure")
     first.loc[1, "failure_mode"], second.loc[2, "fc_mpa"] = "shear", 99.0
@@ -271,6 +287,7 @@ def test_a_merge_keeps_a_known_failure_mode_and_names_what_it_cannot_settle(own_
     assert len(calibrate.load("all")) == 120
 
 
+@pytest.mark.slow
 def test_a_purge_says_which_calibration_can_no_longer_be_repeated(cli, mine):
     calibrate.save_calibration(calibrate.fit("zsutty", "mine", "bias"), "fitted")
     calibrate.remove_dataset("mine")

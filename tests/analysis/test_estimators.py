@@ -27,6 +27,7 @@ def search():
     return GridSearchCV(Ridge(), {"alpha": ALPHAS}, cv=GroupKFold(2))
 
 
+@pytest.mark.slow
 def test_a_search_by_groups_gives_what_scikit_learn_gives_with_the_series(table):
     expected = np.zeros(len(table))
     for name in table["series"].unique():

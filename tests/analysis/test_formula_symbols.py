@@ -45,6 +45,7 @@ def test_a_constant_or_a_column_of_the_users_own_wins():
     assert one(BEAM, formula("N * b * d"), N=3)["v_calc_kn"] == pytest.approx(3 * b * d / 1000)
 
 
+@pytest.mark.slow
 def test_a_calibration_keeps_the_meanings_that_it_was_fitted_with(own_store):
     calibrate.save_calibration(calibrate.fit(formula("k * pt * b * d", k=1), beams(), "k"), "by-symbol")
     assert one(BEAM, "by-symbol", pt=99)["v_calc_kn"] == one(BEAM, "by-symbol")["v_calc_kn"]

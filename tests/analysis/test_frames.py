@@ -25,6 +25,7 @@ def test_a_merge_keeps_the_same_tests(columns):
     assert count(columns) == count(merged) == count(columns.merge(other[["aci_id", "rating"]])) == 17
 
 
+@pytest.mark.slow
 def test_so_does_the_answer_to_a_query(columns, monkeypatch):
     monkeypatch.setattr(frames, "_LOADED", {})
     assert count(calibrate.query("FROM rectangular_columns")) == 17
@@ -62,6 +63,7 @@ def test_an_unchanged_one_does():
     assert (dataset.name, dataset.revision) == ("psr-slabs", open_data("psr-slabs").revision)
 
 
+@pytest.mark.slow
 def test_a_calibration_records_the_change_and_repeats_on_that_frame_alone(own_store):
     slabs = calibrate.load("psr-slabs")
     slabs["v_test_kn"] *= 1.3

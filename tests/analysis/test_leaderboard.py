@@ -24,6 +24,7 @@ def test_the_held_out_score_divides_by_the_other_series_geometric_mean():
     assert row["held_out_cov"] == pytest.approx(calibrate.fit("csct", table, "bias").statistics["cov"].iloc[-1])
 
 
+@pytest.mark.slow
 def test_the_ties_are_those_of_compare_and_those_that_the_number_of_models_adds():
     ranked = scores_of("slender-beams").query("apart.isna()")
     assert ranked.index[0] == "en-1992-2023"
@@ -51,6 +52,7 @@ def test_the_ranked_models_share_their_tests():
     assert any("no value there: 2" in note for note in result.notes)
 
 
+@pytest.mark.slow
 def test_a_formula_and_a_calibration_can_join(cli, own_store, tmp_path):
     (tmp_path / "own.toml").write_text('expression = "V = 1.1 * (pt*fc)^(1/3) * b * d^0.75"')
     calibrate.save_calibration(fitted := calibrate.fit("zsutty", "slender-beams", "bias"), "mine")
@@ -62,6 +64,7 @@ def test_a_formula_and_a_calibration_can_join(cli, own_store, tmp_path):
     assert "fitted to many of these same tests" in run.err
 
 
+@pytest.mark.slow
 def test_every_public_family_is_ranked(public_store):
     scores = calibrate.leaderboard(store=public_store).scores
     best = scores.groupby("dataset").first()["model"]
@@ -70,6 +73,7 @@ def test_every_public_family_is_ranked(public_store):
     assert scores.set_index("model").at["wall-aci-318-19", "tied_with_best"] is not None
 
 
+@pytest.mark.slow
 def test_without_the_downloads_it_says_which_are_missing(cli, own_store):
     run = cli("leaderboard")
     assert run.code == 0

@@ -17,6 +17,7 @@ def strengths(table, models):
     return calibrate.predict(table, models).groupby("model", sort=False)["v_calc_kn"].first().to_dict()
 
 
+@pytest.mark.slow
 def test_a_calibration_keeps_its_name_and_the_built_in_model_is_still_reached(own_store):
     tests = beams()
     built_in = strengths(tests, "niwa")["niwa"]

@@ -24,6 +24,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 DESIGN = Design((9,) * 45, 0.5)
 
 
+@pytest.mark.slow
 def test_at_most_a_tenth_of_boards_call_one_of_19_equal_models_worse():
     ranked, singly = share_called_worse(DESIGN, np.ones(MODELS), np.arange(MODELS), 150)
     assert ranked <= 0.10

@@ -16,6 +16,7 @@ from tests.members import beams
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
+@pytest.mark.slow
 def test_a_doubt_stays_until_its_constant_is_fitted_again(own_store):
     def refit(model, free, name, **options):
         calibrate.save_calibration(calibrate.fit(model, beams(), free=free, **options), name)

@@ -64,6 +64,7 @@ def test_a_number_in_full_width_characters_is_the_same_number(value):
     assert parse_constants("".join(chr(ord(letter) + 0xFEE0) for letter in f"c={value!r}")) == {"c": value}
 
 
+@pytest.mark.slow
 def test_such_a_formula_is_exported_saved_and_run_in_a_study(tmp_path, own_store, cli):
     record = {"expression": "V = α * fc^ｐ * b * d", "constants": parse_constants("α = .3\nｐ ＝ 1/3")}
     text = formula.as_toml(formula.from_record({"name": "typed", **record}))

@@ -24,6 +24,7 @@ def test_a_fit_of_two_constants_takes_25_lines_at_most(cli):
     assert "Lpe = " in cli(*FIT, "--wide").out
 
 
+@pytest.mark.slow
 def test_influence_lists_the_five_that_matter(cli):
     table = cli(*FIT, "--influence").out.partition("Most influential")[2].splitlines()
     rows = [line for line in table if line.startswith(("series", "test"))]
@@ -32,6 +33,7 @@ def test_influence_lists_the_five_that_matter(cli):
     assert len(cli(*FIT, "--table", "influence", "--format", "json").json) == 34 + 7
 
 
+@pytest.mark.slow
 def test_predict_shows_the_current_formulas_that_apply_and_counts_the_rest(cli, tmp_path):
     (file := tmp_path / "beam.csv").write_text(f"{','.join(BEAM)}\n{','.join(map(str, BEAM.values()))}\n")
     run, every = cli("predict", file), {row["model"] for row in cli("predict", file, "--format", "json").json}
@@ -52,6 +54,7 @@ def imported(own_store):
         calibrate.import_dataset(table, "mine", fill={"aggregate_mm": 20})
 
 
+@pytest.mark.slow
 def test_a_warning_of_the_import_comes_back_only_where_it_bears_on_the_result(cli, imported):
     without_aggregate, with_aggregate = (cli("validate", "mine", "-m", model) for model in ("zsutty", "csa-a23"))
     assert "aggregate_mm" not in without_aggregate.err

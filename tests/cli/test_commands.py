@@ -121,6 +121,7 @@ def test_users_text_stays_text_in_every_format(cli, tmp_path):
     assert r"a\_b \& 50\% \textbackslash{}input" in out["latex"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")])
 def test_a_figure_is_written_in_the_format_of_its_name(cli, tmp_path, suffix, start):
     assert cli("validate", "psr-slabs", "--figure", tmp_path / f"f.{suffix}").code == 0
@@ -133,6 +134,7 @@ def separately(*arguments, **environment):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("encoding", "gamma"), [("cp932", "γp"), ("ascii", "gammap")])
 def test_a_console_that_is_not_utf8_gets_readable_text(encoding, gamma):
     assert gamma in separately("-m", "calibrate", "models", "psr-jsce", PYTHONIOENCODING=encoding).stdout.decode(
@@ -140,6 +142,7 @@ def test_a_console_that_is_not_utf8_gets_readable_text(encoding, gamma):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "unwanted"),
     [

@@ -10,6 +10,7 @@ from tests.cli.test_commands import CHANGED, KEYS, PUBLIC
 from tests.conftest import ROOT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line", [*(line for line in KEYS if not any(name in line for name in PUBLIC + CHANGED)), "calibration list"]
 )
@@ -47,6 +48,7 @@ def test_a_finding_of_several_sentences_keeps_each_code_through_a_pickle():
     assert said.startswith("a scatters less. Each pair")
 
 
+@pytest.mark.slow
 def test_the_codes_in_the_source_are_those_that_have_words():
     trees = [ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / "calibrate").rglob("*.py")]
     nodes = [node for tree in trees for node in ast.walk(tree)]

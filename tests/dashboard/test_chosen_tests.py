@@ -12,6 +12,7 @@ from calibrate.store.store import Store
 from tests.dashboard.test_pages import open_page, said
 
 
+@pytest.mark.slow
 def test_explore_leaves_out_other_failure_modes_and_excluded_tests(own_store):
     slabs = calibrate.load("psr-slabs").assign(failure_mode=["flexure"] * 4 + ["shear"] * 30)
     slabs.to_csv(file := own_store.with_name("mine.csv"), index=False)
@@ -24,6 +25,7 @@ def test_explore_leaves_out_other_failure_modes_and_excluded_tests(own_store):
     assert len(open_page("explore", data="mine", with_excluded="True").dataframe[0].value) == 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("common", [True, False])
 def test_the_difference_is_on_the_tests_of_the_table_above_it(common):
     models = ["psr-jsce", "psr-arakawa-2", "csct"]
@@ -34,12 +36,14 @@ def test_the_difference_is_on_the_tests_of_the_table_above_it(common):
     assert re.findall(r"On (\d+) tests", said(app))[-1] == str(counts.min() if common else counts.max())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["compare", "leaderboard", "specimen", "explore"])
 def test_every_model_can_be_chosen_at_once(path):
     models = [model.name for model in applicable_models(Store().load("psr-slabs"), Store())]
     assert said(open_page(path, data="psr-slabs", model=models), "error") == ""
 
 
+@pytest.mark.slow
 def test_an_exclusion_follows_the_findings_on_its_own_dataset_only(public_store, own_store):
     shutil.copyfile(public_store.path, own_store)
     for name in ("circular-columns", "walls"):

@@ -149,6 +149,7 @@ def test_what_was_entered_outlasts_a_change_of_language_and_of_page(page, addres
     assert "601" in downloaded(page, "sheet.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("host", "status"), [("127.0.0.1", 101), ("localhost", 101), ("rebound.example", 403)])
 def test_the_dashboard_on_loopback_opens_a_session_only_under_its_own_name(address, host, status):
     port = int(address.rpartition(":")[2])

@@ -3,6 +3,8 @@
 from contextlib import closing
 from http.client import HTTPConnection
 
+import pytest
+
 from tests.browser import dashboard
 from tests.conftest import ROOT
 
@@ -13,6 +15,7 @@ def status(address, path, **headers):
         return connection.getresponse().status
 
 
+@pytest.mark.slow
 def test_they_neither_move_the_page_nor_let_another_site_in(tmp_path, capfd):
     files = {
         "work": "[server]\nbaseUrlPath = 'other'\nenableCORS = false\nenableXsrfProtection = false",

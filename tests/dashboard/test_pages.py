@@ -47,6 +47,7 @@ def public(public_store, monkeypatch):
     monkeypatch.setenv("SHEARCAL_DB", str(public_store.path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lang", ["en", "ja"])
 @pytest.mark.parametrize("path", pages())
 def test_every_page_opens_on_a_new_store(path, lang):
@@ -54,6 +55,7 @@ def test_every_page_opens_on_a_new_store(path, lang):
     assert (said(app, "error"), app.header[0].value.isascii()) == ("", lang == "en")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["explore", "compare", "specimen", "calibrate"])
 @pytest.mark.parametrize("data", ["slender-beams", "circular-columns", "rectangular-columns", "deep-beams"])
 def test_every_dataset_of_tests_works_on_every_page(public, path, data):
@@ -62,6 +64,7 @@ def test_every_dataset_of_tests_works_on_every_page(public, path, data):
     assert any(data in line.value.replace("_", "-") for line in app.code)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "view", "words"),
     [
@@ -82,6 +85,7 @@ def test_every_view_leads_with_its_finding(public, path, view, words):
     assert words in said(app)
 
 
+@pytest.mark.slow
 def test_compare_opens_on_the_slabs_until_the_columns_are_there(public_store, monkeypatch):
     assert "**PSR slab, Arakawa form with γp and the effective section**" in said(open_page("compare"))
     monkeypatch.setenv("SHEARCAL_DB", str(public_store.path))
@@ -90,6 +94,7 @@ def test_compare_opens_on_the_slabs_until_the_columns_are_there(public_store, mo
     )
 
 
+@pytest.mark.slow
 def test_a_button_gets_a_dataset_that_is_missing(own_store, shared, monkeypatch):
     monkeypatch.setenv("SHEARCAL_SOURCES", str(shared / "sources"))
     app = open_page("compare", data="deep-beams")
@@ -122,6 +127,7 @@ def test_a_bad_filter_takes_away_the_results_of_the_one_before():
     assert len(app.code) == 0
 
 
+@pytest.mark.slow
 def test_a_filter_is_built_without_sql_and_lands_in_the_address():
     app = rerun(open_page("compare").sidebar.selectbox(key="filter-column").set_value("fc_mpa"))
     app = rerun(next(box for box in app.sidebar.text_input if box.label == "To").set_value("30"))
@@ -130,6 +136,7 @@ def test_a_filter_is_built_without_sql_and_lands_in_the_address():
     assert f"same {(calibrate.load('psr-slabs')['fc_mpa'] <= 30).sum()} tests" in said(app)
 
 
+@pytest.mark.slow
 def test_a_typed_formula_is_fitted_and_a_bad_one_is_explained():
     app = rerun(open_page("calibrate", data="slender-beams").toggle(key="typed").set_value(True))
     assert "p is 0." in said(app)
@@ -138,6 +145,7 @@ def test_a_typed_formula_is_fitted_and_a_bad_one_is_explained():
     assert "p is 0." not in said(app)
 
 
+@pytest.mark.slow
 def test_a_fit_leads_on_to_the_partial_factor_that_python_gives():
     app = open_page("calibrate", model="psr-arakawa-2", **{"view-fit": "reliability"})
     factor = calibrate.reliability(calibrate.fit("psr-arakawa-2", "psr-slabs", "bias")).calibration.at[0, "factor"]
@@ -172,6 +180,7 @@ def test_a_field_reads_a_printed_minus_and_full_width_digits(text, number):
     assert read_number(text, "Axial force") == number
 
 
+@pytest.mark.slow
 def test_a_comma_in_a_condition_stops_the_page_until_it_is_corrected():
     def limit(app):
         return next(box for box in app.sidebar.text_input if box.label == "To")
@@ -183,6 +192,7 @@ def test_a_comma_in_a_condition_stops_the_page_until_it_is_corrected():
     assert app.query_params["where"] in ("fc_mpa BETWEEN 20 AND 30.5", ["fc_mpa BETWEEN 20 AND 30.5"])
 
 
+@pytest.mark.slow
 def test_saved_as_goes_when_the_fit_changes(own_store):
     app = press(open_page("calibrate", data="slender-beams", model="zsutty", where="fc_mpa BETWEEN 20 AND 40"), "Save")
     assert "Saved as" in said(app, "success")
@@ -190,6 +200,7 @@ def test_saved_as_goes_when_the_fit_changes(own_store):
     assert not app.success
 
 
+@pytest.mark.slow
 def test_a_load_that_has_not_followed_its_correction_is_warned_of_until_it_is_derived_again(own_store):
     calibrate.import_dataset(FAULTS / "spans.csv", "spans", mapping={"P (kN)": "total_load_kn"})
     calibrate.edit("spans", "specimen = 'T1'", {"P (kN)": 172.5}, "the paper's table")
@@ -200,6 +211,7 @@ def test_a_load_that_has_not_followed_its_correction_is_warned_of_until_it_is_de
     assert checked.tests.set_index("specimen").at["T1", "v_test_kn"] == 86.25
 
 
+@pytest.mark.slow
 def test_removal_asks_first_and_read_only_offers_no_change(cli, own_store, tmp_path, monkeypatch):
     beams().to_csv(tmp_path / "mine.csv", index=False)
     cli("data", "import", tmp_path / "mine.csv", "--name", "mine")
@@ -224,6 +236,7 @@ def test_markup_in_users_text_is_escaped():
     assert literal_text(":red[a] *b* <i> $c$") == r"\:red\[a\] \*b\* \<i\> \$c\$"
 
 
+@pytest.mark.slow
 def test_a_specimen_without_a_series_is_not_taken_for_its_namesake(cli, own_store, tmp_path):
     beams(2).assign(specimen="B1", series=["Kani", None], v_test_kn=[310, 111]).to_csv(
         tmp_path / "two.csv", index=False
@@ -234,6 +247,7 @@ def test_a_specimen_without_a_series_is_not_taken_for_its_namesake(cli, own_stor
     assert "carried 111" in said(rerun(app.selectbox(key="specimen").set_value(1)))
 
 
+@pytest.mark.slow
 def test_removing_the_last_model_asks_for_another():
     app = rerun(open_page("compare").sidebar.multiselect(key="choice-model").set_value([]))
     assert app.sidebar.multiselect(key="choice-model").value == []
@@ -248,6 +262,7 @@ def press(app, label):
     return rerun(next(button for button in app.button if button.label == label).click())
 
 
+@pytest.mark.slow
 def test_a_test_is_excluded_on_its_page_and_undone_in_the_history(own_store):
     app = press(open_page("specimen", data="psr-slabs", specimen="No.4"), "Exclude this test")
     assert "Give a reason" in said(app, "error")
@@ -265,6 +280,7 @@ def test_a_test_is_excluded_on_its_page_and_undone_in_the_history(own_store):
     assert list(calibrate.load("psr-slabs").dropna(subset="exclusion_reason")["specimen"]) == ["No.4"]
 
 
+@pytest.mark.slow
 def test_the_worst_test_can_be_excluded_from_its_list(own_store):
     app = open_page("compare", "worst", data="slender-beams", model="zsutty")
     ratio = calibrate.validate("slender-beams", "zsutty").ratios.set_index("specimen")["ratio"]
@@ -274,6 +290,7 @@ def test_the_worst_test_can_be_excluded_from_its_list(own_store):
     assert excluded in (ratio.idxmax(), ratio.idxmin())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "view"),
     [
@@ -300,6 +317,7 @@ def test_a_value_in_the_address_that_does_not_suit_its_control_is_said_to_be_so(
     assert "whole number from 0" in said(open_page("calibrate", seed="-3"), "error")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("view", "data"), [("nu-c", "circular-columns"), ("gamma-p", "psr-slabs")])
 def test_a_papers_recalibration_is_saved_and_then_gives_its_fitted_scatter(public_store, own_store, cli, view, data):
     shutil.copyfile(public_store.path, own_store)

@@ -208,6 +208,7 @@ def test_a_design_that_cannot_be_met_says_which_limit_stops_it(changes, words):
     assert words in member["reason"]
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(
     method=st.sampled_from(["arakawa", "plastic", "ductility"]),

@@ -79,6 +79,7 @@ loads = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(rows=st.lists(loads, min_size=1, max_size=8))
 def test_a_design_fed_back_into_the_capacity_returns_its_load(rows):

@@ -60,6 +60,7 @@ def pins(own_store, tmp_path, monkeypatch):
     remove_kind("pin")
 
 
+@pytest.mark.slow
 def test_it_is_checked_imported_validated_fitted_saved_and_reported(pins, cli, tmp_path):
     assert "holds 30 pin specimens" in cli("data", "check", pins).err
     assert cli("data", "import", pins, "--name", "pins").code == 0

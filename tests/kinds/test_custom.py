@@ -39,6 +39,7 @@ def test_a_check_lists_the_names_and_nothing_is_converted(cli, joints):
     assert not any(key.endswith("_kn") for key in row)
 
 
+@pytest.mark.slow
 def test_it_is_stored_fitted_saved_and_known_again(cli, joints, tmp_path):
     assert cli("data", "import", joints[0], "--name", "joints", *CUSTOM).code == 0
     run = cli("fit", joints[1], "--data", "joints", "--free", "c", "--save", "mine", "--format", "json")
@@ -120,6 +121,7 @@ def import_joints(cli, folder, name, table, *more):
     return cli("data", "import", folder / f"{name}.csv", "--name", name, "--kind", "custom", "--test", "Vj", *more)
 
 
+@pytest.mark.slow
 def test_tables_with_one_column_in_two_units_are_not_joined(cli, own_store, tmp_path):
     first, second = made_joints()[:20].rename(columns={"fc": "fc (MPa)"}), made_joints()[20:40]
     in_psi = second.assign(fc=145 * second.fc).rename(columns={"fc": "fc (psi)"})
@@ -133,6 +135,7 @@ def test_tables_with_one_column_in_two_units_are_not_joined(cli, own_store, tmp_
     assert import_joints(cli, tmp_path, "si", second.rename(columns={"fc": "fc (MPa)"}), "--append").code == 0
 
 
+@pytest.mark.slow
 def test_tests_whose_sizes_differ_by_two_per_cent_are_not_repeats(cli, own_store, tmp_path):
     first = made_joints()[:20]
     import_joints(cli, tmp_path, "one", first)

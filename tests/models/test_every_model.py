@@ -82,6 +82,7 @@ def test_the_quick_path_gives_the_same_capacities(model, kind):
     np.testing.assert_array_equal(model.capacity(members(kind))[total >= 0], total[total >= 0])
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(0, 1000), st.integers(0, 33))
 def test_one_row_alone_gives_what_it_gives_in_a_batch(seed, index):
@@ -254,6 +255,7 @@ def test_every_model_runs_on_a_bundled_dataset_with_no_unexplained_gap(name):
     assert_runs_every_model(open_data(name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["circular-columns", "rectangular-columns", "deep-beams"])
 def test_every_model_runs_on_a_public_dataset_with_no_unexplained_gap(public_store, name):
     assert_runs_every_model(public_store.load(name))

@@ -269,6 +269,7 @@ def test_every_line_of_the_equation_is_the_computation(name, member):
         assert written == pytest.approx(value(symbol), rel=1e-9, abs=1e-12), line
 
 
+@pytest.mark.slow
 @given(rows=st.lists(members, min_size=2, max_size=3))
 def test_a_row_alone_gives_what_it_gives_in_a_batch_and_its_parts_sum_to_it(rows):
     batch = Specimens({key: [row[key] for row in rows] for key in COLUMN}, "rectangular")
@@ -287,6 +288,7 @@ def test_every_constant_takes_a_column_of_trial_values(name):
         assert together == pytest.approx(np.array([model.capacity(s, {constant: trial[0]}) for trial in trials]))
 
 
+@pytest.mark.slow
 @given(member=members, scale=st.floats(0.5, 3))
 def test_the_capacities_scale_with_the_square_of_the_size(member, scale):
     small = {**member, "hoop_bar": "", "rho_web": 0.006, "bar_diameter_mm": 24.123}

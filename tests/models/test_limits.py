@@ -47,6 +47,7 @@ def test_the_chinese_code_crushes_a_thin_or_strong_web_sooner(width, cube, share
     assert kn("gb-50010", member) == pytest.approx(share * 0.76 * cube * width * 0.54)
 
 
+@pytest.mark.slow
 @given(web=st.floats(0.2, 9), tension=st.floats(0, 30), rho=st.floats(0.002, 0.04))
 def test_a_tie_fails_at_the_first_load_that_the_new_eurocode_does_not_allow(web, tension, rho):
     """The load is raised in small steps. `tension` is over the force of the stirrups at 45°."""

@@ -21,6 +21,7 @@ def power_law():
     return TransformedTargetRegressor(logs, func=np.log, inverse_func=np.exp)
 
 
+@pytest.mark.slow
 def test_the_series_score_is_that_of_scikit_learns_own_splitter():
     table = calibrate.load("slender-beams")
     load = table["v_test_kn"]
@@ -62,6 +63,7 @@ def simulated(exponent):
     return table.assign(v_test_kn=load, my_ratio=noise)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("exponent", "verdict"), [(0, "finds no pattern"), (-0.5, "A pattern seems")])
 def test_the_learner_finds_a_planted_pattern_and_no_other(exponent, verdict):
     result = calibrate.study("headroom", simulated(exponent), model="zsutty")
@@ -69,6 +71,7 @@ def test_the_learner_finds_a_planted_pattern_and_no_other(exponent, verdict):
     assert "my_ratio" not in result.notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "model", "expected"),
     [

@@ -23,6 +23,7 @@ def test_the_worked_capacities_use_all_of_the_surface(axial, shear):
     assert result.capacity["v_calc_kn"].item() == pytest.approx(shear, abs=0.005)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.floats(10, 800), st.floats(10, 600), st.floats(-800, 5000))
 def test_the_utilisation_is_the_shear_over_the_capacity_at_the_same_moment_to_shear_ratio(moment, shear, axial):

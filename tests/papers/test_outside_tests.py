@@ -37,6 +37,7 @@ def missing(phrases, text):
     return [phrase for phrase in phrases if phrase not in " ".join(text.split())]
 
 
+@pytest.mark.slow
 def test_the_manual_has_the_computed_figures(found, public_store):
     wall, deep, sure = (
         score_of(found, *key) for key in ((WALLS, "shearcal-wall"), (BEAMS, "shearcal-deep"), (SURE, "shearcal-deep"))

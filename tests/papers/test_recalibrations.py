@@ -61,6 +61,7 @@ def test_a_column_weaker_than_its_hoops_is_reported_and_left_out_of_the_logarith
     assert any("test strength of A" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_gamma_p_gives_both_findings():
     result = calibrate.study("gamma-p")
     intercept, slope = result.regressions.itertuples()
@@ -81,6 +82,7 @@ def test_gamma_p_gives_both_findings():
     }
 
 
+@pytest.mark.slow
 def test_slabs_that_obey_the_formula_give_back_their_gamma():
     slabs = calibrate.load("psr-slabs")
     slabs["v_test_kn"] = 1.2 * calibrate.predict(slabs, "psr-arakawa-2")["v_calc_kn"]
@@ -106,6 +108,7 @@ def test_the_proposals_follow_their_equations():
     assert one(COLUMN, "shearcal-circular")["v_calc_kn"] == pytest.approx(circular, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "most"), [("shearcal-deep", 8), ("shearcal-circular", 4)])
 def test_a_proposals_constants_are_its_fit_and_its_own_tests_are_labelled(public_store, name, most):
     model = registry.get(name)
@@ -116,6 +119,7 @@ def test_a_proposals_constants_are_its_fit_and_its_own_tests_are_labelled(public
     assert calibrate.validate(tests, model).summary.at[0, "in_sample"]
 
 
+@pytest.mark.slow
 def test_a_quarter_of_the_deep_series_is_set_aside_and_no_test_is_dropped(public_store):
     beams = public_store.load("deep-beams").table
     aside = set_aside(beams)
@@ -123,6 +127,7 @@ def test_a_quarter_of_the_deep_series_is_set_aside_and_no_test_is_dropped(public
     assert list(proposals(public_store).scores["n"]) == [*[819] * 3, *[aside.sum()] * 2, *[197] * 3, 54, 54, *[38] * 3]
 
 
+@pytest.mark.slow
 def test_a_proposal_is_set_against_the_best_rival_on_the_same_tests(public_store):
     result = proposals(public_store, ("shearcal-deep",))
     apart = result.scores[result.scores["n"] == 144].set_index("model")["cov"]
@@ -130,6 +135,7 @@ def test_a_proposal_is_set_against_the_best_rival_on_the_same_tests(public_store
     assert "cannot tell which scatters less. On 144 tests" in result.findings[1]
 
 
+@pytest.mark.slow
 def test_the_series_that_a_slope_turns_on_really_overturns_it():
     assert "depends on the series Takaine 19-25" in " ".join(calibrate.study("gamma-p").headline)
     rest = calibrate.study("gamma-p", where="series <> 'Takaine 19-25'")

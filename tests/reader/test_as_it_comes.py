@@ -64,6 +64,7 @@ def test_every_model_gives_for_the_product_what_it_gives_for_its_factors_or_noth
     assert found["flags"][~has_value & expected["v_calc_kn"].notna()].str.contains("apart").all()
 
 
+@pytest.mark.slow
 def test_an_assumed_value_is_recorded_and_flags_the_models_that_use_it(cli, own_store):
     assert cli("data", "import", FAULTS / "stirrups_as_stress.csv", "--name", "w", "--fill", "fyw_mpa=400").code == 0
     run = cli("predict", "w", "-m", "aci-318-19", "--format", "json")
@@ -128,6 +129,7 @@ def test_a_design_leaves_out_a_total_and_reads_headers_in_words(cli):
     assert cli("design", "hoops", FAULTS / "design_total_row.csv", "--skip-faulty").code == 2
 
 
+@pytest.mark.slow
 def test_only_the_columns_of_the_chosen_model_are_asked_for(cli, tmp_path, own_store):
     beams().drop(columns="shear_span_mm").to_csv(file := tmp_path / "no-span.csv", index=False)
     expected = calibrate.validate(beams(), "en-1992-2004").summary.at[0, "mean"]
@@ -201,6 +203,7 @@ HABITS = {
 STORED = ["width_mm", "effective_depth_mm", "shear_span_mm", "fc_mpa", "rho_tension", "rho_web", "fyw_mpa", "v_test_kn"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("habit", HABITS)
 @settings(max_examples=4)
 @given(order=st.permutations(range(8)))
@@ -230,6 +233,7 @@ def test_a_symbol_above_its_description_is_read():
     assert reading(rows).table[STORED[:5]].iloc[0].tolist() == [200, 300, 900, 30, 0.015]
 
 
+@pytest.mark.slow
 def test_asking_walks_through_the_doubts_and_the_answers_are_kept(cli, monkeypatch, own_store, tmp_path):
     answers = iter(["9", "2"])
     monkeypatch.setattr("typer.prompt", lambda *_, **__: int(next(answers)))

@@ -82,6 +82,7 @@ TABLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TABLES)
 def test_the_likeliest_answers_give_the_values_of_a_plain_reading(shared, name):
     opener, expected = TABLES[name]
@@ -90,6 +91,7 @@ def test_the_likeliest_answers_give_the_values_of_a_plain_reading(shared, name):
         assert table[column].tolist() == pytest.approx(values.tolist(), rel=1e-6), column
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TABLES)
 def test_the_command_that_a_check_prints_is_a_validation(shared, cli, name):
     words = printed_command(cli("data", "check", shared / name))
@@ -97,6 +99,7 @@ def test_the_command_that_a_check_prints_is_a_validation(shared, cli, name):
     assert max(row["n"] for row in cli(*words, "--format", "json").json) > 150
 
 
+@pytest.mark.slow
 def test_a_table_without_the_tension_steel_says_so_at_once(shared, cli):
     run = cli("data", "check", shared / "sources/NEES_Database__ACI_369_Rectangular_Columns.csv")
     assert "The table gives no rho_tension" in run.err

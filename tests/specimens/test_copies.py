@@ -43,6 +43,7 @@ def test_copies_are_named_and_agree_in_every_input(columns, are_copies):
     assert ("It has the same numbers as 113." in details) == are_copies
 
 
+@pytest.mark.slow
 def test_a_warning_goes_with_its_cause_and_comes_back_with_it(own_store, tmp_path):
     with_a_copy(fc_mpa=[190, 30, 30, 30]).to_csv(tmp_path / "beams.csv", index=False)
     with pytest.warns(UserWarning, match="113 = 114|fc_mpa"):

@@ -30,6 +30,7 @@ def typed(column, before, text, **options):
     return save_grid("spans", [Cell(None, "A", "T1", column, before, text)], [], "why", **options)
 
 
+@pytest.mark.slow
 def test_a_corrected_total_load_offers_half_of_it_as_the_shear(spans):
     changed = typed(P, 170, "172.5")
     assert [warning.code for warning in changed.warnings] == ["not-derived-again", "can-derive-again"]
@@ -38,6 +39,7 @@ def test_a_corrected_total_load_offers_half_of_it_as_the_shear(spans):
     assert calibrate.load("spans").loc[0, [P, "v_test_kn"]].tolist() == [172.5, 86.25]
 
 
+@pytest.mark.slow
 def test_the_command_derives_again_also_after_an_edit_that_did_not(spans, cli):
     line = ["data", "edit", "spans", "--where", "true", "--set", "effective_depth_mm=250", "--reason", "why"]
     assert "--derive" in cli(*line).err
@@ -55,6 +57,7 @@ def test_a_new_row_may_be_typed_as_its_file_gave_it(spans):
     assert found.tolist() == pytest.approx([600, 0.01, 98.0665, 49.03325])
 
 
+@pytest.mark.slow
 def test_a_unit_that_no_header_states_is_found_from_the_values(own_store, tmp_path):
     (file := tmp_path / "bare.csv").write_text((FAULTS / "spans.csv").read_text().replace(P, "P"))
     calibrate.import_dataset(file, "bare", mapping={"P": "total_load_kn"}, units={"P": "kips"})

@@ -60,6 +60,7 @@ def three(values):
     return st.lists(values | st.none(), min_size=3, max_size=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @settings(max_examples=30)
 @given(

@@ -18,6 +18,7 @@ def said(name="slip"):
     return " ".join(Store().load(name).warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["en", "ja"])
 def test_a_corrected_slip_is_no_longer_warned_of_until_that_is_undone(own_store, language):
     with in_language(language):
@@ -35,6 +36,7 @@ def test_a_study_does_not_warn_of_a_slip_that_it_corrects():
     assert [warning.code for warning in study.dataset.warnings] == ["study-edits"]
 
 
+@pytest.mark.slow
 def test_each_cause_goes_by_itself_also_after_an_append_and_a_purge(own_store, tmp_path):
     (more := tmp_path / "more.csv").write_text(
         "Specimen,b (mm),h (mm),d (mm),a (mm),a/d,fc (MPa),ρl (%),Vu (kN),axial_kn\n"

@@ -106,12 +106,14 @@ def codes(result):
     return [said.code for said in (*result.findings, *result.warnings)]
 
 
+@pytest.mark.slow
 def test_an_earlier_store_is_filtered_grouped_and_queried_without_its_noise(earlier):
     assert len(calibrate.load("beams", where="width_mm = 250")) == 20
     assert calibrate.load("beams").groupby("width_mm").size().to_dict() == {200: 10, 250: 20, 300: 10}
     assert len(calibrate.query("FROM beams WHERE width_mm >= 250")) == 30
 
 
+@pytest.mark.slow
 def test_an_edit_of_an_earlier_store_adds_no_noise_and_can_be_undone(earlier):
     before = Store().load("beams").revision
     cells = calibrate.edit("beams", "width_mm = 250", {"width_mm": "12 in"}, "Misread").cells

@@ -28,6 +28,7 @@ QUANTITIES = {
 FULL_WIDTH = str.maketrans("0123456789.", "０１２３４５６７８９．")
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(
     st.data(),
@@ -76,12 +77,14 @@ SAMPLES = [path.read_bytes() for path in sorted(MESSY.iterdir()) if path.suffix 
 SAMPLES += [frame().to_parquet(), frame().to_json(orient="records").encode()]
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.sampled_from([b"", b"PK\x03\x04", b"PAR1", b"\xff\xfe", b"[{", b"\xd0\xcf\x11\xe0", b"b,d\n"]), st.binary())
 def test_arbitrary_bytes_give_a_message(start, content):
     assert isinstance(outcome(start + content), str)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(st.sampled_from(SAMPLES), st.floats(0, 1), st.integers(0, 30), st.binary(max_size=4))
 def test_a_damaged_file_gives_a_table_or_a_message(content, place, length, patch):
@@ -93,6 +96,7 @@ CELLS = ["", "specimen", "b", "d", "D", "a/d", "a/D", "fc", "pt", "Av", "s", "η
 CELLS += ["0", "1", "250", "1,250", "-", "1e999", "x", "'", "Mean", "note", "diameter_mm", "N (kN)", "true", "2 cm"]
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(st.lists(st.lists(st.sampled_from(CELLS), max_size=6), max_size=5), st.booleans())
 def test_any_arrangement_of_cells_gives_a_table_or_a_message(rows, as_workbook):

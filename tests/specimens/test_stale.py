@@ -11,6 +11,7 @@ C,300,650,600,4.0,25,40,220,7
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "expected"),
     [

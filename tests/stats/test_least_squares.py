@@ -49,6 +49,7 @@ def draws():
     return problem, setup.start_vector[None], weights, alone
 
 
+@pytest.mark.slow
 def test_the_batch_agrees_with_scipy_without_its_help(draws, monkeypatch):
     problem, start, weights, alone = draws
     with monkeypatch.context() as patch:

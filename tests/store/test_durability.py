@@ -70,11 +70,13 @@ def stored_rows():
     return listed["mine"]
 
 
+@pytest.mark.slow
 def test_an_import_that_dies_before_its_commit_changes_nothing(replace):
     assert finish(start(*replace, script=DIES_IN_THE_TRANSACTION))[0] == 9
     assert stored_rows() == 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delay", [0, 0.03])
 def test_an_import_killed_while_it_writes_leaves_all_or_nothing(cli, replace, new_store, delay):
     log, process = new_store.with_name(new_store.name + ".wal"), start(*replace)
@@ -87,6 +89,7 @@ def test_an_import_killed_while_it_writes_leaves_all_or_nothing(cli, replace, ne
     assert (cli(*replace).code, stored_rows()) == (0, 60_000)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
 def test_an_import_with_no_room_says_so_and_changes_nothing(replace):
     code, errors = finish(start(*replace, script=NO_ROOM))
@@ -96,6 +99,7 @@ def test_an_import_with_no_room_says_so_and_changes_nothing(replace):
     assert stored_rows() == 20
 
 
+@pytest.mark.slow
 def test_commands_side_by_side_on_a_new_store_all_succeed(new_store, files):
     running = [start("data", "import", files / "small.csv", "--name", f"mine-{i}") for i in range(3)]
     running.append(start("validate", "psr-slabs"))
@@ -103,6 +107,7 @@ def test_commands_side_by_side_on_a_new_store_all_succeed(new_store, files):
     assert [len(Store().load(f"mine-{i}").table) for i in range(3)] == [20] * 3
 
 
+@pytest.mark.slow
 def test_appends_side_by_side_lose_no_rows(replace, tmp_path):
     for i in range(3):
         beams(10, seed=i).assign(series=f"added {i}").to_csv(tmp_path / f"{i}.csv", index=False)
@@ -111,6 +116,7 @@ def test_appends_side_by_side_lose_no_rows(replace, tmp_path):
     assert stored_rows() == 50
 
 
+@pytest.mark.slow
 def test_a_command_says_when_another_program_keeps_the_store(new_store, monkeypatch):
     Store().datasets()
     monkeypatch.setenv("SHEARCAL_WAIT", "0.2")
@@ -142,6 +148,7 @@ def test_only_a_checksum_or_a_format_error_is_called_damage(error, advice):
     assert ("move it away" in message) == (advice == "move it away")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("setting", ["PANDERA_VALIDATION_ENABLED=False", "PANDERA_VALIDATION_DEPTH=SCHEMA_ONLY"])
 def test_no_setting_of_pandera_lets_an_impossible_value_in(new_store, tmp_path, monkeypatch, setting):
     beams(3).assign(fc_mpa=-30).to_csv(tmp_path / "bad.csv", index=False)

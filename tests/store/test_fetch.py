@@ -46,6 +46,7 @@ def rows():
     return Store().datasets().set_index("name")["rows"].dropna().to_dict()
 
 
+@pytest.mark.slow
 def test_fetch_asks_for_pinned_commits_and_stores_them_all(cli, mirror):
     assert cli("data", "fetch").code == 0
     assert "/kmegahed/Deep-beam-ML-models/a3bb23fb3f428b82c69376e4ad8d56e21b6b1e17/deep_beam2222.xlsx" in mirror[1]
@@ -53,6 +54,7 @@ def test_fetch_asks_for_pinned_commits_and_stores_them_all(cli, mirror):
     assert (rows()["punching-slabs"], rows()["walls"]) == (336, 473)
 
 
+@pytest.mark.slow
 def test_a_folder_of_the_first_nine_files_still_works_and_says_what_it_lacks(cli, mirror):
     for name in ("Daten_Siburg.xlsx", "raw_data.xlsx"):
         (mirror[0] / name).unlink()
@@ -64,6 +66,7 @@ def test_a_folder_of_the_first_nine_files_still_works_and_says_what_it_lacks(cli
     assert cli("data", "fetch", "walls", "--from", mirror[0]).code == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("from_folder", [False, True])
 @pytest.mark.parametrize(("content", "cause"), [(b"changed", "cut short"), (b"<!DOCTYPE html>", "web page")])
 def test_a_wrong_checksum_keeps_that_dataset_out_and_the_others_in(cli, mirror, from_folder, content, cause):
@@ -77,12 +80,14 @@ def test_a_wrong_checksum_keeps_that_dataset_out_and_the_others_in(cli, mirror, 
     assert rows()["circular-columns"] == 176
 
 
+@pytest.mark.slow
 def test_a_busy_server_is_asked_again(cli, mirror):
     (mirror[0] / "busy").write_text("2")
     assert cli("data", "fetch", "deep-beams").code == 0
     assert (len(mirror[1]), rows()["deep-beams"]) == (3, 819)
 
 
+@pytest.mark.slow
 def test_a_second_attempt_gets_only_the_files_that_did_not_arrive(cli, mirror, own_store):
     folder, asked = mirror
     (folder / "test_335.json").rename(folder / "away")
@@ -93,6 +98,7 @@ def test_a_second_attempt_gets_only_the_files_that_did_not_arrive(cli, mirror, o
     assert [path.rpartition("/")[2] for path in asked] == ["test_335.json"]
 
 
+@pytest.mark.slow
 def test_after_a_fetch_the_tests_find_the_public_files(cli, mirror, tmp_path):
     assert cli("data", "fetch").code == 0
     test = "tests/models/test_codes.py::test_asce_41_gives_the_strengths_in_the_circular_aci_file"
@@ -100,6 +106,7 @@ def test_after_a_fetch_the_tests_find_the_public_files(cli, mirror, tmp_path):
     assert b"1 passed" in subprocess.run(line, cwd=ROOT, env=environment, capture_output=True).stdout
 
 
+@pytest.mark.slow
 def test_copies_with_other_line_ends_are_restored_and_the_cause_is_named(cli, mirror):
     for file in [*mirror[0].glob("*.txt"), *mirror[0].glob("*.csv")]:
         file.write_bytes(file.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
@@ -115,6 +122,7 @@ def test_a_folder_in_the_environment_replaces_the_network(cli, mirror, monkeypat
     assert (mirror[1], rows()["deep-beams"]) == ([], 819)
 
 
+@pytest.mark.slow
 def test_a_failed_download_does_not_stop_the_report(cli, mirror, tmp_path):
     (mirror[0] / "deep_beam2222.xlsx").unlink()
     run = cli("report", "--fetch", "-o", tmp_path / "report.html")

@@ -64,6 +64,7 @@ def assert_same(found, expected):
         assert (found.revision, found.warnings, found.credit) == (expected.revision, expected.warnings, expected.credit)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(steps=st.lists(STEPS, min_size=4, max_size=9))
 def test_random_changes_are_undone_one_by_one_and_every_revision_can_be_loaded(own_store, tmp_path, steps):
@@ -99,6 +100,7 @@ def past_tables(path):
         return connection.execute("SELECT count(*) FROM duckdb_tables() WHERE schema_name = 'past'").fetchone()[0]
 
 
+@pytest.mark.slow
 def test_an_edit_keeps_no_copy_and_a_purge_leaves_only_the_changes_in_force(cli, own_store, tmp_path):
     beams().to_csv(file := tmp_path / "mine.csv", index=False)
     calibrate.import_dataset(file, "mine")
@@ -115,6 +117,7 @@ def test_an_edit_keeps_no_copy_and_a_purge_leaves_only_the_changes_in_force(cli,
     assert calibrate.query("SELECT count(*) AS n FROM meta.cells").at[0, "n"] == 0
 
 
+@pytest.mark.slow
 def test_a_removal_is_not_undone_over_another_dataset(own_store, tmp_path):
     beams(3).to_csv(file := tmp_path / "mine.csv", index=False)
     calibrate.import_dataset(file, "mine")
@@ -124,6 +127,7 @@ def test_a_removal_is_not_undone_over_another_dataset(own_store, tmp_path):
         calibrate.undo("mine")
 
 
+@pytest.mark.slow
 def test_changes_outlast_a_refresh_and_those_that_cannot_are_reported(own_store):
     name = "psr-slabs"
     depth = calibrate.load(name).at[4, "depth_mm"]
@@ -152,6 +156,7 @@ def test_changes_outlast_a_refresh_and_those_that_cannot_are_reported(own_store)
         calibrate.undo(name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_removed", [False, True])
 def test_changes_outlast_a_new_download(shared, own_store, is_removed):
     calibrate.fetch("deep-beams", folder=shared / "sources")

@@ -123,6 +123,7 @@ def names_of_today():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("release", RELEASES)
 def test_no_new_name_takes_over_a_users(release, shared, tmp_path, monkeypatch):

@@ -163,6 +163,7 @@ class Curating(RuleBasedStateMachine):
             assert reason in found[key].reason
 
 
+@pytest.mark.slow
 def test_no_change_is_ever_dropped_without_being_named(own_store, tmp_path):
     calibrate.import_dataset(write(tmp_path, OURS), "ours")
     calibrate.import_dataset(write(tmp_path, THEIRS), "theirs")

@@ -49,6 +49,7 @@ def at_stake(name, file=V2):
     return calibrate.diff(name, file).at_stake.drop(columns=["series", "obstacle"]).to_numpy().tolist()
 
 
+@pytest.mark.slow
 def test_a_purge_after_an_append_keeps_the_old_values_the_reasons_and_the_way_back(lab):
     calibrate.purge("lab")
     assert at_stake("lab") == AT_STAKE
@@ -61,6 +62,7 @@ def test_a_purge_after_an_append_keeps_the_old_values_the_reasons_and_the_way_ba
     pd.testing.assert_frame_equal(calibrate.load("lab"), calibrate.load(FAULTS / "campaign.csv"))
 
 
+@pytest.mark.slow
 def test_the_command_names_what_a_replacement_drops_and_can_keep_it(lab, cli):
     changes = "v_test_kn of B58 (S3) from 1225 to 122.5 (“A slip by ten”); B71 (S4) excluded (“Bond failure”); N1 added"
     line = ["data", "import", V2, "--name", "lab", "--replace"]
@@ -76,6 +78,7 @@ def test_the_command_names_what_a_replacement_drops_and_can_keep_it(lab, cli):
     assert "Age (days)" not in calibrate.load("lab")
 
 
+@pytest.mark.slow
 def test_each_change_that_cannot_be_kept_is_named_with_the_cause(lab, tmp_path):
     calibrate.edit("lab", "specimen = 'B1'", {"effective_depth_mm": 340}, "Drawing")
     calibrate.edit("lab", "specimen = 'B2'", {"fc_mpa": 42}, "Table 2")
@@ -94,6 +97,7 @@ def test_each_change_that_cannot_be_kept_is_named_with_the_cause(lab, tmp_path):
     assert [now.at["B58", "v_test_kn"], now.at["B1", "effective_depth_mm"], now.at["B2", "fc_mpa"]] == [125, 300, 42]
 
 
+@pytest.mark.slow
 def test_an_exclusion_does_not_pass_to_another_test_that_has_its_number_now(lab, tmp_path):
     table = pd.read_csv(FAULTS / "campaign_extra.csv").drop(columns="Specimen")
     table.to_csv(file := tmp_path / "bare.csv", index=False)
@@ -110,6 +114,7 @@ def test_a_study_has_each_change_with_its_reason_and_the_rows_in_their_order(lab
     assert [entry["reason"] for entry in plan["exclude"]] == ["Bond failure"]
 
 
+@pytest.mark.slow
 def test_a_merge_has_the_changes_in_its_history_and_says_when_a_copy_excludes_a_test(lab, cli, tmp_path):
     table = pd.read_csv(V2)[:2].assign(Specimen=["mine", "also"], Series="ours")
     table.to_csv(file := tmp_path / "copy.csv", index=False)

@@ -74,6 +74,7 @@ def corrections_in(result):
     return {said.code for said in result.warnings if "corrected" in said.code or said.code == "check-other-ranking"}
 
 
+@pytest.mark.slow
 def test_each_calibration_repeats_or_names_its_correction(old_store):
     saved = old_store.calibrations()
     for record in saved.values():
@@ -96,6 +97,7 @@ def test_each_calibration_repeats_or_names_its_correction(old_store):
         assert named["later-formula"] == {"corrected-since-saved"}
 
 
+@pytest.mark.slow
 def test_a_calibration_of_the_wrong_tests_says_so_at_each_use(old_store):
     def is_warned(result):
         return "saved-with-other-tests" in {warning.code for warning in result.warnings}
@@ -105,6 +107,7 @@ def test_a_calibration_of_the_wrong_tests_says_so_at_each_use(old_store):
     assert is_warned(calibrate.validate(old_store.calibrations()["no-number"]["data"], "no-number"))
 
 
+@pytest.mark.slow
 def test_a_record_that_knew_the_corrections_gets_no_such_excuse(old_store):
     for name in ("series", "all", "cap"):
         old_store.put_calibration(
@@ -115,6 +118,7 @@ def test_a_record_that_knew_the_corrections_gets_no_such_excuse(old_store):
         assert corrections_in(repeat) == set()
 
 
+@pytest.mark.slow
 def test_each_study_is_the_same_or_names_its_correction(written, old_store, monkeypatch):
     monkeypatch.setattr(printed, "render_formats", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
     studies = [name for name in STUDIES if (written / f"study-{name}").exists()]

@@ -25,6 +25,7 @@ def test_a_list_in_a_result_is_strict_json_too(cli):
     assert cli("data", "query", "SELECT [1, 'nan'::DOUBLE] AS x", "--format", "json").json == [{"x": [1, None]}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "statement",
     [
@@ -52,6 +53,7 @@ def test_a_query_neither_changes_the_store_nor_reaches_files(cli, tmp_path, stat
     assert not places["new"].exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("where", "cause"),
     [
@@ -76,6 +78,7 @@ def test_a_bad_filter_names_its_cause(cli, where, cause):
     assert cause in run.err, run.err
 
 
+@pytest.mark.slow
 def test_a_filter_that_never_ends_is_stopped(monkeypatch):
     monkeypatch.setattr(sql, "_FILTER_SECONDS", 2)
     with pytest.raises(InputError, match="too long"):
@@ -117,6 +120,7 @@ def started(*arguments):
         signal.signal(signal.SIGINT, earlier)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -137,6 +141,7 @@ def test_sql_that_would_take_all_the_memory_is_refused_early(arguments):
     assert peak < 1.5e9
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_query_that_never_ends_stops_with_its_command(stop):

@@ -87,6 +87,7 @@ def test_a_newer_or_damaged_store_is_refused_untouched(cli, new_store, make, adv
     assert new_store.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_import_is_new_unless_it_appends_or_replaces(cli, new_store, tmp_path):
     assert cli("data", "import", CLEAN, "--name", "mine").code == 0
     more = tmp_path / "more.csv"
@@ -110,6 +111,7 @@ def test_import_is_new_unless_it_appends_or_replaces(cli, new_store, tmp_path):
     assert list(calibrate.load("mine")["lab"]) == ["X"] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
 @pytest.mark.parametrize("name", ["psr-slabs", "circular-columns", "deep-beams"])
 def test_export_then_import_gives_the_same_table(cli, public_store, new_store, tmp_path, name, suffix):
@@ -119,12 +121,14 @@ def test_export_then_import_gives_the_same_table(cli, public_store, new_store, t
     pd.testing.assert_frame_equal(Store().load("again").table, public_store.load(name).table, rtol=1e-14)
 
 
+@pytest.mark.slow
 def test_only_a_users_own_or_a_downloaded_dataset_can_be_removed(cli, new_store):
     cli("data", "import", CLEAN, "--name", "mine")
     assert (cli("data", "remove", "mine").code, cli("data", "remove", "psr-slabs").code) == (0, 2)
     assert "mine" not in set(calibrate.list_datasets()["name"])
 
 
+@pytest.mark.slow
 def test_a_backup_is_a_whole_store_and_overwrites_nothing(cli, new_store, tmp_path):
     cli("data", "import", CLEAN, "--name", "mine")
     cli("fit", "psr-jsce", "--data", "psr-slabs", "--free", "bias", "--save", "kept")
@@ -135,12 +139,14 @@ def test_a_backup_is_a_whole_store_and_overwrites_nothing(cli, new_store, tmp_pa
     assert cli("report", "-o", new_store).code == 2
 
 
+@pytest.mark.slow
 def test_threads_each_get_their_own_result(new_store):
     names = ["psr-slabs", "slender-beams"] * 8
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(lambda name: len(Store().load(name).table), names)) == [34, 393] * 8
 
 
+@pytest.mark.slow
 def test_a_files_warnings_and_credit_stay_with_the_dataset(cli, new_store, tmp_path):
     table = (
         pd.read_csv(CLEAN, dtype=str, na_filter=False).drop(columns=["rho_web", "fyw_mpa"]).assign(Stirrups="D6@150")

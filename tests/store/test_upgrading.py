@@ -68,6 +68,7 @@ def contents(path):
         return connection.execute("FROM meta.format").fetchone()[0], facts, tables, records
 
 
+@pytest.mark.slow
 def test_it_opens_whole_after_one_backup(released, new_store):
     shutil.copyfile(released, new_store)
     version, *before = contents(released)
@@ -79,6 +80,7 @@ def test_it_opens_whole_after_one_backup(released, new_store):
     assert (backup.name, contents(backup)) == ("own-format-1.duckdb", (1, *before))
 
 
+@pytest.mark.slow
 def test_its_calibrations_repeat_or_name_the_correction(cli, released, new_store):
     shutil.copyfile(released, new_store)
     calibrate.edit("my-beams", "true", {"fc_mpa": 30}, "a later change")
@@ -106,6 +108,7 @@ def test_an_upgrade_that_dies_before_its_commit_changes_nothing(new_store):
     assert contents(new_store) == (2, *before[1:])
 
 
+@pytest.mark.slow
 def test_an_edit_that_dies_before_its_commit_changes_nothing(new_store):
     before = Store().revision()
     line = "data", "edit", "psr-slabs", "--where", "true", "--set", "fc_mpa=30", "--reason", "a trial"
@@ -113,6 +116,7 @@ def test_an_edit_that_dies_before_its_commit_changes_nothing(new_store):
     assert (Store().revision(), len(calibrate.history("psr-slabs").changes)) == (before, 0)
 
 
+@pytest.mark.slow
 def test_edits_side_by_side_are_all_kept(new_store):
     Store().revision()
     lines = [("data", "exclude", "psr-slabs", "--where", f"specimen = 'No.{n}'", "--reason", n) for n in (3, 4, 5)]

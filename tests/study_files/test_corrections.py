@@ -3,6 +3,7 @@
 import json
 
 import pandas as pd
+import pytest
 
 import calibrate
 from calibrate.views.figures import printed
@@ -19,6 +20,7 @@ free = ["bias"]
 """
 
 
+@pytest.mark.slow
 def test_only_the_corrections_made_since_are_named(tmp_path, monkeypatch):
     monkeypatch.setattr(printed, "render_formats", lambda charts, formats, options: dict.fromkeys(formats, b"figure"))
     (study := tmp_path / "study.toml").write_text(STUDY)

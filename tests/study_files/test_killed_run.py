@@ -64,6 +64,7 @@ def test_a_file_that_was_edited_again_after_the_kill_is_kept_too(killed):
     assert {b"again", b"completed"} <= set(contents(folder).values())
 
 
+@pytest.mark.slow
 def test_the_next_run_says_so_and_keeps_the_edited_file(killed, tmp_path):
     (tmp_path / "study.toml").write_text('data = "psr-slabs"\nmodels = ["psr-jsce"]\n')
     folder = killed[1][5]

@@ -111,6 +111,7 @@ def test_a_zip_packed_by_an_unbounded_method_is_refused():
 words, numbers = st.text(max_size=12), st.floats(allow_nan=False)
 
 
+@pytest.mark.slow
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(
     st.builds(
@@ -134,6 +135,7 @@ def test_a_plan_that_is_written_reads_back_the_same(plan):
     assert read_plan(plan_text(plan).encode(), "study.toml") == plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_own", [False, True])
 def test_a_packed_study_gives_the_same_numbers_with_another_store(own_store, tmp_path, monkeypatch, is_own):
     name = "mine" if is_own else "psr-slabs"

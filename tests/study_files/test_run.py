@@ -69,6 +69,7 @@ def contents(folder):
     }
 
 
+@pytest.mark.slow
 def test_its_numbers_are_those_worked_out_from_the_table(written):
     _, out = written
     beams = pd.read_csv(out.parent / "tests/beams.csv").query("fc_mpa < 80 and specimen != 'D-19'")
@@ -121,6 +122,7 @@ def test_titles_and_reasons_stay_text(written, pdflatex, tmp_path):
     assert sorted(keys) == ["en-1990", "own-1", "shearcal", "suzuki-kang-ozaka"]
 
 
+@pytest.mark.slow
 def test_a_check_passes_on_the_same_study_and_writes_nothing(written, cli):
     _, out = written
     before, done = contents(out), cli("run", out.parent / "study.toml", "-o", out, "--check")
@@ -128,6 +130,7 @@ def test_a_check_passes_on_the_same_study_and_writes_nothing(written, cli):
     assert "numbers are the same" in done.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "old", "new", "named"),
     [
@@ -160,6 +163,7 @@ def test_a_check_needs_earlier_output(study, cli):
     assert "holds no output" in done.err
 
 
+@pytest.mark.slow
 def test_a_study_changes_no_stored_data_and_says_when_the_store_has_changed(study, own_store):
     study.write_text('data = "psr-slabs"\n[[exclude]]\nwhere = "specimen = \'No.17\'"\nreason = "Doubt"')
     assert set(calibrate.run(study, None).validation.summary["n"]) == {33}
@@ -172,6 +176,7 @@ def test_a_study_changes_no_stored_data_and_says_when_the_store_has_changed(stud
     assert set(calibrate.run(study, None).validation.summary["n"]) == {33}
 
 
+@pytest.mark.slow
 def test_a_second_run_removes_its_own_stale_files_and_no_others(study):
     calibrate.run(study)
     Path("out/tables/mine.csv").write_text("kept")
@@ -182,6 +187,7 @@ def test_a_second_run_removes_its_own_stale_files_and_no_others(study):
     assert not [name for name in files if "refit" in name]
 
 
+@pytest.mark.slow
 def test_a_file_that_it_did_not_write_is_not_overwritten(study):
     Path("out").mkdir()
     Path("out/report.html").write_text("mine")
@@ -190,6 +196,7 @@ def test_a_file_that_it_did_not_write_is_not_overwritten(study):
     assert contents("out") == {"report.html": b"mine"}
 
 
+@pytest.mark.slow
 def test_a_manifest_cannot_have_files_outside_the_folder_removed(study):
     calibrate.run(study)
     Path("precious.txt").write_text("kept")
@@ -200,6 +207,7 @@ def test_a_manifest_cannot_have_files_outside_the_folder_removed(study):
     assert Path("precious.txt").read_text() == "kept"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failing_move", [1, 20, 70])
 def test_a_failed_run_leaves_earlier_output_as_it_was(study, monkeypatch, failing_move):
     calibrate.run(study)
@@ -218,6 +226,7 @@ def test_a_failed_run_leaves_earlier_output_as_it_was(study, monkeypatch, failin
     assert contents("out") == before
 
 
+@pytest.mark.slow
 def test_reliability_and_japanese_go_in_the_same_file(study):
     lines = ['data = "slender-beams"', "models = []", 'language = "ja"', "[[reliability]]", 'model = "en-1992-2004"']
     study.write_text("\n".join([*lines, "load_ratios = [0.4]"]))
@@ -229,6 +238,7 @@ def test_reliability_and_japanese_go_in_the_same_file(study):
     assert calibrate.run(study, check=True).passed
 
 
+@pytest.mark.slow
 def test_a_file_that_the_user_changed_is_kept_and_named(study):
     calibrate.run(study)
     references, table = Path("out/references.bib"), Path("out/tables/exclusions.csv")
@@ -241,6 +251,7 @@ def test_a_file_that_the_user_changed_is_kept_and_named(study):
     assert "@misc" in references.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_groups_come_beside_the_figures_for_all_tests(study):
     study.write_text('by = "series"' + STUDY)
     calibrate.run(study)

@@ -24,6 +24,7 @@ def test_wide_has_the_rest_and_csv_keeps_its_order(cli):
     assert [row.split(",")[0] for row in cli(*line, "--format", "csv").out.split()[1:]] == ["psr-jsce", "psr-arakawa-2"]
 
 
+@pytest.mark.slow
 def test_a_model_that_was_fitted_to_the_tests_is_marked_and_stands_last(cli, own_store):
     calibrate.save_calibration(calibrate.fit("psr-arakawa-2", "psr-slabs", ["bias", "anchorage_multiple"]), "mine")
     assert (
@@ -31,6 +32,7 @@ def test_a_model_that_was_fitted_to_the_tests_is_marked_and_stands_last(cli, own
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "result",
     [

@@ -42,6 +42,7 @@ def test_the_ranking_leaves_out_a_model_that_skips_tests():
     assert [trace.name for trace in chart.traces] == ["Arakawa, mean"]
 
 
+@pytest.mark.slow
 def test_users_names_are_not_markup_on_the_screen_or_mathematics_in_print():
     table = beams(6).assign(specimen=[f"<b>{i}</b>" for i in range(6)], series=["$\\bad{$", "<a href='x'>"] * 3)
     checked = calibrate.validate(table, "arakawa-mean", by="series")
@@ -54,6 +55,7 @@ def test_users_names_are_not_markup_on_the_screen_or_mathematics_in_print():
     assert printed.render(charts, "png").startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", ["gamma-p", "interaction"])
 def test_every_figure_is_one_that_plotly_accepts(study):
     for chart in charts_of(calibrate.study(study)):

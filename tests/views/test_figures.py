@@ -45,6 +45,7 @@ def texts(monkeypatch):
     return of
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("width", "expected"), [(90, 90), (180, 180), (None, 180)])
 def test_a_figure_is_one_or_two_columns_wide_with_its_fonts_embedded(slabs, tmp_path, width, expected):
     calibrate.save_figure(slabs, tmp_path / "f.pdf", width_mm=width)
@@ -67,6 +68,7 @@ def test_each_model_has_a_panel_with_its_statistics_on_shared_axes(slabs):
     ]
 
 
+@pytest.mark.slow
 def test_text_is_of_8_pt_or_more_with_titles_and_symbols_and_no_heading_unless_asked(slabs, texts):
     found = texts(charts_of(slabs))
     assert min(found.values()) >= 8
@@ -113,6 +115,7 @@ def test_the_plotted_numbers_are_those_of_the_result(slabs):
     assert list(table["y: Tested, V_test (kN)"]) == list(slabs.ratios["v_test_kn"])
 
 
+@pytest.mark.slow
 def test_what_is_left_out_is_in_neither_the_figure_nor_its_numbers_and_a_click_hides_nothing(texts):
     chart = charts_of(calibrate.study("gamma-p"))[-1]
     fewer = chart.without(["Tests"])
@@ -159,6 +162,7 @@ def test_the_shear_span_ratio_has_the_symbol_of_its_kind(kind, symbol):
     assert column_axis("span_ratio", kind).symbol == symbol
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["en", "ja"])
 @pytest.mark.parametrize("count", [1, 2, 3, 4])
 def test_nothing_is_cut_by_the_edge_of_a_figure(tmp_path, language, count):

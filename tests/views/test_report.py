@@ -16,6 +16,7 @@ def report(cli, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_without_downloads_it_runs_on_the_bundled_tests_and_says_how_to_get_more(report):
     run, page = report()
     assert all(words in run.out for words in ("427 tests", "poorly determined", "computed cases, which are not tests"))
@@ -25,6 +26,7 @@ def test_without_downloads_it_runs_on_the_bundled_tests_and_says_how_to_get_more
     assert "Recalibrating νc" not in page
 
 
+@pytest.mark.slow
 def test_the_terminal_has_a_line_for_each_topic_and_the_page_each_warning_once(report):
     run, page = report()
     assert len(run.out.splitlines()) == 5
@@ -32,6 +34,7 @@ def test_the_terminal_has_a_line_for_each_topic_and_the_page_each_warning_once(r
     assert "applies here too" in page
 
 
+@pytest.mark.slow
 def test_the_hoop_guideline_has_a_section_whose_command_gives_its_figures(report, cli, tmp_path, monkeypatch):
     section = re.search(r'<section id="hoops">(.*?)</section>', report()[1], re.DOTALL)[1]
     assert all(words in section for words in ("SABTEC", "examples, and not tests", "bond by the ductility guideline"))
@@ -43,6 +46,7 @@ def test_the_hoop_guideline_has_a_section_whose_command_gives_its_figures(report
     assert all(f">{ratio:.4f}</td>" in section for ratio in ratios)
 
 
+@pytest.mark.slow
 def test_with_them_it_has_both_recalibrations_and_the_doubtful_tests_apart(report, public_store):
     run, page = report("--db", public_store.path, "--wide")
     assert all(figure in run.out for figure in ("1.079", "21.9 %", "1.244", "12.8 %", "9.1 ± 12.8", "17.2 %"))
@@ -56,6 +60,7 @@ def test_with_them_it_has_both_recalibrations_and_the_doubtful_tests_apart(repor
     )
 
 
+@pytest.mark.slow
 def test_every_ranking_survives_compare(public_store):
     results = survey(public_store)
     rankings = {"psr-slabs": results.slabs, "circular-columns": results.circular.validation, **results.validations}

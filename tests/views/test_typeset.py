@@ -102,6 +102,7 @@ def test_every_constant_can_be_found_in_the_equation(model):
     assert {name: leaf.name for name, leaf in found.items()} == constant_symbols(model)
 
 
+@pytest.mark.slow
 def test_the_printed_equation_of_a_fit_gives_its_capacities():
     tests = "psr-slabs"
     result = calibrate.fit("psr-arakawa-2", tests, ["anchorage_multiple", "bias"])

@@ -22,6 +22,7 @@ def constants(result):
     return result.constants.set_index("name")
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.floats(0.3, 2), st.floats(0.05, 0.6), st.sampled_from(["log", "additive"]))
 def test_planted_constants_are_recovered(hoops, exponent, error):
@@ -98,6 +99,7 @@ def test_no_row_of_a_held_out_series_affects_its_own_prediction():
     )
 
 
+@pytest.mark.slow
 def test_held_out_scores_on_the_deep_beams(public_store):
     deep = public_store.load("deep-beams")
     powers = " * ".join(
@@ -249,6 +251,7 @@ def test_influence_finds_a_planted_outlier():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, model in registry.all_models().items() if model.family == "psr"])
 def test_freeing_every_constant_fits_better_than_freeing_bias(name):
     every, bias = (calibrate.fit(name, "psr-slabs", free).statistics.at[1, "cov"] for free in ("all", "bias"))
@@ -271,6 +274,7 @@ def test_series_that_are_blank_or_differ_in_case_do_not_pass_for_laboratories():
     assert any("30 of the 60 tests name no series" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_no_interval_ends_on_a_bound():
     result = calibrate.fit("psr-arakawa-2", "psr-slabs", "all")
     for row in result.constants.itertuples():

@@ -58,6 +58,7 @@ def test_series_intervals_are_those_computed_apart_from_this_code(public_store, 
     assert list(table["status"] == "ok") == [bool(np.isfinite(row).all()) for row in expected.values()]
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.integers(0, 1000), st.sampled_from([0.3, 3]), st.sampled_from(["log", "additive"]))
 def test_an_interval_is_the_same_for_a_constant_its_reciprocal_and_its_logarithm(seed, planted, error):
@@ -117,6 +118,7 @@ def test_the_interval_of_a_mean_is_close_to_students_over_the_series():
     assert row["mean_high"] - row["mean_low"] == pytest.approx(high - low, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "check", [simulation.statistics, simulation.log_fit, simulation.additive_fit, simulation.comparison]
 )
@@ -128,10 +130,12 @@ def test_quoted_intervals_cover_a_known_truth_with_seven_series(check):
     assert quoted.mean() < 1
 
 
+@pytest.mark.slow
 def test_additive_intervals_allow_for_scatter_that_grows_with_size():
     assert 0.88 <= simulation.additive_on_slender_beams(120) < 1
 
 
+@pytest.mark.slow
 def test_a_verdict_that_one_series_decides_says_so_and_falls_without_it():
     found = 0
     for bias in np.linspace(1.01, 1.06, 11):

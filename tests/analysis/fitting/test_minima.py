@@ -17,6 +17,7 @@ def fitted(store, model, data, *free):
     return result, result.constants.set_index("name"), round(100 * result.statistics.at[2, "cov"], 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", np.random.default_rng(0).random(12).round(3))
 def test_a_seeded_part_of_the_whole_scan_is_as_low_as_brute_force(public_store, draw):
     model, name = PAIRS[int(draw * len(PAIRS))]
@@ -34,6 +35,7 @@ def test_a_minimum_that_lies_on_a_bound_alone_is_kept():
     assert (row["estimate"], row["status"]) == (0, "on a bound")
 
 
+@pytest.mark.slow
 def test_held_out_refits_do_not_stall_on_the_kink_that_they_start_from(public_store):
     _, table, held_out_cov = fitted(public_store, "jsce-2017", "slender-beams", "bias", "size_exponent")
     assert (held_out_cov, round(table.at["bias", "series_low"], 2)) == (16.0, 1.25)
@@ -47,6 +49,7 @@ def test_the_lower_of_two_minima_is_found(public_store):
     assert list(table["estimate"]) == pytest.approx([1.46, 22.85], rel=3e-3)
 
 
+@pytest.mark.slow
 def test_a_built_in_cap_that_acts_on_no_test_at_the_start_is_found_and_the_fit_warns(public_store):
     free = "bias", "hoop_factor", "steel_cap", "concrete_cap"
     result, table, _ = fitted(public_store, "aci-318-19", "deep-beams", *free)
@@ -65,6 +68,7 @@ def test_a_cap_that_the_tests_push_out_of_their_range_gets_a_least_value(public_
     assert all(words in said for words in ("at least 0.0367", "assuming independent", "excludes the published 0.02"))
 
 
+@pytest.mark.slow
 def test_a_profile_changes_to_the_valley_that_reaches_farthest(public_store):
     free = "concrete_factor", "size_depth_mm", "size_cap", "rho_cap"
     assert round(fitted(public_store, "en-1992-2004", "slender-beams", *free)[1].at["size_depth_mm", "low"]) == 593

@@ -17,6 +17,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bounded", [False, True])
 @pytest.mark.parametrize("start", [0, 1])
 @pytest.mark.parametrize("planted", [1e-12, 3e-9, 1e-5, 0.02, 40, 1e6])

@@ -66,6 +66,7 @@ def test_lognormal_variables_give_the_closed_form(mean, cov, power, target):
     assert shares["fc"] == pytest.approx(power**2 * concrete / variance, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_form_agrees_with_pystra_on_random_slabs():
     cases = oracles.random_slabs(0, 8)
     for factor, ratios in ((1.2, [0.1, 0.5]), (2.1, [0.3, 0.9])):
@@ -137,6 +138,7 @@ def test_the_plain_sampler_gives_the_published_beta(load_ratio, sampled):
     assert oracles.by_sampling(share, 4, load_ratio, 1.5) == pytest.approx(sampled, abs=0.01)
 
 
+@pytest.mark.slow
 @every_kind
 def test_no_beta_is_more_than_a_tenth_from_plain_sampling(model, kind):
     every = members(kind)

@@ -13,6 +13,7 @@ from tests.analysis.reliability.oracles import SLAB, table
 from tests.analysis.reliability.test_beta import FIXED, run, typed
 
 
+@pytest.mark.slow
 def test_the_grid_is_practical_and_within_the_tests():
     tests, result = calibrate.load("slender-beams"), calibrate.reliability("okamura-higai", "slender-beams")
     assert result.cases["effective_depth_mm"].min() == 150
@@ -35,6 +36,7 @@ def test_tests_of_small_models_alone_give_no_grid():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "data"),
     [
@@ -92,6 +94,7 @@ def test_sampling_stands_in_where_form_does_not_converge_and_else_there_is_no_be
         run(typed("fc^3"), factor=1.5, load_ratios=[0.4])
 
 
+@pytest.mark.slow
 def test_a_target_that_no_factor_reaches_is_refused():
     with pytest.raises(InputError, match=r"No factor from 0\.05 to 50 reaches β = 4\.7"):
         run(typed("1000 * (fc - 35) * d"))  # the capacity is zero 2.5 SD below the median
@@ -139,6 +142,7 @@ def test_a_variable_may_go_by_its_column_and_a_new_sd_replaces_its_cov():
     assert "As" not in shown.index
 
 
+@pytest.mark.slow
 def test_a_custom_table_takes_the_variables_that_the_user_names(cli, tmp_path):
     rng = np.random.default_rng(0)
     tests = pd.DataFrame({"specimen": [f"T{i}" for i in range(30)], "grout": rng.uniform(20, 60, 30).round(1)})

@@ -52,6 +52,7 @@ def test_in_situ_strength_is_mentioned_until_the_user_describes_the_concrete():
     assert "no-in-situ-strength" not in codes(own)
 
 
+@pytest.mark.slow
 def test_a_study_gives_both_design_equations_and_puts_them_on_one_basis(tmp_path):
     table(**SLAB).to_csv(tmp_path / "cases.csv", index=False)
     (tmp_path / "study.toml").write_text(
@@ -78,6 +79,7 @@ def write_keys(folder):
     return cases, formula, variables
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_frame", [False, True])
 @pytest.mark.parametrize("has_tests", [False, True])
 def test_python_takes_the_custom_cases_that_the_command_takes(cli, own_store, tmp_path, is_frame, has_tests):
@@ -94,6 +96,7 @@ def test_python_takes_the_custom_cases_that_the_command_takes(cli, own_store, tm
     assert found.calibration.at[0, "factor"] == pytest.approx(printed["calibration"][0]["factor"])
 
 
+@pytest.mark.slow
 def test_a_study_takes_custom_cases_too(tmp_path):
     write_keys(tmp_path)
     (tmp_path / "study.toml").write_text(

@@ -48,6 +48,7 @@ def test_a_formula_in_the_wrong_unit_is_told_so():
         run(simulated(scatter(20)), formula.from_record(in_kn))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("series", "each", "between"), [(1, 12, 0), (8, 6, 0.1), (25, 8, 0.1)])
 def test_the_interval_of_a_design_value_covers_the_truth(series, each, between):
     rng, codes, covered = np.random.default_rng(0), np.repeat(np.arange(series), each), 0
@@ -89,6 +90,7 @@ def test_too_few_tests_or_series_give_no_beta():
     assert "factor-hardly-fixed" in codes(run(simulated(scatter(6))))
 
 
+@pytest.mark.slow
 def test_a_fit_and_its_saved_calibration_use_the_held_out_ratios(own_store):
     fit = calibrate.fit("okamura-higai", "slender-beams", ["bias"], where="effective_depth_mm > 400")
     calibrate.save_calibration(fit, "refit")
@@ -108,6 +110,7 @@ def test_a_fit_and_its_saved_calibration_use_the_held_out_ratios(own_store):
         assert [found["mean"], found["cov"]] == pytest.approx([expected["mean"], expected["cov"]], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_calibration_keeps_its_error_on_a_part_of_its_tests(own_store):
     calibrate.save_calibration(calibrate.fit("zsutty", "slender-beams", ["bias"]), "refit")
     part = {"where": "effective_depth_mm > 600"}
@@ -118,6 +121,7 @@ def test_a_calibration_keeps_its_error_on_a_part_of_its_tests(own_store):
     )
 
 
+@pytest.mark.slow
 def test_a_trend_an_outlier_and_tests_beyond_the_range_are_warned_of():
     depths = np.linspace(200, 1000, 60)
     sound = simulated(scatter(60, 0.08), depth=depths)
