@@ -199,6 +199,7 @@ def test_a_dataset_goes_in_and_out_through_python(own_store, tmp_path):
     assert "diameter_mm" in calibrate.template("circular")
 
 
+@pytest.mark.slow
 def test_a_saved_calibration_is_a_typed_record(own_store):
     result = calibrate.fit("psr-jsce", "psr-slabs", "bias", bounds={"bias": (1, None)})
     calibrate.save_calibration(result, "mine")

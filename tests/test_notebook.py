@@ -109,6 +109,7 @@ def test_an_argument_of_the_wrong_type_is_named(argument, call):
         call()
 
 
+@pytest.mark.slow
 def test_a_result_shows_its_main_table_and_a_model_its_equation(fitted):
     assert "up to 23.87" in repr(fitted)
     assert "<table>" in fitted._repr_html_()

@@ -69,6 +69,7 @@ def test_a_name_is_not_overwritten_unasked_and_can_be_removed(cli, saved):
     assert [cli("calibration", "remove", "mine").code for _ in range(2)] == [0, 2]
 
 
+@pytest.mark.slow
 def test_a_repeat_on_changed_data_says_so(own_store):
     table = beams()
     calibrate.save_calibration(calibrate.fit("arakawa-mean", table, "bias"), "mine")

@@ -13,6 +13,7 @@ def scores_of(data, models=None, **options):
     return calibrate.leaderboard(data, models, **options).scores.set_index("model")
 
 
+@pytest.mark.slow
 def test_the_held_out_score_divides_by_the_other_series_geometric_mean():
     table = calibrate.load("slender-beams")
     ratio = calibrate.predict(table, "csct")["ratio"]

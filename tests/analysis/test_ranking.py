@@ -69,6 +69,7 @@ def test_validate_and_the_overview_name_the_leaderboards_best(public_store, name
     assert (card.sentence.values["model"], card.models[0]) == (best, best)
 
 
+@pytest.mark.slow
 def test_a_proposals_rival_is_the_leaderboards_best(public_store):
     from calibrate.papers.proposals import proposals
 

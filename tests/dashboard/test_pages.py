@@ -312,6 +312,7 @@ def test_a_read_only_dashboard_offers_no_change(own_store, monkeypatch, tmp_path
     assert changes_offered(open_page(path, view, data="slender-beams")) == []
 
 
+@pytest.mark.slow
 def test_a_value_in_the_address_that_does_not_suit_its_control_is_said_to_be_so():
     assert "does not suit its control" in said(open_page("calibrate", bootstrap="7"), "warning")
     assert "whole number from 0" in said(open_page("calibrate", seed="-3"), "error")

@@ -26,6 +26,7 @@ def said(method, row, /, **changes):
     return " ".join([result.calculations[0].conclusion, *result.findings, *result.warnings, *result.notes, *texts])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "row"), [("hoops", 3), ("hoops", 4), ("suzuki", 2)])
 def test_any_field_may_be_empty(method, row):
     on_the_form = {label(name) for name in forms.examples(method)}

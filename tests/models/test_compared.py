@@ -76,6 +76,7 @@ def test_method_a_gives_the_worked_column_its_worked_capacity():
     assert kn("aij-method-a@rectangle", column()) == pytest.approx(278.6, abs=0.05)
 
 
+@pytest.mark.slow
 def test_method_a_has_its_worked_scatter_on_the_circular_shear_failures(public_store):
     table = public_store.load("circular-columns").table
     assert_scatter("aij-method-a@rectangle", table[table["failure_mode"] == "shear"], "circular", 1.219, 19.2)

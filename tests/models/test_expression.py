@@ -51,6 +51,7 @@ def test_anything_else_is_refused(text, message):
         Expression(text)
 
 
+@pytest.mark.slow
 @given(st.text() | st.text("x1.e()+-*/^, sqrtmin"))
 def test_any_text_gives_a_number_or_a_message(text):
     try:

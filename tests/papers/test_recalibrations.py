@@ -90,6 +90,7 @@ def test_slabs_that_obey_the_formula_give_back_their_gamma():
     assert list(found["gamma_back"]) == pytest.approx(list(found["gamma_published"]), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_reproduce_shows_the_papers_own_inconsistencies(public_store):
     result = reproduce(store=public_store)
     rows = result.values.set_index("quantity")

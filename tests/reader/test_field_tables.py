@@ -105,6 +105,7 @@ def test_a_table_without_the_tension_steel_says_so_at_once(shared, cli):
     assert "The table gives no rho_tension" in run.err
 
 
+@pytest.mark.slow
 def test_push_off_tests_are_fitted_with_the_command_that_the_first_one_prints(shared, cli, tmp_path):
     (formula := tmp_path / "own.toml").write_text('expression = "c * fc_old^p"\n[constants]\nc = 1\np = 1')
     first = cli("fit", formula, "--data", shared / "field/interfaces.csv", "--free", "c,p", "--format", "json")

@@ -49,6 +49,7 @@ def test_the_command_derives_again_also_after_an_edit_that_did_not(spans, cli):
     assert table["rho_tension"].tolist() == [0.024, 0.024, 0.03]
 
 
+@pytest.mark.slow
 def test_a_new_row_may_be_typed_as_its_file_gave_it(spans):
     row = {"specimen": "T4", "width_mm": "200", "depth_mm": "350", "effective_depth_mm": "300", "fc_mpa": "30"}
     row |= {"a/d": "2", "As (mm2)": "600", P: "10 tf", "series": "", "exclusion_reason": ""}

@@ -122,6 +122,7 @@ def test_an_edit_of_an_earlier_store_adds_no_noise_and_can_be_undone(earlier):
     assert Store().load("beams").revision == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_a_file", [False, True])
 def test_an_earlier_calibration_repeats(earlier, in_a_file):
     assert "repeat-same" in codes(calibrate.repeat_calibration("whole", earlier / "beams.csv" if in_a_file else None))

@@ -63,6 +63,7 @@ def test_the_batch_agrees_with_scipy_without_its_help(draws, monkeypatch):
     assert np.isclose(together.cost, alone.cost, rtol=1e-7).sum() >= 98
 
 
+@pytest.mark.slow
 def test_scipy_finishes_what_the_batch_does_not(draws, monkeypatch):
     problem, start, weights, alone = draws
     monkeypatch.setattr(marquardt, "_ITERATIONS", 1)

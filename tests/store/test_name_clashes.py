@@ -19,6 +19,7 @@ def store_with(path, name):
         connection.execute("UPDATE meta.datasets SET name = ? WHERE name = 'my-beams'", [name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Walls", "walls"])
 def test_a_fetch_leaves_the_users_dataset_and_says_how_to_get_the_public_one(cli, new_store, shared, name):
     store_with(new_store, name)
@@ -31,6 +32,7 @@ def test_a_fetch_leaves_the_users_dataset_and_says_how_to_get_the_public_one(cli
     assert [work.note for work in works_behind(dataset, []) if work.key != "shearcal"] == ["Ours"]
 
 
+@pytest.mark.slow
 def test_a_query_gives_the_users_dataset_for_the_spelling_that_two_share(new_store, shared):
     store_with(new_store, "punching_slabs")
     calibrate.fetch("punching-slabs", folder=shared / "sources")
@@ -54,6 +56,7 @@ def overwritten(new_store):
         )
 
 
+@pytest.mark.slow
 def test_the_commands_in_the_warning_bring_an_overwritten_dataset_back(cli, overwritten, new_store, monkeypatch):
     monkeypatch.chdir(new_store.parent)
     assert "overwrote your dataset Walls" in cli("data", "list").err
@@ -67,6 +70,7 @@ def test_the_commands_in_the_warning_bring_an_overwritten_dataset_back(cli, over
     assert Store().losses() == []
 
 
+@pytest.mark.slow
 def test_without_a_backup_the_warning_names_the_file_that_was_imported(overwritten, new_store):
     new_store.with_name("own-format-1.duckdb").unlink()
     Store().remove("walls")

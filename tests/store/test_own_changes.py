@@ -107,6 +107,7 @@ def test_an_exclusion_does_not_pass_to_another_test_that_has_its_number_now(lab,
     assert calibrate.diff("bare", file).at_stake["can_keep"].tolist() == [True, False]
 
 
+@pytest.mark.slow
 def test_a_study_has_each_change_with_its_reason_and_the_rows_in_their_order(lab):
     plan = tomllib.loads(pack_study(Plan(data="lab"), {}, Store())[STUDY].decode())
     edits = [(edit["set"], edit["reason"]) for edit in plan["edit"]]

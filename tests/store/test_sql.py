@@ -16,11 +16,13 @@ from calibrate.store.store import Store
 from tests.conftest import FAULTS, ROOT
 
 
+@pytest.mark.slow
 def test_a_query_finds_a_dataset_under_either_spelling(cli):
     statement = 'SELECT count(*) AS n, max(a.fc_mpa) AS fc FROM psr_slabs a JOIN "psr-slabs" USING (specimen)'
     assert cli("data", "query", statement, "--format", "json").json == [{"n": 34, "fc": 63.1}]
 
 
+@pytest.mark.slow
 def test_a_list_in_a_result_is_strict_json_too(cli):
     assert cli("data", "query", "SELECT [1, 'nan'::DOUBLE] AS x", "--format", "json").json == [{"x": [1, None]}]
 
@@ -92,6 +94,7 @@ def test_built_conditions_keep_any_name_as_text_and_any_number_whole(name, numbe
     assert list(sql.matching(table, where)) == [True, False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["fc_mpa < 40 -- a remark", "fc_mpa < 40;", "sqrt(fc_mpa) < sqrt(40)"])
 def test_a_filter_may_have_functions_and_remarks(where):
     slabs = Store().load("psr-slabs").table

@@ -30,6 +30,7 @@ def test_any_duckdb_client_finds_typed_columns_and_the_credit(new_store):
     assert "Takaine and Okayasu" in credit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_every_format_opens_whole_and_only_bundled_data_is_refreshed(new_store, version):
     BUILDERS[version](new_store)
@@ -41,6 +42,7 @@ def test_every_format_opens_whole_and_only_bundled_data_is_refreshed(new_store, 
     assert len(calibrate.load("psr-slabs")) == 34
 
 
+@pytest.mark.slow
 def test_a_history_of_format_2_can_be_undone(new_store):
     BUILDERS[2](new_store)
     for expected in (["007", 72.5], ["earlier", 27.5]):

@@ -93,12 +93,14 @@ def test_its_calibrations_repeat_or_name_the_correction(cli, released, new_store
     assert list(marked) == ["on-mine", "on-slender", "on-some"]
 
 
+@pytest.mark.slow
 def test_its_exported_calibration_of_the_slender_beams_repeats_in_a_new_store(released, new_store, tmp_path):
     (tmp_path / "old.json").write_text(dict(contents(released)[3])["on-slender"], encoding="utf-8")
     calibrate.import_calibration(tmp_path / "old.json")
     assert calibrate.repeat_calibration("on-slender").findings[0].code == "repeat-same"
 
 
+@pytest.mark.slow
 def test_an_upgrade_that_dies_before_its_commit_changes_nothing(new_store):
     format_1(new_store)
     before = contents(new_store)
@@ -124,6 +126,7 @@ def test_edits_side_by_side_are_all_kept(new_store):
     assert list(Store().load("psr-slabs").table["exclusion_reason"].dropna()) == ["3", "4", "5"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a folder that cannot be written")
 @pytest.mark.parametrize("is_file_writable", [False, True])
 def test_an_old_store_on_a_read_only_disk_opens_for_reading(new_store, is_file_writable):

@@ -23,6 +23,7 @@ SLABS = 'data = "psr-slabs"\n'
 FIT = '[[fit]]\nname = "refit"\nmodel = "psr-jsce"\n'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "named"),
     [

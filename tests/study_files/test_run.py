@@ -84,6 +84,7 @@ def test_its_numbers_are_those_worked_out_from_the_table(written):
     assert list(plotted.iloc[:, -1]) == pytest.approx(list(beams["v_test_kn"]))
 
 
+@pytest.mark.slow
 def test_it_writes_every_file_in_every_format_and_lists_them(written):
     _, out = written
     files, manifest = contents(out), json.loads((out / "manifest.json").read_text(encoding="utf-8"))

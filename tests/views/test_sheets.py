@@ -39,7 +39,7 @@ def pages():
         ("hoops", "superhoop785-ductility: restored"),
         ("suzuki", "As = AsM + AsV + AsN = 1799.8 + 721.5"),
         ("suzuki", "Kupfer's 35° to 40°"),
-        ("suzuki", "Standing of suzuki: restored"),
+        ("suzuki", "Verification of suzuki: restored"),
     ],
 )
 def test_the_sheet_shows_inputs_working_flags_and_standings(pages, name, text):

@@ -44,6 +44,7 @@ def test_held_out_refits_do_not_stall_on_the_kink_that_they_start_from(public_st
     assert list(table.loc["size_depth_mm", ["low", "high"]]) == pytest.approx([61, 91], abs=1)
 
 
+@pytest.mark.slow
 def test_the_lower_of_two_minima_is_found(public_store):
     _, table, _ = fitted(public_store, "punching-aci-318-19", "punching-slabs", "bias", "position_factor")
     assert list(table["estimate"]) == pytest.approx([1.46, 22.85], rel=3e-3)

@@ -51,6 +51,7 @@ def test_the_worked_slab_has_the_published_factor():
     assert found["phi"] == pytest.approx(1 / 1.898, abs=5e-4)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.floats(0.8, 1.5), st.floats(0.05, 0.35), st.floats(0.3, 1), st.floats(3, 5.5))
 def test_lognormal_variables_give_the_closed_form(mean, cov, power, target):

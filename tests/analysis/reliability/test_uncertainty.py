@@ -133,6 +133,7 @@ def test_a_trend_an_outlier_and_tests_beyond_the_range_are_warned_of():
     assert "uncertainty-partly-outside" in codes(run(sound.assign(shear_span_mm=np.resize([1, 3], 60) * depths)))
 
 
+@pytest.mark.slow
 def test_the_factor_with_excluded_tests_is_given_beside_it():
     tests = simulated(np.r_[0.5, scatter(40)])
     marked = run(tests.assign(exclusion_reason=["Anchorage", *[None] * 40]))
