@@ -52,6 +52,7 @@ def test_the_store_that_is_given_serves_the_whole_call(tmp_path):
     calibrate.import_dataset(beams(), "mine", store=other)
     calibrate.save_calibration(calibrate.fit("zsutty", "mine", "bias", store=other), "my-fit", store=other)
     assert calibrate.validate("mine", "my-fit", store=other.path).summary.at[0, "in_sample"]
+    assert list(calibrate.list_calibrations(store=str(other.path))["name"]) == ["my-fit"]
     assert "mine" not in set(calibrate.list_datasets()["name"])
 
 
@@ -101,11 +102,12 @@ def test_swapped_data_and_model_are_said_to_be_so(call):
         ("bounds", lambda: calibrate.fit("psr-jsce", "psr-slabs", "bias", bounds={"bias": 1})),
         ("table", lambda: calibrate.to_markdown([1, 2])),
         ("result", lambda: calibrate.save_calibration("psr-jsce", "mine")),
+        ("with_excluded", lambda: calibrate.validate("psr-slabs", with_excluded="False")),
         ("path", lambda: calibrate.check_file(7)),
     ],
 )
 def test_an_argument_of_the_wrong_type_is_named(argument, call):
-    with pytest.raises(calibrate.InputError, match=f"`{argument}` cannot be this"):
+    with pytest.raises(calibrate.InputError, match=f"`{argument}` cannot (be this|hold)"):
         call()
 
 
@@ -119,6 +121,19 @@ def test_a_result_shows_its_main_table_and_a_model_its_equation(fitted):
 
 
 @pytest.mark.slow
+def test_a_result_shows_every_warning_that_needs_action_and_the_columns_that_answer(fitted):
+    shown = repr(calibrate.design_values(fitted, "psr-slabs"))
+    for words in ("in-sample", "No scatter of the inputs", "Partial factor"):
+        assert words in " ".join(shown.split())
+
+
+def test_a_frame_keeps_the_word_on_its_assumed_values():
+    with pytest.warns(UserWarning, match="assumed"):
+        frame = calibrate.load(beams(20).drop(columns="fc_mpa"), fill={"fc_mpa": 30})
+    result = calibrate.fit("zsutty", frame.iloc[5:], "bias")
+    assert "fc_mpa = 30 is assumed in 15 rows, and is not from the table." in result.warnings
+
+
 def test_a_result_plots_as_a_matplotlib_figure(fitted):
     figure = fitted.plot()
     assert isinstance(figure, Figure)

@@ -40,6 +40,8 @@ class Comparison(Result):
     `in_sample` says whether either was. `decided_by` names a test or a series without which the verdict is another.
     """
 
+    main_columns = "model other n cov other_cov difference difference_low difference_high better"
+
 
 @in_store
 def compare(

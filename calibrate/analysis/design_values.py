@@ -31,6 +31,8 @@ class DesignValues(Result):
     factors: pd.DataFrame
     """`characteristic` and `design` multiply the model's capacity at the mean values of its inputs."""
 
+    main_columns = "model n b v_delta v_rt characteristic design partial_factor"
+
 
 @in_store
 def design_values(

@@ -1,5 +1,6 @@
 """Converting a dataset to a DataFrame and back: what the frame's `attrs` hold, and how a changed frame is treated."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from calibrate.arrays import Mask
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import FAILURE_MODES
 from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns, recognise
+from calibrate.quoting import short_list
 from calibrate.reader.base.purpose import Purpose
 from calibrate.specimens.changes.patch import content_hash
 from calibrate.specimens.dataset import OWN_COLUMNS, SHEAR_MODES, Dataset, lacking_columns, own_columns_of
@@ -79,7 +81,7 @@ def as_dataset(frame: pd.DataFrame, purpose: Purpose, store: Store | None = None
         table,
         attrs.get("credit", ""),
         tuple(attrs.get("default_modes", SHEAR_MODES)),
-        checked.warnings,
+        (*checked.warnings, *_assumed_warnings(table)),
         attrs.get("series_caution", ""),
         checked.overlooked,
         revision,
@@ -87,6 +89,17 @@ def as_dataset(frame: pd.DataFrame, purpose: Purpose, store: Store | None = None
     if not has_lost_attrs:
         return dataset
     return _inherit_from_origins(dataset, frame, loaded or _stored_origins(dataset, store or Store()))
+
+
+def _assumed_warnings(table: pd.DataFrame) -> Iterator[Statement]:
+    """A frame keeps no warning of its import, but its column `assumed` names the values that were assumed then."""
+    if "assumed" not in table or "assumed" in own_columns_of(table):
+        return
+    columns = table["assumed"].dropna().astype(str).str.split(", ").explode()
+    for column, rows in columns.groupby(columns):
+        if column in table:
+            values = table.loc[rows.index, column].dropna().unique().tolist()
+            yield Statement("value-assumed", column=column, value=short_list(values, 3), count=len(rows))
 
 
 def _rows_from(frame: pd.DataFrame, dataset: Dataset) -> Mask:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from calibrate.analysis.formulas.tested_range import columns_used
-from calibrate.kinds.core.registry import get_kind
+from calibrate.analysis.formulas.tested_range import columns_consulted
+from calibrate.analysis.selection import as_specimens
+from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core.model import Model
+from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.stored_warnings import values_in
 from calibrate.statements import Statement
 
@@ -21,10 +23,10 @@ _CODES_WITHOUT_EFFECT = (
 _CODES_ABOUT_ONE_COLUMN = ("column-in-one-file", "derived-value-differs", "unusual-value", "value-assumed")
 
 
-def columns_that_affect(models: Iterable[Model], kind_name: str) -> frozenset[str]:
+def columns_that_affect(models: Iterable[Model], specimens: Specimens) -> frozenset[str]:
     """The columns that can move these models' results: those they read, and any that the reader derives others from."""
-    kind = get_kind(kind_name)
-    read = (column for model in models for column in columns_used(model, kind_name))
+    kind = specimens.kind
+    read = (column for model in models for column in columns_consulted(model, specimens))
     sources = (column for rule in kind.derivations for column in (rule.source, *rule.needs))
     return frozenset((kind.test_column, "failure_mode", "series", *read, *sources))
 
@@ -42,10 +44,10 @@ def is_minor(warning: Statement, columns: frozenset[str] | None = None) -> bool:
 
 
 def minor_warnings(
-    warnings: Sequence[Statement], models: Iterable[Model], kind: str, *, reads_more: bool
+    warnings: Sequence[Statement], models: Iterable[Model], dataset: Dataset, *, reads_more: bool
 ) -> tuple[Statement, ...]:
     """`reads_more` says that a filter, a grouping or a trend may read any column."""
     if not any(warning.code == "stored-warning" for warning in warnings):
         return ()
-    columns = None if reads_more else columns_that_affect(models, kind)
+    columns = None if reads_more else columns_that_affect(models, as_specimens(dataset.table, dataset.kind))
     return tuple(warning for warning in warnings if is_minor(warning, columns))

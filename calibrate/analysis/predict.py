@@ -8,7 +8,7 @@ import pandas as pd
 
 from calibrate.analysis.flexure_governs import flexure_warnings
 from calibrate.analysis.formulas.model_labels import model_label, model_notes
-from calibrate.analysis.formulas.tested_range import columns_used
+from calibrate.analysis.formulas.tested_range import columns_read, columns_used
 from calibrate.analysis.import_warnings import minor_warnings
 from calibrate.analysis.inference.entrants import MOST_OUTSIDE, outside_its_range
 from calibrate.analysis.resolve import ModelLike, as_models, models_for, open_for, overrides
@@ -19,6 +19,7 @@ from calibrate.arrays import Array
 from calibrate.errors import warn_user
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
+from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say, translate
 from calibrate.models.core.equations import with_numbers
 from calibrate.models.core.model import Model
@@ -106,7 +107,7 @@ def predict_with_notes(
             *(warning for model in chosen for warning in calibration_warnings(model)),
             *flexure_warnings(rows, get_kind(dataset.kind), blocks),
         ),
-        minor_warnings=minor_warnings(dataset.warnings, chosen, dataset.kind, reads_more=True),
+        minor_warnings=minor_warnings(dataset.warnings, chosen, dataset, reads_more=True),
         current_models=()
         if as_models(models)
         else _current_models(rows, dataset.kind, chosen, blocks, constants_by_model),
@@ -127,7 +128,7 @@ def predictions(
         columns |= {"model": model.name, "standing": model.standing, calc: strengths}
         if test in rows:
             columns |= {test: rows[test], "ratio": rows[test] / np.where(strengths > 0, strengths, np.nan)}
-        flags = {**capacity.no_value, **capacity.flags, **zero_flags, **_assumed_flags(rows, model, kind.name)}
+        flags = {**capacity.no_value, **capacity.flags, **zero_flags, **_assumed_flags(rows, model, specimens)}
         columns |= {"governs": labels(capacity.governs, len(rows)), "flags": labels(flags, len(rows))}
         parts = {f"part_{name.replace(' ', '_')}_kn": part / 1000 for name, part in capacity.parts.items()}
         columns |= {"unit": specimens.test_unit} if kind.is_free_form else parts
@@ -152,15 +153,17 @@ def _current_models(
     return tuple(current)
 
 
-def _assumed_flags(rows: pd.DataFrame, model: Model, kind: str) -> dict[str, Array]:
-    """The rows in which a value that the model uses was supplied with --fill."""
+def _assumed_flags(rows: pd.DataFrame, model: Model, specimens: Specimens) -> dict[str, Array]:
+    """The rows in which a value that the model uses was assumed, and is not from the table."""
     if "assumed" not in rows:
         return {}
     names = rows["assumed"].astype(object).fillna("").astype(str)
     filled = {cell: cell.split(", ") for cell in names.unique()}
+    # A model may read a column only where a member has that part, such as a second kind of bar.
+    read = set(columns_read(model, specimens)) - set(specimens.kind.required)
     return {
         say("{column} was assumed", column=column): names.isin([c for c in filled if column in filled[c]]).to_numpy()
-        for column in sorted(columns_used(model, kind))
+        for column in sorted(columns_used(model, specimens.kind.name) | read)
     }
 
 

@@ -16,6 +16,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FINDINGS_SHOWN, _WARNINGS_SHOWN = 4, 3
+_BACKGROUND_WARNINGS = {
+    "annex-d-unconfirmed",
+    "many-pairs",
+    "no-code-approval",
+    "no-in-situ-strength",
+    "profile-too-narrow",
+    "proposal-form-chosen",
+    "published-saw-these-tests",
+    "series-caution",
+}
+"""Warnings about a method or a public dataset. They bear on a result, but a user cannot act on them."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,8 +46,8 @@ class Result:
     """The tables whose index is each row's position in the data."""
     rows_from: ClassVar[str] = "data"
     """The argument that gives those rows."""
-    main_table: ClassVar[str] = ""
-    """The table that a notebook shows, if that is not the first."""
+    main_columns: ClassVar[str] = ""
+    """The columns of its first table that a notebook shows, with spaces between. By default it shows them all."""
 
     headline_codes: ClassVar[tuple[str, ...]] = ()
     """The codes of the findings that are its answer. With none, every finding is."""
@@ -59,6 +70,15 @@ class Result:
         """Each warning that bears on this result, once."""
         return tuple(warning for warning in dict.fromkeys(self.warnings) if warning not in self.minor_warnings)
 
+    @property
+    def warnings_to_act_on(self) -> tuple[Statement, ...]:
+        return tuple(warning for warning in self.pressing_warnings if warning.code not in _BACKGROUND_WARNINGS)
+
+    def _shown_warnings(self) -> list[Statement]:
+        """All that a user can act on, and then the others as far as there is room."""
+        ordered = list(dict.fromkeys([*self.warnings_to_act_on, *self.pressing_warnings]))
+        return ordered[: max(_WARNINGS_SHOWN, len(self.warnings_to_act_on))]
+
     def finding(self, *codes: str) -> Statement | None:
         """The first sentence among the findings that has one of these codes."""
         sentences = (part for finding in self.findings for part in finding.parts or (finding,))
@@ -71,16 +91,16 @@ class Result:
 
     def __repr__(self) -> str:
         def wrap(sentences: Iterable[str]) -> list[str]:
-            return [fill(sentence, 100, subsequent_indent="  ") for sentence in sentences]
+            return [fill(sentence, 100, subsequent_indent="  ", break_on_hyphens=False) for sentence in sentences]
 
-        warnings = (f"Warning: {warning}" for warning in self.pressing_warnings[:_WARNINGS_SHOWN])
+        warnings = (f"Warning: {warning}" for warning in self._shown_warnings())
         lines = [*wrap(self.headline[:_FINDINGS_SHOWN]), body_text(self), *wrap([*warnings, self._rest()])]
         return "\n".join(filter(None, [type(self).__name__, *lines]))
 
     def _repr_html_(self) -> str:
         """What a notebook shows."""
         above = [f"<b>{type(self).__name__}</b>", *map(escape, self.headline[:_FINDINGS_SHOWN])]
-        below = [f"<b>Warning:</b> {escape(warning)}" for warning in self.pressing_warnings[:_WARNINGS_SHOWN]]
+        below = [f"<b>Warning:</b> {escape(warning)}" for warning in self._shown_warnings()]
         below.append(f"<small>{escape(self._rest())}</small>")
         return "".join([*(f"<p>{line}</p>" for line in above), body_html(self), *(f"<p>{line}</p>" for line in below)])
 
@@ -88,7 +108,7 @@ class Result:
         """Where the rest is to be found."""
         hidden = {
             "findings": len(self.findings) - len(self.headline[:_FINDINGS_SHOWN]),
-            "warnings": len(set(self.warnings)) - len(self.pressing_warnings[:_WARNINGS_SHOWN]),
+            "warnings": len(set(self.warnings)) - len(self._shown_warnings()),
         }
         sentences = [f"{count} more in .{name}." for name, count in hidden.items() if count > 0]
         if sizes := ", ".join(f".{name} ({len(table)})" for name, table in self.tables.items()):

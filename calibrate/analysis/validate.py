@@ -148,7 +148,7 @@ def validate(
         findings=tuple(_findings(overall, list(entrants.values()), ranking)),
         notes=(*notes, *_flag_notes(blocks, list(overall["model_label"]))),
         warnings=tuple(dict.fromkeys(warnings)),
-        minor_warnings=minor_warnings(warnings, blocks, dataset.kind, reads_more=bool(where or by or trends)),
+        minor_warnings=minor_warnings(warnings, blocks, dataset, reads_more=bool(where or by or trends)),
     )
     options: dict[str, Any] = {"constants": constants, "where": where, "modes": modes, "by": by, "common": common}
     labels = list(result.summary.columns[: result.summary.columns.get_loc("n")].drop("standing"))
@@ -156,11 +156,16 @@ def validate(
         _with_trends(result) if trends else result,
         selected.excluded,
         lambda: validate(including_excluded(dataset), list(blocks), keep_ratios=False, **options),
-        lambda other: (
-            say("see the last columns") if by else scores_in_words(other.summary.sort_values("cov"), "model_label")
-        ),
+        lambda other: say("see the last columns") if by else _scores_of_leaders(other, result),
         {"summary": (labels, ["n", "mean", "cov"])},
     )
+
+
+def _scores_of_leaders(with_excluded: Validation, result: Validation) -> str:
+    """The scores with the excluded tests, of the models that lead without them."""
+    order = result.summary.assign(is_behind=result.summary["model_label"] != result.best)
+    leaders = order.sort_values(["is_behind", "cov"])[["model_label"]]
+    return scores_in_words(leaders.merge(with_excluded.summary, on="model_label"), "model_label")
 
 
 def worst_tests(checked: Validation, model: str, count: int = 10) -> pd.DataFrame:

@@ -59,15 +59,26 @@ def type_error(function: Callable[..., Any], given: Mapping[str, Any]) -> Argume
             continue
         for value in given[name] if parameter.kind is Parameter.VAR_POSITIONAL else [given[name]]:
             if not _matches_annotation(value, parameter.annotation):
-                return ArgumentError(
-                    say(
-                        "`{name}` cannot be this {type}. help(calibrate.{function}) says what it takes.",
-                        name=name,
-                        type=type(value).__name__,
-                        function=function.__name__,
-                    )
-                )
+                return _wrong_type(function, name, value, parameter.annotation)
     return None
+
+
+def text_for_a_switch(function: Callable[..., Any], given: Mapping[str, Any]) -> ArgumentError | None:
+    """The error for text in place of True or False. Python would take "False" as true."""
+    parameters = signature(function).parameters
+    wrong = (name for name, value in given.items() if parameters[name].annotation is bool and isinstance(value, str))
+    return next((_wrong_type(function, name, given[name], bool) for name in wrong), None)
+
+
+def _wrong_type(function: Callable[..., Any], name: str, value: Any, annotation: Any) -> ArgumentError:
+    advice = say("help(calibrate.{function}) says what it takes.", function=function.__name__)
+    if isinstance(value, Mapping) and _matches_annotation({}, annotation):
+        entry = next(
+            f"{key!r}: {each!r}" for key, each in value.items() if not _matches_annotation({key: each}, annotation)
+        )
+        return ArgumentError(say("`{name}` cannot hold {entry}. {hint}", name=name, entry=entry, hint=advice))
+    kind = type(value).__name__
+    return ArgumentError(say("`{name}` cannot be this {type}. {hint}", name=name, type=kind, hint=advice))
 
 
 def _is_model(value: Any) -> bool:

@@ -11,18 +11,6 @@ from calibrate.analysis.result import Result
 from calibrate.api import arguments
 from calibrate.errors import InputError, warn_user
 
-_BACKGROUND_WARNINGS = {
-    "annex-d-unconfirmed",
-    "many-pairs",
-    "no-code-approval",
-    "no-in-situ-strength",
-    "profile-too-narrow",
-    "proposal-form-chosen",
-    "published-saw-these-tests",
-    "series-caution",
-}
-"""Warnings about a method or a public dataset. A user cannot act on them, so they are not raised in Python."""
-
 
 def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:
     """The function as `calibrate.<name>`.
@@ -40,20 +28,22 @@ def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:
             raise TypeError(f"{name}(): {error}") from None
         given = bound.arguments
         given.update({key: arguments.as_plain(value, parameters[key].annotation) for key, value in given.items()})
+        if wrong := arguments.text_for_a_switch(call, given):
+            raise wrong
+        store = {"store": given.pop("store")} if "store" in given else {}  # `in_store` looks for it by name
         try:
-            result = function(*bound.args, **bound.kwargs)
+            result = function(*bound.args, **bound.kwargs, **store)
         except InputError as error:
             raise (arguments.swapped_error(given) or error) from error.__cause__
         except (TypeError, ValueError, AttributeError, LookupError) as error:
             # The types are checked only now, so that whatever a function can use stays allowed.
-            if explained := arguments.swapped_error(given) or arguments.type_error(call, given):
+            if explained := arguments.swapped_error(given) or arguments.type_error(call, {**given, **store}):
                 raise explained from error
             raise
         if not isinstance(result, Result):
             return result
-        for warning in result.pressing_warnings:
-            if warning.code not in _BACKGROUND_WARNINGS:
-                warn_user(warning)
+        for warning in result.warnings_to_act_on:
+            warn_user(warning)
         rows = given.get(result.rows_from)
         return result.with_index(rows.index) if isinstance(rows, pd.DataFrame) else result
 

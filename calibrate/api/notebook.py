@@ -7,10 +7,13 @@ import pandas as pd
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
+from calibrate.api.arguments import ArgumentError
 from calibrate.display import body_html, body_text, figure_of
+from calibrate.messages import say
 from calibrate.models.core.equations import equation_of
 from calibrate.models.core.model import Model
 from calibrate.models.core.notation import plain_text_of
+from calibrate.study_files.running import StudyRun
 from calibrate.views.charts.result_charts import charts_of
 from calibrate.views.equations import typeset
 from calibrate.views.figures.figure_options import FigureOptions
@@ -19,29 +22,38 @@ from calibrate.views.text import brief, tables
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_ROWS, _MOST_COLUMNS = 12, 9
+_MOST_ROWS = 12
 
 
 def _main_table(result: Result) -> pd.DataFrame:
+    if isinstance(result, StudyRun):
+        return pd.DataFrame() if result.validation is None else _main_table(result.validation)
     if isinstance(result, Validation):
-        return brief.brief_summary(result.summary, titles=False).head(_MOST_ROWS)
+        return brief.brief_summary(result.summary, titles=False)
     if isinstance(result, Fit):
         return brief.with_start(brief.quoted_interval(result.constants), result)
-    table = result.tables.get(result.main_table) if result.main_table else next(iter(result.tables.values()), None)
-    return pd.DataFrame() if table is None else table.iloc[:_MOST_ROWS, :_MOST_COLUMNS]
+    table = next(iter(result.tables.values()), pd.DataFrame())
+    return tables.labelled(table).filter(result.main_columns.split()) if result.main_columns else table
+
+
+def _rows_not_shown(table: pd.DataFrame) -> str:
+    return f"The first {_MOST_ROWS} of {len(table)} rows." if len(table) > _MOST_ROWS else ""
 
 
 @body_text.register
 def _table_as_text(result: Result) -> str:
     if (table := _main_table(result)).empty:
         return ""
-    text = tables.format_table(table)
-    return pd.DataFrame(text.rows, columns=text.headings).to_string(index=False)
+    text = tables.format_table(table.head(_MOST_ROWS))
+    lines = pd.DataFrame(text.rows, columns=text.headings).to_string(index=False)
+    return f"{lines}\n{_rows_not_shown(table)}".rstrip()
 
 
 @body_html.register
 def _table_as_html(result: Result) -> str:
-    return "" if (table := _main_table(result)).empty else tables.html(table)
+    if (table := _main_table(result)).empty:
+        return ""
+    return f"{tables.html(table.head(_MOST_ROWS))}<small>{_rows_not_shown(table)}</small>"
 
 
 @body_text.register
@@ -56,6 +68,8 @@ def _equation_as_html(model: Model) -> str:
 
 @figure_of.register(Result)
 def _figure(result: Result, *, mark_by: str | None, against: str | None, **options: Any) -> "Figure":
+    if not all(isinstance(column, str | None) for column in (mark_by, against)):
+        raise ArgumentError(say("Give a column by its name."))
     from calibrate.views.figures import printed  # matplotlib is slow to import
 
     return printed.as_figure(charts_of(result, mark_by, against), FigureOptions(**options))

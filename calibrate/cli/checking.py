@@ -94,7 +94,7 @@ def predict(
     output.warn(result.warnings if wide else warnings_to_show(result))
     if hidden_count:
         output.tell(
-            [f"Not shown, as superseded or not meant for these members: {hidden_count} more. --wide shows them."]
+            [f"Formulas that are superseded or do not apply are hidden: {hidden_count} more. --wide shows them."]
         )
 
 

@@ -92,6 +92,7 @@ class Psr(Rectangular):
     parent_flag = "the formula ignores the post-installed bars"
 
     def marks_formula(self, column: str) -> bool:
+        """A user's formula is for these slabs if it reads any column of the post-installed bars."""
         return column.startswith("psr")
 
     def refuse(self, table: CheckedTable) -> None:

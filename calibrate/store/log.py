@@ -178,6 +178,10 @@ def mark(connection: Connection, change: Change, status: str) -> None:
 def _insert_change(
     connection: Connection, name: str, deed: Deed, revision: str | None, facts: str | None, shape: str | None
 ) -> int:
+    """Add a row to a dataset's history, and return its number. `Change` describes `revision`, `facts` and `shape`.
+
+    A change of cells that has no earlier revision was carried in from another dataset, as in a merge.
+    """
     [(number,)] = connection.execute(
         "SELECT coalesce(max(number), 0) + 1 FROM meta.changes WHERE dataset = ?", [name]
     ).fetchall()

@@ -66,3 +66,31 @@ def test_a_warning_of_the_import_comes_back_only_where_it_bears_on_the_result(cl
     noted = cli("validate", "mine", "-m", "zsutty", "--format", "json", "--notes").json
     assert sum(warning["code"] == "stored-warning" for warning in noted["warnings"]) == 2
     assert "Using 30 of the 30 rows of mine. Left out: none." in noted["notes"]
+
+
+@pytest.mark.parametrize(
+    ("data", "model", "column", "value"),
+    [("psr-slabs", "psr-arakawa-2", "psr2_diameter_mm", 13), ("slender-beams", "en-1992-2004", "shear_span_mm", 900)],
+)
+def test_an_assumed_value_that_only_some_rows_or_a_flag_read_is_still_shown(cli, own_store, data, model, column, value):
+    table = calibrate.load(data, where="psr2_rho > 0" if data == "psr-slabs" else "effective_depth_mm < 600").drop(
+        columns=column
+    )
+    calibrate.import_dataset(table, "mine", fill={column: value})
+    assert f"{column} = {value} is assumed" in cli("validate", "mine", "-m", model).err
+
+
+def test_a_fit_outside_the_formulas_range_says_so():
+    def codes(table):
+        return {warning.code for warning in calibrate.fit("zsutty", table, "bias").warnings}
+
+    table = beams(20)
+    assert "compared-outside-range" in codes(table.assign(shear_span_mm=table["effective_depth_mm"]))
+    assert "compared-outside-range" not in codes(table.assign(shear_span_mm=3 * table["effective_depth_mm"]))
+
+
+def test_the_warning_on_exclusions_starts_with_the_model_that_leads(own_store):
+    calibrate.exclude("psr-slabs", "series = 'Takaine 9-18'", "a trial")
+    result = calibrate.validate("psr-slabs")
+    (warning,) = [warning for warning in result.warnings if warning.code == "with-excluded"]
+    assert warning.values["figures"].startswith(f"{result.best}, ")

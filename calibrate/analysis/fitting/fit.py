@@ -14,6 +14,7 @@ from calibrate.analysis.fitting.setup import Setup, set_up
 from calibrate.analysis.formulas.model_labels import changed_constants
 from calibrate.analysis.import_warnings import minor_warnings
 from calibrate.analysis.in_sample import Fitted, InSampleCheck, TrainingTests, check_in_sample, fitted_constants
+from calibrate.analysis.inference.entrants import MOST_OUTSIDE, outside_its_range
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.resolve import ModelLike, models_for, open_for
 from calibrate.analysis.saved.as_model import calibration_warnings
@@ -103,6 +104,7 @@ def fit(
         *setup.warnings,
         *calibration_warnings(chosen),
         *bar_warnings([chosen], setup.tests, setup.kind),
+        *_range_warnings(setup),
     ]
     if bootstrap and best.converged:
         warnings += intervals.add_bootstrap(table, setup, best, options, progress)
@@ -130,7 +132,7 @@ def fit(
         findings=(*fit_findings.scores, *fit_findings.constants.values()),
         notes=tuple(setup.notes),
         warnings=(*verdicts.warnings(setup, best, table, held_out), *warnings),
-        minor_warnings=minor_warnings(warnings, [chosen], dataset.kind, reads_more=bool(where)),
+        minor_warnings=minor_warnings(warnings, [chosen], dataset, reads_more=bool(where)),
     )
     if influence and best.converged:
         influence_table = diagnostics.influence_table(setup, best)
@@ -152,6 +154,11 @@ def _main_figures(result: Fit) -> str:
     constants = (f"{row.name} = {row.estimate:.4g}" for row in result.constants.dropna(subset="estimate").itertuples())
     stages = result.statistics[1:].assign(stage=lambda table: table["stage"].map(translate))
     return "; ".join([*constants, scores_in_words(stages, "stage")])
+
+
+def _range_warnings(setup: Setup) -> list[Statement]:
+    outside = outside_its_range(setup.model, setup.fixed, as_specimens(setup.tests, setup.kind))
+    return [Statement("compared-outside-range", models=setup.model.name)] if outside.mean() > MOST_OUTSIDE else []
 
 
 def _account_for_earlier_fits(held: refits.HeldOut, setup: Setup, before: InSampleCheck) -> refits.HeldOut:

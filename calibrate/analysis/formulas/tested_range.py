@@ -45,6 +45,13 @@ def columns_read(model: Model, s: Specimens) -> dict[str, Array]:
     return recording.read
 
 
+def columns_consulted(model: Model, s: Specimens) -> set[str]:
+    """Every column that can change a model's value or its flags for these specimens."""
+    recording = _RecordingSpecimens(s, {})
+    model.evaluate(recording)
+    return {*recording.read, *columns_used(model, s.kind.name), *s.kind.required}
+
+
 def columns_used(model: Model, kind: str) -> set[str]:
     """The columns that a model needs or may read in a table of this kind."""
     needs, known = model.needs_for(kind) or (), get_kind(kind).all_columns

@@ -56,6 +56,7 @@ class Board(Result):
     scores: pd.DataFrame
 
     headline_codes = ("ranking-best", "board-one-model", "board-empty")
+    main_columns = "model n mean cov cov_low cov_high held_out_cov tied_with_best apart"
 
     @property
     def ranked(self) -> pd.DataFrame:

@@ -42,6 +42,8 @@ class Leaderboard(Result):
     boards: dict[str, Board] = field(default_factory=dict)
     """The same by dataset, each with its own findings and warnings."""
 
+    main_columns = "dataset model n mean cov cov_low cov_high held_out_cov tied_with_best apart"
+
     @property
     def headline(self) -> tuple[Statement, ...]:
         """The ranking of each dataset."""

@@ -46,6 +46,7 @@ class HoopCheck(Result):
     per_specimen = ("members",)
     rows_from = "members"
     headline_codes = ("design-verdicts",)
+    main_columns = "specimen product verdict governing_check demand_ratio widest_spacing_mm"
 
     @property
     def passed(self) -> bool:

@@ -53,6 +53,7 @@ class SuzukiDesign(Result):
     per_specimen = ("members", "details", "conventional")
     rows_from = "members"
     headline_codes = ("design-verdicts",)
+    main_columns = "specimen tension_steel_mm2 stirrup_area_mm2 hoop_spacing_mm crack_angle_deg verdict"
 
     @property
     def passed(self) -> bool:

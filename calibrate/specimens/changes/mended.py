@@ -66,6 +66,7 @@ def _causes(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[_Cause, Statement
 
 
 def _causes_without_rows(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[str, dict[str, str]]]:
+    """The code and values of each import warning that this table still deserves, among those that list no rows."""
     records = table["assumed"].dropna().unique() if "assumed" in table else []
     assumed = {name for record in records for name in str(record).split(", ")}
     assumed |= {rule.source for rule in kind.derivations if rule.target in assumed}

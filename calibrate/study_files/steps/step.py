@@ -44,6 +44,7 @@ class StudyInProgress:
     compared: list[Model] = field(default_factory=list)
 
     def model(self, name: str) -> Model:
+        """Every name was checked when the study was opened, so one that is missing is a fit that did not converge."""
         if name not in self.models and split_shape(name)[0] not in self.models:
             raise InputError(Statement("not-converged"))
         return model_named(name, self.models)

@@ -10,6 +10,8 @@ INTERVAL = "95 % interval"
 HEADINGS = {
     "n": "n",
     "standing": "Verification",
+    "demand_ratio": "Demand over capacity",
+    "least_steel_angle_deg": "Crack angle of least steel (°)",
     "least": "Minimum",
     "greatest": "Maximum",
     "method": "Method",
