@@ -14,7 +14,7 @@ from calibrate.messages import say
 from calibrate.quoting import short_list, short_text
 from calibrate.specimens.changes.deriving import links_of, own_units
 from calibrate.specimens.changes.patch import Cell, values_of, with_values, without_unused_reasons
-from calibrate.specimens.changes.stale import outdated_cells
+from calibrate.specimens.changes.stale import cells_to_derive, latest_edits, outdated_cells
 from calibrate.specimens.dataset import Dataset, is_excluded, is_reason, row_keys, row_name
 from calibrate.statements import Statement
 from calibrate.store.log import Deed
@@ -192,7 +192,8 @@ def outdated_in(name: str) -> tuple[Cell, ...]:
     """The derived cells of a dataset that are out of date after its edits, each with its up-to-date value."""
     store = Store()
     source = store.load_source(name)
-    return outdated_cells(source.table, store.load(name).table, links_of(source.table, get_kind(source.kind)))
+    links = links_of(source.table, get_kind(source.kind))
+    return cells_to_derive(store.load(name).table, links, latest_edits(store.last_changed(name), links))
 
 
 def derive_again(name: str, outdated: Sequence[Cell]) -> Changed:

@@ -116,6 +116,18 @@ def net_changes(connection: Connection, name: str) -> list[OwnChange]:
     )
 
 
+def last_changed(connection: Connection, name: str) -> dict[tuple[int, str], int]:
+    """For each cell that a change in force has set, by its position and column, the number of the last such change."""
+    current = in_force(changes(connection, name))
+    by_number = patches(connection, name, current) if current else {}
+    return {
+        (cell.position, cell.column): change.number
+        for change in current
+        for cell in by_number[change.number].cells
+        if cell.position is not None
+    }
+
+
 def patches(connection: Connection, name: str, wanted: list[Change]) -> dict[int, Patch]:
     """The patch of each change of cells among these, by its number."""
     cells: dict[int, list[Cell]] = {change.number: [] for change in wanted if not change.is_whole}

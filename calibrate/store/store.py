@@ -107,17 +107,25 @@ class Store:
                 )
             dataset = _prepare_dataset(entry, warnings)
             changes = log.in_force(log.changes(connection, name))
-        is_edited = any(change.action not in ("exclude", "include") for change in changes)
+            is_edited = any(change.action not in ("exclude", "include") for change in changes)
+            last_changed = log.last_changed(connection, name) if is_edited else {}
         if not (is_edited or (changes and entry.dataset.warnings)):
             return dataset
         # The reader, which these need, is slow to import.
+        from calibrate.specimens.changes.deriving import links_of
         from calibrate.specimens.changes.mended import without_resolved_warnings
-        from calibrate.specimens.changes.stale import outdated_warnings
+        from calibrate.specimens.changes.stale import latest_edits, outdated_warnings
 
         as_imported = self.load_source(name).table
         dataset = without_resolved_warnings(dataset, as_imported)
-        outdated = outdated_warnings(as_imported, dataset.table, get_kind(dataset.kind)) if is_edited else ()
+        links = links_of(as_imported, get_kind(dataset.kind)) if last_changed else []
+        outdated = outdated_warnings(dataset.table, links, latest_edits(last_changed, links))
         return replace(dataset, warnings=(*dataset.warnings, *outdated))
+
+    def last_changed(self, name: str) -> dict[tuple[int, str], int]:
+        """For each cell that the user has set, by its position and column, the number of the last change to it."""
+        with reading(self.path) as connection:
+            return log.last_changed(connection, name)
 
     def hidden(self) -> dict[str, Statement]:
         """The public datasets that cannot be stored, since one of the user's has the name, each with the advice."""

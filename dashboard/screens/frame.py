@@ -103,7 +103,7 @@ def _switch_page(chosen: Any) -> None:
             current.has_deferred = True
             return
         current.leave_view()
-        read_address()
+        read_address(path)
     current.page = path
 
 

@@ -220,7 +220,7 @@ def test_a_merge_keeps_origins_twins_and_exclusions_and_each_test_once(cli, mine
     for names, words in (
         (["mine"], "two different"),
         (["mine", "psr-slabs"], "one kind"),
-        (["mine", "theirs"], "exists"),
+        (["mine", "theirs"], "already"),
     ):
         run = cli("data", "merge", *names, "--name", "both")
         assert run.code == 2, run.err

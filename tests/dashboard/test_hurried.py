@@ -177,8 +177,8 @@ def test_a_merge_names_its_repeats_and_is_then_the_dataset_to_export_or_remove(p
     assert {"again 4", "B4"} <= set(cells(page, "repeats")[0])
     exported = fetched(page, page.get_by_role("button", name="CSV").first.click)
     (file := tmp_path / "both.csv").write_bytes(exported)
-    assert list(calibrate.load(file)["source_dataset"]) == ["first"] * 6
-    page.get_by_role("button", name="Remove").click()
+    assert list(calibrate.load(file)["source_dataset"]) == ["first"] * 4 + ["first; second"] * 2
+    button(page, "Remove").click()
     button(page, "Yes, remove it").dblclick()
     expect(page.get_by_text("Removed both.")).to_be_visible()
     settled(page)

@@ -209,6 +209,8 @@ def test_a_load_that_has_not_followed_its_correction_is_warned_of_until_it_is_de
     checked = calibrate.validate("spans", "zsutty")
     assert "not-derived-again" not in {warning.code for warning in checked.warnings}
     assert checked.tests.set_index("specimen").at["T1", "v_test_kn"] == 86.25
+    calibrate.edit("spans", "specimen = 'T1'", {"P (kN)": 170}, "the first value was right")
+    assert "not-derived-again" in {warning.code for warning in calibrate.validate("spans", "zsutty").warnings}
 
 
 @pytest.mark.slow

@@ -111,8 +111,9 @@ def test_from_the_leaderboard_to_an_unsafe_test_and_its_specimen(page, address):
     settled(page)
     rows = sheet(downloaded(page, "tests-shown.xlsx", "tests"))
     assert rows[0][0] == f"Model: {model_title(model)}"
-    assert [row[0] for row in rows[4:]] == unsafe["specimen"].tolist()
-    assert [row[4] for row in rows[4:]] == pytest.approx(unsafe["ratio"].tolist())
+    assert rows[2][0].startswith(f"{len(unsafe)} of {len(ratios)} tests are unsafe")
+    assert [row[0] for row in rows[5:]] == unsafe["specimen"].tolist()
+    assert [row[4] for row in rows[5:]] == pytest.approx(unsafe["ratio"].tolist())
 
     page.locator(".st-key-table-tests .dvn-scroller").click(position={"x": 16, "y": 35 + 28 + 14})
     expect(page.locator(".st-key-main-button")).to_contain_text(unsafe["specimen"].iloc[1])

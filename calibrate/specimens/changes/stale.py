@@ -1,6 +1,6 @@
 """What an edit leaves out of date. A column is derived when its file is read, and again only if the user asks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -27,27 +27,39 @@ def stale_warnings(
     for link in links:
         if not link.scale and any(name == link.target and (row, link.column) not in edits for row, name in edits):
             yield Statement("raw-column-not-edited", header=link.column, column=link.target)
-    yield from outdated_warnings(old, new, kind, links)
+    yield from outdated_warnings(new, links, _changed_cells(old, new))
 
 
-def outdated_warnings(
-    old: pd.DataFrame, new: pd.DataFrame, kind: Kind, links: Sequence[Link] | None = None
-) -> Iterator[Statement]:
-    """A warning for each derived column that has not followed the edits between two tables."""
-    links = links_of(old, kind) if links is None else links
-    for link, values in (derived_again(new, links, _changed_cells(old, new)) if links else {}).items():
-        specimens = short_list(new["specimen"].iloc[list(values)].tolist())
+def outdated_warnings(table: pd.DataFrame, links: Sequence[Link], edited: Collection[Place]) -> Iterator[Statement]:
+    """A warning for each derived column that has not followed the edited cells."""
+    for link, values in (derived_again(table, links, edited) if links else {}).items():
+        specimens = short_list(table["specimen"].iloc[list(values)].tolist())
         yield Statement("not-derived-again", column=link.target, formula=link.formula, names=specimens)
 
 
 def outdated_cells(old: pd.DataFrame, new: pd.DataFrame, links: Sequence[Link]) -> tuple[Cell, ...]:
     """Each cell that no longer follows from the edited ones, with the value that would."""
-    keys = row_keys(new)
+    return cells_to_derive(new, links, _changed_cells(old, new))
+
+
+def cells_to_derive(table: pd.DataFrame, links: Sequence[Link], edited: Collection[Place]) -> tuple[Cell, ...]:
+    keys = row_keys(table)
     return tuple(
-        Cell(row, *keys[row], link.target, _float_or_none(new[link.target].iloc[row]), _float_or_none(value))
-        for link, values in (derived_again(new, links, _changed_cells(old, new)) if links else {}).items()
+        Cell(row, *keys[row], link.target, _float_or_none(table[link.target].iloc[row]), _float_or_none(value))
+        for link, values in (derived_again(table, links, edited) if links else {}).items()
         for row, value in values.items()
     )
+
+
+def latest_edits(last_changed: Mapping[Place, int], links: Sequence[Link]) -> set[Place]:
+    """The edited cells, without a derived one whose source was edited after it. `last_changed` numbers the edits."""
+    overtaken = {
+        (row, link.target)
+        for (row, column), number in last_changed.items()
+        for link in links
+        if column in (link.column, *link.needs) and last_changed.get((row, link.target), number) < number
+    }
+    return set(last_changed) - overtaken
 
 
 def _float_or_none(value: float) -> float | None:

@@ -12,16 +12,18 @@ from screens.core.visit import Choice, visit
 _HUGE = 1e15
 
 
-def read_address() -> None:
+def read_address(page: str = "") -> None:
     """Call this only for a new visit or a new page. With any other event the browser may send an outdated address."""
     current, address = visit(), _browser_address()
     if not address:  # Streamlit clears it for a new page
         return
+    # Back returns to an address that was written here. It lacks whatever was typed just before the page was left.
+    is_return = address == current.addresses.get(page)
     given = {f.name: address.pop(f.name) for f in fields(Choice) if f.name in address}
     values: Any = {name: texts if name in ("model", "modes") else texts[-1] for name, texts in given.items()}
     asked = Choice(**values | {"with_excluded": values.get("with_excluded") == "True"})
     vars(current.choice).update(vars(replace(asked, lang=current.choice.lang or asked.lang)))
-    current.asked = address
+    current.asked = {} if is_return else address
 
 
 def write_address() -> None:
@@ -30,6 +32,7 @@ def write_address() -> None:
     address = {
         name: list(map(str, value or [""])) if isinstance(value, list) else [str(value)] for name, value in view.items()
     }
+    visit().addresses[visit().page] = address
     if address != _browser_address():
         st.query_params.from_dict(address)
 

@@ -9,7 +9,6 @@ from typing import Any
 
 from calibrate.errors import InputError
 from calibrate.messages import say
-from screens.core import show
 from screens.core.state import control, forget, persistent_value, persistent_widget, put
 from screens.core.visit import visit
 
@@ -38,7 +37,7 @@ def number_text(place: Any, label: str, name: str, default: float | None = None,
     """Draw a persistent field, and return its text. A form reads its fields once all of them are drawn."""
     if not isinstance(given := persistent_value(name, ""), str):
         put(name, _as_text(given))
-    return persistent_widget(place.text_input, show.literal_text(label), name, _as_text(default), **look)
+    return persistent_widget(place.text_input, label, name, _as_text(default), **look)
 
 
 def number_field(place: Any, label: str, name: str, default: float | None = None, **look: Any) -> float | None:
@@ -63,7 +62,7 @@ def number_control(
     if name not in visit().controls:
         forget(text_key)
         text = _as_text(value)
-    control(place.text_input, show.literal_text(label), name, text, accept_text)
+    control(place.text_input, label, name, text, accept_text)
     read_number(text, label)
 
 

@@ -59,6 +59,8 @@ class Visit:
     """What was entered, by the name of its control, and work in progress, such as the typing in a grid."""
     asked: dict[str, list[str]] = field(default_factory=dict)
     """What the address gave for controls that have not been drawn yet."""
+    addresses: dict[str, dict[str, list[str]]] = field(default_factory=dict)
+    """The last address that was written for each page."""
     controls: dict[str, Control] = field(default_factory=dict)
     generations: dict[str, int] = field(default_factory=dict)
     """How often each control has been replaced."""

@@ -117,7 +117,7 @@ def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
     """Returns the CoVs of the inputs."""
     inputs = scattering_inputs(result.model, result.kind, selected.rows)
     typed = {
-        name: number_field(column, say("CoV in practice") + f": {label(name).partition(' (')[0]}", f"cov-{name}", 0)
+        name: number_field(column, _cov_label(name), f"cov-{name}", 0)
         for name, column in zip(inputs, cycle(st.columns(4, vertical_alignment="bottom")), strict=False)
     }
     covs = {name: cov for name, cov in typed.items() if cov}
@@ -130,3 +130,7 @@ def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
         command("design-values", argument, data=selected.dataset.name, set=fitted, cov=covs, **selected.tests)
     )
     return covs
+
+
+def _cov_label(column: str) -> str:
+    return say("CoV in practice") + ": " + show.literal_text(label(column).partition(" (")[0])
