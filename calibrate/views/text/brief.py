@@ -1,5 +1,6 @@
 """Results cut down to what a reader wants first."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -9,6 +10,7 @@ from calibrate.analysis.result import Result
 from calibrate.messages import say, say_plural, translate
 from calibrate.models.core.equations import constant_symbols
 from calibrate.models.core.model import OWN_STANDINGS
+from calibrate.statements import Statement
 from calibrate.views.text.tables import labelled, titled
 
 if TYPE_CHECKING:
@@ -63,6 +65,16 @@ def fitted_constants(fitted: "Fit") -> pd.DataFrame:
     meanings = [translate(constants[name].meaning) for name in names]
     table = fitted.constants.assign(symbol=names.map(constant_symbols(fitted.model)), meaning=meanings)
     return with_start(table[["symbol", "meaning", *fitted.constants.columns.drop("name"), "name"]], fitted)
+
+
+def in_symbols(findings: Iterable[Statement], fitted: "Fit") -> list[str]:
+    """A fit's findings with each constant under its symbol, for a page that shows the equation beside them."""
+    symbols = constant_symbols(fitted.model)
+    names = {finding: name for name, finding in fitted.constant_findings.items()}
+    return [
+        finding.replace(names[finding], symbols[names[finding]], 1) if finding in names else finding
+        for finding in findings
+    ]
 
 
 def with_start(constants: pd.DataFrame, fitted: "Fit") -> pd.DataFrame:

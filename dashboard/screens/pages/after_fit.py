@@ -16,7 +16,7 @@ from calibrate.models.core.equations import constant_symbols
 from calibrate.views.charts.fit_charts import profile_charts
 from calibrate.views.charts.ratio_charts import against_calc
 from calibrate.views.equations.fitted_equation import displayed_latex, fitted_equation
-from calibrate.views.text.brief import fitted_constants, most_influential
+from calibrate.views.text.brief import fitted_constants, in_symbols, most_influential
 from calibrate.views.text.commands import command
 from calibrate.views.text.headings import heading
 from calibrate.views.text.symbols import name_latex
@@ -63,7 +63,7 @@ def subject(selected: Selection, result: Fit) -> Subject:
 
 def constants(selected: Selection, result: Fit) -> None:
     table_subject = subject(selected, result)
-    show.words(result.other_findings)
+    show.words(in_symbols(result.other_findings, result))
     exhibits.table(fitted_constants(result), "fit-constants", whole=result.constants, of=table_subject)
     exhibits.table(result.statistics, "fit-statistics", say("Before, after and held out"), of=table_subject)
     exhibits.charts(profile_charts(result.profiles, result.constants, result.model), 220)

@@ -24,6 +24,7 @@ from calibrate.study_files.steps.reliability import ReliabilityPlan
 from calibrate.views.charts.fit_charts import stages_chart
 from calibrate.views.equations.fitted_equation import fitted_equation
 from calibrate.views.equations.typeset import equation_latex
+from calibrate.views.text.brief import in_symbols
 from calibrate.views.text.commands import command
 from calibrate.views.text.symbols import name_latex
 from screens.core import show
@@ -102,7 +103,7 @@ def _show_fit(selected: Selection, result: Fit) -> None:
     if result.converged:
         equation = fitted_equation(result)
         exhibits.equation(equation.main_lines, "fitted", equation.free)
-    show.answer(result.headline)
+    show.answer(in_symbols(result.headline, result))
     exhibits.chart_of(selected.subject(), stages_chart(result, selected.mark_by), 720, title=False)
     show.warnings_of(result)
 

@@ -12,6 +12,7 @@ from calibrate.study_files.folder import zipped
 from calibrate.study_files.packing import pack_study
 from calibrate.study_files.plan import FigurePlan, Plan
 from calibrate.study_files.steps.table import STEPS
+from calibrate.views.text.titles import model_title
 from screens.core import show
 from screens.core.visit import visit
 from screens.parts import exhibits
@@ -62,11 +63,11 @@ def offer(selected: Selection, page: str, keys: Mapping[str, Any], files: Mappin
 def _contents(plan: Plan) -> Iterator[str]:
     yield say("the tests of {name}, with your changes", name=plan.data)
     if plan.models:
-        yield say("the comparison of {names}", names=", ".join(plan.models))
+        yield say("the comparison of {names}", names=" / ".join(map(model_title, plan.models)))
     if plan.trends:
         yield say("the trends")
     for entry in plan.fit:
-        yield say("the fit of {names} in {model}", names=", ".join(entry.free), model=entry.model)
+        yield say("the fit of {names} in {model}", names=", ".join(entry.free), model=model_title(entry.model))
     if plan.design_values:
         yield say("its design values")
     if plan.reliability:
