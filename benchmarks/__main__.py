@@ -13,11 +13,13 @@ from benchmarks.formulas import eurocode, flexure
 from benchmarks.redraw import redraw
 from benchmarks.refits import refits
 from benchmarks.reliability import reliability
+from benchmarks.wide_tables import wide_tables
 from calibrate.errors import InputError
 from calibrate.store.store import Store
 
 BENCHMARKS = {
-    run.__name__: run for run in (eurocode, flexure, refits, reliability, start_up, growth, audit, edits, redraw)
+    run.__name__: run
+    for run in (eurocode, flexure, refits, reliability, start_up, growth, audit, edits, redraw, wide_tables)
 }
 
 

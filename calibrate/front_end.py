@@ -23,8 +23,8 @@ _COMMANDS = {"undo": "`shearcal data undo`", "predict": "`predict`", "example": 
 _FUNCTIONS = {"undo": "`undo()`", "predict": "`predict()`", "example": '`design_example("{}")`'}
 _ARGUMENTS = {"map": "mapping", "unit": "units", "set": "constants", "cov": "input_covs", "load_ratio": "load_ratios"}
 _ARGUMENTS |= {"axial": "axial_kn", "model": "models", "set_cell": "values"}
-_TAKE_PAIRS = ("map", "unit", "fill", "set", "set_cell")
-_STORED_FLAG = re.compile(r'--(map|unit|fill|kind|test|encoding|set|where|modes)\b(?: "([^"]*)=([^"=]*)")?')
+_TAKE_PAIRS = ("map", "unit", "fill", "recode", "set", "set_cell")
+_STORED_FLAG = re.compile(r'--(map|unit|fill|recode|kind|test|encoding|set|where|modes)\b(?: "([^"]*)=([^"=]*)")?')
 
 
 def shell_word(word: str, *, always_quoted: bool = False) -> str:

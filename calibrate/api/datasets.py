@@ -36,7 +36,9 @@ def load(
     fill: Mapping[str, float | str | None] | None = None,
     kind: str | None = None,
     test: str | None = None,
+    recode: Mapping[str, str] | None = None,
     skip_faulty: bool = False,
+    accept: bool = False,
     profile: str | Path | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
     store: Store | None = None,
@@ -58,7 +60,9 @@ def load(
         fill: A value to assume for a column that the table lacks, by the column. None goes on without it.
         kind: The kind of member. "custom" takes any table.
         test: The header of the test's result.
+        recode: The word for a coded failure mode or shape, by its header and code, as in {"Shape:1": "square"}.
         skip_faulty: Leave out the rows that have faults.
+        accept: Take the likeliest answer to every doubt. A warning lists the answers.
         profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
         store: Another store than the one that SHEARCAL_DB names.
@@ -70,7 +74,9 @@ def load(
         >>> len(calibrate.load("psr-slabs"))
         34
     """
-    options = _read_options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
+    options = _read_options(
+        sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile, recode, accept
+    )
     purpose, index = purpose_of(models, needs_tests=False), data.index if isinstance(data, pd.DataFrame) else None
     if isinstance(data, pd.DataFrame) and options != ReadOptions():
         reading = _read(_as_file(data), options, purpose)
@@ -137,7 +143,9 @@ def check_file(
     fill: Mapping[str, float | str | None] | None = None,
     kind: str | None = None,
     test: str | None = None,
+    recode: Mapping[str, str] | None = None,
     skip_faulty: bool = False,
+    accept: bool = False,
     profile: str | Path | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
     store: Store | None = None,
@@ -154,7 +162,9 @@ def check_file(
         fill: A value to assume for a column that the table lacks, by the column. None goes on without it.
         kind: The kind of member. "custom" takes any table.
         test: The header of the test's result.
+        recode: The word for a coded failure mode or shape, by its header and code, as in {"Shape:1": "square"}.
         skip_faulty: Leave out the rows that have faults.
+        accept: Take the likeliest answer to every doubt. A warning lists the answers.
         profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
         store: Another store than the one that SHEARCAL_DB names.
@@ -167,7 +177,9 @@ def check_file(
         >>> calibrate.check_file("slabs.csv").kind
         'psr'
     """
-    options = _read_options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
+    options = _read_options(
+        sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile, recode, accept
+    )
     file = _as_file(path)
     reading = _read(file, options, purpose_of(models, needs_tests=False))
     return datasets.file_check(reading, file.name if isinstance(file, Upload) else str(path))
@@ -191,7 +203,9 @@ def import_dataset(
     fill: Mapping[str, float | str | None] | None = None,
     kind: str | None = None,
     test: str | None = None,
+    recode: Mapping[str, str] | None = None,
     skip_faulty: bool = False,
+    accept: bool = False,
     profile: str | Path | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
     store: Store | None = None,
@@ -214,7 +228,9 @@ def import_dataset(
         fill: A value to assume for a column that the table lacks, by the column. None goes on without it.
         kind: The kind of member. "custom" takes any table.
         test: The header of the test's result.
+        recode: The word for a coded failure mode or shape, by its header and code, as in {"Shape:1": "square"}.
         skip_faulty: Leave out the rows that have faults.
+        accept: Take the likeliest answer to every doubt. A warning lists the answers.
         profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
         store: Another store than the one that SHEARCAL_DB names.
@@ -227,7 +243,9 @@ def import_dataset(
         >>> calibrate.import_dataset(table, "mine").kind
         'psr'
     """
-    options = _read_options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
+    options = _read_options(
+        sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile, recode, accept
+    )
     purpose = purpose_of(models, needs_tests=False)
     return datasets.import_file(
         _as_file(path),
@@ -346,9 +364,12 @@ def _read_options(
     test: str | None,
     skip_faulty: bool,
     profile: str | Path | None,
+    recode: Mapping[str, str] | None,
+    accept: bool,
 ) -> ReadOptions:
     values = {name: LACKING if value is None else str(value) for name, value in (fill or {}).items()}
     given = ReadOptions(sheet, mapping or {}, units or {}, encoding, decimal, values, kind, test, skip_faulty)
+    given |= ReadOptions(recode=recode or {}, accept=accept)
     return read_profile(profile) | given if profile else given
 
 

@@ -4,17 +4,30 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import typer
 
 from calibrate.cli import output
 from calibrate.errors import InputError
-from calibrate.kinds.core.registry import get_kind
-from calibrate.quoting import option_words
+from calibrate.kinds.core.registry import free_form_kind, get_kind
+from calibrate.quoting import option_words, short_list, short_text
 from calibrate.reader.base.doubts import PLACEHOLDER, Doubt
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.purpose import Purpose
+from calibrate.reader.base.targets import TARGETS
 from calibrate.specimens.reading import Inspection, inspect_file
 from calibrate.views.text.commands import command
+
+
+def show_columns(columns: pd.DataFrame) -> None:
+    """The columns of a proposal, in two short paragraphs."""
+    in_file = columns[columns["header"] != ""]
+    is_used = in_file["column"].isin([*TARGETS, free_form_kind().test_column])
+    used = [f"{short_text(row.header)} → {row.column}" for row in in_file[is_used].itertuples()]
+    others = in_file.loc[~is_used, "header"].tolist()
+    output.paragraphs(
+        [f"Columns: {'; '.join(used)}.", *([f"Other columns: {short_list(others, 8)}."] if others else [])]
+    )
 
 
 def show_command(inspection: Inspection, arguments: Sequence[str]) -> None:
@@ -38,21 +51,22 @@ def show_next_command(file: Path, models: Sequence[str], options: ReadOptions, i
         words = ["data", "check"]
     else:
         words = ["validate" if has_tests else "predict"]
-    flags = (options | inspection.answers).flags()
-    _print_command(command(*words, str(file), model=list(models), **flags), inspection.answers)
+    flags = replace(options | inspection.answers, accept=False).flags()
+    line = command(*words, str(file), model=list(models), **flags)
+    _print_command(line, inspection.answers if inspection.doubts else ReadOptions())
 
 
 def _print_command(line: str, answers: ReadOptions) -> None:
-    lead = "Next:" if answers == ReadOptions() else "Check the most likely answers, which are all in this command:"
-    if PLACEHOLDER in answers.fill.values():
-        lead = f"Put your own number in place of {PLACEHOLDER}. {lead}"
+    lead = "Next:" if answers == ReadOptions() else "Check these answers. Then add --accept, or run:"
+    if PLACEHOLDER in (*answers.fill.values(), *answers.recode.values()):
+        lead = f"Check these answers, and put your own value in place of {PLACEHOLDER}:"
     output.tell([lead])
     output.to_copy(line)
 
 
 def _without_overruled(arguments: Sequence[str], answers: ReadOptions) -> Iterator[str]:
     """The arguments without those that an answer replaces, since two values for one header would be refused."""
-    overruled = {"--map": answers.mapping, "--unit": answers.units, "--fill": answers.fill}
+    overruled = {"--map": answers.mapping, "--unit": answers.units, "--fill": answers.fill, "--recode": answers.recode}
     words = iter(arguments)
     for word in words:
         option, equals, value = word.partition("=")
@@ -85,9 +99,10 @@ def _prompt_for_answer(doubt: Doubt) -> ReadOptions:
         while not 1 <= number <= len(doubt.answers):
             number = typer.prompt(f"Which, 1 to {len(doubt.answers)}", default=1, type=int, err=True)
         chosen = doubt.answers[number - 1].options
-        fill = {
-            name: typer.prompt(name, err=True) if text == PLACEHOLDER else text for name, text in chosen.fill.items()
-        }
+        fill, recode = (
+            {name: typer.prompt(name, err=True) if text == PLACEHOLDER else text for name, text in given.items()}
+            for given in (chosen.fill, chosen.recode)
+        )
     except typer.Abort:
         raise InputError("The questions were not all answered, so nothing was stored.") from None
-    return replace(chosen, fill=fill)
+    return replace(chosen, fill=fill, recode=recode)

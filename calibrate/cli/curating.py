@@ -172,6 +172,9 @@ def merge(
     names: Annotated[list[str], typer.Argument(metavar="NAME...", help="Of a repeated test, the first one's is kept.")],
     name: Annotated[str, typer.Option(metavar="NEW", help="The new dataset's name.")],
     keep_repeats: Annotated[bool, typer.Option("--keep-repeats", help="Keep rows that seem to be one test.")] = False,
+    drop_probable: Annotated[
+        bool, typer.Option("--drop-probable", help="Also leave out rows that are probably the same test.")
+    ] = False,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     db: o.Db = None,
@@ -180,4 +183,8 @@ def merge(
     from calibrate.cli import output
     from calibrate.curation.versions import merge
 
-    output.show(merge(names, name, keep_repeats=keep_repeats), form, notes=notes)
+    result = merge(names, name, keep_repeats=keep_repeats, drop_probable=drop_probable)
+    is_named_apart = form is not Format.TABLE or result.probable.empty
+    output.show(result, form, usual=["repeats"] if is_named_apart else None, notes=notes)
+    if is_named_apart and len(result.probable):
+        output.tell_table(result.probable)

@@ -73,6 +73,7 @@ def check(
     model: ForModels = None,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
+    wide: Annotated[bool, typer.Option("--wide", help="Show every column, and every answer to each doubt.")] = False,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -96,8 +97,13 @@ def check(
                 if question
             )
         )
-        output.show_tables({"columns": inspection.columns}, form, notes=open_questions if notes else None)
-        output.tell([f"Error: {inspection.message}", *inspection.outlook], style="")
+        if form is Format.TABLE and inspection.outcome and not wide:
+            answers.show_columns(inspection.outcome.columns)
+        else:
+            output.show_tables({"columns": inspection.columns}, form, notes=open_questions if notes else None)
+        message = inspection.whole_message if wide else inspection.message
+        output.tell([f"Error: {message}", *inspection.outlook], style="")
+        output.tell(["--wide shows the other answers."] if message != inspection.whole_message else [])
     answers.show_next_command(file, model or [], reading, inspection)
     if not inspection.reading:
         raise typer.Exit(2)

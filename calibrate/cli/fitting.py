@@ -10,6 +10,7 @@ from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
+from calibrate.reader.base.accepting import with_taken_answers
 from calibrate.reader.base.options import ReadOptions
 
 app = typer.Typer()
@@ -100,7 +101,7 @@ def fit(
             output.write_file(equation, displayed_latex(result))
     finally:  # a closed pipe, as after `| head`, must not lose the calibration
         if save:
-            save_calibration(result, save, replace=replace, read_options=reading)
+            save_calibration(result, save, replace=replace, read_options=with_taken_answers(reading))
             output.warn(name_warnings(save))
     if save:
         output.tell([f"Saved as {save}. Use that name wherever a model's goes."])

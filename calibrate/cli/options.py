@@ -126,6 +126,16 @@ Kind = Annotated[
 Test = Annotated[
     str | None, typer.Option(metavar="HEADER", help="The column of the test's result.", rich_help_panel=_FILES_PANEL)
 ]
+Recode = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="HEADER:OLD=NEW", help="Translate a code for a failure mode or a shape.", rich_help_panel=_FILES_PANEL
+    ),
+]
+Accept = Annotated[
+    bool | None,
+    typer.Option("--accept", help="Take the likeliest answer to every doubt.", rich_help_panel=_FILES_PANEL),
+]
 SkipFaulty = Annotated[
     bool | None,
     typer.Option("--skip-faulty", help="Leave out the rows that have faults.", rich_help_panel=_FILES_PANEL),

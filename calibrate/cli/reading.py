@@ -7,11 +7,13 @@ from typing import Any
 
 from calibrate.cli import options as o
 from calibrate.errors import InputError
+from calibrate.reader.base.accepting import noting_answers, with_taken_answers
 from calibrate.reader.base.options import ReadOptions
 
 _OPTIONS = {
     **{"sheet": o.Sheet, "mapping": o.Map, "unit": o.Unit, "encoding": o.Encoding, "decimal": o.Decimal},
     **{"fill": o.Fill, "kind": o.Kind, "test": o.Test, "skip_faulty": o.SkipFaulty},
+    **{"recode": o.Recode, "accept": o.Accept},
     **{"profile": o.Profile, "save_profile": o.SaveProfile, "db": o.Db},
 }
 
@@ -27,7 +29,8 @@ def reads_files(command: Callable[..., ReadOptions | None]) -> Callable[..., Non
         given = {name: arguments.pop(name) for name in _OPTIONS}
         target, reading = given["save_profile"], _read_options(given)
         _check_profile_target(target, given["profile"])
-        reading = command(**arguments, reading=reading) or reading
+        with noting_answers():
+            reading = with_taken_answers(command(**arguments, reading=reading) or reading)
         if target:
             from calibrate.cli import output
             from calibrate.reader.base.profile import profile_text
@@ -44,7 +47,9 @@ def _read_options(given: dict[str, Any]) -> ReadOptions:
         mapping=o.pairs(given["mapping"], "--map"),
         units=o.pairs(given["unit"], "--unit"),
         fill=o.pairs(given["fill"], "--fill"),
+        recode=o.pairs(given["recode"], "--recode"),
         skip_faulty=bool(given["skip_faulty"]),
+        accept=bool(given["accept"]),
     )
     if not given["profile"]:
         return typed

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -47,7 +47,10 @@ class Diff(Result):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Merge(Result):
     repeats: pd.DataFrame
-    """Each row that was left out as a repeat, with the row that stands for it, and the reason if that is excluded."""
+    """Each row that was left out as a repeat, with the row that stands for it, and the reason if that is excluded.
+    `match` is "sure" or "probable"."""
+    probable: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Each row that was kept although it probably repeats another, in the same columns."""
 
 
 @in_store
@@ -177,7 +180,14 @@ def diff(name: str, data: Data, *, store: Store | None = None) -> Diff:
 
 
 @in_store
-def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False, store: Store | None = None) -> Merge:
+def merge(
+    names: Sequence[str],
+    name: str,
+    *,
+    keep_repeats: bool = False,
+    drop_probable: bool = False,
+    store: Store | None = None,
+) -> Merge:
     """Store several datasets as a new one, with each test once. `source_dataset` gives each row's origin.
 
     Your corrections, added tests and exclusions go into the new dataset's history.
@@ -186,10 +196,11 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False, store:
         names: Two stored datasets or more, of one kind. Of a test that is in several, the first one's row is kept.
         name: The new dataset's name.
         keep_repeats: Keep every row, also those that seem to be the same test.
+        drop_probable: Leave out the probable repeats too, whose values agree only nearly.
         store: Another store than the one that SHEARCAL_DB names.
 
     Returns:
-        The `repeats`, each with the row that was kept.
+        The `repeats` that were left out and the `probable` ones that were kept, each with the row that it repeats.
 
     Example:
         >>> _ = calibrate.import_dataset(calibrate.load("psr-slabs"), "mine", replace=True)
@@ -200,8 +211,10 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False, store:
     store, parts = Store(), list(dict.fromkeys(as_list(names)))
     if len(parts) < 2:
         raise InputError(say("A merge needs two different datasets or more."))
+    if keep_repeats and drop_probable:
+        raise InputError(say("Choose {option_keep_repeats} or {option_drop_probable}, not both."))
     datasets, own_changes = zip(*map(store.load_with_changes, parts), strict=True)
-    result = merged(datasets, name, own_changes, keep_repeats=keep_repeats)
+    result = merged(datasets, name, own_changes, keep_repeats=keep_repeats, drop_probable=drop_probable)
 
     def change(existing: StoredDataset | None) -> StoredDataset:
         if existing:
@@ -211,4 +224,9 @@ def merge(names: Sequence[str], name: str, *, keep_repeats: bool = False, store:
 
     store.revise(name, change, Deed("merge", ", ".join(parts)))
     finding = Statement("merged", name=name, count=len(result.dataset.table), repeats=len(result.repeats))
-    return Merge(repeats=result.repeats, findings=(finding,), warnings=(*result.warnings, *result.dataset.warnings))
+    return Merge(
+        repeats=result.repeats,
+        probable=result.probable,
+        findings=(finding,),
+        warnings=(*result.warnings, *result.dataset.warnings),
+    )

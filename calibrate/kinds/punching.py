@@ -47,6 +47,11 @@ def column_perimeter(s: Specimens) -> Array:
     return np.where(is_circle(s), np.pi * s["column_mm"], 2 * (s["column_mm"] + other_side(s)))
 
 
+def _by_shape(shape: Array, *, circle: float, square: float) -> Array:
+    """One size does not give a rectangle's two sides, so it has no value."""
+    return np.select([shape == 1, shape == 2], [circle, square], np.nan)
+
+
 def _nominal_stress(table: CheckedTable) -> Array:
     """The load over the section at d/2 from a square column, which is close enough for a plausibility check."""
     depth = table["effective_depth_mm"]
@@ -97,6 +102,8 @@ class Punching(Kind):
             *("c", "c1", "bc", "dc", "column size", "column width", "column side", "column diameter"),
             *("column dimension", "loaded area", "柱幅", "柱寸法", "載荷板径", "柱边长", "柱宽", "기둥 크기"),
         ),
+        "column_perimeter_mm": ("u0", "column perimeter", "perimeter of the column"),
+        "column_area_mm2": ("Acol", "column area", "area of the column", "loaded area"),
         "column2_mm": ("c2", "column depth", "column length"),
         "support_span_mm": ("support diameter", "support size", "span", "slab span", "2rs", "支持スパン", "支承跨度"),
         "column_radius_mm": ("rc",),
@@ -107,6 +114,20 @@ class Punching(Kind):
     derivations = (
         FROM_CUBES,
         Derivation("column_mm", "column_radius_mm", (), lambda: np.array(2.0), "2 · rc"),
+        Derivation(
+            "column_mm",
+            "column_perimeter_mm",
+            ("column_shape",),
+            lambda shape: _by_shape(shape, circle=1 / np.pi, square=1 / 4),
+            "u0 / 4, or u0 / π for a circle",
+        ),
+        Derivation(
+            "column_mm",
+            "column_area_mm2",
+            ("column_area_mm2", "column_shape"),
+            lambda area, shape: _by_shape(shape, circle=2 / np.sqrt(np.pi), square=1) / np.sqrt(area),
+            "√A, or 2 √(A/π) for a circle",
+        ),
         Derivation("support_span_mm", "support_radius_mm", (), lambda: np.array(2.0), "2 · rs"),
     )
     choice_words = {
@@ -158,6 +179,16 @@ class Punching(Kind):
     @property
     def essential(self) -> tuple[str, ...]:
         return "column_mm", "effective_depth_mm", "fc_mpa"
+
+    @property
+    def size_columns(self) -> tuple[str, ...]:
+        return "effective_depth_mm", "column_mm", "column2_mm"
+
+    def main_sizes(self, table: Any) -> list[Array]:
+        """The depth and the column's perimeter, since some compilers give a square of the same perimeter."""
+        depth, side, other = super().main_sizes(table)
+        is_round = table.reindex(columns=["column_shape"])["column_shape"].isin(["circle"]).to_numpy()
+        return [depth, np.where(is_round, np.pi * side, 2 * (side + np.where(other > 0, other, side)))]
 
     def section_depth(self, columns: Columns) -> Array:
         return columns["effective_depth_mm"]

@@ -23,6 +23,7 @@ _T, _L, _H, _FC, _AG = "thickness_mm", "wall_length_mm", "wall_height_mm", "fc_m
 WALL = (_T, _L, _H, _FC, "web_horizontal_mpa")
 """The columns that most wall formulas need."""
 
+_TF, _BF = "flange_thickness_mm", "flange_width_mm"
 _NO_FLANGES = "That holds for a wall with no flanges or thickened ends."
 _ONE_STEEL = "That holds if all the bars are of one steel."
 
@@ -96,6 +97,8 @@ class Wall(Kind):
         _H: ("hw", "height", "壁高さ", "壁高", "墙高", "벽 높이"),
         _AG: ("Ag", "section area", "全断面積"),
         "boundary_area_mm2": ("Ab", "Abe"),
+        _TF: ("tf", "flange thickness", _TF),
+        _BF: ("bf", "flange width", _BF),
         "web_vertical_mpa": ("wv", "ρl fyl", "ρv fyv", "ρv fy", "ρwv fyv", "ρvw fyvw", "ρwv fywv"),
         "web_horizontal_mpa": ("wh", "ρt fyt", "ρh fyh", "ρh fy", "ρwh fyh", "ρhw fyhw", "ρwh fywh"),
         "boundary_vertical_mpa": ("ρbl fybl", "ρb fyb", "ρbe fybe"),
@@ -113,13 +116,24 @@ class Wall(Kind):
         "fy_vertical_mpa": ("fyv", "fyl", "fywv", "fyvw", "縦筋降伏強度"),
         "rho_horizontal": ("ρt", "ρhw", "horizontal reinforcement ratio", "横筋比", "水平配筋率", "水平分布筋配筋率"),
         "fyh_mpa": ("fyt", "fywh", "fyhw", "横筋降伏強度"),
-        "rho_boundary": ("ρb", "ρbe", "ρbl"),
-        "fy_boundary_mpa": ("fyb", "fybe", "fybl"),
+        # Beside ρv and fyv, the longitudinal bars are those of the boundary.
+        "rho_boundary": ("ρb", "ρbe", "ρbl", "ρl"),
+        "fy_boundary_mpa": ("fyb", "fybe", "fybl", "fyl"),
         "height_over_length": ("hw/lw", "h/l", "aspect ratio", "高宽比"),
         "a_over_h": ("M/Vlw", "M/Vl", "M/Ql", "M/QD", "a/lw", "shear span ratio", "せん断スパン比", "剪跨比"),
     }
     derivations = (
         FROM_CUBES,
+        Derivation("boundary_area_mm2", _TF, (_BF,), lambda width: width, "tf · bf", is_optional=True),
+        Derivation(
+            _AG,
+            _BF,
+            (_BF, _TF, _T, _L),
+            lambda width, flange, web, length: 2 * flange + web * (length - 2 * flange) / width,
+            "2 · tf · bf + t · (l − 2 · tf)",
+            caution="That holds for a flange at each end, with tf measured along the wall and within its length.",
+            is_optional=True,
+        ),
         Derivation(_H, "height_over_length", (_L,), lambda length: length, "(hw/l) · l"),
         Derivation("boundary_vertical_mpa", "rho_boundary", ("fy_boundary_mpa",), lambda fy: fy, "ρb · fyb"),
         Derivation("shear_span_mm", "a_over_h", (_L,), lambda length: length, "(a/l) · l"),
@@ -182,6 +196,10 @@ class Wall(Kind):
     @property
     def same_test(self) -> tuple[str, ...]:
         return _L, _T, _H, _FC, self.test_column
+
+    @property
+    def size_columns(self) -> tuple[str, ...]:
+        return _L, _T
 
     @property
     def essential(self) -> tuple[str, ...]:

@@ -13,14 +13,12 @@ from calibrate.messages import say
 from calibrate.quoting import short_list
 from calibrate.reader.base.cells import as_series
 from calibrate.reader.base.grid import Cells, Grid, Stored, letters
-from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.options import LACKING, ReadOptions
 from calibrate.reader.base.purpose import ANY_USE, Purpose
 from calibrate.reader.base.refusal import Refusal
 from calibrate.reader.base.targets import INDIRECT_NAMES, unit_choices
-from calibrate.reader.headers.words import as_choices
+from calibrate.reader.headers.words import as_choices, choice_of
 from calibrate.reader.matching.fields import ColumnPlan, Field
-from calibrate.reader.matching.guessing import guess_warnings
-from calibrate.reader.matching.letter_d import confirm_letter_d
 from calibrate.reader.values.body import Body
 from calibrate.reader.values.derive import derive
 from calibrate.reader.values.extras import extra_name, extra_values, looks_like_a_quantity, text_of
@@ -45,10 +43,13 @@ def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purp
     filler, known = Filler(plan, options.fill, len(body.rows)), known_columns(plan.kind)
     with np.errstate(all="ignore"):
         quantities = read_quantities(plan, body, options.decimal, grid.separator)
-        confirm_letter_d(plan, quantities.values)
         derivable = {rule.target for rule in plan.kind.derivations if rule.source in quantities.values}
         filler.numbers(quantities.values, but=derivable)
+        choices = _choices_as_numbers(plan, body, options)
+        quantities.values.update(choices)
         formulas = derive(plan, quantities, body.rows)
+        for name in choices:
+            del quantities.values[name]
         filler.numbers(quantities.values, but=set())
     table: dict[str, object] = {}
     fields: dict[str, Field] = {}
@@ -60,7 +61,9 @@ def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purp
         if field.target and _is_stored(field, known):
             name = field.target
             table[name] = (
-                quantities.values[name] if known[name].numeric else as_series(as_choices(name, text_of(cells)))
+                quantities.values[name]
+                if known[name].numeric
+                else as_series(as_choices(name, text_of(cells), field.codes))
             )
             if field.also_kept:
                 table[extra_name(field, taken)] = extra_values(cells, quantities.mark)
@@ -78,7 +81,7 @@ def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purp
     for name, how in _explain_added_columns(formulas, filler, quantities.values, known).items():
         table.setdefault(name, quantities.values[name])
         column_records.append(("", name, next(iter(unit_choices(name)), ""), how))
-    plan.warnings += [*guess_warnings(plan), *_dropped_steel_warnings(plan)]
+    plan.warnings += [*_guess_warnings(plan), *_dropped_steel_warnings(plan)]
     if unused:
         plan.warnings.append(
             Statement(
@@ -92,6 +95,21 @@ def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purp
     refusals += [refusal._replace(column=names.get(refusal.column, refusal.column)) for refusal in quantities.refusals]
     columns = pd.DataFrame(column_records, columns=["header", "column", "unit", "how"])
     return Converted(filler.finish(pd.DataFrame(table, copy=False)), columns, refusals, fields)
+
+
+def _choices_as_numbers(plan: ColumnPlan, body: Body, options: ReadOptions) -> dict[str, Numbers]:
+    """The columns of choices that a derivation needs, each cell as its choice's place in the list, counted from 1."""
+    needs = {name for rule in plan.kind.derivations if plan.holding(rule.source) for name in rule.needs}
+    numbers = {}
+    for name in (name for name in needs if name in COLUMNS and COLUMNS[name].choices):
+        fields, assumed = plan.holding(name), options.fill.get(name, LACKING)
+        words = pd.Series(assumed, range(len(body.rows)))
+        for field in fields:
+            words = as_series(as_choices(name, body.columns[field.heading.index].text, field.codes)).fillna(assumed)
+        places = {choice: place for place, choice in enumerate(COLUMNS[name].choices, 1)}
+        if fields or assumed != LACKING:
+            numbers[name] = words.map({word: places.get(choice_of(name, word) or "") for word in words.unique()})
+    return {name: places.to_numpy(float, na_value=np.nan) for name, places in numbers.items()}
 
 
 def _is_stored(field: Field, known: Mapping[str, Column]) -> bool:
@@ -113,6 +131,15 @@ def _explain_added_columns(
             if not_derived.any():
                 explanations[rule.source] = say("Kept, as {column} does not follow.", column=rule.target)
     return explanations
+
+
+def _guess_warnings(plan: ColumnPlan) -> list[Statement]:
+    read = [
+        f"{field.short} → {field.target}" + (f" ({field.unit.name})" if field.unit else "")
+        for field in plan.fields
+        if field.guessed and field.target
+    ]
+    return [Statement("read-by-words", columns="; ".join(read))] if read else []
 
 
 def _dropped_steel_warnings(plan: ColumnPlan) -> list[Statement]:

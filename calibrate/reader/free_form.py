@@ -46,7 +46,9 @@ def convert_free_form(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOpt
                 field, name, plan, body, grid, options.decimal, mark, refusals
             )
         else:
-            table[name] = as_series(as_choices(name, text_of(cells))) if field.target else extra_values(cells, mark)
+            table[name] = (
+                as_series(as_choices(name, text_of(cells), field.codes)) if field.target else extra_values(cells, mark)
+            )
         fields[name] = field
         refusals += cell_faults(field, name, cells, plan, body)
         column_records.append(

@@ -22,9 +22,11 @@ from calibrate.reader.free_form import convert_free_form
 from calibrate.reader.headers.layout import find_layout
 from calibrate.reader.headers.lexicon import is_test_over_calc
 from calibrate.reader.headers.sections import split_section_column
+from calibrate.reader.headers.two_units import in_si_units
 from calibrate.reader.matching.fields import ColumnPlan
 from calibrate.reader.matching.match import match
 from calibrate.reader.values.body import Body, find_body
+from calibrate.specimens.checks.absurd import absurd_strengths
 from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.checks.naming import name_rows
 from calibrate.specimens.checks.schema import ValidTable, examine
@@ -84,6 +86,7 @@ def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares
     if options.kind is None or not get_kind(options.kind).is_free_form:
         grid = split_section_column(grid, layout) or grid
         layout = layout if grid is opened.grid else find_layout(grid, options)
+    grid, layout = in_si_units(grid, layout)
     plan = match(grid, layout, options, purpose, dares=dares)
     error = _missing_headers_error(plan)
     try:
@@ -116,9 +119,8 @@ def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares
     blank = {doubt.column: np.nan for doubt in doubts if doubt.column in plan.kind.zero_inputs}
     table = checked.table.assign(**{name: value for name, value in blank.items() if name not in checked.table})
     warnings = (*grid.warnings, *_encoding_warnings(grid, plan), *_as_warnings(doubts), *plan.warnings, *skipped)
-    reading = Reading(
-        table, checked.kind, converted.columns, (*warnings, *checked.warnings), opened.checksum, grid.sheet, rows
-    )
+    warnings = (*absurd_strengths(table, get_kind(checked.kind)), *warnings, *checked.warnings)
+    reading = Reading(table, checked.kind, converted.columns, warnings, opened.checksum, grid.sheet, rows)
     return Attempt(plan, converted, cells, doubts, reading)
 
 

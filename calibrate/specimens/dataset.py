@@ -12,6 +12,8 @@ from calibrate.statements import Statement
 SHEAR_MODES = ("shear", "unknown")
 ORIGIN = "source_dataset"
 """In a merged table, the column that names the datasets in which each test was found."""
+PROBABLE = "probable_repeat_of"
+"""In a merged table, the column that names the earlier row which a row probably repeats."""
 OWN_COLUMNS = "own_columns"
 """In a table's `attrs`, the columns that the user stored before shearcal gave their names a meaning."""
 

@@ -7,13 +7,15 @@ import pandas as pd
 import pyarrow as pa
 
 from calibrate.errors import InputError
+from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import COLUMNS, get_kind, holds_specimens, known_columns, recognise
 from calibrate.messages import say
 from calibrate.reader.base.cells import as_series, cell_text
 from calibrate.reader.base.escapes import MARK, all_values, escaped, marked_dittos
-from calibrate.reader.base.targets import TARGETS
+from calibrate.reader.base.targets import has_own_symbols
 from calibrate.reader.headers.header import parse_cell
 from calibrate.reader.headers.lexicon import evidence
+from calibrate.reader.headers.vocabulary import targets_in_kind
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
@@ -66,14 +68,15 @@ def _headers(table: pd.DataFrame) -> list[str]:
     kind = recognise(names)
     if kind.is_free_form or not holds_specimens(names):
         return names
-    return [MARK + name if name not in known_columns(kind) and _needs_mark(name) else name for name in names]
+    return [MARK + name if name not in known_columns(kind) and _needs_mark(name, kind) else name for name in names]
 
 
-def _needs_mark(name: str) -> bool:
+def _needs_mark(name: str, kind: Kind) -> bool:
     header = parse_cell(name)
     if header.senses:
         return name not in ("a/d", "a/D", "M/Qd", "M/QD")
-    return name.startswith(MARK) or any(evidence(header.name, target) >= 0.5 for target in TARGETS)
+    is_symbol = has_own_symbols(kind) and bool(targets_in_kind(header.name, kind))
+    return name.startswith(MARK) or is_symbol or max(evidence(header.name).values(), default=0) >= 0.5
 
 
 def _escape_dittos(text: pa.Array, name: object, table: pd.DataFrame) -> pa.Array:

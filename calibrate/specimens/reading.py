@@ -7,17 +7,22 @@ from typing import Any
 import pandas as pd
 
 from calibrate.errors import InputError
-from calibrate.messages import say
-from calibrate.reader.base.doubts import PLACEHOLDER, Doubt
-from calibrate.reader.base.options import LACKING, ReadOptions, Upload
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say, translate
+from calibrate.quoting import short_text
+from calibrate.reader.base.accepting import note_taken
+from calibrate.reader.base.doubts import Answer, Doubt
+from calibrate.reader.base.options import ReadOptions, Upload
 from calibrate.reader.base.purpose import ANY_USE, Purpose
 from calibrate.reader.formats.source import OpenedFile, open_source
 from calibrate.specimens.attempt import Attempt, Reading, attempt
 from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.remedies import remedies
+from calibrate.statements import Statement
 
 _DEFAULTS = ReadOptions()
 _MAX_ROUNDS = 8
+_SCREEN_LINES = 14
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,13 @@ class Inspection:
     """The likeliest answers together. None where the file is refused even with them."""
     outcome: Reading | None
     """The table that those answers give."""
+    proposed_cells: pd.DataFrame | None = None
+    """As `cells`, with those answers, which may name another sheet."""
+
+    @property
+    def is_cured(self) -> bool:
+        """Whether the likeliest answers remove every fault, so that the faults need not be shown."""
+        return bool(self.outcome and self.answers and not self.answers.skip_faulty)
 
     @property
     def outlook(self) -> list[str]:
@@ -47,13 +59,53 @@ class Inspection:
         return list(map(str, self.outcome.shortfalls)) if self.outcome else []
 
     @property
+    def proposal(self) -> str:
+        """The kind and the strength that the likeliest answers give, in a sentence."""
+        if not self.outcome:
+            return ""
+        kind, columns = get_kind(self.outcome.kind), self.outcome.columns
+        results = (kind.test_column, *(rule.source for rule in kind.derivations if rule.target == kind.test_column))
+        headers = columns.loc[columns["column"].isin(results) & (columns["header"] != ""), "header"]
+        facts = {"count": len(self.outcome.table), "kind": translate(kind.name)}
+        if headers.empty:
+            return say("The likeliest reading: {count} rows of the kind “{kind}”, with no strength.", **facts)
+        facts["header"] = short_text(headers.iloc[0])
+        return say("The likeliest reading: {count} rows of the kind “{kind}”, with the strength in {header}.", **facts)
+
+    @property
     def message(self) -> str:
-        lines = [str(self.error)] if self.error else []
+        """What is wrong, with as many answers to each doubt as fit on one screen."""
+        for most in (None, 3, 2, 1):
+            if len(lines := self._doubt_lines(most)) <= _SCREEN_LINES:
+                return self._with_lead(lines)
+        return self._with_lead([f"{n}. {_in_one_line(doubt)}" for n, doubt in enumerate(self.doubts, 1)])
+
+    @property
+    def whole_message(self) -> str:
+        return self._with_lead(self._doubt_lines(None))
+
+    def _doubt_lines(self, most_answers: int | None) -> list[str]:
+        numbers = [f"{number}. " if len(self.doubts) > 1 else "" for number in range(1, len(self.doubts) + 1)]
+        texts = (
+            number + "\n".join(doubt.lines(most_answers)) for number, doubt in zip(numbers, self.doubts, strict=True)
+        )
+        return [line for text in texts for line in text.split("\n")]
+
+    def _with_lead(self, lines: list[str]) -> str:
+        lead = [str(self.error)] if self.error and not self.is_cured else []
         if self.doubts and self.doubts[0].answers:
-            lines.append(say("These questions need an answer. The choices are below each, the most likely first."))
-        for number, doubt in enumerate(self.doubts, 1):
-            lines.append(f"{number}. {doubt}" if len(self.doubts) > 1 else str(doubt))
-        return "\n".join(lines)
+            lead.append(f"{say('These questions need an answer; the likeliest comes first.')} {self.proposal}".strip())
+        return "\n".join([*lead, *lines])
+
+
+def _in_one_line(doubt: Doubt) -> str:
+    """An answer about a column or the kind is clear without its question."""
+    options = doubt.answers[0].options if doubt.answers else ReadOptions()
+    if options.recode:
+        return f"{short_text(next(iter(options.recode)).rpartition(':')[0])}: {doubt.answers[0].words}"
+    if options.mapping or options.kind:
+        return doubt.answers[0].words
+    return " ".join([doubt.question, *(f"({answer.words})" for answer in doubt.answers[:1])])
 
 
 class RefusedFileError(InputError):
@@ -97,27 +149,40 @@ def inspect_file(
     inspection = Inspection(
         first.converted.columns, first.cells, opened.sheets, opened.grid.sheet, first.reading, (), None, None, None
     )
-    if first.reading and not looks_ahead:
+    if first.reading and not (looks_ahead or options.accept):
         return inspection
-    latest, doubts, answers, error = first, list[Doubt](), ReadOptions(), first.error
+    latest, doubts, error = first, list[Doubt](), first.error
+    answers = usable = ReadOptions()
     for _ in range(_MAX_ROUNDS):
         new_doubts = [doubt for doubt in _remaining_doubts(latest) if doubt not in doubts]
         doubts += new_doubts
         if latest.error and (not new_doubts or new_doubts[0].answers[0].options.skip_faulty):
             error = latest.error
         if latest.reading and not new_doubts:
-            return replace(inspection, doubts=tuple(doubts), error=error, answers=answers, outcome=latest.reading)
+            if options.accept:
+                return _with_answers_taken(inspection, latest, latest.reading, usable)
+            inspection = replace(inspection, doubts=tuple(doubts), error=error, proposed_cells=latest.cells)
+            return replace(inspection, answers=answers, outcome=latest.reading)
         if not new_doubts or not all(doubt.answers for doubt in new_doubts):
             break
-        answers |= _likeliest_answers(new_doubts)
+        for doubt in new_doubts:
+            answers, usable = answers | doubt.answers[0].options, usable | doubt.answers[0].usable
         if answers.sheet and opened.doubts:
             opened = open_source(source, options | answers)
-        latest = attempt(opened, _without_placeholders(options | answers), purpose)
+        latest = attempt(opened, options | usable, purpose)
     if first.reading:  # its doubts were only warnings, and their answers give no usable table
         return replace(inspection, doubts=first.doubts, answers=ReadOptions(), outcome=first.reading)
     # If a doubt has no answer, the table cannot be used, and only such doubts are reported.
     fatal = [doubt for doubt in doubts if not doubt.answers]
     return replace(inspection, doubts=tuple(fatal or doubts), error=error)
+
+
+def _with_answers_taken(first: Inspection, last: Attempt, reading: Reading, answers: ReadOptions) -> Inspection:
+    if answers != ReadOptions():
+        listed = Statement("answers-accepted", options=Answer(answers, "").typed)
+        reading = replace(reading, warnings=(listed, *reading.warnings))
+        note_taken(answers)
+    return Inspection(reading.columns, last.cells, first.sheets, reading.sheet, reading, (), None, answers, reading)
 
 
 def _first_attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose) -> Attempt:
@@ -139,17 +204,3 @@ def _remaining_doubts(tried: Attempt) -> list[Doubt]:
     # One decimal mark serves every column, so it is asked for once.
     by_answer = {doubt.answers[0].options if doubt.answers else doubt: doubt for doubt in reversed(doubts)}
     return [*reversed(by_answer.values()), *hints]
-
-
-def _likeliest_answers(doubts: tuple[Doubt, ...] | list[Doubt]) -> ReadOptions:
-    answers = ReadOptions()
-    for doubt in doubts:
-        answers |= doubt.answers[0].options
-    return answers
-
-
-def _without_placeholders(options: ReadOptions) -> ReadOptions:
-    """The options for a trial reading, which goes on without any value that only the user can give."""
-    return replace(
-        options, fill={name: LACKING if text == PLACEHOLDER else text for name, text in options.fill.items()}
-    )

@@ -2,15 +2,15 @@
 
 import pandas as pd
 
-from calibrate.kinds.core.registry import known_columns
+from calibrate.kinds.core.registry import COLUMNS, known_columns
 from calibrate.messages import say, say_plural
 from calibrate.reader.base.doubts import Answer, Doubt
-from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.options import LACKING, ReadOptions
 from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS
 from calibrate.reader.base.units import Unit
-from calibrate.reader.matching.candidates import leave_unused_answer, likely_units, unit_answers
+from calibrate.reader.matching.candidates import leave_unused_answer, likely_units, supported_candidates, unit_answers
 from calibrate.reader.matching.fields import ColumnPlan, Field
-from calibrate.reader.matching.guessing import candidates_for
+from calibrate.reader.matching.labels import recode_doubt, unknown_codes
 from calibrate.reader.matching.lacking import lacking_doubt
 from calibrate.reader.matching.samples import plausibility
 from calibrate.specimens.attempt import Attempt
@@ -65,21 +65,21 @@ def _whole_column_doubt(name: str, faults: pd.DataFrame, tried: Attempt) -> Doub
         numeric = [column.name for column in known_columns(plan.kind).values() if column.numeric]
         if plan.is_design or plan.kind.is_free_form or name not in numeric:
             return None
-        candidates = candidates_for(name, plan)
-        first = next((candidate for candidate in candidates if candidate.is_supported), None)
-        return lacking_doubt(name, first, [candidate for candidate in candidates if candidate is not first], plan)
+        candidates = supported_candidates(name, plan)
+        return lacking_doubt(name, next(iter(candidates), None), candidates[1:], plan)
     if not field:
         return None
-    if name == "failure_mode":
-        question = say(
-            "Some failure modes in {header} are not understood: {values}.", header=field.short, values=field.sample
-        )
-        words = say("Keep your own words; every test then counts as a shear failure, unless {option_where} chooses")
-        return Doubt(question, (Answer(ReadOptions(mapping={field.address: "failure_detail"}), words),))
-    # To lose a column that no model requires costs less than to lose many tests.
-    if not _is_dispensable(field, plan) or len(faults) <= min(
-        max(3, len(tried.converted.table) / 20), len(tried.converted.table) / 2
-    ):
+    if name in ("failure_mode", *plan.kind.required) and COLUMNS[name].choices and unknown_codes(field, name):
+        return recode_doubt(field, name)
+    # To lose a column, or its value in some rows, costs less than to lose many tests.
+    if len(faults) <= min(max(3, len(tried.converted.table) / 20), len(tried.converted.table) / 2):
+        return None
+    blanks = int(faults["value"].isin(["", "0", "0.0"]).sum())
+    if name in set(plan.kind.required) - set(plan.kind.essential) and 2 * blanks > len(faults) and not plan.is_design:
+        question = say("{header} is blank or 0 in {count} rows.", header=field.short, count=blanks)
+        words = say("Go on without it; models that need it give no value")
+        return Doubt(question, (Answer(ReadOptions(fill={name: LACKING}), words),))
+    if not _is_dispensable(field, plan):
         return None
     question = say(
         "{header} does not seem to hold {column}. In {count} rows: {cause}",

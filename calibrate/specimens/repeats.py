@@ -141,13 +141,6 @@ def pairs(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> tuple[np.ndarra
     return new_tests.index.to_numpy()[new_rows], stored_tests.index.to_numpy()[stored_rows]
 
 
-def repeats(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> list[tuple[str, str]]:
-    """The names, new and stored, of the rows that `matches` pairs."""
-    partner = matches(new, stored, kind)
-    names = new["specimen"][partner >= 0], stored["specimen"].iloc[partner[partner >= 0]]
-    return [(str(new_name), str(stored_name)) for new_name, stored_name in zip(*names, strict=True)]
-
-
 def _same_span_ratio(first: np.ndarray, second: np.ndarray, depth: np.ndarray) -> np.ndarray:
     """Where one span may have been found from the other's a/d, printed to one decimal or two."""
     ratios = np.array([first, second]) / np.asarray(depth)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from calibrate.errors import InputError
@@ -15,7 +16,8 @@ from calibrate.specimens.checks.copies import without_copy_warnings
 from calibrate.specimens.checks.noise import table_without_noise
 from calibrate.specimens.checks.schema import check
 from calibrate.specimens.dataset import Dataset, lacking_columns
-from calibrate.specimens.repeats import repeats
+from calibrate.specimens.probable_repeats import probable_partners
+from calibrate.specimens.repeats import matches
 from calibrate.statements import Statement
 from calibrate.store.layout import StoredDataset
 from calibrate.store.log import Deed
@@ -117,13 +119,16 @@ def likely_repeats(store: Store, reading: Reading, ignore: str | None = None) ->
     listing = store.datasets().dropna(subset="rows")
     warnings = []
     for name in listing.loc[(listing["kind"] == reading.kind) & (listing["name"] != ignore), "name"]:
-        if pairs := repeats(reading.table, store.load(name).table, reading.kind):
-            examples = "; ".join(f"{new_name} = {stored_name}" for new_name, stored_name in pairs[:5])
-            warnings.append(
-                Statement(
-                    "likely-repeats", name=name, count=len({new_name for new_name, _ in pairs}), examples=examples
+        stored = store.load(name).table
+        sure = matches(reading.table, stored, reading.kind)
+        probable = np.where(sure >= 0, -1, probable_partners(reading.table, stored, reading.kind))
+        for code, partner in (("likely-repeats", sure), ("probable-repeats", probable)):
+            if len(rows := np.flatnonzero(partner >= 0)):
+                pairs = zip(
+                    reading.table["specimen"].iloc[rows[:5]], stored["specimen"].iloc[partner[rows[:5]]], strict=True
                 )
-            )
+                examples = "; ".join(f"{new_name} = {stored_name}" for new_name, stored_name in pairs)
+                warnings.append(Statement(code, name=name, count=len(rows), examples=examples))
     return warnings
 
 

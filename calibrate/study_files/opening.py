@@ -43,8 +43,8 @@ def _load_study(plan: Plan, folder: Folder, store: Store) -> Study:
     with at_key("read"):
         given = profile_of(plan.read, folder.study)
     # A profile ignores a header that the file lacks. A study is written for one file, so here that is an error.
-    strict: dict[str, Any] = {"mapping": given.usual_mapping, "units": given.usual_units}
-    options = replace(given, **strict, usual_mapping={}, usual_units={}, profile=None)
+    strict: dict[str, Any] = {"mapping": given.usual_mapping, "units": given.usual_units, "recode": given.usual_recode}
+    options = replace(given, **strict, usual_mapping={}, usual_units={}, usual_recode={}, profile=None)
     purpose = purpose_of([] if plan.models is None else list(models.values()), needs_tests=True)
     if any(model.legend is not None for model in models.values()):
         purpose = replace(purpose, has_own_formula=True)

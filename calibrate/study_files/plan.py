@@ -16,7 +16,7 @@ from calibrate.front_end import FRONT_END, Setting, using_front_end, with_pairs
 from calibrate.messages import in_language, say
 
 MOST_BYTES = 5_000_000
-_READ_KEYS = ("sheet", "encoding", "decimal", "kind", "test", "map", "unit", "fill", "skip_faulty")
+_READ_KEYS = ("sheet", "encoding", "decimal", "kind", "test", "map", "unit", "fill", "recode", "skip_faulty")
 _KEYS = ("where", "modes", "with_excluded", "common", "by", "set", "censored", "cov", "cases", "variables", "data")
 _KEY_OF = {
     **{name: f"read.{name}" for name in _READ_KEYS},

@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 
 from calibrate.views.text.titles import model_title
 from tests.browser import cells, dashboard, settled, visit
+from tests.conftest import FAULTS
 from tests.dashboard.gestures import MESSY, choose, click_point, downloaded, type_in_grid, upload
 from tests.members import beams
 
@@ -77,11 +78,22 @@ def test_faulty_cells_are_listed_and_a_unit_can_be_corrected(page, address):
     choose(page, "Column of the file", "rho_tension")
     expect(page.locator('[value$="steel ratio (rho_tension)"]')).to_have_count(1)
     choose(page, "Its unit", "%")
-    expect(page.locator(".st-key-table-reading")).to_contain_text("rho_tension (%)")
+    expect(page.locator(".st-key-questions")).not_to_contain_text("In which unit is rho_tension?")
     settled(page)
-    expect(page.locator(".st-key-questions")).to_contain_text("In which unit is rho_web?")
+    assert [(row[0], row[3]) for row in cells(page, "proposal") if row[4] == "●"] == [("rho_web", "%")]
     page.get_by_role("button", name="Use these answers").click()
     expect(page.get_by_text("3 specimens, as they will be stored")).to_be_visible()
+
+
+def test_the_proposal_is_one_table_that_follows_the_answers(page, address):
+    page.goto(f"{address}/my-data")
+    page.locator("input[type=file]").set_input_files(FAULTS / "tables/german.csv")
+    assert ["Nutzhöhe [cm]", "30,5; 30,5; 40,0; 40,0", "Effective depth", "cm", "●"] in cells(page, "proposal")
+    page.get_by_text("Choose other answers").click()
+    choose(page, "Which column gives rho_tension", "Go on without it; models that need it give no value")
+    expect(page.locator(".st-key-table-proposal")).not_to_contain_text("Tension steel ratio")
+    page.get_by_role("button", name="Use these answers").click()
+    expect(page.get_by_text("4 specimens, as they will be stored")).to_be_visible()
 
 
 def test_the_choice_is_in_the_address_and_carries_to_other_pages_and_languages(page, address):

@@ -35,6 +35,7 @@ def arakawa(cli, name, *options):
         ("shear_as_stress.csv", "v_test_kn", [48.6, 69.3]),
         ("chinese_h0.csv", "effective_depth_mm", [455, 455]),
         ("chinese_h0.csv", "specimen", ["L1", "L2"]),
+        ("two_steel_ratios.csv", "rho_tension", [0.024, 0.024]),
         ("description_row.csv", "v_test_kn", [52, 70]),
         ("long_headers.csv", "v_test_kn", [52, 70]),
         ("unit_in_number_format.xlsx", "v_test_kn", [15.3 * 9.80665, 19.4 * 9.80665, 26.5 * 9.80665]),
@@ -101,7 +102,6 @@ def test_hoops_headed_as_horizontal_steel_are_warned_of_and_flagged(cli):
 @pytest.mark.parametrize(
     ("name", "offered", "capacities"),
     [
-        ("two_steel_ratios.csv", ["pL (longi. reinf.)=", "pt (trans. reinf. volumetric ratio)="], [206, 273]),
         ("two_spans.csv", ["a [mm]=", "A [cm]="], [128]),
         ("lower_case_p.csv", ["p=rho_tension", "p=axial_kn"], []),
     ],

@@ -1,9 +1,12 @@
 """Real tables as their makers published them, against a plain reading with pandas."""
 
+import tomllib
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import calibrate
 from calibrate.specimens.reading import inspect_file
 from tests.reader.test_as_it_comes import printed_command
 
@@ -113,3 +116,18 @@ def test_push_off_tests_are_fitted_with_the_command_that_the_first_one_prints(sh
     slope, intercept = np.polyfit(np.log(table["fc,old"]), np.log(table["τ"]), 1)
     estimates = [row["estimate"] for row in cli(*printed_command(first)).json["constants"]]
     assert estimates == pytest.approx([np.exp(intercept), slope], rel=1e-5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", range(14))
+def test_accept_gives_the_kind_the_strength_and_the_main_columns_of_a_labelled_table(shared, number):
+    answer = tomllib.loads((shared / "field/answers.toml").read_text("utf-8"))["table"][number]
+    found = calibrate.check_file(shared / f"field/{answer['file']}", accept=True)
+    headers = found.columns.groupby("column")["header"].first()
+    assert (found.kind, headers.get("v_test_kn", headers.get("v_test"))) == (answer["kind"], answer["test"])
+    assert len(found.specimens) >= 0.98 * answer["rows"]
+    for column, (_, _, median) in answer.get("columns", {}).items():
+        # The labelled medians count as 0 the steel ratios that are not known, and those are blank here.
+        if column != "span_ratio":
+            medians = found.specimens[column].median(), found.specimens[column].fillna(0).median()
+            assert any(value == pytest.approx(median, rel=0.02) for value in medians), column

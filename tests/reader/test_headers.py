@@ -100,12 +100,12 @@ def test_capital_d_without_a_width_is_a_diameter():
     ("changes", "without", "header", "target"),
     [
         ({"D (mm)": [440, 540, 900]}, ["h", "d"], "D (mm)", "effective_depth_mm"),
-        ({"D (mm)": [500, 600, 1000]}, [], "D (mm)", "depth_mm"),
+        ({"D (mm)": [480, 580, 950]}, [], "D (mm)", "depth_mm"),
         ({"H (mm)": [1000, 1200, 2000], "D (mm)": [440, 540, 900]}, ["h", "d"], "D (mm)", "effective_depth_mm"),
         ({"Diameter (mm)": [22, 25, 29]}, [], "Diameter (mm)", "bar_diameter_mm"),
         ({"P (kN)": [100, 0, 0]}, [], "P (kN)", "axial_kn"),
         ({"N": [100, 0, 0]}, [], "N", "axial_kn"),
-        ({"bw (cm)": [25, 30, 120]}, [], "bw (cm)", "width_mm"),
+        ({"bw (cm)": [20, 25, 100]}, [], "bw (cm)", "width_mm"),
         ({"せん断スパン比": [2.5, 3, 2.5]}, ["a"], "せん断スパン比", "a_over_d"),
     ],
 )
@@ -135,7 +135,7 @@ def test_a_name_outranks_a_running_number():
 def test_options_name_a_header_with_or_without_its_unit():
     rows = sheet({"Leveys (cm)": [25, 30, 120], "Last": [310e3, 225.5e3, 2480e3]}, without=["b", "V"])
     assert_beams(reading(rows, mapping={"leveys": "width_mm", "Last": "v_test_kn"}, units={"Last": "N"}))
-    assert "The unused headers are Leveys (cm), Last" in refusal(rows)
+    assert '--map "Last=v_test_kn" --unit "Last=N"' in refusal(rows)
     assert "Did you mean Leveys (cm)" in refusal(rows, mapping={"Levyes (cm)": "width_mm"})
     assert "width_mm" in refusal(rows, mapping={"Leveys": "widht_mm"})
     assert "kips" in refusal(rows, units={"Last": "stone"})

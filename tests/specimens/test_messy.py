@@ -44,7 +44,7 @@ def test_a_formula_without_a_value_is_refused_by_its_cell():
 
 
 def test_percentages_in_columns_of_fractions_are_refused():
-    with pytest.raises(FaultsError, match="per cent") as caught:
+    with pytest.raises(FaultsError, match="rho_tension=%") as caught:
         read(MESSY / "percent_without_unit.csv")
     assert set(caught.value.faults["column"]) == {"rho_tension", "rho_web"}
 

@@ -11,7 +11,8 @@ STORED = frame(specimen=["A", "B", "C"])
 
 
 def repeats(new, stored):
-    return matching.repeats(new, stored, recognise(new.columns).name)
+    partner = matching.matches(new, stored, recognise(new.columns).name)
+    return list(zip(new["specimen"][partner >= 0], stored["specimen"].iloc[partner[partner >= 0]], strict=True))
 
 
 @pytest.mark.parametrize("name", ["us_units.csv", "kgf_cm.csv"])

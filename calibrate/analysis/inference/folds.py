@@ -7,12 +7,16 @@ import pandas as pd
 
 from calibrate.analysis.inference.series import series_of
 from calibrate.arrays import Array
+from calibrate.kinds.core.registry import recognise
 from calibrate.messages import say
+from calibrate.quoting import short_text
+from calibrate.specimens.probable_repeats import twin_series
 from calibrate.statements import Statement
 from calibrate.stats.groups import JACKKNIFE_SERIES
 
 FOLDS = 10
 _MOST_FOLDS = 200
+_TWINS_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,16 @@ def series_folds(tests: pd.DataFrame, seed: int = 0, scored: Array | slice = sli
     if "" in names:
         method = say("{count} groups held out, some tests with no series", count=min(count, _MOST_FOLDS))
     few = (Statement("held-out-few-series", count=count),) if count < JACKKNIFE_SERIES else ()
-    return Folds(codes % _MOST_FOLDS, True, method, few)
+    return Folds(codes % _MOST_FOLDS, True, method, (*few, *_twin_warnings(tests)))
+
+
+def _twin_warnings(tests: pd.DataFrame) -> list[Statement]:
+    """A series that is there under two names helps to predict itself when one of them is held out."""
+    twins = twin_series(tests, recognise(tests.columns).name)
+    unnamed = say("no series")
+    pairs = [f"{short_text(first or unnamed)} = {short_text(second)} ({count})" for first, second, count in twins]
+    more = [say("{count} more", count=len(pairs) - _TWINS_SHOWN)] if len(pairs) > _TWINS_SHOWN else []
+    return [Statement("held-out-twin-series", series="; ".join([*pairs[:_TWINS_SHOWN], *more]))] if twins else []
 
 
 def with_bias_held_out(ratios: Array, folds: Array) -> Array:

@@ -36,7 +36,10 @@ class Symbol:
 
 @dataclass(frozen=True)
 class Derivation:
-    """How the reader finds a column that a file gives indirectly: target = source × scale(*needs)."""
+    """How the reader finds a column that a file gives indirectly: target = source × scale(*needs).
+
+    A column of choices among `needs` comes as the choice's place in the column's list, counted from 1.
+    """
 
     target: str
     source: str
@@ -47,6 +50,8 @@ class Derivation:
     """False where a design check finds the target in its own way."""
     caution: str = ""
     """What the derivation assumes, if the file cannot show it to be true."""
+    is_optional: bool = False
+    """Whether a row that lacks one of its inputs, or has a zero for it, simply goes without the target."""
 
 
 @dataclass(frozen=True)
@@ -138,6 +143,15 @@ class Kind:
         """The columns of positive numbers that agree if two rows are the same test. The first is the main size."""
         numeric = {column.name for column in self.columns if column.numeric and column.low > 0}
         return *(name for name in self.required if name in numeric), self.test_column
+
+    @property
+    def size_columns(self) -> tuple[str, ...]:
+        """The columns behind `main_sizes`."""
+        return self.same_test[:1]
+
+    def main_sizes(self, table: Any) -> list[Array]:
+        """The sizes on which two compilers of one test agree, from a DataFrame that may lack some columns."""
+        return list(table.reindex(columns=list(self.size_columns)).to_numpy(float).T)
 
     @property
     def essential(self) -> tuple[str, ...]:

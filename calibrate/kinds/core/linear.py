@@ -97,6 +97,10 @@ class LinearMember(Kind):
         return *self.section_columns, "shear_span_mm", "fc_mpa", "v_test_kn"
 
     @property
+    def size_columns(self) -> tuple[str, ...]:
+        return self.section_columns
+
+    @property
     def essential(self) -> tuple[str, ...]:
         return *self.section_columns, "fc_mpa"
 

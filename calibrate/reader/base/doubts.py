@@ -1,12 +1,13 @@
 """A question about a file, with the answers that may settle it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from calibrate.front_end import Options
-from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.options import LACKING, ReadOptions
 
 PLACEHOLDER = "VALUE"
-"""In an answer, this takes the place of a number that only the user knows."""
+"""In an answer, this takes the place of a value that only the user knows."""
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,18 @@ class Answer:
     options: ReadOptions
     words: str
     """What choosing it means, with the relevant values."""
+    meanwhile: ReadOptions = field(default_factory=ReadOptions)
+    """What else is needed to go on, as long as a `PLACEHOLDER` has no value."""
+
+    @property
+    def usable(self) -> ReadOptions:
+        """The options, going on without any value that only the user can give."""
+
+        def without(given: Mapping[str, str]) -> dict[str, str]:
+            return {name: LACKING if text == PLACEHOLDER else text for name, text in given.items()}
+
+        options = replace(self.options, fill=without(self.options.fill), recode=without(self.options.recode))
+        return options | self.meanwhile
 
     @property
     def typed(self) -> Options:
@@ -33,7 +46,9 @@ class Doubt:
     column: str = ""
     """The stored column that the likeliest answer gives, if any."""
 
+    def lines(self, most_answers: int | None = None) -> list[str]:
+        answers = [answer for answer in self.answers if answer.typed][:most_answers]
+        return [self.question, *(f"    {answer.typed}  ({answer.words})" for answer in answers)]
+
     def __str__(self) -> str:
-        return "\n".join(
-            [self.question, *(f"    {answer.typed}  ({answer.words})" for answer in self.answers if answer.typed)]
-        )
+        return "\n".join(self.lines())

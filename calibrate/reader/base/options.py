@@ -29,6 +29,11 @@ class ReadOptions:
     usual_units: Mapping[str, str] = field(default_factory=dict)
     profile: str | None = None
     """The file that `usual_mapping` and `usual_units` came from. It is named when a command is shown."""
+    recode: Mapping[str, str] = field(default_factory=dict)
+    """The word to read in place of a code. Each key is a header and a code, as in "Shape:1"."""
+    usual_recode: Mapping[str, str] = field(default_factory=dict)
+    accept: bool = False
+    """Whether to take the likeliest answer to every doubt."""
 
     def __hash__(self) -> int:
         return hash(tuple(frozenset(v.items()) if isinstance(v, Mapping) else v for v in vars(self).values()))
@@ -51,7 +56,8 @@ class ReadOptions:
         return {
             **{"sheet": self.sheet, "encoding": self.encoding, "decimal": self.decimal},
             **{"kind": self.kind, "test": self.test, "map": dict(self.mapping), "unit": dict(self.units)},
-            **{"fill": dict(self.fill), "skip_faulty": self.skip_faulty, "profile": self.profile},
+            **{"recode": dict(self.recode), "fill": dict(self.fill), "skip_faulty": self.skip_faulty},
+            **{"profile": self.profile, "accept": self.accept},
         }
 
 

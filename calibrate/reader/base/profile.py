@@ -10,7 +10,7 @@ from calibrate.messages import say
 from calibrate.reader.base.options import ReadOptions
 
 _TEXTS = ("sheet", "encoding", "decimal", "kind", "test")
-_TABLES = ("map", "unit", "fill")
+_TABLES = ("map", "unit", "fill", "recode")
 _KEYS = (*_TEXTS, "skip_faulty", *_TABLES)
 _MAX_BYTES = 1_000_000
 
@@ -45,6 +45,7 @@ def profile_of(given: dict[str, Any], name: str) -> ReadOptions:
         skip_faulty=given.get("skip_faulty", False),
         usual_mapping=tables["map"],
         usual_units=tables["unit"],
+        usual_recode=tables["recode"],
         profile=name,
     )
 
@@ -60,7 +61,8 @@ def profile_text(options: ReadOptions) -> str:
     lines += [f"{key} = {_quoted(getattr(options, key))}" for key in _TEXTS if getattr(options, key)]
     lines += ["skip_faulty = true"] if options.skip_faulty else []
     tables = {**options.usual_mapping, **options.mapping}, {**options.usual_units, **options.units}, options.fill
-    for key, entries in zip(_TABLES, tables, strict=True):
+    codes = {**options.usual_recode, **options.recode}
+    for key, entries in zip(_TABLES, (*tables, *filter(None, [codes])), strict=False):
         lines += ["", f"[{key}]", *(f"{_quoted(name)} = {_quoted(value)}" for name, value in entries.items())]
     return "\n".join([*lines, ""])
 

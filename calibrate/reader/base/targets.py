@@ -27,6 +27,10 @@ INDIRECT = (
     Column("total_load_kn", "Total load, which is twice the peak shear", "force"),
     Column("fc_cube_mpa", "Concrete cube strength, taken times 0.8", "stress"),
     Column("clear_cover_mm", "Clear cover to the hoops", "length"),
+    Column("flange_thickness_mm", "Thickness of a wall's flange, along the wall", "length", zero=True),
+    Column("flange_width_mm", "Width of a wall's flange, across the wall", "length", zero=True),
+    Column("column_perimeter_mm", "Perimeter of the column", "length"),
+    Column("column_area_mm2", "Area of the column", "area"),
 )
 """Quantities that are not stored under these names, but from which a stored column follows."""
 
@@ -50,7 +54,8 @@ def has_own_symbols(kind: Kind) -> bool:
 def kind_specific_columns() -> frozenset[str]:
     """The columns that belong only to kinds with symbols of their own (see `has_own_symbols`)."""
     common = {column.name for kind in all_kinds().values() if not has_own_symbols(kind) for column in kind.all_columns}
-    return frozenset(set(COLUMNS) - common - {column.name for column in DESIGN})
+    indirect = {name for name in INDIRECT_NAMES if name.startswith(("flange_", "column_"))}
+    return frozenset(set(COLUMNS) - common - {column.name for column in DESIGN} | indirect)
 
 
 def map_targets() -> tuple[str, ...]:

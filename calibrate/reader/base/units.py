@@ -84,6 +84,7 @@ _UNITS = {
     for name, factor, others in units
     for spelling in (name, *others.split())
 }
+US_UNITS = frozenset({"in", "ft", "in²", "psi", "ksi", "kips", "lbf", "kip·ft", "kip·in"})
 PURE = _UNITS["fraction"]
 PERCENT = _UNITS["%"]
 

@@ -129,7 +129,8 @@ def _with_headings(header: Header, headings: list[str], beside: str) -> Header:
 def count_known(cells: Iterable[str], mapping: Mapping[str, str]) -> int:
     """How many different headers of a row are understood, or are named by the option map."""
     mapped = {plain(header).casefold() for header in mapping}
-    filled = {plain(cell) for cell in cells if cell and len(cell) <= _MAX_HEADER_LENGTH}
+    words = (cell for cell in cells if mapped or cell.strip("0123456789.,+-"))
+    filled = {plain(cell) for cell in words if cell and len(cell) <= _MAX_HEADER_LENGTH}
     return sum(
         bool(
             parse_cell(cell).senses

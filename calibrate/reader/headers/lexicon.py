@@ -1,13 +1,15 @@
 """How strongly the words and symbols of an unknown header point to a quantity, by `data/header_words.toml`."""
 
+import math
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from calibrate.files import shipped_path
+from calibrate.kinds.core.registry import cached_for_kinds
 from calibrate.reader.base.cells import plain
 from calibrate.reader.base.targets import TARGETS
 from calibrate.reader.headers.header import parse_cell
@@ -23,10 +25,12 @@ _NORMALISED = {
     "over_root_fc": re.compile(_STRENGTH_OVER + r"(√|sqrt|(?<!\d)0?\.5|1[/⁄]2)"),
     "over_fc": re.compile(_STRENGTH_OVER + r"(?<![v_,])(f['’′_]?c|σB)"),
 }
+_NO_INPUT = re.compile(r"/|\S ?[*×·] ?\S|^[VPQ]_?cr$|^M_?[a-z]{0,4}$")
+"""A quotient, a product, a cracking load or a moment."""
 _MAX_HEADER_LENGTH = 200
 # The evidence is multiplied by these factors for each idea, word or symbol that the quantity does not explain.
 _IDEA_PENALTY, _WORD_PENALTY, _SYMBOL_PENALTY = 0.3, 0.7, 0.95
-_SUBSCRIPT_PENALTY = 0.7
+_SUBSCRIPT_PENALTY, _HINT = 0.7, 0.28
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,14 @@ class QuantityWords:
     typical: tuple[float, float] | None = None
     per: tuple[str, ...] = ()
     relative: tuple[float, float] | None = None
+
+    @cached_property
+    def idea_sets(self) -> list[tuple[set[str], float]]:
+        return [(set(ideas.split()), weight) for ideas, weight in self.means.items()]
+
+    @cached_property
+    def explained(self) -> set[str]:
+        return {idea for ideas in (*self.means, self.also) for idea in ideas.split()}
 
 
 @dataclass(frozen=True)
@@ -81,6 +93,7 @@ def _listed_entry(target: str) -> QuantityWords | None:
     )
 
 
+@cached_for_kinds
 def entry(target: str) -> QuantityWords:
     """A quantity that the file does not list is known by its label, if every word of that is understood."""
     label = words_of(TARGETS[target].label)
@@ -145,18 +158,52 @@ def _is_symbol(text: str) -> bool:
     return key(text) in _all_symbols() or key(text).rstrip("0123456789") in _all_symbols()
 
 
-def evidence(header: str, target: str) -> float:
-    """How strongly a header points to the target, from 0 (not at all) to 1."""
-    words, facts = words_of(header), entry(target)
-    by_words = max((weight for ideas, weight in facts.means.items() if set(ideas.split()) <= words.ideas), default=0)
+@cached_for_kinds
+def evidence(header: str) -> Mapping[str, float]:
+    """How strongly a header points to each target, up to 1. Those that it does not point to are left out."""
+    words, symbol = words_of(header), key(header)
+    strengths = {target: _evidence(words, entry(target)) for target in TARGETS if words.ideas or words.symbols}
+    # A symbol with a subscript that is not known, such as davg, is a hint.
+    for length in range(max(len(symbol) - 4, 1), len(symbol)) if symbol.isalnum() and not words.ideas else ():
+        for target, weight in _targets_by_symbol().get(symbol[:length], {}).items():
+            strengths[target] = max(strengths.get(target, 0), _HINT * weight)
+    return {target: strength for target, strength in strengths.items() if strength}
+
+
+@cached_for_kinds
+def _targets_by_symbol() -> dict[str, dict[str, float]]:
+    table: dict[str, dict[str, float]] = {}
+    for target in TARGETS:
+        for symbol, weight in entry(target).symbols.items():
+            table.setdefault(symbol, {})[target] = weight
+    return table
+
+
+def strangeness(header: str, target: str) -> float:
+    """How many more of a header's ideas speak against a target than for it. Infinite where it is no input at all."""
+    ideas, explained = words_of(header).ideas, entry(target).explained
+    if ideas & {"calc", "other"} or _NO_INPUT.search(header):
+        return math.inf
+    return len(ideas - explained - {"percent"}) - bool(ideas & explained)
+
+
+def names_kind(header: str, kind: str) -> bool:
+    """Whether a header has a word that is found only in tables of this kind."""
+    pattern = _lexicon()["kinds"].get(kind)
+    return bool(pattern and re.search(pattern, header[:_MAX_HEADER_LENGTH], re.IGNORECASE))
+
+
+def _evidence(words: HeaderWords, facts: QuantityWords) -> float:
+    by_words = max((weight for ideas, weight in facts.idea_sets if ideas <= words.ideas), default=0)
     weights = [_symbol_weight(symbol, facts, words) for symbol in words.symbols]
     by_symbol = max(weights, default=0)
-    explained = {idea for ideas in (*facts.means, facts.also) for idea in ideas.split()}
+    if not (by_words or by_symbol):
+        return 0
     strength = min(max(by_words, by_symbol) + 0.15 * bool(by_words and by_symbol), 1)
     if by_symbol and not by_words and len(words.symbols) > 1:
         # With no words to go by, the first symbol is the quantity and the others are its subscripts.
         strength *= _SUBSCRIPT_PENALTY if weights[0] else 0.3
-    extra_ideas, extra_symbols = len(words.ideas - explained - {"percent"}), weights.count(0)
+    extra_ideas, extra_symbols = len(words.ideas - facts.explained - {"percent"}), weights.count(0)
     return strength * _IDEA_PENALTY**extra_ideas * _WORD_PENALTY**words.unknown * _SYMBOL_PENALTY**extra_symbols
 
 
@@ -172,6 +219,7 @@ def is_description(text: str) -> bool:
     return bool(ideas) and not ideas & {"cube", "percent", "quotient"} and not re.search(r"\d", text)
 
 
+@lru_cache(maxsize=4096)
 def is_test_over_calc(header: str) -> bool:
     """A test's result over a unit, as in Vtest/kN, or over a section, as in Vtest/bd, is still a strength."""
     name = parse_cell(header).name

@@ -2,10 +2,12 @@
 
 import csv
 import re
+from functools import lru_cache
 from itertools import filterfalse
 from typing import NamedTuple
 
 from calibrate.files import shipped_path
+from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import all_kinds, cached_for_kinds
 from calibrate.reader.base.cells import plain
 from calibrate.reader.base.targets import BY_WORDS_ALONE, TARGETS, has_own_symbols, kind_specific_columns, stem
@@ -40,6 +42,7 @@ class Sense(NamedTuple):
     trust: str = ""
 
 
+@lru_cache(maxsize=16384)
 def key(text: str) -> str:
     """A header without its letter case, character width, blanks and punctuation. A prime counts: ρ′ is not ρ."""
     return _PUNCTUATION.sub("", plain(text).lower().translate(_SPELLINGS))
@@ -57,6 +60,22 @@ def _senses_by_header() -> dict[str, tuple[Sense, ...]]:
     for header, sense in entries:
         table.setdefault(key(header), {}).setdefault(sense.target, sense)
     return {header: tuple(senses.values()) for header, senses in table.items()}
+
+
+def targets_in_kind(text: str, kind: Kind) -> tuple[str, ...]:
+    """What a header means by the kind's own symbols, the usual meaning first."""
+    return _targets_by_header(kind).get(key(text), ())
+
+
+@cached_for_kinds
+def _targets_by_header(kind: Kind) -> dict[str, tuple[str, ...]]:
+    columns = [column for column in kind.columns if column.name in kind_specific_columns()]
+    entries = [(text, name) for name, texts in kind.headers.items() for text in texts]
+    entries += [(text, column.name) for column in columns for text in (column.name, stem(column.name), column.label)]
+    table: dict[str, dict[str, None]] = {}
+    for text, name in entries:
+        table.setdefault(key(text), {})[name] = None
+    return {header: tuple(names) for header, names in table.items()}
 
 
 def group_of(text: str) -> str | None:

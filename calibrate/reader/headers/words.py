@@ -1,8 +1,11 @@
 """The words that files use for a failure mode or a shape."""
 
+from collections.abc import Mapping
+
 import pyarrow as pa
 
 from calibrate.kinds.core.registry import COLUMNS, OfAllKinds, all_kinds
+from calibrate.reader.base.cells import NONE, NOT_KNOWN, plain
 from calibrate.reader.headers.vocabulary import key
 
 _WORDS = {
@@ -20,6 +23,12 @@ _WORDS = {
     },
     "shape": {"circle": "circular;round;円;円形", "octagon": "octagonal;八角形", "square": "正方形"},
 }
+_ABBREVIATIONS = {
+    "failure_mode": {
+        "shear": "p ps punching punchingshear dt sc st dc ds wc",
+        "flexure-shear": "fp pf f/p p/f f/s s/f sf flexuralpunching flexurepunching",
+    }
+}
 
 
 def _choices() -> dict[str, dict[str, str]]:
@@ -34,16 +43,30 @@ def _choices() -> dict[str, dict[str, str]]:
 _CHOICES = OfAllKinds(_choices)
 
 
-def as_choices(column: str, text: pa.Array) -> pa.Array:
-    """Replace known words by the column's choices. Other words stay as they are, so that the schema reports them."""
-    if column not in _CHOICES:
+def code_key(code: str) -> str:
+    """A code in any character width. Its case and punctuation count, since s and S, or 1.5 and 15, may differ."""
+    return " ".join(plain(code).split())
+
+
+def choice_of(column: str, word: str) -> str | None:
+    """The choice that a word names, an empty text if it stands for a blank, and None if it is not understood."""
+    if word.lower() in NOT_KNOWN or NONE.fullmatch(word.lower()):
+        return ""
+    named = next((choice for choice in COLUMNS[column].choices if key(choice) == key(word)), None)
+    return _CHOICES.get(column, {}).get(key(word), named)
+
+
+def likely_choice(column: str, code: str) -> str | None:
+    """As `choice_of`, but also by the abbreviations that are too uncertain to be read unasked."""
+    usual = (choice for choice, codes in _ABBREVIATIONS.get(column, {}).items() if key(code) in codes.split())
+    return choice_of(column, code) or next(usual, None)
+
+
+def as_choices(column: str, text: pa.Array, codes: Mapping[str, str]) -> pa.Array:
+    """Replace the user's `codes`, and then known words, by the column's choices. The schema reports any others."""
+    if column not in _CHOICES and not codes:
         return text
     distinct = text.dictionary_encode()
-    choices = [_CHOICES[column].get(key(word), word) for word in distinct.dictionary.to_pylist()]
+    words = [codes.get(code_key(word), word) for word in distinct.dictionary.to_pylist()]
+    choices = [_CHOICES.get(column, {}).get(key(word), word) for word in words]
     return pa.array(choices, text.type).take(distinct.indices)
-
-
-def are_choices(column: str, texts: list[str]) -> bool:
-    """Whether every one of these words is understood as a choice of the column."""
-    known = {*_CHOICES.get(column, ()), *map(key, COLUMNS[column].choices)}
-    return bool(texts) and all(key(text) in known for text in texts)

@@ -7,9 +7,11 @@ from calibrate.front_end import Options
 from calibrate.messages import say
 from calibrate.quoting import short_list
 from calibrate.reader.base.cells import plain
+from calibrate.reader.base.doubts import PLACEHOLDER
 from calibrate.reader.base.options import KEEP, ReadOptions
 from calibrate.reader.base.targets import RESULTS, TARGETS, map_targets, unit_choices
 from calibrate.reader.base.units import Unit, find_unit
+from calibrate.reader.headers.words import code_key
 from calibrate.reader.matching.fields import ColumnPlan, Field
 
 
@@ -30,6 +32,23 @@ def apply_options(plan: ColumnPlan, options: ReadOptions) -> None:
         is_stress = field.unit is not None and field.unit.quantity == "stress" and not is_free_form
         field.target = "shear_stress_mpa" if is_stress else plan.kind.test_column
         field.mapped = field.quiet = True
+    for name, recode in (("", options.usual_recode), ("recode", options.recode)):
+        for place, word in recode.items():
+            _recode(plan, place, word, name)
+
+
+def _recode(plan: ColumnPlan, place: str, word: str, option: str) -> None:
+    header, colon, code = place.rpartition(":")
+    if not (header and colon and code.strip()):
+        raise InputError(say("Name the header and the code, as in {option_recode:Shape:1=square}."))
+    if word == PLACEHOLDER:
+        raise InputError(say("Put your own word in place of VALUE in {option_recode:{place}=VALUE}.", place=place))
+    for field, _ in _fields_named(plan, {header: word}, option):
+        codes = field.sample.all_texts
+        if option and code_key(code) not in map(code_key, codes):
+            facts = {"header": field.short, "code": code, "codes": short_list(codes, 12)}
+            raise InputError(say("{header} has no cell {code}. It holds {codes}.", **facts))
+        field.codes = {**field.codes, code_key(code): word}
 
 
 def _fields_named(plan: ColumnPlan, option: Mapping[str, str], name: str) -> list[tuple[Field, str]]:
@@ -39,11 +58,11 @@ def _fields_named(plan: ColumnPlan, option: Mapping[str, str], name: str) -> lis
     """
 
     def names(field: Field) -> set[str]:
-        return {plain(text) for text in (field.label, *field.heading.parts, field.heading.header.name)}
+        return {_spaced(text) for text in (field.label, *field.heading.parts, field.heading.header.name)}
 
     pairs = []
     for text, value in option.items():
-        typed = plain(text)
+        typed = _spaced(text)
         matches = (
             [field for field in plan.fields if field.label == text]
             or [field for field in plan.fields if typed in names(field)]
@@ -72,6 +91,11 @@ def _fields_named(plan: ColumnPlan, option: Mapping[str, str], name: str) -> lis
             )
         pairs.append((matches[0], value.strip()))
     return pairs
+
+
+def _spaced(text: str) -> str:
+    """Text with one blank for each run of them, as messages show it."""
+    return " ".join(plain(text).split())
 
 
 def _matches_ignoring_case(typed: str, names: set[str], *, exact: bool) -> bool:

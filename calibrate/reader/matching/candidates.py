@@ -1,26 +1,37 @@
 """A column as a possible source of a quantity: how likely it is, in which unit, and how to say so."""
 
-from collections.abc import Iterable
+import math
+import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
+from calibrate.kinds.core.kind import Derivation, Kind
+from calibrate.kinds.core.registry import cached_for_kinds, known_columns
 from calibrate.messages import say, translate
+from calibrate.quoting import short_list
 from calibrate.reader.base.doubts import Answer, Doubt
 from calibrate.reader.base.options import KEEP, ReadOptions
-from calibrate.reader.base.targets import TARGETS
-from calibrate.reader.base.units import PERCENT, Unit, units_of
+from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS, has_own_symbols
+from calibrate.reader.base.units import PERCENT, US_UNITS, Unit, units_of
 from calibrate.reader.headers import lexicon
-from calibrate.reader.headers.vocabulary import key
+from calibrate.reader.headers.vocabulary import key, senses, targets_in_kind
 from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.samples import plausibility
 
+# The evidence of a header runs from 0 to 1.
+USUAL = 0.9
+"""A meaning that the vocabulary gives to a symbol, and that needs no question if no other is open."""
+CLEAR = 0.85
+"""The least at which a header's words alone can settle a column."""
+DOUBTFUL = 0.8
+"""A meaning that the vocabulary gives to a symbol, but that is always asked."""
 SUPPORTED = 0.3
-"""The least evidence at which a header counts as pointing to a quantity."""
+"""The least at which a header counts as pointing to a quantity."""
 MOST_ANSWERS = 4
-_CLEAR_EVIDENCE = 0.85
-# Where a header names no unit, these are as likely as the stored one, or worth trying. The others are not tried.
-_USUAL_UNITS = {"%", "GPa"}
-_TRIED_UNITS = ("cm", "m", "in", "cm²", "in²", "psi", "ksi", "kgf/cm²", "N", "MN", "kips", "tf", "lbf")
-_US_UNITS = {"in", "ft", "in²", "psi", "ksi", "kips", "lbf"}
+# Where a header names no unit, these are tried beside the stored one.
+_TRIED_UNITS = ("%", "GPa", "cm", "m", "in", "cm²", "in²", "psi", "ksi", "kgf/cm²", "N", "MN", "kips", "tf", "lbf")
+_OTHER_UNIT = 2.0
+_RHO = re.compile(r"(?i)(roh|pho|ro|r(?!ho))[_ ]?([a-z]{0,3})")
 
 
 @dataclass(frozen=True)
@@ -32,34 +43,28 @@ class Candidate:
     evidence: float
     """How strongly the header points to the target, from 0 to 1."""
     fit: float
-    """How plausible the values are for the target, from 0 to 1."""
+    """The share of its values that are usual for the target."""
 
     @property
     def score(self) -> float:
         return self.evidence * (0.25 + 0.75 * self.fit) + 0.1 * self.fit
 
     @property
-    def is_supported(self) -> bool:
-        return self.evidence >= SUPPORTED and self.fit >= 0.3
-
-    @property
-    def is_claimed(self) -> bool:
-        """Whether the vocabulary gives the header's symbol this meaning, whatever its other words say."""
-        return any(sense.target == self.target for sense in self.field.heading.header.senses)
+    def has_header(self) -> bool:
+        return self.evidence >= SUPPORTED
 
     @property
     def needs_unit(self) -> bool:
-        """Whether its unit is neither named nor the stored one."""
-        return self.unit is not None and self.unit not in (self.field.unit, units_of(self.unit.quantity)[0])
+        """Whether its unit is not the one in which it would be read unasked."""
+        return self.unit is not None and self.unit != (self.field.unit or units_of(self.unit.quantity)[0])
 
     @property
     def answer(self) -> Answer:
-        address, units = self.field.address, {}
-        if self.unit and self.needs_unit:
-            units[address] = self.unit.name
+        address = self.field.address
+        units = {address: self.unit.name} if self.unit and self.needs_unit else {}
         facts = {"quantity": translate(TARGETS[self.target].label), "header": self.field.short}
         words = say("{quantity}: {header} holds {values}", values=in_words(self.field, self.unit), **facts)
-        if self.evidence < SUPPORTED:
+        if not self.has_header:
             words = say("{answer}; the header does not say so", answer=words)
         return Answer(ReadOptions(mapping={address: self.target}, units=units), words)
 
@@ -68,77 +73,145 @@ def in_words(field: Field, unit: Unit | None) -> str:
     return f"{field.sample} {unit.name}" if unit and unit.name != "fraction" else str(field.sample)
 
 
-def candidate(field: Field, target: str, plan: ColumnPlan, evidence: float | None = None) -> Candidate:
-    """`evidence` is given where the vocabulary already lists this meaning for the header."""
-    evidence = header_evidence(field, target) * _notation_factor(target, plan) if evidence is None else evidence
-    column = TARGETS[target]
-    if not column.numeric:
-        return Candidate(field, target, None, evidence, float(field.sample.filled.any()))
-    if not field.sample.is_numeric or (field.unit and not field.unit.fits(column.quantity)):
-        return Candidate(field, target, field.unit, evidence, 0)
-    named = field.unit or (PERCENT if column.quantity == "ratio" and says_percent(field) else None)
-    units: list[Unit | None] = (
-        [named] if named or not units_of(column.quantity) else [*likely_units(field, target, plan)]
-    )
-    if evidence < _CLEAR_EVIDENCE and not named:
-        # Some unit makes any numbers plausible, so an unclear header is tried only in the file's usual ones.
-        units = [unit for unit in units if unit is None or _unit_prior(unit, plan) > 0.5]
-    fit = plausibility(field.sample.in_unit(units[0]), target, plan.known)
-    if units[0] and not named:
-        fit *= _unit_prior(units[0], plan)
-    # A column of a few cells is a remark beside the table.
-    return Candidate(field, target, units[0], evidence, fit * min(1, 5 * float(field.sample.filled.mean())))
-
-
-def _notation_factor(target: str, plan: ColumnPlan) -> float:
-    """A factor on the evidence. Other symbols in the table may show a national notation that favours this target."""
-    company = set(map(key, lexicon.entry(target).company))
-    return 1.25 if company and any(key(field.heading.header.name) in company for field in plan.fields) else 1
-
-
-def says_percent(field: Field) -> bool:
-    return "percent" in lexicon.words_of(field.label).ideas
-
-
-def header_evidence(field: Field, target: str) -> float:
+def evidence_by_words(field: Field) -> dict[str, float]:
     """The evidence of the whole header, or of one of its rows, as where descriptions follow the symbols."""
     heading = field.heading
     name = " ".join(filter(None, (heading.header.name, heading.header.odd_unit.strip("()[]"))))
     above = heading.names[:-1]
-    if target == "v_test_kn" and field.unit and field.unit.quantity == "force" and not above:
-        return max(lexicon.evidence(name, target), SUPPORTED * lexicon.may_be_a_shear(name))
-    if len(heading.names) < 2:
-        return lexicon.evidence(name, target)
-    whole = lexicon.evidence(" ".join([*above, name]), target)
-    if lexicon.words_of(" ".join(heading.names)).ideas & {"calc", "other"}:
-        return whole
-    # The symbol above a description is the header; but a heading above a symbol may change its meaning.
-    is_described = len(name.split()) > 1 and len(above[-1].split()) == 1
-    return max(whole, lexicon.evidence(above[-1], target) if is_described else 0.6 * lexicon.evidence(name, target))
+    whole = dict(lexicon.evidence(" ".join([*above, name])))
+    if not above and field.unit and field.unit.quantity == "force" and lexicon.may_be_a_shear(name):
+        whole["v_test_kn"] = max(whole.get("v_test_kn", 0), SUPPORTED)
+    if above and not lexicon.words_of(" ".join(heading.names)).ideas & {"calc", "other"}:
+        # The symbol above a description is the header; but a heading above a symbol may change its meaning.
+        text, factor = (above[-1], 1) if len(name.split()) > 1 and len(above[-1].split()) == 1 else (name, 0.6)
+        for target, strength in lexicon.evidence(text).items():
+            whole[target] = max(whole.get(target, 0), factor * strength)
+    return whole
 
 
-def likely_units(field: Field, target: str, plan: ColumnPlan) -> list[Unit]:
-    """The units that a column may be in, the likeliest first."""
-    units = units_of(TARGETS[target].quantity)
-    tried = [unit for unit in units if unit == units[0] or unit.name in (*_USUAL_UNITS, *_TRIED_UNITS)]
+def evidence(field: Field, target: str, plan: ColumnPlan) -> float:
+    """How strongly a column's header points to a target, in a table of the plan's kind."""
+    if target in field.meanings or plan.is_design or (field.meanings and target not in plan.kind.required):
+        return field.meanings.get(target, 0)
+    strength = max(field.by_words.get(target, 0), _as_rho(field.heading.header.name, plan.kind).get(target, 0))
+    # Other symbols in the table may show a national notation that favours this target.
+    if strength and (company := set(map(key, lexicon.entry(target).company))):
+        strength *= 1.25 if any(key(other.heading.header.name) in company for other in plan.fields) else 1
+    # In a table of columns, an unqualified ratio of main bars counts them all.
+    if target in ("rho_tension", "rho_long") and plan.kind.web_column == "rho_web" and strength:
+        both = [field.by_words.get(name, 0) for name in ("rho_tension", "rho_long")]
+        if min(both) > max(both) - 0.15 and (target == "rho_long") != plan.has_axial_force:
+            return 0.25 * strength
+    return strength
 
-    def likelihood(unit: Unit) -> float:
-        return (0.01 + plausibility(field.sample.in_unit(unit), target, plan.known)) * _unit_prior(unit, plan)
 
-    return sorted(tried, key=likelihood, reverse=True)
+@cached_for_kinds
+def _as_rho(name: str, kind: Kind) -> dict[str, float]:
+    """The meanings of a symbol whose ρ is typed as r, ro or the like, which are less certain."""
+    if not (typed := _RHO.fullmatch(name)):
+        return {}
+    symbol, factor = f"rho_{typed[2]}", 0.6 if len(typed[1]) == 1 else 0.8
+    listed = targets_in_kind(symbol, kind) or [sense.target for sense in senses(symbol)]
+    meanings = {**lexicon.evidence(symbol), **{target: 1 - 0.1 * place for place, target in enumerate(listed)}}
+    return {target: factor * strength for target, strength in meanings.items()}
 
 
-def _unit_prior(unit: Unit, plan: ColumnPlan) -> float:
-    foreign = set(plan.foreign_units)
-    if unit.name in _USUAL_UNITS or unit.quantity == "ratio":
-        return 1
-    if unit.name in foreign or (unit.name in _US_UNITS and foreign & _US_UNITS):
-        return 1
-    return (0.9 if foreign else 1) if unit == units_of(unit.quantity)[0] else 0.5
+def strangeness(field: Field, target: str, kind: Kind) -> float:
+    """How much a column's header speaks against a target. Infinite where its values alone may not suggest it."""
+    header = field.heading.header
+    known = {*(sense.target for sense in header.senses), *(name for name, by in field.by_words.items() if by >= CLEAR)}
+    # A symbol of beams, such as b, may mean anything in a table of slabs.
+    known &= set(known_columns(kind)) if has_own_symbols(kind) and len(header.name) <= 2 else known
+    if field.meanings or known or field.sample.filled.mean() <= 0.5 or field.sample.is_counter:
+        return math.inf
+    return lexicon.strangeness(" ".join(field.heading.names), target)
+
+
+@cached_for_kinds
+def routes(column: str, kind: Kind) -> dict[str, Derivation | None]:
+    """The column itself, and the quantities that give it, each with its rule."""
+    rules = (rule for rule in reversed(kind.derivations) if rule.target == column and rule.source in INDIRECT_NAMES)
+    return {column: None, **dict(reversed({rule.source: rule for rule in rules}.items()))}
+
+
+def candidate(field: Field, target: str, plan: ColumnPlan) -> Candidate:
+    strength, column = evidence(field, target, plan), TARGETS[target]
+    if not column.numeric:
+        return Candidate(field, target, None, strength, float(field.sample.filled.any()))
+    if not field.sample.is_numeric or (field.unit and not field.unit.fits(column.quantity)):
+        return Candidate(field, target, field.unit, strength, 0)
+    if not (unit := named_unit(field, target)) or (field.likely_unit and field.likely_unit.fits(column.quantity)):
+        # Some unit makes any numbers plausible, so an unclear header is tried only in the file's usual ones.
+        units = likely_units(field, target, plan)
+        unit = next((u for u in units if strength >= DOUBTFUL or unit_cost(u, plan) < _OTHER_UNIT or unit), None)
+    fit = plausibility(field.sample.in_unit(unit), target, plan.known)
+    # A column of a few cells is a remark beside the table, unless most members may lack the quantity.
+    share = 1 if column.zero else min(1, 5 * float(field.sample.filled.mean()))
+    return Candidate(field, target, unit, strength, fit * share)
+
+
+def supported_candidates(column: str, plan: ColumnPlan) -> list[Candidate]:
+    """The free columns whose headers point to this one, or to a quantity that gives it, and whose values may be it."""
+    candidates = [
+        candidate(field, target, plan)
+        for field in plan.fields
+        if field.is_free
+        for target in routes(column, plan.kind)
+        if evidence(field, target, plan) >= SUPPORTED
+    ]
+    return ranked(c for c in candidates if c.fit >= 0.3 or c.field.meanings.get(c.target, 0) >= USUAL)
 
 
 def ranked(candidates: Iterable[Candidate]) -> list[Candidate]:
     return sorted(candidates, key=lambda candidate: candidate.score, reverse=True)
+
+
+def named_unit(field: Field, target: str) -> Unit | None:
+    says_percent = TARGETS[target].quantity == "ratio" and "percent" in lexicon.words_of(field.label).ideas
+    return field.unit or (PERCENT if says_percent else None)
+
+
+@cached_for_kinds
+def tried_units(target: str) -> list[Unit]:
+    units = units_of(TARGETS[target].quantity)
+    return [unit for unit in units if unit == units[0] or unit.name in _TRIED_UNITS]
+
+
+def unit_cost(unit: Unit | None, plan: ColumnPlan, assumed: Collection[Unit] = ()) -> float:
+    """What it takes from the score to suppose a unit that the header does not name, beside the others `assumed`."""
+    if unit is None or unit.quantity == "ratio" or unit.name == "GPa" or unit in assumed:
+        return 0
+    used = {*plan.foreign_units, *(other.name for other in assumed)}
+    is_mixed = any(other.quantity == unit.quantity for other in assumed)
+    if unit.name in used or (unit.name in US_UNITS and used & US_UNITS):
+        return _OTHER_UNIT * is_mixed
+    is_stored = unit == units_of(unit.quantity)[0]
+    return _OTHER_UNIT * (is_mixed + (0.5 * bool(used & US_UNITS) if is_stored else 1))
+
+
+def likely_units(field: Field, target: str, plan: ColumnPlan) -> list[Unit]:
+    """The units that a column may be in, the likeliest first."""
+
+    def likelihood(unit: Unit) -> tuple[bool, float]:
+        fit = plausibility(field.sample.in_unit(unit), target, plan.known)
+        return unit == field.likely_unit, (0.01 + fit) / (1 + unit_cost(unit, plan) / 2)
+
+    return sorted(tried_units(target), key=likelihood, reverse=True)
+
+
+def is_usual_as_stored(pick: Candidate, plan: ColumnPlan) -> bool:
+    """Whether a main column with no unit is plausible in the stored one. Unusual tests must not change its unit."""
+    if not pick.field.likely_unit or named_unit(pick.field, pick.target) or plan.foreign_units:
+        return False
+    return plausibility(pick.field.sample.in_unit(None), pick.target, {}) >= 0.8
+
+
+def is_unit_sure(pick: Candidate, plan: ColumnPlan, *, is_needed: bool) -> bool:
+    """Whether a column's unit is named, is the stored one, or is the only plausible one for an optional column."""
+    if not pick.needs_unit or pick.unit == named_unit(pick.field, pick.target):
+        return True
+    fits = [plausibility(pick.field.sample.in_unit(unit), pick.target, plan.known) for unit in tried_units(pick.target)]
+    return not (is_needed or pick.field.unit) and sum(fit > 0.3 for fit in fits) == 1
 
 
 def leave_unused_answer(field: Field) -> Answer:
@@ -146,21 +219,26 @@ def leave_unused_answer(field: Field) -> Answer:
     return Answer(ReadOptions(mapping={field.address: KEEP}), words)
 
 
-def ask_meaning(field: Field, plan: ColumnPlan, *targets: str) -> None:
-    """Ask what an ambiguous header means. Meanings that are taken, or do not fit the values, are offered last."""
-    field.target = None
-    choices = [
-        candidate(field, target, plan, 0.31 if plan.holding(target) else 0.8 - 0.05 * place)
-        for place, target in enumerate(targets)
-    ]
-    likely = [choice for choice in ranked(choices) if choice.fit >= 0.3 and not plan.holding(choice.target)]
-    answers = (
-        *(c.answer for c in likely),
-        leave_unused_answer(field),
-        *(c.answer for c in ranked(choices) if c not in likely),
-    )
+def ask_meaning(field: Field, plan: ColumnPlan, *targets: str, is_used: bool = True) -> None:
+    """Ask what an ambiguous header means. The first target is the likeliest, if the column is used at all."""
+    field.target, field.proposed_target = None, targets[0] if is_used else None
+    answers = [candidate(field, target, plan).answer for target in targets]
+    answers.insert(len(answers) if is_used else 0, leave_unused_answer(field))
     question = say("{header} has more than one usual meaning. Say what it holds.", header=field.short)
-    field.doubt = Doubt(question, answers, column=likely[0].target if likely else "")
+    field.doubt = Doubt(question, tuple(answers), column=field.proposed_target or "")
+
+
+def ask_which_column(equals: list[Field], target: str, plan: ColumnPlan) -> Doubt:
+    question = say(
+        "Several columns seem to hold {column}: {headers}. Say which does.",
+        column=target,
+        headers=short_list([field.label for field in equals]),
+    )
+    answers = []
+    for choice in ranked(candidate(field, target, plan) for field in equals):
+        unmapped = {field.address: KEEP for field in equals if field.mapped and field is not choice.field}
+        answers.append(Answer(choice.answer.options | ReadOptions(mapping=unmapped), choice.answer.words))
+    return Doubt(question, tuple(answers), column=target)
 
 
 def unit_answers(field: Field, target: str, plan: ColumnPlan) -> tuple[Answer, ...]:

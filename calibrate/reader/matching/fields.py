@@ -1,7 +1,11 @@
 """What has been decided about each column of a file, and what remains to be said or settled."""
 
 import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from calibrate.arrays import Numbers
 from calibrate.front_end import Options
@@ -10,8 +14,11 @@ from calibrate.kinds.core.registry import recognise
 from calibrate.quoting import short_text
 from calibrate.reader.base.doubts import Doubt
 from calibrate.reader.base.grid import letters
+from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS
 from calibrate.reader.base.units import Unit
 from calibrate.reader.headers.layout import Heading
+from calibrate.reader.headers.lexicon import is_test_over_calc
+from calibrate.reader.headers.vocabulary import SPAN_RATIO
 from calibrate.reader.matching.samples import Sample
 from calibrate.statements import Statement
 
@@ -39,6 +46,51 @@ class Field:
     quiet: bool = False
     """Whether leaving the column unused needs no further warning."""
     doubt: Doubt | None = None
+    by_words: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    """How strongly the header's words point to each target."""
+    others: tuple[str, ...] = ()
+    """What else the kind's own symbol may mean, if another column has its first meaning."""
+    meanings: dict[str, float] = dataclasses.field(default_factory=dict)
+    """For a header that the vocabulary leaves open, the evidence for each of its meanings."""
+    proposed_target: str | None = None
+    """What the best reading takes it for, where that is still to be confirmed."""
+    likely_unit: Unit | None = None
+    """Its unit in the best reading."""
+    codes: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    """What the option recode puts in place of each of its words, by the word's `code_key`."""
+
+    @property
+    def proposed(self) -> str | None:
+        return self.target or self.proposed_target
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether the user has said what it holds, by an option or by giving it a stored name."""
+        return self.mapped or self.heading.header.own
+
+    @property
+    def is_free(self) -> bool:
+        """Whether it may still be read as something."""
+        is_taken = self.proposed or self.mapped or self.doubt or self.is_aside
+        return not (is_taken or self.heading.is_marked or is_test_over_calc(self.label))
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether most of its values are possible in its unit."""
+        column, values = TARGETS.get(self.target or ""), self.sample.in_unit(self.unit)
+        return not column or ((values < column.low) | (values > column.high)).mean() < 0.5
+
+    def open(self, meanings: dict[str, float]) -> None:
+        self.target, self.meanings = None, meanings
+
+    def take(self, target: str, unit: Unit | None, *, is_needed: bool) -> None:
+        self.target, self.unit, self.guessed = target, unit or self.unit, target not in self.meanings
+        self.also_kept = self.guessed and not is_needed and self.heading.header.name.lower() not in TARGETS
+
+    def repeats(self, other: "Field") -> bool:
+        """Whether two columns hold the same numbers, apart from rounding."""
+        mine, theirs = self.sample.in_unit(self.unit), other.sample.in_unit(other.unit)
+        return self.sample.is_numeric and bool(np.allclose(mine, theirs, rtol=0.01, atol=0, equal_nan=True))
 
     @property
     def label(self) -> str:
@@ -73,6 +125,7 @@ class ColumnPlan:
     chosen_kind: Kind | None = None
     fits_no_kind: bool = False
     """Whether the table fits no kind of member. No question about a single column is then asked."""
+    kind_doubt: Doubt | None = None
     table_doubts: list[Doubt] = dataclasses.field(default_factory=list)
     """The doubts that are not about a single column of the file."""
     known: dict[str, Numbers] = dataclasses.field(default_factory=dict)
@@ -81,6 +134,20 @@ class ColumnPlan:
     def holding(self, *targets: str) -> list[Field]:
         return [field for field in self.fields if field.target in targets]
 
+    def gives(self, column: str) -> bool:
+        """Whether a column is read or proposed, or follows from those that are."""
+        targets = {field.proposed for field in self.fields}
+        targets |= {"a_over_d", "a_over_h"} if SPAN_RATIO in targets else set()
+        rules = (rule for rule in self.kind.derivations if rule.target == column and rule.source in targets)
+        return column in targets or any(rule.source in INDIRECT_NAMES or set(rule.needs) <= targets for rule in rules)
+
+    @cached_property
+    def has_axial_force(self) -> bool:
+        """Whether most rows have one, in a column whose header is clear."""
+        names = ("axial_kn", "axial_ratio", "axial_stress_mpa")
+        fields = [f for f in self.fields if f.target in names or any(f.by_words.get(n, 0) >= 0.85 for n in names)]
+        return any(2 * (field.sample.numbers > 0).sum() > len(field.sample.numbers) for field in fields)
+
     @property
     def kind(self) -> Kind:
         return self.chosen_kind or recognise(field.target for field in self.fields if field.target)
@@ -88,12 +155,14 @@ class ColumnPlan:
     @property
     def doubts(self) -> list[Doubt]:
         field_doubts = () if self.fits_no_kind else (field.doubt for field in self.fields if field.doubt)
-        return list(dict.fromkeys([*field_doubts, *self.table_doubts]))
+        return list(dict.fromkeys([*filter(None, [self.kind_doubt]), *field_doubts, *self.table_doubts]))
 
     @property
     def foreign_units(self) -> list[str]:
         """The units of other systems than mm and N that the quantities or the title name."""
         used = [field for field in self.fields if field.target]
-        named = {field.unit for field in used if not field.heading.header.own or field.unit_given}
+        # A unit that the values contradict is questioned, and says nothing about the other columns.
+        trusted = [field for field in used if field.likely_unit in (None, field.unit) or field.is_possible]
+        named = {field.unit for field in trusted if not field.heading.header.own or field.unit_given}
         named |= {unit for field in used for unit in field.sample.written.units} | self.title_units
         return sorted(unit.name for unit in named if unit and unit.name in OTHER_SYSTEMS)

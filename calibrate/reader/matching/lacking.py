@@ -1,5 +1,6 @@
 """The doubts about a column that is needed and was not found."""
 
+import re
 from collections.abc import Sequence
 
 from calibrate.kinds.core.registry import free_form_kind
@@ -9,7 +10,15 @@ from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
 from calibrate.reader.base.options import LACKING, ReadOptions
 from calibrate.reader.base.targets import TARGETS
 from calibrate.reader.headers import lexicon
-from calibrate.reader.matching.candidates import MOST_ANSWERS, SUPPORTED, Candidate, header_evidence, in_words
+from calibrate.reader.matching.candidates import (
+    CLEAR,
+    MOST_ANSWERS,
+    SUPPORTED,
+    Candidate,
+    candidate,
+    in_words,
+    leave_unused_answer,
+)
 from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.statements import Statement
 
@@ -17,18 +26,19 @@ from calibrate.statements import Statement
 def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candidate], plan: ColumnPlan) -> Doubt:
     """The question about a missing column.
 
-    `first` is the best candidate that its header supports. If there is none, the likeliest answer is to go on without
-    the column.
+    `first` gives it in the best reading. If nothing does, the likeliest answer is to go on without the column.
     """
     kind = plan.kind
     if column == kind.test_column and not first and (ratios := _test_over_calc_fields(plan)):
         return _only_ratios_doubt(ratios)
-    supported = [c for c in others if c.is_supported]
-    by_values = [
-        c for c in others if not c.is_supported and (c.is_claimed or (c.fit >= 0.8 and not (first or supported)))
-    ]
+    supported, by_values = [c for c in others if c.has_header], [c for c in others if not c.has_header]
     likely = [c.answer for c in ([first, *supported] if first else [])[:MOST_ANSWERS]]
-    unlikely = [c.answer for c in (by_values if first else [*supported, *by_values])][: MOST_ANSWERS - len(likely)]
+    unlikely = [c.answer for c in (by_values if first else others)][: MOST_ANSWERS - len(likely)]
+    if first and first.target in first.field.meanings:
+        other_meanings = (target for target in first.field.meanings if target != first.target)
+        likely += [candidate(first.field, target, plan).answer for target in other_meanings]
+        if column not in (*kind.required, kind.test_column):
+            return Doubt(_which_column(column), (*likely, leave_unused_answer(first.field)), column=column)
     without = Answer(ReadOptions(fill={column: LACKING}), say("Go on without it; models that need it give no value"))
     assumed = Answer(ReadOptions(fill={column: PLACEHOLDER}), say("Assume one value for all rows"))
     if column == kind.test_column:
@@ -39,13 +49,17 @@ def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candida
         answers = [*likely, *_web_yield_answers(plan, without, assumed), *unlikely]
     else:
         answers = [*likely, *_assumed_strength_answers(column, plan), without, assumed, *unlikely]
-    facts = {"column": column, "quantity": translate(TARGETS[column].label)}
     if not answers:
         return Doubt(Statement("no-test-values"))
     if first:
-        return Doubt(say("Which column gives {column} ({quantity})?", **facts), tuple(answers), column=column)
+        return Doubt(_which_column(column), tuple(answers), column=column)
+    facts = {"column": column, "quantity": translate(TARGETS[column].label)}
     question = say("{column} ({quantity}) is required, and no header seems to give it.", **facts)
     return Doubt(question, tuple(answers), column=column)
+
+
+def _which_column(column: str) -> str:
+    return say("Which column gives {column} ({quantity})?", column=column, quantity=translate(TARGETS[column].label))
 
 
 def _assumed_strength_answers(column: str, plan: ColumnPlan) -> list[Answer]:
@@ -75,6 +89,8 @@ def other_kind_doubt(plan: ColumnPlan, lacking: Sequence[str]) -> Doubt:
     tests = test_candidates(plan)
     if (ratios := _test_over_calc_fields(plan)) and not any(_evidence_of_a_test(field) >= SUPPORTED for field in tests):
         return _only_ratios_doubt(ratios)
+    if not tests:
+        return Doubt(Statement("no-strength"))
     question = say(
         "The table fits no kind of member: as {kind}, it lacks the required {columns}. The unused headers are "
         "{headers}. As the kind custom, any table can be used with a formula of your own.",
@@ -89,19 +105,34 @@ def other_kind_doubt(plan: ColumnPlan, lacking: Sequence[str]) -> Doubt:
     return Doubt(question, (*answers, Answer(ReadOptions(kind=plan.kind.name), words)))
 
 
+def other_member_answer(plan: ColumnPlan) -> Answer:
+    test = next((field.address for field in test_candidates(plan)), None)
+    words = say("It is another member, with a formula of my own")
+    return Answer(ReadOptions(kind=free_form_kind().name, test=test), words)
+
+
 def test_candidates(plan: ColumnPlan) -> list[Field]:
-    """The columns of positive numbers, by how likely each is to be the test's result. Many tables end with it."""
-    fields = [f for f in plan.fields if f.sample.is_numeric and not lexicon.is_test_over_calc(f.label)]
-    fields = [
-        f
-        for f in fields
-        if (f.sample.numbers > 0).mean() > 0.5 and f.target not in ("specimen", "series") and not _holds_codes(f)
-    ]
+    """The columns that may be a force or a stress, by how likely each is to be the result. Many tables end with it."""
+
+    def may_be_strength(field: Field) -> bool:
+        is_positive = field.sample.is_numeric and (field.sample.numbers > 0).mean() > 0.5
+        is_label = field.target in ("specimen", "series") or field.sample.is_counter
+        if not is_positive or is_label or lexicon.is_test_over_calc(field.label):
+            return False
+        quantity = field.unit.quantity if field.unit else ""
+        if _evidence_of_a_test(field) >= SUPPORTED:
+            return quantity in ("force", "stress", "")
+        if max(field.by_words.values(), default=0) >= CLEAR or re.search("[/*·×]", field.heading.header.name):
+            return False
+        return quantity == "force" or not (field.heading.header.senses or quantity in ("length", "area"))
+
+    fields = list(filter(may_be_strength, plan.fields))
 
     def likelihood(field: Field) -> float:
-        has_unit = field.unit is not None and field.unit.quantity in ("force", "stress")
-        is_input = field.target not in (None, "v_test_kn")
-        return _evidence_of_a_test(field) + 0.3 * (field is fields[-1]) + 0.1 * has_unit - is_input
+        by_unit = {"force": 0.5, "stress": 0.1, "": 0}.get(field.unit.quantity if field.unit else "", -0.2)
+        is_calculated = "calc" in lexicon.words_of(field.label).ideas
+        is_input = bool(field.heading.header.senses) and _evidence_of_a_test(field) < 1
+        return _evidence_of_a_test(field) + 0.3 * (field is fields[-1]) + by_unit - is_calculated - 0.4 * is_input
 
     return sorted(fields, key=likelihood, reverse=True)
 
@@ -116,16 +147,10 @@ def test_answers(fields: Sequence[Field]) -> list[Answer]:
     return answers
 
 
-def _holds_codes(field: Field) -> bool:
-    """Whether a column has only a few whole numbers that repeat often, which are counts or classes."""
-    numbers = field.sample.numbers[field.sample.numbers >= 0]
-    return bool((numbers % 1 == 0).all()) and 5 * len(set(numbers)) <= len(numbers) and numbers.max() < 30
-
-
 def _evidence_of_a_test(field: Field) -> float:
     if any(sense.target == "v_test_kn" for sense in field.heading.header.senses):
         return 1
-    return max(header_evidence(field, target) for target in ("v_test_kn", "shear_stress_mpa", "total_load_kn"))
+    return max(field.by_words.get(target, 0) for target in ("v_test_kn", "shear_stress_mpa", "total_load_kn"))
 
 
 def _test_over_calc_fields(plan: ColumnPlan) -> list[Field]:

@@ -1,11 +1,13 @@
 """Some of a column's values, and how plausible they are as a quantity."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from calibrate.arrays import Numbers
+from calibrate.arrays import Mask, Numbers
 from calibrate.messages import say
 from calibrate.quoting import short_list
 from calibrate.reader.base.cells import mask
@@ -21,8 +23,10 @@ _MAX_ROWS = 1000
 class Sample:
     """Evenly spaced cells of one column, from the rows that have numbers."""
 
-    def __init__(self, cells: Cells, decimal: str | None) -> None:
-        self.cells, self.written = cells, read_numbers(cells)
+    def __init__(self, column: Cells, rows: NDArray[np.intp], of_specimens: Mask, decimal: str | None) -> None:
+        self._column, self._of_specimens = column, of_specimens
+        self.cells = cells = column.take(rows)
+        self.written = read_numbers(cells)
         self.numbers = self.written.values(decimal or proven_mark([self.written]) or ".")
         self.filled = ~np.isnan(self.numbers) | self.written.unread
         # A cell that carries its own unit is not changed by the column's.
@@ -30,11 +34,32 @@ class Sample:
         for unit, where in self.written.units.items():
             self._cell_factor[where] = unit.factor
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         return bool(self.filled.any() and (~np.isnan(self.numbers)).sum() >= 0.7 * self.filled.sum())
 
+    @cached_property
+    def middle(self) -> float:
+        """The median logarithm of its positive numbers, or infinity if it has none."""
+        positive = self.numbers[self.numbers > 0]
+        return float(np.log(np.median(positive))) if len(positive) else np.inf
+
+    @cached_property
+    def is_counter(self) -> bool:
+        """Whether it numbers the rows, or has a few small whole numbers that repeat often, which are classes."""
+        numbers = self.numbers[self.numbers >= 0]
+        if len(numbers) < 3 or (numbers % 1 != 0).any():
+            return False
+        steps = np.diff(numbers)
+        is_running = (steps > 0).all() and np.median(steps) <= len(self._column.text) // _MAX_ROWS + 1
+        return bool(is_running or (5 * len(set(numbers)) <= len(numbers) and numbers.max() < 10))
+
     @property
+    def all_texts(self) -> list[str]:
+        """The different cells of every specimen's row, and not only of the sample."""
+        return pc.unique(self._column.text.filter(self._of_specimens).drop_null()).to_pylist()
+
+    @cached_property
     def texts(self) -> list[str]:
         """The different cells, in order of appearance."""
         return pc.unique(self.cells.text.drop_null()).to_pylist()
@@ -60,7 +85,9 @@ def samples_of(grid: Grid, first_row: int, decimal: str | None) -> list[Sample]:
     has_number = np.zeros(len(rows), bool)
     for column in grid.columns:
         has_number |= mask(pc.match_substring_regex(column.text.take(rows), r"^[-+.,]?\p{Nd}\S*( \S+)?$"))
-    return [Sample(column.take(rows[has_number]), decimal) for column in grid.columns]
+    of_specimens = np.arange(grid.height) >= first_row
+    of_specimens[rows[~has_number]] = False
+    return [Sample(column, rows[has_number], of_specimens, decimal) for column in grid.columns]
 
 
 def plausibility(values: Numbers, target: str, known: Mapping[str, Numbers]) -> float:

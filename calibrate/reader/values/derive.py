@@ -12,9 +12,8 @@ from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.refusal import Refusal
 from calibrate.reader.base.targets import INDIRECT_NAMES
-from calibrate.reader.matching.candidates import MOST_ANSWERS, leave_unused_answer
+from calibrate.reader.matching.candidates import MOST_ANSWERS, leave_unused_answer, supported_candidates
 from calibrate.reader.matching.fields import ColumnPlan
-from calibrate.reader.matching.guessing import candidates_for
 from calibrate.reader.values.quantities import Quantities
 from calibrate.statements import Statement
 
@@ -53,7 +52,7 @@ def _usable_rules(rules: tuple[Derivation, ...], plan: ColumnPlan, found: Quanti
         elif not lacking or not (np.abs(found.values[rule.source]) > 0).any():
             used.add(rule.source)
             yield rule
-        elif any(later.source == rule.source for later in rules[rules.index(rule) + 1 :]):
+        elif rule.is_optional or any(later.source == rule.source for later in rules[rules.index(rule) + 1 :]):
             continue
         elif rule.target not in found.values and not any(doubt.blocks for doubt in plan.doubts):
             _ask_for_missing_inputs(rule, lacking, plan)
@@ -74,7 +73,7 @@ def _ask_for_missing_inputs(rule: Derivation, lacking: list[str], plan: ColumnPl
         needs=", ".join(lacking),
     )
     assumed = Answer(ReadOptions(fill=dict.fromkeys(lacking, PLACEHOLDER)), say("Assume one value for all rows"))
-    candidates = [c.answer for c in candidates_for(lacking[0], plan) if c.is_supported][:MOST_ANSWERS]
+    candidates = [c.answer for c in supported_candidates(lacking[0], plan)][:MOST_ANSWERS]
     # To leave out a force or a steel would change every capacity, so that is never the likeliest answer.
     rest = (
         (assumed, leave_unused_answer(field))
@@ -95,12 +94,14 @@ def _apply_rule(rule: Derivation, plan: ColumnPlan, found: Quantities, rows: np.
     needs = [found.values.get(name, blank) for name in rule.needs]
     scale = rule.scale(*needs)
     derived = np.where(source == 0, 0.0, source * scale)
+    if rule.is_optional:
+        derived[~(np.array([source, *needs]) > 0).all(axis=0)] = np.nan
     derived[np.isinf(derived)] = np.nan
     header = next((field.short for field in plan.holding(rule.source)), rule.source)
     cause = say("It is needed to find {column} from {header}.", column=rule.target, header=header)
     for name, values in zip(rule.needs, needs, strict=True):
-        if rule.source in known_columns(plan.kind) and rule.source in INDIRECT_NAMES:
-            break  # in those rows, the source is stored and used directly
+        if rule.is_optional or (rule.source in known_columns(plan.kind) and rule.source in INDIRECT_NAMES):
+            break  # those rows go without the target, or their source is stored and used directly
         lacking = np.isnan(given) & (np.abs(source) > 0) & (np.isnan(values) | (values == 0))
         found.refusals.append(Refusal(name, lacking, cause))
     if (disagrees := values_disagree(rule, derived, given, scale)).any():

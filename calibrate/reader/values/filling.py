@@ -35,6 +35,13 @@ class Filler:
     def numbers(self, values: dict[str, Numbers], *, but: set[str]) -> None:
         """Fills the blanks of each numeric column, `but` those that are still to be derived."""
         kind = self.plan.kind
+        for name in (name for name in values if self.fill.get(name) == LACKING and name in kind.required):
+            # Compilers write 0 where they found no value.
+            values[name] = (
+                values[name]
+                if TARGETS[name].low <= 0 or TARGETS[name].zero
+                else np.where(values[name] == 0, np.nan, values[name])
+            )
         for name, text in self._fill_values(numeric=True).items():
             if name in but or name in self.assumed:
                 continue

@@ -16,11 +16,12 @@ from calibrate.specimens.changes.own_changes import OwnChange, are_same, describ
 from calibrate.specimens.changes.patch import values_of, without_unused_reasons
 from calibrate.specimens.checks.copies import without_copy_warnings
 from calibrate.specimens.checks.schema import check
-from calibrate.specimens.dataset import ORIGIN, Dataset, is_excluded, lacking_columns, row_keys, row_name
+from calibrate.specimens.dataset import ORIGIN, PROBABLE, Dataset, is_excluded, lacking_columns, row_keys, row_name
+from calibrate.specimens.probable_repeats import probable_partners
 from calibrate.specimens.repeats import one_to_one
 from calibrate.statements import Statement
 
-_REPEAT_COLUMNS = ["dataset", "specimen", "series", "kept_from", "kept_as", "kept_series", EXCLUSION]
+_REPEAT_COLUMNS = ["dataset", "specimen", "series", "kept_from", "kept_as", "kept_series", EXCLUSION, "match"]
 _TAKEN_FROM_REPEATS = (EXCLUSION, "failure_mode")
 
 
@@ -29,6 +30,8 @@ class Merged:
     dataset: Dataset
     repeats: pd.DataFrame
     """Each row that was left out, with the one that stands for it."""
+    probable: pd.DataFrame
+    """Each row that was kept although it probably repeats an earlier one, with that one."""
     own_changes: tuple[OwnChange, ...]
     """The user's changes to the datasets, at their places in the new table."""
     warnings: tuple[Statement, ...]
@@ -41,22 +44,36 @@ class _Part:
     places: np.ndarray
     """For each of its rows, the position in the merged table of that row, or of the one that stands for it."""
     is_repeat: np.ndarray
+    probable: np.ndarray
+    """For each of its rows, the position in the merged table of the row that it probably repeats, or −1."""
 
 
 def merged(
-    datasets: Sequence[Dataset], name: str, own_changes: Sequence[Sequence[OwnChange]], *, keep_repeats: bool = False
+    datasets: Sequence[Dataset],
+    name: str,
+    own_changes: Sequence[Sequence[OwnChange]],
+    *,
+    keep_repeats: bool = False,
+    drop_probable: bool = False,
 ) -> Merged:
     """Merge datasets. A test that is in two keeps the first one's row. `own_changes` has each dataset's changes."""
     kind = _common_kind(datasets)
     table = _prepare_table(datasets[0], datasets, kind)
-    parts = [_Part(datasets[0], np.arange(len(table)), np.zeros(len(table), bool))]
+    parts = [_Part(datasets[0], np.arange(len(table)), np.zeros(len(table), bool), np.full(len(table), -1))]
     doubts: list[Statement] = []
     for dataset in datasets[1:]:
         new = _prepare_table(dataset, datasets, kind)
-        partner = np.full(len(new), -1) if keep_repeats else one_to_one(new, table, kind.name)
+        sure = one_to_one(new, table, kind.name)
+        partner = np.full(len(new), -1) if keep_repeats else sure
+        probable = np.where(sure >= 0, -1, probable_partners(new, table, kind.name))
+        if drop_probable:
+            partner = np.maximum(partner, probable)
+        elif (probable >= 0).any():
+            new = _with_probable_named(new, table, probable)
+            doubts.append(Statement("merged-probable", name=dataset.name, count=int((probable >= 0).sum())))
         repeated, kept = new[partner >= 0], partner[partner >= 0]
         places = np.where(partner >= 0, partner, len(table) + np.cumsum(partner < 0) - 1)
-        parts.append(_Part(dataset, places, partner >= 0))
+        parts.append(_Part(dataset, places, partner >= 0, probable))
         doubts += [
             *_absorb_repeats(table, repeated.set_axis(kept), dataset.name),
             *_same_name_warnings(table, new[partner < 0], dataset),
@@ -76,22 +93,32 @@ def merged(
     carried, change_warnings = _carry_changes(parts, own_changes, combined.table)
     return Merged(
         combined,
-        _repeats_table(parts, combined.table),
+        _repeats_table(parts, combined.table, are_kept=False),
+        _repeats_table(parts, combined.table, are_kept=True),
         carried,
         (*_exclusion_warnings(parts, combined.table), *change_warnings),
     )
 
 
-def _repeats_table(parts: Sequence[_Part], table: pd.DataFrame) -> pd.DataFrame:
+def _with_probable_named(new: pd.DataFrame, table: pd.DataFrame, probable: np.ndarray) -> pd.DataFrame:
+    keys, names = row_keys(table), values_of(new, PROBABLE, len(new))
+    for row in np.flatnonzero(probable >= 0):
+        names[row] = names[row] or row_name(keys[probable[row]])
+    return new.assign(**{PROBABLE: names})
+
+
+def _repeats_table(parts: Sequence[_Part], table: pd.DataFrame, *, are_kept: bool) -> pd.DataFrame:
+    """The repeats that were left out, or those that were kept, each with the row that it repeats."""
     keys, reasons = row_keys(table), values_of(table, EXCLUSION, len(table))
     reasons[~is_excluded(table)] = None
     sources = [part.dataset.name for part in parts for _ in range((~part.is_repeat).sum())]
-    records = [
-        (part.dataset.name, *key[::-1], sources[place], *keys[place][::-1], reasons[place])
-        for part in parts
-        for key, place, is_repeat in zip(row_keys(part.dataset.table), part.places, part.is_repeat, strict=True)
-        if is_repeat
-    ]
+    records = []
+    for part in parts:
+        own_keys = row_keys(part.dataset.table)
+        for row in np.flatnonzero((part.probable >= 0) & ~part.is_repeat if are_kept else part.is_repeat):
+            place, match = (part.probable[row], "probable") if part.probable[row] >= 0 else (part.places[row], "sure")
+            other = sources[place], *keys[place][::-1], reasons[place]
+            records.append((part.dataset.name, *own_keys[row][::-1], *other, match))
     return pd.DataFrame(records, columns=_REPEAT_COLUMNS, dtype=object)
 
 
@@ -144,6 +171,7 @@ def _carry_changes(
 
 def _absorb_repeats(table: pd.DataFrame, again: pd.DataFrame, source: str) -> list[Statement]:
     """A kept row takes its repeat's origin, and its exclusion or failure mode if it has none of its own."""
+    again = again[~again.index.duplicated()]
     kept = table.loc[again.index]
     table.loc[again.index, ORIGIN] += "; " + again[ORIGIN]
     table.loc[again.index, EXCLUSION] = kept[EXCLUSION].where(is_excluded(kept), again[EXCLUSION])

@@ -26,6 +26,7 @@ def _labels() -> dict[str, str]:
         "cov": say("CoV in practice"),
         "decimal": say("Decimal mark"),
         "derive": say("Derive again"),
+        "drop_probable": say("Leave out probable repeats"),
         "encoding": say("Encoding"),
         "fill": say("Assume a value"),
         "keep_changes": say("Keep my changes"),

@@ -87,13 +87,18 @@ def _merge_controls() -> None:
         widget_options = {"options": list(datasets().dropna(subset="rows")["name"]), "width": 420, "in_address": False}
         parts = persistent_widget(st.multiselect, say("Datasets of one kind"), "merge-parts", [], **widget_options)
         name = state.text_field(say("Name of the new dataset"), "merge-name", width=220)
-        changing.button(say("Merge"), "merge", "merge", partial(_merge_datasets, parts, name), given=(parts, name))
+        drop = persistent_widget(
+            st.checkbox, say("Leave out probable repeats"), "merge-probable", False, in_address=False
+        )
+        action = partial(_merge_datasets, parts, name, drop_probable=drop)
+        changing.button(say("Merge"), "merge", "merge", action, given=(parts, name, drop))
     if isinstance(result := changing.outcome("merge"), Merge):
         exhibits.table(result.repeats, "repeats", say("Each repeat, and the row that was kept"))
+        exhibits.table(result.probable, "probable", say("Probable repeats, of which both rows were kept"))
 
 
-def _merge_datasets(parts: list[str], name: str) -> Merge:
-    result = merge(parts, name)
+def _merge_datasets(parts: list[str], name: str, *, drop_probable: bool) -> Merge:
+    result = merge(parts, name, drop_probable=drop_probable)
     state.put("manage", name)
     return result
 

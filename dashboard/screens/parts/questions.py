@@ -1,4 +1,4 @@
-"""The doubts about an uploaded file as menus, and the options that go beyond one column."""
+"""The proposal for an uploaded file, its doubts as menus, and the options that go beyond one column."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,16 +6,23 @@ from functools import partial, reduce
 from operator import or_
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from calibrate.analysis.quantities import label
 from calibrate.errors import InputError
-from calibrate.kinds.core.registry import COLUMNS, all_kinds
+from calibrate.kinds.core.registry import COLUMNS, all_kinds, get_kind, known_columns
 from calibrate.messages import say, translate
-from calibrate.reader.base.doubts import PLACEHOLDER, Doubt
+from calibrate.quoting import short_text
+from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.profile import parse_profile, profile_text
+from calibrate.reader.base.targets import TARGETS
+from calibrate.specimens.reading import Inspection
 from screens.core import changing, show, state
+from screens.parts import exhibits
+
+_VALUES_SHOWN = 4
 
 
 @dataclass
@@ -31,6 +38,8 @@ class Answers:
         more = reduce(or_, answers)
         if blank := [column for column, text in more.fill.items() if not text]:
             raise InputError(say("Type the value to assume for {column}.", column=", ".join(blank)))
+        if blank := [code for code, text in more.recode.items() if not text]:
+            raise InputError(say("Choose what {codes} stands for.", codes=", ".join(blank)))
         self.options |= more
 
     def button(self, label: str, name: str, make: Callable[[], Sequence[ReadOptions]], **look: Any) -> None:
@@ -39,35 +48,93 @@ class Answers:
         changing.outcome(slot)
 
 
-def ask(doubts: Sequence[Doubt], answers: Answers, *, is_refused: bool) -> None:
+def ask(seen: Inspection, answers: Answers, preview: Callable[[ReadOptions], Inspection | None]) -> bool:
+    """Shows the proposal as one table to confirm, if there is one. `preview` reads the file with other answers."""
     with st.container():
-        for doubt in doubts:
+        for doubt in seen.doubts:
             if not doubt.answers:
                 st.error(show.literal_text(doubt.question))
-    if not (open_doubts := [doubt for doubt in doubts if doubt.answers]):
+    if not (doubts := [doubt for doubt in seen.doubts if doubt.answers]):
         st.empty()
-        return
+        return False
     with st.container(border=True, key="questions"):
         name = f"{answers.name}-{answers.options!r}"
-        chosen = [_answer_menu(doubt, f"{name}-{number}") for number, doubt in enumerate(open_doubts)]
-        # A second click must not answer the questions that follow these.
-        question_texts = [doubt.question for doubt in open_doubts]
-        widget_options = {"type": "primary" if is_refused else "secondary"}
-        answers.button(
-            say("Use these answers"), f"answers-{hash(tuple(question_texts))}", lambda: chosen, **widget_options
-        )
+        top, table = st.container(), st.container()
+        # The table shows the answers about single columns, so their menus come only on request.
+        in_table = [bool(seen.outcome) and _is_about_a_column(doubt.answers[0]) for doubt in doubts]
+        others = st.expander(say("Choose other answers")) if any(in_table) else top
+        chosen = [
+            _answer_menu(others if is_shown else top, doubt, f"{name}-{number}")
+            for number, (doubt, is_shown) in enumerate(zip(doubts, in_table, strict=True))
+        ]
+        with top:
+            # A second click must not answer the questions that follow these.
+            slot = f"answers-{hash(tuple(doubt.question for doubt in doubts))}"
+            look = {"type": "secondary" if seen.reading else "primary"}
+            answers.button(say("Use these answers"), slot, lambda: [typed for _, typed in chosen], **look)
+        together = reduce(or_, (answer.usable for answer, _ in chosen))
+        is_likeliest = all(answer is doubt.answers[0] for (answer, _), doubt in zip(chosen, doubts, strict=True))
+        with table:
+            return _show_proposal(seen if is_likeliest else preview(together), together)
 
 
-def _answer_menu(doubt: Doubt, name: str) -> ReadOptions:
+def _is_about_a_column(answer: Answer) -> bool:
+    options = answer.options
+    return bool(options.mapping or options.units) and not (options.recode or options.kind)
+
+
+def _show_proposal(seen: Inspection | None, asked: ReadOptions) -> bool:
+    if not seen or not seen.outcome or seen.proposed_cells is None:
+        return False
+    cells, to_confirm = seen.proposed_cells, {*asked.mapping, *asked.units, asked.test}
+    columns = seen.outcome.columns[seen.outcome.columns["header"].isin(cells)]
+    table = pd.DataFrame(
+        {
+            "header": columns["header"],
+            "first_values": [
+                "; ".join(map(short_text, cells[name].dropna()[:_VALUES_SHOWN])) for name in columns["header"]
+            ],
+            "read_as": [_meaning(column, seen.outcome.kind) for column in columns["column"]],
+            "unit": columns["unit"],
+            "to_confirm": ["●" * (header in to_confirm) for header in columns["header"]],
+        }
+    )
+    order = (2 * table["to_confirm"].eq("") + table["read_as"].eq("")).sort_values(kind="stable").index
+    exhibits.table(table.loc[order], "proposal", seen.proposal)
+    return True
+
+
+def _meaning(column: str, kind: str) -> str:
+    meanings = {**({} if get_kind(kind).is_free_form else TARGETS), **known_columns(get_kind(kind))}
+    return translate(meanings[column].label) if column in meanings else ""
+
+
+def _answer_menu(place: Any, doubt: Doubt, name: str) -> tuple[Answer, ReadOptions]:
+    """The chosen answer, and its options with the values that were typed for it."""
     words = [answer.words for answer in doubt.answers]
     question = show.literal_text(doubt.question)
-    number = state.select_box(st, question, name, range(len(words)), format_func=words.__getitem__, in_address=False)
-    options = doubt.answers[number].options
-    fill = {
-        column: state.text_field(show.literal_text(label(column)), f"{name}-{column}") if text == PLACEHOLDER else text
-        for column, text in options.fill.items()
-    }
-    return replace(options, fill=fill)
+    with place:
+        number = state.select_box(
+            st, question, name, range(len(words)), format_func=words.__getitem__, in_address=False
+        )
+        options = doubt.answers[number].options
+        fill = {
+            column: state.text_field(show.literal_text(label(column)), f"{name}-{column}")
+            if text == PLACEHOLDER
+            else text
+            for column, text in options.fill.items()
+        }
+        recode = {
+            code: _choice_menu(code, doubt.column, text, f"{name}-{code}") if text in (PLACEHOLDER, "unknown") else text
+            for code, text in options.recode.items()
+        }
+    return doubt.answers[number], replace(options, fill=fill, recode=recode)
+
+
+def _choice_menu(code: str, column: str, proposed: str, name: str) -> str:
+    first = None if proposed == PLACEHOLDER else proposed
+    look = {"format_func": translate, "in_address": False}
+    return state.select_box(st, show.literal_text(code), name, COLUMNS[column].choices, first, **look) or ""
 
 
 def more_options(headers: Sequence[str], answers: Answers) -> None:

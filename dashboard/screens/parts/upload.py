@@ -58,15 +58,15 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
     inspection = _inspect_with_answers(source, answers, purpose, slot, key)
     with st.container(key="answer" if not purpose.is_design else None):
         _show_verdict(inspection)
-    questions.ask(inspection.doubts, answers, is_refused=not inspection.reading)
+    is_proposed = questions.ask(inspection, answers, partial(_preview, source, options, purpose, slot, key))
     with st.container():
-        if isinstance(inspection.error, FaultsError):
+        if isinstance(inspection.error, FaultsError) and not inspection.is_cured:
             faulty_cells(inspection.error)
     place = st.container()
     with st.container():
-        exhibits.table(
-            _by_treatment(inspection.columns), "reading", say("How the columns were read"), whole=inspection.columns
-        )
+        if inspection.reading or not is_proposed:
+            title = say("How the columns were read")
+            exhibits.table(_by_treatment(inspection.columns), "reading", title, whole=inspection.columns)
     # Once it has opened by itself it stays open, or a correction that works would close it under the pointer.
     is_open = state.persistent_value(f"correcting-{name}", False) or not (inspection.doubts or inspection.reading)
     state.put(f"correcting-{name}", is_open)
@@ -96,8 +96,21 @@ def _inspect_with_answers(source: Upload, answers: Answers, purpose: Purpose, sl
     return inspection
 
 
+def _preview(
+    source: Upload, options: ReadOptions, purpose: Purpose, slot: str, key: str, more: ReadOptions
+) -> Inspection | None:
+    """The file with answers that are chosen but not yet confirmed, or None if they do not go together."""
+    try:
+        inspect = partial(inspect_file, source, options | more, purpose=purpose)
+        return cached_in_session(f"preview-{slot}", f"{key} {more!r}", inspect)
+    except InputError:
+        return None
+
+
 def _show_verdict(seen: Inspection) -> None:
-    if isinstance(seen.error, FaultsError):
+    if seen.is_cured and not seen.reading:
+        st.warning(say("Check how the file will be read, and confirm it."))
+    elif isinstance(seen.error, FaultsError):
         st.error(
             say("Answer below, correct a column or a unit, or correct the marked cells and upload the file again.")
         )
