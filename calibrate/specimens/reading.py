@@ -1,6 +1,7 @@
 """Reads a file of specimens as its author saved it, or finds all that must be settled first, in one round."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from calibrate.statements import Statement
 _DEFAULTS = ReadOptions()
 _MAX_ROUNDS = 8
 _SCREEN_LINES = 14
+_EXAMPLES = 4
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,8 @@ class Inspection:
     """The likeliest answers together. None where the file is refused even with them."""
     outcome: Reading | None
     """The table that those answers give."""
-    proposed_cells: pd.DataFrame | None = None
-    """As `cells`, with those answers, which may name another sheet."""
+    examples: Mapping[str, list[str]] = field(default_factory=dict)
+    """A few different cells under each header of that table."""
 
     @property
     def is_cured(self) -> bool:
@@ -161,7 +163,8 @@ def inspect_file(
         if latest.reading and not new_doubts:
             if options.accept:
                 return _with_answers_taken(inspection, latest, latest.reading, usable)
-            inspection = replace(inspection, doubts=tuple(doubts), error=error, proposed_cells=latest.cells)
+            examples = {f.label: f.sample.texts[:_EXAMPLES] for f in latest.plan.fields}
+            inspection = replace(inspection, doubts=tuple(doubts), error=error, examples=examples)
             return replace(inspection, answers=answers, outcome=latest.reading)
         if not new_doubts or not all(doubt.answers for doubt in new_doubts):
             break

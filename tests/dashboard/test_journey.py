@@ -88,7 +88,7 @@ def test_faulty_cells_are_listed_and_a_unit_can_be_corrected(page, address):
 def test_the_proposal_is_one_table_that_follows_the_answers(page, address):
     page.goto(f"{address}/my-data")
     page.locator("input[type=file]").set_input_files(FAULTS / "tables/german.csv")
-    assert ["Nutzhöhe [cm]", "30,5; 30,5; 40,0; 40,0", "Effective depth", "cm", "●"] in cells(page, "proposal")
+    assert ["Nutzhöhe [cm]", "30,5; 40,0", "Effective depth", "cm", "●"] in cells(page, "proposal")
     page.get_by_text("Choose other answers").click()
     choose(page, "Which column gives rho_tension", "Go on without it; models that need it give no value")
     expect(page.locator(".st-key-table-proposal")).not_to_contain_text("Tension steel ratio")

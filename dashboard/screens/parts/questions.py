@@ -22,8 +22,6 @@ from calibrate.specimens.reading import Inspection
 from screens.core import changing, show, state
 from screens.parts import exhibits
 
-_VALUES_SHOWN = 4
-
 
 @dataclass
 class Answers:
@@ -84,16 +82,14 @@ def _is_about_a_column(answer: Answer) -> bool:
 
 
 def _show_proposal(seen: Inspection | None, asked: ReadOptions) -> bool:
-    if not seen or not seen.outcome or seen.proposed_cells is None:
+    if not seen or not seen.outcome or not seen.examples:
         return False
-    cells, to_confirm = seen.proposed_cells, {*asked.mapping, *asked.units, asked.test}
-    columns = seen.outcome.columns[seen.outcome.columns["header"].isin(cells)]
+    to_confirm = {*asked.mapping, *asked.units, asked.test}
+    columns = seen.outcome.columns[seen.outcome.columns["header"].isin(seen.examples)]
     table = pd.DataFrame(
         {
             "header": columns["header"],
-            "first_values": [
-                "; ".join(map(short_text, cells[name].dropna()[:_VALUES_SHOWN])) for name in columns["header"]
-            ],
+            "first_values": ["; ".join(map(short_text, seen.examples[name])) for name in columns["header"]],
             "read_as": [_meaning(column, seen.outcome.kind) for column in columns["column"]],
             "unit": columns["unit"],
             "to_confirm": ["●" * (header in to_confirm) for header in columns["header"]],
