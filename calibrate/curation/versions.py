@@ -50,7 +50,7 @@ class Merge(Result):
     """Each row that was left out as a repeat, with the row that stands for it, and the reason if that is excluded.
     `match` is "sure" or "probable"."""
     probable: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Each row that was kept although it probably repeats another, in the same columns."""
+    """Each row that was kept although it probably repeats another, with that other row."""
 
 
 @in_store

@@ -124,7 +124,7 @@ class Wall(Kind):
     }
     derivations = (
         FROM_CUBES,
-        Derivation("boundary_area_mm2", _TF, (_BF,), lambda width: width, "tf · bf", is_optional=True),
+        Derivation("boundary_area_mm2", _TF, (_BF,), lambda width: width, "tf · bf", otherwise=np.zeros_like),
         Derivation(
             _AG,
             _BF,
@@ -132,7 +132,7 @@ class Wall(Kind):
             lambda width, flange, web, length: 2 * flange + web * (length - 2 * flange) / width,
             "2 · tf · bf + t · (l − 2 · tf)",
             caution="That holds for a flange at each end, with tf measured along the wall and within its length.",
-            is_optional=True,
+            otherwise=lambda width, flange, web, length: web * length,
         ),
         Derivation(_H, "height_over_length", (_L,), lambda length: length, "(hw/l) · l"),
         Derivation("boundary_vertical_mpa", "rho_boundary", ("fy_boundary_mpa",), lambda fy: fy, "ρb · fyb"),

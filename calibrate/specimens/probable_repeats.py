@@ -71,13 +71,30 @@ def probable_partners(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> Arr
     return partner
 
 
+def both_levels(new: pd.DataFrame, stored: pd.DataFrame, kind: str, sure: Array) -> tuple[Array, Array]:
+    """The sure and the probable partners of the new rows, from those that are `sure` by their values.
+
+    A row's namesake with the same load comes before a sister whose values happen to be nearer.
+    """
+    probable = probable_partners(new, stored, kind)
+    names, (loads, stored_loads) = _labels(new, "specimen"), (_measures(t, get_kind(kind))[:, 0] for t in (new, stored))
+    is_namesake = (probable >= 0) & ~np.array([name.isdigit() for name in names], bool)
+    if is_namesake.any():
+        is_namesake &= names == _labels(stored, "specimen")[probable]
+        is_namesake &= np.isclose(loads, stored_loads[probable], rtol=_LOAD[0][0])
+    is_overruled = np.where(is_namesake, sure != probable, np.isin(sure, probable[is_namesake & (sure != probable)]))
+    sure = np.where(is_overruled, -1, sure)
+    return sure, np.where(sure >= 0, -1, probable)
+
+
 def twin_series(table: pd.DataFrame, kind: str) -> list[tuple[str, str, int]]:
     """The pairs of series that seem to be one, each with the number of tests that they share."""
     if "series" not in table:
         return []
     names = table["series"].to_numpy(object, na_value="")
     sizes, (mine, theirs) = Counter(names), probable_pairs(table, table, kind)
-    shared = Counter(pair for pair in zip(names[mine], names[theirs], strict=True) if pair[0] < pair[1])
+    pairs = {frozenset(rows) for rows in zip(mine.tolist(), theirs.tolist(), strict=True)}
+    shared = Counter(tuple(sorted(names[list(rows)])) for rows in sorted(pairs, key=min))
     # One or two tests may agree by chance, unless they are all that a series has.
     return [(a, b, n) for (a, b), n in shared.most_common() if n >= _SEVERAL or n == min(sizes[a], sizes[b]) > 1]
 

@@ -68,11 +68,11 @@ class Inspection:
         kind, columns = get_kind(self.outcome.kind), self.outcome.columns
         results = (kind.test_column, *(rule.source for rule in kind.derivations if rule.target == kind.test_column))
         headers = columns.loc[columns["column"].isin(results) & (columns["header"] != ""), "header"]
-        facts = {"count": len(self.outcome.table), "kind": translate(kind.name)}
+        facts = {"kind": translate(kind.name)}
         if headers.empty:
-            return say("The likeliest reading: {count} rows of the kind “{kind}”, with no strength.", **facts)
+            return say("The likeliest reading has the kind “{kind}”, and no strength.", **facts)
         facts["header"] = short_text(headers.iloc[0])
-        return say("The likeliest reading: {count} rows of the kind “{kind}”, with the strength in {header}.", **facts)
+        return say("The likeliest reading has the kind “{kind}”, with the strength in {header}.", **facts)
 
     @property
     def message(self) -> str:

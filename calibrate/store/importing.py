@@ -16,7 +16,7 @@ from calibrate.specimens.checks.copies import without_copy_warnings
 from calibrate.specimens.checks.noise import table_without_noise
 from calibrate.specimens.checks.schema import check
 from calibrate.specimens.dataset import Dataset, lacking_columns
-from calibrate.specimens.probable_repeats import probable_partners
+from calibrate.specimens.probable_repeats import both_levels
 from calibrate.specimens.repeats import matches
 from calibrate.statements import Statement
 from calibrate.store.layout import StoredDataset
@@ -120,8 +120,7 @@ def likely_repeats(store: Store, reading: Reading, ignore: str | None = None) ->
     warnings = []
     for name in listing.loc[(listing["kind"] == reading.kind) & (listing["name"] != ignore), "name"]:
         stored = store.load(name).table
-        sure = matches(reading.table, stored, reading.kind)
-        probable = np.where(sure >= 0, -1, probable_partners(reading.table, stored, reading.kind))
+        sure, probable = both_levels(reading.table, stored, reading.kind, matches(reading.table, stored, reading.kind))
         for code, partner in (("likely-repeats", sure), ("probable-repeats", probable)):
             if len(rows := np.flatnonzero(partner >= 0)):
                 pairs = zip(

@@ -138,6 +138,49 @@ def test_a_bad_recode_is_refused(recode, words):
     assert words in refusal(sheet({"Failure mode": ["S", "X", "F"]}), recode=recode)
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "modes", "is_asked"),
+    [
+        ("Failure mode (FS = flexural failure, S = shear)", "FS S S", "flexure shear shear", True),
+        ("Mode (F = flexure, S = sliding)", "F S F", "flexure unknown flexure", True),
+        ("Failure mode (1=flexure, 2=shear, 3=flexure-shear)", "1 2 3", "flexure shear flexure-shear", True),
+        ("Mode (F: flexure; S: diagonal tension)", "F S F", "flexure shear flexure", False),
+        ("Versagensart", "Biegung Schub Schub", "flexure shear shear", True),
+        ("Behaviour", "flexure shear shear", "flexure shear shear", True),
+    ],
+)
+def test_failure_modes_follow_the_headers_legend_and_are_found_by_their_words(header, cells, modes, is_asked):
+    text = pd.DataFrame(sheet({header: cells.split()})).to_csv(index=False, header=False)
+    assert reading(text, accept=True).table["failure_mode"].tolist() == modes.split()
+    assert bool(inspect_file(upload(text)).doubts) == is_asked
+
+
+@pytest.mark.parametrize(
+    ("changes", "strengths"),
+    [
+        ({"Ultimate shear load 2V (kN)": [620, 451, 4960]}, [310, 225.5, 2480]),
+        ({"Peak load (kN)": [310, 225.5, 2480], "N (kN)": [300, 400, 900]}, [310, 225.5, 2480]),
+        ({"Flexural capacity (kN)": [310, 225.5, 2480]}, []),
+        ({"Residual shear strength (kN)": [310, 225.5, 2480]}, []),
+    ],
+)
+def test_a_force_is_the_strength_only_as_its_header_says(changes, strengths):
+    assert list(reading(sheet(changes, without=["V"]), accept=True).table.get("v_test_kn", [])) == strengths
+
+
+def test_slabs_without_their_columns_size_are_not_circular_columns():
+    text = (
+        "Slab,Shape,b0 (mm),d (mm),rho (%),fc (MPa),Vu (kN)\nA,square,1220,105,1.1,30,345\nB,circle,1130,110,0.8,32,320"
+    )
+    assert "as punching, it lacks the required column_mm" in refusal(text)
+
+
+def test_two_units_over_single_numbers_are_a_doubt():
+    text = pd.DataFrame(sheet({"Vtest, kip (kN)": [70, 50, 560]}, without=["V"])).to_csv(index=False, header=False)
+    assert '--unit "Vtest, kip (kN)=kips"' in refusal(text)
+    assert reading(sheet({"b in (mm)": [250, 300, 1200]}, without=["b"])).table["width_mm"][0] == 250
+
+
 def test_coded_shapes_follow_a_legend_and_are_otherwise_left_to_the_user():
     rows = "\n1,200,105,1.1,31,345\n3,250,130,0.85,27.5,442"
     with_legend = SLAB_HEADERS.replace("Shape", "Shape (s=1 r=2 c=3)") + rows
@@ -172,10 +215,11 @@ def test_a_columns_size_follows_from_its_area_or_its_perimeter(header, values):
     assert "column_mm" in refusal(text.replace("\nC,", "\nR,"))
 
 
-def test_a_wall_without_flanges_gets_no_area_from_them():
+def test_a_wall_without_flanges_has_the_area_of_its_web():
     text = (TABLES / "flanges.csv").read_text("utf-8").replace("110,180,300,29.5", "110,0,0,29.5")
     table = reading(text.replace("110,180,300,33.0", "110,,,33.0")).table
-    assert table["gross_area_mm2"].tolist() == pytest.approx([np.nan, np.nan, 388_000], nan_ok=True)
+    assert table["gross_area_mm2"].tolist() == [176_000, 176_000, 388_000]
+    assert table["boundary_area_mm2"].tolist() == [0, 0, 90_000]
 
 
 def test_an_absurd_reading_warns_once_however_it_was_chosen():

@@ -24,7 +24,7 @@ def test_a_merge_names_probable_repeats_and_drops_them_only_when_told(own_store,
     first, second = stored(prefix)
     assert [w.values["count"] for w in second.warnings if w.code == "probable-repeats"] == [count]
     kept = calibrate.merge(["a", "b"], "both")
-    assert (len(kept.repeats), kept.probable["kept_as"].tolist()) == (0, first.specimens["specimen"].tolist())
+    assert (len(kept.repeats), kept.probable["other_specimen"].tolist()) == (0, first.specimens["specimen"].tolist())
     assert calibrate.load("both")["probable_repeat_of"].notna().tolist() == [False] * count + [True] * count
     dropped = calibrate.merge(["a", "b"], "once", drop_probable=True)
     assert dropped.repeats["match"].tolist() == ["probable"] * count
@@ -37,6 +37,20 @@ def test_the_json_of_a_merge_still_lists_only_the_rows_left_out(cli, own_store):
     assert (run.json, "NA-4" in run.err, "--drop-probable" in run.err) == ([], True, True)
     assert "NA-4" in cli("data", "merge", "a", "b", "--name", "shown").out
     assert cli("data", "merge", "a", "b", "--name", "no", "--keep-repeats", "--drop-probable").code == 2
+
+
+def test_a_namesake_comes_before_a_sister_whose_values_are_nearer(own_store):
+    beams = calibrate.load("slender-beams").iloc[[0, 0]].assign(specimen=["V-10", "VI-12"], fc_mpa=[27, 26])
+    calibrate.import_dataset(beams, "a")
+    calibrate.import_dataset(beams.assign(series="Another name", fc_mpa=[25.7, 24.7]), "b")
+    repeats = calibrate.merge(["a", "b"], "both", drop_probable=True).repeats
+    assert repeats["specimen"].tolist() == repeats["kept_as"].tolist() == ["V-10", "VI-12"]
+
+
+def test_each_of_three_copies_of_a_series_is_named():
+    slabs = calibrate.load(TABLES / "repeats_a.csv")
+    table = pd.concat([slabs.assign(series=name) for name in "XYZ"], ignore_index=True)
+    assert {name for pair in twin_series(table, "punching") for name in pair[:2]} == set("XYZ")
 
 
 def test_a_held_out_score_warns_where_two_series_are_one(own_store):

@@ -50,8 +50,8 @@ class Derivation:
     """False where a design check finds the target in its own way."""
     caution: str = ""
     """What the derivation assumes, if the file cannot show it to be true."""
-    is_optional: bool = False
-    """Whether a row that lacks one of its inputs, or has a zero for it, simply goes without the target."""
+    otherwise: Callable[..., Array] | None = None
+    """From `needs`, the target in a row whose source is blank or zero. A rule with this never asks for an input."""
 
 
 @dataclass(frozen=True)

@@ -131,6 +131,8 @@ def _classify_words(header: str) -> HeaderWords:
             unknown += 1
         if "/" in word and not _is_symbol(word):
             ideas.add("quotient")
+    if any(symbol.startswith("2v") for symbol in symbols):
+        ideas = ideas - {"shear", "strength"} | {"overall", "load"}
     return HeaderWords(frozenset(ideas - {"filler"}), tuple(filter(None, symbols)), unknown)
 
 

@@ -18,6 +18,7 @@ from calibrate.reader.headers.layout import Heading, Layout
 from calibrate.statements import Statement
 
 _UNITS = re.compile(r"(?:(?P<name>.*?)[\s,:(\[]+)?(?P<first>[^\s,:()\[\]]+)[)\]]? ?[(\[](?P<second>[^()\[\]]+)[)\]]+")
+_USUAL_PAIRS = ({"in", "mm"}, {"psi", "MPa"}, {"ksi", "MPa"}, {"kips", "kN"})
 _PAIR = r"^(?P<first>[-+]?[\d.,]+)\s*[(\[（](?P<second>[-+]?[\d.,]+)[)\]）]$"
 
 
@@ -27,9 +28,18 @@ def in_si_units(grid: Grid, layout: Layout) -> tuple[Grid, Layout]:
         texts = [plain(row[heading.index]) for row in grid.head[layout.rows.start : layout.rows.stop]]
         named = next((found for text in texts if (found := _two_units(text))), None)
         cells = columns[heading.index]
-        if not named or (pairs := pc.extract_regex(cells.text, _PAIR)).null_count == len(pairs):
+        if not named:
             continue
         name, text, units = named
+        if (pairs := pc.extract_regex(cells.text, _PAIR)).null_count == len(pairs):
+            # In "Axial force N (kN)" and "b in (mm)", the first word is no unit.
+            if not name or {unit.name for unit in units} not in _USUAL_PAIRS or re.search(r"\w in [(\[]", text):
+                continue
+            # No cell shows which of the two units was kept, so that is asked.
+            unclear = _in_one_unit(heading, text, name, units[0])
+            header = replace(unclear.header, unit=None, odd_unit=f"{units[0].name} or {units[1].name}")
+            headings[heading.index] = replace(unclear, header=header)
+            continue
         si = int(units[0].name in US_UNITS)
         halves, is_pair = pairs.flatten(), mask(pc.is_valid(pairs))
         # A number that stands alone is in the first unit.

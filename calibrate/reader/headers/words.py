@@ -1,5 +1,6 @@
 """The words that files use for a failure mode or a shape."""
 
+import re
 from collections.abc import Mapping
 
 import pyarrow as pa
@@ -23,12 +24,9 @@ _WORDS = {
     },
     "shape": {"circle": "circular;round;円;円形", "octagon": "octagonal;八角形", "square": "正方形"},
 }
-_ABBREVIATIONS = {
-    "failure_mode": {
-        "shear": "p ps punching punchingshear dt sc st dc ds wc",
-        "flexure-shear": "fp pf f/p p/f f/s s/f sf flexuralpunching flexurepunching",
-    }
-}
+_SHEAR = re.compile(r"(?i)shear|punch|diagonal|schub|querkraft|cortante|剪|せん断|전단|^(p|ps|dt|sc|st|dc|ds|wc)$")
+_FLEXURE = re.compile(r"(?i)flex|bend|bieg|曲げ|弯|彎|휨")
+_BOTH = re.compile(r"(?i)f/?[ps]|[ps]/?f")
 
 
 def _choices() -> dict[str, dict[str, str]]:
@@ -56,10 +54,14 @@ def choice_of(column: str, word: str) -> str | None:
     return _CHOICES.get(column, {}).get(key(word), named)
 
 
-def likely_choice(column: str, code: str) -> str | None:
-    """As `choice_of`, but also by the abbreviations that are too uncertain to be read unasked."""
-    usual = (choice for choice, codes in _ABBREVIATIONS.get(column, {}).items() if key(code) in codes.split())
-    return choice_of(column, code) or next(usual, None)
+def likely_choice(column: str, text: str) -> str | None:
+    """As `choice_of`, but also by the words and abbreviations that are too uncertain to be read unasked."""
+    if (choice := choice_of(column, text)) or column != "failure_mode":
+        return choice
+    is_shear, is_flexure = _SHEAR.search(text), _FLEXURE.search(text)
+    if (is_shear and is_flexure) or _BOTH.fullmatch(text):
+        return "flexure-shear"
+    return "shear" if is_shear else "flexure" if is_flexure else None
 
 
 def as_choices(column: str, text: pa.Array, codes: Mapping[str, str]) -> pa.Array:

@@ -97,6 +97,8 @@ def evidence(field: Field, target: str, plan: ColumnPlan) -> float:
     # Other symbols in the table may show a national notation that favours this target.
     if strength and (company := set(map(key, lexicon.entry(target).company))):
         strength *= 1.25 if any(key(other.heading.header.name) in company for other in plan.fields) else 1
+    if target == "total_load_kn" and plan.has_axial_force:
+        return strength / 2  # the lateral load on a column is its shear
     # In a table of columns, an unqualified ratio of main bars counts them all.
     if target in ("rho_tension", "rho_long") and plan.kind.web_column == "rho_web" and strength:
         both = [field.by_words.get(name, 0) for name in ("rho_tension", "rho_long")]

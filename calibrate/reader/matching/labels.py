@@ -9,22 +9,25 @@ from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
 from calibrate.reader.base.options import LACKING, ReadOptions
 from calibrate.reader.base.purpose import Purpose
 from calibrate.reader.base.targets import has_own_symbols
+from calibrate.reader.headers import lexicon
 from calibrate.reader.headers.vocabulary import key, targets_in_kind
 from calibrate.reader.headers.words import choice_of, code_key, likely_choice
-from calibrate.reader.matching.candidates import CLEAR, MOST_ANSWERS, candidate, ranked
+from calibrate.reader.matching.candidates import CLEAR, MOST_ANSWERS, candidate, leave_unused_answer, ranked
 from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.lacking import other_member_answer
 
 _MOST_CODES = 12
-_LEGEND = re.compile(r"(\w+) ?[=:] ?(\w+)")
+_LEGEND_ENTRY = re.compile(r"[,;()\[\]]|\s(?=\w+ ?[=:])")
 
 
 def guess_labels(plan: ColumnPlan) -> None:
     for target in ("specimen", "failure_mode", "series"):
         fields = [field for field in plan.fields if field.is_free]
         fields += plan.holding("reference") if target == "series" else []
-        fields = [field for field in fields if field.by_words.get(target, 0) >= 0.5 and _may_hold(field, target)]
+        fields = [field for field in fields if _label_evidence(field, target) >= 0.5 and _may_hold(field, target)]
         candidates = ranked(candidate(field, target, plan) for field in fields)
+        if target == "failure_mode" and (plan.holding(target) or not candidates):
+            _question_failure_modes(plan)
         if plan.holding(target) or not candidates:
             continue
         first = candidates[0]
@@ -33,29 +36,73 @@ def guess_labels(plan: ColumnPlan) -> None:
             answers = (*(c.answer for c in candidates[:MOST_ANSWERS]), Answer(ReadOptions(), say("There is none")))
             plan.table_doubts.append(Doubt(question, answers, blocks=False, is_hint=True))
         elif target == "failure_mode" and unknown_codes(first.field, target):
-            first.field.doubt = recode_doubt(first.field, target, blocks=False)
+            first.field.doubt = recode_doubt(first.field, target, blocks=bool(_legend(first.field)))
         else:
             first.field.take(first.target, None, is_needed=target == "specimen" and first.evidence >= CLEAR)
 
 
+def _label_evidence(field: Field, target: str) -> float:
+    """The evidence of the whole header, or of its words before a legend."""
+    before = lexicon.evidence(re.split(r"[(\[]", field.label)[0]) if target == "failure_mode" else {}
+    return max(field.by_words.get(target, 0), before.get(target, 0) if before and _legend(field) else 0)
+
+
+def _question_failure_modes(plan: ColumnPlan) -> None:
+    """Ask about a legend that contradicts the usual codes, and an unused column whose cells name failure modes."""
+    for field in plan.holding("failure_mode"):
+        if _legend(field) and not field.doubt and unknown_codes(field, "failure_mode"):
+            field.doubt = recode_doubt(field, "failure_mode")
+    is_named = plan.holding("failure_mode", "failure_detail") or plan.is_design or plan.own
+    for field in (field for field in plan.fields if field.is_free and not is_named and not field.sample.is_numeric):
+        modes = [likely_choice("failure_mode", text) for text in field.sample.texts[: _MOST_CODES + 1] if len(text) > 3]
+        if len(field.sample.texts) <= _MOST_CODES and {"shear", "flexure"} <= set(modes):
+            question = say("{header} is not used, but may give {column}.", header=field.short, column="failure_mode")
+            as_modes = recode_doubt(field, "failure_mode").answers[0].options
+            answers = Answer(as_modes, candidate(field, "failure_mode", plan).answer.words), leave_unused_answer(field)
+            field.doubt = Doubt(question, answers, blocks=False)
+            return
+
+
 def _may_hold(field: Field, target: str) -> bool:
-    texts, rows, is_clear = field.sample.texts, len(field.sample.filled), field.by_words[target] >= CLEAR
+    texts, rows, is_clear = field.sample.texts, len(field.sample.filled), _label_evidence(field, target) >= CLEAR
     if target == "failure_mode":
-        return 0 < len(texts) <= _MOST_CODES if is_clear else bool(texts) and not unknown_codes(field, target)
+        return (
+            0 < len(texts) <= _MOST_CODES
+            if is_clear or _legend(field)
+            else bool(texts) and not unknown_codes(field, target)
+        )
     if target == "specimen":
         return len(texts) > rows / 2 and (is_clear or not field.sample.is_numeric or field.sample.is_counter)
     return 1 < len(texts) < rows
 
 
 def unknown_codes(field: Field, column: str) -> list[str]:
-    return [text for text in field.sample.all_texts if choice_of(column, field.codes.get(code_key(text), text)) is None]
+    """The cells that name no choice, or to which the header's legend gives another meaning than the usual one."""
+    legend = _legend(field)
+
+    def is_unknown(text: str) -> bool:
+        if code_key(text) in field.codes:
+            return choice_of(column, field.codes[code_key(text)]) is None
+        usual = choice_of(column, text)
+        return usual is None or (key(text) in legend and likely_choice(column, legend[key(text)]) != usual)
+
+    return list(filter(is_unknown, field.sample.all_texts))
+
+
+def _legend(field: Field) -> dict[str, str]:
+    """What the header says of each code, as in "1 = square", "s=1" or "square 1"."""
+    codes, legend = set(map(key, field.sample.texts[:100])), dict[str, str]()
+    for entry in _LEGEND_ENTRY.split(field.label):
+        parts = re.split(r"\s*[=:]\s*" if re.search("[=:]", entry) else r"\s+(?=\d+$)|(?<=^\d)\s+", entry.strip())
+        if len(parts) == 2 and all(parts):
+            code, words = parts if key(parts[0]) in codes else parts[::-1]
+            legend |= {key(code): words} if key(code) in codes else {}
+    return legend
 
 
 def recode_doubt(field: Field, column: str, *, blocks: bool = True) -> Doubt:
     """The question about codes that are not understood. A legend in the header, or a usual abbreviation, answers it."""
-    codes, choices = unknown_codes(field, column), COLUMNS[column].choices
-    pairs = _LEGEND.findall(field.label)
-    legend = {key(code): word for pair in pairs for code, word in (pair, pair[::-1])}
+    codes, choices, legend = unknown_codes(field, column), COLUMNS[column].choices, _legend(field)
     otherwise = "unknown" if "unknown" in choices else PLACEHOLDER
     meanings = {code: likely_choice(column, legend.get(key(code), code)) or otherwise for code in codes}
     mapping = {} if field.target else {field.address: column}

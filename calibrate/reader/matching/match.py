@@ -13,6 +13,7 @@ from calibrate.reader.headers.layout import Layout
 from calibrate.reader.matching.addressing import apply_options
 from calibrate.reader.matching.candidates import evidence_by_words
 from calibrate.reader.matching.fields import ColumnPlan, Field
+from calibrate.reader.matching.kind_choice import choose_kind
 from calibrate.reader.matching.labels import ask_choices, guess_labels
 from calibrate.reader.matching.proposal import propose
 from calibrate.reader.matching.samples import samples_of
@@ -34,7 +35,7 @@ def match(grid: Grid, layout: Layout, options: ReadOptions, purpose: Purpose, *,
         _match_only_labels(plan)
     else:
         searches = [search(in_kind(plan, kind), options) for kind in _possible_kinds(plan)]
-        plan = propose(searches, options, purpose, dares=dares)
+        plan = propose(choose_kind(searches, options, purpose), options, purpose, dares=dares)
         ask_choices(plan, options, purpose)
     guess_labels(plan)
     for field in (field for field in plan.fields if field.codes and not plan.doubts):

@@ -227,7 +227,11 @@ def _open_letter_d(plan: ColumnPlan) -> None:
         is_beam = plan.holding(*_BEAM_COLUMNS) or any(
             len(field.heading.header.senses) == 1 for field in plan.holding("rho_tension")
         )
-        is_circle = plan.holding(*_CIRCLE_COLUMNS) and not is_beam
+        # A table of slabs has shapes too, most of them squares.
+        signs = [
+            f for f in plan.holding(*_CIRCLE_COLUMNS) if not any(key(t) in ("s", "square") for t in f.sample.texts)
+        ]
+        is_circle = signs and not is_beam
         for field in [] if plan.holding("diameter_mm") else capitals or letters:
             field.open({"diameter_mm": USUAL if is_circle else DOUBTFUL if capitals and not is_beam else SUPPORTED})
         return

@@ -52,7 +52,7 @@ def _usable_rules(rules: tuple[Derivation, ...], plan: ColumnPlan, found: Quanti
         elif not lacking or not (np.abs(found.values[rule.source]) > 0).any():
             used.add(rule.source)
             yield rule
-        elif rule.is_optional or any(later.source == rule.source for later in rules[rules.index(rule) + 1 :]):
+        elif rule.otherwise or any(later.source == rule.source for later in rules[rules.index(rule) + 1 :]):
             continue
         elif rule.target not in found.values and not any(doubt.blocks for doubt in plan.doubts):
             _ask_for_missing_inputs(rule, lacking, plan)
@@ -94,20 +94,22 @@ def _apply_rule(rule: Derivation, plan: ColumnPlan, found: Quantities, rows: np.
     needs = [found.values.get(name, blank) for name in rule.needs]
     scale = rule.scale(*needs)
     derived = np.where(source == 0, 0.0, source * scale)
-    if rule.is_optional:
+    if rule.otherwise:
         derived[~(np.array([source, *needs]) > 0).all(axis=0)] = np.nan
     derived[np.isinf(derived)] = np.nan
     header = next((field.short for field in plan.holding(rule.source)), rule.source)
     cause = say("It is needed to find {column} from {header}.", column=rule.target, header=header)
     for name, values in zip(rule.needs, needs, strict=True):
-        if rule.is_optional or (rule.source in known_columns(plan.kind) and rule.source in INDIRECT_NAMES):
-            break  # those rows go without the target, or their source is stored and used directly
+        if rule.otherwise or (rule.source in known_columns(plan.kind) and rule.source in INDIRECT_NAMES):
+            break  # those rows get the target otherwise, or their source is stored and used directly
         lacking = np.isnan(given) & (np.abs(source) > 0) & (np.isnan(values) | (values == 0))
         found.refusals.append(Refusal(name, lacking, cause))
     if (disagrees := values_disagree(rule, derived, given, scale)).any():
         plan.warnings.append(
             Statement("derived-value-differs", column=rule.target, header=header, rows=short_list(rows[disagrees]))
         )
+    if rule.otherwise:
+        derived = np.where(source > 0, derived, rule.otherwise(*needs))
     gained = rule.target not in found.values or bool((np.isnan(given) & ~np.isnan(derived)).any())
     if gained and rule.caution:
         facts = {"column": rule.target, "header": header, "formula": rule.formula}

@@ -17,11 +17,12 @@ from calibrate.specimens.changes.patch import values_of, without_unused_reasons
 from calibrate.specimens.checks.copies import without_copy_warnings
 from calibrate.specimens.checks.schema import check
 from calibrate.specimens.dataset import ORIGIN, PROBABLE, Dataset, is_excluded, lacking_columns, row_keys, row_name
-from calibrate.specimens.probable_repeats import probable_partners
+from calibrate.specimens.probable_repeats import both_levels
 from calibrate.specimens.repeats import one_to_one
 from calibrate.statements import Statement
 
 _REPEAT_COLUMNS = ["dataset", "specimen", "series", "kept_from", "kept_as", "kept_series", EXCLUSION, "match"]
+_PROBABLE_COLUMNS = ["dataset", "specimen", "series", "other_dataset", "other_specimen", "other_series"]
 _TAKEN_FROM_REPEATS = (EXCLUSION, "failure_mode")
 
 
@@ -63,9 +64,8 @@ def merged(
     doubts: list[Statement] = []
     for dataset in datasets[1:]:
         new = _prepare_table(dataset, datasets, kind)
-        sure = one_to_one(new, table, kind.name)
+        sure, probable = both_levels(new, table, kind.name, one_to_one(new, table, kind.name))
         partner = np.full(len(new), -1) if keep_repeats else sure
-        probable = np.where(sure >= 0, -1, probable_partners(new, table, kind.name))
         if drop_probable:
             partner = np.maximum(partner, probable)
         elif (probable >= 0).any():
@@ -94,7 +94,7 @@ def merged(
     return Merged(
         combined,
         _repeats_table(parts, combined.table, are_kept=False),
-        _repeats_table(parts, combined.table, are_kept=True),
+        _repeats_table(parts, combined.table, are_kept=True).iloc[:, :6].set_axis(_PROBABLE_COLUMNS, axis="columns"),
         carried,
         (*_exclusion_warnings(parts, combined.table), *change_warnings),
     )

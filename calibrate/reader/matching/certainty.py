@@ -1,0 +1,64 @@
+"""Which columns of the best reading are settled by their headers, so that they need no question."""
+
+from collections.abc import Collection
+
+from calibrate.kinds.core.kind import Kind
+from calibrate.reader.base.purpose import Purpose
+from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS
+from calibrate.reader.matching.candidates import (
+    CLEAR,
+    DOUBTFUL,
+    USUAL,
+    Candidate,
+    candidate,
+    is_unit_sure,
+    is_usual_as_stored,
+)
+from calibrate.reader.matching.fields import Field
+from calibrate.reader.matching.search import Search, alternatives
+
+CLOSE = 3.0
+"""A reading is close if its score is within this of the best, so that it is at least a twentieth as likely."""
+WORTH_ASKING = 0.5
+"""The least evidence at which an optional column is suggested, or is a rival to a clear header."""
+
+
+def needed_columns(kind: Kind, purpose: Purpose) -> set[str]:
+    needed = {*kind.required, kind.marker} - purpose.unused(kind) - {""}
+    return set() if purpose.is_design else needed | ({kind.test_column} if purpose.needs_tests else set())
+
+
+def is_settled(found: Search, columns: Collection[str]) -> bool:
+    picks = found.readings[0].picks
+    return all(found.plan.gives(name) or (name in picks and is_sure(name, found, is_needed=True)) for name in columns)
+
+
+def is_sure(column: str, found: Search, *, is_needed: bool) -> bool:
+    """Whether a header settles the column: it is clear, and no close reading would give other values."""
+    plan, best = found.plan, found.readings[0]
+    pick = best.picks[column]
+    field = pick.field
+    if field.meanings.get(pick.target, 0) >= USUAL:
+        usual = [target for target, evidence in field.meanings.items() if evidence >= USUAL and target != pick.target]
+        is_open = any(target not in best.picks and not plan.gives(target) for target in usual)
+        return not is_open and not any(_contests(other, pick, found) for other in plan.fields)
+    is_plausible = is_usual_as_stored(pick, plan) or candidate(field, pick.target, plan).fit >= 0.8
+    if pick.target in field.meanings or pick.evidence < CLEAR or not is_plausible or plan.is_design:
+        return False
+    close = [r.picks[column] for r in found.readings if r.score > best.score - CLOSE and column in r.picks]
+    rivals = [c for c in close or [pick] if (c.field, c.target) != (field, pick.target)]
+    rivals += [] if column in best.logs else [c for c in alternatives(found, column)[1:] if not best.uses(c.field)]
+    if any(c.evidence >= WORTH_ASKING and (c.field is field or not c.field.repeats(field)) for c in rivals):
+        return False
+    if pick.target in INDIRECT_NAMES and TARGETS[pick.target].unit and not field.unit:
+        return False
+    return is_usual_as_stored(pick, plan) or is_unit_sure(pick, plan, is_needed=is_needed)
+
+
+def _contests(other: Field, pick: Candidate, found: Search) -> bool:
+    """Whether a column that the reading leaves unused has the same meaning in the vocabulary, and other values."""
+    is_unused = other is not pick.field and not other.target and not found.readings[0].uses(other)
+    # h0 may be a clear height, but not if it repeats the effective depth, which it may also mean.
+    namesakes = [field for field in found.plan.fields if other.by_words.get(field.target or "", 0) >= DOUBTFUL]
+    repeats = any(other.repeats(field) for field in (pick.field, *namesakes))
+    return is_unused and pick.target in other.meanings and not repeats
