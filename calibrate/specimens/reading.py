@@ -96,7 +96,8 @@ class Inspection:
     def _with_lead(self, lines: list[str]) -> str:
         lead = [str(self.error)] if self.error and not self.is_cured else []
         if self.doubts and self.doubts[0].answers:
-            lead.append(f"{say('These questions need an answer; the likeliest comes first.')} {self.proposal}".strip())
+            asked = say("These questions need an answer; the likeliest comes first.")
+            lead.append(f"{asked} {self.proposal}".strip())
         return "\n".join([*lead, *lines])
 
 

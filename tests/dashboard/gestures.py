@@ -13,7 +13,7 @@ MESSY = ROOT / "tests/specimens/messy"
 def upload(page, address, name):
     page.goto(f"{address}/my-data")
     page.locator("input[type=file]").set_input_files(MESSY / name)
-    expect(page.locator(".st-key-table-reading")).to_be_visible()
+    expect(page.locator(".st-key-table-reading, .st-key-table-proposal").first).to_be_visible()
     settled(page)
 
 

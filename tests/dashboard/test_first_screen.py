@@ -60,7 +60,7 @@ def test_the_answer_and_the_main_button_are_on_the_first_screen(page, address, v
 def test_so_are_the_verdict_on_an_upload_and_the_next_step(page, address, file, button, lang):
     page.goto(f"{address}/my-data?lang={lang}")
     page.locator("input[type=file]").set_input_files(MESSY / file)
-    expect(page.locator(".st-key-table-reading")).to_be_visible()
+    expect(page.locator(".st-key-table-reading, .st-key-table-proposal").first).to_be_visible()
     settled(page)
     assert_in_view(page, [ANSWER, f"{button}[kind^=primary]"])
 

@@ -90,7 +90,7 @@ def test_the_proposal_is_one_table_that_follows_the_answers(page, address):
     page.locator("input[type=file]").set_input_files(FAULTS / "tables/german.csv")
     assert ["Nutzhöhe [cm]", "30,5; 40,0", "Effective depth", "cm", "●"] in cells(page, "proposal")
     page.get_by_text("Choose other answers").click()
-    choose(page, "Which column gives rho_tension", "Go on without it; models that need it give no value")
+    choose(page, "Tension steel ratio", "Go on without it; models that need it give no value")
     expect(page.locator(".st-key-table-proposal")).not_to_contain_text("Tension steel ratio")
     page.get_by_role("button", name="Use these answers").click()
     expect(page.get_by_text("4 specimens, as they will be stored")).to_be_visible()

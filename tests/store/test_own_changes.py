@@ -124,8 +124,8 @@ def test_a_merge_has_the_changes_in_its_history_and_says_when_a_copy_excludes_a_
     calibrate.edit("copy", "specimen = 'also'", {"aggregate_mm": 20}, "Mix design")
     run = cli("data", "merge", "lab", "copy", "--name", "both", "--format", "json")
     assert [list(pair.values()) for pair in run.json] == [
-        ["copy", "mine", "ours", "lab", "B1", "S1", "Duplicate"],
-        ["copy", "also", "ours", "lab", "B2", "S1", None],
+        ["copy", "mine", "ours", "lab", "B1", "S1", "Duplicate", "sure"],
+        ["copy", "also", "ours", "lab", "B2", "S1", None, "sure"],
     ]
     said = " ".join(run.err.split())
     assert "1 test that counts in lab is excluded here, since its repeat in another dataset is: B1 (S1)" in said
