@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import calibrate
+from calibrate.reader.headers.lexicon import evidence
 from calibrate.reader.matching.usual_tests import by_kind
 from calibrate.specimens.reading import inspect_file
 from scripts import usual_tests
@@ -173,6 +174,10 @@ def test_slabs_without_their_columns_size_are_not_circular_columns():
         "Slab,Shape,b0 (mm),d (mm),rho (%),fc (MPa),Vu (kN)\nA,square,1220,105,1.1,30,345\nB,circle,1130,110,0.8,32,320"
     )
     assert "as punching, it lacks the required column_mm" in refusal(text)
+
+
+def test_a_word_that_rules_a_column_out_points_to_none():
+    assert [dict(evidence(header)) for header in ("Year", "Drift", "Slip")] == [{}, {}, {}]
 
 
 def test_two_units_over_single_numbers_are_a_doubt():

@@ -97,7 +97,8 @@ def _listed_entry(target: str) -> QuantityWords | None:
 def entry(target: str) -> QuantityWords:
     """A quantity that the file does not list is known by its label, if every word of that is understood."""
     label = words_of(TARGETS[target].label)
-    means = {" ".join(label.ideas): 0.8} if label.ideas and not label.unknown else {}
+    is_understood = label.ideas and not label.unknown and not label.ideas & {"calc", "other"}
+    means = {" ".join(label.ideas): 0.8} if is_understood else {}
     return _listed_entry(target) or QuantityWords(means)
 
 
