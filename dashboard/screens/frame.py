@@ -41,6 +41,8 @@ _STYLE = """
 [data-testid="stMultiSelect"] [data-tag] { max-width: 100%; height: auto; min-height: 1.6rem; font-size: 0.8rem; }
 [data-testid="stMultiSelect"] [data-tag] span { white-space: normal; line-height: 1.2; padding-block: 2px; }
 [data-testid="stLayoutWrapper"]:has(> .st-key-hidden), .st-key-hidden { display: none; }
+/* While a section slides open, its content scrolls, and that closes a menu that was just clicked in it. */
+[data-testid="stExpander"] details { height: auto !important; }
 .st-key-toolbar > :last-child { margin-left: auto; }
 [data-testid="stAlertContainer"] { padding: 0.45rem 0.8rem; }
 [data-testid="stAlertContainer"] p { font-size: 0.88rem; }

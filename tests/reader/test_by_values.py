@@ -227,6 +227,11 @@ def test_a_wall_without_flanges_has_the_area_of_its_web():
     assert table["boundary_area_mm2"].tolist() == [0, 0, 90_000]
 
 
+def test_a_perimeter_beside_the_columns_size_stays_the_users_own():
+    rows = [f"S,200,105,1.1,31,345,{cell}" for cell in (800, 800, 800, "see note")]
+    assert reading("\n".join([f"{SLAB_HEADERS},u0", *rows])).table["u0"][3] == "see note"
+
+
 def test_an_absurd_reading_warns_once_however_it_was_chosen():
     as_beams = calibrate.check_file(TABLES / "slabs_as_beams.csv", kind="rectangular", test="Punching capacity")
     assert codes(as_beams).count("strengths-absurd") == 1

@@ -99,6 +99,12 @@ def in_kind(alone: ColumnPlan, kind: Kind) -> ColumnPlan:
         is_text = field.target in TARGETS and not TARGETS[field.target or ""].numeric
         if not (is_text or plan.is_design) and is_description(field.heading.header.odd_unit):
             field.target = None
+    # A flange or a perimeter is read only for what follows from it, so it stays the user's own if that is given.
+    gives_more = {rule.source for rule in kind.derivations if not plan.holding(rule.target)}
+    unneeded = (kind_specific_columns() & INDIRECT_NAMES) - gives_more
+    needs = {name for rule in kind.derivations if rule.source in gives_more for name in rule.needs}
+    for field in (field for field in plan.holding(*(unneeded - needs)) if not field.mapped):
+        field.target = None
     plan.own = holds_specimens({field.target for field in plan.fields if field.target and field.heading.header.own})
     _open_letter_d(plan)
     settle_rivals(plan)
