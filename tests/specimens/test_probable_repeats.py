@@ -47,6 +47,16 @@ def test_a_namesake_comes_before_a_sister_whose_values_are_nearer(own_store):
     assert repeats["specimen"].tolist() == repeats["kept_as"].tolist() == ["V-10", "VI-12"]
 
 
+def test_a_row_that_stands_for_two_repeats_takes_the_exclusion_and_the_mode_of_either(own_store):
+    slab = calibrate.load(TABLES / "repeats_a.csv").iloc[:1]
+    calibrate.import_dataset(slab, "a")
+    twice = slab.iloc[[0, 0]].assign(specimen=["1", "2"], series="Another name", fc_mpa=29.45)
+    calibrate.import_dataset(twice.assign(failure_mode=["unknown", "flexure"], exclusion_reason=[None, "Slipped"]), "b")
+    assert len(calibrate.merge(["a", "b"], "both", drop_probable=True).repeats) == 2
+    kept = calibrate.load("both")[["failure_mode", "exclusion_reason", "source_dataset"]]
+    assert kept.to_numpy().tolist() == [["flexure", "Slipped", "a; b"]]
+
+
 def test_each_of_three_copies_of_a_series_is_named():
     slabs = calibrate.load(TABLES / "repeats_a.csv")
     table = pd.concat([slabs.assign(series=name) for name in "XYZ"], ignore_index=True)

@@ -171,15 +171,17 @@ def _carry_changes(
 
 def _absorb_repeats(table: pd.DataFrame, again: pd.DataFrame, source: str) -> list[Statement]:
     """A kept row takes its repeat's origin, and its exclusion or failure mode if it has none of its own."""
-    again = again[~again.index.duplicated()]
-    kept = table.loc[again.index]
-    table.loc[again.index, ORIGIN] += "; " + again[ORIGIN]
-    table.loc[again.index, EXCLUSION] = kept[EXCLUSION].where(is_excluded(kept), again[EXCLUSION])
-    kept_modes, repeat_modes = kept["failure_mode"], again["failure_mode"]
-    table.loc[again.index, "failure_mode"] = kept_modes.where(kept_modes != "unknown", repeat_modes)
-    disputed = kept["specimen"][
-        (kept_modes != repeat_modes) & (kept_modes != "unknown") & (repeat_modes != "unknown")
-    ].tolist()
+    origins = again.loc[~again.index.duplicated(), ORIGIN]
+    table.loc[origins.index, ORIGIN] += "; " + origins
+    disputed = []
+    # Several probable repeats may stand for one row, and each has its turn.
+    for _, repeats in again.groupby(again.groupby(level=0).cumcount().to_numpy()):
+        kept = table.loc[repeats.index]
+        table.loc[repeats.index, EXCLUSION] = kept[EXCLUSION].where(is_excluded(kept), repeats[EXCLUSION])
+        kept_modes, repeat_modes = kept["failure_mode"], repeats["failure_mode"]
+        table.loc[repeats.index, "failure_mode"] = kept_modes.where(kept_modes != "unknown", repeat_modes)
+        differs = (kept_modes != repeat_modes) & (kept_modes != "unknown") & (repeat_modes != "unknown")
+        disputed += kept["specimen"][differs].tolist()
     return [Statement("merged-other-mode", name=source, names=short_list(disputed))] if disputed else []
 
 
