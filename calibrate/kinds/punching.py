@@ -44,7 +44,11 @@ def other_side(s: Specimens) -> Array:
 
 def column_perimeter(s: Specimens) -> Array:
     """u0 in mm."""
-    return np.where(is_circle(s), np.pi * s["column_mm"], 2 * (s["column_mm"] + other_side(s)))
+    return _perimeter(is_circle(s), s["column_mm"], other_side(s))
+
+
+def _perimeter(is_round: Array, side: Array, other: Array) -> Array:
+    return np.where(is_round, np.pi * side, 2 * (side + other))
 
 
 def _by_shape(shape: Array, *, circle: float, square: float) -> Array:
@@ -188,7 +192,7 @@ class Punching(Kind):
         """The depth and the column's perimeter, since some compilers give a square of the same perimeter."""
         depth, side, other = super().main_sizes(table)
         is_round = table.reindex(columns=["column_shape"])["column_shape"].isin(["circle"]).to_numpy()
-        return [depth, np.where(is_round, np.pi * side, 2 * (side + np.where(other > 0, other, side)))]
+        return [depth, _perimeter(is_round, side, np.where(other > 0, other, side))]
 
     def section_depth(self, columns: Columns) -> Array:
         return columns["effective_depth_mm"]

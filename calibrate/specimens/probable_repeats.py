@@ -39,6 +39,8 @@ def probable_pairs(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> tuple[
 
     Given the same table twice, it pairs the rows of different series.
     """
+    if get_kind(kind).is_free_form:
+        return np.zeros(0, int), np.zeros(0, int)
     mine, theirs = _neighbours(new, stored, get_kind(kind))
     if not len(mine):
         return mine, theirs
@@ -47,7 +49,7 @@ def probable_pairs(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> tuple[
     are_named = np.array([not (a.isdigit() or b.isdigit()) for a, b in zip(names, other_names, strict=True)], bool)
     same_name = are_named & (names == other_names)
     are_sisters = (series == other_series) & ((series != "") & are_named & ~same_name | (new is stored))
-    by_load, by_rest = _points(new.iloc[mine], stored.iloc[theirs], get_kind(kind))
+    by_load, by_rest = _points(new, stored, (mine, theirs), get_kind(kind))
     points = np.where(are_sisters, -np.inf, by_load + by_rest + _SAME_NAME * same_name)
     # Two series are one if several of their tests have the very same load, and more than chance would give.
     same_load = _best_pairs(mine, theirs, points + (_ENOUGH - _NEARLY) * (by_load == _LOAD[1][0]))
@@ -77,11 +79,12 @@ def both_levels(new: pd.DataFrame, stored: pd.DataFrame, kind: str, sure: Array)
     A row's namesake with the same load comes before a sister whose values happen to be nearer.
     """
     probable = probable_partners(new, stored, kind)
-    names, (loads, stored_loads) = _labels(new, "specimen"), (_measures(t, get_kind(kind))[:, 0] for t in (new, stored))
+    if (probable < 0).all():
+        return sure, probable
+    names, loads, stored_loads = _labels(new, "specimen"), _loads(new, get_kind(kind)), _loads(stored, get_kind(kind))
     is_namesake = (probable >= 0) & ~np.array([name.isdigit() for name in names], bool)
-    if is_namesake.any():
-        is_namesake &= names == _labels(stored, "specimen")[probable]
-        is_namesake &= np.isclose(loads, stored_loads[probable], rtol=_LOAD[0][0])
+    is_namesake &= names == _labels(stored, "specimen")[probable]
+    is_namesake &= np.isclose(loads, stored_loads[probable], rtol=_LOAD[0][0])
     is_overruled = np.where(is_namesake, sure != probable, np.isin(sure, probable[is_namesake & (sure != probable)]))
     sure = np.where(is_overruled, -1, sure)
     return sure, np.where(sure >= 0, -1, probable)
@@ -106,7 +109,7 @@ def _neighbours(new: pd.DataFrame, stored: pd.DataFrame, kind: Kind) -> tuple[Ar
     with np.errstate(all="ignore"):
         points = [np.log(_measures(table, kind)) for table in (new, stored)]
     mine, theirs = (np.flatnonzero(np.isfinite(each).all(axis=1)) for each in points)
-    if kind.is_free_form or not (len(mine) and len(theirs)):
+    if not (len(mine) and len(theirs)):
         return np.zeros(0, int), np.zeros(0, int)
     scale = np.array([_LOAD[0][-1], *[_SIZE[0][-1]] * (points[0].shape[1] - 1)])
     # Thousands of equal points would make every search visit them all.
@@ -119,25 +122,28 @@ def _neighbours(new: pd.DataFrame, stored: pd.DataFrame, kind: Kind) -> tuple[Ar
 
 def _measures(table: pd.DataFrame, kind: Kind) -> Array:
     """The load, and then the main sizes."""
-    numbers = identity(table, kind.name)
-    return np.column_stack([numbers[kind.test_column], *([] if kind.is_free_form else kind.main_sizes(table))])
+    return np.column_stack([_loads(table, kind), *kind.main_sizes(table)])
 
 
-def _points(new: pd.DataFrame, stored: pd.DataFrame, kind: Kind) -> tuple[Array, Array]:
-    """For pairs of rows, the points that their loads give, and those of their other values."""
+def _loads(table: pd.DataFrame, kind: Kind) -> Array:
+    return table.reindex(columns=[kind.test_column]).to_numpy(float)[:, 0]
+
+
+def _points(new: pd.DataFrame, stored: pd.DataFrame, pairs: tuple[Array, Array], kind: Kind) -> tuple[Array, Array]:
+    """For pairs of positions, the points that their loads give, and those of their other values."""
 
     def points(scale: Points, first: Array, second: Array, rounding: Array | float = 0) -> Array:
         with np.errstate(all="ignore"):
             gaps = np.maximum(np.abs(first - second) - rounding, 0) / np.fmax(abs(first), abs(second))
         return np.array(scale[1], float)[np.searchsorted(scale[0], np.nan_to_num(gaps))]
 
-    first, second = _measures(new, kind).T, _measures(stored, kind).T
+    first, second = _measures(new, kind)[pairs[0]].T, _measures(stored, kind)[pairs[1]].T
     is_whole = (first[0] % 1 == 0) | (second[0] % 1 == 0)
     total = points(_SIZE, first[1:], second[1:]).min(axis=0)
     inputs, other_inputs = identity(new, kind.name), identity(stored, kind.name)
     # A column that one table lacks counts as zero there, which is no disagreement.
     for name in (name for name in inputs if name in new and name in stored):
-        mine, theirs = inputs[name].to_numpy(), other_inputs[name].to_numpy()
+        mine, theirs = inputs[name].to_numpy()[pairs[0]], other_inputs[name].to_numpy()[pairs[1]]
         if name == "fc_mpa":
             as_given = points(_CONCRETE, mine, theirs, 0.5 * ((mine % 1 == 0) != (theirs % 1 == 0)))
             converted = np.max([points(_CONCRETE, factor * mine, theirs) for factor in _CONVERSIONS], axis=0)

@@ -66,8 +66,7 @@ class Inspection:
         if not self.outcome:
             return ""
         kind, columns = get_kind(self.outcome.kind), self.outcome.columns
-        results = (kind.test_column, *(rule.source for rule in kind.derivations if rule.target == kind.test_column))
-        headers = columns.loc[columns["column"].isin(results) & (columns["header"] != ""), "header"]
+        headers = columns.loc[columns["column"].isin(kind.result_columns) & (columns["header"] != ""), "header"]
         facts = {"kind": translate(kind.name)}
         if headers.empty:
             return say("The likeliest reading has the kind “{kind}”, and no strength.", **facts)
@@ -88,10 +87,11 @@ class Inspection:
 
     def _doubt_lines(self, most_answers: int | None) -> list[str]:
         numbers = [f"{number}. " if len(self.doubts) > 1 else "" for number in range(1, len(self.doubts) + 1)]
-        texts = (
-            number + "\n".join(doubt.lines(most_answers)) for number, doubt in zip(numbers, self.doubts, strict=True)
-        )
-        return [line for text in texts for line in text.split("\n")]
+        lines = []
+        for number, doubt in zip(numbers, self.doubts, strict=True):
+            question, *answers = doubt.lines(most_answers)
+            lines += [number + question, *answers]
+        return lines
 
     def _with_lead(self, lines: list[str]) -> str:
         lead = [str(self.error)] if self.error and not self.is_cured else []

@@ -5,13 +5,13 @@ import pandas as pd
 from calibrate.kinds.core.registry import COLUMNS, known_columns
 from calibrate.messages import say, say_plural
 from calibrate.reader.base.doubts import Answer, Doubt
-from calibrate.reader.base.options import LACKING, ReadOptions
+from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS
 from calibrate.reader.base.units import Unit
 from calibrate.reader.matching.candidates import leave_unused_answer, likely_units, supported_candidates, unit_answers
 from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.labels import recode_doubt, unknown_codes
-from calibrate.reader.matching.lacking import lacking_doubt
+from calibrate.reader.matching.lacking import lacking_doubt, without_answer
 from calibrate.reader.matching.samples import plausibility
 from calibrate.specimens.attempt import Attempt
 from calibrate.specimens.checks.faults import FaultsError
@@ -77,8 +77,7 @@ def _whole_column_doubt(name: str, faults: pd.DataFrame, tried: Attempt) -> Doub
     blanks = int(faults["value"].isin(["", "0", "0.0"]).sum())
     if name in set(plan.kind.required) - set(plan.kind.essential) and 2 * blanks > len(faults) and not plan.is_design:
         question = say("{header} is blank or 0 in {count} rows.", header=field.short, count=blanks)
-        words = say("Go on without it; models that need it give no value")
-        return Doubt(question, (Answer(ReadOptions(fill={name: LACKING}), words),))
+        return Doubt(question, (without_answer(name),))
     if not _is_dispensable(field, plan):
         return None
     question = say(

@@ -145,6 +145,11 @@ class Kind:
         return *(name for name in self.required if name in numeric), self.test_column
 
     @property
+    def result_columns(self) -> set[str]:
+        """The test's column, and the quantities that it may follow from."""
+        return {self.test_column, *(rule.source for rule in self.derivations if rule.target == self.test_column)}
+
+    @property
     def size_columns(self) -> tuple[str, ...]:
         """The columns behind `main_sizes`."""
         return self.same_test[:1]

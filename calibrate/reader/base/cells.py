@@ -31,6 +31,11 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("\u200b", "").strip()
 
 
+def single_spaced(text: str) -> str:
+    """Plain text with one blank for each run of them. Its case and punctuation stay, since codes may differ in them."""
+    return " ".join(plain(text).split())
+
+
 def cell_text(value: Any) -> str | None:
     """One cell as a person would have typed it: 7, not 7.0."""
     if isinstance(value, str):

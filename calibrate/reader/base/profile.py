@@ -60,9 +60,14 @@ def profile_text(options: ReadOptions) -> str:
     lines = ["# How shearcal reads a table. Give this file as the profile when you read one."]
     lines += [f"{key} = {_quoted(getattr(options, key))}" for key in _TEXTS if getattr(options, key)]
     lines += ["skip_faulty = true"] if options.skip_faulty else []
-    tables = {**options.usual_mapping, **options.mapping}, {**options.usual_units, **options.units}, options.fill
-    codes = {**options.usual_recode, **options.recode}
-    for key, entries in zip(_TABLES, (*tables, *filter(None, [codes])), strict=False):
+    tables = {
+        "map": {**options.usual_mapping, **options.mapping},
+        "unit": {**options.usual_units, **options.units},
+        "fill": options.fill,
+    }
+    if codes := {**options.usual_recode, **options.recode}:
+        tables["recode"] = codes
+    for key, entries in tables.items():
         lines += ["", f"[{key}]", *(f"{_quoted(name)} = {_quoted(value)}" for name, value in entries.items())]
     return "\n".join([*lines, ""])
 

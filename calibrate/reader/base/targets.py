@@ -35,6 +35,8 @@ INDIRECT = (
 """Quantities that are not stored under these names, but from which a stored column follows."""
 
 INDIRECT_NAMES = frozenset(column.name for column in INDIRECT)
+AXIAL = ("axial_kn", "axial_ratio", "axial_stress_mpa")
+SPAN_RATIOS = ("a_over_d", "a_over_h")
 RESULTS = frozenset(name for name in INDIRECT_NAMES if name.startswith(("shear_", "total_load")))
 """The other ways to give a test's strength."""
 BY_WORDS_ALONE = RESULTS | {

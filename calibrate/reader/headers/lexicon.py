@@ -15,6 +15,8 @@ from calibrate.reader.base.targets import TARGETS
 from calibrate.reader.headers.header import parse_cell
 from calibrate.reader.headers.vocabulary import key
 
+CLEAR = 0.85
+"""The least evidence at which a header's words alone can settle a column."""
 _IDEOGRAPHS = "\u3040-\u9fff\uac00-\ud7af"
 _PIECE = re.compile(rf"[{_IDEOGRAPHS}]+|[^\s{_IDEOGRAPHS}()\[\]{{}}:;=]+")
 _WITHIN_PIECE = re.compile(r"[_.,#\-]+|(?<=[a-z]{2})(?=[A-Z][a-z])")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pyarrow as pa
 
 from calibrate.kinds.core.registry import COLUMNS, OfAllKinds, all_kinds
-from calibrate.reader.base.cells import NONE, NOT_KNOWN, plain
+from calibrate.reader.base.cells import NONE, NOT_KNOWN, single_spaced
 from calibrate.reader.headers.vocabulary import key
 
 _WORDS = {
@@ -41,11 +41,6 @@ def _choices() -> dict[str, dict[str, str]]:
 _CHOICES = OfAllKinds(_choices)
 
 
-def code_key(code: str) -> str:
-    """A code in any character width. Its case and punctuation count, since s and S, or 1.5 and 15, may differ."""
-    return " ".join(plain(code).split())
-
-
 def choice_of(column: str, word: str) -> str | None:
     """The choice that a word names, an empty text if it stands for a blank, and None if it is not understood."""
     if word.lower() in NOT_KNOWN or NONE.fullmatch(word.lower()):
@@ -69,6 +64,6 @@ def as_choices(column: str, text: pa.Array, codes: Mapping[str, str]) -> pa.Arra
     if column not in _CHOICES and not codes:
         return text
     distinct = text.dictionary_encode()
-    words = [codes.get(code_key(word), word) for word in distinct.dictionary.to_pylist()]
+    words = [codes.get(single_spaced(word), word) for word in distinct.dictionary.to_pylist()]
     choices = [_CHOICES.get(column, {}).get(key(word), word) for word in words]
     return pa.array(choices, text.type).take(distinct.indices)

@@ -6,12 +6,11 @@ from calibrate.errors import InputError, suggestion
 from calibrate.front_end import Options
 from calibrate.messages import say
 from calibrate.quoting import short_list
-from calibrate.reader.base.cells import plain
+from calibrate.reader.base.cells import single_spaced
 from calibrate.reader.base.doubts import PLACEHOLDER
 from calibrate.reader.base.options import KEEP, ReadOptions
 from calibrate.reader.base.targets import RESULTS, TARGETS, map_targets, unit_choices
 from calibrate.reader.base.units import Unit, find_unit
-from calibrate.reader.headers.words import code_key
 from calibrate.reader.matching.fields import ColumnPlan, Field
 
 
@@ -45,10 +44,10 @@ def _recode(plan: ColumnPlan, place: str, word: str, option: str) -> None:
         raise InputError(say("Put your own word in place of VALUE in {option_recode:{place}=VALUE}.", place=place))
     for field, _ in _fields_named(plan, {header: word}, option):
         codes = field.sample.all_texts
-        if option and code_key(code) not in map(code_key, codes):
+        if option and single_spaced(code) not in map(single_spaced, codes):
             facts = {"header": field.short, "code": code, "codes": short_list(codes, 12)}
             raise InputError(say("{header} has no cell {code}. It holds {codes}.", **facts))
-        field.codes = {**field.codes, code_key(code): word}
+        field.codes = {**field.codes, single_spaced(code): word}
 
 
 def _fields_named(plan: ColumnPlan, option: Mapping[str, str], name: str) -> list[tuple[Field, str]]:
@@ -58,11 +57,11 @@ def _fields_named(plan: ColumnPlan, option: Mapping[str, str], name: str) -> lis
     """
 
     def names(field: Field) -> set[str]:
-        return {_spaced(text) for text in (field.label, *field.heading.parts, field.heading.header.name)}
+        return {single_spaced(text) for text in (field.label, *field.heading.parts, field.heading.header.name)}
 
     pairs = []
     for text, value in option.items():
-        typed = _spaced(text)
+        typed = single_spaced(text)
         matches = (
             [field for field in plan.fields if field.label == text]
             or [field for field in plan.fields if typed in names(field)]
@@ -91,11 +90,6 @@ def _fields_named(plan: ColumnPlan, option: Mapping[str, str], name: str) -> lis
             )
         pairs.append((matches[0], value.strip()))
     return pairs
-
-
-def _spaced(text: str) -> str:
-    """Text with one blank for each run of them, as messages show it."""
-    return " ".join(plain(text).split())
 
 
 def _matches_ignoring_case(typed: str, names: set[str], *, exact: bool) -> bool:

@@ -14,6 +14,7 @@ from calibrate.reader.base.options import KEEP, ReadOptions
 from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS, has_own_symbols
 from calibrate.reader.base.units import PERCENT, US_UNITS, Unit, units_of
 from calibrate.reader.headers import lexicon
+from calibrate.reader.headers.lexicon import CLEAR
 from calibrate.reader.headers.vocabulary import key, senses, targets_in_kind
 from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.samples import plausibility
@@ -21,8 +22,6 @@ from calibrate.reader.matching.samples import plausibility
 # The evidence of a header runs from 0 to 1.
 USUAL = 0.9
 """A meaning that the vocabulary gives to a symbol, and that needs no question if no other is open."""
-CLEAR = 0.85
-"""The least at which a header's words alone can settle a column."""
 DOUBTFUL = 0.8
 """A meaning that the vocabulary gives to a symbol, but that is always asked."""
 SUPPORTED = 0.3
@@ -132,8 +131,11 @@ def strangeness(field: Field, target: str, kind: Kind) -> float:
 @cached_for_kinds
 def routes(column: str, kind: Kind) -> dict[str, Derivation | None]:
     """The column itself, and the quantities that give it, each with its rule."""
-    rules = (rule for rule in reversed(kind.derivations) if rule.target == column and rule.source in INDIRECT_NAMES)
-    return {column: None, **dict(reversed({rule.source: rule for rule in rules}.items()))}
+    rules: dict[str, Derivation | None] = {column: None}
+    for rule in kind.derivations:
+        if rule.target == column and rule.source in INDIRECT_NAMES:
+            rules.setdefault(rule.source, rule)
+    return rules
 
 
 def candidate(field: Field, target: str, plan: ColumnPlan) -> Candidate:

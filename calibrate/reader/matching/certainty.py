@@ -5,8 +5,8 @@ from collections.abc import Collection
 from calibrate.kinds.core.kind import Kind
 from calibrate.reader.base.purpose import Purpose
 from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS
+from calibrate.reader.headers.lexicon import CLEAR
 from calibrate.reader.matching.candidates import (
-    CLEAR,
     DOUBTFUL,
     USUAL,
     Candidate,
@@ -46,7 +46,7 @@ def is_sure(column: str, found: Search, *, is_needed: bool) -> bool:
     if pick.target in field.meanings or pick.evidence < CLEAR or not is_plausible or plan.is_design:
         return False
     close = [r.picks[column] for r in found.readings if r.score > best.score - CLOSE and column in r.picks]
-    rivals = [c for c in close or [pick] if (c.field, c.target) != (field, pick.target)]
+    rivals = [c for c in close if (c.field, c.target) != (field, pick.target)]
     rivals += [] if column in best.logs else [c for c in alternatives(found, column)[1:] if not best.uses(c.field)]
     if any(c.evidence >= WORTH_ASKING and (c.field is field or not c.field.repeats(field)) for c in rivals):
         return False
@@ -57,8 +57,8 @@ def is_sure(column: str, found: Search, *, is_needed: bool) -> bool:
 
 def _contests(other: Field, pick: Candidate, found: Search) -> bool:
     """Whether a column that the reading leaves unused has the same meaning in the vocabulary, and other values."""
-    is_unused = other is not pick.field and not other.target and not found.readings[0].uses(other)
+    if other.target or pick.target not in other.meanings or found.readings[0].uses(other):
+        return False
     # h0 may be a clear height, but not if it repeats the effective depth, which it may also mean.
     namesakes = [field for field in found.plan.fields if other.by_words.get(field.target or "", 0) >= DOUBTFUL]
-    repeats = any(other.repeats(field) for field in (pick.field, *namesakes))
-    return is_unused and pick.target in other.meanings and not repeats
+    return not any(other.repeats(field) for field in (pick.field, *namesakes))

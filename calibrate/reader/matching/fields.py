@@ -14,10 +14,10 @@ from calibrate.kinds.core.registry import recognise
 from calibrate.quoting import short_text
 from calibrate.reader.base.doubts import Doubt
 from calibrate.reader.base.grid import letters
-from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS
+from calibrate.reader.base.targets import AXIAL, INDIRECT_NAMES, SPAN_RATIOS, TARGETS
 from calibrate.reader.base.units import Unit
 from calibrate.reader.headers.layout import Heading
-from calibrate.reader.headers.lexicon import is_test_over_calc
+from calibrate.reader.headers.lexicon import CLEAR, is_test_over_calc
 from calibrate.reader.headers.vocabulary import SPAN_RATIO
 from calibrate.reader.matching.samples import Sample
 from calibrate.statements import Statement
@@ -49,7 +49,7 @@ class Field:
     by_words: Mapping[str, float] = dataclasses.field(default_factory=dict)
     """How strongly the header's words point to each target."""
     others: tuple[str, ...] = ()
-    """What else the kind's own symbol may mean, if another column has its first meaning."""
+    """What else its symbol often means in a table of this kind."""
     meanings: dict[str, float] = dataclasses.field(default_factory=dict)
     """For a header that the vocabulary leaves open, the evidence for each of its meanings."""
     proposed_target: str | None = None
@@ -57,11 +57,16 @@ class Field:
     likely_unit: Unit | None = None
     """Its unit in the best reading."""
     codes: Mapping[str, str] = dataclasses.field(default_factory=dict)
-    """What the option recode puts in place of each of its words, by the word's `code_key`."""
+    """What the option recode puts in place of each of its words, by the word as `single_spaced` gives it."""
 
     @property
     def proposed(self) -> str | None:
         return self.target or self.proposed_target
+
+    @property
+    def read_as(self) -> tuple[str | None, ...]:
+        """What it is read or proposed as. Until the depths are settled, a/d or a/D may be either ratio."""
+        return SPAN_RATIOS if self.target == SPAN_RATIO else (self.proposed,)
 
     @property
     def is_stated(self) -> bool:
@@ -136,16 +141,14 @@ class ColumnPlan:
 
     def gives(self, column: str) -> bool:
         """Whether a column is read or proposed, or follows from those that are."""
-        targets = {field.proposed for field in self.fields}
-        targets |= {"a_over_d", "a_over_h"} if SPAN_RATIO in targets else set()
+        targets = {target for field in self.fields for target in field.read_as}
         rules = (rule for rule in self.kind.derivations if rule.target == column and rule.source in targets)
         return column in targets or any(rule.source in INDIRECT_NAMES or set(rule.needs) <= targets for rule in rules)
 
     @cached_property
     def has_axial_force(self) -> bool:
         """Whether most rows have one, in a column whose header is clear."""
-        names = ("axial_kn", "axial_ratio", "axial_stress_mpa")
-        fields = [f for f in self.fields if f.target in names or any(f.by_words.get(n, 0) >= 0.85 for n in names)]
+        fields = [f for f in self.fields if f.target in AXIAL or any(f.by_words.get(n, 0) >= CLEAR for n in AXIAL)]
         return any(2 * (field.sample.numbers > 0).sum() > len(field.sample.numbers) for field in fields)
 
     @property

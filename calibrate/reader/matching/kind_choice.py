@@ -6,9 +6,7 @@ from calibrate.reader.base.doubts import Answer, Doubt
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.purpose import Purpose
 from calibrate.reader.base.targets import TARGETS, has_own_symbols
-from calibrate.reader.matching.candidates import (
-    DOUBTFUL,
-)
+from calibrate.reader.matching.candidates import DOUBTFUL
 from calibrate.reader.matching.certainty import CLOSE, is_settled, needed_columns
 from calibrate.reader.matching.fields import ColumnPlan
 from calibrate.reader.matching.lacking import other_kind_doubt, other_member_answer
@@ -23,9 +21,10 @@ _LIKELY = 0.9
 def choose_kind(searches: list[Search], options: ReadOptions, purpose: Purpose) -> Search:
     """The best of the kinds' searches. The first is that of the kind which the headers show, each taken alone."""
     usual = searches[0]
+    settled_kinds = {found.plan.kind for found in searches if is_settled(found, found.plan.kind.essential)}
 
     def has_essentials(found: Search) -> bool:
-        return is_settled(found, found.plan.kind.essential)
+        return found.plan.kind in settled_kinds
 
     def score(found: Search) -> float:
         """A kind gains if its headers settle it, and the usual kind a little more."""

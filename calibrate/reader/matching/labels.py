@@ -5,16 +5,18 @@ import re
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.messages import say, translate
 from calibrate.quoting import short_list, short_text
+from calibrate.reader.base.cells import single_spaced
 from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
 from calibrate.reader.base.options import LACKING, ReadOptions
 from calibrate.reader.base.purpose import Purpose
 from calibrate.reader.base.targets import has_own_symbols
 from calibrate.reader.headers import lexicon
+from calibrate.reader.headers.lexicon import CLEAR
 from calibrate.reader.headers.vocabulary import key, targets_in_kind
-from calibrate.reader.headers.words import choice_of, code_key, likely_choice
-from calibrate.reader.matching.candidates import CLEAR, MOST_ANSWERS, candidate, leave_unused_answer, ranked
+from calibrate.reader.headers.words import choice_of, likely_choice
+from calibrate.reader.matching.candidates import MOST_ANSWERS, candidate, leave_unused_answer, ranked
 from calibrate.reader.matching.fields import ColumnPlan, Field
-from calibrate.reader.matching.lacking import other_member_answer
+from calibrate.reader.matching.lacking import assumed_answer, other_member_answer, without_answer
 
 _MOST_CODES = 12
 _LEGEND_ENTRY = re.compile(r"[,;()\[\]]|\s(?=\w+ ?[=:])")
@@ -81,8 +83,8 @@ def unknown_codes(field: Field, column: str) -> list[str]:
     legend = _legend(field)
 
     def is_unknown(text: str) -> bool:
-        if code_key(text) in field.codes:
-            return choice_of(column, field.codes[code_key(text)]) is None
+        if single_spaced(text) in field.codes:
+            return choice_of(column, field.codes[single_spaced(text)]) is None
         usual = choice_of(column, text)
         return usual is None or (key(text) in legend and likely_choice(column, legend[key(text)]) != usual)
 
@@ -139,9 +141,7 @@ def ask_choices(plan: ColumnPlan, options: ReadOptions, purpose: Purpose) -> Non
             named[0].doubt = recode_doubt(named[0], column.name)
             continue
         answers = [candidate(f, column.name, plan).answer for f in free if not unknown_codes(f, column.name)]
-        answers.append(Answer(ReadOptions(fill={column.name: PLACEHOLDER}), say("Assume one value for all rows")))
-        without = say("Go on without it; models that need it give no value")
-        answers += [Answer(ReadOptions(fill={column.name: LACKING}), without), other_member_answer(plan)]
+        answers += [assumed_answer(column.name), without_answer(column.name), other_member_answer(plan)]
         question = say(
             "{column} ({quantity}) is required, and no header seems to give it. It is one of {choices}.",
             column=column.name,

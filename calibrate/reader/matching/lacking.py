@@ -10,8 +10,8 @@ from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
 from calibrate.reader.base.options import LACKING, ReadOptions
 from calibrate.reader.base.targets import TARGETS
 from calibrate.reader.headers import lexicon
+from calibrate.reader.headers.lexicon import CLEAR
 from calibrate.reader.matching.candidates import (
-    CLEAR,
     MOST_ANSWERS,
     SUPPORTED,
     Candidate,
@@ -39,8 +39,7 @@ def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candida
         likely += [candidate(first.field, target, plan).answer for target in other_meanings]
         if column not in (*kind.required, kind.test_column):
             return Doubt(_which_column(column), (*likely, leave_unused_answer(first.field)), column=column)
-    without = Answer(ReadOptions(fill={column: LACKING}), say("Go on without it; models that need it give no value"))
-    assumed = Answer(ReadOptions(fill={column: PLACEHOLDER}), say("Assume one value for all rows"))
+    without, assumed = without_answer(column), assumed_answer(column)
     if column == kind.test_column:
         answers = [*likely, *unlikely]
     elif column in (*kind.essential, *kind.zero_inputs, kind.marker):
@@ -58,6 +57,14 @@ def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candida
     return Doubt(question, tuple(answers), column=column)
 
 
+def without_answer(column: str) -> Answer:
+    return Answer(ReadOptions(fill={column: LACKING}), say("Go on without it; models that need it give no value"))
+
+
+def assumed_answer(*columns: str) -> Answer:
+    return Answer(ReadOptions(fill=dict.fromkeys(columns, PLACEHOLDER)), say("Assume one value for all rows"))
+
+
 def _which_column(column: str) -> str:
     return say("Which column gives {column} ({quantity})?", column=column, quantity=translate(TARGETS[column].label))
 
@@ -71,7 +78,7 @@ def _assumed_strength_answers(column: str, plan: ColumnPlan) -> list[Answer]:
             and TARGETS[rule.source].quantity == "ratio"
             and plan.holding(rule.source)
         ):
-            return [Answer(ReadOptions(fill={rule.needs[0]: PLACEHOLDER}), say("Assume one value for all rows"))]
+            return [assumed_answer(rule.needs[0])]
     return []
 
 

@@ -5,7 +5,7 @@ from calibrate.messages import say, translate
 from calibrate.reader.base.doubts import Answer, Doubt
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.purpose import Purpose
-from calibrate.reader.base.targets import TARGETS, has_own_symbols
+from calibrate.reader.base.targets import AXIAL, TARGETS, has_own_symbols
 from calibrate.reader.headers import lexicon
 from calibrate.reader.matching.candidates import (
     MOST_ANSWERS,
@@ -20,7 +20,7 @@ from calibrate.reader.matching.certainty import WORTH_ASKING, is_settled, is_sur
 from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.lacking import lacking_doubt
 from calibrate.reader.matching.search import Search, alternatives
-from calibrate.reader.matching.symbols import AXIAL, WEB, settle_span_ratios
+from calibrate.reader.matching.symbols import WEB, settle_span_ratios
 from calibrate.reader.matching.usual_tests import usual_tests
 from calibrate.statements import Statement
 

@@ -13,18 +13,15 @@ import numpy as np
 from calibrate.arrays import Numbers
 from calibrate.kinds.core.kind import Derivation
 from calibrate.reader.base.options import ReadOptions
-from calibrate.reader.base.targets import TARGETS
+from calibrate.reader.base.targets import SPAN_RATIOS, TARGETS
 from calibrate.reader.base.units import Unit
-from calibrate.reader.headers.lexicon import names_kind
-from calibrate.reader.headers.vocabulary import SPAN_RATIO
+from calibrate.reader.headers.lexicon import CLEAR, names_kind
 from calibrate.reader.matching.candidates import (
-    CLEAR,
     SUPPORTED,
     USUAL,
     Candidate,
     evidence,
     named_unit,
-    ranked,
     routes,
     strangeness,
     supported_candidates,
@@ -49,7 +46,7 @@ _MOST_ROWS, _MOST_CHOICES, _MOST_READINGS, _HOPELESS = 100, 40, 40, 15.0
 
 
 @dataclass(frozen=True)
-class Reading:
+class ScoredReading:
     picks: Mapping[str, Candidate] = field(default_factory=dict)
     """What gives each column, of those that the vocabulary left open, and of the main ones."""
     score: float = 0.0
@@ -64,7 +61,7 @@ class Reading:
 
 class Search(NamedTuple):
     plan: ColumnPlan
-    readings: list[Reading]
+    readings: list[ScoredReading]
     """The best first."""
 
 
@@ -84,11 +81,14 @@ def search(plan: ColumnPlan, options: ReadOptions) -> Search:
     rows = np.arange(count)[:: count // _MOST_ROWS + 1]
     inputs = {name for rule in plan.kind.derivations for name in (rule.source, *rule.needs)}
     inputs |= {column.name for column in plan.kind.columns} | {plan.kind.test_column}
-    explained = sum(bool(inputs.intersection(_settled_as(field))) for field in plan.fields)
-    readings = [Reading(score=HEADER * (explained + any(names_kind(f.label, plan.kind.name) for f in plan.fields)))]
+    explained = sum(bool(inputs.intersection(field.read_as)) for field in plan.fields)
+    readings = [
+        ScoredReading(score=HEADER * (explained + any(names_kind(f.label, plan.kind.name) for f in plan.fields)))
+    ]
     with np.errstate(all="ignore"):
         for column in usual.columns if count else ():
-            choices, may_lack = _choices(column, plan, usual, rows, options)
+            sources, may_lack = _sources(column, plan, options)
+            choices = _choices(column, sources, plan, usual, rows)
             longer = [new for old in readings for new in _extend(old, column, choices, may_lack, usual, plan)]
             readings = _best(longer)
         for name, pick in readings[0].picks.items():
@@ -106,46 +106,47 @@ def search(plan: ColumnPlan, options: ReadOptions) -> Search:
         return Search(plan, _best([_complete(reading, candidates, checks) for reading in readings]))
 
 
-def _settled_as(field: Field) -> tuple[str | None, ...]:
-    return ("a_over_d", "a_over_h") if field.target == SPAN_RATIO else (field.target,)
-
-
-def _best(readings: list[Reading]) -> list[Reading]:
+def _best(readings: list[ScoredReading]) -> list[ScoredReading]:
     best = sorted(readings, key=lambda reading: reading.score, reverse=True)[:_MOST_READINGS]
     return [reading for reading in best if reading.score > best[0].score - _HOPELESS]
 
 
-def _choices(
-    column: str, plan: ColumnPlan, usual: UsualTests, rows: np.ndarray, options: ReadOptions
-) -> tuple[list[_Choice], bool]:
-    """The ways to give a main column, and whether a reading may go without it."""
-    rules = routes(column, plan.kind)
-    settled = [(field, target) for target in rules for field in plan.fields if target in _settled_as(field)]
+def _sources(column: str, plan: ColumnPlan, options: ReadOptions) -> tuple[list[tuple[Field, str]], bool]:
+    """The file's columns that may give a main column, each with its target, and whether a reading may go without it."""
+    targets = routes(column, plan.kind)
+    settled = [(field, target) for target in targets for field in plan.fields if target in field.read_as]
     free = [field for field in plan.fields if field.is_free and field.sample.is_numeric]
     # However unusual the tests are, a reading cannot escape a clear header by going without its column.
     is_clear = any(_is_clear(field, column, plan) for field in free)
-    if settled or column in options.fill or plan.gives(column):
-        is_direct = any(target == column for _, target in settled)
-        contested = [] if is_direct else [(field, column) for field in free if column in field.meanings]
-        pairs = [pair for pair in settled if pair[1] == column or not is_direct] + contested
+    if direct := [pair for pair in settled if pair[1] == column]:
+        pairs = direct
+    elif settled or column in options.fill or plan.gives(column):
+        pairs = [*settled, *((field, column) for field in free if column in field.meanings)]
     else:
         # Values alone may suggest a required column, or the span ratio that most tables give in its place.
         is_required = column in (*plan.kind.required, plan.kind.test_column, *_EASILY_TOLD) and not plan.is_design
-        ratios = [name for name in rules if name.startswith("a_over")]
+        ratios = [name for name in targets if name in SPAN_RATIOS]
         by_values = [column, *ratios[:1]] if is_required and not is_clear else []
         pairs = [
             (field, target)
             for field in free
-            for target in rules
+            for target in targets
             if evidence(field, target, plan) >= SUPPORTED
             or (target in by_values and strangeness(field, target, plan.kind) < 3)
         ]
     pairs = [(source, target) for source, target in pairs if source.target or _units(source, target, 0)]
-    at, choices = usual.columns.index(column), []
+    return pairs, not (settled or is_clear)
+
+
+def _choices(
+    column: str, sources: list[tuple[Field, str]], plan: ColumnPlan, usual: UsualTests, rows: np.ndarray
+) -> list[_Choice]:
+    """The most promising of the sources, each in every unit that it may have."""
+    at, options = usual.columns.index(column), []
     # The more columns may hold it, the less likely it is that any one does, unless its header says so.
     # The other main columns take some of them, so not all count.
-    one_of_many = math.log(len({source for source, _ in pairs}) + 1) * 0.7
-    for source, target in pairs:
+    one_of_many = math.log(len({source for source, _ in sources}) + 1) * 0.7
+    for source, target in sources:
         support = 1 if source.target else evidence(source, target, plan)
         score = 0 if source.target else HEADER * support - max(1 - support / SUPPORTED, 0) * one_of_many
         score -= min(strangeness(source, target, plan.kind), 3) if support < SUPPORTED else 0
@@ -154,15 +155,15 @@ def _choices(
             middle = source.sample.middle + math.log(unit.factor if unit else 1)
             distance = abs(middle - usual.mean[at]) / math.sqrt(usual.covariance[at, at]) if target == column else 0
             if support >= SUPPORTED or distance < 5:
-                choices.append((score - cost - distance * (support < SUPPORTED), source, target, unit, score - cost))
-    choices.sort(key=lambda choice: choice[0], reverse=True)
-    best = []
-    for _, source, target, unit, score in choices[:_MOST_CHOICES]:
-        values = source.sample.in_unit(unit)[rows]
-        pick = Candidate(source, target, unit, 1 if source.target else evidence(source, target, plan), 1)
+                promise = score - cost - distance * (support < SUPPORTED)
+                options.append((promise, Candidate(source, target, unit, support, 1), score - cost))
+    options.sort(key=lambda option: option[0], reverse=True)
+    choices = []
+    for _, pick, score in options[:_MOST_CHOICES]:
+        values, rule = pick.field.sample.in_unit(pick.unit)[rows], routes(column, plan.kind)[pick.target]
         logs = np.log(np.where(values > 0, values, np.nan))
-        best.append(_Choice(pick, rules[target], logs, score - _IMPOSSIBLE * float((values <= 0).mean())))
-    return best, not (settled or is_clear)
+        choices.append(_Choice(pick, rule, logs, score - _IMPOSSIBLE * float((values <= 0).mean())))
+    return choices
 
 
 def _is_clear(field: Field, column: str, plan: ColumnPlan) -> bool:
@@ -187,8 +188,8 @@ def _units(field: Field, target: str, support: float) -> list[tuple[Unit | None,
 
 
 def _extend(
-    reading: Reading, column: str, choices: list[_Choice], may_lack: bool, usual: UsualTests, plan: ColumnPlan
-) -> Iterator[Reading]:
+    reading: ScoredReading, column: str, choices: list[_Choice], may_lack: bool, usual: UsualTests, plan: ColumnPlan
+) -> Iterator[ScoredReading]:
     choices = [choice for choice in choices if not reading.uses(choice.candidate.field)]
     if may_lack or not choices:
         is_missing = column in (*plan.kind.required, plan.kind.test_column) and not plan.gives(column)
@@ -206,10 +207,10 @@ def _extend(
         cost = 0 if pick.field.unit else costs[pick.unit]
         known = {} if np.isnan(values).all() else {column: np.where(np.isnan(values), expected.centre, values)}
         picks, score = {**reading.picks, column: pick}, reading.score + choice.score + gain - cost
-        yield Reading(picks, score, reading.likelihood + gain - cost / 2, {**reading.logs, **known})
+        yield ScoredReading(picks, score, reading.likelihood + gain - cost / 2, {**reading.logs, **known})
 
 
-def _log_scale(rule: Derivation | None, reading: Reading, source: Numbers) -> Numbers:
+def _log_scale(rule: Derivation | None, reading: ScoredReading, source: Numbers) -> Numbers:
     """What a rule adds to the logarithm of its source. NaN where the reading lacks one of the rule's inputs."""
     if not rule:
         return np.zeros(len(source))
@@ -243,14 +244,16 @@ def _checks(plan: ColumnPlan, usual: UsualTests, rows: np.ndarray) -> Iterator[t
     """The columns such as a/d that a main column can be checked against, with their logarithms."""
     for column in usual.columns:
         for target, rule in routes(column, plan.kind).items():
-            for source in plan.fields if rule and rule.needs and not rule.caution else ():
-                if rule and (target in _settled_as(source) or evidence(source, target, plan) >= 0.5):
+            if not rule or not rule.needs or rule.caution:
+                continue
+            for source in plan.fields:
+                if target in source.read_as or evidence(source, target, plan) >= 0.5:
                     yield source, rule, np.log(source.sample.in_unit(source.unit)[rows])
 
 
 def _complete(
-    reading: Reading, candidates: list[tuple[str, Candidate]], checks: list[tuple[Field, Derivation, Numbers]]
-) -> Reading:
+    reading: ScoredReading, candidates: list[tuple[str, Candidate]], checks: list[tuple[Field, Derivation, Numbers]]
+) -> ScoredReading:
     agreeing: dict[Field, list[bool]] = {}
     for source, rule, logs in checks:
         if {rule.target, *rule.needs} <= reading.logs.keys() and not reading.uses(source):
@@ -270,6 +273,7 @@ def _complete(
 def alternatives(found: Search, column: str) -> list[Candidate]:
     """What gives a column in the other readings, in the order of their scores, and then what else may."""
     picks = [reading.picks[column] for reading in found.readings if column in reading.picks]
-    once = {(c.field, c.target): c for c in reversed([*picks, *ranked(supported_candidates(column, found.plan))])}
-    order = dict.fromkeys((c.field, c.target) for c in [*picks, *reversed(once.values())])
-    return [once[pair] for pair in order]
+    once: dict[tuple[Field, str], Candidate] = {}
+    for pick in (*picks, *supported_candidates(column, found.plan)):
+        once.setdefault((pick.field, pick.target), pick)
+    return list(once.values())

@@ -11,7 +11,14 @@ from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import holds_specimens, known_columns
 from calibrate.messages import say
 from calibrate.reader.base.purpose import Purpose
-from calibrate.reader.base.targets import INDIRECT_NAMES, TARGETS, has_own_symbols, kind_specific_columns
+from calibrate.reader.base.targets import (
+    AXIAL,
+    INDIRECT_NAMES,
+    SPAN_RATIOS,
+    TARGETS,
+    has_own_symbols,
+    kind_specific_columns,
+)
 from calibrate.reader.base.units import PURE, Unit
 from calibrate.reader.headers.lexicon import is_description, is_test_over_calc
 from calibrate.reader.headers.vocabulary import LETTER_D, OTHER, SPAN_RATIO, Sense, group_of, key, targets_in_kind
@@ -19,7 +26,6 @@ from calibrate.reader.matching.candidates import DOUBTFUL, SUPPORTED, USUAL, ask
 from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.reader.matching.samples import plausibility
 
-AXIAL = ("axial_kn", "axial_ratio", "axial_stress_mpa")
 WEB = ("rho_web", "web_stress_mpa", "web_area_mm2", "hoop_diameter_mm")
 _TRUST_RANK = {"": 0, "unit": 0, "weak": 1, "last": 2, "doubt": 3}
 _AMBIGUOUS_QUANTITIES = {LETTER_D: "length", SPAN_RATIO: "number"}
@@ -141,9 +147,8 @@ def settle_rivals(plan: ColumnPlan) -> None:
         header = field.heading.header
         return -2 if field.mapped else -1 if header.own else _TRUST_RANK[field.trust] + 2 * bool(header.odd_unit)
 
-    for target in {field.target for field in plan.fields if field.target in TARGETS}:
-        column = TARGETS[target or ""]
-        if len(rivals := sorted(plan.holding(column.name), key=rank)) < 2:
+    for target, column in TARGETS.items():
+        if len(rivals := sorted(plan.holding(target), key=rank)) < 2:
             continue
         tied = [field for field in rivals if rank(field) == rank(rivals[0])]
         if column.numeric and not rivals[0].mapped:
@@ -153,9 +158,9 @@ def settle_rivals(plan: ColumnPlan) -> None:
         for loser in (field for field in rivals if field is not tied[0]):
             loser.target, loser.quiet = None, not column.numeric or rivals[0].mapped
         if len(tied) > 1 and column.numeric and not rivals[0].mapped:
-            _open_tie(tied, column.name)
+            _open_tie(tied, target)
         elif len(tied) > 1 and (column.choices or target == "specimen" or rivals[0].mapped):
-            tied[0].doubt = ask_which_column(tied, column.name, plan)
+            tied[0].doubt = ask_which_column(tied, target, plan)
 
 
 def _open_tie(tied: list[Field], target: str) -> None:
@@ -164,12 +169,9 @@ def _open_tie(tied: list[Field], target: str) -> None:
         # The web carries the shear, so the larger width is likelier to be the flange's.
         is_flange = target == "width_mm" and size > min(sizes)
         # Letter case seldom matters, but where a table has both a and A, the span is a.
-        is_capital = any(
-            other.heading.header.name == field.heading.header.name.lower() for other in tied if other is not field
-        )
-        evidence = (
-            0.5 if is_flange or (is_capital and field.heading.header.name.isupper()) else USUAL if field.others else 1
-        )
+        name, other_names = field.heading.header.name, [f.heading.header.name for f in tied if f is not field]
+        is_capital = name.isupper() and name.lower() in other_names
+        evidence = 0.5 if is_flange or is_capital else USUAL if field.others else 1
         field.open({**dict.fromkeys(field.others, DOUBTFUL), target: evidence})
 
 
@@ -269,7 +271,7 @@ def settle_span_ratios(plan: ColumnPlan) -> None:
             target = "a_over_d"
         else:
             target = "a_over_h" if letter and not divisors and has_small_letters else None
-        sources = [rule.source for rule in plan.kind.derivations if rule.source in ("a_over_d", "a_over_h")]
+        sources = [rule.source for rule in plan.kind.derivations if rule.source in SPAN_RATIOS]
         if target in sources and not plan.holding(target or ""):
             field.target = target
         elif plan.holding("shear_span_mm", *sources) or has_own_symbols(plan.kind):

@@ -8,12 +8,12 @@ from calibrate.kinds.core.kind import Derivation
 from calibrate.kinds.core.registry import known_columns
 from calibrate.messages import say, translate
 from calibrate.quoting import short_list
-from calibrate.reader.base.doubts import PLACEHOLDER, Answer, Doubt
-from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.doubts import Doubt
 from calibrate.reader.base.refusal import Refusal
 from calibrate.reader.base.targets import INDIRECT_NAMES
 from calibrate.reader.matching.candidates import MOST_ANSWERS, leave_unused_answer, supported_candidates
 from calibrate.reader.matching.fields import ColumnPlan
+from calibrate.reader.matching.lacking import assumed_answer
 from calibrate.reader.values.quantities import Quantities
 from calibrate.statements import Statement
 
@@ -72,7 +72,7 @@ def _ask_for_missing_inputs(rule: Derivation, lacking: list[str], plan: ColumnPl
         header=field.short,
         needs=", ".join(lacking),
     )
-    assumed = Answer(ReadOptions(fill=dict.fromkeys(lacking, PLACEHOLDER)), say("Assume one value for all rows"))
+    assumed = assumed_answer(*lacking)
     candidates = [c.answer for c in supported_candidates(lacking[0], plan)][:MOST_ANSWERS]
     # To leave out a force or a steel would change every capacity, so that is never the likeliest answer.
     rest = (

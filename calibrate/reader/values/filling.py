@@ -37,11 +37,8 @@ class Filler:
         kind = self.plan.kind
         for name in (name for name in values if self.fill.get(name) == LACKING and name in kind.required):
             # Compilers write 0 where they found no value.
-            values[name] = (
-                values[name]
-                if TARGETS[name].low <= 0 or TARGETS[name].zero
-                else np.where(values[name] == 0, np.nan, values[name])
-            )
+            if TARGETS[name].low > 0 and not TARGETS[name].zero:
+                values[name] = np.where(values[name] == 0, np.nan, values[name])
         for name, text in self._fill_values(numeric=True).items():
             if name in but or name in self.assumed:
                 continue
@@ -89,8 +86,7 @@ class Filler:
 
 def _check_column(name: str, text: str, kind: Kind) -> None:
     allowed = set() if kind.is_free_form else {*known_columns(kind), *(rule.source for rule in kind.derivations)}
-    results = {kind.test_column, *(rule.source for rule in kind.derivations if rule.target == kind.test_column)}
-    if name in (*results, "specimen", "assumed", "test_unit", "input_units"):
+    if name in (*kind.result_columns, "specimen", "assumed", "test_unit", "input_units"):
         raise InputError(say("{option_fill} cannot supply {column}: each test has its own.", column=name))
     if name not in allowed and not (kind.is_free_form and name.isidentifier()):
         hint = suggestion(name, allowed)
