@@ -49,6 +49,8 @@ class Inspection:
     """The table that those answers give."""
     examples: Mapping[str, list[str]] = field(default_factory=dict)
     """A few different cells under each header of that table."""
+    is_design: bool = False
+    """Whether the file holds members to design, which have no strength and may be of several kinds."""
 
     @property
     def is_cured(self) -> bool:
@@ -63,7 +65,7 @@ class Inspection:
     @property
     def proposal(self) -> str:
         """The kind and the strength that the likeliest answers give, in a sentence."""
-        if not self.outcome:
+        if not self.outcome or self.is_design:
             return ""
         kind, columns = get_kind(self.outcome.kind), self.outcome.columns
         headers = columns.loc[columns["column"].isin(kind.result_columns) & (columns["header"] != ""), "header"]
@@ -166,7 +168,7 @@ def inspect_file(
                 return _with_answers_taken(inspection, latest, latest.reading, usable)
             examples = {f.label: f.sample.texts[:_EXAMPLES] for f in latest.plan.fields}
             inspection = replace(inspection, doubts=tuple(doubts), error=error, examples=examples)
-            return replace(inspection, answers=answers, outcome=latest.reading)
+            return replace(inspection, answers=answers, outcome=latest.reading, is_design=purpose.is_design)
         if not new_doubts or not all(doubt.answers for doubt in new_doubts):
             break
         for doubt in new_doubts:

@@ -95,6 +95,12 @@ def test_accepted_answers_are_recorded_in_a_profile_and_a_calibration(cli, tmp_p
     assert (options["mapping"]["b1"], "accept" in options) == ("column_mm", False)
 
 
+def test_a_file_of_members_to_design_is_not_said_to_lack_a_strength(cli, tmp_path):
+    (file := tmp_path / "members.csv").write_text(cli("design", "example", "hoops").out.replace("axial_kn", "P (kN)"))
+    run = cli("design", "hoops", file)
+    assert (run.code, '--map "P (kN)=axial_kn"' in run.err, "no strength" in run.err) == (2, True, False)
+
+
 def test_accept_invents_no_value_and_names_what_is_lacking():
     found = accepted("slabs_as_beams")
     assert found.specimens["column_shape"].isna().all()
