@@ -4,13 +4,15 @@ import math
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from calibrate.design.suzuki.verdicts import design_suzuki
 from calibrate.files import shipped_path
+from calibrate.kinds.core.registry import COLUMNS
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core import registry
+from calibrate.specimens.checks.noise import column_without_noise
 from tests.conftest import FAULTS
 
 BEAM = {
@@ -82,8 +84,10 @@ loads = st.fixed_dictionaries(
 @pytest.mark.slow
 @settings(max_examples=20)
 @given(rows=st.lists(loads, min_size=1, max_size=8))
+@example(rows=[{"moment_knm": 205.64000102660242, "design_shear_kn": 20.0, "axial_kn": 0.0}])
 def test_a_design_fed_back_into_the_capacity_returns_its_load(rows):
-    given = pd.DataFrame([{**BEAM, **row} for row in rows]).astype(float)
+    # The design reads a value that lies very near a short decimal as that decimal, so the capacity gets the same.
+    given = pd.DataFrame([{**BEAM, **row} for row in rows]).astype(float).apply(column_without_noise, args=(COLUMNS,))
     steel = designed(*rows).members
     built = given.assign(
         shear_span_mm=1000 * given["moment_knm"] / given["design_shear_kn"],
