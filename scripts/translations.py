@@ -27,6 +27,7 @@ from calibrate.reader.base.targets import TARGETS
 from calibrate.specimens.sources import sources
 from calibrate.statements import wordings
 from calibrate.views.text.headings import EXPLANATIONS, HEADINGS, INTERVAL
+from calibrate.views.text.key import WORD_MEANINGS
 
 ROOT = Path(__file__).parent.parent
 LANGUAGES = ("ja",)
@@ -56,6 +57,7 @@ def _in_facts() -> Iterator[str]:
     yield from (*STANDINGS, *STANDINGS.values(), *FAILURE_MODES, *all_kinds(), *HEADINGS.values(), INTERVAL)
     yield from (symbol.words for symbol in (*SYMBOLS.values(), *DERIVED.values()))
     yield from EXPLANATIONS.values()
+    yield from (meaning for meanings in WORD_MEANINGS.values() for meaning in meanings.values())
     yield NOT_STEEL
     for name, kind in all_kinds().items():
         yield from (rule.caution for rule in kind.derivations)

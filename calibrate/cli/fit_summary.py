@@ -4,17 +4,21 @@ from dataclasses import replace
 
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.cli import output
-from calibrate.cli.options import WIDE_HINT
 from calibrate.cli.terminal import print_table
 from calibrate.statements import Statement
 from calibrate.views.equations.fitted_equation import fitted_equation
 from calibrate.views.text import brief
 from calibrate.views.text.tables import format_table
 
+_WIDE_HINT = "--wide has the whole equation."
+
 
 def show_briefly(result: Fit) -> None:
     output.paragraphs(finding for finding in result.findings if not _is_in_the_table(finding))
     constants = brief.with_start(brief.quoted_interval(result.constants), result)
+    meanings = [result.model.constants[name].meaning for name in constants["name"]]
+    if any(meanings):
+        constants = constants.assign(meaning=meanings)
     print_table(format_table(constants), None)
     print_table(format_table(brief.brief_statistics(result.statistics)), None)
     if result.variance is not None and result.series is not None:
@@ -23,13 +27,14 @@ def show_briefly(result: Fit) -> None:
     if result.influence is not None:
         print_table(format_table(brief.most_influential(result.influence)), "Most influential")
     if result.converged:
-        output.paragraphs(["", *(f"  {line}" for line in fitted_equation(result).main_text)])
+        lines = [f"  {line}" for line in fitted_equation(result).main_text]
+        output.paragraphs(["The lines of the equation that hold these constants:", *lines])
     if "low" not in constants:  # the profile interval is not shown, so no warning is needed against quoting it
         result = replace(
             result, warnings=tuple(warning for warning in result.warnings if warning.code != "profile-too-narrow")
         )
     output.warn(brief.warnings_to_show(result))
-    output.tell([" ".join([*dict.fromkeys(result.notes), WIDE_HINT])])
+    output.tell([" ".join([*dict.fromkeys(result.notes), _WIDE_HINT])])
 
 
 def _is_in_the_table(finding: Statement) -> bool:

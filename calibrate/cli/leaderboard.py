@@ -37,6 +37,7 @@ def leaderboard(
     from calibrate.analysis.leaderboard.leaderboard import leaderboard
     from calibrate.analysis.resolve import open_for
     from calibrate.cli import output
+    from calibrate.cli.terminal import print_key
     from calibrate.views.charts.ratio_charts import board_charts
 
     with output.progress_bar("Ranking"):
@@ -46,11 +47,13 @@ def leaderboard(
     if form is not Format.TABLE:
         output.show(result, form, notes=notes)
         return
+    key: list[str] = []
     for name, board in result.boards.items():
         output.title(name)
         output.tell(board.notes)
         output.paragraphs(board.findings)
-        output.show_tables({"ranked": board.ranked, "listed_apart": board.apart}, form)
+        output.show_tables({"ranked": board.ranked, "not_ranked": board.apart}, form, key=key)
         output.warn(board.warnings)
+    print_key(key)
     output.tell(note for note in result.notes if all(note not in board.notes for board in result.boards.values()))
     output.warn(result.warnings[:1])

@@ -13,7 +13,7 @@ from rich.console import Console
 
 from calibrate.analysis.result import Result, as_records
 from calibrate.cli.options import Format
-from calibrate.cli.terminal import as_text, print_table
+from calibrate.cli.terminal import as_text, print_key, print_table
 from calibrate.errors import InputError, suggestion
 from calibrate.statements import as_json
 from calibrate.views.text.brief import warnings_to_show
@@ -59,10 +59,18 @@ def show_table(table: pd.DataFrame, form: Format, *, raw: bool = False, notes: b
 
 
 def show_tables(
-    tables: Mapping[str, pd.DataFrame], form: Format, *, raw: bool = False, notes: Result | None = None
+    tables: Mapping[str, pd.DataFrame],
+    form: Format,
+    *,
+    raw: bool = False,
+    notes: Result | None = None,
+    key: list[str] | None = None,
 ) -> None:
-    """With `notes`, JSON is an object that also has that result's findings, warnings and notes."""
-    several = len(tables) > 1
+    """Print tables in one format. On a terminal their key follows them, or is added to `key` to be printed later.
+
+    With `notes`, JSON is an object that also has that result's findings, warnings and notes.
+    """
+    several, key_lines = len(tables) > 1, [] if key is None else key
     if form is not Format.TABLE and not sys.stdout.isatty() and hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")  # a file must not lose what the console cannot show
     if form is Format.JSON:
@@ -78,7 +86,9 @@ def show_tables(
         if table.empty and (several or form is Format.TABLE):
             continue
         if form is Format.TABLE:
-            print_table(format_table(table, raw=raw), title if several else None)
+            text = format_table(table, raw=raw)
+            print_table(text, title if several else None)
+            key_lines += text.key
         elif form is Format.CSV:
             from calibrate.specimens.export import csv_text
 
@@ -89,6 +99,8 @@ def show_tables(
         else:
             caption = f"% {name}\n" if several else ""
             print(caption + latex(table, raw=raw))
+    if key is None:
+        print_key(key_lines)
 
 
 def title(text: str) -> None:

@@ -1,6 +1,7 @@
 """A table on a terminal of any width."""
 
 import re
+from collections.abc import Iterable
 
 from rich import box
 from rich.cells import cell_len
@@ -40,6 +41,13 @@ def print_table(text: FormattedTable, title: str | None, *, stderr: bool = False
         if number:
             console.print()
         console.print(_rich_table(text, widths, columns))
+
+
+def print_key(lines: Iterable[str]) -> None:
+    """Explain the unfamiliar headings and words of the tables above, each once. This goes with the notes, to stderr."""
+    console = Console(stderr=True)
+    for line in dict.fromkeys(lines):
+        console.print(as_text(f"  {line}"), style="dim", soft_wrap=not console.is_terminal)
 
 
 def _print_plainly(text: FormattedTable) -> None:

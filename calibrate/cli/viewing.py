@@ -28,6 +28,7 @@ def report(
     from calibrate.cli import output
     from calibrate.papers.further_results import further_results
     from calibrate.papers.survey import survey
+    from calibrate.specimens.sources import sources
     from calibrate.store.fetch import fetch_missing
     from calibrate.store.store import Store
     from calibrate.views.reports.families import summary
@@ -45,6 +46,8 @@ def report(
         output.paragraphs(f"\n{topic}\n{sentence}" for topic, sentence in results.headlines)
     else:
         output.paragraphs(f"{topic}: {answer}" for topic, answer in summary(results))
+    if built_in := [name for name in data or () if name in sources()]:
+        output.tell([f"The report always covers every built-in dataset, so --data {built_in[0]} adds nothing."])
     output.write_file(file, report_html(results, further_results(results, store), problems))
     output.tell(["Read a section's warnings in the report before you quote it."])
     output.tell(results.gaps)

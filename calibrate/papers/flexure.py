@@ -114,10 +114,9 @@ def flexure(
         name=dataset.name,
     )
     rule_note = say(
-        "Shear failure is predicted where {model} ({standing}) gives less than M/a. Test peaks are taken as reported, "
-        "with no P-Δ moment added.",
+        "Shear failure is predicted where {model} gives less than the load at flexural failure, M/a. Test peaks are "
+        "taken as reported, with no P-Δ moment added.",
         model=shear_model.name,
-        standing=translate(shear_model.standing),
     )
     missing_notes = _missing_value_notes(bending.no_value, shear.no_value, np.isnan(v_flexure), shear_model)
     result = FlexureStudy(

@@ -17,6 +17,7 @@ from calibrate.analysis.selection import Data, as_specimens, including_excluded,
 from calibrate.analysis.validate import validate
 from calibrate.errors import InputError
 from calibrate.kinds.psr import Psr
+from calibrate.messages import say
 from calibrate.models.core import registry
 from calibrate.statements import Statement, join_statements
 from calibrate.stats.line import Line, straight_line
@@ -79,6 +80,10 @@ def gamma_p(
     length_finding = anchorage_fit.constant_findings.get("anchorage_multiple")
     headline = (*([length_finding] if length_finding else []), _slope_finding(line, specimens))
     other_findings = (finding for finding in anchorage_fit.findings if finding is not length_finding)
+    terms_note = say(
+        "γp is the share of its yield force that a post-installed bar develops. It depends on anchorage_multiple, the "
+        "length in bar diameters that each end needs for anchorage. bias is a factor on the whole formula."
+    )
     result = GammaP(
         constants=anchorage_fit.constants,
         statistics=anchorage_fit.statistics,
@@ -91,7 +96,7 @@ def gamma_p(
         findings=(*headline, *other_findings, *(_exponent_findings(specimens, exponent_table) if line else [])),
         headline=headline,
         fit=anchorage_fit,
-        notes=anchorage_fit.notes,
+        notes=(terms_note, *anchorage_fit.notes),
         warnings=(*anchorage_fit.warnings, *([unexplained] if len(without_gamma) else [])),
     )
     return add_scores_with_excluded(

@@ -62,7 +62,7 @@ def headroom(
     learning.check_size(tests, FEWEST_TESTS, JACKKNIFE_SERIES)
     if len(tests) > _MOST_TESTS:
         raise InputError(
-            say("The learner takes at most {limit} tests. Narrow them with {option_where}.", limit=_MOST_TESTS)
+            say("This study takes at most {limit} tests. Narrow them with {option_where}.", limit=_MOST_TESTS)
         )
     variance, _, series_warnings = series_effects(tests, formula_ratios)
     features = _features(tests, dataset.kind)
@@ -70,7 +70,9 @@ def headroom(
     table, components = learning.score_table(ratios, tests), variance.iloc[0]
     is_better = cov_difference(ratios[BY_SERIES], formula_ratios, series_of(tests)[0]).sign < 0
     verdict = Statement("headroom-found") if is_better else Statement("headroom-none")
-    paired = paired_finding((BY_SERIES, formula.name), ratios[BY_SERIES], formula_ratios, tests)
+    paired = paired_finding(
+        (say("the formula corrected by machine learning"), formula.name), ratios[BY_SERIES], formula_ratios, tests
+    )
     if validation.summary["in_sample"].item() and not is_better:
         paired = Statement(
             "headroom-in-sample", model=formula.name, own=100 * table["cov"][0], cov=100 * table["cov"][1]
@@ -81,7 +83,8 @@ def headroom(
         "within": components["sd_within"],
     }
     method_note = say(
-        "{trees} extra trees predict ln(test/calc) of {model} from {features}.",
+        "The machine learning is an average of {trees} randomised decision trees (“extra trees”). They predict "
+        "ln(test/calc) of {model} from {features}. A name ending in _mm_ratio is that length over the section's depth.",
         trees=_TREES,
         model=formula.name,
         features=", ".join(features),

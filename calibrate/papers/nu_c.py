@@ -96,8 +96,9 @@ def nu_c(
     refit = _refit_findings(lines["size"], statistics.set_index("stage"))
     slopes = {name: _slope_finding(name, line, points[name], tests) for name in _QUANTITIES if (line := lines[name])}
     method_note = say(
-        "This study follows the paper, and draws a straight line through each test's back-calculated νc. `fit` gives "
-        "other constants, because it minimises the scatter of ln(test/calc) and stops D at 600 mm."
+        "As in the paper, a straight line is drawn through the νc that each test's strength implies. D is the diameter "
+        "in mm, and η the axial force ratio. `fit` gives other constants, because it minimises the scatter of "
+        "ln(test/calc) and limits D to 600 mm."
     )
     result = NuC(
         regressions=line_table(lines, published_lines()),

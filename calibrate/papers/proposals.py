@@ -79,7 +79,10 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
         headline=(*headline, *scope_findings),
         cautioned_headline=(*cautioned, *scope_findings),
         notes=tuple(
-            say("{model} was chosen from {count} forms.", model=name, count=FORMS_TRIED[name]) for name in names
+            say(
+                "The equation of {model} was chosen among {count} that were tried.", model=name, count=FORMS_TRIED[name]
+            )
+            for name in names
         ),
         warnings=(form_warning, *warnings),
     )

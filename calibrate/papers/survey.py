@@ -69,7 +69,9 @@ class Survey:
 
     @property
     def counts(self) -> str:
-        return say("{total} tests, of which {shear} enter a shear statistic", total=self.tests, shear=self.shear_tests)
+        return say(
+            "{total} tests, of which {shear} are scored as shear failures", total=self.tests, shear=self.shear_tests
+        )
 
     @property
     def titles(self) -> dict[str, str]:

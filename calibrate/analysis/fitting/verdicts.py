@@ -24,6 +24,8 @@ from calibrate.stats.jackknife import cov_difference
 
 _MISLEADING_ERROR_RATIO = 1.3
 """The profile interval misleads if the between-series standard error is this many times the linearised one."""
+_NOTICEABLE_RISE = 0.1
+"""In percentage points of CoV."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def findings(
     if setup.too_few:
         return FitFindings([Statement("fit-unreliable", count=int(setup.exact.sum()))], {})
     first, fitted, held_out = ratios["ratio"].to_numpy().reshape(3, -1)
-    scores = [_scatter_finding(first, fitted)]
+    scores = [join_statements([_scatter_finding(first, fitted), *_why_cov_rises(first, fitted, setup)])]
     if np.isfinite(held_out).all():
         sentences = [Statement("held-out-cov", cov=_cov_percent(held_out), method=held.method)]
         if held.by_series and not (before.doubts or series_warnings(setup.tests, "")):
@@ -71,6 +73,16 @@ def _scatter_finding(first: Array, fitted: Array) -> Statement:
         mean_before=first.mean(),
         mean_after=fitted.mean(),
     )
+
+
+def _why_cov_rises(first: Array, fitted: Array, setup: Setup) -> list[Statement]:
+    """A reader expects a fit to lower the CoV, so a rise that shows in the quoted figures gets its reason."""
+    if not _cov_percent(fitted) - _cov_percent(first) > _NOTICEABLE_RISE or not setup.exact.all():
+        return []
+    logs_scatter_more = np.log(fitted).std() > np.log(first).std()
+    if logs_scatter_more:
+        return [] if "bias" in setup.names or setup.leaves_bias else [Statement("cov-rises-for-mean")]
+    return [Statement("cov-rises-for-logarithm")]
 
 
 def _gain_findings(first: Array, held_out: Array, tests: pd.DataFrame, held: HeldOut) -> list[Statement]:

@@ -117,10 +117,9 @@ def _verdict(ranking: Ranking) -> Statement:
             count=len(ranking.ranked),
             n=len(best.ratios),
             model=best.label,
-            standing=translate(best.standing),
             cov=100 * best.cov,
             mean=best.ratios.mean(),
-        )
+        ).with_values(standing=translate(best.standing))
     ]
     if len(ranking.tied) > _MOST_LISTED:
         sentences.append(
@@ -139,6 +138,8 @@ def _verdict(ranking: Ranking) -> Statement:
     if best.flagged.mean() > 1 / 4:
         reason = say("mostly “{flag}”", flag=best.main_flag) if best.main_flag else say("for various reasons")
         sentences.append(Statement("ranking-best-flagged", count=best.flagged.sum(), reason=reason))
+    if best.standing == "unconfirmed":
+        sentences.append(Statement("ranking-best-unconfirmed"))
     doubts = [
         Statement("ranking-tied-without", unit=unit, others=", ".join(names))
         for unit, names in _group_by_omission(ranking.narrowly_worse).items()

@@ -117,7 +117,11 @@ def check_size(tests: pd.DataFrame, least_tests: int, least_series: int) -> None
     count = len(series_of(tests)[1])
     if len(tests) < least_tests:
         raise InputError(
-            say("Too few tests: {count}, where a learner needs at least {least}.", count=len(tests), least=least_tests)
+            say(
+                "Too few tests: {count}, where machine learning needs at least {least}.",
+                count=len(tests),
+                least=least_tests,
+            )
         )
     if count < least_series:
         raise InputError(

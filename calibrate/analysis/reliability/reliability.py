@@ -26,7 +26,7 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.columns import FAILURE_MODES
 from calibrate.kinds.core.registry import free_form_kind, get_kind
-from calibrate.messages import say
+from calibrate.messages import say, translate
 from calibrate.models.core.model import Model
 from calibrate.reader.base.names import column_named, name_in_formula
 from calibrate.reader.base.options import ReadOptions
@@ -286,7 +286,7 @@ def _analyse(
 
     calibration = _calibration_table(problem, solution, theta, is_calibrated=factor is None)
     calibration = calibration.assign(model_label=model_label(model, constants))
-    importance = tables.importance_table(problem, solution)
+    importance, random_variables = tables.importance_table(problem, solution), tables.variables_table(problem)
     warnings = [
         *code_factor_warnings(model),
         *verdicts.trend_warnings(theta, problem, solution),
@@ -304,12 +304,12 @@ def _analyse(
         load_ratios=tables.load_ratio_table(scenarios),
         importance=importance,
         uncertainty=theta.table,
-        variables=tables.variables_table(problem),
+        variables=random_variables,
         scenarios=scenarios,
         cases=members.table.assign(**{calc: cases[calc]}),
         kind=members.kind,
         mean_over_nominal=_mean_over_nominal(problem, solution),
-        findings=tuple(verdicts.findings(calibration, scenarios, importance)),
+        findings=tuple(verdicts.findings(calibration, scenarios, importance, random_variables)),
         notes=(*notes, *verdicts.method_notes(problem, assumed, scenarios)),
         warnings=tuple(warnings),
     )
@@ -337,7 +337,16 @@ def _cases_note(members: Dataset) -> str:
         )
     if not get_kind(members.kind).grid:
         return say("The cases are the {count} tests, with their measured values taken as nominal ones.", count=count)
-    return say("The cases are {count} practical members within the range of the tests.", count=count)
+    kind = get_kind(members.kind)
+    symbols = {axis.symbol: kind.symbols[axis.symbol] for axis in kind.grid}
+    legend = (
+        f"{name}: {translate(symbol.words)} ({symbol.unit})".removesuffix(" ()") for name, symbol in symbols.items()
+    )
+    return say(
+        "The cases are {count} practical members within the range of the tests, named by {legend}.",
+        count=count,
+        legend="; ".join(legend),
+    )
 
 
 def _calibration_table(

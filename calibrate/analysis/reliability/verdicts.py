@@ -23,7 +23,9 @@ _LITTLE_SPREAD = 0.05
 """Cases whose β differs by less are called alike."""
 
 
-def findings(calibration: pd.DataFrame, scenarios: pd.DataFrame, importance: pd.DataFrame) -> list[Statement]:
+def findings(
+    calibration: pd.DataFrame, scenarios: pd.DataFrame, importance: pd.DataFrame, variables: pd.DataFrame
+) -> list[Statement]:
     row = calibration.iloc[0].to_dict()
     row["model"] = row["model_label"]
     if not row["is_calibrated"]:
@@ -37,9 +39,9 @@ def findings(calibration: pd.DataFrame, scenarios: pd.DataFrame, importance: pd.
     statements = [join_statements([*sentences, Statement("reliability-equation", **row)]), _least_safe(scenarios)]
     if importance["alpha_squared"].notna().any():
         leading = importance.iloc[0]
-        statements.append(
-            Statement("most-important", variable=leading["variable"], share=100 * leading["alpha_squared"])
-        )
+        name, share = leading["variable"], 100 * leading["alpha_squared"]
+        meaning = variables.loc[variables["variable"] == name, "meaning"].iloc[0]
+        statements.append(Statement("most-important", variable=name, meaning=meaning, share=share))
     return statements
 
 
@@ -120,21 +122,26 @@ def method_notes(problem: ReliabilityProblem, assumed: Assumptions, scenarios: p
     resistance, methods = problem.resistance, scenarios["method"].value_counts()
     notes = [
         say(
-            "Each case is designed to V/γR = {permanent:g} Gk + {variable:g} Qk, with its nominal values in V.",
+            "Each case is designed so that its capacity at nominal values, V, over γR equals {permanent:g} times the "
+            "permanent load plus {variable:g} times the variable load.",
             permanent=assumed.permanent_factor,
             variable=assumed.variable_factor,
         ),
-        say(
-            "β is by FORM in {form} scenarios. In {sampled} it is by importance sampling, because a branch changes "
-            "near the design point or FORM is not accurate there.",
-            form=methods.get("FORM", 0),
-            sampled=methods.get("sampling", 0),
-        ),
+        say("β is found by the first-order reliability method (FORM), and checked by sampling."),
     ]
+    if sampled := methods.get("sampling", 0):
+        notes.append(
+            say(
+                "The sampled β is given for {count} of {total} combinations of case and load ratio, where FORM is not "
+                "accurate, as at a kink in the formula.",
+                count=sampled,
+                total=methods.sum(),
+            )
+        )
     random = {name for variable in resistance.variables for name in (variable.source.column, *variable.source.powers)}
     given = [
         name for name, values in resistance.read.items() if values.dtype.kind == "f" and np.nan_to_num(values).any()
     ]
     if fixed := [name for name in given if name not in random]:
-        notes.append(say("These inputs are taken as certain: {names}.", names=", ".join(fixed)))
+        notes.append(say("These inputs are taken as certain: {names}.", names=", ".join(map(label, fixed))))
     return notes

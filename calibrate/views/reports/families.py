@@ -67,9 +67,13 @@ def summary(results: Survey) -> list[tuple[str, str]]:
     verdict += [circular.finding("difference-turns-on")]
     topics: list[tuple[str, Sequence[Statement | None], Result | None]] = [
         (*rankings.pop("psr-slabs"), results.slabs),
-        (say("Recalibrating γp"), [length_finding], gamma_p),
+        (say("Recalibrating γp, the effectiveness of post-installed bars"), [length_finding], gamma_p),
         (say("Circular columns"), verdict if circular.validation else [circular.on_cases], circular),
-        (say("Recalibrating νc"), [nu_c.finding("nu-held-out") or nu_c.finding("nu-refit")] if nu_c else [], nu_c),
+        (
+            say("Recalibrating νc, the concrete factor for circular columns"),
+            [nu_c.finding("nu-held-out") or nu_c.finding("nu-refit")] if nu_c else [],
+            nu_c,
+        ),
         *((*ranking, results.validations[name]) for name, ranking in rankings.items()),
     ]
     changed = say("You have excluded or changed tests.")

@@ -30,7 +30,7 @@ HEADINGS = {
     "held_out_mean": "Held-out mean",
     "outside": "Outside its range",
     "apart": "Why not ranked",
-    "share_below_1": "Below 1",
+    "share_below_1": "Test/calc below 1",
     "fractile_5": "5 % fractile",
     "v_calc_kn": "Calc (kN)",
     "v_test_kn": "Test (kN)",
@@ -38,7 +38,15 @@ HEADINGS = {
     "v_test": "Test",
     "ratio": "Test/calc",
     "p_value": "p",
-    "series_interval": "Series interval",
+    "moment_knm": "Moment (kN·m)",
+    "m_calc_knm": "Calculated moment (kN·m)",
+    "m_test_knm": "Tested moment (kN·m)",
+    "better": "Scatters less",
+    "errors": "Interval",
+    "below_characteristic": "Tests below characteristic",
+    "below_design": "Tests below design",
+    "effective_tests": "Equivalent independent tests",
+    "series_interval": "95 % interval over series",
     "bootstrap_interval": "Bootstrap interval",
     "mid_depth_tension_steel_mm2": "Tension steel, M about mid-depth (mm²)",
     "mid_depth_stirrup_area_mm2": "Stirrup area, M about mid-depth (mm²)",
@@ -74,6 +82,8 @@ def heading(name: str) -> str:
         return translate(HEADINGS[name])
     if name.endswith("_with_excluded"):
         return say("{heading} with excluded tests", heading=heading(name.removesuffix("_with_excluded")))
+    if name.endswith("_spread") and (varied := name.removesuffix("_spread")):
+        return say("Effect of {input}", input=label(varied))
     if name in COLUMNS or name in DERIVED:
         return label(name)
     if name.endswith("interval"):
@@ -90,8 +100,8 @@ EXPLANATIONS = {
     "sd": "The standard deviation of test/calc.",
     "cov": "The coefficient of variation of test/calc: its standard deviation over its mean. Lower is better.",
     "other_cov": "The CoV of the other model, on the same tests.",
-    "held_out_cov": "The CoV when each series is predicted by constants that were fitted without it.",
-    "held_out_mean": "The mean when each series is predicted by constants that were fitted without it.",
+    "held_out_cov": "The CoV when each test series is predicted with constants fitted to the other series.",
+    "held_out_mean": "The mean when each test series is predicted with constants fitted to the other series.",
     "interval": "Where the true value probably lies, with 95 % confidence.",
     "series_interval": "The 95 % interval that allows for differences between test series. Quote this one.",
     "series_inflation": "The constant's variance over series, divided by that for independent tests.",
@@ -102,12 +112,13 @@ EXPLANATIONS = {
     "fractile_5": "One test in twenty has a lower test/calc than this.",
     "demerit_points": "Penalty points for unsafe and for wasteful predictions, summed over the tests. Lower is better.",
     "flagged": "Tests outside the model's range or assumptions. They are counted.",
-    "flags": "Why this member lies outside the model's range or assumptions.",
+    "flags": "Where this member lies outside the model's range or assumptions. The value is still given.",
     "left_out": "Tests for which the model gives no value.",
     "outside": "Tests outside the range that the model states.",
     "apart": "Why the model is not ranked with the others.",
     "in_sample": "The model was fitted to these tests, so its score is too optimistic.",
-    "tied_with_best": "Its scatter is not significantly greater than that of the best model (95 %).",
+    "tied_with_best": "Its scatter is not significantly greater than that of the best model (95 %). A model with a "
+    "higher CoV can be tied where one with a lower is not, if its gap to the best varies more between series.",
     "decided_by": "The test or series without which the verdict changes.",
     "standing": "How far this implementation has been checked against the formula's source.",
     "ratio": "The tested strength over the calculated one. Below 1 is unsafe.",
@@ -122,6 +133,21 @@ EXPLANATIONS = {
     "symbol": "What the constant is called in the equation.",
     "correlation": "Near 1 or −1, the tests cannot tell the effects of the two constants apart.",
     "difference": "This model's CoV minus the other's.",
+    "better": "The model whose CoV is significantly lower (95 %), if either is.",
+    "slope": "The change of ln(test/calc) for one unit of the input.",
+    "change": "The change of test/calc from the input's lowest value to its highest.",
+    "errors": "Whether the interval allows for differences between test series, or takes the tests as independent.",
+    "effective_tests": "How many independent tests would tell as much. The tests of one series share their errors.",
+    "degrees_of_freedom": "A measure of how well the tests determine the CoV: the more, the better.",
+    "demand_ratio": "The design shear force over the capacity. Up to 1 passes.",
+    "route": "The calculation route of Japan's Building Standard Law, which decides the checks.",
+    "spacing_limit": "The check or rule that sets the widest spacing.",
+    "score": "How strong the evidence is. It only sorts the list.",
+    "ks": "How much more tension steel than in the conventional design, as a fraction.",
+    "kv": "How much less stirrup steel than in the conventional design, as a fraction.",
+    "m0_knm": "The moment capacity without shear.",
+    "v0_kn": "The shear capacity without moment.",
+    "share_between": "The share of the variance that is a difference between series.",
     "p_value": "How often chance alone would give so large an effect.",
     "audit": "Why the audit finds this test suspect. This is not proof of an error: check the source.",
     "b": "The least-squares ratio of tested to calculated strength.",
@@ -143,12 +169,18 @@ EXPLANATIONS = {
     "sd_between": "The scatter of ln(test/calc) from one series to another.",
     "sd_within": "The scatter of ln(test/calc) among the tests of one series.",
 }
+_ONLY_BESIDE = {"difference": "other_cov", "change": "slope", "slope": "change", "score": "check", "b": "v_delta"}
+"""Names that mean something else in other tables, each with a column of the table in which its explanation is true."""
 
 
 def explanation(name: str, columns: Collection[str]) -> str:
     """What a heading says on hover, in a table with these columns. It is empty for one that explains itself."""
     if name in ("mean", "sd", "cov", "least", "greatest") and "n" not in columns:  # then they are not of test/calc
         return ""
+    if name in _ONLY_BESIDE and _ONLY_BESIDE[name] not in columns:
+        return ""
+    if name.endswith("_spread"):
+        return say("The greatest capacity over the least, as this input alone is varied.")
     if name.endswith("_with_excluded"):
         return say("The same figure with the excluded tests included.")
     if name == "bootstrap_interval" and "difference" in columns:

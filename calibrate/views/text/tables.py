@@ -11,6 +11,7 @@ import pandas as pd
 from calibrate.messages import say, translate_table_value
 from calibrate.models.core.equations import number_text
 from calibrate.views.text.headings import explanation, heading
+from calibrate.views.text.key import key_lines, word_meanings
 from calibrate.views.text.latex_text import escaped, with_engine_note
 from calibrate.views.text.symbols import name_html, name_latex
 from calibrate.views.text.titles import model_title
@@ -50,6 +51,8 @@ _HIDDEN_IF_EMPTY = {
     "tied_with_best",
     "apart",
     "decided_by",
+    "governs",
+    "flags",
     "left_out",
     "data_changed",
     "assumptions",
@@ -65,7 +68,7 @@ STYLE = """
 .table table { border-collapse: collapse; font-size: 0.86rem; font-variant-numeric: tabular-nums; }
 .table th, .table td { padding: 0.25em 0.55em; text-align: left; border-bottom: 1px solid rgba(128, 128, 128, 0.3); }
 .table th { vertical-align: bottom; font-weight: 600; word-break: keep-all; }
-.table th[title] { cursor: help; text-decoration: underline dotted #888; text-underline-offset: 3px; }
+.table th[title], .table abbr { cursor: help; text-decoration: underline dotted #888; text-underline-offset: 3px; }
 .table td { white-space: nowrap; vertical-align: top; }
 .table td.prose { white-space: normal; min-width: 15em; }
 .table a { color: inherit; text-decoration: underline #2B8CC8; text-underline-offset: 3px; }
@@ -88,6 +91,10 @@ class FormattedTable:
     """The columns whose cells are typeset as symbols, where the format allows."""
     numbers: list[list[list[tuple[float, str]]]] = field(default_factory=list)
     """For each column, the numbers behind it with their texts: none, one list of them, or two for an interval."""
+    word_meanings: list[dict[str, str]] = field(default_factory=list)
+    """For each column, what the program's own words in its cells mean."""
+    key: list[str] = field(default_factory=list)
+    """The unfamiliar headings and words with their meanings, for where nothing can be shown on hover."""
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -132,7 +139,8 @@ def _quantity(stem: str, columns: Collection[str]) -> str:
 def format_table(table: pd.DataFrame, *, raw: bool = False) -> FormattedTable:
     """Round a table and join each pair of `low` and `high`. A `raw` table keeps its column names and more digits."""
     headings, columns, numeric, follows, explanations = [], [], [], [], []
-    table, symbols, numbers = table if raw else labelled(table), [], []
+    table, symbols, numbers, meanings = table if raw else labelled(table), [], [], []
+    key: list[str] = []
     for position, name in enumerate(map(str, table.columns)):
         values, stem = table.iloc[:, position], name.removesuffix("low").removesuffix("high")
         is_interval_end = not raw and stem[-1:] in ("", "_") and f"{stem}low" in table and f"{stem}high" in table
@@ -149,8 +157,12 @@ def format_table(table: pd.DataFrame, *, raw: bool = False) -> FormattedTable:
             is_translated = name in _TRANSLATED_COLUMNS and not raw
             texts = (_cell_text(value, is_translated) for value in values.astype(object).where(values.notna(), None))
             cells = list(texts)
-        headings.append(name if raw else heading(f"{stem}interval" if is_interval_end else name))
-        explanations.append("" if raw else explanation(f"{stem}interval" if is_interval_end else name, table.columns))
+        shown_name = f"{stem}interval" if is_interval_end else name
+        headings.append(name if raw else heading(shown_name))
+        explanations.append("" if raw else explanation(shown_name, table.columns))
+        meanings.append({} if raw else word_meanings(name, values))
+        if any(cells):
+            key += key_lines(shown_name, headings[-1], explanations[-1], meanings[-1])
         if is_interval_end:
             numbers.append(
                 [_values_with_texts(table[stem + side], end) for side, end in zip(("low", "high"), ends, strict=True)]
@@ -161,7 +173,7 @@ def format_table(table: pd.DataFrame, *, raw: bool = False) -> FormattedTable:
         columns.append(cells)
         numeric.append(values.dtype.kind in "fiu")
         follows.append(is_interval_end and stem not in _NAMED_INTERVALS)
-    return FormattedTable(headings, columns, numeric, follows, explanations, symbols, numbers)
+    return FormattedTable(headings, columns, numeric, follows, explanations, symbols, numbers, meanings, key)
 
 
 def markdown(table: pd.DataFrame, *, raw: bool = False) -> str:
@@ -198,6 +210,9 @@ def html(table: pd.DataFrame, *, raw: bool = False, links: Mapping[str, Sequence
         written = [
             (name_html if is_symbol else escape)(cell) for cell, is_symbol in zip(cells, text.symbols, strict=True)
         ]
+        for place, meanings in enumerate(text.word_meanings):
+            if meaning := meanings.get(cells[place]):
+                written[place] = f'<abbr title="{escape(meaning)}">{written[place]}</abbr>'
         for place, addresses in linked.items():
             if address := addresses[number]:
                 written[place] = f'<a href="{escape(address)}" target="_blank">{written[place]}</a>'
