@@ -1,4 +1,4 @@
-"""From a grid to a table in stored units, with an account of every column."""
+"""From a grid of cells to a table in stored units, with a record of how each column was read."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -40,6 +40,11 @@ class Converted:
 
 
 def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purpose: Purpose = ANY_USE) -> Converted:
+    """Build the table that the plan describes, and add the warnings and doubts that arise to the plan.
+
+    Values from the option fill go in before the derivations, which may need them. A column that can be derived is
+    filled only afterwards, so that an assumed value never takes the place of one that follows from the file.
+    """
     filler, known = Filler(plan, options.fill, len(body.rows)), known_columns(plan.kind)
     with np.errstate(all="ignore"):
         quantities = read_quantities(plan, body, options.decimal, grid.separator)
@@ -98,7 +103,7 @@ def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purp
 
 
 def _choices_as_numbers(plan: ColumnPlan, body: Body, options: ReadOptions) -> dict[str, Numbers]:
-    """The columns of choices that a derivation needs, each cell as its choice's place in the list, counted from 1."""
+    """The columns of choices, such as a shape, that a derivation needs, as each choice's number counted from 1."""
     needs = {name for rule in plan.kind.derivations if plan.holding(rule.source) for name in rule.needs}
     numbers = {}
     for name in (name for name in needs if name in COLUMNS and COLUMNS[name].choices):
@@ -134,6 +139,7 @@ def _explain_added_columns(
 
 
 def _guess_warnings(plan: ColumnPlan) -> list[Statement]:
+    """A warning that lists the columns whose meaning was judged from their words, for the user to check."""
     read = [
         f"{field.short} → {field.target}" + (f" ({field.unit.name})" if field.unit else "")
         for field in plan.fields

@@ -29,6 +29,10 @@ from calibrate.statements import Statement
 
 
 def convert_free_form(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purpose: Purpose) -> Converted:
+    """Build a custom table, whose columns keep the file's units and get names that a formula can use.
+
+    The kind's marker column holds the unit of the test's result, and `input_units` those of the other columns.
+    """
     kind, known = plan.kind, known_columns(plan.kind)
     mark = options.decimal or proven_mark(field.sample.written for field in plan.fields if field.sample.is_numeric)
     table: dict[str, object] = {}
@@ -83,7 +87,7 @@ def _column_name(field: Field) -> str:
 
 
 def _without_unit(part: str) -> str:
-    """A unit stands in brackets, or after a slash or a blank. One that ends a name, as in fc_mpa, is part of it."""
+    """A header without a unit in brackets, or after a slash or a blank. A name such as fc_mpa is kept whole."""
     text = part.removeprefix(MARK)
     if text.removesuffix(" #2").isidentifier():
         return text
@@ -109,6 +113,7 @@ def _read_number_column(
     mark: str | None,
     refusals: list[Refusal],
 ) -> Numbers:
+    """A column's numbers, with its faults added to `refusals`. `decimal` is the user's mark, `mark` the file's."""
     written = read_numbers(body.columns[field.heading.index])
     values = with_decimal_mark(field, written, body, decimal or column_decimal_mark(written, mark), grid.separator)
     for unit, where in written.units.items():

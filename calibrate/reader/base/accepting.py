@@ -1,4 +1,4 @@
-"""The answers that the option accept takes, kept so that a profile or a calibration can record them."""
+"""The answers that the option accept chose for the user, kept so that a profile or a calibration can record them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +13,7 @@ _TAKEN: ContextVar[list[ReadOptions]] = ContextVar("taken_answers")
 
 
 def note_taken(answers: ReadOptions) -> None:
+    """Record the answers for `with_taken_answers`. Outside a `noting_answers` block they are discarded."""
     _TAKEN.get([]).append(answers)
 
 

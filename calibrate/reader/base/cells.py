@@ -86,7 +86,7 @@ def plain_numbers(strings: pa.Array) -> tuple[NDArray[np.float64], NDArray[np.in
 
 
 def as_numbers(cells: pd.Series, none: float = math.nan) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """A column's finite numbers, and which of its cells hold something else. A dash stands for `none`."""
+    """A column's finite numbers, and a mask of the cells that are neither those nor blank. A dash reads as `none`."""
     unread = np.zeros(len(cells), dtype=bool)
     if cells.dtype.kind in "iuf":
         numbers = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)

@@ -20,7 +20,7 @@ class Answer:
 
     @property
     def usable(self) -> ReadOptions:
-        """The options, going on without any value that only the user can give."""
+        """The options in a form that can be tried at once: where the user must supply a value, it is left lacking."""
 
         def without(given: Mapping[str, str]) -> dict[str, str]:
             return {name: LACKING if text == PLACEHOLDER else text for name, text in given.items()}
@@ -30,7 +30,7 @@ class Answer:
 
     @property
     def typed(self) -> Options:
-        """The options as the user gives them."""
+        """The options as the user would type them, leaving out those that are not set."""
         return Options.of(**{name: value for name, value in self.options.flags().items() if value})
 
 

@@ -15,7 +15,7 @@ _DITTO = "|".join(map(re.escape, DITTOS))
 
 
 def marked_dittos(text: pa.Array) -> pa.Array:
-    """A name that reads as a ditto mark gets an apostrophe, in a workbook too."""
+    """Put an apostrophe before a name that looks like a ditto mark, so that it is not read as the cell above."""
     return pc.replace_substring_regex(text, f"^({MARK}*(?:{_DITTO}))$", MARK + r"\1")
 
 
@@ -40,6 +40,7 @@ def all_values(text: pa.Array) -> bool:
 
 
 def escaped(text: pa.Array, *, values_too: bool) -> pa.Array:
+    """Put an apostrophe before text that a spreadsheet would run as a formula and, with `values_too`, a number."""
     needs_mark = pc.match_substring_regex(text, f"^(?:{_FORMULA}|{_VALUE})" if values_too else f"^{_FORMULA}")
     return pc.if_else(needs_mark, pc.utf8_replace_slice(text, 0, 0, MARK), text)
 

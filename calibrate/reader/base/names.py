@@ -21,7 +21,10 @@ def formula_name(header: str) -> str:
 
 
 def stored_name(name: str, taken: Container[str], taken_in_any_case: Container[str]) -> str:
-    """The store cannot tell D from d, so the second is kept as `D #2`, which a formula still calls D."""
+    """A column name that is free in any letter case, since the store cannot tell D from d.
+
+    The second of such a pair is kept as `D #2`, which a formula still calls D. `taken_in_any_case` is in lower case.
+    """
     if name.lower() not in taken_in_any_case:
         return name
     if name not in taken and f"{name}{_CASE_SUFFIX}".lower() not in taken_in_any_case:

@@ -36,18 +36,19 @@ class ParsedNumbers:
     none: Mask
     """Dashes and the like."""
     starred: Mask
+    """Numbers with a footnote mark, such as 310*."""
     units: dict[Unit, Mask]
     """The cells that carry each unit."""
 
     @property
     def marks(self) -> set[str]:
-        """The decimal marks that some cell proves."""
+        """The decimal marks that the column proves: those without which some cell would not be a number."""
         point, comma = ~np.isnan(self.point), ~np.isnan(self.comma)
         return {mark for mark, proof in ((".", point & ~comma), (",", comma & ~point)) if proof.any()}
 
     @property
     def ambiguous(self) -> Mask:
-        """Cells such as 1,250."""
+        """The cells whose value depends on the decimal mark, as 1,250 is either 1250 or 1.25."""
         return np.abs(self.point - self.comma) > 0
 
     def values(self, mark: str) -> Numbers:
@@ -57,8 +58,8 @@ class ParsedNumbers:
 
 
 def read_numbers(cells: Cells) -> ParsedNumbers:
-    """Plain numbers are read in bulk; each other spelling is read once."""
-    point, others = plain_numbers(cells.text)
+    """Read a column with both decimal marks. For speed, plain numbers go in bulk and each other text only once."""
+    point, irregular = plain_numbers(cells.text)
     unread, none, starred = (np.zeros(len(point), dtype=bool) for _ in range(3))
     unread |= np.isinf(point)
     point[unread] = np.nan
@@ -67,22 +68,24 @@ def read_numbers(cells: Cells) -> ParsedNumbers:
     grouped = mask(pc.match_substring_regex(cells.text, _GROUPED_BY_A_POINT)) & ~typed
     comma[grouped] = np.round(1000 * point[grouped])
     units = {unit: where.copy() for unit, where in cells.shown_units.items() if where.any()}
-    if len(others):
-        distinct = cells.text.take(others).dictionary_encode()
+    if len(irregular):
+        distinct = cells.text.take(irregular).dictionary_encode()
         which: NDArray[np.intp] = distinct.indices.to_numpy()
         *parsed, cell_units = zip(*map(_read_cell, distinct.dictionary.to_pylist()), strict=True)
         for column, values in zip((point, comma, unread, none, starred), parsed, strict=True):
-            column[others] = np.array(values)[which]
+            column[irregular] = np.array(values)[which]
         for unit in filter(None, dict.fromkeys(cell_units)):
             units.setdefault(unit, np.zeros(len(point), dtype=bool))
-            units[unit][others] = np.array([spelling is unit or spelling == unit for spelling in cell_units])[which]
+            units[unit][irregular] = np.array([spelling is unit or spelling == unit for spelling in cell_units])[which]
     return ParsedNumbers(point, comma, unread, none, starred, units)
 
 
 def _read_cell(text: str) -> tuple[float, float, bool, bool, bool, Unit | None]:
+    """One cell's `point`, `comma`, `unread`, `none` and `starred`, as in `ParsedNumbers`, and then its unit."""
     text = re.sub(r"^[–‒‐](?=[0-9])", "-", plain(text))
     match = _CELL.fullmatch(text) if len(text) < 80 else None
     unit = find_unit(match[2]) if match and match[2] else None
+    # 本 counts bars, as in 4本. The other spellings of "no unit", such as a dash, do not belong after a number.
     if not match or (match[2] and (not unit or (unit == PURE and match[2] != "本"))):
         none = bool(NONE.fullmatch(text.lower()))
         return math.nan, math.nan, not none and text.lower() not in NOT_KNOWN, none, False, None

@@ -48,7 +48,7 @@ class ReadOptions:
 
     @property
     def headers(self) -> dict[str, str]:
-        """Every header that is given a meaning."""
+        """The headers that the options name, each with its target. They count as known when headers are sought."""
         return {**self.usual_mapping, **self.mapping, **({self.test: ""} if self.test else {})}
 
     def flags(self) -> dict[str, Any]:

@@ -30,6 +30,7 @@ def parse_profile(content: bytes, name: str) -> ReadOptions:
 
 
 def profile_of(given: dict[str, Any], name: str) -> ReadOptions:
+    """The options in a parsed profile. Its headers go in the `usual_` options, since a file need not have them all."""
     for key, value in given.items():
         if key not in _KEYS:
             raise InputError(say("A profile has no key '{key}'. {hint}", key=key, hint=suggestion(key, _KEYS)))

@@ -1,4 +1,4 @@
-"""What a column of a file can be read as."""
+"""The targets: what a column of a file can be read as, either a stored column or a quantity that one follows from."""
 
 from calibrate.kinds.core.column import Column
 from calibrate.kinds.core.design_columns import DESIGN, DESIGNED_FAMILY
@@ -48,7 +48,7 @@ TARGETS = OfAllKinds(lambda: {**COLUMNS, **{column.name: column for column in IN
 
 
 def has_own_symbols(kind: Kind) -> bool:
-    """Whether a kind has symbols of its own, which would mean other things in a table of beams or columns."""
+    """Whether a kind, such as slabs or walls, uses symbols that mean other things for beams or columns."""
     return kind.family != DESIGNED_FAMILY and not kind.is_free_form
 
 

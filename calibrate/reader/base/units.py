@@ -18,6 +18,7 @@ class Unit:
     """A value in this unit, times the factor, is the value in the stored unit."""
 
     def fits(self, quantity: str) -> bool:
+        """Whether a quantity can be in this unit. `PURE`, which stands for no unit, also fits counts and text."""
         return self.quantity == quantity or (self == PURE and quantity in ("count", "number", "text"))
 
 
@@ -75,6 +76,7 @@ _TABLE: dict[str, tuple[tuple[str, float, str], ...]] = {
 
 
 def _spelling_key(text: str) -> str:
+    """A unit's text without case, blanks and joining marks, so that kN·m, kN-m and KNm are the same."""
     return re.sub(r"[\s.·・⋅*^_{}$]|(?<=[a-z])-(?=[a-z])", "", plain(text).lower().replace("∕", "/"))
 
 

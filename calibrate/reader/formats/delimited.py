@@ -31,6 +31,7 @@ _CHUNK_ROWS = 2000
 
 
 def read_delimited(text: str, options: ReadOptions, guessed_encoding: str | None) -> Grid:
+    """Split text into cells, by the separator that a first line such as `sep=;` declares or else the likeliest."""
     limits.check_shape(max(text.count("\n"), text.count("\r")), 1)
     text = text.replace("\r\r\n", "\r\n")
     if declared := _DECLARED_SEPARATOR.match(text):
@@ -60,7 +61,7 @@ def _csv_reader(text: str, separator: str, *, strict: bool) -> Any:
 
 
 def _single_spaced(text: str) -> str:
-    """Aligned columns, with a unit in brackets joined to its header."""
+    """Prepare space-aligned text for splitting. A no-break space keeps a bracketed unit with its header."""
     text = re.sub(r"(?<=[^\s)\]]) (?=[(\[（])", "\u00a0", text.replace("\u3000", " ").replace("\t", " "))
     return re.sub(r"(?<! ) +(?=[\r\n]|$)", "", text)
 
@@ -73,7 +74,7 @@ def _guess_separator(sample: str, options: ReadOptions) -> str:
 
 
 def _separator_score(sample: str, separator: str, options: ReadOptions) -> tuple[int, int]:
-    """The most known headers that a separator gives in one row, and the most rows that it splits equally."""
+    """The most known headers that a separator gives in one row, and then the most rows of one length."""
     if separator not in sample:
         return 0, 0
     rows: list[list[str]] = []
@@ -88,11 +89,12 @@ def _separator_score(sample: str, separator: str, options: ReadOptions) -> tuple
         rows = [row for row in rows if len(row) in numeric_row_lengths]
         lengths = Counter(map(len, rows))
     known = max((count_known(row[: limits.COLUMNS], options.headers) for row in rows if len(row) > 1), default=0)
+    # A single known header counts for nothing, as in `best_header_row`.
     return known if known > 1 else 0, max(lengths.values(), default=0)
 
 
 def _read_columns(reader: Any) -> tuple[list[Cells], np.ndarray, int]:
-    """The cells by column, the number of cells in each row, and the number of lines."""
+    """The cells by column, each row's number of cells, and the number of lines; a quoted cell may span several."""
     pieces: list[list[pa.Array]] = []
     lengths: list[int] = []
     while True:
@@ -126,7 +128,7 @@ def _read_columns(reader: Any) -> tuple[list[Cells], np.ndarray, int]:
 
 
 def _swallowed_row_warnings(columns: list[Cells], separator: str) -> Iterator[Statement]:
-    """Two stray quotation marks make the lines between them one cell, and the file is still valid CSV."""
+    """Warn of cells that seem to hold whole rows. Two stray quotation marks do that, and the CSV stays valid."""
     for column in columns:
         has_many_separators = pc.greater_equal(pc.count_substring(column.text, separator), max(len(columns) - 1, 3))
         if (suspect := mask(has_many_separators) & mask(pc.match_substring_regex(column.text, r"[\r\n]"))).any():

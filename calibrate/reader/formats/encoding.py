@@ -43,6 +43,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
         text = utf8_text
     else:
         text, guessed = _decode_by_guessing(content)
+    # Text has no NUL and hardly any control characters, so over 2 % of them shows a binary file or a wrong encoding.
     if "\x00" in text or len(_CONTROL.findall(text[:_SAMPLE_LENGTH])) > 0.02 * len(text[:_SAMPLE_LENGTH]) + 2:
         raise InputError(
             say("The file is not text, or not in this encoding. Save it as CSV or xlsx, or give {option_encoding}.")
@@ -51,6 +52,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
 
 
 def _encoding_from_marks(content: bytes) -> str | None:
+    """The encoding shown by a byte-order mark, by the zero bytes of ASCII in UTF-16, or by a JIS escape sequence."""
     for mark, name in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return name
@@ -86,7 +88,10 @@ def _try_decode(content: bytes, name: str) -> str | None:
 
 
 def _decode_by_guessing(content: bytes) -> tuple[str, str]:
-    """A table has too few words for a statistical detector, so each usual encoding is judged by what it gives."""
+    """The text and its encoding: of the usual ones, that which gives most known words, then the likeliest letters.
+
+    A table has too few words for a statistical detector. The sample starts at the first line that is not ASCII.
+    """
     start = re.search(rb"[\x80-\xff]", content)
     skipped = content.rfind(b"\n", 0, start.start()) + 1 if start else 0
     samples = {
@@ -115,6 +120,7 @@ def _count_known_words(text: str) -> int:
 
 
 def _is_known(cell: str) -> bool:
+    """Whether the non-ASCII part of a cell is a header or words that the reader knows, which confirms an encoding."""
     name = parse_cell(cell.strip('" ')).name
     words = words_of(re.sub(r"[\x00-\x7f]+", " ", name))
     return (bool(senses(name)) and not name.isascii()) or (
@@ -128,7 +134,11 @@ def _is_greek_or_east_asian(name: str) -> bool:
 
 
 def _plausibility(text: str, encoding: str) -> float:
-    """The share of the characters beyond ASCII that a user of this encoding would be likely to write."""
+    """The weighted share of the non-ASCII characters that a user of this encoding would be likely to write.
+
+    The weights rank encodings that read the same bytes. A lone character that touches a Latin letter counts for less in
+    an East Asian encoding, since it may be an accented letter that was misread.
+    """
     likely = total = 0.0
     # One frequent letter may come by chance.
     frequent = present if len(present := set(text) & set(_FREQUENT.get(encoding, ""))) > 1 else set()
@@ -151,6 +161,7 @@ def _plausibility(text: str, encoding: str) -> float:
 
 
 def _letter_weight(letter: str, encoding: str) -> float:
+    """0.7 for a common Chinese or Korean character, which is less than a common Japanese one scores, or else 0."""
     low, high = _COMMON_BYTES[encoding]
     return 0.7 if _SHARED_SIGN.match(letter) or low <= letter.encode(encoding, "ignore") < high else 0
 

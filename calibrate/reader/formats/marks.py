@@ -13,7 +13,7 @@ Place = tuple[int, int]
 
 @dataclass
 class Marks:
-    """Calamine gives a blank for an error and for a formula without a value, and tells nothing of formats."""
+    """What calamine, the workbook library, omits: formats, errors, and formulas saved without a value (`unsaved`)."""
 
     unsaved: dict[Place, str] = field(default_factory=dict)
     errors: dict[Place, str] = field(default_factory=dict)
@@ -44,4 +44,5 @@ def parse(file: IO[bytes], start: Any, end: Any = None, text: Any = None) -> Non
 
 
 def _refuse_doctype(*_: object) -> None:
+    """A document type can declare entities that expand without limit, so none is accepted."""
     raise ValueError("no spreadsheet declares a document type")

@@ -19,6 +19,8 @@ def ods_marks(archive: ZipFile) -> dict[str, Marks]:
 
 
 class _SheetScanner:
+    """XML handlers that collect each sheet's `Marks`. In ods, one element may stand for many equal rows or cells."""
+
     def __init__(self) -> None:
         self.sheets: dict[str, Marks] = {}
         self.marks = Marks()
@@ -55,22 +57,24 @@ class _SheetScanner:
             self.cell = {}
 
     def _record_filled_cell(self, columns: int) -> None:
+        """Note the marks of the cell that has just ended, in every place that it is repeated over."""
         cell, marks, row, column = self.cell, self.marks, self.row, self.column
         marks.reach(row + self.rows - 1, column + columns - 1)
         if self.earlier_cells:
+            # All sheets are loaded at once, so the earlier ones are held to the limit on cells together.
             limits.check_shape(self.earlier_cells // limits.COLUMNS + 1, limits.COLUMNS)
         down, across = (int(cell.get(f"table:number-{axis}-spanned", 1)) - 1 for axis in ("rows", "columns"))
         if down or across:
             marks.merges.append(MergedRange(row, column, row + down, column + across))
         places = ((row + i, column + j) for i in range(self.rows) for j in range(columns))
-        kind, shown = cell.get("office:value-type"), self.shown.strip()
+        value_type, shown = cell.get("office:value-type"), self.shown.strip()
         if "table:formula" in cell and (cell.get("calcext:value-type") == "error" or shown.startswith(("#", "Err:"))):
             marks.errors.update(dict.fromkeys(places, shown or "#N/A"))
-        elif "table:formula" in cell and kind != "string" and not any(name.endswith("value") for name in cell):
+        elif "table:formula" in cell and value_type != "string" and not any(name.endswith("value") for name in cell):
             marks.unsaved.update(dict.fromkeys(places, cell["table:formula"].removeprefix("of:")))
-        elif kind == "percentage":
+        elif value_type == "percentage":
             marks.percents.extend(places)
-        elif kind == "float" and (unit := _text_after_number(shown, cell.get("office:value", ""))):
+        elif value_type == "float" and (unit := _text_after_number(shown, cell.get("office:value", ""))):
             marks.units.setdefault(unit, []).extend(places)
 
 

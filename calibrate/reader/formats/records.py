@@ -17,6 +17,7 @@ from calibrate.reader.base.grid import Cells, Grid, Stored, typed_cells
 
 
 def read_parquet(content: bytes) -> Grid:
+    """Read in batches, so that the size limit applies as the data unpack. An index that pandas saved is left out."""
     try:
         file = pq.ParquetFile(pa.BufferReader(content))
         metadata, names = file.metadata, file.schema_arrow.names
@@ -43,16 +44,17 @@ def read_parquet(content: bytes) -> Grid:
 
 
 def _arrow_cells(values: pa.Array) -> Cells:
+    """A Parquet column as text cells, which record whether the file held them as numbers or as text."""
     if pa.types.is_dictionary(values.type):
         values = values.dictionary_decode()
-    kind = values.type
-    if pa.types.is_floating(kind):
+    arrow_type = values.type
+    if pa.types.is_floating(arrow_type):
         values = pc.if_else(pc.is_nan(values), None, values)
-    if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_boolean(kind):
+    if pa.types.is_floating(arrow_type) or pa.types.is_integer(arrow_type) or pa.types.is_boolean(arrow_type):
         stored = Stored.VALUE
-    elif pa.types.is_decimal(kind):
+    elif pa.types.is_decimal(arrow_type):
         stored, values = Stored.VALUE, pc.cast(pc.cast(values, pa.string()), pa.float64())
-    elif pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_binary(kind):
+    elif pa.types.is_string(arrow_type) or pa.types.is_large_string(arrow_type) or pa.types.is_binary(arrow_type):
         stored = Stored.TEXT
     else:
         return typed_cells(values.to_pylist())
@@ -85,6 +87,7 @@ def read_json(text: str) -> Grid:
 
 
 def _parse_documents(text: str) -> list[Any]:
+    """Each JSON value in the text: one for an ordinary file, and one a line for JSON Lines."""
     decoder, documents = json.JSONDecoder(object_pairs_hook=_record_without_duplicates), []
     position, text = 0, text.rstrip()
     try:

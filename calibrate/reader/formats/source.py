@@ -71,7 +71,7 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _choose_data_sheet(book: Workbook, options: ReadOptions) -> tuple[Grid, tuple[Doubt, ...]]:
-    """The sheet with the most known headers. If another has nearly as many, the user is asked to choose."""
+    """The sheet with the most known headers, and a question if several have at least 4 and 60 % of that number."""
     if not book.sheets:
         raise InputError(say("The file is empty."))
     if options.sheet is not None:

@@ -75,6 +75,7 @@ def _rows(sheet: CalamineSheet, marks: Marks) -> Iterator[list[object]]:
 
 
 def _columns(sheet: CalamineSheet, marks: Marks) -> list[Cells]:
+    """The sheet's cells by column, with what calamine omits put back from `marks`: errors, formulas and formats."""
     pieces: list[list[Cells]] = [[] for _ in range(marks.width)]
     hidden_text: dict[int, list[tuple[int, str]]] = {}
     for (row, column), text in (marks.errors | marks.unsaved).items():

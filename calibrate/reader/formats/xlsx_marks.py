@@ -29,6 +29,7 @@ def _find_member(archive: ZipFile, path: str) -> str | None:
 
 
 def _elements(archive: ZipFile, path: str) -> list[tuple[str, dict[str, str]]]:
+    """The tag and attributes of each element in one XML file of the workbook, or nothing if that file is absent."""
     elements: list[tuple[str, dict[str, str]]] = []
 
     def start(tag: str, facts: dict[str, str]) -> None:
@@ -72,6 +73,8 @@ def _column_index(letters: str) -> int:
 
 
 class _SheetScanner:
+    """XML handlers that collect `Marks`. A cell `c` holds a value `v`, a formula `f` or an inline string `is`."""
+
     def __init__(self, formats: dict[str, str], stale: bool) -> None:
         self.marks, self.stale = Marks(), stale
         self.percent_styles = {style for style, code in formats.items() if "%" in _LITERAL.sub("", code)}
@@ -102,20 +105,21 @@ class _SheetScanner:
             self.inside[self.open] += text
 
     def end(self, tag: str) -> None:
+        """When a filled cell ends, note its mark. Attribute `t` is its type (e: error, n: number), `s` its style."""
         self.open = ""
         if not (self.inside and (tag == "c" or tag.endswith(":c"))):
             return
-        place, kind, value = (self.row, self.column), self.cell.get("t", "n"), self.inside.get("v")
+        place, cell_type, value = (self.row, self.column), self.cell.get("t", "n"), self.inside.get("v")
         self.marks.reach(*place)
-        if "f" in self.inside and "is" not in self.inside and self._is_unsaved(kind, value):
+        if "f" in self.inside and "is" not in self.inside and self._is_unsaved(cell_type, value):
             self.marks.unsaved[place] = "=" + self.inside["f"]
-        elif kind == "e":
+        elif cell_type == "e":
             self.marks.errors[place] = value or "#N/A"
-        elif kind == "n" and self.cell.get("s", "0") in self.percent_styles:
+        elif cell_type == "n" and self.cell.get("s", "0") in self.percent_styles:
             self.marks.percents.append(place)
-        elif kind == "n" and (unit := self.units.get(self.cell.get("s", "0"))):
+        elif cell_type == "n" and (unit := self.units.get(self.cell.get("s", "0"))):
             self.marks.units.setdefault(unit, []).append(place)
 
-    def _is_unsaved(self, kind: str, value: str | None) -> bool:
-        """A formula may truly give empty text or zero, but only if something has calculated it."""
-        return value is None or (value == "" and kind != "str") or (self.stale and value in ("", "0"))
+    def _is_unsaved(self, cell_type: str, value: str | None) -> bool:
+        """Whether a formula lacks its result. Empty text or 0 is a result only if the workbook was calculated."""
+        return value is None or (value == "" and cell_type != "str") or (self.stale and value in ("", "0"))

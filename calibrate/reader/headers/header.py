@@ -28,6 +28,7 @@ class Header:
     name: str
     """The words and symbols, without the unit."""
     senses: tuple[Sense, ...] = ()
+    """What the vocabulary says it may mean."""
     unit: Unit | None = None
     own: bool = False
     """Whether it is exactly one of the project's column names."""
@@ -39,7 +40,11 @@ class Header:
 
 @cached_for_kinds
 def parse_cell(text: str) -> Header:
-    """A header in one cell."""
+    """The meanings and unit of a header in one cell.
+
+    The surest forms are tried first: a stored name, a unit in brackets, 100ρ for per cent, and a name such as fc_psi. A
+    unit without brackets is split off only if the whole text is unknown, since it may be part of a symbol.
+    """
     text = _FOOTNOTE_MARK.sub("", plain(text))
     if text.startswith(MARK) or len(text) > _MAX_HEADER_LENGTH or not re.search(r"[^\d\s.,+-]", text):
         return Header(text)
@@ -115,6 +120,10 @@ def parse_header(parts: Sequence[str], unit_text: str = "", beside: str = "") ->
 
 
 def _with_headings(header: Header, headings: list[str], beside: str) -> Header:
+    """Read a header together with the headings above it, as fy under "Stirrups" is fyw.
+
+    Headings are dropped from the top until the rest is understood, and are kept as `odd_heading` for a warning.
+    """
     if beside and (meanings := senses(" ".join([beside, *headings, header.name]))):
         return replace(header, senses=meanings)
     for start in range(len(headings) + 1):

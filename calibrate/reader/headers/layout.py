@@ -63,11 +63,13 @@ def best_header_row(grid: Grid, options: ReadOptions) -> tuple[int, int]:
 
 
 def find_layout(grid: Grid, options: ReadOptions) -> Layout:
+    """Find the header rows: the one with most known headers, and its neighbours that hold headings or units."""
     if not any(any(row) for row in grid.head):
         raise InputError(say("There is no table near the top of the file. Put its headers in the first rows."))
     best_row, known_count = best_header_row(grid, options)
     if grid.records:
         return _build_layout(grid, range(1))
+    # Far more known headers down one of the first columns than along any row show a transposed table.
     if max(count_known(column, {}) for column in list(zip(*grid.head, strict=True))[:3]) > max(4, 2 * known_count):
         raise InputError(say("The specimens seem to run across the sheet. Transpose it, so that each has a row."))
     top = bottom = best_row
@@ -96,6 +98,7 @@ def _is_underline(row: list[str]) -> bool:
 
 
 def _continues_below(row: list[str]) -> bool:
+    """Whether a row under the headers is still part of them: an underline, units, or more headers with no numbers."""
     if _is_underline(row):
         return True
     if _is_unit_row(row):
@@ -133,7 +136,7 @@ def unbalanced(cell: str) -> bool:
 
 
 def _title_units(titles: list[list[str]]) -> frozenset[Unit]:
-    """Short names such as "in" and "t" count only in a line that speaks of units."""
+    """The units that the titles name. Words such as "in" and "t" count only in a line that speaks of units."""
     return frozenset(
         unit
         for line in (plain(" ".join(row)) for row in titles)
@@ -143,6 +146,7 @@ def _title_units(titles: list[list[str]]) -> frozenset[Unit]:
 
 
 def _build_layout(grid: Grid, rows: range) -> Layout:
+    """Give each column its parsed header and a unique label. A merged heading counts for every column under it."""
     block = [[""] * len(row) if _is_underline(row) else list(row) for row in grid.head[rows.start : rows.stop]]
     unit_rows = [len(rows) > 1 and _is_unit_row(row) for row in block]
     merges = [merge for merge in grid.merges if merge.top in rows and merge.left < len(grid.columns)]
@@ -152,6 +156,7 @@ def _build_layout(grid: Grid, rows: range) -> Layout:
     headings, labels, beside = [], Counter[str](), ""
     for index, cells in enumerate(zip(*block, strict=True)):
         words, unit = _words_and_unit(cells, unit_rows)
+        # A text file keeps no merges, so a group's heading is carried to the right over the blanks that follow it.
         if cells[0] and len(rows) - sum(unit_rows) > 1 and not merges:
             beside = parse_cell(cells[0]).name if group_of(parse_cell(cells[0]).name) else ""
         label = re.sub(r"\s*[\r\n]\s*|\xa0", " ", " ".join(words)) or f"column {letters(index)}"
@@ -164,6 +169,7 @@ def _build_layout(grid: Grid, rows: range) -> Layout:
 
 
 def _words_and_unit(cells: tuple[str, ...], unit_rows: list[bool]) -> tuple[tuple[str, ...], str]:
+    """Split the cells above one column into its header's texts, top first, and the text of its unit."""
     words: list[str] = []
     unit = ""
     for cell, in_unit_row in zip(cells, unit_rows, strict=True):

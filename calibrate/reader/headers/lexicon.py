@@ -1,4 +1,8 @@
-"""How strongly the words and symbols of an unknown header point to a quantity, by `data/header_words.toml`."""
+"""How strongly the words and symbols of an unknown header point to a quantity, by `data/header_words.toml`.
+
+An idea is a group of synonyms in several languages: "stirrup", "hoop" and "Bügel" are all the idea `web`. The ideas
+`calc` and `other` mark a calculated value and a quantity that is no input. A target is what a column can be read as.
+"""
 
 import math
 import re
@@ -79,7 +83,7 @@ def _idea_by_word() -> dict[str, str]:
 
 @cache
 def _patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
-    """The beginnings of words, and the words that are found anywhere; the longest first."""
+    """Patterns for word stems such as `reinf*`, and for East Asian words, which have no blanks; the longest first."""
     words = sorted(_idea_by_word(), key=len, reverse=True)
     beginnings = (word[:-1] for word in words if word.endswith("*"))
     return re.compile("|".join(beginnings)), re.compile("|".join(w for w in words if re.match(f"[{_IDEOGRAPHS}]", w)))
@@ -97,7 +101,7 @@ def _listed_entry(target: str) -> QuantityWords | None:
 
 @cached_for_kinds
 def entry(target: str) -> QuantityWords:
-    """A quantity that the file does not list is known by its label, if every word of that is understood."""
+    """The words that point to a target. One that the file omits is known by its label, if that is understood."""
     label = words_of(TARGETS[target].label)
     is_understood = label.ideas and not label.unknown and not label.ideas & {"calc", "other"}
     means = {" ".join(label.ideas): 0.8} if is_understood else {}
@@ -106,6 +110,7 @@ def entry(target: str) -> QuantityWords:
 
 @lru_cache(maxsize=4096)
 def words_of(header: str) -> HeaderWords:
+    """A header's ideas and symbols. A normalised strength such as V/(bd√fc) is one idea, as its parts would mislead."""
     for idea, pattern in _NORMALISED.items():
         if pattern.match(plain(header)[:_MAX_HEADER_LENGTH]) and not _is_calculated(header):
             return HeaderWords(frozenset([idea]), (), 0)
@@ -122,6 +127,7 @@ def may_be_a_shear(header: str) -> bool:
 
 
 def _classify_words(header: str) -> HeaderWords:
+    """Sort a header's words into ideas, symbols and unknown words. Up to three unknown letters count as a symbol."""
     ideas, symbols, unknown = set(), [], 0
     for word in _split_words(plain(header)[:_MAX_HEADER_LENGTH]):
         lower = word.lower()
@@ -134,12 +140,14 @@ def _classify_words(header: str) -> HeaderWords:
             unknown += 1
         if "/" in word and not _is_symbol(word):
             ideas.add("quotient")
+    # Twice the shear, 2V, is the total load on a beam.
     if any(symbol.startswith("2v") for symbol in symbols):
         ideas = ideas - {"shear", "strength"} | {"overall", "load"}
     return HeaderWords(frozenset(ideas - {"filler"}), tuple(filter(None, symbols)), unknown)
 
 
 def _split_words(header: str) -> Iterator[str]:
+    """A header's words. Known symbols stay whole, and East Asian text is cut at the words that are known."""
     if _is_symbol(header):
         yield header
         return
@@ -199,6 +207,7 @@ def names_kind(header: str, kind: str) -> bool:
 
 
 def _evidence(words: HeaderWords, facts: QuantityWords) -> float:
+    """From 0 to 1, how well a header fits one quantity: its best words or symbol, less for all that is unexplained."""
     by_words = max((weight for ideas, weight in facts.idea_sets if ideas <= words.ideas), default=0)
     weights = [_symbol_weight(symbol, facts, words) for symbol in words.symbols]
     by_symbol = max(weights, default=0)
@@ -213,6 +222,7 @@ def _evidence(words: HeaderWords, facts: QuantityWords) -> float:
 
 
 def _symbol_weight(symbol: str, facts: QuantityWords, words: HeaderWords) -> float:
+    """A symbol's weight for a quantity: 1 beside the idea that confirms it, and less if numbered, as d1 is."""
     if facts.together.get(symbol) in words.ideas:
         return 1
     return facts.symbols.get(symbol) or _SUBSCRIPT_PENALTY * facts.symbols.get(symbol.rstrip("0123456789"), 0)
@@ -226,7 +236,7 @@ def is_description(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def is_test_over_calc(header: str) -> bool:
-    """A test's result over a unit, as in Vtest/kN, or over a section, as in Vtest/bd, is still a strength."""
+    """Whether a header is a ratio such as Vtest/Vcalc. Vtest/kN and Vtest/bd are strengths, and so are not."""
     name = parse_cell(header).name
     if not _TEST_OVER.search(name):
         return False

@@ -23,6 +23,7 @@ _PAIR = r"^(?P<first>[-+]?[\d.,]+)\s*[(\[（](?P<second>[-+]?[\d.,]+)[)\]）]$"
 
 
 def in_si_units(grid: Grid, layout: Layout) -> tuple[Grid, Layout]:
+    """Reduce each column that is given in two units to one, and warn where a cell's two values disagree."""
     columns, headings, warnings = list(grid.columns), list(layout.headings), list(grid.warnings)
     for heading in layout.headings:
         texts = [plain(row[heading.index]) for row in grid.head[layout.rows.start : layout.rows.stop]]
@@ -40,20 +41,21 @@ def in_si_units(grid: Grid, layout: Layout) -> tuple[Grid, Layout]:
             header = replace(unclear.header, unit=None, odd_unit=f"{units[0].name} or {units[1].name}")
             headings[heading.index] = replace(unclear, header=header)
             continue
-        si = int(units[0].name in US_UNITS)
+        si_index = int(units[0].name in US_UNITS)
         halves, is_pair = pairs.flatten(), mask(pc.is_valid(pairs))
         # A number that stands alone is in the first unit.
-        is_alone = mask(pc.match_substring_regex(cells.text, r"^[-+]?[\d.,]+$")) & bool(si)
+        is_alone = mask(pc.match_substring_regex(cells.text, r"^[-+]?[\d.,]+$")) & bool(si_index)
         with_unit = pc.binary_join_element_wise(
             cells.text, *(pa.scalar(s, cells.text.type) for s in (units[0].name, " "))
         )
-        read = pc.if_else(is_pair, halves[si].cast(cells.text.type), pc.if_else(is_alone, with_unit, cells.text))
+        read = pc.if_else(is_pair, halves[si_index].cast(cells.text.type), pc.if_else(is_alone, with_unit, cells.text))
         columns[heading.index] = replace(cells, text=read)
-        headings[heading.index] = _in_one_unit(heading, text, name, units[si])
+        headings[heading.index] = _in_one_unit(heading, text, name, units[si_index])
         (first, first_step), (second, second_step) = map(_value_and_step, halves, units)
+        # The two may differ by the rounding of each, and by 1 % more.
         if (differ := np.abs(first - second) > first_step + second_step + 0.01 * np.abs(second)).any():
             rows = short_list(np.flatnonzero(differ) + (not grid.records))
-            facts = {"header": short_text(heading.label), "unit": units[si].name, "rows": rows}
+            facts = {"header": short_text(heading.label), "unit": units[si_index].name, "rows": rows}
             warnings.append(Statement("two-units-differ", **facts))
     if headings == layout.headings:
         return grid, layout

@@ -36,7 +36,11 @@ _WORD = re.compile(r"[\u3000-\u9fff]+|[^\s\u3000-\u9fff,:=()\[\]_]+")
 
 
 class Sense(NamedTuple):
-    """One thing that a header may mean. docs/contributing.md explains the grades of trust."""
+    """One meaning of a header: the `target` it would be read as, and how far to `trust` that.
+
+    Blank trust is the usual meaning. "weak" and "last" yield to a better header, "unit" holds only with a fitting unit,
+    and "doubt" needs the user's word.
+    """
 
     target: str
     trust: str = ""
@@ -50,6 +54,7 @@ def key(text: str) -> str:
 
 @cached_for_kinds
 def _senses_by_header() -> dict[str, tuple[Sense, ...]]:
+    """Each known header's meanings, by its `key`. Where a meaning comes twice, the trust in headers.csv stands."""
     with shipped_path("data", "headers.csv").open(encoding="utf-8", newline="") as file:
         entries = [(row["header"], Sense(row["column"], row["trust"])) for row in csv.DictReader(file)]
     named = {name: column for name, column in TARGETS.items() if name not in BY_WORDS_ALONE | kind_specific_columns()}
@@ -90,7 +95,10 @@ def mentions_web(text: str) -> bool:
 
 
 def senses(text: str, depth: int = 2) -> tuple[Sense, ...]:
-    """What a header without its unit may mean: one entry, or two that agree, as in "Effective depth d"."""
+    """What a header without its unit may mean. If it is not listed, it is cut in two, at most `depth` times over.
+
+    The halves must be a group and a symbol, as in "Stirrups fy", or agree, as in "Effective depth d".
+    """
     if meanings := tuple(
         sense for sense in _senses_by_header().get(key(text), ()) if not sense.target.startswith(GROUP)
     ):
@@ -118,6 +126,7 @@ def _senses_in_group(heading: str, text: str, depth: int) -> tuple[Sense, ...]:
 
 
 def _shared_senses(left: str, right: str, depth: int) -> tuple[Sense, ...]:
+    """The meanings on which two halves of a header agree. One is in doubt only if it is so in both halves."""
     first = senses(left, depth - 1)
     # After "Stirrup yield strength", a plain fy is the web's.
     second = (*senses(right, depth - 1), *senses(f"web {right}", 0)) if first else ()

@@ -30,6 +30,7 @@ _BOTH = re.compile(r"(?i)f/?[ps]|[ps]/?f")
 
 
 def _choices() -> dict[str, dict[str, str]]:
+    """For each column of choices, the choice that each known word stands for, by the word's `key`."""
     shared = {column: {c: tuple(words.split(";")) for c, words in listed.items()} for column, listed in _WORDS.items()}
     of_kinds = {column: listed for kind in all_kinds().values() for column, listed in kind.choice_words.items()}
     return {

@@ -1,1 +1,1 @@
-"""Deciding which column of a file holds which quantity."""
+"""Deciding which column of a file holds which quantity. `fields` defines the terms, and `search` the scoring."""

@@ -15,6 +15,7 @@ from calibrate.reader.matching.fields import ColumnPlan, Field
 
 
 def apply_options(plan: ColumnPlan, options: ReadOptions) -> None:
+    """Set the targets, units and codes that the user gave. A profile's come first, so that explicit options win."""
     for field, target in _fields_named(plan, options.usual_mapping, "") + _fields_named(plan, options.mapping, "map"):
         if target.lower() not in map_targets():
             message = say("{option_map} names {name}, which is not a column that shearcal knows.", name=target)
@@ -37,6 +38,7 @@ def apply_options(plan: ColumnPlan, options: ReadOptions) -> None:
 
 
 def _recode(plan: ColumnPlan, place: str, word: str, option: str) -> None:
+    """Note the word to read for one code. `place` is "header:code"; `option` is empty if a profile gave it."""
     header, colon, code = place.rpartition(":")
     if not (header and colon and code.strip()):
         raise InputError(say("Name the header and the code, as in {option_recode:Shape:1=square}."))
@@ -101,6 +103,7 @@ def _matches_ignoring_case(typed: str, names: set[str], *, exact: bool) -> bool:
 
 
 def _reads_as(field: Field, target: str) -> bool:
+    """Whether a column is mapped to a target or, if it is not mapped, its header may mean that target."""
     return (
         field.target == target if field.mapped else any(sense.target == target for sense in field.heading.header.senses)
     )

@@ -1,4 +1,7 @@
-"""A column as a possible source of a quantity: how likely it is, in which unit, and how to say so."""
+"""A column of the file (a field) as a possible source of a quantity (a target): how likely, and in which unit.
+
+Evidence is what the header says, and fit is what the values say; each runs from 0 to 1. The weights are heuristic.
+"""
 
 import math
 import re
@@ -29,6 +32,7 @@ SUPPORTED = 0.3
 MOST_ANSWERS = 4
 # Where a header names no unit, these are tried beside the stored one.
 _TRIED_UNITS = ("%", "GPa", "cm", "m", "in", "cm²", "in²", "psi", "ksi", "kgf/cm²", "N", "MN", "kips", "tf", "lbf")
+# What a reading's score, in log odds, loses for supposing a unit that nothing in the file suggests.
 _OTHER_UNIT = 2.0
 _RHO = re.compile(r"(?i)(roh|pho|ro|r(?!ho))[_ ]?([a-z]{0,3})")
 
@@ -46,6 +50,7 @@ class Candidate:
 
     @property
     def score(self) -> float:
+        """A rank in which the header leads: unusual values cut its evidence to a quarter, and values alone give 0.1."""
         return self.evidence * (0.25 + 0.75 * self.fit) + 0.1 * self.fit
 
     @property
@@ -59,6 +64,7 @@ class Candidate:
 
     @property
     def answer(self) -> Answer:
+        """The answer that maps the column to this target, with the unit if that must be said too."""
         address = self.field.address
         units = {address: self.unit.name} if self.unit and self.needs_unit else {}
         facts = {"quantity": translate(TARGETS[self.target].label), "header": self.field.short}
@@ -73,7 +79,7 @@ def in_words(field: Field, unit: Unit | None) -> str:
 
 
 def evidence_by_words(field: Field) -> dict[str, float]:
-    """The evidence of the whole header, or of one of its rows, as where descriptions follow the symbols."""
+    """The evidence for each target from a header's words, read whole and, if it has several rows, by one row."""
     heading = field.heading
     name = " ".join(filter(None, (heading.header.name, heading.header.odd_unit.strip("()[]"))))
     above = heading.names[:-1]
@@ -118,7 +124,11 @@ def _as_rho(name: str, kind: Kind) -> dict[str, float]:
 
 
 def strangeness(field: Field, target: str, kind: Kind) -> float:
-    """How much a column's header speaks against a target. Infinite where its values alone may not suggest it."""
+    """How much a column's header speaks against a target.
+
+    It is infinite where values alone must not suggest the target: the header has a known meaning, or the column is half
+    empty, or it only numbers or classes the rows.
+    """
     header = field.heading.header
     known = {*(sense.target for sense in header.senses), *(name for name, by in field.by_words.items() if by >= CLEAR)}
     # A symbol of beams, such as b, may mean anything in a table of slabs.
@@ -130,7 +140,7 @@ def strangeness(field: Field, target: str, kind: Kind) -> float:
 
 @cached_for_kinds
 def routes(column: str, kind: Kind) -> dict[str, Derivation | None]:
-    """The column itself, and the quantities that give it, each with its rule."""
+    """The targets that can give a stored column: itself, with no rule, and quantities such as a/d, with their rules."""
     rules: dict[str, Derivation | None] = {column: None}
     for rule in kind.derivations:
         if rule.target == column and rule.source in INDIRECT_NAMES:
@@ -139,6 +149,7 @@ def routes(column: str, kind: Kind) -> dict[str, Derivation | None]:
 
 
 def candidate(field: Field, target: str, plan: ColumnPlan) -> Candidate:
+    """Judge a column as one target: its header's evidence, its likeliest unit, and how usual its values then are."""
     strength, column = evidence(field, target, plan), TARGETS[target]
     if not column.numeric:
         return Candidate(field, target, None, strength, float(field.sample.filled.any()))
@@ -155,7 +166,7 @@ def candidate(field: Field, target: str, plan: ColumnPlan) -> Candidate:
 
 
 def supported_candidates(column: str, plan: ColumnPlan) -> list[Candidate]:
-    """The free columns whose headers point to this one, or to a quantity that gives it, and whose values may be it."""
+    """The unassigned fields whose headers point to `column`, or to a quantity that gives it, the best first."""
     candidates = [
         candidate(field, target, plan)
         for field in plan.fields
@@ -182,7 +193,11 @@ def tried_units(target: str) -> list[Unit]:
 
 
 def unit_cost(unit: Unit | None, plan: ColumnPlan, assumed: Collection[Unit] = ()) -> float:
-    """What it takes from the score to suppose a unit that the header does not name, beside the others `assumed`."""
+    """What a reading's score loses for supposing a unit that the header does not name.
+
+    Per cent, GPa, and a system that the file uses elsewhere are free. A unit foreign to the file costs, and so does a
+    second unit for a quantity that has one among those `assumed` already. The stored unit costs half among US units.
+    """
     if unit is None or unit.quantity == "ratio" or unit.name == "GPa" or unit in assumed:
         return 0
     used = {*plan.foreign_units, *(other.name for other in assumed)}
@@ -204,7 +219,7 @@ def likely_units(field: Field, target: str, plan: ColumnPlan) -> list[Unit]:
 
 
 def is_usual_as_stored(pick: Candidate, plan: ColumnPlan) -> bool:
-    """Whether a main column with no unit is plausible in the stored one. Unusual tests must not change its unit."""
+    """Whether a main column with no unit is plausible in the stored unit, which is then kept even for odd tests."""
     if not pick.field.likely_unit or named_unit(pick.field, pick.target) or plan.foreign_units:
         return False
     return plausibility(pick.field.sample.in_unit(None), pick.target, {}) >= 0.8

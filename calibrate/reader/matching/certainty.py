@@ -24,17 +24,23 @@ WORTH_ASKING = 0.5
 
 
 def needed_columns(kind: Kind, purpose: Purpose) -> set[str]:
+    """The columns that must be found for this purpose. A design has its own list, which is checked later."""
     needed = {*kind.required, kind.marker} - purpose.unused(kind) - {""}
     return set() if purpose.is_design else needed | ({kind.test_column} if purpose.needs_tests else set())
 
 
 def is_settled(found: Search, columns: Collection[str]) -> bool:
+    """Whether each of these columns is already given, or is sure enough in the best reading to need no question."""
     picks = found.readings[0].picks
     return all(found.plan.gives(name) or (name in picks and is_sure(name, found, is_needed=True)) for name in columns)
 
 
 def is_sure(column: str, found: Search, *, is_needed: bool) -> bool:
-    """Whether a header settles the column: it is clear, and no close reading would give other values."""
+    """Whether the best reading's source for a column can be taken without asking the user.
+
+    A symbol's usual meaning is sure if its other usual meanings are given elsewhere and no unused column claims it too.
+    A header judged by its words needs clear words, plausible values, a sure unit and no rival in a close reading.
+    """
     plan, best = found.plan, found.readings[0]
     pick = best.picks[column]
     field = pick.field
@@ -55,10 +61,10 @@ def is_sure(column: str, found: Search, *, is_needed: bool) -> bool:
     return is_usual_as_stored(pick, plan) or is_unit_sure(pick, plan, is_needed=is_needed)
 
 
-def _contests(other: Field, pick: Candidate, found: Search) -> bool:
+def _contests(other: Field, pick: Candidate, search: Search) -> bool:
     """Whether a column that the reading leaves unused has the same meaning in the vocabulary, and other values."""
-    if other.target or pick.target not in other.meanings or found.readings[0].uses(other):
+    if other.target or pick.target not in other.meanings or search.readings[0].uses(other):
         return False
     # h0 may be a clear height, but not if it repeats the effective depth, which it may also mean.
-    namesakes = [field for field in found.plan.fields if other.by_words.get(field.target or "", 0) >= DOUBTFUL]
+    namesakes = [field for field in search.plan.fields if other.by_words.get(field.target or "", 0) >= DOUBTFUL]
     return not any(other.repeats(field) for field in (pick.field, *namesakes))

@@ -1,4 +1,8 @@
-"""What has been decided about each column of a file, and what remains to be said or settled."""
+"""What has been decided about each column of a file, and what remains to be said or settled.
+
+A field is a column of the file, and its target is the quantity that it is read as. A header is open while it has
+several possible meanings. A doubt is a question for the user. A reading is one way to give the fields their targets.
+"""
 
 import dataclasses
 from collections.abc import Mapping
@@ -33,6 +37,7 @@ class Field:
     """A name in `TARGETS`, or None for a column that is kept as it is."""
     unit: Unit | None = None
     trust: str = ""
+    """How far the vocabulary trusts the target; see `Sense`."""
     mapped: bool = False
     """Whether the option map decided the target."""
     unit_given: bool = False
@@ -86,9 +91,11 @@ class Field:
         return not column or ((values < column.low) | (values > column.high)).mean() < 0.5
 
     def open(self, meanings: dict[str, float]) -> None:
+        """Withdraw the target, and leave the search to choose among these meanings, each given with its evidence."""
         self.target, self.meanings = None, meanings
 
     def take(self, target: str, unit: Unit | None, *, is_needed: bool) -> None:
+        """Settle the target. An optional column that was guessed from its words is also kept under its own header."""
         self.target, self.unit, self.guessed = target, unit or self.unit, target not in self.meanings
         self.also_kept = self.guessed and not is_needed and self.heading.header.name.lower() not in TARGETS
 
@@ -147,7 +154,7 @@ class ColumnPlan:
 
     @cached_property
     def has_axial_force(self) -> bool:
-        """Whether most rows have one, in a column whose header is clear."""
+        """Whether most rows have an axial force under a clear header, so that the members are columns, not beams."""
         fields = [f for f in self.fields if f.target in AXIAL or any(f.by_words.get(n, 0) >= CLEAR for n in AXIAL)]
         return any(2 * (field.sample.numbers > 0).sum() > len(field.sample.numbers) for field in fields)
 
@@ -162,7 +169,7 @@ class ColumnPlan:
 
     @property
     def foreign_units(self) -> list[str]:
-        """The units of other systems than mm and N that the quantities or the title name."""
+        """The units outside the system of mm and N, such as inches or kgf, that the columns or the title name."""
         used = [field for field in self.fields if field.target]
         # A unit that the values contradict is questioned, and says nothing about the other columns.
         trusted = [field for field in used if field.likely_unit in (None, field.unit) or field.is_possible]

@@ -19,23 +19,30 @@ _LIKELY = 0.9
 
 
 def choose_kind(searches: list[Search], options: ReadOptions, purpose: Purpose) -> Search:
-    """The best of the kinds' searches. The first is that of the kind which the headers show, each taken alone."""
+    """Choose among the searches, one for each kind, and add a question or a warning if the choice is not clear.
+
+    The first search is for the usual kind: the one that the headers show when each is taken alone.
+    """
     usual = searches[0]
-    settled_kinds = {found.plan.kind for found in searches if is_settled(found, found.plan.kind.essential)}
+    settled_kinds = {search.plan.kind for search in searches if is_settled(search, search.plan.kind.essential)}
 
-    def has_essentials(found: Search) -> bool:
-        return found.plan.kind in settled_kinds
+    def has_essentials(search: Search) -> bool:
+        return search.plan.kind in settled_kinds
 
-    def score(found: Search) -> float:
+    def score(search: Search) -> float:
         """A kind gains if its headers settle it, and the usual kind a little more."""
-        return found.readings[0].score + HEADER * has_essentials(found) + (found is usual) * (1 + has_essentials(found))
+        return (
+            search.readings[0].score
+            + HEADER * has_essentials(search)
+            + (search is usual) * (1 + has_essentials(search))
+        )
 
     by_score = sorted(searches, key=score, reverse=True)
     likely = [
-        found
-        for found in by_score
-        if options.kind or _is_likely(found, options, purpose)
-        if has_essentials(found) or score(found) > score(by_score[0]) - CLOSE
+        search
+        for search in by_score
+        if options.kind or _is_likely(search, options, purpose)
+        if has_essentials(search) or score(search) > score(by_score[0]) - CLOSE
     ]
     if purpose.is_design:
         return (likely or searches)[0]
@@ -52,31 +59,31 @@ def choose_kind(searches: list[Search], options: ReadOptions, purpose: Purpose) 
     return best
 
 
-def _unsupported(found: Search, options: ReadOptions, purpose: Purpose) -> list[str]:
+def _unsupported(search: Search, options: ReadOptions, purpose: Purpose) -> list[str]:
     """The required columns that no header points to."""
-    plan, picks = found.plan, found.readings[0].picks
+    plan, picks = search.plan, search.readings[0].picks
     # A user's formula may be for any member, so the few columns that it reads do not show the table's kind.
     columns = [n for n in plan.kind.required if n in needed_columns(plan.kind, purpose) or purpose.has_own_formula]
     columns = [name for name in columns if TARGETS[name].numeric and name not in options.fill]
     return [name for name in columns if not (plan.gives(name) or (name in picks and picks[name].has_header))]
 
 
-def _is_likely(found: Search, options: ReadOptions, purpose: Purpose) -> bool:
-    """Whether the table has the kind's essential columns. The less their headers say, the more the rows must."""
-    kind, best = found.plan.kind, found.readings[0]
-    unsupported = _unsupported(found, options, purpose)
+def _is_likely(search: Search, options: ReadOptions, purpose: Purpose) -> bool:
+    """Whether the table may be of this kind. Where headers do not name its essential columns, the values must fit."""
+    kind, best = search.plan.kind, search.readings[0]
+    unsupported = _unsupported(search, options, purpose)
     essential = set(unsupported) & set(kind.essential)
     if essential - {"fc_mpa"} or (essential and len(unsupported) > 1):
         lacking = (set(unsupported) - best.picks.keys()) & set(usual_tests(kind).columns)
         return len(lacking) < 2 and not lacking & essential and best.likelihood >= _LIKELY * max(len(best.logs), 5)
-    if kind.marker and not (found.plan.gives(kind.marker) or kind.marker in best.picks):
+    if kind.marker and not (search.plan.gives(kind.marker) or kind.marker in best.picks):
         return False
     is_clear = all(best.picks[name].evidence >= DOUBTFUL for name in best.logs.keys() & kind.essential)
     return is_clear or best.likelihood >= _LIKELY * len(best.logs)
 
 
 def _ask_kind(plan: ColumnPlan, rivals: list[Kind]) -> None:
-    """The kind is asked for unless it is the usual one and no other comes close."""
+    """Ask for the kind if it has rivals, or has symbols of its own, as slabs and walls do."""
     if rivals or has_own_symbols(plan.kind):
         words = (say("It holds {kind} specimens", kind=translate(kind.name)) for kind in (plan.kind, *rivals))
         answers = [Answer(ReadOptions(kind=k.name), w) for k, w in zip((plan.kind, *rivals), words, strict=True)]

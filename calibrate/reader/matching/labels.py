@@ -23,6 +23,7 @@ _LEGEND_ENTRY = re.compile(r"[,;()\[\]]|\s(?=\w+ ?[=:])")
 
 
 def guess_labels(plan: ColumnPlan) -> None:
+    """Find the names, failure modes and series that the vocabulary missed. A series is only suggested, never taken."""
     for target in ("specimen", "failure_mode", "series"):
         fields = [field for field in plan.fields if field.is_free]
         fields += plan.holding("reference") if target == "series" else []
@@ -44,7 +45,7 @@ def guess_labels(plan: ColumnPlan) -> None:
 
 
 def _label_evidence(field: Field, target: str) -> float:
-    """The evidence of the whole header, or of its words before a legend."""
+    """How strongly a header points to a column of labels, also when read without its legend of failure modes."""
     before = lexicon.evidence(re.split(r"[(\[]", field.label)[0]) if target == "failure_mode" else {}
     return max(field.by_words.get(target, 0), before.get(target, 0) if before and _legend(field) else 0)
 
@@ -66,6 +67,7 @@ def _question_failure_modes(plan: ColumnPlan) -> None:
 
 
 def _may_hold(field: Field, target: str) -> bool:
+    """Whether the cells suit the target: a few codes for modes, mostly different names, or series that repeat."""
     texts, rows, is_clear = field.sample.texts, len(field.sample.filled), _label_evidence(field, target) >= CLEAR
     if target == "failure_mode":
         return (
@@ -126,7 +128,7 @@ def recode_doubt(field: Field, column: str, *, blocks: bool = True) -> Doubt:
 
 
 def ask_choices(plan: ColumnPlan, options: ReadOptions, purpose: Purpose) -> None:
-    """A required column of choices is found by its words or its header, or else asked for."""
+    """Find each required column of choices, such as the shape of a slab's column, by its header, or else ask for it."""
     kind = plan.kind
     for column in kind.columns if has_own_symbols(kind) and not plan.fits_no_kind else ():
         is_needed = column.choices and column.name in set(kind.required) - purpose.unused(kind)

@@ -24,9 +24,10 @@ from calibrate.statements import Statement
 
 
 def lacking_doubt(column: str, first: Candidate | None, others: Sequence[Candidate], plan: ColumnPlan) -> Doubt:
-    """The question about a missing column.
+    """The question about a missing column, with its answers in order of likelihood.
 
-    `first` gives it in the best reading. If nothing does, the likeliest answer is to go on without the column.
+    `first` is its source in the best reading, if any, and `others` are further candidates. Going on without the column
+    is not offered for the test's result, an essential column, or an input that would then count as zero.
     """
     kind = plan.kind
     if column == kind.test_column and not first and (ratios := _test_over_calc_fields(plan)):
@@ -93,6 +94,7 @@ def _web_yield_answers(plan: ColumnPlan, without: Answer, assumed: Answer) -> li
 
 
 def other_kind_doubt(plan: ColumnPlan, lacking: Sequence[str]) -> Doubt:
+    """The question for a table that fits no kind: read it as custom, with one of its columns as the strength?"""
     tests = test_candidates(plan)
     if (ratios := _test_over_calc_fields(plan)) and not any(_evidence_of_a_test(field) >= SUPPORTED for field in tests):
         return _only_ratios_doubt(ratios)
@@ -119,7 +121,7 @@ def other_member_answer(plan: ColumnPlan) -> Answer:
 
 
 def test_candidates(plan: ColumnPlan) -> list[Field]:
-    """The columns that may be a force or a stress, by how likely each is to be the result. Many tables end with it."""
+    """The columns that may hold the measured strength, the likeliest first. The last gains, as many tables end so."""
 
     def may_be_strength(field: Field) -> bool:
         is_positive = field.sample.is_numeric and (field.sample.numbers > 0).mean() > 0.5
@@ -155,6 +157,7 @@ def test_answers(fields: Sequence[Field]) -> list[Answer]:
 
 
 def _evidence_of_a_test(field: Field) -> float:
+    """From 0 to 1, how strongly a header points to the measured strength, as a shear, a stress or a total load."""
     if any(sense.target == "v_test_kn" for sense in field.heading.header.senses):
         return 1
     return max(field.by_words.get(target, 0) for target in ("v_test_kn", "shear_stress_mpa", "total_load_kn"))

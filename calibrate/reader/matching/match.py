@@ -22,7 +22,10 @@ from calibrate.reader.matching.symbols import conflicts_with_width, in_kind, loo
 
 
 def match(grid: Grid, layout: Layout, options: ReadOptions, purpose: Purpose, *, dares: bool = True) -> ColumnPlan:
-    """Decide what each column holds. Without `dares`, an optional one is read by its words only if the user agrees."""
+    """Decide the kind, and what each column holds: by the options, then the vocabulary, then a search over the rest.
+
+    With `dares`, an optional column with a clear but unlisted header is read at once; without, only if the user agrees.
+    """
     samples = samples_of(grid, layout.rows.stop, options.decimal)
     fields = [Field(heading, samples[heading.index], unit=heading.header.unit) for heading in layout.headings]
     plan = ColumnPlan(fields, title_units=layout.title_units, is_design=purpose.is_design)
@@ -64,6 +67,7 @@ def _possible_kinds(plan: ColumnPlan) -> list[Kind]:
         kind
         for kind in all_kinds().values()
         if not kind.is_free_form and kind is not first and not (first.marker and kind.family == first.family)
+        # A variant of another kind is tried only if some header points to the column that marks it.
         if not kind.parent or any(field.by_words.get(kind.marker, 0) >= 0.7 for field in plan.fields)
         if not plan.is_design or kind.family == DESIGNED_FAMILY
     ]

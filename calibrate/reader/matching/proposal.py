@@ -26,6 +26,7 @@ from calibrate.statements import Statement
 
 
 def propose(found: Search, options: ReadOptions, purpose: Purpose, *, dares: bool) -> ColumnPlan:
+    """Complete the plan from the search's best reading, with questions and warnings. `dares` is as in `match`."""
     if not found.plan.fits_no_kind:
         _take_reading(found, options, purpose, dares=dares)
     settle_span_ratios(found.plan)
@@ -33,26 +34,30 @@ def propose(found: Search, options: ReadOptions, purpose: Purpose, *, dares: boo
     return found.plan
 
 
-def _take_reading(found: Search, options: ReadOptions, purpose: Purpose, *, dares: bool) -> None:
-    plan, kind, best = found.plan, found.plan.kind, found.readings[0]
+def _take_reading(search: Search, options: ReadOptions, purpose: Purpose, *, dares: bool) -> None:
+    """Give each field the target that the best reading is sure of, and raise a doubt for the rest that matter.
+
+    A table is unfamiliar if its headers leave a needed main column unsettled. "Listed" means in the vocabulary.
+    """
+    plan, kind, best = search.plan, search.plan.kind, search.readings[0]
     picks = {name: pick for name, pick in best.picks.items() if not pick.field.target}
     needed = needed_columns(kind, purpose)
-    is_unfamiliar = not is_settled(found, (needed - options.fill.keys()) & set(usual_tests(kind).columns))
+    is_unfamiliar = not is_settled(search, (needed - options.fill.keys()) & set(usual_tests(kind).columns))
     # If a needed column is in doubt anyway, the test strength counts as needed too, whatever the table is read for.
     if is_unfamiliar and kind.test_column in picks:
         needed.add(kind.test_column)
     for rule in kind.derivations:
         if rule.target in needed - best.picks.keys() and rule.source in picks and not plan.gives(rule.target):
             needed |= {rule.source, *rule.needs} & picks.keys()
-    sure = {name for name in picks if is_sure(name, found, is_needed=name in needed)}
-    others = {name: alternatives(found, name) for name in (*picks, *needed) if TARGETS[name].numeric}
+    sure = {name for name in picks if is_sure(name, search, is_needed=name in needed)}
+    others = {name: alternatives(search, name) for name in (*picks, *needed) if TARGETS[name].numeric}
     for name, pick in picks.items():
         field, is_listed = pick.field, pick.target in pick.field.meanings
         is_wanted = is_listed or name in needed
         if name in sure and (dares or is_wanted):
             keeps_unit = is_listed or not pick.needs_unit or is_usual_as_stored(pick, plan)
             field.take(pick.target, None if keeps_unit else pick.unit, is_needed=name in needed)
-        elif is_wanted or _is_worth_asking(name, pick, found, is_unfamiliar=is_unfamiliar):
+        elif is_wanted or _is_worth_asking(name, pick, search, is_unfamiliar=is_unfamiliar):
             field.proposed_target = pick.target
     for name, pick in picks.items():
         if pick.field.proposed_target:
@@ -65,16 +70,17 @@ def _take_reading(found: Search, options: ReadOptions, purpose: Purpose, *, dare
             plan.table_doubts.append(lacking_doubt(name, None, others[name], plan))
 
 
-def _is_worth_asking(column: str, pick: Candidate, found: Search, *, is_unfamiliar: bool) -> bool:
+def _is_worth_asking(column: str, pick: Candidate, search: Search, *, is_unfamiliar: bool) -> bool:
     """Whether to suggest an optional column. Among familiar headers, values alone suggest only the strength."""
-    if column not in found.readings[0].logs:
+    if column not in search.readings[0].logs:
         return pick.evidence >= WORTH_ASKING
     says_nothing = not lexicon.words_of(pick.field.heading.header.name).ideas - lexicon.entry(pick.target).explained
     says_nothing &= bool(pick.field.unit) or max(pick.field.by_words.values(), default=0) < SUPPORTED
-    return pick.has_header or is_unfamiliar or (column == found.plan.kind.test_column and says_nothing)
+    return pick.has_header or is_unfamiliar or (column == search.plan.kind.test_column and says_nothing)
 
 
 def _ask(column: str, pick: Candidate, others: list[Candidate], plan: ColumnPlan, *, is_needed: bool) -> None:
+    """Ask the user to confirm a proposed column. For an optional one guessed from words, this is only a warning."""
     field = pick.field
     # A column that is proposed as something else is offered only if its header speaks for this too.
     others = [c for c in others if c.field is field or c.has_header or not c.field.proposed]

@@ -46,7 +46,7 @@ class Sample:
 
     @cached_property
     def is_counter(self) -> bool:
-        """Whether it numbers the rows, or has a few small whole numbers that repeat often, which are classes."""
+        """Whether it numbers the rows, or holds class codes: whole numbers under 10, used five times on average."""
         numbers = self.numbers[self.numbers >= 0]
         if len(numbers) < 3 or (numbers % 1 != 0).any():
             return False
@@ -80,6 +80,7 @@ def _min_and_max(numbers: Numbers) -> tuple[float, float]:
 
 
 def samples_of(grid: Grid, first_row: int, decimal: str | None) -> list[Sample]:
+    """A sample of each column from the same rows, at most 1,000. Rows with no number, such as remarks, are left out."""
     rows = np.arange(first_row, grid.height)
     rows = rows[:: len(rows) // _MAX_ROWS + 1]
     has_number = np.zeros(len(rows), bool)
@@ -91,7 +92,11 @@ def samples_of(grid: Grid, first_row: int, decimal: str | None) -> list[Sample]:
 
 
 def plausibility(values: Numbers, target: str, known: Mapping[str, Numbers]) -> float:
-    """The share of values that are usual for a target, given the `known` columns of the same rows."""
+    """The share of values, in stored units, that are usual for a target.
+
+    Where the sizes that it scales with are `known` for the same rows, its ratio to them is judged instead. Zeros that
+    mean "none" are not counted, and a column of only such zeros scores 0.5.
+    """
     column, facts = TARGETS[target], entry(target)
     given = ~np.isnan(values)
     if column.zero or column.default == 0:

@@ -1,6 +1,8 @@
 """The readings of a table as one kind of member, ranked by one score. docs/files.md gives the method.
 
-The score is a logarithm of odds. It adds what the headers say, how likely the rows are, and whether they agree.
+A reading picks a column of the file, with a unit, for each quantity. Its score is a logarithm of odds, which adds what
+the headers say, how likely the rows are, and whether they agree. The main columns are those whose joint distribution
+`usual_tests` knows: the main sizes, fc, the steel ratio and the strength.
 """
 
 import math
@@ -34,8 +36,8 @@ from calibrate.reader.matching.usual_tests import Expected, UsualTests, usual_te
 
 HEADER = 4.0
 """What a certain header adds to the score. A word that names the kind adds as much."""
-_AGREEMENT = 3.0
-_MISSING = 1.0
+_AGREEMENT = 3.0  # gained or lost as a column such as a/d agrees with those that it follows from
+_MISSING = 1.0  # lost for each required column that a reading goes without
 _WRONG_UNIT = _IMPOSSIBLE = 5.0
 _ANY_COLUMN = math.log(1 / 8)
 """The logarithm of the density of a column that means nothing, whose values lie anywhere in a range of 1 to 3,000."""
@@ -107,6 +109,7 @@ def search(plan: ColumnPlan, options: ReadOptions) -> Search:
 
 
 def _best(readings: list[ScoredReading]) -> list[ScoredReading]:
+    """The beam: the highest-scoring readings, best first, without those that are hopelessly far behind."""
     best = sorted(readings, key=lambda reading: reading.score, reverse=True)[:_MOST_READINGS]
     return [reading for reading in best if reading.score > best[0].score - _HOPELESS]
 
@@ -141,8 +144,8 @@ def _sources(column: str, plan: ColumnPlan, options: ReadOptions) -> tuple[list[
 def _choices(
     column: str, sources: list[tuple[Field, str]], plan: ColumnPlan, usual: UsualTests, rows: np.ndarray
 ) -> list[_Choice]:
-    """The most promising of the sources, each in every unit that it may have."""
-    at, options = usual.columns.index(column), []
+    """The most promising ways to give a main column: each source in each possible unit, at the sampled `rows`."""
+    index, scored = usual.columns.index(column), []
     # The more columns may hold it, the less likely it is that any one does, unless its header says so.
     # The other main columns take some of them, so not all count.
     one_of_many = math.log(len({source for source, _ in sources}) + 1) * 0.7
@@ -153,13 +156,15 @@ def _choices(
         for unit, cost in _units(source, target, support):
             # With no header to go by, a unit is tried only if it brings the values near the usual ones.
             middle = source.sample.middle + math.log(unit.factor if unit else 1)
-            distance = abs(middle - usual.mean[at]) / math.sqrt(usual.covariance[at, at]) if target == column else 0
+            distance = (
+                abs(middle - usual.mean[index]) / math.sqrt(usual.covariance[index, index]) if target == column else 0
+            )
             if support >= SUPPORTED or distance < 5:
                 promise = score - cost - distance * (support < SUPPORTED)
-                options.append((promise, Candidate(source, target, unit, support, 1), score - cost))
-    options.sort(key=lambda option: option[0], reverse=True)
+                scored.append((promise, Candidate(source, target, unit, support, 1), score - cost))
+    scored.sort(key=lambda option: option[0], reverse=True)
     choices = []
-    for _, pick, score in options[:_MOST_CHOICES]:
+    for _, pick, score in scored[:_MOST_CHOICES]:
         values, rule = pick.field.sample.in_unit(pick.unit)[rows], routes(column, plan.kind)[pick.target]
         logs = np.log(np.where(values > 0, values, np.nan))
         choices.append(_Choice(pick, rule, logs, score - _IMPOSSIBLE * float((values <= 0).mean())))
@@ -167,6 +172,7 @@ def _choices(
 
 
 def _is_clear(field: Field, column: str, plan: ColumnPlan) -> bool:
+    """Whether a field plainly holds a main column: as its symbol's only meaning, or by clear words and usual values."""
     if field.meanings:
         is_required = column in (*plan.kind.required, plan.kind.test_column)
         return is_required and len(field.meanings) == 1 and field.meanings.get(column, 0) >= USUAL
@@ -190,6 +196,7 @@ def _units(field: Field, target: str, support: float) -> list[tuple[Unit | None,
 def _extend(
     reading: ScoredReading, column: str, choices: list[_Choice], may_lack: bool, usual: UsualTests, plan: ColumnPlan
 ) -> Iterator[ScoredReading]:
+    """One step of the beam search: the reading with each unused choice for a column, and with none if `may_lack`."""
     choices = [choice for choice in choices if not reading.uses(choice.candidate.field)]
     if may_lack or not choices:
         is_missing = column in (*plan.kind.required, plan.kind.test_column) and not plan.gives(column)
@@ -219,10 +226,11 @@ def _log_scale(rule: Derivation | None, reading: ScoredReading, source: Numbers)
 
 
 def _gains(given: Numbers, logs: Numbers, expected: Expected, count: int) -> Numbers:
-    """For each choice, how much likelier its values are as this column than as one that means nothing.
+    """For each choice, the log of how much likelier its values are as this column than as one that means nothing.
 
-    The rows of a table are alike, so their level counts once. That they rise and fall as the other columns predict
-    counts again for every few rows.
+    `given` has the logarithms of each choice's cells, and `logs` those of the column that follows from them. The rows
+    of a table are alike, so their mean log density counts once. That they rise and fall as the other columns predict
+    adds ½ ln(variance / residual variance) for every ten of the `count` rows, up to four times.
     """
     filled = np.isfinite(logs)
     number = np.maximum(filled.sum(axis=1), 1)
@@ -254,6 +262,10 @@ def _checks(plan: ColumnPlan, usual: UsualTests, rows: np.ndarray) -> Iterator[t
 def _complete(
     reading: ScoredReading, candidates: list[tuple[str, Candidate]], checks: list[tuple[Field, Derivation, Numbers]]
 ) -> ScoredReading:
+    """Score a reading's agreement with columns such as a/d, and give the remaining columns their best candidates.
+
+    A column agrees if most rows are within about 6 %. Disagreement costs only if that column's meaning is settled.
+    """
     agreeing: dict[Field, list[bool]] = {}
     for source, rule, logs in checks:
         if {rule.target, *rule.needs} <= reading.logs.keys() and not reading.uses(source):
@@ -271,7 +283,7 @@ def _complete(
 
 
 def alternatives(found: Search, column: str) -> list[Candidate]:
-    """What gives a column in the other readings, in the order of their scores, and then what else may."""
+    """Every candidate for a column, once: those of the readings, best first, then others that a header supports."""
     picks = [reading.picks[column] for reading in found.readings if column in reading.picks]
     once: dict[tuple[Field, str], Candidate] = {}
     for pick in (*picks, *supported_candidates(column, found.plan)):

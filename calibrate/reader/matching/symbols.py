@@ -59,7 +59,7 @@ def look_up(plan: ColumnPlan, purpose: Purpose) -> None:
 
 
 def _best_sense(field: Field, required: Collection[str]) -> Sense | None:
-    """Of the possible senses, one that the command needs; otherwise the first."""
+    """The meaning to give a header: one that the command requires, or else the first that suits its unit."""
     if not (senses := _possible_senses(field)):
         return None
     sense = next((sense for sense in senses if sense.target in required), senses[0])
@@ -69,7 +69,7 @@ def _best_sense(field: Field, required: Collection[str]) -> Sense | None:
 
 
 def _possible_senses(field: Field) -> list[Sense]:
-    """The senses that suit the unit. If none does and the unit may be the mistake, the others, so it is questioned."""
+    """The header's meanings that suit its unit. If none does and the unit may be wrong, the rest, to be questioned."""
     header = field.heading.header
     if suitable := [sense for sense in header.senses if _suits(sense, field.unit)]:
         return suitable
@@ -87,7 +87,7 @@ def _suits(sense: Sense, unit: Unit | None) -> bool:
 
 
 def in_kind(alone: ColumnPlan, kind: Kind) -> ColumnPlan:
-    """A copy of the plan, with each header as it would be meant in a table of this kind."""
+    """A copy of the plan from `look_up`, with each header as it would be meant in a table of this kind."""
     plan = replace(alone, fields=[replace(field) for field in alone.fields], warnings=[], table_doubts=[], known={})
     plan.chosen_kind = kind
     usable = {*known_columns(kind), *(rule.source for rule in kind.derivations), *_AMBIGUOUS_QUANTITIES}
@@ -141,7 +141,10 @@ def _own_symbols(field: Field, kind: Kind) -> tuple[str, ...]:
 
 
 def settle_rivals(plan: ColumnPlan) -> None:
-    """Of several columns that claim one target, keep the best supported. A tie is left open, except for free text."""
+    """Of several columns that claim one target, keep the best supported: mapped, then a stored name, then by trust.
+
+    A nearly empty column, or a copy of the first, is no rival. A tie of numbers is left for the search to judge.
+    """
 
     def rank(field: Field) -> int:
         header = field.heading.header
@@ -164,6 +167,7 @@ def settle_rivals(plan: ColumnPlan) -> None:
 
 
 def _open_tie(tied: list[Field], target: str) -> None:
+    """Leave columns with an equal claim to a target for the search to judge, each with its evidence."""
     sizes = [np.nansum(field.sample.in_unit(field.unit)) for field in tied]
     for field, size in zip(tied, sizes, strict=True):
         # The web carries the shear, so the larger width is likelier to be the flange's.
@@ -197,6 +201,7 @@ def _open_if_ambiguous(field: Field, target: str, plan: ColumnPlan) -> None:
         field.target = target if plan.holding("rho_long") else "rho_long"
     elif plan.is_design:
         return
+    # As and Av are areas of steel, but in small letters and with no unit they may be the shear span.
     elif name.replace("_", "") in ("as", "av") and not field.unit and not plan.gives("shear_span_mm"):
         field.open({target: USUAL, "shear_span_mm": DOUBTFUL})
     elif others and not is_circle and not plan.holding("rho_tension", "tension_area_mm2"):
@@ -226,7 +231,10 @@ def _letter(field: Field) -> str:
 
 
 def _open_letter_d(plan: ColumnPlan) -> None:
-    """d is an effective depth, and D that or an overall depth. In a table of circular columns, either is a diameter."""
+    """Decide what columns headed d or D may hold: d is the effective depth, and D that or the overall depth.
+
+    For circular columns either may be the diameter, the more likely so if the other headers are not those of beams.
+    """
     letters = plan.holding(LETTER_D)
     capitals = [field for field in letters if _letter(field) != "d"]
     for field in letters:
@@ -257,7 +265,11 @@ def _open_letter_d(plan: ColumnPlan) -> None:
 
 
 def settle_span_ratios(plan: ColumnPlan) -> None:
-    """a/d and a/D divide by the column that has the same letter."""
+    """Decide whether a/d or a/D is over the effective or the overall depth, by the column with the same letter.
+
+    With no such column, d is the effective depth, and D the overall one unless every header is in capitals. An unclear
+    ratio is asked about, unless the span is given otherwise.
+    """
     sizes = [f for f in plan.fields if f.proposed in ("effective_depth_mm", "depth_mm", "diameter_mm")]
     has_small_letters = any(re.search("[a-z]", field.heading.header.name) for field in plan.fields if field.target)
     for field in sorted(plan.holding(SPAN_RATIO), key=lambda field: _letter(field) != "d"):

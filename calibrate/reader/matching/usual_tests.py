@@ -27,6 +27,7 @@ class Expected(NamedTuple):
     """The standard deviation about the centre, for a usual row."""
 
     def log_density(self, logs: Numbers) -> Numbers:
+        """The logarithm of the density of Student's t, with this centre, scale and degrees of freedom."""
         n = self.freedom
         constant = math.lgamma((n + 1) / 2) - math.lgamma(n / 2) - math.log(n * math.pi) / 2
         return constant - np.log(self.scale) - (n + 1) / 2 * np.log1p(((logs - self.centre) / self.scale) ** 2 / n)
@@ -44,15 +45,20 @@ class UsualTests:
         return 1.5 * self.covariance + np.diag([*[0.05**2] * (len(self.columns) - 1), 0.2**2])
 
     def expected(self, column: str, logs: Mapping[str, Numbers], rows: int) -> Expected:
-        """`logs` are the logarithms of other main columns, with no blanks."""
-        at, others = self.columns.index(column), [self.columns.index(name) for name in logs]
+        """The conditional Student's t of one column's logarithm, given the `logs` of p others, which have no blanks.
+
+        The centre is the linear regression on the others. With its residual variance s², and a row's squared
+        Mahalanobis distance D², scale² = s² (ν + D²) / (ν + p), with ν + p degrees of freedom. So an unusual row is
+        judged more loosely.
+        """
+        index, others = self.columns.index(column), [self.columns.index(name) for name in logs]
         inverse = np.linalg.inv(self.widened[np.ix_(others, others)])
-        slopes = inverse @ self.widened[others, at]
+        slopes = inverse @ self.widened[others, index]
         offsets = np.array([*logs.values()]).reshape(len(others), rows) - self.mean[others, None]
-        variance = self.widened[at, at] - slopes @ self.widened[others, at]
+        variance = self.widened[index, index] - slopes @ self.widened[others, index]
         distance, freedom = (offsets * (inverse @ offsets)).sum(axis=0), _DEGREES_OF_FREEDOM + len(others)
         scale = np.sqrt(variance * (_DEGREES_OF_FREEDOM + distance) / freedom)
-        return Expected(self.mean[at] + slopes @ offsets, scale, freedom, math.sqrt(variance))
+        return Expected(self.mean[index] + slopes @ offsets, scale, freedom, math.sqrt(variance))
 
 
 @cache

@@ -40,6 +40,7 @@ class Body:
 
 
 def find_body(grid: Grid, layout: Layout, plan: ColumnPlan) -> Body:
+    """The specimens' rows, with merged cells and ditto marks filled in. In Parquet and JSON only blank rows go."""
     filled = [mask(pc.is_valid(column.text)) for column in grid.columns]
     keep = np.logical_or.reduce(filled)
     keep[: layout.rows.stop] = False
@@ -143,7 +144,7 @@ def _summary_rows(grid: Grid, plan: ColumnPlan, keep: NDArray[np.bool_]) -> NDAr
 def _check_lengths(
     grid: Grid, layout: Layout, plan: ColumnPlan, keep: NDArray[np.bool_], filled: list[NDArray[np.bool_]]
 ) -> None:
-    """A separator too many or too few moves every later value into the wrong column."""
+    """Refuse or warn of rows with too many or too few cells, since later values would be in the wrong columns."""
     if grid.lengths is None or not keep.any():
         return
     width = grid.lengths[layout.rows.start : layout.rows.stop].max()

@@ -39,22 +39,25 @@ def derive(plan: ColumnPlan, found: Quantities, rows: np.ndarray) -> dict[str, s
     return formulas
 
 
-def _usable_rules(rules: tuple[Derivation, ...], plan: ColumnPlan, found: Quantities) -> Iterator[Derivation]:
-    """The rules that can be applied. Of several from one indirect source, only the first that has its inputs."""
+def _usable_rules(rules: tuple[Derivation, ...], plan: ColumnPlan, quantities: Quantities) -> Iterator[Derivation]:
+    """The rules that can be applied, in order, with a doubt raised where a needed one lacks its inputs.
+
+    An indirect source, such as a/d, uses only its first rule that has its inputs; if it is all zero, it needs none.
+    """
     used = set()
     for rule in rules:
-        if rule.source not in found.values or rule.source in used:
+        if rule.source not in quantities.values or rule.source in used:
             continue
-        lacking = [name for name in rule.needs if name not in found.values]
+        lacking = [name for name in rule.needs if name not in quantities.values]
         if rule.source not in INDIRECT_NAMES:
-            if not (lacking or plan.own or rule.target in found.values):
+            if not (lacking or plan.own or rule.target in quantities.values):
                 yield rule
-        elif not lacking or not (np.abs(found.values[rule.source]) > 0).any():
+        elif not lacking or not (np.abs(quantities.values[rule.source]) > 0).any():
             used.add(rule.source)
             yield rule
         elif rule.otherwise or any(later.source == rule.source for later in rules[rules.index(rule) + 1 :]):
             continue
-        elif rule.target not in found.values and not any(doubt.blocks for doubt in plan.doubts):
+        elif rule.target not in quantities.values and not any(doubt.blocks for doubt in plan.doubts):
             _ask_for_missing_inputs(rule, lacking, plan)
 
 
@@ -84,14 +87,18 @@ def _ask_for_missing_inputs(rule: Derivation, lacking: list[str], plan: ColumnPl
 
 
 def values_disagree(rule: Derivation, derived: np.ndarray, given: np.ndarray, scale: np.ndarray) -> np.ndarray:
-    """Where a value that the file gives contradicts the one that follows by a rule."""
+    """Where a given value differs from the derived one by more than 5 % plus the rounding of the rule's source."""
     return np.abs(derived - given) > _TOLERANCE * np.abs(given) + _ROUNDING.get(rule.source, 0) * np.abs(scale)
 
 
-def _apply_rule(rule: Derivation, plan: ColumnPlan, found: Quantities, rows: np.ndarray) -> bool:
+def _apply_rule(rule: Derivation, plan: ColumnPlan, quantities: Quantities, rows: np.ndarray) -> bool:
+    """Fill the target's blanks with source × scale, and return whether the target gained anything.
+
+    A row that needs the rule but lacks an input is refused. A given value that disagrees is kept, with a warning.
+    """
     blank = np.full(len(rows), np.nan)
-    source, given = found.values[rule.source], found.values.get(rule.target, blank)
-    needs = [found.values.get(name, blank) for name in rule.needs]
+    source, given = quantities.values[rule.source], quantities.values.get(rule.target, blank)
+    needs = [quantities.values.get(name, blank) for name in rule.needs]
     scale = rule.scale(*needs)
     derived = np.where(source == 0, 0.0, source * scale)
     if rule.otherwise:
@@ -103,16 +110,16 @@ def _apply_rule(rule: Derivation, plan: ColumnPlan, found: Quantities, rows: np.
         if rule.otherwise or (rule.source in known_columns(plan.kind) and rule.source in INDIRECT_NAMES):
             break  # those rows get the target otherwise, or their source is stored and used directly
         lacking = np.isnan(given) & (np.abs(source) > 0) & (np.isnan(values) | (values == 0))
-        found.refusals.append(Refusal(name, lacking, cause))
+        quantities.refusals.append(Refusal(name, lacking, cause))
     if (disagrees := values_disagree(rule, derived, given, scale)).any():
         plan.warnings.append(
             Statement("derived-value-differs", column=rule.target, header=header, rows=short_list(rows[disagrees]))
         )
     if rule.otherwise:
         derived = np.where(source > 0, derived, rule.otherwise(*needs))
-    gained = rule.target not in found.values or bool((np.isnan(given) & ~np.isnan(derived)).any())
+    gained = rule.target not in quantities.values or bool((np.isnan(given) & ~np.isnan(derived)).any())
     if gained and rule.caution:
         facts = {"column": rule.target, "header": header, "formula": rule.formula}
         plan.warnings.append(Statement("derived-by-assumption", caution=translate(rule.caution), **facts))
-    found.values[rule.target] = np.where(np.isnan(given), derived, given)
+    quantities.values[rule.target] = np.where(np.isnan(given), derived, given)
     return gained

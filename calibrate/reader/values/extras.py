@@ -28,6 +28,7 @@ def extra_name(field: Field, taken: set[str]) -> str:
 
 
 def text_of(cells: Cells) -> pa.Array:
+    """The cells as text. Only a text file has protective apostrophes to take off."""
     return unescaped(cells.text) if (cells.stored == Stored.UNTYPED).any() else cells.text
 
 
@@ -55,7 +56,7 @@ def extra_values(cells: Cells, mark: str | None) -> pd.Series:
 
 
 def looks_like_a_quantity(field: Field, cells: Cells, values: pd.Series) -> bool:
-    """Numbers, a unit, a header that is known, or bars written as in 2-D10@100."""
+    """Whether an unused column deserves a warning: it has numbers, a unit, a known header, or bars as in 2-D10@100."""
     if values.isna().all():
         return False
     header = field.heading.header

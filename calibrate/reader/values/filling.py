@@ -33,7 +33,7 @@ class Filler:
             _check_column(name, text, self.plan.kind)
 
     def numbers(self, values: dict[str, Numbers], *, but: set[str]) -> None:
-        """Fills the blanks of each numeric column, `but` those that are still to be derived."""
+        """Fill the blanks in `values` with the user's number or other column, except in the columns `but`."""
         kind = self.plan.kind
         for name in (name for name in values if self.fill.get(name) == LACKING and name in kind.required):
             # Compilers write 0 where they found no value.
@@ -46,6 +46,7 @@ class Filler:
                 raise InputError(say("{column} and {other} are different quantities.", column=name, other=text))
             column = values.get(name, np.full(self.count, np.nan))
             blank = np.isnan(column)
+            # A member with no web steel needs no yield strength for it, so none is recorded as assumed.
             if name == "fyw_mpa" and not kind.is_free_form:
                 steel = [
                     values[key] > 0 for key in (kind.web_column, "web_stress_mpa", "web_area_mm2") if key in values
@@ -98,7 +99,7 @@ def _check_column(name: str, text: str, kind: Kind) -> None:
 
 
 def typed_number(text: str, quantity: str) -> float:
-    """In the stored unit, unless the text names another. NaN for anything else, and for a comma, which is unclear."""
+    """A typed number such as "4 ksi" in the stored unit. NaN if it is none, has a wrong unit, or has a comma."""
     written = read_numbers(typed_cells([text]))
     value, unit = float(written.point[0]), next(iter(written.units), None)
     if "," in text or (unit and not unit.fits(quantity)):

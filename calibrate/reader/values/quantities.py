@@ -32,6 +32,7 @@ class Quantities:
 
 
 def read_quantities(plan: ColumnPlan, body: Body, decimal: str | None, separator: str | None) -> Quantities:
+    """Read each matched numeric column. A cell's own unit comes before the column's. Doubts are added to the plan."""
     fields = {field.target: field for field in plan.fields if field.target and TARGETS[field.target].numeric}
     written = {name: read_numbers(body.columns[field.heading.index]) for name, field in fields.items()}
     mark = decimal or proven_mark(written.values())
@@ -77,6 +78,7 @@ def _unreadable_cells(name: str, cells: ParsedNumbers, values: Numbers, decimal:
 def with_decimal_mark(
     field: Field, cells: ParsedNumbers, body: Body, mark: str | None, separator: str | None
 ) -> Numbers:
+    """A column's numbers. If no `mark` is known and a cell such as 1,250 depends on it, the field gets a doubt."""
     if mark is None:
         # With no proof, 1.250 has a decimal point, except among semicolons, which go with decimal commas.
         ambiguous = cells.ambiguous

@@ -21,7 +21,7 @@ def settle_unit(
 ) -> Unit | None:
     """Decides the unit of the numbers that carry none, and returns it if it had to be assumed.
 
-    `foreign` are the units of other systems that the file uses.
+    `bare` are those numbers, without the zeros. `foreign` are the units of other systems that the file uses.
     """
     stored = next(iter(units_of(TARGETS[name].quantity)), None)
     doubt, assumed = _doubt_about_named_unit(field, name, bare), None
@@ -38,6 +38,7 @@ def settle_unit(
 
 
 def _doubt_about_named_unit(field: Field, name: str, bare: Numbers) -> str:
+    """Why the unit that the header or the user names cannot be trusted, or "" if it can."""
     quantity, odd_unit = TARGETS[name].quantity, field.heading.header.odd_unit
     if field.unit and not field.unit.fits(quantity):
         return say(
@@ -62,10 +63,12 @@ def _doubt_about_named_unit(field: Field, name: str, bare: Numbers) -> str:
 def _doubt_about_assuming(
     stored: Unit, field: Field, name: str, cells: ParsedNumbers, bare: Numbers, foreign: list[str]
 ) -> str:
+    """Why the stored unit cannot be assumed for the `bare` numbers, which name none, or "" if it can."""
     column = TARGETS[name]
     if others := [unit.name for unit in cells.units if unit != stored]:
         return say("Some cells of {header} are in {unit} and others name no unit.", header=field.short, unit=others[0])
     if stored == PURE:
+        # Light steel such as stirrups is seldom over 3 % in every row, so these may be small percentages.
         is_ambiguous = name not in (*_MAIN_BARS, "axial_ratio") and 0.03 < bare.min() <= bare.max() <= column.high
         is_ambiguous |= (
             name in ("rho_web", "rho_horizontal") and np.median(bare) > column.usual[1] and bare.max() <= column.high
