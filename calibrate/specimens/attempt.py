@@ -76,7 +76,10 @@ class Attempt:
 
 
 def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares: bool = True) -> Attempt:
-    """Raises `InputError` only where no table is found, or an option cannot be followed."""
+    """Find the headers, match and convert the columns, and check the table unless a doubt must be answered first.
+
+    Raises `InputError` only where no table is found, or an option cannot be followed. `dares` is passed to `match`.
+    """
     if options.skip_faulty and purpose.is_design:
         raise InputError(
             say("A design leaves out no member. Correct the faulty rows, and leave out {option_skip_faulty}.")
@@ -141,7 +144,7 @@ def _missing_headers_error(plan: ColumnPlan) -> InputError | None:
 def _check_table(
     converted: Converted, rows: Array, options: ReadOptions, purpose: Purpose
 ) -> tuple[ValidTable, Array, list[Statement]]:
-    """The table, the rows that are in it, and a warning of those that were skipped."""
+    """The checked table, the file's numbers of its rows, and warnings if the option skip_faulty left some out."""
     lacking = [name for name, value in options.fill.items() if value == LACKING]
     try:
         return examine(converted.table, rows, purpose, lacking, converted.refusals), rows, []
@@ -184,7 +187,7 @@ def _faults_as_written(error: FaultsError, converted: Converted, body: Body) -> 
 
 
 def _encoding_warnings(grid: Grid, plan: ColumnPlan) -> list[Statement]:
-    """A guessed encoding is confirmed where it gives a header beyond ASCII that is understood."""
+    """Warn of a guessed encoding, unless a non-ASCII header that is understood confirms the guess."""
     if not grid.guessed_encoding or any(field.target and not field.label.isascii() for field in plan.fields):
         return []
     return [Statement("encoding-guessed", encoding=grid.guessed_encoding)]

@@ -50,10 +50,12 @@ class Dataset:
 
 
 def own_columns_of(table: pd.DataFrame) -> list[str]:
+    """The user's columns whose names shearcal also uses, and which must not be read with shearcal's meaning."""
     return [name for name in table.attrs.get(OWN_COLUMNS, ()) if name in table]
 
 
 def check_excludable(dataset: Dataset) -> None:
+    """Refuse to exclude tests if a column of the user's has the name of the one that holds the reasons."""
     if EXCLUSION in own_columns_of(dataset.table):
         raise InputError(Statement("name-of-known-column", name=dataset.name, columns=EXCLUSION, count=1))
 

@@ -72,6 +72,7 @@ def _headers(table: pd.DataFrame) -> list[str]:
 
 
 def _needs_mark(name: str, kind: Kind) -> bool:
+    """Whether the reader might take an extra column for an input. The usual span ratios are never marked."""
     header = parse_cell(name)
     if header.senses:
         return name not in ("a/d", "a/D", "M/Qd", "M/QD")

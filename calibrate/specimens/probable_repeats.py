@@ -1,7 +1,8 @@
 """Specimens that are probably one test, although their compilers converted, rounded or defined some values differently.
 
 The load and the main sizes agree, and the other inputs nearly. Each agreement gives points, and each difference takes
-some away.
+some away. A pair needs `_ENOUGH` points. Sisters are different specimens of one series, and are often nearly alike.
+A namesake is a row of the other table with the same name, and a partner is the row that one repeats.
 """
 
 import re
@@ -74,9 +75,10 @@ def probable_partners(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> Arr
 
 
 def both_levels(new: pd.DataFrame, stored: pd.DataFrame, kind: str, sure: Array) -> tuple[Array, Array]:
-    """The sure and the probable partners of the new rows, from those that are `sure` by their values.
+    """For each new row, the stored row that it surely repeats and the one that it probably does; −1 for none.
 
-    A row's namesake with the same load comes before a sister whose values happen to be nearer.
+    `sure` is the pairing by values alone. It is overruled where a row has a namesake with the same load, since a
+    sister's values may be nearer by chance. No row has both a sure and a probable partner.
     """
     probable = probable_partners(new, stored, kind)
     if (probable < 0).all():
@@ -108,16 +110,18 @@ def _neighbours(new: pd.DataFrame, stored: pd.DataFrame, kind: Kind) -> tuple[Ar
 
     with np.errstate(all="ignore"):
         points = [np.log(_measures(table, kind)) for table in (new, stored)]
-    mine, theirs = (np.flatnonzero(np.isfinite(each).all(axis=1)) for each in points)
-    if not (len(mine) and len(theirs)):
+    new_rows, stored_rows = (np.flatnonzero(np.isfinite(logs).all(axis=1)) for logs in points)
+    if not (len(new_rows) and len(stored_rows)):
         return np.zeros(0, int), np.zeros(0, int)
     scale = np.array([_LOAD[0][-1], *[_SIZE[0][-1]] * (points[0].shape[1] - 1)])
     # Thousands of equal points would make every search visit them all.
-    same = pd.DataFrame(points[1][theirs])
-    theirs = theirs[same.groupby(list(same)).cumcount() < _NEIGHBOURS]
-    _, nearest = KDTree(points[1][theirs] / scale).query(points[0][mine] / scale, _NEIGHBOURS, distance_upper_bound=2)
-    rows, rank = np.nonzero(nearest < len(theirs))
-    return mine[rows], theirs[nearest[rows, rank]]
+    same = pd.DataFrame(points[1][stored_rows])
+    stored_rows = stored_rows[same.groupby(list(same)).cumcount() < _NEIGHBOURS]
+    _, nearest = KDTree(points[1][stored_rows] / scale).query(
+        points[0][new_rows] / scale, _NEIGHBOURS, distance_upper_bound=2
+    )
+    rows, rank = np.nonzero(nearest < len(stored_rows))
+    return new_rows[rows], stored_rows[nearest[rows, rank]]
 
 
 def _measures(table: pd.DataFrame, kind: Kind) -> Array:
@@ -138,6 +142,7 @@ def _points(new: pd.DataFrame, stored: pd.DataFrame, pairs: tuple[Array, Array],
         return np.array(scale[1], float)[np.searchsorted(scale[0], np.nan_to_num(gaps))]
 
     first, second = _measures(new, kind)[pairs[0]].T, _measures(stored, kind)[pairs[1]].T
+    # A value printed as a whole number may have been rounded by 0.5, which is taken off the gap.
     is_whole = (first[0] % 1 == 0) | (second[0] % 1 == 0)
     total = points(_SIZE, first[1:], second[1:]).min(axis=0)
     inputs, other_inputs = identity(new, kind.name), identity(stored, kind.name)
@@ -159,13 +164,13 @@ def _labels(table: pd.DataFrame, column: str) -> Array:
     return np.array([*(re.sub(r"[\W_]", "", str(name).casefold()) for name in names), ""], object)[codes]
 
 
-def _best_pairs(mine: Array, theirs: Array, points: Array) -> Array:
-    """Of the pairs with enough points, the best ones that use no row twice."""
-    chosen, used, used_there = [], set[int](), set[int]()
+def _best_pairs(new_rows: Array, stored_rows: Array, points: Array) -> Array:
+    """The indices of the pairs with enough points, taken greedily from the best so that no row is used twice."""
+    chosen, used_new, used_stored = [], set[int](), set[int]()
     enough = np.flatnonzero(points >= _ENOUGH)
     for pair in enough[np.argsort(-points[enough], kind="stable")]:
-        if mine[pair] not in used and theirs[pair] not in used_there:
+        if new_rows[pair] not in used_new and stored_rows[pair] not in used_stored:
             chosen.append(pair)
-            used.add(mine[pair])
-            used_there.add(theirs[pair])
+            used_new.add(new_rows[pair])
+            used_stored.add(stored_rows[pair])
     return np.array(chosen, int)

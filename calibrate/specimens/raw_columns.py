@@ -23,13 +23,13 @@ def are_same_unit(first: str, second: str) -> bool:
 
 
 def mostly_agree(first: np.ndarray, second: np.ndarray) -> bool:
-    """Whether the values agree in more than half of the rows. Two rows of three are too few, as that may be chance."""
+    """Whether the values are equal in most rows, and in at least three (or all, if fewer), so as to rule out chance."""
     count = np.isclose(first, second, 1e-9, 0).sum()
     return bool(2 * count > len(first) and count >= min(3, len(first)))
 
 
 def converted_into(table: pd.DataFrame, column: str, kind: Kind) -> str | None:
-    """The stored column that holds the values of one of the user's in the stored unit, in most rows."""
+    """The stored column that the reader converted a user's column into, judged by their values, or None."""
     return converted[0] if (converted := conversion(table, column, kind)) else None
 
 

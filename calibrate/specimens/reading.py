@@ -96,6 +96,7 @@ class Inspection:
         return lines
 
     def _with_lead(self, lines: list[str]) -> str:
+        """The lines as a message, after any error that the answers leave and a sentence to introduce the questions."""
         lead = [str(self.error)] if self.error and not self.is_cured else []
         if self.doubts and self.doubts[0].answers:
             asked = say("These questions need an answer; the likeliest comes first.")
@@ -104,7 +105,7 @@ class Inspection:
 
 
 def _in_one_line(doubt: Doubt) -> str:
-    """An answer about a column or the kind is clear without its question."""
+    """A doubt and its likeliest answer in one line. An answer about a column or the kind needs no question."""
     options = doubt.answers[0].options if doubt.answers else ReadOptions()
     if options.recode:
         return f"{short_text(next(iter(options.recode)).rpartition(':')[0])}: {doubt.answers[0].words}"
@@ -132,6 +133,7 @@ def read(source: Path | Upload, options: ReadOptions = _DEFAULTS, *, purpose: Pu
 
 
 def accepted(inspection: Inspection) -> Reading:
+    """The inspection's table, or else raise `RefusedFileError`, which carries the inspection and its message."""
     if inspection.reading:
         return inspection.reading
     faults = inspection.error
@@ -145,9 +147,10 @@ def accepted(inspection: Inspection) -> Reading:
 def inspect_file(
     source: Path | Upload, options: ReadOptions = _DEFAULTS, *, purpose: Purpose = ANY_USE, looks_ahead: bool = True
 ) -> Inspection:
-    """Raises `InputError` only where the file cannot be opened, or an option cannot be followed.
+    """Read a file, then try the likeliest answers round by round, so that all questions can be asked at once.
 
-    Without `looks_ahead`, the answers to doubts that do not block are not tried.
+    Without `looks_ahead`, the answers to doubts that do not block are not tried. Raises `InputError` only where the
+    file cannot be opened, or an option cannot be followed.
     """
     opened = open_source(source, options)
     first = _first_attempt(opened, options, purpose)
@@ -184,6 +187,7 @@ def inspect_file(
 
 
 def _with_answers_taken(first: Inspection, last: Attempt, reading: Reading, answers: ReadOptions) -> Inspection:
+    """The result under the option accept: the last attempt's table, with a warning that lists the answers taken."""
     if answers != ReadOptions():
         listed = Statement("answers-accepted", options=Answer(answers, "").typed)
         reading = replace(reading, warnings=(listed, *reading.warnings))

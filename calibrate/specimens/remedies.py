@@ -18,7 +18,10 @@ from calibrate.specimens.checks.faults import FaultsError
 
 
 def remedies(tried: Attempt, error: FaultsError) -> list[Doubt]:
-    """A unit or a column that is wrong throughout comes first, since it may be the cause of every other fault."""
+    """The questions whose answers may remove the faults.
+
+    Wrong units come first and then whole columns, as either may cause every other fault. Skipping rows comes last.
+    """
     plan = tried.plan
     by_column = dict(list(error.faults.groupby("column", sort=False)))
     if units := [doubt for field in plan.fields if (doubt := _wrong_unit_doubt(field, plan))]:
@@ -60,6 +63,7 @@ def _wrong_unit_doubt(field: Field, plan: ColumnPlan) -> Doubt | None:
 
 
 def _whole_column_doubt(name: str, faults: pd.DataFrame, tried: Attempt) -> Doubt | None:
+    """A question if a column is missing, has unknown codes, or is faulty in over 3 rows and 5 %, or over half."""
     plan, field = tried.plan, tried.converted.fields.get(name)
     if name not in tried.converted.table:
         numeric = [column.name for column in known_columns(plan.kind).values() if column.numeric]
@@ -91,7 +95,7 @@ def _whole_column_doubt(name: str, faults: pd.DataFrame, tried: Attempt) -> Doub
 
 
 def _is_dispensable(field: Field, plan: ColumnPlan) -> bool:
-    """Whether the table is still a true account of its tests without this column."""
+    """Whether a column is optional, so that leaving it unused would not misrepresent the tests."""
     kind = plan.kind
     essential = {*kind.required, *kind.zero_inputs, kind.test_column, kind.marker, *INDIRECT_NAMES}
     return field.target in TARGETS and field.target not in essential

@@ -54,13 +54,14 @@ def one_to_one(new: pd.DataFrame, stored: pd.DataFrame, kind: str) -> np.ndarray
         new_matches, stored_matches = pairs(
             new.iloc[[rows[0] for rows in new_groups]], stored.iloc[[rows[0] for rows in stored_groups]], kind
         )
+        # Among equal tests, those with the same name are paired first.
         for by_name in (True, False):
             for i, j in zip(new_matches, stored_matches, strict=True):
-                free: dict[str | None, list[int]] = {}
+                free_by_name: dict[str | None, list[int]] = {}
                 for row in reversed(stored_groups[j] if new_groups[i] else []):
-                    free.setdefault(stored_names[row] if by_name else None, []).append(row)
+                    free_by_name.setdefault(stored_names[row] if by_name else None, []).append(row)
                 for row in new_groups[i]:
-                    if partners := free.get(names[row] if by_name else None):
+                    if partners := free_by_name.get(names[row] if by_name else None):
                         partner[row] = partners.pop()
                 taken = set(partner[new_groups[i]].tolist())
                 new_groups[i] = [row for row in new_groups[i] if partner[row] < 0]
@@ -79,7 +80,7 @@ def _equal_rows(table: pd.DataFrame, kind: str) -> list[list[int]]:
 
 
 def differing(inputs: pd.DataFrame, mine: np.ndarray, other: np.ndarray, kind: str) -> pd.DataFrame:
-    """For pairs of positions in one table, in which of its further inputs they differ. A blank is its default."""
+    """For the pairs of rows `mine` and `other`, which inputs beyond `same_test` differ. A blank is its default."""
     known, differs = known_columns(get_kind(kind)), {}
     for name, column in inputs.drop(columns=list(get_kind(kind).same_test), errors="ignore").items():
         if column.dtype.kind in "fiu":

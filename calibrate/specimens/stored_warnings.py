@@ -25,6 +25,7 @@ def values_in(text: str, code: str, known: Mapping[str, object] | None = None) -
 
 
 def _templates(code: str, languages: tuple[str, ...]) -> Iterator[str]:
+    """The wordings of a warning in each of these languages, both singular and plural."""
     words = wordings()[code]
     for language in languages:
         with in_language(language):

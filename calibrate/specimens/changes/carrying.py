@@ -32,6 +32,8 @@ _NAMED_BY_ROW_NUMBER = re.compile(r"(row )?\d+|.* \(\d+\)")
 
 @dataclass(frozen=True)
 class _Fate:
+    """What becomes of one of the user's changes when a new file replaces the table."""
+
     change: OwnChange
     row: int | None = None
     """In the new table. None for a test that it lacks."""
@@ -44,17 +46,19 @@ class _Fate:
 
 @dataclass(frozen=True)
 class Carried:
+    """The stored dataset, the table that is to replace it, and what becomes of each of the user's changes."""
+
     old: Dataset
     new: pd.DataFrame
     fates: Sequence[_Fate]
 
     def outcome(self, *, keep_changes: bool) -> tuple[pd.DataFrame, tuple[OwnChange, ...]]:
-        """The table to store, and the changes that it holds. Those that the file has are remembered in any case."""
+        """The table to store, and the user's changes in it. A change that the file has too is always remembered."""
         placed = _with_rows([f for f in self.fates if f.is_in_file or (keep_changes and not f.obstacle)], len(self.new))
         return _apply_changes(self.new, placed), tuple(fate.change._replace(position=row) for fate, row in placed)
 
     def at_stake(self) -> pd.DataFrame:
-        """A record for each change that the file lacks, and one for each added test."""
+        """A record of each change that the new file lacks, and whether it can be kept. An added test has one record."""
         keys, fates = row_keys(self.old.table), {fate.change: fate for fate in self.fates if not fate.is_in_file}
         records = []
         for change in one_per_action(list(fates)):
@@ -65,6 +69,7 @@ class Carried:
         return pd.DataFrame(records, columns=_COLUMNS, dtype=object).astype({"can_keep": bool})
 
     def warnings_ahead(self) -> list[Statement]:
+        """The warnings for a comparison, before anything is replaced: what a replacement would drop."""
         return [*self._list_changes("changes-at-stake", ""), *self._not_kept_warnings()]
 
     def findings(self, *, keep_changes: bool) -> list[Statement]:
@@ -78,13 +83,18 @@ class Carried:
             yield from self._list_changes("changes-not-kept", obstacle)
 
     def _list_changes(self, code: str, obstacle: str) -> list[Statement]:
+        """A statement of the changes that the file lacks and that have this obstacle; "" selects those with none."""
         changes = [fate.change for fate in self.fates if not fate.is_in_file and fate.obstacle == obstacle]
         facts = {"name": self.old.name, "count": len(one_per_action(changes)), "obstacle": obstacle}
         return [Statement(code, changes=describe_changes(changes, self.old.table), **facts)] if changes else []
 
 
 def carry(old: Dataset, changes: Sequence[OwnChange], new: Dataset) -> Carried:
-    """Where the file and the user have both changed a cell, the file's value stands."""
+    """Work out which of the user's changes can be made again in the new table.
+
+    Where the file and the user have both changed a cell, the file's value stands. Edits that would give a row faults
+    are given up, or all edits if no such row is found, until the table passes its checks.
+    """
     fates = list(_fates(old, changes, new)) if changes else []
     while edits := {fate.change.position for fate in fates if _is_edit_to_make(fate)}:
         placed = _with_rows([fate for fate in fates if not fate.obstacle], len(new.table))
@@ -107,6 +117,7 @@ def _is_edit_to_make(fate: _Fate) -> bool:
 
 
 def _fates(old: Dataset, changes: Sequence[OwnChange], new: Dataset) -> Iterator[_Fate]:
+    """For each change: whether the new file has it already, whether it can be made again, or else what prevents it."""
     rows, added, types = _new_positions(old, changes, new.table), added_rows(changes), types_of(new.table)
     new_values = cache(lambda column: values_of(new.table, column, len(new.table)))
     same_kind_and_units = _kind_and_units(old) == _kind_and_units(new)
@@ -142,6 +153,7 @@ def _fates(old: Dataset, changes: Sequence[OwnChange], new: Dataset) -> Iterator
 
 
 def _kind_and_units(dataset: Dataset) -> tuple[object, ...]:
+    """What two datasets must share for a value to mean the same in both. A custom table has units of its own."""
     kind = get_kind(dataset.kind)
     units = (kind.marker, "input_units") if kind.is_free_form else ()
     return kind.name, *(values_of(dataset.table, column, 1)[0] for column in units)

@@ -26,7 +26,7 @@ Place = tuple[int, str]
 
 @dataclass(frozen=True)
 class Link:
-    """target = column in its unit × scale(*needs)."""
+    """How a stored column, the `target`, follows from another: target = column × unit factor × scale(*needs)."""
 
     target: str
     column: str
@@ -37,6 +37,7 @@ class Link:
     """None where the target is the same quantity in another unit."""
 
     def values(self, table: pd.DataFrame) -> Array:
+        """The target as the link gives it. A zero gives zero even where a needed input is blank."""
         given, *needs = (table[name].to_numpy(float, na_value=np.nan) for name in (self.column, *self.needs))
         with np.errstate(all="ignore"):
             return np.where(given == 0, 0.0, given * self.unit.factor * (self.scale(*needs) if self.scale else 1))
@@ -64,7 +65,10 @@ def links_of(table: pd.DataFrame, kind: Kind) -> list[Link]:
 
 
 def checked_links(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[Link, Derivation]]:
-    """The links that the headers name, which the reader only compares where the file gives both columns."""
+    """The links that headers such as a/d name, each with its rule, whether or not the values agree.
+
+    These are the pairs that the reader compares, and warns of, when a file gives both columns.
+    """
     numbers = [name for name in table if table[name].dtype.kind in "fiu"]
     unlinked = [name for name in numbers if name not in known_columns(kind)]
     for rule in kind.derivations:
@@ -77,6 +81,7 @@ def checked_links(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[Link, Deriv
 
 
 def _is_named(column: str, rule: Derivation) -> bool:
+    """Whether a column's header names the quantity that a rule starts from."""
     names = (rule.source, SPAN_RATIO) if rule.source in ("a_over_d", "a_over_h") else (rule.source,)
     return any(sense.target in names for sense in parse_cell(column).senses)
 
@@ -96,7 +101,10 @@ def _matching_links(table: pd.DataFrame, column: str, rule: Derivation) -> Itera
 def derived_again(
     table: pd.DataFrame, links: Sequence[Link], edited: Collection[Place]
 ) -> dict[Link, dict[int, float]]:
-    """The new values that follow from these cells, by link and position. No cell that was edited itself gets one."""
+    """The values that follow from the `edited` cells, by link and row. A cell that was itself edited is left alone.
+
+    The links are applied in order, so that a new value passes on to the columns derived from it.
+    """
     new_values, changed, table = {}, set(edited), table.copy()
     for link in links:
         if not all(name in table and table[name].dtype.kind in "fiu" for name in (link.column, *link.needs)):
@@ -119,8 +127,15 @@ def derived_again(
 
 
 def own_units(table: pd.DataFrame, kind: Kind, links: Sequence[Link]) -> dict[str, str]:
-    """The unit of each numeric column of the user's, as it was read, or else as its header states it."""
-    read, stated = {link.column: link.unit.name for link in links if link.unit != PURE}, stated_units(table, kind)
+    """The unit of each extra numeric column, one that the file brought and the kind does not define, by its name.
+
+    Such a column keeps the file's numbers, so a value typed into it with a unit must be converted to this one. A link's
+    unit comes first, since the values bear it out; then the header's, then that in a custom table's `input_units`.
+    Columns with no known unit are left out.
+    """
+    linked, stated = {link.column: link.unit.name for link in links if link.unit != PURE}, stated_units(table, kind)
     user_columns = [name for name in table if name not in known_columns(kind) and table[name].dtype.kind in "fiu"]
-    units = {name: read.get(name) or unit_in_header(name) or stated.get(name_in_formula(name)) for name in user_columns}
+    units = {
+        name: linked.get(name) or unit_in_header(name) or stated.get(name_in_formula(name)) for name in user_columns
+    }
     return {name: unit for name, unit in units.items() if unit}

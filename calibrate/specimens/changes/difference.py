@@ -43,7 +43,7 @@ def difference(old: pd.DataFrame, new: pd.DataFrame) -> TableDifference:
 
 
 def paired(old: pd.DataFrame, new: pd.DataFrame) -> tuple[Array, Array]:
-    """The positions of each pair. A row whose series has changed is known by a name that no other has."""
+    """The positions in `old` and in `new` of the same tests, by series and name, or else by a name unique in both."""
     places = {key: i for i, key in enumerate(row_keys(new))}
     partner = np.array([places.get(key, -1) for key in row_keys(old)], int)
     names = [table["specimen"].reset_index(drop=True).drop_duplicates(keep=False) for table in (old, new)]

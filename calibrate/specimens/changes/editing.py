@@ -79,16 +79,17 @@ def _parse_values(
     return values
 
 
-def _parse_value(column: str, given: object, held: str, own_unit: str, kind: Kind) -> Value:
+def _parse_value(column: str, given: object, column_type: str, own_unit: str, kind: Kind) -> Value:
+    """A typed value as its column stores it. `column_type` is from `types_of`; `own_unit` from `own_units`."""
     known = known_columns(kind).get(column)
     if not (pd.api.types.is_scalar(given) or given is None):
         raise InputError(say("Give one value for {column}.", column=column))
     text = "" if pd.isna(given) else storable(str(given))
     if known and known.choices:
         return (parse_choice(known, text) if text else None) or ("unknown" if column == "failure_mode" else None)
-    if not text or held == "text":
+    if not text or column_type == "text":
         return text or None
-    if held == "truth":
+    if column_type == "truth":
         if plain(text).lower() not in _TRUTH:
             raise InputError(say("{column} takes true or false, not '{text}'.", column=column, text=short_text(text)))
         return _TRUTH[plain(text).lower()]
@@ -116,6 +117,7 @@ def _parse_value(column: str, given: object, held: str, own_unit: str, kind: Kin
 
 
 def no_longer_assumed(table: pd.DataFrame, values: Mapping[tuple[int, str], Value]) -> dict[tuple[int, str], Value]:
+    """New cells for the column `assumed`, which lists a row's assumed inputs, without those that `values` set."""
     records, cleared = values_of(table, "assumed", len(table)), dict[tuple[int, str], Value]()
     for row in {row for row, _ in values if row < len(table) and isinstance(records[row], str)}:
         remaining = [column for column in records[row].split(", ") if (row, column) not in values]
@@ -153,6 +155,7 @@ def newly_faulty_rows(old: pd.DataFrame, new: pd.DataFrame) -> set[int]:
 
 
 def _find_faults(table: pd.DataFrame, lacking: list[str]) -> dict[tuple[int, str, str], str]:
+    """The table's faults by position, column and cause, each with its value as a message shows it."""
     try:
         check(table, lacking=lacking)
     except FaultsError as error:

@@ -45,7 +45,7 @@ def without_resolved_warnings(dataset: Dataset, as_imported: pd.DataFrame) -> Da
 
 
 def _causes(table: pd.DataFrame, kind: Kind) -> Iterator[tuple[_Cause, Statement | None]]:
-    """Each cause with a warning that names the specimens, or with None where the stored text has to be kept."""
+    """The cause of each warning that a table deserves, with a fresh warning, or None if the stored text must stay."""
     table, names = table.drop(columns=own_columns_of(table)), table["specimen"].to_numpy()
     with np.errstate(all="ignore"):
         warnings = [

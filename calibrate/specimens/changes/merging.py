@@ -57,7 +57,10 @@ def merged(
     keep_repeats: bool = False,
     drop_probable: bool = False,
 ) -> Merged:
-    """Merge datasets. A test that is in two keeps the first one's row. `own_changes` has each dataset's changes."""
+    """Merge datasets, keeping the first row of a test that is in several. `own_changes` has each one's user changes.
+
+    Sure repeats are left out unless `keep_repeats`. Probable ones are kept and marked, unless `drop_probable`.
+    """
     kind = _common_kind(datasets)
     table = _prepare_table(datasets[0], datasets, kind)
     parts = [_Part(datasets[0], np.arange(len(table)), np.zeros(len(table), bool), np.full(len(table), -1))]
@@ -101,6 +104,7 @@ def merged(
 
 
 def _with_probable_named(new: pd.DataFrame, table: pd.DataFrame, probable: np.ndarray) -> pd.DataFrame:
+    """`new` with a column that names the row of `table` which each row probably repeats. An earlier mark stays."""
     keys, names = row_keys(table), values_of(new, PROBABLE, len(new))
     for row in np.flatnonzero(probable >= 0):
         names[row] = names[row] or row_name(keys[probable[row]])
@@ -169,13 +173,16 @@ def _carry_changes(
     return tuple(carried.values()), warnings
 
 
-def _absorb_repeats(table: pd.DataFrame, again: pd.DataFrame, source: str) -> list[Statement]:
-    """A kept row takes its repeat's origin, and its exclusion or failure mode if it has none of its own."""
-    origins = again.loc[~again.index.duplicated(), ORIGIN]
+def _absorb_repeats(table: pd.DataFrame, left_out: pd.DataFrame, source: str) -> list[Statement]:
+    """Give each kept row its repeat's origin, and its exclusion or failure mode if it has none; warn if modes differ.
+
+    `table` is changed in place. `left_out` holds the repeats, indexed by the rows that stand for them.
+    """
+    origins = left_out.loc[~left_out.index.duplicated(), ORIGIN]
     table.loc[origins.index, ORIGIN] += "; " + origins
     disputed = []
     # Several probable repeats may stand for one row, and each has its turn.
-    for _, repeats in again.groupby(again.groupby(level=0).cumcount().to_numpy()):
+    for _, repeats in left_out.groupby(left_out.groupby(level=0).cumcount().to_numpy()):
         kept = table.loc[repeats.index]
         table.loc[repeats.index, EXCLUSION] = kept[EXCLUSION].where(is_excluded(kept), repeats[EXCLUSION])
         kept_modes, repeat_modes = kept["failure_mode"], repeats["failure_mode"]
@@ -207,7 +214,7 @@ def _has_unit(dataset: Dataset, kind: Kind) -> bool:
     return kind.is_free_form and dataset.kind == kind.name
 
 
-def _prepare_table(dataset: Dataset, every: Sequence[Dataset], kind: Kind) -> pd.DataFrame:
+def _prepare_table(dataset: Dataset, datasets: Sequence[Dataset], kind: Kind) -> pd.DataFrame:
     """A dataset's table with the columns of origin and exclusion, ready to be merged.
 
     A force or a steel that the whole table lacks is set to zero. Left blank beside another table's values, it would
@@ -216,7 +223,7 @@ def _prepare_table(dataset: Dataset, every: Sequence[Dataset], kind: Kind) -> pd
     table = dataset.table.copy()
     for column in kind.zero_inputs:
         is_absent = column not in table and not (column == kind.web_column and "web_stress_mpa" in table)
-        if is_absent and column not in kind.expected_inputs and any(column in other.table for other in every):
+        if is_absent and column not in kind.expected_inputs and any(column in other.table for other in datasets):
             table[column] = 0.0
     earlier = table[ORIGIN].astype(object).fillna(dataset.name).astype(str) if ORIGIN in table else dataset.name
     reasons = table.get(EXCLUSION, np.nan)

@@ -15,6 +15,8 @@ from calibrate.specimens.dataset import is_reason, row_keys, row_name
 
 
 class OwnChange(NamedTuple):
+    """One cell that the user changed, with the action, subject, reason and time of its entry in the history."""
+
     position: int
     column: str
     before: Value
@@ -33,7 +35,7 @@ def are_same(first: Value, second: Value) -> bool:
 
 
 def net(changes: Iterable[OwnChange]) -> list[OwnChange]:
-    """One change for each cell that has not returned to its first value, in the order in which they were last set."""
+    """The net effect of successive changes: one for each cell that differs from its first value, with its reasons."""
     by_cell: dict[tuple[int, str], OwnChange] = {}
     for change in changes:
         first = by_cell.pop((change.position, change.column), change)
@@ -45,6 +47,7 @@ def net(changes: Iterable[OwnChange]) -> list[OwnChange]:
 
 
 def added_rows(changes: Iterable[OwnChange]) -> set[int]:
+    """The positions of the tests that the user added, which are those whose name was blank before."""
     return {change.position for change in changes if change.column == "specimen" and change.before is None}
 
 

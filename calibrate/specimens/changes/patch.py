@@ -54,7 +54,7 @@ class Patch:
         )
 
     def starting_from(self, table: pd.DataFrame) -> "Patch":
-        """The same changes to a table that differs only by its noise, so that undoing them gives that table back."""
+        """The same patch with its old values taken from `table`, so that undoing it restores even rounding noise."""
         columns = {cell.column for cell in self.cells}
         values: dict[str, Any] = {column: values_of(table, column, self.rows[1]) for column in columns}
         return Patch(tuple(c._replace(before=values[c.column][c.position]) for c in self.cells), self.rows, self.types)
@@ -105,6 +105,7 @@ def without_unused_reasons(table: pd.DataFrame) -> pd.DataFrame:
 def _rebuild_table(
     table: pd.DataFrame, values: Mapping[tuple[int, str], Value], count: int, types: Types
 ) -> pd.DataFrame:
+    """A table of `count` rows and these `types`, with the `values` set. Columns that do not change are reused."""
     old_types = types_of(table) if count == len(table) else {}
     changing = {column for _, column in values} | {name for name in types if old_types.get(name) != types[name]}
     changed = {name: values_of(table, name, count) for name in changing & set(types)}

@@ -16,7 +16,10 @@ from calibrate.statements import Statement
 def stale_warnings(
     old: pd.DataFrame, new: pd.DataFrame, kind: Kind, links: Sequence[Link] | None = None
 ) -> Iterator[Statement]:
-    """`new` has the rows of `old`, in the same order, and may have more. By default the links are those of `old`."""
+    """Warn of edits that reach no formula, and of linked columns that an edit has left in disagreement.
+
+    `new` has the rows of `old`, in the same order, and may have more. By default the links are those of `old`.
+    """
     if kind.is_free_form:
         return
     changed, links = _changed_cells(old, new), links_of(old, kind) if links is None else links
@@ -43,6 +46,7 @@ def outdated_cells(old: pd.DataFrame, new: pd.DataFrame, links: Sequence[Link]) 
 
 
 def cells_to_derive(table: pd.DataFrame, links: Sequence[Link], edited: Collection[Place]) -> tuple[Cell, ...]:
+    """Each derived cell that has not followed the `edited` ones, with its present value and the one that follows."""
     keys = row_keys(table)
     return tuple(
         Cell(row, *keys[row], link.target, _float_or_none(table[link.target].iloc[row]), _float_or_none(value))

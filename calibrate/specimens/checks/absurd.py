@@ -11,7 +11,11 @@ _FACTOR = 3
 
 
 def absurd_strengths(table: pd.DataFrame, kind: Kind) -> list[Statement]:
-    """Judge the strengths by the kind's plainest formula, which is a product of powers of its main columns."""
+    """Warn if most strengths are over three times above or below what is usual, as a wrong unit would make them.
+
+    The usual strength is a regression on the logarithms of the main columns. The warning gives the outliers' median
+    ratio.
+    """
     usual = usual_tests(kind)
     names = [name for name in usual.columns if name in table and (table[name] > 0).mean() > 0.5]
     if not {kind.test_column, *kind.essential} <= set(names):

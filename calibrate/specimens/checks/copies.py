@@ -56,6 +56,6 @@ def copy_warnings(table: pd.DataFrame, kind: str, counted: pd.Index | None = Non
 
 
 def without_copy_warnings(warnings: Iterable[Statement]) -> list[Statement]:
-    """Earlier releases stored the warning as text, in either language."""
+    """The warnings other than that of copies, which a store may also hold as bare text in English or Japanese."""
     stored = ("Some rows repeat another's numbers under another name", "名前が違い数値が同じ行があり")
     return [warning for warning in warnings if warning.code != CODE and not any(text in warning for text in stored)]

@@ -9,7 +9,7 @@ from calibrate.statements import Statement
 
 
 def name_rows(table: pd.DataFrame, rows: Array) -> tuple[pd.DataFrame, list[Statement]]:
-    """`rows` are the numbers by which messages name the rows."""
+    """Name blank rows by number, and a repeated name as A1 (2), with warnings. `rows` are the file's row numbers."""
     if "specimen" not in table or table["specimen"].isna().all():
         numbers = pd.Series(np.arange(1, len(table) + 1), name="specimen").astype(str)
         named = pd.concat([numbers, table.drop(columns="specimen", errors="ignore")], axis="columns")

@@ -40,7 +40,7 @@ def without_noise(values: Numbers | float, *, is_measured: bool = True) -> Numbe
 
 
 def column_without_noise(column: pd.Series, known: Collection[str]) -> pd.Series:
-    """`known` are the columns of the table's kind. Single precision is read as it prints, so 0.0214 stays that."""
+    """A column without noise; the `known` ones count as measured. Single precision is read as it prints."""
     if column.dtype.kind != "f":
         return column
     if column.dtype.itemsize < 8:
@@ -51,7 +51,7 @@ def column_without_noise(column: pd.Series, known: Collection[str]) -> pd.Series
 
 
 def table_without_noise(table: pd.DataFrame, kind: str) -> pd.DataFrame:
-    """A stored table as it would be stored now."""
+    """A stored table with the noise taken out of every column, as an import would do."""
     known = known_columns(get_kind(kind))
     columns = {name: column_without_noise(column, known) for name, column in table.items()}
     cleaned = pd.DataFrame(columns, copy=False)
@@ -60,4 +60,5 @@ def table_without_noise(table: pd.DataFrame, kind: str) -> pd.DataFrame:
 
 
 def is_same_revision(earlier: str | None, now: str | None) -> bool:
+    """Whether two content hashes name the same table, counting a public database with and without noise as one."""
     return now in (earlier, REVISIONS_WITHOUT_NOISE.get(earlier or "", earlier))

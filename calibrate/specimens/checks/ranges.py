@@ -27,7 +27,7 @@ def possible(column: Column, values: Numbers) -> Mask:
 
 
 def refuse_range(table: TableCheck, column: Column, outside: Mask) -> None:
-    """Refuses values outside the range, each with its likeliest cause."""
+    """Refuse the values `outside` the range. A cell keeps the first cause that fits, so the general one comes last."""
     name, values = column.name, table[column.name]
     if column.low >= 0:
         sign = say("It cannot be negative.") if column.zero or column.low == 0 else say("It must be more than zero.")

@@ -9,6 +9,7 @@ from calibrate.statements import Statement
 
 
 def refuse_relations(table: TableCheck) -> None:
+    """Refuse impossible combinations of columns, and columns of related kinds that would be silently ignored."""
     table.kind.refuse(table)
     for other in all_kinds().values():
         if other is not table.kind and other.family == table.kind.family:

@@ -70,7 +70,10 @@ def examine(
     lacking: Collection[str],
     refusals: Sequence[Refusal],
 ) -> ValidTable:
-    """`check` for the reader of files, whose own faults join the others and take precedence in their cells."""
+    """The work of `check`, for a table whose `rows` have these numbers in a file.
+
+    `refusals` are faults that the reader has found. They are recorded first, since a cell keeps its first fault.
+    """
     table = table.set_axis(_column_names(table.columns), axis="columns").reset_index(drop=True)
     if not len(table):
         raise InputError(say("The table has no specimens. Give one specimen a row, below the headers."))
@@ -196,6 +199,7 @@ def parse_choice(column: Column, text: str) -> str | None:
 
 
 def _refuse_cells(under_check: TableCheck, rules: pa.DataFrameSchema) -> None:
+    """Validate with pandera, and record each failure as a fault in words that a user can act on."""
     try:
         # Environment variables can switch pandera off for a user's other work, and must not reach this check.
         with _PANDERA_LOCK, config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):

@@ -57,6 +57,7 @@ class TableCheck(CheckedTable):
         return [Statement(code, rows=short_list(self.rows[where]), **values)] if where.any() else []
 
     def refuse(self, where: Mask, column: str, cause: str, cells: pd.Series | None = None) -> None:
+        """Record a fault in cells that have none yet. A blank or zero in an `optional` column is excused instead."""
         if column in self.optional and (excused := where & self.lacks(column)).any():
             self.excused.add(column)
             where = where & ~excused

@@ -39,6 +39,7 @@ _SERIES = {"Petrovsky": "Petrovski", "Omar": "Jaradat"}
 
 
 def read(folder: Path) -> pd.DataFrame:
+    """PEER's columns with ACI 369's peaks, or else the peak of their load history, and then those in ACI 369 alone."""
     peer = _peer_table(read_peer(folder / "spiral_properties.txt"))
     aci = _aci_table(read_aci(folder / "NEES_Database__ACI_369_Circular_Columns.csv"))
     links = crosswalk("circular")
@@ -81,6 +82,7 @@ def _peer_table(peer: pd.DataFrame) -> pd.DataFrame:
 
 
 def _aci_table(aci: pd.DataFrame) -> pd.DataFrame:
+    """ACI 369's columns in stored units. Its clear cover is moved to the hoop's centre, where PEER measures it."""
     hoop, authors = aci["Trans. bar dia. [in.]"] * INCH, first_word(aci["Authors"])
     return aci_properties(aci).assign(
         specimen=authors.replace(_SERIES) + ", " + aci["Col.Name"].str.strip(),
@@ -97,6 +99,7 @@ def _aci_table(aci: pd.DataFrame) -> pd.DataFrame:
 
 
 def _note_conflicts(peer: pd.DataFrame, aci: pd.DataFrame) -> None:
+    """Note in `peer` each value that ACI 369 gives more than 5 % differently for the same test."""
     columns = list(_PEER_COLUMNS.values())
     differs = (aci[columns] - peer[columns]).abs() > _CONFLICT_TOLERANCE * peer[columns].abs()
     aci_values = differs.apply(

@@ -60,6 +60,7 @@ def read(folder: Path) -> pd.DataFrame:
 
 
 def _series(authors: str) -> str:
+    """The series of a reference: its first author's surname, or the programme that several authors share."""
     for start, series in _SAME_PROGRAMME.items():
         if authors.startswith(start):
             return series
@@ -68,6 +69,6 @@ def _series(authors: str) -> str:
 
 
 def _name_from_serial(serial: str) -> str:
-    """A spreadsheet read the name 1-30 as 30 January, and 2-30, which is no day, as February 1930."""
+    """Restore a name from its date serial. A spreadsheet read 1-30 as 30 January, and 2-30 as February 1930."""
     day = date(1899, 12, 30) + timedelta(days=int(serial))
     return f"{day.month}-{day.year % 100 if day.year < 2000 else day.day}"

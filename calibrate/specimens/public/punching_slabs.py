@@ -43,4 +43,5 @@ def read(folder: Path) -> pd.DataFrame:
 
 
 def _first_author(authors: str) -> str:
+    """The text up to the first slash or blank. The blanks before "der" and "Voet" are inside a surname."""
     return re.split(r"/|\s(?!der |Voet)", authors)[0]
