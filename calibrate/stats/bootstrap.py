@@ -22,7 +22,7 @@ class Units:
     are_series: bool
 
     def draws(self, total: int, seed: int) -> Iterator[Array]:
-        """Blocks of draws. Each row of a block says how often each unit was drawn."""
+        """Yield `total` draws in blocks, which limits the memory. A row says how often each unit was drawn."""
         random = np.random.default_rng(seed)
         size = int(np.clip(_BLOCK // len(self.of_row), 1, 500))
         for done in range(0, total, size):
@@ -37,4 +37,5 @@ class Units:
 
     @property
     def is_sound(self) -> bool:
+        """Whether the units are whole series, and enough of them for the interval to be trusted."""
         return self.are_series and self.count >= _AMPLE_SERIES

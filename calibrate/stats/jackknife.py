@@ -29,6 +29,7 @@ def group_moments(values: Array, groups: Array) -> Array:
 
 
 def mean_and_cov(moments: Array) -> tuple[Array, Array]:
+    """The mean and the CoV from counts, sums and sums of squares, as `group_moments` gives them."""
     n, total, squares = moments[..., 0], moments[..., 1], moments[..., 2]
     with np.errstate(all="ignore"):
         mean = total / n
@@ -75,9 +76,9 @@ def cov_difference(first: Array, second: Array, series: Array) -> CovDifference:
     left_out = [without_each(first, groups)[1] - without_each(second, groups)[1] for groups in groupings]
     widest = np.max([half_width(differences) for differences in left_out])
     influence = covs[0] - covs[1] - left_out[0]
-    size = abs(covs[0] - covs[1]) - _ROUNDING
-    if np.isnan(widest) or not size > 0:
+    excess = abs(covs[0] - covs[1]) - _ROUNDING
+    if np.isnan(widest) or not excess > 0:
         return CovDifference(covs[0], covs[1], np.inf if np.isnan(widest) else float(widest), influence, 1.0)
     with np.errstate(divide="ignore"):
-        p_value = max(2 * stdtr(len(each) - 1, -size / jackknife_error(each)) for each in left_out)
+        p_value = max(2 * stdtr(len(estimates) - 1, -excess / jackknife_error(estimates)) for estimates in left_out)
     return CovDifference(covs[0], covs[1], float(widest), influence, float(p_value))

@@ -70,6 +70,7 @@ def _without_each(x: Array, y: Array, groups: Array) -> tuple[Array, Array]:
 
 
 def _widened(term: Term, left_out: Array) -> Term:
+    """The term with the jackknife's interval if that is wider. `left_out` has its estimate without each series."""
     if np.isnan(left_out).any():
         return Term(term.estimate, -np.inf, np.inf, 1.0)
     margin = float(half_width(left_out))
@@ -80,6 +81,6 @@ def _widened(term: Term, left_out: Array) -> Term:
 
 
 def slope_influence(x: Array, y: Array, line: Line) -> Array:
-    """Roughly what each test adds to the slope, up to a factor."""
+    """Each test's pull on the slope, (x − mean x) times its residual. It is right only up to a common factor."""
     x, y = np.asarray(x, float), np.asarray(y, float)
     return np.nan_to_num((x - np.nanmean(x)) * (y - line.intercept.estimate - line.slope.estimate * x))

@@ -45,49 +45,64 @@ class EstimatedLognormal:
 
     @property
     def widened(self) -> Lognormal:
-        """The lognormal with the design value of Student's predictive distribution, as in Annex D's kd,n."""
+        """The lognormal with its SD enlarged to allow for the small sample, as kd,n of EN 1990 Annex D does.
+
+        Its design value, 3.04 SDs below the mean, equals that of Student's predictive distribution, t √(1 + 1/n).
+        """
         student = stdtrit(self.degrees, ndtr(_DESIGN_FRACTILE)) * np.sqrt(1 + 1 / self.effective_tests)
         return Lognormal(self.measured.log_mean, float(self.measured.log_sd * student / _DESIGN_FRACTILE))
 
     def plausible(self) -> tuple[Array, Array]:
-        """Pairs of a mean and an SD of the logarithm, spread evenly over what the sample allows."""
-        first, second = (qmc.Sobol(2, scramble=False).random(4096) + 0.5 / 4096).T
-        sds = self.measured.log_sd * np.sqrt(self.degrees / chdtri(self.degrees, first))
-        return self.measured.log_mean + ndtri(second) * sds / np.sqrt(self.effective_tests), sds
+        """4096 means and SDs of the logarithm that the sample allows, from which to take an interval.
+
+        They are Sobol draws: the variance from the inverse χ² distribution, and the mean from the normal given that SD.
+        """
+        sd_quantiles, mean_quantiles = (qmc.Sobol(2, scramble=False).random(4096) + 0.5 / 4096).T
+        sds = self.measured.log_sd * np.sqrt(self.degrees / chdtri(self.degrees, sd_quantiles))
+        return self.measured.log_mean + ndtri(mean_quantiles) * sds / np.sqrt(self.effective_tests), sds
 
 
 def estimate_lognormal(ratios: Array, series: Array) -> EstimatedLognormal:
-    """Tests of one series are alike, so they count for less. The degrees of freedom are Satterthwaite's.
+    """The lognormal of test/calc `ratios`, with its effective number of tests and its degrees of freedom.
 
-    A jackknife lowers both counts where the series scatter in ways that a random effect does not explain. It is noisy
-    with few series, so it goes no lower than if each series were one test.
+    Tests of one series are alike, so they count for less than independent tests. The logarithms follow a one-way
+    random-effects model, in which two tests of one series have the correlation ρ. Their sum of squares SS about the
+    mean gives an unbiased variance, with Satterthwaite's 2 E[SS]²/Var[SS] degrees of freedom. The effective number of
+    tests is the variance of one test over that of the mean.
+
+    Real series may differ in more than their means, so a jackknife over the series may lower both counts, by Var[mean]
+    = σ²/n and Var[ln SD] = 1/(2 degrees). It is noisy with few series, so it goes no lower than if each series were one
+    test.
     """
     logs, series = np.log(ratios), renumbered(series)
     sizes, n = np.bincount(series), len(logs)
-    share = _share_between(logs, series)
-    # In units of the whole variance: each series' largest eigenvalue, and the traces for the sum of squares.
-    largest = 1 - share + sizes * share
-    variance_of_sum = sizes @ largest
-    expected = n - variance_of_sum / n
-    spread = (
-        largest @ largest
-        + (n - len(sizes)) * (1 - share) ** 2
-        - 2 * sizes @ largest**2 / n
+    correlation = _share_between(logs, series)
+    # In units of one test's variance, a series of m tests has one eigenvalue 1 + (m − 1) ρ, and m − 1 of 1 − ρ.
+    design_effects = 1 - correlation + sizes * correlation
+    variance_of_sum = sizes @ design_effects
+    expected_squares = n - variance_of_sum / n
+    half_variance_of_squares = (
+        design_effects @ design_effects
+        + (n - len(sizes)) * (1 - correlation) ** 2
+        - 2 * sizes @ design_effects**2 / n
         + (variance_of_sum / n) ** 2
     )
-    sd = np.sqrt(np.sum((logs - logs.mean()) ** 2) / expected)
-    effective, degrees = n**2 / variance_of_sum, expected**2 / spread
+    sd = np.sqrt(np.sum((logs - logs.mean()) ** 2) / expected_squares)
+    effective, degrees = n**2 / variance_of_sum, expected_squares**2 / half_variance_of_squares
 
     if len(sizes) >= JACKKNIFE_SERIES:
-        mean_error, sd_error = _jackknife(logs, series)
+        mean_error, log_sd_error = _jackknife(logs, series)
         with np.errstate(all="ignore"):
             effective = min(effective, np.fmax((sd / mean_error) ** 2, len(sizes)))
-            degrees = min(degrees, np.fmax(1 / (2 * sd_error**2), len(sizes) - 1))
+            degrees = min(degrees, np.fmax(1 / (2 * log_sd_error**2), len(sizes) - 1))
     return EstimatedLognormal(Lognormal(float(logs.mean()), float(sd)), float(effective), float(degrees))
 
 
 def _share_between(logs: Array, series: Array) -> float:
-    """The share of the variance that lies between series, by the analysis of variance."""
+    """The intraclass correlation: the share of the variance that lies between series, by one-way ANOVA.
+
+    It is 0 if its estimate is negative, and where one series or single tests leave nothing to compare.
+    """
     sizes, n = np.bincount(series), len(logs)
     if len(sizes) in (1, n):
         return 0.0
@@ -99,7 +114,7 @@ def _share_between(logs: Array, series: Array) -> float:
 
 
 def _jackknife(logs: Array, groups: Array) -> tuple[Array, Array]:
-    """The standard errors of the mean, and of the logarithm of the SD."""
+    """The standard errors of the mean and of the logarithm of the SD, by leaving out each group in turn."""
     moments = group_moments(logs - logs.mean(), groups)
     n, total, squares = (moments.sum(axis=0) - moments).T
     with np.errstate(all="ignore"):

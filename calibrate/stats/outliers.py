@@ -16,7 +16,10 @@ def robust_sd(values: Array) -> float:
 
 
 def median_of_others(values: Array, groups: Array) -> Array:
-    """For each value, the median of the rest of its group and one 0, which stands for all the other groups."""
+    """For each residual, the median of the others in its group and one added 0, which draws a small group towards 0.
+
+    One sort serves all the groups: a value is left out by stepping over its own place in the order.
+    """
     count = groups.max() + 1
     padded, padded_groups = np.append(values, np.zeros(count)), np.append(groups, np.arange(count))
     order = np.lexsort((padded, padded_groups))
@@ -32,7 +35,9 @@ def median_of_others(values: Array, groups: Array) -> Array:
 def without_trends(values: Array, inputs: Array) -> Array | None:
     """What is left of the values after a robust regression on the columns of `inputs`; None for too few rows.
 
-    Each input is clipped near its ends, so that a row with an extreme input cannot dominate the regression.
+    Each input is clipped near its ends, so that a row with an extreme input cannot dominate, and the SVD removes
+    collinear inputs. Tukey's biweight can have several minima, so it starts from Huber's fit. An exact fit is returned
+    as it is, since it leaves no scatter to weight by.
     """
     from statsmodels.robust.norms import HuberT, TukeyBiweight  # statsmodels is slow to import
     from statsmodels.robust.robust_linear_model import RLM

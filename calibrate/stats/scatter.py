@@ -61,7 +61,10 @@ def describe(ratios: ArrayLike, series: Array | None = None) -> Scatter:
 
 
 def _interval_factors(values: Array, series: Array | None) -> Array:
-    """Jackknife the logarithms of mean and CoV over tests and over series, and take the wider result."""
+    """The factors f that give the mean and the CoV their 95 % intervals, from estimate/f to estimate · f.
+
+    The jackknife is of the logarithms, which keeps the ends positive. The wider of that by tests and by series is kept.
+    """
     if len(values) < _FEWEST_FOR_INTERVALS:
         return np.full(2, np.nan)
     groupings = [np.arange(len(values))]

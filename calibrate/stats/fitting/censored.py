@@ -33,6 +33,7 @@ class Censored(LeastSquares):
         return np.array([self._likeliest_scatter(*refit)[1] for refit in zip(residuals, weights, strict=True)])
 
     def variance(self, cost: float) -> float:
+        """The cost is already in units of σ², so an error of one σ raises it by 1."""
         return 1.0
 
     def sigma(self, values: Array) -> float:
@@ -46,7 +47,11 @@ class Censored(LeastSquares):
         return LeastSquares(self.predict, self.observed * np.exp(excess), self.low, self.high, self.scale)
 
     def linearised(self, values: Array, degrees: int) -> tuple[Array, Array, Array, float]:
-        """Newton's step on the likelihood. The last column is for 1/σ, in which z is linear."""
+        """Newton's step on the likelihood as a least-squares problem, in the form of `LeastSquares.linearised`.
+
+        With z = residual/σ, a lower bound's term −2 ln Φ(−z) is replaced by the square that has the same slope and
+        curvature. The last column is for 1/σ, in which z is linear.
+        """
         sigma, exact = self.sigma(values), np.flatnonzero(~self.lower_bound)
         z = self.residuals(values[None])[0] / sigma
         hazard = _hazard(z)
@@ -73,6 +78,11 @@ class Censored(LeastSquares):
         return float(np.exp(solution.x)), float(solution.fun)
 
     def solve(self, start: Array, weights: Array | None = None, free: Array | None = None) -> Solutions:
+        """Maximise the likelihood over the free constants and ln σ together, by SLSQP.
+
+        With z = residual/σ, a shear failure costs z² + 2 ln σ and a lower bound −2 ln Φ(−z). Lower bounds alone have no
+        maximum. A cost of 1e12 turns the solver back from constants at which the formula has no value.
+        """
         weights = np.ones(len(self.observed)) if weights is None else weights
         free = np.ones(len(start), bool) if free is None else free
         used, values = weights > 0, np.array(start, float)
@@ -109,6 +119,7 @@ class Censored(LeastSquares):
         return Solutions(values[None], np.array([solution.fun]), np.array([solution.success and solution.fun < 1e12]))
 
     def solve_many(self, starts: Array, weights: Array, free: Array | None = None, *, rough: bool = False) -> Solutions:
+        """Solve the refits one by one, since the batch solver is for sums of squares. `rough` has no effect."""
         refits = range(max(len(starts), len(weights)))
         return concatenate_solutions(
             [

@@ -1,4 +1,8 @@
-"""The best constants, and what the tests can and cannot say about each."""
+"""The best constants, and what the tests can and cannot say about each.
+
+A profile interval takes the tests as independent. A series interval is widened for the likeness of tests in one series
+(test programme). `exact` marks the rows whose strength was measured, and is not only a lower bound.
+"""
 
 from dataclasses import dataclass
 
@@ -27,7 +31,7 @@ class Minimum:
 
 @dataclass(frozen=True)
 class Slopes:
-    """What the capacities' slopes at one point say about the constants."""
+    """What the Jacobian at one point says about the constants. `Estimate` explains the fields."""
 
     flat: Array
     inseparable: Array
@@ -73,8 +77,8 @@ class Estimate:
 
     @property
     def quoted(self) -> Array:
-        """The low and the high ends of the intervals to quote: over series, where a constant has one."""
-        ends = [[each.low, each.high] for each in (self.series_profiles, self.profiles)]
+        """The low and the high ends to quote: the series interval where a constant has one, else its profile's."""
+        ends = [[profiles.low, profiles.high] for profiles in (self.series_profiles, self.profiles)]
         return np.where(np.isfinite(self.allowance.series), *np.array(ends))
 
 
@@ -95,7 +99,11 @@ def minimum(problem: LeastSquares, start: Array, lead: Array | None = None, *, f
 def estimate(
     problem: LeastSquares, start: Array, exact: Array, series: Array | None = None, lead: Array | None = None
 ) -> Estimate:
-    """Find the minimum, and start again if a profile finds a lower one. `exact` marks the uncensored rows."""
+    """The best constants with their intervals. `lead` is a better point than `start`, if one is known.
+
+    A profile can come upon a lower cost than the minimum, and the fit then starts again from there. In the last attempt
+    the profiles run to their ends regardless, and a lower cost marks the fit as not converged.
+    """
     series = np.zeros(len(exact), int) if series is None else series
     for restarts_left in reversed(range(_RESTARTS)):
         best = minimum(problem, start, lead)
@@ -131,6 +139,11 @@ def estimate(
 
 
 def slopes_at(problem: LeastSquares, values: Array, exact: Array) -> Slopes:
+    """Which constants the tests determine, and their correlations, from the SVD of the scaled Jacobian J.
+
+    A constant is inseparable if it has a part in a direction whose singular value is nil, since no capacity changes
+    along that direction. The correlations are those of the pseudo-inverse of JᵀJ.
+    """
     jacobian = problem.jacobian(values)[exact]
     norms = np.linalg.norm(jacobian, axis=0)
     flat = norms == 0
@@ -145,6 +158,7 @@ def slopes_at(problem: LeastSquares, values: Array, exact: Array) -> Slopes:
 
 
 def allowance(problem: LeastSquares, values: Array, slopes: Slopes, series: Array, exact: Array) -> Allowance:
+    """How far to widen each constant's intervals: for unequal scatter in an additive fit, and for the series."""
     unequal_scatter = np.ones(len(values))
     if not problem.logarithmic:
         residuals = problem.residuals(values[None])[0]

@@ -1,4 +1,8 @@
-"""Bounded least squares: one problem by scipy, or thousands of reweighted copies of it at once."""
+"""Bounded least squares: one problem by scipy, or thousands of reweighted copies of it at once.
+
+The cost is the weighted sum of squared residuals, which are ln(test/calc) or else test − calc. A refit is the same
+problem with other weights on the tests, another start or other constants held, as in a bootstrap or a profile.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -53,11 +57,11 @@ class LeastSquares:
             return np.nan_to_num(squares.sum(axis=1), nan=np.inf, posinf=np.inf)
 
     def variance(self, cost: float) -> float:
-        """The rise in cost that one residual variance makes. It stays above rounding where the fit is perfect."""
+        """The variance of one residual, cost/n: the unit for changes in cost. A floor serves a perfect fit."""
         return max(cost / len(self.observed), 1e-12 * (1 if self.logarithmic else float(np.mean(self.observed**2))))
 
     def completed(self, values: Array) -> "LeastSquares":
-        """The plain least-squares problem that stands for this one near these constants."""
+        """The problem with no censored rows that approximates this one here. Only `Censored` has any to replace."""
         return self
 
     def beyond(self, index: int, value: float, direction: int) -> Self:
@@ -74,7 +78,7 @@ class LeastSquares:
 
     def jacobian(self, values: Array) -> Array:
         """The (n, p) Jacobian by central differences. They are one-sided at a bound, or where one side has no value."""
-        step = np.diag(6e-6 * np.maximum(np.abs(values), 1e-2 * self.scale))
+        step = np.diag(6e-6 * np.maximum(np.abs(values), 1e-2 * self.scale))  # 6e-6 is ∛(machine epsilon)
         up, down = np.minimum(values + step, self.high), np.maximum(values - step, self.low)
         here, above, below = np.split(self.residuals(np.vstack([values, up, down])), [1, 1 + len(values)])
         has_above, has_below = np.isfinite(above), np.isfinite(below)
@@ -96,7 +100,10 @@ class LeastSquares:
         return cost * (1 + fdtri(1, degrees, 0.95) / degrees)
 
     def solve(self, start: Array, weights: Array | None = None, free: Array | None = None) -> Solutions:
-        """Solve one problem by scipy's trust-region method."""
+        """Solve one problem by scipy's trust-region method, moving only the constants that `free` marks.
+
+        The result is never worse than the start. scipy's cost is half the sum of squares, hence the factors of 2.
+        """
         root_weights = np.ones(len(self.observed)) if weights is None else np.sqrt(weights)
         free = np.ones(len(start), bool) if free is None else free
         values = np.array(start, float)

@@ -69,7 +69,12 @@ class _Slopes:
 def marquardt(
     problem: BoundedProblem, starts: Array, weights: Array, free: Array, rough: bool
 ) -> tuple[Array, Array, Array]:
-    """The constants and cost of each problem, and whether it converged."""
+    """The constants and cost of each problem, and whether it converged. Each row of the arrays is one problem.
+
+    A problem has converged when a Gauss–Newton step promises next to no gain (fall in cost). At a kink, such as a cap
+    makes, steps promise a gain and do not deliver it. That is a stall, and with many tests a stall at each of
+    `_DIFFERENCE_STEPS` also counts as converged. `rough` stops sooner, at `_LAST_STEP`.
+    """
     residuals = _residuals(problem, starts, weights)
     cost = np.nan_to_num(_cost(residuals, weights), nan=np.inf, posinf=np.inf)
     batch = _Batch(problem, weights, starts.copy(), residuals, cost, np.full(len(starts), 1e-6))
@@ -115,7 +120,7 @@ def _descend(batch: _Batch, active: Array, slopes: _Slopes, trying: Array, least
 
 
 def _residuals(problem: BoundedProblem, values: Array, weights: Array) -> Array:
-    """Problems that are all at one point, as at the start of a bootstrap, share one evaluation."""
+    """Each problem's residuals. Problems all at one point, as at the start of a bootstrap, share one evaluation."""
     if (values == values[0]).all():
         residuals = np.repeat(problem.residuals(values[:1]), len(values), axis=0)
     else:
@@ -129,7 +134,11 @@ def _cost(residuals: Array, weights: Array) -> Array:
 
 
 def _slopes(batch: _Batch, active: Array, free: Array, nudges: Array) -> _Slopes:
-    """The slopes of the active problems, by forward differences."""
+    """JᵀJ and Jᵀr of the active problems, by forward differences with the relative steps `nudges`.
+
+    Problems that are all at one point share one Jacobian. A constant that is not free, has no effect or presses against
+    its bound is given an infinite norm, which makes its step zero.
+    """
     problem, values, weights = batch.problem, batch.values[active], batch.weights[active]
     residuals = batch.residuals[active]
     is_shared = (values == values[0]).all() and (residuals == residuals[0]).all() and (nudges == nudges[0]).all()
@@ -160,7 +169,9 @@ def _slopes(batch: _Batch, active: Array, free: Array, nudges: Array) -> _Slopes
     return _Slopes(hessian / norms[:, :, None] / norms[:, None, :], gradient / norms, norms)
 
 
-def _next_damping(damping: Array, gain: Array) -> Array:
+def _next_damping(damping: Array, gain_ratio: Array) -> Array:
     """More damping where a step gained far less than the linear model expected, and less where it gained as much."""
-    poor = ~(gain > 0.25)
-    return np.where(poor, np.maximum(4 * damping, 1e-3), np.maximum(np.where(gain > 0.75, damping / 10, damping), 1e-9))
+    poor = ~(gain_ratio > 0.25)
+    return np.where(
+        poor, np.maximum(4 * damping, 1e-3), np.maximum(np.where(gain_ratio > 0.75, damping / 10, damping), 1e-9)
+    )

@@ -16,7 +16,11 @@ _FAR = 1e6  # times a constant's size: if the profile is still flat this far out
 
 @dataclass
 class ProfileWalk:
-    """The walk along one side of one constant. `height` is 0 at the estimate and 1 at the interval's end."""
+    """The search for one end of one constant's interval: outward steps until it is bracketed, then interpolation.
+
+    A point's height is √(rise in cost / rise allowed): 0 at the estimate and 1 at the interval's end. `inside` holds
+    all the constants at the farthest point below 1, and `outside` is this constant's nearest value above 1.
+    """
 
     index: int
     direction: int
@@ -35,14 +39,17 @@ class ProfileWalk:
         return next((value for value in (self.end, self.outside) if value is not None), np.nan)
 
     def has_near_its_end(self, point: tuple[int, float, float]) -> bool:
+        """Whether a point of `Profiles.points` lies on this walk's side, close to the interval's end or past it."""
         index, value, height = point
         return index == self.index and self.direction * (value - self.origin) > 0 and height > 0.9
 
     def resume(self, problem: LeastSquares, values: Array, height: float) -> None:
+        """Reopen a finished walk from better constants that were found at its end or past it."""
         self.end, self.outside, self.step = None, None, 0.02 * abs(values[self.index] - self.origin)
         self.record(problem, values, height)
 
     def next_value(self, problem: LeastSquares, turn: int) -> float:
+        """The value to try next: a step outward until the end is bracketed, and then a point within the bracket."""
         here = self.inside[self.index]
         if self.outside is None:
             return float(np.clip(here + self.direction * self.step, problem.low[self.index], problem.high[self.index]))
@@ -51,6 +58,7 @@ class ProfileWalk:
         return float(here + (0.5 if turn % 4 == 3 else share) * (self.outside - here))
 
     def record(self, problem: LeastSquares, values: Array, height: float) -> None:
+        """Take in a refit, and set `end` once it is found. The step grows fastest while the profile is flat."""
         value, scale = values[self.index], problem.scale[self.index]
         bound = problem.high[self.index] if self.direction > 0 else problem.low[self.index]
         if not np.isfinite(height):  # the formula has no value there: come closer, and stop at its edge
@@ -84,10 +92,10 @@ class Profiles:
 def profile(
     problem: LeastSquares, estimate: Array, cost: float, degrees: int, which: Array, inflation: Array, *, may_stop: bool
 ) -> Profiles:
-    """Walk outward along both sides of the constants `which`, all in one batch.
+    """The 95 % profile intervals of the constants that `which` marks. All the walks are solved in one batch.
 
-    `inflation` is each constant's variance over that which equal errors would give it. With `may_stop`, the walk
-    ends as soon as it finds a lower cost than the estimate's.
+    `inflation` multiplies the rise in cost that the F test allows each constant, for unequal scatter or for series.
+    With `may_stop`, it returns as soon as it finds a lower cost than the estimate's, so that the fit can start again.
     """
     rises = max(problem.cost_limit(cost, degrees) - cost, 1e-20) * inflation
     size = np.maximum(np.abs(estimate), problem.scale)

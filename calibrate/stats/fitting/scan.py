@@ -2,6 +2,9 @@
 
 A solver follows the slope, so it stops at a kink, on a step or on a level stretch. A scan needs no slope. It tries a
 grid, and divides each gap of the grid for as long as a lower cost could lie inside it.
+
+A trial is one set of constants, and a gap is the stretch between two neighbouring trials. A gap's dip is how far the
+cost inside it may lie below its lower end, and its floor is the least cost that this leaves possible.
 """
 
 from dataclasses import dataclass
@@ -33,25 +36,33 @@ class Scan:
 
 
 def common_factor(problem: LeastSquares, values: Array) -> int | None:
-    """The constant that multiplies every capacity, as `bias` does, whatever the values of the others."""
-    probes = np.tile(values, (2 * len(values) + 1, 1))
+    """The index of the constant that multiplies every capacity, as `bias` does, or None if there is none.
+
+    Halving such a constant halves every capacity. That is also checked with each constant made far smaller and far
+    larger, since a cap that is idle at `values` could act there.
+    """
+    far_values = np.tile(values, (2 * len(values) + 1, 1))
     for i in range(len(values)):
-        probes[2 * i + 1 : 2 * i + 3, i] = np.clip(values[i] * np.array([0.03, 30]), problem.low[i], problem.high[i])
+        far_values[2 * i + 1 : 2 * i + 3, i] = np.clip(
+            values[i] * np.array([0.03, 30]), problem.low[i], problem.high[i]
+        )
 
     def multiplies(index: int, trials: Array) -> bool:
         halved = np.where(np.arange(len(values)) == index, trials / 2, trials)
         return np.allclose(2 * _predicted(problem, halved), _predicted(problem, trials), 1e-9, 0, equal_nan=True)
 
     positive = map(int, np.flatnonzero(values > 0))
-    return next((i for i in positive if multiplies(i, probes[:1]) and multiplies(i, probes)), None)
+    return next((i for i in positive if multiplies(i, far_values[:1]) and multiplies(i, far_values)), None)
 
 
 def scan(
     problem: LeastSquares, base: Array, index: int, factor: int | None, weights: Array, beat: Array, most_gaps: int
 ) -> Scan:
-    """Move the constant `index` of `base`, with the common `factor` at its best and the other constants held.
+    """The best value of the constant `index`, with the common `factor` at its best and the rest held as in `base`.
 
-    `beat` is the cost that each set of weights already has. Only `most_gaps` are divided in one round.
+    It is a branch and bound: a gap is divided only if its floor lies below the least cost so far and below `beat`, the
+    cost that each set of weights already has. Each round divides the `most_gaps` most promising. The dips are estimated
+    once, with equal weights (the last column of the costs), and serve every set of weights.
     """
     rows, refits = len(problem.observed), np.arange(len(weights))
     limits = (1, 1) if factor is None else (problem.low[factor] / base[factor], problem.high[factor] / base[factor])
@@ -67,11 +78,11 @@ def scan(
         multiples, costs = _best_multiples(problem, predicted, np.vstack([weights, np.ones(rows)]), limits)
         best_trials = costs[:, :-1].argmin(axis=0)
         is_lower = costs[best_trials, refits] < lowest_cost
-        best[is_lower] = _scale_factor(trials[best_trials], factor, multiples[best_trials, refits])[is_lower]
+        best[is_lower] = _with_factor_multiplied(trials[best_trials], factor, multiples[best_trials, refits])[is_lower]
         lowest_cost = np.minimum(lowest_cost, costs[best_trials, refits])
         residuals = problem.misfit(multiples[:, -1:] * predicted)
         if spread is None:
-            spread = _scale_factor(trials, factor, multiples[:, -1])[_spread_trials(residuals, costs[:, -1])]
+            spread = _with_factor_multiplied(trials, factor, multiples[:, -1])[_spread_trials(residuals, costs[:, -1])]
 
         dips = _greatest_dips(problem, predicted, multiples[:, -1:], residuals)
         dips = np.fmin(dips, _smooth_dips(residuals.reshape(*points.shape, rows)))
@@ -124,12 +135,13 @@ def _divide_gaps(left: Array, right: Array) -> Array:
 
 
 def _predicted(problem: LeastSquares, trials: Array) -> Array:
+    """The capacities of each trial, computed in blocks to keep the arrays small."""
     size = max(_BLOCK // len(problem.observed), 1)
     with np.errstate(all="ignore"):
         return np.concatenate([problem.predict(trials[first : first + size]) for first in range(0, len(trials), size)])
 
 
-def _scale_factor(trials: Array, factor: int | None, multiples: Array) -> Array:
+def _with_factor_multiplied(trials: Array, factor: int | None, multiples: Array) -> Array:
     return np.where(np.arange(trials.shape[1]) == factor, trials * multiples[:, None], trials)
 
 
@@ -158,10 +170,13 @@ def _best_multiples(
 
 
 def _greatest_dips(problem: LeastSquares, predicted: Array, multiples: Array, residuals: Array) -> Array:
-    """How far the cost in each gap can lie below that at both its ends, if each test's residual moves one way only.
+    """For each gap between neighbouring trials, how far the cost inside could lie below the lower of its two ends.
 
-    That is measured with the common factor following the constant, and with it held; the smaller dip is kept. Beside
-    a trial at which the formula has no value the dip is unknown, and is taken as a tenth of the cost.
+    Each test's residual is assumed to be monotonic across the gap. Its square is then at least the smaller of those at
+    the ends, or 0 if it changes sign, and the sum of these is the floor. The dip is found twice, and the smaller is
+    kept: with the best common factor at each end, and with the left end's factor held, plus (Σ|Δr|)²/n for what
+    refitting the factor could gain. Where the formula has no value at one end, the dip is taken as a tenth of the other
+    end's cost.
     """
 
     def dip(left: Array, right: Array) -> Array:
@@ -170,16 +185,17 @@ def _greatest_dips(problem: LeastSquares, predicted: Array, multiples: Array, re
 
     with np.errstate(all="ignore"):
         left, with_factor_held = residuals[:-1], problem.misfit(multiples[:-1] * predicted[1:])
-        by_factor = np.abs(with_factor_held - left).sum(axis=1) ** 2 / left.shape[1]
-        dips = np.minimum(dip(left, residuals[1:]), dip(left, with_factor_held) + by_factor)
+        gain_from_factor = np.abs(with_factor_held - left).sum(axis=1) ** 2 / left.shape[1]
+        dips = np.minimum(dip(left, residuals[1:]), dip(left, with_factor_held) + gain_from_factor)
         costs = np.sum(residuals**2, axis=1)
         return np.where(np.isfinite(dips), dips, np.nan_to_num(0.1 * np.fmin(costs[:-1], costs[1:]), posinf=0))
 
 
 def _smooth_dips(residuals: Array) -> Array:
-    """The dip in each gap, estimated from the residuals' curvature. Away from kinks it is far below `_greatest_dips`.
+    """The dip in each gap if the residuals r are smooth. Away from kinks it is far below `_greatest_dips`.
 
-    `residuals` has a block for each gap that was divided, and a row for each of its points.
+    Residuals that are linear across a gap allow a dip of ΣΔr²/4, and their second differences add a margin for
+    curvature. `residuals` has a block for each gap that was divided, and a row for each of its points.
     """
     with np.errstate(all="ignore"):
         bends = 2 * np.abs(np.diff(residuals, 2, axis=1) * residuals[:, 1:-1]).sum(axis=2)
@@ -189,7 +205,7 @@ def _smooth_dips(residuals: Array) -> Array:
 
 
 def _spread_trials(residuals: Array, costs: Array) -> Array:
-    """Five trials with evenly spaced residuals, among those whose cost is at most four times the least."""
+    """Indices of up to five unlike starts: trials with evenly spaced residuals, within 4 times the least cost."""
     usable = np.flatnonzero(np.isfinite(costs) & (costs <= 4 * costs.min()))
     if len(usable) < 2:
         return usable

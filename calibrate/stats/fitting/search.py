@@ -32,9 +32,12 @@ class LowestMinimum:
 def find_lowest_minimum(
     problem: LeastSquares, start: Array, *, beat: float = np.inf, fresh_starts: bool = True
 ) -> LowestMinimum:
-    """Search from constants that a solver has found. Minima whose cost is above `beat` need not be found.
+    """Search for a lower minimum than a solver found at `start`. Minima whose cost is above `beat` need not be found.
 
-    With one constant beside a common factor, the scan covers every possibility. With more, it may miss a minimum.
+    Each round scans every constant, and solves again from the better points and, with `fresh_starts`, from points
+    spread along each range. With one constant beside a common factor, the scan covers every possibility. With more it
+    may miss a minimum, so the result is in doubt if the solver's first answer proved wrong. A censored problem is
+    scanned through its least-squares approximation.
     """
     weights = np.ones((1, len(problem.observed)))
     values, cost = start, float(problem.costs(start[None], weights)[0])
@@ -47,9 +50,9 @@ def find_lowest_minimum(
         scans = _scans(
             uncensored, values, weights, np.minimum(uncensored_cost, beat) if uncensored is problem else uncensored_cost
         )
-        is_covered = len(scans) < 2 and all(each.is_complete for each in scans)
-        starts = [each.values for each in scans if each.cost[0] < uncensored_cost[0]]
-        starts += [each.spread for each in scans if fresh_starts and len(scans) > 1]
+        is_covered = len(scans) < 2 and all(scanned.is_complete for scanned in scans)
+        starts = [scanned.values for scanned in scans if scanned.cost[0] < uncensored_cost[0]]
+        starts += [scanned.spread for scanned in scans if fresh_starts and len(scans) > 1]
         if not starts:
             break
         solutions = uncensored.descend(np.unique(np.concatenate(starts), axis=0), weights)
@@ -69,7 +72,9 @@ def find_lowest_minimum(
 def lowest_of_each(problem: LeastSquares, start: Array, weights: Array, full: LowestMinimum) -> tuple[Solutions, bool]:
     """The lowest minimum for each set of weights, and whether any is in doubt. `full` is the minimum for all the tests.
 
-    Each refit is judged on its own tests alone. Of equally low minima, the one reached from `start` is kept.
+    Each refit is solved from `start`, and then from `full`, from its best point in each scan, from the next best minima
+    of `full`, and from the other refits' constants. It is judged on its own tests alone. Of equally low minima the one
+    reached from `start` is kept, so that a held-out test does not steer the choice.
     """
     solutions, variance = problem.solve_many(start[None], weights), problem.variance(full.cost)
 
@@ -91,13 +96,14 @@ def lowest_of_each(problem: LeastSquares, start: Array, weights: Array, full: Lo
     to_beat = uncensored.costs(solutions.values, weights)
     scans, gains = _scans(uncensored, full.values, weights, to_beat), [0.0]
     gains += [
-        try_from(each.values, each.cost < to_beat - _LEAST_GAIN * uncensored.variance(to_beat.max())) for each in scans
+        try_from(scanned.values, scanned.cost < to_beat - _LEAST_GAIN * uncensored.variance(to_beat.max()))
+        for scanned in scans
     ]
     if len(scans) > 1:
         # A solver would take about as much off a rival's cost as it took off that of the full fit.
-        allowance = 2 * (problem.costs(full.values[None], weights) - solutions.cost) + variance
+        likely_gain = 2 * (problem.costs(full.values[None], weights) - solutions.cost) + variance
         gains += [
-            try_from(rival, problem.costs(rival[None], weights) - allowance < solutions.cost) for rival in full.rivals
+            try_from(rival, problem.costs(rival[None], weights) - likely_gain < solutions.cost) for rival in full.rivals
         ]
     for _ in range(_ROUNDS if len(scans) > 1 and uncensored is problem else 0):
         # One refit's constants may suit another's tests better than its own do.
@@ -110,14 +116,15 @@ def lowest_of_each(problem: LeastSquares, start: Array, weights: Array, full: Lo
         )
         if gains[-1] < _WORTH_A_ROUND:
             break
-    is_covered = len(scans) < 2 and all(each.is_complete for each in scans)
+    is_covered = len(scans) < 2 and all(scanned.is_complete for scanned in scans)
     return solutions, max(gains) > _ANOTHER_MINIMUM and not is_covered
 
 
 def nearest_to_start(problem: LeastSquares, values: Array, weights: Array, start: Array) -> Array:
     """Where a whole stretch of a constant's values gives the same capacities, take the one nearest to `start`.
 
-    So a cap that no test reaches stays where it was, or ends at a round number just beyond the tests.
+    So a cap that no test reaches stays where it was, or ends at a round number just beyond the tests. The edge of the
+    stretch is found by bisection, and rounded into the stretch to three figures, or else four.
     """
     values, is_used = values.copy(), weights > 0
     before = problem.residuals(values)
@@ -128,31 +135,32 @@ def nearest_to_start(problem: LeastSquares, values: Array, weights: Array, start
         is_same = np.isclose(problem.residuals(trials), before[members], rtol=1e-12, atol=1e-13)
         return np.asarray((is_same | ~is_used[members]).all(axis=1))
 
-    for i, aim in enumerate(start):
+    for i, start_value in enumerate(start):
         refits = np.flatnonzero(
-            np.isfinite(values).all(axis=1) & (np.abs(values[:, i] - aim) > 1e-3 * problem.scale[i])
+            np.isfinite(values).all(axis=1) & (np.abs(values[:, i] - start_value) > 1e-3 * problem.scale[i])
         )
         if len(refits):
-            refits = refits[is_level(refits, i, values[refits, i] + 1e-4 * (aim - values[refits, i]))]
+            refits = refits[is_level(refits, i, values[refits, i] + 1e-4 * (start_value - values[refits, i]))]
         if not len(refits):
             continue
-        inside, outside = values[refits, i], np.full(len(refits), aim)
+        inside, outside = values[refits, i], np.full(len(refits), start_value)
         for turn in range(50):
             middle = (inside + outside) / 2 if turn else outside
             moves = is_level(refits, i, middle)
             inside, outside = np.where(moves, middle, inside), np.where(moves, outside, middle)
             if np.all(np.abs(inside - outside) <= 1e-5 * np.abs(inside)):
                 break
-        away = np.sign(inside - aim)
+        away = np.sign(inside - start_value)
         for figures in (4, 3):
             unit = 10 ** (np.floor(np.log10(np.abs(inside) + 1e-300)) + 1 - figures)
             rounded = [float(f"{x:.6g}") for x in away * np.ceil(away * inside / unit + 0.2) * unit]
-            tried = np.clip(np.where(away == 0, aim, rounded), problem.low[i], problem.high[i])
+            tried = np.clip(np.where(away == 0, start_value, rounded), problem.low[i], problem.high[i])
             values[refits, i] = np.where(is_level(refits, i, tried), tried, values[refits, i])
     return values
 
 
 def _scans(problem: LeastSquares, base: Array, weights: Array, beat: Array) -> list[Scan]:
+    """A scan of each constant but the common factor, whose best value every scan finds in closed form."""
     factor = common_factor(problem, base)
     moving = [i for i in range(len(base)) if i != factor]
     return [

@@ -38,6 +38,9 @@ def series_inflation(problem: LeastSquares, values: Array, series: Array, exact:
 
 
 def widening(inflation: Array, series: Array, exact: Array, degrees: int) -> Array:
-    """The rise in cost that the series interval allows, divided by the rise that the F test allows."""
+    """The rise in cost that the series interval allows, divided by the rise that the F test allows.
+
+    It is D of `series_inflation` times the squared ratio of Student's t for the series to that for the tests.
+    """
     count = len(np.unique(series[exact]))
     return inflation * (stdtrit(count - 1, 0.975) / stdtrit(degrees, 0.975)) ** 2

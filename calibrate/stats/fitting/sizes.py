@@ -70,25 +70,26 @@ def solve_and_rescale(problem: LeastSquares, start: Array) -> tuple[LeastSquares
 def good_start(problem: LeastSquares, start: Array) -> Array:
     """A start of the right orders of magnitude, for a formula whose starting values may be a mere 0 or 1.
 
-    Held-out refits begin here too, so it keeps as little of the fit to all tests as it can: the user's own values if
-    they lead to the best fit, and otherwise powers of ten.
+    It finds the best fit from trial sizes and restarts at kinks, and returns the coarsest start that still leads to
+    that fit: the user's own values (but for any over 100 times out), powers of ten, or one significant figure. Held-out
+    refits begin here too, so the start must carry as little as it can of the fit to all the tests.
     """
     problem = LeastSquares(problem.predict, problem.observed, problem.low, problem.high, problem.scale)
     best = solve_and_rescale(problem, start)[1]
     floor = 1e-18 * len(problem.observed)
 
-    def improves(found: Solutions, other: Solutions) -> bool:
-        return bool(found.cost[0] < (1 - 1e-6) * other.cost[0] - floor)
+    def improves(solution: Solutions, other: Solutions) -> bool:
+        return bool(solution.cost[0] < (1 - 1e-6) * other.cost[0] - floor)
 
     for base in (start, best.values[0]):
         trial = _best_sizes(problem, base)
-        if not np.array_equal(trial, base) and improves(found := solve_and_rescale(problem, trial)[1], best):
-            best = found
+        if not np.array_equal(trial, base) and improves(solution := solve_and_rescale(problem, trial)[1], best):
+            best = solution
     for _ in range(_ROUNDS):
         before = best
         for trial in _restarts(problem, best.values[0]):
-            if improves(found := solve_and_rescale(problem, trial)[1], best):
-                best = found
+            if improves(solution := solve_and_rescale(problem, trial)[1], best):
+                best = solution
         if best is before:
             break
     values = best.values[0]
@@ -104,7 +105,7 @@ def good_start(problem: LeastSquares, start: Array) -> Array:
 
 
 def _restarts(problem: LeastSquares, values: Array) -> Iterator[Array]:
-    """Starts that put a kink among the tests, where a cap or a threshold now acts on none of them or on all.
+    """Starts that put a kink among the tests, where a cap or a threshold acts on none of them or on all.
 
     A solver cannot leave such a point, since the constant has no effect there, or the same effect as another.
     """

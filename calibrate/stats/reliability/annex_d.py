@@ -14,7 +14,7 @@ _FACTORS = {
 
 
 def fractile_factor(level: str, count: float) -> float:
-    """kn or kd,n, interpolated in 1/n."""
+    """kn for the level "characteristic" or kd,n for "design", from `count` tests. It is interpolated in 1/n."""
     return float(np.interp(1 / count, 1 / _COUNTS, _FACTORS[level]))
 
 
@@ -25,7 +25,11 @@ def model_error(test: Array, calc: Array) -> tuple[float, float]:
 
 
 def resistance_factor(level: str, count: int, b: float, v_delta: float, v_rt: float) -> float:
-    """The factor on the capacity at mean inputs. `v_rt` is the CoV of the capacity due to the inputs' scatter."""
+    """The characteristic or design resistance over the capacity at mean inputs, for a lognormal resistance.
+
+    `b` and `v_delta` come from `model_error`, and `v_rt` is the CoV due to the inputs' scatter. Each q is the SD of a
+    logarithm. Only the model error is estimated from the tests, so only its part takes the factor for `count` tests.
+    """
     q_delta, q_rt, q = np.sqrt(np.log1p([v_delta**2, v_rt**2, v_delta**2 + v_rt**2]))
     spread = (fractile_factor(level, np.inf) * q_rt**2 + fractile_factor(level, count) * q_delta**2) / q if q else 0
     return b * np.exp(-spread - q**2 / 2)

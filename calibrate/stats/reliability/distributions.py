@@ -48,4 +48,5 @@ class Distribution:
         return mean, np.abs(mean) * self.cov if self.cov is not None else np.full(mean.shape, self.sd)
 
     def value(self, nominal: Values, u: Values) -> Array:
+        """The variable's value at the standard normal `u`, with the sign of its nominal value."""
         return np.where(np.less(nominal, 0), -1, 1) * from_standard(self.family, *self.moments(nominal), u)

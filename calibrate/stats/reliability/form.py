@@ -39,18 +39,22 @@ class DesignPoints:
 
 
 def design_points(margin: Margin, start: Array) -> DesignPoints:
-    """Search from one row of `start` for each limit state."""
+    """The design point and the reliability index β of each limit state, searched from its row of `start`.
+
+    Each step linearises the margin, and heads for the point of that plane nearest to the origin, whose distance is β. A
+    limit state leaves the search when it converges, or unconverged when no part of its step lowers the merit.
+    """
     points, rows = start.copy(), np.arange(len(start))
     beta, converged = np.full(len(rows), np.nan), np.zeros(len(rows), bool)
-    values = margin(rows, points)
+    margins = margin(rows, points)
     for _ in range(_MOST_STEPS):
         if not len(rows):
             break
         here = points[rows]
         with np.errstate(all="ignore"):
-            gradient = (_margins_along_axes(margin, rows, here) - values[:, None]) / _STEP
+            gradient = (_margins_along_axes(margin, rows, here) - margins[:, None]) / _STEP
             steepness = np.linalg.norm(gradient, axis=1)
-            beta[rows] = (values - np.sum(gradient * here, axis=1)) / steepness
+            beta[rows] = (margins - np.sum(gradient * here, axis=1)) / steepness
             move = -beta[rows, None] * gradient / steepness[:, None] - here
         length = np.linalg.norm(move, axis=1)
         converged[rows] = length < _TOLERANCE
@@ -58,8 +62,8 @@ def design_points(margin: Margin, start: Array) -> DesignPoints:
         continues = length >= _TOLERANCE
         rows, move = rows[continues], move[continues] * np.minimum(1, _LONGEST_MOVE / length[continues, None])
         penalty = 2 * np.maximum(np.abs(beta[rows]), np.linalg.norm(points[rows], axis=1)) / steepness[continues]
-        points[rows], values, moved = _line_search(margin, rows, points[rows], values[continues], move, penalty)
-        rows, values = rows[moved], values[moved]
+        points[rows], margins, moved = _line_search(margin, rows, points[rows], margins[continues], move, penalty)
+        rows, margins = rows[moved], margins[moved]
     return DesignPoints(points, beta, converged)
 
 

@@ -33,7 +33,7 @@ def on_grid(logs: Array, weights: Array) -> Array:
 
 
 def quadrature(every: int = 1) -> tuple[Array, Array]:
-    """Values of a standard normal variable, and their weights."""
+    """Evenly spaced values of a standard normal variable, and weights that sum to 1. `every` thins the values."""
     nodes = _NODES[::every]
     return nodes, np.exp(-(nodes**2) / 2) / np.exp(-(nodes**2) / 2).sum()
 
@@ -51,6 +51,7 @@ def failure_curve(demand: Array, log_median: float, log_sd: float) -> Array:
 
 
 def reliability_index(probability: Array) -> Array:
+    """β = −Φ⁻¹(probability of failure). The probability is clipped to keep β finite."""
     return -ndtri(np.clip(probability, 1e-37, 1 - 1e-15))
 
 
@@ -63,16 +64,17 @@ class Offsets:
     """The weights if the centre were the origin."""
 
     def about(self, centres: Array) -> tuple[Array, Array]:
-        """The points about each centre, and their weights."""
+        """The points moved to each centre, and their importance weights, corrected by the ratio of normal densities."""
         tilt = np.exp(-centres @ self.points.T - np.sum(centres**2, axis=1, keepdims=True) / 2)
         return centres[:, None, :] + self.points, tilt * self.weights
 
 
 @cache
 def offsets(size: int, count: int, seed: int) -> Offsets:
-    """Sobol points. Half scatter as the variables do; the rest reach farther, to find a step in the formula.
+    """`count` Sobol points in `size` dimensions, weighted by the standard normal density over that of their mixture.
 
-    An eighth are twice as wide along every axis, and three eighths are three times as wide along one axis each.
+    Half scatter as the variables do, and the rest reach farther, to find a jump in the formula: an eighth are twice as
+    wide along every axis, and three eighths are three times as wide along one axis each.
     """
     if not size:
         return Offsets(np.zeros((1, 0)), np.ones(1))
