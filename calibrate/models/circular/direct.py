@@ -66,7 +66,7 @@ def _capacity_on_plane(
     hoop_factor: Values,
     angle_deg: Values,
 ) -> Capacity:
-    """Eqs 4–8 for any νc. `axial_nu` multiplies the axial term."""
+    """Eqs 4–8 for any effectiveness factor νc. `axial_nu` multiplies the axial term: νc as printed, 1 as derived."""
     tangent = np.tan(np.radians(angle_deg))
     axial = (friction - tangent) * (s.axial_stress / s.fc) / (1 + friction * tangent)
     concrete = cohesion * (1 + tangent**2) / (1 + friction * tangent)
@@ -81,6 +81,8 @@ def _capacity_on_plane(
 
 
 def _direct_method(nu_on_axial_term: bool) -> Callable[..., Capacity]:
+    """The formula with νc on the axial term too, as eq. 8 is printed, or without, as eqs 4, 5 and 7 give it."""
+
     def direct(
         s: Specimens,
         *,
@@ -92,7 +94,7 @@ def _direct_method(nu_on_axial_term: bool) -> Callable[..., Capacity]:
         hoop_factor: Values = _HOOP_FACTOR,
         angle_deg: Values = _ANGLE,
     ) -> Capacity:
-        """Eqs 4–12. N, mm, MPa."""
+        """Eqs 4–12, with an effectiveness factor νc that falls with the diameter and with fc. N, mm, MPa."""
         nu = (nu_intercept - np.minimum(s.diameter, LARGEST_DIAMETER) / nu_diameter_mm) * np.exp(-s.fc / nu_decay_mpa)
         result = _capacity_on_plane(s, nu, nu if nu_on_axial_term else 1, friction, cohesion, hoop_factor, angle_deg)
         return replace(result, governs={"D held at 600 mm in νc": s.diameter > LARGEST_DIAMETER})
@@ -146,7 +148,7 @@ def linear_nu(
     hoop_factor: Values = _HOOP_FACTOR,
     angle_deg: Values = _ANGLE,
 ) -> Capacity:
-    """Eqs 8 and 10. N, mm, MPa."""
+    """Eqs 8 and 10: the direct method, with an effectiveness factor νc linear in fc. N, mm, MPa."""
     nu = nu_intercept - s.fc / nu_strength_mpa
     return _capacity_on_plane(s, nu, nu, friction, cohesion, hoop_factor, angle_deg)
 
@@ -168,6 +170,6 @@ def exponential_nu(
     hoop_factor: Values = _HOOP_FACTOR,
     angle_deg: Values = _ANGLE,
 ) -> Capacity:
-    """Eqs 8 and 11. N, mm, MPa."""
+    """Eqs 8 and 11: the direct method, with an effectiveness factor νc that decays with fc. N, mm, MPa."""
     nu = nu_factor * np.exp(-s.fc / nu_decay_mpa)
     return _capacity_on_plane(s, nu, nu, friction, cohesion, hoop_factor, angle_deg)

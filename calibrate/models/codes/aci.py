@@ -32,6 +32,7 @@ def _rectangular_web(s: Specimens) -> _Web:
 
 
 def _circular_web(s: Specimens) -> _Web:
+    """A circle as a web D wide and 0.8 D deep, with half of its bars as the tension steel."""
     width, depth = s.diameter, 0.8 * s.diameter
     return _Web(width, depth, s.rho_long * s.gross_area / 2 / (width * depth), cautions.needs_spacing(s))
 

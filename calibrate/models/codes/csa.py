@@ -64,19 +64,23 @@ def csa_a23(
     minimum_factor: Values = Constant(0.06, 0, 1, "Minimum ρw fyw that removes the size effect, over √fc", "√MPa"),
     strain_cap: Values = Constant(0.003, 0.0005, 0.0032, "Cap on εx"),
 ) -> Capacity:
-    """Clause 11.3.6.4, for vertical stirrups. N, mm, MPa."""
+    """Clause 11.3.6.4, for vertical stirrups. N, mm, MPa.
+
+    β and θ depend on the mid-depth strain εx, which grows with the load. So the capacity is found by a root search, as
+    the load that equals the resistance at that load.
+    """
     depth = s.number("depth_mm", 0)
     lever = np.maximum(lever_ratio * s.effective_depth, 0.72 * depth)
     area, aggregate = s.width * lever, s.aggregate * np.clip((70 - s.fc) / 10, 0, 1)
     has_stirrups = s.web_stress >= minimum_factor * np.sqrt(s.fc)
-    spacing = np.where(has_stirrups, 300.0, np.maximum(35 * lever / (15 + aggregate), 0.85 * lever))
-    unstrained = concrete_factor * size_factor_mm / (size_offset_mm + spacing)
+    crack_spacing = np.where(has_stirrups, 300.0, np.maximum(35 * lever / (15 + aggregate), 0.85 * lever))
+    unstrained = concrete_factor * size_factor_mm / (size_offset_mm + crack_spacing)
     stiffness = 2 * steel_modulus_mpa * s.rho_tension * s.width * s.effective_depth
-    chord_force, root = np.maximum(s.shear_span / lever, 2), np.minimum(np.sqrt(s.fc), root_cap)
+    chord_per_shear, root = np.maximum(s.shear_span / lever, 2), np.minimum(np.sqrt(s.fc), root_cap)
     crushing = crushing_factor * s.fc * area
 
     def state_at(load: Array) -> dict[str, Array]:
-        strain = np.clip((load * chord_force - s.axial / 2) / stiffness, 0, strain_cap)
+        strain = np.clip((load * chord_per_shear - s.axial / 2) / stiffness, 0, strain_cap)
         beta = np.maximum(unstrained / (1 + strain_factor * strain), beta_floor)
         angle = angle_deg + angle_slope_deg * strain
         steel = hoop_factor * s.web_stress * area / np.tan(np.radians(angle))
@@ -91,7 +95,7 @@ def csa_a23(
     parts, is_crushed = capped(state["Vc"], state["Vs"], crushing)
     return Capacity(
         parts=parts,
-        terms={**state, "h": depth, "dv": lever, "dg": s.aggregate, "ag": aggregate, "sze": spacing, "VE": load},
+        terms={**state, "h": depth, "dv": lever, "dg": s.aggregate, "ag": aggregate, "sze": crack_spacing, "VE": load},
         governs={
             "web crushing": is_crushed,
             "εx held at zero": state["εx"] == 0,

@@ -83,7 +83,7 @@ def en_1992_2004(
     nu_strength_mpa: Values = Constant(250, 50, 100_000, "Concrete strength at which ν is zero", "MPa"),
     lever_ratio: Values = Constant(0.9, 0.5, 1, "Lever arm z over d"),
 ) -> Capacity:
-    """Clauses 6.2.2 and 6.2.3, for vertical stirrups. N, mm, MPa."""
+    """Clauses 6.2.2 and 6.2.3: the larger of the concrete alone and a truss with vertical stirrups. N, mm, MPa."""
     area = s.width * s.effective_depth
     size, regression, least = concrete_stresses(
         s, concrete_factor, exponent, size_depth_mm, size_cap, rho_cap, minimum_factor

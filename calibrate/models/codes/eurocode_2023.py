@@ -69,7 +69,11 @@ def en_1992_2023(
     lever_ratio: Values = Constant(0.9, 0.5, 1, "Lever arm z over d"),
     tension_factor: Values = Constant(0.1, 0, 2, "Fall of the cap on cot θ with the axial tension over the shear"),
 ) -> Capacity:
-    """§8.2.2 and §8.2.3, for vertical stirrups. N, mm, MPa."""
+    """§8.2.2 and §8.2.3: the larger of the concrete alone and a truss with vertical stirrups. N, mm, MPa.
+
+    Under axial force both depend on the load itself: the concrete through kvp, which takes a root search, and the truss
+    through the cap on cot θ, which `_cotangent_reached` solves.
+    """
     depth, ddg, fy = s.effective_depth, roughness(s), s.number("fy_mpa", np.inf)
     area, effective_span = s.width * lever_ratio * depth, np.maximum(s.shear_span - depth, depth)
     span = np.minimum(np.sqrt(effective_span * depth / 4), depth)
@@ -88,15 +92,15 @@ def en_1992_2023(
         load = bracketed_root(lambda v: stress(v) * area - v, 1e-30 * load, 2 * load / axial_floor**exponent)
     concrete = stress(load)
     web, strut = hoop_factor * s.web_stress, nu_factor * np.minimum(np.cbrt(40 / s.fc), 1) * s.fc
-    balanced, tension = np.sqrt(np.fmax(strut / web - 1, 1)), tension_factor * np.maximum(-s.axial, 0)
+    balanced_cot, tension = np.sqrt(np.fmax(strut / web - 1, 1)), tension_factor * np.maximum(-s.axial, 0)
 
     def truss_stress(cot: Array) -> Array:
         return np.minimum(web * cot, strut / (cot + 1 / cot))
 
-    reached = _cotangent_reached(cot_cap, tension / (web * area), concrete / web)
-    failure = np.maximum(concrete, truss_stress(np.minimum(balanced, reached))) * area
+    reached_cot = _cotangent_reached(cot_cap, tension / (web * area), concrete / web)
+    failure = np.maximum(concrete, truss_stress(np.minimum(balanced_cot, reached_cot))) * area
     flattest = np.fmax(cot_cap - tension / failure, 1)
-    cot = np.minimum(balanced, flattest)
+    cot = np.minimum(balanced_cot, flattest)
     truss = truss_stress(cot)
     by_truss = truss > concrete
     section = {"dg": s.aggregate, "fy": fy, "ddg": ddg, "acs": effective_span, "av": span}
@@ -117,9 +121,9 @@ def en_1992_2023(
         governs={
             "concrete alone": ~by_truss,
             "minimum concrete stress": ~by_truss & (concrete == least),
-            "stirrups yield at the flattest strut": by_truss & (cot == flattest) & (balanced > 1),
-            "web crushing": by_truss & ((cot < flattest) | (balanced == 1)),
-            "axial tension steepens the strut": by_truss & (cot < np.minimum(balanced, cot_cap)),
+            "stirrups yield at the flattest strut": by_truss & (cot == flattest) & (balanced_cot > 1),
+            "web crushing": by_truss & ((cot < flattest) | (balanced_cot == 1)),
+            "axial tension steepens the strut": by_truss & (cot < np.minimum(balanced_cot, cot_cap)),
         },
         flags={
             "the minimum concrete stress is left out, because fy_mpa is missing": np.isinf(fy) & ~by_truss,

@@ -36,12 +36,14 @@ def cyclic_terms(
 
 
 def _rectangle(s: Specimens, compression_depth: Array) -> ColumnSection:
+    """A rectangle's terms of eq. A.12. Its main bars, over b d, are at least those of the two faces."""
     ratio = np.fmax(s.rho_long * s.depth / s.effective_depth, s.rho_tension + s.rho_compression)
     hoops = s.web_stress * s.width * (s.effective_depth - s.compression_depth)
     return ColumnSection(s.depth, s.width * s.effective_depth, ratio, hoops, compression_depth)
 
 
 def _circle(s: Specimens, compression_depth: Array) -> ColumnSection:
+    """A circle's terms of eq. A.12, for which only the core inside the hoop counts."""
     core = flexure.hoop_circle(s)
     area, hoops = np.pi * core**2 / 4, np.pi / 4 * s.hoop_area_per_length * s.fyw * core
     return ColumnSection(s.diameter, area, s.rho_long * s.gross_area / area, hoops, compression_depth)
@@ -85,7 +87,7 @@ def en_1998_3(
     ductility: Values = Constant(0, 0, 5, "Plastic part of the displacement ductility", start=1),
     ductility_factor: Values = Constant(0.05, 0, 0.2, "Fall of the concrete and hoop terms with ductility"),
 ) -> Capacity:
-    """Eq. A.12. N, mm, MPa."""
+    """Eq. A.12: an axial strut, plus concrete and hoops that weaken with ductility. N, mm, MPa."""
     bending = s.once(flexure.flexural_capacity)
     section = s.kind.choose({"rectangular": _rectangle, "circular": _circle})(s, bending.neutral_axis)
     axial, concrete = cyclic_terms(s, section, concrete_factor, span_factor, axial_cap)

@@ -37,7 +37,7 @@ _FACTS: dict[str, Any] = {
 def _concrete_alone(
     s: Specimens, force: Values, terms: dict[str, Values], governs: dict[str, Array], *, is_sectional: bool = True
 ) -> Capacity:
-    """A sectional formula leaves out the direct strut, and so flags a short span."""
+    """The `Capacity` of an FRP formula from its force in N. A sectional one has no arch, so it flags a short span."""
     span_flags = short_span(s.span_ratio) if is_sectional else {}
     return Capacity(
         parts={"concrete": force},
@@ -49,6 +49,7 @@ def _concrete_alone(
 
 
 def _cracked_section(s: Specimens, modulus_factor: Values) -> dict[str, Values]:
+    """The modular ratio n, and the depth k of the cracked elastic neutral axis over d."""
     modular = s["bar_modulus_mpa"] / (modulus_factor * np.sqrt(s.fc))
     return {"n": modular, "k": cracked_depth(modular, s.rho_tension)}
 

@@ -83,11 +83,15 @@ def mc_2010(
     minimum_factor: Values = Constant(0.08, 0, 1, "Minimum ρw fyw for level III, over √fc", "√MPa"),
     strain_cap: Values = Constant(0.003, 0.0005, np.inf, "Cap on εx"),
 ) -> Capacity:
-    """§7.3.3.2 and §7.3.3.3, for vertical stirrups. N, mm, MPa."""
+    """§7.3.3.2 and §7.3.3.3, for vertical stirrups. N, mm, MPa.
+
+    The resistance depends on the mid-depth strain εx, which grows with the load. So the capacity is found by a root
+    search, as the least load that equals the resistance at that load.
+    """
     lever = lever_ratio * s.effective_depth
     area = s.width * lever
     stiffness = 2 * steel_modulus_mpa * s.rho_tension * s.width * s.effective_depth
-    chord_force = np.maximum(s.shear_span - s.effective_depth, 0) / lever + 1
+    chord_per_shear = np.maximum(s.shear_span - s.effective_depth, 0) / lever + 1
     aggregate = np.where(s.fc > SMOOTH_CRACK_STRENGTH, 0.0, s.aggregate)
     roughness = aggregate_factor(aggregate)
     size = size_factor_mm / (size_offset_mm + roughness * lever)
@@ -99,7 +103,7 @@ def mc_2010(
     stirrups = hoop_factor * web * area
 
     def state_at(load: Array) -> dict[str, Array]:
-        strain = np.clip((load * chord_force - s.axial / 2) / stiffness, 0, strain_cap)
+        strain = np.clip((load * chord_per_shear - s.axial / 2) / stiffness, 0, strain_cap)
         least_angle = np.minimum(angle_deg + angle_slope_deg * strain, 45)
         flattest = 1 / np.tan(np.radians(least_angle))
         cot = np.minimum(flattest, _balanced_cotangent(strain, strut / stirrups))
@@ -122,7 +126,7 @@ def mc_2010(
         return state["Vc"] + state["Vs"] - load
 
     # The crushing force rises once the chord is in tension, so a column that crushes before then has later roots too.
-    decompression = np.maximum(s.axial / 2 / chord_force, 0)
+    decompression = np.maximum(s.axial / 2 / chord_per_shear, 0)
     fails_before = reserve(decompression) < 0
     upper_bound = 2 * (unstrained * size + strut)
     load = bracketed_root(

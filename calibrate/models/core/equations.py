@@ -94,6 +94,7 @@ def _with_constants(
     as_symbols: Iterable[str] = (),
     digits: int = _DIGITS,
 ) -> list[Line]:
+    """The parsed lines with the constants put in and the bias on the last line, less whatever has no effect."""
     values, symbols, named = {**model.published, **(constants or {})}, constant_symbols(model), set(as_symbols)
 
     def substitute(node: Node) -> Node:
@@ -119,10 +120,16 @@ def _prepend_factor(factor: Node, expression: Node) -> Node:
 
 
 def _describes_infinite_cap(node: Node) -> bool:
+    """Whether a line in words states a cap that is switched off. `simplified` cannot drop one from words."""
     return isinstance(node, Words) and any(isinstance(leaf, Number) and math.isinf(leaf.value) for leaf in leaves(node))
 
 
 def _worked_lines(lines: list[Line], s: Specimens, terms: Mapping[str, Values]) -> list[str]:
+    """Each line for the first specimen, as symbols = numbers = result. `terms` are the values that the formula found.
+
+    Only the branch that applies is shown, after its condition. A line that only the other branches need is left out.
+    """
+
     def value_of(symbol: str) -> float:
         return float(np.ravel(symbol_values(symbol, s, terms))[0])
 
@@ -148,6 +155,7 @@ def _worked_lines(lines: list[Line], s: Specimens, terms: Mapping[str, Values]) 
 
 
 def _symbols_and_numbers(expression: Node, value_of: Callable[[str], float]) -> list[Node]:
+    """The expression as written, and again with a number for each symbol."""
     return [expression, filled_in(expression, value_of, _DIGITS)]
 
 

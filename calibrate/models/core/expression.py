@@ -73,7 +73,10 @@ def normalise_text(text: str) -> str:
 
 
 def _rewrite_roots(text: str) -> str:
-    """A root sign covers the number, name, call or bracket that follows it, and multiplies what stands before it."""
+    """Write √ and ∛ as calls, from the last to the first so that nested roots work: 2√fc becomes 2*sqrt(fc).
+
+    A root sign covers the number, name, call or bracket that follows it, and multiplies what stands before it.
+    """
     while (sign := max(map(text.rfind, _ROOTS))) >= 0:
         before, rest = text[:sign].rstrip(), text[sign + 1 :].lstrip()
         end = len(re.split(r"[^\w.]", rest, maxsplit=1)[0])
@@ -102,7 +105,7 @@ def _rewrite_superscripts(text: str) -> str:
 
 
 def _refuse_split_numbers(tree: ast.expr, text: str) -> None:
-    """min(x, 1,000) and max(x, 0,5) are valid Python. Two plain numbers in a min or a max are never meant."""
+    """Refuse min(x, 1,000) and max(x, 0,5), in which Python would read one number as two arguments."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Call) and ast.unparse(node.func) in ("min", "max"):
             numbers = sum(isinstance(argument, ast.Constant) for argument in node.args)
@@ -150,6 +153,7 @@ def _check(node: ast.expr, depth: int) -> list[str]:
 
 
 def _evaluate(node: ast.expr, values: Mapping[str, Values]) -> Values:
+    """The value of a tree that `_check` has passed. Numbers are NumPy's, so that 1/0 raises no exception."""
     match node:
         case ast.Constant(value=int() | float() as value):
             return np.float64(value)

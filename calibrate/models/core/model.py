@@ -20,6 +20,7 @@ from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 
 Standing = Literal["reproduced", "printed", "restored", "unconfirmed", "user", "calibrated"]
+"""How far a model has been verified against its source. `STANDINGS` explains each."""
 OWN_STANDINGS = ("user", "calibrated")
 """The standings of a user's own formulas and calibrations, whose constants nobody has published."""
 
@@ -146,7 +147,7 @@ class Preamble:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A formula with its facts."""
+    """A formula with its constants, and with its source, inputs, stated ranges and notes (its facts)."""
 
     name: str
     title: str
@@ -204,7 +205,10 @@ class Model:
         return self.constants[name]
 
     def capacity(self, s: Specimens, constants: Mapping[str, Values] | None = None) -> Array:
-        """The capacity in N alone, NaN where there is none: the quick path for a fit."""
+        """The capacity in N alone, NaN where the formula gives none: the quick path for a fit.
+
+        A large table is computed in blocks, unless a constant has a value for each specimen.
+        """
         if s.count > _BLOCK and all(np.shape(value)[-1:] in ((), (1,)) for value in (constants or {}).values()):
             return np.concatenate([self.capacity(block, constants) for block in s.once(_in_blocks)], axis=-1)
         result, bias = self._call(s, constants)
@@ -218,7 +222,10 @@ class Model:
         return total
 
     def evaluate(self, s: Specimens, constants: Mapping[str, Values] | None = None) -> Evaluation:
-        """The capacity with its parts, and a reason for every value that is doubtful or missing."""
+        """The capacity with its parts, and a reason for every value that is doubtful or missing.
+
+        A row with no value keeps only the first reason that applies, so missing inputs come before their consequences.
+        """
         result, bias = self._call(s, constants)
         with np.errstate(all="ignore"):
             total = bias * np.asarray(sum(result.parts.values())) + np.zeros(s.count)
@@ -232,7 +239,7 @@ class Model:
             for column in self.needs_for(s.kind) or ()
         }
         for reason, where in chain(
-            self._open_gaps(s, constants, total), s.kind.no_value(s).items(), result.no_value.items()
+            self._gaps_that_matter(s, constants, total), s.kind.no_value(s).items(), result.no_value.items()
         ):
             reasons[reason] = reasons.get(reason, False) | np.asarray(where)
         reasons["the formula gives no finite number"] = ~np.isfinite(total)
@@ -250,10 +257,10 @@ class Model:
             no_value=no_value,
         )
 
-    def _open_gaps(
+    def _gaps_that_matter(
         self, s: Specimens, constants: Mapping[str, Values] | None, total: Array
     ) -> Iterator[tuple[str, Array]]:
-        """The rows whose capacity depends on a missing input. Trial values of that input show whether it does."""
+        """Each reason, and the rows whose capacity depends on that missing input, as trial values of it show."""
         for gap in s.kind.gaps(s):
             matters = np.zeros(total.shape, bool)
             for trial in gap.trials if gap.where.any() else ():
@@ -266,6 +273,7 @@ class Model:
             yield gap.reason, gap.where & matters
 
     def _call(self, s: Specimens, constants: Mapping[str, Values] | None) -> tuple[Capacity, Values]:
+        """The formula's result, with `constants` in place of the published values, and the bias yet to be applied."""
         # NumPy scalars, so that a zero divisor gives a reason for its rows and not an exception.
         values = {name: np.asarray(value, float) for name, value in {**self.published, **(constants or {})}.items()}
         bias = values.pop("bias")
@@ -273,7 +281,7 @@ class Model:
             return self.function(s, **values), bias
 
     def out_of_range(self, s: Specimens, terms: Mapping[str, Values]) -> dict[str, Array]:
-        """The flag of each stated range."""
+        """For each stated range, the text of its flag and the rows that lie outside it."""
 
         def values(stated: Range) -> Values:
             # A user's helper or own column may have the name of a standard symbol.

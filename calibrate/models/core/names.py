@@ -1,4 +1,4 @@
-"""The parts of a model's name, and the names that belong to shearcal alone."""
+"""The parts of a model's name, [builtin:]NAME[@SHAPE], and the names that a user's model may not take."""
 
 from calibrate.errors import InputError
 from calibrate.messages import say

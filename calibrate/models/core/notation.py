@@ -76,7 +76,10 @@ def parse_line(line: str) -> tuple[str, Node]:
 
 @lru_cache(maxsize=4096)
 def in_notation(expression: str) -> Node | None:
-    """The expression as a tree, or None where it is words."""
+    """The expression as a tree, or None where it is a definition in words.
+
+    It is rewritten as Python for `ast` to parse. Symbols such as {a/d} are no Python names, so they become _0, _1, …
+    """
     names = FIELD.findall(expression)
     code = FIELD.sub(lambda field: f"_{names.index(field[1])}", expression)
     code = _BY_MEMBER.sub(r"member(\1, \2)", re.sub(r"(\w+)°", r"degrees(\1)", code))
@@ -88,6 +91,8 @@ def in_notation(expression: str) -> Node | None:
 
 
 def _from_python(node: ast.expr, names: list[str]) -> Node:
+    """Python's tree as a `Node`, with `names` put back for _0, _1, …. Anything else raises SyntaxError."""
+
     def apply(operator: str, *operands: ast.expr) -> Apply:
         return Apply(operator, tuple(_from_python(operand, names) for operand in operands))
 
@@ -155,6 +160,7 @@ def simplified(node: Node) -> Node:
 
 
 def binding(node: Node) -> int:
+    """A node's precedence, which decides its brackets. A number or symbol such as 1/3 or a/d ranks as it reads."""
     match node:
         case Number(value, text):
             return SUM if value < 0 else PRODUCT if re.search("[e/]", text) else ATOM

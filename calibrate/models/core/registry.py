@@ -58,7 +58,7 @@ def add(model: Model) -> None:
 
 
 def check_own_name(name: str) -> None:
-    """Refuse a name that no release has let a user's model have."""
+    """Refuse a name for a user's model if it has an @ or is reserved. Later built-in names are allowed."""
     if "@" in name or name in RESERVED:
         raise _name_taken_error(name)
 
@@ -75,13 +75,14 @@ def _name_taken_error(name: str) -> InputError:
 
 @cache
 def _import_families() -> None:
+    """Import every module under `calibrate.models` once, which runs their `register` decorators."""
     package = importlib.import_module(_PACKAGE)
     for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
         importlib.import_module(module.name)
 
 
 def all_models() -> dict[str, Model]:
-    """The registered models, by family and name."""
+    """The registered models, by family and name. One that a user's function hides is listed as `builtin:NAME`."""
     _import_families()
     models = [*(with_builtin_prefix(m) if m.name in _FUNCTIONS else m for m in _MODELS.values()), *_FUNCTIONS.values()]
     return {model.name: model for model in sorted(models, key=lambda model: (model.family, model.name))}

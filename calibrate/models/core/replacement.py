@@ -68,7 +68,10 @@ def with_shape(model: Model, shape: str | None) -> Model:
 
 
 def with_replaced_section(model: Model, shape: str) -> Model:
-    """The model `NAME@shape`."""
+    """The model `NAME@shape`: a rectangular formula that takes circular columns, as sections of equal area.
+
+    It needs the circle's columns in place of the rectangle's, and its working begins with the conversion.
+    """
     if shape not in SHAPES:
         hint = suggestion(shape, SHAPES)
         raise InputError(say("There is no section replacement '@{shape}'. {hint}", shape=shape, hint=hint))

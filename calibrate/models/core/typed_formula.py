@@ -16,7 +16,10 @@ _OPERATORS = tuple("+-*/^·×−÷,")
 
 
 class TypedFormula:
-    """`helpers` are in an order in which they can be computed. `names` are the columns, symbols and constants."""
+    """A parsed formula: its `result`, and its `helpers`, the lines that define intermediate values.
+
+    `helpers` are in an order in which they can be computed. `names` are the columns, symbols and constants used.
+    """
 
     def __init__(self, text: str) -> None:
         defined = _definitions(text)
@@ -74,7 +77,10 @@ def _lines(text: str) -> list[str]:
 
 
 def _result_name(defined: Mapping[str, Expression]) -> str:
-    """The line with no name, else V, else the last one that no other line uses."""
+    """The name of the line that gives the strength: the unnamed line, else V, else the last that no other uses.
+
+    If V is defined, it must be that line.
+    """
     used = {name for line in defined.values() for name in line.names}
     for name in ("", RESULT, *reversed(list(defined))):
         if name in defined and name not in used:

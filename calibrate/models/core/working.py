@@ -26,6 +26,7 @@ class Worked(str):
 
     @classmethod
     def of(cls, steps: Iterable[Node], unit: str = "", *, is_condition: bool = False) -> Self:
+        """The steps joined by =, or a condition as "since …:". A step that reads the same as another is shown once."""
         distinct = {plain_text_of(step): step for step in steps}
         if is_condition:
             self = cls(say("since {condition}:", condition=", ".join(distinct)))
@@ -45,7 +46,7 @@ def number_text(value: float, digits: int = 4) -> str:
 
 
 def number(value: float, digits: int) -> Number:
-    return Number(value, number_text(value + 0.0, digits))
+    return Number(value, number_text(value + 0.0, digits))  # adding 0.0 turns −0.0 into 0.0
 
 
 def filled_in(node: Node, value_of: Callable[[str], float], digits: int) -> Node:
@@ -75,6 +76,7 @@ def branch_taken(node: Node, value_of: Callable[[str], float], *, is_column: boo
 
 
 def _value(node: Node, value_of: Callable[[str], float]) -> float:
+    """The value of a branch's condition, or of a part of it, for one member."""
     match node:
         case Number(value):
             return value

@@ -1,4 +1,9 @@
-"""Allowable shear of members with OT685 or Super Hoop 785 hoops: eqs 1–4, 6 and 7 of the SABTEC manual."""
+"""Allowable shear of members with OT685 or Super Hoop 785 hoops: eqs 1–4, 6 and 7 of the SABTEC manual.
+
+Each check is V = b j (τc + τw), the concrete's and the hoops' allowable stresses. fs is the concrete's basic allowable
+stress, α raises it for a short shear span, βc (beams) and βco (columns) adjust it, and pw is the hoop ratio. The
+products differ in their limit on pw, so each `_register_…` function makes one model for each product.
+"""
 
 import numpy as np
 
@@ -47,6 +52,7 @@ _SHORT_TERM_NOTE = "a is M/Q under seismic load, L the clear span or height, and
 
 
 def _alpha(span_ratio: Array, most: Array) -> tuple[Array, dict[str, Array]]:
+    """α = 4/(a/d + 1), from 1 to `most`, and the rows in which each limit governs."""
     unlimited = 4 / (span_ratio + 1)
     governs = {"α held at 1": unlimited < 1, "α held at its upper limit": unlimited > most}
     return allowable.span_factor(span_ratio, most), governs
@@ -59,6 +65,7 @@ def _allowable_capacity(
     governs: dict[str, Array],
     no_value: dict[str, Array] | None = None,
 ) -> Capacity:
+    """The capacity b j (τc + τw) from those two stresses in `terms`, with the cautions that the checks share."""
     area = s.width * s.lever_arm
     return Capacity(
         parts={"concrete": terms["τc"] * area, "steel": terms["τw"] * area},
@@ -70,6 +77,8 @@ def _allowable_capacity(
 
 
 def _register_long_term(product: Product) -> None:
+    """Register `PRODUCT-long-term`, the shear that is allowed under long-term load."""
+
     @register(
         f"{product.name}-long-term",
         published={"pw_limit_at_27": product.pw_limit_at_27},
@@ -111,20 +120,22 @@ def _register_long_term(product: Product) -> None:
     ) -> Capacity:
         """Eq. 1 for a column and eq. 2 for a beam. N, mm, MPa."""
         hoops = hoops_of(s, product, product.yield_mpa)
-        pw, capped = hoops.limited(s, pw_limit_at_27, pw_limit)
+        pw, pw_governs = hoops.limited(s, pw_limit_at_27, pw_limit)
         span = s.number("long_term_span_mm", s.shear_span)
         alpha_limit = np.where(hoops.column, column_alpha_limit, beam_alpha_limit)
         alpha, alpha_governs = _alpha(span / s.effective_depth, alpha_limit)
         stress = concrete_factor * allowable.long_term_stress(s.fc)
         steel = np.where(hoops.column, 0.0, hoop_factor * hoop_stress_mpa * (pw - pw_offset))
         terms = {"pw": pw, "fs": stress, "aL": span, "αmax": alpha_limit, "α": alpha, "τc": alpha * stress, "τw": steel}
-        governs = {name: where & ~hoops.column for name, where in capped.items()}
+        governs = {name: where & ~hoops.column for name, where in pw_governs.items()}
         return _allowable_capacity(
             s, hoops, terms, {**governs, **alpha_governs, "the hoops of a column do not count": hoops.column}
         )
 
 
 def _register_damage(product: Product) -> None:
+    """Register `PRODUCT-damage`, the short-term shear that is allowed where earthquake damage is to be limited."""
+
     @register(
         f"{product.name}-damage",
         published={"pw_limit_at_27": product.pw_limit_at_27},
@@ -167,7 +178,7 @@ def _register_damage(product: Product) -> None:
     ) -> Capacity:
         """Eq. 3 for a beam and eq. 4 for a column. N, mm, MPa."""
         hoops = hoops_of(s, product, product.yield_mpa)
-        pw, capped = hoops.limited(s, pw_limit_at_27, pw_limit)
+        pw, pw_governs = hoops.limited(s, pw_limit_at_27, pw_limit)
         alpha_limit = np.where(hoops.column, column_alpha_limit, beam_alpha_limit)
         alpha, alpha_governs = _alpha(s.span_ratio, alpha_limit)
         stress = concrete_factor * allowable.long_term_stress(s.fc)
@@ -178,16 +189,22 @@ def _register_damage(product: Product) -> None:
         concrete = np.where(hoops.column, beta_co, beta_c * alpha) * stress
         steel = hoop_factor * hoop_stress_mpa * (pw - pw_offset)
         terms = {"pw": pw, "fs": stress, "αmax": alpha_limit, "α": alpha, "βc": beta_c, "βco": beta_co}
-        short = {
+        short_governs = {
             "short beam: βc = 2/3": short_beam & ~hoops.column,
             "short column: βco = 2α/3": short_column & hoops.column,
         }
         return _allowable_capacity(
-            s, hoops, {**terms, "τc": concrete, "τw": steel}, {**capped, **alpha_governs, **short}
+            s, hoops, {**terms, "τc": concrete, "τw": steel}, {**pw_governs, **alpha_governs, **short_governs}
         )
 
 
 def _register_safety(product: Product) -> None:
+    """Register `PRODUCT-safety`, the short-term shear that is allowed in the check of safety in an earthquake.
+
+    It is the damage check with βc = βco = 1, except that a short column keeps βco = 2α/3. So only a column needs its
+    length and depth, and α has no effect on a column that is not short.
+    """
+
     @register(
         f"{product.name}-safety",
         published={"pw_limit_at_27": product.pw_limit_at_27},
@@ -226,18 +243,20 @@ def _register_safety(product: Product) -> None:
     ) -> Capacity:
         """Eq. 6 for a beam and eq. 7 for a column. N, mm, MPa."""
         hoops = hoops_of(s, product, product.yield_mpa)
-        pw, capped = hoops.limited(s, pw_limit_at_27, pw_limit)
+        pw, pw_governs = hoops.limited(s, pw_limit_at_27, pw_limit)
         alpha_limit = np.where(hoops.column, column_alpha_limit, beam_alpha_limit)
         alpha, alpha_governs = _alpha(s.span_ratio, alpha_limit)
         stress = concrete_factor * allowable.long_term_stress(s.fc)
         stocky = s.clear_length / s.depth < short_column_ratio
-        beta_co, short = np.where(stocky, 2 * alpha / 3, 1.0), hoops.column & stocky
+        beta_co, short_column = np.where(stocky, 2 * alpha / 3, 1.0), hoops.column & stocky
         concrete = np.where(hoops.column, beta_co, alpha) * stress
         steel = hoop_factor * hoop_stress_mpa * (pw - pw_offset)
         terms = {"pw": pw, "fs": stress, "αmax": alpha_limit, "α": alpha, "βco": beta_co, "τc": concrete, "τw": steel}
-        governs = {name: where & (short | ~hoops.column) for name, where in alpha_governs.items()}
+        governs = {name: where & (short_column | ~hoops.column) for name, where in alpha_governs.items()}
         no_value = {"a column needs depth_mm and clear_length_mm": hoops.column & np.isnan(s.clear_length / s.depth)}
-        return _allowable_capacity(s, hoops, terms, {**capped, **governs, "short column: βco = 2α/3": short}, no_value)
+        return _allowable_capacity(
+            s, hoops, terms, {**pw_governs, **governs, "short column: βco = 2α/3": short_column}, no_value
+        )
 
 
 for _product in PRODUCTS.values():

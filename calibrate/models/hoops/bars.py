@@ -68,7 +68,10 @@ def main_bar(size: Values) -> tuple[Array, Array]:
 
 
 def hoop_bar(name: str) -> tuple[str, float, float]:
-    """A hoop bar's prefix, size in mm and area in mm². The numbers are NaN for a name of neither product."""
+    """The prefix, size in mm and area in mm² of a hoop bar named like OD13. The numbers are NaN for an unknown name.
+
+    A bare size takes the prefix U, which goes with either product. Sizes 10, 13 and 16 have their nominal areas.
+    """
     match = _HOOP_NAME.fullmatch(normalise_word(name))
     if not match or not (size := float(match[2])):
         return "", np.nan, np.nan
@@ -76,6 +79,7 @@ def hoop_bar(name: str) -> tuple[str, float, float]:
 
 
 def _map_words(words: Array, meaning: Callable[[str], Any]) -> Array:
+    """`meaning` of each word, computed once for each distinct word."""
     distinct, position = np.unique(words, return_inverse=True)
     return np.array([meaning(str(word)) for word in distinct])[position]
 
@@ -99,7 +103,10 @@ class Hoops:
 
 
 def hoops_of(s: Specimens, product: Product, yield_mpa: Values) -> Hoops:
-    """The members' hoops. Their ratio is `rho_web` where it is given, and otherwise legs · bar area/(b s)."""
+    """The members' hoops. Their ratio is `rho_web` where it is given, and otherwise legs · bar area/(b s).
+
+    A circular hoop has two legs unless `hoop_legs` says otherwise. `yield_mpa` serves only to flag a different fyw.
+    """
     member = _map_words(s.text("member"), lambda word: MEMBERS.get(normalise_word(word), ""))
     names = s.text("hoop_bar")
     area = _map_words(names, lambda name: hoop_bar(name)[2])
@@ -130,7 +137,7 @@ def hoops_of(s: Specimens, product: Product, yield_mpa: Values) -> Hoops:
 
 
 def facts(product: Product, title: str, where: str, *, needs: tuple[str, ...], notes: tuple[str, ...]) -> Any:
-    """The facts that every model of a product is registered with."""
+    """The arguments of `register` that a product's models share. `where` is the place in the manual to cite."""
     return {
         "title": f"{product.title}, {title}",
         "citation": f"Program manual of the SABTEC guideline for high-strength hoops, {product.section}, {where}",

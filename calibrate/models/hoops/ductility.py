@@ -62,6 +62,10 @@ def _core(
     nu_strength_mpa: Values,
     arch_factor: Values,
 ) -> _Core:
+    """The confined core, its effectiveness factor ν, the truss's share λ and the arch's slope tanθ.
+
+    ν falls as the hinge rotates, λ falls as the hoops and their legs lie farther apart, and tension leaves no arch.
+    """
     hoops = hoops_of(s, SUPERHOOP785, yield_mpa)
     width, depth, rotation = s.number("core_width_mm"), s.number("core_depth_mm"), s.number("hinge_rotation")
     softening, intact = 1 - nu_rotation_factor * rotation, nu_intercept - s.fc / nu_strength_mpa

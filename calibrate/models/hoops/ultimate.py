@@ -26,6 +26,8 @@ TENSION_GAIN = "the rule for a column in tension gives more than the same column
 
 
 def _register_arakawa(product: Product) -> None:
+    """Register `PRODUCT-arakawa`. A column in tension has its hoops alone, and a beam has no axial term."""
+
     @register(
         f"{product.name}-arakawa",
         published={"yield_mpa": product.yield_mpa, "pw_limit_at_27": product.pw_limit_at_27},
@@ -106,7 +108,11 @@ def _register_arakawa(product: Product) -> None:
 
 
 def splitting(s: Specimens, legs: Array) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Fujii and Morita's bi for each mode of splitting, with the kh of the weakest, and where each mode governs."""
+    """The terms of Fujii and Morita's bond splitting by their symbols, and the rows in which each mode governs.
+
+    bi is the length of a mode's splitting crack over the bar size, and the least governs. kh says how well the hoops
+    restrain that mode.
+    """
     count, size = s.number("tension_bar_count"), s.bar_diameter
     side, bottom = s.number("side_cover_mm"), s.number("bottom_cover_mm")
     notch = np.sqrt(3) * (2 * np.minimum(side, bottom) / size + 1)
@@ -156,6 +162,8 @@ _BOND = ("tension_bar_count", "bar_diameter_mm", "side_cover_mm", "bottom_cover_
 
 
 def _register_plastic(product: Product) -> None:
+    """Register `PRODUCT-plastic`, in which a truss takes what the hoops or the bond allow, and an arch the rest."""
+
     @register(
         f"{product.name}-plastic",
         published={"yield_mpa": product.yield_mpa, "pw_limit_at_27": product.pw_limit_at_27},
@@ -192,40 +200,41 @@ def _register_plastic(product: Product) -> None:
     ) -> Capacity:
         """The lesser of the truss-and-arch strength Qsu and the bond-splitting strength QBU. N, mm, MPa."""
         hoops = hoops_of(s, product, yield_mpa)
-        pw, capped = hoops.limited(s, pw_limit_at_27, pw_limit)
-        distance, slenderness = s.number("bar_distance_mm"), s.clear_length / s.depth
-        strength = np.minimum(yield_mpa, yield_limit_ratio * s.fc)
+        pw, pw_governs = hoops.limited(s, pw_limit_at_27, pw_limit)
+        bar_distance, slenderness = s.number("bar_distance_mm"), s.clear_length / s.depth
+        hoop_yield = np.minimum(yield_mpa, yield_limit_ratio * s.fc)
         nu = nu_factor * (nu_intercept - s.fc / nu_strength_mpa)
-        web = np.minimum(pw * strength, nu * s.fc / 2)
+        web = np.minimum(pw * hoop_yield, nu * s.fc / 2)
         k1 = (np.sqrt(slenderness**2 + 1) - slenderness) / 2
         k2 = 2 * web / (nu * s.fc)
         arch = k1 * s.width * s.depth * nu * s.fc
-        shear = s.width * distance * web + (1 - k2) * arch
+        shear_strength = s.width * bar_distance * web + (1 - k2) * arch
 
         bars, splitting_modes = splitting(s, hoops.legs)
         k4 = np.where(hoops.column, column_bond_factor, beam_bond_factor)
 
         def bond_strength(ratio: Array) -> tuple[Array, Array, Array]:
+            """τb, the share k3 of the concrete that the truss uses, and QBU, for this hoop ratio."""
             confinement = bond_hoop_factor * ratio * s.width * bars["kh"] / (bars["nb"] * bars["db"])
             stress = k4 * (bond_cover_factor * bars["bi"] + bond_intercept + confinement) * np.sqrt(s.fc)
             share = np.minimum(2 * stress * bars["Σφ"] / (s.width * nu * s.fc), 1)
-            return stress, share, distance * stress * bars["Σφ"] + (1 - share) * arch
+            return stress, share, bar_distance * stress * bars["Σφ"] + (1 - share) * arch
 
         bond_stress, k3, bond = bond_strength(hoops.ratio)
-        splits = bond < shear
+        splits = bond < shear_strength
         shear_caps = {
-            **capped,
-            "σwy held at its limit in fc": yield_mpa > strength,
-            "pw σwy held at ν fc/2": pw * strength > web,
+            **pw_governs,
+            "σwy held at its limit in fc": yield_mpa > hoop_yield,
+            "pw σwy held at ν fc/2": pw * hoop_yield > web,
         }
-        steps = {"σwy": strength, "ν": nu, "w": web, "k1": k1, "k2": k2, "k3": k3, "k4": k4, "τb": bond_stress}
-        given = {"ρw": hoops.ratio, "pw": pw, "aw/s": hoops.ratio * s.width, "L": s.clear_length, "jt": distance}
+        steps = {"σwy": hoop_yield, "ν": nu, "w": web, "k1": k1, "k2": k2, "k3": k3, "k4": k4, "τb": bond_stress}
+        given = {"ρw": hoops.ratio, "pw": pw, "aw/s": hoops.ratio * s.width, "L": s.clear_length, "jt": bar_distance}
         return Capacity(
             parts={
                 "concrete": (1 - np.where(splits, k3, k2)) * arch,
-                "steel": distance * np.where(splits, bond_stress * bars["Σφ"], s.width * web),
+                "steel": bar_distance * np.where(splits, bond_stress * bars["Σφ"], s.width * web),
             },
-            terms={**given, **steps, **bars, "Qsu": shear, "QBU": bond},
+            terms={**given, **steps, **bars, "Qsu": shear_strength, "QBU": bond},
             governs={
                 "shear (Qsu)": ~splits,
                 "bond (QBU)": splits,
@@ -236,7 +245,7 @@ def _register_plastic(product: Product) -> None:
                 **hoops.flags,
                 "axial tension is not taken into account": s.axial < 0,
                 "the bond strength counts hoops beyond the upper limit on pw": (
-                    bond_strength(pw)[2] < np.minimum(shear, bond)
+                    bond_strength(pw)[2] < np.minimum(shear_strength, bond)
                 ),
             },
             no_value={
@@ -244,7 +253,7 @@ def _register_plastic(product: Product) -> None:
                 "needs hoop_legs": np.isnan(hoops.legs),
                 "ν is not positive at this concrete strength": nu <= 0,
                 "the tension bars do not fit in the width": bars["bsi"] <= 0,
-                "bar_distance_mm is not less than the depth": distance >= s.depth,
+                "bar_distance_mm is not less than the depth": bar_distance >= s.depth,
             },
         )
 

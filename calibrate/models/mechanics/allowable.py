@@ -9,7 +9,7 @@ SHORT_TERM = 1.5
 
 
 def long_term_stress(fc: Values) -> Array:
-    """fs in MPa, from fc in MPa."""
+    """fs, the long-term allowable shear stress of concrete in MPa, from fc in MPa."""
     return np.minimum(fc / 30, 0.49 + fc / 100)
 
 

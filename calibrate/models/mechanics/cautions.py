@@ -1,4 +1,7 @@
-"""The notes, flags and reasons that several codes share."""
+"""The cautions that several codes share. Each function gives a text with the rows to which it applies.
+
+A flag accompanies a value that is doubtful, and a reason explains why a row has no value.
+"""
 
 import numpy as np
 
@@ -37,7 +40,8 @@ def near_supports(s: Specimens) -> dict[str, Array]:
 
 
 def _has_near_supports(s: Specimens) -> Array:
-    # A span that only decides this flag is no input of the formula, so it is read from a copy that is not traced.
+    """Whether the supports lie within 2d of the column's face."""
+    # A calibration records which columns its formula reads. The span only decides this flag, so a copy reads it.
     span = Specimens(s.columns, s.kind)["support_span_mm"]
     return (span - np.maximum(s["column_mm"], other_side(s))) / 2 < 2 * s.effective_depth
 

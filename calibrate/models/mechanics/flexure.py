@@ -102,7 +102,10 @@ def volumetric_ratio(s: Specimens) -> Array:
 
 
 def confinement(s: Specimens) -> Array:
-    """K, the strength of a circular core over that of plain concrete. It could not be checked against its source."""
+    """K, the strength of a circular core over that of plain concrete. It could not be checked against its source.
+
+    The gain is in proportion to the hoops' ρ fyw, reduced for the concrete that arches between one hoop and the next.
+    """
     arching = np.maximum(1 - s.hoop_spacing / (2 * hoop_circle(s)), 0) ** 2
     gain = CONFINEMENT_FACTOR * arching * volumetric_ratio(s) * s.fyw / (BLOCK_STRESS * s.fc)
     return 1 + np.where(s.hoop_diameter > 0, gain, 0)
@@ -149,6 +152,7 @@ def has_core(kind: Kind) -> bool:
 
 
 def _governing_moment(s: Specimens, axial: Array, confined: bool) -> tuple[Array, Array, Array]:
+    """The moment, the neutral axis from the outer face, and whether the confined core gave them and not the whole."""
     whole = _section(s)
     moment, x = whole.at(axial)
     if not confined:
@@ -187,12 +191,15 @@ def _circle_faults(s: Specimens) -> dict[str, Array]:
 
 
 def _circle_core(s: Specimens, whole: _Section) -> _Section:
+    """The section after its cover has spalled: the same bars, in confined concrete within the hoop."""
     bar_depth = whole.bar_depth - s.cover[:, None]
     return replace(whole, depth=hoop_circle(s), stress=confinement(s) * whole.stress, bar_depth=bar_depth)
 
 
 @dataclass(frozen=True)
 class _Shape:
+    """How one kind builds its section, finds the rows that cannot be analysed, and builds its confined core."""
+
     section: Callable[[Specimens], _Section]
     faults: Callable[[Specimens], dict[str, Array]] = lambda s: {}
     core: Callable[[Specimens, _Section], _Section] | None = None
@@ -202,11 +209,15 @@ _SHAPES = {"rectangular": _Shape(_rectangle), "circular": _Shape(_circle, _circl
 
 
 def _bar_circle(s: Specimens) -> Array:
+    """The diameter in mm of the circle through the centres of the main bars."""
     return hoop_circle(s) - s.hoop_diameter - s.bar_diameter
 
 
 def _ring_of_bars(s: Specimens) -> tuple[Array, Array, Array]:
-    """Equal bars on a circle, one at the extreme tension fibre. The two bars at one depth make one layer."""
+    """The depth, area and bar radius of each layer, for equal bars on a circle with one at the extreme tension fibre.
+
+    The two bars at one depth make one layer. Sections with fewer bars than the rest are padded with empty layers.
+    """
     count = s.bar_count[:, None]
     layer = np.arange(int(np.nanmax(count, initial=1)) // 2 + 1)
     bars_in_layer = np.where(2 * layer > count, 0, np.where((layer == 0) | (2 * layer == count), 1, 2))
@@ -216,7 +227,10 @@ def _ring_of_bars(s: Specimens) -> tuple[Array, Array, Array]:
 
 
 def _bar_layers(s: Specimens) -> tuple[Array, Array, Array]:
-    """A layer at each face, and what is left of `rho_long` in two equal layers at the third points between them."""
+    """The depth, area and bar radius of a rectangle's four layers of bars.
+
+    There is one at each face, and what is left of `rho_long` is halved between the third points.
+    """
     top, bottom = s.compression_depth, s.effective_depth
     tension, compression = s.rho_tension * s.width * bottom, s.rho_compression * s.width * bottom
     side = np.fmax(s.rho_long * s.gross_area - tension - compression, 0) / 2

@@ -19,7 +19,7 @@ def cracked_depth(modular_ratio: Values, steel_ratio: Values) -> Array:
 
 
 def roughness(s: Specimens) -> Array:
-    """ddg of the second-generation Eurocode. In strong concrete the crack runs through the aggregate."""
+    """ddg in mm, the crack's roughness in Eurocode 2 (2023). In strong concrete the crack cuts the aggregate."""
     return np.minimum(16 + s.aggregate * np.minimum((60 / s.fc) ** 2, 1), 40)
 
 
@@ -30,17 +30,17 @@ def slab_moment(s: Specimens) -> Array:
 
 
 def aggregate_factor(aggregate: Values) -> Array:
-    """kdg of the Model Code."""
+    """kdg of the Model Code, from the aggregate's size in mm. Finer aggregate interlocks less, and raises it."""
     return np.maximum(32 / np.add(16, aggregate), 0.75)
 
 
 def aci_size_factor(depth: Array, size_depth_mm: Values = 250) -> Array:
-    """λs of ACI 318-19."""
+    """λs of ACI 318-19, which lowers the concrete's shear stress at effective depths beyond `size_depth_mm`."""
     return np.minimum(np.sqrt(2 / (1 + depth / size_depth_mm)), 1)
 
 
 def jsce_factors(s: Specimens, percent: Values, size_exponent: Values, steel_exponent: Values) -> dict[str, Array]:
-    """βd and βp, from the tension steel in per cent."""
+    """JSCE's factors for size, βd, and for the tension steel, βp. `percent` is the steel ratio in per cent."""
     return {
         "βd": np.minimum((1000 / s.effective_depth) ** size_exponent, 1.5),
         "βp": np.minimum(np.power(percent, steel_exponent), 1.5),

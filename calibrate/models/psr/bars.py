@@ -12,8 +12,9 @@ from calibrate.kinds.psr import BARS, mean_length, web_stresses
 def effectiveness(s: Specimens, bar: str, anchorage_multiple: Values) -> Array:
     """γp of the bar `psr` or `psr2`: its developed share of yield, averaged between the outer main bars.
 
-    This integrates the definition, so it also holds where the anchorage ramps do not fit between the main bars,
-    as the printed eqs 1.1 and 1.2 assume. Lengths are in mm from the drilled face.
+    The share rises linearly from 0 at a tip anchor to 1 over the anchorage length, and an end anchor develops it at
+    once. This integrates that definition, so it also holds where the ramps do not fit between the main bars, as the
+    printed eqs 1.1 and 1.2 assume that they do. Lengths are in mm from the drilled face.
     """
     anchor, length = s.text(f"{bar}_anchor"), s.number(f"{bar}_length_mm")
     anchorage = np.maximum(anchorage_multiple * s.number(f"{bar}_diameter_mm"), 1e-9)

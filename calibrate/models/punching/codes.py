@@ -61,7 +61,7 @@ def punching_en_1992_2004(
     minimum_factor: Values = eurocode.MINIMUM_FACTOR,
     perimeter_distance: Values = Constant(2, 0, 10, "Distance of the control perimeter from the column, over d"),
 ) -> Capacity:
-    """Clause 6.4.4. N, mm, MPa."""
+    """Clause 6.4.4: the concrete stress of a beam, on a rounded perimeter at 2d from the column. N, mm, MPa."""
     depth = s.effective_depth
     size, regression, least = eurocode.concrete_stresses(
         s, concrete_factor, exponent, size_depth_mm, size_cap, rho_cap, minimum_factor
@@ -111,7 +111,7 @@ def punching_en_1992_2023(
     stress_cap: Values = Constant(0.5, 0.05, np.inf, "Cap on the shear stress, over √fc", "√MPa"),
     side_cap: Values = SIDE_CAP,
 ) -> Capacity:
-    """§8.4.3. N, mm, MPa."""
+    """§8.4.3: the stress at d/2 from the column, which kpb raises where the column is small. N, mm, MPa."""
     column, ddg, depth = effective_perimeter(s, side_cap), roughness(s), s.effective_depth
     perimeter = column + np.pi * depth
     gradient = np.clip(gradient_factor * np.sqrt(np.pi * depth / perimeter), 1, gradient_cap)

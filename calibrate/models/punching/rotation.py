@@ -37,21 +37,25 @@ def _capacity_at_rotation(
     s: Specimens,
     column: Array,
     share: Callable[[Array], Array],
-    factor: Values,
-    exponent: Values,
+    rotation_factor: Values,
+    rotation_exponent: Values,
     flexure_factor: Values,
     terms: dict[str, Values],
 ) -> Capacity:
-    """`share` gives the strength over √fc u d from ψ d. It falls as the load rises, so there is one root.
+    """The load at which the slab's load–rotation curve meets the failure criterion.
 
-    `column` is the length of the column's perimeter that counts.
+    The criterion `share` gives V/(√fc u d) from the crack's opening ψ d in mm. It falls as the load rises, so there is
+    one root. `column` is the length of the column's perimeter that counts.
     """
     depth, perimeter = s.effective_depth, column + np.pi * s.effective_depth
     moment, root_fc_area = slab_moment(s), np.sqrt(s.fc) * perimeter * depth
-    opening_at_yield, flexural_load = factor * s["support_span_mm"] / 2 * s.fy / STEEL_MODULUS, flexure_factor * moment
+    opening_at_yield, flexural_load = (
+        rotation_factor * s["support_span_mm"] / 2 * s.fy / STEEL_MODULUS,
+        flexure_factor * moment,
+    )
 
     def opening(load: Array) -> Array:
-        return opening_at_yield * (load / flexural_load) ** exponent
+        return opening_at_yield * (load / flexural_load) ** rotation_exponent
 
     load = bracketed_root(lambda v: share(opening(v)) * root_fc_area - v, 0, 2 * share(np.zeros(())) * root_fc_area)
     return Capacity(

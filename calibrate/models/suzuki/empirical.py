@@ -1,4 +1,4 @@
-"""The researchers' formulas of Table 1 that were fitted to tests."""
+"""The formulas fitted to tests among those that Suzuki, Kang and Ozaka (1991) compare in their Table 1."""
 
 import numpy as np
 
@@ -197,11 +197,12 @@ def laupa(
 
 
 def muguruma_watanabe_stirrups(s: Specimens) -> Array:
-    """3 w^(5/8) b j in N, with w in kgf/cm². It is the only legible term of Table 1, note 10, and no capacity."""
+    """The stirrup term 3 (ρw fyw)^(5/8) b j in N, for kgf/cm². The rest of Table 1, note 10 is illegible."""
     return KGF_CM2 * 3 * (s.web_stress / KGF_CM2) ** (5 / 8) * s.width * s.lever_arm
 
 
 def _with_truss(s: Specimens, fc: Array, stress: Array, hoop_factor: Values) -> Capacity:
+    """The concrete's `stress` on b d, plus a 45° truss. `fc` and `stress` are in kgf/cm²."""
     area = s.width * s.effective_depth
     return Capacity(
         parts={"concrete": KGF_CM2 * stress * area, "steel": hoop_factor * s.web_stress * area},

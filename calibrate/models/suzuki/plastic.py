@@ -1,4 +1,4 @@
-"""The formulas of Table 1 that come from limit analysis."""
+"""The formulas from limit analysis among those that Suzuki, Kang and Ozaka (1991) compare in their Table 1."""
 
 import numpy as np
 
@@ -101,7 +101,7 @@ def nielsen(
     nu_strength_mpa: Values = NU_STRENGTH,
     hoop_factor: Values = HOOP_FACTOR,
 ) -> Capacity:
-    """Table 1, note 11. N, mm, MPa."""
+    """Table 1, note 11: the plastic truss, in which the stirrups yield as the web crushes. N, mm, MPa."""
     nu = nu_intercept - s.fc / nu_strength_mpa
     degree = np.minimum(hoop_factor * s.web_stress / (nu * s.fc), 0.5)
     return Capacity(
@@ -143,7 +143,10 @@ def ussr(
     tensile_factor: Values = Constant(0.5, 0.01, 20, "Factor in the tensile strength, for kgf and cm"),
     fc_exponent: Values = Constant(2 / 3, 0.05, 1.5, "Exponent on the concrete strength"),
 ) -> Capacity:
-    """Table 1, note 5. N, mm, MPa; the tensile strength's constants are for kgf and cm."""
+    """Table 1, note 5. N, mm, MPa; the tensile strength's constants are for kgf and cm.
+
+    Over a crack of length c the concrete carries M/c and the stirrups q c. Their sum is least where both are √(M q).
+    """
     fc = s.fc / KGF_CM2
     tensile = KGF_CM2 * tensile_factor * fc**fc_exponent
     stirrups = s.web_stress * s.width
@@ -157,4 +160,5 @@ def ussr(
 
 
 def _strong_concrete_flag(s: Specimens, nu_intercept: Values, nu_strength: Values) -> dict[str, Array]:
+    """The flag for fc past the peak of the parabola ν fc, where stronger concrete would give a weaker strut."""
     return {"ν fc falls as fc rises for concrete this strong": s.fc > nu_intercept * nu_strength / 2}

@@ -1,4 +1,4 @@
-"""The design standards of Table 1 that add a concrete term to a 45° truss."""
+"""The standards that add a concrete term to a 45° truss, as in Table 1 of Suzuki, Kang and Ozaka (1991)."""
 
 import numpy as np
 
@@ -146,7 +146,7 @@ def ceb_1990(
     hoop_factor: Values = CEB_HOOP_FACTOR,
     axial_factor: Values = Constant(1 / 6, 0, 1, "Lever of the axial force in the decompression moment, over h"),
 ) -> Capacity:
-    """Table 1, note 7. N, mm, MPa."""
+    """Table 1, note 7. V = Vc/(1 − M0/(V a)) + Vs is a quadratic in V, and this is its larger root. N, mm, MPa."""
     area = s.width * s.effective_depth
     size = 1 + np.sqrt(size_depth_mm / s.effective_depth)
     concrete = concrete_factor * size * (100 * s.rho_tension * s.fc) ** exponent * area
@@ -193,7 +193,7 @@ def aij_1980(
     ratio_offset: Values = Constant(0.002, 0, 0.01, "Web steel ratio that carries nothing"),
     ratio_cap: Values = Constant(0.012, 0.002, 0.15, "Greatest web steel ratio that counts"),
 ) -> Capacity:
-    """Table 1, note 2. N, mm, MPa."""
+    """Table 1, note 2: the allowable stresses of concrete and stirrups, on b j. N, mm, MPa."""
     alpha = allowable.span_factor(s.span_ratio)
     stress = short_term_factor * allowable.long_term_stress(s.fc)
     counted = np.maximum(np.minimum(s.rho_web, ratio_cap) - ratio_offset, 0)

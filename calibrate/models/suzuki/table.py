@@ -1,4 +1,4 @@
-"""What the formulas of Table 1 have in common: their source, their units and their truss term."""
+"""What the formulas in Table 1 of Suzuki, Kang and Ozaka (1991) share: their source, units and truss term."""
 
 from typing import Any
 
@@ -23,7 +23,7 @@ _AS_COMPARED = "This is the form that Suzuki, Kang and Ozaka compare, without th
 def facts(
     title: str, note: int | None, *notes: str, also_needs: tuple[str, ...] = (), unused: tuple[str, ...] = ()
 ) -> dict[str, Any]:
-    """The facts of a formula that Table 1 gives in one of its numbered notes, or only names."""
+    """The arguments of `register` for a formula of Table 1. `note` is its numbered note there, if it has one."""
     return {
         "title": title,
         "citation": f"As given by {PAPER}, Table 1" + (f", note {note}" if note else ""),

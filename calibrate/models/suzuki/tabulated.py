@@ -57,6 +57,7 @@ def cp110(
 ) -> Capacity:
     """The tabulated concrete stress plus a 45° truss. N, mm, MPa."""
     cube, grades = s.fc / cylinder_ratio, list(_CP110_BY_GRADE)
+    # Bilinear interpolation: each grade's row is read at pt, and weighted by how near the cube strength is to it.
     stress = sum(
         np.interp(cube, grades, np.equal(grades, grade)) * np.interp(100 * s.rho_tension, _CP110_STEEL, row)
         for grade, row in _CP110_BY_GRADE.items()

@@ -108,7 +108,10 @@ def balanced_ratio(c: BeamSection) -> Array:
 
 
 def shear_at_span(moment: Values, stirrups: Values, span: Values) -> Array:
-    """Eq. 4: V in N from M0 in N·mm, q in N/mm and a in mm. This form avoids rounding error at large q."""
+    """Eq. 4, V = q (√(a² + 2 M0/q) − a) in N, rearranged to avoid rounding error at large q.
+
+    M0 is the flexural capacity in N·mm, q the stirrups' yield force per length in N/mm, and a the shear span in mm.
+    """
     return np.asarray(2 * moment / (np.sqrt(span**2 + 2 * moment / stirrups) + span))
 
 
@@ -119,17 +122,19 @@ def least_steel_tangent(c: BeamSection, block: Values, stirrup_length: Values, f
 
 
 def _balanced_depth(c: BeamSection) -> Array:
+    """The neutral axis in mm at which the tension steel yields as the concrete crushes."""
     return np.asarray(c.effective_depth * c.concrete_strain / (c.concrete_strain + c.fy / c.steel_modulus))
 
 
 def _stresses(c: BeamSection, x: Array) -> tuple[Array, Array, Array]:
-    """dp, fs and fs′ for a neutral axis at x."""
+    """The block's depth dp and the stresses fs and fs′ of the tension and compression bars, for a neutral axis at x."""
     steel = c.fy, c.concrete_strain, c.steel_modulus
     block = np.minimum(c.block_depth * x, c.depth)
     return block, -bar_stress(c.effective_depth, x, *steel), bar_stress(c.compression_depth, x, *steel)
 
 
 def _resultant(c: BeamSection, x: Array) -> Array:
+    """The axial force in N, positive in compression, for a neutral axis at x."""
     block, tension, compression = _stresses(c, x)
     return c.block_stress * c.fc * c.width * block + c.compression_area * compression - c.tension_area * tension
 
