@@ -112,12 +112,14 @@ class Circular(LinearMember):
         return {"a square section with a spiral is not a circle": s.text("shape") == "square"}
 
     def gaps(self, s: Specimens) -> Iterator[Gap]:
+        """Hoops with no yield strength or no spacing. A low and a high trial value show whether a model uses it."""
         has_hoops = s.hoop_diameter > 0
         yield self._gap_in_web_yield(s, has_hoops)
         trials = [{"hoop_spacing_mm": spacing} for spacing in (50.0, 300.0)]
         yield Gap("needs hoop_spacing_mm where there is web steel", has_hoops & ~(s.hoop_spacing > 0), trials)
 
     def refuse(self, table: CheckedTable) -> None:
+        """Also refuse covers that leave no core, and hoops that are incomplete, unless a design is to choose them."""
         super().refuse(table)
         cause = say("The covers leave no section between them. Check their unit.")
         table.refuse(2 * table["cover_mm"] >= table["diameter_mm"], "cover_mm", cause)
@@ -144,6 +146,7 @@ class Circular(LinearMember):
             yield Statement("no-axial-column")
 
     def sketch(self, row: Mapping[str, Any]) -> Sketch:
+        """The cross-section. A hoop of unknown size or cover is dashed, and main bars are drawn only if located."""
         radius, hoop = row["diameter_mm"] / 2, row["hoop_diameter_mm"]
         sides = {"octagon": 8, "square": 4}.get(row["shape"], 72)
         shapes = [Shape(*polygon(radius, sides), say("Concrete"), "concrete")]

@@ -37,6 +37,7 @@ class Custom(Kind):
         return {self.test_column, self.marker}
 
     def refuse(self, table: CheckedTable) -> None:
+        """Refuse rows whose units differ from those of the first, since a custom table's values are never converted."""
         units = table.cells[self.marker]
         cause = say("Every row needs the same unit, since nothing is converted.")
         table.refuse(~units.isin(units.dropna()[:1]).to_numpy(), self.marker, cause)

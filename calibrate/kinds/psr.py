@@ -24,6 +24,7 @@ ANCHORAGE_MULTIPLE = 5
 
 
 def _bar_columns(bar: str, label: str) -> tuple[Column, ...]:
+    """The five columns of one kind of post-installed bar, whose names begin with the prefix `bar`."""
     anchors = ("standard", "both-tip", "both-end")
     return (
         Column(f"{bar}_anchor", f"{label}: anchors", "text", choices=anchors, default="standard"),
@@ -41,9 +42,9 @@ def web_stresses(s: Specimens, yield_cap: Values = np.inf) -> list[Array]:
 
 
 def mean_length(s: Specimens, stresses: Sequence[Array]) -> Array:
-    """Lpe in mm, weighted by `web_stresses`. Hooked stirrups reach the far main bars.
+    """Lpe in mm: the mean length of the web bars, weighted by their ρ fy as `web_stresses` gives it.
 
-    A slab with no web steel is given that same length.
+    Hooked stirrups count as reaching the far main bars, and a slab with no web steel is given that same length.
     """
     hooked, first, second = stresses
     reach, total = s.depth - s["far_cover_mm"], hooked + (first + second)
@@ -96,6 +97,7 @@ class Psr(Rectangular):
         return column.startswith("psr")
 
     def refuse(self, table: CheckedTable) -> None:
+        """Also refuse covers that leave no section, and a post-installed bar that is incomplete or too long to fit."""
         super().refuse(table)
         cause = say("The covers leave no section between them. Check their unit.")
         table.refuse(table["near_cover_mm"] + table["far_cover_mm"] >= table["depth_mm"], "far_cover_mm", cause)
@@ -152,6 +154,7 @@ class Psr(Rectangular):
 
 
 def _bar_shapes(row: Mapping[str, Any], bar: str, places: Array) -> Iterator[Shape]:
+    """One kind of bar at each of `places`, down from the drilled face, with the anchorage length of each tip."""
     depth, thickness, length = row["depth_mm"], row[f"{bar}_diameter_mm"], row[f"{bar}_length_mm"]
     tip, anchorage = depth - length, min(ANCHORAGE_MULTIPLE * thickness, length)
     ends = {"standard": [tip], "both-tip": [tip, depth - anchorage], "both-end": []}[row[f"{bar}_anchor"]]

@@ -43,7 +43,7 @@ def other_side(s: Specimens) -> Array:
 
 
 def column_perimeter(s: Specimens) -> Array:
-    """u0 in mm."""
+    """u0, the perimeter of the column in mm."""
     return _perimeter(is_circle(s), s["column_mm"], other_side(s))
 
 
@@ -52,7 +52,7 @@ def _perimeter(is_round: Array, side: Array, other: Array) -> Array:
 
 
 def _by_shape(shape: Array, *, circle: float, square: float) -> Array:
-    """One size does not give a rectangle's two sides, so it has no value."""
+    """The factor for a circle (shape 1) or a square (2). It is NaN for a rectangle, which needs two sizes."""
     return np.select([shape == 1, shape == 2], [circle, square], np.nan)
 
 
@@ -63,7 +63,7 @@ def _nominal_stress(table: CheckedTable) -> Array:
 
 
 def _is_other_joint(header: str, cells: Any) -> Array:
-    """The rows in which a column of the user's own indicates an edge, shear steel, a moment or an opening."""
+    """The rows in which a user's column shows what no formula here covers: an edge, shear steel, moment or opening."""
     if cells.dtype.kind in "fiu":
         return np.asarray(cells.fillna(0) != 0) & bool(_OTHER_JOINT_HEADER.search(header))
     texts = cells.dropna().astype(str).unique()
@@ -201,6 +201,7 @@ class Punching(Kind):
         return {"needs column2_mm where the column is a rectangle": ~np.isnan(s["column_mm"]) & np.isnan(other_side(s))}
 
     def refuse(self, table: CheckedTable) -> None:
+        """Refuse sizes that contradict each other or the column's shape, and loads that must be in another unit."""
         first, second = table["column_mm"], table["column2_mm"]
         refuse_swapped_depths(table)
         if "column_shape" in table.cells:
@@ -217,6 +218,7 @@ class Punching(Kind):
         refuse_small_load(table, stress < 0.005 * np.sqrt(fc))
 
     def warnings(self, table: CheckedTable) -> Iterator[Statement]:
+        """Unusual loads and depths, and signs in the user's extra columns that a joint is not a plain interior one."""
         relative = _nominal_stress(table) / np.sqrt(table["fc_mpa"])
         yield from table.warn((relative < 0.08) | (relative > 2), "unusual-peak-shear")
         yield from table.warn(table["effective_depth_mm"] < table["depth_mm"] / 2, "shallow-effective-depth")
@@ -227,6 +229,7 @@ class Punching(Kind):
             yield from table.warn(_is_other_joint(name, table.cells[name]), "other-slab-joint", header=name)
 
     def sketch(self, row: Mapping[str, Any]) -> Sketch:
+        """A section through the column, and a plan with the control perimeter at d/2, whose corners are rounded."""
         side, effective_depth = row["column_mm"], row["effective_depth_mm"]
         shape, depth = row.get("column_shape", "square"), row.get("depth_mm", effective_depth)
         second_side = row.get("column2_mm", side) if shape == "rectangle" else side

@@ -205,6 +205,10 @@ class Rectangular(LinearMember):
         )
 
     def gaps(self, s: Specimens) -> Iterator[Gap]:
+        """Missing yield strengths, ρw fyw given only as a product, and a missing depth under axial force.
+
+        The trial values only show whether a model's result depends on the input. They never enter a result.
+        """
         yield self._gap_in_web_yield(s, s["rho_web"] > 0)
         trials: list[dict[str, Values]] = [
             {"rho_web": s["web_stress_mpa"] / fyw, "fyw_mpa": fyw} for fyw in (200.0, 1500.0)
@@ -216,6 +220,7 @@ class Rectangular(LinearMember):
         yield Gap("needs depth_mm where there is axial force", where, [{"depth_mm": s.effective_depth / 0.85}])
 
     def refuse(self, table: CheckedTable) -> None:
+        """Also refuse an axial force or web steel that lacks what is needed to count it."""
         super().refuse(table)
         cause = say("A member with axial force needs its overall depth, which gives the axial stress.")
         table.refuse((np.abs(table["axial_kn"]) > 0) & ~table.given("depth_mm"), "depth_mm", cause)
@@ -246,6 +251,7 @@ class Rectangular(LinearMember):
         }
 
     def sketch(self, row: Mapping[str, Any]) -> Sketch:
+        """The cross-section, with each layer of bars as a strip of the right area, since tables give no bar layout."""
         width, effective_depth = row["width_mm"], row["effective_depth_mm"]
         depth = row.get("depth_mm", effective_depth)
         notes = [

@@ -41,7 +41,10 @@ _BARS = {
 
 
 def _random_inputs() -> Iterator[practice.RandomInput]:
-    """Flanges vary with the web's thickness, and each ρ fy is an area times a yield strength."""
+    """A wall's random variables: fc, the thickness, and the area and yield strength of each set of bars.
+
+    Flanges scale with the web's thickness. The bars do not, so their ratios and ρ fy vary inversely with it.
+    """
     yield practice.CONCRETE
     steel = {column: -1.0 for _, product, ratio, _ in _BARS.values() for column in (product, ratio)}
     yield practice.RandomInput("tw", "Thickness of the web", "b", {_T: 1, _AG: 1, "boundary_area_mm2": 1, **steel}, _T)
@@ -212,6 +215,7 @@ class Wall(Kind):
         return columns[_L]
 
     def refuse(self, table: CheckedTable) -> None:
+        """Refuse sizes that contradict each other, and forces so extreme that their unit must be wrong."""
         table.refuse(table[_T] > table[_L], _T, say("The wall is thicker than it is long. Are the two swapped?"))
         share = table[_AG] / web_area(table)
         cause = say("It is outside a half to 20 times the thickness times the length. Check its unit.")
@@ -224,6 +228,7 @@ class Wall(Kind):
         refuse_small_load(table, stress < 0.002 * np.sqrt(fc))
 
     def warnings(self, table: CheckedTable) -> Iterator[Statement]:
+        """Unusual or missing forces, and a ρ fy under 0.1 MPa, which is probably the ratio ρ alone."""
         stress, fc = 1000 * table["v_test_kn"] / web_area(table), table[_FC]
         yield from table.warn((stress > 0.6 * fc) | (stress < 0.03 * np.sqrt(fc)), "unusual-peak-shear")
         yield from table.warn(table["axial_kn"] < 0, "axial-tension")

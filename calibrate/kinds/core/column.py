@@ -52,6 +52,7 @@ class Column:
 
 
 def size(name: str, label: str, low: float = 20, high: float = 20_000, **facts: Any) -> Column:
+    """A column of lengths in mm. `facts` are further fields of `Column`."""
     return Column(name, label, "length", low, high, **facts)
 
 
@@ -60,4 +61,5 @@ def yield_strength(name: str, label: str, *, zero: bool = True, **facts: Any) ->
 
 
 def steel_ratio(name: str, label: str, usual: float, **facts: Any) -> Column:
+    """A column of steel ratios as fractions, which may be 0. A value above `usual` draws a warning."""
     return Column(name, label, "ratio", 1e-6, 0.15, True, (0, usual), **facts)

@@ -155,7 +155,7 @@ class Kind:
         return self.same_test[:1]
 
     def main_sizes(self, table: Any) -> list[Array]:
-        """The sizes on which two compilers of one test agree, from a DataFrame that may lack some columns."""
+        """The sizes by which one test is recognised in two databases, from a DataFrame that may lack some columns."""
         return list(table.reindex(columns=list(self.size_columns)).to_numpy(float).T)
 
     @property
@@ -165,7 +165,7 @@ class Kind:
 
     @property
     def own_columns(self) -> set[str]:
-        """A file with these columns and `specimen` is in shearcal's own format, where blanks are taken as intended."""
+        """The columns that, with `specimen`, mark a file as in shearcal's own format, where blanks are intended."""
         return set(self.required)
 
     @property
@@ -201,6 +201,7 @@ class Kind:
         return {}
 
     def gaps(self, s: OwnSpecimens) -> Iterator[Gap]:
+        """The inputs that some rows lack and only some models use, each with trial values that show which models."""
         yield from ()
 
     def refuse(self, table: CheckedTable) -> None:

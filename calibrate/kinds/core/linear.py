@@ -38,6 +38,7 @@ def named_hoops(table: CheckedTable) -> Mask:
 
 
 def describes_web_steel(table: CheckedTable) -> Mask:
+    """Rows that give a yield strength, spacing or diameter of web steel, and so presumably have some."""
     return (table["fyw_mpa"] > 0) | (table["hoop_spacing_mm"] > 0) | (table["hoop_diameter_mm"] > 0)
 
 
@@ -119,7 +120,7 @@ class LinearMember(Kind):
         return self.gross_area(columns)
 
     def _gap_in_web_yield(self, s: "Specimens", has_web_steel: Mask) -> Gap:
-        """Rows that name a hoop product are no gap: its models know fyw, and the table's warning covers the others."""
+        """The rows with web steel but no yield strength. A named hoop product is exempt, since its models know fyw."""
         has_no_product = s.lacks("hoop_bar") & s.lacks("product")
         where = has_web_steel & has_no_product & ~(s.fyw > 0) & ~(s["web_stress_mpa"] > 0)
         return Gap("needs fyw_mpa where there is web steel", where, [{"fyw_mpa": 200.0}, {"fyw_mpa": 1500.0}])
@@ -132,7 +133,7 @@ class LinearMember(Kind):
         self._refuse_forces(table)
 
     def _refuse_depths(self, table: CheckedTable) -> None:
-        """A design file may hold sections of several shapes, so any table can have these columns."""
+        """Refuse depths that contradict each other. A design file may mix shapes, so every shape is checked."""
         d, h = table["effective_depth_mm"], table["depth_mm"]
         refuse_swapped_depths(table)
         cause = say("It is less than a fifth of the overall depth, depth_mm. Are they in different units?")
@@ -141,6 +142,11 @@ class LinearMember(Kind):
         table.refuse(table["compression_depth_mm"] >= table["effective_depth_mm"], "compression_depth_mm", cause)
 
     def _refuse_forces(self, table: CheckedTable) -> None:
+        """Refuse forces so far from what the section could carry that their unit must be wrong.
+
+        The axial limits are about 1.5 times the squash load and the bars' yield force. All the limits are loose on
+        purpose: `warnings` reports what is merely unusual.
+        """
         stress, fc = 1000 * table["axial_kn"] / self.gross_area(table), table["fc_mpa"]
         ratio = np.where(table["rho_long"] > 0, table["rho_long"], _MOST_STEEL)
         steel = ratio * np.nan_to_num(table["fy_mpa"], nan=_STRONG_STEEL_MPA)
@@ -157,6 +163,7 @@ class LinearMember(Kind):
         return 1000 * table["v_test_kn"] / self.shear_area(table)
 
     def warnings(self, table: CheckedTable) -> Iterator[Statement]:
+        """Proportions and forces that are possible but rare in tests, and web steel that the models would not count."""
         span_ratio = table["shear_span_mm"] / self.section_depth(table)
         axial_ratio = 1000 * table["axial_kn"] / self.gross_area(table) / table["fc_mpa"]
         stress, fc = self._shear_stress(table), table["fc_mpa"]

@@ -32,6 +32,7 @@ def in_column(name: str, words: str, rule: str, column: str, *ratios: str, power
 
 
 def bar_area(name: str, words: str, *ratios: str, diameter: str = "") -> RandomInput:
+    """A bar area as a multiple of its nominal value. `ratios` vary with it, and `diameter` with its square root."""
     powers = dict.fromkeys(ratios, 1.0) | ({diameter: 0.5} if diameter else {})
     return RandomInput(name, words, "bar_area", powers, otherwise=1)
 

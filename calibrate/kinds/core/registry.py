@@ -79,7 +79,11 @@ def free_form_kind() -> Kind:
 
 
 def recognise(columns: Iterable[str]) -> Kind:
-    """A table's kind follows from its marker. With several, it is the kind with most required columns present."""
+    """The kind of a table with these columns, by its marker: a column that only that kind has.
+
+    The free-form kind's marker always wins. Among other markers, the kind with most required columns present does. With
+    no marker the table is rectangular, the first of `all_kinds`.
+    """
     names, kinds = set(columns), list(all_kinds().values())
     marked = [kind for kind in kinds if kind.marker in names]
     if free_form := next((kind for kind in marked if kind.is_free_form), None):

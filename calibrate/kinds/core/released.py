@@ -26,4 +26,5 @@ def is_first_column(name: str) -> bool:
 
 
 def released_symbols(kind: str) -> list[str]:
+    """The symbols of earlier releases, which win over a header with a unit in a formula, as d does over `d (in)`."""
     return _released_names()["symbols"].get(kind, "").split()

@@ -43,6 +43,7 @@ def cross_section(shapes: list[Shape]) -> View:
 
 
 def box(left: float, right: float, bottom: float, top: float) -> tuple[list[float], list[float]]:
+    """The x and the y of a rectangle's closed outline."""
     return [left, right, right, left, left], [bottom, bottom, top, top, bottom]
 
 

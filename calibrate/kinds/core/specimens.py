@@ -22,7 +22,7 @@ def user_column_key(column: str) -> str:
 
 
 class _NumericColumn:
-    """An attribute that reads one numeric column, once."""
+    """An attribute that reads one numeric column, and caches it on the instance as `cached_property` does."""
 
     def __init__(self, column: str) -> None:
         self.column = column
@@ -92,7 +92,7 @@ class Specimens:
         return otherwise if default is None else default
 
     def as_named_by_user(self, column: str) -> str:
-        """The key of the column that a user's formula means by a name."""
+        """The key that a name in a user's formula reads: the user's own column if there is one, else the known one."""
         return user_column_key(column) if user_column_key(column) in self.columns else column
 
     def lacks(self, column: str) -> Array:
@@ -143,6 +143,7 @@ class Specimens:
 
     @cached_property
     def compression_depth(self) -> Array:
+        """d′ in mm. Where it is not given, the cover is taken as equal at both faces: h − d."""
         return self.number("compression_depth_mm", self.depth - self.effective_depth)
 
     @cached_property
