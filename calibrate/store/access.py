@@ -16,6 +16,7 @@ _COARSEST_CLOCK = 3  # seconds: FAT keeps a file's time to 2
 
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
+    """A read-only connection. An older store is upgraded first, in memory only if its file cannot be written."""
     if not path.exists():
         _build(path)
     with opened(path) as connection:
@@ -41,6 +42,7 @@ def reading(path: Path) -> Iterator[Connection]:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Connection]:
+    """A connection for one transaction, once the store has been checked for damage and upgraded if necessary."""
     if not path.exists():
         _build(path)
     with opened(path) as connection:
@@ -53,9 +55,9 @@ def writing(path: Path) -> Iterator[Connection]:
 
 
 def file_state(path: Path) -> tuple[int, ...] | None:
-    """Numbers that any later change of the store will alter. None where that is not certain.
+    """The file's inode, size and times, as a key for a cache. None if a change might leave them as they are.
 
-    A file that was just written can be written again under the same time, and DuckDB's log holds changes apart from it.
+    That is so just after a write, as the clock is coarse, and while DuckDB's write-ahead log (.wal) holds changes.
     """
     try:
         file = path.stat()
@@ -80,7 +82,7 @@ def _stale_entries(path: Path) -> list[StoredDataset]:
 
 
 def _build(path: Path) -> None:
-    """Build beside the final place and link into it, so that nobody ever sees half a store."""
+    """Create a store of the bundled datasets. It is built in a scratch file, so nobody ever sees half a store."""
     entries = [bundled.entry(name) for name in bundled.checksums()]
     with scratch_file(path) as scratch:
         with opened(scratch, write=True) as connection:

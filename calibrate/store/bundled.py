@@ -12,7 +12,7 @@ from calibrate.store.layout import StoredDataset
 
 
 def checksums() -> dict[str, list[str]]:
-    """The SHA-256 of each bundled dataset's files. A stored copy with others is from another release."""
+    """The SHA-256 of each bundled dataset's files. A stored copy whose checksums differ is from another release."""
     return {
         name: [hashlib.sha256(shipped_path("data", file).read_bytes()).hexdigest() for file in _files(source)]
         for name, source in sources().items()
@@ -35,7 +35,7 @@ def entry(name: str) -> StoredDataset:
 
 
 def checked(source: Source, table: pd.DataFrame) -> Dataset:
-    """A public table with the doubts about its rows noted on them."""
+    """A public table as a validated dataset. Known doubts about particular specimens go into the column `note`."""
     from calibrate.specimens.checks.schema import check  # pandera takes a second to import
 
     for doubt in noted_doubts().get(source.name, ()):

@@ -66,16 +66,20 @@ class Conditions:
         return json.loads(self._call("json_serialize_sql", statement))
 
     def _rewrite_clauses(self, part: Any, clauses: tuple[str, ...]) -> Any:
+        """A part of the syntax tree with the expressions of these clauses rewritten, and all else as it was."""
         if isinstance(part, list):
-            return [self._rewrite_clauses(each, clauses) for each in part]
+            return [self._rewrite_clauses(child, clauses) for child in part]
         if not isinstance(part, dict):
             return part
         return {
-            key: _map_expressions(each, self._rewrite_node) if key in clauses else self._rewrite_clauses(each, clauses)
-            for key, each in part.items()
+            key: _map_expressions(child, self._rewrite_node)
+            if key in clauses
+            else self._rewrite_clauses(child, clauses)
+            for key, child in part.items()
         }
 
     def _rewrite_node(self, node: Node) -> Node:
+        """Apply the module's rules to one expression. isnan() and its like must see NaN, so it stays NaN there."""
         if node["class"] == "SUBQUERY":
             return self._rewrite_clauses(node, (*_CLAUSES, "child"))
         if _function_name(node) in _NAN_TESTS:
@@ -84,7 +88,7 @@ class Conditions:
             return self._fill_template(self.blanking, self._rewrite_calculation(node))
         if _function_name(node) in _EXTREMES and self._is_number(node) and _has_calculation(node):
             # SQL would pass over an operand that is 0/0.
-            operands = [self._as_compared_number(each) for each in _operands(node)]
+            operands = [self._as_compared_number(operand) for operand in _operands(node)]
             names = ", ".join(f"_operand{number or ''}" for number in range(len(operands)))
             return self._fill_template(
                 _EXTREME_UNLESS_BLANK.format(names=names, function=_EXTREMES[_function_name(node)]), *operands
@@ -98,6 +102,7 @@ class Conditions:
         if _column_name(node) in self.texts:
             return self._fill_template(_AS_NUMBER, node)
         if _function_name(node) in ("floor", "ceil") and _has_calculation(node):
+            # Round first, or a result of 2.9999999999999996 would have the floor 2.
             return _with_operands(
                 node, lambda operand: self._fill_template(_TO_12_FIGURES, self._rewrite_calculation(operand))
             )
@@ -106,6 +111,7 @@ class Conditions:
         return self._rewrite_node(node)
 
     def _as_compared_number(self, node: Node) -> Node:
+        """One side of a numerical comparison. Text that is no number is blank in a cell, and an error if typed."""
         if node["class"] == "STAR" or self._is_number(node):
             return self._rewrite_node(node)
         if node["class"] == "CONSTANT":
@@ -122,7 +128,7 @@ class Conditions:
             return True
         if comparison["type"] in _EQUALITIES:
             return False
-        quoted = [_constant_text(each) for each in operands if each["class"] == "CONSTANT"]
+        quoted = [_constant_text(operand) for operand in operands if operand["class"] == "CONSTANT"]
         return _share_of_numbers(pd.Series(quoted, dtype=object)) == 1 and any(map(self._is_mostly_numbers, operands))
 
     def _is_mostly_numbers(self, node: Node) -> bool:
@@ -134,12 +140,14 @@ class Conditions:
         return any(cells.notna().any() and _share_of_numbers(cells.dropna()) >= 0.5 for cells in columns)
 
     def _is_number(self, node: Node) -> bool:
+        """Whether an expression is numerical: a number, a column of numbers, or a calculation on numbers."""
         if node["class"] == "CONSTANT":  # DuckDB 2 changed how it writes one
             return (node["literal"]["kind"] if "literal" in node else node["value"]["type"]["id"]) in _NUMBER_TYPES
         if _function_name(node) in (*_ARITHMETIC, *_EXTREMES):  # dates can be added too
             takes_text = _function_name(node) in _ARITHMETIC
             return all(
-                (takes_text and _column_name(each) in self.texts) or self._is_number(each) for each in _operands(node)
+                (takes_text and _column_name(operand) in self.texts) or self._is_number(operand)
+                for operand in _operands(node)
             )
         return _column_name(node) in self.numbers
 
@@ -160,10 +168,10 @@ def _function_name(node: Node) -> str:
 
 
 def _has_calculation(node: Node) -> bool:
-    """Whether one of its operands is a calculation."""
+    """Whether an operand of the node is arithmetic, also inside least() or greatest()."""
     return any(
-        _function_name(each) in _ARITHMETIC or (_function_name(each) in _EXTREMES and _has_calculation(each))
-        for each in _operands(node)
+        _function_name(operand) in _ARITHMETIC or (_function_name(operand) in _EXTREMES and _has_calculation(operand))
+        for operand in _operands(node)
     )
 
 
@@ -185,18 +193,20 @@ def _is_expression(part: Any) -> bool:
 
 
 def _operands(node: Any) -> Iterator[Node]:
+    """The expressions directly inside a node, under whichever keys DuckDB keeps them."""
     for part in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
         yield from [part] if _is_expression(part) else _operands(part)
 
 
 def _with_operands(node: Node, change: Callable[[Node], Node]) -> Node:
+    """A copy of the node with `change` applied to each expression directly inside it."""
     return {key: _map_expressions(part, change) for key, part in node.items()}
 
 
 def _map_expressions(part: Any, change: Callable[[Node], Node]) -> Any:
     """A part of the tree with each of its outermost expressions changed."""
     if isinstance(part, list):
-        return [_map_expressions(each, change) for each in part]
+        return [_map_expressions(child, change) for child in part]
     if isinstance(part, dict):
         return change(part) if _is_expression(part) else _with_operands(part, change)
     return part

@@ -59,7 +59,7 @@ def attach(connection: Connection, path: Path, alias: str, *, write: bool) -> No
         except (duckdb.IOException, UnicodeDecodeError) as error:
             if not _LOCKED.search(_message(error)) or time.monotonic() > deadline:
                 raise
-            time.sleep(random.uniform(0.005, 0.05))
+            time.sleep(random.uniform(0.005, 0.05))  # random, so that waiting processes do not retry in step
 
 
 @contextmanager
@@ -90,7 +90,7 @@ def copy_in_memory(path: Path) -> Connection:
 
 @contextmanager
 def borrowed(connection: Connection, path: Path) -> Iterator[Connection]:
-    """Use a long-lived connection, in one thread at a time."""
+    """Use a long-lived connection in one thread at a time, and report its failures as those of the store `path`."""
     with _THREAD_LOCK:
         try:
             yield connection
@@ -108,6 +108,7 @@ def copy_to(connection: Connection, target: Path) -> None:
 
 @contextmanager
 def scratch_file(beside: Path) -> Iterator[Path]:
+    """A temporary path next to `beside`. It is on the same file system, so the file can be moved in one step."""
     try:
         beside.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".shearcal-", dir=beside.parent, ignore_cleanup_errors=True) as folder:

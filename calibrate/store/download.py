@@ -73,6 +73,7 @@ def from_network(file: RemoteFile) -> bytes:
 
 
 def _download_error(address: str, error: OSError) -> InputError:
+    """The message for a failed download. It is an `UnreachableError` if the server never answered."""
     causes = {
         exceptions.SSLError: say("the server's certificate is not trusted"),
         exceptions.ProxyError: say("the proxy refused"),
@@ -92,6 +93,7 @@ def _download_error(address: str, error: OSError) -> InputError:
 
 
 def _checksum_error(place: str, content: bytes) -> InputError:
+    """The message for a wrong checksum, with the likely cause as judged from the content."""
     if not content:
         cause = say("It is empty.")
     elif content.lstrip()[:14].lower().startswith((b"<!doctype html", b"<html")):

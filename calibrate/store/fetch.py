@@ -66,6 +66,7 @@ def fetch(
         if source.name in hidden:
             (fetched.problems if names else fetched.notes).append(hidden[source.name])
             continue
+        # A folder that was filled for an earlier release lacks the newer sources, which is no error.
         if origin and source.is_addition and not names and _is_absent(source, Path(origin)):
             files = ", ".join(file.name for file in source.files)
             fetched.notes.append(
@@ -97,6 +98,7 @@ def _is_absent(source: Source, folder: Path) -> bool:
 
 
 def _get_file(file: RemoteFile, origin: Path | str | None, copies: Path, notes: list[str]) -> bytes:
+    """A file's verified content: from the folder `origin` if given, else from `copies`, else from the network."""
     if origin:
         content, repair_notes = download.from_folder(file, Path(origin))
         notes += repair_notes
@@ -112,6 +114,7 @@ def _get_file(file: RemoteFile, origin: Path | str | None, copies: Path, notes: 
 
 
 def _read_dataset(source: Source, contents: dict[str, bytes]) -> StoredDataset:
+    """Parse a source's files, given by name, with the module of `specimens.public` that is named after it."""
     reader = importlib.import_module(f"calibrate.specimens.public.{source.name.replace('-', '_')}")
     with tempfile.TemporaryDirectory(prefix="shearcal-") as scratch:
         for name, content in contents.items():

@@ -46,6 +46,8 @@ class RangeCondition:
 
 @dataclass(frozen=True)
 class OneOf:
+    """A condition that a column has one of these values. `written` is its original SQL, if it was parsed."""
+
     column: str
     values: tuple[Any, ...]
     written: str = field(default="", compare=False)
@@ -65,13 +67,13 @@ def parts_of(where: str, columns: Iterable[str]) -> list[Part]:
 
 
 def joined(parts: Iterable[Part]) -> str:
-    """The filter that asks for all the parts. An empty one asks for nothing."""
+    """The filter that joins the parts by AND. Empty parts are skipped, and no parts give an empty filter."""
     texts = [text for part in parts if (text := _trimmed(str(part)))]
     return texts[0] if len(texts) == 1 else " AND ".join(map(_enclosed, texts))
 
 
 def with_part(parts: Sequence[Part], new: RangeCondition | OneOf) -> list[Part]:
-    """The new condition takes the place of those like it on its column, so that a range can be widened."""
+    """The parts with `new` in place of any of its type on the same column, so that a range can be widened."""
     is_like = [isinstance(part, type(new)) and getattr(part, "column", None) == new.column for part in parts]
     others = [part for part, like in zip(parts, is_like, strict=True) if not like]
     place = is_like.index(True) if any(is_like) else len(others)
@@ -95,6 +97,7 @@ def _split_conditions(where: str) -> tuple[str, ...]:
             texts.append(text)
             start = token.end()
     texts.append(where[start:].strip())
+    # The split is trusted only if the pieces, joined again, parse to the same tree.
     return tuple(texts) if _syntax_tree(" AND ".join(f"({text}\n)" for text in texts)) == whole else (where,)
 
 
@@ -109,6 +112,10 @@ def _enclosed(text: str) -> str:
 
 
 def _parse_part(text: str, spellings: dict[str, str]) -> Part:
+    """A comparison of a column with constants as a range or a `OneOf`. Any other condition stays text.
+
+    `spellings` maps each column's name in lower case to its name in the table.
+    """
     match _syntax_tree(text):
         case {"type": "COMPARE_BETWEEN", "input": subject, "lower": lower, "upper": upper}:
             sign, operands = "BETWEEN", [lower, upper]
@@ -146,7 +153,7 @@ def _constants(nodes: list[Node]) -> tuple[Any, ...]:
 
 @lru_cache(maxsize=1024)
 def _syntax_tree(text: str) -> Node | None:
-    """The syntax tree of one expression, without the places of its words. None if the text is anything else."""
+    """The syntax tree of one expression, or None for any other text. Trees compare equal whatever the spacing."""
     words = [token[0].lower() for token in sql.written_tokens(text)]
     depths = list(accumulate((word in ("(", "[", "case")) - (word in (")", "]", "end")) for word in words))
     if not words or max(depths) > _MAX_DEPTH or min(depths) < 0 or words.count("and") > _MAX_ANDS:

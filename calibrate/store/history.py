@@ -1,4 +1,4 @@
-"""Going back in a dataset's record: earlier revisions, undoing, and forgetting."""
+"""Going back in a dataset's history: earlier revisions, undoing, and purging. `log` defines the terms."""
 
 import json
 from dataclasses import replace
@@ -16,7 +16,11 @@ _FROM_THE_SOURCE = ("download", "refresh")
 
 
 def at_revision(connection: Connection, name: str, revision: str) -> StoredDataset | None:
-    """A dataset as it was, if that is still known."""
+    """A dataset as it was at a revision, or None if the history does not hold that revision.
+
+    Only a change of the whole table keeps a copy. So this starts from the next such copy, or else from the present
+    table, and reverses the changes of cells in between.
+    """
     facts, changes = layout.catalogue(connection).get(name), log.changes(connection, name)
     if facts and facts["revision"] == revision:
         return layout.get(connection, facts)
@@ -40,13 +44,14 @@ def at_revision(connection: Connection, name: str, revision: str) -> StoredDatas
 
 
 def source(connection: Connection, facts: Facts) -> StoredDataset:
-    """A dataset as its files gave it, without the changes in force."""
+    """A dataset as its files gave it, without the user's exclusions, edits and added tests."""
     name, entry = facts["name"], layout.get(connection, facts)
     changes = log.changes(connection, name)
     if not (in_force := log.in_force(changes)):
         return entry
     if in_force[0].revision_before and not _appends_after(changes, in_force[0]):
         return at_revision(connection, name, in_force[0].revision_before) or entry
+    # No earlier revision is the source if the changes came with the table, or if rows were appended after them.
     dataset = entry.dataset
     table = without_changes(dataset.table, dataset.kind, log.net_changes(connection, name))
     table = layout.as_stored(connection, table.reset_index(drop=True))
@@ -54,13 +59,15 @@ def source(connection: Connection, facts: Facts) -> StoredDataset:
     return replace(entry, dataset=replace(dataset, table=table, revision=content_hash(table)))
 
 
-def _appends_after(every: list[Change], first: Change) -> list[Change]:
+def _appends_after(changes: list[Change], first: Change) -> list[Change]:
+    """The appends of further files that came after the change `first` and have not been undone."""
     return [
-        change for change in log.active_changes(every) if change.action == log.APPEND and change.number > first.number
+        change for change in log.active_changes(changes) if change.action == log.APPEND and change.number > first.number
     ]
 
 
 def _dataset_before(connection: Connection, change: Change) -> StoredDataset | None:
+    """The dataset that a change of the whole table displaced, or None if there was none."""
     if not (change.facts_before and change.revision_before):
         return None
     table = connection.execute(f"FROM {log.past_table(change.revision_before)}").df()
@@ -68,6 +75,7 @@ def _dataset_before(connection: Connection, change: Change) -> StoredDataset | N
 
 
 def change_cells(connection: Connection, entry: StoredDataset, patch: Patch, deed: Deed) -> None:
+    """Apply a patch to a stored dataset, and record it in the history."""
     dataset = entry.dataset
     log.add_patch(connection, dataset.name, dataset.revision, patch, deed)
     layout.put(connection, replace(entry, dataset=replace(dataset, table=patch.applied(dataset.table))))
@@ -75,10 +83,10 @@ def change_cells(connection: Connection, entry: StoredDataset, patch: Patch, dee
 
 def next_to_undo(every: list[Change]) -> Change | None:
     """The last change, if it can be undone. A first import cannot be, nor can a new version of a public dataset."""
-    standing = log.active_changes(every)
-    if not standing or standing[-1].action in _FROM_THE_SOURCE:
+    active = log.active_changes(every)
+    if not active or active[-1].action in _FROM_THE_SOURCE:
         return None
-    return standing[-1] if standing[-1].revision_before or len(standing) > 1 else None
+    return active[-1] if active[-1].revision_before or len(active) > 1 else None
 
 
 def undo(connection: Connection, name: str, expected: int | None) -> Change:

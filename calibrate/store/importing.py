@@ -47,7 +47,7 @@ def import_reading(
     warnings = likely_repeats(store, reading, ignore=name if mode == "replace" else None)
     findings = [Statement("file-stored", name=name, count=len(reading.table), kind=reading.kind)]
     # What was doubtful in the file stays doubtful in the store, and is said again at each use.
-    # Copies are looked for then, since one of them may have been excluded.
+    # Duplicate rows are instead looked for at each use, since the user may exclude one of them.
     doubts = tuple(
         Statement.from_store("stored-warning", f"{file}: {warning.stored_text}")
         for warning in without_copy_warnings(reading.warnings)
@@ -58,6 +58,7 @@ def import_reading(
     )
 
     def change(existing: StoredDataset | None) -> StoredDataset:
+        """The dataset to store. `Store.revise` calls this under its lock, with the dataset of that name if any."""
         if expected is not None and expected != (existing.dataset.revision if existing else ""):
             raise InputError(
                 say("Someone else has changed {name} meanwhile, so it was not replaced. Look again.", name=name)
@@ -101,7 +102,7 @@ def import_reading(
 
 
 def assumed_absent(reading: Reading) -> list[str]:
-    """A note on the steel and the force that a file has no column for."""
+    """A note on the inputs, such as web steel or axial force, that count as zero since the file lacks them."""
     absent = [
         column for column in reversed(get_kind(reading.kind).zero_inputs) if not _has_input(reading.table, column)
     ]
@@ -111,6 +112,7 @@ def assumed_absent(reading: Reading) -> list[str]:
 
 
 def _has_input(table: pd.DataFrame, column: str) -> bool:
+    """Whether the table gives an input. The web steel may be given as the stress ρw·fyw instead of the ratio."""
     return column in table or (column == "rho_web" and "web_stress_mpa" in table)
 
 
@@ -122,6 +124,7 @@ def likely_repeats(store: Store, reading: Reading, ignore: str | None = None) ->
         stored = store.load(name).table
         sure, probable = both_levels(reading.table, stored, reading.kind, matches(reading.table, stored, reading.kind))
         for code, partner in (("likely-repeats", sure), ("probable-repeats", probable)):
+            # `partner` has, for each new row, the position of the stored row that it repeats, or −1.
             if len(rows := np.flatnonzero(partner >= 0)):
                 pairs = zip(
                     reading.table["specimen"].iloc[rows[:5]], stored["specimen"].iloc[partner[rows[:5]]], strict=True
@@ -132,7 +135,7 @@ def likely_repeats(store: Store, reading: Reading, ignore: str | None = None) ->
 
 
 def _numbered_after(new: StoredDataset, existing: StoredDataset) -> StoredDataset:
-    """Rows that are named by number go on from the dataset's last number."""
+    """The new rows, which have numbers for names, renumbered to follow the last number in `existing`."""
     names = existing.dataset.table["specimen"]
     last = int(pd.to_numeric(names[names.str.fullmatch(r"\d{1,9}")]).to_numpy().max(initial=0))
     table = new.dataset.table.assign(specimen=(new.dataset.table["specimen"].astype(int) + last).astype(str))
@@ -140,6 +143,7 @@ def _numbered_after(new: StoredDataset, existing: StoredDataset) -> StoredDatase
 
 
 def _append_dataset(existing: StoredDataset, new: StoredDataset, gaps: list[Statement]) -> StoredDataset:
+    """The two datasets as one, checked again. `gaps` warn of the inputs that only one of them has a column for."""
     old, added = existing.dataset, new.dataset
     if old.kind != added.kind:
         raise InputError(

@@ -18,7 +18,7 @@ from calibrate.store.connection import Connection, identifier
 FORMAT_VERSION = 2
 
 Facts = dict[str, Any]
-"""A row of meta.datasets."""
+"""What the store records about a dataset: its row of meta.datasets. `revision` is a hash of its table."""
 
 _TABLES = f"""
 CREATE SCHEMA meta;
@@ -62,6 +62,7 @@ class StoredDataset:
 
 
 def create(connection: Connection) -> None:
+    """Create the empty tables of a new store."""
     connection.execute(_TABLES + HISTORY_TABLES)
     own_columns.mark(connection, FORMAT_VERSION)
 
@@ -77,7 +78,7 @@ def overwritten(connection: Connection) -> dict[str, Facts]:
 
 
 def holder_of(stored: Iterable[str], name: str) -> str | None:
-    """The dataset that has the table of this name. DuckDB ignores letter case."""
+    """The name in `stored` that equals `name` apart from letter case, since DuckDB gives both the same table."""
     return next((other for other in stored if other.lower() == name.lower()), None)
 
 
@@ -88,7 +89,7 @@ def _facts_by_name(connection: Connection, query: str) -> dict[str, Facts]:
 
 
 def get(connection: Connection, facts: Facts, table: pd.DataFrame | None = None) -> StoredDataset:
-    """A stored dataset, or another table with its facts."""
+    """The dataset that `facts` describe. A given `table`, such as an earlier revision, replaces the stored one."""
     table = connection.execute(f"FROM store.main.{identifier(facts['name'])}").df() if table is None else table
     if user_columns := own_columns.marked(connection, facts):
         table.attrs[OWN_COLUMNS] = user_columns
@@ -102,7 +103,7 @@ def get(connection: Connection, facts: Facts, table: pd.DataFrame | None = None)
 
 
 def put(connection: Connection, entry: StoredDataset) -> None:
-    """Write a dataset as a table of its own name, in place of any that has exactly that name, and of no other."""
+    """Write a dataset in place of any of the same name. A name that differs only in letter case is refused."""
     dataset = entry.dataset
     if (holder := holder_of(catalogue(connection), dataset.name)) not in (None, dataset.name):
         raise InputError(say("The name '{name}' is taken by {other}; choose another.", name=dataset.name, other=holder))

@@ -1,10 +1,12 @@
 """The record of a dataset's changes. Entries are only added, so every earlier state can be rebuilt.
 
-A change of cells keeps just those cells. A change of the whole table keeps the table that it displaced, once, in the
-schema `past` under its revision. An undo is an entry too.
+A revision is a hash of a table's content. A change of cells (an edit, an exclusion, an added test) keeps just those
+cells, as a patch. A change of the whole table (an import, an append, a removal) keeps the table that it displaced,
+once, in the schema `past` under its revision. An undo is an entry too.
 
-An append only adds rows at the end, so the changes before it stay in force. Any other new table is a new start. The
-changes that it has taken over from another table follow its entry, as `CARRIED`, and are undone only with it.
+A change of cells is in force while the present table holds it. An append only adds rows at the end, so the changes
+before it stay in force. Any other new table is a new start. The changes that it has taken over from another table
+follow its entry, as `CARRIED`, and are undone only with it.
 """
 
 import json
@@ -44,7 +46,7 @@ class Deed:
 
     @classmethod
     def checked(cls, action: str, subject: object, reason: object) -> Self:
-        """From what a user gave, which may be anything."""
+        """A deed from a user's input, which may be of any type. None becomes empty, and the rest storable text."""
         return cls(action, *("" if text is None else storable(str(text)) for text in (subject, reason)))
 
 
@@ -81,20 +83,20 @@ def changes(connection: Connection, name: str) -> list[Change]:
 
 
 def active_changes(every: list[Change]) -> list[Change]:
-    """The changes that have not been undone."""
+    """The changes that have not been undone, reapplied or carried in. The undo entries are left out too."""
     return [change for change in every if not change.status and change.action != UNDO]
 
 
 def in_force(every: list[Change]) -> list[Change]:
-    """The changes of cells that the table holds now. Their positions are those of its rows."""
-    cell_changes, table_stands = list[Change](), True
+    """The changes of cells that the present table holds, oldest first. Their row positions refer to that table."""
+    cell_changes, is_table_active = list[Change](), True
     for change in every:
-        stands = not change.status and change.action != UNDO
+        is_active = not change.status and change.action != UNDO
         if change.is_whole:
-            table_stands = stands
-            if stands and change.action != APPEND:
+            is_table_active = is_active
+            if is_active and change.action != APPEND:
                 cell_changes = []
-        elif stands or (change.status == CARRIED and table_stands):
+        elif is_active or (change.status == CARRIED and is_table_active):
             cell_changes.append(change)
     return cell_changes
 
@@ -133,7 +135,7 @@ def patches(connection: Connection, name: str, wanted: list[Change]) -> dict[int
     cells: dict[int, list[Cell]] = {change.number: [] for change in wanted if not change.is_whole}
     rows = connection.execute(
         "SELECT * EXCLUDE dataset FROM meta.cells WHERE dataset = ? AND number IN (SELECT unnest(?)) ORDER BY rowid",
-        [name, [-1, *cells]],
+        [name, [-1, *cells]],  # no change has the number −1, which keeps the list from being empty
     )
     for number, position, series, specimen, column, before, after in rows.fetchall():
         cells[number].append(Cell(position, series, specimen, column, json.loads(before), json.loads(after)))
@@ -146,7 +148,7 @@ def past_table(revision: str) -> str:
 
 
 def change_whole(connection: Connection, name: str, entry: StoredDataset | None, deed: Deed) -> None:
-    """Put a dataset in place of the one of this name, if any. None removes it."""
+    """Replace or create the dataset `name`, or remove it if `entry` is None. The old table is kept for an undo."""
     facts = layout.catalogue(connection).get(name)
     if facts:
         current = f"store.main.{identifier(name)}"
@@ -162,6 +164,7 @@ def change_whole(connection: Connection, name: str, entry: StoredDataset | None,
 
 
 def _add_carried(connection: Connection, name: str, table: pd.DataFrame, carried: Sequence[OwnChange]) -> None:
+    """Record the changes that a new table already holds, with one entry for each run of the same deed."""
     keys = row_keys(table) if carried else []
     for deed, group in groupby(carried, lambda change: Deed(change.action, change.subject, change.reason, change.time)):
         cells = tuple(Cell(c.position, *keys[c.position], c.column, c.before, c.after) for c in group)

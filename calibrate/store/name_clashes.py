@@ -14,7 +14,7 @@ from calibrate.store.sandbox import plain_name
 
 
 def are_alike(first: str, second: str) -> bool:
-    """Whether a query would take two names for one."""
+    """Whether a query would take two names for one: it ignores letter case, and accepts _ for -."""
     return plain_name(first).lower() == plain_name(second).lower()
 
 
@@ -25,7 +25,7 @@ def clashing_dataset(stored: Mapping[str, Facts], public: str) -> str | None:
 
 
 def clash_warnings(own: str) -> list[Statement]:
-    """How to reach the public dataset whose name is like that of a user's."""
+    """A warning for each public dataset that the user's dataset named `own` hides, with how to reach it."""
     return [
         Statement("name-of-public-dataset" if own.lower() == public.lower() else "sql-name", name=own, public=public)
         for public in sources()
@@ -45,7 +45,7 @@ def overwritten_warnings(connection: Connection, path: Path) -> dict[str, Statem
 
 
 def _backup_with(name: str, path: Path) -> Path | None:
-    """The latest copy beside the store in which a dataset of the user's is whole."""
+    """The latest backup beside the store that still holds the table of the user's dataset `name`."""
     copies = [file for file in path.parent.iterdir() if file.name.startswith(f"{path.stem}-") and file.is_file()]
     for copy in sorted(copies, key=lambda file: file.stat().st_mtime, reverse=True):
         if copy.suffix == path.suffix:

@@ -1,7 +1,8 @@
-"""A column that a user stored stays the user's own when a later release gives its name a meaning.
+"""Columns of the user's whose names a later release of shearcal gives a meaning.
 
-The store lists the columns that have had a meaning. A release that knows more marks each of them that a user's table
-has already, since nobody checked its unit or its sense when that table was read.
+Nobody checked the unit or the meaning of such a column when its table was imported, so formulas must not read it. The
+store lists the names that shearcal knows in meta.known_columns. A release that knows more names marks those that an
+imported table has already as the user's own, in meta.own_columns.
 """
 
 from typing import Any
@@ -26,6 +27,7 @@ AND c.column_name IN (SELECT unnest(?))
 
 
 def are_marked(connection: Connection) -> bool:
+    """Whether the store lists every column name that this release knows, so that `mark` has nothing to do."""
     try:
         return not _newly_known(connection)
     except duckdb.CatalogException:  # every use of the store asks, and this is quicker than looking for the table
@@ -33,7 +35,10 @@ def are_marked(connection: Connection) -> bool:
 
 
 def mark(connection: Connection, store_format: int) -> None:
-    """`store_format` is the one that the store had before this upgrade."""
+    """List the newly known column names, and mark them as the user's own in the imported tables that have them.
+
+    `store_format` is the store's format before this upgrade. It tells which names were known if there is no list yet.
+    """
     if not _has_tables(connection):
         connection.execute(_TABLES)
         for kind, names in released_columns(store_format).items():
@@ -59,6 +64,7 @@ def _has_tables(connection: Connection) -> bool:
 
 
 def _newly_known(connection: Connection) -> dict[str, list[str]]:
+    """For each kind of specimen, the column names that this release knows and the store does not list yet."""
     listed = set(connection.execute("FROM meta.known_columns").fetchall())
     new = {key: [c for c in known_columns(kind) if (key, c) not in listed] for key, kind in all_kinds().items()}
     return {kind: names for kind, names in new.items() if names}

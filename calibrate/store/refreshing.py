@@ -29,6 +29,10 @@ from calibrate.store.name_clashes import clashing_dataset
 
 
 def refresh(connection: Connection, entry: StoredDataset) -> None:
+    """Store a version of a public dataset, and make the user's changes again in it.
+
+    If the source's table is unchanged, only the facts about it are updated, and the history gains no entry.
+    """
     name = entry.dataset.name
     stored, changes = layout.catalogue(connection), log.changes(connection, name)
     if user_dataset := clashing_dataset(stored, name):
@@ -56,21 +60,20 @@ def _with_table(entry: StoredDataset, table: pd.DataFrame) -> StoredDataset:
     return replace(entry, dataset=replace(entry.dataset, table=table))
 
 
-def _changes_to_carry(every: list[Change], *, is_stored: bool) -> list[Change]:
+def _changes_to_carry(changes: list[Change], *, is_stored: bool) -> list[Change]:
     """The changes to make again. A public dataset that was removed gets its changes back too."""
     if is_stored:
-        return log.in_force(every)
-    standing = log.active_changes(every)
-    was_public = (
-        standing and standing[-1].facts_before and json.loads(standing[-1].facts_before)["origin"] != "imported"
-    )
-    return log.in_force(standing[:-1]) if was_public else []
+        return log.in_force(changes)
+    active = log.active_changes(changes)
+    was_public = active and active[-1].facts_before and json.loads(active[-1].facts_before)["origin"] != "imported"
+    return log.in_force(active[:-1]) if was_public else []
 
 
 def _carry_patches(source: pd.DataFrame, patches: list[Patch]) -> list[Patch]:
-    """The patches that make the same changes to a new table.
+    """The patches that make the same changes to a new table. A cell that cannot be set gets the position None.
 
-    A check is slow, so each patch is checked singly only if all of them together give faults.
+    No cell of a patch is set if the patch would make the table invalid. Validation is slow, so each patch is checked
+    singly only if all of them together give faults.
     """
     if not patches:
         return []
@@ -94,15 +97,26 @@ def _carry_patches(source: pd.DataFrame, patches: list[Patch]) -> list[Patch]:
 
 
 def _locate_cells(table: pd.DataFrame, patch: Patch) -> tuple[dict[tuple[int, str], Value], list[Cell]]:
-    """The values to set, and the cells whose row is gone or whose value the source has changed in another way."""
+    """Find a patch's cells in a new table. Returns the values to set, by position and column, and the lost cells.
+
+    A cell is lost if its row is gone, its column has changed between text and numbers, or the source has given it a
+    third value. A test that the user added goes at the end, unless the source has gained it.
+    """
     positions, types = _positions(table), types_of(table)
     added = [cell.key for cell in patch.cells if cell.column == "specimen" and cell.before is None]
     present = set(row_keys(table))
-    places = {key: len(table) + i for i, key in enumerate(key for key in added if key not in present)}
-    current = {column: values_of(table, column, len(table) + len(places)) for column in {c.column for c in patch.cells}}
+    added_positions = {key: len(table) + i for i, key in enumerate(key for key in added if key not in present)}
+    current = {
+        column: values_of(table, column, len(table) + len(added_positions))
+        for column in {c.column for c in patch.cells}
+    }
     values, lost = {}, []
     for cell in patch.cells:
-        row = places.get(cell.key) if cell.key in added else positions.get(cell.key, positions.get(cell.specimen))
+        row = (
+            added_positions.get(cell.key)
+            if cell.key in added
+            else positions.get(cell.key, positions.get(cell.specimen))
+        )
         type_fits = cell.after is None or cell.column not in types
         type_fits = type_fits or isinstance(cell.after, str) == (types[cell.column] == "text")
         if (

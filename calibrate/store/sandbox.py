@@ -43,6 +43,7 @@ class Query:
     statement: str
 
     def run(self) -> pd.DataFrame:
+        """The answer, with the conditions rewritten by `Conditions`. Too large an answer is refused."""
         with _database_with(self.tables) as connection, _explain_errors(self.tables):
             _check_is_select(connection, self.statement)
             named = [table for (_, name), table in self.tables.items() if is_named(name, self.statement)]
@@ -76,9 +77,10 @@ class Filter:
     table: pd.DataFrame
     where: str
     only_compares: bool = False
-    """Such a condition calls no function, so it leaves nothing behind, and needs no database of its own."""
+    """Whether the condition calls no function. It then leaves no state behind, so it can use the shared database."""
 
     def run(self) -> Verdicts:
+        """Judge each row. A second pass takes infinity as blank, to find the rows that pass only through it."""
         try:
             # Alone, a stray last word would be read as an alias; in brackets, a stray bracket could end them early.
             duckdb.SQLExpression(self.where)
@@ -103,6 +105,7 @@ class Filter:
         return Verdicts(kept, meets.isna().to_numpy(), kept & without_infinity.isna().to_numpy())
 
     def _meets(self, connection: Connection, statement: str) -> pd.Series:
+        """The condition's value (true, false or missing) for each row, in the order of the table."""
         answer = connection.execute(statement).df()
         if answer.shape != (len(self.table), 2) or answer["_meets"].dtype.kind != "b":
             raise InputError(
@@ -117,7 +120,7 @@ def too_much_memory() -> InputError:
 
 @contextmanager
 def _database_with(tables: Tables) -> Iterator[Connection]:
-    """Each table is offered under its name, and under the same with _ for -. The database is then sealed."""
+    """A sealed database with a view of each table, under its name and under the same with _ for -."""
     with in_memory() as connection:
         connection.execute("CREATE SCHEMA meta")
         for number, ((schema, name), table) in enumerate(tables.items()):
@@ -140,6 +143,7 @@ def _lasting_database(process: int) -> Connection:
 
 
 def _sealed(connection: Connection) -> Connection:
+    """The connection, barred from files and the network, with its settings locked so that SQL cannot undo that."""
     return connection.execute(
         "SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem';SET lock_configuration = true"
     )
@@ -171,6 +175,7 @@ def _explain_errors(tables: Tables) -> Iterator[None]:
 
 
 def _sql_error(error: duckdb.Error, names: list[str]) -> InputError:
+    """DuckDB's error with a hint. For an unknown name, the hint is the nearest of the tables and columns `names`."""
     detail = str(error).splitlines()[0].partition("Error: ")[2] or str(error)
     hint = say(
         "Join conditions with AND or OR. Text goes in single quotes, as in series = 'Ang', and a name with spaces or "

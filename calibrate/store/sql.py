@@ -44,6 +44,7 @@ def matching(table: pd.DataFrame, where: str) -> np.ndarray:
 
 
 def verdicts(table: pd.DataFrame, where: str) -> Verdicts:
+    """What a SQL condition says of each row. Any but plain comparisons run under limits of time and memory."""
     _refuse_case_clashes(table, where)
     if _only_compares(table, where):
         return Filter(table, where, only_compares=True).run()
@@ -72,9 +73,9 @@ def _tokens(where: str) -> Iterator[tuple[str, str]]:
 
 
 def _only_compares(table: pd.DataFrame, where: str) -> bool:
-    """Whether a condition is a few comparisons of columns and values. Its cost is then bounded, so it needs no guard.
+    """Whether a condition is a few comparisons of columns and values, so that its cost is bounded.
 
-    The guard is a new process, which takes most of a second to start.
+    It can then do without the worker process, which takes most of a second to start.
     """
     tokens, columns = list(_tokens(where)), {str(name).lower() for name in table}
     if len(tokens) > _MAX_TOKENS or sum(text in ("between", "in") for _, text in tokens) > _MAX_RANGES:
@@ -89,7 +90,7 @@ def _only_compares(table: pd.DataFrame, where: str) -> bool:
 
 
 def _refuse_case_clashes(table: pd.DataFrame, sql: str) -> None:
-    """SQL ignores letter case, so it cannot tell vcr from Vcr. The reader numbers the second, as in `Vcr #2`."""
+    """Refuse SQL that names Vcr where the table has vcr too. SQL cannot tell them apart; the second is `Vcr #2`."""
     first_spelling = {str(name).lower(): str(name) for name in table}
     written = {token[0].strip('"') for token in _TOKEN.finditer(sql) if token.lastgroup == "name"}
     for renamed in map(str, table):

@@ -46,7 +46,7 @@ _Answer = TypeVar("_Answer")
 
 
 def in_store(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
-    """While the function runs, its argument `store` is what `Store()` opens, however deep the call."""
+    """A decorator: while the function runs, a bare `Store()` at any depth opens its keyword argument `store`."""
 
     @wraps(function)
     def call(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Answer:
@@ -93,6 +93,11 @@ class Store:
         return pd.DataFrame(listing)[columns].astype({"rows": "Int64"})
 
     def load(self, name: str) -> Dataset:
+        """A dataset as it is now, with the user's changes and with the warnings that apply to it.
+
+        After an edit, the import's warnings whose cause was corrected are dropped, and there are new ones for derived
+        cells that the edit has left out of date.
+        """
         with reading(self.path) as connection:
             entry = layout.get(connection, self._facts(connection, name))
             is_imported = entry.origin == "imported"
@@ -190,7 +195,10 @@ class Store:
                 refreshing.refresh(connection, entry)
 
     def revise(self, name: str, change: Callable[[StoredDataset | None], StoredDataset], deed: Deed) -> None:
-        """Store what `change` makes of a user's dataset, or of None; no other writer can come between."""
+        """Create or replace a user's whole dataset with `change(existing)`, where `existing` is None for a new name.
+
+        Reading and writing are one transaction, so no other writer can come between.
+        """
         check_name(name)
         with writing(self.path) as connection:
             facts = layout.catalogue(connection).get(name)
@@ -202,11 +210,12 @@ class Store:
             log.change_whole(connection, name, change(existing), deed)
 
     def amend(self, name: str, change: Callable[[Dataset], pd.DataFrame], deed: Deed) -> Patch:
-        """Store the cells that `change` sets in any dataset; no other writer can come between."""
+        """Store the table `change(dataset)` as a change of cells, in one transaction, and return its patch."""
         with writing(self.path) as connection:
             entry = layout.get(connection, self._facts(connection, name))
             if deed.action in ("exclude", "include"):
                 check_excludable(entry.dataset)
+            # `change` sees the table as `load` gives it, so that rounding noise is not recorded as a change.
             cleaned = replace(entry.dataset, table=table_without_noise(entry.dataset.table, entry.dataset.kind))
             patch = Patch.between(cleaned.table, change(cleaned))
             if not patch.cells:
@@ -215,6 +224,7 @@ class Store:
         return patch
 
     def remove(self, name: str, reason: str = "") -> None:
+        """Remove a dataset, so that `undo` can bring it back. One that has lost its table is purged instead."""
         with writing(self.path) as connection:
             if name in layout.overwritten(connection):
                 layout.drop(connection, name)
@@ -239,14 +249,15 @@ class Store:
     def undo(self, name: str, expected: int | None = None) -> Change:
         """Reverse a dataset's last change, and return it. `expected` is the number that it must have."""
         with writing(self.path) as connection:
-            self._changes(connection, name)
+            self._changes(connection, name)  # raises for an unknown name
             if name in layout.overwritten(connection):
-                self._facts(connection, name)
-            if name not in (stored := layout.catalogue(connection)):
+                self._facts(connection, name)  # raises, with advice on the lost table
+            if name not in (stored := layout.catalogue(connection)):  # its name may have been taken since its removal
                 _check_name_is_free(name, [other for other in stored if stored[other]["origin"] == "imported"])
             return history.undo(connection, name, expected)
 
     def purge(self, name: str) -> int:
+        """Delete a dataset's history, except the changes in force. Returns the number of entries deleted."""
         with writing(self.path) as connection:
             self._changes(connection, name)
             return history.purge(connection, name)
@@ -310,6 +321,7 @@ class Store:
                 )
 
     def _facts(self, connection: Connection, name: str) -> Facts:
+        """A dataset's row of meta.datasets. If it is not stored, the `InputError` says why and what to do."""
         stored = layout.catalogue(connection)
         if name in stored:
             return stored[name]
@@ -347,6 +359,10 @@ def _check_name_is_free(name: str, taken: Sequence[str]) -> None:
 
 
 def _prepare_dataset(entry: StoredDataset, warnings: Sequence[Statement]) -> Dataset:
+    """A stored dataset ready for analysis: rounding noise removed, and `warnings` added.
+
+    Only a user's dataset is searched for duplicate rows, and only a public one has a caution about its series.
+    """
     dataset, source = entry.dataset, source_of(entry.dataset)
     caution = source.series_caution if source else ""
     # Earlier releases stored noise. It stays on the disk, since the revisions in their records are hashes of it.
@@ -358,10 +374,12 @@ def _prepare_dataset(entry: StoredDataset, warnings: Sequence[Statement]) -> Dat
 
 @lru_cache(maxsize=8)
 def _calibration_names(path: Path, state: tuple[int, ...] | None) -> frozenset[str]:
+    """`state`, from `file_state`, serves only as the key of the cache. Without one, the caller bypasses the cache."""
     with opened(path) as connection:
         format_of(connection, path)
         return frozenset(name for (name,) in connection.execute("SELECT name FROM meta.calibrations").fetchall())
 
 
 def _delete_calibration(connection: Connection, name: str) -> bool:
+    """Delete a calibration, and return whether there was one."""
     return connection.execute("DELETE FROM meta.calibrations WHERE name = ?", [name]).fetchall() != [(0,)]

@@ -12,7 +12,7 @@ from calibrate.store.refreshing import refresh
 
 
 def format_of(connection: Connection, path: Path) -> int:
-    """Raises `StoreError` for a file that is no store, or is of a newer format."""
+    """The store's format version. Raises `StoreError` for a file that is no store, or is of a newer format."""
     format_table = (
         "FROM duckdb_tables() WHERE database_name = 'store' AND schema_name = 'meta' AND table_name = 'format'"
     )
@@ -33,7 +33,7 @@ def format_of(connection: Connection, path: Path) -> int:
 
 
 def stale(connection: Connection) -> list[str]:
-    """The bundled datasets that are missing or come from another release. None displaces a user's own."""
+    """The bundled datasets that are missing or from another release, unless a user's dataset has the name."""
     stored = layout.catalogue(connection)
     return [
         name
@@ -56,7 +56,7 @@ def upgrade_file(path: Path, entries: list[StoredDataset]) -> None:
 
 
 def upgrade(connection: Connection, path: Path, entries: list[StoredDataset]) -> None:
-    """Do each step of the upgrade that is still needed. Another process may have done some already."""
+    """Do each step that is still needed, as another process may have done some. `entries` are bundled datasets."""
     own_columns.mark(connection, version := format_of(connection, path))
     if version == 1:
         _from_format_1(connection)
@@ -66,7 +66,7 @@ def upgrade(connection: Connection, path: Path, entries: list[StoredDataset]) ->
 
 
 def _from_format_1(connection: Connection) -> None:
-    """Format 1 has no history, and its revisions are random."""
+    """Add the history's tables, which format 1 lacks, and replace its random revisions by hashes of the tables."""
     connection.execute(layout.HISTORY_TABLES)
     for name, facts in layout.catalogue(connection).items():
         revision = content_hash(layout.get(connection, facts).dataset.table)

@@ -31,7 +31,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 def run_in_subprocess(job: Filter | Query, seconds: float) -> Any:
-    """What `job.run()` returns or raises."""
+    """Call `job.run()` in a new process, within `seconds`. Its answer is returned, or its `InputError` raised."""
     request = pickle.dumps((LANGUAGE.get(), job))
     # -P keeps a file such as random.py in the user's folder from being imported.
     command = [sys.executable, "-P", "-m", __name__]
@@ -57,6 +57,7 @@ def run_in_subprocess(job: Filter | Query, seconds: float) -> Any:
 
 
 def _exchange(process: subprocess.Popen[bytes], request: bytes) -> Any:
+    """Send the job and wait for the reply. The input stays open, or the worker would take its parent to be gone."""
     assert process.stdin and process.stdout
     process.stdin.write(request)
     process.stdin.flush()
@@ -64,6 +65,7 @@ def _exchange(process: subprocess.Popen[bytes], request: bytes) -> Any:
 
 
 def _watch(process: psutil.Process, reply: Future[Any], seconds: float, memory: int) -> None:
+    """Wait for the reply. Raises `InputError` if the process runs over `seconds` or holds over `memory` bytes."""
     deadline = time.monotonic() + seconds
     while not wait([reply], _POLL_INTERVAL).done:
         with suppress(psutil.Error):  # it has just ended
@@ -76,7 +78,7 @@ def _watch(process: psutil.Process, reply: Future[Any], seconds: float, memory: 
 
 
 def _with_children(process: psutil.Process) -> list[psutil.Process]:
-    """On Windows, the python.exe of a virtual environment only launches the real one."""
+    """The process, and on Windows its children, since a virtual environment's python.exe launches the real one."""
     with suppress(psutil.Error):
         return [*(process.children() if psutil.WINDOWS else ()), process]
     return []
@@ -89,6 +91,7 @@ def _end_with_the_parent() -> None:
 
 
 def _serve() -> None:
+    """The worker's side: read one pickled job from standard input, and write its answer to standard output."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl+C
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # DuckDB prints a progress bar there
