@@ -163,6 +163,7 @@ def save_grid(
     """
 
     def values(dataset: Dataset) -> Values:
+        """The typed values by position and column, once each cell is found to hold what the user saw."""
         table = dataset.table
         positions = {key: row for row, key in enumerate(row_keys(table))}
         stored_columns = {column: values_of(table, column, len(table)) for column in {cell.column for cell in cells}}
@@ -197,18 +198,22 @@ def outdated_in(name: str) -> tuple[Cell, ...]:
 
 
 def derive_again(name: str, outdated: Sequence[Cell]) -> Changed:
-    """Store the cells that an edit gave as `outdated`."""
+    """Store the up-to-date values of derived cells, as `Changed.outdated` or `outdated_in` gives them."""
     return save_grid(name, outdated, (), say("Derived again from the corrected values"))
 
 
 def column_units(name: str) -> dict[str, str]:
-    """The unit of each column that a dataset has kept as its file gave it, where that is known."""
+    """The unit of each of the user's extra columns, which an import does not convert, where that is known."""
     source = Store().load_source(name)
     kind = get_kind(source.kind)
     return own_units(source.table, kind, links_of(source.table, kind))
 
 
 def _store_values(name: str, values: Callable[[Dataset], Values], deed: Deed, *, derive: bool = False) -> Changed:
+    """Convert, check and store the cells that `values(dataset)` gives, as an edit or as added tests.
+
+    With `derive`, the cells that the import computed from them are computed again. Otherwise these are `outdated`.
+    """
     from calibrate.specimens.changes.editing import edited, new_warnings  # pandera is slow to import
 
     store, warnings, outdated = Store(), list[Statement](), list[Cell]()
@@ -238,6 +243,7 @@ def _matching_rows(dataset: Dataset, where: str, warnings: list[Statement]) -> p
 
 
 def deed_of(action: str, where: str, reason: str, *, needs_reason: bool = True) -> Deed:
+    """The history's record of an action on the rows `where`. A missing reason is refused if one is needed."""
     deed = Deed.checked(action, where, reason)
     if needs_reason and not is_reason(deed.reason):
         raise InputError(say("Give a reason, so that others can see why it was changed. Nothing was changed."))
@@ -245,6 +251,7 @@ def deed_of(action: str, where: str, reason: str, *, needs_reason: bool = True) 
 
 
 def _change_result(cells: Sequence[Cell], code: str, name: str, warnings: Sequence[Statement]) -> Changed:
+    """The result of a change. `code` names the finding that says how many rows it touched."""
     table = pd.DataFrame(cells, dtype=object)[CELL_COLUMNS]
     finding = Statement(code, name=name, count=len({cell.position for cell in cells}))
     return Changed(cells=table, findings=(finding,), warnings=tuple(warnings))

@@ -34,6 +34,7 @@ class FileCheck(Result):
 
 
 def file_check(reading: "Reading", file: str) -> FileCheck:
+    """The result for a file that was read without error, and is not stored."""
     return _as_file_check(
         reading, ([Statement("file-usable", file=file, count=len(reading.table), kind=reading.kind)], [])
     )
@@ -51,6 +52,7 @@ def import_file(
     reason: str,
     keep_changes: bool = False,
 ) -> FileCheck:
+    """Read a file and store it as the dataset `name`: a new one, unless `append` or `replace` is given."""
     from calibrate.specimens.reading import read  # pandera is slow to import
     from calibrate.store.importing import Mode, import_reading
 
@@ -66,10 +68,10 @@ def import_file(
     return _as_file_check(reading, findings_and_warnings)
 
 
-def _as_file_check(reading: "Reading", said: tuple[list[Statement], list[Statement]]) -> FileCheck:
+def _as_file_check(reading: "Reading", findings_and_warnings: tuple[list[Statement], list[Statement]]) -> FileCheck:
     from calibrate.store.importing import assumed_absent
 
-    findings, warnings = said
+    findings, warnings = findings_and_warnings
     return FileCheck(
         columns=reading.columns,
         specimens=reading.table,
@@ -81,7 +83,7 @@ def _as_file_check(reading: "Reading", said: tuple[list[Statement], list[Stateme
 
 
 def export_dataset(name: str, path: Path, *, where: str | None, replace: bool) -> Result:
-    """The result says what the file cannot carry: the credit, and the doubts about the dataset."""
+    """Write a dataset to a file. The result holds what the file cannot: the credit and the dataset's warnings."""
     from calibrate.specimens.export import to_bytes
 
     dataset = Store().load(name)
@@ -101,7 +103,7 @@ def export_dataset(name: str, path: Path, *, where: str | None, replace: bool) -
 
 
 def back_up(path: Path | None) -> Path:
-    """By default the copy lies beside the store, with the time in its name."""
+    """Copy the store and return the copy's path. By default it lies beside the store, with the time in its name."""
     store = Store()
     target = path or store.path.with_stem(f"{store.path.stem}-{datetime.now():%Y%m%d-%H%M%S}")
     store.backup(target)

@@ -68,6 +68,7 @@ def history(name: str, *, store: Store | None = None) -> History:
         >>> changes = calibrate.history("psr-slabs").changes
     """
     all_changes, patches = Store().changes(name)
+    # A change that was made again in a new version of the source is listed once, under its later entry.
     listed = [change for change in all_changes if change.status != log.REAPPLIED]
     records = [
         {**vars(change), **cell} for change in listed for cell in _history_records(change, patches.get(change.number))
@@ -82,6 +83,7 @@ def history(name: str, *, store: Store | None = None) -> History:
 
 
 def _history_records(change: Change, patch: Patch | None) -> Iterator[dict[str, object]]:
+    """The fields of a change's rows in the history: one row for each cell that it set, or else a single row."""
     if change.action == log.UNDO:
         yield {"subject": say("change {number}", number=change.subject)}
     elif patch and patch.cells:
@@ -94,6 +96,7 @@ def _history_records(change: Change, patch: Patch | None) -> Iterator[dict[str, 
 
 
 def _statement_values(change: Change) -> dict[str, object]:
+    """The values that fill in a sentence about undoing this change."""
     what = ": ".join(filter(None, (translate(change.action), change.reason or change.subject)))
     return {"number": change.number, "what": what, "name": change.dataset}
 
@@ -217,6 +220,7 @@ def merge(
     result = merged(datasets, name, own_changes, keep_repeats=keep_repeats, drop_probable=drop_probable)
 
     def change(existing: StoredDataset | None) -> StoredDataset:
+        """The merged dataset. The names and revisions of its parts stand in for files and checksums."""
         if existing:
             raise InputError(say("There is a dataset {name} already. Choose another name.", name=name))
         revisions = tuple(dataset.revision for dataset in datasets)
