@@ -1,8 +1,8 @@
 """Columns of the user's whose names a later release of shearcal gives a meaning.
 
-Nobody checked the unit or the meaning of such a column when its table was imported, so formulas must not read it. The
-store lists the names that shearcal knows in meta.known_columns. A release that knows more names marks those that an
-imported table has already as the user's own, in meta.own_columns.
+Nobody checked the unit or the meaning of such a column when its table was imported, so built-in formulas do not read
+it. The store lists the names that shearcal knows in meta.known_columns. A release that knows more names marks those
+that an imported table has already as the user's own, in meta.own_columns.
 """
 
 from typing import Any

@@ -105,18 +105,13 @@ def _locate_cells(table: pd.DataFrame, patch: Patch) -> tuple[dict[tuple[int, st
     positions, types = _positions(table), types_of(table)
     added = [cell.key for cell in patch.cells if cell.column == "specimen" and cell.before is None]
     present = set(row_keys(table))
-    added_positions = {key: len(table) + i for i, key in enumerate(key for key in added if key not in present)}
+    new_rows = {key: len(table) + i for i, key in enumerate(key for key in added if key not in present)}
     current = {
-        column: values_of(table, column, len(table) + len(added_positions))
-        for column in {c.column for c in patch.cells}
+        column: values_of(table, column, len(table) + len(new_rows)) for column in {c.column for c in patch.cells}
     }
     values, lost = {}, []
     for cell in patch.cells:
-        row = (
-            added_positions.get(cell.key)
-            if cell.key in added
-            else positions.get(cell.key, positions.get(cell.specimen))
-        )
+        row = new_rows.get(cell.key) if cell.key in added else positions.get(cell.key, positions.get(cell.specimen))
         type_fits = cell.after is None or cell.column not in types
         type_fits = type_fits or isinstance(cell.after, str) == (types[cell.column] == "text")
         if (
