@@ -1,4 +1,7 @@
-"""Sweeps of one factor at a time through Suzuki's formula and those he compares it with (his Figs 3 to 11)."""
+"""Sweeps of one factor at a time through Suzuki's formula and those he compares it with (his Figs 3 to 11).
+
+The data is a grid of computed cases. Each sweep varies one input, its `factor`, around a reference row.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -83,7 +86,7 @@ def factors(
 
 
 def _references(dataset: Dataset) -> pd.DataFrame:
-    """The reference row of each sweep, from a grid that has been checked."""
+    """The reference row of each sweep. Raises `InputError` if the dataset is not a valid grid of cases."""
     table = dataset.table
     if missing := [column for column in _GRID_COLUMNS if column not in table]:
         raise InputError(
@@ -111,6 +114,7 @@ def _references(dataset: Dataset) -> pd.DataFrame:
 
 
 def _models_in_paper(dataset: Dataset) -> list[Model]:
+    """Suzuki's formula, those of his Table 1 and Arakawa's mean formula, as far as they apply to the dataset."""
     if dataset.kind not in registry.get("suzuki").needs:
         return []
     table_1_names = [name for name, model in registry.all_models().items() if model.family == "suzuki"]
@@ -119,6 +123,7 @@ def _models_in_paper(dataset: Dataset) -> list[Model]:
 
 
 def _sweeps(rows: pd.DataFrame, references: pd.DataFrame, dataset: Dataset, models: Sequence[Model]) -> pd.DataFrame:
+    """One row for each model and case, with its capacity in kN and relative to that at the sweep's reference."""
     blocks, at_reference = [], as_specimens(references, dataset.kind)
     for model in models:
         block = pd.concat(predictions(rows, dataset, [model], {model.name: {}}))
@@ -154,6 +159,7 @@ def _summary(sweeps: pd.DataFrame, models: Sequence[Model]) -> pd.DataFrame:
 
 
 def _stirrup_terms(sweeps: pd.DataFrame, rows: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """The stirrups' part of each capacity along the sweep of ρw, in kN, and Muguruma and Watanabe's term."""
     cases = rows[rows["factor"] == STIRRUP_FACTOR]
     if kind not in registry.get("suzuki").needs or cases.empty:
         return pd.DataFrame({"model": [], "factor_value": [], "v_stirrups_kn": []})
@@ -170,6 +176,7 @@ def _stirrup_terms(sweeps: pd.DataFrame, rows: pd.DataFrame, kind: str) -> pd.Da
 
 
 def _findings(sweeps: pd.DataFrame, summary: pd.DataFrame) -> list[Statement]:
+    """The range of the reference capacities, and for each factor the model that is most sensitive to it."""
     findings, by_model = [], summary.set_index("model")
     if len(reference := by_model["reference_kn"].dropna()) > 1:
         findings.append(

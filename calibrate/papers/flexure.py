@@ -158,7 +158,7 @@ def nm_curve(
             )
         )
     axial, moment, neutral_axis = (values[:, 0] for values in nm_curves(s, confined=confined))
-    neutral_axis[[0, -1]] = 0, np.nan
+    neutral_axis[[0, -1]] = 0, np.nan  # pure tension, and crushing under uniform strain
     # A symmetric section carries no moment at the ends of the curve, so rounding errors there are set to zero.
     moment[np.abs(moment) < 1e-9 * moment.max()] = 0
     curve = pd.DataFrame({"axial_kn": axial / 1000, "moment_knm": moment / 1e6, "neutral_axis_mm": neutral_axis})
@@ -234,6 +234,7 @@ def _confinement_warnings(confined: bool) -> list[Statement]:
 def _missing_value_notes(
     bending: Mapping[str, Array], shear: Mapping[str, Array], no_moment: Array, model: Model
 ) -> list[str]:
+    """A count for each reason for no value. A member without a flexural capacity is not counted again for shear."""
     notes = [
         say("No flexural capacity for {count}: {reason}.", count=int(where.sum()), reason=translate(reason))
         for reason, where in bending.items()
@@ -247,6 +248,7 @@ def _missing_value_notes(
 
 
 def _findings(statistics: pd.DataFrame, confusion: pd.DataFrame, model: Model) -> list[Statement]:
+    """The test over the flexural capacity, and the number predicted to fail in shear, by observed failure mode."""
     findings, scatter, counts = [], statistics.set_index("failure_mode"), confusion.set_index("failure_mode")
     for mode in ("flexure", "shear"):
         if mode in scatter.index and scatter.at[mode, "n"] > 1:

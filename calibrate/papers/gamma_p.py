@@ -1,4 +1,7 @@
-"""Recalibrating γp, the effectiveness of a post-installed bar."""
+"""Recalibrating γp, the share of its yield force that a post-installed shear bar (PSR) develops in a slab.
+
+w = Σ γ ρ fy is the effective web steel. Lpe is the bars' mean length, and k the share of the depth that they reach.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -109,7 +112,11 @@ def gamma_p(
 
 
 def _back_calculated(tests: pd.DataFrame, bias: float) -> pd.DataFrame:
-    """One γp for all of a slab's post-installed bars; hooked stirrups stay at 1."""
+    """Each slab's published γp, and the γp at which the formula, with this bias, gives the tested strength.
+
+    One γp serves all of a slab's post-installed bars, and hooked stirrups stay at 1: w = ρfy0 + γp (ρfy1 + ρfy2). The
+    back-calculated γp is NaN where the concrete term alone reaches the test.
+    """
     capacity = registry.get(MODEL).evaluate(as_specimens(tests, "psr"), {"bias": bias})
     terms = capacity.terms
     with np.errstate(all="ignore"):
@@ -125,6 +132,7 @@ def _back_calculated(tests: pd.DataFrame, bias: float) -> pd.DataFrame:
 
 
 def _exponent_row(result: Fit) -> dict[str, object]:
+    """A fit's exponent with its intervals, and the CoV of test/calc as fitted and with each series held out."""
     cov_by_stage = result.statistics.set_index("stage")["cov"]
     row = result.constants[result.constants["name"] != "bias"].iloc[0]
     return {
@@ -136,6 +144,7 @@ def _exponent_row(result: Fit) -> dict[str, object]:
 
 
 def _capacity_against_length(tests: pd.DataFrame) -> pd.DataFrame:
+    """Each formula's capacity in kN over the bar lengths of each of `LENGTH_GROUPS`, with the group's tests."""
     blocks = []
     for group, names in LENGTH_GROUPS.items():
         rows = tests[tests["specimen"].isin(names)]
@@ -154,6 +163,7 @@ def _capacity_against_length(tests: pd.DataFrame) -> pd.DataFrame:
 
 
 def _slope_finding(line: Line | None, specimens: pd.DataFrame) -> Statement:
+    """Whether the slope of back-calculated on published γp differs from 1, the value that the formula implies."""
     if line is None:
         return Statement("gamma-constant")
     regression = Statement(
@@ -180,6 +190,7 @@ def _slope_finding(line: Line | None, specimens: pd.DataFrame) -> Statement:
 
 
 def _exponent_findings(specimens: pd.DataFrame, exponents: pd.DataFrame) -> list[Statement]:
+    """Compare the exponents on γp and on k. Where γp and k are correlated, the tests can hardly tell them apart."""
     if exponents[["estimate", "held_out_cov"]].isna().to_numpy().any():
         return []
     gamma, section = exponents.itertuples()

@@ -55,6 +55,11 @@ def headroom(
     with_excluded: bool = False,
     progress: Progress | None = None,
 ) -> Headroom:
+    """Test whether a learner that corrects the formula lowers the CoV of test/calc on series that it has not seen.
+
+    If it does so significantly, the inputs hold a pattern that the formula misses: there is headroom. Random folds are
+    scored too, to show how much they flatter by putting tests of one series on both sides.
+    """
     dataset = including_excluded(open_for(data, model), with_excluded)
     formula = models_for(dataset, model or suggested_models(dataset)[:1])[0]
     validation = validate(dataset, formula, where=where, modes=modes, common=True)
@@ -139,16 +144,17 @@ def _features(tests: pd.DataFrame, kind: str) -> pd.DataFrame:
 def _corrected_ratios(
     ratios: Array, features: pd.DataFrame, tests: pd.DataFrame, seed: int, progress: Progress | None
 ) -> dict[str, Array]:
+    """Test/calc after the learner's out-of-fold correction of ln(test/calc), for each way of making folds."""
     folds, steps = learning.both_folds(tests, seed), count(1)
-    total = sum(len(np.unique(each.of_row)) for each in folds.values())
+    total = sum(len(np.unique(split.of_row)) for split in folds.values())
 
     def advance() -> None:
         if progress:
             progress(next(steps), total)
 
     return {
-        method: ratios / np.exp(out_of_fold(_learner(seed), features, np.log(ratios), each, advance))
-        for method, each in folds.items()
+        method: ratios / np.exp(out_of_fold(_learner(seed), features, np.log(ratios), split, advance))
+        for method, split in folds.items()
     }
 
 

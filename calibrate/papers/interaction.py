@@ -1,4 +1,8 @@
-"""Suzuki's interaction of moment, shear and axial force for one member: M + V²/(2q) = M0(N), his eqs 6 and 7."""
+"""Suzuki's interaction of moment, shear and axial force for one member: M + V²/(2q) = M0(N), his eqs 6 and 7.
+
+M0 is the flexural capacity without shear. q = ρw b fyw, `stirrups` in the code, is the stirrups' force per unit length.
+Eq. 6 holds where the tension steel yields, and eq. 7 where it does not. Values without a unit are in N and mm.
+"""
 
 import math
 from dataclasses import dataclass
@@ -126,6 +130,7 @@ def interaction(
 
 
 def _axis_warning(s: Specimens, moment_knm: float) -> list[Statement]:
+    """The moment to check instead, if the given one is about mid-depth and not about the plastic centroid."""
     offset = (suzuki.plastic_centroid(suzuki.section_of(s)) - s.depth / 2).item()
     return [Statement("moment-axis", given=moment_knm, moved=moment_knm + s.axial.item() * offset / 1e6)]
 
@@ -159,11 +164,16 @@ def _moment_without_shear(s: Specimens, axial: Array) -> Array:
 
 
 def _at_fixed_axial(s: Specimens, stirrups: float, levels: Array) -> pd.DataFrame:
+    """The M–V curve at each axial force in `levels`, from no shear to V = √(2 q M0), where no moment is left."""
     shears = np.outer(np.sqrt(2 * stirrups * _moment_without_shear(s, levels)), np.linspace(0, 1, _SHEAR_STEPS))
     return _surface_points(s, stirrups, np.repeat(levels, _SHEAR_STEPS), shears.ravel())
 
 
 def _plane_cuts(s: Specimens, stirrups: float, levels: Array, balanced: float) -> pd.DataFrame:
+    """Curves to plot: M–V at up to four axial forces, M–N at four shears, and V–N at three shear spans.
+
+    `levels` are axial forces in ascending order, from the limit in tension to that in compression.
+    """
     moments = _moment_without_shear(s, levels)
     fixed = np.unique([levels[0] / 2, s.axial.item(), balanced, (balanced + levels[-1]) / 2])
     cuts = [_at_fixed_axial(s, stirrups, fixed).assign(plane="M-V")]
@@ -180,6 +190,10 @@ def _plane_cuts(s: Specimens, stirrups: float, levels: Array, balanced: float) -
 def _check_utilisation(
     s: Specimens, capacity: float, stirrups: float, moment_knm: float | None, shear_kn: float | None
 ) -> tuple[pd.DataFrame, list[str]]:
+    """The row of `Interaction.check`, and a note if M or V was derived from the other. `capacity` is M0.
+
+    The utilisation u puts (M/u, V/u) on the surface, so it is the positive root of M0 u² − M u − V²/(2q) = 0.
+    """
     names = ["moment_knm", "shear_kn", "axial_kn", "demand_knm", "m0_knm", "utilisation", "flags"]
     if moment_knm is None and shear_kn is None:
         return pd.DataFrame(columns=names), []

@@ -1,4 +1,8 @@
-"""Recalibrating νc, the concrete factor of the direct method, by the circular paper's own steps."""
+"""Recalibrating νc, the effectiveness factor on fc in the direct method for circular columns, by its paper's steps.
+
+The paper's eq. 10 is linear in fc, eq. 11 is exponential in fc, and eq. 12 is νc = (1.4 − D/740) exp(−fc/41). The line
+called `size` refits the bracket of eq. 12: it regresses the scaled ν, which is ν / exp(−fc/41), on the diameter D.
+"""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -71,6 +75,7 @@ def nu_c(
             say("Too few tests for this study: {count}, and {least} are needed.", count=len(tests), least=_FEWEST_TESTS)
         )
     capacity = model.evaluate(s)
+    # The concrete term is proportional to νc, so this ν makes the capacity equal to the test.
     nu = capacity.terms["νc"] * (measured - capacity.parts["steel"]) / (capacity.total - capacity.parts["steel"])
     scaled, eta = nu / np.exp(-s.fc / model.published["nu_decay_mpa"]), s.axial_stress / s.fc
     points = {
@@ -122,11 +127,13 @@ def nu_c(
 
 
 def _refitted_capacity(s: Specimens, size: Line) -> Array:
+    """The capacities in N with the two constants in the bracket of eq. 12 taken from the line `size`."""
     constants = {"nu_intercept": size.intercept.estimate, "nu_diameter_mm": -1 / size.slope.estimate}
     return registry.get(MODEL).evaluate(s, constants).total
 
 
 def _held_out_capacity(s: Specimens, scaled: Array, series: Array) -> Array:
+    """Each test's capacity in N from a line fitted without its series. NaN where no line can be fitted."""
     capacity = np.full(s.count, np.nan)
     for held in (series == code for code in range(series.max() + 1)):
         if line := straight_line(s.diameter[~held], scaled[~held]):
@@ -135,6 +142,7 @@ def _held_out_capacity(s: Specimens, scaled: Array, series: Array) -> Array:
 
 
 def _refit_findings(size: Line | None, stage: pd.DataFrame) -> list[Statement]:
+    """The refitted eq. 12 and its scatter. The held-out CoV is quoted only if it covers the same number of tests."""
     if not size:
         return []
     findings = [
@@ -155,7 +163,7 @@ def _refit_findings(size: Line | None, stage: pd.DataFrame) -> list[Statement]:
 
 
 def _slope_finding(name: str, line: Line, points: tuple[Array, Array], tests: pd.DataFrame) -> Statement:
-    """The paper found no trend with the axial force, so there the published slope is zero."""
+    """Whether a slope's interval covers zero and the published slope. The paper's is zero for the axial force."""
     published = np.nan_to_num(published_lines()[name][1])
     slope = Statement(
         "nu-slope",

@@ -20,7 +20,7 @@ MODEL = "circular-direct"
 def line_as_fit(
     size: Line, study: Result, dataset: Dataset, tests: pd.DataFrame, where: str | None, modes: Sequence[str] | None
 ) -> Fit | None:
-    """The line as a fit, or None if it lies outside the bounds of the model's constants."""
+    """The line of ν against D as a fit, or None if it does not fall or its constants are out of their bounds."""
     model, intercept, slope = registry.get(MODEL), size.intercept, size.slope
     if slope.estimate >= 0:
         return None

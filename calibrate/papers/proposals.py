@@ -1,4 +1,4 @@
-"""How well this project's own formulas do on tests that did not set their constants."""
+"""How well the proposals, which are this project's own formulas, do on tests that did not set their constants."""
 
 from dataclasses import dataclass, replace
 
@@ -37,7 +37,7 @@ class Proposals(Result):
 
 
 def set_aside(tests: pd.DataFrame) -> pd.Series:
-    """Every fourth series in alphabetical order. Of the shear failures, these took no part in choosing a form."""
+    """Which tests are in every fourth series, alphabetically. They took no part in choosing a proposal's form."""
     return tests["series"].isin(sorted(tests["series"].unique(), key=str.casefold)[3::4])
 
 
@@ -89,7 +89,7 @@ def proposals(store: Store | None = None, names: tuple[str, ...] = tuple(RIVALS)
 
 
 def _rival_scores(dataset: Dataset, usual: str, method: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The statistics of the leaderboard's best formula and of the `usual` one, and the ratios of the best."""
+    """The statistics of the best published formula and of the `usual` one, and the best one's ratios."""
     validation = validate(dataset, [model for model in usual_models(dataset) if "fitted_to" not in model.origin])
     best = validation.best or usual
     shown = validation.summary[validation.summary["model"].isin([best, usual])].sort_values("cov")

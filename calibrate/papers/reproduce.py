@@ -93,17 +93,19 @@ def reproduce(paper: str | None = None, store: Store | None = None) -> Reproduct
 
 
 def _row(quantity: str, printed: float, computed: float, decimals: int, note: str = "") -> Row:
-    """A value agrees if it rounds to what is printed."""
+    """A row with its verdict: the computed value agrees if, rounded to `decimals`, it is the printed one."""
     return quantity, printed, computed, "agrees" if round(computed, decimals) == printed else "differs", note
 
 
 def _capacities(slabs: Dataset, printed: pd.DataFrame) -> pd.DataFrame:
+    """Each slab's capacity by each formula beside that in the paper's Table 3, with their relative difference."""
     table = predict(slabs, Psr.compared_models)[["specimen", "model", "v_calc_kn"]]
     table.insert(2, "printed_kn", printed[list(Psr.compared_models)].to_numpy(float).ravel())
     return table.assign(difference=table["v_calc_kn"] / table["printed_kn"] - 1)
 
 
 def _psr_rows(slabs: Dataset, printed: pd.DataFrame) -> list[Row]:
+    """The statistics and sample values that the paper on post-installed bars (PSR) prints, beside computed ones."""
     validation = validate(slabs, Psr.compared_models)
     stats = validation.summary.set_index("model")
     printed_ratios = {
@@ -144,6 +146,7 @@ def _psr_rows(slabs: Dataset, printed: pd.DataFrame) -> list[Row]:
 
 
 def _circular_rows(store: Store) -> list[Row]:
+    """Checks of the circular paper against itself, which need none of its tests."""
     strength_ratio, constants = 10, registry.get("circular-direct").published
     cases = store.load_source("circular-cases").table
     as_printed, derived = predict_with_notes(
@@ -169,6 +172,7 @@ def _circular_rows(store: Store) -> list[Row]:
 
 
 def _independent_rows(columns: Dataset) -> list[Row]:
+    """The paper's statistics beside those of an open database. The tests differ, so they need not agree."""
     shear, hooped = (
         validate(columns, "circular-direct", where=where).summary.iloc[0] for where in (None, "hoop_diameter_mm > 0")
     )

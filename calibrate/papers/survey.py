@@ -75,7 +75,7 @@ class Survey:
 
     @property
     def titles(self) -> dict[str, str]:
-        """A user's own dataset goes by its name."""
+        """Each dataset's title, by its name. A user's own dataset has its name as its title."""
         return {row.name: row.name if row.origin == "imported" else row.title for row in self.datasets.itertuples()}
 
     @property
@@ -96,7 +96,7 @@ class Survey:
         return [(topic, join_statements(sentences)) for topic, sentences in topics if sentences]
 
     def _doubts(self, name: str) -> tuple[Statement, ...]:
-        """A user may read only the summary of their own dataset, so it carries that dataset's warnings."""
+        """A headline's warnings. A user may read only the summary of their own dataset, so it has all that matter."""
         validation = self.validations[name]
         return curation_warnings(validation) if source_of(self.data[name]) else validation.pressing_warnings
 
@@ -115,7 +115,7 @@ class Survey:
 
 
 def survey(store: Store, extra: Sequence[str] = ()) -> Survey:
-    """`extra` names stored datasets of the user's to validate as well."""
+    """Run the papers' procedures and validate the stored public datasets, and the user's that `extra` names."""
     requested = {name: store.load(name) for name in extra}
     listing = store.datasets()
     built_in = listing["origin"] != "imported"
@@ -142,6 +142,7 @@ def survey(store: Store, extra: Sequence[str] = ()) -> Survey:
 
 
 def _direct_method_on_cases(grid: Dataset) -> DirectMethod:
+    """The direct method's capacity over that of Arakawa's formula on an equivalent rectangle, for computed cases."""
     cases = predict_with_notes(grid, Circular.compared_models).predictions.reset_index(drop=True)[
         ["specimen", "model", "v_calc_kn"]
     ]
@@ -153,6 +154,7 @@ def _direct_method_on_cases(grid: Dataset) -> DirectMethod:
 
 
 def _direct_method_on_tests(columns: Dataset, on_cases: DirectMethod) -> DirectMethod:
+    """Add the comparison on tests: on all shear failures, and again without each of two doubtful groups."""
     validation = validate(columns)
     stats = validation.summary.set_index("model")
     filters = {

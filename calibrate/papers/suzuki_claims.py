@@ -23,6 +23,7 @@ _NEGLIGIBLE_ANGLE_DEG = 0.5
 _SMALL_SPREAD = 1.25
 """Formulas are read as differing little if the greatest is within this factor of the least."""
 _Claim = tuple[str, str, str]
+"""The claim in words, what the computation found, and the verdict."""
 
 
 def claims() -> pd.DataFrame:
@@ -65,6 +66,7 @@ def _capacity_kn(member: Specimens, **columns: Array) -> Array:
 
 
 def _tension_steel_claim(sweep: pd.DataFrame) -> _Claim:
+    """`sweep` has each model's capacity relative to its reference, with a row for each steel ratio, ascending."""
     by_suzuki, others = sweep["suzuki"].iloc[-1], sweep.iloc[-1].drop("suzuki")
     found = say(
         "×{own:.2f} at {rho:g} %, against at most ×{other:.2f} ({model}) and a median of ×{median:.2f}.",
@@ -90,29 +92,32 @@ def _shear_span_claim(sweep: pd.DataFrame) -> _Claim:
     return say("It keeps falling beyond a/d = 3."), found, _verdict((np.diff(beyond) < 0).all())
 
 
-def _concrete_strength_claim(own: pd.Series, others: pd.Series) -> _Claim:
+def _concrete_strength_claim(by_suzuki: pd.Series, other_spreads: pd.Series) -> _Claim:
+    """ "Little" is read as a spread, the greatest capacity over the least, below the other formulas' median."""
     found = say(
         "×{low:.2f} to ×{high:.2f}: a factor of {spread:.2f}, against a median of {median:.2f} for the other formulas.",
-        low=own.min(),
-        high=own.max(),
-        spread=own.max() / own.min(),
-        median=others.median(),
+        low=by_suzuki.min(),
+        high=by_suzuki.max(),
+        spread=by_suzuki.max() / by_suzuki.min(),
+        median=other_spreads.median(),
     )
-    return say("It depends little on fc."), found, _verdict(own.max() / own.min() < others.median())
+    return say("It depends little on fc."), found, _verdict(by_suzuki.max() / by_suzuki.min() < other_spreads.median())
 
 
-def _stirrups_claim(own: pd.Series) -> _Claim:
-    gains = np.diff(own) / np.diff(own.index)
+def _stirrups_claim(by_suzuki: pd.Series) -> _Claim:
+    """The claim holds if the capacity rises at every step of ρw, each time with a smaller slope."""
+    gains = np.diff(by_suzuki) / np.diff(by_suzuki.index)
     found = say(
         "×{own:.2f} at {rho:g} %; the last step of stirrups adds {share:.0f} % of what the first does.",
-        own=own.iloc[-1],
-        rho=100 * own.index[-1],
+        own=by_suzuki.iloc[-1],
+        rho=100 * by_suzuki.index[-1],
         share=100 * gains[-1] / gains[0],
     )
     return say("More stirrups give less and less."), found, _verdict((gains > 0).all() and (np.diff(gains) < 0).all())
 
 
 def _compression_claim(member: Specimens) -> _Claim:
+    """Look for a peak between no axial force and crushing. The balanced force, where the curve kinks, is tried."""
     section = suzuki.section_of(member)
     steps = np.linspace(0, suzuki.axial_limits(section)[1].item(), 500, endpoint=False)
     axial = np.sort(np.append(steps, suzuki.balanced_axial(section))) / 1000
@@ -128,6 +133,7 @@ def _compression_claim(member: Specimens) -> _Claim:
 
 
 def _tension_claim(member: Specimens) -> _Claim:
+    """Compare the loss to tension at the shortest and the longest shear span, both in kN and as a share."""
     spans = SPAN_RATIOS[[0, -1]]
     shear = _capacity_kn(member, axial_kn=np.array([0, -_TENSION_KN]), shear_span_mm=spans * member.effective_depth)
     unloaded, stretched = shear.reshape(2, 2)
@@ -175,7 +181,7 @@ def _rank_claim(claim: str, model: str, spreads: pd.Series) -> _Claim:
 
 
 def _angle_table(member: Specimens, *, fixed_cover: bool) -> pd.DataFrame:
-    """α0 with ρ/ρb down the rows and the depth along the columns."""
+    """The crack angle of least steel, α0 in degrees, with ρ over the balanced ratio in rows and depths in columns."""
     table = crack_angles(member, fixed_cover=fixed_cover)
     return table.pivot(index="rho_over_balanced", columns="depth_mm", values="least_steel_angle_deg")
 
@@ -243,6 +249,7 @@ def _similar_formulas_claim(relative: dict[str, pd.DataFrame]) -> _Claim:
 
 
 def _widest_gap(sweep: pd.DataFrame) -> float:
+    """The largest ratio between two models' relative capacities at any one point of a sweep."""
     positive = sweep.where(sweep > 0)
     return float((positive.max(axis="columns") / positive.min(axis="columns")).max())
 

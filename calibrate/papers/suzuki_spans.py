@@ -31,6 +31,7 @@ def span_sweep() -> pd.DataFrame:
     """For each span: the forces, both designs' steel, and the shares ks of main bars added and kv of stirrups saved."""
     depth = 1000 * SPANS_M / _SPAN_OVER_DEPTH
     load = _LOAD + _UNIT_WEIGHT * _WIDTH * depth / 1e6
+    # At the quarter point of a simple beam, M = 3wL²/32 + PL/8 and V = wL/4 + P/2.
     forces = {
         "moment_knm": 3 * load * SPANS_M**2 / 32 + _POINT_LOAD * SPANS_M / 8,
         "design_shear_kn": load * SPANS_M / 4 + _POINT_LOAD / 2,

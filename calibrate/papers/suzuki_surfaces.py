@@ -29,6 +29,7 @@ def varied(member: Specimens, **columns: Array) -> Specimens:
 
 def surfaces(member: Specimens) -> pd.DataFrame:
     """The three surfaces, one below another, with the dimensionless quantities of the paper's eq. 8."""
+    # The section with the least steel sets the range of tension, so that every section of the grid can carry it.
     lightest = suzuki.section_of(member.changed(rho_tension=TENSION_STEEL[0]))
     tension, compression = suzuki.axial_limits(lightest)[0], GREATEST_AXIAL_RATIO * member.gross_area * member.fc
     axial_kn = np.concatenate([np.array([0.9, 0.45]) * tension, np.linspace(0, compression.item(), 13)]) / 1000
@@ -66,6 +67,7 @@ def crack_angles(member: Specimens, *, fixed_cover: bool = True) -> pd.DataFrame
 
 
 def _surface(figure: int, s: Specimens) -> pd.DataFrame:
+    """The capacities of one figure's grid, with φ = ρ fy/fc, ψ = ρw fyw/fc and ω = V/(b d fc)."""
     capacity = registry.get("suzuki").evaluate(s)
     phi, psi = s.rho_tension * s.fy / s.fc, s.web_stress / s.fc
     return pd.DataFrame(
