@@ -41,7 +41,10 @@ class Calculation:
 
 
 def worked_line(line: str, values: Mapping[str, float], unit: str = "") -> str:
-    """`symbol = expression`, with symbols in braces, followed by its numbers and the value of `symbol`."""
+    """A line of a calculation sheet: the formula, the same with its numbers put in, and the result.
+
+    `line` is `symbol = expression`, with the symbols in braces. `values` has the result too: nothing is computed here.
+    """
     symbol, expression = parse_line(line)
     numbers = filled_in(expression, values.__getitem__, 5)
     return Worked.of((SymbolNode(symbol), expression, numbers, number(values[symbol], 5)), unit)
@@ -68,7 +71,7 @@ def flag_warnings(calculations: Sequence[Calculation]) -> list[Statement]:
 
 
 def models_used(calculations: Sequence[Calculation]) -> list[Model]:
-    return list({step.model.name: step.model for each in calculations for step in each.steps if step.model}.values())
+    return list({step.model.name: step.model for calc in calculations for step in calc.steps if step.model}.values())
 
 
 def verification_notes(models: Sequence[Model]) -> list[str]:
@@ -95,7 +98,7 @@ def findings(calculations: Sequence[Calculation]) -> tuple[Statement, ...]:
         failed=verdicts.count(FAIL),
         unchecked=verdicts.count(NOT_CHECKED),
     )
-    not_passed = (each for each in calculations if each.verdict != PASS)
+    not_passed = (member for member in calculations if member.verdict != PASS)
     return count, *(
-        Statement("member-not-passed", member=each.specimen, conclusion=each.conclusion) for each in not_passed
+        Statement("member-not-passed", member=member.specimen, conclusion=member.conclusion) for member in not_passed
     )

@@ -24,7 +24,7 @@ def member_table(method: str, cells: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def design_member(method: str, cells: Mapping[str, Any]) -> hoops.HoopCheck | suzuki.SuzukiDesign:
-    """The result of `hoops` or `suzuki`, in which each message names a field by its label."""
+    """Check or size one member by the method `hoops` or `suzuki`. Each message names a field by its label."""
     if empty := [quoted(name) for name in _NEEDED[method] if name in CHOICES and name not in cells]:
         raise InputError(say("It needs a value for {columns}.", columns=", ".join(empty)))
     try:

@@ -21,6 +21,7 @@ _ROWS_IN_BRACKETS = re.compile(r" ?[(（][^(（]*\{rows\}[)）]")
 
 def in_labels(text: str, cells: Mapping[str, Any]) -> str:
     """`text` with each column's name replaced by the label of its field. `cells` are the filled fields."""
+    # A form has one member, so a list of rows in brackets is dropped.
     if isinstance(text, Statement) and "rows" in text.values and isinstance(wording := wordings()[text.code], str):
         text = _ROWS_IN_BRACKETS.sub("", translate(wording)).format(**text.values)
 
@@ -47,11 +48,12 @@ def table_in_labels(table: pd.DataFrame, cells: Mapping[str, Any]) -> pd.DataFra
 
 
 def quoted(name: str) -> str:
+    """The label of a column's field, in quotation marks."""
     return f"“{label(name)}”"
 
 
-def _without_repeats(found: re.Match[str]) -> str:
-    return ", ".join(dict.fromkeys(re.findall("“[^”]+”", found[0])))
+def _without_repeats(labels: re.Match[str]) -> str:
+    return ", ".join(dict.fromkeys(re.findall("“[^”]+”", labels[0])))
 
 
 def _fields_to_ask_for(column: str, cells: Mapping[str, Any]) -> list[str]:

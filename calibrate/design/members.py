@@ -46,7 +46,7 @@ class Member:
         return [float(self.cells[column]) for column in columns]
 
     def choice(self, column: str, spellings: Mapping[str, str], absent: str | None = None) -> str:
-        """What a cell's word stands for in `spellings`. Case, blanks, hyphens and underscores are ignored."""
+        """What a cell's word means in `spellings`, ignoring case and separators. `absent` is the default, if any."""
         choices = dict.fromkeys(spellings.values())
         if column not in self:
             if absent is None:
@@ -61,6 +61,7 @@ class Member:
 
 
 def _normalised(word: str) -> str:
+    """A word without its separators, and without the ".0" of a route such as 3 that was read as a number."""
     return "".join(letter for letter in normalise_word(word).removesuffix(".0") if letter not in " _-‐–−")
 
 
@@ -96,6 +97,7 @@ def read_members(
 
 
 def each_member(table: pd.DataFrame) -> list[Member]:
+    """Each row as a member, without its empty cells and without the columns that shearcal does not know."""
     known = table[[name for name in table if name in COLUMNS]]
     return [
         Member({name: value for name, value in row.items() if pd.notna(value) and value != ""})

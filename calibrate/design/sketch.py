@@ -12,7 +12,7 @@ _MOST_DRAWN = 60  # the most bars, legs or hoops that are drawn
 
 
 def member_view(given: Mapping[str, Any]) -> View | None:
-    """`given` has the columns that have values. A cover that they do not give is assumed."""
+    """The sketch for the filled fields `given`, or None without a size. A missing cover or bar size is assumed."""
     is_circular = "diameter_mm" in given
     width, depth = (given.get("diameter_mm" if is_circular else name) for name in ("width_mm", "depth_mm"))
     if not (width and depth):
@@ -59,6 +59,7 @@ def _rectangle(given: Mapping[str, Any], width: float, depth: float, cover: floa
 
 
 def _elevation(given: Mapping[str, Any], start: float, depth: float, cover: float) -> Iterator[Shape]:
+    """A side view of a short length of the member with its hoops, drawn from x = `start`, beside the section."""
     length = 1.5 * depth
     yield Shape(*box(start, start + length, 0, depth), say("Concrete"), "concrete")
     if (spacing := given.get("hoop_spacing_mm", 0)) > 0:

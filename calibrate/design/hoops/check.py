@@ -58,6 +58,7 @@ class Check:
 
     @property
     def widest(self) -> float:
+        """The widest hoop spacing in mm at which this check passes, or NaN if there is none or none was sought."""
         return widest_passing_spacing(self.spacings.tried, self.spacings.passes) if self.spacings else math.nan
 
     @property
@@ -138,6 +139,10 @@ def _loaded_section(check: Check, case: Case, formula: str) -> Specimens:
 
 
 def _add_capacity(check: Check, model: Model, section: Specimens, kind: str) -> None:
+    """Fill in the check's capacity, working and flags. Too few hoops fail the check, whatever the capacity.
+
+    The model's flag that bond is not checked is dropped, since bond is a check of its own here.
+    """
     if missing := [column for column in model.needs_for(section.kind) or () if section.lacks(column)[0]]:
         raise CannotCheckError(say("It needs a value for {columns}.", columns=", ".join(missing)))
     evaluation = model.evaluate(section)

@@ -1,4 +1,8 @@
-"""The checks that each design route of the SABTEC manual asks for, and their design shears."""
+"""The checks that each design route of the SABTEC manual asks for, and their design shears.
+
+A route is one of the procedures of Japanese seismic design. QD is the design shear. QL, QE and QM are the shears from
+long-term load, from the earthquake and at the collapse mechanism. Q0 is the long-term shear of a simple beam.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -42,7 +46,10 @@ class Demand:
 
 
 def checks_of(member: Member, product: Product, route: str) -> tuple[str, ...]:
-    """The limit strength calculation is treated as route 3 (§2.4 and §3.4). Only `plastic` includes bond."""
+    """The names of the checks that a route asks for. The limit strength calculation counts as route 3 (§2.4, §3.4).
+
+    The method `ductility` needs a separate bond check, whereas the capacity by `plastic` includes bond.
+    """
     if route not in ("3", "limit-strength"):
         return "long-term", "safety"
     with suppress(CannotCheckError):  # the ultimate check reports a method that cannot be used
@@ -86,7 +93,7 @@ def demand_of(check: str, member: Member, kind: str, route: str, formula: str) -
 
 
 def hinge_rotation(member: Member) -> tuple[float, list[str], list[str]]:
-    """Rp of the end that rotates more, with remarks on how it was found, and any flags."""
+    """The plastic hinge rotation Rp, in radians, of the end that rotates more; then remarks on it, and flags."""
     if member.choice("hinges", HINGES, "") == "none":
         unused = [name for name in ("hinge_rotation", "end_rotation") if member.cells.get(name)]
         flags = [say("no end forms a hinge, so {column} is not used", column=name) for name in unused]
@@ -104,7 +111,7 @@ def _long_term_demand(member: Member) -> Demand:
 
 
 def _seismic_demand(member: Member, least: float, symbol: str = "QD") -> Demand:
-    """Eqs 5 and 10. The default of n is also the least that is allowed."""
+    """QD = QL + n QE (eqs 5 and 10). `least` is both the default of n and the least that is allowed."""
     long_term, seismic = member.numbers("long_term_shear_kn", "seismic_shear_kn")
     factor = member.cells.get("seismic_factor", least)
     if factor < least:
@@ -119,7 +126,7 @@ def _seismic_demand(member: Member, least: float, symbol: str = "QD") -> Demand:
 
 
 def _yield_demand(member: Member, kind: str, symbol: str = "QD") -> Demand:
-    """Eq. 8 for a beam, and eq. 9 for a column."""
+    """The shear when both ends yield in flexure: QL + ΣMy/L for a beam (eq. 8), and ΣMy/L for a column (eq. 9)."""
     moments, length = member.numbers("yield_moment_sum_knm", "clear_length_mm")
     long_term = member.numbers("long_term_shear_kn")[0] if kind == "beam" else 0.0
     shear = long_term + 1000 * moments / length
@@ -129,6 +136,7 @@ def _yield_demand(member: Member, kind: str, symbol: str = "QD") -> Demand:
 
 
 def _safety_demand(member: Member, kind: str) -> Demand:
+    """The shear at flexural yield, the factored seismic shear, or the lesser, which is the default given both."""
     has_yield_moments, has_seismic_shear = "yield_moment_sum_knm" in member, "seismic_shear_kn" in member
     if not (has_yield_moments or has_seismic_shear):
         raise CannotCheckError(say("It needs a value for yield_moment_sum_knm or seismic_shear_kn."))
@@ -149,6 +157,7 @@ def _safety_demand(member: Member, kind: str) -> Demand:
 
 
 def _route_2_3_demand(member: Member) -> Demand:
+    """QD = Q0 + factor · QM. On this route the factor has no default, so the user must give it."""
     simple, mechanism, factor = member.numbers("simple_beam_shear_kn", "mechanism_shear_kn", "mechanism_factor")
     shear = simple + factor * mechanism
     values = {"QD": shear, "Q0": simple, "factor": factor, "QM": mechanism}
@@ -156,6 +165,7 @@ def _route_2_3_demand(member: Member) -> Demand:
 
 
 def _ultimate_demand(member: Member, kind: str, method: str) -> Demand:
+    """QD = QL + factor · QM. A factor below the manual's default is used, but flagged."""
     long_term, mechanism = member.numbers("long_term_shear_kn", "mechanism_shear_kn")
     has_two_hinges = member.choice("hinges", HINGES, "") == "both"
     default = MECHANISM_FACTORS[method]["both" if has_two_hinges else kind]

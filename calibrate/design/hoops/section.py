@@ -82,7 +82,7 @@ def _unlikely_inputs(cells: dict[str, Any]) -> Iterator[str]:
         outer_row_ratio = (
             cells["tension_bar_count"] * float(main_bar(cells["bar_diameter_mm"])[0]) / (cells["width_mm"] * depth)
         )
-        # There may be a second row behind the outer one.
+        # There may be a second row behind the outer one, so the ratio may be 1 to 2 times this, give or take 5 %.
         if not 0.95 * outer_row_ratio <= cells["rho_tension"] <= 2.1 * outer_row_ratio:
             yield say(
                 "rho_tension is {given:.2f} %, but the outer row of bars gives {row:.2f} %",
@@ -96,7 +96,10 @@ def _has_values(cells: dict[str, Any], *columns: str) -> bool:
 
 
 def _make_square(cells: dict[str, Any]) -> list[str]:
-    """Replace a circle by the square of equal area. Given values are kept, and the rest follow `@square`."""
+    """Make `cells` those of the square of equal area, in place, and return the lines of working.
+
+    Given values are kept. The rest are as for a model with `@square`: a quarter of the bars count as tension steel.
+    """
     side = float(equal_area_section(np.asarray(cells["diameter_mm"]), "square")[0])
     lines = [worked_line("b = {D} · √π / 2", {"b": side, "D": cells["diameter_mm"]}, "mm")]
     lines.append(worked_line("h = {b}", {"h": side, "b": side}, "mm"))

@@ -36,7 +36,10 @@ def widest_passing_spacing(tried: Array, passes: Array) -> float:
 
 
 def try_spacings(model: Model, s: Specimens, ratio: float, demand_kn: float) -> Spacings | None:
-    """`ratio` is the member's ρw at its own spacing. The result is None if that spacing is not given."""
+    """Try each spacing up to the widest that keeps the minimum hoop ratio. None if the member gives no spacing.
+
+    `ratio` is the member's ρw at its own spacing. The hoops stay the same, so ρw varies inversely with the spacing.
+    """
     spacing = float(s.hoop_spacing[0])
     if not spacing > 0:
         return None
@@ -53,6 +56,7 @@ def try_spacings(model: Model, s: Specimens, ratio: float, demand_kn: float) -> 
         return Spacings(tried, passes, say("No spacing passes: the bars are too thin. Use a larger bar or more legs."))
     best = int(np.argmax(capacity))
     limits = applicable_conditions(evaluation.governs, best)
+    # If the capacity is still rising at the closest spacing, the end of the search is one of its limits.
     if best == 0 and capacity[0] > capacity[:2].min():
         limits.append(say("the closest spacing tried, {spacing} mm", spacing=closest))
     obstacle = say(

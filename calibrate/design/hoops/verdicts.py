@@ -92,6 +92,7 @@ def check_hoops(members: Members, options: ReadOptions = _DEFAULT_OPTIONS, *, st
 
 
 def _check_member(member: Member) -> tuple[dict[str, Any], list[Check], Calculation]:
+    """Make every check of one member. Returns its row of `HoopCheck.members`, the checks, and its working."""
     row = {**_MEMBER_ROW, "specimen": member.name, "hoop_spacing_mm": member.cells.get("hoop_spacing_mm", math.nan)}
     try:
         row["product"] = product = member.choice("product", _PRODUCTS)

@@ -24,6 +24,7 @@ class Solution:
     designed: Specimens
     """The members with the steel of Suzuki's design."""
     fed_back: Evaluation
+    """The capacity of `designed` by the model `suzuki`. It equals the design shear if the design is right."""
 
     @property
     def crack_angle(self) -> Array:
@@ -49,6 +50,7 @@ class Solution:
 
 
 def solve(s: Specimens, about_mid_depth: Array) -> Solution:
+    """Size each member by both methods. `about_mid_depth` marks the members whose moment is about mid-depth."""
     moment, shear = 1e6 * s["moment_knm"], 1000 * s["design_shear_kn"]
     with np.errstate(all="ignore"):
         steel, conventional = (

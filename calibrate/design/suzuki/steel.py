@@ -32,6 +32,7 @@ class Steel:
     least_steel_tangent: Array
     """tan α0, at this design's dp."""
     tangent: Array
+    """tan α, of the crack angle that the design uses."""
     flexure: Array
     shear: Array
     axial: Array
@@ -56,7 +57,10 @@ class Steel:
 def size_steel(
     s: Specimens, moment: Values, shear: Values, axial: Values, about_mid_depth: Array | bool = False
 ) -> Steel:
-    """Finds the dp at which the As of eq. 16, at yield, balances the compression block and the axial force.
+    """Size the tension steel and the stirrups for the forces, in N and N·mm, with compression positive.
+
+    As depends on the depth dp of the compression block, and dp on As. So this finds the dp at which the As of eq. 16,
+    at yield, balances the block and the axial force. It lies between the dp without steel and that at balanced failure.
 
     The paper takes the moment about the plastic centroid, which moves with As. A moment about mid-depth is converted.
     """
@@ -65,9 +69,11 @@ def size_steel(
     given_tangent = np.tan(np.radians(s.number("crack_angle_deg")))
 
     def section(block: Values) -> BeamSection:
+        """The section with the tension steel that, at yield, is in equilibrium with a block of this depth."""
         return BeamSection(s.width, s.depth, s.effective_depth, s.fc, s.fy, (block_force * block - axial) / s.fy)
 
     def tangents(block: Array) -> tuple[Array, Array]:
+        """tan α0, of the crack angle that needs least steel, and the tan α to use: the user's, or else that one."""
         least = least_steel_tangent(section(block), block, stirrup_length, s.fyw)
         return least, np.where(np.isnan(given_tangent), least, given_tangent)
 
@@ -75,12 +81,14 @@ def size_steel(
         return moment + np.where(about_mid_depth, axial * (plastic_centroid(section(block)) - s.depth / 2), 0.0)
 
     def areas(block: Array) -> tuple[Array, Array, Array]:
+        """The parts of As that the moment, the shear and the axial force need (eq. 16)."""
         resistance = s.fy * (s.effective_depth - block / 2)
         for_shear = np.where(shear == 0, 0.0, (s.depth - block) * shear / tangents(block)[1] / 2)
         for_axial = 0.0 - axial * (plastic_centroid(section(block)) - block / 2)
         return about_centroid(block) / resistance, for_shear / resistance, for_axial / resistance
 
     def surplus(block: Array) -> Array:
+        """The steel that equilibrium gives, less the steel that the forces need. It is zero at the solution."""
         return section(block).tension_area - np.sum(areas(block), axis=0)
 
     with np.errstate(all="ignore"):

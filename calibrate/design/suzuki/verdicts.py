@@ -126,6 +126,8 @@ def design_suzuki(
 
 @dataclass(frozen=True)
 class _Outcome:
+    """A member's verdict. The `mid_depth_` areas, in mm², are given only if the axis of its moment is in doubt."""
+
     verdict: str
     reason: str = ""
     flags: tuple[str, ...] = ()
@@ -142,16 +144,16 @@ class _Outcome:
         }
 
 
-def _outcome(member: Member, stated: Solution, at_mid_depth: Solution, row: int) -> _Outcome:
-    """Under axial force, a member that names no axis for its moment must have a design about both."""
-    verdict, reason = _verdict(member, stated, row)
+def _outcome(member: Member, as_given: Solution, at_mid_depth: Solution, row: int) -> _Outcome:
+    """A member's verdict and flags. Under axial force, one that names no axis for M needs a design about both."""
+    verdict, reason = _verdict(member, as_given, row)
     if verdict != PASS:
         return _Outcome(verdict, reason)
-    flags = (*applicable_conditions(stated.fed_back.flags, row), *_cautions(member))
+    flags = (*applicable_conditions(as_given.fed_back.flags, row), *_cautions(member))
     if not member.cells.get("axial_kn") or "moment_axis" in member:
         return _Outcome(PASS, flags=flags)
     verdict, reason = _verdict(member, at_mid_depth, row)
-    steel_area, mid_depth_area = stated.steel.tension_area[row], at_mid_depth.steel.tension_area[row]
+    steel_area, mid_depth_area = as_given.steel.tension_area[row], at_mid_depth.steel.tension_area[row]
     if verdict != PASS:
         return _Outcome(NOT_CHECKED, _axis_reason(steel_area, reason))
     return _Outcome(
@@ -196,6 +198,7 @@ def _axis_reason(about_centroid: float, reason: str) -> str:
 def _refuse_incomplete(member: Member) -> None:
     if "diameter_mm" in member:
         raise CannotCheckError(say("The method is for rectangular sections, and this row has diameter_mm."))
+    # These two calls raise for an empty cell or an unknown word. The stirrup's size serves only to find the angle.
     member.numbers(*NEEDED, *(() if "crack_angle_deg" in member else _STIRRUP))
     member.choice("moment_axis", AXES, CENTROID)
     if zero := [column for column in _POSITIVE if member.cells[column] <= 0]:
@@ -206,6 +209,7 @@ def _refuse_incomplete(member: Member) -> None:
 
 
 def _verdict(member: Member, solution: Solution, row: int) -> tuple[str, str]:
+    """One member's verdict and, unless it passes, the reason. A design must give back its shear as its capacity."""
     steel, shear = solution.steel, solution.shear[row]
     try:
         _refuse_incomplete(member)
