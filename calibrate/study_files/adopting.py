@@ -17,15 +17,15 @@ from calibrate.study_files.running import StudyRun
 
 
 def is_stored(run: StudyRun) -> bool:
-    """Whether the study's table is a stored dataset as it is now."""
+    """Whether the study's table is a stored dataset. A file, or a table that the study changed, has no revision."""
     return bool(run.study.dataset.revision)
 
 
 def adopt(run: StudyRun, name: str, store: Store) -> tuple[str, list[str]]:
-    """Returns the dataset's name, and the names of the study's models that can be chosen for it.
+    """Copy a study into the store. Returns the dataset's name, and the names of the study's models to use on it.
 
-    A table that is not stored becomes the new dataset `name`, with the study's changes in its history.
-    Nothing is replaced.
+    A table that is not stored becomes the new dataset `name`, with the study's changes in its history. Nothing is
+    replaced. A user's formula that is not a calibration is not stored, so it is left out.
     """
     dataset = run.study.dataset
     if not is_stored(run):

@@ -40,7 +40,7 @@ class TableChange:
 
 
 def names_a_file(name: str) -> bool:
-    """The name of a dataset has no dot or slash."""
+    """Whether a name in the study is a path. The name of a stored dataset has no dot or slash."""
     return any(mark in name for mark in "./\\")
 
 
@@ -52,7 +52,7 @@ def table_named(name: str, folder: Folder, options: ReadOptions, purpose: Purpos
 
 
 def as_read(plan: Plan, folder: Folder, options: ReadOptions, purpose: Purpose, store: Store) -> Dataset:
-    """The study's data before the study's own changes."""
+    """The study's data before its own changes. The store's changes count only with `plan.stored_changes`."""
     if plan.read and not names_a_file(plan.data):
         with at_key("read"):
             raise InputError(say("It says how to read a file, and {name} is a stored dataset.", name=plan.data))
@@ -67,19 +67,19 @@ def as_read(plan: Plan, folder: Folder, options: ReadOptions, purpose: Purpose, 
 
 
 def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[TableChange]]:
-    """The dataset as the study uses it, and the changes that led there."""
+    """The dataset after the study's edits, additions and exclusions, in that order, and those that set a cell."""
     kind, table, changes = get_kind(dataset.kind), dataset.table, []
     for key, entry in (*numbered("edit", plan.edit), *numbered("add", plan.add)):
         # Every edit finds its rows in the data as it was read, so that no edit disturbs another.
         rows = _matching_rows(dataset, entry.where, key) if isinstance(entry, Edit) else [len(table)]
         action, where = ("edit", entry.where) if isinstance(entry, Edit) else ("add", "")
-        record = _change_record(action, where, entry.reason, key)
+        deed = _change_record(action, where, entry.reason, key)
         with at_key(f"{key}.set"):
             if not entry.set:
                 raise InputError(say("Give a column and its value, as in set = {{ fc_mpa = 27.5 }}."))
             given = entry.set if isinstance(entry, Edit) else {"specimen": None, **entry.set}
             after = edited(table, kind, {(row, column): value for row in rows for column, value in given.items()})
-        changes.append(TableChange(record, Patch.between(table, after).cells))
+        changes.append(TableChange(deed, Patch.between(table, after).cells))
         table = after
     warnings = list(dataset.warnings)
     if count := len({cell.position for change in changes for cell in change.cells}):
@@ -91,9 +91,9 @@ def with_changes(dataset: Dataset, plan: Plan) -> tuple[Dataset, list[TableChang
     for key, exclusion in numbered("exclude", plan.exclude):
         check_excludable(dataset)
         rows = _matching_rows(replace(dataset, table=table), exclusion.where, key)
-        record, already_excluded = _change_record("exclude", exclusion.where, exclusion.reason, key), is_excluded(table)
-        after = with_values(table, {(row, EXCLUSION): record.reason for row in rows if not already_excluded[row]})
-        changes.append(TableChange(record, Patch.between(table, after).cells))
+        deed, already_excluded = _change_record("exclude", exclusion.where, exclusion.reason, key), is_excluded(table)
+        after = with_values(table, {(row, EXCLUSION): deed.reason for row in rows if not already_excluded[row]})
+        changes.append(TableChange(deed, Patch.between(table, after).cells))
         table = after
     revision = dataset.revision if content_hash(table) == content_hash(dataset.table) else ""
     changed = replace(dataset, table=table, warnings=tuple(warnings), revision=revision)

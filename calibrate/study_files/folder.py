@@ -28,6 +28,8 @@ _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError
 
 
 class Folder(ABC):
+    """The place that a study's files are read from. It remembers what was read, for the output's manifest."""
+
     study: str
     """The name of the study's own file."""
 
@@ -36,6 +38,7 @@ class Folder(ABC):
         """Every file that has been read, by its name in the study."""
 
     def read(self, name: str) -> bytes:
+        """A file's content. A path that leads out of the folder is refused, since a study may come from anyone."""
         path = posixpath.normpath(name.replace("\\", "/"))
         if path.startswith("/") or PureWindowsPath(path).drive or ".." in path.split("/") or "\0" in path:
             raise _outside_folder_error(name)
@@ -75,14 +78,15 @@ class OnDisk(Folder):
         return _read_bytes(path) if os.path.isfile(path) else None  # noqa: PTH113, Path.is_file raises for a long name
 
     def _names(self) -> Iterable[str]:
-        found = (Path(folder, name) for folder, _, names in os.walk(self.root) for name in names)
-        return [path.relative_to(self.root).as_posix() for path in islice(found, _MOST_FILES)]
+        paths = (Path(folder, name) for folder, _, names in os.walk(self.root) for name in names)
+        return [path.relative_to(self.root).as_posix() for path in islice(paths, _MOST_FILES)]
 
 
 def _name_of(entry: zipfile.ZipInfo, encoding: str) -> str:
-    """An entry's name, normalised.
+    """A zip entry's name as a normalised path, decoded with `encoding` unless the zip marks it as UTF-8.
 
-    Windows and macOS do not record a name's encoding, PowerShell writes backslashes, and tar adds "./".
+    Windows and macOS do not record a name's encoding, and `zipfile` then reads it as cp437. PowerShell writes
+    backslashes, and tar adds "./".
     """
     name = entry.filename
     for attempt in () if entry.flag_bits & _UTF8_NAME_FLAG else (encoding, "utf-8"):
@@ -127,15 +131,16 @@ class InZip(Folder):
     def _study_among(self, names: list[str]) -> str:
         """The name of the study file. It may be inside a folder, as it is when a whole folder is zipped."""
         tomls = [name for name in names if name.endswith(".toml") and not PurePosixPath(name).name.startswith(".")]
-        found = [name for name in tomls if PurePosixPath(name).name == STUDY] or tomls
-        if len(found) != 1:
+        candidates = [name for name in tomls if PurePosixPath(name).name == STUDY] or tomls
+        if len(candidates) != 1:
             contents = short_list(names) if names else say("none")
             raise InputError(
                 say("{path} must hold one study.toml. Its files are: {names}.", path=self.name, names=contents)
             )
-        return found[0]
+        return candidates[0]
 
     def _content(self, name: str) -> bytes | None:
+        """A file's content, or None. The code page used is one that has the name, or else most of its characters."""
         name = unicodedata.normalize("NFC", name)
         self.entries = max(self.listings, key=lambda listing: (name in listing, len(set(name) & set("".join(listing)))))
         if not (entry := self.entries.get(name)):

@@ -39,6 +39,7 @@ def open_study(source: Path | Upload, store: Store) -> Study:
 
 
 def _load_study(plan: Plan, folder: Folder, store: Store) -> Study:
+    """Load the models and the data, and check every step. The models come first, as they say what to read."""
     models = _load_models(plan, folder, store)
     with at_key("read"):
         given = profile_of(plan.read, folder.study)
@@ -90,20 +91,24 @@ def _check_settings(plan: Plan) -> None:
 
 
 def _load_models(plan: Plan, folder: Folder, store: Store) -> dict[str, Model]:
-    fits, found = [entry.name for entry in plan.fit], {}
+    """The models that the study names, by those names, except its own fits, which have not run yet."""
+    fits, models = [entry.name for entry in plan.fit], {}
     for key, name in _model_mentions(plan):
-        if name not in found and split_shape(name)[0] not in fits:
+        if name not in models and split_shape(name)[0] not in fits:
             with at_key(key):
-                found[name] = _load_model(name, folder, store, fits)
-                if found[name].name in fits:
+                models[name] = _load_model(name, folder, store, fits)
+                if models[name].name in fits:
                     raise InputError(
-                        say("{name} is the name of both a model and a fit. Rename the fit.", name=found[name].name)
+                        say("{name} is the name of both a model and a fit. Rename the fit.", name=models[name].name)
                     )
-    return found
+    return models
 
 
 def _load_model(name: str, folder: Folder, store: Store, fits: list[str]) -> Model:
-    """Files are read from the study's folder. `resolve` gets only plain names, since it would read a file anywhere."""
+    """The model for a formula's file, a calibration's file or a name. `fits` serve as hints for a mistyped name.
+
+    Files are read from the study's folder. `resolve` gets only plain names, since it would read a file anywhere.
+    """
     if name.lower().endswith(".toml"):
         return formulas.from_record({"name": PurePosixPath(name).stem, **parse_toml(folder.read(name), name)})
     if name.lower().endswith(".json"):
@@ -116,12 +121,14 @@ def _load_model(name: str, folder: Folder, store: Store, fits: list[str]) -> Mod
     try:
         return resolve(name, store)
     except InputError:
+        # Only a near match to a fit counts. Without one, `suggestion` lists up to 15 names, as it does for "".
         if len(fits) <= 15 and (hint := suggestion(name, fits)) != suggestion("", fits):
             raise InputError(say("The study has no fit '{name}'. {hint}", name=name, hint=hint)) from None
         raise
 
 
 def _check_tests(study: Study) -> None:
+    """Refuse a filter or modes that leave no tests, and a column to group or plot by that the tests lack."""
     plan, dataset = study.plan, study.dataset
     with at_key("where"):
         filtered(dataset, plan.where)
@@ -138,7 +145,7 @@ def _check_tests(study: Study) -> None:
 
 
 def _models_with_fit_placeholders(study: Study) -> dict[str, Model]:
-    """Before a fit has run, its starting model takes its place, since both have the same inputs and constants."""
+    """The study's models, with each fit's starting model in its place: both have the same inputs and constants."""
     known = dict(study.models)
     for key, entry in numbered("fit", study.plan.fit):
         with at_key(f"{key}.model"):

@@ -27,7 +27,8 @@ from calibrate.study_files.plan import Addition, Edit, Exclusion, Plan, plan_tex
 def pack_study(plan: Plan, files: Mapping[str, bytes], store: Store) -> dict[str, bytes]:
     """The files of a study of a stored dataset. `files` are those that the plan names already.
 
-    The study is opened once, to be sure that it gives the table that the store holds.
+    The first attempt names a public source, or packs a user's, and writes the user's changes as entries of the study,
+    with their reasons. If that does not read back as the table in the store, the second packs that table as it is.
     """
     plan, files = _with_calibrations(plan, files, store)
     current, user_changes = store.load_with_changes(plan.data)
@@ -52,24 +53,24 @@ def pack_study(plan: Plan, files: Mapping[str, bytes], store: Store) -> dict[str
     )
 
 
-def _before_study_changes(now: Dataset, own: Sequence[OwnChange], store: Store) -> Dataset:
+def _before_study_changes(current: Dataset, user_changes: Sequence[OwnChange], store: Store) -> Dataset:
     """The dataset without the changes that a study file can make.
 
     A study file cannot include an excluded test again, and adds tests only at the end. Seeded draws depend on the order
     of the rows. So a test that was added before others keeps its place, and an edit supplies its result and the reason.
     """
-    added, kind = added_rows(own), get_kind(now.kind)
-    last_imported_row = max(set(range(len(now.table))) - added)
+    added, kind = added_rows(user_changes), get_kind(current.kind)
+    last_imported_row = max(set(range(len(current.table))) - added)
     editable_columns = {EXCLUSION, kind.test_column} - set(kind.required)
     study_changes = [
         change
-        for change in own
+        for change in user_changes
         if not (change.column == EXCLUSION and change.before is not None)
         if change.position not in added or change.position > last_imported_row or change.column in editable_columns
     ]
-    if len(study_changes) == len(own):
-        return store.load_source(now.name)
-    return replace(now, table=without_changes(now.table, now.kind, study_changes))
+    if len(study_changes) == len(user_changes):
+        return store.load_source(current.name)
+    return replace(current, table=without_changes(current.table, current.kind, study_changes))
 
 
 def _have_same_values(first: pd.DataFrame, second: pd.DataFrame) -> bool:
@@ -78,6 +79,7 @@ def _have_same_values(first: pd.DataFrame, second: pd.DataFrame) -> bool:
 
 
 def _with_calibrations(plan: Plan, files: Mapping[str, bytes], store: Store) -> tuple[Plan, dict[str, bytes]]:
+    """The plan and its files, with each saved calibration that it names turned into a JSON file of the study."""
     saved, content = store.calibrations(), dict(files)
     fits = {entry.name for entry in plan.fit}
 
@@ -105,33 +107,35 @@ def as_file(dataset: Dataset) -> tuple[Upload, dict[str, object]]:
 
 
 def _with_own_data(plan: Plan, dataset: Dataset) -> tuple[Plan, dict[str, bytes]]:
+    """The plan for the dataset as a CSV file, and that file. The plan takes over the credit and the default modes."""
     file, read = as_file(dataset)
     modes = plan.modes or ([] if dataset.default_modes == SHEAR_MODES else list(dataset.default_modes))
     return replace(plan, data=file.name, read=read, modes=modes, credit=dataset.credit), {file.name: file.content}
 
 
-def _with_changes(plan: Plan, source: pd.DataFrame, now: pd.DataFrame, own: Sequence[OwnChange]) -> Plan:
-    """The net effect of the store's changes, row by row."""
+def _with_changes(plan: Plan, source: pd.DataFrame, current: pd.DataFrame, user_changes: Sequence[OwnChange]) -> Plan:
+    """The plan with the edits, additions and exclusions that turn the table `source` into the table `current`."""
     values: dict[int, dict[str, Value]] = {}
-    for cell in Patch.between(source, now).cells:
+    for cell in Patch.between(source, current).cells:
         if cell.column not in (EXCLUSION, "assumed") and cell.position is not None:
             values.setdefault(cell.position, {})[cell.column] = "" if cell.after is None else cell.after
-    reasons = _reasons(list(values), own)
-    excluded_before = is_excluded(source).reindex(now.index, fill_value=False)
+    reasons = _reasons(list(values), user_changes)
+    excluded_before = is_excluded(source).reindex(current.index, fill_value=False)
     return replace(
         plan,
         edit=[Edit(sql.row_condition(source, row), values[row], reasons[row]) for row in values if row < len(source)],
         add=[Addition(values[row], reasons[row]) for row in values if row >= len(source)],
         exclude=[
-            Exclusion(sql.row_condition(now, row), now.at[row, EXCLUSION])
-            for row in now.index[is_excluded(now) & ~excluded_before]
+            Exclusion(sql.row_condition(current, row), current.at[row, EXCLUSION])
+            for row in current.index[is_excluded(current) & ~excluded_before]
         ],
     )
 
 
-def _reasons(rows: Sequence[int], own: Sequence[OwnChange]) -> dict[int, str]:
+def _reasons(rows: Sequence[int], user_changes: Sequence[OwnChange]) -> dict[int, str]:
+    """For each row, the distinct reasons for the user's changes to it, other than exclusions, as one text."""
     given: dict[int, list[str]] = {row: [] for row in rows}
-    for change in own:
+    for change in user_changes:
         if change.position in given and change.column != EXCLUSION:
             given[change.position] += change.reason.split("; ")
     return {row: "; ".join(dict.fromkeys(given[row])) for row in rows}

@@ -148,7 +148,7 @@ def parse_toml(content: bytes, name: str) -> dict[str, Any]:
 
 
 def parse_plan(content: bytes, name: str, entry_types: Mapping[str, type]) -> Plan:
-    """`entry_types` has the dataclass of each step's entries, by its key."""
+    """The plan in a study file's content. `entry_types` has the dataclass of each step's entries, by its key."""
     given = parse_toml(content, name)
     asked = {key: given.pop(key) for key in entry_types if key in given}
     _check_keys(given, [*_keys_of(Plan), *entry_types], "")
@@ -175,6 +175,7 @@ def _entry_text(key: str, entry: dict[str, Any]) -> str:
 
 
 def _as_toml_value(value: Any) -> Any:
+    """A value with its dataclasses turned into dictionaries, without the fields that have their defaults."""
     if isinstance(value, list):
         return [_as_toml_value(entry) for entry in value]
     if not is_dataclass(value):
@@ -183,11 +184,16 @@ def _as_toml_value(value: Any) -> Any:
     return {name: _as_toml_value(given) for name, given in vars(value).items() if given != defaults[name]}
 
 
-def _keys_of(kind: Any) -> dict[str, Any]:
-    return {key_field.name: key_field for key_field in fields(kind) if not (kind is Plan and key_field.name == "steps")}
+def _keys_of(entry_type: Any) -> dict[str, Any]:
+    return {
+        key_field.name: key_field
+        for key_field in fields(entry_type)
+        if not (entry_type is Plan and key_field.name == "steps")
+    }
 
 
 def _check_keys(given: Iterable[str], known: Collection[str], prefix: str) -> None:
+    """Refuse an unknown key. TOML puts a key under the heading above it, so a top-level key there gets a hint."""
     for name in given:
         if name not in known:
             hint = suggestion(name, known) or say("The keys are {names}.", names=", ".join(known))
@@ -196,38 +202,41 @@ def _check_keys(given: Iterable[str], known: Collection[str], prefix: str) -> No
             raise StudyError(say("A study has no key '{key}'. {hint}", key=prefix + name, hint=hint))
 
 
-def _parse_entry(kind: Any, given: Mapping[str, Any], prefix: str) -> Any:
-    known = _keys_of(kind)
+def _parse_entry(entry_type: Any, given: Mapping[str, Any], prefix: str) -> Any:
+    """An instance of a dataclass from a TOML table. `prefix` locates the table in messages, as in "fit[1]."."""
+    known = _keys_of(entry_type)
     _check_keys(given, known, prefix)
     for name, key_field in known.items():
         if name not in given and key_field.default is MISSING and key_field.default_factory is MISSING:
             raise StudyError(say("The study lacks the key '{key}'. Add it.", key=prefix + name))
-    return kind(**{name: _parse_value(known[name].type, value, prefix + name) for name, value in given.items()})
+    return entry_type(**{name: _parse_value(known[name].type, value, prefix + name) for name, value in given.items()})
 
 
-def _parse_value(kind: Any, given: Any, key: str) -> Any:
-    if isinstance(kind, UnionType):
-        (kind,) = set(get_args(kind)) - {NoneType}
-    if kind is Any:
+def _parse_value(annotation: Any, given: Any, key: str) -> Any:
+    """A TOML value, checked against a field's type annotation and converted to it. `key` names it in messages."""
+    if isinstance(annotation, UnionType):
+        (annotation,) = set(get_args(annotation)) - {NoneType}
+    if annotation is Any:
         return given
-    if get_origin(kind) is list:
+    if get_origin(annotation) is list:
         # A single entry may be written without brackets.
         entries = numbered(key, given if isinstance(given, list) else [given])
-        return [_parse_value(get_args(kind)[0], entry, name) for name, entry in entries]
-    if isinstance(given, dict) and is_dataclass(kind):
-        return _parse_entry(kind, given, f"{key}.")
-    if isinstance(given, dict) and get_origin(kind) is dict:
-        return {name: _parse_value(get_args(kind)[1], entry, f"{key}.{name}") for name, entry in given.items()}
-    if kind is float and type(given) in (int, float) and _is_number(given):
+        return [_parse_value(get_args(annotation)[0], entry, name) for name, entry in entries]
+    if isinstance(given, dict) and is_dataclass(annotation):
+        return _parse_entry(annotation, given, f"{key}.")
+    if isinstance(given, dict) and get_origin(annotation) is dict:
+        return {name: _parse_value(get_args(annotation)[1], entry, f"{key}.{name}") for name, entry in given.items()}
+    if annotation is float and type(given) in (int, float) and _is_number(given):
         return float(given)
-    if kind in (str, int, bool) and type(given) is kind:
+    if annotation in (str, int, bool) and type(given) is annotation:
         return given
     wanted = {str: say("text in quotes"), int: say("a whole number"), float: say("a number"), bool: "true / false"}
-    words = wanted.get(kind) or say("a table of keys and values")
+    words = wanted.get(annotation) or say("a table of keys and values")
     raise StudyError(say("In the study, {key} takes {wanted}.", key=key, wanted=words))
 
 
 def _is_number(given: float) -> bool:
+    """False for NaN, and for an integer too large for a float. Infinity passes, since a bound may be infinite."""
     try:
         return not math.isnan(given)
     except OverflowError:

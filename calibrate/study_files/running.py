@@ -69,6 +69,7 @@ def run_study(study: Study, progress: Callable[[int, int], None] = lambda done, 
 
 
 def _collect_results(work: StudyInProgress) -> StudyRun:
+    """The finished run, with its results in the order of the report, where the comparison comes before the fits."""
     study, outcomes = work.study, sorted(work.outcomes, key=lambda outcome: not outcome.step.is_read_first)
     results: list[Result] = [outcome.result for outcome in outcomes]
     return StudyRun(

@@ -36,7 +36,7 @@ class Study:
 
     @property
     def account(self) -> str:
-        """Which rows count as tests, and why the others do not."""
+        """A note in words on which rows count as tests, and why the others do not."""
         plan = self.plan
         return select_tests(including_excluded(self.dataset, plan.with_excluded), plan.where, plan.modes).account
 

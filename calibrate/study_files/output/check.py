@@ -77,7 +77,10 @@ def earlier_manifest(folder: Path) -> dict[str, Any]:
 
 
 def compare_with_earlier(run: StudyRun, folder: Path, earlier: Mapping[str, Any]) -> StudyRun:
-    """The run with its table `moved`, and with the verdict as its first finding. `earlier` is the folder's manifest."""
+    """The run with the numbers that differ from those in `folder` as `moved`, and the verdict as its first finding.
+
+    `earlier` is the folder's manifest, which lists its files and says what they were computed from.
+    """
     now, files = provenance(run), number_files(run)
     written = [name for name in earlier["files"] if name.endswith((".csv", ".json"))]
     written.sort(key=lambda name: name.startswith("figures/"))  # figures come last: they only repeat the tables
@@ -103,6 +106,7 @@ def compare_with_earlier(run: StudyRun, folder: Path, earlier: Mapping[str, Any]
 def _possible_causes(
     run: StudyRun, earlier: Mapping[str, Any], now: Mapping[str, Any], *, has_moved: bool
 ) -> Iterator[Statement]:
+    """A warning for each way in which two runs' manifests differ: data, exclusions, input files or versions."""
     if "method_revision" not in earlier:  # the manifest is of release 0.2
         yield from _causes_for_release_0_2(run.study, earlier, now) if has_moved else ()
     elif earlier["data"].get("hash") != now["data"]["hash"]:
@@ -116,7 +120,10 @@ def _possible_causes(
 
 
 def _causes_for_release_0_2(study: Study, earlier: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Statement]:
-    """Release 0.2 hashed a table with its rounding noise. For an unchanged stored dataset, the hash is the revision."""
+    """The warnings on filters and data against output of release 0.2, which hashed a table with its rounding noise.
+
+    A different hash thus need not mean different data, so the revision, the input files and the exclusions decide.
+    """
     plan, release, hashed = study.plan, earlier["versions"]["shearcal"], str(earlier["data"].get("hash"))
     if plan.where or plan.by or study.changes:
         yield Statement("check-filters-corrected", version=release)
@@ -131,11 +138,12 @@ def _causes_for_release_0_2(study: Study, earlier: Mapping[str, Any], now: Mappi
 
 
 def _missing_file_pair(name: str, *, is_new: bool) -> Pair:
-    """The pair for a file that only one of the two runs has."""
+    """The pair for a file that only one of the two runs has, as a count of files, so that it is a moved number."""
     return Pair(name, "", say("files"), *(("0", "1") if is_new else ("1", "0")))
 
 
 def _file_pairs(name: str, folder: Path, content: bytes | None) -> list[Pair]:
+    """The values of a file in `folder`, paired with those of its new `content`, or None if this run lacks it."""
     if content is None:
         return [_missing_file_pair(name, is_new=False)]
     try:
@@ -148,6 +156,7 @@ def _file_pairs(name: str, folder: Path, content: bytes | None) -> list[Pair]:
 
 
 def _csv_pairs(name: str, before: str, after: str) -> Iterator[Pair]:
+    """The cells of two CSV texts, paired by row number and column. If the row counts differ, only they are paired."""
     old, new = _csv_rows(before), _csv_rows(after)
     if len(old) != len(new):
         yield Pair(name, "", say("rows"), str(len(old)), str(len(new)))

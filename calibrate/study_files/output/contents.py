@@ -39,6 +39,7 @@ _ROWS_ON_A_PAGE = 40
 
 
 def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda done, total: None) -> dict[str, bytes]:
+    """Every file's content by its path: report, tables, figures and so on, and a manifest with their checksums."""
     with study_wording(run.study.plan):
         sections, figures = study_sections(run), run.study.plan.figures
         files = _csv_and_json_files(run, sections) | {REPORT: study_report(run, sections).encode()}

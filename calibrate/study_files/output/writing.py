@@ -23,6 +23,10 @@ from calibrate.writing import files_inside, leftover_staging_folders, move_into,
 def run_into(
     source: Path, folder: Path, *, check: bool, progress: Callable[[int, int], None] = lambda done, total: None
 ) -> StudyRun:
+    """Run the study `source` and write its output to `folder`, or with `check` compare it with what is there.
+
+    Earlier output is replaced, but a file of it that the user has edited is kept under another name.
+    """
     study = open_study(source, Store())
     warnings = _restored(folder)
     if check:
@@ -41,7 +45,10 @@ def run_into(
 
 
 def _restored(folder: Path) -> list[Statement]:
-    """Put the folder back as it was before a run that was killed while it swapped the files, and say so."""
+    """Put the folder back as it was before a run that was killed while it swapped the files. Returns a warning if so.
+
+    Such a run leaves a staging folder, with the displaced files in `old` and those not yet in place in `new`.
+    """
     restored: list[str] = []
     for stage in leftover_staging_folders(folder):
         if waiting := _files_in(stage / "new"):  # otherwise the swap was complete
@@ -72,6 +79,7 @@ def _files_in(folder: Path) -> list[str]:
 
 
 def _changed_by_the_user(folder: Path, manifest: Mapping[str, Any]) -> Iterator[tuple[str, bytes]]:
+    """A free name and the content for each output file that the user has edited, so that a new run keeps it."""
     for name in _edited_files(folder, manifest):
         yield _free_name(folder, name), _read_bytes(folder / name)
 
@@ -92,6 +100,7 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _free_name(folder: Path, name: str) -> str:
+    """The first unused name of the form report.edited-1.html, for keeping a copy of the file `name`."""
     path = PurePosixPath(name)
     names = (str(path.with_stem(f"{path.stem}.edited-{number}")) for number in count(1))
     return next(other for other in names if not os.path.lexists(folder / other))

@@ -36,6 +36,7 @@ class ComparisonStep(StudyStep):
             yield self.key, plan
 
     def prepare(self, key: str, entry: Plan, study: Study, models: Mapping[str, Model], store: Store) -> None:
+        """If the study names no models, raise an error unless its data has usual ones."""
         if entry.models is None:
             models_for(study.dataset, None)
 

@@ -66,6 +66,7 @@ class FitStep(StudyStep):
                     raise InputError(say("Give two numbers for each constant, as in bounds = {{ bias = [0.5, inf] }}."))
 
     def prepare(self, key: str, entry: FitPlan, study: Study, models: Mapping[str, Model], store: Store) -> None:
+        """Set the fit up without running it, so that a wrong constant or option is reported before any analysis."""
         (model,) = models_for(study.dataset, [models[entry.name]])
         for part, names in (("free", entry.free), ("set", entry.set), ("bounds", entry.bounds)):
             with at_key(f"{key}.{part}"):
@@ -74,6 +75,7 @@ class FitStep(StudyStep):
         set_up(model, including_excluded(study.dataset, study.plan.with_excluded), _fit_options(entry, study.plan))
 
     def run(self, key: str, entry: FitPlan, work: StudyInProgress) -> Fit:
+        """Run the fit. If it converges, later steps can use it as a model under its name."""
         study = work.study
         result = fit(
             work.model(entry.model),
@@ -156,6 +158,7 @@ class FitStep(StudyStep):
 
 
 def _intervals_sentence(name: str, fitted: Fit) -> str:
+    """The method's sentence on the constants' intervals, which says whether they allow for the test series."""
     if fitted.constants["series_inflation"].notna().any():
         return say(
             "The series intervals of the constants of {name} are 95 % profile intervals, widened by the ratio of "

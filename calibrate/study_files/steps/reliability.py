@@ -47,6 +47,7 @@ class ReliabilityStep(StudyStep):
     def prepare(
         self, key: str, entry: ReliabilityPlan, study: Study, models: Mapping[str, Model], store: Store
     ) -> None:
+        """Read and check the entry's files of design cases and random variables, and keep them in `study.files`."""
         kind, cases = get_kind(study.dataset.kind), study.dataset
         if entry.cases is not None:
             with at_key(f"{key}.cases"):
@@ -84,6 +85,7 @@ class ReliabilityStep(StudyStep):
         return replace(super().section(outcome, figures), charts=reliability_charts(result), lead=result.findings)
 
     def for_print(self, name: str, result: Reliability) -> pd.DataFrame:
+        """Of the design cases, only the name, the capacity and the columns that vary are printed."""
         if name != "cases":
             return super().for_print(name, result)
         cases = result.cases

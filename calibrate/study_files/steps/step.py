@@ -86,6 +86,7 @@ class StudyStep:
         raise NotImplementedError
 
     def name(self, number: int, entry: Any) -> str:
+        """The stem of an entry's files, and its anchor in the report. `number` counts the step's entries from 1."""
         return f"{self.key.replace('_', '-')}-{number}"
 
     def title(self, entry: Any) -> str:
