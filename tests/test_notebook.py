@@ -56,6 +56,14 @@ def test_the_store_that_is_given_serves_the_whole_call(tmp_path):
     assert "mine" not in set(calibrate.list_datasets()["name"])
 
 
+def test_a_store_that_is_given_by_its_position_serves_the_whole_call(tmp_path):
+    @in_store
+    def opened(name, store=None):
+        return Store().path
+
+    assert opened("x", tmp_path / "other.duckdb") == tmp_path / "other.duckdb"
+
+
 @pytest.mark.slow
 def test_a_fit_stands_for_a_model_and_is_marked_in_sample(fitted):
     by_bias = calibrate.fit("psr-arakawa-2", "psr-slabs", "bias")

@@ -168,7 +168,8 @@ def inspect_file(
             error = latest.error
         if latest.reading and not new_doubts:
             if options.accept:
-                return _with_answers_taken(inspection, latest, latest.reading, usable)
+                accepted = _with_answers_taken(inspection, latest, latest.reading, usable)
+                return replace(accepted, is_design=purpose.is_design)
             examples = {f.label: f.sample.texts[:_EXAMPLES] for f in latest.plan.fields}
             inspection = replace(inspection, doubts=tuple(doubts), error=error, examples=examples)
             return replace(inspection, answers=answers, outcome=latest.reading, is_design=purpose.is_design)

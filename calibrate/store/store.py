@@ -1,6 +1,7 @@
 """The store: one DuckDB file of datasets and saved calibrations, which builds itself on first use."""
 
 import hashlib
+import inspect
 import json
 import os
 import re
@@ -50,13 +51,14 @@ def in_store(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _A
 
     @wraps(function)
     def call(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Answer:
-        given: Any = kwargs.get("store")
+        bound = inspect.signature(function).bind(*args, **kwargs)  # the store may be given by its position
+        given: Any = bound.arguments.get("store")
         if given is None:
             return function(*args, **kwargs)
-        store = kwargs["store"] = given if isinstance(given, Store) else Store(given)
+        store = bound.arguments["store"] = given if isinstance(given, Store) else Store(given)
         token = _CHOSEN_PATH.set(store.path)
         try:
-            return function(*args, **kwargs)
+            return function(*bound.args, **bound.kwargs)
         finally:
             _CHOSEN_PATH.reset(token)
 

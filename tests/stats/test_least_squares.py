@@ -3,6 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import norm, sem
+from statsmodels.tools.numdiff import approx_hess
 
 from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.setup import set_up
@@ -10,6 +12,7 @@ from calibrate.analysis.inference.resample import units_of
 from calibrate.analysis.selection import open_data
 from calibrate.models.core import registry
 from calibrate.stats.fitting import least_squares, marquardt
+from calibrate.stats.fitting.censored import Censored
 from calibrate.stats.fitting.least_squares import LeastSquares
 
 NIST = {
@@ -70,3 +73,28 @@ def test_scipy_finishes_what_the_batch_does_not(draws, monkeypatch):
     together = problem.solve_many(start, weights[:20])
     assert together.converged.all()
     np.testing.assert_allclose(together.values, alone.values[:20], rtol=1e-3)
+
+
+def censored_sample(lower_bound):
+    strengths = np.exp(np.random.default_rng(1).normal(0.3, 0.2, len(lower_bound)))
+    limits = {"low": np.array([0.01]), "high": np.array([100.0]), "scale": np.ones(1)}
+    problem = Censored(lambda values: values * np.ones(len(strengths)), strengths, **limits, lower_bound=lower_bound)
+    return problem, problem.solve(np.ones(1)).values[0], np.log(strengths)
+
+
+def test_the_standard_error_of_a_censored_fit_is_that_of_its_likelihood():
+    lower_bound = np.arange(60) % 3 > 0
+    problem, best, logs = censored_sample(lower_bound)
+
+    def log_likelihood(point):
+        spread = norm(np.log(point[0]), point[1])
+        return spread.logpdf(logs[~lower_bound]).sum() + spread.logsf(logs[lower_bound]).sum()
+
+    curvature = approx_hess(np.array([best[0], problem.sigma(best)]), log_likelihood)
+    expected = np.sqrt(np.linalg.inv(-curvature)[0, 0] * 20 / 19)
+    assert problem.standard_errors(best)[0] == pytest.approx(expected, rel=1e-3)
+
+
+def test_with_no_lower_bound_it_is_the_standard_error_of_the_mean():
+    problem, best, logs = censored_sample(np.zeros(30, bool))
+    assert problem.standard_errors(best)[0] == pytest.approx(best[0] * sem(logs), rel=1e-4)

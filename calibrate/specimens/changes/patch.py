@@ -98,7 +98,7 @@ def _is_whole(number: float) -> bool:
 
 
 def without_unused_reasons(table: pd.DataFrame) -> pd.DataFrame:
-    """Drop the column of reasons once no test is excluded, so that the table is the same as before any exclusion."""
+    """Drop the column of reasons once it is wholly blank, so that the table is the same as before any exclusion."""
     return table.drop(columns=EXCLUSION) if EXCLUSION in table and table[EXCLUSION].isna().all() else table
 
 

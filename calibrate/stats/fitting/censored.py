@@ -40,6 +40,16 @@ class Censored(LeastSquares):
         """The likeliest standard deviation of ln(strength/calc) at these constants."""
         return self._likeliest_scatter(self.residuals(values[None])[0], np.ones(len(self.observed)))[0]
 
+    def standard_errors(self, values: Array) -> Array:
+        """The standard errors from the likelihood's curvature. With no lower bound they are those of least squares."""
+        exact_count = int(np.sum(~self.lower_bound))
+        degrees = max(exact_count - len(values), 1)
+        slopes = self.linearised(values, degrees)[0]
+        norms = np.linalg.norm(slopes, axis=0)
+        norms[norms == 0] = 1
+        errors = np.linalg.norm(np.linalg.pinv(np.nan_to_num(slopes / norms), rcond=1e-7), axis=1) / norms
+        return errors[:-1] * np.sqrt(exact_count / degrees)
+
     def completed(self, values: Array) -> LeastSquares:
         """Each lower bound is replaced by the strength that is expected beyond it, as in the EM algorithm."""
         residuals, sigma = self.residuals(values[None])[0], self.sigma(values)
