@@ -75,6 +75,7 @@ __all__ = [  # noqa: F405
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name on first use and keep it. A function is wrapped by `api.public`, and a class is not."""
     from importlib import import_module
 
     if name == "types":

@@ -17,7 +17,7 @@ class ResultWarning(UserWarning):
 
 
 def warn_user(message: str) -> None:
-    """Raise a Python warning that points to the user's own line."""
+    """Raise a Python warning that points to the user's own line: the first caller outside this package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "calibrate":
         frame, level = frame.f_back, level + 1
@@ -27,8 +27,8 @@ def warn_user(message: str) -> None:
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the known names nearest to a mistyped one, or all of them where they are few."""
     by_lower = {choice.lower(): choice for choice in known}
-    longer = [choice for choice in by_lower if name and choice.startswith(name.lower())]
-    if close := longer[:4] or get_close_matches(name.lower(), by_lower, n=3, cutoff=0.6):
+    completions = [choice for choice in by_lower if name and choice.startswith(name.lower())]
+    if close := completions[:4] or get_close_matches(name.lower(), by_lower, n=3, cutoff=0.6):
         return say("Did you mean {names}?", names=", ".join(by_lower[match] for match in close))
     if 0 < len(by_lower) <= 15:
         return say("Choose from {names}.", names=", ".join(by_lower.values()))

@@ -21,6 +21,7 @@ FrontEnd = Callable[[str, Setting], str]
 PREFIX = "option_"
 _COMMANDS = {"undo": "`shearcal data undo`", "predict": "`predict`", "example": "`shearcal design example {}`"}
 _FUNCTIONS = {"undo": "`undo()`", "predict": "`predict()`", "example": '`design_example("{}")`'}
+# The options whose Python argument is named otherwise than their flag.
 _ARGUMENTS = {"map": "mapping", "unit": "units", "set": "constants", "cov": "input_covs", "load_ratio": "load_ratios"}
 _ARGUMENTS |= {"axial": "axial_kn", "model": "models", "set_cell": "values"}
 _TAKE_PAIRS = ("map", "unit", "fill", "recode", "set", "set_cell")
@@ -35,7 +36,7 @@ def shell_word(word: str, *, always_quoted: bool = False) -> str:
 
 
 def as_flag(name: str, value: Setting) -> str:
-    """The option as it is typed on the command line."""
+    """The option as it is typed on the command line. A name in `_COMMANDS` stands for a whole command."""
     if name in _COMMANDS:
         return _COMMANDS[name].format(value)
     flag = "--set" if name == "set_cell" else "--" + name.replace("_", "-")
@@ -56,7 +57,7 @@ def as_argument(name: str, value: Setting) -> str:
 
 
 def with_pairs(name: str, value: Setting) -> Setting:
-    """The value, as a mapping if the option takes NAME=VALUE."""
+    """The value as {NAME: VALUE} if it is the text "NAME=VALUE" of an option that takes such pairs."""
     if name in _TAKE_PAIRS and isinstance(value, str):
         key, _, text = value.rpartition("=")
         return {key: text}
@@ -108,7 +109,7 @@ class _OptionName(str):
 
 
 def fill_template(template: str, values: Mapping[str, Any]) -> tuple[str, list[Options]]:
-    """The text of a template, and the options that it holds."""
+    """The filled template, and the options in it: both values that are `Options`, and `{option_...}` fields."""
     given = [value for value in values.values() if isinstance(value, Options)]
     if "{" + PREFIX not in template:
         return template.format(**values), given
@@ -117,7 +118,7 @@ def fill_template(template: str, values: Mapping[str, Any]) -> tuple[str, list[O
 
 
 def field_names(template: str) -> Iterator[str]:
-    """The values that a template needs."""
+    """The names of the values that a template needs, also those nested in a format, as in `{option_kind:{kind}}`."""
     for _, name, format_spec, _ in Formatter().parse(template):
         if name and not name.startswith(PREFIX):
             yield name
@@ -125,7 +126,7 @@ def field_names(template: str) -> Iterator[str]:
 
 
 def to_stored(text: str, options: Iterable[Options]) -> str:
-    """The store keeps a warning as text alone, and always with the flags of the command line."""
+    """A warning's text with its options as command-line flags, which `from_stored` can find and reword later."""
     for option in options:
         text = text.replace(option, " ".join(as_flag(name, value) for name, value in option.settings.items()))
     return text

@@ -25,7 +25,7 @@ def short_list(items: Sequence[Any] | Array, most: int = 5) -> str:
 
 
 def storable(text: str) -> str:
-    """The stripped text. Invalid characters, which a terminal in another code page can pass, are refused."""
+    """The stripped text. NUL and lone surrogates, which a terminal in another code page can pass, are refused."""
     if re.search("[\0\ud800-\udfff]", text):
         raise InputError(say("'{text}' holds characters that cannot be stored. Type it again.", text=short_text(text)))
     return text.strip()

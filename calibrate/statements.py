@@ -55,6 +55,7 @@ class Statement(str):
 
     @property
     def stored_text(self) -> str:
+        """The sentence as the store keeps it, with options as flags. A warning from the store keeps its text."""
         return self.values["text"] if self.code in _STORED_CODES else to_stored(str(self), self.options)
 
     def with_values(self, **more: Any) -> Self:
@@ -64,6 +65,7 @@ class Statement(str):
         return fuller
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle and copy through `worded`, because `__new__` takes a code and not the finished sentence."""
         return self.worded, (str(self), self.code, self.values, self.parts), {"options": self.options}
 
 

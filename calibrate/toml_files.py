@@ -36,7 +36,7 @@ def from_json(text: str | bytes) -> Any:
 
 
 def within_range(document: Document, key: str = "") -> Document:
-    """The document, unless it holds a whole number that is too large to compute with."""
+    """The document, unless it holds a whole number too large for a float. `key` is its dotted path, for the error."""
     if isinstance(document, dict):
         for name, value in document.items():
             within_range(value, f"{key}.{name}" if key else name)

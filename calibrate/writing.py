@@ -35,9 +35,10 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes], earlier: Collection[str], inputs: Collection[Path]) -> None:
-    """Put `files` in place of the `earlier` ones. Any other file is left alone, and a failure leaves all as it was.
+    """Write `files`, by their relative paths, in place of the `earlier` output. A failure leaves all as it was.
 
-    `inputs` are files that must not be replaced, even if they are among the earlier ones.
+    Any other file is left alone, and so are the `inputs`, even if they are among the earlier files. The new files are
+    first written to a staging folder, so that the swap consists only of renames, which can be reversed.
     """
     root = Path(os.path.realpath(folder))
     replaceable = {name for name in files_inside(folder, earlier) if root / name not in inputs}
@@ -81,6 +82,7 @@ def leftover_staging_folders(folder: Path) -> list[Path]:
 
 
 def move_into(folder: Path, name: str, source: Path) -> None:
+    """Move `source` to `name` in the folder, as when a killed run is undone. A name that leads outside is refused."""
     root = Path(os.path.realpath(folder))
     if not _is_inside(root, name):
         advice = say("Move it, or name another folder.")
@@ -118,6 +120,7 @@ def _write_error(path: Path, error: OSError) -> InputError:
 
 
 def _check_replaceable(path: Path) -> None:
+    """Refuse to overwrite anything but an ordinary file, or a store: a DuckDB file has "DUCK" in bytes 8 to 11."""
     if not path.exists():
         return
     if not path.is_file():

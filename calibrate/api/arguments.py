@@ -71,10 +71,11 @@ def text_for_a_switch(function: Callable[..., Any], given: Mapping[str, Any]) ->
 
 
 def _wrong_type(function: Callable[..., Any], name: str, value: Any, annotation: Any) -> ArgumentError:
+    """The error for an argument. For a mapping where one is allowed, it names the first entry that does not fit."""
     advice = say("help(calibrate.{function}) says what it takes.", function=function.__name__)
     if isinstance(value, Mapping) and _matches_annotation({}, annotation):
         entry = next(
-            f"{key!r}: {each!r}" for key, each in value.items() if not _matches_annotation({key: each}, annotation)
+            f"{key!r}: {item!r}" for key, item in value.items() if not _matches_annotation({key: item}, annotation)
         )
         return ArgumentError(say("`{name}` cannot hold {entry}. {hint}", name=name, entry=entry, hint=advice))
     kind = type(value).__name__
@@ -90,6 +91,7 @@ def _is_model(value: Any) -> bool:
 
 
 def _is_data(value: Any) -> bool:
+    """Whether an argument looks like data. Any text or path that does not name a model is taken for data."""
     if isinstance(value, str | Path):
         return str(value) in sources() or str(value).lower().endswith(_TABLE_SUFFIXES) or not _is_model(value)
     return isinstance(value, pd.DataFrame)
@@ -97,8 +99,8 @@ def _is_data(value: Any) -> bool:
 
 def _union_members(annotation: Any) -> Iterator[Any]:
     if get_origin(annotation) in (Union, UnionType):
-        for each in get_args(annotation):
-            yield from _union_members(each)
+        for member in get_args(annotation):
+            yield from _union_members(member)
     else:
         yield annotation
 
@@ -108,6 +110,11 @@ def _matches_annotation(value: Any, annotation: Any) -> bool:
 
 
 def _matches_type(value: Any, kind: Any) -> bool:
+    """Whether a value suits one type that is not a union.
+
+    This is lenient, so that a usable argument is never blamed for an error: one string counts as a list of one, 3.0 as
+    an int, and anything as a type that cannot be checked.
+    """
     origin, inner = get_origin(kind), get_args(kind)
     if origin is abc.Mapping:
         return isinstance(value, Mapping) and all(

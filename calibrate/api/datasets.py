@@ -81,7 +81,7 @@ def load(
     if isinstance(data, pd.DataFrame) and options != ReadOptions():
         reading = _read(_as_file(data), options, purpose)
         dataset = Dataset("DataFrame", reading.kind, reading.table, warnings=reading.warnings)
-        index = data.index.take(reading.rows - 1)
+        index = data.index.take(reading.rows - 1)  # the reader counts rows from 1, and may skip some
     else:
         dataset = open_data(data, options, None, purpose)
     for warning in (*dataset.warnings, *filter_warnings(dataset, where)):
@@ -367,6 +367,7 @@ def _read_options(
     recode: Mapping[str, str] | None,
     accept: bool,
 ) -> ReadOptions:
+    """The arguments on how to read a file, as one object. They override those in the `profile` file."""
     values = {name: LACKING if value is None else str(value) for name, value in (fill or {}).items()}
     given = ReadOptions(sheet, mapping or {}, units or {}, encoding, decimal, values, kind, test, skip_faulty)
     given |= ReadOptions(recode=recode or {}, accept=accept)
@@ -374,6 +375,7 @@ def _read_options(
 
 
 def _as_file(table: str | Path | pd.DataFrame) -> Path | Upload:
+    """A path, or a DataFrame as a file in memory, so that it goes through the same reader and checks as a file."""
     return Upload("DataFrame", export.as_written(table)) if isinstance(table, pd.DataFrame) else Path(table)
 
 

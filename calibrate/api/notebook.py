@@ -26,6 +26,7 @@ _MOST_ROWS = 12
 
 
 def _main_table(result: Result) -> pd.DataFrame:
+    """The one table that a notebook shows for a result. Unless a case below applies, it is the first table."""
     if isinstance(result, StudyRun):
         return pd.DataFrame() if result.validation is None else _main_table(result.validation)
     if isinstance(result, Validation):

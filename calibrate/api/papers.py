@@ -182,6 +182,7 @@ def study(
         "with_excluded": with_excluded or None,
         "seed": seed,
     }
+    # A switch that is off counts as not given, so that a study without that switch does not refuse it.
     given = {key: value for key, value in options.items() if value is not None}
     if unused := [key for key in given if key not in signature(_PROCEDURES[name]).parameters]:
         raise InputError(say("The study {name} does not take {options}.", name=name, options=", ".join(unused)))

@@ -28,7 +28,7 @@ from calibrate.writing import write_atomically
 
 @in_store
 def describe_model(model: ModelLike, *, store: Store | None = None) -> ModelFacts:
-    """A model's equation and constants, with its source, standing and range as findings.
+    """A model's equation and constants, with findings on its source, its range, and how far it was checked.
 
     Args:
         model: A model's name, a saved calibration's name, a .toml formula, a function made by `formula`, or a fit.
