@@ -1,4 +1,8 @@
-"""The open questions about a refused file: showing a command that answers them, or asking them one by one."""
+"""The open questions about a refused file: showing a command that answers them, or asking them one by one.
+
+A `Doubt` is a question that the reader has about a file, such as a column's unit. Each of its answers is a set of
+`ReadOptions`. An `Inspection` has the doubts, their likeliest `answers`, and the table (`outcome`) that those give.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -20,7 +24,7 @@ from calibrate.views.text.commands import command
 
 
 def show_columns(columns: pd.DataFrame) -> None:
-    """The columns of a proposal, in two short paragraphs."""
+    """Print which header would be read as which column, and then the headers that the reader does not know."""
     in_file = columns[columns["header"] != ""]
     is_used = in_file["column"].isin([*TARGETS, free_form_kind().test_column])
     used = [f"{short_text(row.header)} → {row.column}" for row in in_file[is_used].itertuples()]
@@ -39,7 +43,11 @@ def show_command(inspection: Inspection, arguments: Sequence[str]) -> None:
 
 
 def show_next_command(file: Path, models: Sequence[str], options: ReadOptions, inspection: Inspection) -> None:
-    """After `data check`, show the next command that this table can be used with."""
+    """After `data check`, show the command to run next: `validate` if the table has test results, or else `predict`.
+
+    No built-in model suits a free-form (custom) table, so without `models` the user is told to write a formula, or to
+    check the file again if it is still refused. The answers are written out in place of --accept.
+    """
     if inspection.answers is None or not inspection.outcome:
         return
     table, kind = inspection.outcome.table, get_kind(inspection.outcome.kind)
@@ -57,6 +65,7 @@ def show_next_command(file: Path, models: Sequence[str], options: ReadOptions, i
 
 
 def _print_command(line: str, answers: ReadOptions) -> None:
+    """Print a command to copy, after a request to check the guessed `answers` in it, if there are any."""
     lead = "Next:" if answers == ReadOptions() else "Check these answers. Then add --accept, or run:"
     if PLACEHOLDER in (*answers.fill.values(), *answers.recode.values()):
         lead = f"Check these answers, and put your own value in place of {PLACEHOLDER}:"
@@ -91,6 +100,7 @@ def ask(file: Path, options: ReadOptions, purpose: Purpose) -> ReadOptions:
 
 
 def _prompt_for_answer(doubt: Doubt) -> ReadOptions:
+    """Ask for one of a doubt's numbered answers, and then for any value in it that only the user knows."""
     output.tell(
         ["", doubt.question, *(f"  {n}. {a.words}  {a.typed}" for n, a in enumerate(doubt.answers, 1))], style=""
     )

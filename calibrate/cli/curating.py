@@ -111,13 +111,13 @@ def add(
 
 def _parse_cells(cells: list[str]) -> dict[str, str]:
     """The COLUMN=VALUE pairs of --set. A value may be empty, or may be a note that holds an equals sign."""
-    found: dict[str, str] = {}
+    values: dict[str, str] = {}
     for column, equals, value in (text.partition("=") for text in cells):
         if not equals:
             raise InputError(f"--set takes COLUMN=VALUE, not '{column}'.")
-        if found.setdefault(column.strip(), value) != value:
+        if values.setdefault(column.strip(), value) != value:
             raise InputError(f"--set gives {column} two values; keep one.")
-    return found
+    return values
 
 
 @app.command()
@@ -184,7 +184,7 @@ def merge(
     from calibrate.curation.versions import merge
 
     result = merge(names, name, keep_repeats=keep_repeats, drop_probable=drop_probable)
-    is_named_apart = form is not Format.TABLE or result.probable.empty
-    output.show(result, form, usual=["repeats"] if is_named_apart else None, notes=notes)
-    if is_named_apart and len(result.probable):
+    probable_goes_to_stderr = form is not Format.TABLE or result.probable.empty
+    output.show(result, form, usual=["repeats"] if probable_goes_to_stderr else None, notes=notes)
+    if probable_goes_to_stderr and len(result.probable):
         output.tell_table(result.probable)

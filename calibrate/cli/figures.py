@@ -20,6 +20,7 @@ class FigureFile:
     options: FigureOptions
 
     def write(self, charts: Callable[[], Sequence[Chart]]) -> None:
+        """Save the figure if --figure was given. `charts` is a function, so that none is built otherwise."""
         if self.path:
             from calibrate.cli import output
             from calibrate.views.figures import printed

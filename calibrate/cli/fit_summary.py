@@ -14,6 +14,7 @@ _WIDE_HINT = "--wide has the whole equation."
 
 
 def show_briefly(result: Fit) -> None:
+    """Print a fit without --wide: findings, constants, scores, the fitted lines of the equation, and warnings."""
     output.paragraphs(finding for finding in result.findings if not _is_in_the_table(finding))
     constants = brief.with_start(brief.quoted_interval(result.constants), result)
     meanings = [result.model.constants[name].meaning for name in constants["name"]]
@@ -38,7 +39,7 @@ def show_briefly(result: Fit) -> None:
 
 
 def _is_in_the_table(finding: Statement) -> bool:
-    """Whether the table of constants already shows a finding. It does not show that one test or series decides it."""
+    """Whether a finding only repeats the table of constants. One that names a decisive test or series says more."""
     codes = {part.code for part in finding.parts or (finding,)}
     return codes <= {"constant-estimate", "value-excluded", "value-not-contradicted"}
 

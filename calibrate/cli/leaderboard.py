@@ -56,4 +56,4 @@ def leaderboard(
         output.warn(board.warnings)
     print_key(key)
     output.tell(note for note in result.notes if all(note not in board.notes for board in result.boards.values()))
-    output.warn(result.warnings[:1])
+    output.warn(result.warnings[:1])  # the rest repeat the warnings of the boards, which are printed above

@@ -64,6 +64,7 @@ def _before_any_command(
 
 
 def _substitute_character(error: UnicodeError) -> tuple[str, int]:
+    """A codec error handler for a character that the console lacks. Returns ASCII for it, and where to go on."""
     import unicodedata
 
     assert isinstance(error, UnicodeEncodeError)
@@ -94,4 +95,4 @@ def main(arguments: list[str] | None = None) -> None:
             show_command(inspection, sys.argv[1:] if arguments is None else arguments)
         sys.exit(2)
     finally:
-        os.environ["SHEARCAL_DB"] = store
+        os.environ["SHEARCAL_DB"] = store  # --db must not outlast this call

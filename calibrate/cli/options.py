@@ -28,6 +28,7 @@ def _use_store(path: Path | None) -> Path | None:
 
 
 def _only_with_json(context: typer.Context, notes: bool) -> bool:
+    """The callback of --notes. --format is an eager option, so it has been parsed whatever the order of the two."""
     if notes and context.params.get("form") != Format.JSON:
         raise InputError("--notes goes with --format json. The other formats print findings and warnings anyway.")
     return notes
@@ -161,21 +162,22 @@ def replace_argument(command: Callable[..., Any], wrapper: Any, name: str, optio
 
 
 def condition(where: list[str] | None) -> str | None:
+    """The one SQL condition of --where, or None. A second is refused, since it would silently replace the first."""
     if where and len(where) > 1:
         raise InputError("Give --where once, and join its conditions with AND.")
     return where[0] if where else None
 
 
 def pairs(values: list[str] | None, option: str) -> dict[str, str]:
-    """The NAME=VALUE pairs of a repeated option."""
-    found: dict[str, str] = {}
+    """The NAME=VALUE pairs of a repeated option. The last equals sign splits, since a header may contain one."""
+    by_name: dict[str, str] = {}
     for text in values or []:
         name, equals, value = (part.strip() for part in text.rpartition("="))
         if not (name and equals and value):
             raise InputError(f"{option} takes NAME=VALUE, not '{text}'.")
-        if found.setdefault(name, value) != value:
+        if by_name.setdefault(name, value) != value:
             raise InputError(f"{option} gives {name} two values; keep one.")
-    return found
+    return by_name
 
 
 def number(text: str, option: str) -> float:

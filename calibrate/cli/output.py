@@ -32,9 +32,12 @@ def show(
     for_reading: Mapping[str, pd.DataFrame] | None = None,
     wide: bool = False,
 ) -> None:
-    """Print `only` one table of a result, or else its `usual` ones or all; on a terminal, the `brief` ones.
+    """Print a result: its findings, tables, warnings and notes.
 
-    On a terminal, the tables in `for_reading` replace those of the same names. `wide` shows every warning.
+    `only` names the one table that the user asked for. Otherwise the tables are the `brief` ones in the terminal's
+    format, or else the `usual` ones, or else all. In that format the tables in `for_reading` replace those of the same
+    names. In any other, the findings go to stderr, so that stdout holds only data. `notes` also puts them in the JSON,
+    and `wide` shows the minor warnings too.
     """
     tables = result.tables
     if only and only not in tables:
@@ -108,12 +111,14 @@ def title(text: str) -> None:
 
 
 def paragraphs(sentences: Iterable[str]) -> None:
+    """Print sentences to stdout. They are wrapped only on a terminal, so that a file gets one on each line."""
     console = Console()
     for sentence in sentences:
         console.print(as_text(sentence), soft_wrap=not console.is_terminal)
 
 
 def tell(sentences: Iterable[str], prefix: str = "", style: str = "dim") -> None:
+    """Print remarks to stderr, each once, so that they stay out of redirected results."""
     console = Console(stderr=True)
     for sentence in dict.fromkeys(sentences):
         console.print(as_text(prefix + sentence), style=style, soft_wrap=not console.is_terminal)

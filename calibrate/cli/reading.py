@@ -42,6 +42,7 @@ def reads_files(command: Callable[..., ReadOptions | None]) -> Callable[..., Non
 
 
 def _read_options(given: dict[str, Any]) -> ReadOptions:
+    """The file options of a command as one object. Those that were typed override those in the --profile file."""
     typed = ReadOptions(
         **{name: given[name] for name in ("sheet", "encoding", "decimal", "kind", "test")},
         mapping=o.pairs(given["mapping"], "--map"),

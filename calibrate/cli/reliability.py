@@ -58,6 +58,7 @@ def reliability(
     from calibrate.cli import output
     from calibrate.views.charts.reliability_charts import reliability_charts
 
+    # There is one set of file options. It applies to --data if that is a file, and otherwise to --cases.
     is_file = bool(data and Path(data).is_file())
     tests = open_for(data, model, reading if is_file or not cases else None) if data else None
     members = None

@@ -56,6 +56,7 @@ def allowed_hosts(host: str, names: Sequence[str]) -> list[str]:
 
 
 def serve(host: str, port: int | None, read_only: bool | None, browser: bool, names: Sequence[str] = ()) -> None:
+    """Run the dashboard in this process until it is stopped. `names` are further host names to answer to."""
     unused = _ignore_other_settings()
     from streamlit.web import cli
 
@@ -69,7 +70,7 @@ def serve(host: str, port: int | None, read_only: bool | None, browser: bool, na
     if unused:
         print(f"It does not use Streamlit's settings in {', '.join(unused)}.", file=sys.stderr, flush=True)
     if browser and sys.stderr.isatty() and is_loopback(host):
-        threading.Timer(1.5, webbrowser.open, [address]).start()
+        threading.Timer(1.5, webbrowser.open, [address]).start()  # the delay, in seconds, lets the server start
     settings = {**SETTINGS, "server.address": host, "server.port": str(port)}
     flags = [f"--{name}={value}" for name, value in settings.items()]
     flags += [f"--server.allowedHosts={name}" for name in allowed_hosts(host, names)]

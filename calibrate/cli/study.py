@@ -225,6 +225,7 @@ def reproduce(
 def _show_result(
     result: "Result", form: Format, notes: bool, table: str | None, figure: FigureFile, *brief: str
 ) -> None:
+    """Write a study's figure, if asked for, and print its result. `brief` names the tables that a terminal shows."""
     from calibrate.cli import output
     from calibrate.views.charts.result_charts import charts_of
 

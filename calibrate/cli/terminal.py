@@ -29,7 +29,7 @@ def print_table(text: FormattedTable, title: str | None, *, stderr: bool = False
         return
     console = Console(stderr=stderr)
     if not console.is_terminal:
-        console.width = 10_000
+        console.width = 10_000  # a file or a pipe has no edge, so the table stays in one piece
     widths = [
         max(map(cell_len, [*([heading] if len(heading) <= _SHORT_HEADING else heading.split()), *cells]), default=1)
         for heading, cells in zip(text.headings, text.columns, strict=True)
@@ -51,6 +51,7 @@ def print_key(lines: Iterable[str]) -> None:
 
 
 def _print_plainly(text: FormattedTable) -> None:
+    """Print a long table as padded lines, without rich and without regard to the terminal's width."""
     widths = [max(map(cell_len, [heading, *cells])) for heading, cells in zip(text.headings, text.columns, strict=True)]
     for row in (text.headings, *text.rows):
         cells = (
@@ -60,18 +61,23 @@ def _print_plainly(text: FormattedTable) -> None:
         print(_CONTROL.sub("?", "  ".join(cells).rstrip()))
 
 
-def _split_columns(text: FormattedTable, widths: list[int], room: int) -> list[list[int]]:
-    """The columns of each part of the table, by position."""
-    min_widths = [min(width, _WRAP_AT) + 2 for width in widths]
+def _split_columns(text: FormattedTable, widths: list[int], terminal_width: int) -> list[list[int]]:
+    """Split a table that is wider than the terminal into parts. Returns the column positions of each part.
+
+    Widths are in characters. Every part starts with column 0, which names the rows, and is not ended before it has
+    three columns. An interval that would open a part takes the column of its value along, to stay beside it.
+    """
+    min_widths = [min(width, _WRAP_AT) + 2 for width in widths]  # long text wraps; 2 is the gap between columns
     parts = [[0]]
     for index in range(1, len(widths)):
-        if len(parts[-1]) > 2 and sum(min_widths[i] for i in (*parts[-1], index)) > room:
+        if len(parts[-1]) > 2 and sum(min_widths[i] for i in (*parts[-1], index)) > terminal_width:
             parts.append([0, parts[-1].pop()] if text.follows_its_value[index] else [0])
         parts[-1].append(index)
     return parts
 
 
 def _rich_table(text: FormattedTable, widths: list[int], columns: list[int]) -> Table:
+    """The part of a table at these column positions. Only long text has no fixed width, so rich wraps only that."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for i in columns:
         width = widths[i] if widths[i] <= _WRAP_AT else None
