@@ -35,7 +35,7 @@ def joined(words: str, symbol: str, unit: str) -> str:
 
 
 def column_axis(name: str, kind: str = "") -> str:
-    """The axis of a column. A custom table's names mean what the user says, and get no symbol."""
+    """A column's axis title, with its symbol if it has one. A custom table's names are the user's, and get none."""
     if kind and get_kind(kind).is_free_form:
         return label(name)
     if name == "span_ratio" and kind:
@@ -57,11 +57,12 @@ def ratio_axis() -> AxisTitle:
 
 
 def is_wide(values: pd.Series) -> bool:
+    """Whether the values are positive and span more than a factor of ten, and so call for a logarithmic axis."""
     return bool(values.min() > 0 and values.max() > _LOG_AXIS_RATIO * values.min())
 
 
 def span_of(values: pd.Series, may_be_logarithmic: bool = True) -> tuple[float, float]:
-    """The ends of an axis that holds these values with a little room."""
+    """The ends of an axis for these values, with a margin: a factor of 1.25 if it is logarithmic, or else 5 %."""
     low, high = float(values.min()), float(values.max())
     if may_be_logarithmic and is_wide(values):
         return low / 1.25, high * 1.25

@@ -61,6 +61,7 @@ class Chart:
 
     @property
     def legend(self) -> list[str]:
+        """The names in the legend. Intervals are named down the side instead, and a surface needs no name."""
         named = (trace for trace in self.traces if trace.name and trace.kind not in ("intervals", "surface"))
         return list(dict.fromkeys(trace.name for trace in named))
 

@@ -65,7 +65,7 @@ def coverage_charts(result: Coverage) -> list[Chart]:
 
 
 def capacities_chart(predictions: pd.DataFrame) -> Chart:
-    """One specimen: each model's capacity beside the test."""
+    """For one specimen, each model's capacity below the tested strength. Each is an interval from 0, like a bar."""
     test, calc, unit = strength_columns(predictions)
     rows = predictions.dropna(subset=calc)
     traces = [

@@ -23,6 +23,10 @@ def fit_charts(result: Fit, mark_by: str | None = None) -> list[Chart]:
 
 
 def stages_chart(result: Fit, mark_by: str | None = None) -> Chart:
+    """Test against calc, with a panel for each stage of a fit: before it, after it, and held out.
+
+    The first stage is called "published" in the data. It is renamed where its constants are not the published ones.
+    """
     title = say("{model} before and after the fit", model=model_title(result.model_label))
     before = say("set values") if result.fixed else _starting_values_label(result.model)
     ratios = result.ratios.replace({"stage": {"published": before}})
@@ -32,10 +36,15 @@ def stages_chart(result: Fit, mark_by: str | None = None) -> Chart:
 
 
 def _starting_values_label(model: Model) -> str:
+    """What to call the constants before a fit. Those of a user's formula or calibration were never published."""
     return say("Starting values") if model.standing in OWN_STANDINGS else say("Published")
 
 
 def profile_charts(profiles: pd.DataFrame, constants: pd.DataFrame, model: Model) -> list[Chart]:
+    """For each fitted constant, its profile: how the misfit grows as it is moved and the others are refitted.
+
+    The heights are scaled so that the curve crosses 1 at the ends of the 95 % interval that is quoted.
+    """
     symbols = constant_symbols(model)
     charts = []
     for row in constants[constants["name"].isin(profiles["name"])].itertuples():

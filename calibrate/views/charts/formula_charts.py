@@ -131,7 +131,11 @@ def _factor_title(factor: str) -> str:
 
 
 def _sweep_charts(factor: str, rows: pd.DataFrame) -> list[Chart]:
-    """The models that depend on the factor, split over enough panels to keep the lines apart. `suzuki` is in each."""
+    """The relative capacity of each model as one factor varies, over as many charts as keep the lines readable.
+
+    Models that do not depend on the factor are only counted, on the line at 1. The others are grouped by how much they
+    vary. Suzuki's formula, with which they are compared, is in every chart.
+    """
     lines = {
         model: of_model(
             Trace("line", model_rows["factor_value"], model_rows["relative"], model, list(model_rows["specimen"]))
@@ -144,7 +148,7 @@ def _sweep_charts(factor: str, rows: pd.DataFrame) -> list[Chart]:
     guide = Trace("guide", [rows["factor_value"].min(), rows["factor_value"].max()], [1, 1], name)
     suzuki_lines = [lines.pop("suzuki")] if "suzuki" in lines else []
     others = sorted(lines, key=lambda model: lines[model].y.max() - lines[model].y.min(), reverse=True)
-    panels = max(-(-len(others) // (_MOST_LINES - len(suzuki_lines))), 1)
+    panels = max(-(-len(others) // (_MOST_LINES - len(suzuki_lines))), 1)  # -(-a // b) divides and rounds up
     lines_per_panel = -(-len(others) // panels)
     title = say("Sweep: {factor}", factor=_factor_title(factor))
     return [
@@ -164,6 +168,7 @@ def _sweep_charts(factor: str, rows: pd.DataFrame) -> list[Chart]:
 
 
 def _stirrup_term_charts(terms: pd.DataFrame) -> list[Chart]:
+    """The stirrups' share of the capacity by each model, or by one of each type if there are too many to read."""
     if terms.empty:
         return []
     shown = terms[terms["model"].isin(_STIRRUP_LAWS)] if terms["model"].nunique() > _MOST_LINES else terms
@@ -190,6 +195,7 @@ def _surface_trace(rows: pd.DataFrame, x: str, y: str, z: str) -> Trace:
 
 
 def _surface_charts(table: pd.DataFrame) -> list[Chart]:
+    """The three surfaces of Suzuki's theory, by the numbers of his figures. Each names its x, y and z columns."""
     if table.empty:
         return []
     omega = AxisTitle("", "ω = V/(b d fc)")
@@ -229,6 +235,7 @@ def _crack_angle_charts(table: pd.DataFrame) -> list[Chart]:
 
 
 def _span_chart(table: pd.DataFrame) -> Chart:
+    """The steel that Suzuki's design adds (ks) and saves (kv) against the span, in per cent of the conventional."""
     names = {"ks": say("Main bars added, ks"), "kv": say("Stirrups saved, kv")}
     traces = tuple(Trace("line", table["span_mm"] / 1000, 100 * table[column], name) for column, name in names.items())
     title = say("Suzuki's design against the conventional one")
@@ -245,6 +252,7 @@ def _points_by_mode(rows: pd.DataFrame, x: str, y: str) -> list[Trace]:
 
 
 def _one_to_one_chart(name: str, title: str, rows: pd.DataFrame, y: str, x_title: str, y_title: str) -> Chart:
+    """The force in column `y` against the shear at flexural capacity, in kN, on equal axes with the 1:1 line."""
     forces = pd.concat([rows["v_flexure_kn"], rows[y]])
     wide = is_wide(forces)
     ends = (forces.min() / 1.3, forces.max() * 1.3) if wide else (0.0, 1.05 * forces.max() if len(forces) else 1.0)

@@ -23,7 +23,11 @@ def marks_by(rows: pd.DataFrame, kind: str, column: str | None) -> pd.Series | N
 
 
 def groups_of(values: pd.Series) -> pd.Series:
-    """Each value's group: the commonest values and "others", or the quartiles if there are many different numbers."""
+    """Each value's group, as a categorical in the order of the legend, so that there are few enough for the shapes.
+
+    A few different numbers are a group each, and many are cut at their quartiles, rounded to three digits. Of many
+    different texts, the commonest are kept and the rest become "others". A missing value is "–".
+    """
     column = str(values.name)
     if values.dtype.kind in "fiu":
         numbers = values.astype(float)

@@ -33,6 +33,7 @@ _FIXED_COLOURS = {name: COLOURS[place] for group in _SHOWN_TOGETHER for place, n
 
 
 def model_colour(name: str) -> str:
+    """A model's colour: a fixed one, or else one from a checksum, which unlike `hash` is the same in every run."""
     return _FIXED_COLOURS.get(name) or COLOURS[zlib.crc32(name.encode()) % len(COLOURS)]
 
 
@@ -42,7 +43,10 @@ def area_opacity(colour: str) -> float:
 
 
 def trace_styles(chart: Chart) -> dict[str, tuple[str, int]]:
-    """Each trace name's colour and style number. Markers and lines also differ in style, so that they read in grey."""
+    """For each trace name, its colour and its style: the number of its marker shape or its dash pattern.
+
+    Names without a colour of their own take those that are still unused. The styles keep traces apart in grey print.
+    """
     drawn = [trace for trace in chart.traces if trace.kind != "guide"]
     kinds = {trace.name: trace.kind for trace in drawn}
     colours = {trace.name: trace.colour for trace in drawn if trace.colour}

@@ -17,7 +17,11 @@ from calibrate.views.text.titles import model_title
 
 
 def nu_c_charts(result: NuC) -> list[Chart]:
-    """The paper's Figs 4 to 6."""
+    """The circular paper's Figs 4 to 6: νc, the concrete's effectiveness factor, against fc, diameter and axial force.
+
+    Each test's νc is back-calculated from its strength. In the last two charts it is divided by exp(−fc/41), with fc in
+    MPa, which removes the effect of the concrete's strength.
+    """
     rows, paper = result.specimens, published_lines()
     fc = np.linspace(min(rows["fc_mpa"].min(), 15), max(rows["fc_mpa"].max(), 60), 50)
     curves = (
@@ -53,7 +57,11 @@ def nu_c_charts(result: NuC) -> list[Chart]:
 
 
 def gamma_p_charts(result: GammaP) -> list[Chart]:
-    """The two findings side by side, then the paper's Figs 5, 6, 9, 10 and 11."""
+    """The charts of γp, the efficiency of post-installed bars.
+
+    First come the profiles of the fitted constants other than the bias, and γp back-calculated from each test against
+    the published γp. Then come test/calc and strength against bar length: the PSR paper's Figs 5, 6, 9, 10 and 11.
+    """
     rows = result.specimens
     span = np.array([rows["gamma_published"].min(), rows["gamma_published"].max()])
     back_calculated = Chart(
@@ -72,6 +80,7 @@ def gamma_p_charts(result: GammaP) -> list[Chart]:
 
 
 def _refitted_line(regressions: pd.DataFrame, name: str, x: Array | pd.Series) -> list[Trace]:
+    """The straight line of the regression `name` over the range of `x`, or no trace if it was not fitted."""
     terms = regressions[regressions["regression"] == name] if len(regressions) else regressions
     if terms.empty:
         return []
@@ -80,6 +89,7 @@ def _refitted_line(regressions: pd.DataFrame, name: str, x: Array | pd.Series) -
 
 
 def _ratio_charts(ratios: pd.DataFrame) -> list[Chart]:
+    """For each model, test/calc against bar length over depth. The charts share their y range, to be compared."""
     span = [ratios["length_ratio"].min(), ratios["length_ratio"].max()]
     y_range = (min(ratios["ratio"].min(), 1) - 0.1, ratios["ratio"].max() + 0.1)
     return [
@@ -101,6 +111,7 @@ def _ratio_charts(ratios: pd.DataFrame) -> list[Chart]:
 
 
 def _length_charts(lengths: pd.DataFrame) -> list[Chart]:
+    """For each group of slabs, the tested strengths and each model's curve against the bars' insertion length."""
     charts = []
     for number, (group, rows) in enumerate(lengths.groupby("group", sort=False), start=1):
         traces = tuple(

@@ -33,11 +33,12 @@ def hover_texts(rows: pd.DataFrame) -> list[str]:
 
 
 def points(rows: pd.DataFrame, x: pd.Series, y: pd.Series, name: str = "") -> Trace:
+    """A trace of specimens. Each point carries its name for hovering, and its row label so that a click can open it."""
     return Trace("points", x.to_numpy(), y.to_numpy(), name, hover=hover_texts(rows), rows=rows.index.to_numpy())
 
 
 def of_model(trace: Trace, model: str = "") -> Trace:
-    """A trace that is named for a model, under that model's title and in its colour."""
+    """The trace under the title of the model that it is named for, and in the colour of that model, or of `model`."""
     return replace(trace, name=model_title(trace.name), colour=model_colour(model or trace.name))
 
 
@@ -57,6 +58,7 @@ def _panels(rows: pd.DataFrame, by: str, in_sample: Collection[str]) -> Iterator
 def _point_traces(
     rows: pd.DataFrame, x: pd.Series, y: str, panel: str, colour: str, marks: pd.Series | None
 ) -> list[Trace]:
+    """A panel's points: one trace in `colour`, or one for each group if `marks` gives each row's group."""
     if marks is None:
         return [replace(points(rows, x, rows[y]), panel=panel, colour=colour)]
     groups = marks.loc[rows.index]
@@ -160,7 +162,7 @@ def ratio_against(validation: Validation, name: str, mark_by: str | None = None)
 
 
 def trend_line(x: pd.Series, ratio: pd.Series, panel: str = "") -> list[Trace]:
-    """The least-squares line of ln(test/calc), as in the table of trends."""
+    """The least-squares line ln(test/calc) = a + b x, as a curve of test/calc. It needs three tests, and x to vary."""
     if len(x) < 3 or x.round(9).nunique() < 2:
         return []
     along = (np.geomspace if is_wide(x) else np.linspace)(x.min(), x.max(), 40)
@@ -202,7 +204,7 @@ def by_series(summary: pd.DataFrame, model: str) -> Chart:
 
 
 def board_charts(result: "Leaderboard") -> list[Chart]:
-    """For each dataset, the CoV of its ranked models."""
+    """For each dataset of a leaderboard, the CoV of its ranked models. The added columns tell `ranking` to show all."""
     charts: list[Chart] = []
     for name, board in result.boards.items():
         chart = ranking(board.ranked.assign(left_out=0, in_sample=False, apart=None, model_label=board.ranked["model"]))

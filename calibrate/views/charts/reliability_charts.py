@@ -1,4 +1,4 @@
-"""Charts of β, each with the target."""
+"""Charts of the reliability index β. A case is a member, and a scenario is a case at one load ratio Qk/(Gk + Qk)."""
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ def reliability_charts(result: Reliability) -> list[Chart]:
 
 
 def _case_inputs(result: Reliability) -> pd.DataFrame:
+    """The numeric inputs that vary among the cases. A case's capacity and its weight are not inputs."""
     others = [get_kind(result.kind).calc_column, CASE_WEIGHT]
     return inputs(result.cases.drop(columns=others, errors="ignore").reset_index(drop=True), result.kind)
 
@@ -35,7 +36,8 @@ def varying_inputs(result: Reliability) -> list[str]:
     return independent
 
 
-def _chart(result: Reliability, name: str, x_title: str, x: pd.Series, *traces: Trace) -> Chart:
+def _beta_chart(result: Reliability, name: str, x_title: str, x: pd.Series, *traces: Trace) -> Chart:
+    """A chart of these traces with the target β as a dashed line. All charts of one result share their range of β."""
     target, margin = result.calibration.at[0, "target"], 0.05 * (np.ptp(x) or abs(x.max()) or 1)
     line = Trace("dashed", [x.min() - margin, x.max() + margin], [target] * 2, say("Target"), colour=COLOURS[1])
     beta = result.scenarios["beta"]
@@ -50,11 +52,13 @@ def beta_against_load_ratio(result: Reliability) -> Chart:
     rows, means = result.scenarios.dropna(subset="beta"), result.load_ratios.dropna(subset="beta_mean")
     cases = Trace("points", rows["load_ratio"], rows["beta"], say("Cases"), rows["specimen"], colour=COLOURS[0])
     mean = Trace("line", means["load_ratio"], means["beta_mean"], say("Mean"), colour=COLOURS[2])
-    return _chart(result, "load-ratio", AxisTitle(say("Load ratio"), "Qk/(Gk + Qk)"), rows["load_ratio"], cases, mean)
+    return _beta_chart(
+        result, "load-ratio", AxisTitle(say("Load ratio"), "Qk/(Gk + Qk)"), rows["load_ratio"], cases, mean
+    )
 
 
 def beta_against(result: Reliability, name: str) -> Chart:
-    """Each case at its least safe load ratio, and at its safest."""
+    """β against the input `name`, for each case at its least safe load ratio and at its safest."""
     x, beta = _case_inputs(result)[name], result.scenarios["beta"].to_numpy().reshape(len(result.cases), -1)
     ends = pd.DataFrame(beta).agg(["min", "max"], axis=1)
     known, names = (x.notna() & ends["min"].notna()).to_numpy(), result.cases["specimen"].to_numpy()
@@ -62,4 +66,4 @@ def beta_against(result: Reliability, name: str) -> Chart:
         {"min": say("Least safe load ratio"), "max": say("Safest load ratio")} if beta.shape[1] > 1 else {"min": ""}
     )
     traces = (Trace("points", x[known], ends[end][known], labels[end] or say("Cases"), names[known]) for end in labels)
-    return _chart(result, name, column_axis(name, result.kind), x.dropna(), *traces)
+    return _beta_chart(result, name, column_axis(name, result.kind), x.dropna(), *traces)

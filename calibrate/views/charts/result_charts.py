@@ -34,6 +34,7 @@ _CHARTS: dict[type, Callable[[Any], list[Chart]]] = {
 
 
 def charts_of(result: Result, mark_by: str | None = None, against: str | None = None) -> list[Chart]:
+    """A result's charts, if any. `mark_by` is a column for the points' shapes, and `against` one for the x axis."""
     if isinstance(result, Validation):
         if result.ratios.empty:
             raise InputError(say("This validation kept no ratios to draw. Leave out keep_ratios=False."))

@@ -43,6 +43,7 @@ class FittedEquation:
 
     @property
     def places(self) -> list[str]:
+        """The `symbolic` lines as plain text, which show where each fitted constant stands."""
         return [f"{symbol} = {plain_text_of(expression)}" for symbol, expression in self.symbolic]
 
     @property
@@ -67,14 +68,17 @@ class FittedEquation:
 
 
 def fitted_equation(result: Fit) -> FittedEquation:
-    """The equation with the fewest digits that keep every capacity. Constants that offset each other need many."""
+    """A fit's equation, with its constants rounded to the fewest digits that keep each capacity within `TOLERANCE`.
+
+    A reader who copies the printed equation then gets the fit's results. Constants that offset each other need many.
+    """
     if not result.converged:
         raise InputError(Statement("not-converged"))
-    s, free = as_specimens(result.tests, result.kind), tuple(result.constants["name"])
-    exact = result.model.evaluate(s, result.values).total
+    specimens, free = as_specimens(result.tests, result.kind), tuple(result.constants["name"])
+    exact = result.model.evaluate(specimens, result.values).total
     for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1):
         values = {**result.values, **{name: float(f"{result.values[name]:.{digits}g}") for name in free}}
-        if np.allclose(result.model.evaluate(s, values).total, exact, rtol=TOLERANCE, atol=0, equal_nan=True):
+        if np.allclose(result.model.evaluate(specimens, values).total, exact, rtol=TOLERANCE, atol=0, equal_nan=True):
             break
     model = in_usual_symbols(result.model)
     lines = equation_of(model, values, digits=max(digits, 6))
@@ -83,7 +87,7 @@ def fitted_equation(result: Fit) -> FittedEquation:
 
 
 def in_usual_symbols(model: Model) -> Model:
-    """For print, a user's formula with b in place of width_mm, and so on, wherever that symbol is free."""
+    """For print, a user's formula with b in place of width_mm, and so on, unless it uses that symbol already."""
     if not model.legend or _is_free_form(model):
         return model
     taken = {*model.legend, *model.constants, *(line.partition(" = ")[0] for line in model.equation)}

@@ -28,6 +28,11 @@ class ModelFacts(Result):
 
 
 def model_facts(model: Model) -> ModelFacts:
+    """A model's equation, its constants, and sentences on its source, inputs and range of validity.
+
+    Its `standing` is how far it has been checked against its source. For a saved calibration, the published constants
+    and range are given beside the calibrated constants and the range of its tests.
+    """
     facts = [
         Statement("model-standing", standing=translate(model.standing), meaning=translate(STANDINGS[model.standing]))
     ]
@@ -84,6 +89,7 @@ def symbols_of(model: Model) -> list[Statement]:
 
 
 def places_of_constants(model: Model) -> list[Line]:
+    """The lines of the equation that contain a constant, each with its symbol in place of its value."""
     return with_constants(result_first(equation_of(model, as_symbols=model.constants)), model.constants)
 
 

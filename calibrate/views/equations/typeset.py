@@ -56,6 +56,7 @@ def equation_latex(
 
 
 def result_first(lines: list[Line]) -> list[Line]:
+    """The lines with the last, which gives the result, moved to the top, as a paper prints an equation."""
     return [lines[-1], *lines[:-1]]
 
 
@@ -65,6 +66,7 @@ def with_constants(lines: Iterable[Line], names: Collection[str]) -> list[Line]:
 
 
 def aligned(lines: Iterable[Line], marked: Collection[str] = ()) -> str:
+    """The lines as LaTeX, aligned at their equals signs. The `marked` constants are in colour."""
     rows = (f"{name_latex(symbol)} &= {_Typesetter(marked).latex(expression)}" for symbol, expression in lines)
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
 
@@ -74,11 +76,12 @@ def displayed(latex: str) -> str:
 
 
 def worked_latex(line: str) -> list[str]:
-    """A line of working in pieces, between which it may be broken."""
+    """A line of working (symbol = formula = numbers put in = result) as LaTeX pieces, between which it may wrap."""
     if not isinstance(line, Worked):
         return [_latex_text(line)]
     steps = [_Typesetter().latex(step) for step in line.steps]
     if line.is_condition:
+        # The NUL marks where the translation puts the condition, so that the words around it can be set as text.
         before, _, after = say("since {condition}:", condition="\0").partition("\0")
         return [_latex_text(before) + ",\\quad ".join(steps) + _latex_text(after)]
     if line.unit:
@@ -119,6 +122,7 @@ class _Typesetter:
     """Whether this is an exponent, in which a fraction stays on one line."""
 
     def latex(self, node: Node) -> str:
+        """An expression tree as LaTeX, with only the brackets that it needs. "member" is a choice of column or beam."""
         match node:
             case Number() | SymbolNode():
                 text = _latex_number(node.text) if isinstance(node, Number) else name_latex(node.name)
@@ -146,6 +150,7 @@ class _Typesetter:
         return self._call(node)
 
     def _within(self, node: Node, least: int) -> str:
+        """The node as LaTeX, in brackets if it binds less tightly than `least`: SUM, PRODUCT, POWER or ATOM."""
         return self.latex(node) if binding(node) >= least else f"\\left({self.latex(node)}\\right)"
 
     def _product(self, left: Node, right: Node) -> str:
@@ -163,6 +168,7 @@ class _Typesetter:
         return f"{first} \\cdot {second}" if needs_dot else f"{first}\\,{second}"
 
     def _call(self, node: Apply) -> str:
+        """A function call as LaTeX. The long arguments of a min or max are stacked, to keep the line short."""
         name, arguments = node.operator, [self.latex(operand) for operand in node.operands]
         if name in _ENCLOSING and len(arguments) == 1:
             return _ENCLOSING[name] % arguments[0]
@@ -172,6 +178,7 @@ class _Typesetter:
         return called + "\\left(" + ",\\ ".join(arguments) + "\\right)"
 
     def _cases(self, node: Node) -> list[str]:
+        """The rows of a `cases` environment, each a value and its condition. A chain of else-ifs becomes one list."""
         match node:
             case Apply("member", (column, beam)):
                 branches = {say("for a column"): column, say("for a beam"): beam}
@@ -203,6 +210,7 @@ def _is_word(node: Node) -> bool:
 
 
 def _first_is_not_a_letter(node: Node) -> bool:
+    """Whether a typeset factor starts with a number, a fraction or an upright word, and so needs a dot before it."""
     match node:
         case Apply("·" | "^", (first, _)) if binding(first) >= PRODUCT:
             return _first_is_not_a_letter(first)

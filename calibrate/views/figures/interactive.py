@@ -1,4 +1,7 @@
-"""Charts for the screen, as plotly figures. They set no background or text colour, so they suit any theme."""
+"""Charts for the screen, as plotly figures. They set no background or text colour, so they suit any theme.
+
+Sizes are in pixels. Text cannot be measured here, so the room for it is estimated from its letters and lines.
+"""
 
 import html
 import math
@@ -47,7 +50,10 @@ _COMMON_LAYOUT = {
 
 
 def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bool = True) -> dict[str, Any]:
-    """The figure as plain data, for a page of known width. `height` is that of one plot."""
+    """One plotly figure, as a dict, with all the panels in a grid, for a page of known width such as the report.
+
+    `height` is that of one panel's plot. The margins for the title, the axes and the legend are added to it.
+    """
     panels = chart.panels
     columns = panels_across(chart, width)
     rows, panel_width = math.ceil(len(panels) / columns), width // columns
@@ -71,11 +77,11 @@ def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bo
         "height": top + plots_height + bottom,
         "margin": {"l": left, "r": 12, "t": top, "b": bottom},
         "showlegend": bool(chart.legend),
-        # A click must not hide on the screen what an exported figure would still show.
         "legend": {"orientation": "h", "y": -54 / plots_height, "yanchor": "top", "x": 0},
         "annotations": [],
         **_COMMON_LAYOUT,
     }
+    # A click must not hide on the screen what an exported figure would still show.
     layout["legend"] |= {"itemclick": False, "itemdoubleclick": False}
     if title:
         place = {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"}
@@ -88,6 +94,7 @@ def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bo
     for number, panel in enumerate(panels):
         row, column = divmod(number, columns)
         x, y = _axes(panel, number, panel_width)
+        # A domain is a fraction of the plot area. These leave about 42 pixels between columns, for tick labels.
         start, end = column / columns, (column + 1) / columns
         x["domain"] = [start + (42 / width) * start, end - (42 / width) * (1 - end)]
         y["domain"] = [max(1 - (row * (height + gap) + reach) / plots_height, 0) for reach in (height, 0)]
@@ -147,6 +154,7 @@ def panel_figures(chart: Chart, width: int, height: int) -> list[dict[str, Any]]
         }
         data = _plotly_traces(panel, styles, not_in_legend)
         figures.append({"data": data, "layout": layout | {"xaxis": x, "yaxis": y, "annotations": annotations}})
+    # Only the first few figures may use WebGL. The others fall back to SVG.
     for mark in (
         mark
         for panel_figure in figures[_MOST_WEBGL_FIGURES:]
@@ -176,11 +184,14 @@ def _letters_in(pixels: float) -> int:
 
 
 def _suffix(number: int) -> str:
+    """The ending of a panel's axis names. plotly calls the axes x, x2, x3 and so on."""
     return str(number + 1) if number else ""
 
 
-def _plotly_traces(chart: Chart, styles: Mapping[str, tuple[str, int]], waiting: set[str]) -> list[dict[str, Any]]:
-    """`waiting` holds the names that have no legend entry yet. A name that gets one here is removed from it."""
+def _plotly_traces(
+    chart: Chart, styles: Mapping[str, tuple[str, int]], not_in_legend: set[str]
+) -> list[dict[str, Any]]:
+    """The traces of all panels. A name gets one legend entry only, and is then removed from `not_in_legend`."""
     data = []
     for number, panel in enumerate(chart.panels):
         is_crowded = sum(len(trace.x) for trace in panel.traces if trace.kind == "points") > 150
@@ -188,8 +199,8 @@ def _plotly_traces(chart: Chart, styles: Mapping[str, tuple[str, int]], waiting:
             colour, style = styles.get(trace.name, (GUIDE, 0))
             mark = _plotly_trace(trace, trace.colour or colour, style, is_crowded)
             place = {"xaxis": f"x{number + 1}", "yaxis": f"y{number + 1}"} if number else {}
-            data.append({"name": _wrapped_html(trace.name), "showlegend": trace.name in waiting, **mark, **place})
-            waiting.discard(trace.name)
+            data.append({"name": _wrapped_html(trace.name), "showlegend": trace.name in not_in_legend, **mark, **place})
+            not_in_legend.discard(trace.name)
     return data
 
 
@@ -203,6 +214,7 @@ def _scene(chart: Chart) -> dict[str, Any]:
 
 
 def _axes(panel: Chart, number: int, width: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """plotly's x and y axes for the panel at position `number`. Categories are listed from the top downwards."""
     length = width // 2 if panel.categories else width  # the names may take the other half
     x = _axis(panel.x_title, panel.log_x, panel.x_range, length) | {"anchor": f"y{_suffix(number)}"}
     y = _axis(panel.y_title, panel.log_y, panel.y_range, min(width, 350)) | {"anchor": f"x{_suffix(number)}"}
@@ -218,6 +230,7 @@ def _axes(panel: Chart, number: int, width: int) -> tuple[dict[str, Any], dict[s
 
 
 def _axis(title: str, logarithmic: bool, span: tuple[float, float] | None, length: int) -> dict[str, Any]:
+    """One plotly axis, `length` pixels long. A logarithmic one has 1 to 3 ticks in a decade, as room allows."""
     axis = {
         "title": {"text": _axis_title(title, _letters_in(0.9 * length)), "font": {"size": 13}, "standoff": 6},
         "automargin": True,
@@ -231,6 +244,7 @@ def _axis(title: str, logarithmic: bool, span: tuple[float, float] | None, lengt
         digits = (1, 2, 5) if decades < length / 170 else (1, 3) if decades < length / 105 else (1,)
         axis |= {"type": "log", "tickvals": [digit * 10.0**power for power in range(-5, 8) for digit in digits]}
     if span:
+        # plotly takes a logarithmic range as exponents.
         axis["range"] = (np.log10(span) if logarithmic else np.asarray(span, float)).tolist()
     return axis
 
@@ -256,6 +270,7 @@ def _annotations(panel: Chart, number: int, width: int) -> list[dict[str, Any]]:
 
 
 def _plotly_trace(trace: Trace, colour: str, style: int, is_crowded: bool) -> dict[str, Any]:
+    """A trace as plotly's dict. `style` picks the marker or the dashes, and a crowded panel gets smaller points."""
     mark: dict[str, Any] = {"type": "scatter", "x": _plotly_array(trace.x), "y": _plotly_array(trace.y)}
     if trace.hover is not None:
         mark |= {"text": _plotly_array(trace.hover), "hovertemplate": "%{text}<br>%{x:.4~r}, %{y:.4~r}"}
@@ -298,18 +313,18 @@ def _plotly_trace(trace: Trace, colour: str, style: int, is_crowded: bool) -> di
 
 
 def _translucent(colour: str) -> str:
-    """A browser paints this faster than it does points that each have an opacity."""
+    """A #rrggbb colour at 75 % opacity. A browser paints this faster than points that each have an opacity."""
     return "rgba({},{},{},0.75)".format(*bytes.fromhex(colour[1:]))
 
 
 def _wrapped_html(text: str, width: int = 10_000) -> str:
-    """plotly reads a subset of HTML in every label, and users' names must stay text."""
+    """Text wrapped at `width` letters, and escaped: plotly reads HTML in labels, and users' names must stay text."""
     width = width * len(text) // max(cell_len(text), 1) or 1  # Japanese characters are twice as wide
     return "<br>".join(html.escape(line, quote=False) for line in wrap(text, width))
 
 
 def _plotly_array(values: Any) -> np.ndarray:
-    """The values as an array, because plotly checks a list item by item, which is slow."""
+    """The values as an array, with text escaped. plotly checks a list item by item, which is slow."""
     array = np.asarray(values)
     if array.dtype.kind in "OU":
         return np.array([html.escape(str(value), quote=False) for value in array.tolist()], dtype=object)

@@ -29,6 +29,7 @@ def legend_html(figures: Iterable[Mapping[str, Any]]) -> str:
 
 
 def _swatch_svg(mark: Mapping[str, Any]) -> str:
+    """The small picture beside a plotly trace's name: its marker, a block for a bar or an area, or else its line."""
     marker, line = mark.get("marker", {}), mark.get("line", {})
     colour = (marker or line)["color"]
     if symbol := marker.get("symbol"):

@@ -50,12 +50,14 @@ class _Block:
     width: float
     """The width of one panel, in mm."""
     whole: Chart | None = None
+    """The one chart that the panels belong to, or None if each is a chart of its own."""
 
     @property
     def rows(self) -> list[list[Chart]]:
         return [self.panels[first : first + self.across] for first in range(0, len(self.panels), self.across)]
 
     def height(self, options: FigureOptions) -> float:
+        """The height in mm of the plots and legends, with 6 mm for each row of titles if titles are printed."""
         plots = sum(max(panel.height(chart, self.width) for chart in row) for row in self.rows)
         if self.whole:
             return plots + panel.legend_height(self.whole, self.width * self.across) + 6 * options.titles
@@ -86,6 +88,7 @@ def render_formats(charts: Sequence[Chart], formats: Sequence[str], options: Fig
     files = {}
     with _print_settings(charts):
         figure = _figure(charts, options)
+        # The resolution is 600 dpi, or less if the figure would then have too many pixels.
         dpi = min(600, int(math.sqrt(_MOST_PIXELS / figure.get_size_inches().prod())))
         for file_format in formats:
             buffer = io.BytesIO()
@@ -128,6 +131,7 @@ def _is_japanese(chart: Chart) -> bool:
 
 
 def _figure(charts: Sequence[Chart], options: FigureOptions) -> Figure:
+    """One figure of blocks, one below the other. Its panels are lettered (a), (b) and so on, if there are several."""
     panels = sum(len(chart.panels) for chart in charts)
     has_long_names = any(len(name) > 28 for chart in charts for name in chart.categories)
     width = options.width_mm or (TWO_COLUMNS if panels > 1 or has_long_names else ONE_COLUMN)
@@ -163,6 +167,12 @@ def _panel_letter(number: int) -> str:
 
 
 def _blocks(charts: Sequence[Chart], width: int) -> Iterator[_Block]:
+    """Arrange the charts, in their order, in blocks for a figure `width` mm wide.
+
+    A chart of several panels is a block by itself, three across, or two if it has two or four. Neighbouring single
+    charts stand two across, but a list of intervals takes the whole width. One journal column has one across.
+    """
+
     def layout_kind(chart: Chart) -> str:
         return "panels" if len(chart.panels) > 1 else "list" if chart.categories else "plain"
 
@@ -179,6 +189,10 @@ def _blocks(charts: Sequence[Chart], width: int) -> Iterator[_Block]:
 
 
 def _draw(place: Any, block: _Block, letters: Iterator[str], options: FigureOptions) -> None:
+    """Draw a block into the subfigure `place`, taking each panel's letter from `letters`.
+
+    The panels of one chart share a legend, and only the outer ones keep their axis titles. Other charts have their own.
+    """
     heights = [max(panel.height(chart, block.width) for chart in row) for row in block.rows]
     grid = place.add_gridspec(len(heights), block.across, height_ratios=heights)
     marks: dict[str, Any] = {}

@@ -24,11 +24,12 @@ _SHARE_OF_NAMES = 0.48  # of a panel's width, for the names beside a list of int
 
 
 def is_japanese(words: str) -> bool:
+    """Whether the text has double-width characters, which are taken to be Japanese."""
     return cell_len(words) > len(words)
 
 
 def text(words: str, width: float = 1000) -> str:
-    """Words folded to a width. Users' names must stay text, and matplotlib reads mathematics between dollar signs."""
+    """Words wrapped to `width` mm. Dollar signs are escaped, since matplotlib reads mathematics between them."""
     letters = max(
         int(width / _LETTER_WIDTH * len(words) / max(cell_len(words), 1) / (1.1 if is_japanese(words) else 1)), 8
     )
@@ -52,6 +53,7 @@ def legend_height(chart: Chart, width: float) -> float:
 
 
 def legend_entries(chart: Chart, marks: Mapping[str, Any], width: float) -> dict[str, Any]:
+    """The keyword arguments of matplotlib's `legend`. `marks` has the drawn artist for each name."""
     names = [name for name in chart.legend if name in marks]
     return {
         "handles": [marks[name] for name in names],
@@ -77,6 +79,7 @@ def _has_lines(chart: Chart) -> bool:
 
 
 def _legend_columns(chart: Chart, width: float) -> int:
+    """How many legend entries fit side by side, from 1 to 5. The sample of a line is longer than that of a point."""
     entry = _LETTER_WIDTH * max(map(cell_len, chart.legend)) + (14 if _has_lines(chart) else 7)
     return int(np.clip((width - 14) // entry, 1, min(len(chart.legend), 5)))
 
@@ -84,7 +87,10 @@ def _legend_columns(chart: Chart, width: float) -> int:
 def draw(
     axes: Any, chart: Chart, styles: Mapping[str, tuple[str, int]], width: float, *, is_alone: bool
 ) -> dict[str, Any]:
-    """Returns the mark of each name in the legend."""
+    """Draw one panel on matplotlib's `axes`, and return the artist for each name in the legend.
+
+    A panel that `is_alone` in its figure has no lettered heading, so its name goes in the corner with its statistics.
+    """
     marks: dict[str, Any] = {}
     is_crowded = sum(len(trace.x) for trace in chart.traces if trace.kind == "points") > 150
     rows = {name: number for number, name in enumerate(chart.categories)}
@@ -120,6 +126,7 @@ def _as_text(values: np.ndarray) -> np.ndarray:
 
 
 def _axis_title(title: str, width: float) -> str:
+    """An axis title wrapped to `width` mm. Only the words are wrapped; the symbol is set whole, as mathematics."""
     if not (isinstance(title, AxisTitle) and title.symbol):
         return text(title, width)
     symbol = f"${_mathtext(title.symbol)}$"
@@ -135,6 +142,8 @@ def _axis_title(title: str, width: float) -> str:
 
 
 def _mathtext(symbol: str) -> str:
+    """A symbol in matplotlib's notation for mathematics, with upright subscripts and without the dollar signs."""
+
     def upright(words: str) -> str:
         return r"\mathrm{" + words.replace("_", r"\_").replace(" ", r"\,") + "}"
 
@@ -158,6 +167,7 @@ def _draw_corner_text(axes: Any, chart: Chart, words: str) -> None:
 
 
 def _set_scales(axes: Any, chart: Chart, width: float) -> None:
+    """Set the scales, limits, ticks and grid. A narrower panel gets fewer ticks, so that their labels do not touch."""
     for is_logarithmic, span, name, axis in (
         (chart.log_x, chart.x_range, "x", axes.xaxis),
         (chart.log_y, chart.y_range, "y", axes.yaxis),
@@ -183,6 +193,7 @@ def _set_scales(axes: Any, chart: Chart, width: float) -> None:
 def _draw_trace(
     axes: Any, trace: Trace, x: np.ndarray, y: np.ndarray, colour: str, style: int, is_crowded: bool
 ) -> Any:
+    """Draw a trace, and return its artist for the legend. `style` picks the marker or the dashes."""
     match trace.kind:
         case "points":
             marker = _MARKERS[style % len(_MARKERS)]

@@ -1,4 +1,4 @@
-"""Each family of tests at a glance, for the overview and the top of the report."""
+"""Each family of tests (one dataset, such as deep beams) at a glance, for the overview and the top of the report."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -56,7 +56,7 @@ def families(results: Survey) -> list[Family]:
 
 
 def summary(results: Survey) -> list[tuple[str, str]]:
-    """Each topic of the report with its answer, as briefly as it can be said."""
+    """Each topic of the report with its answer in a sentence or two, as `shearcal report` prints them."""
     rankings = {entry.name: (entry.title, [entry.sentence]) for entry in families(results)}
     rankings.pop("circular-columns", None)
     circular, gamma_p, nu_c = results.circular, results.gamma_p, results.nu_c
@@ -85,6 +85,7 @@ def summary(results: Survey) -> list[tuple[str, str]]:
 
 
 def family(name: str, title: str, checked: Validation, *, is_own: bool) -> Family:
+    """A dataset's verdict, with a small chart of its best model. `is_own` says that the user imported the dataset."""
     models = leading_models(checked)
     chart = against_calc(checked.ratios[checked.ratios["model"] == models[0]])
     unit = getattr(chart.x_title, "unit", "")
@@ -99,17 +100,17 @@ def family(name: str, title: str, checked: Validation, *, is_own: bool) -> Famil
 
 
 def leading_models(checked: Validation) -> list[str]:
-    """The best model, and then the others as its table lists them."""
+    """The names of all the models: the best first, and then the others in the order of the ranked table."""
     rows = ranked(checked.summary)
     return list(dict.fromkeys([*rows.loc[rows["model_label"] == checked.best, "model"], *rows["model"]]))
 
 
-def _verdict(checked: Validation) -> Statement:
-    """The ranking in one sentence, which claims no more than the ranking does."""
-    if not (best := checked.finding("ranking-best")):
-        return join_statements(checked.headline)
-    values, tied = best.values, int(checked.summary["tied_with_best"].sum()) - 1
+def _verdict(validation: Validation) -> Statement:
+    """The ranking in a sentence: the best model's lead is not significant, rests on one test or series, or holds."""
+    if not (best := validation.finding("ranking-best")):
+        return join_statements(validation.headline)
+    values, tied = best.values, int(validation.summary["tied_with_best"].sum()) - 1
     if tied:
         return Statement("family-tied", tied=tied, **values)
-    is_narrow = checked.finding("ranking-tied-without", "ranking-turns-on") is not None
+    is_narrow = validation.finding("ranking-tied-without", "ranking-turns-on") is not None
     return Statement("family-narrow" if is_narrow else "family-clear", **values)

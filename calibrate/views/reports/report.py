@@ -39,7 +39,7 @@ _CHECK_COLUMNS = ["specimen", "check", "model", "standing", "demand_kn", "capaci
 
 
 def report_html(results: Survey, further: FurtherResults, problems: Sequence[str] = ()) -> str:
-    """`problems` are the downloads that failed."""
+    """The whole default report as one HTML page. `problems` are the messages of the downloads that failed."""
     sections = [
         *_slab_sections(results),
         *_circular_sections(results),
@@ -62,24 +62,26 @@ def report_html(results: Survey, further: FurtherResults, problems: Sequence[str
     )
 
 
-def _with_ratios_of(checked: Validation, models: Sequence[str]) -> Validation:
-    return replace(checked, ratios=checked.ratios[checked.ratios["model"].isin(models)])
+def _with_ratios_of(validation: Validation, models: Sequence[str]) -> Validation:
+    return replace(validation, ratios=validation.ratios[validation.ratios["model"].isin(models)])
 
 
-def _test_charts(checked: Validation, models: Sequence[str], trend_inputs: Sequence[str]) -> list[Chart]:
-    selected, known = _with_ratios_of(checked, models), with_derived(checked.tests, checked.kind).columns
+def _test_charts(validation: Validation, models: Sequence[str], trend_inputs: Sequence[str]) -> list[Chart]:
+    """Test against calc for `models`, the ranking of all models, and test/calc against each input that is known."""
+    selected, known = _with_ratios_of(validation, models), with_derived(validation.tests, validation.kind).columns
     trends = (ratio_charts.ratio_against(selected, name) for name in trend_inputs if name in known)
-    return [ratio_charts.against_calc(selected.ratios), ratio_charts.ranking(checked.summary), *trends]
+    return [ratio_charts.against_calc(selected.ratios), ratio_charts.ranking(validation.summary), *trends]
 
 
-def _summary_tables(checked: Validation) -> dict[str, pd.DataFrame]:
-    brief = brief_summary(checked.summary)
+def _summary_tables(validation: Validation) -> dict[str, pd.DataFrame]:
+    brief = brief_summary(validation.summary)
     title = say("The first {count} of {total} models", count=_FIRST_MODELS, total=len(brief))
     first = {title if len(brief) > _FIRST_MODELS else say("Ranking"): brief.head(_FIRST_MODELS)}
-    return first | {say("Statistics"): ranked(checked.summary)}
+    return first | {say("Statistics"): ranked(validation.summary)}
 
 
 def _leaderboard_section(result: Leaderboard) -> Section:
+    """Each dataset's ranked and unranked models. All starts folded, since it repeats the sections above it."""
     tables: dict[str, pd.DataFrame] = {}
     for name, board in result.boards.items():
         tables |= {name: board.ranked, say("{name}, not ranked", name=name): board.apart}
@@ -98,6 +100,7 @@ def _leaderboard_section(result: Leaderboard) -> Section:
 
 
 def _slab_sections(results: Survey) -> Iterator[Section]:
+    """Two sections on slabs with post-installed bars: the validation, and the refit of the bars' efficiency γp."""
     slabs, gamma_p = results.slabs, results.gamma_p
     yield Section(
         "psr-slabs",
@@ -129,6 +132,7 @@ def _slab_sections(results: Survey) -> Iterator[Section]:
 
 
 def _circular_sections(results: Survey) -> Iterator[Section]:
+    """The sections on circular columns: the validation and the refit of νc if there are tests, then computed cases."""
     circular, about = results.circular, four_sources.on_circular_columns()
     if circular.validation and circular.subsets is not None:
         yield Section(
@@ -141,7 +145,7 @@ def _circular_sections(results: Survey) -> Iterator[Section]:
             about=about,
             first_charts=1,
         )
-        about = ""
+        about = ""  # only the first section introduces the paper
     if nu_c := results.nu_c:
         tables = {say("Statistics"): nu_c.statistics, say("Regressions"): nu_c.regressions}
         title, command_line = say("Recalibrating νc"), command("study", "nu-c")
@@ -200,6 +204,7 @@ def _printed_values_section(printed: Reproduction) -> Section:
 
 
 def _validation_sections(results: Survey) -> Iterator[Section]:
+    """A section for each other dataset, with charts of four models at most, and one for this project's formulas."""
     for name, validation in results.validations.items():
         best = families.leading_models(validation)
         models = list(dict.fromkeys([best[0], *(suggested_models(results.data[name]) or best)]))[:4]

@@ -58,7 +58,11 @@ def report_page(
     credits: Sequence[tuple[str, str, str]] = (),
     references: Sequence[str] = (),
 ) -> str:
-    """`credits` are each dataset's name, credit and corrections. `answers` are what a study says at its top."""
+    """The sections as one HTML page, with plotly's script inside it.
+
+    `gaps` say what the report lacks. `answers` are the sentences at the top of a study's report, each with its section.
+    `credits` are each dataset's name, credit and corrections.
+    """
     environment = jinja2.Environment(loader=jinja2.PackageLoader("calibrate.views.reports"), autoescape=True)
     environment.filters |= {"titles": _with_titles}
     standings = [name for name in STANDINGS if name not in OWN_STANDINGS]
@@ -100,7 +104,7 @@ def report_page(
 
 
 def _warnings_once(sections: Sequence[Section]) -> dict[str, list[Markup]]:
-    """Each section's warnings, by its name. One that an earlier section has given is counted, with a link to it."""
+    """The warnings of each section, by its name. Those given in an earlier section are only counted, with a link."""
     first_given: dict[str, Section] = {}
     by_section = {}
     for section in sections:
@@ -108,11 +112,11 @@ def _warnings_once(sections: Sequence[Section]) -> dict[str, list[Markup]]:
         for warning in section.result.pressing_warnings:
             # The leaderboard puts the dataset's name before each warning.
             text = " ".join(part for part in warning.parts or (warning,) if part.code != "on-dataset")
-            if (given := first_given.setdefault(text, section)) is section:
+            if (first_section := first_given.setdefault(text, section)) is section:
                 new.append(_with_titles(warning))
             else:
-                earlier[given.name] += 1
-        titles = {each.name: each.title for each in first_given.values()}
+                earlier[first_section.name] += 1
+        titles = {source.name: source.title for source in first_given.values()}
         by_section[section.name] = new + [
             Markup('<a href="#%s">%s</a>') % (name, _repeated_warnings_note(titles[name], count))
             for name, count in earlier.items()
@@ -130,6 +134,7 @@ def _repeated_warnings_note(title: str, count: int) -> str:
 
 
 def _with_titles(sentence: str) -> Markup:
+    """A sentence as HTML, with each model's name replaced by its title in bold."""
     return Markup().join(
         Markup("<b>%s</b>") % text if is_title else escape(text) for text, is_title in with_titles(sentence)
     )
@@ -140,4 +145,5 @@ def _is_wide(chart: Chart) -> bool:
 
 
 def _figure(chart: Chart) -> Markup:
+    """A chart as JSON for the page's script, at the full width of the page if it has many panels, or else at half."""
     return Markup(interactive.as_json(chart, _PAGE_WIDTH if _is_wide(chart) else _PAGE_WIDTH // 2 - 20))

@@ -64,6 +64,10 @@ def suzuki_sheet(result: SuzukiDesign) -> str:
 def _page(
     title: str, result: HoopCheck | SuzukiDesign, summary: list[tuple[str, pd.Series, str]], notation: str
 ) -> str:
+    """A calculation sheet as HTML. `notation` is the note that explains its symbols.
+
+    `summary` has the columns of the table of members: a heading, the values, and a number format, or "" for text.
+    """
     source = (files("calibrate.views.reports") / "templates" / "sheet.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -108,12 +112,13 @@ def _page(
     )
 
 
-def _cell(value: Any, style: str) -> str:
-    return "–" if value == "" or (style and math.isnan(value)) else format(value, style)
+def _cell(value: Any, number_format: str) -> str:
+    """A cell of the summary in the given format, or a dash if it has no value."""
+    return "–" if value == "" or (number_format and math.isnan(value)) else format(value, number_format)
 
 
 def _inputs(working: Calculation) -> list[tuple[str, str]]:
-    """Each given value in words."""
+    """The label and the text, with its unit, of each input of a member. Its name and failure mode are not inputs."""
     shown = []
     for name, value in working.inputs.items():
         column = COLUMNS[name]

@@ -36,7 +36,7 @@ class Work:
 
     @property
     def text(self) -> str:
-        """As a line of a list of references."""
+        """The work as a line in a list of references. BibTeX's "Last, First" becomes "First Last"."""
         *first, last = (" ".join(reversed(name.split(", "))) for name in re.sub("[{}]", "", self.author).split(" and "))
         authors = " and ".join(filter(None, (", ".join(first), last))) + (f" ({self.year})" if self.year else "")
         return " ".join(part.rstrip(".") + "." for part in (authors, self.title, self.note) if part)
@@ -49,12 +49,17 @@ def works() -> tuple[Work, ...]:
 
 
 def works_behind(dataset: Dataset, models: Iterable[Model], methods: Collection[str] = ()) -> list[Work]:
-    """What a study has to cite. A user's own data and formulas are cited by the credit that they were given."""
+    """The works that a study has to cite: shearcal, and the sources of its data, models and statistical `methods`.
+
+    A saved calibration is cited as the model that it refits. A user's own data and formulas are cited by the credit
+    that the user gave them.
+    """
     built_in, user_citations = set(), {}
     for model in models:
         record = calibration_of(model)
         name = base_name(record.model if record else model.name)
         citation = (record.formula or {}).get("citation", "") if record else model.citation
+        # A calibration of a user's model records its `formula`, or for a Python function a `probe` of its results.
         if not ((record.formula or record.probe) if record else model.standing == "user"):
             built_in.add(name)
         elif citation:

@@ -52,7 +52,11 @@ def brief_statistics(statistics: pd.DataFrame) -> pd.DataFrame:
 
 
 def quoted_interval(constants: pd.DataFrame) -> pd.DataFrame:
-    """A fit's constants, without the profile interval if the interval over series should be quoted instead."""
+    """A fit's constants with only the interval to quote.
+
+    `low` and `high`, the profile interval, assume independent tests. They are dropped if every constant that has them
+    also has the series interval, which allows for the errors that the tests of one series share.
+    """
     if "series_inflation" not in constants:
         return constants
     has_profile, has_series = constants[["low", "high"]].notna().any(axis=1), constants["series_inflation"].notna()
@@ -106,7 +110,7 @@ def without_excluded_figures(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _why_not_ranked(summary: pd.DataFrame) -> pd.Series:
-    """Why each model is not ranked. This is unknown if the summary is split by a user's column named `apart`."""
+    """Each model's reason for not being ranked: the column `apart`, unless that is the user's grouping column."""
     return pd.Series(None, summary.index, object) if "apart" in _group_columns(summary) else summary["apart"]
 
 

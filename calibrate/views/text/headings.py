@@ -78,6 +78,7 @@ _UNITS = {"kn": "kN", "knm": "kN·m", "mm": "mm", "mm2": "mm²", "mpa": "MPa", "
 
 
 def heading(name: str) -> str:
+    """A column's heading in words. A name that is not listed is spelt out, with a suffix such as _kn as its unit."""
     if name in HEADINGS:
         return translate(HEADINGS[name])
     if name.endswith("_with_excluded"):

@@ -31,7 +31,8 @@ def escaped(text: str) -> str:
 
 
 def with_engine_note(latex: str) -> str:
-    """A comment first, where there are characters that pdfLaTeX does not know."""
+    """The LaTeX, under a warning comment if it has characters that pdfLaTeX cannot print, such as Japanese."""
+    # The Unicode block Latin Extended-A ends at 0x17F.
     if all(ord(letter) < 0x180 and letter not in _NOT_IN_EVERY_FONT for letter in set(latex) - set("‘’“”…")):
         return latex
     return "% Some of these characters need LuaLaTeX or XeLaTeX, and a font that has them.\n" + latex

@@ -29,6 +29,11 @@ def pieces(name: str) -> list[Piece]:
 
 
 def _piece(token: str) -> Piece:
+    """One token as an italic letter with the rest as its subscript, such as fc or V_test, or else as an upright word.
+
+    The part before any underscore is a symbol if it has at most three characters, or matches `_LONG_SUBSCRIPT`, as Vmax
+    does. A Greek letter may be spelt out, as in gamma_p.
+    """
     if token == "Σ" or not token[0].isalpha() or token in _SHORT_WORDS:
         return Piece(token)
     head, _, tail = token.removesuffix("′").rstrip("_").partition("_")
@@ -40,6 +45,7 @@ def _piece(token: str) -> Piece:
 
 
 def name_latex(name: str) -> str:
+
     def upright(text: str) -> str:
         runs = re.split(f"([{''.join(GREEK)}])", text)
         return "".join(

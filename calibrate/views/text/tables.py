@@ -111,7 +111,7 @@ def labelled(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def titled(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with each model under its title, as a paper names it."""
+    """The table with each model under its title. A table of correlations is left alone: its `other` is a constant."""
     table = labelled(table)
     naming = ("model", "other", "better", "better_with_excluded")
     columns = [name for name in naming if name in table and "correlation" not in table]
@@ -132,12 +132,16 @@ def is_per_cent(name: str, columns: Collection[str]) -> bool:
 
 
 def _quantity(stem: str, columns: Collection[str]) -> str:
-    """The column whose unit an interval has. The bootstrap is of a difference where the table has one."""
+    """The column that decides how `stem` is formatted: itself, or `difference` for the bootstrap interval of one."""
     return "difference" if stem == "bootstrap" and "difference" in columns else stem
 
 
 def format_table(table: pd.DataFrame, *, raw: bool = False) -> FormattedTable:
-    """Round a table and join each pair of `low` and `high`. A `raw` table keeps its column names and more digits."""
+    """A table as text for reading: rounded by its columns' names, and with headings in words.
+
+    Two columns such as `cov_low` and `cov_high` become one interval, and optional columns that say nothing are left
+    out. A `raw` table keeps every column under its own name, with seven digits.
+    """
     headings, columns, numeric, follows, explanations = [], [], [], [], []
     table, symbols, numbers, meanings = table if raw else labelled(table), [], [], []
     key: list[str] = []
@@ -272,6 +276,7 @@ def latex_environment(text: FormattedTable, *, is_long: bool = False) -> str:
 
 
 def _formatter(name: str) -> Callable[[float], str]:
+    """The function that rounds the numbers of column `name`. A small ratio keeps a digit, so as not to read as 0."""
     if _PER_CENT.fullmatch(name):
         return lambda value: f"{100 * value:.1f} %"
     if _RATIOS.fullmatch(name):
@@ -294,10 +299,13 @@ def _values_with_texts(values: pd.Series, texts: list[str]) -> list[tuple[float,
 
 
 def _intervals(table: pd.DataFrame, stem: str) -> tuple[list[str], list[list[str]]]:
-    """The text of each interval, and the texts of its two ends."""
+    """The text of each interval in the columns `stem` + "low" and "high", and the texts of its two ends.
+
+    A missing end means that there is no limit on that side. Two missing ends mean that no interval was computed, unless
+    the row's `status` or `series_inflation` shows that one was, and that it is open on both sides.
+    """
     low, high = (table[stem + side].astype(float) for side in ("low", "high"))
     absent = low.isna() & high.isna()
-    # Two missing ends may also mean an interval that has neither a lower nor an upper limit.
     if not stem and "status" in table:
         absent &= table["status"] != "not pinned down"
     if stem == "series_" and "series_inflation" in table:
@@ -312,6 +320,7 @@ def _intervals(table: pd.DataFrame, stem: str) -> tuple[list[str], list[list[str
 
 
 def _interval(low: str, high: str, is_open: Sequence[bool]) -> str:
+    """An interval in words. `is_open` says, for the low end and the high end, whether it has no limit."""
     match is_open:
         case (True, True):
             return say("no limit")
@@ -322,9 +331,10 @@ def _interval(low: str, high: str, is_open: Sequence[bool]) -> str:
     return say("{low} to {high}", low=low.removesuffix(" %"), high=high)
 
 
-def _cell_text(value: object, own_words: bool) -> str:
+def _cell_text(value: object, is_translated: bool) -> str:
+    """A cell of a column that is not all floats. Only the program's own words are translated, never a user's text."""
     if isinstance(value, bool | np.bool_):
         return say("yes") if value else say("no")
     if isinstance(value, float):
         return number_text(value, 7)
-    return "" if value is None else translate_table_value(str(value)) if own_words else str(value)
+    return "" if value is None else translate_table_value(str(value)) if is_translated else str(value)

@@ -15,7 +15,7 @@ _MODEL_NAME_KEYS = {"model", "model_label", "models", "other", "others", "better
 
 
 def model_title(label: str) -> str:
-    """The title for a model's name. What follows the name, such as its changed constants, is kept."""
+    """The title for a model's name, or for NAME@shape. What follows the name, such as changed constants, is kept."""
     name, space, rest = label.partition(" ")
     base, shape = split_shape(name)
     model = BOND if base == BOND.name else find(base)
@@ -28,7 +28,7 @@ def model_title(label: str) -> str:
 
 
 def with_titles(sentence: str) -> list[tuple[str, bool]]:
-    """A sentence in runs of text, each with whether it is a model's title that stands in place of its name."""
+    """A sentence with models' names replaced by titles, as pairs of a run of text and whether it is a title."""
     names = {name for name in _models_named(sentence) if model_title(name) != name}
     runs, start = [], 0
     for match in _NAME.finditer(sentence):
@@ -39,10 +39,12 @@ def with_titles(sentence: str) -> list[tuple[str, bool]]:
 
 
 def _models_named(sentence: object) -> Iterator[str]:
+    """The models' names among the values of a `Statement`, and of any nested in it. Plain text names none."""
     for part in (sentence.parts or (sentence,)) if isinstance(sentence, Statement) else ():
         for key, value in part.values.items():
             yield from _NAME.findall(str(value)) if key in _MODEL_NAME_KEYS else _models_named(value)
 
 
 def in_titles(sentence: str) -> str:
+    """The sentence as plain text, with its models' names replaced by their titles."""
     return "".join(text for text, _ in with_titles(sentence))
