@@ -77,11 +77,12 @@ def pages() -> dict[str, tuple[str, Callable[[], None]]]:
 
 
 def run() -> None:
+    """Draw the dashboard once. Streamlit calls this again after everything that the visitor does."""
     # A Material icon here would be fetched from another host.
     st.set_page_config(page_title="shearcal", page_icon="📐", layout="wide", initial_sidebar_state=300)
     st.logo(_LOGO)
     current = begin_run()
-    if not current.page:
+    if not current.page:  # the first run of a visit
         read_address()
     LANGUAGE.set(state.language())
     FRONT_END.set(as_control)
@@ -91,13 +92,13 @@ def run() -> None:
     _draw_page()
     changing.drop_old_outcomes()
     end_run()
-    if current.has_deferred:
+    if current.has_deferred:  # a change waited for a button, which has acted by now
         st.rerun()
     write_address()
 
 
 def _switch_page(chosen: Any) -> None:
-    """A button that was pressed just before the visitor left a page acts first."""
+    """Move to the page chosen in the navigation. If a press is waiting, the old page is drawn again to act on it."""
     current = visit()
     path = next(path for path, page in current.pages.items() if page.title == chosen.title)
     if current.page and path != current.page:
@@ -110,6 +111,7 @@ def _switch_page(chosen: Any) -> None:
 
 
 def _draw_page() -> None:
+    """Draw the toolbar, the current page and the footer. Files are offered last, since the page may have made one."""
     current = visit()
     title, page = pages()[current.page]
     with st.container(key="hidden"):
@@ -134,7 +136,7 @@ def _draw_page() -> None:
 
 
 def _page_container(**look: Any) -> Any:
-    """Each page has its own container, so that the previous page disappears at once."""
+    """A container in a position that only the current page uses, so that the previous page disappears at once."""
     places = {path: st.container(**look) if path == visit().page else st.empty() for path in pages()}
     return places[visit().page]
 

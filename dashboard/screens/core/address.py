@@ -13,7 +13,10 @@ _HUGE = 1e15
 
 
 def read_address(page: str = "") -> None:
-    """Call this only for a new visit or a new page. With any other event the browser may send an outdated address."""
+    """Take the visitor's choice from the URL, and keep its other parameters for the controls of `page`.
+
+    Call this only for a new visit or a new page. With any other event the browser may send an outdated address.
+    """
     current, address = visit(), _browser_address()
     if not address:  # Streamlit clears it for a new page
         return
@@ -21,8 +24,8 @@ def read_address(page: str = "") -> None:
     is_return = address == current.addresses.get(page)
     given = {f.name: address.pop(f.name) for f in fields(Choice) if f.name in address}
     values: Any = {name: texts if name in ("model", "modes") else texts[-1] for name, texts in given.items()}
-    asked = Choice(**values | {"with_excluded": values.get("with_excluded") == "True"})
-    vars(current.choice).update(vars(replace(asked, lang=current.choice.lang or asked.lang)))
+    from_url = Choice(**values | {"with_excluded": values.get("with_excluded") == "True"})
+    vars(current.choice).update(vars(replace(from_url, lang=current.choice.lang or from_url.lang)))
     current.asked = {} if is_return else address
 
 
@@ -42,7 +45,11 @@ def _browser_address() -> dict[str, list[str]]:
 
 
 def from_address(texts: list[str], widget: str, default: Any, look: Mapping[str, Any]) -> Any:
-    """The value that these texts stand for. Raises ValueError if it does not suit the widget."""
+    """The value for a widget from the texts of its URL parameter. Raises ValueError if they do not suit the widget.
+
+    Anyone can edit a URL, so the value is checked against the options and limits in `look`, the widget's keyword
+    arguments. `widget` is the name of its Streamlit function.
+    """
     text, options = texts[-1], {str(option): option for option in look.get("options", ())}
     if isinstance(default, list) and all(entry in options for entry in texts if entry):
         return [options[entry] for entry in texts if entry]

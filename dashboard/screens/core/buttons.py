@@ -28,10 +28,10 @@ class Delivery:
 
 
 def is_pressed(label: str, name: str, seen: Any = None, widget: Callable[..., Any] = st.button, **look: Any) -> bool:
-    """Draw a button. Its press waits, also through runs that are broken off, until `take` is called.
+    """Draw a button, and return whether a press is waiting. A press outlasts interrupted runs, until `take` is called.
 
-    `seen` is what the button stands for now, such as the number of the change that Undo would reverse. `take` gives
-    it back as it was when the visitor pressed.
+    `seen` is what the button stands for on the screen, such as the number of the change that Undo would reverse. `take`
+    gives it back as it was when the visitor pressed. `look` holds the widget's keyword arguments.
     """
     pressed = visit().pressed
     key = name if seen is None else f"{name}-{zlib.crc32(repr(seen).encode())}"
@@ -40,7 +40,7 @@ def is_pressed(label: str, name: str, seen: Any = None, widget: Callable[..., An
 
 
 def take(name: str) -> Any:
-    """Consume a button's press. Act at once: any call to Streamlit before the action can interrupt the run."""
+    """Consume a press, and return the button's `seen`. Act at once: any call to Streamlit can interrupt the run."""
     return visit().pressed.pop(name)
 
 
@@ -61,7 +61,7 @@ def download(label: str, file_name: str, make: Callable[[], str | bytes], **look
 
 
 def deliver() -> None:
-    """Offer the files that were made lately. gestures.js fetches each of them once."""
+    """Draw a hidden download button for each file that was made lately. gestures.js presses each of them once."""
     deliveries = visit().deliveries
     deliveries[:] = [delivery for delivery in deliveries if time.monotonic() - delivery.made < _SECONDS_TO_FETCH]
     for delivery in deliveries:

@@ -1,4 +1,7 @@
-"""Buttons that change the store. Each acts once, on what the visitor saw, and says how that went."""
+"""Buttons that change the store. Each acts once, on what the visitor saw, and says how that went.
+
+A `slot` names the place on the page where the outcome of one or more buttons is shown.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -22,6 +25,8 @@ from screens.core.visit import visit
 
 @dataclass(frozen=True)
 class Done:
+    """What a change reports where it has no `Result` to show."""
+
     findings: Sequence[str]
     warnings: Sequence[str] = ()
 
@@ -46,8 +51,9 @@ def button(
 ) -> None:
     """Draw a button that calls `change`. `outcome` shows its result, or its error, under the same `slot`.
 
-    `seen` is a state of the store that the page shows. `change` gets it as it was at the click, and can refuse if it
-    has changed since. `given` is what `change` reads from the controls: with other values, a second click acts again.
+    `seen` is the state of the store that the page shows, such as a revision. `change` gets it as it was at the click,
+    and can refuse if the store has changed since. `given` is what `change` reads from the controls. A second click with
+    the same `seen` and `given` is taken for a double click and ignored, unless the first one failed.
     """
     if read_only() or not buttons.is_pressed(label, name, seen, **look):
         return
@@ -82,6 +88,7 @@ def outcome(slot: str) -> Result | Done | None:
 
 
 def refuse(slot: str, error: InputError) -> None:
+    """Make an error the outcome of a slot, as if its button had failed."""
     visit().outcomes[slot] = Outcome(error, "")
 
 
@@ -90,7 +97,7 @@ def dismiss(slot: str) -> None:
 
 
 def drop_old_outcomes() -> None:
-    """Call this at the end of a run. An outcome that the visitor has not yet seen is kept until they return."""
+    """At the end of a run, drop the outcomes that the visitor has seen and left. One not yet seen is kept for them."""
     current = visit()
     for slot, slot_outcome in list(current.outcomes.items()):
         if f"outcome-{slot}" in current.drawn:
@@ -100,7 +107,7 @@ def drop_old_outcomes() -> None:
 
 
 def confirmed(label: str, question: str, answer: str, slot: str, name: str, change: Callable[[], Result | str]) -> None:
-    """A button that asks first."""
+    """A button that opens a `question`, and calls `change` only when the button labelled `answer` is pressed too."""
     if not read_only():
         # A new key closes the question once it has been answered.
         with st.popover(label, icon=":material/delete:", key=f"ask-{name}-{id(visit().outcomes.get(slot))}"):
@@ -109,6 +116,7 @@ def confirmed(label: str, question: str, answer: str, slot: str, name: str, chan
 
 
 def undo_button(name: str, number: int, slot: str, **look: Any) -> None:
+    """A button that reverses change `number` of the dataset `name`. It never reverses one made after it was drawn."""
     button(say("Undo"), slot, f"undo-{name}", lambda seen: undo(name, number=seen), seen=number, **look)
 
 
@@ -138,7 +146,7 @@ def _exclude(dataset: str, where: str, reason: str, specimen: str) -> Done:
 
 
 def exclusion_list(dataset: Dataset, lines: Mapping[int, tuple[str, str]], slot: str) -> None:
-    """A line for each row, with its name, what is said of it, and its button."""
+    """List tests, each with a button to exclude or include it. `lines` has a name and a remark by row label."""
     outcome(slot)
     with st.container(key=f"list-{slot}", gap="xsmall"):
         for row, (name, words) in lines.items():

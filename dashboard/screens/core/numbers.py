@@ -34,7 +34,7 @@ def read_number(text: str, label: str) -> float | None:
 
 
 def number_text(place: Any, label: str, name: str, default: float | None = None, **look: Any) -> str:
-    """Draw a persistent field, and return its text. A form reads its fields once all of them are drawn."""
+    """Draw a persistent field for a number, and return its text unparsed, so that bad text cannot cut a form short."""
     if not isinstance(given := persistent_value(name, ""), str):
         put(name, _as_text(given))
     return persistent_widget(place.text_input, label, name, _as_text(default), **look)
@@ -47,7 +47,10 @@ def number_field(place: Any, label: str, name: str, default: float | None = None
 def number_control(
     place: Any, label: str, name: str, value: float | None, on_change: Callable[[float | None], None]
 ) -> None:
-    """A field that shows `value`. Text that is not a number stops the page until it is corrected."""
+    """A field for a `value` that the caller holds. Text that is not a number stops the page until it is corrected.
+
+    The visitor's own text, such as "1e3", stays in the field as long as it means `value`, or cannot be read at all.
+    """
     text_key = f"typing-{name}"
 
     def accept_text(text: str) -> None:
@@ -63,7 +66,7 @@ def number_control(
         forget(text_key)
         text = _as_text(value)
     control(place.text_input, label, name, text, accept_text)
-    read_number(text, label)
+    read_number(text, label)  # this raises for bad text, but only after the field is drawn
 
 
 def _as_text(value: float | None) -> str:

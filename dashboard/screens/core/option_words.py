@@ -8,6 +8,7 @@ from calibrate.reader.base.options import KEEP
 
 
 def as_control(name: str, value: Setting) -> str:
+    """The quoted label of an option's control, with any value. An option without one is given as its flag."""
     if name == "map" and isinstance(value, Mapping) and set(value.values()) == {KEEP}:
         return "“" + say("Keep it, unused") + "”"
     if not (label := _labels().get(name)):

@@ -50,7 +50,7 @@ def views(page: str, titles: dict[str, str], place: Any = st) -> str:
 
 
 def titled(sentence: str) -> str:
-    """As `literal_text`, with each model under its title, in bold."""
+    """A sentence as escaped Markdown, with each model's name replaced by its title in bold."""
     # Markdown ends bold after a bracket only before a space, which Japanese does not have.
     end = "\u200b**" if LANGUAGE.get() == "ja" else "**"
     return "".join(
@@ -68,7 +68,7 @@ def words(sentences: Iterable[str]) -> None:
 
 
 def warnings(sentences: Iterable[str]) -> None:
-    """Show the first few warnings. The others are counted, and shown in an expander."""
+    """Show the first few warnings, and the others in an expander. A single further one is not worth folding away."""
     texts = [literal_text(in_titles(sentence)) for sentence in dict.fromkeys(sentences)]
     first = texts[:_FIRST_WARNINGS] if len(texts) > _FIRST_WARNINGS + 1 else texts
     with st.container() if texts else st.empty():
@@ -116,6 +116,7 @@ def problems() -> Iterator[None]:
 
 @contextmanager
 def progress(text: str) -> Iterator[Callable[[int, int], None]]:
+    """A spinner, and a callback (done, total) that moves the progress bar at the top of the page."""
     place = visit().places["progress"]
 
     def advance(done: int, total: int) -> None:

@@ -1,4 +1,8 @@
-"""How a page reaches the visit: controls that show and change its values, and results that are remembered."""
+"""How a page reaches the visit: controls that show and change its values, and results that are remembered.
+
+A run is one execution of the page's script, which Streamlit starts at every event. `look` always holds the keyword
+arguments that are passed on to the Streamlit widget.
+"""
 
 import os
 from collections.abc import Callable, Hashable, Sequence
@@ -53,7 +57,11 @@ def control(
 def get_or_replace_control(
     name: str, value: Any, on_change: Callable[[Any], None], labels: tuple[str, ...] = ()
 ) -> Control:
-    """The control of this name. If it shows something else, a new one replaces it, so that no late event counts."""
+    """The record of the control `name`, which is marked as drawn in this run.
+
+    If the program has changed its value or its options' labels, it is replaced under a new widget key. The browser then
+    shows the new value, and a late event from the old widget cannot overwrite it.
+    """
     current = visit()
     widget_state = current.controls.get(name)
     if widget_state is None or widget_state.shown != value or widget_state.labels != labels:
@@ -74,7 +82,10 @@ def discard_control(name: str) -> None:
 
 
 def report(own: Control, returned: Any) -> None:
-    """Accept a widget's value. After an interrupted run, Streamlit may report a change only as it draws the widget."""
+    """Pass on the value that a widget `returned`, and start the run again if that changes the control `own`.
+
+    `begin_run` takes most changes, but after an interrupted run Streamlit may report one only as it draws the widget.
+    """
     if own.has_arrived and visit().take(own, returned):
         st.rerun()
 
@@ -85,9 +96,10 @@ def choice_widget(widget: Callable[..., Any], label: str, field: str, value: Any
 
 
 def persistent_widget(widget: Callable[..., Any], label: str, name: str, default: Any, **look: Any) -> Any:
-    """Draw a widget whose value is in the address and outlasts a change of page or language. Returns that value.
+    """Draw a widget whose value outlasts a change of page or language, and return that value.
 
-    With `in_address=False` it stays out of the address.
+    The value is read from the URL and written to it, unless `in_address=False`. A kept value that is not among the
+    present options is passed over but not forgotten, so it comes back when its option does.
     """
     current, in_address = visit(), look.pop("in_address", True)
     if in_address and (texts := current.asked.pop(name, None)):
@@ -178,4 +190,5 @@ def cached_in_session(slot: str, key: Hashable, compute: Callable[[], T]) -> T:
 
 @st.cache_resource(max_entries=48, show_spinner=False)
 def _shared_result(key: str, _compute: Callable[[], T]) -> T:
+    """Streamlit does not hash an argument whose name starts with an underscore, so `key` alone finds the result."""
     return _compute()

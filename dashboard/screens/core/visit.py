@@ -88,8 +88,8 @@ class Visit:
     def take(self, control: Control, reported: Any) -> bool:
         """Accept what the browser reports of a control, and return whether that changed anything.
 
-        A button acts on the controls as they were when it was pressed, and in the view where it stands. So whatever
-        came after it waits.
+        A button must act on the controls as they were when it was pressed, and in the view where it stands. So a later
+        change, or a switch of view, is deferred until the button has acted.
         """
         if reported == control.shown:
             return False
@@ -116,7 +116,7 @@ def visit() -> Visit:
 
 
 def begin_run() -> Visit:
-    """Take in what the visitor has changed, also in controls that this run will not draw."""
+    """Start a run of the page's script: take in what the visitor changed, also in controls that it will not draw."""
     current: Visit = st.session_state.setdefault("visit", Visit())
     _CURRENT.set(current)
     current.drawn, current.on_page, current.has_deferred = set(), {}, False
@@ -129,7 +129,7 @@ def begin_run() -> Visit:
 
 
 def end_run() -> None:
-    """Call this once the page is fully drawn. The press of a button that is no longer on the page is dropped."""
+    """Call this once the page is fully drawn. Presses that no button took, and controls not drawn, are dropped."""
     current = visit()
     current.pressed.clear()
     current.overdue.clear()

@@ -1,4 +1,7 @@
-"""What can be done with a fit: save it, read it, try other values, and derive design values."""
+"""What can be done with a fit: save it, read it, try other values, and derive design values.
+
+`argument` is the model as the command line would take it: its name, or the file of a typed formula.
+"""
 
 import math
 from functools import partial
@@ -29,7 +32,7 @@ from screens.parts.selection import Selection
 
 
 def save(selected: Selection | None, result: Fit, suggested: str) -> str:
-    """The calibration joins the models of `selected`. Returns the name that it has, or would have."""
+    """Draw the controls that save a fit and add it to the sidebar's models. Returns its name, saved or not."""
     name = suggested
 
     def store() -> str:
@@ -82,6 +85,11 @@ def whole_equation(result: Fit) -> None:
 
 
 def sliders(selected: Selection, result: Fit, argument: str) -> None:
+    """A slider for each constant, beside the validation with the values that the sliders have.
+
+    A slider reaches to either side of the fitted value by the size of that or of the starting value, whichever is
+    greater, within the constant's bounds. A cap that is off is infinite, and gets no slider.
+    """
     left, right = st.columns(2)
     symbols = constant_symbols(result.model)
     tried = {}
@@ -114,7 +122,7 @@ def sliders(selected: Selection, result: Fit, argument: str) -> None:
 
 
 def design(selected: Selection, result: Fit, argument: str) -> dict[str, float]:
-    """Returns the CoVs of the inputs."""
+    """Show the design values by EN 1990 Annex D. Returns the inputs' CoVs as typed, for the study file."""
     inputs = scattering_inputs(result.model, result.kind, selected.rows)
     typed = {
         name: number_field(column, _cov_label(name), f"cov-{name}", 0)

@@ -20,6 +20,7 @@ from screens.parts import exhibits, study_saving
 from screens.parts.links import Subject
 from screens.parts.selection import Selection, load, select
 
+# Each procedure's function, the kind of member that it needs, and its default dataset.
 _PROCEDURES = {"nu-c": (nu_c, "circular", "circular-columns"), "gamma-p": (gamma_p, "psr", "psr-slabs")}
 
 
@@ -67,7 +68,7 @@ def _show_procedure(name: str, selected: Selection) -> None:
             exhibits.equation(equation.main_lines, "fitted", equation.free)
         show.answer(result.headline or result.findings)
         exhibits.table(brief_statistics(result.statistics), f"{name}-statistics", whole=result.statistics, of=subject)
-        exhibits.chart_of(subject, charts[1], 700, 220)
+        exhibits.chart_of(subject, charts[1], 700, 220)  # the main chart; the others follow below
     show.words(result.other_findings if result.headline else ())
     exhibits.charts([charts[0], *charts[2:]], of=subject)
     exhibits.result_tables(result, name, ["constants", "regressions", "exponents", "specimens"], subject)

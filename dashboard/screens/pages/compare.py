@@ -28,6 +28,7 @@ from screens.parts.selection import Selection, offer_own_formula, select
 
 
 def page() -> None:
+    """Show the ranking of the chosen models above a view of the details. Models that give no value are left out."""
     selected = select()
     if not selected.models:
         offer_own_formula()
@@ -88,7 +89,11 @@ def _cached_validation(selected: Selection, common: bool) -> Validation:
 
 
 def _comparable_selection(selected: Selection, common: bool) -> tuple[Selection, bool, list[str]]:
-    """Drop the models that give no value, and `common` if the rest share no test. The warnings say what was dropped."""
+    """The fallback when validation fails: the selection and the `common` to use instead, and warnings that say so.
+
+    Models that give no value are dropped. `common`, which keeps only the tests that every model covers, is turned off
+    if there are no such tests.
+    """
     comparability = cached(
         ("comparable", selected.key, tuple(selected.names)),
         lambda: comparable(selected.dataset, selected.models, **selected.tests),
@@ -106,18 +111,22 @@ def _comparable_selection(selected: Selection, common: bool) -> tuple[Selection,
     return replace(selected, models=usable or selected.models), common and comparability.has_common_tests, warnings
 
 
-def _show_charts(selected: Selection, checked: Validation) -> None:
-    chart = ratio_charts.validation_chart(checked, selected.mark_by)
+def _show_charts(selected: Selection, validation: Validation) -> None:
+    chart = ratio_charts.validation_chart(validation, selected.mark_by)
     open_specimen(selected, exhibits.chart(chart, exhibits.PAGE, clickable=True, title=False))
     show.notes([say("Points below the diagonal are unsafe. Click one to see its specimen.")])
-    exhibits.chart(ratio_charts.ranking(checked.summary), exhibits.PAGE)
+    exhibits.chart(ratio_charts.ranking(validation.summary), exhibits.PAGE)
 
 
-def _show_series(selected: Selection, checked: Validation, key: tuple[Any, ...], options: dict[str, Any]) -> None:
-    if "series" not in checked.tests:
+def _show_series(
+    selected: Selection, validation: Validation, cache_key: tuple[Any, ...], options: dict[str, Any]
+) -> None:
+    if "series" not in validation.tests:
         st.info(say("These tests name no series. Add a column series to see them laboratory by laboratory."))
         return
-    split = cached(("series", key), lambda: validate(selected.dataset, selected.models, by="series", **options)).summary
+    split = cached(
+        ("series", cache_key), lambda: validate(selected.dataset, selected.models, by="series", **options)
+    ).summary
     model = select_box(st, say("Model"), "series-model", selected.names, format_func=selected.titled)
     rows = split[(split["model"] == model) & (split["n"] > 0)].sort_values("mean")
     least, most = (rows.fillna({"series": "–"}).iloc[end] for end in (0, -1))
@@ -155,13 +164,14 @@ def _show_predictions(selected: Selection) -> None:
     show.repeat_command(command("predict", selected.dataset.name, model=selected.names, where=selected.where))
 
 
-def _show_difference(selected: Selection, checked: Validation, common: bool) -> None:
+def _show_difference(selected: Selection, validation: Validation, common: bool) -> None:
+    """Test whether two chosen models differ in scatter on the same tests. The second starts as the best other one."""
     if len(selected.names) < 2:
         st.info(say("Choose two or more models in the sidebar."))
         return
     left, right = st.columns(2)
     first = select_box(left, say("This model"), "first", selected.names, format_func=selected.titled)
-    others = [name for name in checked.summary.sort_values("cov")["model"] if name != first]
+    others = [name for name in validation.summary.sort_values("cov")["model"] if name != first]
     pair = [first, select_box(right, say("against this one"), "second", others, format_func=selected.titled)]
     # The other models narrow the tests as they do in the table above.
     names = list(dict.fromkeys([*pair, *selected.names])) if common else pair
@@ -174,26 +184,26 @@ def _show_difference(selected: Selection, checked: Validation, common: bool) -> 
         lambda: compare_pairs(dataset, models, 1, where=selected.where, modes=selected.modes),
     )
     show.words(paired.findings)
-    show.warnings(warning for warning in paired.warnings if warning not in checked.warnings)
+    show.warnings(warning for warning in paired.warnings if warning not in validation.warnings)
     exhibits.table(paired.pairs, "difference", of=selected.subject())
     show.repeat_command(command("compare", selected.dataset.name, model=names, **selected.tests))
 
 
 def _show_trends(
-    selected: Selection, checked: Validation, key: tuple[Any, ...], line: dict[str, Any]
+    selected: Selection, validation: Validation, cache_key: tuple[Any, ...], command_options: dict[str, Any]
 ) -> dict[str, Any]:
-    """Returns what it adds to the study."""
-    varying = cached(("inputs", key), lambda: list(inputs(checked.tests, checked.kind)))
+    """Show test/calc against a chosen input, with its trend. Returns the keys that repeat this in a study file."""
+    varying = cached(("inputs", cache_key), lambda: list(inputs(validation.tests, validation.kind)))
     if not varying:
         st.info(say("No input varies among these tests. Widen the filter."))
         return {}
-    trends = cached(("trends", key), lambda: input_trends(checked.ratios, checked.tests, checked.kind))
+    trends = cached(("trends", cache_key), lambda: input_trends(validation.ratios, validation.tests, validation.kind))
     against = select_box(st, say("Plot test/calc against"), "against", varying, format_func=label, width=420)
-    chart = ratio_charts.ratio_against(checked, against, selected.mark_by)
+    chart = ratio_charts.ratio_against(validation, against, selected.mark_by)
     open_specimen(selected, exhibits.chart(chart, exhibits.PAGE, clickable=True, title=False))
     show.words(trends.findings)
     rows = trends.trends[trends.trends["input"] == against]
     exhibits.table(rows.drop(columns="input"), "trends", label(against), whole=rows, of=selected.subject())
     show.notes(trends.notes)
-    show.repeat_command(command("validate", selected.dataset.name, **line, trends=True))
+    show.repeat_command(command("validate", selected.dataset.name, **command_options, trends=True))
     return {"trends": True, "against": [against]}

@@ -56,7 +56,7 @@ def page() -> None:
     with right:
         start = _pick_example(method.name, examples)
     with left:
-        cells = _form(start, f"{method.name}-{start.name}")
+        cells = _form(start, f"{method.name}-{start.name}")  # each example keeps its own typing
     result = None
     with right, show.problems():
         result = design_member(method.name, cells)
@@ -95,27 +95,36 @@ def _pick_example(method: str, examples: pd.DataFrame) -> pd.Series:
     return examples.iloc[titles.index(select_box(st, say("Start from an example"), f"example-{method}", titles))]
 
 
-def _form(start: pd.Series, key: str) -> dict[str, Any]:
-    """Draw the fields, and return those with a value. `st.form` would leave the old verdict beside new values."""
+def _form(example: pd.Series, key_prefix: str) -> dict[str, Any]:
+    """Draw a form that starts from the `example` member, and return the values of the fields that are filled.
+
+    Fields that the example leaves blank are folded away. Numbers are read last, so that a bad one hides no field.
+    `st.form` is not used, since it would leave the old verdict beside new values.
+    """
     cells: dict[str, Any] = {}
-    for title, names in forms.groups(start.dropna().index).items():
+    for title, names in forms.groups(example.dropna().index).items():
         with st.container(border=True):
             st.markdown(f"**{show.literal_text(title)}**")
-            cells |= _fields(start, names, key)
-    if others := list(start.index[start.isna()]):
+            cells |= _fields(example, names, key_prefix)
+    if others := list(example.index[example.isna()]):
         with st.expander(say("Other fields, for other routes, methods and shapes")):
-            cells |= _fields(start, others, key)
+            cells |= _fields(example, others, key_prefix)
     for name in cells:
         if name not in forms.CHOICES and COLUMNS[name].numeric:
             cells[name] = read_number(cells[name], label(name))
-    return {name: cells[name] for name in start.index if cells[name] not in (None, "")}
+    return {name: cells[name] for name in example.index if cells[name] not in (None, "")}
 
 
-def _fields(start: pd.Series, names: list[str], key: str) -> dict[str, Any]:
+def _fields(example: pd.Series, names: list[str], key_prefix: str) -> dict[str, Any]:
+    """Draw a menu or a text field for each of these columns, and return what they hold. Numbers are still text."""
     cells: dict[str, Any] = {}
     with st.container(key=f"fields-{names[0]}"):
         for name in names:
-            value, title, field_key = None if pd.isna(start[name]) else start[name], label(name), f"{key}-{name}"
+            value, title, field_key = (
+                None if pd.isna(example[name]) else example[name],
+                label(name),
+                f"{key_prefix}-{name}",
+            )
             if name in forms.CHOICES:
                 widget_options: dict[str, Any] = {"index": None, "format_func": translate, "placeholder": ""}
                 cells[name] = select_box(st, title, field_key, forms.CHOICES[name], value, **widget_options)
@@ -136,7 +145,7 @@ def _show_verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) 
         show.download(say("The calculation sheet"), "sheet.html", partial(method.sheet, result), type="primary")
 
 
-def _show_details(method: Method, result: Any, line: str) -> None:
+def _show_details(method: Method, result: Any, command_line: str) -> None:
     exhibits.result_tables(result, method.name)
     show.notes(result.notes)
-    show.repeat_command(line)
+    show.repeat_command(command_line)

@@ -27,6 +27,7 @@ _TABLE_HEIGHT = 283
 
 
 def view(selected: Selection, checked: Validation) -> None:
+    """One model's chart beside its table of tests. Open and Exclude act on the ticked row, or else on the first."""
     left, right = st.columns([7, 12])
     best = ranked(checked.summary)["model"].iloc[0]
     widget_options = {"format_func": model_title, "label_visibility": "collapsed"}

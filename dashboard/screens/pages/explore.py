@@ -22,13 +22,14 @@ from screens.parts.selection import Selection, datasets, select
 
 
 def page() -> None:
+    """Show how many rows count and why, charts of their columns, the rows, and their cover of a model's range."""
     selected = select()
     name, dataset = selected.dataset.name, including_excluded(selected.dataset, selected.with_excluded)
-    rows, account = cached(("counted", selected.key), lambda: counted_rows(dataset, selected.where, selected.modes))
+    rows, count_notes = cached(("counted", selected.key), lambda: counted_rows(dataset, selected.where, selected.modes))
     facts = datasets().set_index("name").loc[name]
     no_tests_note = say("{count} of {total} rows, none with a test value.", count=len(rows), total=facts["rows"])
     show.answer(
-        [f"{facts['title']}: " + " ".join([no_tests_note, *account] if selected.test_values.empty else account)]
+        [f"{facts['title']}: " + " ".join([no_tests_note, *count_notes] if selected.test_values.empty else count_notes)]
     )
     _show_charts(selected, rows)
 
@@ -46,8 +47,8 @@ def page() -> None:
         _show_coverage(selected)
 
 
-def _as_one_filter(selected: Selection, noted: bool) -> str:
-    """The filter that finds the chosen rows with no other option."""
+def _as_one_filter(selected: Selection, only_with_notes: bool) -> str:
+    """One SQL condition for the rows on the screen, since `data export` takes no failure modes and no exclusions."""
     parts, column = parts_of(selected.where, ()), get_kind(selected.dataset.kind).test_column
     if not selected.test_values.empty:
         modes = selected.modes or selected.dataset.default_modes
@@ -59,7 +60,7 @@ def _as_one_filter(selected: Selection, noted: bool) -> str:
         # A user's table may say "no" in that column.
         remarks = selected.rows.loc[~is_excluded(selected.rows), EXCLUSION].dropna().unique().tolist()
         parts.append(f"{EXCLUSION} IS NULL" + (f" OR {sql.one_of(EXCLUSION, remarks)}" if remarks else ""))
-    return joined([*parts, "note IS NOT NULL"] if noted else parts)
+    return joined([*parts, "note IS NOT NULL"] if only_with_notes else parts)
 
 
 def _show_coverage(selected: Selection) -> None:
@@ -78,6 +79,7 @@ def _show_coverage(selected: Selection) -> None:
 
 
 def _show_charts(selected: Selection, tests: pd.DataFrame) -> None:
+    """A histogram and a scatter plot of columns that the visitor picks. A column of floats cannot give the colour."""
     rows = cached(
         ("derived", selected.key), lambda: with_derived(tests, selected.dataset.kind).dropna(axis=1, how="all")
     )

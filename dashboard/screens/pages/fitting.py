@@ -48,6 +48,11 @@ class _Steps:
 
 
 def page(selected: Selection) -> None:
+    """Fit the chosen or typed formula, show the result, and offer the steps that follow and a study file of it all.
+
+    At first a ready-made model has only its `bias` (the factor on the whole formula) ticked, and a typed formula has
+    all its other constants ticked.
+    """
     left, right = st.columns([1, 2], gap="medium")
     with left:
         is_typed = not selected.available or persistent_widget(
@@ -109,6 +114,10 @@ def _show_fit(selected: Selection, result: Fit) -> None:
 
 
 def _show_next_step(selected: Selection, result: Fit, argument: str, steps: _Steps, context: safety.Context) -> None:
+    """Show the chosen view of a fit, and record design values and reliability in `steps`, for the study file.
+
+    A fit that did not converge shows only its constants. `argument` is the model as the command line takes it.
+    """
     titles = {
         "constants": say("Constants"),
         "equation": say("The whole equation"),
@@ -133,7 +142,7 @@ def _show_next_step(selected: Selection, result: Fit, argument: str, steps: _Ste
 
 @contextmanager
 def _dropped_on_error(entries: list[Any]) -> Iterator[None]:
-    """A step that shows an error must not stay in the study as it was before."""
+    """Empty a step's `entries` in the study if the step fails, so that its earlier settings are not saved unseen."""
     try:
         yield
     except InputError:
@@ -150,6 +159,11 @@ def _pick_model(selected: Selection) -> Model:
 
 
 def _typed_model(selected: Selection) -> Model:
+    """Draw the fields for a formula and its constants, and return the model that they define.
+
+    The text is kept for each kind of member. A free-form (custom) table has its own columns, so its text is kept for
+    that dataset, and starts as a power law in a column that is positive throughout.
+    """
     kind = get_kind(selected.dataset.kind)
     names, key_suffix = (
         formula_names(selected.dataset),
@@ -178,17 +192,17 @@ def _typed_model(selected: Selection) -> Model:
     return model
 
 
-def _pick_free_constants(model: Model, ticked: list[str]) -> list[str]:
-    """Draw a checkbox for each constant, with those in `ticked` on top. Returns the constants that are now ticked."""
-    symbols, free, is_own = constant_symbols(model), [], model.standing == "user"
+def _pick_free_constants(model: Model, at_first: list[str]) -> list[str]:
+    """Draw a checkbox for each constant, and return those that are ticked. `at_first` start ticked, and on top."""
+    symbols, free, is_user_formula = constant_symbols(model), [], model.standing == "user"
     st.markdown(":small[" + show.literal_text(say("Constants to fit")) + "]")
-    size: Any = {"height": 250} if len(model.constants) > 5 and not is_own else {"horizontal": is_own}
+    size: Any = {"height": 250} if len(model.constants) > 5 and not is_user_formula else {"horizontal": is_user_formula}
     with st.container(border=True, **size):
-        for name in sorted(model.constants, key=lambda name: name not in ticked):
+        for name in sorted(model.constants, key=lambda name: name not in at_first):
             meaning = show.literal_text(translate(model.constants[name].meaning))
             title = f"${name_latex(symbols[name])}$ {meaning}"
             if persistent_widget(
-                st.checkbox, title, f"free-{model.name}-{name}", name in ticked, help=show.literal_text(name)
+                st.checkbox, title, f"free-{model.name}-{name}", name in at_first, help=show.literal_text(name)
             ):
                 free.append(name)
     return [name for name in model.constants if name in free]
@@ -205,6 +219,7 @@ def _show_symbols(model: Model, free: list[str]) -> None:
 
 
 def _pick_options() -> dict[str, Any]:
+    """Draw the options of the fit, and return those that differ from their defaults, to keep the command short."""
     with st.popover(say("More options")):
         errors = {"log": say("ln(test/calc)"), "additive": say("test − calc")}
         options = {

@@ -47,6 +47,7 @@ def page() -> None:
 
 
 def _show_models(selected: Selection) -> None:
+    """Describe one model: its verification, range, equation and constants. The sidebar's models are listed first."""
     models = {model.name: model for model in selected.models} | registry.all_models() | selected.available
     with st.container(horizontal=True, vertical_alignment="center", key="main-button"):
         name = select_box(
@@ -74,24 +75,30 @@ def _all_models() -> pd.DataFrame:
 
 
 def _show_procedure(
-    name: str, run: Callable[[], Result], tables: list[str], of: Subject | None = None, **line: Any
+    name: str, run: Callable[[], Result], main_tables: list[str], subject: Subject | None = None, **line: Any
 ) -> None:
+    """Run one procedure of `shearcal study`, and show its findings, charts and tables, and the command for it.
+
+    `line` holds that command's options. With `name` they are the cache key, so they must cover all that `run` depends
+    on. Tables other than `main_tables` are folded away. `subject` lets a click on a test open its specimen.
+    """
     with st.spinner(say("Computing")):
         result = cached((name, repr(line)), run)
     show.answer(result.headline)
     charts = charts_of(result)
-    exhibits.charts(charts[:2], of=of)
+    exhibits.charts(charts[:2], of=subject)
     show.warnings_of(result)
     show.words(result.other_findings)
-    exhibits.charts(charts[2:], of=of)
-    exhibits.result_tables(result, name, tables, of)
+    exhibits.charts(charts[2:], of=subject)
+    exhibits.result_tables(result, name, main_tables, subject)
     with st.expander(say("The data of the charts")):
-        exhibits.result_tables(result, name, [table for table in result.tables if table not in tables], of)
+        exhibits.result_tables(result, name, [table for table in result.tables if table not in main_tables], subject)
     show.notes(result.notes)
     show.repeat_command(command("study", name, **line))
 
 
 def _show_factors(selected: Selection) -> None:
+    """Sweep one factor at a time over Suzuki's computed cases. The sidebar's dataset plays no part."""
     grid = load(_GRID_DATASET)
     offered = [
         name
@@ -104,6 +111,7 @@ def _show_factors(selected: Selection) -> None:
 
 
 def _show_interaction(selected: Selection) -> None:
+    """Suzuki's moment-shear-axial surface for a chosen specimen, or for his own cases if his model does not apply."""
     dataset, where = load(_GRID_DATASET), None
     if "suzuki" in selected.available:
         if not (picked := pick_specimen(selected)):
@@ -163,6 +171,7 @@ def _show_flexure(selected: Selection) -> None:
 
 
 def _pick_confined(selected: Selection) -> bool:
+    """Whether to try the confined core too. The switch is drawn only for a kind of member that has a core."""
     return has_core(get_kind(selected.dataset.kind)) and persistent_widget(
         st.toggle, say("Also try the confined core (unconfirmed)"), "confined", False
     )

@@ -20,6 +20,7 @@ from screens.parts.selection import datasets, load
 
 
 def view() -> None:
+    """Take an uploaded file. Once it can be read, show its warnings, the import controls and the rows to be stored."""
     if not (uploaded := upload.uploaded("data")):
         return
     reading = uploaded.reading
@@ -40,8 +41,9 @@ def templates() -> None:
             show.download(translate(kind), f"{kind}.xlsx", partial(to_bytes, template(kind), ".xlsx"), type="tertiary")
 
 
-def _import_controls(given: upload.Uploaded) -> None:
-    source, checksum = given.source, given.reading.checksum
+def _import_controls(uploaded: upload.Uploaded) -> None:
+    """Draw the import's mode, name and button. Controls are named by the file's checksum, so a new file resets them."""
+    source, checksum = uploaded.source, uploaded.reading.checksum
     modes: dict[Mode, str] = {"new": say("As a new dataset"), "append": say("Add to it"), "replace": say("Replace it")}
     slot, suggested = f"import-{checksum}", study_opening.dataset_name(source.name)
     with st.container(horizontal=True, vertical_alignment="bottom", key="main-button"):
@@ -55,14 +57,14 @@ def _import_controls(given: upload.Uploaded) -> None:
         with st.popover(say("As a command"), type="tertiary", key="import-command"):
             keep_changes = mode == "replace" and state.persistent_value(f"keep-{slot}", True)
             chosen = ({mode: True} if mode != "new" else {}) | {"keep_changes": keep_changes}
-            show.repeat_command(command("data", "import", source.name, name=name, **given.options.flags(), **chosen))
+            show.repeat_command(command("data", "import", source.name, name=name, **uploaded.options.flags(), **chosen))
     with st.container():
         if mode == "replace":
-            _replace_controls(given, name, slot)
+            _replace_controls(uploaded, name, slot)
         else:
             with place:
-                store = partial(_import, given, name, mode)
-                changing.button(say("Import"), slot, "import", store, given=(given.key, name, mode), type="primary")
+                store = partial(_store_upload, uploaded, name, mode)
+                changing.button(say("Import"), slot, "import", store, given=(uploaded.key, name, mode), type="primary")
     if changing.outcome(slot):
         if usual_models(load(state.choice().data)):
             show.link("compare", say("Compare formulas with it"))
@@ -71,17 +73,20 @@ def _import_controls(given: upload.Uploaded) -> None:
 
 
 def _pick_existing_dataset(suggested: str, checksum: str) -> str:
-    """The dataset of the file's own name is offered first, and else the one that is open."""
+    """Draw a menu of datasets, the user's own on top. It starts on the one named like the file, or the open one."""
     stored = datasets().dropna(subset="rows")
     names = list(stored.sort_values("origin", key=lambda origin: origin != "imported", kind="stable")["name"])
     first = next((name for name in (suggested, state.choice().data) if name in names), names[0])
     return state.select_box(st, say("Dataset"), f"existing-{checksum}", names, first, width=320, in_address=False)
 
 
-def _replace_controls(given: upload.Uploaded, name: str, slot: str) -> None:
-    """Shows the difference. The button holds the revision that was shown, so that no other is replaced."""
-    new = Dataset(given.source.name, given.reading.kind, given.reading.table)
-    difference = state.cached_in_session("diff", (visit().revision, name, given.key), partial(diff, name, new))
+def _replace_controls(uploaded: upload.Uploaded, name: str, slot: str) -> None:
+    """Show how the file differs from the dataset `name`, and which of the user's changes it lacks; then the button.
+
+    The button holds the revision that was compared, so that a dataset that has changed since is not replaced.
+    """
+    new = Dataset(uploaded.source.name, uploaded.reading.kind, uploaded.reading.table)
+    difference = state.cached_in_session("diff", (visit().revision, name, uploaded.key), partial(diff, name, new))
     will_keep = state.persistent_value(f"keep-{slot}", True)
     show.words(difference.findings)
     show.warnings(warning for warning in difference.warnings if not (will_keep and warning.code == "changes-at-stake"))
@@ -92,22 +97,33 @@ def _replace_controls(given: upload.Uploaded, name: str, slot: str) -> None:
             st.checkbox, title, f"keep-{slot}", True, in_address=False
         )
     exhibits.table(difference.differences, "differences", say("How the file differs"))
-    store = partial(_import, given, name, "replace", keeps=keep_changes)
+    store = partial(_store_upload, uploaded, name, "replace", keeps=keep_changes)
     changing.button(
-        say("Replace it"), slot, f"replace-{name}-{given.key}", store, seen=difference.revision, type="primary"
+        say("Replace it"), slot, f"replace-{name}-{uploaded.key}", store, seen=difference.revision, type="primary"
     )
 
 
-def _import(
-    given: upload.Uploaded, name: str, mode: Mode, seen: str | None = None, *, keeps: bool = False
+def _store_upload(
+    uploaded: upload.Uploaded, name: str, mode: Mode, shown_revision: str | None = None, *, keeps: bool = False
 ) -> changing.Done:
+    """Store the uploaded table in the dataset `name`, make that the open dataset, and return what to tell the visitor.
+
+    A replacement is refused unless the dataset is still at `shown_revision`. With `keeps`, the user's corrections,
+    added tests and exclusions are made again in the new table.
+    """
     findings, warnings = import_reading(
-        Store(), given.reading, name, file=given.source.name, mode=mode, expected=seen, keep_changes=keeps
+        Store(),
+        uploaded.reading,
+        name,
+        file=uploaded.source.name,
+        mode=mode,
+        expected=shown_revision,
+        keep_changes=keeps,
     )
     if state.choice().data != name:
         state.choice().open_dataset(name)
-    state.put("manage", name)
-    count = len(given.reading.table)
+    state.put("manage", name)  # the menu of the Datasets view starts on it too
+    count = len(uploaded.reading.table)
     stored = say_plural(
         "Stored {count} specimen in {name}.", "Stored {count} specimens in {name}.", count=count, name=name
     )

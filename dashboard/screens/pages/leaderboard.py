@@ -15,6 +15,7 @@ from screens.parts.selection import offer_own_formula, select
 
 
 def page() -> None:
+    """Rank the dataset's built-in models with any others chosen in the sidebar. Each links to its unsafe tests."""
     selected = select()
     if not selected.models:
         offer_own_formula()

@@ -124,6 +124,7 @@ def _show_calibrations() -> None:
 
 
 def _remove_calibration(name: str) -> str:
+    """Remove a calibration, also from the sidebar's models, where it may stand as NAME@shape. Returns the message."""
     Store().remove_calibration(name)
     choice().model = [model for model in choice().model or () if split_shape(model)[0] != name] or None
     return say("Removed {name}.", name=name)

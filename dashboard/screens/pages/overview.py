@@ -22,6 +22,7 @@ _CARDS_PER_ROW = 3
 
 
 def page() -> None:
+    """A card for each family of tests, with the report in the place after the last, and then the background."""
     listing = datasets()
     with show.toolbar():
         show.link("my-data", say("Bring in your spreadsheet"), icon=":material/counter_1:")

@@ -36,7 +36,10 @@ class Context:
 
 
 def section(selected: Selection, fitted: Fit, context: Context, files: dict[str, bytes]) -> ReliabilityPlan:
-    """Returns its entry in the study. The user's variables go into `files`."""
+    """Show the reliability of a fit, and return the step that repeats it in a study file.
+
+    `files` is changed in place to hold the files that the step needs: the visitor's own random variables, if any.
+    """
     options, text = _pick_options(fitted)
     arguments = {**options, **selected.tests, "seed": context.seed}
     with st.spinner(say("Computing")):
@@ -75,7 +78,7 @@ def section(selected: Selection, fitted: Fit, context: Context, files: dict[str,
 
 
 def _pick_options(fitted: Fit) -> tuple[dict[str, Any], str]:
-    """The target and the factor, and the text of the user's own variables."""
+    """Draw the inputs. Returns the target β and partial factor (None if blank), and the visitor's variables as TOML."""
     kind = get_kind(fitted.kind)
     left, right = st.columns(2)
     options = {

@@ -34,7 +34,7 @@ def open_specimen(selected: Selection, row: int | None) -> None:
 
 
 def pick_specimen(selected: Selection) -> tuple[pd.DataFrame, str] | None:
-    """A box to pick a specimen by name. Returns its row and the condition that finds it."""
+    """Draw a menu of specimens. Returns the chosen row and the SQL that finds it, or None if there is no such row."""
     rows, chosen = selected.rows, choice()
     matches = rows.index[:1]
     if chosen.specimen:
@@ -108,6 +108,7 @@ def page() -> None:
 
 
 def _show_working(selected: Selection, row: pd.DataFrame, capacities: pd.DataFrame) -> None:
+    """One model's equation with this specimen's numbers put in, after any flags on its range or assumptions."""
     st.subheader(say("The formulas with the numbers put in"), anchor=False)
     name = select_box(st, say("Model"), "worked", selected.names, format_func=selected.titled, width=620)
     show.warnings(filter(None, capacities.loc[capacities["model"] == name, "flags"]))

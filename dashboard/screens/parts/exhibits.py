@@ -59,6 +59,7 @@ def chart_of(
 
 
 def charts(several: Sequence[Chart], height: int = 300, of: Subject | None = None) -> None:
+    """Draw charts two to a row. If `of` says which tests they show, a click on a test opens its specimen."""
     for first in range(0, len(several), 2):
         for column, drawn in zip(st.columns(2), several[first : first + 2], strict=False):
             with column:

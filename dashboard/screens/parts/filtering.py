@@ -38,7 +38,11 @@ def controls(dataset: Dataset) -> None:
 
 
 def _named_conditions(table: pd.DataFrame) -> dict[str, Part]:
-    """The conditions, under names that stay while their values change, so that typing in the next field is kept."""
+    """The parts of the SQL filter, by names for their controls. A part that no control can show stays as SQL text.
+
+    A name holds the part's type and column but not its values, so that a change does not replace the other controls,
+    with whatever is being typed in them.
+    """
     named: dict[str, Part] = {}
     for part in parts_of(choice().where, table):
         if not isinstance(part, str) and not _has_control(part, table[part.column]):
@@ -57,6 +61,8 @@ def _has_control(part: RangeCondition | OneOf, values: pd.Series) -> bool:
 
 
 def _condition_controls(table: pd.DataFrame, name: str, part: Part) -> None:
+    """Draw one condition with its Remove button: as SQL text, a list of values, one strict limit, or a range."""
+
     def change(field: str, value: Any) -> None:
         parts = _named_conditions(table)
         if (old := parts.get(name)) is not None:
@@ -95,6 +101,7 @@ def _condition_controls(table: pd.DataFrame, name: str, part: Part) -> None:
 
 
 def _new_condition_form(dataset: str, table: pd.DataFrame) -> None:
+    """Draw the form that adds a condition: a range for a column of numbers, or else a list of values to keep."""
     widget_options: dict[str, Any] = {"format_func": label, "placeholder": say("Choose a column"), "in_address": False}
     if not (column := select_box(st, say("Filter by"), "filter-column", list(table), None, **widget_options)):
         return
@@ -122,7 +129,7 @@ def _new_condition_form(dataset: str, table: pd.DataFrame) -> None:
 
 
 def _rounded_range(values: pd.Series) -> tuple[float | None, float | None]:
-    """The least and the greatest value, rounded outwards so that both stay in the range."""
+    """The least and the greatest value, rounded outwards to six digits so that both stay in the range."""
     finite = values[np.isfinite(values.astype(float))]
     if finite.empty:
         return None, None
@@ -134,6 +141,8 @@ def _rounded_range(values: pd.Series) -> tuple[float | None, float | None]:
 
 
 def _multiselect_options(values: pd.Series, chosen: tuple[Any, ...] = ()) -> dict[str, Any]:
+    """The keyword arguments for a menu of a column's values. The `chosen` ones are offered even if no row has them."""
+
     def in_words(value: object) -> str:
         if isinstance(value, bool):
             return say("yes") if value else say("no")

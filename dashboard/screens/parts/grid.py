@@ -37,6 +37,7 @@ class _Draft:
 
     @property
     def now(self) -> pd.DataFrame:
+        """The grid's text as it stands: `start` with the edited cells, and with the added rows at the end."""
         table = self.start.copy()
         for row, values in self.typing["edited_rows"].items():
             for column, value in values.items():
@@ -46,6 +47,7 @@ class _Draft:
 
     @property
     def cells(self) -> list[Cell]:
+        """The corrected cells, each with the value that the visitor saw and the text that they typed."""
         keys, before, now = row_keys(self.rows), _as_text(self.rows), self.now[: len(self.rows)]
         return [
             Cell(
@@ -70,6 +72,7 @@ class _Draft:
 
 
 def grid(selected: Selection) -> None:
+    """Draw the editable grid with Save and Reload, and offer to derive again any values that corrections outdated."""
     if state.read_only():
         st.info(say("Read-only: nothing can be uploaded, saved or removed."))
         return
@@ -112,6 +115,7 @@ def _source_key(selected: Selection) -> str:
 
 
 def _draft(selected: Selection) -> _Draft:
+    """The visitor's draft for this dataset. A new revision or filter starts a new one, unless typing would be lost."""
     slot = f"grid-{selected.dataset.name}"
     draft = state.persistent_value(slot, None)
     if draft is None or (draft.source != _source_key(selected) and not draft.has_typing):
@@ -123,7 +127,7 @@ def _draft(selected: Selection) -> _Draft:
     return draft
 
 
-def _editor(draft: _Draft, slot: str, looks: dict[str, Any]) -> None:
+def _editor(draft: _Draft, slot: str, column_config: dict[str, Any]) -> None:
     if slot not in visit().controls:  # the grid is drawn afresh, with the typing so far in its cells
         draft.start, draft.typing = draft.now, deepcopy(_NO_EDITS)
     widget_state = state.get_or_replace_control(slot, draft.typing, partial(setattr, draft, "typing"))
@@ -133,7 +137,7 @@ def _editor(draft: _Draft, slot: str, looks: dict[str, Any]) -> None:
         num_rows="add",
         hide_index=True,
         disabled=[EXCLUSION],
-        column_config=looks,
+        column_config=column_config,
         placeholder="",
     )
     state.report(widget_state, st.session_state[widget_state.key])
@@ -153,6 +157,7 @@ def _none_if_empty(value: Any) -> str | None:
 
 
 def _column_config(rows: pd.DataFrame, kind: str, units: dict[str, str]) -> dict[str, Any]:
+    """How each column is edited: by a menu if it has fixed choices, or else as text, with its unit in the heading."""
     known, config = known_columns(get_kind(kind)), dict[str, Any]()
     for name, value_type in types_of(rows).items():
         if name in known and known[name].choices:
@@ -165,6 +170,7 @@ def _column_config(rows: pd.DataFrame, kind: str, units: dict[str, str]) -> dict
 
 
 def _save(name: str, draft: _Draft, reason: str) -> Changed:
+    """Store the draft's corrections and added rows, and discard it. Its source is kept, to recognise a second click."""
     if not draft.has_typing:
         raise InputError(say("Nothing was typed in the grid."))
     changed = save_grid(name, draft.cells, draft.added, reason)

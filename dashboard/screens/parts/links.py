@@ -30,6 +30,7 @@ class Subject:
 
     @property
     def caption(self) -> list[str]:
+        """The lines above a downloaded table, which say what model and tests it is about."""
         facts = {
             say("Model"): self.model and model_title(self.model),
             say("Dataset"): self.dataset.name,
@@ -79,7 +80,11 @@ def to_unsafe_tests(subject: Subject, models: pd.Series) -> list[str]:
 
 
 def to_specimens(subject: Subject, rows: pd.DataFrame) -> list[str | None]:
-    """An address for each row that names one specimen of the dataset."""
+    """For each of `rows`, the address of its specimen's page, or None if it does not identify one specimen.
+
+    Names can repeat between series. A row is matched by name and series, or else by a unique name, or else by its
+    label.
+    """
     table = subject.dataset.table
     start, known = f"specimen?{urlencode(subject.view, doseq=True)}", _specimen_and_series(table)
     by_label = dict(zip(table.index, known, strict=True))

@@ -79,7 +79,11 @@ def draw(chart: Chart, width: int, height: int, *, clickable: bool, title: bool)
 
 
 def plot(figure: dict[str, Any], name: str, **look: Any) -> Any:
-    """A surface keeps Streamlit's theme, since CSS cannot reach its text."""
+    """Draw one plotly figure so that the browser draws it only once (see above), and return its selection event.
+
+    A 3D surface keeps Streamlit's theme, since CSS cannot reach its text.
+    """
+    # plotly does not pack an array of objects as binary.
     data = [trace | {axis: trace[axis].astype(object) for axis in "xy"} for trace in figure["data"]]
     layout = figure["layout"] | {
         "datarevision": zlib.crc32(to_json_plotly(figure, engine="json").encode()),

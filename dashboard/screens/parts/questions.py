@@ -1,4 +1,8 @@
-"""The proposal for an uploaded file, its doubts as menus, and the options that go beyond one column."""
+"""The reader's questions about an uploaded file as menus, and the options that go beyond one column.
+
+A doubt is one such question, such as a column's unit, with its possible answers, the likeliest first. The proposal is
+how each column would be read with the answers that the menus show.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -33,6 +37,7 @@ class Answers:
     """The last options that the reader could follow."""
 
     def add(self, *answers: ReadOptions) -> None:
+        """Merge answers into the options. An answer whose value is still blank is refused, and then none is added."""
         more = reduce(or_, answers)
         if blank := [column for column, text in more.fill.items() if not text]:
             raise InputError(say("Type the value to assume for {column}.", column=", ".join(blank)))
@@ -41,19 +46,23 @@ class Answers:
         self.options |= more
 
     def button(self, label: str, name: str, make: Callable[[], Sequence[ReadOptions]], **look: Any) -> None:
+        """Draw a button that adds the answers that `make` gives, with any error below it."""
         slot = f"{name}-{self.name}"
         changing.button(label, slot, slot, lambda: self.add(*make()), **look)
         changing.outcome(slot)
 
 
 def ask(seen: Inspection, answers: Answers, preview: Callable[[ReadOptions], Inspection | None]) -> bool:
-    """Shows the proposal as one table to confirm, if there is one. `preview` reads the file with other answers."""
+    """Draw a menu for each doubt, and a button that confirms them all. Returns whether a proposal was shown.
+
+    `seen` is the file as read so far. `preview` reads it again where a menu is not on its likeliest answer.
+    """
     with st.container():
         for doubt in seen.doubts:
             if not doubt.answers:
                 st.error(show.literal_text(doubt.question))
     if not (doubts := [doubt for doubt in seen.doubts if doubt.answers]):
-        st.empty()
+        st.empty()  # keeps what follows in its position on the page
         return False
     with st.container(border=True, key="questions"):
         name = f"{answers.name}-{answers.options!r}"
@@ -81,32 +90,37 @@ def _is_about_a_column(answer: Answer) -> bool:
     return bool(options.mapping or options.units) and not (options.recode or options.kind)
 
 
-def _show_proposal(seen: Inspection | None, asked: ReadOptions) -> bool:
-    if not seen or not seen.outcome or not seen.examples:
+def _show_proposal(inspection: Inspection | None, answers: ReadOptions) -> bool:
+    """Show how each column would be read, and return whether there was anything to show.
+
+    The columns that depend on the `answers` are marked and come first, and those without a meaning come last.
+    """
+    if not inspection or not inspection.outcome or not inspection.examples:
         return False
-    to_confirm = {*asked.mapping, *asked.units, asked.test}
-    columns = seen.outcome.columns[seen.outcome.columns["header"].isin(seen.examples)]
+    to_confirm = {*answers.mapping, *answers.units, answers.test}
+    columns = inspection.outcome.columns[inspection.outcome.columns["header"].isin(inspection.examples)]
     table = pd.DataFrame(
         {
             "header": columns["header"],
-            "first_values": ["; ".join(map(short_text, seen.examples[name])) for name in columns["header"]],
-            "read_as": [_meaning(column, seen.outcome.kind) for column in columns["column"]],
+            "first_values": ["; ".join(map(short_text, inspection.examples[name])) for name in columns["header"]],
+            "read_as": [_meaning(column, inspection.outcome.kind) for column in columns["column"]],
             "unit": columns["unit"],
             "to_confirm": ["●" * (header in to_confirm) for header in columns["header"]],
         }
     )
     order = (2 * table["to_confirm"].eq("") + table["read_as"].eq("")).sort_values(kind="stable").index
-    exhibits.table(table.loc[order], "proposal", seen.proposal)
+    exhibits.table(table.loc[order], "proposal", inspection.proposal)
     return True
 
 
 def _meaning(column: str, kind: str) -> str:
+    """A stored column's name in words, or "" if it means nothing for this kind of member."""
     meanings = {**({} if get_kind(kind).is_free_form else TARGETS), **known_columns(get_kind(kind))}
     return translate(meanings[column].label) if column in meanings else ""
 
 
 def _answer_menu(place: Any, doubt: Doubt, name: str) -> tuple[Answer, ReadOptions]:
-    """The chosen answer, and its options with the values that were typed for it."""
+    """Draw a doubt's menu, with fields for values that only the user knows. Returns the answer and its options."""
     words = [answer.words for answer in doubt.answers]
     question = show.literal_text(doubt.question)
     with place:
@@ -128,12 +142,15 @@ def _answer_menu(place: Any, doubt: Doubt, name: str) -> tuple[Answer, ReadOptio
 
 
 def _choice_menu(code: str, column: str, proposed: str, name: str) -> str:
+    """Draw a menu of what a `code` in the file may stand for, such as a failure mode. Returns "" if it is blank."""
     first = None if proposed == PLACEHOLDER else proposed
     look = {"format_func": translate, "in_address": False}
     return state.select_box(st, show.literal_text(code), name, COLUMNS[column].choices, first, **look) or ""
 
 
 def more_options(headers: Sequence[str], answers: Answers) -> None:
+    """Draw the options for the whole file: its kind of member, its column of results, assumed values and profiles."""
+
     def choose(name: str, value: str | None) -> None:
         answers.options = replace(answers.options, **{name: value})  # type: ignore[arg-type]
 

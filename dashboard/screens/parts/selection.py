@@ -26,6 +26,8 @@ from screens.parts.links import Subject
 
 @dataclass(frozen=True)
 class Selection:
+    """What the sidebar has chosen. `available` holds every model that applies to the dataset, by name."""
+
     dataset: Dataset
     rows: pd.DataFrame
     """The rows that meet the filter."""
@@ -59,7 +61,7 @@ class Selection:
         return Subject(self.dataset, self.names, self.where, self.modes, self.with_excluded, model)
 
     def titled(self, name: str) -> str:
-        """A model's title with its standing."""
+        """A model's title for a menu, with its standing: how far it has been checked against its source."""
         return f"{model_title(name)} · {translate(self.available[name].standing)}"
 
     @property
@@ -81,6 +83,7 @@ def load(name: str) -> Dataset:
 def select() -> Selection:
     """Draw the sidebar and return what it says. Raises `InputError` where that cannot be used."""
     chosen, listing = choice(), datasets().set_index("name")
+    # The circular columns have to be downloaded. Until then, a visit starts on the slabs, which are bundled.
     chosen.data = chosen.data or (
         "psr-slabs" if pd.isna(listing.at["circular-columns", "rows"]) else "circular-columns"
     )

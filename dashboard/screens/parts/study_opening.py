@@ -30,10 +30,12 @@ _CHART_WIDTH = 1300
 
 
 def dataset_name(file: str) -> str:
+    """A name for a dataset from a file's name: its letters and digits, with hyphens between, cut to 64 characters."""
     return re.sub(r"[\W_]+", "-", Path(file).stem).strip("-")[:64]
 
 
 def view() -> None:
+    """Run an uploaded study and show its results in the study's own language. Nothing is stored unless asked for."""
     if read_only():
         st.info(say("Read-only: nothing can be uploaded, saved or removed."))
         return
@@ -66,7 +68,7 @@ def view() -> None:
         )
         name = result.study.dataset.name
         if not is_stored(result):
-            suggested = dataset_name(name)[:58] + "-study"
+            suggested = dataset_name(name)[:58] + "-study"  # at most 64 characters in all
             name = state.text_field(say("Name of the new dataset"), f"name-{file.file_id}", suggested, width=260)
         hint = say("Stores its table and its calibrations. Nothing is replaced.")
         changing.button(say("Work on it here"), "study", "adopt-study", partial(_adopt, result, name), help=hint)
@@ -86,6 +88,7 @@ def _show_details(result: StudyRun) -> None:
 
 
 def _adopt(result: StudyRun, name: str) -> NoReturn:
+    """Store a study's table as `name` with its calibrations, set the sidebar as the study has it, and go to Compare."""
     (data, models), plan, chosen = adopt(result, name, Store()), result.study.plan, choice()
     chosen.open_dataset(data)
     chosen.model, chosen.where, chosen.with_excluded = models or None, plan.where, plan.with_excluded
@@ -97,6 +100,7 @@ def _adopt(result: StudyRun, name: str) -> NoReturn:
 
 
 def _show_section(section: Section) -> None:
+    """A section of the study's report, cut down to its equation, its first chart and its first tables."""
     st.subheader(show.literal_text(section.title), anchor=False)
     if section.equation:
         exhibits.equation(section.equation, section.name)

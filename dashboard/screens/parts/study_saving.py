@@ -34,7 +34,11 @@ def fit_name(selected: Selection) -> str:
 
 
 def offer(selected: Selection, page: str, keys: Mapping[str, Any], files: Mapping[str, bytes] | None = None) -> None:
-    """The button beside the title. A key that this page gave earlier, from another of its views, stays."""
+    """Add a page's `keys` and `files` to the study of these tests, and draw the button that downloads it as a zip.
+
+    `keys` are entries of the study file. One that this page gave earlier, from another of its views, stays. A page's
+    part is left out if it names a model that is not available, such as a removed calibration.
+    """
     parts: dict[str, _Part] = visit().values.setdefault(f"study-{selected.key}", {})
     parts[page] = _Part(parts.get(page, _Part()).keys | dict(keys), dict(files or {}))
     all_keys: dict[str, Any] = {"models": []}

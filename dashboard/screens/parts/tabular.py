@@ -34,9 +34,10 @@ def table(
     of: Subject | None = None,
     links: Links | None = None,
 ) -> None:
-    """If `frame` is cut down from a `whole` table, CSV and the raw Excel file have the whole.
+    """Show a table with its menu of downloads: as HTML if it is short, or as a sortable grid if it is long or `raw`.
 
-    If `of` gives the table's subject, the name of each specimen links to its page.
+    A `raw` table keeps its column names and digits. If `frame` is cut down from a `whole` table, CSV and the raw Excel
+    file have the whole. If `of` gives the table's subject, the name of each specimen links to its page.
     """
     if frame.empty:
         return
@@ -55,7 +56,7 @@ def table(
 def sortable(
     frame: pd.DataFrame, *, raw: bool = False, addresses: Sequence[str | None] | None = None, **look: Any
 ) -> Any:
-    """With `addresses`, each row starts with a link."""
+    """Draw a table as a grid that scrolls and sorts, and return its event. With `addresses`, a link starts each row."""
     rows = frame.head(_MOST_ROWS) if raw else tables.translated(tables.titled(frame.head(_MOST_ROWS)))
     config = {} if raw else {name: _column_config(rows, name) for name in rows}
     if addresses:
@@ -85,6 +86,8 @@ def table_menu(
     whole: pd.DataFrame | None = None,
     of: Subject | None = None,
 ) -> None:
+    """Draw a table's downloads. CSV and raw Excel have the unrounded `whole` table, and the others what is shown."""
+
     def printed(write: Callable[..., str]) -> str:
         return write(frame if raw else tables.titled(frame), raw=raw)
 
@@ -115,5 +118,6 @@ def menu(name: str) -> Any:
 
 
 def downloads(stem: str, makers: Mapping[str, tuple[str, Callable[[], Any]]]) -> None:
+    """Draw a download button for each of `makers`: by its label, the file's suffix and the function that makes it."""
     for label, (suffix, make) in makers.items():
         show.download(label, f"{stem}.{suffix}", make, type="tertiary")

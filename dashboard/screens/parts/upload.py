@@ -39,7 +39,10 @@ class Uploaded:
 
 
 def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
-    """Takes a file, and asks what is open about it. Returns it once it can be used."""
+    """Draw the upload box, the reader's questions and the corrections. Returns the file once it can be used.
+
+    `slot` keeps the uploads of different pages apart, and `purpose` says which columns the file must have.
+    """
     if read_only():
         st.info(say("Read-only: nothing can be uploaded, saved or removed."))
         return None
@@ -60,6 +63,7 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
         _show_verdict(inspection)
     is_proposed = questions.ask(inspection, answers, partial(_preview, source, options, purpose, slot, key))
     with st.container():
+        # `is_cured` means that the likeliest answers remove every fault, so the faults need not be shown.
         if isinstance(inspection.error, FaultsError) and not inspection.is_cured:
             faulty_cells(inspection.error)
     place = st.container()
@@ -78,7 +82,7 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
 
 
 def _inspect_with_answers(source: Upload, answers: Answers, purpose: Purpose, slot: str, key: str) -> Inspection:
-    """An answer that the reader cannot follow is refused. The earlier ones stay, and so does its question."""
+    """Read the file with the visitor's answers. If the latest is refused, go back to the last ones that worked."""
     try:
         with st.spinner(say("Reading")):
             inspect = partial(inspect_file, source, answers.options, purpose=purpose)
@@ -107,17 +111,17 @@ def _preview(
         return None
 
 
-def _show_verdict(seen: Inspection) -> None:
-    if seen.is_cured and not seen.reading:
+def _show_verdict(inspection: Inspection) -> None:
+    if inspection.is_cured and not inspection.reading:
         st.warning(say("Check how the file will be read, and confirm it."))
-    elif isinstance(seen.error, FaultsError):
+    elif isinstance(inspection.error, FaultsError):
         st.error(
             say("Answer below, correct a column or a unit, or correct the marked cells and upload the file again.")
         )
-    elif seen.error:
-        st.error(show.literal_text(seen.error))
-    elif seen.reading:
-        count, kind = len(seen.reading.table), translate(seen.reading.kind)
+    elif inspection.error:
+        st.error(show.literal_text(inspection.error))
+    elif inspection.reading:
+        count, kind = len(inspection.reading.table), translate(inspection.reading.kind)
         st.success(
             say_plural(
                 "The file can be used: {count} row, of the kind “{kind}”.",
@@ -163,7 +167,8 @@ def faulty_cells(error: FaultsError) -> None:
     exhibits.table(error.faults.drop(columns="position"), "faults")
 
 
-def _correction_controls(seen: Inspection, answers: Answers) -> None:
+def _correction_controls(inspection: Inspection, answers: Answers) -> None:
+    """Draw the menus that overrule the reader: sheet or encoding, decimal mark, and a column's meaning and unit."""
     options, auto = answers.options, {"placeholder": say("Found from the file")}
 
     def box(place: Any, title: str, name: str, choices: Sequence[Any], shown: Any, change: Change, **look: Any) -> None:
@@ -175,16 +180,16 @@ def _correction_controls(seen: Inspection, answers: Answers) -> None:
 
     left, middle, right = st.columns(3)
     # Another sheet or encoding gives another table, so the other answers are dropped.
-    if seen.sheets:
-        sheet = options.sheet if seen.doubts else seen.sheet
-        box(left, say("Sheet"), "sheet", seen.sheets, sheet, lambda _, value: ReadOptions(sheet=value))
+    if inspection.sheets:
+        sheet = options.sheet if inspection.doubts else inspection.sheet
+        box(left, say("Sheet"), "sheet", inspection.sheets, sheet, lambda _, value: ReadOptions(sheet=value))
     else:
         title = say("Encoding")
         box(left, title, "encoding", _ENCODINGS, options.encoding, lambda _, value: ReadOptions(encoding=value), **auto)
     title = say("Decimal mark")
     box(middle, title, "decimal", (".", ","), options.decimal, lambda now, value: replace(now, decimal=value), **auto)
 
-    in_file = seen.columns[seen.columns["header"].fillna("") != ""].set_index("header")
+    in_file = inspection.columns[inspection.columns["header"].fillna("") != ""].set_index("header")
     with st.container(key="column-corrections"):
         left, middle, right = st.columns(3)
     if len(in_file):
@@ -197,10 +202,11 @@ def _correction_controls(seen: Inspection, answers: Answers) -> None:
         set_target, set_unit = partial(_with_mapping, header), partial(_with_unit, header)
         box(middle, say("Quantity"), f"target-{header}", map_targets(), target_now, set_target, **look)
         box(right, say("Its unit"), f"unit-{header}", unit_choices(target), unit_now, set_unit, **auto)
-    st.dataframe(seen.cells.astype(str).where(seen.cells.notna(), "").rename(columns=str))
+    st.dataframe(inspection.cells.astype(str).where(inspection.cells.notna(), "").rename(columns=str))
 
 
 def _with_mapping(header: str, options: ReadOptions, target: str | None) -> ReadOptions:
+    """The options with `header` read as the column `target`. Its unit is dropped, since it was for another quantity."""
     return replace(
         options, mapping=_with_entry(options.mapping, header, target), units=_with_entry(options.units, header, None)
     )
@@ -211,7 +217,8 @@ def _with_unit(header: str, options: ReadOptions, unit: str | None) -> ReadOptio
 
 
 def _with_entry(given: Mapping[str, str], header: str, value: str | None) -> dict[str, str]:
-    return {name: each for name, each in given.items() if name != header} | ({header: value} if value else {})
+    """A copy of the mapping with `header` set to `value`, or without it if there is no value."""
+    return {name: entry for name, entry in given.items() if name != header} | ({header: value} if value else {})
 
 
 def _target_label(name: str) -> str:
