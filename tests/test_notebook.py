@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 import calibrate
 from calibrate.analysis.resolve import resolve
+from calibrate.store.store import in_store
 from calibrate.types import ResultWarning, Store
 from tests.members import beams
 
