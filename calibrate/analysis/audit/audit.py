@@ -87,6 +87,7 @@ def audit(
 
 
 def _suspects_table(suspects: list[Suspect], rows: pd.DataFrame) -> pd.DataFrame:
+    """The suspects with their specimen and series, under the index of `rows`, the highest score first."""
     table = pd.DataFrame(suspects, columns=list(Suspect._fields)).astype({"row": int, "score": float})
     table = table.sort_values(["score", "row"], ascending=[False, True]).drop_duplicates(["row", "check", "detail"])
     table = table.set_index("row").rename_axis(None)

@@ -31,6 +31,7 @@ def beyond_flexure(tests: pd.DataFrame, kind: Kind) -> CheckOutcome:
     ]:
         return CheckOutcome(warnings=[Statement("audit-no-flexure", columns=", ".join(lacking))])
     s = as_specimens(tests, kind)
+    # The moment at the test load, V·a with V from kN to N, over the flexural strength.
     with np.errstate(all="ignore"):
         ratios = pd.Series(1000 * s[kind.test_column] * s.shear_span / flexural_capacity(s).moment, tests.index)
     ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
@@ -40,15 +41,16 @@ def beyond_flexure(tests: pd.DataFrame, kind: Kind) -> CheckOutcome:
 
 
 def _median_and_sd(ratios: pd.Series, side: int) -> tuple[float, float]:
-    """The median, and the robust SD on one side of it. Shear failures lie any distance below 1, but not far above."""
+    """The median, and the robust SD above it (`side` 1) or below (−1), since shear failures skew M/Mu downwards."""
     if len(ratios) < FEWEST_TESTS:
-        return 1, 2 * _LEAST_SD
+        return 1, 2 * _LEAST_SD  # too few to estimate from, so expect the flexural strength with a wide scatter
     deviations = side * (ratios.to_numpy() - ratios.median())
     mirrored = np.append(deviations[deviations >= 0], -deviations[deviations > 0])
     return ratios.median(), max(robust_sd(mirrored), _LEAST_SD)
 
 
 def _too_strong(ratios: pd.Series) -> Iterator[Suspect]:
+    """The tests whose M/Mu is both an outlier on the high side and more than strain hardening explains."""
     median, sd = _median_and_sd(ratios, side=1)
     for row, ratio in ratios[ratios > max(median + LIMIT * sd, _OVERSTRENGTH)].items():
         detail = say(
@@ -60,6 +62,7 @@ def _too_strong(ratios: pd.Series) -> Iterator[Suspect]:
 
 
 def _yielded_too_early(ratios: pd.Series) -> Iterator[Suspect]:
+    """The tests reported as yielding whose M/Mu is both an outlier on the low side and well below 1."""
     median, sd = _median_and_sd(ratios, side=-1)
     for row, ratio in ratios[ratios < min(median - LIMIT * sd, 1 / _OVERSTRENGTH)].items():
         detail = say(

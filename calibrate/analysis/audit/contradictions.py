@@ -20,6 +20,11 @@ _TOLERANCE = 0.15
 
 
 def contradictions(table: pd.DataFrame, kind: Kind) -> Iterator[Suspect]:
+    """The rows in which a value differs from what the other columns give for it, or that break a rule of the kind.
+
+    An example is a steel ratio that does not match the bar area. A derivation with a `caution` rests on an assumption,
+    so it is not checked. The score is just above the audit's limit, and grows with the discrepancy.
+    """
     known = known_columns(kind)
     for is_other_shape in kind.no_value(as_specimens(table, kind)).values():
         table = table[~is_other_shape]
@@ -48,7 +53,7 @@ def _source_columns(table: pd.DataFrame, kind: Kind) -> dict[str, Array]:
     columns = {}
     for name in table.select_dtypes("number").columns.difference(list(known_columns(kind))):
         header = parse_cell(name)
-        targets = ["a_over_d"] if name == "a/d" else [sense.target for sense in header.senses if header.unit]
+        targets = ["a_over_d"] if name == "a/d" else [meaning.target for meaning in header.senses if header.unit]
         if len(targets) == 1 and targets[0] in INDIRECT_NAMES and targets[0] not in table:
             columns[targets[0]] = table[name].to_numpy(float, na_value=np.nan) * (
                 header.unit.factor if header.unit else 1

@@ -32,7 +32,11 @@ class Expectation:
 
 
 def expectation(tests: pd.DataFrame, kind: Kind, models: Sequence[Model]) -> Expectation | None:
-    """The residuals of the tests, or None if there is neither a formula nor enough tests for a regression."""
+    """ln(test/expected) for each test, or None if there is neither a formula nor enough tests for a regression.
+
+    The best few formulas are each centred on their median and averaged. A robust regression on the inputs then removes
+    the trends that remain, so that a weakness of the formulas is not blamed on a test.
+    """
     logs = {model: _log_ratios(model, tests, kind) for model in models}
     best = _best_models(logs)
     medians = {model: float(np.nanmedian(logs[model])) for model in best}
@@ -64,7 +68,7 @@ def _mean_over_models(rows: list[Array]) -> Array:
 
 
 def _input_columns(tests: pd.DataFrame, kind: Kind) -> list[str]:
-    """A user's extra columns count only in a table that has no others."""
+    """The numeric inputs that vary: the kind's own columns, or every column of a custom table."""
     numeric = tests.select_dtypes("number").columns.drop(kind.test_column)
     kind_columns = {column.name for column in kind.columns}
     return [name for name in numeric if (kind.is_free_form or name in kind_columns) and tests[name].nunique() > 1]

@@ -22,6 +22,7 @@ _FEWEST_SERIES = 3
 
 
 def outliers(tests: pd.DataFrame, kind: Kind, models: Sequence[Model]) -> CheckOutcome:
+    """The tests and the whole series whose strength is far from what the formulas and the other tests suggest."""
     expected = expectation(tests, kind, models) if len(tests) >= FEWEST_TESTS else None
     if not expected:
         return CheckOutcome(warnings=[Statement("audit-too-few", count=len(tests))])
@@ -43,6 +44,10 @@ def outliers(tests: pd.DataFrame, kind: Kind, models: Sequence[Model]) -> CheckO
 def _outlying_tests(
     tests: pd.DataFrame, residuals: Array, series: Array, expected: Expectation, kind: Kind
 ) -> Iterator[Suspect]:
+    """The tests more than `LIMIT` robust SDs from the rest of their series, each with any slip that explains it.
+
+    A slip is a mistake of unit or decimal point. A test with under two others in its series is set against all tests.
+    """
     has_peers = np.bincount(series)[series] > 2
     deviations = residuals - np.where(has_peers, median_of_others(residuals, series), 0)
     within, overall = (np.fmax(robust_sd(values), _LEAST_SD) for values in (deviations[has_peers], residuals))

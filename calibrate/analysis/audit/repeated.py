@@ -21,7 +21,7 @@ _COPY, _TWIN, _ELSEWHERE = LIMIT + 1, LIMIT - 1, LIMIT - 2
 
 
 def repeated_here(table: pd.DataFrame, kind: str) -> Iterator[Suspect]:
-    """The rows that repeat an earlier row of the same table."""
+    """The rows that repeat an earlier row of the same table, each reported once, against its closest match."""
     later_rows, earlier_rows = pairs(table, table, kind)
     later_rows, earlier_rows = later_rows[earlier_rows < later_rows], earlier_rows[earlier_rows < later_rows]
     differs = differing(inputs_of(table, kind), later_rows, earlier_rows, kind)
@@ -58,5 +58,6 @@ def repeated_elsewhere(table: pd.DataFrame, dataset: Dataset, store: Store) -> I
 
 
 def _origins(table: pd.DataFrame) -> set[str]:
+    """The names of the datasets that a merged table's rows came from."""
     cells = table[ORIGIN].dropna().astype(str).unique() if ORIGIN in table else ()
     return {name for cell in cells for name in cell.split("; ")}

@@ -23,7 +23,10 @@ _FEWEST_SERIES = 4
 
 
 def load_slip(apart: float, sd: float) -> str:
-    """The slip in a load that is nearest to ln(test/expected), if it leaves no more than 2 SDs."""
+    """The mistake in a load that would explain `apart` = ln(test/expected), in words, or "" if none does.
+
+    Each key is a mistake's factor on the load. The nearest must leave under 2 SDs and under half the gap.
+    """
     slips = {
         2: say("The total load may have been entered as the shear."),
         1 / 2: say("The shear may have been halved, as if it were the total load."),
@@ -44,7 +47,11 @@ def load_slip(apart: float, sd: float) -> str:
 def slips_of_inputs(
     tests: pd.DataFrame, far: Array, apart: Array, sds: Array, series: Array, expected: Expectation, kind: Kind
 ) -> list[str]:
-    """For the tests at the positions `far`, the slip in an input that would best explain each, or ""."""
+    """For the tests at the positions `far`, the slip in an input that would best explain each, or "".
+
+    `apart` and `sds` are their ln(test/expected) and its SD. A slip explains a test if the corrected input leaves a
+    residual under half of `apart`, or under one SD. With no formula to check by, the first candidate is accepted.
+    """
     causes, tolerance, rows = [""] * len(far), np.fmax(np.abs(apart) / 2, sds), tests.iloc[far]
     if not len(far):
         return causes
@@ -54,14 +61,14 @@ def slips_of_inputs(
         corrected = rows.assign(**{column: given / np.nan_to_num(factor, nan=1)})
         remainder = 0 * apart if before is None else np.abs(apart + expected.by_models(corrected, kind) - before)
         for i in np.flatnonzero(np.isfinite(factor) & (remainder < tolerance)):
-            tolerance[i] = 0
+            tolerance[i] = 0  # the likeliest slip comes first, so no later one may replace it
             facts = {"column": column, "value": given[i], "right": given[i] / factor[i]}
             causes[i] = say("{column} = {value:.4g} may be a mistake for {right:.4g}.", **facts)
     return causes
 
 
 def _candidate_slips(
-    tests: pd.DataFrame, far: Array, apart: Array, series: Array, expected: Expectation, kind: Kind
+    tests: pd.DataFrame, far: Array, residuals: Array, series: Array, expected: Expectation, kind: Kind
 ) -> Iterator[tuple[str, Array]]:
     """Each input with the factor by which it may be wrong in each suspect, or NaN; the likeliest first.
 
@@ -80,7 +87,7 @@ def _candidate_slips(
         is_shared = pd.DataFrame({"series": series, "value": values}).duplicated(keep=False).to_numpy()[far]
         for shift in (10, 0.1) if expected.models else ():
             fits = (values.iloc[far] / shift).between(values.min(), values.max()).to_numpy()
-            fits = fits & (np.abs(apart) > _LOG_TOLERANCE) & ~is_shared
+            fits = fits & (np.abs(residuals) > _LOG_TOLERANCE) & ~is_shared
             decimal_shifts += [(column, np.where(fits, shift, np.nan))] if fits.any() else []
     yield from decimal_shifts
 
@@ -132,7 +139,7 @@ def _positive_columns(table: pd.DataFrame, kind: Kind) -> pd.Index:
 
 
 def _lone_ends(ordered: pd.Series) -> Iterator[tuple[int, float, float, float]]:
-    """The label and value of each end that stands alone, its neighbour's value, and the log of the gap."""
+    """For a least or greatest value far from its neighbour: its label, both values, and ln of their ratio."""
     for end, neighbour in ((0, 1), (-1, -2)):
         value, other = ordered.iloc[end], ordered.iloc[neighbour]
         if (factor := max(value / other, other / value)) >= _LONE_FACTOR:
