@@ -285,6 +285,7 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
     model, options = as_model.with_constants(record, record.start), record.options
     # An earlier fit may have taken some constants from these tests. If it did, the record has no held-out score.
     has_no_held_out_score = record.score("held-out")["n"] == 0
+    # The origin is rebuilt, so that the model counts as fitted to these tests only if there was no held-out score.
     if record.started_from != record.model or "fitted_to" in model.origin:
         origin = {key: value for key, value in model.origin.items() if key in ("formula", "symbols", "units")}
         model = replace(model, origin=origin | ({"calibration": record} if has_no_held_out_score else {}))
@@ -298,6 +299,7 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
     def refit(dataset: Dataset, options: FitOptions) -> Fit:
         return fit(model, dataset, with_excluded=counts_excluded(record), **asdict(options))
 
+    # The dataset may have changed since the fit, so its earlier states are tried first.
     for dataset in earlier_versions(record, store) if data is None else ():
         with suppress(InputError):
             result = fit_same_rows(refit, dataset, options, record)
@@ -331,7 +333,7 @@ def _add_comparison_with_record(result: Fit, model: Model, record: Calibration) 
 
 
 def _check_record(written: dict[str, Any]) -> None:
-    """Raise now whatever using this record would raise later."""
+    """Raise, at the import, any error that a damaged record would otherwise cause when it is used."""
     as_json(written)
     record = Calibration.from_json(written)
     check_values(written, record)

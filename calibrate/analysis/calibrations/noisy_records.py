@@ -30,7 +30,7 @@ def _is_noisy(record: Calibration) -> bool:
 
 
 def has_same_rows(result: Fit, record: Calibration) -> bool:
-    """Whether a fit is of the record's rows: by their hash, or else by their fingerprints and their statistics."""
+    """Whether a fit used the record's tests: by their hash or, for a noisy record, by fingerprints and statistics."""
     if are_same_rows(result.tests, record):
         return True
     if not _is_noisy(record) or len(result.tests) != record.score("published")["n"]:

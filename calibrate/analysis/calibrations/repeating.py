@@ -33,6 +33,7 @@ def changed_scores(result: Fit, record: Calibration) -> set[str]:
 
 
 def _differ(then: pd.Series, now: pd.Series) -> bool:
+    """Whether a saved column and its repeat differ. Infinite counts as missing, since JSON saves both as null."""
     if then.name == "status":
         return list(then) != list(now)
     before, after = (values.astype(float).replace([np.inf, -np.inf], np.nan) for values in (then, now))
@@ -40,21 +41,26 @@ def _differ(then: pd.Series, now: pd.Series) -> bool:
 
 
 def explaining_corrections(result: Fit, record: Calibration, moved: set[str]) -> list[Statement]:
-    """The corrections since a record was saved that can have moved these columns."""
-    before = record.method_revision
-    before = (0 if record.tests is None else IN_RELEASE_0_2) if before is None else before
-    method_corrections = method_warnings(before, result, moved)
+    """The corrections since a record was saved that can have moved these columns.
+
+    `moved` names the result columns that differ. A correction of the formula is named only if the saved constants do
+    not give the saved mean test/calc, or if that cannot be checked.
+    """
+    known_count = record.method_revision
+    # Releases 0.1 and 0.2 saved no count of corrections, and only 0.1 saved no tests.
+    known_count = (0 if record.tests is None else IN_RELEASE_0_2) if known_count is None else known_count
+    method_corrections = method_warnings(known_count, result, moved)
     if result.options.censored:  # its saved statistics are not of all its rows
         return [*correction_warnings(result.model, record), *method_corrections]
     s = as_specimens(result.tests, result.kind)
     tested = s[s.kind.test_column] * s.kind.capacity_per_unit
-    saved, now = (result.model.capacity(s, values) for values in (record.values, result.values))
+    saved_calc, new_calc = (result.model.capacity(s, values) for values in (record.values, result.values))
     with np.errstate(all="ignore"):
-        if not math.isclose(np.mean(tested / saved), record.score("fitted")["mean"], rel_tol=_SAME_CONSTANT):
+        if not math.isclose(np.mean(tested / saved_calc), record.score("fitted")["mean"], rel_tol=_SAME_CONSTANT):
             return [*correction_warnings(result.model, record), *method_corrections]
         # The formula is unchanged. A wider search never ends at a worse fit, so it cannot explain one.
         error = result.options.error
-        is_worse = _sum_of_squares(tested, now, error) > _sum_of_squares(tested, saved, error) * (1 + 1e-6)
+        is_worse = _sum_of_squares(tested, new_calc, error) > _sum_of_squares(tested, saved_calc, error) * (1 + 1e-6)
     return [warning for warning in method_corrections if not (is_worse and warning.code == "corrected-search")]
 
 

@@ -31,11 +31,12 @@ _DOUBTFUL_FLAG = "the tests did not determine every constant of this calibration
 
 
 def is_available(record: Calibration) -> bool:
+    """Whether the record's model can be built here: it is a typed formula, built in, or a function that is loaded."""
     return bool(record.formula or _registered_model(record))
 
 
 def _registered_model(record: Calibration) -> Model | None:
-    """The record's function or built-in model. Only a function's record has a probe, so the two are never confused."""
+    """The record's function or built-in model. Only a function's record has a `probe` (its sample capacities)."""
     return (registry.user_function if record.probe else registry.built_in)(names.base_name(record.model))
 
 
@@ -46,6 +47,7 @@ def base_model(record: Calibration) -> Model:
 
 
 def _model_without_shape(record: Calibration) -> Model:
+    """The record's formula, function or built-in model, before any @square or @rectangle replaces its section."""
     if record.formula:
         return formulas.from_record({"symbols": [], **record.formula, "kind": _kind_of_formula(record)})
     if model := _registered_model(record):
@@ -65,6 +67,7 @@ def _kind_of_formula(record: Calibration) -> str:
     if formula.get("kind"):
         return formula["kind"]
     read = set(TypedFormula(formula["expression"]).names) - set(formula.get("constants", ()))
+    # A record with no tests is of release 0.1, whose store had format 1.
     kinds = map(get_kind, sorted(released_columns(1 if record.tests is None else 2), reverse=True))
     return next((kind.name for kind in kinds if any(map(kind.marks_formula, read))), "rectangular")
 
@@ -80,6 +83,11 @@ def with_constants(record: Calibration, values: Mapping[str, float]) -> Model:
 
 
 def as_model(record: Calibration) -> Model:
+    """The calibration as a model: the original formula with the fitted constants.
+
+    It flags members that lie outside the tests of the fit, and every member if a constant was left in doubt. A Python
+    function that has changed since is refused, as the constants would not belong to it.
+    """
     base = with_constants(record, record.values)
     registry.note_own_name(record.name)
     if record.probe and not is_unchanged(base, record.probe):
@@ -131,6 +139,7 @@ def as_model(record: Calibration) -> Model:
 
 
 def _columns_needed(needed: tuple[str, ...], record: Calibration) -> tuple[str, ...]:
+    """The needed columns under the headers that the fitted table had, such as `Vf (%)` for `Vf`."""
     tested = [name for name, _, _ in record.input_ranges or ()]
     return tuple(column_named(name, tested) for name in needed)
 

@@ -43,13 +43,14 @@ class Correction(NamedTuple):
 
 
 def _has_superscript(fit: RepeatedFit | None, moved: set[str]) -> bool:
+    """Whether the estimates moved and the formula has a superscript, which release 0.1 read as a plain digit."""
     formula = fit.model.origin.get("formula") if fit else None
     expression = formula["expression"] if isinstance(formula, dict) else ""
     return "estimate" in moved and any(unicodedata.decomposition(sign).startswith("<super>") for sign in expression)
 
 
 def _is_searched(fit: RepeatedFit | None, moved: set[str]) -> bool:
-    """A bias alone has one minimum, which every release found."""
+    """Whether the wider search for a minimum can explain the change. A bias alone has only one minimum."""
     beyond_series = moved - {"series_low", "series_high", PROFILE}
     return fit is not None and list(fit.constants["name"]) != ["bias"] and bool(beyond_series)
 

@@ -23,7 +23,7 @@ _TEXT_COLUMNS = ["specimen", "reference", "note", "failure_detail"]
 
 
 def rows_hash(table: pd.DataFrame, words: Sequence[str] = (*_TEXT_COLUMNS, EXCLUSION)) -> str:
-    """SHA-256 of everything in these rows that can affect a fit, in their order."""
+    """SHA-256 of all in these rows that can affect a fit, in their order. `words` are the text columns to skip."""
     digest = hashlib.sha256()
     for name in sorted(table.columns.drop(list(words), errors="ignore")):
         column = table[name]
@@ -45,19 +45,22 @@ def counts_excluded(record: Calibration) -> bool:
 
 
 def earlier_revision(record: Calibration, store: Store) -> str | None:
-    """The revision that was fitted, if the stored dataset has another now.
+    """The revision of the dataset that the calibration was fitted to, if the dataset has since changed or gone.
 
-    A record of release 0.1 names none. It was saved before the first change that the store has recorded.
+    A revision identifies a stored dataset's content. The result is None if that is unchanged, if the fit was to a file
+    or a DataFrame, or if this store has never held the dataset. A record of release 0.1 (`tests` is None) names no
+    revision, but predates the store's log of changes, so the first revision in that log is taken.
     """
     if not record.data_revision and record.tests is not None:
         return None
-    first, now = store.revisions(record.data)
-    fitted = record.data_revision or first
-    is_known = first or now or record.data in store.removed()
-    return fitted if is_known and not is_same_revision(fitted, now) else None
+    first_revision, current_revision = store.revisions(record.data)
+    fitted_revision = record.data_revision or first_revision
+    was_ever_stored = first_revision or current_revision or record.data in store.removed()
+    return fitted_revision if was_ever_stored and not is_same_revision(fitted_revision, current_revision) else None
 
 
 def data_changed_warnings(record: Calibration, store: Store) -> list[Statement]:
+    """A warning if the dataset has changed since the fit, which says whether the store still has the old state."""
     if not (revision := earlier_revision(record, store)):
         return []
     code = "data-moved-on" if store.holds_revision(record.data, revision) else "data-gone"
@@ -87,6 +90,7 @@ def earlier_versions(record: Calibration, store: Store) -> Iterator[Dataset]:
     if (revision := earlier_revision(record, store)) and (dataset := store.load_revision(record.data, revision)):
         yield dataset
     source = sources().get(record.data)
+    # Release 0.1 had this public dataset with fewer columns, and they enter the hash of the rows.
     if source and source.added_columns and not record.data_revision:
         dataset = store.load(record.data)
         yield replace(dataset, table=dataset.table.drop(columns=list(source.added_columns), errors="ignore"))

@@ -19,7 +19,10 @@ _REACH = 5  # how many times smaller and larger than any test a made-up input ma
 
 
 def probe(model: Model, s: Specimens, values: Mapping[str, float]) -> dict[str, Any]:
-    """Inputs and their capacities: some of the tests, and seeded points far beyond them, where a new cap would act."""
+    """Sample inputs and a function's capacities for them, which are saved so that `is_unchanged` can check it later.
+
+    The inputs are some of the tests, and seeded points far beyond them, where a cap that is added later would act.
+    """
     read = columns_read(model, s)
     numbers = {name: column for name, column in read.items() if column.dtype.kind == "f" and np.isfinite(column).any()}
     columns = (*numbers.values(), model.capacity(s, values))
@@ -41,6 +44,7 @@ def probe(model: Model, s: Specimens, values: Mapping[str, float]) -> dict[str, 
 
 
 def is_unchanged(model: Model, sample: Mapping[str, Any]) -> bool:
+    """Whether the model reads the same columns and gives the same capacities as in `sample`, made by `probe`."""
     s = Specimens({name: np.array(column, float) for name, column in sample["inputs"].items()}, sample["kind"])
     if "columns" in sample and sorted(columns_read(model, s)) != sample["columns"]:
         return False
@@ -48,7 +52,7 @@ def is_unchanged(model: Model, sample: Mapping[str, Any]) -> bool:
 
 
 def _values_beyond_tests(name: str, tested: Array, random: np.random.Generator) -> Array:
-    """Values on a logarithmic scale. A quarter are zero or negative where the column can be."""
+    """Log-uniform values about the tested range and beyond it. A quarter are zero or negative if the input can be."""
     sizes = np.abs(tested[np.isfinite(tested) & (tested != 0)])
     if not len(sizes):
         sizes = np.array([0.001, 0.01] if name in COLUMNS and COLUMNS[name].quantity == "ratio" else [10, 1000])
