@@ -47,6 +47,7 @@ def influence_table(setup: Setup, best: Estimate) -> pd.DataFrame:
 
 
 def influence_findings(table: pd.DataFrame) -> list[Statement]:
+    """A sentence each on the series and the test whose omission moves a constant most."""
     leaders = table.dropna(subset="shift").groupby("unit", sort=False).head(1)
     return [
         Statement(
@@ -84,6 +85,7 @@ def series_effects(tests: pd.DataFrame, ratios: Array) -> tuple[pd.DataFrame, pd
         "sd_within": [within**0.5],
         "share_between": [between / (between + within)],
     }
+    # Each series' mean offset is shrunk towards zero, the more so the fewer its tests (the BLUP of a mixed model).
     effects = {"series": names, "n": counts, "factor": np.exp(offsets * between / (between + within / counts))}
     cautions = [] if fit.converged else [Statement("series-model-not-converged")]
     if len(names) < JACKKNIFE_SERIES:

@@ -151,6 +151,7 @@ def fit(
 
 
 def _main_figures(result: Fit) -> str:
+    """The estimates and the fitted and held-out scores in words, for the warning about excluded tests."""
     constants = (f"{row.name} = {row.estimate:.4g}" for row in result.constants.dropna(subset="estimate").itertuples())
     stages = result.statistics[1:].assign(stage=lambda table: table["stage"].map(translate))
     return "; ".join([*constants, scores_in_words(stages, "stage")])
@@ -161,27 +162,28 @@ def _range_warnings(setup: Setup) -> list[Statement]:
     return [Statement("compared-outside-range", models=setup.model.name)] if outside.mean() > MOST_OUTSIDE else []
 
 
-def _account_for_earlier_fits(held: refits.HeldOut, setup: Setup, before: InSampleCheck) -> refits.HeldOut:
+def _account_for_earlier_fits(held: refits.HeldOut, setup: Setup, in_sample: InSampleCheck) -> refits.HeldOut:
     """The held-out score, with warnings about constants that may come from these tests.
 
     If an earlier fit took a constant from these tests and it stays fixed now, no series is truly held out. There is
     then no score.
     """
-    if still_fixed := [name for name in before.fitted_here if name not in (*setup.names, *setup.idle)]:
+    if still_fixed := [name for name in in_sample.fitted_here if name not in (*setup.names, *setup.idle)]:
         warning = Statement("no-held-out-score", names=", ".join(still_fixed), model=setup.model.name)
         return replace(held, ratios=np.full(len(held.ratios), np.nan), method=say("not possible"), warnings=[warning])
-    warnings = [*before.doubts, *held.warnings]
-    if before.is_in_sample:
+    warnings = [*in_sample.doubts, *held.warnings]
+    if in_sample.is_in_sample:
         warnings.append(Statement("start-in-sample", model=setup.model.name))
     method = (
         say("{method}; the constants that you set may come from these tests", method=held.method)
-        if before.typed
+        if in_sample.typed
         else held.method
     )
     return replace(held, method=method, warnings=warnings)
 
 
 def _constant_values(setup: Setup, best: Estimate) -> dict[str, float]:
+    """Every constant after the fit. Those that this fit or an earlier one set are `Fitted`, and know their tests."""
     earlier = {
         name: Fitted.to(training_tests, setup.start[name])
         for name, training_tests in fitted_constants(setup.model, setup.fixed).items()
@@ -196,6 +198,7 @@ def _constant_values(setup: Setup, best: Estimate) -> dict[str, float]:
 
 
 def _ratios_table(setup: Setup, best: Estimate, held: refits.HeldOut, rows: Array) -> pd.DataFrame:
+    """Test/calc of the masked `rows` at three stages, one below the other: published, fitted and held-out."""
     s = as_specimens(setup.tests, setup.kind)
     published = setup.model.evaluate(s, setup.fixed).total / s.kind.capacity_per_unit
     stages = {
@@ -212,6 +215,7 @@ def _ratios_table(setup: Setup, best: Estimate, held: refits.HeldOut, rows: Arra
 
 
 def _statistics_table(ratios: pd.DataFrame, setup: Setup, method: str) -> pd.DataFrame:
+    """The statistics of test/calc at each stage. The first is labelled "start" if its constants are not published."""
     before = (
         say("before the fit, at the set values")
         if changed_constants(setup.model, setup.fixed)
@@ -232,12 +236,14 @@ def _statistics_table(ratios: pd.DataFrame, setup: Setup, method: str) -> pd.Dat
 
 
 def _correlations_table(setup: Setup, best: Estimate) -> pd.DataFrame:
+    """The correlation of each pair of estimates, without the pairs for which it is unknown."""
     first, second = np.triu_indices(len(setup.names), 1)
     names, values = np.array(setup.names), np.where(best.converged, best.correlations[first, second], np.nan)
     return pd.DataFrame({"name": names[first], "other": names[second], "correlation": values}).dropna(ignore_index=True)
 
 
 def _with_series_effects(result: Fit) -> Fit:
+    """The fit with its scatter split into a part between series and a part within them."""
     fitted = result.ratios[result.ratios["stage"] == "fitted"]
     variance, series, cautions = diagnostics.series_effects(fitted, fitted["ratio"].to_numpy())
     finding = Statement(

@@ -107,11 +107,13 @@ class Fit(Result):
 
 
 def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -> Calibration:
+    """The fit as a record to save: all that is needed to use it as a model, to flag extrapolation and to repeat it."""
     if not result.converged:
         raise InputError(say("A fit that did not converge cannot be saved."))
     model, s = result.model, as_specimens(result.tests, result.kind)
     base, formula = _name_and_formula(model)
     earlier = calibration_of(model)
+    # A Python function cannot be saved, so sample capacities (a "probe") are kept to show whether it changes.
     is_function = bool(earlier.probe) if earlier else model.standing == "user" and not formula
     fitted = fitted_constants(model, result.values)
     training_tests = join_training_tests([TrainingTests.of(result.tests, result.kind), *fitted.values()])

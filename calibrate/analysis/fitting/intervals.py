@@ -22,6 +22,10 @@ _CLEAR_RISE = 4
 
 
 def constants_table(setup: Setup, best: Estimate) -> pd.DataFrame:
+    """A row for each freed constant: its estimate, its 95 % profile and series intervals, and its status.
+
+    The profile interval takes the tests as independent. The series interval widens it for tests that share a series.
+    """
     is_idle = _has_no_effect(setup, best)
     numbers = {
         "estimate": np.where(is_idle, np.nan, best.values),
@@ -53,7 +57,7 @@ def _has_no_effect(setup: Setup, best: Estimate) -> Array:
 
 
 def _statuses(setup: Setup, best: Estimate) -> Array:
-    """What is wrong with each moving constant, or `ok`."""
+    """The status of each fitted constant: the first of these faults that applies, or `ok`."""
     cases = {
         "not converged": np.full(len(best.values), not best.converged),
         "no effect": _has_no_effect(setup, best),
@@ -85,7 +89,10 @@ def add_bootstrap(
 
 
 def find_omission_that_admits(setup: Setup, best: Estimate, name: str, value: float) -> Omission | None:
-    """A test or a series without which a constant's interval, which now leaves out `value`, would hold it."""
+    """A test or a series without which the interval of the constant `name`, which excludes `value`, would hold it.
+
+    None means that no such test or series was found. Each trial is a refit, so only the most influential are tried.
+    """
     i = setup.names.index(name)
     if not best.problem.low[i] <= value <= best.problem.high[i] or not np.isfinite(value):
         return None
@@ -110,7 +117,7 @@ def find_omission_that_admits(setup: Setup, best: Estimate, name: str, value: fl
 
 
 def _relative_cost_rise(problem: LeastSquares, best: Array, index: int, value: float, degrees: int) -> float:
-    """How far the cost rises with one constant at `value` or beyond, over the rise that the F test allows."""
+    """The rise in cost with constant `index` at `value` or beyond and the rest refitted, over the F test's limit."""
     weights, is_held = np.ones((1, len(problem.observed))), np.arange(len(best)) == index
     start = problem.solve_many(np.where(is_held, value, best)[None], weights, ~is_held[None]).values[0]
     beyond = problem.beyond(index, value, np.sign(value - best[index]))

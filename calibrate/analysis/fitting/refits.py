@@ -36,7 +36,11 @@ class HeldOut:
 
 
 def with_held_out(setup: Setup, seed: int, on_estimate: Callable[[], None] = lambda: None) -> tuple[Estimate, HeldOut]:
-    """The fit and its held-out refits. If a refit suits all the tests better than the fit does, both are made again."""
+    """The fit and its held-out refits.
+
+    A refit that suits all the tests better than the fit does shows that the fit stopped at a local minimum. Both are
+    then made again from that refit, and marked as in doubt. A gain under 5 % of one residual variance is ignored.
+    """
     better_start, every_test = None, np.ones((1, len(setup.tests)))
     for _ in range(_MOST_PASSES):
         best = estimate(setup.problem, setup.start_vector, setup.exact, setup.series, better_start)
@@ -50,12 +54,12 @@ def with_held_out(setup: Setup, seed: int, on_estimate: Callable[[], None] = lam
 
 
 def held_out(setup: Setup, seed: int, full: Minimum | None = None) -> HeldOut:
-    """Hold out each series in turn; with only one, each of ten random folds. `full` is the fit to all the tests."""
+    """Cross-validate: refit without each series, or each of ten random folds. `full` is the fit to all the tests."""
     full = full or minimum(setup.problem, setup.start_vector)
     chosen = series_folds(setup.tests, seed, setup.exact)
     folds, warnings, is_in_doubt = chosen.of_row, list(chosen.warnings), False
     ratios, values = np.full(len(folds), np.nan), np.full((folds.max() + 1, len(setup.names)), np.nan)
-    block_size = max(1_000_000 // len(folds), 1)
+    block_size = max(1_000_000 // len(folds), 1)  # folds solved at once, to limit the memory
     for first in range(0, len(values), block_size):
         block = np.arange(first, min(first + block_size, len(values)))
         in_fold = folds == block[:, None]

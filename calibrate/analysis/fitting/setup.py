@@ -34,6 +34,8 @@ _YIELDED_FIRST = ("flexure-shear", "flexure")
 
 @dataclass(frozen=True)
 class Setup:
+    """A fit that is ready to solve: its tests, its constants and its least-squares problem."""
+
     model: Model
     kind: str
     tests: pd.DataFrame
@@ -75,6 +77,11 @@ class Setup:
 
 
 def set_up(model: Model, dataset: Dataset, options: FitOptions) -> Setup:
+    """Choose a fit's tests and constants, and build its least-squares problem.
+
+    A freed constant that affects no test is set aside as `idle`. `bias`, the multiplier on the whole capacity, stays
+    fixed if only "all" freed it and other constants can replace it, since the fit would have no single answer.
+    """
     _check_options(options)
     free, limits, start = _free_limits_and_start(model, options)
     modes = parse_modes(options.modes) or dataset.default_modes
@@ -147,7 +154,7 @@ def _problem(
 def _start_and_effects(problem: LeastSquares, given: Array, is_rough: bool) -> tuple[Array, Array]:
     """Where the solver starts, and which constants have any effect.
 
-    The values given for a user's formula may be far out, and then one constant can hide another behind a cap.
+    `is_rough` marks a user's formula, whose given values may be so far out that a cap hides a constant's effect.
     """
     problem = rescaled(problem, given)
     has_effect = _has_effect(problem, given)
@@ -174,6 +181,7 @@ def _check_options(options: FitOptions) -> None:
 
 
 def _censored_note(tests: pd.DataFrame, exact: Array) -> str:
+    """The note that counts a censored fit's lower bounds. It is an error if no member can be one."""
     yielded = int(tests["failure_mode"].isin(_YIELDED_FIRST).sum())
     if not yielded:
         raise InputError(say("None of these members yielded first, so there is nothing to censor."))
@@ -246,6 +254,7 @@ def _free_limits_and_start(
 def _rows_with_values(
     model: Model, tests: pd.DataFrame, kind: str, start: Mapping[str, float]
 ) -> tuple[pd.DataFrame, list[Statement]]:
+    """The tests with a positive capacity at the starting constants, and a warning about the others."""
     capacity = model.evaluate(as_specimens(tests, kind), start)
     usable = capacity.total > 0
     if usable.all():

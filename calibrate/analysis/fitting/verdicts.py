@@ -38,18 +38,22 @@ class FitFindings:
 def findings(
     setup: Setup, best: Estimate, constants: pd.DataFrame, ratios: pd.DataFrame, held: HeldOut, before: InSampleCheck
 ) -> FitFindings:
+    """The sentences on a fit's scatter, before, after and held out, and on each constant's interval.
+
+    `before` says whether the starting constants came from these tests. If they did, no gain over them is claimed.
+    """
     if not best.converged:
         return FitFindings([], {})
     if setup.too_few:
         return FitFindings([Statement("fit-unreliable", count=int(setup.exact.sum()))], {})
-    first, fitted, held_out = ratios["ratio"].to_numpy().reshape(3, -1)
-    scores = [join_statements([_scatter_finding(first, fitted), *_why_cov_rises(first, fitted, setup)])]
+    before_fit, fitted, held_out = ratios["ratio"].to_numpy().reshape(3, -1)
+    scores = [join_statements([_scatter_finding(before_fit, fitted), *_why_cov_rises(before_fit, fitted, setup)])]
     if np.isfinite(held_out).all():
         sentences = [Statement("held-out-cov", cov=_cov_percent(held_out), method=held.method)]
         if held.by_series and not (before.doubts or series_warnings(setup.tests, "")):
             sentences.append(Statement("quote-held-out"))
-        if np.isfinite(first).all() and not before.is_in_sample:
-            sentences += _gain_findings(first, held_out, setup.tests[setup.exact], held)
+        if np.isfinite(before_fit).all() and not before.is_in_sample:
+            sentences += _gain_findings(before_fit, held_out, setup.tests[setup.exact], held)
         scores.append(join_statements(sentences))
     if isinstance(best.problem, Censored):
         scores.append(Statement("censored-scatter", sigma=best.problem.sigma(best.values)))
@@ -63,38 +67,39 @@ def _cov_percent(ratios: Array) -> float:
     return 100 * ratios.std(ddof=1) / ratios.mean()
 
 
-def _scatter_finding(first: Array, fitted: Array) -> Statement:
-    if not np.isfinite(first).all():
+def _scatter_finding(before_fit: Array, fitted: Array) -> Statement:
+    """The CoV and mean of test/calc before and after the fit, or the fitted CoV if a test had no value before."""
+    if not np.isfinite(before_fit).all():
         return Statement("fitted-cov", cov=_cov_percent(fitted))
     return Statement(
         "cov-before-and-after",
-        before=_cov_percent(first),
+        before=_cov_percent(before_fit),
         after=_cov_percent(fitted),
-        mean_before=first.mean(),
+        mean_before=before_fit.mean(),
         mean_after=fitted.mean(),
     )
 
 
-def _why_cov_rises(first: Array, fitted: Array, setup: Setup) -> list[Statement]:
+def _why_cov_rises(before_fit: Array, fitted: Array, setup: Setup) -> list[Statement]:
     """A reader expects a fit to lower the CoV, so a rise that shows in the quoted figures gets its reason."""
-    if not _cov_percent(fitted) - _cov_percent(first) > _NOTICEABLE_RISE or not setup.exact.all():
+    if not _cov_percent(fitted) - _cov_percent(before_fit) > _NOTICEABLE_RISE or not setup.exact.all():
         return []
-    logs_scatter_more = np.log(fitted).std() > np.log(first).std()
+    logs_scatter_more = np.log(fitted).std() > np.log(before_fit).std()
     if logs_scatter_more:
         return [] if "bias" in setup.names or setup.leaves_bias else [Statement("cov-rises-for-mean")]
     return [Statement("cov-rises-for-logarithm")]
 
 
-def _gain_findings(first: Array, held_out: Array, tests: pd.DataFrame, held: HeldOut) -> list[Statement]:
+def _gain_findings(before_fit: Array, held_out: Array, tests: pd.DataFrame, held: HeldOut) -> list[Statement]:
     """The held-out scatter against that before the fit, by the same test as `compare`."""
-    difference = cov_difference(held_out, first, series_of(tests)[0])
+    difference = cov_difference(held_out, before_fit, series_of(tests)[0])
     if difference.estimate >= 0:
         return [Statement("no-gain")]
-    if not held.by_series:
+    if not held.by_series:  # random folds are optimistic, so they cannot show a gain
         return []
     if not difference.sign:
         return [Statement("gain-unclear")]
-    omission = find_omission_that_reverses(held_out, first, tests, difference)
+    omission = find_omission_that_reverses(held_out, before_fit, tests, difference)
     return [Statement("gain-clear"), *sensitivity_note(omission)]
 
 
@@ -152,6 +157,8 @@ def _open_interval(low: float, high: float) -> str:
 
 
 def warnings(setup: Setup, best: Estimate, constants: pd.DataFrame, held: HeldOut) -> list[Statement]:
+    """Reasons to distrust a fit: no convergence, undetermined or correlated constants, several minima, few tests."""
+
     def names_with(status: str) -> str:
         return ", ".join(constants.loc[constants["status"] == status, "name"])
 
@@ -178,6 +185,7 @@ def _series_warnings(setup: Setup, best: Estimate, constants: pd.DataFrame) -> l
     has_profile = constants[["low", "high"]].notna().any(axis=1)
     lacking = constants.loc[has_profile & constants["series_inflation"].isna(), "name"]
     statements = [Statement("too-few-series-for-constant", names=", ".join(lacking))] if len(lacking) else []
+    # These are ratios of variances, so the root is the ratio of the standard errors.
     factor = np.sqrt(np.nan_to_num(best.allowance.series_inflation / best.allowance.profile)).max()
     if factor >= _MISLEADING_ERROR_RATIO:
         statements.append(Statement("profile-too-narrow", factor=factor))

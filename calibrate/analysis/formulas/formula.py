@@ -100,7 +100,7 @@ def from_toml(path: Path) -> Model:
 
 
 def from_record(record: Mapping[str, Any]) -> Model:
-    """The model of a formula's record, which has the keys of the TOML file."""
+    """The model that a formula's TOML keys describe. Unknown keys, and unused constants or units, are refused."""
     for key, value in record.items():
         if key not in _KEYS:
             raise InputError(say("A formula has no key '{key}'. {hint}", key=key, hint=suggestion(key, _KEYS)))
@@ -129,7 +129,7 @@ def from_record(record: Mapping[str, Any]) -> Model:
 
 
 def as_toml(model: Model) -> str:
-    """The file of a formula that was typed."""
+    """The text of a TOML file from which `from_toml` gives this typed formula again."""
     record: Any = model.origin["formula"]
     lines = [
         f"{key} = {json.dumps(value, ensure_ascii=False)}"
@@ -156,6 +156,7 @@ def _without_open_bounds(given: Any) -> Any:
 
 
 def _constant(name: str, given: Any) -> Constant:
+    """A checked constant from a formula's file, where it is a number or a table of value, low, high and so on."""
     entries = given if isinstance(given, dict) else {"value": given}
     numbers: list[Any] = [entries.get("value"), entries.get("low", -math.inf), entries.get("high", math.inf)]
     if set(entries) - set(_CONSTANT_KEYS) or any(type(number) not in (int, float) for number in numbers):

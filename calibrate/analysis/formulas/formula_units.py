@@ -33,7 +33,11 @@ def with_units(model: Model, units: Mapping[str, str]) -> Model:
 
 
 def with_table_units(model: Model, dataset: Dataset) -> Model:
-    """Refuses a table that states another unit than the model's, and notes each column that was also converted."""
+    """A user's formula with the units that this table states for its columns; other models are unchanged.
+
+    A unit that differs from the formula's is refused. Reading a raw column that the import also converted into a
+    standard one gives a warning, since the formula then gets the file's unit and not the standard one.
+    """
     if model.legend is None:
         return model
     kind, table = get_kind(dataset.kind), dataset.table
@@ -68,7 +72,8 @@ def with_table_units(model: Model, dataset: Dataset) -> Model:
 def _new_symbol_warnings(model: Model, dataset: Dataset) -> Iterator[Statement]:
     """Warnings about symbols that a later release added.
 
-    A column with the symbol's name hides the symbol. A symbol whose own column is missing takes a default value.
+    A user's column of that name is read instead, so older formulas keep their meaning. A symbol whose column is
+    missing takes a default value.
     """
     kind, table = get_kind(dataset.kind), dataset.table
     for name in sorted(set(model.legend or ()) & set(kind.formula_symbols) - set(released_symbols(kind.name))):
@@ -84,5 +89,6 @@ def _new_symbol_warnings(model: Model, dataset: Dataset) -> Iterator[Statement]:
 
 
 def _columns_read(model: Model) -> list[str]:
+    """The names in a user's formula that stand for columns, and not for standard symbols such as fc or d."""
     symbols = cast(Mapping[str, str], model.origin.get("symbols") or {})
     return [name for name in model.legend or () if name not in symbols]

@@ -1,4 +1,8 @@
-"""From a user's formula to a model: what each of its names stands for in a table."""
+"""From a user's formula to a model: what each of its names stands for in a table.
+
+A name is a column, or a symbol such as fc or d, which the kind of member computes from its columns. `meanings` maps
+each name that is a symbol to its standard spelling.
+"""
 
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -52,7 +56,7 @@ class OwnFormula:
         return self.facts.get("name") or "my-formula"
 
     def model(self, kind: Kind | None = None, symbols: Collection[str] | None = None) -> Model:
-        """`symbols` are the names that are not columns. If it is None, `bind_to_dataset` decides that later."""
+        """The formula as a model. `symbols` are the names that are not columns; None leaves that to a later table."""
         kind = kind or self._kind(self.names if symbols is None else symbols)
         meanings = _meanings(kind, self.names if symbols is None else symbols)
         self._check_names(kind)
@@ -82,6 +86,8 @@ class OwnFormula:
     def _function(
         self, kind: Kind, meanings: Mapping[str, str], columns: list[str], factor: int
     ) -> Callable[..., Capacity]:
+        """The model's capacity function. `factor` converts the formula's result to N."""
+
         def read_inputs(s: Specimens) -> dict[str, Array]:
             inputs = {
                 name: kind.symbols[meanings[name]].of(s) if name in meanings else _read_column(s, name)
@@ -100,11 +106,11 @@ class OwnFormula:
         return function
 
     def _with_fields(self, line: str) -> str:
-        """A line of the equation, with each name in braces."""
+        """A line of the equation with each name but pi and functions in braces, where numbers are put in later."""
         return re.sub(r"\b[^\W\d]\w*\b(?!\()", lambda word: word[0] if word[0] == "pi" else f"{{{word[0]}}}", line)
 
     def _origin(self, kind: Kind, meanings: Mapping[str, str]) -> dict[str, object]:
-        """A saved calibration keeps the meanings that its names had, whatever columns a later table has."""
+        """The formula to save, with its kind and symbols fixed so that a later table cannot change their meaning."""
         if not isinstance(self.compute, TypedFormula):
             return {}
         settled = {"kind": kind.name, "symbols": list(meanings)} if meanings or kind is not self._kind(()) else {}
@@ -121,6 +127,7 @@ class OwnFormula:
         return max((usual, *kinds), key=lambda kind: len(_meanings(kind, symbols)))
 
     def _check_names(self, kind: Kind) -> None:
+        """Refuse a reserved name, a unit other than N or kN, and an input that is text or the test's result."""
         unit, known = self.facts.get("unit", "N"), known_columns(kind)
         registry.check_own_name(self.name)
         registry.note_own_name(self.name)
@@ -142,6 +149,11 @@ def bind_to_dataset(model: Model, dataset: Dataset) -> Model:
 
 
 def _resolve_names(model: Model, dataset: Dataset) -> Model:
+    """A user's formula rebuilt for this table, with each name settled as a column or a symbol.
+
+    A column of exactly that name wins. A header that only shortens to it, such as `Vf (%)`, wins unless the name is a
+    symbol of an earlier release. A formula that names no kind takes the table's, if the table has its columns.
+    """
     own_formula = model.origin.get("own")
     if not isinstance(own_formula, OwnFormula):
         return model
@@ -150,7 +162,7 @@ def _resolve_names(model: Model, dataset: Dataset) -> Model:
         raise InputError(say("A constant cannot be called {name}; that name is taken.", name=taken))
     if kind.is_free_form:
         _check_unit(own_formula, str(table[kind.marker].iloc[0]))
-    if not model.origin["is_open"]:
+    if not model.origin["is_open"]:  # its symbols were settled when it was made
         return model
     symbols = [name for name in own_formula.names if name not in table]
     symbols = [
@@ -172,7 +184,7 @@ def _resolve_names(model: Model, dataset: Dataset) -> Model:
 
 
 def as_calibrated(model: Model, sample: Mapping[str, Any]) -> Model:
-    """A Python function with the meanings that its names had when `sample` was taken of it."""
+    """A Python function's model, with the kind and symbols that it had when saved. `sample` is the record's probe."""
     own_formula = model.origin.get("own")
     if not isinstance(own_formula, OwnFormula):
         return model
@@ -240,6 +252,7 @@ def _assumption_flags(s: Specimens, columns: list[str]) -> dict[str, Array]:
 
 
 def _read_column(s: Specimens, name: str) -> Array:
+    """The numbers that a name in a user's formula stands for. The user's own column wins over a standard one."""
     column = s.as_named_by_user(name if name in known_columns(s.kind) else column_named(name, s.columns))
     if column in s.columns and s.columns[column].dtype.kind != "f":
         raise InputError(say("A formula cannot use {column}: it is the result of the test, or text.", column=name))
@@ -255,6 +268,7 @@ def _read_column(s: Specimens, name: str) -> Array:
                 column=column,
             )
         )
+    # These two can be computed from other columns where the table does not give them.
     if column == "web_stress_mpa" and column not in s.columns:
         return s.web_stress
     return s.rho_web if column == "rho_web" else s[column]

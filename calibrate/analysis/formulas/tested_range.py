@@ -53,7 +53,7 @@ def columns_consulted(model: Model, s: Specimens) -> set[str]:
 
 
 def columns_used(model: Model, kind: str) -> set[str]:
-    """The columns that a model needs or may read in a table of this kind."""
+    """The columns that a model needs or may read in a table of this kind, found by running it on a blank specimen."""
     needs, known = model.needs_for(kind) or (), get_kind(kind).all_columns
     blank = Specimens({column.name: np.nan for column in known if column.numeric}, kind)
     try:
@@ -79,7 +79,7 @@ def inputs_of(model: Model, s: Specimens) -> dict[str, Array]:
 
 
 def main_spans(model: Model, s: Specimens) -> list[Span]:
-    """The span of each of the kind's main symbols, rounded outward."""
+    """The least and greatest tested value of each of the kind's main symbols, rounded outward to two decimals."""
     # A user's helper or own column may have the name of a standard symbol.
     terms = model.evaluate(s).terms if model.legend is None else {}
     spans = {symbol: np.asarray(symbol_values(symbol, s, terms)) for symbol in s.kind.main_symbols}
@@ -93,6 +93,7 @@ def main_spans(model: Model, s: Specimens) -> list[Span]:
 def input_spans(model: Model, s: Specimens) -> list[Span]:
     """The span of each other number that the model reads, rounded outward to three figures."""
     numbers = {name: values for name, values in inputs_of(model, s).items() if values.dtype.kind == "f"}
+    # Under axial force, the axial load ratio η gets a range too.
     if "η" in s.kind.symbols and np.any(numbers.get("axial_kn", 0)):
         numbers["η"] = np.asarray(model.evaluate(s).terms.get("η", SYMBOLS["η"].of(s)))
     return [

@@ -50,6 +50,7 @@ def _entries(line: str) -> list[str]:
 
 
 def _parse_constant(entry: str) -> tuple[str, Any]:
+    """The name and value of `c = 0.17`, or of `c = {value = 1, low = 0}`, whose value is then a dictionary."""
     typed, _, value = (part.strip() for part in entry.partition("="))
     name = normalise_text(typed.strip('"'))
     if not (name.isidentifier() and value):
@@ -71,6 +72,7 @@ def _parse_value(key: str, given: str) -> float | str:
 
 
 def _parse_number(text: str) -> float:
+    """The value of a number or of plain arithmetic. 1,000 is refused, as its comma may be a decimal mark."""
     if re.fullmatch(r"[-−+]?[\d.]+(,[\d.]+)+", text):
         raise InputError(say("A comma splits a number in {part}. Write numbers as 1000 and 0.5.", part=text))
     # A Japanese keyboard gives these for the minus sign and the point.
