@@ -22,12 +22,12 @@ OUTSIDE = "outside its range"
 
 @dataclass(frozen=True)
 class Entrant:
-    """A model's results on some tests."""
+    """A model as a candidate for a ranking: its test/calc `ratios`, and what may keep it from being ranked."""
 
     label: str
-    standing: str
+    standing: str  # how well the model is verified; see `STANDINGS`
     ratios: Array
-    flagged: Array
+    flagged: Array  # the tests whose value comes with a caution
     outside: Array
     """The tests that it was not meant for, or has no value for."""
     is_in_sample: bool
@@ -45,10 +45,11 @@ class Entrant:
         label: str,
         is_in_sample: bool,
     ) -> "Entrant":
+        """The entrant for a model, from its table of `predictions` for these specimens."""
         ratios = predictions["ratio"].to_numpy()
         flagged = (predictions["flags"] != "").to_numpy() & np.isfinite(ratios)
         outside = np.isnan(ratios)
-        if flagged.any():
+        if flagged.any():  # a test out of range is always flagged, so this saves an evaluation
             outside |= outside_its_range(model, constants, specimens)
         main_flag = _main_flag(predictions["flags"][flagged])
         return cls(label, model.standing, ratios, flagged, outside, is_in_sample, main_flag)
@@ -60,7 +61,7 @@ class Entrant:
 
     @property
     def apart(self) -> str | None:
-        """Why it is not ranked, if it is not."""
+        """The reason why the model is listed apart from the ranking, or None if it is ranked."""
         if self.is_in_sample:
             return "fitted to these tests"
         if np.isnan(self.ratios).mean() > _MOST_UNCOVERED:
@@ -88,6 +89,7 @@ def outside_its_range(model: Model, constants: Mapping[str, float], specimens: S
 
 
 def _main_flag(flags: pd.Series) -> str:
+    """The flag that more than half of these cells hold, or "". A cell may hold several, joined by "; "."""
     counts = Counter[str]()
     for cell, count in flags.value_counts().items():
         counts.update(dict.fromkeys(cell.split("; "), count))

@@ -28,13 +28,14 @@ class Folds:
 
 
 def random_folds(count: int, seed: int) -> Folds:
+    """Ten random folds of `count` tests. Their score is optimistic, since a series then helps to predict itself."""
     of_row = np.random.default_rng(seed).permutation(count) % FOLDS
     method = say("{count} random folds, optimistic", count=of_row.max() + 1)
     return Folds(of_row, False, method, (Statement("held-out-random-folds"),))
 
 
 def series_folds(tests: pd.DataFrame, seed: int = 0, scored: Array | slice = slice(None)) -> Folds:
-    """Each series in turn; with only one among the `scored` rows, ten random folds."""
+    """A fold for each series, since its tests share their errors. With one series in `scored`, ten random folds."""
     codes, names = series_of(tests)
     count = len(np.unique(codes[scored]))
     if count < 2:

@@ -46,7 +46,11 @@ class Ranking:
 
 
 def rank(entrants: Sequence[Entrant], tests: pd.DataFrame) -> Ranking | None:
-    """Compare each model that can be ranked with the one of least CoV. None if there is none, or too few tests."""
+    """Compare each model that can be ranked with the one of least CoV. None if there is none, or too few tests.
+
+    A model is "tied" if its CoV is not significantly greater by a paired jackknife over series, with Bonferroni's
+    allowance for the number of pairs. Each verdict is checked for a test or a series that alone decides it.
+    """
     shared = shared_tests(entrants)
     if shared.sum() < FEWEST_TESTS or all(entrant.apart for entrant in entrants):
         return None
@@ -55,14 +59,15 @@ def rank(entrants: Sequence[Entrant], tests: pd.DataFrame) -> Ranking | None:
     tests = tests[rows]
     series = series_of(tests)[0]
     differences = [cov_difference(best.ratios, other.ratios, series) for other in others]
-    ties = count_tied([difference.p_value for difference in differences])
+    tied_count = count_tied([difference.p_value for difference in differences])
     ranking = Ranking({e.label: e for e in (best, *others)}, int(series.max()) + 1, best.label, [], [], [], {}, {})
     for other, difference in zip(others, differences, strict=True):
-        is_worse = not ties or difference.p_value < pair_level(1 + ties)
+        is_worse = not tied_count or difference.p_value < pair_level(1 + tied_count)
         (ranking.worse if is_worse else ranking.tied).append(other.label)
         if difference.sign and not is_worse:
             ranking.tied_by_allowance.append(other.label)
-        level = pair_level(1 + ties + is_worse)
+        # The level at which this model would be judged if it stood among the best and the tied ones.
+        level = pair_level(1 + tied_count + is_worse)
         if omission := find_omission_that_reverses(best.ratios, other.ratios, tests, difference, level):
             (ranking.narrowly_worse if is_worse else ranking.narrowly_tied)[other.label] = omission
     return ranking
@@ -106,6 +111,7 @@ def better_but_unranked(ranking: Ranking, entrants: Sequence[Entrant]) -> list[S
 
 
 def _verdict(ranking: Ranking) -> Statement:
+    """The ranking in words: the best model, those tied with it, and each reason to doubt that order."""
     best = ranking.ranked[ranking.best]
 
     def with_covs(names: list[str]) -> str:
@@ -154,6 +160,7 @@ def _verdict(ranking: Ranking) -> Statement:
 
 
 def _group_by_omission(omissions: Mapping[str, Omission]) -> dict[str, list[str]]:
+    """For each omitted test or series, the models whose verdict changes without it."""
     models: dict[str, list[str]] = {}
     for model, omission in omissions.items():
         models.setdefault(omission.name, []).append(model)

@@ -14,7 +14,7 @@ FEWEST_DRAWS, MOST_DRAWS = 100, 100_000
 
 
 def check_draws(draws: int | None, seed: int) -> None:
-    """`draws` is None where no bootstrap is asked for."""
+    """Refuse a negative seed, and too few or too many bootstrap draws. `draws` is None if there is no bootstrap."""
     if draws is not None and not FEWEST_DRAWS <= draws <= MOST_DRAWS:
         raise InputError(
             say("A bootstrap takes {low} to {high} draws; 2000 is usual.", low=FEWEST_DRAWS, high=MOST_DRAWS)
@@ -24,6 +24,7 @@ def check_draws(draws: int | None, seed: int) -> None:
 
 
 def units_of(table: pd.DataFrame) -> Units:
+    """What a bootstrap draws: whole series, whose tests are not independent, or single tests if series are few."""
     codes, names = series_of(table)
     if len(names) >= JACKKNIFE_SERIES:
         return Units(codes, len(names), are_series=True)

@@ -57,6 +57,7 @@ def sensitivity_note(omission: Omission | None) -> list[Statement]:
 
 
 def _positions_of_greatest(values: Array, count: int) -> Array:
+    """The positions of the `count` greatest absolute values, the greatest first."""
     size = np.abs(np.nan_to_num(values))
     top = np.argpartition(size, -count)[-count:] if count < len(size) else np.arange(len(size))
     return top[np.argsort(-size[top], kind="stable")]

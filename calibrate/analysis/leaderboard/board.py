@@ -1,4 +1,4 @@
-"""One family of tests on the leaderboard: which models are ranked, on which tests, and their two scores."""
+"""The leaderboard of one dataset: which models are ranked, on which tests, and their published and held-out scores."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -65,6 +65,7 @@ class Board(Result):
 
     @property
     def apart(self) -> pd.DataFrame:
+        """The main columns of the models that are not ranked. The column `apart` gives the reason."""
         return self.scores.loc[self.scores["apart"].notna(), _UNRANKED_COLUMNS]
 
 
@@ -75,10 +76,16 @@ class _Entry:
     model: Model
     entrant: Entrant
     flags: Array
-    seen: InSampleCheck
+    seen: InSampleCheck  # whether its constants were fitted to these tests
 
 
 def board(dataset: Dataset, models: Sequence[Model], where: str | None, modes: Sequence[str] | None) -> Board:
+    """Rank the models by the CoV of test/calc, on those tests of one dataset for which every ranked model has a value.
+
+    Each model also gets a held-out CoV, with its bias refitted without each series in turn. A model that was fitted to
+    these tests, or that does not cover enough of them, is listed last and unranked, with the reason in `apart`. If
+    tests are excluded, the scores with them are added, since excluding poor fits improves any score.
+    """
     selected = select_tests(dataset, where, modes)
     entries = _entries(selected.table, dataset, models)
     entrants = [entry.entrant for entry in entries]
@@ -147,9 +154,10 @@ def _held_out_ratios(entry: _Entry, shared: Array, tests: pd.DataFrame, dataset:
     return pd.Series(held_out(setup, 0).ratios, setup.tests.index).reindex(tests.index).to_numpy()
 
 
-def _score_row(entry: _Entry, shared: Array, held: Array, tests: pd.DataFrame, name: str) -> dict[str, object]:
+def _score_row(entry: _Entry, shared: Array, held_out: Array, tests: pd.DataFrame, name: str) -> dict[str, object]:
+    """A model's row of the board: statistics on the `shared` tests as published, and of its held-out ratios."""
     series, entrant = series_of(tests)[0], entry.entrant.on(shared)
-    published, refitted = vars(describe(entrant.ratios, series)), vars(describe(held, series))
+    published, refitted = vars(describe(entrant.ratios, series)), vars(describe(held_out, series))
     return {
         "dataset": name,
         "model": entry.model.name,

@@ -83,22 +83,22 @@ def leaderboard(
         _public_families(store or Store(), models) if data is None else ([_named_family(data, models)], [])
     )
     boards = {
-        dataset.name: board(including_excluded(dataset, with_excluded), entrants, where, modes)
-        for dataset, entrants in families
+        dataset.name: board(including_excluded(dataset, with_excluded), dataset_models, where, modes)
+        for dataset, dataset_models in families
     }
 
-    notes = [note for each in boards.values() for note in each.notes]
+    notes = [note for result in boards.values() for note in result.notes]
     if missing:
         notes.append(say("Not downloaded: {names}. `shearcal data fetch` gets them.", names=", ".join(missing)))
     if data is not None:
         notes += _skipped_notes(*families[0])
     return Leaderboard(
-        scores=pd.concat([each.scores for each in boards.values()], ignore_index=True),
+        scores=pd.concat([result.scores for result in boards.values()], ignore_index=True),
         boards=boards,
         findings=_collect_statements(boards, "findings"),
         notes=tuple(notes),
         warnings=(Statement("published-saw-these-tests"), *_collect_statements(boards, "warnings")),
-        minor_warnings=tuple(warning for each in boards.values() for warning in each.warnings if is_minor(warning)),
+        minor_warnings=tuple(warning for result in boards.values() for warning in result.warnings if is_minor(warning)),
     )
 
 
@@ -108,12 +108,13 @@ def _collect_statements(boards: Mapping[str, Board], part: str) -> tuple[Stateme
         return getattr(next(iter(boards.values())), part)
     return tuple(
         join_statements([Statement("on-dataset", name=name), statement])
-        for name, each in boards.items()
-        for statement in getattr(each, part)
+        for name, result in boards.items()
+        for statement in getattr(result, part)
     )
 
 
 def _named_family(data: Data, models: ModelLike | Sequence[ModelLike] | None) -> tuple[Dataset, list[Model]]:
+    """The named dataset, with its usual built-in models and any that the user adds."""
     dataset = open_for(data, models)
     return dataset, _with_usual_models(dataset, models_for(dataset, models))
 
@@ -121,7 +122,7 @@ def _named_family(data: Data, models: ModelLike | Sequence[ModelLike] | None) ->
 def _public_families(
     store: Store, models: ModelLike | Sequence[ModelLike] | None
 ) -> tuple[list[tuple[Dataset, list[Model]]], list[str]]:
-    """Each stored family with its entrants, and the names of those that are not downloaded."""
+    """Each stored public dataset with the models to rank on it, and the names of those that are not downloaded."""
     own_models, families, missing = [resolve(model, store) for model in as_models(models)], [], []
     for name in (name for name, source in sources().items() if source.holds_tests):
         try:
@@ -129,7 +130,7 @@ def _public_families(
         except NotDownloadedError:
             missing.append(name)
             continue
-        if dataset.is_imported:
+        if dataset.is_imported:  # the user's own table, under a public dataset's name
             missing.append(name)
             continue
         of_this_kind = [
@@ -146,8 +147,9 @@ def _public_families(
     return families, missing
 
 
-def _skipped_notes(dataset: Dataset, entrants: list[Model]) -> list[str]:
-    names = {model.name for model in entrants}
+def _skipped_notes(dataset: Dataset, models: list[Model]) -> list[str]:
+    """A note on the built-in models that are not on the board, each with the first column that it lacks."""
+    names = {model.name for model in models}
     absent = [model for model in models_of_kind(dataset.kind) if model.name not in names]
     reasons = [f"{model.name} ({missing_columns(model, dataset)[0]})" for model in absent]
     return [say("Skipped, because a column is missing: {models}.", models=short_list(reasons, 6))] if absent else []

@@ -86,7 +86,7 @@ def cross_validate(
     inputs, measured = feature_table(tests, dataset.kind, as_list(features)), tests[column].to_numpy(float)
     frozen_warnings, folds, series = check_refits(estimator), both_folds(tests, seed), series_of(tests)[0]
     predicted = {
-        method: out_of_fold(estimator, inputs, measured, each, series=series) for method, each in folds.items()
+        method: out_of_fold(estimator, inputs, measured, split, series=series) for method, split in folds.items()
     }
     ratios = {method: measured / np.where(values > 0, values, np.nan) for method, values in predicted.items()}
     table = score_table(ratios, tests)
@@ -135,6 +135,7 @@ def check_size(tests: pd.DataFrame, least_tests: int, least_series: int) -> None
 
 
 def feature_table(tests: pd.DataFrame, kind: str, names: list[str]) -> pd.DataFrame:
+    """The named columns and derived ratios as a learner's inputs, with a column's default in place of blanks."""
     chosen, table = get_kind(kind), with_derived(tests, kind)
     if not names:
         raise InputError(say("Name at least one feature, such as fc_mpa."))
@@ -151,6 +152,7 @@ def feature_table(tests: pd.DataFrame, kind: str, names: list[str]) -> pd.DataFr
 
 
 def both_folds(tests: pd.DataFrame, seed: int) -> dict[str, Folds]:
+    """Folds by series, and random ones, whose score shows how much ordinary cross-validation flatters a learner."""
     check_draws(None, seed)
     return {BY_SERIES: series_folds(tests), AT_RANDOM: random_folds(len(tests), seed)}
 
