@@ -28,7 +28,11 @@ _LEAST_SHARE = 0.1
 
 
 def grid_of_cases(model: Model, constants: Mapping[str, float], tests: pd.DataFrame, kind: Kind) -> pd.DataFrame:
-    """A typical test, scaled to every combination of practical values within the range of the tests."""
+    """The members to assess: a typical test, scaled to every combination of practical values within the tests.
+
+    On each axis, such as depth or concrete strength, the values at which the formula is valid are preferred. An axis
+    that the formula does not read gets one value. For a kind with no grid, the tests themselves are the cases.
+    """
     s = as_specimens(tests, kind)
     read = columns_read(model, s)
     if not kind.grid:
@@ -76,12 +80,13 @@ def _practical_values(axis: Axis, s: Specimens) -> Array:
 
 
 def _pick_evenly(values: Array, count: int) -> Array:
+    """Up to `count` of the values, evenly spaced from the first to the last; the middle one if `count` is 1."""
     places = np.linspace(0, len(values) - 1, count) if count > 1 else [len(values) // 2]
     return values[np.unique(np.round(places).astype(int))]
 
 
 def _typical_tests(s: Specimens, capacities: Array) -> Iterator[tuple[int, str]]:
-    """The test nearest to the medians, with web steel and without, and the words that tell the two apart."""
+    """The position of the test nearest to the medians, with web steel and without, and a suffix for its name."""
     symbols = [name for name in (*s.kind.main_symbols, *_OTHER_SYMBOLS) if name in s.kind.symbols]
     table = pd.DataFrame({name: s.kind.symbols[name].of(s) for name in symbols})[capacities > 0]
     has_steel = table.get("ρw·fyw", pd.Series(0, table.index)) > 0
@@ -92,13 +97,14 @@ def _typical_tests(s: Specimens, capacities: Array) -> Iterator[tuple[int, str]]
 
 
 def _scale_to(cases: pd.DataFrame, kind: Kind, axis: Axis, wanted: Array) -> pd.DataFrame:
-    now = kind.symbols[axis.symbol].of(as_specimens(cases, kind))
+    """The cases with the axis's symbol at `wanted`. A size scales lengths by k, and areas and forces by k²."""
+    current = kind.symbols[axis.symbol].of(as_specimens(cases, kind))
     with np.errstate(all="ignore"):
-        scale = np.where(now > 0, wanted / now, 1)
+        scale = np.where(current > 0, wanted / current, 1)
     sizes = {c.name: _SIZE_POWERS.get(c.quantity, 0) for c in kind.columns if c.name not in _NOT_SCALED_WITH_SIZE}
     powers = {name: power for name, power in (sizes if axis.is_size else axis.powers).items() if power}
     moved = {name: (cases[name] * scale**power).round(9) for name, power in powers.items() if name in cases}
-    if not (now > 0).any():  # a wall with no horizontal steel cannot be scaled to one with some
+    if not (current > 0).any():  # a wall with no horizontal steel cannot be scaled to one with some
         moved[next(iter(powers))] = wanted
     return cases.assign(**moved)
 

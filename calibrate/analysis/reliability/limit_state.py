@@ -1,6 +1,8 @@
 """g = θR V − θE (G + Q) for members whose design resistance equals their design load.
 
-Forces are divided by the design load, so that the margin is ln θR + ln γR + ln(V / nominal V) − ln θE − ln(G + Q).
+Forces are divided by the design load, so that the margin is ln θR + ln γR + ln(V / nominal V) − ln θE − ln(G + Q). Here
+V is the capacity, G and Q the permanent and variable loads, θR and θE the model uncertainties of the resistance and the
+load effect, and γR the partial factor. A "case" is one member, and `u` a point in standard normal space.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -59,6 +61,7 @@ class Resistance:
             variable.check()
 
     def _variables(self, assumed: Assumptions) -> Iterator[Variable]:
+        """The columns that the user made random, then the kind's random inputs, where the model reads them."""
         s = self.cases
         for name, distribution in assumed.columns.items():
             if name in self.read:
@@ -104,7 +107,7 @@ class Resistance:
             return np.log(np.maximum(np.where(np.isinf(share), np.nan, share), _LEAST_POSITIVE))
 
     def changes_branch(self, cases: Array, u: Array) -> Array:
-        """Whether another branch or cap governs within one standard deviation of each point, along any axis."""
+        """Whether another branch or cap governs within 1 SD of each point, where FORM's linearisation may fail."""
         size = u.shape[1]
         steps = np.vstack([np.zeros((1, size)), np.eye(size), -np.eye(size)])
         near = self.members(np.repeat(cases, len(steps)), (u[:, None] + steps).reshape(len(u) * len(steps), size))
@@ -142,6 +145,7 @@ class LoadEffect:
             return self._log_load(ratios, u[:, 0], u[:, 1]) + self._log_effect(u[:, 2])
 
     def _on_grid(self, ratio: int) -> Array:
+        """The probability of each ln(θE (G + Q)) on `sampling.GRID` at one load ratio, by numerical integration."""
         (coarse, coarse_weights), (fine, weights) = sampling.quadrature(4), sampling.quadrature()
         loads = self._log_load(ratio, coarse[:, None], fine).reshape(1, -1)
         load = sampling.on_grid(loads, np.outer(coarse_weights, weights).reshape(1, -1))[0]

@@ -9,12 +9,13 @@ from calibrate.statements import Statement
 
 
 def add_comparison_with_annex_d(result: Reliability, design_values: Iterable[DesignValues]) -> Reliability:
-    """The result with a finding for each set of design values that is of the same model."""
+    """The result with a finding that sets γR beside the factor that EN 1990 Annex D gives for the same model."""
     calibration = result.calibration.iloc[0]
     findings = [
         Statement(
             "factors-on-one-basis",
             model=calibration["model_label"],
+            # Annex D's factor multiplies the capacity at mean values, and γR divides that at nominal ones.
             annex_d=1 / (annex_d["design"] * result.mean_over_nominal),
             factor=calibration["factor"],
             mean_over_nominal=result.mean_over_nominal,

@@ -169,6 +169,7 @@ def _check_numbers(**arguments: Any) -> None:
 
 
 def _check_sources(data: object, cases: object, uncertainty: Any, *, chooses_tests: bool) -> None:
+    """Require θR from either tests or two stated numbers. `chooses_tests` says that a filter on tests was given."""
     if (data is None) == (uncertainty is None):
         raise InputError(
             say("The model uncertainty comes from {option_data} or from {option_uncertainty}. Give one of the two.")
@@ -201,6 +202,7 @@ def _headers_with_units(dataset: Dataset) -> dict[str, str]:
 
 
 def _checked_cases(model: Model, cases: Dataset, tests: Dataset) -> Dataset:
+    """The user's cases under the tests' column names, refused if their kind or a unit differs from the tests'."""
     if cases.kind != tests.kind:
         raise InputError(
             say("The cases are {cases} members, and the tests {tests} ones.", cases=cases.kind, tests=tests.kind)
@@ -232,6 +234,7 @@ def _grid_dataset(model: Model, constants: Mapping[str, float], theta: Uncertain
 def _override_assumptions(
     assumed: Assumptions, target: float | None, load_ratios: Sequence[float] | None
 ) -> Assumptions:
+    """The assumptions with the target β and the load ratios that were given as arguments, checked."""
     if load_ratios is not None:
         if assumed.weights:
             raise InputError(
@@ -250,6 +253,7 @@ def _override_assumptions(
 
 
 def _case_weights(table: pd.DataFrame) -> Array:
+    """Each case's weight in the calibration, from its column `case_weight`, or 1 if there is no such column."""
     if len(table) > _MOST_CASES:
         raise InputError(say("There are more than {limit} cases. Give fewer with {option_cases}.", limit=_MOST_CASES))
     weights = pd.to_numeric(table.get(CASE_WEIGHT, pd.Series(1.0, table.index)), errors="coerce").astype(float)
@@ -267,6 +271,7 @@ def _analyse(
     factor: float | None,
     seed: int,
 ) -> Reliability:
+    """Find β for every case and load ratio, at `factor` or else at a calibrated one, and assemble the result."""
     if factor is not None and not solving.FACTORS[0] <= factor <= solving.FACTORS[1]:
         raise InputError(say("The partial factor must lie between 0.05 and 50, such as 1.5."))
     weights, ratios = _case_weights(members.table), np.array(assumed.load_ratios)
@@ -316,6 +321,7 @@ def _analyse(
 
 
 def _mean_over_nominal(problem: solving.ReliabilityProblem, solution: solving.ReliabilitySolution) -> float:
+    """The capacity at mean inputs over that at nominal ones, as a weighted mean over the cases that have a β."""
     ratios = np.ma.masked_invalid(problem.resistance.mean_over_nominal())
     return float(np.ma.average(ratios, weights=(problem.weights * solution.usable).sum(axis=1)))
 
@@ -356,6 +362,7 @@ def _calibration_table(
     *,
     is_calibrated: bool,
 ) -> pd.DataFrame:
+    """The row with γR and the spread of β. γR has an interval only if it was calibrated with θR from tests."""
     measured = low = high = np.nan
     if is_calibrated and theta.estimated:
         measured, low, high = solving.factor_interval(problem, solution, theta.estimated)

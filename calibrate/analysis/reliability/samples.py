@@ -31,7 +31,10 @@ class Samples:
 
 
 def sample(resistance: Resistance, centres: Array, curves: Array, seed: int) -> Samples:
-    """`centres` has a point for each case. `curves` are the failure curves by which the error is judged."""
+    """Importance-sample each case's capacity about its row of `centres`, with more draws until β is precise enough.
+
+    `curves` come from `LoadEffect.failure_curves`, and turn the sampled capacities into a probability of failure.
+    """
     count, size = centres.shape
     samples = Samples(
         np.zeros((count, len(sampling.GRID)), np.float32),
@@ -50,23 +53,24 @@ def sample(resistance: Resistance, centres: Array, curves: Array, seed: int) -> 
 
 
 def _sample_block(
-    resistance: Resistance, cases: Array, drawn: tuple[Array, Array], curves: Array, found: Samples
+    resistance: Resistance, cases: Array, drawn: tuple[Array, Array], curves: Array, samples: Samples
 ) -> Array:
-    """Fill in `found` for these cases. Returns the centre of each one's failures, about which a second try samples."""
+    """Fill in `samples` for these cases, and return each one's mean failure point, as the next round's centre."""
     points, weights = drawn
     draws, size = points.shape[1:]
     logs = resistance.logs(np.repeat(cases, draws), points.reshape(len(cases) * draws, size)).reshape(-1, draws)
     unknown_weights, logs = np.where(np.isnan(logs), weights, 0), np.nan_to_num(logs)
     weights = weights - unknown_weights
-    found.unknown[cases] = unknown_weights.sum(axis=1)
-    found.likeliest_unknown[cases] = points[np.arange(len(cases)), unknown_weights.argmax(axis=1)]
-    found.weights[cases] = on_grid = sampling.on_grid(logs, weights)
+    samples.unknown[cases] = unknown_weights.sum(axis=1)
+    samples.likeliest_unknown[cases] = points[np.arange(len(cases)), unknown_weights.argmax(axis=1)]
+    samples.weights[cases] = on_grid = sampling.on_grid(logs, weights)
 
     failure = on_grid @ curves
+    # The variance of the importance-sampling estimate. One SD of it, in terms of β, is the error.
     variance = np.maximum(sampling.on_grid(logs, weights**2) @ curves**2 - failure**2 / draws, 0)
     spread = sampling.reliability_index(failure) - sampling.reliability_index(failure + np.sqrt(variance))
     # A member that fails more often than not needs no exact β.
-    found.error[cases] = np.where((failure < 0.5) & (size > 0), spread, 0)
+    samples.error[cases] = np.where((failure < 0.5) & (size > 0), spread, 0)
     shares = weights * np.interp(logs, sampling.GRID, curves.mean(axis=1))
     with np.errstate(all="ignore"):
         return np.nan_to_num(np.einsum("cd,cds->cs", shares, points) / shares.sum(axis=1, keepdims=True))

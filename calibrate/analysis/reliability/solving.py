@@ -1,4 +1,8 @@
-"""β of every scenario, which is a case at a load ratio, and the factor that brings them nearest to a target."""
+"""β of every scenario, which is a case at a load ratio, and the factor that brings them nearest to a target.
+
+FORM is the first-order reliability method. Its design point is the likeliest point of failure in standard normal space,
+and β is that point's distance from the origin.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -57,6 +61,7 @@ class ReliabilityProblem:
         return DesignPoints(*(np.concatenate([getattr(b, name) for b in blocks]) for name in vars(blocks[0])))
 
     def sampled(self, samples: Samples, factor: float, theta: Lognormal | None = None) -> Array:
+        """Each scenario's β from existing samples, which serve for any partial factor and any θR."""
         return sampling.reliability_index(samples.failure(self.demand.failure_curves(theta or self.theta, factor)))
 
     def best_factor(self, beta: Callable[[float], Array], usable: Array) -> float:
@@ -92,12 +97,18 @@ class ReliabilitySolution:
 def at_factor(problem: ReliabilityProblem, factor: float) -> ReliabilitySolution:
     """FORM, and then sampling about its design points, which checks FORM and replaces it where it fails."""
     form, shape = problem.form(factor), problem.weights.shape
+    # A case's samples serve all its load ratios, so they are centred on the mean of those design points.
     centres = np.clip(np.nan_to_num(form.points[:, FIRST_RESISTANCE_VARIABLE:]), -6, 6).reshape(*shape, -1).mean(axis=1)
     curves = problem.demand.failure_curves(problem.theta, factor)
     return _combine_form_and_samples(problem, factor, form, sample(problem.resistance, centres, curves, problem.seed))
 
 
 def calibrate_factor(problem: ReliabilityProblem) -> ReliabilitySolution:
+    """The solution at the partial factor γR that minimises the weighted sum of (β − target)².
+
+    The factor is first found from samples, which cost little to reuse, and then refined with FORM. It is an error if
+    the factor ends at a limit of the search, or if the mean β misses the target by 0.5 or more.
+    """
     solution = at_factor(problem, _first_guess(problem))
     for attempt in range(3):
         usable = solution.usable if solution.usable.any() else np.ones_like(solution.usable)
@@ -148,6 +159,7 @@ def _first_guess(problem: ReliabilityProblem) -> float:
 
 
 def _refined_factor(problem: ReliabilityProblem, solution: ReliabilitySolution) -> float:
+    """The best factor if each reported β keeps its present offset from the sampled β as the factor changes."""
     offset = solution.beta - solution.sampled
     return problem.best_factor(lambda factor: problem.sampled(solution.samples, factor) + offset, solution.usable)
 
@@ -155,6 +167,11 @@ def _refined_factor(problem: ReliabilityProblem, solution: ReliabilitySolution) 
 def _combine_form_and_samples(
     problem: ReliabilityProblem, factor: float, form: DesignPoints, samples: Samples
 ) -> ReliabilitySolution:
+    """Choose each scenario's β: FORM's if it agrees with sampling and no branch changes nearby, else the sampled.
+
+    A scenario gets a reason in place of β if the sampling is too imprecise, if β is too extreme to compute, or if it
+    depends on inputs for which the formula has no value.
+    """
     shape, resistance = problem.weights.shape, problem.resistance
     failure = samples.failure(problem.demand.failure_curves(problem.theta, factor))
     sampled = sampling.reliability_index(failure)
@@ -182,7 +199,11 @@ def _combine_form_and_samples(
 def factor_interval(
     problem: ReliabilityProblem, solution: ReliabilitySolution, found: EstimatedLognormal
 ) -> tuple[float, float, float]:
-    """The factor if θR were known to be as measured, and the 95 % interval of the factor that the true θR needs."""
+    """The factor if θR were exactly as measured, then the ends of the 95 % interval of the factor that θR needs.
+
+    `found` is θR as the tests estimate it, and the interval is over the means and SDs of ln θR that they allow. The
+    mean only shifts ln γR, so the factor is solved at a few SDs (`nodes`) and interpolated between them.
+    """
     means, sds = found.plausible()
     nodes = np.unique([*np.quantile(sds, [0.001, 0.1, 0.9, 0.975, 0.999]), found.measured.log_sd, problem.theta.log_sd])
 
@@ -193,6 +214,7 @@ def factor_interval(
         return float(np.log(best) + theta.log_mean)
 
     needed = np.array([log_factor(sd) for sd in nodes])
+    # Shift the curve to pass through the calibrated factor, at the θR that was used.
     needed += np.log(solution.factor) - np.interp(problem.theta.log_sd, nodes, needed)
     low, high = np.quantile(np.interp(sds, nodes, needed) + problem.theta.log_mean - means, [0.025, 0.975])
     return float(np.exp(np.interp(found.measured.log_sd, nodes, needed))), float(np.exp(low)), float(np.exp(high))

@@ -47,7 +47,7 @@ def load_ratio_table(scenarios: pd.DataFrame) -> pd.DataFrame:
 
 
 def importance_table(problem: ReliabilityProblem, solution: ReliabilitySolution) -> pd.DataFrame:
-    """Each variable's α²: the weighted mean over the scenarios, the least and the greatest."""
+    """Each variable's α², its share of the margin's variance by FORM: the weighted mean, least and greatest."""
     names = ["theta_R", *LOADS, *(variable.source.name for variable in problem.resistance.variables)]
     distance = np.linalg.norm(solution.form.points, axis=1)
     is_reliable = (np.abs(distance - np.abs(solution.beta.ravel())) < _BETA_TOLERANCE) & (distance > 0)
@@ -75,11 +75,12 @@ def variables_table(problem: ReliabilityProblem) -> pd.DataFrame:
     return table.astype({"cov": float, "standard_deviation": float})
 
 
-def _describe_distribution(found: Distribution, unit: str) -> list[object]:
-    if found.fractile is not None:
-        centre = say("nominal at {share:g} % fractile", share=100 * found.fractile)
-    elif found.shift:
-        centre = say("nominal {shift:+g} {unit}", shift=found.shift, unit=unit).strip()
+def _describe_distribution(distribution: Distribution, unit: str) -> list[object]:
+    """The cells of one variable: family, CoV, SD, the SD's unit, and how its mean relates to the nominal value."""
+    if distribution.fractile is not None:
+        centre = say("nominal at {share:g} % fractile", share=100 * distribution.fractile)
+    elif distribution.shift:
+        centre = say("nominal {shift:+g} {unit}", shift=distribution.shift, unit=unit).strip()
     else:
-        centre = say("nominal") if found.bias == 1 else say("{bias:g} × nominal", bias=found.bias)
-    return [found.family, found.cov, found.sd, unit if found.sd else "", centre]
+        centre = say("nominal") if distribution.bias == 1 else say("{bias:g} × nominal", bias=distribution.bias)
+    return [distribution.family, distribution.cov, distribution.sd, unit if distribution.sd else "", centre]

@@ -77,6 +77,10 @@ def from_tests(
     modes: Sequence[str] | None,
     seed: int,
 ) -> Uncertainty:
+    """θR as a lognormal fitted to test/calc, and widened for few tests and series.
+
+    If the model was fitted to these tests, held-out ratios are used, since its own would understate the scatter.
+    """
     validation = validate(dataset, model, constants=constants, where=where, modes=modes, common=True)
     tests, ratios = validation.tests, validation.ratios["ratio"].to_numpy()
     if len(tests) < FEWEST_TESTS:
@@ -166,6 +170,7 @@ def _tail_warnings(ratios: Array, tests: pd.DataFrame) -> list[Statement]:
     weakest = int(np.argmin(ratios))
     others = np.log(np.delete(ratios, weakest))
     with np.errstate(all="ignore"):
+        # Student's t of the weakest test against the rest. Its chance is multiplied by n, as any test could be it.
         distance = (np.log(ratios[weakest]) - others.mean()) / others.std(ddof=1) / np.sqrt(1 + 1 / len(others))
     chance = stdtr(len(others) - 1, distance)
     if chance * len(ratios) > 0.05:

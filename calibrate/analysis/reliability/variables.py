@@ -1,4 +1,7 @@
-"""The assumptions of a reliability analysis: the default variables file, with the user's own over it."""
+"""The assumptions of a reliability analysis: the default variables file, with the user's own over it.
+
+A "rule" is a table of the default file, such as [fc], which gives the distribution of one or more random inputs.
+"""
 
 import math
 from collections.abc import Collection, Mapping
@@ -131,6 +134,7 @@ def _override_rule(rule: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str
 
 
 def _checked_number(name: str, key: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """The value of `key` in the table `name`, refused unless it is a number strictly between `low` and `high`."""
     if math.isinf(low) and (isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value)):
         _refuse(name, say("{key} must be a number.", key=key))
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
@@ -139,6 +143,7 @@ def _checked_number(name: str, key: str, value: Any, low: float = -math.inf, hig
 
 
 def _distribution(name: str, rule: Mapping[str, Any], given: Mapping[str, Any]) -> Distribution | None:
+    """The checked distribution of a variable from its default `rule` and the user's keys, or None if it is fixed."""
     _check_keys(name, given, ("distribution", *_SCATTER, *_CENTRE))
     keys = _override_rule(rule, given)
     family = str(keys.pop("distribution", "")).lower()
@@ -167,6 +172,7 @@ def _distribution(name: str, rule: Mapping[str, Any], given: Mapping[str, Any]) 
 
 
 def _design_settings(rule: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """The checked [design] table, with the user's keys over the defaults: load factors, target and load ratios."""
     _check_keys("design", given, _DESIGN)
     keys = {"weights": [], **rule, **given}
     settings: dict[str, Any] = {key: _checked_number("design", key, keys[key], 0, 10) for key in _DESIGN[:2]}

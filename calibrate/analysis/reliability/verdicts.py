@@ -26,6 +26,7 @@ _LITTLE_SPREAD = 0.05
 def findings(
     calibration: pd.DataFrame, scenarios: pd.DataFrame, importance: pd.DataFrame, variables: pd.DataFrame
 ) -> list[Statement]:
+    """The sentences on the factor or on β at a given factor, on the least safe case, and on the leading variable."""
     row = calibration.iloc[0].to_dict()
     row["model"] = row["model_label"]
     if not row["is_calibrated"]:
@@ -51,6 +52,7 @@ def _against_target(scenarios: pd.DataFrame, target: float) -> Statement:
 
 
 def _least_safe(scenarios: pd.DataFrame) -> Statement:
+    """Name the scenario with the least β, or only its load ratio if all cases are alike there."""
     worst = scenarios.iloc[np.nanargmin(scenarios["beta"])].to_dict()
     at_same_ratio = scenarios.loc[scenarios["load_ratio"] == worst["load_ratio"], "beta"].dropna()
     if len(at_same_ratio) > 1 and np.ptp(at_same_ratio) < _LITTLE_SPREAD:
@@ -59,7 +61,11 @@ def _least_safe(scenarios: pd.DataFrame) -> Statement:
 
 
 def trend_warnings(theta: Uncertainty, problem: ReliabilityProblem, solution: ReliabilitySolution) -> list[Statement]:
-    """Where test/calc has a trend with an input, a single θR hides an unsafe range. These say how far β drops there."""
+    """Where test/calc has a trend with an input, a single θR hides an unsafe range. These say how far β drops there.
+
+    The unsafe end is the tenth of the tests at which test/calc is low. Its mean ln(test/calc), less that of all tests,
+    is applied to the factor to find the loss of β.
+    """
     if theta.tests is None or theta.ratios is None:
         return []
     from calibrate.stats.line import straight_line  # statsmodels is slow to import
@@ -103,6 +109,7 @@ def commonest_reasons(reasons: pd.Series) -> str:
 
 
 def variable_warnings(problem: ReliabilityProblem, assumed: Assumptions) -> list[Statement]:
+    """Warnings where the assumed variables do not suit the formula or the cases, or leave out a source of scatter."""
     resistance, warnings = problem.resistance, []
     if unread := [name for name in assumed.columns if name not in resistance.read]:
         warnings.append(Statement("variables-not-read", names=short_list(unread)))
@@ -113,12 +120,14 @@ def variable_warnings(problem: ReliabilityProblem, assumed: Assumptions) -> list
     if "axial_kn" in resistance.read and "axial_kn" not in assumed.columns and resistance.cases["axial_kn"].any():
         warnings.append(Statement("axial-force-fixed"))
     for variable in resistance.variables:
+        # The SD of the effective depth is in mm whatever the size, so it is too great for a depth under 150 mm.
         if variable.source.rule == "d" and np.nanmin(variable.nominal) < 150 and variable.distribution.sd:
             warnings.append(Statement("small-cases", depth=np.nanmin(variable.nominal), sd=variable.distribution.sd))
     return warnings
 
 
 def method_notes(problem: ReliabilityProblem, assumed: Assumptions, scenarios: pd.DataFrame) -> list[str]:
+    """Notes on the design equation, on which method gave each β, and on the inputs that do not scatter."""
     resistance, methods = problem.resistance, scenarios["method"].value_counts()
     notes = [
         say(
