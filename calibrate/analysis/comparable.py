@@ -23,10 +23,11 @@ class Comparable:
 def comparable(
     dataset: Dataset, models: Sequence[Model], *, where: str, modes: Sequence[str], with_excluded: bool
 ) -> Comparable:
+    """Which models give no value for the chosen tests, and whether the others have any test in common."""
     tests = select_tests(including_excluded(dataset, with_excluded), where, modes).table
     chosen = models_for(dataset, models)
-    blocks = predictions(tests, dataset, chosen, {model.name: {} for model in chosen})
-    has_value = np.array([block["ratio"].notna().to_numpy() for block in blocks])
+    model_tables = predictions(tests, dataset, chosen, {model.name: {} for model in chosen})
+    has_value = np.array([table["ratio"].notna().to_numpy() for table in model_tables])
     gives_any = np.asarray(has_value.any(axis=1))
     without_values = [model.name for model, gives in zip(models, gives_any, strict=True) if not gives]
     return Comparable(without_values, bool(has_value[gives_any].all(axis=0).any()))

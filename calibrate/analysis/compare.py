@@ -93,7 +93,7 @@ def compare_pairs(
     bootstrap: int = 2000,
     seed: int = 0,
 ) -> Comparison:
-    """The first pairs of `compare`, or all of them. Only the tests that all of `models` cover are used."""
+    """`compare` for the first `most_pairs` pairs, or for all if None, on the tests that every model covers."""
     validation = validate(dataset, models, constants=constants, where=where, modes=modes, common=True)
     tests, summary = validation.tests, validation.summary.to_dict("records")
     if len(summary) < 2:
@@ -116,6 +116,7 @@ def compare_pairs(
         leader, trailer = sorted((first, second), key=lambda row: (round(row["cov"], 9), not row["in_sample"]))
         has_winner = bool(difference.sign) and not leader["in_sample"]
         omission = None if leader["in_sample"] else find_omission_that_reverses(ratios[a], ratios[b], tests, difference)
+        # The bootstrap is only a check. It is given for many series, or for one, where single tests are drawn.
         bootstrap_ends = units.interval(covs[a] - covs[b]) if units.is_sound or not series.any() else (np.nan, np.nan)
         records.append(
             {
@@ -166,7 +167,7 @@ def compare_pairs(
 
 
 def paired_finding(names: tuple[str, str], first: Array, second: Array, tests: pd.DataFrame) -> Statement:
-    """The verdict on two sets of ratios, its figures, and the test or series that it depends on."""
+    """In words: which of two sets of test/calc scatters less, and any test or series that this depends on."""
     series = series_of(tests)[0]
     difference = cov_difference(first, second, series)
     sentences = [_verdict(names, difference), _figures(names, difference), _interval(difference, series.max() + 1)]

@@ -117,7 +117,7 @@ def coverage(
 def counted_rows(
     dataset: Dataset, where: str | None, modes: Sequence[str] | None
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """The rows to count, and a note on those that are left out."""
+    """The rows that count as tests, or all rows if none has a test value, and a note on those left out."""
     rows, column, chosen = filtered(dataset, where), get_kind(dataset.kind).test_column, parse_modes(modes)
     if column in rows and rows[column].notna().any():
         selected = select_tests(dataset, where, chosen)

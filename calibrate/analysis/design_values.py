@@ -93,6 +93,7 @@ def design_values(
     warnings = [Statement("annex-d-unconfirmed"), *code_factor_warnings(chosen)]
     if not v_rt:
         warnings.append(Statement("no-input-scatter"))
+    # The least-squares slope b is set by the largest members, so errors not centred on it depend on size.
     if abs(log_errors.mean()) > 0.05:
         warnings.append(Statement("error-depends-on-size", b=b, typical=b * np.exp(log_errors.mean())))
     finding = join_statements(Statement(code, **row) for code in ("design-values", "design-values-equation"))
@@ -120,7 +121,7 @@ def scattering_inputs(model: Model, kind: str, tests: pd.DataFrame) -> list[str]
 
 
 def _input_scatter(model: Model, s: Specimens, constants: Mapping[str, float], covs: Mapping[str, float]) -> float:
-    """Vrt: the inputs' CoVs carried through the model to first order, as a root mean square over the tests."""
+    """Vrt = √Σ(CoV of x · ∂ln V/∂ln x)² by central differences, as a root mean square over the tests."""
     variance, step = 0.0, 1e-4
     for column, cov in covs.items():
         up, down = (

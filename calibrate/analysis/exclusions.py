@@ -21,7 +21,11 @@ CODE = "with-excluded"
 def add_scores_with_excluded(
     result: R, count: int, again: Callable[[], R], figures: Callable[[R], str], columns: Columns
 ) -> R:
-    """The result with the columns `…_with_excluded` and a warning, from the same analysis with `count` more tests."""
+    """The result with the columns `…_with_excluded` and a warning, from the same analysis with `count` more tests.
+
+    `count` is the number of excluded tests, and `again` repeats the analysis with them included. `figures` puts the
+    main numbers of that second result into words for the warning.
+    """
     if not count:
         return result
     warnings = tuple(warning for warning in result.warnings if warning.code != CODE)
@@ -40,6 +44,7 @@ def add_scores_with_excluded(
 def _add_columns_with_excluded(
     table: pd.DataFrame, other: pd.DataFrame, keys: Sequence[str], columns: Sequence[str]
 ) -> pd.DataFrame:
+    """`table` with the `columns` of `other` added as `…_with_excluded`, the rows being matched by `keys`."""
     added = other[[*keys, *columns]].rename(columns={name: f"{name}_with_excluded" for name in columns})
     return table.drop(columns=added.columns.drop(list(keys)), errors="ignore").merge(added, "left", on=list(keys))
 

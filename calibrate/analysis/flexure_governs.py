@@ -11,7 +11,7 @@ from calibrate.statements import Statement
 
 
 def flexure_warnings(rows: pd.DataFrame, kind: Kind, blocks: list[pd.DataFrame]) -> list[Statement]:
-    """One warning for all members and models. `blocks` are each model's predictions for `rows`.
+    """One warning for all members whose shear at flexural failure is below a capacity in `blocks`, a table per model.
 
     A member that was seen to fail in shear is left out, since its test has settled the question.
     """
@@ -22,9 +22,9 @@ def flexure_warnings(rows: pd.DataFrame, kind: Kind, blocks: list[pd.DataFrame])
     may_yield = (rows["fy_mpa"].notna() & ~failed_in_shear).to_numpy()
     if not may_yield.any():
         return []
-    loads = flexural_load(as_specimens(rows[may_yield], kind)) / 1000
+    flexural_loads_kn = flexural_load(as_specimens(rows[may_yield], kind)) / 1000
     capacities = np.array([block[kind.calc_column].to_numpy()[may_yield] for block in blocks])
-    models_above = (capacities > loads).sum(axis=0)
+    models_above = (capacities > flexural_loads_kn).sum(axis=0)
     (governed,) = np.nonzero(models_above)
     if not len(governed):
         return []
@@ -32,4 +32,4 @@ def flexure_warnings(rows: pd.DataFrame, kind: Kind, blocks: list[pd.DataFrame])
     if len(governed) > 1:
         return [Statement("flexure-governs-several", count=len(governed), specimens=short_list(names[governed]))]
     counts = {"count": int(models_above[first]), "total": int(np.isfinite(capacities[:, first]).sum())}
-    return [Statement("flexure-governs", specimen=names[first], load=loads[first], **counts)]
+    return [Statement("flexure-governs", specimen=names[first], load=flexural_loads_kn[first], **counts)]

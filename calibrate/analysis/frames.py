@@ -40,7 +40,7 @@ def attrs_of(dataset: Dataset) -> dict[str, object]:
 
 
 def _stray_markers(dataset: Dataset) -> list[str]:
-    """The user's own columns that would make a frame look like another kind, one added after they were stored."""
+    """The user's columns that are named like another kind's marker, the column by which that kind is recognised."""
     if recognise(dataset.table).name == dataset.kind:
         return []
     markers = {kind.marker for kind in all_kinds().values()} - set(known_columns(get_kind(dataset.kind)))
@@ -52,7 +52,12 @@ def name_before_change(name: str) -> str:
 
 
 def as_dataset(frame: pd.DataFrame, purpose: Purpose, store: Store | None = None) -> Dataset:
-    """A DataFrame in the project's columns, checked."""
+    """A DataFrame in the project's columns as a checked dataset.
+
+    Its name and default failure modes come from the `attrs` that `attrs_of` gave it. If pandas has dropped those, the
+    modes are recovered from the datasets that its rows come from. An edited frame is named "… (changed)" and loses its
+    revision, so that no result claims to be of the stored data.
+    """
     from calibrate.specimens.checks.schema import check  # pandera is slow to import, and stored data has passed it
 
     attrs, has_lost_attrs = frame.attrs, "default_modes" not in frame.attrs

@@ -32,7 +32,7 @@ def columns_that_affect(models: Iterable[Model], specimens: Specimens) -> frozen
 
 
 def is_minor(warning: Statement, columns: frozenset[str] | None = None) -> bool:
-    """Whether the user saw this at the import, and it cannot move a result that rests on `columns` alone."""
+    """Whether this is a warning from the import that cannot move a result which reads `columns` (None for any)."""
     if warning.code != "stored-warning":
         return False
     if any(values_in(warning, code) is not None for code in _CODES_WITHOUT_EFFECT):
@@ -46,7 +46,7 @@ def is_minor(warning: Statement, columns: frozenset[str] | None = None) -> bool:
 def minor_warnings(
     warnings: Sequence[Statement], models: Iterable[Model], dataset: Dataset, *, reads_more: bool
 ) -> tuple[Statement, ...]:
-    """`reads_more` says that a filter, a grouping or a trend may read any column."""
+    """The import warnings that cannot move this result. `reads_more` means that any column may be read."""
     if not any(warning.code == "stored-warning" for warning in warnings):
         return ()
     columns = None if reads_more else columns_that_affect(models, as_specimens(dataset.table, dataset.kind))

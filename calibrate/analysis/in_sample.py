@@ -1,4 +1,8 @@
-"""Whether a model is being judged on tests that set its constants."""
+"""Whether a model is being judged on tests that set its constants.
+
+Such a score is "in-sample", and is too good. Constants are fitted by `fit`, in a saved calibration, or in one of the
+project's proposed formulas, whose `origin["fitted_to"]` names the dataset.
+"""
 
 import hashlib
 from collections.abc import Iterable, Mapping
@@ -63,7 +67,7 @@ class TrainingTests:
 class Fitted(float):
     """A constant's value that remembers the tests that set it, so that a score on those tests is called in-sample."""
 
-    seen = TrainingTests()
+    seen = TrainingTests()  # the tests that the value was fitted to
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -116,13 +120,13 @@ def check_in_sample(
     fitted = fitted_constants(model, constants)
     overlap = {training: training.among(tests, dataset.kind) for training in set(fitted.values())}
     # If a proposed formula's dataset is not downloaded, its tests can be recognised only by the dataset's name.
-    unknown = [training for training in overlap if "fitted_to" in model.origin and not training.fingerprints]
-    by_name = model.origin.get("fitted_to") == dataset.name and not dataset.is_imported
-    overlap |= dict.fromkeys(unknown, np.full(len(tests), by_name))
+    unidentified = [training for training in overlap if "fitted_to" in model.origin and not training.fingerprints]
+    is_same_dataset = model.origin.get("fitted_to") == dataset.name and not dataset.is_imported
+    overlap |= dict.fromkeys(unidentified, np.full(len(tests), is_same_dataset))
     fitted_here = [name for name, training in fitted.items() if overlap[training].any()]
     typed = [name for name in changed_constants(model, constants) if name not in fitted]
     doubts = [set_constants_warning(typed)] if typed else []
-    if unknown and not by_name:
+    if unidentified and not is_same_dataset:
         doubts.append(Statement("may-be-in-sample", model=model.name, data=model.origin["fitted_to"]))
     if not fitted_here:
         return InSampleCheck(fitted_here, typed, doubts, doubts)
@@ -136,6 +140,7 @@ def check_in_sample(
 
 
 def _fitted_names(model: Model) -> list[str]:
+    """The constants that are already fitted: those a saved calibration lists, or all but a proposal's `bias`."""
     if record := calibration_of(model):
         return list(record.fitted)
     return [name for name in model.constants if name != "bias"] if "fitted_to" in model.origin else []

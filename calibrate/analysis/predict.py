@@ -117,7 +117,12 @@ def predict_with_notes(
 def predictions(
     rows: pd.DataFrame, dataset: Dataset, models: Sequence[Model], constants: Mapping[str, Mapping[str, float]]
 ) -> Iterator[pd.DataFrame]:
-    """Each model's table in turn, under the index of `rows`."""
+    """Yield a table for each model, with one row for each of `rows` and under the same index.
+
+    It holds the capacity in the unit of the tests (kN, except in a custom table), `ratio` = test/calc if there are test
+    values, the branch or cap that `governs`, and `flags`: cautions, or the reason for a missing value. `standing` says
+    how well the model is verified. `constants` holds each model's overridden constants, by the model's name.
+    """
     specimens, zero_flags = as_specimens(rows, dataset.kind), _counted_as_zero_flags(rows, dataset)
     kind = specimens.kind
     test, calc = kind.test_column, kind.calc_column
@@ -131,6 +136,7 @@ def predictions(
         flags = {**capacity.no_value, **capacity.flags, **zero_flags, **_assumed_flags(rows, model, specimens)}
         columns |= {"governs": labels(capacity.governs, len(rows)), "flags": labels(flags, len(rows))}
         parts = {f"part_{name.replace(' ', '_')}_kn": part / 1000 for name, part in capacity.parts.items()}
+        # A custom ("free-form") table need not be in kN, so it names its unit and gets no `part_…_kn` columns.
         columns |= {"unit": specimens.test_unit} if kind.is_free_form else parts
         columns |= {EXCLUSION: rows[EXCLUSION]} if EXCLUSION in rows else {}
         yield pd.DataFrame(columns | {"model_label": model_label(model, constants[model.name])}, rows.index)
@@ -140,13 +146,14 @@ def _current_models(
     rows: pd.DataFrame,
     kind: str,
     models: Sequence[Model],
-    blocks: Sequence[pd.DataFrame],
+    tables: Sequence[pd.DataFrame],
     constants: Mapping[str, Mapping[str, float]],
 ) -> tuple[str, ...]:
+    """The models that no later edition supersedes, and whose range covers most rows. `tables` are their results."""
     specimens, current = as_specimens(rows, kind), []
-    for model, block in zip(models, blocks, strict=True):
-        unsuited = block[specimens.kind.calc_column].isna().to_numpy()
-        if (block["flags"] != "").any():
+    for model, table in zip(models, tables, strict=True):
+        unsuited = table[specimens.kind.calc_column].isna().to_numpy()
+        if (table["flags"] != "").any():
             unsuited = unsuited | outside_its_range(model, constants[model.name], specimens)
         if not is_superseded(model) and unsuited.mean() <= MOST_OUTSIDE:
             current.append(model.name)
@@ -157,12 +164,12 @@ def _assumed_flags(rows: pd.DataFrame, model: Model, specimens: Specimens) -> di
     """The rows in which a value that the model uses was assumed, and is not from the table."""
     if "assumed" not in rows:
         return {}
-    names = rows["assumed"].astype(object).fillna("").astype(str)
-    filled = {cell: cell.split(", ") for cell in names.unique()}
+    cells = rows["assumed"].astype(object).fillna("").astype(str)
+    listed = {cell: cell.split(", ") for cell in cells.unique()}
     # A model may read a column only where a member has that part, such as a second kind of bar.
     read = set(columns_read(model, specimens)) - set(specimens.kind.required)
     return {
-        say("{column} was assumed", column=column): names.isin([c for c in filled if column in filled[c]]).to_numpy()
+        say("{column} was assumed", column=column): cells.isin([c for c in listed if column in listed[c]]).to_numpy()
         for column in sorted(columns_used(model, specimens.kind.name) | read)
     }
 
@@ -173,6 +180,7 @@ def _counted_as_zero_flags(rows: pd.DataFrame, dataset: Dataset) -> dict[str, Ar
     for column in kind.zero_inputs:
         if column in rows:
             blank = rows[column].isna()
+            # A blank web steel ratio is not missing where the steel is given by its bars or by ρw·fyw.
             for other in rows.columns.intersection(["hoop_bar", "web_stress_mpa"]) if column == kind.web_column else ():
                 blank &= rows[other].isna()
         else:
@@ -184,6 +192,7 @@ def _counted_as_zero_flags(rows: pd.DataFrame, dataset: Dataset) -> dict[str, Ar
 def labels(masks: Mapping[str, Array], count: int) -> Array:
     """For each row, the labels whose masks are true there, joined. The text of each combination is built only once."""
     active = {translate(label): np.broadcast_to(mask, count) for label, mask in masks.items() if np.any(mask)}
+    # Each mask adds one bit to a row's code. Renumbering at each step keeps the codes from overflowing.
     codes = np.zeros(count, np.int64)
     for mask in active.values():
         codes = pd.factorize(2 * codes + mask)[0]

@@ -76,7 +76,7 @@ def resolve(model: ModelLike, store: Store | None = None) -> Model:
 
 
 def with_distinct_names(models: Iterable[Model], saved: Iterable[str] = ()) -> list[Model]:
-    """The same models. A built-in one is `builtin:NAME` if a user's among them, or one of `saved`, has its name."""
+    """The models, with a built-in one renamed `builtin:NAME` if a user's model or one of `saved` has its name."""
     given = list(models)
     taken = {*saved, *(base_name(model.name) for model in given if model.standing in OWN_STANDINGS)}
     return [
@@ -150,7 +150,7 @@ def open_for(
 
 
 def models_of_kind(kind: str) -> list[Model]:
-    """The papers' own comparison, then every model written for this kind."""
+    """The models that this kind's source paper compares, then every other built-in model for the kind."""
     for_kind = [model for model in registry.all_models().values() if kind in model.needs and model.standing != "user"]
     models = {model.name: model for model in (*map(registry.get, get_kind(kind).compared_models), *for_kind)}
     with suppress(StoreError):  # these models need no store
@@ -178,13 +178,14 @@ def missing_column_notes(dataset: Dataset) -> list[str]:
 
 
 def _raise_no_usable_model(dataset: Dataset) -> NoReturn:
+    """Raise the error of the first model that does not apply, since that names the columns to add."""
     for model in models_of_kind(dataset.kind):
         check_applies(model, dataset)
     raise InputError(say("No built-in model is for {kind} specimens. Name a formula of your own.", kind=dataset.kind))
 
 
 def suggested_models(dataset: Dataset) -> list[str]:
-    """A few models to begin with."""
+    """The names of the few models that the kind prefers to show first, or else of its first four usable ones."""
     usual = {model.name.removeprefix(BUILT_IN): model.name for model in usual_models(dataset)}
     kind = get_kind(dataset.kind)
     return [usual[name] for name in kind.first_models or kind.compared_models if name in usual] or [*usual.values()][:4]
@@ -202,6 +203,7 @@ def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
 
 
 def missing_columns(model: Model, dataset: Dataset) -> list[str]:
+    """The needed columns that are absent or blank. Only a user's formula, which has a legend, reads user columns."""
     table = dataset.table
     unread = own_columns_of(table) if model.legend is None else ()
     needs = model.needs_for(dataset.kind) or ()
@@ -209,6 +211,7 @@ def missing_columns(model: Model, dataset: Dataset) -> list[str]:
 
 
 def check_applies(model: Model, dataset: Dataset) -> None:
+    """Raise an InputError, with a remedy, if the model is for another kind of member or needs a missing column."""
     if model.needs_for(dataset.kind) is None:
         by_replacement = any(other.needs_for(dataset.kind) is not None for other in replacements(model))
         raise InputError(
@@ -276,6 +279,7 @@ def overrides(models: Sequence[Model], constants: Mapping[str, float] | None) ->
 
 
 def within_bounds(name: str, value: float, constant: Constant) -> float:
+    """The value, refused if out of bounds. +inf may turn a cap off, and a `Fitted` value keeps its tests."""
     if not (constant.low <= value <= constant.high and (math.isfinite(value) or constant.high == value > 0)):
         raise InputError(
             say(

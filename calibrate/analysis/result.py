@@ -54,7 +54,7 @@ class Result:
 
     @property
     def headline(self) -> tuple[Statement, ...]:
-        """The findings that answer the question. The others are details."""
+        """The findings that answer the question: the first with each of `headline_codes`. The rest are details."""
         if not self.headline_codes:
             return self.findings
         first = {finding.code: finding for finding in reversed(self.findings) if finding.code in self.headline_codes}
@@ -67,7 +67,7 @@ class Result:
 
     @property
     def pressing_warnings(self) -> tuple[Statement, ...]:
-        """Each warning that bears on this result, once."""
+        """The warnings without repeats, and without the minor ones that cannot move this result."""
         return tuple(warning for warning in dict.fromkeys(self.warnings) if warning not in self.minor_warnings)
 
     @property
@@ -105,7 +105,7 @@ class Result:
         return "".join([*(f"<p>{line}</p>" for line in above), body_html(self), *(f"<p>{line}</p>" for line in below)])
 
     def _rest(self) -> str:
-        """Where the rest is to be found."""
+        """The last line of the display: how many findings and warnings are not shown, and which tables there are."""
         hidden = {
             "findings": len(self.findings) - len(self.headline[:_FINDINGS_SHOWN]),
             "warnings": len(set(self.warnings)) - len(self._shown_warnings()),

@@ -40,6 +40,7 @@ def open_data(
         return data
     if isinstance(data, pd.DataFrame):
         return as_dataset(data, purpose, store)
+    # Text with no dot or slash is first tried as a stored dataset's name, and only then as a file.
     if isinstance(data, str) and not any(mark in data for mark in "./\\"):
         try:
             stored = (store or Store()).load(data)
@@ -91,6 +92,7 @@ def filterable(dataset: Dataset, where: str | None = None) -> pd.DataFrame:
 
 
 def _apply_filter(dataset: Dataset, where: str) -> Kept:
+    """The rows that meet the filter, and its warnings. The latest answer is cached, as it is asked for repeatedly."""
     if (kept := dataset.last_filter.get(where)) is None:
         table, verdicts = dataset.table, sql.verdicts(filterable(dataset, where), where)
         warnings = [
@@ -104,7 +106,7 @@ def _apply_filter(dataset: Dataset, where: str) -> Kept:
 
 
 def as_specimens(table: pd.DataFrame, kind: Kind | str) -> Specimens:
-    """A checked table as the arrays that models take."""
+    """A checked table as the arrays that models take. The user's own columns get keys no built-in model reads."""
     own_columns = own_columns_of(table)
     columns = {
         user_column_key(name) if name in own_columns else name: values.to_numpy(float, na_value=np.nan)
@@ -113,6 +115,7 @@ def as_specimens(table: pd.DataFrame, kind: Kind | str) -> Specimens:
         for name, values in table.items()
         if name not in _LABEL_COLUMNS or name in own_columns
     }
+    # With no input columns at all, a blank one still gives the number of specimens.
     return Specimens(columns or {"fc_mpa": np.full(len(table), np.nan)}, kind)
 
 
@@ -125,7 +128,7 @@ def check_column(table: pd.DataFrame, column: str, *, numeric: bool = False) -> 
 
 @dataclass(frozen=True)
 class Tests:
-    """The rows that count as tests, and an account of the others."""
+    """The rows that count as tests. `account` is a sentence that says how many rows were left out, and why."""
 
     table: pd.DataFrame
     modes: tuple[str, ...]
@@ -185,14 +188,15 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
 
 
 def _dataset_warnings(dataset: Dataset, counted: pd.DataFrame) -> list[Statement]:
-    """The dataset's warnings. Copies matter only where both count; those of a public dataset are in its notes."""
+    """The dataset's warnings, with those about duplicated tests made afresh for the rows that count."""
     others = copies.without_copy_warnings(dataset.warnings)
+    # A public dataset (one with a source) describes its duplicates in its own notes.
     may_have_copies = len(others) < len(dataset.warnings) or (dataset.with_excluded and not source_of(dataset))
     return others + (copies.copy_warnings(dataset.table, dataset.kind, counted.index) if may_have_copies else [])
 
 
 def including_excluded(dataset: Dataset, with_excluded: bool = True) -> Dataset:
-    """The dataset whose excluded tests count, if that is asked for."""
+    """The dataset, set to count the tests that the user has marked as excluded if `with_excluded` is true."""
     return replace(dataset, with_excluded=True) if with_excluded else dataset
 
 
@@ -223,12 +227,14 @@ def _unknown_mode_warnings(table: pd.DataFrame, tests: pd.DataFrame) -> list[Sta
     if not count:
         return []
     if (table["failure_mode"] == "unknown").all():
+        # Members that are mostly under compression are columns, whose bars often yield before they fail in shear.
         are_columns = "axial_kn" in tests and (tests["axial_kn"] > 0).mean() > 0.5
         return [Statement("columns-without-modes")] if are_columns else []
     return [Statement("unknown-modes", count=count, total=len(tests))]
 
 
 def parse_modes(modes: Sequence[str] | None) -> tuple[str, ...]:
+    """The failure modes in a list or in comma-separated text, with "all" expanded. Empty means the default."""
     named = [part.strip().lower() for mode in as_list(modes) for part in mode.split(",")]
     for mode in named:
         if mode not in (*FAILURE_MODES, "all"):

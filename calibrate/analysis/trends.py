@@ -23,7 +23,7 @@ class Trends(Result):
 
 
 def input_trends(ratios: pd.DataFrame, tests: pd.DataFrame, kind: str) -> Trends:
-    """Regress each model's ln(test/calc) on each input in turn."""
+    """Regress each model's ln(test/calc) on each input in turn, and name its clearest trend if significant."""
     quantities = inputs(tests, kind)
     series = series_of(tests)[0]
     records, findings = [], []
@@ -33,7 +33,7 @@ def input_trends(ratios: pd.DataFrame, tests: pd.DataFrame, kind: str) -> Trends
         changes = {}
         for name, line in lines.items():
             slope, x = line.slope, quantities[name][np.isfinite(log_ratio)]
-            changes[name] = np.expm1(slope.estimate * (x.max() - x.min()))
+            changes[name] = np.expm1(slope.estimate * (x.max() - x.min()))  # of test/calc, over the input's range
             errors = "by series" if line.by_series else "independent"
             interval = [slope.estimate, slope.low, slope.high, slope.p_value]
             records.append([model, name, line.n, *interval, changes[name], errors, name_shown])

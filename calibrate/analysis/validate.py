@@ -182,6 +182,7 @@ def _predictions_by_model(
     *,
     detailed: bool,
 ) -> Blocks:
+    """Each model's table of predictions. Unless `detailed`, only `ratio` and `flags` are kept, to save memory."""
     return {
         model: block if detailed else block[["ratio", "flags"]].astype({"flags": "category"})
         for model, block in zip(models, predictions(tests, dataset, models, constants), strict=True)
@@ -203,6 +204,7 @@ def _has_value(blocks: Blocks) -> Array:
 
 
 def _keep_common_tests(tests: pd.DataFrame, blocks: Blocks) -> tuple[pd.DataFrame, Blocks, list[str]]:
+    """The tests for which every model gives a value, the predictions for those, and a note if any were dropped."""
     shared = _has_value(blocks).all(axis=0)
     if shared.all():
         return tests, blocks, []
@@ -226,6 +228,7 @@ def _with_trends(result: Validation) -> Validation:
 
 
 def _summary(entrants: Mapping[str, Entrant], tests: pd.DataFrame, by: str | None) -> pd.DataFrame:
+    """A row of test/calc statistics for each model, or for each model and each value of the column `by`."""
     groups: list[tuple[dict[str, object], np.ndarray | slice]] = [({}, slice(None))]
     if by:
         check_column(tests, by)
@@ -234,6 +237,7 @@ def _summary(entrants: Mapping[str, Entrant], tests: pd.DataFrame, by: str | Non
             raise InputError(
                 say("{column} has more than {limit} values; group by another.", column=by, limit=_MOST_GROUPS)
             )
+        # The prefix keeps the grouping column from overwriting a statistic of the same name.
         key = f"by_{by}" if by in {*_SUMMARY_COLUMNS, *asdict(describe([]))} else by
         groups = [({key: value}, codes == code) for code, value in enumerate(values)]
     series, records = series_of(tests)[0], []
@@ -267,15 +271,16 @@ def _different_tests_warnings(blocks: Blocks) -> list[Statement]:
 
 
 def _left_out_warnings(model: Model, block: pd.DataFrame) -> list[Statement]:
+    """A warning that says why the model gives no value for some tests. It is an error if it gives none at all."""
     if not block["ratio"].hasnans:
         return []
-    missing = block.loc[block["ratio"].isna(), "flags"].astype(str).value_counts()
-    reasons = "; ".join(f"{reason} ({count})" for reason, count in missing.head(4).items())
-    if missing.sum() == len(block):
+    reason_counts = block.loc[block["ratio"].isna(), "flags"].astype(str).value_counts()
+    reasons = "; ".join(f"{reason} ({count})" for reason, count in reason_counts.head(4).items())
+    if reason_counts.sum() == len(block):
         raise InputError(
             say("{model} gives no value for any of these tests: {reasons}.", model=model.name, reasons=reasons)
         )
-    return [Statement("tests-left-out", model=model.name, count=missing.sum(), reasons=reasons)]
+    return [Statement("tests-left-out", model=model.name, count=reason_counts.sum(), reasons=reasons)]
 
 
 def bar_warnings(models: Sequence[Model], tests: pd.DataFrame, kind: str) -> list[Statement]:
@@ -288,19 +293,21 @@ def bar_warnings(models: Sequence[Model], tests: pd.DataFrame, kind: str) -> lis
 
 
 def _flag_notes(blocks: Blocks, labels: list[str]) -> list[str]:
-    cases = {
+    """A note that names the commonest flag of any model, among the tests that have a value."""
+    flag_counts = {
         (label, flags): count
         for label, block in zip(labels, blocks.values(), strict=True)
         for flags, count in Counter(block.loc[block["ratio"].notna(), "flags"].tolist()).items()
         if flags
     }
-    if not cases:
+    if not flag_counts:
         return []
-    model, flags = max(cases, key=cases.__getitem__)
+    model, flags = max(flag_counts, key=flag_counts.__getitem__)
     return [Statement("commonest-flag", model=model, flags=flags)]
 
 
 def _summary_warnings(overall: pd.DataFrame) -> list[Statement]:
+    """Warn of too few tests, and of a user's formula that is out by over 20 times, which suggests N for kN."""
     warnings = []
     if overall["n"].min() < FEWEST_TESTS:
         warnings.append(Statement("few-tests", count=overall["n"].min()))
