@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.cli import output
-from calibrate.cli.terminal import print_table
+from calibrate.cli.terminal import print_key, print_table
 from calibrate.statements import Statement
 from calibrate.views.equations.fitted_equation import fitted_equation
 from calibrate.views.text import brief
@@ -17,10 +17,9 @@ def show_briefly(result: Fit) -> None:
     """Print a fit without --wide: findings, constants, scores, the fitted lines of the equation, and warnings."""
     output.paragraphs(finding for finding in result.findings if not _is_in_the_table(finding))
     constants = brief.with_start(brief.quoted_interval(result.constants), result)
-    meanings = [result.model.constants[name].meaning for name in constants["name"]]
-    if any(meanings):
-        constants = constants.assign(meaning=meanings)
     print_table(format_table(constants), None)
+    meanings = {name: result.model.constants[name].meaning for name in constants["name"]}
+    print_key(f"{name}: {meaning}" for name, meaning in meanings.items() if meaning)
     print_table(format_table(brief.brief_statistics(result.statistics)), None)
     if result.variance is not None and result.series is not None:
         print_table(format_table(result.variance), "Variance")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import IO
 
 from rich import box
 from rich.cells import cell_len
@@ -14,6 +15,7 @@ from calibrate.views.text.tables import FormattedTable
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _WRAP_AT = 30  # a column of text that is longer than this may wrap
 _SHORT_HEADING = 7  # a heading of at most this many letters stays on one line
+_USUAL_WIDTH = 100
 _MANY_ROWS = 1000  # rich is too slow beyond this
 
 
@@ -24,19 +26,16 @@ def as_text(text: str) -> Text:
 
 def print_table(text: FormattedTable, title: str | None, *, stderr: bool = False) -> None:
     """Print a table. One that is too wide continues below, with its first column repeated. No number is cut."""
-    if len(text.columns[0]) > _MANY_ROWS:
-        _print_plainly(text)
-        return
     console = Console(stderr=stderr)
-    if not console.is_terminal:
-        console.width = 10_000  # a file or a pipe has no edge, so the table stays in one piece
-    widths = [
-        max(map(cell_len, [*([heading] if len(heading) <= _SHORT_HEADING else heading.split()), *cells]), default=1)
-        for heading, cells in zip(text.headings, text.columns, strict=True)
-    ]
     console.print()
     if title:
         console.print(title, style="bold")
+    if len(text.columns[0]) > _MANY_ROWS:
+        _print_plainly(text, console.file)
+        return
+    if not console.is_terminal:
+        console.width = 10_000  # a file or a pipe has no edge, so the table stays in one piece
+    widths = _column_widths(text, min(console.width, _USUAL_WIDTH))
     for number, columns in enumerate(_split_columns(text, widths, console.width)):
         if number:
             console.print()
@@ -50,7 +49,19 @@ def print_key(lines: Iterable[str]) -> None:
         console.print(as_text(f"  {line}"), style="dim", soft_wrap=not console.is_terminal)
 
 
-def _print_plainly(text: FormattedTable) -> None:
+def _column_widths(text: FormattedTable, room: int) -> list[int]:
+    """Each column's width. Long headings are broken between their words, unless the table fits without that."""
+    pairs = list(zip(text.headings, text.columns, strict=True))
+    unbroken = [max(map(cell_len, [heading, *cells])) for heading, cells in pairs]
+    if sum(width + 2 for width in unbroken) <= room:
+        return unbroken
+    return [
+        max(map(cell_len, [*([heading] if len(heading) <= _SHORT_HEADING else heading.split()), *cells]), default=1)
+        for heading, cells in pairs
+    ]
+
+
+def _print_plainly(text: FormattedTable, file: IO[str]) -> None:
     """Print a long table as padded lines, without rich and without regard to the terminal's width."""
     widths = [max(map(cell_len, [heading, *cells])) for heading, cells in zip(text.headings, text.columns, strict=True)]
     for row in (text.headings, *text.rows):
@@ -58,7 +69,7 @@ def _print_plainly(text: FormattedTable) -> None:
             cell.rjust(width) if is_number else cell.ljust(width)
             for cell, width, is_number in zip(row, widths, text.numeric, strict=True)
         )
-        print(_CONTROL.sub("?", "  ".join(cells).rstrip()))
+        print(_CONTROL.sub("?", "  ".join(cells).rstrip()), file=file)
 
 
 def _split_columns(text: FormattedTable, widths: list[int], terminal_width: int) -> list[list[int]]:

@@ -76,7 +76,10 @@ def headroom(
     is_better = cov_difference(ratios[BY_SERIES], formula_ratios, series_of(tests)[0]).sign < 0
     verdict = Statement("headroom-found") if is_better else Statement("headroom-none")
     paired = paired_finding(
-        (say("the formula corrected by machine learning"), formula.name), ratios[BY_SERIES], formula_ratios, tests
+        (say("{model} with machine learning", model=formula.name), formula.name),
+        ratios[BY_SERIES],
+        formula_ratios,
+        tests,
     )
     if validation.summary["in_sample"].item() and not is_better:
         paired = Statement(

@@ -12,7 +12,7 @@ import calibrate
 from benchmarks.interval_coverage import SD, Design
 from benchmarks.ranking_errors import MODELS, share_called_worse
 from calibrate.analysis.inference.entrants import Entrant
-from calibrate.analysis.inference.ranking import rank
+from calibrate.analysis.inference.ranking import better_but_unranked, rank
 from calibrate.stats.jackknife import cov_difference
 from calibrate.stats.ties import count_tied
 from calibrate.views.figures import printed
@@ -83,6 +83,17 @@ def frp_beams(count=30):
     table["shear_span_mm"] += 2.5 * table["effective_depth_mm"]
     noise = np.random.default_rng(0).lognormal(0, 0.01, count)
     return table.assign(v_test_kn=0.6 * calibrate.predict(table, "zsutty")["v_calc_kn"] * noise)
+
+
+def test_a_better_model_outside_its_range_is_named_though_it_lacks_a_test():
+    noise, none = np.random.default_rng(0).normal(size=100), np.zeros(100, bool)
+    close = np.append(np.nan, 1 + 0.05 * noise[1:])
+    entrants = [
+        Entrant("ranked", "printed", 1 + 0.2 * noise, none, none, False),
+        Entrant("outside", "printed", close, ~none, ~none, False),
+    ]
+    (finding,) = better_but_unranked(rank(entrants, pd.DataFrame({"specimen": list(map(str, range(100)))})), entrants)
+    assert finding.values["cov"] == pytest.approx(100 * close[1:].std(ddof=1) / close[1:].mean())
 
 
 def test_on_frp_bars_only_a_formula_for_them_leads():

@@ -2,9 +2,11 @@
 
 import textwrap
 
+import pandas as pd
 import pytest
 
 import calibrate
+from calibrate.cli import output
 from tests.members import BEAM, beams
 
 FIT = ("fit", "psr-arakawa-2", "--data", "psr-slabs", "--free", "anchorage_multiple", "--free", "bias")
@@ -94,3 +96,26 @@ def test_the_warning_on_exclusions_starts_with_the_model_that_leads(own_store):
     result = calibrate.validate("psr-slabs")
     (warning,) = [warning for warning in result.warnings if warning.code == "with-excluded"]
     assert warning.values["figures"].startswith(f"{result.best}, ")
+
+
+def test_a_long_table_of_notes_stays_out_of_the_data(capsys):
+    output.tell_table(pd.DataFrame({"row": range(1001)}))
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    assert printed.err.split()[-1] == "1000"
+
+
+def test_the_words_in_a_table_are_explained_below_it_and_only_those(cli):
+    run = cli("predict", "psr-slabs", "--model", "psr-jsce", "--model", "arakawa-mean")
+    assert "reproduced: Matches its source's printed results" in run.err
+    assert "printed: The equation is legible" in run.err
+    assert "unconfirmed" not in run.err
+    assert "reproduced:" not in cli("predict", "psr-slabs", "--model", "psr-jsce", "--format", "csv").err
+
+
+def test_a_fit_that_raises_the_cov_says_why():
+    alone = calibrate.fit("jsce-2017", "slender-beams", "size_exponent")
+    before, after, _ = alone.statistics["cov"]
+    assert after > before
+    assert alone.finding("cov-rises-for-mean")
+    assert not calibrate.fit("jsce-2017", "slender-beams", ["size_exponent", "bias"]).finding("cov-rises-for-mean")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from calibrate.analysis.inference.entrants import OUTSIDE, Entrant, shared_tests
@@ -101,9 +102,12 @@ def ranking_findings(ranking: Ranking | None, entrants: Sequence[Entrant]) -> li
 
 def better_but_unranked(ranking: Ranking, entrants: Sequence[Entrant]) -> list[Statement]:
     """A sentence on the model that would lead if its range were ignored, if there is one."""
-    shared = shared_tests(entrants)
-    out_of_range = [entrant.on(shared) for entrant in entrants if entrant.apart == OUTSIDE]
-    lower = [entrant for entrant in out_of_range if entrant.cov < ranking.ranked[ranking.best].cov]
+    shared, best = shared_tests(entrants), ranking.ranked[ranking.best]
+    lower = []
+    for entrant in (entrant.on(shared) for entrant in entrants if entrant.apart == OUTSIDE):
+        has_value = np.isfinite(entrant.ratios)  # it may lack a few tests, and the two are compared on the rest
+        if entrant.on(has_value).cov < best.on(has_value).cov:
+            lower.append(entrant.on(has_value))
     if not lower:
         return []
     leader = min(lower, key=lambda entrant: entrant.cov)

@@ -30,7 +30,7 @@ HEADINGS = {
     "held_out_mean": "Held-out mean",
     "outside": "Outside its range",
     "apart": "Why not ranked",
-    "share_below_1": "Test/calc below 1",
+    "share_below_1": "Below 1",
     "fractile_5": "5 % fractile",
     "v_calc_kn": "Calc (kN)",
     "v_test_kn": "Test (kN)",

@@ -27,7 +27,7 @@ WORD_MEANINGS: dict[str, Mapping[str, str]] = {
 """For a column that holds the program's own words, what each of them means."""
 
 PLAIN_COLUMNS = {
-    *("n", "mean", "sd", "cov", "other_cov", "least", "greatest", "share_below_1", "ratio", "standing"),
+    *("n", "mean", "sd", "cov", "other_cov", "least", "greatest", "ratio", "standing"),
     *("v_calc_kn", "v_test_kn", "series", "stage", "published", "estimate", "status", "symbol", "apart", "outside"),
     *("beta_least", "beta_mean", "left_out", "p_value"),
 }
@@ -45,6 +45,7 @@ def key_lines(name: str, heading: str, explanation: str, meanings: Mapping[str, 
     """One column's lines of the key."""
     is_plain = name in PLAIN_COLUMNS or (name.endswith("interval") and name != "bootstrap_interval")
     if explanation and not is_plain:
-        yield say("{term}: {meaning}", term=heading, meaning=explanation)
+        term = say("Effect") if name.endswith("_spread") else heading  # one line serves all such columns
+        yield say("{term}: {meaning}", term=term, meaning=explanation)
     for word, meaning in meanings.items():
         yield say("{term}: {meaning}", term=word, meaning=meaning)
