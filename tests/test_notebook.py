@@ -132,7 +132,7 @@ def test_a_result_shows_its_main_table_and_a_model_its_equation(fitted):
 @pytest.mark.slow
 def test_a_result_shows_every_warning_that_needs_action_and_the_columns_that_answer(fitted):
     shown = repr(calibrate.design_values(fitted, "psr-slabs"))
-    for words in ("in-sample", "No scatter of the inputs", "Partial factor"):
+    for words in ("in-sample", "are taken as exact", "Partial factor"):
         assert words in " ".join(shown.split())
 
 

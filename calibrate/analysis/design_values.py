@@ -95,7 +95,9 @@ def design_values(
         warnings.append(Statement("no-input-scatter"))
     # The least-squares slope b is set by the largest members, so errors not centred on it depend on size.
     if abs(log_errors.mean()) > 0.05:
-        warnings.append(Statement("error-depends-on-size", b=b, typical=b * np.exp(log_errors.mean())))
+        size_effect = Statement("error-depends-on-size", b=b, typical=b * np.exp(log_errors.mean()))
+        side = [Statement("largest-less-safe")] if log_errors.mean() > 0 else []
+        warnings.append(join_statements([size_effect, *side]))
     finding = join_statements(Statement(code, **row) for code in ("design-values", "design-values-equation"))
     result = DesignValues(
         factors=pd.DataFrame([row]),

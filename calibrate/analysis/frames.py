@@ -142,9 +142,11 @@ def _stored_origins(dataset: Dataset, store: Store) -> list[Dataset]:
 
 
 def _inherit_from_origins(dataset: Dataset, frame: pd.DataFrame, origins: list[Dataset]) -> Dataset:
-    """The dataset with the default failure modes and the series caution of the datasets that its rows come from.
+    """Give a DataFrame the settings of the stored datasets that its rows come from, so that it scores as they do.
 
-    If the rows do not all come from one dataset, the modes are combined as in a merge.
+    The settings are the failure modes that count as shear tests, and the warning that its series are not independent.
+    If the rows have several origins, every mode that one of them counts is counted, with a warning where that adds
+    tests.
     """
     origins = [origin for origin in reversed(origins) if origin.kind == dataset.kind]
     if not origins:

@@ -279,8 +279,11 @@ def overrides(models: Sequence[Model], constants: Mapping[str, float] | None) ->
 
 
 def within_bounds(name: str, value: float, constant: Constant) -> float:
-    """The value, refused if out of bounds. +inf may turn a cap off, and a `Fitted` value keeps its tests."""
-    if not (constant.low <= value <= constant.high and (math.isfinite(value) or constant.high == value > 0)):
+    """The value, refused if out of bounds. +inf may turn a cap off.
+
+    A `Fitted` number remembers the tests that it was fitted to, so it is not turned into a plain float.
+    """
+    if not constant.low <= value <= constant.high or value == -math.inf:
         raise InputError(
             say(
                 "{name} = {value:g} is outside its bounds, {low:g} to {high:g}.",

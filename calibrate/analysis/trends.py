@@ -42,9 +42,9 @@ def input_trends(ratios: pd.DataFrame, tests: pd.DataFrame, kind: str) -> Trends
             # Bonferroni: the clearest of many trends must be clearer than one picked beforehand.
             if lines[name].slope.p_value < 0.05 / len(lines):
                 doubts = slope_sensitivity_note(quantities[name], log_ratio, tests, lines[name], 0)
-                findings.append(
-                    join_statements([_trend_finding(name_shown, name, changes[name], lines[name]), *doubts])
-                )
+                values = quantities[name][np.isfinite(log_ratio)]
+                trend = _trend_sentences(name_shown, name, changes[name], lines[name], values)
+                findings.append(join_statements([*trend, *doubts]))
             else:
                 findings.append(Statement("no-trend", model=name_shown))
     table = pd.DataFrame(records, columns=_COLUMNS).replace([np.inf, -np.inf], np.nan)
@@ -59,6 +59,11 @@ def input_trends(ratios: pd.DataFrame, tests: pd.DataFrame, kind: str) -> Trends
     return Trends(trends=table, findings=tuple(findings), notes=tuple(notes))
 
 
-def _trend_finding(model: str, name: str, change: float, line: Line) -> Statement:
-    trend = Statement("trend", model=model, change=100 * change, input=label(name))
-    return trend if line.by_series else join_statements([trend, Statement("trend-may-be-laboratories")])
+def _trend_sentences(model: str, name: str, change: float, line: Line, values: pd.Series) -> list[Statement]:
+    """A trend in words. One extreme test can stretch the range, so the change among the usual tests follows it."""
+    sentences = [Statement("trend", model=model, change=100 * change, input=label(name))]
+    low, high = values.quantile([0.05, 0.95])
+    if high - low < 0.75 * (values.max() - values.min()):
+        middle = 100 * np.expm1(line.slope.estimate * (high - low))
+        sentences.append(Statement("trend-in-the-middle", low=low, high=high, change=middle))
+    return sentences if line.by_series else [*sentences, Statement("trend-may-be-laboratories")]

@@ -19,7 +19,7 @@ from calibrate.models.core import registry
 from calibrate.models.core.model import Model
 from calibrate.models.suzuki.empirical import muguruma_watanabe_stirrups
 from calibrate.papers import suzuki_surfaces
-from calibrate.papers.member import is_reference
+from calibrate.papers.member import in_words, is_reference
 from calibrate.papers.suzuki_spans import beam_note, span_sweep
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
@@ -60,13 +60,13 @@ def factors(
     has_suzuki = any(
         model is registry.get("suzuki") and np.isfinite(model.evaluate(member).total).all() for model in swept_models
     )
-    notes = [say("These are computed cases, not tests. Each capacity is divided by the same model's at the reference.")]
+    method = say("These are computed cases, not tests. One input at a time is varied about a reference member.")
+    notes = [f"{method} {in_words(references.head(1), dataset.kind)}"]
     if has_suzuki:
         notes.append(
             say(
-                "The surfaces and crack angles are those of suzuki around {member}, over fixed ranges. The paper gives "
-                "neither its section nor its ranges, so only the shapes of its figures can be compared.",
-                member=references["specimen"].iloc[0],
+                "The tables surfaces and crack_angles repeat the figures of Suzuki's paper for the reference member. "
+                "The paper gives neither its section nor its ranges, so only the shapes can be compared.",
             )
         )
         notes.append(beam_note())

@@ -17,7 +17,7 @@ _LOAD, _POINT_LOAD, _UNIT_WEIGHT = 60.0, 300.0, 25.0  # kN/m, kN and kN/m³
 
 def beam_note() -> str:
     return say(
-        "The span sweep is on this project's own simple beam: {width:g} mm wide and L/{ratio} deep, with fc = 24, "
+        "The table spans is for another member, a simple beam {width:g} mm wide and L/{ratio} deep, with fc = 24, "
         "fy = 345 and fyw = 295 MPa. It carries its own weight, {load:g} kN/m and {point:g} kN at midspan, and is "
         "designed at the quarter point.",
         width=_WIDTH,

@@ -72,7 +72,7 @@ def test_every_dataset_of_tests_works_on_every_page(public, path, data):
         ("compare", "series", "lowest in"),
         ("calibrate", "nu-c", "1.279"),
         ("calibrate", "gamma-p", "poorly determined"),
-        ("formulas", "factors", "At the reference"),
+        ("formulas", "factors", "For the reference member"),
         ("formulas", "interaction", "kN·m"),
         ("formulas", "nm-curve", "neutral axis"),
         ("formulas", "flexure", "predicts shear failure"),

@@ -64,7 +64,7 @@ def simulated(exponent):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("exponent", "verdict"), [(0, "finds no pattern"), (-0.5, "A pattern seems")])
+@pytest.mark.parametrize(("exponent", "verdict"), [(0, "finds no pattern"), (-0.5, "A better formula seems")])
 def test_the_learner_finds_a_planted_pattern_and_no_other(exponent, verdict):
     result = calibrate.study("headroom", simulated(exponent), model="zsutty")
     assert verdict in result.findings[0]

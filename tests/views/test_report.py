@@ -50,7 +50,7 @@ def test_the_hoop_guideline_has_a_section_whose_command_gives_its_figures(report
 def test_with_them_it_has_both_recalibrations_and_the_doubtful_tests_apart(report, public_store):
     run, page = report("--db", public_store.path, "--wide")
     assert all(figure in run.out for figure in ("1.079", "21.9 %", "1.244", "12.8 %", "9.1 ± 12.8", "17.2 %"))
-    assert "2557 tests, of which 1834 enter a shear statistic" in run.out
+    assert "2557 tests, of which 1834 are scored as shear failures" in run.out
     assert "15.6 %" in page
     assert "shearcal-circular" not in run.out
     assert "walls, not ranked" in page

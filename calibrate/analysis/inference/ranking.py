@@ -149,7 +149,7 @@ def _verdict(ranking: Ranking) -> Statement:
         reason = say("mostly “{flag}”", flag=best.main_flag) if best.main_flag else say("for various reasons")
         sentences.append(Statement("ranking-best-flagged", count=best.flagged.sum(), reason=reason))
     if best.standing == "unconfirmed":
-        sentences.append(Statement("ranking-best-unconfirmed"))
+        sentences.append(Statement("ranking-best-unconfirmed", model=best.label))
     doubts = [
         Statement("ranking-tied-without", unit=unit, others=", ".join(names))
         for unit, names in _group_by_omission(ranking.narrowly_worse).items()

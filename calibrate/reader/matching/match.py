@@ -35,7 +35,7 @@ def match(grid: Grid, layout: Layout, options: ReadOptions, purpose: Purpose, *,
     for field in plan.fields:
         field.by_words = evidence_by_words(field)
     if plan.chosen_kind and plan.chosen_kind.is_free_form:
-        _match_only_labels(plan)
+        _match_free_form(plan)
     else:
         searches = [search(in_kind(plan, kind), options) for kind in _possible_kinds(plan)]
         plan = propose(choose_kind(searches, options, purpose), options, purpose, dares=dares)
@@ -80,8 +80,12 @@ def _possible_kinds(plan: ColumnPlan) -> list[Kind]:
     raise InputError(say("{name} is not a column of {kind} specimens.", name=name, kind=first.name))
 
 
-def _match_only_labels(plan: ColumnPlan) -> None:
-    """In a free-form table only the names, the series and the failure modes mean anything."""
+def _match_free_form(plan: ColumnPlan) -> None:
+    """Match a custom (free-form) table, in which only names, series, modes and the result have a meaning.
+
+    Every other column keeps its own header and unit for the user's formula, so it loses any meaning (`target`) that
+    the vocabulary gave it. Where two columns claim one meaning, `settle_rivals` chooses or asks.
+    """
     known = known_columns(plan.kind)
     for field in plan.fields:
         if field.mapped and field.target and field.target not in known:

@@ -1,6 +1,6 @@
 """The key to a table: what its unfamiliar headings and words mean, for a reader who has no glossary at hand."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
@@ -28,7 +28,7 @@ WORD_MEANINGS: dict[str, Mapping[str, str]] = {
 
 PLAIN_COLUMNS = {
     *("n", "mean", "sd", "cov", "other_cov", "least", "greatest", "ratio", "standing"),
-    *("v_calc_kn", "v_test_kn", "series", "stage", "published", "estimate", "status", "symbol", "apart", "outside"),
+    *("v_test_kn", "series", "stage", "published", "estimate", "status", "symbol", "apart", "outside"),
     *("beta_least", "beta_mean", "left_out", "p_value"),
 }
 """The columns that an engineer can read unaided. They are explained on hover, but left out of a printed key."""
@@ -39,6 +39,13 @@ def word_meanings(name: str, values: pd.Series) -> dict[str, str]:
     meanings = WORD_MEANINGS.get(name, {})
     present = set(values) if meanings and values.dtype.kind == "O" else set()
     return {translate_table_value(word): translate(meanings[word]) for word in meanings if word in present}
+
+
+def replacement_lines(models: Iterable[str]) -> list[str]:
+    """The key's line on names such as arakawa-mean@square, if there are any."""
+    if not any("@square" in name or "@rectangle" in name for name in models):
+        return []
+    return [say("@square, @rectangle: The circular section is replaced by that shape, of the same area.")]
 
 
 def key_lines(name: str, heading: str, explanation: str, meanings: Mapping[str, str]) -> Iterator[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from calibrate.messages import say, translate_table_value
 from calibrate.models.core.equations import number_text
 from calibrate.views.text.headings import explanation, heading
-from calibrate.views.text.key import key_lines, word_meanings
+from calibrate.views.text.key import key_lines, replacement_lines, word_meanings
 from calibrate.views.text.latex_text import escaped, with_engine_note
 from calibrate.views.text.symbols import name_html, name_latex
 from calibrate.views.text.titles import model_title
@@ -167,6 +167,7 @@ def format_table(table: pd.DataFrame, *, raw: bool = False) -> FormattedTable:
         meanings.append({} if raw else word_meanings(name, values))
         if any(cells):
             key += key_lines(shown_name, headings[-1], explanations[-1], meanings[-1])
+        key += replacement_lines(set(cells)) if name == "model" and not raw else []
         if is_interval_end:
             numbers.append(
                 [_values_with_texts(table[stem + side], end) for side, end in zip(("low", "high"), ends, strict=True)]

@@ -37,7 +37,7 @@ def page() -> None:
         exhibits.table(rows, name, title, whole=whole, of=subject, links=addresses)
 
     if len(board.ranked):
-        address = links.unsafe_tests(subject, board.ranked["model"].iloc[0])
+        address = links.query_for_unsafe_tests(subject, board.ranked["model"].iloc[0])
         with show.toolbar():
             show.link("compare", say("The unsafe tests of the best model"), query_params=address)
     show.warnings_of(result)

@@ -63,7 +63,7 @@ def open_row(subject: Subject, row: int | None) -> None:
         show.go_to("specimen")
 
 
-def unsafe_tests(subject: Subject, model: str) -> dict[str, Any]:
+def query_for_unsafe_tests(subject: Subject, model: str) -> dict[str, Any]:
     """The parameters that open Compare on all the tests for which a model is unsafe."""
     models = list(dict.fromkeys([model, *subject.models]))
     return subject.view | {
@@ -76,7 +76,7 @@ def unsafe_tests(subject: Subject, model: str) -> dict[str, Any]:
 
 
 def to_unsafe_tests(subject: Subject, models: pd.Series) -> list[str]:
-    return [f"compare?{urlencode(unsafe_tests(subject, model), doseq=True)}" for model in models]
+    return [f"compare?{urlencode(query_for_unsafe_tests(subject, model), doseq=True)}" for model in models]
 
 
 def to_specimens(subject: Subject, rows: pd.DataFrame) -> list[str | None]:
