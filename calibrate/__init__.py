@@ -46,6 +46,7 @@ __all__ = [  # noqa: F405
     "import_calibration",
     "import_dataset",
     "include",
+    "label_dataset",
     "leaderboard",
     "list_calibrations",
     "list_datasets",
@@ -78,8 +79,8 @@ def __getattr__(name: str) -> Any:
     """Import a public name on first use and keep it. A function is wrapped by `api.public`, and a class is not."""
     from importlib import import_module
 
-    if name == "types":
-        return import_module("calibrate.types")
+    if name in ("types", "plugins"):
+        return import_module(f"calibrate.{name}")
     if name not in __all__:
         raise AttributeError(f"module 'calibrate' has no attribute '{name}'")
     api = import_module("calibrate.api")

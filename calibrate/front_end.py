@@ -20,11 +20,13 @@ FrontEnd = Callable[[str, Setting], str]
 
 PREFIX = "option_"
 _COMMANDS = {"undo": "`shearcal data undo`", "predict": "`predict`", "example": "`shearcal design example {}`"}
+_COMMANDS |= {name: f"`shearcal data label NAME --{name} TEXT`" for name in ("credit", "licence")}
 _FUNCTIONS = {"undo": "`undo()`", "predict": "`predict()`", "example": '`design_example("{}")`'}
+_FUNCTIONS |= {name: f"`label_dataset({name}=)`" for name in ("credit", "licence")}
 # The options whose Python argument is named otherwise than their flag.
 _ARGUMENTS = {"map": "mapping", "unit": "units", "set": "constants", "cov": "input_covs", "load_ratio": "load_ratios"}
-_ARGUMENTS |= {"axial": "axial_kn", "model": "models", "set_cell": "values"}
-_TAKE_PAIRS = ("map", "unit", "fill", "recode", "set", "set_cell")
+_ARGUMENTS |= {"axial": "axial_kn", "model": "models", "set_cell": "values", "cell": "cells"}
+_TAKE_PAIRS = ("map", "unit", "fill", "recode", "set", "set_cell", "cell", "printed")
 _STORED_FLAG = re.compile(r'--(map|unit|fill|recode|kind|test|encoding|set|where|modes)\b(?: "([^"]*)=([^"=]*)")?')
 
 

@@ -11,6 +11,7 @@ from calibrate.specimens.stored_warnings import values_in
 from calibrate.statements import Statement
 
 _CODES_WITHOUT_EFFECT = (
+    "cells-corrected",
     "encoding-guessed",
     "fill-unused",
     "names-as-dates",
@@ -19,6 +20,9 @@ _CODES_WITHOUT_EFFECT = (
     "remark-rows",
     "rows-numbered",
     "summary-rows-left-out",
+    "pasted-headers",
+    "pdf-other-tables",
+    "table-turned",
 )
 _CODES_ABOUT_ONE_COLUMN = ("column-in-one-file", "derived-value-differs", "unusual-value", "value-assumed")
 

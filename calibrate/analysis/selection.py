@@ -17,7 +17,7 @@ from calibrate.kinds.core.registry import get_kind
 from calibrate.kinds.core.specimens import Specimens, user_column_key
 from calibrate.messages import say, translate
 from calibrate.quoting import short_list
-from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.options import STANDARD_INPUT, ReadOptions
 from calibrate.reader.base.purpose import ANY_USE, Purpose
 from calibrate.specimens.checks import copies
 from calibrate.specimens.checks.noise import without_noise
@@ -41,7 +41,7 @@ def open_data(
     if isinstance(data, pd.DataFrame):
         return as_dataset(data, purpose, store)
     # Text with no dot or slash is first tried as a stored dataset's name, and only then as a file.
-    if isinstance(data, str) and not any(mark in data for mark in "./\\"):
+    if isinstance(data, str) and data != STANDARD_INPUT and not any(mark in data for mark in "./\\"):
         try:
             stored = (store or Store()).load(data)
         except InputError:
@@ -56,13 +56,18 @@ def open_data(
                         name=data,
                     )
                 )
+            if options and (options.join or options.join_pages or options.cells):
+                message = say(
+                    "{option_join} and {option_cell} change a file as it is read, and {name} is a stored dataset.",
+                    name=data,
+                )
+                raise InputError(message)
             return stored
     if not isinstance(data, str | PathLike):
         raise InputError(say("Give a table as a dataset's name, a file's path or a DataFrame."))
     from calibrate.specimens.reading import read
 
-    reading = read(Path(data), options or ReadOptions(), purpose=purpose)
-    return Dataset(str(data), reading.kind, reading.table, warnings=tuple(reading.warnings))
+    return read(Path(data), options or ReadOptions(), purpose=purpose).as_dataset(str(data))
 
 
 def filtered(dataset: Dataset, where: str | None) -> pd.DataFrame:

@@ -47,6 +47,7 @@ from calibrate.api.showing import (
     save_sheet,
 )
 from calibrate.curation.changes import add_test, edit, exclude, include
+from calibrate.curation.datasets import label_dataset
 from calibrate.curation.versions import diff, history, merge, purge, undo
 from calibrate.design.hoops.verdicts import check_hoops
 from calibrate.design.suzuki.verdicts import design_suzuki

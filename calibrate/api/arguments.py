@@ -20,7 +20,7 @@ from calibrate.models.core.model import Model
 from calibrate.models.core.names import base_name
 from calibrate.specimens.sources import sources
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".pdf", ".zip")
 
 
 class ArgumentError(InputError, TypeError):

@@ -10,6 +10,10 @@ import pandas as pd
 from calibrate.analysis.result import Result
 from calibrate.api import arguments
 from calibrate.errors import InputError, warn_user
+from calibrate.plugin_loading import failures, load_plugins
+
+_WARNED: set[str] = set()
+"""The failures of plugins that have been reported. Each is said once."""
 
 
 def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:
@@ -22,6 +26,7 @@ def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:
 
     @wraps(function)
     def call(*args: Any, **kwargs: Any) -> Any:
+        load_plugins()
         try:
             bound = signature(function).bind(*args, **kwargs)
         except TypeError as error:
@@ -40,6 +45,10 @@ def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:
             if explained := arguments.swapped_error(given) or arguments.type_error(call, {**given, **store}):
                 raise explained from error
             raise
+        finally:
+            for failure in set(failures()) - _WARNED:
+                _WARNED.add(failure)
+                warn_user(failure)
         if not isinstance(result, Result):
             return result
         for warning in result.warnings_to_act_on:

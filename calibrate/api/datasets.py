@@ -11,6 +11,7 @@ from calibrate.analysis.resolve import ModelLike, purpose_of
 from calibrate.analysis.selection import Data, filter_warnings, filtered, open_data
 from calibrate.curation import datasets
 from calibrate.curation.datasets import FileCheck
+from calibrate.curation.printed import with_printed_kept
 from calibrate.errors import warn_user
 from calibrate.reader.base.options import LACKING, ReadOptions, Upload
 from calibrate.reader.base.profile import read_profile
@@ -39,6 +40,10 @@ def load(
     recode: Mapping[str, str] | None = None,
     skip_faulty: bool = False,
     accept: bool = False,
+    pages: str | int | None = None,
+    join: str | Path | pd.DataFrame | None = None,
+    join_pages: str | int | None = None,
+    cells: Mapping[str, float | str] | None = None,
     profile: str | Path | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
     store: Store | None = None,
@@ -63,6 +68,10 @@ def load(
         recode: The word for a coded failure mode or shape, by its header and code, as in {"Shape:1": "square"}.
         skip_faulty: Leave out the rows that have faults.
         accept: Take the likeliest answer to every doubt. A warning lists the answers.
+        pages: The pages of a PDF that hold the table, such as "3-5". "3:2" is the second table on page 3.
+        join: A second table, whose columns are added by the specimens' names.
+        join_pages: The pages of that table. Without `join`, they are in the same PDF.
+        cells: The value to read in place of a cell's, by its specimen and header, as in {"S1:fc": 27.5}.
         profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
         store: Another store than the one that SHEARCAL_DB names.
@@ -74,9 +83,8 @@ def load(
         >>> len(calibrate.load("psr-slabs"))
         34
     """
-    options = _read_options(
-        sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile, recode, accept
-    )
+    options = _read_options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
+    options |= _further_options(recode, accept, pages, join, join_pages, cells)
     purpose, index = purpose_of(models, needs_tests=False), data.index if isinstance(data, pd.DataFrame) else None
     if isinstance(data, pd.DataFrame) and options != ReadOptions():
         reading = _read(_as_file(data), options, purpose)
@@ -146,14 +154,19 @@ def check_file(
     recode: Mapping[str, str] | None = None,
     skip_faulty: bool = False,
     accept: bool = False,
+    pages: str | int | None = None,
+    join: str | Path | pd.DataFrame | None = None,
+    join_pages: str | int | None = None,
+    cells: Mapping[str, float | str] | None = None,
     profile: str | Path | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
+    printed: Mapping[str, ModelLike] | None = None,
     store: Store | None = None,
 ) -> FileCheck:
     """Read a file, and say how each column was read and what is doubtful. Nothing is stored.
 
     Args:
-        path: A spreadsheet, a CSV, Parquet or JSON file, or a DataFrame, which is read as a file is.
+        path: A spreadsheet, a CSV, PDF, Parquet or JSON file, a data package, or a DataFrame.
         sheet: The sheet of a workbook that holds the specimens.
         mapping: What a column holds, by its header, as in {"Qmax": "v_test_kn"}.
         units: The unit of a column, by its header, as in {"Qmax": "tf"}.
@@ -165,8 +178,13 @@ def check_file(
         recode: The word for a coded failure mode or shape, by its header and code, as in {"Shape:1": "square"}.
         skip_faulty: Leave out the rows that have faults.
         accept: Take the likeliest answer to every doubt. A warning lists the answers.
+        pages: The pages of a PDF that hold the table, such as "3-5". "3:2" is the second table on page 3.
+        join: A second table, whose columns are added by the specimens' names.
+        join_pages: The pages of that table. Without `join`, they are in the same PDF.
+        cells: The value to read in place of a cell's, by its specimen and header, as in {"S1:fc": 27.5}.
         profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
+        printed: Check the paper's own calculated strengths: the model for each header, as in {"Qsu": "arakawa-mean"}.
         store: Another store than the one that SHEARCAL_DB names.
 
     Returns:
@@ -177,12 +195,11 @@ def check_file(
         >>> calibrate.check_file("slabs.csv").kind
         'psr'
     """
-    options = _read_options(
-        sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile, recode, accept
-    )
+    options = _read_options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
+    options |= _further_options(recode, accept, pages, join, join_pages, cells)
     file = _as_file(path)
-    reading = _read(file, options, purpose_of(models, needs_tests=False))
-    return datasets.file_check(reading, file.name if isinstance(file, Upload) else str(path))
+    reading = _read(file, with_printed_kept(options, printed or {}), purpose_of(models, needs_tests=False))
+    return datasets.file_check(reading, file.name if isinstance(file, Upload) else str(path), printed)
 
 
 @in_store
@@ -194,6 +211,8 @@ def import_dataset(
     replace: bool = False,
     keep_changes: bool = False,
     credit: str = "",
+    licence: str = "",
+    title: str = "",
     reason: str = "",
     sheet: str | None = None,
     mapping: Mapping[str, str] | None = None,
@@ -206,19 +225,26 @@ def import_dataset(
     recode: Mapping[str, str] | None = None,
     skip_faulty: bool = False,
     accept: bool = False,
+    pages: str | int | None = None,
+    join: str | Path | pd.DataFrame | None = None,
+    join_pages: str | int | None = None,
+    cells: Mapping[str, float | str] | None = None,
     profile: str | Path | None = None,
     models: ModelLike | Sequence[ModelLike] | None = None,
+    printed: Mapping[str, ModelLike] | None = None,
     store: Store | None = None,
 ) -> FileCheck:
     """Store a file as a dataset, all or nothing. Its doubts come as Python warnings, and are in the result.
 
     Args:
-        path: A spreadsheet, a CSV, Parquet or JSON file, or a DataFrame, which is read as a file is.
+        path: A spreadsheet, a CSV, PDF, Parquet or JSON file, a data package, or a DataFrame.
         name: The dataset's name: letters, digits, - and _.
         append: Add the rows to a dataset of yours.
         replace: Replace a dataset of yours. A warning names each of your changes that the file lacks.
         keep_changes: With `replace`, make your corrections, added tests and exclusions again in the new table.
         credit: Whom to cite for these tests.
+        licence: The terms of their use, best as an SPDX name such as "CC-BY-4.0".
+        title: What the dataset holds, in a line.
         reason: Why, for the dataset's history.
         sheet: The sheet of a workbook that holds the specimens.
         mapping: What a column holds, by its header, as in {"Qmax": "v_test_kn"}.
@@ -231,8 +257,13 @@ def import_dataset(
         recode: The word for a coded failure mode or shape, by its header and code, as in {"Shape:1": "square"}.
         skip_faulty: Leave out the rows that have faults.
         accept: Take the likeliest answer to every doubt. A warning lists the answers.
+        pages: The pages of a PDF that hold the table, such as "3-5". "3:2" is the second table on page 3.
+        join: A second table, whose columns are added by the specimens' names.
+        join_pages: The pages of that table. Without `join`, they are in the same PDF.
+        cells: The value to read in place of a cell's, by its specimen and header, as in {"S1:fc": 27.5}.
         profile: A file of answers and headers, as the command line and the dashboard save it.
         models: Ask only for the columns that these models use.
+        printed: Check the paper's own calculated strengths: the model for each header, as in {"Qsu": "arakawa-mean"}.
         store: Another store than the one that SHEARCAL_DB names.
 
     Returns:
@@ -243,9 +274,8 @@ def import_dataset(
         >>> calibrate.import_dataset(table, "mine").kind
         'psr'
     """
-    options = _read_options(
-        sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile, recode, accept
-    )
+    options = _read_options(sheet, mapping, units, encoding, decimal, fill, kind, test, skip_faulty, profile)
+    options |= _further_options(recode, accept, pages, join, join_pages, cells)
     purpose = purpose_of(models, needs_tests=False)
     return datasets.import_file(
         _as_file(path),
@@ -255,7 +285,10 @@ def import_dataset(
         append=append,
         replace=replace,
         keep_changes=keep_changes,
+        printed=printed,
         credit=credit,
+        licence=licence,
+        title=title,
         reason=reason,
     )
 
@@ -268,7 +301,7 @@ def export_dataset(
 
     Args:
         name: The dataset's name.
-        path: A .csv, .xlsx or .parquet file.
+        path: A .csv, .xlsx or .parquet file, or a .zip for a data package with the credit, licence and history.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         replace: Overwrite the file if it exists.
         store: Another store than the one that SHEARCAL_DB names.
@@ -279,7 +312,9 @@ def export_dataset(
     Example:
         >>> calibrate.export_dataset("psr-slabs", "slabs.xlsx", where="fc_mpa < 30")
     """
-    for warning in datasets.export_dataset(name, Path(path), where=where, replace=replace).warnings:
+    from calibrate.views.reports.package import package_bytes
+
+    for warning in datasets.export_dataset(name, Path(path), where=where, replace=replace, pack=package_bytes).warnings:
         warn_user(warning)
 
 
@@ -364,14 +399,30 @@ def _read_options(
     test: str | None,
     skip_faulty: bool,
     profile: str | Path | None,
-    recode: Mapping[str, str] | None,
-    accept: bool,
 ) -> ReadOptions:
     """The arguments on how to read a file, as one object. They override those in the `profile` file."""
     values = {name: LACKING if value is None else str(value) for name, value in (fill or {}).items()}
     given = ReadOptions(sheet, mapping or {}, units or {}, encoding, decimal, values, kind, test, skip_faulty)
-    given |= ReadOptions(recode=recode or {}, accept=accept)
     return read_profile(profile) | given if profile else given
+
+
+def _further_options(
+    recode: Mapping[str, str] | None,
+    accept: bool,
+    pages: str | int | None,
+    join: str | Path | pd.DataFrame | None,
+    join_pages: str | int | None,
+    cells: Mapping[str, float | str] | None,
+) -> ReadOptions:
+    second = None if join is None else _as_file(join)
+    return ReadOptions(
+        recode=recode or {},
+        accept=accept,
+        pages=None if pages is None else str(pages),
+        join=str(second) if isinstance(second, Path) else second,
+        join_pages=None if join_pages is None else str(join_pages),
+        cells={place: str(value) for place, value in (cells or {}).items()},
+    )
 
 
 def _as_file(table: str | Path | pd.DataFrame) -> Path | Upload:

@@ -22,22 +22,32 @@ ForModels = Annotated[
     list[str] | None,
     typer.Option("--model", "-m", metavar="MODEL", help="Ask only for the columns that this model uses; repeatable."),
 ]
+Printed = Annotated[
+    list[str] | None,
+    typer.Option(metavar="HEADER=MODEL", help="Check a column of the paper's calculated strengths; repeatable."),
+]
+_CREDIT, _TITLE = "Whom to cite for these tests.", "What the dataset holds, in a line."
+_LICENCE = "The terms of their use, such as CC-BY-4.0."
 
 
 @app.command("list")
 def list_(form: o.OutputFormat = Format.TABLE, notes: o.Notes = False, db: o.Db = None) -> None:
     """List the datasets, with their credit."""
     from calibrate.cli import output
+    from calibrate.kinds.core.registry import all_kinds, lacking_kind_error
     from calibrate.store.store import Store
 
     store = Store()
     listing = store.datasets()
     if form is Format.TABLE:
-        output.show_tables({"datasets": listing.drop(columns=["credit", "corrections"])}, form)
+        shown = listing.drop(columns=["credit", "corrections", *([] if listing["plugin"].any() else ["plugin"])])
+        output.show_tables({"datasets": shown}, form)
         output.paragraphs(["", *(f"{row.name}: {row.credit}" for row in listing.itertuples() if row.credit)])
     else:
         output.show_table(listing, form, notes=notes)
     output.tell([f"The store is {store.path}."])
+    gone = listing[~listing["kind"].isin(all_kinds())].itertuples()
+    output.warn(str(lacking_kind_error(row.name, row.kind, row.plugin)) for row in gone)
     output.warn([*store.losses(), *(hidden := store.hidden()).values()])
     if set(listing.loc[listing["rows"].isna(), "name"]) - set(hidden):
         output.tell(["`shearcal data fetch` downloads the rest."])
@@ -71,6 +81,7 @@ def fetch(
 def check(
     file: Path,
     model: ForModels = None,
+    printed: Printed = None,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
     wide: Annotated[bool, typer.Option("--wide", help="Show every column, and every answer to each doubt.")] = False,
@@ -82,12 +93,15 @@ def check(
     from calibrate.analysis.result import Result
     from calibrate.cli import answers, output
     from calibrate.curation.datasets import file_check
+    from calibrate.curation.printed import with_printed_kept
     from calibrate.specimens.reading import inspect_file
     from calibrate.statements import Statement
 
+    by_header = o.pairs(printed, "--printed")
+    reading = with_printed_kept(reading, by_header)
     inspection = inspect_file(file, reading, purpose=purpose_of(model, needs_tests=False))
     if inspection.reading:
-        _show_reading(file_check(inspection.reading, str(file)), form, notes)
+        _show_reading(file_check(inspection.reading, str(file), by_header), form, notes)
         output.tell(str(doubt) for doubt in inspection.doubts if doubt.is_hint or doubt.blocks)
     else:
         open_questions = Result(
@@ -112,7 +126,8 @@ def check(
 def _show_reading(result: "FileCheck", form: Format, notes: bool) -> None:
     from calibrate.cli import output
 
-    output.show_tables({"columns": result.columns}, form, notes=result if notes else None)
+    printed = {} if result.printed is None else {"printed": result.printed}
+    output.show_tables({"columns": result.columns, **printed}, form, notes=result if notes else None)
     output.tell(result.notes)
     output.warn(result.warnings)
     output.tell(result.findings)
@@ -128,9 +143,12 @@ def import_(
     keep_changes: Annotated[
         bool, typer.Option("--keep-changes", help="With --replace, keep your corrections, added tests and exclusions.")
     ] = False,
-    credit: Annotated[str, typer.Option(help="Whom to cite for these tests.")] = "",
+    credit: Annotated[str, typer.Option(help=_CREDIT)] = "",
+    licence: Annotated[str, typer.Option(help=_LICENCE)] = "",
+    title: Annotated[str, typer.Option(help=_TITLE)] = "",
     reason: o.Reason = "",
     model: ForModels = None,
+    printed: Printed = None,
     ask: Annotated[bool, typer.Option("--ask", help="Ask the open questions, one by one.")] = False,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
@@ -154,11 +172,29 @@ def import_(
         append=append,
         replace=replace,
         keep_changes=keep_changes,
+        printed=o.pairs(printed, "--printed"),
         credit=credit,
+        licence=licence,
+        title=title,
         reason=reason,
     )
     _show_reading(stored, form, notes)
     return reading
+
+
+@app.command()
+def label(
+    name: str,
+    credit: Annotated[str | None, typer.Option(help=_CREDIT)] = None,
+    licence: Annotated[str | None, typer.Option(help=_LICENCE)] = None,
+    title: Annotated[str | None, typer.Option(help=_TITLE)] = None,
+    db: o.Db = None,
+) -> None:
+    """Show or set the credit, licence and title of a dataset of yours."""
+    from calibrate.cli import output
+    from calibrate.curation.datasets import label_dataset
+
+    output.paragraphs(label_dataset(name, credit=credit, licence=licence, title=title).findings)
 
 
 @app.command()
@@ -169,13 +205,14 @@ def export(
     replace: Annotated[bool, typer.Option("--replace", help="Overwrite the file if it exists.")] = False,
     db: o.Db = None,
 ) -> None:
-    """Write a dataset to a .csv, .xlsx or .parquet file."""
+    """Write a dataset to a .csv, .xlsx or .parquet file, or to a .zip that keeps its credit and history."""
     from calibrate.cli import output
     from calibrate.curation.datasets import export_dataset
+    from calibrate.views.reports.package import package_bytes
 
-    result = export_dataset(name, file, where=o.condition(where), replace=replace)
-    output.tell([f"Wrote {file}.", *result.notes])
+    result = export_dataset(name, file, where=o.condition(where), replace=replace, pack=package_bytes)
     output.warn(result.warnings)
+    output.tell([f"Wrote {file}.", *result.notes])
 
 
 @app.command()

@@ -15,6 +15,7 @@ from calibrate.cli import calibration, checking, data, design, fitting, leaderbo
 from calibrate.cli.options import Db
 from calibrate.errors import InputError
 from calibrate.front_end import as_flag, using_front_end
+from calibrate.plugin_loading import failures, load_plugins
 from calibrate.version import __version__
 
 app = typer.Typer(
@@ -56,6 +57,7 @@ def _before_any_command(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
+    load_plugins()
     for path in plugin or ():
         try:
             runpy.run_path(str(path))
@@ -95,4 +97,6 @@ def main(arguments: list[str] | None = None) -> None:
             show_command(inspection, sys.argv[1:] if arguments is None else arguments)
         sys.exit(2)
     finally:
+        for failure in failures():
+            print(f"Warning: {failure}", file=sys.stderr)
         os.environ["SHEARCAL_DB"] = store  # --db must not outlast this call

@@ -98,6 +98,26 @@ Equation = Annotated[
     typer.Option(metavar="FILE", help="Write the equation as LaTeX to this file.", rich_help_panel=_OUTPUT_PANEL),
 ]
 
+Pages = Annotated[
+    str | None,
+    typer.Option(
+        metavar="3-5", help="The pages of a PDF; 3:2 is the second table on page 3.", rich_help_panel=_FILES_PANEL
+    ),
+]
+Join = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="Add the columns of a second table, by specimen.", rich_help_panel=_FILES_PANEL),
+]
+JoinPages = Annotated[
+    str | None,
+    typer.Option(
+        metavar="6", help="The pages of that table; without --join, in the same PDF.", rich_help_panel=_FILES_PANEL
+    ),
+]
+Cell = Annotated[
+    list[str] | None,
+    typer.Option(metavar="SPECIMEN:HEADER=VALUE", help="Correct a cell as it is read.", rich_help_panel=_FILES_PANEL),
+]
 Sheet = Annotated[str | None, typer.Option(help="The sheet that holds the data.", rich_help_panel=_FILES_PANEL)]
 Map = Annotated[
     list[str] | None,

@@ -1,7 +1,9 @@
 """Giving a command the options that say how to read a file, without writing them out on each one."""
 
 import functools
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +11,14 @@ from calibrate.cli import options as o
 from calibrate.errors import InputError
 from calibrate.reader.base.accepting import noting_answers, with_taken_answers
 from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.base.progress import showing_progress
 
+_LONG_PDF = 20  # pages
 _OPTIONS = {
     **{"sheet": o.Sheet, "mapping": o.Map, "unit": o.Unit, "encoding": o.Encoding, "decimal": o.Decimal},
     **{"fill": o.Fill, "kind": o.Kind, "test": o.Test, "skip_faulty": o.SkipFaulty},
     **{"recode": o.Recode, "accept": o.Accept},
+    **{"pages": o.Pages, "join": o.Join, "join_pages": o.JoinPages, "cell": o.Cell},
     **{"profile": o.Profile, "save_profile": o.SaveProfile, "db": o.Db},
 }
 
@@ -29,7 +34,7 @@ def reads_files(command: Callable[..., ReadOptions | None]) -> Callable[..., Non
         given = {name: arguments.pop(name) for name in _OPTIONS}
         target, reading = given["save_profile"], _read_options(given)
         _check_profile_target(target, given["profile"])
-        with noting_answers():
+        with noting_answers(), _showing_pages_read():
             reading = with_taken_answers(command(**arguments, reading=reading) or reading)
         if target:
             from calibrate.cli import output
@@ -41,10 +46,28 @@ def reads_files(command: Callable[..., ReadOptions | None]) -> Callable[..., Non
     return with_options
 
 
+@contextmanager
+def _showing_pages_read() -> Iterator[None]:
+    """Show progress through a long PDF: on one line of a terminal, or else every 50 pages."""
+
+    def report(done: int, total: int) -> None:
+        if total >= _LONG_PDF and sys.stderr.isatty():
+            print(f"\rRead {done} of {total} pages", end="\n" if done == total else "", file=sys.stderr, flush=True)
+        elif total >= _LONG_PDF and (done % 50 == 0 or done == total):
+            print(f"Read {done} of {total} pages", file=sys.stderr, flush=True)
+
+    with showing_progress(report):
+        yield
+
+
 def _read_options(given: dict[str, Any]) -> ReadOptions:
     """The file options of a command as one object. Those that were typed override those in the --profile file."""
     typed = ReadOptions(
-        **{name: given[name] for name in ("sheet", "encoding", "decimal", "kind", "test")},
+        **{
+            name: given[name]
+            for name in ("sheet", "encoding", "decimal", "kind", "test", "pages", "join", "join_pages")
+        },
+        cells=o.pairs(given["cell"], "--cell"),
         mapping=o.pairs(given["mapping"], "--map"),
         units=o.pairs(given["unit"], "--unit"),
         fill=o.pairs(given["fill"], "--fill"),

@@ -118,7 +118,7 @@ def survey(store: Store, extra: Sequence[str] = ()) -> Survey:
     """Run the papers' procedures and validate the stored public datasets, and the user's that `extra` names."""
     requested = {name: store.load(name) for name in extra}
     listing = store.datasets()
-    built_in = listing["origin"] != "imported"
+    built_in = (listing["origin"] != "imported") & (listing["plugin"] == "")
     data = {name: store.load(name) for name in listing[built_in].dropna(subset="rows")["name"]}
     columns, on_cases = data.get("circular-columns"), _direct_method_on_cases(data["circular-cases"])
     proposal_names = tuple(name for name in RIVALS if registry.get(name).origin["fitted_to"] in data)

@@ -172,6 +172,13 @@ def cell_faults(field: Field, name: str, cells: Cells, plan: ColumnPlan, body: B
         else:
             plan.warnings.append(cause)
     is_text = field.target in COLUMNS and not COLUMNS[field.target or ""].numeric
+    if (broken := cells.stored == Stored.BROKEN).any():
+        if field.target or (plan.kind.is_free_form and field.sample.is_numeric):
+            refusals.append(Refusal(name, broken, Statement("cell-broken")))
+        else:
+            plan.warnings.append(
+                Statement("unused-cells-broken", header=field.short, rows=short_list(body.rows[broken]))
+            )
     if field.target in ("specimen", "series") or (field.target and not is_text):
         errors = as_series(cells.text).isin(_SPREADSHEET_ERRORS).to_numpy()
         refusals.append(Refusal(name, errors, say("The cell holds a spreadsheet error. Correct its formula.")))

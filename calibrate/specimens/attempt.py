@@ -1,7 +1,8 @@
 """One attempt to read a file with one set of answers. It gives a checked table, or the reasons why there is none."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,14 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.quoting import short_list
+from calibrate.reader.amending import LaidOut, corrected, joined
 from calibrate.reader.base.cells import as_series
 from calibrate.reader.base.doubts import Doubt
 from calibrate.reader.base.grid import Grid
 from calibrate.reader.base.options import LACKING, ReadOptions
 from calibrate.reader.base.purpose import Purpose
 from calibrate.reader.convert import Converted, convert
+from calibrate.reader.formats.package import Package
 from calibrate.reader.formats.source import OpenedFile
 from calibrate.reader.free_form import convert_free_form
 from calibrate.reader.headers.layout import find_layout
@@ -30,9 +33,11 @@ from calibrate.specimens.checks.absurd import absurd_strengths
 from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.checks.naming import name_rows
 from calibrate.specimens.checks.schema import ValidTable, examine
+from calibrate.specimens.dataset import SOURCE_FILE, SOURCE_PAGE, Dataset
 from calibrate.statements import Statement
 
 _ROWS_SHOWN = 20
+_SETTLED_IN_A_PACKAGE = ("unused-quantities", "fill-unused", "units-assumed")
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,20 @@ class Reading:
     sheet: str | None
     rows: Array
     """Each specimen's row in the file."""
+    cells: pd.DataFrame
+    """The first rows as they are written."""
+    package: Package | None = None
+    joined: tuple[tuple[str, str], ...] = ()
+    """The name and checksum of a second file that was joined to it."""
+
+    def as_dataset(self, name: str) -> Dataset:
+        """The table as a dataset, with what a package says of it."""
+        dataset = Dataset(name, self.kind, self.table, warnings=self.warnings)
+        if not (package := self.package):
+            return dataset
+        modes = package.default_modes or dataset.default_modes
+        label = {"credit": package.credit, "title": package.title, "licence": package.licence}
+        return replace(dataset, default_modes=modes, cites=package.cites, **label)  # type: ignore[arg-type]
 
     @property
     def shortfalls(self) -> list[Statement]:
@@ -84,12 +103,8 @@ def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares
         raise InputError(
             say("A design leaves out no member. Correct the faulty rows, and leave out {option_skip_faulty}.")
         )
-    grid = opened.grid
-    layout = find_layout(grid, options)
-    if options.kind is None or not get_kind(options.kind).is_free_form:
-        grid = split_section_column(grid, layout) or grid
-        layout = layout if grid is opened.grid else find_layout(grid, options)
-    grid, layout = in_si_units(grid, layout)
+    whole, join_doubts = _whole_table(opened, options)
+    grid, layout = whole.grid, whole.layout
     plan = match(grid, layout, options, purpose, dares=dares)
     error = _missing_headers_error(plan)
     try:
@@ -103,12 +118,8 @@ def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares
         converted = convert_free_form(grid, plan, body, options, purpose)
     else:
         converted = convert(grid, plan, body, options, purpose)
-    first_cells = {
-        f.label: as_series(body.columns[f.heading.index].text[:_ROWS_SHOWN]) for f in converted.fields.values()
-    }
-    row_numbers = body.rows[:_ROWS_SHOWN]
-    cells = pd.DataFrame(first_cells, index=range(len(row_numbers))).set_axis(row_numbers)
-    doubts = () if error else opened.doubts or tuple(plan.doubts)
+    cells = _cells_shown(converted, body)
+    doubts = () if error else opened.doubts or join_doubts or tuple(plan.doubts)
     if error or any(doubt.blocks for doubt in doubts):
         return Attempt(plan, converted, cells, doubts, error=error)
     try:
@@ -123,8 +134,63 @@ def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares
     table = checked.table.assign(**{name: value for name, value in blank.items() if name not in checked.table})
     warnings = (*grid.warnings, *_encoding_warnings(grid, plan), *_as_warnings(doubts), *plan.warnings, *skipped)
     warnings = (*absurd_strengths(table, get_kind(checked.kind)), *warnings, *checked.warnings)
-    reading = Reading(table, checked.kind, converted.columns, warnings, opened.checksum, grid.sheet, rows)
-    return Attempt(plan, converted, cells, doubts, reading)
+    table = _with_pages(table, body, rows)
+    if opened.package and opened.package.grid:
+        warnings = _with_package_warnings(warnings, opened.package)
+    reading = Reading(table, checked.kind, converted.columns, warnings, opened.checksum, grid.sheet, rows, cells)
+    second = ((Path(options.join_name).name, opened.joined.checksum),) if options.join_name and opened.joined else ()
+    return Attempt(plan, converted, cells, doubts, replace(reading, package=opened.package, joined=second))
+
+
+def _with_package_warnings(warnings: Sequence[Statement], package: Package) -> tuple[Statement, ...]:
+    """The warnings that a package's dataset had, and any new ones. Its own columns were accepted when it was stored."""
+    stored = [Statement.from_store("stored-warning", text) for text in package.warnings]
+    new = (w for w in warnings if w.code not in _SETTLED_IN_A_PACKAGE and not any(w in old for old in stored))
+    return (*stored, *new)
+
+
+def _whole_table(opened: OpenedFile, options: ReadOptions) -> tuple[LaidOut, tuple[Doubt, ...]]:
+    """The file's table with its headers, the user's corrections and any second table, and the doubts of that join."""
+    # The first table is corrected before the join, since a corrected name may be what makes it join.
+    table, cells = corrected(_laid_out(opened.grid, options), options, options.cells, is_last=not opened.joined)
+    if not opened.joined:
+        return table, ()
+    table, doubts = joined(table, _laid_out(opened.joined.grid, options), options)
+    return corrected(table, options, cells, is_last=True)[0], doubts
+
+
+def _laid_out(grid: Grid, options: ReadOptions) -> LaidOut:
+    layout = find_layout(grid, options)
+    is_free_form = options.kind is not None and get_kind(options.kind).is_free_form
+    if not is_free_form and (with_sizes := split_section_column(grid, layout)):
+        grid, layout = with_sizes, find_layout(with_sizes, options)
+    return LaidOut(*in_si_units(grid, layout))
+
+
+def _cells_shown(converted: Converted, body: Body) -> pd.DataFrame:
+    """The first rows as text. Of a PDF it is every row, and `attrs["pages"]` has a header's file and its cells' pages."""
+    columns = {field.label: body.columns[field.heading.index] for field in converted.fields.values()}
+    pages = {
+        label: (cells.file, tuple(cells.pages.tolist())) for label, cells in columns.items() if cells.pages is not None
+    }
+    count = len(body.rows) if pages else min(len(body.rows), _ROWS_SHOWN)
+    texts = {label: as_series(cells.text[:count]) for label, cells in columns.items()}
+    shown = pd.DataFrame(texts, index=range(count)).set_axis(body.rows[:count])
+    shown.attrs = {"pages": pages} if pages else {}
+    return shown
+
+
+def _with_pages(table: pd.DataFrame, body: Body, rows: Array) -> pd.DataFrame:
+    """The table with the PDF and the page of each row. They are text, so that no analysis takes them for inputs."""
+    kept, by_file = np.isin(body.rows, rows), dict[str, list[Array]]()
+    for cells in (cells for cells in body.columns if cells.pages is not None):
+        by_file.setdefault(cells.file, []).append(np.asarray(cells.pages)[kept])
+    if not by_file or {SOURCE_FILE, SOURCE_PAGE} & {name.lower() for name in table}:
+        return table
+    pages = ([", ".join(map(str, sorted(set(row)))) for row in zip(*own, strict=True)] for own in by_file.values())
+    return table.assign(
+        **{SOURCE_FILE: "; ".join(by_file), SOURCE_PAGE: list(map("; ".join, zip(*pages, strict=True)))}
+    )
 
 
 def _missing_headers_error(plan: ColumnPlan) -> InputError | None:
@@ -178,12 +244,27 @@ def _faults_as_written(error: FaultsError, converted: Converted, body: Body) -> 
         if name in converted.fields:
             cells = body.columns[converted.fields[name].heading.index].text.take(group["position"].to_numpy(dtype=int))
             faults.loc[group.index, "value"] = as_series(cells.fill_null("")).to_numpy()
+    if any(cells.pages is not None for cells in body.columns):
+        faults = _with_places(faults, error.table, converted, body)
     unused = [field.label for field in converted.fields.values() if not field.target]
     if unused and len(missing := faults.index[faults["position"].isna()]):
         faults.loc[missing[-1], "cause"] += " " + say(
             "The unused headers are {headers}.", headers=short_list(unused, 12)
         )
     return FaultsError(faults, error.table, {name: field.label for name, field in converted.fields.items()})
+
+
+def _with_places(faults: pd.DataFrame, table: pd.DataFrame, converted: Converted, body: Body) -> pd.DataFrame:
+    """The faults with their page and specimen, since the rows of a printed table have no numbers."""
+    pages = {name: body.columns[field.heading.index].pages for name, field in converted.fields.items()}
+    any_column = next(cells.pages for cells in body.columns if cells.pages is not None)
+    places = [
+        (None, None)
+        if pd.isna(position)
+        else ((any_column if (own := pages.get(name)) is None else own)[position], table["specimen"].iloc[position])
+        for position, name in zip(faults["position"], faults["column"], strict=True)
+    ]
+    return faults.assign(page=pd.array([page for page, _ in places], "Int64"), specimen=[name for _, name in places])
 
 
 def _encoding_warnings(grid: Grid, plan: ColumnPlan) -> list[Statement]:

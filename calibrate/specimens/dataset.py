@@ -1,5 +1,6 @@
 """A checked table of specimens, with what is known about it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -14,6 +15,8 @@ ORIGIN = "source_dataset"
 """In a merged table, the column that names the datasets in which each test was found."""
 PROBABLE = "probable_repeat_of"
 """In a merged table, the column that names the earlier row which a row probably repeats."""
+SOURCE_FILE, SOURCE_PAGE = "source_file", "source_page"
+"""In a table from a PDF, the columns that say where each row was printed."""
 OWN_COLUMNS = "own_columns"
 """In a table's `attrs`, the columns that the user stored before shearcal gave their names a meaning."""
 
@@ -45,8 +48,19 @@ class Dataset:
     """Whether statistics include the excluded tests."""
     is_imported: bool = False
     """Whether it is a stored dataset of the user's, which may have the name of a public one."""
+    title: str = ""
+    licence: str = ""
+    """The terms of its use, best as an SPDX name. It is empty if none is stated."""
+    cites: tuple[str, ...] = ()
+    """The public datasets that its rows come from."""
     last_filter: dict[str, Kept] = field(default_factory=dict, init=False, repr=False, compare=False)
     """What the latest filter kept, by its text. One page of the dashboard asks for that several times."""
+
+
+def common_licence(datasets: Sequence[Dataset]) -> str:
+    """The licence of a table with the rows of all these: each of theirs applies, and none if one states none."""
+    parts = (part for dataset in datasets for part in dataset.licence.split(" AND "))
+    return " AND ".join(dict.fromkeys(parts)) if all(dataset.licence for dataset in datasets) else ""
 
 
 def own_columns_of(table: pd.DataFrame) -> list[str]:

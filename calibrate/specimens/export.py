@@ -21,20 +21,28 @@ SUFFIXES = (".csv", ".xlsx", ".parquet")
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
 
 
-def csv_text(table: pd.DataFrame) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe, which the reader takes off again."""
+def csv_text(table: pd.DataFrame, *, is_typed: bool = False) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe, which the reader takes off again.
+
+    So does text that the reader would take for a number or a ditto mark, unless the file `is_typed` by a schema.
+    """
     columns = {}
     for number, (name, column) in enumerate(_plain_columns(table)):
-        if isinstance(column, pa.Array):
+        if isinstance(column, pa.Array) and is_typed:
+            column = as_series(escaped(column, values_too=False))
+        elif isinstance(column, pa.Array):
             keep_type = holds_specimens(table.columns) and name not in COLUMNS and all_values(column)
             column = as_series(_escape_dittos(escaped(column, values_too=keep_type), name, table))
         columns[number] = column
-    headers = [MARK + name if name.startswith(tuple("=+-@\t\r")) else name for name in _headers(table)]
-    text = pd.DataFrame(columns).to_csv(index=False, header=headers, lineterminator="\r\n")
+    text = pd.DataFrame(columns).to_csv(index=False, header=csv_headers(table), lineterminator="\r\n")
     # A lone carriage return is quoted only if it is part of the line end, so the ends are changed afterwards.
     pieces = text.split('"')
     pieces[::2] = [piece.replace("\r\n", "\n") for piece in pieces[::2]]
     return '"'.join(pieces)
+
+
+def csv_headers(table: pd.DataFrame) -> list[str]:
+    return [MARK + name if name.startswith(tuple("=+-@\t\r")) else name for name in _headers(table)]
 
 
 def to_bytes(table: pd.DataFrame, suffix: str) -> bytes:

@@ -153,6 +153,10 @@ def inspect_file(
     file cannot be opened, or an option cannot be followed.
     """
     opened = open_source(source, options)
+    if opened.package:
+        options = opened.package.options | options
+    if opened.table and options.accept:  # the likeliest table may have been taken, which a profile must record
+        note_taken(ReadOptions(pages=opened.table.pages))
     first = _first_attempt(opened, options, purpose)
     inspection = Inspection(
         first.converted.columns, first.cells, opened.sheets, opened.grid.sheet, first.reading, (), None, None, None

@@ -35,6 +35,10 @@ class Source:
     corrections: str = ""
     licence: str = ""
     """What the place that a download comes from says of its use."""
+    licence_name: str = ""
+    """The licence of its rows, if one is stated for them."""
+    plugin: str = ""
+    """The package that adds it. `bundled` is then the whole path of its file."""
     series_caution: str = ""
     bundled: str = ""
     files: tuple[RemoteFile, ...] = ()

@@ -78,12 +78,12 @@ def _stale_entries(path: Path) -> list[StoredDataset]:
     with opened(path) as connection:
         layout.read_every_block(connection)
         names = upgrading.stale(connection)
-    return [bundled.entry(name) for name in names]
+    return bundled.entries(names)
 
 
 def _build(path: Path) -> None:
     """Create a store of the bundled datasets. It is built in a scratch file, so nobody ever sees half a store."""
-    entries = [bundled.entry(name) for name in bundled.checksums()]
+    entries = bundled.entries(bundled.checksums())
     with scratch_file(path) as scratch:
         with opened(scratch, write=True) as connection:
             layout.create(connection)

@@ -1,10 +1,16 @@
 """The datasets that ship with the package, ready to store."""
 
 import hashlib
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import PurePath
 
 import pandas as pd
 
+from calibrate.errors import InputError
 from calibrate.files import shipped_path
+from calibrate.messages import say
+from calibrate.plugin_loading import note_failure
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.public.column_files import add_note
 from calibrate.specimens.sources import DOUBTS, Source, noted_doubts, sources
@@ -29,9 +35,22 @@ def entry(name: str) -> StoredDataset:
     table = pd.read_csv(
         shipped_path("data", source.bundled), dtype={"specimen": str}, keep_default_na=False, na_values=[""]
     )
-    return StoredDataset(
-        checked(source, table), "bundled", _files(source), tuple(checksums()[name]), source.corrections
-    )
+    files = tuple(PurePath(file).name for file in _files(source))
+    dataset, sums = checked(source, table), tuple(checksums()[name])
+    return StoredDataset(dataset, "bundled", files, sums, source.corrections, plugin=source.plugin)
+
+
+def entries(names: Iterable[str]) -> list[StoredDataset]:
+    """These datasets, ready to store. One of a plugin's that has faults is passed over, so that the store opens."""
+    found = []
+    for name in names:
+        try:
+            found.append(entry(name))
+        except (ValueError, InputError) as error:
+            if not sources()[name].plugin:
+                raise
+            note_failure(sources().pop(name).plugin, error)
+    return found
 
 
 def checked(source: Source, table: pd.DataFrame) -> Dataset:
@@ -41,4 +60,8 @@ def checked(source: Source, table: pd.DataFrame) -> Dataset:
     for doubt in noted_doubts().get(source.name, ()):
         table = table.assign(note=table.reindex(columns=["note"])["note"].astype(object).fillna(""))
         add_note(table, (table["series"] == doubt.series) & table["specimen"].isin(doubt.specimens), doubt.note)
-    return Dataset(source.name, source.kind, check(table).table, source.credit, source.default_modes)
+    valid = check(table)
+    if valid.kind != source.kind:
+        raise InputError(say("The columns of {name} are those of {kind} specimens.", name=source.name, kind=valid.kind))
+    dataset = Dataset(source.name, source.kind, valid.table, source.credit, source.default_modes)
+    return replace(dataset, title=source.title, licence=source.licence_name)

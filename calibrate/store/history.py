@@ -12,7 +12,7 @@ from calibrate.store.connection import Connection
 from calibrate.store.layout import Facts, StoredDataset
 from calibrate.store.log import Change, Deed
 
-_FROM_THE_SOURCE = ("download", "refresh")
+_FROM_THE_SOURCE = ("download", "refresh", log.RESTORE)
 
 
 def at_revision(connection: Connection, name: str, revision: str) -> StoredDataset | None:
@@ -60,9 +60,11 @@ def source(connection: Connection, facts: Facts) -> StoredDataset:
 
 
 def _appends_after(changes: list[Change], first: Change) -> list[Change]:
-    """The appends of further files that came after the change `first` and have not been undone."""
+    """The appends that came after the change `first` and have not been undone, and the restoring that brought it."""
     return [
-        change for change in log.active_changes(changes) if change.action == log.APPEND and change.number > first.number
+        change
+        for change in log.active_changes(changes)
+        if change.action in (log.APPEND, log.RESTORE) and change.number > first.number
     ]
 
 
@@ -82,7 +84,7 @@ def change_cells(connection: Connection, entry: StoredDataset, patch: Patch, dee
 
 
 def next_to_undo(every: list[Change]) -> Change | None:
-    """The last change, if it can be undone. A first import cannot be, nor can a new version of a public dataset."""
+    """The last change, if it can be undone. A first import cannot be, nor a package or a new public version."""
     active = log.active_changes(every)
     if not active or active[-1].action in _FROM_THE_SOURCE:
         return None

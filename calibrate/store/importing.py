@@ -9,16 +9,18 @@ import pandas as pd
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
+from calibrate.quoting import storable
 from calibrate.specimens.attempt import Reading
 from calibrate.specimens.changes.carrying import carry
 from calibrate.specimens.changes.difference import difference
 from calibrate.specimens.checks.copies import without_copy_warnings
 from calibrate.specimens.checks.noise import table_without_noise
 from calibrate.specimens.checks.schema import check
-from calibrate.specimens.dataset import Dataset, lacking_columns
+from calibrate.specimens.dataset import common_licence, lacking_columns
 from calibrate.specimens.probable_repeats import both_levels
 from calibrate.specimens.repeats import matches
 from calibrate.statements import Statement
+from calibrate.store import restoring
 from calibrate.store.layout import StoredDataset
 from calibrate.store.log import Deed
 from calibrate.store.store import Store, check_name
@@ -37,25 +39,27 @@ def import_reading(
     reason: str = "",
     expected: str | None = None,
     keep_changes: bool = False,
+    title: str = "",
+    licence: str = "",
 ) -> tuple[list[Statement], list[Statement]]:
     """Store what was read from `file` as the dataset `name`, all or nothing. Returns findings and warnings.
 
     `expected` is the revision that the user saw before replacing it, or "" if they saw that there was none.
-    With `keep_changes`, a replacement makes the user's changes again in the new table.
+    With `keep_changes`, a replacement makes the user's changes again in the new table. A `credit`, `title` or
+    `licence` that is not given comes from a package, or else stays as the dataset has it.
     """
     check_name(name)
     warnings = likely_repeats(store, reading, ignore=name if mode == "replace" else None)
     findings = [Statement("file-stored", name=name, count=len(reading.table), kind=reading.kind)]
-    # What was doubtful in the file stays doubtful in the store, and is said again at each use.
-    # Duplicate rows are instead looked for at each use, since the user may exclude one of them.
-    doubts = tuple(
-        Statement.from_store("stored-warning", f"{file}: {warning.stored_text}")
-        for warning in without_copy_warnings(reading.warnings)
-        if warning.code != "rows-numbered"
-    )
-    new = StoredDataset(
-        Dataset(name, reading.kind, reading.table, credit, warnings=doubts), "imported", (file,), (reading.checksum,)
-    )
+    label = {
+        key: storable(text) for key, text in {"credit": credit, "title": title, "licence": licence}.items() if text
+    }
+    package = reading.package
+    earlier = restoring.read_history(package.history, name, reading.table) if package else []
+    files, checksums = zip((file, reading.checksum), *reading.joined, strict=True)
+    dataset = replace(reading.as_dataset(name), warnings=_stored_doubts(reading, file), **label)  # type: ignore[arg-type]
+    corrections, own_changes = package.corrections if package else "", tuple(restoring.changes_in_force(earlier))
+    new = StoredDataset(dataset, "imported", files, checksums, corrections, own_changes)
 
     def change(existing: StoredDataset | None) -> StoredDataset:
         """The dataset to store. `Store.revise` calls this under its lock, with the dataset of that name if any."""
@@ -75,8 +79,13 @@ def import_reading(
             findings.append(Statement("replaced", name=name, **differences.counts))
             findings.extend(carried.findings(keep_changes=keep_changes))
             warnings.extend(carried.warnings(keep_changes=keep_changes))
-            dataset = replace(new.dataset, table=table, credit=credit or existing.dataset.credit)
-            return replace(new, dataset=dataset, own_changes=own_changes)
+            kept = {
+                key: getattr(new.dataset, key) or getattr(old, key) for key in ("credit", "title", "licence", "cites")
+            }
+            kept |= {"licence": new.dataset.licence} if package else {}  # a package states its own terms, or has none
+            changed = {(change.position, change.column) for change in own_changes}
+            brought = (change for change in new.own_changes if (change.position, change.column) not in changed)
+            return replace(new, dataset=replace(new.dataset, table=table, **kept), own_changes=(*brought, *own_changes))
         if mode == "new":
             raise InputError(
                 say(
@@ -92,13 +101,28 @@ def import_reading(
             if (column in reading.table) != (column in existing.dataset.table)
         ]
         warnings.extend(gaps)
-        if any(warning.code == "rows-numbered" for warning in reading.warnings):
-            return _append_dataset(existing, _numbered_after(new, existing), gaps)
-        return _append_dataset(existing, new, gaps)
+        added = _numbered_after(new, existing) if any(w.code == "rows-numbered" for w in reading.warnings) else new
+        # A plain file takes the terms of the dataset that its user adds it to.
+        terms = new.dataset.licence or ("" if package else existing.dataset.licence)
+        return _append_dataset(existing, replace(added, dataset=replace(added.dataset, licence=terms)), gaps)
 
     deed = Deed.checked("import" if mode == "new" else mode, file, reason)
-    store.revise(name, change, deed)
+    store.revise(name, change, deed, earlier)
     return findings, warnings
+
+
+def _stored_doubts(reading: Reading, file: str) -> tuple[Statement, ...]:
+    """What was doubtful in the file, which stays doubtful in the store and is said again at each use.
+
+    Duplicate rows are instead looked for at each use, since the user may exclude one of them.
+    """
+    return tuple(
+        warning
+        if warning.code == "stored-warning"
+        else Statement.from_store("stored-warning", f"{file}: {warning.stored_text}")
+        for warning in without_copy_warnings(reading.warnings)
+        if warning.code != "rows-numbered"
+    )
 
 
 def assumed_absent(reading: Reading) -> list[str]:
@@ -170,6 +194,12 @@ def _append_dataset(existing: StoredDataset, new: StoredDataset, gaps: list[Stat
         old,
         table=check(table, lacking=lacking_columns(table, old.kind)).table,
         credit=credit,
+        title=old.title or added.title,
+        licence=common_licence([old, added]),
+        cites=tuple(dict.fromkeys((*old.cites, *added.cites))),
         warnings=(*old.warnings, *added.warnings, *gaps),
     )
-    return StoredDataset(dataset, "imported", existing.files + new.files, existing.checksums + new.checksums)
+    corrections = " ".join(dict.fromkeys(filter(None, (existing.corrections, new.corrections))))
+    moved = tuple(change._replace(position=change.position + len(old.table)) for change in new.own_changes)
+    files, checksums = existing.files + new.files, existing.checksums + new.checksums
+    return StoredDataset(dataset, "imported", files, checksums, corrections, moved)

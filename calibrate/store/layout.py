@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from calibrate.errors import InputError
+from calibrate.kinds.core.registry import all_kinds
 from calibrate.messages import say
 from calibrate.specimens.changes.own_changes import OwnChange
 from calibrate.specimens.changes.patch import content_hash
@@ -15,7 +16,7 @@ from calibrate.statements import Statement
 from calibrate.store import own_columns
 from calibrate.store.connection import Connection, identifier
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Facts = dict[str, Any]
 """What the store records about a dataset: its row of meta.datasets. `revision` is a hash of its table."""
@@ -40,6 +41,12 @@ CREATE TABLE meta.cells (
     before VARCHAR, after VARCHAR
 );
 """
+LABEL_COLUMNS = """
+ALTER TABLE meta.datasets ADD COLUMN title VARCHAR DEFAULT '';
+ALTER TABLE meta.datasets ADD COLUMN licence VARCHAR DEFAULT '';
+ALTER TABLE meta.datasets ADD COLUMN cites VARCHAR[] DEFAULT [];
+ALTER TABLE meta.datasets ADD COLUMN plugin VARCHAR DEFAULT '';
+"""
 _HAS_ITS_TABLE = """
 lower(name) IN (SELECT lower(table_name) FROM duckdb_tables() WHERE database_name = 'store' AND schema_name = 'main')
 AND NOT (origin = 'imported' AND lower(name) IN (SELECT lower(name) FROM meta.datasets WHERE origin <> 'imported'))
@@ -59,11 +66,13 @@ class StoredDataset:
     corrections: str = ""
     own_changes: tuple[OwnChange, ...] = ()
     """What the user has changed in this table. Only `Store.revise` fills it in, and records it."""
+    plugin: str = ""
+    """The plugin that gave the dataset, or that defines its kind."""
 
 
 def create(connection: Connection) -> None:
     """Create the empty tables of a new store."""
-    connection.execute(_TABLES + HISTORY_TABLES)
+    connection.execute(_TABLES + HISTORY_TABLES + LABEL_COLUMNS)
     own_columns.mark(connection, FORMAT_VERSION)
 
 
@@ -96,9 +105,16 @@ def get(connection: Connection, facts: Facts, table: pd.DataFrame | None = None)
     modes, revision = tuple(facts["default_modes"]), facts["revision"]
     warnings = tuple(Statement.from_store("stored-warning", text) for text in facts["warnings"])
     dataset = Dataset(facts["name"], facts["kind"], table, facts["credit"], modes, warnings, revision=revision)
-    dataset = replace(dataset, is_imported=facts["origin"] == "imported")
+    # The facts that the history of an earlier format keeps have no title, licence, citations or plugin.
+    label = {
+        "title": facts.get("title", ""),
+        "licence": facts.get("licence", ""),
+        "cites": tuple(facts.get("cites", ())),
+    }
+    dataset = replace(dataset, is_imported=facts["origin"] == "imported", **label)
+    files, checksums = tuple(facts["files"]), tuple(facts["checksums"])
     return StoredDataset(
-        dataset, facts["origin"], tuple(facts["files"]), tuple(facts["checksums"]), facts["corrections"]
+        dataset, facts["origin"], files, checksums, facts["corrections"], plugin=facts.get("plugin", "")
     )
 
 
@@ -116,10 +132,10 @@ def put(connection: Connection, entry: StoredDataset) -> None:
     connection.unregister("_incoming")
     identity = [dataset.name, dataset.kind, entry.origin, len(dataset.table), dataset.credit]
     provenance = [list(entry.files), list(entry.checksums), entry.corrections, list(dataset.default_modes)]
-    connection.execute(
-        "INSERT INTO meta.datasets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        [*identity, *provenance, [warning.stored_text for warning in dataset.warnings], content_hash(dataset.table)],
-    )
+    state = [[warning.stored_text for warning in dataset.warnings], content_hash(dataset.table)]
+    plugin = entry.plugin or getattr(all_kinds().get(dataset.kind), "plugin", "")
+    values = [*identity, *provenance, *state, dataset.title, dataset.licence, list(dataset.cites), plugin]
+    connection.execute(f"INSERT INTO meta.datasets VALUES ({', '.join('?' * len(values))})", values)
 
 
 def as_stored(connection: Connection, table: pd.DataFrame) -> pd.DataFrame:

@@ -5,8 +5,8 @@ cells, as a patch. A change of the whole table (an import, an append, a removal)
 once, in the schema `past` under its revision. An undo is an entry too.
 
 A change of cells is in force while the present table holds it. An append only adds rows at the end, so the changes
-before it stay in force. Any other new table is a new start. The changes that it has taken over from another table
-follow its entry, as `CARRIED`, and are undone only with it.
+before it stay in force, as do those that a package restores. Any other new table is a new start.
+The changes that it has taken over from another table follow its entry, as `CARRIED`, and are undone only with it.
 """
 
 import json
@@ -26,7 +26,7 @@ from calibrate.store import layout
 from calibrate.store.connection import Connection, identifier
 from calibrate.store.layout import StoredDataset
 
-UNDO, APPEND = "undo", "append"
+UNDO, APPEND, RESTORE = "undo", "append", "restore"
 UNDONE, REAPPLIED, CARRIED = "undone", "reapplied", "carried"
 
 
@@ -94,7 +94,7 @@ def in_force(every: list[Change]) -> list[Change]:
         is_active = not change.status and change.action != UNDO
         if change.is_whole:
             is_table_active = is_active
-            if is_active and change.action != APPEND:
+            if is_active and change.action not in (APPEND, RESTORE):
                 cell_changes = []
         elif is_active or (change.status == CARRIED and is_table_active):
             cell_changes.append(change)
@@ -153,9 +153,9 @@ def change_whole(connection: Connection, name: str, entry: StoredDataset | None,
     if facts:
         current = f"store.main.{identifier(name)}"
         connection.execute(f"CREATE TABLE IF NOT EXISTS {past_table(facts['revision'])} AS FROM {current}")
-        _insert_change(connection, name, deed, facts["revision"], json.dumps(facts), None)
+        insert_change(connection, name, deed, facts["revision"], json.dumps(facts), None)
     else:
-        _insert_change(connection, name, deed, None, None, None)
+        insert_change(connection, name, deed, None, None, None)
     if entry:
         layout.put(connection, entry)
         _add_carried(connection, name, entry.dataset.table, entry.own_changes)
@@ -173,13 +173,17 @@ def _add_carried(connection: Connection, name: str, table: pd.DataFrame, carried
 
 def add_patch(connection: Connection, name: str, revision: str | None, patch: Patch, deed: Deed) -> None:
     """Record a change to the cells of a revision, or with None a carried one. The caller stores the changed table."""
-    number = _insert_change(
+    number = insert_change(
         connection, name, deed, revision, None, json.dumps({"rows": patch.rows, "types": patch.types})
     )
-    if patch.cells:
-        rows = [(*cell[:4], json.dumps(cell.before), json.dumps(cell.after)) for cell in patch.cells]
-        cells = pd.DataFrame(rows, columns=list(Cell._fields), dtype=object).astype({"position": "Int64"})
-        connection.register("_cells", cells)
+    add_cells(connection, name, number, patch.cells)
+
+
+def add_cells(connection: Connection, name: str, number: int, cells: Sequence[Cell]) -> None:
+    if cells:
+        rows = [(*cell[:4], json.dumps(cell.before), json.dumps(cell.after)) for cell in cells]
+        table = pd.DataFrame(rows, columns=list(Cell._fields), dtype=object).astype({"position": "Int64"})
+        connection.register("_cells", table)
         connection.execute("INSERT INTO meta.cells SELECT ?, ?, * FROM _cells", [name, number])
         connection.unregister("_cells")
 
@@ -190,7 +194,7 @@ def mark(connection: Connection, change: Change, status: str) -> None:
     )
 
 
-def _insert_change(
+def insert_change(
     connection: Connection, name: str, deed: Deed, revision: str | None, facts: str | None, shape: str | None
 ) -> int:
     """Add a row to a dataset's history, and return its number. `Change` describes `revision`, `facts` and `shape`.

@@ -5,7 +5,7 @@ import inspect
 import json
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import lru_cache, wraps
@@ -16,7 +16,7 @@ import pandas as pd
 import platformdirs
 
 from calibrate.errors import InputError, suggestion
-from calibrate.kinds.core.registry import get_kind
+from calibrate.kinds.core.registry import all_kinds, get_kind, lacking_kind_error
 from calibrate.messages import say, translate
 from calibrate.specimens.changes.own_changes import OwnChange
 from calibrate.specimens.changes.patch import Patch
@@ -25,7 +25,7 @@ from calibrate.specimens.checks.noise import table_without_noise
 from calibrate.specimens.dataset import Dataset, check_excludable, own_columns_of
 from calibrate.specimens.sources import source_of, sources
 from calibrate.statements import Statement
-from calibrate.store import history, layout, log, name_clashes, refreshing, sql
+from calibrate.store import history, layout, log, name_clashes, refreshing, restoring, sql
 from calibrate.store.access import file_state, reading, writing
 from calibrate.store.connection import Connection, copy_to, identifier, opened
 from calibrate.store.layout import Facts, StoredDataset
@@ -84,14 +84,14 @@ class Store:
         listing = []
         for name in dict.fromkeys([*sources(), *sorted(stored)]):
             facts: dict[str, Any] = {"origin": "not downloaded", "rows": None, "files": []} | stored.get(name, {})
-            if facts["origin"] == "imported":
-                facts["title"] = ", ".join(facts["files"])
+            if facts["origin"] == "imported" or name not in sources():
+                facts["title"] = facts["title"] or ", ".join(facts["files"])
             else:
                 source = sources()[name]
                 words = {key: translate(getattr(source, key)) for key in ("title", "credit", "corrections")}
-                facts |= {"name": name, "kind": source.kind, **words}
-            listing.append(facts)
-        columns = ["name", "kind", "rows", "origin", "title", "credit", "corrections"]
+                facts |= {"name": name, "kind": source.kind, "licence": source.licence_name, **words}
+            listing.append(facts | {"plugin": facts.get("plugin", "")})
+        columns = ["name", "kind", "rows", "origin", "title", "credit", "corrections", "licence", "plugin"]
         return pd.DataFrame(listing)[columns].astype({"rows": "Int64"})
 
     def load(self, name: str) -> Dataset:
@@ -170,6 +170,13 @@ class Store:
                 if self._facts(connection, name)["revision"] == dataset.revision:  # otherwise it changed meanwhile
                     return dataset, log.own_changes(connection, name)
 
+    def load_with_history(self, name: str) -> tuple[Dataset, tuple[list[Change], dict[int, Patch]]]:
+        """A dataset, and its record as `changes` gives it, at one moment."""
+        while True:
+            record, dataset = self.changes(name), self.load(name)
+            if self.changes(name) == record:
+                return dataset, record
+
     def holds_revision(self, name: str, revision: str) -> bool:
         """Whether an earlier revision can still be loaded."""
         with reading(self.path) as connection:
@@ -196,10 +203,17 @@ class Store:
             for entry in entries:
                 refreshing.refresh(connection, entry)
 
-    def revise(self, name: str, change: Callable[[StoredDataset | None], StoredDataset], deed: Deed) -> None:
+    def revise(
+        self,
+        name: str,
+        change: Callable[[StoredDataset | None], StoredDataset],
+        deed: Deed,
+        earlier: restoring.Record | None = None,
+    ) -> None:
         """Create or replace a user's whole dataset with `change(existing)`, where `existing` is None for a new name.
 
-        Reading and writing are one transaction, so no other writer can come between.
+        Reading and writing are one transaction, so no other writer can come between. `earlier` is the history that
+        came with a package. It is restored if the name has none here; otherwise only the changes in force are recorded.
         """
         check_name(name)
         with writing(self.path) as connection:
@@ -209,12 +223,26 @@ class Store:
                 _check_name_is_free(name, [*reserved, *layout.catalogue(connection)])
             own_changes = tuple(log.own_changes(connection, name))
             existing = replace(layout.get(connection, facts), own_changes=own_changes) if facts else None
-            log.change_whole(connection, name, change(existing), deed)
+            if earlier and not (facts or log.changes(connection, name)):
+                restoring.restore(connection, change(None), earlier, deed)
+            else:
+                log.change_whole(connection, name, change(existing), deed)
+
+    def label(self, name: str, facts: Mapping[str, str]) -> None:
+        """Set the `credit`, `licence` or `title` of a dataset of the user's."""
+        with writing(self.path) as connection:
+            if self._facts(connection, name)["origin"] != "imported":
+                raise InputError(
+                    say("{name} is not your own dataset, so it keeps its source's credit and licence.", name=name)
+                )
+            for key, text in facts.items():
+                connection.execute(f"UPDATE meta.datasets SET {identifier(key)} = ? WHERE name = ?", [text, name])
 
     def amend(self, name: str, change: Callable[[Dataset], pd.DataFrame], deed: Deed) -> Patch:
         """Store the table `change(dataset)` as a change of cells, in one transaction, and return its patch."""
         with writing(self.path) as connection:
             entry = layout.get(connection, self._facts(connection, name))
+            _check_kind_is_known(entry)
             if deed.action in ("exclude", "include"):
                 check_excludable(entry.dataset)
             # `change` sees the table as `load` gives it, so that rounding noise is not recorded as a change.
@@ -232,7 +260,7 @@ class Store:
                 layout.drop(connection, name)
                 history.purge(connection, name)
                 return
-            if self._facts(connection, name)["origin"] == "bundled":
+            if self._facts(connection, name)["origin"] == "bundled" and name in sources():
                 raise InputError(say("{name} comes with shearcal and cannot be removed.", name=name))
             log.change_whole(connection, name, None, Deed.checked("remove", "", reason))
 
@@ -276,7 +304,8 @@ class Store:
                 for schema, name in names
             }
         for name, facts in stored.items():
-            tables["main", name] = table_without_noise(tables["main", name], facts["kind"])
+            if facts["kind"] in all_kinds():  # its plugin may be gone
+                tables["main", name] = table_without_noise(tables["main", name], facts["kind"])
         return sql.query(tables, statement, seconds)
 
     def backup(self, target: Path) -> None:
@@ -360,13 +389,23 @@ def _check_name_is_free(name: str, taken: Sequence[str]) -> None:
             raise InputError(say("The name '{name}' is taken by {other}; choose another.", name=name, other=other))
 
 
+def _check_kind_is_known(entry: StoredDataset) -> None:
+    if entry.dataset.kind not in all_kinds():
+        raise lacking_kind_error(entry.dataset.name, entry.dataset.kind, entry.plugin)
+
+
 def _prepare_dataset(entry: StoredDataset, warnings: Sequence[Statement]) -> Dataset:
     """A stored dataset ready for analysis: rounding noise removed, and `warnings` added.
 
     Only a user's dataset is searched for duplicate rows, and only a public one has a caution about its series.
     """
+    _check_kind_is_known(entry)
     dataset, source = entry.dataset, source_of(entry.dataset)
     caution = source.series_caution if source else ""
+    if source:
+        dataset = replace(
+            dataset, title=source.title, credit=source.credit, licence=source.licence_name, cites=(source.name,)
+        )
     # Earlier releases stored noise. It stays on the disk, since the revisions in their records are hashes of it.
     table = table_without_noise(dataset.table, dataset.kind)
     copies = [] if source else copy_warnings(table, dataset.kind)

@@ -58,8 +58,12 @@ def upgrade_file(path: Path, entries: list[StoredDataset]) -> None:
 def upgrade(connection: Connection, path: Path, entries: list[StoredDataset]) -> None:
     """Do each step that is still needed, as another process may have done some. `entries` are bundled datasets."""
     own_columns.mark(connection, version := format_of(connection, path))
-    if version == 1:
+    if version < 3:  # DuckDB cannot alter a table that the same transaction has updated, so this comes first
+        connection.execute(layout.LABEL_COLUMNS)
+    if version < 2:
         _from_format_1(connection)
+    if version < FORMAT_VERSION:
+        connection.execute("UPDATE meta.format SET version = ?", [FORMAT_VERSION])
     for entry in entries:
         if entry.dataset.name in stale(connection):
             refresh(connection, entry)
@@ -71,4 +75,3 @@ def _from_format_1(connection: Connection) -> None:
     for name, facts in layout.catalogue(connection).items():
         revision = content_hash(layout.get(connection, facts).dataset.table)
         connection.execute("UPDATE meta.datasets SET revision = ? WHERE name = ?", [revision, name])
-    connection.execute("UPDATE meta.format SET version = 2")

@@ -47,8 +47,7 @@ def names_a_file(name: str) -> bool:
 def table_named(name: str, folder: Folder, options: ReadOptions, purpose: Purpose, store: Store) -> Dataset:
     if not names_a_file(name):
         return store.load(name)
-    reading = read(Upload(name, folder.read(name)), options, purpose=purpose)
-    return Dataset(name, reading.kind, reading.table, warnings=tuple(reading.warnings))
+    return read(Upload(name, folder.read(name)), options, purpose=purpose).as_dataset(name)
 
 
 def as_read(plan: Plan, folder: Folder, options: ReadOptions, purpose: Purpose, store: Store) -> Dataset:

@@ -18,7 +18,7 @@ from calibrate.messages import LANGUAGES, say
 from calibrate.models.core.model import Model
 from calibrate.models.core.names import split_shape
 from calibrate.models.core.replacement import with_replaced_section
-from calibrate.reader.base.options import Upload
+from calibrate.reader.base.options import ReadOptions, Upload
 from calibrate.reader.base.profile import profile_of
 from calibrate.store.store import Store
 from calibrate.study_files import data
@@ -42,7 +42,7 @@ def _load_study(plan: Plan, folder: Folder, store: Store) -> Study:
     """Load the models and the data, and check every step. The models come first, as they say what to read."""
     models = _load_models(plan, folder, store)
     with at_key("read"):
-        given = profile_of(plan.read, folder.study)
+        given = _read_options(plan, folder)
     # A profile ignores a header that the file lacks. A study is written for one file, so here that is an error.
     strict: dict[str, Any] = {"mapping": given.usual_mapping, "units": given.usual_units, "recode": given.usual_recode}
     options = replace(given, **strict, usual_mapping={}, usual_units={}, usual_recode={}, profile=None)
@@ -62,6 +62,16 @@ def _load_study(plan: Plan, folder: Folder, store: Store) -> Study:
             with at_key(key):
                 step.prepare(key, entry, study, known, store)
     return study
+
+
+def _read_options(plan: Plan, folder: Folder) -> ReadOptions:
+    """The table [read]: the keys of a profile, and two that suit only one file. A join is read from the study's folder."""
+    keys = dict(plan.read)
+    join, cells = keys.pop("join", None), keys.pop("cell", {})
+    if not isinstance(join, str | None) or not isinstance(cells, dict):
+        raise InputError(say('Write join = "results.csv" and cell = {{ "S1:fc" = 27.5 }}.'))
+    second = Upload(join, folder.read(join)) if join else None
+    return replace(profile_of(keys, folder.study), join=second, cells={key: str(text) for key, text in cells.items()})
 
 
 def _model_mentions(plan: Plan) -> Iterator[tuple[str, str]]:

@@ -16,7 +16,19 @@ from calibrate.front_end import FRONT_END, Setting, using_front_end, with_pairs
 from calibrate.messages import in_language, say
 
 MOST_BYTES = 5_000_000
-_READ_KEYS = ("sheet", "encoding", "decimal", "kind", "test", "map", "unit", "fill", "recode", "skip_faulty")
+_READ_KEYS: tuple[str, ...] = (
+    "sheet",
+    "encoding",
+    "decimal",
+    "kind",
+    "test",
+    "map",
+    "unit",
+    "fill",
+    "recode",
+    "skip_faulty",
+)
+_READ_KEYS += ("pages", "join", "join_pages", "cell")
 _KEYS = ("where", "modes", "with_excluded", "common", "by", "set", "censored", "cov", "cases", "variables", "data")
 _KEY_OF = {
     **{name: f"read.{name}" for name in _READ_KEYS},

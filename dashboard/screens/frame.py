@@ -8,6 +8,7 @@ import streamlit as st
 
 from calibrate.front_end import FRONT_END
 from calibrate.messages import LANGUAGE, say
+from calibrate.plugin_loading import failures, load_plugins
 from calibrate.store.store import NotDownloadedError
 from calibrate.views.text import tables
 from screens.core import buttons, changing, show, state
@@ -81,6 +82,7 @@ def run() -> None:
     # A Material icon here would be fetched from another host.
     st.set_page_config(page_title="shearcal", page_icon="📐", layout="wide", initial_sidebar_state=300)
     st.logo(_LOGO)
+    load_plugins()
     current = begin_run()
     if not current.page:  # the first run of a visit
         read_address()
@@ -154,3 +156,4 @@ def _footer() -> None:
     if state.read_only():
         notes.append(say("Read-only: nothing can be uploaded, saved or removed."))
     show.notes(notes)
+    show.warnings(failures())

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Self
 
 import pandas as pd
@@ -176,7 +176,9 @@ def _bounds_to_json(bounds: Mapping[str, tuple[float, float]]) -> dict[str, list
 def _read_options_to_json(options: ReadOptions) -> dict[str, Any]:
     """The options that release 0.1 had, and any other that is set."""
     always = ("sheet", "mapping", "units", "encoding", "decimal")
-    given = {name: value for name, value in vars(options).items() if value or name in always}
+    given = {
+        name: value for name, value in vars(replace(options, join=options.join_name)).items() if value or name in always
+    }
     return {name: dict(value) if isinstance(value, Mapping) else value for name, value in given.items()}
 
 

@@ -78,6 +78,8 @@ class Kind:
     required: ClassVar[tuple[str, ...]]
     """The columns that every row must fill, in addition to `specimen`."""
 
+    plugin: ClassVar[str] = ""
+    """The package that adds it, which `calibrate.plugins.register_kind` fills in."""
     family: ClassVar[str] = ""
     """Kinds of one family check each other's columns. In any other table, a column of that name is the user's own."""
     is_free_form: ClassVar[bool] = False

@@ -73,6 +73,21 @@ def get_kind(name: str) -> Kind:
     return all_kinds()[name]
 
 
+def lacking_kind_error(name: str, kind: str, plugin: str) -> InputError:
+    """The error for a table whose kind a plugin added, if that is gone."""
+    if not plugin:
+        return InputError(
+            say("{name} is of the kind {kind}. Load the code that defines that kind.", name=name, kind=kind)
+        )
+    message = say(
+        "{name} is of the kind {kind}, which needs the plugin {plugin}. Install that; the tests are all still there.",
+        name=name,
+        kind=kind,
+        plugin=plugin,
+    )
+    return InputError(message)
+
+
 def free_form_kind() -> Kind:
     """The kind that takes any table."""
     return next(kind for kind in all_kinds().values() if kind.is_free_form)

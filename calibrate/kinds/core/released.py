@@ -15,8 +15,11 @@ def _released_names() -> dict[str, Any]:
 
 
 def released_columns(store_format: int) -> dict[str, list[str]]:
-    """The columns that had a meaning in each kind of table, for the first release that wrote this format."""
-    listed = {kind: names.split() for kind, names in _released_names()["columns"][str(store_format)].items()}
+    """The columns that had a meaning in each kind of table, for the first release that wrote this format.
+
+    From format 3 on, every store keeps its own list.
+    """
+    listed = {kind: names.split() for kind, names in _released_names()["columns"][str(min(store_format, 2))].items()}
     return dict.fromkeys(FIRST_KINDS, listed.pop("beams")) | listed
 
 

@@ -57,6 +57,10 @@ def add(model: Model) -> None:
         raise _name_taken_error(model.name)
 
 
+def remove(name: str) -> None:
+    del _MODELS[name]
+
+
 def check_own_name(name: str) -> None:
     """Refuse a name for a user's model if it has an @ or is reserved. Later built-in names are allowed."""
     if "@" in name or name in RESERVED:

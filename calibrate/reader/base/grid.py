@@ -30,6 +30,8 @@ class Stored(IntEnum):
     DATE = 4
     UNSAVED = 5
     """A formula that was saved without its value."""
+    BROKEN = 6
+    """In a PDF, a number that was split or ran into another."""
 
 
 class MergedRange(NamedTuple):
@@ -49,10 +51,15 @@ class Cells:
     stored: NDArray[np.int8]
     shown_units: dict[Unit, NDArray[np.bool_]] = field(default_factory=dict)
     """The numbers whose format shows each unit."""
+    pages: NDArray[np.intp] | None = None
+    """For a column from a PDF, the page of each cell."""
+    file: str = ""
+    """The name of that PDF."""
 
     def take(self, positions: NDArray[np.intp]) -> "Cells":
         units = {unit: where[positions] for unit, where in self.shown_units.items()}
-        return Cells(self.text.take(positions), self.stored[positions], units)
+        pages = None if self.pages is None else self.pages[positions]
+        return Cells(self.text.take(positions), self.stored[positions], units, pages, self.file)
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,10 @@ class Grid:
     """How many cells each row of a text file has."""
     guessed_encoding: str | None = None
     warnings: list[Statement] = field(default_factory=list)
+    header_rows: int = 0
+    """How many rows at the top are headers, if the format shows that."""
+    title: str = ""
+    """The caption of a table in a PDF, which may name its units."""
 
     @property
     def height(self) -> int:

@@ -11,6 +11,12 @@ COLUMNS = 500
 CELLS = 50_000_000
 HEAD_ROWS = 100
 """The headers must lie within this many rows of the top."""
+PDF_PAGES = 2000
+PDF_SECONDS = 900
+"""For all the pages that are read at one time."""
+PDF_PAGE_SECONDS = 30
+PDF_PAGE_LETTERS = 50_000
+PDF_MEMORY = 1500 * MEGABYTE
 
 
 class LimitError(InputError):

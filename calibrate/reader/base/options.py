@@ -6,8 +6,18 @@ from typing import Any, Self
 
 KEEP = "keep"
 """The target of the option map that keeps a column as it is, with no warning."""
+STANDARD_INPUT = "-"
+"""In place of a file's path, this reads text that is piped or pasted in."""
 LACKING = "none"
 """The value of the option fill that means to go on without a column. Models that need the column give no value."""
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file that is already in memory."""
+
+    name: str
+    content: bytes = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,14 @@ class ReadOptions:
     usual_recode: Mapping[str, str] = field(default_factory=dict)
     accept: bool = False
     """Whether to take the likeliest answer to every doubt."""
+    pages: str | None = None
+    """The pages of a PDF that hold the table, as in "3-5". "3:2" is the second table on page 3."""
+    join: str | Upload | None = None
+    """The file of a second table, whose columns are added by the specimens' names."""
+    join_pages: str | None = None
+    """The pages of that table. Without `join`, they are in the same PDF."""
+    cells: Mapping[str, str] = field(default_factory=dict)
+    """The text to read in place of a cell's. Each key is a specimen or a row, and a header: "S1:fc", "row 12:fc"."""
 
     def __hash__(self) -> int:
         return hash(tuple(frozenset(v.items()) if isinstance(v, Mapping) else v for v in vars(self).values()))
@@ -51,19 +69,16 @@ class ReadOptions:
         """The headers that the options name, each with its target. They count as known when headers are sought."""
         return {**self.usual_mapping, **self.mapping, **({self.test: ""} if self.test else {})}
 
+    @property
+    def join_name(self) -> str | None:
+        return self.join.name if isinstance(self.join, Upload) else self.join
+
     def flags(self) -> dict[str, Any]:
         """The options by the names that a command gives them."""
         return {
+            **{"pages": self.pages, "join": self.join_name, "join_pages": self.join_pages, "cell": dict(self.cells)},
             **{"sheet": self.sheet, "encoding": self.encoding, "decimal": self.decimal},
             **{"kind": self.kind, "test": self.test, "map": dict(self.mapping), "unit": dict(self.units)},
             **{"recode": dict(self.recode), "fill": dict(self.fill), "skip_faulty": self.skip_faulty},
             **{"profile": self.profile, "accept": self.accept},
         }
-
-
-@dataclass(frozen=True)
-class Upload:
-    """A file that is already in memory."""
-
-    name: str
-    content: bytes = field(repr=False)

@@ -9,7 +9,7 @@ from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
 from calibrate.reader.base.options import ReadOptions
 
-_TEXTS = ("sheet", "encoding", "decimal", "kind", "test")
+_TEXTS = ("sheet", "encoding", "decimal", "kind", "test", "pages", "join_pages")
 _TABLES = ("map", "unit", "fill", "recode")
 _KEYS = (*_TEXTS, "skip_faulty", *_TABLES)
 _MAX_BYTES = 1_000_000

@@ -49,6 +49,11 @@ def read_delimited(text: str, options: ReadOptions, guessed_encoding: str | None
     return Grid(columns, separator=separator, lengths=lengths, guessed_encoding=guessed_encoding, warnings=warnings)
 
 
+def read_commas(text: str) -> list[Cells]:
+    """The columns of a text that is known to be CSV."""
+    return _read_columns(_csv_reader(text, ",", strict=True))[0]
+
+
 class _QuoteError(InputError):
     pass
 

@@ -2,25 +2,36 @@
 
 import hashlib
 import re
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from calibrate.errors import InputError, suggestion
+from calibrate.front_end import Options
 from calibrate.messages import say
 from calibrate.quoting import short_list
 from calibrate.reader.base import limits
 from calibrate.reader.base.cells import plain
 from calibrate.reader.base.doubts import Answer, Doubt
 from calibrate.reader.base.grid import Grid
-from calibrate.reader.base.options import ReadOptions, Upload
-from calibrate.reader.formats.delimited import read_delimited
+from calibrate.reader.base.options import STANDARD_INPUT, ReadOptions, Upload
+from calibrate.reader.formats.delimited import SPACES, read_delimited
 from calibrate.reader.formats.encoding import decode
+from calibrate.reader.formats.package import Package, is_package, open_package
 from calibrate.reader.formats.records import read_json, read_parquet
 from calibrate.reader.formats.workbook import OLE, ZIP, Workbook
 from calibrate.reader.headers.layout import best_header_row
+from calibrate.reader.headers.turning import in_rows, runs_across
+
+if TYPE_CHECKING:
+    from calibrate.reader.pdf.tables import Table
 
 _JSON = re.compile(r'\s*(\[\s*[{\[\]]|\{\s*["}])')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
+_PIPED: WeakKeyDictionary[object, bytes] = WeakKeyDictionary()
+"""What standard input held. It can be read only once, and a file is read again after each answer."""
 
 
 @dataclass(frozen=True)
@@ -29,29 +40,102 @@ class OpenedFile:
     checksum: str
     sheets: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    table: "Table | None" = None
+    """For a PDF, the table that the grid holds."""
+    package: Package | None = None
+    """For a data package, what it says of its table."""
+    joined: "OpenedFile | None" = None
+    """The second table that the options name."""
 
 
 def open_source(source: Path | Upload, options: ReadOptions) -> OpenedFile:
     if options.decimal not in (None, ".", ","):
         raise InputError(say("{option_decimal} takes a point or a comma, not {mark}.", mark=options.decimal))
-    content = source.content if isinstance(source, Upload) else _read_bytes(Path(source))
+    file = _in_memory(source)
+    opened = _open(file, options, "pages", None)
+    if options.join is None and options.join_pages is None:
+        return opened
+    second = file if options.join is None else _in_memory(options.join)
+    is_same = second.content == file.content
+    reading = replace(options, pages=options.join_pages, sheet=None)
+    other = _open(second, reading, "join_pages", opened if is_same else None)
+    if other.doubts or (is_same and not (other.table or other.sheets)):
+        raise InputError(
+            say("{name} does not hold one second table. Save that table as a file of its own.", name=second.name)
+        )
+    if opened.table and is_same:  # read again, so that no warning says that the second table was left out
+        opened = _open(file, options, "pages", other)
+    return replace(opened, joined=other)
+
+
+def is_pdf(content: bytes) -> bool:
+    """Whether a file is a PDF. Its mark may follow a few stray bytes, but a table's cell that quotes it is no mark."""
+    return not content.startswith((ZIP, OLE)) and bool(re.search(rb"(^|[\r\n\xbf])\s*%PDF-\d", content[:1024]))
+
+
+def _in_memory(source: str | Path | Upload) -> Upload:
+    if isinstance(source, Upload):
+        return source
+    if str(source) != STANDARD_INPUT or Path(source).is_file():
+        return Upload(Path(source).name, _read_bytes(Path(source)))
+    if sys.stdin not in _PIPED:
+        _PIPED[sys.stdin] = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+    return Upload(STANDARD_INPUT, _PIPED[sys.stdin])
+
+
+def _open(file: Upload, options: ReadOptions, pages_option: str, first: OpenedFile | None) -> OpenedFile:
+    """Open one table. `first` is another table of the same file, which is therefore not the one that is meant."""
+    content = file.content
     limits.check_size(len(content))
     if not content or content.isspace():
         raise InputError(say("The file is empty."))
     checksum = hashlib.sha256(content).hexdigest()
-    if content.startswith((ZIP, OLE)):
-        book = Workbook(content)
-        grid, doubts = _choose_data_sheet(book, options)
-        return OpenedFile(grid, checksum, book.sheets, doubts)
-    if options.sheet is not None:
+    is_book = content.startswith((ZIP, OLE)) and not is_package(content)
+    if options.sheet is not None and not is_book:
         raise InputError(say("The file is not a workbook, so it has no sheets. Leave out {option_sheet}."))
-    if content.startswith(b"PAR1"):
-        return OpenedFile(read_parquet(content), checksum)
+    if is_pdf(content):
+        from calibrate.reader.formats.pdf_choice import choose_table
+
+        taken = first.table if first else None
+        table, grid = choose_table(file, options.pages, pages_option, takes_likeliest=options.accept, taken=taken)
+        return OpenedFile(in_rows(grid, options), checksum, table=table)
+    if options.pages is not None:
+        option = Options.of(**{pages_option: None})
+        raise InputError(
+            say("{name} is not a PDF, so it has no pages. Leave out {option}.", name=file.name, option=option)
+        )
+    if is_book:
+        book = Workbook(content)
+        grid, doubts = _choose_data_sheet(book, options, but=first.grid.sheet if first else None)
+        return OpenedFile(grid, checksum, book.sheets, doubts)
+    if content.startswith(ZIP):
+        package = open_package(content)
+        return OpenedFile(package.grid or _read_text(package.text, options), checksum, package=package)
+    return OpenedFile(read_parquet(content) if content.startswith(b"PAR1") else _read_text(content, options), checksum)
+
+
+def _read_text(content: bytes, options: ReadOptions) -> Grid:
     text, guessed = decode(content, options.encoding)
-    del content
     if _MARKUP.match(text):
         raise InputError(say("The file is a web page or XML. Open it in a spreadsheet and save it as xlsx or CSV."))
-    return OpenedFile(read_json(text) if _JSON.match(text) else read_delimited(text, options, guessed), checksum)
+    if _JSON.match(text):
+        return read_json(text)
+    grid = read_delimited(text, options, guessed)
+    if _may_be_pasted(grid, options):
+        from calibrate.reader.formats.pasted import read_pasted
+
+        if pasted := read_pasted(text):
+            return pasted
+    return in_rows(grid, options)
+
+
+def _may_be_pasted(grid: Grid, options: ReadOptions) -> bool:
+    """Whether the separator gave no headers, or blanks gave a header or a row of units of another length than the rows."""
+    row, known = best_header_row(grid, options)
+    if grid.separator != SPACES or grid.lengths is None:
+        return known < 3 and not runs_across(grid.head, options.headers)
+    lengths = grid.lengths[row:][: limits.HEAD_ROWS]
+    return known < 3 or len(set(lengths[lengths > 0][:4])) > 1
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -70,16 +154,16 @@ def _read_bytes(path: Path) -> bytes:
         ) from None
 
 
-def _choose_data_sheet(book: Workbook, options: ReadOptions) -> tuple[Grid, tuple[Doubt, ...]]:
+def _choose_data_sheet(book: Workbook, options: ReadOptions, but: str | None) -> tuple[Grid, tuple[Doubt, ...]]:
     """The sheet with the most known headers, and a question if several have at least 4 and 60 % of that number."""
     if not book.sheets:
         raise InputError(say("The file is empty."))
     if options.sheet is not None:
-        return book.grid(_named_sheet(book.sheets, options.sheet)), ()
+        return in_rows(book.grid(_named_sheet(book.sheets, options.sheet)), options), ()
     best, scores, rows = Grid([]), dict[str, int](), dict[str, int]()
-    for name in book.visible or book.sheets:
+    for name in (name for name in book.visible or book.sheets if name != but):
         try:
-            grid = book.grid(name)
+            grid = in_rows(book.grid(name), options)
         except limits.LimitError as error:
             if len(book.sheets) == 1:
                 raise

@@ -66,12 +66,9 @@ def find_layout(grid: Grid, options: ReadOptions) -> Layout:
     """Find the header rows: the one with most known headers, and its neighbours that hold headings or units."""
     if not any(any(row) for row in grid.head):
         raise InputError(say("There is no table near the top of the file. Put its headers in the first rows."))
-    best_row, known_count = best_header_row(grid, options)
-    if grid.records:
-        return _build_layout(grid, range(1))
-    # Far more known headers down one of the first columns than along any row show a transposed table.
-    if max(count_known(column, {}) for column in list(zip(*grid.head, strict=True))[:3]) > max(4, 2 * known_count):
-        raise InputError(say("The specimens seem to run across the sheet. Transpose it, so that each has a row."))
+    if grid.records or grid.header_rows:
+        return _build_layout(grid, range(grid.header_rows or 1))
+    best_row, _ = best_header_row(grid, options)
     top = bottom = best_row
     for number in [row for row in range(best_row + 1, len(grid.head)) if any(grid.head[row])][:_MAX_EXTRA_ROWS]:
         if not _continues_below(grid.head[number]):
@@ -87,7 +84,7 @@ def _is_number(cell: str) -> bool:
     return bool(match and (not match["unit"] or find_unit(match["unit"])))
 
 
-def _is_unit_row(row: list[str]) -> bool:
+def is_unit_row(row: list[str]) -> bool:
     units = [find_unit(cell) for cell in row if cell]
     return sum(map(bool, units)) >= 0.6 * len(units) and any(unit and unit != PURE for unit in units)
 
@@ -101,7 +98,7 @@ def _continues_below(row: list[str]) -> bool:
     """Whether a row under the headers is still part of them: an underline, units, or more headers with no numbers."""
     if _is_underline(row):
         return True
-    if _is_unit_row(row):
+    if is_unit_row(row):
         return sum(_is_number(cell) and not find_unit(cell) for cell in row) == 0
     if any(map(_is_number, row)) or any(len(cell) > _MAX_HEADER_LENGTH or _NOTE.search(cell) for cell in row):
         return False
@@ -126,7 +123,7 @@ def _continues_above(grid: Grid, number: int) -> bool:
     has_known_word = any(group_of(parse_cell(cell).name) or parse_cell(cell).senses for cell in row if cell)
     # Short texts with gaps between them are headings. A title that was split at its commas fills the first cells.
     is_spread_out = filled[-1] > left + len(filled) and all(len(row[column].split()) <= 3 for column in filled)
-    return bool(merges) or has_known_word or is_spread_out or _is_unit_row(row)
+    return bool(merges) or has_known_word or is_spread_out or is_unit_row(row)
 
 
 def unbalanced(cell: str) -> bool:
@@ -148,7 +145,7 @@ def _title_units(titles: list[list[str]]) -> frozenset[Unit]:
 def _build_layout(grid: Grid, rows: range) -> Layout:
     """Give each column its parsed header and a unique label. A merged heading counts for every column under it."""
     block = [[""] * len(row) if _is_underline(row) else list(row) for row in grid.head[rows.start : rows.stop]]
-    unit_rows = [len(rows) > 1 and _is_unit_row(row) for row in block]
+    unit_rows = [len(rows) > 1 and is_unit_row(row) for row in block]
     merges = [merge for merge in grid.merges if merge.top in rows and merge.left < len(grid.columns)]
     for merge in merges:
         row = block[merge.top - rows.start]
@@ -165,7 +162,7 @@ def _build_layout(grid: Grid, rows: range) -> Layout:
             label = f"{label} #{labels[label]}"
         labels[label] = 1
         headings.append(Heading(index, label, words, parse_header(words, unit, "" if cells[0] else beside)))
-    return Layout(headings, rows, _title_units(grid.head[: rows.start]))
+    return Layout(headings, rows, _title_units([[grid.title], *grid.head[: rows.start]]))
 
 
 def _words_and_unit(cells: tuple[str, ...], unit_rows: list[bool]) -> tuple[tuple[str, ...], str]:

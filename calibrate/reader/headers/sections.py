@@ -24,16 +24,18 @@ def split_section_column(grid: Grid, layout: Layout) -> Grid | None:
         parts = pc.extract_regex(grid.columns[heading.index].text, _CELL)
         if parts.null_count < len(parts):
             unit = f" ({heading.header.unit.name})" if heading.header.unit else ""
+            whole = grid.columns[heading.index]
             sizes = zip(match.groups(), parts.flatten(), strict=True)
             return _insert_columns(
-                grid, heading.index + 1, [_size_column(name + unit, cells, layout) for name, cells in sizes]
+                grid, heading.index + 1, [_size_column(name + unit, cells, layout, whole) for name, cells in sizes]
             )
     return None
 
 
-def _size_column(header: str, cells: pa.Array, layout: Layout) -> Cells:
+def _size_column(header: str, cells: pa.Array, layout: Layout, whole: Cells) -> Cells:
     top = pa.array([*[None] * (layout.rows.stop - 1), header], cells.type)
-    return Cells(pa.concat_arrays([top, cells[layout.rows.stop :]]), np.full(len(cells), Stored.UNTYPED, np.int8))
+    text = pa.concat_arrays([top, cells[layout.rows.stop :]])
+    return replace(whole, text=text, stored=np.full(len(cells), Stored.UNTYPED, np.int8), shown_units={})
 
 
 def _insert_columns(grid: Grid, place: int, columns: list[Cells]) -> Grid:

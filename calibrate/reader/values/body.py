@@ -22,7 +22,7 @@ from calibrate.reader.matching.fields import ColumnPlan, Field
 from calibrate.statements import Statement
 
 _FOOTNOTE = re.compile(r"[*＊†‡※#(（]|注|備考|出典|(notes?|sources?|remarks?)\b", re.IGNORECASE)
-_SUMMARY = (
+SUMMARY = (
     r"(?i)^(mean|average|avg\.?|median|total|sum|max\.?|min\.?|maximum|minimum|s\.?d\.?|std\.?( ?dev\.?)?|stdev|"
     r"standard deviation|c\.?o\.?v\.?|平均値?|合計|最大値?|最小値?|標準偏差|変動係数|"
     r"均值|平均值|合计|标准差|变异系数|最大值|最小值|평균|합계|표준편차|변동계수):?$"
@@ -45,20 +45,13 @@ def find_body(grid: Grid, layout: Layout, plan: ColumnPlan) -> Body:
     keep = np.logical_or.reduce(filled)
     keep[: layout.rows.stop] = False
     if not grid.records:
-        keep &= ~_repeated_headers(grid, layout)
+        keep &= ~repeated_headers(grid, layout)
         keep &= ~_remark_rows(grid, plan, keep, filled)
         keep &= ~_summary_rows(grid, plan, keep)
-        _check_lengths(grid, layout, plan, keep, filled)
+        plan.warnings += check_lengths(grid, layout, keep)
     positions = np.flatnonzero(keep)
     rows = positions + (0 if grid.records else 1)
-    sources: dict[int, NDArray[np.intp]] = {}
-    for merge in grid.merges:
-        if merge.top >= layout.rows.stop and merge.bottom > merge.top:
-            sources.setdefault(merge.left, np.arange(grid.height))[merge.top : merge.bottom + 1] = merge.top
-    columns = [
-        column.take(sources[index][positions] if index in sources else positions)
-        for index, column in enumerate(grid.columns)
-    ]
+    columns = [column.take(positions) for column in with_merges_filled(grid, layout).columns]
     for field in plan.fields:
         if field.target and not grid.records:
             cells = _fill_down(columns[field.heading.index], field, plan, rows)
@@ -66,7 +59,17 @@ def find_body(grid: Grid, layout: Layout, plan: ColumnPlan) -> Body:
     return Body(columns, rows)
 
 
-def _repeated_headers(grid: Grid, layout: Layout) -> NDArray[np.bool_]:
+def with_merges_filled(grid: Grid, layout: Layout) -> Grid:
+    """The grid with a cell that is merged down over several specimens repeated in each of their rows."""
+    sources: dict[int, NDArray[np.intp]] = {}
+    for merge in grid.merges:
+        if merge.top >= layout.rows.stop and merge.bottom > merge.top:
+            sources.setdefault(merge.left, np.arange(grid.height))[merge.top : merge.bottom + 1] = merge.top
+    columns = [column.take(sources[index]) if index in sources else column for index, column in enumerate(grid.columns)]
+    return replace(grid, columns=columns, merges=[merge for merge in grid.merges if merge.top < layout.rows.stop])
+
+
+def repeated_headers(grid: Grid, layout: Layout) -> NDArray[np.bool_]:
     """Rows that repeat a header row exactly, as after a page break."""
     repeated = np.zeros(grid.height, dtype=bool)
     for number in layout.rows:
@@ -127,7 +130,7 @@ def _summary_rows(grid: Grid, plan: ColumnPlan, keep: NDArray[np.bool_]) -> NDAr
     """
     named, totals = np.zeros((2, grid.height), dtype=bool)
     for index in {0, *(field.heading.index for field in plan.holding("specimen"))}:
-        named |= keep & mask(pc.match_substring_regex(grid.columns[index].text, _SUMMARY))
+        named |= keep & mask(pc.match_substring_regex(grid.columns[index].text, SUMMARY))
         totals |= mask(pc.match_substring_regex(grid.columns[index].text, _TOTAL))
     last = np.flatnonzero(keep & ~named).max(initial=-1)
     # In the project's own columns, "mean" may well name a case to predict.
@@ -141,16 +144,14 @@ def _summary_rows(grid: Grid, plan: ColumnPlan, keep: NDArray[np.bool_]) -> NDAr
     return foot
 
 
-def _check_lengths(
-    grid: Grid, layout: Layout, plan: ColumnPlan, keep: NDArray[np.bool_], filled: list[NDArray[np.bool_]]
-) -> None:
+def check_lengths(grid: Grid, layout: Layout, keep: NDArray[np.bool_]) -> list[Statement]:
     """Refuse or warn of rows with too many or too few cells, since later values would be in the wrong columns."""
     if grid.lengths is None or not keep.any():
-        return
+        return []
     width = grid.lengths[layout.rows.start : layout.rows.stop].max()
     shifted = keep & (grid.lengths > max(width, grid.lengths[keep].min()))
-    for beyond in filled[width:]:
-        shifted |= keep & beyond
+    for beyond in grid.columns[width:]:
+        shifted |= keep & mask(pc.is_valid(beyond.text))
     if shifted.any():
         raise InputError(
             say(
@@ -176,7 +177,8 @@ def _check_lengths(
                     rows=rows,
                 )
             )
-        plan.warnings.append(Statement("short-rows", rows=rows))
+        return [Statement("short-rows", rows=rows)]
+    return []
 
 
 def _fill_down(cells: Cells, field: Field, plan: ColumnPlan, rows: NDArray[np.intp]) -> Cells:

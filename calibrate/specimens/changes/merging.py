@@ -16,7 +16,16 @@ from calibrate.specimens.changes.own_changes import OwnChange, are_same, describ
 from calibrate.specimens.changes.patch import values_of, without_unused_reasons
 from calibrate.specimens.checks.copies import without_copy_warnings
 from calibrate.specimens.checks.schema import check
-from calibrate.specimens.dataset import ORIGIN, PROBABLE, Dataset, is_excluded, lacking_columns, row_keys, row_name
+from calibrate.specimens.dataset import (
+    ORIGIN,
+    PROBABLE,
+    Dataset,
+    common_licence,
+    is_excluded,
+    lacking_columns,
+    row_keys,
+    row_name,
+)
 from calibrate.specimens.probable_repeats import both_levels
 from calibrate.specimens.repeats import one_to_one
 from calibrate.statements import Statement
@@ -92,7 +101,10 @@ def merged(
         if dataset.table["failure_mode"].isin(set(modes) - set(dataset.default_modes)).any():
             warnings.append(Statement("merged-modes", name=dataset.name, modes=", ".join(dataset.default_modes)))
     credit = " ".join(dict.fromkeys(filter(None, (dataset.credit for dataset in datasets))))
-    combined = Dataset(name, kind.name, checked.table, credit, modes, tuple(warnings))
+    cites = tuple(dict.fromkeys(cited for dataset in datasets for cited in dataset.cites))
+    combined = Dataset(
+        name, kind.name, checked.table, credit, modes, tuple(warnings), licence=common_licence(datasets), cites=cites
+    )
     carried, change_warnings = _carry_changes(parts, own_changes, combined.table)
     return Merged(
         combined,

@@ -17,7 +17,8 @@ class FaultsError(InputError):
     """A table with faults in it.
 
     `faults` has a row for each: `position` in the table, the file's own `row`, `column`, `value` and `cause`.
-    A fault of a whole column has no position and no row. `table` is the table as far as it was read.
+    In a PDF it also has its `page` and `specimen`. A fault of a whole column has no position and no row.
+    `table` is the table as far as it was read.
     """
 
     def __init__(self, faults: pd.DataFrame, table: pd.DataFrame, headers: Mapping[str, str] | None = None) -> None:
@@ -47,10 +48,16 @@ def _message(faults: pd.DataFrame, headers: Mapping[str, str]) -> str:
         if group["row"].isna().all():
             lines.append(f"  {column}: {cause}")
             continue
-        for row, value in group[["row", "value"]].head(_CELLS_SHOWN).itertuples(index=False):
-            cell = f"{column} = {short_text(value)}" if value else column
-            lines.append("  " + say("Row {row}, {cell}: {cause}", row=row, cell=cell, cause=cause))
-        if len(group) > _CELLS_SHOWN:
-            rest = short_list(group["row"].to_numpy()[_CELLS_SHOWN:])
+        shown = len(group) if "page" in group and len(group) <= 3 * _CELLS_SHOWN else _CELLS_SHOWN
+        for fault in group.head(shown).to_dict("records"):
+            cell = f"{column} = {short_text(fault['value'])}" if fault["value"] else column
+            facts = {"row": fault["row"], "cell": cell, "cause": cause}
+            if "page" in fault:
+                facts |= {"page": fault["page"], "name": short_text(fault["specimen"])}
+                lines.append("  " + say("Page {page}, row {row} ({name}), {cell}: {cause}", **facts))
+            else:
+                lines.append("  " + say("Row {row}, {cell}: {cause}", **facts))
+        if len(group) > shown:
+            rest = short_list(group["row"].to_numpy()[shown:])
             lines.append("  " + say("The same holds for {column} in rows {rows}.", column=column, rows=rest))
     return "\n".join(lines)

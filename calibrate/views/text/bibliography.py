@@ -12,7 +12,7 @@ from calibrate.files import shipped_path
 from calibrate.models.core.model import Model
 from calibrate.models.core.names import base_name
 from calibrate.specimens.dataset import Dataset
-from calibrate.specimens.sources import source_of
+from calibrate.specimens.sources import source_of, sources
 from calibrate.version import __version__
 from calibrate.views.text.latex_text import escaped, with_engine_note
 
@@ -62,19 +62,30 @@ def works_behind(dataset: Dataset, models: Iterable[Model], methods: Collection[
         # A calibration of a user's model records its `formula`, or for a Python function a `probe` of its results.
         if not ((record.formula or record.probe) if record else model.standing == "user"):
             built_in.add(name)
+            if citation and not any(work.covers(name) for work in works()):  # a plugin's model
+                user_citations[citation] = name
         elif citation:
             user_citations[str(citation)] = name
-    if not source_of(dataset) and dataset.credit:
-        user_citations[dataset.credit] = dataset.name
+    of_data = works_of_data(dataset)
     cited = [
         replace(work, note=f"Version {__version__}") if work.key == "shearcal" else work
         for work in works()
         if work.key == "shearcal"
-        or (dataset.name in work.datasets and not dataset.is_imported)
+        or work in of_data
         or any(map(work.covers, built_in))
         or set(work.methods) & set(methods)
     ]
+    user_citations |= {work.note: work.title for work in of_data if work not in cited}
     return cited + [Work(f"own-{n}", title=name, note=note) for n, (note, name) in enumerate(user_citations.items(), 1)]
+
+
+def works_of_data(dataset: Dataset) -> list[Work]:
+    """The works behind the public datasets that a dataset's rows come from, and any credit that those do not cover."""
+    names = {*dataset.cites, *([dataset.name] if source_of(dataset) else ())}
+    cited = [work for work in works() if names & set(work.datasets)]
+    is_covered = cited and dataset.credit in (sources()[name].credit for name in names & set(sources()))
+    own = Work("dataset", title=dataset.title or dataset.name, note=dataset.credit)
+    return cited + ([own] if dataset.credit and not is_covered else [])
 
 
 def bibtex(cited: Iterable[Work]) -> str:

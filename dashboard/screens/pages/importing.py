@@ -15,7 +15,8 @@ from calibrate.store.store import Store
 from calibrate.views.text.commands import command
 from screens.core import changing, show, state
 from screens.core.visit import visit
-from screens.parts import exhibits, study_opening, upload
+from screens.parts import exhibits, paper, study_opening, upload
+from screens.parts.labels import label_fields
 from screens.parts.selection import datasets, load
 
 
@@ -27,8 +28,10 @@ def view() -> None:
     with uploaded.place:
         show.warnings([*reading.warnings, *reading.shortfalls])
         show.notes(assumed_absent(reading))
-        with show.problems():
+        with st.container(), show.problems():
             _import_controls(uploaded)
+        with st.container():
+            paper.printed_check(reading, uploaded.key)
     title = say_plural(
         "{count} specimen, as it will be stored", "{count} specimens, as they will be stored", count=len(reading.table)
     )
@@ -54,16 +57,20 @@ def _import_controls(uploaded: upload.Uploaded) -> None:
         else:
             name = _pick_existing_dataset(suggested, checksum)
         place = st.container(width="content")
+        with st.popover(say("Credit and licence"), type="tertiary", key="import-label"):
+            label = label_fields(uploaded.reading.as_dataset(name), checksum)
         with st.popover(say("As a command"), type="tertiary", key="import-command"):
             keep_changes = mode == "replace" and state.persistent_value(f"keep-{slot}", True)
             chosen = ({mode: True} if mode != "new" else {}) | {"keep_changes": keep_changes}
-            show.repeat_command(command("data", "import", source.name, name=name, **uploaded.options.flags(), **chosen))
+            show.repeat_command(
+                command("data", "import", source.name, name=name, **uploaded.options.flags(), **label, **chosen)
+            )
     with st.container():
         if mode == "replace":
-            _replace_controls(uploaded, name, slot)
+            _replace_controls(uploaded, name, label, slot)
         else:
             with place:
-                store = partial(_store_upload, uploaded, name, mode)
+                store = partial(_store_upload, uploaded, name, label, mode)
                 changing.button(say("Import"), slot, "import", store, given=(uploaded.key, name, mode), type="primary")
     if changing.outcome(slot):
         if usual_models(load(state.choice().data)):
@@ -80,7 +87,7 @@ def _pick_existing_dataset(suggested: str, checksum: str) -> str:
     return state.select_box(st, say("Dataset"), f"existing-{checksum}", names, first, width=320, in_address=False)
 
 
-def _replace_controls(uploaded: upload.Uploaded, name: str, slot: str) -> None:
+def _replace_controls(uploaded: upload.Uploaded, name: str, label: dict[str, str], slot: str) -> None:
     """Show how the file differs from the dataset `name`, and which of the user's changes it lacks; then the button.
 
     The button holds the revision that was compared, so that a dataset that has changed since is not replaced.
@@ -97,14 +104,20 @@ def _replace_controls(uploaded: upload.Uploaded, name: str, slot: str) -> None:
             st.checkbox, title, f"keep-{slot}", True, in_address=False
         )
     exhibits.table(difference.differences, "differences", say("How the file differs"))
-    store = partial(_store_upload, uploaded, name, "replace", keeps=keep_changes)
+    store = partial(_store_upload, uploaded, name, label, "replace", keeps=keep_changes)
     changing.button(
         say("Replace it"), slot, f"replace-{name}-{uploaded.key}", store, seen=difference.revision, type="primary"
     )
 
 
 def _store_upload(
-    uploaded: upload.Uploaded, name: str, mode: Mode, shown_revision: str | None = None, *, keeps: bool = False
+    uploaded: upload.Uploaded,
+    name: str,
+    label: dict[str, str],
+    mode: Mode,
+    shown_revision: str | None = None,
+    *,
+    keeps: bool = False,
 ) -> changing.Done:
     """Store the uploaded table in the dataset `name`, make that the open dataset, and return what to tell the visitor.
 
@@ -119,6 +132,7 @@ def _store_upload(
         mode=mode,
         expected=shown_revision,
         keep_changes=keeps,
+        **label,
     )
     if state.choice().data != name:
         state.choice().open_dataset(name)

@@ -11,16 +11,21 @@ from calibrate.analysis.calibrations.calibrations import (
     save_record,
     saved_json,
 )
+from calibrate.curation.datasets import label_dataset, licence_warnings
 from calibrate.curation.versions import Merge, history, merge
 from calibrate.messages import say, say_plural
 from calibrate.models.core.names import split_shape
+from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.export import to_bytes
+from calibrate.specimens.sources import sources
 from calibrate.store.store import Store
+from calibrate.views.reports.package import package_bytes
 from calibrate.views.text.commands import command
 from screens.core import changing, show, state
 from screens.core.state import cached, choice, persistent_widget, read_only, select_box
 from screens.pages import importing
 from screens.parts import exhibits, study_opening
+from screens.parts.labels import label_fields
 from screens.parts.selection import datasets, load
 
 
@@ -43,23 +48,40 @@ def _show_datasets() -> None:
     names = sorted(stored.index, key=lambda name: stored.at[name, "origin"] != "imported")
     first = choice().data if choice().data in names else names[0]
     name = select_box(st, say("Dataset"), "manage", names, first, width=420, in_address=False)
-    table = load(name).table
+    with st.container(), show.problems():  # a dataset whose plugin is gone can still be removed
+        _export_controls(load(name))
     with st.container(horizontal=True):
-        for title, suffix in (("Excel", ".xlsx"), ("CSV", ".csv"), ("Parquet", ".parquet")):
-            make = partial(to_bytes, table, suffix)
-            show.download(title, f"{name}-export{suffix}", make, name=f"download-export{suffix}")
-        if stored.at[name, "origin"] != "bundled":
+        if stored.at[name, "origin"] != "bundled" or name not in sources():
             question = say_plural(
                 "Remove {name} and its {count} row? That can be undone.",
                 "Remove {name} and its {count} rows? That can be undone.",
                 name=name,
-                count=len(table),
+                count=int(stored.at[name, "rows"]),
             )
             remove = partial(_remove_dataset, name)
             changing.confirmed(
                 say("Remove"), question, say("Yes, remove it"), "removed", f"remove-dataset-{name}", remove
             )
-    show.repeat_command(command("data", "export", name, f"{name}.xlsx"))
+
+
+def _export_controls(dataset: Dataset) -> None:
+    """Draw the dataset's credit and licence, any warning about sharing it, and its downloads."""
+    name = dataset.name
+    if dataset.is_imported and not read_only():
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            label = label_fields(dataset, f"{name}-{hash((dataset.title, dataset.credit, dataset.licence))}")
+            changing.button(say("Save"), "label", f"label-{name}", partial(label_dataset, name, **label), given=label)
+        changing.outcome("label")
+    else:
+        show.notes(label_dataset(name).findings)
+    show.warnings(licence_warnings(dataset, is_package=True))
+    with st.container(horizontal=True):
+        for title, suffix in (("Excel", ".xlsx"), ("CSV", ".csv"), ("Parquet", ".parquet")):
+            make = partial(to_bytes, dataset.table, suffix)
+            show.download(title, f"{name}-export{suffix}", make, name=f"download-export{suffix}")
+        show.download(say("Data package"), f"{name}.zip", partial(package_bytes, name), name="download-export.zip")
+    show.notes([say("Only the data package keeps the credit, the licence and the history.")])
+    show.repeat_command(command("data", "export", name, f"{name}.zip"))
 
 
 def _remove_dataset(name: str) -> str:

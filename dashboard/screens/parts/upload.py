@@ -1,5 +1,6 @@
 """Taking in a file: how each column was read, with the means to correct it."""
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,15 +14,18 @@ from calibrate.messages import say, say_plural, translate
 from calibrate.reader.base.options import KEEP, ReadOptions, Upload
 from calibrate.reader.base.purpose import ANY_USE, Purpose
 from calibrate.reader.base.targets import TARGETS, map_targets, unit_choices
+from calibrate.reader.formats.source import is_pdf
 from calibrate.specimens.attempt import Reading
 from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.reading import Inspection, inspect_file
 from screens.core import changing, show, state
 from screens.core.state import cached_in_session, read_only
-from screens.parts import exhibits, questions
+from screens.parts import exhibits, paper, questions
 from screens.parts.questions import Answers
 
 _ENCODINGS = ("utf-8", "utf-16", "cp932", "euc-jp", "gb18030", "cp950", "cp949", "cp1252", "cp1251")
+PASTED = "pasted.txt"
+"""The name of the file that pasted text stands for."""
 _MOST_MARKED_ROWS = 200
 Change = Callable[[ReadOptions, str | None], ReadOptions]
 
@@ -46,18 +50,20 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
     if read_only():
         st.info(say("Read-only: nothing can be uploaded, saved or removed."))
         return None
-    title = say("A spreadsheet as it is: xlsx, xls, ods, CSV, text, Parquet or JSON")
-    if not (file := state.file(title, f"upload-{slot}")):
+    if not (given := _file_or_pasted(slot)):
         return None
-    source, name = Upload(file.name, file.getvalue()), f"options-{file.file_id}"
+    source, name = given[0], f"options-{given[1]}"
     answers = state.persistent_value(f"answers-{slot}", None)
     if answers is None or answers.name != name:
         state.put(f"answers-{slot}", answers := Answers(name))
     with st.container():
-        if answers.options != ReadOptions() and show.button(say("Undo my answers and corrections"), f"undo-{name}"):
-            answers.options = ReadOptions()
+        tables = paper.choose_table(source, answers) if is_pdf(source.content) else []
+        unanswered = ReadOptions(pages=answers.options.pages)
+        if answers.options != unanswered and show.button(say("Undo my answers and corrections"), f"undo-{name}"):
+            answers.options = unanswered
             st.rerun()
-    options, key = answers.options, f"{file.file_id} {answers.options!r}"
+    # The hash tells two joined files of one name apart.
+    options, key = answers.options, f"{name} {answers.options!r} {hash(answers.options)}"
     inspection = _inspect_with_answers(source, answers, purpose, slot, key)
     with st.container(key="answer" if not purpose.is_design else None):
         _show_verdict(inspection)
@@ -67,6 +73,8 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
         if isinstance(inspection.error, FaultsError) and not inspection.is_cured:
             faulty_cells(inspection.error)
     place = st.container()
+    with st.container():
+        paper.page_beside_rows(source, tables, inspection, answers)
     with st.container():
         if inspection.reading or not is_proposed:
             title = say("How the columns were read")
@@ -78,7 +86,36 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
         _correction_controls(inspection, answers)
         if not purpose.is_design:
             questions.more_options(list(inspection.cells), answers)
+            _join_controls(answers)
     return Uploaded(source, options, key, inspection.reading, place) if inspection.reading else None
+
+
+def _file_or_pasted(slot: str) -> tuple[Upload, str] | None:
+    """Draw the upload box, and while it is empty a box for pasted text. Returns the file and a text that identifies it."""
+    title = say("A table as it is: xlsx, xls, ods, CSV, text, PDF, Parquet, JSON or a data package")
+    file = state.file(title, f"upload-{slot}")
+    with st.container():
+        if file:
+            return Upload(file.name, file.getvalue()), file.file_id
+        title = say("Or paste a table, with its headers")
+        text = state.persistent_widget(st.text_area, title, f"pasted-{slot}", "", in_address=False, height=68)
+    content = text.encode("utf-8", "replace")
+    return (Upload(PASTED, content), hashlib.sha256(content).hexdigest()[:16]) if text.strip() else None
+
+
+def _join_controls(answers: Answers) -> None:
+    with st.popover(say("Join a second file"), key=f"use-join-{answers.name}"):
+        show.notes([say("Its columns are added by the specimens' names.")])
+        if file := state.file(say("The second table"), f"join-file-{answers.name}"):
+            second = Upload(file.name, file.getvalue())
+            pages = state.text_field(say("Pages"), f"join-pages-{answers.name}") if is_pdf(second.content) else ""
+
+            def join() -> None:
+                answers.options = replace(answers.options, join=second, join_pages=pages or None)
+
+            changing.button(
+                say("Join it"), f"join-{answers.name}", f"join-file-{answers.name}", join, given=(file.file_id, pages)
+            )
 
 
 def _inspect_with_answers(source: Upload, answers: Answers, purpose: Purpose, slot: str, key: str) -> Inspection:
@@ -117,6 +154,8 @@ def _show_verdict(inspection: Inspection) -> None:
     elif isinstance(inspection.error, FaultsError):
         st.error(
             say("Answer below, correct a column or a unit, or correct the marked cells and upload the file again.")
+            if "page" not in inspection.error.faults
+            else say("Answer below, or correct the marked cells beside their page.")
         )
     elif inspection.error:
         st.error(show.literal_text(inspection.error))
@@ -183,7 +222,7 @@ def _correction_controls(inspection: Inspection, answers: Answers) -> None:
     if inspection.sheets:
         sheet = options.sheet if inspection.doubts else inspection.sheet
         box(left, say("Sheet"), "sheet", inspection.sheets, sheet, lambda _, value: ReadOptions(sheet=value))
-    else:
+    elif not options.pages:
         title = say("Encoding")
         box(left, title, "encoding", _ENCODINGS, options.encoding, lambda _, value: ReadOptions(encoding=value), **auto)
     title = say("Decimal mark")
@@ -202,7 +241,8 @@ def _correction_controls(inspection: Inspection, answers: Answers) -> None:
         set_target, set_unit = partial(_with_mapping, header), partial(_with_unit, header)
         box(middle, say("Quantity"), f"target-{header}", map_targets(), target_now, set_target, **look)
         box(right, say("Its unit"), f"unit-{header}", unit_choices(target), unit_now, set_unit, **auto)
-    st.dataframe(inspection.cells.astype(str).where(inspection.cells.notna(), "").rename(columns=str))
+    if not options.pages:  # the cells of a PDF are shown beside its page
+        st.dataframe(inspection.cells.astype(str).where(inspection.cells.notna(), "").rename(columns=str))
 
 
 def _with_mapping(header: str, options: ReadOptions, target: str | None) -> ReadOptions:
