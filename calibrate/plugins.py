@@ -115,7 +115,9 @@ def register_model(
     return decorate
 
 
-def register_dataset(name: str, path: str | Path, *, kind: str, title: str, credit: str, licence: str = "") -> None:
+def register_dataset(
+    name: str, path: str | Path, *, kind: str, title: str, credit: str, licence: str = "", holds_tests: bool = True
+) -> None:
     """Add a dataset. It enters each store as shearcal's own do, and is refreshed when its file changes.
 
     Args:
@@ -125,6 +127,7 @@ def register_dataset(name: str, path: str | Path, *, kind: str, title: str, cred
         title: What it holds.
         credit: Whom to cite for these tests.
         licence: The terms of its use, best as an SPDX name such as "CC-BY-4.0".
+        holds_tests: False for members with no test result, which the leaderboard then passes over.
     """
     check_name(name)
     kinds.get_kind(kind)
@@ -132,7 +135,7 @@ def register_dataset(name: str, path: str | Path, *, kind: str, title: str, cred
         raise _taken(name)
     file = str(Path(path).resolve(strict=True))
     facts: dict[str, Any] = {"bundled": file, "licence_name": licence, "plugin": current_plugin() or name}
-    sources()[name] = Source(name, kind, title, credit, is_addition=True, **facts)
+    sources()[name] = Source(name, kind, title, credit, is_addition=True, holds_tests=holds_tests, **facts)
     note_registered(functools.partial(sources().pop, name))
 
 

@@ -24,7 +24,7 @@ from calibrate.specimens.checks.noise import without_noise
 from calibrate.specimens.dataset import Dataset, Kept, is_excluded, own_columns_of
 from calibrate.specimens.sources import source_of
 from calibrate.statements import Statement
-from calibrate.store import sql
+from calibrate.store.queries import sql
 from calibrate.store.store import Store
 
 Data: TypeAlias = Dataset | pd.DataFrame | str | Path

@@ -9,6 +9,7 @@ from calibrate.cli import curating
 from calibrate.cli import options as o
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
+from calibrate.errors import InputError
 from calibrate.reader.base.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -89,6 +90,8 @@ def check(
     reading: ReadOptions,
 ) -> None:
     """Show how each column of a file is read, and everything that is wrong with it. Nothing is stored."""
+    import pandas as pd
+
     from calibrate.analysis.resolve import purpose_of
     from calibrate.analysis.result import Result
     from calibrate.cli import answers, output
@@ -99,7 +102,12 @@ def check(
 
     by_header = o.pairs(printed, "--printed")
     reading = with_printed_kept(reading, by_header)
-    inspection = inspect_file(file, reading, purpose=purpose_of(model, needs_tests=False))
+    try:
+        inspection = inspect_file(file, reading, purpose=purpose_of(model, needs_tests=False))
+    except InputError as error:
+        if form is not Format.TABLE and (tables := getattr(error, "tables", ())):
+            output.show_table(pd.DataFrame(table.facts for table in tables), form, notes=notes)
+        raise
     if inspection.reading:
         _show_reading(file_check(inspection.reading, str(file), by_header), form, notes)
         output.tell(str(doubt) for doubt in inspection.doubts if doubt.is_hint or doubt.blocks)

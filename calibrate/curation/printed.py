@@ -130,7 +130,7 @@ def _printed_column(reading: "Reading", header: str) -> tuple[str, str, str]:
 
 
 def _half_step(cells: pd.Series) -> float:
-    """Half a unit in the last place that a column prints. A spreadsheet drops final zeros, so the longest cell counts."""
+    """Half a unit in the last place that a column prints. Final zeros may be dropped, so the longest cell counts."""
     decimals = (
         re.search(r"(?<=\d)\.(\d+)|^\.(\d+)|,(\d{1,2}|\d{4,})\b|(?<=^0),(\d+)", plain(text)) for text in cells.dropna()
     )

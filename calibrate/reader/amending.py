@@ -80,6 +80,7 @@ def _heading_named(layout: Layout, header: str, *, must_exist: bool) -> Heading 
         for heading in layout.headings
         if single_spaced(header) in map(single_spaced, (heading.label, *heading.parts, heading.header.name))
     ]
+    found = found or [heading for heading in layout.headings if heading.header.name.endswith(f" {header}")]
     if len(found) > 1 or (must_exist and not found):
         hint = suggestion(header, [heading.label for heading in found or layout.headings])
         raise InputError(
@@ -133,7 +134,7 @@ def joined(main: LaidOut, other: LaidOut, options: ReadOptions) -> tuple[LaidOut
     lists = {"first": short_list(only_first, 40) or say("none"), "second": short_list(only_second, 40) or say("none")}
     mismatch = Statement("names-do-not-join", **lists)
     if not partners:
-        raise InputError(f"{say('No name is in both tables, so they cannot be joined.')} {mismatch}")
+        raise InputError(say("No name is in both tables, so they cannot be joined. {names}", names=mismatch))
     doubts, warnings = list[Doubt](), [*main.grid.warnings, *other.grid.warnings]
     if (only_first or only_second) and options.skip_faulty:
         warnings.append(Statement("unjoined-left-out", **lists))

@@ -143,7 +143,7 @@ def attempt(opened: OpenedFile, options: ReadOptions, purpose: Purpose, *, dares
 
 
 def _with_package_warnings(warnings: Sequence[Statement], package: Package) -> tuple[Statement, ...]:
-    """The warnings that a package's dataset had, and any new ones. Its own columns were accepted when it was stored."""
+    """The warnings that a package's dataset had, and any new ones. Its own columns were accepted before."""
     stored = [Statement.from_store("stored-warning", text) for text in package.warnings]
     new = (w for w in warnings if w.code not in _SETTLED_IN_A_PACKAGE and not any(w in old for old in stored))
     return (*stored, *new)
@@ -168,7 +168,7 @@ def _laid_out(grid: Grid, options: ReadOptions) -> LaidOut:
 
 
 def _cells_shown(converted: Converted, body: Body) -> pd.DataFrame:
-    """The first rows as text. Of a PDF it is every row, and `attrs["pages"]` has a header's file and its cells' pages."""
+    """The first rows as text. Of a PDF it is every row, and `attrs["pages"]` has each header's file and pages."""
     columns = {field.label: body.columns[field.heading.index] for field in converted.fields.values()}
     pages = {
         label: (cells.file, tuple(cells.pages.tolist())) for label, cells in columns.items() if cells.pages is not None

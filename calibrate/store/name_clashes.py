@@ -10,7 +10,7 @@ from calibrate.statements import Statement
 from calibrate.store import layout
 from calibrate.store.connection import Connection, opened
 from calibrate.store.layout import Facts
-from calibrate.store.sandbox import plain_name
+from calibrate.store.queries.sandbox import plain_name
 
 
 def are_alike(first: str, second: str) -> bool:

@@ -25,11 +25,12 @@ from calibrate.specimens.checks.noise import table_without_noise
 from calibrate.specimens.dataset import Dataset, check_excludable, own_columns_of
 from calibrate.specimens.sources import source_of, sources
 from calibrate.statements import Statement
-from calibrate.store import history, layout, log, name_clashes, refreshing, restoring, sql
+from calibrate.store import history, layout, log, name_clashes, refreshing, restoring
 from calibrate.store.access import file_state, reading, writing
 from calibrate.store.connection import Connection, copy_to, identifier, opened
 from calibrate.store.layout import Facts, StoredDataset
 from calibrate.store.log import Change, Deed
+from calibrate.store.queries import sql
 from calibrate.store.upgrading import format_of
 
 

@@ -65,7 +65,7 @@ def _load_study(plan: Plan, folder: Folder, store: Store) -> Study:
 
 
 def _read_options(plan: Plan, folder: Folder) -> ReadOptions:
-    """The table [read]: the keys of a profile, and two that suit only one file. A join is read from the study's folder."""
+    """The table [read]: the keys of a profile, and two that suit only one file. A join is in the study's folder."""
     keys = dict(plan.read)
     join, cells = keys.pop("join", None), keys.pop("cell", {})
     if not isinstance(join, str | None) or not isinstance(cells, dict):

@@ -17,7 +17,7 @@ from calibrate.specimens.changes.patch import Patch, Value
 from calibrate.specimens.dataset import SHEAR_MODES, Dataset, is_excluded
 from calibrate.specimens.export import to_bytes
 from calibrate.specimens.sources import source_of
-from calibrate.store import sql
+from calibrate.store.queries import sql
 from calibrate.store.store import Store
 from calibrate.study_files.folder import STUDY, zipped
 from calibrate.study_files.opening import open_study

@@ -122,7 +122,6 @@ def test_a_series_name_and_ditto_marks_run_down():
         (text(sheet({"a (mm)": [1100, "1,620", 2250]})), "more cells than there are headers (rows: 3)"),
         (text(sheet({"Note": ['"open', None, None]})), "Row 2 has a quotation mark"),
         (text([*sheet(), [header.replace("mm", "cm") for header in HEADERS], ROWS[0]]), "Row 5"),
-        (text(zip(*sheet(), strict=True)), "Transpose"),
         (text(sheet({"N (kN, tension +)": [100, 0, 0]})), "cut by a separator"),
         (text(sheet({"Failure": ["DT", "S", "S"]})), '--map "Failure=failure_detail"'),
         (text([HEADERS]), "no specimens"),

@@ -58,6 +58,14 @@ def printed(names=tuple(COLUMNS), blank="–"):
     return table.replace(r"\.0$", "", regex=True).replace("", blank)
 
 
+def mapping(names=tuple(COLUMNS), anchor="Anchor"):
+    """The option map for the columns of covers and post-installed bars, whose symbols are made up."""
+    own = (name for name in names if name.startswith(("psr", "near", "far")) and COLUMNS[name][3] not in ("", "kN"))
+    return {COLUMNS[name][2].replace("_", ""): name for name in own} | (
+        {anchor: "psr_anchor"} if "psr_anchor" in names else {}
+    )
+
+
 def _runs(cells, longest):
     """The first row and the length of each run of equal cells."""
     start = 0
@@ -117,8 +125,9 @@ def tex_turned(table, specimens=12):
     return "\n\n\\bigskip\\noindent ".join(blocks)
 
 
-def by_latex(path, body, options="", margin="15mm"):
-    preamble = rf"\documentclass[a4paper,{options}]{{article}}\usepackage{{booktabs,longtable,graphicx}}\usepackage[margin={margin}]{{geometry}}"
+def by_latex(path, body, options=""):
+    preamble = rf"\documentclass[a4paper,{options}]{{article}}\usepackage{{booktabs,longtable,graphicx}}"
+    preamble += r"\usepackage[margin=15mm]{geometry}"
     path.with_suffix(".tex").write_text(f"{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n", "utf-8")
     for _ in range(2 if "longtable" in body else 1):  # a longtable finds its widths in the first run
         line = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", path.stem]
@@ -155,7 +164,7 @@ def html_table(table, caption="Table 2 Specimens", *, japanese=False, merged=(),
                 f"<td rowspan={count}>{escape(table[name].iloc[row])}{'<sup>1</sup>' * ((row, name) in marks)}</td>"
             )
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f"<table><caption>{caption}</caption><thead><tr>{top}</tr><tr>{second}</tr></thead><tbody>{body}</tbody></table>"
+    return f"<table><caption>{caption}</caption><thead><tr>{top}<tr>{second}<tbody>{body}</table>"
 
 
 def html_turned(table, specimens=12):
@@ -163,7 +172,7 @@ def html_turned(table, specimens=12):
     return "".join(
         "<table>"
         + "".join(
-            f"<tr><td>{COLUMNS[name][0]} {_html_heading(name, False, ' ')}</td>{''.join(f'<td>{cell}</td>' for cell in block[name])}</tr>"
+            f"<tr><td>{COLUMNS[name][0]} {_html_heading(name, False, ' ')}<td>{'<td>'.join(block[name])}"
             for name in block
         )
         + "</table><br>"
@@ -172,10 +181,11 @@ def html_turned(table, specimens=12):
 
 
 RULED = "td, th { border: 0.5pt solid black; }"
-THREE_RULES = "table { border-top: 1pt solid; border-bottom: 1pt solid; } thead { border-bottom: 0.5pt solid; } th[colspan] { border-bottom: 0.5pt solid; }"
+THREE_RULES = "table { border-top: 1pt solid; border-bottom: 1pt solid; }"
+THREE_RULES += "thead, th[colspan] { border-bottom: 0.5pt solid; }"
 
 
-def by_chromium(browser, path, body, style=RULED, *, size="6.5pt", **printing):
+def by_chromium(browser, path, body, style=RULED, *, size="5.5pt", **printing):
     common = f"body {{ font: {size} serif; }} table {{ border-collapse: collapse; font-size: {size}; margin: auto; }}"
     common += "td, th { padding: 1.5pt 2.5pt; text-align: center; font-weight: normal; } td { white-space: nowrap; }"
     page = browser.new_page()

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import calibrate
 from calibrate.analysis.selection import filtered, open_data
-from calibrate.store import sql
-from calibrate.store.filter_parts import OneOf, RangeCondition, joined, parts_of, with_part
+from calibrate.store.queries import sql
+from calibrate.store.queries.filter_parts import OneOf, RangeCondition, joined, parts_of, with_part
 
 TABLE = pd.DataFrame({"x": [1.0, 2.0, 3.0, 4.0], "Lab é": ["a AND b", "it's", "c", "or"], "ok": [True, False] * 2})
 CONDITIONS = {

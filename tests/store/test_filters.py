@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import calibrate
 from calibrate.errors import InputError
 from calibrate.specimens.sources import sources
-from calibrate.store import sql
 from calibrate.store.connection import identifier
+from calibrate.store.queries import sql
 from calibrate.store.store import Store
 from tests.conftest import FAULTS
 

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calibrate.errors import InputError
-from calibrate.store import sql
-from calibrate.store.filter_parts import joined
+from calibrate.store.queries import sql
+from calibrate.store.queries.filter_parts import joined
 from calibrate.store.store import Store
 from tests.conftest import FAULTS, ROOT
 

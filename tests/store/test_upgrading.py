@@ -17,6 +17,7 @@ from calibrate.store.store import Store
 from tests.conftest import ROOT
 from tests.members import beams
 from tests.store.formats import format_1
+from tests.store.releases import run_in_release
 from tests.store.test_durability import DIES_IN_THE_TRANSACTION, finish, start
 
 RELEASE = "42e7fc2"
@@ -60,9 +61,8 @@ def released(shared, tmp_path_factory):
 
 def contents(path):
     with duckdb.connect(path, read_only=True) as connection:
-        facts = connection.execute(
-            "SELECT * EXCLUDE revision FROM meta.datasets WHERE origin <> 'bundled' ORDER BY 1"
-        ).fetchall()
+        kept = "name, kind, origin, rows, credit, files, checksums, corrections, default_modes, warnings"
+        facts = connection.execute(f"SELECT {kept} FROM meta.datasets WHERE origin <> 'bundled' ORDER BY 1").fetchall()
         tables = {name: connection.execute(f'FROM "{name}"').fetchall() for name, *_ in facts}
         records = connection.execute("FROM meta.calibrations ORDER BY 1").fetchall()
         return connection.execute("FROM meta.format").fetchone()[0], facts, tables, records
@@ -74,10 +74,38 @@ def test_it_opens_whole_after_one_backup(released, new_store):
     version, *before = contents(released)
     assert (version, len(before[1])) == (1, 6)
     assert calibrate.load("slender-beams")["series"].nunique() == 45
-    assert contents(new_store) == (2, *before)
+    assert contents(new_store) == (3, *before)
     calibrate.exclude("my-slabs", "specimen = 'No.3'", "a trial")
     (backup,) = set(new_store.parent.glob("*.duckdb")) - {new_store}
     assert (backup.name, contents(backup)) == ("own-format-1.duckdb", (1, *before))
+
+
+CURATES = """
+import calibrate
+slabs = calibrate.load("psr-slabs")
+for count, options in ((10, {"credit": "Us"}), (12, {"replace": True})):
+    slabs[:count].to_csv("slabs.csv", index=False)
+    calibrate.import_dataset("slabs.csv", "mine", **options)
+calibrate.edit("mine", "specimen = 'No.3'", {"fc_mpa": 30}, "A slip")
+calibrate.exclude("psr-slabs", "specimen = 'No.4'", "Doubtful")
+calibrate.save_calibration(calibrate.fit("psr-jsce", "mine", "bias"), "my-fit")
+"""
+
+
+@pytest.mark.slow
+def test_a_store_of_format_2_opens_whole_and_its_history_can_be_shared_and_undone(new_store, tmp_path):
+    run_in_release("c949e6c", tmp_path, CURATES)
+    version, *before = contents(shutil.move(tmp_path / "old.duckdb", new_store))
+    assert list(calibrate.history("psr-slabs").changes["reason"].dropna())[-1] == "Doubtful"
+    assert (version, contents(new_store)) == (2, (3, *before))
+    assert contents(new_store.with_name("own-format-2.duckdb")) == (2, *before)
+    calibrate.label_dataset("mine", licence="CC0-1.0")
+    calibrate.export_dataset("mine", tmp_path / "mine.zip")
+    calibrate.import_dataset(tmp_path / "mine.zip", "copy")
+    assert list(calibrate.history("copy").changes["action"]) == ["import", "replace", "edit", "restore"]
+    calibrate.undo("mine")
+    calibrate.undo("mine")
+    assert (len(calibrate.load("mine")), calibrate.load("mine").attrs["credit"]) == (10, "Us")
 
 
 @pytest.mark.slow

@@ -21,7 +21,7 @@ from calibrate.errors import InputError
 from calibrate.specimens.checks.noise import is_same_revision
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
-from calibrate.store import sql
+from calibrate.store.queries import sql
 
 
 def _is_noisy(record: Calibration) -> bool:

@@ -183,7 +183,7 @@ def _as_exported(package: Package, own: dict[str, Any], fields: list[dict[str, A
 
 
 def _typed_grid(content: bytes, types: dict[str, str]) -> Grid:
-    """A CSV table as records, in which no row is taken for a title or a mean, and a text that looks like a number stays text."""
+    """A CSV table as records: no row is taken for a title or a mean, and text that looks like a number stays text."""
     columns = []
     for cells in read_commas(content.decode("utf-8-sig")):
         is_value = types.get(cells.text[0].as_py()) in _VALUE_TYPES

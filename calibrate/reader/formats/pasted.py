@@ -54,8 +54,13 @@ def _by_position(lines: list[str]) -> Part | None:
             letters.append((letter, "", 0, x, -12 * number, width, 10))
             x += width
     regions = find_regions(frames_of({"letters": letters, "rules": []})[0])
-    # A second region would be rows that are left out in silence.
-    return part_of(regions[0], 0, 0, ()) if len(regions) == 1 else None
+    if len(regions) != 1:  # a second region would be rows that are left out in silence
+        return None
+    part = part_of(regions[0], 0, 0, ())
+    # Columns may only seem to line up. Then cells are cut otherwise than at wide gaps, or a short row ends early.
+    written = {tuple(re.split(r"\s{2,}", line.strip())) for line in lines}
+    is_aligned = all(row[-1].text and tuple(cell.text for cell in row if cell.text) in written for row in part.rows)
+    return part if is_aligned else None
 
 
 def _by_words(lines: list[str]) -> Part | None:
@@ -65,7 +70,7 @@ def _by_words(lines: list[str]) -> Part | None:
     numeric = [number for number, row in enumerate(words) if _count_numbers(row) >= 2]
     if not numeric:
         return None
-    labels = [" ".join(word for word in row if not _NUMBER.fullmatch(word)) for row in words]
+    labels = [" ".join(word for word in row if not _NUMBER.fullmatch(word)) for row in words[numeric[0] :]]
     if runs_across([[label] for label in labels], {}):
         width = Counter(_count_numbers(words[number]) for number in numeric).most_common(1)[0][0]
         body = [[" ".join(row[:-width]), *row[-width:]] for row in words[: numeric[-1] + 1]]
@@ -76,7 +81,7 @@ def _by_words(lines: list[str]) -> Part | None:
         )
         return Part(0, 0, caption, [[]] * (width + 1), _cells(body), is_across=True) if is_whole else None
     body = words[numeric[0] : numeric[-1] + 1]
-    if len({len(row) for row in body}) > 1 or not (headers := _headers(words[: numeric[0]], len(body[0]))):
+    if len({len(row) for row in body}) > 1 or not (headers := _headers(words[: numeric[0]], body)):
         return None
     return Part(0, 0, caption, [[header] for header in headers], _cells(body))
 
@@ -85,11 +90,12 @@ def _cells(rows: list[list[str]]) -> list[list[Cell]]:
     return [list(map(Cell, row)) for row in rows]
 
 
-def _headers(lines: list[list[str]], count: int) -> list[str] | None:
-    """The words above the rows as `count` headers. A last line of units may leave out the columns that have none."""
+def _headers(lines: list[list[str]], body: list[list[str]]) -> list[str] | None:
+    """The words above the rows as a header for each column. A last line of units may leave out those with none."""
+    count, are_numbers = len(body[0]), [bool(_count_numbers(list(cells))) for cells in zip(*body, strict=True)]
     units = lines[-1] if len(lines) > 1 and len(lines[-1]) > 1 and is_unit_row(lines[-1]) else []
     words = [word for line in (lines[:-1] if units else lines) for word in line]
-    headers = _split(tuple(words), count) if count <= len(words) <= min(4 * count, 300) else None
+    headers = _split(words, are_numbers) if count <= len(words) <= min(4 * count, 300) else None
     if not (headers and units):
         return headers
     found = [unit for unit in map(find_unit, units) if unit]
@@ -110,14 +116,16 @@ def _takes_a_unit(header: str, needs_one: bool) -> bool:
     return not (needs_one and "/" in header)
 
 
-def _split(words: tuple[str, ...], count: int) -> list[str] | None:
-    """The one best way to cut words into `count` headers, or None if two ways are as good.
+def _split(words: list[str], are_numbers: list[bool]) -> list[str] | None:
+    """The one best way to cut words into the headers of columns, which hold numbers or not. None if two are as good.
 
-    Each known header scores 1. Several words make a header only if it is known, or is one word with its unit.
+    Each known header scores 1, or half if it means the same as the one before, as a symbol after its words does.
+    That of a quantity scores nothing over a column of text. Several words make a header only if it is known, or is
+    one word with its unit.
     """
 
     @cache
-    def best(start: int, left: int) -> tuple[float, int, tuple[str, ...]]:
+    def best(start: int, left: int, before: frozenset[str]) -> tuple[float, int, tuple[str, ...]]:
         """The top score for the words from `start` in `left` headers, how many ways reach it, and one of them."""
         if not left or start == len(words):
             return (0, 1, ()) if not left and start == len(words) else (-1e9, 0, ())
@@ -126,10 +134,12 @@ def _split(words: tuple[str, ...], count: int) -> list[str] | None:
             own, header = words[start:stop], " ".join(words[start:stop])
             is_known = count_known([header], {})
             if own[0][0] not in "([（" and (is_known or len(own) == 1 or (len(own) == 2 and own[1][0] in "([（")):
-                score, number, rest = best(stop, left - 1)
-                ways.append((score + is_known, number, (header, *rest)))
+                targets = frozenset(sense.target for sense in parse_cell(header).senses)
+                score, number, rest = best(stop, left - 1, targets)
+                fits = are_numbers[-left] or not _takes_a_unit(header, False)
+                ways.append((score + (is_known and fits) - bool(targets & before) / 2, number, (header, *rest)))
         top = max(ways, default=(-1e9, 0, ()))
         return top[0], sum(number for score, number, _ in ways if score == top[0]), top[2]
 
-    score, ways, headers = best(0, count)
+    score, ways, headers = best(0, len(are_numbers), frozenset())
     return list(headers) if ways == 1 and score >= 0 else None

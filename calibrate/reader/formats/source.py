@@ -130,7 +130,7 @@ def _read_text(content: bytes, options: ReadOptions) -> Grid:
 
 
 def _may_be_pasted(grid: Grid, options: ReadOptions) -> bool:
-    """Whether the separator gave no headers, or blanks gave a header or a row of units of another length than the rows."""
+    """Whether the separator gave no headers, or blanks gave headers or units that are not one for each column."""
     row, known = best_header_row(grid, options)
     if grid.separator != SPACES or grid.lengths is None:
         return known < 3 and not runs_across(grid.head, options.headers)

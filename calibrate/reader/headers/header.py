@@ -126,7 +126,11 @@ def _with_headings(header: Header, headings: list[str], beside: str) -> Header:
     """
     if beside and (meanings := senses(" ".join([beside, *headings, header.name]))):
         return replace(header, senses=meanings)
+    groups = [heading for heading in headings if group_of(heading) not in (None, "group:any")]
     for start in range(len(headings) + 1):
+        # A heading that is not understood must not cut a header off from a group above it, such as "Stirrups".
+        if groups and start > headings.index(groups[-1]) and (meanings := senses(f"{groups[-1]} {header.name}")):
+            return replace(header, senses=meanings, odd_heading=" ".join(h for h in headings if not group_of(h)))
         if meanings := senses(" ".join([*headings[start:], header.name])) or (
             header.senses if start == len(headings) else ()
         ):

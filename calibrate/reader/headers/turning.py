@@ -45,7 +45,8 @@ def _count_units(cells: Sequence[str]) -> int:
 def turned_places(rows: Rows, *, keeps_empty: bool = False) -> tuple[list[list[Place]], int]:
     """The rows of the turned table, as the places of their cells in this one, and how many of them are headers.
 
-    Titles are left out, and so are labels with no values, such as footnotes, unless it `keeps_empty` ones. Where the labels come again for further specimens, those follow the first.
+    Titles are left out, and so are labels with no values, such as footnotes, unless it `keeps_empty` ones. Where the
+    labels come again for further specimens, those follow the first.
     """
     label_count = 1
     while label_count < min(_LABEL_COLUMNS + 1, len(rows[0]) - 1) and not _holds_values(

@@ -70,6 +70,8 @@ def _fields_named(plan: ColumnPlan, option: Mapping[str, str], name: str) -> lis
             or [field for field in plan.fields if _matches_ignoring_case(typed, names(field), exact=not name)]
             or [field for field in plan.fields if name == "unit" and _reads_as(field, typed)]
             or [field for field in plan.fields if field.by_letter == text]
+            # A paper prints a column's symbol below its words.
+            or [field for field in plan.fields if name and field.heading.header.name.endswith(f" {typed}")]
         )
         if not (matches or name):
             continue

@@ -330,7 +330,10 @@ def _column_cells(
     for box, rows in boxes.items():
         ys, own = [heights[row] for row in rows], lines[box]
         is_merged = len({bisect(key_cuts, y) for y in ys}) == len(rows)  # other columns have a rule between these rows
-        has_line_for_each = tilings[box] == [1] * len(rows)
+        # Where the rule is only missing, each row has its own number. Lines of words are one cell.
+        has_line_for_each = tilings[box] == [1] * len(rows) and all(
+            len(line) == 1 and not re.search(r"[^\W\d]|\(", line[0].piece.text) for line in own
+        )
         if len(rows) == 1 or (is_merged and not has_line_for_each):
             found = [_cell(own)] * len(rows)
         elif is_spread:

@@ -1,8 +1,9 @@
 """The columns of a table on a page: between its vertical rules, or where gaps run down through its rows."""
 
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 
 from calibrate.reader.pdf.regions import Region
@@ -14,7 +15,7 @@ class Column:
     left: float
     right: float
     entries: dict[int, Text] = field(default_factory=dict)
-    """The last text that it holds on each line of the body, by the line's number."""
+    """The last text that it holds on each line, by the line's number."""
 
     @property
     def x(self) -> float:
@@ -27,6 +28,8 @@ class Column:
 
 def pieces_of(line: Line) -> Line:
     """A line's phrases, cut on both sides of each number. In a tight table, two cells are only a blank apart."""
+    if len(line) == 1 and 3 * sum(word.is_number for word in line[0].words) <= len(line[0].words):
+        return line  # a subheading, such as "Series of 1967"
     pieces: Line = []
     for phrase in line:
         groups = [[phrase.words[0]]]
@@ -51,10 +54,11 @@ def find_columns(region: Region, header: list[Line], body: list[Line]) -> list[C
             [[p for p in line if left - 1 < p.left and p.right < right + 1] for line in lines]
             for lines in (header, body)
         )
-        found = _with_headed(_joined(_from_gaps(below), above, below, is_ruled=len(edges) > 3), above, region)
-        if len(edges) > 2 and len(found) <= 1 and (found or right - left > 8):
-            found = [Column(left + 1, right - 1)]
-        columns += found
+        found = _joined(_from_gaps(below), above, below, is_ruled=len(edges) > 3)
+        if len(edges) == 2 or len(found) > 1:
+            columns += _with_headed(found, above, region)
+        elif found or any(above) or right - left > 8:
+            columns.append(Column(left + 1, right - 1))
     return columns
 
 
@@ -82,26 +86,42 @@ def _from_gaps(body: list[Line]) -> list[Column]:
 
 def _joined(columns: list[Column], header: list[Line], body: list[Line], *, is_ruled: bool) -> list[Column]:
     """Join the neighbours that are parts of one column, such as "No." and "3", or dashes beside numbers."""
-    result = columns[:1]
-    for column in columns[1:]:
-        before = result[-1]
-        pairs = [(before.entries[line], column.entries[line]) for line in before.entries.keys() & column.entries.keys()]
-        gap = (before.right + column.left) / 2
-        crossing = sum(len(line) > 2 and any(piece.left < gap < piece.right for piece in line) for line in body)
-        if _have_own_headings(before, column, header):
-            is_one = False
-        elif is_ruled or crossing > len(pairs):
-            is_one = True
-        elif pairs:
-            are_numbers = all(first.is_number and second.is_number for first, second in pairs)
-            is_one = all(is_tight(*pair) for pair in pairs) and (any(header) or not are_numbers)
-        else:
-            is_one = column.left - before.right < 1.5 * statistics.mean(p.size for p in column.entries.values())
-        if is_one:
-            before.take(column)
-        else:
-            result.append(column)
-    return result
+    for is_one in (partial(_is_mostly_crossed, body=body), partial(_go_together, has_header=any(header))):
+        result = columns[:1]
+        for column in columns[1:]:
+            if not _have_own_headings(result[-1], column, header) and (is_ruled or is_one(result[-1], column)):
+                result[-1].take(column)
+            else:
+                result.append(column)
+        for column in (columns := result):  # a text that lay over two columns may now be inside one
+            inside = (
+                (n, p) for n, line in enumerate(body) for p in line if column.left <= p.left and p.right <= column.right
+            )
+            column.entries = dict(inside)
+    return columns
+
+
+def _is_mostly_crossed(first: Column, second: Column, body: list[Line]) -> bool:
+    """Whether more rows have a text across the gap between two columns than have one on each side of it.
+
+    Between words, one such text is enough, since the gaps of justified lines may happen to line up.
+    """
+    gap = (first.right + second.left) / 2
+    crossing = sum(len(line) > 2 and any(piece.left < gap < piece.right for piece in line) for line in body)
+    are_words = not any(piece.is_number for column in (first, second) for piece in column.entries.values())
+    return (crossing > 0 and are_words) or crossing > len(first.entries.keys() & second.entries.keys())
+
+
+def _go_together(first: Column, second: Column, *, has_header: bool) -> bool:
+    """Whether two columns are only a blank apart wherever a row has both, or are near and no row has both."""
+    pairs = [(first.entries[line], second.entries[line]) for line in first.entries.keys() & second.entries.keys()]
+    if not pairs:
+        return second.left - first.right < 1.5 * statistics.mean(piece.size for piece in second.entries.values())
+    if has_header and len(pairs) == len(second.entries) and not any(p.is_number for pair in pairs for p in pair):
+        return True  # the words of a justified line may be far apart
+    # Two numbers under one heading are a broken cell. Where there are no headings, they are two columns.
+    are_numbers = sum(left.is_number and right.is_number for left, right in pairs) > len(pairs) / 2
+    return all(is_tight(*pair) for pair in pairs) and (has_header or not are_numbers)
 
 
 def _have_own_headings(first: Column, second: Column, header: list[Line]) -> bool:
@@ -109,9 +129,7 @@ def _have_own_headings(first: Column, second: Column, header: list[Line]) -> boo
     phrases = [phrase for line in header for phrase in line]
 
     def has_own(column: Column, other: Column) -> bool:
-        # A heading may be set to the left or the middle, and its numbers to the right.
-        near = (p for p in phrases if p.overlaps(column.left - p.size, column.right + p.size))
-        return any(not p.overlaps(other.left, other.right) and abs(p.x - column.x) < abs(p.x - other.x) for p in near)
+        return any(p.overlaps(column.left, column.right) and not p.overlaps(other.left, other.right) for p in phrases)
 
     is_parted = any(
         left.x < second.left
@@ -127,43 +145,51 @@ def _have_own_headings(first: Column, second: Column, header: list[Line]) -> boo
 
 def _with_headed(columns: list[Column], header: list[Line], region: Region) -> list[Column]:
     """The columns, widened to their own headings, and with those that have a heading and nothing below it."""
-    headed: set[Column] = set()
-    for line in reversed(header):
-        strays = []
-        for phrase in line:
-            touched = [column for column in columns if phrase.overlaps(column.left, column.right)]
-            if len(touched) == 1 and touched[0] not in headed:
-                touched[0].take(Column(phrase.left, phrase.right))
-            headed.update(touched)
-            strays += [] if touched else [phrase]
-        for phrase in strays:
-            if neighbour := next(_unheaded_neighbours(phrase, columns, headed), None):
-                neighbour.take(Column(phrase.left, phrase.right))
-                headed.add(neighbour)
-            elif not _heads_a_group(phrase, line, columns, region):
-                headed.add(empty := Column(phrase.left, phrase.right))
-                columns = sorted([*columns, empty], key=lambda column: column.left)
+    stacks, headed = _stacks(header), set[Column]()
+    strays = [stack for stack in stacks if not _touched(stack, columns)]
+    for stack, (column,) in [(stack, own) for stack in stacks if len(own := _touched(stack, columns)) == 1]:
+        if column not in headed:
+            column.take(Column(stack.left, stack.right))
+            headed.add(column)
+    for stack in strays:
+        before = [column for column in columns if column.x < stack.x][-1:]
+        after = [column for column in columns if column.x >= stack.x][:1]
+        # A heading may be set to the left, and its numbers to the right. The first column often has no heading.
+        if unheaded := [c for c in (*before, *after) if c not in headed and (c in after or c is not columns[0])]:
+            nearest = min(unheaded, key=lambda column: abs(column.x - stack.x))
+            nearest.take(Column(stack.left, stack.right))
+            headed.add(nearest)
+        elif not (before and after and _heads_both(stack, (*before, *after), stacks, region)):
+            headed.add(empty := Column(stack.left, stack.right))
+            columns = sorted([*columns, empty], key=lambda column: column.left)
     return columns
 
 
-def _unheaded_neighbours(phrase: Text, columns: list[Column], headed: set[Column]) -> Iterator[Column]:
-    """The columns next to a heading that have none, the nearer first. The first column often needs none."""
-    before = [column for column in columns[1:] if column.right <= phrase.left][-1:]
-    after = [column for column in columns if column.left >= phrase.right][:1]
-    return iter(sorted({*before, *after} - headed, key=lambda column: abs(column.x - phrase.x)))
+def _stacks(header: list[Line]) -> list[Column]:
+    """The headings that stand one above another, from the lowest up. One that is over several stacks joins none."""
+    stacks: list[Column] = []
+    for number, line in reversed(list(enumerate(header))):
+        for phrase in line:
+            own = Column(phrase.left, phrase.right, {number: phrase})
+            if not (touched := _touched(own, stacks)):
+                stacks.append(own)
+            elif len(touched) == 1:
+                touched[0].take(own)
+    return stacks
 
 
-def _heads_a_group(phrase: Text, line: Line, columns: list[Column], region: Region) -> bool:
-    """Whether a heading between two columns is that of both, and not that of an empty column."""
-    before = [column for column in columns if column.right <= phrase.left]
-    after = [column for column in columns if column.left >= phrase.right]
-    if not (before and after):
-        return False
+def _touched(stack: Column, columns: Iterable[Column]) -> list[Column]:
+    return [column for column in columns if stack.left < column.right and column.left < stack.right]
+
+
+def _heads_both(stack: Column, pair: tuple[Column, ...], stacks: list[Column], region: Region) -> bool:
+    """Whether a heading between two columns is that of both, and not that of an empty column between them."""
+    lowest = stack.entries[max(stack.entries)]
     is_underlined = any(
-        0 < rule.position - phrase.y < 1.5 * phrase.size
-        and rule.covers(phrase.x)
+        0 < rule.position - lowest.y < 1.5 * lowest.size
+        and all(rule.covers(column.x) for column in pair)
         and rule.length < 0.9 * (region.right - region.left)
         for rule in region.horizontal
     )
-    has_room = min(phrase.left - before[-1].right, after[0].left - phrase.right) > 0.45 * phrase.size
-    return is_underlined or not has_room or (len(line) < len(columns) / 4 and phrase.y < region.lines[0][0].y + 1)
+    beside = [other for column in pair for other in _touched(column, stacks)]
+    return is_underlined or (len(beside) > 1 and all(min(other.entries) > max(stack.entries) for other in beside))

@@ -174,9 +174,9 @@ def _may_be_header(lines: list[Line], number: int, first_row: int, rules: list[f
     if any(y < rule < lines[first_row - 1][0].y for rule in rules):
         return False
     line, width = lines[number], lines[first_row][-1].right - lines[first_row][0].left
-    is_near = lines[number + 1][0].y - y < 2.6 * line[0].size and first_row - number <= 12
-    # A phrase alone must be short and stand over the columns of values, or it may be the end of a sentence.
-    is_heading = line[0].right - line[0].left < width / 3 and line[0].left > lines[first_row][0].right
+    is_near = lines[number + 1][0].y - y < 3.2 * lines[first_row][0].size and first_row - number <= 12
+    # A phrase alone may be the end of a paragraph.
+    is_heading = line[0].right - line[0].left < width / 3 and not line[0].text.endswith((".", "。"))
     return is_near and (is_heading if len(line) == 1 else not _is_prose(line, width))
 
 
@@ -189,7 +189,16 @@ def _region(lines: list[Line], frame: Frame, left: float, right: float) -> Regio
         if top - 3 * size < r.position < bottom + 3 * size and r.start < right and r.end > left
     ]
     vertical = [r for r in frame.vertical if left + 3 < r.position < right - 3 and r.start < bottom and r.end > top]
-    return Region(lines, left, right, top, bottom, horizontal, vertical, _caption(frame, left, right, top, bottom))
+    return Region(
+        lines,
+        left,
+        right,
+        top,
+        bottom,
+        horizontal,
+        vertical,
+        _caption(frame, left, right, top + size / 2, bottom - size / 2),
+    )
 
 
 def _caption(frame: Frame, left: float, right: float, top: float, bottom: float) -> str:

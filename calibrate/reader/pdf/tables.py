@@ -15,6 +15,8 @@ from calibrate.front_end import Options
 from calibrate.messages import say
 from calibrate.quoting import short_list, short_text
 from calibrate.reader.base import limits
+from calibrate.reader.base.cells import plain
+from calibrate.reader.base.escapes import MARK
 from calibrate.reader.base.grid import Cells, Grid, Stored
 from calibrate.reader.base.progress import note_progress
 from calibrate.reader.headers.header import count_known
@@ -26,6 +28,9 @@ from calibrate.reader.pdf.text import Frame, Text, frames_of, turned
 from calibrate.statements import Statement
 
 _PAGES = re.compile(r"(?P<ranges>\d{1,6}(?:-\d{1,6})?(?:,\d{1,6}(?:-\d{1,6})?)*)(?::(?P<place>\d{1,3}))?")
+_BARS_WITH_RATIO = re.compile(
+    r"(?P<bars>.*[Dφϕ@#].*?) ?[(\[](?:(?P<symbol>[^=()\[\]]+?) ?= ?)?(?P<ratio>[\d.]+) ?% ?[)\]]"
+)
 _MOST_BAD_PAGES = 3
 _FEWEST_LETTERS = 100
 """A page that is a picture and has fewer letters than this is a scan. It may bear a library's stamp."""
@@ -57,11 +62,19 @@ class Table:
         return count_known((text for stack in self.parts[0].headers for text in stack), {})
 
     @property
+    def facts(self) -> dict[str, object]:
+        return {
+            "pages": self.pages,
+            "caption": self.caption,
+            "rows": self.row_count,
+            "columns": len(self.parts[0].headers),
+        }
+
+    @property
     def title(self) -> str:
         """Its caption or else its first headers, and its size."""
-        headers = ", ".join(stack[-1] for stack in self.parts[0].headers if stack)
-        facts = {"rows": self.row_count, "columns": len(self.parts[0].headers)}
-        return say("{title} ({rows} rows, {columns} columns)", title=short_text(self.caption or headers), **facts)
+        headers = ", ".join(stack[-1] for stack in self.parts[0].headers if stack) or say("No headers")
+        return say("{title} ({rows} rows, {columns} columns)", title=short_text(self.caption or headers), **self.facts)
 
 
 class TablesListedError(InputError):
@@ -187,7 +200,9 @@ def _chained(pages: dict[int, _Page]) -> list[Table]:
     order = list(pages)
     for part in filter(None, map(in_rows, _with_turned_parts_whole(pages))):
         place = order.index(part.page)
-        for chain in (chain for chain in reversed(chains) if chain[-1].last_page in order[max(place - 1, 0) : place + 1]):
+        for chain in (
+            chain for chain in reversed(chains) if chain[-1].last_page in order[max(place - 1, 0) : place + 1]
+        ):
             if continuation := _as_continuation(part, chain[0]):
                 chain.append(continuation)
                 break
@@ -214,7 +229,9 @@ def _with_turned_parts_whole(pages: dict[int, _Page]) -> list[Part]:
 def _one_below_the_other(upper: Part, lower: Part) -> list[list[Cell]] | None:
     """The rows of both, if the lower has other properties of the same specimens. It may repeat their names."""
     first, second = (
-        part.rows if part.is_across or not any(part.headers) else [[Cell(" ".join(stack)) for stack in part.headers], *part.rows]
+        part.rows
+        if part.is_across or not any(part.headers)
+        else [[Cell(" ".join(stack)) for stack in part.headers], *part.rows]
         for part in (upper, lower)
     )
     second = second[1:] if second[0] == first[0] else second
@@ -272,11 +289,14 @@ def _address(table: Table, pages: dict[int, _Page]) -> str:
 def as_grid(table: Table, file: str | None) -> Grid:
     """A table as a grid. With the name of its `file`, each cell remembers that and its page."""
     first, rows = table.parts[0], [row for part in table.parts for row in part.rows]
+    stacks = [
+        each for pair in zip(first.headers, zip(*rows, strict=True), strict=True) for each in _with_ratio_apart(*pair)
+    ]
     depth = max(map(len, first.headers))
-    limits.check_shape(depth + len(rows), len(first.headers))
+    limits.check_shape(depth + len(rows), len(stacks))
     pages = np.array([first.page] * depth + [part.page for part in table.parts for _ in part.rows])
     columns, spread = [], []
-    for stack, cells in zip(first.headers, zip(*rows, strict=True), strict=True):
+    for stack, cells in stacks:
         # The top heading is repeated upwards, since a blank above a header would join it to the group on its left.
         headings = (stack[:1] or [""]) * (depth - len(stack)) + stack
         # The question mark keeps a broken cell from ever being read as a number.
@@ -287,6 +307,20 @@ def as_grid(table: Table, file: str | None) -> Grid:
         spread += [" ".join(stack)] if any(cell.is_spread for cell in cells) else []
     warnings = [Statement("pdf-values-spread", headers=short_list(spread, 20))] if spread else []
     return Grid(columns, header_rows=depth, title=first.caption, warnings=warnings)
+
+
+def _with_ratio_apart(stack: list[str], cells: Sequence[Cell]) -> list[tuple[list[str], Sequence[Cell]]]:
+    """A column, or two where its cells give bars with their ratio in brackets, as in 2-D10@100 (0.24%)."""
+    matches = [_BARS_WITH_RATIO.fullmatch(plain(cell.text)) for cell in cells]
+    are_others_blank = all(match or not re.search(r"\w", cell.text) for match, cell in zip(matches, cells, strict=True))
+    if not (stack and any(matches) and are_others_blank) or len(symbols := {m["symbol"] for m in matches if m}) > 1:
+        return [(stack, cells)]
+    bars, ratios = (
+        [cell._replace(text=m[key]) if m else cell for m, cell in zip(matches, cells, strict=True)]
+        for key in ("bars", "ratio")
+    )
+    name = symbols.pop() or re.sub(r"\(%\)|[\[\]]", "", stack[-1]).strip()
+    return [([MARK + stack[0], *stack[1:]], bars), ([*stack[:-1], f"{name} (%)"], ratios)]
 
 
 def recognised_text_warnings(content: bytes, table: Table) -> list[Statement]:

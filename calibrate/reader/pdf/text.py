@@ -9,7 +9,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 _NUMBER = re.compile(r"[-+±−–]?(\d+([.,]\d+)*|[.,]\d+)([eE][-+−]?\d+)?%?[*†‡※＊]*\d?\)?")
@@ -180,7 +180,8 @@ def _frame(letters: list[Text], boxes: list[list[float]], direction: int) -> Fra
     runs = list(_runs(letters, frame))
     runs += _underscores([rule for rule in horizontal if 2 < rule.length <= 7], runs)
     words = [_word(group) for group in _chains(runs, frame, _is_same_word)]
-    frame.phrases.extend(map(as_phrase, _chains([word for word in words if word.text], frame, _is_same_phrase)))
+    is_same_phrase = partial(_is_same_phrase, has_blanks=sum(bool(word.space) for word in words) > len(words) / 12)
+    frame.phrases.extend(map(as_phrase, _chains([word for word in words if word.text], frame, is_same_phrase)))
     return frame
 
 
@@ -220,7 +221,12 @@ def _runs(letters: list[Text], frame: Frame) -> Iterator[Text]:
             and -0.25 * run.size < letter.left - run.right < _WITHIN_A_WORD * run.size
         )
         if not letter.text.strip():
-            if run and follows:
+            if (
+                run
+                and not run.space
+                and abs(letter.left - run.right) < 0.4 * run.size
+                and abs(letter.base - run.base) < run.size / 2
+            ):
                 run.space = max(letter.right - letter.left, 0.01)
         elif (
             run
@@ -284,11 +290,15 @@ def _is_same_word(runs: list[Text], run: Text) -> bool:
     return abs(shift) < 0.55 * size and -0.7 * size < gap < widest * size
 
 
-def _is_same_phrase(words: list[Text], word: Text) -> bool:
+def _is_same_phrase(words: list[Text], word: Text, *, has_blanks: bool) -> bool:
+    """Whether only a blank lies between two words. If the page `has_blanks` as letters, a gap without one is none."""
     last = words[-1]
     size, gap = max(last.size, word.size), word.left - last.right
-    # Where the PDF has a letter for the blank, its width is known. TeX widens the blank after a full stop.
-    widest = last.space + 0.2 * size if last.space else (0.6 if last.text[-1] in ".:" else _WORD_SPACE) * size
+    # TeX has no letter for a blank, and widens the one after a full stop.
+    usual = 0.3 if has_blanks else 0.6 if last.text[-1] in ".:" else _WORD_SPACE
+    if not has_blanks and word.text[0] in "([" and len(last.text) <= 2:  # TeX also widens that after an italic symbol
+        usual = 0.62
+    widest = last.space + 0.3 * size if last.space else usual * size
     return abs(word.base - last.base) < 0.3 * size and 0 <= gap <= widest
 
 

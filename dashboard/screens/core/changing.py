@@ -17,7 +17,7 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.messages import say
 from calibrate.specimens.dataset import Dataset, is_excluded, row_keys, row_name
-from calibrate.store import sql
+from calibrate.store.queries import sql
 from screens.core import buttons, show
 from screens.core.state import read_only, text_field
 from screens.core.visit import visit

@@ -10,8 +10,8 @@ from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.specimens.dataset import is_excluded
-from calibrate.store import sql
-from calibrate.store.filter_parts import joined, parts_of
+from calibrate.store.queries import sql
+from calibrate.store.queries.filter_parts import joined, parts_of
 from calibrate.views.charts.data_charts import coverage_charts, histogram, scatter
 from calibrate.views.text.commands import command
 from screens.core import show

@@ -70,7 +70,9 @@ def _export_controls(dataset: Dataset) -> None:
     if dataset.is_imported and not read_only():
         with st.container(horizontal=True, vertical_alignment="bottom"):
             label = label_fields(dataset, f"{name}-{hash((dataset.title, dataset.credit, dataset.licence))}")
-            changing.button(say("Save"), "label", f"label-{name}", partial(label_dataset, name, **label), given=label)
+            changing.button(
+                say("Save"), "label", f"label-{name}", partial(label_dataset, name, **label, store=None), given=label
+            )
         changing.outcome("label")
     else:
         show.notes(label_dataset(name).findings)

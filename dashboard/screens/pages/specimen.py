@@ -12,7 +12,7 @@ from calibrate.kinds.core.columns import EXCLUSION
 from calibrate.messages import say, translate
 from calibrate.models.core.equations import with_numbers
 from calibrate.models.core.working import Worked
-from calibrate.store import sql
+from calibrate.store.queries import sql
 from calibrate.views.charts.data_charts import capacities_chart
 from calibrate.views.charts.drawing import drawing
 from calibrate.views.charts.ratio_charts import hover_texts, strength_columns

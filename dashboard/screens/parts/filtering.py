@@ -18,7 +18,7 @@ from calibrate.analysis.quantities import label
 from calibrate.analysis.selection import filterable
 from calibrate.messages import say, translate
 from calibrate.specimens.dataset import Dataset
-from calibrate.store.filter_parts import OneOf, Part, RangeCondition, joined, parts_of, with_part
+from calibrate.store.queries.filter_parts import OneOf, Part, RangeCondition, joined, parts_of, with_part
 from screens.core import show
 from screens.core.numbers import number_control, number_text, read_number
 from screens.core.state import cached, choice, choice_widget, control, forget, persistent_widget, put, select_box

@@ -48,7 +48,7 @@ def choose_table(source: Upload, answers: Answers) -> list[Table]:
 
     if answers.options.pages not in titles:
         start_on(likeliest(tables).pages)
-    options, look = answers.options, {"format_func": titles.__getitem__}
+    options, look = answers.options, dict[str, Any](format_func=titles.__getitem__)
     state.control(
         middle.selectbox, say("Table"), f"table-{answers.name}", options.pages, start_on, options=list(titles), **look
     )

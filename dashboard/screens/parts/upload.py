@@ -91,7 +91,7 @@ def uploaded(slot: str, purpose: Purpose = ANY_USE) -> Uploaded | None:
 
 
 def _file_or_pasted(slot: str) -> tuple[Upload, str] | None:
-    """Draw the upload box, and while it is empty a box for pasted text. Returns the file and a text that identifies it."""
+    """Draw the upload box, and while it is empty one for pasted text. Returns the file and its identifier."""
     title = say("A table as it is: xlsx, xls, ods, CSV, text, PDF, Parquet, JSON or a data package")
     file = state.file(title, f"upload-{slot}")
     with st.container():

@@ -16,9 +16,9 @@ from typing import Any
 
 import duckdb
 
-from calibrate.store import sql
-from calibrate.store.conditions import Node
-from calibrate.store.sandbox import empty_database
+from calibrate.store.queries import sql
+from calibrate.store.queries.conditions import Node
+from calibrate.store.queries.sandbox import empty_database
 
 _MAX_DEPTH, _MAX_ANDS = 8, 100
 """A filter with more brackets inside each other, or more conditions, is left whole, since parsing has no time limit."""

@@ -14,8 +14,8 @@ import pandas as pd
 from calibrate.arrays import Mask
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import say
-from calibrate.store.conditions import Conditions
 from calibrate.store.connection import Connection, identifier, in_memory
+from calibrate.store.queries.conditions import Conditions
 
 Tables = Mapping[tuple[str, str], pd.DataFrame]
 """Tables by their schema and name."""

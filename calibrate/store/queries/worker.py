@@ -19,7 +19,7 @@ import psutil
 
 from calibrate.errors import InputError
 from calibrate.messages import LANGUAGE, say
-from calibrate.store.sandbox import Filter, Query, too_much_memory
+from calibrate.store.queries.sandbox import Filter, Query, too_much_memory
 
 _MAX_MEMORY = 900_000_000
 """Bytes that the process may hold, beside `_COPIES` times the tables that it is given."""

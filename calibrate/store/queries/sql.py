@@ -10,7 +10,7 @@ from calibrate.errors import InputError
 from calibrate.kinds.core.registry import COLUMNS, DERIVED
 from calibrate.messages import say
 from calibrate.store.connection import identifier
-from calibrate.store.sandbox import Filter, Query, Tables, Verdicts, is_named
+from calibrate.store.queries.sandbox import Filter, Query, Tables, Verdicts, is_named
 
 _FILTER_SECONDS = 20
 
@@ -30,7 +30,7 @@ _MAX_RANGES = 8
 
 def query(tables: Tables, statement: str, seconds: float) -> pd.DataFrame:
     """The answer to one SELECT."""
-    from calibrate.store.worker import run_in_subprocess
+    from calibrate.store.queries.worker import run_in_subprocess
 
     for (_, name), table in tables.items():
         if is_named(name, statement):
@@ -48,7 +48,7 @@ def verdicts(table: pd.DataFrame, where: str) -> Verdicts:
     _refuse_case_clashes(table, where)
     if _only_compares(table, where):
         return Filter(table, where, only_compares=True).run()
-    from calibrate.store.worker import run_in_subprocess
+    from calibrate.store.queries.worker import run_in_subprocess
 
     return run_in_subprocess(Filter(table, where), _FILTER_SECONDS)
 
