@@ -10,6 +10,7 @@ import sys
 from benchmarks.commands import growth, start_up
 from benchmarks.curation import audit, edits
 from benchmarks.formulas import eurocode, flexure
+from benchmarks.pdf_pages import pdf_pages
 from benchmarks.redraw import redraw
 from benchmarks.refits import refits
 from benchmarks.reliability import reliability
@@ -19,7 +20,7 @@ from calibrate.store.store import Store
 
 BENCHMARKS = {
     run.__name__: run
-    for run in (eurocode, flexure, refits, reliability, start_up, growth, audit, edits, redraw, wide_tables)
+    for run in (eurocode, flexure, refits, reliability, start_up, growth, audit, edits, redraw, wide_tables, pdf_pages)
 }
 
 

@@ -20,9 +20,9 @@ FrontEnd = Callable[[str, Setting], str]
 
 PREFIX = "option_"
 _COMMANDS = {"undo": "`shearcal data undo`", "predict": "`predict`", "example": "`shearcal design example {}`"}
-_COMMANDS |= {name: f"`shearcal data label NAME --{name} TEXT`" for name in ("credit", "licence")}
+_COMMANDS |= {"label": "`shearcal data label`"}
 _FUNCTIONS = {"undo": "`undo()`", "predict": "`predict()`", "example": '`design_example("{}")`'}
-_FUNCTIONS |= {name: f"`label_dataset({name}=)`" for name in ("credit", "licence")}
+_FUNCTIONS |= {"label": "`label_dataset()`"}
 # The options whose Python argument is named otherwise than their flag.
 _ARGUMENTS = {"map": "mapping", "unit": "units", "set": "constants", "cov": "input_covs", "load_ratio": "load_ratios"}
 _ARGUMENTS |= {"axial": "axial_kn", "model": "models", "set_cell": "values", "cell": "cells"}

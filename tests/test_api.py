@@ -25,6 +25,7 @@ PROMISED = {
     "edit": "name where values reason *",
     "equation_latex": "model *",
     "exclude": "name where reason *",
+    "label_dataset": "name * title credit licence",
     "leaderboard": "data models * where modes with_excluded",
     "cross_validate": "estimator data features * where modes seed with_excluded",
     "history": "name *",

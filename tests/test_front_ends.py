@@ -19,7 +19,7 @@ from tests.members import beams
 
 TEXTS = [text if isinstance(text, str) else " ".join(text) for text in english()]
 OPTIONS = sorted({name for text in TEXTS for name in re.findall(r"\{option_(\w+)", text)})
-COMMANDS = ("undo", "predict", "example")
+COMMANDS = ("undo", "predict", "example", "label")
 
 
 def flags_of(command):

@@ -108,4 +108,19 @@ def format_2(path):
         )
 
 
-BUILDERS = {1: format_1, 2: format_2}
+def format_3(path):
+    """As format 2, and each dataset has a title, a licence, the works that it cites and its plugin."""
+    format_2(path)
+    with duckdb.connect(path) as connection:
+        connection.execute(
+            """
+            UPDATE meta.format SET version = 3;
+            ALTER TABLE meta.datasets ADD COLUMN title VARCHAR DEFAULT '';
+            ALTER TABLE meta.datasets ADD COLUMN licence VARCHAR DEFAULT '';
+            ALTER TABLE meta.datasets ADD COLUMN cites VARCHAR[] DEFAULT [];
+            ALTER TABLE meta.datasets ADD COLUMN plugin VARCHAR DEFAULT '';
+            """
+        )
+
+
+BUILDERS = {1: format_1, 2: format_2, 3: format_3}

@@ -135,7 +135,7 @@ def test_an_upgrade_that_dies_before_its_commit_changes_nothing(new_store):
     assert finish(start("data", "list", script=DIES_IN_THE_TRANSACTION))[0] == 9
     assert contents(new_store) == before
     assert [finish(process)[0] for process in [start("data", "list") for _ in range(3)]] == [0, 0, 0]
-    assert contents(new_store) == (2, *before[1:])
+    assert contents(new_store) == (3, *before[1:])
 
 
 @pytest.mark.slow

@@ -16,7 +16,9 @@ from calibrate.views.text.latex_text import escaped, with_engine_note
 from calibrate.views.text.symbols import name_html, name_latex
 from calibrate.views.text.titles import model_title
 
-_PER_CENT = re.compile(r"alpha_squared\w*|(\w+_)?cov(_with_excluded)?|share_\w+|difference|change|v_delta|v_rt")
+_PER_CENT = re.compile(
+    r"alpha_squared\w*|(\w+_)?cov(_with_excluded)?|share_\w+|difference|tolerance|change|v_delta|v_rt"
+)
 _RATIOS = re.compile(
     r"mean(_with_excluded)?|held_out_mean|sd|least|greatest|fractile_5|ratio|partial_factor"
     r"|beta(_\w+)?|phi|factor(_as_measured|_with_excluded)?"

@@ -19,6 +19,7 @@ from calibrate.reader.pdf.tables import Table, find_tables, parse_pages
 from calibrate.specimens.attempt import Reading
 from calibrate.specimens.reading import Inspection
 from calibrate.store.store import Store
+from calibrate.views.text.tables import escape_markdown
 from calibrate.views.text.titles import model_title
 from screens.core import show, state
 from screens.parts import exhibits
@@ -98,7 +99,10 @@ def _editor(cells: pd.DataFrame, answers: Answers, page: int) -> None:
     widget_state = state.get_or_replace_control(
         f"cells-{answers.name}-{page}", no_edits, correct, (repr(answers.options),)
     )
-    config = {header: st.column_config.TextColumn(pinned=not place) for place, header in enumerate(cells)}
+    config = {
+        header: st.column_config.TextColumn(_end_of(header), help=escape_markdown(header), pinned=not place)
+        for place, header in enumerate(cells)
+    }
     st.data_editor(
         cells.rename_axis(say("Row")),
         key=widget_state.key,
@@ -109,6 +113,12 @@ def _editor(cells: pd.DataFrame, answers: Answers, page: int) -> None:
         height=min(_ROW_HEIGHT * len(cells) + 52, 900),
     )
     state.report(widget_state, st.session_state[widget_state.key])
+
+
+def _end_of(header: str) -> str:
+    """The last two words of a long header, which are usually its symbol and unit, so that more columns are in sight."""
+    words = header.split()
+    return header if len(header) <= 14 or len(words) <= 2 else "… " + " ".join(words[-2:])
 
 
 def printed_check(reading: Reading, key: str) -> None:

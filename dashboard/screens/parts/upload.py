@@ -177,7 +177,8 @@ def _by_treatment(columns: pd.DataFrame) -> pd.DataFrame:
     """One line for all the columns that were treated alike, with the rarest treatment first."""
     filled = columns.fillna("")
     pairs = [
-        " → ".join(dict.fromkeys(filter(None, (row.header, row.column)))) + (f" ({row.unit})" if row.unit else "")
+        " → ".join(dict.fromkeys(filter(None, (row.header, row.column))))
+        + (f" ({row.unit})" if row.unit and f"({row.unit})" not in row.column else "")
         for row in filled.itertuples()
     ]
     grouped = filled.assign(pair=pairs).groupby("how", sort=False)["pair"]
