@@ -22,12 +22,12 @@ def _thesis(pages: int) -> bytes:
     """A PDF with a table of 40 beams on every page, each under its own caption."""
     rows = Store().load("slender-beams").table[list(_HEADERS)].head(40).round(1).to_numpy().tolist()
     figure = Figure((8.3, 11.7))
-    caption = figure.text(0.1, 0.93, "")
+    caption = figure.text(0.1, 0.93, "", weight="medium")
     for down, row in enumerate([_HEADERS.values(), *rows]):
         for across, cell in enumerate(row):
-            figure.text(0.1 + 0.13 * across, 0.9 - 0.018 * down, str(cell))
+            figure.text(0.1 + 0.13 * across, 0.9 - 0.018 * down, str(cell), weight="medium")
     with (
-        mpl.rc_context({"pdf.use14corefonts": True, "font.weight": "medium"}),
+        mpl.rc_context({"pdf.use14corefonts": True}),
         PdfPages(buffer := io.BytesIO()) as file,
     ):
         for number in range(1, pages + 1):
