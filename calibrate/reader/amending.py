@@ -17,6 +17,7 @@ from calibrate.reader.base.doubts import Answer, Doubt
 from calibrate.reader.base.escapes import DITTOS
 from calibrate.reader.base.grid import Cells, Grid, Stored, letters
 from calibrate.reader.base.options import ReadOptions
+from calibrate.reader.headers.header import parse_cell
 from calibrate.reader.headers.layout import Heading, Layout
 from calibrate.reader.values.body import SUMMARY, check_lengths, repeated_headers, with_merges_filled
 from calibrate.statements import Statement
@@ -81,6 +82,8 @@ def _heading_named(layout: Layout, header: str, *, must_exist: bool) -> Heading 
         if single_spaced(header) in map(single_spaced, (heading.label, *heading.parts, heading.header.name))
     ]
     found = found or [heading for heading in layout.headings if heading.header.name.endswith(f" {header}")]
+    meant = {sense.target for sense in parse_cell(header).senses}  # fc may stand for fc′, which is hard to type
+    found = found or [heading for heading in layout.headings if meant & {s.target for s in heading.header.senses}]
     if len(found) > 1 or (must_exist and not found):
         hint = suggestion(header, [heading.label for heading in found or layout.headings])
         raise InputError(

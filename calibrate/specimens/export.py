@@ -16,6 +16,7 @@ from calibrate.reader.base.targets import has_own_symbols
 from calibrate.reader.headers.header import parse_cell
 from calibrate.reader.headers.lexicon import evidence
 from calibrate.reader.headers.vocabulary import targets_in_kind
+from calibrate.specimens.dataset import SOURCE_FILE, SOURCE_PAGE
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
@@ -82,6 +83,8 @@ def _headers(table: pd.DataFrame) -> list[str]:
 def _needs_mark(name: str, kind: Kind) -> bool:
     """Whether the reader might take an extra column for an input. The usual span ratios are never marked."""
     header = parse_cell(name)
+    if name in (SOURCE_FILE, SOURCE_PAGE):
+        return False
     if header.senses:
         return name not in ("a/d", "a/D", "M/Qd", "M/QD")
     is_symbol = has_own_symbols(kind) and bool(targets_in_kind(header.name, kind))

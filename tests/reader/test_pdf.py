@@ -266,3 +266,27 @@ def test_a_page_that_takes_too_long_is_stopped(paper, monkeypatch):
 def test_pages_that_name_no_table_are_refused(paper, pages):
     with pytest.raises(calibrate.InputError, match=r"Write pages as|Choose one of the tables"):
         calibrate.load(drawn_table(paper), pages=pages)
+
+
+def test_the_typography_of_older_journals(pdflatex, paper):
+    rows = [
+        r"B-1 & 6 & 12 & 3 & 41$\cdot$3 & 17.7",
+        r"B-2 & $6\frac{1}{2}$ & '' & 3 & 46$\cdot$0 & 22.8",
+        r"\shortstack{B-3\\(retest)} & 6 & 10$^3\!/\!_4$ & 3 & 42$\cdot$7 & 23.2",
+        r"B-4 & 6 & 12 & 3 & 28$\cdot$6 & 15.0",
+    ]
+    header = r"Beam & $b$ (in.) & $d$ (in.) & $a/d$ & $f_c'$ (MPa) & $\rho$ ($\times 10^{-3}$)"
+    results = [r"B-1 & 6.23", r"B-2 & 7.09", r"B-3 (retest) & 6.93", r"B-4 & 5.83"]
+    body = "".join(
+        rf"\noindent Table {number}: Beams\par\noindent\begin{{tabular}}{{lccccc}}\hline {first}\\\hline "
+        + r"\\".join(lines)
+        + r"\\\hline\end{tabular}\newpage"
+        for number, first, lines in ((1, header, rows), (2, r"Beam & $V_{test}$ ($\times 10^4$ N)", results))
+    )
+    table = calibrate.load(by_latex(paper, body), pages=1, join_pages=2, cells={"B-4:fc": 30})
+    assert list(table["specimen"]) == ["B-1", "B-2", "B-3 (retest)", "B-4"]
+    assert list(table["width_mm"] / 25.4) == pytest.approx([6, 6.5, 6, 6])
+    assert list(table["effective_depth_mm"] / 25.4) == pytest.approx([12, 12, 10.75, 12])
+    assert list(table["fc_mpa"]) == [41.3, 46, 42.7, 30]
+    assert list(table["rho_tension"]) == pytest.approx([0.0177, 0.0228, 0.0232, 0.015])
+    assert list(table["v_test_kn"]) == pytest.approx([62.3, 70.9, 69.3, 58.3])

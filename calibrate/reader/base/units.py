@@ -87,13 +87,21 @@ _UNITS = {
     for spelling in (name, *others.split())
 }
 US_UNITS = frozenset({"in", "ft", "in²", "psi", "ksi", "kips", "lbf", "kip·ft", "kip·in"})
+_POWER_OF_TEN = re.compile(r"(?:[×x] ?10\^?|10\^)(-?[1-9]) ?(\D.*|)")
 PURE = _UNITS["fraction"]
 PERCENT = _UNITS["%"]
 
 
 def find_unit(text: str) -> Unit | None:
-    """A unit in any letter case and width, with or without brackets."""
-    return _UNITS.get(_spelling_key(text).strip("()[]【】〔〕<>")) if len(text) < 30 else None
+    """A unit in any letter case and width, with or without brackets, or with a power of ten, as in ×10^4 N."""
+    if len(text) >= 30:
+        return None
+    if not (scaled := _POWER_OF_TEN.fullmatch(plain(text).replace("−", "-").strip("()[] "))):
+        return _UNITS.get(_spelling_key(text).strip("()[]【】〔〕<>"))
+    power, unit = int(scaled[1]), _UNITS.get(_spelling_key(scaled[2]))
+    if not scaled[2] and power < 0:  # a positive power with no unit may be a multiplier on a ratio, or on anything
+        return Unit(f"10^{power}", "ratio", 10.0**power)
+    return unit and Unit(f"10^{power} {unit.name}", unit.quantity, unit.factor * 10.0**power)
 
 
 def units_of(quantity: str) -> tuple[Unit, ...]:

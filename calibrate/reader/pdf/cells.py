@@ -377,7 +377,13 @@ def _cells_by_nearness(lines: list[list[_Entry]], heights: list[float]) -> list[
                 heights[row + 1],
             ]
             parting = max(pairwise(steps), key=lambda pair: (round(2 * (pair[1] - pair[0])), pair[0]))[0]
-            row += y > parting
+            # No cell begins with a remark in brackets, so a line above such a remark belongs to the remark's row.
+            following = lines[ys.index(y) + 1 :][:1]
+            row += y > parting or any(
+                below[0].piece.text[0] == "(" != line[0].piece.text[0] and abs(below[0].piece.y - heights[row + 1]) < 1
+                for below in following
+                if y > heights[row] + 1
+            )
         by_row[row].append(line)
     cells = [_cell(by_row[row]) for row in range(len(heights))]
     for row, own in by_row.items():
@@ -402,6 +408,7 @@ def _cell(lines: list[list[_Entry]]) -> Cell:
     if not lines:
         return Cell()
     text = _join_lines([join_texts(entry.piece.text for entry in line) for line in lines])
+    text = "〃" if text in ("”", "’’", "„") else text  # ditto marks, as TeX and word processors print them
     pieces = [entry.piece for line in lines for entry in line]
     is_grouped = len(lines) == 1 and _THOUSANDS.fullmatch(text) and all(is_tight(*pair) for pair in pairwise(pieces))
     are_numbers = len(pieces) > 1 and re.fullmatch(r"[-−+\d.,* ]+", text) and sum(p.is_number for p in pieces) > 0

@@ -15,7 +15,7 @@ CAPTION = re.compile(
 _CONTINUED = re.compile(
     r"(?i)\W*(continue[ds]|cont\.|cont'd|to be continued|つづ[きく]|続[きく]|次ページ)[\w ]{0,30}\W*"
 )
-_NARROWEST = 70  # points
+_NARROWEST = 50  # points
 _SAME_END = 4
 """Two rules are of one table if their ends agree within this many points."""
 
@@ -36,7 +36,9 @@ class Region:
 
 
 def is_data(line: Line) -> bool:
-    """Whether a line looks like a row of a table, and not like a header."""
+    """Whether a line looks like a row of a table, and not like a header. The shortest is a name and a number."""
+    if len(line) == 2 and line[1].is_number and len(line[0].words) <= 2 and re.search(r"\d", line[0].text):
+        return True
     return count_numbers(line) >= 2 and sum(len(phrase.words) for phrase in line) >= 3
 
 

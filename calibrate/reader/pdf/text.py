@@ -313,13 +313,33 @@ def _word(runs: list[Text]) -> Text:
     word = Text("", runs[0].left, max(run.right for run in runs), main.base, main.size, runs[-1].space)
     plain = "".join(run.text for run, script in zip(runs, is_script, strict=True) if not script)
     scripts = "".join(run.text for run, script in zip(runs, is_script, strict=True) if script)
+    if mixed := _mixed_number(runs, is_raised, is_script):
+        word.text = mixed
+        return word
     is_power_of_ten = plain.endswith("10") and not plain[-3:-2].isdigit() and re.fullmatch(r"[-−]?\d+", scripts)
     if scripts and _NUMBER.fullmatch(plain) and not is_power_of_ten and scripts != "%":
         word.text = plain.rstrip("*") + "*"
         return word
     for run, raised in zip(runs, is_raised, strict=True):
         word.text += _superscript(word.text, run.text) if raised else run.text
+    word.text = re.sub(r"^([-−]?\d+)[·⋅](?=\d+$)", r"\1.", word.text)  # British journals raise the decimal point
     return word
+
+
+def _mixed_number(runs: list[Text], is_raised: list[bool], is_script: list[bool]) -> str:
+    """A whole number with a small fraction, as in 6½ inches, as a decimal; or "" for any other word.
+
+    Small digits below a number are never a footnote mark. Unless they make a usual fraction, the text is no number.
+    """
+    whole, above, below = (
+        "".join(run.text for run, *place in zip(runs, is_script, is_raised, strict=True) if place == wanted).strip("/⁄")
+        for wanted in ([False, False], [True, True], [True, False])
+    )
+    if not (whole.isdecimal() and below.isdecimal()):
+        return ""
+    if above.isdecimal() and below in ("2", "4", "8", "16") and int(above) < int(below):
+        return str(int(whole) + int(above) / int(below))
+    return f"{whole} {above}/{below}"
 
 
 def _superscript(before: str, text: str) -> str:
