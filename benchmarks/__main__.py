@@ -9,6 +9,7 @@ import sys
 
 from benchmarks.commands import growth, start_up
 from benchmarks.curation import audit, edits
+from benchmarks.discovery import search_scores, search_time
 from benchmarks.formulas import eurocode, flexure
 from benchmarks.pdf_pages import pdf_pages
 from benchmarks.redraw import redraw
@@ -20,7 +21,21 @@ from calibrate.store.store import Store
 
 BENCHMARKS = {
     run.__name__: run
-    for run in (eurocode, flexure, refits, reliability, start_up, growth, audit, edits, redraw, wide_tables, pdf_pages)
+    for run in (
+        eurocode,
+        flexure,
+        refits,
+        reliability,
+        start_up,
+        growth,
+        audit,
+        edits,
+        redraw,
+        wide_tables,
+        pdf_pages,
+        search_scores,
+        search_time,
+    )
 }
 
 

@@ -5,6 +5,9 @@ from calibrate.analysis.calibrations.calibrations import SavedCalibration
 from calibrate.analysis.compare import Comparison
 from calibrate.analysis.coverage import Coverage
 from calibrate.analysis.design_values import DesignValues
+from calibrate.analysis.discovery.discover import Discovery
+from calibrate.analysis.exploring.curves import Curves
+from calibrate.analysis.exploring.describe import Description
 from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.leaderboard.board import Board
@@ -47,10 +50,13 @@ __all__ = [
     "Comparison",
     "Coverage",
     "CrossValidation",
+    "Curves",
     "Data",
+    "Description",
     "Design",
     "DesignValues",
     "Diff",
+    "Discovery",
     "Factors",
     "FileCheck",
     "Fit",

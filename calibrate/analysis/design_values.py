@@ -9,6 +9,7 @@ import pandas as pd
 
 from calibrate.analysis.code_factors import code_factor_warnings
 from calibrate.analysis.exclusions import add_scores_with_excluded
+from calibrate.analysis.formulas.predictions import refuse_predictions
 from calibrate.analysis.hardly_varies import check_scatter
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, overrides
 from calibrate.analysis.result import Result
@@ -66,6 +67,8 @@ def design_values(
     """
     dataset = including_excluded(open_for(data, model), with_excluded)
     (chosen,) = models_for(dataset, [model])
+    if input_covs:
+        refuse_predictions(chosen)
     validation = validate(dataset, chosen, constants=constants, where=where, modes=modes, common=True)
     kind = get_kind(dataset.kind)
     test, calc = validation.ratios[kind.test_column].to_numpy(), validation.ratios[kind.calc_column].to_numpy()

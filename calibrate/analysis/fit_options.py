@@ -19,3 +19,4 @@ class FitOptions:
     censored: bool = False
     bootstrap: int = 0
     seed: int = 0
+    round: bool = False

@@ -8,12 +8,15 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.formulas.called_models import called_by
+from calibrate.analysis.formulas.found_on import tests_found_on
 from calibrate.analysis.formulas.model_labels import changed_constants, model_label, set_constants_warning
+from calibrate.analysis.formulas.predictions import is_predictions
 from calibrate.analysis.saved.record import Calibration, calibration_of
 from calibrate.analysis.selection import select_tests
 from calibrate.arrays import Array
@@ -107,6 +110,8 @@ class InSampleCheck:
     """Warnings that constants may come from these tests, where that cannot be known."""
     warnings: list[Statement]
     """The doubts, and a warning if the model is in-sample."""
+    overlap: Any = False
+    """Which of the tests a fit has seen."""
 
     @property
     def is_in_sample(self) -> bool:
@@ -128,28 +133,43 @@ def check_in_sample(
     doubts = [set_constants_warning(typed)] if typed else []
     if unidentified and not is_same_dataset:
         doubts.append(Statement("may-be-in-sample", model=model.name, data=model.origin["fitted_to"]))
+    if is_predictions(model):
+        doubts.append(Statement("predictions-of-unknown-origin", model=model.name))
+    if _tests_of_search(model).among(tests, dataset.kind).any():
+        doubts.append(Statement("form-found-here", model=model.name))
+    counted = list(overlap.values())
+    for called in called_by(model).values():
+        inner = check_in_sample(called, {}, tests, dataset)
+        fitted_here += [f"{name} ({called.name})" for name in inner.fitted_here]
+        doubts += inner.doubts
+        counted += [inner.overlap] if inner.is_in_sample else []
     if not fitted_here:
         return InSampleCheck(fitted_here, typed, doubts, doubts)
-    warning = Statement(
-        "in-sample",
-        model=model_label(model, constants),
-        count=int(np.any(list(overlap.values()), axis=0).sum()),
-        total=len(tests),
-    )
-    return InSampleCheck(fitted_here, typed, doubts, [*doubts, warning])
+    is_seen = np.any(counted, axis=0)
+    warning = Statement("in-sample", model=model_label(model, constants), count=int(is_seen.sum()), total=len(tests))
+    return InSampleCheck(fitted_here, typed, doubts, [*doubts, warning], np.asarray(is_seen))
 
 
 def _fitted_names(model: Model) -> list[str]:
-    """The constants that are already fitted: those a saved calibration lists, or all but a proposal's `bias`."""
+    """The constants that are already fitted: those that a calibration lists, or all of a proposal or a search."""
     if record := calibration_of(model):
         return list(record.fitted)
-    return [name for name in model.constants if name != "bias"] if "fitted_to" in model.origin else []
+    is_fitted = "fitted_to" in model.origin or model.origin.get("found_on")
+    return [name for name in model.constants if name != "bias"] if is_fitted else []
+
+
+def _tests_of_search(model: Model) -> TrainingTests:
+    """The tests on which `discover` found a formula, if it did."""
+    fingerprints, tables = tests_found_on(model.origin.get("found_on"))
+    return TrainingTests(frozenset(fingerprints), tables)
 
 
 def _training_tests_of_model(model: Model) -> TrainingTests:
     """The tests of a saved calibration or of a proposal, as far as they are known."""
     if record := calibration_of(model):
         return training_tests_of(record)
+    if model.origin.get("found_on"):
+        return _tests_of_search(model)
     with suppress(NotDownloadedError):
         dataset = Store().load_source(str(model.origin["fitted_to"]))
         return TrainingTests() if dataset.is_imported else TrainingTests.of(select_tests(dataset).table, dataset.kind)

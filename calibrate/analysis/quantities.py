@@ -1,14 +1,23 @@
 """The inputs that results are set against: a table's numeric columns, and the ratios that engineers think in."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.selection import as_specimens
-from calibrate.kinds.core.registry import COLUMNS, DERIVED
-from calibrate.messages import translate
+from calibrate.analysis.selection import as_specimens, check_column, symbol_named
+from calibrate.errors import InputError, suggestion
+from calibrate.kinds.core.kind import Kind
+from calibrate.kinds.core.registry import COLUMNS, DERIVED, get_kind, known_columns
+from calibrate.kinds.core.spellings import COLUMN_SYMBOLS
+from calibrate.messages import say, translate
+from calibrate.reader.base.names import column_named, unit_in_header
 from calibrate.specimens.checks.noise import without_noise
 
 _NOT_INPUTS = {"v_test_kn", "v_test", "aci_id", "peer_no", "factor_value"}
+_CODE_WORDS = re.compile(
+    r"(?i)\b(type|code|class|category|kind|mode|shape|group|id|ref|year|flag)\b|種類|種別|区分|番号|类型"
+)
 
 
 def with_derived(table: pd.DataFrame, kind: str) -> pd.DataFrame:
@@ -20,23 +29,89 @@ def with_derived(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     return table.assign(**derived)
 
 
+def with_quantity(table: pd.DataFrame, kind: str, name: str, *, numeric: bool = False) -> tuple[pd.DataFrame, str]:
+    """The table with what a user names, and the name of its column there. It is a column, a derived ratio or a symbol.
+
+    A symbol that no column holds in the symbol's own unit, such as pt, gets a column named as in "pt (%)".
+    """
+    table, member_kind = table if name in table and not numeric else with_derived(table, kind), get_kind(kind)
+    symbol = symbol_named(name, table, member_kind)
+    if name not in table and symbol is None:
+        name = column_named(name, table)
+    elif name not in table and symbol:
+        name = _column_of(symbol, member_kind)
+        if name not in table:
+            unit = member_kind.symbols[symbol].unit
+            name = f"{symbol} ({unit})" if unit else symbol
+            table = table.assign(**{name: without_noise(member_kind.symbols[symbol].of(as_specimens(table, kind)))})
+            if table[name].isna().all():
+                raise InputError(say("None of these tests gives {column}. Choose another input.", column=symbol))
+    if name not in table:
+        hint = suggestion(name, [*table, *member_kind.symbols])
+        raise InputError(say("There is no column '{column}'. {hint}", column=name, hint=hint))
+    check_column(table, name, numeric=numeric)
+    return table, name
+
+
+def _column_of(symbol: str, kind: Kind) -> str:
+    """The column or derived ratio that holds a symbol's values in the same unit, or ""."""
+    columns = {own: column for column, own in COLUMN_SYMBOLS.items() if not column.endswith("_kn")}
+    columns |= {"η": "axial_ratio", "ρw·fyw": "web_stress_mpa", "Ebar": "bar_modulus_mpa"}
+    columns |= {own: kind.formula_symbols[own][0] for own in ("wv", "wh") if own in kind.formula_symbols}
+    return "span_ratio" if symbol.startswith("a/") else columns.get(symbol, "")
+
+
+def main_inputs(table: pd.DataFrame, kind: str) -> list[str]:
+    """Of the `inputs`, those that a paper would show: the kind's main ones, and then the user's own."""
+    member_kind, varying = get_kind(kind), list(inputs(table, kind))
+    main = [column or _column_of(symbol, member_kind) for symbol, column in member_kind.main_symbols.items()]
+    main += [
+        *member_kind.trend_inputs,
+        *member_kind.derived,
+        "rho_long" if kind == "circular" else "",
+        "bar_modulus_mpa",
+    ]
+    own = [name for name in varying if name not in known_columns(member_kind) and name not in member_kind.derived]
+    return [name for name in dict.fromkeys([*main, *own]) if name in varying]
+
+
 def inputs(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     """The numeric inputs that vary, the derived ones first. A yield strength of absent steel is left blank."""
+    numbers = numeric_inputs(table, kind)
+    # The rounding keeps a ratio that is constant by design from varying in its last bit.
+    return numbers[[name for name in numbers if numbers[name].round(9).nunique() > 1]]
+
+
+def numeric_inputs(table: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """As `inputs`, with the constant ones. A column of the user's is left out if it is a code or a second copy."""
     numbers = with_derived(table, kind).select_dtypes("number").astype(float)
     for name in numbers.columns.intersection(["fyw_mpa", "fyh_mpa", "hoop_spacing_mm"]):
         numbers[name] = numbers[name].where(numbers[name] > 0)
-    names = sorted(numbers, key=lambda name: name not in DERIVED)
-    # The rounding keeps a ratio that is constant by design from varying in its last bit.
-    varying = [name for name in names if name not in _NOT_INPUTS and numbers[name].round(9).nunique() > 1]
-    derived = [numbers[name] for name in varying if name in DERIVED]
-    own_columns = set(varying).difference(COLUMNS, DERIVED)
-    return numbers[[name for name in varying if not (name in own_columns and _repeats_a_ratio(numbers[name], derived))]]
+    is_known = {name: name in DERIVED or (name in COLUMNS and name != "height_over_length") for name in numbers}
+    kept = sorted((name for name in numbers if is_known[name]), key=lambda name: name not in DERIVED)
+    for name in numbers:
+        # In a custom table, two sizes that are in proportion are both inputs.
+        others = kept if not get_kind(kind).is_free_form else [other for other in kept if other in _NOT_INPUTS]
+        if not (is_known[name] or is_code(numbers[name]) or any(_is_copy(numbers[name], numbers[o]) for o in others)):
+            kept.append(name)
+    return numbers[[name for name in kept if name not in _NOT_INPUTS]]
 
 
-def _repeats_a_ratio(column: pd.Series, ratios: list[pd.Series]) -> bool:
-    """Whether a user's column, such as a/d, equals one of the derived ratios, apart from rounding."""
-    given = column.dropna()
-    return any(np.allclose(given, ratio[column.notna()], rtol=0.01, atol=0) for ratio in ratios)
+def is_code(column: pd.Series) -> bool:
+    """Whether a column with no unit numbers the rows, or has small whole numbers under a header such as "type"."""
+    values, name = column.dropna(), str(column.name)
+    if unit_in_header(name) or not len(values) or (values % 1).any():
+        return False
+    numbers_rows = len(values) > 10 and values.is_unique and values.max() - values.min() < 1.2 * len(values)
+    is_named = bool(_CODE_WORDS.search(name.replace("_", " ")))
+    return is_named or (numbers_rows and values.is_monotonic_increasing)
+
+
+def _is_copy(column: pd.Series, other: pd.Series) -> bool:
+    """Whether a user's column is another, such as a/d or the bars' modulus, in any unit and apart from rounding."""
+    given = column.notna() & ((column != 0) | (other != 0))
+    ratios = column[given] / other[given]
+    return column.nunique() > 1 and bool(np.isfinite(ratios).all() and np.allclose(ratios, ratios.median(), 0.01, 0))
 
 
 def label(name: str) -> str:

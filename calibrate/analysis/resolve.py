@@ -11,7 +11,16 @@ from typing import NoReturn, Protocol, TypeAlias, runtime_checkable
 import pandas as pd
 
 from calibrate.analysis.formulas import formula as formulas
+from calibrate.analysis.formulas.called_models import find_called
 from calibrate.analysis.formulas.own_formula import bind_to_dataset
+from calibrate.analysis.formulas.predictions import (
+    COLUMN,
+    bind_column,
+    column_model,
+    column_models,
+    is_predictions,
+    keeping_predictions,
+)
 from calibrate.analysis.formulas.tested_range import columns_used
 from calibrate.analysis.in_sample import Fitted
 from calibrate.analysis.saved import as_model
@@ -45,7 +54,9 @@ ModelLike: TypeAlias = Model | GivesModel | str | Path
 
 
 def resolve(model: ModelLike, store: Store | None = None) -> Model:
-    """A registered model, a saved calibration or a `.toml` formula; each may end in @square or @rectangle.
+    """A registered model, a saved calibration, a `.toml` formula, or `column:NAME` for a column of predictions.
+
+    A name may end in @square or @rectangle.
 
     The user's own comes before a built-in model of the same name, which is then `builtin:NAME`.
     """
@@ -58,6 +69,8 @@ def resolve(model: ModelLike, store: Store | None = None) -> Model:
     name = str(model)
     if name.lower().endswith(".toml"):
         return formulas.from_toml(Path(name))
+    if name.startswith(COLUMN):
+        return column_model(name.removeprefix(COLUMN))
     base, shape = split_shape(name)
     if shape is not None:
         return with_replaced_section(resolve(base, store), shape)
@@ -73,6 +86,9 @@ def resolve(model: ModelLike, store: Store | None = None) -> Model:
     if name not in saved:
         raise registry.unknown_model(name, [*registry.all_models(), *saved])
     return as_model.as_model(Calibration.from_json(saved[name]))
+
+
+find_called.register(str, resolve)
 
 
 def with_distinct_names(models: Iterable[Model], saved: Iterable[str] = ()) -> list[Model]:
@@ -94,7 +110,10 @@ def models_for(
     named = as_models(models)
     if not named:
         return usual_models(dataset) or _raise_no_usable_model(dataset)
-    chosen = with_distinct_names(bind_to_dataset(model, dataset) for model in _resolve_each(named, store))
+    chosen = with_distinct_names(
+        bind_column(model, dataset) if is_predictions(model) else bind_to_dataset(model, dataset)
+        for model in _resolve_each(named, store)
+    )
     if len({model.name for model in chosen}) < len(chosen):
         raise InputError(say("Two of these models have the same name. Give each formula a name of its own."))
     for model in chosen:
@@ -142,11 +161,10 @@ def open_for(
     needs_tests: bool = True,
 ) -> Dataset:
     """As `open_data`, but a file or a DataFrame is asked only for the columns that these models use."""
-    return (
-        data
-        if isinstance(data, Dataset)
-        else open_data(data, options, None, purpose_of(models, needs_tests=needs_tests))
-    )
+    if isinstance(data, Dataset):
+        return data
+    options = keeping_predictions(options, as_models(models))
+    return open_data(data, options, None, purpose_of(models, needs_tests=needs_tests))
 
 
 def models_of_kind(kind: str) -> list[Model]:
@@ -199,6 +217,7 @@ def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
             known.append(as_model.as_model(Calibration.from_json(record)))
     known += [replacement for model in known for replacement in replacements(model)]
     applicable = [m for m in known if m.needs_for(dataset.kind) is not None and not missing_columns(m, dataset)]
+    applicable += column_models(dataset)
     return list({model.name: model for model in with_distinct_names((*usual_models(dataset), *applicable))}.values())
 
 

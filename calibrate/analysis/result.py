@@ -122,9 +122,10 @@ class Result:
         titles: bool = True,
         mark_by: str | None = None,
         against: str | None = None,
+        **axes: Any,
     ) -> "Figure":
         """The result's charts as one matplotlib Figure. The options are those of `calibrate.save_figure`."""
-        return figure_of(self, width_mm=width_mm, titles=titles, mark_by=mark_by, against=against)
+        return figure_of(self, width_mm=width_mm, titles=titles, mark_by=mark_by, against=against, axes=axes)
 
     def with_index(self, index: pd.Index) -> Self:
         """The same result with the row labels of the DataFrame that it came from."""

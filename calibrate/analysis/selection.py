@@ -14,9 +14,12 @@ from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.columns import EXCLUSION, FAILURE_MODES
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import get_kind
+from calibrate.kinds.core.released import released_symbols
 from calibrate.kinds.core.specimens import Specimens, user_column_key
+from calibrate.kinds.core.spellings import SPELLINGS
 from calibrate.messages import say, translate
 from calibrate.quoting import short_list
+from calibrate.reader.base.names import column_named
 from calibrate.reader.base.options import STANDARD_INPUT, ReadOptions
 from calibrate.reader.base.purpose import ANY_USE, Purpose
 from calibrate.specimens.checks import copies
@@ -87,13 +90,31 @@ def filter_warnings(dataset: Dataset, where: str | None) -> list[Statement]:
 
 
 def filterable(dataset: Dataset, where: str | None = None) -> pd.DataFrame:
-    """The table with the derived ratios that a filter names, or with all. A column of the same name comes first."""
-    taken, derived = {str(name).lower() for name in dataset.table}, get_kind(dataset.kind).derived
-    names = [name for name in derived if name not in taken and (where is None or name in sql.names_in(where))]
-    if not names:
-        return dataset.table
-    s = as_specimens(dataset.table, dataset.kind)
-    return dataset.table.assign(**{name: without_noise(derived[name].of(s)) for name in names})
+    """The table with the derived ratios and the symbols that a filter names, or with every derived ratio.
+
+    A column of the same name comes first, in any letter case, since SQL does not tell them apart.
+    """
+    table, kind = dataset.table, get_kind(dataset.kind)
+    taken, named = {str(name).lower() for name in table}, set(kind.derived) if where is None else sql.names_in(where)
+    added = {name: ratio for name, ratio in kind.derived.items() if name not in taken and name in named}
+    written = {token[0].strip('"') for token in sql.written_tokens(where or "") if token.lastgroup == "name"}
+    for name in sorted(written):
+        if name.lower() not in taken and (symbol := symbol_named(name, table, kind)):
+            # D is the overall depth to many engineers, so it must not pass for d.
+            for other in (other for other in written if other != name and other.lower() == name.lower()):
+                raise InputError(say("SQL ignores letter case, so {other} would mean {name}.", other=other, name=name))
+            added[name] = kind.symbols[symbol]
+    if not added:
+        return table
+    s = as_specimens(table, kind)
+    return table.assign(**{name: without_noise(quantity.of(s)) for name, quantity in added.items()})
+
+
+def symbol_named(name: str, table: pd.DataFrame, kind: Kind) -> str | None:
+    """The symbol of the kind that a name spells. As in a formula, a user's column of that name hides it."""
+    symbol = SPELLINGS.get(name, name)
+    is_hidden = name in table or (column_named(name, table) in table and name not in released_symbols(kind.name))
+    return symbol if symbol in kind.symbols and not is_hidden else None
 
 
 def _apply_filter(dataset: Dataset, where: str) -> Kept:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from calibrate.analysis.in_sample import check_in_sample
 from calibrate.analysis.inference.entrants import Entrant
 from calibrate.analysis.inference.ranking import FEWEST_TESTS, Ranking, better_but_unranked, rank, ranking_findings
 from calibrate.analysis.inference.series import series_of, series_warnings
+from calibrate.analysis.inference.subsets import subsets
 from calibrate.analysis.predict import predictions
 from calibrate.analysis.resolve import ModelLike, missing_column_notes, models_for, open_for, overrides
 from calibrate.analysis.result import Result
@@ -22,7 +23,6 @@ from calibrate.analysis.saved.as_model import calibration_warnings
 from calibrate.analysis.selection import (
     Data,
     as_specimens,
-    check_column,
     including_excluded,
     lower_bound_warnings,
     select_tests,
@@ -35,13 +35,16 @@ from calibrate.models.core.model import Model, is_not_steel
 from calibrate.quoting import short_list
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
-from calibrate.stats.scatter import describe
+from calibrate.stats.scatter import DEMERIT_CLASSES, demerit_counts, describe
 from calibrate.store.store import Store, in_store
 
 Blocks = dict[Model, pd.DataFrame]
 """Each model's predictions for the tests."""
 
-_MOST_GROUPS = 2000
+Groups = Sequence[tuple[dict[str, object], Array | slice]]
+"""Each group's column and label, and its rows."""
+
+_ALL_TESTS: Groups = [({}, slice(None))]
 _SUMMARY_COLUMNS = ("model", "standing", "flagged", "left_out", "in_sample", "model_label", "tied_with_best")
 
 
@@ -55,10 +58,14 @@ class Validation(Result):
     """
     trends: pd.DataFrame | None = None
     """`change` is the fractional change of test/calc from an input's least value to its greatest."""
+    demerits: pd.DataFrame | None = None
+    """How many tests fall in each class of test/calc, and their demerit points."""
     ratios: pd.DataFrame
     """One row for each model and test, under the test's index in `tests`."""
     tests: pd.DataFrame
     kind: str
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """The titles of the user's own formulas, by their names."""
     excluded: int = 0
     """How many tests were left out because they are excluded. `summary` then also has its figures with them."""
     best: str | None = None
@@ -79,6 +86,7 @@ def validate(
     by: str | None = None,
     common: bool = False,
     trends: bool = False,
+    demerits: bool = False,
     keep_ratios: bool = True,
     with_excluded: bool = False,
     store: Store | None = None,
@@ -92,9 +100,10 @@ def validate(
         constants: Values by name, in place of the published constants.
         where: A SQL condition on the rows, such as "fc_mpa < 60".
         modes: The failure modes that count as tests, or "all". By default, shear and unknown.
-        by: A column by which to split the statistics.
+        by: A column or a symbol by which to split the statistics, or ranges of one, as in "d:200,400,800".
         common: Keep only the tests for which every model gives a value.
         trends: Regress ln(test/calc) on each input.
+        demerits: Count the tests in each class of demerit points.
         keep_ratios: False leaves `ratios` empty, to save memory.
         with_excluded: Include the excluded tests.
         store: Another store than the one that SHEARCAL_DB names.
@@ -134,12 +143,15 @@ def validate(
             model, changed, specimens, block, label=label, is_in_sample=check.is_in_sample
         )
         warnings += check.warnings
-    overall, ranking = _summary(entrants, tests, None), rank(list(entrants.values()), tests)
+    overall, ranking = _summary(entrants, tests, _ALL_TESTS), rank(list(entrants.values()), tests)
     if ranking and len(ranking.ranked) > 1:
         overall["tied_with_best"] = [ranking.is_tied(label) for label in overall["model_label"]]
     warnings += [*series_warnings(tests, dataset.series_caution), *_summary_warnings(overall)]
+    groups = _groups(tests, dataset.kind, by)
     result = Validation(
-        summary=_summary(entrants, tests, by) if by else overall,
+        summary=_summary(entrants, tests, groups) if by else overall,
+        demerits=_demerits(entrants, groups) if demerits else None,
+        titles={model.name: model.title for model in blocks if model.standing == "user" and model.title != model.name},
         ratios=pd.concat(blocks.values()) if keep_ratios or trends else pd.DataFrame(),
         tests=tests,
         kind=dataset.kind,
@@ -227,19 +239,26 @@ def _with_trends(result: Validation) -> Validation:
     )
 
 
-def _summary(entrants: Mapping[str, Entrant], tests: pd.DataFrame, by: str | None) -> pd.DataFrame:
-    """A row of test/calc statistics for each model, or for each model and each value of the column `by`."""
-    groups: list[tuple[dict[str, object], np.ndarray | slice]] = [({}, slice(None))]
-    if by:
-        check_column(tests, by)
-        codes, values = pd.factorize(tests[by], sort=True, use_na_sentinel=False)
-        if len(values) > _MOST_GROUPS:
-            raise InputError(
-                say("{column} has more than {limit} values; group by another.", column=by, limit=_MOST_GROUPS)
-            )
-        # The prefix keeps the grouping column from overwriting a statistic of the same name.
-        key = f"by_{by}" if by in {*_SUMMARY_COLUMNS, *asdict(describe([]))} else by
-        groups = [({key: value}, codes == code) for code, value in enumerate(values)]
+def _groups(tests: pd.DataFrame, kind: str, by: str | None) -> Groups:
+    if not by:
+        return _ALL_TESTS
+    column, groups = subsets(tests, kind, by)
+    # The prefix keeps the grouping column from overwriting a statistic of the same name.
+    key = f"by_{column}" if column in {*_SUMMARY_COLUMNS, *asdict(describe([])), *DEMERIT_CLASSES} else column
+    return [({key: value}, rows) for value, rows in groups]
+
+
+def _demerits(entrants: Mapping[str, Entrant], groups: Groups) -> pd.DataFrame:
+    """How many tests fall in each class of test/calc, for each model and group."""
+    return pd.DataFrame(
+        {"model": name, **label, **demerit_counts(entrant.ratios[rows]), "model_label": entrant.label}
+        for name, entrant in entrants.items()
+        for label, rows in groups
+    )
+
+
+def _summary(entrants: Mapping[str, Entrant], tests: pd.DataFrame, groups: Groups) -> pd.DataFrame:
+    """A row of test/calc statistics for each model and group."""
     series, records = series_of(tests)[0], []
     for name, entrant in entrants.items():
         for label, rows in groups:
@@ -256,7 +275,7 @@ def _summary(entrants: Mapping[str, Entrant], tests: pd.DataFrame, by: str | Non
                     "model_label": part.label,
                     "tied_with_best": None,
                     # A user's own column of this name keeps it.
-                    **({} if by == "apart" else {"apart": part.apart}),
+                    **({} if "apart" in label else {"apart": part.apart}),
                 }
             )
     return pd.DataFrame(records)

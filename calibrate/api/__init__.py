@@ -13,6 +13,9 @@ from calibrate.analysis.calibrations.calibrations import (
 from calibrate.analysis.compare import compare
 from calibrate.analysis.coverage import coverage
 from calibrate.analysis.design_values import design_values
+from calibrate.analysis.discovery.discover import discover
+from calibrate.analysis.exploring.curves import curves
+from calibrate.analysis.exploring.describe import describe
 from calibrate.analysis.fitting.fit import fit
 from calibrate.analysis.formulas.formula import formula
 from calibrate.analysis.leaderboard.leaderboard import leaderboard

@@ -14,6 +14,7 @@ from calibrate.models.core.equations import equation_of
 from calibrate.models.core.model import Model
 from calibrate.models.core.notation import plain_text_of
 from calibrate.study_files.running import StudyRun
+from calibrate.views.charts.axis_options import AxisOptions
 from calibrate.views.charts.result_charts import charts_of
 from calibrate.views.equations import typeset
 from calibrate.views.figures.figure_options import FigureOptions
@@ -68,9 +69,11 @@ def _equation_as_html(model: Model) -> str:
 
 
 @figure_of.register(Result)
-def _figure(result: Result, *, mark_by: str | None, against: str | None, **options: Any) -> "Figure":
+def _figure(
+    result: Result, *, mark_by: str | None, against: str | None, axes: dict[str, Any], **options: Any
+) -> "Figure":
     if not all(isinstance(column, str | None) for column in (mark_by, against)):
         raise ArgumentError(say("Give a column by its name."))
     from calibrate.views.figures import printed  # matplotlib is slow to import
 
-    return printed.as_figure(charts_of(result, mark_by, against), FigureOptions(**options))
+    return printed.as_figure(charts_of(result, mark_by, against), FigureOptions(**options, axes=AxisOptions(**axes)))

@@ -18,6 +18,7 @@ from calibrate.statements import Statement
 from calibrate.store.store import Store, in_store
 from calibrate.study_files.opening import open_study
 from calibrate.study_files.running import StudyRun, run_study
+from calibrate.views.charts.axis_options import AxisOptions
 from calibrate.views.charts.result_charts import charts_of
 from calibrate.views.equations.fitted_equation import displayed_latex
 from calibrate.views.equations.model_facts import ModelFacts, model_facts
@@ -206,6 +207,11 @@ def save_figure(
     titles: bool = False,
     mark_by: str | None = None,
     against: str | None = None,
+    x_scale: str | None = None,
+    y_scale: str | None = None,
+    x_limits: tuple[float, float] | None = None,
+    y_limits: tuple[float, float] | None = None,
+    separate_axes: bool = False,
 ) -> None:
     """Draw the charts of a result to a file, at the size at which a journal prints it.
 
@@ -216,6 +222,11 @@ def save_figure(
         titles: Print each chart's title in the figure.
         mark_by: For a validation or a fit, the column whose values give the points their shapes, such as "series".
         against: For a validation, plot test/calc against this input, with its trend.
+        x_scale: "linear" or "log". By default, the one that suits the values.
+        y_scale: The same for the vertical axis.
+        x_limits: The ends of the axis. A panel counts the points that lie beyond them.
+        y_limits: The same for the vertical axis.
+        separate_axes: Give each panel limits of its own.
 
     Returns:
         Nothing. For a matplotlib Figure, use the result's `plot`.
@@ -225,4 +236,5 @@ def save_figure(
     """
     from calibrate.views.figures.printed import save
 
-    save(charts_of(result, mark_by, against), Path(path), FigureOptions(width_mm, titles))
+    axes = AxisOptions(x_scale, y_scale, x_limits, y_limits, separate_axes)
+    save(charts_of(result, mark_by, against), Path(path), FigureOptions(width_mm, titles, axes))

@@ -108,7 +108,10 @@ def validate(
     where: o.Where = None,
     modes: o.Modes = None,
     with_excluded: o.WithExcluded = False,
-    by: Annotated[str | None, typer.Option(metavar="COLUMN", help="Split the statistics by a column.")] = None,
+    by: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help='Split the statistics by a column, or by ranges as in "d:200,400".'),
+    ] = None,
     common: Annotated[bool, typer.Option("--common", help="Use only the tests that every model covers.")] = False,
     trends: Annotated[bool, typer.Option("--trends", help="Regress ln(test/calc) on each input.")] = False,
     against: Annotated[
@@ -141,6 +144,7 @@ def validate(
         by=by,
         common=common,
         trends=trends,
+        demerits=table == "demerits",
         keep_ratios=bool(figure.path or table),
         with_excluded=with_excluded,
     )

@@ -21,6 +21,8 @@ def show_briefly(result: Fit) -> None:
     meanings = {name: result.model.constants[name].meaning for name in constants["name"]}
     print_key(f"{name}: {meaning}" for name, meaning in meanings.items() if meaning)
     print_table(format_table(brief.brief_statistics(result.statistics)), None)
+    if result.rounding is not None:
+        print_table(format_table(result.rounding), "Rounding, one constant at a time")
     if result.variance is not None and result.series is not None:
         print_table(format_table(result.variance), "Variance")
         print_table(format_table(result.series), "Series")

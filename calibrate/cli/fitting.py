@@ -16,7 +16,7 @@ from calibrate.reader.base.options import ReadOptions
 app = typer.Typer()
 
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="A model, a saved calibration or a .toml formula.")]
-FIT_TABLES = ("constants", "statistics", "correlations", "variance", "series", "influence")
+FIT_TABLES = ("constants", "statistics", "correlations", "rounding", "variance", "series", "influence")
 
 
 @app.command()
@@ -48,6 +48,7 @@ def fit(
         bool, typer.Option("--series-effects", help="Estimate the scatter between series.")
     ] = False,
     influence: Annotated[bool, typer.Option("--influence", help="Refit without each test and each series.")] = False,
+    plain: Annotated[bool, typer.Option("--round", help="Give the constants plain values, such as 1/3.")] = False,
     save: Annotated[str | None, typer.Option(metavar="NAME", help="Keep the calibration under this name.")] = None,
     replace: Annotated[bool, typer.Option("--replace", help="With --save, replace one of that name.")] = False,
     form: o.OutputFormat = Format.TABLE,
@@ -86,6 +87,7 @@ def fit(
             seed=seed,
             series_effects=series_effects or table in ("variance", "series"),
             influence=influence or table == "influence",
+            round=plain,
             progress=progress,
             with_excluded=with_excluded,
         )

@@ -11,7 +11,18 @@ from typing import Annotated
 
 import typer
 
-from calibrate.cli import calibration, checking, data, design, fitting, leaderboard, reliability, study, viewing
+from calibrate.cli import (
+    calibration,
+    checking,
+    data,
+    design,
+    exploring,
+    fitting,
+    leaderboard,
+    reliability,
+    study,
+    viewing,
+)
 from calibrate.cli.options import Db
 from calibrate.errors import InputError
 from calibrate.front_end import as_flag, using_front_end
@@ -25,11 +36,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (viewing.app, checking.app, leaderboard.app, fitting.app, reliability.app):
+for group in (viewing.app, checking.app, leaderboard.app, fitting.app, exploring.app, reliability.app):
     app.add_typer(group)
 app.command()(study.reproduce)
 app.add_typer(study.app, name="study")
 app.add_typer(design.app, name="design")
+data.app.command()(exploring.describe)
 app.add_typer(data.app, name="data")
 app.add_typer(calibration.app, name="calibration")
 

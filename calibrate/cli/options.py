@@ -3,7 +3,9 @@
 import inspect
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from enum import StrEnum
+from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -86,6 +88,16 @@ FigureWidth = Annotated[
 ]
 FigureTitle = Annotated[
     bool | None, typer.Option("--figure-title", help="Print titles in the figure.", rich_help_panel=_OUTPUT_PANEL)
+]
+Scale = Annotated[
+    str | None, typer.Option(metavar="linear|log", help="The scale of that axis.", rich_help_panel=_OUTPUT_PANEL)
+]
+Limits = Annotated[
+    str | None, typer.Option(metavar="LOW:HIGH", help="The ends of that axis.", rich_help_panel=_OUTPUT_PANEL)
+]
+SeparateAxes = Annotated[
+    bool | None,
+    typer.Option("--separate-axes", help="Give each panel limits of its own.", rich_help_panel=_OUTPUT_PANEL),
 ]
 MarkBy = Annotated[
     str | None,
@@ -204,6 +216,8 @@ def number(text: str, option: str) -> float:
     try:
         return float(text)
     except ValueError:
+        with suppress(ValueError, ArithmeticError):
+            return float(Fraction(text))
         raise InputError(f"{option} takes a number, not '{text}'.") from None
 
 

@@ -13,6 +13,7 @@ from calibrate.kinds.core.columns import BEAMS_AND_COLUMNS
 from calibrate.kinds.core.kind import Columns, Derivation, Gap, Symbol
 from calibrate.kinds.core.linear import LinearMember, describes_web_steel, named_hoops
 from calibrate.kinds.core.registry import register_kind
+from calibrate.kinds.core.search_space import STEEL_AND_CONCRETE, WEB_TERMS, SearchSpace
 from calibrate.kinds.core.sketch import Shape, Sketch, cross_section, polygon
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
@@ -73,6 +74,14 @@ class Circular(LinearMember):
     formula_symbols = {**LinearMember.formula_symbols, "D": (_D,), "Ag": (_D,)}
     main_symbols = {"fc": "fc_mpa", "D": "diameter_mm", "a/D": ""}
     trend_inputs = ("fc_mpa", "diameter_mm", "axial_ratio", "span_ratio")
+    search_space = SearchSpace(
+        area="Ag",
+        factors=("fc", "pg", "a/D", "D"),
+        easing=("a/D", "D/250"),
+        terms=(*WEB_TERMS, "N/Ag"),
+        rising=(*STEEL_AND_CONCRETE, "hoop_diameter_mm"),
+        falling=("shear_span_mm", "hoop_spacing_mm"),
+    )
 
     random_inputs = (
         practice.CONCRETE,

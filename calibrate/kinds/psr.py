@@ -1,6 +1,7 @@
 """Slabs with post-installed shear reinforcement: a rectangle with up to two kinds of bar grouted into drilled holes."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,12 @@ class Psr(Rectangular):
         ),
     }
     trend_inputs = ("length_ratio", "span_ratio")
+    search_space = replace(
+        Rectangular.search_space,
+        factors=(*Rectangular.search_space.factors, "psr_length_mm/h"),
+        terms=(*Rectangular.search_space.terms, "psr_rho * psr_fy_mpa"),
+        rising=(*Rectangular.search_space.rising, "psr_rho", "psr_length_mm"),
+    )
 
     random_inputs = (
         *Rectangular.random_inputs,

@@ -15,6 +15,7 @@ from calibrate.kinds.core.kind import Columns, Derivation, Kind, Symbol
 from calibrate.kinds.core.linear import FROM_CUBES
 from calibrate.kinds.core.refusals import refuse_large_force, refuse_small_load, refuse_swapped_depths
 from calibrate.kinds.core.registry import register_kind
+from calibrate.kinds.core.search_space import STEEL_AND_CONCRETE, SearchSpace
 from calibrate.kinds.core.sketch import Shape, Sketch, View, box, polygon
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.kinds.rectangular import Rectangular
@@ -164,6 +165,13 @@ class Punching(Kind):
         ),
     }
     trend_inputs = ("effective_depth_mm", "rho_tension", "perimeter_ratio")
+    search_space = SearchSpace(
+        area="u0 * d",
+        factors=("fc", "pt", "fy", "d", "u0/d", "rs/d", "Ebar/200000"),
+        easing=("rs/d", "d/250", "10 * d/u0"),
+        rising=(*STEEL_AND_CONCRETE, "column_mm", "effective_depth_mm"),
+        falling=("support_span_mm",),
+    )
     random_inputs = (
         practice.CONCRETE,
         practice.in_column("d", "Effective depth", "d", "effective_depth_mm", "rho_tension"),

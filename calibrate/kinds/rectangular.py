@@ -13,6 +13,7 @@ from calibrate.kinds.core.column import Column, size, steel_ratio
 from calibrate.kinds.core.kind import Columns, Derivation, Gap, Symbol
 from calibrate.kinds.core.linear import LinearMember, describes_web_steel, named_hoops
 from calibrate.kinds.core.registry import register_kind
+from calibrate.kinds.core.search_space import STEEL_AND_CONCRETE, WEB_TERMS, SearchSpace
 from calibrate.kinds.core.sketch import Shape, Sketch, box, cross_section
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
@@ -166,6 +167,14 @@ class Rectangular(LinearMember):
     }
     main_symbols = {"fc": "fc_mpa", "d": "effective_depth_mm", "a/d": "", "pt": "rho_tension"}
     trend_inputs = ("effective_depth_mm", "span_ratio")
+    search_space = SearchSpace(
+        area="b * d",
+        factors=("fc", "pt", "a/d", "d", "b/d", "Ebar/200000"),
+        easing=("a/d", "d/250", "load_plate_mm/d"),
+        terms=(*WEB_TERMS, "rho_horizontal * fyh_mpa", "N/Ag"),
+        rising=(*STEEL_AND_CONCRETE, "rho_web", "rho_horizontal", _B, "load_plate_mm"),
+        falling=("shear_span_mm",),
+    )
 
     random_inputs: ClassVar[tuple[practice.RandomInput, ...]] = (
         practice.CONCRETE,

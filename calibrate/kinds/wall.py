@@ -14,6 +14,7 @@ from calibrate.kinds.core.kind import Columns, Derivation, Kind, Symbol
 from calibrate.kinds.core.linear import FROM_CUBES, LinearMember
 from calibrate.kinds.core.refusals import refuse_large_force, refuse_small_load
 from calibrate.kinds.core.registry import register_kind
+from calibrate.kinds.core.search_space import SearchSpace
 from calibrate.kinds.core.sketch import Shape, Sketch, View, box
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
@@ -186,6 +187,14 @@ class Wall(Kind):
         **{name: LinearMember.derived[name] for name in ("span_ratio", "axial_ratio")},
     }
     trend_inputs = ("aspect_ratio", "axial_ratio", "web_horizontal_mpa")
+    search_space = SearchSpace(
+        area="tw * lw",
+        factors=("fc", "a/lw", "lw", "Ag/(tw * lw)"),
+        easing=("a/lw", "lw/1000"),
+        terms=("wh", "wv", "boundary_vertical_mpa * boundary_area_mm2/(tw * lw)", "N/(tw * lw)"),
+        rising=(_FC, "web_horizontal_mpa", "web_vertical_mpa", "boundary_vertical_mpa", "gross_area_mm2"),
+        falling=("shear_span_mm",),
+    )
     random_inputs = tuple(_random_inputs())
     grid = (
         practice.Axis("tw", (150, 200, 250, 300), is_size=True, count=2),

@@ -13,6 +13,7 @@ _FEWEST_FOR_INTERVALS = 5
 # Collins's scale, adapted: the edges of the classes of test/calc, and each class's points.
 _DEMERIT_EDGES = (0.5, 0.85, 1.15, 2.0)
 _DEMERIT_POINTS = (10, 5, 0, 1, 2)
+DEMERIT_CLASSES = ("extremely_dangerous", "dangerous", "appropriate", "conservative", "extremely_conservative")
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,13 @@ def describe(ratios: ArrayLike, series: Array | None = None) -> Scatter:
         fractile_5=np.quantile(values, 0.05) if n >= _FEWEST_FOR_INTERVALS else np.nan,
         demerit_points=int(np.take(_DEMERIT_POINTS, np.digitize(values, _DEMERIT_EDGES)).sum()),
     )
+
+
+def demerit_counts(ratios: Array) -> dict[str, int]:
+    """How many of the finite ratios fall in each class, each closed at its lower end, and their points."""
+    counts = np.bincount(np.digitize(ratios[np.isfinite(ratios)], _DEMERIT_EDGES), minlength=len(DEMERIT_CLASSES))
+    by_class = dict(zip(DEMERIT_CLASSES, counts.tolist(), strict=True))
+    return {"n": int(counts.sum()), **by_class, "demerit_points": int(counts @ _DEMERIT_POINTS)}
 
 
 def _interval_factors(values: Array, series: Array | None) -> Array:

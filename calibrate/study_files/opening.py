@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from calibrate.analysis.calibrations.calibrations import parse_record
 from calibrate.analysis.formulas import formula as formulas
+from calibrate.analysis.formulas.called_models import with_files_embedded
+from calibrate.analysis.formulas.predictions import COLUMN, keeping_predictions
 from calibrate.analysis.inference.resample import check_draws
-from calibrate.analysis.quantities import with_derived
+from calibrate.analysis.inference.subsets import subsets
+from calibrate.analysis.quantities import with_quantity
 from calibrate.analysis.resolve import models_for, purpose_of, resolve
 from calibrate.analysis.saved import as_model
 from calibrate.analysis.saved.record import Calibration
-from calibrate.analysis.selection import check_column, filtered, including_excluded, parse_modes, select_tests
+from calibrate.analysis.selection import as_list, filtered, including_excluded, parse_modes, select_tests
 from calibrate.errors import InputError, suggestion
 from calibrate.messages import LANGUAGES, say
 from calibrate.models.core.model import Model
@@ -22,6 +25,7 @@ from calibrate.reader.base.options import ReadOptions, Upload
 from calibrate.reader.base.profile import profile_of
 from calibrate.store.store import Store
 from calibrate.study_files import data
+from calibrate.study_files.choice_of_files import check_output_plan
 from calibrate.study_files.folder import Folder, open_folder
 from calibrate.study_files.plan import Plan, at_key, numbered, parse_toml, study_wording
 from calibrate.study_files.steps.table import STEPS, read_plan
@@ -49,6 +53,7 @@ def _load_study(plan: Plan, folder: Folder, store: Store) -> Study:
     purpose = purpose_of([] if plan.models is None else list(models.values()), needs_tests=True)
     if any(model.legend is not None for model in models.values()):
         purpose = replace(purpose, has_own_formula=True)
+    options = keeping_predictions(options, models) or options
     source = data.as_read(plan, folder, options, purpose, store)
     dataset, changes = data.with_changes(source, plan)
     study = Study(plan, folder, source, changes, dataset, options, models)
@@ -56,7 +61,8 @@ def _load_study(plan: Plan, folder: Folder, store: Store) -> Study:
     known = _models_with_fit_placeholders(study)
     for key, name in _model_mentions(plan):
         with at_key(key):
-            models_for(dataset, [model_named(name, known)])
+            if name in known or split_shape(name)[0] in known:  # the formula of a search is not known yet
+                models_for(dataset, [model_named(name, known)])
     for step in STEPS:
         for key, entry in step.entries(plan):
             with at_key(key):
@@ -78,7 +84,9 @@ def _model_mentions(plan: Plan) -> Iterator[tuple[str, str]]:
     """Each key that names a model, with that name."""
     yield from numbered("models", plan.models or [])
     for step, entries in plan.steps.items():
-        yield from ((f"{key}.model", entry.model) for key, entry in numbered(step, entries) if hasattr(entry, "model"))
+        for key, entry in numbered(step, entries):
+            for part in ("model", "models", "base"):
+                yield from ((f"{key}.{part}", name) for name in as_list(getattr(entry, part, None)))
 
 
 def _check_settings(plan: Plan) -> None:
@@ -95,14 +103,15 @@ def _check_settings(plan: Plan) -> None:
                 raise InputError(say("Choose from {names}.", names=", ".join(map(str, allowed))))
     for step in STEPS:
         step.check_plan(plan)
-    if plan.models == [] and not plan.steps:
+    check_output_plan(plan)
+    if plan.models == [] and not plan.steps and not plan.describe:
         with at_key("models"):
             raise InputError(say("There is nothing to compute. Name a model, or add a [[fit]]."))
 
 
 def _load_models(plan: Plan, folder: Folder, store: Store) -> dict[str, Model]:
     """The models that the study names, by those names, except its own fits, which have not run yet."""
-    fits, models = [entry.name for entry in plan.fit], {}
+    fits, models = plan.made, {}
     for key, name in _model_mentions(plan):
         if name not in models and split_shape(name)[0] not in fits:
             with at_key(key):
@@ -120,13 +129,13 @@ def _load_model(name: str, folder: Folder, store: Store, fits: list[str]) -> Mod
     Files are read from the study's folder. `resolve` gets only plain names, since it would read a file anywhere.
     """
     if name.lower().endswith(".toml"):
-        return formulas.from_record({"name": PurePosixPath(name).stem, **parse_toml(folder.read(name), name)})
+        return formulas.from_record(with_files_embedded(name, lambda file: parse_toml(folder.read(file), file)))
     if name.lower().endswith(".json"):
         return as_model.as_model(Calibration.from_json(parse_record(folder.read(name), name)))
     base, shape = split_shape(name)
     if shape is not None:
         return with_replaced_section(_load_model(base, folder, store, fits), shape)
-    if data.names_a_file(name):
+    if data.names_a_file(name) and not name.startswith(COLUMN):
         raise InputError(say("A model's file is a formula (.toml) or a calibration (.json). A study runs no code."))
     try:
         return resolve(name, store)
@@ -144,14 +153,15 @@ def _check_tests(study: Study) -> None:
         filtered(dataset, plan.where)
     with at_key("modes" if plan.modes else "data"):
         tests = select_tests(including_excluded(dataset, plan.with_excluded), plan.where, plan.modes).table
-    quantities = with_derived(tests, dataset.kind)
-    for key, table, column in (("by", tests, plan.by), ("figures.mark_by", quantities, plan.figures.mark_by)):
-        with at_key(key):
-            if column:
-                check_column(table, column)
+    for key, by in numbered("by", as_list(plan.by)):
+        with at_key("by" if isinstance(plan.by, str) else key):
+            subsets(tests, dataset.kind, by)
+    with at_key("figures.mark_by"):
+        if plan.figures.mark_by:
+            with_quantity(tests, dataset.kind, plan.figures.mark_by)
     for key, column in numbered("figures.against", plan.figures.against):
         with at_key(key):
-            check_column(quantities, column, numeric=True)
+            with_quantity(tests, dataset.kind, column, numeric=True)
 
 
 def _models_with_fit_placeholders(study: Study) -> dict[str, Model]:
@@ -159,5 +169,6 @@ def _models_with_fit_placeholders(study: Study) -> dict[str, Model]:
     known = dict(study.models)
     for key, entry in numbered("fit", study.plan.fit):
         with at_key(f"{key}.model"):
-            known[entry.name] = model_named(entry.model, known)
+            if entry.model in known or split_shape(entry.model)[0] in known:
+                known[entry.name] = model_named(entry.model, known)
     return known

@@ -2,9 +2,11 @@
 
 import json
 import math
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass, replace
+from fractions import Fraction
 from types import GenericAlias, NoneType, UnionType
 from typing import Any, get_args, get_origin
 
@@ -16,6 +18,7 @@ from calibrate.front_end import FRONT_END, Setting, using_front_end, with_pairs
 from calibrate.messages import in_language, say
 
 MOST_BYTES = 5_000_000
+TABLE_FORMATS, FIGURE_FORMATS = ("csv", "xlsx", "tex"), ("svg", "pdf", "png", "csv")
 _READ_KEYS: tuple[str, ...] = (
     "sheet",
     "encoding",
@@ -33,7 +36,7 @@ _KEYS = ("where", "modes", "with_excluded", "common", "by", "set", "censored", "
 _KEY_OF = {
     **{name: f"read.{name}" for name in _READ_KEYS},
     **{name: name for name in _KEYS},
-    **{"model": "models", "set_cell": "set", "load_ratio": "load_ratios"},
+    **{"model": "models", "set_cell": "set", "load_ratio": "load_ratios", "input": "inputs"},
 }
 """The key that does the job of each option."""
 
@@ -58,11 +61,33 @@ class Addition:
 
 
 @dataclass(frozen=True)
+class AxesPlan:
+    figure: str = ""
+    """Part of the file names of the figures that it is for. By default it is for all."""
+    x_scale: str | None = None
+    y_scale: str | None = None
+    x_limits: list[float] | None = None
+    y_limits: list[float] | None = None
+    separate_axes: bool = False
+
+
+@dataclass(frozen=True)
+class OutputPlan:
+    tables: list[str] = field(default_factory=lambda: list(TABLE_FORMATS))
+    figures: list[str] = field(default_factory=lambda: list(FIGURE_FORMATS))
+    only: list[str] = field(default_factory=list)
+    """Parts of the file names of the tables and figures to write. By default, all are written."""
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    """The columns of a table, by its file name."""
+
+
+@dataclass(frozen=True)
 class FigurePlan:
     width_mm: int | None = None
     titles: bool = False
     mark_by: str | None = None
     against: list[str] = field(default_factory=list)
+    axes: list[AxesPlan] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,12 +103,15 @@ class Plan:
     models: list[str] | None = None
     """None means the usual models, and an empty list means no comparison."""
     common: bool = False
-    by: str | None = None
+    by: str | list[str] | None = None
     trends: bool = False
+    demerits: bool = False
+    describe: bool = False
     seed: int = 0
     language: str = "en"
     read: dict[str, Any] = field(default_factory=dict)
     figures: FigurePlan = FigurePlan()
+    output: OutputPlan = OutputPlan()
     add: list[Addition] = field(default_factory=list)
     edit: list[Edit] = field(default_factory=list)
     exclude: list[Exclusion] = field(default_factory=list)
@@ -96,6 +124,11 @@ class Plan:
     @property
     def fit(self) -> list[Any]:
         return self.entries("fit")
+
+    @property
+    def made(self) -> list[str]:
+        """The names of the models that the study itself makes, by a search or a fit."""
+        return [entry.name for entry in (*self.entries("discover"), *self.fit)]
 
     @property
     def design_values(self) -> list[Any]:
@@ -227,7 +260,8 @@ def _parse_entry(entry_type: Any, given: Mapping[str, Any], prefix: str) -> Any:
 def _parse_value(annotation: Any, given: Any, key: str) -> Any:
     """A TOML value, checked against a field's type annotation and converted to it. `key` names it in messages."""
     if isinstance(annotation, UnionType):
-        (annotation,) = set(get_args(annotation)) - {NoneType}
+        choices = [choice for choice in get_args(annotation) if choice is not NoneType]
+        annotation = choices[-1 if isinstance(given, list) else 0]  # a list comes last
     if annotation is Any:
         return given
     if get_origin(annotation) is list:
@@ -240,6 +274,8 @@ def _parse_value(annotation: Any, given: Any, key: str) -> Any:
         return {name: _parse_value(get_args(annotation)[1], entry, f"{key}.{name}") for name, entry in given.items()}
     if annotation is float and type(given) in (int, float) and _is_number(given):
         return float(given)
+    if annotation is float and isinstance(given, str) and re.fullmatch(r"-?\d{1,9}/[1-9]\d{0,8}", given):
+        return float(Fraction(given))
     if annotation in (str, int, bool) and type(given) is annotation:
         return given
     wanted = {str: say("text in quotes"), int: say("a whole number"), float: say("a number"), bool: "true / false"}

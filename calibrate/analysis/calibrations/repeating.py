@@ -50,7 +50,7 @@ def explaining_corrections(result: Fit, record: Calibration, moved: set[str]) ->
     # Releases 0.1 and 0.2 saved no count of corrections, and only 0.1 saved no tests.
     known_count = (0 if record.tests is None else IN_RELEASE_0_2) if known_count is None else known_count
     method_corrections = method_warnings(known_count, result, moved)
-    if result.options.censored:  # its saved statistics are not of all its rows
+    if result.options.censored or result.options.round:  # its saved statistics are of other rows or other values
         return [*correction_warnings(result.model, record), *method_corrections]
     s = as_specimens(result.tests, result.kind)
     tested = s[s.kind.test_column] * s.kind.capacity_per_unit

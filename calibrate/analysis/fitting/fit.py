@@ -10,6 +10,7 @@ from calibrate.analysis.exclusions import add_scores_with_excluded, scores_in_wo
 from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting import diagnostics, intervals, refits, verdicts
 from calibrate.analysis.fitting.fit_result import Fit
+from calibrate.analysis.fitting.rounding import with_rounding
 from calibrate.analysis.fitting.setup import Setup, set_up
 from calibrate.analysis.formulas.model_labels import changed_constants
 from calibrate.analysis.import_warnings import minor_warnings
@@ -48,6 +49,7 @@ def fit(
     seed: int = 0,
     series_effects: bool = False,
     influence: bool = False,
+    round: bool = False,
     progress: refits.Progress | None = None,
     with_excluded: bool = False,
     store: Store | None = None,
@@ -68,6 +70,8 @@ def fit(
         seed: The seed of the random draws.
         series_effects: Estimate the scatter between series.
         influence: Refit without each test and each series.
+        round: Give the constants plain values within their intervals, such as 1/3 and 0.25. The fit then stands for
+            the rounded equation.
         progress: Called with the work that is done, and its total: the bootstrap's refits, or else the fit's stages.
         with_excluded: Include the excluded tests.
         store: Another store than the one that SHEARCAL_DB names.
@@ -89,7 +93,16 @@ def fit(
         for name, (low, high) in (bounds or {}).items()
     }
     options = FitOptions(
-        as_list(free), values, limits, where, as_list(modes), error, bool(censored), int(bootstrap), int(seed)
+        as_list(free),
+        values,
+        limits,
+        where,
+        as_list(modes),
+        error,
+        bool(censored),
+        int(bootstrap),
+        int(seed),
+        bool(round),
     )
     setup = set_up(chosen, dataset, options)
     report_progress = progress if progress and not bootstrap else lambda done, total: None
@@ -141,10 +154,11 @@ def fit(
             influence=influence_table,
             findings=(*result.findings, *diagnostics.influence_findings(influence_table)),
         )
+    result = with_rounding(result, dataset) if round and best.converged else result
     return add_scores_with_excluded(
         _with_series_effects(result) if series_effects and best.converged else result,
         setup.excluded,
-        lambda: fit(chosen, including_excluded(dataset), **asdict(replace(options, bootstrap=0))),
+        lambda: fit(chosen, including_excluded(dataset), **asdict(replace(options, bootstrap=0, round=False))),
         _main_figures,
         {"constants": (["name"], ["estimate"]), "statistics": (["stage"], ["n", "mean", "cov"])},
     )

@@ -8,27 +8,36 @@ import pandas as pd
 
 from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.formulas import tested_range
+from calibrate.analysis.formulas.called_models import all_called
 from calibrate.analysis.formulas.formula_units import units_of
 from calibrate.analysis.formulas.model_labels import model_label
+from calibrate.analysis.formulas.predictions import refuse_predictions
 from calibrate.analysis.in_sample import TrainingTests, fitted_constants, join_training_tests
 from calibrate.analysis.predict import predict
 from calibrate.analysis.result import Result
 from calibrate.analysis.saved import as_model
 from calibrate.analysis.saved.corrections import METHODS
 from calibrate.analysis.saved.fitted_data import rows_hash
-from calibrate.analysis.saved.probe import probe
+from calibrate.analysis.saved.probe import probe, state_of_called
 from calibrate.analysis.saved.record import Calibration, calibration_of
 from calibrate.analysis.selection import Data, as_specimens
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.models.core.model import Model
-from calibrate.models.core.names import BUILT_IN, join_shape, split_shape
+from calibrate.models.core.names import BUILT_IN, base_name, join_shape, split_shape
 from calibrate.reader.base.options import ReadOptions
 from calibrate.statements import Statement
 from calibrate.store.store import Store
 from calibrate.version import __version__
 
-_HEADLINE_CODES = ("fit-unreliable", "fitted-cov", "cov-before-and-after", "held-out-cov", "constant-not-pinned-down")
+_HEADLINE_CODES: tuple[str, ...] = (
+    "fit-unreliable",
+    "fitted-cov",
+    "cov-before-and-after",
+    "held-out-cov",
+    "constant-not-pinned-down",
+)
+_HEADLINE_CODES += ("rounded",)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,6 +50,8 @@ class Fit(Result):
     statistics: pd.DataFrame
     """Test/calc at three stages: published, fitted and held-out. The first is at any values that were set."""
     correlations: pd.DataFrame
+    rounding: pd.DataFrame | None = None
+    """With `round`, each constant in the order of its rounding, and the mean and CoV after that step."""
     variance: pd.DataFrame | None = None
     series: pd.DataFrame | None = None
     influence: pd.DataFrame | None = None
@@ -111,6 +122,9 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
     if not result.converged:
         raise InputError(say("A fit that did not converge cannot be saved."))
     model, s = result.model, as_specimens(result.tests, result.kind)
+    refuse_predictions(model)
+    if name in map(base_name, all_called(model)) and not any(f"{BUILT_IN}{name}" in key for key in all_called(model)):
+        raise InputError(say("{name} would call itself. Give it another name.", name=name))
     base, formula = _name_and_formula(model)
     earlier = calibration_of(model)
     # A Python function cannot be saved, so sample capacities (a "probe") are kept to show whether it changes.
@@ -134,6 +148,7 @@ def record_of(result: Fit, name: str, read_options: ReadOptions | None = None) -
         method_revision=len(METHODS),
         inherited_doubts=_inherited_doubts(result),
         probe=probe(model, s, result.values) if is_function else None,
+        called=state_of_called(model, s) or None,
         options=result.options,
         data=result.data,
         data_revision=result.data_revision,

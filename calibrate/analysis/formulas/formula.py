@@ -8,19 +8,25 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import tomli_w
 
 from calibrate import toml_files
+from calibrate.analysis.formulas.called_models import called_models, with_files_embedded
+from calibrate.analysis.formulas.found_on import tests_found_on
 from calibrate.analysis.formulas.own_formula import OwnFormula
 from calibrate.analysis.formulas.typed_constants import parse_constants as parse_constants
 from calibrate.arrays import Values
 from calibrate.errors import InputError, suggestion
+from calibrate.kinds.core.registry import SYMBOLS
 from calibrate.messages import say
 from calibrate.models.core import registry
 from calibrate.models.core.expression import normalise_text
 from calibrate.models.core.model import Constant, Model
 from calibrate.models.core.typed_formula import TypedFormula
 
-_KEYS = ("name", "title", "citation", "kind", "unit", "expression", "constants", "symbols", "units")
+_KEYS: tuple[str, ...] = ("name", "title", "citation", "kind", "unit", "expression", "constants", "symbols", "units")
+_TABLES = ("constants", "units", "ranges", "models", "found_on")
+_KEYS += _TABLES[2:]
 _CONSTANT_KEYS = ("value", "low", "high", "meaning", "unit")
 
 
@@ -92,11 +98,14 @@ def formula(
 
 
 def from_toml(path: Path) -> Model:
-    try:
-        record = toml_files.decode_toml(path.read_bytes(), str(path))
-    except OSError as error:
-        raise InputError(say("Cannot read the formula {path}: {cause}.", path=path, cause=error.strerror)) from error
-    return from_record({"name": path.stem, **record})
+    def read(name: str) -> dict[str, Any]:
+        try:
+            return toml_files.decode_toml((path.parent / name).read_bytes(), str(path.parent / name))
+        except OSError as error:
+            message = say("Cannot read the formula {path}: {cause}.", path=path.parent / name, cause=error.strerror)
+            raise InputError(message) from error
+
+    return from_record(with_files_embedded(path.name, read))
 
 
 def from_record(record: Mapping[str, Any]) -> Model:
@@ -106,7 +115,7 @@ def from_record(record: Mapping[str, Any]) -> Model:
             raise InputError(say("A formula has no key '{key}'. {hint}", key=key, hint=suggestion(key, _KEYS)))
         if key == "units" and not (isinstance(value, dict) and all(isinstance(u, str) for u in value.values())):
             raise InputError(say('Write the units of your own columns as units = {{ Ef = "GPa" }}.'))
-        if not isinstance(value, {"constants": dict, "symbols": list, "units": dict}.get(key, str)):
+        if not isinstance(value, dict if key in _TABLES else list if key == "symbols" else str):
             raise InputError(
                 say("In a formula, constants is a table and the other keys are text; check {key}.", key=key)
             )
@@ -119,13 +128,27 @@ def from_record(record: Mapping[str, Any]) -> Model:
             raise InputError(say("{name} is both a constant and a helper. Keep one.", name=name))
         if name not in expression.names:
             raise InputError(say("The constant {name} has no effect: the expression does not use it.", name=name))
-    names = tuple(name for name in expression.names if name not in constants)
+    called = called_models(expression.names, record, from_record)
+    names = tuple(name for name in expression.names if name not in constants and name not in called)
+    _check_provenance(record, {*names, *expression.helpers, *SYMBOLS})
     for name in record.get("units", {}).keys() - set(names):
         raise InputError(say("The unit of {name} has no effect: the expression reads no such column.", name=name))
     if constants:
         record = {**record, "constants": {name: _without_open_bounds(c) for name, c in record["constants"].items()}}
-    own_formula = OwnFormula(record, expression, names, constants, str(expression.result))
+    own_formula = OwnFormula(record, expression, names, constants, str(expression.result), called)
     return own_formula.model(symbols=record["symbols"]) if "symbols" in record else own_formula.model()
+
+
+def _check_provenance(record: Mapping[str, Any], quantities: set[str]) -> None:
+    """Check the keys that say what a formula's tests were and what they covered."""
+    for name, ends in record.get("ranges", {}).items():
+        is_pair = isinstance(ends, list) and len(ends) == 2 and all(type(end) in (int, float) for end in ends)
+        if not (name in quantities and is_pair and -math.inf < ends[0] <= ends[1] < math.inf):
+            raise InputError(say("Write the range of an input as fc = [20, 60], and check {name}.", name=name))
+    try:
+        tests_found_on(record.get("found_on"))
+    except (KeyError, TypeError, ValueError):
+        raise InputError(say("The table found_on of this formula is damaged. Save the formula again.")) from None
 
 
 def as_toml(model: Model) -> str:
@@ -134,7 +157,7 @@ def as_toml(model: Model) -> str:
     lines = [
         f"{key} = {json.dumps(value, ensure_ascii=False)}"
         for key, value in record.items()
-        if key not in ("constants", "symbols", "units")
+        if key not in (*_TABLES, "symbols")
     ]
     if units := record.get("units"):
         pairs = ([json.dumps(text, ensure_ascii=False) for text in pair] for pair in units.items())
@@ -144,7 +167,8 @@ def as_toml(model: Model) -> str:
         entries = given if isinstance(given, dict) else {"value": given}
         inner = ", ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in entries.items())
         lines.append(f"{json.dumps(name, ensure_ascii=False)} = {{ {inner} }}")
-    return "\n".join([*lines, ""])
+    lines += ["", tomli_w.dumps({key: record[key] for key in _TABLES[2:] if record.get(key)})]
+    return "\n".join(lines).rstrip() + "\n"
 
 
 def _without_open_bounds(given: Any) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import cast
 
+from calibrate.analysis.formulas.called_models import called_by
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind, known_columns
 from calibrate.kinds.core.released import released_symbols
@@ -91,4 +92,4 @@ def _new_symbol_warnings(model: Model, dataset: Dataset) -> Iterator[Statement]:
 def _columns_read(model: Model) -> list[str]:
     """The names in a user's formula that stand for columns, and not for standard symbols such as fc or d."""
     symbols = cast(Mapping[str, str], model.origin.get("symbols") or {})
-    return [name for name in model.legend or () if name not in symbols]
+    return [name for name in model.legend or () if name not in symbols and name not in called_by(model)]

@@ -6,11 +6,12 @@ each name that is a symbol to its standard spelling.
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from calibrate.analysis.formulas.called_models import needs_of_called, with_cautions_of
 from calibrate.analysis.formulas.formula_units import with_table_units
 from calibrate.arrays import Array, Values
 from calibrate.errors import InputError
@@ -18,10 +19,11 @@ from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns, recognise
 from calibrate.kinds.core.released import is_first_column, released_symbols
 from calibrate.kinds.core.specimens import Specimens, user_column_key
+from calibrate.kinds.core.spellings import SPELLINGS
 from calibrate.messages import say, translate
 from calibrate.models.core import registry
-from calibrate.models.core.expression import FUNCTIONS
-from calibrate.models.core.model import BIAS, Capacity, Constant, Model
+from calibrate.models.core.expression import CALLED_MODEL, FUNCTIONS
+from calibrate.models.core.model import BIAS, Capacity, Constant, Evaluation, Model, Range
 from calibrate.models.core.names import split_shape
 from calibrate.models.core.replacement import with_replaced_section
 from calibrate.models.core.typed_formula import TypedFormula
@@ -32,11 +34,7 @@ from calibrate.specimens.dataset import Dataset
 Compute = Callable[[Mapping[str, Values]], Values]
 
 _NEWTONS = {"N": 1, "kN": 1000}
-_SPELLINGS = {
-    **dict.fromkeys(("rho", "rho_l", "ρl", "ρ_l"), "ρ"),
-    **dict.fromkeys(("rho_w", "rhow", "ρ_w"), "ρw"),
-    **{"bw": "b", "f_c": "fc", "f_y": "fy", "f_yw": "fyw", "p_t": "pt", "p_w": "pw"},
-}
+_OWN_WORDS = ("pi", "if", "else", "and", "or")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +48,8 @@ class OwnFormula:
     """Its inputs: columns and symbols."""
     constants: Mapping[str, Constant]
     written: str
+    called: Mapping[str, Model] = field(default_factory=dict)
+    """The models whose capacities it reads, by the names that stand for them. They are not among `names`."""
 
     @property
     def name(self) -> str:
@@ -61,6 +61,7 @@ class OwnFormula:
         meanings = _meanings(kind, self.names if symbols is None else symbols)
         self._check_names(kind)
         columns = [column for name in self.names for column in _columns_behind(kind, meanings, name)]
+        columns += needs_of_called(self.called, kind, self.name)
         known, factor = known_columns(kind), 1 if kind.is_free_form else _NEWTONS[self.facts.get("unit", "N")]
         result = self._with_fields(self.written)
         helpers = self.compute.helpers if isinstance(self.compute, TypedFormula) else {}
@@ -77,10 +78,16 @@ class OwnFormula:
                 *(f"{name} = {self._with_fields(str(line))}" for name, line in helpers.items()),
                 f"V = {result}" if factor == 1 else f"V = {factor} · ({result})",
             ),
+            ranges=tuple(
+                Range(name, *ends, None, "" if name in (*self.names, *helpers) else None)
+                for name, ends in self.facts.get("ranges", {}).items()
+            ),
             for_steel=False,
-            legend={name: _legend(kind, meanings, name) for name in self.names},
+            legend={name: _legend(kind, meanings, name) for name in self.names}
+            | {name: say("the capacity by {model}", model=model.name) for name, model in self.called.items()},
             origin=self._origin(kind, meanings)
-            | {"own": self, "is_open": symbols is None, "symbols": meanings, "units": self.facts.get("units", {})},
+            | {"own": self, "is_open": symbols is None, "symbols": meanings, "units": self.facts.get("units", {})}
+            | {"called": self.called, "found_on": self.facts.get("found_on")},
         )
 
     def _function(
@@ -93,21 +100,28 @@ class OwnFormula:
                 name: kind.symbols[meanings[name]].of(s) if name in meanings else _read_column(s, name)
                 for name in self.names
             }
+            inputs |= {name: answer.total / factor for name, answer in s.once(evaluate_called).items()}
             _check_row_by_row(self.name, self.compute, inputs, self.constants, s.count)
             return inputs
+
+        def evaluate_called(s: Specimens) -> dict[str, Evaluation]:
+            return {name: model.evaluate(s) for name, model in self.called.items()}
 
         def function(s: Specimens, /, **values: Values) -> Capacity:
             inputs = s.once(read_inputs)
             given = {**inputs, **values}
             steps = self.compute.steps(given) if isinstance(self.compute, TypedFormula) else {}
-            flags = {} if kind.is_free_form else _assumption_flags(s, columns)
-            return Capacity({"total": factor * self.compute(given)}, terms={**inputs, **steps}, flags=flags)
+            # A called model flags for itself whether it leaves the axial force out.
+            flags = {} if kind.is_free_form else _assumption_flags(s, columns, has_axial_flag=bool(self.called))
+            answer = Capacity({"total": factor * self.compute(given)}, terms={**inputs, **steps}, flags=flags)
+            return with_cautions_of(s.once(evaluate_called).values(), answer) if self.called else answer
 
         return function
 
     def _with_fields(self, line: str) -> str:
-        """A line of the equation with each name but pi and functions in braces, where numbers are put in later."""
-        return re.sub(r"\b[^\W\d]\w*\b(?!\()", lambda word: word[0] if word[0] == "pi" else f"{{{word[0]}}}", line)
+        """A line of the equation with each input and constant in braces, where numbers are put in later."""
+        name = rf"{CALLED_MODEL.pattern}|\b[^\W\d]\w*\b(?!\()"
+        return re.sub(name, lambda word: word[0] if word[0] in _OWN_WORDS else f"{{{word[0]}}}", line)
 
     def _origin(self, kind: Kind, meanings: Mapping[str, str]) -> dict[str, object]:
         """The formula to save, with its kind and symbols fixed so that a later table cannot change their meaning."""
@@ -121,6 +135,9 @@ class OwnFormula:
         if self.facts.get("kind"):
             return get_kind(self.facts["kind"])
         kinds = list(all_kinds().values())
+        if self.called:
+            suited = [kind for kind in kinds if all(kind.is_in(model.needs) for model in self.called.values())]
+            return max(suited or kinds, key=lambda kind: len(_meanings(kind, symbols)))
         if marked := next((kind for kind in reversed(kinds) if any(map(kind.marks_formula, self.names))), None):
             return marked
         usual = recognise(name for name in self.names if name in known_columns(kinds[0]))
@@ -164,6 +181,7 @@ def _resolve_names(model: Model, dataset: Dataset) -> Model:
         _check_unit(own_formula, str(table[kind.marker].iloc[0]))
     if not model.origin["is_open"]:  # its symbols were settled when it was made
         return model
+    own_formula = _with_called_bound(own_formula, dataset)
     symbols = [name for name in own_formula.names if name not in table]
     symbols = [
         name for name in symbols if name in released_symbols(kind.name) or column_named(name, table) not in table
@@ -181,6 +199,15 @@ def _resolve_names(model: Model, dataset: Dataset) -> Model:
         for key, names in resolved.needs.items()
     }
     return replace(resolved, needs=needs)
+
+
+def _with_called_bound(own_formula: OwnFormula, dataset: Dataset) -> OwnFormula:
+    """The formula with each formula that it calls settled for this table too, also in the keys that are saved."""
+    called = {name: bind_to_dataset(model, dataset) for name, model in own_formula.called.items()}
+    embedded = {name[2:-1]: model.origin["formula"] for name, model in called.items() if "formula" in model.origin}
+    return replace(
+        own_formula, called=called, facts={**own_formula.facts, **({"models": embedded} if embedded else {})}
+    )
 
 
 def as_calibrated(model: Model, sample: Mapping[str, Any]) -> Model:
@@ -222,7 +249,7 @@ def _check_unit(own: OwnFormula, test_unit: str) -> None:
 
 def _meanings(kind: Kind, names: Collection[str]) -> dict[str, str]:
     """The standard symbol that each name spells, where it is one of this kind."""
-    return {name: symbol for name in names if (symbol := _SPELLINGS.get(name, name)) in kind.formula_symbols}
+    return {name: symbol for name in names if (symbol := SPELLINGS.get(name, name)) in kind.formula_symbols}
 
 
 def _columns_behind(kind: Kind, meanings: Mapping[str, str], name: str) -> tuple[str, ...]:
@@ -239,9 +266,9 @@ def _legend(kind: Kind, meanings: Mapping[str, str], name: str) -> str:
     return f"{translate(words)} ({unit})" if unit else translate(words)
 
 
-def _assumption_flags(s: Specimens, columns: list[str]) -> dict[str, Array]:
+def _assumption_flags(s: Specimens, columns: list[str], *, has_axial_flag: bool) -> dict[str, Array]:
     """The flags of a formula that leaves the axial force out, or reads a column that the table lacks."""
-    flags = {} if "axial_kn" in columns else ignored_axial_force(s)
+    flags = {} if "axial_kn" in columns or has_axial_flag else ignored_axial_force(s)
     known = known_columns(s.kind)
     for name in columns:
         absent = s.as_named_by_user(name) not in s.columns and name not in s.kind.computed_columns

@@ -110,5 +110,10 @@ def input_choices(model: Model, s: Specimens) -> Mapping[str, tuple[str, ...]]:
     }
 
 
+def outward(values: Array) -> list[float]:
+    """The least and greatest of some values, rounded outward to three figures."""
+    return [_rounded(np.nanmin(values), ROUND_FLOOR), _rounded(np.nanmax(values), ROUND_CEILING)]
+
+
 def _rounded(value: float, rounding: str) -> float:
     return float(Context(3, rounding).create_decimal(repr(float(value))))

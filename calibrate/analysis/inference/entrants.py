@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.formulas.called_models import called_by
 from calibrate.arrays import Array
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core.model import Model
@@ -85,6 +86,8 @@ def outside_its_range(model: Model, constants: Mapping[str, float], specimens: S
         ranges = model.out_of_range(specimens, capacity.terms)
     for where in (*ranges.values(), *(capacity.flags.get(flag, False) for flag in OTHER_MEMBER)):
         outside |= where
+    for called in called_by(model).values() if model.preamble is None else ():
+        outside |= outside_its_range(called, {}, specimens)
     return outside
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.exclusions import add_scores_with_excluded, scores_in_words
+from calibrate.analysis.formulas.predictions import learnt_model
 from calibrate.analysis.inference.folds import Folds, random_folds, series_folds
 from calibrate.analysis.inference.ranking import FEWEST_TESTS
 from calibrate.analysis.inference.resample import check_draws
@@ -18,6 +19,7 @@ from calibrate.analysis.result import Result
 from calibrate.analysis.selection import (
     Data,
     as_list,
+    as_specimens,
     check_column,
     including_excluded,
     lower_bound_warnings,
@@ -28,6 +30,7 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
+from calibrate.models.core.model import Model
 from calibrate.statements import Statement, join_statements
 from calibrate.stats.scatter import describe
 from calibrate.store.store import Store, in_store
@@ -43,7 +46,15 @@ class CrossValidation(Result):
     ratios: pd.DataFrame
     """Each test's held-out test/calc by each method."""
 
+    predictions: Model | None = None
+    """The predictions with each series held out, which `as_model` gives."""
+
     per_specimen = ("ratios",)
+
+    def as_model(self) -> Model:
+        """The predictions with each series held out. With this, the result can be judged wherever a model is."""
+        assert self.predictions
+        return self.predictions
 
 
 @in_store
@@ -100,6 +111,7 @@ def cross_validate(
     result = CrossValidation(
         scores=table,
         ratios=ratio_table(ratios, tests),
+        predictions=learnt_model(type(estimator).__name__, as_specimens(tests, dataset.kind), predicted[BY_SERIES]),
         findings=(join_statements([score, random_folds_finding(table)]),),
         notes=(selected.account,),
         warnings=(*frozen_warnings, *warnings, *folds[BY_SERIES].warnings),

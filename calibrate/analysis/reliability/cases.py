@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.formulas.tested_range import columns_read
+from calibrate.analysis.members.varying import powers_of, scaled
 from calibrate.analysis.predict import labels, predictions
 from calibrate.analysis.selection import as_specimens
 from calibrate.arrays import Array
@@ -20,8 +21,6 @@ from calibrate.models.core.model import Model
 from calibrate.models.mechanics.cautions import OTHER_MEMBER
 from calibrate.specimens.dataset import Dataset
 
-_SIZE_POWERS = {"length": 1, "area": 2, "force": 2}
-_NOT_SCALED_WITH_SIZE = ("aggregate_mm",)
 _OTHER_SYMBOLS = ("ρw·fyw", "η")
 _LEAST_SHARE = 0.1
 """Members with web steel, or those without, get cases of their own if they are this share of the tests."""
@@ -101,12 +100,11 @@ def _scale_to(cases: pd.DataFrame, kind: Kind, axis: Axis, wanted: Array) -> pd.
     current = kind.symbols[axis.symbol].of(as_specimens(cases, kind))
     with np.errstate(all="ignore"):
         scale = np.where(current > 0, wanted / current, 1)
-    sizes = {c.name: _SIZE_POWERS.get(c.quantity, 0) for c in kind.columns if c.name not in _NOT_SCALED_WITH_SIZE}
-    powers = {name: power for name, power in (sizes if axis.is_size else axis.powers).items() if power}
-    moved = {name: (cases[name] * scale**power).round(9) for name, power in powers.items() if name in cases}
+    powers = powers_of(axis, kind)
+    moved = scaled(cases, powers, scale)
     if not (current > 0).any():  # a wall with no horizontal steel cannot be scaled to one with some
         moved[next(iter(powers))] = wanted
-    return cases.assign(**moved)
+    return moved
 
 
 def reasons_for_no_beta(model: Model, constants: Mapping[str, float], s: Specimens) -> dict[str, Array]:

@@ -12,6 +12,7 @@ from calibrate.analysis.code_factors import code_factor_warnings
 from calibrate.analysis.exclusions import add_scores_with_excluded, curation_warnings
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.formulas.model_labels import model_label, model_notes
+from calibrate.analysis.formulas.predictions import refuse_predictions
 from calibrate.analysis.inference.resample import check_draws
 from calibrate.analysis.reliability import solving, tables, verdicts
 from calibrate.analysis.reliability.cases import describe_cases, grid_of_cases
@@ -122,6 +123,7 @@ def reliability(
     members = None if cases is None else open_cases(cases, model, tests=dataset)
     source: Any = dataset or members
     (chosen,) = models_for(source, [model])
+    refuse_predictions(chosen)
     values = overrides([chosen], constants)[chosen.name]
     theta = (
         from_tests(chosen, values, dataset, where, modes, seed) if dataset else stated_uncertainty(*uncertainty or ())

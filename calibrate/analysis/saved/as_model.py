@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from calibrate.analysis.formulas import formula as formulas
+from calibrate.analysis.formulas.called_models import called_by
 from calibrate.analysis.formulas.formula_units import unit_warnings, units_of, with_units
 from calibrate.analysis.formulas.own_formula import as_calibrated
 from calibrate.analysis.formulas.tested_range import inputs_of
 from calibrate.analysis.saved.fitted_data import data_changed_warnings, filter_warnings
-from calibrate.analysis.saved.probe import is_unchanged
+from calibrate.analysis.saved.probe import changed_called, is_unchanged
 from calibrate.analysis.saved.record import Calibration, calibration_of
 from calibrate.arrays import Array, Values
 from calibrate.errors import InputError
@@ -134,7 +135,8 @@ def as_model(record: Calibration) -> Model:
         function=function,
         ranges=(*base.ranges, *(Range(*span) for span in record.ranges), *spans),
         notes=(*base.notes, *map(from_stored, record.warnings)),
-        origin={"calibration": record, "symbols": base.origin.get("symbols"), "units": units_of(base)},
+        origin={"calibration": record, "units": units_of(base)}
+        | {key: base.origin.get(key) for key in ("symbols", "called", "found_on")},
     )
 
 
@@ -149,11 +151,14 @@ def calibration_warnings(model: Model) -> list[Statement]:
     record = calibration_of(model)
     warnings = name_warnings(names.base_name(model.name)) if model.standing in OWN_STANDINGS else []
     warnings += unit_warnings(model)
+    warnings += [warning for called in called_by(model).values() for warning in calibration_warnings(called)]
     if not record:
         return warnings
     warnings += [*correction_warnings(model, record), *data_changed_warnings(record, Store())]
     if names.split_shape(model.name)[1] is None:
         warnings += filter_warnings(model, record, Store())
+    if changed := changed_called(model, record.called or {}):
+        warnings.append(Statement("called-model-changed", name=record.name, models=", ".join(changed)))
     if record.doubtful:
         doubts = ", ".join(f"{name} ({translate_table_value(status)})" for name, status in record.doubtful.items())
         warnings.append(Statement("saved-in-doubt", model=model.name, doubts=doubts))

@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from calibrate.analysis.formulas.called_models import all_called
 from calibrate.analysis.formulas.tested_range import columns_read
 from calibrate.analysis.result import to_number
+from calibrate.analysis.saved.record import calibration_of
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import COLUMNS
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.models.core.model import Model
+from calibrate.models.core.names import BUILT_IN
 
 _POINTS = 256
 _REACH = 5  # how many times smaller and larger than any test a made-up input may be
@@ -49,6 +52,39 @@ def is_unchanged(model: Model, sample: Mapping[str, Any]) -> bool:
     if "columns" in sample and sorted(columns_read(model, s)) != sample["columns"]:
         return False
     return np.allclose(model.capacity(s), np.array(sample["capacities"], float), rtol=1e-9, equal_nan=True)
+
+
+def state_of_called(model: Model, s: Specimens) -> dict[str, Any]:
+    """What decides the capacity of each model that a formula calls, however indirectly, by that model's name."""
+    return {
+        name: _state(called) | ({"probe": probe(called, s, called.published)} if _is_function(called) else {})
+        for name, called in all_called(model).items()
+    }
+
+
+def changed_called(model: Model, saved: Mapping[str, Any]) -> list[str]:
+    """The called models that are no longer as `state_of_called` found them."""
+
+    def is_same(called: Model, then: Any) -> bool:
+        is_alike = isinstance(then, dict) and all(then.get(key) == value for key, value in _state(called).items())
+        return is_alike and ("probe" not in then or is_unchanged(called, then["probe"]))
+
+    return [name for name, called in all_called(model).items() if not is_same(called, saved.get(name))]
+
+
+def _state(model: Model) -> dict[str, Any]:
+    record = calibration_of(model)
+    formula: Any = record.formula if record else model.origin.get("formula")
+    return {
+        "model": record.model if record else model.name.removeprefix(BUILT_IN),
+        "expression": formula["expression"] if formula else "",
+        "constants": {name: to_number(value) for name, value in model.published.items()},
+        "revision": len(model.corrections),
+    }
+
+
+def _is_function(model: Model) -> bool:
+    return model.standing == "user" and "formula" not in model.origin
 
 
 def _values_beyond_tests(name: str, tested: Array, random: np.random.Generator) -> Array:

@@ -53,6 +53,8 @@ class Calibration:
     """The status of each constant that an earlier fit left in doubt, and that this one kept."""
     probe: Mapping[str, Any] | None
     """Sample capacities of a Python function, which show whether it has changed."""
+    called: Mapping[str, Any] | None = None
+    """What each model that its formula calls was then, which shows whether it has changed."""
     options: FitOptions
     data: str
     data_revision: str = ""
@@ -131,6 +133,7 @@ class Calibration:
             method_revision=value("method_revision", int) if "method_revision" in record else None,
             inherited_doubts=_checked_named_texts(record.get("inherited_doubts", {})),
             probe=value("probe", dict | None),
+            called=value("called", dict) if "called" in record else None,
             data_revision=value("data_revision", str) if "data_revision" in record else "",
             with_excluded=value("with_excluded", bool) if "with_excluded" in record else False,
             study=value("study", str) if "study" in record else None,

@@ -51,6 +51,7 @@ def _are_options(options: Mapping[str, Any]) -> bool:
         and options["error"] in ERRORS
         and isinstance(options["censored"], bool)
         and _is_count(options["bootstrap"])
+        and isinstance(options.get("round", False), bool)
         and _is_count(options["seed"])
     )
 

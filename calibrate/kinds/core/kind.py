@@ -11,6 +11,7 @@ from calibrate.kinds.core.checked_table import CheckedTable
 from calibrate.kinds.core.column import Column
 from calibrate.kinds.core.columns import EVERY_KIND
 from calibrate.kinds.core.practice import Axis, RandomInput
+from calibrate.kinds.core.search_space import SearchSpace
 from calibrate.kinds.core.sketch import Sketch
 from calibrate.statements import Statement
 
@@ -132,6 +133,9 @@ class Kind:
     """The inputs that are random variables in a reliability analysis."""
     grid: ClassVar[tuple[Axis, ...]] = ()
     """The grid of practical members that are the cases of that analysis. Without a grid, the tests are the cases."""
+
+    search_space: ClassVar[SearchSpace] = SearchSpace()
+    """What `discover` builds formulas from, and the directions in which they must go."""
 
     companion_columns: ClassVar[tuple[str, ...]] = ()
     """Columns in which two rows that agree in `same_test` may differ, and are then different tests."""

@@ -41,7 +41,7 @@ Line = tuple[str, Node]
 
 _DIGITS = 6
 """Enough digits that a line which subtracts two close numbers can still be checked on a calculator."""
-_THIRDS = {1 / 3: "1/3", 2 / 3: "2/3"}
+_THIRDS = {count / 3: f"{count}/3" for count in range(-8, 9) if count % 3}
 
 
 def constant_symbols(model: Model) -> dict[str, str]:
@@ -76,6 +76,7 @@ def with_numbers(model: Model, s: Specimens, constants: Mapping[str, float] | No
         reason = next(reason for reason, where in evaluation.no_value.items() if where[0])
         return [say("There is no capacity: {reason}.", reason=translate(reason))]
     written: Sequence[str] = model.equation
+    terms = {**evaluation.terms, "V": evaluation.total}
     if np.isnan(s.rho_web[0]):  # the table gives only the product
         written = [line.replace("{ρw} · {fyw}", "{ρw·fyw}") for line in written]
     preamble = (
@@ -83,7 +84,7 @@ def with_numbers(model: Model, s: Specimens, constants: Mapping[str, float] | No
     )
     return [
         *preamble,
-        *_worked_lines(_with_constants(model, written, constants), s, {**evaluation.terms, "V": evaluation.total}),
+        *_worked_lines(_with_constants(model, written, constants), s, terms, is_typed=model.legend is not None),
     ]
 
 
@@ -124,7 +125,7 @@ def _describes_infinite_cap(node: Node) -> bool:
     return isinstance(node, Words) and any(isinstance(leaf, Number) and math.isinf(leaf.value) for leaf in leaves(node))
 
 
-def _worked_lines(lines: list[Line], s: Specimens, terms: Mapping[str, Values]) -> list[str]:
+def _worked_lines(lines: list[Line], s: Specimens, terms: Mapping[str, Values], *, is_typed: bool = False) -> list[str]:
     """Each line for the first specimen, as symbols = numbers = result. `terms` are the values that the formula found.
 
     Only the branch that applies is shown, after its condition. A line that only the other branches need is left out.
@@ -134,7 +135,10 @@ def _worked_lines(lines: list[Line], s: Specimens, terms: Mapping[str, Values]) 
         return float(np.ravel(symbol_values(symbol, s, terms))[0])
 
     is_column = design_columns.MEMBERS.get(design_columns.normalise_word(s.text("member")[0])) == "column"
-    taken = [(symbol, *branch_taken(expression, value_of, is_column=is_column)) for symbol, expression in lines]
+    taken = [
+        (symbol, *branch_taken(expression, value_of, is_column=is_column, is_typed=is_typed))
+        for symbol, expression in lines
+    ]
     needed_by_any_branch = _needed_symbols([(symbol, [expression]) for symbol, expression in lines])
     unused = needed_by_any_branch - _needed_symbols(
         [(symbol, [branch, *conditions]) for symbol, branch, conditions in taken]

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from functools import reduce
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 
@@ -35,7 +35,13 @@ FUNCTIONS: dict[str, tuple[Callable[..., Values], int, int]] = {
     "min": (lambda *values: reduce(np.minimum, values), 2, 10),
     "max": (lambda *values: reduce(np.maximum, values), 2, 10),
 }
-_TYPED_SIGNS = str.maketrans({"^": "**", "×": "*", "·": "*", "⋅": "*", "∙": "*", "∗": "*", "−": "-", "÷": "/"})
+_RELATIONS = {ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge}
+_MODEL_CALL = re.compile(r"""\bmodel\s*\(\s*["'“”‘’]([^"'“”‘’\[\]{}]+)["'“”‘’]\s*\)""")
+CALLED_MODEL = re.compile(r"V\[([^\[\]]+)\]")
+"""The name that stands for model("zsutty") is V[zsutty], which no user's name can be."""
+_TYPED_SIGNS = str.maketrans(
+    {"≤": "<=", "≥": ">=", "^": "**", "×": "*", "·": "*", "⋅": "*", "∙": "*", "∗": "*", "−": "-", "÷": "/"}
+)
 _ROOTS = {"√": "sqrt", "∛": "cbrt"}
 # Python would read the two halves of 1,000 or 0,5 as two arguments.
 _COMMA_IN_NUMBER = re.compile(r"(?<![\w.])\d+,\d")
@@ -47,11 +53,16 @@ class Expression:
     def __init__(self, text: str) -> None:
         if len(text) > MAX_LENGTH:
             raise InputError(say("The expression is longer than {limit} characters.", limit=MAX_LENGTH))
+        called = _MODEL_CALL.findall(text)
+        text = _MODEL_CALL.sub(lambda call: f"model[{called.index(call[1])}]", text)
         python_text = _rewrite_roots(normalise_text(_rewrite_superscripts(text)).translate(_TYPED_SIGNS))
+        python_text = re.sub(r"\bif ?\(", "if_(", python_text)  # Python cannot call its own word
         try:
             if "#" in python_text:  # Python would drop the rest as a comment
                 raise SyntaxError("#")
-            self.tree = ast.parse(python_text, mode="eval").body
+            self.tree = _OwnCalls(called).visit(ast.parse(python_text, mode="eval").body)
+        except InputError:
+            raise
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
             raise InputError(
                 say("The expression cannot be read. Check its brackets, and write every product with *.")
@@ -64,6 +75,41 @@ class Expression:
 
     def __str__(self) -> str:
         return ast.unparse(self.tree).replace(" ** ", "^").replace(" * ", " · ")
+
+
+class _OwnCalls(ast.NodeTransformer):
+    """Turns if(condition, x, y) into a choice, each call of a model into a name, and a < b < c into two relations."""
+
+    def __init__(self, called: list[str]) -> None:
+        self.called = called
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        self.generic_visit(node)
+        match node:
+            case ast.Call(func=ast.Name(id="if_"), args=[condition, then, otherwise], keywords=[]):
+                return ast.IfExp(condition, then, otherwise)
+            case ast.Call(func=ast.Name(id="if_")):
+                raise InputError(say("Write a choice as if(a/d < 2.5, x, y): a condition and two values."))
+            case ast.Call(func=ast.Name(id="model")):
+                raise InputError(say('Write a model\'s name in quotes, as in model("zsutty").'))
+        return node
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        match node:
+            case ast.Subscript(ast.Name(id="model"), ast.Constant(value=int() as place)) if place < len(self.called):
+                return ast.Name(f"V[{self.called[place].strip()}]")
+        return node
+
+    def visit_Compare(self, node: ast.Compare) -> ast.AST:
+        self.generic_visit(node)
+        pairs = zip(pairwise([node.left, *node.comparators]), node.ops, strict=True)
+        relations: list[ast.expr] = [ast.Compare(left, [relation], [right]) for (left, right), relation in pairs]
+        return relations[0] if len(relations) == 1 else ast.BoolOp(ast.And(), relations)
+
+
+def compared(relation: Callable[..., Values], left: Values, right: Values) -> Values:
+    """Whether a relation holds. Sides that agree to 12 figures are equal, so that 508/203.2 is not below 2.5."""
+    return relation(np.where(np.isclose(left, right, rtol=1e-12, atol=0), right, left), right)
 
 
 def normalise_text(text: str) -> str:
@@ -135,6 +181,8 @@ def _check(node: ast.expr, depth: int) -> list[str]:
                 if isinstance(op, ast.Pow) and not in_right and not np.abs(_evaluate(right, {})) <= MAX_EXPONENT:
                     raise InputError(say("An exponent must lie within ±{limit}.", limit=MAX_EXPONENT))
             return in_left + in_right
+        case ast.IfExp(test=condition, body=then, orelse=otherwise):
+            return _check_condition(condition, depth + 1) + _check(then, depth + 1) + _check(otherwise, depth + 1)
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
             if name not in FUNCTIONS:
                 raise InputError(
@@ -147,9 +195,29 @@ def _check(node: ast.expr, depth: int) -> list[str]:
         say(
             "'{part}' is not allowed in an expression. Use numbers, names, + - * / ^ and the functions {functions}.",
             part=ast.unparse(node)[:60],
-            functions=", ".join(FUNCTIONS),
+            functions=", ".join([*FUNCTIONS, "if", "model"]),
         )
     )
+
+
+def _check_condition(node: ast.expr, depth: int) -> list[str]:
+    match node:
+        case ast.Compare(left=left, ops=[relation], comparators=[right]) if type(relation) in _RELATIONS:
+            return _check(left, depth + 1) + _check(right, depth + 1)
+        case ast.BoolOp(values=conditions) if depth < MAX_DEPTH:
+            return [name for condition in conditions for name in _check_condition(condition, depth + 1)]
+    raise InputError(say("A condition compares two values by <, <=, > or >=. Join several by and or or."))
+
+
+def _truth(node: ast.expr, values: Mapping[str, Values]) -> Values:
+    """1 where a condition holds, 0 where it does not, and NaN where a blank input leaves that open."""
+    if isinstance(node, ast.Compare):
+        left, right = (_evaluate(side, values) for side in (node.left, *node.comparators))
+        return np.where(np.isnan(left) | np.isnan(right), np.nan, compared(_RELATIONS[type(node.ops[0])], left, right))
+    assert isinstance(node, ast.BoolOp)
+    deciding = float(isinstance(node.op, ast.Or))
+    truths = np.array(np.broadcast_arrays(*(_truth(condition, values) for condition in node.values)))
+    return np.where((truths == deciding).any(axis=0), deciding, truths.max(axis=0))
 
 
 def _evaluate(node: ast.expr, values: Mapping[str, Values]) -> Values:
@@ -165,4 +233,8 @@ def _evaluate(node: ast.expr, values: Mapping[str, Values]) -> Values:
             return _BINARY[type(op)](_evaluate(left, values), _evaluate(right, values))
         case ast.Call(func=ast.Name(id=name), args=arguments):
             return FUNCTIONS[name][0](*(_evaluate(argument, values) for argument in arguments))
+        case ast.IfExp(test=condition, body=then, orelse=otherwise):
+            truth = _truth(condition, values)
+            chosen = np.where(truth == 1, _evaluate(then, values), _evaluate(otherwise, values))
+            return np.where(np.isnan(truth), np.nan, chosen)
     raise AssertionError(ast.dump(node))

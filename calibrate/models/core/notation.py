@@ -18,6 +18,8 @@ from calibrate.messages import translate
 FIELD = re.compile(r"\{([^{}]+)\}")
 RELATIONS = {"<": "≥", "≥": "<", ">": "≤", "≤": ">"}
 """Each relation, with its negation."""
+JUNCTIONS = {"and": "or", "or": "and"}
+"""Each word that joins conditions, with the one that joins their negations."""
 CHOICE, SUM, PRODUCT, POWER, ATOM = range(5)
 """How tightly an expression binds."""
 
@@ -110,6 +112,8 @@ def _from_python(node: ast.expr, names: list[str]) -> Node:
             return apply(_OPERATORS[type(sign)], left, right)
         case ast.Compare(left=left, ops=[relation], comparators=[right]):
             return apply(_OPERATORS[type(relation)], left, right)
+        case ast.BoolOp(op=junction, values=conditions):
+            return apply("and" if isinstance(junction, ast.And) else "or", *conditions)
         case ast.IfExp(test=condition, body=then, orelse=otherwise):
             return apply("if", condition, then, otherwise)
         case ast.Call(func=ast.Name(id=name), args=arguments):
@@ -172,7 +176,7 @@ def binding(node: Node) -> int:
             return PRODUCT
         case Apply("^" | "sqrt" | "cbrt" | "degrees"):
             return POWER
-        case Apply(operator) if operator not in ("if", "member", *RELATIONS):
+        case Apply(operator) if operator not in ("if", "member", *RELATIONS, *JUNCTIONS):
             return ATOM
     return CHOICE
 
@@ -205,7 +209,14 @@ def plain_text_of(node: Node) -> str:
             return f"{plain_text_of(left) if is_bare else _bracketed(left, POWER)} {sign} {_bracketed(right, POWER)}"
         case Apply(relation, (left, right)) if relation in RELATIONS:
             return f"{plain_text_of(left)} {relation} {plain_text_of(right)}"
+        case Apply(junction, conditions) if junction in JUNCTIONS:
+            texts = (f"({plain_text_of(each)})" if is_junction(each) else plain_text_of(each) for each in conditions)
+            return f" {junction} ".join(texts)
     return f"{node.operator}({', '.join(map(plain_text_of, node.operands))})"
+
+
+def is_junction(node: Node) -> bool:
+    return isinstance(node, Apply) and node.operator in JUNCTIONS
 
 
 def _bracketed(node: Node, least: int) -> str:

@@ -3,16 +3,33 @@
 import math
 import operator
 from collections.abc import Callable, Iterable
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from calibrate.messages import say
-from calibrate.models.core.notation import RELATIONS, Apply, Node, Number, SymbolNode, Words, map_nodes, plain_text_of
+from calibrate.models.core.expression import FUNCTIONS, compared
+from calibrate.models.core.notation import (
+    JUNCTIONS,
+    RELATIONS,
+    Apply,
+    Node,
+    Number,
+    SymbolNode,
+    Words,
+    map_nodes,
+    plain_text_of,
+)
 
-_OPERATIONS: dict[str, Callable[..., float]] = {
+_OPERATIONS: dict[str, Callable[..., Any]] = {
     **{"+": operator.add, "−": operator.sub, "·": operator.mul, "/": np.divide, "^": np.power, "neg": operator.neg},
-    **{"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge, "sqrt": np.sqrt, "min": min, "max": max},
+    **{
+        "<": operator.lt,
+        "≤": operator.le,
+        ">": operator.gt,
+        "≥": operator.ge,
+    },
+    **{name: function for name, (function, _, _) in FUNCTIONS.items()},
 }
 
 
@@ -56,17 +73,34 @@ def filled_in(node: Node, value_of: Callable[[str], float], digits: int) -> Node
     return map_nodes(node, lambda each: number(value_of(each.name), digits) if isinstance(each, SymbolNode) else each)
 
 
-def branch_taken(node: Node, value_of: Callable[[str], float], *, is_column: bool) -> tuple[Node, list[Node]]:
-    """The expression without the branches that do not apply, and each condition in the form that is true."""
+def branch_taken(
+    node: Node, value_of: Callable[[str], float], *, is_column: bool, is_typed: bool = False
+) -> tuple[Node, list[Node]]:
+    """The expression without the branches that do not apply, and each condition in the form that is true.
+
+    The conditions of a formula that `is_typed` by a user compare to 12 figures, as they do when it is computed.
+    """
     conditions: list[Node] = []
+
+    def decide(condition: Apply) -> tuple[bool, list[Node]]:
+        """Whether a condition holds, and the true relations that settle it."""
+        if condition.operator in JUNCTIONS:
+            answers = [decide(part) for part in condition.operands if isinstance(part, Apply)]
+            holds = (all if condition.operator == "and" else any)(answer for answer, _ in answers)
+            return holds, [relation for answer, relations in answers if answer == holds for relation in relations]
+        relation, sides = _OPERATIONS[condition.operator], [_value(choose(x), value_of) for x in condition.operands]
+        holds = bool(compared(relation, *sides) if is_typed else relation(*sides))
+        if not holds and math.isnan(sum(sides)) and is_typed:
+            return False, []
+        return holds, [condition if holds else Apply(RELATIONS[condition.operator], condition.operands)]
 
     def choose(node: Node) -> Node:
         match node:
             case Apply("member", (column, beam)):
                 return choose(column if is_column else beam)
-            case Apply("if", (Apply(relation, sides) as condition, then, otherwise)):
-                holds = _value(condition, value_of)
-                conditions.append(condition if holds else Apply(RELATIONS[relation], sides))
+            case Apply("if", (Apply() as condition, then, otherwise)):
+                holds, relations = decide(condition)
+                conditions.extend(relations)
                 return choose(then if holds else otherwise)
             case Apply(name, operands):
                 return Apply(name, tuple(map(choose, operands)))

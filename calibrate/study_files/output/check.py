@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import zipfile
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,10 +14,11 @@ import pandas as pd
 from calibrate.errors import InputError
 from calibrate.messages import say
 from calibrate.quoting import short_list
+from calibrate.reader.base.limits import check_unpacked
 from calibrate.specimens.checks.noise import is_same_revision
 from calibrate.statements import Statement
 from calibrate.study_files.data import names_a_file
-from calibrate.study_files.output.contents import MANIFEST, MANIFEST_FORMAT, number_files, provenance
+from calibrate.study_files.output.contents import MANIFEST, MANIFEST_FORMAT, NUMBERS, number_files, provenance
 from calibrate.study_files.output.corrections import correction_warnings
 from calibrate.study_files.running import StudyRun
 from calibrate.study_files.study import Study
@@ -82,9 +84,11 @@ def compare_with_earlier(run: StudyRun, folder: Path, earlier: Mapping[str, Any]
     `earlier` is the folder's manifest, which lists its files and says what they were computed from.
     """
     now, files = provenance(run), number_files(run)
-    written = [name for name in earlier["files"] if name.endswith((".csv", ".json"))]
+    source = _zip_of_numbers(folder) if NUMBERS in earlier["files"] else None
+    names = [str(name) for name in source.root.namelist()] if source else earlier["files"]
+    written = [name for name in names if name.endswith((".csv", ".json"))]
     written.sort(key=lambda name: name.startswith("figures/"))  # figures come last: they only repeat the tables
-    pairs = [pair for name in written for pair in _file_pairs(name, folder, files.get(name))]
+    pairs = [pair for name in written for pair in _file_pairs(name, source or folder, files.get(name))]
     if earlier["inputs"] != now["inputs"]:  # with the same study, a further file only comes from a newer release
         pairs += [_missing_file_pair(name, is_new=True) for name in files if name not in written]
     numbers = [pair for pair in pairs if pair.is_a_number]
@@ -101,6 +105,18 @@ def compare_with_earlier(run: StudyRun, folder: Path, earlier: Mapping[str, Any]
             *run.warnings,
         ),
     )
+
+
+def _zip_of_numbers(folder: Path) -> zipfile.Path:
+    """The zip in which a study that chooses its files keeps all its numbers."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO((folder / NUMBERS).read_bytes()))
+    except (OSError, zipfile.BadZipFile):
+        raise InputError(
+            say("{path} cannot be read: {reason}.", path=folder / NUMBERS, reason=say("damaged"))
+        ) from None
+    check_unpacked(sum(member.file_size for member in archive.infolist()))
+    return zipfile.Path(archive)
 
 
 def _possible_causes(
@@ -142,7 +158,7 @@ def _missing_file_pair(name: str, *, is_new: bool) -> Pair:
     return Pair(name, "", say("files"), *(("0", "1") if is_new else ("1", "0")))
 
 
-def _file_pairs(name: str, folder: Path, content: bytes | None) -> list[Pair]:
+def _file_pairs(name: str, folder: Path | zipfile.Path, content: bytes | None) -> list[Pair]:
     """The values of a file in `folder`, paired with those of its new `content`, or None if this run lacks it."""
     if content is None:
         return [_missing_file_pair(name, is_new=False)]

@@ -1,12 +1,15 @@
 """The files that a study gives, by their names in its output folder. All are made in memory."""
 
 import hashlib
+import io
 import json
 import platform
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any, NamedTuple
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import pandas as pd
 
@@ -16,9 +19,10 @@ from calibrate.analysis.saved.corrections import METHODS
 from calibrate.specimens.changes.patch import content_hash
 from calibrate.specimens.export import to_bytes
 from calibrate.statements import as_json as statements_as_json
+from calibrate.study_files.choice_of_files import check_names, chosen_columns, is_wanted, with_axes
 from calibrate.study_files.output.corrections import formula_revisions
 from calibrate.study_files.output.report import cited, study_report, study_sections
-from calibrate.study_files.plan import study_wording
+from calibrate.study_files.plan import Plan, study_wording
 from calibrate.study_files.running import StudyRun
 from calibrate.version import __version__
 from calibrate.views.charts.chart import Chart
@@ -32,7 +36,7 @@ from calibrate.views.text.brief import without_excluded_figures
 from calibrate.views.text.latex_text import escaped
 from calibrate.views.text.tables import format_table, latex_environment, titled
 
-MANIFEST, REPORT = "manifest.json", "report.html"
+MANIFEST, REPORT, NUMBERS = "manifest.json", "report.html", "numbers.zip"
 MANIFEST_FORMAT = 1
 _LIBRARIES = ("duckdb", "matplotlib", "numpy", "pandas", "scipy", "statsmodels")
 _ROWS_ON_A_PAGE = 40
@@ -41,16 +45,27 @@ _ROWS_ON_A_PAGE = 40
 def output_files(run: StudyRun, progress: Callable[[int, int], None] = lambda done, total: None) -> dict[str, bytes]:
     """Every file's content by its path: report, tables, figures and so on, and a manifest with their checksums."""
     with study_wording(run.study.plan):
-        sections, figures = study_sections(run), run.study.plan.figures
-        files = _csv_and_json_files(run, sections) | {REPORT: study_report(run, sections).encode()}
-        for output in _tables(run):
-            files[f"{output.stem}.xlsx"] = to_bytes(output.table, ".xlsx")
-            files[f"{output.stem}.tex"] = _latex(output.for_print, output.warnings).encode()
-        charts = dict(_charts(sections))
-        for done, (stem, chart) in enumerate(charts.items(), 1):
-            rendered = printed.render_formats([chart], printed.FORMATS, FigureOptions(figures.width_mm, figures.titles))
-            files |= {f"{stem}.{suffix}": content for suffix, content in rendered.items()}
-            progress(done, len(charts))
+        sections, plan = study_sections(run), run.study.plan
+        tables, figures = list(_tables(run)), _figures(run, sections)
+        check_names(plan, [output.stem for output in tables], figures)
+        files = _chosen_number_files(plan, _csv_and_json_files(run, sections), tables)
+        files[REPORT] = study_report(run, sections).encode()
+        for output in (output for output in tables if is_wanted(plan, output.stem)):
+            chosen = chosen_columns(plan, output.stem, output.table)
+            if "xlsx" in plan.output.tables:
+                files[f"{output.stem}.xlsx"] = to_bytes(output.table if chosen is None else chosen, ".xlsx")
+            if "tex" in plan.output.tables:
+                shown = output.for_print if chosen is None else chosen
+                files[f"{output.stem}.tex"] = _latex(shown, output.warnings).encode()
+        formats = [suffix for suffix in printed.FORMATS if suffix in plan.output.figures]
+        for done, (stem, charts) in enumerate(figures.items(), 1):
+            if formats and is_wanted(plan, stem):
+                options = FigureOptions(plan.figures.width_mm, plan.figures.titles)
+                rendered = printed.render_formats([with_axes(plan, stem, chart) for chart in charts], formats, options)
+                files |= {f"{stem}.{suffix}": content for suffix, content in rendered.items()}
+            progress(done, len(figures))
+        for outcome in run.outcomes:
+            files |= outcome.step.files(outcome)
         files |= {f"equations/{name}.tex": displayed_latex(run.fits[name]).encode() for name in run.calibrations}
         files["references.bib"] = bibtex(cited(run)).encode()
     statements = {"findings": statements_as_json(run.findings), "warnings": statements_as_json(run.warnings)}
@@ -96,7 +111,7 @@ def provenance(run: StudyRun) -> dict[str, Any]:
 
 def _csv_and_json_files(run: StudyRun, sections: Sequence[Section]) -> dict[str, bytes]:
     files = {f"{output.stem}.csv": to_bytes(output.table, ".csv") for output in _tables(run)}
-    files |= {f"{stem}.csv": to_bytes(plotted(chart), ".csv") for stem, chart in _charts(sections)}
+    files |= {f"{stem}.csv": to_bytes(_plotted(charts), ".csv") for stem, charts in _figures(run, sections).items()}
     return files | {f"calibrations/{name}.json": as_json(r.to_json()).encode() for name, r in run.calibrations.items()}
 
 
@@ -126,13 +141,40 @@ def _latex(table: pd.DataFrame, warnings: Sequence[str]) -> str:
     return comments + latex_environment(text, is_long=len(table) > _ROWS_ON_A_PAGE)
 
 
-def _charts(sections: Sequence[Section]) -> Iterator[tuple[str, Chart]]:
-    """Each chart with a safe and unique file name. A chart may be named after a user's column, and so be any text."""
-    taken: set[str] = set()
-    for section in sections:
+def _figures(run: StudyRun, sections: Sequence[Section]) -> dict[str, list[Chart]]:
+    """The charts of each figure, by a safe and unique file name. A chart may be named after a user's column."""
+    figures: dict[str, list[Chart]] = {}
+    for outcome, section in zip(run.outcomes, sections, strict=True):
+        if outcome.step.is_one_figure and section.charts:
+            figures[f"figures/{section.name}"] = list(section.charts)
+            continue
         for chart in section.charts:
             stem = f"figures/{section.name}-" + re.sub(r"[^\w-]+", "_", chart.name)[:80]
-            while stem.casefold() in taken:
+            while stem.casefold() in map(str.casefold, figures):
                 stem += "_"
-            taken.add(stem.casefold())
-            yield stem, chart
+            figures[stem] = [chart]
+    return figures
+
+
+def _plotted(charts: list[Chart]) -> pd.DataFrame:
+    if len(charts) == 1:
+        return plotted(charts[0])
+    tables = (plotted(replace(chart, x_title="")).assign(panel=str(chart.x_title)) for chart in charts)
+    return pd.concat(tables, ignore_index=True)
+
+
+def _chosen_number_files(plan: Plan, numbers: dict[str, bytes], tables: list[_Table]) -> dict[str, bytes]:
+    """The CSV and JSON files that the study wants. A check needs every number, so the others go into one zip."""
+    files = {name: content for name, content in numbers.items() if name.endswith(".json")}
+    for name, content in numbers.items():
+        formats = plan.output.tables if name.startswith("tables/") else plan.output.figures
+        files |= {name: content} if "csv" in formats and is_wanted(plan, name) else {}
+    for output in tables:
+        if (chosen := chosen_columns(plan, output.stem, output.table)) is not None and f"{output.stem}.csv" in files:
+            files[f"{output.stem}.csv"] = to_bytes(chosen, ".csv")
+    if files != numbers:
+        with ZipFile(buffer := io.BytesIO(), "w") as archive:
+            for name, content in numbers.items():
+                archive.writestr(ZipInfo(name), content, ZIP_DEFLATED)
+        files[NUMBERS] = buffer.getvalue()
+    return files

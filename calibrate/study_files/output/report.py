@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from calibrate.analysis.formulas.called_models import all_called
 from calibrate.analysis.result import Result
 from calibrate.messages import say, translate
 from calibrate.specimens.sources import source_of
@@ -19,7 +20,8 @@ def study_sections(run: StudyRun) -> list[Section]:
 
 def cited(run: StudyRun) -> list[Work]:
     methods = [key for key in run.study.plan.steps if key != "fit"]
-    return works_behind(run.study.dataset, run.models, methods)
+    called = [inner for model in run.models for inner in all_called(model).values()]
+    return works_behind(run.study.dataset, [*run.models, *called], methods)
 
 
 def study_report(run: StudyRun, sections: Sequence[Section]) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from calibrate.analysis.quantities import label
 from calibrate.analysis.resolve import models_for
+from calibrate.analysis.selection import as_list
 from calibrate.analysis.validate import Validation, validate
 from calibrate.messages import say
 from calibrate.models.core.model import Model
@@ -42,7 +43,9 @@ class ComparisonStep(StudyStep):
 
     def run(self, key: str, entry: Plan, work: StudyInProgress) -> Validation:
         dataset, models = work.study.dataset, _models(entry, work)
-        result = validate(dataset, models, common=entry.common, trends=entry.trends, **entry.tests)
+        result = validate(
+            dataset, models, common=entry.common, trends=entry.trends, demerits=entry.demerits, **entry.tests
+        )
         work.compared = [model for model in models_for(dataset, models) if model.name in set(result.summary["model"])]
         return result
 
@@ -99,19 +102,21 @@ class GroupsStep(StudyStep):
     unwritten_tables = ("tests",)
 
     def entries(self, plan: Plan) -> Iterator[tuple[str, Plan]]:
-        if plan.by and plan.models != []:
-            yield self.key, plan
+        if plan.models != []:
+            yield from ((self.key, replace(plan, by=by)) for by in as_list(plan.by) if by)
 
     def run(self, key: str, entry: Plan, work: StudyInProgress) -> Validation:
         models = _models(entry, work)
-        split = validate(work.study.dataset, models, by=entry.by, common=entry.common, keep_ratios=False, **entry.tests)
+        split = validate(
+            work.study.dataset, models, by=str(entry.by), common=entry.common, keep_ratios=False, **entry.tests
+        )
         return replace(split, findings=(), notes=(), warnings=())
 
     def name(self, number: int, entry: Plan) -> str:
-        return "groups"
+        return "groups" if number == 1 else f"groups-{number}"
 
     def section(self, outcome: StepResult, figures: FigurePlan) -> Section:
-        title = say("Comparison in groups: {column}", column=label(outcome.entry.by))
+        title = say("Comparison in groups: {column}", column=label(outcome.result.summary.columns[2]))
         tables = {say("Statistics"): brief_summary(outcome.result.summary)}
         return Section(outcome.name, title, outcome.result, tables=tables)
 

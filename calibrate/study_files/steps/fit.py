@@ -42,6 +42,7 @@ class FitPlan:
     bootstrap: int = 0
     series_effects: bool = False
     influence: bool = False
+    round: bool = False
 
 
 class FitStep(StudyStep):
@@ -67,6 +68,8 @@ class FitStep(StudyStep):
 
     def prepare(self, key: str, entry: FitPlan, study: Study, models: Mapping[str, Model], store: Store) -> None:
         """Set the fit up without running it, so that a wrong constant or option is reported before any analysis."""
+        if entry.name not in models:  # it starts from a search, whose constants are not known yet
+            return
         (model,) = models_for(study.dataset, [models[entry.name]])
         for part, names in (("free", entry.free), ("set", entry.set), ("bounds", entry.bounds)):
             with at_key(f"{key}.{part}"):
@@ -151,6 +154,8 @@ class FitStep(StudyStep):
             yield say("{name} was cross-validated on random folds, which is optimistic.", name=name)
         elif any(finding.code == "held-out-cov" for finding in fitted.findings):
             yield say("{name} was cross-validated by predicting each series from a refit without it.", name=name)
+        if options.round:
+            yield say("The constants of {name} were rounded one at a time, and the others refitted.", name=name)
         if options.bootstrap:
             yield say("Its bootstrap intervals come from {count} refits.", count=options.bootstrap)
         if "variance" in fitted.tables:
@@ -173,5 +178,5 @@ def _intervals_sentence(name: str, fitted: Fit) -> str:
 
 def _fit_options(entry: FitPlan, plan: Plan) -> FitOptions:
     bounds = {name: (low, high) for name, (low, high) in entry.bounds.items()}
-    method = entry.error, entry.censored, entry.bootstrap, plan.seed
+    method = entry.error, entry.censored, entry.bootstrap, plan.seed, entry.round
     return FitOptions(entry.free, entry.set, bounds, plan.where or None, plan.modes, *method)

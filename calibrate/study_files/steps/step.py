@@ -59,12 +59,14 @@ class StudyStep:
     key: ClassVar[str]
     """Its name in the file, as in [[design_values]]."""
     plan: ClassVar[type | None] = None
-    """The dataclass whose fields are the keys of one entry. A field `model` names a model or a fit.
+    """The dataclass whose fields are the keys of one entry. The fields `model`, `models` and `base` name models.
 
     It is None for a step that the top-level keys describe.
     """
     is_read_first: ClassVar[bool] = False
     """Whether the report shows it before the others, although it may need their results."""
+    is_one_figure: ClassVar[bool] = False
+    """Whether its charts are printed together, as one sheet."""
     unwritten_tables: ClassVar[tuple[str, ...]] = ()
     """The result's tables that get no files, since they only repeat the data or a chart."""
     long_tables: ClassVar[tuple[str, ...]] = ()
@@ -98,6 +100,10 @@ class StudyStep:
     def method(self, outcome: StepResult) -> Iterable[str]:
         """Its sentences in the paragraph on the method."""
         return ()
+
+    def files(self, outcome: StepResult) -> Mapping[str, bytes]:
+        """Files of its own, by their names in the output folder."""
+        return {}
 
     def for_print(self, name: str, result: Any) -> pd.DataFrame:
         """As much of one of the result's tables as a printed page holds."""

@@ -6,15 +6,11 @@ import pandas as pd
 
 from calibrate.analysis.quantities import label
 from calibrate.kinds.core.registry import COLUMNS, DERIVED, get_kind
+from calibrate.kinds.core.spellings import COLUMN_SYMBOLS
 from calibrate.messages import say, translate
+from calibrate.views.charts.chart import span_around
 
 _LOG_AXIS_RATIO = 10  # an axis is logarithmic if its greatest value over its least exceeds this
-COLUMN_SYMBOLS = {
-    **{"fc_mpa": "fc", "fy_mpa": "fy", "fyw_mpa": "fyw", "axial_kn": "N", "v_test_kn": "V_test"},
-    **{"width_mm": "b", "depth_mm": "h", "effective_depth_mm": "d", "diameter_mm": "D", "shear_span_mm": "a"},
-    **{"rho_tension": "ρ", "rho_web": "ρw", "hoop_spacing_mm": "s", "column_mm": "c1"},
-    **{"thickness_mm": "tw", "wall_length_mm": "lw", "wall_height_mm": "hw", "aspect_ratio": "hw/lw"},
-}
 
 
 class AxisTitle(str):
@@ -62,9 +58,5 @@ def is_wide(values: pd.Series) -> bool:
 
 
 def span_of(values: pd.Series, may_be_logarithmic: bool = True) -> tuple[float, float]:
-    """The ends of an axis for these values, with a margin: a factor of 1.25 if it is logarithmic, or else 5 %."""
-    low, high = float(values.min()), float(values.max())
-    if may_be_logarithmic and is_wide(values):
-        return low / 1.25, high * 1.25
-    margin = 0.05 * ((high - low) or abs(high) or 1)
-    return low - margin, high + margin
+    """The ends of an axis for these values, which is logarithmic if it may be and they are wide."""
+    return span_around(values.to_numpy(float, na_value=values.min()), is_log=may_be_logarithmic and is_wide(values))

@@ -4,13 +4,22 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+import numpy as np
+
+from calibrate.arrays import Array
+
+Span = tuple[float, float]
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:
     """One set of marks. Traces with the same `name` share a colour and a legend entry."""
 
-    kind: Literal["points", "line", "dashed", "guide", "bars", "intervals", "area", "surface"]
-    """A `guide` is a grey reference line; an `area` is a filled outline."""
+    kind: Literal["points", "line", "dashed", "curve", "beyond", "guide", "bars", "intervals", "area", "surface"]
+    """A `guide` is a grey reference line; an `area` is a filled outline.
+
+    A `curve` is a solid line with a few marks, and `beyond` is its dashed continuation.
+    """
     x: Any
     y: Any
     name: str = ""
@@ -49,15 +58,28 @@ class Chart:
     """The text in the corner of each panel."""
     is_drawing: bool = False
     """Whether it shows a member, whose lines are all solid."""
+    is_small: bool = False
+    """Whether it is one of a sheet, which a printed figure sets three across."""
+    own_axes: str = ""
+    """The axes, "x" and "y", on which each panel has limits of its own."""
 
     @property
     def panels(self) -> list["Chart"]:
-        """One chart for each panel, under that panel's name as its `label`. They share their axes."""
+        """One chart for each panel, under that panel's name as its `label`."""
         names = dict.fromkeys(trace.panel for trace in self.traces if trace.panel)
-        return [
+        panels = [
             replace(self, label=name, traces=tuple(trace for trace in self.traces if trace.panel in ("", name)))
             for name in names
-        ] or [self]
+        ]
+        return [panel._with_own_limits() for panel in panels] or [self]
+
+    def _with_own_limits(self) -> "Chart":
+        spans: dict[str, Any] = {
+            f"{axis}_range": span_around(values, is_log=self.log_x if axis == "x" else self.log_y)
+            for axis in self.own_axes
+            if len(values := coordinates(self, "xy" if self.equal_axes else axis))
+        }
+        return replace(self, **spans) if spans else self
 
     @property
     def legend(self) -> list[str]:
@@ -72,3 +94,23 @@ class Chart:
 
     def without(self, names: Collection[str]) -> "Chart":
         return replace(self, traces=tuple(trace for trace in self.traces if trace.name not in names))
+
+
+def coordinates(chart: Chart, axes: str) -> Array:
+    """The finite numbers that a chart draws along these axes, without those of its guides."""
+    drawn = (trace for trace in chart.traces if trace.kind != "guide")
+    arrays = [np.ravel(getattr(trace, axis)) for trace in drawn for axis in axes]
+    arrays += [
+        np.ravel(end) for trace in chart.traces for end in (trace.low, trace.high) if end is not None and "x" in axes
+    ]
+    values = np.concatenate([np.empty(0), *(array for array in arrays if array.dtype.kind in "fiu")])
+    return values[np.isfinite(values)]
+
+
+def span_around(values: Array, *, is_log: bool) -> Span:
+    """The ends of an axis for these values, with a margin: a factor of 1.25 if it is logarithmic, or else 5 %."""
+    low, high = float(np.min(values)), float(np.max(values))
+    if is_log:
+        return low / 1.25, high * 1.25
+    margin = 0.05 * ((high - low) or abs(high) or 1)
+    return low - margin, high + margin

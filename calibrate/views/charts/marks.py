@@ -5,8 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.quantities import label, with_derived
-from calibrate.analysis.selection import check_column
+from calibrate.analysis.quantities import label, with_quantity
 from calibrate.messages import say, translate
 
 _MOST_GROUPS = 8  # as many as there are shapes and colours
@@ -14,11 +13,10 @@ _BINS = 4
 
 
 def marks_by(rows: pd.DataFrame, kind: str, column: str | None) -> pd.Series | None:
-    """Each row's group by a column of the table, or by a ratio that follows from it."""
+    """Each row's group by a column, a derived ratio or a symbol."""
     if not column:
         return None
-    table = rows if column in rows else with_derived(rows, kind)
-    check_column(table, column)
+    table, column = with_quantity(rows, kind, column)
     return groups_of(table[column])
 
 

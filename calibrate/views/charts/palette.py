@@ -57,7 +57,8 @@ def trace_styles(chart: Chart) -> dict[str, tuple[str, int]]:
     # Style 0 is a solid line, so a dashed trace never gets it.
     lines = [name for name, kind in kinds.items() if kind == "line"] or ["(solid)"]
     lines += [name for name, kind in kinds.items() if kind == "dashed"]
-    styles = {name: number for names in (marks, lines) for number, name in enumerate(names)}
+    curves = ["(open circles)", *(name for name, kind in kinds.items() if kind == "curve")]
+    styles = {name: number for names in (marks, lines, curves) for number, name in enumerate(names)}
     if chart.is_drawing:
         styles = {name: int(kind == "dashed") for name, kind in kinds.items()}
     return {name: (colours[name], styles.get(name, 0)) for name in kinds}

@@ -1,6 +1,6 @@
 """Charts of models against tests."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.inference.entrants import OUTSIDE
-from calibrate.analysis.quantities import inputs, label, with_derived
-from calibrate.analysis.selection import check_column
+from calibrate.analysis.quantities import inputs, label, with_quantity
 from calibrate.analysis.validate import Validation
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import all_kinds
 from calibrate.messages import say, translate
+from calibrate.reader.base.names import unit_in_header
 from calibrate.views.charts.axes import AxisTitle, column_axis, is_wide, ratio_axis, span_of
 from calibrate.views.charts.chart import Chart, Trace
 from calibrate.views.charts.marks import marks_by
@@ -46,11 +46,15 @@ def _panel_name(label: str, is_in_sample: bool) -> str:
     return say("{model} (in-sample)", model=model_title(label)) if is_in_sample else model_title(label)
 
 
-def _panels(rows: pd.DataFrame, by: str, in_sample: Collection[str]) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    """The name, the colour and the rows of each model or stage."""
+def _panels(
+    rows: pd.DataFrame, by: str, in_sample: Collection[str], titles: Mapping[str, str]
+) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """The name, the colour and the rows of each model or stage. A user's formula goes by its own title."""
     for number, (name, block) in enumerate(rows.groupby(by, sort=False)):
         if by == "model":
-            yield _panel_name(block["model_label"].iloc[0], name in in_sample), model_colour(name), block
+            panel = _panel_name(block["model_label"].iloc[0], name in in_sample)
+            is_titled = list(titles.values()).count(titles.get(name, "")) == 1
+            yield panel.replace(name, titles[name], 1) if is_titled else panel, model_colour(name), block
         else:
             yield translate(name).capitalize(), COLOURS[number], block
 
@@ -89,7 +93,9 @@ def strength_columns(rows: pd.DataFrame) -> tuple[str, str, str]:
 
 def validation_chart(validation: Validation, mark_by: str | None = None) -> Chart:
     marks = marks_by(validation.tests, validation.kind, mark_by)
-    return against_calc(validation.ratios, marks=marks, in_sample=_in_sample_models(validation))
+    return against_calc(
+        validation.ratios, marks=marks, in_sample=_in_sample_models(validation), titles=validation.titles
+    )
 
 
 def against_calc(
@@ -99,6 +105,7 @@ def against_calc(
     in_sample: Collection[str] = (),
     *,
     lower_bounds: pd.DataFrame | None = None,
+    titles: Mapping[str, str] | None = None,
 ) -> Chart:
     """Test against calc, a panel for each model, on equal axes with the 1:1 line. Points below the line are unsafe.
 
@@ -110,11 +117,12 @@ def against_calc(
     forces = pd.concat([rows[test], rows[calc], bounds[test], bounds[calc]])
     wide = is_wide(forces)
     span = span_of(forces) if wide else (0.0, forces.max() * 1.06)
-    traces, corners = [Trace("guide", span, span)], {}
-    for panel, _, block in _panels(bounds, by, in_sample):
+    diagonal = (forces.min() / 1000, forces.max() * 1000)  # long enough for any limits and either scale
+    traces, corners = [Trace("guide", diagonal, diagonal)], {}
+    for panel, _, block in _panels(bounds, by, in_sample, titles or {}):
         yielded = points(block, block[calc], block[test], say("Yielded first: a lower bound"))
         traces.append(replace(yielded, panel=panel, colour=GUIDE))
-    for panel, colour, block in _panels(rows, by, in_sample):
+    for panel, colour, block in _panels(rows, by, in_sample, titles or {}):
         traces += _point_traces(block, block[calc], test, panel, colour, marks)
         corners[panel] = _statistics_text(block["ratio"])
     return Chart(
@@ -135,8 +143,7 @@ def against_calc(
 def ratio_against(validation: Validation, name: str, mark_by: str | None = None) -> Chart:
     """Test/calc against one input, a panel for each model, with the line at 1 and the trend of ln(test/calc)."""
     tests, kind = validation.tests, validation.kind
-    quantities = with_derived(tests, kind)
-    check_column(quantities, name, numeric=True)
+    quantities, name = with_quantity(tests, kind, name, numeric=True)
     input_values = inputs(tests, kind).get(name, quantities[name].astype(float)).dropna()
     rows = validation.ratios[validation.ratios.index.isin(input_values.index)].dropna(subset="ratio")
     if rows.empty:
@@ -144,10 +151,10 @@ def ratio_against(validation: Validation, name: str, mark_by: str | None = None)
     is_logarithmic = is_wide(input_values) and is_wide(input_values.quantile([0.02, 0.98]))  # not for one stray value
     span, marks = span_of(input_values, is_logarithmic), marks_by(tests, kind, mark_by)
     traces, corners = [Trace("guide", span, [1, 1])], {}
-    for panel, colour, block in _panels(rows, "model", _in_sample_models(validation)):
+    for panel, colour, block in _panels(rows, "model", _in_sample_models(validation), validation.titles):
         x = input_values.loc[block.index]
         traces += [*_point_traces(block, x, "ratio", panel, colour, marks), *trend_line(x, block["ratio"], panel)]
-        corners[panel] = _statistics_text(block["ratio"])
+        corners[panel] = _statistics_text(block["ratio"]) + _slope_text(x, block["ratio"], column_axis(name, kind))
     return Chart(
         f"ratio-against-{name}",
         say("Trend of test/calc: {input}", input=label(name)),
@@ -168,6 +175,16 @@ def trend_line(x: pd.Series, ratio: pd.Series, panel: str = "") -> list[Trace]:
     along = (np.geomspace if is_wide(x) else np.linspace)(x.min(), x.max(), 40)
     line = np.polynomial.Polynomial.fit(x.to_numpy(), np.log(ratio.to_numpy()), 1)
     return [Trace("dashed", along, np.exp(line(along)), say("Trend"), colour=GUIDE, panel=panel)]
+
+
+def _slope_text(x: pd.Series, ratio: pd.Series, axis: str) -> str:
+    """A further line with the slope of `trend_line`: the change of test/calc for a round step of the input."""
+    if not trend_line(x, ratio):
+        return ""
+    step = 10.0 ** np.floor(np.log10((x.max() - x.min()) / 2))
+    change = 100 * np.expm1(step * np.polyfit(x - x.mean(), np.log(ratio), 1)[0])
+    unit = axis.unit if isinstance(axis, AxisTitle) else unit_in_header(axis)
+    return "\n" + say("{change:+.1f} % per {step}", change=change, step=f"{step:g} {unit}".strip()).replace("-", "−", 1)
 
 
 def ranking(summary: pd.DataFrame) -> Chart:

@@ -4,6 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from calibrate.analysis.coverage import Coverage
+from calibrate.analysis.discovery.discover import Discovery
+from calibrate.analysis.exploring.curves import Curves
+from calibrate.analysis.exploring.describe import Description
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.leaderboard.leaderboard import Leaderboard
 from calibrate.analysis.reliability.reliability import Reliability
@@ -16,7 +19,7 @@ from calibrate.papers.flexure import FlexureStudy, NmCurve
 from calibrate.papers.gamma_p import GammaP
 from calibrate.papers.interaction import Interaction
 from calibrate.papers.nu_c import NuC
-from calibrate.views.charts import data_charts, fit_charts, formula_charts, paper_charts, ratio_charts
+from calibrate.views.charts import data_charts, exploring_charts, fit_charts, formula_charts, paper_charts, ratio_charts
 from calibrate.views.charts.chart import Chart
 from calibrate.views.charts.reliability_charts import reliability_charts
 
@@ -24,6 +27,8 @@ _CHARTS: dict[type, Callable[[Any], list[Chart]]] = {
     Leaderboard: ratio_charts.board_charts,
     Reliability: reliability_charts,
     Coverage: data_charts.coverage_charts,
+    Description: exploring_charts.description_charts,
+    Discovery: lambda result: [exploring_charts.discovery_chart(result)],
     NuC: paper_charts.nu_c_charts,
     GammaP: paper_charts.gamma_p_charts,
     Factors: formula_charts.factor_charts,
@@ -45,6 +50,8 @@ def charts_of(result: Result, mark_by: str | None = None, against: str | None = 
         raise InputError(say("Only a validation can be plotted against an input."))
     if isinstance(result, Fit):
         return fit_charts.fit_charts(result, mark_by)
+    if isinstance(result, Curves):
+        return [exploring_charts.curves_chart(result, mark_by)]
     if mark_by:
         raise InputError(say("Only the points of a validation or a fit can be marked by a column."))
     return _CHARTS[type(result)](result) if type(result) in _CHARTS else []

@@ -9,12 +9,12 @@ from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.selection import as_specimens
 from calibrate.errors import InputError
 from calibrate.kinds.core.registry import COLUMNS, get_kind
+from calibrate.kinds.core.spellings import COLUMN_SYMBOLS
 from calibrate.messages import say
 from calibrate.models.core.equations import Line, equation_of
 from calibrate.models.core.model import Model
 from calibrate.models.core.notation import FIELD, plain_text_of
 from calibrate.statements import Statement
-from calibrate.views.charts.axes import COLUMN_SYMBOLS
 from calibrate.views.equations import typeset
 from calibrate.views.equations.model_facts import symbols_of
 from calibrate.views.text.latex_text import escaped
@@ -36,6 +36,8 @@ class FittedEquation:
     """The lines that contain a fitted constant, with its symbol in place of its value."""
     legend: str
     """The units, and the meaning of each input."""
+    is_plain: bool = False
+    """Whether the fit gave its constants plain values."""
 
     @property
     def text(self) -> list[str]:
@@ -61,6 +63,8 @@ class FittedEquation:
 
     @property
     def note(self) -> str:
+        if self.is_plain:
+            return say("The constants were given plain values within their intervals.")
         return say(
             "The fitted constants are rounded to {digits} digits, which changes no test's capacity by more than 0.1 %.",
             digits=self.digits,
@@ -78,12 +82,15 @@ def fitted_equation(result: Fit) -> FittedEquation:
     exact = result.model.evaluate(specimens, result.values).total
     for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1):
         values = {**result.values, **{name: float(f"{result.values[name]:.{digits}g}") for name in free}}
+        values = dict(result.values) if result.options.round else values  # a plain value such as 1/3 stays as it is
         if np.allclose(result.model.evaluate(specimens, values).total, exact, rtol=TOLERANCE, atol=0, equal_nan=True):
             break
     model = in_usual_symbols(result.model)
     lines = equation_of(model, values, digits=max(digits, 6))
     symbolic = typeset.with_constants(typeset.result_first(equation_of(model, values, free)), free)
-    return FittedEquation(typeset.result_first(lines), values, free, digits, symbolic, legend_of(model))
+    return FittedEquation(
+        typeset.result_first(lines), values, free, digits, symbolic, legend_of(model), result.options.round
+    )
 
 
 def in_usual_symbols(model: Model) -> Model:

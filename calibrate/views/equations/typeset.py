@@ -10,6 +10,7 @@ from calibrate.models.core.equations import Line, equation_of
 from calibrate.models.core.model import Model
 from calibrate.models.core.notation import (
     ATOM,
+    JUNCTIONS,
     POWER,
     PRODUCT,
     RELATIONS,
@@ -20,6 +21,7 @@ from calibrate.models.core.notation import (
     SymbolNode,
     Words,
     binding,
+    is_junction,
     leaves,
     plain_text_of,
 )
@@ -147,6 +149,9 @@ class _Typesetter:
                 return f"{self._within(left, SUM)} {SIGNS.get(sign, sign)} {self._within(right, PRODUCT)}"
             case Apply(relation, (left, right)) if relation in RELATIONS:
                 return f"{self.latex(left)} {SIGNS.get(relation, relation)} {self.latex(right)}"
+            case Apply(junction, conditions) if junction in JUNCTIONS:
+                parts = (self._within(each, SUM) if is_junction(each) else self.latex(each) for each in conditions)
+                return _latex_text(f" {say('and') if junction == 'and' else say('or')} ").join(parts)
         return self._call(node)
 
     def _within(self, node: Node, least: int) -> str:

@@ -16,6 +16,7 @@ from rich.cells import cell_len
 from calibrate.views.charts.axes import AxisTitle, joined
 from calibrate.views.charts.chart import Chart, Trace
 from calibrate.views.charts.palette import GUIDE, area_opacity, dashes, trace_styles
+from calibrate.views.figures.corners import free_corner
 from calibrate.views.text.symbols import name_html
 
 # Files come from the printed figure, so plotly's own picture of the screen is not offered.
@@ -37,6 +38,7 @@ _GRID_COLOUR = "rgba(128,128,128,0.22)"
 _MANY_POINTS = 20_000  # beyond this, SVG is too slow
 _LETTER_WIDTH = 6.6  # pixels
 _PANEL_WIDTH = 235
+_LEAST_PLOT = 165
 LEAST_PANEL = 225
 LEAST_CHART = 290
 """The widths in pixels below which a page must not squeeze one of several panels, and a chart that stands alone."""
@@ -66,7 +68,7 @@ def figure(chart: Chart, width: int = HALF_PAGE, height: int = 300, *, title: bo
     legend_rows = math.ceil(
         sum(min(55 + _LETTER_WIDTH * cell_len(name), width) for name in chart.legend) / (0.75 * width)
     )
-    label_height = 38 if chart.corners else 0
+    label_height = 38 + 16 * _lines_above(chart) if chart.corners else 0
     left = 20 + _LETTER_WIDTH * min(max(map(cell_len, names)), _letters_in(0.5 * width)) if names else 62
     heading = _wrapped_html(chart.title, _letters_in(0.9 * width)) if title else ""
     more_lines = heading.count("<br>")
@@ -130,6 +132,7 @@ def panel_figures(chart: Chart, width: int, height: int) -> list[dict[str, Any]]
     name_lines = max(
         (_wrapped_html(name, _letters_in(min_width - 10)).count("<br>") + 1 for name in chart.corners), default=0
     )
+    name_lines += _lines_above(chart)
     figures: list[dict[str, Any]] = []
     for panel in panels:
         x, y = _axes(panel, 0, min_width + 60)
@@ -256,17 +259,35 @@ def _axis_title(title: str, letters: int) -> str:
 
 
 def _annotations(panel: Chart, number: int, width: int) -> list[dict[str, Any]]:
-    """The panel's name above it, and its statistics in a corner."""
+    """The panel's name above it, and its statistics in a corner that has no points, or else under its name."""
     if panel.label not in panel.corners:
         return []
     where = {"xref": f"x{_suffix(number)} domain", "yref": f"y{_suffix(number)} domain", "showarrow": False}
     name = {"text": _wrapped_html(panel.label, _letters_in(width - 45)), "font": {"size": 12}, "align": "left"}
     corner = {"text": "<br>".join(map(_wrapped_html, panel.corners[panel.label].splitlines())), "font": {"size": 11}}
-    y, side = (0, "bottom") if panel.equal_axes else (1, "top")
-    return [
-        where | name | {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"},
-        where | corner | {"x": 1, "xanchor": "right", "y": y, "yanchor": side, "align": "right"},
-    ]
+    above = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"}
+    if (free := _free_corner(panel)) is None:
+        return [where | name | above | {"text": f"{name['text']}<br>{_statistics_above(panel)}"}]
+    side = ("left", "right")[free[0]]
+    place = {"x": free[0], "xanchor": side, "y": free[1], "yanchor": ("bottom", "top")[free[1]], "align": side}
+    return [where | name | above, where | corner | place]
+
+
+def _free_corner(panel: Chart) -> tuple[int, int] | None:
+    """A corner for the statistics that is free even where the page makes the panel as small as it may."""
+    lines = panel.corners[panel.label].splitlines()
+    return free_corner(panel, 5.5 * max(map(cell_len, lines)) / _LEAST_PLOT, 14 * len(lines) / _LEAST_PLOT)
+
+
+def _statistics_above(panel: Chart) -> str:
+    if panel.label not in panel.corners or _free_corner(panel):
+        return ""
+    return _wrapped_html(panel.corners[panel.label].replace("\n", "; "), 36)
+
+
+def _lines_above(chart: Chart) -> int:
+    """How many lines of statistics must stand above the panels."""
+    return max(text.count("<br>") + bool(text) for text in map(_statistics_above, chart.panels))
 
 
 def _plotly_trace(trace: Trace, colour: str, style: int, is_crowded: bool) -> dict[str, Any]:
@@ -305,6 +326,11 @@ def _plotly_trace(trace: Trace, colour: str, style: int, is_crowded: bool) -> di
             }
         case "surface":
             return mark | {"type": "surface", "z": _plotly_array(trace.z), "colorscale": "Viridis", "showscale": False}
+        case "curve" | "beyond":
+            return mark | {
+                "mode": "lines",
+                "line": {"color": colour, "dash": "solid" if trace.kind == "curve" else "dash"},
+            }
         case "guide":
             return mark | {"mode": "lines", "line": {"color": GUIDE, "width": 1.2}, "hoverinfo": "skip"}
         case _:

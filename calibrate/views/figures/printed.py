@@ -132,6 +132,7 @@ def _is_japanese(chart: Chart) -> bool:
 
 def _figure(charts: Sequence[Chart], options: FigureOptions) -> Figure:
     """One figure of blocks, one below the other. Its panels are lettered (a), (b) and so on, if there are several."""
+    charts = [options.axes.applied(chart) for chart in charts]
     panels = sum(len(chart.panels) for chart in charts)
     has_long_names = any(len(name) > 28 for chart in charts for name in chart.categories)
     width = options.width_mm or (TWO_COLUMNS if panels > 1 or has_long_names else ONE_COLUMN)
@@ -185,6 +186,7 @@ def _blocks(charts: Sequence[Chart], width: int) -> Iterator[_Block]:
                 yield _Block(panels, across, width / across, chart)
         else:
             across = 1 if width == ONE_COLUMN or name == "list" or len(charts) == 1 else 2
+            across += len(alike) > 4 and all(chart.is_small for chart in alike) and width == TWO_COLUMNS
             yield _Block([chart.panels[0] for chart in alike], across, width / across)
 
 
@@ -199,10 +201,12 @@ def _draw(place: Any, block: _Block, letters: Iterator[str], options: FigureOpti
     for number, chart in enumerate(block.panels):
         axes = place.add_subplot(grid[number], projection="3d" if chart.z_title else None)
         letter = next(letters)
-        drawn = panel.draw(axes, chart, trace_styles(block.whole or chart), block.width, is_alone=not letter)
+        drawn = panel.draw(axes, chart, trace_styles(block.whole or chart), block.width)
         label = chart.label if letter else ""
         words = chart.title if options.titles and not block.whole else label
-        axes.set_title(panel.text(f"{letter} {words}".strip(), block.width - 14), loc="left", pad=4)
+        above = panel.place_statistics(axes, chart, block.width, is_alone=not letter)
+        title = "\n".join(filter(None, [panel.text(f"{letter} {words}".strip(), block.width - 14), above]))
+        axes.set_title(title, loc="left", pad=4, **({"fontsize": 8} if above else {}))
         if block.whole:
             marks |= drawn
             if number % block.across:

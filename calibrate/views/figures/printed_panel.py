@@ -14,9 +14,11 @@ from rich.cells import cell_len
 from calibrate.views.charts.axes import AxisTitle, joined
 from calibrate.views.charts.chart import Chart, Trace
 from calibrate.views.charts.palette import GUIDE, area_opacity, dashes
+from calibrate.views.figures.corners import free_corner
 from calibrate.views.text.symbols import pieces
 
 _MARKERS = ("o", "^", "s", "x", "D", "v", "+", "*")
+_CURVE_MARKERS = ("s", "^", "D", "v", "P", "X", "*", "p")
 _FILLED = ("^", "D", "*")
 _LETTER_WIDTH = 1.36  # the mean width of a letter
 _LINE_HEIGHT = 3.7  # from one line of text to the next
@@ -75,7 +77,7 @@ def legend_below(axes: Any, chart: Chart, marks: Mapping[str, Any], width: float
 
 
 def _has_lines(chart: Chart) -> bool:
-    return any(trace.name and trace.kind in ("line", "dashed") for trace in chart.traces)
+    return any(trace.name and trace.kind in ("line", "dashed", "curve") for trace in chart.traces)
 
 
 def _legend_columns(chart: Chart, width: float) -> int:
@@ -84,13 +86,8 @@ def _legend_columns(chart: Chart, width: float) -> int:
     return int(np.clip((width - 14) // entry, 1, min(len(chart.legend), 5)))
 
 
-def draw(
-    axes: Any, chart: Chart, styles: Mapping[str, tuple[str, int]], width: float, *, is_alone: bool
-) -> dict[str, Any]:
-    """Draw one panel on matplotlib's `axes`, and return the artist for each name in the legend.
-
-    A panel that `is_alone` in its figure has no lettered heading, so its name goes in the corner with its statistics.
-    """
+def draw(axes: Any, chart: Chart, styles: Mapping[str, tuple[str, int]], width: float) -> dict[str, Any]:
+    """Draw one panel on matplotlib's `axes`, and return the artist for each name in the legend."""
     marks: dict[str, Any] = {}
     is_crowded = sum(len(trace.x) for trace in chart.traces if trace.kind == "points") > 150
     rows = {name: number for number, name in enumerate(chart.categories)}
@@ -115,9 +112,6 @@ def draw(
     if rows:
         axes.set_yticks(range(len(rows)), [text(name, _SHARE_OF_NAMES * width) for name in rows], linespacing=0.95)
         axes.set_ylim(len(rows) - 0.4, -0.6)
-    if lines := chart.corners.get(chart.label):
-        heading = f"{text(chart.label, 0.5 * width)}\n" if is_alone else ""
-        _draw_corner_text(axes, chart, heading + _italicise_symbol(lines))
     return marks
 
 
@@ -160,10 +154,26 @@ def _italicise_symbol(words: str, width: float = 1000) -> str:
     return re.sub(r"^([A-Za-z](?:/[A-Z])?) = (?=-?\d[ -~]*$)", r"$\1$ = ", text(words, width), flags=re.MULTILINE)
 
 
-def _draw_corner_text(axes: Any, chart: Chart, words: str) -> None:
-    """The text goes where there are no points: at the lower right of test against calc, or on top in a trend plot."""
-    y, side = (0.03, "bottom") if chart.equal_axes else (0.97, "top")
-    axes.text(0.97, y, words, transform=axes.transAxes, ha="right", va=side, zorder=5, in_layout=False)
+def place_statistics(axes: Any, chart: Chart, width: float, *, is_alone: bool) -> str:
+    """Write a panel's statistics in a corner that has no points. If none is free, return them to be set above it.
+
+    A panel that `is_alone` in its figure has no lettered heading, so its name goes with its statistics.
+    """
+    if not (lines := chart.corners.get(chart.label)):
+        return ""
+    heading = text(chart.label, 0.5 * width).splitlines() if is_alone else []
+    whole = [*heading, *lines.splitlines()]
+    tall = height(chart, width) - 21
+    wide = min(width - 19, tall) if chart.equal_axes else width - 19
+    corner = free_corner(chart, 1.1 * _LETTER_WIDTH * max(map(cell_len, whole)) / wide, 3.3 * len(whole) / tall)
+    if corner is None:
+        return "\n".join(
+            [*([text(chart.label, width - 14)] if heading else []), text(lines.replace("\n", "; "), width - 16)]
+        )
+    place = {"ha": ("left", "right")[corner[0]], "va": ("bottom", "top")[corner[1]], "transform": axes.transAxes}
+    words = "\n".join([*heading, _italicise_symbol(lines)])
+    axes.text(*(0.03 + 0.94 * side for side in corner), words, zorder=5, in_layout=False, **place)
+    return ""
 
 
 def _set_scales(axes: Any, chart: Chart, width: float) -> None:
@@ -210,6 +220,12 @@ def _draw_trace(
             return axes.fill(x, y, facecolor=colour, edgecolor=colour, alpha=area_opacity(colour))[0]
         case "surface":
             return axes.plot_surface(x, y, np.asarray(trace.z), cmap="viridis", linewidth=0, alpha=0.9)
+        case "curve":
+            marker = _CURVE_MARKERS[(style - 1) % len(_CURVE_MARKERS)]
+            look = {"ms": 4, "mec": "white", "mew": 0.5, "markevery": (3 * style % 12, 12)}
+            return axes.plot(x, y, marker=marker, color=colour, linewidth=1.3, zorder=3, **look)[0]
+        case "beyond":
+            return axes.plot(x, y, color=colour, dashes=dashes(1), zorder=3)[0]
         case "guide":
             return axes.plot(x, y, color="#555555", linewidth=0.6, zorder=2.5)[0]
         case _:

@@ -14,6 +14,7 @@ from calibrate.statements import Statement
 from calibrate.views.text.tables import labelled, titled
 
 if TYPE_CHECKING:
+    from calibrate.analysis.exploring.curves import Curves
     from calibrate.analysis.fitting.fit_result import Fit
 
 _STATISTICS_COLUMNS = ["n", "mean", "cov", "cov_low", "cov_high", "share_below_1"]
@@ -85,6 +86,14 @@ def with_start(constants: pd.DataFrame, fitted: "Fit") -> pd.DataFrame:
     """The table with `published` renamed `start` for a user's own formula or calibration, which is not published."""
     is_own = fitted.model.standing in OWN_STANDINGS
     return constants.rename(columns={"published": "start"}) if is_own else constants
+
+
+def brief_curves(result: "Curves") -> pd.DataFrame:
+    """A column for each model, at a few values of the input across the tests."""
+    rows = result.curves[result.curves["within_tests"]]
+    wide = rows.pivot(index="x", columns="model_label", values="y")[rows["model_label"].unique()]
+    few = wide.iloc[:: max((len(wide) - 1) // 6, 1)]
+    return few.rename_axis(index=result.input, columns=None).reset_index()
 
 
 def most_influential(influence: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from calibrate.analysis.quantities import label
-from calibrate.kinds.core.registry import COLUMNS, DERIVED
+from calibrate.kinds.core.registry import COLUMNS, DERIVED, SYMBOLS
 from calibrate.messages import say, translate
 
 INTERVAL = "95 % interval"
@@ -73,6 +73,11 @@ HEADINGS = {
     "is_calibrated": "Calibrated",
     "sd_between": "SD between series",
     "sd_within": "SD within series",
+    "extremely_dangerous": "Below 0.5",
+    "dangerous": "0.5 to 0.85",
+    "appropriate": "0.85 to 1.15",
+    "conservative": "1.15 to 2",
+    "extremely_conservative": "2 and above",
 }
 _UNITS = {"kn": "kN", "knm": "kN·m", "mm": "mm", "mm2": "mm²", "mpa": "MPa", "deg": "°"}
 
@@ -87,6 +92,11 @@ def heading(name: str) -> str:
         return say("Effect of {input}", input=label(varied))
     if name in COLUMNS or name in DERIVED:
         return label(name)
+    if name.partition(" (")[0] in SYMBOLS:
+        return name
+    if name.endswith(("_least", "_greatest")):
+        stem, _, end = name.rpartition("_")
+        return f"{label(stem)}, {heading(end).lower()}"
     if name.endswith("interval"):
         return translate(INTERVAL)
     stem, _, suffix = name.rpartition("_")
@@ -176,7 +186,8 @@ _ONLY_BESIDE = {"difference": "other_cov", "change": "slope", "slope": "change",
 
 def explanation(name: str, columns: Collection[str]) -> str:
     """What a heading says on hover, in a table with these columns. It is empty for one that explains itself."""
-    if name in ("mean", "sd", "cov", "least", "greatest") and "n" not in columns:  # then they are not of test/calc
+    if name in ("mean", "sd", "cov", "least", "greatest") and ("n" not in columns or "median" in columns):
+        # They are then not of test/calc.
         return ""
     if name in _ONLY_BESIDE and _ONLY_BESIDE[name] not in columns:
         return ""

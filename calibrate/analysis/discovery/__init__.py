@@ -1,0 +1,1 @@
+"""`discover`: the search for a short formula, and its honest score."""

@@ -1,0 +1,1 @@
+"""The first table and the curves of a paper."""
