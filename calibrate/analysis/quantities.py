@@ -61,10 +61,27 @@ def _column_of(symbol: str, kind: Kind) -> str:
     return "span_ratio" if symbol.startswith("a/") else columns.get(symbol, "")
 
 
+def main_columns(kind: Kind) -> list[str]:
+    """The columns and derived ratios that stand for the kind's main symbols."""
+    return [column or _column_of(symbol, kind) for symbol, column in kind.main_symbols.items()]
+
+
+def copies_in(table: pd.DataFrame, kind: str) -> dict[str, tuple[str, float]]:
+    """The user's columns that repeat a known quantity, as `Ef` may in GPa: each with that quantity and its factor."""
+    member_kind, numbers = get_kind(kind), with_derived(table, kind).select_dtypes("number").astype(float)
+    known = [name for name in (*member_kind.derived, *known_columns(member_kind)) if name in numbers]
+    pairs = ((own, name) for own in numbers if own not in known for name in known[::-1])
+    return {
+        own: (name, float((numbers[own] / numbers[name]).median()))
+        for own, name in pairs
+        if _is_copy(numbers[own], numbers[name])
+    }
+
+
 def main_inputs(table: pd.DataFrame, kind: str) -> list[str]:
     """Of the `inputs`, those that a paper would show: the kind's main ones, and then the user's own."""
     member_kind, varying = get_kind(kind), list(inputs(table, kind))
-    main = [column or _column_of(symbol, member_kind) for symbol, column in member_kind.main_symbols.items()]
+    main = main_columns(member_kind)
     main += [
         *member_kind.trend_inputs,
         *member_kind.derived,

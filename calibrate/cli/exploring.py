@@ -33,11 +33,15 @@ def describe(
     from calibrate.analysis.selection import open_data
     from calibrate.cli import output
     from calibrate.views.charts.exploring_charts import description_charts
+    from calibrate.views.text.brief import described_inputs
 
     dataset = open_data(data, reading, purpose=ANY_COLUMNS)
     result = describe(dataset, where=o.condition(where), modes=modes, with_excluded=with_excluded)
     figure.write(lambda: description_charts(result))
-    output.show(result, form, table, ["inputs", "series", "correlations"], ["inputs"], notes=notes)
+    in_words = {"inputs": described_inputs(result.inputs)}
+    output.show(
+        result, form, table, ["inputs", "series", "correlations"], ["inputs"], notes=notes, for_reading=in_words
+    )
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -90,10 +91,12 @@ def _with_calibrations(plan: Plan, files: Mapping[str, bytes], store: Store) -> 
         content[f"{name}.json"] = as_json(saved[name]).encode()
         return join_shape(f"{name}.json", shape)
 
-    steps = {
-        key: [replace(entry, model=file_of(entry.model)) if hasattr(entry, "model") else entry for entry in entries]
-        for key, entries in plan.steps.items()
-    }
+    def with_files(entry: Any) -> Any:
+        named = {key: file_of(name) for key in ("model", "base") if (name := getattr(entry, key, None))}
+        several = {"models": list(map(file_of, entry.models))} if hasattr(entry, "models") else {}
+        return replace(entry, **named, **several)
+
+    steps = {key: list(map(with_files, entries)) for key, entries in plan.steps.items()}
     return replace(plan, models=plan.models and [file_of(name) for name in plan.models], steps=steps), content
 
 

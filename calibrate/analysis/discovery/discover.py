@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.discovery import writing
-from calibrate.analysis.discovery.scoring import FOLDS, inner_groups, outer_folds, rivals_on, scores_and_verdict
+from calibrate.analysis.discovery.scoring import inner_groups, outer_folds, rivals_on, scores_and_verdict
 from calibrate.analysis.discovery.space import Space, mechanics_of, space_of
 from calibrate.analysis.formulas.called_models import called_by
 from calibrate.analysis.formulas.formula import as_toml, from_record
@@ -22,6 +22,7 @@ from calibrate.analysis.inference.series import series_of, series_warnings
 from calibrate.analysis.resolve import ModelLike, models_for, open_for
 from calibrate.analysis.result import Result
 from calibrate.analysis.saved.as_model import calibration_warnings
+from calibrate.analysis.saved.record import calibration_of
 from calibrate.analysis.selection import (
     Data,
     as_list,
@@ -128,7 +129,7 @@ def discover(
     selected, kind = select_tests(dataset, where, modes), get_kind(dataset.kind)
     _check_count(selected.table)
     base_model = models_for(dataset, [base])[0] if base else None
-    lead = _call_of(base_model) if base_model else {"expression": kind.search_space.area or "1"}
+    lead: dict[str, object] = _call_of(base_model) if base_model else {"expression": kind.search_space.area or "1"}
     space = space_of(dataset, selected.table, lead, as_list(inputs))
     tests = selected.table[np.isfinite(space.inputs(as_specimens(selected.table, kind))[0])]
     _check_count(tests)
@@ -167,7 +168,11 @@ def discover(
     report(total, total)
     unit = s.test_unit if kind.is_free_form else "N"
     formula = Statement("search-formula", expression=writing.with_numbers(chosen, space), unit=unit)
-    method = say("The whole search was repeated in {count} folds.", count=min(FOLDS, total - 1))
+    method = say(
+        "Quote the score of the search, which was repeated whole in {count} folds. The CoV of each formula helped to "
+        "choose it, and so is too low.",
+        count=total - 1,
+    )
     return Discovery(
         formulas=formulas,
         scores=scores,
@@ -195,6 +200,10 @@ def _check_count(tests: pd.DataFrame) -> None:
 def _call_of(base: Model) -> dict[str, object]:
     """The keys of a formula that is just the base model. A typed base travels inside it."""
     embedded = {"models": {base.name: base.origin["formula"]}} if "formula" in base.origin else {}
+    if (record := calibration_of(base)) and Store().calibrations().get(record.name, {}).get(
+        "values"
+    ) != record.to_json()["values"]:
+        raise InputError(say("Save {model} as a calibration first, so that a formula can call it.", model=base.name))
     return {"expression": f'model("{base.name}")', **embedded}
 
 
@@ -206,6 +215,12 @@ def _as_model(found: Found, space: Space, keys: dict[str, object], tests: pd.Dat
     terms = model.evaluate(s).terms
     ranges = {name: outward(np.asarray(terms[name])) for name in model.legend or () if name not in called_by(model)}
     ranges |= {symbol: [low, high] for symbol, low, high in main_spans(model, s) if symbol not in ranges}
+    # The formula may leave out web steel or axial force only because no test had any.
+    ranges |= {
+        name: outward(each.of(s))
+        for name, each in s.kind.symbols.items()
+        if name in ("ρw·fyw", "η") and np.isfinite(each.of(s)).any()
+    }
     seen = found_on(dataset.name, fingerprints(tests, dataset.kind), repeats.identity(tests, dataset.kind))
     units = {"units": model.origin["units"]} if model.origin["units"] else {}
     return models_for(dataset, from_record({**record, **units, "ranges": ranges, "found_on": seen}))[0]

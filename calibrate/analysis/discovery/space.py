@@ -173,8 +173,8 @@ def mechanics_of(space: Space, tests: pd.DataFrame, kind: Kind, seed: int) -> Me
 
 def _moves(kind: Kind) -> Iterator[tuple[dict[str, float], float, float]]:
     """Each change of the inputs, with the least and greatest change of ln V that mechanics allows."""
-    yield from (({name: 1}, 0, np.inf) for name in kind.search_space.rising)
-    yield from (({name: 1}, -np.inf, 0) for name in kind.search_space.falling)
+    yield from (({name: 1.0}, 0.0, np.inf) for name in kind.search_space.rising)
+    yield from (({name: 1.0}, -np.inf, 0.0) for name in kind.search_space.falling)
     if kind.search_space.area:  # a larger member of the same shape is stronger, but its nominal stress is no higher
         yield size_powers(kind), 0, 2 * np.log(_STEP)
 

@@ -10,7 +10,7 @@ from calibrate.analysis.formulas.formula import from_record
 from calibrate.analysis.formulas.predictions import refuse_predictions
 from calibrate.analysis.members.varying import typical_member, values_of, varied
 from calibrate.analysis.predict import predictions
-from calibrate.analysis.quantities import label, main_inputs, with_derived, with_quantity
+from calibrate.analysis.quantities import copies_in, label, main_columns, main_inputs, with_derived, with_quantity
 from calibrate.analysis.resolve import ModelLike, as_models, models_for, open_for, overrides, suggested_models
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_specimens, including_excluded
@@ -210,9 +210,8 @@ def _plotted(expression: str | None, dataset: Dataset) -> Plotted:
 
 def _in_words(member: pd.DataFrame, tests: pd.DataFrame, kind: str, column: str) -> str:
     """The main inputs of the reference member, but the one that is varied."""
-    row, symbols = with_derived(member, kind).iloc[0], get_kind(kind).main_symbols
-    main = [with_quantity(tests, kind, symbol)[1] for symbol in symbols if symbol != "pt"]
-    names = dict.fromkeys([*main, *main_inputs(tests, kind)])
+    row, column = with_derived(member, kind).iloc[0], copies_in(tests, kind).get(column, (column,))[0]
+    names = dict.fromkeys([*main_columns(get_kind(kind)), *main_inputs(tests, kind)])
     shown = (name for name in names if name != column and pd.notna(row.get(name)))
     return "; ".join(f"{label(name)} {float(f'{row[name]:.3g}'):g}" for name in shown) or "–"
 

@@ -99,7 +99,8 @@ def describe(
 
 def _statistics(numbers: pd.DataFrame, tests: pd.DataFrame, kind: Kind) -> pd.DataFrame:
     units = {name: unit_in_header(name) for name in numbers} | dict(stated_units(tests, kind))
-    units |= {name: each.unit for name, each in (*kind.derived.items(), *known_columns(kind).items())}
+    units |= {name: ratio.unit for name, ratio in kind.derived.items()}
+    units |= {name: column.unit for name, column in known_columns(kind).items()}
     units |= {kind.test_column: tests[kind.marker].iloc[0]} if kind.is_free_form else {}
     return pd.DataFrame(
         {

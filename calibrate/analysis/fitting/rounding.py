@@ -45,7 +45,8 @@ def with_rounding(result: Fit, dataset: Dataset) -> Fit:
     table = pd.DataFrame(steps, columns=["name", "estimate", "rounded", "mean", "cov"])
     if table.empty:
         return result
-    texts = (f"{row.name} = {_written(row.rounded, row.name in exponents)}" for row in table.itertuples())
+    in_order = table.set_index("name").loc[first.index].rename_axis("name").reset_index()
+    texts = (f"{row.name} = {_written(row.rounded, row.name in exponents)}" for row in in_order.itertuples())
     before, after = result.statistics.set_index("stage").loc["fitted"], table.iloc[-1]
     finding = Statement(
         "rounded", constants=", ".join(texts), before=100 * before["cov"], after=100 * after["cov"], mean=after["mean"]
@@ -118,7 +119,7 @@ def _plain_value(value: float, low: float, high: float, *, is_exponent: bool) ->
 
 def _candidates(value: float, is_exponent: bool) -> Iterator[float]:
     """Near values, the plainest first: whole numbers and halves to fifths for an exponent, then 1 to 6 figures."""
-    for parts in range(1, 6) if is_exponent else ():
+    for parts in range(1, 6 if abs(value) < 1.5 else 3) if is_exponent else ():
         if count := math.floor(value * parts + 0.5):  # an exponent of 0 would drop its input from the formula
             yield count / parts
     for figures in range(1, 7):

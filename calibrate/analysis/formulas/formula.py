@@ -167,7 +167,13 @@ def as_toml(model: Model) -> str:
         entries = given if isinstance(given, dict) else {"value": given}
         inner = ", ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in entries.items())
         lines.append(f"{json.dumps(name, ensure_ascii=False)} = {{ {inner} }}")
-    lines += ["", tomli_w.dumps({key: record[key] for key in _TABLES[2:] if record.get(key)})]
+    if ranges := record.get("ranges"):
+        lines += [
+            "",
+            "[ranges]",
+            *(f"{json.dumps(name, ensure_ascii=False)} = {ends}" for name, ends in ranges.items()),
+        ]
+    lines += ["", tomli_w.dumps({key: record[key] for key in ("models", "found_on") if record.get(key)})]
     return "\n".join(lines).rstrip() + "\n"
 
 

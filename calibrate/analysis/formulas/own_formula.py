@@ -79,8 +79,8 @@ class OwnFormula:
                 f"V = {result}" if factor == 1 else f"V = {factor} · ({result})",
             ),
             ranges=tuple(
-                Range(name, *ends, None, "" if name in (*self.names, *helpers) else None)
-                for name, ends in self.facts.get("ranges", {}).items()
+                Range(name, low, high, None, "" if name in (*self.names, *helpers) else None)
+                for name, (low, high) in self.facts.get("ranges", {}).items()
             ),
             for_steel=False,
             legend={name: _legend(kind, meanings, name) for name in self.names}

@@ -65,6 +65,8 @@ class Entrant:
         """The reason why the model is listed apart from the ranking, or None if it is ranked."""
         if self.is_in_sample:
             return "fitted to these tests"
+        if not len(self.ratios):  # a range of an input that has no test
+            return None
         if np.isnan(self.ratios).mean() > _MOST_UNCOVERED:
             return "no value for many tests"
         return OUTSIDE if self.outside.mean() > MOST_OUTSIDE else None

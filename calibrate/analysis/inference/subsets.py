@@ -44,3 +44,9 @@ def _edges(limits: str) -> list[float]:
     if not (np.isfinite(edges).all() and (np.diff(edges) > 0).all() and len(edges) < _MOST_GROUPS):
         raise InputError(say("The limits of ranges must be numbers in rising order, as in d:200,400,800."))
     return edges
+
+
+def usual_limits(tests: pd.DataFrame, kind: str, name: str) -> str:
+    """Limits of two figures that cut the tests into about three equal parts."""
+    table, column = with_quantity(tests, kind, name, numeric=True)
+    return ", ".join(dict.fromkeys(f"{float(f'{edge:.2g}'):g}" for edge in table[column].quantile([1 / 3, 2 / 3])))

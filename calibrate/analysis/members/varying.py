@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.quantities import with_quantity
+from calibrate.analysis.quantities import copies_in, with_derived, with_quantity
 from calibrate.analysis.selection import as_specimens
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -68,6 +68,10 @@ def varied(members: pd.DataFrame, kind: str, name: str, wanted: Array, tests: pd
     Nothing can be scaled up from zero. So a member with no web steel, say, first gets that of a typical test with some.
     """
     column = with_quantity(tests, kind, name, numeric=True)[1]
+    copies = copies_in(tests, kind)
+    if column in copies:
+        column, factor = copies[column]
+        name, wanted = column, wanted / factor
     powers, current = moved_with(column, get_kind(kind)), _values_or_blank(members, kind, name)
     if (has_none := ~(np.abs(current) > 0)).any() and (has_some := values_of(tests, kind, name) > 0).any():
         typical = typical_member(tests[has_some], kind).iloc[0]
@@ -80,7 +84,13 @@ def varied(members: pd.DataFrame, kind: str, name: str, wanted: Array, tests: pd
         moved = scaled(members, powers, np.where(current == wanted, 1, wanted / current))
     if not np.allclose(_values_or_blank(moved, kind, name), wanted, rtol=1e-5, atol=1e-8):
         raise InputError(say("{name} cannot be set by itself for this member. Choose another input.", name=name))
-    return moved
+    return _with_copies(moved, kind, copies)
+
+
+def _with_copies(members: pd.DataFrame, kind: str, copies: dict[str, tuple[str, float]]) -> pd.DataFrame:
+    """The members with each second copy of a quantity brought up to date, since a user's formula may read it."""
+    known = with_derived(members, kind)
+    return members.assign(**{own: known[name] * factor for own, (name, factor) in copies.items() if name in known})
 
 
 def _values_or_blank(members: pd.DataFrame, kind: str, name: str) -> Array:
@@ -95,7 +105,7 @@ def typical_member(tests: pd.DataFrame, kind: str, needs: tuple[str, ...] = ()) 
 
     A column that most tests leave blank stays blank, unless a model `needs` it.
     """
-    member_kind = get_kind(kind)
+    member_kind, copies = get_kind(kind), copies_in(tests, kind)
     for axis in (axis for axis in member_kind.grid if axis.is_size):
         sizes = member_kind.symbols[axis.symbol].of(as_specimens(tests, kind))
         tests = scaled(tests, size_powers(member_kind), np.nanmedian(sizes) / sizes)
@@ -112,4 +122,4 @@ def typical_member(tests: pd.DataFrame, kind: str, needs: tuple[str, ...] = ()) 
             cells[name] = float(values.quantile(0.5, interpolation="lower" if is_count else "linear"))
     member = pd.DataFrame([cells])
     member.attrs = dict(tests.attrs)
-    return member
+    return _with_copies(member, kind, copies)

@@ -21,16 +21,9 @@ from calibrate.models.core.notation import (
     plain_text_of,
 )
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{"+": operator.add, "−": operator.sub, "·": operator.mul, "/": np.divide, "^": np.power, "neg": operator.neg},
-    **{
-        "<": operator.lt,
-        "≤": operator.le,
-        ">": operator.gt,
-        "≥": operator.ge,
-    },
-    **{name: function for name, (function, _, _) in FUNCTIONS.items()},
-}
+_OPERATIONS: dict[str, Callable[..., Any]] = {name: function for name, (function, _, _) in FUNCTIONS.items()}
+_OPERATIONS |= {"+": np.add, "−": np.subtract, "·": np.multiply, "/": np.divide, "^": np.power, "neg": np.negative}
+_OPERATIONS |= {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge}
 
 
 class Worked(str):

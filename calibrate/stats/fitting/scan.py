@@ -80,7 +80,8 @@ def scan(
         is_lower = costs[best_trials, refits] < lowest_cost
         best[is_lower] = _with_factor_multiplied(trials[best_trials], factor, multiples[best_trials, refits])[is_lower]
         lowest_cost = np.minimum(lowest_cost, costs[best_trials, refits])
-        residuals = problem.misfit(multiples[:, -1:] * predicted)
+        with np.errstate(over="ignore"):  # a trial far from the minimum may overflow, and is then simply a bad one
+            residuals = problem.misfit(multiples[:, -1:] * predicted)
         if spread is None:
             spread = _with_factor_multiplied(trials, factor, multiples[:, -1])[_spread_trials(residuals, costs[:, -1])]
 

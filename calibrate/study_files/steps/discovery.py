@@ -1,7 +1,7 @@
 """[[discover]]: a search for a formula, which later steps can name as their model."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from calibrate.analysis.calibrations.calibrations import check_free_name
 from calibrate.analysis.discovery.discover import Discovery, discover
@@ -57,7 +57,7 @@ class DiscoveryStep(StudyStep):
             outcome.name,
             say("Search for a formula, “{name}”", name=outcome.entry.name),
             result,
-            charts=[discovery_chart(result)],
+            charts=[replace(discovery_chart(result), name="sizes")],
             tables=dict(reversed(tables.items())),
             equation=equation_of(result.model),
             equation_note=legend_of(result.model),

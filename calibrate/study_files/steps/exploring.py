@@ -1,8 +1,10 @@
 """`describe = true` and [[curves]]: the first table and figure of a paper, and formulas drawn over the tests."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
+
+import pandas as pd
 
 from calibrate.analysis.exploring.curves import Curves, curves
 from calibrate.analysis.exploring.describe import Description, describe
@@ -15,6 +17,7 @@ from calibrate.study_files.steps.step import StepResult, StudyInProgress, StudyS
 from calibrate.study_files.study import Study
 from calibrate.views.charts.exploring_charts import curves_chart, description_charts
 from calibrate.views.reports.report_page import Section
+from calibrate.views.text.brief import described_inputs
 
 
 class DescriptionStep(StudyStep):
@@ -34,8 +37,12 @@ class DescriptionStep(StudyStep):
         return "tests"
 
     def section(self, outcome: StepResult, figures: FigurePlan) -> Section:
-        charts, tables = description_charts(outcome.result), self.captioned(outcome.result)
+        charts = description_charts(outcome.result)
+        tables = {say("Inputs"): described_inputs(outcome.result.inputs)} | self.captioned(outcome.result, "inputs")
         return Section(outcome.name, say("The tests"), outcome.result, charts=charts, tables=tables)
+
+    def for_print(self, name: str, result: Description) -> pd.DataFrame:
+        return described_inputs(result.inputs) if name == "inputs" else super().for_print(name, result)
 
 
 @dataclass(frozen=True)
@@ -67,5 +74,5 @@ class CurvesStep(StudyStep):
     def section(self, outcome: StepResult, figures: FigurePlan) -> Section:
         result: Curves = outcome.result
         title = say("The formulas and the tests against {input}", input=label(result.input))
-        charts = [curves_chart(result, figures.mark_by)]
+        charts = [replace(curves_chart(result, figures.mark_by), name=result.input)]
         return Section(outcome.name, title, result, charts=charts, tables=self.captioned(result), first_tables=0)

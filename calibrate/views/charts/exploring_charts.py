@@ -1,5 +1,6 @@
 """Charts of a description, of curves, and of a search for a formula."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -65,6 +66,7 @@ def _plotted_title(result: Curves) -> str:
     if not result.y:
         return AxisTitle(say("Shear strength"), "V", result.tests[kind.marker].iloc[0] if kind.is_free_form else "kN")
     symbol = result.y.replace(" ", "").replace("**", "^").replace("*", " ").replace("sqrt", "√")
+    symbol = re.sub(r"√\((\w+)\)", r"√\1", symbol)
     return symbol if kind.is_free_form else f"{symbol} (N, mm, MPa)"
 
 

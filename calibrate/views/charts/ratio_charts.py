@@ -156,7 +156,7 @@ def ratio_against(validation: Validation, name: str, mark_by: str | None = None)
         traces += [*_point_traces(block, x, "ratio", panel, colour, marks), *trend_line(x, block["ratio"], panel)]
         corners[panel] = _statistics_text(block["ratio"]) + _slope_text(x, block["ratio"], column_axis(name, kind))
     return Chart(
-        f"ratio-against-{name}",
+        f"ratio-against-{name}" if name in tests else f"ratio-against-{name.partition(' (')[0]}",
         say("Trend of test/calc: {input}", input=label(name)),
         column_axis(name, kind),
         ratio_axis(),
@@ -184,7 +184,9 @@ def _slope_text(x: pd.Series, ratio: pd.Series, axis: str) -> str:
     step = 10.0 ** np.floor(np.log10((x.max() - x.min()) / 2))
     change = 100 * np.expm1(step * np.polyfit(x - x.mean(), np.log(ratio), 1)[0])
     unit = axis.unit if isinstance(axis, AxisTitle) else unit_in_header(axis)
-    return "\n" + say("{change:+.1f} % per {step}", change=change, step=f"{step:g} {unit}".strip()).replace("-", "−", 1)
+    return "\n" + say("Slope {change:+.1f} % per {step}", change=change, step=f"{step:g} {unit}".strip()).replace(
+        "-", "−", 1
+    )
 
 
 def ranking(summary: pd.DataFrame) -> Chart:

@@ -150,8 +150,8 @@ class _Typesetter:
             case Apply(relation, (left, right)) if relation in RELATIONS:
                 return f"{self.latex(left)} {SIGNS.get(relation, relation)} {self.latex(right)}"
             case Apply(junction, conditions) if junction in JUNCTIONS:
-                parts = (self._within(each, SUM) if is_junction(each) else self.latex(each) for each in conditions)
-                return _latex_text(f" {say('and') if junction == 'and' else say('or')} ").join(parts)
+                texts = (self._within(each, SUM) if is_junction(each) else self.latex(each) for each in conditions)
+                return _latex_text(f" {say('and') if junction == 'and' else say('or')} ").join(texts)
         return self._call(node)
 
     def _within(self, node: Node, least: int) -> str:

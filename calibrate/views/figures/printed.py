@@ -6,7 +6,7 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, groupby
 from pathlib import Path
 from string import ascii_lowercase
@@ -51,6 +51,15 @@ class _Block:
     """The width of one panel, in mm."""
     whole: Chart | None = None
     """The one chart that the panels belong to, or None if each is a chart of its own."""
+    is_alone: bool = False
+    """Whether its one panel is the whole figure, and so has no lettered heading."""
+
+    @property
+    def above(self) -> list[str]:
+        """The statistics to set above each panel. They are empty unless some panel has no free corner for them."""
+        shown = (chart for chart in self.panels if chart.label in chart.corners)
+        has_room = all(panel.free_corner_of(chart, self.width, is_alone=self.is_alone) for chart in shown)
+        return ["" if has_room else panel.statistics_above(c, self.width, is_alone=self.is_alone) for c in self.panels]
 
     @property
     def rows(self) -> list[list[Chart]]:
@@ -59,6 +68,7 @@ class _Block:
     def height(self, options: FigureOptions) -> float:
         """The height in mm of the plots and legends, with 6 mm for each row of titles if titles are printed."""
         plots = sum(max(panel.height(chart, self.width) for chart in row) for row in self.rows)
+        plots += 3.5 * len(self.rows) * max(len(lines.splitlines()) for lines in self.above)
         if self.whole:
             return plots + panel.legend_height(self.whole, self.width * self.across) + 6 * options.titles
         legends = sum(max(panel.legend_height(chart, self.width) for chart in row) for row in self.rows)
@@ -136,7 +146,7 @@ def _figure(charts: Sequence[Chart], options: FigureOptions) -> Figure:
     panels = sum(len(chart.panels) for chart in charts)
     has_long_names = any(len(name) > 28 for chart in charts for name in chart.categories)
     width = options.width_mm or (TWO_COLUMNS if panels > 1 or has_long_names else ONE_COLUMN)
-    blocks = list(_blocks(charts, width))
+    blocks = [replace(block, is_alone=panels == 1) for block in _blocks(charts, width)]
     heights = [block.height(options) for block in blocks]
     figure = _NotebookFigure(figsize=(width * _INCHES_PER_MM, sum(heights) * _INCHES_PER_MM), layout="constrained")
     places = figure.subfigures(len(blocks), 1, height_ratios=heights, squeeze=False)
@@ -198,13 +208,14 @@ def _draw(place: Any, block: _Block, letters: Iterator[str], options: FigureOpti
     heights = [max(panel.height(chart, block.width) for chart in row) for row in block.rows]
     grid = place.add_gridspec(len(heights), block.across, height_ratios=heights)
     marks: dict[str, Any] = {}
-    for number, chart in enumerate(block.panels):
+    for number, (chart, above) in enumerate(zip(block.panels, block.above, strict=True)):
         axes = place.add_subplot(grid[number], projection="3d" if chart.z_title else None)
         letter = next(letters)
         drawn = panel.draw(axes, chart, trace_styles(block.whole or chart), block.width)
         label = chart.label if letter else ""
         words = chart.title if options.titles and not block.whole else label
-        above = panel.place_statistics(axes, chart, block.width, is_alone=not letter)
+        if not above:
+            panel.draw_statistics(axes, chart, block.width, is_alone=block.is_alone)
         title = "\n".join(filter(None, [panel.text(f"{letter} {words}".strip(), block.width - 14), above]))
         axes.set_title(title, loc="left", pad=4, **({"fontsize": 8} if above else {}))
         if block.whole:

@@ -154,26 +154,27 @@ def _italicise_symbol(words: str, width: float = 1000) -> str:
     return re.sub(r"^([A-Za-z](?:/[A-Z])?) = (?=-?\d[ -~]*$)", r"$\1$ = ", text(words, width), flags=re.MULTILINE)
 
 
-def place_statistics(axes: Any, chart: Chart, width: float, *, is_alone: bool) -> str:
-    """Write a panel's statistics in a corner that has no points. If none is free, return them to be set above it.
-
-    A panel that `is_alone` in its figure has no lettered heading, so its name goes with its statistics.
-    """
-    if not (lines := chart.corners.get(chart.label)):
-        return ""
-    heading = text(chart.label, 0.5 * width).splitlines() if is_alone else []
-    whole = [*heading, *lines.splitlines()]
+def free_corner_of(chart: Chart, width: float, *, is_alone: bool) -> tuple[int, int] | None:
+    """A corner in which a panel's statistics cover no point. Those of a panel that `is_alone` begin with its name."""
+    lines = [*text(chart.label if is_alone else "", 0.5 * width).splitlines(), *chart.corners[chart.label].splitlines()]
     tall = height(chart, width) - 21
     wide = min(width - 19, tall) if chart.equal_axes else width - 19
-    corner = free_corner(chart, 1.1 * _LETTER_WIDTH * max(map(cell_len, whole)) / wide, 3.3 * len(whole) / tall)
-    if corner is None:
-        return "\n".join(
-            [*([text(chart.label, width - 14)] if heading else []), text(lines.replace("\n", "; "), width - 16)]
-        )
-    place = {"ha": ("left", "right")[corner[0]], "va": ("bottom", "top")[corner[1]], "transform": axes.transAxes}
-    words = "\n".join([*heading, _italicise_symbol(lines)])
-    axes.text(*(0.03 + 0.94 * side for side in corner), words, zorder=5, in_layout=False, **place)
-    return ""
+    return free_corner(chart, 1.1 * _LETTER_WIDTH * max(map(cell_len, lines)) / wide, 3.3 * len(lines) / tall)
+
+
+def statistics_above(chart: Chart, width: float, *, is_alone: bool) -> str:
+    """A panel's statistics as lines to stand above it."""
+    lines = chart.corners.get(chart.label, "").splitlines()
+    parts = [chart.label if is_alone else "", ", ".join(lines[:3]), *lines[3:]] if lines else []
+    return "\n".join(text(part, width - 10) for part in parts if part)
+
+
+def draw_statistics(axes: Any, chart: Chart, width: float, *, is_alone: bool) -> None:
+    if chart.label in chart.corners and (corner := free_corner_of(chart, width, is_alone=is_alone)):
+        words = [text(chart.label, 0.5 * width) if is_alone else "", _italicise_symbol(chart.corners[chart.label])]
+        place = {"ha": ("left", "right")[corner[0]], "va": ("bottom", "top")[corner[1]], "transform": axes.transAxes}
+        x, y = (0.03 + 0.94 * side for side in corner)
+        axes.text(x, y, "\n".join(filter(None, words)), zorder=5, in_layout=False, **place)
 
 
 def _set_scales(axes: Any, chart: Chart, width: float) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from calibrate.analysis.inference.entrants import OUTSIDE
+from calibrate.analysis.quantities import label
 from calibrate.analysis.result import Result
 from calibrate.messages import say, say_plural, translate
 from calibrate.models.core.equations import constant_symbols
@@ -86,6 +87,15 @@ def with_start(constants: pd.DataFrame, fitted: "Fit") -> pd.DataFrame:
     """The table with `published` renamed `start` for a user's own formula or calibration, which is not published."""
     is_own = fitted.model.standing in OWN_STANDINGS
     return constants.rename(columns={"published": "start"}) if is_own else constants
+
+
+def described_inputs(inputs: pd.DataFrame) -> pd.DataFrame:
+    """The table of a description with each input in words."""
+    return inputs.assign(
+        input=[
+            label(name).removesuffix(f" ({unit})") for name, unit in zip(inputs["input"], inputs["unit"], strict=True)
+        ]
+    )
 
 
 def brief_curves(result: "Curves") -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from html import escape
 
 import numpy as np
@@ -158,7 +159,9 @@ def format_table(table: pd.DataFrame, *, raw: bool = False) -> FormattedTable:
             if stem in _NAMED_INTERVALS and set(cells) == {_NO_VALUE}:
                 continue
         elif values.dtype.kind == "f":
-            cells = _number_texts(values, (lambda value: number_text(value, 7)) if raw else _formatter(name))
+            # In a description, each row is another quantity, so its numbers keep four figures.
+            digits = 7 if raw else 4 if {"input", "median"} <= set(table) else 0
+            cells = _number_texts(values, partial(number_text, digits=digits) if digits else _formatter(name))
         else:
             is_translated = name in _TRANSLATED_COLUMNS and not raw
             texts = (_cell_text(value, is_translated) for value in values.astype(object).where(values.notna(), None))

@@ -49,6 +49,7 @@ def _labels() -> dict[str, str]:
         "join_pages": say("Join a second table"),
         "cell": say("the cells beside the page"),
         "printed": say("Printed column"),
+        "input": say("Inputs"),
         "label": say("Credit and licence"),
         "undo": say("Undo"),
         "predict": say("Specimen"),

@@ -70,7 +70,7 @@ def constants(selected: Selection, result: Fit) -> None:
     exhibits.table(fitted_constants(result), "fit-constants", whole=result.constants, of=table_subject)
     exhibits.table(result.statistics, "fit-statistics", say("Before, after and held out"), of=table_subject)
     exhibits.charts(profile_charts(result.profiles, result.constants, result.model), 220)
-    exhibits.result_tables(result, "fit", ["correlations", "variance", "series"], table_subject)
+    exhibits.result_tables(result, "fit", ["rounding", "correlations", "variance", "series"], table_subject)
     if result.influence is not None:
         shown = most_influential(result.influence)
         exhibits.table(shown, "fit-influence", heading("influence"), whole=result.influence, of=table_subject)

@@ -1,4 +1,4 @@
-"""Calibrate: fit a formula's constants, or repeat the papers' own recalibrations."""
+"""Calibrate: fit a formula's constants, find a formula, or repeat the papers' own recalibrations."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ from calibrate.views.text.brief import brief_statistics
 from calibrate.views.text.commands import command
 from screens.core import show
 from screens.core.state import cached
-from screens.pages import after_fit, fitting
+from screens.pages import after_fit, fitting, searching
 from screens.parts import exhibits, study_saving
 from screens.parts.links import Subject
 from screens.parts.selection import Selection, load, select
@@ -27,6 +27,7 @@ _PROCEDURES = {"nu-c": (nu_c, "circular", "circular-columns"), "gamma-p": (gamma
 def page() -> None:
     views = {
         "fit": say("Fit a formula"),
+        "search": say("Find a formula"),
         "nu-c": say("νc of circular columns"),
         "gamma-p": say("γp of post-installed bars"),
     }
@@ -34,6 +35,8 @@ def page() -> None:
     selected = select()
     if view == "fit":
         fitting.page(selected)
+    elif view == "search":
+        searching.view(selected)
     else:
         _show_procedure(view, selected)
 

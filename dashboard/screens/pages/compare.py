@@ -21,7 +21,7 @@ from calibrate.views.text.brief import brief_summary, ranked, warnings_to_show
 from calibrate.views.text.commands import command
 from screens.core import show
 from screens.core.state import cached, persistent_widget, select_box
-from screens.pages import each_test
+from screens.pages import curves, each_test
 from screens.pages.specimen import open_specimen
 from screens.parts import exhibits, study_saving
 from screens.parts.selection import Selection, offer_own_formula, select
@@ -59,6 +59,8 @@ def page() -> None:
         "charts": say("Each model"),
         "difference": say("Is the difference real?"),
         "trends": say("Trends"),
+        "curves": say("Curves"),
+        "ranges": say("By range"),
         "series": say("Each series"),
         "statistics": say("All statistics"),
     }
@@ -72,6 +74,10 @@ def page() -> None:
                 _show_difference(selected, validation, common)
             case "trends":
                 study |= _show_trends(selected, validation, key, command_options)
+            case "curves":
+                study |= curves.curves_view(selected, validation)
+            case "ranges":
+                study |= curves.ranges_view(selected, validation, common)
             case "series":
                 _show_series(selected, validation, key, options)
             case _:

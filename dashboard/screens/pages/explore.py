@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from calibrate.analysis.coverage import counted_rows, coverage
+from calibrate.analysis.exploring.describe import describe
 from calibrate.analysis.quantities import label, with_derived
 from calibrate.analysis.selection import including_excluded
 from calibrate.kinds.core.columns import EXCLUSION
@@ -13,6 +14,8 @@ from calibrate.specimens.dataset import is_excluded
 from calibrate.store.queries import sql
 from calibrate.store.queries.filter_parts import joined, parts_of
 from calibrate.views.charts.data_charts import coverage_charts, histogram, scatter
+from calibrate.views.charts.exploring_charts import description_charts
+from calibrate.views.text.brief import described_inputs
 from calibrate.views.text.commands import command
 from screens.core import show
 from screens.core.state import cached, persistent_widget, select_box
@@ -32,6 +35,7 @@ def page() -> None:
         [f"{facts['title']}: " + " ".join([no_tests_note, *count_notes] if selected.test_values.empty else count_notes)]
     )
     _show_charts(selected, rows)
+    _show_description(selected)
 
     st.subheader(say("Rows, with their source and corrections"), anchor=False)
     show.notes([facts["credit"], facts["corrections"]])
@@ -45,6 +49,18 @@ def page() -> None:
 
     if selected.models:
         _show_coverage(selected)
+
+
+def _show_description(selected: Selection) -> None:
+    """The table of the inputs with its findings, and on request the histograms, the series and the correlations."""
+    described = cached(("describe", selected.key), lambda: describe(selected.dataset, **selected.tests))
+    st.subheader(say("The range of each input"), anchor=False)
+    show.words(described.findings[1:])
+    exhibits.table(described_inputs(described.inputs), "inputs", whole=described.inputs, of=selected.subject())
+    if persistent_widget(st.toggle, say("Histograms, series and correlations"), "described", False):
+        exhibits.sheet(description_charts(described), "histograms")
+        exhibits.result_tables(described, "described", ["series", "correlations"], selected.subject())
+    show.repeat_command(command("data", "describe", selected.dataset.name, **selected.tests))
 
 
 def _as_one_filter(selected: Selection, only_with_notes: bool) -> str:

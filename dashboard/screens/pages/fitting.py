@@ -180,7 +180,9 @@ def _typed_model(selected: Selection) -> Model:
         st.text_area, show.literal_text(title), f"expression-{key_suffix}", example, height=80
     )
     allowed_names = say(
-        "Names: {names}. Functions: {functions}.", names=", ".join(names), functions=", ".join(FUNCTIONS)
+        "Names: {names}. Functions: {functions}.",
+        names=", ".join(names),
+        functions=", ".join([*FUNCTIONS, "if(a/d < 2.5, x, y)", 'model("zsutty")']),
     )
     constants = persistent_widget(
         st.text_area, say("Constants, one on each line"), f"constants-{key_suffix}", start, height=80
@@ -233,6 +235,7 @@ def _pick_options() -> dict[str, Any]:
             ),
             "series_effects": persistent_widget(st.checkbox, say("Scatter between series"), "series-effects", False),
             "influence": persistent_widget(st.checkbox, say("Influence of each test"), "influence", False),
+            "round": persistent_widget(st.checkbox, say("Round the constants to plain values"), "round", False),
         }
     return {name: value for name, value in options.items() if value and value != "log"}
 

@@ -9,12 +9,14 @@ import streamlit as st
 from calibrate.messages import say
 from calibrate.models.core.equations import Line
 from calibrate.specimens.export import to_bytes
+from calibrate.views.charts.axis_options import AxisOptions
 from calibrate.views.charts.chart import Chart
 from calibrate.views.equations import typeset
 from calibrate.views.figures import interactive
 from calibrate.views.figures.figure_options import ONE_COLUMN, TWO_COLUMNS, FigureOptions
 from calibrate.views.figures.plotted import plotted
 from screens.core import show
+from screens.core.numbers import number_text, read_number
 from screens.core.state import persistent_value, persistent_widget, select_box
 from screens.parts import plotting
 from screens.parts.links import Subject, open_row
@@ -36,16 +38,55 @@ def chart(
         place = st.container(key=f"figure-{drawn.name}-drawn", gap=None)
         with menu(f"figure-{drawn.name}"):
             shown = _without_hidden(drawn)
-            makers = {
-                kind.upper(): (kind, partial(_printed, shown, kind, figure_options())) for kind in ("pdf", "svg", "png")
-            }
-            downloads(drawn.name, makers)
+            with show.problems():
+                shown = _axis_options(drawn).applied(shown)
+            _figure_downloads([shown], drawn.name)
             numbers = f"{drawn.name}-plotted.csv"
             show.download(
                 say("The plotted numbers"), numbers, lambda: to_bytes(plotted(shown), ".csv"), type="tertiary"
             )
         with place:
             return plotting.draw(shown, width, height, clickable=clickable, title=title)
+
+
+def _figure_downloads(several: Sequence[Chart], name: str) -> None:
+    kinds = ("pdf", "svg", "png")
+    downloads(name, {kind.upper(): (kind, partial(_printed, several, kind, figure_options())) for kind in kinds})
+
+
+def _axis_options(drawn: Chart) -> AxisOptions:
+    """Draw the controls of a chart's axes, for the screen and its files. Only a plot of tests has them."""
+    if not any(trace.rows is not None for trace in drawn.traces):
+        return AxisOptions()
+    if not persistent_widget(st.toggle, say("Change the axes"), f"axes-{drawn.name}", False):
+        return AxisOptions()
+    scales, chosen = (
+        {"": say("As the figure needs"), "linear": say("Linear"), "log": say("Logarithmic")},
+        dict[str, Any](),
+    )
+    if len(drawn.panels) > 1:
+        chosen["separate_axes"] = persistent_widget(st.checkbox, say("Separate axes"), f"apart-{drawn.name}", False)
+    for axis, title in (("x", say("Horizontal axis")), ("y", say("Vertical axis"))):
+        name, (first, second, third) = f"{axis}-{drawn.name}", st.columns([2, 1, 1])
+        chosen[f"{axis}_scale"] = (
+            select_box(first, title, f"scale-{name}", list(scales), format_func=scales.get) or None
+        )
+        chosen[f"{axis}_limits"] = [
+            number_text(second, say("From"), f"from-{name}"),
+            number_text(third, say("To"), f"to-{name}"),
+        ]
+    for name in ("x_limits", "y_limits"):
+        ends = [read_number(text, say("From")) for text in chosen[name]]
+        chosen[name] = None if None in ends else ends
+    return AxisOptions(**chosen)
+
+
+def sheet(several: Sequence[Chart], name: str) -> None:
+    """Small charts that download as one figure."""
+    charts(several, 160)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(say("All of them as one figure:"), width="content")
+        _figure_downloads(several, name)
 
 
 def chart_of(
@@ -105,7 +146,7 @@ def figure_options() -> FigureOptions:
     return FigureOptions(persistent_value("print-width", 0) or None, persistent_value("print-titles", False))
 
 
-def _printed(drawn: Chart, kind: str, options: FigureOptions) -> bytes:
+def _printed(several: Sequence[Chart], kind: str, options: FigureOptions) -> bytes:
     from calibrate.views.figures.printed import render  # matplotlib is slow to import
 
-    return render([drawn], kind, options)
+    return render(several, kind, options)

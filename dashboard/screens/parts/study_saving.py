@@ -44,7 +44,8 @@ def offer(selected: Selection, page: str, keys: Mapping[str, Any], files: Mappin
     all_keys: dict[str, Any] = {"models": []}
     all_files: dict[str, bytes] = {}
     for part in parts.values():
-        if all(name in selected.available for name in part.keys.get("models", ())):
+        curved = [name for entry in part.keys.get("curves", ()) for name in entry.models]
+        if all(name in selected.available for name in (*part.keys.get("models", ()), *curved)):
             all_keys, all_files = all_keys | part.keys, all_files | part.files
     options = exhibits.figure_options()
     figures = FigurePlan(options.width_mm, options.titles, selected.mark_by, all_keys.pop("against", []))
@@ -70,6 +71,12 @@ def _contents(plan: Plan) -> Iterator[str]:
         yield say("the comparison of {names}", names=" / ".join(map(model_title, plan.models)))
     if plan.trends:
         yield say("the trends")
+    if plan.by:
+        yield say("the statistics by range")
+    if plan.entries("curves"):
+        yield say("the curves")
+    if plan.entries("discover"):
+        yield say("the search for a formula")
     for entry in plan.fit:
         yield say("the fit of {names} in {model}", names=", ".join(entry.free), model=model_title(entry.model))
     if plan.design_values:
