@@ -62,7 +62,9 @@ def test_bad_choices_and_calls(expression, cause):
 
 def test_a_call_gives_that_models_capacity_in_the_formulas_unit_with_its_flags():
     np.testing.assert_allclose(calc(typed('model("zsutty") + 10', unit="kN")), calc("zsutty") + 10)
-    own, called = (calibrate.predict("psr-slabs", m)["flags"] for m in (typed('model("okamura-higai")'), "okamura-higai"))
+    own, called = (
+        calibrate.predict("psr-slabs", m)["flags"] for m in (typed('model("okamura-higai")'), "okamura-higai")
+    )
     assert own.tolist() == called.tolist()
     assert any(own)
 

@@ -39,7 +39,7 @@ def _model(name: str, source: str, needs: Mapping[str, tuple[str, ...]], read: C
 
     def function(s: Specimens, /) -> Capacity:
         strengths = s.once(read) * s.kind.capacity_per_unit
-        reasons = {"there is no positive prediction": ~(strengths > 0)}
+        reasons = {say("there is no positive prediction"): ~(strengths > 0)}
         return Capacity({"total": strengths}, terms={"V_given": strengths}, no_value=reasons)
 
     return Model(

@@ -184,9 +184,8 @@ def _slope_text(x: pd.Series, ratio: pd.Series, axis: str) -> str:
     step = 10.0 ** np.floor(np.log10((x.max() - x.min()) / 2))
     change = 100 * np.expm1(step * np.polyfit(x - x.mean(), np.log(ratio), 1)[0])
     unit = axis.unit if isinstance(axis, AxisTitle) else unit_in_header(axis)
-    return "\n" + say("Slope {change:+.1f} % per {step}", change=change, step=f"{step:g} {unit}".strip()).replace(
-        "-", "−", 1
-    )
+    written = f"{step:g} {unit}".strip()
+    return "\n" + say("Slope {change:+.1f} % per {step}", change=change, step=written).replace("-", "−", 1)
 
 
 def ranking(summary: pd.DataFrame) -> Chart:
