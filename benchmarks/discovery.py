@@ -18,6 +18,8 @@ from calibrate.kinds.core.registry import get_kind
 
 _GOALS = {"slender-beams": 13.7, "deep-beams": 17.5, "punching-slabs": 17.5, "walls": 29}
 _SEEDS = (0, 1)
+_WILD = 5
+"""A prediction of Operon's that is this many times off is left out of its score, and counted. Ours all count."""
 
 
 def _operon(inputs: np.ndarray, target: np.ndarray, others: np.ndarray, seed: int) -> np.ndarray:
@@ -47,7 +49,7 @@ def search_scores() -> Iterator[Line]:
     """Held-out CoVs, each the mean of two shuffles of the series."""
     warnings.simplefilter("ignore")
     for name, goal in _GOALS.items():
-        ours, theirs = [], []
+        ours, theirs, wild = [], [], 0
         for seed in _SEEDS:
             result = calibrate.discover(name, seed=seed)
             (inputs, target), folds = _operon_problem(name, result.ratios.index), result.ratios["fold"].to_numpy()
@@ -55,13 +57,16 @@ def search_scores() -> Iterator[Line]:
             for held in (folds == fold for fold in np.unique(folds)):
                 predicted[held] = _operon(inputs[~held], target[~held], inputs[held], seed)
             ours.append(_per_cent(result.ratios["ratio"].to_numpy()))
-            theirs.append(_per_cent(np.exp(target - predicted)))
+            is_tame = np.abs(target - predicted) < np.log(_WILD)
+            theirs.append(_per_cent(np.exp((target - predicted)[is_tame])))
+            wild += int((~is_tame).sum())
         what = f"{name}: CoV beside Operon's, over the goal of {goal} %"
-        yield Line(what, f"{np.mean(ours):.1f} %", f"{np.mean(theirs):.1f} %", np.mean(ours) / goal, at_most=1)
+        peer = f"{np.mean(theirs):.1f} % without {wild} wild"
+        yield Line(what, f"{np.mean(ours):.1f} %", peer, np.mean(ours) / goal, at_most=1)
     based = [calibrate.discover("punching-slabs", base="punching-mc-2010", seed=seed).scores for seed in _SEEDS]
     ours, base = (100 * np.mean([scores.at[row, "cov"] for scores in based]) for row in (0, 1))
     what = "punching-slabs from punching-mc-2010: CoV beside the base's, over the goal of 14.5 %"
-    yield Line(what, f"{ours:.1f} %", f"{base:.1f} %", ours / 14.5, at_most=1)
+    yield Line(what, f"{ours:.2f} %", f"{base:.1f} %", ours / 14.5, at_most=1)
 
 
 def search_time() -> Iterator[Line]:

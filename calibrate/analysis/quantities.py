@@ -85,7 +85,7 @@ def main_inputs(table: pd.DataFrame, kind: str) -> list[str]:
     main += [
         *member_kind.trend_inputs,
         *member_kind.derived,
-        "rho_long" if kind == "circular" else "",
+        "" if "rho_tension" in main else "rho_long",
         "bar_modulus_mpa",
     ]
     own = [name for name in varying if name not in known_columns(member_kind) and name not in member_kind.derived]

@@ -80,7 +80,7 @@ def filtered(dataset: Dataset, where: str | None) -> pd.DataFrame:
     rows, warnings = _apply_filter(dataset, where)
     if rows.empty:
         refusal = say("No row of {name} meets the filter {where}. Widen it.", name=dataset.name, where=where)
-        raise InputError(" ".join([refusal, *warnings]))
+        raise InputError(" ".join([refusal, *_filter_units(dataset, where), *warnings]))
     return rows
 
 
@@ -108,6 +108,17 @@ def filterable(dataset: Dataset, where: str | None = None) -> pd.DataFrame:
         return table
     s = as_specimens(table, kind)
     return table.assign(**{name: without_noise(quantity.of(s)) for name, quantity in added.items()})
+
+
+def _filter_units(dataset: Dataset, where: str | None) -> list[str]:
+    """A sentence with the units of the symbols in a filter, which need not be those of the user's file."""
+    kind, taken = get_kind(dataset.kind), {str(name).lower() for name in dataset.table}
+    written = dict.fromkeys(
+        token[0].strip('"') for token in sql.written_tokens(where or "") if token.lastgroup == "name"
+    )
+    symbols = {name: symbol_named(name, dataset.table, kind) for name in written if name.lower() not in taken}
+    units = [f"{name} ({unit})" for name, symbol in symbols.items() if symbol and (unit := kind.symbols[symbol].unit)]
+    return [say("The filter reads {symbols}.", symbols=", ".join(units))] if units else []
 
 
 def symbol_named(name: str, table: pd.DataFrame, kind: Kind) -> str | None:
@@ -206,6 +217,7 @@ def select_tests(dataset: Dataset, where: str | None = None, modes: Sequence[str
         name=dataset.name,
         reasons=", ".join(reasons) or say("none"),
     )
+    account = " ".join([account, *_filter_units(dataset, where)])
     if included := int(is_excluded(counted).sum()):
         account += " " + say("Excluded tests that are included here: {count}.", count=included)
     warnings = _dataset_warnings(dataset, counted)

@@ -18,7 +18,6 @@ from calibrate.cli import (
     design,
     exploring,
     fitting,
-    leaderboard,
     reliability,
     study,
     viewing,
@@ -36,7 +35,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (viewing.app, checking.app, leaderboard.app, fitting.app, exploring.app, reliability.app):
+for group in (viewing.app, checking.app, fitting.app, exploring.app, reliability.app):
     app.add_typer(group)
 app.command()(study.reproduce)
 app.add_typer(study.app, name="study")

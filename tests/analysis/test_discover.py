@@ -38,7 +38,13 @@ def test_a_planted_law_is_recovered_in_spite_of_wrong_loads(law):
 
 
 @pytest.mark.slow
-def test_noise_and_laboratories_are_not_taken_for_an_improvement():
+def test_a_constant_stress_with_noise_and_laboratories_is_not_taken_for_a_law():
+    found = (calibrate.discover(simulated_beams(LAWS["noise"], 25, seed), most=5) for seed in range(300, 320))
+    assert sum(result.findings[0].code == "search-better" for result in found) <= 1
+
+
+@pytest.mark.slow
+def test_noise_and_laboratories_are_not_taken_for_a_correction():
     claims = 0
     for seed in range(200, 220):
         tests = simulated_beams(LAWS["noise"], 25, seed)

@@ -101,6 +101,18 @@ def test_a_size_effect_plot_by_hand(sized):
     np.testing.assert_allclose(raw["y"], 1000 * BEAMS["v_test_kn"] / BEAMS["width_mm"] / D)
 
 
+def test_what_is_set_is_held_along_the_curve_and_stated(sized):
+    result = calibrate.curves("slender-beams", sized, vary="d", at={"b": 300, "pt": 0.1})
+    assert np.polyfit(np.log(result.curves["x"]), np.log(result.curves["y"]), 1)[0] == pytest.approx(0.75)
+    assert "pt = 0.1 %; b = 300 mm" in result.caption
+    assert [w.values["inputs"] for w in result.warnings if w.code == "curves-member-unusual"] == ["pt"]
+    assert "b/d = " in calibrate.curves("slender-beams", sized, vary="d").caption
+
+
+def test_a_filter_says_the_units_of_its_symbols():
+    assert "The filter reads d (mm), pt (%)." in calibrate.describe("slender-beams", where="d > 12 AND pt > 1").notes[0]
+
+
 def test_varying_a_users_copy_of_a_ratio_moves_the_member(sized):
     curve = calibrate.curves(BEAMS.assign(**{"a/d": SPAN}), sized, vary="a/d").curves
     assert np.polyfit(np.log(curve["x"]), np.log(curve["y"]), 1)[0] == pytest.approx(-0.5)

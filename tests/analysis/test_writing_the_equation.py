@@ -123,6 +123,11 @@ def test_predictions_that_cannot_be_right(column, cause):
         calibrate.validate(BEAMS.assign(V_fem=column), "column:V_fem")
 
 
+def test_a_slip_in_one_prediction_is_named():
+    result = calibrate.validate(BEAMS.assign(V_fem=FEM.mask(FEM.index == 3, 1000 * FEM)), "column:V_fem")
+    assert [w.values["names"] for w in result.warnings if w.code == "predictions-far-off"] == [BEAMS.at[3, "specimen"]]
+
+
 def test_predictions_with_blanks_are_not_ranked():
     result = calibrate.validate(BEAMS.assign(V_fem=FEM.where(SPAN > 3)), ["column:V_fem", "zsutty"])
     assert result.best == "zsutty"

@@ -34,7 +34,7 @@ def test_arithmetic_has_its_usual_meaning(text, value):
         ("(lambda: 1)()", "cannot be read"),
         ("[y for y in x]", "not allowed"),
         ("'text'", "not allowed"),
-        ("x if x else 1", "not allowed"),
+        ("x if x else 1", "compares two values"),
         ("sqrt(x, out=x)", "not allowed"),
         ("sqrt(x, x)", "cannot take 2"),
         ("sqr(x)", "Did you mean sqrt"),

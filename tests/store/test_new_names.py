@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import calibrate
-from calibrate.analysis.formulas.own_formula import _SPELLINGS
 from calibrate.analysis.resolve import resolve
 from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns
+from calibrate.kinds.core.spellings import SPELLINGS
 from calibrate.models.core import registry
 from calibrate.models.core.expression import FUNCTIONS
 from calibrate.models.core.names import RESERVED
@@ -34,11 +34,11 @@ from calibrate.cli.main import app
 from calibrate.errors import InputError
 
 try:
-    from calibrate.analysis.own_formula import _SPELLINGS, FUNCTIONS
+    from calibrate.analysis.own_formula import SPELLINGS, FUNCTIONS
     from calibrate.kinds.core.registry import all_kinds, known_columns
     kinds = all_kinds()
     columns = {name: set(known_columns(kind)) for name, kind in kinds.items()}
-    symbols = {name: {*kind.formula_symbols, *_SPELLINGS, *FUNCTIONS} for name, kind in kinds.items()}
+    symbols = {name: {*kind.formula_symbols, *SPELLINGS, *FUNCTIONS} for name, kind in kinds.items()}
 except ImportError:
     from calibrate.models.expression import FUNCTIONS
     from calibrate.specimens.columns import COLUMNS
@@ -117,7 +117,7 @@ def names_of_today():
         "models": [name for name, model in registry.all_models().items() if model.standing != "user"],
         "datasets": list(sources()),
         "columns": {kind.name: list(known_columns(kind)) for kind in kinds},
-        "symbols": {kind.name: [*kind.formula_symbols, *_SPELLINGS, *FUNCTIONS] for kind in kinds},
+        "symbols": {kind.name: [*kind.formula_symbols, *SPELLINGS, *FUNCTIONS] for kind in kinds},
         # A fit takes time, so only the names that a beam may have, or that choose a kind, get a calibration.
         "to_fit": [*markers, *known_columns(get_kind("rectangular"))],
     }

@@ -146,7 +146,7 @@ def discover(
         ratios[~seen] = np.exp(observed[~seen] - found.log_capacity(values.of(~seen)))
     report(total - 1, total)
     best, chosen = search(values, observed, inner_groups(series, seed), mechanics, most)
-    rivals = rivals_on(tests, dataset, base_model, lambda: with_bias_held_out(np.exp(observed), folds))
+    rivals = rivals_on(tests, dataset, base_model, with_bias_held_out(np.exp(observed), folds))
     # A base model times a constant is no new formula, however the folds happen to score it.
     scores, verdict = scores_and_verdict(ratios, rivals, tests, may_claim=len(chosen.form) > 1 or not base_model)
     model = _as_model(chosen, space, {**lead, "name": name}, tests, dataset)
@@ -184,6 +184,10 @@ def discover(
             selected.account,
             *unit_notes(dataset),
             say("The inputs of the search: {inputs}.", inputs=", ".join(space.sources)),
+            say(
+                "In the formula, {legend}.",
+                legend="; ".join(f"{k}: {v}" for k, v in (model.legend or {}).items()) or "–",
+            ),
             method,
             *(caution for rival in rivals for caution in rival.warnings),
         ),

@@ -1,6 +1,5 @@
 """The score of a search, from repeating it on folds of whole series, beside the best rival on the same tests."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 
@@ -55,10 +54,11 @@ class Rival:
     warnings: tuple[Statement, ...] = ()
 
 
-def rivals_on(tests: pd.DataFrame, dataset: Dataset, base: Model | None, plain: Callable[[], Array]) -> list[Rival]:
+def rivals_on(tests: pd.DataFrame, dataset: Dataset, base: Model | None, plain: Array) -> list[Rival]:
     """The best published formula, by the rule of the leaderboard, and the base model.
 
-    With neither, the rival is a constant times the area, whose held-out ratios `plain` gives.
+    `plain` are the held-out ratios of a constant times the area. It is a rival too if it beats those, or if there are
+    none, since a search that cannot beat it has found nothing.
     """
     same_tests, rivals = Dataset(dataset.name, dataset.kind, tests, with_excluded=True), []
     with suppress(InputError):  # no published formula suits the table
@@ -69,7 +69,9 @@ def rivals_on(tests: pd.DataFrame, dataset: Dataset, base: Model | None, plain: 
     if base and base.name not in [rival.model for rival in rivals]:
         ratios = validate(same_tests, base, modes=["all"]).ratios["ratio"].to_numpy()
         rivals.append(Rival("base" if base.standing in OWN_STANDINGS else "published", base.name, ratios))
-    return rivals or [Rival("constant", say("a constant"), plain())]
+    least = min((np.nanstd(rival.ratios) / np.nanmean(rival.ratios) for rival in rivals), default=np.inf)
+    is_needed = not base and plain.std() / plain.mean() < least
+    return [*rivals, Rival("constant", say("a constant"), plain)] if is_needed else rivals
 
 
 def scores_and_verdict(

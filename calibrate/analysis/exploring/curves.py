@@ -8,9 +8,9 @@ import pandas as pd
 
 from calibrate.analysis.formulas.formula import from_record
 from calibrate.analysis.formulas.predictions import refuse_predictions
-from calibrate.analysis.members.varying import typical_member, values_of, varied
+from calibrate.analysis.members.varying import moved_with, typical_member, values_of, varied
 from calibrate.analysis.predict import predictions
-from calibrate.analysis.quantities import copies_in, label, main_columns, main_inputs, with_derived, with_quantity
+from calibrate.analysis.quantities import label, with_quantity
 from calibrate.analysis.resolve import ModelLike, as_models, models_for, open_for, overrides, suggested_models
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_specimens, including_excluded
@@ -28,6 +28,9 @@ from calibrate.store.store import Store, in_store
 _POINTS_WITHIN, _POINTS_BEYOND = 61, 12
 _REACH = 1.5
 """A curve runs this many times beyond the tests on each side, or less where the tests span less."""
+
+_ALSO_STATED = ("b", "tw", "pg", "ρw·fyw", "wv", "η", "Ebar")
+_SHAPES = (("b", "d"), ("tw", "lw"), ("c1", "d"))
 
 Plotted = Callable[[pd.DataFrame, Array], Array]
 """Gives the plotted value of members from their strengths, which are in the unit of the tests."""
@@ -104,7 +107,11 @@ def curves(
     member, plotted = _reference_member(tests, kind.name, needs, at or {}, column), _plotted(y, dataset)
 
     def members_at(values: Array) -> pd.DataFrame:
-        return varied(member.iloc[[0] * len(values)].reset_index(drop=True), kind.name, vary, values, tests)
+        moved = varied(member.iloc[[0] * len(values)].reset_index(drop=True), kind.name, vary, values, tests)
+        moved = _with_settings(moved, tests, kind.name, at or {})  # what the user set stays, whatever scales with it
+        if not np.allclose(values_of(moved, kind.name, vary), values, rtol=0.02):
+            raise InputError(say("{name} cannot be set by itself for this member. Choose another input.", name=vary))
+        return moved
 
     members, blocks = members_at(along), []
     within = (np.nanmin(tested) <= along) & (along <= np.nanmax(tested))
@@ -125,9 +132,16 @@ def curves(
     if points.empty or not np.isfinite(table["y"]).any():
         reasons = "; ".join(table["flags"].unique()[:3])
         raise InputError(say("There is nothing to draw for the reference member. {reasons}", reasons=reasons))
-    reference = Statement("curves-member", input=label(column), member=_in_words(member, tests, kind.name, column))
+    held = _held_quantities(members, tests, kind.name, needs)
+    words = "; ".join(f"{name} = {_three_figures(value)} {unit}".strip() for name, (value, unit, _) in held.items())
+    reference = Statement("curves-member", input=label(column), member=words or "–")
+    unusual = [name for name, (value, _, own) in held.items() if not 0.99 * own.min() <= value <= 1.01 * own.max()]
     placing = Statement("curves-raw") if raw else Statement("curves-moved", model=first)
     unplotted = [Statement("curves-tests-missing", count=len(tests) - len(points))] if len(points) < len(tests) else []
+    unplotted += [Statement("curves-member-unusual", inputs=", ".join(unusual))] if unusual else []
+    quantity = (
+        y if y and kind.is_free_form else f"{y} (N, mm, MPa)" if y else f"V ({as_specimens(tests, kind).test_unit})"
+    )
     return Curves(
         curves=table,
         points=points,
@@ -140,7 +154,7 @@ def curves(
         caption=f"{reference} {placing}",
         titles=validation.titles,
         findings=(reference, placing),
-        notes=validation.notes,
+        notes=(say("Plotted: {quantity}.", quantity=quantity), *validation.notes),
         warnings=(*_curve_warnings(table), *unplotted, *(w for w in validation.warnings if w.code not in _OF_SCORES)),
         minor_warnings=validation.minor_warnings,
     )
@@ -169,21 +183,24 @@ def _along(tested: Array, column: str, dataset: Dataset, *, log: bool) -> Array:
 def _reference_member(
     tests: pd.DataFrame, kind: str, needs: tuple[str, ...], at: Mapping[str, float], column: str
 ) -> pd.DataFrame:
-    member = typical_member(tests, kind, needs)
-    # Setting the size moves every length, so it comes before any other setting.
-    sizes = [axis.symbol for axis in get_kind(kind).grid if axis.is_size]
-    size_columns = [with_quantity(tests, kind, symbol)[1] for symbol in sizes]
-    columns = {name: with_quantity(tests, kind, name, numeric=True)[1] for name in at}
-    for name in sorted(at, key=lambda name: (columns[name] not in size_columns, columns[name] == "axial_kn")):
-        known = known_columns(get_kind(kind)).get(columns[name])
-        if columns[name] == column:
+    for name, value in at.items():
+        own = with_quantity(tests, kind, name, numeric=True)[1]
+        if own == column:
             raise InputError(say("{name} is the input that is varied, so it cannot be set too.", name=name))
-        is_signed = columns[name] in ("axial_kn", "axial_ratio", "N (N)") or get_kind(kind).is_free_form
+        known = known_columns(get_kind(kind)).get(own)
+        is_signed = own in ("axial_ratio", "N (N)") or get_kind(kind).is_free_form
         low, high = (known.low, known.high) if known else (-np.inf if is_signed else 0, np.inf)
-        if not (np.isfinite(at[name]) and low <= at[name] <= high):
-            raise InputError(say("{name} = {value:g} is not possible. Check its unit.", name=name, value=at[name]))
-        member = varied(member, kind, name, np.array([float(at[name])]), tests)
-    return member
+        if not (np.isfinite(value) and low <= value <= high):
+            raise InputError(say("{name} = {value:g} is not possible. Check its unit.", name=label(own), value=value))
+    return _with_settings(typical_member(tests, kind, needs), tests, kind, at)
+
+
+def _with_settings(members: pd.DataFrame, tests: pd.DataFrame, kind: str, at: Mapping[str, float]) -> pd.DataFrame:
+    """The members with these inputs set. One that moves many columns, as the size does, comes before the others."""
+    reach = {name: len(moved_with(with_quantity(tests, kind, name)[1], get_kind(kind))) for name in at}
+    for name in sorted(at, key=lambda name: -reach[name]):
+        members = varied(members, kind, name, np.full(len(members), float(at[name])), tests)
+    return members
 
 
 def _plotted(expression: str | None, dataset: Dataset) -> Plotted:
@@ -208,12 +225,31 @@ def _plotted(expression: str | None, dataset: Dataset) -> Plotted:
     return plotted
 
 
-def _in_words(member: pd.DataFrame, tests: pd.DataFrame, kind: str, column: str) -> str:
-    """The main inputs of the reference member, but the one that is varied."""
-    row, column = with_derived(member, kind).iloc[0], copies_in(tests, kind).get(column, (column,))[0]
-    names = dict.fromkeys([*main_columns(get_kind(kind)), *main_inputs(tests, kind)])
-    shown = (name for name in names if name != column and pd.notna(row.get(name)))
-    return "; ".join(f"{label(name)} {float(f'{row[name]:.3g}'):g}" for name in shown) or "–"
+def _held_quantities(
+    members: pd.DataFrame, tests: pd.DataFrame, kind: str, needs: tuple[str, ...]
+) -> dict[str, tuple[float, str, pd.Series]]:
+    """What stays the same along the curves, by its symbol: its value, its unit, and its values among the tests."""
+    along, tested = as_specimens(members, kind), as_specimens(tests, kind)
+    symbols = {
+        name: along.kind.symbols[name]
+        for name in (*along.kind.main_symbols, *_ALSO_STATED)
+        if name in along.kind.symbols
+    }
+    found = {name: (symbol.of(along), symbol.unit, symbol.of(tested)) for name, symbol in symbols.items()}
+    for across, size in _SHAPES:
+        if {across, size} <= set(found):
+            found[f"{across}/{size}"] = found[across][0] / found[size][0], "", found[across][2] / found[size][2]
+    found |= {name: (along[name], "", tested[name]) for name in needs if name not in known_columns(along.kind)}
+    return {
+        name: (float(values[0]), unit, pd.Series(own))
+        for name, (values, unit, own) in found.items()
+        if np.allclose(values, values[0], rtol=1e-5)
+        and (name in along.kind.main_symbols or pd.Series(own).nunique() > 1 or name in ("b", "tw"))
+    }
+
+
+def _three_figures(value: float) -> str:
+    return f"{float(f'{value:.3g}'):g}"
 
 
 def _curve_warnings(table: pd.DataFrame) -> list[Statement]:

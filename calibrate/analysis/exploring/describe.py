@@ -92,7 +92,9 @@ def describe(
         values=numbers[main].join(strength),
         kind=kind.name,
         findings=(lead, *_gaps(numbers[main]), *together),
-        notes=(*notes, say("Steel ratios are fractions.")) if numbers.filter(like="rho").size else tuple(notes),
+        notes=(*notes, say("Steel ratios are fractions here. The symbols pt, pw and pg are in per cent."))
+        if numbers.filter(like="rho").size
+        else tuple(notes),
         warnings=(*dataset.warnings, *filter_warnings(dataset, where)),
     )
 

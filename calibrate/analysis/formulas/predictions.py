@@ -13,13 +13,16 @@ from calibrate.kinds.core.registry import all_kinds, get_kind, known_columns
 from calibrate.kinds.core.specimens import Specimens
 from calibrate.messages import say
 from calibrate.models.core.model import BIAS, Capacity, Model
+from calibrate.quoting import short_list
 from calibrate.reader.base.names import column_named
 from calibrate.reader.base.options import KEEP, ReadOptions
 from calibrate.reader.headers.header import parse_cell
 from calibrate.specimens.dataset import Dataset
 from calibrate.specimens.raw_columns import are_same_unit, stated_units
+from calibrate.statements import Statement
 
 COLUMN = "column:"
+_WILD = 5
 _FARTHEST = 2
 """Predictions with no stated unit are refused if the typical one is more than this many times off."""
 
@@ -84,9 +87,15 @@ def bind_column(model: Model, dataset: Dataset) -> Model:
             say("'{column}' is no column of your own that holds numbers. {hint}", column=header, hint=hint)
         )
     factor = _factor(column, dataset)
-    if kind.test_column in table:
-        _check_against_tests(column, table[kind.test_column] / table[column].where(table[column] > 0), factor)
-    return _model(model.name, column, {kind.name: (column,)}, lambda s: (factor or 1) * s[column])
+    bound = _model(model.name, column, {kind.name: (column,)}, lambda s: (factor or 1) * s[column])
+    if kind.test_column not in table:
+        return bound
+    ratios = (table[kind.test_column] / table[column].where(table[column] > 0)).dropna().astype(float) / (factor or 1)
+    _check_against_tests(column, ratios, factor)
+    if names := table["specimen"][ratios.index[np.abs(np.log(ratios)) > np.log(_WILD)]].tolist():
+        warning = Statement("predictions-far-off", column=column, times=_WILD, names=short_list(names, 5))
+        return replace(bound, origin={**bound.origin, "raw_columns": [warning]})
+    return bound
 
 
 def _factor(column: str, dataset: Dataset) -> float | None:
@@ -102,7 +111,6 @@ def _factor(column: str, dataset: Dataset) -> float | None:
 
 
 def _check_against_tests(column: str, ratios: pd.Series, factor: float | None) -> None:
-    ratios = ratios.dropna().astype(float) / (factor or 1)
     if len(ratios) > 2 and ratios.std() < 0.005 * ratios.mean():
         raise InputError(say("{column} is the test's own result, or a multiple of it.", column=column))
     if len(ratios) and abs(np.log(ratios.median())) > np.log(_FARTHEST if factor is None else 2 * _FARTHEST):
