@@ -4,13 +4,14 @@ import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from calibrate.cli import options as o
 from calibrate.errors import InputError
-from calibrate.views.charts.axis_options import AxisOptions
-from calibrate.views.charts.chart import Chart
-from calibrate.views.figures.figure_options import FigureOptions
+
+if TYPE_CHECKING:  # these import NumPy, which --help must not wait for
+    from calibrate.views.charts.chart import Chart
+    from calibrate.views.figures.figure_options import FigureOptions
 
 _OPTIONS = {"figure": o.Figure, "figure_width": o.FigureWidth, "figure_title": o.FigureTitle}
 _AXES = {"x_scale": o.Scale, "y_scale": o.Scale, "x_limits": o.Limits, "y_limits": o.Limits}
@@ -20,9 +21,9 @@ _AXES |= {"separate_axes": o.SeparateAxes}
 @dataclass(frozen=True)
 class FigureFile:
     path: Path | None
-    options: FigureOptions
+    options: "FigureOptions"
 
-    def write(self, charts: Callable[[], Sequence[Chart]]) -> None:
+    def write(self, charts: Callable[[], Sequence["Chart"]]) -> None:
         """Save the figure if --figure was given. `charts` is a function, so that none is built otherwise."""
         if self.path:
             from calibrate.cli import output
@@ -37,6 +38,9 @@ def draws_figures(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
+        from calibrate.views.charts.axis_options import AxisOptions
+        from calibrate.views.figures.figure_options import FigureOptions
+
         path, width, title = (arguments.pop(name) for name in _OPTIONS)
         if not path and (width or title or arguments.get("mark_by")):
             raise InputError("--figure-width, --figure-title and --mark-by shape a figure, so give --figure FILE too.")

@@ -33,6 +33,9 @@ Packer = Callable[[str, str | None], bytes]
 Printed = Mapping[str, ModelLike]
 """For each header of a paper's calculated strengths, the model that should give them."""
 
+_LABEL_CODES = {"title": "label-title", "credit": "label-credit", "licence": "label-licence"}
+_LACKING_CODES = {"credit": "no-credit", "licence": "no-licence"}
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FileCheck(Result):
@@ -131,7 +134,7 @@ def licence_warnings(dataset: Dataset, *, is_package: bool) -> list[Statement]:
     if unlicensed:
         return [Statement("source-states-no-licence", names=", ".join(unlicensed))]
     lacking = [key for key in ("licence", "credit") if is_package and not getattr(dataset, key)]
-    return [Statement(f"no-{key}", name=dataset.name) for key in lacking]
+    return [Statement(_LACKING_CODES[key], name=dataset.name) for key in lacking]
 
 
 @in_store
@@ -166,7 +169,7 @@ def label_dataset(
     findings = []
     for key in given:
         before, after = getattr(old, key), new.get(key, getattr(old, key))
-        sentences = [Statement(f"label-{key}", text=after or say("none"))]
+        sentences = [Statement(_LABEL_CODES[key], text=after or say("none"))]
         sentences += [Statement("label-was", text=before)] if before not in ("", after) else []
         findings.append(join_statements(sentences))
     return Result(findings=tuple(findings))

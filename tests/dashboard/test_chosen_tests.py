@@ -20,7 +20,7 @@ def test_explore_leaves_out_other_failure_modes_and_excluded_tests(own_store):
     calibrate.exclude("mine", f"specimen = '{slabs['specimen'].iloc[-1]}'", "A trial")
     app = open_page("explore", data="mine")
     assert app.dataframe[0].value["specimen"].tolist() == slabs["specimen"][4:-1].tolist()
-    assert "failure_mode IN ('shear', 'unknown') AND exclusion_reason IS NULL" in app.code[0].value
+    assert "failure_mode IN ('shear', 'unknown') AND exclusion_reason IS NULL" in app.code[1].value
     assert len(open_page("explore", data="mine", modes="flexure").dataframe[0].value) == 4
     assert len(open_page("explore", data="mine", with_excluded="True").dataframe[0].value) == 30
 

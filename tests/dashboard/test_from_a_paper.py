@@ -37,7 +37,7 @@ def test_from_a_pdf_to_a_validation_and_a_package(chromium, page, address, store
     assert [row[0] for row in cells(page, "printed")] == ["No.3"]
     settled(page)
 
-    page.locator(".st-key-paper").evaluate("paper => paper.scrollIntoView()")
+    page.locator(".st-key-paper canvas").first.scroll_into_view_if_needed()
     type_in_grid(page, 5, "26.2")
     page.keyboard.press("Enter")
     expect(page.get_by_text("All 34 values under Calculated Qsu (kN) agree")).to_be_visible()

@@ -88,7 +88,7 @@ def test_a_derived_ratio_joins_free_sql_and_the_command_gives_the_same_rows(
     wanted = deep[short & ~deep["fc_mpa"].between(30, 60)]["specimen"].tolist()
     expect_rows(page, len(wanted))
     assert pd.read_csv(downloaded(page, "rows.csv", "rows"), dtype=str)["specimen"].tolist() == wanted
-    words = shlex.split(page.get_by_test_id("stCode").first.inner_text())[1:]
+    words = shlex.split(page.get_by_test_id("stCode").nth(1).inner_text())[1:]
     cli("--db", public_store.path, *(tmp_path / word if word == "rows.csv" else word for word in words))
     assert pd.read_csv(tmp_path / "rows.csv", dtype=str)["specimen"].tolist() == wanted
 

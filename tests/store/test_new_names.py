@@ -34,11 +34,11 @@ from calibrate.cli.main import app
 from calibrate.errors import InputError
 
 try:
-    from calibrate.analysis.own_formula import SPELLINGS, FUNCTIONS
+    from calibrate.analysis.own_formula import _SPELLINGS, FUNCTIONS
     from calibrate.kinds.core.registry import all_kinds, known_columns
     kinds = all_kinds()
     columns = {name: set(known_columns(kind)) for name, kind in kinds.items()}
-    symbols = {name: {*kind.formula_symbols, *SPELLINGS, *FUNCTIONS} for name, kind in kinds.items()}
+    symbols = {name: {*kind.formula_symbols, *_SPELLINGS, *FUNCTIONS} for name, kind in kinds.items()}
 except ImportError:
     from calibrate.models.expression import FUNCTIONS
     from calibrate.specimens.columns import COLUMNS

@@ -59,7 +59,7 @@ def test_a_query_neither_changes_the_store_nor_reaches_files(cli, tmp_path, stat
 @pytest.mark.parametrize(
     ("where", "cause"),
     [
-        ("fc > 30", "Did you mean fc_mpa"),
+        ("fc_mp > 30", "Did you mean fc_mpa"),
         ("fc_mpa >", "cannot be run"),
         ("fc_mpa", "not a condition"),
         ("fc_mpa > 500", "No row"),

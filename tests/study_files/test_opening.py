@@ -39,7 +39,7 @@ FIT = '[[fit]]\nname = "refit"\nmodel = "psr-jsce"\n'
         (SLABS + 'models = ["wall-asce-43"]', ["models[1]"]),
         (SLABS + 'models = ["formula.py"]', ["runs no code"]),
         (SLABS + 'models = ["bad.toml"]', ["models[1]", "__import__"]),
-        (SLABS + 'where = "fc < 30"', ["where", "fc_mpa"]),
+        (SLABS + 'where = "fc_mp < 30"', ["where", "fc_mpa"]),
         (SLABS + "where = \"specimen in (from read_csv('../secret.csv'))\"", ["check where"]),
         (SLABS + 'seed = "1"', ["seed", "whole number"]),
         (SLABS + "[figures]\nwidth_mm = 100", ["figures.width_mm", "90, 180"]),

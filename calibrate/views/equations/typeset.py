@@ -151,7 +151,8 @@ class _Typesetter:
                 return f"{self.latex(left)} {SIGNS.get(relation, relation)} {self.latex(right)}"
             case Apply(junction, conditions) if junction in JUNCTIONS:
                 texts = (self._within(each, SUM) if is_junction(each) else self.latex(each) for each in conditions)
-                return _latex_text(f" {say('and') if junction == 'and' else say('or')} ").join(texts)
+                word = say("and") if junction == "and" else say("or")
+                return _latex_text(f" {word} ").join(texts)
         return self._call(node)
 
     def _within(self, node: Node, least: int) -> str:
