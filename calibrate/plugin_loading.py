@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 
-from calibrate.quoting import short_text
 from calibrate.statements import Statement
 
 GROUP = "shearcal.plugins"
@@ -51,6 +50,8 @@ def current_plugin() -> str:
 
 
 def note_failure(plugin: str, error: BaseException) -> None:
+    from calibrate.quoting import short_text  # it imports NumPy, which --help must not wait for
+
     cause = f"{type(error).__name__}: {' '.join(str(error).split())[:300]}".rstrip(". ")
     _failures.append(Statement("plugin-failed", plugin=short_text(plugin), cause=cause))
 

@@ -56,7 +56,8 @@ def type_in_grid(page, column, text):
     canvas, editor = page.locator("[data-testid=stDataFrame] canvas").first, page.locator(".gdg-clip-region textarea")
 
     def open_cell():
-        if canvas.bounding_box()["y"] < 60:  # its first row would lie under the page's header
+        # Its first row may lie under the page's header, or below the window if an earlier Home scrolled the page.
+        if not 60 < canvas.bounding_box()["y"] < page.viewport_size["height"] - 100:
             canvas.evaluate("grid => { grid.style.scrollMarginTop = '120px'; grid.scrollIntoView() }")
         box = canvas.bounding_box()
         page.mouse.click(box["x"] + 60, box["y"] + 52)
