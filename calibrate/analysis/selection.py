@@ -97,7 +97,7 @@ def filterable(dataset: Dataset, where: str | None = None) -> pd.DataFrame:
     table, kind = dataset.table, get_kind(dataset.kind)
     taken, named = {str(name).lower() for name in table}, set(kind.derived) if where is None else sql.names_in(where)
     added = {name: ratio for name, ratio in kind.derived.items() if name not in taken and name in named}
-    written = {token[0].strip('"') for token in sql.written_tokens(where or "") if token.lastgroup == "name"}
+    written = sql.written_names(where or "")
     for name in sorted(written):
         if name.lower() not in taken and (symbol := symbol_named(name, table, kind)):
             # D is the overall depth to many engineers, so it must not pass for d.
@@ -113,9 +113,7 @@ def filterable(dataset: Dataset, where: str | None = None) -> pd.DataFrame:
 def _filter_units(dataset: Dataset, where: str | None) -> list[str]:
     """A sentence with the units of the symbols in a filter, which need not be those of the user's file."""
     kind, taken = get_kind(dataset.kind), {str(name).lower() for name in dataset.table}
-    written = dict.fromkeys(
-        token[0].strip('"') for token in sql.written_tokens(where or "") if token.lastgroup == "name"
-    )
+    written = sql.written_names(where or "")
     symbols = {name: symbol_named(name, dataset.table, kind) for name in written if name.lower() not in taken}
     units = [f"{name} ({unit})" for name, symbol in symbols.items() if symbol and (unit := kind.symbols[symbol].unit)]
     return [say("The filter reads {symbols}.", symbols=", ".join(units))] if units else []

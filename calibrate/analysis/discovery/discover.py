@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.discovery import writing
-from calibrate.analysis.discovery.scoring import inner_groups, outer_folds, rivals_on, scores_and_verdict
+from calibrate.analysis.discovery.scoring import cov_of, inner_groups, outer_folds, rivals_on, scores_and_verdict
 from calibrate.analysis.discovery.space import Space, mechanics_of, space_of
 from calibrate.analysis.formulas.called_models import called_by
 from calibrate.analysis.formulas.formula import as_toml, from_record
@@ -151,7 +151,7 @@ def discover(
     scores, verdict = scores_and_verdict(ratios, rivals, tests, may_claim=len(chosen.form) > 1 or not base_model)
     model = _as_model(chosen, space, {**lead, "name": name}, tests, dataset)
     formulas = pd.DataFrame(
-        (len(found.form), writing.with_numbers(found, space), _cov(np.exp(found.residuals)), found is chosen)
+        (len(found.form), writing.with_numbers(found, space), cov_of(np.exp(found.residuals)), found is chosen)
         for found in best
     ).set_axis(["constants", "expression", "cov", "chosen"], axis=1)
     warnings = [
@@ -204,9 +204,9 @@ def _check_count(tests: pd.DataFrame) -> None:
 def _call_of(base: Model) -> dict[str, object]:
     """The keys of a formula that is just the base model. A typed base travels inside it."""
     embedded = {"models": {base.name: base.origin["formula"]}} if "formula" in base.origin else {}
-    if (record := calibration_of(base)) and Store().calibrations().get(record.name, {}).get(
-        "values"
-    ) != record.to_json()["values"]:
+    record = calibration_of(base)
+    saved = Store().calibrations().get(record.name, {}) if record else {}
+    if record and saved.get("values") != record.to_json()["values"]:
         raise InputError(say("Save {model} as a calibration first, so that a formula can call it.", model=base.name))
     return {"expression": f'model("{base.name}")', **embedded}
 
@@ -230,15 +230,11 @@ def _as_model(found: Found, space: Space, keys: dict[str, object], tests: pd.Dat
     return models_for(dataset, from_record({**record, **units, "ranges": ranges, "found_on": seen}))[0]
 
 
-def _cov(ratios: Array) -> float:
-    return float(np.nanstd(ratios, ddof=1) / np.nanmean(ratios))
-
-
 def _far_off_warnings(residuals: Array, ratios: Array, tests: pd.DataFrame) -> list[Statement]:
     distances = np.abs(residuals - np.median(residuals))
     is_far = distances > max(_FAR_OFF * 1.4826 * np.median(distances), np.log(1.5))
     names = tests["specimen"].to_numpy()[np.argsort(-distances)[: is_far.sum()]].tolist()
-    facts = {"count": len(names), "names": short_list(names, 5), "cov": 100 * _cov(ratios[~is_far])}
+    facts = {"count": len(names), "names": short_list(names, 5), "cov": 100 * cov_of(ratios[~is_far])}
     return [Statement("search-far-off", **facts)] if names else []
 
 

@@ -46,6 +46,11 @@ def inner_groups(series: Array, seed: int) -> Array:
     return np.random.default_rng(seed).permutation(len(series)) % _RANDOM_GROUPS
 
 
+def cov_of(ratios: Array, ddof: int = 1) -> float:
+    """The CoV of the ratios that have a value."""
+    return float(np.nanstd(ratios, ddof=ddof) / np.nanmean(ratios))
+
+
 @dataclass(frozen=True)
 class Rival:
     method: str
@@ -69,8 +74,8 @@ def rivals_on(tests: pd.DataFrame, dataset: Dataset, base: Model | None, plain: 
     if base and base.name not in [rival.model for rival in rivals]:
         ratios = validate(same_tests, base, modes=["all"]).ratios["ratio"].to_numpy()
         rivals.append(Rival("base" if base.standing in OWN_STANDINGS else "published", base.name, ratios))
-    least = min((np.nanstd(rival.ratios) / np.nanmean(rival.ratios) for rival in rivals), default=np.inf)
-    is_needed = not base and plain.std() / plain.mean() < least
+    least = min((cov_of(rival.ratios, ddof=0) for rival in rivals), default=np.inf)
+    is_needed = not base and cov_of(plain, ddof=0) < least
     return [*rivals, Rival("constant", say("a constant"), plain)] if is_needed else rivals
 
 

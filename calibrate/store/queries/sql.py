@@ -58,6 +58,11 @@ def written_tokens(where: str) -> Iterator[re.Match[str]]:
     return _TOKEN.finditer(where)
 
 
+def written_names(where: str) -> list[str]:
+    """The names that some SQL uses, each once, in their order and their letter case, and without quotes."""
+    return list(dict.fromkeys(token[0].strip('"') for token in _TOKEN.finditer(where) if token.lastgroup == "name"))
+
+
 def names_in(where: str) -> set[str]:
     """The names that some SQL uses, in lower case."""
     return {text for kind, text in _tokens(where) if kind == "name"}
@@ -92,7 +97,7 @@ def _only_compares(table: pd.DataFrame, where: str) -> bool:
 def _refuse_case_clashes(table: pd.DataFrame, sql: str) -> None:
     """Refuse SQL that names Vcr where the table has vcr too. SQL cannot tell them apart; the second is `Vcr #2`."""
     first_spelling = {str(name).lower(): str(name) for name in table}
-    written = {token[0].strip('"') for token in _TOKEN.finditer(sql) if token.lastgroup == "name"}
+    written = written_names(sql)
     for renamed in map(str, table):
         header = re.sub(r" #\d+$", "", renamed)
         if header in written and first_spelling.get(header.lower(), header) != header:
