@@ -26,6 +26,7 @@ _FUNCTIONS |= {"label": "`label_dataset()`"}
 # The options whose Python argument is named otherwise than their flag.
 _ARGUMENTS = {"map": "mapping", "unit": "units", "set": "constants", "cov": "input_covs", "load_ratio": "load_ratios"}
 _ARGUMENTS |= {"axial": "axial_kn", "model": "models", "set_cell": "values", "cell": "cells", "input": "inputs"}
+_ARGUMENTS |= {"for": "for_"}
 _TAKE_PAIRS = ("map", "unit", "fill", "recode", "set", "set_cell", "cell", "printed")
 _STORED_FLAG = re.compile(r'--(map|unit|fill|recode|kind|test|encoding|set|where|modes)\b(?: "([^"]*)=([^"=]*)")?')
 

@@ -1,5 +1,6 @@
 """The types that the public functions take and give. These names are part of the supported API."""
 
+from calibrate.analysis.assessing.assess import Assessment
 from calibrate.analysis.audit.audit import Audit
 from calibrate.analysis.calibrations.calibrations import SavedCalibration
 from calibrate.analysis.compare import Comparison
@@ -13,6 +14,7 @@ from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.leaderboard.board import Board
 from calibrate.analysis.leaderboard.leaderboard import Leaderboard
 from calibrate.analysis.leaderboard.learning import CrossValidation
+from calibrate.analysis.planning.plan import TestPlan
 from calibrate.analysis.reliability.reliability import Reliability
 from calibrate.analysis.resolve import ModelLike
 from calibrate.analysis.result import Result
@@ -43,6 +45,7 @@ from calibrate.views.equations.model_facts import ModelFacts
 from calibrate.views.reports.sheets import Design
 
 __all__ = [
+    "Assessment",
     "Audit",
     "Board",
     "Calibration",
@@ -86,5 +89,6 @@ __all__ = [
     "Store",
     "StudyRun",
     "SuzukiDesign",
+    "TestPlan",
     "Validation",
 ]

@@ -1,5 +1,6 @@
 """What `import calibrate` offers. The names are listed in `calibrate.__all__`, and `public` wraps each function."""
 
+from calibrate.analysis.assessing.assess import assess
 from calibrate.analysis.audit.audit import audit
 from calibrate.analysis.calibrations.calibrations import (
     describe_calibration,
@@ -20,6 +21,7 @@ from calibrate.analysis.fitting.fit import fit
 from calibrate.analysis.formulas.formula import formula
 from calibrate.analysis.leaderboard.leaderboard import leaderboard
 from calibrate.analysis.leaderboard.learning import cross_validate
+from calibrate.analysis.planning.plan import plan
 from calibrate.analysis.predict import predict
 from calibrate.analysis.reliability.reliability import reliability
 from calibrate.analysis.resolve import list_models

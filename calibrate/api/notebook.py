@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from calibrate.analysis.assessing.assess import Assessment
 from calibrate.analysis.fitting.fit_result import Fit
+from calibrate.analysis.planning.plan import TestPlan
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
 from calibrate.api.arguments import ArgumentError
@@ -32,6 +34,10 @@ def _main_table(result: Result) -> pd.DataFrame:
         return pd.DataFrame() if result.validation is None else _main_table(result.validation)
     if isinstance(result, Validation):
         return brief.brief_summary(result.summary, titles=False)
+    if isinstance(result, Assessment):
+        return brief.brief_capacities(result.capacities).drop(columns="flags")
+    if isinstance(result, TestPlan):
+        return brief.brief_tests(result)
     if isinstance(result, Fit):
         return brief.with_start(brief.quoted_interval(result.constants), result)
     table = next(iter(result.tables.values()), pd.DataFrame())

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from calibrate.analysis.assessing.assess import Assessment
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.resolve import ModelLike, resolve
 from calibrate.analysis.result import Result
@@ -23,6 +24,7 @@ from calibrate.views.charts.result_charts import charts_of
 from calibrate.views.equations.fitted_equation import displayed_latex
 from calibrate.views.equations.model_facts import ModelFacts, model_facts
 from calibrate.views.figures.figure_options import FigureOptions
+from calibrate.views.reports.assessment_sheet import assessment_sheet
 from calibrate.views.reports.sheets import Design, sheet_of
 from calibrate.writing import write_atomically
 
@@ -181,11 +183,11 @@ def design_example(method: str) -> pd.DataFrame:
     return forms.examples(method)
 
 
-def save_sheet(result: Design, path: str | Path) -> None:
-    """Write the calculation sheet of a design as one HTML page.
+def save_sheet(result: Design | Assessment, path: str | Path) -> None:
+    """Write the calculation sheet of a design or an assessment as one HTML page.
 
     Args:
-        result: What `check_hoops` or `design_suzuki` gave.
+        result: What `check_hoops`, `design_suzuki` or `assess` gave.
         path: The .html file to write.
 
     Returns:
@@ -196,7 +198,7 @@ def save_sheet(result: Design, path: str | Path) -> None:
     """
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(say("A calculation sheet is a web page, so give a name that ends in .html."))
-    write_atomically(Path(path), sheet_of(result))
+    write_atomically(Path(path), assessment_sheet(result) if isinstance(result, Assessment) else sheet_of(result))
 
 
 def save_figure(

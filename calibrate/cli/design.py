@@ -1,4 +1,4 @@
-"""`design hoops`, `design suzuki` and their example files."""
+"""The commands about a user's own members: `assess`, `design hoops`, `design suzuki` and their example files."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from calibrate.cli import options as o
+from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
 from calibrate.files import shipped_path
@@ -19,9 +20,6 @@ if TYPE_CHECKING:
 app = typer.Typer(help="Check or size members, one a row.", no_args_is_help=True)
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A spreadsheet or CSV file with one member a row.")]
-SheetFile = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the calculation sheet to this .html file.")
-]
 
 
 class Example(StrEnum):
@@ -29,11 +27,70 @@ class Example(StrEnum):
     SUZUKI = "suzuki"
 
 
+@reads_files
+@draws_figures
+def assess(
+    members: Annotated[str, typer.Argument(metavar="MEMBERS", help="A file with one member a row, or a dataset.")],
+    against: Annotated[
+        str | None, typer.Option(metavar="DATA", help="The tests. Default: the nearest stored dataset of that kind.")
+    ] = None,
+    model: o.Models = None,
+    level: Annotated[float, typer.Option(help="The share of tests that the range should hold.")] = 0.9,
+    own_tests: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A few tests of your own that belong with the members.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="SQL", help="With --against, keep the tests that match.")
+    ] = None,
+    modes: o.Modes = None,
+    with_excluded: o.WithExcluded = False,
+    target: o.SheetFile = None,
+    form: o.OutputFormat = o.Format.TABLE,
+    notes: o.Notes = False,
+    only: o.OnlyTable = None,
+    *,
+    figure: FigureFile,
+    reading: ReadOptions,
+) -> None:
+    """Give a member's likely strength with its range, by the best formulas that apply, and the nearest tests."""
+    o.check_sheet_path(target, Path(members))
+    from calibrate.analysis.assessing.assess import assess
+    from calibrate.analysis.members.opening import open_members
+    from calibrate.analysis.resolve import open_for, purpose_of
+    from calibrate.cli import output
+    from calibrate.views.text.brief import brief_capacities, brief_similar
+
+    tested = None if against is None else open_for(against, model)
+    result = assess(
+        open_members(members, purpose_of(model, needs_tests=False), reading, tested),
+        tested,
+        model,
+        level=level,
+        own_tests=own_tests,
+        where=o.condition(where),
+        modes=modes,
+        with_excluded=with_excluded,
+    )
+    if figure.path:
+        from calibrate.views.charts.member_charts import assessment_charts
+
+        figure.write(lambda: assessment_charts(result))
+    if target:
+        from calibrate.views.reports.assessment_sheet import assessment_sheet
+
+        output.write_file(target, assessment_sheet(result))
+    in_words = (
+        {} if only else {"capacities": brief_capacities(result.capacities), "similar": brief_similar(result.similar)}
+    )
+    first = ["capacities", "similar"] if result.capacities.index.nunique() == 1 else ["capacities"]
+    output.show(result, form, only, ["capacities", "similar", "scatter"], first, notes=notes, for_reading=in_words)
+
+
 @app.command()
 @reads_files
 def hoops(
     file: File,
-    target: SheetFile = None,
+    target: o.SheetFile = None,
     form: o.OutputFormat = o.Format.TABLE,
     notes: o.Notes = False,
     only: o.OnlyTable = None,
@@ -41,7 +98,7 @@ def hoops(
     reading: ReadOptions,
 ) -> None:
     """Check the shear of members with OT685 or Super Hoop 785 hoops. Exits 1 unless every member passes."""
-    _check_sheet_path(target, file)
+    o.check_sheet_path(target, file)
     from calibrate.design.hoops.verdicts import check_hoops
 
     _show_design(check_hoops(file, reading), target, form, notes, only)
@@ -51,7 +108,7 @@ def hoops(
 @reads_files
 def suzuki(
     file: File,
-    target: SheetFile = None,
+    target: o.SheetFile = None,
     form: o.OutputFormat = o.Format.TABLE,
     notes: o.Notes = False,
     only: o.OnlyTable = None,
@@ -59,7 +116,7 @@ def suzuki(
     reading: ReadOptions,
 ) -> None:
     """Size main bars and stirrups together by Suzuki's method. Exits 1 unless every member has a design."""
-    _check_sheet_path(target, file)
+    o.check_sheet_path(target, file)
     from calibrate.design.suzuki.verdicts import design_suzuki
 
     _show_design(design_suzuki(file, reading), target, form, notes, only)
@@ -96,14 +153,3 @@ def example(
     from calibrate.cli import output
 
     output.write_file(target, text)
-
-
-def _check_sheet_path(target: Path | None, source: Path) -> None:
-    """The sheet must be an HTML file, and must not overwrite the file of members by mistake."""
-    if target and (target.suffix.lower() not in (".html", ".htm") or target.resolve() == source.resolve()):
-        raise InputError(
-            say(
-                "The calculation sheet needs an .html file of its own, not {path}. For the tables, use --format.",
-                path=target,
-            )
-        )

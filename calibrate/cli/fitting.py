@@ -1,4 +1,4 @@
-"""`fit` and `design-values`."""
+"""`fit`, and what follows a fit: `plan` and `design-values`."""
 
 import math
 from typing import Annotated
@@ -15,7 +15,6 @@ from calibrate.reader.base.options import ReadOptions
 
 app = typer.Typer()
 
-Model = Annotated[str, typer.Argument(metavar="MODEL", help="A model, a saved calibration or a .toml formula.")]
 FIT_TABLES = ("constants", "statistics", "correlations", "rounding", "variance", "series", "influence")
 
 
@@ -23,11 +22,9 @@ FIT_TABLES = ("constants", "statistics", "correlations", "rounding", "variance",
 @reads_files
 @draws_figures
 def fit(
-    model: Model,
+    model: o.Model,
     data: o.DataOption,
-    free: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A constant to fit, or all; repeatable.")
-    ] = None,
+    free: o.Free = None,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="Fix a constant, or give a fitted one its starting value."),
@@ -76,7 +73,7 @@ def fit(
         result = fit(
             model,
             open_for(data, model, reading),
-            [name.strip() for names in free or () for name in names.split(",")],
+            o.names(free),
             constants=o.numbers(settings),
             bounds={name: _parse_bounds(name, text) for name, text in o.pairs(bound, "--bound").items()},
             where=o.condition(where),
@@ -109,10 +106,70 @@ def fit(
         output.tell([f"Saved as {save}. Use that name wherever a model's goes."])
 
 
+@app.command()
+@reads_files
+@draws_figures
+def plan(
+    model: o.Model,
+    data: o.DataOption,
+    free: o.Free = None,
+    target: Annotated[
+        str | None, typer.Option("--for", metavar="NAME", help="The constant that matters. Default: all.")
+    ] = None,
+    candidates: Annotated[str | None, typer.Option(metavar="FILE", help="The members that could be built.")] = None,
+    like: Annotated[
+        str | None, typer.Option(metavar="SPECIMEN", help="Or start from this specimen of the data.")
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN=LOW:HIGH", help="With --like, an input that may change; or list values, as 13,22."
+        ),
+    ] = None,
+    count: Annotated[int, typer.Option(metavar="N", help="How many tests to choose.")] = 4,
+    settings: o.Settings = None,
+    where: o.Where = None,
+    modes: o.Modes = None,
+    with_excluded: o.WithExcluded = False,
+    form: o.OutputFormat = Format.TABLE,
+    notes: o.Notes = False,
+    table: o.OnlyTable = None,
+    *,
+    figure: FigureFile,
+    reading: ReadOptions,
+) -> None:
+    """Choose the new tests that would best determine a constant, and say what they would gain."""
+    from calibrate.analysis.planning.plan import plan
+    from calibrate.analysis.resolve import open_for
+    from calibrate.cli import output
+    from calibrate.views.charts.member_charts import plan_charts
+    from calibrate.views.text.brief import brief_tests
+
+    result = plan(
+        model,
+        open_for(data, model, reading),
+        o.names(free),
+        for_=target,
+        candidates=candidates,
+        like=like,
+        vary=o.pairs(vary, "--vary"),
+        count=count,
+        constants=o.numbers(settings),
+        where=o.condition(where),
+        modes=modes,
+        with_excluded=with_excluded,
+    )
+    figure.write(lambda: plan_charts(result))
+    brief = {} if table else {"tests": brief_tests(result)}
+    output.show(result, form, table, ["tests", "constants"], notes=notes, for_reading=brief)
+    if form is Format.TABLE and not table:
+        output.tell(["--table tests --format csv gives the whole members, as a table that `predict` reads."])
+
+
 @app.command("design-values")
 @reads_files
 def design_values(
-    model: Model,
+    model: o.Model,
     data: o.DataOption,
     cov: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN=COV", help="An input's own CoV, as in fc_mpa=0.15; repeatable.")

@@ -37,6 +37,7 @@ app = typer.Typer(
 )
 for group in (viewing.app, checking.app, fitting.app, exploring.app, reliability.app):
     app.add_typer(group)
+app.command()(design.assess)
 app.command()(study.reproduce)
 app.add_typer(study.app, name="study")
 app.add_typer(design.app, name="design")

@@ -59,6 +59,12 @@ Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It is kept in th
 Settings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a constant.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random draws.")]
 
+Model = Annotated[str, typer.Argument(metavar="MODEL", help="A model, a saved calibration or a .toml formula.")]
+Free = Annotated[list[str] | None, typer.Option(metavar="NAME", help="A constant to fit, or all; repeatable.")]
+SheetFile = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the calculation sheet to this .html file.")
+]
+
 OutputFormat = Annotated[
     Format, typer.Option("--format", is_eager=True, help="How to print the result.", rich_help_panel=_OUTPUT_PANEL)
 ]
@@ -198,6 +204,19 @@ def condition(where: list[str] | None) -> str | None:
     if where and len(where) > 1:
         raise InputError("Give --where once, and join its conditions with AND.")
     return where[0] if where else None
+
+
+def names(values: list[str] | None) -> list[str]:
+    """The names of a repeated option, each of which may be several with commas between."""
+    return [name.strip() for several in values or () for name in several.split(",")]
+
+
+def check_sheet_path(target: Path | None, source: Path) -> None:
+    """The sheet must be an HTML file, and must not overwrite the file of members by mistake."""
+    if target and (target.suffix.lower() not in (".html", ".htm") or target.resolve() == source.resolve()):
+        raise InputError(
+            f"The calculation sheet needs an .html file of its own, not {target}. For the tables, use --format."
+        )
 
 
 def pairs(values: list[str] | None, option: str) -> dict[str, str]:

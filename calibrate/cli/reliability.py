@@ -7,7 +7,6 @@ import typer
 
 from calibrate.cli import options as o
 from calibrate.cli.figures import FigureFile, draws_figures
-from calibrate.cli.fitting import Model
 from calibrate.cli.options import Format
 from calibrate.cli.reading import reads_files
 from calibrate.errors import InputError
@@ -22,7 +21,7 @@ _TERMINAL_TABLES = ("load_ratios", "importance", "uncertainty", "variables")
 @reads_files
 @draws_figures
 def reliability(
-    model: Model,
+    model: o.Model,
     data: Annotated[
         str | None, typer.Option("--data", metavar="DATA", help="The tests that give the model uncertainty.")
     ] = None,

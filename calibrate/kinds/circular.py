@@ -39,6 +39,10 @@ class Circular(LinearMember):
         size("hoop_diameter_mm", "Hoop bar diameter", 1, 100, zero=True, default=0, absent="no hoops"),
     )
     required = ("fc_mpa", "shear_span_mm", "diameter_mm")
+    typed_columns = (
+        *("diameter_mm", "shear_span_mm", "fc_mpa", "axial_kn", "cover_mm", "bar_count", "bar_diameter_mm", "rho_long"),
+        *("fy_mpa", "hoop_diameter_mm", "hoop_spacing_mm", "fyw_mpa"),
+    )
     section_columns = ("diameter_mm",)
     web_column = "hoop_diameter_mm"
     zero_inputs = expected_inputs = ("axial_kn", "hoop_diameter_mm")
@@ -73,6 +77,7 @@ class Circular(LinearMember):
     }
     formula_symbols = {**LinearMember.formula_symbols, "D": (_D,), "Ag": (_D,)}
     main_symbols = {"fc": "fc_mpa", "D": "diameter_mm", "a/D": ""}
+    further_inputs = ("ρw·fyw", "η", "pg", "bar_modulus_mpa")
     trend_inputs = ("fc_mpa", "diameter_mm", "axial_ratio", "span_ratio")
     search_space = SearchSpace(
         area="Ag",

@@ -71,6 +71,11 @@ class Psr(Rectangular):
         Column("loading", "Loading", "text"),
     )
     required = (*Rectangular.required, "depth_mm", "near_cover_mm", "far_cover_mm", "psr_rho")
+    typed_columns = (
+        *("width_mm", "depth_mm", "effective_depth_mm", "shear_span_mm", "fc_mpa", "rho_tension", "fy_mpa"),
+        *("near_cover_mm", "far_cover_mm", "rho_web", "fyw_mpa"),
+        *("psr_diameter_mm", "psr_rho", "psr_fy_mpa", "psr_length_mm", "psr_anchor"),
+    )
     companion_columns = (*Rectangular.companion_columns, "psr_rho", "psr_length_mm")
 
     derived = {
@@ -79,6 +84,7 @@ class Psr(Rectangular):
             "Mean bar length over depth, Lpe/D", "", lambda s: mean_length(s, web_stresses(s)) / s.depth
         ),
     }
+    further_inputs = (*Rectangular.further_inputs, "length_ratio", "psr_rho")
     trend_inputs = ("length_ratio", "span_ratio")
     search_space = replace(
         Rectangular.search_space,

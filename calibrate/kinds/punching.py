@@ -97,6 +97,7 @@ class Punching(Kind):
         shared.AGGREGATE,
     )
     required = SLAB
+    typed_columns = (*SLAB, "column2_mm", "support_span_mm", "fy_mpa", "aggregate_mm")
     companion_columns = ("column2_mm", "support_span_mm", "fy_mpa", "depth_mm")
     headers = {
         "column_shape": (
@@ -156,6 +157,7 @@ class Punching(Kind):
         "rs": ("support_span_mm",),
     }
     main_symbols = {"fc": "fc_mpa", "d": "effective_depth_mm", "pt": "rho_tension", "c1": "column_mm"}
+    further_inputs = ("slenderness", "bar_modulus_mpa")
     derived = {
         "perimeter_ratio": Symbol(
             "Column perimeter over effective depth", "", lambda s: column_perimeter(s) / s.effective_depth

@@ -80,6 +80,10 @@ class Rectangular(LinearMember):
         shared.HORIZONTAL_YIELD,
     )
     required: ClassVar[tuple[str, ...]] = ("fc_mpa", "shear_span_mm", "width_mm", "effective_depth_mm", "rho_tension")
+    typed_columns: ClassVar[tuple[str, ...]] = (
+        *(_B, _H, _D, "shear_span_mm", _FC, "rho_tension", "fy_mpa", "rho_web", "fyw_mpa", _S),
+        *("axial_kn", "aggregate_mm", "load_plate_mm", "support_plate_mm"),
+    )
     section_columns = ("width_mm", "effective_depth_mm")
     zero_inputs = ("axial_kn", "rho_web")
     companion_columns: ClassVar[tuple[str, ...]] = (
@@ -166,6 +170,7 @@ class Rectangular(LinearMember):
         "pt": ("rho_tension",),
     }
     main_symbols = {"fc": "fc_mpa", "d": "effective_depth_mm", "a/d": "", "pt": "rho_tension"}
+    further_inputs: ClassVar[tuple[str, ...]] = ("ρw·fyw", "η", "bar_modulus_mpa")
     trend_inputs = ("effective_depth_mm", "span_ratio")
     search_space = SearchSpace(
         area="b * d",

@@ -92,6 +92,14 @@ class Wall(Kind):
         Column("height_over_length", "Height over length", "number", 0.05, 50),
     )
     required = (*WALL, "web_vertical_mpa")
+    typed_columns = (
+        *required,
+        "shear_span_mm",
+        "axial_kn",
+        "gross_area_mm2",
+        "boundary_area_mm2",
+        "boundary_vertical_mpa",
+    )
     web_column = "web_horizontal_mpa"
     zero_inputs = ("axial_kn",)
     companion_columns = ("axial_kn", "web_vertical_mpa", "web_horizontal_mpa", "boundary_vertical_mpa")
@@ -181,6 +189,7 @@ class Wall(Kind):
         **{"wv": ("web_vertical_mpa",), "wh": ("web_horizontal_mpa",)},
     }
     main_symbols = {"fc": _FC, "lw": _L, "hw/lw": "", "wh": "web_horizontal_mpa"}
+    further_inputs = ("wv", "η", "a/lw", "flange_ratio", "boundary_vertical_mpa")
     derived = {
         "aspect_ratio": Symbol("Height over length", "", _aspect_ratio),
         "flange_ratio": Symbol("Whole section over the web's area", "", lambda s: s.gross_area / web_area(s)),

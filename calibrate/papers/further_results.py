@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 from calibrate.analysis.leaderboard.leaderboard import Leaderboard, leaderboard
+from calibrate.analysis.planning.plan import TestPlan
 from calibrate.design.forms import examples
 from calibrate.design.hoops.verdicts import HoopCheck, check_hoops
 from calibrate.papers.factors import Factors, factors
 from calibrate.papers.flexure import FlexureStudy, flexure
 from calibrate.papers.interaction import Interaction, interaction
+from calibrate.papers.next_tests import GAMMA_P, NU_C, next_tests
 from calibrate.papers.reproduce import Reproduction, reproduce
 from calibrate.papers.survey import Survey
 from calibrate.specimens.sources import source_of
@@ -24,6 +26,8 @@ class FurtherResults:
     failure_modes: dict[str, FlexureStudy]
     """By dataset."""
     leaderboard: Leaderboard
+    plans: dict[str, TestPlan | str]
+    """The tests to run next, or why there are none, by the model."""
 
 
 def further_results(survey: Survey, store: Store) -> FurtherResults:
@@ -33,7 +37,10 @@ def further_results(survey: Survey, store: Store) -> FurtherResults:
         for name, dataset in survey.data.items()
         if (source := source_of(dataset)) and "failure-modes" in source.report
     }
+    plans = {GAMMA_P.model: next_tests(GAMMA_P, survey.data["psr-slabs"], survey.gamma_p.fit)}
+    plans |= {NU_C.model: next_tests(NU_C, survey.data["circular-columns"])} if survey.nu_c else {}
     return FurtherResults(
+        plans=plans,
         sweeps=factors(cases),
         surface=interaction(cases),
         hoops=check_hoops(examples("hoops")),

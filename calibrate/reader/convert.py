@@ -77,7 +77,7 @@ def convert(grid: Grid, plan: ColumnPlan, body: Body, options: ReadOptions, purp
             table[name] = values = extra_values(cells, quantities.mark)
             if not (field.target or field.quiet or field.doubt or field.heading.is_marked):
                 is_unused = looks_like_a_quantity(field, cells, values) and not purpose.reads(plan.kind, name)
-                if is_unused:
+                if is_unused and name != plan.kind.calc_column:  # that is a result of ours, as in a plan's tests
                     unused.append(field)
         fields[name] = field
         refusals += cell_faults(field, name, cells, plan, body)

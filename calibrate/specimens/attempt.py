@@ -215,7 +215,8 @@ def _check_table(
     try:
         return examine(converted.table, rows, purpose, lacking, converted.refusals), rows, []
     except FaultsError as error:
-        if not (options.skip_faulty and error.can_be_skipped):
+        only_lack_values = purpose.skips_blanks and (error.faults["value"] == "").all()
+        if not (options.skip_faulty and (error.can_be_skipped or only_lack_values)):
             raise
         kept = ~np.isin(np.arange(len(rows)), error.faults["position"].to_numpy(int))
         # The rows keep the names that they have in the whole table.

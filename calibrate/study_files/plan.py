@@ -33,9 +33,10 @@ _READ_KEYS: tuple[str, ...] = (
 )
 _READ_KEYS += ("pages", "join", "join_pages", "cell")
 _KEYS = ("where", "modes", "with_excluded", "common", "by", "set", "censored", "cov", "cases", "variables", "data")
+_MEMBER_KEYS = ("level", "candidates", "like", "vary")
 _KEY_OF = {
     **{name: f"read.{name}" for name in _READ_KEYS},
-    **{name: name for name in _KEYS},
+    **{name: name for name in (*_KEYS, *_MEMBER_KEYS)},
     **{"model": "models", "set_cell": "set", "load_ratio": "load_ratios", "input": "inputs"},
 }
 """The key that does the job of each option."""
@@ -226,12 +227,17 @@ def _as_toml_value(value: Any) -> Any:
     if not is_dataclass(value):
         return value
     defaults = {f.name: f.default if f.default_factory is MISSING else f.default_factory() for f in fields(value)}
-    return {name: _as_toml_value(given) for name, given in vars(value).items() if given != defaults[name]}
+    return {_key(name): _as_toml_value(given) for name, given in vars(value).items() if given != defaults[name]}
+
+
+def _key(field_name: str) -> str:
+    """A field's key in the file. A key that is a word of Python, such as `for`, has a field that ends in _."""
+    return field_name.removesuffix("_")
 
 
 def _keys_of(entry_type: Any) -> dict[str, Any]:
     return {
-        key_field.name: key_field
+        _key(key_field.name): key_field
         for key_field in fields(entry_type)
         if not (entry_type is Plan and key_field.name == "steps")
     }
@@ -254,7 +260,9 @@ def _parse_entry(entry_type: Any, given: Mapping[str, Any], prefix: str) -> Any:
     for name, key_field in known.items():
         if name not in given and key_field.default is MISSING and key_field.default_factory is MISSING:
             raise StudyError(say("The study lacks the key '{key}'. Add it.", key=prefix + name))
-    return entry_type(**{name: _parse_value(known[name].type, value, prefix + name) for name, value in given.items()})
+    return entry_type(
+        **{known[key].name: _parse_value(known[key].type, value, prefix + key) for key, value in given.items()}
+    )
 
 
 def _parse_value(annotation: Any, given: Any, key: str) -> Any:

@@ -87,6 +87,20 @@ def varied(members: pd.DataFrame, kind: str, name: str, wanted: Array, tests: pd
     return _with_copies(moved, kind, copies)
 
 
+def with_input(members: pd.DataFrame, kind: str, name: str, wanted: Array, tests: pd.DataFrame) -> pd.DataFrame:
+    """The members with one input set. A column changes alone, and a symbol keeps the other ratios, as in `varied`.
+
+    Where a table gives its web steel as ρw fyw too, that product has to follow its factors.
+    """
+    is_web_steel = "web_stress_mpa" in moved_with(name, get_kind(kind))
+    is_restated = is_web_steel and "web_stress_mpa" in members and members["web_stress_mpa"].notna().any()
+    copies = copies_in(tests, kind)
+    is_column = name in members or name in {column.name for column in get_kind(kind).columns}
+    if not is_column or is_restated or name in copies:
+        return varied(members, kind, name, wanted, tests)
+    return _with_copies(members.assign(**{name: wanted}), kind, copies)
+
+
 def _with_copies(members: pd.DataFrame, kind: str, copies: dict[str, tuple[str, float]]) -> pd.DataFrame:
     """The members with each second copy of a quantity brought up to date, since a user's formula may read it."""
     known = with_derived(members, kind)

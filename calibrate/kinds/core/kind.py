@@ -104,6 +104,8 @@ class Kind:
     """Inputs that count as zero where absent, and matter enough that a user is told so."""
     expected_inputs: ClassVar[tuple[str, ...]] = ()
     """Those of `zero_inputs` that nearly every table has, so that each row is flagged if one is missing."""
+    typed_columns: ClassVar[tuple[str, ...]] = ()
+    """The columns that a form for one member shows first. None follows from the others. By default, the required."""
     computed_columns: ClassVar[tuple[str, ...]] = ()
     """Columns that a user's formula may name although the table has them only through others."""
 
@@ -113,6 +115,8 @@ class Kind:
     """Those of `symbols` that a user's formula may name, each with the columns behind it."""
     main_symbols: ClassVar[Mapping[str, str]] = {}
     """The symbols whose tested range a calibration states first, each with the column that it stands for, if any."""
+    further_inputs: ClassVar[tuple[str, ...]] = ()
+    """The symbols, derived ratios and columns in which, beside `main_symbols`, a member must be like the tests."""
     derived: ClassVar[Mapping[str, Symbol]] = {}
     """Ratios that results are plotted and regressed against, in addition to the columns."""
     trend_inputs: ClassVar[tuple[str, ...]] = ()

@@ -17,6 +17,8 @@ class Purpose:
     """For members to design, the columns that every row must fill, in place of those of the kind."""
     own_columns: tuple[str, ...] = ()
     """Columns that no kind has, but that the analysis reads."""
+    skips_blanks: bool = False
+    """Whether the option skip_faulty may leave out most of the rows, if they only lack values."""
 
     @property
     def is_design(self) -> bool:

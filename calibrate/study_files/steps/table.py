@@ -6,6 +6,7 @@ from calibrate.study_files.steps.design_values import DesignValuesStep
 from calibrate.study_files.steps.discovery import DiscoveryStep
 from calibrate.study_files.steps.exploring import CurvesStep, DescriptionStep
 from calibrate.study_files.steps.fit import FitStep
+from calibrate.study_files.steps.members import AssessStep, NextTestsStep
 from calibrate.study_files.steps.reliability import ReliabilityStep
 from calibrate.study_files.steps.step import StudyStep
 
@@ -18,6 +19,8 @@ STEPS: list[StudyStep] = [
     CurvesStep(),
     DesignValuesStep(),
     ReliabilityStep(),
+    AssessStep(),
+    NextTestsStep(),
 ]
 """The steps in the order in which they run. Searches and fits come early, so that other steps can name them."""
 

@@ -15,10 +15,13 @@ Span = tuple[float, float]
 class Trace:
     """One set of marks. Traces with the same `name` share a colour and a legend entry."""
 
-    kind: Literal["points", "line", "dashed", "curve", "beyond", "guide", "bars", "intervals", "area", "surface"]
+    kind: Literal[
+        "points", "marked", "line", "dashed", "curve", "beyond", "guide", "bars", "intervals", "area", "surface"
+    ]
     """A `guide` is a grey reference line; an `area` is a filled outline.
 
-    A `curve` is a solid line with a few marks, and `beyond` is its dashed continuation.
+    A `curve` is a solid line with a few marks, and `beyond` is its dashed continuation. A `marked` point is a
+    large one that stands out from the others.
     """
     x: Any
     y: Any

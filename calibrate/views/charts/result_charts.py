@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from calibrate.analysis.assessing.assess import Assessment
 from calibrate.analysis.coverage import Coverage
 from calibrate.analysis.discovery.discover import Discovery
 from calibrate.analysis.exploring.curves import Curves
 from calibrate.analysis.exploring.describe import Description
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.leaderboard.leaderboard import Leaderboard
+from calibrate.analysis.planning.plan import TestPlan
 from calibrate.analysis.reliability.reliability import Reliability
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
@@ -21,6 +23,7 @@ from calibrate.papers.interaction import Interaction
 from calibrate.papers.nu_c import NuC
 from calibrate.views.charts import data_charts, exploring_charts, fit_charts, formula_charts, paper_charts, ratio_charts
 from calibrate.views.charts.chart import Chart
+from calibrate.views.charts.member_charts import assessment_charts, plan_charts
 from calibrate.views.charts.reliability_charts import reliability_charts
 
 _CHARTS: dict[type, Callable[[Any], list[Chart]]] = {
@@ -29,6 +32,8 @@ _CHARTS: dict[type, Callable[[Any], list[Chart]]] = {
     Coverage: data_charts.coverage_charts,
     Description: exploring_charts.description_charts,
     Discovery: lambda result: [exploring_charts.discovery_chart(result)],
+    Assessment: assessment_charts,
+    TestPlan: plan_charts,
     NuC: paper_charts.nu_c_charts,
     GammaP: paper_charts.gamma_p_charts,
     Factors: formula_charts.factor_charts,

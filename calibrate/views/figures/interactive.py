@@ -303,6 +303,12 @@ def _plotly_trace(trace: Trace, colour: str, style: int, is_crowded: bool) -> di
                 "mode": "markers",
                 "marker": {"color": _translucent(colour), "symbol": shape, "size": 5 if is_crowded else 7},
             }
+        case "marked":
+            outline = {"color": "white", "width": 1}
+            return mark | {
+                "mode": "markers",
+                "marker": {"color": colour, "symbol": "diamond", "size": 12, "line": outline},
+            }
         case "bars":
             return mark | {"type": "bar", "marker": {"color": colour}}
         case "intervals":

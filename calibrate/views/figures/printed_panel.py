@@ -211,6 +211,8 @@ def _draw_trace(
             face = colour if marker in _FILLED else "none"
             size = (3 if is_crowded else 4.2) * {"*": 1.4, "+": 1.25, "D": 0.8}.get(marker, 1)
             return axes.plot(x, y, marker, color=colour, ms=size, mfc=face, mew=0.5 if is_crowded else 0.75)[0]
+        case "marked":
+            return axes.plot(x, y, "D", color=colour, ms=6.5, mec="black", mew=0.6, zorder=4)[0]
         case "bars":
             width = 0.8 if x.dtype.kind in "OU" or len(x) < 2 else 0.95 * np.diff(x).min()
             return axes.bar(x, y, width, color=colour)

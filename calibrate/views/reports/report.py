@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 
 from calibrate.analysis.leaderboard.leaderboard import Leaderboard
+from calibrate.analysis.planning.plan import TestPlan
 from calibrate.analysis.quantities import with_derived
 from calibrate.analysis.resolve import suggested_models
 from calibrate.analysis.result import Result
@@ -20,6 +21,7 @@ from calibrate.papers.factors import Factors
 from calibrate.papers.flexure import FlexureStudy
 from calibrate.papers.further_results import FurtherResults
 from calibrate.papers.interaction import Interaction
+from calibrate.papers.next_tests import GAMMA_P, NU_C, Question
 from calibrate.papers.reproduce import Reproduction
 from calibrate.papers.survey import DIRECT, REPLACED, Survey
 from calibrate.version import __version__
@@ -28,6 +30,7 @@ from calibrate.views.charts.chart import Chart
 from calibrate.views.charts.data_charts import case_charts
 from calibrate.views.charts.paper_charts import gamma_p_charts, nu_c_charts
 from calibrate.views.reports import families
+from calibrate.views.reports.plan_section import plan_section
 from calibrate.views.reports.report_page import Section, report_page
 from calibrate.views.text import four_sources
 from calibrate.views.text.brief import brief_summary, ranked
@@ -41,8 +44,8 @@ _CHECK_COLUMNS = ["specimen", "check", "model", "standing", "demand_kn", "capaci
 def report_html(results: Survey, further: FurtherResults, problems: Sequence[str] = ()) -> str:
     """The whole default report as one HTML page. `problems` are the messages of the downloads that failed."""
     sections = [
-        *_slab_sections(results),
-        *_circular_sections(results),
+        *_slab_sections(results, further),
+        *_circular_sections(results, further),
         *_suzuki_sections(further.sweeps, further.surface),
         _hoops_section(further.hoops),
         _printed_values_section(further.printed_values),
@@ -99,7 +102,7 @@ def _leaderboard_section(result: Leaderboard) -> Section:
     )
 
 
-def _slab_sections(results: Survey) -> Iterator[Section]:
+def _slab_sections(results: Survey, further: FurtherResults) -> Iterator[Section]:
     """Two sections on slabs with post-installed bars: the validation, and the refit of the bars' efficiency γp."""
     slabs, gamma_p = results.slabs, results.gamma_p
     yield Section(
@@ -128,10 +131,23 @@ def _slab_sections(results: Survey) -> Iterator[Section]:
         say("Every slab: capacity in kN, and test/calc"): slab_table,
     }
     title, command_line = say("Recalibrating γp"), command("study", "gamma-p")
-    yield Section("gamma-p", title, gamma_p, command_line, gamma_p_charts(gamma_p), tables)
+    about = say("The candidates are slab No.3, which is 500 mm thick, with bars of other lengths, sizes and ratios.")
+    ending = _plan_ending("gamma-p", GAMMA_P, further.plans, about)
+    yield Section("gamma-p", title, gamma_p, command_line, gamma_p_charts(gamma_p), tables, ending=ending)
 
 
-def _circular_sections(results: Survey) -> Iterator[Section]:
+def _plan_ending(name: str, question: Question, plans: Mapping[str, TestPlan | str], about: str) -> Section:
+    """The plan with which a recalibration ends, or why there is none. `about` says what the candidates are."""
+    result, title = plans[question.model], say("Which tests should be run next?")
+    if isinstance(result, str):
+        return Section(f"{name}-plan", title, Result(), lead=[say("No plan could be made. {reason}", reason=result)])
+    options = {"free": question.free, "for": result.target, "like": question.like, "vary": dict(question.vary)}
+    return plan_section(
+        f"{name}-plan", title, result, command("plan", question.model, data=result.fit.data, **options), about
+    )
+
+
+def _circular_sections(results: Survey, further: FurtherResults) -> Iterator[Section]:
     """The sections on circular columns: the validation and the refit of νc if there are tests, then computed cases."""
     circular, about = results.circular, four_sources.on_circular_columns()
     if circular.validation and circular.subsets is not None:
@@ -149,7 +165,12 @@ def _circular_sections(results: Survey) -> Iterator[Section]:
     if nu_c := results.nu_c:
         tables = {say("Statistics"): nu_c.statistics, say("Regressions"): nu_c.regressions}
         title, command_line = say("Recalibrating νc"), command("study", "nu-c")
-        yield Section("nu-c", title, nu_c, command_line, nu_c_charts(nu_c), tables)
+        candidates = say(
+            "nu_diameter_mm is the 740 of eq. 12, here fitted by least squares. The candidates are a tested column, "
+            "scaled to diameters of 300 to 600 mm, with fc from 25 to 45 MPa and a/D from 1.5 to 2."
+        )
+        ending = _plan_ending("nu-c", NU_C, further.plans, candidates)
+        yield Section("nu-c", title, nu_c, command_line, nu_c_charts(nu_c), tables, ending=ending)
     yield Section(
         "circular-cases",
         say("Circular methods on computed cases"),

@@ -43,6 +43,8 @@ class Section:
     equation_note: str = ""
     first_charts: int = 2
     first_tables: int = 1
+    ending: "Section | None" = None
+    """A short part with a heading of its own, with which the section ends."""
 
 
 def report_page(
@@ -75,7 +77,7 @@ def report_page(
         families=families,
         answers=answers,
         sections=sections,
-        warnings=_warnings_once(sections),
+        warnings=_warnings_once([part for section in sections for part in (section, section.ending) if part]),
         method=method,
         credits=credits,
         import_notes=list(dict.fromkeys(note for section in sections for note in section.result.minor_warnings)),

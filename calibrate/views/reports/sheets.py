@@ -1,13 +1,13 @@
 """Calculation sheets: one printable HTML page that needs no other file."""
 
 import math
-from importlib.resources import files
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import jinja2
 import pandas as pd
 
-from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, Calculation, models_used, verification_notes
+from calibrate.design.calculation import FAIL, NOT_CHECKED, PASS, models_used, verification_notes
 from calibrate.design.hoops.verdicts import HoopCheck
 from calibrate.design.suzuki.verdicts import SuzukiDesign
 from calibrate.kinds.core.registry import COLUMNS
@@ -68,15 +68,9 @@ def _page(
 
     `summary` has the columns of the table of members: a heading, the values, and a number format, or "" for text.
     """
-    source = (files("calibrate.views.reports") / "templates" / "sheet.html").read_text(encoding="utf-8")
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    return environment.from_string(source).render(
-        language=LANGUAGE.get(),
+    return printed_page(
+        "sheet.html",
         title=title,
-        typeset=line_html,
-        math_style=MATH_STYLE,
         finding=result.finding("design-verdicts"),
         warnings=result.warnings,
         notes=[*result.notes, notation],
@@ -84,7 +78,7 @@ def _page(
         members=[
             {
                 "working": working,
-                "inputs": _inputs(working),
+                "inputs": inputs_in_words(working.inputs),
                 "cells": [(_cell(values.iloc[row], style), bool(style)) for _, values, style in summary],
             }
             for row, working in enumerate(result.calculations)
@@ -107,9 +101,22 @@ def _page(
             "inputs": say("Inputs"),
             "methods": say("Methods, and what they assume"),
             "caution": say("Caution"),
-            "footer": say("Calculated by shearcal {version}.", version=__version__),
         },
     )
+
+
+def printed_page(template: str, **content: Any) -> str:
+    """A template that extends printed_page.html, filled with this content."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("calibrate.views.reports"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    footer = say("Calculated by shearcal {version}.", version=__version__)
+    common = {"language": LANGUAGE.get(), "typeset": line_html, "math_style": MATH_STYLE, "footer": footer}
+    return environment.get_template(template).render(**common, **content)
 
 
 def _cell(value: Any, number_format: str) -> str:
@@ -117,12 +124,14 @@ def _cell(value: Any, number_format: str) -> str:
     return "–" if value == "" or (number_format and math.isnan(value)) else format(value, number_format)
 
 
-def _inputs(working: Calculation) -> list[tuple[str, str]]:
+def inputs_in_words(inputs: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The label and the text, with its unit, of each input of a member. Its name and failure mode are not inputs."""
     shown = []
-    for name, value in working.inputs.items():
-        column = COLUMNS[name]
-        if name not in ("specimen", "failure_mode"):
+    for name, value in inputs.items():
+        if name not in COLUMNS:  # a column of the user's
+            shown.append((name, f"{value:.10g}" if isinstance(value, float) else str(value)))
+        elif name not in ("specimen", "failure_mode"):
+            column = COLUMNS[name]
             text = f"{value:.10g} {column.unit}".rstrip() if column.numeric else str(value)
             shown.append((translate(column.label), text))
     return shown

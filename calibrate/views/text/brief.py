@@ -17,6 +17,7 @@ from calibrate.views.text.tables import labelled, titled
 if TYPE_CHECKING:
     from calibrate.analysis.exploring.curves import Curves
     from calibrate.analysis.fitting.fit_result import Fit
+    from calibrate.analysis.planning.plan import TestPlan
 
 _STATISTICS_COLUMNS = ["n", "mean", "cov", "cov_low", "cov_high", "share_below_1"]
 _MOST_INFLUENTIAL = 5
@@ -104,6 +105,24 @@ def brief_curves(result: "Curves") -> pd.DataFrame:
     wide = rows.pivot(index="x", columns="model_label", values="y")[rows["model_label"].unique()]
     few = wide.iloc[:: max((len(wide) - 1) // 6, 1)]
     return few.rename_axis(index=result.input, columns=None).reset_index()
+
+
+def brief_capacities(capacities: pd.DataFrame) -> pd.DataFrame:
+    """An assessment's ranges and flags. The dataset is named only if the members have different ones."""
+    left_out = ["doubts", "flexure_kn", "fails_first", *(["against"] if capacities["against"].nunique() < 2 else [])]
+    shown = capacities.drop(columns=left_out, errors="ignore").fillna({"model": "", "standing": ""})
+    return shown[[*shown.columns.drop("flags"), "flags"]]
+
+
+def brief_similar(similar: pd.DataFrame) -> pd.DataFrame:
+    """The nearest tests, under their member's name only if there are several members."""
+    left_out = ["model", "against", "row", *(["specimen"] if similar["specimen"].nunique() < 2 else [])]
+    return similar.drop(columns=left_out).dropna(axis=1, how="all")
+
+
+def brief_tests(plan: "TestPlan") -> pd.DataFrame:
+    """A plan's tests, with only the columns in which the candidates differ."""
+    return plan.tests.filter(["specimen", *plan.varied, "v_calc_kn", "v_calc"])
 
 
 def most_influential(influence: pd.DataFrame) -> pd.DataFrame:

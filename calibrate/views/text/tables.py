@@ -22,7 +22,7 @@ _PER_CENT = re.compile(
 )
 _RATIOS = re.compile(
     r"mean(_with_excluded)?|held_out_mean|sd|least|greatest|fractile_5|ratio|partial_factor"
-    r"|beta(_\w+)?|phi|factor(_as_measured|_with_excluded)?"
+    r"|(low|median|high)_ratio|beta(_\w+)?|phi|factor(_as_measured|_with_excluded)?"
 )
 # Columns that hold the program's own words, which are translated. All other text may be a user's.
 _TRANSLATED_COLUMNS = {
@@ -48,6 +48,7 @@ _TRANSLATED_COLUMNS = {
     "distribution",
     "source",
     "method",
+    "fails_first",
 }
 _HIDDEN_IF_EMPTY = {
     "in_sample",
@@ -56,6 +57,9 @@ _HIDDEN_IF_EMPTY = {
     "decided_by",
     "governs",
     "flags",
+    "doubts",
+    "held_out",
+    "own_tests",
     "left_out",
     "data_changed",
     "assumptions",
@@ -289,6 +293,10 @@ def _formatter(name: str) -> Callable[[float], str]:
         return lambda value: f"{value:.2f}" if not 0 < abs(value) < 0.01 else f"{value:.1g}"
     if name.endswith(("_kn", "_knm")):
         return lambda value: f"{value:.{0 if abs(value) >= 100 else 1}f}"
+    if re.fullmatch(r"(low|median|high)_strength|se(_now|_after)?(_by_fit)?", name):
+        return lambda value: say("no limit") if np.isinf(value) else f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+    if name == "distance":
+        return lambda value: f"{value:.2f}"
     if name == "demand_ratio":
         return lambda value: f"{value:.4f}"
     if name == "p_value":

@@ -79,4 +79,5 @@ def _show_procedure(name: str, selected: Selection) -> None:
     show.repeat_command(command("study", name, data=dataset.name, **tests))
     if is_suitable and result.fit and not result.fit.study:
         entry = FitPlan(study_saving.fit_name(selected), result.fit.model.name, list(result.fit.options.free))
-        study_saving.offer(selected, "fit", {"seed": 0, "fit": [entry], "design_values": [], "reliability": []})
+        later_steps: dict[str, Any] = {"design_values": [], "reliability": [], "plan": []}
+        study_saving.offer(selected, "fit", {"seed": 0, "fit": [entry], **later_steps})

@@ -8,23 +8,20 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from calibrate.analysis.quantities import label
 from calibrate.design import forms
 from calibrate.design.form_answer import design_member, member_table
 from calibrate.design.hoops.verdicts import check_hoops
 from calibrate.design.members import FOR_DESIGN
 from calibrate.design.sketch import member_view
 from calibrate.design.suzuki.verdicts import design_suzuki
-from calibrate.kinds.core.registry import COLUMNS
-from calibrate.messages import say, translate
+from calibrate.messages import say
 from calibrate.specimens.export import to_bytes
 from calibrate.views.charts.drawing import view_chart
 from calibrate.views.reports.sheets import hoop_sheet, suzuki_sheet
 from calibrate.views.text.commands import command
 from screens.core import show
-from screens.core.numbers import number_text, read_number
 from screens.core.state import cached_in_session, persistent_widget, select_box
-from screens.parts import exhibits, upload
+from screens.parts import exhibits, fields, upload
 
 
 @dataclass(frozen=True)
@@ -35,13 +32,6 @@ class Method:
 
 
 _METHODS = {"hoops": Method("hoops", check_hoops, hoop_sheet), "suzuki": Method("suzuki", design_suzuki, suzuki_sheet)}
-# As many fields in a row as there is room for. A menu takes two places, so that its choice is never cut.
-_STYLE = """<style>
-.stMain [class*="st-key-fields-"] {
-    display: grid; grid-template-columns: repeat(auto-fill, minmax(6rem, 1fr)); align-items: end;
-}
-[class*="st-key-fields-"] > :has(.stSelectbox) { grid-column: span 2; }
-</style>"""
 
 
 def page() -> None:
@@ -51,7 +41,7 @@ def page() -> None:
     if persistent_widget(show.toolbar().toggle, say("Many members from a file"), "many", False):
         _design_from_file(method, examples)
         return
-    st.html(_STYLE)
+    st.html(fields.STYLE)
     left, right = st.columns([8, 5], gap="medium")
     with right:
         start = _pick_example(method.name, examples)
@@ -105,34 +95,11 @@ def _form(example: pd.Series, key_prefix: str) -> dict[str, Any]:
     for title, names in forms.groups(example.dropna().index).items():
         with st.container(border=True):
             st.markdown(f"**{show.literal_text(title)}**")
-            cells |= _fields(example, names, key_prefix)
+            cells |= fields.draw(example, names, key_prefix, forms.CHOICES)
     if others := list(example.index[example.isna()]):
         with st.expander(say("Other fields, for other routes, methods and shapes")):
-            cells |= _fields(example, others, key_prefix)
-    for name in cells:
-        if name not in forms.CHOICES and COLUMNS[name].numeric:
-            cells[name] = read_number(cells[name], label(name))
-    return {name: cells[name] for name in example.index if cells[name] not in (None, "")}
-
-
-def _fields(example: pd.Series, names: list[str], key_prefix: str) -> dict[str, Any]:
-    """Draw a menu or a text field for each of these columns, and return what they hold. Numbers are still text."""
-    cells: dict[str, Any] = {}
-    with st.container(key=f"fields-{names[0]}"):
-        for name in names:
-            value, title, field_key = (
-                None if pd.isna(example[name]) else example[name],
-                label(name),
-                f"{key_prefix}-{name}",
-            )
-            if name in forms.CHOICES:
-                widget_options: dict[str, Any] = {"index": None, "format_func": translate, "placeholder": ""}
-                cells[name] = select_box(st, title, field_key, forms.CHOICES[name], value, **widget_options)
-            elif COLUMNS[name].numeric:
-                cells[name] = number_text(st, title, field_key, value)
-            else:
-                cells[name] = persistent_widget(st.text_input, title, field_key, value or "").strip()
-    return cells
+            cells |= fields.draw(example, others, key_prefix, forms.CHOICES)
+    return fields.filled({name: cells[name] for name in example.index}, forms.CHOICES)
 
 
 def _show_verdict(method: Method, result: Any, conclusions: Sequence[str] = ()) -> None:

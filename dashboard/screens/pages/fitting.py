@@ -20,6 +20,7 @@ from calibrate.models.core.expression import FUNCTIONS
 from calibrate.models.core.model import Model
 from calibrate.study_files.steps.design_values import DesignValuesPlan
 from calibrate.study_files.steps.fit import FitPlan
+from calibrate.study_files.steps.members import NextTestsPlan
 from calibrate.study_files.steps.reliability import ReliabilityPlan
 from calibrate.views.charts.fit_charts import stages_chart
 from calibrate.views.equations.fitted_equation import fitted_equation
@@ -31,7 +32,7 @@ from screens.core import show
 from screens.core.numbers import number_field
 from screens.core.state import cached_in_session, persistent_widget, select_box
 from screens.core.visit import visit
-from screens.pages import after_fit, safety
+from screens.pages import after_fit, next_tests, safety
 from screens.parts import exhibits, study_saving
 from screens.parts.selection import Selection
 
@@ -44,6 +45,7 @@ class _Steps:
 
     design_values: list[DesignValuesPlan] = field(default_factory=list)
     reliability: list[ReliabilityPlan] = field(default_factory=list)
+    plan: list[NextTestsPlan] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
 
 
@@ -98,6 +100,7 @@ def page(selected: Selection) -> None:
         "fit": [FitPlan(name, argument, free, **method)],
         "design_values": [replace(entry, model=name) for entry in steps.design_values],
         "reliability": [replace(entry, model=name) for entry in steps.reliability],
+        "plan": [entry for entry in steps.plan if set(entry.free) == set(result.constants["name"])],
     }
     study_saving.offer(
         selected, "fit", study, steps.files | ({_FORMULA_FILE: formulas.as_toml(model).encode()} if is_typed else {})
@@ -114,7 +117,7 @@ def _show_fit(selected: Selection, result: Fit) -> None:
 
 
 def _show_next_step(selected: Selection, result: Fit, argument: str, steps: _Steps, context: safety.Context) -> None:
-    """Show the chosen view of a fit, and record design values and reliability in `steps`, for the study file.
+    """Show the chosen view of a fit, and record what it computes in `steps`, for the study file.
 
     A fit that did not converge shows only its constants. `argument` is the model as the command line takes it.
     """
@@ -124,6 +127,7 @@ def _show_next_step(selected: Selection, result: Fit, argument: str, steps: _Ste
         "sliders": say("Try other values"),
         "design": say("Design values"),
         "reliability": say("Reliability"),
+        "plan": say("Next tests"),
     }
     match show.views("fit", titles) if result.converged else "constants":
         case "constants":
@@ -135,6 +139,9 @@ def _show_next_step(selected: Selection, result: Fit, argument: str, steps: _Ste
         case "design":
             with _dropped_on_error(steps.design_values):
                 steps.design_values[:] = [DesignValuesPlan("", after_fit.design(selected, result, argument))]
+        case "plan":
+            with _dropped_on_error(steps.plan):
+                steps.plan[:] = [next_tests.section(selected, result, argument, context.key)]
         case _:
             with _dropped_on_error(steps.reliability):
                 steps.reliability[:] = [safety.section(selected, result, context, steps.files)]

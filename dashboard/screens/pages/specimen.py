@@ -1,4 +1,4 @@
-"""Specimen: one member, drawn, with each model's working."""
+"""Specimen: one test, drawn, with each model's working; or the likely strength of the visitor's own member."""
 
 from dataclasses import replace
 
@@ -19,7 +19,8 @@ from calibrate.views.charts.ratio_charts import hover_texts, strength_columns
 from calibrate.views.equations.typeset import worked_latex
 from calibrate.views.text.commands import command
 from screens.core import changing, show
-from screens.core.state import choice, control, select_box
+from screens.core.state import choice, control, put, select_box
+from screens.pages import own_member
 from screens.parts import exhibits
 from screens.parts.selection import Selection, offer_own_formula, select
 
@@ -30,6 +31,7 @@ def open_specimen(selected: Selection, row: int | None) -> None:
     """Go to the page of a row that was clicked."""
     if row in selected.rows.index:
         _choose_specimen(selected.rows.loc[row])
+        put("view-specimen", "test")
         show.go_to("specimen")
 
 
@@ -67,10 +69,17 @@ def pick_specimen(selected: Selection) -> tuple[pd.DataFrame, str] | None:
 
 
 def page() -> None:
+    view = show.views("specimen", {"test": say("A test"), "member": say("Your own member")}, show.toolbar())
     selected = select()
     if not selected.models:
         offer_own_formula()
-        return
+    elif view == "member":
+        own_member.view(selected)
+    else:
+        _show_test(selected)
+
+
+def _show_test(selected: Selection) -> None:
     if not (picked := pick_specimen(selected)):
         return
     row, where = picked

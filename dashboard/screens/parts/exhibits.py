@@ -112,7 +112,9 @@ def _without_hidden(drawn: Chart) -> Chart:
 
     Points cannot be hidden, because the statistics would still count those tests.
     """
-    lines = [name for name in drawn.legend if all(t.kind != "points" for t in drawn.traces if t.name == name)]
+    lines = [
+        name for name in drawn.legend if all(t.kind not in ("points", "marked") for t in drawn.traces if t.name == name)
+    ]
     if len(lines) < 3 or drawn.is_drawing:
         return drawn
     widget_options: dict[str, Any] = {

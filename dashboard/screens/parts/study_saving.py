@@ -83,3 +83,5 @@ def _contents(plan: Plan) -> Iterator[str]:
         yield say("its design values")
     if plan.reliability:
         yield say("its reliability")
+    if plan.entries("plan"):
+        yield say("the tests to run next")

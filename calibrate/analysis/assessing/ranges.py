@@ -1,0 +1,240 @@
+"""The ranges of some members by the tests of one dataset, with every reason to doubt them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from calibrate.analysis.assessing.choosing import own_columns_read
+from calibrate.analysis.assessing.evidence import Evidence, best_first, evidence_of, predicted
+from calibrate.analysis.assessing.nearness import Nearness, main_inputs_of, nearness
+from calibrate.analysis.formulas.formula_units import with_table_units
+from calibrate.analysis.in_sample import TrainingTests, check_in_sample
+from calibrate.analysis.inference.entrants import outside_its_range
+from calibrate.analysis.resolve import ModelLike, models_for
+from calibrate.analysis.selection import as_specimens
+from calibrate.arrays import Array
+from calibrate.errors import InputError
+from calibrate.kinds.core.kind import Kind
+from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say, translate
+from calibrate.models.core.model import Model
+from calibrate.specimens.dataset import Dataset
+from calibrate.statements import Statement
+from calibrate.stats.series_scatter import SeriesScatter
+
+USUAL_MODELS = 3
+_CLEAR = float(ndtri(0.975))
+"""The nearest tests differ clearly from the whole if their mean is this many standard errors from it."""
+_MANY_OUTSIDE = 4
+"""They also do if this many of the ten lie outside the 90 % range, where one is expected."""
+_SUSPECT = 3  # standard errors by which the user's own tests may differ before a warning
+
+
+def strength_columns(kind: Kind) -> list[str]:
+    """The names of a range's low end, median and high end. A custom table has a unit of its own."""
+    return [f"{name}_{'strength' if kind.is_free_form else 'kn'}" for name in ("low", "median", "high")]
+
+
+@dataclass
+class Ranges:
+    """The parts of an assessment's tables. Rows about a member are under its position."""
+
+    capacities: list[pd.DataFrame] = field(default_factory=list)
+    similar: list[pd.DataFrame] = field(default_factory=list)
+    scatter: list[dict[str, object]] = field(default_factory=list)
+    evidence: dict[tuple[str, str], Evidence] = field(default_factory=dict)
+    """By the names of the dataset and the model."""
+    models: dict[str, Model] = field(default_factory=dict)
+    """Each model as it reads the members' table."""
+    warnings: list[Statement] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Request:
+    members: Dataset
+    dataset: Dataset
+    tests: pd.DataFrame
+    models: Sequence[ModelLike]
+    level: float
+    own_tests: Dataset | None
+
+
+def add_ranges(request: Request, ranges: Ranges) -> None:
+    """Assess each member by the named models, or else by the three best that apply to it."""
+    members, dataset = _in_unit_of(request.members, request.dataset), request.dataset
+    has_first, nearnesses = np.zeros(len(members.table), bool), dict[tuple[bytes, tuple[str, ...]], Nearness]()
+    for on_tests, model, rows, applies in (_named if request.models else _best)(request, members):
+        evidence, block = evidence_of(on_tests, request.tests, dataset), predicted(model, members.table, members)
+        ranges.evidence[dataset.name, model.name], ranges.models[model.name] = evidence, model
+        own_z = _own_log_ratios(request, evidence, ranges.warnings)
+        factors = evidence.scatter.new_test(request.level, own_z) if evidence.scatter else np.full(3, np.nan)
+        ranges.scatter.append(_scatter_row(dataset.name, evidence, factors, len(own_z)))
+        doubts = [[evidence.doubt] if evidence.doubt else [] for _ in range(len(block))]
+        if len(evidence.tests) > 1:
+            own = tuple(own_columns_read([on_tests], evidence.tests, dataset.kind))
+            if (key := (evidence.tests.index.to_numpy().tobytes(), own)) not in nearnesses:
+                inputs = [main_inputs_of(table, dataset.kind, own) for table in (members.table, evidence.tests)]
+                nearnesses[key] = nearness(inputs[0], inputs[1], evidence.series, dataset.kind)
+            near = nearnesses[key]
+            doubts = [[*a, *b, *c] for a, b, c in zip(doubts, near.beyond, _local_doubts(evidence, near), strict=True)]
+            ranges.similar.append(_similar_table(members.table, evidence, near, rows & ~has_first, dataset))
+            has_first |= rows
+        for row in np.flatnonzero(~applies):
+            doubts[row].insert(0, _why_not_applied(bool(request.models)))
+        # A model that the user names gives its range even outside its own limits. One that we chose does not.
+        factors = np.where((applies | bool(request.models))[:, None], factors, np.nan)
+        ranges.capacities.append(_capacity_table(block, dataset, len(evidence.tests), factors, doubts)[rows])
+        ranges.warnings += evidence.warnings
+
+
+def _in_unit_of(table: Dataset, tested: Dataset) -> Dataset:
+    """Members, or the user's own tests, checked to be of the kind and in the unit of the tests."""
+    kind = get_kind(tested.kind)
+    if table.kind != tested.kind:
+        facts = {"name": table.name, "kind": translate(table.kind), "data": tested.name, "other": translate(kind.name)}
+        raise InputError(say("{name} is of the kind “{kind}”, and {data} holds tests of the kind “{other}”.", **facts))
+    if not kind.is_free_form:
+        return table
+    unit, own_unit = tested.table[kind.marker].iloc[0], table.table[kind.marker].iloc[0]
+    if kind.test_column in table.table and table.table[kind.test_column].notna().any() and own_unit != unit:
+        facts = {"name": table.name, "unit": own_unit, "data": tested.name, "other": unit}
+        raise InputError(say("{name} has its strengths in {unit}, and {data} in {other}. Convert them.", **facts))
+    return replace(table, table=table.table.assign(**{kind.marker: unit}))
+
+
+_Entry = tuple[Model, Model, Array, Array]
+"""A model as it reads the tests and as it reads the members, the members that it assesses, and those that it suits."""
+
+
+def _named(request: Request, members: Dataset) -> Iterator[_Entry]:
+    bound = models_for(request.dataset, request.models), models_for(members, request.models)
+    for on_tests, model in zip(*bound, strict=True):
+        with_table_units(on_tests, members)  # this refuses a column that the two tables give in different units
+        yield on_tests, model, np.ones(len(members.table), bool), _applies(model, members)
+
+
+def _best(request: Request, members: Dataset) -> Iterator[_Entry]:
+    """The ranked models, until each member has three. A member that none suits gets the first, to show why not."""
+    ranked = best_first(models_for(request.dataset, None), request.tests, request.dataset)
+    if not ranked:
+        message = say("No formula is ranked on {name}. Name one with {option_model}.", name=request.dataset.name)
+        raise InputError(message)
+    counts, entries = np.zeros(len(members.table), int), []
+    for model in ranked:
+        if (counts < USUAL_MODELS).any():
+            applies = _applies(model, members)
+            entries.append((model, model, applies & (counts < USUAL_MODELS), applies))
+            counts += applies
+    entries[0][2][counts == 0] = True
+    return (entry for entry in entries if entry[2].any())
+
+
+def _applies(model: Model, members: Dataset) -> Array:
+    s = as_specimens(members.table, members.kind)
+    return (model.evaluate(s).total > 0) & ~outside_its_range(model, {}, s)
+
+
+def _why_not_applied(is_named: bool) -> str:
+    return say("the formula does not apply to this member") if is_named else say("no ranked formula applies")
+
+
+def _own_log_ratios(request: Request, evidence: Evidence, warnings: list[Statement]) -> Array:
+    """z of the user's own tests by this model. Any doubts about them are added to `warnings`."""
+    if request.own_tests is None or not (scatter := evidence.scatter):
+        return np.empty(0)
+    own, name = _in_unit_of(request.own_tests, request.dataset), evidence.model.name
+    named = models_for(own, request.models) if request.models else []
+    model = next((model for model in named if model.name == name), evidence.model)
+    with_table_units(evidence.model, own)
+    z = np.log(predicted(model, own.table, own)["ratio"].dropna().to_numpy())
+    warnings += check_in_sample(model, {}, own.table, own).warnings
+    if count := int(TrainingTests.of(evidence.tests, own.kind).among(own.table, own.kind).sum()):
+        warnings.append(Statement("own-tests-known", count=count, name=request.dataset.name))
+    if len(z) < len(own.table):
+        warnings.append(Statement("own-tests-without-value", model=name, count=len(own.table) - len(z)))
+    if len(z) and not scatter.between:
+        warnings.append(Statement("own-tests-unused", model=name))
+    if len(z) and abs(z.mean() - scatter.mean) > _SUSPECT * _error_of_mean(scatter, 1, len(z)):
+        warnings.append(Statement("own-tests-far", model=name, own=np.exp(z.mean()), usual=np.exp(scatter.mean)))
+    return z
+
+
+def _error_of_mean(scatter: SeriesScatter, same_series: Array | float, count: int) -> Array:
+    """The SD of the mean z of `count` tests. `same_series` is the share of their pairs that are of one series."""
+    return np.sqrt(scatter.between * same_series + scatter.within / count)
+
+
+def _local_doubts(evidence: Evidence, near: Nearness) -> list[list[str]]:
+    """For each member, a doubt if the ratios of its nearest tests differ clearly from those of all the tests."""
+    doubts: list[list[str]] = [[] for _ in near.places]
+    if not (scatter := evidence.scatter):
+        return doubts
+    ratios, series, count = evidence.ratios[near.places], evidence.series[near.places], near.places.shape[1]
+    means, same_series = np.log(ratios).mean(axis=1), (series[:, :, None] == series[:, None]).mean(axis=(1, 2))
+    is_shifted = np.abs(means - scatter.mean) > _CLEAR * _error_of_mean(scatter, same_series, count)
+    low, median, high = scatter.new_test(0.9)
+    outside = ((ratios < low) | (ratios > high)).sum(axis=1)
+    for row in np.flatnonzero(is_shifted):
+        facts = {"near": np.exp(means[row]), "whole": median}
+        doubts[row].append(say("test/calc is {near:.2f} in the nearest tests, and {whole:.2f} in all", **facts))
+    for row in np.flatnonzero(~is_shifted & (outside >= _MANY_OUTSIDE)):
+        facts = {"count": outside[row], "total": count}
+        doubts[row].append(say("{count} of the {total} nearest tests lie outside the 90 % range", **facts))
+    return doubts
+
+
+def _capacity_table(
+    block: pd.DataFrame, dataset: Dataset, count: int, factors: Array, doubts: list[list[str]]
+) -> pd.DataFrame:
+    """A model's predictions with their ranges. `factors` has a row for each member: low, median and high over calc."""
+    kind = get_kind(dataset.kind)
+    calc, (low, median, high) = block[kind.calc_column], strength_columns(kind)
+    ends = np.where(calc > 0, calc, np.nan)[:, None] * factors
+    texts = ["; ".join(reasons) for reasons in doubts]
+    flags = ["; ".join(filter(None, parts)) for parts in zip(texts, block["flags"].tolist(), strict=True)]
+    return block[["specimen", "model"]].assign(
+        against=dataset.name,
+        **{kind.calc_column: calc, median: ends[:, 1], low: ends[:, 0], high: ends[:, 2]},
+        **({"unit": block["unit"]} if kind.is_free_form else {}),
+        n=count,
+        flags=flags,
+        doubts=texts,
+        standing=block["standing"],
+    )
+
+
+def _similar_table(
+    members: pd.DataFrame, evidence: Evidence, near: Nearness, rows: Array, dataset: Dataset
+) -> pd.DataFrame:
+    places, test_column = near.places[rows].ravel(), get_kind(dataset.kind).test_column
+    owners, tests = members[rows]["specimen"].repeat(near.places.shape[1]), evidence.tests
+    columns = {
+        "specimen": owners.to_numpy(),
+        "test": tests["specimen"].to_numpy()[places],
+        "series": tests["series"].to_numpy(object, na_value=None)[places] if "series" in tests else None,
+        "distance": near.distances[rows].ravel(),
+        "ratio": evidence.ratios[places],
+        test_column: tests[test_column].to_numpy()[places],
+        "model": evidence.model.name,
+        "against": dataset.name,
+        "row": tests.index.to_numpy()[places],
+    }
+    return pd.DataFrame(columns, owners.index)
+
+
+def _scatter_row(against: str, evidence: Evidence, factors: Array, own_count: int) -> dict[str, object]:
+    scatter = evidence.scatter
+    return {
+        "against": against,
+        "model": evidence.model.name,
+        "n": len(evidence.tests),
+        "series_count": len(np.unique(evidence.series)),
+        "sd_between": scatter.between**0.5 if scatter and scatter.is_split else np.nan,
+        "sd_within": scatter.within**0.5 if scatter else np.nan,
+        **dict(zip(("low_ratio", "median_ratio", "high_ratio"), factors.tolist(), strict=True)),
+        "held_out": evidence.is_held_out,
+        "own_tests": own_count,
+    }

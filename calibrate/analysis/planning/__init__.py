@@ -1,0 +1,1 @@
+"""Which new tests would best determine the constants of a formula."""
