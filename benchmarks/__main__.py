@@ -11,6 +11,7 @@ from benchmarks.commands import growth, start_up
 from benchmarks.curation import audit, edits
 from benchmarks.discovery import search_scores, search_time
 from benchmarks.formulas import eurocode, flexure
+from benchmarks.members import members
 from benchmarks.pdf_pages import pdf_pages
 from benchmarks.redraw import redraw
 from benchmarks.refits import refits
@@ -35,6 +36,7 @@ BENCHMARKS = {
         pdf_pages,
         search_scores,
         search_time,
+        members,
     )
 }
 

@@ -27,6 +27,15 @@ def _python(*arguments: object) -> str:
     return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, check=True).stdout
 
 
+def run_with_peak(*arguments: object) -> str:
+    """What a `shearcal` command prints, followed by the peak of its memory."""
+    return _python("-c", _WITH_PEAK, *arguments)
+
+
+def peak_megabytes(printed: str) -> float:
+    return int(printed.split()[-1]) * 1024 / 1e6
+
+
 def made_up_beams(rows: int) -> Dataset:
     """In series of 100, with the columns that every model needs."""
     beams = simulated(np.random.default_rng(0), Design((100,) * (rows // 100), 0))
@@ -58,9 +67,9 @@ def growth() -> Iterator[Line]:
         for rows in (10_000, 100_000, 1_000_000):
             made_up_beams(rows).table.round(5).to_csv(file, index=False)
             for name, command in commands.items():
-                ((time, printed),) = timed(partial(_python, "-c", _WITH_PEAK, *command, *store), repeats=2)
+                ((time, printed),) = timed(partial(run_with_peak, *command, *store), repeats=2)
                 assert name == "Import" or f" {rows} " in printed
-                peak = int(printed.split()[-1]) * 1024 / 1e6
+                peak = peak_megabytes(printed)
                 if name in before:
                     earlier, smaller = before[name]
                     what = f"{name} {rows:,} rows, over a tenth of them"

@@ -18,6 +18,8 @@ PROMISED = {
     "Constant": "published low high meaning unit * start",
     "InputError": None,
     "add_test": "name values reason *",
+    "assess": "members against models * level own_tests where modes with_excluded",
+    "plan": "model data free * for_ candidates like vary count constants where modes with_excluded",
     "audit": "data models * where modes with_excluded",
     "backup": "path *",
     "run": "study output * check",

@@ -96,7 +96,9 @@ def test_the_manual_has_the_example_study_and_every_key_of_a_study_and_of_its_re
     page, keys = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("study-files.md", "json.md"))
     assert (ROOT / "docs/example/study.toml").read_text(encoding="utf-8") in page
     entries = [*filter(is_dataclass, vars(plan).values()), *(step.plan for step in STEPS if step.plan)]
-    names = {field.name for entry in entries for field in fields(entry)} - {"steps"} | {step.key for step in STEPS}
+    names = {field.name.removesuffix("_") for entry in entries for field in fields(entry)} - {"steps"} | {
+        step.key for step in STEPS
+    }
     assert [name for name in names if not re.search(rf"`\[*{name}\b", page)] == []
     calibrate.run("docs/example/study.toml")
     for file in ("manifest.json", "calibrations/refit.json"):

@@ -160,7 +160,7 @@ def plan(
         with_excluded=with_excluded,
     )
     figure.write(lambda: plan_charts(result))
-    brief = {} if table else {"tests": brief_tests(result)}
+    brief = {} if table else {"tests": brief_tests(result), "constants": result.constants.loc[:, :"se_after"]}
     output.show(result, form, table, ["tests", "constants"], notes=notes, for_reading=brief)
     if form is Format.TABLE and not table:
         output.tell(["--table tests --format csv gives the whole members, as a table that `predict` reads."])

@@ -72,7 +72,8 @@ def add_ranges(request: Request, ranges: Ranges) -> None:
         own_z = _own_log_ratios(request, evidence, ranges.warnings)
         factors = evidence.scatter.new_test(request.level, own_z) if evidence.scatter else np.full(3, np.nan)
         ranges.scatter.append(_scatter_row(dataset.name, evidence, factors, len(own_z)))
-        doubts = [[evidence.doubt] if evidence.doubt else [] for _ in range(len(block))]
+        for_all = [*filter(None, [evidence.doubt]), *_own_test_doubts(evidence, own_z, ranges.warnings)]
+        doubts = [list(for_all) for _ in range(len(block))]
         if len(evidence.tests) > 1:
             own = tuple(own_columns_read([on_tests], evidence.tests, dataset.kind))
             if (key := (evidence.tests.index.to_numpy().tobytes(), own)) not in nearnesses:
@@ -157,9 +158,17 @@ def _own_log_ratios(request: Request, evidence: Evidence, warnings: list[Stateme
         warnings.append(Statement("own-tests-without-value", model=name, count=len(own.table) - len(z)))
     if len(z) and not scatter.between:
         warnings.append(Statement("own-tests-unused", model=name))
-    if len(z) and abs(z.mean() - scatter.mean) > _SUSPECT * _error_of_mean(scatter, 1, len(z)):
-        warnings.append(Statement("own-tests-far", model=name, own=np.exp(z.mean()), usual=np.exp(scatter.mean)))
     return z
+
+
+def _own_test_doubts(evidence: Evidence, z: Array, warnings: list[Statement]) -> list[str]:
+    """A doubt, and a warning added to `warnings`, if the user's tests are farther off than a series can well be."""
+    scatter = evidence.scatter
+    if not (scatter and len(z)) or abs(z.mean() - scatter.mean) <= _SUSPECT * _error_of_mean(scatter, 1, len(z)):
+        return []
+    facts = {"model": evidence.model.name, "own": np.exp(z.mean()), "usual": np.exp(scatter.mean)}
+    warnings.append(Statement("own-tests-far", **facts))
+    return [say("your own tests differ greatly from the stored ones")]
 
 
 def _error_of_mean(scatter: SeriesScatter, same_series: Array | float, count: int) -> Array:

@@ -16,6 +16,7 @@ from calibrate.analysis.members.opening import OpenedMembers, open_members
 from calibrate.analysis.planning import verdicts
 from calibrate.analysis.planning.candidates import Span, grid_about
 from calibrate.analysis.planning.screening import screened
+from calibrate.analysis.planning.slopes import Response
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, purpose_of
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_specimens
@@ -27,13 +28,11 @@ from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
 from calibrate.stats import optimal_design
-from calibrate.stats.fitting.least_squares import LeastSquares
 from calibrate.stats.series_scatter import SeriesScatter, series_scatter
 from calibrate.store.store import Store, in_store
 
 MOST_TESTS = 50
 _CHARTED_COUNTS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24)
-_NO_SLOPE = 1e-8  # the change of ln(calc) that rounding can give, as a constant changes by its own size
 _NOT_INPUTS = ("series", "failure_mode", "failure_detail", "assumed")
 _NOT_OF_THE_PLAN = (
     "profile-too-narrow",
@@ -53,6 +52,7 @@ class TestPlan(Result):
     """Each constant's standard error now and after the tests. It is infinite where the constant is not determined.
 
     These allow for the offset of each series. `fit` gives every test one weight, and has those in `…_by_fit`.
+    `se_after_with_bends` is far above `se_after` where a cap or a bend of the formula spoils the linearisation.
     """
     errors: pd.DataFrame
     """Each constant's standard error `se` after the best plan of each `count` of tests."""
@@ -140,32 +140,24 @@ def plan_after(
     opened = open_members(candidates, purpose_of(fitted.model, needs_tests=False), None, dataset)
     model = _as_it_reads(fitted, opened.dataset)
     usable = screened(opened, model, values, scatter)
-    old = _slopes(fitted.model, fitted.tests, kind.name, values, names)
-    new = _slopes(model, usable.table, kind.name, values, names)
-    moves = dict(zip(names, (new != 0).any(axis=0), strict=True))
-    if not (moves[for_] if for_ else any(moves.values())):
+    old = Response(fitted.model, as_specimens(fitted.tests, kind), values, names)
+    slopes = Response(model, as_specimens(usable.table, kind), values, names).slopes()
+    unmoved = [name for name, column in zip(names, slopes.T, strict=True) if not column.any()]
+    if for_ in unmoved or unmoved == names:
         message = say("No candidate's strength depends on {names}. Vary other inputs.", names=for_ or ", ".join(names))
         raise InputError(message)
-    known, target = optimal_design.information(old, series, scatter), names.index(for_) if for_ else None
-    choices = {
-        size: optimal_design.best_tests(known, new, scatter, size, target) for size in sorted({*_CHARTED_COUNTS, count})
-    }
-    errors = {size: _errors_after(known, new[rows], scatter) for size, rows in choices.items()}
-    all_slopes, all_series = np.vstack([old, new[choices[count]]]), np.append(series, [series.max() + 1] * count)
-    table = pd.DataFrame({"name": names, "estimate": [values[name] for name in names]}).assign(
-        se_now=errors[0],
-        se_after=errors[count],
-        se_now_by_fit=optimal_design.unweighted_errors(old, series, scatter),
-        se_after_by_fit=optimal_design.unweighted_errors(all_slopes, all_series, scatter),
-    )
+    known, target = optimal_design.information(old.slopes(), series, scatter), names.index(for_) if for_ else None
+    sizes = sorted({*_CHARTED_COUNTS, int(count)})
+    choices = {size: optimal_design.best_tests(known, slopes, scatter, size, target) for size in sizes}
     by_count = pd.DataFrame(
         {"count": size, "name": name, "se": error}
-        for size, of_size in errors.items()
-        for name, error in zip(names, of_size.tolist(), strict=True)
+        for size, rows in choices.items()
+        for name, error in zip(names, _errors_after(known, slopes[rows], scatter).tolist(), strict=True)
     )
+    new = Response(model, as_specimens(usable.table.iloc[choices[count]], kind), values, names)
+    table = _constants_table(old, new, series, scatter)
     tests = _chosen_tests(usable.table, choices[count], kind.test_column, is_grid=like is not None)
     inputs = usable.table.select_dtypes("number").drop(columns=[kind.calc_column, kind.test_column], errors="ignore")
-    unmoved = [name for name, does_move in moves.items() if not does_move]
     of_fit = (warning for warning in fitted.warnings if warning.code not in _NOT_OF_THE_PLAN)
     return TestPlan(
         tests=tests,
@@ -178,6 +170,29 @@ def plan_after(
         notes=(verdicts.assumptions(), usable.account, *fitted.notes),
         warnings=(*verdicts.warnings(fitted, table, tests, for_, unmoved), *usable.warnings, *of_fit),
         minor_warnings=fitted.minor_warnings,
+    )
+
+
+def _constants_table(old: Response, new: Response, series: Array, scatter: SeriesScatter) -> pd.DataFrame:
+    """Each constant's standard errors from the `old` tests, which are of these `series`, and with the `new` ones."""
+    all_series = np.append(series, np.full(new.members.count, series.max() + 1))
+    before, after = old.slopes(), np.vstack([old.slopes(), new.slopes()])
+
+    def errors(slopes: Array) -> Array:
+        return optimal_design.standard_errors(optimal_design.information(slopes, all_series[: len(slopes)], scatter))
+
+    def with_bends(place: int, error: float) -> float:
+        """The greater of the errors by the mean slopes over two standard errors to each side."""
+        steps = (-2 * error, 2 * error) if np.isfinite(error) else ()
+        chords = (np.vstack([old.chord_slopes(place, step), new.chord_slopes(place, step)]) for step in steps)
+        return max((errors(slopes)[place] for slopes in chords), default=error)
+
+    return pd.DataFrame({"name": old.names, "estimate": [old.values[name] for name in old.names]}).assign(
+        se_now=errors(before),
+        se_after=errors(after),
+        se_now_by_fit=optimal_design.unweighted_errors(before, series, scatter),
+        se_after_by_fit=optimal_design.unweighted_errors(after, all_series, scatter),
+        se_after_with_bends=[with_bends(*pair) for pair in enumerate(errors(after))],
     )
 
 
@@ -212,21 +227,6 @@ def _as_it_reads(fitted: Fit, candidates: Dataset) -> Model:
         )
     with_table_units(fitted.model, candidates)
     return models_for(candidates, [fitted.model])[0]
-
-
-def _slopes(model: Model, members: pd.DataFrame, kind: str, values: Mapping[str, float], names: list[str]) -> Array:
-    """The derivative of each member's ln(calc) by each of the constants `names`."""
-    s, constants = as_specimens(members, kind), [model.constants[name] for name in names]
-    at = np.array([values[name] for name in names], float)
-    sizes = np.array([abs(value) or abs(constant.start) or 1 for value, constant in zip(at, constants, strict=True)])
-
-    def capacities(trials: Array) -> Array:
-        tried = {name: trials[:, place, None] for place, name in enumerate(names)}
-        return np.broadcast_to(model.capacity(s, {**values, **tried}), (len(trials), s.count))
-
-    low, high = np.array([(min(c.low, value), max(c.high, value)) for c, value in zip(constants, at, strict=True)]).T
-    slopes = -LeastSquares(capacities, np.ones(s.count), low, high, sizes).jacobian(at)  # its residual is −ln(calc)
-    return np.where(np.abs(slopes) * sizes > _NO_SLOPE, slopes, 0)
 
 
 def _errors_after(known: Array, slopes: Array, scatter: SeriesScatter) -> Array:

@@ -13,6 +13,8 @@ from calibrate.stats.groups import JACKKNIFE_SERIES
 HEADLINE_CODES = ("plan-gain", "plan-determines", "plan-undetermined")
 _WORTHWHILE = 0.25
 """A plan helps little if it removes less than this share of the standard error."""
+_BENT = 1.25
+"""A plan is not to be trusted if the formula's bends could make its standard error this many times as great."""
 _NOTICEABLE = 1.15  # `fit` gets a warning if its standard error would be this many times the plan's
 
 
@@ -35,6 +37,8 @@ def findings(
             sentences.append(Statement("plan-to-halve", count=halving[0]))
         elif after > now / 2 and curve.index[-1] > count:
             sentences.append(Statement("plan-cannot-halve", count=curve.index[-1], after=curve.iloc[-1]))
+    if row["se_after_with_bends"] > _BENT * after:
+        sentences.append(Statement("plan-bent", name=name))
     if len(series_of(fitted.tests)[1]) < JACKKNIFE_SERIES:
         sentences.append(Statement("plan-few-series", count=JACKKNIFE_SERIES))
     return [join_statements(sentences)]

@@ -167,7 +167,8 @@ def _circular_sections(results: Survey, further: FurtherResults) -> Iterator[Sec
         title, command_line = say("Recalibrating νc"), command("study", "nu-c")
         candidates = say(
             "nu_diameter_mm is the 740 of eq. 12, here fitted by least squares. The candidates are a tested column, "
-            "scaled to diameters of 300 to 600 mm, with fc from 25 to 45 MPa and a/D from 1.5 to 2."
+            "scaled to diameters of 300 to 600 mm, with fc from 25 to 45 MPa and a/D from 1.5 to 2. The constant "
+            "divides D, so its errors are lopsided, but the slope of νc on D would gain the same share."
         )
         ending = _plan_ending("nu-c", NU_C, further.plans, candidates)
         yield Section("nu-c", title, nu_c, command_line, nu_c_charts(nu_c), tables, ending=ending)

@@ -89,6 +89,7 @@ HEADINGS = {
     "se_after": "After the tests",
     "se_now_by_fit": "Now, by a plain fit",
     "se_after_by_fit": "After, by a plain fit",
+    "se_after_with_bends": "After, with the formula's bends",
     "extremely_dangerous": "Below 0.5",
     "dangerous": "0.5 to 0.85",
     "appropriate": "0.85 to 1.15",
@@ -198,6 +199,7 @@ EXPLANATIONS = {
     "distance": "How far the test's main inputs are from the member's, in standard deviations of their logarithms.",
     "se_now_by_fit": "The standard error if every test has one weight, as in `fit`. The others allow each series "
     "an offset.",
+    "se_after_with_bends": "The standard error by the formula's mean slopes over two standard errors.",
     "sd_within": "The scatter of ln(test/calc) among the tests of one series.",
 }
 _ONLY_BESIDE = {"difference": "other_cov", "change": "slope", "slope": "change", "score": "check", "b": "v_delta"}

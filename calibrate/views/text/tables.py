@@ -293,7 +293,7 @@ def _formatter(name: str) -> Callable[[float], str]:
         return lambda value: f"{value:.2f}" if not 0 < abs(value) < 0.01 else f"{value:.1g}"
     if name.endswith(("_kn", "_knm")):
         return lambda value: f"{value:.{0 if abs(value) >= 100 else 1}f}"
-    if re.fullmatch(r"(low|median|high)_strength|se(_now|_after)?(_by_fit)?", name):
+    if re.fullmatch(r"(low|median|high)_strength|se(_now|_after)?(_by_fit|_with_bends)?", name):
         return lambda value: say("no limit") if np.isinf(value) else f"{value:.0f}" if value >= 100 else f"{value:.3g}"
     if name == "distance":
         return lambda value: f"{value:.2f}"
