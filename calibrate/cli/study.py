@@ -219,7 +219,7 @@ def reproduce(
     from calibrate.cli import output
     from calibrate.papers.reproduce import reproduce
 
-    output.show(reproduce(paper), form, table, notes=notes)
+    output.show(reproduce(paper), form, table, brief=["values", "claims"], notes=notes)
 
 
 def _show_result(

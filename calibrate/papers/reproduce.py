@@ -62,6 +62,12 @@ def reproduce(paper: str | None = None, store: Store | None = None) -> Reproduct
             slabs.table["specimen"]
         ]
         capacities = _capacities(slabs, printed)
+        notes.append(
+            say(
+                "psr: γp is the share of its yield force that a post-installed bar develops, and k the share of the "
+                "slab's depth that the bars reach."
+            )
+        )
         values += [("psr", *row) for row in _psr_rows(slabs, printed)]
         findings.append(
             Statement(
@@ -77,9 +83,22 @@ def reproduce(paper: str | None = None, store: Store | None = None) -> Reproduct
             values += [("circular", *row) for row in _independent_rows(store.load_source("circular-columns"))]
         except NotDownloadedError as error:
             notes.append(str(error))
+        notes.append(
+            say(
+                "circular: the paper on a direct method for circular columns, which cuts the column along a failure "
+                "plane with cohesion and friction. νc is the effective share of the concrete's strength."
+            )
+        )
         findings.append(Statement("circular-not-reproducible"))
     if paper in (None, "suzuki"):
         claimed = claims()
+        notes.append(
+            say(
+                "In Suzuki's claims, ×2 means twice the capacity of one reference member. His design sizes main bars "
+                "and stirrups together, and is set beside the conventional one, so a negative saving means more steel. "
+                "The crack angle of least steel is the one at which that design needs least steel in all."
+            )
+        )
         holds = int((claimed["verdict"] == "holds").sum())
         findings.append(Statement("suzuki-claims", count=holds, total=len(claimed)))
     table = (
@@ -153,16 +172,21 @@ def _circular_rows(store: Store) -> list[Row]:
         cases[cases["is_reference"]].head(1), ["circular-direct", "circular-direct-derived"]
     ).predictions["v_calc_kn"]
     return [
-        _row(say("Cohesion over fc, eq. 7 from eq. 6"), constants["cohesion"], 1 / (2 * strength_ratio**0.5), 3),
         _row(
-            say("Friction, eq. 7 from eq. 6"),
+            say("Cohesion over fc, from a tensile strength of fc/10"),
+            constants["cohesion"],
+            1 / (2 * strength_ratio**0.5),
+            3,
+        ),
+        _row(
+            say("Coefficient of friction, from the same"),
             constants["friction"],
             (strength_ratio - 1) / (2 * strength_ratio**0.5),
             3,
         ),
         _row(say("Number of specimens"), 109, 45 + 72, 0, say("The paper counts 45 flexural and 72 shear failures.")),
         (
-            say("Eq. 8 over what eqs 4, 5 and 7 give, for the reference column"),
+            say("The printed formula over the derived one, for a typical column"),
             np.nan,
             as_printed / derived,
             "agrees" if np.isclose(as_printed, derived) else "differs",

@@ -69,7 +69,8 @@ def _tension_steel_claim(sweep: pd.DataFrame) -> _Claim:
     """`sweep` has each model's capacity relative to its reference, with a row for each steel ratio, ascending."""
     by_suzuki, others = sweep["suzuki"].iloc[-1], sweep.iloc[-1].drop("suzuki")
     found = say(
-        "×{own:.2f} at {rho:g} %, against at most ×{other:.2f} ({model}) and a median of ×{median:.2f}.",
+        "×{own:.2f} with {rho:g} % of tension steel, against at most ×{other:.2f} ({model}) and a "
+        "median of ×{median:.2f}.",
         own=by_suzuki,
         rho=100 * sweep.index[-1],
         other=others.max(),
@@ -108,7 +109,7 @@ def _stirrups_claim(by_suzuki: pd.Series) -> _Claim:
     """The claim holds if the capacity rises at every step of ρw, each time with a smaller slope."""
     gains = np.diff(by_suzuki) / np.diff(by_suzuki.index)
     found = say(
-        "×{own:.2f} at {rho:g} %; the last step of stirrups adds {share:.0f} % of what the first does.",
+        "×{own:.2f} with {rho:g} % of stirrups; the last step of stirrups adds {share:.0f} % of what the first does.",
         own=by_suzuki.iloc[-1],
         rho=100 * by_suzuki.index[-1],
         share=100 * gains[-1] / gains[0],

@@ -26,7 +26,8 @@ class Response:
         """The derivative of each member's ln(calc) by each free constant."""
         at = np.array([self.values[name] for name in self.names], float)
         sizes = np.array([abs(self.values[name]) or abs(self.model.constants[name].start) or 1 for name in self.names])
-        problem = LeastSquares(self._capacities, np.ones(self.members.count), *self._bounds(), sizes)
+        low, high = self._bounds()
+        problem = LeastSquares(self._capacities, np.ones(self.members.count), low, high, sizes)
         slopes = -problem.jacobian(at)  # its residual is −ln(calc)
         return np.where(np.abs(slopes) * sizes > _NO_SLOPE, slopes, 0)
 

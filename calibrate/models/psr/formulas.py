@@ -171,6 +171,7 @@ def psr_arakawa(
 ) -> Capacity:
     """Eqs 7 and 8: Arakawa's lower bound, with γp on the bars and k on the concrete. N, mm, MPa."""
     web = web_steel(s, anchorage_multiple, gamma_exponent)
+    # 0.82 belongs to Arakawa's factor for the tension steel, kp = 0.82 pt^0.23.
     factor, offsets = concrete_factor * depth_factor * 0.82, (fc_offset_mpa, span_offset)
     concrete = arakawa.concrete_stress(s.rho_tension, s.fc, s.span_ratio, factor, steel_exponent, offsets)
     area = s.width * s.lever_arm

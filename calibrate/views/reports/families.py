@@ -7,6 +7,7 @@ from calibrate.analysis.exclusions import curation_warnings
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
 from calibrate.messages import say
+from calibrate.papers.nu_c import NuC
 from calibrate.papers.survey import Survey
 from calibrate.statements import Statement, join_statements
 from calibrate.views.charts.axes import AxisTitle
@@ -63,15 +64,24 @@ def summary(results: Survey) -> list[tuple[str, str]]:
     length_finding = gamma_p.finding(
         "constant-estimate", "constant-not-pinned-down", "constant-at-least", "constant-at-most"
     )
+    meaning = say("anchorage_multiple is a bar's anchorage length in diameters, published as 5.")
     verdict = [circular.finding("paired-covs"), circular.finding("scatters-less", "cannot-tell")]
     verdict += [circular.finding("difference-turns-on")]
-    topics: list[tuple[str, Sequence[Statement | None], Result | None]] = [
+    topics: list[tuple[str, Sequence[str | None], Result | None]] = [
         (*rankings.pop("psr-slabs"), results.slabs),
-        (say("Recalibrating γp, the effectiveness of post-installed bars"), [length_finding], gamma_p),
-        (say("Circular columns"), verdict if circular.validation else [circular.on_cases], circular),
+        (
+            say("Recalibrating γp, the effectiveness of post-installed bars"),
+            [length_finding and meaning, length_finding],
+            gamma_p,
+        ),
+        (
+            say("Circular columns, by their own section or as a rectangle of the same area"),
+            verdict if circular.validation else [circular.on_cases],
+            circular,
+        ),
         (
             say("Recalibrating νc, the concrete factor for circular columns"),
-            [nu_c.finding("nu-held-out") or nu_c.finding("nu-refit")] if nu_c else [],
+            _nu_c_summary(nu_c) if nu_c else [],
             nu_c,
         ),
         *((*ranking, results.validations[name]) for name, ranking in rankings.items()),
@@ -82,6 +92,13 @@ def summary(results: Survey) -> list[tuple[str, str]]:
         for topic, sentences, result in topics
         if result and any(sentences)
     ]
+
+
+def _nu_c_summary(nu_c: NuC) -> list[str | None]:
+    refit, held_out = nu_c.finding("nu-refit"), nu_c.finding("nu-held-out")
+    if not (refit and held_out):
+        return [refit]
+    return [held_out, say("As published, it is {cov:.1f} %.", cov=refit.values["before"])]
 
 
 def family(name: str, title: str, checked: Validation, *, is_own: bool) -> Family:

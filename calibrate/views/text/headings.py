@@ -96,6 +96,7 @@ HEADINGS = {
     "conservative": "1.15 to 2",
     "extremely_conservative": "2 and above",
 }
+_SWEPT = {"rho_tension": "pt", "span_ratio": "a/d", "fc_kgf_cm2": "fc", "rho_web": "pw", "axial_kn": "N"}
 _UNITS = {"kn": "kN", "knm": "kN·m", "mm": "mm", "mm2": "mm²", "mpa": "MPa", "deg": "°"}
 
 
@@ -106,7 +107,7 @@ def heading(name: str) -> str:
     if name.endswith("_with_excluded"):
         return say("{heading} with excluded tests", heading=heading(name.removesuffix("_with_excluded")))
     if name.endswith("_spread") and (varied := name.removesuffix("_spread")):
-        return say("Effect of {input}", input=label(varied))
+        return say("Effect of {input}", input=_SWEPT.get(varied) or label(varied))
     if name in COLUMNS or name in DERIVED:
         return label(name)
     if name.partition(" (")[0] in SYMBOLS:
@@ -214,7 +215,10 @@ def explanation(name: str, columns: Collection[str]) -> str:
     if name in _ONLY_BESIDE and _ONLY_BESIDE[name] not in columns:
         return ""
     if name.endswith("_spread"):
-        return say("The greatest capacity over the least, as this input alone is varied.")
+        return say(
+            "The greatest capacity over the least, as this input alone is varied. pt is the tension steel, pw "
+            "the web steel, and N the axial force."
+        )
     if name.endswith("_with_excluded"):
         return say("The same figure with the excluded tests included.")
     if name == "bootstrap_interval" and "difference" in columns:

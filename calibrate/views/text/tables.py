@@ -288,7 +288,7 @@ def latex_environment(text: FormattedTable, *, is_long: bool = False) -> str:
 def _formatter(name: str) -> Callable[[float], str]:
     """The function that rounds the numbers of column `name`. A small ratio keeps a digit, so as not to read as 0."""
     if _PER_CENT.fullmatch(name):
-        return lambda value: f"{100 * value:.1f} %"
+        return lambda value: f"{100 * value:z.1f} %"
     if _RATIOS.fullmatch(name):
         return lambda value: f"{value:.2f}" if not 0 < abs(value) < 0.01 else f"{value:.1g}"
     if name.endswith(("_kn", "_knm")):
