@@ -8,7 +8,7 @@ import typer
 
 from calibrate.cli import options as o
 from calibrate.cli.figures import FigureFile, draws_figures
-from calibrate.cli.reading import reads_files
+from calibrate.cli.reading import reading_second_table, reads_files
 from calibrate.errors import InputError
 from calibrate.files import shipped_path
 from calibrate.messages import say
@@ -54,19 +54,23 @@ def assess(
 ) -> None:
     """Give a member's likely strength with its range, by the best formulas that apply, and the nearest tests."""
     o.check_sheet_path(target, Path(members))
-    from calibrate.analysis.assessing.assess import assess
+    from calibrate.analysis.assessing.assess import assess, open_own_tests
     from calibrate.analysis.members.opening import open_members
     from calibrate.analysis.resolve import open_for, purpose_of
     from calibrate.cli import output
     from calibrate.views.text.brief import brief_capacities, brief_similar
 
-    tested = None if against is None else open_for(against, model)
+    with reading_second_table("--against", against):
+        tested = None if against is None else open_for(against, model)
+    opened = open_members(members, purpose_of(model, needs_tests=False), reading, tested)
+    with reading_second_table("--own-tests", own_tests):
+        own = None if own_tests is None else open_own_tests(own_tests, model, opened.dataset.kind)
     result = assess(
-        open_members(members, purpose_of(model, needs_tests=False), reading, tested),
+        opened,
         tested,
         model,
         level=level,
-        own_tests=own_tests,
+        own_tests=own,
         where=o.condition(where),
         modes=modes,
         with_excluded=with_excluded,

@@ -8,7 +8,7 @@ import typer
 from calibrate.cli import options as o
 from calibrate.cli.figures import FigureFile, draws_figures
 from calibrate.cli.options import Format
-from calibrate.cli.reading import reads_files
+from calibrate.cli.reading import reading_second_table, reads_files
 from calibrate.errors import InputError
 from calibrate.reader.base.accepting import with_taken_answers
 from calibrate.reader.base.options import ReadOptions
@@ -139,18 +139,26 @@ def plan(
     reading: ReadOptions,
 ) -> None:
     """Choose the new tests that would best determine a constant, and say what they would gain."""
+    from calibrate.analysis.members.opening import open_members
     from calibrate.analysis.planning.plan import plan
-    from calibrate.analysis.resolve import open_for
+    from calibrate.analysis.resolve import open_for, purpose_of
     from calibrate.cli import output
     from calibrate.views.charts.member_charts import plan_charts
     from calibrate.views.text.brief import brief_tests
 
+    dataset = open_for(data, model, reading)
+    with reading_second_table("--candidates", candidates):
+        members = (
+            None
+            if candidates is None
+            else open_members(candidates, purpose_of(model, needs_tests=False), None, dataset)
+        )
     result = plan(
         model,
-        open_for(data, model, reading),
+        dataset,
         o.names(free),
         for_=target,
-        candidates=candidates,
+        candidates=members,
         like=like,
         vary=o.pairs(vary, "--vary"),
         count=count,

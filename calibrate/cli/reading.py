@@ -9,6 +9,7 @@ from typing import Any
 
 from calibrate.cli import options as o
 from calibrate.errors import InputError
+from calibrate.front_end import shell_word
 from calibrate.reader.base.accepting import noting_answers, with_taken_answers
 from calibrate.reader.base.options import ReadOptions
 from calibrate.reader.base.progress import showing_progress
@@ -44,6 +45,20 @@ def reads_files(command: Callable[..., ReadOptions | None]) -> Callable[..., Non
 
     o.replace_argument(command, with_options, "reading", _OPTIONS)
     return with_options
+
+
+@contextmanager
+def reading_second_table(flag: str, path: str | None) -> Iterator[None]:
+    """Name a command's second table in its errors. The file options, and so their advice, are for the first alone."""
+    try:
+        yield
+    except InputError as error:
+        if not (getattr(error, "inspection", None) or hasattr(error, "faults")):
+            raise
+        raise InputError(
+            f"In the table of {flag}: {error}\nThe file options of this command are for its first table. Mend this "
+            f"one, or give them to `shearcal data import {shell_word(str(path))}` and use the dataset's name here."
+        ) from None
 
 
 @contextmanager

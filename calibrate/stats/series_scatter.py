@@ -31,6 +31,10 @@ class SeriesScatter:
         """λ: how far the mean of `count` tests of one series shows that series' offset, from 0 to 1."""
         return count * self.between / (count * self.between + self.within) if count and self.between else 0.0
 
+    def error_of_mean(self, count: int, same_series: Array | float = 1.0) -> Array:
+        """The SD of the mean z of `count` tests. `same_series` is the share of their pairs that are of one series."""
+        return np.sqrt(self.between * same_series + self.within / count)
+
     def new_test(self, level: float, own: Array | None = None) -> Array:
         """The low end, the median and the high end of a new test's test/calc.
 

@@ -9,6 +9,7 @@ import pytest
 import calibrate
 from benchmarks.range_coverage import each_series_held_out
 from calibrate.store.store import Store
+from calibrate.views.text.brief import brief_capacities
 from tests.members import beams
 
 BEAM = {"specimen": "B1", "width_mm": 300, "effective_depth_mm": 500, "shear_span_mm": 1500, "fc_mpa": 30}
@@ -248,3 +249,58 @@ def test_a_members_name_stays_text_in_the_sheet(tmp_path):
     sheet = (tmp_path / "sheet.html").read_text(encoding="utf-8")
     assert "<script>" not in sheet
     assert "no design value" in sheet
+
+
+def own_beams(*strengths, **changes):
+    return pd.DataFrame(BEAM | changes | {"specimen": f"O{n}", "v_test_kn": v} for n, v in enumerate(strengths))
+
+
+@pytest.mark.parametrize(
+    ("strengths", "is_doubted"),
+    [((80, 300, 95, 260), True), ((150, 160, 155, 152, 158, 50), True), ((170, 182, 165), False)],
+)
+def test_own_tests_that_contradict_each_other_are_doubted(public_store, strengths, is_doubted):
+    result = calibrate.assess(beam(), models="en-1992-2023", own_tests=own_beams(*strengths), store=public_store)
+    assert ("own-tests-scatter" in codes(result), "scatter far more" in first(result)["doubts"]) == (is_doubted,) * 2
+    assert f"O0 {strengths[0] / first(result)['v_calc_kn']:.2f}" in result.finding("own-tests-ratios")
+
+
+def test_own_tests_outside_the_formulas_range_do_not_move_the_range(public_store):
+    with_frp = own_beams(120, 115, 118, bar_modulus_mpa=60_000)
+    alone, result = (
+        calibrate.assess(beam(), None, "en-1992-2023", own_tests=own, store=public_store) for own in (None, with_frp)
+    )
+    assert first(result)["median_kn"] == first(alone)["median_kn"]
+    assert "own-tests-without-value" in codes(result)
+
+
+@pytest.mark.parametrize(("span_ratio", "is_doubted"), [(1.5, False), (2, True), (2.2, True), (2.4, True), (3, False)])
+def test_a_beam_between_the_deep_and_the_slender_ones_is_doubted(public_store, span_ratio, is_doubted):
+    result = calibrate.assess(beam(shear_span_mm=500 * span_ratio), store=public_store)
+    assert ("as near to the tests of slender-beams" in first(result)["doubts"]) == is_doubted
+
+
+def test_any_input_that_the_formula_reads_is_held_against_the_tests(public_store):
+    member = beam(shear_span_mm=750, rho_tension=0.025, rho_horizontal=0.039, fyh_mpa=550)
+    result = calibrate.assess(member, "deep-beams", "russo", store=public_store)
+    assert "0.039; the largest test has 0.0317" in first(result)["doubts"]
+
+
+def test_the_answer_has_the_formulas_own_flags(public_store):
+    result = calibrate.assess(beam(depth_mm=550, axial_kn=500), "rectangular-columns", "aij-1980", store=public_store)
+    assert "Mind the formula's flags: axial force is not taken into account" in result.headline[0]
+
+
+def test_the_table_names_the_member_that_fails_in_flexure(public_store):
+    members = pd.concat([beam(fy_mpa=500), beam(specimen="light", rho_tension=0.004, fy_mpa=300)], ignore_index=True)
+    table = brief_capacities(calibrate.assess(members, models="en-1992-2023", store=public_store).capacities)
+    assert table["flags"].str.startswith("flexure comes first").tolist() == [False, True]
+
+
+def test_a_fault_in_the_second_table_names_it_and_offers_no_circular_command(cli, tmp_path):
+    beam().to_csv(member := tmp_path / "member.csv", index=False)
+    own_beams(180, 170).assign(fc_mpa=[30, None]).to_csv(own := tmp_path / "own.csv", index=False)
+    error = cli("assess", str(member), "--own-tests", str(own), "--skip-faulty").err
+    assert "In the table of --own-tests" in error
+    assert "shearcal data import" in error
+    assert "shearcal assess" not in error

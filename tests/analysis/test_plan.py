@@ -9,6 +9,7 @@ import pytest
 
 import calibrate
 from benchmarks.plan_simulation import CASES, simulate
+from calibrate.analysis.planning.plan import _distinct
 from tests.members import BEAM, beams
 
 FREE = ["anchorage_multiple", "bias"]
@@ -158,3 +159,20 @@ vary = {{ psr_length_mm = [350, 450], psr_diameter_mm = "13,22", psr_rho = [0.00
     capacities = pd.read_csv(tmp_path / "out/tables/assess-1-capacities.csv")
     assert capacities.at[0, "median_kn"] / capacities.at[0, "v_calc_kn"] == pytest.approx(1.253, abs=5e-4)
     assert calibrate.run(tmp_path / "study.toml", tmp_path / "out", check=True).passed
+
+
+def test_a_plan_says_when_the_series_differ_in_more_than_an_offset_and_when_it_passes_the_tests(public_store):
+    given = {"for_": "n", "like": "D-101", "vary": {"d": (150, 2000)}, "count": 2.0, "store": public_store}
+    result = calibrate.plan("docs/example/cube-root.toml", "slender-beams", ["c", "n"], **given)
+    assert "The best 2 new tests" in result.headline[0]
+    assert "a standard error of 0.047" in result.headline[0]  # (0.3808 − 0.1919) / (2 × 2.015), with 45 series
+    assert result.tests["flags"].str.contains("the largest test has 1,200").tolist() == [False, True]
+
+
+def test_repeated_candidates_get_names_of_their_own():
+    assert _distinct(pd.Series(["B1", "B1", "B1 (2)", "B1 (2)"])) == ["B1", "B1 (3)", "B1 (2)", "B1 (2) (2)"]
+
+
+def test_an_impossible_grid_is_refused_without_a_word_of_rows():
+    with pytest.raises(calibrate.InputError, match="impossible, as where rho_tension is 1"):
+        slab_plan(vary={"rho_tension": (1, 3)})

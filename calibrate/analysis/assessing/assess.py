@@ -112,16 +112,13 @@ def assess(
     tested = None if against is None else including_excluded(open_for(against, named), with_excluded)
     opened = open_members(members, purpose_of(named, needs_tests=False), None, tested)
     given = opened.dataset
-    if tested:
-        choice = Choice([tested], np.zeros(len(given.table), int), [], [])
-    else:
-        choice = nearest_datasets(given, named, modes, with_excluded)
-    own, own_notes = _own_tests(own_tests, named, given)
+    choice = Choice.of_one(tested, given) if tested else nearest_datasets(given, named, modes, with_excluded)
+    own, own_notes = _own_tests(own_tests, named, given, modes)
     ranges, notes, minor = Ranges(warnings=[*given.warnings, *choice.warnings]), [], list[Statement]()
     for place in np.unique(choice.of_member):
-        dataset = choice.datasets[place]
-        selected, group = select_tests(dataset, where, modes), given.table[choice.of_member == place]
-        add_ranges(Request(replace(given, table=group), dataset, selected.table, named, level, own), ranges)
+        dataset, in_group = choice.datasets[place], choice.of_member == place
+        selected, group = select_tests(dataset, where, modes), replace(given, table=given.table[in_group])
+        add_ranges(Request(group, dataset, selected.table, named, level, own, choice.doubts[in_group].tolist()), ranges)
         notes.append(selected.account)
         ranges.warnings += [*selected.warnings, *_test_warnings(selected.table, dataset, selected.excluded)]
         minor += minor_warnings(selected.warnings, ranges.models.values(), dataset, reads_more=bool(where))
@@ -138,7 +135,7 @@ def assess(
         evidence=ranges.evidence,
         models=ranges.models,
         positions={"capacities": capacities.index, "similar": similar.index, "members": given.table.index},
-        findings=(*verdicts.answers(capacities, get_kind(given.kind), level), *choice.reasons),
+        findings=(*verdicts.answers(capacities, get_kind(given.kind), level), *ranges.findings, *choice.reasons),
         notes=(*verdicts.method_notes(level, ranges.evidence.values()), *notes, *own_notes),
         warnings=(
             *verdicts.warnings(capacities, get_kind(given.kind)),
@@ -149,13 +146,19 @@ def assess(
     )
 
 
-def _own_tests(data: Data | None, models: Sequence[ModelLike], members: Dataset) -> tuple[Dataset | None, list[str]]:
+def open_own_tests(data: Data, models: ModelLike | Sequence[ModelLike] | None, kind: str) -> Dataset:
+    """The user's own tests. Nothing in a custom table shows its kind, so it is read as that of the members."""
+    return open_for(data, models, ReadOptions(kind=kind) if get_kind(kind).is_free_form else None)
+
+
+def _own_tests(
+    data: Data | None, models: Sequence[ModelLike], members: Dataset, modes: Sequence[str] | None
+) -> tuple[Dataset | None, list[str]]:
     """The rows of the user's own table that count as tests, and the notes that say which they are."""
     if data is None:
         return None, []
-    options = ReadOptions(kind=members.kind) if get_kind(members.kind).is_free_form else None
-    dataset = open_for(data, models, options)
-    selected = select_tests(dataset)
+    dataset = open_own_tests(data, models, members.kind)
+    selected = select_tests(dataset, None, modes)
     note = say("Your own tests count as one series, to which every member belongs.")
     return replace(dataset, table=selected.table, warnings=selected.warnings), [selected.account, note]
 
@@ -174,7 +177,9 @@ def _with_flexure(capacities: pd.DataFrame, members: Dataset) -> pd.DataFrame:
     s = as_specimens(members.table, members.kind)
     if s.kind.is_free_form:
         return capacities
-    loads = pd.Series(flexural_load(s) / 1000, members.table.index).reindex(capacities.index).to_numpy()
+    loads = (
+        pd.Series(flexural_load(s) / s.kind.capacity_per_unit, members.table.index).reindex(capacities.index).to_numpy()
+    )
     low, _, high = (capacities[name].to_numpy() for name in strength_columns(s.kind))
     first = np.select([loads < low, loads <= high, loads > high], ["flexure", "either", "shear"], "unknown")
     return capacities.assign(flexure_kn=loads, fails_first=first)

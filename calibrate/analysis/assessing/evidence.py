@@ -11,7 +11,7 @@ from calibrate.analysis.fitting.refits import held_out
 from calibrate.analysis.fitting.setup import set_up
 from calibrate.analysis.hardly_varies import LEAST_COV
 from calibrate.analysis.in_sample import InSampleCheck, check_in_sample
-from calibrate.analysis.inference.entrants import Entrant, shared_tests
+from calibrate.analysis.inference.entrants import Entrant, outside_its_range, shared_tests
 from calibrate.analysis.inference.ranking import FEWEST_TESTS
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.predict import predictions
@@ -48,6 +48,12 @@ class Evidence:
 def predicted(model: Model, rows: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
     """One model's table of predictions, at its own constants."""
     return next(predictions(rows, dataset, [model], {model.name: {}}))
+
+
+def applies_to(model: Model, members: Dataset) -> Array:
+    """Whether the model has a value for each member, and its stated range holds it."""
+    s = as_specimens(members.table, members.kind)
+    return (model.evaluate(s).total > 0) & ~outside_its_range(model, {}, s)
 
 
 def best_first(models: Sequence[Model], tests: pd.DataFrame, dataset: Dataset) -> list[Model]:

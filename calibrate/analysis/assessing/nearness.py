@@ -1,20 +1,23 @@
 """How like the tests a member is: its distance from each, and whether it lies beyond them all."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.assessing.evidence import Evidence
+from calibrate.analysis.formulas.tested_range import inputs_of
 from calibrate.analysis.quantities import label
 from calibrate.analysis.selection import as_specimens
 from calibrate.arrays import Array
 from calibrate.kinds.core.columns import STEEL_MODULUS_MPA
 from calibrate.kinds.core.kind import Kind
-from calibrate.kinds.core.registry import get_kind
+from calibrate.kinds.core.registry import get_kind, known_columns
 from calibrate.messages import say
-from calibrate.models.core.model import is_not_steel
+from calibrate.models.core.model import Model, is_not_steel
 from calibrate.reader.base.names import column_named, name_in_formula
+from calibrate.specimens.dataset import Dataset
 
 NEIGHBOURS = 10
 _USUAL_SHARE = 0.95
@@ -22,6 +25,13 @@ _USUAL_SHARE = 0.95
 _MOST_SAMPLED = 2000  # tests from which that distance is estimated
 _BLOCK = 1_000_000  # distances that are held at once
 _ROUNDING = 0.005  # an input that passes the tests by less than this share is within their printed digits
+
+
+def own_columns_read(models: Sequence[Model], table: pd.DataFrame, kind: str) -> list[str]:
+    """The user's own numeric columns that these models need."""
+    known, numeric = known_columns(get_kind(kind)), table.select_dtypes("number")
+    needed = dict.fromkeys(name for model in models for name in model.needs_for(kind) or ())
+    return [name for name in needed if name not in known and name in numeric]
 
 
 def main_inputs_of(table: pd.DataFrame, kind: str, own_columns: Iterable[str] = ()) -> pd.DataFrame:
@@ -119,17 +129,50 @@ def nearness(members: pd.DataFrame, tests: pd.DataFrame, series: Array, kind: st
     """The nearest tests of each member, and where it lies beyond them. Both tables come from `main_inputs_of`."""
     positions = as_positions(tests, tests)
     places, distances = nearest(as_positions(members, tests), positions)
-    beyond: list[list[str]] = [[] for _ in range(len(members))]
-    for name, is_beyond in beyond_span(members, tests).items():
-        values, least, greatest = members[name].to_numpy(), tests[name].min(), tests[name].max()
-        for row in np.flatnonzero(is_beyond):
-            beyond[row].append(_beyond_in_words(name, values[row], least, greatest, get_kind(kind)))
+    beyond = beyond_in_words(members, tests, kind)
     is_far = distances[:, 0] > _usual_distance(positions, series) + 1e-6
     far = say("no test combines such inputs")
     return Nearness(places, distances, [ways or [far] if is_far[row] else ways for row, ways in enumerate(beyond)])
 
 
-def _beyond_in_words(name: str, value: float, least: float, greatest: float, kind: Kind) -> str:
+class Neighbours:
+    """Finds the nearest tests of some members. Models that have the same tests and inputs share the search."""
+
+    def __init__(self, members: Dataset) -> None:
+        self.members = members
+        self._found: dict[tuple[object, ...], Nearness] = {}
+
+    def among(self, evidence: Evidence, model: Model) -> Nearness:
+        """`model` is that of the evidence, as it reads the members' table."""
+        tables, kind = (self.members.table, evidence.tests), self.members.kind
+        own = own_columns_read([evidence.model], evidence.tests, kind)
+        if (key := (tuple(evidence.tests.index), *own)) not in self._found:
+            given, tested = (main_inputs_of(table, kind, own) for table in tables)
+            self._found[key] = nearness(given, tested, evidence.series, kind)
+        near = self._found[key]
+        # The formula's other inputs are named only if no main one is, since they often grow with the main ones.
+        given, tested = _inputs_read(model, tables[0], kind), _inputs_read(evidence.model, tables[1], kind)
+        shared = given.columns.intersection(tested.columns).drop("bar_modulus_mpa", errors="ignore")
+        others = beyond_in_words(given[shared], tested[shared], kind)
+        return replace(near, beyond=[main or other for main, other in zip(near.beyond, others, strict=True)])
+
+
+def _inputs_read(model: Model, table: pd.DataFrame, kind: str) -> pd.DataFrame:
+    inputs = inputs_of(model, as_specimens(table, kind))
+    return pd.DataFrame({name: values for name, values in inputs.items() if values.dtype.kind == "f"}, table.index)
+
+
+def beyond_in_words(members: pd.DataFrame, tests: pd.DataFrame, kind: str) -> list[list[str]]:
+    """For each member, a phrase for each of its inputs that lies outside the span of the tests."""
+    phrases: list[list[str]] = [[] for _ in range(len(members))]
+    for name, is_beyond in beyond_span(members, tests).items():
+        values, least, greatest = members[name].to_numpy(), tests[name].min(), tests[name].max()
+        for row in np.flatnonzero(is_beyond):
+            phrases[row].append(_phrase(name, values[row], least, greatest, get_kind(kind)))
+    return phrases
+
+
+def _phrase(name: str, value: float, least: float, greatest: float, kind: Kind) -> str:
     unit = kind.symbols[name].unit if name in kind.symbols else ""
     facts = {"input": name if name in kind.symbols else label(name), "value": f"{_figures(value)} {unit}".strip()}
     if least == greatest:

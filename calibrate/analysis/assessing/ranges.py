@@ -7,14 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from calibrate.analysis.assessing.choosing import own_columns_read
-from calibrate.analysis.assessing.evidence import Evidence, best_first, evidence_of, predicted
-from calibrate.analysis.assessing.nearness import Nearness, main_inputs_of, nearness
+from calibrate.analysis.assessing.evidence import Evidence, applies_to, best_first, evidence_of, predicted
+from calibrate.analysis.assessing.nearness import Nearness, Neighbours
+from calibrate.analysis.assessing.own_tests import OwnEvidence, own_evidence
 from calibrate.analysis.formulas.formula_units import with_table_units
-from calibrate.analysis.in_sample import TrainingTests, check_in_sample
-from calibrate.analysis.inference.entrants import outside_its_range
 from calibrate.analysis.resolve import ModelLike, models_for
-from calibrate.analysis.selection import as_specimens
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.kind import Kind
@@ -23,14 +20,12 @@ from calibrate.messages import say, translate
 from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
-from calibrate.stats.series_scatter import SeriesScatter
 
 USUAL_MODELS = 3
 _CLEAR = float(ndtri(0.975))
 """The nearest tests differ clearly from the whole if their mean is this many standard errors from it."""
 _MANY_OUTSIDE = 4
 """They also do if this many of the ten lie outside the 90 % range, where one is expected."""
-_SUSPECT = 3  # standard errors by which the user's own tests may differ before a warning
 
 
 def strength_columns(kind: Kind) -> list[str]:
@@ -49,6 +44,7 @@ class Ranges:
     """By the names of the dataset and the model."""
     models: dict[str, Model] = field(default_factory=dict)
     """Each model as it reads the members' table."""
+    findings: list[Statement] = field(default_factory=list)
     warnings: list[Statement] = field(default_factory=list)
 
 
@@ -60,35 +56,49 @@ class Request:
     models: Sequence[ModelLike]
     level: float
     own_tests: Dataset | None
+    doubts: Sequence[str]
+    """For each member, why this dataset may be the wrong one for it, or an empty text."""
+
+
+@dataclass(frozen=True)
+class _Assignment:
+    """One model, and the members that it assesses. Each array has a truth value for each member."""
+
+    for_tests: Model
+    for_members: Model
+    """The same model as it reads the members' table, whose own columns may have other headers."""
+    assesses: Array
+    applies: Array
 
 
 def add_ranges(request: Request, ranges: Ranges) -> None:
     """Assess each member by the named models, or else by the three best that apply to it."""
     members, dataset = _in_unit_of(request.members, request.dataset), request.dataset
-    has_first, nearnesses = np.zeros(len(members.table), bool), dict[tuple[bytes, tuple[str, ...]], Nearness]()
-    for on_tests, model, rows, applies in (_named if request.models else _best)(request, members):
-        evidence, block = evidence_of(on_tests, request.tests, dataset), predicted(model, members.table, members)
-        ranges.evidence[dataset.name, model.name], ranges.models[model.name] = evidence, model
-        own_z = _own_log_ratios(request, evidence, ranges.warnings)
-        factors = evidence.scatter.new_test(request.level, own_z) if evidence.scatter else np.full(3, np.nan)
-        ranges.scatter.append(_scatter_row(dataset.name, evidence, factors, len(own_z)))
-        for_all = [*filter(None, [evidence.doubt]), *_own_test_doubts(evidence, own_z, ranges.warnings)]
-        doubts = [list(for_all) for _ in range(len(block))]
+    own_tests = request.own_tests and _in_unit_of(request.own_tests, dataset)
+    neighbours = Neighbours(members)
+    is_answered = np.zeros(len(members.table), bool)  # by an earlier model, which the answer in words is about
+    for task in (_named if request.models else _best)(request, members):
+        model, evidence = task.for_members, evidence_of(task.for_tests, request.tests, dataset)
+        is_first, is_answered = task.assesses & ~is_answered, is_answered | task.assesses
+        own = own_evidence(own_tests, evidence, dataset.name, request.models) if own_tests else OwnEvidence()
+        factors = evidence.scatter.new_test(request.level, own.z) if evidence.scatter else np.full(3, np.nan)
+        doubts = [[*filter(None, [evidence.doubt, of_choice]), *own.doubts] for of_choice in request.doubts]
         if len(evidence.tests) > 1:
-            own = tuple(own_columns_read([on_tests], evidence.tests, dataset.kind))
-            if (key := (evidence.tests.index.to_numpy().tobytes(), own)) not in nearnesses:
-                inputs = [main_inputs_of(table, dataset.kind, own) for table in (members.table, evidence.tests)]
-                nearnesses[key] = nearness(inputs[0], inputs[1], evidence.series, dataset.kind)
-            near = nearnesses[key]
+            near = neighbours.among(evidence, model)
             doubts = [[*a, *b, *c] for a, b, c in zip(doubts, near.beyond, _local_doubts(evidence, near), strict=True)]
-            ranges.similar.append(_similar_table(members.table, evidence, near, rows & ~has_first, dataset))
-            has_first |= rows
-        for row in np.flatnonzero(~applies):
+            ranges.similar.append(_similar_table(members.table, evidence, near, is_first, dataset))
+        for row in np.flatnonzero(~task.applies):
             doubts[row].insert(0, _why_not_applied(bool(request.models)))
         # A model that the user names gives its range even outside its own limits. One that we chose does not.
-        factors = np.where((applies | bool(request.models))[:, None], factors, np.nan)
-        ranges.capacities.append(_capacity_table(block, dataset, len(evidence.tests), factors, doubts)[rows])
-        ranges.warnings += evidence.warnings
+        of_members = np.where((task.applies | bool(request.models))[:, None], factors, np.nan)
+        block = predicted(model, members.table, members)
+        ranges.capacities.append(
+            _capacity_table(block, dataset, len(evidence.tests), of_members, doubts)[task.assesses]
+        )
+        ranges.evidence[dataset.name, model.name], ranges.models[model.name] = evidence, model
+        ranges.scatter.append(_scatter_row(dataset.name, evidence, factors, len(own.z)))
+        ranges.findings += own.findings if is_first.any() else []
+        ranges.warnings += [*own.warnings, *evidence.warnings]
 
 
 def _in_unit_of(table: Dataset, tested: Dataset) -> Dataset:
@@ -106,74 +116,31 @@ def _in_unit_of(table: Dataset, tested: Dataset) -> Dataset:
     return replace(table, table=table.table.assign(**{kind.marker: unit}))
 
 
-_Entry = tuple[Model, Model, Array, Array]
-"""A model as it reads the tests and as it reads the members, the members that it assesses, and those that it suits."""
-
-
-def _named(request: Request, members: Dataset) -> Iterator[_Entry]:
+def _named(request: Request, members: Dataset) -> Iterator[_Assignment]:
     bound = models_for(request.dataset, request.models), models_for(members, request.models)
-    for on_tests, model in zip(*bound, strict=True):
-        with_table_units(on_tests, members)  # this refuses a column that the two tables give in different units
-        yield on_tests, model, np.ones(len(members.table), bool), _applies(model, members)
+    for for_tests, model in zip(*bound, strict=True):
+        with_table_units(for_tests, members)  # this refuses a column that the two tables give in different units
+        yield _Assignment(for_tests, model, np.ones(len(members.table), bool), applies_to(model, members))
 
 
-def _best(request: Request, members: Dataset) -> Iterator[_Entry]:
+def _best(request: Request, members: Dataset) -> Iterator[_Assignment]:
     """The ranked models, until each member has three. A member that none suits gets the first, to show why not."""
     ranked = best_first(models_for(request.dataset, None), request.tests, request.dataset)
     if not ranked:
         message = say("No formula is ranked on {name}. Name one with {option_model}.", name=request.dataset.name)
         raise InputError(message)
-    counts, entries = np.zeros(len(members.table), int), []
+    counts, tasks = np.zeros(len(members.table), int), []
     for model in ranked:
         if (counts < USUAL_MODELS).any():
-            applies = _applies(model, members)
-            entries.append((model, model, applies & (counts < USUAL_MODELS), applies))
+            applies = applies_to(model, members)
+            tasks.append(_Assignment(model, model, applies & (counts < USUAL_MODELS), applies))
             counts += applies
-    entries[0][2][counts == 0] = True
-    return (entry for entry in entries if entry[2].any())
-
-
-def _applies(model: Model, members: Dataset) -> Array:
-    s = as_specimens(members.table, members.kind)
-    return (model.evaluate(s).total > 0) & ~outside_its_range(model, {}, s)
+    tasks[0] = replace(tasks[0], assesses=tasks[0].assesses | (counts == 0))
+    return (task for task in tasks if task.assesses.any())
 
 
 def _why_not_applied(is_named: bool) -> str:
     return say("the formula does not apply to this member") if is_named else say("no ranked formula applies")
-
-
-def _own_log_ratios(request: Request, evidence: Evidence, warnings: list[Statement]) -> Array:
-    """z of the user's own tests by this model. Any doubts about them are added to `warnings`."""
-    if request.own_tests is None or not (scatter := evidence.scatter):
-        return np.empty(0)
-    own, name = _in_unit_of(request.own_tests, request.dataset), evidence.model.name
-    named = models_for(own, request.models) if request.models else []
-    model = next((model for model in named if model.name == name), evidence.model)
-    with_table_units(evidence.model, own)
-    z = np.log(predicted(model, own.table, own)["ratio"].dropna().to_numpy())
-    warnings += check_in_sample(model, {}, own.table, own).warnings
-    if count := int(TrainingTests.of(evidence.tests, own.kind).among(own.table, own.kind).sum()):
-        warnings.append(Statement("own-tests-known", count=count, name=request.dataset.name))
-    if len(z) < len(own.table):
-        warnings.append(Statement("own-tests-without-value", model=name, count=len(own.table) - len(z)))
-    if len(z) and not scatter.between:
-        warnings.append(Statement("own-tests-unused", model=name))
-    return z
-
-
-def _own_test_doubts(evidence: Evidence, z: Array, warnings: list[Statement]) -> list[str]:
-    """A doubt, and a warning added to `warnings`, if the user's tests are farther off than a series can well be."""
-    scatter = evidence.scatter
-    if not (scatter and len(z)) or abs(z.mean() - scatter.mean) <= _SUSPECT * _error_of_mean(scatter, 1, len(z)):
-        return []
-    facts = {"model": evidence.model.name, "own": np.exp(z.mean()), "usual": np.exp(scatter.mean)}
-    warnings.append(Statement("own-tests-far", **facts))
-    return [say("your own tests differ greatly from the stored ones")]
-
-
-def _error_of_mean(scatter: SeriesScatter, same_series: Array | float, count: int) -> Array:
-    """The SD of the mean z of `count` tests. `same_series` is the share of their pairs that are of one series."""
-    return np.sqrt(scatter.between * same_series + scatter.within / count)
 
 
 def _local_doubts(evidence: Evidence, near: Nearness) -> list[list[str]]:
@@ -183,7 +150,7 @@ def _local_doubts(evidence: Evidence, near: Nearness) -> list[list[str]]:
         return doubts
     ratios, series, count = evidence.ratios[near.places], evidence.series[near.places], near.places.shape[1]
     means, same_series = np.log(ratios).mean(axis=1), (series[:, :, None] == series[:, None]).mean(axis=(1, 2))
-    is_shifted = np.abs(means - scatter.mean) > _CLEAR * _error_of_mean(scatter, same_series, count)
+    is_shifted = np.abs(means - scatter.mean) > _CLEAR * scatter.error_of_mean(count, same_series)
     low, median, high = scatter.new_test(0.9)
     outside = ((ratios < low) | (ratios > high)).sum(axis=1)
     for row in np.flatnonzero(is_shifted):

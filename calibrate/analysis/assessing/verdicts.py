@@ -57,7 +57,9 @@ def answer(row: dict[str, Any], kind: Kind, level: float) -> Statement:
         model=row["model"],
         flexure=_flexure_clause(row, kind),
     ).with_values(median=median, low=low, high=high)
-    return join_statements([likely, *([Statement("range-in-doubt", reasons=row["doubts"])] if row["doubts"] else [])])
+    cautions = row["flags"].removeprefix(row["doubts"]).removeprefix("; ")  # the formula's own follow the doubts
+    reasons = {"range-in-doubt": row["doubts"], "formula-cautions": cautions}
+    return join_statements([likely, *(Statement(code, reasons=text) for code, text in reasons.items() if text)])
 
 
 def _strength(value: float, kind: Kind) -> str:

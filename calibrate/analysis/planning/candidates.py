@@ -1,6 +1,7 @@
 """The members from which new tests are chosen: a grid about one specimen, less those that cannot serve."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import TypeAlias
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.formulas.tested_range import inputs_of
+from calibrate.analysis.members.opening import OpenedMembers, open_members
 from calibrate.analysis.members.varying import moved_with, with_input
 from calibrate.analysis.quantities import with_quantity
 from calibrate.analysis.selection import as_specimens
@@ -17,6 +19,8 @@ from calibrate.errors import InputError, suggestion
 from calibrate.kinds.core.registry import get_kind, known_columns
 from calibrate.messages import say
 from calibrate.quoting import short_list, short_text
+from calibrate.reader.base.purpose import Purpose
+from calibrate.specimens.checks.faults import FaultsError
 from calibrate.specimens.dataset import Dataset, row_keys, row_name
 
 Span: TypeAlias = str | Sequence[float]
@@ -59,6 +63,18 @@ def grid_about(like: str, vary: Mapping[str, Span], dataset: Dataset, needs: Seq
         members = with_input(members, kind.name, name, grid[name].to_numpy(), table)
     members.insert(0, "specimen", [f"C{number}" for number in range(1, len(members) + 1)])
     return members
+
+
+def open_grid(grid: pd.DataFrame, purpose: Purpose, tested: Dataset) -> OpenedMembers:
+    """The grid's members, checked. The user has no table of them, so no message speaks of its rows."""
+    try:
+        opened = open_members(grid, purpose, None, tested)
+    except FaultsError as error:
+        facts = error.faults.iloc[0][["column", "value", "cause"]].to_dict()
+        raise InputError(
+            say("These candidates are impossible, as where {column} is {value}: {cause}", **facts)
+        ) from None
+    return replace(opened, dataset=replace(opened.dataset, warnings=()))
 
 
 def inputs_to_vary(fitted: Fit, row: int) -> dict[str, str]:

@@ -1,11 +1,13 @@
 """`plan`: the few new tests that would best determine a formula's constants, and what they would gain."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from calibrate.analysis.assessing.nearness import beyond_in_words, main_inputs_of, own_columns_read
 from calibrate.analysis.fitting.fit import fit
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.formulas.formula_units import with_table_units
@@ -14,7 +16,7 @@ from calibrate.analysis.hardly_varies import check_scatter
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.members.opening import OpenedMembers, open_members
 from calibrate.analysis.planning import verdicts
-from calibrate.analysis.planning.candidates import Span, grid_about
+from calibrate.analysis.planning.candidates import Span, grid_about, open_grid
 from calibrate.analysis.planning.screening import screened
 from calibrate.analysis.planning.slopes import Response
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, purpose_of
@@ -129,15 +131,18 @@ def plan_after(
 ) -> TestPlan:
     """`plan`, for a fit to `dataset` that has been made already."""
     _check_request(candidates is not None, like, vary, count)
-    names, kind = list(fitted.constants["name"]), get_kind(fitted.kind)
+    names, kind, count = list(fitted.constants["name"]), get_kind(fitted.kind), int(count)
     _check_fit(fitted, for_, names)
     ratios = fitted.ratios.loc[fitted.ratios["stage"] == "fitted", "ratio"].to_numpy()
     check_scatter(ratios)
     series = series_of(fitted.tests)[0]
     scatter, values = series_scatter(np.log(ratios), series), dict(fitted.values)
+    purpose = purpose_of(fitted.model, needs_tests=False)
     if candidates is None:
-        candidates = grid_about(like or "", vary or {}, dataset, fitted.model.needs_for(kind) or ())
-    opened = open_members(candidates, purpose_of(fitted.model, needs_tests=False), None, dataset)
+        grid = grid_about(like or "", vary or {}, dataset, fitted.model.needs_for(kind) or ())
+        opened = open_grid(grid, purpose, dataset)
+    else:
+        opened = open_members(candidates, purpose, None, dataset)
     model = _as_it_reads(fitted, opened.dataset)
     usable = screened(opened, model, values, scatter)
     old = Response(fitted.model, as_specimens(fitted.tests, kind), values, names)
@@ -147,7 +152,7 @@ def plan_after(
         message = say("No candidate's strength depends on {names}. Vary other inputs.", names=for_ or ", ".join(names))
         raise InputError(message)
     known, target = optimal_design.information(old.slopes(), series, scatter), names.index(for_) if for_ else None
-    sizes = sorted({*_CHARTED_COUNTS, int(count)})
+    sizes = sorted({*_CHARTED_COUNTS, count})
     choices = {size: optimal_design.best_tests(known, slopes, scatter, size, target) for size in sizes}
     by_count = pd.DataFrame(
         {"count": size, "name": name, "se": error}
@@ -157,6 +162,7 @@ def plan_after(
     new = Response(model, as_specimens(usable.table.iloc[choices[count]], kind), values, names)
     table = _constants_table(old, new, series, scatter)
     tests = _chosen_tests(usable.table, choices[count], kind.test_column, is_grid=like is not None)
+    tests = _flagged_beyond(tests, fitted)
     inputs = usable.table.select_dtypes("number").drop(columns=[kind.calc_column, kind.test_column], errors="ignore")
     of_fit = (warning for warning in fitted.warnings if warning.code not in _NOT_OF_THE_PLAN)
     return TestPlan(
@@ -238,8 +244,23 @@ def _errors_after(known: Array, slopes: Array, scatter: SeriesScatter) -> Array:
 def _chosen_tests(candidates: pd.DataFrame, rows: list[int], test_column: str, *, is_grid: bool) -> pd.DataFrame:
     """The chosen candidates, each under a name of its own, and without any result that their table had."""
     tests = candidates.iloc[rows].drop(columns=[test_column, *_NOT_INPUTS], errors="ignore").reset_index(drop=True)
-    copy = tests.groupby("specimen").cumcount() + 1
-    names = tests["specimen"].where(copy == 1, tests["specimen"] + " (" + copy.astype(str) + ")")
-    return tests.assign(specimen=[f"T{n}" for n in range(1, len(rows) + 1)] if is_grid else names).dropna(
-        axis=1, how="all"
-    )
+    names = [f"T{number}" for number in range(1, len(rows) + 1)] if is_grid else _distinct(tests["specimen"])
+    return tests.assign(specimen=names).dropna(axis=1, how="all")
+
+
+def _distinct(names: pd.Series) -> list[str]:
+    """The names, with "(2)" or the next free number after each that repeats."""
+    distinct: list[str] = []
+    for name in names:
+        numbered = (f"{name} ({number})" for number in itertools.count(2))
+        is_taken = {*distinct, *names}.__contains__
+        distinct.append(next(itertools.filterfalse(is_taken, numbered)) if name in distinct else name)
+    return distinct
+
+
+def _flagged_beyond(tests: pd.DataFrame, fitted: Fit) -> pd.DataFrame:
+    """The chosen tests, flagged where they pass the tests so far, since the formula is untried there."""
+    own = own_columns_read([fitted.model], fitted.tests, fitted.kind)
+    new, old = (main_inputs_of(table, fitted.kind, own) for table in (tests, fitted.tests))
+    both = zip(tests["flags"], beyond_in_words(new, old, fitted.kind), strict=True)
+    return tests.assign(flags=["; ".join(filter(None, [flags, *beyond])) for flags, beyond in both])

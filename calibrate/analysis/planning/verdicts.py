@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.inference.series import series_of
@@ -13,8 +14,8 @@ from calibrate.stats.groups import JACKKNIFE_SERIES
 HEADLINE_CODES = ("plan-gain", "plan-determines", "plan-undetermined")
 _WORTHWHILE = 0.25
 """A plan helps little if it removes less than this share of the standard error."""
-_BENT = 1.25
-"""A plan is not to be trusted if the formula's bends could make its standard error this many times as great."""
+_TOO_GREAT = 1.25
+"""A plan is not to be trusted if a standard error may well be this many times as great as it assumes."""
 _NOTICEABLE = 1.15  # `fit` gets a warning if its standard error would be this many times the plan's
 
 
@@ -37,11 +38,19 @@ def findings(
             sentences.append(Statement("plan-to-halve", count=halving[0]))
         elif after > now / 2 and curve.index[-1] > count:
             sentences.append(Statement("plan-cannot-halve", count=curve.index[-1], after=curve.iloc[-1]))
-    if row["se_after_with_bends"] > _BENT * after:
+    if row["se_after_with_bends"] > _TOO_GREAT * after:
         sentences.append(Statement("plan-bent", name=name))
-    if len(series_of(fitted.tests)[1]) < JACKKNIFE_SERIES:
+    if (series_count := len(series_of(fitted.tests)[1])) < JACKKNIFE_SERIES:
         sentences.append(Statement("plan-few-series", count=JACKKNIFE_SERIES))
+    elif (observed := _error_over_series(fitted, name, series_count)) > _TOO_GREAT * row["se_now_by_fit"]:
+        sentences.append(Statement("plan-series-differ", name=name, now=observed))
     return [join_statements(sentences)]
+
+
+def _error_over_series(fitted: Fit, name: str, series_count: int) -> float:
+    """The standard error that the fit's 95 % interval over series amounts to. It is NaN if that has no two ends."""
+    low, high = fitted.constants.set_index("name").loc[name, ["series_low", "series_high"]].to_numpy(float)
+    return (high - low) / (2 * stdtrit(series_count - 1, 0.975)) if np.isfinite(high - low) else np.nan
 
 
 def _main_constant(constants: pd.DataFrame, target: str | None) -> pd.Series:

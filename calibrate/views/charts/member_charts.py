@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.assessing.assess import Assessment
-from calibrate.analysis.assessing.choosing import own_columns_read
-from calibrate.analysis.assessing.nearness import main_inputs_of
+from calibrate.analysis.assessing.nearness import main_inputs_of, own_columns_read
 from calibrate.analysis.assessing.verdicts import first_rows
 from calibrate.analysis.planning.plan import TestPlan
 from calibrate.analysis.quantities import label
@@ -45,7 +44,9 @@ def _charts_on(against: str, rows: pd.DataFrame, result: Assessment) -> Iterator
     def among_tests(name: str, title: str, y: pd.Series, own_y: pd.Series, y_title: str, *more: Trace) -> Chart:
         x, member_name = tested[names[0]], say("This member") if is_single else say("Members")
         traces = [
-            replace(points(tests[~is_near], x[~is_near], y[~is_near], say("Tests")), colour=GUIDE),
+            replace(
+                points(tests[~is_near], x[~is_near], y[~is_near], say("Tests of {name}", name=against)), colour=GUIDE
+            ),
             replace(points(tests[is_near], x[is_near], y[is_near], say("Nearest tests")), colour=_NEAREST),
             *more,
             Trace("marked", given[names[0]], own_y, member_name, list(members["specimen"]), colour=_MEMBER),

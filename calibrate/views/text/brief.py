@@ -108,8 +108,15 @@ def brief_curves(result: "Curves") -> pd.DataFrame:
 
 
 def brief_capacities(capacities: pd.DataFrame) -> pd.DataFrame:
-    """An assessment's ranges and flags. The dataset is named only if the members have different ones."""
-    left_out = ["doubts", "flexure_kn", "fails_first", *(["against"] if capacities["against"].nunique() < 2 else [])]
+    """An assessment's ranges and flags. The dataset is named only if the members have different ones.
+
+    The shear at flexural failure is shown, and flagged, if that may come first in any member.
+    """
+    left_out = ["doubts", "fails_first", *(["against"] if capacities["against"].nunique() < 2 else [])]
+    first = capacities.get("fails_first", pd.Series("unknown", capacities.index))
+    words = first.map({"flexure": say("flexure comes first"), "either": say("flexure may come first")}).fillna("")
+    flags = ["; ".join(filter(None, parts)) for parts in zip(words, capacities["flags"], strict=True)]
+    capacities, left_out = capacities.assign(flags=flags), [*left_out, *([] if any(words) else ["flexure_kn"])]
     shown = capacities.drop(columns=left_out, errors="ignore").fillna({"model": "", "standing": ""})
     return shown[[*shown.columns.drop("flags"), "flags"]]
 
