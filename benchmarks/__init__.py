@@ -1,1 +1,1 @@
-"""Measurements of speed, memory and statistical coverage. `docs/benchmarks.md` has the figures."""
+"""Measurements of speed, memory and statistical coverage. `docs/methods/benchmarks.md` has the figures."""

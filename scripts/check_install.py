@@ -1,4 +1,4 @@
-"""Run an installed `shearcal` away from the checkout: the report, a study, and the dashboard in a browser.
+"""Run an installed `shearcal` away from the checkout: the report, the main commands, and the dashboard in a browser.
 
 python -m scripts.check_install PATH/TO/shearcal
 
@@ -14,6 +14,21 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from tests.browser import cells, dashboard, launch, settled, visit
+
+_EXAMPLES = Path(__file__).resolve().parents[1] / "docs/example"
+_COMMANDS: list[tuple[list[str | Path], str]] = [
+    (["run", _EXAMPLES / "study.toml"], ""),
+    (["run", _EXAMPLES / "study.toml", "--check"], ""),
+    (["assess", _EXAMPLES / "member.csv", "-o", "sheet.html"], "156 kN"),
+    (
+        ["plan", "psr-jsce", "--data", "psr-slabs", "--free", "bias", "--like", "No.3", "--vary", "fc_mpa=20:40"],
+        "The best 4 new tests",
+    ),
+    (["discover", "psr-slabs", "--most", "2"], "held out"),
+    (["curves", "psr-slabs", "--vary", "fc", "--figure", "curves.pdf"], "psr-jsce"),
+    (["data", "describe", "psr-slabs"], "34"),
+]
+"""Each command's words, and a text that it must print."""
 
 
 def _report_on_public_tests(program: str, folder: str) -> None:
@@ -33,9 +48,9 @@ def main(program: str) -> None:
         assert b"427 tests" in summary
         assert "No.4-4" in Path(folder, "shearcal-report.html").read_text(encoding="utf-8")
         _report_on_public_tests(program, folder)
-        study = [program, "run", Path(__file__).resolve().parents[1] / "docs/example/study.toml", "--db", store]
-        for line in (study, [*study, "--check"]):
-            subprocess.run(line, cwd=folder, check=True, capture_output=True)
+        for words, expected in _COMMANDS:
+            run = subprocess.run([program, *words, "--db", store], cwd=folder, check=True, capture_output=True)
+            assert expected.encode() in run.stdout, words
         with dashboard(store, program=[program], folder=folder) as address, sync_playwright() as playwright:
             page = launch(playwright).new_page(viewport={"width": 1440, "height": 900}, locale="en")
             page.goto(f"{address}/compare")
@@ -43,7 +58,7 @@ def main(program: str) -> None:
             settled(page)
             visit(page, "Design")
             assert cells(page, "hoops-members")[0][4] == "pass"
-    print(f"{program} runs the report, a study and the dashboard.")
+    print(f"{program} runs the report, the commands and the dashboard.")
 
 
 if __name__ == "__main__":

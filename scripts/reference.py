@@ -1,4 +1,4 @@
-"""Write the reference pages that come from the code: the models, columns, datasets, works and keys.
+"""Write the reference pages that come from the code: the commands, functions, models, columns, datasets and works.
 
 python -m scripts.reference
 """
@@ -19,31 +19,34 @@ from calibrate.specimens.sources import noted_doubts, sources
 from calibrate.views.equations.model_facts import model_facts, places_of_constants, symbol_first
 from calibrate.views.equations.typeset import aligned, equation_latex
 from calibrate.views.text.bibliography import works
-from calibrate.views.text.headings import EXPLANATIONS
 from calibrate.views.text.tables import escape_markdown, markdown
+from scripts import api_reference, command_reference
 
 DOCS = Path(__file__).parent.parent / "docs"
+REFERENCE = DOCS / "reference"
 MARK = "<!-- From here on, written by `python -m scripts.reference`. -->\n"
 
 
 def generated() -> dict[str, str]:
-    """What follows `MARK` on each page, by the page's path under docs/."""
+    """What follows `MARK` on each page, by the page's path under docs/reference."""
     by_family: dict[str, list[Model]] = {}
     for model in registry.all_models().values():
         by_family.setdefault(model.family, []).append(model)
     pages = {f"models/{family}.md": _family(family, models) for family, models in by_family.items()}
     return pages | {
         "models.md": _index(by_family),
-        "columns.md": _columns(),
+        "columns.md": _symbols() + "\n" + _columns(),
         "datasets.md": _datasets(),
         "bibliography.md": _bibliography(),
-        "json.md": _meanings(),
+        "json.md": command_reference.json_keys(),
+        "command-line.md": command_reference.commands(),
+        "api.md": api_reference.summary(),
     }
 
 
 def current(page: str, text: str) -> str:
     """The page as it should be: its own introduction, then the generated text."""
-    path = DOCS / page
+    path = REFERENCE / page
     return (path.read_text(encoding="utf-8").partition(MARK)[0] if path.exists() else "") + MARK + "\n" + text
 
 
@@ -72,7 +75,7 @@ def _family(family: str, models: list[Model]) -> str:
         ]
         parts += ["".join(f"- {escape_markdown(fact)}\n" for fact in facts.findings)]
         places = f"```math\n{aligned(places_of_constants(model))}\n```\n"
-        parts += ["<details><summary>Its constants, and where they stand</summary>\n", places]
+        parts += ["<details markdown><summary>Its constants, and where they stand</summary>\n", places]
         parts += [markdown(symbol_first(facts.constants, model)), "</details>\n"]
     return "\n".join(parts)
 
@@ -90,6 +93,22 @@ def _index(by_family: dict[str, list[Model]]) -> str:
         ]
         parts += [f"## [{registry.family_title(family)}](models/{family}.md)\n", _table(rows)]
     return "\n".join(parts)
+
+
+def _symbols() -> str:
+    """Each symbol with the kinds that have it in that meaning."""
+    kinds_of: dict[tuple[str, str, str], list[str]] = {}
+    kinds = [kind for kind in all_kinds().values() if kind.symbols and not kind.is_free_form]
+    for kind in kinds:
+        for name, symbol in kind.symbols.items():
+            written = name + " †" * (name not in kind.formula_symbols)
+            kinds_of.setdefault((written, symbol.words, symbol.unit), []).append(kind.name)
+    rows: list[dict[str, object]] = [
+        {"Symbol": name, "Meaning": words, "Unit": unit, "Kinds": "all" if len(of) == len(kinds) else ", ".join(of)}
+        for (name, words, unit), of in sorted(kinds_of.items(), key=lambda entry: entry[0][0].casefold())
+    ]
+    note = "A formula, a filter and a plot may use these. † marks one that a formula must work out from the others.\n"
+    return "\n".join(["## Symbols\n", note, _table(rows)])
 
 
 def _columns() -> str:
@@ -144,16 +163,9 @@ def _bibliography() -> str:
     return "".join(entries)
 
 
-def _meanings() -> str:
-    """Some headings of the tables on a screen are no keys."""
-    only_headings = ("interval", "series_interval", "bootstrap_interval", "audit", "symbol")
-    keys = sorted(set(EXPLANATIONS).difference(only_headings))
-    return "| Key | Meaning |\n|:--|:--|\n" + "".join(f"| `{key}` | {EXPLANATIONS[key]} |\n" for key in keys)
-
-
 def main() -> None:
     for page, text in generated().items():
-        (DOCS / page).write_text(current(page, text), encoding="utf-8", newline="\n")
+        (REFERENCE / page).write_text(current(page, text), encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":

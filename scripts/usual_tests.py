@@ -21,7 +21,7 @@ MAIN_COLUMNS = {
     "wall": ("wall_length_mm", "thickness_mm", "wall_height_mm", "fc_mpa"),
 }
 _HEAD = """# The means and covariances of the natural logarithms of each kind's main columns, in mm, MPa and kN.
-# Written by `python -m scripts.usual_tests`, from the datasets that docs/datasets.md credits.
+# Written by `python -m scripts.usual_tests`, from the datasets that docs/reference/datasets.md credits.
 """
 
 

@@ -33,6 +33,8 @@ _LARGE_SHARE, _LARGE_DIFFERENCE = 1 / 3, 0.03
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Comparison(Result):
+    """What `compare` gives: the difference in scatter between each pair of models."""
+
     pairs: pd.DataFrame
     """`difference` is the first model's CoV less the second's, and its interval decides `better`.
 
@@ -72,7 +74,7 @@ def compare(
     Returns:
         The `pairs`, each with its difference in CoV, and the `better` model if the tests can tell.
 
-    Example:
+    Examples:
         >>> pairs = calibrate.compare("psr-slabs", ["psr-jsce", "psr-arakawa-2"]).pairs
     """
     check_draws(bootstrap, seed)

@@ -41,6 +41,8 @@ _COLUMNS = [
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Coverage(Result):
+    """What `coverage` gives: how far the tests fill a model's stated range."""
+
     ranges: pd.DataFrame
     """`gap_from` and `gap_to` bound the widest stretch of a closed range that holds no specimen."""
     values: pd.DataFrame
@@ -74,7 +76,7 @@ def coverage(
     Returns:
         The stated `ranges` beside those of the specimens, and each specimen's `values`.
 
-    Example:
+    Examples:
         >>> ranges = calibrate.coverage("slender-beams", "zsutty").ranges
     """
     dataset = including_excluded(open_for(data, model, needs_tests=False), with_excluded)

@@ -29,6 +29,8 @@ _USUALLY_SCATTERING = ("fc_mpa", "fyw_mpa", "effective_depth_mm", "diameter_mm")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DesignValues(Result):
+    """What `design_values` gives: characteristic and design factors by EN 1990 Annex D."""
+
     factors: pd.DataFrame
     """`characteristic` and `design` multiply the model's capacity at the mean values of its inputs."""
 
@@ -62,7 +64,7 @@ def design_values(
     Returns:
         The `factors`: characteristic, design, and the partial factor between them.
 
-    Example:
+    Examples:
         >>> factors = calibrate.design_values("psr-jsce", "psr-slabs", input_covs={"fc_mpa": 0.15}).factors
     """
     dataset = including_excluded(open_for(data, model), with_excluded)

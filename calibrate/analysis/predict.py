@@ -64,7 +64,7 @@ def predict(
     Returns:
         A table with the capacity in `v_calc_kn`.
 
-    Example:
+    Examples:
         >>> capacities = calibrate.predict("psr-slabs", "psr-jsce")["v_calc_kn"]
     """
     result = predict_with_notes(data, models, constants=constants, where=where, working=working)

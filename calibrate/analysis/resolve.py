@@ -321,7 +321,7 @@ def list_models() -> pd.DataFrame:
     Returns:
         A table with one model in each row.
 
-    Example:
+    Examples:
         >>> models = calibrate.list_models()
     """
     return describe_models(list(registry.all_models().values()))

@@ -50,6 +50,8 @@ _SUMMARY_COLUMNS = ("model", "standing", "flagged", "left_out", "in_sample", "mo
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Validation(Result):
+    """What `validate` gives: each model's ratios of test to calc, and their statistics."""
+
     summary: pd.DataFrame
     """One row for each model, or for each model and group. `in_sample` marks a model fitted to these tests.
 
@@ -111,7 +113,7 @@ def validate(
     Returns:
         The `summary` of each model, and each test's `ratios`.
 
-    Example:
+    Examples:
         >>> summary = calibrate.validate("psr-slabs", "psr-arakawa-2").summary
         >>> print(summary[["n", "mean"]].round(2))
             n  mean

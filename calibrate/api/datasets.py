@@ -79,7 +79,7 @@ def load(
     Returns:
         The specimens, one in each row.
 
-    Example:
+    Examples:
         >>> len(calibrate.load("psr-slabs"))
         34
     """
@@ -110,7 +110,7 @@ def list_datasets(*, store: Store | None = None) -> pd.DataFrame:
     Returns:
         A table with one dataset in each row.
 
-    Example:
+    Examples:
         >>> datasets = calibrate.list_datasets()
     """
     return Store().datasets()
@@ -128,7 +128,7 @@ def fetch(*names: str, folder: str | Path | None = None, store: Store | None = N
     Returns:
         The names of the datasets that were stored.
 
-    Example:
+    Examples:
         >>> calibrate.fetch("punching-slabs", folder="downloads")
         ['punching-slabs']
     """
@@ -190,7 +190,7 @@ def check_file(
     Returns:
         How each of the `columns` was read, the `specimens` in the stored units, and their `kind`.
 
-    Example:
+    Examples:
         >>> calibrate.export_dataset("psr-slabs", "slabs.csv")
         >>> calibrate.check_file("slabs.csv").kind
         'psr'
@@ -269,7 +269,7 @@ def import_dataset(
     Returns:
         How each of the `columns` was read, and the stored `specimens`.
 
-    Example:
+    Examples:
         >>> table = calibrate.load("psr-slabs")
         >>> calibrate.import_dataset(table, "mine").kind
         'psr'
@@ -309,7 +309,7 @@ def export_dataset(
     Returns:
         Nothing.
 
-    Example:
+    Examples:
         >>> calibrate.export_dataset("psr-slabs", "slabs.xlsx", where="fc_mpa < 30")
     """
     from calibrate.views.reports.package import package_bytes
@@ -330,7 +330,7 @@ def remove_dataset(name: str, *, reason: str = "", store: Store | None = None) -
     Returns:
         Nothing.
 
-    Example:
+    Examples:
         >>> _ = calibrate.import_dataset(calibrate.load("psr-slabs"), "mine", replace=True)
         >>> calibrate.remove_dataset("mine")
     """
@@ -349,7 +349,7 @@ def query(sql: str, *, seconds: float = 60, store: Store | None = None) -> pd.Da
     Returns:
         The answer, as a table.
 
-    Example:
+    Examples:
         >>> counts = calibrate.query("SELECT series, count(*) AS n FROM psr_slabs GROUP BY series")
     """
     return Store().query(sql, seconds)
@@ -364,7 +364,7 @@ def template(kind: str) -> pd.DataFrame:
     Returns:
         A table with no rows.
 
-    Example:
+    Examples:
         >>> columns = list(calibrate.template("circular"))
     """
     return export.template(kind)
@@ -381,7 +381,7 @@ def backup(path: str | Path | None = None, *, store: Store | None = None) -> Pat
     Returns:
         The path of the copy, which is itself a store.
 
-    Example:
+    Examples:
         >>> calibrate.backup("copy.duckdb").name
         'copy.duckdb'
     """

@@ -163,7 +163,7 @@ def study(
     Returns:
         The study's tables and findings.
 
-    Example:
+    Examples:
         >>> constants = calibrate.study("gamma-p").constants
     """
     if name not in _PROCEDURES:

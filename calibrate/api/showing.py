@@ -40,7 +40,7 @@ def describe_model(model: ModelLike, *, store: Store | None = None) -> ModelFact
     Returns:
         Its `equation` as lines of text, and its `constants`.
 
-    Example:
+    Examples:
         >>> equation = calibrate.describe_model("zsutty").equation
     """
     return model_facts(resolve(model))
@@ -57,7 +57,7 @@ def equation_latex(model: ModelLike, *, store: Store | None = None) -> str:
     Returns:
         An `equation` environment, and a comment with its units.
 
-    Example:
+    Examples:
         >>> latex = calibrate.equation_latex("zsutty")
     """
     return displayed_latex(model if isinstance(model, Fit) else resolve(model))
@@ -82,7 +82,7 @@ def report(
     Returns:
         The main `findings`.
 
-    Example:
+    Examples:
         >>> findings = calibrate.report("report.html").findings
     """
     from calibrate.papers.further_results import further_results
@@ -116,7 +116,7 @@ def run(
     Returns:
         The result of each step, as in `validation` and `fits`.
 
-    Example:
+    Examples:
         >>> from pathlib import Path
         >>> _ = Path("study.toml").write_text('data = "psr-slabs"')
         >>> summary = calibrate.run("study.toml", None).validation.summary
@@ -153,7 +153,7 @@ def dashboard(
     Returns:
         The process.
 
-    Example:
+    Examples:
         >>> server = calibrate.dashboard(browser=False)
         >>> server.terminate()
     """
@@ -174,7 +174,7 @@ def design_example(method: str) -> pd.DataFrame:
     Returns:
         A table with one member in each row.
 
-    Example:
+    Examples:
         >>> members = calibrate.design_example("hoops")
     """
     if method not in forms.METHODS:
@@ -193,7 +193,7 @@ def save_sheet(result: Design | Assessment, path: str | Path) -> None:
     Returns:
         Nothing.
 
-    Example:
+    Examples:
         >>> calibrate.save_sheet(calibrate.check_hoops(calibrate.design_example("hoops")), "sheet.html")
     """
     if Path(path).suffix.lower() not in (".html", ".htm"):
@@ -233,7 +233,7 @@ def save_figure(
     Returns:
         Nothing. For a matplotlib Figure, use the result's `plot`.
 
-    Example:
+    Examples:
         >>> calibrate.save_figure(calibrate.validate("psr-slabs", "psr-jsce"), "slabs.svg")
     """
     from calibrate.views.figures.printed import save

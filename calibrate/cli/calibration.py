@@ -11,6 +11,9 @@ from calibrate.cli.options import Format
 
 app = typer.Typer(help="List, show, repeat, export, import and remove saved calibrations.", no_args_is_help=True)
 
+Saved = Annotated[str, typer.Argument(help="A saved calibration.")]
+RecordFile = Annotated[Path, typer.Argument(help="A calibration's .json file.")]
+
 
 @app.command("list")
 def list_(form: o.OutputFormat = Format.TABLE, notes: o.Notes = False, db: o.Db = None) -> None:
@@ -26,7 +29,7 @@ def list_(form: o.OutputFormat = Format.TABLE, notes: o.Notes = False, db: o.Db 
 
 @app.command()
 def show(
-    name: str, form: o.OutputFormat = Format.TABLE, notes: o.Notes = False, table: o.OnlyTable = None, db: o.Db = None
+    name: Saved, form: o.OutputFormat = Format.TABLE, notes: o.Notes = False, table: o.OnlyTable = None, db: o.Db = None
 ) -> None:
     """Show a calibration's constants and statistics, and how it was made."""
     from calibrate.analysis.calibrations.calibrations import describe_calibration
@@ -37,7 +40,7 @@ def show(
 
 @app.command()
 def repeat(
-    name: str,
+    name: Saved,
     data: Annotated[str | None, typer.Option(metavar="DATA", help="Where the data is now, if it has moved.")] = None,
     form: o.OutputFormat = Format.TABLE,
     notes: o.Notes = False,
@@ -52,7 +55,7 @@ def repeat(
 
 
 @app.command()
-def export(name: str, file: Path, db: o.Db = None) -> None:
+def export(name: Saved, file: RecordFile, db: o.Db = None) -> None:
     """Write a calibration's whole record as JSON."""
     from calibrate.analysis.calibrations.calibrations import export_calibration
     from calibrate.cli import output
@@ -63,7 +66,7 @@ def export(name: str, file: Path, db: o.Db = None) -> None:
 
 @app.command("import")
 def import_(
-    file: Path,
+    file: RecordFile,
     name: Annotated[str | None, typer.Option(help="Save it under this name, and not its own.")] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace one of that name.")] = False,
     db: o.Db = None,
@@ -76,7 +79,7 @@ def import_(
 
 
 @app.command()
-def remove(name: str, db: o.Db = None) -> None:
+def remove(name: Saved, db: o.Db = None) -> None:
     """Remove a saved calibration."""
     from calibrate.analysis.calibrations.calibrations import remove_calibration
     from calibrate.cli import output

@@ -19,6 +19,8 @@ app = typer.Typer(help="List, import, audit, correct, export and query datasets.
 app.add_typer(curating.app)
 
 
+Stored = Annotated[str, typer.Argument(help="A stored dataset.")]
+TableFile = Annotated[Path, typer.Argument(help="A spreadsheet, a text file, a PDF or a data package.")]
 ForModels = Annotated[
     list[str] | None,
     typer.Option("--model", "-m", metavar="MODEL", help="Ask only for the columns that this model uses; repeatable."),
@@ -80,7 +82,7 @@ def fetch(
 @app.command()
 @reads_files
 def check(
-    file: Path,
+    file: TableFile,
     model: ForModels = None,
     printed: Printed = None,
     form: o.OutputFormat = Format.TABLE,
@@ -144,7 +146,7 @@ def _show_reading(result: "FileCheck", form: Format, notes: bool) -> None:
 @app.command("import")
 @reads_files
 def import_(
-    file: Path,
+    file: TableFile,
     name: Annotated[str, typer.Option(help="The dataset's name: letters, digits, - and _.")],
     append: Annotated[bool, typer.Option("--append", help="Add the rows to a dataset of yours.")] = False,
     replace: Annotated[bool, typer.Option("--replace", help="Replace a dataset of yours.")] = False,
@@ -192,7 +194,7 @@ def import_(
 
 @app.command()
 def label(
-    name: str,
+    name: Stored,
     credit: Annotated[str | None, typer.Option(help=_CREDIT)] = None,
     licence: Annotated[str | None, typer.Option(help=_LICENCE)] = None,
     title: Annotated[str | None, typer.Option(help=_TITLE)] = None,
@@ -207,8 +209,8 @@ def label(
 
 @app.command()
 def export(
-    name: str,
-    file: Path,
+    name: Stored,
+    file: Annotated[Path, typer.Argument(help="The file to write. Its ending sets the format.")],
     where: o.Where = None,
     replace: Annotated[bool, typer.Option("--replace", help="Overwrite the file if it exists.")] = False,
     db: o.Db = None,
@@ -239,7 +241,7 @@ def query(
 
 
 @app.command()
-def remove(name: str, reason: o.Reason = "", db: o.Db = None) -> None:
+def remove(name: Stored, reason: o.Reason = "", db: o.Db = None) -> None:
     """Remove an imported or downloaded dataset. It can be undone until it is purged."""
     from calibrate.cli import output
     from calibrate.store.store import Store

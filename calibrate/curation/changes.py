@@ -27,6 +27,8 @@ Values = dict[tuple[int, str], object]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Changed(Result):
+    """What a change to a dataset did, cell by cell."""
+
     cells: pd.DataFrame
     """Each cell that changed, with its value `before` and `after`."""
     outdated: tuple[Cell, ...] = ()
@@ -46,7 +48,7 @@ def exclude(name: str, where: str, reason: str, *, store: Store | None = None) -
     Returns:
         The cells that changed, in `cells`.
 
-    Example:
+    Examples:
         >>> cells = calibrate.exclude("psr-slabs", "specimen = 'No.3'", "An example").cells
     """
     deed, warnings = deed_of("exclude", where, reason), list[Statement]()
@@ -77,7 +79,7 @@ def include(name: str, where: str, reason: str = "", *, store: Store | None = No
     Returns:
         The cells that changed, in `cells`.
 
-    Example:
+    Examples:
         >>> _ = calibrate.exclude("psr-slabs", "specimen = 'No.3'", "An example")
         >>> cells = calibrate.include("psr-slabs", "specimen = 'No.3'").cells
     """
@@ -117,7 +119,7 @@ def edit(
     Returns:
         The cells that changed, in `cells`.
 
-    Example:
+    Examples:
         >>> cells = calibrate.edit("psr-slabs", "specimen = 'No.3'", {"fc_mpa": 30}, "An example").cells
     """
     if not values:
@@ -145,7 +147,7 @@ def add_test(name: str, values: Mapping[str, object], reason: str, *, store: Sto
     Returns:
         The cells that changed, in `cells`.
 
-    Example:
+    Examples:
         >>> beam = {"specimen": "B1", "width_mm": 200, "effective_depth_mm": 300, "shear_span_mm": 900}
         >>> beam |= {"fc_mpa": 30, "rho_tension": 0.02, "v_test_kn": 80}
         >>> added = calibrate.add_test("slender-beams", beam, "An example, and no real test")

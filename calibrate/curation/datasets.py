@@ -39,6 +39,8 @@ _LACKING_CODES = {"credit": "no-credit", "licence": "no-licence"}
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FileCheck(Result):
+    """What `check_file` gives: how each column of a file is read."""
+
     columns: pd.DataFrame
     """How each column of the file was read: `header`, `column`, `unit` and `how`."""
     specimens: pd.DataFrame
@@ -158,7 +160,7 @@ def label_dataset(
     Returns:
         A finding for each of the three, which also gives the words that were replaced.
 
-    Example:
+    Examples:
         >>> _ = calibrate.import_dataset(calibrate.load("psr-slabs"), "mine", replace=True)
         >>> labelled = calibrate.label_dataset("mine", title="Slabs with post-installed bars")
     """

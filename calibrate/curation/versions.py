@@ -27,6 +27,8 @@ _HISTORY_COLUMNS = ["number", "time", "action", *CELL_COLUMNS, "reason", "subjec
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class History(Result):
+    """What `history` gives: every change to a dataset, with its reason."""
+
     changes: pd.DataFrame
     """One record for each cell that a change set, or one for a change of the whole table. Times are UTC."""
     next_undo: int | None
@@ -35,6 +37,8 @@ class History(Result):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Diff(Result):
+    """What `diff` gives: the rows and cells in which two tables differ."""
+
     differences: pd.DataFrame
     """One record for each row that is `removed` or `added`, and for each cell that is `changed`."""
     at_stake: pd.DataFrame
@@ -46,6 +50,8 @@ class Diff(Result):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Merge(Result):
+    """What `merge` gives: the tests that two tables share, and those that were added."""
+
     repeats: pd.DataFrame
     """Each row that was left out as a repeat, with the row that stands for it, and the reason if that is excluded.
     `match` is "sure" or "probable"."""
@@ -64,7 +70,7 @@ def history(name: str, *, store: Store | None = None) -> History:
     Returns:
         The `changes`, and the number of the one that undo would reverse, in `next_undo`.
 
-    Example:
+    Examples:
         >>> changes = calibrate.history("psr-slabs").changes
     """
     all_changes, patches = Store().changes(name)
@@ -113,7 +119,7 @@ def undo(name: str, *, number: int | None = None, store: Store | None = None) ->
     Returns:
         A finding that says which change was reversed.
 
-    Example:
+    Examples:
         >>> _ = calibrate.exclude("psr-slabs", "specimen = 'No.3'", "An example")
         >>> undone = calibrate.undo("psr-slabs")
     """
@@ -133,7 +139,7 @@ def purge(name: str, *, store: Store | None = None) -> Result:
     Returns:
         A finding that says how much was forgotten.
 
-    Example:
+    Examples:
         >>> _ = calibrate.import_dataset(calibrate.load("psr-slabs"), "mine", replace=True)
         >>> calibrate.remove_dataset("mine")
         >>> purged = calibrate.purge("mine")
@@ -161,7 +167,7 @@ def diff(name: str, data: Data, *, store: Store | None = None) -> Diff:
     Returns:
         The `differences`, and those of your changes that are `at_stake` in a replacement.
 
-    Example:
+    Examples:
         >>> fewer = calibrate.load("psr-slabs").head(30)
         >>> differences = calibrate.diff("psr-slabs", fewer).differences
     """
@@ -205,7 +211,7 @@ def merge(
     Returns:
         The `repeats` that were left out and the `probable` ones that were kept, each with the row that it repeats.
 
-    Example:
+    Examples:
         >>> _ = calibrate.import_dataset(calibrate.load("psr-slabs"), "mine", replace=True)
         >>> repeats = calibrate.merge(["psr-slabs", "mine"], "both").repeats
     """

@@ -30,6 +30,8 @@ _GRID_COLUMNS = ("factor", "factor_value", "is_reference")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Factors(Result):
+    """The study `factors`: how each formula responds to one input at a time."""
+
     summary: pd.DataFrame
     """For each model: its reference capacity, and each sweep's `…_spread`, the greatest capacity over the least."""
     sweeps: pd.DataFrame

@@ -38,6 +38,8 @@ _STATISTICS_COLUMNS = ["failure_mode", "n", "mean", "mean_low", "mean_high", "sd
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FlexureStudy(Result):
+    """The study `flexure`: flexural strength, and the predicted mode of failure, against the tests."""
+
     statistics: pd.DataFrame
     """Test over the shear at flexural capacity, by observed failure mode."""
     confusion: pd.DataFrame
@@ -51,6 +53,8 @@ class FlexureStudy(Result):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NmCurve(Result):
+    """The study `nm-curve`: one section's moment capacity against its axial force."""
+
     member: pd.DataFrame
     """One row: the capacity under the member's own axial force, and its test if it has one."""
     curve: pd.DataFrame

@@ -36,6 +36,8 @@ LENGTH_GROUPS = {
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class GammaP(Result):
+    """The study `gamma-p`: the refit of the effectiveness of post-installed bars."""
+
     constants: pd.DataFrame
     statistics: pd.DataFrame
     regressions: pd.DataFrame

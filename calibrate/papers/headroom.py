@@ -36,6 +36,8 @@ _TREES = 100
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Headroom(Result):
+    """The study `headroom`: how far any formula could improve on the best."""
+
     scores: pd.DataFrame
     """Test/calc by `method`: the `formula`, and the formula times the learner's correction, held out in two ways."""
     variance: pd.DataFrame

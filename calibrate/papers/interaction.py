@@ -29,6 +29,8 @@ _AXIAL_STEPS, _SHEAR_STEPS = 41, 21
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Interaction(Result):
+    """The study `interaction`: one member's capacity under moment, shear and axial force together."""
+
     capacity: pd.DataFrame
     """One row: the member's capacities under its axial force, and the limits of that force."""
     check: pd.DataFrame

@@ -34,6 +34,8 @@ _QUANTITIES = {"linear": "fc", "size": "D", "axial": "η"}
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NuC(Result):
+    """The study `nu-c`: the refit of the direct method's effectiveness factor for concrete."""
+
     regressions: pd.DataFrame
     statistics: pd.DataFrame
     """Test/calc with eq. 12 as published, refitted, and refitted without each series."""

@@ -30,6 +30,8 @@ _COLUMNS = ["model", "standing", "method", "n", "mean", "cov", "cov_low", "cov_h
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Proposals(Result):
+    """The study `proposals`: the project's own formulas beside the best published ones."""
+
     scores: pd.DataFrame
     headline: tuple[Statement, ...] = ()
     cautioned_headline: tuple[Statement, ...] = ()

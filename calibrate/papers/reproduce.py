@@ -29,6 +29,8 @@ Row = tuple[str, float, float, str, str]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Reproduction(Result):
+    """What `reproduce` gives: the papers' printed figures beside ours."""
+
     values: pd.DataFrame | None = None
     capacities: pd.DataFrame | None = None
     """Table 3 of the PSR paper."""
@@ -47,7 +49,7 @@ def reproduce(paper: str | None = None, store: Store | None = None) -> Reproduct
     Returns:
         The printed `values` and `claims`, each beside the computed one.
 
-    Example:
+    Examples:
         >>> values = calibrate.reproduce("psr").tables["values"]
     """
     if paper is not None and paper not in PAPERS:

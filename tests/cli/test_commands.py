@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 import socket
 import subprocess
 import sys
@@ -12,20 +11,11 @@ import pytest
 
 import calibrate
 from calibrate.cli.serving import is_read_only
+from scripts.command_reference import promised_keys
 from tests.conftest import ROOT
 from tests.members import beams
 
 MESSY = ROOT / "tests/specimens/messy"
-
-
-def promised_keys():
-    """The keys of each table of each command, as docs/json.md lists them."""
-    page, promised = (ROOT / "docs/json.md").read_text(encoding="utf-8"), {}
-    statistics = re.search(r'"The statistics" are (.*?)\n\n', page, re.DOTALL)[1]
-    for line, table, keys in re.findall(r"^\| (?:`(.*?)`)? \| (?:`(\w+)`)? \| (.*) \|$", page, re.MULTILINE):
-        tables = promised.setdefault(line or list(promised)[-1], {})
-        tables[table] = set(re.findall(r"`(\w+)`", keys.replace("the statistics", statistics)))
-    return promised
 
 
 KEYS = promised_keys()
@@ -46,7 +36,9 @@ def test_the_json_keys_are_those_promised(cli, request, monkeypatch, line):
     store = ["--db", request.getfixturevalue("public_store").path] if public else []
     found = cli(*store, *line.split(), "--format", "json").json
     tables = {"": found} if "" in KEYS[line] else found
-    assert {name: set(rows[0]) for name, rows in tables.items()} == KEYS[line]
+    assert {name: set(rows[0]) for name, rows in tables.items()} == {
+        name: set(keys) for name, keys in KEYS[line].items()
+    }
 
 
 def test_the_manual_has_the_keys_of_every_analysis():

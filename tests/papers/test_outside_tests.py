@@ -55,7 +55,7 @@ def test_the_manual_has_the_computed_figures(found, public_store):
         f"it overestimates {100 * sure['share_below_1']:.0f} % of them",
         f"`{slabs['model']}` has {cov(at_home)} on our slabs",
     ]
-    assert missing(phrases, (ROOT / "docs/proposals.md").read_text(encoding="utf-8")) == []
+    assert missing(phrases, (ROOT / "docs/methods/proposals.md").read_text(encoding="utf-8")) == []
 
 
 @pytest.mark.parametrize(

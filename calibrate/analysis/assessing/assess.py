@@ -32,6 +32,8 @@ _SIMILAR = ["specimen", "test", "series", "distance", "ratio", "model", "against
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Assessment(Result):
+    """What `assess` gives: each member's likely strength and range, and the tests that they rest on."""
+
     capacities: pd.DataFrame
     """A row for each member and model, the best model first. Do not trust a range whose `doubts` are not empty.
 
@@ -99,7 +101,7 @@ def assess(
     Returns:
         The `capacities` with their ranges and flags, the `similar` tests, and the `scatter` behind each range.
 
-    Example:
+    Examples:
         >>> slabs = calibrate.load("psr-slabs").head(1)
         >>> round(calibrate.assess(slabs).scatter["median_ratio"].iloc[0].item(), 2)
         1.25

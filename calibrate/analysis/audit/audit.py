@@ -22,6 +22,8 @@ from calibrate.store.store import Store, in_store
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Audit(Result):
+    """What `audit` gives: the rows that may be wrong, with the evidence."""
+
     suspects: pd.DataFrame
     """The likeliest first, by `score`: one record for each doubt, so that a row may have several."""
 
@@ -51,7 +53,7 @@ def audit(
     Returns:
         The `suspects`, each with the check that named it.
 
-    Example:
+    Examples:
         >>> suspects = calibrate.audit("slender-beams").suspects
     """
     dataset = including_excluded(open_for(data, models, needs_tests=False), with_excluded)

@@ -69,7 +69,7 @@ def save_calibration(
     Returns:
         Nothing.
 
-    Example:
+    Examples:
         >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
         >>> calibrate.save_calibration(result, "my-slabs")
     """
@@ -87,7 +87,7 @@ def list_calibrations(store: Store | None = None) -> pd.DataFrame:
     Returns:
         A table with one calibration in each row.
 
-    Example:
+    Examples:
         >>> saved = calibrate.list_calibrations()
     """
     rows, store = [], store or Store()
@@ -128,7 +128,7 @@ def describe_calibration(name: str, store: Store | None = None) -> SavedCalibrat
     Returns:
         Its `constants` and `statistics` as they were saved, and the whole `record`.
 
-    Example:
+    Examples:
         >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
         >>> calibrate.save_calibration(result, "my-slabs", replace=True)
         >>> constants = calibrate.describe_calibration("my-slabs").constants
@@ -172,7 +172,7 @@ def export_calibration(name: str, path: str | Path, *, store: Store | None = Non
     Returns:
         Nothing.
 
-    Example:
+    Examples:
         >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
         >>> calibrate.save_calibration(result, "my-slabs", replace=True)
         >>> calibrate.export_calibration("my-slabs", "my-slabs.json")
@@ -195,7 +195,7 @@ def import_calibration(
     Returns:
         The name under which it was saved.
 
-    Example:
+    Examples:
         >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
         >>> calibrate.save_calibration(result, "my-slabs", replace=True)
         >>> calibrate.export_calibration("my-slabs", "my-slabs.json")
@@ -250,7 +250,7 @@ def remove_calibration(name: str, *, store: Store | None = None) -> None:
     Returns:
         Nothing.
 
-    Example:
+    Examples:
         >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
         >>> calibrate.save_calibration(result, "my-slabs", replace=True)
         >>> calibrate.remove_calibration("my-slabs")
@@ -270,7 +270,7 @@ def repeat_calibration(name: str, data: Data | None = None, *, store: Store | No
     Returns:
         The fit. A finding or a warning says whether it is the same as the saved one.
 
-    Example:
+    Examples:
         >>> result = calibrate.fit("psr-jsce", "psr-slabs", free=["bias"])
         >>> calibrate.save_calibration(result, "my-slabs", replace=True)
         >>> again = calibrate.repeat_calibration("my-slabs")

@@ -56,6 +56,8 @@ _FAR_OFF = 4
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Discovery(Result):
+    """What `discover` gives: the formulas that were found, and their held-out scores."""
+
     formulas: pd.DataFrame
     """The best formula of each size. Its `cov` helped to choose it, so it is too low: quote `scores`."""
     scores: pd.DataFrame
@@ -119,7 +121,7 @@ def discover(
         The `formulas` of each size and the `scores`. It stands for the chosen formula wherever a model does, and
         `save(path)` writes that to a file.
 
-    Example:
+    Examples:
         >>> result = calibrate.discover("slender-beams", most=4)
     """
     check_draws(None, seed)

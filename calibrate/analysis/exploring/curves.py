@@ -38,6 +38,8 @@ Plotted = Callable[[pd.DataFrame, Array], Array]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Curves(Result):
+    """What `curves` gives: each model's strength as one input varies, with the tests."""
+
     curves: pd.DataFrame
     """Each model's `y` at each `x`. `within_tests` is false beyond the tested range of the input."""
     points: pd.DataFrame
@@ -92,7 +94,7 @@ def curves(
     Returns:
         The `curves`, the tests as `points`, the reference `member`, and a `caption` for the figure.
 
-    Example:
+    Examples:
         >>> result = calibrate.curves("slender-beams", "en-1992-2004", vary="d", y="V/(b*d*sqrt(fc))", log=True)
     """
     dataset = including_excluded(open_for(data, models), with_excluded)

@@ -32,6 +32,8 @@ _FEWEST_FOR_CORRELATION = 10
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Description(Result):
+    """What `describe` gives: the span of a dataset's inputs, and its series."""
+
     inputs: pd.DataFrame
     """Each input in its stored unit, and last the tested strength."""
     series: pd.DataFrame
@@ -66,7 +68,7 @@ def describe(
     Returns:
         The tables `inputs`, `series` and `correlations`. Its figure is a sheet of histograms.
 
-    Example:
+    Examples:
         >>> inputs = calibrate.describe("slender-beams").inputs
     """
     dataset = including_excluded(open_data(data, purpose=ANY_COLUMNS), with_excluded)

@@ -80,7 +80,7 @@ def fit(
         The `constants` with their intervals, and the `statistics` before the fit, after it and held out. The fit can
         stand wherever a model does.
 
-    Example:
+    Examples:
         >>> result = calibrate.fit("psr-arakawa-2", "psr-slabs", free=["anchorage_multiple", "bias"])
         >>> round(result.values["bias"], 2)
         1.26

@@ -42,6 +42,8 @@ _HEADLINE_CODES += ("rounded",)
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Fit(Result):
+    """What `fit` gives: the constants with their intervals, and the scores. It serves as a model too."""
+
     constants: pd.DataFrame
     """Each 95 % interval's ends are missing where it is open, and `status` says what else is wrong.
 

@@ -55,7 +55,7 @@ def formula(
     Returns:
         The model.
 
-    Example:
+    Examples:
         >>> @calibrate.formula
         ... def root_fc(fc_mpa, width_mm, effective_depth_mm, *, c=0.17):
         ...     return c * fc_mpa**0.5 * width_mm * effective_depth_mm

@@ -53,6 +53,8 @@ _UNRANKED_COLUMNS = ["model", "standing", "n", "mean", "cov", "held_out_cov", "o
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Board(Result):
+    """The ranking of the formulas on one dataset."""
+
     scores: pd.DataFrame
 
     headline_codes = ("ranking-best", "board-one-model", "board-empty")

@@ -33,6 +33,8 @@ from calibrate.store.store import NotDownloadedError, Store, in_store
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Leaderboard(Result):
+    """What `leaderboard` gives: a ranking for each dataset."""
+
     scores: pd.DataFrame
     """One row for each dataset and model: first the ranked ones, by `cov`, and then those with a reason in `apart`.
 
@@ -74,7 +76,7 @@ def leaderboard(
     Returns:
         The `scores` of all models, and the same by dataset in `boards`.
 
-    Example:
+    Examples:
         >>> scores = calibrate.leaderboard("psr-slabs").scores
     """
     if data is None and where:

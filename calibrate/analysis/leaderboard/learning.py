@@ -41,6 +41,8 @@ _SCORES = ("n", "mean", "mean_low", "mean_high", "cov", "cov_low", "cov_high", "
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CrossValidation(Result):
+    """What `cross_validate` gives: a learner's scores on series that it has not seen."""
+
     scores: pd.DataFrame
     """Test/calc by `method`: `learner-series` with whole series held out, and `learner-random` with random folds."""
     ratios: pd.DataFrame
@@ -86,7 +88,7 @@ def cross_validate(
     Returns:
         The `scores` of both kinds of fold, and each test's held-out `ratios`.
 
-    Example:
+    Examples:
         >>> from sklearn.linear_model import LinearRegression
         >>> scores = calibrate.cross_validate(LinearRegression(), "psr-slabs", ["fc_mpa", "depth_mm"]).scores
     """

@@ -48,6 +48,8 @@ _NOT_OF_THE_PLAN = (
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TestPlan(Result):
+    """What `plan` gives: the tests to run next, and the standard errors that they would bring."""
+
     tests: pd.DataFrame
     """The chosen members with their capacities at the fitted constants, as a table that `predict` reads."""
     constants: pd.DataFrame
@@ -107,7 +109,7 @@ def plan(
     Returns:
         The chosen `tests`, and the `constants` with their standard errors now and after those tests.
 
-    Example:
+    Examples:
         >>> free, vary = ["anchorage_multiple", "bias"], {"psr_length_mm": (350, 450)}
         >>> result = calibrate.plan("psr-arakawa-2", "psr-slabs", free, for_=free[0], like="No.3", vary=vary)
         >>> round(result.constants["se_now"].iloc[0].item(), 2)

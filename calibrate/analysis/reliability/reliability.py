@@ -42,6 +42,8 @@ _GREATEST_TARGET = 8
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Reliability(Result):
+    """What `reliability` gives: the reliability index of designed members, and the partial factor."""
+
     calibration: pd.DataFrame
     """One row. `factor` is γR, which divides the capacity at nominal values, and `phi` is 1/γR.
 
@@ -108,7 +110,7 @@ def reliability(
     Returns:
         The partial factor in `calibration`, and β for each case and load ratio in `scenarios`.
 
-    Example:
+    Examples:
         >>> calibration = calibrate.reliability("zsutty", "slender-beams", load_ratios=[0.5]).calibration
     """
     check_draws(None, seed)

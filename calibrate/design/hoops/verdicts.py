@@ -66,7 +66,7 @@ def check_hoops(members: Members, options: ReadOptions = _DEFAULT_OPTIONS, *, st
     Returns:
         A verdict for each of the `members`, their `checks`, and whether all `passed`.
 
-    Example:
+    Examples:
         >>> checked = calibrate.check_hoops(calibrate.design_example("hoops"))
         >>> verdicts = checked.members[["specimen", "verdict"]]
     """

@@ -75,7 +75,7 @@ def design_suzuki(
     Returns:
         The steel for each of the `members`, and whether all `passed`.
 
-    Example:
+    Examples:
         >>> members = calibrate.design_suzuki(calibrate.design_example("suzuki")).members
     """
     table, warnings = read_members(members, options, NEEDED, "suzuki")

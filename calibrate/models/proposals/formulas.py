@@ -1,4 +1,4 @@
-"""This project's research proposals. `docs/proposals.md` says how they were chosen and how well they do."""
+"""This project's research proposals. `docs/methods/proposals.md` says how they were chosen and how well they do."""
 
 import numpy as np
 

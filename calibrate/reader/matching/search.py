@@ -1,4 +1,4 @@
-"""The readings of a table as one kind of member, ranked by one score. docs/files.md gives the method.
+"""The readings of a table as one kind of member, ranked by one score. docs/methods/reading.md gives the method.
 
 A reading picks a column of the file, with a unit, for each quantity. Its score is a logarithm of odds, which adds what
 the headers say, how likely the rows are, and whether they agree. The main columns are those whose joint distribution

@@ -200,7 +200,7 @@ def markdown(table: pd.DataFrame, *, raw: bool = False) -> str:
     Returns:
         The Markdown.
 
-    Example:
+    Examples:
         >>> text = calibrate.to_markdown(calibrate.validate("psr-slabs").summary)
     """
     text = format_table(table, raw=raw)
@@ -257,7 +257,7 @@ def latex(table: pd.DataFrame, *, raw: bool = False) -> str:
     Returns:
         The LaTeX.
 
-    Example:
+    Examples:
         >>> latex = calibrate.to_latex(calibrate.validate("psr-slabs").summary)
     """
     return latex_environment(format_table(table, raw=raw))
