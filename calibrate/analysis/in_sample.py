@@ -8,6 +8,8 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -26,6 +28,7 @@ from calibrate.models.core.model import Model
 from calibrate.specimens import repeats
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
+from calibrate.store.access import file_state
 from calibrate.store.store import NotDownloadedError, Store
 
 
@@ -170,8 +173,16 @@ def _training_tests_of_model(model: Model) -> TrainingTests:
         return training_tests_of(record)
     if model.origin.get("found_on"):
         return _tests_of_search(model)
+    path = Store().path
+    state = file_state(path)
+    return (_public_tests if state else _public_tests.__wrapped__)(str(model.origin["fitted_to"]), path, state)
+
+
+@lru_cache(maxsize=8)
+def _public_tests(name: str, path: Path, state: tuple[int, ...] | None) -> TrainingTests:
+    """The tests of a public dataset, as its files gave them. The store's `state` serves only as the cache's key."""
     with suppress(NotDownloadedError):
-        dataset = Store().load_source(str(model.origin["fitted_to"]))
+        dataset = Store(path).load_source(name)
         return TrainingTests() if dataset.is_imported else TrainingTests.of(select_tests(dataset).table, dataset.kind)
     return TrainingTests()
 

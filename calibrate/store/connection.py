@@ -20,6 +20,8 @@ Connection: TypeAlias = duckdb.DuckDBPyConnection
 
 # A process cannot hold one file for reading and for writing at once, and file locks do not keep its threads apart.
 _THREAD_LOCK = threading.RLock()
+_IDLE: list[Connection] = []
+"""Empty databases that hold no file, kept for the next reading. Starting one takes longer than reading a dataset."""
 _LOCKED = re.compile(r"set lock|conflicting lock|another process|already open", re.IGNORECASE)
 _OPEN_IN_THIS_PROCESS = re.compile(r"unique file handle conflict|already attached", re.IGNORECASE)
 _DAMAGE = re.compile(r"checksum|corrupt|not a valid DuckDB|could not read (enough|all) bytes", re.IGNORECASE)
@@ -67,7 +69,7 @@ def opened(path: Path, *, write: bool = False) -> Iterator[Connection]:
     """The store as the default database. What is written is one transaction, committed if the block ends well."""
     with _THREAD_LOCK:
         try:
-            with in_memory() as connection:
+            with in_memory() if write else _reused() as connection:
                 attach(connection, path, "store", write=write)
                 connection.execute("USE store")
                 if write:
@@ -77,6 +79,23 @@ def opened(path: Path, *, write: bool = False) -> Iterator[Connection]:
                     connection.commit()
         except (duckdb.Error, UnicodeDecodeError) as error:
             raise store_error_for(error, path) from error
+
+
+@contextmanager
+def _reused() -> Iterator[Connection]:
+    """An empty database to attach the store to. It then lets go of the file, and is kept unless the use failed."""
+    connection = _IDLE.pop() if _IDLE else in_memory()
+    try:
+        yield connection
+        connection.execute("USE memory; DETACH store")
+    except BaseException:
+        connection.close()
+        raise
+    _IDLE.append(connection)
+
+
+if hasattr(os, "register_at_fork"):  # a forked process would get the databases without their threads
+    os.register_at_fork(before=_IDLE.clear)
 
 
 def copy_in_memory(path: Path) -> Connection:
