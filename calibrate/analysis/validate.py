@@ -233,7 +233,7 @@ def _keep_common_tests(tests: pd.DataFrame, blocks: Blocks) -> tuple[pd.DataFram
 
 
 def _with_trends(result: Validation) -> Validation:
-    from calibrate.analysis.trends import input_trends  # statsmodels is slow to import
+    from calibrate.analysis.trends import input_trends  # scipy is slow to import
 
     trends = input_trends(result.ratios, result.tests, result.kind)
     return replace(

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr
-from statsmodels.regression.linear_model import OLS
+from scipy.special import stdtr, stdtrit
 
 from calibrate.arrays import Array
 from calibrate.stats.groups import JACKKNIFE_SERIES, renumbered
@@ -49,14 +48,25 @@ def straight_line(x: Array, y: Array, series: Array | None = None) -> Line | Non
     x, y = x[usable], y[usable]
     if len(x) < 4 or np.ptp(x) <= 1e-9 * np.abs(x).max():
         return None
-    with np.errstate(all="ignore"):
-        fit = OLS(y, np.column_stack([np.ones(len(x)), x])).fit()
-        intercept, slope = map(Term, fit.params, *fit.conf_int().T, fit.pvalues)
+    intercept, slope = _ordinary(x, y)
     groups = np.zeros(len(x), int) if series is None else renumbered(series[usable])
     if groups.max() + 1 < JACKKNIFE_SERIES:
         return Line((intercept, slope), None, len(x))
     intercepts, slopes = _without_each(x, y, groups)
     return Line((intercept, slope), (_widened(intercept, intercepts), _widened(slope, slopes)), len(x))
+
+
+def _ordinary(x: Array, y: Array) -> list[Term]:
+    """The intercept and the slope by least squares, with Student's intervals for independent tests."""
+    design, degrees = np.column_stack([np.ones(len(x)), x]), len(x) - 2
+    inverse = np.linalg.pinv(design)
+    estimates = inverse @ y
+    residuals = y - design @ estimates
+    errors = np.sqrt(np.diag(inverse @ inverse.T) * (residuals @ residuals / degrees))
+    margins = stdtrit(degrees, 0.975) * errors
+    with np.errstate(all="ignore"):
+        p_values = 2 * stdtr(degrees, -np.abs(estimates / errors))
+    return list(map(Term, estimates, estimates - margins, estimates + margins, p_values))
 
 
 def _without_each(x: Array, y: Array, groups: Array) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from calibrate.analysis.reliability.variables import Assumptions
 from calibrate.messages import say
 from calibrate.quoting import short_list
 from calibrate.statements import Statement, join_statements
+from calibrate.stats.line import straight_line
 
 _END_SHARE = 0.1
 _LEAST_DROP = 0.05
@@ -68,8 +69,6 @@ def trend_warnings(theta: Uncertainty, problem: ReliabilityProblem, solution: Re
     """
     if theta.tests is None or theta.ratios is None:
         return []
-    from calibrate.stats.line import straight_line  # statsmodels is slow to import
-
     quantities, logs = inputs(theta.tests, problem.resistance.cases.kind.name), np.log(theta.ratios)
     series, unsafe_ends = series_of(theta.tests)[0], []
     for name, column in quantities.items():
