@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
 from calibrate.arrays import Array
 from calibrate.stats.groups import renumbered
+from calibrate.stats.student import critical_t, two_sided_p
 
 LEVEL = 0.05
 """The significance level for comparing one pair of models. It corresponds to a 95 % interval."""
@@ -20,7 +20,7 @@ def jackknife_error(estimates: Array) -> Array:
 
 def half_width(estimates: Array) -> Array:
     """Half the 95 % interval, by Student's t, from estimates that each leave one unit out."""
-    return stdtrit(len(estimates) - 1, 0.975) * jackknife_error(estimates)
+    return critical_t(len(estimates) - 1) * jackknife_error(estimates)
 
 
 def group_moments(values: Array, groups: Array) -> Array:
@@ -80,5 +80,41 @@ def cov_difference(first: Array, second: Array, series: Array) -> CovDifference:
     if np.isnan(widest) or not excess > 0:
         return CovDifference(covs[0], covs[1], np.inf if np.isnan(widest) else float(widest), influence, 1.0)
     with np.errstate(divide="ignore"):
-        p_value = max(2 * stdtr(len(estimates) - 1, -excess / jackknife_error(estimates)) for estimates in left_out)
+        p_value = max(two_sided_p(excess / jackknife_error(estimates), len(estimates) - 1) for estimates in left_out)
     return CovDifference(covs[0], covs[1], float(widest), influence, float(p_value))
+
+
+def signs_on_subsets(first: Array, second: Array, series: Array, kept: Array, level: float) -> Array:
+    """What `cov_difference(…).sign_at(level)` gives on each subset of the tests. A row of `kept` marks one subset.
+
+    A subset's sums are those of its tests and series, so all the jackknives are made in one pass.
+    """
+    series = renumbered(series)
+    count = series.max() + 1
+    cells = (series + count * np.arange(len(kept))[:, None]).ravel()
+    covs, by_test, by_series = [], [], []
+    with np.errstate(all="ignore"):
+        for ratios in (first, second):
+            values = ratios * kept
+            covs.append(values.std(axis=1, ddof=1, where=kept) / values.mean(axis=1, where=kept))
+            of_tests = [kept, values, values * values]
+            of_series = [np.bincount(cells, part.ravel()).reshape(len(kept), count) for part in of_tests]
+            by_test.append(_covs_without_each(of_tests))
+            by_series.append(_covs_without_each(of_series))
+        excess, has_series = np.abs(covs[0] - covs[1]) - _ROUNDING, of_series[0] > 0
+        is_significant = (excess > 0) & (_p_values(excess, by_test[0] - by_test[1], kept) < level)
+        is_one_series = has_series.sum(axis=1) == 1
+        is_significant &= is_one_series | (_p_values(excess, by_series[0] - by_series[1], has_series) < level)
+    return np.where(is_significant, np.sign(covs[0] - covs[1]), 0)
+
+
+def _covs_without_each(moments: list[Array]) -> Array:
+    """The CoV of each subset without each unit, from the units' counts, sums and sums of squares in that subset."""
+    return mean_and_cov(np.moveaxis([part.sum(axis=1, keepdims=True) - part for part in moments], 0, -1))[1]
+
+
+def _p_values(excess: Array, left_out: Array, is_present: Array) -> Array:
+    """The jackknife's two-sided p-value for each subset, from its estimates without each unit that it holds."""
+    degrees = is_present.sum(axis=1) - 1
+    errors = np.sqrt(degrees * left_out.var(axis=1, where=is_present))
+    return np.array(list(map(two_sided_p, excess / errors, degrees)))

@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from calibrate.analysis.inference.entrants import OUTSIDE, Entrant, shared_tests
-from calibrate.analysis.inference.sensitivity import Omission, find_decisive_omission
+from calibrate.analysis.inference.sensitivity import MOST_SERIES, MOST_TESTS, Omission, omissions
 from calibrate.analysis.inference.series import series_of
 from calibrate.arrays import Array
 from calibrate.messages import say, translate
 from calibrate.statements import Statement, join_statements
-from calibrate.stats.jackknife import LEVEL, CovDifference, cov_difference
+from calibrate.stats.jackknife import LEVEL, CovDifference, cov_difference, signs_on_subsets
 from calibrate.stats.ties import count_tied, pair_level
 
 FEWEST_TESTS = 10
@@ -20,6 +21,7 @@ FEWEST_TESTS = 10
 
 _MOST_LISTED = 4  # tied models that are each given their CoV
 _MANY_TESTS = 5000
+_BLOCK = 50_000  # omissions times tests in one pass, which limits the memory
 _CLEAR_HALF_WIDTHS = 3  # among many tests, no one test or series reverses a difference of this many half-widths
 
 
@@ -81,13 +83,13 @@ def find_omission_that_reverses(
     if len(tests) > _MANY_TESTS and abs(difference.estimate) > _CLEAR_HALF_WIDTHS * difference.half_width:
         return None
     series = series_of(tests)[0]
-
-    def changes_verdict(kept: Array) -> bool:
-        if kept.sum() < FEWEST_TESTS:
-            return False
-        return cov_difference(first[kept], second[kept], series[kept]).sign_at(level) != difference.sign_at(level)
-
-    return find_decisive_omission(tests, difference.influence, changes_verdict)
+    candidates = omissions(tests, difference.influence, most_tests=MOST_TESTS, most_series=MOST_SERIES)
+    large_enough = (omission for omission in candidates if omission.kept.sum() >= FEWEST_TESTS)
+    while block := list(islice(large_enough, max(_BLOCK // len(tests), 1))):
+        signs = signs_on_subsets(first, second, series, np.array([omission.kept for omission in block]), level)
+        if (reverses := signs != difference.sign_at(level)).any():
+            return block[reverses.argmax()]
+    return None
 
 
 def ranking_findings(ranking: Ranking | None, entrants: Sequence[Entrant]) -> list[Statement]:
@@ -163,9 +165,9 @@ def _verdict(ranking: Ranking) -> Statement:
     return join_statements([*sentences, *doubts])
 
 
-def _group_by_omission(omissions: Mapping[str, Omission]) -> dict[str, list[str]]:
+def _group_by_omission(by_model: Mapping[str, Omission]) -> dict[str, list[str]]:
     """For each omitted test or series, the models whose verdict changes without it."""
     models: dict[str, list[str]] = {}
-    for model, omission in omissions.items():
+    for model, omission in by_model.items():
         models.setdefault(omission.name, []).append(model)
     return models

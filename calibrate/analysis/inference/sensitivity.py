@@ -11,6 +11,9 @@ from calibrate.arrays import Array
 from calibrate.messages import say
 from calibrate.statements import Statement
 
+MOST_TESTS, MOST_SERIES = 5, 12
+"""How many of the most influential tests and series are left out in turn."""
+
 
 @dataclass(frozen=True)
 class Omission:
@@ -25,8 +28,9 @@ class Omission:
 def omissions(tests: pd.DataFrame, influence: Array, *, most_tests: int, most_series: int) -> Iterator[Omission]:
     """The tests with the greatest influence, then the series. One of only two series is never left out."""
     codes, names = series_of(tests)
+    specimens = tests["specimen"].array
     for position in _positions_of_greatest(influence, most_tests):
-        specimen, series = str(tests["specimen"].iloc[position]), names[codes[position]]
+        specimen, series = str(specimens[position]), names[codes[position]]
         name = specimen if series in specimen else f"{specimen} ({series})"
         yield Omission(say("the test {name}", name=name), np.arange(len(tests)) != position)
     if len(names) > 2:
@@ -40,8 +44,8 @@ def find_decisive_omission(
     influence: Array,
     changes_verdict: Callable[[Array], bool],
     *,
-    most_tests: int = 5,
-    most_series: int = 12,
+    most_tests: int = MOST_TESTS,
+    most_series: int = MOST_SERIES,
 ) -> Omission | None:
     """The first of the most influential tests and series without which the verdict changes.
 
