@@ -139,16 +139,28 @@ def _problem(
     options: FitOptions,
 ) -> LeastSquares:
     """The constants in `moving` vary within their bounds, and the others keep their `values`."""
+    # Somebody else's function may work in place, and then needs all its free constants in one shape.
+    may_share = getattr(model.function, "__module__", "").startswith(f"calibrate.models.{model.family}.")
 
     def predict(trials: Array) -> Array:
-        tried = {name: trials[:, i, None] for i, name in enumerate(moving)}
-        return np.broadcast_to(
-            model.capacity(s, {**values, **tried}) / s.kind.capacity_per_unit, (len(trials), s.count)
-        )
+        tried = dict(zip(moving, _columns(trials, may_share), strict=True))
+        capacities, shape = model.capacity(s, {**values, **tried}) / s.kind.capacity_per_unit, (len(trials), s.count)
+        return capacities if capacities.shape == shape else np.broadcast_to(capacities, shape)
 
     low, high = np.array([(constant.low, constant.high) for constant in moving.values()], float).T
     parts = predict, s[s.kind.test_column], low, high, np.ones(len(moving))
     return Censored(*parts, lower_bound=~exact) if options.censored else LeastSquares(*parts, options.error == "log")
+
+
+def _columns(trials: Array, may_share: bool) -> Array | list[Array]:
+    """Each constant's values. With `may_share`, one that no trial varies is given once, and its terms computed once."""
+    if len(trials) == 1:
+        return trials[0]
+    columns = trials.T[:, :, None]
+    if not may_share:
+        return columns
+    varies = (trials != trials[:1]).any(axis=0).tolist()
+    return [column if is_varied else column[:1] for column, is_varied in zip(columns, varies, strict=True)]
 
 
 def _start_and_effects(problem: LeastSquares, given: Array, is_rough: bool) -> tuple[Array, Array]:

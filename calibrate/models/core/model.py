@@ -217,7 +217,7 @@ class Model:
         total = total if np.ndim(bias) == 0 and bias == 1 else bias * total
         total = total if total.shape[-1:] == (s.count,) else total + np.zeros(s.count)
         for where in result.no_value.values():
-            if np.any(where):
+            if np.count_nonzero(where):
                 total = np.where(where, np.nan, total)
         return total
 

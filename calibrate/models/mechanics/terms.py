@@ -55,6 +55,6 @@ def capped(concrete: Values, steel: Values, limit: Values) -> tuple[dict[str, Va
 
 def power(base: Values, exponent: Values) -> Array:
     """The power of a positive base. When a fit tries many exponents at once, one logarithm is several times quicker."""
-    if np.ndim(exponent) and np.size(exponent) > 1:
+    if np.ndim(exponent):
         return np.exp(exponent * np.log(base))
     return np.asarray(np.power(base, exponent))

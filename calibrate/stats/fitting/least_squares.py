@@ -16,6 +16,7 @@ from calibrate.arrays import Array
 from calibrate.stats.fitting.marquardt import marquardt
 
 _BLOCK = 25_000  # refits times rows in one pass, so that the arrays stay in the processor's cache
+_BUFFER = 512  # NumPy copies rows that are much shorter than its buffer, which takes longer than to multiply them
 _CLOSE_ENOUGH = 1e-8  # scipy stops when a step removes less than this share of the cost
 
 
@@ -168,7 +169,8 @@ class LeastSquares:
         free = np.ones(starts.shape, bool) if free is None else free
         size = max(_BLOCK // len(self.observed), 1)
         blocks = (slice(first, first + size) for first in range(0, count, size))
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"):  # it also restores the buffer's size
+            np.setbufsize(_BUFFER)
             return concatenate_solutions(
                 [Solutions(*marquardt(self, starts[block], weights[block], free[block], rough)) for block in blocks]
             )

@@ -63,7 +63,7 @@ class _Slopes:
 
     def gain(self, which: Array | slice, step: Array) -> Array:
         """What a scaled step would take off the cost, if the residuals were linear."""
-        return -np.sum(step * (2 * self.gradient[which] + (self.hessian[which] @ step[..., None])[..., 0]), axis=1)
+        return -(step * (2 * self.gradient[which] + (self.hessian[which] @ step[..., None])[..., 0])).sum(axis=1)
 
 
 def marquardt(
@@ -104,24 +104,26 @@ def marquardt(
 def _descend(batch: _Batch, active: Array, slopes: _Slopes, trying: Array, least_gain: Array) -> None:
     """Move each of `active[trying]` downhill, with more damping until a step succeeds or could gain nothing."""
     problem, here = batch.problem, batch.values[active]
+    units = np.where(np.isinf(slopes.norms), 0, slopes.norms)
     while len(trying):
-        problems, norms = active[trying], slopes.norms[trying]
-        trial = np.clip(here[trying] + slopes.step(trying, batch.damping[problems]) / norms, problem.low, problem.high)
-        residuals = _residuals(problem, trial, batch.weights[problems])
-        cost = _cost(residuals, batch.weights[problems])
-        better = cost < batch.cost[problems]
-        expected = slopes.gain(trying, (trial - here[trying]) * np.where(np.isinf(norms), 0, norms))
-        gain_ratio = better * (batch.cost[problems] - cost) / np.abs(expected)
-        batch.damping[problems] = _next_damping(batch.damping[problems], gain_ratio)
-        moved = problems[better]
-        batch.values[moved], batch.residuals[moved], batch.cost[moved] = trial[better], residuals[better], cost[better]
+        problems, start = active[trying], here[trying]
+        weights, damping, previous_cost = batch.weights[problems], batch.damping[problems], batch.cost[problems]
+        trial = (start + slopes.step(trying, damping) / slopes.norms[trying]).clip(problem.low, problem.high)
+        residuals = _residuals(problem, trial, weights)
+        cost = _cost(residuals, weights)
+        better = cost < previous_cost
+        expected = slopes.gain(trying, (trial - start) * units[trying])
+        batch.damping[problems] = damping = _next_damping(damping, better * (previous_cost - cost) / np.abs(expected))
+        if len(moved := problems[better]):
+            kept = slice(None) if len(moved) == len(problems) else better
+            batch.values[moved], batch.residuals[moved], batch.cost[moved] = trial[kept], residuals[kept], cost[kept]
         is_hopeless = (expected >= 0) & (expected < least_gain[trying] / 4) & np.isfinite(cost)
-        trying = trying[~better & ~is_hopeless & (batch.damping[problems] < _MOST_DAMPING)]
+        trying = trying[~(better | is_hopeless) & (damping < _MOST_DAMPING)]
 
 
 def _residuals(problem: BoundedProblem, values: Array, weights: Array) -> Array:
     """Each problem's residuals. Problems all at one point, as at the start of a bootstrap, share one evaluation."""
-    if (values == values[0]).all():
+    if len(values) > 1 and (values == values[0]).all():
         residuals = np.repeat(problem.residuals(values[:1]), len(values), axis=0)
     else:
         residuals = problem.residuals(values)
@@ -153,20 +155,23 @@ def _slopes(batch: _Batch, active: Array, free: Array, nudges: Array) -> _Slopes
         trials = nudged[first : first + size]
         trial_residuals = problem.residuals(trials.reshape(-1, values.shape[1])).reshape(len(trials), *base.shape)
         np.subtract(trial_residuals, base, out=changes[first : first + size])
-    if not np.isfinite(changes.sum()):
-        changes = np.nan_to_num(changes, posinf=0, neginf=0)
-    if is_shared:
-        products = (changes[:, None, 0] * changes[None, :, 0]).reshape(-1, base.shape[1])
-        hessian = (weights @ products.T).reshape(len(values), len(nudged), -1)
-        gradient = weights @ (changes[:, 0] * base).T
-    else:
-        weighted = (changes * weights).swapaxes(0, 1)
-        hessian, gradient = weighted @ changes.transpose(1, 2, 0), (weighted @ base[..., None])[..., 0]
+    hessian, gradient = _weighted_products(changes, base, weights, is_shared)
+    if not np.isfinite(hessian).all():  # some row has no value after a nudge, and so gives no slope
+        hessian, gradient = _weighted_products(np.nan_to_num(changes, posinf=0, neginf=0), base, weights, is_shared)
     hessian, gradient = hessian / steps[:, :, None] / steps[:, None, :], gradient / steps
     norms = np.sqrt(np.diagonal(hessian, axis1=1, axis2=2))
     is_held_by_bound = ((values <= problem.low) & (gradient > 0)) | ((values >= problem.high) & (gradient < 0))
     norms = np.where(free & ~is_held_by_bound & (norms > 0), norms, np.inf)
     return _Slopes(hessian / norms[:, :, None] / norms[:, None, :], gradient / norms, norms)
+
+
+def _weighted_products(changes: Array, base: Array, weights: Array, is_shared: bool) -> tuple[Array, Array]:
+    """For each problem, the weighted products of the changes in the residuals with one another and with `base`."""
+    if is_shared:
+        products = (changes[:, None, 0] * changes[None, :, 0]).reshape(-1, base.shape[1])
+        return (weights @ products.T).reshape(len(weights), len(changes), -1), weights @ (changes[:, 0] * base).T
+    weighted = (changes * weights).swapaxes(0, 1)
+    return weighted @ changes.transpose(1, 2, 0), (weighted @ base[..., None])[..., 0]
 
 
 def _next_damping(damping: Array, gain_ratio: Array) -> Array:

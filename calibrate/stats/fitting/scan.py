@@ -18,6 +18,7 @@ _DECADES = np.array([0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2, 
 _STEPS = np.array([0.1, 0.3, 1.1, 3, 10, 1e3, 1e6])  # times the constant's size
 _TOLERANCE = 1e-3  # in residual variances
 _PARTS = 5
+_SHARES = np.linspace(0, 1, _PARTS + 1)
 _ROUNDS = 24
 _NARROWEST = 1e-7  # the narrowest gap that is divided, as a share of the constant's value
 _MOST_CAPACITIES = 3_000_000  # the most that one round computes, which limits the memory
@@ -67,42 +68,48 @@ def scan(
     rows, refits = len(problem.observed), np.arange(len(weights))
     limits = (1, 1) if factor is None else (problem.low[factor] / base[factor], problem.high[factor] / base[factor])
     most_gaps = min(most_gaps, max(_MOST_CAPACITIES // (rows * (_PARTS + 1)), 2))
-    tolerance = _TOLERANCE * problem.variance(beat.max())
+    tolerance, all_weights = _TOLERANCE * problem.variance(beat.max()), np.vstack([weights, np.ones(rows)])
     best, lowest_cost = np.tile(base, (len(weights), 1)), np.full(len(weights), np.inf)
     points, spread = _grid(problem, base, index)[None], None
     gaps, floors = np.empty((0, 2)), np.empty((0, len(weights)))
     for _ in range(_ROUNDS if most_gaps > _PARTS else _ROUNDS // 4):
-        trials = np.tile(base, (points.size, 1))
-        trials[:, index] = points.ravel()
+        tried = points.ravel()
+        trials = np.where(np.arange(len(base)) == index, tried[:, None], base)
         predicted = _predicted(problem, trials)
-        multiples, costs = _best_multiples(problem, predicted, np.vstack([weights, np.ones(rows)]), limits)
+        misfit = problem.misfit(predicted)
+        multiples, costs = _best_multiples(problem, predicted, misfit, all_weights, limits)
         best_trials = costs[:, :-1].argmin(axis=0)
-        is_lower = costs[best_trials, refits] < lowest_cost
-        best[is_lower] = _with_factor_multiplied(trials[best_trials], factor, multiples[best_trials, refits])[is_lower]
-        lowest_cost = np.minimum(lowest_cost, costs[best_trials, refits])
-        with np.errstate(over="ignore"):  # a trial far from the minimum may overflow, and is then simply a bad one
-            residuals = problem.misfit(multiples[:, -1:] * predicted)
+        if (is_lower := costs[best_trials, refits] < lowest_cost).any():
+            found = _with_factor_multiplied(trials[best_trials], factor, multiples[best_trials, refits])
+            best[is_lower], lowest_cost[is_lower] = found[is_lower], costs[best_trials, refits][is_lower]
+        residuals = _multiplied_misfit(problem, predicted, misfit, multiples[:, -1:])
         if spread is None:
             spread = _with_factor_multiplied(trials, factor, multiples[:, -1])[_spread_trials(residuals, costs[:, -1])]
 
-        dips = _greatest_dips(problem, predicted, multiples[:, -1:], residuals)
-        dips = np.fmin(dips, _smooth_dips(residuals.reshape(*points.shape, rows)))
-        new_floors = np.maximum(np.minimum(costs[:-1, :-1], costs[1:, :-1]) - dips[:, None], 0)
-        ends = np.column_stack([points.ravel()[:-1], points.ravel()[1:]])
-        is_gap = np.diff(ends)[:, 0] > _NARROWEST * np.maximum(np.abs(ends[:, 0]), 1e-3 * problem.scale[index])
+        is_gap = tried[1:] - tried[:-1] > _NARROWEST * np.maximum(np.abs(tried[:-1]), 1e-3 * problem.scale[index])
         is_gap[points.shape[1] - 1 :: points.shape[1]] = False  # from the end of one gap to the start of another
-        gaps, floors = np.vstack([gaps, ends[is_gap]]), np.vstack([floors, new_floors[is_gap]])
-        possible_gain = (np.minimum(lowest_cost, beat) - tolerance - floors).max(axis=1)
-        to_divide, waiting = np.split(np.argsort(-possible_gain)[: np.sum(possible_gain > 0)], [most_gaps])
-        points, gaps, floors = _divide_gaps(*gaps[to_divide].T), gaps[waiting], floors[waiting]
-        if not len(to_divide):
+        to_beat, lower_ends = np.minimum(lowest_cost, beat) - tolerance, np.minimum(costs[:-1, :-1], costs[1:, :-1])
+        dips = _smooth_dips(residuals.reshape(*points.shape, rows))
+        with np.errstate(invalid="ignore"):
+            # The smaller dip counts, so a gap that the first estimate closes needs no second one.
+            left = np.flatnonzero(is_gap & ~(lower_ends - dips[:, None] >= to_beat).all(axis=1))
+        if len(left):
+            held = _multiplied_misfit(problem, predicted[left + 1], misfit[left + 1], multiples[left, -1:])
+            dips = np.fmin(dips[left], _greatest_dips(residuals[left], residuals[left + 1], held))
+            gaps = np.concatenate([gaps, tried[left[:, None] + [0, 1]]])
+            floors = np.concatenate([floors, np.maximum(lower_ends[left] - dips[:, None], 0)])
+        possible_gain = (to_beat - floors).max(axis=1)
+        still_open = np.argsort(-possible_gain)[: np.count_nonzero(possible_gain > 0)]
+        if not len(still_open):
             break
+        to_divide, waiting = still_open[:most_gaps], still_open[most_gaps:]
+        points, gaps, floors = _divide_gaps(*gaps[to_divide].T), gaps[waiting], floors[waiting]
     assert spread is not None
     return Scan(
         np.clip(best, problem.low, problem.high),
         lowest_cost,
         np.clip(spread, problem.low, problem.high),
-        not len(points),
+        not len(still_open),
     )
 
 
@@ -129,9 +136,9 @@ def _grid(problem: LeastSquares, base: Array, index: int) -> Array:
 
 def _divide_gaps(left: Array, right: Array) -> Array:
     """Divide each gap in equal parts, or in equal ratios if both ends have the same sign."""
-    shares, left, right = np.linspace(0, 1, _PARTS + 1), left[:, None], right[:, None]
+    left, right = left[:, None], right[:, None]
     with np.errstate(all="ignore"):
-        points = np.where(left * right > 0, left * (right / left) ** shares, left + (right - left) * shares)
+        points = np.where(left * right > 0, left * (right / left) ** _SHARES, left + (right - left) * _SHARES)
     return np.clip(points, left, right)
 
 
@@ -139,7 +146,8 @@ def _predicted(problem: LeastSquares, trials: Array) -> Array:
     """The capacities of each trial, computed in blocks to keep the arrays small."""
     size = max(_BLOCK // len(problem.observed), 1)
     with np.errstate(all="ignore"):
-        return np.concatenate([problem.predict(trials[first : first + size]) for first in range(0, len(trials), size)])
+        blocks = [problem.predict(trials[first : first + size]) for first in range(0, len(trials), size)]
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
 
 
 def _with_factor_multiplied(trials: Array, factor: int | None, multiples: Array) -> Array:
@@ -147,12 +155,12 @@ def _with_factor_multiplied(trials: Array, factor: int | None, multiples: Array)
 
 
 def _best_multiples(
-    problem: LeastSquares, predicted: Array, weights: Array, limits: tuple[float, float]
+    problem: LeastSquares, predicted: Array, misfit: Array, weights: Array, limits: tuple[float, float]
 ) -> tuple[Array, Array]:
     """For each trial and each set of weights, the multiple of the capacities that fits best, and its cost."""
-    misfit = problem.misfit(predicted)
     has_no_value = ~np.isfinite(misfit)
-    misfit[has_no_value] = 0
+    if lacks_values := has_no_value.any():
+        misfit = np.where(has_no_value, 0, misfit)
     least, most = max(limits[0], 1e-300), limits[1]
     with np.errstate(all="ignore"):
         # The cost is a parabola in the multiple's logarithm, or with additive errors in the multiple less 1.
@@ -165,13 +173,19 @@ def _best_multiples(
             shift = np.clip(slope / curvature, least - 1, most - 1)
         costs = misfit**2 @ weights.T - shift * (2 * slope - shift * curvature)
         multiples = np.exp(shift) if problem.logarithmic else 1 + shift
-    if has_no_value.any():
+    if lacks_values:
         costs[has_no_value @ weights.T > 0] = np.inf
-    return multiples, np.nan_to_num(costs, nan=np.inf, posinf=np.inf, neginf=np.inf)
+    return multiples, np.where(np.isfinite(costs), costs, np.inf)
 
 
-def _greatest_dips(problem: LeastSquares, predicted: Array, multiples: Array, residuals: Array) -> Array:
-    """For each gap between neighbouring trials, how far the cost inside could lie below the lower of its two ends.
+def _multiplied_misfit(problem: LeastSquares, predicted: Array, misfit: Array, multiples: Array) -> Array:
+    """The residuals once each trial's capacities are multiplied. Logarithms only shift, and are not taken again."""
+    with np.errstate(all="ignore"):  # a trial far from the minimum may overflow, and is then simply a bad one
+        return misfit - np.log(multiples) if problem.logarithmic else problem.misfit(multiples * predicted)
+
+
+def _greatest_dips(left: Array, right: Array, with_factor_held: Array) -> Array:
+    """For each gap, from the residuals at its ends: how far the cost inside could lie below the lower end.
 
     Each test's residual is assumed to be monotonic across the gap. Its square is then at least the smaller of those at
     the ends, or 0 if it changes sign, and the sum of these is the floor. The dip is found twice, and the smaller is
@@ -179,17 +193,20 @@ def _greatest_dips(problem: LeastSquares, predicted: Array, multiples: Array, re
     refitting the factor could gain. Where the formula has no value at one end, the dip is taken as a tenth of the other
     end's cost.
     """
+    below, above = np.minimum(left, 0), np.maximum(left, 0)
 
-    def dip(left: Array, right: Array) -> Array:
-        floor = np.where(left * right > 0, np.minimum(left**2, right**2), 0).sum(axis=1)
-        return np.minimum(np.sum(left**2, axis=1), np.sum(right**2, axis=1)) - floor
+    def dip(other: Array) -> Array:
+        nearest_zero = np.minimum(np.maximum(other, below), above)
+        return np.minimum(left_costs, np.vecdot(other, other)) - np.vecdot(nearest_zero, nearest_zero)
 
     with np.errstate(all="ignore"):
-        left, with_factor_held = residuals[:-1], problem.misfit(multiples[:-1] * predicted[1:])
+        left_costs = np.vecdot(left, left)
         gain_from_factor = np.abs(with_factor_held - left).sum(axis=1) ** 2 / left.shape[1]
-        dips = np.minimum(dip(left, residuals[1:]), dip(left, with_factor_held) + gain_from_factor)
-        costs = np.sum(residuals**2, axis=1)
-        return np.where(np.isfinite(dips), dips, np.nan_to_num(0.1 * np.fmin(costs[:-1], costs[1:]), posinf=0))
+        dips = np.minimum(dip(right), dip(with_factor_held) + gain_from_factor)
+        if np.isfinite(dips).all():
+            return dips
+        end_costs = np.fmin(left_costs, np.vecdot(right, right))
+        return np.where(np.isfinite(dips), dips, np.nan_to_num(0.1 * end_costs, posinf=0))
 
 
 def _smooth_dips(residuals: Array) -> Array:
@@ -198,11 +215,16 @@ def _smooth_dips(residuals: Array) -> Array:
     Residuals that are linear across a gap allow a dip of ΣΔr²/4, and their second differences add a margin for
     curvature. `residuals` has a block for each gap that was divided, and a row for each of its points.
     """
+    dips, bends = np.zeros(residuals.shape[:2]), np.full(residuals.shape[:2], np.inf)
     with np.errstate(all="ignore"):
-        bends = 2 * np.abs(np.diff(residuals, 2, axis=1) * residuals[:, 1:-1]).sum(axis=2)
-        bends = np.pad(bends, ((0, 0), (1, 1)), "edge") if bends.size else np.full(residuals.shape[:2], np.inf)
-        dips = np.maximum(bends[:, :-1], bends[:, 1:]) + np.sum(np.diff(residuals, axis=1) ** 2, axis=2) / 4
-    return np.pad(dips, ((0, 0), (0, 1))).ravel()[:-1]
+        changes = residuals[:, 1:] - residuals[:, :-1]
+        if residuals.shape[1] > 2:
+            bent = changes[:, 1:] - changes[:, :-1]
+            bent *= residuals[:, 1:-1]
+            bends[:, 1:-1] = 2 * np.abs(bent, out=bent).sum(axis=2)
+            bends[:, 0], bends[:, -1] = bends[:, 1], bends[:, -2]
+        dips[:, :-1] = np.maximum(bends[:, :-1], bends[:, 1:]) + np.vecdot(changes, changes) / 4
+    return dips.ravel()[:-1]
 
 
 def _spread_trials(residuals: Array, costs: Array) -> Array:
