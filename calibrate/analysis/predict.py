@@ -126,13 +126,14 @@ def predictions(
     specimens, zero_flags = as_specimens(rows, dataset.kind), _counted_as_zero_flags(rows, dataset)
     kind = specimens.kind
     test, calc = kind.test_column, kind.calc_column
+    names = {name: rows[name] for name in ("specimen", "series") if name in rows}
+    tested = rows.get(test)
     for model in models:
         capacity = model.evaluate(specimens, constants[model.name])
         strengths = capacity.total / kind.capacity_per_unit
-        columns = {name: rows[name] for name in ("specimen", "series") if name in rows}
-        columns |= {"model": model.name, "standing": model.standing, calc: strengths}
-        if test in rows:
-            columns |= {test: rows[test], "ratio": rows[test] / np.where(strengths > 0, strengths, np.nan)}
+        columns = names | {"model": model.name, "standing": model.standing, calc: strengths}
+        if tested is not None:
+            columns |= {test: tested, "ratio": tested / np.where(strengths > 0, strengths, np.nan)}
         flags = {**capacity.no_value, **capacity.flags, **zero_flags, **_assumed_flags(rows, model, specimens)}
         columns |= {"governs": labels(capacity.governs, len(rows)), "flags": labels(flags, len(rows))}
         parts = {f"part_{name.replace(' ', '_')}_kn": part / 1000 for name, part in capacity.parts.items()}
@@ -191,7 +192,9 @@ def _counted_as_zero_flags(rows: pd.DataFrame, dataset: Dataset) -> dict[str, Ar
 
 def labels(masks: Mapping[str, Array], count: int) -> Array:
     """For each row, the labels whose masks are true there, joined. The text of each combination is built only once."""
-    active = {translate(label): np.broadcast_to(mask, count) for label, mask in masks.items() if np.any(mask)}
+    active = {translate(label): np.broadcast_to(mask, count) for label, mask in masks.items() if np.count_nonzero(mask)}
+    if not active:
+        return np.full(count, "", object)
     # Each mask adds one bit to a row's code. Renumbering at each step keeps the codes from overflowing.
     codes = np.zeros(count, np.int64)
     for mask in active.values():

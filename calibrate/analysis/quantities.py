@@ -126,9 +126,11 @@ def is_code(column: pd.Series) -> bool:
 
 def _is_copy(column: pd.Series, other: pd.Series) -> bool:
     """Whether a user's column is another, such as a/d or the bars' modulus, in any unit and apart from rounding."""
-    given = column.notna() & ((column != 0) | (other != 0))
-    ratios = column[given] / other[given]
-    return column.nunique() > 1 and bool(np.isfinite(ratios).all() and np.allclose(ratios, ratios.median(), 0.01, 0))
+    values, others = column.to_numpy(), other.to_numpy()
+    given = ~np.isnan(values) & ((values != 0) | (others != 0))
+    with np.errstate(all="ignore"):
+        ratios = values[given] / others[given]
+    return bool(np.isfinite(ratios).all() and column.nunique() > 1 and np.allclose(ratios, np.median(ratios), 0.01, 0))
 
 
 def label(name: str) -> str:

@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import NoReturn, Protocol, TypeAlias, runtime_checkable
 
@@ -178,12 +179,12 @@ def models_of_kind(kind: str) -> list[Model]:
 
 def usual_models(dataset: Dataset) -> list[Model]:
     """The models that are written for the dataset's kind, and whose columns it has."""
-    return [model for model in models_of_kind(dataset.kind) if not missing_columns(model, dataset)]
+    return [model for model, missing in _missing_by_model(dataset).items() if not missing]
 
 
 def missing_column_notes(dataset: Dataset) -> list[str]:
     """Notes on the models that cannot be used, because the table lacks a column that its kind usually has."""
-    missing, notes = {model.name: missing_columns(model, dataset) for model in models_of_kind(dataset.kind)}, []
+    missing, notes = {model.name: columns for model, columns in _missing_by_model(dataset).items()}, []
     for column in get_kind(dataset.kind).required:
         if barred := [name for name, columns in missing.items() if column in columns]:
             note = say(
@@ -223,10 +224,22 @@ def applicable_models(dataset: Dataset, store: Store) -> list[Model]:
 
 def missing_columns(model: Model, dataset: Dataset) -> list[str]:
     """The needed columns that are absent or blank. Only a user's formula, which has a legend, reads user columns."""
-    table = dataset.table
-    unread = own_columns_of(table) if model.legend is None else ()
-    needs = model.needs_for(dataset.kind) or ()
-    return [name for name in needs if name not in table or name in unread or table[name].isna().all()]
+    return _missing(model, dataset, partial(_is_blank, dataset.table))
+
+
+def _missing_by_model(dataset: Dataset) -> dict[Model, list[str]]:
+    """The missing columns of each model of the kind. Most need the same columns, so each is examined only once."""
+    is_blank = cache(partial(_is_blank, dataset.table))
+    return {model: _missing(model, dataset, is_blank) for model in models_of_kind(dataset.kind)}
+
+
+def _missing(model: Model, dataset: Dataset, is_blank: Callable[[str], bool]) -> list[str]:
+    unread = own_columns_of(dataset.table) if model.legend is None else ()
+    return [name for name in model.needs_for(dataset.kind) or () if name in unread or is_blank(name)]
+
+
+def _is_blank(table: pd.DataFrame, column: str) -> bool:
+    return column not in table or bool(table[column].array.isna().all())
 
 
 def check_applies(model: Model, dataset: Dataset) -> None:

@@ -146,7 +146,7 @@ def as_specimens(table: pd.DataFrame, kind: Kind | str) -> Specimens:
     columns = {
         user_column_key(name) if name in own_columns else name: values.to_numpy(float, na_value=np.nan)
         if values.dtype.kind in "fiub"
-        else values.astype(object).where(values.notna(), "").to_numpy()
+        else np.where(values.array.isna(), "", values.to_numpy(object))
         for name, values in table.items()
         if name not in _LABEL_COLUMNS or name in own_columns
     }

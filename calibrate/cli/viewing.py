@@ -29,13 +29,14 @@ def report(
     from calibrate.papers.further_results import further_results
     from calibrate.papers.survey import survey
     from calibrate.specimens.sources import sources
-    from calibrate.store.fetch import fetch_missing
     from calibrate.store.store import Store
     from calibrate.views.reports.families import summary
     from calibrate.views.reports.report import report_html
 
     store, problems = Store(), []
     if fetch:
+        from calibrate.store.fetch import fetch_missing
+
         with output.progress_bar("Getting the public databases") as progress:
             problems = fetch_missing(store, progress)
         output.warn(problems)

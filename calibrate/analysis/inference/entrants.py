@@ -47,12 +47,12 @@ class Entrant:
         is_in_sample: bool,
     ) -> "Entrant":
         """The entrant for a model, from its table of `predictions` for these specimens."""
-        ratios = predictions["ratio"].to_numpy()
-        flagged = (predictions["flags"] != "").to_numpy() & np.isfinite(ratios)
+        ratios, flags = predictions["ratio"].to_numpy(), predictions["flags"]
+        flagged = np.asarray(flags.array != "") & np.isfinite(ratios)
         outside = np.isnan(ratios)
         if flagged.any():  # a test out of range is always flagged, so this saves an evaluation
             outside |= outside_its_range(model, constants, specimens)
-        main_flag = _main_flag(predictions["flags"][flagged])
+        main_flag = _main_flag(flags[flagged]) if flagged.any() else ""
         return cls(label, model.standing, ratios, flagged, outside, is_in_sample, main_flag)
 
     def on(self, rows: Array | slice) -> "Entrant":
