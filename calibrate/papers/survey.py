@@ -9,13 +9,13 @@ from calibrate.analysis.compare import compare
 from calibrate.analysis.exclusions import CODE, curation_warnings
 from calibrate.analysis.inference.series import caution_warnings
 from calibrate.analysis.predict import predict_with_notes
-from calibrate.analysis.resolve import applicable_models, usual_models
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation, validate
 from calibrate.kinds.circular import Circular
 from calibrate.kinds.psr import Psr
 from calibrate.messages import say
 from calibrate.models.core import registry
+from calibrate.papers.family_validation import is_built_in, titles, validate_family
 from calibrate.papers.gamma_p import GammaP, gamma_p
 from calibrate.papers.nu_c import NuC, nu_c
 from calibrate.papers.proposals import RIVALS, Proposals, proposals
@@ -76,19 +76,19 @@ class Survey:
     @property
     def titles(self) -> dict[str, str]:
         """Each dataset's title, by its name. A user's own dataset has its name as its title."""
-        return {row.name: row.name if row.origin == "imported" else row.title for row in self.datasets.itertuples()}
+        return titles(self.datasets)
 
     @property
     def headlines(self) -> list[tuple[str, Statement]]:
         """Each topic with its main findings."""
-        caution, titles = self.slab_caution, self.titles
+        caution, title_of = self.slab_caution, self.titles
         topics = [
             (say("Slabs with post-installed bars"), (*self.slab_ranking, *caution, *curation_warnings(self.slabs))),
             (say("Recalibrating γp"), (*self.gamma_p.headline, *caution, *curation_warnings(self.gamma_p))),
             (say("Circular columns"), (*self.circular.headline, *curation_warnings(self.circular))),
             (say("Recalibrating νc"), (*self.nu_c.headline, *curation_warnings(self.nu_c)) if self.nu_c else ()),
             *(
-                (titles[name], (*validation.findings, *self._doubts(name)))
+                (title_of[name], (*validation.findings, *self._doubts(name)))
                 for name, validation in self.validations.items()
             ),
             (say("This project's proposals"), self.proposals.cautioned_headline if self.proposals else ()),
@@ -118,7 +118,7 @@ def survey(store: Store, extra: Sequence[str] = ()) -> Survey:
     """Run the papers' procedures and validate the stored public datasets, and the user's that `extra` names."""
     requested = {name: store.load(name) for name in extra}
     listing = store.datasets()
-    built_in = (listing["origin"] != "imported") & (listing["plugin"] == "")
+    built_in = is_built_in(listing)
     data = {name: store.load(name) for name in listing[built_in].dropna(subset="rows")["name"]}
     columns, on_cases = data.get("circular-columns"), _direct_method_on_cases(data["circular-cases"])
     proposal_names = tuple(name for name in RIVALS if registry.get(name).origin["fitted_to"] in data)
@@ -128,15 +128,12 @@ def survey(store: Store, extra: Sequence[str] = ()) -> Survey:
         datasets=listing[built_in | listing["name"].isin(requested)],
         data=data | requested,
         slabs=validate(data["psr-slabs"], Psr.compared_models, trends=True),
-        slab_ranking=validate(data["psr-slabs"], Psr.compared_models).findings,
+        slab_ranking=validate_family(data["psr-slabs"], store).findings,
         slab_caution=tuple(caution_warnings(data["psr-slabs"].series_caution)),
         gamma_p=gamma_p(data["psr-slabs"]),
         circular=_direct_method_on_tests(columns, on_cases) if columns else on_cases,
         nu_c=nu_c(columns) if columns else None,
-        validations={
-            name: validate(dataset, None if usual_models(dataset) else applicable_models(dataset, store))
-            for name, dataset in to_validate.items()
-        },
+        validations={name: validate_family(dataset, store) for name, dataset in to_validate.items()},
         proposals=proposals(store, proposal_names) if proposal_names else None,
     )
 

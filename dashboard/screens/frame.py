@@ -1,6 +1,8 @@
 """What every page has around it: navigation, language, the address, and a message in place of a traceback."""
 
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +15,9 @@ from calibrate.store.store import NotDownloadedError
 from calibrate.views.text import tables
 from screens.core import buttons, changing, show, state
 from screens.core.address import read_address, write_address
+from screens.core.late_imports import IMPORT_LOCK
 from screens.core.option_words import as_control
 from screens.core.visit import begin_run, end_run, visit
-from screens.pages import (
-    calibration,
-    compare,
-    curate,
-    design,
-    explore,
-    formulas,
-    leaderboard,
-    my_data,
-    overview,
-    specimen,
-)
 from screens.parts import plotting
 from screens.parts.selection import offer_download
 
@@ -64,17 +55,24 @@ h3 { font-size: 1.2rem !important; padding: 0.4rem 0 0.8rem !important; }
 def pages() -> dict[str, tuple[str, Callable[[], None]]]:
     """Each page's title and function, by its path."""
     return {
-        "overview": (say("Overview"), overview.page),
-        "explore": (say("Explore"), explore.page),
-        "compare": (say("Compare"), compare.page),
-        "leaderboard": (say("Leaderboard"), leaderboard.page),
-        "specimen": (say("Specimen"), specimen.page),
-        "calibrate": (say("Calibrate"), calibration.page),
-        "formulas": (say("Formulas"), formulas.page),
-        "design": (say("Design"), design.page),
-        "curate": (say("Curate"), curate.page),
-        "my-data": (say("My data"), my_data.page),
+        "overview": (say("Overview"), partial(_page, "overview")),
+        "explore": (say("Explore"), partial(_page, "explore")),
+        "compare": (say("Compare"), partial(_page, "compare")),
+        "leaderboard": (say("Leaderboard"), partial(_page, "leaderboard")),
+        "specimen": (say("Specimen"), partial(_page, "specimen")),
+        "calibrate": (say("Calibrate"), partial(_page, "calibration")),
+        "formulas": (say("Formulas"), partial(_page, "formulas")),
+        "design": (say("Design"), partial(_page, "design")),
+        "curate": (say("Curate"), partial(_page, "curate")),
+        "my-data": (say("My data"), partial(_page, "my_data")),
     }
+
+
+def _page(module: str) -> None:
+    """Draw the page of a module in `screens.pages`, which is imported when somebody first opens it."""
+    with IMPORT_LOCK:
+        page = import_module(f"screens.pages.{module}").page
+    page()
 
 
 def run() -> None:

@@ -3,7 +3,9 @@ import re
 import pytest
 
 import calibrate
+from calibrate.papers.family_validation import family_names, titles, validate_family
 from calibrate.papers.survey import survey
+from calibrate.views.reports.families import families, family
 
 
 @pytest.fixture
@@ -58,6 +60,17 @@ def test_with_them_it_has_both_recalibrations_and_the_doubtful_tests_apart(repor
         words in page
         for words in ("Recalibrating νc", "without the columns that have no hoops", "Berry, Parrish and Eberhard")
     )
+
+
+@pytest.mark.slow
+def test_the_overviews_cards_made_one_by_one_are_those_of_the_report(public_store):
+    listing = public_store.datasets()
+    singly = [
+        family(name, titles(listing)[name], validate_family(public_store.load(name), public_store), is_own=False)
+        for name in family_names(listing)
+    ]
+    assert len(singly) == 7
+    assert list(map(repr, singly)) == list(map(repr, families(survey(public_store))))
 
 
 @pytest.mark.slow

@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from calibrate.analysis.exclusions import curation_warnings
 from calibrate.analysis.result import Result
 from calibrate.analysis.validate import Validation
 from calibrate.messages import say
-from calibrate.papers.nu_c import NuC
-from calibrate.papers.survey import Survey
 from calibrate.statements import Statement, join_statements
 from calibrate.views.charts.axes import AxisTitle
 from calibrate.views.charts.chart import Chart
 from calibrate.views.charts.ratio_charts import against_calc
 from calibrate.views.text.brief import ranked
 from calibrate.views.text.titles import in_titles
+
+if TYPE_CHECKING:  # it imports the solvers, which the overview's first card must not wait for
+    from calibrate.papers.nu_c import NuC
+    from calibrate.papers.survey import Survey
 
 SMALL = 195, 125
 """The width of a family's chart and the height of its plot, in pixels."""
@@ -47,7 +50,7 @@ def caution() -> str:
     )
 
 
-def families(results: Survey) -> list[Family]:
+def families(results: "Survey") -> list[Family]:
     validations = {"psr-slabs": results.slabs, "circular-columns": results.circular.validation, **results.validations}
     return [
         family(name, results.titles[name], validation, is_own=results.data[name].is_imported)
@@ -56,7 +59,7 @@ def families(results: Survey) -> list[Family]:
     ]
 
 
-def summary(results: Survey) -> list[tuple[str, str]]:
+def summary(results: "Survey") -> list[tuple[str, str]]:
     """Each topic of the report with its answer in a sentence or two, as `shearcal report` prints them."""
     rankings = {entry.name: (entry.title, [entry.sentence]) for entry in families(results)}
     rankings.pop("circular-columns", None)
@@ -94,7 +97,7 @@ def summary(results: Survey) -> list[tuple[str, str]]:
     ]
 
 
-def _nu_c_summary(nu_c: NuC) -> list[str | None]:
+def _nu_c_summary(nu_c: "NuC") -> list[str | None]:
     refit, held_out = nu_c.finding("nu-refit"), nu_c.finding("nu-held-out")
     if not (refit and held_out):
         return [refit]

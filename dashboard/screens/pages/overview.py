@@ -1,42 +1,45 @@
 """Overview: what shearcal is, and each family of tests at a glance."""
 
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 from calibrate.messages import say
-from calibrate.papers.further_results import further_results
-from calibrate.papers.survey import Survey, survey
+from calibrate.papers.family_validation import family_names, titles, validate_family
 from calibrate.store.store import Store
 from calibrate.views.figures import interactive
 from calibrate.views.reports import families
-from calibrate.views.reports.report import report_html
 from calibrate.views.text import four_sources
 from calibrate.views.text.commands import command
 from screens.core import show
+from screens.core.late_imports import IMPORT_LOCK
 from screens.core.state import cached, choice
 from screens.parts import exhibits, links, plotting
 from screens.parts.selection import datasets, load, offer_download
+
+if TYPE_CHECKING:
+    from calibrate.papers.survey import Survey
 
 _CARDS_PER_ROW = 3
 
 
 def page() -> None:
-    """A card for each family of tests, with the report in the place after the last, and then the background."""
+    """A card for each family of tests as soon as it is ready, the report in the next place, and then the background."""
     listing = datasets()
     with show.toolbar():
         show.link("my-data", say("Bring in your spreadsheet"), icon=":material/counter_1:")
         show.link("compare", say("Compare formulas with it"), icon=":material/counter_2:")
         show.link("calibrate", say("Recalibrate one"), icon=":material/counter_3:")
     show.answer([families.purpose()])
-    with st.spinner(say("Validating and recalibrating")):
-        results = cached("survey", lambda: survey(Store()))
-    cards = cached("families", lambda: families.families(results))
-    places = [place for _ in range(len(cards) // _CARDS_PER_ROW + 1) for place in st.columns(_CARDS_PER_ROW)]
-    for place, family in zip(places, cards, strict=False):
+    names = family_names(listing)
+    places = [place for _ in range(len(names) // _CARDS_PER_ROW + 1) for place in st.columns(_CARDS_PER_ROW)]
+    for place, name in zip(places, names, strict=False):
         with place:
-            _card(family)
-    with places[len(cards)], st.container(key="main-button"):
+            _card(cached(("family", name), partial(_family, name, titles(listing)[name])))
+    with places[len(names)], st.container(key="main-button"):
+        with st.spinner(say("Validating and recalibrating")):
+            results = cached("survey", _survey)
         show.notes([results.counts])
         show.notes([families.caution()])
         if listing["rows"].isna().any():
@@ -61,7 +64,22 @@ def page() -> None:
     show.repeat_command(command("report"))
 
 
-def _report(results: Survey) -> str:
+def _family(name: str, title: str) -> families.Family:
+    return families.family(name, title, validate_family(Store().load(name), Store()), is_own=False)
+
+
+def _survey() -> "Survey":
+    with IMPORT_LOCK:
+        from calibrate.papers.survey import survey
+
+    return survey(Store())
+
+
+def _report(results: "Survey") -> str:
+    with IMPORT_LOCK:
+        from calibrate.papers.further_results import further_results
+        from calibrate.views.reports.report import report_html
+
     return report_html(results, further_results(results, Store()))
 
 

@@ -15,10 +15,10 @@ from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say, translate
 from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset, is_excluded
-from calibrate.store.fetch import fetch_missing
 from calibrate.store.store import NotDownloadedError, Store
 from calibrate.views.text.titles import model_title
 from screens.core import show
+from screens.core.late_imports import IMPORT_LOCK
 from screens.core.state import cached, choice, choice_widget, control, persistent_value, read_only, select_box
 from screens.parts import exhibits, filtering
 from screens.parts.links import Subject
@@ -153,6 +153,9 @@ def offer_download(error: NotDownloadedError | None = None) -> None:
             [say("This dashboard is read-only. Its owner can download the databases with `shearcal data fetch`.")]
         )
     elif show.button(say("Download the public databases"), "fetch", type="primary", icon=":material/download:"):
+        with IMPORT_LOCK:
+            from calibrate.store.fetch import fetch_missing
+
         with show.progress(say("Downloading and checking")) as advance:
             failures = fetch_missing(Store(), advance)
         if not failures:
