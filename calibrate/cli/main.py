@@ -90,7 +90,7 @@ def _substitute_character(error: UnicodeError) -> tuple[str, int]:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0; 1 if a design check fails or a study's number has moved; or 2 with a message for bad input."""
-    gc.set_threshold(50_000)  # importing pandas makes many objects and no garbage
+    gc.set_threshold(500_000)  # importing pandas makes many objects and no garbage
     atexit.register(gc.freeze)  # this skips the garbage collection at exit
     codecs.register_error("shearcal", _substitute_character)
     for stream in (sys.stdout, sys.stderr):

@@ -1,5 +1,6 @@
 """Starting Streamlit: on loopback unless told otherwise, with no usage statistics and no prompt."""
 
+import gc
 import ipaddress
 import os
 import socket
@@ -74,6 +75,7 @@ def serve(host: str, port: int | None, read_only: bool | None, browser: bool, na
     settings = {**SETTINGS, "server.address": host, "server.port": str(port)}
     flags = [f"--{name}={value}" for name, value in settings.items()]
     flags += [f"--server.allowedHosts={name}" for name in allowed_hosts(host, names)]
+    gc.set_threshold(50_000)  # a server lives long, so it collects garbage more often than a command does
     cli.main(["run", str(shipped_path("dashboard", "app.py")), *flags], prog_name="streamlit")
 
 
