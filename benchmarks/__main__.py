@@ -10,6 +10,8 @@ import sys
 from benchmarks.commands import growth, start_up
 from benchmarks.curation import audit, edits
 from benchmarks.discovery import search_scores, search_time
+from benchmarks.earlier_release import earlier_release
+from benchmarks.first_card import first_card
 from benchmarks.formulas import eurocode, flexure
 from benchmarks.members import members
 from benchmarks.pdf_pages import pdf_pages
@@ -28,10 +30,12 @@ BENCHMARKS = {
         refits,
         reliability,
         start_up,
+        earlier_release,
         growth,
         audit,
         edits,
         redraw,
+        first_card,
         wide_tables,
         pdf_pages,
         search_scores,
