@@ -80,7 +80,7 @@ def cov_difference(first: Array, second: Array, series: Array) -> CovDifference:
     if np.isnan(widest) or not excess > 0:
         return CovDifference(covs[0], covs[1], np.inf if np.isnan(widest) else float(widest), influence, 1.0)
     with np.errstate(divide="ignore"):
-        p_value = max(two_sided_p(excess / jackknife_error(estimates), len(estimates) - 1) for estimates in left_out)
+        p_value = max(two_sided_p(float(excess / jackknife_error(each)), len(each) - 1) for each in left_out)
     return CovDifference(covs[0], covs[1], float(widest), influence, float(p_value))
 
 
@@ -110,7 +110,8 @@ def signs_on_subsets(first: Array, second: Array, series: Array, kept: Array, le
 
 def _covs_without_each(moments: list[Array]) -> Array:
     """The CoV of each subset without each unit, from the units' counts, sums and sums of squares in that subset."""
-    return mean_and_cov(np.moveaxis([part.sum(axis=1, keepdims=True) - part for part in moments], 0, -1))[1]
+    remaining = np.array([part.sum(axis=1, keepdims=True) - part for part in moments])
+    return mean_and_cov(np.moveaxis(remaining, 0, -1))[1]
 
 
 def _p_values(excess: Array, left_out: Array, is_present: Array) -> Array:

@@ -96,7 +96,7 @@ def scan(
         if len(left):
             held = _multiplied_misfit(problem, predicted[left + 1], misfit[left + 1], multiples[left, -1:])
             dips = np.fmin(dips[left], _greatest_dips(residuals[left], residuals[left + 1], held))
-            gaps = np.concatenate([gaps, tried[left[:, None] + [0, 1]]])
+            gaps = np.concatenate([gaps, np.column_stack([tried[left], tried[left + 1]])])
             floors = np.concatenate([floors, np.maximum(lower_ends[left] - dips[:, None], 0)])
         possible_gain = (to_beat - floors).max(axis=1)
         still_open = np.argsort(-possible_gain)[: np.count_nonzero(possible_gain > 0)]
