@@ -2,6 +2,7 @@
 
 import atexit
 import codecs
+import copy
 import gc
 import os
 import runpy
@@ -35,7 +36,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (viewing.app, checking.app, fitting.app, exploring.app, reliability.app):
+_TOP_LEVEL = (viewing.app, checking.app, fitting.app, exploring.app, reliability.app)
+for group in _TOP_LEVEL:
     app.add_typer(group)
 app.command()(design.assess)
 app.command()(study.reproduce)
@@ -88,6 +90,17 @@ def _substitute_character(error: UnicodeError) -> tuple[str, int]:
     return _ASCII_SUBSTITUTES.get(character) or greek or ascii(character)[1:-1], error.start + 1
 
 
+def _app_for(arguments: list[str]) -> typer.Typer:
+    """The app with only the group of the command that is named first, since typer builds every command that it has."""
+    for group in _TOP_LEVEL:
+        for command in group.registered_commands:
+            if arguments[:1] == [command.name or getattr(command.callback, "__name__", "").replace("_", "-")]:
+                narrowed = copy.copy(app)
+                narrowed.registered_groups = [info for info in app.registered_groups if info.typer_instance is group]
+                return narrowed
+    return app
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0; 1 if a design check fails or a study's number has moved; or 2 with a message for bad input."""
     gc.set_threshold(500_000)  # importing pandas makes many objects and no garbage
@@ -96,17 +109,17 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="shearcal")
-    store = os.environ.get("SHEARCAL_DB", "")
+    store, typed = os.environ.get("SHEARCAL_DB", ""), sys.argv[1:] if arguments is None else arguments
     try:
         # On Windows typer would otherwise expand ~, % and * in every argument, a reason or a filter too.
         with using_front_end(as_flag):
-            app(arguments, prog_name="shearcal", windows_expand_args=False)
+            _app_for(typed)(arguments, prog_name="shearcal", windows_expand_args=False)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         if inspection := getattr(error, "inspection", None):
             from calibrate.cli.answers import show_command
 
-            show_command(inspection, sys.argv[1:] if arguments is None else arguments)
+            show_command(inspection, typed)
         sys.exit(2)
     finally:
         for failure in failures():
