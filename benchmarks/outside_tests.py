@@ -2,8 +2,8 @@
 
 python -m benchmarks.outside_tests [TOLERANCE]
 
-It needs the public databases in the store, and three tables in the folder `field` of SHEARCAL_SHARED. docs/methods/proposals.md
-says where they come from.
+It needs the public databases in the store, and three tables in the folder `field` of SHEARCAL_SHARED.
+docs/methods/proposals.md says where they come from.
 """
 
 import os

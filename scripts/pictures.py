@@ -25,10 +25,11 @@ from tests.browser import dashboard, launch, settled
 
 IMAGES = DOCS / "images"
 _PAGES = {
-    "dashboard": "compare?data=slender-beams&model=aci-318-19&model=en-1992-2004&model=en-1992-2023",
-    "gamma-p": "calibrate?data=psr-slabs&view=gamma-p",
-    "gamma-p.ja": "calibrate?data=psr-slabs&view=gamma-p&lang=ja",
+    "dashboard": ("compare?data=slender-beams&model=aci-318-19&model=en-1992-2004&model=en-1992-2023", ""),
+    "gamma-p": ("calibrate?data=psr-slabs", "γp of post-installed bars"),
+    "gamma-p.ja": ("calibrate?data=psr-slabs&lang=ja", "増設せん断補強筋の γp"),
 }
+"""Each picture's address, and the view to choose there."""
 
 
 def _draw(name: str, charts: Sequence[Chart], options: FigureOptions, pixels: int) -> None:
@@ -37,12 +38,14 @@ def _draw(name: str, charts: Sequence[Chart], options: FigureOptions, pixels: in
     picture.save(IMAGES / f"{name}.png", optimize=True)
 
 
-def _photograph(browser: Browser, address: str, name: str) -> None:
+def _photograph(browser: Browser, address: str, view: str, name: str) -> None:
     page = browser.new_page(viewport={"width": 1440, "height": 900}, locale="en")
     page.goto(address)
     page.wait_for_selector(".js-plotly-plot .point")
+    if view:
+        page.get_by_text(view, exact=True).click()
     settled(page)
-    page.wait_for_timeout(1000)  # the table is painted last
+    page.wait_for_timeout(3000)  # the table is painted last
     page.screenshot(path=IMAGES / f"{name}.png")
 
 
@@ -59,8 +62,8 @@ def main() -> None:
         sync_playwright() as playwright,
     ):
         browser = launch(playwright)
-        for name, path in _PAGES.items():
-            _photograph(browser, f"{address}/{path}", name)
+        for name, (path, view) in _PAGES.items():
+            _photograph(browser, f"{address}/{path}", view, name)
 
 
 if __name__ == "__main__":

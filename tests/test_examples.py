@@ -1,9 +1,12 @@
 """Every example in the README and the manual runs, and prints what its page shows."""
 
 import json
+import os
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
@@ -55,14 +58,14 @@ def run_console(block, cli, store):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", EXAMPLES)
 def test_a_pages_examples_run_and_print_what_it_shows(page, workplace, own_store, cli, request, monkeypatch):
-    blocks, names = EXAMPLES[page], {}
+    blocks = EXAMPLES[page]
     if re.search("data fetch|--fetch", str(blocks)):
         monkeypatch.setenv("SHEARCAL_SOURCES", str(request.getfixturevalue("shared") / "sources"))
     elif NEEDS_PUBLIC.search(str(blocks)):
         shutil.copyfile(request.getfixturevalue("public_store").path, own_store)
     for language, file, block in blocks:
         if language == "python":
-            exec(block, names)
+            subprocess.run([sys.executable, "-c", block], check=True, env=os.environ | {"PYTHONPATH": str(ROOT)})
         elif language == "console":
             run_console(block, cli, own_store)
         elif language == "toml" and Path(file).exists():
