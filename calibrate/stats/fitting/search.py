@@ -53,7 +53,7 @@ def find_lowest_minimum(
         is_covered = len(scans) < 2 and all(scanned.is_complete for scanned in scans)
         starts = [scanned.values for scanned in scans if scanned.cost[0] < uncensored_cost[0]]
         starts += [scanned.spread for scanned in scans if fresh_starts and len(scans) > 1]
-        if not starts:
+        if not any(map(len, starts)):
             break
         solutions = uncensored.descend(np.unique(np.concatenate(starts), axis=0), weights)
         if uncensored is not problem:

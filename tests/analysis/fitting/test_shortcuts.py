@@ -88,3 +88,12 @@ def test_a_batch_of_refits_leaves_numpys_buffer_as_it_was():
     before = np.getbufsize()
     problem.descend(np.array([[2.0]]), np.ones((1, 3)))
     assert np.getbufsize() == before
+
+
+@pytest.mark.slow
+def test_a_search_whose_scans_offer_no_start_keeps_its_minimum(public_store):
+    free = ["nu_strength_mpa", "bias", "hoop_factor"]
+    result = calibrate.fit("nielsen", "rectangular-columns", free, error="additive", store=public_store)
+    squares = result.ratios.assign(square=lambda rows: (rows["v_test_kn"] - rows["v_calc_kn"]) ** 2)
+    by_stage = squares.groupby("stage")["square"].sum()
+    assert 0 < by_stage["fitted"] < by_stage["published"]
