@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.fit_options import FitOptions
-from calibrate.analysis.fitting.refits import held_out
-from calibrate.analysis.fitting.setup import set_up
 from calibrate.analysis.hardly_varies import LEAST_COV
 from calibrate.analysis.in_sample import InSampleCheck, check_in_sample
 from calibrate.analysis.inference.entrants import Entrant, outside_its_range, shared_tests
@@ -89,6 +87,9 @@ def _held_out_over_fitted(model: Model, in_sample: InSampleCheck, tests: pd.Data
     The held-out ratios themselves would do if the model had been fitted to just these tests. Otherwise the refit would
     remove a bias that the model does have on them.
     """
+    from calibrate.analysis.fitting.refits import held_out  # the solvers are slow to import
+    from calibrate.analysis.fitting.setup import set_up
+
     factors = pd.Series(np.where(in_sample.overlap, np.nan, 1), tests.index)
     seen = Dataset(dataset.name, dataset.kind, tests[in_sample.overlap], with_excluded=True)
     try:

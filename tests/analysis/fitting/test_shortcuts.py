@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import calibrate
 from calibrate.analysis.fit_options import FitOptions
 from calibrate.analysis.fitting.setup import _problem
 from calibrate.models.core import registry
