@@ -6,6 +6,7 @@ python -m benchmarks [NAME]...
 import os
 import platform
 import sys
+import warnings
 
 from benchmarks.commands import growth, start_up
 from benchmarks.curation import audit, edits
@@ -19,7 +20,7 @@ from benchmarks.redraw import redraw
 from benchmarks.refits import refits
 from benchmarks.reliability import reliability
 from benchmarks.wide_tables import wide_tables
-from calibrate.errors import InputError
+from calibrate.errors import InputError, ResultWarning
 from calibrate.store.store import Store
 
 BENCHMARKS = {
@@ -53,6 +54,7 @@ def main() -> None:
         Store().load("deep-beams"), Store().load("circular-columns")
     except InputError as error:
         sys.exit(str(error))
+    warnings.simplefilter("ignore", ResultWarning)  # they are about results, and only times are wanted here
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}, {os.cpu_count()} cores\n")
     print("| Measure | shearcal | Peer or limit | Ratio | Target | |\n|:--|--:|--:|--:|--:|:--|")
     for name in names:

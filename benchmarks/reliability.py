@@ -39,9 +39,9 @@ def reliability() -> Iterator[Line]:
     (alone, found), (checked, given), (peer, expected) = timed(form, whole, loop, repeats=3)
     peer *= len(found) / _SAMPLE
     gap = max(np.abs(values[chosen] - expected).max() for values in (found, given))
+    assert gap < 0.005, f"β differs from that of pystra by {gap}"
     yield faster("FORM for 10,000 scenarios", alone, peer, 100)
     yield faster("The same as `reliability`, with each checked by sampling", checked, peer, None)
-    yield Line("FORM's greatest difference from pystra in β", f"{gap:.5f}", "0.005", gap / 0.005, at_most=1)
     tracemalloc.start()
     whole()
     peak = tracemalloc.get_traced_memory()[1]

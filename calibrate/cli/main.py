@@ -92,7 +92,7 @@ def _substitute_character(error: UnicodeError) -> tuple[str, int]:
 
 def _app_for(arguments: list[str]) -> typer.Typer:
     """The app with only the group of the command that is named first, since typer builds every command that it has."""
-    for group in _TOP_LEVEL:
+    for group in (app, *_TOP_LEVEL):
         for command in group.registered_commands:
             if arguments[:1] == [command.name or getattr(command.callback, "__name__", "").replace("_", "-")]:
                 narrowed = copy.copy(app)
