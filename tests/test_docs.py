@@ -18,7 +18,7 @@ BLOCK = re.compile(r'^```(\w*)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re
 
 def test_the_written_pages_are_short():
     written = (page.read_text(encoding="utf-8").partition(reference.MARK)[0] for page in PAGES)
-    assert sum(word != "|" for text in written for word in text.split()) <= 25_000
+    assert sum(len(text.split()) for text in written) <= 25_000
 
 
 @pytest.mark.slow
