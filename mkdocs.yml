@@ -8,7 +8,7 @@ theme:
   name: material
   font: false # no page asks another server for anything
   palette: { primary: white, accent: blue }
-  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight, toc.follow]
+  features: [navigation.sections, navigation.footer, search.highlight, toc.follow]
 
 validation:
   omitted_files: warn
