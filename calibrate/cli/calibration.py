@@ -33,9 +33,11 @@ def show(
 ) -> None:
     """Show a calibration's constants and statistics, and how it was made."""
     from calibrate.analysis.calibrations.calibrations import describe_calibration
-    from calibrate.cli import output
+    from calibrate.cli import fit_summary, output
 
-    output.show(describe_calibration(name), form, table, notes=notes)
+    saved = describe_calibration(name)
+    is_own = bool(saved.record.formula or saved.record.probe) or saved.record.started_from != saved.record.model
+    output.show(fit_summary.with_start_heading(saved, form, is_own=is_own), form, table, notes=notes)
 
 
 @app.command()
@@ -49,9 +51,12 @@ def repeat(
 ) -> None:
     """Run a saved fit again, and say whether it comes out the same."""
     from calibrate.analysis.calibrations.calibrations import repeat_calibration
-    from calibrate.cli import output
+    from calibrate.cli import fit_summary, output
+    from calibrate.models.core.model import OWN_STANDINGS
 
-    output.show(repeat_calibration(name, data), form, table, FIT_TABLES, notes=notes)
+    fitted = repeat_calibration(name, data)
+    fitted = fit_summary.with_start_heading(fitted, form, is_own=fitted.model.standing in OWN_STANDINGS)
+    output.show(fitted, form, table, FIT_TABLES, notes=notes)
 
 
 @app.command()

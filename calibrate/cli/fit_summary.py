@@ -1,9 +1,12 @@
 """A fit on the terminal: the answer and what needs action, or on request its whole equation."""
 
 from dataclasses import replace
+from typing import TypeVar
 
+from calibrate.analysis.calibrations.calibrations import SavedCalibration
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.cli import output
+from calibrate.cli.options import Format
 from calibrate.cli.terminal import print_key, print_table
 from calibrate.statements import Statement
 from calibrate.views.equations.fitted_equation import fitted_equation
@@ -11,6 +14,8 @@ from calibrate.views.text import brief
 from calibrate.views.text.tables import format_table
 
 _WIDE_HINT = "--wide has the whole equation."
+
+_WithConstants = TypeVar("_WithConstants", Fit, SavedCalibration)
 
 
 def show_briefly(result: Fit) -> None:
@@ -54,3 +59,10 @@ def show_whole_equation(result: Fit) -> None:
         if constant.meaning or name != constant.name:
             output.paragraphs([f"  {name}: {constant.meaning}" if constant.meaning else f"  {name}"])
     output.tell([equation.legend, equation.note])
+
+
+def with_start_heading(result: _WithConstants, form: Format, *, is_own: bool) -> _WithConstants:
+    """The result with a user's own first guesses headed "Start", and not "Published". CSV and JSON keep their key."""
+    if not is_own or form in (Format.CSV, Format.JSON):
+        return result
+    return replace(result, constants=result.constants.rename(columns={"published": "start"}))

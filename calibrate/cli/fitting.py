@@ -64,6 +64,7 @@ def fit(
     from calibrate.analysis.resolve import open_for
     from calibrate.analysis.saved.as_model import name_warnings
     from calibrate.cli import fit_summary, output
+    from calibrate.models.core.model import OWN_STANDINGS
     from calibrate.views.charts.fit_charts import fit_charts
     from calibrate.views.equations.fitted_equation import displayed_latex
 
@@ -93,7 +94,8 @@ def fit(
         if form is Format.TABLE and not wide and not table:
             fit_summary.show_briefly(result)
         else:
-            output.show(result, form, table, FIT_TABLES, notes=notes, wide=wide)
+            shown = fit_summary.with_start_heading(result, form, is_own=result.model.standing in OWN_STANDINGS)
+            output.show(shown, form, table, FIT_TABLES, notes=notes, wide=wide)
         if form is Format.TABLE and wide and not table and result.converged:
             fit_summary.show_whole_equation(result)
         if equation:

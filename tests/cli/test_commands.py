@@ -173,3 +173,14 @@ def test_a_port_in_use_is_named(cli):
         run = cli("dashboard", "--port", taken.getsockname()[1])
     assert run.code == 2, run.err
     assert "Choose another --port" in run.err
+
+
+@pytest.mark.parametrize(
+    ("model", "free", "heading"), [("docs/example/cube-root.toml", "c", "Start"), ("zsutty", "bias", "Published")]
+)
+def test_a_users_own_guess_is_not_headed_published(cli, own_store, monkeypatch, model, free, heading):
+    monkeypatch.chdir(ROOT)
+    fit = ["fit", model, "--data", "docs/example/beams.csv", "--free", free, "--save", "mine", "--replace"]
+    for line in (fit, ["calibration", "show", "mine"], ["calibration", "repeat", "mine"]):
+        assert heading in cli(*line, "--table", "constants", "--format", "markdown").out.splitlines()[0]
+        assert "published" in cli(*line, "--table", "constants", "--format", "json").json[0]

@@ -43,7 +43,7 @@ def test_windows_does_not_expand_an_argument(cli, monkeypatch):
         given.update(options)
         raise SystemExit
 
-    monkeypatch.setattr("calibrate.cli.main.app", app)
+    monkeypatch.setattr("calibrate.cli.main._app_for", lambda arguments: app)
     cli("data", "list")
     assert given["windows_expand_args"] is False
 

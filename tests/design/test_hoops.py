@@ -307,7 +307,7 @@ def test_an_assumed_long_term_span_is_a_flag_in_every_format(cli, form):
 def test_every_default_for_an_empty_cell_is_in_the_members_table():
     member = checked(DUCTILE | {"member": "beam", "axial_kn": None}).members.iloc[0]
     assert all(f"{name} is empty" in member["flags"] for name in ("long_term_span_mm", "axial_kn", "end_rotation"))
-    assert "n is the default, 1." in member["assumptions"]
+    assert "The factor n on the seismic shear is the default, 1." in member["assumptions"]
 
 
 @pytest.mark.parametrize(

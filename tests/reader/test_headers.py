@@ -121,7 +121,7 @@ def test_a_doubt_names_the_option_that_settles_it(changes, without, header, targ
 )
 def test_a_quantity_that_is_not_understood_is_kept_with_a_warning(header, cells):
     rows = sheet({header: cells})
-    assert f"no formula uses them: {header}." in said(reading(rows))
+    assert f"only a formula of your own can use them: {header}." in said(reading(rows))
     kept = reading(rows, mapping={header: "keep"})
     assert (kept.warnings, kept.table[header].tolist()) == ((), cells)
 

@@ -7,15 +7,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.assessing.nearness import (
-    NEIGHBOURS,
-    as_positions,
-    beyond_span,
-    main_inputs_of,
-    nearest,
-    own_columns_read,
-)
+from calibrate.analysis.assessing.nearness import NEIGHBOURS, as_positions, nearest
 from calibrate.analysis.inference.ranking import FEWEST_TESTS
+from calibrate.analysis.members.main_inputs import beyond_span, main_inputs_of, own_columns_read
 from calibrate.analysis.resolve import ModelLike, models_for
 from calibrate.analysis.selection import including_excluded, select_tests
 from calibrate.arrays import Array

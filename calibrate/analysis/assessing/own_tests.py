@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import chdtrc, ndtr
 
 from calibrate.analysis.assessing.evidence import Evidence, applies_to, predicted
-from calibrate.analysis.assessing.nearness import beyond_span, main_inputs_of
 from calibrate.analysis.formulas.formula_units import with_table_units
 from calibrate.analysis.in_sample import TrainingTests, check_in_sample
+from calibrate.analysis.members.main_inputs import beyond_span, main_inputs_of
 from calibrate.analysis.resolve import ModelLike, models_for
 from calibrate.arrays import Array
 from calibrate.messages import say

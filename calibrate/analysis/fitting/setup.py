@@ -153,7 +153,10 @@ def _problem(
 
 
 def _columns(trials: Array, may_share: bool) -> Array | list[Array]:
-    """Each constant's values. With `may_share`, one that no trial varies is given once, and its terms computed once."""
+    """One column for each constant, from `trials`, which has a row for each set of constants to try.
+
+    With `may_share`, a constant that is the same in every row is given once, so that its terms are computed once.
+    """
     if len(trials) == 1:
         return trials[0]
     columns = trials.T[:, :, None]

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from calibrate.analysis.assessing.nearness import beyond_in_words, main_inputs_of, own_columns_read
 from calibrate.analysis.fitting.fit import fit
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.formulas.formula_units import with_table_units
 from calibrate.analysis.formulas.predictions import refuse_predictions
 from calibrate.analysis.hardly_varies import check_scatter
 from calibrate.analysis.inference.series import series_of
+from calibrate.analysis.members.main_inputs import beyond_in_words, main_inputs_of, own_columns_read
 from calibrate.analysis.members.opening import OpenedMembers, open_members
 from calibrate.analysis.planning import verdicts
 from calibrate.analysis.planning.candidates import Span, grid_about, open_grid

@@ -122,7 +122,13 @@ def _seismic_demand(member: Member, least: float, symbol: str = "QD") -> Demand:
     line = worked_line(
         symbol + " = {QL} + {n} · {QE}", {symbol: shear, "QL": long_term, "n": factor, "QE": seismic}, "kN"
     )
-    return Demand(shear, (line,), () if "seismic_factor" in member else (say("n is the default, {n:g}.", n=least),))
+    return Demand(
+        shear,
+        (line,),
+        ()
+        if "seismic_factor" in member
+        else (say("The factor n on the seismic shear is the default, {n:g}.", n=least),),
+    )
 
 
 def _yield_demand(member: Member, kind: str, symbol: str = "QD") -> Demand:
@@ -173,10 +179,11 @@ def _ultimate_demand(member: Member, kind: str, method: str) -> Demand:
     assumed = [] if "method" in member else [say("The method is the default, arakawa.")]
     if "mechanism_factor" not in member:
         assumed.append(
-            say("The factor is the default for hinges at both ends, {factor:.2f}.", factor=default)
+            say("The mechanism factor is the default for hinges at both ends, {factor:.2f}.", factor=default)
             if has_two_hinges
             else say(
-                "The factor is the default for a member without hinges at both ends, {factor:.2f}.", factor=default
+                "The mechanism factor is the default for a member without hinges at both ends, {factor:.2f}.",
+                factor=default,
             )
         )
     flags = (say("mechanism_factor is below the manual's default of {factor:.2f}", factor=default),)

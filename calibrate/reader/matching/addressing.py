@@ -15,7 +15,10 @@ from calibrate.reader.matching.fields import ColumnPlan, Field
 
 
 def apply_options(plan: ColumnPlan, options: ReadOptions) -> None:
-    """Set the targets, units and codes that the user gave. A profile's come first, so that explicit options win."""
+    """Set the targets, units and codes that the user gave.
+
+    A profile's settings, which are the `usual_…` options, are applied first, so that the others override them.
+    """
     for field, target in _fields_named(plan, options.usual_mapping, "") + _fields_named(plan, options.mapping, "map"):
         if target.lower() not in map_targets():
             message = say("{option_map} names {name}, which is not a column that shearcal knows.", name=target)

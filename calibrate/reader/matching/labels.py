@@ -23,7 +23,10 @@ _LEGEND_ENTRY = re.compile(r"[,;()\[\]]|\s(?=\w+ ?[=:])")
 
 
 def guess_labels(plan: ColumnPlan) -> None:
-    """Find the names, failure modes and series that the vocabulary missed. A series is only suggested, never taken."""
+    """Guess the columns of names, failure modes and series whose headers were not recognised.
+
+    A column of series is only offered to the user, since a wrong one would silently change every interval.
+    """
     for target in ("specimen", "failure_mode", "series"):
         fields = [field for field in plan.fields if field.is_free]
         fields += plan.holding("reference") if target == "series" else []

@@ -65,11 +65,11 @@ def _restored(folder: Path) -> list[Statement]:
 
 def _move_new_files_back(folder: Path, stage: Path, waiting: list[str]) -> None:
     """Move the files that the killed run had already put in place back to its staging folder, the manifest last."""
-    is_in_place = MANIFEST not in waiting and bool(_files_in(stage / "old"))
-    if manifest := read_manifest(folder if is_in_place else stage / "new"):
-        others = {*waiting, *_edited_files(folder, manifest)}
+    manifest_is_in_place = MANIFEST not in waiting and bool(_files_in(stage / "old"))
+    if manifest := read_manifest(folder if manifest_is_in_place else stage / "new"):
+        leave_alone = {*waiting, *_edited_files(folder, manifest)}
         for name in files_inside(folder, [*manifest["files"], MANIFEST]):
-            if name not in others:
+            if name not in leave_alone:
                 move_into(stage / "new", name, folder / name)
 
 

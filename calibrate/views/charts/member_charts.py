@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.assessing.assess import Assessment
-from calibrate.analysis.assessing.nearness import main_inputs_of, own_columns_read
 from calibrate.analysis.assessing.verdicts import first_rows
+from calibrate.analysis.members.main_inputs import main_inputs_of, own_columns_read
 from calibrate.analysis.planning.plan import TestPlan
 from calibrate.analysis.quantities import label
 from calibrate.kinds.core.kind import Kind

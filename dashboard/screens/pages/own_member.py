@@ -7,7 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from calibrate.analysis.assessing.assess import Assessment, assess
-from calibrate.analysis.assessing.nearness import own_columns_read, typical_test
+from calibrate.analysis.assessing.nearness import typical_test
+from calibrate.analysis.members.main_inputs import own_columns_read
 from calibrate.kinds.core.registry import get_kind
 from calibrate.messages import say
 from calibrate.reader.base.purpose import Purpose
