@@ -24,7 +24,7 @@ _COMMANDS: list[tuple[list[str | Path], str]] = [
         ["plan", "psr-jsce", "--data", "psr-slabs", "--free", "bias", "--like", "No.3", "--vary", "fc_mpa=20:40"],
         "The best 4 new tests",
     ),
-    (["discover", "psr-slabs", "--most", "2"], "held out"),
+    (["discover", "psr-slabs", "--most", "2"], "The chosen formula"),
     (["curves", "psr-slabs", "--vary", "fc", "--figure", "curves.pdf"], "psr-jsce"),
     (["data", "describe", "psr-slabs"], "34"),
 ]

@@ -59,7 +59,7 @@ class Assessment(Result):
     @property
     def headline(self) -> tuple[Statement, ...]:
         """The answer for each member, or the count if there are many."""
-        return tuple(finding for finding in self.findings if not finding.code.startswith("against-"))
+        return tuple(finding for finding in self.findings if not finding.code.startswith(("against-", "own-tests-")))
 
     def by_position(self) -> Self:
         return replace(self, **{name: self.tables[name].set_axis(index) for name, index in self.positions.items()})
