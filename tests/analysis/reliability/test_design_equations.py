@@ -47,7 +47,7 @@ def test_every_current_code_says_how_it_applies_its_factor():
 def test_in_situ_strength_is_mentioned_until_the_user_describes_the_concrete():
     (said,) = [w for w in at_factor("zsutty", table(**SLAB)).warnings if w.code == "no-in-situ-strength"]
     bias, cov = round(0.95 * MEAN_FC, 2), round(np.hypot(0.15, 0.12), 2)
-    assert f"{bias} and {cov}" in said
+    assert f"{bias} and a CoV of {cov}" in said
     own = at_factor("zsutty", table(**SLAB), variables={"fc": {"bias": bias, "cov": cov}})
     assert "no-in-situ-strength" not in codes(own)
 
