@@ -131,6 +131,7 @@ def test_a_cell_that_is_still_open_is_saved_and_what_follows_from_it_is_offered(
 def test_a_double_click_excludes_once_and_undoes_once(page, address, store, command):
     command("data", "exclude", "psr-slabs", "--where", "specimen = 'No.5'", "--reason", "earlier")
     page.goto(f"{address}/specimen?data=psr-slabs&specimen=No.4")
+    settled(page)
     page.get_by_role("button", name="Exclude").dblclick()
     type_into(page.get_by_label("Reason"), "slipped")
     button(page, "Exclude this test").dblclick()

@@ -197,6 +197,8 @@ def test_a_table_of_no_kind_goes_from_its_upload_to_a_fitted_formula(page, addre
     settled(page)
     page.get_by_role("button", name="Import", exact=True).click()
     page.get_by_role("link", name="Fit a formula of your own to it").click()
+    expect(page.get_by_label("one on each line")).to_be_visible()
+    settled(page)
     for label, text in (("in the unit of the tests", "V = c * fc_old^p"), ("one on each line", "c = 1\np = 1")):
         page.get_by_label(label).fill(text)
         page.keyboard.press("Control+Enter")

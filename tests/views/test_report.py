@@ -125,3 +125,6 @@ def test_its_first_screen_has_every_family_with_a_chart_a_sentence_and_a_link(re
         )
     assert "lead over 7 others is not significant" in cards[2].inner_text()
     assert len(page.locator("body").inner_text().split()) < 5000
+    for section, gain in (("gamma-p", "anchorage_multiple from 5.81 to 4.63"), ("nu-c", "error of nu_diameter_mm")):
+        page.click(f"#{section}-plan")
+        assert gain in page.locator(f"#{section} > :last-child").inner_text()

@@ -44,7 +44,7 @@ class Section:
     first_charts: int = 2
     first_tables: int = 1
     ending: "Section | None" = None
-    """A short part with a heading of its own, with which the section ends."""
+    """A part that unfolds from a heading of its own, with which the section ends."""
 
 
 def report_page(
