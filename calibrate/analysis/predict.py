@@ -1,6 +1,6 @@
 """Capacities of every row by one or more models."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -188,6 +188,11 @@ def _counted_as_zero_flags(rows: pd.DataFrame, dataset: Dataset) -> dict[str, Ar
             blank = pd.Series(column in (*kind.expected_inputs, *dataset.overlooked), rows.index)
         flags[say("{column} is not given, and counts as 0", column=column)] = blank.to_numpy()
     return flags
+
+
+def joined_flags(*columns: Iterable[str]) -> list[str]:
+    """Several columns of flags as one. An empty cell adds nothing."""
+    return ["; ".join(filter(None, cells)) for cells in zip(*columns, strict=True)]
 
 
 def labels(masks: Mapping[str, Array], count: int) -> Array:

@@ -11,12 +11,14 @@ from calibrate.analysis.assessing.evidence import Evidence, applies_to, best_fir
 from calibrate.analysis.assessing.nearness import Nearness, Neighbours
 from calibrate.analysis.assessing.own_tests import OwnEvidence, own_evidence
 from calibrate.analysis.formulas.formula_units import with_table_units
+from calibrate.analysis.members.opening import check_same_kind
+from calibrate.analysis.predict import joined_flags
 from calibrate.analysis.resolve import ModelLike, models_for
 from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.kinds.core.kind import Kind
 from calibrate.kinds.core.registry import get_kind
-from calibrate.messages import say, translate
+from calibrate.messages import say
 from calibrate.models.core.model import Model
 from calibrate.specimens.dataset import Dataset
 from calibrate.statements import Statement
@@ -104,9 +106,7 @@ def add_ranges(request: Request, ranges: Ranges) -> None:
 def _in_unit_of(table: Dataset, tested: Dataset) -> Dataset:
     """Members, or the user's own tests, checked to be of the kind and in the unit of the tests."""
     kind = get_kind(tested.kind)
-    if table.kind != tested.kind:
-        facts = {"name": table.name, "kind": translate(table.kind), "data": tested.name, "other": translate(kind.name)}
-        raise InputError(say("{name} is of the kind “{kind}”, and {data} holds tests of the kind “{other}”.", **facts))
+    check_same_kind(table, tested.name, tested.kind)
     if not kind.is_free_form:
         return table
     unit, own_unit = tested.table[kind.marker].iloc[0], table.table[kind.marker].iloc[0]
@@ -170,7 +170,7 @@ def _capacity_table(
     calc, (low, median, high) = block[kind.calc_column], strength_columns(kind)
     ends = np.where(calc > 0, calc, np.nan)[:, None] * factors
     texts = ["; ".join(reasons) for reasons in doubts]
-    flags = ["; ".join(filter(None, parts)) for parts in zip(texts, block["flags"].tolist(), strict=True)]
+    flags = joined_flags(texts, block["flags"].tolist())
     return block[["specimen", "model"]].assign(
         against=dataset.name,
         **{kind.calc_column: calc, median: ends[:, 1], low: ends[:, 0], high: ends[:, 2]},

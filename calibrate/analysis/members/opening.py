@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.selection import Data, open_data
+from calibrate.errors import InputError
 from calibrate.kinds.core.registry import get_kind
+from calibrate.messages import say, translate
 from calibrate.reader.base.options import ReadOptions, Upload
 from calibrate.reader.base.purpose import Purpose
 from calibrate.specimens.checks.faults import FaultsError
@@ -43,6 +45,12 @@ def open_members(
     except FaultsError as error:
         return _without_faulty_rows(data, purpose, options, error)
     return OpenedMembers(whole, pd.DataFrame(columns=["specimen", "cause"]))
+
+
+def check_same_kind(table: Dataset, tests_name: str, tests_kind: str) -> None:
+    if table.kind != tests_kind:
+        facts = {"name": table.name, "kind": translate(table.kind), "data": tests_name, "other": translate(tests_kind)}
+        raise InputError(say("{name} is of the kind “{kind}”, and {data} holds tests of the kind “{other}”.", **facts))
 
 
 def _open(data: Data | Upload, options: ReadOptions, purpose: Purpose) -> Dataset:

@@ -14,11 +14,12 @@ from calibrate.analysis.formulas.predictions import refuse_predictions
 from calibrate.analysis.hardly_varies import check_scatter
 from calibrate.analysis.inference.series import series_of
 from calibrate.analysis.members.main_inputs import beyond_in_words, main_inputs_of, own_columns_read
-from calibrate.analysis.members.opening import OpenedMembers, open_members
+from calibrate.analysis.members.opening import OpenedMembers, check_same_kind, open_members
 from calibrate.analysis.planning import verdicts
 from calibrate.analysis.planning.candidates import Span, grid_about, open_grid
 from calibrate.analysis.planning.screening import screened
 from calibrate.analysis.planning.slopes import Response
+from calibrate.analysis.predict import joined_flags
 from calibrate.analysis.resolve import ModelLike, models_for, open_for, purpose_of
 from calibrate.analysis.result import Result
 from calibrate.analysis.selection import Data, as_specimens
@@ -225,9 +226,7 @@ def _check_fit(fitted: Fit, target: str | None, names: list[str]) -> None:
 
 def _as_it_reads(fitted: Fit, candidates: Dataset) -> Model:
     """The fit's model for the candidates' table, which must be of the kind and in the units of the tests."""
-    if candidates.kind != fitted.kind:
-        facts = {"name": candidates.name, "kind": candidates.kind, "data": fitted.data, "other": fitted.kind}
-        raise InputError(say("{name} is of the kind “{kind}”, and {data} holds tests of the kind “{other}”.", **facts))
+    check_same_kind(candidates, fitted.data, fitted.kind)
     kind = get_kind(fitted.kind)
     if kind.is_free_form:
         candidates = replace(
@@ -254,9 +253,8 @@ def _distinct(names: pd.Series) -> list[str]:
     """The names, with "(2)" or the next free number after each that repeats."""
     distinct: list[str] = []
     for name in names:
-        numbered = (f"{name} ({number})" for number in itertools.count(2))
-        is_taken = {*distinct, *names}.__contains__
-        distinct.append(next(itertools.filterfalse(is_taken, numbered)) if name in distinct else name)
+        numbered, taken = (f"{name} ({number})" for number in itertools.count(2)), {*distinct, *names}
+        distinct.append(next(new for new in numbered if new not in taken) if name in distinct else name)
     return distinct
 
 
@@ -264,5 +262,5 @@ def _flagged_beyond(tests: pd.DataFrame, fitted: Fit) -> pd.DataFrame:
     """The chosen tests, flagged where they pass the tests so far, since the formula is untried there."""
     own = own_columns_read([fitted.model], fitted.tests, fitted.kind)
     new, old = (main_inputs_of(table, fitted.kind, own) for table in (tests, fitted.tests))
-    both = zip(tests["flags"], beyond_in_words(new, old, fitted.kind), strict=True)
-    return tests.assign(flags=["; ".join(filter(None, [flags, *beyond])) for flags, beyond in both])
+    beyond = map("; ".join, beyond_in_words(new, old, fitted.kind))
+    return tests.assign(flags=joined_flags(tests["flags"], beyond))

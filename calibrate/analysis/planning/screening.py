@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.analysis.members.opening import OpenedMembers
-from calibrate.analysis.predict import predictions
+from calibrate.analysis.predict import joined_flags, predictions
 from calibrate.analysis.selection import as_specimens
 from calibrate.errors import InputError
 from calibrate.messages import say
@@ -54,7 +54,7 @@ def screened(opened: OpenedMembers, model: Model, values: Mapping[str, float], s
     if not is_kept.any():
         raise InputError(say("None of the {total:,} candidates can serve. Dropped: {reasons}.", **facts))
     may_yield = np.where(flexure < high, say("it may yield in flexure first"), "")
-    flags = ["; ".join(filter(None, parts)) for parts in zip(block["flags"].tolist(), may_yield.tolist(), strict=True)]
+    flags = joined_flags(block["flags"].tolist(), may_yield.tolist())
     unchecked = int((is_kept & np.isnan(flexure)).sum())
     about_table = without_copy_warnings(dataset.warnings)  # candidates are meant to be alike
     return Screened(

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from calibrate.analysis.fitting.fit_result import Fit
 from calibrate.analysis.inference.series import series_of
@@ -10,6 +9,7 @@ from calibrate.messages import say
 from calibrate.quoting import short_list
 from calibrate.statements import Statement, join_statements
 from calibrate.stats.groups import JACKKNIFE_SERIES
+from calibrate.stats.student import critical_t
 
 HEADLINE_CODES = ("plan-gain", "plan-determines", "plan-undetermined")
 _WORTHWHILE = 0.25
@@ -50,7 +50,7 @@ def findings(
 def _error_over_series(fitted: Fit, name: str, series_count: int) -> float:
     """The standard error that the fit's 95 % interval over series amounts to. It is NaN if that has no two ends."""
     low, high = fitted.constants.set_index("name").loc[name, ["series_low", "series_high"]].to_numpy(float)
-    return (high - low) / (2 * stdtrit(series_count - 1, 0.975)) if np.isfinite(high - low) else np.nan
+    return (high - low) / (2 * critical_t(series_count - 1)) if np.isfinite(high - low) else np.nan
 
 
 def _main_constant(constants: pd.DataFrame, target: str | None) -> pd.Series:

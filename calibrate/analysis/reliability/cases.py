@@ -8,7 +8,7 @@ import pandas as pd
 
 from calibrate.analysis.formulas.tested_range import columns_read
 from calibrate.analysis.members.varying import powers_of, scaled
-from calibrate.analysis.predict import labels, predictions
+from calibrate.analysis.predict import joined_flags, labels, predictions
 from calibrate.analysis.selection import as_specimens
 from calibrate.arrays import Array
 from calibrate.errors import InputError
@@ -123,7 +123,7 @@ def describe_cases(
     (predicted,) = predictions(cases.table, cases, [model], {model.name: constants})
     beyond = labels({} if tests is None else _outside_tests_flags(model, s, as_specimens(tests, kind)), count)
     reason = labels(reasons_for_no_beta(model, constants, s), count)
-    flags = ["; ".join(filter(None, pair)) for pair in zip(predicted["flags"], beyond, strict=True)]
+    flags = joined_flags(predicted["flags"], beyond)
     columns = {kind.calc_column: predicted[kind.calc_column], "reason": reason, "flags": np.where(reason, "", flags)}
     return pd.DataFrame({"specimen": cases.table["specimen"], **columns})
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from calibrate.analysis.inference.entrants import OUTSIDE
+from calibrate.analysis.predict import joined_flags
 from calibrate.analysis.quantities import label
 from calibrate.analysis.result import Result
 from calibrate.messages import say, say_plural, translate
@@ -115,7 +116,7 @@ def brief_capacities(capacities: pd.DataFrame) -> pd.DataFrame:
     left_out = ["doubts", "fails_first", *(["against"] if capacities["against"].nunique() < 2 else [])]
     first = capacities.get("fails_first", pd.Series("unknown", capacities.index))
     words = first.map({"flexure": say("flexure comes first"), "either": say("flexure may come first")}).fillna("")
-    flags = ["; ".join(filter(None, parts)) for parts in zip(words, capacities["flags"], strict=True)]
+    flags = joined_flags(words, capacities["flags"])
     capacities, left_out = capacities.assign(flags=flags), [*left_out, *([] if any(words) else ["flexure_kn"])]
     shown = capacities.drop(columns=left_out, errors="ignore").fillna({"model": "", "standing": ""})
     return shown[[*shown.columns.drop("flags"), "flags"]]
